@@ -1,0 +1,38 @@
+"""What MedianLab raises and warns."""
+
+from collections.abc import Iterable, Sequence
+
+
+class InputError(ValueError):
+    """The data or a setting cannot be used. The message names the cause and the remedy.
+
+    `columns` lists the variables of which one should be dropped, where that is the remedy.
+    """
+
+    def __init__(self, message: str, *, columns: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.columns = tuple(columns)
+
+
+class BlindSpotWarning(UserWarning):
+    """A median test found nothing, but the sign test shows that the groups differ."""
+
+
+def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    """'a, b and c' for a message, cut short after `most` items."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def quoted(items: Iterable[object], most: int = 6, last: str = "and") -> str:
+    """A `listing` of names, each in quotation marks."""
+    return listing((f"'{item}'" for item in items), most, last)
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 row', '2 rows'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

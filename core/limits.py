@@ -1,0 +1,31 @@
+"""Size limits. A shared server (`medianlab open --serve`) has lower ones."""
+
+import os
+from dataclasses import dataclass
+
+SERVE_VARIABLE = "MEDIANLAB_SERVE"
+MEGABYTE = 2**20
+
+
+@dataclass(frozen=True)
+class Limits:
+    rows: int = 1_000_000
+    file_columns: int = 5_000
+    variables: int = 100
+    groups: int = 200
+    file_bytes: int = 200 * MEGABYTE
+    unpacked_bytes: int = 1024 * MEGABYTE
+    resamples: int = 10_000_000
+
+
+SHARED_SERVER = Limits(
+    rows=100_000, file_bytes=20 * MEGABYTE, unpacked_bytes=100 * MEGABYTE, resamples=100_000
+)
+
+
+def serving() -> bool:
+    return os.environ.get(SERVE_VARIABLE) == "1"
+
+
+def limits() -> Limits:
+    return SHARED_SERVER if serving() else Limits()
