@@ -1,0 +1,101 @@
+"""The example data sets."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from ..errors import InputError, listing
+from .reader import read_table
+from .selection import Selection
+from .table import Table
+
+DATA = Path(__file__).parents[2] / "data"
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    title: str
+    shows: str
+    credit: str
+    selection: Selection
+
+    @property
+    def path(self) -> Path:
+        return DATA / f"{self.key}.csv"
+
+
+_SKULLS = Selection(("mb", "bh", "bl", "nh"), "epoch")
+_SKULLS_CREDIT = "Thomson and Randall-Maciver (1905), from the R package HSAUR3."
+
+EXAMPLES: dict[str, Example] = {
+    example.key: example
+    for example in (
+        Example(
+            "skulls3",
+            "Egyptian skulls, three epochs",
+            "Four measurements on 90 skulls: a small shift between overlapping groups.",
+            _SKULLS_CREDIT,
+            _SKULLS,
+        ),
+        Example(
+            "skulls",
+            "Egyptian skulls, five epochs",
+            "All 150 skulls: a slow drift in shape over four thousand years.",
+            _SKULLS_CREDIT,
+            _SKULLS,
+        ),
+        Example(
+            "penguins",
+            "Palmer penguins",
+            "Three species far apart, with missing values and mixed units.",
+            "Gorman, Williams and Fraser (2014), from the R package palmerpenguins (CC0).",
+            Selection(
+                ("bill_length_mm", "bill_depth_mm", "flipper_length_mm", "body_mass_g"), "species"
+            ),
+        ),
+        Example(
+            "iris",
+            "Iris flowers",
+            "Three species of 50 flowers, with many ties and two equal rows.",
+            "Anderson (1935) and Fisher (1936), from R.",
+            Selection(("Sepal.Length", "Sepal.Width", "Petal.Length", "Petal.Width"), "Species"),
+        ),
+        Example(
+            "hemophilia",
+            "Haemophilia carriers",
+            "Two groups and two variables, so one plot shows everything.",
+            "Habbema, Hermans and van den Broek (1974), from the R package rrcov.",
+            Selection(("AHFactivity", "AHFantigen"), "gr"),
+        ),
+        Example(
+            "hbk",
+            "Hawkins–Bradu–Kass outliers",
+            "Rows 1–14 are outliers that hide each other from the mean and covariance.",
+            "Hawkins, Bradu and Kass (1984), from the R package robustbase.",
+            Selection(("X1", "X2", "X3")),
+        ),
+        Example(
+            "stars",
+            "Stars of CYG OB1",
+            "Four giant stars turn the classical ellipse away from the other 43.",
+            "Rousseeuw and Leroy (1987), from the R package robustbase.",
+            Selection(("log.Te", "log.light")),
+        ),
+        Example(
+            "sweat",
+            "Sweat composition",
+            "One small sample, to test against the point (4, 50, 10).",
+            "Johnson and Wichern, Applied Multivariate Statistical Analysis.",
+            Selection(("rate", "sodium", "potassium")),
+        ),
+    )
+}
+
+
+@cache
+def load_example(key: str) -> Table:
+    """The example's table, named by its title."""
+    if key not in EXAMPLES:
+        raise InputError(f"There is no example '{key}'. Choose {listing(EXAMPLES, 20, 'or')}.")
+    return replace(read_table(EXAMPLES[key].path), name=EXAMPLES[key].title)

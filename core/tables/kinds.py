@@ -1,0 +1,184 @@
+"""What each column of a frame can serve as, worked out from its content alone."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..errors import counted, quoted
+from ..labels import Labels, code_labels
+from .cells import (
+    MISSING,
+    NEARLY_NUMBER,
+    PLAIN_NUMBER,
+    among,
+    distinct,
+    matching,
+    mostly_numbers,
+    shown,
+)
+
+_ID_WORDS = {"id", "ids", "uid", "identifier", "rowid", "rownames", "zip", "postcode", "barcode"}
+_ROW_WORDS = {"row", "index", "idx", "obs", "no", "nr", "num", "number", "n", "line", "#", "key"}
+_CASE_WORDS = {
+    *("subject", "participant", "patient", "case", "sample", "specimen", "record", "respondent"),
+    *("individual", "animal", "student", "person", "observation", "serial", "tag", "row"),
+}
+_YEAR_WORDS = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno"}
+_GROUP_WORDS = {
+    *("group", "grp", "gr", "gruppe", "groupe", "grupo", "class", "species", "treatment", "trt"),
+    *("condition", "arm", "category", "cluster", "label", "type", "cohort", "epoch", "variety"),
+}
+_DESIGN_WORDS = {"sex", "gender", "block", "batch", "site", "replicate", "rep", "plot", "code"}
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """A column's nature. Facts that take a pass over all rows are found when first asked for."""
+
+    name: str
+    cells: pd.Series = field(repr=False)
+    numbers: NDArray[np.float64] | None = field(default=None, repr=False)  # None: not a variable
+    bad_rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp), repr=False)
+    doubt: str | None = None  # why it is no variable by default, though it holds digits
+    missing_words: tuple[str, ...] = ()  # labels such as NA
+    _coded: dict[str, Labels] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def empty(self) -> bool:
+        return bool(self.cells.isna().all())
+
+    @cached_property
+    def whole(self) -> bool:
+        if self.numbers is None:
+            return False
+        return bool((np.isnan(self.numbers) | (self.numbers == np.floor(self.numbers))).all())
+
+    @cached_property
+    def level_count(self) -> int:
+        return int(self.cells.nunique())
+
+    @cached_property
+    def repeats(self) -> bool:
+        """Whether the values recur as the labels of groups do."""
+        return 2 * self.level_count <= self.cells.count()
+
+    @cached_property
+    def can_label(self) -> bool:
+        if self.empty or self.numbers is None or self.whole or self.doubt:
+            return not self.empty
+        # Doses such as 0.5 and 2.5. The first rows rule out most measurements cheaply.
+        return self.cells.iloc[:1000].nunique() <= 20 and self.level_count <= 20 and self.repeats
+
+    @cached_property
+    def words(self) -> list[str]:
+        spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", self.name)
+        return re.findall(r"[^\W\d_]+|#", spaced.lower())
+
+    @property
+    def named_as_group(self) -> bool:
+        words = [word for word in self.words if word not in ("id", "no", "nr", "code", "name")]
+        return bool(words) and words[-1] in _GROUP_WORDS
+
+    @cached_property
+    def passed_over(self) -> str | None:
+        """What the column seems to hold, if that is digits but not measurements."""
+        if self.empty:
+            return "no values"
+        if self.numbers is None:
+            return self.doubt
+        if not self.whole:
+            return None
+        return self._bookkeeping(self.numbers[~np.isnan(self.numbers)]) or self.doubt
+
+    def _bookkeeping(self, values: NDArray[np.float64]) -> str | None:
+        words = set(self.words)
+        if not np.isfinite(values).all() or len(values) == 0:
+            return None
+        steps = np.diff(values)
+        unnamed = not words or words <= {"column", "unnamed"}
+        counting = len(values) > 1 and bool((steps == 1).all())
+        # x = 1, ..., 7 may well be measured; a long run from 0 or 1 is hardly so.
+        from_start = values[0] in (0, 1) and len(values) >= (5 if unnamed else 20)
+        if counting and (from_start or (words and words <= _ROW_WORDS | _CASE_WORDS)):
+            return "row numbers"
+        if self.name == "row name":
+            return "row numbers"
+        ends = set(self.words[:1] + self.words[-1:])
+        # An inner diameter is "ID (mm)".
+        if ends & _ID_WORDS and not words & {"mm", "cm", "um", "µm"}:
+            return "IDs"
+        if words & _CASE_WORDS and words <= _CASE_WORDS | _ROW_WORDS | {"code"}:
+            return "IDs"
+        if words and words <= _ROW_WORDS - {"n", "number", "num"} and (steps > 0).all():
+            return "row numbers"
+        if words & _YEAR_WORDS and values.min() >= 1500 and values.max() <= 2200:
+            return "years"
+        coded = self.named_as_group or (bool(words) and words <= _DESIGN_WORDS)
+        return "codes of groups" if coded and self.repeats else None
+
+    def labels(self, what: str) -> Labels:
+        """The column as the labels of groups or blocks."""
+        if what not in self._coded:
+            self._coded[what] = code_labels(self.cells, what)
+        return self._coded[what]
+
+    def bad_cell(self, rows: NDArray[np.intp]) -> str:
+        """The start of a sentence that names the first of these cells."""
+        first = f"{shown(self.cells.iloc[rows[0]])} in row {rows[0] + 1} of column '{self.name}'"
+        if len(rows) == 1:
+            return f"{first} is not a number"
+        return f"{first} is not a number, like {counted(len(rows) - 1, 'more cell')} there"
+
+    def notes(self) -> list[str]:
+        if len(self.bad_rows) and not self.doubt:
+            return [f"The cell {self.bad_cell(self.bad_rows)}."]
+        if self.missing_words:
+            return [
+                f"In column '{self.name}', {quoted(self.missing_words)} was read as a label, "
+                "not as missing. If it means missing, leave that group out or empty the cells."
+            ]
+        return []
+
+
+def find_kind(name: str, cells: pd.Series) -> Kind:
+    if cells.dtype.kind in "iuf":
+        return Kind(name, cells, cells.to_numpy(dtype=np.float64))
+    values, codes = distinct(pa.array(cells))
+    counts = np.bincount(codes, minlength=len(values))
+    missing = among(values, MISSING)
+    number = matching(values, PLAIN_NUMBER)
+    other = ~number & ~missing
+    if not mostly_numbers(number, other, values, counts):
+        digits = number | matching(values, NEARLY_NUMBER)
+        many = 2 * counts[digits].sum() >= counts[~missing].sum() > 0
+        doubt = f"text such as {shown(values.filter(other)[0])}" if many or number.any() else None
+        words = tuple(dict.fromkeys(filter(None, values.filter(missing).to_pylist())))
+        return Kind(name, cells, doubt=doubt, missing_words=words)
+
+    numbers = pc.if_else(number, values, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
+    doubt = _doubt(values, numbers, other, counts)
+    return Kind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
+
+
+def _doubt(values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any) -> str | None:
+    known = numbers[~np.isnan(numbers)]
+    if (known != np.floor(known)).any():
+        return None
+    if other.any():
+        # 1, 2, control: few values, and the words are as common as the numbers.
+        common = counts[other].min() >= max(2, counts[~np.isnan(numbers)].mean() / 2)
+        words = not matching(values.filter(other), "^[<>≤≥]").any()
+        if len(known) <= 10 and common and words:
+            return f"labels such as {shown(values.filter(other)[0])}"
+        return None
+    coded = matching(values, "^(?:0[0-9]+|[0-9]{17,})$")
+    if 2 * counts[coded].sum() > counts.sum() or (coded.any() and len(known) <= 10):
+        return f"codes such as {shown(values.filter(coded)[0])}"
+    return None

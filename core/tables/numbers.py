@@ -1,0 +1,272 @@
+"""Columns of text into numbers, under the decimal mark that the file itself shows."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from ..errors import InputError, quoted
+from .cells import (
+    GAPS,
+    LOOK_ALIKES,
+    MISSING,
+    NUMBER,
+    SHEET_ERRORS,
+    UNITS,
+    among,
+    distinct,
+    flags,
+    matching,
+    mostly_numbers,
+    shown,
+)
+
+DECIMALS = {"point": ".", "comma": ","}
+_WORD = {mark: word for word, mark in DECIMALS.items()}
+_OTHER = {".": ",", ",": "."}
+_PROBE = 64
+_USUAL_MISSING = pa.array(["NA", "N/A", "n/a", ".", "-", "?", "#N/A", "NULL"])
+_ONLY = {mark: re.compile(pattern) for mark, pattern in NUMBER.items()}
+
+
+@dataclass(eq=False)
+class _Column:
+    """A column on its way. `proofs` counts the cells that are numbers under one mark only."""
+
+    name: str
+    texts: Any
+    done: Any = None
+    proofs: Counter[str] = field(default_factory=Counter)
+    doubt: str | None = None  # a cell that is a different number under each mark
+    unit: str = ""
+    # For the slow way: the distinct cells, each row's place among them, and which are numbers.
+    values: Any = None
+    codes: Any = None
+    valid: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+
+
+def read_columns(
+    columns: dict[str, Any],
+    decimal: str | None,
+    separator: str | None,
+    typed: list[NDArray[np.bool_]] | None = None,
+) -> tuple[pd.DataFrame, str, list[str]]:
+    """The frame, the decimal mark and notes. `typed` marks the cells that a sheet holds as numbers.
+
+    A column of numbers with a few other cells stays text, with its numbers spelt plainly.
+    """
+    work = [_Column(name, texts) for name, texts in columns.items()]
+    for place, column in enumerate(work):
+        exact = None if typed is None else typed[place]
+        if not _read_quickly(column, exact):
+            _survey(column, exact)
+
+    proofs = sum((column.proofs for column in work), Counter[str]())
+    if decimal and proofs[_OTHER[decimal]] and not proofs[decimal]:
+        name = next(column.name for column in work if column.proofs)
+        raise InputError(
+            f"The numbers in '{name}' have a decimal {_WORD[_OTHER[decimal]]}, but the decimal "
+            f"mark is set to a {_WORD[decimal]}. Change it, or leave it to be detected."
+        )
+    notes = []
+    if len(proofs) == 2:
+        rarer = proofs.most_common()[1][0]
+        names = quoted(column.name for column in work if column.proofs[rarer])
+        notes.append(f"Both decimal marks occur; a decimal {_WORD[rarer]} was read in {names}.")
+
+    doubts: dict[str, list[_Column]] = {".": [], ",": []}
+    commas = any("," in (column.doubt or "") for column in work)
+    for column in work:
+        if column.done is None:
+            mark = _mark_for(column, decimal, proofs, separator, commas)
+            column.done = _finish(column, mark)
+            if column.doubt and not decimal and (mark not in column.doubt or not proofs):
+                doubts[mark].append(column)
+    for mark, doubted in doubts.items():
+        if doubted and (proofs or separator != ","):
+            cell = doubted[0].doubt or ""
+            notes.append(
+                f"In {quoted(column.name for column in doubted)}, numbers such as {cell} were "
+                f"read as {cell.replace(_OTHER[mark], '').replace(',', '.')}. "
+                "If that is wrong, set the decimal mark."
+            )
+    if with_unit := [f"{column.name} ({column.unit})" for column in work if column.unit]:
+        notes.append(f"The unit beside each number was dropped in {quoted(with_unit)}.")
+    frame = pd.DataFrame({column.name: column.done for column in work}, copy=False)
+    return frame, decimal or max(".,", key=lambda mark: proofs[mark]), notes
+
+
+def _read_quickly(column: _Column, exact: NDArray[np.bool_] | None) -> bool:
+    """The usual case, without regular expressions: plain numbers whose mark is not in doubt."""
+    texts = column.texts
+    if exact is not None and exact.sum() + texts.null_count < len(texts):
+        return False
+    probe = [cell for cell in texts.slice(0, _PROBE).to_pylist() if cell]
+    numbers = [cell.strip() for cell in probe if cell.strip().lower() not in MISSING]
+    valid = {mark: [bool(_ONLY[mark].match(cell)) for cell in numbers] for mark in ".,"}
+    mark = "." if all(valid["."]) else ","
+    if not all(valid[mark]):
+        return False
+    proofs = 0 if exact is not None else valid[_OTHER[mark]].count(False)
+    if not proofs and exact is None and _occurs(texts, "."):
+        return False
+    if mark == "," and _occurs(texts, "."):
+        return False
+
+    if any(cell != cell.strip() for cell in probe):
+        texts = pc.utf8_trim_whitespace(texts)
+    if mark == ",":
+        texts = _commas_to_points(texts)
+    values = _cast(texts) if len(numbers) == len(probe) else None
+    if values is None:
+        values = _cast(pc.if_else(pc.is_in(texts, _USUAL_MISSING), None, texts))
+    if values is None or (not proofs and exact is None and _are_codes(texts, values)):
+        return False
+    column.done = values if proofs else _narrowed(values)
+    column.proofs += Counter({mark: proofs})
+    return True
+
+
+def _chunks(texts: Any) -> list[Any]:
+    return [chunk for chunk in getattr(texts, "chunks", [texts]) if len(chunk)]
+
+
+def _occurs(texts: Any, mark: str) -> bool:
+    """Searches the bytes of a column at once, many times faster than cell by cell."""
+    for chunk in _chunks(texts):
+        _, offsets, data = chunk.buffers()
+        start, end = np.frombuffer(offsets, np.int32)[[chunk.offset, chunk.offset + len(chunk)]]
+        if end > start and mark.encode() in data.slice(start, end - start).to_pybytes():
+            return True
+    return False
+
+
+def _commas_to_points(texts: Any) -> Any:
+    chunks = []
+    for chunk in _chunks(texts):
+        nulls, offsets, data = chunk.buffers()
+        swapped = pa.py_buffer(data.to_pybytes().replace(b",", b".") if data else b"")
+        buffers = [nulls, offsets, swapped]
+        chunks.append(pa.Array.from_buffers(pa.string(), len(chunk), buffers, offset=chunk.offset))
+    return pa.chunked_array(chunks, pa.string())
+
+
+def _cast(texts: Any) -> NDArray[np.float64] | None:
+    try:
+        # Arrow rounds correctly; pandas' default parser can be a few units off in the last place.
+        return np.asarray(texts.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+
+
+def _are_codes(texts: Any, values: NDArray[np.float64]) -> bool:
+    """Whether as numbers the cells would lose something: the zeros of 007, or a 17th digit."""
+    if (np.abs(values) >= 2**53).any():
+        return bool(matching(texts, "^[0-9]+$").sum() == len(texts) - texts.null_count)
+    padded = flags(pc.starts_with(texts, "0")) & flags(pc.greater(pc.binary_length(texts), 1))
+    return bool(padded.any() and not matching(texts, "[^0-9]").any())
+
+
+def _narrowed(values: NDArray[np.float64]) -> NDArray[Any]:
+    whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
+    return values.astype(np.int64) if whole else values
+
+
+def _survey(column: _Column, exact: NDArray[np.bool_] | None) -> None:
+    """Look at each distinct cell. Text is finished here; numbers wait for the decimal mark."""
+    texts = column.texts
+    if exact is not None:  # tell the number 1.234 from the text
+        texts = pc.if_else(exact, pc.binary_join_element_wise("\0", texts, ""), texts)
+    original, column.codes = distinct(texts)
+    stored = flags(pc.starts_with(original, "\0"))
+    original = pc.utf8_ltrim(original, "\0")
+    counts = np.bincount(column.codes, minlength=len(original))
+    missing = among(original, MISSING)
+
+    values = original
+    if not pc.all(pc.string_is_ascii(values)).as_py():
+        whole = "".join(values.filter(pc.invert(pc.string_is_ascii(values))).to_pylist())
+        for sign in LOOK_ALIKES.keys() & set(whole):
+            values = pc.replace_substring(values, sign, LOOK_ALIKES[sign])
+    values, unit = _without_unit(values, missing, counts)
+    valid = {mark: matching(values, pattern) for mark, pattern in NUMBER.items()}
+    number = valid["."] | valid[","]
+    if not mostly_numbers(number, ~number & ~missing, values, counts):
+        empty = among(original, ("", *SHEET_ERRORS))
+        column.done = _text_column(pc.if_else(empty, None, original), column.codes)
+        return
+
+    valid[","] &= ~stored
+    for mark in ".,":
+        column.proofs += Counter({mark: int((valid[mark] & ~valid[_OTHER[mark]] & ~stored).sum())})
+    both = values.filter(valid["."] & valid[","])
+    doubts = both.filter(matching(both, "[.,]"))
+    column.doubt = doubts[0].as_py() if len(doubts) else None
+    column.values = pc.if_else(number, values, pc.if_else(missing, None, original))
+    column.valid, column.unit = valid, unit
+
+
+def _without_unit(values: Any, missing: NDArray[np.bool_], counts: Any) -> tuple[Any, str]:
+    """Drop a unit that every cell has. A few repeated cells, such as doses, stay labels."""
+    known = values.filter(~missing)
+    if len(known) == 0 or (len(known) <= 10 and counts[~missing].sum() >= 2 * len(known)):
+        return values, ""
+    first = known[0].as_py()[:60]
+    if found := re.fullmatch(rf"[-+]?[0-9][0-9.,{GAPS}]*?\s?({UNITS})", first):
+        pattern = rf"([0-9])[{GAPS}]?{re.escape(found[1])}$"
+    elif found := re.fullmatch(r"-?([$€£¥])\s?-?[0-9][0-9.,]*", first):
+        pattern = f"^(-?)[{found[1]}] ?"
+    else:
+        return values, ""
+    if not matching(known, pattern).all():
+        return values, ""
+    return pc.replace_substring_regex(values, pattern, r"\1"), found[1]
+
+
+def _mark_for(
+    column: _Column, decimal: str | None, proofs: Counter[str], separator: str | None, commas: bool
+) -> str:
+    if len(column.proofs) == 1 and not (decimal and column.doubt and column.proofs[decimal]):
+        return next(iter(column.proofs))
+    if decimal or column.doubt is None:
+        return decimal or "."
+    if len(proofs) == 1:
+        return next(iter(proofs))
+    # Semicolons go with decimal commas, so beside them 1.234 is as open as 1,234.
+    if not commas and separator != ";" and not proofs:
+        return "."
+    cell = column.doubt
+    raise InputError(
+        f"{shown(cell)} in column '{column.name}' may mean {re.sub('[.,]', '', cell)} or "
+        f"{cell.replace(',', '.')} (a thousands mark or a decimal mark), and nothing in the file "
+        "settles it. Set the decimal mark to point or comma."
+    )
+
+
+def _finish(column: _Column, mark: str) -> Any:
+    values, valid = column.values, column.valid
+    number = valid["."] | valid[","]
+    # A cell that is a number under one mark only is read that way.
+    with_comma = valid[","] if mark == "," else valid[","] & ~valid["."]
+    plain = pc.replace_substring(values, ",", "")
+    if with_comma.any():
+        swapped = pc.replace_substring(pc.replace_substring(values, ".", ""), ",", ".")
+        plain = pc.if_else(with_comma, swapped, plain)
+    for gap in GAPS:
+        if _occurs(plain, gap):
+            plain = pc.replace_substring(plain, gap, "")
+    if number.sum() + values.null_count == len(values):
+        numbers = _cast(plain)
+        if numbers is not None and not _are_codes(plain, numbers):
+            return _narrowed(numbers[column.codes])
+    return _text_column(pc.if_else(number, plain, values), column.codes)
+
+
+def _text_column(values: Any, codes: NDArray[np.intp]) -> Any:
+    return pd.array(values.cast(pa.large_string()).take(codes), dtype="str")

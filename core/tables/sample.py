@@ -1,0 +1,320 @@
+"""From a table and a selection to the checked rows that the methods take."""
+
+import hashlib
+import re
+import unicodedata
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError, counted, listing, quoted
+from ..labels import Labels, code_labels
+from ..limits import limits
+from .cells import MISSING, shown
+from .kinds import Kind
+from .selection import (
+    Selection,
+    default_columns,
+    default_selection,
+    label_columns,
+    variable_columns,
+)
+from .table import Table
+
+__all__ = [
+    "Sample",
+    "Selection",
+    "default_columns",
+    "default_selection",
+    "group_levels",
+    "label_columns",
+    "make_sample",
+    "variable_columns",
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sample:
+    """`x`, `groups` and `blocks` share an index: the data row number, counted from 1."""
+
+    x: pd.DataFrame
+    groups: pd.Series | None
+    blocks: pd.Series | None
+    all_levels: tuple[str, ...]
+    left_out: pd.DataFrame  # row, reason
+    notes: tuple[str, ...]
+    name: str
+    selection: Selection
+    key: str
+
+    def __repr__(self) -> str:
+        size = f"{counted(len(self.x), 'row')} of {listing(self.x.columns)}"
+        if self.groups is not None:
+            size += f", in {counted(self.groups.nunique(), 'group')}"
+        return "\n".join([f"{self.name}: {size}", *self.notes])
+
+
+class _Rows:
+    """Which rows are still in use, and the first reason against each of the others."""
+
+    def __init__(self, count: int) -> None:
+        self.used = np.ones(count, dtype=bool)
+        self._codes = np.zeros(count, dtype=np.intp)
+        self._reasons: list[str] = []
+
+    def leave_out(self, rows: NDArray[np.bool_], reason: str) -> None:
+        rows = rows & self.used
+        if rows.any():
+            self._codes[rows] = len(self._reasons)
+            self._reasons.append(reason)
+            self.used &= ~rows
+
+    def table(self) -> pd.DataFrame:
+        rows = np.flatnonzero(~self.used)
+        reasons = pd.array(self._reasons, dtype="str").take(self._codes[rows])
+        return pd.DataFrame({"row": rows + 1, "reason": reasons})
+
+    def summary(self) -> str:
+        counts = np.bincount(self._codes[~self.used])
+        return listing(f"{n:,} ({reason})" for n, reason in zip(counts, self._reasons, strict=True))
+
+
+def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
+    """All group names in order of first use, whatever `selection.levels` says."""
+    groups = _grouping(table, selection)
+    return () if groups is None else groups.names
+
+
+def make_sample(table: Table, selection: Selection) -> Sample:
+    """The complete rows of the selection. Every other row is listed with its reason."""
+    variables = _variables(table, selection)
+    groups = _grouping(table, selection)
+    blocks = None if selection.block is None else _labels(table, selection.block, "block")
+
+    rows = _Rows(len(table.frame))
+    rows.leave_out(_excluded(selection, len(table.frame)), "excluded by choice")
+    if groups is not None:
+        rows.leave_out(groups.codes < 0, "no group label")
+        rows.leave_out(~_chosen_levels(groups, selection)[groups.codes], "group not chosen")
+    for kind in variables:
+        _check_cells(kind, rows.used)
+    if blocks is not None:
+        rows.leave_out(blocks.codes < 0, "no block label")
+    for kind in variables:
+        rows.leave_out(np.isnan(_numbers(kind)), f"no value for '{kind.name}'")
+    if not rows.used.any():
+        raise InputError(
+            f"No rows are left, since all were left out: {rows.summary()}. "
+            "Choose other variables or groups, or exclude fewer rows."
+        )
+
+    index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
+    x = _values(variables, selection, index)
+    notes = []
+    if left := len(table.frame) - len(index):
+        verb = "was" if left == 1 else "were"
+        notes.append(f"{counted(left, 'row')} {verb} left out: {rows.summary()}.")
+    group_name = " / ".join(filter(None, (selection.group, selection.second_group)))
+    if groups is not None:
+        notes += _group_notes(groups, rows.used, selection, group_name)
+    if blocks is not None:
+        notes += blocks.notes
+    return Sample(
+        x=x,
+        groups=_series(groups, index, group_name),
+        blocks=_series(blocks, index, selection.block),
+        all_levels=() if groups is None else groups.names,
+        left_out=rows.table(),
+        notes=tuple(notes),
+        name=table.name,
+        selection=selection,
+        key=hashlib.sha256(f"{table.key}{selection!r}".encode()).hexdigest()[:32],
+    )
+
+
+def _kind(table: Table, name: str) -> Kind:
+    if name in table.kinds:
+        return table.kinds[name]
+    folded = {column.casefold(): column for column in table.kinds}
+    close = get_close_matches(str(name).casefold(), folded, n=1)
+    hint = f" Did you mean '{folded[close[0]]}'?" if close else ""
+    raise InputError(
+        f"There is no column '{name}'.{hint} The columns are {quoted(table.kinds, 20)}."
+    )
+
+
+def _variables(table: Table, selection: Selection) -> list[Kind]:
+    names = selection.columns
+    if not names:
+        if usable := variable_columns(table):
+            raise InputError(f"No variables are chosen. Choose from {quoted(usable, 20)}.")
+        raise InputError(
+            f"No column holds numbers: the columns are {quoted(table.kinds)}. "
+            "Check the separator, the decimal mark and the header."
+        )
+    if len(names) > limits().variables:
+        raise InputError(
+            f"{len(names):,} variables are chosen, and the limit is {limits().variables}. "
+            "Choose fewer."
+        )
+    roles = [*names, selection.group, selection.second_group, selection.block]
+    for name in roles:
+        if name is not None and roles.count(name) > 1:
+            raise InputError(
+                f"The column '{name}' is chosen twice. "
+                "Use it once: as a variable, as the group or as the block."
+            )
+    for name in selection.log_columns:
+        _kind(table, name)
+    kinds = [_kind(table, name) for name in names]
+    for kind in kinds:
+        if kind.empty:
+            raise InputError(f"The column '{kind.name}' is empty. Leave it out of the variables.")
+    return kinds
+
+
+def _numbers(kind: Kind) -> NDArray[np.float64]:
+    if kind.numbers is None:
+        raise InputError(
+            f"The column '{kind.name}' holds text such as {shown(kind.cells.dropna().iloc[0])}, "
+            "not numbers. Leave it out of the variables."
+        )
+    return kind.numbers
+
+
+def _check_cells(kind: Kind, used: NDArray[np.bool_]) -> None:
+    bad = kind.bad_rows[used[kind.bad_rows]]
+    if len(bad):
+        raise InputError(f"The cell {kind.bad_cell(bad)}. {_remedy(bad)}", columns=[kind.name])
+    infinite = np.flatnonzero(np.isinf(_numbers(kind)) & used)
+    if len(infinite):
+        raise InputError(
+            f"Row {infinite[0] + 1} of column '{kind.name}' holds infinity. {_remedy(infinite)}",
+            columns=[kind.name],
+        )
+
+
+def _remedy(rows: NDArray[Any]) -> str:
+    which = f"row{'s' if len(rows) > 1 else ''} {listing(rows + 1)}"
+    return f"Correct it in the file, exclude {which}, or leave the column out."
+
+
+def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.DataFrame:
+    places = index.to_numpy() - 1
+    columns = {}
+    for kind in variables:
+        name, values = kind.name, _numbers(kind)[places]
+        if name in selection.log_columns:
+            if len(bad := np.flatnonzero(values <= 0)):
+                raise InputError(
+                    f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
+                    f"no logarithm. Use the column as it is, or exclude "
+                    f"row{'s' if len(bad) > 1 else ''} {listing(index[bad])}."
+                )
+            name, values = f"log({name})", np.log(values)
+        if name in columns:
+            raise InputError(f"Two variables would be called '{name}'. Leave one of them out.")
+        columns[name] = values
+    return pd.DataFrame(columns, index=index)
+
+
+def _excluded(selection: Selection, count: int) -> NDArray[np.bool_]:
+    if outside := [row for row in selection.excluded_rows if not 1 <= row <= count]:
+        raise InputError(
+            f"There is no row {outside[0]} to exclude. The data rows are numbered 1 to {count}."
+        )
+    excluded = np.zeros(count, dtype=bool)
+    excluded[np.array(selection.excluded_rows, dtype=np.intp) - 1] = True
+    return excluded
+
+
+def _labels(table: Table, name: str, what: str) -> Labels:
+    kind = _kind(table, name)
+    if kind.empty:
+        raise InputError(f"The column '{name}' is empty. Choose another for the {what}s.")
+    return kind.labels(what)
+
+
+def _grouping(table: Table, selection: Selection) -> Labels | None:
+    names = [name for name in (selection.group, selection.second_group) if name is not None]
+    if not names:
+        return None
+    first, *rest = (_labels(table, name, "group") for name in names)
+    if not rest:
+        return first
+    second = rest[0]
+    known = (first.codes >= 0) & (second.codes >= 0)
+    codes = np.full(len(known), -1, dtype=np.intp)
+    codes[known], pairs = pd.factorize((first.codes * len(second.names) + second.codes)[known])
+    parts = [divmod(pair, len(second.names)) for pair in pairs.tolist()]
+    joined = [f"{first.names[i]} / {second.names[j]}" for i, j in parts]
+    if len({name.casefold() for name in joined}) < len(joined):  # the labels hold slashes
+        joined = [f"({first.names[i]}) / ({second.names[j]})" for i, j in parts]
+    return Labels(codes, tuple(joined), first.notes + second.notes)
+
+
+def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
+    """A flag for each group, and a last one that serves the rows without a label."""
+    chosen = np.full(len(groups.names) + 1, selection.levels is None)
+    if selection.levels is None:
+        return chosen
+    if not selection.levels:
+        raise InputError(f"No groups are chosen. Choose from {quoted(groups.names, 20)}.")
+    # Coded together, the user's spellings meet the file's whatever their case.
+    codes = code_labels([*groups.names, *selection.levels]).codes[len(groups.names) :]
+    for level, code in zip(selection.levels, codes, strict=True):
+        if not 0 <= code < len(groups.names):
+            raise InputError(
+                f"There is no group '{level}'. Choose from {quoted(groups.names, 20)}."
+            )
+    chosen[codes] = True
+    return chosen
+
+
+def _group_notes(
+    groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
+) -> list[str]:
+    sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
+    count = np.count_nonzero(sizes)
+    if count > limits().groups:
+        each = ", a label for each row" if sizes.max() == 1 else ""
+        raise InputError(
+            f"'{column}' makes {count:,} groups{each}, and the limit is {limits().groups}. "
+            "Choose another group column, or fewer groups."
+        )
+    notes = list(groups.notes)
+    present = [groups.names[code] for code in np.flatnonzero(sizes)]
+    if doubtful := [name for name in present if name.lower() in MISSING]:
+        notes.append(
+            f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
+            "If it means missing, leave that group out."
+        )
+    emptied = np.flatnonzero(_chosen_levels(groups, selection)[:-1] & (sizes == 0))
+    if len(emptied):
+        notes.append(f"No rows are left in {quoted(groups.names[code] for code in emptied)}.")
+    return notes + _look_alikes(present)
+
+
+def _look_alikes(names: list[str]) -> list[str]:
+    """Groups that may be one, mistyped. Merging them would be a guess, so they are only named."""
+    by_letters: dict[str, list[str]] = {}
+    for name in names:
+        letters = re.sub(r"[\s_]+|[.,;]$", "", unicodedata.normalize("NFKC", name).casefold())
+        by_letters.setdefault(letters, []).append(name)
+    return [
+        f"{quoted(alike)} look alike but were kept as different groups. "
+        "If they are one, correct the file."
+        for alike in by_letters.values()
+        if len(alike) > 1
+    ]
+
+
+def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:
+    if labels is None:
+        return None
+    names = pd.array(labels.names, dtype="str")
+    return pd.Series(names.take(labels.codes[index.to_numpy() - 1]), index=index, name=name)

@@ -1,0 +1,89 @@
+"""What the user chose from a table, and what is chosen until they do."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from numbers import Integral
+
+from ..errors import InputError, quoted
+from ..limits import limits
+from .kinds import Kind
+from .table import Table
+
+
+@dataclass(frozen=True)
+class Selection:
+    columns: tuple[str, ...]
+    group: str | None = None
+    second_group: str | None = None  # combines with `group` into one grouping
+    block: str | None = None
+    levels: tuple[str, ...] | None = None  # which groups; None is all
+    excluded_rows: tuple[int, ...] = ()  # data rows, counted from 1
+    log_columns: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # JSON and widgets hand over lists and NumPy numbers, which would not hash or save.
+        for name in ("columns", "levels", "log_columns"):
+            value = getattr(self, name)
+            if value is not None:
+                items = [value] if isinstance(value, str) else value
+                object.__setattr__(self, name, tuple(map(str, items)))
+        rows = tuple(self.excluded_rows)
+        if not all(isinstance(row, Integral) for row in rows):
+            raise InputError("Give the rows to exclude as whole numbers, counted from 1.")
+        object.__setattr__(self, "excluded_rows", tuple(map(int, rows)))
+
+
+def variable_columns(table: Table) -> list[str]:
+    """All columns that can be variables."""
+    kinds = table.kinds.values()
+    return [kind.name for kind in kinds if kind.numbers is not None and not kind.empty]
+
+
+def label_columns(table: Table) -> list[str]:
+    """All columns that can be a grouping or blocks."""
+    return [kind.name for kind in table.kinds.values() if kind.can_label]
+
+
+def default_columns(
+    table: Table, taken: Iterable[str | None] = ()
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The measurements among the columns that are not `taken`, and notes on those passed over."""
+    taken = {taken} if isinstance(taken, str) else set(taken)
+    chosen = []
+    passed: dict[str, list[str]] = {}
+    for name, kind in table.kinds.items():
+        if name in taken:
+            continue
+        if kind.passed_over:
+            passed.setdefault(kind.passed_over, []).append(name)
+        elif kind.numbers is not None:
+            chosen.append(name)
+    notes = [
+        f"{quoted(names)} {'seems' if len(names) == 1 else 'seem'} to hold {what}, and "
+        f"{'is' if len(names) == 1 else 'are'} not among the variables chosen by default."
+        for what, names in passed.items()
+    ]
+    most = limits().variables
+    if len(chosen) > most:
+        notes.append(
+            f"Only the first {most} of {len(chosen):,} variables were chosen by default, "
+            "since an analysis takes no more."
+        )
+    return tuple(chosen[:most]), tuple(notes)
+
+
+def default_selection(table: Table) -> Selection:
+    """The measurements, grouped by the column that looks most like a grouping, if any does."""
+    candidates = [kind for kind in table.kinds.values() if _may_group(kind)]
+    best = min(
+        candidates, key=lambda kind: (not kind.named_as_group, kind.level_count > 12), default=None
+    )
+    group = None if best is None else best.name
+    return Selection(default_columns(table, [group])[0], group)
+
+
+def _may_group(kind: Kind) -> bool:
+    # Ratings look just like group codes, so plain numbers need a name that says so.
+    if kind.numbers is not None and not (kind.doubt or kind.named_as_group):
+        return False
+    return kind.can_label and 2 <= kind.level_count <= limits().groups and kind.repeats

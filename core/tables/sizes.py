@@ -1,0 +1,44 @@
+"""Refusals of what is too large, made before the memory is taken."""
+
+from ..errors import InputError
+from ..limits import MEGABYTE, limits
+
+
+def check_file_size(size: int) -> None:
+    if size > limits().file_bytes:
+        raise InputError(
+            f"The file is larger than the limit of {limits().file_bytes / MEGABYTE:,.0f} MB. "
+            "Save only the rows and columns that you need."
+        )
+
+
+def check_unpacked_size(size: int) -> None:
+    if size > limits().unpacked_bytes:
+        raise InputError(
+            f"Unpacked, the table takes more than the limit of "
+            f"{limits().unpacked_bytes / MEGABYTE:,.0f} MB. "
+            "Save only the rows and columns that you need."
+        )
+
+
+def check_shape(rows: int, columns: int) -> None:
+    _check_extent(rows, limits().rows, columns, limits().file_columns)
+
+
+def check_raw_shape(lines: int, columns: int) -> None:
+    """As `check_shape`, with room for titles, blank lines and a trailing separator."""
+    _check_extent(lines, 2 * limits().rows + 1000, columns, limits().file_columns + 2)
+    check_unpacked_size(8 * lines * columns)
+
+
+def _check_extent(rows: int, most_rows: int, columns: int, most_columns: int) -> None:
+    if rows > most_rows:
+        raise InputError(
+            f"The table has {rows:,} rows, and the limit is {limits().rows:,}. "
+            "Use a random sample of the rows."
+        )
+    if columns > most_columns:
+        raise InputError(
+            f"The table has {columns:,} columns, and the limit is {limits().file_columns:,}. "
+            "Save only the columns that you need, with one row for each case."
+        )

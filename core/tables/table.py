@@ -1,0 +1,148 @@
+"""A table as it was read, with what was assumed on the way."""
+
+import hashlib
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..errors import InputError, counted, listing, quoted
+from .kinds import Kind, find_kind
+from .sizes import check_shape
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """How a file was read. All but `format` can be passed to `read_table` to read it so again."""
+
+    format: str  # text, excel, opendocument, parquet, stata, spss or frame
+    separator: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: int | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    """Treat `frame` as read-only: `key` and `kinds` are worked out from it once."""
+
+    frame: pd.DataFrame
+    name: str
+    reading_notes: tuple[str, ...] = ()
+    assumed: Assumed = Assumed("frame")
+    sheets: tuple[str, ...] = ()
+
+    @cached_property
+    def kinds(self) -> dict[str, Kind]:
+        return {name: find_kind(name, cells) for name, cells in self.frame.items()}
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader assumed or skipped, then the cells that need a look."""
+        on_cells = [note for kind in self.kinds.values() for note in kind.notes()]
+        if len(on_cells) > 11:
+            on_cells[10:] = [f"{len(on_cells) - 10:,} more columns have such cells."]
+        return (*self.reading_notes, *on_cells)
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of the column names and the cells."""
+        digest = hashlib.sha256(repr((self.frame.shape, list(self.frame))).encode())
+        for _, cells in self.frame.items():
+            digest.update(cells.dtype.kind.encode())
+            if cells.dtype.kind in "iuf":
+                digest.update(np.ascontiguousarray(cells.to_numpy()).data)
+            else:
+                texts = pa.chunked_array(pa.array(cells)).combine_chunks().fill_null("")
+                digest.update(pc.binary_length(texts).to_numpy().tobytes())
+                whole = pa.LargeListArray.from_arrays([0, len(texts)], texts)
+                digest.update(pc.binary_join(whole, pa.scalar("", texts.type))[0].as_buffer())
+        return digest.hexdigest()[:32]
+
+    def __repr__(self) -> str:
+        rows, columns = self.frame.shape
+        size = f"{counted(rows, 'row')}, {counted(columns, 'column')}"
+        return "\n".join([f"{self.name}: {size} ({listing(self.frame.columns)})", *self.notes])
+
+
+def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
+    """A table of a copy of `frame`. A named index becomes a column."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(f"The table must be a pandas DataFrame, not {type(frame).__name__}.")
+    plain, notes = plain_frame(frame)
+    return Table(plain, name, tuple(notes))
+
+
+def plain_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The frame with unique names, and only columns of int64, float64 and str."""
+    if any(level is not None for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    check_shape(*frame.shape)
+    if 0 in frame.shape:
+        raise InputError("The table has no rows of data. Choose one with rows and columns.")
+    names, notes = unique_names(
+        [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
+    )
+    columns = (_plain_column(cells) for _, cells in frame.items())
+    return pd.DataFrame(dict(zip(names, columns, strict=True))), notes
+
+
+def _plain_column(cells: pd.Series) -> Any:
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = cells.astype(object)
+    if cells.dtype == object:
+        kind = pd.api.types.infer_dtype(cells)
+        if kind in ("floating", "mixed-integer-float", "decimal", "empty"):
+            return cells.to_numpy(dtype=np.float64, na_value=np.nan)
+        cells = cells.infer_objects()
+    if cells.dtype.kind in "iu" and not cells.hasnans and cells.max() < 2**63:
+        return cells.to_numpy(dtype=np.int64)
+    if cells.dtype.kind in "iuf":
+        return cells.to_numpy(dtype=np.float64, na_value=np.nan)
+    if cells.dtype == object:
+        cells = cells.map(_as_text, na_action="ignore")
+    texts = cells.astype("str")
+    return texts.mask(texts.str.strip() == "").array
+
+
+def _as_text(value: object) -> str:
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+
+
+def unique_names(raw: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Column names on one line, none empty and none repeated, and notes on the changes."""
+    names = [" ".join(unicodedata.normalize("NFC", name).split()) for name in raw]
+    names = [name.strip("\ufeff\u200b") for name in names]
+    taken, seen = set(names), set()
+    invented, renamed = [], []
+    for place, name in enumerate(names):
+        if not name:
+            row_names = place == 0 and len(names) > 1 and all(names[1:])
+            names[place] = _free("row name" if row_names else f"column {place + 1}", taken)
+            invented.append(names[place])
+        elif name in seen:
+            names[place] = _free(name, taken)
+            renamed.append(names[place])
+        seen.add(name)
+        taken.add(names[place])
+    notes = []
+    if 0 < len(invented) < len(names):
+        notes.append(f"Columns without a name were called {quoted(invented)}.")
+    if renamed:
+        notes.append(f"Repeated column names were numbered: {quoted(renamed)}.")
+    return names, notes
+
+
+def _free(name: str, taken: Iterable[str]) -> str:
+    candidate, count = name, 1
+    while candidate in taken:
+        count += 1
+        candidate = f"{name} ({count})"
+    return candidate
