@@ -42,7 +42,8 @@ def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple
     check_raw_shape(1, width)
     columns, row_widths = _split(text, mark, width, line_count)
     lines = _line_numbers(columns, line_count, mark, width)
-    return Grid(columns, lines, row_widths, separator), notes
+    bare_na = bool(re.match(rb'"[^\n]*"\n[^\n]*"', text)) and b'"NA"' not in text
+    return Grid(columns, lines, row_widths, separator, bare_na=bare_na), notes
 
 
 def _head(text: bytes) -> str:

@@ -6,6 +6,7 @@ import zipfile
 import zlib
 
 from ..errors import InputError
+from .native import damaged
 from .sizes import check_unpacked_size
 
 _SAVE_AS = "Save the table as CSV, Excel, OpenDocument, Parquet, Stata or SPSS."
@@ -58,7 +59,5 @@ def _zipped_format(data: bytes) -> str:
     except InputError:
         raise
     except _ZIP_ERRORS:
-        raise InputError(
-            "The workbook is damaged or cut short. Save it again, or as CSV."
-        ) from None
+        raise damaged("workbook") from None
     return "opendocument" if "content.xml" in names else "excel"

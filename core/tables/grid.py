@@ -18,6 +18,7 @@ class Grid:
     widths: NDArray[Any]  # how many cells each row really had
     separator: str | None = None  # None in a sheet
     typed: list[NDArray[np.bool_]] | None = None  # a sheet's cells that are stored as numbers
+    bare_na: bool = False  # text is in quotation marks, as R writes it, and NA never is
 
     @property
     def unit(self) -> str:

@@ -8,6 +8,7 @@ from .cells import MISSING, UNITS, is_number, is_numeric, is_word
 
 Row = list[str]
 _UNIT = re.compile(rf"[(\[].*[)\]]|(?:in )?{UNITS}|(?i:units?|text|count|number|code|n|no\.?)")
+_NO_VALUE = re.compile(r"(?i)n\.?d\.?|b\.?d\.?l\.?|<? ?lo[dq]|trace|unknown|error|lost|failed")
 
 
 def number_columns(rows: list[Row]) -> list[int]:
@@ -45,7 +46,8 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         return place, place + 1
     if numeric_names:
         return start, start + 1
-    if usual == 2 and start == 1 and is_word(rows[0][0]) and rows[0][0].isidentifier():
+    lone_name = rows[0][0].isidentifier() and not any(rows[0][1:])
+    if usual == 2 and start == 1 and lone_name and all(row[0] != rows[0][0] for row in rows[1:]):
         return 0, 1  # one name over R's row names and one column
     # Rows with missing numbers may come before the first full one.
     while start and not any(is_word(rows[start - 1][j]) for j in numeric):
@@ -72,11 +74,12 @@ def _name_score(rows: list[Row], place: int, numeric: list[int]) -> float:
     later = [other for other in rows[place + 1 :] if any(is_numeric(other[j]) for j in numeric)]
     labels = [j for j in range(len(row)) if row[j] and j not in numeric]
     recurs = any(other[j] == row[j] for j in labels for other in later)
-    names = len({cell for cell in row if cell})
     below_names = place > 0 and sum(map(bool, rows[place - 1])) >= sum(map(bool, row))
     if below_names and (recurs or is_unit_row(row, numeric)):
         return 0.5
-    return names
+    return sum(
+        1 if is_word(cell) and not _NO_VALUE.fullmatch(cell) else 0.9 for cell in {*row} - {""}
+    )
 
 
 def _has_numeric_names(rows: list[Row], numeric: list[int]) -> bool:

@@ -52,13 +52,15 @@ class Kind:
 
     @cached_property
     def empty(self) -> bool:
+        if self.numbers is not None:  # infinity counts as a value
+            return bool(np.isnan(self.numbers[0]) and np.isnan(self.numbers).all())
         return bool(self.cells.isna().all())
 
     @cached_property
     def whole(self) -> bool:
         if self.numbers is None:
             return False
-        return bool((np.isnan(self.numbers) | (self.numbers == np.floor(self.numbers))).all())
+        return not any((part > np.floor(part)).any() for part in (self.numbers[:50], self.numbers))
 
     @cached_property
     def level_count(self) -> int:
@@ -74,7 +76,7 @@ class Kind:
         if self.empty or self.numbers is None or self.whole or self.doubt:
             return not self.empty
         # Doses such as 0.5 and 2.5. The first rows rule out most measurements cheaply.
-        return self.cells.iloc[:1000].nunique() <= 20 and self.level_count <= 20 and self.repeats
+        return len(pd.unique(self.numbers[:200])) <= 21 and self.level_count <= 20 and self.repeats
 
     @cached_property
     def words(self) -> list[str]:
@@ -116,7 +118,7 @@ class Kind:
             return "IDs"
         if words & _CASE_WORDS and words <= _CASE_WORDS | _ROW_WORDS | {"code"}:
             return "IDs"
-        if words and words <= _ROW_WORDS - {"n", "number", "num"} and (steps > 0).all():
+        if words and words <= {"row", "obs", "idx", "nr", "#"} and (steps > 0).all():
             return "row numbers"
         if words & _YEAR_WORDS and values.min() >= 1500 and values.max() <= 2200:
             return "years"

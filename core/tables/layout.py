@@ -39,7 +39,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
         raise InputError("The file is empty. Choose one with a row of names and rows of data.")
     notes: list[str] = []
     first = _given_header(grid, filled, header) if header else 0
-    head = grid.rows(filled[first : first + int(np.clip(40_000 // len(grid.columns), 12, 200))])
+    head = grid.rows(filled[first : first + int(np.clip(20_000 // len(grid.columns), 12, 200))])
     numeric = number_columns(head)
     if header:
         place, start = 0, 1
@@ -130,10 +130,12 @@ def _without_repeats(grid: Grid, rows: NDArray[Any], names: Row, notes: list[str
     if not any(map(is_word, names)):
         return rows
     same = rows
-    for column, name in zip(grid.columns, names, strict=True):
+    for place, name in enumerate(names):
         if name and len(same):
-            cells = pc.utf8_trim(take(column, same), " \t\ufeff")
-            same = same[flags(pc.equal(cells, name))]
+            cells = take(grid.columns[place], same)
+            same = same[flags(pc.equal(pc.utf8_trim(cells, " \t\ufeff"), name))]
+        elif len(same) < len(rows):
+            same = same[~grid.filled(place, same)]
     _note_skipped(grid, same, "for repeating the column names", notes)
     return np.setdiff1d(rows, same, assume_unique=True) if len(same) else rows
 
@@ -150,14 +152,16 @@ def _without_footer(
             break
         if cell.lower() in MISSING and not _is_rule(row):
             break
-        numbers = any(is_numeric(row[j]) for j in numeric)
         odd = grid.widths[rows[end - 1]] != width
-        alone = sum(map(bool, row)) == 1 and width > 1
         recent = rows[max(0, end - _TAIL_ROWS) : end]
         after_gap = recent[-1] - recent[0] >= len(recent)
+        alone = sum(map(bool, row)) == 1 and width > 1 and (after_gap or " " in cell)
         remark = bool(_REMARK.match(cell))
-        prose = (not numbers and (odd or alone or remark)) or (odd and remark)
-        prose = prose or (odd and after_gap and sum(map(is_word, row)) > width / 2)
+        if any(is_numeric(row[j]) for j in numeric):
+            wordy = any(is_word(row[j]) for j in numeric)
+            prose = (remark and (odd or wordy)) or (odd and after_gap and wordy)
+        else:
+            prose = odd or alone or remark
         if not (prose or _SUMMARY.fullmatch(cell) or _is_rule(row)):
             break
         # A label that is in use above marks a row of data with empty cells.

@@ -26,13 +26,11 @@ from .cells import (
     mostly_numbers,
     shown,
 )
+from .plain_numbers import are_codes, cast, narrowed, occurs, read_plain
 
 DECIMALS = {"point": ".", "comma": ","}
 _WORD = {mark: word for word, mark in DECIMALS.items()}
 _OTHER = {".": ",", ",": "."}
-_PROBE = 64
-_USUAL_MISSING = pa.array(["NA", "N/A", "n/a", ".", "-", "?", "#N/A", "NULL"])
-_ONLY = {mark: re.compile(pattern) for mark, pattern in NUMBER.items()}
 
 
 @dataclass(eq=False)
@@ -62,10 +60,7 @@ def read_columns(
     A column of numbers with a few other cells stays text, with its numbers spelt plainly.
     """
     work = [_Column(name, texts) for name, texts in columns.items()]
-    for place, column in enumerate(work):
-        exact = None if typed is None else typed[place]
-        if not _read_quickly(column, exact):
-            _survey(column, exact)
+    _survey_all(work, typed, commas_likely=separator == ";" or decimal == ",")
 
     proofs = sum((column.proofs for column in work), Counter[str]())
     if decimal and proofs[_OTHER[decimal]] and not proofs[decimal]:
@@ -83,11 +78,12 @@ def read_columns(
     doubts: dict[str, list[_Column]] = {".": [], ",": []}
     commas = any("," in (column.doubt or "") for column in work)
     for column in work:
+        mark = "."
         if column.done is None:
             mark = _mark_for(column, decimal, proofs, separator, commas)
             column.done = _finish(column, mark)
-            if column.doubt and not decimal and (mark not in column.doubt or not proofs):
-                doubts[mark].append(column)
+        if column.doubt and not decimal and (mark not in column.doubt or not proofs):
+            doubts[mark].append(column)
     for mark, doubted in doubts.items():
         if doubted and (proofs or separator != ","):
             cell = doubted[0].doubt or ""
@@ -102,80 +98,27 @@ def read_columns(
     return frame, decimal or max(".,", key=lambda mark: proofs[mark]), notes
 
 
-def _read_quickly(column: _Column, exact: NDArray[np.bool_] | None) -> bool:
-    """The usual case, without regular expressions: plain numbers whose mark is not in doubt."""
-    texts = column.texts
-    if exact is not None and exact.sum() + texts.null_count < len(texts):
-        return False
-    probe = [cell for cell in texts.slice(0, _PROBE).to_pylist() if cell]
-    numbers = [cell.strip() for cell in probe if cell.strip().lower() not in MISSING]
-    valid = {mark: [bool(_ONLY[mark].match(cell)) for cell in numbers] for mark in ".,"}
-    mark = "." if all(valid["."]) else ","
-    if not all(valid[mark]):
-        return False
-    proofs = 0 if exact is not None else valid[_OTHER[mark]].count(False)
-    if not proofs and exact is None and _occurs(texts, "."):
-        return False
-    if mark == "," and _occurs(texts, "."):
-        return False
-
-    if any(cell != cell.strip() for cell in probe):
-        texts = pc.utf8_trim_whitespace(texts)
-    if mark == ",":
-        texts = _commas_to_points(texts)
-    values = _cast(texts) if len(numbers) == len(probe) else None
-    if values is None:
-        values = _cast(pc.if_else(pc.is_in(texts, _USUAL_MISSING), None, texts))
-    if values is None or (not proofs and exact is None and _are_codes(texts, values)):
-        return False
-    column.done = values if proofs else _narrowed(values)
-    column.proofs += Counter({mark: proofs})
-    return True
-
-
-def _chunks(texts: Any) -> list[Any]:
-    return [chunk for chunk in getattr(texts, "chunks", [texts]) if len(chunk)]
-
-
-def _occurs(texts: Any, mark: str) -> bool:
-    """Searches the bytes of a column at once, many times faster than cell by cell."""
-    for chunk in _chunks(texts):
-        _, offsets, data = chunk.buffers()
-        start, end = np.frombuffer(offsets, np.int32)[[chunk.offset, chunk.offset + len(chunk)]]
-        if end > start and mark.encode() in data.slice(start, end - start).to_pybytes():
-            return True
-    return False
-
-
-def _commas_to_points(texts: Any) -> Any:
-    chunks = []
-    for chunk in _chunks(texts):
-        nulls, offsets, data = chunk.buffers()
-        swapped = pa.py_buffer(data.to_pybytes().replace(b",", b".") if data else b"")
-        buffers = [nulls, offsets, swapped]
-        chunks.append(pa.Array.from_buffers(pa.string(), len(chunk), buffers, offset=chunk.offset))
-    return pa.chunked_array(chunks, pa.string())
-
-
-def _cast(texts: Any) -> NDArray[np.float64] | None:
-    try:
-        # Arrow rounds correctly; pandas' default parser can be a few units off in the last place.
-        return np.asarray(texts.cast(pa.float64()).to_numpy(zero_copy_only=False))
-    except pa.ArrowInvalid:
-        return None
-
-
-def _are_codes(texts: Any, values: NDArray[np.float64]) -> bool:
-    """Whether as numbers the cells would lose something: the zeros of 007, or a 17th digit."""
-    if (np.abs(values) >= 2**53).any():
-        return bool(matching(texts, "^[0-9]+$").sum() == len(texts) - texts.null_count)
-    padded = flags(pc.starts_with(texts, "0")) & flags(pc.greater(pc.binary_length(texts), 1))
-    return bool(padded.any() and not matching(texts, "[^0-9]").any())
-
-
-def _narrowed(values: NDArray[np.float64]) -> NDArray[Any]:
-    whole = (np.abs(values) < 2**53).all() and (values == np.floor(values)).all()
-    return values.astype(np.int64) if whole else values
+def _survey_all(
+    work: list[_Column], typed: list[NDArray[np.bool_]] | None, commas_likely: bool
+) -> None:
+    assumed = []
+    for place, column in enumerate(work):
+        exact = None if typed is None else typed[place]
+        stored = exact is not None and exact.sum() + column.texts.null_count == len(exact)
+        plain = read_plain(column.texts, bool(stored)) if stored or exact is None else None
+        if plain is None:
+            _survey(column, exact)
+            continue
+        column.done, column.doubt = plain.values, plain.doubt
+        if plain.proved and plain.mark:
+            column.proofs[plain.mark] = len(plain.values)
+        elif plain.mark:
+            assumed.append(column)
+    # A point was taken for a decimal point without proof. Any sign of commas reopens that.
+    if commas_likely or any(column.proofs[","] or "," in (column.doubt or "") for column in work):
+        for column in assumed:
+            column.done = None
+            _survey(column, None)
 
 
 def _survey(column: _Column, exact: NDArray[np.bool_] | None) -> None:
@@ -232,7 +175,7 @@ def _without_unit(values: Any, missing: NDArray[np.bool_], counts: Any) -> tuple
 def _mark_for(
     column: _Column, decimal: str | None, proofs: Counter[str], separator: str | None, commas: bool
 ) -> str:
-    if len(column.proofs) == 1 and not (decimal and column.doubt and column.proofs[decimal]):
+    if len(column.proofs) == 1:
         return next(iter(column.proofs))
     if decimal or column.doubt is None:
         return decimal or "."
@@ -259,12 +202,12 @@ def _finish(column: _Column, mark: str) -> Any:
         swapped = pc.replace_substring(pc.replace_substring(values, ".", ""), ",", ".")
         plain = pc.if_else(with_comma, swapped, plain)
     for gap in GAPS:
-        if _occurs(plain, gap):
+        if occurs(plain, gap):
             plain = pc.replace_substring(plain, gap, "")
     if number.sum() + values.null_count == len(values):
-        numbers = _cast(plain)
-        if numbers is not None and not _are_codes(plain, numbers):
-            return _narrowed(numbers[column.codes])
+        numbers = cast(plain)
+        if numbers is not None and not are_codes(plain, numbers):
+            return narrowed(numbers[column.codes])
     return _text_column(pc.if_else(number, plain, values), column.codes)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, listing
+from ..errors import InputError, listing, quoted
 from ..limits import limits
 from .decoding import check_encoding, decode
 from .delimited import SEPARATORS, split_text
@@ -95,6 +95,11 @@ def _read_grid(
     typed = None if grid.typed is None else [grid.typed[j][layout.rows] for j in layout.names]
     columns = dict(zip(names, texts, strict=True))
     frame, decimal, on_numbers = read_columns(columns, decimal, grid.separator, typed)
+    if grid.bare_na:
+        labels = frame.select_dtypes("str")
+        if gaps := [name for name, cells in labels.items() if (cells == "NA").any()]:
+            frame[gaps] = labels[gaps].mask(labels[gaps] == "NA")
+            on_numbers.append(f"NA without quotation marks was read as missing in {quoted(gaps)}.")
     return frame, decimal, layout.header, layout.notes + on_names + on_numbers
 
 

@@ -25,9 +25,14 @@ def check_shape(rows: int, columns: int) -> None:
     _check_extent(rows, limits().rows, columns, limits().file_columns)
 
 
+def raw_limits() -> tuple[int, int]:
+    """The most lines and cells in a line, with room for titles, blanks and stray separators."""
+    return 2 * limits().rows + 1000, limits().file_columns + 2
+
+
 def check_raw_shape(lines: int, columns: int) -> None:
-    """As `check_shape`, with room for titles, blank lines and a trailing separator."""
-    _check_extent(lines, 2 * limits().rows + 1000, columns, limits().file_columns + 2)
+    most_lines, most_columns = raw_limits()
+    _check_extent(lines, most_lines, columns, most_columns)
     check_unpacked_size(8 * lines * columns)
 
 

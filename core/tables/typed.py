@@ -1,6 +1,5 @@
 """Formats whose columns carry their own types: Parquet, Stata and SPSS."""
 
-import io
 from typing import Any
 
 import pandas as pd
@@ -8,6 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError, quoted
+from ..limits import limits
+from .native import damaged, run_native
 from .sizes import check_shape, check_unpacked_size
 
 
@@ -36,7 +37,7 @@ def read_parquet(data: bytes) -> pd.DataFrame:
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError):
-        raise _damaged("Parquet") from None
+        raise damaged("Parquet file") from None
     return frame.rename(columns={"__index_level_0__": "row name"})
 
 
@@ -49,22 +50,16 @@ def _expanded_size(column: Any) -> int:
 
 def read_labelled(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
     """A Stata or SPSS file, with value labels in place of their codes."""
-    import pyreadstat
-
-    read = pyreadstat.read_dta if kind == "stata" else pyreadstat.read_sav
-    try:
-        _, meta = read(io.BytesIO(data), metadataonly=True, encoding=encoding)
-        check_shape(meta.number_rows or 0, meta.number_columns or 0)
-        check_unpacked_size(8 * (meta.number_rows or 0) * (meta.number_columns or 0))
-        frame, meta = read(io.BytesIO(data), encoding=encoding)
-    except InputError:
-        raise
-    except Exception:
-        raise _damaged("Stata" if kind == "stata" else "SPSS") from None
-    return with_value_labels(frame, meta.variable_value_labels)
+    what = "Stata file" if kind == "stata" else "SPSS file"
+    most = limits().rows, limits().file_columns
+    answer = run_native("labelled", what, data, kind, encoding, *most)
+    check_shape(*answer["shape"])
+    if len({len(values) for values in answer["values"].values()}) > 1:
+        raise damaged(what)
+    return _with_value_labels(pd.DataFrame(answer["values"]), answer["labels"])
 
 
-def with_value_labels(
+def _with_value_labels(
     frame: pd.DataFrame, value_labels: dict[str, dict[Any, str]]
 ) -> tuple[pd.DataFrame, list[str]]:
     replaced, kept = [], []
@@ -88,7 +83,3 @@ def with_value_labels(
             "Exclude the rows whose codes mean missing."
         )
     return frame, notes
-
-
-def _damaged(kind: str) -> InputError:
-    return InputError(f"The {kind} file is damaged or cut short. Save it again, or as CSV.")

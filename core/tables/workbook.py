@@ -1,46 +1,44 @@
 """Excel and OpenDocument workbooks: one sheet as a grid of cells."""
 
-import datetime
-import io
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..errors import InputError, quoted
 from .grid import Grid
-from .sizes import check_raw_shape
+from .native import run_native
+from .sizes import check_raw_shape, raw_limits
 
 
 def read_sheet(data: bytes, sheet: str | None) -> tuple[Grid, str, tuple[str, ...], list[str]]:
-    """The grid, its sheet's name, all sheet names, and notes."""
-    import python_calamine as calamine
+    """The grid, its sheet's name, all sheet names, and notes. `sheet` is a name or a number."""
+    answer = run_native("sheet", "workbook", data, sheet, *raw_limits())
+    names, name = tuple(answer["names"]), answer["sheet"]
+    if name is None:
+        raise InputError(f"There is no sheet '{sheet}'. Choose {quoted(names, 30, 'or')}.")
+    check_raw_shape(*answer["shape"])
+    others = [other for other in names if other != name]
+    if "texts" not in answer:
+        choice = f"the sheet {quoted(others, 30, 'or')}" if sheet and others else "another file"
+        raise InputError(f"The sheet '{name}' is empty. Choose {choice}.")
 
-    try:
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = tuple(book.sheet_names)
-        if sheet is not None and sheet not in names:
-            raise InputError(f"There is no sheet '{sheet}'. Choose {quoted(names, 30, 'or')}.")
-        sheet = sheet or names[0]
-        rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-    except calamine.CalamineError:
-        raise InputError("The workbook is damaged. Save it again, or as CSV.") from None
-    if not rows:
-        raise InputError(f"The sheet '{sheet}' is empty.")
-    check_raw_shape(len(rows), len(rows[0]))
-    cells = list(zip(*rows, strict=True))
+    notes = []
+    if others and sheet is None:
+        notes.append(f"The sheet '{name}' was read; the workbook also has {quoted(others)}.")
+    if answer["merged"]:
+        notes.append("Labels in merged cells were repeated in each of their rows.")
+    height, width = answer["shape"]
     grid = Grid(
-        [pa.array([_as_text(cell) for cell in column], pa.string()) for column in cells],
-        np.arange(1, len(rows) + 1),
-        np.full(len(rows), len(cells)),
-        typed=[np.array([type(cell) in (int, float) for cell in column]) for column in cells],
+        [_cells(text) for text in answer["texts"]],
+        lines=answer["start"][0] + 1 + np.arange(height),
+        widths=np.full(height, width),
+        typed=[np.frombuffer(flags, dtype=bool) for flags in answer["typed"]],
     )
-    return grid, sheet, names, []
+    return grid, name, names, notes
 
 
-def _as_text(cell: Any) -> str | None:
-    if isinstance(cell, float):
-        return repr(cell).removesuffix(".0")
-    if isinstance(cell, datetime.timedelta):
-        return str(cell)
-    return str(cell) or None
+def _cells(text: bytes) -> Any:
+    cells = pc.split_pattern(pa.array([text], pa.string()), "\0").flatten()
+    return pc.if_else(pc.equal(cells, ""), None, cells)
