@@ -1,0 +1,49 @@
+"""Robust multivariate location. The names below are the public interface.
+
+They are imported on first use, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import BlindSpotWarning, InputError
+from .version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from .inference.groups import compare_groups
+    from .inference.one_sample import compare_to_point
+    from .inference.signal import detect_signal
+    from .location import estimate_location
+    from .scatter import estimate_scatter
+    from .tables.reader import read_table
+
+_MODULES = {
+    "compare_groups": ".inference.groups",
+    "compare_to_point": ".inference.one_sample",
+    "detect_signal": ".inference.signal",
+    "estimate_location": ".location",
+    "estimate_scatter": ".scatter",
+    "read_table": ".tables.reader",
+}
+
+__all__ = [
+    "BlindSpotWarning",
+    "InputError",
+    "__version__",
+    "compare_groups",
+    "compare_to_point",
+    "detect_signal",
+    "estimate_location",
+    "estimate_scatter",
+    "read_table",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

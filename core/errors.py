@@ -15,7 +15,7 @@ class InputError(ValueError):
 
 
 class BlindSpotWarning(UserWarning):
-    """A median test found nothing, but the sign test shows that the groups differ."""
+    """The chosen test can miss a large difference in data like these."""
 
 
 def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:

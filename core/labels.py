@@ -13,7 +13,7 @@ from .errors import InputError, listing, quoted
 
 @dataclass(frozen=True)
 class Labels:
-    """`codes[i]` is row i's place in `names`, or -1 for no label. Names are in order of first use."""
+    """`codes[i]` is row i's place in `names` (in order of first use), or -1 for no label."""
 
     codes: NDArray[np.intp]
     names: tuple[str, ...]

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 
 SERVE_VARIABLE = "MEDIANLAB_SERVE"
+FILE_VARIABLE = "MEDIANLAB_FILE"  # the file that the dashboard opens on
 MEGABYTE = 2**20
 
 

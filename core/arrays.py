@@ -1,0 +1,34 @@
+"""Array types, and the small matrix functions that every method needs."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[Any]
+
+
+def row_norms(rows: Floats) -> Floats:
+    return np.sqrt(np.einsum("...j,...j->...", rows, rows))
+
+
+def spatial_signs(rows: Floats) -> Floats:
+    """U(z) = z/‖z‖ for each row, with U(0) = 0."""
+    norms = row_norms(rows)
+    return rows / np.where(norms > 0, norms, 1.0)[..., None]
+
+
+def symmetric_power(matrix: Floats, power: float) -> Floats:
+    """A power of a well-conditioned positive definite matrix."""
+    values, vectors = np.linalg.eigh(matrix)
+    return (vectors * values**power) @ vectors.T
+
+
+def column_medians(rows: Floats) -> Floats:
+    """np.median along the rows, which has less overhead by sorting when they are few."""
+    n = len(rows)
+    if n > 2_000:
+        return np.array([np.median(column) for column in rows.T])
+    ordered = np.sort(rows, axis=0)
+    return ordered[(n - 1) // 2] / 2 + ordered[n // 2] / 2

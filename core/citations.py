@@ -1,0 +1,55 @@
+"""The sources of the methods."""
+
+RUBLIK = (
+    "Rublík, F. and Somorčík, J. Affine-equivariant spatial median and its use in the multivariate "
+    "multi-sample location problem. Australian & New Zealand Journal of Statistics."
+)
+SOMORCIK = (
+    "Somorčík, J. (2006). Tests using spatial median. Austrian Journal of Statistics 35, 331–338."
+)
+CHAKRABORTY = (
+    "Chakraborty, B. and Chaudhuri, P. (1996). On a transformation and re-transformation technique "
+    "for constructing an affine equivariant multivariate median. Proceedings of the American "
+    "Mathematical Society 124."
+)
+HOSSJER = (
+    "Hössjer, O. and Croux, C. (1995). Generalizing univariate signed rank statistics for testing "
+    "and estimating a multivariate location parameter. Journal of Nonparametric Statistics 4, "
+    "293–308."
+)
+SEN = (
+    "Sen, P. K., Jurečková, J. and Picek, J. Affine equivariant rank-weighted L-estimation of "
+    "multivariate location."
+)
+SEN_1964 = (
+    "Sen, P. K. (1964). On some properties of rank-weighted means. Journal of the Indian Society "
+    "of Agricultural Statistics 16, 51–61."
+)
+DUMBGEN = (
+    "Dümbgen, L. (1998). On Tyler's M-functional of scatter in high dimension. Annals of the "
+    "Institute of Statistical Mathematics 50, 471–491."
+)
+HETTMANSPERGER_RANDLES = (
+    "Hettmansperger, T. P. and Randles, R. H. (2002). A practical affine equivariant multivariate "
+    "median. Biometrika 89, 851–860."
+)
+HETTMANSPERGER_OJA = (
+    "Hettmansperger, T. P., Möttönen, J. and Oja, H. (1998). Affine invariant multivariate rank "
+    "tests for several samples. Statistica Sinica 8, 785–800."
+)
+VARDI = (
+    "Vardi, Y. and Zhang, C.-H. (2000). The multivariate L1-median and associated data depth. "
+    "Proceedings of the National Academy of Sciences 97, 1423–1426."
+)
+OJA = "Oja, H. (2010). Multivariate Nonparametric Methods with R. Springer."
+UM_RANDLES = (
+    "Um, Y. and Randles, R. H. (1998). Nonparametric tests for the multivariate multisample "
+    "location problem. Statistica Sinica 8, 801–812."
+)
+ROUSSEEUW = (
+    "Rousseeuw, P. J. and Leroy, A. M. (1987). Robust Regression and Outlier Detection. Wiley."
+)
+JOHNSON = (
+    "Johnson, R. A. and Wichern, D. W. (1988). Applied Multivariate Statistical Analysis. "
+    "Prentice Hall."
+)

@@ -1,0 +1,43 @@
+"""The `medianlab` command."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from .commands import compare, dashboard, estimate, one_sample, studies
+from .errors import InputError
+from .version import VERSION
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for module in (dashboard, compare, estimate, one_sample, studies):
+    app.add_typer(module.commands)
+
+
+@app.callback(invoke_without_command=True)
+def medianlab(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Robust multivariate location. Without a command, opens the dashboard."""
+    if version:
+        print(VERSION)
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        dashboard.open_dashboard()
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for output in (sys.stdout, sys.stderr):
+        if isinstance(output, io.TextIOWrapper):  # a Windows console may lack a label's letters
+            output.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="medianlab")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

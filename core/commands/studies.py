@@ -1,0 +1,5 @@
+"""`medianlab simulate` and `medianlab reproduce`."""
+
+import typer
+
+commands = typer.Typer()

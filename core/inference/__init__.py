@@ -1,0 +1,1 @@
+"""Tests, and the one resampling engine behind them."""

@@ -1,0 +1,54 @@
+"""Hotelling's one-sample T²."""
+
+import numpy as np
+from scipy import special
+
+from .. import citations
+from ..arrays import Floats
+from ..cloud import Cloud
+from ..methods import AFFINE
+from ..scatter.covariance import covariance_whitening
+from ..work import Work
+from .lawley_hotelling import LEAST_WITHIN
+from .record import PointTest
+from .resampling import Prepared
+from .schemes import Scheme, SignFlips
+
+
+def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
+    n, d = cloud.n, cloud.d
+    whitening, notes = covariance_whitening(cloud, "Hotelling's test")
+    shift = whitening.apply(point)
+    value = n * float(shift @ shift)
+    # Flips leave the sums of squares about the null point alone, so whiten by those.
+    scores = np.linalg.qr((cloud.values - point) @ whitening.forward)[0]
+
+    def resample(flips: Floats) -> Floats:
+        share = np.sum(np.einsum("bi,ij->bj", flips, scores) ** 2, axis=1) / n
+        return (n - 1) * share / np.maximum(1 - share, LEAST_WITHIN)
+
+    f = value * (n - d) / (d * (n - 1))
+    prepared = Prepared(
+        value,
+        d,
+        float(special.fdtrc(d, n - d, f)),
+        resample,
+        1e-8 * n * d,
+        ceiling=0.5 * (n - 1) / LEAST_WITHIN,
+        notes=notes,
+        details={"null": point, "mean": whitening.origin, "f_statistic": f, "f_df": (d, n - d)},
+    )
+    return prepared, SignFlips(n)
+
+
+HOTELLING = PointTest(
+    key="hotelling",
+    label="Hotelling's T²",
+    summary="The classical test of the mean. Exact for normal data; one outlier can mask a shift.",
+    citation=citations.JOHNSON,
+    invariances=AFFINE,
+    cost=lambda n, d: 3e-4 + 1e-7 * n * d,
+    robust=False,
+    prepare=prepare,
+    resample_cost=lambda scatter, n, d: 1e-8 * n * d,
+)

@@ -1,0 +1,25 @@
+"""What a test declares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ..methods import Method
+from .resampling import Prepared
+from .schemes import Scheme
+
+
+@dataclass(frozen=True, kw_only=True)
+class GroupTest(Method):
+    prepare: Callable[
+        ..., Prepared
+    ]  # (cloud, relabellings, scatter result or None, work, **options)
+    resample_cost: Callable[[int, int], float]  # rough seconds for one permutation, from n and d
+    misses_distant_groups: bool = False
+    block_centre: tuple[str, str | None] = ("affine-median", "dumbgen")  # estimator and scatter
+
+
+@dataclass(frozen=True, kw_only=True)
+class PointTest(Method):
+    prepare: Callable[..., tuple[Prepared, Scheme]]  # (cloud, point, scatter, work, **options)
+    resample_cost: Callable[[Any, int, int], float]  # from the scatter, n and d

@@ -1,0 +1,142 @@
+"""Location estimators: where is the centre of a cloud?"""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..cloud import Cloud, as_cloud
+from ..errors import InputError
+from ..limits import limits
+from ..methods import MethodTable
+from ..results import LocationResult
+from ..scatter import resolve_scatter, scatter_cost, scatter_for
+from ..work import Progress, Seed, Work, whole_number
+from . import (
+    affine_median,
+    baselines,
+    rank_weighted,
+    scatter_centres,
+    signed_rank,
+    spatial_median,
+    tr_median,
+)
+from .record import LocationFit, LocationMethod
+
+LOCATIONS: MethodTable[LocationMethod] = MethodTable(
+    "location estimator",
+    affine_median.METHOD,
+    spatial_median.METHOD,
+    baselines.MEAN,
+    baselines.COORDINATE_MEDIAN,
+    tr_median.METHOD,
+    signed_rank.METHOD,
+    rank_weighted.METHOD,
+    rank_weighted.SEN_MEAN,
+    scatter_centres.S,
+    scatter_centres.MCD,
+)
+
+
+def estimate_location(
+    x: Any,
+    method: str = "affine-median",
+    *,
+    scatter: Any = None,
+    n_bootstrap: int = 0,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> LocationResult:
+    """Estimate the centre of the rows of `x`, an array or a DataFrame.
+
+    `.covariance` is the method's large-sample formula, or None where it has none. With
+    `n_bootstrap` it is the covariance over so many resamples, each estimated afresh.
+    """
+    record = LOCATIONS[method]
+    settings, scatter = record.settings(options), scatter_for(record, scatter)
+    n_bootstrap = whole_number(n_bootstrap, "n_bootstrap", 0, limits().resamples)
+    work = Work.checked(rng, workers, progress, n_bootstrap)
+    cloud = as_cloud(x)
+
+    first = work.part(0, 1 / (n_bootstrap + 1))
+    fit, scatter_key = _fit(cloud, record, scatter, first, settings)
+    if n_bootstrap:
+        rest = work.part(1 / (n_bootstrap + 1), 1)
+        fit = _bootstrapped(fit, cloud, record, scatter, rest, settings, n_bootstrap)
+    work.report(1)
+    return LocationResult(
+        method=record.key,
+        location=fit.location,
+        covariance=fit.covariance,
+        path=fit.location[None] if fit.path is None else fit.path,
+        converged=bool(fit.converged),
+        n_iter=fit.n_iter,
+        n=cloud.n,
+        columns=cloud.columns,
+        scatter=scatter_key,
+        options=settings,
+        n_bootstrap=n_bootstrap,
+        details=fit.details,
+        row_details=fit.row_details,
+        notes=cloud.notes + fit.notes,
+    )
+
+
+def location_cost(method: str, scatter: Any, n: int, d: int) -> float:
+    """Rough seconds on one core for one estimate."""
+    record = LOCATIONS[method]
+    return record.cost(n, d) + scatter_cost(scatter_for(record, scatter), n, d)
+
+
+def _fit(
+    cloud: Cloud, record: LocationMethod, scatter: Any, work: Work, settings: dict[str, Any]
+) -> tuple[LocationFit, str | None]:
+    if scatter is None:
+        return record.fit(cloud, None, work, **settings), None
+    share = 1 - record.cost(cloud.n, cloud.d) / location_cost(record.key, scatter, cloud.n, cloud.d)
+    shape = resolve_scatter(cloud, scatter, work.part(0, share))
+    fit = record.fit(cloud, shape, work.part(share, 1), **settings)
+    converged, notes = fit.converged and shape.converged, shape.notes + fit.notes
+    return dataclasses.replace(fit, converged=converged, notes=notes), shape.method
+
+
+def _bootstrapped(
+    fit: LocationFit,
+    cloud: Cloud,
+    record: LocationMethod,
+    scatter: Any,
+    work: Work,
+    settings: dict[str, Any],
+    count: int,
+) -> LocationFit:
+    if count < 2:
+        raise InputError("n_bootstrap must be 0, or at least 2 to give a covariance.")
+    # Rows that an option names keep their place in every resample.
+    named = fit.row_details["basis_rows"] if settings.get("basis") is not None else []
+    estimates: list[Floats] = []
+    failures, reason = 0, ""
+    for index in range(count):
+        rows = np.random.default_rng([work.seed, index]).integers(cloud.n, size=cloud.n)
+        rows[named] = named
+        step = work.part(index / count, (index + 1) / count)
+        resample = cloud.with_values(cloud.values[rows])
+        try:
+            estimates.append(_fit(resample, record, scatter, step, settings)[0].location)
+        except InputError as error:
+            failures, reason = failures + 1, str(error)
+        step.report(1)
+    if len(estimates) < max(2, count / 2):
+        raise InputError(
+            f"The bootstrap failed in {failures:,} of {count:,} resamples, which repeat rows. Use "
+            f"more rows, or no bootstrap. In the last of them: {reason}"
+        )
+    notes = fit.notes
+    if failures:
+        notes += (
+            f"{failures:,} of {count:,} bootstrap resamples had no estimate and were left out.",
+        )
+    covariance = np.atleast_2d(np.cov(np.array(estimates) - fit.location, rowvar=False))
+    return dataclasses.replace(fit, covariance=covariance, notes=notes)

@@ -1,0 +1,123 @@
+"""The spatial median, which minimises the sum of distances, and its large-sample covariance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import citations
+from ..arrays import Floats, row_norms
+from ..cloud import Cloud
+from ..medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
+from ..methods import RIGID, iteration_options, stopped_early
+from ..scatter import identity
+from ..whitening import Whitening
+from ..work import Work
+from .record import LocationFit, LocationMethod, half
+
+MEDIAN_OPTIONS = iteration_options(TOL, MAX_ITER)
+
+
+@dataclass(frozen=True)
+class WhitenedMedian:
+    """A cloud's whitened rows, their spatial median, and the sums of signs about it."""
+
+    rows: Floats
+    median: Median
+    sums: SignSums
+
+    def precision_root(self, spherical: bool = False) -> Floats | None:
+        """R with RR' = D₁D₂⁻¹D₁, the inverse of B in whitened units (Rublík–Somorčík, (10)).
+
+        None where the rows lie on one line, or so nearly that D₂ cannot be inverted.
+        """
+        n, d = self.rows.shape
+        spread = np.sqrt(self.sums.outer.diagonal())
+        if d == 1 or spread.min() == 0:
+            return None
+        correlation = self.sums.outer / spread / spread[:, None]
+        if np.linalg.eigvalsh(correlation)[0] < 1e-12:
+            return None
+        d1 = self.sums.hessian / n
+        if spherical:
+            return d1 * math.sqrt(d)
+        return np.linalg.solve(np.linalg.cholesky(correlation), d1 / spread[:, None]).T * n**0.5
+
+    def notes(self, cloud: Cloud) -> tuple[str, ...]:
+        """On rows that distort D₁, which averages 1/distance."""
+        notes = []
+        if self.sums.on_point > 1:
+            notes.append(
+                f"{self.sums.on_point:,} rows sit exactly on the median and add nothing to its "
+                "covariance, so large-sample results are unreliable."
+            )
+        if cloud.n >= 8 and self.sums.largest_weight > self.sums.weighted.trace() / 2:
+            distances = row_norms(self.rows - self.median.point)
+            row = np.argmin(np.abs(distances * self.sums.largest_weight - 1))
+            notes.append(
+                f"The median's covariance is dominated by {cloud.name_rows([int(row)])}, which "
+                "lies very near it, so large-sample results are too optimistic."
+            )
+        return tuple(notes)
+
+
+def whitened_median(
+    cloud: Cloud, whitening: Whitening, work: Work, tol: float = TOL, max_iter: int = MAX_ITER
+) -> WhitenedMedian:
+    def compute() -> WhitenedMedian:
+        rows = whitening.apply(cloud.values)
+        median = find_median(rows, None, work, tol, max_iter)
+        return WhitenedMedian(rows, median, median.sums or sign_sums(rows, median.point, work))
+
+    key = ("median", whitening.origin.tobytes(), whitening.forward.tobytes(), tol, max_iter)
+    return cloud.remembered(key, compute)
+
+
+def scaled_covariance(root: Floats, whitening: Whitening) -> Floats:
+    """B in the data's units, from the root of its inverse in whitened units."""
+    balance = row_norms(root)
+    factor = np.linalg.solve(root / balance[:, None], whitening.backward / balance[:, None])
+    return factor.T @ factor
+
+
+def median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> LocationFit:
+    path = whitening.restore(found.median.path)
+    steps = len(path) - 1
+    if found.sums.on_point:  # the row itself, not its image after two roundings
+        path[-1] = cloud.values[np.argmin(row_norms(found.rows - found.median.point))]
+    root = found.precision_root()
+    covariance = None if root is None else scaled_covariance(root, whitening) / cloud.n
+    notes = () if root is None else found.notes(cloud)
+    if not found.median.converged:
+        notes += (stopped_early("The spatial median", steps),)
+    return LocationFit(path[-1], covariance, path, found.median.converged, steps, notes)
+
+
+def fit(cloud: Cloud, scatter: None, work: Work, *, tol: float, max_iter: int) -> LocationFit:
+    whitening = identity.fit(cloud, work).whitening
+    spread = cloud.scale.max()
+    if cloud.n > 100_000 and 1e-9 < spread < 1e9 and np.abs(cloud.centre).max() < 1e3 * spread:
+        # Numbers of ordinary size need no centred copy, which would cost as much as the median.
+        whitening = Whitening(np.zeros(cloud.d), np.eye(cloud.d), np.eye(cloud.d))
+        median = find_median(cloud.values, None, work, tol, max_iter)
+        sums = median.sums or sign_sums(cloud.values, median.point, work)
+        return median_fit(cloud, whitening, WhitenedMedian(cloud.values, median, sums))
+    return median_fit(cloud, whitening, whitened_median(cloud, whitening, work, tol, max_iter))
+
+
+def median_cost(n: int, d: int) -> float:
+    return 3e-4 + n * (2e-8 * d + 1e-9 * d * d)
+
+
+METHOD = LocationMethod(
+    key="spatial-median",
+    label="Spatial median",
+    summary="The point with the least total distance to the rows. It depends on the units.",
+    citation=citations.VARDI,
+    invariances=RIGID,
+    cost=median_cost,
+    options=MEDIAN_OPTIONS,
+    fit=fit,
+    breakdown=half,
+    needs_full_rank=False,
+)

@@ -1,0 +1,165 @@
+"""What the public functions return."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .arrays import Floats
+from .whitening import Whitening
+
+_NOT_EXPORTED = {"export": False}
+
+
+def format_p(p: float) -> str:
+    """Two significant digits at least, and never a bare 0."""
+    if p < 1e-4:
+        return f"{p:.0e}" if p > 1e-300 else "< 1e-300"
+    return f"{p:.3f}" if p >= 0.00995 else f"{p:.4f}"
+
+
+def p_equals(p: float) -> str:
+    text = format_p(p)
+    return f"p {text}" if text.startswith("<") else f"p = {text}"
+
+
+def format_statistic(value: float) -> str:
+    return f"{value:,.2f}" if value < 1e7 else f"{value:.3g}"
+
+
+def plain(value: Any) -> Any:
+    """A result, or any part of one, as JSON values. What does not apply is None."""
+    if dataclasses.is_dataclass(value):
+        fields = [f for f in dataclasses.fields(value) if f.metadata.get("export", True)]
+        return {f.name: plain(getattr(value, f.name)) for f in fields}
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or value is pd.NA:
+        return None
+    return value if isinstance(value, str | int) else getattr(value, "__name__", str(value))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    notes: tuple[str, ...] = ()
+
+    def _lines(self) -> list[str]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._lines(), *(f"Note: {note}" for note in self.notes)])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ScatterResult(Result):
+    """A scatter matrix. A shape (`has_size` is False) has trace d."""
+
+    method: str
+    matrix: Floats
+    has_size: bool
+    centre: Floats | None  # where the estimator has its own
+    converged: bool
+    n_iter: int
+    n: int
+    columns: tuple[str, ...]
+    whitening: Whitening = field(metadata=_NOT_EXPORTED)
+
+    def _lines(self) -> list[str]:
+        table = pd.DataFrame(self.matrix, index=self.columns, columns=self.columns)
+        return [f"Scatter ({self.method}) of {self.n:,} rows", table.to_string(float_format="%.6g")]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LocationResult(Result):
+    """An estimate of the centre. `path` has a row for the start and for each step."""
+
+    method: str
+    location: Floats
+    covariance: Floats | None
+    path: Floats
+    converged: bool
+    n_iter: int
+    n: int
+    columns: tuple[str, ...]
+    scatter: str | None
+    options: dict[str, Any]
+    n_bootstrap: int
+    details: dict[str, Any]  # the method's own quantities
+    row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)  # those with a value for each row
+
+    def _lines(self) -> list[str]:
+        table = pd.DataFrame({"location": self.location}, index=self.columns)
+        if self.covariance is not None:
+            table["standard error"] = np.sqrt(np.diag(self.covariance))
+        scatter = f" with {self.scatter} scatter" if self.scatter else ""
+        return [f"{self.method}{scatter}, {self.n:,} rows", table.to_string(float_format="%.6g")]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TestResult(Result):
+    """A test. `pvalue` comes from resampling, or without resamples from the large-sample law."""
+
+    __test__ = False  # not a class for pytest to collect
+
+    method: str
+    statistic: float
+    df: int
+    pvalue: float
+    pvalue_asymptotic: float | None
+    null_distribution: Floats = field(metadata=_NOT_EXPORTED)
+    n: int
+    n_resamples: int  # as many as were evaluated
+    resampling: str | None  # "permutation", "sign-flip" or "spherical"
+    exact: bool  # every possible resample was evaluated
+    pvalue_interval: tuple[float, float] | None  # 95% for the Monte Carlo error
+    pvalue_min: float | None  # the smallest that this resampling can give
+    seed: int
+    columns: tuple[str, ...]
+    scatter: str | None
+    options: dict[str, Any]
+    converged: bool
+    details: dict[str, Any]
+    row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)
+    groups: tuple[str, ...] | None = None
+    group_sizes: tuple[int, ...] | None = None
+    blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
+
+    def _lines(self) -> list[str]:
+        scatter = f" with {self.scatter} scatter" if self.scatter else ""
+        groups = f" in {len(self.groups)} groups" if self.groups else ""
+        value = format_statistic(self.statistic)
+        lines = [f"{self.method}{scatter} = {value}, df = {self.df}, {self.n:,} rows{groups}"]
+        if self.exact:
+            lines.append(f"exact {p_equals(self.pvalue)} (all {self.n_resamples:,} resamples)")
+        elif self.pvalue_interval:
+            low, high = map(format_p, self.pvalue_interval)
+            lines.append(
+                f"{self.resampling} {p_equals(self.pvalue)} "
+                f"({self.n_resamples:,} resamples; Monte Carlo interval {low} to {high})"
+            )
+        if self.pvalue_asymptotic is not None:
+            lines.append(f"large-sample {p_equals(self.pvalue_asymptotic)}")
+        return lines
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TableResult(Result):
+    """A tidy table."""
+
+    title: str
+    table: pd.DataFrame
+
+    def _lines(self) -> list[str]:
+        return [self.title, self.table.to_string(index=False, float_format="%.4g", na_rep="")]

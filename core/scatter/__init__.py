@@ -1,0 +1,129 @@
+"""Scatter estimators: the shape of a cloud, and the whitening that makes it round."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..cloud import Cloud, as_cloud
+from ..errors import InputError, quoted
+from ..methods import MethodTable
+from ..results import ScatterResult
+from ..whitening import Whitening
+from ..work import Progress, Seed, Work
+from . import covariance, dumbgen, identity, mcd, s_estimator, tyler
+from .record import ScatterFit, ScatterMethod
+
+SCATTERS: MethodTable[ScatterMethod] = MethodTable(
+    "scatter",
+    dumbgen.METHOD,
+    tyler.METHOD,
+    covariance.METHOD,
+    s_estimator.METHOD,
+    mcd.METHOD,
+    identity.METHOD,
+)
+GIVEN = "given"
+
+
+def estimate_scatter(
+    x: Any,
+    method: str = "dumbgen",
+    *,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> ScatterResult:
+    """Estimate the scatter matrix of the rows of `x`, an array or a DataFrame."""
+    work = Work.checked(rng, workers, progress)
+    record, cloud = SCATTERS[method], as_cloud(x)
+    result = fit_scatter(cloud, record, work, **options)
+    work.report(1)
+    return dataclasses.replace(result, notes=cloud.notes + result.notes)
+
+
+def fit_scatter(cloud: Cloud, record: ScatterMethod, work: Work, **options: Any) -> ScatterResult:
+    settings = record.settings(options)
+    return cloud.remembered(
+        ("scatter", record.key, work.seed, *settings.values()),
+        lambda: scatter_result(cloud, record, record.fit(cloud, work, **settings)),
+    )
+
+
+def scatter_result(cloud: Cloud, record: ScatterMethod, fit: ScatterFit) -> ScatterResult:
+    matrix = fit.whitening.matrix
+    return ScatterResult(
+        method=record.key,
+        matrix=matrix if record.has_size else matrix / (matrix.trace() / cloud.d),
+        has_size=record.has_size,
+        centre=fit.centre,
+        converged=fit.converged,
+        n_iter=fit.n_iter,
+        n=cloud.n,
+        columns=cloud.columns,
+        whitening=fit.whitening,
+        notes=fit.notes,
+    )
+
+
+def resolve_scatter(cloud: Cloud, scatter: Any, work: Work) -> ScatterResult:
+    """From a key, a scatter result or a matrix, with its whitening set about this cloud.
+
+    Estimators use seed 0 here, so that a statistic does not change with the resampling seed.
+    """
+    if isinstance(scatter, str):
+        return fit_scatter(cloud, SCATTERS[scatter], dataclasses.replace(work, seed=0))
+    if not isinstance(scatter, ScatterResult):
+        return _given_matrix(cloud, scatter)
+    reordered = scatter.columns != cloud.columns and set(scatter.columns) == set(cloud.columns)
+    if len(scatter.columns) != cloud.d or reordered:
+        raise InputError(
+            f"The scatter is of {quoted(scatter.columns)}, but the data have "
+            f"{quoted(cloud.columns)}. Estimate it from the same columns, in the same order."
+        )
+    return dataclasses.replace(scatter, whitening=scatter.whitening.about(cloud.centre))
+
+
+def scatter_for(method: Any, scatter: Any) -> Any:
+    """What a method record is to whiten with: the caller's choice, its own, or None."""
+    if method.default_scatter is not None:
+        return method.default_scatter if scatter is None else scatter
+    if scatter is not None:
+        raise InputError(f"{method.key} takes no scatter. Leave the scatter out.")
+    return None
+
+
+def scatter_cost(scatter: Any, n: int, d: int) -> float:
+    return SCATTERS[scatter].cost(n, d) if isinstance(scatter, str) else 0.0
+
+
+def _given_matrix(cloud: Cloud, given: Any) -> ScatterResult:
+    d = cloud.d
+    problem = InputError(
+        f"scatter must be one of {quoted(SCATTERS.keys(), last='or')}, a scatter result, or a "
+        f"symmetric positive definite {d} × {d} matrix."
+    )
+    try:
+        matrix = np.array(given, dtype=float, ndmin=2)
+        if matrix.shape != (d, d) or not np.isfinite(matrix).all() or matrix.diagonal().min() <= 0:
+            raise problem
+        spread = np.sqrt(matrix.diagonal())
+        correlation = matrix / spread / spread[:, None]
+        root = np.linalg.cholesky(correlation).T
+    except (TypeError, ValueError):
+        raise problem from None
+    if np.abs(correlation - correlation.T).max() > 1e-8 or root.diagonal().min() < 1e-7:
+        raise problem
+    spread *= np.max(cloud.unit / spread)  # the size of the data, whatever that of the matrix
+    return ScatterResult(
+        method=GIVEN,
+        matrix=matrix,
+        has_size=False,
+        centre=None,
+        converged=True,
+        n_iter=0,
+        n=cloud.n,
+        columns=cloud.columns,
+        whitening=Whitening(cloud.centre, np.linalg.inv(root) / spread[:, None], root * spread),
+    )

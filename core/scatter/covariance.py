@@ -1,0 +1,56 @@
+"""The sample covariance matrix, with divisor n − 1."""
+
+import numpy as np
+
+from .. import citations
+from ..arrays import Floats
+from ..cloud import Cloud
+from ..methods import AFFINE
+from ..whitening import Whitening
+from ..work import Work
+from .record import ScatterFit, ScatterMethod
+
+
+def moment_whitening(rows: Floats, divisor: float) -> Floats:
+    """The matrix that makes rows'·rows/divisor the identity. By QR, which keeps all the digits."""
+    return np.linalg.inv(np.linalg.qr(rows, mode="r")) * np.sqrt(divisor)
+
+
+def covariance_whitening(cloud: Cloud, what: str) -> tuple[Whitening, tuple[str, ...]]:
+    """The whitening about the mean, and notes on wild rows, for a method called `what`."""
+    cloud.require_full_rank(what)
+    notes = cloud.wild_row_notes(what)
+
+    def whitening() -> Whitening:
+        mean = cloud.standardised.mean(axis=0)
+        forward = moment_whitening(cloud.standardised - mean, cloud.n - 1)
+        return Whitening.from_standardised(cloud, forward).about(cloud.centre + mean * cloud.unit)
+
+    return cloud.remembered("covariance whitening", whitening), notes
+
+
+def fit(cloud: Cloud, work: Work) -> ScatterFit:
+    whitening, notes = covariance_whitening(cloud, "The classical scatter")
+    return ScatterFit(whitening, whitening.origin, notes=notes)
+
+
+def whiten_copies(copies: Floats) -> Floats:
+    centred = copies - copies.mean(axis=1, keepdims=True)
+    values, vectors = np.linalg.eigh(centred.transpose(0, 2, 1) @ centred)
+    values[values[:, 0] < 1e-6 * values[:, -1]] = np.nan
+    return copies @ (vectors / np.sqrt(values)[:, None, :])
+
+
+METHOD = ScatterMethod(
+    key="covariance",
+    label="Covariance",
+    summary="The classical covariance matrix. One outlier can distort it.",
+    citation=citations.JOHNSON,
+    invariances=AFFINE,
+    cost=lambda n, d: 1e-6 + 2e-8 * n * d,
+    robust=False,
+    fit=fit,
+    breakdown=lambda n, d: 1 / n,
+    has_size=True,
+    whiten_copies=whiten_copies,
+)

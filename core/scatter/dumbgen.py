@@ -1,0 +1,124 @@
+"""Dümbgen's shape: Tyler's shape of all pairwise differences, so that it needs no centre."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from .. import citations
+from ..arrays import Floats
+from ..cloud import Cloud
+from ..errors import InputError
+from ..kernel import kernel
+from ..methods import AFFINE, stopped_early
+from ..whitening import Whitening
+from ..work import Work
+from .pairs import MOST_ROWS_FOR_ALL_PAIRS, add_pair_sums, pair_seconds, pair_sums
+from .record import ScatterFit, ScatterMethod
+from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, shape_step
+
+NAME = "Dümbgen's shape"
+PARTNERS = 64
+
+
+def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
+    cloud.require_full_rank(NAME)
+    notes = []
+    if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
+        shape = _iterate(cloud, work, PARTNERS, tol, max_iter)
+        notes.append(
+            f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
+            "random others instead of all."
+        )
+    else:
+        start = None
+        if cloud.n > 400:  # a few partners bring it close at a fraction of the cost
+            with contextlib.suppress(InputError):
+                rough = _iterate(cloud, work.part(0, 0), 16, 1e-2, 40)
+                start = rough.forward if rough.converged else None
+        shape = _iterate(cloud, work, 0, tol, max_iter, start)
+    if not shape.converged:
+        notes.append(stopped_early(NAME, shape.n_iter))
+    whitening = Whitening.from_standardised(cloud, shape.forward)
+    return ScatterFit(whitening, None, shape.converged, shape.n_iter, tuple(notes))
+
+
+def _iterate(
+    cloud: Cloud, work: Work, partners: int, tol: float, max_iter: int, start: Floats | None = None
+) -> Shape:
+    """With `partners`, each row is paired with its neighbours in a shuffled ring of the rows."""
+    rows, reach = cloud.standardised, partners // 2
+    if partners:
+        rows = rows[np.random.default_rng(work.seed).permutation(cloud.n)]
+        rows = np.concatenate([rows[-reach:], rows, rows[:reach]])
+
+    def moment(forward: Floats, step: Work) -> Floats:
+        ring = rows @ forward
+        own = ring[reach : reach + cloud.n]
+        # Σ w (xᵢ − xⱼ)(xᵢ − xⱼ)' = 2 Σ xᵢ (Σⱼ w (xᵢ − xⱼ))': d products a pair, not d².
+        return own.T @ pair_sums(own, ring, step, squared=True, window=partners and partners + 1)
+
+    stretch = (cloud.d + 2) / cloud.d
+    return iterate_shape(
+        cloud, moment, NAME, work, stretch=stretch, tol=tol, max_iter=max_iter, start=start
+    )
+
+
+@kernel
+def _whiten_copies(copies: Floats, whitened: Floats) -> None:
+    count, n, d = copies.shape
+    forward, moment = np.empty((d, d)), np.empty((d, d))
+    columns, sums = np.empty((d, n)), np.empty((n, d))
+    for b in range(count):
+        rows = whitened[b]
+        for j in range(d):
+            for k in range(d):
+                forward[j, k] = j == k
+        for _ in range(MAX_ITER):
+            for i in range(n):
+                for k in range(d):
+                    value = 0.0
+                    for j in range(d):
+                        value += copies[b, i, j] * forward[j, k]
+                    rows[i, k] = columns[k, i] = value
+            add_pair_sums(rows, columns, 0, 0, True, sums)
+            for j in range(d):
+                for k in range(d):
+                    moment[j, k] = 0.0
+                    for i in range(n):
+                        moment[j, k] += rows[i, j] * sums[i, k]
+            error = shape_step(moment, forward, min(1.5, (d + 2) / d))
+            if not TOL / 10 < error < math.inf:
+                break
+        if not error <= TOL:
+            rows[0, 0] = math.nan
+
+
+def whiten_copies(copies: Floats) -> Floats:
+    """Each copy under its own shape; a copy without one gets a NaN."""
+    whitened = np.empty(copies.shape)
+    if copies.shape[1] > MOST_ROWS_FOR_ALL_PAIRS:
+        whitened.fill(np.nan)
+    else:
+        _whiten_copies(copies, whitened)
+    return whitened
+
+
+def _cost(n: int, d: int) -> float:
+    pairs = n * n if n <= MOST_ROWS_FOR_ALL_PAIRS else 3 * n * PARTNERS
+    return 15 * (pair_seconds(pairs, d) + 1e-8 * n * d)
+
+
+METHOD = ScatterMethod(
+    key="dumbgen",
+    label="Dümbgen",
+    summary="Robust shape from the directions between all pairs of rows.",
+    citation=citations.DUMBGEN,
+    invariances=AFFINE,
+    cost=_cost,
+    options=SHAPE_OPTIONS,
+    fit=fit,
+    breakdown=lambda n, d: 1 - math.sqrt(1 - 1 / d),
+    has_size=False,
+    whiten_copies=whiten_copies,
+)

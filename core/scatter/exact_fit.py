@@ -1,0 +1,86 @@
+"""What the high-breakdown estimators share: a well-conditioned start, and the search for a plane
+that holds so many rows that the estimate would be flat."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats, Integers, row_norms, spatial_signs
+from ..cloud import Cloud, involved_columns
+from ..errors import InputError, quoted
+from ..kernel import kernel
+from ..small_matrices import plane_normal
+from ..subsets import all_subsets, random_subsets
+from .covariance import moment_whitening
+
+_PLANES = 600
+_ROWS_TRIED = 500
+
+
+def rough_whitening(cloud: Cloud) -> Floats:
+    """One robust step towards a round cloud. It conditions the numbers, and decides nothing."""
+    return moment_whitening(spatial_signs(cloud.standardised), cloud.n / cloud.d)
+
+
+@kernel
+def _fullest_plane(rows: Floats, subsets: Integers, resolution: float, normal: Floats) -> int:
+    n, d = rows.shape
+    room = np.empty((d, d))
+    best = most = 0
+    for b in range(len(subsets)):
+        if plane_normal(rows, subsets[b], room, normal) == 0:
+            continue
+        count = 0
+        for i in range(n):
+            height = 0.0
+            for j in range(d):
+                height += (rows[i, j] - rows[subsets[b, 0], j]) * normal[j]
+            count += abs(height) <= resolution
+        if count > most:
+            best, most = b, count
+    plane_normal(rows, subsets[best], room, normal)
+    return subsets[best, 0]
+
+
+def refuse_exact_fit(cloud: Cloud, least: int, what: str) -> None:
+    """Raise if `least` rows lie on one of the planes tried: those of the axes, and random ones."""
+    rows, d = cloud.standardised, cloud.d
+    ordered = np.sort(rows, axis=0)
+    for j in np.flatnonzero((ordered[least - 1 :] == ordered[: cloud.n - least + 1]).any(axis=0)):
+        refuse_plane(cloud, np.eye(d)[j], ordered[cloud.n // 2], least, what)
+    tried = np.ascontiguousarray(rows[:: 1 + cloud.n // _ROWS_TRIED])
+    if len(tried) < 2 * d:
+        tried = rows
+    total = math.comb(len(tried), d)
+    if total <= _PLANES:
+        subsets = all_subsets(len(tried), d, 0, total)
+    else:
+        subsets = random_subsets(len(tried), d, 0, 0, _PLANES)
+    normal = np.eye(d)[0].copy()
+    through = _fullest_plane(tried, subsets, cloud.resolution, normal)
+    refuse_plane(cloud, normal, tried[through], least, what)
+
+
+def refuse_flattened(cloud: Cloud, forward: Floats, centre: Floats, what: str) -> InputError:
+    """The refusal for an estimate that came out flat; `centre` is in standardised units."""
+    normal = np.linalg.svd(np.nan_to_num(forward))[0][:, 0]
+    heights = np.abs((cloud.standardised - centre) @ normal)
+    on_plane = heights <= 1e-6 * (1 + row_norms(cloud.standardised))
+    return _exact_fit(cloud, normal, max(int(on_plane.sum()), (cloud.n + 1) // 2), what)
+
+
+def refuse_plane(cloud: Cloud, normal: Floats, through: Floats, least: int, what: str) -> None:
+    count = int(np.sum(np.abs((cloud.standardised - through) @ normal) <= cloud.resolution))
+    if count >= least:
+        raise _exact_fit(cloud, normal, count, what)
+
+
+def _exact_fit(cloud: Cloud, normal: Floats, count: int, what: str) -> InputError:
+    names = [cloud.columns[j] for j in involved_columns(normal)]
+    place = {1: "at one point", 2: "on a line"}.get(cloud.d, "on a plane")
+    cause = "they share one value of" if len(names) == 1 else "a linear relation holds between"
+    return InputError(
+        f"{what} does not exist: {count:,} of {cloud.n:,} rows lie {place} ({cause} "
+        f"{quoted(names)}). Drop such a variable, or choose another scatter.",
+        columns=names,
+    )

@@ -1,0 +1,1 @@
+"""Laws to draw from, simulation studies, theory, and the published tables."""
