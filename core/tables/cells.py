@@ -29,7 +29,7 @@ def _number(decimal: str, thousands: str) -> str:
 PLAIN_NUMBER = rf"^[-+]?(?:(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}|{_INFINITY})$"
 NUMBER = {".": _number(".", ","), ",": _number(",", ".")}
 # <0.5, 12.3a, 4 mm: meant as a number, but not one.
-NEARLY_NUMBER = r"^[<>=≤≥~≈$€£¥(\[ ]*[-+−]?[.,]?[0-9][0-9.,]*[^0-9]{0,12}$"
+NEARLY_NUMBER = r"^[<>=≤≥~≈$€£¥(\[ ]*[-+−]?[.,]?[0-9][0-9.,]* ?[^0-9 ]{0,12}$"
 UNIT = (
     "(?:[kcdmµμunp]?(?:m|g|l|L|s|mol|M|Pa|Hz|V|W|J)[23²³]?|%|‰|°[CF]?|℃|deg|ha|h|hrs?|min|sec"
     "|days?|years?|yrs?|in|ft|lbs?|oz|ppm|ppb|mmHg|bpm|kcal|dB|[$€£¥]|USD|EUR)"

@@ -77,7 +77,7 @@ def _find_separator(head: str, decimal: str | None) -> str:
         return found
 
     spaced = [row for row in parsed[" "] if _frees_a_number(row)]
-    with_comma = [cell for row in spaced for cell in row if "," in cell]
+    with_comma = [cell for row in spaced for cell in row if "," in cell and " " not in cell]
     if best and len(spaced) >= 0.9 * best and all(map(is_number, with_comma)):
         return " "
     lines = head.strip().split("\n")[:_HEAD_ROWS]

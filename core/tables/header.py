@@ -24,6 +24,30 @@ def number_columns(rows: list[Row]) -> list[int]:
     return found
 
 
+def preamble_length(rows: list[Row], gaps: list[int]) -> int:
+    """How many rows are titles or "name, value" details that end in a blank line.
+
+    `gaps` are the places of the rows that follow a blank line.
+    """
+    length = 0
+    for gap in gaps:
+        block, rest = rows[length:gap], rows[gap:]
+        keys = [row[0] for row in block]
+        details = all(is_word(row[0]) and not any(row[2:]) for row in block)
+        if not details or len(rest) < 2 or len({*keys} - {row[0] for row in rest}) < len(keys):
+            break
+        names = [cell for cell in rest[0] if cell]
+        if len(names) > 2 or (all(map(_is_name, names)) and not all(map(_UNIT.fullmatch, names))):
+            length = gap
+        else:
+            break
+    return length
+
+
+def _is_name(cell: str) -> bool:
+    return is_word(cell) and not _NO_VALUE.fullmatch(cell)
+
+
 def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
     """The place of the names (None if there are none) and of the first row that may be data."""
     fills = Counter(sum(map(bool, row)) for row in rows)
@@ -41,7 +65,7 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
     fits = [full[i] or (usual == 2 and not rows[i][0]) for i in range(start)]
     scores = [(_name_score(rows, i, numeric), i) for i in range(start) if fits[i]]
     score, place = max(scores, default=(0, 0))
-    numeric_names = _has_numeric_names(rows[start:], numeric)
+    numeric_names = _has_numeric_names(rows, start, numeric)
     if score and not (numeric_names and score < usual - 1 and _name_score(rows, start, [])):
         return place, place + 1
     if numeric_names:
@@ -51,9 +75,13 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         return 0, 1  # one name over R's row names and one column
     # Rows with missing numbers may come before the first full one.
     while start and not any(is_word(rows[start - 1][j]) for j in numeric):
-        before = rows[start - 1]
-        if sum(map(bool, before)) == 1 and is_word("".join(before)):
-            break
+        filled = [cell for cell in rows[start - 1] if cell]
+        if (
+            len(filled) == 1
+            and is_word(filled[0])
+            and not any(filled[0] in r for r in rows[start:])
+        ):
+            break  # a title
         start -= 1
     return None, start
 
@@ -77,18 +105,16 @@ def _name_score(rows: list[Row], place: int, numeric: list[int]) -> float:
     below_names = place > 0 and sum(map(bool, rows[place - 1])) >= sum(map(bool, row))
     if below_names and (recurs or is_unit_row(row, numeric)):
         return 0.5
-    return sum(
-        1 if is_word(cell) and not _NO_VALUE.fullmatch(cell) else 0.9 for cell in {*row} - {""}
-    )
+    return sum(1 if _is_name(cell) else 0.9 for cell in {*row} - {""})
 
 
-def _has_numeric_names(rows: list[Row], numeric: list[int]) -> bool:
-    """Whether the first row names its columns by numbers: years, doses, wavelengths, 0, 1, 2."""
-    first, rest = rows[0], rows[1:]
+def _has_numeric_names(rows: list[Row], place: int, numeric: list[int]) -> bool:
+    """Whether a row names its columns by numbers: years, doses, wavelengths, 0, 1, 2."""
+    first, rest = rows[place], rows[place + 1 :]
     if not rest:
         return False
     labels = [j for j in range(len(first)) if j not in numeric and any(row[j] for row in rest)]
-    if any(first[j] and row[j] == first[j] for j in labels for row in rest if row != first):
+    if any(first[j] and row[j] == first[j] for j in labels for row in rows if row != first):
         return False
     if any(is_word(first[j]) and is_number(rest[0][j]) for j in numeric):
         return True

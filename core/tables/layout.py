@@ -10,9 +10,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..errors import InputError, counted, listing
-from .cells import MISSING, flags, is_numeric, is_word, shown
+from .cells import flags, is_numeric, is_word, shown
 from .grid import Grid, take
-from .header import Row, find_header, is_unit_row, number_columns
+from .header import Row, find_header, is_unit_row, number_columns, preamble_length
 from .sizes import check_shape
 
 _SUMMARY = re.compile(
@@ -40,7 +40,12 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
     notes: list[str] = []
     first = _given_header(grid, filled, header) if header else 0
     head = grid.rows(filled[first : first + int(np.clip(20_000 // len(grid.columns), 12, 200))])
+    if not header:
+        gaps = np.flatnonzero(np.diff(filled[: len(head)]) > 1) + 1
+        first = preamble_length(head, gaps.tolist())
+        head = head[first:]
     numeric = number_columns(head)
+    place: int | None
     if header:
         place, start = 0, 1
     else:
@@ -148,9 +153,7 @@ def _without_footer(
     end = len(rows)
     for row in tail[:0:-1]:
         place, cell = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
-        if is_numeric(cell) and not re.match(r"\(?[0-9]\)? ?[^\W\d]+ \w", cell):
-            break
-        if cell.lower() in MISSING and not _is_rule(row):
+        if not is_word(cell) and not _is_rule(row):
             break
         odd = grid.widths[rows[end - 1]] != width
         recent = rows[max(0, end - _TAIL_ROWS) : end]

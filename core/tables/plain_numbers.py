@@ -30,6 +30,8 @@ def read_plain(texts: Any, stored: bool) -> PlainNumbers | None:
     mark, other = (",", ".") if any("," in cell for cell in numbers) else (".", ",")
     if not all(map(_NUMBER[mark].match, numbers)):
         return None
+    if not numbers and len(set(probe)) > 1:  # NA and None may be two labels
+        return None
     proved = not all(map(_NUMBER[other].match, numbers))
     if mark == "," and (not proved or occurs(texts, ".")):
         return None
@@ -63,7 +65,7 @@ def read_plain(texts: Any, stored: bool) -> PlainNumbers | None:
 
 def cast(texts: Any) -> NDArray[np.float64] | None:
     try:
-        # Arrow rounds correctly; pandas' default parser can be off in the last place.
+        # Arrow rounds to the nearest double.
         return np.asarray(texts.cast(pa.float64()).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         return None

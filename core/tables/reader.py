@@ -76,8 +76,9 @@ def read_table(
         notes += on_sheet + on_cells
         assumed = Assumed(kind, decimal=decimal, header=header, sheet=sheet)
     else:
+        on_labels: list[str] = []
         if kind == "parquet":
-            frame, on_labels, encoding = read_parquet(data), [], None
+            frame, encoding = read_parquet(data), None
         else:
             frame, on_labels = read_labelled(data, kind, encoding)
         frame, on_names = plain_frame(frame)

@@ -36,7 +36,7 @@ def test_examples(key):
     assert selection == Selection(expected["columns"], expected.get("group"))
     assert selection == default_selection(table)
     x = make_sample(table, selection).x
-    plain = pd.read_csv(EXAMPLES[key].path, float_precision="round_trip")
+    plain = pd.read_csv(EXAMPLES[key].path)
     assert len(x) == expected["n"]
     assert np.array_equal(x, plain[expected["columns"]].dropna())
 

@@ -59,6 +59,7 @@ NOTED = {
     "title": (f"Survey, spring 2024\n\n{CLEAN}", "line 1 above"),
     "padded title": (f"Survey;;\n;;\n{GERMAN}", "line 1 above"),
     "export details": (f"Exported,2024-01-02\nRows,4\n\n{CLEAN}", "lines 1 and 2 above"),
+    "numbered footnote": (f"{CLEAN}\n1) see text,,\n", "line 7 below"),
     "comments": (f"# a, b, c\n{CLEAN}".replace("\nM", "\n# later\nM", 1), "line 5 as comments"),
     "two-row header": (f",Size,Size\n{CLEAN}", "line 1 above"),
     "name in the upper row": (f"site,Size,\n,x,y\n{BODY}", "line 1 above"),
@@ -157,6 +158,9 @@ def test_other_alphabets(encoding, words):
             "the site  x\nNew York  1\nRome      2\n",
             {"the site": ["New York", "Rome"], "x": [1, 2]},
         ),
+        ("Rows,2\n\nx,y\n1,2\n3,4\n", {"x": [1, 3], "y": [2, 4]}),
+        ("g,x\n\na,1\n\nb,2\nb,4\n", {"g": ["a", "b", "b"], "x": [1, 2, 4]}),
+        ('g x\n"a, b" 1,5\nc 2,5\n', {"g": ["a, b", "c"], "x": [1.5, 2.5]}),
         ("x\n1.5\n2\n", {"x": [1.5, 2]}),
     ],
 )
