@@ -39,7 +39,7 @@ def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple
     text, mark = _without_padding(text, separator)
     widths = Counter(len(row) for row in _records(_head(text), mark))
     width = max(widths, key=lambda width: (widths[width] * width, width), default=1)
-    check_raw_shape(1, width)
+    check_raw_shape(line_count, width)
     columns, row_widths = _split(text, mark, width, line_count)
     lines = _line_numbers(columns, line_count, mark, width)
     bare_na = bool(re.match(rb'"[^\n]*"\n[^\n]*"', text)) and b'"NA"' not in text
@@ -112,10 +112,12 @@ def _without_padding(text: bytes, separator: str) -> tuple[bytes, str]:
     wide = {len(re.split(r"\s{2,}|\t", line)) for line in lines}
     if len(wide) == 1 and wide != {1} and len({len(line.split()) for line in lines}) > 1:
         return re.sub(rb"[ \t]{2,}", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", text)), "\t"
-    text = text.replace(b"\t", b" ")
-    while b"  " in text:
-        text = text.replace(b"  ", b" ")
-    text = text.replace(b"\n ", b"\n").replace(b" \n", b"\n").removeprefix(b" ")
+    text = text.replace(b"\t", b" ").lstrip(b" ")
+    blank = np.frombuffer(text, np.uint8) <= ord(" ")
+    if (blank[1:] & blank[:-1]).any():  # one quick look spares most files three slow ones
+        while b"  " in text:
+            text = text.replace(b"  ", b" ")
+        text = text.replace(b"\n ", b"\n").replace(b" \n", b"\n")
     return text.removeprefix(b"# "), " "  # as NumPy writes a header
 
 
@@ -134,6 +136,11 @@ def _split(text: bytes, mark: str, width: int, line_count: int) -> tuple[list[An
         return usual.columns, widths
 
     check_raw_shape(line_count, max(width, *odd))
+    if len(odd) > 50:
+        raise InputError(
+            f"The lines have anything from {min(width, *odd):,} to {max(width, *odd):,} cells. "
+            "Give every row the same columns, or set the separator."
+        )
     parts, places = [usual], []
     for cells, rows in odd.items():
         places.append(np.array([place for place, _ in rows]))

@@ -34,13 +34,19 @@ def preamble_length(rows: list[Row], gaps: list[int]) -> int:
         block, rest = rows[length:gap], rows[gap:]
         keys = [row[0] for row in block]
         details = all(is_word(row[0]) and not any(row[2:]) for row in block)
-        if not details or len(rest) < 2 or len({*keys} - {row[0] for row in rest}) < len(keys):
+        if (
+            not details
+            or len(rest) < 2
+            or len(rest[0]) < 2
+            or len({*keys} - {row[0] for row in rest}) < len(keys)
+        ):
             break
         names = [cell for cell in rest[0] if cell]
-        if len(names) > 2 or (all(map(_is_name, names)) and not all(map(_UNIT.fullmatch, names))):
-            length = gap
-        else:
+        spaced_header = len(block) == 1 and all(map(_is_name, block[0][:2]))
+        headed = any(map(_is_name, names)) and not any(map(is_number, names))
+        if len(names) <= 2 and (not headed or (spaced_header and is_unit_row(rest[0], [1]))):
             break
+        length = gap
     return length
 
 
@@ -70,9 +76,10 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         return place, place + 1
     if numeric_names:
         return start, start + 1
-    lone_name = rows[0][0].isidentifier() and not any(rows[0][1:])
-    if usual == 2 and start == 1 and lone_name and all(row[0] != rows[0][0] for row in rows[1:]):
-        return 0, 1  # one name over R's row names and one column
+    if usual == 2 and start == 1 and rows[0][0].isidentifier() and not any(rows[0][1:]):
+        keys = [row[0] for row in rows]
+        if len({*keys}) == len(keys) and (keys[1] == "1" or is_word(keys[1])):
+            return 0, 1  # one name over R's row names and one column
     # Rows with missing numbers may come before the first full one.
     while start and not any(is_word(rows[start - 1][j]) for j in numeric):
         filled = [cell for cell in rows[start - 1] if cell]

@@ -110,7 +110,7 @@ class Kind:
         from_start = values[0] in (0, 1) and len(values) >= (5 if unnamed else 20)
         if counting and (from_start or (words and words <= _ROW_WORDS | _CASE_WORDS)):
             return "row numbers"
-        if self.name == "row name":
+        if self.name == "row name" and self.level_count == len(values):
             return "row numbers"
         ends = set(self.words[:1] + self.words[-1:])
         # An inner diameter is "ID (mm)".

@@ -130,6 +130,11 @@ def _places(grid: Grid, rows: NDArray[Any]) -> str:
     return f"{grid.unit}{'s' if len(rows) > 1 else ''} {listing(grid.lines[rows])}"
 
 
+def _usual_width(grid: Grid, rows: NDArray[Any]) -> int:
+    widths = Counter(grid.widths[rows[:1000]].tolist())
+    return int(max(widths, key=widths.__getitem__, default=0))
+
+
 def _without_repeats(grid: Grid, rows: NDArray[Any], names: Row, notes: list[str]) -> NDArray[Any]:
     """Files joined end to end repeat their header."""
     if not any(map(is_word, names)):
@@ -149,7 +154,7 @@ def _without_footer(
     grid: Grid, rows: NDArray[Any], numeric: list[int], notes: list[str]
 ) -> NDArray[Any]:
     tail = grid.rows(rows[-_TAIL_ROWS:]) if len(rows) else []
-    width = np.median(grid.widths[rows]) if len(rows) else 0
+    width = _usual_width(grid, rows)
     end = len(rows)
     for row in tail[:0:-1]:
         place, cell = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
@@ -169,7 +174,7 @@ def _without_footer(
             break
         # A label that is in use above marks a row of data with empty cells.
         above = take(grid.columns[place], rows[: end - 1])
-        if not remark and flags(pc.equal(pc.utf8_trim_whitespace(above), cell)).any():
+        if not (remark and odd) and flags(pc.equal(pc.utf8_trim_whitespace(above), cell)).any():
             break
         end -= 1
     _note_skipped(grid, rows[end:], "below the table, as footnotes or totals", notes)
@@ -177,7 +182,7 @@ def _without_footer(
 
 
 def _without_comments(grid: Grid, rows: NDArray[Any], notes: list[str]) -> NDArray[Any]:
-    odd = rows[grid.widths[rows] != np.median(grid.widths[rows])] if len(rows) else rows
+    odd = rows[grid.widths[rows] != _usual_width(grid, rows)]
     comments = odd[flags(pc.starts_with(take(grid.columns[0], odd), "#"))]
     _note_skipped(grid, comments, "as comments", notes)
     return np.setdiff1d(rows, comments, assume_unique=True) if len(comments) else rows
@@ -189,7 +194,7 @@ def _fit_widths(
     """Refuse rows whose cells may have slipped into other columns."""
     widths = grid.widths[rows]
     if header is None:
-        width = Counter(widths[:1000].tolist()).most_common(1)[0][0]
+        width = _usual_width(grid, rows)
     else:
         width = int(grid.widths[header])
         if widths.min() == width + 1 and _has_row_names(grid, rows, width):

@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -101,20 +103,24 @@ def read_columns(
 def _survey_all(
     work: list[_Column], typed: list[NDArray[np.bool_]] | None, commas_likely: bool
 ) -> None:
-    assumed = []
-    for place, column in enumerate(work):
-        exact = None if typed is None else typed[place]
+    def look(place: int) -> bool:
+        """Whether the column's points were taken for decimal points without proof."""
+        column, exact = work[place], None if typed is None else typed[place]
         stored = exact is not None and exact.sum() + column.texts.null_count == len(exact)
         plain = read_plain(column.texts, bool(stored)) if stored or exact is None else None
         if plain is None:
             _survey(column, exact)
-            continue
+            return False
         column.done, column.doubt = plain.values, plain.doubt
         if plain.proved and plain.mark:
             column.proofs[plain.mark] = len(plain.values)
-        elif plain.mark:
-            assumed.append(column)
-    # A point was taken for a decimal point without proof. Any sign of commas reopens that.
+        return plain.mark is not None and not plain.proved
+
+    # Arrow lets go of the interpreter, so long columns gain from threads.
+    with ThreadPoolExecutor(min(4, pa.cpu_count())) as pool:
+        each = pool.map if len(work[0].texts) > 50_000 else map
+        assumed = list(compress(work, each(look, range(len(work)))))
+    # Any sign of decimal or thousands commas reopens the question.
     if commas_likely or any(column.proofs[","] or "," in (column.doubt or "") for column in work):
         for column in assumed:
             column.done = None

@@ -79,6 +79,8 @@ class _Rows:
         return pd.DataFrame({"row": rows + 1, "reason": reasons})
 
     def summary(self) -> str:
+        if len(self._reasons) == 1:
+            return self._reasons[0]
         counts = np.bincount(self._codes[~self.used])
         return listing(f"{n:,} ({reason})" for n, reason in zip(counts, self._reasons, strict=True))
 

@@ -49,7 +49,7 @@ class Table:
         on_cells = [note for kind in self.kinds.values() for note in kind.notes()]
         if len(on_cells) > 11:
             on_cells[10:] = [f"{len(on_cells) - 10:,} more columns have such cells."]
-        return (*self.reading_notes, *on_cells)
+        return (*self.reading_notes, *on_cells, *_totals_note(self.kinds.values()))
 
     @cached_property
     def key(self) -> str:
@@ -70,6 +70,17 @@ class Table:
         rows, columns = self.frame.shape
         size = f"{counted(rows, 'row')}, {counted(columns, 'column')}"
         return "\n".join([f"{self.name}: {size} ({listing(self.frame.columns)})", *self.notes])
+
+
+def _totals_note(kinds: Iterable[Kind]) -> list[str]:
+    """A row of totals without a label could be data, so it is kept, but pointed out."""
+    columns = [kind.numbers for kind in kinds if kind.numbers is not None]
+    ends = [column for column in columns[:20] if len(column) > 4 and abs(column[-1]) > 0]
+    with np.errstate(all="ignore"):
+        sums = (abs(np.nansum(column[:-1]) / column[-1] - 1) < 1e-4 for column in ends)
+        if len(ends) < 2 or not all(sums):
+            return []
+    return [f"Row {len(ends[0])} is the sum of the rows above. If it holds totals, exclude it."]
 
 
 def table_from_frame(frame: pd.DataFrame, name: str) -> Table:

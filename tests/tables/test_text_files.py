@@ -161,6 +161,8 @@ def test_other_alphabets(encoding, words):
         ("Rows,2\n\nx,y\n1,2\n3,4\n", {"x": [1, 3], "y": [2, 4]}),
         ("g,x\n\na,1\n\nb,2\nb,4\n", {"g": ["a", "b", "b"], "x": [1, 2, 4]}),
         ('g x\n"a, b" 1,5\nc 2,5\n', {"g": ["a, b", "c"], "x": [1.5, 2.5]}),
+        ("Title\n\n7.5,2\n3,1\n", {"column 1": [7.5, 3], "column 2": [2, 1]}),
+        ("g,x\n#1,2\n#1,NA\n", {"g": ["#1", "#1"], "x": [2, None]}),
         ("x\n1.5\n2\n", {"x": [1.5, 2]}),
     ],
 )
@@ -200,6 +202,7 @@ def test_a_late_cell_settles_the_mark():
         (b"x,y\n7,5,2\n3,5,4\n", "Line 2 has 3 cells"),
         (b'g,x\na,1\n"b,2\nb,3\n', "quotation mark on line 3"),
         (b'g,x\n"a,1\nb,2\n"b,3\nc,4\n', "quotation mark on line 2"),
+        (b"\n".join(b"1," * n for n in range(1, 99)), "anything from 2 to 99 cells"),
         (b"x\n1,5\n2,5\n", "Set the decimal mark"),
         (b"\x89PNG\r\n\x1a\n\0\0", "picture"),
         (b'[{"x": 1}]', "JSON"),
@@ -211,6 +214,15 @@ def test_a_late_cell_settles_the_mark():
 def test_refusals_name_the_cause(data, message):
     with pytest.raises(InputError, match=message):
         read_table(data)
+
+
+def test_totals_without_a_label_are_pointed_out():
+    assert "Row 5 is the sum" in notes(f"{CLEAN},8.25,1295\n")
+
+
+def test_blank_lines_under_a_wide_table_take_no_memory():
+    with pytest.raises(InputError, match="Unpacked"):
+        read_table(b"1," * 4000 + b"\n" * 100_000)
 
 
 def test_overrides():
