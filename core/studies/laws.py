@@ -1,12 +1,14 @@
 """Laws to draw clouds from, each centred at the origin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, spatial_signs, symmetric_power
-from ..errors import InputError
+from ..errors import InputError, listing
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,46 @@ LAWS = {
         Law("contaminated", "Contaminated normal", _contaminated, ("share", "spread")),
     )
 }
+
+
+@dataclass(frozen=True)
+class Parameter:
+    label: str
+    help: str
+    default: float
+    least: float
+    most: float
+
+
+PARAMETERS = {
+    "df": Parameter("Degrees of freedom", "The fewer, the heavier the tails.", 3.0, 0.5, 1e6),
+    "share": Parameter("Contaminated share", "The chance that a row is wild.", 0.1, 0.0, 1.0),
+    "spread": Parameter("Their spread", "The standard deviation of wild rows.", 10.0, 1e-3, 1e6),
+}
+
+
+def bounded(value: Any, name: str, least: float, most: float) -> float:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number: Any = value  # compared before conversion, since a huge integer has no float
+        if least <= number <= most:
+            return float(number)
+    raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}.")
+
+
+def law_parameters(law: Any, given: Mapping[str, Any]) -> dict[str, float]:
+    """Every parameter of the law: the given value, checked, or the default."""
+    if not isinstance(law, str) or law not in LAWS:
+        raise InputError(f"There is no law {law!r}. Choose {listing(LAWS, 20, 'or')}.")
+    names = LAWS[law].parameters
+    for name in given:
+        if name not in names:
+            valid = f"It takes {listing(names)}" if names else "It takes none"
+            raise InputError(f"The law '{law}' has no parameter '{name}'. {valid}.")
+    return {
+        name: bounded(given.get(name, known.default), name, known.least, known.most)
+        for name, known in PARAMETERS.items()
+        if name in names
+    }
 
 
 def equicorrelation(rho: float, d: int) -> Floats:
