@@ -51,7 +51,8 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
     else:
         place, start = find_header(head, numeric)
         if header == 0 and place is not None:
-            place, start = None, place
+            start = place
+            place = None
 
     top = first + (start if place is None else place)
     _note_skipped(grid, filled[:top], "above the table", notes)

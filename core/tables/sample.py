@@ -3,8 +3,7 @@
 import hashlib
 import re
 import unicodedata
-from dataclasses import dataclass
-from difflib import get_close_matches
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -93,6 +92,7 @@ def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
 
 def make_sample(table: Table, selection: Selection) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason."""
+    selection = _spelt_as_in(table, selection)
     variables = _variables(table, selection)
     groups = _grouping(table, selection)
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
@@ -138,14 +138,17 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     )
 
 
-def _kind(table: Table, name: str) -> Kind:
-    if name in table.kinds:
-        return table.kinds[name]
-    folded = {column.casefold(): column for column in table.kinds}
-    close = get_close_matches(str(name).casefold(), folded, n=1)
-    hint = f" Did you mean '{folded[close[0]]}'?" if close else ""
-    raise InputError(
-        f"There is no column '{name}'.{hint} The columns are {quoted(table.kinds, 20)}."
+def _spelt_as_in(table: Table, selection: Selection) -> Selection:
+    def spelt(name: str | None) -> str | None:
+        return None if name is None else table.column(name)
+
+    return replace(
+        selection,
+        columns=tuple(map(table.column, selection.columns)),
+        group=spelt(selection.group),
+        second_group=spelt(selection.second_group),
+        block=spelt(selection.block),
+        log_columns=tuple(map(table.column, selection.log_columns)),
     )
 
 
@@ -170,9 +173,7 @@ def _variables(table: Table, selection: Selection) -> list[Kind]:
                 f"The column '{name}' is chosen twice. "
                 "Use it once: as a variable, as the group or as the block."
             )
-    for name in selection.log_columns:
-        _kind(table, name)
-    kinds = [_kind(table, name) for name in names]
+    kinds = [table.kinds[name] for name in names]
     for kind in kinds:
         if kind.empty:
             raise InputError(f"The column '{kind.name}' is empty. Leave it out of the variables.")
@@ -235,7 +236,7 @@ def _excluded(selection: Selection, count: int) -> NDArray[np.bool_]:
 
 
 def _labels(table: Table, name: str, what: str) -> Labels:
-    kind = _kind(table, name)
+    kind = table.kinds[table.column(name)]
     if kind.empty:
         raise InputError(f"The column '{name}' is empty. Choose another for the {what}s.")
     return kind.labels(what)

@@ -1,6 +1,7 @@
 """What the user chose from a table, and what is chosen until they do."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 
@@ -48,11 +49,14 @@ def default_columns(
     table: Table, taken: Iterable[str | None] = ()
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The measurements among the columns that are not `taken`, and notes on those passed over."""
-    taken = {taken} if isinstance(taken, str) else set(taken)
+    used = set()
+    for given in [taken] if isinstance(taken, str) else filter(None, taken):
+        with suppress(InputError):  # `make_sample` reports a name that is no column
+            used.add(table.column(given))
     chosen = []
     passed: dict[str, list[str]] = {}
     for name, kind in table.kinds.items():
-        if name in taken:
+        if name in used:
             continue
         if kind.passed_over:
             passed.setdefault(kind.passed_over, []).append(name)

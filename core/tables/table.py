@@ -4,6 +4,7 @@ import hashlib
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
 
@@ -66,10 +67,28 @@ class Table:
                 digest.update(pc.binary_join(whole, pa.scalar("", texts.type))[0].as_buffer())
         return digest.hexdigest()[:32]
 
+    def column(self, name: str) -> str:
+        """The column that a typed name means: case and spaces matter only to tell two apart."""
+        if name in self.kinds:
+            return name
+        wanted = _loose(name)
+        alike = [column for column in self.kinds if _loose(column) == wanted]
+        if len(alike) == 1:
+            return alike[0]
+        close = alike or get_close_matches(str(name), self.kinds, n=1)
+        hint = f" Did you mean {quoted(close, last='or')}?" if close else ""
+        raise InputError(
+            f"There is no column '{name}'.{hint} The columns are {quoted(self.kinds, 20)}."
+        )
+
     def __repr__(self) -> str:
         rows, columns = self.frame.shape
         size = f"{counted(rows, 'row')}, {counted(columns, 'column')}"
         return "\n".join([f"{self.name}: {size} ({listing(self.frame.columns)})", *self.notes])
+
+
+def _loose(name: object) -> str:
+    return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
 
 
 def _totals_note(kinds: Iterable[Kind]) -> list[str]:

@@ -63,6 +63,12 @@ def test_two_columns_make_one_grouping():
     assert make_sample(TABLE, selection).groups.to_dict() == {1: "A / f", 5: "B / m"}
 
 
+def test_the_case_of_a_name_matters_only_between_two_columns():
+    assert make_sample(TABLE, Selection(("X", "y"), "G")).selection == Selection(XY, "g")
+    with pytest.raises(InputError, match="'ph' or 'PH'"):
+        make_sample(read_table(b"ph,PH\n1,2\n"), Selection(("pH",)))
+
+
 def test_logarithms_and_exclusions():
     sample = make_sample(TABLE, Selection(XY, excluded_rows=(4, 5, 6), log_columns=("x",)))
     assert list(sample.x) == ["log(x)", "y"]
@@ -137,7 +143,7 @@ def test_doubtful_labels_are_kept_and_noted():
     ("selection", "message"),
     [
         (Selection(()), "No variables are chosen"),
-        (Selection(("X",)), "Did you mean 'x'"),
+        (Selection(("plto",)), "Did you mean 'plot'"),
         (Selection(("sex",)), "holds text such as 'f'"),
         (Selection(XY, "x"), "'x' is chosen twice"),
         (Selection(XY, "g", levels=("D",)), "no group 'D'"),
