@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from ..errors import InputError
 
@@ -92,10 +94,15 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _with_line_feeds(data: bytes) -> bytes:
+def blocks(data: bytes, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
+    """The bytes in blocks that fit the cache, where NumPy scans them faster than `bytes` does."""
     codes = np.frombuffer(data, np.uint8)
-    returns = np.flatnonzero(codes[:-1] == ord("\r"))
-    if (codes[returns + 1] == ord("\n")).all():  # the usual case, and quicker
+    return (codes[start : start + 2**18 + overlap] for start in range(0, len(codes), 2**18))
+
+
+def _with_line_feeds(data: bytes) -> bytes:
+    lone = ((part[:-1] == ord("\r")) & (part[1:] != ord("\n")) for part in blocks(data, overlap=1))
+    if not any(map(np.any, lone)):  # the usual case, and quicker
         return data.replace(b"\r", b"")
     return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 

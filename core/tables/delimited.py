@@ -4,7 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,14 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from .cells import is_number
-from .grid import Grid
+from .decoding import blocks
+from .grid import Grid, threads
 from .sizes import check_raw_shape
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _HEAD_BYTES = 2**18
 _HEAD_ROWS = 200
+_BLOCK_BYTES = 2**22
 
 
 def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple[Grid, list[str]]:
@@ -32,7 +35,7 @@ def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple
         notes.append("Line 1 names the separator and is not data.")
     if not text.endswith(b"\n"):
         text += b"\n"
-    line_count = text.count(b"\n")
+    line_count = sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks(text))
     check_raw_shape(line_count, 1)
 
     separator = separator or _find_separator(_head(text), decimal)
@@ -123,14 +126,15 @@ def _without_padding(text: bytes, separator: str) -> tuple[bytes, str]:
 
 def _split(text: bytes, mark: str, width: int, line_count: int) -> tuple[list[Any], NDArray[Any]]:
     """All rows, padded to the longest, and the number of cells that each had."""
+    with ThreadPoolExecutor(threads()) as pool:
+        pieces = list(pool.map(lambda piece: _parse_piece(piece, mark, width), _pieces(text)))
     odd: dict[int, list[tuple[int, str]]] = {}
-
-    def set_aside(row: Any) -> str:
-        odd.setdefault(row.actual_columns, []).append((row.number - 1, row.text))
-        return "skip"
-
-    usual = _parse(text, mark, width, set_aside)
-    count = len(usual) + sum(map(len, odd.values()))
+    count = 0
+    for table, skipped in pieces:
+        for number, cells, row in skipped:
+            odd.setdefault(cells, []).append((count + number - 1, row))
+        count += len(table) + len(skipped)
+    usual = pa.concat_tables(table for table, _ in pieces)
     widths = np.full(count, width)
     if not odd:
         return usual.columns, widths
@@ -157,16 +161,37 @@ def _split(text: bytes, mark: str, width: int, line_count: int) -> tuple[list[An
     return whole.take(order).columns, widths
 
 
-def _parse(text: bytes, mark: str, width: int, on_odd_row: Any = None) -> Any:
+def _pieces(text: bytes) -> list[memoryview]:
+    """Whole lines for each thread. With quotation marks, a line end may lie inside a cell."""
+    count = 1 if b'"' in text else min(threads(), 1 + len(text) // _BLOCK_BYTES)
+    cuts = sorted(
+        {0, *(text.find(b"\n", (len(text) - 1) * (i + 1) // count) + 1 for i in range(count))}
+    )
+    return [memoryview(text)[start:end] for start, end in pairwise(cuts)]
+
+
+def _parse_piece(piece: memoryview, mark: str, width: int) -> tuple[Any, list[Any]]:
+    """The rows of the usual width; and the number, width and text of each of the others."""
+    skipped = []
+
+    def set_aside(row: Any) -> str:
+        skipped.append((row.number, row.actual_columns, row.text))
+        return "skip"
+
+    return _parse(piece, mark, width, set_aside), skipped
+
+
+def _parse(text: bytes | memoryview, mark: str, width: int, on_odd_row: Any = None) -> Any:
+    block = _BLOCK_BYTES * (4 if width > 500 else 1)  # every block costs a call for each column
     names = [str(place) for place in range(width)]
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(text),
             # Only on one thread does Arrow number the odd rows.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**22),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
             pyarrow.csv.ParseOptions(
                 delimiter=mark,
-                newlines_in_values=b'"' in text,
+                newlines_in_values=True,
                 ignore_empty_lines=False,
                 invalid_row_handler=on_odd_row,
             ),

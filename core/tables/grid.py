@@ -41,6 +41,11 @@ class Grid:
         return np.delete(np.arange(len(self.lines)), blank)
 
 
+def threads() -> int:
+    """Arrow lets go of the interpreter, so large files gain from a few threads."""
+    return int(min(8, pa.cpu_count()))
+
+
 def take(column: Any, places: NDArray[Any]) -> Any:
     """The cells at increasing `places`; without a copy where they are adjacent."""
     if len(places) == 0:

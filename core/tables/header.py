@@ -144,5 +144,5 @@ def _has_numeric_names(rows: list[Row], place: int, numeric: list[int]) -> bool:
 
 
 def _values(row: Row, numeric: list[int]) -> list[float]:
-    cells = (row[j].replace(",", ".") for j in numeric)
+    cells = (row[j].replace(",", ".") for j in numeric[:100])
     return [float(cell) for cell in cells if re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", cell)]

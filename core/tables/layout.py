@@ -77,7 +77,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
             else:
                 break
         _note_skipped(grid, rows[:under], "under the column names, as not data", notes)
-        rows = _without_repeats(grid, rows[under:], head[place], notes)
+        rows = _without_repeats(grid, rows[under:], int(filled[top]), notes)
     rows = _without_footer(grid, rows, numeric, notes)
     rows = _without_comments(grid, rows, notes)
     if len(rows) == 0:
@@ -86,7 +86,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
             "Add the rows, or check the header and the separator."
         )
     check_shape(len(rows), 0)
-    blank = rows[-1] - rows[0] + 1 - np.count_nonzero((filled >= rows[0]) & (filled <= rows[-1]))
+    blank = rows[-1] - rows[0] - np.diff(np.searchsorted(filled, rows[[0, -1]]))[0]
     if blank:
         notes.append(f"Skipped {counted(int(blank), 'blank row')} within the data.")
     if grid.separator:
@@ -136,16 +136,19 @@ def _usual_width(grid: Grid, rows: NDArray[Any]) -> int:
     return int(max(widths, key=widths.__getitem__, default=0))
 
 
-def _without_repeats(grid: Grid, rows: NDArray[Any], names: Row, notes: list[str]) -> NDArray[Any]:
+def _without_repeats(grid: Grid, rows: NDArray[Any], header: int, notes: list[str]) -> NDArray[Any]:
     """Files joined end to end repeat their header."""
+    names = grid.rows(np.array([header]))[0]
     if not any(map(is_word, names)):
         return rows
-    same = rows
+    # A repeat spells the last name as the header does, which needs no trimming to find.
+    last = max(place for place, name in enumerate(names) if name)
+    same = rows[flags(pc.equal(take(grid.columns[last], rows), grid.columns[last][header]))]
     for place, name in enumerate(names):
         if name and len(same):
             cells = take(grid.columns[place], same)
             same = same[flags(pc.equal(pc.utf8_trim(cells, " \t\ufeff"), name))]
-        elif len(same) < len(rows):
+        elif len(same):
             same = same[~grid.filled(place, same)]
     _note_skipped(grid, same, "for repeating the column names", notes)
     return np.setdiff1d(rows, same, assume_unique=True) if len(same) else rows

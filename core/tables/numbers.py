@@ -28,6 +28,7 @@ from .cells import (
     mostly_numbers,
     shown,
 )
+from .grid import threads
 from .plain_numbers import are_codes, cast, narrowed, occurs, read_plain
 
 DECIMALS = {"point": ".", "comma": ","}
@@ -116,8 +117,7 @@ def _survey_all(
             column.proofs[plain.mark] = len(plain.values)
         return plain.mark is not None and not plain.proved
 
-    # Arrow lets go of the interpreter, so long columns gain from threads.
-    with ThreadPoolExecutor(min(4, pa.cpu_count())) as pool:
+    with ThreadPoolExecutor(threads()) as pool:
         each = pool.map if len(work[0].texts) > 50_000 else map
         assumed = list(compress(work, each(look, range(len(work)))))
     # Any sign of decimal or thousands commas reopens the question.
