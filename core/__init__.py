@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from .inference.signal import detect_signal
     from .location import estimate_location
     from .scatter import estimate_scatter
+    from .studies.runner import run_study
     from .tables.reader import read_table
 
 _MODULES = {
@@ -24,6 +25,7 @@ _MODULES = {
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
     "read_table": ".tables.reader",
+    "run_study": ".studies.runner",
 }
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "estimate_location",
     "estimate_scatter",
     "read_table",
+    "run_study",
 ]
 
 

@@ -16,10 +16,15 @@ _NOT_EXPORTED = {"export": False}
 
 
 def format_p(p: float) -> str:
-    """Two significant digits at least, and never a bare 0."""
+    """A p-value to three or four decimals, and never a bare 0."""
     if p < 1e-4:
-        return f"{p:.0e}" if p > 1e-300 else "< 1e-300"
-    return f"{p:.3f}" if p >= 0.00995 else f"{p:.4f}"
+        return f"{p:.1e}" if p > 1e-300 else "< 1e-300"
+    # 0.0504 must not read as 0.050 beside "no evidence".
+    return f"{p:.3f}" if p >= 0.00995 and not 0.05 < p < 0.0505 else f"{p:.4f}"
+
+
+def format_interval(interval: tuple[float, float]) -> str:
+    return " to ".join(format_p(end) if end else "0" for end in interval)
 
 
 def p_equals(p: float) -> str:
@@ -136,6 +141,11 @@ class TestResult(Result):
     group_sizes: tuple[int, ...] | None = None
     blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
 
+    @property
+    def follows_f(self) -> bool:
+        """Is `pvalue_asymptotic` from an F law? Where F is a second opinion, it has its own p."""
+        return "f_df" in self.details and "pvalue_f" not in self.details
+
     def _lines(self) -> list[str]:
         scatter = f" with {self.scatter} scatter" if self.scatter else ""
         groups = f" in {len(self.groups)} groups" if self.groups else ""
@@ -144,10 +154,10 @@ class TestResult(Result):
         if self.exact:
             lines.append(f"exact {p_equals(self.pvalue)} (all {self.n_resamples:,} resamples)")
         elif self.pvalue_interval:
-            low, high = map(format_p, self.pvalue_interval)
+            interval = format_interval(self.pvalue_interval)
             lines.append(
                 f"{self.resampling} {p_equals(self.pvalue)} "
-                f"({self.n_resamples:,} resamples; Monte Carlo interval {low} to {high})"
+                f"({self.n_resamples:,} resamples; Monte Carlo interval {interval})"
             )
         if self.pvalue_asymptotic is not None:
             lines.append(f"large-sample {p_equals(self.pvalue_asymptotic)}")

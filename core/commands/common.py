@@ -82,7 +82,7 @@ def select(
     from ..row_lists import parse_rows
     from ..tables.sample import Selection, default_columns, make_sample
 
-    chosen, notes = names(columns), ()
+    chosen, notes = names(columns), tuple[str, ...]()
     if not chosen:
         taken = tuple(name for name in labels.values() if isinstance(name, str))
         chosen, notes = default_columns(table, taken)

@@ -39,6 +39,13 @@ def estimate(
     )
     sample = common.select(table, columns, exclude, log)
     with common.progress_bar("Estimating") as progress:
-        settings = {"scatter": scatter, "n_bootstrap": bootstrap, "rng": seed} | options
-        result = estimate_location(sample.x, method, progress=progress, **settings)
+        result = estimate_location(
+            sample.x,
+            method,
+            scatter=scatter,
+            n_bootstrap=bootstrap,
+            rng=seed,
+            progress=progress,
+            **options,
+        )
     common.show(result, sample.notes, as_json)

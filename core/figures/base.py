@@ -1,0 +1,153 @@
+"""The look that all figures share.
+
+Traces are plain dictionaries: Plotly's validation would take longer than the statistics, so the
+tests do it instead. Figures are dark on white, as they are saved and printed; the dashboard's
+style sheet gives `INK` and the paper the page's own colours.
+"""
+
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+Trace = dict[str, Any]
+
+# After Okabe and Ito, adjusted to show on both white and near-black.
+COLOURS = ("#1E7FD8", "#E8710A", "#0FA37F", "#CC6AA6", "#D4A800", "#56B4E9", "#8B6BD9", "#A0705A")
+SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "pentagon", "hexagon")
+BLUE, ORANGE, GREEN = COLOURS[:3]
+INK = "rgb(48, 56, 70)"
+GREY = "#8690A0"
+RED = "#D6404E"
+CLEAR = "rgba(0,0,0,0)"
+GRID = "rgba(134,144,160,0.18)"
+_RULE = "rgba(134,144,160,0.55)"
+_AXIS = {
+    "gridcolor": GRID,
+    "zeroline": False,
+    "showline": True,
+    "linecolor": _RULE,
+    "automargin": True,
+    "title": {"standoff": 6, "font": {"size": 14}},
+    "tickfont": {"size": 12},
+    "exponentformat": "power",
+}
+_SPACE_AXIS = {"gridcolor": _RULE, "zeroline": False, "showbackground": False, "color": GREY}
+TEMPLATE = {
+    "layout": {
+        "colorway": list(COLOURS),
+        "font": {"size": 13, "color": INK, "family": "'Source Sans', Helvetica, Arial, sans-serif"},
+        "plot_bgcolor": CLEAR,
+        "hovermode": "closest",
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "scene": {"xaxis": _SPACE_AXIS, "yaxis": _SPACE_AXIS, "zaxis": _SPACE_AXIS},
+        "title": {"x": 0, "xref": "container", "y": 1, "yanchor": "top", "pad": {"t": 7, "l": 2}},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 0,
+            "yref": "container",
+            "yanchor": "bottom",
+            "bgcolor": CLEAR,
+            "font": {"size": 13},
+            "maxheight": 0.24,
+        },
+        "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
+    }
+}
+
+
+def colour(index: int) -> str:
+    return COLOURS[index % len(COLOURS)]
+
+
+def symbol(index: int) -> str:
+    return SYMBOLS[index % len(SYMBOLS)]
+
+
+def faded(hex_colour: str, opacity: float) -> str:
+    red, green, blue = (int(hex_colour[place : place + 2], 16) for place in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def label(value: object, longest: int = 32) -> str:
+    """A user's name or label as Plotly text: no tags, no LaTeX, no templates, and not too long."""
+    text = " ".join(str(value).split())
+    if len(text) > longest:  # the end is often what tells long names apart
+        text = f"{text[: longest * 2 // 3]}…{text[-(longest // 3) :]}"
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:
+    fixed = {} if span is None else {"range": [float(span[0]), float(span[1])]}
+    return {"title": {"text": title}, **fixed, **more}
+
+
+def line(x: Any, y: Any, name: str | None = None, colour: str = GREY, **style: Any) -> Trace:
+    """A curve; in the legend if it has a `name`. `style` is Plotly's line: width, dash, shape."""
+    trace = {"type": "scatter", "mode": "lines", "x": np.asarray(x), "y": np.asarray(y)}
+    trace["line"] = {"color": colour, "width": 2} | style
+    return trace | ({"name": name} if name else {"showlegend": False, "hoverinfo": "skip"})
+
+
+def trail(points: Any, name: str | None = None, colour: str = GREY, **style: Any) -> Trace:
+    """A `line` through the rows of an n × 2 array."""
+    return line(points[:, 0], points[:, 1], name, colour, **style)
+
+
+def rule(
+    *, x: float | None = None, y: float | None = None, colour: str = GREY, **style: Any
+) -> Trace:
+    """A layout shape: a line across the whole plot, at one x or one y."""
+    across = {"x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1}
+    if x is None:
+        across = {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1}
+    return {
+        "type": "line",
+        "line": {"color": colour, "width": 1.5, "dash": "dot"} | style,
+        **across,
+    }
+
+
+def buttons(*entries: tuple[str, list[Any]], **place: Any) -> dict[str, Any]:
+    """An update menu of animation buttons, each (label, the arguments of Plotly.animate)."""
+    return {
+        "type": "buttons",
+        "direction": "right",
+        "showactive": False,
+        "bgcolor": GRID,
+        "borderwidth": 0,
+        "font": {"size": 12},
+        "buttons": [{"label": text, "method": "animate", "args": args} for text, args in entries],
+    } | place
+
+
+def figure(
+    traces: Iterable[Trace],
+    title: str | None = None,
+    height: int = 360,
+    frames: Sequence[dict[str, Any]] = (),
+    **layout: Any,
+) -> go.Figure:
+    margin = {"l": 8, "r": 8, "t": 34 if title else 14, "b": 8}
+    layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
+    if title:
+        layout["title"] = {"text": title, "font": {"size": 15, "weight": 600}}
+    return _Unchecked({"data": list(traces), "layout": layout, "frames": list(frames)})
+
+
+class _Unchecked(go.Figure):
+    """Hands its dictionary over as it is. `go.Figure(f.to_dict())` gives one that can be edited."""
+
+    def __init__(self, spec: dict[str, Any]) -> None:
+        super().__init__(layout={"template": {}})
+        self._spec = spec
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(self._spec)
+
+    def to_plotly_json(self) -> dict[str, Any]:
+        return self.to_dict()

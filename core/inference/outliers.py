@@ -1,0 +1,59 @@
+"""Which rows stand out? Robust distances beside classical ones, within each group."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..grouped import Grouped
+from ..results import TableResult
+from ..work import Work
+from .ellipses import data_radius, sized_whitening
+
+OUTLIER_LEVEL = 0.975
+OUTLIER_SCATTER = "s"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Outliers(TableResult):
+    """`table` has, for every row: row, group, robust_distance, classical_distance, flagged."""
+
+    cutoff: float
+
+
+def flag_outliers(
+    data: Grouped, work: Work, scatter: str = OUTLIER_SCATTER, level: float = OUTLIER_LEVEL
+) -> Outliers:
+    """Flag the rows beyond the distance within which `level` of a normal cloud lies.
+
+    A distance that does not exist in some group is missing there, with a note.
+    """
+    cloud, names = data.cloud, data.groups.names
+    distances = {"robust": np.full(cloud.n, np.nan), "classical": np.full(cloud.n, np.nan)}
+    notes = []
+    for index, (name, rows) in enumerate(zip(names, data.members(), strict=True)):
+        group = cloud if len(names) == 1 else cloud.take(rows)
+        step = work.part(index / len(names), (index + 1) / len(names))
+        for kind, key in (("robust", scatter), ("classical", "covariance")):
+            try:
+                whitening = sized_whitening(group, key, step)
+            except InputError as error:
+                if kind == "robust" and len(names) == 1:
+                    raise
+                notes.append(f"No {kind} distances{f' in {name!r}' if names[1:] else ''}. {error}")
+                continue
+            distances[kind][rows] = whitening.distances(group.values, whitening.origin)
+    cutoff = data_radius(level, cloud.d)
+    table = pd.DataFrame(
+        {
+            "row": cloud.row_labels,
+            "group": pd.Categorical.from_codes(data.groups.codes, list(names)),
+            "robust_distance": distances["robust"],
+            "classical_distance": distances["classical"],
+            "flagged": distances["robust"] > cutoff,
+        }
+    )
+    return Outliers(
+        title="Distances from the centre", table=table, cutoff=cutoff, notes=tuple(notes)
+    )

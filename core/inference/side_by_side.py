@@ -1,0 +1,87 @@
+"""Every group test on the same data, as one table."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..grouped import Grouped
+from ..work import Work
+from .groups import GROUP_TESTS, LEVEL, bare_test, group_test_cost
+
+MOST_SECONDS_EACH = 10.0
+_COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "remark")
+
+
+def _chosen_scatter(key: str, scatter: str) -> str | None:
+    return None if GROUP_TESTS[key].default_scatter is None else scatter
+
+
+def _cost(key: str, data: Grouped, scatter: str, n_resamples: int) -> float:
+    return group_test_cost(
+        key, _chosen_scatter(key, scatter), data.cloud.n, data.cloud.d, n_resamples
+    )
+
+
+def all_tests_cost(data: Grouped, scatter: str, n_resamples: int) -> float:
+    costs = (_cost(record.key, data, scatter, n_resamples) for record in GROUP_TESTS)
+    return sum(min(cost, MOST_SECONDS_EACH / 4) for cost in costs)
+
+
+def all_tests(
+    data: Grouped,
+    scatter: str,
+    n_resamples: int,
+    work: Work,
+    publish: Callable[[pd.DataFrame], object] = lambda table: None,
+    remembered: Callable[[Hashable, Callable[[], Any]], Any] = lambda key, compute: compute(),
+) -> pd.DataFrame:
+    """A row for each test, the cheapest first; `publish` gets the table as it fills.
+
+    A test that does not apply, or would take too long, has the reason as its remark.
+    """
+    rows: dict[str, dict[str, Any]] = {
+        record.key: {"test": record.key, "remark": "…"} for record in GROUP_TESTS
+    }
+    order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))
+    for done, key in enumerate(order):
+        publish(_table(rows))
+        step = work.part(done / len(order), (done + 1) / len(order))
+        compute = partial(_row, key, data, scatter, n_resamples, step)
+        rows[key] = remembered((key, _chosen_scatter(key, scatter)), compute)
+        step.report(1)
+    return _table(rows)
+
+
+def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    table = pd.DataFrame(list(rows.values()), columns=list(_COLUMNS))
+    table = table.astype(dict.fromkeys(_COLUMNS[2:5], float) | {"scatter": "str"})
+    sign = rows["Q-sign"].get("pvalue") or 1.0
+    blind = table["test"].map(lambda key: GROUP_TESTS[key].misses_distant_groups)
+    missed = blind & (table["pvalue"] > LEVEL) & (sign < LEVEL) & (sign <= table["pvalue"] / 5)
+    table.loc[missed, "remark"] = "Misses the difference that Q-sign finds."
+    return table
+
+
+def _row(key: str, data: Grouped, scatter: str, n_resamples: int, work: Work) -> dict[str, Any]:
+    remark = ""
+    if _cost(key, data, scatter, n_resamples) > MOST_SECONDS_EACH:
+        n_resamples, remark = 0, "Permuting would be slow; choose this test to run it."
+        if data.blocks is not None or _cost(key, data, scatter, 0) > MOST_SECONDS_EACH:
+            return {"test": key, "remark": "It would be slow here; choose this test to run it."}
+    try:
+        result = bare_test(data, key, _chosen_scatter(key, scatter), n_resamples, work)
+    except InputError as error:
+        return {"test": key, "remark": f"Unavailable. {error}"}
+    return {
+        "test": key,
+        "scatter": result.scatter,
+        "statistic": result.statistic,
+        "pvalue": result.pvalue if n_resamples else None,
+        "pvalue_asymptotic": result.pvalue_asymptotic,
+        "remark": " ".join(
+            [remark, *(n for n in result.notes if n not in data.cloud.notes)]
+        ).strip(),
+    }

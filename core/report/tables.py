@@ -1,0 +1,75 @@
+"""Results as tables to read."""
+
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..location import LOCATIONS
+from ..results import LocationResult, TestResult
+from ..tables.table import unique_names
+
+
+def labelled(
+    corner: str, names: Sequence[object], values: Floats, columns: Sequence[str]
+) -> pd.DataFrame:
+    """Rows of numbers, each with its name in a first column called `corner`."""
+    *headers, first = unique_names([*columns, corner])[0]
+    table = pd.DataFrame(values, columns=headers)
+    table.insert(0, first, list(names))
+    return table
+
+
+def intermediate_tables(result: TestResult) -> dict[str, pd.DataFrame]:
+    """What a group test worked out on its way, in the data's units."""
+    details, columns, groups = result.details, result.columns, result.groups or ()
+    tables = {}
+    if "scatter_matrix" in details:
+        matrix = details["scatter_matrix"]
+        tables["Scatter of the pooled rows"] = labelled("Variable", columns, matrix, columns)
+    if "group_medians" in details:
+        centres = [details[name] for name in ("group_medians", "mean_of_medians", "pooled_median")]
+        names = (*groups, "Their weighted mean", "Median of all rows")
+        tables["Group medians"] = labelled("Group", names, np.vstack(centres), columns)
+        title = "B̂, the covariance of the median times n"
+        tables[title] = labelled("Variable", columns, details["median_covariance"], columns)
+    if "group_means" in details:
+        tables["Group means"] = labelled("Group", groups, details["group_means"], columns)
+    return tables
+
+
+def html_table(table: pd.DataFrame, caption: str) -> str:
+    """Every cell as escaped text, numbers to five digits, and nothing for a missing value."""
+
+    def cell(value: object, tag: str) -> str:
+        text = "" if pd.isna(value) else f"{value:.5g}" if isinstance(value, float) else str(value)
+        return f"<{tag}>{escape(text)}</{tag}>"
+
+    head = "".join(cell(name, "th") for name in table.columns)
+    rows = table.to_numpy(object).tolist()
+    body = "".join(f"<tr>{''.join(cell(value, 'td') for value in row)}</tr>" for row in rows)
+    return (
+        f'<div class="results"><table><caption>{escape(caption)}</caption>'
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def estimates_table(results: Sequence[LocationResult]) -> pd.DataFrame:
+    """A row for each estimate, followed by its standard errors where it has them."""
+    names, rows = [], []
+    for result in results:
+        label = LOCATIONS[result.method].label
+        names.append(label)
+        rows.append(result.location)
+        if result.covariance is not None:
+            names.append(f"{label}: standard error")
+            rows.append(np.sqrt(result.covariance.diagonal()))
+    return labelled("Estimator", names, np.array(rows), results[0].columns)
+
+
+def steps_table(result: LocationResult) -> pd.DataFrame:
+    """The L-estimator's centre and D-efficiency at each step."""
+    values = np.column_stack([result.path, result.details["d_efficiency"]])
+    return labelled("Step", range(len(values)), values, [*result.columns, "D-efficiency"])

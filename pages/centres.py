@@ -1,0 +1,35 @@
+"""Where is the centre, what shape has the cloud, and which rows stand out?"""
+
+import streamlit as st
+
+from pages.parts import constructions, controls, estimates, show, sidebar
+
+SECTIONS = {
+    "estimates": ("Estimates", estimates.estimates),
+    "outliers": ("Outliers", estimates.outliers),
+    "basis": ("Transformation median", constructions.transformation_median),
+    "descent": ("Signed-rank descent", constructions.signed_rank_descent),
+}
+HOW_IT_WORKS = r"""
+**Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
+$\sqrt{(x-m)^\top S^{-1}(x-m)}$: the ordinary distance after whitening. Points at one distance form
+an ellipse. A shape, such as Dümbgen's, has no size, so it is scaled until half the rows lie inside
+the 50% ellipsoid.
+
+**Outliers.** Outliers inflate the covariance and pull the mean towards themselves, which hides
+them. A robust scatter ignores them, so their distances stay large. Flagged is not the same as
+wrong: look at the rows before you exclude any.
+
+**Transformation median.** Choose $d+1$ rows, use their differences as axes, take the median along
+each axis, and map the result back. The axes move with the data, so the estimate does too.
+
+**Signed-rank estimate.** It minimises $\sum_i a(R_i)\,\lVert x_i-\mu\rVert$ over $\mu$, where $R_i$
+is the rank of the whitened distance and $a$ its score. Equal scores give the spatial median.
+"""
+
+show.title("Where is the centre, and which rows stand out?")
+choices = sidebar.choose("stars")
+section = controls.section("centres", {key: title for key, (title, _) in SECTIONS.items()})
+with st.container(key=f"centres-{section}"):
+    SECTIONS[section][1](choices)
+show.how_it_works(HOW_IT_WORKS)

@@ -1,0 +1,131 @@
+"""How do the rank weights move the estimate?"""
+
+from typing import Any
+
+import streamlit as st
+
+from core.figures import l_steps
+from core.location import LOCATIONS
+from core.location.rank_weighted import default_k_n
+from core.report.centres import steps_verdict
+from core.report.tables import steps_table
+from pages.parts import controls, jobs, show, sidebar, views
+from pages.parts.estimates import estimate
+
+METHOD = LOCATIONS["rank-weighted"]
+PAPER_K_N = 15
+PRESETS = {
+    "L_n2": "L_n2: falling",
+    "L_n1": "L_n1: trimmed",
+    "binomial": "Binomial, any k",
+    "poisson": "Poisson",
+}
+HOW_IT_WORKS = r"""
+Start at the mean, $L^{(0)}$. At each step, form $A = \sum_i (x_i-L)(x_i-L)^\top$, rank the rows by
+their distance $(x_i-L)^\top A^{-1}(x_i-L)$, and take the weighted mean
+
+$$L^{(r+1)} = \sum_i w(R_i)\,x_i, \qquad w(R) = \binom{k_n-R}{k-1} \Big/ \binom{k_n}{k}.$$
+
+With $k=1$ the $k_n$ nearest rows share the weight equally ($L_{n1}$); with $k=2$ it falls in a
+straight line ($L_{n2}$). A small $k_n$, such as the paper's 15, resists more outliers but uses few
+rows, so the estimate is much less precise than the mean.
+
+**D-efficiency** is $(\det A^{(r)}/\det A^{(0)})^{1/d}$. It is 1 at the mean and larger anywhere
+else: it measures the distance from the mean, not precision.
+"""
+
+show.title("How do the rank weights move the estimate?")
+choices = sidebar.choose("stars", scatter=False)
+answer = st.container()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    cloud, key = choices.one_cloud()
+    preset = controls.choice(
+        "weights",
+        "Weights",
+        list(PRESETS),
+        format=PRESETS.__getitem__,
+        help="How a row's weight falls with the rank of its distance.",
+        width=170,
+    )
+    options: dict[str, Any] = {"weights": "poisson" if preset == "poisson" else "binomial"}
+    reach = default_k_n(cloud.n)
+    if preset != "poisson":
+        help = "The last rank that can have weight. Rows beyond it are trimmed."
+        reach = controls.number(
+            "k_n",
+            "Rows kept (k_n)",
+            reach,
+            1,
+            cloud.n,
+            help=help,
+            slider=True,
+            scope=str(key),
+            width=200,
+        )
+        options |= {"k_n": reach, "k": {"L_n1": 1, "L_n2": 2}.get(preset)}
+    against = controls.switch("against", "L_n1 against L_n2", help="Both, with the same k_n.")
+    with st.popover("Options", icon=":material/tune:"):
+        pair = views.choose(cloud.columns, kinds=("pair",)).variables
+        extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
+        options |= controls.method_options(METHOD, ["start", *extra])
+        options["steps"] = controls.number(
+            "steps", "Steps", 10, 1, 50, help="How often to rank again."
+        )
+        st.button(
+            f"Use the paper's k_n = {PAPER_K_N}",
+            on_click=controls.put,
+            args=("k_n", PAPER_K_N),
+            disabled=cloud.n < PAPER_K_N or preset == "poisson",
+            help="As in the simulations of Sen, Jurečková and Picek.",
+        )
+
+variants = {PRESETS[preset]: options}
+if against:
+    shared = options | {"weights": "binomial", "k_n": reach}
+    variants = {PRESETS[name]: shared | {"k": k} for name, k in (("L_n1", 1), ("L_n2", 2))}
+with answer:
+    tried = {
+        name: estimate(cloud, key, METHOD.key, "", given, name=name)
+        for name, given in variants.items()
+    }
+    results = {name: result for name, result in tried.items() if result is not None}
+    if len(results) < len(tried):
+        show.halt()
+    for column, (name, result) in zip(st.columns(len(results)), results.items(), strict=True):
+        with column:
+            show.verdict(steps_verdict(result, name[:4] if against else "The estimate"), name[:4])
+
+
+def draw() -> list[object]:
+    weights = l_steps.weight_figure(results)
+    if against:
+        paths, efficiency = l_steps.paths_figures(cloud, results, pair)
+        return [paths, weights, efficiency]
+    return [l_steps.steps_figure(cloud, result, pair), weights, l_steps.progress_figure(result)]
+
+
+main, weights, progress = jobs.remembered(("steps", key, repr(variants), pair), draw)
+left, right = st.columns([1.7, 1])
+with left:
+    show.figure(main, "Steps of the L-estimator")
+with right.container(gap=None):
+    show.figure(weights, "Weight curve")
+    show.figure(progress, "D-efficiency by step")
+
+legend = (
+    "Blue rows are sized by weight, grey ones are trimmed, and an orange rim marks a changed rank. "
+)
+legend += "The contours are shadows of ellipsoids, so trimmed rows can lie inside them. " * (
+    cloud.d > 2
+)
+legend += "Only 1,200 rows are drawn, the farthest among them. " * (cloud.n > l_steps.MOST_POINTS)
+st.caption(
+    legend * (not against) + "D-efficiency measures the distance from the mean, not precision."
+)
+show.notes([*choices.sample.notes, *(note for result in results.values() for note in result.notes)])
+every_step = show.fold("Every step", "table_chart")
+if every_step.open:
+    with every_step:
+        for name, result in results.items():
+            show.text_table(steps_table(result), f"Steps of {name}", steps_table(result))
+show.how_it_works(HOW_IT_WORKS)

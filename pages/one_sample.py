@@ -1,0 +1,34 @@
+"""Is the centre at this point? Is this signal there?"""
+
+import streamlit as st
+
+from pages.parts import controls, point_test, show, signal_test
+
+HOW_IT_WORKS = r"""
+**The signed-rank test.** Whiten the rows and look at them from the null point. Each has a
+direction $U_i$, and a score $a(R_i)$ by the rank of its distance. If the centre is there, the
+directions cancel, so the sum $T=\sum_i a(R_i)\,U_i$ is short. The statistic is
+$\lVert T\rVert^2/(nA)$, with $A$ the variance of one coordinate of a term; it is about $\chi^2_d$.
+A wild row counts as one direction, however far away it is.
+
+**Resampling.** If the cloud is symmetric about the null point, each row could as well have been its
+mirror image. So flip rows at random, estimate the scatter again, and see how often the statistic is
+as large. Without whitening, uniform random directions give the exact law for a spherical cloud.
+
+**The confidence region** holds the null points that the large-sample test would not reject.
+
+**A signal.** With $x_i=\mu s_i+\text{noise}$ and $s_i$ known, the detector is
+$W=\sum_i a(R_i)\,s_i^\top U_i$. The linear matched filter, $\sum_i s_i^\top x_i$, is the best in
+normal noise, but loses much in heavy tails.
+"""
+
+heading = st.container()
+section = controls.section("question", {"centre": "Test a centre", "signal": "Detect a signal"})
+with heading:
+    show.title("Is the centre at this point?" if section == "centre" else "Is this signal there?")
+with st.container(key=f"one-sample-{section}"):
+    if section == "centre":
+        point_test.draw()
+    else:
+        signal_test.draw()
+show.how_it_works(HOW_IT_WORKS)

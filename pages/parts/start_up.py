@@ -1,0 +1,63 @@
+"""The server's start: its routes, and getting the first answer ready while the browser loads."""
+
+import contextlib
+import gc
+import sys
+import threading
+from collections.abc import AsyncIterator
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse
+from starlette.routing import Route
+
+# Without this the browser first looks for the server under the page's own path, and logs errors.
+_BACKEND = "<script>window.__streamlit={BACKEND_BASE_URL:new URL('.',location).href}</script>"
+_FRESH = {"Cache-Control": "no-cache"}
+
+
+def page_routes(names: list[str]) -> list[Route]:
+    """Deep links. The first page lives at the root, so a link to it by name is sent there."""
+
+    def first(request: Request) -> RedirectResponse:
+        return RedirectResponse(f"./?{request.url.query}".rstrip("?"))
+
+    def other(request: Request) -> HTMLResponse:
+        shell = (Path(st.__file__).parent / "static" / "index.html").read_text(encoding="utf-8")
+        return HTMLResponse(shell.replace("<head>", f"<head>{_BACKEND}", 1), headers=_FRESH)
+
+    return [Route(f"/{name}", other if place else first) for place, name in enumerate(names)]
+
+
+@contextlib.asynccontextmanager
+async def lifespan(_: Any) -> AsyncIterator[None]:
+    threading.Thread(target=_warm_up, name="medianlab-warm-up", daemon=True).start()
+    yield
+
+
+def _warm_up() -> None:
+    from threadpoolctl import threadpool_limits
+
+    from core import compare_groups
+    from core.tables.examples import EXAMPLES, load_example
+    from core.tables.sample import make_sample
+
+    # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
+    threadpool_limits(1, "blas")
+    sample = make_sample(load_example("skulls3"), EXAMPLES["skulls3"].selection)
+    compare_groups(sample.x, sample.groups, n_resamples=999)
+    gc.collect()
+    gc.freeze()  # later collections skip the modules and the compiler's tables
+
+
+def compiling() -> bool:
+    """Is some thread inside numba's compiler?"""
+    for frame in sys._current_frames().values():
+        caller: Any = frame
+        while caller is not None:
+            if caller.f_code.co_name == "compile_extra":
+                return True
+            caller = caller.f_back
+    return False

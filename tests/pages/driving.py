@@ -1,0 +1,49 @@
+"""Open a page without a browser."""
+
+import time
+
+import streamlit as st
+from streamlit.testing.v1 import AppTest
+
+from tests.datasets import ROOT
+
+
+def open_page(name, **link):
+    """A fresh session on a page, as if from a link with these parameters."""
+    st.cache_resource.clear()  # every AppTest has the same session id
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=180)
+    app.query_params.update({key: str(value) for key, value in link.items()})
+    return settle(app.switch_page(f"pages/{name}.py"))
+
+
+def settle(app):
+    """Run until no job shows progress. Takes an app, or a widget that was just changed."""
+    app = app.run()
+    deadline = time.monotonic() + 180
+    while app.get("progress") and not app.exception:
+        assert time.monotonic() < deadline
+        time.sleep(0.15)
+        app = app.run()
+    assert not app.exception, [app.exception[0].message, *app.exception[0].stack_trace]
+    return app
+
+
+def go(app, name):
+    return settle(app.switch_page(f"pages/{name}.py"))
+
+
+def text(app):
+    """All that the page says, without Markdown's escapes."""
+    kinds = (app.markdown, app.caption, app.error, app.warning, app.info)
+    parts = [element.value for kind in kinds for element in kind]
+    parts += [element.proto.body for element in app.get("html")]
+    return "\n".join(parts).replace("\\", "").replace("\u2060", "")
+
+
+def paste(app, frame):
+    """Make a DataFrame the session's data, through the Data page."""
+    app = go(app, "data")
+    app.session_state["put:source"] = "paste"
+    app = settle(app)
+    app.text_area(key="pasted").set_value(frame.to_csv(index=False))
+    return settle(next(b for b in app.button if b.label == "Use these data").click())
