@@ -48,6 +48,11 @@ def _table_3(run: Run) -> Values:
 def _known_in_table_3(row: str, column: str) -> str:
     if (row, column) in {("Sign", "Covariance, μ3"), ("Optimal", "S, μ3")}:
         return "Misprint in our copy of the paper: the figure repeats that of another cell."
+    if (row, column) == ("Wilcoxon", "Covariance, μ3"):
+        return (
+            "One cell is off by just over a unit of its last digit. The paper seems to cut digits "
+            "off, and its descent can stop short of the minimum."
+        )
     return ""
 
 
@@ -120,6 +125,7 @@ TABLES = (
         summary="Signed-rank estimates after whitening by the S-estimator and by the covariance.",
         citation=citations.HOSSJER,
         compute=_table_3,
+        ordered=False,
         known=_known_in_table_3,
     ),
     PublishedTable(
@@ -128,6 +134,8 @@ TABLES = (
         summary="One-sample tests at the 5% level on 20 normal rows, a share ε of them wild.",
         citation=citations.HOSSJER,
         compute=_table_4,
+        across="row",
+        ordered=False,
         paper_replications=10_000,
         quick_replications=250,
         seconds_each=0.022,
@@ -142,6 +150,7 @@ TABLES = (
         summary="Tests of the centre (4, 50, 10), before and after one row is spoilt.",
         citation=citations.HOSSJER,
         compute=_table_5,
+        ordered=False,
         known=_known_in_table_5,
     ),
 )

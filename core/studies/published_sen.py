@@ -150,6 +150,7 @@ def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
         PublishedTable,
         summary=f"Ten steps of two L-estimators on {ROWS} {label} rows in three variables.",
         citation=citations.SEN,
+        across="row",
         paper_replications=5_000,
         quick_replications=500,
         seconds_each=_SECONDS_EACH,

@@ -58,6 +58,7 @@ TABLES = (
         summary="How many rows T2 and the two W tests need for each row that M needs.",
         citation=citations.SOMORCIK,
         compute=_table_1,
+        across="row",
         remarks=(LIMIT_REMARK,),
     ),
     PublishedTable(
@@ -66,6 +67,7 @@ TABLES = (
         summary="Three groups of 30 rows in three variables, tested by χ² at the 5% level.",
         citation=citations.SOMORCIK,
         compute=_table_2,
+        ordered=False,
         paper_replications=1_000,
         quick_replications=200,
         seconds_each=0.025,

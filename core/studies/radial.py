@@ -45,9 +45,11 @@ class Radial:
         if d == 1:
             return self.levels
         ratio = np.minimum(own, other) / np.maximum(own, other)
-        outside = special.hyp2f1(0.5, (1 - d) / 2, d / 2, ratio**2)
-        inside = (d - 1) / d * ratio * special.hyp2f1(0.5, (3 - d) / 2, d / 2 + 1, ratio**2)
-        return np.where(own >= other, outside, inside) @ self.weights / self.weights.sum()
+        inside, pulls = own < other, np.empty(ratio.shape)  # the pull of a sphere on a point
+        near, far = ratio[inside], ratio[~inside]
+        pulls[inside] = (d - 1) / d * near * special.hyp2f1(0.5, (3 - d) / 2, d / 2 + 1, near**2)
+        pulls[~inside] = special.hyp2f1(0.5, (1 - d) / 2, d / 2, far**2)
+        return pulls @ self.weights / self.weights.sum()
 
 
 def _gamma_quantiles(shape: float) -> Floats:

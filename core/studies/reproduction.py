@@ -70,6 +70,8 @@ class PublishedTable:
     full_replications: int = 0  # where a full run has more than the paper's
     quick_replications: int = 0
     seconds_each: float = 0.0  # rough, for one replication of the whole table on one core
+    across: str = "column"  # what a plot of the table runs along: its columns, or its rows
+    ordered: bool = True  # so that lines may join the cells
     remarks: tuple[str, ...] = ()
     known: Callable[[str, str], str] = lambda row, column: ""  # why a cell is known to differ
 

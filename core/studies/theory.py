@@ -108,6 +108,12 @@ def breakdown_point(scores: str, d: int) -> float:
     )
 
 
+def power_scores(exponent: float, law: Radial) -> tuple[float, float]:
+    """The efficiency and the breakdown point of h(u) = u^exponent: 0 is sign, 1 is Wilcoxon."""
+    gain = law.mean(law.levels**exponent * law.slopes) ** 2 * (2 * exponent + 1) / law.d
+    return gain / law.information, 1 - 0.5 ** (1 / (exponent + 1))
+
+
 def spatial_median_precision(law: Radial, deformation: Floats) -> Floats:
     """V⁻¹ = D₁D₂⁻¹D₁ of Somorčík's (2), for rows that are spherical ones times `deformation`."""
     d = law.d

@@ -1,0 +1,268 @@
+"""How many rows per group does a test need? First by the noncentral χ², then by simulation."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..grouped import as_grouped
+from ..inference.groups import GROUP_TESTS, bare_test
+from ..limits import limits, serving
+from ..results import Result
+from ..work import ONE_THREAD, Progress, Work
+from .laws import bounded
+from .predictions import degrees_of_freedom, noncentrality
+from .runner import SHARED_SECONDS, run_study
+from .scenarios import RESAMPLE
+from .study import Study, as_study
+from .tally import Z, wilson_interval
+from .theory import chi2_power, noncentrality_for
+
+MULTIPLES = (0, 0.5, 0.75, 1.5, 3, 10, 30)  # of the effect, at which the answer is tried as well
+_MOST_TRIALS = 8
+_MOST_SECONDS_A_TRIAL = 300.0
+_POPULATION = 400
+_COLUMNS = ["power", "low", "high"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Plan(Result):
+    test: str
+    target: float
+    level: float
+    df: int
+    noncentrality: float  # from one row in each group
+    formula_rows: int
+    rows: int | None  # the fewest that reached the target in simulation
+    trials: pd.DataFrame  # rows, power, low, high
+    effects: pd.DataFrame  # multiple, power, low, high, theory: at `rows`
+    study: Study | None  # which gives `effects` again
+    finished: bool
+
+    def formula_power(self, rows: Any) -> Any:
+        return chi2_power(self.noncentrality * np.asarray(rows), self.df, self.level)
+
+    @property
+    def headline(self) -> str:
+        aim = f"{self.target:.0%} power with {self.test}"
+        if self.rows is not None:
+            return f"About {self.rows:,} rows per group give {aim}."
+        if self.finished and len(self.trials):
+            return f"No size up to {self.trials['rows'].max():,} rows per group gave {aim}."
+        return f"By the formula alone, {self.formula_rows:,} rows per group give {aim}."
+
+    @property
+    def detail(self) -> str:
+        formula = f"The noncentral χ² suggests {self.formula_rows:,}."
+        if self.rows is None:
+            return formula if self.finished else f"{formula} Simulation has yet to check it."
+        found = self.trials.set_index("rows").loc[self.rows]
+        size = self.effects.loc[self.effects["multiple"] == 0, "power"]
+        return (
+            f"{formula} Simulated with {self.rows:,}, the power is {found['power']:.1%} "
+            f"({found['low']:.1%} to {found['high']:.1%})"
+        ) + (f", and a true null is rejected {size.iloc[0]:.1%} of the time." if len(size) else ".")
+
+    def _lines(self) -> list[str]:
+        return [self.headline, self.detail]
+
+
+def plan_rows(
+    design: Mapping[str, Any],
+    power: float = 0.8,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    watch: Callable[[Plan], object] = lambda plan: None,
+) -> Plan:
+    """`design` is a study of one group test, without `rows` or `grid`. `watch` sees each stage.
+
+    A sample in which the test fails counts as a miss.
+    """
+    work, study = Work.checked(0, workers, progress), _checked(design)
+    plan = formula_plan(study, power)
+    watch(plan)
+    scenario = study.scenarios[0]
+    least = max(3, scenario.d // len(scenario.sizes) + 3)
+    rows: int | None = max(least, plan.formula_rows)
+    tried: dict[int, tuple[float, float, float]] = {}
+    notes: dict[int, tuple[str, ...]] = {}
+    while rows is not None and len(tried) < _MOST_TRIALS:
+        if not _affordable(study, rows):
+            note = f"Groups of {rows:,} rows would take too long to simulate here."
+            plan = dataclasses.replace(plan, notes=(*plan.notes, note))
+            break
+        part = work.part(0, 0.55).step(len(tried), usual=3)
+        found, notes[rows] = _powers(study.changed(rows=rows), workers, part)
+        tried[rows] = found[0]
+        trials = pd.DataFrame([(n, *tried[n]) for n in sorted(tried)], columns=["rows", *_COLUMNS])
+        watch(plan := dataclasses.replace(plan, trials=trials))
+        rows = _next_size(plan, tried, rows, least)
+    if tried:
+        answer = _fewest_enough(tried, plan.target)
+        at = answer or max(tried)
+        watch(plan := dataclasses.replace(plan, rows=answer, notes=plan.notes + notes[at]))
+        plan = _with_effects(plan, study, at, tried[at], workers, work.part(0.55, 1))
+    work.report(1)
+    return dataclasses.replace(plan, notes=tuple(dict.fromkeys(plan.notes)), finished=True)
+
+
+def formula_plan(study: Study, power: float) -> Plan:
+    scenario, entry = study.scenarios[0], study.entries[0]
+    target, df = bounded(power, "power", 0.5, 0.99), degrees_of_freedom(scenario)
+    per_row, needed = _noncentrality_per_row(study), noncentrality_for(target, df, study.level)
+    if not needed < 1e12 * per_row:
+        raise InputError("The effect is too small for any sample to show. Plan for a larger one.")
+    notes: tuple[str, ...] = ()
+    if study.pilot and scenario.law == RESAMPLE and "centres" not in study.settings:
+        notes = _pilot_caution(study, per_row, needed, df)
+    return Plan(
+        test=entry.label,
+        target=target,
+        level=study.level,
+        df=df,
+        noncentrality=per_row,
+        formula_rows=max(2, math.ceil(needed / per_row)),
+        rows=None,
+        trials=pd.DataFrame(columns=["rows", *_COLUMNS], dtype=float),
+        effects=pd.DataFrame(columns=["multiple", *_COLUMNS, "theory"], dtype=float),
+        study=None,
+        finished=False,
+        notes=notes,
+    )
+
+
+def _checked(design: Mapping[str, Any]) -> Study:
+    for name in {"rows", "grid"} & design.keys():
+        raise InputError(f"The planner chooses the rows itself. Remove {name}.")
+    study = as_study({"resamples": 199, **design})
+    if study.kind != "groups" or len(study.entries) != 1:
+        raise InputError("The planner takes one test of groups. Name one in methods.")
+    if study.scenarios[0].null_holds():
+        raise InputError("The groups have the same centre, so there is no effect. Give a shift.")
+    if 0 < study.entries[0].resamples < 1 / study.level - 1:
+        raise InputError(f"With so few resamples p cannot reach {study.level:g}. Use more.")
+    return study
+
+
+def _noncentrality_per_row(study: Study) -> float:
+    scenario, entry = study.scenarios[0], study.entries[0]
+    q = len(scenario.sizes)
+    known = noncentrality(study.kind, entry, dataclasses.replace(scenario, sizes=(1,) * q))
+    if known is not None:
+        return known
+    # Without a formula: groups that are shifted copies of one cloud have no sampling noise between
+    # them, so their statistic is the noncentrality. It is quadratic in a shift that is small.
+    if study.pilot and scenario.law == RESAMPLE:
+        noise, root = (
+            study.pilot.pool[:: 1 + len(study.pilot.pool) // _POPULATION],
+            study.pilot.root,
+        )
+    else:
+        plain = dataclasses.replace(scenario, sizes=(_POPULATION,), deformation=None)
+        noise = dataclasses.replace(plain, centres=0 * scenario.centres[:1]).draw(study.seed, 0)[0]
+        root = np.eye(scenario.d)
+    noise = noise[: max(4 * scenario.d, 3_000 // q)]
+    offsets = scenario.centres - scenario.centres.mean(axis=0)
+    scale = min(1.0, 0.2 / float(np.linalg.norm(offsets @ np.linalg.inv(root), axis=1).max()))
+    rows = scenario.deformed(np.concatenate([noise + scale * offset for offset in offsets]))
+    data = as_grouped(rows, np.repeat(np.arange(q), len(noise)))
+    test = bare_test(data, entry.key, entry.scatter, 0, ONE_THREAD, entry.options)
+    return test.statistic / len(noise) / scale**2
+
+
+def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> tuple[str, ...]:
+    """Chance alone adds about `df` to the noncentrality that a pilot shows."""
+    assert study.pilot is not None
+    caution = "Pilot effects run high: chance adds to the distances between the groups' centres."
+    if study.settings.get("shift", 1) != 1:
+        return (caution,)
+    corrected = per_row - df * float(np.mean(1 / np.array(study.pilot.sizes)))
+    if corrected <= needed / limits().rows:
+        return (f"{caution} Chance alone could give this effect, so plan for a typed one instead.",)
+    rows = max(2, math.ceil(needed / corrected))
+    return (f"{caution} Less that share, the formula gives {rows:,} rows per group.",)
+
+
+def _affordable(study: Study, rows: int) -> bool:
+    most = SHARED_SECONDS / _MOST_TRIALS if serving() else _MOST_SECONDS_A_TRIAL
+    try:
+        return study.changed(rows=rows).seconds <= most
+    except InputError:  # past the limit on rows
+        return False
+
+
+def _powers(
+    study: Study, workers: int | None, work: Work
+) -> tuple[list[tuple[float, float, float]], tuple[str, ...]]:
+    result = run_study(
+        study, workers=workers, progress=lambda done, total: work.report(done / total)
+    )
+    rates = (result.table["value"] * result.table["replicates"]).fillna(
+        0
+    ).round() / study.replicates
+    return [(rate, *wilson_interval(rate, study.replicates)) for rate in rates], result.notes
+
+
+def _fewest_enough(tried: Mapping[int, tuple[float, ...]], target: float) -> int | None:
+    """Power need not rise with the rows, so no larger size may have fallen short."""
+    short = max((n for n in tried if tried[n][0] < target), default=0)
+    return min((n for n in tried if n > short), default=None)
+
+
+def _next_size(
+    plan: Plan, tried: Mapping[int, tuple[float, ...]], last: int, least: int
+) -> int | None:
+    enough = _fewest_enough(tried, plan.target)
+    short = max((n for n in tried if tried[n][0] < plan.target), default=least - 1)
+    if enough is not None:
+        power, low, high = tried[enough]
+        if enough - short <= max(1, enough // 30) or power - plan.target < (high - low) / (2 * Z):
+            return None
+    # Rows in proportion to the noncentrality, aiming a little above the target.
+    aim = noncentrality_for(plan.target + (1 - plan.target) / 30, plan.df, plan.level)
+    seen = noncentrality_for(min(tried[last][0], 0.999), plan.df, plan.level)
+    guess = math.ceil(last * min(3, aim / max(seen, 1e-9)))
+    if enough is None:
+        return max(guess, short + max(1, short // 30))
+    return guess if short < guess < enough else (short + enough) // 2
+
+
+def _with_effects(
+    plan: Plan,
+    study: Study,
+    rows: int,
+    at_effect: tuple[float, float, float],
+    workers: int | None,
+    work: Work,
+) -> Plan:
+    """The power at other effects, since it need not rise with them."""
+    shift = study.settings.get("shift", 1)
+    multiples = [multiple for multiple in MULTIPLES if abs(multiple * shift) <= 1e6]
+    grid = {"shift": [shift * multiple for multiple in multiples]}
+    wider = study.changed(
+        rows=rows, shift=None, grid=grid, replicates=max(2, study.replicates // 2)
+    )
+    found = dict(zip(multiples, _powers(wider, workers, work)[0], strict=True)) | {1: at_effect}
+    effects = pd.DataFrame([(m, *found[m]) for m in sorted(found)], columns=["multiple", *_COLUMNS])
+    effects["theory"] = plan.formula_power(rows * effects["multiple"] ** 2)
+    notes = plan.notes
+    fallen = effects[effects["high"] < effects["low"].cummax()]
+    if len(fallen):
+        worst = fallen.loc[fallen["power"].idxmin()]
+        notes += (
+            f"A larger effect does not help {plan.test} here: at {worst['multiple']:g} times this "
+            f"one, its power falls to {worst['power']:.0%}.",
+        )
+    if GROUP_TESTS[study.entries[0].key].misses_distant_groups:
+        notes += (
+            f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign.",
+        )
+    if found[0][1] > plan.level and not study.entries[0].resamples:
+        notes += ("The χ² test rejects a true null too often here. Plan with permutations.",)
+    return dataclasses.replace(plan, effects=effects, study=wider, notes=notes)
