@@ -17,6 +17,7 @@ T = TypeVar("T")
 # Squares of values, and of spreads, must stay within floating point.
 LARGEST_VALUE = 1e150
 SMALLEST_SPREAD = 1e-150
+_FARTHEST = 1e120  # in robust spreads
 # In robust spreads from the median: where a row is named, and where it swamps a covariance.
 WILD = 100.0
 SWAMPING = 1e7
@@ -84,8 +85,21 @@ class Cloud:
                 "Express them in smaller units.",
                 columns=tiny,
             )
-        reach = (np.abs(rows - centre) / np.where(scale > 0, scale, 1.0)).sum(axis=1)
+        spread = np.where(scale > 0, scale, 1.0)
+        self._refuse_beyond(centre, _FARTHEST * spread)
+        reach = (np.abs(rows - centre) / spread).sum(axis=1)
         return rows[np.argmin(reach)].copy(), scale
+
+    def _refuse_beyond(self, centre: Floats, reach: Floats) -> None:
+        flat = self.values.ravel()
+        if 2 * np.sqrt(np.einsum("i,i->", flat, flat)) < reach.min():
+            return
+        for row, column in np.argwhere(np.abs(self.values - centre) > reach)[:1]:
+            raise InputError(
+                f"'{self.columns[column]}' in {self.name_rows([row])} is more than {_FARTHEST:g} "
+                "times the usual spread away, too far to compute with. Correct that value, or "
+                "leave it empty."
+            )
 
     @property
     def centre(self) -> Floats:
@@ -107,7 +121,7 @@ class Cloud:
 
     @cached_property
     def standardised(self) -> Floats:
-        return np.clip((self.values - self.centre) / self.unit, -LARGEST_VALUE, LARGEST_VALUE)
+        return (self.values - self.centre) / self.unit
 
     @cached_property
     def resolution(self) -> float:
@@ -194,6 +208,8 @@ def as_cloud(x: Any) -> Cloud:
         if not x.index.equals(pd.RangeIndex(len(x))):
             index = x.index
     else:
+        if isinstance(x, np.ndarray) and x.ndim == 2:
+            _check_size(*x.shape)  # before it is copied
         values = _array_values(x)
         _check_size(*values.shape)
         columns = tuple(f"x{j + 1}" for j in range(values.shape[1]))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from .arrays import Integers
 from .cloud import Cloud, as_cloud, leave_out
-from .errors import InputError
+from .errors import InputError, quoted
 from .labels import Labels, code_labels
 from .limits import limits
 
@@ -82,9 +82,13 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
         values[kept] = cloud.values
         everything = Cloud(values, cloud.columns, cloud.index, positions)
         cloud = leave_out(everything, ~usable, "a missing value or label")
+    taken = [coded.take(usable) for coded in labels]
+    if len(taken[0].names) < len(labels[0].names):
+        lost = pd.Index(labels[0].names).difference(taken[0].names, sort=False)
+        notes.append(f"No complete row is left in {quoted(lost)}, so there are fewer groups.")
     if notes:
         cloud = dataclasses.replace(cloud, notes=cloud.notes + tuple(notes))
-    return Grouped(cloud, *(coded.take(usable) for coded in labels))
+    return Grouped(cloud, *taken)
 
 
 def _shuffled_index(x: Any, labels: Any) -> bool:

@@ -65,9 +65,11 @@ def _ranked(rows: Floats, axis: int, rank: int) -> int:
     """The row with this rank in one column. (numba's own sort takes seconds to compile.)"""
     values = rows[:, axis]
     low, high = -math.inf, math.inf
-    i = 0
+    state = 1
     while True:
-        i = (i + 1_000_003) % len(values)  # a prime stride: sorted values are no worst case
+        # Random pivots: any fixed stride is short for some n, and then sorted values cost n².
+        state = state * 48_271 % 2_147_483_647
+        i = state % len(values)
         if not low < values[i] < high:
             continue
         below = equal = 0

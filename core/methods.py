@@ -88,6 +88,8 @@ class Method:
     cost: Callable[[int, int], float]  # rough seconds on one core, from n and d, less the scatter's
     options: tuple[Option, ...] = ()
     default_scatter: str | None = None  # None where the method takes no scatter
+    spare_rows: int = 0  # it needs d + so many rows, whatever its scatter needs
+    implied_scatter: str | None = None  # takes none, but may be told the one that it uses anyway
     robust: bool = True  # False where one wild row can carry the result away
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:

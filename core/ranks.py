@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from .arrays import Floats
@@ -25,11 +26,9 @@ def shared_scores(values: Floats, scores: Floats, tolerance: float = TIED) -> Fl
     flat = values.ndim == 1
     ordered = values[order] if flat else np.take_along_axis(values, order, axis=-1)
     shape = np.broadcast_shapes(values.shape, scores.shape)
-    apart = ordered[..., 1:] - ordered[..., :-1] > tolerance * np.abs(ordered[..., 1:])
-    if not apart.all():
-        fresh = np.ones(shape, bool)
-        fresh[..., 1:] = apart
-        runs = np.cumsum(fresh) - 1
+    fresh = _run_starts(ordered, tolerance)
+    if not fresh.all():
+        runs = np.cumsum(np.broadcast_to(fresh, shape)) - 1
         means = np.bincount(runs, np.broadcast_to(scores, shape).ravel()) / np.bincount(runs)
         scores = means[runs].reshape(shape)
     result = np.empty(shape)
@@ -38,6 +37,28 @@ def shared_scores(values: Floats, scores: Floats, tolerance: float = TIED) -> Fl
     else:
         np.put_along_axis(result, order, scores, axis=-1)
     return result
+
+
+def _run_starts(ordered: Floats, tolerance: float) -> NDArray[np.bool_]:
+    """Where each run of tied values begins. No run is much wider than the tolerance.
+
+    Dense values are each close to the next without being tied, so such chains are cut finer.
+    """
+    gaps, sizes = np.diff(ordered), np.abs(ordered)
+    fresh = np.ones(ordered.shape, bool)
+    fresh[..., 1:] = gaps > tolerance * sizes[..., 1:]
+    finer = tolerance
+    while not fresh.all():
+        first = np.flatnonzero(fresh)
+        lengths = np.diff(first, append=fresh.size)
+        last = first + lengths - 1
+        wide = ordered.flat[last] - ordered.flat[first] > 4 * tolerance * sizes.flat[last]
+        if not wide.any():
+            break
+        finer /= 100
+        chained = np.repeat(wide, lengths).reshape(fresh.shape)
+        fresh[..., 1:] |= chained[..., 1:] & (gaps > finer * sizes[..., 1:])
+    return fresh
 
 
 def midranks(values: Floats, tolerance: float = TIED) -> Floats:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import column_medians
-from ..cloud import Cloud
-from ..errors import InputError
+from ..arrays import Floats, Integers, column_medians
+from ..cloud import Cloud, dependent_columns
+from ..errors import InputError, counted, quoted
 from ..grouped import Grouped
 from ..medians import find_median
 from ..scatter import resolve_scatter
@@ -34,6 +34,8 @@ def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Group
     assert data.blocks is not None
 
     cloud = data.cloud
+    cloud.require_full_rank("A test with blocks")
+    _require_spread_within(cloud, data.blocks.codes)
     estimator, own_scatter = record.block_centre
     chosen = (own_scatter or "identity") if scatter is None else scatter
     whitening = resolve_scatter(cloud, chosen, work).whitening
@@ -42,11 +44,45 @@ def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Group
     for done, block in enumerate(np.split(order, np.cumsum(data.blocks.sizes)[:-1])):
         members = rows[block] - rows[block[0]]
         rows[block] = members - _CENTRES[estimator](members)
-        if done % 1_000 == 0:
+        if done % 200 == 0:
             work.report(1)
-    values = rows @ whitening.backward if own_scatter else rows
+    values = _ties_restored(rows @ whitening.backward if own_scatter else rows, cloud)
     moved = Cloud(values, cloud.columns, cloud.index, cloud.positions, notes)
     return Grouped(moved, data.groups, data.blocks)
+
+
+def _require_spread_within(cloud: Cloud, blocks: Integers) -> None:
+    """Refuse a variable that the blocks fix: only its rounding error would be left to test."""
+    _, first = np.unique(blocks, return_index=True)
+    if cloud.n - len(first) < cloud.d:
+        raise InputError(
+            f"With {counted(len(first), 'block')} and {counted(cloud.d, 'variable')}, at least "
+            f"{len(first) + cloud.d:,} rows are needed, and there are {cloud.n:,}. Add rows, or "
+            "choose fewer variables."
+        )
+    within = cloud.standardised - cloud.standardised[first[blocks]]
+    names = [cloud.columns[j] for j in dependent_columns(within, cloud.resolution)]
+    if names:
+        problem = "is constant" if len(names) == 1 else "are collinear"
+        raise InputError(
+            f"Within the blocks, {quoted(names)} {problem}. Drop such a variable, or leave the "
+            "blocks out.",
+            columns=names,
+        )
+
+
+def _ties_restored(values: Floats, cloud: Cloud) -> Floats:
+    """0.3 − 0.1 and 0.5 − 0.3 differ by rounding, which ranks and scales would take for real."""
+    for column, noise in zip(values.T, 1e-13 * cloud.unit + 1e-15 * abs(cloud.centre), strict=True):
+        order = np.argsort(np.abs(column))
+        sizes = np.concatenate([[0.0], np.abs(column[order])])
+        starts = np.where(np.diff(sizes) > noise, sizes[1:], 0.0)
+        merged = np.maximum.accumulate(starts)
+        # Dense values chain up without being equal, and must keep their places.
+        column[order] = np.sign(column[order]) * np.where(
+            sizes[1:] - merged <= 2 * noise, merged, sizes[1:]
+        )
+    return values
 
 
 _CENTRES = {

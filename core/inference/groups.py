@@ -8,7 +8,7 @@ from ..errors import BlindSpotWarning, InputError, quoted
 from ..grouped import Grouped, as_grouped
 from ..methods import MethodTable
 from ..results import TestResult, p_equals
-from ..scatter import resolve_scatter, scatter_cost, scatter_for
+from ..scatter import scatter_cost, scatter_for, scatter_of
 from ..work import Progress, Seed, Work
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests
 from .blocks import aligned
@@ -101,7 +101,7 @@ def bare_test(
     cloud, groups = data.cloud, data.groups
     labels = Relabellings(groups.codes, None if data.blocks is None else data.blocks.codes)
 
-    shape = None if scatter is None else resolve_scatter(cloud, scatter, preparing.part(0, 0.8))
+    shape = None if scatter is None else scatter_of(record, cloud, scatter, preparing.part(0, 0.8))
     rest = preparing if shape is None else preparing.part(0.8, 1)
     prepared = record.prepare(cloud, labels, shape, rest, **settings)
     if shape is not None:

@@ -12,7 +12,7 @@ from ..work import Work
 from .lawley_hotelling import LEAST_WITHIN
 from .record import PointTest
 from .resampling import Prepared
-from .schemes import Scheme, SignFlips
+from .schemes import Scheme, SignFlips, flip_seconds
 
 
 def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
@@ -33,7 +33,7 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Pre
         d,
         float(special.fdtrc(d, n - d, f)),
         resample,
-        1e-8 * n * d,
+        flip_seconds(n, d),
         ceiling=0.5 * (n - 1) / LEAST_WITHIN,
         notes=notes,
         details={"null": point, "mean": whitening.origin, "f_statistic": f, "f_df": (d, n - d)},
@@ -48,7 +48,8 @@ HOTELLING = PointTest(
     citation=citations.JOHNSON,
     invariances=AFFINE,
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
+    implied_scatter="covariance",
     robust=False,
     prepare=prepare,
-    resample_cost=lambda scatter, n, d: 1e-8 * n * d,
+    resample_cost=lambda scatter, n, d: flip_seconds(n, d),
 )

@@ -86,6 +86,7 @@ T2 = GroupTest(
     citation=citations.JOHNSON,
     invariances=AFFINE,
     cost=lambda n, d: 5e-4 + 1e-7 * n * d,
+    implied_scatter="covariance",
     robust=False,
     prepare=prepare,
     resample_cost=_resample_cost,

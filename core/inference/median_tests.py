@@ -10,9 +10,14 @@ from ..arrays import Floats, Integers
 from ..cloud import Cloud
 from ..errors import InputError
 from ..location.many_medians import resampled_medians, seconds_each
-from ..location.spatial_median import median_cost, scaled_covariance, whitened_median
+from ..location.spatial_median import (
+    MEDIAN_UNSETTLED,
+    median_cost,
+    scaled_covariance,
+    whitened_median,
+)
 from ..medians import find_median
-from ..methods import AFFINE, RIGID, Option, stopped_early
+from ..methods import AFFINE, RIGID, Option
 from ..results import ScatterResult
 from ..scatter import resolve_scatter
 from ..work import Work
@@ -59,10 +64,10 @@ def prepare(
     members = np.split(labels.observed, labels.bounds[1:-1])
     found = [find_median(rows[group], None, work.part(1, 1)) for group in members]
     medians = np.array([median.point for median in found])
-    stopped = [median for median in (pooled.median, *found) if not median.converged]
+    stopped = not all(median.converged for median in (pooled.median, *found))
     notes = pooled.notes(cloud)
     if stopped:
-        notes += (stopped_early("A spatial median", len(stopped[0].path) - 1),)
+        notes += (MEDIAN_UNSETTLED,)
     value, df = float(statistic(medians)), (len(sizes) - 1) * cloud.d
     details: dict[str, Any] = {
         "group_medians": whitening.restore(medians),
@@ -105,6 +110,8 @@ def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
         cost=lambda n, d: 2 * median_cost(n, d),
         options=(D2_OPTION,) if whitened else (),
         default_scatter="dumbgen" if whitened else None,
+        implied_scatter=None if whitened else "identity",
+        spare_rows=2,
         prepare=partial(prepare, about_pooled=about_pooled),
         resample_cost=seconds_each,
         misses_distant_groups=True,

@@ -10,6 +10,7 @@ from ..cloud import Cloud
 from ..errors import InputError
 from ..kernel import vector_kernel
 from ..methods import AFFINE
+from ..ranks import midranks
 from ..scatter.covariance import covariance_whitening
 from ..small_matrices import plane_normal
 from ..subsets import all_subsets, random_subsets
@@ -59,12 +60,16 @@ def _plane_seconds(n: int, d: int) -> float:
 
 
 def planes_used(n: int, d: int) -> int:
-    affordable = max(_FEWEST_PLANES, int(_MOST_SECONDS / _plane_seconds(n, d)))
-    return min(math.comb(n, d), MOST_PLANES, affordable)
+    """All of them up to 5 million; beyond, a sample as large as a few seconds allow."""
+    if math.comb(n, d) <= MOST_PLANES:
+        return math.comb(n, d)
+    return min(MOST_PLANES, max(_FEWEST_PLANES, int(_MOST_SECONDS / _plane_seconds(n, d))))
 
 
 def oja_ranks(rows: Floats, resolution: float, work: Work) -> Floats:
     n, d = rows.shape
+    if d == 1:  # the planes are the rows themselves
+        return (2 * midranks(rows[:, 0], tolerance=0) - n - 1)[:, None] / n
     count, columns = planes_used(n, d), np.ascontiguousarray(rows.T)
     margins = resolution * (np.median(row_norms(rows)) + row_norms(rows))
 
@@ -91,7 +96,10 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
         notes += (f"H uses {planes_used(n, d):,} random hyperplanes, since there are too many.",)
     # Whitening a thin cloud magnifies the rounding in it.
     magnified = 1e-14 * np.linalg.cond(whitening.forward * cloud.unit[:, None])
-    ranks = oja_ranks(rows, min(max(cloud.resolution, magnified), 1e-5), work)
+    # Rows lie on each other's planes where they were measured on a grid, which repeats values.
+    on_grid = not np.diff(np.sort(cloud.values, axis=0), axis=0).all()
+    rounding = cloud.resolution if on_grid else max(1e-10, cloud.resolution / 100)
+    ranks = oja_ranks(rows, min(max(rounding, magnified), 1e-5), work)
     return score_test(whitened_scores(cloud, ranks, n - 1, "Oja ranks"), labels, notes=notes)
 
 
@@ -101,7 +109,7 @@ H = GroupTest(
     summary="Ranks among all hyperplanes through d rows. Efficient, but slow and not robust.",
     citation=citations.HETTMANSPERGER_OJA,
     invariances=AFFINE,
-    cost=lambda n, d: 1e-3 + planes_used(n, d) * _plane_seconds(n, d),
+    cost=lambda n, d: 1e-3 + 2e-7 * n * d + (d > 1) * planes_used(n, d) * _plane_seconds(n, d),
     robust=False,
     prepare=prepare,
     resample_cost=seconds_each,

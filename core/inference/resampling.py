@@ -84,7 +84,8 @@ def run_test(
     settings: dict[str, Any],
     **more: Any,
 ) -> TestResult:
-    values, exact = np.empty(0), False
+    values: Floats = np.empty(0)
+    exact = False
     pvalue, interval, smallest = prepared.pvalue_asymptotic, None, None
     notes = cloud.notes + prepared.notes
     if n_resamples:

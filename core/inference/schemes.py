@@ -145,6 +145,11 @@ def uniform_numbers(seed: int, start: int, stop: int, each: int) -> Floats:
     return numbers
 
 
+def flip_seconds(n: int, d: int) -> float:
+    """A rough cost of one flip of fixed scores."""
+    return n * (1.2e-8 + 1.5e-9 * d)
+
+
 class SignFlips:
     """A resample is ±1 for each row."""
 

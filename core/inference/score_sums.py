@@ -37,7 +37,7 @@ def standardised_sums(scores: Floats, orders: Integers, labels: Relabellings) ->
 
 
 def seconds_each(n: int, d: int) -> float:
-    return n * (2e-9 + 5e-10 * d)
+    return n * (4e-9 + 7e-10 * d) * (1 if n * d < 200_000 else 4)  # beyond, the cache misses
 
 
 def score_test(scores: Floats, labels: Relabellings, **more: Any) -> Prepared:

@@ -8,13 +8,13 @@ import numpy as np
 from .. import citations
 from ..arrays import Floats, row_norms, spatial_signs
 from ..cloud import Cloud
-from ..location.spatial_median import median_cost, whitened_median
-from ..methods import AFFINE, COORDINATEWISE, stopped_early
+from ..location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
+from ..methods import AFFINE, COORDINATEWISE
 from ..ranks import ScoreFunction, midranks, scores_option, shared_scores
 from ..results import ScatterResult
 from ..scatter import resolve_scatter, tyler
 from ..scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS, pair_seconds, pair_sums
-from ..scatter.shape_iteration import iterate_shape
+from ..scatter.shape_iteration import iterate_shape, unsettled
 from ..work import Work
 from .record import GroupTest
 from .resampling import Prepared
@@ -59,8 +59,7 @@ def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work
 
     what = "The shape of the spatial ranks"
     shape = iterate_shape(cloud, moment, what, work.part(0, 0.9), stretch=1 + 1 / cloud.d)
-    if not shape.converged:
-        notes += (stopped_early(what, shape.n_iter),)
+    notes += unsettled(what, shape)
     scores = unit_variance(ranks(shape.forward, work.part(0.9, 1)))
     return score_test(scores, labels, converged=shape.converged, notes=notes)
 
@@ -75,7 +74,8 @@ def prepare_w(
     distances, phi = row_norms(offsets), ScoreFunction(scores, cloud.d)
     lengths = shared_scores(distances, phi.of_ranks(cloud.n)) * np.sqrt(cloud.d / phi.mean_square)
     signed = _signs(offsets, distances) * lengths[:, None]
-    return score_test(signed, labels, converged=pooled.median.converged)
+    notes = () if pooled.median.converged else (MEDIAN_UNSETTLED,)
+    return score_test(signed, labels, converged=pooled.median.converged, notes=notes)
 
 
 def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
@@ -95,6 +95,7 @@ Q_SIGN = GroupTest(
     citation=citations.OJA,
     invariances=AFFINE,
     cost=tyler.METHOD.cost,
+    implied_scatter="tyler",
     prepare=prepare_q_sign,
     resample_cost=seconds_each,
 )
@@ -114,8 +115,9 @@ _w_test = partial(
     GroupTest,
     citation=citations.UM_RANDLES,
     invariances=AFFINE,
-    cost=lambda n, d: median_cost(n, d) + 2e-7 * n,
+    cost=lambda n, d: 2 * median_cost(n, d) + 3e-7 * n,
     default_scatter="dumbgen",
+    spare_rows=2,
     resample_cost=seconds_each,
 )
 

@@ -50,7 +50,9 @@ def detect_signal(
     if size == 0:
         raise InputError("The signal is zero in every row. Give the signal to look for.")
     known = known / size
-    signs = scored_signs(cloud.values, h.of_ranks(n, settings["rule"]))
+    # Only directions and ranks count, and in tiny units the squared lengths would underflow.
+    rows = np.ldexp(cloud.values, -np.frexp(np.abs(cloud.values).max())[1])
+    signs = scored_signs(rows, h.of_ranks(n, settings["rule"]))
     terms = np.sum(known * signs, axis=1)
     variance = h.mean_square / d * float(np.sum(known**2))
     spherical = settings["resampling"] == "spherical"
@@ -86,6 +88,6 @@ def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
         values[slice(None) if cloud.positions is None else cloud.positions] = cloud.values
     missing = np.isnan(both).any(axis=(0, 2))
     cloud = Cloud(both[0], clouds[0].columns, clouds[0].index)
-    return leave_out(cloud, missing, "a missing value") if missing.any() else cloud, both[1][
-        ~missing
-    ]
+    if missing.any():
+        cloud = leave_out(cloud, missing, "a missing value")
+    return cloud, both[1][~missing]

@@ -1,6 +1,7 @@
 """Hössjer and Croux's one-sample tests φ₁ (no whitening) and φ₂, equations (1.4) to (1.8)."""
 
 import contextlib
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..scatter.record import ScatterMethod
 from ..work import ONE_THREAD, Work
 from .record import PointTest
 from .resampling import Prepared, chi2_tail
-from .schemes import Scheme, SignFlips, UniformDirections
+from .schemes import Scheme, SignFlips, UniformDirections, flip_seconds
 
 RESAMPLING_OPTION = Option(
     "resampling",
@@ -31,6 +32,7 @@ TYLER_CAUTION = (
     "Tyler's shape about the null point suits sign scores only: with others the test loses its "
     "power far from that point. Choose sign scores, or another scatter."
 )
+_SLOW_REFIT = 0.1  # seconds
 
 
 def scored_signs(offsets: Floats, scores: Floats) -> Floats:
@@ -80,6 +82,10 @@ def prepare(
     offsets = (cloud.values - point) @ shape.whitening.symmetric().forward
     signs, estimator = scored_signs(offsets, by_rank), refitted(scatter)
     lengths = row_norms(signs)
+    # A slow refit runs in the caller's thread and shares out its own work, so it can be cancelled.
+    slow = estimator is not None and estimator.cost(n, d) > _SLOW_REFIT
+    refits = dataclasses.replace(work.part(1, 1), seed=0) if slow else ONE_THREAD
+    quick = None if estimator is None or slow else estimator.whiten_copies
 
     def resample(batch: Floats) -> Floats:
         if resampling == "spherical":
@@ -87,7 +93,9 @@ def prepare(
         elif estimator is None:
             resultants = np.einsum("bi,ij->bj", batch, signs)
         else:
-            whitened = _whiten_copies(cloud, estimator, batch[:, :, None] * offsets)
+            copies = batch[:, :, None] * offsets
+            whitened = np.full(copies.shape, np.nan) if quick is None else quick(copies)
+            _whiten_the_rest(cloud, estimator, copies, whitened, refits)
             resultants = scored_signs(whitened, by_rank).sum(axis=1)
         return np.sum(resultants**2, axis=1) / variance
 
@@ -101,8 +109,8 @@ def prepare(
         d,
         chi2_tail(value, d),
         resample,
-        resample_seconds(scatter, n, d),
-        threaded=estimator is None or estimator.whiten_copies is not None,
+        3e-8 * n * d if resampling == "spherical" else resample_seconds(scatter, n, d),
+        threaded=estimator is None or quick is not None,
         scatter=shape.method,
         converged=shape.converged,
         notes=notes,
@@ -112,22 +120,21 @@ def prepare(
     return prepared, UniformDirections(n, d) if resampling == "spherical" else SignFlips(n)
 
 
-def _whiten_copies(cloud: Cloud, estimator: ScatterMethod, copies: Floats) -> Floats:
-    """Each copy under its own scatter, or NaN where it has none."""
-    quick = estimator.whiten_copies
-    whitened = np.full(copies.shape, np.nan) if quick is None else quick(copies)
+def _whiten_the_rest(
+    cloud: Cloud, estimator: ScatterMethod, copies: Floats, whitened: Floats, work: Work
+) -> None:
+    """Fill in the copies marked NaN, each under its own scatter. Those with none stay NaN."""
     settings = estimator.settings({})
     for b in np.flatnonzero(np.isnan(whitened).any(axis=(1, 2))):
         whitened[b] = np.nan
         with contextlib.suppress(InputError):
-            fit = estimator.fit(cloud.with_values(copies[b]), ONE_THREAD, **settings)
+            fit = estimator.fit(cloud.with_values(copies[b]), work, **settings)
             whitened[b] = copies[b] @ fit.whitening.forward
-    return whitened
 
 
 def resample_seconds(scatter: Any, n: int, d: int) -> float:
     estimator = refitted(scatter)
-    return 1e-8 * n * d if estimator is None else 1e-7 * n * d + estimator.cost(n, d)
+    return flip_seconds(n, d) if estimator is None else n * (1e-7 + 1e-8 * d) + estimator.cost(n, d)
 
 
 SIGNED_RANK = PointTest(

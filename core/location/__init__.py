@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..limits import limits
 from ..methods import MethodTable
 from ..results import LocationResult
-from ..scatter import resolve_scatter, scatter_cost, scatter_for
+from ..scatter import scatter_cost, scatter_for, scatter_of
 from ..work import Progress, Seed, Work, whole_number
 from . import (
     affine_median,
@@ -97,7 +97,7 @@ def _fit(
     if scatter is None:
         return record.fit(cloud, None, work, **settings), None
     share = 1 - record.cost(cloud.n, cloud.d) / location_cost(record.key, scatter, cloud.n, cloud.d)
-    shape = resolve_scatter(cloud, scatter, work.part(0, share))
+    shape = scatter_of(record, cloud, scatter, work.part(0, share))
     fit = record.fit(cloud, shape, work.part(share, 1), **settings)
     converged, notes = fit.converged and shape.converged, shape.notes + fit.notes
     return dataclasses.replace(fit, converged=converged, notes=notes), shape.method

@@ -136,7 +136,7 @@ METHOD = LocationMethod(
     summary="A mean that weights rows by the rank of their Mahalanobis distance, in steps.",
     citation=citations.SEN,
     invariances=AFFINE,
-    cost=lambda n, d: 1e-3 + n * (6e-7 + 1e-7 * d),
+    cost=lambda n, d: 2e-3 + n * (2e-6 + 1.2e-7 * d),
     options=(
         Option(
             "weights",
@@ -173,6 +173,7 @@ METHOD = LocationMethod(
             choices=("mean", "nearest"),
         ),
     ),
+    implied_scatter="covariance",
     robust=False,
     fit=fit,
     breakdown=lambda n, d, options: None,
@@ -184,7 +185,7 @@ SEN_MEAN = LocationMethod(
     summary="For each variable on its own: from the mean (k = 0) to the median as k grows.",
     citation=citations.SEN_1964,
     invariances=COORDINATEWISE,
-    cost=lambda n, d: 1e-4 + 4e-8 * n * d,
+    cost=lambda n, d: 3e-4 + 6e-8 * n * d,
     options=(Option("k", "k", 1, "So many values at each end get no weight.", int),),
     fit=fit_sen_mean,
     breakdown=lambda n, d, options: (options["k"] + 1) / n,

@@ -23,6 +23,7 @@ def _centre_of(scatter: ScatterMethod, label: str) -> LocationMethod:
         invariances=scatter.invariances,
         cost=scatter.cost,
         options=scatter.options,
+        implied_scatter=scatter.key,
         fit=fit,
         breakdown=lambda n, d, options: scatter.breakdown(n, d),
     )

@@ -66,6 +66,9 @@ def _dilate(
     at = path[-1]
     d = len(at)
     space, length, small = np.eye(d), 0.02 * size, 0
+    # Rounding hides which side of a kink a point is on. Along the kink the minimum is then known
+    # to half the digits only, and the steps wander there without getting shorter.
+    noise, idle = 1e-14 * size * objective.scores.sum(), 0
     pull, _ = objective.pull(at)
     while len(path) <= max_iter:
         seen = pull @ space
@@ -84,7 +87,8 @@ def _dilate(
         path.append(at)
         moved = float(np.linalg.norm(at - start))
         small = small + 1 if moved <= max(tol * size, 4e-16 * np.abs(at).max()) else 0
-        if small > 2 + d // 2:
+        idle = idle + 1 if pull @ (at - start) <= noise else 0  # convexity: it gained no more
+        if small > 2 + d // 2 or idle > 10 + 5 * d:
             return True
         across = spatial_signs((beyond - pull) @ space)
         space -= (1 - 1 / _DILATION) * np.outer(space @ across, across)
@@ -188,7 +192,8 @@ def fit(
     points, halved, converged = _minimise(objective, tol, max_iter, work)
     path = whitening.restore(np.array(points))
     distances = row_norms(objective.rows - points[-1])
-    if converged and distances.min() <= 100 * min(tol, 1e-10) * np.median(distances):
+    others = distances[distances > 2 * distances.min()]  # most rows may be on the answer
+    if converged and len(others) and distances.min() <= 100 * min(tol, 1e-10) * np.median(others):
         path[-1] = cloud.values[np.argmin(distances)]
     covariance = _covariance(objective, points[-1])
     return LocationFit(
@@ -209,7 +214,7 @@ METHOD = LocationMethod(
     summary="Minimises distances weighted by their ranks: between the median and the mean.",
     citation=citations.HOSSJER,
     invariances=AFFINE,
-    cost=lambda n, d: (60 + 40 * d) * (3e-5 + n * (4e-8 + 4e-9 * d)),
+    cost=lambda n, d: (200 + 12 * d) * (4e-5 + n * (4e-8 + 3e-9 * d)),
     options=(scores_option("wilcoxon"), RULE_OPTION, *iteration_options(1e-11, 20_000)),
     default_scatter="dumbgen",
     fit=fit,

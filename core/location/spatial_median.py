@@ -16,6 +16,9 @@ from ..work import Work
 from .record import LocationFit, LocationMethod, half
 
 MEDIAN_OPTIONS = iteration_options(TOL, MAX_ITER)
+MEDIAN_UNSETTLED = (
+    "A spatial median did not converge, so the statistic is approximate. Check it with Q-rank or L."
+)
 
 
 @dataclass(frozen=True)
@@ -96,7 +99,8 @@ def median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> Loc
 def fit(cloud: Cloud, scatter: None, work: Work, *, tol: float, max_iter: int) -> LocationFit:
     whitening = identity.fit(cloud, work).whitening
     spread = cloud.scale.max()
-    if cloud.n > 100_000 and 1e-9 < spread < 1e9 and np.abs(cloud.centre).max() < 1e3 * spread:
+    ordinary = 1e-9 < spread < 1e9 and np.abs(cloud.centre).max() < 1e3 * spread
+    if cloud.n > 100_000 and ordinary and identity.needle_turn(cloud) is None:
         # Numbers of ordinary size need no centred copy, which would cost as much as the median.
         whitening = Whitening(np.zeros(cloud.d), np.eye(cloud.d), np.eye(cloud.d))
         median = find_median(cloud.values, None, work, tol, max_iter)
@@ -106,7 +110,7 @@ def fit(cloud: Cloud, scatter: None, work: Work, *, tol: float, max_iter: int) -
 
 
 def median_cost(n: int, d: int) -> float:
-    return 3e-4 + n * (2e-8 * d + 1e-9 * d * d)
+    return 6e-4 + n * (3e-8 * d + 1e-9 * d * d)
 
 
 METHOD = LocationMethod(
@@ -117,6 +121,7 @@ METHOD = LocationMethod(
     invariances=RIGID,
     cost=median_cost,
     options=MEDIAN_OPTIONS,
+    implied_scatter="identity",
     fit=fit,
     breakdown=half,
     needs_full_rank=False,

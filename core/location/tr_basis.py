@@ -86,12 +86,21 @@ def _excess(rows: Floats, subset: Integers, room: Floats, best: float) -> tuple[
 def _best_of(rows: Floats, subsets: Integers, best: float) -> tuple[float, int, int]:
     """(det V − 1, subset, origin) for the best that beats `best`; the subset is −1 if none does."""
     d = rows.shape[1]
-    room = np.empty((4, d + 1, d + 1))
+    room, subset = np.empty((4, d + 1, d + 1)), np.empty(d + 1, np.int32)
     which = origin = -1
     for b in range(len(subsets)):
-        best, found = _excess(rows, subsets[b], room, best)
+        # Edges start from the last row. From a wild one they would be parallel to all digits.
+        base, least = d, math.inf
+        for j in range(d, -1, -1):
+            subset[j], size = subsets[b, j], 0.0
+            for m in range(d):
+                size += abs(rows[subset[j], m])
+            if size < least:
+                base, least = j, size / 100 - 1
+        subset[base], subset[d] = subset[d], subset[base]
+        best, found = _excess(rows, subset, room, best)
         if found >= 0:
-            which, origin = b, found
+            which, origin = b, base if found == d else d if found == base else found
     return best, which, origin
 
 
@@ -100,11 +109,11 @@ def count_cases(n: int, d: int) -> int:
 
 
 def _seconds(d: int) -> float:
-    return 1e-7 + 3e-9 * d**3 + 2e-10 * d**4
+    return 2.5e-7 + 4e-9 * d**3 + 2e-10 * d**4
 
 
 def _starts(d: int) -> int:
-    return max(2, min(40, int(0.2 / (4 * (d + 1) * _CANDIDATES * _seconds(d)))))
+    return max(2, min(40, int(0.3 / (4 * (d + 1) * _CANDIDATES * _seconds(d)))))
 
 
 def search_seconds(n: int, d: int) -> float:

@@ -34,9 +34,10 @@ def fit(cloud: Cloud, scatter: ScatterResult, work: Work, *, basis: Any) -> Loca
         )
     exhaustive = count_cases(n, d) <= MOST_CASES
     to_basis = np.linalg.inv(edges)
-    coordinates = (rows - rows[chosen[0]]) @ to_basis
+    coordinates = rows @ to_basis  # not yet about the origin, which may be a wild row
     median = column_medians(np.delete(coordinates, chosen, axis=0))
-    centre = rows[chosen[0]] + median @ edges
+    centre, origin = median @ edges, coordinates[chosen[0]]
+    coordinates, median = coordinates - origin, median - origin
 
     v_matrix = _v_matrix(to_basis)
     det_v = float(np.linalg.det(v_matrix))
@@ -121,7 +122,7 @@ METHOD = LocationMethod(
     summary="The coordinate median along axes that d + 1 of the rows define.",
     citation=citations.CHAKRABORTY,
     invariances=AFFINE_BY_ROW_INDEX,
-    cost=lambda n, d: 1e-3 + 5e-8 * n * d + search_seconds(n, min(d, MOST_VARIABLES)),
+    cost=lambda n, d: 1e-3 + 1e-7 * n * d + search_seconds(n, min(d, MOST_VARIABLES)),
     options=(
         Option(
             "basis",
@@ -132,6 +133,7 @@ METHOD = LocationMethod(
         ),
     ),
     default_scatter="dumbgen",
+    spare_rows=2,
     fit=fit,
     breakdown=lambda n, d, options: (n - d) // 2 / n,
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..cloud import Cloud, as_cloud
 from ..errors import InputError, quoted
-from ..methods import MethodTable
+from ..methods import Method, MethodTable
 from ..results import ScatterResult
 from ..whitening import Whitening
 from ..work import Progress, Seed, Work
@@ -89,9 +89,18 @@ def scatter_for(method: Any, scatter: Any) -> Any:
     """What a method record is to whiten with: the caller's choice, its own, or None."""
     if method.default_scatter is not None:
         return method.default_scatter if scatter is None else scatter
-    if scatter is not None:
-        raise InputError(f"{method.key} takes no scatter. Leave the scatter out.")
-    return None
+    if scatter is None or (isinstance(scatter, str) and scatter == method.implied_scatter):
+        return None
+    own = f" other than '{method.implied_scatter}'" if method.implied_scatter else ""
+    raise InputError(f"{method.key} takes no scatter{own}. Leave the scatter out.")
+
+
+def scatter_of(method: Method, cloud: Cloud, scatter: Any, work: Work) -> ScatterResult:
+    """`resolve_scatter` for a method. A refusal for too few rows asks for enough for both."""
+    if isinstance(scatter, str) and method.spare_rows:
+        least = max(cloud.d + method.spare_rows, SCATTERS[scatter].least_rows(cloud.d))
+        cloud.require_rows(least, f"{method.key} with the {scatter} scatter")
+    return resolve_scatter(cloud, scatter, work)
 
 
 def scatter_cost(scatter: Any, n: int, d: int) -> float:

@@ -10,12 +10,20 @@ from ..arrays import Floats
 from ..cloud import Cloud
 from ..errors import InputError
 from ..kernel import kernel
-from ..methods import AFFINE, stopped_early
+from ..methods import AFFINE
 from ..whitening import Whitening
 from ..work import Work
 from .pairs import MOST_ROWS_FOR_ALL_PAIRS, add_pair_sums, pair_seconds, pair_sums
 from .record import ScatterFit, ScatterMethod
-from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, shape_step
+from .shape_iteration import (
+    MAX_ITER,
+    SHAPE_OPTIONS,
+    TOL,
+    Shape,
+    iterate_shape,
+    shape_step,
+    unsettled,
+)
 
 NAME = "Dümbgen's shape"
 PARTNERS = 64
@@ -37,8 +45,7 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
                 rough = _iterate(cloud, work.part(0, 0), 16, 1e-2, 40)
                 start = rough.forward if rough.converged else None
         shape = _iterate(cloud, work, 0, tol, max_iter, start)
-    if not shape.converged:
-        notes.append(stopped_early(NAME, shape.n_iter))
+    notes += unsettled(NAME, shape)
     whitening = Whitening.from_standardised(cloud, shape.forward)
     return ScatterFit(whitening, None, shape.converged, shape.n_iter, tuple(notes))
 
@@ -97,16 +104,13 @@ def _whiten_copies(copies: Floats, whitened: Floats) -> None:
 def whiten_copies(copies: Floats) -> Floats:
     """Each copy under its own shape; a copy without one gets a NaN."""
     whitened = np.empty(copies.shape)
-    if copies.shape[1] > MOST_ROWS_FOR_ALL_PAIRS:
-        whitened.fill(np.nan)
-    else:
-        _whiten_copies(copies, whitened)
+    _whiten_copies(copies, whitened)
     return whitened
 
 
 def _cost(n: int, d: int) -> float:
-    pairs = n * n if n <= MOST_ROWS_FOR_ALL_PAIRS else 3 * n * PARTNERS
-    return 15 * (pair_seconds(pairs, d) + 1e-8 * n * d)
+    pairs = n * n if n <= MOST_ROWS_FOR_ALL_PAIRS else n * PARTNERS
+    return 12 * (pair_seconds(pairs, d) + 1e-8 * n * d)
 
 
 METHOD = ScatterMethod(

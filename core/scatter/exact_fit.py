@@ -11,9 +11,11 @@ from ..errors import InputError, quoted
 from ..kernel import kernel
 from ..small_matrices import plane_normal
 from ..subsets import all_subsets, random_subsets
+from ..work import Work
 from .covariance import moment_whitening
 
-_PLANES = 600
+_FEWEST_PLANES = 600
+_MOST_PLANES = 50_000
 _ROWS_TRIED = 500
 
 
@@ -23,7 +25,10 @@ def rough_whitening(cloud: Cloud) -> Floats:
 
 
 @kernel
-def _fullest_plane(rows: Floats, subsets: Integers, resolution: float, normal: Floats) -> int:
+def _fullest_plane(
+    rows: Floats, subsets: Integers, resolution: float, normal: Floats
+) -> tuple[int, int]:
+    """(the rows on it, one of them); its normal goes to `normal`."""
     n, d = rows.shape
     room = np.empty((d, d))
     best = most = 0
@@ -39,10 +44,25 @@ def _fullest_plane(rows: Floats, subsets: Integers, resolution: float, normal: F
         if count > most:
             best, most = b, count
     plane_normal(rows, subsets[best], room, normal)
-    return subsets[best, 0]
+    return most, subsets[best, 0]
 
 
-def refuse_exact_fit(cloud: Cloud, least: int, what: str) -> None:
+def _planes_to_try(n: int, d: int) -> int:
+    """Enough to hit a plane that holds half the rows some 14 times, where that is affordable."""
+    n = max(min(n, _ROWS_TRIED), 2 * d)
+    needed = 14 * math.comb(n, d) // math.comb(n // 2 + 1, d)
+    return needed if _FEWEST_PLANES < needed <= _MOST_PLANES else _FEWEST_PLANES
+
+
+def _plane_seconds(n: int, d: int) -> float:
+    return 1e-9 * d * (min(n, _ROWS_TRIED) + d * d)
+
+
+def plane_search_seconds(n: int, d: int) -> float:
+    return _planes_to_try(n, d) * _plane_seconds(n, d)
+
+
+def refuse_exact_fit(cloud: Cloud, least: int, what: str, work: Work) -> None:
     """Raise if `least` rows lie on one of the planes tried: those of the axes, and random ones."""
     rows, d = cloud.standardised, cloud.d
     ordered = np.sort(rows, axis=0)
@@ -52,12 +72,19 @@ def refuse_exact_fit(cloud: Cloud, least: int, what: str) -> None:
     if len(tried) < 2 * d:
         tried = rows
     total = math.comb(len(tried), d)
-    if total <= _PLANES:
-        subsets = all_subsets(len(tried), d, 0, total)
-    else:
-        subsets = random_subsets(len(tried), d, 0, 0, _PLANES)
-    normal = np.eye(d)[0].copy()
-    through = _fullest_plane(tried, subsets, cloud.resolution, normal)
+    count = min(total, _planes_to_try(cloud.n, d))
+
+    def fullest(start: int, stop: int) -> tuple[int, int, Floats]:
+        if count == total:
+            subsets = all_subsets(len(tried), d, start, stop)
+        else:
+            subsets = random_subsets(len(tried), d, 0, start, stop)
+        normal = np.eye(d)[0].copy()
+        most, through = _fullest_plane(tried, subsets, cloud.resolution, normal)
+        return most, through, normal
+
+    found = work.chunks(fullest, count, _plane_seconds(cloud.n, d))
+    _, through, normal = max(found, key=lambda plane: plane[0])
     refuse_plane(cloud, normal, tried[through], least, what)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats
+from ..arrays import Floats, row_norms
 from ..cloud import Cloud
 from ..methods import RIGID
 from ..whitening import Whitening
@@ -13,7 +13,31 @@ from .record import ScatterFit, ScatterMethod
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:
     unit = cloud.unit[np.argmax(cloud.scale)]
-    return ScatterFit(Whitening(cloud.centre, np.eye(cloud.d) / unit, np.eye(cloud.d) * unit))
+    turn = needle_turn(cloud)
+    turn = np.eye(cloud.d) if turn is None else turn
+    return ScatterFit(Whitening(cloud.centre, turn / unit, turn * unit))
+
+
+def needle_turn(cloud: Cloud) -> Floats | None:
+    """The reflection that lays a thin, slanting cloud along an axis; None for any other cloud.
+
+    It changes no distance. But along a needle the sum of distances is flat to all digits, and its
+    lowest point can be found only if the small coordinates are kept apart from the large one.
+    """
+    rows = (cloud.values[:: 1 + cloud.n // 200] - cloud.centre) / (cloud.scale.max() or 1.0)
+    norms = row_norms(rows)
+    usual = np.sort(norms)[len(norms) // 2]
+    if usual == 0:
+        return None
+    rows /= np.maximum(norms, usual)[:, None]
+    moment = rows.T @ rows
+    axis = int(np.argmax(moment.diagonal()))
+    along = moment[axis] / np.linalg.norm(moment[axis])
+    thickness = np.linalg.norm(rows - np.outer(rows @ along, along)) / np.linalg.norm(rows)
+    if not 1e-13 < thickness < 1e-3 or np.linalg.norm(np.delete(along, axis)) < 10 * thickness:
+        return None
+    along[axis] += 1
+    return np.eye(cloud.d) - np.outer(along, along) / along[axis]
 
 
 def fit_about(cloud: Cloud, point: Floats, work: Work) -> ScatterFit:
@@ -26,7 +50,7 @@ METHOD = ScatterMethod(
     summary="No whitening: the answer depends on the units of measurement.",
     citation=citations.SOMORCIK,
     invariances=RIGID,
-    cost=lambda n, d: 0.0,
+    cost=lambda n, d: 2e-4,
     fit=fit,
     breakdown=lambda n, d: 1.0,
     has_size=False,

@@ -22,6 +22,7 @@ class ScatterMethod(Method):
     fit: Callable[..., ScatterFit]  # (cloud, work, **options)
     has_size: bool
     breakdown: Callable[[int, int], float]  # the share of n rows in d variables that can ruin it
+    least_rows: Callable[[int], int] = lambda d: d + 1
     whitens: bool = True
     # For one-sample tests. An estimator that sign flips about a point do not change:
     fit_about: Callable[..., ScatterFit] | None = None  # (cloud, point, work)

@@ -15,7 +15,7 @@ from ..small_matrices import cholesky, solve_lower
 from ..subsets import random_subsets
 from ..whitening import Whitening
 from ..work import Work
-from .exact_fit import refuse_exact_fit, refuse_flattened, rough_whitening
+from .exact_fit import plane_search_seconds, refuse_exact_fit, refuse_flattened, rough_whitening
 from .record import ScatterFit, ScatterMethod
 from .shape_iteration import collapsed
 
@@ -178,8 +178,8 @@ def _search(columns: Floats, work: Work) -> list[Floats]:
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     n, d = cloud.n, cloud.d
-    cloud.require_full_rank(NAME, 2 * d + 1)
-    refuse_exact_fit(cloud, n // 2 + 1, NAME)
+    cloud.require_full_rank(NAME, METHOD.least_rows(d))
+    refuse_exact_fit(cloud, n // 2 + 1, NAME, work.part(0, 0))
     rough = rough_whitening(cloud)
     columns = np.ascontiguousarray((cloud.standardised @ rough).T)
     searched = columns
@@ -217,17 +217,21 @@ def _step_seconds(n: int, d: int) -> float:
     return 5e-7 + n * (6e-9 + 4e-10 * d * d)
 
 
+def _cost(n: int, d: int) -> float:
+    search = plane_search_seconds(n, d) + 2_500 * _step_seconds(min(n, _rows_searched(d)), d)
+    return 1e-3 + search + 80 * _step_seconds(n, d)
+
+
 METHOD = ScatterMethod(
     key="s",
     label="S-estimator",
     summary="Smoothly down-weights distant rows; resists up to half of them being outliers.",
     citation=citations.ROUSSEEUW,
     invariances=AFFINE_BY_ROW_INDEX,
-    cost=lambda n, d: (
-        1e-3 + 2_500 * _step_seconds(min(n, _rows_searched(d)), d) + 80 * _step_seconds(n, d)
-    ),
+    cost=_cost,
     options=iteration_options(1e-10, 2_000),
     fit=fit,
     breakdown=lambda n, d: (n - d + 1) // 2 / n,
     has_size=True,
+    least_rows=lambda d: 2 * d + 1,
 )

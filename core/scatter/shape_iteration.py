@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..cloud import Cloud
 from ..errors import InputError, quoted
 from ..kernel import kernel
-from ..methods import iteration_options
+from ..methods import iteration_options, stopped_early
 from ..small_matrices import cholesky, solve_lower
 from ..work import Work
 
@@ -82,6 +82,19 @@ def iterate_shape(
     return Shape(forward, n_iter, error <= tol)
 
 
+def unsettled(what: str, shape: Shape) -> tuple[str, ...]:
+    """The note for an iteration that ran out of steps, if it did."""
+    if shape.converged:
+        return ()
+    if shape.n_iter < MAX_ITER:
+        return (stopped_early(what, shape.n_iter),)
+    return (
+        f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It may "
+        "not exist: there are few rows for so many variables, or many lie on one line or plane. "
+        "Check the answer with the covariance scatter, or a test such as L or T2.",
+    )
+
+
 def collapsed(cloud: Cloud, forward: Floats) -> bool:
     return not (np.isfinite(forward).all() and np.linalg.cond(forward) * cloud.resolution < 1)
 
@@ -91,6 +104,12 @@ def flat_majority(cloud: Cloud, forward: Floats, what: str) -> InputError:
     directions, sizes, _ = np.linalg.svd(np.nan_to_num(forward))
     weights = np.abs(directions * sizes).max(axis=1)
     names = [cloud.columns[j] for j in np.flatnonzero(weights > 1e-3 * weights.max())]
+    if len(names) == cloud.d > 1 and cloud.n < 2 * cloud.d + 2:
+        return InputError(
+            f"{what} does not exist for these {cloud.n} rows. For {cloud.d} variables, "
+            f"{2 * cloud.d + 2} different rows are usually enough. Add rows, choose fewer "
+            "variables, or choose the covariance scatter, or a test such as L or T2."
+        )
     return InputError(
         f"{what} does not exist for these data: too many rows share a value of, or lie on one line "
         f"or plane in, {quoted(names)}. Drop such a variable, or choose the covariance scatter, "

@@ -9,17 +9,17 @@ from ..arrays import Floats
 from ..cloud import Cloud
 from ..errors import InputError
 from ..medians import find_median, sign_sums
-from ..methods import AFFINE, stopped_early
+from ..methods import AFFINE
 from ..whitening import Whitening
 from ..work import Work
 from .record import ScatterFit, ScatterMethod
-from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape
+from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, unsettled
 
 NAME = "Tyler's shape"
 
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
-    cloud.require_full_rank(NAME, cloud.d + 2)
+    cloud.require_full_rank(NAME, METHOD.least_rows(cloud.d))
     rows = cloud.standardised
     centre: Floats | None = None
     on_row = False
@@ -39,7 +39,7 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     shape = iterate_shape(cloud, moment, NAME, work, stretch=stretch, tol=tol, max_iter=max_iter)
     assert centre is not None
     point = centre * cloud.unit + cloud.centre
-    notes = [] if shape.converged else [stopped_early(NAME, shape.n_iter)]
+    notes = list(unsettled(NAME, shape))
     if on_row and shape.converged:
         row = int(np.argmin(np.abs(rows - centre).max(axis=1)))
         point = cloud.values[row].copy()
@@ -83,7 +83,7 @@ def _about_origin(
 def fit_about(cloud: Cloud, point: Floats, work: Work) -> ScatterFit:
     cloud.require_full_rank(NAME)
     shape = _about_origin(cloud, (cloud.values - point) / cloud.unit, work, TOL)
-    notes = () if shape.converged else (stopped_early(NAME, shape.n_iter),)
+    notes = unsettled(NAME, shape)
     whitening = Whitening.from_standardised(cloud, shape.forward)
     return ScatterFit(whitening, point, shape.converged, shape.n_iter, notes)
 
@@ -94,10 +94,11 @@ METHOD = ScatterMethod(
     summary="Robust shape from the directions of the rows, seen from their centre.",
     citation=citations.HETTMANSPERGER_RANDLES,
     invariances=AFFINE,
-    cost=lambda n, d: 1e-3 + 2e-7 * n * d,
+    cost=lambda n, d: 1.5e-3 + 1.3e-7 * n * d + 5e-6 * d * d,
     options=SHAPE_OPTIONS,
     fit=fit,
     breakdown=lambda n, d: 1 / (d + 1),
     has_size=False,
+    least_rows=lambda d: d + 2,
     fit_about=fit_about,
 )
