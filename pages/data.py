@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core import InputError
-from pages.parts import controls, data_inputs, data_summary, session, show, sidebar
+from pages.parts import controls, data_inputs, data_summary, show, sidebar
 
 SOURCES = {
     "file": "Upload a file",
@@ -26,6 +26,8 @@ with inputs:
     }
     draw[controls.section("source", SOURCES)]()
     data_inputs.reading_settings()
+    st.subheader("Prepare", anchor=False)
+    data_inputs.preparation(source)
 
 with answer:
     sample = None
@@ -38,6 +40,4 @@ with picture:
     if sample is not None:
         data_summary.picture(sidebar.Choices(source, sample, "dumbgen"))
 
-st.subheader("Prepare", anchor=False)
-data_inputs.preparation(session.current())
 data_summary.tables(source, sample)

@@ -51,7 +51,7 @@ def steps_figure(
         shadow = projection.spread(result.details["matrices"][step])
         rings = [outline(path[step], shadow, r, 49) for r in radii[step]] if len(pair) > 1 else []
         marker = {
-            "size": np.round(4 + (largest - 4) * np.sqrt(share), 1),
+            "size": np.round(5 + (largest - 5) * np.sqrt(share), 1),
             "color": np.where(share > 0, base.BLUE, base.GREY).tolist(),
             "line": {"width": np.where(changed[step, rows], 1.8, 0)},
         }
@@ -72,7 +72,7 @@ def steps_figure(
         for index, (ring, rank) in enumerate(zip(rings, contour_ranks, strict=False))
     ]
     dots["marker"]["line"]["color"] = base.ORANGE
-    dots["marker"] |= {"opacity": 0.7, "symbol": np.where(outside, "x", "circle").tolist()}
+    dots["marker"] |= {"opacity": 0.8, "symbol": np.where(outside, "x", "circle").tolist()}
     traces += [
         dots
         | {"type": "scatter", "mode": "markers", "x": points[:, 0], "y": points[:, 1]}
@@ -180,7 +180,7 @@ def progress_figure(result: LocationResult, height: int = 255) -> go.Figure:
         "D-efficiency and ranks changed",
         height,
         xaxis=base.axis("Step"),
-        yaxis=base.axis("D", overlaying="y2"),
+        yaxis=base.axis("D", overlaying="y2", tickmode="auto"),
         yaxis2=base.axis("Ranks", side="right", showgrid=False, rangemode="tozero"),
     )
 

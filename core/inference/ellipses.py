@@ -36,13 +36,6 @@ def confidence_radius(level: float, n: int, d: int = 2) -> float:
     return math.sqrt(d * (n - 1) / (n - d) * special.fdtri(d, n - d, level))
 
 
-def ellipse_axes(matrix: Floats, radius: float) -> tuple[float, float, float]:
-    """The two semi-axes of a 2 × 2 matrix's ellipse, and the longer one's angle in degrees."""
-    smaller, larger = np.linalg.eigvalsh(matrix).clip(0)
-    angle = math.degrees(math.atan2(2 * matrix[0, 1], matrix[0, 0] - matrix[1, 1]) / 2)
-    return radius * math.sqrt(larger), radius * math.sqrt(smaller), angle
-
-
 def outline(centre: Floats, matrix: Floats, radius: float, points: int = 65) -> Floats:
     """A closed ring. Its start does not jump as the ellipse turns, so it animates well."""
     spread = np.sqrt(matrix.diagonal().clip(0))

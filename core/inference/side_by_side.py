@@ -1,4 +1,4 @@
-"""Every group test on the same data, as one table."""
+"""Every test of a family on the same data, as one table."""
 
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -6,10 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ..cloud import Cloud
 from ..errors import InputError
 from ..grouped import Grouped
 from ..work import Work
 from .groups import GROUP_TESTS, LEVEL, bare_test, group_test_cost
+from .one_sample import POINT_TESTS, point_test
 
 MOST_SECONDS_EACH = 10.0
 _COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "remark")
@@ -85,3 +87,19 @@ def _row(key: str, data: Grouped, scatter: str, n_resamples: int, work: Work) ->
             [remark, *(n for n in result.notes if n not in data.cloud.notes)]
         ).strip(),
     }
+
+
+def all_point_tests(cloud: Cloud, null: Any, scatter: str, work: Work) -> pd.DataFrame:
+    """The large-sample p-value of each one-sample test, with each of its named scores."""
+    rows: list[tuple[str, float | None, float | None]] = []
+    for record in POINT_TESTS:
+        whitener = None if record.default_scatter is None else scatter
+        named = next((option.choices for option in record.options if option.name == "scores"), ())
+        for options in [{"scores": scores} for scores in named] or [{}]:
+            name = f"{options['scores'].capitalize()} scores" if options else record.label
+            try:
+                result = point_test(cloud, null, record.key, whitener, 0, work, options)
+                rows.append((name, result.statistic, result.pvalue))
+            except InputError:
+                rows.append((f"{name} (unavailable)", None, None))
+    return pd.DataFrame(rows, columns=["Test", "Statistic", "Large-sample p"])

@@ -76,6 +76,9 @@ def _by_level(result: TestResult, found: str, not_found: str, symbol: str | None
         return Verdict(
             f"Too few {lacking} to tell: no p below {least} is possible.", detail, "caution"
         )
+    large_sample = result.pvalue_asymptotic
+    if large_sample is not None and (large_sample <= LEVEL) != (result.pvalue <= LEVEL):
+        detail += f" They fall either side of {LEVEL:.0%}; resampling assumes less."
     if result.pvalue <= LEVEL:
         return Verdict(f"{found} ({p}).", detail, "finding")
     return Verdict(f"{not_found} ({p}).", detail)

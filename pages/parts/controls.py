@@ -212,7 +212,15 @@ def method_options(
 
 def _option(name: str, option: Option, **more: Any) -> Any:
     if option.choices:
-        return choice(name, option.label, option.choices, option.default, help=option.help, **more)
+        return choice(
+            name,
+            option.label,
+            option.choices,
+            option.default,
+            format=str.capitalize,
+            help=option.help,
+            **more,
+        )
     if option.kind is int:
         bounds = int(option.least), int(option.most or 1_000_000)
         return number(name, option.label, option.default, *bounds, help=option.help, **more)

@@ -190,7 +190,7 @@ def preparation(source: session.Source) -> None:
     def exclude() -> None:
         session.change(excluded_rows=parse_rows(st.session_state[key], len(table.frame)))
 
-    rows, logs, second, block = st.columns(4)
+    rows, logs, second, block = (*st.columns(2), *st.columns(2))
     rows.text_input(
         "Exclude rows",
         key=key,

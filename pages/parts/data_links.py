@@ -35,7 +35,9 @@ def claim(example: str | None) -> None:
             fields[field] = links.claim(name, str, "") or None
     if links.offered("exclude"):
         rows = len(source.table.frame)
-        fields["excluded_rows"] = links.claim("exclude", partial(parse_rows, most=rows), ())
+        fields["excluded_rows"] = links.claim(
+            "exclude", partial(parse_rows, most=rows), tuple[int, ...]()
+        )
     if fields:
         before = source.selection
         session.change(**fields)

@@ -190,7 +190,8 @@ def outliers(choices: Choices) -> None:
     flagged = found.table[found.table["flagged"]].drop(columns="flagged")
     if len(flagged):
         table = flagged.drop(columns=[] if count > 1 else "group")
-        table = table.join(choices.sample.x, on="row", rsuffix=" (variable)")
+        table = table.rename(columns=lambda name: name.replace("_", " ").capitalize())
+        table = table.join(choices.sample.x, on="Row", rsuffix=" (variable)")
         show.text_table(table.head(30), "Flagged rows" + (" (first 30)" * (len(table) > 30)), table)
         rows = tuple(sorted({*choices.source.selection.excluded_rows, *flagged["row"]}))
         st.button(

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -12,8 +11,9 @@ from core.figures.groups import null_figure
 from core.figures.one_sample import region_figure, signs_figure
 from core.inference.one_sample import POINT_TESTS, paired_differences, point_test, point_test_cost
 from core.inference.regions import pvalue_surface, surface_cost
+from core.inference.side_by_side import all_point_tests
 from core.report.verdict import point_verdict
-from core.results import format_p
+from core.results import format_p, p_equals
 from core.scatter import SCATTERS, scatter_cost
 from core.work import Work
 
@@ -73,7 +73,16 @@ def draw() -> None:
         )
         if result is None:
             return
-        show.notes([*result.notes, *choices.sample.notes])
+        others = _side_by_side(cloud, key, null, choices.scatter)
+        masking = []
+        if spoil and others is not None:
+            each = others.dropna().itertuples(index=False)
+            masking = [
+                "With the spoilt row: "
+                + "; ".join(f"{name} {p_equals(p)}" for name, _, p in each)
+                + "."
+            ]
+        show.notes([*masking, *result.notes, *choices.sample.notes])
 
     missing: list[str] = []
     surface = jobs.result(
@@ -100,8 +109,13 @@ def draw() -> None:
     with histogram:
         name = "point null", settings, result.n_resamples, seed
         show.figure(jobs.remembered(name, lambda: null_figure(result)), "Resampling distribution")
-    with table:
-        _side_by_side(cloud, key, null, choices.scatter)
+    if others is not None:
+        shown = others.round({"Statistic": 2})
+        shown["Large-sample p"] = others["Large-sample p"].map(format_p, na_action="ignore")
+        with table:
+            show.text_table(
+                shown, f"Side by side (scatter: {SCATTERS[choices.scatter].label})", others
+            )
 
 
 def _subtracted(cloud: Cloud) -> list[str]:
@@ -152,31 +166,13 @@ def _numbers(typed: str) -> tuple[float, ...]:
         ) from None
 
 
-def _side_by_side(cloud: Cloud, key: Any, null: tuple[float, ...], scatter: str) -> None:
-    def compute(job: jobs.Job) -> pd.DataFrame:
-        rows = []
-        for record in POINT_TESTS:
-            whitener = None if record.default_scatter is None else scatter
-            kinds = next((o.choices for o in record.options if o.name == "scores"), [None])
-            for scores in kinds:
-                name = record.label + (f", {scores} scores" if scores else "")
-                try:
-                    options = {"scores": scores} if scores else {}
-                    work = Work.checked(0, None, job)
-                    result = point_test(cloud, null, record.key, whitener, 0, work, options)
-                    rows.append((name, result.statistic, result.pvalue))
-                except InputError:
-                    rows.append((f"{name} (unavailable)", np.nan, np.nan))
-        return pd.DataFrame(rows, columns=["Test", "Statistic", "Large-sample p"])
-
-    table = jobs.result(
+def _side_by_side(
+    cloud: Cloud, key: Any, null: tuple[float, ...], scatter: str
+) -> pd.DataFrame | None:
+    return jobs.result(
         "all point tests",
         (key, null, scatter),
-        compute,
+        lambda job: all_point_tests(cloud, null, scatter, Work.checked(0, None, job)),
         label="Running every test",
-        seconds=4 * point_test_cost("signed-rank", scatter, cloud.n, cloud.d, 0),
+        seconds=point_test_cost("signed-rank", scatter, cloud.n, cloud.d, 0),
     )
-    if table is not None:
-        shown = table.round({"Statistic": 2})
-        shown["Large-sample p"] = table["Large-sample p"].map(format_p, na_action="ignore")
-        show.text_table(shown, f"Side by side (scatter: {SCATTERS[scatter].label})", table)

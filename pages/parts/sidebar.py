@@ -68,6 +68,7 @@ def choose_source(example: str | None) -> session.Source:
     slot = session.current_slot(example)
     source = session.source_in(slot)
     table, selection = source.table, source.selection
+    titles = {offered: session.title_of(offered) for offered in session.slots()}
     with st.sidebar:
         _bound(
             st.selectbox,
@@ -75,8 +76,8 @@ def choose_source(example: str | None) -> session.Source:
             slot,
             session.choose,
             "Data",
-            session.slots(),
-            format_func=session.title_of,
+            list(titles),
+            format_func=titles.__getitem__,
             help=EXAMPLES[slot].shows if slot in EXAMPLES else "Change these on the Data page.",
         )
         if example is not None:
