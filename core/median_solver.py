@@ -1,6 +1,6 @@
 """The careful solver for the spatial median, which is right for any rows.
 
-The rows should be centred roughly, since tolerances for rounding go by their norms.
+The rows should be centred and scaled roughly, since tolerances for rounding go by their norms.
 """
 
 import math
@@ -52,7 +52,8 @@ def _median_on_line(rows: Floats, zero: Floats, at: Floats) -> bool:
         off = 0.0
         for j in range(d):
             off += (rows[i, j] - rows[base, j] - along * (rows[far, j] - rows[base, j])) ** 2
-        if off > 100 * SAME_POINT * _gap(rows, i, zero):
+        # A row near zero carries the rounding of the data before they were centred.
+        if off > 100 * SAME_POINT * (_gap(rows, i, zero) + min(most, 1.0)):
             return False
     lower, upper = _ranked(rows, axis, (n - 1) // 2), _ranked(rows, axis, n // 2)
     for j in range(d):
@@ -90,7 +91,7 @@ def _survey(rows: Floats, at: Floats, axis: int, sums: Floats, curved: bool) -> 
 
     sums[:d] is the Hessian (if `curved`), sums[d] is Σ U, sums[d + 1] is Σ |U|, and sums[d + 2, 0]
     is Σ 1/distance. In a needle-shaped cloud every U is ±1 along `axis`, to all digits; so the ±1
-    and what is lacking from it are summed apart.
+    and what is lacking from it are summed apart, and the latter is also kept in sums[d + 2, 1].
     """
     n, d = rows.shape
     _clear(sums)
@@ -125,6 +126,7 @@ def _survey(rows: Floats, at: Floats, axis: int, sums: Floats, curved: bool) -> 
             for k in range(j):
                 sums[j, k] -= unit[j] * unit[k] * inverse
             sums[j, j] += (across / squared if j == axis else 1.0 - unit[j] ** 2) * inverse
+    sums[d + 2, 1] = sums[d, axis]
     sums[d, axis] += whole
     return nearest, on
 
@@ -209,9 +211,16 @@ def solve_median(rows: Floats, path: Floats, tol: float) -> tuple[int, bool]:
             tested = nearest
             _, copies = _survey(rows, rows[nearest], axis, probe, False)
             strength = math.sqrt(_dot(probe[d], probe[d]))
-            # In a needle the pull on both middle rows rounds to 1, and neither is the answer.
             needle = probe[d + 1, axis] > (len(rows) - copies) * (1 - 1e-9)
-            if strength <= copies * (1 - 1e-15 if needle else 1 + 1e-13):
+            holds = strength <= copies * (1 + 1e-13)
+            if needle and abs(strength - copies) < 0.5:
+                # The pull on both middle rows rounds to their number. What was rounded off decides.
+                lacking = probe[d + 2, 1]
+                excess = lacking * (2 * probe[d, axis] - lacking)
+                for j in range(d):
+                    excess += probe[d, j] ** 2 if j != axis else 0.0
+                holds = excess <= 0
+            if holds:
                 _move(at, rows[nearest], step, 0.0)
                 return count, True
             escape = max(1 - copies / strength, 1e-9 if needle else 0.0) / probe[d + 2, 0]

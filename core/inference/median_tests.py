@@ -13,7 +13,6 @@ from ..location.many_medians import resampled_medians, seconds_each
 from ..location.spatial_median import (
     MEDIAN_UNSETTLED,
     median_cost,
-    scaled_covariance,
     whitened_median,
 )
 from ..medians import find_median
@@ -73,7 +72,7 @@ def prepare(
         "group_medians": whitening.restore(medians),
         "pooled_median": whitening.restore(centre),
         "mean_of_medians": whitening.restore(sizes @ medians / cloud.n),
-        "median_covariance": scaled_covariance(root, whitening),
+        "median_covariance": pooled.covariance(whitening, spherical=d2 == "spherical"),
     }
     return Prepared(
         value,

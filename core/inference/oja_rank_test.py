@@ -71,7 +71,8 @@ def oja_ranks(rows: Floats, resolution: float, work: Work) -> Floats:
     if d == 1:  # the planes are the rows themselves
         return (2 * midranks(rows[:, 0], tolerance=0) - n - 1)[:, None] / n
     count, columns = planes_used(n, d), np.ascontiguousarray(rows.T)
-    margins = resolution * (np.median(row_norms(rows)) + row_norms(rows))
+    norms = row_norms(rows)
+    margins = resolution * (np.median(norms[norms > resolution]) + norms)
 
     def chunk(start: int, stop: int) -> Floats:
         if count == math.comb(n, d):

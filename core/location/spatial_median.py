@@ -32,7 +32,7 @@ class WhitenedMedian:
     def precision_root(self, spherical: bool = False) -> Floats | None:
         """R with RR' = D₁D₂⁻¹D₁, the inverse of B in whitened units (Rublík–Somorčík, (10)).
 
-        None where the rows lie on one line, or so nearly that D₂ cannot be inverted.
+        None where the rows lie on one line, or so nearly that D₁ or D₂ cannot be inverted.
         """
         n, d = self.rows.shape
         spread = np.sqrt(self.sums.outer.diagonal())
@@ -42,9 +42,29 @@ class WhitenedMedian:
         if np.linalg.eigvalsh(correlation)[0] < 1e-12:
             return None
         d1 = self.sums.hessian / n
+        size = np.sqrt(d1.diagonal())
+        if size.min() == 0 or np.linalg.eigvalsh(d1 / size / size[:, None])[0] < 1e-14:
+            return None
         if spherical:
             return d1 * math.sqrt(d)
         return np.linalg.solve(np.linalg.cholesky(correlation), d1 / spread[:, None]).T * n**0.5
+
+    def covariance(self, whitening: Whitening, spherical: bool = False) -> Floats:
+        """B = D₁⁻¹D₂D₁⁻¹ in the data's units, where `precision_root` exists.
+
+        Inverting that root instead would lose the short side of a needle.
+        """
+        n, d = self.rows.shape
+        size = np.sqrt(self.sums.hessian.diagonal())[:, None]
+        balanced = self.sums.hessian / size / size.T
+        back = np.linalg.solve(balanced, whitening.backward / size) / size * n
+        factor = back / math.sqrt(d) if spherical else self._sign_root().T @ back
+        return factor.T @ factor
+
+    def _sign_root(self) -> Floats:
+        spread = np.sqrt(self.sums.outer.diagonal())[:, None]
+        root = np.linalg.cholesky(self.sums.outer / spread / spread.T)
+        return spread * root / math.sqrt(len(self.rows))
 
     def notes(self, cloud: Cloud) -> tuple[str, ...]:
         """On rows that distort D₁, which averages 1/distance."""
@@ -76,20 +96,13 @@ def whitened_median(
     return cloud.remembered(key, compute)
 
 
-def scaled_covariance(root: Floats, whitening: Whitening) -> Floats:
-    """B in the data's units, from the root of its inverse in whitened units."""
-    balance = row_norms(root)
-    factor = np.linalg.solve(root / balance[:, None], whitening.backward / balance[:, None])
-    return factor.T @ factor
-
-
 def median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> LocationFit:
     path = whitening.restore(found.median.path)
     steps = len(path) - 1
     if found.sums.on_point:  # the row itself, not its image after two roundings
         path[-1] = cloud.values[np.argmin(row_norms(found.rows - found.median.point))]
     root = found.precision_root()
-    covariance = None if root is None else scaled_covariance(root, whitening) / cloud.n
+    covariance = None if root is None else found.covariance(whitening) / cloud.n
     notes = () if root is None else found.notes(cloud)
     if not found.median.converged:
         notes += (stopped_early("The spatial median", steps),)
