@@ -35,6 +35,8 @@ def curves_figure(
         trace = curve(x, table[name], name, _PLACES.get(name, place), ".1%" if percent else ".3f")
         if len(table) > _MOST_MARKERS:
             trace["marker"]["maxdisplayed"] = 9
+        if name == FAMILIES["mean"].label:  # at the normal law it lies on the normal scores
+            trace["line"]["dash"] = "dash"
         if name == BEST_SCORES:
             trace = base.line(x, table[name], name, base.GREY, dash="dash", width=2.5)
         traces.append(trace)

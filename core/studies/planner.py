@@ -26,7 +26,7 @@ from .theory import chi2_power, noncentrality_for
 MULTIPLES = (0, 0.5, 0.75, 1.5, 3, 10, 30)  # of the effect, at which the answer is tried as well
 _MOST_TRIALS = 8
 _MOST_SECONDS_A_TRIAL = 300.0
-_POPULATION = 400
+_POPULATION = 400  # rows of each copy
 _COLUMNS = ["power", "low", "high"]
 
 
@@ -62,11 +62,10 @@ class Plan(Result):
         if self.rows is None:
             return formula if self.finished else f"{formula} Simulation has yet to check it."
         found = self.trials.set_index("rows").loc[self.rows]
-        size = self.effects.loc[self.effects["multiple"] == 0, "power"]
         return (
             f"{formula} Simulated with {self.rows:,}, the power is {found['power']:.1%} "
-            f"({found['low']:.1%} to {found['high']:.1%})"
-        ) + (f", and a true null is rejected {size.iloc[0]:.1%} of the time." if len(size) else ".")
+            f"(95% interval {found['low']:.1%} to {found['high']:.1%})."
+        )
 
     def _lines(self) -> list[str]:
         return [self.headline, self.detail]
@@ -85,7 +84,7 @@ def plan_rows(
     A sample in which the test fails counts as a miss.
     """
     work, study = Work.checked(0, workers, progress), _checked(design)
-    plan = formula_plan(study, power)
+    plan = formula_plan(study, power, work.part(0, 0))
     watch(plan)
     scenario = study.scenarios[0]
     least = max(3, scenario.d // len(scenario.sizes) + 3)
@@ -112,10 +111,13 @@ def plan_rows(
     return dataclasses.replace(plan, notes=tuple(dict.fromkeys(plan.notes)), finished=True)
 
 
-def formula_plan(study: Study, power: float) -> Plan:
+def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     scenario, entry = study.scenarios[0], study.entries[0]
     target, df = bounded(power, "power", 0.5, 0.99), degrees_of_freedom(scenario)
-    per_row, needed = _noncentrality_per_row(study), noncentrality_for(target, df, study.level)
+    per_row, needed = (
+        _noncentrality_per_row(study, work),
+        noncentrality_for(target, df, study.level),
+    )
     if not needed < 1e12 * per_row:
         raise InputError("The effect is too small for any sample to show. Plan for a larger one.")
     notes: tuple[str, ...] = ()
@@ -150,12 +152,17 @@ def _checked(design: Mapping[str, Any]) -> Study:
     return study
 
 
-def _noncentrality_per_row(study: Study) -> float:
+def _noncentrality_per_row(study: Study, work: Work) -> float:
     scenario, entry = study.scenarios[0], study.entries[0]
     q = len(scenario.sizes)
     known = noncentrality(study.kind, entry, dataclasses.replace(scenario, sizes=(1,) * q))
     if known is not None:
         return known
+    if scenario.lacks_moment(2) and not GROUP_TESTS[entry.key].robust:
+        raise InputError(
+            f"This law has no variance, so {entry.label} has no large-sample power to plan with. "
+            "Choose a robust test, such as Q-sign."
+        )
     # Without a formula: groups that are shifted copies of one cloud have no sampling noise between
     # them, so their statistic is the noncentrality. It is quadratic in a shift that is small.
     if study.pilot and scenario.law == RESAMPLE:
@@ -169,11 +176,13 @@ def _noncentrality_per_row(study: Study) -> float:
         root = np.eye(scenario.d)
     noise = noise[: max(4 * scenario.d, 3_000 // q)]
     offsets = scenario.centres - scenario.centres.mean(axis=0)
-    scale = min(1.0, 0.2 / float(np.linalg.norm(offsets @ np.linalg.inv(root), axis=1).max()))
-    rows = scenario.deformed(np.concatenate([noise + scale * offset for offset in offsets]))
-    data = as_grouped(rows, np.repeat(np.arange(q), len(noise)))
-    test = bare_test(data, entry.key, entry.scatter, 0, ONE_THREAD, entry.options)
-    return test.statistic / len(noise) / scale**2
+    offsets /= (reach := float(np.linalg.norm(offsets @ np.linalg.inv(root), axis=1).max()))
+    labels, slopes = np.repeat(np.arange(q), len(noise)), []
+    for step in (0.1, 0.15, 0.2, 0.25, 0.3):  # several, as one row near the median can sway one
+        rows = scenario.deformed(np.concatenate([noise + step * offset for offset in offsets]))
+        test = bare_test(as_grouped(rows, labels), entry.key, entry.scatter, 0, work, entry.options)
+        slopes.append(test.statistic / len(noise) / step**2)
+    return float(np.median(slopes)) * reach**2
 
 
 def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> tuple[str, ...]:
@@ -264,5 +273,8 @@ def _with_effects(
             f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign.",
         )
     if found[0][1] > plan.level and not study.entries[0].resamples:
-        notes += ("The χ² test rejects a true null too often here. Plan with permutations.",)
+        notes += (
+            f"By χ², {plan.test} rejects a true null {found[0][0]:.1%} of the time here, which "
+            "flatters its power. Plan with resamples.",
+        )
     return dataclasses.replace(plan, effects=effects, study=wider, notes=notes)

@@ -8,14 +8,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..results import Result
 from ..work import Work
 from .runner import run_study
 from .summary import StudyResult
 
-# Of some 750 simulated cells, chance alone then marks about two.
+# Chance alone then marks one simulated cell in 370.
 STANDARD_ERRORS_ALLOWED = 3.0
 CELL_FIELDS = ["row", "column", "published", "computed", "standard_error"]
 
@@ -92,21 +94,27 @@ def compared(table: PublishedTable, values: Values, replications: int) -> pd.Dat
             if text == "-":
                 continue
             value, published, digits = values[row, column], float(text), len(text.split(".")[1])
-            noise = _combined_error(value, published, replications, table.paper_replications)
+            noise = _chance(value, published, replications, table.paper_replications)
             # Rounding moves a figure by half a unit, but the papers also cut digits off.
-            allowed = STANDARD_ERRORS_ALLOWED * noise + 10.0**-digits / (2 if noise else 1)
+            allowed = noise + 10.0**-digits / (2 if noise else 1)
             differs = not abs(value.computed - published) <= allowed
             fields = (row, column, published, value.computed, value.standard_error)
             cells.append((*fields, digits, allowed, differs, table.known(row, column)))
     return pd.DataFrame(cells, columns=[*CELL_FIELDS, "digits", "allowed", "differs", "reason"])
 
 
-def _combined_error(value: Value, published: float, ours: int, theirs: int) -> float:
-    """The standard error of the difference between two independent simulations."""
-    if value.is_rate:
-        pooled = (value.computed * ours + published * theirs) / (ours + theirs)
-        return math.sqrt(pooled * (1 - pooled) * (1 / ours + 1 / theirs))
-    return value.standard_error and value.standard_error * math.sqrt(1 + ours / theirs)
+def _chance(value: Value, published: float, ours: int, theirs: int) -> float:
+    """How far chance can take our simulation from theirs, on the side where ours fell."""
+    if not value.is_rate:
+        spread = value.standard_error and value.standard_error * math.sqrt(1 + ours / theirs)
+        return STANDARD_ERRORS_ALLOWED * spread
+    # Fisher's exact test at the same tail chance, since a small run has few rejections.
+    rate = published if value.computed >= published else 1 - published
+    counts, hits = np.arange(ours + 1), max(round(rate * theirs), 0.5)
+    logs = special.betaln(counts + hits, ours - counts + theirs - hits + 1)
+    chances = special.softmax(logs - special.betaln(counts + 1, ours - counts + 1))
+    most = np.searchsorted(np.cumsum(chances), special.ndtr(STANDARD_ERRORS_ALLOWED))
+    return float(most / ours - rate)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

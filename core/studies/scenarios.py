@@ -52,6 +52,9 @@ class Scenario:
     def null_holds(self) -> bool:
         return not (self.centres - (self.centres[0] if len(self.sizes) > 1 else 0)).any()
 
+    def lacks_moment(self, order: int) -> bool:
+        return self.law.startswith("cauchy") or self.parameters.get("df", np.inf) <= order
+
     def draw(self, seed: int, replicate: int, pool: Floats | None = None) -> tuple[Floats, int]:
         """The sample, and the seed of its resamples. Both depend on these two numbers alone.
 

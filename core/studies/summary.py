@@ -112,13 +112,9 @@ def study_notes(study: Study, tallies: Sequence[Tally]) -> tuple[str, ...]:
                 f"With {counted(entry.resamples, 'resample')}, {entry.label} cannot reach "
                 f"p ≤ {study.level:g}. Use more."
             )
-    if not study.tests and any(map(_lacks_fourth_moments, study.scenarios)):
+    if not study.tests and any(scenario.lacks_moment(4) for scenario in study.scenarios):
         notes.append(
             "Under tails this heavy, the errors of the mean and of other estimators that are not "
             "robust have no finite fourth moment, so their standard errors cannot be trusted."
         )
     return (*(study.pilot.notes if study.pilot else ()), *notes)
-
-
-def _lacks_fourth_moments(scenario: Scenario) -> bool:
-    return scenario.law.startswith("cauchy") or scenario.parameters.get("df", math.inf) <= 4

@@ -168,7 +168,7 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # a stray print must not get among the answers
     if hasattr(os, "nice"):
-        os.nice(5)
+        os.nice(max(0, 5 - os.nice(0)))  # so that pages stay quick
     with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             idle = threading.Timer(IDLE_SECONDS, os._exit, [0])

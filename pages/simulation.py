@@ -1,0 +1,47 @@
+"""How do the tests behave, and how many rows do I need?"""
+
+import streamlit as st
+
+from core import InputError
+from pages.parts import controls, show, study_views
+
+HOW_IT_WORKS = r"""
+**A study** draws many samples from a law, and gives each to every method. A row of group $a$ is
+$(\text{shift}\cdot\mu_a + \text{noise})\,M$, where $M$ is the deformation. *Size* is how often a
+test rejects when the centres are equal, and *power* how often when they are not. After $R$
+replicates, a rate $p$ has the standard error $\sqrt{p(1-p)/R}$. Samples in which a method fails are
+counted, and named under the figure.
+
+**Dotted curves** are the large-sample theory: a noncentral $\chi^2$ with noncentrality
+$\sum_a n_a (\mu_a - \bar\mu)^\top V^{-1} (\mu_a - \bar\mu)$, where $V/n$ is the covariance of the
+method's centre. It suits small shifts and large groups. Where it parts from the simulation, believe
+the simulation.
+
+**The planner** solves that formula for the rows, then simulates sizes near its answer until one
+reaches the power. It also tries other effects, since the power of M and A falls again when the
+groups lie far apart. Its answer is uncertain by a few percent, and by more from a small pilot.
+
+**A study file** takes `title`, `kind` (`groups`, `one-sample` or `estimates`), `methods`,
+`replicates`, `resamples`, `level` and `seed`. It describes the samples by `law`, `df`, `share`,
+`spread`, `rows`, `groups`, `variables`, `centres`, `shift`, `correlation` and `matrix`; any of
+these can be a list of values under `[grid]` instead.
+"""
+PARTS = {
+    "study": ("How do the methods behave?", "Study", study_views.from_controls),
+    "plan": ("How many rows do I need?", "Plan a sample", study_views.planner),
+    "file": ("How do the methods behave?", "Study file", study_views.from_file),
+}
+
+with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="bottom"):
+    heading = st.container()
+    with st.container(width="content", gap=None):
+        st.space(6)  # clear of the menu bar
+        part = controls.section("simulation", {key: name for key, (_, name, _) in PARTS.items()})
+question, _, draw = PARTS[part]
+with heading:
+    show.title(question)
+try:
+    draw()
+except InputError as error:  # the keys of a study file are explained below
+    show.problem(error)
+show.how_it_works(HOW_IT_WORKS)

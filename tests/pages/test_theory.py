@@ -1,0 +1,25 @@
+import json
+
+import plotly.graph_objects as go
+import pytest
+
+from tests.pages.driving import open_page, text
+
+
+@pytest.mark.parametrize(
+    ("link", "expected"),
+    [
+        ({}, "The median is 85% efficient"),  # Hössjer and Croux's 0.849
+        ({"theory": "tails", "theory-variables": 1}, "81% efficient and the mean 50%"),
+        ({"theory": "scores", "theory-law": "laplace"}, "Sign scores are the most precise"),
+        ({"theory": "power", "theory-law": "laplace", "theory-variables": 2}, "T2 needs 150."),
+        ({"theory": "power", "theory-law": "cauchy"}, "The law has no variance"),
+        ({"theory": "shape", "theory-variables": 1}, "In 2 variables, for any elliptical law"),
+    ],
+)
+def test_each_part_answers_and_draws(link, expected):
+    app = open_page("theory", **link)
+    assert expected in text(app)
+    figures = [go.Figure(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart")]
+    assert figures
+    assert all(figure.data for figure in figures)
