@@ -10,9 +10,12 @@ from .errors import BlindSpotWarning, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .inference.effects import estimate_effects
     from .inference.groups import compare_groups
     from .inference.one_sample import compare_to_point
+    from .inference.pairs import compare_pairs
     from .inference.signal import detect_signal
+    from .inference.spread import compare_spread
     from .location import estimate_location
     from .scatter import estimate_scatter
     from .studies.runner import run_study
@@ -20,8 +23,11 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "compare_groups": ".inference.groups",
+    "compare_pairs": ".inference.pairs",
+    "compare_spread": ".inference.spread",
     "compare_to_point": ".inference.one_sample",
     "detect_signal": ".inference.signal",
+    "estimate_effects": ".inference.effects",
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
     "read_table": ".tables.reader",
@@ -33,8 +39,11 @@ __all__ = [
     "InputError",
     "__version__",
     "compare_groups",
+    "compare_pairs",
+    "compare_spread",
     "compare_to_point",
     "detect_signal",
+    "estimate_effects",
     "estimate_location",
     "estimate_scatter",
     "read_table",

@@ -1,14 +1,22 @@
 """Do these groups share a centre?"""
 
-from functools import partial
-
 import streamlit as st
 
 from core import InputError
-from core.figures.groups import null_figure
 from core.figures.projections import telling_variables
 from core.inference.groups import GROUP_TESTS
-from pages.parts import comparison, controls, jobs, show, sidebar, views
+from core.report.follow_ups import FOLLOW_UPS
+from pages.parts import (
+    comparison,
+    controls,
+    follow_up,
+    jobs,
+    saved_check,
+    show,
+    sidebar,
+    take_away,
+    views,
+)
 
 HOW_IT_WORKS = r"""
 **Whiten.** Multiply every row by $S^{-1/2}$, where $S$ is the scatter of all rows together. The
@@ -29,7 +37,18 @@ uses means. The other tests average a score, such as a direction or a rank, over
 arbitrary. So shuffle them many times: the permutation p is the share of shuffles, the real labels
 included, whose statistic is at least as large. The χ² p is a large-sample shortcut, and can be too
 small when the groups are small.
+
+**Then look closer.** Each *pair* is permuted on its own rows, and Holm's method keeps the chance of
+any false finding among the pairs at 5%. An *effect* is the distance
+$\sqrt{(\hat\eta_b - \hat\eta_a)^\top W^{-1} (\hat\eta_b - \hat\eta_a)}$, where $W$ is the scatter
+of the rows about their own group's median. *Spread* is compared by ranking each row's distance to
+that median: shuffling assumes that the groups are alike in spread too.
 """
+SECTIONS = {
+    "tests": "How strong is the evidence?",
+    **{key: part.question for key, part in FOLLOW_UPS.items()},
+    "take-away": "Take it away",
+}
 
 show.title("Do these groups share a centre?")
 choices = sidebar.choose("skulls3")
@@ -55,20 +74,25 @@ asked = comparison.Comparison(choices, data, test, options, resamples, seed)
 
 with answer:
     result = comparison.answer(asked)
+    on_spread, on_reopening = st.empty(), st.empty()
     own_notes = () if result is None else result.notes[result.blind_spot is not None :]
     show.notes((*own_notes, *choices.sample.notes))
 with st.container():
     comparison.clouds(asked, view, levels)
 
-histogram, table = st.columns([1.15, 1], gap="medium")
-with histogram:
-    if result is not None:
-        drawn = jobs.remembered(
-            ("null", asked.key, result.n_resamples), partial(null_figure, result)
-        )
-        show.figure(drawn, "Permutation distribution")
-with table:
-    comparison.side_by_side(asked)
+with st.container(horizontal=True, vertical_alignment="center"):
+    section = controls.section("next", SECTIONS)
+    outcomes = follow_up.Outcomes(asked, follow_up.settings(asked), result)
+with st.container():
+    follow_up.caution(outcomes, on_spread)
+    saved_check.check(outcomes, on_reopening)
+with st.container():
+    if section in FOLLOW_UPS:
+        follow_up.section(FOLLOW_UPS[section], outcomes)
+    elif section == "take-away":
+        take_away.section(outcomes)
+    else:
+        comparison.evidence(asked, result)
 
 if result is not None:
     comparison.intermediate(result)

@@ -1,18 +1,44 @@
-"""`medianlab compare`."""
+"""`medianlab compare`, and `medianlab run`, which repeats a saved comparison."""
 
-from typing import Annotated
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..errors import InputError
 from . import common
 
+if TYPE_CHECKING:
+    from ..report.analysis import Analysis, Findings
+    from ..report.code import DataFile
+
 commands = typer.Typer()
+
+
+def _switch(flag: str, help: str) -> Any:
+    return typer.Option(flag, help=help)
+
+
+Report = Annotated[
+    Path | None, typer.Option(help="Write an HTML report that opens offline.", metavar="OUT.html")
+]
+Save = Annotated[
+    Path | None, typer.Option(help="Save the data, choices and results.", metavar="OUT.json")
+]
 
 
 @commands.command()
 def compare(
     file: common.File,
     group: Annotated[str, typer.Option(help="The column of group labels.", metavar="COL")],
+    second_group: Annotated[
+        str | None, typer.Option(help="A column to combine with the group.", metavar="COL")
+    ] = None,
+    only_groups: Annotated[
+        str | None, typer.Option(help="The groups to compare. By default all.", metavar="A,B,...")
+    ] = None,
     columns: common.Columns = None,
     statistic: Annotated[str, typer.Option(help="The test.", metavar="KEY")] = "A1",
     scatter: common.Scatter = None,
@@ -22,6 +48,25 @@ def compare(
     resamples: common.Resamples = 9999,
     seed: common.Seed = 0,
     option: common.Options = None,
+    pairs: Annotated[bool, _switch("--pairs", "Test each pair, with Holm's adjustment.")] = False,
+    pair_statistic: Annotated[
+        str, typer.Option(help="The test for --pairs.", metavar="KEY")
+    ] = "Q-sign",
+    effects: Annotated[
+        bool, _switch("--effects", "Distances and differences, with intervals.")
+    ] = False,
+    level: Annotated[
+        float, typer.Option(help="The level of the intervals of --effects.", metavar="P")
+    ] = 0.95,
+    bootstrap: Annotated[
+        int, typer.Option(help="The bootstrap resamples for --effects.", metavar="N")
+    ] = 1999,
+    spread: Annotated[bool, _switch("--spread", "Test whether the spreads differ.")] = False,
+    sensitivity: Annotated[
+        bool, _switch("--sensitivity", "The p under every scatter, and without outliers.")
+    ] = False,
+    report: Report = None,
+    save: Save = None,
     exclude: common.Exclude = None,
     log: common.Log = None,
     separator: common.Separator = None,
@@ -32,19 +77,123 @@ def compare(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether several groups share a centre."""
-    from ..grouped import as_grouped
-    from ..inference.groups import GROUP_TESTS, guarded_test
-    from ..inference.resampling import checked_resamples
+    from ..inference.groups import GROUP_TESTS
+    from ..report.analysis import Analysis
+    from ..report.code import DataFile
+    from ..report.settings import Settings
+    from ..scatter import scatter_for
     from ..tables.reader import read_table
-    from ..work import Work
 
-    options = common.method_options(option, GROUP_TESTS[statistic])
-    table = read_table(
-        file, separator=separator, decimal=decimal, encoding=encoding, header=header, sheet=sheet
+    record = GROUP_TESTS[statistic]
+    settings = Settings(
+        statistic=statistic,
+        scatter=(record.default_scatter or Settings.scatter) if scatter is None else scatter,
+        options=common.method_options(option, record),
+        n_resamples=resamples,
+        seed=seed,
+        pair_statistic=pair_statistic,
+        level=level,
+        n_bootstrap=bootstrap,
     )
-    sample = common.select(table, columns, exclude, log, group=group, block=block)
-    data = as_grouped(sample.x, sample.groups, sample.blocks)
-    with common.progress_bar("Permuting") as progress:
-        work = Work.checked(seed, None, progress)
-        result = guarded_test(data, statistic, scatter, checked_resamples(resamples), work, options)
-    common.show(result, sample.notes, as_json)
+    _check_outputs(file, report, save)
+    reading: dict[str, Any] = {"separator": separator, "decimal": decimal, "encoding": encoding}
+    reading |= {"header": header, "sheet": sheet}
+    table = read_table(file, **reading)
+    labels = {"group": group, "second_group": second_group, "block": block}
+    levels = None if only_groups is None else common.names(only_groups)
+    sample = common.select(table, columns, exclude, log, levels=levels, **labels)
+    asked = {"pairs": pairs, "effects": effects, "spread": spread, "sensitivity": sensitivity}
+    analysis = Analysis(table, sample, settings, tuple(key for key in asked if asked[key]))
+    if not any("scatter" in part.arguments(settings) for part in analysis.asked):
+        scatter_for(record, scatter)  # refuses a scatter that nothing would use
+
+    findings = _findings(analysis)
+    _print(findings, as_json, {})
+    _write(findings, DataFile(file.name, reading), report, save)
+
+
+@commands.command()
+def run(
+    file: Annotated[Path, typer.Argument(help="A saved analysis.", metavar="ANALYSIS.json")],
+    report: Report = None,
+    save: Save = None,
+    as_json: common.AsJson = False,
+) -> None:
+    """Run a saved analysis again, and say whether the results are the same."""
+    from ..limits import limits
+    from ..report.differences import differences, reopening_verdict
+    from ..report.saved import load
+    from ..results import plain
+
+    _check_outputs(file, report, save)
+    try:
+        with file.open("rb") as opened:
+            saved = load(opened.read(limits().file_bytes + 1))
+    except OSError as error:
+        reason = error.strerror
+        raise InputError(
+            f"'{file}' cannot be read ({reason}). Check its name and folder."
+        ) from None
+
+    findings = _findings(saved.analysis)
+    found = differences(saved, findings)
+    _print(findings, as_json, {"differences": plain(found)})
+    verdict = reopening_verdict(saved, found)
+    print(f"\n{verdict.headline} {verdict.detail}", file=sys.stderr if as_json else sys.stdout)
+    _write(findings, None, report, save)
+
+
+def _check_outputs(source: Path, *outputs: Path | None) -> None:
+    from ..report.whole_files import check_writable
+
+    taken = [source.expanduser().resolve()]
+    for path in filter(None, outputs):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise InputError(
+                f"'{path}' is named twice, and would be overwritten. Choose another name."
+            )
+        taken.append(path.resolve())
+
+
+def _findings(analysis: "Analysis") -> "Findings":
+    from ..report.analysis import run_analysis
+
+    with common.progress_bar("Resampling") as progress:
+        return run_analysis(analysis, progress)
+
+
+def _print(findings: "Findings", as_json: bool, more: dict[str, Any]) -> None:
+    if as_json:
+        print(json.dumps(findings.as_plain() | more, indent=2, allow_nan=False))
+        return
+    common.show(findings.test, findings.analysis.sample.notes, as_json)
+    if caution := findings.caution:
+        print(f"Caution: {caution.headline} {caution.detail}")
+    for part in findings.analysis.asked:
+        outcome = findings.outcomes[part.key]
+        if isinstance(outcome, InputError):
+            print(f"\n{part.question}\nNot available here. {outcome}")
+            continue
+        verdict, shown = part.verdict(outcome), part.shown(part.table(outcome))
+        print(f"\n{part.question}\n{verdict.headline}\n{verdict.detail}")
+        print(shown.fillna("").to_string(index=False))
+        for note in outcome.notes:
+            print(f"Note: {note}")
+
+
+def _write(
+    findings: "Findings", file: "DataFile | None", report: Path | None, save: Path | None
+) -> None:
+    from ..report import saved
+    from ..report.whole_files import write_whole
+
+    # Both are made before either is written, so that a refusal leaves no half of a pair.
+    contents = {} if save is None else {save: saved.save(findings)}
+    if report is not None:
+        from ..report.html_report import html_report
+
+        contents[report] = html_report(findings, file)
+    for path, content in contents.items():
+        write_whole(path, content)
+        print(f"Wrote {path}", file=sys.stderr)

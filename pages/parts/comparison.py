@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from core.figures.cloud_views import cloud_figure
-from core.figures.groups import group_scene
+from core.figures.groups import group_scene, null_figure
 from core.figures.projections import MOST_POINTS, View
 from core.grouped import Grouped
 from core.inference.ellipses import describe_groups
@@ -127,6 +127,18 @@ def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> N
         legend += [f"Dotted: where about {levels[0]:.0%} of the rows lie."] * bool(levels[0])
     st.caption(" ".join(legend))
     show.notes(picture.notes)
+
+
+def evidence(comparison: Comparison, result: TestResult | None) -> None:
+    """The statistic by chance alone, and what every other statistic says."""
+    histogram, table = st.columns([1.15, 1], gap="medium")
+    with histogram:
+        if result is not None:
+            key = "null", comparison.key, result.n_resamples
+            drawn = jobs.remembered(key, lambda: null_figure(result))
+            show.figure(drawn, "Permutation distribution")
+    with table:
+        side_by_side(comparison)
 
 
 def side_by_side(comparison: Comparison) -> None:

@@ -10,14 +10,21 @@ import streamlit as st
 
 from core import InputError, read_table
 from core.limits import FILE_VARIABLE
+from core.report.saved import Saved, load, looks_saved
 from core.studies.generated import Recipe, generate
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.sample import Selection, default_selection
 from core.tables.table import Table, table_from_frame
 
-from . import links
+from . import controls, links
 
 OWN, GENERATED = "own", "generated"
+
+
+@dataclass(frozen=True, eq=False)
+class Reopened:
+    name: str  # of the saved file
+    saved: Saved
 
 
 @dataclass(eq=False)
@@ -30,6 +37,7 @@ class Source:
     recipe: Recipe | None = None
     content: bytes | None = None  # of a file or pasted text, to read again with other settings
     overrides: dict[str, Any] = field(default_factory=dict)
+    reopened: Reopened | None = None
 
     @property
     def title(self) -> str:
@@ -90,9 +98,32 @@ def use_recipe(recipe: Recipe) -> None:
 
 
 def use_content(content: bytes, name: str, **overrides: Any) -> None:
-    """Read a file's bytes. If that is refused, the data loaded before stay."""
+    """Read a table or a saved analysis. If that is refused, everything stays as it was."""
+    if looks_saved(content, name):
+        _reopen(Reopened(name, load(content)))
+        return
     table = read_table(content, name=name, **overrides)
     use(Source(table, default_selection(table), content=content, overrides=overrides))
+
+
+def _reopen(reopened: Reopened) -> None:
+    analysis = reopened.saved.analysis
+    settings = analysis.settings
+    use(Source(analysis.table, analysis.sample.selection, reopened=reopened))
+    values = {
+        "statistic": settings.statistic,
+        "scatter": settings.scatter,
+        "resamples": settings.n_resamples,
+        "seed": settings.seed,
+        "pair-statistic": settings.pair_statistic,
+        "interval-level": settings.level,
+        "effect-resamples": settings.n_bootstrap,
+        "include": [part.key for part in analysis.asked],
+    }
+    values |= {f"{settings.statistic}.{name}": value for name, value in settings.options.items()}
+    for name, value in values.items():
+        controls.put(name, value)
+    st.session_state["show results"] = True
 
 
 def change(**fields: Any) -> None:
@@ -125,11 +156,17 @@ def drop_variable(name: str) -> None:
 
 
 def begin_run() -> None:
-    """Once a session, open the file named on the command line. Only the launcher can name one."""
     st.session_state["problems shown"] = 0
-    if st.session_state.get("begun"):
-        return
-    st.session_state["begun"] = True
+    if not st.session_state.get("begun"):
+        st.session_state["begun"] = True
+        _open_named_file()
+        st.session_state.pop("show results", None)  # the address has chosen the page
+    if st.session_state.pop("show results", False):
+        st.switch_page("pages/compare.py")
+
+
+def _open_named_file() -> None:
+    """The file named on the command line. Only the launcher can name one."""
     name = os.environ.get(FILE_VARIABLE)
     if name and not links.offered("data"):
         try:

@@ -1,0 +1,83 @@
+"""The follow-ups' tables as text to read. Their CSV files keep every digit."""
+
+import math
+from collections.abc import Callable
+
+import pandas as pd
+
+from ..results import TestResult, format_p, format_statistic
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """'0.204', '8.50', '1,355' or '1.23e+12'."""
+    if value == 0 or not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.{digits}g}".replace("-", "−", value < 0)
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
+    return f"{value:,.{decimals}f}".replace("-", "−")
+
+
+def with_interval(estimate: float, low: float, high: float) -> tuple[str, str]:
+    """An estimate and its interval, with digits enough to tell the ends apart."""
+    if math.isnan(low):
+        return significant(estimate), ""
+    digits = 3
+    if high > low:
+        digits = min(max(digits, 2 + int(math.log10(max(-low, high) / (high - low)))), 15)
+    return significant(estimate, digits), " to ".join(significant(x, digits) for x in (low, high))
+
+
+def _texts(column: pd.Series, write: Callable[[float], str]) -> pd.Series:
+    return column.map(write, na_action="ignore")
+
+
+def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Pair": table["group_a"] + " and " + table["group_b"],
+            "Rows": [f"{a:,} + {b:,}" for a, b in zip(table["n_a"], table["n_b"], strict=True)],
+            "Statistic": _texts(table["statistic"], format_statistic),
+            "p": _texts(table["pvalue"], format_p),
+            "Adjusted p": _texts(table["pvalue_adjusted"], format_p).fillna("untested"),
+        }
+    )
+
+
+def effects_shown(table: pd.DataFrame) -> pd.DataFrame:
+    numbers = [with_interval(*row) for row in table[["estimate", "low", "high"]].to_numpy()]
+    pair = table["group_b"] + " − " + table["group_a"]
+    return pd.DataFrame(
+        {
+            "Pair": pair.mask(pair == pair.shift()),
+            "Effect": table["variable"].fillna("Distance, in SD"),
+            "Estimate": [estimate for estimate, _ in numbers],
+            "Interval": [interval for _, interval in numbers],
+        }
+    )
+
+
+def spread_table(result: TestResult) -> pd.DataFrame:
+    distances = result.details["median_distances"]
+    return pd.DataFrame(
+        {"group": result.groups, "n": result.group_sizes, "median_distance": distances}
+    )
+
+
+def spread_shown(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Group": table["group"],
+            "Rows": table["n"].map("{:,}".format),
+            "Median distance": _texts(table["median_distance"], significant),
+        }
+    )
+
+
+def sensitivity_shown(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Choice": table["variant"],
+            "Rows": table["n"].map("{:,}".format),
+            "Statistic": _texts(table["statistic"], format_statistic),
+            "p": _texts(table["pvalue"], format_p).fillna("unavailable"),
+        }
+    )

@@ -1,0 +1,152 @@
+"""The follow-ups' results as plain sentences."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..errors import counted, listing
+from ..inference.effects import EffectsResult
+from ..inference.groups import LEVEL
+from ..inference.pairs import PairsResult, name_pairs
+from ..inference.sensitivity import SensitivityResult
+from ..inference.spread import UNEQUAL_SIZES, spread_ratio
+from ..results import TestResult, format_p, p_equals
+from .follow_up_tables import with_interval
+from .verdict import Verdict, numbers
+
+
+def pairs_verdict(result: PairsResult) -> Verdict:
+    table = result.table[result.table["pvalue"].notna()]
+    found = table[table["pvalue_adjusted"] <= LEVEL]
+    how = (
+        f"{result.method} on each pair's own rows, with Holm's adjustment at the {LEVEL:.0%} level."
+    )
+    if table["blind_spot"].any():
+        missed = counted(int(table["blind_spot"].sum()), "pair")
+        return Verdict(
+            f"{result.method} misses {missed} that the sign test tells apart.", how, "caution"
+        )
+    least = result.pvalue_adjusted_min
+    if least is not None and least > LEVEL:
+        lacking = "rows" if table["exact"].all() else "resamples"
+        headline = f"Too few {lacking} to tell: no adjusted p below {format_p(least)} is possible."
+        return Verdict(headline, how, "caution")
+    smallest, largest = table["pvalue_adjusted"].min(), table["pvalue_adjusted"].max()
+    if found.empty:
+        headline = f"No evidence that any pair differs (smallest adjusted {p_equals(smallest)})."
+        return Verdict(headline, how)
+    tested = "pairs" if len(table) == len(result.table) else "tested pairs"
+    if len(found) == len(table):
+        headline = f"All {len(table):,} {tested} differ (largest adjusted {p_equals(largest)})."
+        if len(table) == 1:
+            headline = f"One pair, and it differs: {name_pairs(found)} ({p_equals(largest)})."
+        return Verdict(headline, how, "finding")
+    headline = f"{len(found):,} of {len(table):,} {tested} differ{'s' * (len(found) == 1)}"
+    return Verdict(
+        f"{headline}: {name_pairs(found.sort_values('pvalue', kind='stable'), 3)}.",
+        f"{how} For the rest there is no evidence of a difference.",
+        "finding",
+    )
+
+
+def effects_verdict(result: EffectsResult) -> Verdict:
+    table = result.table
+    distances = table[table["effect"] == "distance"]
+    # A group of a row or two is often the farthest, by chance alone.
+    solid = distances[distances["low"].notna()]
+    place = (solid if len(solid) else distances)["estimate"].idxmax()
+    pair = table.loc[place]
+    differences = table.iloc[place + 1 : place + 1 + len(result.columns)]
+    standard = differences["estimate"].abs() / np.sqrt(result.scatter_matrix.diagonal())
+    most = table.loc[standard.idxmax()]
+
+    def amount(row: pd.Series, unit: str = "") -> str:
+        estimate, interval = with_interval(row["estimate"], row["low"], row["high"])
+        named = f" ({100 * result.level:g}% interval {interval})" if interval else ""
+        return f"{estimate}{unit}{named}"
+
+    a, b = pair["group_a"], pair["group_b"]
+    apart = amount(pair, " standard deviations apart")
+    headline = f"'{a}' and '{b}' lie {apart}."
+    if len(distances) > 1:
+        among = "" if len(solid) in (0, len(distances)) else " with an interval"
+        headline = f"The farthest pair{among}, '{a}' and '{b}', lie {apart}."
+    detail = (
+        f"For its spread, '{most['variable']}' differs most: '{b}' minus '{a}' is "
+        f"{amount(most)}. Estimated distances tend to be too large; the "
+        "intervals allow for that, but not for the number of pairs."
+    )
+    return Verdict(headline, detail, "finding" if pair["low"] > 0 else "neutral")
+
+
+def spread_verdict(result: TestResult) -> Verdict:
+    detail = f"{_widest(result)}. The test is approximate: {numbers(result, 'Kruskal–Wallis')}"
+    if (result.pvalue_min or 0) > LEVEL:
+        lacking = "rows" if result.exact else "resamples"
+        return Verdict(f"Too few {lacking} to compare the spreads.", detail, "caution")
+    if result.pvalue <= LEVEL:
+        return Verdict(
+            f"The groups differ in spread ({p_equals(result.pvalue)}).", detail, "caution"
+        )
+    return Verdict(f"No evidence of a difference in spread ({p_equals(result.pvalue)}).", detail)
+
+
+def _widest(result: TestResult) -> str:
+    distances, names, ratio = (
+        result.details["median_distances"],
+        result.groups or (),
+        spread_ratio(result),
+    )
+    wide, narrow = names[distances.argmax()], names[distances.argmin()]
+    if math.isinf(ratio):
+        return f"Most rows of '{narrow}' are equal"
+    if ratio < 1.005:
+        return "The median distances are about equal"
+    return f"'{wide}' is {ratio:,.{2 if ratio < 10 else 0}f} times as wide as '{narrow}'"
+
+
+def spread_caution(spread: TestResult) -> Verdict | None:
+    """What to say beside the overall verdict. With unequal sizes the tone is "caution"."""
+    if spread.pvalue > LEVEL:
+        return None
+    sizes = np.array(spread.group_sizes)
+    found = f"{_widest(spread)} ({p_equals(spread.pvalue)})"
+    if sizes.max() < UNEQUAL_SIZES * sizes.min():
+        return Verdict(
+            "The spreads differ.",
+            f"{found}. With similar group sizes, that misleads the overall test less.",
+        )
+    distances = spread.details["median_distances"]
+    # Permuting pools the spreads by size, while the smaller groups' centres vary the most.
+    liberal = distances.mean() > np.average(distances, weights=sizes)
+    effect = "take spread for a shift" if liberal else "miss a small shift"
+    return Verdict(
+        "Spreads and group sizes both differ.",
+        f"{found}, so the overall test may {effect}.",
+        "caution",
+    )
+
+
+def sensitivity_verdict(result: SensitivityResult) -> Verdict:
+    table = result.table[result.table["pvalue"].notna()]
+    p = table["pvalue"]
+    if len(table) == 1:
+        return Verdict(
+            "There is no other choice to try here.", f"As chosen, {p_equals(p.iloc[0])}."
+        )
+    low, high = format_p(p.min()), format_p(p.max())
+    detail = f"p is {low}" if low == high else f"p runs from {low} to {high}"
+    detail += f" over {len(table)} choices."
+    if table["blind_spot"].any():
+        missed = listing(table["variant"][table["blind_spot"]], 7)
+        headline = f"{result.method} misses a difference that the sign test finds."
+        return Verdict(headline, f"This happens for: {missed}. {detail}", "caution")
+    differs = p <= LEVEL
+    others = table["variant"][differs != differs[table["chosen"]].iloc[0]]
+    if len(others):
+        headline = f"The answer hangs on a choice: p crosses {LEVEL} for {listing(others)}."
+        return Verdict(headline, f"{detail} Report that, and not the smallest p.", "caution")
+    if differs.all():
+        return Verdict("The groups differ under every choice tried.", detail, "finding")
+    return Verdict("No choice tried gives evidence of a difference.", detail)

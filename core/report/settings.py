@@ -1,0 +1,53 @@
+"""Everything besides the data that a comparison's numbers depend on."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..inference.effects import checked_bootstraps, checked_level
+from ..inference.groups import GROUP_TESTS
+from ..inference.pairs import PAIR_STATISTIC
+from ..inference.resampling import checked_resamples
+from ..inference.spread import WITHIN_SCATTER
+from ..scatter import SCATTERS
+from ..work import Work
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Checked when made. The fields are the keys of a saved analysis, so they keep their names."""
+
+    statistic: str = "A1"
+    scatter: str = WITHIN_SCATTER  # for whatever takes one
+    options: dict[str, Any] = field(default_factory=dict)  # of the statistic
+    n_resamples: int = 9999
+    seed: int = 0
+    pair_statistic: str = PAIR_STATISTIC
+    level: float = 0.95  # of the effects' intervals
+    n_bootstrap: int = 1999
+
+    def __post_init__(self) -> None:
+        checked = {
+            "options": GROUP_TESTS[self.statistic].settings(self.options),
+            "scatter": SCATTERS[self.scatter].key,
+            "n_resamples": checked_resamples(self.n_resamples),
+            "seed": Work.checked(self.seed, None, None).seed,
+            "pair_statistic": GROUP_TESTS[self.pair_statistic].key,
+            "level": checked_level(self.level),
+            "n_bootstrap": checked_bootstraps(self.n_bootstrap),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+    def test_arguments(self, statistic: str) -> dict[str, Any]:
+        """The library's keywords for a test. The options go with the statistic that has them."""
+        arguments: dict[str, Any] = {"statistic": statistic}
+        if GROUP_TESTS[statistic].default_scatter is not None:
+            arguments["scatter"] = self.scatter
+        arguments |= self.options_for(statistic)
+        return arguments | {"n_resamples": self.n_resamples, "rng": self.seed}
+
+    def options_for(self, statistic: str) -> dict[str, Any]:
+        return self.options if statistic == self.statistic else {}
+
+    def scatter_for(self, statistic: str) -> str | None:
+        return self.test_arguments(statistic).get("scatter")
