@@ -3,21 +3,19 @@
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy import special
 
 from ..errors import counted, listing
-from .scenarios import SETTINGS
 from .summary import StudyResult
 
 _CLEAR = 3.0  # standard errors; the point that is reported is the most striking of many
 
 
 def place_name(name: str, value: Any) -> str:
-    """'shift 0.5', for one setting of a grid point."""
-    label = SETTINGS[name]
-    return f"{label[0].lower()}{label[1:]} " + (
-        f"{value:g}" if isinstance(value, float) else str(value)
-    )
+    """'shift = 0.5', for one setting of a grid point."""
+    return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
 
 
 def findings(result: StudyResult) -> tuple[str, str]:
@@ -33,8 +31,14 @@ def findings(result: StudyResult) -> tuple[str, str]:
     if not study.tests:
         return _most_precise(table[table["quantity"] == "n_mse"], study.grid), basis
     sizes, powers = (table[table["quantity"] == name] for name in ("size", "power"))
-    sentences = [_most_powerful(powers, study.grid)] if len(powers) else []
-    sentences += [_level(sizes, study.level, study.grid)] if len(sizes) else []
+    # A test that rejects a true null too often has no claim to its power.
+    liberal = sizes[sizes["value"] > _highest_size(study.level, sizes["replicates"])]
+    sound = powers[~powers["method"].isin(liberal["method"])]
+    sentences = [_most_powerful(sound, study.grid)] if len(sound) else []
+    if len(liberal):
+        sentences.insert(0, _too_liberal(liberal, study.level, study.grid))
+    elif len(sizes):
+        sentences.append(_holds_level(sizes, study.level))
     return sentences[0], " ".join([*sentences[1:], basis])
 
 
@@ -57,24 +61,29 @@ def _most_powerful(table: pd.DataFrame, grid: list[str]) -> str:
     # The intervals, since the standard error of a rate of 0 or 1 is 0.
     if best["low"] <= worst["high"]:
         return "These samples show no clear difference in power between the tests."
-    return (
-        f"{best['method']} finds the shift {best['value']:.0%} of the time and {worst['method']} "
-        f"{worst['value']:.0%}, the widest gap{_where(best, grid) and ','}{_where(best, grid)}."
+    gap = (
+        f"{best['method']} has {best['value']:.0%} power and {worst['method']} {worst['value']:.0%}"
     )
+    return f"The tests differ most{_where(best, grid)}: {gap}." if grid else f"{gap}."
 
 
-def _level(table: pd.DataFrame, level: float, grid: list[str]) -> str:
-    excess = (table["value"] - level) / (level * (1 - level) / table["replicates"]) ** 0.5
-    liberal = table[excess > _CLEAR]
-    if liberal.empty:
-        low, high = (f"{value:.1%}" for value in (table["value"].min(), table["value"].max()))
-        rates = low if low == high else f"{low} to {high}"
-        return f"A true null is rejected {rates} of the time, not clearly above {100 * level:g}%."
-    worst = liberal.loc[liberal["value"].idxmax()]
+def _highest_size(level: float, replicates: pd.Series) -> Any:
+    """The highest rate that chance explains, for a test that holds its level."""
+    return np.ceil(special.bdtrik(special.ndtr(_CLEAR), replicates, level)) / replicates
+
+
+def _holds_level(sizes: pd.DataFrame, level: float) -> str:
+    low, high = (f"{value:.1%}" for value in (sizes["value"].min(), sizes["value"].max()))
+    rates = low if low == high else f"{low} to {high}"
+    return f"A true null is rejected {rates} of the time, not clearly above {100 * level:g}%."
+
+
+def _too_liberal(sizes: pd.DataFrame, level: float, grid: list[str]) -> str:
+    worst = sizes.loc[sizes["value"].idxmax()]
     where = _where(worst, [name for name in grid if name != "shift"])
     return (
-        f"{worst['method']} rejects a true null too often: {worst['value']:.1%} of the "
-        f"time{where}, against the level of {100 * level:g}%."
+        f"{worst['method']} rejects a true null too often{where}: {worst['value']:.1%} of the "
+        f"time, against the level of {100 * level:g}%."
     )
 
 
@@ -92,6 +101,6 @@ def _most_precise(table: pd.DataFrame, grid: list[str]) -> str:
     if gap(point) < _CLEAR:
         return "These samples show no clear difference in precision between the estimators."
     return (
-        f"n × the mean squared error is {best['value']:.3g} for {best['method']} and "
-        f"{worst['value']:.3g} for {worst['method']}{where}."
+        f"The most precise{where} is {best['method']}: n × the mean squared error is "
+        f"{best['value']:.3g}, against {worst['value']:.3g} for {worst['method']}."
     )

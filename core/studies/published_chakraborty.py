@@ -51,6 +51,12 @@ def _table_1(run: Run) -> Values:
     }
 
 
+def _known_in_table_1(row: str, column: str) -> str:
+    if (row, column) == ("Laplace, Eff2", "n = 20"):
+        return "For Laplace, Eff2 at n = 20, a long run gives about 0.79, which the paper's allows."
+    return ""
+
+
 TABLES = (
     PublishedTable(
         key="chakraborty-1",
@@ -58,6 +64,7 @@ TABLES = (
         summary="Against the coordinate median of n − 3 rows (Eff1) and of all n (Eff2).",
         citation=citations.CHAKRABORTY,
         compute=_table_1,
+        known=_known_in_table_1,
         paper_replications=2_000,
         quick_replications=200,
         seconds_each=0.015,

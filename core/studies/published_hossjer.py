@@ -75,6 +75,15 @@ def _table_4(run: Run) -> Values:
     )
 
 
+def _known_in_table_4(row: str, column: str) -> str:
+    if row.endswith("Hotelling") and column != "ε = 0":
+        return (
+            "Here each row is wild with chance ε, as the paper says. Its figures for Hotelling's "
+            "test are closer to those for exactly 20ε wild rows in every sample."
+        )
+    return ""
+
+
 def _table_5(run: Run) -> Values:
     from ..tables.examples import load_example
 
@@ -134,6 +143,7 @@ TABLES = (
         summary="One-sample tests at the 5% level on 20 normal rows, a share ε of them wild.",
         citation=citations.HOSSJER,
         compute=_table_4,
+        known=_known_in_table_4,
         across="row",
         ordered=False,
         paper_replications=10_000,

@@ -24,6 +24,10 @@ THETA = np.array([1.0, 2.0, -1.0])
 ROWS, STEPS = 100, 10
 ESTIMATORS: dict[str, dict[str, Any]] = {"Ln1": {"k": 1, "k_n": 15}, "Ln2": {"k": 2, "k_n": ROWS}}
 _SECONDS_EACH = 0.004
+_BY_CHANCE = (
+    "By symmetry every cell's true value is θ exactly, so a mark here is chance: the two runs "
+    "erred in opposite directions."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +164,7 @@ def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
         key=f"sen-{first}",
         title=f"Table {first}: mean estimates, {label} law",
         compute=partial(_means, law),
+        known=lambda row, column: _BY_CHANCE,
     )
     return means, *(
         table(

@@ -147,6 +147,7 @@ def _start() -> subprocess.Popen[bytes]:
         env=os.environ | _ONE_THREAD,
     )
     _alive.add(process)
+    threading.Thread(target=process.wait, daemon=True).start()  # or an idle one ends as a zombie
     return process
 
 

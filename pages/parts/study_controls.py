@@ -22,7 +22,7 @@ _METHODS = {
     "estimates": ["mean", "affine-median", "coordinate-median"],
 }
 _VALUES = {
-    "shift": "0, 0.3, 0.6, 0.9, 1.2, 1.5",
+    "shift": "0, 0.4, 0.8, 1.2, 1.6, 2",
     "rows": "10, 20, 40, 80",
     "variables": "2, 3, 5, 8",
     "groups": "2, 3, 4, 6",
@@ -152,7 +152,7 @@ def study() -> tuple[dict[str, Any], str]:
             help="All see the same samples. A study file can set their options.\n\n"
             + "\n".join(f"- **{record.key}**: {record.summary}" for record in table),
         )
-        chosen = law("t", "Your data", "study-law")
+        chosen = law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law")
     settings: dict[str, Any] = {"kind": kind, "methods": methods, "law": chosen}
     names = ["shift", "rows", "groups", "variables", "correlation"]
     unused = {"shift"} if not KINDS[kind].tests else set()
@@ -171,7 +171,7 @@ def study() -> tuple[dict[str, Any], str]:
             names,
             format=SETTINGS.__getitem__,
             help="The horizontal axis. Its values, and the other settings, are in the sidebar.",
-            width=150,
+            width=175,
         )
     with st.sidebar:
         label = f"{SETTINGS[varied]}: the values to try"

@@ -10,7 +10,7 @@ SMALL = {"study-replicates": 10, "values-shift": "0, 2"}
 
 def test_the_page_says_what_the_library_says():
     app = open_page("simulation", **SMALL)
-    study = {"methods": ["A1", "W-rank", "T2"], "law": "t", "groups": 3, "variables": 3}
+    study = {"methods": ["A1", "W-rank", "T2"], "law": "cauchy", "groups": 3, "variables": 3}
     result = run_study(study | {"replicates": 10, "grid": {"shift": [0, 2]}}, workers=1)
     assert all(sentence in text(app) for sentence in findings(result))
     assert len(app.get("plotly_chart")) == 1

@@ -42,4 +42,4 @@ def test_each_quantity_of_estimators():
         lines = result.table.query("quantity == @quantity and variable != 'x2'")
         curve = checked(study_figure(result, quantity)).data[-2]
         assert list(curve.y) == lines.query("method == 'spatial-median'")["value"].tolist()
-    assert "for spatial-median and" in findings(result)[0]
+    assert "is spatial-median:" in findings(result)[0]

@@ -79,7 +79,8 @@ def test_a_written_study_needs_no_other_file(tmp_path):
     (tmp_path / "pilot.csv").write_bytes((ROOT / "data" / "hemophilia.csv").read_bytes())
     (tmp_path / "study.toml").write_text(
         'title = "\\"é\\" \\\\ 😀"\nmethods = ["L", { key = "A1", scatter = "tyler" }]\n'
-        'replicates = 5\nkeep = true\n[data]\nfile = "pilot.csv"\ngroup = "gr"\n[grid]\nrows = [9, [8, 12]]\n',
+        'replicates = 5\nkeep = true\n[data]\nfile = "pilot.csv"\n'
+        'group = "gr"\n[grid]\nrows = [9, [8, 12]]\n',
         encoding="utf-8",
     )
     first = run_study(tmp_path / "study.toml", workers=1)
