@@ -178,6 +178,10 @@ class Cloud:
 
 def dependent_columns(rows: Floats, resolution: float) -> list[int]:
     """The columns of a linear relation that every row meets, or none."""
+    if len(rows) > _MOST_ROWS_FOR_SCALE:  # what a few rows clearly span, all of them span
+        some = rows[:: 2 * len(rows) // _MOST_ROWS_FOR_SCALE + 1]
+        if not dependent_columns(some, max(1e-6, 100 * resolution)):
+            return []
     norms = row_norms(rows)
     # As unit vectors, so that a wild row counts as one row.
     signs = spatial_signs(rows * (norms > resolution)[:, None])

@@ -138,6 +138,15 @@ def test_a_flat_cloud(table, method, fourth, named):
         assert np.isfinite(value(run(table, method.key, frame))).all()
 
 
+def test_among_many_rows_one_decides_whether_the_cloud_is_flat():
+    x = twins.make_rows("normal", 30_000, 3)
+    x[:, 2] = x[:, 0]
+    with pytest.raises(InputError, match="'x1' and 'x3' are collinear"):
+        estimate_scatter(x, "covariance")
+    x[1, 2] += 1
+    assert estimate_scatter(x, "covariance").converged
+
+
 @methods(needs_full_rank)
 def test_too_few_rows_are_told_how_many_would_do(table, method):
     x = twins.make_rows("normal", 20, 5)

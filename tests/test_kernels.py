@@ -139,6 +139,13 @@ def test_whitened_copies(module, twin):
         assert_allclose(ours / ours.trace(), theirs / theirs.trace(), atol=1e-8)
 
 
+@pytest.mark.parametrize("n", [50, 8_193])
+def test_moment_whitening(n):
+    x = twins.make_rows("near collinear", n, 3)
+    rows = x @ covariance.moment_whitening(x, n)
+    assert_allclose(rows.T @ rows / n, np.eye(3), atol=1e-9)
+
+
 @pytest.mark.parametrize("d", [1, 2, 3, 7])
 def test_plane_normal(d):
     rows, normal = twins.make_rows("normal", d, d), np.empty(d)

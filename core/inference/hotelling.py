@@ -17,11 +17,14 @@ from .schemes import Scheme, SignFlips, flip_seconds
 
 def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
     n, d = cloud.n, cloud.d
-    whitening, notes = covariance_whitening(cloud, "Hotelling's test")
+    whitening, notes = covariance_whitening(cloud, "Hotelling's test", work)
     shift = whitening.apply(point)
     value = n * float(shift @ shift)
     # Flips leave the sums of squares about the null point alone, so whiten by those.
-    scores = np.linalg.qr((cloud.values - point) @ whitening.forward)[0]
+    # In whitened rows they are (n − 1)I + n·shift·shift', whose inverse root is known.
+    rows, growth = whitening.apply(cloud.values), np.sqrt(1 + value / (n - 1))
+    rows -= np.outer(rows @ shift, shift * (n / (n - 1) / (growth * (1 + growth))))
+    scores = (rows - shift / growth) / np.sqrt(n - 1)
 
     def resample(flips: Floats) -> Floats:
         share = np.sum(np.einsum("bi,ij->bj", flips, scores) ** 2, axis=1) / n
@@ -47,7 +50,7 @@ HOTELLING = PointTest(
     summary="The classical test of the mean. Exact for normal data; one outlier can mask a shift.",
     citation=citations.JOHNSON,
     invariances=AFFINE,
-    cost=lambda n, d: 3e-4 + 1e-7 * n * d,
+    cost=lambda n, d: 3e-4 + 1.2e-7 * n * d,
     implied_scatter="covariance",
     robust=False,
     prepare=prepare,

@@ -24,9 +24,10 @@ LEAST_WITHIN = 1e-7
 def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     n, d, q = cloud.n, cloud.d, len(labels.sizes)
     cloud.require_rows(d + q, f"T2 with {q} groups")
-    whitening, notes = covariance_whitening(cloud, "T2")
+    whitening, notes = covariance_whitening(cloud, "T2", work)
     ordered = cloud.standardised[labels.observed]
     means = np.add.reduceat(ordered, labels.bounds[:-1]) / labels.sizes[:, None]
+    work.report(0.5)
     within = ordered - np.repeat(means, labels.sizes, axis=0)
     tied = [cloud.columns[j] for j in dependent_columns(within, cloud.resolution)]
     if tied:
@@ -36,7 +37,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
             "variable, or choose another test.",
             columns=tied,
         )
-    between = (means - ordered.mean(axis=0)) @ moment_whitening(within, n - q)
+    between = (means - ordered.mean(axis=0)) @ moment_whitening(within, n - q, work)
     value = float(labels.sizes @ np.sum(between**2, axis=1))
 
     # Where the total sums of squares are the identity, the within ones are I − between.

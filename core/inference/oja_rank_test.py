@@ -91,17 +91,17 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
     if d > MOST_VARIABLES:
         raise InputError(f"H is limited to {MOST_VARIABLES} variables. Choose fewer, or Q-rank.")
     cloud.require_rows(d + 2, "H")
-    whitening, notes = covariance_whitening(cloud, "H")
+    whitening, notes = covariance_whitening(cloud, "H", work)
     rows = whitening.about(cloud.centre).apply(cloud.values)
     if planes_used(n, d) < math.comb(n, d):
         notes += (f"H uses {planes_used(n, d):,} random hyperplanes, since there are too many.",)
     # Whitening a thin cloud magnifies the rounding in it.
     magnified = 1e-14 * np.linalg.cond(whitening.forward * cloud.unit[:, None])
     # Rows lie on each other's planes where they were measured on a grid, which repeats values.
-    on_grid = not np.diff(np.sort(cloud.values, axis=0), axis=0).all()
+    on_grid = not np.diff(np.sort(cloud.values[:20_000], axis=0), axis=0).all()
     rounding = cloud.resolution if on_grid else max(1e-10, cloud.resolution / 100)
     ranks = oja_ranks(rows, min(max(rounding, magnified), 1e-5), work)
-    return score_test(whitened_scores(cloud, ranks, n - 1, "Oja ranks"), labels, notes=notes)
+    return score_test(whitened_scores(cloud, ranks, n - 1, "Oja ranks", work), labels, notes=notes)
 
 
 H = GroupTest(

@@ -9,6 +9,7 @@ from ..cloud import Cloud, dependent_columns
 from ..errors import InputError, quoted
 from ..kernel import vector_kernel
 from ..scatter.covariance import moment_whitening
+from ..work import Work
 from .resampling import Prepared, chi2_tail
 from .schemes import Relabellings
 
@@ -59,7 +60,7 @@ def unit_variance(scores: Floats) -> Floats:
     return scores * np.sqrt(scores.size / np.sum(scores**2))
 
 
-def whitened_scores(cloud: Cloud, scores: Floats, divisor: int, what: str) -> Floats:
+def whitened_scores(cloud: Cloud, scores: Floats, divisor: int, what: str, work: Work) -> Floats:
     scores = scores - scores.mean(axis=0)
     spread = np.abs(scores).max(axis=0)
     scores = scores / np.where(spread > 0, spread, 1.0)
@@ -70,4 +71,4 @@ def whitened_scores(cloud: Cloud, scores: Floats, divisor: int, what: str) -> Fl
             "the same order. Drop one of them.",
             columns=tied,
         )
-    return scores @ moment_whitening(scores, divisor)
+    return scores @ moment_whitening(scores, divisor, work)

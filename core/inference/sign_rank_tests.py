@@ -80,8 +80,11 @@ def prepare_w(
 
 def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     cloud.require_full_rank("L", cloud.d + 2)
-    ranks = np.column_stack([midranks(column, tolerance=0) for column in cloud.values.T])
-    return score_test(whitened_scores(cloud, ranks, cloud.n, "ranks"), labels)
+    ranks = np.empty((cloud.d, cloud.n))
+    for j, column in enumerate(cloud.values.T):
+        ranks[j] = midranks(np.ascontiguousarray(column), tolerance=0)
+        work.report(0.8 * j / cloud.d)
+    return score_test(whitened_scores(cloud, ranks.T, cloud.n, "ranks", work), labels)
 
 
 def _q_rank_cost(n: int, d: int) -> float:

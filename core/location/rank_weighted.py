@@ -67,7 +67,7 @@ def fit(
 ) -> LocationFit:
     """Equation (8). Row r of each history belongs to L⁽ʳ⁾; its ranks and weights give L⁽ʳ⁺¹⁾."""
     n, d = cloud.n, cloud.d
-    whitening, notes = covariance_whitening(cloud, NAME)
+    whitening, notes = covariance_whitening(cloud, NAME, work)
     by_rank = rank_weights(n, **weight_options)
     whole_number(steps, f"With {n:,} rows, steps", 1, _MOST_KEPT // n - 1)
     rows = whitening.apply(cloud.values)

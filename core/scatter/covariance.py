@@ -7,30 +7,41 @@ from ..arrays import Floats
 from ..cloud import Cloud
 from ..methods import AFFINE
 from ..whitening import Whitening
-from ..work import Work
+from ..work import ONE_THREAD, Work
 from .record import ScatterFit, ScatterMethod
 
+_BLOCK = 4_096
 
-def moment_whitening(rows: Floats, divisor: float) -> Floats:
+
+def moment_whitening(rows: Floats, divisor: float, work: Work = ONE_THREAD) -> Floats:
     """The matrix that makes rows'·rows/divisor the identity. By QR, which keeps all the digits."""
+    if len(rows) > 2 * _BLOCK:  # blocks stay in the cache, and one can cancel between them
+        factors = []
+        for start in range(0, len(rows), _BLOCK):
+            factors.append(np.linalg.qr(rows[start : start + _BLOCK], mode="r"))
+            work.report(0)
+        rows = np.concatenate(factors)
     return np.linalg.inv(np.linalg.qr(rows, mode="r")) * np.sqrt(divisor)
 
 
-def covariance_whitening(cloud: Cloud, what: str) -> tuple[Whitening, tuple[str, ...]]:
+def covariance_whitening(
+    cloud: Cloud, what: str, work: Work = ONE_THREAD
+) -> tuple[Whitening, tuple[str, ...]]:
     """The whitening about the mean, and notes on wild rows, for a method called `what`."""
     cloud.require_full_rank(what)
+    work.report(0)
     notes = cloud.wild_row_notes(what)
 
     def whitening() -> Whitening:
         mean = cloud.standardised.mean(axis=0)
-        forward = moment_whitening(cloud.standardised - mean, cloud.n - 1)
+        forward = moment_whitening(cloud.standardised - mean, cloud.n - 1, work)
         return Whitening.from_standardised(cloud, forward).about(cloud.centre + mean * cloud.unit)
 
     return cloud.remembered("covariance whitening", whitening), notes
 
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:
-    whitening, notes = covariance_whitening(cloud, "The classical scatter")
+    whitening, notes = covariance_whitening(cloud, "The classical scatter", work)
     return ScatterFit(whitening, whitening.origin, notes=notes)
 
 

@@ -31,6 +31,7 @@ PARTNERS = 64
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     cloud.require_full_rank(NAME)
+    work.report(0)
     notes = []
     if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
         shape = _iterate(cloud, work, PARTNERS, tol, max_iter)

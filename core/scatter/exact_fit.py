@@ -65,9 +65,11 @@ def plane_search_seconds(n: int, d: int) -> float:
 def refuse_exact_fit(cloud: Cloud, least: int, what: str, work: Work) -> None:
     """Raise if `least` rows lie on one of the planes tried: those of the axes, and random ones."""
     rows, d = cloud.standardised, cloud.d
-    ordered = np.sort(rows, axis=0)
-    for j in np.flatnonzero((ordered[least - 1 :] == ordered[: cloud.n - least + 1]).any(axis=0)):
-        refuse_plane(cloud, np.eye(d)[j], ordered[cloud.n // 2], least, what)
+    for j, axis in enumerate(np.eye(d)):
+        ordered = np.sort(rows[:, j])
+        if (ordered[least - 1 :] == ordered[: cloud.n - least + 1]).any():
+            refuse_plane(cloud, axis, axis * ordered[cloud.n // 2], least, what)
+        work.report(0)
     tried = np.ascontiguousarray(rows[:: 1 + cloud.n // _ROWS_TRIED])
     if len(tried) < 2 * d:
         tried = rows

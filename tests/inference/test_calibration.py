@@ -106,5 +106,5 @@ if __name__ == "__main__":
         shares = ["" if np.isnan(p[0]) else f"{100 * np.mean(p <= 0.05):.1f}" for p in cells]
         print("|", " | ".join([name, *shares]), "|", flush=True)
     for key in WITH_FORMULA:
-        shares = [f"{100 * coverage(key, law, runs // 5, d):.1f}" for d in (2, 3) for law in LAWS]
+        shares = [f"{100 * coverage(key, law, runs // 10, d):.1f}" for d in (2, 3) for law in LAWS]
         print("|", " | ".join([key, *shares]), "|", flush=True)

@@ -84,6 +84,12 @@ def test_slow_refits_give_the_same_and_can_be_cancelled_midway(monkeypatch):
     assert len(calls) > 30 and calls == sorted(calls)
 
 
+@pytest.mark.parametrize("shift", [1e6, 1e15, 1e30])
+def test_a_distant_null_point_gives_hotellings_least_p(shift):
+    result = compare_to_point(twins.make_rows("normal", 9, 3), [shift] * 3, statistic="hotelling")
+    assert result.pvalue == result.pvalue_min == 2 / 2**9
+
+
 def test_hotellings_exact_p_against_itertools():
     x = twins.make_rows("heavy", 7, 3) + 1
     flips = np.array(list(itertools.product([1, -1], repeat=7)))
