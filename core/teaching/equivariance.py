@@ -1,0 +1,73 @@
+"""Which estimators follow which changes of coordinates, measured on the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import InputError
+from ..location import LOCATIONS, location_cost
+from ..location.record import LocationMethod
+from ..methods import Invariance
+from ..work import ONE_THREAD, Work
+from .deformations import rotation
+from .lab import Lab, locate, scatter_if_taken
+
+CHANGES = {
+    "Shift": Invariance.SHIFT,
+    "Rotation": Invariance.ROTATION,
+    "Rescaling": Invariance.RESCALING,
+    "Any linear map": Invariance.LINEAR,
+}
+NO_DRIFT = 1e-5  # robust standard deviations; the iterations stop well below this
+_MOST_SECONDS = 6.0  # for one estimate
+
+
+@dataclass(frozen=True)
+class Drifts:
+    """How far an estimate lands from itself, after each change and the way back."""
+
+    method: LocationMethod
+    by_change: dict[str, float]
+    refusal: str | None = None
+
+
+def trial_maps(scale: Floats) -> dict[str, tuple[Floats, Floats]]:
+    """A matrix and a shift for each of `CHANGES`. Every variable takes part."""
+    d = len(scale)
+    turn = np.linalg.multi_dot([np.eye(d), *(rotation(35, d, (j, j + 1)) for j in range(d - 1))])
+    stretch, still = np.diag(np.resize([0.1, 3.0, 1.0], d)), np.zeros(d)
+    general = (turn / scale[:, None]) @ stretch @ turn
+    maps = (np.eye(d), 5 * scale), (turn, still), (stretch, still), (general, still)
+    return dict(zip(CHANGES, maps, strict=True))
+
+
+def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
+    cloud, rows = lab.data.cloud, []
+    maps = trial_maps(cloud.scale)
+    centred = cloud.values - cloud.centre
+    moved = {name: cloud.with_values(centred @ m + shift) for name, (m, shift) in maps.items()}
+    for place, method in enumerate(LOCATIONS):
+        step = work.part(place / len(LOCATIONS), (place + 1) / len(LOCATIONS))
+        drifts, refusal = {}, None
+        try:
+            if _cost(method, lab) > _MOST_SECONDS:
+                raise InputError("It is too slow for so many rows or variables. Choose fewer.")
+            before = locate(cloud, method, lab.scatter, step.part(0, 0.2)).location - cloud.centre
+            for done, (name, (matrix, shift)) in enumerate(maps.items(), 1):
+                part = step.part(done / 5, (done + 1) / 5)
+                after = locate(moved[name], method, lab.scatter, part).location
+                drifts[name] = lab.distance(np.linalg.solve(matrix.T, after - shift), before)
+        except InputError as error:
+            refusal = str(error)
+        rows.append(Drifts(method, drifts, refusal))
+    return rows
+
+
+def _cost(method: LocationMethod, lab: Lab) -> float:
+    scatter = scatter_if_taken(method, lab.scatter)
+    return location_cost(method.key, scatter, *lab.data.cloud.values.shape)
+
+
+def equivariance_cost(lab: Lab) -> float:
+    return 5 * sum(cost for method in LOCATIONS if (cost := _cost(method, lab)) <= _MOST_SECONDS)

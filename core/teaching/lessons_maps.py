@@ -1,0 +1,165 @@
+"""The lessons that are played in the deformation lab."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Floats, row_norms
+from ..grouped import as_grouped
+from ..inference.groups import LEVEL
+from ..results import format_statistic, p_equals
+from ..tables.examples import EXAMPLES, load_example
+from ..tables.sample import make_sample
+from .deformations import FAMILIES, Route
+from .equivariance import NO_DRIFT
+from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
+from .lesson_steps import Deforming, Lesson, Step
+from .sentences import drift_text
+
+_Setting = tuple[Deforming, str, dict[str, str]]
+
+
+@cache
+def _lab(example: str) -> Lab:
+    sample = make_sample(load_example(example), EXAMPLES[example].selection)
+    return Lab(as_grouped(sample.x, sample.groups), "dumbgen")
+
+
+def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[Lab, Stop, _Setting]:
+    lab, family = _lab(example), FAMILIES[kind]
+    route, (low, high) = Route(family, lab.data.cloud.columns), sorted((family.neutral, amount))
+    amounts = sorted((at for at in family.grid if low <= at <= high), reverse=amount < high)
+    chosen = EXAMPLES[example].selection
+    settings = {"lab": "deform", "deform": kind, f"{kind}-by": repr(amount), "raw": str(int(raw))}
+    settings |= {"data": example, "columns": ",".join(chosen.columns), "scatter": lab.scatter}
+    settings |= {"group": chosen.group or ""}
+    settings |= (
+        dict(zip("xy", chosen.columns, strict=False)) if len(chosen.columns) > 2 else {"swap": "0"}
+    )
+    scene = Deforming(lab, route, amounts, raw)
+    return lab, lab.stop(route.matrix(amount)), (scene, "deformations", settings)
+
+
+def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
+    change = stop.tests[key][0] - lab.start.tests[key][0]
+    return {"It falls": change < -1e-6, "It stays": abs(change) <= 1e-6, "It rises": change > 1e-6}
+
+
+def _centimetres() -> Step:
+    lab, stop, setting = _trial("skulls3", "units", 0.1)
+    (before, p_before), (after, p_after) = lab.start.tests[M1.key], stop.tests[M1.key]
+    return Step(
+        f"M1 finds that skulls of three epochs differ ({p_equals(p_before)}). A colleague measures "
+        "their breadth, mb, in centimetres instead of millimetres.",
+        "Does the colleague find the difference too?",
+        {"Yes: the skulls are the same": p_after <= LEVEL, "No": p_after > LEVEL},
+        f"M1 goes from {format_statistic(before)} to {format_statistic(after)}, "
+        f"{p_equals(p_after)}. Spatial medians rest on distances, and breadth now adds almost "
+        "nothing to a distance.",
+        *setting,
+    )
+
+
+def _a_holds() -> Step:
+    lab, stop, setting = _trial("skulls3", "units", 10.0)
+    return Step(
+        f"A1 whitens the cloud first, and gives {format_statistic(lab.start.tests[A1.key][0])}. "
+        "This time breadth is multiplied by 10.",
+        "What happens to A1?",
+        _direction(lab, stop, A1.key),
+        f"Computed afresh, A1 is {format_statistic(stop.tests[A1.key][0])}, while M1 has gone to "
+        f"{format_statistic(stop.tests[M1.key][0])}. The scatter grows with the units, so "
+        "whitening divides them out: the third cloud never moved.",
+        *setting,
+    )
+
+
+def _turning() -> Step:
+    lab, stop, setting = _trial("skulls3", "rotation", 90.0)
+    return Step(
+        "Back in millimetres, the cloud is turned by 90°.",
+        "What happens to M1?",
+        _direction(lab, stop, M1.key),
+        f"M1 is {format_statistic(stop.tests[M1.key][0])} all the way. A turn keeps every "
+        "distance. So M suits variables that share a natural unit, such as places on a map.",
+        *setting,
+    )
+
+
+def _whitened(lab: Lab, stop: Stop) -> Floats:
+    return stop.whitening.apply(lab.deformed(stop.matrix).cloud.values)
+
+
+def _shape_survives() -> Step:
+    lab, stop, setting = _trial("hemophilia", "shear", 3.0, raw=True)
+    before, after = (_whitened(lab, one) for one in (lab.start, stop))
+    change = np.abs(row_norms(np.diff(after, axis=0)) - row_norms(np.diff(before, axis=0))).max()
+    angle = abs(math.degrees(math.atan2(stop.turn[0, 1], stop.turn[0, 0])))
+    rigid = change < NO_DRIFT
+    return Step(
+        "Whitening rescales a cloud until it is round. These blood measurements are sheared, and "
+        "whitened again.",
+        "What does the whitened cloud do?",
+        {
+            "It is sheared too": not rigid,
+            "It only turns": rigid and angle > 0.1,
+            "It does not move": rigid and angle <= 0.1,
+        },
+        f"It turned by {angle:.0f}°, and distances between its points changed by "
+        f"{drift_text(change)}. A round cloud is round at any angle, so whitening undoes a "
+        "deformation only up to a rotation.",
+        *setting,
+    )
+
+
+def _mapped_back() -> Step:
+    _, stop, setting = _trial("hemophilia", "shear", 3.0)
+    spatial, affine = (stop.drifts[method.key] for method in (SPATIAL, AFFINE))
+    return Step(
+        "Both medians are found in the sheared cloud, and carried back to the first picture.",
+        "Which lands where it started?",
+        {
+            "Both": max(spatial, affine) < NO_DRIFT,
+            "Only the affine median": affine < NO_DRIFT <= spatial,
+            "Neither": min(spatial, affine) >= NO_DRIFT,
+        },
+        f"The spatial median drifted {drift_text(spatial)} standard deviations, the affine median "
+        f"{drift_text(affine)}. It is the spatial median of the whitened cloud, and a spatial "
+        "median follows the rotation that whitening leaves over.",
+        *setting,
+    )
+
+
+def _correlated() -> Step:
+    lab, stop, setting = _trial("skulls3", "rho", 0.99)
+    first, last = lab.start.tests, stop.tests
+    moved = {key: abs(last[key][0] - first[key][0]) > 1e-6 for key in (M1.key, A1.key)}
+    return Step(
+        "The skulls' four variables are mixed until the cloud is almost a needle.",
+        "Which statistic notices?",
+        {
+            "Both": all(moved.values()),
+            "Only M1": moved[M1.key] and not moved[A1.key],
+            "Neither": not any(moved.values()),
+        },
+        f"M1 goes from {format_statistic(first[M1.key][0])} to "
+        f"{format_statistic(last[M1.key][0])}; A1 is {format_statistic(last[A1.key][0])} "
+        "throughout. Nothing was lost by the mixing, "
+        "since it can be undone, and whitening undoes it without being told how.",
+        *setting,
+    )
+
+
+UNITS = Lesson(
+    "units",
+    "Units",
+    "Why do units matter?",
+    {"Centimetres": _centimetres, "Whiten first": _a_holds, "A turn": _turning},
+)
+WHITENING = Lesson(
+    "whitening",
+    "Whitening",
+    "What does whitening do?",
+    {"A shear": _shape_survives, "There and back": _mapped_back, "A needle": _correlated},
+)

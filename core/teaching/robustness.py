@@ -1,0 +1,131 @@
+"""Breakdown and influence: what bad points do to an estimate. All groups count as one cloud."""
+
+import contextlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Integers
+from ..cloud import Cloud
+from ..errors import InputError
+from ..location import LOCATIONS
+from ..scatter import SCATTERS
+from ..work import ONE_THREAD, Work
+from .lab import locate
+from .reading import Setup, estimate_cost
+from .sketch import BOX, Sketch
+
+FAR = np.array([960.0, 280.0])  # 1,000 units
+BROKEN = 100.0  # a tenth of the way there
+_MOST_SHARE = 0.6
+_MOST_STOPS = 25
+
+
+def _centre(points: Floats, key: str, setup: Setup) -> Floats:
+    options = setup.options_for(key, len(points))
+    return locate(Cloud(points, ("x", "y")), LOCATIONS[key], setup.scatter, **options).location
+
+
+def _centres(clouds: list[Floats], key: str, setup: Setup, work: Work) -> Floats:
+    """NaN where the estimate does not exist."""
+    found = np.full((len(clouds), 2), np.nan)
+    for place, points in enumerate(clouds):
+        with contextlib.suppress(InputError):
+            found[place] = _centre(points, key, setup)
+        work.report((place + 1) / len(clouds))
+    return found
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    sketch: Sketch
+    order: Integers  # in which the points leave
+    counts: list[int]
+    centres: dict[str, Floats]  # a row for each count
+    theory: dict[str, float | None]
+    notes: list[str]
+
+    @property
+    def shares(self) -> Floats:
+        return np.array(self.counts) / len(self.order)
+
+    def bias(self, key: str) -> Floats:
+        return np.hypot(*(self.centres[key] - self.centres[key][0]).T)
+
+    def broke_at(self, key: str) -> float | None:
+        """The first share tried that carried the estimate away."""
+        return next((float(share) for share in self.shares[self.bias(key) > BROKEN]), None)
+
+    def nearest(self, share: float) -> int:
+        return int(np.argmin(np.abs(self.shares - share)))
+
+
+def sent_away(points: Floats, rows: Integers) -> Floats:
+    moved = points.copy()
+    moved[rows] += FAR
+    return moved
+
+
+def breakdown(sketch: Sketch, setup: Setup, work: Work = ONE_THREAD) -> Breakdown:
+    n, keys = sketch.data.cloud.n, setup.estimators
+    order = np.random.default_rng(setup.seed).permutation(n)
+    most = max(1, round(_MOST_SHARE * n))
+    counts = sorted({1, *np.linspace(0, most, _MOST_STOPS).round().astype(int).tolist()})
+    clouds = [sent_away(sketch.points, order[:count]) for count in counts]
+    centres, theory, notes = {}, {}, []
+    for place, key in enumerate(keys):
+        label, step = LOCATIONS[key].label, work.part(place / len(keys), (place + 1) / len(keys))
+        try:
+            _centre(sketch.points, key, setup)
+        except InputError as error:
+            notes.append(f"Not drawn: {label}. {error}")
+            continue
+        centres[key], theory[key] = _centres(clouds, key, setup, step), _theory(key, setup, n)
+        if np.isnan(centres[key]).any():
+            notes.append(f"{label} does not exist at some shares, where its curve has a gap.")
+    return Breakdown(sketch, order, counts, centres, theory, notes)
+
+
+def _theory(key: str, setup: Setup, n: int) -> float | None:
+    """An estimator that whitens is guaranteed only as far as its scatter is."""
+    method = LOCATIONS[key]
+    own = method.breakdown(n, 2, method.settings(setup.options_for(key, n)))
+    if own is None or method.default_scatter is None:
+        return own
+    return min(own, SCATTERS[setup.scatter].breakdown(n, 2))
+
+
+def breakdown_cost(setup: Setup, n: int) -> float:
+    return _MOST_STOPS * sum(estimate_cost(key, setup.scatter, n) for key in setup.estimators)
+
+
+@dataclass(frozen=True)
+class Influence:
+    key: str
+    centre: Floats
+    across: Floats
+    up: Floats
+    shifts: Floats  # [up, across]: how far the estimate moves when a point is added there
+    mean_shifts: Floats
+
+
+def _grid(key: str, setup: Setup, n: int) -> tuple[int, int]:
+    cost = estimate_cost(key, setup.scatter, n)
+    return (33, 21) if cost < 7e-4 else (25, 16) if cost < 0.01 else (17, 11)
+
+
+def influence(sketch: Sketch, key: str, setup: Setup, work: Work = ONE_THREAD) -> Influence:
+    points, n = sketch.points, sketch.data.cloud.n
+    centre = _centre(points, key, setup)
+    across, up = (np.linspace(0, *side) for side in zip(BOX, _grid(key, setup, n), strict=True))
+    added = np.stack(np.meshgrid(across, up), axis=-1)
+    clouds = [np.vstack([points, point]) for point in added.reshape(-1, 2)]
+    moved = _centres(clouds, key, setup, work).reshape(added.shape)
+    if np.isnan(moved).all():
+        raise InputError(f"{LOCATIONS[key].label} does not exist once a point is added. Add more.")
+    of_mean = np.linalg.norm(added - points.mean(axis=0), axis=-1) / (n + 1)
+    return Influence(key, centre, across, up, np.linalg.norm(moved - centre, axis=-1), of_mean)
+
+
+def influence_cost(key: str, setup: Setup, n: int) -> float:
+    return float(np.prod(_grid(key, setup, n))) * estimate_cost(key, setup.scatter, n)

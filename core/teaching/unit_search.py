@@ -1,0 +1,92 @@
+"""The changes of units that give M₁ its smallest and its largest p-value."""
+
+import contextlib
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..inference.groups import bare_test, group_test_cost
+from ..work import ONE_THREAD, Work
+from .lab import M1, Lab, Stop
+
+_STARTS = 64
+_STEPS = (1.0, 0.5, 0.25, 0.125)  # of the logarithm of the limit
+_ROUNDS = 2
+
+Factors = tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Extreme:
+    factors: Factors
+    stop: Stop
+
+    @property
+    def typed(self) -> str:
+        """As the free matrix takes it."""
+        return " ".join(f"{factor:g}" for factor in self.factors)
+
+
+@dataclass(frozen=True)
+class UnitSearch:
+    smallest_p: Extreme
+    largest_p: Extreme
+    pvalues: list[float]  # of every set of units that was tried
+
+
+def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
+    """Each variable is multiplied by a factor from 1/limit to limit.
+
+    M₁ has kinks and several peaks, so this climbs along the axes from the best of many starts.
+    What it finds is attained, but a more extreme value may exist.
+    """
+    if not lab.tested:
+        raise InputError("There is no test without groups. Choose a group column in the sidebar.")
+    d, tried = lab.data.cloud.d, dict[Factors, tuple[float, float]]()
+    calls, most = itertools.count(1), _evaluations(d)
+
+    def factors_at(powers: np.ndarray) -> Factors:
+        # Rounded before they are tried, so that the factors as printed give the value reported.
+        rounded = (float(f"{limit**power:.3g}") for power in powers)
+        return tuple(float(f"{min(max(f, 1 / limit), limit):.6g}") for f in rounded)
+
+    def statistic(powers: np.ndarray) -> float:
+        work.report(min(1.0, next(calls) / most))
+        if (factors := factors_at(powers)) not in tried:
+            with contextlib.suppress(InputError):
+                result = bare_test(lab.deformed(np.diag(factors)), M1.key, None, 0, ONE_THREAD)
+                tried[factors] = result.statistic, result.pvalue
+        return tried.get(factors, (math.nan,))[0]
+
+    generator = np.random.default_rng(work.seed)
+    corners = generator.choice([-1.0, 1.0], (_STARTS, d))
+    if 2**d <= _STARTS:
+        corners = np.array(list(itertools.product([-1.0, 1.0], repeat=d)))
+    starts = np.vstack([np.zeros(d), corners, generator.uniform(-1, 1, (_STARTS, d))])
+    values = np.array([statistic(powers) for powers in starts])
+    if not tried:
+        raise InputError("M1 exists in none of these units. Allow a larger factor.")
+
+    extremes = []
+    for sign in (1, -1):
+        place = int(np.nanargmax(sign * values))
+        best, record = starts[place], sign * values[place]
+        for step, _, j, way in itertools.product(_STEPS, range(_ROUNDS), range(d), (1, -1)):
+            trial = best.copy()
+            trial[j] = np.clip(trial[j] + way * step, -1, 1)
+            if (value := sign * statistic(trial)) > record:
+                best, record = trial, value
+        factors = factors_at(best)
+        extremes.append(Extreme(factors, lab.stop(np.diag(factors), work.part(1, 1))))
+    return UnitSearch(extremes[0], extremes[1], [p for _, p in tried.values()])
+
+
+def _evaluations(d: int) -> int:
+    return 1 + min(2**d, _STARTS) + _STARTS + 4 * len(_STEPS) * _ROUNDS * d
+
+
+def search_cost(n: int, d: int) -> float:
+    return _evaluations(d) * group_test_cost(M1.key, None, n, d, 0)

@@ -1,0 +1,34 @@
+"""Why do M's answers change with the coordinates, and A's not?"""
+
+from pages.parts import canvas, deform_views, show, sidebar
+
+PARTS = {
+    "deform": ("Deform", deform_views.deform),
+    "search": ("Can units change my conclusion?", deform_views.search),
+    "table": ("Equivariance", deform_views.table),
+    "power": ("Size and power", deform_views.power),
+}
+HOW_IT_WORKS = r"""
+**M measures with a ruler.** The spatial median minimises $\sum_i \lVert x_i - m\rVert$. A shift or
+a rotation keeps every distance, so the median follows. A change of units does not: the variable
+with the larger numbers counts for more. The median lands elsewhere, and $M_1$ and $M_2$ change.
+
+**A first makes the cloud round.** If the rows become $Dx_i$, their scatter $S$ becomes
+$DSD^\top$, and the whitened rows become
+
+$$(DSD^\top)^{-1/2} D x_i = Q\,S^{-1/2}x_i$$
+
+for an orthogonal matrix $Q$. So whitening leaves only a rotation or a reflection, which the spatial
+median follows. The third picture undoes $Q$, unless you ask for it raw.
+
+**Nothing is copied.** At each point of the curves the scatter, the medians and all four statistics
+are computed afresh from the deformed rows. The p-values are from the χ² law, which can be too
+small in small groups; Compare groups gives the permutation p.
+
+**Drift** is the Mahalanobis distance, in the undeformed cloud, between a median and the one that is
+found in the deformed cloud and mapped back.
+"""
+
+part = canvas.heading("M against A", "lab", {key: title for key, (title, _) in PARTS.items()})
+PARTS[part][1](sidebar.choose("skulls3", whitening_only=True))
+show.how_it_works(HOW_IT_WORKS)

@@ -1,0 +1,41 @@
+"""What happens if I move this point?"""
+
+import streamlit as st
+
+from core.scatter import SCATTERS
+from core.teaching.reading import Setup
+from pages.parts import canvas, controls, playground_state, playground_views, show
+
+PARTS = {
+    "drag": ("Drag", playground_views.drag),
+    "breakdown": ("Breakdown", playground_views.breakdown),
+    "influence": ("Influence", playground_views.influence),
+    "permutation": ("Permutation, slowly", playground_views.permutation),
+}
+HOW_IT_WORKS = r"""
+**Centres.** Every point pulls on the mean in proportion to its distance. On the spatial median it
+pulls with the same force from anywhere, so only its direction counts. The affine median does that
+in the whitened cloud; like the tests, it whitens by the scatter of all the points together.
+
+**The test** shuffles the labels 999 times, with the same shuffles at every move, and
+$p = (1 + \text{number at least as large}) / 1000$.
+
+**The blind spot.** M and A divide the distance between the medians by the uncertainty of the pooled
+median. Drag two groups far apart and that median has an empty gap to wander in, so the uncertainty
+grows faster than the distance. The sign test looks only at directions, and is not fooled.
+
+**Breakdown point:** the smallest share of bad points that can carry an estimate arbitrarily far.
+
+**Influence:** the distance by which one added point moves the estimate.
+"""
+
+part = canvas.heading(
+    "What happens if I move this point?", "play", {key: title for key, (title, _) in PARTS.items()}
+)
+with st.sidebar:
+    desk = playground_state.desk()
+    settings = st.container()
+    scatter = controls.method("scatter", "Scatter", SCATTERS)
+    playground_state.use_as_data(desk)
+PARTS[part][1](desk, Setup(scatter=scatter.key, seed=desk.origin[1]), settings)
+show.how_it_works(HOW_IT_WORKS)
