@@ -157,10 +157,19 @@ def holm(pvalues: Floats) -> Floats:
     return np.minimum(adjusted, 1.0)
 
 
+def shortened(label: str) -> str:
+    """A long label keeps its end, which often tells it from the others."""
+    return label if len(label) <= 40 else f"{label[:24]}…{label[-14:]}"
+
+
+def named(label: str) -> str:
+    return f"'{shortened(label)}'"
+
+
 def name_pairs(table: pd.DataFrame, most: int = 4) -> str:
     """The pairs of some rows of the table, for a message."""
     pairs = zip(table["group_a"], table["group_b"], strict=True)
-    return listing((f"'{a}' with '{b}'" for a, b in pairs), most)
+    return listing((f"{named(a)} with {named(b)}" for a, b in pairs), most)
 
 
 def _blind_spots(table: pd.DataFrame, statistic: str) -> list[str]:
@@ -200,6 +209,7 @@ def _remarks(table: pd.DataFrame) -> list[str]:
             + untested["remark"].iloc[0].replace("Not tested.", "For the first:", 1)
         )
     remarked = table[(table["remark"] != "") & table["pvalue"].notna() & ~table["blind_spot"]]
+    remarked = remarked[~(remarked["pvalue_min"] > LEVEL)]  # out of reach, which has its own note
     by_remark = list(remarked.groupby("remark", sort=False))
     notes += [f"For {name_pairs(pairs, 2)}: {remark}" for remark, pairs in by_remark[:3]]
     if len(by_remark) > 3:

@@ -5,15 +5,17 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ..inference.pairs import shortened
 from ..results import TestResult, format_p, format_statistic
 
 
 def significant(value: float, digits: int = 3) -> str:
     """'0.204', '8.50', '1,355' or '1.23e+12'."""
-    if value == 0 or not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{digits}g}".replace("-", "−", value < 0)
-    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 0)
-    return f"{value:,.{decimals}f}".replace("-", "−")
+    sign, size = "−" if value < 0 else "", abs(value)
+    if not 1e-4 <= size < 1e7:
+        return f"{sign}{size:.{digits}g}"
+    decimals = max(digits - 1 - math.floor(math.log10(size)), 0)
+    return f"{sign}{size:,.{decimals}f}"
 
 
 def with_interval(estimate: float, low: float, high: float) -> tuple[str, str]:
@@ -33,7 +35,7 @@ def _texts(column: pd.Series, write: Callable[[float], str]) -> pd.Series:
 def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "Pair": table["group_a"] + " and " + table["group_b"],
+            "Pair": table["group_a"].map(shortened) + " and " + table["group_b"].map(shortened),
             "Rows": [f"{a:,} + {b:,}" for a, b in zip(table["n_a"], table["n_b"], strict=True)],
             "Statistic": _texts(table["statistic"], format_statistic),
             "p": _texts(table["pvalue"], format_p),
@@ -44,11 +46,11 @@ def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
 
 def effects_shown(table: pd.DataFrame) -> pd.DataFrame:
     numbers = [with_interval(*row) for row in table[["estimate", "low", "high"]].to_numpy()]
-    pair = table["group_b"] + " − " + table["group_a"]
+    pair = table["group_b"].map(shortened) + " − " + table["group_a"].map(shortened)
     return pd.DataFrame(
         {
-            "Pair": pair.mask(pair == pair.shift()),
-            "Effect": table["variable"].fillna("Distance, in SD"),
+            "Pair": pair.where(table["variable"].isna()),
+            "Effect": table["variable"].fillna("Distance, in SD").map(shortened),
             "Estimate": [estimate for estimate, _ in numbers],
             "Interval": [interval for _, interval in numbers],
         }

@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import counted, listing
 from ..inference.effects import EffectsResult
 from ..inference.groups import LEVEL
-from ..inference.pairs import PairsResult, name_pairs
+from ..inference.pairs import PairsResult, name_pairs, named
 from ..inference.sensitivity import SensitivityResult
 from ..inference.spread import UNEQUAL_SIZES, spread_ratio
 from ..results import TestResult, format_p, p_equals
@@ -63,17 +63,17 @@ def effects_verdict(result: EffectsResult) -> Verdict:
 
     def amount(row: pd.Series, unit: str = "") -> str:
         estimate, interval = with_interval(row["estimate"], row["low"], row["high"])
-        named = f" ({100 * result.level:g}% interval {interval})" if interval else ""
-        return f"{estimate}{unit}{named}"
+        within = f" ({100 * result.level:g}% interval {interval})" if interval else ""
+        return f"{estimate}{unit}{within}"
 
-    a, b = pair["group_a"], pair["group_b"]
+    a, b, variable = map(named, (pair["group_a"], pair["group_b"], most["variable"]))
     apart = amount(pair, " standard deviations apart")
-    headline = f"'{a}' and '{b}' lie {apart}."
+    headline = f"{a} and {b} lie {apart}."
     if len(distances) > 1:
         among = "" if len(solid) in (0, len(distances)) else " with an interval"
-        headline = f"The farthest pair{among}, '{a}' and '{b}', lie {apart}."
+        headline = f"The farthest pair{among}, {a} and {b}, lie {apart}."
     detail = (
-        f"For its spread, '{most['variable']}' differs most: '{b}' minus '{a}' is "
+        f"For its spread, {variable} differs most: {b} minus {a} is "
         f"{amount(most)}. Estimated distances tend to be too large; the "
         "intervals allow for that, but not for the number of pairs."
     )
@@ -93,17 +93,14 @@ def spread_verdict(result: TestResult) -> Verdict:
 
 
 def _widest(result: TestResult) -> str:
-    distances, names, ratio = (
-        result.details["median_distances"],
-        result.groups or (),
-        spread_ratio(result),
-    )
-    wide, narrow = names[distances.argmax()], names[distances.argmin()]
+    distances, names = result.details["median_distances"], result.groups or ()
+    ratio = spread_ratio(result)
+    wide, narrow = named(names[distances.argmax()]), named(names[distances.argmin()])
     if math.isinf(ratio):
-        return f"Most rows of '{narrow}' are equal"
+        return f"Most rows of {narrow} are equal"
     if ratio < 1.005:
         return "The median distances are about equal"
-    return f"'{wide}' is {ratio:,.{2 if ratio < 10 else 0}f} times as wide as '{narrow}'"
+    return f"{wide} is {ratio:,.{2 if ratio < 10 else 0}f} times as wide as {narrow}"
 
 
 def spread_caution(spread: TestResult) -> Verdict | None:

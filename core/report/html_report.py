@@ -36,6 +36,7 @@ from .verdict import group_verdict
 
 _HERE = Path(__file__).parent
 _MOST_POINTS = 2_000  # drawn as SVG, which prints sharply
+_MOST_WITH_ELLIPSES = 12
 _MOST_ROWS_SHOWN = 120
 _MOST_COLUMNS_SHOWN = 6
 _LONGEST_ROW_LIST = 160
@@ -129,9 +130,9 @@ def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], st
         picture = describe_groups(data, settings.scatter, Work(), estimator, whitened)
     except InputError as error:
         return {}, f"The groups cannot be drawn. {error}"
-    scene = group_scene(
-        data, picture, findings.analysis.sample.all_levels, most_points=_MOST_POINTS
-    )
+    # With many groups, the ellipses would hide the rows.
+    levels = (0.5, 0.95) if len(picture.groups) <= _MOST_WITH_ELLIPSES else (None, None)
+    scene = group_scene(data, picture, findings.analysis.sample.all_levels, *levels, _MOST_POINTS)
     view = View(tuple(sorted(telling_variables(data.cloud, data.members())[:2])))
     height = 340 + 8 * min(len(picture.groups), 20)
     figures = {"Groups as measured": cloud_figure(scene, view, "As measured", height=height)}
@@ -140,11 +141,11 @@ def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], st
         figures["Groups whitened"] = cloud_figure(
             scene, view, "Whitened", picture.whitening, height
         )
-    legend = (
-        "Large marks: each group's centre. Shaded: its approximate 95% confidence region. "
-        "Dotted: where about 50% of the rows lie."
-    )
-    return figures, " ".join([legend, *picture.notes])
+    legend = ["Large marks: each group's centre."]
+    if scene.rings:
+        legend.append("Shaded: its approximate 95% confidence region.")
+        legend.append("Dotted: where about 50% of the rows lie.")
+    return figures, " ".join([*legend, *picture.notes])
 
 
 def _facts(table: Table, sample: Sample) -> dict[str, str]:

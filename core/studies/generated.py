@@ -33,8 +33,8 @@ def generate(recipe: Recipe) -> pd.DataFrame:
     d = whole_number(recipe.variables, "The number of variables", 1, limits().variables)
     most = min(limits().rows, 20 * limits().rows // d) // q
     n = whole_number(recipe.rows, "The number of rows in a group", 2, most)
-    if not (0 <= recipe.outliers <= 0.5 and recipe.df >= 0.5):
-        raise InputError("The share of outliers must be from 0 to 0.5, and df at least 0.5.")
+    if not (0 <= recipe.outliers <= 0.5 and 0.5 <= recipe.df <= 1e6):
+        raise InputError("The share of outliers must be from 0 to 0.5, and df from 0.5 to 1e6.")
     if not (abs(recipe.shift) <= 1e6 and abs(recipe.outlier_distance) <= 1e12):
         raise InputError("The shift is limited to 1e6, and the distance of outliers to 1e12.")
 
