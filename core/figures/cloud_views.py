@@ -60,6 +60,7 @@ def _matrix(
                 anchor=other + suffix,
                 showticklabels=outer,
             )
+            layout[f"{letter}axis{suffix}"]["title"]["font"] = {"size": 12}
         if equal:
             layout[f"yaxis{suffix}"]["scaleanchor"] = f"x{suffix}"
     return base.figure(traces, title, height, **layout)

@@ -31,7 +31,7 @@ def run(page: Any) -> None:
         pass
     working = jobs.end_run()
     with remarks:
-        for remark in links.complaints(finished=not working):
+        for remark in links.complaints(not working, page.url_path):
             st.warning(show.text(remark), icon=":material/link_off:")
         if problem := session.start_problem():
             st.error(show.text(problem), icon=":material/error:")

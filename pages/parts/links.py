@@ -24,6 +24,7 @@ class _State:
     refused: list[str] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
     private: bool = False
+    page: str | None = None
 
 
 def _state() -> _State:
@@ -78,17 +79,18 @@ def mark_private() -> None:
     _state().private = True
 
 
-def complaints(finished: bool) -> list[str]:
+def complaints(finished: bool, page: str) -> list[str]:
     """What was wrong with the link. Once the page is `finished`, what is unclaimed is unknown."""
     state = _state()
+    if state.page not in (None, page):  # they stay for as long as the link's page does
+        state.refused = []
+    state.page = page
     if finished:
         state.refused += state.offered
         state.offered = {}
     if not state.refused:
         return []
     remark = f"The link's {quoted(dict.fromkeys(state.refused))} could not be used here"
-    if finished:
-        state.refused = []
     return [f"{remark}, so the page shows its defaults instead."]
 
 

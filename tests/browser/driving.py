@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -40,8 +41,7 @@ class Server:
 
 @contextlib.contextmanager
 def serve(*arguments, command=CHECKOUT, cwd=ROOT, env=None):
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+    port = free_port()
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(
             [*command, "open", *arguments, "--port", str(port), "--no-browser"],
@@ -52,11 +52,7 @@ def serve(*arguments, command=CHECKOUT, cwd=ROOT, env=None):
             stderr=log,
         )
         try:
-            deadline = time.monotonic() + PATIENCE / 1000
-            while not _listening(port):
-                assert process.poll() is None, Path(log.name).read_text()
-                assert time.monotonic() < deadline, "The server did not start."
-                time.sleep(0.05)
+            wait_for_port(port, process, Path(log.name).read_text)
             yield Server(f"http://127.0.0.1:{port}", process, Path(log.name))
         finally:
             process.terminate()
@@ -65,6 +61,18 @@ def serve(*arguments, command=CHECKOUT, cwd=ROOT, env=None):
             except subprocess.TimeoutExpired:
                 process.kill()
                 process.wait()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for_port(port, process, log=str):
+    deadline = time.monotonic() + PATIENCE / 1000
+    while not _listening(port):
+        assert process.poll() is None and time.monotonic() < deadline, f"No server. {log()}"
+        time.sleep(0.05)
 
 
 def _listening(port):
@@ -119,9 +127,14 @@ class Dashboard:
 
     def go(self, section, title):
         """To another page by the top menu, which keeps the session."""
-        self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
-        self.page.get_by_role("link", name=title).last.click()
+        self.menu(section, title).click()
+        self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
+
+    def menu(self, section, title):
+        """Opens a section of the top menu, and returns a page's entry."""
+        self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
+        return self.page.locator("a:visible").filter(has_text=re.compile(f"^{title}$")).last
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()

@@ -3,17 +3,21 @@
 import time
 
 import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
 from tests.datasets import ROOT
 
+# As under st.App. Otherwise AppTest would open a page by itself, without the app's frame.
+PagesManager.is_pages_directory_enabled = False
 
-def open_page(name, **link):
+
+def open_page(name, wait=True, **link):
     """A fresh session on a page, as if from a link with these parameters."""
     st.cache_resource.clear()  # every AppTest has the same session id
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=180)
     app.query_params.update({key: str(value) for key, value in link.items()})
-    return settle(app.switch_page(f"pages/{name}.py"))
+    return go(app, name, wait)
 
 
 def settle(app):
@@ -28,15 +32,18 @@ def settle(app):
     return app
 
 
-def go(app, name):
-    return settle(app.switch_page(f"pages/{name}.py"))
+def go(app, name, wait=True):
+    app = app.switch_page(str(ROOT / "pages" / f"{name}.py"))
+    return settle(app) if wait else app.run()
 
 
 def text(app):
     """All that the page says, without Markdown's escapes."""
     kinds = (app.markdown, app.caption, app.error, app.warning, app.info)
     parts = [element.value for kind in kinds for element in kind]
-    parts += [element.proto.body for element in app.get("html")]
+    parts += [
+        element.proto.body for element in app.get("html") if "<style>" not in element.proto.body
+    ]
     return "\n".join(parts).replace("\\", "").replace("\u2060", "")
 
 

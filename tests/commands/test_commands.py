@@ -1,0 +1,124 @@
+import json
+import socket
+
+import numpy as np
+import pytest
+
+from core import compare_groups, compare_to_point
+from core.cli import main
+from core.inference.groups import GROUP_TESTS
+from core.location import LOCATIONS
+from core.row_lists import format_rows, parse_rows
+from tests.datasets import REFERENCE, ROOT, example
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT / "data")
+
+    def invoke(line, code=0):
+        with pytest.raises(SystemExit) as ended:
+            main(line.split())
+        printed = capsys.readouterr()
+        assert ended.value.code == code, printed.err
+        if code:
+            assert not printed.out
+            return printed.err
+        return (
+            json.loads(printed.out, parse_constant=pytest.fail) if "--json" in line else printed.out
+        )
+
+    return invoke
+
+
+def test_compare_agrees_with_the_library(run):
+    printed = run("compare skulls3.csv --group epoch --seed 3 --json")
+    assert printed["statistic"] == pytest.approx(17.6267, abs=5e-5)
+    assert printed["pvalue"] == compare_groups(*example("skulls3"), rng=3).pvalue
+    assert "null_distribution" not in printed
+    assert printed["blind_spot"] is None
+
+
+def test_compare_says_what_it_left_out(run):
+    printed = run("compare penguins.csv --group species --resamples 0")
+    assert "375.17" in printed
+    assert "2 rows were left out" in printed
+    assert "'year'" in printed
+
+
+@pytest.mark.parametrize("key", GROUP_TESTS.keys())
+def test_every_statistic_prints_strict_json(run, key):
+    printed = run(f"compare hemophilia.csv --group gr --statistic {key} --resamples 99 --json")
+    expected = REFERENCE["hemophilia"]["group_tests"]
+    assert printed["statistic"] == pytest.approx(
+        expected.get(key) or expected[f"{key} dumbgen"], rel=1e-6
+    )
+
+
+@pytest.mark.parametrize("key", LOCATIONS.keys())
+def test_every_estimator_prints_strict_json(run, key):
+    printed = run(f"estimate stars.csv --method {key} --json")
+    assert printed["location"] == pytest.approx([4.4, 5.0], abs=0.2)
+    assert printed["path"][-1] == printed["location"]
+
+
+def test_options_reach_the_method(run):
+    printed = run("estimate stars.csv --method rank-weighted --option k=1 --option k_n=15 --json")
+    expected = REFERENCE["stars"]["location"]["rank-weighted k=1 k_n=15 steps=10"]
+    assert printed["location"] == pytest.approx(expected)
+    named = run("estimate stars.csv --method tr-median --option basis=4,0,2 --json")
+    assert named["details"]["basis"] == [4, 0, 2]
+
+
+def test_exclude_and_log(run):
+    printed = run(
+        "estimate sweat.csv --method mean --columns rate --exclude 1-2,5 --log rate --json"
+    )
+    expected = np.log(example("sweat")[0]["rate"].drop([0, 1, 4])).mean()
+    assert printed["location"] == pytest.approx([expected])
+
+
+def test_one_sample_gives_the_published_p(run):
+    printed = run("one-sample sweat.csv --null 4,50,10 --scatter covariance --json")
+    assert printed["pvalue_asymptotic"] == pytest.approx(0.0352, abs=5e-5)
+    assert "0.065" in run("one-sample sweat.csv --null 4,50,10 --statistic hotelling")
+
+
+def test_one_sample_on_pairs(run):
+    printed = run("one-sample hbk.csv --columns X1 --minus X2 --null -0.5 --json")
+    x = example("hbk")[0]
+    assert printed["pvalue"] == compare_to_point(x["X1"] - x["X2"], -0.5).pvalue
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("compare nothing.csv --group g", "nothing.csv"),
+        ("compare iris.csv --group kind", "There is no column 'kind'"),
+        ("compare iris.csv --group Species --statistic Z", "Choose A1, A2"),
+        ("compare iris.csv --group Species --scatter Z", "Choose dumbgen"),
+        ("compare iris.csv --group Species --resamples 10000001", "10,000,000"),
+        ("compare iris.csv --group Species --option rng=1", "has no option 'rng'"),
+        ("compare iris.csv --group Species --option d2", "name=value"),
+        ("compare iris.csv --group Species --seed -1", "seed"),
+        ("estimate iris.csv --columns Species", "not numbers"),
+        ("estimate iris.csv --exclude 200", "'200' is not a row"),
+        ("estimate iris.csv --method rank-weighted --option k=x", "k must be a whole number"),
+        ("one-sample sweat.csv", "--null"),
+        ("one-sample sweat.csv --null 4,x,10", "3 finite numbers"),
+        ("open nothing.csv", "There is no file"),
+        ("open --address 127.0.0.1", "goes with --serve"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(run, line, message):
+    assert message in run(line, code=2)
+
+
+def test_a_port_in_use_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "Choose another with --port" in run(f"open --port {taken.getsockname()[1]}", code=2)
+
+
+def test_row_lists():
+    assert parse_rows("7, 1 - 3;2 9", 9) == (1, 2, 3, 7, 9)
+    assert format_rows((9, 1, 2, 3, 7)) == "1-3,7,9"

@@ -1,0 +1,69 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import compare_groups
+from core.results import format_p
+from tests.datasets import REFERENCE, example
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def test_opens_on_the_published_skulls_answer():
+    app = open_page("compare")
+    said = text(app)
+    assert "The 3 groups differ" in said
+    assert "A1 = 17.63" in said
+    assert "χ² p = 0.024 on 8 df" in said
+    assert f"permutation p = {format_p(compare_groups(*example('skulls3')).pvalue)}" in said
+    assert len(app.get("plotly_chart")) >= 3
+
+
+def test_the_table_has_every_statistic():
+    said, expected = text(open_page("compare")), REFERENCE["skulls3"]["group_tests"]
+    for key in ("T2", "L", "Q-sign", "Q-rank", "M1", "M2", "A2 dumbgen", "W-rank dumbgen"):
+        assert f"<td>{key.split()[0]}</td><td>{expected[key]:.2f}</td>" in said
+
+
+def test_scatter_and_statistic_change_the_answer_and_hold_across_pages():
+    app = open_page("compare", data="hemophilia")
+    app = settle(app.selectbox(key="scatter").set_value("tyler"))
+    app = settle(app.selectbox(key="statistic").set_value("A2"))
+    assert "A2 = 32.74" in text(app)
+    app = go(app, "centres")
+    assert app.selectbox(key="scatter").value == "tyler"
+    assert "A2 = 32.74" in text(go(app, "compare"))
+
+
+def test_the_fold_shows_the_papers_group_medians():
+    app = open_page("compare")
+    app.session_state["fold-intermediate-quantities"] = True
+    medians = next(t.value for t in settle(app).dataframe if "Group" in t.value)
+    assert medians.iloc[0, 1:].tolist() == pytest.approx([131.40, 133.67, 99.61, 50.46], abs=0.006)
+
+
+def test_far_apart_groups_are_never_a_bare_no_evidence():
+    app = open_page(
+        "compare", data="generated", **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0}
+    )
+    assert "but A1 misses it" in text(app)
+    assert "No evidence of a difference between the 2" not in text(app)
+
+
+def test_a_collinear_column_can_be_dropped_with_one_click():
+    x, groups = example("hemophilia")
+    frame = x.assign(total=x.sum(axis=1), group=groups)
+    app = go(paste(open_page("data"), frame), "compare")
+    assert "'AHFactivity', 'AHFantigen' and 'total' are collinear" in text(app)
+    app = settle(next(button for button in app.button if button.label == "Drop total").click())
+    assert "A1 = 33.11" in text(app)
+
+
+def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(21, 2)), columns=["a", "b"])
+    frame["group"] = ["x"] * 10 + ["y"] * 10 + ["lone"]
+    said = text(go(paste(open_page("data"), frame), "compare"))
+    assert "No data ellipse for 'lone'" in said
+
+
+def test_data_without_groups_say_what_to_do():
+    assert "Choose one under Group" in text(open_page("compare", data="stars"))

@@ -1,0 +1,83 @@
+import pandas as pd
+
+from core.tables.examples import EXAMPLES
+from tests.datasets import example
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def press(app, label):
+    return settle(next(button for button in app.button if button.label == label).click())
+
+
+def pasted(app, content):
+    app.text_area(key="pasted").set_value(content)
+    return press(app, "Use these data")
+
+
+def test_rows_left_out_are_counted_and_listed():
+    app = open_page("data", data="penguins")
+    assert "342 of 344 rows are used" in text(app)
+    assert "'year' seems to hold years" in text(app)
+    assert app.dataframe[-1].value["Row"].tolist() == [4, 272]
+
+
+def test_every_example_has_its_line_and_credit():
+    said = text(open_page("data", source="examples"))
+    for known in EXAMPLES.values():
+        assert known.shows in said
+        assert known.credit in said
+
+
+def test_a_refused_paste_keeps_the_data_from_before():
+    app = pasted(paste(open_page("data"), example("sweat")[0]), "only,a,header\n")
+    assert "was not read" in app.error[0].value
+    assert "Pasted data: all 20 rows are used" in text(app)
+
+
+def test_an_ambiguous_number_is_asked_about_and_settled_by_the_decimal_mark():
+    app = open_page("data", source="paste")
+    app = pasted(app, "a;b\n1,234;2,500\n3,100;4,250\n5,125;6,375\n")
+    assert "was not read" in app.error[0].value
+    app = settle(next(box for box in app.selectbox if box.label == "Decimal mark").set_value(","))
+    assert not app.error
+    assert app.dataframe[0].value["a"].tolist() == [1.234, 3.1, 5.125]
+
+
+def test_excluding_rows_logarithms_and_a_second_grouping():
+    app = open_page("data", data="penguins")
+    app = settle(app.text_input(key="excluded rows").set_value("1-3, 10"))
+    app = settle(app.multiselect(key="selection-log_columns").set_value(["body_mass_g"]))
+    app = settle(app.selectbox(key="selection-second_group").set_value("island"))
+    assert "338 of 344 rows" in text(app)
+    assert "log(body_mass_g)" in text(app)
+    assert "5 groups: Adelie / Torgersen" in text(app)
+    app = settle(app.text_input(key="excluded rows").set_value("999"))
+    assert "'999' is not a row" in text(app)
+    assert "338 of 344 rows" in text(app)
+
+
+def test_a_generated_cloud_becomes_the_data_of_every_page():
+    app = open_page("data", source="generate")
+    app.number_input(key="recipe-groups").set_value(4)
+    app.number_input(key="recipe-rows").set_value(25)
+    app = press(app, "Generate")
+    assert "all 100 rows are used" in text(app)
+    assert "4 groups" in text(go(app, "compare"))
+
+
+def test_an_impossible_correlation_is_refused():
+    app = open_page("data", source="generate")
+    app.number_input(key="recipe-variables").set_value(5)
+    app.number_input(key="recipe-correlation").set_value(-0.5)
+    assert "between -0.25 and 1" in text(press(app, "Generate"))
+
+
+def test_a_bad_cell_is_named_until_its_row_is_excluded():
+    frame = pd.DataFrame(
+        {"a": ["1.5", "2.5", "<0.5", "4.25", "7.5", "3.1"], "b": [2.5, 1, 7, 3, 4, 9]}
+    )
+    app = paste(open_page("data"), frame)
+    assert "<0.5" in text(app)
+    assert app.error
+    app = settle(app.text_input(key="excluded rows").set_value("3"))
+    assert not app.error

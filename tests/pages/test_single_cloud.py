@@ -1,0 +1,88 @@
+"""Centres and ellipses, L-estimator steps, and One sample."""
+
+import numpy as np
+import pandas as pd
+
+from core.location import LOCATIONS
+from tests.datasets import REFERENCE
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def test_centres_shows_every_estimator():
+    said = text(open_page("centres", estimators=",".join(LOCATIONS.keys()), ellipses="s,mcd,tyler"))
+    for record in LOCATIONS:
+        assert f"<td>{record.label}</td>".replace("'", "&#x27;") in said
+    first, second = REFERENCE["stars"]["location"]["affine-median dumbgen"]
+    assert f"log.Te = {first:.5g} and log.light = {second:.5g}" in said
+
+
+def test_the_fourteen_outliers_are_flagged_and_can_be_excluded():
+    app = open_page("centres", data="hbk", centres="outliers")
+    assert "14 rows of 75 stand out" in text(app)
+    assert "The classical distance misses 12 of them" in text(app)
+    app = settle(next(b for b in app.button if b.label == "Exclude the flagged rows").click())
+    assert "61 rows used, 14 left out" in text(app)
+
+
+def test_an_estimator_that_does_not_exist_leaves_the_others():
+    frame = pd.DataFrame({"a": [1, 2, 3, 4, 5, 6, 7, 2, 4, 6.5], "b": [2] * 7 + [5, -1, 7]})
+    app = go(paste(open_page("data"), frame), "centres")
+    app = settle(app.multiselect(key="estimators").set_value(["mean", "s"]))
+    assert "7 of 10 rows lie on a line" in text(app)
+    assert "Mean: a = 4.05" in text(app)
+
+
+def test_the_basis_can_be_named():
+    app = open_page("centres", centres="basis", basis="1 2 3")
+    assert "from row 1 to rows 2 and 3" in text(app)
+    assert "is 3 different rows" in text(settle(app.text_input(key="basis").set_value("1 1 2")))
+
+
+def test_the_descent_ends_at_the_reference_value():
+    said = text(open_page("centres", centres="descent", scatter="covariance"))
+    assert "log.Te = 4.3347 and log.light = 4.9802" in said
+
+
+def test_l_estimator_with_the_papers_settings():
+    app = open_page("l_estimator", against=1)
+    app = settle(next(b for b in app.button if "paper" in b.label).click())
+    assert "log.Te = 4.444 and log.light = 5.1233. 32 of 47 rows get no weight" in text(app)
+    assert "log.Te = 4.4461 and log.light = 5.154. 33 of 47 rows get no weight" in text(app)
+
+
+def test_a_spoilt_row_masks_hotelling_but_not_the_signed_ranks():
+    app = open_page("one_sample", test="hotelling")
+    assert "F p = 0.065" in text(app)
+    said = text(settle(app.toggle(key="spoil").set_value(True)))
+    assert "F p = 0.262" in said
+    assert "Wilcoxon scores p = 0.028" in said
+
+
+def test_a_wrong_null_point_is_explained():
+    assert "needs 3 finite numbers" in text(open_page("one_sample", null="1, 2"))
+    assert "not a list of numbers" in text(open_page("one_sample", null="four"))
+
+
+def test_tyler_with_ranks_draws_no_region():
+    assert "No confidence region is drawn" in text(open_page("one_sample", scatter="tyler"))
+
+
+def test_paired_columns_and_a_signal_from_columns():
+    generator = np.random.default_rng(0)
+    before = generator.normal(size=(30, 2))
+    after = before + [1, 0] + 0.3 * generator.normal(size=(30, 2))
+    frame = pd.DataFrame(np.hstack([after, before]), columns=["a2", "b2", "a1", "b1"])
+    app = go(paste(open_page("data"), frame), "one_sample")
+    app = settle(app.multiselect(key="minus").set_value(["a1"]))
+    assert "as many columns on each side" in text(app)
+    app = settle(app.multiselect(key="minus").set_value(["a1", "b1"]))
+    assert "The centre is not at (0, 0)" in text(app)
+    app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
+    assert "The signal is detected" in text(settle(app))
+
+
+def test_a_generated_signal_is_found_only_when_it_is_there():
+    assert "The signal is detected" in text(open_page("one_sample", question="signal"))
+    assert "No evidence of the signal" in text(
+        open_page("one_sample", question="signal", amplitude=0)
+    )
