@@ -103,7 +103,8 @@ def _tightest_run(values: Floats, length: int) -> Integers:
 def _tightest_of_all(rows: Floats, half: int) -> Integers:
     subsets = all_subsets(len(rows), half, 0, math.comb(len(rows), half))
     offsets = rows[subsets] - rows[subsets].mean(axis=1, keepdims=True)
-    volumes = np.abs(np.linalg.qr(offsets, mode="r").diagonal(axis1=1, axis2=2).prod(axis=1))
+    factors = np.asarray(np.linalg.qr(offsets, mode="r"))
+    volumes = np.abs(factors.diagonal(axis1=1, axis2=2).prod(axis=1))
     return subsets[np.argmax(volumes <= volumes.min() * (1 + 1e-9))]  # of equals, the first
 
 
