@@ -1,3 +1,26 @@
+"""MedianLab's entry point: `streamlit run app.py`."""
+
+import streamlit as st
+
+from pages.parts import start_up
+
+# No icons: Streamlit would fetch a page's icon from another host.
+PAGES = {
+    "Analyse": {
+        "compare": "Compare groups",
+        "data": "Data",
+        "centres": "Centres and ellipses",
+        "l_estimator": "L-estimator steps",
+        "one_sample": "One sample",
+    },
+    "Learn": {"lessons": "Lessons", "deformations": "Deformations", "playground": "Playground"},
+    "Study": {"simulation": "Simulation", "theory": "Theory", "published": "Published results"},
+}
+
+
+def main() -> None:
+    from pages.parts import frame  # here, so that the server listens before the heavy imports
+
     navigation = {
         section: [st.Page(f"pages/{name}.py", title=title) for name, title in pages.items()]
         for section, pages in PAGES.items()

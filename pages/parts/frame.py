@@ -11,6 +11,8 @@ from . import jobs, links, session, show, sidebar
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+# Plotly rejects a promise, with no reason, whenever an animation is paused. That is not an error.
+_QUIET_PAUSE = "<script>onunhandledrejection = e => { e.reason ?? e.preventDefault() }</script>"
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 
@@ -19,6 +21,8 @@ def run(page: Any) -> None:
     st.set_page_config(f"{page.title} · MedianLab", _ICON, layout="wide", initial_sidebar_state=272)
     st.logo(_LOGO, icon_image=_ICON, size="large")
     st.html(_STYLE)
+    with st.container(key="unseen"):
+        st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
     links.begin_run()
     session.begin_run()
     jobs.begin_run()
