@@ -1,0 +1,118 @@
+import json
+import subprocess
+import sys
+from types import ModuleType
+
+import pytest
+
+from core.report import code
+from core.results import plain
+from tests.datasets import ROOT
+from tests.report.analyses import (
+    awkward_findings,
+    awkward_frame,
+    command_line,
+    findings_of,
+    frame_of,
+)
+
+FILE = code.DataFile("-it's $HOME.txt", {"separator": ";", "decimal": ",", "sheet": None})
+PARTS = ("pairs", "effects", "spread", "sensitivity")
+
+
+def without_notes(values):
+    return {key: value for key, value in values.items() if key != "notes"}
+
+
+def as_the_shell_splits(command):
+    shown = f"medianlab() {{ printf '%s\\0' \"$@\"; }}\n{command}"
+    words = subprocess.run(["sh", "-c", shown], capture_output=True, text=True, check=True).stdout
+    return words.split("\0")[:-1]
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    awkward_frame().to_csv(FILE.path, sep=";", decimal=",", index=False)
+    return tmp_path
+
+
+def test_the_script_gives_the_same_numbers_from_a_checkout(folder):
+    findings = awkward_findings()
+    script = code.script(findings, FILE, str(ROOT))
+    uninstalled = "import sys; sys.modules['medianlab'] = None\n"
+    dump = (
+        "import json\nfrom core.results import plain\n"
+        f"print(json.dumps(plain([test, {', '.join(PARTS)}])))"
+    )
+    (folder / "analysis.py").write_text(uninstalled + script + dump, encoding="utf-8")
+    run = subprocess.run([sys.executable, "analysis.py"], capture_output=True, check=True)
+    expected = plain([findings.test, *(findings.outcomes[key] for key in PARTS)])
+    printed = json.loads(run.stdout.splitlines()[-1])
+    assert list(map(without_notes, printed)) == list(map(without_notes, expected))
+
+
+def test_the_script_prefers_the_installed_package(folder, monkeypatch):
+    findings, path, package = awkward_findings(), list(sys.path), ModuleType("medianlab")
+    package.core = sys.modules["core"]
+    monkeypatch.setitem(sys.modules, "medianlab", package)
+    for name in [name for name in sys.modules if name.partition(".")[0] == "core"]:
+        monkeypatch.setitem(sys.modules, f"medianlab.{name}", sys.modules[name])
+    names = {}
+    exec(code.script(findings, FILE, "nowhere"), names)
+    assert plain(names["test"]) == plain(findings.test)
+    assert sys.path == path
+
+
+def test_the_command_expresses_every_choice(folder, capsys):
+    findings = awkward_findings()
+    words = as_the_shell_splits(code.command(findings, FILE))
+    status, printed, _ = command_line(capsys, *words, "--json")
+    assert status == 0
+    assert without_notes(printed) == without_notes(findings.as_plain())
+    assert [path.name for path in folder.iterdir()] == [FILE.path]
+
+
+def test_a_scatter_for_the_spread_alone_reaches_the_command(folder, capsys):
+    frame = frame_of([12, 12])
+    frame.to_parquet(code.STAND_IN)
+    findings = findings_of(frame, follow_ups=(), statistic="Q-sign", scatter="covariance")
+    words = as_the_shell_splits(code.command(findings, code.DataFile()))
+    printed = command_line(capsys, *words, "--json")[1]
+    assert printed["spread"] == plain(findings.outcomes["spread"])
+    assert printed["pairs"] is None
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--statistic", "Q-sign", "--scatter", "mcd"], "takes no scatter"),
+        (["--effects", "--level", "95"], "between 0 and 1"),
+        (["--only-groups", "g0,g7"], "no group 'g7'"),
+        (["--save", "data.csv"], "overwritten"),
+        (["--save", "a", "--report", "a"], "overwritten"),
+        (["--save", "a.json", "--report", "no/a.html"], "no folder"),
+        (["--report", "."], "is a folder"),
+    ],
+)
+def test_a_refused_command_writes_nothing(flags, message, folder, capsys):
+    frame_of([9, 9]).to_csv("data.csv", index=False)
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    status, printed, said = command_line(capsys, "compare", "data.csv", "--group", "group", *flags)
+    assert (status, printed) == (2, "")
+    assert message in said
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_compare_saves_what_run_repeats(folder, capsys):
+    frame_of([12, 2]).to_csv("data.csv", index=False)
+    flags = ["--group", "group", "--pairs", "--spread", "--save", "a.json", "--report", "a.html"]
+    status, first, _ = command_line(capsys, "compare", "data.csv", *flags)
+    assert status == 0
+    assert "Which groups differ?" in first
+    assert "Not available here. The test of spread needs" in first
+    assert "Which groups differ?" in (folder / "a.html").read_text(encoding="utf-8")
+    (folder / "data.csv").unlink()
+    again = command_line(capsys, "run", "a.json")[1]
+    assert again.startswith(first)
+    assert "the same as those saved" in again

@@ -1,0 +1,111 @@
+import base64
+import csv
+import io
+import json
+from html.parser import HTMLParser
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+from core import __version__
+from core.report import html_report
+from core.report.code import DataFile
+from core.report.follow_up_tables import with_interval
+from tests.datasets import example
+from tests.report.analyses import LABELS, NAMES, awkward_findings, findings_of, frame_of
+
+
+class Report(HTMLParser):
+    def __init__(self, findings):
+        super().__init__()
+        self.tags, self.text, self.figures, self.addresses = [], "", {}, []
+        self.feed(html_report.html_report(findings, DataFile("data.csv")).decode())
+
+    def handle_starttag(self, tag, attributes):
+        values = dict(attributes)
+        self.tags.append(tag)
+        self.addresses += [values[name] for name in ("src", "href") if name in values]
+        if "data-spec" in values:
+            self.figures[values["aria-label"]] = json.loads(values["data-spec"])
+
+    def handle_data(self, text):
+        if self.cdata_elem is None:
+            self.text += f"{text} "
+
+
+@pytest.fixture(autouse=True)
+def without_plotly_itself(monkeypatch):
+    monkeypatch.setattr(html_report, "get_plotlyjs", lambda: "")
+
+
+def test_it_gives_the_data_the_methods_and_the_results():
+    x, groups = example("skulls3")
+    frame = x.set_axis(["v0", "v1", "v2", "v3"], axis=1).assign(group=groups)
+    frame.loc[len(frame)] = [1, np.nan, 3, 4, groups[0]]
+    report = Report(findings_of(frame, seed=5))
+    for expected in (
+        "A1 = 17.63",  # as Rublík and Somorčík print it
+        "90 rows; 1 left out",
+        "no value for 'v1' 1 91",
+        "199 random permutations",
+        "Rublík, F. and Somorčík, J.",
+        "Holm, S. (1979)",
+        f"MedianLab {__version__} with seed 5",
+        "medianlab compare data.csv",
+    ):
+        assert expected in report.text
+    assert len(report.figures) == 8
+    for spec in report.figures.values():
+        go.Figure(spec)
+
+
+def test_names_stay_text_and_nothing_is_fetched():
+    report = Report(awkward_findings())
+    assert all(name in report.text for name in (*LABELS, *NAMES, "<i>data</i>.csv"))
+    assert report.tags.count("script") == 2
+    assert not {"img", "b", "i"} & set(report.tags)
+    assert "<img" not in json.dumps(report.figures)
+    assert all(address.startswith("data:") for address in report.addresses)
+    files = [base64.b64decode(address.partition(",")[2]) for address in report.addresses]
+    rows = [row for file in files for row in csv.reader(io.StringIO(file.decode("utf-8-sig")))]
+    cells = {cell for row in rows for cell in row}
+    assert "'=1+1 / f" in cells
+    assert not any(cell.startswith(("=", "-a")) for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "expected"),
+    [
+        ((0.5, 0.0, 1355.2), ("0.500", "0 to 1,355")),
+        ((-1.5e-9, -2.25e-9, 3e12), ("−1.5e-09", "−2.25e-09 to 3e+12")),
+        ((100.004, 100.001, 100.008), ("100.004", "100.001 to 100.008")),
+        ((2.0, np.nan, np.nan), ("2.00", "")),
+    ],
+)
+def test_an_interval_has_the_digits_that_it_needs(numbers, expected):
+    assert with_interval(*np.array(numbers)) == expected
+
+
+def wild():
+    frame = frame_of([15, 15])
+    frame.loc[3, "v0"] = 1e12
+    return frame
+
+
+@pytest.mark.parametrize(
+    ("frame", "settings", "expected"),
+    [
+        (frame_of([9, 9], d=1), {"statistic": "L"}, "L has no scatter to choose"),
+        (frame_of([20, 20], d=30), {"statistic": "Q-sign"}, "the CSV has all"),
+        (frame_of([6] * 18), {"statistic": "Q-sign"}, "The first 120 of 153 rows"),
+        (frame_of([12, 1]), {"statistic": "T2"}, "Not available here"),
+        (frame_of([15, 15], apart=10), {}, "but A1 misses it"),
+        (wild(), {"n_resamples": 0}, "Covariance: Unavailable"),
+    ],
+    ids=["one variable", "30 variables", "many groups", "one row", "far apart", "wild row"],
+)
+def test_awkward_data_get_a_whole_report(frame, settings, expected):
+    report = Report(findings_of(frame, **settings))
+    assert expected in report.text
+    assert not {"nan", "inf", "None"} & set(report.text.replace("None (identity)", "").split())
