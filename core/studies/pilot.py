@@ -15,6 +15,7 @@ from ..location import estimate_location
 from ..scatter import estimate_scatter
 
 DATA_KEYS = ("file", "columns", "group", "values", "labels")
+_MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,8 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
     data = as_grouped(x, groups, least_groups=1)
     cloud, members = data.cloud, data.members()
 
-    shape = estimate_scatter(cloud)
+    some = np.sort(np.random.default_rng(0).permutation(cloud.n)[:_MOST_ROWS_FOR_SHAPE])
+    shape = estimate_scatter(cloud.take(some))
     for _ in range(2):  # the second time, the shape is that within the groups
         medians = np.array(
             [
@@ -59,7 +61,7 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
             ]
         )
         pool = cloud.values - medians[data.groups.codes]
-        shape = estimate_scatter(cloud.with_values(pool))
+        shape = estimate_scatter(cloud.with_values(pool).take(some))
     spread = np.median(np.linalg.norm(pool @ shape.whitening.forward, axis=1)) / np.sqrt(cloud.d)
     pilot = Pilot(
         pool,

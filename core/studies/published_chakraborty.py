@@ -53,7 +53,7 @@ def _table_1(run: Run) -> Values:
 
 def _known_in_table_1(row: str, column: str) -> str:
     if (row, column) == ("Laplace, Eff2", "n = 20"):
-        return "For Laplace, Eff2 at n = 20, a long run gives about 0.79, which the paper's allows."
+        return "For Laplace, Eff2 at n = 20, a long run gives about 0.79, between the two figures."
     return ""
 
 

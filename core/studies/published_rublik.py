@@ -77,11 +77,11 @@ def _skulls(run: Run) -> Values:
 def _known_in_skulls(row: str, column: str) -> str:
     if row.startswith("W as defined"):
         return (
-            "The paper defines the shape with trace d, but prints the inverse of the shape with "
+            "The paper defines W as the inverse of a shape with trace d, but prints it scaled to "
             "determinant 1. No statistic depends on that scale."
         )
     if row == "Mean of the medians":
-        return "Misprint: the printed vector is not the mean of the three printed medians."
+        return "The mean of the medians is misprinted: it is not the mean of the printed three."
     return ""
 
 

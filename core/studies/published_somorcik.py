@@ -49,7 +49,7 @@ def _known_in_table_2(row: str, column: str) -> str:
             "printed power, also in long runs. The cause is not known."
         )
     if (row, column) == ("Cauchy, shift 0.6", "T2"):
-        return "For T2 at shift 0.6, a long run gives about 0.09, which both runs of 1,000 allow."
+        return "For T2 at shift 0.6, a long run gives about 0.09, between the two figures."
     return ""
 
 

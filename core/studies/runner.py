@@ -26,6 +26,7 @@ from .workers import local_backend
 SHARED_SECONDS = 120.0
 SHARED_SECONDS_EACH = 0.5
 MOST_KEPT = 50_000_000  # numbers
+MOST_LINES = 100_000
 
 
 def run_study(
@@ -81,6 +82,12 @@ class StudyRun:
             raise InputError(
                 f"keep = true would hold more than {most:,} numbers in memory. Use fewer "
                 "replicates, or keep = false."
+            )
+        lines = len(study.entries) * (len(study.scenarios) if study.tests else 2 * widths)
+        if lines > (most := MOST_LINES // (25 if serving() else 1)):
+            raise InputError(
+                f"The table would have {lines:,} rows; the limit is {most:,}. Use a smaller grid, "
+                "or fewer methods or variables."
             )
         units = [None if study.tests else error_units(study, s) for s in study.scenarios]
         self._units = [pair and np.concatenate([[1.0], pair[0]]) for pair in units]

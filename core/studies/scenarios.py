@@ -101,6 +101,8 @@ def checked_scenario(given: Mapping[str, Any], grouped: bool, pilot: Pilot | Non
     if centres is None:
         centres = np.zeros((len(sizes), d))
         centres[-1, 0] = 1.0
+    if law != RESAMPLE and abs(shift) * np.abs(centres).max() > 1e9:
+        raise InputError("shift × centres passes 1e9, where rounding swamps the noise. Use less.")
     return Scenario(law, parameters, sizes, shift * centres, _deformation(given, matrix, d))
 
 
@@ -137,6 +139,8 @@ def _deformation(given: Mapping[str, Any], matrix: Floats | None, d: int) -> Flo
         return equicorrelation(rho, d) if rho else None
     if matrix.shape != (d, d) or not np.linalg.cond(matrix) < 1e6:
         raise InputError(f"matrix must be {d} × {d}, with a condition number below a million.")
+    if np.abs(matrix).max() < 1e-50:
+        raise InputError("matrix has no entry above 1e-50. Scale it up.")
     return equicorrelation(rho, d) @ matrix if rho else matrix
 
 

@@ -48,6 +48,17 @@ SMALL = {"methods": ["T2"], "replicates": 4, "rows": 8}
         ({"centres": [[0, 0], [1, 1]], "variables": 3}, "variables has 3 and centres has 2"),
         ({"matrix": [[1, 1], [1, 1]]}, "matrix must be"),
         ({"variables": 3, "correlation": -0.6}, "correlation must lie"),
+        ({"matrix": [[1e-200, 0], [0, 1e-200]]}, "matrix has no entry"),
+        ({"centres": [[0, 0], [1e20, 0]]}, "rounding swamps the noise"),
+        (
+            {
+                "kind": "estimates",
+                "methods": ["mean"],
+                "variables": 100,
+                "grid": {"shift": range(600)},
+            },
+            "table would have 121,200 rows",
+        ),
         ({"grid": [1]}, "grid must be a table"),
         ({"grid": {"shift": 1}}, "grid.shift must be a list"),
         ({"grid": {"shift": [1, 1.0]}}, "grid.shift has a value twice"),

@@ -146,6 +146,8 @@ def test_a_dask_cluster_that_loses_a_worker(expected, site, tmp_path, monkeypatc
         monkeypatch.setattr(cluster, "CONNECT_SECONDS", 1.5)
         with pytest.raises(InputError, match="scheduler was lost"):
             run_study(STUDY, scheduler=address, progress=lambda n, _: n and scheduler.kill())
+        with pytest.raises(InputError, match="No Dask scheduler answers"):
+            run_study(STUDY, scheduler=address)
 
 
 def test_without_dask_the_remedy_is_named(monkeypatch):
