@@ -1,5 +1,6 @@
 """The centres, ellipses and test of a sketch, quickly enough to follow a drag."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,7 +76,7 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
     else:
         reading.picture = describe_groups(data, setup.scatter, work)
         if not _flat(sketch.points):  # the note on that says it all, in the canvas's terms
-            reading.notes += reading.picture.notes
+            reading.notes += map(_for_canvas, reading.picture.notes)
 
     refused: dict[str, list[str]] = {}
     for key in setup.estimators:
@@ -107,7 +108,7 @@ def _locate_groups(sketch: Sketch, setup: Setup, key: str, reading: Reading) -> 
             pooled = method.default_scatter and resolve_scatter(cloud, setup.scatter, Work(0, 1))
             found = locate(cloud.take(rows), method, pooled, **setup.options_for(key, len(rows)))
         except InputError as error:
-            reason = _reason(sketch.points[rows], error, f" of group {GROUPS[group]}")
+            reason = refusal_on(sketch.points[rows], error, f" of group {GROUPS[group]}")
             continue
         centres[group] = found.location
         if not found.converged:
@@ -124,15 +125,15 @@ def _test(sketch: Sketch, statistic: str, scatter: Any, work: Work, reading: Rea
         data = as_grouped(sketch.data, None)
         test = reading.test = guarded_test(data, statistic, scatter, RESAMPLES, work)
     except InputError as error:
-        reading.refusal = _reason(sketch.points, error)
+        reading.refusal = refusal_on(sketch.points, error)
         return
-    reading.notes += test.notes[test.blind_spot is not None :]
+    reading.notes += map(_for_canvas, test.notes[test.blind_spot is not None :])
     if GROUP_TESTS[statistic].misses_distant_groups:
         try:
             sign = test.blind_spot or bare_test(data, SIGN_TEST.key, None, RESAMPLES, work)
             reading.sign_test = sign
         except InputError as error:
-            reading.notes.append(f"There is no sign test. {error}")
+            reading.notes.append(f"There is no sign test. {refusal_on(sketch.points, error)}")
 
 
 def _thickness(points: Floats) -> float:
@@ -144,11 +145,15 @@ def _flat(points: Floats) -> bool:
     return _thickness(points) < 1e-9
 
 
-def _reason(points: Floats, error: InputError, whose: str = "") -> str:
+def refusal_on(points: Floats, error: InputError, whose: str = "") -> str:
     """The library would say to drop a variable, which a canvas cannot do."""
     if len(points) > 2 and _flat(points):
         return f"The points{whose} lie on one line. Drag one of them off it."
-    return str(error)
+    return _for_canvas(str(error))
+
+
+def _for_canvas(message: str) -> str:
+    return re.sub(r"Drop [^.]*\.", "Drag some points apart.", message)
 
 
 def _oddities(points: Floats) -> list[str]:

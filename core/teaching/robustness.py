@@ -12,7 +12,7 @@ from ..location import LOCATIONS
 from ..scatter import SCATTERS
 from ..work import ONE_THREAD, Work
 from .lab import locate
-from .reading import Setup, estimate_cost
+from .reading import Setup, estimate_cost, refusal_on
 from .sketch import BOX, Sketch
 
 FAR = np.array([960.0, 280.0])  # 1,000 units
@@ -78,7 +78,7 @@ def breakdown(sketch: Sketch, setup: Setup, work: Work = ONE_THREAD) -> Breakdow
         try:
             _centre(sketch.points, key, setup)
         except InputError as error:
-            notes.append(f"Not drawn: {label}. {error}")
+            notes.append(f"Not drawn: {label}. {refusal_on(sketch.points, error)}")
             continue
         centres[key], theory[key] = _centres(clouds, key, setup, step), _theory(key, setup, n)
         if np.isnan(centres[key]).any():
@@ -116,7 +116,10 @@ def _grid(key: str, setup: Setup, n: int) -> tuple[int, int]:
 
 def influence(sketch: Sketch, key: str, setup: Setup, work: Work = ONE_THREAD) -> Influence:
     points, n = sketch.points, sketch.data.cloud.n
-    centre = _centre(points, key, setup)
+    try:
+        centre = _centre(points, key, setup)
+    except InputError as error:
+        raise InputError(refusal_on(points, error)) from None
     across, up = (np.linspace(0, *side) for side in zip(BOX, _grid(key, setup, n), strict=True))
     added = np.stack(np.meshgrid(across, up), axis=-1)
     clouds = [np.vstack([points, point]) for point in added.reshape(-1, 2)]

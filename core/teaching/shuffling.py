@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Integers
+from ..errors import InputError
 from ..grouped import as_grouped
 from ..inference.groups import GROUP_TESTS, guarded_test
 from ..inference.resampling import at_least
@@ -14,7 +15,7 @@ from ..results import TestResult
 from ..scatter import resolve_scatter
 from ..work import Work
 from .lab import scatter_if_taken
-from .reading import RESAMPLES, Setup
+from .reading import RESAMPLES, Setup, refusal_on
 from .sketch import Sketch
 
 MOST_SHUFFLES = 10_000
@@ -47,7 +48,10 @@ class Shuffles:
 def shuffle(sketch: Sketch, setup: Setup, count: int) -> Shuffles:
     data, record = as_grouped(sketch.data, None), GROUP_TESTS[setup.statistic]
     scatter, work = scatter_if_taken(record, setup.scatter), Work(setup.seed, 1)
-    test = guarded_test(data, record.key, scatter, RESAMPLES, work)
+    try:
+        test = guarded_test(data, record.key, scatter, RESAMPLES, work)
+    except InputError as error:
+        raise InputError(refusal_on(sketch.points, error)) from None
     shape = resolve_scatter(data.cloud, scatter or record.implied_scatter, work)
     labels, whitening = Relabellings(data.groups.codes), shape.whitening
     prepared = record.prepare(data.cloud, labels, shape, work, **record.settings({}))

@@ -13,6 +13,8 @@ from ..work import ONE_THREAD, Work
 from .lab import M1, Lab, Stop
 
 _STARTS = 64
+_LEVELS = (-1.0, 0.0, 1.0)
+_MOST_IN_LATTICE = 81
 _STEPS = (1.0, 0.5, 0.25, 0.125)  # of the logarithm of the limit
 _ROUNDS = 2
 
@@ -62,10 +64,10 @@ def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
         return tried.get(factors, (math.nan,))[0]
 
     generator = np.random.default_rng(work.seed)
-    corners = generator.choice([-1.0, 1.0], (_STARTS, d))
-    if 2**d <= _STARTS:
-        corners = np.array(list(itertools.product([-1.0, 1.0], repeat=d)))
-    starts = np.vstack([np.zeros(d), corners, generator.uniform(-1, 1, (_STARTS, d))])
+    lattice = generator.choice(_LEVELS, (_MOST_IN_LATTICE, d))
+    if 3**d <= _MOST_IN_LATTICE:
+        lattice = np.array(list(itertools.product(_LEVELS, repeat=d)))
+    starts = np.vstack([np.zeros(d), lattice, generator.uniform(-1, 1, (_STARTS, d))])
     values = np.array([statistic(powers) for powers in starts])
     if not tried:
         raise InputError("M1 exists in none of these units. Allow a larger factor.")
@@ -85,7 +87,7 @@ def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
 
 
 def _evaluations(d: int) -> int:
-    return 1 + min(2**d, _STARTS) + _STARTS + 4 * len(_STEPS) * _ROUNDS * d
+    return 1 + min(3**d, _MOST_IN_LATTICE) + _STARTS + 4 * len(_STEPS) * _ROUNDS * d
 
 
 def search_cost(n: int, d: int) -> float:

@@ -269,7 +269,7 @@ def power(choices: Choices) -> None:
             seed = controls.seed()
     study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
     key = law, rows, replicates, seed
-    run = jobs.remembered(("size and power", key), lambda: StudyRun(study()))
+    run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
     drawn = []
 
     def compute(job: jobs.Job) -> Any:

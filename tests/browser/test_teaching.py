@@ -1,0 +1,93 @@
+"""The teaching pages under a mouse and a finger."""
+
+import math
+
+import pytest
+from playwright.sync_api import expect
+
+from core.teaching.sketch import Sketch
+from tests.browser.driving import Dashboard, serve
+from tests.teaching.canvas import Canvas
+
+SQUARE = Sketch.of([(2, 2), (6, 2), (2, 6), (6, 6)], [0] * 4)
+ON_SQUARE = f"playground?points={SQUARE.code}&centres=mean"
+
+
+def near(x, y):
+    return pytest.approx((x, y), abs=0.06)
+
+
+def test_the_estimate_follows_a_dragged_point_before_its_release(dashboard):
+    canvas = Canvas(dashboard.open(ON_SQUARE))
+    assert canvas.drawn("mean 0") == near(4, 4)
+    canvas.drag(canvas.at(6, 6), canvas.at(14, 8), release=False)
+    assert canvas.drawn("mean 0") == near(6, 4.5)
+    expect(dashboard.verdict).to_contain_text("Mean (6.00, 4.50)")
+    dashboard.page.mouse.up()
+    assert canvas.press("Undo").drawn("mean 0") == near(4, 4)
+    assert canvas.press("Redo").drawn("mean 0") == near(6, 4.5)
+
+
+def test_every_tool_and_points_on_a_line(dashboard):
+    canvas, mouse = Canvas(dashboard.open(ON_SQUARE)), dashboard.page.mouse
+    canvas.press("Move group").drag(canvas.at(2, 2), canvas.at(4, 3))
+    assert canvas.drawn("mean 0") == near(6, 5)
+    canvas.press("B")
+    mouse.click(*canvas.at(12, 8))
+    assert canvas.rest().drawn("mean 1") == near(12, 8)
+    canvas.press("Regroup")
+    mouse.click(*canvas.at(8, 7))
+    assert canvas.rest().drawn("mean 1") == near(10, 7.5)
+    canvas.press("Undo").press("Undo").press("Undo").press("Remove")
+    mouse.click(*canvas.at(2, 6))
+    assert canvas.rest().drawn("mean 0") == near(14 / 3, 10 / 3)
+    canvas.press("Move").press("Snap").drag(canvas.at(6, 2), canvas.at(8.1, 7.9))
+    expect(dashboard.page.get_by_text("All the points lie on one line")).to_be_visible()
+    dashboard.page.keyboard.press("ArrowRight")
+    assert canvas.rest().drawn("mean 0") == near(5.5, 16 / 3)
+    canvas.press("Reset")
+    expect(dashboard.verdict).to_contain_text("A1 =")
+
+
+def test_a_finger_drags_a_point_on_a_phone(browser, server):
+    with Dashboard(browser, server.url, 390, 844, has_touch=True, is_mobile=True) as phone:
+        canvas = Canvas(phone.open(ON_SQUARE))
+        screen = phone.context.new_cdp_session(phone.page)
+        way = [("touchStart", 6, 6), ("touchMove", 8, 4), ("touchMove", 10, 2), ("touchEnd",)]
+        for kind, *place in way:
+            fingers = [dict(zip("xy", canvas.at(*place), strict=True))] if place else []
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        assert canvas.rest().drawn("mean 0") == near(5, 3)
+        assert phone.problems == []
+
+
+def test_a_deformation_moves_m_and_not_a_and_its_link_reopens(browser, dashboard):
+    canvas = Canvas(dashboard.open("deformations?units-by=1.0"))
+    expect(dashboard.verdict).to_contain_text("M1 stays 17.22")
+    box = canvas.board.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    before = [canvas.drawn(f"{name} now", "statistic")[1] for name in ("M1", "A1")]
+    share = math.log(0.05 / 0.01) / math.log(100 / 0.01)
+    canvas.drag(canvas.pixel("p", 0.5, 0.5), canvas.pixel("p", share, 0.5))
+    expect(dashboard.verdict).to_contain_text("With mb × 0.05, M1 no longer finds")
+    expect(dashboard.verdict).to_contain_text("A1 stays 17.63")
+    after = [canvas.drawn(f"{name} now", "statistic")[1] for name in ("M1", "A1")]
+    assert after[0] < before[0] - 1 and after[1] == pytest.approx(before[1], abs=0.02)
+
+    answer = dashboard.verdict.inner_text()
+    link = dashboard.click("Share").page.get_by_test_id("stCode").inner_text()
+    with serve() as fresh, Dashboard(browser, fresh.url) as other:
+        other.open(link.strip().removeprefix(f"{dashboard.url}/"))
+        assert other.verdict.inner_text() == answer
+        assert other.problems == []
+
+
+def test_a_lesson_plays_in_the_browser_and_sets_the_playground_up(dashboard):
+    canvas = Canvas(dashboard.open("lessons"))
+    start = canvas.drawn("mean 0")
+    dashboard.click("8/20")
+    expect(canvas.caption).to_have_text("Moved 8.0 units")
+    assert canvas.rest().drawn("mean 0") == near(start[0] + 0.4, start[1])
+    dashboard.click("Try it yourself")
+    expect(dashboard.page.get_by_role("button", name="Move group")).to_be_visible()
+    assert Canvas(dashboard).drawn("mean 0") == near(start[0] + 0.4, start[1])
