@@ -21,6 +21,7 @@ from .ellipses import sized_whitening
 from .schemes import uniform_numbers
 from .spread import WITHIN_SCATTER, Within, blocks_ignored, within_cost, within_groups
 
+LEVELS = 0.5, 0.9999
 FEWEST_BOOTSTRAPS = 99
 _FEWEST_ROWS = 5
 _MOST_ROWS_DRAWN = 5_000
@@ -125,9 +126,11 @@ def estimate_effects(
 
 
 def checked_level(level: Any) -> float:
-    if isinstance(level, Real) and 0 < level < 1:  # type: ignore[operator]
+    if isinstance(level, Real) and LEVELS[0] <= level <= LEVELS[1]:  # type: ignore[operator]
         return float(level)
-    raise InputError(f"The level must be between 0 and 1, such as 0.95; not {level!r}.")
+    raise InputError(
+        f"The level must be from {LEVELS[0]} to {LEVELS[1]}, such as 0.95; not {level!r}."
+    )
 
 
 def checked_bootstraps(count: Any) -> int:

@@ -24,7 +24,7 @@ _NUMBERS = {
     "low": "lower limit",
     "high": "upper limit",
 }
-_NAMING = ("group_a", "group_b", "variable", "variant")
+_NAMING = ("group_a", "group_b", "variable", "scatter")
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,9 @@ class Difference:
 
 def differences(saved: Saved, findings: Findings) -> list[Difference]:
     before, after = dict(_numbers(saved.results)), dict(_numbers(findings.as_plain()))
+    # A row that a later version adds, as for a new scatter, has nothing to differ from.
+    parts, rows = {key[0] for key in before}, {key[:2] for key in before}
+    after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
     return [
         Difference(f"{': '.join(filter(None, key[:2]))}, {key[2]}", before.get(key), after.get(key))
         for key in after | before
@@ -57,7 +60,9 @@ def _numbers(results: dict[str, Any]) -> Iterator[tuple[tuple[str, str, str], fl
         for row in table if isinstance(table, list) else [result]:
             if not isinstance(row, dict):
                 continue
-            names = " / ".join(row[key] for key in _NAMING if isinstance(row.get(key), str))
+            words = [row.get(key) for key in _NAMING if row is not result]
+            words.append("without outliers" if row.get("without_outliers") else None)
+            names = " / ".join(word for word in words if isinstance(word, str))
             for key, meaning in _NUMBERS.items():
                 value: Any = row.get(key)
                 if type(value) in (int, float) and abs(value) < 1e308:

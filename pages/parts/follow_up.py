@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures.effects import MOST_PAIRS, MOST_VARIABLES, effects_figures, telling_columns
-from core.inference.effects import FEWEST_BOOTSTRAPS, EffectsResult
+from core.inference.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
 from core.inference.groups import GROUP_TESTS
 from core.limits import limits
 from core.report.analysis import Analysis, Findings
@@ -20,6 +20,7 @@ from . import controls, jobs, show
 from .comparison import Comparison
 
 _MOST_ROWS_AS_TEXT = 16
+_MOST_ROWS = 2_000
 
 
 def settings(asked: Comparison) -> Settings:
@@ -32,8 +33,7 @@ def settings(asked: Comparison) -> Settings:
             "interval-level",
             "Level of the effects' intervals",
             Settings.level,
-            0.001,
-            0.9999,
+            *LEVELS,
             step=0.01,
             format="%g",
             help="How often such an interval should hold the true value.",
@@ -125,7 +125,11 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
         if len(table) <= _MOST_ROWS_AS_TEXT:
             show.text_table(part.shown(table), part.name, table)
         else:
-            show.table(table, part.name, height=360)
+            shown = jobs.remembered(("table", key), lambda: part.shown(table.head(_MOST_ROWS)))
+            show.table(shown, part.name, download=False, height=360)
+            if len(shown) < len(table):
+                st.caption(f"The first {len(shown):,} of {len(table):,} rows; the CSV has all.")
+            show.csv_button(table, part.name)
 
 
 def _focus(result: EffectsResult, scope: str) -> tuple[str | None, tuple[str, ...]]:

@@ -116,7 +116,7 @@ def test_a_variable_that_is_constant_within_groups_is_named():
 
 
 @pytest.mark.parametrize(
-    "settings", [{"level": 95}, {"level": np.nan}, {"n_bootstrap": 0}, {"scatter": "none"}]
+    "settings", [{"level": 0.05}, {"level": np.nan}, {"n_bootstrap": 0}, {"scatter": "none"}]
 )
 def test_bad_settings_are_refused(settings):
     with pytest.raises(InputError):

@@ -87,7 +87,7 @@ def test_a_scatter_for_the_spread_alone_reaches_the_command(folder, capsys):
     ("flags", "message"),
     [
         (["--statistic", "Q-sign", "--scatter", "mcd"], "takes no scatter"),
-        (["--effects", "--level", "95"], "between 0 and 1"),
+        (["--effects", "--level", "95"], "from 0.5 to 0.9999"),
         (["--only-groups", "g0,g7"], "no group 'g7'"),
         (["--save", "data.csv"], "overwritten"),
         (["--save", "a", "--report", "a"], "overwritten"),

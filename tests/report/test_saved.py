@@ -67,6 +67,13 @@ def test_a_different_result_is_pointed_out(path, value, what, capsys, tmp_path):
     assert "1 result came out differently" in said
 
 
+def test_a_later_version_may_add_and_rename_scatters():
+    rows = json.loads(KEPT.read_bytes())["results"]["sensitivity"]["table"]
+    older = [row | {"variant": "An old name"} for row in rows if row["scatter"] != "mcd"]
+    reopened = saved.load(edited("results.sensitivity.table", older))
+    assert differences(reopened, run_analysis(reopened.analysis)) == []
+
+
 def test_a_changed_cell_is_noticed():
     reopened = saved.load(edited("data.columns.2.values.1", 55.0))
     assert differences(reopened, run_analysis(reopened.analysis))
@@ -87,6 +94,7 @@ def test_a_changed_cell_is_noticed():
         (edited("settings.n_bootstrap", 10**8), "to 10,000,000"),
         (edited("settings.statistic", "os.system"), "no statistic"),
         (edited("settings.options", {"progress": "print"}), "no option 'progress'"),
+        (edited("settings.level", 5e-324), "level must be from 0.5"),
         (edited("settings.sead", 1), "unknown 'sead'"),
         (edited("selection.group", "nothing"), "no column 'nothing'"),
         (edited("selection.levels", ["Adelie"]), "only one group"),
