@@ -48,11 +48,12 @@ def test_the_main_path(browser, installed):
 
 def test_the_passage_moves_the_points_and_brings_them_back(dashboard):
     figure = dashboard.open("compare?data=hemophilia").figure("groups-whitened")
-    point = figure.locator(".scatterlayer .point").first
-    whitened = point.get_attribute("transform")
+    place = "() => document.querySelector('.st-key-figure-groups-whitened .point').getCTM().f"
+    expect(figure.locator(".point").first).to_be_visible()
+    whitened = dashboard.page.evaluate(place)
     figure.get_by_text("▶ Whiten").click(force=True)
-    expect(point).not_to_have_attribute("transform", whitened)
-    expect(point).to_have_attribute("transform", whitened)
+    dashboard.page.wait_for_function(f"() => Math.abs(({place})() - {whitened}) > 5")
+    dashboard.page.wait_for_function(f"() => Math.abs(({place})() - {whitened}) < 0.1")
 
 
 def test_long_work_can_be_cancelled_and_leaves_the_large_sample_answer(dashboard):
@@ -86,6 +87,6 @@ def test_a_figure_is_saved_as_svg(dashboard):
     dashboard.settle()
     figure.hover()
     with dashboard.page.expect_download() as download:
-        figure.locator(".modebar-btn").first.click()
+        figure.locator(".modebar-btn[data-title^=Download]").click()
     assert download.value.suggested_filename == "cloud-as-measured.svg"
     assert "log.light" in download.value.path().read_text()
