@@ -131,8 +131,9 @@ def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], st
     except InputError as error:
         return {}, f"The groups cannot be drawn. {error}"
     # With many groups, the ellipses would hide the rows.
-    levels = (0.5, 0.95) if len(picture.groups) <= _MOST_WITH_ELLIPSES else (None, None)
-    scene = group_scene(data, picture, findings.analysis.sample.all_levels, *levels, _MOST_POINTS)
+    levels = (0.5, 0.95) if len(picture.groups) <= _MOST_WITH_ELLIPSES else (0.0, 0.0)
+    names = findings.analysis.sample.all_levels
+    scene = group_scene(data, picture, names, *levels, most_points=_MOST_POINTS)
     view = View(tuple(sorted(telling_variables(data.cloud, data.members())[:2])))
     height = 340 + 8 * min(len(picture.groups), 20)
     figures = {"Groups as measured": cloud_figure(scene, view, "As measured", height=height)}
