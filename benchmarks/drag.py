@@ -4,9 +4,9 @@ python -m benchmarks.drag
 """
 
 import json
-import os
 
 import numpy as np
+import psutil
 
 from core.teaching.sketch import PRESETS
 from tests.browser.driving import Dashboard, launch, serve
@@ -35,16 +35,34 @@ def measure() -> dict:
         canvas.board.evaluate(STOPWATCH)
         page.mouse.move(*canvas.at(*points[np.argmax(points[:, 0])]))
         page.mouse.down()
-        for move in range(WARM_UP + MOVES):
-            page.mouse.move(*canvas.at(8 + 4 * np.cos(move / 5), 5 + 3 * np.sin(move / 5)))
+        angles = np.arange(WARM_UP + MOVES) / 5
+        way = [canvas.at(8 + 4 * np.cos(angle), 5 + 3 * np.sin(angle)) for angle in angles]
+        tools = dashboard.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def processor_seconds() -> np.ndarray:
+            metrics = {
+                m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]
+            }
+            used = psutil.Process(server.process.pid).cpu_times()
+            return np.array([used.user + used.system, metrics["TaskDuration"]])
+
+        for move, place in enumerate(way):
+            if move == WARM_UP:
+                before = processor_seconds()
+            page.mouse.move(*place)
             page.wait_for_function("count => window.redraws.length > count", arg=move, polling=20)
+        server_ms, browser_ms = (processor_seconds() - before) * 1000 / MOVES
         times = np.array(page.evaluate("window.redraws"))[WARM_UP:]
     return {
         "points": len(points),
         "moves": len(times),
         "median_ms": round(float(np.median(times)), 1),
         "p90_ms": round(float(np.quantile(times, 0.9)), 1),
-        "load_average": round(os.getloadavg()[0], 2) if hasattr(os, "getloadavg") else None,
+        # Unlike the times above, these hardly grow on a busy machine.
+        "server_cpu_ms": round(float(server_ms), 1),
+        "browser_cpu_ms": round(float(browser_ms), 1),
+        "load_average": round(psutil.getloadavg()[0], 2),
     }
 
 

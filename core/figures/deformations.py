@@ -189,14 +189,15 @@ class LabPicture:
         stops = self.found.values()
         if not self.lab.start.tests:
             drifts = {m: series([stop.drifts[m.key] for stop in stops]) for m in MEDIANS}
-            y = Axis(0, 1.15 * max(0.01, *(np.nanmax(c[:, 1]) for c in drifts.values())), ticks=3)
+            most = max(drift for stop in stops for drift in stop.drifts.values())
+            y = Axis(0, 1.15 * max(0.01, most), ticks=3)
             title = "Drift of each median, in robust standard deviations (SD)"
-            lines = {(m.label.split()[0], _colour(m), None): c for m, c in drifts.items()}
+            lines = {(m.label.split()[0], _colour(m), ""): c for m, c in drifts.items()}
             return [self._curve("drift", title, y, lines, amount, 12)]
         statistics, pvalues = {}, {}
         for place, test in enumerate(MEDIAN_TESTS):
             pairs = [stop.tests.get(test.key, (np.nan, np.nan)) for stop in stops]
-            style = test.key, _colour(test), "5 4" if place % 2 else None
+            style = test.key, _colour(test), "5 4" if place % 2 else ""
             statistics[style] = series([value for value, _ in pairs])
             pvalues[style] = series([np.maximum(p, _SMALLEST_P) for _, p in pairs])
         values = np.concatenate([curve[:, 1] for curve in statistics.values()])
@@ -206,7 +207,7 @@ class LabPicture:
         low = np.nanmin(values)
         room = max(0.12 * (high - low), 0.04 * high, 0.01)
         y = Axis(max(0, low - room), high + room, ticks=3)
-        least = np.nanmin([curve[:, 1] for curve in pvalues.values()])
+        least = float(np.nanmin([curve[:, 1] for curve in pvalues.values()]))
         least = max(least, min(p for _, p in usual) / 15)
         p_axis = Axis(min(0.009, least / 1.5), 1.0, log=True, ticks=3)
         right = self._curve("p", "χ² p-value", p_axis, pvalues, amount, 6)
@@ -220,7 +221,7 @@ class LabPicture:
         name: str,
         title: str,
         y: Axis,
-        lines: Mapping[tuple[str, str, str | None], Floats],
+        lines: Mapping[tuple[str, str, str], Floats],
         amount: float,
         columns: int,
     ) -> Panel:

@@ -94,7 +94,7 @@ def _whitened(sketch: Sketch, reading: Reading, alone: bool) -> Panel:
     aspect = 1.55 if reading.test is not None else 1.0
     x, y = Axis(-3.6 * aspect, 3.6 * aspect, ticks=0), Axis(-3.6, 3.6, ticks=0)
     panel = Panel("whitened", "Whitened", x, y, 4, 230, equal=True)
-    whitening = reading.picture and reading.picture.whitening
+    whitening = None if reading.picture is None else reading.picture.whitening
     if reading.picture is None or whitening is None:
         panel.text("none", (x.low, 0), "These points cannot be whitened.", base.GREY, shift=(14, 0))
         return panel
@@ -154,7 +154,7 @@ def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
 def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
     sketch, count, shares = found.sketch, found.counts[place], found.shares
     gone = found.order[:count]
-    panel = canvas_panel(7, "The red points are 1,000 units away, and pinned to the edge")
+    panel = canvas_panel(7, "The red points are really 1,000 units away")
     panel.dots("left", sketch.points[gone], _GREY, hollow=True, size=4, opacity=0.4)
     # Nearer than they are, so that they fan out along the edge and can be counted.
     shown = sketch.points + (sent_away(sketch.points, gone) - sketch.points) * 0.018

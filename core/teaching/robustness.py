@@ -16,7 +16,7 @@ from .reading import Setup, estimate_cost, refusal_on
 from .sketch import BOX, Sketch
 
 FAR = np.array([960.0, 280.0])  # 1,000 units
-BROKEN = 100.0  # a tenth of the way there
+BROKEN = float(BOX[0])  # the width of the canvas
 _MOST_SHARE = 0.6
 _MOST_STOPS = 25
 

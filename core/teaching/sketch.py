@@ -139,7 +139,7 @@ def _on_a_line(seed: int) -> Sketch:
 
 
 PRESETS = {
-    "two": Preset("Two groups", _clouds(20, (7.0, 5.1), (8.8, 5.0), spread=1.3, slant=0.4)),
+    "two": Preset("Two groups", _clouds(20, (7.3, 5.0), (8.7, 5.15), spread=1.3, slant=0.4)),
     "same": Preset("Two groups, one centre", _clouds(20, (7.9, 5.1), (8.1, 4.9), slant=0.5)),
     "close": Preset("Two groups, close", _clouds(15, (7.3, 5), (8.7, 5), spread=1.4)),
     "three": Preset("Three groups", _clouds(15, (6.5, 4), (9.5, 4), (8, 6.3))),

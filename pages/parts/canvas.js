@@ -32,7 +32,10 @@ class Board {
     // A finger on a point drags it; anywhere else it scrolls the page.
     const hold = (event) => this.editor?.gesture && event.cancelable && event.preventDefault();
     this.grid.addEventListener("touchstart", hold, { passive: false });
-    this.observer = new ResizeObserver(() => this.redraw());
+    this.observer = new ResizeObserver(() => {
+      for (const panel of this.panels.values()) panel.room = null;
+      this.redraw();
+    });
     this.observer.observe(this.grid);
   }
 
@@ -79,7 +82,7 @@ class Board {
   rest() {
     this.stop();
     if (this.film) this.showFrame(this.home, 450);
-    else this.show(this.data.drawing, this.editor?.gesture ? 70 : 350);
+    else this.show(this.data.drawing, this.editor?.gesture ? 0 : 350);
   }
 
   showFrame(frame, duration, steady) {
@@ -145,7 +148,7 @@ class Board {
       if (!this.glide) return;
       const { start, duration, steady } = this.glide;
       const time = duration ? Math.min(1, (performance.now() - start) / duration) : 1;
-      for (const panel of this.panels.values()) panel.measure();
+      for (const panel of this.panels.values()) if (!panel.room) panel.measure();
       for (const panel of this.panels.values()) panel.draw(steady ? time : 1 - (1 - time) ** 3);
       set(this.node, { "data-answered": this.data.answered, "data-still": time === 1 });
       if (time < 1) this.redraw();

@@ -113,7 +113,10 @@ class Panel {
   aim(spec) {
     this.spec = spec;
     const style = `--columns:${spec.columns};--rows:${spec.rows ?? 1};--height:${spec.height}`;
-    set(this.node, { style, class: `${spec.scrub ? "scrub" : ""} ${spec.aspect ? "equal" : ""}` });
+    const kinds = { scrub: spec.scrub, equal: spec.aspect, small: spec.columns <= 3 };
+    const shape = style + Boolean(spec.title);
+    if (shape !== this.shape) [this.shape, this.room] = [shape, null];
+    set(this.node, { style, class: Object.keys(kinds).filter((kind) => kinds[kind]).join(" ") });
     set(this.title, { text: spec.title });
     set(this.svg, { "aria-label": spec.title || "The points" });
     drawLegend(this.key, spec.key ?? []);
@@ -134,9 +137,16 @@ class Panel {
     for (const { node } of before.values()) node.remove();
   }
 
+  // Reading a size forces a layout, so the board asks for it only when one may have changed.
   measure() {
-    const { x, y, aspect, grid, floor } = this.spec;
     const { clientWidth, clientHeight } = this.svg.parentNode;
+    this.room = [clientWidth, clientHeight];
+    this.zoom = Math.min(1.5, Math.max(0.8, this.node.parentNode.clientWidth / 1050));
+  }
+
+  drawAxes() {
+    const { x, y, aspect, grid, floor } = this.spec;
+    const [clientWidth, clientHeight] = this.room;
     const signature = JSON.stringify([clientWidth, clientHeight, x, y, aspect]);
     if (signature === this.signature) return;
     this.signature = signature;
@@ -206,11 +216,14 @@ class Panel {
   }
 
   draw(share) {
+    this.drawAxes();
     for (const item of this.layers.values()) {
       const { layer, from, node } = item;
+      if (item.at === layer.xy && item.drawn === layer && item.box === this.box) continue;
+      Object.assign(item, { drawn: layer, box: this.box });
       const glide = (to, i) =>
         to === null || from[i] === null ? to : from[i] + share * (to - from[i]);
-      item.at = share < 1 ? layer.xy.map(glide) : layer.xy;
+      item.at = share < 1 && from !== layer.xy ? layer.xy.map(glide) : layer.xy;
       const pixels = item.at.map((value, i) => {
         if (value === null) return null;
         return i % 2 ? this.up(value) : this.across(value);
@@ -222,11 +235,10 @@ class Panel {
 
   dots(layer, pixels, node) {
     const paths = layer.looks.flatMap(() => ["", ""]); // solid and hollow
-    const zoom = Math.min(1.5, Math.max(0.8, this.node.parentNode.clientWidth / 1050));
     const far = new Set(layer.far);
     layer.of.forEach((look, i) => {
       const weight = layer.weights?.[i];
-      const size = zoom * (layer.size ?? 3.5) * (weight ? 0.5 + Math.sqrt(weight) : 1);
+      const size = this.zoom * (layer.size ?? 3.5) * (weight ? 0.5 + Math.sqrt(weight) : 1);
       const hollow = layer.hollow || weight === 0 || (far.has(i) && !layer.bold);
       const symbol = layer.looks[look][1];
       paths[2 * look + Boolean(hollow)] += symbolPath(symbol, pixels[2 * i], pixels[2 * i + 1], size);
