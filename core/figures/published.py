@@ -44,6 +44,7 @@ def values_figure(found: Reproduction) -> go.Figure:
     prefix = next(iter(places)).rpartition(" ")[0]
     if not (ordered and all(name.startswith(f"{prefix} ") for name in places)):
         prefix = ""
+    ticks["ticklabeloverflow"] = "allow"  # or the last slanted label is dropped on a phone
     ticks["ticktext"] = [name.removeprefix(prefix).strip() for name in places]
     return base.figure(
         traces,

@@ -1,9 +1,10 @@
 """Running chunks on a Dask cluster."""
 
 import contextlib
+import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future, wait
 from typing import Any
 
 from ..arrays import Floats
@@ -62,6 +63,7 @@ class Cluster:
         self.pool = None if pool is None else self.client.submit(lambda rows: rows, pool)
         self.slots, self.looked_at = 4, 0.0
         self.staffed_at = time.monotonic()
+        self.fetching: Future[Any] | None = None
 
     def submit(self, task: Task) -> Any:
         return self._guarded(
@@ -71,7 +73,13 @@ class Cluster:
     def wait(self, ticket: Any) -> Answer | None:
         if time.monotonic() > self.looked_at + 1:
             self._count_workers()
-        answer = self._guarded(_result, ticket)
+        # Dask's own result(timeout) can fail when the answer and the timeout arrive together.
+        if self.fetching is None:
+            self.fetching = Future()
+            threading.Thread(target=_fetch, args=(ticket, self.fetching), daemon=True).start()
+        if not wait([self.fetching], 0.2).done:
+            return None
+        answer, self.fetching = self._guarded(self.fetching.result), None
         if isinstance(answer, str):
             raise InputError(
                 f"A Dask worker has {answer}. Install MedianLab {VERSION} on every worker."
@@ -110,8 +118,8 @@ class Cluster:
             self.client.close(timeout=2)
 
 
-def _result(future: Any) -> Any:
+def _fetch(ticket: Any, fetched: Future[Any]) -> None:
     try:
-        return future.result(timeout=0.2)
-    except TimeoutError:
-        return None
+        fetched.set_result(ticket.result())
+    except BaseException as error:
+        fetched.set_exception(error)

@@ -45,8 +45,8 @@ def _table_2(run: Run) -> Values:
 def _known_in_table_2(row: str, column: str) -> str:
     if row == "Cauchy, shift 0.3" and column != "T2":
         return (
-            "In the Cauchy row with shift 0.3, every test but T2 comes out 0.05 to 0.08 below the "
-            "printed power, also in long runs. The cause is not known."
+            "In the Cauchy row with shift 0.3, every test but T2 comes out about 0.07 below the "
+            "printed power. The cause is not known."
         )
     if (row, column) == ("Cauchy, shift 0.6", "T2"):
         return "For T2 at shift 0.6, a long run gives about 0.09, between the two figures."
