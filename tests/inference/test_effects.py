@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import optimize
@@ -124,7 +126,8 @@ def test_bad_settings_are_refused(settings):
 
 
 @pytest.mark.parametrize(
-    "function", [compare_pairs, estimate_effects, compare_spread, check_sensitivity]
+    "function",
+    [compare_pairs, estimate_effects, compare_spread, partial(check_sensitivity, statistic="L")],
 )
 def test_follow_ups_report_progress_can_be_cancelled_and_ignore_threads(function):
     (x, groups, _), seen = two_groups(0.3, 5), []

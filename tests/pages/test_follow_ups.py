@@ -17,7 +17,7 @@ def section(app, key):
 def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
     calls, real = [], follow_ups.pairs.pairwise_tests
     monkeypatch.setattr(follow_ups.pairs, "pairwise_tests", lambda *a: calls.append(a) or real(*a))
-    app = open_page("compare", resamples=499, seed=3, **{"pair-statistic": "L"})
+    app = open_page("compare", next="spread", resamples=499, seed=3, **{"pair-statistic": "L"})
     assert not calls
     said = text(settle(section(app, "pairs")))
     assert len(calls) == 1
@@ -27,7 +27,7 @@ def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
 
 
 def test_the_caution_on_spread_stands_beside_the_verdict():
-    app = open_page("compare", resamples=199)
+    app = open_page("compare", next="spread", resamples=199)
     assert "spreads differ" not in text(app)
     frame = frame_of([60, 15], apart=0)
     frame.loc[60:, ["v0", "v1"]] *= 4
@@ -45,7 +45,9 @@ def test_the_caution_on_spread_stands_beside_the_verdict():
 )
 def test_every_section_copes(frame, expected):
     frame = frame.assign(group=np.char.add("**a** <b>" * 9, frame["group"].to_numpy(str)))
-    app = open_page("compare", resamples=99, statistic="L", **{"effect-resamples": 99})
+    app = open_page(
+        "compare", next="spread", resamples=99, statistic="L", **{"effect-resamples": 99}
+    )
     app, said = go(paste(app, frame), "compare"), ""
     for key in (*follow_ups.FOLLOW_UPS, "take-away"):
         app = section(app, key)

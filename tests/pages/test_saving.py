@@ -15,7 +15,7 @@ def start_on(tmp_path, monkeypatch):
     def start(content):
         (tmp_path / "a.json").write_bytes(content)
         monkeypatch.setenv(FILE_VARIABLE, str(tmp_path / "a.json"))
-        return open_page("compare")
+        return open_page("compare", next="spread")
 
     return start
 
@@ -52,7 +52,7 @@ def test_an_upload_shows_the_results_and_points_out_a_difference():
     ids=["cut short", "newer", "unusable"],
 )
 def test_a_refused_file_changes_nothing(content, message):
-    app = open_page("compare", data="hemophilia", resamples=99, seed=4)
+    app = open_page("compare", next="spread", data="hemophilia", resamples=99, seed=4)
     before = text(app)
     app = upload(app, content)
     assert message in text(app)
