@@ -41,6 +41,10 @@ def make(target: Path = TARGET) -> None:
     # One palette for all frames, so that only what moves is stored again.
     palette = shots[FACTORS[0]].quantize(255, Image.Quantize.FASTOCTREE)
     first, *rest = (shots[f].quantize(palette=palette, dither=Image.Dither.NONE) for f in order)
+    colours, paper = first.getpalette(), 3 * first.getpixel((0, 0))
+    colours[paper : paper + 3] = 255, 255, 255  # quantising tints the page
+    for frame in (first, *rest):
+        frame.putpalette(colours)
     pauses = [{0.1: 2_600, 1: 1_100, 10: 1_100}.get(factor, 260) for factor in order]
     target.parent.mkdir(parents=True, exist_ok=True)
     first.save(target, save_all=True, append_images=rest, duration=pauses, loop=0)

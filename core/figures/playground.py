@@ -93,7 +93,8 @@ def reading_panels(
 def _whitened(sketch: Sketch, reading: Reading, alone: bool) -> Panel:
     aspect = 1.55 if reading.test is not None else 1.0
     x, y = Axis(-3.6 * aspect, 3.6 * aspect, ticks=0), Axis(-3.6, 3.6, ticks=0)
-    panel = Panel("whitened", "Whitened", x, y, 4, 230, equal=True)
+    title = "Whitened" if reading.whitens else "Not whitened, only centred"
+    panel = Panel("whitened", title, x, y, 4, 230, equal=True)
     whitening = None if reading.picture is None else reading.picture.whitening
     if reading.picture is None or whitening is None:
         panel.text("none", (x.low, 0), "These points cannot be whitened.", base.GREY, shift=(14, 0))

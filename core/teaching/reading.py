@@ -14,7 +14,7 @@ from ..inference.ellipses import GroupPicture, describe_groups
 from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
 from ..location import LOCATIONS, location_cost
 from ..results import TestResult
-from ..scatter import resolve_scatter, scatter_cost
+from ..scatter import SCATTERS, resolve_scatter, scatter_cost
 from ..work import Work
 from .lab import locate, scatter_if_taken
 from .sketch import GROUPS, Sketch
@@ -48,6 +48,7 @@ class Reading:
     """Whatever does not exist is left out, and `notes` says why."""
 
     centres: dict[str, dict[int, Floats]] = field(default_factory=dict)  # by estimator and group
+    whitens: bool = True  # False where the chosen scatter leaves the cloud as it is
     weights: Floats | None = None  # of the rows, where an estimator gives them; 1 is the largest
     picture: GroupPicture | None = None
     test: TestResult | None = None
@@ -60,6 +61,7 @@ class Reading:
 def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Reading:
     """With `earlier`, a point is on the move, and slow methods keep their values from there."""
     reading, n, work = Reading(), len(sketch.points), Work(setup.seed, 1)
+    reading.whitens = SCATTERS[setup.scatter].whitens
     try:
         data = sketch.data
     except InputError as error:

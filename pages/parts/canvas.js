@@ -28,7 +28,8 @@ class Board {
 
     this.button.onclick = () => (this.playing ? this.settle() : this.play());
     this.slider.oninput = () => this.seek(Number(this.slider.value));
-    this.slider.onchange = () => this.settle();
+    // Letting go where the slider started is no change, but still ends the seeking.
+    this.slider.onchange = this.slider.onpointerup = () => this.seeking && this.settle();
     // A finger on a point drags it; anywhere else it scrolls the page.
     const hold = (event) => this.editor?.gesture && event.cancelable && event.preventDefault();
     this.grid.addEventListener("touchstart", hold, { passive: false });

@@ -64,7 +64,7 @@ def _route(columns: tuple[str, ...]) -> tuple[Route, float, bool]:
         typed = controls.line(
             "map",
             "Matrix",
-            "1 2; 0 0.5",
+            "1, 2; 0, 0.5",
             help="Rows are separated by ';', and each gives one new variable. A 2 × 2 matrix acts "
             "on the two variables drawn. A single row gives a factor for each variable.",
             width=210,

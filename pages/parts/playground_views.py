@@ -125,7 +125,7 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     st.caption(
         "Theory is for the worst placing of the bad points, at any distance, so an estimator may "
         "last longer here; one that whitens is guaranteed only as far as its scatter. 'Carried "
-        f"off' is more than the canvas's width. All groups count as one cloud."
+        "off' is more than the canvas's width. All groups count as one cloud."
     )
     show.notes(found.notes)
 
