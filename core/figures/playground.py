@@ -201,7 +201,9 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     look, label = estimator_style(found.key), LOCATIONS[found.key].label
     panel = canvas_panel()
     panel.heat("heat", found.shifts, top, _HEAT)
-    _add_points(panel, sketch, sketch.points, grey=True, opacity=0.95)
+    panel.dots(
+        "points", sketch.points, [(INK, s) for _, s in LOOKS], sketch.groups, size=4, opacity=0.8
+    )
     panel.mark("centre", found.centre, look, label)
     row = int(np.argmin(np.abs(found.up - found.centre[1])))
     panel.line("cut", [(0, found.up[row]), (BOX[0], found.up[row])], INK, dash="2 4", width=1)

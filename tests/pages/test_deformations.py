@@ -8,11 +8,7 @@ import pytest
 
 from core.tables.examples import EXAMPLES
 from tests.pages.driving import go, open_page, paste, settle, text
-from tests.teaching.canvas import layer, sent
-
-
-def click(app, label):
-    return settle(next(button for button in app.button if label in button.label).click())
+from tests.teaching.canvas import click, layer, sent
 
 
 def frames(app):
@@ -58,7 +54,9 @@ def test_one_click_applies_the_units_that_were_found():
     app = open_page("deformations", lab="search", within=3.0)
     largest = text(app).split("The largest: ")[1].split("**")[0]
     assert float(largest.split()[-1]) > 0.05
-    assert f"(χ² {largest}), while A1 stays 17.63" in text(click(app, "largest p"))
+    assert f"(χ² {largest}), while A1 stays 17.63" in text(
+        click(app, "Apply the units of the largest p")
+    )
 
 
 def test_a_wild_row_and_markup_and_a_switch_of_data():

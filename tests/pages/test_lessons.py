@@ -3,8 +3,8 @@
 import pytest
 
 from core.teaching.lessons import LESSONS, lesson_step
-from tests.pages.driving import open_page, settle, text
-from tests.teaching.canvas import sent
+from tests.pages.driving import open_page, text
+from tests.teaching.canvas import click, sent
 
 # What theory says must happen. The lessons' explanations are written for these outcomes.
 OUTCOMES = {
@@ -15,10 +15,6 @@ OUTCOMES = {
     "weights": ["The strays and some others", "Much less than the mean", "It gets worse"],
     "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
 }
-
-
-def click(app, label):
-    return settle(next(button for button in app.button if button.label.startswith(label)).click())
 
 
 @pytest.mark.parametrize("key", LESSONS)

@@ -4,13 +4,9 @@ import pytest
 
 from core.teaching.sketch import Sketch
 from tests.pages.driving import open_page, settle, text
-from tests.teaching.canvas import sent
+from tests.teaching.canvas import click, sent
 
 SQUARES = Sketch.of([(x + a, y) for a in (1, 6) for x in (0, 1) for y in (2, 3)], [0] * 4 + [1] * 4)
-
-
-def click(app, label):
-    return settle(next(button for button in app.button if button.label == label).click())
 
 
 def test_a_link_carries_the_points_and_they_become_the_data():

@@ -3,6 +3,12 @@
 import json
 
 from tests.browser.driving import PATIENCE
+from tests.pages.driving import settle
+
+
+def click(app, label):
+    """Press the first of an AppTest's buttons whose label starts so."""
+    return settle(next(button for button in app.button if button.label.startswith(label)).click())
 
 
 def sent(app):
