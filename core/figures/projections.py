@@ -87,14 +87,11 @@ def window(clouds: list[Floats], extras: list[Floats] | None = None, equal: bool
 
     `extras`, such as ellipses, may widen it by up to a half on each side.
     """
-    inside = []
-    for points in clouds:
-        centre = column_medians(points)
-        gaps = np.abs(points - centre)
-        usual = column_medians(gaps)
-        usual = np.where(usual > 0, usual, np.quantile(gaps, 0.9, axis=0, method="lower"))
-        near = np.all((gaps <= _FENCE * usual) | (usual == 0), axis=1)
-        inside.append(points[near] if near.any() and len(points) > 4 else points)
+    inside = [_near(points, points, _FENCE) for points in clouds if len(points) > 4]
+    if few := [points for points in clouds if len(points) <= 4]:  # too few to judge each other
+        inside.append(_near(np.vstack(few), np.vstack(clouds), 25 * _FENCE))
+    if not any(map(len, inside)):
+        inside = clouds
     low, high = np.vstack(inside).min(axis=0), np.vstack(inside).max(axis=0)
     if extras:
         room, more = (high - low) / 2, np.vstack(extras)
@@ -105,6 +102,15 @@ def window(clouds: list[Floats], extras: list[Floats] | None = None, equal: bool
         half = np.maximum(half, half.max() / 3)
     middle = low / 2 + high / 2
     return np.column_stack([middle - half, middle + half])
+
+
+def _near(points: Floats, crowd: Floats, fence: float) -> Floats:
+    centre = column_medians(crowd)
+    gaps = np.abs(crowd - centre)
+    usual = column_medians(gaps)
+    if not usual.all():
+        usual = np.where(usual > 0, usual, np.quantile(gaps, 0.9, axis=0, method="lower"))
+    return points[np.all((np.abs(points - centre) <= fence * usual) | (usual == 0), axis=1)]
 
 
 def held_inside(points: Floats, spans: Floats) -> tuple[Floats, Integers]:

@@ -18,8 +18,6 @@ from . import controls, jobs, show, views
 from .estimates import estimate
 from .sidebar import Choices
 
-_ONE_VARIABLE = "The picture needs two variables."
-
 
 def transformation_median(choices: Choices) -> None:
     answer = st.container()
@@ -47,7 +45,7 @@ def transformation_median(choices: Choices) -> None:
         )
         show.figures(figures, ["Simplex and oblique axes", "Cloud in the basis"])
     shadow = "With more than two variables, these are shadows on two of them."
-    _finish(result, [_ONE_VARIABLE] * (cloud.d == 1) + [shadow] * (cloud.d > 2))
+    _finish(result, [shadow] * (cloud.d > 2))
 
 
 def _positions(cloud: Cloud, typed: str) -> tuple[int, ...] | None:
@@ -101,10 +99,12 @@ def signed_rank_descent(choices: Choices) -> None:
         "so a second method finishes it."
     ]
     sliced = "The contours are a slice through the estimate; the rows and the path are shadows."
-    _finish(result, remarks + [_ONE_VARIABLE] * (cloud.d == 1) + [sliced] * (cloud.d > 2))
+    _finish(result, remarks + [sliced] * (cloud.d > 2))
 
 
 def _finish(result: LocationResult, remarks: list[str]) -> None:
+    if len(result.columns) == 1:
+        show.unavailable(InputError("The picture needs two variables."))
     show.notes([*remarks, *result.notes])
     table = estimates_table([result])
     show.text_table(table, "Estimate", table)

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
+from core.report.saved import looks_saved
 from core.row_lists import format_rows, parse_rows
 from core.studies.generated import Recipe
 from core.studies.laws import LAWS
@@ -133,6 +134,8 @@ def reading_settings() -> None:
     if refused is not None:
         message = f"'{refused.name}' was not read. {refused.reason} The data from before are kept."
         st.error(show.text(message), icon=":material/error:")
+        if looks_saved(refused.content, refused.name):
+            return
         content, name, overrides, assumed = refused.content, refused.name, refused.overrides, {}
     elif source.content is not None:
         content, name, overrides = source.content, source.table.name, source.overrides

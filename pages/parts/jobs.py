@@ -15,7 +15,8 @@ import streamlit as st
 
 from core import InputError
 
-from . import show, start_up
+from . import show
+from .compiling import compiling
 from .memory import MISSING, Memory
 
 T = TypeVar("T")
@@ -64,7 +65,7 @@ class Job:
 
     def status(self, label: str) -> str:
         elapsed = time.monotonic() - self.started
-        if start_up.compiling():
+        if compiling():
             return f"{label}: compiling its numerical code first. This happens only once."
         if elapsed > 2 and 0.02 < self.share < 1:
             return f"{label}: {show.duration(elapsed * (1 - self.share) / self.share)} left"

@@ -2,7 +2,6 @@
 
 import contextlib
 import gc
-import sys
 import threading
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -44,20 +43,11 @@ def _warm_up() -> None:
     from core.tables.examples import EXAMPLES, load_example
     from core.tables.sample import make_sample
 
+    from . import compiling  # noqa: F401 (it must be listening before the first compile)
+
     # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     threadpool_limits(1, "blas")
     sample = make_sample(load_example("skulls3"), EXAMPLES["skulls3"].selection)
     compare_groups(sample.x, sample.groups, n_resamples=999)
     gc.collect()
     gc.freeze()  # later collections skip the modules and the compiler's tables
-
-
-def compiling() -> bool:
-    """Is some thread inside numba's compiler?"""
-    for frame in sys._current_frames().values():
-        caller: Any = frame
-        while caller is not None:
-            if caller.f_code.co_name == "compile_extra":
-                return True
-            caller = caller.f_back
-    return False

@@ -76,9 +76,10 @@ def test_the_whitened_cloud_is_round_and_the_passage_ends_on_it():
     )
 
 
-def test_one_wild_row_leaves_the_plot_readable_and_is_marked():
+@pytest.mark.parametrize("label", ["normal", "a group of its own"])
+def test_one_wild_row_leaves_the_plot_readable_and_is_marked(label):
     x, groups = example("hemophilia")
-    x.iloc[3] = 1e12
+    x.iloc[3], groups.iloc[3] = 1e12, label
     figure = checked(cloud_figure(scene_and_picture(x, groups)[0], View(), ""))
     assert -1 < figure.layout.xaxis.range[0] < figure.layout.xaxis.range[1] < 1
     assert "1 far beyond the edge" in figure.layout.annotations[0].text
