@@ -22,9 +22,17 @@ STOPWATCH = """node => {
         if (node.dataset.answered === answered) return;
         answered = node.dataset.answered;
         const since = moved;
-        setTimeout(() => window.redraws.push(performance.now() - since));
+        setTimeout(() => {
+            window.redraws.push(performance.now() - since);
+            window.wake?.();
+        });
     }).observe(node, { attributeFilter: ["data-answered"] });
 }"""
+# Polling would take processor time from what is measured.
+REDRAWN = """count => redraws.length > count || new Promise((resolve, reject) => {
+    window.wake = resolve;
+    setTimeout(() => reject(new Error("The canvas was not redrawn.")), 120_000);
+})"""
 
 
 def measure() -> dict:
@@ -51,7 +59,7 @@ def measure() -> dict:
             if move == WARM_UP:
                 before = processor_seconds()
             page.mouse.move(*place)
-            page.wait_for_function("count => window.redraws.length > count", arg=move, polling=20)
+            page.evaluate(REDRAWN, move)
         server_ms, browser_ms = (processor_seconds() - before) * 1000 / MOVES
         times = np.array(page.evaluate("window.redraws"))[WARM_UP:]
     return {

@@ -18,7 +18,8 @@ pulls with the same force from anywhere, so only its direction counts. The affin
 in the whitened cloud; like the tests, it whitens by the scatter of all the points together.
 
 **The test** shuffles the labels 999 times, with the same shuffles at every move, and
-$p = (1 + \text{number at least as large}) / 1000$.
+$p = (1 + \text{number at least as large}) / 1000$. With many points it uses only the first 199
+shuffles until you let go.
 
 **The blind spot.** M and A divide the distance between the medians by the uncertainty of the pooled
 median. Drag two groups far apart and that median has an empty gap to wander in, so the uncertainty

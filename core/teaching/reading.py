@@ -20,6 +20,8 @@ from .lab import locate, scatter_if_taken
 from .sketch import GROUPS, Sketch
 
 RESAMPLES = 999
+_RESAMPLES_ON_THE_MOVE = 199  # the first of the same shuffles, where all would slow a drag
+_ALL_RESAMPLES = 0.005  # estimated seconds up to which they do not
 SIGN_TEST = GROUP_TESTS["Q-sign"]
 _QUICK = 0.02  # estimated seconds that one part may take while a point moves
 _THIN = 0.03
@@ -97,7 +99,9 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
             reading.test, reading.sign_test = earlier.test, earlier.sign_test
             reading.refusal = earlier.refusal
         else:
-            _test(sketch, setup.statistic, scatter, work, reading)
+            hurried = earlier is not None and cost > _ALL_RESAMPLES
+            count = _RESAMPLES_ON_THE_MOVE if hurried else RESAMPLES
+            _test(sketch, setup.statistic, scatter, count, work, reading)
     return reading
 
 
@@ -122,17 +126,19 @@ def _locate_groups(sketch: Sketch, setup: Setup, key: str, reading: Reading) -> 
     return reason
 
 
-def _test(sketch: Sketch, statistic: str, scatter: Any, work: Work, reading: Reading) -> None:
+def _test(
+    sketch: Sketch, statistic: str, scatter: Any, count: int, work: Work, reading: Reading
+) -> None:
     try:
         data = as_grouped(sketch.data, None)
-        test = reading.test = guarded_test(data, statistic, scatter, RESAMPLES, work)
+        test = reading.test = guarded_test(data, statistic, scatter, count, work)
     except InputError as error:
         reading.refusal = refusal_on(sketch.points, error)
         return
     reading.notes += map(_for_canvas, test.notes[test.blind_spot is not None :])
     if GROUP_TESTS[statistic].misses_distant_groups:
         try:
-            sign = test.blind_spot or bare_test(data, SIGN_TEST.key, None, RESAMPLES, work)
+            sign = test.blind_spot or bare_test(data, SIGN_TEST.key, None, count, work)
             reading.sign_test = sign
         except InputError as error:
             reading.notes.append(f"There is no sign test. {refusal_on(sketch.points, error)}")

@@ -1,6 +1,7 @@
 """The canvas of the teaching pages: drawings that glide, films to play, and points to drag."""
 
 from collections.abc import Callable
+from html import escape
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -39,6 +40,15 @@ def heading(question: str | Callable[[str], str], name: str, sections: dict[str,
 def answer(sentences: Answer) -> None:
     headline, detail, tone = sentences
     show.verdict(Verdict(headline, detail, tone))  # type: ignore[arg-type]
+
+
+def live_answer(verdict: Verdict) -> None:
+    """Like `show.verdict`, as one piece of HTML: Markdown is too slow to follow a drag."""
+    headline, detail = (escape(text, quote=False) for text in (verdict.headline, verdict.detail))
+    st.html(
+        f'<div class="st-key-verdict-{verdict.tone}-main live">'
+        f"<p><strong>{headline}</strong></p><p>{detail}</p></div>"
+    )
 
 
 def draw(

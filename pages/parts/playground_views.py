@@ -80,8 +80,7 @@ def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     def live() -> None:
         earlier = desk.reading if desk.history.moving else None
         reading = desk.reading = read(desk.sketch, setup, earlier)
-        with st.container(key="steady"):
-            show.verdict(_verdict(reading))
+        canvas.live_answer(_verdict(reading))
         desk.draw(figures.reading_drawing(desk.sketch, reading), live=True)
         show.notes([*filter(None, [desk.problem]), *reading.notes])
 

@@ -47,6 +47,14 @@ def test_the_test_is_the_librarys():
     assert centres == pytest.approx(expected.details["group_medians"], abs=1e-6)
 
 
+def test_many_points_get_all_their_shuffles_on_release():
+    many = PRESETS["many"].make(0)
+    rested = read(many, Setup())
+    moving = read(many, Setup(), rested).test
+    assert (moving.n_resamples, rested.test.n_resamples) == (199, 999)
+    assert moving.null_distribution == pytest.approx(rested.test.null_distribution[:199], rel=1e-5)
+
+
 def test_slow_methods_wait_for_the_release():
     setup, moved = Setup(("mean", "mcd")), ONE.moved(slice(None), (2, 0))
     before = read(ONE, setup)
