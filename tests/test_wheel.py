@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import subprocess
 import zipfile
 
@@ -35,3 +37,28 @@ def test_the_installed_library_and_command(installed):
     flags = ["--group", "epoch", "--statistic", "T2", "--resamples", "0", "--json"]
     printed = run(installed.command, "compare", ROOT / "data/skulls3.csv", *flags)
     assert json.loads(printed)["statistic"] == pytest.approx(17.5637336)
+
+
+def test_it_runs_with_nowhere_to_keep_compiled_code(installed, tmp_path):
+    """A file in place of each folder, since permissions would not stop root."""
+    shutil.copytree(
+        next(installed.python.parents[1].rglob("site-packages")) / "medianlab",
+        tmp_path / "medianlab",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    blocked = [folder / "__pycache__" for folder in tmp_path.rglob("*") if folder.is_dir()]
+    for path in (*blocked, tmp_path / "home"):
+        path.touch()
+    before = set(tmp_path.rglob("*"))
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
+    rows = [[1, 0], [0, 1], [-1, 0], [0, -1]]
+    script = f"from medianlab.core import *; print(estimate_scatter({rows}).matrix.trace())"
+    ran = subprocess.run(
+        [installed.python, "-c", script],
+        cwd=tmp_path,
+        env=os.environ | nowhere,
+        capture_output=True,
+        text=True,
+    )
+    assert float(ran.stdout) == pytest.approx(2), ran.stderr
+    assert set(tmp_path.rglob("*")) == before

@@ -36,7 +36,7 @@ class WhitenedMedian:
         """
         n, d = self.rows.shape
         spread = np.sqrt(self.sums.outer.diagonal())
-        if d == 1 or spread.min() == 0:
+        if d == 1 or spread.min() <= 1e-25 * spread.max():  # B grows as the ratio's 4th power
             return None
         correlation = self.sums.outer / spread / spread[:, None]
         if np.linalg.eigvalsh(correlation)[0] < 1e-12:

@@ -27,6 +27,7 @@ from .shape_iteration import (
 
 NAME = "Dümbgen's shape"
 PARTNERS = 64
+_ROUNDING_FLOOR = 1e-5
 
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
@@ -82,6 +83,7 @@ def _whiten_copies(copies: Floats, whitened: Floats) -> None:
         for j in range(d):
             for k in range(d):
                 forward[j, k] = j == k
+        error = math.inf
         for _ in range(MAX_ITER):
             for i in range(n):
                 for k in range(d):
@@ -95,10 +97,11 @@ def _whiten_copies(copies: Floats, whitened: Floats) -> None:
                     moment[j, k] = 0.0
                     for i in range(n):
                         moment[j, k] += rows[i, j] * sums[i, k]
-            error = shape_step(moment, forward, min(1.5, (d + 2) / d))
-            if not TOL / 10 < error < math.inf:
+            last, error = error, shape_step(moment, forward, min(1.5, (d + 2) / d))
+            # Flips about a far point make two distant clusters, and rounding then sets a floor.
+            if not TOL / 10 < error < math.inf or last <= error < _ROUNDING_FLOOR:
                 break
-        if not error <= TOL:
+        if not error < _ROUNDING_FLOOR:
             rows[0, 0] = math.nan
 
 

@@ -37,6 +37,8 @@ def tested(
         if first is None:
             return None
     result = job("", resamples)
+    if large_sample and resamples and not (result or first or jobs.refused(name)):
+        first = job(" at first", 0)  # the estimate of the cost was too low
     with place:
         if result is not None:
             show.verdict(verdict(result))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from core import InputError, estimate_location
@@ -17,6 +18,7 @@ from core.report.centres import estimates_verdict, outliers_verdict
 from core.report.tables import estimates_table
 from core.results import LocationResult
 from core.scatter import SCATTERS, scatter_cost
+from core.tables.table import unique_names
 from core.whitening import Whitening
 from core.work import Work
 
@@ -191,7 +193,9 @@ def outliers(choices: Choices) -> None:
     if len(flagged):
         table = flagged.drop(columns=[] if count > 1 else "group")
         table = table.rename(columns=lambda name: name.replace("_", " ").capitalize())
-        table = table.join(choices.sample.x, on="Row", rsuffix=" (variable)")
+        values = choices.sample.x.loc[table["Row"]].set_axis(table.index)
+        names = unique_names([*values.columns, *table.columns])[0]
+        table = pd.concat([table.set_axis(names[data.cloud.d :], axis=1), values], axis=1)
         show.text_table(table.head(30), "Flagged rows" + (" (first 30)" * (len(table) > 30)), table)
         rows = tuple(sorted({*choices.source.selection.excluded_rows, *flagged["row"]}))
         st.button(

@@ -22,7 +22,7 @@ from .memory import MISSING, Memory
 T = TypeVar("T")
 QUICK = 0.4  # estimated seconds up to which the page waits for the result
 NEEDS_BUTTON = 150.0
-_LONGEST_WAIT = 60.0
+_LONGEST_WAIT = 2.5  # once nothing is being compiled; then the job gets its Cancel button
 _POLL = 0.4
 
 
@@ -77,6 +77,7 @@ class _Board:
         self.memory = Memory()
         self.jobs: dict[str, Job] = {}
         self.asked: set[str] = set()
+        self.refused: set[str] = set()
 
     def close(self) -> None:
         for job in list(self.jobs.values()):
@@ -93,8 +94,14 @@ def remembered(key: Hashable, compute: Callable[[], T]) -> T:
     return _board().memory.remembered(key, compute)
 
 
+def refused(name: str) -> bool:
+    """Did the job that `result` was just asked for end in a refusal?"""
+    return name in _board().refused
+
+
 def begin_run() -> None:
     _board().asked.clear()
+    _board().refused.clear()
 
 
 def end_run() -> bool:
@@ -126,7 +133,7 @@ def result(
     to be started. `draw_partial(job.partial)` is called while it runs and after a cancel. With
     `keep` it goes on while another page is shown. `compute` must not call Streamlit.
     """
-    board, key = _board(), (name, key)
+    board, key = _board(), (Job, name, key)
     board.asked.add(name)
     job = board.jobs.get(name)
     if job is not None and job.key != key:
@@ -156,6 +163,7 @@ def result(
             return None
         outcome = job.outcome
     if isinstance(outcome, InputError):
+        board.refused.add(name)
         (refusal or show.problem)(outcome)
         return None
     if isinstance(outcome, Exception):
@@ -179,11 +187,13 @@ def _wait(job: Job, label: str) -> None:
     """Quick work is late only when it is being compiled, or on a busy server."""
     if job.finished.wait(0.7):
         return
-    deadline = job.started + _LONGEST_WAIT
+    deadline = time.monotonic() + _LONGEST_WAIT
     # A toast or an empty slot would shift the elements below, which would then be drawn twice.
     with st.bottom:
         notice = st.empty()
         while not job.finished.is_set() and time.monotonic() < deadline:
+            if compiling():
+                deadline = time.monotonic() + _LONGEST_WAIT
             notice.info(job.status(label), icon="spinner")
             job.finished.wait(0.25)
         notice.empty()

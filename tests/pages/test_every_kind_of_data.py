@@ -57,7 +57,7 @@ PAGES = [
     ("centres", {"centres": "basis"}),
     ("centres", {"centres": "descent"}),
     ("l_estimator", {}),
-    ("one_sample", {}),
+    ("one_sample", {"resamples": 199}),
     ("deformations", {}),
 ]
 

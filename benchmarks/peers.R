@@ -1,0 +1,33 @@
+# The R side of peers.py: Rscript peers.R CASE FOLDER. Prints the seconds, then the answer.
+arguments <- commandArgs(trailingOnly = TRUE)
+read_matrix <- function(name) {
+  file <- file(file.path(arguments[2], name), "rb")
+  on.exit(close(file))
+  shape <- readBin(file, "double", 2)
+  matrix(readBin(file, "double", prod(shape)), shape[1], byrow = TRUE)
+}
+timed <- function(work, repeats) {
+  answer <- work()
+  seconds <- replicate(repeats, system.time(work())[["elapsed"]])
+  cat(sprintf("%.17g", c(median(seconds), answer)), "\n")
+}
+x <- read_matrix("x")
+
+# A1 for each given order of the whitened rows. The whitening and B are given, and are not timed.
+a1_loop <- function(median_of) {
+  orders <- read_matrix("orders") + 1
+  root <- read_matrix("root")
+  slots <- split(seq_len(nrow(x)), rep(1:3, each = nrow(x) / 3))
+  function() apply(orders, 1, function(order) {
+    medians <- t(sapply(slots, function(slot) median_of(x[order[slot], ])))
+    nrow(x) / 3 * sum((sweep(medians, 2, colMeans(medians)) %*% root)^2)
+  })
+}
+
+switch(arguments[1],
+  icsnp_loop = timed(a1_loop(ICSNP::spatial.median), 3),
+  pcapp_loop = timed(a1_loop(function(rows) pcaPP::l1median_NLM(rows)$par), 3),
+  dumbgen = timed(function() ICSNP::duembgen.shape(x), 5),
+  median = timed(function() pcaPP::l1median_NLM(x)$par, 5),
+  s = timed(function() rrcov::getCov(rrcov::CovSest(x)), 3)
+)
