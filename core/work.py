@@ -1,6 +1,8 @@
 """Long work: its seed, its progress, and the one thread pool that all callers share."""
 
+import contextlib
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -21,6 +23,8 @@ Seed = int | np.random.Generator | None
 # Short chunks let callers take turns on the pool, and let a cancel take effect at once.
 CHUNK_SECONDS = 0.02
 _thread = threading.local()
+# Set by the dashboard, whose pages and browser must not wait behind the kernels.
+yields_to_others = threading.Event()
 
 
 def cpu_count() -> int:
@@ -31,7 +35,20 @@ def cpu_count() -> int:
 
 @cache
 def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(cpu_count(), "medianlab", lambda: setattr(_thread, "pooled", True))
+    return ThreadPoolExecutor(cpu_count(), "medianlab", _join_pool)
+
+
+def _join_pool() -> None:
+    _thread.pooled = True
+    if yields_to_others.is_set():
+        lower_priority()
+
+
+def lower_priority() -> None:
+    """Let this thread give way to others. Only on Linux has a thread a priority of its own."""
+    if sys.platform == "linux":
+        with contextlib.suppress(OSError):
+            os.nice(max(0, 6 - os.nice(0)))
 
 
 if hasattr(os, "register_at_fork"):

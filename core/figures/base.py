@@ -34,6 +34,7 @@ _AXIS = {
     "tickfont": {"size": 12},
     "exponentformat": "power",
 }
+_AXIS_ROOM = 46
 _SPACE_AXIS = {"gridcolor": _RULE, "zeroline": False, "showbackground": False, "color": GREY}
 TEMPLATE = {
     "layout": {
@@ -132,11 +133,28 @@ def figure(
     frames: Sequence[dict[str, Any]] = (),
     **layout: Any,
 ) -> go.Figure:
-    margin = {"l": 8, "r": 8, "t": 34 if title else 14, "b": 8}
+    traces = list(traces)
+    # Plotly draws a figure again whenever it has to widen a margin, so start with enough.
+    right = 58 if layout.get("yaxis2", {}).get("side") == "right" else 16
+    margin = {"l": 62, "r": right, "t": 34 if title else 14, "b": _AXIS_ROOM}
+    if "scene" in layout:
+        margin |= {"l": 8, "b": 8}
+    elif "legend" not in layout and (lines := _legend_lines(traces, layout.get("showlegend"))):
+        margin["b"] += 12 + 22 * lines
+        below = _AXIS_ROOM / max(height - margin["t"] - margin["b"], 100)
+        layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
     layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
     if title:
         layout["title"] = {"text": title, "font": {"size": 15, "weight": 600}}
-    return _Unchecked({"data": list(traces), "layout": layout, "frames": list(frames)})
+    return _Unchecked({"data": traces, "layout": layout, "frames": list(frames)})
+
+
+def _legend_lines(traces: Sequence[Trace], shown: bool | None) -> int:
+    """A guess, for a figure half as wide as the page."""
+    names = [trace.get("name", "") for trace in traces if trace.get("showlegend", True)]
+    if shown is False or (shown is None and len(names) < 2):
+        return 0
+    return min(3, 1 + sum(len(name) + 8 for name in names) // 72)
 
 
 class _Unchecked(go.Figure):

@@ -238,4 +238,4 @@ def _passage(
         "transition": [{"duration": move, "easing": "cubic-in-out"} for move in moves],
     }
     play = "▶ Whiten", [[frame["name"] for frame in frames], timing]
-    return frames, [base.buttons(play, x=1, xanchor="right", y=0, yanchor="top", pad={"t": 22})]
+    return frames, [base.buttons(play, x=1, xanchor="right", y=0, yanchor="top", pad={"t": 20})]

@@ -145,7 +145,8 @@ def _player(count: int) -> dict[str, Any]:
         "tickcolor": base.GREY,
         "ticklen": 4,
     }
-    return {"updatemenus": [play], "sliders": [slider | below]}
+    margin = {"l": 62, "r": 16, "t": 34, "b": 112}
+    return {"updatemenus": [play], "sliders": [slider | below], "margin": margin}
 
 
 def weight_figure(results: Mapping[str, LocationResult]) -> go.Figure:

@@ -160,7 +160,8 @@ def side_by_side(comparison: Comparison) -> None:
         (key, scatter),
         compute,
         label="Running every test",
-        seconds=max(all_tests_cost(c.data, scatter, c.resamples), 2 * jobs.QUICK),
+        seconds=all_tests_cost(c.data, scatter, c.resamples),
+        aside=True,
         draw_partial=lambda partial: _test_table(partial, finished=False),
     )
     if table is not None:

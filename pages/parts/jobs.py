@@ -24,6 +24,7 @@ QUICK = 0.4  # estimated seconds up to which the page waits for the result
 NEEDS_BUTTON = 150.0
 _LONGEST_WAIT = 2.5  # once nothing is being compiled; then the job gets its Cancel button
 _POLL = 0.4
+_HEAD_START = 0.5
 
 
 class Cancelled(Exception):
@@ -47,8 +48,10 @@ class Job:
             raise Cancelled
         self.share = min(1.0, done / max(total, 1))
 
-    def run(self, compute: Callable[["Job"], Any]) -> None:
+    def run(self, compute: Callable[["Job"], Any], delay: float) -> None:
         try:
+            self.cancelled.wait(delay)
+            self(0, 1)
             self.outcome = compute(self)
         except InputError as error:  # without its traceback, which would hold on to the data
             self.outcome = InputError(str(error), columns=error.columns)
@@ -124,6 +127,7 @@ def result(
     draw_partial: Callable[[Any], None] | None = None,
     button: str | None = None,
     keep: bool = False,
+    aside: bool = False,
     refusal: Callable[[InputError], None] | None = None,
 ) -> T | None:
     """What `compute(job)` gives; or None, after drawing its progress, its refusal or a button.
@@ -131,7 +135,8 @@ def result(
     `key` must hold everything that the result depends on; a new key cancels the old job of this
     `name`. `seconds` is the estimated cost on one core. A costly job, or one with a `button`, waits
     to be started. `draw_partial(job.partial)` is called while it runs and after a cancel. With
-    `keep` it goes on while another page is shown. `compute` must not call Streamlit.
+    `keep` it goes on while another page is shown. A job `aside` from the page's answer lets the
+    page draw first. `compute` must not call Streamlit.
     """
     board, key = _board(), (Job, name, key)
     board.asked.add(name)
@@ -152,11 +157,14 @@ def result(
             offer.empty()
         job = board.jobs[name] = Job(key, board.memory)
         job.keep = keep
-        threading.Thread(target=job.run, args=(compute,), name="medianlab-job", daemon=True).start()
+        delay = _HEAD_START if aside else 0.0
+        threading.Thread(
+            target=job.run, args=(compute, delay), name="medianlab-job", daemon=True
+        ).start()
 
     if outcome is MISSING:
         assert job is not None
-        if seconds <= QUICK:
+        if seconds <= QUICK and not aside:
             _wait(job, label)
         if not job.finished.is_set():
             _watch(name, job, label, draw_partial)

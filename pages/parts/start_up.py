@@ -42,11 +42,13 @@ def _warm_up() -> None:
     from core import compare_groups
     from core.tables.examples import EXAMPLES, load_example
     from core.tables.sample import make_sample
+    from core.work import yields_to_others
 
     from . import compiling  # noqa: F401 (it must be listening before the first compile)
 
     # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     threadpool_limits(1, "blas")
+    yields_to_others.set()
     sample = make_sample(load_example("skulls3"), EXAMPLES["skulls3"].selection)
     compare_groups(sample.x, sample.groups, n_resamples=999)
     gc.collect()
