@@ -8,9 +8,12 @@ from .timing import machine
 USUAL = ("peers", "dashboard", "drag", "growth")
 OTHERS = ("classroom", "coverage")
 
-parts = sys.argv[1:] or USUAL
-if unknown := set(parts) - {*USUAL, *OTHERS}:
-    sys.exit(f"There is no benchmark {unknown.pop()!r}. Choose from {', '.join(USUAL + OTHERS)}.")
-print(machine(), flush=True)
-for part in parts:
-    import_module(f"benchmarks.{part}").main()
+if __name__ == "__main__":
+    parts = sys.argv[1:] or USUAL
+    if unknown := set(parts) - {*USUAL, *OTHERS}:
+        sys.exit(
+            f"There is no benchmark {unknown.pop()!r}. Choose from {', '.join(USUAL + OTHERS)}."
+        )
+    print(machine(), flush=True)
+    for part in parts:
+        import_module(f"benchmarks.{part}").main()

@@ -19,7 +19,7 @@ from .growth import Peak
 from .timing import print_table, ratio, span
 
 GOAL = 1.5
-ROUNDS = 3
+ROUNDS = 2
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
     ("", "Statistic", ["A2", "Q-rank", "W-sign", "M1"]),

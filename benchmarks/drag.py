@@ -1,9 +1,4 @@
-"""How soon the playground redraws its statistics while one of 200 points is dragged.
-
-python -m benchmarks.drag
-"""
-
-import json
+"""How soon the playground redraws its statistics while one of 200 points is dragged."""
 
 import numpy as np
 import psutil
@@ -11,6 +6,8 @@ import psutil
 from core.teaching.sketch import PRESETS
 from tests.browser.driving import Dashboard, launch, serve
 from tests.teaching.canvas import Canvas
+
+from .timing import print_table
 
 MOVES, WARM_UP = 60, 10
 # From the mouse event to the end of the first frame that is drawn from the server's answer.
@@ -74,5 +71,6 @@ def measure() -> dict:
     }
 
 
-if __name__ == "__main__":
-    print(json.dumps(measure(), indent=2))
+def main() -> None:
+    found = measure()
+    print_table("Dragging a point", list(found), [list(found.values())])

@@ -1,14 +1,14 @@
 """Time and peak memory as the rows, the variables and the resamples grow.
 
-Each measurement has a fresh process, so that one does not reuse another's memory.
+Each measurement has a process of its own, so that one does not reuse another's memory.
 """
 
-import json
-import subprocess
+import multiprocessing
 import sys
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -81,13 +81,15 @@ def _measure_here(family: str, key: str, n: int, d: int, resamples: int) -> str:
     return f"{span(seconds)}, {peak.most - peak.before:,.0f} MB"
 
 
-def measure(*case: object) -> str:
-    command = [sys.executable, "-m", "benchmarks.growth", json.dumps(case)]
-    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.strip()
+def measure(*case: Any) -> str:
+    context = multiprocessing.get_context("forkserver" if sys.platform != "win32" else "spawn")
+    context.set_forkserver_preload([__name__, "numba.cpython.mathimpl", "scipy.linalg"])
+    with ProcessPoolExecutor(1, context) as process:
+        return process.submit(_measure_here, *case).result()
 
 
 def main() -> None:
-    sizes = [(10_000, 5), (100_000, 5), (1_000_000, 5), (10_000, 20), (10_000, 100)]
+    sizes = [(10_000, 5), (100_000, 5), (1_000_000, 5), (2_000, 5), (2_000, 50)]
     # The centres of scatter estimators, and tests that differ only in a last step, are left out.
     twins = {
         ("location", "s"),
@@ -95,6 +97,7 @@ def main() -> None:
         ("groups", "A2"),
         ("groups", "M2"),
         ("groups", "W-sign"),
+        ("groups", "M1"),
         ("scatter", "identity"),
     }
     rows = [
@@ -109,7 +112,7 @@ def main() -> None:
     cases = [
         (90, 4, 99_999),
         (90, 4, 999_999),
-        (90, 4, 9_999_999),
+        (90, 4, 4_999_999),
         (10_000, 10, 999),
         (100_000, 10, 999),
     ]
@@ -118,7 +121,3 @@ def main() -> None:
     ]
     header = ["Test", *(f"{n:,} × {d}, {count:,} times" for n, d, count in cases)]
     print_table("Time and added memory, with permutations", header, rows)
-
-
-if __name__ == "__main__":
-    print(_measure_here(*json.loads(sys.argv[1])))

@@ -3,12 +3,11 @@
 import re
 import shlex
 import shutil
-import sys
 
 import pytest
 
-import core
 from core.cli import main
+from core.studies.runner import as_study
 from tests.datasets import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -20,7 +19,6 @@ NOT_RUN = re.compile(r"^medianlab( open\b|$)|--scheduler|^medianlab reproduce(?!
 def checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setitem(sys.modules, "medianlab.core", core)
     return tmp_path
 
 
@@ -35,8 +33,9 @@ def test_the_examples(page, checkout, capsys):
             assert block.split() == printed.split()[: len(block.split())]
         elif language == "toml" and (named := re.match(r"# (\S+\.toml)", block)):
             (checkout / named[1]).write_text(block, "utf-8")
+            as_study(named[1])
         elif language == "python":
-            exec(block, names)
+            exec(re.sub(r"from medianlab (?=import)|medianlab\.(?=core)", "", block), names)
         elif language == "sh":
             for line in block.replace("\\\n", " ").splitlines():
                 words = shlex.split(line, comments=True)

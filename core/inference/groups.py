@@ -133,6 +133,11 @@ def group_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: i
     return preparing + n_resamples * record.resample_cost(n, d)
 
 
+def is_blind_spot(pvalue: float, sign_pvalue: float) -> bool:
+    """Does the sign test clearly find what a median test with `pvalue` did not?"""
+    return sign_pvalue < LEVEL < pvalue and sign_pvalue <= pvalue / 5
+
+
 def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work) -> TestResult:
     """Far-apart groups leave the pooled cloud hollow, which inflates the median's covariance."""
     try:
@@ -143,7 +148,7 @@ def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work)
             f"for this is unavailable, so look at the picture. {error}"
         )
         return dataclasses.replace(result, notes=(*result.notes, note))
-    if not (sign.pvalue < LEVEL and sign.pvalue <= result.pvalue / 5):
+    if not is_blind_spot(result.pvalue, sign.pvalue):
         return result
     note = (
         f"The sign test (Q-sign) finds that the groups differ, {p_equals(sign.pvalue)}, though "

@@ -10,7 +10,7 @@ from ..cloud import Cloud
 from ..errors import InputError
 from ..grouped import Grouped
 from ..work import Work
-from .groups import GROUP_TESTS, LEVEL, bare_test, group_test_cost
+from .groups import GROUP_TESTS, bare_test, group_test_cost, is_blind_spot
 from .one_sample import POINT_TESTS, point_test
 
 MOST_SECONDS_EACH = 10.0
@@ -62,7 +62,7 @@ def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     table = table.astype(dict.fromkeys(_COLUMNS[2:5], float) | {"scatter": "str"})
     sign = rows["Q-sign"].get("pvalue") or 1.0
     blind = table["test"].map(lambda key: GROUP_TESTS[key].misses_distant_groups)
-    missed = blind & (table["pvalue"] > LEVEL) & (sign < LEVEL) & (sign <= table["pvalue"] / 5)
+    missed = blind & table["pvalue"].map(lambda pvalue: is_blind_spot(pvalue, sign))
     table.loc[missed, "remark"] = "Misses the difference that Q-sign finds."
     return table
 
