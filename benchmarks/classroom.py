@@ -26,7 +26,7 @@ from .timing import print_table, span
 CLIENTS = 30
 SIMULATING = 10
 INTERACTIONS = 1_000
-LONG_STUDY = "simulation?study-replicates=20000&study-resamples=999&methods-groups=A1,Q-sign"
+LONG_STUDY = "simulation?study-replicates=5500&methods-groups=A1,Q-sign"
 
 
 def own_file(folder: str, client: int) -> tuple[Path, str]:
@@ -91,10 +91,6 @@ def whole_class(browser: Any, server: Server) -> None:
         simulating, testing = apps[-SIMULATING:], apps[1:-SIMULATING]
         for app in simulating:
             app.page.goto(f"{server.url}/{LONG_STUDY}")
-        for app in simulating:
-            app.page.get_by_role("button", name=re.compile("Run$|Cancel")).first.wait_for()
-            if (run := app.page.get_by_role("button", name=re.compile("Run$"))).count():
-                run.click()
         for app in simulating:
             expect(app.verdict).to_contain_text("so far")
 

@@ -48,7 +48,7 @@ def lower_priority() -> None:
     """Let this thread give way to others. Only on Linux has a thread a priority of its own."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
-            os.nice(max(0, 6 - os.nice(0)))
+            os.nice(max(0, 3 - os.nice(0)))
 
 
 if hasattr(os, "register_at_fork"):

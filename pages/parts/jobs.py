@@ -24,6 +24,7 @@ QUICK = 0.4  # estimated seconds up to which the page waits for the result
 NEEDS_BUTTON = 150.0
 _LONGEST_WAIT = 2.5  # once nothing is being compiled; then the job gets its Cancel button
 _POLL = 0.4
+_THREAD = "medianlab-job"
 _HEAD_START = 0.5
 
 
@@ -158,9 +159,7 @@ def result(
         job = board.jobs[name] = Job(key, board.memory)
         job.keep = keep
         delay = _HEAD_START if aside else 0.0
-        threading.Thread(
-            target=job.run, args=(compute, delay), name="medianlab-job", daemon=True
-        ).start()
+        threading.Thread(target=job.run, args=(compute, delay), name=_THREAD, daemon=True).start()
 
     if outcome is MISSING:
         assert job is not None
@@ -207,10 +206,19 @@ def _wait(job: Job, label: str) -> None:
         notice.empty()
 
 
+def _pause() -> float:
+    """Between looks at a job. It grows with the jobs of all sessions, or a class would keep the
+    server busy drawing progress."""
+    running = sum(thread.name == _THREAD for thread in threading.enumerate())
+    return min(_POLL * max(1, running - 2), 4.0)
+
+
 def _watch(name: str, job: Job, label: str, draw_partial: Callable[[Any], None] | None) -> None:
-    @st.fragment(run_every=_POLL)
+    pause = _pause()
+
+    @st.fragment(run_every=pause)
     def watch() -> None:
-        if job.finished.is_set() or job.cancelled.is_set():
+        if job.finished.is_set() or job.cancelled.is_set() or not 0.4 < _pause() / pause < 2.5:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(job.share, job.status(label))
