@@ -42,7 +42,7 @@ def picture(choices: Choices) -> None:
         shown = tuple(range(min(data.cloud.d, 4)))
         scene = scene_of(data.cloud, data.members(), styles, 1_200)
         title = "The rows in use" + (", first four variables" if data.cloud.d > 4 else "")
-        return cloud_figure(scene, View(shown), title, height=330 if len(shown) > 2 else 400)
+        return cloud_figure(scene, View(shown), title, height=360 if len(shown) > 2 else 400)
 
     show.figure(jobs.remembered(("data picture", choices.sample.key), draw), "The data")
 
@@ -54,9 +54,11 @@ def tables(source: session.Source, sample: Sample | None) -> None:
         st.subheader("The table as read", anchor=False)
         table = source.table.frame.copy(deep=False)
         table.insert(0, unique_names([*table.columns, "Row"])[0][-1], table.index + 1)
+        # Streamlit's own "plain" format shows 125 as 124.99999999999999.
+        decimal = "%.5g" if source.recipe else "%.15g"
         plain = {
-            name: st.column_config.NumberColumn(format="plain")
-            for name in table.select_dtypes("number")
+            name: st.column_config.NumberColumn(format=decimal if dtype.kind == "f" else "%d")
+            for name, dtype in table.select_dtypes("number").dtypes.items()
         }
         show.table(
             table,

@@ -1,3 +1,5 @@
+import json
+
 import pandas as pd
 
 from core.tables.examples import EXAMPLES
@@ -19,6 +21,12 @@ def test_rows_left_out_are_counted_and_listed():
     assert "342 of 344 rows are used" in text(app)
     assert "'year' seems to hold years" in text(app)
     assert app.dataframe[-1].value["Row"].tolist() == [4, 272]
+
+
+def test_the_table_as_read_has_every_digit_and_no_rounding_noise():
+    columns = json.loads(open_page("data", data="penguins").dataframe[0].proto.columns)
+    formats = [columns[name]["type_config"]["format"] for name in ("Row", "body_mass_g")]
+    assert formats == ["%d", "%.15g"]
 
 
 def test_every_example_has_its_line_and_credit():
