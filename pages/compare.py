@@ -81,16 +81,7 @@ with st.container():
     comparison.clouds(asked, view, levels)
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    section = controls.choice(
-        "next",
-        "Show",
-        list(SECTIONS),
-        help="What to look at after the overall test.",
-        format=SECTIONS.__getitem__,
-        segments=True,
-        label_visibility="collapsed",
-        wrap=True,  # on a phone, the last ones would be out of sight
-    )
+    section = controls.section("next", SECTIONS)
     outcomes = follow_up.Outcomes(asked, follow_up.settings(asked), result)
 with st.container():
     follow_up.caution(outcomes, on_spread)

@@ -35,7 +35,8 @@ _AXIS = {
     "exponentformat": "power",
 }
 _AXIS_ROOM = 46
-_SPACE_AXIS = {"gridcolor": _RULE, "zeroline": False, "showbackground": False, "color": GREY}
+# WebGL draws a translucent grid almost white.
+_SPACE_AXIS = {"gridcolor": GREY, "zeroline": False, "showbackground": False, "color": GREY}
 TEMPLATE = {
     "layout": {
         "colorway": list(COLOURS),
@@ -142,11 +143,18 @@ def figure(
     elif "legend" not in layout and (lines := _legend_lines(traces, layout.get("showlegend"))):
         margin["b"] += 12 + 22 * lines
         below = _AXIS_ROOM / max(height - margin["t"] - margin["b"], 100)
-        layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
+        if not _names_across(layout.get("xaxis", {})):
+            layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
     layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
     if title:
         layout["title"] = {"text": title, "font": {"size": 15, "weight": 600}}
     return _Unchecked({"data": traces, "layout": layout, "frames": list(frames)})
+
+
+def _names_across(x_axis: dict[str, Any]) -> bool:
+    """Names on the ticks may be turned upright. The legend then has to stay at the very foot."""
+    longest = max(map(len, x_axis.get("ticktext", ())), default=0)
+    return x_axis.get("type") == "category" or longest > 4
 
 
 def _legend_lines(traces: Sequence[Trace], shown: bool | None) -> int:

@@ -107,11 +107,15 @@ def _in_space(
         for mark in scene.marks
     ]
     space: dict[str, Any] = {"aspectmode": "data" if equal else "cube"}
-    space["camera"] = {"eye": {"x": 1.6, "y": 1.6, "z": 1.0}}
+    # From afar and aimed low, or the titles of the two level axes are cut off.
+    space["camera"] = {"eye": {"x": 1.75, "y": 1.75, "z": 0.8}, "center": {"z": -0.2}}
     for letter, name in zip("xyz", projection.names, strict=True):
-        space[f"{letter}axis"] = base.axis(name)
+        space[f"{letter}axis"] = base.axis(
+            name.removesuffix(", whitened"), nticks=6, tickfont={"size": 11}
+        )
     notes = remarks(scene, projection, spans)
-    return base.figure(traces, title, height, scene=space, annotations=notes)
+    legend = {"itemsizing": "constant"}
+    return base.figure(traces, title, height, scene=space, annotations=notes, legend=legend)
 
 
 def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go.Figure:

@@ -238,4 +238,5 @@ def _passage(
         "transition": [{"duration": move, "easing": "cubic-in-out"} for move in moves],
     }
     play = "▶ Whiten", [[frame["name"] for frame in frames], timing]
-    return frames, [base.buttons(play, x=1, xanchor="right", y=0, yanchor="top", pad={"t": 20})]
+    # A round cloud leaves its corners free.
+    return frames, [base.buttons(play, x=1, xanchor="right", y=1, yanchor="top")]

@@ -16,12 +16,13 @@ from .clouds import Mark, Scene, flat_axes, flat_traces, remarks, scene_window
 from .projections import Projection
 
 
-def _over(scene: Scene, projection: Projection, under: list[base.Trace], title: str) -> go.Figure:
+def _over(scene: Scene, projection: Projection, lines: list[base.Trace], title: str) -> go.Figure:
     spans = scene_window(scene, projection)
-    traces = flat_traces(scene, projection, spans)
+    rows, *marks = flat_traces(scene, projection, spans)
+    rows["marker"]["opacity"] = 0.35
     layout = flat_axes(projection, spans, equal=False)
     notes = remarks(scene, projection, spans)
-    return base.figure([*under, *traces], title, 400, annotations=notes, **layout)
+    return base.figure([rows, *lines, *marks], title, 400, annotations=notes, **layout)
 
 
 def _segments(ends: list[tuple[Floats, Floats]]) -> Floats:

@@ -106,6 +106,7 @@ def section(name: str, sections: dict[str, str]) -> str:
         format=sections.__getitem__,
         segments=True,
         label_visibility="collapsed",
+        wrap=True,  # on a phone, the last ones would be out of sight
     )
 
 

@@ -62,7 +62,7 @@ def choose(
             columns[default],
             help="The variable on this axis.",
             scope=scope,
-            width=150 if count == 2 else 115,
+            width=150 if count == 2 else 135,
         )
         chosen.append(columns.index(picked))
     return View(tuple(chosen), in_space=count == 3)
