@@ -46,13 +46,13 @@ def estimates_scene(
     most: int = MOST_POINTS,
 ) -> Scene:
     """`scatters` are sized whitenings, each about its own centre."""
-    rings = []
+    rings, shape = [], "ellipse" if cloud.d > 1 else "interval"
     for key, whitening in scatters.items():
-        place, name = SCATTERS.keys().index(key), f"{SCATTERS[key].label} ellipse"
+        place, name = SCATTERS.keys().index(key), f"{SCATTERS[key].label} {shape}"
         colour, dash = base.colour((0, 2, 1, 6, 3, 7)[place % 6]), _DASHES[place % len(_DASHES)]
         for level in sorted(levels):
             radius = data_radius(level, min(cloud.d, 2))
-            about = f"{SCATTERS[key].label}, {100 * level:g}% data ellipse"
+            about = f"{SCATTERS[key].label}, {100 * level:g}% data {shape}"
             rings.append(
                 Ring(about, whitening.origin, whitening.matrix, radius, colour, False, dash, name)
             )

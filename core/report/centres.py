@@ -37,9 +37,10 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
         return Verdict(
             "No row stands out.", f"None has a robust distance above {outliers.cutoff:.2f}."
         )
-    detail = f"Farthest first: {listing(flagged['row'], 14)}. {expected}"
+    detail = f"Farthest first: {listing(flagged['row'], 14)}."
     if masked := int((flagged["classical_distance"] <= outliers.cutoff).sum()):
         detail += f" The classical distance misses {masked:,} of them."
+    detail += f" {expected}"
     verb = "stands" if len(flagged) == 1 else "stand"
     return Verdict(
         f"{counted(len(flagged), 'row')} of {len(table):,} {verb} out.", detail, "finding"

@@ -123,8 +123,11 @@ def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> N
     centre = _CENTRES.get(estimator, "affine median" if affine else "spatial median")
     legend = [f"Large marks: each group's {centre}."]
     if not view.in_space:
-        legend += [f"Shaded: its approximate {levels[1]:.0%} confidence region."] * bool(levels[1])
-        legend += [f"Dotted: where about {levels[0]:.0%} of the rows lie."] * bool(levels[0])
+        sure, spread, shape = (
+            ("Thick bar", "Thin line", "interval") if d == 1 else ("Shaded", "Dotted", "region")
+        )
+        legend += [f"{sure}: its approximate {levels[1]:.0%} confidence {shape}."] * bool(levels[1])
+        legend += [f"{spread}: where about {levels[0]:.0%} of the rows lie."] * bool(levels[0])
     st.caption(" ".join(legend))
     show.notes(picture.notes)
 

@@ -132,7 +132,9 @@ def estimates(choices: Choices) -> None:
     drawn = repr([(r.method, r.options) for r in results]), *ready, whitening is None, *levels, view
     figures = jobs.remembered(("estimates", key, choices.scatter, drawn), draw)
     show.figures(figures, ["Cloud as measured", "Cloud whitened"])
-    show.notes([*choices.sample.notes, *(note for result in results for note in result.notes)])
+    undrawn = ["Ellipses are not drawn in 3-D."] if ready and view.in_space else []
+    own_notes = (note for result in results for note in result.notes)
+    show.notes([*undrawn, *choices.sample.notes, *own_notes])
     if results:
         table = estimates_table(results)
         show.text_table(table, "Estimates", table)
@@ -188,7 +190,10 @@ def outliers(choices: Choices) -> None:
         ],
     )
     show.figures(figures, ["Flagged rows in the cloud", "Robust against classical distances"])
-    show.notes([*["Each row is judged within its own group."] * (count > 1), *found.notes])
+    cutoff = (
+        f"The dotted lines mark the distance beyond which a row is flagged, {found.cutoff:.2f}."
+    )
+    show.notes([cutoff, *["Each row is judged within its own group."] * (count > 1), *found.notes])
     flagged = found.table[found.table["flagged"]].drop(columns="flagged")
     if len(flagged):
         table = flagged.drop(columns=[] if count > 1 else "group")

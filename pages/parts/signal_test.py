@@ -112,7 +112,10 @@ def draw() -> None:
             show.figure(detection_figure(rates, observed.amplitude), "Detection rate")
     if rates is not None:
         first = f", for the first {len(signal)} rows of the signal" if len(signal) < n else ""
-        show.notes([*result.notes, f"Each rate is from 1,000 simulated samples{first}."])
+        note = f"Each rate is from 1,000 simulated samples{first}."
+        if observed.amplitude is not None:
+            note += " The red line marks the chosen amplitude."
+        show.notes([*result.notes, note])
         show.csv_button(rates, "Detection rates")
 
 

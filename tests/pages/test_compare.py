@@ -67,3 +67,9 @@ def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
 
 def test_data_without_groups_say_what_to_do():
     assert "Choose one under Group" in text(open_page("compare", data="stars"))
+
+
+def test_the_caption_describes_the_bars_of_one_variable():
+    said = text(open_page("compare", columns="mb", statistic="Q-sign"))
+    assert "Thick bar: its approximate 95% confidence interval." in said
+    assert "Dotted" not in said
