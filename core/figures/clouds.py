@@ -171,6 +171,10 @@ def remarks(scene: Scene, projection: Projection, spans: Floats) -> list[dict[st
     """An annotation that says what is not drawn as it is."""
     far = sum(int(held_inside(projection.points(p.values), spans)[1].sum()) for p in scene.points)
     parts = [f"× {far:,} far beyond the edge"] if far else []
+    places = [(mark.name, projection.points(mark.point)[None]) for mark in scene.marks]
+    held = [name for name, point in places if held_inside(point, spans)[1].any()]
+    if held:
+        parts.append(f"{held[0] if len(held) == 1 else f'{len(held)} marks'}: beyond the edge")
     if scene.drawn_rows < scene.total_rows:
         parts.append(f"{scene.drawn_rows:,} of {scene.total_rows:,} rows drawn, the farthest kept")
     place = {

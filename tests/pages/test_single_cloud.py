@@ -86,3 +86,12 @@ def test_a_generated_signal_is_found_only_when_it_is_there():
     assert "No evidence of the signal" in text(
         open_page("one_sample", question="signal", amplitude=0)
     )
+
+
+def test_a_null_point_that_is_pinned_to_the_edge_says_so():
+    def pinned(**link):
+        picture = open_page("one_sample", resamples=99, **link).get("plotly_chart")[0]
+        return "Null point: beyond the edge" in picture.proto.spec
+
+    assert pinned(data="penguins")
+    assert not pinned()
