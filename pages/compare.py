@@ -61,7 +61,8 @@ data = choices.grouped()
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    test = controls.method("statistic", "Statistic", GROUP_TESTS, width=250)
+    usual = "A1" if data.cloud.d > 1 else "Q-sign"  # the median tests need two variables
+    test = controls.method("statistic", "Statistic", GROUP_TESTS, usual, width=250)
     order = jobs.remembered(
         ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())
     )

@@ -64,13 +64,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         )
         options |= {"k_n": reach, "k": {"L_n1": 1, "L_n2": 2}.get(preset)}
     against = controls.switch("against", "L_n1 against L_n2", help="Both, with the same k_n.")
+    steps = controls.number("steps", "Steps", 10, 1, 50, help="How often to rank again.", width=120)
     with st.popover("Options", icon=":material/tune:"):
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
         options |= controls.method_options(METHOD, ["start", *extra])
-        options["steps"] = controls.number(
-            "steps", "Steps", 10, 1, 50, help="How often to rank again."
-        )
+        options["steps"] = steps
         st.button(
             f"Use the paper's k_n = {PAPER_K_N}",
             on_click=controls.put,
