@@ -143,6 +143,8 @@ def long_session(browser: Any, server: Server) -> None:
             if done in marks:
                 app.settle()
                 memory.append(f"{family(server)[0].memory_info().rss / 1e6:,.0f} MB")
+            if not field.count():  # the menu closes when the page under it shifts
+                app.click("Options")
             field.fill(str(done + 1))
             field.press("Enter")
             app.page.wait_for_timeout(60)

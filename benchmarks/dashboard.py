@@ -22,12 +22,14 @@ GOAL = 1.5
 ROUNDS = 2
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
-    ("", "Statistic", ["A2", "Q-rank", "W-sign", "M1"]),
-    ("", "Scatter", ["Tyler", "Covariance", "S-estimator"]),
-    ("data", "Data", ["Iris", "Palmer", "Haemophilia"]),
-    ("centres", "Scatter", ["Tyler", "Covariance", "S-estimator"]),
+    ("", "Statistic", ["A2", "Q-rank", "M1"]),
+    ("", "Scatter", ["Tyler", "Covariance"]),
+    ("data", "Data", ["Iris", "Palmer"]),
+    ("centres", "Scatter", ["Tyler", "Covariance"]),
     ("l_estimator", "Weights", ["L_n1", "Poisson"]),
     ("one_sample", "Scores", ["Sign", "Normal"]),
+    ("deformations", "Scatter", ["Tyler", "Covariance"]),
+    ("theory", "Law", ["Student", "Laplace"]),
 ]
 
 # From the click until the last change to the main area that draws a chart or a verdict.

@@ -6,7 +6,7 @@ from core.errors import counted, listing
 from core.figures.cloud_views import cloud_figure
 from core.figures.clouds import scene_of
 from core.figures.groups import group_styles
-from core.figures.projections import View
+from core.figures.projections import View, telling_variables
 from core.report.verdict import Verdict
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, default_columns
@@ -39,10 +39,10 @@ def picture(choices: Choices) -> None:
     def draw() -> object:
         data = choices.grouped(least_groups=1)
         styles = group_styles(data.groups.names, choices.sample.all_levels)
-        shown = tuple(range(min(data.cloud.d, 4)))
+        shown = tuple(sorted(telling_variables(data.cloud, data.members())[:2]))
         scene = scene_of(data.cloud, data.members(), styles, 1_200)
-        title = "The rows in use" + (", first four variables" if data.cloud.d > 4 else "")
-        return cloud_figure(scene, View(shown), title, height=360 if len(shown) > 2 else 400)
+        title = "The rows in use" + (", in two of the variables" if data.cloud.d > 2 else "")
+        return cloud_figure(scene, View(shown), title, height=440)
 
     show.figure(jobs.remembered(("data picture", choices.sample.key), draw), "The data")
 
