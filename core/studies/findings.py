@@ -25,7 +25,8 @@ def findings(result: StudyResult) -> tuple[str, str]:
     if table.empty:
         return "No samples have arrived yet.", "Dotted curves are the large-sample theory."
     count = int((table["replicates"] + table["failed"]).min())
-    basis = f"From {counted(count, 'sample')} at each point" + (
+    arrived = (result.table["replicates"] + result.table["failed"]).min() > 0
+    basis = f"From {counted(count, 'sample')} at {'each point' if arrived else 'some points'}" + (
         "." if result.finished else " so far."
     )
     if not study.tests:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 from core import compare_groups
@@ -74,5 +75,6 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
         clean.statistic,
         clean.pvalue,
         *(row["pvalue"] for row in results["pairs"]["table"]),
-        *(row["low"] for row in results["effects"]["table"]),
+        # Kernels that the server has just compiled round unlike the same ones read from disk.
+        *(pytest.approx(row["low"], rel=0, abs=1e-13) for row in results["effects"]["table"]),
     ]
