@@ -95,12 +95,11 @@ def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> N
     whitened = own_scatter is not None and SCATTERS[own_scatter].whitens
     key = choices.sample.key, choices.scatter, estimator, whitened
     n, d = data.cloud.values.shape
-    # On its own thread: in the pool, each of its many short steps would queue behind permutations.
     picture = jobs.result(
         "picture",
         key,
         lambda job: describe_groups(
-            data, choices.scatter, Work.checked(0, 1, job), estimator, whitened
+            data, choices.scatter, Work.checked(0, None, job), estimator, whitened
         ),
         label="Finding the centres",
         seconds=2 * scatter_cost(choices.scatter, n, d) + 0.003 * len(data.groups.names),
