@@ -169,8 +169,8 @@ def _bound(
 ) -> None:
     """A widget that only shows and changes a value that the session holds."""
     key = f"selection-{name}"
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
+    # In every run: a value that is sent only once is lost if a rerun overtakes its message.
+    st.session_state[key] = value
     widget(*arguments, key=key, on_change=lambda: store(st.session_state[key]), **more)
 
 
