@@ -158,6 +158,16 @@ class Cloud:
                 columns=names,
             )
 
+    def require_spread_within(self, offsets: Floats, sets: str, remedy: str) -> None:
+        """Refuse variables that are flat within `sets` of rows, given standardised `offsets`."""
+        names = [self.columns[j] for j in dependent_columns(offsets, self.resolution)]
+        if names:
+            problem = "is constant" if len(names) == 1 else "are collinear"
+            raise InputError(
+                f"Within the {sets}, {quoted(names)} {problem}. Drop such a variable, or {remedy}.",
+                columns=names,
+            )
+
     def wild_row_notes(self, what: str, *, needs_covariance: bool = True) -> tuple[str, ...]:
         """For methods that are not robust: name the rows that dominate, or refuse outright."""
         reach = self.remembered("reach", lambda: np.abs(self.standardised).max(axis=1))

@@ -36,3 +36,10 @@ def quoted(items: Iterable[object], most: int = 6, last: str = "and") -> str:
 def counted(count: int, noun: str) -> str:
     """'1 row', '2 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(name: object, longest: int = 40) -> str:
+    """A name on one line. A long one keeps its end, which often tells it from the others."""
+    text = " ".join(str(name).split())
+    end = longest // 3
+    return text if len(text) <= longest else f"{text[: longest - end - 1]}…{text[-end:]}"

@@ -22,8 +22,7 @@ class Grouped:
 
     def members(self) -> list[Integers]:
         """The rows of each group."""
-        order = np.argsort(self.groups.codes, kind="stable")
-        return np.split(order, np.cumsum(self.groups.sizes)[:-1])
+        return self.groups.members()
 
     def take(self, rows: Integers) -> "Grouped":
         blocks = None if self.blocks is None else self.blocks.take(rows)

@@ -23,6 +23,10 @@ class Labels:
     def sizes(self) -> NDArray[np.intp]:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
 
+    def members(self) -> list[NDArray[np.intp]]:
+        """The rows with each label, where every row has one."""
+        return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes)[:-1])
+
     def take(self, rows: NDArray[Any]) -> "Labels":
         """The labels of some labelled rows, without the names that no longer occur."""
         codes, used = pd.factorize(self.codes[rows])

@@ -10,6 +10,8 @@ from typing import Any, Generic, TypeVar
 from .errors import InputError, listing
 from .work import whole_number
 
+T = TypeVar("T")
+
 
 class Invariance(Flag):
     """Changes of the data that an estimate follows exactly, or that leave a statistic alone."""
@@ -91,6 +93,10 @@ class Method:
     spare_rows: int = 0  # it needs d + so many rows, whatever its scatter needs
     implied_scatter: str | None = None  # takes none, but may be told the one that it uses anyway
     robust: bool = True  # False where one wild row can carry the result away
+
+    def scatter_if_taken(self, scatter: T) -> T | None:
+        """For a scatter that was chosen once for many methods, of which some take none."""
+        return None if self.default_scatter is None else scatter
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every option's value: the given one, checked, or the default."""

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,16 @@ from .arrays import Floats
 from .whitening import Whitening
 
 _NOT_EXPORTED = {"export": False}
+Tone = Literal["finding", "neutral", "caution"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """An answer as a plain sentence, then its numbers."""
+
+    headline: str
+    detail: str
+    tone: Tone = "neutral"
 
 
 def format_p(p: float) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
+from itertools import accumulate, pairwise
 from numbers import Integral
 from typing import TypeVar
 
@@ -92,6 +93,10 @@ class Work:
         if self.reporter is not None:
             self.reporter(self.start + share * (self.end - self.start))
 
+    def progress(self, done: int, total: int) -> None:
+        """To pass as a public function's `progress`, which then reports into this stretch."""
+        self.report(done / total)
+
     def part(self, start: float, end: float) -> "Work":
         """The same work, reporting into a part of this stretch."""
         if self.reporter is None:
@@ -99,6 +104,11 @@ class Work:
         span = self.end - self.start
         ends = self.start + start * span, self.start + end * span
         return Work(self.seed, self.workers, self.reporter, *ends)
+
+    def split(self, *seconds: float) -> list["Work"]:
+        """A part for each stage, in proportion to its estimated time."""
+        ends = [end / sum(seconds) for end in accumulate(seconds, initial=0.0)]
+        return [self.part(start, end) for start, end in pairwise(ends)]
 
     def step(self, index: int, usual: int = 10) -> "Work":
         """The part for one step of an iteration that takes about `usual` steps."""
@@ -112,7 +122,6 @@ class Work:
         seconds_each: float,
         *,
         threaded: bool = True,
-        multiple: int = 1,
     ) -> Iterator[T]:
         """`task(start, stop)` over range(count), in order.
 
@@ -122,8 +131,6 @@ class Work:
         size = max(1, int(CHUNK_SECONDS / seconds_each))
         if threaded and count * seconds_each > 5e-4:
             size = min(size, -(-count // 4))
-        if size > multiple:
-            size -= size % multiple
         spans = ((start, min(start + size, count)) for start in range(0, count, size))
         if not threaded or count <= size or self.workers == 1 or hasattr(_thread, "pooled"):
             for start, stop in spans:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core.figures.lesson_scenes import scene_pictures
+from core.results import Verdict
 from core.teaching.lessons import LESSONS, lesson_step
 from pages.parts import canvas, controls, jobs, links, show
 
@@ -50,13 +51,15 @@ guess, options = canvas.held("guess", 0, len(step.choices)), list(step.choices)
 
 with st.container(key="steady"):
     if not guess:
-        canvas.answer((step.question, step.situation, "neutral"))
+        show.verdict(Verdict(step.question, step.situation, "neutral"))
     elif step.choices[options[guess - 1]]:
-        canvas.answer((f"{step.question} {options[guess - 1]}, as you said.", step.why, "finding"))
+        show.verdict(
+            Verdict(f"{step.question} {options[guess - 1]}, as you said.", step.why, "finding")
+        )
     else:
         right = next(option for option, true in step.choices.items() if true)
         detail = f"You said: {options[guess - 1].lower()}. {step.why}"
-        canvas.answer((f"{step.question} {right}.", detail, "caution"))
+        show.verdict(Verdict(f"{step.question} {right}.", detail, "caution"))
 
 with st.container(horizontal=True, vertical_alignment="center"):
     if not guess:

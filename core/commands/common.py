@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..typed_lists import parse_names, parse_rows
 
 if TYPE_CHECKING:
     from ..results import Result
@@ -51,15 +52,6 @@ Exclude = Annotated[str | None, _text("--exclude", "Data rows to leave out, from
 Log = Annotated[str | None, _text("--log", "Variables to take the logarithm of.", "A,B,...")]
 
 
-def names(text: str | None) -> tuple[str, ...]:
-    """A comma-separated list. A name with a comma in it goes in double quotes."""
-    import csv
-
-    if not text:
-        return ()
-    return tuple(name.strip() for name in next(csv.reader([text], skipinitialspace=True)))
-
-
 def method_options(pairs: Sequence[str] | None, method: Any) -> dict[str, Any]:
     """`name=value` pairs. A value is a number, a list of numbers, or else a word."""
     options = {}
@@ -79,15 +71,14 @@ def select(
     table: "Table", columns: str | None, exclude: str | None, log: str | None, **labels: Any
 ) -> "Sample":
     """The sample that the flags ask for. `labels` are the `Selection`'s group, block and so on."""
-    from ..row_lists import parse_rows
     from ..tables.sample import Selection, default_columns, make_sample
 
-    chosen, notes = names(columns), tuple[str, ...]()
+    chosen, notes = parse_names(columns), tuple[str, ...]()
     if not chosen:
         taken = tuple(name for name in labels.values() if isinstance(name, str))
         chosen, notes = default_columns(table, taken)
     excluded = parse_rows(exclude or "", len(table.frame))
-    selection = Selection(chosen, excluded_rows=excluded, log_columns=names(log), **labels)
+    selection = Selection(chosen, excluded_rows=excluded, log_columns=parse_names(log), **labels)
     sample = make_sample(table, selection)
     return dataclasses.replace(sample, notes=(*table.notes, *notes, *sample.notes))
 

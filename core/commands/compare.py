@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..typed_lists import parse_names
 from . import common
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def compare(
     reading |= {"header": header, "sheet": sheet}
     table = read_table(file, **reading)
     labels = {"group": group, "second_group": second_group, "block": block}
-    levels = None if only_groups is None else common.names(only_groups)
+    levels = None if only_groups is None else parse_names(only_groups)
     sample = common.select(table, columns, exclude, log, levels=levels, **labels)
     asked = {"pairs": pairs, "effects": effects, "spread": spread, "sensitivity": sensitivity}
     analysis = Analysis(table, sample, settings, tuple(key for key in asked if asked[key]))

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
+from ..typed_lists import parse_names, parse_numbers
 from . import common
 
 commands = typer.Typer()
@@ -55,14 +56,13 @@ def one_sample(
         file, separator=separator, decimal=decimal, encoding=encoding, header=header, sheet=sheet
     )
     sample = common.select(table, f"{columns},{minus}" if minus else columns, exclude, log)
-    x, first = sample.x, len(common.names(columns))
+    x, first = sample.x, len(parse_names(columns))
     if minus:
         x = paired_differences(x.iloc[:, :first], x.iloc[:, first:])
-    point = [value.replace("−", "-") for value in common.names(null or "0")]
     with common.progress_bar("Resampling") as progress:
         result = point_test(
             as_cloud(x),
-            point if point[1:] else "".join(point),
+            parse_numbers(null or "0"),
             statistic,
             scatter,
             checked_resamples(resamples),

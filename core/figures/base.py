@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..errors import shortened
+
 Trace = dict[str, Any]
 
 # After Okabe and Ito, adjusted to show on both white and near-black.
@@ -77,10 +79,8 @@ def faded(hex_colour: str, opacity: float) -> str:
 
 def label(value: object, longest: int = 32) -> str:
     """A user's name or label as Plotly text: no tags, no LaTeX, no templates, and not too long."""
-    text = " ".join(str(value).split())
-    if len(text) > longest:  # the end is often what tells long names apart
-        text = f"{text[: longest * 2 // 3]}…{text[-(longest // 3) :]}"
-    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+    text = html.escape(shortened(value, longest), quote=False)
+    return text.replace("$", "&#36;").replace("%{", "%&#123;")
 
 
 def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:

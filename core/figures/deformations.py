@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import shortened
 from ..inference.groups import LEVEL
 from ..methods import Invariance, Method
 from ..results import p_equals
@@ -25,7 +26,6 @@ from .lesson_drawing import (
     entry,
     film,
     group_look,
-    shortened,
     window_axes,
 )
 from .projections import held_inside, thinned, window
@@ -79,7 +79,9 @@ class LabPicture:
         self.equal = bool(widths.max() < 4 * widths.min())
         axes = window_axes(spans.T, _ASPECT) if self.equal else [Axis(*span) for span in spans]
         self.axes = [
-            dataclasses.replace(axis, label=shortened(cloud.columns[j]), ticks=4, format="{:.6g}")
+            dataclasses.replace(
+                axis, label=shortened(cloud.columns[j], 26), ticks=4, format="{:.6g}"
+            )
             for axis, j in zip(axes, pair, strict=True)
         ]
         self.reach = 1.04 * self._reach(lab.start.matrix)

@@ -62,6 +62,19 @@ def group_scene(
     return dataclasses.replace(scene, marks=marks, rings=rings)
 
 
+def group_legend(picture: GroupPicture, d: int, data_level: float, confidence_level: float) -> str:
+    """What the marks of a `group_scene` are. With one variable, its ellipses are bars."""
+    sure, spread, shape = (
+        ("Thick bar", "Thin line", "interval") if d == 1 else ("Shaded", "Dotted", "region")
+    )
+    legend = [f"Large marks: each group's {picture.centre}."]
+    if confidence_level and any(group.covariance is not None for group in picture.groups):
+        legend.append(f"{sure}: its approximate {confidence_level:.0%} confidence {shape}.")
+    if data_level and any(group.scatter is not None for group in picture.groups):
+        legend.append(f"{spread}: where about {data_level:.0%} of the rows lie.")
+    return " ".join(legend)
+
+
 def null_figure(result: TestResult, height: int = 330) -> go.Figure:
     """The resampled statistics, the large-sample law, and the observed value."""
     values, observed, df = result.null_distribution, result.statistic, result.df

@@ -20,11 +20,6 @@ Look = tuple[str, str]  # colour and symbol
 INK = "currentColor"
 
 
-def shortened(name: object, longest: int = 26) -> str:
-    text = " ".join(str(name).split())
-    return text if len(text) <= longest else f"{text[: longest - 9]}…{text[-8:]}"
-
-
 def group_look(place: int) -> Look:
     return base.colour(place), base.symbol(place)
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Integers, column_medians
-from ..cloud import Cloud, dependent_columns
-from ..errors import InputError, counted, quoted
+from ..cloud import Cloud
+from ..errors import InputError, counted
 from ..grouped import Grouped
 from ..medians import find_median
 from ..scatter import resolve_scatter
@@ -36,12 +36,11 @@ def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Group
     cloud = data.cloud
     cloud.require_full_rank("A test with blocks")
     _require_spread_within(cloud, data.blocks.codes)
-    estimator, own_scatter = record.block_centre
+    estimator, own_scatter = record.centre
     chosen = (own_scatter or "identity") if scatter is None else scatter
     whitening = resolve_scatter(cloud, chosen, work).whitening
     rows = whitening.apply(cloud.values) if own_scatter else cloud.values - cloud.centre
-    order = np.argsort(data.blocks.codes, kind="stable")
-    for done, block in enumerate(np.split(order, np.cumsum(data.blocks.sizes)[:-1])):
+    for done, block in enumerate(data.blocks.members()):
         members = rows[block] - rows[block[0]]
         rows[block] = members - _CENTRES[estimator](members)
         if done % 200 == 0:
@@ -61,14 +60,7 @@ def _require_spread_within(cloud: Cloud, blocks: Integers) -> None:
             "choose fewer variables."
         )
     within = cloud.standardised - cloud.standardised[first[blocks]]
-    names = [cloud.columns[j] for j in dependent_columns(within, cloud.resolution)]
-    if names:
-        problem = "is constant" if len(names) == 1 else "are collinear"
-        raise InputError(
-            f"Within the blocks, {quoted(names)} {problem}. Drop such a variable, or leave the "
-            "blocks out.",
-            columns=names,
-        )
+    cloud.require_spread_within(within, "blocks", "leave the blocks out")
 
 
 def _ties_restored(values: Floats, cloud: Cloud) -> Floats:

@@ -18,7 +18,7 @@ from ..results import TableResult
 from ..scatter import SCATTERS, scatter_cost
 from ..work import Progress, Seed, Work, whole_number
 from .ellipses import sized_whitening
-from .schemes import uniform_numbers
+from .schemes import bootstrap_orders, uniform_numbers
 from .spread import WITHIN_SCATTER, Within, blocks_ignored, within_cost, within_groups
 
 LEVELS = 0.5, 0.9999
@@ -74,8 +74,7 @@ def estimate_effects(
             "resamples fit in memory. Ask for fewer."
         )
     scatter = WITHIN_SCATTER if scatter is None else scatter
-    ends = np.cumsum([0, *_costs(data, scatter, n_bootstrap)])
-    steps = [work.part(*ends[k : k + 2] / ends[-1]) for k in range(4)]
+    steps = work.split(*_costs(data, scatter, n_bootstrap))
 
     within = within_groups(data, scatter, steps[0])
     errors = _bootstrap_errors(data, within, n_bootstrap, steps[1])
@@ -165,8 +164,7 @@ def _bootstrap_errors(data: Grouped, within: Within, count: int, work: Work) -> 
         drawn, first = min(len(rows), _MOST_ROWS_DRAWN), group * _STREAMS_EACH
 
         def chunk(start: int, stop: int) -> None:
-            numbers = uniform_numbers(work.seed, first + start, first + stop, drawn)
-            orders = (numbers * len(rows)).astype(np.int32)
+            orders = bootstrap_orders(len(rows), drawn, work.seed, first + start, first + stop)
             medians = resampled_medians(rows, orders, np.array([0, drawn]), np.zeros(d))
             errors[group, start:stop] = medians[:, 0] * math.sqrt(drawn / len(rows))
 

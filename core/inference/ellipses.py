@@ -11,7 +11,7 @@ from ..arrays import Floats
 from ..cloud import Cloud
 from ..errors import InputError, quoted
 from ..grouped import Grouped
-from ..location import estimate_location
+from ..location import LOCATIONS, estimate_location
 from ..location.many_medians import resampled_medians
 from ..location.spatial_median import whitened_median
 from ..results import LocationResult
@@ -19,6 +19,7 @@ from ..scatter import SCATTERS, resolve_scatter, scatter_result
 from ..scatter.record import ScatterFit
 from ..whitening import Whitening
 from ..work import Work
+from .record import Centre
 from .schemes import bootstrap_orders
 
 BOOTSTRAP_RESAMPLES = 499
@@ -79,17 +80,19 @@ class GroupSummary:
 class GroupPicture:
     groups: list[GroupSummary]
     whitening: Whitening | None  # of the pooled rows, by the symmetric root
+    centre: str  # what the centres are called
     notes: tuple[str, ...]
 
 
 def describe_groups(
-    data: Grouped, scatter: str, work: Work, estimator: str = "affine-median", whitened: bool = True
+    data: Grouped, scatter: str, work: Work, centre: Centre = ("affine-median", "dumbgen")
 ) -> GroupPicture:
     """Each group's centre and ellipses. Whatever does not exist is left out, with a note.
 
-    The affine median whitens by the pooled `scatter`, or not at all unless `whitened`.
+    `centre` is a test's. If that whitens, the affine median does so by the pooled `scatter`.
     """
     cloud, notes, whitening = data.cloud, [], None
+    estimator, whitened = centre[0], centre[1] is not None and SCATTERS[centre[1]].whitens
     try:
         whitening = sized_whitening(cloud, scatter, work.part(0, 0.4)).symmetric()
     except InputError as error:
@@ -102,17 +105,19 @@ def describe_groups(
     for index, (name, rows) in enumerate(zip(data.groups.names, data.members(), strict=True)):
         group = cloud.take(rows)
         step = work.part(0.4 + 0.6 * index / count, 0.4 + 0.6 * (index + 1) / count)
-        centre, covariance = centre_of(group, estimator, pooled.whitening, step.part(0, 0))
+        point, covariance = centre_of(group, estimator, pooled.whitening, step.part(0, 0))
         try:
             spread = sized_whitening(group, own, step).matrix
         except InputError:
             spread = None
             lacking.append(name)
-        summaries.append(GroupSummary(name, len(rows), centre, spread, covariance))
+        summaries.append(GroupSummary(name, len(rows), point, spread, covariance))
         step.report(1)
     if lacking:
         notes.append(f"No data ellipse for {quoted(lacking)}: too few rows, or too many ties.")
-    return GroupPicture(summaries, whitening, tuple(notes))
+    if estimator == "affine-median" and not SCATTERS[pooled.method].whitens:
+        estimator = "spatial-median"
+    return GroupPicture(summaries, whitening, LOCATIONS[estimator].label.lower(), tuple(notes))
 
 
 def centre_of(
@@ -124,10 +129,8 @@ def centre_of(
     """
     whitening = whitening.about(group.centre)
     n, median = group.n, estimator == "affine-median"
-    if median:
-        fit = estimate_location(group, estimator, scatter=_as_scatter(group, whitening))
-    else:
-        fit = estimate_location(group, estimator)
+    scatter = _as_scatter(group, whitening) if median else None
+    fit = estimate_location(group, estimator, scatter=scatter)
     if n < _FEWEST_ROWS_FOR_CONFIDENCE:
         return fit.location, None
     if fit.covariance is not None and (n > MOST_ROWS_FOR_BOOTSTRAP or not median):
@@ -135,9 +138,7 @@ def centre_of(
 
     # In a large group, resamples of fewer rows do, with their covariance scaled to its size.
     drawn = min(n, MOST_ROWS_FOR_BOOTSTRAP)
-    orders = bootstrap_orders(drawn, work.seed, 0, BOOTSTRAP_RESAMPLES)
-    if drawn < n:
-        orders = np.random.default_rng(work.seed).integers(n, size=orders.shape, dtype=np.int32)
+    orders = bootstrap_orders(n, drawn, work.seed, 0, BOOTSTRAP_RESAMPLES)
     if median:
         rows, start = whitening.apply(group.values), whitening.apply(fit.location)
         medians = resampled_medians(rows, orders, np.array([0, drawn]), start)[:, 0]

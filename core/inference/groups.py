@@ -13,7 +13,7 @@ from ..work import Progress, Seed, Work
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests
 from .blocks import aligned
 from .record import GroupTest
-from .resampling import checked_resamples, run_test, split_work
+from .resampling import checked_resamples, run_test
 from .schemes import Relabellings
 
 GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
@@ -91,8 +91,8 @@ def bare_test(
     record = GROUP_TESTS[statistic]
     settings, scatter = record.settings(options or {}), scatter_for(record, scatter)
     n, d = data.cloud.values.shape
-    preparing, resampling = split_work(
-        work, group_test_cost(statistic, scatter, n, d, 0), n_resamples * record.resample_cost(n, d)
+    preparing, resampling = work.split(
+        group_test_cost(statistic, scatter, n, d, 0), n_resamples * record.resample_cost(n, d)
     )
     if data.blocks is not None:
         if not n_resamples:

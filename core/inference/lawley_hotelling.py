@@ -7,8 +7,7 @@ from scipy import special
 
 from .. import citations
 from ..arrays import Floats, Integers
-from ..cloud import Cloud, dependent_columns
-from ..errors import InputError, quoted
+from ..cloud import Cloud
 from ..methods import AFFINE
 from ..scatter.covariance import covariance_whitening, moment_whitening
 from ..work import Work
@@ -29,14 +28,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
     means = np.add.reduceat(ordered, labels.bounds[:-1]) / labels.sizes[:, None]
     work.report(0.5)
     within = ordered - np.repeat(means, labels.sizes, axis=0)
-    tied = [cloud.columns[j] for j in dependent_columns(within, cloud.resolution)]
-    if tied:
-        problem = "is constant" if len(tied) == 1 else "are collinear"
-        raise InputError(
-            f"Within the groups, {quoted(tied)} {problem}, so T2 does not exist. Drop such a "
-            "variable, or choose another test.",
-            columns=tied,
-        )
+    cloud.require_spread_within(within, "groups", "choose a test other than T2")
     between = (means - ordered.mean(axis=0)) @ moment_whitening(within, n - q, work)
     value = float(labels.sizes @ np.sum(between**2, axis=1))
 
@@ -91,5 +83,5 @@ T2 = GroupTest(
     robust=False,
     prepare=prepare,
     resample_cost=_resample_cost,
-    block_centre=("mean", None),
+    centre=("mean", None),
 )

@@ -114,7 +114,7 @@ def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
         prepare=partial(prepare, about_pooled=about_pooled),
         resample_cost=seconds_each,
         misses_distant_groups=True,
-        block_centre=("affine-median", "dumbgen" if whitened else "identity"),
+        centre=("affine-median", "dumbgen" if whitened else "identity"),
     )
 
 

@@ -15,7 +15,7 @@ from ..scatter import scatter_cost, scatter_for
 from ..work import Progress, Seed, Work
 from .hotelling import HOTELLING
 from .record import PointTest
-from .resampling import checked_resamples, run_test, split_work
+from .resampling import checked_resamples, run_test
 from .signed_rank_test import SIGNED_RANK, TYLER_CAUTION
 
 POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
@@ -57,8 +57,7 @@ def point_test(
     """`compare_to_point` on checked rows. It issues no warning."""
     record = POINT_TESTS[statistic]
     settings, scatter = record.settings(options or {}), scatter_for(record, scatter)
-    preparing, resampling = split_work(
-        work,
+    preparing, resampling = work.split(
         point_test_cost(statistic, scatter, cloud.n, cloud.d, 0),
         n_resamples * record.resample_cost(scatter, cloud.n, cloud.d),
     )
@@ -85,8 +84,8 @@ def _point(cloud: Cloud, null: Any) -> Floats:
         point = np.array(null, dtype=float)
     except (TypeError, ValueError):
         point = np.empty(0)
-    if point.ndim == 0 and (point == 0 or cloud.d == 1):
-        point = np.full(cloud.d, point)
+    if point.size == 1 and (point.item() == 0 or cloud.d == 1):
+        point = np.full(cloud.d, point.item())
     if point.shape != (cloud.d,) or not np.all(np.abs(point) < LARGEST_VALUE):
         raise InputError(
             f"The null point needs {counted(cloud.d, 'finite number')}, for "

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
-from ..errors import BlindSpotWarning, InputError, counted, listing
+from ..errors import BlindSpotWarning, InputError, counted, listing, shortened
 from ..grouped import Grouped, as_grouped
 from ..results import TableResult, format_p
 from ..scatter import SCATTERS, resolve_scatter, scatter_for
@@ -155,11 +155,6 @@ def holm(pvalues: Floats) -> Floats:
     adjusted = np.full(len(pvalues), np.nan)
     adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(tested, 0, -1))
     return np.minimum(adjusted, 1.0)
-
-
-def shortened(label: str) -> str:
-    """A long label keeps its end, which often tells it from the others."""
-    return label if len(label) <= 40 else f"{label[:24]}…{label[-14:]}"
 
 
 def named(label: str) -> str:

@@ -8,15 +8,16 @@ from ..methods import Method
 from .resampling import Prepared
 from .schemes import Scheme
 
+Centre = tuple[str, str | None]  # the keys of an estimator, and of its usual scatter
+
 
 @dataclass(frozen=True, kw_only=True)
 class GroupTest(Method):
-    prepare: Callable[
-        ..., Prepared
-    ]  # (cloud, relabellings, scatter result or None, work, **options)
+    # From (cloud, relabellings, scatter result or None, work, **options).
+    prepare: Callable[..., Prepared]
     resample_cost: Callable[[int, int], float]  # rough seconds for one permutation, from n and d
     misses_distant_groups: bool = False
-    block_centre: tuple[str, str | None] = ("affine-median", "dumbgen")  # estimator and scatter
+    centre: Centre = ("affine-median", "dumbgen")  # of each group in pictures, and of each block
 
 
 @dataclass(frozen=True, kw_only=True)

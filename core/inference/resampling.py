@@ -132,9 +132,3 @@ def run_test(
         notes=tuple(dict.fromkeys(notes)),
         **more,
     )
-
-
-def split_work(work: Work, preparing: float, resampling: float) -> tuple[Work, Work]:
-    """Share the progress bar by estimated seconds."""
-    share = preparing / (preparing + resampling)
-    return work.part(0, share), work.part(share, 1)

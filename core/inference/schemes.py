@@ -185,6 +185,6 @@ class UniformDirections:
         raise NotImplementedError("There are infinitely many directions.")
 
 
-def bootstrap_orders(n: int, seed: int, start: int, stop: int) -> Integers:
-    """n rows drawn with replacement, for each resample."""
-    return (uniform_numbers(seed, start, stop, n) * n).astype(np.int32)
+def bootstrap_orders(n: int, drawn: int, seed: int, start: int, stop: int) -> Integers:
+    """For each resample, so many of n rows `drawn` with replacement."""
+    return (uniform_numbers(seed, start, stop, drawn) * n).astype(np.int32)

@@ -60,8 +60,7 @@ def check_sensitivity(
     record.settings(options)
     chosen = scatter_for(record, scatter)
     keys = _scatters(chosen)
-    ends = np.cumsum([0, *_costs(data, statistic, chosen, n_resamples)])
-    steps = [work.part(*ends[k : k + 2] / ends[-1]) for k in range(len(ends) - 1)]
+    steps = work.split(*_costs(data, statistic, chosen, n_resamples))
 
     def variant(rows: Grouped, key: str | None, step: Work) -> dict[str, Any]:
         row: dict[str, Any] = {"scatter": key, "without_outliers": rows is not data}

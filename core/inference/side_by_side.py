@@ -17,13 +17,9 @@ MOST_SECONDS_EACH = 10.0
 _COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "remark")
 
 
-def _chosen_scatter(key: str, scatter: str) -> str | None:
-    return None if GROUP_TESTS[key].default_scatter is None else scatter
-
-
 def _cost(key: str, data: Grouped, scatter: str, n_resamples: int) -> float:
     return group_test_cost(
-        key, _chosen_scatter(key, scatter), data.cloud.n, data.cloud.d, n_resamples
+        key, GROUP_TESTS[key].scatter_if_taken(scatter), data.cloud.n, data.cloud.d, n_resamples
     )
 
 
@@ -52,7 +48,7 @@ def all_tests(
         publish(_table(rows))
         step = work.part(done / len(order), (done + 1) / len(order))
         compute = partial(_row, key, data, scatter, n_resamples, step)
-        rows[key] = remembered((key, _chosen_scatter(key, scatter)), compute)
+        rows[key] = remembered((key, GROUP_TESTS[key].scatter_if_taken(scatter)), compute)
         step.report(1)
     return _table(rows)
 
@@ -74,7 +70,7 @@ def _row(key: str, data: Grouped, scatter: str, n_resamples: int, work: Work) ->
         if data.blocks is not None or _cost(key, data, scatter, 0) > MOST_SECONDS_EACH:
             return {"test": key, "remark": "It would be slow here; choose this test to run it."}
     try:
-        result = bare_test(data, key, _chosen_scatter(key, scatter), n_resamples, work)
+        result = bare_test(data, key, GROUP_TESTS[key].scatter_if_taken(scatter), n_resamples, work)
     except InputError as error:
         return {"test": key, "remark": f"Unavailable. {error}"}
     return {
@@ -93,7 +89,7 @@ def all_point_tests(cloud: Cloud, null: Any, scatter: str, work: Work) -> pd.Dat
     """The large-sample p-value of each one-sample test, with each of its named scores."""
     rows: list[tuple[str, float | None, float | None]] = []
     for record in POINT_TESTS:
-        whitener = None if record.default_scatter is None else scatter
+        whitener = record.scatter_if_taken(scatter)
         named = next((option.choices for option in record.options if option.name == "scores"), ())
         for options in [{"scores": scores} for scores in named] or [{}]:
             name = f"{options['scores'].capitalize()} scores" if options else record.label

@@ -148,5 +148,5 @@ L = GroupTest(
     cost=lambda n, d: 5e-4 + 1.5e-7 * n * d,
     prepare=prepare_l,
     resample_cost=seconds_each,
-    block_centre=("coordinate-median", None),
+    centre=("coordinate-median", None),
 )

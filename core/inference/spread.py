@@ -17,7 +17,7 @@ from ..scatter import resolve_scatter, scatter_cost
 from ..whitening import Whitening
 from ..work import Progress, Seed, Work
 from .ellipses import sized_whitening
-from .resampling import checked_resamples, run_test, split_work
+from .resampling import checked_resamples, run_test
 from .schemes import Relabellings
 from .score_sums import score_test, seconds_each
 
@@ -112,8 +112,8 @@ def compare_spread(
     work = Work.checked(rng, workers, progress, n_resamples)
     data, notes = _large_enough(as_grouped(x, groups))
     cloud, codes, sizes = data.cloud, data.groups.codes, data.groups.sizes
-    preparing, resampling = split_work(
-        work, within_cost(data, scatter), n_resamples * seconds_each(cloud.n, 1)
+    preparing, resampling = work.split(
+        within_cost(data, scatter), n_resamples * seconds_each(cloud.n, 1)
     )
     within = within_groups(data, scatter, preparing)
     distances = row_norms((cloud.values - within.centres[codes]) @ within.whitening.forward)

@@ -1,21 +1,19 @@
 """A comparison of groups from its table to its results."""
 
 import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
 from ..grouped import as_grouped
 from ..inference.groups import group_test_cost, guarded_test
-from ..results import TestResult, plain
+from ..results import TestResult, Verdict, plain
 from ..tables.sample import Sample
 from ..tables.table import Table
 from ..work import Progress, Work
 from .follow_up_verdicts import spread_caution
 from .follow_ups import FOLLOW_UPS, SPREAD, FollowUp
 from .settings import Settings
-from .verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +69,12 @@ def run_analysis(analysis: Analysis, progress: Progress | None = None) -> Findin
     scatter, count = settings.scatter_for(statistic), settings.n_resamples
     costs = [group_test_cost(statistic, scatter, data.cloud.n, data.cloud.d, count)]
     costs += [part.cost(data, settings) for part in analysis.needed]
-    work = Work.checked(settings.seed, None, progress)
-
-    def stretch(place: int) -> Work:
-        return work.part(sum(costs[:place]) / sum(costs), sum(costs[: place + 1]) / sum(costs))
-
-    def reporting(step: Work) -> Callable[[int, int], None]:
-        return lambda done, total: step.report(done / total)
-
-    test = guarded_test(data, statistic, scatter, count, stretch(0), settings.options)
+    first, *later = Work.checked(settings.seed, None, progress).split(*costs)
+    test = guarded_test(data, statistic, scatter, count, first, settings.options)
     outcomes = {}
-    for place, part in enumerate(analysis.needed, 1):
+    for part, step in zip(analysis.needed, later, strict=True):
         try:
-            outcomes[part.key] = part.compute(data, settings, reporting(stretch(place)))
+            outcomes[part.key] = part.compute(data, settings, step.progress)
         except InputError as error:
             outcomes[part.key] = error
     return Findings(analysis, test, outcomes)

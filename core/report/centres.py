@@ -8,9 +8,8 @@ from ..arrays import Floats
 from ..errors import counted, listing
 from ..inference.outliers import Outliers
 from ..location import LOCATIONS
-from ..results import LocationResult
+from ..results import LocationResult, Verdict
 from ..whitening import Whitening
-from .verdict import Verdict
 
 
 def coordinates(result: LocationResult) -> str:

@@ -3,19 +3,16 @@
 A user's text enters the script only through `repr`, and the command only through `shlex.quote`.
 """
 
-import csv
 import dataclasses
-import io
 import json
 import shlex
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
 from ..inference.groups import GROUP_TESTS
-from ..row_lists import format_rows
 from ..tables.sample import Selection
+from ..typed_lists import format_names, format_rows
 from ..version import VERSION
 from .analysis import Findings
 from .settings import Settings
@@ -103,11 +100,11 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     flags: list[tuple[str, Any]] = [
         ("group", chosen.group),
         ("second-group", chosen.second_group),
-        ("only-groups", _listed(chosen.levels or ())),
-        ("columns", _listed(chosen.columns)),
+        ("only-groups", format_names(chosen.levels or ()) or None),
+        ("columns", format_names(chosen.columns) or None),
         ("block", chosen.block),
         ("exclude", format_rows(set(chosen.excluded_rows)) or None),
-        ("log", _listed(chosen.log_columns)),
+        ("log", format_names(chosen.log_columns) or None),
         *file.reading.items(),
         ("statistic", settings.statistic),
     ]
@@ -139,9 +136,3 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     words = [f"--{flag} {shlex.quote(str(value))}" for flag, value in flags if value is not None]
     words += [f"--{key}" for key in asked]
     return " \\\n".join(_filled(f"{program} compare {shlex.quote(path)}", words, " "))
-
-
-def _listed(names: Sequence[str]) -> str | None:
-    line = io.StringIO()
-    csv.writer(line).writerow(names)
-    return line.getvalue().removesuffix("\r\n") or None

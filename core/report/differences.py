@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import counted
+from ..results import Verdict
 from ..version import VERSION
 from .analysis import Findings
 from .follow_ups import FOLLOW_UPS
 from .saved import Saved
-from .verdict import Verdict
 
 TOLERANCE = 1e-6  # relative; well above what iterations and other processors change
 # Only numbers that a reader would quote. A later version may add others, or reword notes.

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..inference.pairs import shortened
+from ..errors import shortened
 from ..results import TestResult, format_p, format_statistic
 
 

@@ -11,9 +11,9 @@ from ..inference.groups import LEVEL
 from ..inference.pairs import PairsResult, name_pairs, named
 from ..inference.sensitivity import SensitivityResult
 from ..inference.spread import UNEQUAL_SIZES, spread_ratio
-from ..results import TestResult, format_p, p_equals
+from ..results import TestResult, Verdict, format_p, p_equals
 from .follow_up_tables import with_interval
-from .verdict import Verdict, numbers
+from .verdict import numbers
 
 
 def pairs_verdict(result: PairsResult) -> Verdict:

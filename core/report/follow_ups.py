@@ -13,12 +13,12 @@ from ..figures.sensitivity import sensitivity_figure
 from ..figures.spread import spread_figure
 from ..grouped import Grouped
 from ..inference import effects, pairs, sensitivity, spread
+from ..results import Verdict
 from ..work import Progress, Work
 from . import follow_up_tables as tables
 from . import follow_up_verdicts as verdicts
 from . import methods_text
 from .settings import Settings
-from .verdict import Verdict
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,21 +16,21 @@ from plotly.offline import get_plotlyjs
 
 from ..errors import InputError, counted, listing
 from ..figures.cloud_views import cloud_figure
-from ..figures.groups import group_scene, null_figure
+from ..figures.groups import group_legend, group_scene, null_figure
 from ..figures.projections import View, telling_variables
 from ..grouped import Grouped, as_grouped
 from ..inference.ellipses import describe_groups
 from ..inference.groups import GROUP_TESTS
-from ..row_lists import format_rows
+from ..safe_csv import to_csv
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
 from ..tables.table import Table
+from ..typed_lists import format_rows
 from ..version import VERSION
 from ..work import Work
 from . import code, methods_text
 from .analysis import Findings
 from .follow_ups import SPREAD
-from .safe_csv import to_csv
 from .tables import html_table, labelled
 from .verdict import group_verdict
 
@@ -124,10 +124,9 @@ def _table(name: str, shown: pd.DataFrame, exact: pd.DataFrame) -> dict[str, Any
 
 def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], str]:
     settings, d = findings.analysis.settings, data.cloud.d
-    estimator, own = GROUP_TESTS[settings.statistic].block_centre
-    whitened = own is not None and SCATTERS[own].whitens
+    centre = GROUP_TESTS[settings.statistic].centre
     try:
-        picture = describe_groups(data, settings.scatter, Work(), estimator, whitened)
+        picture = describe_groups(data, settings.scatter, Work(), centre)
     except InputError as error:
         return {}, f"The groups cannot be drawn. {error}"
     # With many groups, the ellipses would hide the rows.
@@ -142,11 +141,7 @@ def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], st
         figures["Groups whitened"] = cloud_figure(
             scene, view, "Whitened", picture.whitening, height
         )
-    legend = ["Large marks: each group's centre."]
-    if scene.rings:
-        legend.append("Shaded: its approximate 95% confidence region.")
-        legend.append("Dotted: where about 50% of the rows lie.")
-    return figures, " ".join([*legend, *picture.notes])
+    return figures, " ".join([group_legend(picture, d, *levels), *picture.notes])
 
 
 def _facts(table: Table, sample: Sample) -> dict[str, str]:

@@ -41,13 +41,11 @@ class Settings:
     def test_arguments(self, statistic: str) -> dict[str, Any]:
         """The library's keywords for a test. The options go with the statistic that has them."""
         arguments: dict[str, Any] = {"statistic": statistic}
-        if GROUP_TESTS[statistic].default_scatter is not None:
-            arguments["scatter"] = self.scatter
-        arguments |= self.options_for(statistic)
+        if scatter := self.scatter_for(statistic):
+            arguments["scatter"] = scatter
+        if statistic == self.statistic:
+            arguments |= self.options
         return arguments | {"n_resamples": self.n_resamples, "rng": self.seed}
 
-    def options_for(self, statistic: str) -> dict[str, Any]:
-        return self.options if statistic == self.statistic else {}
-
     def scatter_for(self, statistic: str) -> str | None:
-        return self.test_arguments(statistic).get("scatter")
+        return GROUP_TESTS[statistic].scatter_if_taken(self.scatter)

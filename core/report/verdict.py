@@ -1,17 +1,7 @@
 """A test's result as a plain sentence, for pages and reports alike."""
 
-from dataclasses import dataclass
-from typing import Literal
-
 from ..inference.groups import LEVEL
-from ..results import TestResult, format_interval, format_p, format_statistic, p_equals
-
-
-@dataclass(frozen=True)
-class Verdict:
-    headline: str
-    detail: str
-    tone: Literal["finding", "neutral", "caution"] = "neutral"
+from ..results import TestResult, Verdict, format_interval, format_p, format_statistic, p_equals
 
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:

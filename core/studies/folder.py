@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
+from ..safe_csv import without_formulas
 from ..version import VERSION
 from .chunks import Chunk
 from .study import Study, checked_study
@@ -98,7 +99,7 @@ class Folder:
 
     def save(self, name: str, table: pd.DataFrame) -> None:
         with self._disk():
-            self._write(name, csv_text(table))
+            self._write(name, without_formulas(table).to_csv(index=False, lineterminator="\n"))
 
     def _write(self, name: str, text: str) -> None:
         """Whole or not at all."""
@@ -115,11 +116,6 @@ class Folder:
                 f"The folder '{self.path}' cannot be used ({error.strerror}). Choose another, or "
                 "make room and run the study again."
             ) from None
-
-
-def csv_text(table: pd.DataFrame) -> str:
-    """With an apostrophe before any text that a spreadsheet would take for a formula."""
-    return table.replace(r"^([=+\-@])", r"'\1", regex=True).to_csv(index=False, lineterminator="\n")
 
 
 def _identity(study: Study) -> dict[str, Any]:

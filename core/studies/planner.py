@@ -209,9 +209,7 @@ def _affordable(study: Study, rows: int) -> bool:
 def _powers(
     study: Study, workers: int | None, work: Work
 ) -> tuple[list[tuple[float, float, float]], tuple[str, ...]]:
-    result = run_study(
-        study, workers=workers, progress=lambda done, total: work.report(done / total)
-    )
+    result = run_study(study, workers=workers, progress=work.progress)
     rates = (result.table["value"] * result.table["replicates"]).fillna(
         0
     ).round() / study.replicates

@@ -44,12 +44,11 @@ class Run:
 
     def study(self, settings: Mapping[str, Any], start: float = 0, end: float = 1) -> StudyResult:
         """Run a study, as the stretch from `start` to `end` of the whole."""
-        part = self.work.part(start, end)
         result = run_study(
             {**settings, "replicates": self.replications, "seed": self.work.seed},
             scheduler=self.scheduler,
             workers=self.workers,
-            progress=lambda done, total: part.report(done / total),
+            progress=self.work.part(start, end).progress,
         )
         self.notes += result.notes
         return result

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, shortened
 from ..studies.laws import equicorrelation
 
 Pair = tuple[int, int]
@@ -145,8 +145,7 @@ class Route:
         return invertible(self.family.matrix(amount, d, self.pair, free))
 
     def phrase(self, amount: float) -> str:
-        name = self.columns[self.pair[0]]
-        across = name if len(name) <= 28 else f"{name[:18]}…{name[-9:]}"
+        across = shortened(self.columns[self.pair[0]], 28)
         return self.family.phrase.format(across=across, amount=amount)
 
     def amounts(self, present: float) -> tuple[float, ...]:

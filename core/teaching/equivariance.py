@@ -11,7 +11,7 @@ from ..location.record import LocationMethod
 from ..methods import Invariance
 from ..work import ONE_THREAD, Work
 from .deformations import rotation
-from .lab import Lab, locate, scatter_if_taken
+from .lab import Lab, locate
 
 CHANGES = {
     "Shift": Invariance.SHIFT,
@@ -65,7 +65,7 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
 
 
 def _cost(method: LocationMethod, lab: Lab) -> float:
-    scatter = scatter_if_taken(method, lab.scatter)
+    scatter = method.scatter_if_taken(lab.scatter)
     return location_cost(method.key, scatter, *lab.data.cloud.values.shape)
 
 

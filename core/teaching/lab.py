@@ -26,10 +26,6 @@ _MOST_STOPS_KEPT = 200
 _NEEDLE = 20.0
 
 
-def scatter_if_taken(method: Method, scatter: object) -> object:
-    return None if method.default_scatter is None else scatter
-
-
 def locate(
     cloud: Cloud, method: Method, scatter: object, work: Work = ONE_THREAD, **options: object
 ) -> LocationResult:
@@ -37,9 +33,9 @@ def locate(
     return estimate_location(
         cloud,
         method.key,
-        scatter=scatter_if_taken(method, scatter),
+        scatter=method.scatter_if_taken(scatter),
         workers=work.workers,
-        progress=lambda done, total: work.report(done / total),
+        progress=work.progress,
         **options,  # type: ignore[arg-type]
     )
 
@@ -110,7 +106,7 @@ class Lab:
         tests, notes = {}, []
         for test in MEDIAN_TESTS if self.tested else ():
             try:
-                scatter = scatter_if_taken(test, self.scatter)
+                scatter = test.scatter_if_taken(self.scatter)
                 result = bare_test(data, test.key, scatter, 0, work.part(1, 1))
                 tests[test.key] = result.statistic, result.pvalue
                 notes += [f"{test.key[0]}: {n}" for n in result.notes if n not in cloud.notes]

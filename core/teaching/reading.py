@@ -16,7 +16,7 @@ from ..location import LOCATIONS, location_cost
 from ..results import TestResult
 from ..scatter import SCATTERS, resolve_scatter, scatter_cost
 from ..work import Work
-from .lab import locate, scatter_if_taken
+from .lab import locate
 from .sketch import GROUPS, Sketch
 
 RESAMPLES = 999
@@ -93,7 +93,7 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
     reading.notes += [f"Not drawn: {listing(labels)}. {why}" for why, labels in refused.items()]
 
     if len(sketch.used) > 1:
-        scatter = scatter_if_taken(GROUP_TESTS[setup.statistic], setup.scatter)
+        scatter = GROUP_TESTS[setup.statistic].scatter_if_taken(setup.scatter)
         cost = group_test_cost(setup.statistic, scatter, n, 2, RESAMPLES)
         if held(setup.statistic, cost) and earlier:
             reading.test, reading.sign_test = earlier.test, earlier.sign_test
@@ -180,4 +180,4 @@ def _oddities(points: Floats) -> list[str]:
 
 
 def estimate_cost(key: str, scatter: str, n: int) -> float:
-    return location_cost(key, scatter_if_taken(LOCATIONS[key], scatter), n, 2)
+    return location_cost(key, LOCATIONS[key].scatter_if_taken(scatter), n, 2)

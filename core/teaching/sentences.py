@@ -7,15 +7,13 @@ from ..errors import counted, listing
 from ..inference.groups import LEVEL
 from ..location import LOCATIONS
 from ..methods import Invariance
-from ..results import format_p, format_statistic, p_equals
+from ..results import Verdict, format_p, format_statistic, p_equals
 from .equivariance import CHANGES, NO_DRIFT, Drifts
 from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
 from .reading import Reading
 from .robustness import BROKEN, Breakdown, Influence
 from .shuffling import Shuffles
 from .unit_search import UnitSearch
-
-Answer = tuple[str, str, str]
 
 
 def drift_text(drift: float) -> str:
@@ -48,7 +46,7 @@ def _blind(lab: Lab) -> str:
     return f"The groups differ (sign test, {p_equals(lab.blind_spot.pvalue)}), but A1 misses it."
 
 
-def deformation_answer(lab: Lab, stop: Stop, phrase: str) -> Answer:
+def deformation_answer(lab: Lab, stop: Stop, phrase: str) -> Verdict:
     if not lab.tested:
         spatial, affine = (drift_text(stop.drifts[m.key]) for m in (SPATIAL, AFFINE))
         detail = (
@@ -56,20 +54,24 @@ def deformation_answer(lab: Lab, stop: Stop, phrase: str) -> Answer:
             f"the affine median {affine}. With a group column, M and A are compared too."
         )
         if spatial == "0":
-            return f"With {phrase}, the spatial median follows the cloud.", detail, "neutral"
-        return f"With {phrase}, the spatial median drifts.", detail, "finding"
+            return Verdict(f"With {phrase}, the spatial median follows the cloud.", detail)
+        return Verdict(f"With {phrase}, the spatial median drifts.", detail, "finding")
     detail = f"{_change(lab, stop, M1.key)}, while {_change(lab, stop, A1.key)}."
     if lab.blind_spot is not None:
-        return _blind(lab), f"With {phrase}, {detail}", "caution"
+        return Verdict(_blind(lab), f"With {phrase}, {detail}", "caution")
     before, after = lab.start.tests.get(M1.key), stop.tests.get(M1.key)
     if before is None or after is None:
-        return "M1 cannot be computed in both coordinates.", f"With {phrase}, {detail}", "caution"
+        return Verdict(
+            "M1 cannot be computed in both coordinates.", f"With {phrase}, {detail}", "caution"
+        )
     if _same(before[0], after[0]):
-        return f"With {phrase}, M1 holds still, and so does A1.", detail, "neutral"
+        return Verdict(f"With {phrase}, M1 holds still, and so does A1.", detail)
     if (before[1] <= LEVEL) == (after[1] <= LEVEL):
-        return f"With {phrase}, M1 changes, though not its conclusion.", detail, "finding"
+        return Verdict(f"With {phrase}, M1 changes, though not its conclusion.", detail, "finding")
     turn = "no longer finds" if before[1] <= LEVEL else "now finds"
-    return f"With {phrase}, M1 {turn} a difference at the {LEVEL:.0%} level.", detail, "finding"
+    return Verdict(
+        f"With {phrase}, M1 {turn} a difference at the {LEVEL:.0%} level.", detail, "finding"
+    )
 
 
 def stop_caption(stop: Stop, phrase: str) -> str:
@@ -81,7 +83,7 @@ def stop_caption(stop: Stop, phrase: str) -> str:
     return "  ·  ".join([phrase, *tests])
 
 
-def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Answer:
+def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Verdict:
     low, high = (e.stop.tests[M1.key][1] for e in (search.smallest_p, search.largest_p))
     span = f"M1's χ² p runs from {format_p(low)} to {format_p(high)}"
     detail = (
@@ -90,13 +92,13 @@ def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Answer:
         f"{_change(lab, search.largest_p.stop, A1.key)}."
     )
     if lab.blind_spot is not None:
-        return _blind(lab), f"{span}. {detail}", "caution"
+        return Verdict(_blind(lab), f"{span}. {detail}", "caution")
     if low <= LEVEL < high:
-        return f"Yes: by units alone, {span}.", detail, "caution"
-    return f"No such units were found: {span}, on one side of {LEVEL:g}.", detail, "neutral"
+        return Verdict(f"Yes: by units alone, {span}.", detail, "caution")
+    return Verdict(f"No such units were found: {span}, on one side of {LEVEL:g}.", detail)
 
 
-def equivariance_answer(rows: list[Drifts]) -> Answer:
+def equivariance_answer(rows: list[Drifts]) -> Verdict:
     measured = [row for row in rows if row.refusal is None]
     drifting = [row for row in measured if max(row.by_change.values()) >= NO_DRIFT]
     worst = [f"{r.method.label} (up to {drift_text(max(r.by_change.values()))})" for r in drifting]
@@ -104,7 +106,9 @@ def equivariance_answer(rows: list[Drifts]) -> Answer:
     headline = (
         f"{len(measured) - len(drifting)} of {len(measured)} estimators follow all four changes."
     )
-    return headline, f"{detail}Drift is in robust standard deviations, once mapped back.", "finding"
+    return Verdict(
+        headline, f"{detail}Drift is in robust standard deviations, once mapped back.", "finding"
+    )
 
 
 def drift_cell(row: Drifts, change: str) -> str:
@@ -117,7 +121,7 @@ def drift_cell(row: Drifts, change: str) -> str:
     return "0 on these data" if drift < NO_DRIFT else f"✗ {drift_text(drift)}"
 
 
-def power_answer(table: pd.DataFrame) -> Answer:
+def power_answer(table: pd.DataFrame) -> Verdict:
     """From the table of a finished `size_and_power_study`."""
 
     def ends(quantity: str, key: str) -> str:
@@ -125,7 +129,7 @@ def power_answer(table: pd.DataFrame) -> Answer:
         first, last = (f"{value:.1%}" for value in rows["value"].iloc[[0, -1]])
         return f"stays at {first}" if first == last else f"goes from {first} to {last}"
 
-    return (
+    return Verdict(
         f"Up to ρ = {table['correlation'].max():g}, M1's power {ends('power', M1.key)}; "
         f"A1's {ends('power', A1.key)}.",
         f"With equal centres, M1's rate of false alarms {ends('size', M1.key)} and A1's "
@@ -134,21 +138,23 @@ def power_answer(table: pd.DataFrame) -> Answer:
     )
 
 
-def centres_answer(reading: Reading) -> Answer:
+def centres_answer(reading: Reading) -> Verdict:
     """For a canvas with one group."""
     found = {LOCATIONS[key].label: p for key, c in reading.centres.items() for p in c.values()}
     if not found:
-        return "There is no centre to show.", "Choose one under Centres, or add points.", "neutral"
+        return Verdict("There is no centre to show.", "Choose one under Centres, or add points.")
     places = [f"{label} ({x:.2f}, {y:.2f})" for label, (x, y) in found.items()]
     first, *others = found
     if not others:
-        return f"{places[0]}.", "Drag a point, and watch it follow.", "finding"
+        return Verdict(f"{places[0]}.", "Drag a point, and watch it follow.", "finding")
     gaps = {label: float(np.hypot(*(found[label] - found[first]))) for label in others}
     far = max(gaps, key=gaps.__getitem__)
-    return f"{first} and {far} lie {gaps[far]:.2f} apart.", f"{listing(places, 4)}.", "finding"
+    return Verdict(
+        f"{first} and {far} lie {gaps[far]:.2f} apart.", f"{listing(places, 4)}.", "finding"
+    )
 
 
-def breakdown_answer(found: Breakdown, place: int) -> Answer:
+def breakdown_answer(found: Breakdown, place: int) -> Verdict:
     biases = {LOCATIONS[key].label: found.bias(key)[place] for key in found.centres}
     broken = [label for label, bias in biases.items() if bias > BROKEN]
     count, n = found.counts[place], len(found.order)
@@ -156,17 +162,17 @@ def breakdown_answer(found: Breakdown, place: int) -> Answer:
     moves = [f"{label} {drift_text(b)}" for label, b in biases.items() if np.isfinite(b)]
     detail = f"Distance moved: {listing(moves, 10)}." if moves else "No estimate exists here."
     if not broken:
-        return f"{sent} carries no estimate off.", detail, "neutral"
-    return (
+        return Verdict(f"{sent} carries no estimate off.", detail)
+    return Verdict(
         f"{sent} carries off {len(broken)} of {counted(len(biases), 'estimate')}.",
         detail,
         "finding",
     )
 
 
-def influence_answer(found: Influence) -> Answer:
+def influence_answer(found: Influence) -> Verdict:
     label, most = LOCATIONS[found.key].label, np.nanmax(found.shifts)
-    return (
+    return Verdict(
         f"{label}: one added point moves it by up to {most:.2f}.",
         f"That is the most over {found.shifts.size} places on this canvas. The mean moves by up to "
         f"{found.mean_shifts.max():.2f} here, and without limit beyond the edge.",
@@ -184,17 +190,19 @@ def shuffle_caption(found: Shuffles, count: int) -> str:
     )
 
 
-def shuffle_answer(found: Shuffles, count: int) -> Answer:
+def shuffle_answer(found: Shuffles, count: int) -> Verdict:
     test, beyond = found.test, found.as_large(count)
     observed = f"{test.method} = {format_statistic(test.statistic)}"
     if not count:
         detail = "If the groups were alike, any other labels would do as well. Shuffle them."
-        return f"The real labels give {observed}. Is that large?", detail, "neutral"
+        return Verdict(f"The real labels give {observed}. Is that large?", detail)
     headline = f"{beyond:,} of {counted(count, 'shuffle')} reached the real {observed}."
     detail = f"So far p = (1 + {beyond:,}) / (1 + {count:,}) = {format_p(found.pvalue(count))}."
     if test.blind_spot is not None:
         sign = p_equals(test.blind_spot.pvalue)
-        return headline, f"{detail} But the groups do differ: sign test, {sign}.", "caution"
+        return Verdict(
+            headline, f"{detail} But the groups do differ: sign test, {sign}.", "caution"
+        )
     if 1 / (1 + count) > LEVEL:
-        return headline, f"{detail} That is too few shuffles for a p below {LEVEL:g}.", "neutral"
-    return headline, detail, "finding" if found.pvalue(count) <= LEVEL else "neutral"
+        return Verdict(headline, f"{detail} That is too few shuffles for a p below {LEVEL:g}.")
+    return Verdict(headline, detail, "finding" if found.pvalue(count) <= LEVEL else "neutral")

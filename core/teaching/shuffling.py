@@ -14,7 +14,6 @@ from ..location.many_medians import resampled_medians
 from ..results import TestResult
 from ..scatter import resolve_scatter
 from ..work import Work
-from .lab import scatter_if_taken
 from .reading import RESAMPLES, Setup, refusal_on
 from .sketch import Sketch
 
@@ -47,7 +46,7 @@ class Shuffles:
 
 def shuffle(sketch: Sketch, setup: Setup, count: int) -> Shuffles:
     data, record = as_grouped(sketch.data, None), GROUP_TESTS[setup.statistic]
-    scatter, work = scatter_if_taken(record, setup.scatter), Work(setup.seed, 1)
+    scatter, work = record.scatter_if_taken(setup.scatter), Work(setup.seed, 1)
     try:
         test = guarded_test(data, record.key, scatter, RESAMPLES, work)
     except InputError as error:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Hashable
 
 import streamlit as st
 
-from core.report.verdict import Verdict, numbers
-from core.results import TestResult
+from core.report.verdict import numbers
+from core.results import TestResult, Verdict
 
 from . import jobs, show
 

@@ -8,10 +8,9 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from core.figures.lesson_drawing import Drawing
-from core.report.verdict import Verdict
-from core.teaching.sentences import Answer
+from core.results import Verdict
 
-from . import controls, links, show
+from . import controls, links
 
 T = TypeVar("T")
 
@@ -35,11 +34,6 @@ def heading(question: str | Callable[[str], str], name: str, sections: dict[str,
         place, part = st.container(width="content"), controls.section(name, sections)
         place.title(question(part) if callable(question) else question, anchor=False)
     return part
-
-
-def answer(sentences: Answer) -> None:
-    headline, detail, tone = sentences
-    show.verdict(Verdict(headline, detail, tone))  # type: ignore[arg-type]
 
 
 def live_answer(verdict: Verdict) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from core.figures.cloud_views import cloud_figure
-from core.figures.groups import group_scene, null_figure
+from core.figures.groups import group_legend, group_scene, null_figure
 from core.figures.projections import MOST_POINTS, View
 from core.grouped import Grouped
 from core.inference.ellipses import describe_groups
@@ -18,12 +18,9 @@ from core.report.tables import intermediate_tables
 from core.report.verdict import group_verdict
 from core.results import TestResult, format_p, format_statistic
 from core.scatter import SCATTERS, scatter_cost
-from core.work import Work
 
 from . import answers, controls, jobs, show
 from .sidebar import Choices
-
-_CENTRES = {"mean": "mean", "coordinate-median": "coordinate median"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Comparison:
 
     @property
     def scatter(self) -> str | None:
-        return None if self.test.default_scatter is None else self.choices.scatter
+        return self.test.scatter_if_taken(self.choices.scatter)
 
     @property
     def key(self) -> tuple[Any, ...]:
@@ -53,7 +50,7 @@ def answer(comparison: Comparison) -> TestResult | None:
         "test",
         c.key[:-2],
         lambda count, job: guarded_test(
-            c.data, c.test.key, c.scatter, count, Work.checked(c.seed, None, job), c.options
+            c.data, c.test.key, c.scatter, count, job.work(c.seed), c.options
         ),
         lambda count: group_test_cost(c.test.key, c.scatter, c.data.cloud.n, c.data.cloud.d, count),
         group_verdict,
@@ -91,16 +88,12 @@ def ellipse_levels() -> tuple[float, float]:
 def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> None:
     """The original and the whitened cloud, with the centres that the test compares."""
     choices, data = comparison.choices, comparison.data
-    estimator, own_scatter = comparison.test.block_centre
-    whitened = own_scatter is not None and SCATTERS[own_scatter].whitens
-    key = choices.sample.key, choices.scatter, estimator, whitened
+    key = choices.sample.key, choices.scatter, comparison.test.centre
     n, d = data.cloud.values.shape
     picture = jobs.result(
         "picture",
         key,
-        lambda job: describe_groups(
-            data, choices.scatter, Work.checked(0, None, job), estimator, whitened
-        ),
+        lambda job: describe_groups(data, choices.scatter, job.work(), comparison.test.centre),
         label="Finding the centres",
         seconds=2 * scatter_cost(choices.scatter, n, d) + 0.003 * len(data.groups.names),
     )
@@ -119,16 +112,7 @@ def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> N
 
     figures = jobs.remembered(("clouds", key, view, levels), draw)
     show.figures(figures, ["Groups as measured", "Groups whitened"])
-    affine = whitened and SCATTERS[choices.scatter].whitens
-    centre = _CENTRES.get(estimator, "affine median" if affine else "spatial median")
-    legend = [f"Large marks: each group's {centre}."]
-    if not view.in_space:
-        sure, spread, shape = (
-            ("Thick bar", "Thin line", "interval") if d == 1 else ("Shaded", "Dotted", "region")
-        )
-        legend += [f"{sure}: its approximate {levels[1]:.0%} confidence {shape}."] * bool(levels[1])
-        legend += [f"{spread}: where about {levels[0]:.0%} of the rows lie."] * bool(levels[0])
-    st.caption(" ".join(legend))
+    st.caption(group_legend(picture, d, *((0, 0) if view.in_space else levels)))
     show.notes(picture.notes)
 
 
@@ -153,7 +137,7 @@ def side_by_side(comparison: Comparison) -> None:
             c.data,
             scatter,
             c.resamples,
-            Work.checked(c.seed, None, job),
+            job.work(c.seed),
             lambda table: setattr(job, "partial", table),
             lambda test, run: job.memory.remembered(("table row", key, test), run),
         )

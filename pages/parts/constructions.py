@@ -12,7 +12,6 @@ from core.report.centres import basis_verdict, descent_verdict
 from core.report.tables import estimates_table
 from core.results import LocationResult
 from core.scatter import SCATTERS
-from core.work import Work
 
 from . import controls, jobs, show, views
 from .estimates import estimate
@@ -76,7 +75,7 @@ def signed_rank_descent(choices: Choices) -> None:
         show.verdict(descent_verdict(result, SCATTERS[choices.scatter].breakdown(cloud.n, cloud.d)))
 
     def draw(job: jobs.Job) -> list[object]:
-        work, figures = Work.checked(0, None, job), []
+        work, figures = job.work(), []
         titles = "Contours of the objective", "The descent, close up"
         for half, spans in enumerate(descent_windows(cloud, result, pair)):
             surface = objective_surface(

@@ -4,16 +4,15 @@
 their value. With a `scope`, such as the data's key, the value holds only while that stays the same.
 """
 
-import csv
-import io
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import streamlit as st
 
 from core.limits import limits
 from core.methods import Method, MethodTable, Option
+from core.typed_lists import format_names, parse_names
 
 from . import links
 from .safe_text import text as safe
@@ -127,8 +126,8 @@ def several(
         name,
         list(default),
         lambda chosen: len(set(chosen)) == len(chosen) <= most and set(chosen) <= set(options),
-        lambda text: [by_text[word] for word in split(text)],
-        join,
+        lambda text: [by_text[word] for word in parse_names(text)],
+        format_names,
         scope,
         lambda **common: st.multiselect(
             label, options, format_func=format, help=help, **common, **more
@@ -187,15 +186,25 @@ def line(name: str, label: str, default: str, *, help: str, scope: str = "", **m
     )
 
 
+def described(records: Iterable[Method]) -> str:
+    """For a menu's help: what each method is."""
+    return "\n".join(f"- **{record.label}**: {record.summary}" for record in records)
+
+
 def method(
     name: str, label: str, table: MethodTable[Any], default: str | None = None, **more: Any
 ) -> Any:
-    """A record from a method table; its help says what each method is."""
-    lines = "\n".join(f"- **{record.key}**: {record.summary}" for record in table)
-    key = choice(
-        name, label, table.keys(), default, help=lines, format=lambda k: table[k].label, **more
-    )
-    return table[key]
+    """A record from a method table."""
+    more |= {"help": described(table), "format": lambda key: table[key].label}
+    return table[choice(name, label, table.keys(), default, **more)]
+
+
+def methods(
+    name: str, label: str, table: MethodTable[Any], default: Sequence[str], **more: Any
+) -> list[str]:
+    """The keys of several records from a method table."""
+    more |= {"help": described(table), "format": lambda key: table[key].label}
+    return several(name, label, table.keys(), default, **more)
 
 
 def method_options(
@@ -250,16 +259,3 @@ def resamples(label: str = "Permutations") -> int:
         step=1000,
         help="More give a more precise p-value. With 0, only the large-sample p-value is given.",
     )
-
-
-def split(text: str) -> list[str]:
-    try:
-        return next(csv.reader([text]), [])
-    except csv.Error as error:
-        raise ValueError(text) from error
-
-
-def join(words: Sequence[object]) -> str:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="").writerow(words)
-    return line.getvalue()

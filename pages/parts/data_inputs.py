@@ -8,11 +8,11 @@ import streamlit as st
 
 from core import InputError
 from core.report.saved import looks_saved
-from core.row_lists import format_rows, parse_rows
 from core.studies.generated import Recipe
 from core.studies.laws import LAWS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import label_columns
+from core.typed_lists import format_rows, parse_rows
 
 from . import session, show, sidebar
 

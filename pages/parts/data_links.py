@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from core import InputError
-from core.row_lists import format_rows, parse_rows
 from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
 from core.tables.sample import default_selection, make_sample
+from core.typed_lists import format_names, format_rows, parse_names, parse_rows
 
-from . import controls, links, session
+from . import links, session
 
 _LISTS = {"columns": "columns", "levels": "groups", "log_columns": "log"}
 _NAMES = {"group": "group", "second_group": "group2", "block": "block"}
@@ -29,7 +29,7 @@ def claim(example: str | None) -> None:
     fields: dict[str, Any] = {}
     for field, name in _LISTS.items():
         if links.offered(name):
-            fields[field] = tuple(links.claim(name, controls.split, []))
+            fields[field] = links.claim(name, parse_names, tuple[str, ...]())
     for field, name in _NAMES.items():
         if links.offered(name):
             fields[field] = links.claim(name, str, "") or None
@@ -84,6 +84,6 @@ def record(source: session.Source) -> None:
         return
     for field, name in (_LISTS | _NAMES).items():
         value = getattr(source.selection, field)
-        text = controls.join(value or ()) if field in _LISTS else value or ""
+        text = format_names(value or ()) if field in _LISTS else value or ""
         links.record(name, None if value == getattr(usual, field) else text)
     links.record("exclude", format_rows(source.selection.excluded_rows) or None)

@@ -7,7 +7,7 @@ from core.figures.cloud_views import cloud_figure
 from core.figures.clouds import scene_of
 from core.figures.groups import group_styles
 from core.figures.projections import View, telling_variables
-from core.report.verdict import Verdict
+from core.results import Verdict
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, default_columns
 from core.tables.table import unique_names

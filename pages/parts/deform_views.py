@@ -6,12 +6,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.errors import shortened
 from core.figures.deformations import MOST_ROWS_DRAWN, LabPicture, search_drawing
-from core.figures.lesson_drawing import shortened
 from core.figures.studies import size_and_power_figure
 from core.report.tables import html_table
-from core.report.verdict import Verdict
-from core.results import format_statistic, p_equals
+from core.results import Verdict, format_statistic, p_equals
 from core.studies.deformation import size_and_power_study
 from core.studies.laws import LAWS
 from core.studies.runner import StudyRun
@@ -20,16 +19,11 @@ from core.teaching.deformations import FAMILIES, Route
 from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost
 from core.teaching.lab import M1, Lab, stop_cost
 from core.teaching.unit_search import search_cost, search_units
-from core.work import Work
 
 from . import canvas, controls, jobs, show, views
 from .sidebar import Choices
 
 _MOST_FACTORS_LISTED = 8
-
-
-def _work(job: jobs.Job, seed: int = 0) -> Work:
-    return Work.checked(seed, None, job)
 
 
 def _key(choices: Choices) -> tuple[str, str]:
@@ -41,7 +35,7 @@ def _lab(choices: Choices) -> Lab:
     lab = jobs.result(
         "lab",
         _key(choices),
-        lambda job: Lab(data, choices.scatter, _work(job)),
+        lambda job: Lab(data, choices.scatter, job.work()),
         label="Finding the medians",
         seconds=2 * stop_cost(choices.scatter, *data.cloud.values.shape),
     )
@@ -109,19 +103,19 @@ def deform(choices: Choices) -> None:
         stop = jobs.result(
             "stop",
             (key, amount),
-            lambda job: lab.stop(matrix, _work(job)),
+            lambda job: lab.stop(matrix, job.work()),
             label="Deforming",
             seconds=seconds,
         )
         if stop is None:
             return
-        canvas.answer(sentences.deformation_answer(lab, stop, route.phrase(amount)))
+        show.verdict(sentences.deformation_answer(lab, stop, route.phrase(amount)))
 
     place = st.container()
     stops = jobs.result(
         "sweep",
         key,
-        lambda job: lab.sweep(route, amounts, _work(job)),
+        lambda job: lab.sweep(route, amounts, job.work()),
         label="Following the deformation",
         seconds=len(amounts) * seconds,
     )
@@ -181,19 +175,19 @@ def search(choices: Choices) -> None:
         found = jobs.result(
             "search",
             (_key(choices), limit, seed),
-            lambda job: search_units(lab, limit, _work(job, seed)),
+            lambda job: search_units(lab, limit, job.work(seed)),
             label="Trying other units",
             seconds=search_cost(cloud.n, cloud.d),
         )
         if found is None:
             return
-        canvas.answer(sentences.search_answer(lab, found, limit))
+        show.verdict(sentences.search_answer(lab, found, limit))
     canvas.draw("search", search_drawing(lab, found))
     extremes = {"smallest": found.smallest_p, "largest": found.largest_p}
     for column, (name, extreme) in zip(st.columns(2), extremes.items(), strict=True):
         statistic, p = extreme.stop.tests[M1.key]
         pairs = list(zip(cloud.columns, extreme.factors, strict=True))[:_MOST_FACTORS_LISTED]
-        factors = ", ".join(f"{shortened(variable)} × {factor:g}" for variable, factor in pairs)
+        factors = ", ".join(f"{shortened(variable, 26)} × {factor:g}" for variable, factor in pairs)
         with column.container(border=True):
             st.markdown(
                 f"**The {name}: {p_equals(p)}** (M1 = {format_statistic(statistic)})  \n"
@@ -214,13 +208,13 @@ def table(choices: Choices) -> None:
     rows = jobs.result(
         "equivariance",
         _key(choices),
-        lambda job: equivariance(lab, _work(job)),
+        lambda job: equivariance(lab, job.work()),
         label="Estimating in five coordinate systems",
         seconds=equivariance_cost(lab),
     )
     if rows is None:
         return
-    canvas.answer(sentences.equivariance_answer(rows))
+    show.verdict(sentences.equivariance_answer(rows))
     names = {"Estimator": [row.method.label for row in rows]}
     shown = {change: [sentences.drift_cell(row, change) for row in rows] for change in CHANGES}
     exact = {change: [row.by_change.get(change) for row in rows] for change in CHANGES}
@@ -298,6 +292,6 @@ def power(choices: Choices) -> None:
             detail = "Every ρ deforms the same samples, so any slope is due to ρ and not to chance."
             show.verdict(Verdict(question, detail))
         else:
-            canvas.answer(sentences.power_answer(finished.table))
+            show.verdict(sentences.power_answer(finished.table))
     if finished is not None:
         show.csv_button(finished.table, "Size and power")

@@ -20,7 +20,6 @@ from core.results import LocationResult
 from core.scatter import SCATTERS, scatter_cost
 from core.tables.table import unique_names
 from core.whitening import Whitening
-from core.work import Work
 
 from . import controls, jobs, session, show, views
 from .sidebar import Choices
@@ -44,7 +43,7 @@ def estimate(
 ) -> LocationResult | None:
     """One estimate, as a job. `scatter` is used if the method takes one."""
     record, options = LOCATIONS[method], options or {}
-    whitener = None if record.default_scatter is None else scatter
+    whitener = record.scatter_if_taken(scatter)
     return jobs.result(
         f"estimate {name or method}",
         (cloud_key, method, whitener, *options.items()),
@@ -59,14 +58,8 @@ def estimates(choices: Choices) -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         cloud, key = choices.one_cloud()
-        methods = controls.several(
-            "estimators",
-            "Estimators",
-            LOCATIONS.keys(),
-            ["affine-median", "mean"],
-            format=lambda method: LOCATIONS[method].label,
-            help="\n".join(f"- **{record.label}**: {record.summary}" for record in LOCATIONS),
-            wrap=False,
+        methods = controls.methods(
+            "estimators", "Estimators", LOCATIONS, ["affine-median", "mean"], wrap=False
         )
         shapes = controls.several(
             "ellipses",
@@ -98,7 +91,7 @@ def estimates(choices: Choices) -> None:
         return jobs.result(
             f"scatter {scatter}",
             key,
-            lambda job: sized_whitening(cloud, scatter, Work.checked(0, None, job)).symmetric(),
+            lambda job: sized_whitening(cloud, scatter, job.work()).symmetric(),
             label=SCATTERS[scatter].label,
             seconds=scatter_cost(scatter, cloud.n, cloud.d),
             refusal=noting(SCATTERS[scatter].label),
@@ -174,7 +167,7 @@ def outliers(choices: Choices) -> None:
         found = jobs.result(
             "outliers",
             key,
-            lambda job: flag_outliers(data, Work.checked(0, None, job), scatter, level),
+            lambda job: flag_outliers(data, job.work(), scatter, level),
             label="Measuring distances",
             seconds=count * scatter_cost(scatter, data.cloud.n // count, data.cloud.d),
         )

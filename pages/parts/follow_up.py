@@ -126,7 +126,7 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
             show.text_table(part.shown(table), part.name, table)
         else:
             shown = jobs.remembered(("table", key), lambda: part.shown(table.head(_MOST_ROWS)))
-            show.table(shown, part.name, download=False, height=360)
+            show.table(shown, part.name, with_csv=False, height=360)
             if len(shown) < len(table):
                 st.caption(f"The first {len(shown):,} of {len(table):,} rows; the CSV has all.")
             show.csv_button(table, part.name)

@@ -14,6 +14,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from core import InputError
+from core.work import Work
 
 from . import show
 from .compiling import compiling
@@ -48,6 +49,10 @@ class Job:
         if self.cancelled.is_set():
             raise Cancelled
         self.share = min(1.0, done / max(total, 1))
+
+    def work(self, seed: int = 0, workers: int | None = None) -> Work:
+        """For the inner functions of `core`, which take a `Work` instead of `progress`."""
+        return Work.checked(seed, workers, self)
 
     def run(self, compute: Callable[["Job"], Any], delay: float) -> None:
         try:

@@ -12,13 +12,12 @@ from core.errors import listing
 from core.figures import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
-from core.report.verdict import Verdict, group_verdict
-from core.results import format_statistic, p_equals
+from core.report.verdict import group_verdict
+from core.results import Verdict, format_statistic, p_equals
 from core.teaching import robustness, sentences
 from core.teaching.lab import A1, MEDIAN_TESTS
 from core.teaching.reading import Reading, Setup, read, trims
 from core.teaching.shuffling import MOST_SHUFFLES, shuffle
-from core.work import Work
 
 from . import canvas, controls, jobs, show
 from .playground_state import Desk
@@ -39,15 +38,7 @@ def _with_options(setup: Setup, keys: list[str]) -> Setup:
 
 
 def _estimators(setup: Setup, name: str, default: tuple[str, ...]) -> Setup:
-    keys = controls.several(
-        name,
-        "Centres",
-        LOCATIONS.keys(),
-        default,
-        format=lambda key: LOCATIONS[key].label,
-        help="\n".join(f"- **{method.label}**: {method.summary}" for method in LOCATIONS),
-    )
-    return _with_options(setup, keys)
+    return _with_options(setup, controls.methods(name, "Centres", LOCATIONS, default))
 
 
 def _verdict(reading: Reading) -> Verdict:
@@ -55,7 +46,7 @@ def _verdict(reading: Reading) -> Verdict:
     if test is None:
         if reading.refusal:
             return Verdict("There is nothing to test yet.", reading.refusal, "caution")
-        return Verdict(*sentences.centres_answer(reading)[:2], "finding")
+        return sentences.centres_answer(reading)
     verdict = group_verdict(test)
     if test.method in reading.waiting:
         return Verdict(verdict.headline, "This test is slow here: it follows on release.")
@@ -95,7 +86,7 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     found = jobs.result(
         "breakdown",
         key,
-        lambda job: robustness.breakdown(sketch, setup, Work.checked(0, 1, job)),
+        lambda job: robustness.breakdown(sketch, setup, job.work(workers=1)),
         label="Sending points away",
         seconds=robustness.breakdown_cost(setup, sketch.data.cloud.n),
     )
@@ -103,7 +94,7 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         return
     place = found.nearest(percent / 100)
     with st.container(key="steady"):
-        canvas.answer(sentences.breakdown_answer(found, place))
+        show.verdict(sentences.breakdown_answer(found, place))
     percents = [round(100 * share) for share in found.shares]
     canvas.draw(
         "breakdown",
@@ -139,12 +130,12 @@ def influence(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         found = jobs.result(
             "influence",
             (sketch.code, repr(setup)),
-            lambda job: robustness.influence(sketch, method.key, setup, Work.checked(0, 1, job)),
+            lambda job: robustness.influence(sketch, method.key, setup, job.work(workers=1)),
             label="Adding a point at each place",
             seconds=robustness.influence_cost(method.key, setup, max(len(sketch.points), 4)),
         )
         if found is not None:
-            canvas.answer(sentences.influence_answer(found))
+            show.verdict(sentences.influence_answer(found))
     with place:
         drawn = (
             figures.influence_drawing(sketch, found) if found else figures.plain_drawing(sketch, 8)
@@ -184,7 +175,7 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
             "regroup some points under Drag."
         )
     found = jobs.remembered(("shuffles", key, count), lambda: shuffle(sketch, setup, count))
-    canvas.answer(sentences.shuffle_answer(found, count))
+    show.verdict(sentences.shuffle_answer(found, count))
     with st.container(horizontal=True):
         for label, more in {"once": 1, "ten times": 10, "a thousand times": 1_000}.items():
             st.button(

@@ -7,6 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.cloud import Cloud, as_cloud
+from core.errors import shortened
 from core.figures.groups import null_figure
 from core.figures.one_sample import region_figure, signs_figure
 from core.inference.one_sample import POINT_TESTS, paired_differences, point_test, point_test_cost
@@ -15,7 +16,7 @@ from core.inference.side_by_side import all_point_tests
 from core.report.verdict import point_verdict
 from core.results import format_p, p_equals
 from core.scatter import SCATTERS, scatter_cost
-from core.work import Work
+from core.typed_lists import parse_numbers
 
 from . import answers, controls, jobs, show, sidebar, views
 
@@ -51,20 +52,24 @@ def draw() -> None:
         with null_place:
             typed = _typed_null(cloud, choices.source.example == SWEAT)
 
-    scatter = None if test.default_scatter is None else choices.scatter
+    scatter = test.scatter_if_taken(choices.scatter)
     with answer:
         if minus and set(minus) <= set(cloud.columns):
             raise InputError(
                 f"Pairs need as many columns on each side, so subtract half of the {cloud.d} "
                 "variables, or none. Change this under Options."
             )
-        null = _numbers(typed)
+        if not (null := parse_numbers(typed)):
+            raise InputError(
+                f"The null point '{shortened(typed)}' is not a list of numbers. "
+                "Write it like 4, 50, 10."
+            )
         settings = key, null, test.key, scatter, *options.items()
         result = answers.tested(
             "centre",
             settings,
             lambda count, job: point_test(
-                cloud, null, test.key, scatter, count, Work.checked(seed, None, job), options
+                cloud, null, test.key, scatter, count, job.work(seed), options
             ),
             lambda count: point_test_cost(test.key, scatter, cloud.n, cloud.d, count),
             point_verdict,
@@ -88,7 +93,7 @@ def draw() -> None:
     surface = jobs.result(
         "region",
         (key, test.key, scatter, *options.items(), pair),
-        lambda job: pvalue_surface(cloud, result, pair, Work.checked(0, None, job)),
+        lambda job: pvalue_surface(cloud, result, pair, job.work()),
         label="Finding the confidence region",
         seconds=surface_cost(cloud.n, cloud.d) + scatter_cost(scatter, cloud.n, cloud.d),
         refusal=lambda error: missing.append(f"No confidence region is drawn. {error}"),
@@ -154,25 +159,13 @@ def _typed_null(cloud: Cloud, sweat: bool) -> str:
     )
 
 
-def _numbers(typed: str) -> tuple[float, ...]:
-    text = typed.replace("−", "-").strip("() ")
-    # With semicolons between the numbers, a comma is a decimal mark.
-    words = text.replace(",", ".").split(";") if ";" in text else text.replace(",", " ").split()
-    try:
-        return tuple(float(word) for word in words)
-    except ValueError:
-        raise InputError(
-            f"The null point '{typed}' is not a list of numbers. Write it like 4, 50, 10."
-        ) from None
-
-
 def _side_by_side(
     cloud: Cloud, key: Any, null: tuple[float, ...], scatter: str
 ) -> pd.DataFrame | None:
     return jobs.result(
         "all point tests",
         (key, null, scatter),
-        lambda job: all_point_tests(cloud, null, scatter, Work.checked(0, None, job)),
+        lambda job: all_point_tests(cloud, null, scatter, job.work()),
         label="Running every test",
         seconds=point_test_cost("signed-rank", scatter, cloud.n, cloud.d, 0),
     )

@@ -6,7 +6,7 @@ import streamlit as st
 
 from core.figures import published as figures
 from core.figures.base import RED, faded
-from core.report.verdict import Verdict
+from core.results import Verdict
 from core.studies.reproduction import Reproduction
 
 from . import jobs, show

@@ -1,7 +1,8 @@
 """Drawing what every page draws: its title, its answer, notes, refusals, figures and tables."""
 
+import mimetypes
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -10,9 +11,9 @@ from streamlit.runtime.scriptrunner import StopException
 
 from core import InputError
 from core.errors import listing
-from core.report.safe_csv import to_csv
 from core.report.tables import html_table
-from core.report.verdict import Verdict
+from core.results import Verdict
+from core.safe_csv import to_csv
 
 from . import session
 from .safe_text import text
@@ -97,7 +98,7 @@ def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
             figure(one, name)
 
 
-def table(frame: pd.DataFrame, name: str, *, download: bool = True, **more: Any) -> None:
+def table(frame: pd.DataFrame, name: str, *, with_csv: bool = True, **more: Any) -> None:
     """A table with its CSV. Numbers show five digits, unless `column_config` says otherwise."""
     shown = frame.head(_MOST_ROWS_SHOWN)
     formats = {
@@ -109,7 +110,7 @@ def table(frame: pd.DataFrame, name: str, *, download: bool = True, **more: Any)
     st.dataframe(shown, hide_index=True, placeholder="", alt=name, **more)
     if len(shown) < len(frame):
         st.caption(f"The first {len(shown):,} of {len(frame):,} rows. The CSV has them all.")
-    if download:
+    if with_csv:
         csv_button(frame, name)
 
 
@@ -121,17 +122,17 @@ def text_table(shown: pd.DataFrame, name: str, exact: pd.DataFrame | None = None
 
 
 def csv_button(frame: pd.DataFrame, name: str) -> None:
-    st.download_button(
-        "CSV",
-        lambda: to_csv(frame),
-        f"{_slug(name)}.csv",
-        "text/csv",
-        key=f"csv-{_slug(name)}",
-        help=f"Download this table: {name}.",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+    help = f"Download this table: {name}."
+    download("CSV", lambda: to_csv(frame), f"{_slug(name)}.csv", help=help)
+
+
+def download(
+    label: str, content: Callable[[], bytes | str], file: str, icon: str = "download", **more: Any
+) -> None:
+    """The content is made only when the button is clicked. `file` must be unique on the page."""
+    more = {"type": "tertiary", "help": f"Download {text(file)}."} | more
+    more |= {"key": f"download-{_slug(file)}", "on_click": "ignore", "icon": f":material/{icon}:"}
+    st.download_button(label, content, file, mimetypes.guess_type(file)[0], **more)
 
 
 def fold(label: str, icon: str = "functions") -> Any:

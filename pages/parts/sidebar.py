@@ -116,7 +116,7 @@ def choose(example: str | None, *, whitening_only: bool = False, scatter: bool =
                 [record.key for record in offered],
                 format=lambda key: SCATTERS[key].label,
                 help="The estimate of the cloud's shape that is used to whiten it.\n\n"
-                + "\n".join(f"- **{record.label}**: {record.summary}" for record in offered),
+                + controls.described(offered),
             )
     sample = sample_of(source)
     used, left_out = counted(len(sample.x), "row"), len(sample.left_out)

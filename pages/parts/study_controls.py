@@ -1,6 +1,5 @@
 """The controls of the Simulation page. Each function gives the keys of a study."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from core.studies.kinds import KINDS
 from core.studies.laws import LAWS, PARAMETERS
 from core.studies.pilot import data_settings
 from core.studies.scenarios import RESAMPLE, SETTINGS
+from core.typed_lists import parse_numbers
 
 from . import controls, jobs, sidebar
 
@@ -150,7 +150,7 @@ def study() -> tuple[dict[str, Any], str]:
             table.keys(),
             _METHODS[kind],
             help="All see the same samples. A study file can set their options.\n\n"
-            + "\n".join(f"- **{record.key}**: {record.summary}" for record in table),
+            + controls.described(table),
         )
         chosen = law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law")
     settings: dict[str, Any] = {"kind": kind, "methods": methods, "law": chosen}
@@ -199,10 +199,7 @@ def centres() -> list[Sequence[float]]:
 
 
 def _numbers(typed: str, label: str) -> Sequence[float]:
-    try:
-        values = [float(word) for word in typed.replace("−", "-").replace(",", " ").split()]
-    except ValueError:
-        values = []
-    if not (0 < len(values) <= 50 and all(map(math.isfinite, values))):
+    values = parse_numbers(typed)
+    if not 0 < len(values) <= 50:
         raise InputError(f"'{label}' takes 1 to 50 numbers, such as 1, 2.5, 4; not '{typed[:60]}'.")
     return [int(value) if value.is_integer() and abs(value) < 1e9 else value for value in values]

@@ -7,8 +7,8 @@ import streamlit as st
 
 from core.figures.studies import QUANTITIES, effects_figure, rows_figure, study_figure
 from core.inference.groups import GROUP_TESTS
-from core.report.safe_csv import to_csv
-from core.report.verdict import Verdict
+from core.results import Tone, Verdict
+from core.safe_csv import to_csv
 from core.studies.findings import findings
 from core.studies.laws import LAWS
 from core.studies.planner import Plan, plan_rows
@@ -96,7 +96,7 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
     def draw(result: StudyResult) -> None:
         drawn.append(True)
         failed = bool(result.table["failed"].any())
-        tone: Any = "caution" if failed else "finding" if result.finished else "neutral"
+        tone: Tone = "caution" if failed else "finding" if result.finished else "neutral"
         show.verdict(Verdict(*findings(result), tone=tone))
         show.figure(study_figure(result, quantity, 370), "Simulation results")
         show.notes(("Bands are 95% intervals for the Monte Carlo error.", *result.notes))
@@ -118,29 +118,16 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
         if not drawn:
             draw(result or run.result())
     with below:
-        _download("Table", lambda: to_csv((result or run.result()).table), "study.csv", "text/csv")
+        show.download("Table", lambda: to_csv((result or run.result()).table), "study.csv")
         _study_file(run.study)
     folded = show.fold("The table", "table_chart")
     if folded.open:
         with folded:
-            show.table((result or run.result()).table, "Simulation table", download=False)
-
-
-def _download(label: str, content: Any, name: str, mime: str) -> None:
-    st.download_button(
-        label,
-        content,
-        name,
-        mime,
-        help=f"Download {name}.",
-        on_click="ignore",
-        type="tertiary",
-        icon=":material/download:",
-    )
+            show.table((result or run.result()).table, "Simulation table", with_csv=False)
 
 
 def _study_file(study: Study) -> None:
-    _download("Study file", study.to_toml, "study.toml", "application/toml")
+    show.download("Study file", study.to_toml, "study.toml")
 
 
 def _design() -> tuple[dict[str, Any], str, float]:
@@ -188,7 +175,7 @@ def planner() -> None:
     design, data_key, power = _design()
 
     def draw(plan: Plan) -> None:
-        tone: Any = "neutral" if not plan.finished else "finding" if plan.rows else "caution"
+        tone: Tone = "neutral" if not plan.finished else "finding" if plan.rows else "caution"
         show.verdict(Verdict(plan.headline, plan.detail, tone))
         left, right = st.columns(2)
         with left:

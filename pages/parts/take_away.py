@@ -42,7 +42,7 @@ def section(outcomes: Outcomes) -> None:
     named = code.DataFile(Path(file.path).name, file.overrides) if file != code.DataFile() else None
     report, analysis = st.columns(2, gap="medium")
     with report, st.container(border=True, height="stretch"):
-        _download(
+        show.download(
             "Download the report",
             lambda: html_report(findings, named, outcomes.asked.data),
             "medianlab-report.html",
@@ -65,17 +65,11 @@ def section(outcomes: Outcomes) -> None:
             _code(findings, source, file)
 
 
-def _download(
-    label: str, content: Callable[[], bytes], name: str, icon: str, **more: object
-) -> None:
-    """The content is made only when the button is clicked."""
-    more |= {"on_click": "ignore", "icon": f":material/{icon}:"}
-    st.download_button(label, content, name, key=f"download-{icon}", **more)  # type: ignore[arg-type]
-
-
 def _save(findings: Findings, key: tuple[object, ...]) -> None:
     def offer(content: Callable[[], bytes]) -> None:
-        _download("Save the analysis", content, "medianlab-analysis.json", "save")
+        show.download(
+            "Save the analysis", content, "medianlab-analysis.json", "save", type="secondary"
+        )
 
     if not saved.may_be_too_large(findings.analysis):
         offer(lambda: saved.save(findings))
@@ -113,13 +107,13 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
             )
             if source.example:
                 read = EXAMPLES[source.example].path.read_bytes
-                _download("Download the data", read, file.path, "table", type="tertiary")
+                show.download("Download the data", read, file.path, "table")
             elif file.path == code.STAND_IN:
                 write = source.table.frame.to_parquet
-                _download("Download the data", write, file.path, "table", type="tertiary")
+                show.download("Download the data", write, file.path, "table")
     st.markdown("**In a terminal** (bash or zsh)")
     st.code(code.command(findings, file, None if installed else checkout), language="bash")
     st.markdown("**In Python**")
     script = code.script(findings, file, checkout)
     st.code(script, language="python")
-    _download("Download the script", script.encode, "analysis.py", "code", type="tertiary")
+    show.download("Download the script", script.encode, "analysis.py", "code")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from core.errors import counted
 from core.figures.theory import curves_figure, trade_off_figure
-from core.report.verdict import Verdict
+from core.results import Verdict
 from core.studies import theory, theory_curves
 from core.studies.laws import LAWS
 from core.studies.theory import FAMILIES

@@ -8,7 +8,7 @@ from core import compare_groups, compare_to_point
 from core.cli import main
 from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
-from core.row_lists import format_rows, parse_rows
+from core.typed_lists import format_rows, parse_rows
 from tests.datasets import REFERENCE, ROOT, example
 
 

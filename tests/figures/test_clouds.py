@@ -18,7 +18,7 @@ from core.grouped import as_grouped
 from core.inference.ellipses import describe_groups
 from core.inference.outliers import flag_outliers
 from core.inference.regions import objective_surface, pvalue_surface
-from core.report.safe_csv import to_csv
+from core.safe_csv import to_csv
 from core.studies.detection import detection_rates
 from core.studies.signals import WAVEFORMS, known_signal, observe
 from core.work import Work

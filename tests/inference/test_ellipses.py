@@ -62,7 +62,7 @@ def test_confidence_ellipses_cover_in_small_groups():
 )
 def test_large_groups_get_the_large_sample_variance(estimator, variance):
     data = as_grouped(np.random.default_rng(0).normal(size=(80_000, 2)), np.arange(80_000) % 2)
-    group = ellipses.describe_groups(data, "covariance", Work(), estimator).groups[0]
+    group = ellipses.describe_groups(data, "covariance", Work(), (estimator, "dumbgen")).groups[0]
     assert 40_000 * group.covariance.trace() / 2 == pytest.approx(variance, rel=0.2)
 
 

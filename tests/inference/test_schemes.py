@@ -66,7 +66,7 @@ def test_uniform_directions():
 
 
 def test_bootstrap_orders():
-    counts = Counter(map(tuple, bootstrap_orders(3, 0, 0, 5_000)))
+    counts = Counter(map(tuple, bootstrap_orders(3, 3, 0, 0, 5_000)))
     assert len(counts) == 27 and stats.chisquare(list(counts.values())).pvalue > 0.001
 
 
