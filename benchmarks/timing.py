@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
-from core.work import cpu_count
+from core.pool import cpu_count
 
 T = TypeVar("T")
 

@@ -30,7 +30,7 @@ def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
 
 def quoted(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     """A `listing` of names, each in quotation marks."""
-    return listing((f"'{item}'" for item in items), most, last)
+    return listing((f"'{shortened(item, 80)}'" for item in items), most, last)
 
 
 def counted(count: int, noun: str) -> str:

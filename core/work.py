@@ -1,20 +1,17 @@
-"""Long work: its seed, its progress, and the one thread pool that all callers share."""
+"""Long work: its seed, its progress, and its chunks for the shared pool."""
 
-import contextlib
-import os
-import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from itertools import accumulate, pairwise
 from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
 
+from . import pool
 from .errors import InputError
 
 T = TypeVar("T")
@@ -23,37 +20,6 @@ Seed = int | np.random.Generator | None
 
 # Short chunks let callers take turns on the pool, and let a cancel take effect at once.
 CHUNK_SECONDS = 0.02
-_thread = threading.local()
-# Set by the dashboard, whose pages and browser must not wait behind the kernels.
-yields_to_others = threading.Event()
-
-
-def cpu_count() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-@cache
-def _pool() -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(cpu_count(), "medianlab", _join_pool)
-
-
-def _join_pool() -> None:
-    _thread.pooled = True
-    if yields_to_others.is_set():
-        lower_priority()
-
-
-def lower_priority() -> None:
-    """Let this thread give way to others. Only on Linux has a thread a priority of its own."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.nice(max(0, 3 - os.nice(0)))
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 class _Reporter:
@@ -72,7 +38,7 @@ class Work:
     """What a method needs besides data. It reports into its own stretch of one progress bar."""
 
     seed: int = 0
-    workers: int = cpu_count()
+    workers: int = pool.cpu_count()
     reporter: Callable[[float], None] | None = None
     start: float = 0.0
     end: float = 1.0
@@ -84,9 +50,9 @@ class Work:
         """From the public arguments. Progress counts to `total`, or to 1,000 without one."""
         if progress is not None and not callable(progress):
             raise InputError("progress must be a function of (done, total), or None.")
-        threads = cpu_count() if workers is None else whole_number(workers, "workers", 1)
+        threads = pool.cpu_count() if workers is None else whole_number(workers, "workers", 1)
         reporter = None if progress is None else _Reporter(progress, total or 1_000)
-        return cls(_seed(rng), min(threads, cpu_count()), reporter)
+        return cls(_seed(rng), min(threads, pool.cpu_count()), reporter)
 
     def report(self, share: float) -> None:
         """Say how much of this stretch is done. The caller may cancel by raising."""
@@ -132,17 +98,17 @@ class Work:
         if threaded and count * seconds_each > 5e-4:
             size = min(size, -(-count // 4))
         spans = ((start, min(start + size, count)) for start in range(0, count, size))
-        if not threaded or count <= size or self.workers == 1 or hasattr(_thread, "pooled"):
+        if not threaded or count <= size or self.workers == 1 or pool.is_worker():
             for start, stop in spans:
                 yield task(start, stop)
                 self.report(stop / count)
             return
-        # With few chunks in flight for each caller, the pool's queue is a fair rota.
-        in_flight = self.workers + (self.workers == cpu_count())
+        # With few chunks in flight for each caller, callers take turns.
+        in_flight = self.workers + (self.workers == pool.cpu_count())
         pending: deque[tuple[Future[T], int]] = deque()
         try:
             for start, stop in spans:
-                pending.append((_pool().submit(task, start, stop), stop))
+                pending.append((pool.submit(partial(task, start, stop), size * seconds_each), stop))
                 while pending and (len(pending) >= in_flight or stop == count):
                     future, done = pending.popleft()
                     yield future.result()

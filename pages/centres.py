@@ -4,11 +4,19 @@ import streamlit as st
 
 from pages.parts import constructions, controls, estimates, show, sidebar
 
-SECTIONS = {
-    "estimates": ("Estimates", estimates.estimates),
-    "outliers": ("Outliers", estimates.outliers),
-    "basis": ("Transformation median", constructions.transformation_median),
-    "descent": ("Signed-rank descent", constructions.signed_rank_descent),
+PARTS = {
+    "estimates": ("Estimates", "Where is the centre?", estimates.estimates),
+    "outliers": ("Outliers", "Which rows stand out?", estimates.outliers),
+    "basis": (
+        "Transformation median",
+        "Which rows make good axes?",
+        constructions.transformation_median,
+    ),
+    "descent": (
+        "Signed-rank descent",
+        "How is the minimum found?",
+        constructions.signed_rank_descent,
+    ),
 }
 HOW_IT_WORKS = r"""
 **Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
@@ -27,9 +35,7 @@ each axis, and map the result back. The axes move with the data, so the estimate
 is the rank of the whitened distance and $a$ its score. Equal scores give the spatial median.
 """
 
-show.title("Where is the centre, and which rows stand out?")
-choices = sidebar.choose("stars")
-section = controls.section("centres", {key: title for key, (title, _) in SECTIONS.items()})
-with st.container(key=f"centres-{section}"):
-    SECTIONS[section][1](choices)
+part, draw = controls.heading("centres", PARTS)
+with st.container(key=f"centres-{part}"):
+    draw(sidebar.choose("stars"))
 show.how_it_works(HOW_IT_WORKS)

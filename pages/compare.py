@@ -70,7 +70,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("Options", icon=":material/tune:"):
         resamples, seed = controls.resamples(), controls.seed()
         options = controls.method_options(test)
-        levels = comparison.ellipse_levels()
+        levels = comparison.ellipse_levels(data)
 asked = comparison.Comparison(choices, data, test, options, resamples, seed)
 
 with answer:

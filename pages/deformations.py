@@ -1,12 +1,12 @@
 """Why do M's answers change with the coordinates, and A's not?"""
 
-from pages.parts import canvas, deform_views, show, sidebar
+from pages.parts import controls, deform_power, deform_views, show
 
 PARTS = {
-    "deform": ("Deform", deform_views.deform),
-    "search": ("Can units change my conclusion?", deform_views.search),
-    "table": ("Equivariance", deform_views.table),
-    "power": ("Size and power", deform_views.power),
+    "deform": ("Deform", "Why does M change, and A not?", deform_views.deform),
+    "search": ("Can units change my conclusion?", "How far can units move M?", deform_views.search),
+    "table": ("Equivariance", "Which centres follow the cloud?", deform_views.table),
+    "power": ("Size and power", "What does a flat cloud cost M?", deform_power.draw),
 }
 HOW_IT_WORKS = r"""
 **M measures with a ruler.** The spatial median minimises $\sum_i \lVert x_i - m\rVert$. A shift or
@@ -29,6 +29,6 @@ small in small groups; Compare groups gives the permutation p.
 found in the deformed cloud and mapped back.
 """
 
-part = canvas.heading("M against A", "lab", {key: title for key, (title, _) in PARTS.items()})
-PARTS[part][1](sidebar.choose("skulls3", whitening_only=True))
+_, draw = controls.heading("lab", PARTS)
+draw()
 show.how_it_works(HOW_IT_WORKS)

@@ -111,16 +111,16 @@ with right.container(gap=None):
     show.figure(weights, "Weight curve")
     show.figure(progress, "D-efficiency by step")
 
-legend = (
-    "Blue rows are sized by weight, grey ones are trimmed, and an orange rim marks a changed rank. "
-)
-legend += "The contours are shadows of ellipsoids, so trimmed rows can lie inside them. " * (
-    cloud.d > 2
-)
-legend += "Only 1,200 rows are drawn, the farthest among them. " * (cloud.n > l_steps.MOST_POINTS)
-st.caption(
-    legend * (not against) + "D-efficiency measures the distance from the mean, not precision."
-)
+legend = [
+    "The red cross is the estimate, at the end of its path. Blue rows are sized by weight, grey "
+    "ones are trimmed, and an orange rim marks a changed rank."
+]
+legend += ["Dotted: contours of equal rank."] * (cloud.d > 1)
+legend += ["They are shadows of ellipsoids, so trimmed rows can lie inside."] * (cloud.d > 2)
+if cloud.n > l_steps.MOST_POINTS:
+    legend.append(f"Only {l_steps.MOST_POINTS:,} rows are drawn, the farthest among them.")
+on_efficiency = "D-efficiency measures the distance from the mean, not precision."
+st.caption(" ".join([*([] if against else legend), on_efficiency]))
 show.notes([*choices.sample.notes, *(note for result in results.values() for note in result.notes)])
 every_step = show.fold("Every step", "table_chart")
 if every_step.open:

@@ -21,8 +21,9 @@ def begin(key: str, place: int) -> None:
     canvas.hold("guess", 0)
 
 
-names = {key: lesson.name for key, lesson in LESSONS.items()}
-lesson = LESSONS[canvas.heading(lambda key: LESSONS[key].title, "lesson", names)]
+_, lesson = controls.heading(
+    "lesson", {key: (one.name, one.title, one) for key, one in LESSONS.items()}
+)
 if st.session_state.get("lesson shown") != lesson.key:
     begin(lesson.key, 0)
 place = canvas.held("step", 1, len(lesson.steps), least=1) - 1
@@ -51,14 +52,14 @@ guess, options = canvas.held("guess", 0, len(step.choices)), list(step.choices)
 
 with st.container(key="steady"):
     if not guess:
-        show.verdict(Verdict(step.question, step.situation, "neutral"))
+        show.verdict(Verdict(step.question, step.situation))
     elif step.choices[options[guess - 1]]:
         show.verdict(
             Verdict(f"{step.question} {options[guess - 1]}, as you said.", step.why, "finding")
         )
     else:
         right = next(option for option, true in step.choices.items() if true)
-        detail = f"You said: {options[guess - 1].lower()}. {step.why}"
+        detail = f"You chose “{options[guess - 1]}”. {step.why}"
         show.verdict(Verdict(f"{step.question} {right}.", detail, "caution"))
 
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -68,7 +69,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
             st.button(option, on_click=canvas.hold, args=("guess", number))
     else:
         for following in COURSE[COURSE.index((lesson.key, place)) + 1 :][:1]:
-            label = "Next step" if following[1] else f"Next lesson: {names[following[0]]}"
+            label = "Next step" if following[1] else f"Next lesson: {LESSONS[following[0]].name}"
             st.button(label, type="primary", on_click=open_step, args=following)
         if st.button(f"Try it yourself: {step.page.title()}", help="Opens it, set up like this."):
             links.offer(step.settings)

@@ -22,13 +22,12 @@ $W=\sum_i a(R_i)\,s_i^\top U_i$. The linear matched filter, $\sum_i s_i^\top x_i
 normal noise, but loses much in heavy tails.
 """
 
-heading = st.container()
-section = controls.section("question", {"centre": "Test a centre", "signal": "Detect a signal"})
-with heading:
-    show.title("Is the centre at this point?" if section == "centre" else "Is this signal there?")
-with st.container(key=f"one-sample-{section}"):
-    if section == "centre":
-        point_test.draw()
-    else:
-        signal_test.draw()
+PARTS = {
+    "centre": ("Test a centre", "Is the centre at this point?", point_test.draw),
+    "signal": ("Detect a signal", "Is this signal there?", signal_test.draw),
+}
+
+part, draw = controls.heading("question", PARTS)
+with st.container(key=f"one-sample-{part}"):
+    draw()
 show.how_it_works(HOW_IT_WORKS)

@@ -4,13 +4,13 @@ import streamlit as st
 
 from core.scatter import SCATTERS
 from core.teaching.reading import Setup
-from pages.parts import canvas, controls, playground_state, playground_views, show
+from pages.parts import controls, playground_state, playground_views, show
 
 PARTS = {
-    "drag": ("Drag", playground_views.drag),
-    "breakdown": ("Breakdown", playground_views.breakdown),
-    "influence": ("Influence", playground_views.influence),
-    "permutation": ("Permutation, slowly", playground_views.permutation),
+    "drag": ("Drag", "What happens if I move this point?", playground_views.drag),
+    "breakdown": ("Breakdown", "How many bad points are too many?", playground_views.breakdown),
+    "influence": ("Influence", "How hard does one point pull?", playground_views.influence),
+    "permutation": ("Permutation, slowly", "Could chance do this?", playground_views.permutation),
 }
 HOW_IT_WORKS = r"""
 **Centres.** Every point pulls on the mean in proportion to its distance. On the spatial median it
@@ -30,13 +30,11 @@ grows faster than the distance. The sign test looks only at directions, and is n
 **Influence:** the distance by which one added point moves the estimate.
 """
 
-part = canvas.heading(
-    "What happens if I move this point?", "play", {key: title for key, (title, _) in PARTS.items()}
-)
+_, draw = controls.heading("play", PARTS)
 with st.sidebar:
     desk = playground_state.desk()
     settings = st.container()
     scatter = controls.method("scatter", "Scatter", SCATTERS)
     playground_state.use_as_data(desk)
-PARTS[part][1](desk, Setup(scatter=scatter.key, seed=desk.origin[1]), settings)
+draw(desk, Setup(scatter=scatter.key, seed=desk.origin[1]), settings)
 show.how_it_works(HOW_IT_WORKS)

@@ -1,7 +1,5 @@
 """How do the tests behave, and how many rows do I need?"""
 
-import streamlit as st
-
 from core import InputError
 from pages.parts import controls, show, study_views
 
@@ -27,19 +25,12 @@ groups lie far apart. Its answer is uncertain by a few percent, and by more from
 these can be a list of values under `[grid]` instead.
 """
 PARTS = {
-    "study": ("How do the methods behave?", "Study", study_views.from_controls),
-    "plan": ("How many rows do I need?", "Plan a sample", study_views.planner),
-    "file": ("How do the methods behave?", "Study file", study_views.from_file),
+    "study": ("Study", "How do the methods behave?", study_views.from_controls),
+    "plan": ("Plan a sample", "How many rows do I need?", study_views.planner),
+    "file": ("Study file", "How do the methods behave?", study_views.from_file),
 }
 
-with st.container(horizontal=True, horizontal_alignment="distribute", vertical_alignment="bottom"):
-    heading = st.container()
-    with st.container(width="content", gap=None):
-        st.space(6)  # clear of the menu bar
-        part = controls.section("simulation", {key: name for key, (_, name, _) in PARTS.items()})
-question, _, draw = PARTS[part]
-with heading:
-    show.title(question)
+_, draw = controls.heading("simulation", PARTS)
 try:
     draw()
 except InputError as error:  # the keys of a study file are explained below

@@ -34,19 +34,18 @@ MEMBERS = """
 - **Coordinate ranks**: L
 """
 PARTS = {
-    "dimension": ("Dimension", theory_views.by_dimension),
-    "tails": ("Tails", theory_views.by_tails),
-    "scores": ("Scores", theory_views.by_scores),
-    "power": ("Power", theory_views.by_power),
-    "shape": ("Shape", theory_views.by_shape),
+    "dimension": ("Dimension", "How efficient, and how robust?", theory_views.by_dimension),
+    "tails": ("Tails", "What do heavy tails cost?", theory_views.by_tails),
+    "scores": ("Scores", "Which scores suit this law?", theory_views.by_scores),
+    "power": ("Power", "Which test needs the fewest rows?", theory_views.by_power),
+    "shape": ("Shape", "What does whitening gain?", theory_views.by_shape),
 }
 
-show.title("How efficient and how robust is each method?")
+part, view = controls.heading("theory", PARTS)
 answer = st.container()
 law, groups, rows, level = "contaminated", 3, 30, 0.05
 families = ["sign", "wilcoxon", "normal", "mean"]
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    part = controls.section("theory", {key: name for key, (name, _) in PARTS.items()})
     d = controls.number(
         "theory-variables", "Variables", 3, 1, 100, help="The dimension.", width=130
     )
@@ -78,7 +77,7 @@ with st.sidebar:
         rows, level = study_controls.number("rows", "theory"), study_controls.level()
 
 setting = theory_views.Setting(tuple(families or ["sign"]), d, law, parameters, groups, rows, level)
-verdict, figures = jobs.remembered(("theory", part, repr(setting)), lambda: PARTS[part][1](setting))
+verdict, figures = jobs.remembered(("theory", part, repr(setting)), lambda: view(setting))
 with answer:
     show.verdict(verdict)
 for column, (name, (figure, _)) in zip(st.columns(len(figures)), figures.items(), strict=True):

@@ -6,18 +6,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from core import InputError, work
+from core import InputError, pool
 from core.work import CHUNK_SECONDS, Work
 
 
 @pytest.fixture(autouse=True)
 def two_threads(monkeypatch):
     """The same pool on any machine."""
-    monkeypatch.setattr(work, "cpu_count", lambda: 2)
-    pool = work._pool.__wrapped__()
-    monkeypatch.setattr(work, "_pool", lambda: pool)
+    monkeypatch.setattr(pool, "cpu_count", lambda: 2)
+    own = pool.Pool(2)
+    monkeypatch.setattr(pool, "shared", lambda: own)
     yield
-    pool.shutdown()
+    own.threads.shutdown()
 
 
 @pytest.mark.parametrize("count", [0, 1, 7, 1_000])
@@ -47,7 +47,7 @@ def test_cancelling_leaves_the_rest_undone():
 
     with pytest.raises(KeyboardInterrupt):
         list(Work.checked(0, 2, cancel).chunks(lambda a, b: started.append(a), 1_000, 1.0))
-    work._pool().shutdown()
+    pool.shared().threads.shutdown()
     assert 1 <= len(started) <= 3
 
 
@@ -64,14 +64,14 @@ def test_work_inside_a_chunk_does_not_wait_for_the_pool():
 
 
 def test_a_late_caller_does_not_wait_for_a_long_job(monkeypatch):
-    pool, order = work._pool(), []
+    order = []
     long_job_queued, late_job_queued = threading.Event(), threading.Event()
     submit = pool.submit
 
-    def watched(task, start, stop):
-        future = submit(task, start, stop)
-        if start == 2:
-            (long_job_queued if task is long_chunk else late_job_queued).set()
+    def watched(task, seconds):
+        future = submit(task, seconds)
+        if task.args[0] == 2:
+            (long_job_queued if task.func is long_chunk else late_job_queued).set()
         return future
 
     def long_chunk(start, stop):
@@ -85,6 +85,32 @@ def test_a_late_caller_does_not_wait_for_a_long_job(monkeypatch):
         list(Work(workers=2).chunks(lambda a, b: order.append("late"), 3, CHUNK_SECONDS))
         long_job.result()
     assert order.index("late") <= 3 and len(order) == 203
+
+
+def test_short_work_overtakes_long_work_and_long_work_takes_turns(monkeypatch):
+    single, gate, order = pool.Pool(1), threading.Event(), []
+    monkeypatch.setattr(pool, "shared", lambda: single)
+    single.submit(lambda: gate.wait(30), -1)
+
+    def caller(name, had):
+        pool.submit(lambda: None, had)
+        pool.submit(lambda: order.append(name), CHUNK_SECONDS)
+
+    for arguments in (("hours", 1e4), ("a minute", 60), ("a second", 1), ("new", 0)):
+        thread = threading.Thread(target=caller, args=arguments)
+        thread.start()
+        thread.join()
+    gate.set()
+    single.threads.shutdown()
+    assert order == ["new", "a second", "hours", "a minute"]
+
+
+def test_a_bar_is_split_by_the_time_of_its_stages():
+    calls = []
+    for stage in Work.checked(0, 1, lambda done, total: calls.append(done), 100).split(1, 0, 3):
+        stage.progress(1, 2)
+        stage.report(1)
+    assert calls == [12, 25, 25, 25, 62, 100]
 
 
 @pytest.mark.parametrize(

@@ -77,10 +77,15 @@ def faded(hex_colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def label(value: object, longest: int = 32) -> str:
+def label(value: object, longest: int = 26) -> str:
     """A user's name or label as Plotly text: no tags, no LaTeX, no templates, and not too long."""
     text = html.escape(shortened(value, longest), quote=False)
     return text.replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def space_label(value: object) -> str:
+    """For 3-D axes, which show entities as they stand. An invisible space breaks any tag."""
+    return shortened(value, 18).replace("<", "<\u200b").replace("&", "&\u200b")
 
 
 def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A scene in any view: a pair of variables, a matrix of pairs, 3-D, or one variable as strips."""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -26,8 +27,13 @@ def cloud_figure(
     projection = projection_for(scene, view, whitening)
     if len(view.variables) == 1:
         return _strips(scene, projection, title, height)
+    columns = [scene.columns[j] for j in view.variables]
     if view.in_space:
-        return _in_space(scene, projection, title, height + 60, whitening is not None)
+        projection = dataclasses.replace(projection, names=tuple(map(base.space_label, columns)))
+        return _in_space(scene, projection, title, height, whitening is not None)
+    longest = 54 // (len(columns) - 1)  # so that a name is no longer than its panel
+    names = tuple(base.label(name, min(longest, 20)) for name in columns)
+    projection = dataclasses.replace(projection, names=names)
     return _matrix(scene, projection, title, height + 100, whitening is not None)
 
 
@@ -54,7 +60,7 @@ def _matrix(
             ("y", "x", up, side - up, across == 0),
         ):
             layout[f"{letter}axis{suffix}"] = base.axis(
-                projection.names[index].removesuffix(", whitened") if outer else "",
+                projection.names[index] if outer else "",
                 spans[index],
                 domain=[(place + 0.03) / side, (place + 0.97) / side],
                 anchor=other + suffix,
@@ -69,10 +75,11 @@ def _matrix(
 def _in_space(
     scene: Scene, projection: Projection, title: str, height: int, equal: bool
 ) -> go.Figure:
+    """The variables are across, up and depth. Plotly's upright axis is z."""
     spans = scene_window(scene, projection)
 
     def dots(rows: Any, marker: dict[str, Any], **more: Any) -> base.Trace:
-        x, y, z = held_inside(projection.points(rows), spans)[0].T
+        x, z, y = held_inside(projection.points(rows), spans)[0].T
         return {
             "type": "scatter3d",
             "mode": "markers",
@@ -106,13 +113,17 @@ def _in_space(
         )
         for mark in scene.marks
     ]
-    space: dict[str, Any] = {"aspectmode": "data" if equal else "cube"}
-    # From afar and aimed low, or the titles of the two level axes are cut off.
-    space["camera"] = {"eye": {"x": 1.75, "y": 1.75, "z": 0.8}, "center": {"z": -0.2}}
-    for letter, name in zip("xyz", projection.names, strict=True):
-        space[f"{letter}axis"] = base.axis(
-            name.removesuffix(", whitened"), nticks=6, tickfont={"size": 11}
-        )
+    # From afar and aimed low, or the titles of the two level axes are cut off. The field of view
+    # is set by the height, so a taller figure would lose its sides on a phone.
+    camera = {"eye": {"x": 1.05, "y": -2.1, "z": 0.6}, "center": {"z": -0.2}}
+    space: dict[str, Any] = {"aspectmode": "cube", "camera": camera}
+    ranges = spans
+    if equal:
+        ranges = spans.mean(axis=1)[:, None] + np.diff(spans).max() * np.array([-0.5, 0.5])
+    for letter, name, span in zip("xzy", projection.names, ranges, strict=True):
+        own = base.axis(name, span, nticks=5, tickfont={"size": 11})
+        own["title"]["font"] = {"size": 12}
+        space[f"{letter}axis"] = own
     notes = remarks(scene, projection, spans)
     legend = {"itemsizing": "constant"}
     return base.figure(traces, title, height, scene=space, annotations=notes, legend=legend)

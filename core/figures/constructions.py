@@ -31,10 +31,17 @@ def _segments(ends: list[tuple[Floats, Floats]]) -> Floats:
 
 
 def _corners(points: Floats, names: list[str]) -> base.Trace:
+    # Each name on the far side of its corner, clear of the simplex and of the other names.
+    middle = np.median(points, axis=0)
+    places = [
+        f"{'top' if y > middle[1] else 'bottom'} {'right' if x > middle[0] else 'left'}"
+        for x, y in points
+    ]
     return base.trail(points, "Basis rows") | {
         "mode": "markers+text",
         "text": names,
-        "textposition": "top center",
+        "textposition": places,
+        "cliponaxis": False,
         "marker": {"color": base.ORANGE, "size": 10},
         "hoverinfo": "text",
     }

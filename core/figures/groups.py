@@ -17,6 +17,7 @@ from .clouds import Mark, Ring, Scene, scene_of
 from .projections import MOST_POINTS
 
 _BINS = 44
+_MOST_WITH_ELLIPSES = 12
 _RESAMPLES = {"permutation": "labels shuffled", "sign-flip": "signs flipped"}
 
 
@@ -30,6 +31,11 @@ def group_styles(names: Sequence[str], all_names: Sequence[str] = ()) -> list[tu
         (text, base.colour(places[name]), base.symbol(places[name]))
         for name, text in zip(names, shown, strict=True)
     ]
+
+
+def usual_levels(groups: int) -> tuple[float, float]:
+    """Of the data and the confidence ellipses. With many groups, they would hide the rows."""
+    return (0.5, 0.95) if groups <= _MOST_WITH_ELLIPSES else (0.0, 0.0)
 
 
 def group_scene(
@@ -110,7 +116,7 @@ def null_figure(result: TestResult, height: int = 330) -> go.Figure:
 
     place = observed if in_view else top
     marker_text = f"Observed {format_statistic(observed)}" + ("" if in_view else " →")
-    note = {"x": place, "y": 0.95, "yref": "paper", "text": marker_text, "showarrow": False}
+    note = {"x": place, "y": 0.96, "yref": "paper", "text": marker_text, "showarrow": False}
     note |= {"xanchor": "right" if place > 0.6 * top else "left", "font": {"color": base.RED}}
     drawn = _RESAMPLES.get(result.resampling or "", "directions drawn at random")
     return base.figure(
@@ -118,7 +124,7 @@ def null_figure(result: TestResult, height: int = 330) -> go.Figure:
         f"The statistic by chance alone ({drawn})" if len(values) else "The large-sample law",
         height,
         xaxis=base.axis(result.method if result.groups else "Statistic", (0, top)),
-        yaxis=base.axis("Density", (0, 1.12 * peak or 1)),
+        yaxis=base.axis("Density", (0, 1.2 * peak or 1)),
         barmode="overlay",
         shapes=[base.rule(x=observed, colour=base.RED, width=2, dash="solid")] if in_view else [],
         annotations=[note],

@@ -36,19 +36,21 @@ def steps_figure(
         points = np.column_stack([points, rows + 1])
         path = np.column_stack([path, np.full(len(path), cloud.n / 2)])
         names.append("Row")
-    spans = window([points], [path])
-    points, outside = held_inside(points, spans)
-    path = held_inside(path, spans)[0]
     ranks, weights = result.row_details["ranks"], result.row_details["weights"]
     changed = ranks_changed(result)
     last = cloud.n - result.details["rows_trimmed"]
     contour_ranks = sorted({max(1, round(last * share)) for share in (0.25, 0.5, 0.75, 1)})
     radii = rank_contours(cloud, result, contour_ranks)
+    shadows = [projection.spread(matrix) for matrix in result.details["matrices"]]
+    outermost = zip(path, shadows, radii[:, -1], strict=True) if len(pair) > 1 else ()
+    spans = window([points], [path, *(outline(*ring, 17) for ring in outermost)])
+    points, outside = held_inside(points, spans)
+    path = held_inside(path, spans)[0]
     largest = 15 if len(rows) <= 200 else 9
 
     def frame(step: int) -> list[base.Trace]:
         share = weights[step, rows] / weights.max()
-        shadow = projection.spread(result.details["matrices"][step])
+        shadow = shadows[step]
         rings = [outline(path[step], shadow, r, 49) for r in radii[step]] if len(pair) > 1 else []
         marker = {
             "size": np.round(5 + (largest - 5) * np.sqrt(share), 1),
@@ -67,9 +69,8 @@ def steps_figure(
     *rings, dots, trail, centre = frame(0)
     traces = [
         base.line(ring["x"], ring["y"], "Rank contours", base.BLUE, width=1, dash="dot")
-        | {"legendgroup": "contours", "showlegend": index == 0}
         | {"hovertemplate": f"Contour of rank {rank:,}<extra></extra>"}
-        for index, (ring, rank) in enumerate(zip(rings, contour_ranks, strict=False))
+        for ring, rank in zip(rings, contour_ranks, strict=False)
     ]
     dots["marker"]["line"]["color"] = base.ORANGE
     dots["marker"] |= {"opacity": 0.8, "symbol": np.where(outside, "x", "circle").tolist()}
@@ -103,7 +104,7 @@ def steps_figure(
         frames,
         xaxis=base.axis(names[0], spans[0]),
         yaxis=base.axis(names[1], spans[1]),
-        legend={"y": 1, "yref": "paper", "yanchor": "top", "x": 1, "xanchor": "right"},
+        showlegend=False,  # the player is where it would go
         **_player(len(path)),
     )
 

@@ -53,7 +53,7 @@ def pairs_figure(result: PairsResult, all_names: Sequence[str] = ()) -> go.Figur
     ]
 
     def axis(labels: list[str], span: tuple[float, float]) -> dict[str, object]:
-        places = list(range(0, count - 1, 1 + count // 45))
+        places = list(range(0, count - 1, 1 + count // 26))
         ticks = {"tickvals": places, "ticktext": [labels[place] for place in places]}
         font = {"size": 12 if count < 20 else 10}
         return base.axis("", span, showgrid=False, showline=False, tickfont=font, **ticks)

@@ -1,5 +1,6 @@
 """A study's curves with their error bands, and the planner's."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -55,17 +56,20 @@ def panel_grid(
     down = math.ceil(len(titles) / across)
     layout: dict[str, Any] = {"annotations": []}
     places = []
+    # Panels on one fixed scale share its labels. Others need room for theirs, even on a phone.
+    shared = "range" in y_axes[0] and all(axis == y_axes[0] for axis in y_axes)
+    gap = 0.04 if shared else 0.11
     for index, (title, y_axis) in enumerate(zip(titles, y_axes, strict=True)):
         row, column = divmod(index, across)
         suffix = str(index + 1) if index else ""
-        left, top = column * 1.07 / across, 1 - row * (1 + 0.2 / down) / down
-        span = [left, min(1.0, left + 1.07 / across - 0.07)]
+        left, top = column * (1 + gap) / across, 1 - row * (1 + 0.2 / down) / down
+        span = [left, min(1.0, left + (1 + gap) / across - gap)]
         height = [max(0.0, top - (1 + 0.2 / down) / down + 0.2 / down), top]
         untitled = {"title": {"text": ""}}
         layout[f"xaxis{suffix}"] = x_axis | {"domain": span, "anchor": f"y{suffix}"}
         layout[f"xaxis{suffix}"] |= untitled if index + across < len(titles) else {}
         layout[f"yaxis{suffix}"] = y_axis | {"domain": height, "anchor": f"x{suffix}"}
-        layout[f"yaxis{suffix}"] |= untitled if column else {}
+        layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared} if column else {}
         note = {"text": title, "x": left, "y": top, "xref": "paper", "yref": "paper"}
         note |= {
             "xanchor": "left",
@@ -118,6 +122,12 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
     return _panels(result, panels, x, [y_axis] * len(panels), levels, height)
 
 
+def study_legend(result: StudyResult) -> tuple[str, ...]:
+    """What the bands of its figure are, once there are any; then the study's notes."""
+    bands = ["Bands are 95% intervals for the Monte Carlo error."] if result.done else []
+    return *bands, *result.notes
+
+
 def size_and_power_figure(result: StudyResult, height: int = 360) -> go.Figure:
     """Size beside power, against ρ, for a `size_and_power_study`. It may be unfinished."""
     table, level = result.table, result.study.level
@@ -125,7 +135,10 @@ def size_and_power_figure(result: StudyResult, height: int = 360) -> go.Figure:
     panels = [("Size: equal centres", sizes), ("Power: shifted centres", powers)]
     axes = [_size_axis(sizes, level), base.axis("Rejections", **RATE_AXIS)]
     count = 2 if len(powers) else 1
-    return _panels(result, panels[:count], "correlation", axes[:count], [level, math.nan], height)
+    # As in the deformation lab, A has the affine median's colour and M the spatial median's.
+    looks = [0 if entry.scatter else 2 for entry in result.study.entries]
+    levels = [level, math.nan]
+    return _panels(result, panels[:count], "correlation", axes[:count], levels, height, looks)
 
 
 def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
@@ -148,6 +161,7 @@ def _panels(
     y_axes: Sequence[dict[str, Any]],
     levels: Sequence[float],
     height: int,
+    looks: Sequence[int] = (),
 ) -> go.Figure:
     x_axis = base.axis("", type="category") if x is None else base.axis(SETTINGS[x])
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
@@ -155,7 +169,7 @@ def _panels(
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
     digits, traces, shapes = ".1%" if result.study.tests else ".3g", [], []
     for (_, table), place, level in zip(panels, places, levels, strict=False):
-        for index, entry in enumerate(result.study.entries):
+        for index, entry in zip(looks or itertools.count(), result.study.entries, strict=False):
             lines = table[table["method"] == entry.label]
             own = _method_traces(lines, x, base.label(entry.label, 40), index, digits)
             own[-1]["showlegend"] = place is places[0]

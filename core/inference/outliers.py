@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..grouped import Grouped
 from ..results import TableResult
 from ..work import Work
@@ -13,6 +13,7 @@ from .ellipses import data_radius, sized_whitening
 
 OUTLIER_LEVEL = 0.975
 OUTLIER_SCATTER = "s"
+_ROWS_A_VARIABLE = 50  # from which the share of normal rows that are flagged is near 1 − level
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -20,6 +21,7 @@ class Outliers(TableResult):
     """`table` has, for every row: row, group, robust_distance, classical_distance, flagged."""
 
     cutoff: float
+    small_groups: bool  # then far more than 1 − level of normal rows are flagged
 
 
 def flag_outliers(
@@ -41,9 +43,11 @@ def flag_outliers(
             except InputError as error:
                 if kind == "robust" and len(names) == 1:
                     raise
-                notes.append(f"No {kind} distances{f' in {name!r}' if names[1:] else ''}. {error}")
+                where = f" in {quoted([name])}" if len(names) > 1 else ""
+                notes.append(f"No {kind} distances{where}. {error}")
                 continue
             distances[kind][rows] = whitening.distances(group.values, whitening.origin)
+    usual_size = np.median(data.groups.sizes[data.groups.codes])
     cutoff = data_radius(level, cloud.d)
     table = pd.DataFrame(
         {
@@ -55,5 +59,9 @@ def flag_outliers(
         }
     )
     return Outliers(
-        title="Distances from the centre", table=table, cutoff=cutoff, notes=tuple(notes)
+        title="Distances from the centre",
+        table=table,
+        cutoff=cutoff,
+        small_groups=bool(usual_size < _ROWS_A_VARIABLE * cloud.d),
+        notes=tuple(notes),
     )

@@ -208,5 +208,5 @@ def _remarks(table: pd.DataFrame) -> list[str]:
     by_remark = list(remarked.groupby("remark", sort=False))
     notes += [f"For {name_pairs(pairs, 2)}: {remark}" for remark, pairs in by_remark[:3]]
     if len(by_remark) > 3:
-        notes.append("More pairs have remarks, in the table's last column.")
+        notes.append("More pairs have remarks, in the full table's 'remark' column.")
     return notes

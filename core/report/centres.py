@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import counted, listing
+from ..errors import counted, listing, shortened
 from ..inference.outliers import Outliers
 from ..location import LOCATIONS
 from ..results import LocationResult, Verdict
@@ -13,9 +13,9 @@ from ..whitening import Whitening
 
 
 def coordinates(result: LocationResult) -> str:
-    """'mb 132.85, bh 133.56 and 2 more'."""
+    """'mb = 132.85, bh = 133.56 and 2 more'."""
     pairs = zip(result.columns, result.location, strict=True)
-    return listing((f"{name} = {value:.5g}" for name, value in pairs), 4)
+    return listing((f"{shortened(name, 28)} = {value:.5g}" for name, value in pairs), 4)
 
 
 def estimates_verdict(results: Sequence[LocationResult], yardstick: Whitening | None) -> Verdict:
@@ -32,6 +32,11 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
     table = outliers.table
     flagged = table[table["flagged"]].sort_values("robust_distance", ascending=False)
     expected = f"Normal data would have about {(1 - level) * len(table):,.1f} by chance."
+    if outliers.small_groups:
+        expected = (
+            f"With so few rows, even normal data can have several times the nominal "
+            f"{100 * (1 - level):.3g}% flagged."
+        )
     if flagged.empty:
         return Verdict(
             "No row stands out.", f"None has a robust distance above {outliers.cutoff:.2f}."

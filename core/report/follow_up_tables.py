@@ -67,7 +67,7 @@ def spread_table(result: TestResult) -> pd.DataFrame:
 def spread_shown(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "Group": table["group"],
+            "Group": table["group"].map(shortened),
             "Rows": table["n"].map("{:,}".format),
             "Median distance": _texts(table["median_distance"], significant),
         }

@@ -16,7 +16,7 @@ from plotly.offline import get_plotlyjs
 
 from ..errors import InputError, counted, listing
 from ..figures.cloud_views import cloud_figure
-from ..figures.groups import group_legend, group_scene, null_figure
+from ..figures.groups import group_legend, group_scene, null_figure, usual_levels
 from ..figures.projections import View, telling_variables
 from ..grouped import Grouped, as_grouped
 from ..inference.ellipses import describe_groups
@@ -36,7 +36,6 @@ from .verdict import group_verdict
 
 _HERE = Path(__file__).parent
 _MOST_POINTS = 2_000  # drawn as SVG, which prints sharply
-_MOST_WITH_ELLIPSES = 12
 _MOST_ROWS_SHOWN = 120
 _MOST_COLUMNS_SHOWN = 6
 _LONGEST_ROW_LIST = 160
@@ -129,8 +128,7 @@ def _clouds(findings: Findings, data: Grouped) -> tuple[dict[str, go.Figure], st
         picture = describe_groups(data, settings.scatter, Work(), centre)
     except InputError as error:
         return {}, f"The groups cannot be drawn. {error}"
-    # With many groups, the ellipses would hide the rows.
-    levels = (0.5, 0.95) if len(picture.groups) <= _MOST_WITH_ELLIPSES else (0.0, 0.0)
+    levels = usual_levels(len(picture.groups))
     names = findings.analysis.sample.all_levels
     scene = group_scene(data, picture, names, *levels, most_points=_MOST_POINTS)
     view = View(tuple(sorted(telling_variables(data.cloud, data.members())[:2])))

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..errors import shortened
 from ..location import LOCATIONS
 from ..results import LocationResult, TestResult
 from ..tables.table import unique_names
+
+_LONGEST_LINE = 32  # in a cell: a longer heading is shortened, and longer text wraps
 
 
 def labelled(
@@ -45,7 +48,10 @@ def html_table(table: pd.DataFrame, caption: str) -> str:
 
     def cell(value: object, tag: str) -> str:
         text = "" if pd.isna(value) else f"{value:.5g}" if isinstance(value, float) else str(value)
-        return f"<{tag}>{escape(text)}</{tag}>"
+        if tag == "th" and (short := shortened(text, _LONGEST_LINE)) != text:
+            return f'<th title="{escape(text)}">{escape(short)}</th>'
+        wraps = ' class="long"' if len(text) > _LONGEST_LINE else ""
+        return f"<{tag}{wraps}>{escape(text)}</{tag}>"
 
     head = "".join(cell(name, "th") for name in table.columns)
     rows = table.to_numpy(object).tolist()

@@ -73,6 +73,7 @@ class PublishedTable:
     seconds_each: float = 0.0  # rough, for one replication of the whole table on one core
     across: str = "column"  # what a plot of the table runs along: its columns, or its rows
     ordered: bool = True  # so that lines may join the cells
+    one_scale: bool = True  # so that one axis can hold them
     remarks: tuple[str, ...] = ()
     known: Callable[[str, str], str] = lambda row, column: ""  # why a cell is known to differ
 
@@ -143,7 +144,9 @@ class Reproduction(Result):
     def verdict(self) -> str:
         within = "to the last printed digit"
         if self.replications:
-            within = f"within Monte Carlo error, at {self.replications:,} replications"
+            simulated = (self.cells["standard_error"] > 0).mean() > 0.5
+            cause = "" if simulated else "rounding or "
+            within = f"within {cause}Monte Carlo error, at {self.replications:,} replications"
         return f"{self.agreeing:,} of {len(self.cells):,} cells agree {within}."
 
     def side_by_side(self) -> pd.DataFrame:

@@ -21,7 +21,8 @@ from pathlib import Path
 from ..arrays import Floats
 from ..errors import InputError
 from ..limits import serving
-from ..work import cpu_count, whole_number
+from ..pool import cpu_count
+from ..work import whole_number
 from .chunks import Answer, Backend, Task, perform
 
 IDLE_SECONDS = 120.0  # then a worker ends, and gives its memory back

@@ -95,6 +95,8 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     selection = _spelt_as_in(table, selection)
     variables = _variables(table, selection)
     groups = _grouping(table, selection)
+    if groups is not None and selection.levels is not None:
+        selection = replace(selection, levels=_spelt_levels(groups, selection.levels))
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
 
     rows = _Rows(len(table.frame))
@@ -260,22 +262,23 @@ def _grouping(table: Table, selection: Selection) -> Labels | None:
     return Labels(codes, tuple(joined), first.notes + second.notes)
 
 
-def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
-    """A flag for each group, and a last one that serves the rows without a label."""
-    chosen = np.full(len(groups.names) + 1, selection.levels is None)
-    if selection.levels is None:
-        return chosen
-    if not selection.levels:
+def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:
+    if not levels:
         raise InputError(f"No groups are chosen. Choose from {quoted(groups.names, 20)}.")
     # Coded together, the user's spellings meet the file's whatever their case.
-    codes = code_labels([*groups.names, *selection.levels]).codes[len(groups.names) :]
-    for level, code in zip(selection.levels, codes, strict=True):
+    codes = code_labels([*groups.names, *levels]).codes[len(groups.names) :]
+    for level, code in zip(levels, codes, strict=True):
         if not 0 <= code < len(groups.names):
             raise InputError(
                 f"There is no group '{level}'. Choose from {quoted(groups.names, 20)}."
             )
-    chosen[codes] = True
-    return chosen
+    return tuple(dict.fromkeys(groups.names[code] for code in codes))
+
+
+def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
+    """A flag for each group, and a last one that serves the rows without a label."""
+    chosen = set(selection.levels or groups.names)
+    return np.array([*(name in chosen for name in groups.names), False])
 
 
 def _group_notes(

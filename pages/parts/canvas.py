@@ -10,7 +10,7 @@ import streamlit as st
 from core.figures.lesson_drawing import Drawing
 from core.results import Verdict
 
-from . import controls, links
+from . import links
 
 T = TypeVar("T")
 
@@ -19,21 +19,11 @@ def _source(*names: str) -> str:
     return "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
 
 
-_PAGE_STYLE = f"<style>{_source('canvas_page.css')}</style>"
 _mount = st.components.v2.component(
     "medianlab_canvas",
     css=_source("canvas.css"),
     js=_source("canvas_panel.js", "canvas_editor.js", "canvas.js"),
 )
-
-
-def heading(question: str | Callable[[str], str], name: str, sections: dict[str, str]) -> str:
-    """The page's title, with the choice of its part on the same line."""
-    st.html(_PAGE_STYLE)
-    with st.container(horizontal=True, horizontal_alignment="distribute", key="heading"):
-        place, part = st.container(width="content"), controls.section(name, sections)
-        place.title(question(part) if callable(question) else question, anchor=False)
-    return part
 
 
 def live_answer(verdict: Verdict) -> None:

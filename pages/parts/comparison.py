@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from core.figures.cloud_views import cloud_figure
-from core.figures.groups import group_legend, group_scene, null_figure
+from core.figures.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.projections import MOST_POINTS, View
 from core.grouped import Grouped
 from core.inference.ellipses import describe_groups
@@ -60,15 +60,16 @@ def answer(comparison: Comparison) -> TestResult | None:
     )
 
 
-def ellipse_levels() -> tuple[float, float]:
+def ellipse_levels(data: Grouped) -> tuple[float, float]:
     """The levels of the data and the confidence ellipses; 0 for none."""
+    usual = usual_levels(len(data.groups.names))
     percent = lambda level: f"{level:.0%}" if level else "None"  # noqa: E731
     return (
         controls.choice(
             "data-ellipse",
             "Data ellipse",
             [0.0, 0.5, 0.9, 0.95],
-            0.5,
+            usual[0],
             format=percent,
             segments=True,
             help="Dotted. It holds about this share of the group's rows.",
@@ -77,7 +78,7 @@ def ellipse_levels() -> tuple[float, float]:
             "confidence-ellipse",
             "Confidence ellipse",
             [0.0, 0.9, 0.95, 0.99],
-            0.95,
+            usual[1],
             format=percent,
             segments=True,
             help="Shaded. An approximate confidence region for the group's centre.",

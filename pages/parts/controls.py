@@ -5,7 +5,8 @@ their value. With a `scope`, such as the data's key, the value holds only while 
 """
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -21,14 +22,27 @@ T = TypeVar("T")
 Number = TypeVar("Number", int, float)
 
 
+@dataclass
+class _Sent:
+    """Streamlit sends a value to the browser once, and loses it if that run is cut short. So it is
+    set again in every run until one has finished."""
+
+    drawn: set[str] = field(default_factory=set)
+    arrived: set[str] = field(default_factory=set)
+
+
+def _sent() -> _Sent:
+    return st.session_state.setdefault("controls sent", _Sent())
+
+
+def end_run() -> None:
+    sent = _sent()
+    sent.arrived, sent.drawn = sent.drawn, set()
+
+
 def put(name: str, value: Any) -> None:
     """Set a control, from a callback or before it is drawn."""
     st.session_state[f"put:{name}"] = value
-
-
-def value(name: str, default: Any = None) -> Any:
-    """A control's value before it is drawn, or from a callback."""
-    return st.session_state.get(f"put:{name}", st.session_state.get(name, default))
 
 
 def _control(
@@ -45,26 +59,30 @@ def _control(
             raise ValueError(text)
         return parsed
 
-    state = st.session_state
-    # An untouched control follows its default, which may differ from page to page.
-    same_scope = state.get(f"scope:{name}", scope) == scope
-    held = state[name] if same_scope and name in state and state.get(f"set:{name}") else default
-    if f"put:{name}" in state or links.offered(name):
-        state[f"set:{name}"] = True
-    elif not same_scope:
-        state[f"set:{name}"] = False
-    wanted = links.claim(name, checked, state.pop(f"put:{name}", held))
-    wanted = wanted if valid(wanted) else default
+    state, sent = st.session_state, _sent()
+    # A choice that this page does not offer is kept for those that do. Until there is a choice,
+    # the control follows its default, which may differ from page to page.
+    choice = f"chosen:{name}:{type(default).__name__}"
+    chosen_in, held = state.get(choice, (None, None))
+    given = f"put:{name}" in state or links.offered(name)
+    wanted = state.pop(f"put:{name}", held if chosen_in == scope else default)
+    wanted = links.claim(name, checked, wanted)
+    if not valid(wanted):
+        wanted = default
+    elif given:
+        state[choice] = scope, wanted
+
+    def touch() -> None:
+        state[choice] = scope, state[name]
+
     if name not in state or state[name] != wanted or type(state[name]) is not type(wanted):
+        sent.arrived.discard(name)
+    if name not in sent.arrived:
         state[name] = wanted
-    state[f"scope:{name}"] = scope
-    widget(key=name, persist_state="session", on_change=_touch, args=(name,))
+    sent.drawn.add(name)
+    widget(key=name, persist_state="session", on_change=touch)
     links.record(name, None if wanted == default else write(wanted))
     return wanted
-
-
-def _touch(name: str) -> None:
-    st.session_state[f"set:{name}"] = True
 
 
 def choice(
@@ -85,7 +103,14 @@ def choice(
         if segments:
             shown = lambda option: safe(format(option))  # noqa: E731
             st.segmented_control(
-                label, options, format_func=shown, required=True, help=help, **common, **more
+                label,
+                options,
+                format_func=shown,
+                required=True,
+                wrap=True,
+                help=help,
+                **common,
+                **more,
             )
         else:
             st.selectbox(label, options, format_func=format, help=help, **common, **more)
@@ -105,8 +130,17 @@ def section(name: str, sections: dict[str, str]) -> str:
         format=sections.__getitem__,
         segments=True,
         label_visibility="collapsed",
-        wrap=True,  # on a phone, the last ones would be out of sight
     )
+
+
+def heading(name: str, parts: Mapping[str, tuple[str, str, T]]) -> tuple[str, T]:
+    """The page's title, and beside it the choice of a part, from {key: (label, title, content)}."""
+    with st.container(horizontal=True, horizontal_alignment="distribute", key="heading"):
+        place = st.container(width="content")
+        key = section(name, {key: label for key, (label, _, _) in parts.items()})
+        _, title, content = parts[key]
+        place.title(title, anchor=False)
+    return key, content
 
 
 def several(

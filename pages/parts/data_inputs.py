@@ -74,7 +74,7 @@ def paste() -> None:
 
 
 def examples() -> None:
-    with st.container(height=330, border=False):
+    with st.container(gap="xsmall"):
         for key, example in EXAMPLES.items():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(

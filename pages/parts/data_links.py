@@ -42,7 +42,8 @@ def claim(example: str | None) -> None:
         before = source.selection
         session.change(**fields)
         try:
-            make_sample(source.table, source.selection)
+            # As the table spells it, or the sidebar's menus would not show it.
+            source.selection = make_sample(source.table, source.selection).selection
         except InputError:
             source.selection = before
             for field in fields:

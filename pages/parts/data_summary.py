@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.errors import counted, listing
+from core.errors import counted, listing, shortened
 from core.figures.cloud_views import cloud_figure
 from core.figures.clouds import scene_of
 from core.figures.groups import group_styles
@@ -19,10 +19,12 @@ from .sidebar import Choices
 def verdict(source: session.Source, sample: Sample) -> None:
     rows, left_out = len(source.table.frame), len(sample.left_out)
     used = f"{len(sample.x):,} of {rows:,} rows are" if left_out else f"all {rows:,} rows are"
-    detail = f"{counted(sample.x.shape[1], 'variable')}: {listing(sample.x.columns)}."
+    detail = (
+        f"{counted(sample.x.shape[1], 'variable')}: {listing(map(shortened, sample.x.columns))}."
+    )
     if sample.groups is not None:
         sizes = sample.groups.value_counts(sort=False)
-        groups = listing(f"{name} ({size:,})" for name, size in sizes.items())
+        groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
         detail += f" {counted(len(sizes), 'group')}: {groups}."
     show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
 

@@ -1,26 +1,21 @@
-"""The four parts of the Deformations page."""
+"""The parts of the Deformations page that work on the chosen data."""
 
 from functools import partial
-from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from core.errors import shortened
 from core.figures.deformations import MOST_ROWS_DRAWN, LabPicture, search_drawing
-from core.figures.studies import size_and_power_figure
 from core.report.tables import html_table
-from core.results import Verdict, format_statistic, p_equals
-from core.studies.deformation import size_and_power_study
-from core.studies.laws import LAWS
-from core.studies.runner import StudyRun
+from core.results import format_statistic, p_equals
 from core.teaching import sentences
 from core.teaching.deformations import FAMILIES, Route
 from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost
 from core.teaching.lab import M1, Lab, stop_cost
 from core.teaching.unit_search import search_cost, search_units
 
-from . import canvas, controls, jobs, show, views
+from . import canvas, controls, jobs, show, sidebar, views
 from .sidebar import Choices
 
 _MOST_FACTORS_LISTED = 8
@@ -30,7 +25,8 @@ def _key(choices: Choices) -> tuple[str, str]:
     return choices.sample.key, choices.scatter
 
 
-def _lab(choices: Choices) -> Lab:
+def _lab() -> tuple[Choices, Lab]:
+    choices = sidebar.choose("skulls3", whitening_only=True)
     data = choices.grouped(least_groups=1)
     lab = jobs.result(
         "lab",
@@ -39,7 +35,7 @@ def _lab(choices: Choices) -> Lab:
         label="Finding the medians",
         seconds=2 * stop_cost(choices.scatter, *data.cloud.values.shape),
     )
-    return lab or show.halt()
+    return choices, lab or show.halt()
 
 
 def _route(columns: tuple[str, ...]) -> tuple[Route, float, bool]:
@@ -90,10 +86,10 @@ def _route(columns: tuple[str, ...]) -> tuple[Route, float, bool]:
     return Route(family, columns, (first, second), typed), amount, raw
 
 
-def deform(choices: Choices) -> None:
+def deform() -> None:
     answer = st.container()
     with answer:
-        lab = _lab(choices)
+        choices, lab = _lab()
     cloud = lab.data.cloud
     with st.container(horizontal=True, vertical_alignment="bottom"):
         route, amount, raw = _route(cloud.columns)
@@ -154,8 +150,8 @@ def _apply(typed: str) -> None:
         controls.put(name, value)
 
 
-def search(choices: Choices) -> None:
-    lab, answer = _lab(choices), st.container()
+def search() -> None:
+    (choices, lab), answer = _lab(), st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         limit = controls.number(
             "within",
@@ -203,8 +199,8 @@ def search(choices: Choices) -> None:
     show.notes([*lab.notes, "Units chosen for their p-value make that p-value meaningless."])
 
 
-def table(choices: Choices) -> None:
-    lab = _lab(choices)
+def table() -> None:
+    choices, lab = _lab()
     rows = jobs.result(
         "equivariance",
         _key(choices),
@@ -232,66 +228,3 @@ def table(choices: Choices) -> None:
         "rescaling by 0.1, 3 and 1 in turn; the linear map combines the last two."
     )
     show.notes(f"{row.method.label}: {row.refusal}" for row in rows if row.refusal)
-
-
-def power(choices: Choices) -> None:
-    answer = st.container()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        law = controls.choice(
-            "rho-law",
-            "Law",
-            list(LAWS),
-            "cauchy",
-            format=lambda key: LAWS[key].label,
-            help="The samples are simulated: three groups in three variables, as in the paper.",
-            width=250,
-        )
-        rows = controls.number(
-            "rho-rows", "Rows a group", 30, 5, 500, help="In each of the three.", width=140
-        )
-        replicates = controls.number(
-            "rho-samples",
-            "Samples",
-            400,
-            20,
-            20_000,
-            step=200,
-            help="For each ρ. More samples narrow the bands.",
-            width=140,
-        )
-        with st.container(width=140):
-            seed = controls.seed()
-    study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
-    key = law, rows, replicates, seed
-    run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
-    drawn = []
-
-    def compute(job: jobs.Job) -> Any:
-        job.partial = run
-        return run.run(progress=job)
-
-    def draw(_: object = None) -> None:
-        drawn.append(result := run.result())
-        show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
-        show.notes(("Bands are 95% intervals for the Monte Carlo error.", *result.notes))
-
-    finished = jobs.result(
-        "size and power",
-        key,
-        compute,
-        label="Simulating M1 and A1 at five values of ρ",
-        seconds=run.study.seconds,
-        draw_partial=draw,
-        button="Simulate size and power",
-    )
-    if not drawn:
-        draw()
-    with answer:
-        if finished is None:
-            question = "How often do M1 and A1 reject as the cloud is drawn out?"
-            detail = "Every ρ deforms the same samples, so any slope is due to ρ and not to chance."
-            show.verdict(Verdict(question, detail))
-        else:
-            show.verdict(sentences.power_answer(finished.table))
-    if finished is not None:
-        show.csv_button(finished.table, "Size and power")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from core import InputError, estimate_location
 from core.cloud import Cloud
+from core.errors import shortened
 from core.figures.centres import distances_figure, estimates_scene, flagged_scene
 from core.figures.cloud_views import cloud_figure
 from core.figures.projections import MOST_POINTS
@@ -194,7 +195,8 @@ def outliers(choices: Choices) -> None:
         values = choices.sample.x.loc[table["Row"]].set_axis(table.index)
         names = unique_names([*values.columns, *table.columns])[0]
         table = pd.concat([table.set_axis(names[data.cloud.d :], axis=1), values], axis=1)
-        show.text_table(table.head(30), "Flagged rows" + (" (first 30)" * (len(table) > 30)), table)
+        shown = table.head(30).map(lambda cell: shortened(cell) if isinstance(cell, str) else cell)
+        show.text_table(shown, "Flagged rows" + " (first 30)" * (len(table) > 30), table)
         rows = tuple(sorted({*choices.source.selection.excluded_rows, *flagged["row"]}))
         st.button(
             "Exclude the flagged rows",

@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 
-from . import jobs, links, session, show, sidebar
+from . import controls, jobs, links, session, show, sidebar
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
@@ -33,6 +33,7 @@ def run(page: Any) -> None:
         show.problem(error)
     except show.Halt:
         pass
+    controls.end_run()
     working = jobs.end_run()
     with remarks:
         for remark in links.complaints(not working, page.url_path):

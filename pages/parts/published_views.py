@@ -20,15 +20,17 @@ def verdict(found: Reproduction) -> None:
 
 
 def comparison(found: Reproduction) -> None:
-    values, differences = jobs.remembered(
+    makers = {"Differences": figures.differences_figure}
+    if found.table.one_scale:
+        makers = {"Published and computed values": figures.values_figure} | makers
+    drawn = jobs.remembered(
         ("published figures", found.table.key, found.replications, found.seed),
-        lambda: (figures.values_figure(found), figures.differences_figure(found)),
+        lambda: {name: make(found) for name, make in makers.items()},
     )
-    left, right = st.columns([1.55, 1], gap="medium")
-    with left:
-        show.figure(values, "Published and computed values")
-    with right:
-        show.figure(differences, "Differences")
+    places = st.columns([1.55, 1][: len(drawn)], gap="medium")
+    for place, (name, figure) in zip(places, drawn.items(), strict=True):
+        with place:
+            show.figure(figure, name)
 
 
 def side_by_side(found: Reproduction) -> None:

@@ -18,6 +18,7 @@ from core.tables.sample import Sample, group_levels, label_columns, make_sample,
 from . import controls, data_links, jobs, links, session, show
 
 _ALL = "All rows"
+_MOST_OFFERED = 1_000  # groups in a menu
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ def choose_source(example: str | None) -> session.Source:
         if selection.group is not None:
             levels = jobs.remembered(
                 ("all levels", table.key, selection.group, selection.second_group),
-                lambda: group_levels(table, selection)[:1_000],
+                lambda: group_levels(table, selection),
             )
             _bound(
                 st.multiselect,
@@ -95,7 +96,7 @@ def choose_source(example: str | None) -> session.Source:
                 list(selection.levels or ()),
                 lambda chosen: session.change(levels=tuple(chosen) or None),
                 "Which groups",
-                levels,
+                list(dict.fromkeys([*levels[:_MOST_OFFERED], *(selection.levels or ())])),
                 placeholder=f"All {len(levels):,}",
                 help="Leave empty to use every group.",
             )

@@ -110,12 +110,13 @@ def draw() -> None:
         )
         if rates is not None:
             show.figure(detection_figure(rates, observed.amplitude), "Detection rate")
+    show.notes(result.notes)
     if rates is not None:
         first = f", for the first {len(signal)} rows of the signal" if len(signal) < n else ""
         note = f"Each rate is from 1,000 simulated samples{first}."
         if observed.amplitude is not None:
             note += " The red line marks the chosen amplitude."
-        show.notes([*result.notes, note])
+        show.notes([note])
         show.csv_button(rates, "Detection rates")
 
 
@@ -140,6 +141,9 @@ def _generated(kind: str, law: str, seed: int) -> _Observed:
         step=10,
         help="The length of the signal.",
         width=130,
+    )
+    st.sidebar.caption(
+        "These observations are generated. For your own, set Signal to From columns."
     )
     signal = known_signal(kind, n)
     rows = observe(signal, amplitude, law, seed)

@@ -40,9 +40,9 @@ def _warm_up() -> None:
     from threadpoolctl import threadpool_limits
 
     from core import compare_groups
+    from core.pool import yields_to_others
     from core.tables.examples import EXAMPLES, load_example
     from core.tables.sample import make_sample
-    from core.work import yields_to_others
 
     from . import compiling  # noqa: F401 (it must be listening before the first compile)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.studies import QUANTITIES, effects_figure, rows_figure, study_figure
+from core.figures.studies import QUANTITIES, effects_figure, rows_figure, study_figure, study_legend
 from core.inference.groups import GROUP_TESTS
 from core.results import Tone, Verdict
 from core.safe_csv import to_csv
@@ -99,7 +99,7 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
         tone: Tone = "caution" if failed else "finding" if result.finished else "neutral"
         show.verdict(Verdict(*findings(result), tone=tone))
         show.figure(study_figure(result, quantity, 370), "Simulation results")
-        show.notes(("Bands are 95% intervals for the Monte Carlo error.", *result.notes))
+        show.notes(study_legend(result))
 
     def compute(job: jobs.Job) -> StudyResult:
         job.partial = run

@@ -52,6 +52,8 @@ def choose(
 
     count = 3 if kind == "3d" else 2
     defaults, chosen = sorted(order[:count]), list[int]()
+    # As wide as the names, while the controls still fit on one line of a laptop's screen.
+    width = min(max(110, 56 + 7 * max(map(len, columns))), 210 if count == 2 else 140)
     for name, label in list({"x": "Across", "y": "Up", "z": "Depth"}.items())[:count]:
         free = [j for j in range(d) if j not in chosen]
         default = next(j for j in (*defaults[len(chosen) :], *order) if j in free)
@@ -62,7 +64,7 @@ def choose(
             columns[default],
             help="The variable on this axis.",
             scope=scope,
-            width=150 if count == 2 else 135,
+            width=width,
         )
         chosen.append(columns.index(picked))
     return View(tuple(chosen), in_space=count == 3)

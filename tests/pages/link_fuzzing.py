@@ -47,7 +47,7 @@ VALUES += ["iris", "stars", "sweat", "penguins", "sex", "year", "x1", "group", "
 
 def controls_of(app):
     """Each control's name, with the values that it offers."""
-    names = [key.removeprefix("scope:") for key in app.session_state if key.startswith("scope:")]
+    names = app.session_state["controls sent"].arrived
     shown = {
         widget.key: widget for kind in ("selectbox", "button_group") for widget in app.get(kind)
     }

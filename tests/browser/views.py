@@ -1,0 +1,63 @@
+"""Every part of every page as a link, and what a browser can tell about how it fits."""
+
+VIEWS = [
+    "",
+    *(f"?view={view}" for view in ("plane", "matrix", "3d")),
+    *(f"?data=penguins&next={part}" for part in ("pairs", "effects", "spread", "sensitivity")),
+    "?next=take-away",
+    "?columns=mb",
+    *(f"data?source={source}" for source in ("file", "paste", "generate", "examples")),
+    *(f"centres?centres={part}" for part in ("estimates", "outliers", "basis", "descent")),
+    "l_estimator",
+    "l_estimator?against=1",
+    "one_sample?spoil=1",
+    "one_sample?question=signal",
+    "lessons",
+    "lessons?lesson=units&guess=1",
+    "lessons?lesson=permutation&step=3&guess=2",
+    "lessons?lesson=contamination&step=2&guess=2",
+    *(f"deformations?lab={part}" for part in ("deform", "search", "table", "power")),
+    *(f"playground?play={part}" for part in ("drag", "breakdown", "influence")),
+    "playground?play=permutation&shuffles=100",
+    "simulation?study-replicates=40",
+    "simulation?study-kind=estimates&study-replicates=40",
+    "simulation?simulation=plan&plan-replicates=60",
+    "simulation?simulation=file",
+    *(f"theory?theory={part}" for part in ("dimension", "tails", "scores", "power", "shape")),
+    *(f"published?table={name}" for name in ("somorcik-1", "rublik-skulls", "hossjer-3", "sen-1")),
+]
+
+# Words in a figure that are cut off or lie on other words, and whatever is wider than the page.
+MISFITS = """() => {
+    const found = [], box = node => node.getBoundingClientRect();
+    const meet = (a, b) => a.left + 2 < b.right && b.left + 2 < a.right
+        && a.top + 4 < b.bottom && b.top + 4 < a.bottom;
+    for (const figure of document.querySelectorAll('.js-plotly-plot')) {
+        const frame = box(figure), all = parts => [...figure.querySelectorAll(parts)];
+        const labels = '.gtitle, [class^=g-x] text, [class^=g-y] text, .annotation-text';
+        const ticks = '.xaxislayer-above text, .yaxislayer-above text';
+        const words = all(`${labels}, ${ticks}, .legend .bg, .updatemenu-button`)
+            .filter(node => box(node).width > 0 && getComputedStyle(node).opacity > 0);
+        const name = node => node.textContent || 'the legend';
+        for (const [place, node] of words.entries()) {
+            const own = box(node), slack = 2;
+            if (own.left < frame.left - slack || own.right > frame.right + slack
+                || own.top < frame.top - slack || own.bottom > frame.bottom + slack)
+                found.push(`Cut off: ${name(node)}`);
+            // The boxes of slanted ticks overlap where their letters do not.
+            const slanted = node => /rotate\\((?!0|-?90)/.test(node.getAttribute('transform'));
+            for (const other of words.slice(0, place))
+                if (meet(own, box(other)) && !(slanted(node) && slanted(other)))
+                    found.push(`Overlap: ${name(node)} / ${name(other)}`);
+        }
+        for (const legend of all('.legend .bg'))
+            if (all('.nsewdrag').some(plot => meet(box(legend), box(plot))))
+                found.push('A legend covers its plot');
+    }
+    for (const host of document.querySelectorAll('[class*=st-key-canvas-] *'))
+        for (const node of host.shadowRoot?.querySelectorAll('figcaption b, output') ?? [])
+            if (node.scrollWidth > node.clientWidth + 1) found.push(`Cut off: ${node.textContent}`);
+    const main = document.querySelector('[data-testid=stMain]');
+    if (main.scrollWidth > main.clientWidth + 1) found.push('The page scrolls sideways');
+    return found;
+}"""
