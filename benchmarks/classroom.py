@@ -1,8 +1,10 @@
 """A class on one server: thirty browsers with their own files, testing and simulating at once.
 
-The browsers share the server's machine, so the waits include their own drawing.
+The browsers share the server's machine, so their waits include their own drawing. The server's
+share is measured apart, with clients that draw nothing.
 """
 
+import asyncio
 import re
 import statistics
 import tempfile
@@ -18,9 +20,11 @@ from playwright.sync_api import expect
 
 from core import compare_groups
 from core.results import format_statistic
+from core.studies.generated import Recipe, generate
 from tests.browser.driving import Dashboard, Server, launch, serve
 
 from .growth import Peak
+from .listeners import Listener
 from .timing import print_table, span
 
 CLIENTS = 30
@@ -133,6 +137,44 @@ def whole_class(browser: Any, server: Server) -> None:
     print_table(f"{CLIENTS} clients", ["", "Measured"], rows)
 
 
+def own_test(url: str, client: int) -> Listener:
+    """It waits for its own A1 with a permutation p, its pictures, and the table of all tests."""
+    frame = generate(Recipe(variables=3, rows=30, seed=client))
+    test = compare_groups(
+        frame.drop(columns="group"), frame["group"], statistic="A1", n_resamples=0
+    )
+    link = f"?data=generated&gen.variables=3&gen.rows=30&gen.seed={client}"
+    answer = f"A1 = {format_statistic(test.statistic)}; permutation"
+    return Listener(url, link, (answer, "figure-groups-whitened", "all-statistics-side-by-side"))
+
+
+async def rush(url: str, testing: int, simulating: int, first: int) -> list[str]:
+    """So many clients open a test at the same moment, once the studies are under way."""
+    studies = [Listener(url, f"{LONG_STUDY}&seed={k}", ("so far",)) for k in range(simulating)]
+    tests = [own_test(url, first + client) for client in range(testing)]
+    async with asyncio.TaskGroup() as group:
+        tasks = []
+        for wave in (studies, tests):
+            start = time.perf_counter()
+            tasks += [group.create_task(client.listen()) for client in wave]
+            await asyncio.gather(*(client.served() for client in wave))
+        for task in tasks:
+            task.cancel()
+    waits = np.array([[test.arrivals[text] for text in test.awaited] for test in tests]) - start
+    return [f"{span(np.median(wait))}, {span(wait.max())}" for wait in waits.T]
+
+
+def servers_share(_: Any, server: Server) -> None:
+    asyncio.run(rush(server.url, 1, 1, 0))  # loads the compiled code
+    rows = []
+    for testing, simulating in ((1, 0), (CLIENTS, 0), (CLIENTS - SIMULATING, SIMULATING)):
+        time.sleep(5)
+        waits = asyncio.run(rush(server.url, testing, simulating, 100 * (len(rows) + 1)))
+        rows.append([testing, simulating, *waits])
+    header = ["Tests opened at once", "Long studies", "Answer", "Pictures", "Table of all tests"]
+    print_table("The server's share: the median wait, and the longest", header, rows)
+
+
 def long_session(browser: Any, server: Server) -> None:
     """Each interaction asks for a new seed, so each adds a result to the caches."""
     marks, memory = range(0, INTERACTIONS + 1, INTERACTIONS // 5), []
@@ -157,7 +199,7 @@ def long_session(browser: Any, server: Server) -> None:
 
 def main() -> None:
     with launch() as browser:
-        for scenario in (whole_class, long_session):
+        for scenario in (whole_class, servers_share, long_session):
             with serve("--serve", "--address", "127.0.0.1") as server:
                 scenario(browser, server)
                 assert server.process.poll() is None, "The server stopped."

@@ -46,6 +46,14 @@ def format_statistic(value: float) -> str:
     return f"{value:,.2f}" if value < 1e7 else f"{value:.3g}"
 
 
+def format_value(value: float, spread: float = 0.0, digits: int = 5) -> str:
+    """With more digits where a variable lies far from 0 for its `spread`, as map references do."""
+    if spread > 0 and value and math.isfinite(value):
+        beyond = math.floor(math.log10(abs(value))) - math.floor(math.log10(spread))
+        digits = min(max(digits, beyond + 3), 15)
+    return f"{value:.{digits}g}"
+
+
 def plain(value: Any) -> Any:
     """A result, or any part of one, as JSON values. What does not apply is None."""
     if dataclasses.is_dataclass(value):
@@ -113,9 +121,11 @@ class LocationResult(Result):
     n_bootstrap: int
     details: dict[str, Any]  # the method's own quantities
     row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)  # those with a value for each row
+    spread: Floats = field(metadata=_NOT_EXPORTED)  # of each variable: how finely to print it
 
     def _lines(self) -> list[str]:
-        table = pd.DataFrame({"location": self.location}, index=self.columns)
+        shown = [format_value(*pair, 6) for pair in zip(self.location, self.spread, strict=True)]
+        table = pd.DataFrame({"location": shown}, index=self.columns)
         if self.covariance is not None:
             table["standard error"] = np.sqrt(np.diag(self.covariance))
         scatter = f" with {self.scatter} scatter" if self.scatter else ""

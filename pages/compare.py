@@ -96,5 +96,5 @@ with st.container():
         comparison.evidence(asked, result)
 
 if result is not None:
-    comparison.intermediate(result)
+    comparison.intermediate(result, data)
 show.how_it_works(HOW_IT_WORKS)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
+from ..files import check_writable, read_file, write_whole
 from ..typed_lists import parse_names
 from . import common
 
@@ -121,20 +122,12 @@ def run(
     as_json: common.AsJson = False,
 ) -> None:
     """Run a saved analysis again, and say whether the results are the same."""
-    from ..limits import limits
     from ..report.differences import differences, reopening_verdict
     from ..report.saved import load
     from ..results import plain
 
     _check_outputs(file, report, save)
-    try:
-        with file.open("rb") as opened:
-            saved = load(opened.read(limits().file_bytes + 1))
-    except OSError as error:
-        reason = error.strerror
-        raise InputError(
-            f"'{file}' cannot be read ({reason}). Check its name and folder."
-        ) from None
+    saved = load(read_file(file))
 
     findings = _findings(saved.analysis)
     found = differences(saved, findings)
@@ -145,8 +138,6 @@ def run(
 
 
 def _check_outputs(source: Path, *outputs: Path | None) -> None:
-    from ..report.whole_files import check_writable
-
     taken = [source.expanduser().resolve()]
     for path in filter(None, outputs):
         check_writable(path)
@@ -187,7 +178,6 @@ def _write(
     findings: "Findings", file: "DataFile | None", report: Path | None, save: Path | None
 ) -> None:
     from ..report import saved
-    from ..report.whole_files import write_whole
 
     # Both are made before either is written, so that a refusal leaves no half of a pair.
     contents = {} if save is None else {save: saved.save(findings)}

@@ -84,8 +84,8 @@ def label(value: object, longest: int = 26) -> str:
 
 
 def space_label(value: object) -> str:
-    """For 3-D axes, which show entities as they stand. An invisible space breaks any tag."""
-    return shortened(value, 18).replace("<", "<\u200b").replace("&", "&\u200b")
+    """For 3-D axes, which show entities as they stand. An invisible space breaks markup."""
+    return "".join(c + "\u200b" * (c in "<&$") for c in shortened(value, 18))
 
 
 def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:

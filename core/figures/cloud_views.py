@@ -141,7 +141,7 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
         traces.append(
             {"type": "scatter", "mode": "markers", "x": held, "y": lane + jitter, "marker": marker}
             | {"customdata": points.row_labels, "name": points.name}
-            | {"hovertemplate": "Row %{customdata}<br>%{x:.5g}<extra></extra>"}
+            | {"hovertemplate": "Row %{customdata}<br>%{x}<extra></extra>"}
         )
 
     def lane_of(name: str) -> int:
@@ -163,7 +163,7 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
         traces.append(
             {"type": "scatter", "mode": "markers", "x": x, "marker": marker}
             | {"y": [lane_of(mark.belongs_to or mark.name)], "name": mark.name}
-            | {"hovertemplate": f"{mark.name}<br>%{{x:.5g}}<extra></extra>"}
+            | {"hovertemplate": f"{mark.name}<br>%{{x}}<extra></extra>"}
         )
     ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes}
     return base.figure(

@@ -26,7 +26,7 @@ from .projections import (
     window,
 )
 
-_PLACE = "%{x:.5g}, %{y:.5g}"
+_PLACE = "%{x}, %{y}"  # with as many digits as the axes need
 
 
 @dataclass(frozen=True)

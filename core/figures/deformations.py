@@ -80,7 +80,7 @@ class LabPicture:
         axes = window_axes(spans.T, _ASPECT) if self.equal else [Axis(*span) for span in spans]
         self.axes = [
             dataclasses.replace(
-                axis, label=shortened(cloud.columns[j], 20), ticks=4, format="{:.6g}"
+                axis, label=shortened(cloud.columns[j], 20), ticks=4, format="{:.12g}"
             )
             for axis, j in zip(axes, pair, strict=True)
         ]

@@ -33,7 +33,7 @@ def flag_outliers(
     """
     cloud, names = data.cloud, data.groups.names
     distances = {"robust": np.full(cloud.n, np.nan), "classical": np.full(cloud.n, np.nan)}
-    notes = []
+    notes, refusals = [], []
     for index, (name, rows) in enumerate(zip(names, data.members(), strict=True)):
         group = cloud if len(names) == 1 else cloud.take(rows)
         step = work.part(index / len(names), (index + 1) / len(names))
@@ -41,12 +41,14 @@ def flag_outliers(
             try:
                 whitening = sized_whitening(group, key, step)
             except InputError as error:
-                if kind == "robust" and len(names) == 1:
-                    raise
+                refusals += [error] * (kind == "robust")
                 where = f" in {quoted([name])}" if len(names) > 1 else ""
                 notes.append(f"No {kind} distances{where}. {error}")
                 continue
             distances[kind][rows] = whitening.distances(group.values, whitening.origin)
+    if len(refusals) == len(names):
+        where = f"No group can be judged. In {quoted(names[:1])}: " if len(names) > 1 else ""
+        raise InputError(f"{where}{refusals[0]}", columns=refusals[0].columns)
     usual_size = np.median(data.groups.sizes[data.groups.codes])
     cutoff = data_radius(level, cloud.d)
     table = pd.DataFrame(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, counted, listing
+from ..errors import InputError, counted, listing, quoted
 from ..grouped import Grouped, as_grouped
 from ..results import TableResult
 from ..scatter import SCATTERS, scatter_cost, scatter_for
@@ -76,9 +76,8 @@ def check_sensitivity(
         return row | {"blind_spot": test.blind_spot is not None}
 
     rows = [variant(data, key, step) for key, step in zip(keys, steps, strict=False)]
-    outliers = flag_outliers(data, steps[-2])
-    flagged = outliers.table["flagged"].to_numpy()
-    labels = tuple(outliers.table["row"][flagged].tolist())
+    flagged, unchecked = _flagged(data, steps[-2])
+    labels = tuple(data.cloud.row_labels[flagged].tolist())
     notes = [] if chosen else [f"{record.key} has no scatter to choose."]
     if labels:
         rows.append(variant(data.take(np.flatnonzero(~flagged)), chosen, steps[-1]))
@@ -87,12 +86,12 @@ def check_sensitivity(
             f"that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. Trimming "
             "each group tends to lower p, so that p is a check, not a result to report."
         )
-    else:
+    elif len(unchecked) < len(data.groups.names):
         notes.append("No row is flagged as an outlier within its group.")
-    unchecked = outliers.table[outliers.table["robust_distance"].isna()]["group"].unique()
-    if len(unchecked):
-        names = listing(f"'{name}'" for name in unchecked)
-        notes.append(f"Outliers cannot be flagged in {names}: too few rows, or too many ties.")
+    if unchecked:
+        notes.append(
+            f"Outliers cannot be flagged in {quoted(unchecked)}: too few rows, or too many ties."
+        )
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["variant"] = [_name(row) for row in rows]
     remarked = table[(table["remark"] != "") & ~table["chosen"]].groupby("remark", sort=False)
@@ -107,6 +106,16 @@ def check_sensitivity(
         seed=work.seed,
         notes=(*data.cloud.notes, *notes),
     )
+
+
+def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
+    """Which rows stand out, and the groups in which none can be judged."""
+    try:
+        table = flag_outliers(data, work).table
+    except InputError:
+        return np.zeros(data.cloud.n, bool), list(data.groups.names)
+    unjudged = table["group"][table["robust_distance"].isna()]
+    return table["flagged"].to_numpy(), list(unjudged.unique())
 
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:

@@ -33,19 +33,19 @@ def all_tests(
     scatter: str,
     n_resamples: int,
     work: Work,
-    publish: Callable[[pd.DataFrame], object] = lambda table: None,
+    publish: Callable[[Callable[[], pd.DataFrame]], object] = lambda so_far: None,
     remembered: Callable[[Hashable, Callable[[], Any]], Any] = lambda key, compute: compute(),
 ) -> pd.DataFrame:
-    """A row for each test, the cheapest first; `publish` gets the table as it fills.
+    """A row for each test, the cheapest first; `publish` gets a way to see the table so far.
 
     A test that does not apply, or would take too long, has the reason as its remark.
     """
     rows: dict[str, dict[str, Any]] = {
         record.key: {"test": record.key, "remark": "…"} for record in GROUP_TESTS
     }
+    publish(lambda: _table(dict(rows)))
     order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))
     for done, key in enumerate(order):
-        publish(_table(rows))
         step = work.part(done / len(order), (done + 1) / len(order))
         compute = partial(_row, key, data, scatter, n_resamples, step)
         rows[key] = remembered((key, GROUP_TESTS[key].scatter_if_taken(scatter)), compute)

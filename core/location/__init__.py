@@ -81,8 +81,16 @@ def estimate_location(
         n_bootstrap=n_bootstrap,
         details=fit.details,
         row_details=fit.row_details,
+        spread=_spread(cloud),
         notes=cloud.notes + fit.notes,
     )
+
+
+def _spread(cloud: Cloud) -> Floats:
+    try:
+        return cloud.scale
+    except InputError:  # the coordinate median copes with values that nothing else can
+        return np.zeros(cloud.d)
 
 
 def location_cost(method: str, scatter: Any, n: int, d: int) -> float:

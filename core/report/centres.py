@@ -8,14 +8,14 @@ from ..arrays import Floats
 from ..errors import counted, listing, shortened
 from ..inference.outliers import Outliers
 from ..location import LOCATIONS
-from ..results import LocationResult, Verdict
+from ..results import LocationResult, Verdict, format_value
 from ..whitening import Whitening
 
 
 def coordinates(result: LocationResult) -> str:
     """'mb = 132.85, bh = 133.56 and 2 more'."""
-    pairs = zip(result.columns, result.location, strict=True)
-    return listing((f"{shortened(name, 28)} = {value:.5g}" for name, value in pairs), 4)
+    pairs = zip(result.columns, map(format_value, result.location, result.spread), strict=True)
+    return listing((f"{shortened(name, 28)} = {value}" for name, value in pairs), 4)
 
 
 def estimates_verdict(results: Sequence[LocationResult], yardstick: Whitening | None) -> Verdict:
@@ -29,7 +29,8 @@ def estimates_verdict(results: Sequence[LocationResult], yardstick: Whitening | 
 
 
 def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
-    table = outliers.table
+    table = outliers.table.dropna(subset="robust_distance")
+    unjudged = len(outliers.table) - len(table)
     flagged = table[table["flagged"]].sort_values("robust_distance", ascending=False)
     expected = f"Normal data would have about {(1 - level) * len(table):,.1f} by chance."
     if outliers.small_groups:
@@ -37,14 +38,14 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
             f"With so few rows, even normal data can have several times the nominal "
             f"{100 * (1 - level):.3g}% flagged."
         )
+    rest = f" {counted(unjudged, 'more row')} could not be judged." if unjudged else ""
     if flagged.empty:
-        return Verdict(
-            "No row stands out.", f"None has a robust distance above {outliers.cutoff:.2f}."
-        )
+        detail = f"None has a robust distance above {outliers.cutoff:.2f}."
+        return Verdict("No row stands out.", detail + rest)
     detail = f"Farthest first: {listing(flagged['row'], 14)}."
     if masked := int((flagged["classical_distance"] <= outliers.cutoff).sum()):
         detail += f" The classical distance misses {masked:,} of them."
-    detail += f" {expected}"
+    detail += f" {expected}{rest}"
     verb = "stands" if len(flagged) == 1 else "stand"
     return Verdict(
         f"{counted(len(flagged), 'row')} of {len(table):,} {verb} out.", detail, "finding"
@@ -54,7 +55,7 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
 def basis_verdict(result: LocationResult, row_labels: Floats) -> Verdict:
     origin, *rest = row_labels[result.row_details["basis_rows"]]
     detail = (
-        f"Its axes run from row {origin} to rows {listing(rest)}. det V = "
+        f"Its axes run from row {origin} to row{'s' * (len(rest) > 1)} {listing(rest)}. det V = "
         f"{result.details['det_v']:.4f}, where 1 means at right angles after whitening: the best."
     )
     return Verdict(f"Transformation median: {coordinates(result)}.", detail, "finding")

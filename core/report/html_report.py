@@ -88,7 +88,7 @@ def html_report(
         legend=legend,
         null=_figures({"Permutation distribution": null_figure(test, 280)}),
         facts=_facts(analysis.table, sample),
-        data_tables=_data_tables(sample),
+        data_tables=_data_tables(sample, data),
         data_notes=list(dict.fromkeys([*analysis.table.notes, *sample.notes])),
         sections=sections,
         methods=methods,
@@ -164,11 +164,12 @@ def _facts(table: Table, sample: Sample) -> dict[str, str]:
     return {name: text for name, text in facts.items() if text}
 
 
-def _data_tables(sample: Sample) -> list[dict[str, Any]]:
+def _data_tables(sample: Sample, data: Grouped) -> list[dict[str, Any]]:
     by_group = sample.x.groupby(sample.groups, sort=False)
     medians, sizes = by_group.median(), by_group.size()
     values = np.column_stack([sizes, medians])
-    exact = labelled("Group", list(medians.index), values, ["Rows", *medians.columns])
+    columns, spread = ["Rows", *medians.columns], [0.0, *data.cloud.scale]
+    exact = labelled("Group", list(medians.index), values, columns, spread)
     exact = exact.astype({exact.columns[1]: int})
     title = "Each variable's median, by group"
     if sample.x.shape[1] > _MOST_COLUMNS_SHOWN:

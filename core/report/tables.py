@@ -1,7 +1,8 @@
 """Results as tables to read."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -9,23 +10,35 @@ import pandas as pd
 from ..arrays import Floats
 from ..errors import shortened
 from ..location import LOCATIONS
-from ..results import LocationResult, TestResult
+from ..results import LocationResult, TestResult, format_value
 from ..tables.table import unique_names
 
 _LONGEST_LINE = 32  # in a cell: a longer heading is shortened, and longer text wraps
 
 
 def labelled(
-    corner: str, names: Sequence[object], values: Floats, columns: Sequence[str]
+    corner: str,
+    names: Sequence[object],
+    values: Floats,
+    columns: Sequence[str],
+    spread: Iterable[float] = (),
 ) -> pd.DataFrame:
     """Rows of numbers, each with its name in a first column called `corner`."""
     *headers, first = unique_names([*columns, corner])[0]
     table = pd.DataFrame(values, columns=headers)
     table.insert(0, first, list(names))
+    return with_spread(table, headers, spread)
+
+
+def with_spread(
+    table: pd.DataFrame, columns: Iterable[str], spread: Iterable[float]
+) -> pd.DataFrame:
+    """Tell `html_table` which columns hold places, and how finely those must be shown."""
+    table.attrs["spread"] = dict(zip(columns, map(float, spread), strict=False))
     return table
 
 
-def intermediate_tables(result: TestResult) -> dict[str, pd.DataFrame]:
+def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.DataFrame]:
     """What a group test worked out on its way, in the data's units."""
     details, columns, groups = result.details, result.columns, result.groups or ()
     tables = {}
@@ -35,27 +48,29 @@ def intermediate_tables(result: TestResult) -> dict[str, pd.DataFrame]:
     if "group_medians" in details:
         centres = [details[name] for name in ("group_medians", "mean_of_medians", "pooled_median")]
         names = (*groups, "Their weighted mean", "Median of all rows")
-        tables["Group medians"] = labelled("Group", names, np.vstack(centres), columns)
+        tables["Group medians"] = labelled("Group", names, np.vstack(centres), columns, spread)
         title = "B̂, the covariance of the median times n"
         tables[title] = labelled("Variable", columns, details["median_covariance"], columns)
     if "group_means" in details:
-        tables["Group means"] = labelled("Group", groups, details["group_means"], columns)
+        tables["Group means"] = labelled("Group", groups, details["group_means"], columns, spread)
     return tables
 
 
 def html_table(table: pd.DataFrame, caption: str) -> str:
     """Every cell as escaped text, numbers to five digits, and nothing for a missing value."""
 
-    def cell(value: object, tag: str) -> str:
-        text = "" if pd.isna(value) else f"{value:.5g}" if isinstance(value, float) else str(value)
+    def cell(value: object, tag: str, spread: float = 0.0) -> str:
+        text = format_value(value, spread) if isinstance(value, float) else str(value)
+        text = "" if pd.isna(value) else text
         if tag == "th" and (short := shortened(text, _LONGEST_LINE)) != text:
             return f'<th title="{escape(text)}">{escape(short)}</th>'
         wraps = ' class="long"' if len(text) > _LONGEST_LINE else ""
         return f"<{tag}{wraps}>{escape(text)}</{tag}>"
 
     head = "".join(cell(name, "th") for name in table.columns)
-    rows = table.to_numpy(object).tolist()
-    body = "".join(f"<tr>{''.join(cell(value, 'td') for value in row)}</tr>" for row in rows)
+    spreads = [table.attrs.get("spread", {}).get(name, 0.0) for name in table.columns]
+    rows = (map(cell, row, repeat("td"), spreads) for row in table.to_numpy(object).tolist())
+    body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
     return (
         f'<div class="results"><table><caption>{escape(caption)}</caption>'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
@@ -72,10 +87,12 @@ def estimates_table(results: Sequence[LocationResult]) -> pd.DataFrame:
         if result.covariance is not None:
             names.append(f"{label}: standard error")
             rows.append(np.sqrt(result.covariance.diagonal()))
-    return labelled("Estimator", names, np.array(rows), results[0].columns)
+    return labelled("Estimator", names, np.array(rows), results[0].columns, results[0].spread)
 
 
 def steps_table(result: LocationResult) -> pd.DataFrame:
     """The L-estimator's centre and D-efficiency at each step."""
     values = np.column_stack([result.path, result.details["d_efficiency"]])
-    return labelled("Step", range(len(values)), values, [*result.columns, "D-efficiency"])
+    return labelled(
+        "Step", range(len(values)), values, [*result.columns, "D-efficiency"], result.spread
+    )

@@ -44,7 +44,7 @@ def group_verdict(result: TestResult) -> Verdict:
 
 def point_verdict(result: TestResult) -> Verdict:
     null = result.details["null"]
-    point = ", ".join(f"{value:.6g}" for value in null[:6]) + (", …" if len(null) > 6 else "")
+    point = ", ".join(f"{value:.12g}" for value in null[:6]) + (", …" if len(null) > 6 else "")
     symbol = "T²" if result.follows_f else "Statistic"
     return _by_level(
         result,

@@ -21,6 +21,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, listing
+from ..files import write_whole
 from ..safe_csv import without_formulas
 from ..version import VERSION
 from .chunks import Chunk
@@ -46,7 +47,8 @@ class Folder:
                     "empty folder."
                 )
             else:
-                self._write(manifest.name, json.dumps({"format": FORMAT, "study": study.settings}))
+                content = json.dumps({"format": FORMAT, "study": study.settings})
+                write_whole(manifest, content.encode())
 
     def _check(self, content: bytes) -> None:
         try:
@@ -98,14 +100,8 @@ class Folder:
             log.write(b"%08x %s\n" % (zlib.crc32(text), text))
 
     def save(self, name: str, table: pd.DataFrame) -> None:
-        with self._disk():
-            self._write(name, without_formulas(table).to_csv(index=False, lineterminator="\n"))
-
-    def _write(self, name: str, text: str) -> None:
-        """Whole or not at all."""
-        draft = self.path / f".{name}.{os.getpid()}"
-        draft.write_bytes(text.encode())
-        draft.replace(self.path / name)
+        text = without_formulas(table).to_csv(index=False, lineterminator="\n")
+        write_whole(self.path / name, text.encode())
 
     @contextlib.contextmanager
     def _disk(self) -> Iterator[None]:

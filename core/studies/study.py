@@ -12,13 +12,14 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, listing
+from ..files import read_file
 from ..limits import limits, serving
 from ..work import whole_number
 from .kinds import KINDS, Entry, Kind, checked_entry
 from .laws import PARAMETERS, bounded
 from .pilot import DATA_KEYS, Pilot, checked_pilot
 from .scenarios import RESAMPLE, SETTINGS, Scenario, checked_scenario
-from .study_file import read_study_file, toml_text
+from .study_file import parse_toml, toml_text
 
 KEYS = ("title", "kind", "methods", "replicates", "seed", "level", "resamples", "keep")
 MOST_POINTS = 2_000
@@ -74,7 +75,7 @@ def as_study(given: Any) -> Study:
         return checked_study(given, Path())
     if isinstance(given, str | Path):
         refuse_when_serving("read a study file")
-        return checked_study(read_study_file(Path(given)), Path(given).parent)
+        return checked_study(parse_toml(read_file(Path(given))), Path(given).parent)
     raise InputError("A study must be the path of a study file, a dict or a Study.")
 
 

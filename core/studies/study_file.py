@@ -3,26 +3,12 @@
 import json
 import tomllib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..limits import MEGABYTE, limits
-
-
-def read_study_file(path: Path) -> dict[str, Any]:
-    try:
-        with path.open("rb") as file:
-            return parse_toml(file.read(limits().file_bytes + 1))
-    except OSError as error:
-        raise InputError(
-            f"The study file '{path}' cannot be read ({error.strerror}). Check the path."
-        ) from None
 
 
 def parse_toml(content: bytes) -> dict[str, Any]:
-    if len(content) > limits().file_bytes:
-        raise InputError(f"A study file is limited to {limits().file_bytes // MEGABYTE} MB.")
     try:
         text = content.decode("utf-8-sig")
     except UnicodeDecodeError:

@@ -8,14 +8,13 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError, listing, quoted
-from ..limits import limits
+from ..files import check_file_size, read_file
 from .decoding import check_encoding, decode
 from .delimited import SEPARATORS, split_text
 from .formats import find_format
 from .grid import Grid, take
 from .layout import find_layout
 from .numbers import DECIMALS, read_columns
-from .sizes import check_file_size
 from .table import Assumed, Table, plain_frame, unique_names
 from .typed import read_labelled, read_parquet
 from .workbook import read_sheet
@@ -134,18 +133,4 @@ def _load(source: object) -> tuple[bytes, str]:
         raise InputError(f"Give a file's path or its bytes, not {type(source).__name__}.")
     if "\n" in str(source):
         raise InputError("A string is read as a path. Pass the text of a table as bytes.")
-    path = Path(source)
-    try:
-        path = path.expanduser()
-        check_file_size(path.stat().st_size)
-        with path.open("rb") as file:
-            data = file.read(limits().file_bytes + 1)  # a pipe has no size to ask for
-    except InputError:
-        raise
-    except FileNotFoundError:
-        raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
-    except (OSError, ValueError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or "not a valid path"
-        raise InputError(f"'{path}' cannot be read ({reason}). Choose another file.") from None
-    check_file_size(len(data))
-    return data, path.name
+    return read_file(Path(source)), Path(source).name

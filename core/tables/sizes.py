@@ -4,14 +4,6 @@ from ..errors import InputError
 from ..limits import MEGABYTE, limits
 
 
-def check_file_size(size: int) -> None:
-    if size > limits().file_bytes:
-        raise InputError(
-            f"The file is larger than the limit of {limits().file_bytes / MEGABYTE:,.0f} MB. "
-            "Save only the rows and columns that you need."
-        )
-
-
 def check_unpacked_size(size: int) -> None:
     if size > limits().unpacked_bytes:
         raise InputError(

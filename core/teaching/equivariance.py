@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import InputError
+from ..errors import InputError, quoted
 from ..location import LOCATIONS, location_cost
 from ..location.record import LocationMethod
 from ..methods import Invariance
@@ -20,6 +20,8 @@ CHANGES = {
     "Any linear map": Invariance.LINEAR,
 }
 NO_DRIFT = 1e-5  # robust standard deviations; the iterations stop well below this
+_MOST_RATIO = 1e6
+_ROUNDING = 1e-12  # of an estimate's distance from the cloud, which a wild row can make huge
 _MOST_SECONDS = 6.0  # for one estimate
 
 
@@ -44,6 +46,12 @@ def trial_maps(scale: Floats) -> dict[str, tuple[Floats, Floats]]:
 
 def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
     cloud, rows = lab.data.cloud, []
+    if cloud.scale.max() > _MOST_RATIO * cloud.scale.min():
+        names = quoted(cloud.columns[j] for j in (cloud.scale.argmin(), cloud.scale.argmax()))
+        raise InputError(
+            f"The spreads of {names} differ by a factor of more than {_MOST_RATIO:,.0f}, so a "
+            "rotation would lose the smaller to rounding. Use more similar units."
+        )
     maps = trial_maps(cloud.scale)
     centred = cloud.values - cloud.centre
     moved = {name: cloud.with_values(centred @ m + shift) for name, (m, shift) in maps.items()}
@@ -57,7 +65,8 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
             for done, (name, (matrix, shift)) in enumerate(maps.items(), 1):
                 part = step.part(done / 5, (done + 1) / 5)
                 after = locate(moved[name], method, lab.scatter, part).location
-                drifts[name] = lab.distance(np.linalg.solve(matrix.T, after - shift), before)
+                drift = lab.distance(np.linalg.solve(matrix.T, after - shift), before)
+                drifts[name] = drift * (drift > _ROUNDING * lab.distance(before, 0 * before))
         except InputError as error:
             refusal = str(error)
         rows.append(Drifts(method, drifts, refusal))

@@ -17,7 +17,7 @@ from .unit_search import UnitSearch
 
 
 def drift_text(drift: float) -> str:
-    return "0" if drift < NO_DRIFT else f"{drift:#.2g}" if drift < 10 else f"{drift:,.0f}"
+    return "0" if drift < NO_DRIFT else f"{drift:,.0f}" if 10 <= drift < 1e7 else f"{drift:#.2g}"
 
 
 def _value(stop: Stop, key: str) -> str:

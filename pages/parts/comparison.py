@@ -139,7 +139,7 @@ def side_by_side(comparison: Comparison) -> None:
             scatter,
             c.resamples,
             job.work(c.seed),
-            lambda table: setattr(job, "partial", table),
+            lambda so_far: setattr(job, "partial", so_far),
             lambda test, run: job.memory.remembered(("table row", key, test), run),
         )
 
@@ -150,7 +150,7 @@ def side_by_side(comparison: Comparison) -> None:
         label="Running every test",
         seconds=all_tests_cost(c.data, scatter, c.resamples),
         aside=True,
-        draw_partial=lambda partial: _test_table(partial, finished=False),
+        draw_partial=lambda so_far: _test_table(so_far(), finished=False),
     )
     if table is not None:
         _test_table(table, finished=True)
@@ -170,14 +170,13 @@ def _test_table(table: pd.DataFrame, finished: bool) -> None:
     show.notes(f"{', '.join(tests)}: {remark}" for remark, tests in remarks)
 
 
-def intermediate(result: TestResult) -> None:
+def intermediate(result: TestResult, data: Grouped) -> None:
     folded = show.fold("Intermediate quantities", "table_chart")
     if not folded.open:
         return
     with folded:
-        tables = intermediate_tables(result)
+        tables = intermediate_tables(result, data.cloud.scale)
         for title, table in tables.items():
-            st.markdown(f"**{title}**")
-            show.table(table, title)
+            show.text_table(table, title, table)
         if not tables:
             st.caption(f"{result.method} works on scores of the rows, and estimates no centres.")

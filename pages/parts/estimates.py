@@ -16,7 +16,7 @@ from core.inference.ellipses import sized_whitening
 from core.inference.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
 from core.location import LOCATIONS, location_cost
 from core.report.centres import estimates_verdict, outliers_verdict
-from core.report.tables import estimates_table
+from core.report.tables import estimates_table, with_spread
 from core.results import LocationResult
 from core.scatter import SCATTERS, scatter_cost
 from core.tables.table import unique_names
@@ -196,6 +196,7 @@ def outliers(choices: Choices) -> None:
         names = unique_names([*values.columns, *table.columns])[0]
         table = pd.concat([table.set_axis(names[data.cloud.d :], axis=1), values], axis=1)
         shown = table.head(30).map(lambda cell: shortened(cell) if isinstance(cell, str) else cell)
+        with_spread(shown, data.cloud.columns, data.cloud.scale)
         show.text_table(shown, "Flagged rows" + " (first 30)" * (len(table) > 30), table)
         rows = tuple(sorted({*choices.source.selection.excluded_rows, *flagged["row"]}))
         st.button(

@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError, read_table
+from core.files import read_file
 from core.limits import FILE_VARIABLE
 from core.report.saved import Saved, load, looks_saved
 from core.studies.generated import Recipe, generate
@@ -170,10 +171,9 @@ def _open_named_file() -> None:
     name = os.environ.get(FILE_VARIABLE)
     if name and not links.offered("data"):
         try:
-            use_content(Path(name).read_bytes(), Path(name).name)
-        except (InputError, OSError) as error:
-            reason = error.strerror if isinstance(error, OSError) else error
-            st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {reason}"
+            use_content(read_file(Path(name)), Path(name).name)
+        except InputError as error:
+            st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {error}"
 
 
 def start_problem() -> str | None:

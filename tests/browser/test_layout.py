@@ -3,29 +3,35 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.views import MISFITS
+from tests.pages.test_every_kind_of_data import KINDS
+
 PHONE = {"width": 390, "height": 800}
-OVERLAPS = """figure => {
-    const boxes = parts => [...figure.querySelectorAll(parts)].map(p => p.getBoundingClientRect());
-    const meet = (a, b) => a.left < b.right && b.left < a.right
-        && a.top + 3 < b.bottom && b.top + 3 < a.bottom;
-    const kinds = ['.legend .bg', '.updatemenu-button', '.xtitle, .xtick text'].map(boxes);
-    return kinds.some((kind, place) =>
-        kinds.slice(0, place).flat().some(a => kind.some(b => meet(a, b))));
-}"""
 
 
 @pytest.mark.parametrize(
-    ("link", "slug"),
+    "link",
     [
-        ("compare?view=plane&resamples=99", "groups-whitened"),
-        ("published?table=hossjer-4", "published-and-computed-values"),
+        "compare?view=plane&resamples=99",
+        "l_estimator",
+        "deformations",
+        "simulation?simulation=file",
+        "published?table=hossjer-4",
     ],
 )
-def test_legend_button_and_axis_keep_apart_on_a_phone(dashboard, link, slug):
+def test_nothing_is_cut_off_or_overlaps_on_a_phone(dashboard, link):
     dashboard.page.set_viewport_size(PHONE)
-    figure = dashboard.open(link).figure(slug)
-    expect(figure.locator(".legend")).to_be_visible()
-    assert not figure.evaluate(OVERLAPS)
+    expect(dashboard.open(link).page.locator(".legend, .gtitle").first).to_be_attached()
+    assert dashboard.page.evaluate(MISFITS) == []
+
+
+def test_long_names_leave_the_answer_and_its_picture_in_view(dashboard, tmp_path):
+    KINDS["long labels"]().to_csv(tmp_path / "long.csv", index=False)
+    dashboard.open("data").upload(tmp_path / "long.csv").go("Analyse", "Centres and ellipses")
+    picture = dashboard.figure("cloud-as-measured").bounding_box()
+    assert picture["y"] + picture["height"] <= 768
+    assert dashboard.click("Outliers").page.evaluate(MISFITS) == []
+    assert dashboard.page.locator(".results thead").bounding_box()["height"] < 100
 
 
 def test_every_part_of_a_page_is_in_sight_on_a_phone(dashboard):

@@ -4,11 +4,11 @@ import socket
 import numpy as np
 import pytest
 
-from core import compare_groups, compare_to_point
+from core import InputError, compare_groups, compare_to_point
 from core.cli import main
 from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
-from core.typed_lists import format_rows, parse_rows
+from core.typed_lists import format_names, format_rows, parse_names, parse_numbers, parse_rows
 from tests.datasets import REFERENCE, ROOT, example
 
 
@@ -122,3 +122,17 @@ def test_a_port_in_use_is_named(run):
 def test_row_lists():
     assert parse_rows("7, 1 - 3;2 9", 9) == (1, 2, 3, 7, 9)
     assert format_rows((9, 1, 2, 3, 7)) == "1-3,7,9"
+
+
+def test_lists_of_names():
+    names = ("a, b", 'say "c"', "two\nlines")
+    assert parse_names(format_names(names)) == names
+    assert parse_names(" a , b") == ("a", "b")
+    with pytest.raises(InputError, match="not a list of names"):
+        parse_names("a\nb")
+
+
+@pytest.mark.parametrize("typed", ["4.5, -50", "(4.5 −50)", "4,5; -50", "[4.5,-50]"])
+def test_lists_of_numbers(typed):
+    assert parse_numbers(typed) == (4.5, -50)
+    assert parse_numbers(typed.replace("50", "inf")) == parse_numbers(f"x {typed}") == ()

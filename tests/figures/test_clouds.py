@@ -164,3 +164,12 @@ def test_formulas_stay_text_in_a_csv_and_numbers_stay_numbers():
         ",-1.0",
         "é,-1.0",
     ]
+
+
+def test_in_space_up_is_upright_and_names_are_shown_as_typed():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(9, 3)), columns=["$", "R&D", "<b>"])
+    view = View((0, 1, 2), in_space=True)
+    drawn = cloud_figure(centres.plain_scene(as_cloud(frame)), view, "").to_dict()
+    assert drawn["data"][0]["z"].tolist() == frame["R&D"].tolist()
+    titles = [drawn["layout"]["scene"][f"{axis}axis"]["title"]["text"] for axis in "xzy"]
+    assert [title.replace("\u200b", "") for title in titles] == list(frame) and "<b>" not in titles

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,8 +39,9 @@ def test_scatter_and_statistic_change_the_answer_and_hold_across_pages():
 def test_the_fold_shows_the_papers_group_medians():
     app = open_page("compare")
     app.session_state["fold-intermediate-quantities"] = True
-    medians = next(t.value for t in settle(app).dataframe if "Group" in t.value)
-    assert medians.iloc[0, 1:].tolist() == pytest.approx([131.40, 133.67, 99.61, 50.46], abs=0.006)
+    first = re.search("Group medians.*?<td>c4000BC</td>(.*?)</tr>", text(settle(app)))[1]
+    medians = [float(cell) for cell in re.findall("<td>(.*?)</td>", first)]
+    assert medians == pytest.approx([131.40, 133.67, 99.61, 50.46], abs=0.006)
 
 
 def test_far_apart_groups_are_never_a_bare_no_evidence():
@@ -79,3 +82,11 @@ def test_one_variable_opens_on_a_test_that_applies():
     app = open_page("compare", columns="mb")
     assert "Q-sign = " in text(app)
     assert "at least two variables" in text(settle(app.selectbox(key="statistic").set_value("A1")))
+
+
+def test_forty_groups_open_without_the_ellipses_that_would_hide_them():
+    link = {"data": "generated", "gen.rows": 8, "resamples": 19}
+    assert "Shaded" in text(open_page("compare", **link, **{"gen.groups": 12}))
+    many = open_page("compare", **link, **{"gen.groups": 40})
+    assert "ellipse" not in many.get("plotly_chart")[0].proto.spec
+    assert "Shaded" not in text(many)

@@ -77,3 +77,17 @@ def test_size_and_power_wait_for_their_button():
     app = open_page("deformations", lab="power", **{"rho-samples": 20, "rho-rows": 10})
     assert "A1's stays at" not in text(app)
     assert "A1's stays at" in text(click(app, "Simulate size and power"))
+
+
+def test_size_and_power_stand_beside_no_data():
+    assert not open_page("deformations", lab="power").sidebar.selectbox
+
+
+def test_rounding_is_not_taken_for_drift():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(45, 3)), columns=list("abc"))
+    app = open_page("deformations", lab="table")
+    frame.iloc[7] = 1e12
+    said = text(go(paste(app, frame), "deformations"))
+    assert "These drift: Spatial median" in said and "0 in theory" not in said
+    said = text(go(paste(app, frame.assign(a=frame.a * 1e-100)), "deformations"))
+    assert "The spreads of 'a' and" in said and "These drift" not in said

@@ -8,12 +8,14 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import streamlit as st
 
+from core.report.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import default_selection
 from core.tables.table import table_from_frame
 from pages.parts.session import Source
-from tests.pages.driving import open_page, text
+from tests.pages.driving import open_page, settle, text
 
 
 def cloud(n, d, groups=3, name="x{}", label="g{}"):
@@ -49,46 +51,76 @@ KINDS = {
     "tiny units": lambda: cloud(30, 2).assign(x0=lambda f: f.x0 * 1e-100, x1=lambda f: f.x1 + 1e9),
     "100,000 rows": lambda: cloud(100_000, 3),
 }
+OWN_STUDY = {"study-law": "resample", "study-replicates": 10, "values-shift": "0, 1"}
 PAGES = [
-    ("compare", {"view": "plane"}),
+    ("compare", {"view": "plane", "resamples": 99}),
+    *(("compare", {"next": part, "resamples": 19, "effect-resamples": 99}) for part in FOLLOW_UPS),
+    ("compare", {"next": "take-away", "include": "", "view": "3d", "resamples": 19}),
     ("data", {}),
     ("centres", {"estimators": "affine-median,mean,rank-weighted,s"}),
-    ("centres", {"centres": "outliers"}),
-    ("centres", {"centres": "basis"}),
-    ("centres", {"centres": "descent"}),
+    *(("centres", {"centres": part}) for part in ("outliers", "basis", "descent")),
     ("l_estimator", {}),
-    ("one_sample", {"resamples": 199}),
-    ("deformations", {}),
+    ("one_sample", {"resamples": 99}),
+    ("one_sample", {"question": "signal", "signal": "columns", "resamples": 99}),
+    *(("deformations", {"lab": part}) for part in ("deform", "search", "table")),
+    ("simulation", OWN_STUDY),
+    ("simulation", {"study-kind": "estimates", "values-rows": "40"} | OWN_STUDY),
+    ("simulation", {"simulation": "plan", "plan-law": "resample", "plan-replicates": 10}),
 ]
+every_page = pytest.mark.parametrize(("page", "link"), PAGES, ids=lambda part: str(part)[:40])
+
+
+def use(app, kind):
+    table = table_from_frame(KINDS[kind](), kind)
+    app.session_state["sources"]["own"] = Source(table, default_selection(table))
+    app.session_state["slot"] = "own"
+    return len(table.frame)
 
 
 def pictures(app):
-    """The main picture, as Plotly's or as the teaching canvas."""
-    return [str(e.proto) for kind in ("plotly_chart", "bidi_component") for e in app.get(kind)][:1]
+    """As Plotly's figures or as the teaching canvas."""
+    return [chart.proto.spec for chart in app.get("plotly_chart")] + [
+        canvas.proto.json for canvas in app.get("bidi_component")
+    ]
 
 
 def check(app, before, kind, rows):
     assert not app.exception, (kind, app.exception[0].stack_trace)
-    said, shown = text(app), pictures(app)
+    said, shown = text(app), pictures(app)[:1]
     assert not re.search(r"\b(nan|inf|None)\b(?! \()", said.replace("None has", "")), (kind, said)
-    explained = any(len(app.get(part)) for part in ("error", "info", "progress"))
-    assert shown or explained, kind
-    assert not shown or shown != before, kind
+    waiting = app.get("progress") or any(str(b.key).startswith("start:") for b in app.button)
+    assert shown or waiting or app.error or app.info or "<table>" in said, kind
+    # A study's few samples can give two data sets the same rates.
+    assert not shown or shown != before or "study-replicates" in app.session_state, kind
     assert f"{rows:,} " in said, kind
     return shown
 
 
-@pytest.mark.parametrize(("page", "link"), PAGES, ids=str)
+@every_page
 def test_no_exception_and_nothing_left_over_from_the_old_data(page, link):
     app, before = open_page(page, wait=False, **link), None
     for key in EXAMPLES:
         app = app.selectbox(key="selection-data").set_value(key).run()
         rows = len(app.session_state["sources"][key].table.frame) - 2 * (key == "penguins")
         before = check(app, before, key, rows)
-    for kind, make in KINDS.items():
-        table = table_from_frame(make(), kind)
-        app.session_state["sources"]["own"] = Source(table, default_selection(table))
-        app.session_state["slot"] = "own"
-        app = app.run()
-        before = check(app, before, kind, len(table.frame))
-    app.selectbox(key="selection-data").set_value("stars").run()  # to stop the large data's jobs
+    for kind in KINDS:
+        rows = use(app, kind)
+        before = check(app.run(), before, kind, rows)
+    st.cache_resource.clear()  # ends the session's jobs
+
+
+def after_switches(page, link, kinds):
+    """What the page shows in the end, when each kind of data replaced the last at once."""
+    app = open_page(page, wait=False, **link)
+    for kind in kinds:
+        rows = use(app, kind)
+        app.run()
+    check(settle(app), None, kind, rows)
+    return [line for line in text(app).splitlines() if "The link's" not in line], pictures(app)
+
+
+@every_page
+def test_after_other_data_a_page_shows_what_a_fresh_one_would(page, link):
+    """The two have the same names for their columns and groups, and differ only in values."""
+    switched = after_switches(page, link, ["ratings", "a wild row"])
+    assert switched == after_switches(page, link, ["a wild row"])

@@ -28,7 +28,7 @@ def test_predict_try_see_why_and_go_on():
     app = open_page("lessons", lesson="mean", step=3)
     assert "The mean moved" not in text(app) and sent(app)["film"] is None
     app = click(app, "Both")
-    assert "You said: both. The mean moved 2.40" in text(app) and sent(app)["autoplay"]
+    assert "You chose “Both”. The mean moved 2.40" in text(app) and sent(app)["autoplay"]
     assert app.session_state["link"].settings == {"step": "3", "guess": "1"}
     app = click(app, "Next lesson")
     assert app.title[0].value == "Why do units matter?" and "Step 1 of 3" in text(app)

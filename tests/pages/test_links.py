@@ -80,3 +80,11 @@ def test_a_bad_recipe_gives_the_default_cloud(part):
 
 def test_a_link_never_carries_the_users_data():
     assert shared(go(paste(open_page("data"), example("sweat")[0]), "centres")) is None
+
+
+def test_the_sidebar_shows_a_loosely_spelt_link_as_the_table_spells_it():
+    link = {"columns": "MB, bh", "group": "EPOCH", "groups": "C4000bc,c3300BC,c4000BC"}
+    app = open_page("compare", wait=False, **link)
+    assert app.multiselect(key="selection-columns").value == ["mb", "bh"]
+    assert app.selectbox(key="selection-group").value == "epoch"
+    assert app.multiselect(key="selection-levels").value == ["c4000BC", "c3300BC"]

@@ -59,3 +59,10 @@ def test_the_planner(link, expected):
     )
     assert expected in text(app)
     assert len(app.get("plotly_chart")) == 2
+
+
+@pytest.mark.parametrize(("rows", "resamples", "noted"), [(30, 0, 1), (30, 19, 0), (10, 0, 0)])
+def test_the_ties_of_a_small_pilot_are_pointed_out(rows, resamples, noted):
+    link = {"law": "resample", "replicates": 10, "rows": rows, "resamples": resamples}
+    app = open_page("simulation", **{f"study-{name}": value for name, value in link.items()})
+    assert text(app).count("drawn from only 90 rows") == noted

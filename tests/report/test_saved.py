@@ -6,11 +6,11 @@ import pandas as pd
 import pytest
 
 from core import InputError
+from core.files import write_whole
 from core.limits import SERVE_VARIABLE, Limits
 from core.report import saved, saved_fields
 from core.report.analysis import run_analysis
 from core.report.differences import differences
-from core.report.whole_files import write_whole
 from core.tables.sample import Selection
 from tests.report import damage
 from tests.report.analyses import KEPT, awkward_findings, command_line, findings_of, frame_of

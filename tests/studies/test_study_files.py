@@ -82,7 +82,7 @@ def test_broken_files(tmp_path):
         parse_toml(b"seed = 1\nlaw = normal\n")
     with pytest.raises(InputError, match="not UTF-8"):
         parse_toml(b"\xff\xfe\x00")
-    with pytest.raises(InputError, match="cannot be read"):
+    with pytest.raises(InputError, match="There is no file"):
         run_study(tmp_path / "none.toml")
 
 

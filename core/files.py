@@ -1,11 +1,37 @@
-"""Files are written whole or not at all."""
+"""Files are read within the size limit, and written whole or not at all."""
 
 import os
 import secrets
 from contextlib import suppress
 from pathlib import Path
 
-from ..errors import InputError
+from .errors import InputError
+from .limits import MEGABYTE, limits
+
+
+def check_file_size(size: int) -> None:
+    if size > limits().file_bytes:
+        raise InputError(
+            f"The file is larger than the limit of {limits().file_bytes / MEGABYTE:,.0f} MB. "
+            "Save only the rows and columns that you need."
+        )
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        path = path.expanduser()
+        check_file_size(path.stat().st_size)
+        with path.open("rb") as file:
+            content = file.read(limits().file_bytes + 1)  # a pipe has no size to ask for
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"There is no file '{path}'. Check its name and folder.") from None
+    except (OSError, ValueError, RuntimeError) as error:
+        reason = getattr(error, "strerror", None) or "not a valid path"
+        raise InputError(f"'{path}' cannot be read ({reason}). Choose another file.") from None
+    check_file_size(len(content))
+    return content
 
 
 def check_writable(path: Path) -> None:

@@ -1,0 +1,74 @@
+"""Clients that speak to the server as a browser does, and draw nothing.
+
+They stand in for a class on its own computers, so the waits that they see are the server's alone.
+"""
+
+import asyncio
+import time
+from dataclasses import dataclass, field
+
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import ClientConnection, connect
+
+PATIENCE = 120.0  # seconds
+
+
+@dataclass
+class Listener:
+    """One session on a page. `arrivals` has the time at which each awaited text first came."""
+
+    url: str
+    link: str
+    awaited: tuple[str, ...]
+    arrivals: dict[str, float] = field(default_factory=dict)
+    _page: str = ""
+    _timers: dict[str, asyncio.Task[None]] = field(default_factory=dict)
+
+    async def listen(self) -> None:
+        """Until it is cancelled."""
+        address = f"{self.url.replace('http', 'ws', 1)}/_stcore/stream"
+        async with connect(address, max_size=None, open_timeout=PATIENCE) as socket:
+            try:
+                await self._rerun(socket)
+                async for content in socket:
+                    assert isinstance(content, bytes)
+                    self._receive(socket, content)
+            finally:
+                self._stop_timers()
+
+    async def served(self) -> None:
+        async with asyncio.timeout(PATIENCE):
+            while len(self.arrivals) < len(self.awaited):
+                await asyncio.sleep(0.05)
+
+    def _receive(self, socket: ClientConnection, content: bytes) -> None:
+        message = ForwardMsg.FromString(content)
+        assert not message.delta.new_element.HasField("exception"), self.link
+        if message.HasField("navigation"):  # a whole run, which starts its own timers
+            self._page = message.navigation.page_script_hash
+            self._stop_timers()
+        if message.HasField("auto_rerun"):
+            fragment, pause = message.auto_rerun.fragment_id, message.auto_rerun.interval
+            if fragment not in self._timers:
+                self._timers[fragment] = asyncio.create_task(self._poll(socket, fragment, pause))
+        for text in self.awaited:
+            if text.encode() in content:
+                self.arrivals.setdefault(text, time.perf_counter())
+
+    async def _poll(self, socket: ClientConnection, fragment: str, pause: float) -> None:
+        while True:
+            await asyncio.sleep(pause)
+            await self._rerun(socket, fragment)
+
+    def _stop_timers(self) -> None:
+        while self._timers:
+            self._timers.popitem()[1].cancel()
+
+    async def _rerun(self, socket: ClientConnection, fragment: str = "") -> None:
+        message = BackMsg()
+        state = message.rerun_script
+        state.page_name, _, state.query_string = self.link.partition("?")
+        state.page_script_hash = self._page
+        state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
+        await socket.send(message.SerializeToString())
