@@ -11,7 +11,6 @@ import tempfile
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -79,8 +78,9 @@ def change_statistic(app: Dashboard, keys: list[str]) -> float:
     return statistics.median(seconds)
 
 
-def whole_class(browser: Any, server: Server) -> None:
+def whole_class(server: Server) -> None:
     with (
+        launch() as browser,
         ExitStack() as stack,
         tempfile.TemporaryDirectory() as folder,
         Peak(server.process.pid) as peak,
@@ -164,7 +164,7 @@ async def rush(url: str, testing: int, simulating: int, first: int) -> list[str]
     return [f"{span(np.median(wait))}, {span(wait.max())}" for wait in waits.T]
 
 
-def servers_share(_: Any, server: Server) -> None:
+def servers_share(server: Server) -> None:
     asyncio.run(rush(server.url, 1, 1, 0))  # loads the compiled code
     rows = []
     for testing, simulating in ((1, 0), (CLIENTS, 0), (CLIENTS - SIMULATING, SIMULATING)):
@@ -175,10 +175,10 @@ def servers_share(_: Any, server: Server) -> None:
     print_table("The server's share: the median wait, and the longest", header, rows)
 
 
-def long_session(browser: Any, server: Server) -> None:
+def long_session(server: Server) -> None:
     """Each interaction asks for a new seed, so each adds a result to the caches."""
     marks, memory = range(0, INTERACTIONS + 1, INTERACTIONS // 5), []
-    with Dashboard(browser, server.url) as app:
+    with launch() as browser, Dashboard(browser, server.url) as app:
         app.open("?data=hemophilia&resamples=4999").click("Options")
         field = app.page.locator('input[aria-label="Seed"]')
         for done in range(INTERACTIONS + 1):
@@ -198,9 +198,8 @@ def long_session(browser: Any, server: Server) -> None:
 
 
 def main() -> None:
-    with launch() as browser:
-        for scenario in (whole_class, servers_share, long_session):
-            with serve("--serve", "--address", "127.0.0.1") as server:
-                scenario(browser, server)
-                assert server.process.poll() is None, "The server stopped."
-                assert "Traceback" not in server.log.read_text(), server.log.read_text()
+    for scenario in (whole_class, servers_share, long_session):
+        with serve("--serve", "--address", "127.0.0.1") as server:
+            scenario(server)
+            assert server.process.poll() is None, "The server stopped."
+            assert "Traceback" not in server.log.read_text(), server.log.read_text()

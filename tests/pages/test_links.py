@@ -1,9 +1,14 @@
+from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
+from core.teaching.sketch import Sketch
 from tests.datasets import example
 from tests.pages.driving import go, open_page, paste, text
+
+# Between them, these name the pages' settings. Lines may be added, but never changed or removed.
+KEPT = Path(__file__).with_name("kept_links.txt").read_text(encoding="utf-8").split()
 
 
 def shared(app):
@@ -88,3 +93,16 @@ def test_the_sidebar_shows_a_loosely_spelt_link_as_the_table_spells_it():
     assert app.multiselect(key="selection-columns").value == ["mb", "bh"]
     assert app.selectbox(key="selection-group").value == "epoch"
     assert app.multiselect(key="selection-levels").value == ["c4000BC", "c3300BC"]
+
+
+@pytest.mark.parametrize("link", KEPT, ids=lambda link: link[:50])
+def test_a_link_on_an_old_slide_still_opens_whole(link):
+    page, query = link.split("?")
+    app = open_page(page, **dict(parse_qsl(query, keep_blank_values=True)))
+    assert "could not be used" not in text(app) and not app.error
+
+
+def test_the_points_in_an_old_link_stay_where_they_were():
+    sketch = Sketch.decoded("Bh2gElXABiDAEljgNwRhRMOFNweBQ0Bp")
+    assert sketch.points[[0, 5, 7]].tolist() == [[1, 1], [11.25, 5], [11, 7.5]]
+    assert sketch.groups.tolist() == [0] * 4 + [1] * 4
