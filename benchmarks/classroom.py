@@ -167,7 +167,12 @@ async def rush(url: str, testing: int, simulating: int, first: int) -> list[str]
 def servers_share(server: Server) -> None:
     asyncio.run(rush(server.url, 1, 1, 0))  # loads the compiled code
     rows = []
-    for testing, simulating in ((1, 0), (CLIENTS, 0), (CLIENTS - SIMULATING, SIMULATING)):
+    for testing, simulating in (
+        (1, 0),
+        (1, SIMULATING),
+        (CLIENTS, 0),
+        (CLIENTS - SIMULATING, SIMULATING),
+    ):
         time.sleep(5)
         waits = asyncio.run(rush(server.url, testing, simulating, 100 * (len(rows) + 1)))
         rows.append([testing, simulating, *waits])

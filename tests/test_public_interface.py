@@ -10,9 +10,11 @@ import core
 from core.cli import app
 from core.inference.groups import GROUP_TESTS
 from core.inference.one_sample import POINT_TESTS
+from core.inference.sensitivity import check_sensitivity
 from core.location import LOCATIONS
 from core.results import plain
 from core.scatter import SCATTERS
+from core.tables.sample import Selection, make_sample
 from tests.datasets import ROOT, example
 
 LONG = "rng=0 workers=None progress=None"
@@ -121,3 +123,21 @@ def test_the_results_and_their_json_keys():
 
 def test_the_page_links():
     assert set(PAGES.split()) <= {path.stem for path in (ROOT / "pages").glob("*.py")}
+
+
+def test_what_the_scripts_that_the_pages_write_import():
+    table = core.read_table(ROOT / "data/penguins.csv")
+    selection = Selection(
+        columns=("bill_length_mm", "body_mass_g"),
+        group="species",
+        second_group="sex",
+        block="year",
+        levels=("Adelie / male", "Gentoo / male"),
+        excluded_rows=(1,),
+        log_columns=("body_mass_g",),
+    )
+    sample = make_sample(table, selection)
+    assert len(sample.x) == len(sample.groups) == len(sample.blocks) == 73 + 61 - 1
+    assert {"x", "groups", "statistic='A1'", "scatter=None", "blocks=None"} <= set(
+        words(check_sensitivity)
+    )
