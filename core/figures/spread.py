@@ -17,9 +17,7 @@ def spread_figure(result: TestResult, all_names: Sequence[str] = ()) -> go.Figur
     distances, codes = result.row_details["distances"], result.row_details["groups"]
     styles = group_styles(result.groups or (), all_names)
     members = [np.flatnonzero(codes == code) for code in range(len(styles))]
-    cloud = Cloud(
-        distances[:, None], ("Distance to the group's centre",), result.row_details["rows"]
-    )
+    cloud = Cloud(distances[:, None], ("Distance from own centre",), result.row_details["rows"])
     scene = scene_of(cloud, members, styles, MOST_SVG_POINTS)
     for rows, (name, colour, symbol) in zip(members, styles, strict=True):
         low, median, high = np.quantile(distances[rows, None], [0.25, 0.5, 0.75], axis=0)
