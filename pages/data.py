@@ -36,6 +36,7 @@ with answer:
         data_summary.verdict(source, sample)
     except InputError as error:
         show.problem(error)
+        show.notes(source.table.notes)
 with picture:
     if sample is not None:
         data_summary.picture(sidebar.Choices(source, sample, "dumbgen"))

@@ -132,6 +132,14 @@ def buttons(*entries: tuple[str, list[Any]], **place: Any) -> dict[str, Any]:
     } | place
 
 
+def remark(lines: Sequence[str]) -> dict[str, Any]:
+    """An annotation under the title, clear of the data. `figure` makes room for it."""
+    place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1}
+    place |= {"xanchor": "right", "yanchor": "bottom", "align": "right", "showarrow": False}
+    font = {"size": 11, "color": GREY}
+    return place | {"name": "remark", "text": "<br>".join(lines), "font": font}
+
+
 def figure(
     traces: Iterable[Trace],
     title: str | None = None,
@@ -143,6 +151,9 @@ def figure(
     # Plotly draws a figure again whenever it has to widen a margin, so start with enough.
     right = 58 if layout.get("yaxis2", {}).get("side") == "right" else 16
     margin = {"l": 62, "r": right, "t": 34 if title else 14, "b": _AXIS_ROOM}
+    for note in layout.get("annotations", ()):
+        if note.get("name") == "remark":
+            margin["t"] += 12 + 14 * note["text"].count("<br>")
     if "scene" in layout:
         margin |= {"l": 8, "b": 8}
     elif "legend" not in layout and (lines := _legend_lines(traces, layout.get("showlegend"))):

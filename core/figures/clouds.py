@@ -175,18 +175,10 @@ def remarks(scene: Scene, projection: Projection, spans: Floats) -> list[dict[st
     held = [name for name, point in places if held_inside(point, spans)[1].any()]
     if held:
         parts.append(f"{held[0] if len(held) == 1 else f'{len(held)} marks'}: beyond the edge")
+    lines = ["; ".join(parts)] if parts else []
     if scene.drawn_rows < scene.total_rows:
-        parts.append(f"{scene.drawn_rows:,} of {scene.total_rows:,} rows drawn, the farthest kept")
-    place = {
-        "xref": "paper",
-        "yref": "paper",
-        "x": 1,
-        "y": 0,
-        "xanchor": "right",
-        "yanchor": "bottom",
-    }
-    note = {"text": "; ".join(parts), "showarrow": False, "font": {"size": 11, "color": base.GREY}}
-    return [place | note] if parts else []
+        lines.append(f"{scene.drawn_rows:,} of {scene.total_rows:,} rows drawn, the farthest kept")
+    return [base.remark(lines)] if lines else []
 
 
 def flat_axes(projection: Projection, spans: Floats, equal: bool) -> dict[str, Any]:

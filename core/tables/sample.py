@@ -3,6 +3,7 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -57,6 +58,14 @@ class Sample:
         return "\n".join([f"{self.name}: {size}", *self.notes])
 
 
+class UnusableCells(InputError):
+    """Excluding `rows` is a remedy."""
+
+    def __init__(self, message: str, *, columns: Sequence[str] = (), rows: Any = ()) -> None:
+        super().__init__(message, columns=columns)
+        self.rows = tuple(map(int, rows))
+
+
 class _Rows:
     """Which rows are still in use, and the first reason against each of the others."""
 
@@ -78,10 +87,10 @@ class _Rows:
         return pd.DataFrame({"row": rows + 1, "reason": reasons})
 
     def summary(self) -> str:
-        if len(self._reasons) == 1:
-            return self._reasons[0]
-        counts = np.bincount(self._codes[~self.used])
-        return listing(f"{n:,} ({reason})" for n, reason in zip(counts, self._reasons, strict=True))
+        return "; ".join(
+            f"{reason} ({_named(np.flatnonzero(~self.used & (self._codes == code)) + 1)})"
+            for code, reason in enumerate(self._reasons)
+        )
 
 
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
@@ -104,8 +113,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     if groups is not None:
         rows.leave_out(groups.codes < 0, "no group label")
         rows.leave_out(~_chosen_levels(groups, selection)[groups.codes], "group not chosen")
-    for kind in variables:
-        _check_cells(kind, rows.used)
+    _check_cells(variables, rows.used)
     if blocks is not None:
         rows.leave_out(blocks.codes < 0, "no block label")
     for kind in variables:
@@ -191,21 +199,32 @@ def _numbers(kind: Kind) -> NDArray[np.float64]:
     return kind.numbers
 
 
-def _check_cells(kind: Kind, used: NDArray[np.bool_]) -> None:
-    bad = kind.bad_rows[used[kind.bad_rows]]
-    if len(bad):
-        raise InputError(f"The cell {kind.bad_cell(bad)}. {_remedy(bad)}", columns=[kind.name])
-    infinite = np.flatnonzero(np.isinf(_numbers(kind)) & used)
-    if len(infinite):
-        raise InputError(
-            f"Row {infinite[0] + 1} of column '{kind.name}' holds infinity. {_remedy(infinite)}",
-            columns=[kind.name],
-        )
+def _check_cells(variables: list[Kind], used: NDArray[np.bool_]) -> None:
+    """One refusal for all the cells that are no finite numbers, so that one step mends them."""
+    problems, unusable = {}, np.zeros(len(used), bool)
+    for kind in variables:
+        bad = kind.bad_rows[used[kind.bad_rows]]
+        if len(bad):
+            problems[kind.name] = f"The cell {kind.bad_cell(bad)}."
+        infinite = np.flatnonzero(np.isinf(_numbers(kind)) & used)
+        if len(infinite):
+            problem = f"Row {infinite[0] + 1} of column '{kind.name}' holds infinity."
+            problems.setdefault(kind.name, problem)
+        unusable[bad] = unusable[infinite] = True
+    if not problems:
+        return
+    rows, (first, *others) = np.flatnonzero(unusable) + 1, problems
+    also = f" There are such cells in {quoted(others)} too." if others else ""
+    raise UnusableCells(
+        f"{problems[first]}{also} Correct the file, exclude {_named(rows)}, "
+        f"or leave the column{'s' * bool(others)} out.",
+        columns=list(problems),
+        rows=rows,
+    )
 
 
-def _remedy(rows: NDArray[Any]) -> str:
-    which = f"row{'s' if len(rows) > 1 else ''} {listing(rows + 1)}"
-    return f"Correct it in the file, exclude {which}, or leave the column out."
+def _named(rows: Any) -> str:
+    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
 
 
 def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.DataFrame:
@@ -215,10 +234,10 @@ def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.
         name, values = kind.name, _numbers(kind)[places]
         if name in selection.log_columns:
             if len(bad := np.flatnonzero(values <= 0)):
-                raise InputError(
+                raise UnusableCells(
                     f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
-                    f"no logarithm. Use the column as it is, or exclude "
-                    f"row{'s' if len(bad) > 1 else ''} {listing(index[bad])}."
+                    f"no logarithm. Use the column as it is, or exclude {_named(index[bad])}.",
+                    rows=index[bad],
                 )
             name, values = f"log({name})", np.log(values)
         if name in columns:

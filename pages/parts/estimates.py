@@ -198,9 +198,9 @@ def outliers(choices: Choices) -> None:
         shown = table.head(30).map(lambda cell: shortened(cell) if isinstance(cell, str) else cell)
         with_spread(shown, data.cloud.columns, data.cloud.scale)
         show.text_table(shown, "Flagged rows" + " (first 30)" * (len(table) > 30), table)
-        rows = tuple(sorted({*choices.source.selection.excluded_rows, *flagged["row"]}))
         st.button(
             "Exclude the flagged rows",
-            help="On every page. The Data page lists them, and lets you bring them back.",
-            on_click=lambda: session.change(excluded_rows=rows),
+            help=show.EXCLUDING,
+            on_click=session.exclude_rows,
+            args=(flagged["row"].tolist(),),
         )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -154,6 +155,10 @@ def variable_named(shown: str) -> str | None:
 
 def drop_variable(name: str) -> None:
     change(columns=tuple(column for column in current().selection.columns if column != name))
+
+
+def exclude_rows(rows: Iterable[int]) -> None:
+    change(excluded_rows=tuple(sorted({*current().selection.excluded_rows, *rows})))
 
 
 def begin_run() -> None:

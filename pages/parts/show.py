@@ -14,10 +14,12 @@ from core.errors import listing
 from core.report.tables import html_table
 from core.results import Verdict
 from core.safe_csv import to_csv
+from core.tables.sample import UnusableCells
 
 from . import session
 from .safe_text import text
 
+EXCLUDING = "On every page. The Data page lists excluded rows, and lets you bring them back."
 FIGURE_FORMATS = ("png", "svg")
 _MOST_ROWS_SHOWN = 5_000
 
@@ -47,13 +49,24 @@ def notes(remarks: Iterable[str]) -> None:
 
 
 def problem(error: InputError) -> None:
-    """A refusal. Where dropping a variable is the remedy, it is one click away."""
+    """A refusal. Where its remedy is to exclude rows or drop a variable, a button does that."""
     st.error(text(error), icon=":material/error:")
     names = [name for name in map(session.variable_named, error.columns) if name]
-    if not names or len(session.current().selection.columns) < 2:
+    if names and len(session.current().selection.columns) < 2:
+        names = []
+    rows = error.rows if isinstance(error, UnusableCells) else ()
+    if not (names or rows):
         return
     place = st.session_state["problems shown"] = st.session_state.get("problems shown", 0) + 1
     with st.container(horizontal=True):
+        if rows:
+            st.button(
+                f"Exclude row {rows[0]}" if len(rows) == 1 else f"Exclude these {len(rows):,} rows",
+                key=f"exclude:{place}",
+                help=EXCLUDING,
+                on_click=session.exclude_rows,
+                args=(rows,),
+            )
         for name in names[:6]:
             st.button(
                 f"Drop {text(name)}",

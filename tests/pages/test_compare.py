@@ -61,6 +61,17 @@ def test_a_collinear_column_can_be_dropped_with_one_click():
     assert "A1 = 33.11" in text(app)
 
 
+def test_one_click_excludes_the_bad_cells_of_every_column():
+    x, groups = example("hemophilia")
+    spoilt = [[0.1, "n.b.", "normal"], ["12.3a", 0.2, "carrier"], [np.inf, 0.3, "normal"]]
+    frame = x.assign(group=groups)
+    frame = pd.concat([frame, pd.DataFrame(spoilt, columns=frame.columns)])
+    app = go(paste(open_page("data"), frame), "compare")
+    assert "'12.3a' in row 77" in text(app) and "exclude rows 76, 77 and 78" in text(app)
+    app = settle(next(b for b in app.button if b.label == "Exclude these 3 rows").click())
+    assert "A1 = 33.11" in text(app) and "excluded by choice (rows 76, 77 and 78)" in text(app)
+
+
 def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(21, 2)), columns=["a", "b"])
     frame["group"] = ["x"] * 10 + ["y"] * 10 + ["lone"]

@@ -53,7 +53,10 @@ def test_every_row_is_used_or_listed():
         [5, "no block label"],
         [6, "group not chosen"],
     ]
-    assert sample.notes[0].startswith("4 rows were left out")
+    assert sample.notes[0] == (
+        "4 rows were left out: no group label (row 4); group not chosen (row 6); "
+        "no block label (row 5); no value for 'y' (row 2)."
+    )
     assert "differ only by case" in sample.notes[1]
 
 
