@@ -110,8 +110,10 @@ def compare(
         scatter_for(record, scatter)  # refuses a scatter that nothing would use
 
     findings = _findings(analysis)
-    _print(findings, as_json, {})
-    _write(findings, DataFile(file.name, reading), report, save)
+    try:
+        _print(findings, as_json, {})
+    finally:  # also when a reader such as `head` has closed the output
+        _write(findings, DataFile(file.name, reading), report, save)
 
 
 @commands.command()
@@ -131,10 +133,12 @@ def run(
 
     findings = _findings(saved.analysis)
     found = differences(saved, findings)
-    _print(findings, as_json, {"differences": plain(found)})
     verdict = reopening_verdict(saved, found)
-    print(f"\n{verdict.headline} {verdict.detail}", file=sys.stderr if as_json else sys.stdout)
-    _write(findings, None, report, save)
+    try:
+        _print(findings, as_json, {"differences": plain(found)})
+        print(f"\n{verdict.headline} {verdict.detail}", file=sys.stderr if as_json else sys.stdout)
+    finally:
+        _write(findings, None, report, save)
 
 
 def _check_outputs(source: Path, *outputs: Path | None) -> None:
@@ -187,4 +191,5 @@ def _write(
         contents[report] = html_report(findings, file)
     for path, content in contents.items():
         write_whole(path, content)
+    for path in contents:
         print(f"Wrote {path}", file=sys.stderr)

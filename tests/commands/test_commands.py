@@ -1,5 +1,8 @@
 import json
+import os
 import socket
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -10,6 +13,7 @@ from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
 from core.typed_lists import format_names, format_rows, parse_names, parse_numbers, parse_rows
 from tests.datasets import REFERENCE, ROOT, example
+from tests.report.analyses import KEPT
 
 
 @pytest.fixture
@@ -136,3 +140,15 @@ def test_lists_of_names():
 def test_lists_of_numbers(typed):
     assert parse_numbers(typed) == (4.5, -50)
     assert parse_numbers(typed.replace("50", "inf")) == parse_numbers(f"x {typed}") == ()
+
+
+@pytest.mark.parametrize(
+    "command", [["compare", "data/iris.csv", "--group", "Species"], ["run", str(KEPT)]]
+)
+def test_files_are_written_though_the_reader_of_the_output_has_left(command, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with os.fdopen(writing, "wb") as output:
+        start = [sys.executable, "-u", "-m", "core.cli"]
+        subprocess.run([*start, *command, "--save", tmp_path / "a.json"], cwd=ROOT, stdout=output)
+    assert json.loads((tmp_path / "a.json").read_text("utf-8"))["results"]["method"] == "A1"
