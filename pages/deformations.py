@@ -4,7 +4,7 @@ from pages.parts import controls, deform_power, deform_views, show
 
 PARTS = {
     "deform": ("Deform", "Why does M change, and A not?", deform_views.deform),
-    "search": ("Can units change my conclusion?", "How far can units move M?", deform_views.search),
+    "search": ("Can units change my conclusion?", "Can units sway M?", deform_views.search),
     "table": ("Equivariance", "Which centres follow the cloud?", deform_views.table),
     "power": ("Size and power", "What does a flat cloud cost M?", deform_power.draw),
 }
