@@ -1,6 +1,6 @@
 """What MedianLab raises and warns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 
 class InputError(ValueError):
@@ -20,9 +20,10 @@ class BlindSpotWarning(UserWarning):
 
 def listing(items: Iterable[object], most: int = 6, last: str = "and") -> str:
     """'a, b and c' for a message, cut short after `most` items."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        return f"{', '.join(words[:most])} and {len(words) - most:,} more"
+    every = list(items)
+    words = [str(item) for item in every[:most]]
+    if len(every) > most:
+        return f"{', '.join(words)} and {len(every) - most:,} more"
     if len(words) < 2:
         return "".join(words)
     return f"{', '.join(words[:-1])} {last} {words[-1]}"
@@ -36,6 +37,10 @@ def quoted(items: Iterable[object], most: int = 6, last: str = "and") -> str:
 def counted(count: int, noun: str) -> str:
     """'1 row', '2 rows'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def named_rows(rows: Collection[object]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
 
 
 def shortened(name: object, longest: int = 40) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import counted, listing, shortened
+from ..errors import counted, listing, named_rows, shortened
 from ..inference.outliers import Outliers
 from ..location import LOCATIONS
 from ..results import LocationResult, Verdict, format_value
@@ -55,7 +55,7 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
 def basis_verdict(result: LocationResult, row_labels: Floats) -> Verdict:
     origin, *rest = row_labels[result.row_details["basis_rows"]]
     detail = (
-        f"Its axes run from row {origin} to row{'s' * (len(rest) > 1)} {listing(rest)}. det V = "
+        f"Its axes run from row {origin} to {named_rows(rest)}. det V = "
         f"{result.details['det_v']:.4f}, where 1 means at right angles after whitening: the best."
     )
     return Verdict(f"Transformation median: {coordinates(result)}.", detail, "finding")

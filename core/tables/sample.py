@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..errors import InputError, counted, listing, quoted
+from ..errors import InputError, counted, listing, named_rows, quoted
 from ..labels import Labels, code_labels
 from ..limits import limits
 from .cells import MISSING, shown
@@ -88,7 +88,7 @@ class _Rows:
 
     def summary(self) -> str:
         return "; ".join(
-            f"{reason} ({_named(np.flatnonzero(~self.used & (self._codes == code)) + 1)})"
+            f"{reason} ({named_rows(np.flatnonzero(~self.used & (self._codes == code)) + 1)})"
             for code, reason in enumerate(self._reasons)
         )
 
@@ -216,15 +216,11 @@ def _check_cells(variables: list[Kind], used: NDArray[np.bool_]) -> None:
     rows, (first, *others) = np.flatnonzero(unusable) + 1, problems
     also = f" There are such cells in {quoted(others)} too." if others else ""
     raise UnusableCells(
-        f"{problems[first]}{also} Correct the file, exclude {_named(rows)}, "
+        f"{problems[first]}{also} Correct the file, exclude {named_rows(rows)}, "
         f"or leave the column{'s' * bool(others)} out.",
         columns=list(problems),
         rows=rows,
     )
-
-
-def _named(rows: Any) -> str:
-    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
 
 
 def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.DataFrame:
@@ -236,7 +232,7 @@ def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.
             if len(bad := np.flatnonzero(values <= 0)):
                 raise UnusableCells(
                     f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
-                    f"no logarithm. Use the column as it is, or exclude {_named(index[bad])}.",
+                    f"no logarithm. Use the column as it is, or exclude {named_rows(index[bad])}.",
                     rows=index[bad],
                 )
             name, values = f"log({name})", np.log(values)

@@ -1,7 +1,6 @@
 """The part of the Deformations page that simulates M and A as the cloud is drawn out."""
 
 from functools import partial
-from typing import Any
 
 import streamlit as st
 
@@ -10,9 +9,10 @@ from core.results import Verdict
 from core.studies.deformation import size_and_power_study
 from core.studies.laws import LAWS
 from core.studies.runner import StudyRun
+from core.studies.summary import StudyResult
 from core.teaching import sentences
 
-from . import controls, jobs, show
+from . import controls, jobs, show, study_views
 
 
 def draw() -> None:
@@ -49,28 +49,19 @@ def draw() -> None:
     study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
     key = law, rows, replicates, seed
     run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
-    drawn = []
 
-    def compute(job: jobs.Job) -> Any:
-        job.partial = run
-        return run.run(progress=job)
-
-    def curves(_: object = None) -> None:
-        drawn.append(result := run.result())
+    def curves(result: StudyResult) -> None:
         show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
         show.notes(study_legend(result))
 
-    finished = jobs.result(
+    finished = study_views.follow(
         "size and power",
         key,
-        compute,
+        run,
+        curves,
         label="Simulating M1 and A1 at five values of ρ",
-        seconds=run.study.seconds,
-        draw_partial=curves,
         button="Simulate size and power",
     )
-    if not drawn:
-        curves()
     with answer:
         if finished is None:
             question = "How often do M1 and A1 reject as the cloud is drawn out?"

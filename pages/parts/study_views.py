@@ -1,6 +1,6 @@
 """The parts of the Simulation page: a running study, a study file, and the planner."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import streamlit as st
@@ -91,32 +91,16 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
                 label_visibility="collapsed",
                 help="Efficiency is the first method's mean squared error over each method's.",
             )
-    drawn = []
 
     def draw(result: StudyResult) -> None:
-        drawn.append(True)
         failed = bool(result.table["failed"].any())
         tone: Tone = "caution" if failed else "finding" if result.finished else "neutral"
         show.verdict(Verdict(*findings(result), tone=tone))
         show.figure(study_figure(result, quantity, 370), "Simulation results")
         show.notes(study_legend(result))
 
-    def compute(job: jobs.Job) -> StudyResult:
-        job.partial = run
-        return run.run(progress=job)
-
     with output:
-        result = jobs.result(
-            "study",
-            key,
-            compute,
-            label="Simulating",
-            seconds=run.study.seconds,
-            draw_partial=lambda partial: draw(partial.result()),
-            keep=True,
-        )
-        if not drawn:
-            draw(result or run.result())
+        result = follow("study", key, run, draw, label="Simulating", keep=True)
     with below:
         show.download("Table", lambda: to_csv((result or run.result()).table), "study.csv")
         _study_file(run.study)
@@ -124,6 +108,27 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
     if folded.open:
         with folded:
             show.table((result or run.result()).table, "Simulation table", with_csv=False)
+
+
+def follow(
+    name: str, key: Hashable, run: StudyRun, draw: Callable[[StudyResult], None], **more: Any
+) -> StudyResult | None:
+    """Run a study as a job, and `draw` it as it stands: before, during and after."""
+    drawn = []
+
+    def compute(job: jobs.Job) -> StudyResult:
+        job.partial = run
+        return run.run(progress=job)
+
+    def draw_partial(partial: StudyRun) -> None:
+        drawn.append(True)
+        draw(partial.result())
+
+    seconds = run.study.seconds
+    result = jobs.result(name, key, compute, seconds=seconds, draw_partial=draw_partial, **more)
+    if not drawn:
+        draw(result or run.result())
+    return result
 
 
 def _study_file(study: Study) -> None:
