@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.parts import start_up
+from pages.shell import start_up
 
 # No icons: Streamlit would fetch a page's icon from another host.
 PAGES = {
@@ -19,7 +19,7 @@ PAGES = {
 
 
 def main() -> None:
-    from pages.parts import frame  # here, so that the server listens before the heavy imports
+    from pages.shell import frame  # here, so that the server listens before the heavy imports
 
     navigation = {
         section: [st.Page(f"pages/{name}.py", title=title) for name, title in pages.items()]

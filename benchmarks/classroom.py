@@ -18,8 +18,8 @@ import psutil
 from playwright.sync_api import expect
 
 from core import compare_groups
-from core.results import format_statistic
 from core.studies.generated import Recipe, generate
+from core.text.numbers import format_statistic
 from tests.browser.driving import Dashboard, Server, launch, serve
 
 from .growth import Peak

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from core.grouped import as_grouped
-from core.inference.ellipses import confidence_radius, data_radius, describe_groups
-from core.inference.outliers import flag_outliers
+from core.inference.describe.ellipses import confidence_radius, data_radius, describe_groups
+from core.inference.describe.outliers import flag_outliers
+from core.runtime.work import Work
+from core.samples.design import as_grouped
 from core.studies.laws import LAWS
-from core.work import Work
 
 from .timing import print_table
 

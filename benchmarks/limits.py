@@ -19,7 +19,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from core.limits import MEGABYTE, SERVE_VARIABLE, SHARED_SERVER, Limits
+from core.runtime.limits import MEGABYTE, SERVE_VARIABLE, SHARED_SERVER, Limits
 from tests.datasets import ROOT
 
 from .timing import print_table, span
@@ -63,7 +63,7 @@ def workbook(name: str, rows: Iterator[bytes]) -> str:
 
 
 def saved(name: str, rows: int = 0, **settings: int) -> str:
-    analysis = json.loads((ROOT / "tests/report/format_1.json").read_text(encoding="utf-8"))
+    analysis = json.loads((ROOT / "tests/analyses/format_1.json").read_text(encoding="utf-8"))
     analysis["settings"] |= settings
     for column in analysis["data"]["columns"] if rows else ():
         column["values"] = column["values"][:1] * rows

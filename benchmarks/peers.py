@@ -19,9 +19,9 @@ from scipy import stats
 from threadpoolctl import threadpool_limits
 
 from core import compare_groups, estimate_location, estimate_scatter, read_table
-from core.arrays import Floats, spatial_signs
-from core.inference.schemes import Relabellings
-from core.labels import code_labels
+from core.inference.resampling.schemes import Relabellings
+from core.numerics.arrays import Floats, spatial_signs
+from core.samples.labels import code_labels
 from core.studies.laws import equicorrelation
 from core.tables.examples import load_example
 

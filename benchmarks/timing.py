@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TypeVar
 
-from core.pool import cpu_count
+from core.runtime.pool import cpu_count
 
 T = TypeVar("T")
 

@@ -10,16 +10,16 @@ from .errors import BlindSpotWarning, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .inference.effects import estimate_effects
+    from .inference.follow_ups.effects import estimate_effects
+    from .inference.follow_ups.pairs import compare_pairs
+    from .inference.follow_ups.spread import compare_spread
     from .inference.groups import compare_groups
     from .inference.one_sample import compare_to_point
-    from .inference.pairs import compare_pairs
-    from .inference.signal import detect_signal
-    from .inference.spread import compare_spread
+    from .inference.one_sample.signal import detect_signal
     from .location import estimate_location
     from .scatter import estimate_scatter
-    from .studies.runner import run_study
-    from .tables.reader import read_table
+    from .studies.execution.runner import run_study
+    from .tables.readers.reader import read_table
 
 _MODULES = {
     "compare_groups": ".inference.groups",

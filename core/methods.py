@@ -7,8 +7,9 @@ from enum import Flag, auto
 from numbers import Real
 from typing import Any, Generic, TypeVar
 
-from .errors import InputError, listing
-from .work import whole_number
+from .errors import InputError
+from .runtime.work import whole_number
+from .text.wording import listing
 
 T = TypeVar("T")
 

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import constructions, controls, estimates, show, sidebar
+from pages.sections.centres import constructions, estimates
+from pages.widgets import controls, show, sidebar
 
 PARTS = {
     "estimates": ("Estimates", "Where is the centre?", estimates.estimates),

@@ -3,20 +3,12 @@
 import streamlit as st
 
 from core import InputError
-from core.figures.projections import telling_variables
+from core.analyses.follow_ups import FOLLOW_UPS
+from core.figures.analysis.projections import telling_variables
 from core.inference.groups import GROUP_TESTS
-from core.report.follow_ups import FOLLOW_UPS
-from pages.parts import (
-    comparison,
-    controls,
-    follow_up,
-    jobs,
-    saved_check,
-    show,
-    sidebar,
-    take_away,
-    views,
-)
+from pages.sections import saved_check, take_away
+from pages.sections.compare import comparison, follow_up
+from pages.widgets import controls, jobs, show, sidebar, views
 
 HOW_IT_WORKS = r"""
 **Whiten.** Multiply every row by $S^{-1/2}$, where $S$ is the scatter of all rows together. The

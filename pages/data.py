@@ -3,7 +3,8 @@
 import streamlit as st
 
 from core import InputError
-from pages.parts import controls, data_inputs, data_summary, show, sidebar
+from pages.sections.data import data_inputs, data_summary
+from pages.widgets import controls, show, sidebar
 
 SOURCES = {
     "file": "Upload a file",

@@ -1,6 +1,7 @@
 """Why do M's answers change with the coordinates, and A's not?"""
 
-from pages.parts import controls, deform_power, deform_views, show
+from pages.sections.learn import deform_power, deform_views
+from pages.widgets import controls, show
 
 PARTS = {
     "deform": ("Deform", "Why does M change, and A not?", deform_views.deform),

@@ -4,13 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures import l_steps
+from core.figures.analysis import l_steps
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
 from core.report.centres import steps_verdict
 from core.report.tables import steps_table
-from pages.parts import controls, jobs, show, sidebar, views
-from pages.parts.estimates import estimate
+from pages.sections.centres.estimates import estimate
+from pages.widgets import controls, jobs, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
 PAPER_K_N = 15

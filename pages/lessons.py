@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from core.figures.lesson_scenes import scene_pictures
+from core.figures.teaching.lesson_scenes import scene_pictures
 from core.results import Verdict
 from core.teaching.lessons import LESSONS, lesson_step
-from pages.parts import canvas, controls, jobs, links, show
+from pages.state import links
+from pages.widgets import canvas, controls, jobs, show
 
 COURSE = [(key, place) for key, lesson in LESSONS.items() for place in range(len(lesson.steps))]
 

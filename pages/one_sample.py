@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from pages.parts import controls, point_test, show, signal_test
+from pages.sections.one_sample import point_test, signal_test
+from pages.widgets import controls, show
 
 HOW_IT_WORKS = r"""
 **The signed-rank test.** Whiten the rows and look at them from the null point. Each has a

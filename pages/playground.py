@@ -4,7 +4,8 @@ import streamlit as st
 
 from core.scatter import SCATTERS
 from core.teaching.reading import Setup
-from pages.parts import controls, playground_state, playground_views, show
+from pages.sections.learn import playground_state, playground_views
+from pages.widgets import controls, show
 
 PARTS = {
     "drag": ("Drag", "What happens if I move this point?", playground_views.drag),

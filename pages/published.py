@@ -3,7 +3,8 @@
 import streamlit as st
 
 from core.studies.published import PAPERS, PUBLISHED, reproduce
-from pages.parts import controls, jobs, published_views, show
+from pages.sections.study import published_views
+from pages.widgets import controls, jobs, show
 
 HOW_IT_WORKS = r"""
 Every cell is computed afresh, by the same code that analyses your data. Nothing is tuned to match.

@@ -1,7 +1,8 @@
 """How do the tests behave, and how many rows do I need?"""
 
 from core import InputError
-from pages.parts import controls, show, study_views
+from pages.sections.study import study_views
+from pages.widgets import controls, show
 
 HOW_IT_WORKS = r"""
 **A study** draws many samples from a law, and gives each to every method. A row of group $a$ is

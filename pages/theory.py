@@ -5,7 +5,8 @@ import streamlit as st
 from core.studies.laws import LAWS
 from core.studies.radial import SPHERICAL
 from core.studies.theory import FAMILIES
-from pages.parts import controls, jobs, show, study_controls, theory_views
+from pages.sections.study import study_controls, theory_views
+from pages.widgets import controls, jobs, show
 
 HOW_IT_WORKS = r"""
 Every curve is computed, by quadrature over the distance $r$ from the centre of a spherical law with

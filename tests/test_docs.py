@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from core.cli import main
-from core.studies.runner import as_study
+from core.studies.execution.runner import as_study
 from tests.datasets import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..typed_lists import parse_names, parse_rows
+from ..text.typed_lists import parse_names, parse_rows
 
 if TYPE_CHECKING:
     from ..results import Result

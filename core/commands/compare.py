@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..errors import InputError
-from ..files import check_writable, read_file, write_whole
-from ..typed_lists import parse_names
+from ..runtime.files import check_writable, read_file, write_whole
+from ..text.typed_lists import parse_names
 from . import common
 
 if TYPE_CHECKING:
-    from ..report.analysis import Analysis, Findings
+    from ..analyses.record import Analysis, Findings
     from ..report.code import DataFile
 
 commands = typer.Typer()
@@ -79,12 +79,12 @@ def compare(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether several groups share a centre."""
+    from ..analyses.record import Analysis
+    from ..analyses.settings import Settings
     from ..inference.groups import GROUP_TESTS
-    from ..report.analysis import Analysis
     from ..report.code import DataFile
-    from ..report.settings import Settings
     from ..scatter import scatter_for
-    from ..tables.reader import read_table
+    from ..tables.readers.reader import read_table
 
     record = GROUP_TESTS[statistic]
     settings = Settings(
@@ -124,8 +124,8 @@ def run(
     as_json: common.AsJson = False,
 ) -> None:
     """Run a saved analysis again, and say whether the results are the same."""
-    from ..report.differences import differences, reopening_verdict
-    from ..report.saved import load
+    from ..analyses.saved.differences import differences, reopening_verdict
+    from ..analyses.saved.file import load
     from ..results import plain
 
     _check_outputs(file, report, save)
@@ -153,7 +153,7 @@ def _check_outputs(source: Path, *outputs: Path | None) -> None:
 
 
 def _findings(analysis: "Analysis") -> "Findings":
-    from ..report.analysis import run_analysis
+    from ..analyses.record import run_analysis
 
     with common.progress_bar("Resampling") as progress:
         return run_analysis(analysis, progress)
@@ -181,7 +181,7 @@ def _print(findings: "Findings", as_json: bool, more: dict[str, Any]) -> None:
 def _write(
     findings: "Findings", file: "DataFile | None", report: Path | None, save: Path | None
 ) -> None:
-    from ..report import saved
+    from ..analyses.saved import file as saved
 
     # Both are made before either is written, so that a refusal leaves no half of a pair.
     contents = {} if save is None else {save: saved.save(findings)}

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..limits import FILE_VARIABLE, MEGABYTE, SERVE_VARIABLE, limits
+from ..runtime.limits import FILE_VARIABLE, MEGABYTE, SERVE_VARIABLE, limits
 
 commands = typer.Typer()
 APP = Path(__file__).parents[2] / "app.py"

@@ -31,7 +31,7 @@ def estimate(
 ) -> None:
     """Estimate the centre of a cloud."""
     from ..location import LOCATIONS, estimate_location
-    from ..tables.reader import read_table
+    from ..tables.readers.reader import read_table
 
     options = common.method_options(option, LOCATIONS[method])
     table = read_table(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from ..errors import InputError
-from ..typed_lists import parse_names, parse_numbers
+from ..text.typed_lists import parse_names, parse_numbers
 from . import common
 
 commands = typer.Typer()
@@ -41,11 +41,11 @@ def one_sample(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether a cloud is centred at a point."""
-    from ..cloud import as_cloud
     from ..inference.one_sample import POINT_TESTS, paired_differences, point_test
-    from ..inference.resampling import checked_resamples
-    from ..tables.reader import read_table
-    from ..work import Work
+    from ..inference.resampling.engine import checked_resamples
+    from ..runtime.work import Work
+    from ..samples.cloud import as_cloud
+    from ..tables.readers.reader import read_table
 
     if null is None and minus is None:
         raise InputError("Give the centre to test, such as --null 4,50,10; or --minus for pairs.")

@@ -32,7 +32,7 @@ def simulate(
     as_json: AsJson = False,
 ) -> None:
     """Run a simulation study of tests or estimators."""
-    from ..studies.runner import run_study
+    from ..studies.execution.runner import run_study
 
     try:
         with progress_bar("Simulating") as progress:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from ..errors import shortened
+from ..text.wording import shortened
 
 Trace = dict[str, Any]
 

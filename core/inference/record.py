@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..methods import Method
-from .resampling import Prepared
-from .schemes import Scheme
+from .resampling.engine import Prepared
+from .resampling.schemes import Scheme
 
 Centre = tuple[str, str | None]  # the keys of an estimator, and of its usual scatter
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cloud import Cloud, as_cloud
 from ..errors import InputError
-from ..limits import limits
 from ..methods import MethodTable
+from ..numerics.arrays import Floats
 from ..results import LocationResult
+from ..runtime.limits import limits
+from ..runtime.work import Progress, Seed, Work, whole_number
+from ..samples.cloud import Cloud, as_cloud
 from ..scatter import scatter_cost, scatter_for, scatter_of
-from ..work import Progress, Seed, Work, whole_number
 from . import (
     affine_median,
     baselines,

@@ -1,10 +1,10 @@
 """Rublík and Somorčík's median: whiten, take the spatial median, and transform back (5)."""
 
 from .. import citations
-from ..cloud import Cloud
 from ..methods import AFFINE
 from ..results import ScatterResult
-from ..work import Work
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
 from .record import LocationFit, LocationMethod, half
 from .spatial_median import MEDIAN_OPTIONS, median_cost, median_fit, whitened_median
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .. import citations
-from ..arrays import column_medians
-from ..cloud import Cloud
 from ..methods import AFFINE, COORDINATEWISE
-from ..work import Work
+from ..numerics.arrays import column_medians
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
 from .record import LocationFit, LocationMethod, half
 
 

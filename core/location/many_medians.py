@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..kernel import kernel, vector_kernel
-from ..median_solver import solve_median
-from ..medians import MAX_ITER, TOL
+from ..numerics.arrays import Floats, Integers
+from ..numerics.median_solver import solve_median
+from ..numerics.medians import MAX_ITER, TOL
+from ..runtime.kernel import kernel, vector_kernel
 
 LANES = 32
 _MOST_STEPS = 22

@@ -7,13 +7,13 @@ import numpy as np
 from scipy import special
 
 from .. import citations
-from ..arrays import Floats, row_norms
-from ..cloud import Cloud
 from ..errors import InputError
 from ..methods import AFFINE, COORDINATEWISE, Option
-from ..ranks import TIED, evaluate_on, shared_scores
+from ..numerics.arrays import Floats, row_norms
+from ..numerics.ranks import TIED, evaluate_on, shared_scores
+from ..runtime.work import Work, whole_number
+from ..samples.cloud import Cloud
 from ..scatter.covariance import covariance_whitening
-from ..work import Work, whole_number
 from .record import LocationFit, LocationMethod
 
 NAME = "The L-estimator"

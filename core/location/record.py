@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..arrays import Floats
 from ..methods import Method
+from ..numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..cloud import Cloud
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
 from ..scatter import fit_scatter, mcd, s_estimator
 from ..scatter.record import ScatterMethod
-from ..work import Work
 from .record import LocationFit, LocationMethod
 
 

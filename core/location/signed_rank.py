@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats, row_norms, spatial_signs
-from ..cloud import Cloud, dependent_columns
 from ..errors import InputError
-from ..medians import find_median
 from ..methods import AFFINE, iteration_options, stopped_early
-from ..ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
+from ..numerics.arrays import Floats, row_norms, spatial_signs
+from ..numerics.medians import find_median
+from ..numerics.ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
 from ..results import ScatterResult
-from ..work import Work
+from ..runtime.work import Work
+from ..samples.cloud import Cloud, dependent_columns
 from .record import LocationFit, LocationMethod
 
 _HALVING_STEPS = 12

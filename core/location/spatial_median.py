@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats, row_norms
-from ..cloud import Cloud
-from ..medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
 from ..methods import RIGID, iteration_options, stopped_early
+from ..numerics.arrays import Floats, row_norms
+from ..numerics.medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from ..scatter import identity
-from ..whitening import Whitening
-from ..work import Work
 from .record import LocationFit, LocationMethod, half
 
 MEDIAN_OPTIONS = iteration_options(TOL, MAX_ITER)

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..kernel import inner_kernel, kernel
-from ..small_matrices import cholesky, solve_lower
-from ..subsets import all_subsets, random_subsets
-from ..work import Work
+from ..numerics.arrays import Floats, Integers
+from ..numerics.small_matrices import cholesky, solve_lower
+from ..numerics.subsets import all_subsets, random_subsets
+from ..runtime.kernel import inner_kernel, kernel
+from ..runtime.work import Work
 
 MOST_CASES = 5_000_000
 _CANDIDATES = 400

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats, column_medians, row_norms, spatial_signs
-from ..cloud import Cloud
 from ..errors import InputError
 from ..methods import AFFINE_BY_ROW_INDEX, Option
+from ..numerics.arrays import Floats, column_medians, row_norms, spatial_signs
 from ..results import ScatterResult
-from ..work import Work
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
 from .record import LocationFit, LocationMethod
 from .tr_basis import MOST_CASES, best_basis, count_cases, search_seconds
 

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import counted, listing, named_rows, shortened
-from ..inference.outliers import Outliers
+from ..inference.describe.outliers import Outliers
 from ..location import LOCATIONS
-from ..results import LocationResult, Verdict, format_value
-from ..whitening import Whitening
+from ..numerics.arrays import Floats
+from ..results import LocationResult, Verdict
+from ..samples.whitening import Whitening
+from ..text.numbers import format_value
+from ..text.wording import counted, listing, named_rows, shortened
 
 
 def coordinates(result: LocationResult) -> str:

@@ -9,13 +9,13 @@ import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analyses.record import Findings
+from ..analyses.settings import Settings
 from ..errors import InputError
 from ..inference.groups import GROUP_TESTS
 from ..tables.sample import Selection
-from ..typed_lists import format_names, format_rows
+from ..text.typed_lists import format_names, format_rows
 from ..version import VERSION
-from .analysis import Findings
-from .settings import Settings
 
 STAND_IN = "medianlab-data.parquet"  # for data that came from no file
 _MODULES = {"check_sensitivity": "inference.sensitivity"}  # what `core` itself lacks

@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from ..errors import shortened
-from ..results import TestResult, format_p, format_statistic
+from ..results import TestResult
+from ..text.numbers import format_p, format_statistic
+from ..text.wording import shortened
 
 
 def significant(value: float, digits: int = 3) -> str:

@@ -5,13 +5,14 @@ import math
 import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
-from ..inference.effects import EffectsResult
+from ..inference.follow_ups.effects import EffectsResult
+from ..inference.follow_ups.pairs import PairsResult, name_pairs, named
+from ..inference.follow_ups.sensitivity import SensitivityResult
+from ..inference.follow_ups.spread import UNEQUAL_SIZES, spread_ratio
 from ..inference.groups import LEVEL
-from ..inference.pairs import PairsResult, name_pairs, named
-from ..inference.sensitivity import SensitivityResult
-from ..inference.spread import UNEQUAL_SIZES, spread_ratio
-from ..results import TestResult, Verdict, format_p, p_equals
+from ..results import TestResult, Verdict
+from ..text.numbers import format_p, p_equals
+from ..text.wording import counted, listing
 from .follow_up_tables import with_interval
 from .verdict import numbers
 

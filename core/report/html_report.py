@@ -14,23 +14,24 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from ..errors import InputError, counted, listing
-from ..figures.cloud_views import cloud_figure
-from ..figures.groups import group_legend, group_scene, null_figure, usual_levels
-from ..figures.projections import View, telling_variables
-from ..grouped import Grouped, as_grouped
-from ..inference.ellipses import describe_groups
+from ..analyses.follow_ups import SPREAD
+from ..analyses.record import Findings
+from ..errors import InputError
+from ..figures.analysis.cloud_views import cloud_figure
+from ..figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
+from ..figures.analysis.projections import View, telling_variables
+from ..inference.describe.ellipses import describe_groups
 from ..inference.groups import GROUP_TESTS
-from ..safe_csv import to_csv
+from ..runtime.work import Work
+from ..samples.design import Grouped, as_grouped
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
 from ..tables.table import Table
-from ..typed_lists import format_rows
+from ..text.safe_csv import to_csv
+from ..text.typed_lists import format_rows
+from ..text.wording import counted, listing
 from ..version import VERSION
-from ..work import Work
 from . import code, methods_text
-from .analysis import Findings
-from .follow_ups import SPREAD
 from .tables import html_table, labelled
 from .verdict import group_verdict
 

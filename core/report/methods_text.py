@@ -1,14 +1,14 @@
 """The report's account of the methods, with numbered references."""
 
-from ..errors import listing
-from ..inference.effects import EffectsResult
+from ..inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
+from ..inference.follow_ups.effects import EffectsResult
+from ..inference.follow_ups.pairs import PairsResult
+from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.groups import GROUP_TESTS
-from ..inference.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
-from ..inference.pairs import PairsResult
-from ..inference.sensitivity import SensitivityResult
 from ..location import LOCATIONS
 from ..results import TestResult
 from ..scatter import SCATTERS
+from ..text.wording import listing
 
 HOLM = (
     "Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian "

@@ -7,11 +7,12 @@ from itertools import repeat
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..errors import shortened
 from ..location import LOCATIONS
-from ..results import LocationResult, TestResult, format_value
+from ..numerics.arrays import Floats
+from ..results import LocationResult, TestResult
 from ..tables.table import unique_names
+from ..text.numbers import format_value
+from ..text.wording import shortened
 
 _LONGEST_LINE = 32  # in a cell: a longer heading is shortened, and longer text wraps
 

@@ -1,7 +1,8 @@
 """A test's result as a plain sentence, for pages and reports alike."""
 
 from ..inference.groups import LEVEL
-from ..results import TestResult, Verdict, format_interval, format_p, format_statistic, p_equals
+from ..results import TestResult, Verdict
+from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..cloud import Cloud, as_cloud
-from ..errors import InputError, quoted
+from ..errors import InputError
 from ..methods import Method, MethodTable
 from ..results import ScatterResult
-from ..whitening import Whitening
-from ..work import Progress, Seed, Work
+from ..runtime.work import Progress, Seed, Work
+from ..samples.cloud import Cloud, as_cloud
+from ..samples.whitening import Whitening
+from ..text.wording import quoted
 from . import covariance, dumbgen, identity, mcd, s_estimator, tyler
 from .record import ScatterFit, ScatterMethod
 

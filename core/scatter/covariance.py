@@ -3,11 +3,11 @@
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats
-from ..cloud import Cloud
 from ..methods import AFFINE
-from ..whitening import Whitening
-from ..work import ONE_THREAD, Work
+from ..numerics.arrays import Floats
+from ..runtime.work import ONE_THREAD, Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from .record import ScatterFit, ScatterMethod
 
 _BLOCK = 4_096

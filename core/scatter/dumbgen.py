@@ -6,13 +6,13 @@ import math
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats
-from ..cloud import Cloud
 from ..errors import InputError
-from ..kernel import kernel
 from ..methods import AFFINE
-from ..whitening import Whitening
-from ..work import Work
+from ..numerics.arrays import Floats
+from ..runtime.kernel import kernel
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from .pairs import MOST_ROWS_FOR_ALL_PAIRS, add_pair_sums, pair_seconds, pair_sums
 from .record import ScatterFit, ScatterMethod
 from .shape_iteration import (

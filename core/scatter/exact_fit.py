@@ -5,13 +5,14 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Integers, row_norms, spatial_signs
-from ..cloud import Cloud, involved_columns
-from ..errors import InputError, quoted
-from ..kernel import kernel
-from ..small_matrices import plane_normal
-from ..subsets import all_subsets, random_subsets
-from ..work import Work
+from ..errors import InputError
+from ..numerics.arrays import Floats, Integers, row_norms, spatial_signs
+from ..numerics.small_matrices import plane_normal
+from ..numerics.subsets import all_subsets, random_subsets
+from ..runtime.kernel import kernel
+from ..runtime.work import Work
+from ..samples.cloud import Cloud, involved_columns
+from ..text.wording import quoted
 from .covariance import moment_whitening
 
 _FEWEST_PLANES = 600

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats, row_norms
-from ..cloud import Cloud
 from ..methods import RIGID
-from ..whitening import Whitening
-from ..work import Work
+from ..numerics.arrays import Floats, row_norms
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from .record import ScatterFit, ScatterMethod
 
 

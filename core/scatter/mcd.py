@@ -9,13 +9,13 @@ import numpy as np
 from scipy import special
 
 from .. import citations
-from ..arrays import Floats, Integers, row_norms
-from ..cloud import Cloud
 from ..errors import InputError
 from ..methods import AFFINE_BY_ROW_INDEX
-from ..subsets import all_subsets
-from ..whitening import Whitening
-from ..work import Work
+from ..numerics.arrays import Floats, Integers, row_norms
+from ..numerics.subsets import all_subsets
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from . import s_estimator
 from .covariance import moment_whitening
 from .exact_fit import refuse_exact_fit, refuse_flattened, rough_whitening

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats
-from ..kernel import vector_kernel
-from ..work import Work
+from ..numerics.arrays import Floats
+from ..runtime.kernel import vector_kernel
+from ..runtime.work import Work
 
 MOST_ROWS_FOR_ALL_PAIRS = 10_000
 _SAME_ROW = 1e-24  # squared, relative to the squared norm: equal but for rounding

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..arrays import Floats
 from ..methods import Method
-from ..whitening import Whitening
+from ..numerics.arrays import Floats
+from ..samples.whitening import Whitening
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import special
 
 from .. import citations
-from ..arrays import Floats, Integers
-from ..cloud import Cloud
-from ..kernel import kernel, vector_kernel
 from ..methods import AFFINE_BY_ROW_INDEX, iteration_options, stopped_early
-from ..small_matrices import cholesky, solve_lower
-from ..subsets import random_subsets
-from ..whitening import Whitening
-from ..work import Work
+from ..numerics.arrays import Floats, Integers
+from ..numerics.small_matrices import cholesky, solve_lower
+from ..numerics.subsets import random_subsets
+from ..runtime.kernel import kernel, vector_kernel
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from .exact_fit import plane_search_seconds, refuse_exact_fit, refuse_flattened, rough_whitening
 from .record import ScatterFit, ScatterMethod
 from .shape_iteration import collapsed

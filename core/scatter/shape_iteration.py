@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..cloud import Cloud
-from ..errors import InputError, quoted
-from ..kernel import kernel
+from ..errors import InputError
 from ..methods import iteration_options, stopped_early
-from ..small_matrices import cholesky, solve_lower
-from ..work import Work
+from ..numerics.arrays import Floats
+from ..numerics.small_matrices import cholesky, solve_lower
+from ..runtime.kernel import kernel
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..text.wording import quoted
 
 TOL = 1e-9
 MAX_ITER = 1_000

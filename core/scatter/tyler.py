@@ -5,13 +5,13 @@ import contextlib
 import numpy as np
 
 from .. import citations
-from ..arrays import Floats
-from ..cloud import Cloud
 from ..errors import InputError
-from ..medians import find_median, sign_sums
 from ..methods import AFFINE
-from ..whitening import Whitening
-from ..work import Work
+from ..numerics.arrays import Floats
+from ..numerics.medians import find_median, sign_sums
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from .record import ScatterFit, ScatterMethod
 from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, unsettled
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..work import whole_number
-from .study import Study, as_study
+from ..runtime.work import whole_number
+from .spec.study import Study, as_study
 
 PAPER_CENTRES = ((0.0, 0.4, 0.0), (-0.4, 0.4, 0.4), (0.4, 0.0, 0.0))
 

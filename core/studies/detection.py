@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
-from ..cloud import as_cloud
 from ..errors import InputError
-from ..inference.signed_rank_test import scored_signs
-from ..limits import limits
-from ..ranks import ScoreFunction, scores_option
-from ..work import Progress, Seed, Work, whole_number
+from ..inference.one_sample.signed_rank_test import scored_signs
+from ..numerics.arrays import Floats
+from ..numerics.ranks import ScoreFunction, scores_option
+from ..runtime.limits import limits
+from ..runtime.work import Progress, Seed, Work, whole_number
+from ..samples.cloud import as_cloud
 from . import laws
 from .radial import SPHERICAL
 from .theory import chi2_power, efficacy

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..errors import counted, listing
-from .summary import StudyResult
+from ..text.wording import counted, listing
+from .execution.summary import StudyResult
 
 _CLEAR = 3.0  # standard errors; the point that is reported is the most striking of many
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError, listing
-from ..limits import limits
-from ..work import whole_number
+from ..errors import InputError
+from ..runtime.limits import limits
+from ..runtime.work import whole_number
+from ..text.wording import listing
 from .laws import LAWS, equicorrelation
 
 

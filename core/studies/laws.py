@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, spatial_signs, symmetric_power
-from ..errors import InputError, listing
+from ..errors import InputError
+from ..numerics.arrays import Floats, spatial_signs, symmetric_power
+from ..text.wording import listing
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..grouped import as_grouped
 from ..inference.groups import GROUP_TESTS, bare_test
-from ..limits import limits, serving
 from ..results import Result
-from ..work import ONE_THREAD, Progress, Work
+from ..runtime.limits import limits, serving
+from ..runtime.work import ONE_THREAD, Progress, Work
+from ..samples.design import as_grouped
+from .execution.predictions import degrees_of_freedom, noncentrality
+from .execution.runner import SHARED_SECONDS, run_study
+from .execution.tally import Z, wilson_interval
 from .laws import bounded
-from .predictions import degrees_of_freedom, noncentrality
-from .runner import SHARED_SECONDS, run_study
-from .scenarios import RESAMPLE
-from .study import Study, as_study
-from .tally import Z, wilson_interval
+from .spec.scenarios import RESAMPLE
+from .spec.study import Study, as_study
 from .theory import chi2_power, noncentrality_for
 
 MULTIPLES = (0, 0.5, 0.75, 1.5, 3, 10, 30)  # of the effect, at which the answer is tried as well

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..arrays import Floats
-from ..errors import InputError, listing
-from ..ranks import unit_quadrature
-from ..work import whole_number
+from ..errors import InputError
+from ..numerics.arrays import Floats
+from ..numerics.ranks import unit_quadrature
+from ..runtime.work import whole_number
+from ..text.wording import listing
 from .laws import law_parameters
 
 # Large enough that every quantity equals its limit to four decimals.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Floats
+from ..numerics.arrays import Floats
 from .laws import LAWS
 
 # The phase, in turns, at times from 0 to 1. A signal is its in-phase and quadrature components.

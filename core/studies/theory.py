@@ -13,10 +13,11 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
-from ..arrays import Floats
-from ..errors import InputError, listing
-from ..ranks import NAMED_SCORES, ScoreFunction, unit_quadrature
-from ..work import whole_number
+from ..errors import InputError
+from ..numerics.arrays import Floats
+from ..numerics.ranks import NAMED_SCORES, ScoreFunction, unit_quadrature
+from ..runtime.work import whole_number
+from ..text.wording import listing
 from .laws import bounded
 from .radial import MOST_VARIABLES, Radial, radial_law
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..ranks import NAMED_SCORES, ScoreFunction
+from ..numerics.ranks import NAMED_SCORES, ScoreFunction
 from . import theory
 from .laws import equicorrelation
 from .radial import radial_law

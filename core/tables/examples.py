@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
-from ..errors import InputError, listing
-from .reader import read_table
+from ..errors import InputError
+from ..text.wording import listing
+from .readers.reader import read_table
 from .selection import Selection
 from .table import Table
 

@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from ..errors import counted, quoted
-from ..labels import Labels, code_labels
+from ..samples.labels import Labels, code_labels
+from ..text.wording import counted, quoted
 from .cells import (
     MISSING,
     NEARLY_NUMBER,

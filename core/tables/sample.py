@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..errors import InputError, counted, listing, named_rows, quoted
-from ..labels import Labels, code_labels
-from ..limits import limits
+from ..errors import InputError
+from ..runtime.limits import limits
+from ..samples.labels import Labels, code_labels
+from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
 from .kinds import Kind
 from .selection import (

@@ -5,8 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Integral
 
-from ..errors import InputError, quoted
-from ..limits import limits
+from ..errors import InputError
+from ..runtime.limits import limits
+from ..text.wording import quoted
 from .kinds import Kind
 from .table import Table
 

@@ -1,7 +1,7 @@
 """Refusals of what is too large, made before the memory is taken."""
 
 from ..errors import InputError
-from ..limits import MEGABYTE, limits
+from ..runtime.limits import MEGABYTE, limits
 
 
 def check_unpacked_size(size: int) -> None:

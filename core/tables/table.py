@@ -13,7 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..errors import InputError, counted, listing, quoted
+from ..errors import InputError
+from ..text.wording import counted, listing, quoted
 from .kinds import Kind, find_kind
 from .sizes import check_shape
 

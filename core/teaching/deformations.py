@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError, shortened
+from ..errors import InputError
+from ..numerics.arrays import Floats
 from ..studies.laws import equicorrelation
+from ..text.wording import shortened
 
 Pair = tuple[int, int]
 LARGEST_ENTRY = 1e6

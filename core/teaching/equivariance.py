@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError, quoted
+from ..errors import InputError
 from ..location import LOCATIONS, location_cost
 from ..location.record import LocationMethod
 from ..methods import Invariance
-from ..work import ONE_THREAD, Work
+from ..numerics.arrays import Floats
+from ..runtime.work import ONE_THREAD, Work
+from ..text.wording import quoted
 from .deformations import rotation
 from .lab import Lab, locate
 

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, spatial_signs
-from ..cloud import Cloud
 from ..errors import InputError
-from ..grouped import Grouped, as_grouped
-from ..inference.ellipses import sized_whitening
+from ..inference.describe.ellipses import sized_whitening
 from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
 from ..location import LOCATIONS, estimate_location
 from ..methods import Method
+from ..numerics.arrays import Floats, spatial_signs
 from ..results import LocationResult, TestResult
+from ..runtime.work import ONE_THREAD, Work
+from ..samples.cloud import Cloud
+from ..samples.design import Grouped, as_grouped
+from ..samples.whitening import Whitening
 from ..scatter import scatter_cost
-from ..whitening import Whitening
-from ..work import ONE_THREAD, Work
 from .deformations import Route
 
 MEDIAN_TESTS = tuple(GROUP_TESTS[key] for key in ("M1", "M2", "A1", "A2"))

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Floats, row_norms
-from ..grouped import as_grouped
 from ..inference.groups import LEVEL
-from ..results import format_statistic, p_equals
+from ..numerics.arrays import Floats, row_norms
+from ..samples.design import as_grouped
 from ..tables.examples import EXAMPLES, load_example
 from ..tables.sample import make_sample
+from ..text.numbers import format_statistic, p_equals
 from .deformations import FAMILIES, Route
 from .equivariance import NO_DRIFT
 from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop

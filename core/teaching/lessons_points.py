@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, row_norms
 from ..inference.groups import LEVEL
 from ..location import estimate_location
-from ..results import format_statistic, p_equals
+from ..numerics.arrays import Floats, row_norms
+from ..text.numbers import format_statistic, p_equals
 from .lesson_steps import Contaminating, Lesson, Moving, Shuffling, Step
 from .reading import Setup, read
 from .robustness import BROKEN, Breakdown, breakdown

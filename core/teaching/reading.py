@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
-from ..errors import InputError, counted, listing
-from ..grouped import as_grouped
-from ..inference.ellipses import GroupPicture, describe_groups
+from ..errors import InputError
+from ..inference.describe.ellipses import GroupPicture, describe_groups
 from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
 from ..location import LOCATIONS, location_cost
+from ..numerics.arrays import Floats
 from ..results import TestResult
+from ..runtime.work import Work
+from ..samples.design import as_grouped
 from ..scatter import SCATTERS, resolve_scatter, scatter_cost
-from ..work import Work
+from ..text.wording import counted, listing
 from .lab import locate
 from .sketch import GROUPS, Sketch
 

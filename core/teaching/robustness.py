@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Integers
-from ..cloud import Cloud
 from ..errors import InputError
 from ..location import LOCATIONS
+from ..numerics.arrays import Floats, Integers
+from ..runtime.work import ONE_THREAD, Work
+from ..samples.cloud import Cloud
 from ..scatter import SCATTERS
-from ..work import ONE_THREAD, Work
 from .lab import locate
 from .reading import Setup, estimate_cost, refusal_on
 from .sketch import BOX, Sketch

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ..errors import counted, listing
 from ..inference.groups import LEVEL
 from ..location import LOCATIONS
 from ..methods import Invariance
-from ..results import Verdict, format_p, format_statistic, p_equals
+from ..results import Verdict
+from ..text.numbers import format_p, format_statistic, p_equals
+from ..text.wording import counted, listing
 from .equivariance import CHANGES, NO_DRIFT, Drifts
 from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
 from .reading import Reading

@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Integers
 from ..errors import InputError
-from ..grouped import as_grouped
 from ..inference.groups import GROUP_TESTS, guarded_test
-from ..inference.resampling import at_least
-from ..inference.schemes import Relabellings
+from ..inference.resampling.engine import at_least
+from ..inference.resampling.schemes import Relabellings
 from ..location.many_medians import resampled_medians
+from ..numerics.arrays import Floats, Integers
 from ..results import TestResult
+from ..runtime.work import Work
+from ..samples.design import as_grouped
 from ..scatter import resolve_scatter
-from ..work import Work
 from .reading import RESAMPLES, Setup, refusal_on
 from .sketch import Sketch
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Integers
-from ..cloud import Cloud
 from ..errors import InputError
-from ..grouped import Grouped
-from ..labels import Labels
+from ..numerics.arrays import Floats, Integers
+from ..samples.cloud import Cloud
+from ..samples.design import Grouped
+from ..samples.labels import Labels
 
 BOX = np.array([16.0, 10.0])
 GROUPS = ("A", "B", "C", "D")

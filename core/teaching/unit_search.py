@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..inference.groups import bare_test, group_test_cost
-from ..work import ONE_THREAD, Work
+from ..runtime.work import ONE_THREAD, Work
 from .lab import M1, Lab, Stop
 
 _STARTS = 64

@@ -10,8 +10,8 @@ import pytest
 from playwright.sync_api import expect
 
 from core import compare_groups
+from tests.analyses.cases import frame_of
 from tests.browser.driving import Dashboard
-from tests.report.analyses import frame_of
 
 
 def download(dashboard, label, path):

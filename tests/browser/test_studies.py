@@ -3,7 +3,7 @@ import tomllib
 import pandas as pd
 from playwright.sync_api import expect
 
-from core.studies.runner import run_study
+from core.studies.execution.runner import run_study
 
 
 def test_a_cancelled_study_keeps_its_curves_and_downloads(dashboard):

@@ -11,9 +11,9 @@ from core import InputError, compare_groups, compare_to_point
 from core.cli import main
 from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
-from core.typed_lists import format_names, format_rows, parse_names, parse_numbers, parse_rows
+from core.text.typed_lists import format_names, format_rows, parse_names, parse_numbers, parse_rows
+from tests.analyses.cases import KEPT
 from tests.datasets import REFERENCE, ROOT, example
-from tests.report.analyses import KEPT
 
 
 @pytest.fixture

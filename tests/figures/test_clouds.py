@@ -9,19 +9,19 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import compare_groups, compare_to_point, estimate_location
-from core.cloud import as_cloud
-from core.figures import centres, constructions, l_steps, one_sample
-from core.figures.cloud_views import cloud_figure
-from core.figures.groups import group_scene, group_styles, null_figure
-from core.figures.projections import View
-from core.grouped import as_grouped
-from core.inference.ellipses import describe_groups
-from core.inference.outliers import flag_outliers
-from core.inference.regions import objective_surface, pvalue_surface
-from core.safe_csv import to_csv
+from core.figures.analysis import centres, constructions, l_steps, one_sample
+from core.figures.analysis.cloud_views import cloud_figure
+from core.figures.analysis.groups import group_scene, group_styles, null_figure
+from core.figures.analysis.projections import View
+from core.inference.describe.ellipses import describe_groups
+from core.inference.describe.outliers import flag_outliers
+from core.inference.describe.regions import objective_surface, pvalue_surface
+from core.runtime.work import Work
+from core.samples.cloud import as_cloud
+from core.samples.design import as_grouped
 from core.studies.detection import detection_rates
 from core.studies.signals import WAVEFORMS, known_signal, observe
-from core.work import Work
+from core.text.safe_csv import to_csv
 from tests.datasets import example
 
 VIEWS = [

@@ -10,10 +10,10 @@ import pytest
 from scipy import stats
 
 from core import compare_to_point, detect_signal, estimate_location
-from core.grouped import as_grouped
 from core.inference.groups import GROUP_TESTS, bare_test
 from core.location import LOCATIONS
-from core.work import Work
+from core.runtime.work import Work
+from core.samples.design import as_grouped
 
 RESAMPLES = 39  # so that p ≤ 0.05 has a chance of exactly 5%
 STRETCH = np.array([[1, 0.8, 0], [0, 0.6, 0.5], [0, 0, 2]])

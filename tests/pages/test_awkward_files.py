@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from core.cli import main
-from core.limits import FILE_VARIABLE
+from core.runtime.limits import FILE_VARIABLE
 from tests import twins
 from tests.datasets import SQUARE
 from tests.pages.driving import open_page, text

@@ -10,11 +10,11 @@ import pandas as pd
 import pytest
 import streamlit as st
 
-from core.report.follow_ups import FOLLOW_UPS
+from core.analyses.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import default_selection
 from core.tables.table import table_from_frame
-from pages.parts.session import Source
+from pages.state.session import Source
 from tests.pages.driving import open_page, settle, text
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from core import InputError
-from core.grouped import as_grouped
-from core.inference.outliers import flag_outliers
-from core.inference.sensitivity import check_sensitivity
+from core.inference.describe.outliers import flag_outliers
+from core.inference.follow_ups.sensitivity import check_sensitivity
 from core.report.centres import outliers_verdict
-from core.work import Work
+from core.runtime.work import Work
+from core.samples.design import as_grouped
 
 
 def flagged(x, groups):

@@ -7,14 +7,14 @@ import pytest
 
 from core.report import code
 from core.results import plain
-from tests.datasets import ROOT
-from tests.report.analyses import (
+from tests.analyses.cases import (
     awkward_findings,
     awkward_frame,
     command_line,
     findings_of,
     frame_of,
 )
+from tests.datasets import ROOT
 
 FILE = code.DataFile("-it's $HOME.txt", {"separator": ";", "decimal": ",", "sheet": None})
 PARTS = ("pairs", "effects", "spread", "sensitivity")

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from core import InputError
-from core.studies import replicates
-from core.studies.runner import run_study
+from core.studies.execution import replicates
+from core.studies.execution.runner import run_study
 
 STUDY = {
     "kind": "estimates",

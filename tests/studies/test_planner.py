@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 from core import InputError
-from core.studies.pilot import data_settings
 from core.studies.planner import formula_plan, plan_rows
-from core.studies.study import as_study
+from core.studies.spec.pilot import data_settings
+from core.studies.spec.study import as_study
 from tests.datasets import ROOT
 
 

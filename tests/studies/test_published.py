@@ -10,10 +10,10 @@ from scipy import stats
 
 from core import InputError
 from core.cli import main
-from core.figures import published as figures
+from core.figures.studies import published as figures
 from core.studies.published import PUBLISHED, reproduce
-from core.studies.published_chakraborty import determinant_efficiency
-from core.studies.reproduction import Value, compared, printed_tables
+from core.studies.published.chakraborty import determinant_efficiency
+from core.studies.published.reproduction import Value, compared, printed_tables
 
 REPLICATIONS = {"rublik-1": 20, "rublik-2": 10, "rublik-h": 10, "rublik-skulls": 5_000}
 # How many cells differ, and are known to. Elsewhere none may.

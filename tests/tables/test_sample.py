@@ -11,7 +11,7 @@ import pytest
 
 from core.errors import InputError
 from core.tables.examples import EXAMPLES, load_example
-from core.tables.reader import read_table
+from core.tables.readers.reader import read_table
 from core.tables.sample import (
     Selection,
     default_columns,

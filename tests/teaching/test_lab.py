@@ -7,8 +7,8 @@ import pytest
 from scipy import optimize
 
 from core import InputError, compare_groups
-from core.figures.deformations import LabPicture
-from core.grouped import as_grouped
+from core.figures.teaching.deformations import LabPicture
+from core.samples.design import as_grouped
 from core.teaching import lab as lab_module
 from core.teaching.deformations import FAMILIES, Route, parse_matrix
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance

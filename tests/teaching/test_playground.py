@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core import InputError, compare_groups, estimate_location
-from core.figures import playground as figures
+from core.figures.teaching import playground as figures
 from core.location import LOCATIONS
 from core.teaching.reading import Setup, read
 from core.teaching.robustness import breakdown, influence

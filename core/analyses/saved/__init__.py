@@ -1,0 +1,1 @@
+"""Saved analyses: writing, reading, and checking their results again."""

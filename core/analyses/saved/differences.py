@@ -1,0 +1,89 @@
+"""Does a reopened analysis give the results that were saved with it?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from ...results import Verdict
+from ...text.wording import counted
+from ...version import VERSION
+from ..follow_ups import FOLLOW_UPS
+from ..record import Findings
+from .file import Saved
+
+TOLERANCE = 1e-6  # relative; well above what iterations and other processors change
+# Only numbers that a reader would quote. A later version may add others, or reword notes.
+_NUMBERS = {
+    "n": "number of rows",
+    "statistic": "statistic",
+    "pvalue": "p",
+    "pvalue_asymptotic": "large-sample p",
+    "pvalue_adjusted": "adjusted p",
+    "estimate": "estimate",
+    "low": "lower limit",
+    "high": "upper limit",
+}
+_NAMING = ("group_a", "group_b", "variable", "scatter")
+
+
+@dataclass(frozen=True)
+class Difference:
+    what: str
+    saved: float | None
+    now: float | None
+
+    def __str__(self) -> str:
+        saved, now = ("missing" if x is None else f"{x:.7g}" for x in (self.saved, self.now))
+        return f"{self.what} was {saved} and is now {now}"
+
+
+def differences(saved: Saved, findings: Findings) -> list[Difference]:
+    before, after = dict(_numbers(saved.results)), dict(_numbers(findings.as_plain()))
+    # A row that a later version adds, as for a new scatter, has nothing to differ from.
+    parts, rows = {key[0] for key in before}, {key[:2] for key in before}
+    after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
+    return [
+        Difference(f"{': '.join(filter(None, key[:2]))}, {key[2]}", before.get(key), after.get(key))
+        for key in after | before
+        if not _close(before.get(key), after.get(key))
+    ]
+
+
+def _numbers(results: dict[str, Any]) -> Iterator[tuple[tuple[str, str, str], float]]:
+    """The results are from a file, so whatever is not a number counts as missing."""
+    parts = {"Overall test": results} | {p.name: results.get(k) for k, p in FOLLOW_UPS.items()}
+    for part, result in parts.items():
+        if not isinstance(result, dict):
+            continue
+        table = result.get("table")
+        for row in table if isinstance(table, list) else [result]:
+            if not isinstance(row, dict):
+                continue
+            words = [row.get(key) for key in _NAMING if row is not result]
+            words.append("without outliers" if row.get("without_outliers") else None)
+            names = " / ".join(word for word in words if isinstance(word, str))
+            for key, meaning in _NUMBERS.items():
+                value: Any = row.get(key)
+                if type(value) in (int, float) and abs(value) < 1e308:
+                    yield (part, names, meaning), float(value)
+
+
+def _close(saved: float | None, now: float | None) -> bool:
+    if saved is None or now is None:
+        return False
+    return math.isclose(saved, now, rel_tol=TOLERANCE, abs_tol=1e-12)
+
+
+def reopening_verdict(saved: Saved, found: list[Difference]) -> Verdict:
+    versions = f"It was saved by MedianLab {saved.version}"
+    versions += ", as this is." if saved.version == VERSION else f", and this is {VERSION}."
+    if not found:
+        return Verdict("The results are the same as those saved.", versions)
+    listed = "; ".join(str(difference)[:200] for difference in found[:3])
+    return Verdict(
+        f"{counted(len(found), 'result')} came out differently from the saved analysis.",
+        f"{listed}{'; and more' * (len(found) > 3)}. {versions} Either the file was edited, or "
+        "the computation has changed. The results shown are the new ones.",
+        "caution",
+    )

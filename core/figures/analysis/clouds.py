@@ -1,0 +1,238 @@
+"""Clouds of points with centres and ellipses over them, before and after whitening.
+
+A `Scene` is in the data's own coordinates; a `Projection` flattens it.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...inference.describe.ellipses import outline
+from ...numerics.arrays import Floats, Integers
+from ...samples.cloud import Cloud
+from ...samples.whitening import Whitening
+from .. import base
+from ..base import Trace
+from .projections import (
+    MOST_POINTS,
+    MOST_SVG_POINTS,
+    Projection,
+    View,
+    held_inside,
+    separating_plane,
+    thinned,
+    window,
+)
+
+_PLACE = "%{x}, %{y}"  # with as many digits as the axes need
+
+
+@dataclass(frozen=True)
+class Points:
+    name: str  # Plotly text, as are all names here: pass users' text through `base.label`
+    values: Floats
+    row_labels: Any
+    colour: str
+    symbol: str = "circle"
+
+
+@dataclass(frozen=True)
+class Mark:
+    name: str
+    point: Floats
+    colour: str
+    symbol: str = "circle"
+    belongs_to: str | None = None  # shares the legend entry of these points
+
+
+@dataclass(frozen=True)
+class Ring:
+    name: str
+    centre: Floats
+    matrix: Floats
+    radius: float
+    colour: str
+    filled: bool = False
+    dash: str = "solid"
+    belongs_to: str | None = None
+
+
+@dataclass(frozen=True)
+class Scene:
+    columns: tuple[str, ...]
+    points: list[Points]
+    total_rows: int
+    marks: list[Mark] = field(default_factory=list)
+    rings: list[Ring] = field(default_factory=list)
+
+    @property
+    def drawn_rows(self) -> int:
+        return sum(len(points.values) for points in self.points)
+
+
+def scene_of(
+    cloud: Cloud,
+    members: list[Integers],
+    styles: list[tuple[str, str, str]],
+    most: int = MOST_POINTS,
+) -> Scene:
+    """The cloud's rows in sets, each with its (name, colour, symbol). A large cloud is thinned."""
+    labels = cloud.row_labels
+    points = [
+        Points(name, cloud.values[rows], _row_names(labels[rows]), colour, symbol)
+        for rows, (name, colour, symbol) in zip(thinned(cloud, members, most), styles, strict=True)
+        if len(rows)
+    ]
+    return Scene(cloud.columns, points, cloud.n)
+
+
+def _row_names(labels: Any) -> Any:
+    return labels.to_numpy() if labels.dtype.kind in "iu" else [base.label(x) for x in labels]
+
+
+def projection_for(scene: Scene, view: View, whitening: Whitening | None = None) -> Projection:
+    """With a whitening, the axes are those of the whitened rows."""
+    d = len(scene.columns)
+    forward = whitening.forward if whitening else np.eye(d)
+    origin = whitening.origin if whitening else np.zeros(d)
+    if view.best_plane:
+        centres = np.array([mark.point for mark in scene.marks])
+        sizes = np.array([len(points.values) for points in scene.points], float)
+        plane = separating_plane((centres - origin) @ forward, sizes)
+        names: tuple[str, ...] = ("Direction that best separates", "Second direction")
+        return Projection(forward @ plane, origin if whitening else centres.mean(axis=0), names)
+    plain = Projection.onto(view.variables, scene.columns)
+    names = tuple(f"{name}, whitened" for name in plain.names) if whitening else plain.names
+    return Projection(forward @ plain.matrix, origin, names)
+
+
+def scene_window(scene: Scene, projection: Projection, equal: bool = False) -> Floats:
+    extras = [projection.points(mark.point)[None] for mark in scene.marks]
+    for ring in scene.rings:
+        reach = ring.radius * np.sqrt(projection.spread(ring.matrix).diagonal().clip(0))
+        extras.append(projection.points(ring.centre) + np.outer([-1, 1], reach))
+    return window([projection.points(points.values) for points in scene.points], extras, equal)
+
+
+def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: Any) -> list[Trace]:
+    """Ellipses, then points, then centres."""
+    many = scene.drawn_rows > MOST_SVG_POINTS
+    kind = {"type": "scattergl" if many else "scatter"}
+    size = 3.5 if many else 5 if scene.drawn_rows > 500 else 7
+    rings, dots, marks, named = [], [], [], set[str]()
+    for ring in scene.rings:
+        centre, matrix = projection.points(ring.centre), projection.spread(ring.matrix)
+        # Far outside the window, SVG coordinates overflow.
+        far = spans + 50 * np.diff(spans) * [-1, 1]
+        x, y = np.clip(outline(centre, matrix, ring.radius), far[:, 0], far[:, 1]).T
+        entry = ring.belongs_to or ring.name
+        trace = base.line(x, y, entry, ring.colour, width=1.4, dash=ring.dash) | kind
+        trace |= {"legendgroup": entry, "hovertemplate": f"{ring.name}<extra></extra>"}
+        trace["showlegend"] = entry not in named | {points.name for points in scene.points}
+        if ring.filled:
+            trace |= {"fill": "toself", "fillcolor": base.faded(ring.colour, 0.22)}
+            trace |= {} if many else {"hoveron": "points"}
+        named.add(entry)
+        rings.append(trace)
+    for points in scene.points:
+        held, outside = held_inside(projection.points(points.values), spans)
+        marker: dict[str, Any] = {
+            "color": points.colour,
+            "size": size,
+            "opacity": 0.62,
+            "line": {"width": 0},
+        }
+        marker["symbol"] = (
+            np.where(outside, "x", points.symbol).tolist() if outside.any() else points.symbol
+        )
+        dots.append(
+            kind
+            | {"mode": "markers", "x": held[:, 0], "y": held[:, 1], "marker": marker}
+            | {"name": points.name, "legendgroup": points.name, "customdata": points.row_labels}
+            | {"hovertemplate": f"Row %{{customdata}}<br>{_PLACE}<extra>{points.name}</extra>"}
+        )
+    for mark in scene.marks:
+        x, y = held_inside(projection.points(mark.point)[None], spans)[0].T
+        marker = {"color": mark.colour, "symbol": mark.symbol, "size": 13}
+        marker["line"] = {"color": "white", "width": 1.5}
+        marks.append(
+            kind
+            | {"mode": "markers", "x": x, "y": y, "marker": marker, "name": mark.name}
+            | {"legendgroup": mark.belongs_to or mark.name, "showlegend": mark.belongs_to is None}
+            | {"hovertemplate": f"{mark.name}<br>{_PLACE}<extra></extra>"}
+        )
+    layers = [*dots, *rings, *marks] if many else [*rings, *dots, *marks]
+    return [trace | common for trace in layers]
+
+
+def remarks(scene: Scene, projection: Projection, spans: Floats) -> list[dict[str, Any]]:
+    """An annotation that says what is not drawn as it is."""
+    far = sum(int(held_inside(projection.points(p.values), spans)[1].sum()) for p in scene.points)
+    parts = [f"× {far:,} far beyond the edge"] if far else []
+    places = [(mark.name, projection.points(mark.point)[None]) for mark in scene.marks]
+    held = [name for name, point in places if held_inside(point, spans)[1].any()]
+    if held:
+        parts.append(f"{held[0] if len(held) == 1 else f'{len(held)} marks'}: beyond the edge")
+    lines = ["; ".join(parts)] if parts else []
+    if scene.drawn_rows < scene.total_rows:
+        lines.append(f"{scene.drawn_rows:,} of {scene.total_rows:,} rows drawn, the farthest kept")
+    return [base.remark(lines)] if lines else []
+
+
+def flat_axes(projection: Projection, spans: Floats, equal: bool) -> dict[str, Any]:
+    same_scale = {"scaleanchor": "x", "scaleratio": 1} if equal else {}
+    return {
+        "xaxis": base.axis(projection.names[0], spans[0]),
+        "yaxis": base.axis(projection.names[1], spans[1], **same_scale),
+    }
+
+
+def flat_figure(
+    scene: Scene,
+    view: View,
+    title: str,
+    whitening: Whitening | None = None,
+    height: int = 400,
+    passage: bool = False,
+) -> go.Figure:
+    """With `passage`, a button plays the way from the original picture to this whitened one."""
+    projection, equal = projection_for(scene, view, whitening), whitening is not None
+    spans = scene_window(scene, projection, equal)
+    traces = flat_traces(scene, projection, spans)
+    layout = flat_axes(projection, spans, equal)
+    layout["annotations"] = remarks(scene, projection, spans)
+    frames: list[dict[str, Any]] = []
+    if passage:
+        frames, layout["updatemenus"] = _passage(scene, view, traces, spans)
+    return base.figure(traces, title, height, frames, **layout)
+
+
+def _passage(
+    scene: Scene, view: View, traces: list[Trace], spans: Floats
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    original = projection_for(scene, view)
+    own_spans = scene_window(scene, original)
+    scale = np.diff(spans)[:, 0] / np.diff(own_spans)[:, 0]
+    starts = [
+        (np.column_stack([trace["x"], trace["y"]]) - own_spans[:, 0]) * scale + spans[:, 0]
+        for trace in flat_traces(scene, original, own_spans)
+    ]
+    ends = [np.column_stack([trace["x"], trace["y"]]) for trace in traces]
+    # Plotly glides SVG points from frame to frame; WebGL ones need frames in between.
+    glides = traces[0]["type"] == "scatter"
+    frames = []
+    for index, share in enumerate(np.linspace(0, 1, 2 if glides else 7)):
+        places = (np.round(a + share * (b - a), 3) for a, b in zip(starts, ends, strict=True))
+        frames.append({"name": str(index), "data": [{"x": p[:, 0], "y": p[:, 1]} for p in places]})
+    rest = len(frames) - 1
+    moves = [0] + [1400 if glides else 0] * rest
+    timing = {
+        "mode": "immediate",
+        "frame": [{"duration": d, "redraw": not glides} for d in [600] + [1400 // rest] * rest],
+        "transition": [{"duration": move, "easing": "cubic-in-out"} for move in moves],
+    }
+    play = "▶ Whiten", [[frame["name"] for frame in frames], timing]
+    # A round cloud leaves its corners free.
+    return frames, [base.buttons(play, x=1, xanchor="right", y=1, yanchor="top")]

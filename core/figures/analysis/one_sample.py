@@ -1,0 +1,144 @@
+"""One cloud against a null point, and a known signal in noise."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...inference.describe.ellipses import data_radius, outline
+from ...inference.describe.regions import Surface
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ...samples.cloud import Cloud
+from .. import base
+from .centres import plain_scene
+from .cloud_views import cloud_figure
+from .clouds import Mark, Ring, flat_axes, flat_traces, remarks, scene_window
+from .projections import Projection, View
+
+_MOST_ARROWS = 300
+LEVEL = 0.95
+
+
+def region_figure(
+    cloud: Cloud, result: TestResult, pair: tuple[int, ...], surface: Surface | None
+) -> go.Figure:
+    """The rows and the null point, over the null points that the test does not reject."""
+    marks = [Mark("Null point", result.details["null"], base.RED, "x")]
+    if surface is not None:
+        marks.insert(0, Mark("Estimate", surface.through, base.BLUE))
+    scene = dataclasses.replace(plain_scene(cloud, 2_000), marks=marks)
+    title = "The rows and the null point"
+    if len(pair) == 1:
+        kept = np.empty(0) if surface is None else surface.across[surface.values[0] > 1 - LEVEL]
+        if len(kept):
+            middle, half = kept[[0, -1]].mean(keepdims=True), (kept[-1] - kept[0]) / 2
+            ring = Ring("Estimate", middle, np.eye(1), half, base.faded(base.BLUE, 0.4), True)
+            scene = dataclasses.replace(scene, rings=[ring])
+        return cloud_figure(scene, View(pair), title, height=385)
+
+    projection = Projection.onto(pair, cloud.columns)
+    spans = scene_window(scene, projection)
+    traces = flat_traces(scene, projection, spans)
+    if surface is not None:
+        region = {
+            "type": "contour",
+            "x": surface.across,
+            "y": surface.up,
+            "z": np.sqrt(-np.log(surface.values.clip(1e-300, 1))),  # nearly linear in the distance
+            "contours": {
+                "type": "constraint",
+                "operation": ">",
+                "value": np.sqrt(-np.log(1 - LEVEL)),
+            },
+            "fillcolor": base.faded(base.BLUE, 0.2),
+            "line": {"color": base.BLUE, "width": 1.5},
+            "name": f"{LEVEL:.0%} confidence region",
+            "hoverinfo": "skip",
+        }
+        traces.insert(0, region)
+    layout = flat_axes(projection, spans, equal=False)
+    return base.figure(traces, title, 385, annotations=remarks(scene, projection, spans), **layout)
+
+
+def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.Figure:
+    """Each row's score-weighted sign, and their sum against the length that chance allows."""
+    picked = np.eye(cloud.d, max(cloud.d, 2))[:, [*pair, 1][:2]]
+    step = 1 + cloud.n // _MOST_ARROWS
+    signs = result.row_details["scored_signs"][::step] @ picked
+    # Over √n, the sum has the size of a single sign, so both fit on one scale.
+    resultant = result.details["resultant"] @ picked / np.sqrt(cloud.n)
+    limit = data_radius(LEVEL, cloud.d) * np.sqrt(result.details["resultant_variance"] / cloud.n)
+    spokes = np.stack([np.zeros_like(signs), signs, np.full_like(signs, np.nan)], axis=1)
+    tips = {"mode": "markers", "marker": {"color": base.GREY, "size": 5}, "hoverinfo": "text"}
+    tips["text"] = [f"Row {base.label(name)}" for name in cloud.row_labels[::step]]
+    head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15], "opacity": 1}
+    thinning = f" (one row in {step:,})" if step > 1 else ""
+    traces = [
+        base.trail(spokes.reshape(-1, 2), f"Rows{thinning}", base.faded(base.GREY, 0.6), width=1)
+        | {"hoverinfo": "skip"},
+        base.trail(signs) | tips,
+        base.trail(
+            outline(np.zeros(2), np.eye(2), limit), "5% limit", base.BLUE, dash="dash", width=1.5
+        ),
+        base.line([0, resultant[0]], [0, resultant[1]], "Their sum / √n", base.RED, width=3)
+        | {"mode": "lines+markers", "marker": head},
+    ]
+    reach = 1.12 * max(np.abs(signs).max(), limit, np.abs(resultant).max())
+    names = [f"{base.label(cloud.columns[j])}, whitened" for j in pair] + [""]
+    return base.figure(
+        traces,
+        "Directions from the null point, weighted by rank",
+        385,
+        xaxis=base.axis(names[0], (-reach, reach)),
+        yaxis=base.axis(names[1], (-reach, reach), scaleanchor="x"),
+    )
+
+
+def signal_figure(observed: Floats, signal: Floats, name: str) -> go.Figure:
+    """One variable of the observations, with the signal on the same or a second scale."""
+    shown = slice(0, 400)
+    time = np.arange(1, len(observed) + 1)[shown]
+    dots: base.Trace = {
+        "mode": "markers",
+        "marker": {"color": base.GREY, "size": 5, "opacity": 0.8},
+    }
+    reach = 1.1 * np.quantile(np.abs(observed[shown]), 0.97) or 1.0
+    inside = np.clip(observed[shown], -reach, reach)
+    dots["marker"] = dots["marker"] | {
+        "symbol": np.where(inside == observed[shown], "circle", "x").tolist()
+    }
+    top = 2.5 * np.abs(signal[shown]).max() or 1.0
+    return base.figure(
+        [
+            base.line(time, inside, "Observed (× beyond the edge)") | dots,
+            base.line(time, signal[shown], "Signal sought, not to scale", base.BLUE)
+            | {"yaxis": "y2"},
+        ],
+        "The observations" + (", first 400 rows" if len(observed) > 400 else ""),
+        385,
+        xaxis=base.axis("Row"),
+        yaxis=base.axis(base.label(name), (-1.05 * reach, 1.05 * reach)),
+        yaxis2=base.axis("", (-top, top), overlaying="y", visible=False),
+    )
+
+
+def detection_figure(rates: pd.DataFrame, amplitude: float | None) -> go.Figure:
+    across, marked = rates["amplitude"], {"mode": "lines+markers"}
+    traces = [
+        base.line(across, rates["signed_rank"], "Signed-rank", base.BLUE) | marked,
+        base.line(across, rates["matched_filter"], "Linear matched filter", base.ORANGE)
+        | marked
+        | {"marker": {"symbol": "diamond"}},
+        base.line(across, rates["theory"], "Signed-rank, in theory", base.GREY, dash="dash"),
+    ]
+    here = [] if amplitude is None else [base.rule(x=amplitude, colour=base.RED)]
+    return base.figure(
+        traces,
+        "Detection rate at the 5% level",
+        385,
+        xaxis=base.axis("Amplitude μ"),
+        yaxis=base.axis("", (0, 1.03), tickformat=".0%"),
+        shapes=[base.rule(y=0.05), *here],
+    )

@@ -1,0 +1,121 @@
+"""Looking at many variables on a flat screen: which directions, which rows, and how far out."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...samples.cloud import Cloud
+from ..base import label
+
+MOST_SVG_POINTS = 2_500
+MOST_POINTS = 5_000
+_FENCE = 40.0  # median absolute deviations
+
+
+@dataclass(frozen=True)
+class View:
+    """Some variables by their place, or with `best_plane` the plane that best shows the groups."""
+
+    variables: tuple[int, ...] = (0, 1)
+    best_plane: bool = False
+    in_space: bool = False  # three variables in 3-D, not as a matrix of pairs
+
+
+@dataclass(frozen=True)
+class Projection:
+    """(rows − origin) @ matrix, with a name for each resulting axis."""
+
+    matrix: Floats
+    origin: Floats
+    names: tuple[str, ...]
+
+    @classmethod
+    def onto(cls, variables: tuple[int, ...], columns: tuple[str, ...]) -> "Projection":
+        d = len(columns)
+        names = tuple(label(columns[j]) for j in variables)
+        return cls(np.eye(d)[:, list(variables)], np.zeros(d), names)
+
+    def points(self, rows: Floats) -> Floats:
+        return (rows - self.origin) @ self.matrix
+
+    def spread(self, matrix: Floats) -> Floats:
+        """The shadow of a scatter matrix's ellipsoid."""
+        return self.matrix.T @ matrix @ self.matrix
+
+    def pair(self, across: int, up: int) -> "Projection":
+        names = self.names[across], self.names[up]
+        return Projection(self.matrix[:, [across, up]], self.origin, names)
+
+
+def separating_plane(centres: Floats, sizes: Floats) -> Floats:
+    """Two orthonormal columns along which the centres are most spread out."""
+    offsets = (centres - sizes @ centres / sizes.sum()) * np.sqrt(sizes)[:, None]
+    offsets = offsets / (np.abs(offsets).max() or 1.0)
+    # Two centres fix one direction only; the slight preference for early variables fixes the other.
+    preference = np.diag(1e-9 / np.arange(1, centres.shape[1] + 1))
+    plane = np.linalg.eigh(offsets.T @ offsets + preference)[1][:, :-3:-1]
+    return plane * np.where(offsets[np.argmax(row_norms(offsets))] @ plane < 0, -1, 1)
+
+
+def telling_variables(cloud: Cloud, members: list[Integers]) -> list[int]:
+    """All the variables, those in which the groups' medians differ most first."""
+    medians = np.array([column_medians(cloud.standardised[rows[:2_000]]) for rows in members])
+    sizes = np.array([len(rows) for rows in members])
+    spread = np.where(cloud.scale > 0, cloud.scale / cloud.unit, np.inf)
+    apart = sizes @ np.abs(medians - np.median(medians, axis=0)) / spread
+    return np.argsort(-apart, kind="stable").tolist()
+
+
+def thinned(cloud: Cloud, members: list[Integers], most: int = MOST_POINTS) -> list[Integers]:
+    """The rows of each group to draw: its farthest ones, and a random share of the rest."""
+    if cloud.n <= most:
+        return members
+    kept = []
+    for rows in members:
+        quota = max(most * len(rows) // cloud.n, min(len(rows), 10))
+        standard = cloud.standardised[rows]
+        reach = np.abs(standard - column_medians(standard[:: 1 + len(rows) // 2_000])).max(axis=1)
+        priority = np.random.default_rng(0).random(len(rows))
+        priority[np.argsort(reach)[len(rows) - 1 - quota // 20 :]] = -1
+        kept.append(rows[np.sort(np.argsort(priority)[:quota])])
+    return kept
+
+
+def window(clouds: list[Floats], extras: list[Floats] | None = None, equal: bool = False) -> Floats:
+    """[low, high] for each axis. Wild rows stay outside, so that the rest can still be read.
+
+    `extras`, such as ellipses, may widen it by up to a half on each side.
+    """
+    inside = [_near(points, points, _FENCE) for points in clouds if len(points) > 4]
+    if few := [points for points in clouds if len(points) <= 4]:  # too few to judge each other
+        inside.append(_near(np.vstack(few), np.vstack(clouds), 25 * _FENCE))
+    if not any(map(len, inside)):
+        inside = clouds
+    low, high = np.vstack(inside).min(axis=0), np.vstack(inside).max(axis=0)
+    if extras:
+        room, more = (high - low) / 2, np.vstack(extras)
+        low = np.clip(more.min(axis=0), low - room, low)
+        high = np.clip(more.max(axis=0), high, high + room)
+    half = np.where(high > low, (high - low) * 0.54, np.maximum(np.abs(low) * 0.01, 1.0))
+    if equal:
+        half = np.maximum(half, half.max() / 3)
+    middle = low / 2 + high / 2
+    return np.column_stack([middle - half, middle + half])
+
+
+def _near(points: Floats, crowd: Floats, fence: float) -> Floats:
+    centre = column_medians(crowd)
+    gaps = np.abs(crowd - centre)
+    usual = column_medians(gaps)
+    if not usual.all():
+        usual = np.where(usual > 0, usual, np.quantile(gaps, 0.9, axis=0, method="lower"))
+    return points[np.all((np.abs(points - centre) <= fence * usual) | (usual == 0), axis=1)]
+
+
+def held_inside(points: Floats, spans: Floats) -> tuple[Floats, Integers]:
+    """The points, with those outside the window at its edge; and which those are."""
+    inset = 0.015 * (spans[:, 1] - spans[:, 0])
+    outside = np.any((points < spans[:, 0]) | (points > spans[:, 1]), axis=1)
+    held = np.clip(points, spans[:, 0] + inset, spans[:, 1] - inset)
+    return np.where(outside[:, None], held, points), np.asarray(outside)

@@ -1,0 +1,1 @@
+"""The figures of simulations, theory and published tables."""

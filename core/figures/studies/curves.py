@@ -1,0 +1,247 @@
+"""A study's curves with their error bands, and the planner's."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...studies.execution.summary import StudyResult
+from ...studies.findings import place_name
+from ...studies.laws import LAWS
+from ...studies.planner import Plan
+from ...studies.spec.scenarios import SETTINGS
+from .. import base
+
+MOST_PANELS = 9
+QUANTITIES = {
+    "efficiency": "Efficiency",
+    "n_mse": "n × mean squared error",
+    "bias": "Bias",
+    "variance": "Variance",
+}
+RATE_AXIS: dict[str, Any] = {"tickformat": ".0%", "range": [-0.02, 1.03]}
+_THEORY = "Large-sample theory"
+Panel = tuple[str, pd.DataFrame]
+
+
+def band(x: Any, low: Any, high: Any, colour: str) -> base.Trace:
+    x, outline = np.asarray(x), np.concatenate([low, np.asarray(high)[::-1]])
+    trace = base.line(np.concatenate([x, x[::-1]]), outline, None, colour, width=0)
+    return trace | {"fill": "toself", "fillcolor": base.faded(colour, 0.16)}
+
+
+def error_bars(value: Any, low: Any, high: Any) -> dict[str, Any]:
+    up, down = np.asarray(high - value), np.asarray(value - low)
+    return {"array": up, "arrayminus": down, "thickness": 1.2, "width": 0}
+
+
+def curve(x: Any, y: Any, name: str, index: int, digits: str) -> base.Trace:
+    return base.line(x, y, name, base.colour(index)) | {
+        "mode": "lines+markers",
+        "marker": {"symbol": base.symbol(index), "size": 7, "color": base.colour(index)},
+        "hovertemplate": f"{name}<br>%{{x}}: %{{y:{digits}}}<extra></extra>",
+        "legendgroup": name,
+    }
+
+
+def panel_grid(
+    titles: Sequence[str], x_axis: dict[str, Any], y_axes: Sequence[dict[str, Any]], most: int = 3
+) -> tuple[dict[str, Any], list[dict[str, str]], int]:
+    """The layout of titled panels, the axes that put a trace in each, and the number of rows."""
+    across = 2 if len(titles) == 4 else min(most, len(titles))
+    down = math.ceil(len(titles) / across)
+    layout: dict[str, Any] = {"annotations": []}
+    places = []
+    # Panels on one fixed scale share its labels. Others need room for theirs, even on a phone.
+    shared = "range" in y_axes[0] and all(axis == y_axes[0] for axis in y_axes)
+    gap = 0.04 if shared else 0.11
+    for index, (title, y_axis) in enumerate(zip(titles, y_axes, strict=True)):
+        row, column = divmod(index, across)
+        suffix = str(index + 1) if index else ""
+        left, top = column * (1 + gap) / across, 1 - row * (1 + 0.2 / down) / down
+        span = [left, min(1.0, left + (1 + gap) / across - gap)]
+        height = [max(0.0, top - (1 + 0.2 / down) / down + 0.2 / down), top]
+        untitled = {"title": {"text": ""}}
+        layout[f"xaxis{suffix}"] = x_axis | {"domain": span, "anchor": f"y{suffix}"}
+        layout[f"xaxis{suffix}"] |= untitled if index + across < len(titles) else {}
+        layout[f"yaxis{suffix}"] = y_axis | {"domain": height, "anchor": f"x{suffix}"}
+        layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared} if column else {}
+        note = {"text": title, "x": left, "y": top, "xref": "paper", "yref": "paper"}
+        note |= {
+            "xanchor": "left",
+            "yanchor": "bottom",
+            "showarrow": False,
+            "font": {"weight": 600},
+        }
+        layout["annotations"].append(note)
+        places.append({"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"})
+    layout["margin"] = {"l": 8, "r": 8, "t": 30 if any(titles) else 14, "b": 8}
+    return layout, places, down
+
+
+def plotted_against(result: StudyResult) -> str | None:
+    """The grid's last key with several numbers."""
+    table = result.table
+    numeric = [name for name in result.study.grid if table[name].dtype.kind in "if"]
+    return next((name for name in reversed(numeric) if table[name].nunique() > 1), None)
+
+
+def study_figure(result: StudyResult, quantity: str = "efficiency", height: int = 400) -> go.Figure:
+    """A curve for each method, and a panel for each combination of the grid's other keys.
+
+    `quantity` matters for estimators only. The bias and the variance are the first variable's.
+    """
+    study, table, x = result.study, result.table, plotted_against(result)
+    y_axis, level = base.axis("Rejections", **RATE_AXIS), study.level
+    if not study.tests:
+        table = table[table["quantity"] == quantity]
+        table = table.drop_duplicates([*study.grid, "method"])
+        name = QUANTITIES[quantity]
+        if quantity == "efficiency":
+            name, level = f"Efficiency against {base.label(study.entries[0].label)}", 1.0
+        else:
+            level = 0.0 if quantity == "bias" else math.nan
+            name += "" if quantity == "n_mse" else f" of {base.label(table['variable'].iloc[0])}"
+        y_axis = base.axis(name)
+        if quantity != "bias" and table["value"].max() > 20 * table["value"].min():
+            y_axis["type"] = "log"
+    elif (table["quantity"] == "size").all():
+        y_axis = _size_axis(table, level)
+    others = [name for name in study.grid if name != x and table[name].nunique() > 1]
+    panels: list[Panel] = [("", table)]
+    if others:
+        parts = list(table.groupby(others, sort=False))
+        panels = [(_title(others, values), part) for values, part in parts[:MOST_PANELS]]
+        if len(parts) > MOST_PANELS:
+            panels[0] = (f"{panels[0][0]} (first {MOST_PANELS} of {len(parts)})", panels[0][1])
+    levels = [level] * len(panels)
+    return _panels(result, panels, x, [y_axis] * len(panels), levels, height)
+
+
+def study_legend(result: StudyResult) -> tuple[str, ...]:
+    """What the bands of its figure are, once there are any; then the study's notes."""
+    bands = ["Bands are 95% intervals for the Monte Carlo error."] if result.done else []
+    return *bands, *result.notes
+
+
+def size_and_power_figure(result: StudyResult, height: int = 360) -> go.Figure:
+    """Size beside power, against ρ, for a `size_and_power_study`. It may be unfinished."""
+    table, level = result.table, result.study.level
+    sizes, powers = (table[table["quantity"] == name] for name in ("size", "power"))
+    panels = [("Size: equal centres", sizes), ("Power: shifted centres", powers)]
+    axes = [_size_axis(sizes, level), base.axis("Rejections", **RATE_AXIS)]
+    count = 2 if len(powers) else 1
+    # As in the deformation lab, A has the affine median's colour and M the spatial median's.
+    looks = [0 if entry.scatter else 2 for entry in result.study.entries]
+    levels = [level, math.nan]
+    return _panels(result, panels[:count], "correlation", axes[:count], levels, height, looks)
+
+
+def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
+    top = level * math.ceil(max(3, 1.3 * sizes["value"].fillna(0).max() / level))
+    return base.axis("Rejections", (0, min(1.03, top)), tickformat=".1~%")
+
+
+def _title(names: Sequence[str], values: Sequence[Any]) -> str:
+    words = [
+        LAWS[value].label if name == "law" and value in LAWS else place_name(name, value)
+        for name, value in zip(names, values, strict=True)
+    ]
+    return base.label(", ".join(words), 48)
+
+
+def _panels(
+    result: StudyResult,
+    panels: Sequence[Panel],
+    x: str | None,
+    y_axes: Sequence[dict[str, Any]],
+    levels: Sequence[float],
+    height: int,
+    looks: Sequence[int] = (),
+) -> go.Figure:
+    x_axis = base.axis("", type="category") if x is None else base.axis(SETTINGS[x])
+    if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
+        x_axis |= {"type": "log", "tickvals": result.table[x].unique()}
+    layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
+    digits, traces, shapes = ".1%" if result.study.tests else ".3g", [], []
+    for (_, table), place, level in zip(panels, places, levels, strict=False):
+        for index, entry in zip(looks or itertools.count(), result.study.entries, strict=False):
+            lines = table[table["method"] == entry.label]
+            own = _method_traces(lines, x, base.label(entry.label, 40), index, digits)
+            own[-1]["showlegend"] = place is places[0]
+            traces += [trace | place for trace in own]
+        if not math.isnan(level):
+            across = {"xref": f"{place['xaxis']} domain", "yref": place["yaxis"]}
+            shapes.append(base.rule(y=level, width=1, dash="solid") | across | {"layer": "below"})
+    if any(table["theory"].notna().any() for _, table in panels):
+        key = {"mode": "markers", "marker": {"symbol": "line-ew-open", "color": base.GREY}}
+        traces.append(base.line([None], [None], _THEORY, dash="dot") | (key if x is None else {}))
+    total = height if down == 1 else 260 * down + 60
+    return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
+
+
+def _method_traces(
+    lines: pd.DataFrame, x: str | None, name: str, index: int, digits: str
+) -> list[base.Trace]:
+    """Always the same traces, so that a figure that is being updated does not flicker."""
+    colour, lines = base.colour(index), lines if x is None else lines.sort_values(x)
+    along = np.array([name] * len(lines)) if x is None else lines[x].to_numpy()
+    theory = base.line(along, lines["theory"], None, colour, dash="dot", width=1.5, shape="spline")
+    values = curve(along, lines["value"], name, index, digits)
+    if x is None:
+        values["error_y"] = error_bars(lines["value"], lines["low"], lines["high"])
+        dash = {"symbol": "line-ew-open", "size": 24, "color": colour}
+        return [theory | {"mode": "markers", "marker": dash, "legendgroup": name}, values]
+    known = lines["value"].notna().to_numpy()
+    low = lines["low"][known]
+    if (lines["quantity"] != "bias").all():  # a logarithmic axis has no zero
+        low = low.where(low > 0, lines["value"][known] / 10)
+    shade = band(along[known], low, lines["high"][known], colour)
+    return [shade | {"legendgroup": name}, theory | {"legendgroup": name}, values]
+
+
+def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
+    """Power against the rows per group: the formula's curve, and each size that was simulated."""
+    trials = plan.trials
+    top = 1.6 * max(plan.formula_rows, plan.rows or 0, 5, *(trials["rows"] / 1.4))
+    rows = np.linspace(0, top, 120)
+    formula = base.line(rows, plan.formula_power(rows), "Noncentral χ²", base.BLUE, dash="dot")
+    tried = curve(trials["rows"], trials["power"], "Simulated", 1, ".1%") | {"mode": "markers"}
+    tried["error_y"] = error_bars(trials["power"], trials["low"], trials["high"])
+    shapes = [base.rule(y=plan.target, width=1, dash="solid")]
+    shapes += [base.rule(x=plan.rows, colour=base.ORANGE)] if plan.rows else []
+    return base.figure(
+        [formula, tried],
+        "Power against the size of the groups",
+        height,
+        xaxis=base.axis("Rows per group", (0, top)),
+        yaxis=base.axis("Power", **RATE_AXIS),
+        shapes=shapes,
+        showlegend=True,
+    )
+
+
+def effects_figure(plan: Plan, height: int = 370) -> go.Figure:
+    """Power against the effect, which shows whether larger effects are safe."""
+    effects = plan.effects[plan.effects["multiple"] > 0]
+    rows = plan.rows or int(max([plan.formula_rows, *plan.trials["rows"]]))
+    multiples = np.geomspace(0.4, 35, 120)
+    powers = plan.formula_power(rows * multiples**2)
+    ticks: dict[str, Any] = {"tickvals": [0.5, 1, 3, 10, 30], "ticksuffix": "×"}
+    return base.figure(
+        [
+            band(effects["multiple"], effects["low"], effects["high"], base.ORANGE),
+            base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"),
+            curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%"),
+        ],
+        f"If the effect is different, at {rows:,} rows",
+        height,
+        xaxis=base.axis("Multiple of the planned effect", type="log", **ticks),
+        yaxis=base.axis("Power", **RATE_AXIS),
+        shapes=[base.rule(y=plan.target, width=1, dash="solid")],
+        showlegend=True,
+    )

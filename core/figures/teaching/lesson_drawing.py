@@ -1,0 +1,161 @@
+"""Drawings for the teaching pages, as plain data that the canvas glides between.
+
+A drawing is panels of layers. Coordinates leave here as shares of the panel, and text as plain
+text, so the browser knows nothing of units or of statistics.
+"""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...numerics.arrays import Floats
+from .. import base
+
+Drawing = dict[str, Any]
+Look = tuple[str, str]  # colour and symbol
+INK = "currentColor"
+
+
+def group_look(place: int) -> Look:
+    return base.colour(place), base.symbol(place)
+
+
+def entry(name: str, colour: str, symbol: str | None = None, **more: Any) -> dict[str, Any]:
+    """An entry of the legend: a symbol, or without one a line."""
+    return {"name": name, "colour": colour, "symbol": symbol, **more}
+
+
+@dataclass(frozen=True)
+class Axis:
+    low: float
+    high: float
+    label: str = ""
+    log: bool = False
+    ticks: int = 5  # about so many
+    format: str = "{:g}"
+
+    def share(self, values: Any) -> Floats:
+        if self.log:
+            ratios = np.maximum(np.asarray(values, float), 1e-305) / self.low
+            return np.log(ratios) / math.log(self.high / self.low)
+        return (np.asarray(values, float) - self.low) / (self.high - self.low)
+
+    def marks(self) -> list[tuple[float, str]]:
+        if not self.ticks:
+            return []
+        if self.log:
+            first, last = math.ceil(math.log10(self.low)), math.floor(math.log10(self.high))
+            every = max(1, math.ceil((last - first) / self.ticks))
+            values = [10.0**power for power in range(last, first - 1, -every)]
+        else:
+            rough = (self.high - self.low) / self.ticks
+            unit = 10.0 ** math.floor(math.log10(rough))
+            step = unit * min((1, 2, 5, 10), key=lambda m: abs(math.log(m * unit / rough)))
+            places = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
+            values = [place * step for place in places]
+        return [(round(float(self.share(v)), 4), self.format.format(v)) for v in values]
+
+
+@dataclass
+class Panel:
+    """`columns` is its width in twelfths. A layer glides from the last one with the same name."""
+
+    name: str
+    title: str
+    x: Axis
+    y: Axis
+    columns: int
+    height: int
+    equal: bool = False
+    more: dict[str, Any] = field(default_factory=dict)
+    layers: list[dict[str, Any]] = field(default_factory=list)
+
+    def _shares(self, points: Any) -> Floats:
+        across, up = np.asarray(points, float).reshape(-1, 2).T
+        return np.column_stack([self.x.share(across), self.y.share(up)])
+
+    def _add(self, name: str, kind: str, shares: Floats, **style: Any) -> None:
+        flat = shares.round(4).ravel()
+        gaps = np.isnan(flat)
+        xy = np.where(gaps, np.array(None), flat) if gaps.any() else flat
+        self.layers.append({"name": name, "kind": kind, "xy": xy.tolist(), **style})
+
+    def dots(
+        self, name: str, points: Any, looks: Sequence[Look], of: Any = None, **style: Any
+    ) -> None:
+        """`of` gives each point's place in `looks`. Those beyond the edge are pinned to it."""
+        shares = self._shares(points)
+        of = np.zeros(len(shares), int) if of is None else np.asarray(of)
+        reach = 2 * np.abs(shares - 0.5).max(axis=1, initial=0)
+        far = reach > 1 + 1e-9
+        shares[far] = 0.5 + 0.96 * (shares[far] - 0.5) / reach[far, None]
+        beyond = np.flatnonzero(far).tolist()
+        self._add(name, "dots", shares, looks=list(looks), of=of.tolist(), far=beyond, **style)
+
+    def mark(self, name: str, point: Any, look: Look, about: str, **style: Any) -> None:
+        self.dots(name, point, [look], **{"size": 8, "bold": True, "about": [about]} | style)
+
+    def line(self, name: str, points: Any, colour: str, **style: Any) -> None:
+        """A row of NaN makes a gap. `style` is width, dash, opacity, and fill as an opacity."""
+        self._add(name, "line", self._shares(points).clip(-20, 20), colour=colour, **style)
+
+    def upright(self, name: str, x: float, colour: str, **style: Any) -> None:
+        self.line(name, [(x, self.y.low), (x, self.y.high)], colour, **style)
+
+    def text(self, name: str, point: Any, text: str, colour: str = INK, **style: Any) -> None:
+        self._add(name, "text", self._shares(point).clip(0, 1), text=text, colour=colour, **style)
+
+    def bars(self, name: str, edges: Floats, heights: Any, colour: str) -> None:
+        inset = 0.06 * np.diff(edges)
+        left, right, floor = edges[:-1] + inset, edges[1:] - inset, np.zeros(len(inset))
+        corners = np.column_stack([left, floor, left, heights, right, heights, right, floor])
+        self.line(name, corners, colour, fill=0.8, width=0)
+
+    def heat(self, name: str, values: Floats, top: float, colours: Sequence[str]) -> None:
+        """Values on an even grid from corner to corner, lowest row first, in bands up to `top`."""
+        self._add(name, "heat", np.empty((0, 2)), top=top, colours=list(colours))
+        self.layers[-1]["values"] = np.where(np.isnan(values), -1, values.round(5)).tolist()
+
+    def spec(self) -> dict[str, Any]:
+        aspect = (self.x.high - self.x.low) / (self.y.high - self.y.low) if self.equal else None
+        axes = {
+            n: {"label": a.label, "ticks": a.marks()} for n, a in (("x", self.x), ("y", self.y))
+        }
+        shape = {"columns": self.columns, "height": self.height, "aspect": aspect}
+        named = {"name": self.name, "title": self.title, "layers": self.layers}
+        return named | axes | shape | self.more
+
+
+def window_axes(points: Floats, aspect: float, ticks: int = 0) -> tuple[Axis, Axis]:
+    """Axes of equal scale that hold the points."""
+    low, high = points.min(axis=0), points.max(axis=0)
+    half = max(*((high - low) / [aspect, 1] * 0.53), 1e-300) * np.array([aspect, 1])
+    x, y = (Axis(m - h, m + h, ticks=ticks) for m, h in zip((low + high) / 2, half, strict=True))
+    return x, y
+
+
+def drawing(
+    panels: Sequence[Panel], legend: Sequence[dict[str, Any]] = (), caption: str = ""
+) -> Drawing:
+    return {"panels": [p.spec() for p in panels], "legend": list(legend), "caption": caption}
+
+
+def film(frames: Sequence[Drawing], places: Sequence[float] = (), pace: int = 170) -> str:
+    """Drawings to play, `pace` milliseconds each, as JSON.
+
+    `places` are the frames' shares across the panels that can be scrubbed. A layer that is the
+    same as in the first frame is sent as its name alone.
+    """
+    first = {(p["name"], one["name"]): one for p in frames[0]["panels"] for one in p["layers"]}
+
+    def lean(panel: dict[str, Any]) -> dict[str, Any]:
+        same = lambda layer: first.get((panel["name"], layer["name"])) == layer  # noqa: E731
+        return panel | {"layers": [one["name"] if same(one) else one for one in panel["layers"]]}
+
+    rest = [frame | {"panels": list(map(lean, frame["panels"]))} for frame in frames[1:]]
+    reel = {"frames": [frames[0], *rest], "places": list(places), "pace": pace}
+    return json.dumps(reel, separators=(",", ":"), allow_nan=False)

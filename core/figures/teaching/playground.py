@@ -1,0 +1,264 @@
+"""The playground's canvas, and what is drawn beside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ...inference.describe.ellipses import confidence_radius, data_radius, outline
+from ...inference.resampling.engine import TIE_TOLERANCE
+from ...location import LOCATIONS
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ...teaching.reading import Reading
+from ...teaching.robustness import FAR, Breakdown, Influence, sent_away
+from ...teaching.sentences import shuffle_caption
+from ...teaching.shuffling import Shuffles
+from ...teaching.sketch import BOX, GROUPS, Sketch
+from ...text.numbers import format_statistic, p_equals
+from .. import base
+from ..analysis.centres import estimator_style
+from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film, group_look
+
+LOOKS = [group_look(place) for place in range(len(GROUPS))]
+_GREY = [(base.GREY, symbol) for _, symbol in LOOKS]
+_HEIGHT = 420
+_DATA_LEVEL, _CONFIDENCE = 0.9, 0.95
+_BINS = 30
+_MOST_GHOSTS = 150
+_MOST_FRAMES = 24
+# Light to strong, over a white or a dark page.
+_HEAT = ("#F6D55C14", "#F6D55C44", "#F5B94166", "#F29A3888", "#EC773AA0", "#DE5649B4", "#B93A62C4")
+
+
+def canvas_panel(columns: int = 8, title: str = "") -> Panel:
+    x, y = Axis(0, BOX[0], ticks=8), Axis(0, BOX[1], ticks=5)
+    return Panel("canvas", title, x, y, columns, _HEIGHT, equal=True, more={"rows": 2})
+
+
+def _add_points(panel: Panel, sketch: Sketch, points: Floats, grey: bool, **style: object) -> None:
+    size = 5.5 if len(points) <= 80 else 4
+    looks = _GREY if grey else LOOKS
+    panel.dots("points", points, looks, sketch.groups, **{"size": size, "opacity": 0.7} | style)
+
+
+def reading_drawing(sketch: Sketch, reading: Reading) -> Drawing:
+    return drawing(*reading_panels(sketch, reading, beside=True))
+
+
+def reading_panels(
+    sketch: Sketch, reading: Reading, beside: bool
+) -> tuple[list[Panel], list[dict[str, Any]]]:
+    """The canvas, perhaps the whitened cloud and the test `beside` it, and their legend."""
+    alone, picture = len(sketch.used) < 2, reading.picture
+    panel, legend = canvas_panel(8 if beside else 12), []
+    summaries = {} if picture is None else {GROUPS.index(g.name): g for g in picture.groups}
+    for group, summary in summaries.items():
+        colour = base.GREY if alone else LOOKS[group][0]
+        if summary.scatter is not None:
+            ring = outline(summary.centre, summary.scatter, data_radius(_DATA_LEVEL), 49)
+            panel.line(f"ellipse {group}", ring, colour, dash="3 4", width=1.4, fill=0.04)
+        if summary.covariance is not None and not alone:
+            radius = confidence_radius(_CONFIDENCE, summary.n)
+            ring = outline(summary.centre, summary.covariance, radius, 33)
+            panel.line(f"confidence {group}", ring, colour, width=1, fill=0.18)
+    weighted = {} if reading.weights is None else {"weights": reading.weights.round(3).tolist()}
+    _add_points(panel, sketch, sketch.points, alone, **weighted)
+    for key, centres in reading.centres.items():
+        (colour, symbol), label = estimator_style(key), LOCATIONS[key].label
+        late = key in reading.waiting
+        name = f"{label} (on release)" if late else label
+        legend.append(entry(name, colour if alone else base.GREY, symbol, bold=True))
+        for group, (x, y) in centres.items():
+            look = colour if alone else LOOKS[group][0], symbol
+            about = f"{label} of {GROUPS[group]}: {x:.2f}, {y:.2f}"
+            panel.mark(f"{key} {group}", (x, y), look, about, opacity=0.35 if late else 1)
+    legend.append(entry(f"{_DATA_LEVEL:.0%} data ellipse", base.GREY, dash="3 4"))
+    if not alone:
+        about = f"Approximate {_CONFIDENCE:.0%} confidence ellipse of the affine median"
+        legend.append(entry(about, base.faded(base.GREY, 0.5), "circle"))
+    if reading.weights is not None:
+        legend.append(
+            entry("Trimmed; the others are sized by weight", base.GREY, "circle", hollow=True)
+        )
+    if not beside:
+        return [panel], legend
+    side = [_whitened(sketch, reading, alone)]
+    if reading.test is not None:
+        side.append(_null_panel(reading.test, reading.sign_test))
+    else:
+        side[0].height, side[0].more["rows"] = _HEIGHT, 2
+    return [panel, *side], legend
+
+
+def _whitened(sketch: Sketch, reading: Reading, alone: bool) -> Panel:
+    aspect = 1.55 if reading.test is not None else 1.0
+    x, y = Axis(-3.6 * aspect, 3.6 * aspect, ticks=0), Axis(-3.6, 3.6, ticks=0)
+    title = "Whitened" if reading.whitens else "Not whitened, only centred"
+    panel = Panel("whitened", title, x, y, 4, 230, equal=True)
+    whitening = None if reading.picture is None else reading.picture.whitening
+    if reading.picture is None or whitening is None:
+        panel.text("none", (x.low, 0), "These points cannot be whitened.", base.GREY, shift=(14, 0))
+        return panel
+    for radius in (1, 2, 3):
+        ring = outline(np.zeros(2), np.eye(2), radius, 41)
+        panel.line(f"ring {radius}", ring, base.GREY, width=1, opacity=0.35)
+    _add_points(panel, sketch, whitening.apply(sketch.points), alone, size=3.2)
+    for summary in reading.picture.groups:
+        colour = LOOKS[0 if alone else GROUPS.index(summary.name)][0]
+        about = f"Affine median of {summary.name}"
+        panel.mark(about, whitening.apply(summary.centre), (colour, "circle"), about, size=6)
+    return panel
+
+
+def _edges(values: Floats, observed: float) -> Floats:
+    """Bins with an edge on the observed value, so that no bar is partly beyond it."""
+    usual = float(np.quantile(values, 0.995))
+    top = max(1.15 * usual, 1.12 * observed if observed < 3 * usual else 0, 1e-6)
+    width = top / _BINS
+    return np.arange(-1, _BINS + 1) * width + (observed * (1 - TIE_TOLERANCE) - 1e-10) % width
+
+
+def _add_histogram(panel: Panel, edges: Floats, counts: Floats, observed: float) -> None:
+    beyond = edges[:-1] + np.diff(edges) / 2 > observed
+    panel.bars("below", edges, np.where(beyond, 0, counts), base.faded(base.GREY, 0.7))
+    panel.bars("beyond", edges, np.where(beyond, counts, 0), base.RED)
+    place, inside = min(observed, edges[-1]), observed <= edges[-1]
+    text = f"Observed {format_statistic(observed)}" + ("" if inside else " →")
+    if inside:
+        panel.upright("observed", observed, base.RED, width=2)
+    left = bool(place > 0.55 * edges[-1])
+    spot = place, 0.93 * panel.y.high
+    panel.text("observed text", spot, text, base.RED, shift=(-5 if left else 5, 0), end=left)
+
+
+def _counts(values: Floats, edges: Floats) -> Floats:
+    return np.histogram(np.minimum(values, edges[-1]), edges)[0].astype(float)
+
+
+def _null_panel(test: TestResult, sign: TestResult | None) -> Panel:
+    edges = _edges(test.null_distribution, test.statistic)
+    counts = _counts(test.null_distribution, edges)
+    foot = f"{test.method}: {p_equals(test.pvalue)}"
+    foot += "" if sign is None else f"  ·  sign test: {p_equals(sign.pvalue)}"
+    x, y = Axis(0, edges[-1], foot), Axis(0, 1.2 * counts.max(), ticks=0)
+    panel = Panel("null", f"{test.method} with the labels shuffled", x, y, 4, 184)
+    _add_histogram(panel, edges, counts, test.statistic)
+    return panel
+
+
+def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
+    panel = canvas_panel(columns)
+    _add_points(panel, sketch, sketch.points, grey=False)
+    return drawing([panel])
+
+
+def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
+    sketch, count, shares = found.sketch, found.counts[place], found.shares
+    gone = found.order[:count]
+    panel = canvas_panel(7, "The red points are really 1,000 units away")
+    panel.dots("left", sketch.points[gone], _GREY, hollow=True, size=4, opacity=0.4)
+    # Nearer than they are, so that they fan out along the edge and can be counted.
+    shown = sketch.points + (sent_away(sketch.points, gone) - sketch.points) * 0.018
+    of = np.isin(np.arange(len(shown)), gone).astype(int)
+    panel.dots("sent", shown, [_GREY[0], (base.RED, "circle")], of, size=4.5, opacity=0.7)
+
+    x = Axis(0, shares[-1] * 1.02, "Share of the points sent away", format="{:.0%}", ticks=6)
+    y = Axis(0.004, 2.5 * float(np.hypot(*FAR)), log=True, ticks=6)
+    title = "Bias; ▼ marks each theoretical breakdown point"
+    curves = Panel("bias", title, x, y, 5, _HEIGHT, more={"scrub": True, "rows": 2})
+    curves.upright("present", shares[place], INK, opacity=0.55)
+    legend, taken = [], list[float]()
+    for key, centres in found.centres.items():
+        look, label = estimator_style(key), LOCATIONS[key].label
+        bias = np.maximum(found.bias(key), y.low)
+        legend.append(entry(label, *look, bold=True))
+        curves.line(key, np.column_stack([shares, bias]), look[0], width=2.2)
+        if (theory := found.theory[key]) is not None:
+            stacked = sum(abs(theory - other) < 0.015 for other in taken)
+            taken.append(theory)
+            curves.upright(f"{key} limit", theory, look[0], dash="2 4", width=1.2)
+            spot, about = (
+                (theory, 0.75 * y.high / 1.45**stacked),
+                f"{label}: {theory:.0%} in theory",
+            )
+            curves.dots(f"{key} theory", spot, [(look[0], "triangle-down")], size=5, about=[about])
+        if np.isfinite(bias[place]):
+            about = f"{label}: moved {found.bias(key)[place]:.3g}"
+            panel.mark(key, centres[place], look, about, size=7)
+            curves.mark(f"{key} now", (shares[place], bias[place]), look, about, size=5)
+    caption = f"{count} of {len(found.order)} points sent away ({shares[place]:.0%})"
+    return drawing([panel, curves], legend, caption)
+
+
+def breakdown_film(found: Breakdown, last: int | None = None) -> str:
+    places = range(len(found.counts) if last is None else last + 1)
+    along = (found.shares / (found.shares[-1] * 1.02))[: len(places)]
+    return film([breakdown_drawing(found, place) for place in places], along.tolist(), 420)
+
+
+def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
+    top = max(float(np.nanmax(found.shifts)), 1e-3)
+    look, label = estimator_style(found.key), LOCATIONS[found.key].label
+    panel = canvas_panel()
+    panel.heat("heat", found.shifts, top, _HEAT)
+    panel.dots(
+        "points", sketch.points, [(INK, s) for _, s in LOOKS], sketch.groups, size=4, opacity=0.8
+    )
+    panel.mark("centre", found.centre, look, label)
+    row = int(np.argmin(np.abs(found.up - found.centre[1])))
+    panel.line("cut", [(0, found.up[row]), (BOX[0], found.up[row])], INK, dash="2 4", width=1)
+
+    y = Axis(0, 1.1 * max(top, found.mean_shifts[row].max()))
+    x = Axis(0, BOX[0], "Where the point is added", ticks=4)
+    cut = Panel("cut", "Along the dotted line", x, y, 4, _HEIGHT, more={"rows": 2})
+    cut.line("mean", np.column_stack([found.across, found.mean_shifts[row]]), base.GREY, dash="5 4")
+    cut.line("own", np.column_stack([found.across, found.shifts[row]]), look[0], width=2.5)
+    legend = [entry(label, *look, bold=True), entry("The mean, to compare", base.GREY, dash="5 4")]
+    for band, colour in enumerate(_HEAT, 1):
+        bound = f"{top * band / len(_HEAT):.2g}"
+        legend.append(
+            entry(f"Moved up to {bound}" if band == 1 else bound, colour, "square", size=7)
+        )
+    return drawing([panel, cut], legend)
+
+
+def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
+    """After `count` shuffles, on axes that suit `last` of them."""
+    sketch, test = found.sketch, found.test
+    panel, real = canvas_panel(7), test.details["group_medians"]
+    looks = [LOOKS[group] for group in sketch.used]
+    ghosts = found.medians[: min(count, _MOST_GHOSTS)]
+    of = np.tile(np.arange(len(looks)), len(ghosts))
+    panel.dots("ghosts", ghosts, [(c, "circle") for c, _ in looks], of, size=1.8, opacity=0.45)
+    _add_points(panel, Sketch(sketch.points, found.groups(count)), sketch.points, grey=False)
+    now = found.medians[count - 1] if count else real
+    panel.line("gap", np.vstack([now, now[:1]]), INK, width=2)
+    for place, (colour, _) in enumerate(looks):
+        name, look = GROUPS[sketch.used[place]], (colour, "circle")
+        panel.mark(f"real {name}", real[place], look, f"Real median of {name}", hollow=True)
+        panel.mark(f"median {name}", now[place], look, f"Median of {name}")
+
+    edges = _edges(test.null_distribution, test.statistic)
+    top = max(5.0, 1.2 * _counts(found.values[:last], edges).max())
+    x, y = Axis(0, edges[-1], test.method), Axis(0, top, "Shuffles")
+    null = Panel("null", f"{test.method} by chance alone", x, y, 5, _HEIGHT, more={"rows": 2})
+    _add_histogram(null, edges, _counts(found.values[:count], edges), test.statistic)
+    if count:
+        spot = min(found.values[count - 1], edges[-1]), 0.03 * top
+        null.mark("latest", spot, (INK, "triangle-down"), "The latest shuffle", size=5)
+    legend = [
+        entry("Median with these labels", base.GREY, "circle", bold=True),
+        entry("With the real labels", base.GREY, "circle", hollow=True),
+        entry(f"In the first shuffles (up to {_MOST_GHOSTS})", base.GREY, "circle", size=2),
+        entry("At least as large as observed", base.RED, "square"),
+    ]
+    return drawing([panel, null], legend, shuffle_caption(found, count))
+
+
+def shuffle_film(found: Shuffles, first: int, last: int) -> str:
+    """Slowly at first, then in ever larger strides."""
+    strides = np.geomspace(1, max(1, last - first), _MOST_FRAMES).round().astype(int)
+    counts: Sequence[int] = sorted({first, *(first + strides).clip(0, last).tolist()})
+    frames = [shuffle_drawing(found, count, last) for count in counts]
+    return film(frames, pace=520 if last - first <= _MOST_FRAMES else 170)

@@ -1,0 +1,1 @@
+"""Centres, ellipses, regions and outliers, for the pictures."""

@@ -1,0 +1,214 @@
+"""Which groups differ? Each pair is tested on its own rows, and Holm's method adjusts the p."""
+
+import dataclasses
+import math
+import warnings
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import BlindSpotWarning, InputError
+from ...numerics.arrays import Floats
+from ...results import TableResult
+from ...runtime.work import Progress, Seed, Work
+from ...samples.design import Grouped, as_grouped
+from ...scatter import SCATTERS, resolve_scatter, scatter_for
+from ...text.numbers import format_p
+from ...text.wording import counted, listing, shortened
+from ..groups import GROUP_TESTS, LEVEL, group_test_cost, guarded_test
+from ..resampling.engine import checked_resamples
+
+PAIR_STATISTIC = "Q-sign"
+_COLUMNS = {
+    "group_a": "str",
+    "group_b": "str",
+    "n_a": int,
+    "n_b": int,
+    "statistic": float,
+    "pvalue": float,
+    "pvalue_adjusted": float,
+    "pvalue_min": float,
+    "exact": bool,
+    "blind_spot": bool,
+    "remark": "str",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PairsResult(TableResult):
+    """`table` has a row for each pair. One that cannot be tested has a `remark` and no numbers."""
+
+    method: str
+    scatter: str | None
+    options: dict[str, Any]
+    groups: tuple[str, ...]
+    n: int
+    n_resamples: int
+    seed: int
+    pvalue_adjusted_min: float | None  # the smallest that any pair could have, whatever the data
+
+    def _lines(self) -> list[str]:
+        brief = self.table.loc[:, "group_a":"pvalue_adjusted"]
+        return TableResult(title=self.title, table=brief)._lines()
+
+
+def compare_pairs(
+    x: Any,
+    groups: Any,
+    *,
+    statistic: str = PAIR_STATISTIC,
+    scatter: Any = None,
+    blocks: Any = None,
+    n_resamples: int = 9999,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> PairsResult:
+    """Test every pair of groups as `compare_groups` would on that pair's rows alone.
+
+    `pvalue_adjusted` is Holm's: the chance of any false finding among the pairs is at most the
+    level that it is compared with.
+    """
+    n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
+    data = as_grouped(x, groups, blocks)
+    result = pairwise_tests(data, statistic, scatter, n_resamples, work, options)
+    if result.table["blind_spot"].any():
+        warnings.warn(result.notes[0], BlindSpotWarning, stacklevel=2)
+    return result
+
+
+def pairwise_tests(
+    data: Grouped,
+    statistic: str,
+    scatter: Any,
+    n_resamples: int,
+    work: Work,
+    options: dict[str, Any],
+) -> PairsResult:
+    """`compare_pairs` on checked data. It issues no warning."""
+    record = GROUP_TESTS[statistic]
+    settings, scatter = record.settings(options), scatter_for(record, scatter)
+    used = SCATTERS[scatter].key if isinstance(scatter, str) else None
+    if used is None and scatter is not None:
+        used = resolve_scatter(data.cloud, scatter, work).method
+
+    names, members = data.groups.names, data.members()
+    pairs = list(combinations(range(len(names)), 2))
+    rows, refusals = [], []
+    for done, (a, b) in enumerate(pairs):
+        pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
+        # The notes on the input are given once, for the whole table.
+        pair = dataclasses.replace(pair, cloud=dataclasses.replace(pair.cloud, notes=()))
+        step = work.part(done / len(pairs), (done + 1) / len(pairs))
+        row: dict[str, Any] = {"group_a": names[a], "group_b": names[b], "exact": False}
+        row |= {"n_a": len(members[a]), "n_b": len(members[b]), "blind_spot": False}
+        try:
+            test = guarded_test(pair, statistic, scatter, n_resamples, step, options)
+        except InputError as error:
+            refusals.append(error)
+            row["remark"] = f"Not tested. {error}"
+        else:
+            row |= {"statistic": test.statistic, "pvalue": test.pvalue, "exact": test.exact}
+            row |= {"pvalue_min": test.pvalue_min, "blind_spot": test.blind_spot is not None}
+            row["remark"] = " ".join(test.notes)
+        rows.append(row)
+        step.report(1)
+    if len(refusals) == len(pairs):
+        raise InputError(
+            f"No pair of groups can be tested. For '{names[0]}' and '{names[1]}': {refusals[0]}",
+            columns=refusals[0].columns,
+        )
+
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    table["pvalue_adjusted"] = holm(table["pvalue"].to_numpy())
+    floors = holm(table["pvalue_min"].to_numpy())
+    notes = _blind_spots(table, record.key) + _out_of_reach(table, floors) + _remarks(table)
+    return PairsResult(
+        title=f"Pairs of groups by {record.key}, with Holm's adjustment",
+        table=table,
+        method=record.key,
+        scatter=used,
+        options=settings,
+        groups=names,
+        n=data.cloud.n,
+        n_resamples=n_resamples,
+        seed=work.seed,
+        pvalue_adjusted_min=float(np.nanmin(floors)) if n_resamples else None,
+        notes=(*notes, *data.cloud.notes),
+    )
+
+
+def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) -> float:
+    """Rough seconds on one core."""
+    count = len(data.groups.names)
+    rows = max(2 * data.cloud.n // count, 2)
+    each = group_test_cost(statistic, scatter, rows, data.cloud.d, n_resamples)
+    return math.comb(count, 2) * (each + 2e-3)
+
+
+def holm(pvalues: Floats) -> Floats:
+    """Holm's step-down adjustment. A missing p stays missing, and is not counted."""
+    tested = np.count_nonzero(~np.isnan(pvalues))
+    order = np.argsort(pvalues, kind="stable")[:tested]
+    adjusted = np.full(len(pvalues), np.nan)
+    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(tested, 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def named(label: str) -> str:
+    return f"'{shortened(label)}'"
+
+
+def name_pairs(table: pd.DataFrame, most: int = 4) -> str:
+    """The pairs of some rows of the table, for a message."""
+    pairs = zip(table["group_a"], table["group_b"], strict=True)
+    return listing((f"{named(a)} with {named(b)}" for a, b in pairs), most)
+
+
+def _blind_spots(table: pd.DataFrame, statistic: str) -> list[str]:
+    missed = table[table["blind_spot"]]
+    if missed.empty:
+        return []
+    return [
+        f"{statistic} misses a difference that the sign test finds, as it can when groups lie far "
+        f"apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}."
+    ]
+
+
+def _out_of_reach(table: pd.DataFrame, floors: Floats) -> list[str]:
+    """The pairs that could not be told apart even if every p were as small as it can be."""
+    beyond, tested = table[floors > LEVEL], int(table["pvalue"].count())
+    if beyond.empty:
+        return []
+    which = "any pair" if len(beyond) == tested else name_pairs(beyond)
+    cause = "The groups are too small"
+    remedy = "Add rows" + (", or compare fewer groups" if tested > 1 else "")
+    if not beyond["exact"].all():
+        cause = f"There are too few resamples for {counted(tested, 'pair')}"
+        remedy = f"Use at least {math.ceil(tested / LEVEL):,}"
+    least = format_p(float(floors[floors > LEVEL].min()))
+    return [
+        f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data. "
+        f"{remedy}."
+    ]
+
+
+def _remarks(table: pd.DataFrame) -> list[str]:
+    notes = []
+    if len(untested := table[table["pvalue"].isna()]):
+        notes.append(
+            f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
+            f"only the others: {name_pairs(untested)}. "
+            + untested["remark"].iloc[0].replace("Not tested.", "For the first:", 1)
+        )
+    remarked = table[(table["remark"] != "") & table["pvalue"].notna() & ~table["blind_spot"]]
+    remarked = remarked[~(remarked["pvalue_min"] > LEVEL)]  # out of reach, which has its own note
+    by_remark = list(remarked.groupby("remark", sort=False))
+    notes += [f"For {name_pairs(pairs, 2)}: {remark}" for remark, pairs in by_remark[:3]]
+    if len(by_remark) > 3:
+        notes.append("More pairs have remarks, in the full table's 'remark' column.")
+    return notes

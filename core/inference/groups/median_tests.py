@@ -1,0 +1,120 @@
+"""A₁ and A₂ of Rublík and Somorčík, and M₁ and M₂ of Somorčík: distances between group medians."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ... import citations
+from ...errors import InputError
+from ...location.many_medians import resampled_medians, seconds_each
+from ...location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
+from ...methods import AFFINE, RIGID, Option
+from ...numerics.arrays import Floats, Integers
+from ...numerics.medians import find_median
+from ...results import ScatterResult
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from ...scatter import resolve_scatter
+from ..record import GroupTest
+from ..resampling.engine import Prepared, chi2_tail
+from ..resampling.schemes import Relabellings
+
+
+def prepare(
+    cloud: Cloud,
+    labels: Relabellings,
+    scatter: ScatterResult | None,
+    work: Work,
+    *,
+    about_pooled: bool,
+    d2: str = "estimated",
+) -> Prepared:
+    if cloud.d == 1:
+        raise InputError(
+            "The median tests (M and A) need at least two variables. For one, choose Q-sign, "
+            "Q-rank, L or T2."
+        )
+    cloud.require_full_rank("A median test", cloud.d + 2)
+    whitening = (scatter or resolve_scatter(cloud, "identity", work)).whitening
+    pooled = whitened_median(cloud, whitening, work)
+    rows, centre, sizes = pooled.rows, pooled.median.point, labels.sizes
+    root = pooled.precision_root(spherical=d2 == "spherical")
+    if root is None:
+        raise InputError(
+            "Seen from their median, the rows lie so nearly on a line or plane that the median "
+            "has no covariance. Choose A1 with a scatter that whitens, or drop a variable."
+        )
+
+    def statistic(medians: Floats) -> Floats:
+        offsets = medians - centre
+        if not about_pooled:
+            offsets -= np.einsum("a,...aj->...j", sizes / cloud.n, offsets)[..., None, :]
+        standard = np.einsum("...j,jk->...k", offsets, root)
+        return np.einsum("a,...aj,...aj->...", sizes, standard, standard)
+
+    def resample(orders: Integers) -> Floats:
+        return statistic(resampled_medians(rows, orders, labels.bounds, centre))
+
+    members = np.split(labels.observed, labels.bounds[1:-1])
+    found = [find_median(rows[group], None, work.part(1, 1)) for group in members]
+    medians = np.array([median.point for median in found])
+    stopped = not all(median.converged for median in (pooled.median, *found))
+    notes = pooled.notes(cloud)
+    if stopped:
+        notes += (MEDIAN_UNSETTLED,)
+    value, df = float(statistic(medians)), (len(sizes) - 1) * cloud.d
+    details: dict[str, Any] = {
+        "group_medians": whitening.restore(medians),
+        "pooled_median": whitening.restore(centre),
+        "mean_of_medians": whitening.restore(sizes @ medians / cloud.n),
+        "median_covariance": pooled.covariance(whitening, spherical=d2 == "spherical"),
+    }
+    return Prepared(
+        value,
+        df,
+        chi2_tail(value, df),
+        resample,
+        seconds_each(cloud.n, cloud.d),
+        converged=not stopped,
+        notes=notes,
+        details=details,
+    )
+
+
+D2_OPTION = Option(
+    "d2",
+    "D₂",
+    "estimated",
+    "The covariance of the whitened spatial signs: estimated, or taken to be I/d, as it is for "
+    "an elliptical cloud.",
+    choices=("estimated", "spherical"),
+)
+
+
+def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
+    medians = "affine medians" if whitened else "spatial medians"
+    centre = "the pooled median" if about_pooled else "their weighted mean"
+    units = "The same in any units." if whitened else "It changes with the units."
+    return GroupTest(
+        key=key,
+        label=f"{key}: {medians}" + (", pooled centre" if about_pooled else ""),
+        summary=f"How far the groups' {medians} lie from {centre}. {units}",
+        citation=citations.RUBLIK if whitened else citations.SOMORCIK,
+        invariances=AFFINE if whitened else RIGID,
+        cost=lambda n, d: 2 * median_cost(n, d),
+        options=(D2_OPTION,) if whitened else (),
+        default_scatter="dumbgen" if whitened else None,
+        implied_scatter=None if whitened else "identity",
+        spare_rows=2,
+        prepare=partial(prepare, about_pooled=about_pooled),
+        resample_cost=seconds_each,
+        misses_distant_groups=True,
+        centre=("affine-median", "dumbgen" if whitened else "identity"),
+    )
+
+
+A1 = _test("A1", about_pooled=False, whitened=True)
+A2 = _test("A2", about_pooled=True, whitened=True)
+M1 = _test("M1", about_pooled=False, whitened=False)
+M2 = _test("M2", about_pooled=True, whitened=False)

@@ -1,0 +1,152 @@
+"""Tests on spatial signs and ranks (Oja; Um and Randles), and on each variable's own ranks."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ... import citations
+from ...location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
+from ...methods import AFFINE, COORDINATEWISE
+from ...numerics.arrays import Floats, row_norms, spatial_signs
+from ...numerics.ranks import ScoreFunction, midranks, scores_option, shared_scores
+from ...results import ScatterResult
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from ...scatter import resolve_scatter, tyler
+from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS, pair_seconds, pair_sums
+from ...scatter.shape_iteration import iterate_shape, unsettled
+from ..record import GroupTest
+from ..resampling.engine import Prepared
+from ..resampling.schemes import Relabellings
+from ..resampling.score_sums import score_test, seconds_each, unit_variance, whitened_scores
+
+_REFERENCE_ROWS = 500
+
+
+def _signs(offsets: Floats, distances: Floats) -> Floats:
+    """Spatial signs, with 0 for rows that differ from the centre by rounding only."""
+    return spatial_signs(offsets) * (distances > 1e-11 * np.median(distances))[:, None]
+
+
+def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+    shape = resolve_scatter(cloud, "tyler", work)
+    assert shape.centre is not None
+    offsets = (cloud.values - shape.centre) @ shape.whitening.forward
+    scores = unit_variance(_signs(offsets, row_norms(offsets)))
+    return score_test(scores, labels, converged=shape.converged, notes=shape.notes)
+
+
+def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+    cloud.require_full_rank("Q-rank", cloud.d + 2)
+    reference: Any = slice(None)
+    notes: tuple[str, ...] = ()
+    if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
+        reference = np.random.default_rng(0).choice(cloud.n, _REFERENCE_ROWS, replace=False)
+        notes += (
+            f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, spatial ranks are taken among "
+            f"{_REFERENCE_ROWS} random rows instead of all.",
+        )
+
+    def ranks(forward: Floats, step: Work) -> Floats:
+        rows = cloud.standardised @ forward
+        sums = pair_sums(rows, rows[reference], step, squared=False)
+        return sums - sums.mean(axis=0)
+
+    def moment(forward: Floats, step: Work) -> Floats:
+        scores = ranks(forward, step)
+        return scores.T @ scores
+
+    what = "The shape of the spatial ranks"
+    shape = iterate_shape(cloud, moment, what, work.part(0, 0.9), stretch=1 + 1 / cloud.d)
+    notes += unsettled(what, shape)
+    scores = unit_variance(ranks(shape.forward, work.part(0.9, 1)))
+    return score_test(scores, labels, converged=shape.converged, notes=notes)
+
+
+def prepare_w(
+    cloud: Cloud, labels: Relabellings, scatter: ScatterResult, work: Work, *, scores: Any
+) -> Prepared:
+    """Somorčík's sum over pairs of groups equals the sum about the pooled mean score."""
+    cloud.require_full_rank("A test of Um and Randles", cloud.d + 2)
+    pooled = whitened_median(cloud, scatter.whitening, work)
+    offsets = pooled.rows - pooled.median.point
+    distances, phi = row_norms(offsets), ScoreFunction(scores, cloud.d)
+    lengths = shared_scores(distances, phi.of_ranks(cloud.n)) * np.sqrt(cloud.d / phi.mean_square)
+    signed = _signs(offsets, distances) * lengths[:, None]
+    notes = () if pooled.median.converged else (MEDIAN_UNSETTLED,)
+    return score_test(signed, labels, converged=pooled.median.converged, notes=notes)
+
+
+def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+    cloud.require_full_rank("L", cloud.d + 2)
+    ranks = np.empty((cloud.d, cloud.n))
+    for j, column in enumerate(cloud.values.T):
+        ranks[j] = midranks(np.ascontiguousarray(column), tolerance=0)
+        work.report(0.8 * j / cloud.d)
+    return score_test(whitened_scores(cloud, ranks.T, cloud.n, "ranks", work), labels)
+
+
+def _q_rank_cost(n: int, d: int) -> float:
+    return 1e-3 + 25 * pair_seconds(n * (n if n <= MOST_ROWS_FOR_ALL_PAIRS else _REFERENCE_ROWS), d)
+
+
+Q_SIGN = GroupTest(
+    key="Q-sign",
+    label="Q-sign: spatial signs",
+    summary="Do the groups lie in different directions from the common centre? Very robust.",
+    citation=citations.OJA,
+    invariances=AFFINE,
+    cost=tyler.METHOD.cost,
+    implied_scatter="tyler",
+    prepare=prepare_q_sign,
+    resample_cost=seconds_each,
+)
+
+Q_RANK = GroupTest(
+    key="Q-rank",
+    label="Q-rank: spatial ranks",
+    summary="Like Kruskal–Wallis, on each row's mean direction from all the others.",
+    citation=citations.OJA,
+    invariances=AFFINE,
+    cost=_q_rank_cost,
+    prepare=prepare_q_rank,
+    resample_cost=seconds_each,
+)
+
+_w_test = partial(
+    GroupTest,
+    citation=citations.UM_RANDLES,
+    invariances=AFFINE,
+    cost=lambda n, d: 2 * median_cost(n, d) + 3e-7 * n,
+    default_scatter="dumbgen",
+    spare_rows=2,
+    resample_cost=seconds_each,
+)
+
+W_SIGN = _w_test(
+    key="W-sign",
+    label="W-sign: whitened signs",
+    summary="Directions from the pooled median of the whitened cloud.",
+    prepare=partial(prepare_w, scores="sign"),
+)
+
+W_RANK = _w_test(
+    key="W-rank",
+    label="W-rank: whitened signed ranks",
+    summary="Directions from the pooled median, weighted by the rank of the distance.",
+    options=(scores_option("wilcoxon"),),
+    prepare=prepare_w,
+)
+
+L = GroupTest(
+    key="L",
+    label="L: ranks of each variable",
+    summary="Kruskal–Wallis for all variables together. It changes when the axes are turned.",
+    citation=citations.UM_RANDLES,
+    invariances=COORDINATEWISE,
+    cost=lambda n, d: 5e-4 + 1.5e-7 * n * d,
+    prepare=prepare_l,
+    resample_cost=seconds_each,
+    centre=("coordinate-median", None),
+)

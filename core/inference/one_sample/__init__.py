@@ -1,0 +1,109 @@
+"""Is the centre of one cloud at a given point?"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import BlindSpotWarning, InputError
+from ...methods import MethodTable
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ...runtime.work import Progress, Seed, Work
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
+from ...scatter import scatter_cost, scatter_for
+from ...text.wording import counted, quoted
+from ..record import PointTest
+from ..resampling.engine import checked_resamples, run_test
+from .hotelling import HOTELLING
+from .signed_rank_test import SIGNED_RANK, TYLER_CAUTION
+
+POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
+
+
+def compare_to_point(
+    x: Any,
+    null: Any,
+    *,
+    statistic: str = "signed-rank",
+    scatter: Any = None,
+    n_resamples: int = 9999,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> TestResult:
+    """Test whether the rows of `x` are centred at `null`, by flipping their signs about it.
+
+    For paired data, pass the differences and a `null` of 0.
+    """
+    n_resamples = checked_resamples(n_resamples)
+    work = Work.checked(rng, workers, progress, n_resamples)
+    result = point_test(as_cloud(x), null, statistic, scatter, n_resamples, work, options)
+    if TYLER_CAUTION in result.notes:
+        warnings.warn(TYLER_CAUTION, BlindSpotWarning, stacklevel=2)
+    return result
+
+
+def point_test(
+    cloud: Cloud,
+    null: Any,
+    statistic: str,
+    scatter: Any,
+    n_resamples: int,
+    work: Work,
+    options: dict[str, Any] | None = None,
+) -> TestResult:
+    """`compare_to_point` on checked rows. It issues no warning."""
+    record = POINT_TESTS[statistic]
+    settings, scatter = record.settings(options or {}), scatter_for(record, scatter)
+    preparing, resampling = work.split(
+        point_test_cost(statistic, scatter, cloud.n, cloud.d, 0),
+        n_resamples * record.resample_cost(scatter, cloud.n, cloud.d),
+    )
+    prepared, scheme = record.prepare(cloud, _point(cloud, null), scatter, preparing, **settings)
+    result = run_test(record.key, cloud, prepared, scheme, n_resamples, resampling, settings)
+    work.report(1)
+    return result
+
+
+def point_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
+    """Rough seconds on one core."""
+    record = POINT_TESTS[statistic]
+    scatter = scatter_for(record, scatter)
+    preparing = record.cost(n, d) + scatter_cost(scatter, n, d)
+    return preparing + n_resamples * record.resample_cost(scatter, n, d)
+
+
+def _point(cloud: Cloud, null: Any) -> Floats:
+    if isinstance(null, pd.Series | dict):
+        by_name = {str(name): value for name, value in null.items()}
+        if by_name.keys() == set(cloud.columns):
+            null = [by_name[name] for name in cloud.columns]
+    try:
+        point = np.array(null, dtype=float)
+    except (TypeError, ValueError):
+        point = np.empty(0)
+    if point.size == 1 and (point.item() == 0 or cloud.d == 1):
+        point = np.full(cloud.d, point.item())
+    if point.shape != (cloud.d,) or not np.all(np.abs(point) < LARGEST_VALUE):
+        raise InputError(
+            f"The null point needs {counted(cloud.d, 'finite number')}, for "
+            f"{quoted(cloud.columns)}."
+        )
+    if np.any(np.abs(point - cloud.centre) > 1e50 * cloud.unit):
+        raise InputError(
+            "The null point is too far from the data to compute with. Check its units."
+        )
+    return point
+
+
+def paired_differences(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Each column of `first` less the column in the same place of `second`."""
+    if first.shape[1] != second.shape[1] or not first.shape[1]:
+        raise InputError(
+            f"Pairs need as many columns on each side, not {first.shape[1]} and {second.shape[1]}."
+        )
+    names = [f"{a} − {b}" for a, b in zip(first.columns, second.columns, strict=True)]
+    return pd.DataFrame(first.to_numpy() - second.to_numpy(), first.index, names)

@@ -1,0 +1,58 @@
+"""Hotelling's one-sample T²."""
+
+import numpy as np
+from scipy import special
+
+from ... import citations
+from ...methods import AFFINE
+from ...numerics.arrays import Floats
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from ...scatter.covariance import covariance_whitening
+from ..groups.lawley_hotelling import LEAST_WITHIN
+from ..record import PointTest
+from ..resampling.engine import Prepared
+from ..resampling.schemes import Scheme, SignFlips, flip_seconds
+
+
+def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
+    n, d = cloud.n, cloud.d
+    whitening, notes = covariance_whitening(cloud, "Hotelling's test", work)
+    shift = whitening.apply(point)
+    value = n * float(shift @ shift)
+    # Flips leave the sums of squares about the null point alone, so whiten by those.
+    # In whitened rows they are (n − 1)I + n·shift·shift', whose inverse root is known.
+    rows, growth = whitening.apply(cloud.values), np.sqrt(1 + value / (n - 1))
+    rows -= np.outer(rows @ shift, shift * (n / (n - 1) / (growth * (1 + growth))))
+    scores = (rows - shift / growth) / np.sqrt(n - 1)
+
+    def resample(flips: Floats) -> Floats:
+        share = np.sum(np.einsum("bi,ij->bj", flips, scores) ** 2, axis=1) / n
+        return (n - 1) * share / np.maximum(1 - share, LEAST_WITHIN)
+
+    f = value * (n - d) / (d * (n - 1))
+    prepared = Prepared(
+        value,
+        d,
+        float(special.fdtrc(d, n - d, f)),
+        resample,
+        flip_seconds(n, d),
+        ceiling=0.5 * (n - 1) / LEAST_WITHIN,
+        notes=notes,
+        details={"null": point, "mean": whitening.origin, "f_statistic": f, "f_df": (d, n - d)},
+    )
+    return prepared, SignFlips(n)
+
+
+HOTELLING = PointTest(
+    key="hotelling",
+    label="Hotelling's T²",
+    summary="The classical test of the mean. Exact for normal data; one outlier can mask a shift.",
+    citation=citations.JOHNSON,
+    invariances=AFFINE,
+    cost=lambda n, d: 3e-4 + 1.2e-7 * n * d,
+    implied_scatter="covariance",
+    robust=False,
+    prepare=prepare,
+    resample_cost=lambda scatter, n, d: flip_seconds(n, d),
+)

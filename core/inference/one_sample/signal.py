@@ -1,0 +1,93 @@
+"""Hössjer and Croux's φ₃: is a known signal present in spherical noise? (Their section 7.)"""
+
+from typing import Any
+
+import numpy as np
+
+from ... import citations
+from ...errors import InputError
+from ...methods import Invariance, Method
+from ...numerics.arrays import Floats, row_norms
+from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
+from ...results import TestResult
+from ...runtime.work import Progress, Seed, Work
+from ...samples.cloud import Cloud, as_cloud, leave_out
+from ..resampling.engine import Prepared, checked_resamples, chi2_tail, run_test
+from ..resampling.schemes import Scheme, SignFlips, UniformDirections
+from .signed_rank_test import RESAMPLING_OPTION, scored_signs
+
+SIGNAL_TEST = Method(
+    key="signal",
+    label="Signed-rank detector",
+    summary="Correlates the known signal with each row's direction, weighted by its length's rank.",
+    citation=citations.HOSSJER,
+    invariances=Invariance.ROTATION | Invariance.ROW_ORDER,
+    cost=lambda n, d: 3e-4 + 1e-7 * n * d,
+    options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION),
+)
+
+
+def detect_signal(
+    x: Any,
+    signal: Any,
+    *,
+    n_resamples: int = 9999,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    **options: Any,
+) -> TestResult:
+    """Test μ = 0 in xᵢ = μ·signalᵢ + noise, where `signal` has the shape of `x`.
+
+    The statistic is W_n² of (7.2) over its variance, which is χ² with one degree of freedom.
+    """
+    settings, n_resamples = SIGNAL_TEST.settings(options), checked_resamples(n_resamples)
+    work = Work.checked(rng, workers, progress, n_resamples)
+    cloud, known = _paired(x, signal)
+    n, d = cloud.n, cloud.d
+    h = ScoreFunction(settings["scores"], d)
+    size = float(np.abs(known).max())
+    if size == 0:
+        raise InputError("The signal is zero in every row. Give the signal to look for.")
+    known = known / size
+    # Only directions and ranks count, and in tiny units the squared lengths would underflow.
+    rows = np.ldexp(cloud.values, -np.frexp(np.abs(cloud.values).max())[1])
+    signs = scored_signs(rows, h.of_ranks(n, settings["rule"]))
+    terms = np.sum(known * signs, axis=1)
+    variance = h.mean_square / d * float(np.sum(known**2))
+    spherical = settings["resampling"] == "spherical"
+    weighted = known * row_norms(signs)[:, None]
+
+    def resample(batch: Floats) -> Floats:
+        sums = (
+            np.einsum("bij,ij->b", batch, weighted)
+            if spherical
+            else np.einsum("bi,i", batch, terms)
+        )
+        return sums**2 / variance
+
+    z = float(terms.sum() / np.sqrt(variance))
+    details = {"w": float(terms.sum()) * size, "z": z}
+    prepared = Prepared(z * z, 1, chi2_tail(z * z, 1), resample, 1e-8 * n * d, details=details)
+    scheme: Scheme = UniformDirections(n, d) if spherical else SignFlips(n)
+    result = run_test(SIGNAL_TEST.key, cloud, prepared, scheme, n_resamples, work, settings)
+    work.report(1)
+    return result
+
+
+def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
+    """The rows that have both an observation and a signal."""
+    clouds = as_cloud(x), as_cloud(signal)
+    if (len(x), clouds[0].d) != (len(signal), clouds[1].d):
+        raise InputError(
+            f"The data are {len(x):,} × {clouds[0].d} but the signal is {len(signal):,} × "
+            f"{clouds[1].d}. Give one signal value for each row and variable."
+        )
+    both = np.full((2, len(x), clouds[0].d), np.nan)
+    for values, cloud in zip(both, clouds, strict=True):
+        values[slice(None) if cloud.positions is None else cloud.positions] = cloud.values
+    missing = np.isnan(both).any(axis=(0, 2))
+    cloud = Cloud(both[0], clouds[0].columns, clouds[0].index)
+    if missing.any():
+        cloud = leave_out(cloud, missing, "a missing value")
+    return cloud, both[1][~missing]

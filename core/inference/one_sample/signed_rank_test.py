@@ -1,0 +1,151 @@
+"""Hössjer and Croux's one-sample tests φ₁ (no whitening) and φ₂, equations (1.4) to (1.8)."""
+
+import contextlib
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ... import citations
+from ...errors import InputError
+from ...methods import AFFINE, Option
+from ...numerics.arrays import Floats, row_norms, spatial_signs
+from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
+from ...results import ScatterResult
+from ...runtime.work import ONE_THREAD, Work
+from ...samples.cloud import Cloud
+from ...scatter import SCATTERS, resolve_scatter, scatter_result
+from ...scatter.record import ScatterMethod
+from ..record import PointTest
+from ..resampling.engine import Prepared, chi2_tail
+from ..resampling.schemes import Scheme, SignFlips, UniformDirections, flip_seconds
+
+RESAMPLING_OPTION = Option(
+    "resampling",
+    "Resampling",
+    "sign-flip",
+    "Sign flips assume only that the cloud is symmetric about its centre. Uniform directions give "
+    "the exact law for a spherical cloud, and need the identity scatter.",
+    choices=("sign-flip", "spherical"),
+)
+TYLER_CAUTION = (
+    "Tyler's shape about the null point suits sign scores only: with others the test loses its "
+    "power far from that point. Choose sign scores, or another scatter."
+)
+_SLOW_REFIT = 0.1  # seconds
+
+
+def scored_signs(offsets: Floats, scores: Floats) -> Floats:
+    """a(rank of ‖x‖)·U(x) for each row; a stack of clouds gives a stack."""
+    return spatial_signs(offsets) * shared_scores(row_norms(offsets), scores)[..., None]
+
+
+def refitted(scatter: Any) -> ScatterMethod | None:
+    """The scatter estimator, if flipping signs changes its value."""
+    record = SCATTERS[scatter] if isinstance(scatter, str) else None
+    return record if record is not None and record.fit_about is None else None
+
+
+def shape_for(cloud: Cloud, point: Floats, scatter: Any, work: Work) -> ScatterResult:
+    if isinstance(scatter, str) and (about := SCATTERS[scatter].fit_about) is not None:
+        return scatter_result(cloud, SCATTERS[scatter], about(cloud, point, work))
+    return resolve_scatter(cloud, scatter, work)
+
+
+def loses_power(scatter: Any, scores: Any) -> bool:
+    """A shape about the null point stretches along the shift, and hides it from the ranks."""
+    about_null = isinstance(scatter, str) and SCATTERS[scatter].whitens and not refitted(scatter)
+    return about_null and scores != "sign"
+
+
+def prepare(
+    cloud: Cloud,
+    point: Floats,
+    scatter: Any,
+    work: Work,
+    *,
+    scores: Any,
+    rule: str,
+    resampling: str,
+) -> tuple[Prepared, Scheme]:
+    n, d = cloud.n, cloud.d
+    cloud.require_full_rank("The signed-rank test")
+    if resampling == "spherical" and not (
+        isinstance(scatter, str) and not SCATTERS[scatter].whitens
+    ):
+        raise InputError(
+            "The exact spherical law holds only without whitening. Choose the identity scatter, "
+            "or sign-flip resampling."
+        )
+    shape, h = shape_for(cloud, point, scatter, work), ScoreFunction(scores, d)
+    by_rank, variance = h.of_ranks(n, rule), n * h.mean_square / d
+    offsets = (cloud.values - point) @ shape.whitening.symmetric().forward
+    signs, estimator = scored_signs(offsets, by_rank), refitted(scatter)
+    lengths = row_norms(signs)
+    # A slow refit runs in the caller's thread and shares out its own work, so it can be cancelled.
+    slow = estimator is not None and estimator.cost(n, d) > _SLOW_REFIT
+    refits = dataclasses.replace(work.part(1, 1), seed=0) if slow else ONE_THREAD
+    quick = None if estimator is None or slow else estimator.whiten_copies
+
+    def resample(batch: Floats) -> Floats:
+        if resampling == "spherical":
+            resultants = np.einsum("i,bij->bj", lengths, batch)
+        elif estimator is None:
+            resultants = np.einsum("bi,ij->bj", batch, signs)
+        else:
+            copies = batch[:, :, None] * offsets
+            whitened = np.full(copies.shape, np.nan) if quick is None else quick(copies)
+            _whiten_the_rest(cloud, estimator, copies, whitened, refits)
+            resultants = scored_signs(whitened, by_rank).sum(axis=1)
+        return np.sum(resultants**2, axis=1) / variance
+
+    resultant = signs.sum(axis=0)
+    value = float(resultant @ resultant) / variance
+    notes = shape.notes + ((TYLER_CAUTION,) if loses_power(scatter, scores) else ())
+    if on_point := int(np.sum(~offsets.any(axis=1))):
+        notes += (f"Rows on the null point have no direction and count as zero: {on_point:,}.",)
+    prepared = Prepared(
+        value,
+        d,
+        chi2_tail(value, d),
+        resample,
+        3e-8 * n * d if resampling == "spherical" else resample_seconds(scatter, n, d),
+        threaded=estimator is None or quick is not None,
+        scatter=shape.method,
+        converged=shape.converged,
+        notes=notes,
+        details={"null": point, "resultant": resultant, "resultant_variance": variance},
+        row_details={"scored_signs": signs},
+    )
+    return prepared, UniformDirections(n, d) if resampling == "spherical" else SignFlips(n)
+
+
+def _whiten_the_rest(
+    cloud: Cloud, estimator: ScatterMethod, copies: Floats, whitened: Floats, work: Work
+) -> None:
+    """Fill in the copies marked NaN, each under its own scatter. Those with none stay NaN."""
+    settings = estimator.settings({})
+    for b in np.flatnonzero(np.isnan(whitened).any(axis=(1, 2))):
+        whitened[b] = np.nan
+        with contextlib.suppress(InputError):
+            fit = estimator.fit(cloud.with_values(copies[b]), work, **settings)
+            whitened[b] = copies[b] @ fit.whitening.forward
+
+
+def resample_seconds(scatter: Any, n: int, d: int) -> float:
+    estimator = refitted(scatter)
+    return flip_seconds(n, d) if estimator is None else n * (1e-7 + 1e-8 * d) + estimator.cost(n, d)
+
+
+SIGNED_RANK = PointTest(
+    key="signed-rank",
+    label="Signed-rank test",
+    summary="Adds up each row's direction from the null point, weighted by its distance's rank.",
+    citation=citations.HOSSJER,
+    invariances=AFFINE,
+    cost=lambda n, d: 3e-4 + 1e-7 * n * d,
+    options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION),
+    default_scatter="dumbgen",
+    prepare=prepare,
+    resample_cost=resample_seconds,
+)

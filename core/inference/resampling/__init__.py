@@ -1,0 +1,1 @@
+"""The one resampling engine, and the ways to draw resamples."""

@@ -1,0 +1,1 @@
+"""Arrays, small matrices, ranks and the median solvers."""

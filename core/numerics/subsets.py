@@ -1,0 +1,57 @@
+"""Subsets of the rows, by index: all of them in order, or seeded random ones."""
+
+import math
+
+import numpy as np
+
+from ..runtime.kernel import kernel
+from ..runtime.streams import stream, uniform
+from .arrays import Integers
+
+
+def all_subsets(n: int, size: int, start: int, stop: int) -> Integers:
+    """Subsets number `start` to `stop` of all C(n, size), in colexicographic order."""
+    subsets = np.empty((stop - start, size), np.int32)
+    rest, top = start, n
+    for place in range(size, 0, -1):
+        low = place - 1
+        while top - low > 1:
+            middle = (low + top) // 2
+            low, top = (middle, top) if math.comb(middle, place) <= rest else (low, middle)
+        subsets[0, place - 1] = top = low
+        rest -= math.comb(low, place)
+    _continue_subsets(subsets)
+    return subsets
+
+
+@kernel
+def _continue_subsets(subsets: Integers) -> None:
+    count, size = subsets.shape
+    for b in range(1, count):
+        place = 0
+        while place < size - 1 and subsets[b - 1, place] + 1 == subsets[b - 1, place + 1]:
+            place += 1
+        for j in range(size):
+            subsets[b, j] = j if j < place else subsets[b - 1, j] + (j == place)
+
+
+def random_subsets(n: int, size: int, seed: int, start: int, stop: int) -> Integers:
+    """Each depends on the seed and its own number alone."""
+    subsets = np.empty((stop - start, size), np.int32)
+    _draw_subsets(subsets, n, seed, start)
+    return subsets
+
+
+@kernel
+def _draw_subsets(subsets: Integers, n: int, seed: int, start: int) -> None:
+    count, size = subsets.shape
+    for b in range(count):
+        key = stream(seed, start + b)
+        filled = position = 0
+        while filled < size:
+            subsets[b, filled] = int(uniform(key, position) * n)
+            position += 1
+            fresh = True
+            for j in range(filled):
+                fresh &= subsets[b, j] != subsets[b, filled]
+            filled += fresh

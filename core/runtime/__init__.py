@@ -1,0 +1,1 @@
+"""Compiled kernels, threads, progress, random streams, limits and files."""

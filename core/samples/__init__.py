@@ -1,0 +1,1 @@
+"""Checked rows, their labels and design, and their whitening."""

@@ -1,0 +1,314 @@
+"""The checked rows that every method works on."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
+from ..runtime.limits import limits
+from ..text.wording import counted, listing, quoted
+
+T = TypeVar("T")
+
+# Squares of values, and of spreads, must stay within floating point.
+LARGEST_VALUE = 1e150
+SMALLEST_SPREAD = 1e-150
+_FARTHEST = 1e120  # in robust spreads
+# In robust spreads from the median: where a row is named, and where it swamps a covariance.
+WILD = 100.0
+SWAMPING = 1e7
+_MOST_ROWS_FOR_SCALE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """n finite rows of d variables. It remembers what was estimated from it, for other methods."""
+
+    values: Floats
+    columns: tuple[str, ...]
+    index: pd.Index | None = None  # the caller's row names; None where rows go by position
+    positions: Integers | None = None  # where the rows stood in the input, if some were left out
+    notes: tuple[str, ...] = ()
+    _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def n(self) -> int:
+        return self.values.shape[0]
+
+    @property
+    def d(self) -> int:
+        return self.values.shape[1]
+
+    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
+
+    def with_values(self, values: Floats) -> "Cloud":
+        """The same rows, moved."""
+        return Cloud(values, self.columns, self.index, self.positions, self.notes)
+
+    def take(self, rows: Integers) -> "Cloud":
+        positions = (np.arange(self.n) if self.positions is None else self.positions)[rows]
+        return Cloud(self.values[rows], self.columns, self.index, positions)
+
+    @property
+    def row_labels(self) -> pd.Index:
+        """The caller's row names, or the positions counted from 1."""
+        positions = np.arange(self.n) if self.positions is None else self.positions
+        return pd.Index(positions + 1) if self.index is None else self.index[positions]
+
+    def name_rows(self, rows: Iterable[int]) -> str:
+        """'row 8' or 'rows 3 and 8', for a message."""
+        labels = self.row_labels[np.asarray(list(rows), dtype=int)]
+        if len(labels) == 1:
+            return f"row {labels[0]}" + (f" (index {labels[0] - 1})" if self.index is None else "")
+        return f"rows {listing(labels)}" + (" (counted from 1)" if self.index is None else "")
+
+    @cached_property
+    def _centre_and_scale(self) -> tuple[Floats, Floats]:
+        rows = self.values[:: 1 + self.n // _MOST_ROWS_FOR_SCALE]
+        centre = column_medians(rows)
+        scale = column_medians(np.abs(rows - centre))
+        for j in np.flatnonzero(scale <= 4e-16 * np.abs(centre)):  # mostly one value
+            gaps = np.abs(self.values[:, j] - centre[j])
+            gaps = gaps[gaps > 4e-16 * abs(centre[j])]
+            scale[j] = np.sort(gaps)[(len(gaps) - 1) // 2] if len(gaps) else 0.0
+        tiny = [self.columns[j] for j in np.flatnonzero((scale > 0) & (scale < SMALLEST_SPREAD))]
+        if tiny:
+            raise InputError(
+                f"The values of {quoted(tiny)} differ by less than {SMALLEST_SPREAD:g}. "
+                "Express them in smaller units.",
+                columns=tiny,
+            )
+        spread = np.where(scale > 0, scale, 1.0)
+        self._refuse_beyond(centre, _FARTHEST * spread)
+        reach = (np.abs(rows - centre) / spread).sum(axis=1)
+        return rows[np.argmin(reach)].copy(), scale
+
+    def _refuse_beyond(self, centre: Floats, reach: Floats) -> None:
+        flat = self.values.ravel()
+        if 2 * np.sqrt(np.einsum("i,i->", flat, flat)) < reach.min():
+            return
+        for row, column in np.argwhere(np.abs(self.values - centre) > reach)[:1]:
+            raise InputError(
+                f"'{self.columns[column]}' in {self.name_rows([row])} is more than {_FARTHEST:g} "
+                "times the usual spread away, too far to compute with. Correct that value, or "
+                "leave it empty."
+            )
+
+    @property
+    def centre(self) -> Floats:
+        """A central row: unlike the coordinatewise median, it lies inside a flat cloud too.
+
+        With `scale` it conditions the numbers, and decides nothing.
+        """
+        return self._centre_and_scale[0]
+
+    @property
+    def scale(self) -> Floats:
+        """Each variable's robust spread, or 0 for a constant."""
+        return self._centre_and_scale[1]
+
+    @cached_property
+    def unit(self) -> Floats:
+        """The power of two next to each spread: dividing by it rounds nothing."""
+        return np.ldexp(1.0, np.frexp(self.scale)[1])
+
+    @cached_property
+    def standardised(self) -> Floats:
+        return (self.values - self.centre) / self.unit
+
+    @cached_property
+    def resolution(self) -> float:
+        """Below this share of the spread, differences are rounding error."""
+        return max(1e-10, 2e-15 * float(np.max(np.abs(self.centre) / self.unit)))
+
+    def require_rows(self, least: int, what: str) -> None:
+        if self.n < least:
+            raise InputError(
+                f"{what} needs at least {least:,} complete rows for {counted(self.d, 'variable')}, "
+                f"and has {self.n:,}. Add rows, or choose fewer variables."
+            )
+
+    def require_full_rank(self, what: str, least: int = 0) -> None:
+        """Refuse too few rows, and variables that are constant or follow from the others."""
+        self.require_rows(max(least, self.d + 1), what)
+        self.remembered("full rank", self._check_rank)
+
+    def _check_rank(self) -> None:
+        constant = [self.columns[j] for j in np.flatnonzero(self.scale == 0)]
+        if constant:
+            verb, them = ("is", "it") if len(constant) == 1 else ("are", "them")
+            raise InputError(
+                f"{quoted(constant)} {verb} constant, with one value in every row. "
+                f"Drop {them} from the variables.",
+                columns=constant,
+            )
+        tied = dependent_columns(self.standardised, self.resolution)
+        if tied:
+            names = [self.columns[j] for j in tied]
+            raise InputError(
+                f"{quoted(names, 12)} are collinear: one is a copy, a sum or another linear "
+                "combination of the rest, so the cloud is flat. Drop one of them.",
+                columns=names,
+            )
+
+    def require_spread_within(self, offsets: Floats, sets: str, remedy: str) -> None:
+        """Refuse variables that are flat within `sets` of rows, given standardised `offsets`."""
+        names = [self.columns[j] for j in dependent_columns(offsets, self.resolution)]
+        if names:
+            problem = "is constant" if len(names) == 1 else "are collinear"
+            raise InputError(
+                f"Within the {sets}, {quoted(names)} {problem}. Drop such a variable, or {remedy}.",
+                columns=names,
+            )
+
+    def wild_row_notes(self, what: str, *, needs_covariance: bool = True) -> tuple[str, ...]:
+        """For methods that are not robust: name the rows that dominate, or refuse outright."""
+        reach = self.remembered("reach", lambda: np.abs(self.standardised).max(axis=1))
+        wild = np.flatnonzero(reach > WILD)
+        if not len(wild):
+            return ()
+        if needs_covariance and reach.max() > SWAMPING:
+            raise InputError(
+                f"{what} rests on the covariance matrix, which is swamped by "
+                f"{self.name_rows(np.flatnonzero(reach > SWAMPING))}, more than ten million times "
+                "the usual spread away. Correct or exclude such rows, or choose a robust method."
+            )
+        return (
+            f"{what} is not robust, and may be dominated by {self.name_rows(wild)}, more than "
+            f"{WILD:.0f} times the usual spread away.",
+        )
+
+
+def dependent_columns(rows: Floats, resolution: float) -> list[int]:
+    """The columns of a linear relation that every row meets, or none."""
+    if len(rows) > _MOST_ROWS_FOR_SCALE:  # what a few rows clearly span, all of them span
+        some = rows[:: 2 * len(rows) // _MOST_ROWS_FOR_SCALE + 1]
+        if not dependent_columns(some, max(1e-6, 100 * resolution)):
+            return []
+    norms = row_norms(rows)
+    # As unit vectors, so that a wild row counts as one row.
+    signs = spatial_signs(rows * (norms > resolution)[:, None])
+    spectrum = np.linalg.eigvalsh(signs.T @ signs)
+    if spectrum[0] > max(1e-10, resolution) * spectrum[-1]:
+        return []
+    _, singular, directions = np.linalg.svd(np.linalg.qr(signs, mode="r"))
+    if len(singular) == rows.shape[1] and singular[-1] > 10 * resolution * singular[0]:
+        return []
+    return involved_columns(directions[-1])
+
+
+def involved_columns(normal: Floats) -> list[int]:
+    return np.flatnonzero(np.abs(normal) > 1e-5 * np.abs(normal).max()).tolist()
+
+
+def as_cloud(x: Any) -> Cloud:
+    """Check an array or a DataFrame. Rows with a missing value are left out, with a note."""
+    if isinstance(x, Cloud):
+        return x
+    index = None
+    if isinstance(x, pd.Series):
+        x = x.to_frame()
+    if isinstance(x, pd.DataFrame):
+        _check_size(*x.shape)
+        columns = tuple(map(str, x.columns))
+        values = _frame_values(x)
+        if not x.index.equals(pd.RangeIndex(len(x))):
+            index = x.index
+    else:
+        if isinstance(x, np.ndarray) and x.ndim == 2:
+            _check_size(*x.shape)  # before it is copied
+        values = _array_values(x)
+        _check_size(*values.shape)
+        columns = tuple(f"x{j + 1}" for j in range(values.shape[1]))
+    # Kernels are compiled for writable arrays in row order; they never write to these.
+    cloud = Cloud(np.require(values, np.float64, ["C", "A", "W", "E"]), columns, index)
+    flat = cloud.values.ravel()
+    with np.errstate(over="ignore", invalid="ignore"):
+        if np.einsum("i,i->", flat, flat) < LARGEST_VALUE**2:
+            return cloud
+    return _complete_rows(cloud)
+
+
+def leave_out(cloud: Cloud, unusable: Integers, reason: str) -> Cloud:
+    """The cloud without the rows marked True, and with a note that names them."""
+    if unusable.all():
+        raise InputError(f"Every row has {reason}. Choose other columns, or fill them in.")
+    rows = np.flatnonzero(unusable)
+    kept = cloud.take(np.flatnonzero(~unusable))
+    verb = "was" if len(rows) == 1 else "were"
+    note = f"{counted(len(rows), 'row')} {verb} left out for {reason}: {cloud.name_rows(rows)}."
+    return Cloud(kept.values, kept.columns, kept.index, kept.positions, (note,))
+
+
+def _complete_rows(cloud: Cloud) -> Cloud:
+    huge = np.argwhere(np.abs(cloud.values) > LARGEST_VALUE)
+    if len(huge):
+        row, column = huge[0]
+        value = cloud.values[row, column]
+        what = "infinite" if np.isinf(value) else f"{value:g}, beyond {LARGEST_VALUE:g}"
+        raise InputError(
+            f"'{cloud.columns[column]}' in {cloud.name_rows([row])} is {what}. "
+            "Correct that value, or leave it empty."
+        )
+    missing = np.isnan(cloud.values)
+    empty = [cloud.columns[j] for j in np.flatnonzero(missing.all(axis=0))]
+    if empty:
+        raise InputError(f"There are no values in {quoted(empty)}. Drop it.", columns=empty)
+    incomplete = np.asarray(missing.any(axis=1))
+    return leave_out(cloud, incomplete, "a missing value") if incomplete.any() else cloud
+
+
+def _check_size(n: int, d: int) -> None:
+    if n == 0 or d == 0:
+        raise InputError("The data are empty. Give at least one row and one variable.")
+    if n > limits().rows:
+        raise InputError(f"There are {n:,} rows; the limit is {limits().rows:,}. Use a subset.")
+    if d > limits().variables:
+        raise InputError(
+            f"There are {d:,} variables; the limit is {limits().variables}. Choose fewer."
+        )
+
+
+def _frame_values(frame: pd.DataFrame) -> Floats:
+    for j, dtype in enumerate(frame.dtypes):
+        if dtype.kind in "fiub":
+            continue
+        name, cells = str(frame.columns[j]), frame.iloc[:, j]
+        bad = cells.notna()
+        if dtype.kind not in "cmM":
+            bad &= pd.to_numeric(cells.astype(object), errors="coerce").isna()
+        if bad.any():
+            row = int(np.argmax(bad))
+            label = row + 1 if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index[row]
+            raise InputError(
+                f"'{name}' holds '{cells.iloc[row]}' in row {label}, which is not a number. "
+                "Correct that cell, or drop the column from the variables.",
+                columns=[name],
+            )
+    if all(dtype.kind == "f" for dtype in frame.dtypes):
+        return frame.to_numpy(np.float64, na_value=np.nan)
+    return frame.apply(pd.to_numeric).to_numpy(np.float64, na_value=np.nan)
+
+
+def _array_values(x: Any) -> Floats:
+    try:
+        if np.iscomplexobj(x):
+            raise TypeError
+        values = np.asarray(x, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            "The data must be real numbers, in rows of equal length. Pass the labels separately."
+        ) from None
+    if np.ma.isMaskedArray(x):
+        values = np.where(np.ma.getmaskarray(x), np.nan, values)
+    if values.ndim not in (1, 2):
+        raise InputError("The data must be a table, with a row for each observation.")
+    return values[:, None] if values.ndim == 1 else values

@@ -1,0 +1,76 @@
+"""Group and block labels as categories."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..text.wording import listing, quoted
+
+
+@dataclass(frozen=True)
+class Labels:
+    """`codes[i]` is row i's place in `names` (in order of first use), or -1 for no label."""
+
+    codes: NDArray[np.intp]
+    names: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def sizes(self) -> NDArray[np.intp]:
+        return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+
+    def members(self) -> list[NDArray[np.intp]]:
+        """The rows with each label, where every row has one."""
+        return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes)[:-1])
+
+    def take(self, rows: NDArray[Any]) -> "Labels":
+        """The labels of some labelled rows, without the names that no longer occur."""
+        codes, used = pd.factorize(self.codes[rows])
+        return Labels(codes, tuple(self.names[code] for code in used), self.notes)
+
+
+def code_labels(values: Any, what: str = "group") -> Labels:
+    """Read labels of any type. Those that differ only by case or outer spaces are one label."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
+    elif isinstance(values, np.ndarray) and values.shape[1:] == (1,):
+        values = values[:, 0]
+    try:
+        if not pd.api.types.is_list_like(values, allow_sets=False):
+            raise TypeError
+        raw_codes, distinct = pd.factorize(pd.Series(values))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"The {what}s must be one label for each row, such as a column of the table."
+        ) from None
+
+    places: dict[str, int] = {}
+    spellings: list[list[str]] = []
+    recode = np.full(len(distinct) + 1, -1)  # the last entry serves pandas' code -1
+    for raw_code, value in enumerate(distinct):
+        text = _as_text(value)
+        key = unicodedata.normalize("NFC", text.strip()).casefold()
+        if not key:
+            continue
+        if key not in places:
+            places[key] = len(spellings)
+            spellings.append([])
+        recode[raw_code] = places[key]
+        spellings[places[key]].append(text)
+
+    merged = [quoted(texts, last="=") for texts in spellings if len(set(texts)) > 1]
+    note = f"Labels that differ only by case or outer spaces were read as one {what}: "
+    notes = (f"{note}{listing(merged)}.",) if merged else ()
+    return Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
+
+
+def _as_text(value: object) -> str:
+    # One missing cell turns a column of whole numbers into floats.
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value)

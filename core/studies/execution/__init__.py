@@ -1,0 +1,1 @@
+"""Running a study, and summing it up."""

@@ -1,0 +1,100 @@
+"""Cuts replicates into chunks, hands them out, and collects them in order."""
+
+import heapq
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, NamedTuple, Protocol
+
+from ...numerics.arrays import Floats
+
+_MOST_REPLICATES_IN_A_CHUNK = 500
+
+
+class Chunk(NamedTuple):
+    job: int
+    start: int
+    outcomes: Floats  # a row for each replicate
+    reasons: dict[int, str]
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Job:
+    """`function(arguments, pool, start, stop)` gives outcomes and the reasons for failures.
+
+    The function goes by its name within this package, and the arguments are plain values, since a
+    worker may know the package under its other name.
+    """
+
+    function: str
+    arguments: dict[str, Any]
+    seconds_each: float  # a first guess
+
+
+Task = tuple[str, dict[str, Any], int, int]
+Answer = tuple[Floats, dict[int, str], float]
+
+
+def perform(task: Task, pool: Floats | None) -> Answer:
+    name, arguments, start, stop = task
+    module, function = name.rsplit(".", 1)
+    run = getattr(import_module(f"..{module}", __package__), function)
+    began = time.thread_time()
+    outcomes, reasons = run(arguments, pool, start, stop)
+    return outcomes, reasons, time.thread_time() - began
+
+
+class Backend(Protocol):
+    chunk_seconds: float
+
+    @property
+    def slots(self) -> int:
+        """How many chunks to keep in flight."""
+
+    def submit(self, task: Task) -> Any: ...
+
+    def wait(self, ticket: Any) -> Answer | None:
+        """The answer, or None after a moment without it."""
+
+    def close(self, unfinished: Sequence[Any]) -> None: ...
+
+
+def run_chunks(
+    jobs: Sequence[Job],
+    done: Sequence[int],
+    replicates: int,
+    backend: Backend,
+    tick: Callable[[], object],
+) -> Generator[Chunk, None, None]:
+    """The jobs advance together, each from its `done`. `tick` may cancel by raising.
+
+    Chunks are sized by the measured time, which is safe because no result depends on the cuts.
+    """
+    waiting = sorted((start, index) for index, start in enumerate(done) if start < replicates)
+    seconds = [job.seconds_each for job in jobs]
+    flying: deque[tuple[int, int, Any]] = deque()
+    try:
+        while waiting or flying:
+            while waiting and len(flying) < backend.slots:
+                start, index = heapq.heappop(waiting)
+                # Small at first, so that every point of a curve soon has a value.
+                size = min(max(10, start), _MOST_REPLICATES_IN_A_CHUNK, replicates - start)
+                stop = start + max(1, min(size, int(backend.chunk_seconds / seconds[index])))
+                task = (jobs[index].function, jobs[index].arguments, start, stop)
+                flying.append((index, start, backend.submit(task)))
+                if stop < replicates:
+                    heapq.heappush(waiting, (stop, index))
+            index, start, ticket = flying[0]
+            if (answer := backend.wait(ticket)) is not None:
+                flying.popleft()
+                chunk = Chunk(index, start, *answer)
+                # A worker's first chunk also loads the kernels, so the estimate rises slowly.
+                measured = max(chunk.seconds / len(chunk.outcomes), seconds[index] / 2)
+                seconds[index] = min(measured, 2 * seconds[index])
+                yield chunk
+            tick()
+    finally:
+        backend.close([ticket for _, _, ticket in flying])

@@ -1,0 +1,194 @@
+"""Runs a study: on all cores or on a cluster, from the start or from where it stopped."""
+
+import contextlib
+import copy
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...numerics.arrays import Floats
+from ...runtime.limits import serving
+from ...runtime.work import Progress, Seed, Work
+from ..spec.study import Study, as_study, refuse_when_serving
+from .chunks import Backend, Chunk, Job, run_chunks
+from .cluster import Cluster
+from .folder import Folder
+from .predictions import predictions
+from .replicates import outcome_width
+from .summary import StudyResult, error_units, kept_table, study_notes, study_table
+from .tally import Tally
+from .workers import local_backend
+
+# On a shared server, in estimated seconds on one core.
+SHARED_SECONDS = 120.0
+SHARED_SECONDS_EACH = 0.5
+MOST_KEPT = 50_000_000  # numbers
+MOST_LINES = 100_000
+
+
+def run_study(
+    study: Any,
+    *,
+    out: Any = None,
+    scheduler: str | None = None,
+    rng: Seed = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> StudyResult:
+    """Run a study, given as the path of a study file, a dict with the same keys, or a `Study`.
+
+    `out` is a folder that keeps finished chunks, so that a stopped study resumes. `scheduler` is
+    the address of a Dask scheduler. `rng` replaces the study's seed. The table is the same, to
+    the last digit, however the work was shared out.
+    """
+    checked = as_study(study)
+    if rng is not None:
+        checked = checked.changed(seed=Work.checked(rng, None, None).seed)
+    return StudyRun(checked).run(out=out, scheduler=scheduler, workers=workers, progress=progress)
+
+
+def check_affordable(seconds: float, seconds_each: float = 0.0) -> None:
+    """Refuse work that would keep a shared server from its other visitors."""
+    if serving() and (seconds > SHARED_SECONDS or seconds_each > SHARED_SECONDS_EACH):
+        raise InputError(
+            f"This shared server allows {SHARED_SECONDS:.0f} seconds of computing a study and "
+            f"{SHARED_SECONDS_EACH:g} a sample; this takes about {seconds:,.0f} and "
+            f"{seconds_each:.2g}. Use fewer replicates, resamples or rows, or run it on your own "
+            "machine."
+        )
+
+
+def backend_for(
+    scheduler: str | None, workers: int | None, seconds: float, pool: Floats | None
+) -> Backend:
+    if scheduler is None:
+        return local_backend(workers, seconds, pool)
+    refuse_when_serving("contact a scheduler")
+    return Cluster(scheduler, pool)
+
+
+class StudyRun:
+    """A study under way. Another thread may read `result()`, and a stopped `run` can be resumed."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self.total = study, study.replicates * len(study.scenarios)
+        check_affordable(study.seconds, max(map(study.seconds_each, study.scenarios)))
+        widths = sum(outcome_width(study.kind, scenario.d) for scenario in study.scenarios)
+        most = MOST_KEPT // (25 if serving() else 1)
+        if study.keep and study.replicates * len(study.entries) * widths > most:
+            raise InputError(
+                f"keep = true would hold more than {most:,} numbers in memory. Use fewer "
+                "replicates, or keep = false."
+            )
+        lines = len(study.entries) * (len(study.scenarios) if study.tests else 2 * widths)
+        if lines > (most := MOST_LINES // (25 if serving() else 1)):
+            raise InputError(
+                f"The table would have {lines:,} rows; the limit is {most:,}. Use a smaller grid, "
+                "or fewer methods or variables."
+            )
+        units = [None if study.tests else error_units(study, s) for s in study.scenarios]
+        self._units = [pair and np.concatenate([[1.0], pair[0]]) for pair in units]
+        self._tallies = [Tally(len(study.entries), pair and pair[1]) for pair in units]
+        self._kept: list[list[Floats]] = [[] for _ in study.scenarios]
+        self._predicted = [
+            predictions(study.kind, study.entries, s, study.level) for s in study.scenarios
+        ]
+        self._notes: tuple[str, ...] = ()
+        self._reading, self._running = threading.Lock(), threading.Lock()
+        self.done, self.cpu_seconds = 0, 0.0
+
+    def run(
+        self,
+        *,
+        out: Any = None,
+        scheduler: str | None = None,
+        workers: int | None = None,
+        progress: Progress | None = None,
+    ) -> StudyResult:
+        work = Work.checked(0, workers, progress, self.total)
+        if out is not None:
+            refuse_when_serving("write to a folder")
+        with self._running:
+            folder = None if out is None else self._resumed(Folder(out, self.study))
+            work.report(self.done / self.total)
+            if self.done < self.total:
+                self._compute(
+                    folder, scheduler, workers, lambda: work.report(self.done / self.total)
+                )
+        result = self.result()
+        if not result.table["replicates"].any():
+            reason = self._tallies[0].reasons[0]
+            raise InputError(f"Every method failed in every sample. The first reason: {reason}")
+        if folder is not None:
+            folder.save("table.csv", result.table)
+            if result.kept is not None:
+                folder.save("replicates.csv", result.kept)
+        return result
+
+    def result(self) -> StudyResult:
+        """The table so far. Where no replicate has arrived yet, only the theory has a value."""
+        with self._reading:
+            tallies, done = list(map(copy.copy, self._tallies)), self.done
+            kept = list(map(list, self._kept))
+        study = self.study
+        return StudyResult(
+            title=study.title,
+            table=study_table(study, tallies, self._predicted),
+            study=study,
+            kept=kept_table(study, kept) if study.keep else None,
+            done=done,
+            total=self.total,
+            notes=study_notes(study, tallies) + self._notes,
+        )
+
+    def _resumed(self, folder: Folder) -> Folder:
+        for chunk in folder.chunks([tally.done for tally in self._tallies]):
+            self._add(chunk)
+        if folder.other_versions:
+            versions = ", ".join(sorted(folder.other_versions))
+            self._notes = (f"Some replicates were computed by MedianLab {versions}.",)
+        return folder
+
+    def _compute(
+        self,
+        folder: Folder | None,
+        scheduler: str | None,
+        workers: int | None,
+        tick: Callable[[], None],
+    ) -> None:
+        study = self.study
+        shared = {"kind": study.kind, "seed": study.seed, "level": study.level, "keep": study.keep}
+        shared["entries"] = [vars(entry) for entry in study.entries]
+        jobs = [
+            Job(
+                "execution.replicates.run_replicates",
+                shared | {"scenario": vars(s)},
+                study.seconds_each(s),
+            )
+            for s in study.scenarios
+        ]
+        pool = None if study.pilot is None else study.pilot.pool
+        left = study.seconds * (1 - self.done / self.total)
+        backend = backend_for(scheduler, workers, left, pool)
+        done = [tally.done for tally in self._tallies]
+        with contextlib.closing(run_chunks(jobs, done, study.replicates, backend, tick)) as chunks:
+            for chunk in chunks:
+                if folder is not None:
+                    folder.add(chunk)
+                self._add(chunk)
+                # The estimate is rough, and awkward samples can take far longer.
+                if serving() and self.cpu_seconds > 4 * SHARED_SECONDS:
+                    check_affordable(self.cpu_seconds, chunk.seconds / len(chunk.outcomes))
+
+    def _add(self, chunk: Chunk) -> None:
+        units = self._units[chunk.job]
+        with self._reading:
+            scaled = chunk.outcomes if units is None else chunk.outcomes / units
+            self._tallies[chunk.job].add(scaled, chunk.reasons)
+            if self.study.keep:
+                self._kept[chunk.job].append(chunk.outcomes)
+            self.done += len(chunk.outcomes)
+            self.cpu_seconds += chunk.seconds

@@ -1,0 +1,128 @@
+"""A study's result: its tidy table, and notes on what went wrong."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...numerics.arrays import Floats
+from ...results import TableResult
+from ...text.wording import counted
+from ..spec.scenarios import RESAMPLE, Scenario
+from ..spec.study import Study
+from .replicates import CONVERGED, FAILED
+from .tally import Tally
+
+Predicted = list[dict[tuple[str, int | None], float]]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StudyResult(TableResult):
+    """`table` has a row for each grid point, method and quantity. `kept` has the replicates."""
+
+    study: Study = field(metadata={"export": False})
+    kept: pd.DataFrame | None = field(metadata={"export": False})
+    done: int  # samples, over all grid points
+    total: int
+
+    @property
+    def finished(self) -> bool:
+        return self.done == self.total
+
+
+def error_units(study: Study, scenario: Scenario) -> tuple[Floats, Floats]:
+    """Each variable's rough spread, and the matrix from errors in those to the law's own units."""
+    resampled = study.pilot is not None and scenario.law == RESAMPLE
+    base = study.pilot.root if study.pilot and resampled else np.eye(scenario.d)
+    colouring = scenario.deformed(base)
+    units = np.abs(colouring).max(axis=0)
+    return units, np.linalg.inv(colouring / units)
+
+
+def variable_names(study: Study, scenario: Scenario) -> Sequence[str]:
+    if study.pilot is not None and scenario.law == RESAMPLE:
+        return study.pilot.columns
+    return [f"x{j + 1}" for j in range(scenario.d)]
+
+
+def study_table(
+    study: Study, tallies: Sequence[Tally], predicted: Sequence[Predicted]
+) -> pd.DataFrame:
+    rows = []
+    for point, scenario, tally, theory in zip(
+        study.points, study.scenarios, tallies, predicted, strict=True
+    ):
+        names = variable_names(study, scenario)
+        for place, entry in enumerate(study.entries):
+            if study.tests:
+                found = [tally.rejections(place, "size" if scenario.null_holds() else "power")]
+            else:
+                found = list(tally.accuracy(place, scenario.n, error_units(study, scenario)[0]))
+            for estimate in found:
+                row: dict[str, Any] = {**point, "method": entry.label, **estimate._asdict()}
+                row["variable"] = "all" if estimate.variable is None else names[estimate.variable]
+                row["theory"] = theory[place].get(estimate[:2], math.nan)
+                row["replicates"] = tally.answered(place)
+                row["failed"] = tally.done - tally.answered(place)
+                row["unconverged"] = tally.unconverged(place)
+                rows.append(row)
+    return pd.DataFrame(rows).drop(columns=["variable"] if study.tests else [])
+
+
+def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
+    """A row for each replicate and method, with its p-value or its error in each variable."""
+    frames, labels = [], [entry.label for entry in study.entries]
+    for point, scenario, chunks in zip(study.points, study.scenarios, kept, strict=True):
+        if not chunks:
+            continue
+        outcomes = np.concatenate(chunks)
+        flat = outcomes.reshape(-1, outcomes.shape[-1])
+        values = np.where(flat[:, :1] == FAILED, np.nan, flat[:, 1:])
+        names = [f"error_{name}" for name in variable_names(study, scenario)]
+        columns = {
+            "replicate": np.repeat(np.arange(len(outcomes)), len(labels)),
+            "method": labels * len(outcomes),
+            "failed": flat[:, 0] == FAILED,
+            "converged": flat[:, 0] == CONVERGED,
+        }
+        measured = {"pvalue": values[:, 1]} if study.tests else zip(names, values.T, strict=True)
+        frames.append(pd.DataFrame({**point, **columns, **dict(measured)}))
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def study_notes(study: Study, tallies: Sequence[Tally]) -> tuple[str, ...]:
+    notes, done = [], sum(tally.done for tally in tallies)
+    for place, entry in enumerate(study.entries):
+        if failing := [tally for tally in tallies if tally.answered(place) < tally.done]:
+            failed = done - sum(tally.answered(place) for tally in tallies)
+            notes.append(
+                f"{entry.label} failed in {failed:,} of {counted(done, 'sample')}, and its figures "
+                f"rest on the others. The first reason: {failing[0].reasons[place]}"
+            )
+        if unconverged := sum(tally.unconverged(place) for tally in tallies):
+            notes.append(
+                f"{entry.label} had not settled in {unconverged:,} of {counted(done, 'sample')}; "
+                "its last value was used."
+            )
+        if entry.resamples and 1 / (1 + entry.resamples) > study.level:
+            notes.append(
+                f"With {counted(entry.resamples, 'resample')}, {entry.label} cannot reach "
+                f"p ≤ {study.level:g}. Use more."
+            )
+    drawn = max((s.n for s in study.scenarios if s.law == RESAMPLE), default=0)
+    by_chi2 = study.tests and not all(entry.resamples for entry in study.entries)
+    if study.pilot and by_chi2 and drawn > len(study.pilot.pool) / 2:
+        notes.append(
+            f"Samples of {drawn:,} are drawn from only {len(study.pilot.pool):,} rows, so they "
+            "repeat many. Such ties can make a large-sample test reject more often than it would "
+            "on fresh data; tests with resamples keep their level."
+        )
+    if not study.tests and any(scenario.lacks_moment(4) for scenario in study.scenarios):
+        notes.append(
+            "Under tails this heavy, the errors of the mean and of other estimators that are not "
+            "robust have no finite fourth moment, so their standard errors cannot be trusted."
+        )
+    return (*(study.pilot.notes if study.pilot else ()), *notes)

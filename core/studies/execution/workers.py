@@ -1,0 +1,187 @@
+"""Running chunks on this machine: in the calling thread, or in one shared set of processes.
+
+Small samples spend their time in Python, so threads would not help. The processes are plain
+subprocesses, because `multiprocessing` would run the user's script again in each of them.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+from ...errors import InputError
+from ...numerics.arrays import Floats
+from ...runtime.limits import serving
+from ...runtime.pool import cpu_count
+from ...runtime.work import whole_number
+from .chunks import Answer, Backend, Task, perform
+
+IDLE_SECONDS = 120.0  # then a worker ends, and gives its memory back
+_GRACE_SECONDS = 4.0
+_WORTH_PROCESSES = 0.7  # estimated seconds of work
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_START = (
+    "import importlib, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
+    "sys.path[:] = sys.argv[2:]; importlib.import_module(sys.argv[1]).serve()"
+)
+
+
+def local_backend(workers: int | None, seconds: float, pool: Floats | None) -> Backend:
+    """On a shared server studies never run in the server's own process, where pages are drawn."""
+    count = cpu_count() if workers is None else whole_number(workers, "workers", 1)
+    if serving() or (count > 1 and (workers is not None or seconds > _WORTH_PROCESSES)):
+        return Processes(count, pool)
+    return InThisThread(pool)
+
+
+@dataclass
+class InThisThread:
+    pool: Floats | None
+    chunk_seconds: float = 0.1
+    slots: int = 1
+
+    def submit(self, task: Task) -> Task:
+        return task
+
+    def wait(self, ticket: Task) -> Answer:
+        return perform(ticket, self.pool)
+
+    def close(self, unfinished: Sequence[Task]) -> None:
+        pass
+
+
+@dataclass
+class _Ticket:
+    future: Future[Answer] = field(init=False)
+    process: subprocess.Popen[bytes] | None = None  # while one is working on it
+    abandoned: bool = False
+
+
+class Processes:
+    """With few chunks in flight for each study, the shared queue is a fair rota."""
+
+    chunk_seconds = 0.25
+
+    def __init__(self, workers: int, pool: Floats | None) -> None:
+        self.pool, self.size = pool, max(1, cpu_count() - serving())
+        self.slots = workers if workers < self.size else 2 * self.size
+
+    def submit(self, task: Task) -> _Ticket:
+        ticket = _Ticket()
+        ticket.future = _keepers(self.size).submit(_ask, ticket, task, self.pool)
+        return ticket
+
+    def wait(self, ticket: _Ticket) -> Answer | None:
+        return ticket.future.result() if wait([ticket.future], 0.1).done else None
+
+    def close(self, unfinished: Sequence[_Ticket]) -> None:
+        for ticket in unfinished:
+            ticket.abandoned = True
+        if running := [ticket for ticket in unfinished if not ticket.future.cancel()]:
+            # Most chunks end in a moment, and their workers stay warm. A long replicate would not.
+            timer = threading.Timer(_GRACE_SECONDS, _interrupt, [running])
+            timer.daemon = True
+            timer.start()
+
+
+def _interrupt(tickets: Sequence[_Ticket]) -> None:
+    for ticket in tickets:
+        if (process := ticket.process) is not None:
+            process.kill()
+
+
+@cache
+def _keepers(size: int) -> ThreadPoolExecutor:
+    """Threads that each keep one worker process."""
+    return ThreadPoolExecutor(size, "medianlab-study")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_keepers.cache_clear)
+
+_keeper = threading.local()
+_alive: set[subprocess.Popen[bytes]] = set()
+
+
+def _ask(ticket: _Ticket, task: Task, pool: Floats | None) -> Answer:
+    for _ in range(3):  # the worker may have ended while idle, or been killed
+        if ticket.abandoned:
+            break
+        if getattr(_keeper, "process", None) is None:
+            _keeper.process = _start()
+        process = ticket.process = _keeper.process
+        try:
+            pickle.dump((task, pool), process.stdin)
+            process.stdin.flush()
+            answer, problem = pickle.load(process.stdout)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            _end(process)
+            _keeper.process = None
+            continue
+        finally:
+            ticket.process = None
+        if problem:
+            raise RuntimeError(f"A worker of the study failed:\n{problem}")
+        return answer
+    raise InputError(
+        "A worker process keeps ending, perhaps for lack of memory. Use fewer workers or smaller "
+        "samples; with one worker the study runs in this process."
+    )
+
+
+def _start() -> subprocess.Popen[bytes]:
+    root = Path(__file__).parents[__name__.count(".")]
+    paths = [str(Path(path).absolute()) for path in (*sys.path, str(root))]
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-c", _START, __name__, *paths],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD,
+    )
+    _alive.add(process)
+    threading.Thread(target=process.wait, daemon=True).start()  # or an idle one ends as a zombie
+    return process
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    _alive.discard(process)
+    process.kill()
+    with contextlib.suppress(OSError), process:  # closes the pipes, and waits
+        pass
+
+
+@atexit.register
+def _end_all() -> None:
+    for process in list(_alive):
+        _end(process)
+
+
+def serve() -> None:
+    """A worker's life: answer tasks until the parent goes away or has none for a while."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # a stray print must not get among the answers
+    if hasattr(os, "nice"):
+        os.nice(max(0, 5 - os.nice(0)))  # so that pages stay quick
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            idle = threading.Timer(IDLE_SECONDS, os._exit, [0])
+            idle.start()
+            task, pool = pickle.load(sys.stdin.buffer)
+            idle.cancel()
+            reply: tuple[Answer | None, str]
+            try:
+                reply = perform(task, pool), ""
+            except Exception:
+                reply = None, traceback.format_exc()
+            pickle.dump(reply, answers)
+            answers.flush()
+    os._exit(0)

@@ -1,0 +1,1 @@
+"""What a study is: its methods, its scenarios and its file."""

@@ -1,0 +1,90 @@
+"""The three kinds of study, and the methods as a study names them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...inference.groups import GROUP_TESTS, group_test_cost
+from ...inference.one_sample import POINT_TESTS, point_test_cost
+from ...location import LOCATIONS, location_cost
+from ...methods import MethodTable
+from ...runtime.limits import limits
+from ...runtime.work import whole_number
+from ...scatter import SCATTERS, scatter_for
+
+
+@dataclass(frozen=True)
+class Kind:
+    label: str
+    methods: MethodTable[Any]
+    cost: Callable[[str, Any, int, int, int], float]  # from key, scatter, n, d and resamples
+    tests: bool = True
+    grouped: bool = False
+
+
+KINDS = {
+    "groups": Kind("Tests of groups", GROUP_TESTS, group_test_cost, grouped=True),
+    "one-sample": Kind("One-sample tests", POINT_TESTS, point_test_cost),
+    "estimates": Kind(
+        "Estimators",
+        LOCATIONS,
+        lambda key, scatter, n, d, resamples: location_cost(key, scatter, n, d),
+        tests=False,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One method with all its settings."""
+
+    label: str
+    key: str
+    scatter: str | None
+    resamples: int
+    options: dict[str, Any]
+
+
+def checked_entry(given: Any, kind: Kind, resamples: int) -> Entry:
+    """From a key, or a table of `key` and any of `label`, `scatter`, `resamples` and options."""
+    options = {"key": given} if isinstance(given, str) else given
+    if not isinstance(options, Mapping) or "key" not in options:
+        raise InputError('Give a key such as "A1", or a table such as { key = "A1", ... }.')
+    options = dict(options)
+    record = _record(options.pop("key"), kind)
+    label = options.pop("label", None)
+    described = ", ".join(f"{name} = {value}" for name, value in options.items())
+    if label is None:
+        label = f"{record.key} ({described})" if described else record.key
+    elif not (isinstance(label, str) and label.strip() and label.isprintable()):
+        raise InputError(f"label must be one line of text, not {label!r}.")
+    scatter = scatter_for(record, options.pop("scatter", None))
+    if scatter is not None:
+        scatter = SCATTERS[scatter].key
+    if kind.tests:
+        count = options.pop("resamples", resamples)
+        resamples = whole_number(count, "resamples", 0, limits().resamples)
+    settings = record.settings(options)
+    for name, value in settings.items():
+        if isinstance(value, np.ndarray | tuple):
+            settings[name] = value = np.asarray(value).tolist()
+        items = value if isinstance(value, list) else [value]
+        if not all(item is None or isinstance(item, str | int | float) for item in items):
+            raise InputError(
+                f"In a study, {name} must be a word, a number or a list of numbers, so that it "
+                "can be saved and sent to workers."
+            )
+    return Entry(label, record.key, scatter, resamples, settings)
+
+
+def _record(key: Any, kind: Kind) -> Any:
+    if key not in kind.methods:
+        for name, other in KINDS.items():
+            if key in other.methods:
+                raise InputError(
+                    f"'{key}' belongs to another kind of study. Set kind = \"{name}\"."
+                )
+    return kind.methods[key]

@@ -1,0 +1,102 @@
+"""The user's own rows, as a law to resample and an effect to plan for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...location import estimate_location
+from ...numerics.arrays import Floats
+from ...samples.cloud import as_cloud
+from ...samples.design import as_grouped
+from ...scatter import estimate_scatter
+
+DATA_KEYS = ("file", "columns", "group", "values", "labels")
+_MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
+
+
+@dataclass(frozen=True, eq=False)
+class Pilot:
+    pool: Floats  # each row less its group's affine median
+    centres: Floats  # those medians, less the first
+    sizes: tuple[int, ...]
+    root: Floats  # turns rows of unit spread into rows like the pool's
+    columns: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def data_settings(x: pd.DataFrame, groups: Any = None) -> dict[str, Any]:
+    """A study's `data` table for rows in hand."""
+    settings = {"columns": [str(name) for name in x.columns], "values": x.to_numpy().tolist()}
+    return settings if groups is None else settings | {"labels": [str(label) for label in groups]}
+
+
+def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, dict[str, Any]]:
+    """The pilot, and settings that give it again without a file."""
+    if ("file" in given) == ("values" in given):
+        raise InputError("Give either file, with columns and group, or values, with labels.")
+    source, stray = ("file", "labels") if "file" in given else ("values", "group")
+    if stray in given:
+        raise InputError(f"{stray} does not go with {source}. Remove it.")
+    columns = given.get("columns")
+    if columns is not None and not (
+        isinstance(columns, list) and all(isinstance(name, str) for name in columns)
+    ):
+        raise InputError('columns must be a list of names, such as ["x", "y"].')
+    x, labels, notes = _read(given, folder) if "file" in given else _written_out(given)
+    groups = np.zeros(len(x), int) if labels is None else labels
+    data = as_grouped(x, groups, least_groups=1)
+    cloud, members = data.cloud, data.members()
+
+    some = np.sort(np.random.default_rng(0).permutation(cloud.n)[:_MOST_ROWS_FOR_SHAPE])
+    shape = estimate_scatter(cloud.take(some))
+    for _ in range(2):  # the second time, the shape is that within the groups
+        medians = np.array(
+            [
+                estimate_location(cloud.values[rows], scatter=shape.matrix).location
+                for rows in members
+            ]
+        )
+        pool = cloud.values - medians[data.groups.codes]
+        shape = estimate_scatter(cloud.with_values(pool).take(some))
+    spread = np.median(np.linalg.norm(pool @ shape.whitening.forward, axis=1)) / np.sqrt(cloud.d)
+    pilot = Pilot(
+        pool,
+        medians - medians[0],
+        tuple(map(len, members)),
+        shape.whitening.backward * (spread or 1.0),
+        cloud.columns,
+        notes + cloud.notes,
+    )
+    names = None if labels is None else [data.groups.names[code] for code in data.groups.codes]
+    return pilot, data_settings(pd.DataFrame(cloud.values, columns=list(cloud.columns)), names)
+
+
+def _written_out(given: dict[str, Any]) -> tuple[pd.DataFrame, Any, tuple[str, ...]]:
+    cloud = as_cloud(given["values"])
+    columns = given.get("columns", list(cloud.columns))
+    if len(set(columns)) != cloud.d or len(columns) != cloud.d:
+        raise InputError(f"columns must have {cloud.d} different names, one for each in values.")
+    values = np.asarray(given["values"], float).reshape(-1, cloud.d)
+    return pd.DataFrame(values, columns=columns), given.get("labels"), ()
+
+
+def _read(given: dict[str, Any], folder: Path | None) -> tuple[pd.DataFrame, Any, tuple[str, ...]]:
+    from ...tables.readers.reader import read_table
+    from ...tables.sample import Selection, default_columns, make_sample
+
+    if folder is None:
+        raise InputError("No file is read here. Write the rows out as values, with labels.")
+    group = given.get("group")
+    if not isinstance(given["file"], str) or not isinstance(group, str | None):
+        raise InputError("file must be a path and group a column's name, each in double quotes.")
+    table = read_table(folder / given["file"])
+    columns = given.get("columns")
+    notes: tuple[str, ...] = ()
+    if not columns:
+        columns, notes = default_columns(table, () if group is None else (group,))
+    sample = make_sample(table, Selection(tuple(columns), group))
+    return sample.x, sample.groups, (*table.notes, *notes, *sample.notes)

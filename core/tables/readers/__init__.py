@@ -1,0 +1,1 @@
+"""The file formats. `reader` is the one way in."""

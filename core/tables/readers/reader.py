@@ -1,0 +1,137 @@
+"""The one way in for uploaded, pasted and named files."""
+
+import os
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...errors import InputError
+from ...runtime.files import check_file_size, read_file
+from ...text.wording import listing, quoted
+from ..table import Assumed, Table, plain_frame, unique_names
+from .decoding import check_encoding, decode
+from .delimited import SEPARATORS, split_text
+from .formats import find_format
+from .grid import Grid, take
+from .layout import find_layout
+from .numbers import DECIMALS, read_columns
+from .typed import read_labelled, read_parquet
+from .workbook import read_sheet
+
+OVERRIDES = ("separator", "decimal", "encoding", "header", "sheet")
+_APPLY = {
+    "text": ("separator", "decimal", "encoding", "header"),
+    "excel": ("decimal", "header", "sheet"),
+    "opendocument": ("decimal", "header", "sheet"),
+    "parquet": (),
+    "stata": ("encoding",),
+    "spss": ("encoding",),
+}
+
+
+def read_table(
+    source: str | os.PathLike[str] | bytes,
+    *,
+    name: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    header: int | None = None,
+    sheet: str | None = None,
+    **unknown: Any,
+) -> Table:
+    """Read delimited text, Excel, OpenDocument, Parquet, Stata or SPSS from a path or from bytes.
+
+    What is left as None is detected, and reported in the table's `assumed` and `notes`.
+    `header` is the line of the column names, counted from 1, or 0 for none. `separator` is a
+    character, "tab" or "space"; `decimal` is "." or ",".
+    """
+    if unknown:
+        valid = listing(("name", *OVERRIDES), last="or")
+        raise InputError(f"Unknown setting '{next(iter(unknown))}'. Use {valid}.")
+    separator = _choice("separator", separator, SEPARATORS, also=":~^")
+    decimal = _choice("decimal mark", decimal, DECIMALS)
+    encoding = None if encoding is None else check_encoding(encoding)
+    header = _checked_header(header)
+    sheet = None if sheet is None else str(sheet)
+    data, default_name = _load(source)
+    name = name or default_name
+
+    kind = find_format(data)
+    given = zip(OVERRIDES, (separator, decimal, encoding, header, sheet), strict=True)
+    idle = [key for key, value in given if value is not None and key not in _APPLY[kind]]
+    notes = [f"This format has no {listing(idle, last='or')} to set."] if idle else []
+    sheets: tuple[str, ...] = ()
+    if kind == "text":
+        text, encoding, on_encoding = decode(data, encoding)
+        grid, on_splitting = split_text(text, separator, decimal)
+        frame, decimal, header, on_cells = _read_grid(grid, decimal, header)
+        notes += on_encoding + on_splitting + on_cells
+        assumed = Assumed(kind, grid.separator, decimal, encoding, header)
+    elif kind in ("excel", "opendocument"):
+        grid, sheet, sheets, on_sheet = read_sheet(data, sheet)
+        frame, decimal, header, on_cells = _read_grid(grid, decimal, header)
+        notes += on_sheet + on_cells
+        assumed = Assumed(kind, decimal=decimal, header=header, sheet=sheet)
+    else:
+        on_labels: list[str] = []
+        if kind == "parquet":
+            frame, encoding = read_parquet(data), None
+        else:
+            frame, on_labels = read_labelled(data, kind, encoding)
+        frame, on_names = plain_frame(frame)
+        notes += on_labels + on_names
+        assumed = Assumed(kind, encoding=encoding)
+    return Table(frame, name, tuple(notes), assumed, sheets)
+
+
+def _read_grid(
+    grid: Grid, decimal: str | None, header: int | None
+) -> tuple[pd.DataFrame, str, int, list[str]]:
+    layout = find_layout(grid, header)
+    names, on_names = unique_names(list(layout.names.values()))
+    texts = [take(grid.columns[place], layout.rows) for place in layout.names]
+    typed = None if grid.typed is None else [grid.typed[j][layout.rows] for j in layout.names]
+    columns = dict(zip(names, texts, strict=True))
+    frame, decimal, on_numbers = read_columns(columns, decimal, grid.separator, typed)
+    if grid.bare_na:
+        labels = frame.select_dtypes("str")
+        if gaps := [name for name, cells in labels.items() if (cells == "NA").any()]:
+            frame[gaps] = labels[gaps].mask(labels[gaps] == "NA")
+            on_numbers.append(f"NA without quotation marks was read as missing in {quoted(gaps)}.")
+    return frame, decimal, layout.header, layout.notes + on_names + on_numbers
+
+
+def _choice(what: str, value: object, words: dict[str, str], also: str = "") -> str | None:
+    if value is None:
+        return None
+    if isinstance(value, str):
+        mark = words.get(value.lower(), "\t" if value == "\\t" else value)
+        if mark in (*words.values(), *also):
+            return mark
+    signs = [f"'{mark}'" for mark in (*words.values(), *also) if mark.strip()]
+    raise InputError(f"Unknown {what} {value!r}. Use {listing([*words, *signs], 20, 'or')}.")
+
+
+def _checked_header(header: object) -> int | None:
+    if header is None:
+        return None
+    if isinstance(header, Integral) and int(header) >= 0:
+        return int(header)
+    raise InputError(
+        f"The header must be the line of the column names, counted from 1, or 0 for none; "
+        f"not {header!r}."
+    )
+
+
+def _load(source: object) -> tuple[bytes, str]:
+    if isinstance(source, bytes | bytearray | memoryview):
+        check_file_size(len(source))
+        return bytes(source), "data"
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"Give a file's path or its bytes, not {type(source).__name__}.")
+    if "\n" in str(source):
+        raise InputError("A string is read as a path. Pass the text of a table as bytes.")
+    return read_file(Path(source)), Path(source).name

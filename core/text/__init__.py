@@ -1,0 +1,1 @@
+"""Wording, printed numbers, typed lists and safe CSV."""

@@ -1,0 +1,109 @@
+"""The parts of the Centres and ellipses page that show how an estimate comes about."""
+
+import streamlit as st
+
+from core import InputError
+from core.figures.analysis.constructions import basis_figures, descent_figure, descent_windows
+from core.inference.describe.regions import objective_surface, surface_cost
+from core.location import LOCATIONS
+from core.report.centres import basis_verdict, descent_verdict
+from core.report.tables import estimates_table
+from core.results import LocationResult
+from core.samples.cloud import Cloud
+from core.scatter import SCATTERS
+from core.text.wording import counted
+from pages.widgets import controls, jobs, show, views
+from pages.widgets.sidebar import Choices
+
+from .estimates import estimate
+
+
+def transformation_median(choices: Choices) -> None:
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        cloud, key = choices.one_cloud()
+        typed = controls.line(
+            "basis",
+            "Basis rows, the origin first",
+            "",
+            help=f"{cloud.d + 1} row numbers. Leave it empty for the rows with the least det V.",
+            placeholder="Chosen from the data",
+            scope=str(key),
+            width=230,
+        )
+        pair = views.choose(cloud.columns, kinds=("pair",)).variables
+    with answer:
+        options = {"basis": _positions(cloud, typed)}
+        result = estimate(cloud, key, "tr-median", choices.scatter, options)
+        if result is None:
+            return
+        show.verdict(basis_verdict(result, cloud.row_labels))
+    if cloud.d > 1:
+        figures = jobs.remembered(
+            ("basis", key, choices.scatter, typed, pair), lambda: basis_figures(cloud, result, pair)
+        )
+        show.figures(figures, ["Simplex and oblique axes", "Cloud in the basis"])
+    shadow = "With more than two variables, these are shadows on two of them."
+    _finish(result, [shadow] * (cloud.d > 2))
+
+
+def _positions(cloud: Cloud, typed: str) -> tuple[int, ...] | None:
+    words = typed.replace(",", " ").split()
+    if not words:
+        return None
+    numbers = [int(word) if word.isdecimal() and len(word) < 10 else 0 for word in words]
+    positions = cloud.row_labels.get_indexer(numbers)
+    if len(set(numbers)) != len(numbers) or len(numbers) != cloud.d + 1 or positions.min() < 0:
+        example = ", ".join(map(str, cloud.row_labels[: cloud.d + 1]))
+        raise InputError(
+            f"With {counted(cloud.d, 'variable')} the basis is {cloud.d + 1} different rows among "
+            f"those in use, such as {example}. Correct it, or leave it empty."
+        )
+    return tuple(positions.tolist())
+
+
+def signed_rank_descent(choices: Choices) -> None:
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        cloud, key = choices.one_cloud()
+        options = controls.method_options(LOCATIONS["signed-rank"], width=160)
+        pair = views.choose(cloud.columns, kinds=("pair",)).variables
+    with answer:
+        result = estimate(cloud, key, "signed-rank", choices.scatter, options)
+        if result is None:
+            return
+        show.verdict(descent_verdict(result, SCATTERS[choices.scatter].breakdown(cloud.n, cloud.d)))
+
+    def draw(job: jobs.Job) -> list[object]:
+        work, figures = job.work(), []
+        titles = "Contours of the objective", "The descent, close up"
+        for half, spans in enumerate(descent_windows(cloud, result, pair)):
+            surface = objective_surface(
+                cloud, result, pair, spans, work.part(half / 2, half / 2 + 0.5)
+            )
+            figures.append(descent_figure(cloud, result, pair, surface, titles[half]))
+        return figures
+
+    if cloud.d > 1:
+        figures = jobs.result(
+            "descent",
+            (key, choices.scatter, *options.items(), pair),
+            draw,
+            label="Drawing the contours",
+            seconds=2 * surface_cost(cloud.n, cloud.d),
+        )
+        show.figures(figures or [], ["Contours of the objective", "Descent path"])
+    remarks = [
+        "The descent starts at the median. Step halving can stall where two distances are equal, "
+        "so a second method finishes it."
+    ]
+    sliced = "The contours are a slice through the estimate; the rows and the path are shadows."
+    _finish(result, remarks + [sliced] * (cloud.d > 2))
+
+
+def _finish(result: LocationResult, remarks: list[str]) -> None:
+    if len(result.columns) == 1:
+        show.unavailable(InputError("The picture needs two variables."))
+    show.notes([*remarks, *result.notes])
+    table = estimates_table([result])
+    show.text_table(table, "Estimate", table)

@@ -1,0 +1,182 @@
+"""The parts of the Compare groups page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from core.figures.analysis.cloud_views import cloud_figure
+from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
+from core.figures.analysis.projections import MOST_POINTS, View
+from core.inference.describe.ellipses import describe_groups
+from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
+from core.inference.groups import group_test_cost, guarded_test
+from core.inference.record import GroupTest
+from core.report.tables import intermediate_tables
+from core.report.verdict import group_verdict
+from core.results import TestResult
+from core.samples.design import Grouped
+from core.scatter import SCATTERS, scatter_cost
+from core.text.numbers import format_p, format_statistic
+from pages.widgets import answers, controls, jobs, show
+from pages.widgets.sidebar import Choices
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Everything that the test depends on."""
+
+    choices: Choices
+    data: Grouped
+    test: GroupTest
+    options: dict[str, Any]
+    resamples: int
+    seed: int
+
+    @property
+    def scatter(self) -> str | None:
+        return self.test.scatter_if_taken(self.choices.scatter)
+
+    @property
+    def key(self) -> tuple[Any, ...]:
+        settings = self.test.key, self.scatter, *self.options.items()
+        return self.choices.sample.key, *settings, self.resamples, self.seed
+
+
+def answer(comparison: Comparison) -> TestResult | None:
+    c = comparison
+    return answers.tested(
+        "test",
+        c.key[:-2],
+        lambda count, job: guarded_test(
+            c.data, c.test.key, c.scatter, count, job.work(c.seed), c.options
+        ),
+        lambda count: group_test_cost(c.test.key, c.scatter, c.data.cloud.n, c.data.cloud.d, count),
+        group_verdict,
+        c.resamples,
+        c.seed,
+        large_sample=c.data.blocks is None,
+    )
+
+
+def ellipse_levels(data: Grouped) -> tuple[float, float]:
+    """The levels of the data and the confidence ellipses; 0 for none."""
+    usual = usual_levels(len(data.groups.names))
+    percent = lambda level: f"{level:.0%}" if level else "None"  # noqa: E731
+    return (
+        controls.choice(
+            "data-ellipse",
+            "Data ellipse",
+            [0.0, 0.5, 0.9, 0.95],
+            usual[0],
+            format=percent,
+            segments=True,
+            help="Dotted. It holds about this share of the group's rows.",
+        ),
+        controls.choice(
+            "confidence-ellipse",
+            "Confidence ellipse",
+            [0.0, 0.9, 0.95, 0.99],
+            usual[1],
+            format=percent,
+            segments=True,
+            help="Shaded. An approximate confidence region for the group's centre.",
+        ),
+    )
+
+
+def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> None:
+    """The original and the whitened cloud, with the centres that the test compares."""
+    choices, data = comparison.choices, comparison.data
+    key = choices.sample.key, choices.scatter, comparison.test.centre
+    n, d = data.cloud.values.shape
+    picture = jobs.result(
+        "picture",
+        key,
+        lambda job: describe_groups(data, choices.scatter, job.work(), comparison.test.centre),
+        label="Finding the centres",
+        seconds=2 * scatter_cost(choices.scatter, n, d) + 0.003 * len(data.groups.names),
+    )
+    if picture is None:
+        return
+
+    def draw() -> list[Any]:
+        most = MOST_POINTS if len(view.variables) < 3 else 1_200
+        scene = group_scene(data, picture, choices.sample.all_levels, *levels, most_points=most)
+        figures = [cloud_figure(scene, view, "As measured", height=385)]
+        if picture.whitening is not None:
+            record = SCATTERS[choices.scatter]
+            title = f"Whitened ({record.label})" if record.whitens else "Not whitened, equal scales"
+            figures.append(cloud_figure(scene, view, title, picture.whitening, 385, record.whitens))
+        return figures
+
+    figures = jobs.remembered(("clouds", key, view, levels), draw)
+    show.figures(figures, ["Groups as measured", "Groups whitened"])
+    st.caption(group_legend(picture, d, *((0, 0) if view.in_space else levels)))
+    show.notes(picture.notes)
+
+
+def evidence(comparison: Comparison, result: TestResult | None) -> None:
+    """The statistic by chance alone, and what every other statistic says."""
+    histogram, table = st.columns([1.15, 1], gap="medium")
+    with histogram:
+        if result is not None:
+            key = "null", comparison.key, result.n_resamples
+            drawn = jobs.remembered(key, lambda: null_figure(result))
+            show.figure(drawn, "Permutation distribution")
+    with table:
+        side_by_side(comparison)
+
+
+def side_by_side(comparison: Comparison) -> None:
+    c, scatter = comparison, comparison.choices.scatter
+    key = c.choices.sample.key, c.resamples, c.seed
+
+    def compute(job: jobs.Job) -> pd.DataFrame:
+        return all_tests(
+            c.data,
+            scatter,
+            c.resamples,
+            job.work(c.seed),
+            lambda so_far: setattr(job, "partial", so_far),
+            lambda test, run: job.memory.remembered(("table row", key, test), run),
+        )
+
+    table = jobs.result(
+        "all tests",
+        (key, scatter),
+        compute,
+        label="Running every test",
+        seconds=all_tests_cost(c.data, scatter, c.resamples),
+        aside=True,
+        draw_partial=lambda so_far: _test_table(so_far(), finished=False),
+    )
+    if table is not None:
+        _test_table(table, finished=True)
+
+
+def _test_table(table: pd.DataFrame, finished: bool) -> None:
+    shown = pd.DataFrame(
+        {
+            "Test": table["test"],
+            "Value": table["statistic"].map(format_statistic, na_action="ignore"),
+            "Permutation p": table["pvalue"].map(format_p, na_action="ignore"),
+            "χ² p": table["pvalue_asymptotic"].map(format_p, na_action="ignore"),
+        }
+    )
+    remarks = table[table["remark"].str.len() > 1].groupby("remark", sort=False)["test"]
+    show.text_table(shown, "All statistics side by side", table if finished else None)
+    show.notes(f"{', '.join(tests)}: {remark}" for remark, tests in remarks)
+
+
+def intermediate(result: TestResult, data: Grouped) -> None:
+    folded = show.fold("Intermediate quantities", "table_chart")
+    if not folded.open:
+        return
+    with folded:
+        tables = intermediate_tables(result, data.cloud.scale)
+        for title, table in tables.items():
+            show.text_table(table, title, table)
+        if not tables:
+            st.caption(f"{result.method} works on scores of the rows, and estimates no centres.")

@@ -1,0 +1,229 @@
+"""The ways to bring data in, and to say how they are read and prepared."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from core import InputError
+from core.analyses.saved.file import looks_saved
+from core.studies.generated import Recipe
+from core.studies.laws import LAWS
+from core.tables.examples import EXAMPLES
+from core.tables.sample import label_columns
+from core.text.typed_lists import format_rows, parse_rows
+from pages.state import session
+from pages.widgets import show, sidebar
+
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
+_DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030")
+
+
+@dataclasses.dataclass(frozen=True)
+class _Refused:
+    """A file that could not be read. It is kept, so that other settings can be tried on it."""
+
+    content: bytes
+    name: str
+    overrides: dict[str, Any]
+    reason: str
+
+
+def _read(content: bytes, name: str, overrides: dict[str, Any]) -> None:
+    st.session_state.pop("refused", None)
+    st.session_state["readings"] = st.session_state.get("readings", 0) + 1
+    try:
+        session.use_content(content, name, **overrides)
+    except InputError as error:
+        st.session_state["refused"] = _Refused(content, name, overrides, str(error))
+
+
+def upload() -> None:
+    # A new key empties the uploader, so that it never names a file that is no longer the data.
+    key = f"upload-{st.session_state.get('readings', 0)}"
+
+    def read() -> None:
+        if (file := st.session_state[key]) is not None:
+            _read(file.getvalue(), file.name, {})
+
+    st.file_uploader(
+        "CSV or other text, Excel, OpenDocument, Parquet, Stata, SPSS, or a saved analysis",
+        key=key,
+        on_change=read,
+        help="One row for each observation, one column for each variable, and a column of group "
+        "labels if there are groups. The file stays on the computer that runs MedianLab.",
+    )
+
+
+def paste() -> None:
+    with st.form("paste", border=False):
+        st.text_area(
+            "Cells copied from a spreadsheet, with their column names",
+            key="pasted",
+            height=170,
+            placeholder="group\theight\tweight\nA\t171\t68.5\nB\t164\t59.0",
+            help="Tabs, commas, semicolons or spaces may separate the cells.",
+        )
+        st.form_submit_button(
+            "Use these data",
+            type="primary",
+            on_click=lambda: _read(st.session_state["pasted"].encode(), "Pasted data", {}),
+        )
+
+
+def examples() -> None:
+    with st.container(gap="xsmall"):
+        for key, example in EXAMPLES.items():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(
+                    f"**{example.title}.** {example.shows}  \n:gray[:small[{example.credit}]]",
+                    width="stretch",
+                )
+                in_use = session.current_slot() == key
+                st.button(
+                    "In use" if in_use else "Use",
+                    key=f"example-{key}",
+                    on_click=session.choose,
+                    args=(key,),
+                    disabled=in_use,
+                    width=72,
+                )
+
+
+def generator() -> None:
+    last = dataclasses.asdict(session.current().recipe or Recipe())
+    fields: list[tuple[str, str, Any, Any, Any, str]] = [
+        ("groups", "Groups", 1, 200, 1, "With one group there is no group column."),
+        ("rows", "Rows in each", 2, 1_000_000, 10, "The number of rows in each group."),
+        ("variables", "Variables", 1, 100, 1, "The groups differ in the first two."),
+        ("shift", "Shift", -1e6, 1e6, 0.25, "Between neighbouring groups, in units of the spread."),
+        ("correlation", "Correlation", -0.999, 0.999, 0.1, "The same between all variables."),
+        ("outliers", "Outlier share", 0.0, 0.5, 0.05, "The share of rows that are moved away."),
+        ("outlier_distance", "Their distance", -1e12, 1e12, 1.0, "In units of the spread."),
+        ("df", "Tail (t only)", 0.5, 1e6, 1.0, "Degrees of freedom: fewer give heavier tails."),
+        ("seed", "Seed", 0, 2**31 - 1, 1, "Another seed gives another sample."),
+    ]
+
+    def use() -> None:
+        recipe = Recipe(**{name: st.session_state[f"recipe-{name}"] for name in last})
+        _attempt("recipe problem", lambda: session.use_recipe(recipe))
+
+    with st.form("generate", border=False):
+        cells = [cell for _ in range(3) for cell in st.columns(3)]
+        for cell, (name, label, least, most, step, help) in zip(cells, fields, strict=True):
+            value = min(max(last[name], least), most)
+            cell.number_input(label, least, most, value, step, key=f"recipe-{name}", help=help)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.selectbox(
+                "Law",
+                list(LAWS),
+                list(LAWS).index(last["law"]),
+                lambda key: LAWS[key].label,
+                key="recipe-law",
+                help="Student's t and Cauchy have heavy tails, where medians beat means.",
+            )
+            st.form_submit_button("Generate", type="primary", on_click=use)
+    _complain("recipe problem")
+
+
+def reading_settings() -> None:
+    """What was assumed about the file, each with a way to overrule it; or why it was refused."""
+    source, refused = session.current(), st.session_state.get("refused")
+    if refused is not None:
+        message = f"'{refused.name}' was not read. {refused.reason} The data from before are kept."
+        st.error(show.text(message), icon=":material/error:")
+        if looks_saved(refused.content, refused.name):
+            return
+        content, name, overrides, assumed = refused.content, refused.name, refused.overrides, {}
+    elif source.content is not None:
+        content, name, overrides = source.content, source.table.name, source.overrides
+        assumed = dataclasses.asdict(source.table.assumed)
+    else:
+        return
+    stamp = st.session_state.get("readings", 0)
+
+    def overrule(setting: str, label: str, options: dict[Any, str], help: str, **more: Any) -> None:
+        held = overrides.get(setting, assumed.get(setting))
+        if held is None and refused is None:
+            return
+        held = {"\t": "tab", " ": "space"}.get(held, held)
+        key = f"read-{setting}-{stamp}"
+        others = {} if setting == "sheet" else overrides  # another sheet has its own layout
+        offered = list(dict.fromkeys([*options, held] if held is not None else options))
+        st.selectbox(
+            label,
+            offered,
+            None if held is None else offered.index(held),
+            lambda option: options.get(option, str(option)),
+            key=key,
+            help=help,
+            placeholder="Detect",
+            on_change=lambda: _read(content, name, others | {setting: st.session_state[key]}),
+            width=215,
+            **more,
+        )
+
+    st.caption("Try other settings:" if refused else "How it was read. Change what is wrong:")
+    with st.container(horizontal=True):
+        overrule("separator", "Separator", _SEPARATORS, "What stands between the cells.")
+        overrule("decimal", "Decimal mark", _DECIMALS, "How the numbers are written.")
+        encodings = {name: name for name in _ENCODINGS}
+        overrule(
+            "encoding",
+            "Encoding",
+            encodings,
+            "Change it if accents look wrong.",
+            accept_new_options=True,
+        )
+        lines = {0: "No column names"} | {line: f"Line {line}" for line in range(1, 101)}
+        overrule("header", "Header row", lines, "The line that holds the column names.")
+        sheets = source.table.sheets if content is source.content else ()
+        if len(sheets) > 1:
+            overrule("sheet", "Sheet", {sheet: sheet for sheet in sheets}, "The sheet to read.")
+
+
+def preparation(source: session.Source) -> None:
+    table, selection = source.table, source.selection
+    key, held = "excluded rows", format_rows(selection.excluded_rows).replace(",", ", ")
+    if st.session_state.get("excluded rows of") != (table.key, held) or key not in st.session_state:
+        st.session_state[key], st.session_state["excluded rows of"] = held, (table.key, held)
+
+    def exclude() -> None:
+        session.change(excluded_rows=parse_rows(st.session_state[key], len(table.frame)))
+
+    rows, logs, second, block = (*st.columns(2), *st.columns(2))
+    rows.text_input(
+        "Exclude rows",
+        key=key,
+        placeholder="3, 10-14",
+        on_change=lambda: _attempt("rows problem", exclude),
+        help="Row numbers as in the table below.",
+    )
+    with logs:
+        help = "Natural logarithms, for positive variables with a long right tail."
+        sidebar.several("log_columns", "Take logarithms of", selection.columns, help)
+    others = [name for name in label_columns(table) if name != selection.group]
+    with second:
+        help = "Each combination of this column and the group column becomes a group."
+        sidebar.one(
+            "second_group", "Combine the group with", others, help, disabled=not selection.group
+        )
+    with block:
+        help = "A site, batch or subject. Groups are then compared within each block only."
+        sidebar.one("block", "Blocks", others, help, disabled=not selection.group)
+    _complain("rows problem")
+
+
+def _attempt(name: str, action: Callable[[], None]) -> None:
+    """For callbacks, which cannot draw: keep the refusal for `_complain`."""
+    try:
+        action()
+    except InputError as error:
+        st.session_state[name] = str(error)
+
+
+def _complain(name: str) -> None:
+    if reason := st.session_state.pop(name, None):
+        st.error(show.text(reason), icon=":material/error:")

@@ -1,0 +1,77 @@
+"""The data in use: a sentence, a picture, and the rows."""
+
+import streamlit as st
+
+from core.figures.analysis.cloud_views import cloud_figure
+from core.figures.analysis.clouds import scene_of
+from core.figures.analysis.groups import group_styles
+from core.figures.analysis.projections import View, telling_variables
+from core.results import Verdict
+from core.tables.examples import EXAMPLES
+from core.tables.sample import Sample, default_columns
+from core.tables.table import unique_names
+from core.text.wording import counted, listing, shortened
+from pages.state import session
+from pages.widgets import jobs, show
+from pages.widgets.sidebar import Choices
+
+
+def verdict(source: session.Source, sample: Sample) -> None:
+    rows, left_out = len(source.table.frame), len(sample.left_out)
+    used = f"{len(sample.x):,} of {rows:,} rows are" if left_out else f"all {rows:,} rows are"
+    detail = (
+        f"{counted(sample.x.shape[1], 'variable')}: {listing(map(shortened, sample.x.columns))}."
+    )
+    if sample.groups is not None:
+        sizes = sample.groups.value_counts(sort=False)
+        groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
+        detail += f" {counted(len(sizes), 'group')}: {groups}."
+    show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
+
+    selection = source.selection
+    taken = (*selection.columns, selection.group, selection.second_group, selection.block)
+    remarks = [*source.table.notes, *default_columns(source.table, taken)[1], *sample.notes]
+    if source.example:
+        example = EXAMPLES[source.example]
+        remarks.insert(0, f"{example.shows} Source: {example.credit}")
+    show.notes(remarks)
+
+
+def picture(choices: Choices) -> None:
+    def draw() -> object:
+        data = choices.grouped(least_groups=1)
+        styles = group_styles(data.groups.names, choices.sample.all_levels)
+        shown = tuple(sorted(telling_variables(data.cloud, data.members())[:2]))
+        scene = scene_of(data.cloud, data.members(), styles, 1_200)
+        title = "The rows in use" + (", in two of the variables" if data.cloud.d > 2 else "")
+        return cloud_figure(scene, View(shown), title, height=440)
+
+    show.figure(jobs.remembered(("data picture", choices.sample.key), draw), "The data")
+
+
+def tables(source: session.Source, sample: Sample | None) -> None:
+    left_out = sample is not None and len(sample.left_out) > 0
+    read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
+    with read:
+        st.subheader("The table as read", anchor=False)
+        table = source.table.frame.copy(deep=False)
+        table.insert(0, unique_names([*table.columns, "Row"])[0][-1], table.index + 1)
+        # Streamlit's own "plain" format shows 125 as 124.99999999999999.
+        decimal = "%.5g" if source.recipe else "%.15g"
+        plain = {
+            name: st.column_config.NumberColumn(format=decimal if dtype.kind == "f" else "%d")
+            for name, dtype in table.select_dtypes("number").dtypes.items()
+        }
+        show.table(
+            table,
+            "The table as read",
+            height=300,
+            column_config=plain,
+            column_order=list(table.columns[:60]),
+        )
+        if table.shape[1] > 60:
+            st.caption(f"The first 60 of {table.shape[1]:,} columns. The CSV has them all.")
+    if omitted is not None and sample is not None:
+        with omitted:
+            st.subheader(f"{counted(len(sample.left_out), 'row')} left out", anchor=False)
+            show.table(sample.left_out.rename(columns=str.capitalize), "Rows left out", height=300)

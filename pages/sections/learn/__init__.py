@@ -1,0 +1,1 @@
+"""Deformations and the Playground."""

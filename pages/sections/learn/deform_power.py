@@ -1,0 +1,73 @@
+"""The part of the Deformations page that simulates M and A as the cloud is drawn out."""
+
+from functools import partial
+
+import streamlit as st
+
+from core.figures.studies.curves import size_and_power_figure, study_legend
+from core.results import Verdict
+from core.studies.deformation import size_and_power_study
+from core.studies.execution.runner import StudyRun
+from core.studies.execution.summary import StudyResult
+from core.studies.laws import LAWS
+from core.teaching import sentences
+from pages.sections.study import study_views
+from pages.widgets import controls, jobs, show
+
+
+def draw() -> None:
+    st.sidebar.caption(
+        "This part draws samples of its own: three groups in three variables, as in Rublík and "
+        "Somorčík's Table 2. Your data play no part."
+    )
+    answer = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        law = controls.choice(
+            "rho-law",
+            "Law",
+            list(LAWS),
+            "cauchy",
+            format=lambda key: LAWS[key].label,
+            help="Where the rows come from. Cauchy has the heaviest tails.",
+            width=250,
+        )
+        rows = controls.number(
+            "rho-rows", "Rows a group", 30, 5, 500, help="In each of the three.", width=140
+        )
+        replicates = controls.number(
+            "rho-samples",
+            "Samples",
+            400,
+            20,
+            20_000,
+            step=200,
+            help="For each ρ. More samples narrow the bands.",
+            width=140,
+        )
+        with st.container(width=140):
+            seed = controls.seed()
+    study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
+    key = law, rows, replicates, seed
+    run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
+
+    def curves(result: StudyResult) -> None:
+        show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
+        show.notes(study_legend(result))
+
+    finished = study_views.follow(
+        "size and power",
+        key,
+        run,
+        curves,
+        label="Simulating M1 and A1 at five values of ρ",
+        button="Simulate size and power",
+    )
+    with answer:
+        if finished is None:
+            question = "How often do M1 and A1 reject as the cloud is drawn out?"
+            detail = "Every ρ deforms the same samples, so any slope is due to ρ and not to chance."
+            show.verdict(Verdict(question, detail))
+        else:
+            show.verdict(sentences.power_answer(finished.table))
+    if finished is not None:
+        show.csv_button(finished.table, "Size and power")

@@ -1,0 +1,99 @@
+"""The playground's points in the session: from a preset or a link, and edited on the canvas."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from core import InputError
+from core.figures.teaching.lesson_drawing import Drawing
+from core.figures.teaching.playground import LOOKS
+from core.teaching.reading import Reading
+from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch
+from pages.state import links, session
+from pages.widgets import canvas, controls
+
+
+@dataclass
+class Desk:
+    origin: tuple[str, int]  # the preset and the seed
+    start: Sketch
+    history: History
+    reading: Reading | None = None  # the last one, whose slow parts stand during a drag
+    problem: str | None = None
+
+    @property
+    def sketch(self) -> Sketch:
+        return self.history.present
+
+    def receive(self, message: dict[str, Any]) -> None:
+        history = self.history
+        commands = {"undo": history.undo, "redo": history.redo, "reset": self.reset}
+        self.problem = None
+        if isinstance(command := message.get("command"), str) and command in commands:
+            commands[command]()
+            return
+        try:
+            sketch = checked_sketch(message.get("points"), message.get("groups"))
+            history.change(sketch, done=message.get("done") is not False)
+        except InputError as error:
+            self.problem = str(error)
+
+    def reset(self) -> None:
+        self.history.moving = False
+        self.history.change(self.start)
+
+    def draw(self, drawing: Drawing, live: bool) -> None:
+        """The canvas with its tools. A `live` one reports during a drag, not only after it."""
+        sketch, history = self.sketch, self.history
+        can = {"undo": bool(history.past), "redo": bool(history.future)}
+        editor = {
+            "points": sketch.points.ravel().tolist(),
+            "of": sketch.groups.tolist(),
+            "groups": [(name, colour) for name, (colour, _) in zip(GROUPS, LOOKS, strict=True)],
+            "box": BOX.tolist(),
+            "most": MOST_POINTS,
+            "live": live,
+            "can": can | {"reset": sketch.code != self.start.code},
+        }
+        canvas.draw("playground", drawing, editor=editor, receive=self.receive)
+
+
+def desk() -> Desk:
+    """Draws the choice of points, and returns them as they stand."""
+    set_up = links.offered("preset")
+    preset = controls.choice(
+        "preset",
+        "Start from",
+        list(PRESETS),
+        format=lambda key: PRESETS[key].label,
+        help="Points to begin with. Undo brings back those that you had.",
+    )
+    origin = preset, controls.seed()
+    held: Desk | None = st.session_state.get("desk")
+    if held is None or held.origin != origin or set_up:
+        start = PRESETS[preset].make(origin[1])
+        held = Desk(origin, start, held.history if held else History(start))
+        held.reset()
+        st.session_state["desk"] = held
+    # The browser reports a drag to its fragment alone, so on a whole run none is under way.
+    held.history.moving = False
+    held.history.change(links.claim("points", Sketch.decoded, held.sketch))
+    edited = held.sketch.code not in (held.start.code, "")
+    links.record("points", held.sketch.code if edited else None)
+    return held
+
+
+def use_as_data(held: Desk) -> None:
+    if st.button(
+        "Use as my data",
+        icon=":material/output:",
+        help="Analyse these points on the other pages, in place of the data chosen there.",
+    ):
+        if len(held.sketch.points) < 2:
+            st.warning("There are too few points to analyse. Add some first.")
+            return
+        grouped = len(held.sketch.used) > 1
+        session.use_frame(held.sketch.frame(), "Playground points")
+        session.change(columns=("x", "y"), group="group" if grouped else None)
+        st.switch_page("pages/compare.py" if grouped else "pages/centres.py")

@@ -1,0 +1,199 @@
+"""The four parts of the Playground."""
+
+import dataclasses
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core import InputError
+from core.figures.teaching import playground as figures
+from core.inference.groups import GROUP_TESTS
+from core.location import LOCATIONS
+from core.report.verdict import group_verdict
+from core.results import Verdict
+from core.teaching import robustness, sentences
+from core.teaching.lab import A1, MEDIAN_TESTS
+from core.teaching.reading import Reading, Setup, read, trims
+from core.teaching.shuffling import MOST_SHUFFLES, shuffle
+from core.text.numbers import format_statistic, p_equals
+from core.text.wording import listing
+from pages.widgets import canvas, controls, jobs, show
+
+from .playground_state import Desk
+
+_BREAKDOWN = ("affine-median", "spatial-median", "mean", "signed-rank", "rank-weighted", "s")
+
+
+def _with_options(setup: Setup, keys: list[str]) -> Setup:
+    kept = setup.kept
+    if any(map(trims, keys)):
+        help = "The L-estimator gives no weight beyond this share of a group's points."
+        kept = controls.number("kept", "Points kept (%)", kept, 10, 100, help=help, slider=True)
+    options = {}
+    if any(not o.numerical and o.default is not None for k in keys for o in LOCATIONS[k].options):
+        with st.popover("Options", icon=":material/tune:"):
+            options = {key: controls.method_options(LOCATIONS[key]) for key in keys}
+    return dataclasses.replace(setup, estimators=tuple(keys), kept=kept, options=options)
+
+
+def _estimators(setup: Setup, name: str, default: tuple[str, ...]) -> Setup:
+    return _with_options(setup, controls.methods(name, "Centres", LOCATIONS, default))
+
+
+def _verdict(reading: Reading) -> Verdict:
+    test = reading.test
+    if test is None:
+        if reading.refusal:
+            return Verdict("There is nothing to test yet.", reading.refusal, "caution")
+        return sentences.centres_answer(reading)
+    verdict = group_verdict(test)
+    if test.method in reading.waiting:
+        return Verdict(verdict.headline, "This test is slow here: it follows on release.")
+    if test.blind_spot is None:
+        return verdict
+    detail = (
+        f"{test.method} = {format_statistic(test.statistic)}, {p_equals(test.pvalue)}. Between "
+        "far-apart groups the pooled cloud is hollow, so its median could sit anywhere in the gap. "
+        f"{test.method} takes that for noise, and divides the distance between the groups by it."
+    )
+    return dataclasses.replace(verdict, detail=detail)
+
+
+def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+    with settings:
+        test = controls.method("statistic", "Statistic", GROUP_TESTS)
+        setup = _estimators(
+            dataclasses.replace(setup, statistic=test.key), "centres", setup.estimators
+        )
+
+    @st.fragment
+    def live() -> None:
+        earlier = desk.reading if desk.history.moving else None
+        reading = desk.reading = read(desk.sketch, setup, earlier)
+        canvas.live_answer(_verdict(reading))
+        desk.draw(figures.reading_drawing(desk.sketch, reading), live=True)
+        show.notes([*filter(None, [desk.problem]), *reading.notes])
+
+    live()
+
+
+def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+    with settings:
+        setup = _estimators(setup, "tried", _BREAKDOWN)
+    sketch, percent = desk.sketch, canvas.held("away", 20, 100)
+    key = sketch.code, repr(setup)
+    found = jobs.result(
+        "breakdown",
+        key,
+        lambda job: robustness.breakdown(sketch, setup, job.work(workers=1)),
+        label="Sending points away",
+        seconds=robustness.breakdown_cost(setup, sketch.data.cloud.n),
+    )
+    if found is None:
+        return
+    place = found.nearest(percent / 100)
+    with st.container(key="steady"):
+        show.verdict(sentences.breakdown_answer(found, place))
+    percents = [round(100 * share) for share in found.shares]
+    canvas.draw(
+        "breakdown",
+        film=jobs.remembered(("breakdown film", key), partial(figures.breakdown_film, found)),
+        frame=place,
+        receive=canvas.on_frame(percents, partial(canvas.hold, "away")),
+    )
+    rows = [
+        (
+            LOCATIONS[key].label,
+            "no formula" if theory is None else f"{theory:.1%}",
+            "held throughout" if (share := found.broke_at(key)) is None else f"{share:.1%}",
+        )
+        for key, theory in found.theory.items()
+    ]
+    columns = ["Estimator", "Breakdown point in theory", "First carried off here"]
+    show.text_table(pd.DataFrame(rows, columns=columns), "Theory and this trial")
+    st.caption(
+        "Theory is for the worst placing of the bad points, at any distance, so an estimator may "
+        "last longer here; one that whitens is guaranteed only as far as its scatter. 'Carried "
+        "off' is more than the canvas's width. All groups count as one cloud."
+    )
+    show.notes(found.notes)
+
+
+def influence(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+    with settings:
+        method = controls.method("moved", "Estimator", LOCATIONS)
+        setup = _with_options(setup, [method.key])
+    sketch = desk.sketch
+    answer, place = st.container(key="steady"), st.container()
+    with answer:
+        found = jobs.result(
+            "influence",
+            (sketch.code, repr(setup)),
+            lambda job: robustness.influence(sketch, method.key, setup, job.work(workers=1)),
+            label="Adding a point at each place",
+            seconds=robustness.influence_cost(method.key, setup, max(len(sketch.points), 4)),
+        )
+        if found is not None:
+            show.verdict(sentences.influence_answer(found))
+    with place:
+        drawn = (
+            figures.influence_drawing(sketch, found) if found else figures.plain_drawing(sketch, 8)
+        )
+        desk.draw(drawn, live=False)
+    st.caption(
+        "The colour shows how far the estimate moves when one more point is put there; between "
+        "the places tried it is interpolated. All groups count as one cloud."
+    )
+    show.notes(filter(None, [desk.problem]))
+
+
+def _shuffle_more(count: int, more: int) -> None:
+    canvas.hold("shuffles", min(count + more, MOST_SHUFFLES) if more else 0)
+    st.session_state["shuffled from"] = count if more else 0
+
+
+def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+    with settings:
+        statistic = controls.choice(
+            "shuffled",
+            "Statistic",
+            [test.key for test in MEDIAN_TESTS],
+            A1.key,
+            format=lambda key: GROUP_TESTS[key].label,
+            help=f"{listing(test.key for test in MEDIAN_TESTS)} compare the groups' medians.",
+        )
+    sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)
+    key = sketch.code, repr(setup)
+    if st.session_state.setdefault("shuffled what", key) != key:
+        st.session_state["shuffled what"] = key
+        _shuffle_more(0, 0)
+    count = canvas.held("shuffles", 0, MOST_SHUFFLES)
+    if len(sketch.used) < 2:
+        raise InputError(
+            "Shuffling needs at least two groups. Under 'Start from' choose a preset with two, or "
+            "regroup some points under Drag."
+        )
+    found = jobs.remembered(("shuffles", key, count), lambda: shuffle(sketch, setup, count))
+    show.verdict(sentences.shuffle_answer(found, count))
+    with st.container(horizontal=True):
+        for label, more in {"once": 1, "ten times": 10, "a thousand times": 1_000}.items():
+            st.button(
+                f"Shuffle {label}",
+                on_click=_shuffle_more,
+                args=(count, more),
+                type="primary" if more == 1 else "secondary",
+                disabled=count >= MOST_SHUFFLES,
+                help="Deal the same labels out again at random. The points stay where they are.",
+            )
+        back = "Back to the real labels."
+        st.button("Start again", on_click=_shuffle_more, args=(0, 0), type="tertiary", help=back)
+    if not count:
+        canvas.draw("shuffles", figures.shuffle_drawing(found, 0, 0))
+        return
+    first = min(st.session_state.get("shuffled from", 0), count - 1)
+    film = jobs.remembered(
+        ("film", key, first, count), lambda: figures.shuffle_film(found, first, count)
+    )
+    canvas.draw("shuffles", film=film, frame=-1, autoplay=True)

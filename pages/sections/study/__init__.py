@@ -1,0 +1,1 @@
+"""Simulation, Theory and Published results."""

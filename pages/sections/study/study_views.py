@@ -1,0 +1,214 @@
+"""The parts of the Simulation page: a running study, a study file, and the planner."""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+import streamlit as st
+
+from core.figures.studies.curves import (
+    QUANTITIES,
+    effects_figure,
+    rows_figure,
+    study_figure,
+    study_legend,
+)
+from core.inference.groups import GROUP_TESTS
+from core.results import Tone, Verdict
+from core.studies.execution.runner import StudyRun
+from core.studies.execution.summary import StudyResult
+from core.studies.findings import findings
+from core.studies.laws import LAWS
+from core.studies.planner import Plan, plan_rows
+from core.studies.spec.scenarios import RESAMPLE
+from core.studies.spec.study import Study, checked_study
+from core.studies.spec.study_file import parse_toml
+from core.text.safe_csv import to_csv
+from pages.widgets import controls, jobs, show
+
+from . import study_controls
+
+EXAMPLE_FILE = """\
+title = "Does whitening matter?"
+methods = [
+  "M1",
+  "A1",
+  { key = "A1", resamples = 99 },
+]
+replicates = 200
+rows = [20, 30, 40]
+centres = [[0, 0], [0.6, 0], [0, 0.6]]
+matrix = [[1, 0], [0, 30]]
+
+[grid]
+law = ["normal", "cauchy"]
+shift = [0, 0.5, 1, 1.5]
+"""
+
+
+def from_controls() -> None:
+    settings, data_key = study_controls.study()
+    _running(settings, (repr(settings | {"data": None}), data_key))
+
+
+def from_file() -> None:
+    editor, output = st.columns([1, 1.9], gap="medium")
+    with editor:
+        st.session_state.setdefault("study text", EXAMPLE_FILE)
+        with st.form("study file", border=False):
+            text = st.text_area(
+                "Study file",
+                key="study text",
+                height=330,
+                max_chars=2_000_000,
+                persist_state="session",
+                help="Any centres, sizes, matrix, options and grid. The keys are listed under "
+                "'How it works'. `medianlab simulate` runs the same file.",
+            )
+            st.form_submit_button("Run", type="primary", icon=":material/play_arrow:")
+        st.file_uploader(
+            "Or open one",
+            "toml",
+            key="study upload",
+            on_change=_opened,
+            max_upload_size=2,
+            help="A file that was downloaded from this page, or written by hand.",
+        )
+    with output:
+        _running(parse_toml(text.encode()), text)
+
+
+def _opened() -> None:
+    if (file := st.session_state["study upload"]) is not None:
+        st.session_state["study text"] = file.getvalue().decode("utf-8-sig", errors="replace")
+
+
+def _running(settings: dict[str, Any], key: Hashable) -> None:
+    # The run outlives its job, so a cancel keeps the replicates and the next job carries on.
+    run = jobs.remembered(("study run", key), lambda: StudyRun(checked_study(settings, None)))
+    output, below = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    quantity = "efficiency"
+    with below:
+        if not run.study.tests:
+            quantity = controls.choice(
+                "study-quantity",
+                "Plot",
+                list(QUANTITIES),
+                format=QUANTITIES.__getitem__,
+                segments=True,
+                label_visibility="collapsed",
+                help="Efficiency is the first method's mean squared error over each method's.",
+            )
+
+    def draw(result: StudyResult) -> None:
+        failed = bool(result.table["failed"].any())
+        tone: Tone = "caution" if failed else "finding" if result.finished else "neutral"
+        show.verdict(Verdict(*findings(result), tone=tone))
+        show.figure(study_figure(result, quantity, 370), "Simulation results")
+        show.notes(study_legend(result))
+
+    with output:
+        result = follow("study", key, run, draw, label="Simulating", keep=True)
+    with below:
+        show.download("Table", lambda: to_csv((result or run.result()).table), "study.csv")
+        _study_file(run.study)
+    folded = show.fold("The table", "table_chart")
+    if folded.open:
+        with folded:
+            show.table((result or run.result()).table, "Simulation table", with_csv=False)
+
+
+def follow(
+    name: str, key: Hashable, run: StudyRun, draw: Callable[[StudyResult], None], **more: Any
+) -> StudyResult | None:
+    """Run a study as a job, and `draw` it as it stands: before, during and after."""
+    drawn = []
+
+    def compute(job: jobs.Job) -> StudyResult:
+        job.partial = run
+        return run.run(progress=job)
+
+    def draw_partial(partial: StudyRun) -> None:
+        drawn.append(True)
+        draw(partial.result())
+
+    seconds = run.study.seconds
+    result = jobs.result(name, key, compute, seconds=seconds, draw_partial=draw_partial, **more)
+    if not drawn:
+        draw(result or run.result())
+    return result
+
+
+def _study_file(study: Study) -> None:
+    show.download("Study file", study.to_toml, "study.toml")
+
+
+def _design() -> tuple[dict[str, Any], str, float]:
+    """What to plan for: the study's keys, the key of its pilot data, and the power."""
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        test = controls.method("plan-test", "Test", GROUP_TESTS, width=250)
+        law = study_controls.law("normal", "Pilot data", "plan-law")
+    design: dict[str, Any] = {"methods": [test.key], "law": law}
+    data_key, names = "", ["groups"]
+    if law == RESAMPLE:
+        design["data"], data_key = study_controls.own_data()
+    else:
+        names += ["variables", "correlation", *LAWS[law].parameters]
+    with st.sidebar:
+        if centres := study_controls.centres():
+            design["centres"] = centres
+        has_centres = bool(centres) or "labels" in design.get("data", ())
+        implied = ("groups", "variables") if has_centres else ()
+        design |= {n: study_controls.number(n, "plan") for n in names if n not in implied}
+        design |= study_controls.precision("plan", 600, 199)
+    with row:
+        with st.container(width=170):
+            design["shift"] = _multiple() if has_centres else study_controls.number("shift", "plan")
+        power = controls.choice(
+            "plan-power",
+            "Power",
+            [0.5, 0.8, 0.9, 0.95],
+            0.8,
+            format="{:.0%}".format,
+            segments=True,
+            help="The chance of finding the effect that you want to have.",
+        )
+    return design, data_key, power
+
+
+def _multiple() -> float:
+    help = "Plan for this multiple of the differences between the centres."
+    return controls.number(
+        "plan-multiple", "Times the effect", 1.0, 0.05, 100.0, step=0.05, help=help
+    )
+
+
+def planner() -> None:
+    design, data_key, power = _design()
+
+    def draw(plan: Plan) -> None:
+        tone: Tone = "neutral" if not plan.finished else "finding" if plan.rows else "caution"
+        show.verdict(Verdict(plan.headline, plan.detail, tone))
+        left, right = st.columns(2)
+        with left:
+            show.figure(rows_figure(plan), "Power against rows")
+        with right:
+            show.figure(effects_figure(plan), "Power against the effect")
+        show.notes(plan.notes)
+
+    plan = jobs.result(
+        "plan",
+        (repr(design | {"data": None}), data_key, power),
+        lambda job: plan_rows(
+            design, power, progress=job, watch=lambda p: setattr(job, "partial", p)
+        ),
+        label="Checking by simulation",
+        seconds=10,
+        draw_partial=draw,
+    )
+    if plan is not None:
+        draw(plan)
+        with st.container(horizontal=True):
+            show.csv_button(plan.trials, "Sizes tried")
+            if plan.study is not None:
+                _study_file(plan.study)

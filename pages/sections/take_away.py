@@ -1,0 +1,120 @@
+"""Taking a comparison away: its report, its saved file and its code."""
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+
+import streamlit as st
+
+from core.analyses.follow_ups import FOLLOW_UPS
+from core.analyses.record import Findings
+from core.analyses.saved import file as saved
+from core.report import code
+from core.report.html_report import html_report
+from core.runtime.limits import serving
+from core.tables.examples import EXAMPLES
+from pages.state.session import Source
+from pages.widgets import controls, jobs, show
+
+from .compare.follow_up import Outcomes
+
+_CHECKOUT = str(Path(__file__).parents[2])
+
+
+def section(outcomes: Outcomes) -> None:
+    source = outcomes.asked.choices.source
+    included = controls.several(
+        "include",
+        "Besides the overall test, include",
+        list(FOLLOW_UPS),
+        list(FOLLOW_UPS),
+        format=lambda key: FOLLOW_UPS[key].name,
+        help="What the report, the saved analysis and the code hold.",
+        placeholder="Nothing",
+        width=520,
+    )
+    findings = outcomes.findings(tuple(included))
+    if findings is None:
+        st.caption("The report, the saved analysis and the code follow once the results are in.")
+        return
+
+    file = _data_file(source)
+    # A report is passed on, so it names no local folder, nor a file that does not exist.
+    named = code.DataFile(Path(file.path).name, file.overrides) if file != code.DataFile() else None
+    report, analysis = st.columns(2, gap="medium")
+    with report, st.container(border=True, height="stretch"):
+        show.download(
+            "Download the report",
+            lambda: html_report(findings, named, outcomes.asked.data),
+            "medianlab-report.html",
+            "description",
+            type="primary",
+        )
+        st.caption(
+            "One HTML file that opens offline and prints well: the data, what was left out, "
+            "results, figures, and a methods paragraph with citations."
+        )
+    with analysis, st.container(border=True, height="stretch"):
+        _save(findings, (outcomes.asked.key, repr(outcomes.settings), *included))
+        st.caption(
+            "One JSON file with the whole table, your choices and the results. Reopen it on the "
+            "Data page, or check it with `medianlab run`."
+        )
+    folded = show.fold("Show the code", "code")
+    if folded.open:
+        with folded:
+            _code(findings, source, file)
+
+
+def _save(findings: Findings, key: tuple[object, ...]) -> None:
+    def offer(content: Callable[[], bytes]) -> None:
+        show.download(
+            "Save the analysis", content, "medianlab-analysis.json", "save", type="secondary"
+        )
+
+    if not saved.may_be_too_large(findings.analysis):
+        offer(lambda: saved.save(findings))
+        return
+    # A download button cannot show a refusal, so a file that may be refused is made first.
+    made = jobs.result(
+        "saving",
+        key,
+        lambda job: saved.save(findings),
+        label="Preparing the file",
+        seconds=1e-6 * findings.analysis.table.frame.size,
+        button="Prepare to save",
+    )
+    if made is not None:
+        offer(lambda: made)
+
+
+def _data_file(source: Source) -> code.DataFile:
+    if source.example:
+        path = EXAMPLES[source.example].path
+        return code.DataFile(path.name if serving() else str(path))
+    # Pasted cells have a name too, but no file.
+    if source.content is not None and Path(source.table.name).suffix:
+        return code.DataFile(source.table.name, source.overrides)
+    return code.DataFile()
+
+
+def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
+    checkout = "." if serving() else _CHECKOUT
+    installed = serving() or find_spec("medianlab") is not None
+    if not Path(file.path).is_absolute():
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                f"Run either in the folder that holds {show.text(file.path)}.", width="content"
+            )
+            if source.example:
+                read = EXAMPLES[source.example].path.read_bytes
+                show.download("Download the data", read, file.path, "table")
+            elif file.path == code.STAND_IN:
+                write = source.table.frame.to_parquet
+                show.download("Download the data", write, file.path, "table")
+    st.markdown("**In a terminal** (bash or zsh)")
+    st.code(code.command(findings, file, None if installed else checkout), language="bash")
+    st.markdown("**In Python**")
+    script = code.script(findings, file, checkout)
+    st.code(script, language="python")
+    show.download("Download the script", script.encode, "analysis.py", "code")

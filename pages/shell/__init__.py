@@ -1,0 +1,1 @@
+"""What surrounds every page: the start of the server, and the frame."""

@@ -1,0 +1,43 @@
+"""What surrounds every page: the style, the link that opened it, and refusals."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from core import InputError
+from pages.state import links, session
+from pages.widgets import controls, jobs, show, sidebar
+
+_HERE = Path(__file__).parent
+_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+# Plotly rejects a promise, with no reason, whenever an animation is paused. That is not an error.
+_QUIET_PAUSE = "<script>onunhandledrejection = e => { e.reason ?? e.preventDefault() }</script>"
+_LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
+_ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
+
+
+def run(page: Any) -> None:
+    st.set_page_config(f"{page.title} · MedianLab", _ICON, layout="wide", initial_sidebar_state=272)
+    st.logo(_LOGO, icon_image=_ICON, size="large")
+    st.html(_STYLE)
+    with st.container(key="unseen"):
+        st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
+    links.begin_run()
+    session.begin_run()
+    jobs.begin_run()
+    remarks = st.container()
+    try:
+        page.run()
+    except InputError as error:
+        show.problem(error)
+    except show.Halt:
+        pass
+    controls.end_run()
+    working = jobs.end_run()
+    with remarks:
+        for remark in links.complaints(not working, page.url_path):
+            st.warning(show.text(remark), icon=":material/link_off:")
+        if problem := session.start_problem():
+            st.error(show.text(problem), icon=":material/error:")
+    sidebar.share(page.url_path)

@@ -1,0 +1,1 @@
+"""What a session holds: its data, its link and its results."""

@@ -1,0 +1,186 @@
+"""The data that a session works on, and what is chosen from them."""
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from core import InputError, read_table
+from core.analyses.saved.file import Saved, load, looks_saved
+from core.runtime.files import read_file
+from core.runtime.limits import FILE_VARIABLE
+from core.studies.generated import Recipe, generate
+from core.tables.examples import EXAMPLES, load_example
+from core.tables.sample import Selection, default_selection
+from core.tables.table import Table, table_from_frame
+from pages.widgets import controls
+
+from . import links
+
+OWN, GENERATED = "own", "generated"
+
+
+@dataclass(frozen=True, eq=False)
+class Reopened:
+    name: str  # of the saved file
+    saved: Saved
+
+
+@dataclass(eq=False)
+class Source:
+    """A table, where it came from, and the present selection from it."""
+
+    table: Table
+    selection: Selection
+    example: str | None = None
+    recipe: Recipe | None = None
+    content: bytes | None = None  # of a file or pasted text, to read again with other settings
+    overrides: dict[str, Any] = field(default_factory=dict)
+    reopened: Reopened | None = None
+
+    @property
+    def title(self) -> str:
+        return EXAMPLES[self.example].title if self.example else self.table.name
+
+
+def _sources() -> dict[str, Source]:
+    return st.session_state.setdefault("sources", {})
+
+
+def slots() -> list[str]:
+    """What can be chosen: the user's own table, the generated one, and the examples."""
+    return [slot for slot in (OWN, GENERATED) if slot in _sources()] + list(EXAMPLES)
+
+
+def source_in(slot: str) -> Source:
+    if slot not in _sources():
+        _sources()[slot] = Source(load_example(slot), EXAMPLES[slot].selection, example=slot)
+    return _sources()[slot]
+
+
+def title_of(slot: str) -> str:
+    return EXAMPLES[slot].title if slot in EXAMPLES else source_in(slot).title
+
+
+def current_slot(example: str | None = None) -> str:
+    """The user's choice; until there is one, the page's `example`, or else the last one shown."""
+    if example is not None:
+        st.session_state["page example"] = example
+    return st.session_state.get("slot") or st.session_state.get("page example", "skulls3")
+
+
+def current() -> Source:
+    return source_in(current_slot())
+
+
+def choose(slot: str) -> None:
+    st.session_state["slot"] = slot
+
+
+def use(source: Source) -> None:
+    """Work on these data from now on, on every page."""
+    slot = GENERATED if source.recipe else OWN
+    _sources()[slot] = source
+    choose(slot)
+
+
+def use_frame(frame: Any, name: str) -> None:
+    table = table_from_frame(frame, name)
+    use(Source(table, default_selection(table)))
+
+
+def use_recipe(recipe: Recipe) -> None:
+    table = table_from_frame(generate(recipe), "Generated cloud")
+    columns = tuple(name for name in table.frame if name != "group")
+    selection = Selection(columns, "group" if "group" in table.frame else None)
+    use(Source(table, selection, recipe=recipe))
+
+
+def use_content(content: bytes, name: str, **overrides: Any) -> None:
+    """Read a table or a saved analysis. If that is refused, everything stays as it was."""
+    if looks_saved(content, name):
+        _reopen(Reopened(name, load(content)))
+        return
+    table = read_table(content, name=name, **overrides)
+    use(Source(table, default_selection(table), content=content, overrides=overrides))
+
+
+def _reopen(reopened: Reopened) -> None:
+    analysis = reopened.saved.analysis
+    settings = analysis.settings
+    use(Source(analysis.table, analysis.sample.selection, reopened=reopened))
+    values = {
+        "statistic": settings.statistic,
+        "scatter": settings.scatter,
+        "resamples": settings.n_resamples,
+        "seed": settings.seed,
+        "pair-statistic": settings.pair_statistic,
+        "interval-level": settings.level,
+        "effect-resamples": settings.n_bootstrap,
+        "include": [part.key for part in analysis.asked],
+    }
+    values |= {f"{settings.statistic}.{name}": value for name, value in settings.options.items()}
+    for name, value in values.items():
+        controls.put(name, value)
+    st.session_state["show results"] = True
+
+
+def change(**fields: Any) -> None:
+    """Change the present selection. A column that takes a new role gives up its old one."""
+    source = current()
+    old = source.selection
+    taken = {*fields.get("columns", ()), *(fields.get(role) for role in _ROLES)} - {None}
+    freed: dict[str, Any] = {role: None for role in _ROLES if getattr(old, role) in taken}
+    freed["columns"] = tuple(name for name in old.columns if name not in taken)
+    new = dataclasses.replace(old, **(freed | fields))
+    if new.group is None:
+        new = dataclasses.replace(new, second_group=None)
+    if (new.group, new.second_group) != (old.group, old.second_group) and "levels" not in fields:
+        new = dataclasses.replace(new, levels=None)
+    logged = tuple(name for name in new.log_columns if name in new.columns)
+    source.selection = dataclasses.replace(new, log_columns=logged)
+
+
+_ROLES = ("group", "second_group", "block")
+
+
+def variable_named(shown: str) -> str | None:
+    """The chosen column behind a variable's name, which may be 'log(column)'."""
+    columns = current().selection.columns
+    return next((name for name in columns if shown in (name, f"log({name})")), None)
+
+
+def drop_variable(name: str) -> None:
+    change(columns=tuple(column for column in current().selection.columns if column != name))
+
+
+def exclude_rows(rows: Iterable[int]) -> None:
+    change(excluded_rows=tuple(sorted({*current().selection.excluded_rows, *rows})))
+
+
+def begin_run() -> None:
+    st.session_state["problems shown"] = 0
+    if not st.session_state.get("begun"):
+        st.session_state["begun"] = True
+        _open_named_file()
+        st.session_state.pop("show results", None)  # the address has chosen the page
+    if st.session_state.pop("show results", False):
+        st.switch_page("pages/compare.py")
+
+
+def _open_named_file() -> None:
+    """The file named on the command line. Only the launcher can name one."""
+    name = os.environ.get(FILE_VARIABLE)
+    if name and not links.offered("data"):
+        try:
+            use_content(read_file(Path(name)), Path(name).name)
+        except InputError as error:
+            st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {error}"
+
+
+def start_problem() -> str | None:
+    return st.session_state.pop("start problem", None)

@@ -1,0 +1,1 @@
+"""What pages are drawn with: controls, the sidebar, safe text, and long work."""

@@ -1,0 +1,91 @@
+"""The canvas of the teaching pages: drawings that glide, films to play, and points to drag."""
+
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from core.figures.teaching.lesson_drawing import Drawing
+from core.results import Verdict
+from pages.state import links
+
+T = TypeVar("T")
+
+
+def _source(*names: str) -> str:
+    return "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
+
+
+_mount = st.components.v2.component(
+    "medianlab_canvas",
+    css=_source("canvas.css"),
+    js=_source("canvas_panel.js", "canvas_editor.js", "canvas.js"),
+)
+
+
+def live_answer(verdict: Verdict) -> None:
+    """Like `show.verdict`, as one piece of HTML: Markdown is too slow to follow a drag."""
+    headline, detail = (escape(text, quote=False) for text in (verdict.headline, verdict.detail))
+    st.html(
+        f'<div class="st-key-verdict-{verdict.tone}-main live">'
+        f"<p><strong>{headline}</strong></p><p>{detail}</p></div>"
+    )
+
+
+def draw(
+    name: str,
+    drawing: Drawing | None = None,
+    *,
+    film: str | None = None,
+    frame: int = 0,
+    autoplay: bool = False,
+    editor: dict[str, Any] | None = None,
+    receive: Callable[[dict[str, Any]], None] | None = None,
+) -> None:
+    """A drawing, or a film that rests on `frame`. `receive` must check what it is given."""
+    key, answered = f"canvas-{name}", f"answered:{name}"
+
+    def arrived() -> None:
+        message = (st.session_state.get(key) or {}).get("message")
+        if not (isinstance(message, dict) and isinstance(message.get("id"), str)):
+            return
+        # A message that seemed lost is sent again, and must not be acted on twice.
+        if receive is not None and st.session_state.get(answered) != message["id"][:40]:
+            receive(message)
+        st.session_state[answered] = message["id"][:40]
+
+    data = {"drawing": drawing, "film": film, "frame": frame, "autoplay": autoplay}
+    data |= {"editor": editor, "reports": receive is not None}
+    data["answered"] = st.session_state.get(answered)
+    _mount(key=key, data=data, on_message_change=arrived)
+
+
+def on_frame(values: list[T], act: Callable[[T], None]) -> Callable[[dict[str, Any]], None]:
+    """A `receive` that acts on the value of the frame at which the viewer left a film."""
+
+    def receive(message: dict[str, Any]) -> None:
+        frame = message.get("frame")
+        if type(frame) is int and 0 <= frame < len(values):
+            act(values[frame])
+
+    return receive
+
+
+def held(name: str, default: int, most: int, least: int = 0) -> int:
+    """A whole number that has no widget of its own, but is in links. `hold` sets it."""
+
+    def parse(text: str) -> int:
+        if not least <= int(text) <= most:
+            raise ValueError(text)
+        return int(text)
+
+    value = links.claim(name, parse, min(most, st.session_state.get(f"held:{name}", default)))
+    hold(name, value)
+    links.record(name, None if value == default else str(value))
+    return value
+
+
+def hold(name: str, value: int) -> None:
+    st.session_state[f"held:{name}"] = value

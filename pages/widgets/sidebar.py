@@ -1,0 +1,201 @@
+"""The sidebar, where the data, variables, groups and scatter are chosen once for all pages."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from core.samples.cloud import Cloud, as_cloud
+from core.samples.design import Grouped, as_grouped
+from core.samples.labels import Labels, code_labels
+from core.scatter import SCATTERS
+from core.tables.examples import EXAMPLES
+from core.tables.sample import Sample, group_levels, label_columns, make_sample, variable_columns
+from core.text.wording import counted
+from pages.state import data_links, links, session
+
+from . import controls, jobs, show
+
+_ALL = "All rows"
+_MOST_OFFERED = 1_000  # groups in a menu
+
+
+@dataclass(frozen=True)
+class Choices:
+    source: session.Source
+    sample: Sample
+    scatter: str
+
+    def grouped(self, least_groups: int = 2) -> Grouped:
+        """The checked rows and groups. They are kept, so methods share what they estimate."""
+        sample = self.sample
+
+        def check() -> Grouped:
+            if sample.groups is not None:
+                blocks = None if sample.blocks is None else code_labels(sample.blocks, "block")
+                return Grouped(as_cloud(sample.x), code_labels(sample.groups), blocks)
+            return one_group(as_cloud(sample.x))
+
+        data = jobs.remembered(("grouped", sample.key), check)
+        return as_grouped(data, None) if least_groups > 1 else data
+
+    def one_cloud(self) -> tuple[Cloud, tuple[str, str]]:
+        """For pages about one cloud: draws the choice of group. Returns the cloud and its key."""
+        sample, group = self.sample, ""
+        if (groups := sample.groups) is not None:
+            names = jobs.remembered(("levels", sample.key), lambda: list(groups.unique()))
+            group = controls.choice(
+                "cloud",
+                "Rows",
+                ["", *names],
+                help="This page looks at one cloud: all the rows together, or one group's.",
+                format=lambda name: name or _ALL,
+                scope=self.source.table.key,
+                width=170,
+            )
+        key = sample.key, group
+        rows = lambda: sample.x[sample.groups == group] if group else sample.x  # noqa: E731
+        return jobs.remembered(("cloud", key), lambda: as_cloud(rows())), key
+
+
+def one_group(cloud: Cloud) -> Grouped:
+    return Grouped(cloud, Labels(np.zeros(cloud.n, np.intp), (_ALL,)))
+
+
+def choose_source(example: str | None) -> session.Source:
+    """Draw the choice of data, variables and groups. `example` suits the page."""
+    data_links.claim(example)
+    slot = session.current_slot(example)
+    source = session.source_in(slot)
+    table, selection = source.table, source.selection
+    titles = {offered: session.title_of(offered) for offered in session.slots()}
+    with st.sidebar:
+        _bound(
+            st.selectbox,
+            "data",
+            slot,
+            session.choose,
+            "Data",
+            list(titles),
+            format_func=titles.__getitem__,
+            help=EXAMPLES[slot].shows if slot in EXAMPLES else "Change these on the Data page.",
+        )
+        if example is not None:
+            st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
+        several("columns", "Variables", variable_columns(table), "The measurements to analyse.")
+        one("group", "Group", label_columns(table), "The column that says which group a row is in.")
+        if selection.group is not None:
+            levels = jobs.remembered(
+                ("all levels", table.key, selection.group, selection.second_group),
+                lambda: group_levels(table, selection),
+            )
+            _bound(
+                st.multiselect,
+                "levels",
+                list(selection.levels or ()),
+                lambda chosen: session.change(levels=tuple(chosen) or None),
+                "Which groups",
+                list(dict.fromkeys([*levels[:_MOST_OFFERED], *(selection.levels or ())])),
+                placeholder=f"All {len(levels):,}",
+                help="Leave empty to use every group.",
+            )
+    data_links.record(source)
+    return source
+
+
+def choose(example: str | None, *, whitening_only: bool = False, scatter: bool = True) -> Choices:
+    """The whole sidebar. A selection that cannot be used raises its `InputError`."""
+    source = choose_source(example)
+    key = "dumbgen"
+    with st.sidebar:
+        if scatter:
+            offered = [record for record in SCATTERS if record.whitens or not whitening_only]
+            key = controls.choice(
+                "scatter",
+                "Scatter",
+                [record.key for record in offered],
+                format=lambda key: SCATTERS[key].label,
+                help="The estimate of the cloud's shape that is used to whiten it.\n\n"
+                + controls.described(offered),
+            )
+    sample = sample_of(source)
+    used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
+    st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
+    return Choices(source, sample, key)
+
+
+def sample_of(source: session.Source) -> Sample:
+    key = "sample", source.table.key, source.table.name, source.selection
+    return jobs.remembered(key, lambda: make_sample(source.table, source.selection))
+
+
+def one(field: str, label: str, options: Sequence[str], help: str, **more: Any) -> None:
+    """A menu for a field of the selection that names one column, or none."""
+    held = getattr(session.current().selection, field)
+    _bound(
+        st.selectbox,
+        field,
+        held or "",
+        lambda name: session.change(**{field: name or None}),
+        label,
+        list(dict.fromkeys(["", *options, held or ""])),
+        format_func=lambda name: name or "None",
+        help=help,
+        **more,
+    )
+
+
+def several(field: str, label: str, options: Sequence[str], help: str) -> None:
+    """A menu for a field of the selection that names several columns."""
+    held = list(getattr(session.current().selection, field))
+    _bound(
+        st.multiselect,
+        field,
+        held,
+        lambda names: session.change(**{field: tuple(names)}),
+        label,
+        list(dict.fromkeys([*options, *held])),
+        help=help,
+    )
+
+
+def _bound(
+    widget: Callable[..., Any],
+    name: str,
+    value: Any,
+    store: Callable[[Any], None],
+    *arguments: Any,
+    **more: Any,
+) -> None:
+    """A widget that only shows and changes a value that the session holds."""
+    key = f"selection-{name}"
+    # In every run: a value that is sent only once is lost if a rerun overtakes its message.
+    st.session_state[key] = value
+    widget(*arguments, key=key, on_change=lambda: store(st.session_state[key]), **more)
+
+
+def share(path: str) -> None:
+    """The link to this page, and the format of saved figures."""
+    with st.sidebar:
+        menu = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
+    if not menu.open:
+        return
+    with menu:
+        link = links.current(path)
+        if link is None:
+            st.caption("A link never carries your own data. Choose an example or generated data.")
+        else:
+            st.caption("This link reopens the page with its data, settings and seed.")
+            st.code(link, language=None, wrap_lines=True)
+        st.segmented_control(
+            "The camera on a figure saves it as",
+            show.FIGURE_FORMATS,
+            default=show.FIGURE_FORMATS[0],
+            required=True,
+            format_func=str.upper,
+            key="figure format",
+            persist_state="session",
+            help="Point at a figure to see its camera. SVG stays sharp at any size.",
+        )

@@ -1,0 +1,70 @@
+"""The choice of what to look at when there are more than two variables."""
+
+from collections.abc import Sequence
+
+from core.figures.analysis.projections import View
+
+from . import controls
+
+_KINDS = {
+    "pair": "Two variables",
+    "plane": "Best-separating plane",
+    "matrix": "Matrix of pairs",
+    "3d": "3-D",
+}
+_MOST_IN_MATRIX = 5
+
+
+def choose(
+    columns: Sequence[str], order: Sequence[int] = (), kinds: Sequence[str] = tuple(_KINDS)
+) -> View:
+    """Draw the controls. `order` has the variables that are most worth seeing first."""
+    d = len(columns)
+    if d <= 2:
+        return View(tuple(range(d)))
+    order, kind = list(order or range(d)), kinds[0]
+    if len(kinds) > 1:
+        kind = controls.choice(
+            "view",
+            "View",
+            list(kinds),
+            format=_KINDS.__getitem__,
+            help="How to draw more than two variables. The results always use all of them.",
+            width=185,
+        )
+    if kind == "plane":
+        return View(best_plane=True)
+    scope = "|".join(columns)
+    if kind == "matrix":
+        if d <= _MOST_IN_MATRIX:
+            return View(tuple(range(d)))
+        shown = controls.several(
+            "matrix",
+            "Variables drawn",
+            list(columns),
+            [columns[j] for j in sorted(order[:4])],
+            help=f"Up to {_MOST_IN_MATRIX} variables.",
+            scope=scope,
+            max_selections=_MOST_IN_MATRIX,
+            width=300,
+        )
+        return View(tuple(map(columns.index, shown)) or (order[0],))
+
+    count = 3 if kind == "3d" else 2
+    defaults, chosen = sorted(order[:count]), list[int]()
+    # As wide as the names, while the controls still fit on one line of a laptop's screen.
+    width = min(max(110, 56 + 7 * max(map(len, columns))), 210 if count == 2 else 140)
+    for name, label in list({"x": "Across", "y": "Up", "z": "Depth"}.items())[:count]:
+        free = [j for j in range(d) if j not in chosen]
+        default = next(j for j in (*defaults[len(chosen) :], *order) if j in free)
+        picked = controls.choice(
+            name,
+            label,
+            [columns[j] for j in free],
+            columns[default],
+            help="The variable on this axis.",
+            scope=scope,
+            width=width,
+        )
+        chosen.append(columns.index(picked))
+    return View(tuple(chosen), in_space=count == 3)

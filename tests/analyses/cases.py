@@ -1,0 +1,73 @@
+"""Analyses for the tests of reports, saved files and code."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from core.analyses.follow_ups import FOLLOW_UPS
+from core.analyses.record import Analysis, run_analysis
+from core.analyses.settings import Settings
+from core.cli import main
+from core.tables.sample import Selection, make_sample
+from core.tables.table import table_from_frame
+from tests.datasets import ROOT
+
+KEPT = ROOT / "tests/analyses/format_1.json"
+LABELS = ("=1+1", "</script><img src=http://example.invalid/a.png>", "-a,\"b\" '$(touch x)'")
+NAMES = ('"); import os; ("', "<b>x</b>, $a$", "--help")
+QUICK = {"n_resamples": 199, "n_bootstrap": 99}
+
+
+def frame_of(sizes, d=2, apart=1.0, seed=0):
+    codes = np.repeat(np.arange(len(sizes)), sizes)
+    values = np.random.default_rng(seed).normal(size=(len(codes), d)) + apart * codes[:, None]
+    return pd.DataFrame(values).add_prefix("v").assign(group=[f"g{code}" for code in codes])
+
+
+def awkward_frame():
+    frame = frame_of([14, 14, 14, 6])
+    frame["group"] = frame["group"].map(
+        dict(zip(["g0", "g1", "g2", "g3"], [*LABELS, "other"], strict=True))
+    )
+    frame["v1"] = np.exp(frame["v1"])
+    frame.loc[7, "v0"] = np.nan
+    frame.columns = NAMES
+    return frame.assign(sex=["f", "m"] * 24, site=["n", "n", "s", "s"] * 12)
+
+
+def findings_of(frame, selection=None, follow_ups=tuple(FOLLOW_UPS), **settings):
+    table = table_from_frame(frame, "<i>data</i>.csv")
+    selection = selection or Selection(tuple(frame.filter(regex=r"^v\d")), "group")
+    sample = make_sample(table, selection)
+    return run_analysis(Analysis(table, sample, Settings(**QUICK | settings), follow_ups))
+
+
+@cache
+def awkward_findings():
+    """Every choice is made, and every name is markup, a formula or code."""
+    selection = Selection(
+        NAMES[:2],
+        NAMES[2],
+        second_group="sex",
+        block="site",
+        levels=tuple(f"{label} / f" for label in LABELS),
+        excluded_rows=(3, 4),
+        log_columns=NAMES[1:2],
+    )
+    settings = {"statistic": "W-rank", "scatter": "tyler", "options": {"scores": "normal"}}
+    return findings_of(
+        awkward_frame(), selection, seed=7, pair_statistic="T2", level=0.9, **settings
+    )
+
+
+def command_line(capsys, *arguments):
+    """The exit code, what was printed (parsed after --json), and standard error."""
+    code = 0
+    try:
+        main([str(argument) for argument in arguments])
+    except SystemExit as ending:
+        code = ending.code
+    out, err = capsys.readouterr()
+    return code, json.loads(out) if "--json" in arguments and out else out, err

@@ -1,0 +1,103 @@
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import compare_groups
+from core.text.numbers import format_p
+from tests.datasets import REFERENCE, example
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def test_opens_on_the_published_skulls_answer():
+    app = open_page("compare")
+    said = text(app)
+    assert "The 3 groups differ" in said
+    assert "A1 = 17.63" in said
+    assert "χ² p = 0.024 on 8 df" in said
+    assert f"permutation p = {format_p(compare_groups(*example('skulls3')).pvalue)}" in said
+    assert len(app.get("plotly_chart")) >= 3
+
+
+def test_the_table_has_every_statistic():
+    said, expected = text(open_page("compare")), REFERENCE["skulls3"]["group_tests"]
+    for key in ("T2", "L", "Q-sign", "Q-rank", "M1", "M2", "A2 dumbgen", "W-rank dumbgen"):
+        assert f"<td>{key.split()[0]}</td><td>{expected[key]:.2f}</td>" in said
+
+
+def test_scatter_and_statistic_change_the_answer_and_hold_across_pages():
+    app = open_page("compare", data="hemophilia")
+    app = settle(app.selectbox(key="scatter").set_value("tyler"))
+    app = settle(app.selectbox(key="statistic").set_value("A2"))
+    assert "A2 = 32.74" in text(app)
+    app = go(app, "centres")
+    assert app.selectbox(key="scatter").value == "tyler"
+    assert "A2 = 32.74" in text(go(app, "compare"))
+
+
+def test_the_fold_shows_the_papers_group_medians():
+    app = open_page("compare")
+    app.session_state["fold-intermediate-quantities"] = True
+    first = re.search("Group medians.*?<td>c4000BC</td>(.*?)</tr>", text(settle(app)))[1]
+    medians = [float(cell) for cell in re.findall("<td>(.*?)</td>", first)]
+    assert medians == pytest.approx([131.40, 133.67, 99.61, 50.46], abs=0.006)
+
+
+def test_far_apart_groups_are_never_a_bare_no_evidence():
+    app = open_page(
+        "compare", data="generated", **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0}
+    )
+    assert "but A1 misses it" in text(app)
+    assert "No evidence of a difference between the 2" not in text(app)
+
+
+def test_a_collinear_column_can_be_dropped_with_one_click():
+    x, groups = example("hemophilia")
+    frame = x.assign(total=x.sum(axis=1), group=groups)
+    app = go(paste(open_page("data"), frame), "compare")
+    assert "'AHFactivity', 'AHFantigen' and 'total' are collinear" in text(app)
+    app = settle(next(button for button in app.button if button.label == "Drop total").click())
+    assert "A1 = 33.11" in text(app)
+
+
+def test_one_click_excludes_the_bad_cells_of_every_column():
+    x, groups = example("hemophilia")
+    spoilt = [[0.1, "n.b.", "normal"], ["12.3a", 0.2, "carrier"], [np.inf, 0.3, "normal"]]
+    frame = x.assign(group=groups)
+    frame = pd.concat([frame, pd.DataFrame(spoilt, columns=frame.columns)])
+    app = go(paste(open_page("data"), frame), "compare")
+    assert "'12.3a' in row 77" in text(app) and "exclude rows 76, 77 and 78" in text(app)
+    app = settle(next(b for b in app.button if b.label == "Exclude these 3 rows").click())
+    assert "A1 = 33.11" in text(app) and "excluded by choice (rows 76, 77 and 78)" in text(app)
+
+
+def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(21, 2)), columns=["a", "b"])
+    frame["group"] = ["x"] * 10 + ["y"] * 10 + ["lone"]
+    said = text(go(paste(open_page("data"), frame), "compare"))
+    assert "No data ellipse for 'lone'" in said
+
+
+def test_data_without_groups_say_what_to_do():
+    assert "Choose one under Group" in text(open_page("compare", data="stars"))
+
+
+def test_the_caption_describes_the_bars_of_one_variable():
+    said = text(open_page("compare", columns="mb", statistic="Q-sign"))
+    assert "Thick bar: its approximate 95% confidence interval." in said
+    assert "Dotted" not in said
+
+
+def test_one_variable_opens_on_a_test_that_applies():
+    app = open_page("compare", columns="mb")
+    assert "Q-sign = " in text(app)
+    assert "at least two variables" in text(settle(app.selectbox(key="statistic").set_value("A1")))
+
+
+def test_forty_groups_open_without_the_ellipses_that_would_hide_them():
+    link = {"data": "generated", "gen.rows": 8, "resamples": 19}
+    assert "Shaded" in text(open_page("compare", **link, **{"gen.groups": 12}))
+    many = open_page("compare", **link, **{"gen.groups": 40})
+    assert "ellipse" not in many.get("plotly_chart")[0].proto.spec
+    assert "Shaded" not in text(many)

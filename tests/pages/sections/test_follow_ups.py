@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from core import compare_pairs
+from core.analyses import follow_ups
+from core.text.numbers import format_p
+from tests.analyses.cases import frame_of
+from tests.datasets import example
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def section(app, key):
+    app.session_state["put:next"] = key
+    return settle(app)
+
+
+def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
+    calls, real = [], follow_ups.pairs.pairwise_tests
+    monkeypatch.setattr(follow_ups.pairs, "pairwise_tests", lambda *a: calls.append(a) or real(*a))
+    app = open_page("compare", next="spread", resamples=499, seed=3, **{"pair-statistic": "L"})
+    assert not calls
+    said = text(settle(section(app, "pairs")))
+    assert len(calls) == 1
+    table = compare_pairs(*example("skulls3"), statistic="L", n_resamples=499, rng=3).table
+    for row in table.itertuples():
+        assert f"<td>{format_p(row.pvalue)}</td><td>{format_p(row.pvalue_adjusted)}</td>" in said
+
+
+def test_the_caution_on_spread_stands_beside_the_verdict():
+    app = open_page("compare", next="spread", resamples=199)
+    assert "spreads differ" not in text(app)
+    frame = frame_of([60, 15], apart=0)
+    frame.loc[60:, ["v0", "v1"]] *= 4
+    app = go(paste(app, frame), "compare")
+    assert "Spreads and group sizes both differ" in app.main.markdown[1].value
+
+
+@pytest.mark.parametrize(
+    ("frame", "expected"),
+    [
+        (frame_of([8] * 6, d=10), "Pairs with"),
+        (frame_of([12, 1], d=1), "Not available here"),
+    ],
+    ids=["many pairs and variables", "one variable and a group of one row"],
+)
+def test_every_section_copes(frame, expected):
+    frame = frame.assign(group=np.char.add("**a** <b>" * 9, frame["group"].to_numpy(str)))
+    app = open_page(
+        "compare", next="spread", resamples=99, statistic="L", **{"effect-resamples": 99}
+    )
+    app, said = go(paste(app, frame), "compare"), ""
+    for key in (*follow_ups.FOLLOW_UPS, "take-away"):
+        app = section(app, key)
+        said += text(app) + " ".join(menu.label for menu in app.selectbox)
+        assert not app.error
+        assert not any("<b>" in element.value for element in (*app.markdown, *app.caption))
+    assert expected in said
+    assert "Download the report" in [button.proto.label for button in app.get("download_button")]

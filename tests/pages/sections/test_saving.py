@@ -1,0 +1,59 @@
+import json
+
+import pytest
+
+from core.analyses.saved.file import save
+from core.runtime.limits import FILE_VARIABLE
+from tests.analyses.cases import KEPT, awkward_findings
+from tests.pages.driving import go, open_page, settle, text
+
+
+@pytest.fixture
+def start_on(tmp_path, monkeypatch):
+    """As `medianlab open a.json` does."""
+
+    def start(content):
+        (tmp_path / "a.json").write_bytes(content)
+        monkeypatch.setenv(FILE_VARIABLE, str(tmp_path / "a.json"))
+        return open_page("compare", next="spread")
+
+    return start
+
+
+def upload(app, content):
+    app = go(app, "data")
+    return settle(app.file_uploader[0].set_value(("a.json", content, "application/json")))
+
+
+def test_reopening_restores_every_choice_until_one_is_changed(start_on):
+    app = start_on(save(awkward_findings()))
+    assert "Reopened a.json. The results are the same as those saved." in text(app)
+    assert app.selectbox(key="statistic").value == "W-rank"
+    app = settle(app.number_input(key="seed").set_value(8))
+    assert "The choice of seed is not the saved one" in text(app)
+
+
+def test_an_upload_shows_the_results_and_points_out_a_difference():
+    document = json.loads(KEPT.read_bytes())
+    document["results"]["effects"]["table"][0]["estimate"] = 1.25
+    app = upload(open_page("data"), json.dumps(document).encode())
+    assert app.title[0].value == "Do these groups share a centre?"
+    assert "1 result came out differently" in text(app)
+    assert "Adelie / Gentoo, estimate was 1.25" in text(app)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (KEPT.read_bytes()[:-40], "damaged"),
+        (KEPT.read_bytes().replace(b'"format_version":1', b'"format_version":2'), "newer"),
+        (KEPT.read_bytes().replace(b'"group":"species"', b'"group":"kind"'), "no column 'kind'"),
+    ],
+    ids=["cut short", "newer", "unusable"],
+)
+def test_a_refused_file_changes_nothing(content, message):
+    app = open_page("compare", next="spread", data="hemophilia", resamples=99, seed=4)
+    before = text(app)
+    app = upload(app, content)
+    assert message in text(app)
+    assert text(go(app, "compare")) == before
