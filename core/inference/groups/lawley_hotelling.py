@@ -12,12 +12,9 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening, moment_whitening
 from ..record import GroupTest
-from ..resampling.engine import Prepared, chi2_tail
+from ..resampling.engine import LEAST_WITHIN, Prepared, chi2_tail
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import seconds_each, standardised_sums
-
-# Below this, the within-group share of the variance has lost the digits that tell ties.
-LEAST_WITHIN = 1e-7
 
 
 def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:

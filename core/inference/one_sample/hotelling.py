@@ -9,9 +9,8 @@ from ...numerics.arrays import Floats
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening
-from ..groups.lawley_hotelling import LEAST_WITHIN
 from ..record import PointTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import LEAST_WITHIN, Prepared
 from ..resampling.schemes import Scheme, SignFlips, flip_seconds
 
 

@@ -16,6 +16,8 @@ from .schemes import Scheme
 
 # Well above the error of the iterations inside a statistic.
 TIE_TOLERANCE = 1e-7
+# Below this, the within-group share of the variance has lost the digits that tell ties.
+LEAST_WITHIN = 1e-7
 _MOST_CELLS_IN_A_CHUNK = 2_000_000
 
 
