@@ -23,15 +23,15 @@ if TYPE_CHECKING:
 
 _MODULES = {
     "compare_groups": ".inference.groups",
-    "compare_pairs": ".inference.pairs",
-    "compare_spread": ".inference.spread",
+    "compare_pairs": ".inference.follow_ups.pairs",
+    "compare_spread": ".inference.follow_ups.spread",
     "compare_to_point": ".inference.one_sample",
-    "detect_signal": ".inference.signal",
-    "estimate_effects": ".inference.effects",
+    "detect_signal": ".inference.one_sample.signal",
+    "estimate_effects": ".inference.follow_ups.effects",
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
-    "read_table": ".tables.reader",
-    "run_study": ".studies.runner",
+    "read_table": ".tables.readers.reader",
+    "run_study": ".studies.execution.runner",
 }
 
 __all__ = [

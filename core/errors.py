@@ -1,18 +1,56 @@
 """What MedianLab raises and warns."""
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+from .notes import BLIND_SPOT, Remedy
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy.
 
-    `columns` lists the variables of which one should be dropped, where that is the remedy.
+    `columns` lists the variables of which one should be dropped, where that is the remedy. The
+    words that say so are then given as `advice`, for callers that can offer something else.
     """
 
-    def __init__(self, message: str, *, columns: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.columns = tuple(columns)
+    def __init__(
+        self,
+        message: str,
+        *,
+        advice: str = "",
+        columns: Sequence[str] = (),
+        remedies: Sequence[Remedy] = (),
+    ) -> None:
+        super().__init__(f"{message} {advice}" if advice else message)
+        self.cause, self.advice = message, advice
+        self.columns, self.remedies = tuple(columns), tuple(remedies)
+
+    def after(self, opening: str) -> "InputError":
+        """The same refusal, led by the words that say where it arose, and without a traceback."""
+        return InputError(
+            opening + self.cause, advice=self.advice, columns=self.columns, remedies=self.remedies
+        )
 
 
 class BlindSpotWarning(UserWarning):
     """The chosen test can miss a large difference in data like these."""
+
+
+def warns_of_blind_spots(function: Callable[P, T]) -> Callable[P, T]:
+    """For a public test, whose notes a program may not read. Pages and commands show the notes,
+    and call `inspect.unwrap(function)`: a filter on warnings would hold for every thread."""
+
+    @wraps(function)
+    def warning(*arguments: P.args, **keywords: P.kwargs) -> T:
+        result: Any = function(*arguments, **keywords)
+        for note in result.notes:
+            if note.code == BLIND_SPOT:
+                warnings.warn(str(note), BlindSpotWarning, stacklevel=2)
+        return result
+
+    return warning

@@ -1,0 +1,57 @@
+"""What a result or a refusal tells the user, and what they can do about it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Severity = Literal["info", "caution"]  # a caution bears on whether the answer can be trusted
+
+BLIND_SPOT = "blind-spot"  # the code of the notes that the library also issues as warnings
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change that a page can offer as a button. The text beside it says the same in words."""
+
+    action: Literal["exclude", "choose"]
+    # The rows to exclude, counted from 1; or a control or a column's role, and its new value.
+    values: tuple[Any, ...]
+    label: str = ""  # of the button, for "choose"
+
+
+class Note(str):
+    """A sentence or two. Code should go by `code`, since the wording may change."""
+
+    code: str
+    severity: Severity
+    remedy: Remedy | None
+
+    def __new__(
+        cls, text: str, code: str = "", severity: Severity = "info", remedy: Remedy | None = None
+    ) -> "Note":
+        note = super().__new__(cls, text)
+        note.code, note.severity, note.remedy = code, severity, remedy
+        return note
+
+    def about(self, subject: str) -> "Note":
+        """The same note, with the words that say which part of a result it concerns."""
+        return Note(f"{subject}: {self}", self.code, self.severity, self.remedy)
+
+
+Notes = tuple[Note, ...]
+
+
+def info(code: str, text: str, remedy: Remedy | None = None) -> Note:
+    return Note(text, code, "info", remedy)
+
+
+def caution(code: str, text: str, remedy: Remedy | None = None) -> Note:
+    return Note(text, code, "caution", remedy)
+
+
+def distinct(*groups: Iterable[Note]) -> Notes:
+    return tuple(dict.fromkeys(note for notes in groups for note in notes))
+
+
+def without(code: str, notes: Iterable[Note]) -> Notes:
+    return tuple(note for note in notes if note.code != code)
