@@ -5,9 +5,9 @@ what would do. `Annotated[..., msgspec.Meta(description=...)]` gives a type word
 """
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar, get_type_hints
 
 import msgspec
@@ -17,8 +17,8 @@ from ..errors import InputError
 from .wording import listing, shortened
 
 T = TypeVar("T")
-_hints = cache(lambda model: get_type_hints(model, include_extras=True))
-_WORDS = {
+_hints: Callable[[Any], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
+_WORDS: dict[Any, str] = {
     inspect.StrType: "text",
     inspect.BoolType: "true or false",
     inspect.NoneType: "null",
