@@ -167,7 +167,7 @@ def _noncentrality_per_row(study: Study, work: Work) -> float:
     # them, so their statistic is the noncentrality. It is quadratic in a shift that is small.
     if study.pilot and scenario.law == RESAMPLE:
         noise, root = (
-            study.pilot.pool[:: 1 + len(study.pilot.pool) // _POPULATION],
+            study.pilot.residuals[:: 1 + len(study.pilot.residuals) // _POPULATION],
             study.pilot.root,
         )
     else:

@@ -39,7 +39,7 @@ _DESIGN_WORDS = {"sex", "gender", "block", "batch", "site", "replicate", "rep", 
 
 
 @dataclass(frozen=True, eq=False)
-class Kind:
+class ColumnKind:
     """A column's nature. Facts that take a pass over all rows are found when first asked for."""
 
     name: str
@@ -149,9 +149,9 @@ class Kind:
         return []
 
 
-def find_kind(name: str, cells: pd.Series) -> Kind:
+def find_kind(name: str, cells: pd.Series) -> ColumnKind:
     if cells.dtype.kind in "iuf":
-        return Kind(name, cells, cells.to_numpy(dtype=np.float64))
+        return ColumnKind(name, cells, cells.to_numpy(dtype=np.float64))
     values, codes = distinct(pa.array(cells))
     counts = np.bincount(codes, minlength=len(values))
     missing = among(values, MISSING)
@@ -162,11 +162,11 @@ def find_kind(name: str, cells: pd.Series) -> Kind:
         many = 2 * counts[digits].sum() >= counts[~missing].sum() > 0
         doubt = f"text such as {shown(values.filter(other)[0])}" if many or number.any() else None
         words = tuple(dict.fromkeys(filter(None, values.filter(missing).to_pylist())))
-        return Kind(name, cells, doubt=doubt, missing_words=words)
+        return ColumnKind(name, cells, doubt=doubt, missing_words=words)
 
     numbers = pc.if_else(number, values, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     doubt = _doubt(values, numbers, other, counts)
-    return Kind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
+    return ColumnKind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
 
 
 def _doubt(values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any) -> str | None:

@@ -16,7 +16,7 @@ from ..runtime.limits import limits
 from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
-from .kinds import Kind
+from .kinds import ColumnKind
 from .selection import (
     Selection,
     default_columns,
@@ -163,7 +163,7 @@ def _spelt_as_in(table: Table, selection: Selection) -> Selection:
     )
 
 
-def _variables(table: Table, selection: Selection) -> list[Kind]:
+def _variables(table: Table, selection: Selection) -> list[ColumnKind]:
     names = selection.columns
     if not names:
         if usable := variable_columns(table):
@@ -191,7 +191,7 @@ def _variables(table: Table, selection: Selection) -> list[Kind]:
     return kinds
 
 
-def _numbers(kind: Kind) -> NDArray[np.float64]:
+def _numbers(kind: ColumnKind) -> NDArray[np.float64]:
     if kind.numbers is None:
         raise InputError(
             f"The column '{kind.name}' holds text such as {shown(kind.cells.dropna().iloc[0])}, "
@@ -200,7 +200,7 @@ def _numbers(kind: Kind) -> NDArray[np.float64]:
     return kind.numbers
 
 
-def _check_cells(variables: list[Kind], used: NDArray[np.bool_]) -> None:
+def _check_cells(variables: list[ColumnKind], used: NDArray[np.bool_]) -> None:
     """One refusal for all the cells that are no finite numbers, so that one step mends them."""
     problems, unusable = {}, np.zeros(len(used), bool)
     for kind in variables:
@@ -224,7 +224,7 @@ def _check_cells(variables: list[Kind], used: NDArray[np.bool_]) -> None:
     )
 
 
-def _values(variables: list[Kind], selection: Selection, index: pd.Index) -> pd.DataFrame:
+def _values(variables: list[ColumnKind], selection: Selection, index: pd.Index) -> pd.DataFrame:
     places = index.to_numpy() - 1
     columns = {}
     for kind in variables:

@@ -8,7 +8,7 @@ from numbers import Integral
 from ..errors import InputError
 from ..runtime.limits import limits
 from ..text.wording import quoted
-from .kinds import Kind
+from .kinds import ColumnKind
 from .table import Table
 
 
@@ -87,7 +87,7 @@ def default_selection(table: Table) -> Selection:
     return Selection(default_columns(table, [group])[0], group)
 
 
-def _may_group(kind: Kind) -> bool:
+def _may_group(kind: ColumnKind) -> bool:
     # Ratings look just like group codes, so plain numbers need a name that says so.
     if kind.numbers is not None and not (kind.doubt or kind.named_as_group):
         return False

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from ..errors import InputError
 from ..text.wording import counted, listing, quoted
-from .kinds import Kind, find_kind
+from .kinds import ColumnKind, find_kind
 from .sizes import check_shape
 
 
@@ -42,7 +42,7 @@ class Table:
     sheets: tuple[str, ...] = ()
 
     @cached_property
-    def kinds(self) -> dict[str, Kind]:
+    def kinds(self) -> dict[str, ColumnKind]:
         return {name: find_kind(name, cells) for name, cells in self.frame.items()}
 
     @cached_property
@@ -92,7 +92,7 @@ def _loose(name: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
 
 
-def _totals_note(kinds: Iterable[Kind]) -> list[str]:
+def _totals_note(kinds: Iterable[ColumnKind]) -> list[str]:
     """A row of totals without a label could be data, so it is kept, but pointed out."""
     columns = [kind.numbers for kind in kinds if kind.numbers is not None]
     ends = [column for column in columns[:20] if len(column) > 4 and abs(column[-1]) > 0]

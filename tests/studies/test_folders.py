@@ -29,9 +29,9 @@ def computed(monkeypatch):
     """The numbers of the replicates that are really computed."""
     seen, real = [], replicates.run_replicates
 
-    def counting(job, pool, start, stop):
+    def counting(arguments, residuals, start, stop):
         seen.extend(range(start, stop))
-        return real(job, pool, start, stop)
+        return real(arguments, residuals, start, stop)
 
     monkeypatch.setattr(replicates, "run_replicates", counting)
     return seen

@@ -14,7 +14,7 @@ _MOST_REPLICATES_IN_A_CHUNK = 500
 
 
 class Chunk(NamedTuple):
-    job: int
+    experiment: int
     start: int
     outcomes: Floats  # a row for each replicate
     reasons: dict[int, str]
@@ -22,8 +22,8 @@ class Chunk(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
-    """`function(arguments, pool, start, stop)` gives outcomes and the reasons for failures.
+class Experiment:
+    """`function(arguments, residuals, start, stop)` gives outcomes and the reasons for failures.
 
     The function goes by its name within this package, and the arguments are plain values, since a
     worker may know the package under its other name.
@@ -38,12 +38,12 @@ Task = tuple[str, dict[str, Any], int, int]
 Answer = tuple[Floats, dict[int, str], float]
 
 
-def perform(task: Task, pool: Floats | None) -> Answer:
+def perform(task: Task, residuals: Floats | None) -> Answer:
     name, arguments, start, stop = task
     module, function = name.rsplit(".", 1)
     run = getattr(import_module(f"..{module}", __package__), function)
     began = time.thread_time()
-    outcomes, reasons = run(arguments, pool, start, stop)
+    outcomes, reasons = run(arguments, residuals, start, stop)
     return outcomes, reasons, time.thread_time() - began
 
 
@@ -63,18 +63,18 @@ class Backend(Protocol):
 
 
 def run_chunks(
-    jobs: Sequence[Job],
+    experiments: Sequence[Experiment],
     done: Sequence[int],
     replicates: int,
     backend: Backend,
     tick: Callable[[], object],
 ) -> Generator[Chunk, None, None]:
-    """The jobs advance together, each from its `done`. `tick` may cancel by raising.
+    """The experiments advance together, each from its `done`. `tick` may cancel by raising.
 
     Chunks are sized by the measured time, which is safe because no result depends on the cuts.
     """
     waiting = sorted((start, index) for index, start in enumerate(done) if start < replicates)
-    seconds = [job.seconds_each for job in jobs]
+    seconds = [experiment.seconds_each for experiment in experiments]
     flying: deque[tuple[int, int, Any]] = deque()
     try:
         while waiting or flying:
@@ -83,7 +83,7 @@ def run_chunks(
                 # Small at first, so that every point of a curve soon has a value.
                 size = min(max(10, start), _MOST_REPLICATES_IN_A_CHUNK, replicates - start)
                 stop = start + max(1, min(size, int(backend.chunk_seconds / seconds[index])))
-                task = (jobs[index].function, jobs[index].arguments, start, stop)
+                task = (experiments[index].function, experiments[index].arguments, start, stop)
                 flying.append((index, start, backend.submit(task)))
                 if stop < replicates:
                     heapq.heappush(waiting, (stop, index))

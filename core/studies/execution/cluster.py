@@ -20,7 +20,7 @@ _RESUME = "With an output folder, the same command continues where it stopped."
 def _remote() -> Callable[..., Any]:
     """A nested function travels by value, so a worker may have the package under either name."""
 
-    def medianlab_chunk(task: Task, pool: Any, version: str) -> Answer | str:
+    def medianlab_chunk(task: Task, residuals: Any, version: str) -> Answer | str:
         from importlib import import_module
 
         found = "no MedianLab"
@@ -30,7 +30,7 @@ def _remote() -> Callable[..., Any]:
             except (ImportError, AttributeError):
                 continue
             if own == version:
-                return import_module(f"{package}.studies.execution.chunks").perform(task, pool)
+                return import_module(f"{package}.studies.execution.chunks").perform(task, residuals)
             found = f"MedianLab {own}"
         return found
 
@@ -42,7 +42,7 @@ class Cluster:
 
     chunk_seconds = 0.5
 
-    def __init__(self, address: Any, pool: Floats | None) -> None:
+    def __init__(self, address: Any, residuals: Floats | None) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -60,14 +60,16 @@ class Cluster:
             ) from None
         self.function = _remote()
         # A task, not scattered data, so that it outlives the worker that holds it.
-        self.pool = None if pool is None else self.client.submit(lambda rows: rows, pool)
+        self.residuals = (
+            None if residuals is None else self.client.submit(lambda rows: rows, residuals)
+        )
         self.slots, self.looked_at = 4, 0.0
         self.staffed_at = time.monotonic()
         self.fetching: Future[Any] | None = None
 
     def submit(self, task: Task) -> Any:
         return self._guarded(
-            self.client.submit, self.function, task, self.pool, VERSION, pure=False
+            self.client.submit, self.function, task, self.residuals, VERSION, pure=False
         )
 
     def wait(self, ticket: Any) -> Answer | None:

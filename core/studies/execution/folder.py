@@ -94,7 +94,7 @@ class Folder:
                 lines.write(b"\n")
 
     def add(self, chunk: Chunk) -> None:
-        kept = {"version": VERSION, "scenario": chunk.job, "start": chunk.start}
+        kept = {"version": VERSION, "scenario": chunk.experiment, "start": chunk.start}
         kept |= {"outcomes": chunk.outcomes.tolist(), "reasons": chunk.reasons}
         text = json.dumps(kept, separators=(",", ":")).encode()
         with self._disk(), (self.path / "chunks.log").open("ab") as log:
@@ -127,5 +127,5 @@ def _identity(study: Study) -> dict[str, Any]:
         "rows": [s.sizes for s in study.scenarios],
         "shifts": [s.centres.tolist() for s in study.scenarios],
         "deformation": [np.asarray(s.deformation).tolist() for s in study.scenarios],
-        "data": study.pilot and study.pilot.pool.tolist(),
+        "data": study.pilot and study.pilot.residuals.tolist(),
     }

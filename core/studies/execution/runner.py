@@ -13,7 +13,7 @@ from ...numerics.arrays import Floats
 from ...runtime.limits import serving
 from ...runtime.work import Progress, Seed, Work
 from ..spec.study import Study, as_study, refuse_when_serving
-from .chunks import Backend, Chunk, Job, run_chunks
+from .chunks import Backend, Chunk, Experiment, run_chunks
 from .cluster import Cluster
 from .folder import Folder
 from .predictions import predictions
@@ -62,12 +62,12 @@ def check_affordable(seconds: float, seconds_each: float = 0.0) -> None:
 
 
 def backend_for(
-    scheduler: str | None, workers: int | None, seconds: float, pool: Floats | None
+    scheduler: str | None, workers: int | None, seconds: float, residuals: Floats | None
 ) -> Backend:
     if scheduler is None:
-        return local_backend(workers, seconds, pool)
+        return local_backend(workers, seconds, residuals)
     refuse_when_serving("contact a scheduler")
-    return Cluster(scheduler, pool)
+    return Cluster(scheduler, residuals)
 
 
 class StudyRun:
@@ -162,19 +162,21 @@ class StudyRun:
         study = self.study
         shared = {"kind": study.kind, "seed": study.seed, "level": study.level, "keep": study.keep}
         shared["entries"] = [vars(entry) for entry in study.entries]
-        jobs = [
-            Job(
+        experiments = [
+            Experiment(
                 "execution.replicates.run_replicates",
                 shared | {"scenario": vars(s)},
                 study.seconds_each(s),
             )
             for s in study.scenarios
         ]
-        pool = None if study.pilot is None else study.pilot.pool
+        residuals = None if study.pilot is None else study.pilot.residuals
         left = study.seconds * (1 - self.done / self.total)
-        backend = backend_for(scheduler, workers, left, pool)
+        backend = backend_for(scheduler, workers, left, residuals)
         done = [tally.done for tally in self._tallies]
-        with contextlib.closing(run_chunks(jobs, done, study.replicates, backend, tick)) as chunks:
+        with contextlib.closing(
+            run_chunks(experiments, done, study.replicates, backend, tick)
+        ) as chunks:
             for chunk in chunks:
                 if folder is not None:
                     folder.add(chunk)
@@ -184,11 +186,11 @@ class StudyRun:
                     check_affordable(self.cpu_seconds, chunk.seconds / len(chunk.outcomes))
 
     def _add(self, chunk: Chunk) -> None:
-        units = self._units[chunk.job]
+        units = self._units[chunk.experiment]
         with self._reading:
             scaled = chunk.outcomes if units is None else chunk.outcomes / units
-            self._tallies[chunk.job].add(scaled, chunk.reasons)
+            self._tallies[chunk.experiment].add(scaled, chunk.reasons)
             if self.study.keep:
-                self._kept[chunk.job].append(chunk.outcomes)
+                self._kept[chunk.experiment].append(chunk.outcomes)
             self.done += len(chunk.outcomes)
             self.cpu_seconds += chunk.seconds

@@ -114,11 +114,11 @@ def study_notes(study: Study, tallies: Sequence[Tally]) -> tuple[str, ...]:
             )
     drawn = max((s.n for s in study.scenarios if s.law == RESAMPLE), default=0)
     by_chi2 = study.tests and not all(entry.resamples for entry in study.entries)
-    if study.pilot and by_chi2 and drawn > len(study.pilot.pool) / 2:
+    if study.pilot and by_chi2 and drawn > len(study.pilot.residuals) / 2:
         notes.append(
-            f"Samples of {drawn:,} are drawn from only {len(study.pilot.pool):,} rows, so they "
-            "repeat many. Such ties can make a large-sample test reject more often than it would "
-            "on fresh data; tests with resamples keep their level."
+            f"Samples of {drawn:,} are drawn from only {len(study.pilot.residuals):,} rows, so "
+            "they repeat many. Such ties can make a large-sample test reject more often than it "
+            "would on fresh data; tests with resamples keep their level."
         )
     if not study.tests and any(scenario.lacks_moment(4) for scenario in study.scenarios):
         notes.append(

@@ -35,17 +35,17 @@ _START = (
 )
 
 
-def local_backend(workers: int | None, seconds: float, pool: Floats | None) -> Backend:
+def local_backend(workers: int | None, seconds: float, residuals: Floats | None) -> Backend:
     """On a shared server studies never run in the server's own process, where pages are drawn."""
     count = cpu_count() if workers is None else whole_number(workers, "workers", 1)
     if serving() or (count > 1 and (workers is not None or seconds > _WORTH_PROCESSES)):
-        return Processes(count, pool)
-    return InThisThread(pool)
+        return Processes(count, residuals)
+    return InThisThread(residuals)
 
 
 @dataclass
 class InThisThread:
-    pool: Floats | None
+    residuals: Floats | None
     chunk_seconds: float = 0.1
     slots: int = 1
 
@@ -53,7 +53,7 @@ class InThisThread:
         return task
 
     def wait(self, ticket: Task) -> Answer:
-        return perform(ticket, self.pool)
+        return perform(ticket, self.residuals)
 
     def close(self, unfinished: Sequence[Task]) -> None:
         pass
@@ -71,13 +71,13 @@ class Processes:
 
     chunk_seconds = 0.25
 
-    def __init__(self, workers: int, pool: Floats | None) -> None:
-        self.pool, self.size = pool, max(1, cpu_count() - serving())
+    def __init__(self, workers: int, residuals: Floats | None) -> None:
+        self.residuals, self.size = residuals, max(1, cpu_count() - serving())
         self.slots = workers if workers < self.size else 2 * self.size
 
     def submit(self, task: Task) -> _Ticket:
         ticket = _Ticket()
-        ticket.future = _keepers(self.size).submit(_ask, ticket, task, self.pool)
+        ticket.future = _keepers(self.size).submit(_ask, ticket, task, self.residuals)
         return ticket
 
     def wait(self, ticket: _Ticket) -> Answer | None:
@@ -112,7 +112,7 @@ _keeper = threading.local()
 _alive: set[subprocess.Popen[bytes]] = set()
 
 
-def _ask(ticket: _Ticket, task: Task, pool: Floats | None) -> Answer:
+def _ask(ticket: _Ticket, task: Task, residuals: Floats | None) -> Answer:
     for _ in range(3):  # the worker may have ended while idle, or been killed
         if ticket.abandoned:
             break
@@ -120,7 +120,7 @@ def _ask(ticket: _Ticket, task: Task, pool: Floats | None) -> Answer:
             _keeper.process = _start()
         process = ticket.process = _keeper.process
         try:
-            pickle.dump((task, pool), process.stdin)
+            pickle.dump((task, residuals), process.stdin)
             process.stdin.flush()
             answer, problem = pickle.load(process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError):
@@ -175,11 +175,11 @@ def serve() -> None:
         while True:
             idle = threading.Timer(IDLE_SECONDS, os._exit, [0])
             idle.start()
-            task, pool = pickle.load(sys.stdin.buffer)
+            task, residuals = pickle.load(sys.stdin.buffer)
             idle.cancel()
             reply: tuple[Answer | None, str]
             try:
-                reply = perform(task, pool), ""
+                reply = perform(task, residuals), ""
             except Exception:
                 reply = None, traceback.format_exc()
             pickle.dump(reply, answers)

@@ -14,7 +14,7 @@ from ...location import estimate_location
 from ...numerics.arrays import Floats, column_medians
 from ...results import LocationResult
 from ...samples.cloud import as_cloud
-from ..execution.chunks import Job, run_chunks
+from ..execution.chunks import Experiment, run_chunks
 from ..execution.runner import backend_for
 from ..laws import equicorrelation, law_parameters
 from ..spec.scenarios import Scenario
@@ -60,11 +60,13 @@ def _fits(rows: Floats) -> list[LocationResult]:
     ]
 
 
-def run_steps(job: dict[str, Any], pool: None, start: int, stop: int) -> tuple[Floats, dict]:
+def run_steps(
+    arguments: dict[str, Any], residuals: None, start: int, stop: int
+) -> tuple[Floats, dict]:
     """outcomes[replicate, estimator, step] is the centre and D; a last step holds the median."""
     outcomes = np.zeros((stop - start, len(ESTIMATORS), STEPS + 2, len(THETA) + 1))
     for replicate, outcome in enumerate(outcomes, start):
-        rows = _sample(job["law"], len(THETA), job["seed"], replicate)
+        rows = _sample(arguments["law"], len(THETA), arguments["seed"], replicate)
         outcome[:, :-1] = [
             np.column_stack([f.path, f.details["d_efficiency"]]) for f in _fits(rows)
         ]
@@ -73,12 +75,18 @@ def run_steps(job: dict[str, Any], pool: None, start: int, stop: int) -> tuple[F
 
 
 def _simulate(run: Run, law: str) -> Steps:
-    job = Job("published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH)
+    experiment = Experiment(
+        "published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH
+    )
     backend = backend_for(run.scheduler, run.workers, run.replications * _SECONDS_EACH, None)
     outcomes = np.empty((run.replications, len(ESTIMATORS), STEPS + 2, len(THETA) + 1))
     done = 0
     stream = run_chunks(
-        [job], [0], run.replications, backend, lambda: run.work.report(done / run.replications)
+        [experiment],
+        [0],
+        run.replications,
+        backend,
+        lambda: run.work.report(done / run.replications),
     )
     with contextlib.closing(stream) as chunks:
         for chunk in chunks:

@@ -17,7 +17,7 @@ from ...scatter import SCATTERS, scatter_for
 
 
 @dataclass(frozen=True)
-class Kind:
+class StudyKind:
     label: str
     methods: MethodTable[Any]
     cost: Callable[[str, Any, int, int, int], float]  # from key, scatter, n, d and resamples
@@ -26,9 +26,9 @@ class Kind:
 
 
 KINDS = {
-    "groups": Kind("Tests of groups", GROUP_TESTS, group_test_cost, grouped=True),
-    "one-sample": Kind("One-sample tests", POINT_TESTS, point_test_cost),
-    "estimates": Kind(
+    "groups": StudyKind("Tests of groups", GROUP_TESTS, group_test_cost, grouped=True),
+    "one-sample": StudyKind("One-sample tests", POINT_TESTS, point_test_cost),
+    "estimates": StudyKind(
         "Estimators",
         LOCATIONS,
         lambda key, scatter, n, d, resamples: location_cost(key, scatter, n, d),
@@ -48,7 +48,7 @@ class Entry:
     options: dict[str, Any]
 
 
-def checked_entry(given: Any, kind: Kind, resamples: int) -> Entry:
+def checked_entry(given: Any, kind: StudyKind, resamples: int) -> Entry:
     """From a key, or a table of `key` and any of `label`, `scatter`, `resamples` and options."""
     options = {"key": given} if isinstance(given, str) else given
     if not isinstance(options, Mapping) or "key" not in options:
@@ -80,7 +80,7 @@ def checked_entry(given: Any, kind: Kind, resamples: int) -> Entry:
     return Entry(label, record.key, scatter, resamples, settings)
 
 
-def _record(key: Any, kind: Kind) -> Any:
+def _record(key: Any, kind: StudyKind) -> Any:
     if key not in kind.methods:
         for name, other in KINDS.items():
             if key in other.methods:

@@ -20,10 +20,10 @@ _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
-    pool: Floats  # each row less its group's affine median
+    residuals: Floats  # each row less its group's affine median
     centres: Floats  # those medians, less the first
     sizes: tuple[int, ...]
-    root: Floats  # turns rows of unit spread into rows like the pool's
+    root: Floats  # turns rows of unit spread into rows like the residuals
     columns: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -60,11 +60,13 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
                 for rows in members
             ]
         )
-        pool = cloud.values - medians[data.groups.codes]
-        shape = estimate_scatter(cloud.with_values(pool).take(some))
-    spread = np.median(np.linalg.norm(pool @ shape.whitening.forward, axis=1)) / np.sqrt(cloud.d)
+        residuals = cloud.values - medians[data.groups.codes]
+        shape = estimate_scatter(cloud.with_values(residuals).take(some))
+    spread = np.median(np.linalg.norm(residuals @ shape.whitening.forward, axis=1)) / np.sqrt(
+        cloud.d
+    )
     pilot = Pilot(
-        pool,
+        residuals,
         medians - medians[0],
         tuple(map(len, members)),
         shape.whitening.backward * (spread or 1.0),

@@ -56,7 +56,9 @@ class Scenario:
     def lacks_moment(self, order: int) -> bool:
         return self.law.startswith("cauchy") or self.parameters.get("df", np.inf) <= order
 
-    def draw(self, seed: int, replicate: int, pool: Floats | None = None) -> tuple[Floats, int]:
+    def draw(
+        self, seed: int, replicate: int, residuals: Floats | None = None
+    ) -> tuple[Floats, int]:
         """The sample, and the seed of its resamples. Both depend on these two numbers alone.
 
         So a replicate has the same noise at every shift and deformation, and curves are smooth.
@@ -66,8 +68,8 @@ class Scenario:
         if self.law != RESAMPLE:
             noise = LAWS[self.law].draw(generator, self.n, self.d, **self.parameters)
         else:
-            assert pool is not None
-            noise = pool[generator.integers(len(pool), size=self.n)]
+            assert residuals is not None
+            noise = residuals[generator.integers(len(residuals), size=self.n)]
             if len(self.sizes) == 1:  # only a symmetric law has one centre for all methods
                 noise *= generator.choice([-1.0, 1.0], (self.n, 1))
         return self.deformed(noise + np.repeat(self.centres, self.sizes, axis=0)), resampling_seed
@@ -94,7 +96,7 @@ def checked_scenario(given: Mapping[str, Any], grouped: bool, pilot: Pilot | Non
         variables=_count(given, "variables", 1, limits().variables),
         centres=None if centres is None else centres.shape[1],
         matrix=None if matrix is None else len(matrix),
-        data=pilot.pool.shape[1] if pilot and law == RESAMPLE else None,
+        data=pilot.residuals.shape[1] if pilot and law == RESAMPLE else None,
     )
     whole_number(d, "The number of variables", 1, limits().variables)
     sizes = _sizes(given, grouped, centres, d)

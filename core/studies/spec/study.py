@@ -17,7 +17,7 @@ from ...runtime.limits import limits, serving
 from ...runtime.work import whole_number
 from ...text.wording import listing
 from ..laws import PARAMETERS, bounded
-from .kinds import KINDS, Entry, Kind, checked_entry
+from .kinds import KINDS, Entry, StudyKind, checked_entry
 from .pilot import DATA_KEYS, Pilot, checked_pilot
 from .scenarios import RESAMPLE, SETTINGS, Scenario, checked_scenario
 from .study_file import parse_toml, toml_text
@@ -122,7 +122,7 @@ def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
     )
 
 
-def _entries(settings: Mapping[str, Any], kind: Kind) -> tuple[Entry, ...]:
+def _entries(settings: Mapping[str, Any], kind: StudyKind) -> tuple[Entry, ...]:
     methods = settings.get("methods")
     if not isinstance(methods, list) or not 0 < len(methods) <= MOST_METHODS:
         raise InputError(
@@ -140,7 +140,7 @@ def _entries(settings: Mapping[str, Any], kind: Kind) -> tuple[Entry, ...]:
 
 
 def _grid(
-    settings: Mapping[str, Any], kind: Kind, pilot: Pilot | None
+    settings: Mapping[str, Any], kind: StudyKind, pilot: Pilot | None
 ) -> tuple[tuple[dict[str, Any], ...], tuple[Scenario, ...]]:
     grid = settings.get("grid", {})
     _known_keys(grid, SETTINGS, "grid")

@@ -126,8 +126,8 @@ def _without_padding(text: bytes, separator: str) -> tuple[bytes, str]:
 
 def _split(text: bytes, mark: str, width: int, line_count: int) -> tuple[list[Any], NDArray[Any]]:
     """All rows, padded to the longest, and the number of cells that each had."""
-    with ThreadPoolExecutor(threads()) as pool:
-        pieces = list(pool.map(lambda piece: _parse_piece(piece, mark, width), _pieces(text)))
+    with ThreadPoolExecutor(threads()) as executor:
+        pieces = list(executor.map(lambda piece: _parse_piece(piece, mark, width), _pieces(text)))
     odd: dict[int, list[tuple[int, str]]] = {}
     count = 0
     for table, skipped in pieces:

@@ -118,8 +118,8 @@ def _survey_all(
             column.proofs[plain.mark] = len(plain.values)
         return plain.mark is not None and not plain.proved
 
-    with ThreadPoolExecutor(threads()) as pool:
-        each = pool.map if len(work[0].texts) > 50_000 else map
+    with ThreadPoolExecutor(threads()) as executor:
+        each = executor.map if len(work[0].texts) > 50_000 else map
         assumed = list(compress(work, each(look, range(len(work)))))
     # Any sign of decimal or thousands commas reopens the question.
     if commas_likely or any(column.proofs[","] or "," in (column.doubt or "") for column in work):

@@ -141,7 +141,7 @@ def test_resampling_draws_the_users_rows_about_their_centres():
         "labels": list("aaaaaabbbbbb"),
     }
     study = as_study({"methods": ["T2"], "rows": 40, "data": data})
-    rows = study.scenarios[0].draw(0, 0, study.pilot.pool)[0].round(6)
+    rows = study.scenarios[0].draw(0, 0, study.pilot.residuals)[0].round(6)
     assert set(map(tuple, rows[:40])) == set(map(tuple, cross))
     assert set(map(tuple, rows[40:] - [5, 0])) == set(map(tuple, cross))
 
