@@ -13,6 +13,7 @@ from ..numerics.ranks import ScoreFunction, scores_option
 from ..runtime.limits import limits
 from ..runtime.work import Progress, Seed, Work, whole_number
 from ..samples.cloud import as_cloud
+from ..text.validation import bounded
 from . import laws
 from .radial import SPHERICAL
 from .theory import chi2_power, efficacy
@@ -50,7 +51,7 @@ def detection_rates(
     values = _amplitudes(amplitudes, size)
     parameters = laws.law_parameters(law, law_parameters)
     scores = scores_option("wilcoxon").checked(scores)
-    level = laws.bounded(level, "level", 0.001, 0.5)
+    level = bounded(level, "level", 0.001, 0.5)
     replicates = whole_number(replicates, "replicates", 1, limits().resamples)
     work = Work.checked(rng, 1, progress, replicates)
 

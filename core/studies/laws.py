@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..numerics.arrays import Floats, spatial_signs, symmetric_power
+from ..text.validation import bounded
 from ..text.wording import listing
 
 
@@ -70,14 +70,6 @@ PARAMETERS = {
     "share": Parameter("Contaminated share", "The chance that a row is wild.", 0.1, 0.0, 1.0),
     "spread": Parameter("Their spread", "The standard deviation of wild rows.", 10.0, 1e-3, 1e6),
 }
-
-
-def bounded(value: Any, name: str, least: float, most: float) -> float:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        number: Any = value  # compared before conversion, since a huge integer has no float
-        if least <= number <= most:
-            return float(number)
-    raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}.")
 
 
 def law_parameters(law: Any, given: Mapping[str, Any]) -> dict[str, float]:

@@ -11,14 +11,15 @@ import pandas as pd
 
 from ..errors import InputError
 from ..inference.groups import GROUP_TESTS, bare_test
+from ..notes import Note, Notes, caution, info
 from ..results import Result
 from ..runtime.limits import limits, serving
 from ..runtime.work import ONE_THREAD, Progress, Work
 from ..samples.design import as_grouped
+from ..text.validation import bounded
 from .execution.predictions import degrees_of_freedom, noncentrality
 from .execution.runner import SHARED_SECONDS, run_study
 from .execution.tally import Z, wilson_interval
-from .laws import bounded
 from .spec.scenarios import RESAMPLE
 from .spec.study import Study, as_study
 from .theory import chi2_power, noncentrality_for
@@ -90,10 +91,12 @@ def plan_rows(
     least = max(3, scenario.d // len(scenario.sizes) + 3)
     rows: int | None = max(least, plan.formula_rows)
     tried: dict[int, tuple[float, float, float]] = {}
-    notes: dict[int, tuple[str, ...]] = {}
+    notes: dict[int, Notes] = {}
     while rows is not None and len(tried) < _MOST_TRIALS:
         if not _affordable(study, rows):
-            note = f"Groups of {rows:,} rows would take too long to simulate here."
+            note = info(
+                "too-slow", f"Groups of {rows:,} rows would take too long to simulate here."
+            )
             plan = dataclasses.replace(plan, notes=(*plan.notes, note))
             break
         part = work.part(0, 0.55).step(len(tried), usual=3)
@@ -114,15 +117,13 @@ def plan_rows(
 def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     scenario, entry = study.scenarios[0], study.entries[0]
     target, df = bounded(power, "power", 0.5, 0.99), degrees_of_freedom(scenario)
-    per_row, needed = (
-        _noncentrality_per_row(study, work),
-        noncentrality_for(target, df, study.level),
-    )
+    per_row = _noncentrality_per_row(study, work)
+    needed = noncentrality_for(target, df, study.level)
     if not needed < 1e12 * per_row:
         raise InputError("The effect is too small for any sample to show. Plan for a larger one.")
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     if study.pilot and scenario.law == RESAMPLE and "centres" not in study.settings:
-        notes = _pilot_caution(study, per_row, needed, df)
+        notes = (_pilot_caution(study, per_row, needed, df),)
     return Plan(
         test=entry.label,
         target=target,
@@ -185,17 +186,18 @@ def _noncentrality_per_row(study: Study, work: Work) -> float:
     return float(np.median(slopes)) * reach**2
 
 
-def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> tuple[str, ...]:
+def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> Note:
     """Chance alone adds about `df` to the noncentrality that a pilot shows."""
     assert study.pilot is not None
-    caution = "Pilot effects run high: chance adds to the distances between the groups' centres."
-    if study.settings.get("shift", 1) != 1:
-        return (caution,)
-    corrected = per_row - df * float(np.mean(1 / np.array(study.pilot.sizes)))
-    if corrected <= needed / limits().rows:
-        return (f"{caution} Chance alone could give this effect, so plan for a typed one instead.",)
-    rows = max(2, math.ceil(needed / corrected))
-    return (f"{caution} Less that share, the formula gives {rows:,} rows per group.",)
+    text = "Pilot effects run high: chance adds to the distances between the groups' centres."
+    if study.settings.get("shift", 1) == 1:
+        corrected = per_row - df * float(np.mean(1 / np.array(study.pilot.sizes)))
+        if corrected <= needed / limits().rows:
+            text += " Chance alone could give this effect, so plan for a typed one instead."
+        else:
+            rows = max(2, math.ceil(needed / corrected))
+            text += f" Less that share, the formula gives {rows:,} rows per group."
+    return caution("pilot-effect", text)
 
 
 def _affordable(study: Study, rows: int) -> bool:
@@ -208,11 +210,10 @@ def _affordable(study: Study, rows: int) -> bool:
 
 def _powers(
     study: Study, workers: int | None, work: Work
-) -> tuple[list[tuple[float, float, float]], tuple[str, ...]]:
+) -> tuple[list[tuple[float, float, float]], Notes]:
     result = run_study(study, workers=workers, progress=work.progress)
-    rates = (result.table["value"] * result.table["replicates"]).fillna(
-        0
-    ).round() / study.replicates
+    rejections = (result.table["value"] * result.table["replicates"]).fillna(0).round()
+    rates = rejections / study.replicates
     return [(rate, *wilson_interval(rate, study.replicates)) for rate in rates], result.notes
 
 
@@ -262,17 +263,18 @@ def _with_effects(
     fallen = effects[effects["high"] < effects["low"].cummax()]
     if len(fallen):
         worst = fallen.loc[fallen["power"].idxmin()]
-        notes += (
+        text = (
             f"A larger effect does not help {plan.test} here: at {worst['multiple']:g} times this "
-            f"one, its power falls to {worst['power']:.0%}.",
+            f"one, its power falls to {worst['power']:.0%}."
         )
+        notes += (caution("falling-power", text),)
     if GROUP_TESTS[study.entries[0].key].misses_distant_groups:
-        notes += (
-            f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign.",
-        )
+        text = f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign."
+        notes += (caution("distant-groups", text),)
     if found[0][1] > plan.level and not study.entries[0].resamples:
-        notes += (
+        text = (
             f"By χ², {plan.test} rejects a true null {found[0][0]:.1%} of the time here, which "
-            "flatters its power. Plan with resamples.",
+            "flatters its power. Plan with resamples."
         )
+        notes += (caution("liberal", text),)
     return dataclasses.replace(plan, effects=effects, study=wider, notes=notes)

@@ -17,8 +17,8 @@ from ..errors import InputError
 from ..numerics.arrays import Floats
 from ..numerics.ranks import NAMED_SCORES, ScoreFunction, unit_quadrature
 from ..runtime.work import whole_number
+from ..text.validation import bounded
 from ..text.wording import listing
-from .laws import bounded
 from .radial import MOST_VARIABLES, Radial, radial_law
 
 _MOST_VARIABLES_FOR_RANKS = 100

@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
+from ..notes import Notes, Remedy, caution, info
 from ..text.wording import counted, listing, quoted
 from .kinds import ColumnKind, find_kind
 from .sizes import check_shape
@@ -46,12 +47,16 @@ class Table:
         return {name: find_kind(name, cells) for name, cells in self.frame.items()}
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         """What the reader assumed or skipped, then the cells that need a look."""
         on_cells = [note for kind in self.kinds.values() for note in kind.notes()]
         if len(on_cells) > 11:
             on_cells[10:] = [f"{len(on_cells) - 10:,} more columns have such cells."]
-        return (*self.reading_notes, *on_cells, *_totals_note(self.kinds.values()))
+        return (
+            *(info("reading", text) for text in self.reading_notes),
+            *(info("cells", text) for text in on_cells),
+            *_totals_note(self.kinds.values()),
+        )
 
     @cached_property
     def key(self) -> str:
@@ -92,15 +97,17 @@ def _loose(name: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(name)).casefold().split())
 
 
-def _totals_note(kinds: Iterable[ColumnKind]) -> list[str]:
+def _totals_note(kinds: Iterable[ColumnKind]) -> Notes:
     """A row of totals without a label could be data, so it is kept, but pointed out."""
     columns = [kind.numbers for kind in kinds if kind.numbers is not None]
     ends = [column for column in columns[:20] if len(column) > 4 and abs(column[-1]) > 0]
     with np.errstate(all="ignore"):
         sums = (abs(np.nansum(column[:-1]) / column[-1] - 1) < 1e-4 for column in ends)
         if len(ends) < 2 or not all(sums):
-            return []
-    return [f"Row {len(ends[0])} is the sum of the rows above. If it holds totals, exclude it."]
+            return ()
+    last = len(ends[0])
+    text = f"Row {last} is the sum of the rows above. If it holds totals, exclude it."
+    return (caution("totals-row", text, Remedy("exclude", (last,))),)
 
 
 def table_from_frame(frame: pd.DataFrame, name: str) -> Table:

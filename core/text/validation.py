@@ -4,11 +4,13 @@ msgspec does the checking. It gets one key at a time, so that a message can name
 what would do. `Annotated[..., msgspec.Meta(description=...)]` gives a type words of its own.
 """
 
+import contextlib
 import dataclasses
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache, partial
-from typing import Any, TypeVar, get_type_hints
+from numbers import Real
+from typing import Annotated, Any, TypeVar, get_type_hints
 
 import msgspec
 from msgspec import inspect
@@ -56,12 +58,27 @@ def require_known_keys(given: Any, keys: list[str], what: str) -> None:
 def converted(value: Any, kind: Any, name: str, *, strict: bool = True) -> Any:
     if dataclasses.is_dataclass(kind):
         return validated(value, kind, name, strict=strict)  # type: ignore[arg-type]
-    try:
-        return msgspec.convert(value, kind, strict=strict)
-    except (msgspec.ValidationError, RecursionError):
-        expected = _described(inspect.type_info(kind))
-        shown = "" if isinstance(value, list | dict) else f", not {shortened(repr(value))}"
-        raise InputError(f"{name} must be {expected}{shown}.") from None
+    refusals = msgspec.ValidationError, OverflowError, RecursionError, UnicodeError
+    with contextlib.suppress(*refusals):
+        return msgspec.convert(value, kind)
+    if not strict:  # msgspec's own lax mode would also take "3" for a number, and 1 for true
+        with contextlib.suppress(*refusals):
+            return msgspec.convert(_plain_numbers(value), kind)
+    shown = "" if isinstance(value, list | dict) else f", not {shortened(repr(value))}"
+    raise InputError(f"{name} must be {_described(inspect.type_info(kind))}{shown}.")
+
+
+def bounded(value: Any, name: str, least: float, most: float) -> float:
+    return converted(value, Annotated[float, msgspec.Meta(ge=least, le=most)], name, strict=False)
+
+
+def _plain_numbers(value: Any) -> Any:
+    """3.0 as 3, and NumPy's numbers as Python's."""
+    if isinstance(value, list):
+        return list(map(_plain_numbers, value))
+    if isinstance(value, Real) and not isinstance(value, int):
+        return int(float(value)) if float(value).is_integer() else float(value)
+    return value
 
 
 def _described(kind: Any) -> str:
@@ -80,7 +97,7 @@ def _described(kind: Any) -> str:
             if isinstance(kind.item_type, inspect.AnyType):
                 return "a list"
             return f"a list in which each item is {_described(kind.item_type)}"
-    return _WORDS[type(kind)]
+    return _WORDS.get(type(kind), "of another type")
 
 
 def _bounds(kind: Any, form: str) -> str:

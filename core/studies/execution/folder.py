@@ -56,7 +56,7 @@ class Folder:
             manifest = json.loads(content)
             newer = manifest["format"] > FORMAT
             kept = None if newer else _identity(checked_study(manifest["study"], None))
-        except (ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError, RecursionError):
             raise InputError(
                 f"study.json in '{self.path}' is damaged, or not MedianLab's. Choose a new folder."
             ) from None

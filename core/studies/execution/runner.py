@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...notes import Notes, info
 from ...numerics.arrays import Floats
 from ...runtime.limits import serving
 from ...runtime.work import Progress, Seed, Work
@@ -96,7 +97,7 @@ class StudyRun:
         self._predicted = [
             predictions(study.kind, study.entries, s, study.level) for s in study.scenarios
         ]
-        self._notes: tuple[str, ...] = ()
+        self._notes: Notes = ()
         self._reading, self._running = threading.Lock(), threading.Lock()
         self.done, self.cpu_seconds = 0, 0.0
 
@@ -149,7 +150,8 @@ class StudyRun:
             self._add(chunk)
         if folder.other_versions:
             versions = ", ".join(sorted(folder.other_versions))
-            self._notes = (f"Some replicates were computed by MedianLab {versions}.",)
+            text = f"Some replicates were computed by MedianLab {versions}."
+            self._notes = (info("other-version", text),)
         return folder
 
     def _compute(

@@ -1,13 +1,14 @@
 """A study's result: its tidy table, and notes on what went wrong."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...notes import Note, Notes, caution
 from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...text.wording import counted
@@ -27,6 +28,7 @@ class StudyResult(TableResult):
     kept: pd.DataFrame | None = field(metadata={"export": False})
     done: int  # samples, over all grid points
     total: int
+    notes: Notes = ()
 
     @property
     def finished(self) -> bool:
@@ -93,36 +95,44 @@ def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def study_notes(study: Study, tallies: Sequence[Tally]) -> tuple[str, ...]:
-    notes, done = [], sum(tally.done for tally in tallies)
+def study_notes(study: Study, tallies: Sequence[Tally]) -> Notes:
+    return (*(study.pilot.notes if study.pilot else ()), *_cautions(study, tallies))
+
+
+def _cautions(study: Study, tallies: Sequence[Tally]) -> Iterator[Note]:
+    done = sum(tally.done for tally in tallies)
     for place, entry in enumerate(study.entries):
         if failing := [tally for tally in tallies if tally.answered(place) < tally.done]:
             failed = done - sum(tally.answered(place) for tally in tallies)
-            notes.append(
+            yield caution(
+                "failed-samples",
                 f"{entry.label} failed in {failed:,} of {counted(done, 'sample')}, and its figures "
-                f"rest on the others. The first reason: {failing[0].reasons[place]}"
+                f"rest on the others. The first reason: {failing[0].reasons[place]}",
             )
         if unconverged := sum(tally.unconverged(place) for tally in tallies):
-            notes.append(
+            yield caution(
+                "unconverged",
                 f"{entry.label} had not settled in {unconverged:,} of {counted(done, 'sample')}; "
-                "its last value was used."
+                "its last value was used.",
             )
         if entry.resamples and 1 / (1 + entry.resamples) > study.level:
-            notes.append(
+            yield caution(
+                "few-resamples",
                 f"With {counted(entry.resamples, 'resample')}, {entry.label} cannot reach "
-                f"p ≤ {study.level:g}. Use more."
+                f"p ≤ {study.level:g}. Use more.",
             )
     drawn = max((s.n for s in study.scenarios if s.law == RESAMPLE), default=0)
     by_chi2 = study.tests and not all(entry.resamples for entry in study.entries)
     if study.pilot and by_chi2 and drawn > len(study.pilot.residuals) / 2:
-        notes.append(
+        yield caution(
+            "repeated-rows",
             f"Samples of {drawn:,} are drawn from only {len(study.pilot.residuals):,} rows, so "
             "they repeat many. Such ties can make a large-sample test reject more often than it "
-            "would on fresh data; tests with resamples keep their level."
+            "would on fresh data; tests with resamples keep their level.",
         )
     if not study.tests and any(scenario.lacks_moment(4) for scenario in study.scenarios):
-        notes.append(
+        yield caution(
+            "heavy-tails",
             "Under tails this heavy, the errors of the mean and of other estimators that are not "
-            "robust have no finite fourth moment, so their standard errors cannot be trusted."
+            "robust have no finite fourth moment, so their standard errors cannot be trusted.",
         )
-    return (*(study.pilot.notes if study.pilot else ()), *notes)

@@ -1,6 +1,7 @@
 """Every table and example of the five papers, recomputed."""
 
 from ...errors import InputError
+from ...notes import distinct, info
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...text.wording import listing
 from ..execution.runner import check_affordable
@@ -49,5 +50,5 @@ def reproduce(
         replications=count,
         seed=work.seed,
         samples=run.samples,
-        notes=tuple(dict.fromkeys((*table.remarks, *run.notes))),
+        notes=distinct((info("paper", remark) for remark in table.remarks), run.notes),
     )

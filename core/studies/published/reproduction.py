@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...notes import Note
 from ...results import Result
 from ...runtime.work import Work
 from ..execution.runner import run_study
@@ -39,7 +40,7 @@ class Run:
     work: Work
     workers: int | None = None
     scheduler: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     samples: dict[str, Any] = field(default_factory=dict)  # for the paper's figures
 
     def study(self, settings: Mapping[str, Any], start: float = 0, end: float = 1) -> StudyResult:
@@ -154,7 +155,8 @@ class Reproduction(Result):
         rows: dict[str, dict[str, str]] = {}
         for cell in self.cells.itertuples():
             pair = (f"{value:.{cell.digits}f}" for value in (cell.published, cell.computed))
-            rows.setdefault(cell.row, {})[cell.column] = " / ".join(pair) + " *" * cell.differs
+            star = " *" if cell.differs else ""
+            rows.setdefault(cell.row, {})[cell.column] = " / ".join(pair) + star
         return pd.DataFrame.from_dict(rows, orient="index").loc[list(rows)].fillna("")
 
     def as_json(self) -> dict[str, Any]:

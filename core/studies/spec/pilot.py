@@ -1,21 +1,32 @@
 """The user's own rows, as a law to resample and an effect to plan for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, cast
 
 import numpy as np
 import pandas as pd
+from msgspec import Meta
 
 from ...errors import InputError
 from ...location import estimate_location
+from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...samples.cloud import as_cloud
 from ...samples.design import as_grouped
 from ...scatter import estimate_scatter
+from ...text.validation import validated
 
-DATA_KEYS = ("file", "columns", "group", "values", "labels")
 _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
+
+
+@dataclass(frozen=True)
+class _Keys:
+    file: str = ""
+    columns: list[str] = field(default_factory=list)
+    group: Annotated[str | None, Meta(description="a column's name in double quotes")] = None
+    values: Any = None  # checked as any other rows and labels are
+    labels: Any = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +36,7 @@ class Pilot:
     sizes: tuple[int, ...]
     root: Floats  # turns rows of unit spread into rows like the residuals
     columns: tuple[str, ...]
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 def data_settings(x: pd.DataFrame, groups: Any = None) -> dict[str, Any]:
@@ -36,17 +47,13 @@ def data_settings(x: pd.DataFrame, groups: Any = None) -> dict[str, Any]:
 
 def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, dict[str, Any]]:
     """The pilot, and settings that give it again without a file."""
+    keys = validated(given, _Keys, "The table")
     if ("file" in given) == ("values" in given):
         raise InputError("Give either file, with columns and group, or values, with labels.")
     source, stray = ("file", "labels") if "file" in given else ("values", "group")
     if stray in given:
         raise InputError(f"{stray} does not go with {source}. Remove it.")
-    columns = given.get("columns")
-    if columns is not None and not (
-        isinstance(columns, list) and all(isinstance(name, str) for name in columns)
-    ):
-        raise InputError('columns must be a list of names, such as ["x", "y"].')
-    x, labels, notes = _read(given, folder) if "file" in given else _written_out(given)
+    x, labels, notes = _read(keys, folder) if "file" in given else _written_out(keys)
     groups = np.zeros(len(x), int) if labels is None else labels
     data = as_grouped(x, groups, least_groups=1)
     cloud, members = data.cloud, data.members()
@@ -71,34 +78,28 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
         tuple(map(len, members)),
         shape.whitening.backward * (spread or 1.0),
         cloud.columns,
-        notes + cloud.notes,
+        cast(Notes, notes + cloud.notes),
     )
     names = None if labels is None else [data.groups.names[code] for code in data.groups.codes]
     return pilot, data_settings(pd.DataFrame(cloud.values, columns=list(cloud.columns)), names)
 
 
-def _written_out(given: dict[str, Any]) -> tuple[pd.DataFrame, Any, tuple[str, ...]]:
-    cloud = as_cloud(given["values"])
-    columns = given.get("columns", list(cloud.columns))
+def _written_out(keys: _Keys) -> tuple[pd.DataFrame, Any, Notes]:
+    cloud = as_cloud(keys.values)
+    columns = keys.columns or list(cloud.columns)
     if len(set(columns)) != cloud.d or len(columns) != cloud.d:
         raise InputError(f"columns must have {cloud.d} different names, one for each in values.")
-    values = np.asarray(given["values"], float).reshape(-1, cloud.d)
-    return pd.DataFrame(values, columns=columns), given.get("labels"), ()
+    values = np.asarray(keys.values, float).reshape(-1, cloud.d)
+    return pd.DataFrame(values, columns=columns), keys.labels, ()
 
 
-def _read(given: dict[str, Any], folder: Path | None) -> tuple[pd.DataFrame, Any, tuple[str, ...]]:
+def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, Any, Notes]:
     from ...tables.readers.reader import read_table
     from ...tables.sample import Selection, default_columns, make_sample
 
     if folder is None:
         raise InputError("No file is read here. Write the rows out as values, with labels.")
-    group = given.get("group")
-    if not isinstance(given["file"], str) or not isinstance(group, str | None):
-        raise InputError("file must be a path and group a column's name, each in double quotes.")
-    table = read_table(folder / given["file"])
-    columns = given.get("columns")
-    notes: tuple[str, ...] = ()
-    if not columns:
-        columns, notes = default_columns(table, () if group is None else (group,))
-    sample = make_sample(table, Selection(tuple(columns), group))
-    return sample.x, sample.groups, (*table.notes, *notes, *sample.notes)
+    table, taken = read_table(folder / keys.file), () if keys.group is None else (keys.group,)
+    columns, notes = (keys.columns, ()) if keys.columns else default_columns(table, taken)
+    sample = make_sample(table, Selection(tuple(columns), keys.group))
+    return sample.x, sample.groups, cast(Notes, (*table.notes, *notes, *sample.notes))

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from msgspec import UNSET, Meta, UnsetType
 
 from ...errors import InputError
 from ...numerics.arrays import Floats
-from ...runtime.limits import limits
+from ...runtime.limits import Limits, limits
 from ...runtime.work import whole_number
+from ...text.validation import validated
 from ...text.wording import counted, listing
-from ..laws import LAWS, PARAMETERS, bounded, equicorrelation
+from ..laws import LAWS, PARAMETERS, equicorrelation, law_parameters
 from .pilot import Pilot
 
 RESAMPLE = "resample"
@@ -27,6 +29,22 @@ SETTINGS = {
     "correlation": "Correlation ρ",
     "matrix": "Matrix",
 }
+_LawKey: Any = Literal[(*LAWS, RESAMPLE)]
+_Rows = Annotated[int, Meta(ge=2)]
+
+
+@dataclass(frozen=True)
+class _Keys:
+    """The settings other than the law's parameters. What is unset follows from the rest."""
+
+    law: _LawKey = UNSET
+    rows: _Rows | list[_Rows] = 30
+    groups: Annotated[int, Meta(ge=1, le=Limits.groups)] | UnsetType = UNSET
+    variables: Annotated[int, Meta(ge=1, le=Limits.variables)] | UnsetType = UNSET
+    shift: Annotated[float, Meta(ge=-1e6, le=1e6)] | UnsetType = UNSET
+    correlation: Annotated[float, Meta(ge=-1, le=1 - 1e-9)] = 0.0
+    centres: Any = UNSET
+    matrix: Any = UNSET
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,49 +94,43 @@ class Scenario:
 
 
 def checked_scenario(given: Mapping[str, Any], grouped: bool, pilot: Pilot | None) -> Scenario:
-    law = given.get("law", "normal" if pilot is None else RESAMPLE)
-    if not isinstance(law, str) or law not in (*LAWS, RESAMPLE):
-        raise InputError(f"law must be {listing([*LAWS, RESAMPLE], 20, 'or')}, not {law!r}.")
+    own = {name: value for name, value in given.items() if name not in PARAMETERS}
+    keys = validated(own, _Keys, "A study", strict=False)
+    law = keys.law or ("normal" if pilot is None else RESAMPLE)
     if law == RESAMPLE and pilot is None:
         raise InputError('law = "resample" draws from your own rows. Add a [data] table.')
-    parameters = {
-        name: bounded(given.get(name, known.default), name, known.least, known.most)
-        for name, known in PARAMETERS.items()
-        if law in LAWS and name in LAWS[law].parameters
-    }
-    centres = _matrix(given["centres"], "centres") if "centres" in given else None
+    parameters = {}
+    if law != RESAMPLE:  # in a grid of laws, each takes its own
+        parameters = law_parameters(law, {p: given[p] for p in LAWS[law].parameters if p in given})
+    centres, matrix = _matrix(keys.centres, "centres"), _matrix(keys.matrix, "matrix")
     if centres is None and pilot and law == RESAMPLE and grouped and len(pilot.centres) > 1:
         centres = pilot.centres
-    matrix = _matrix(given["matrix"], "matrix") if "matrix" in given else None
     d = _agreed(
         "variables",
         2,
-        variables=_count(given, "variables", 1, limits().variables),
+        variables=keys.variables or None,
         centres=None if centres is None else centres.shape[1],
         matrix=None if matrix is None else len(matrix),
         data=pilot.residuals.shape[1] if pilot and law == RESAMPLE else None,
     )
     whole_number(d, "The number of variables", 1, limits().variables)
-    sizes = _sizes(given, grouped, centres, d)
-    shift = bounded(given.get("shift", int(centres is not None)), "shift", -1e6, 1e6)
+    sizes = _sizes(keys, grouped, centres, d)
+    shift = float(centres is not None) if keys.shift is UNSET else keys.shift
     if centres is None:
         centres = np.zeros((len(sizes), d))
         centres[-1, 0] = 1.0
     if law != RESAMPLE and abs(shift) * np.abs(centres).max() > 1e9:
         raise InputError("shift × centres passes 1e9, where rounding swamps the noise. Use less.")
-    return Scenario(law, parameters, sizes, shift * centres, _deformation(given, matrix, d))
+    deformation = _deformation(keys.correlation, matrix, d)
+    return Scenario(law, parameters, sizes, shift * centres, deformation)
 
 
-def _sizes(
-    given: Mapping[str, Any], grouped: bool, centres: Floats | None, d: int
-) -> tuple[int, ...]:
-    rows = given.get("rows", 30)
-    listed = isinstance(rows, list)
+def _sizes(keys: _Keys, grouped: bool, centres: Floats | None, d: int) -> tuple[int, ...]:
     q = _agreed(
         "groups",
         2 if grouped else 1,
-        groups=_count(given, "groups", 1, limits().groups),
-        rows=len(rows) if listed else None,
+        groups=keys.groups or None,
+        rows=len(keys.rows) if isinstance(keys.rows, list) else None,
         centres=None if centres is None else len(centres),
     )
     if not (2 <= q <= limits().groups if grouped else q == 1):
@@ -126,7 +138,7 @@ def _sizes(
         raise InputError(
             f"This kind of study takes {needed}, not {q}. Check groups, rows, centres."
         )
-    sizes = tuple(whole_number(size, "rows", 2) for size in (rows if listed else [rows] * q))
+    sizes = tuple(keys.rows) if isinstance(keys.rows, list) else (keys.rows,) * q
     most = min(limits().rows, 20 * limits().rows // d)
     if sum(sizes) > most:
         raise InputError(
@@ -136,8 +148,7 @@ def _sizes(
     return sizes
 
 
-def _deformation(given: Mapping[str, Any], matrix: Floats | None, d: int) -> Floats | None:
-    rho = bounded(given.get("correlation", 0), "correlation", -1, 1 - 1e-9)
+def _deformation(rho: float, matrix: Floats | None, d: int) -> Floats | None:
     if matrix is None:
         return equicorrelation(rho, d) if rho else None
     if matrix.shape != (d, d) or not np.linalg.cond(matrix) < 1e6:
@@ -145,10 +156,6 @@ def _deformation(given: Mapping[str, Any], matrix: Floats | None, d: int) -> Flo
     if np.abs(matrix).max() < 1e-50:
         raise InputError("matrix has no entry above 1e-50. Scale it up.")
     return equicorrelation(rho, d) @ matrix if rho else matrix
-
-
-def _count(given: Mapping[str, Any], name: str, least: int, most: int) -> int | None:
-    return whole_number(given[name], name, least, most) if name in given else None
 
 
 def _agreed(what: str, default: int, **claims: int | None) -> int:
@@ -160,7 +167,9 @@ def _agreed(what: str, default: int, **claims: int | None) -> int:
     return next(iter(made.values()), default)
 
 
-def _matrix(value: Any, name: str) -> Floats:
+def _matrix(value: Any, name: str) -> Floats | None:
+    if value is UNSET:
+        return None
     try:
         matrix = np.array(value, ndmin=2)
     except ValueError:

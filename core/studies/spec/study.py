@@ -1,30 +1,48 @@
 """A study: which methods meet which samples, and how often."""
 
 import contextlib
-import difflib
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
+import tomli_w
+from msgspec import Meta
 
 from ...errors import InputError
 from ...runtime.files import read_file
-from ...runtime.limits import limits, serving
-from ...runtime.work import whole_number
+from ...runtime.limits import Limits, serving
+from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing
-from ..laws import PARAMETERS, bounded
+from ..laws import PARAMETERS
 from .kinds import KINDS, Entry, StudyKind, checked_entry
-from .pilot import DATA_KEYS, Pilot, checked_pilot
+from .pilot import Pilot, checked_pilot
 from .scenarios import RESAMPLE, SETTINGS, Scenario, checked_scenario
-from .study_file import parse_toml, toml_text
+from .study_file import parse_toml
 
-KEYS = ("title", "kind", "methods", "replicates", "seed", "level", "resamples", "keep")
 MOST_POINTS = 2_000
 MOST_METHODS = 50
+_KindKey: Any = Literal[tuple(KINDS)]
+_GridValues = Annotated[list[Any], Meta(min_length=1, description="a list of the values to try")]
+
+
+@dataclass(frozen=True)
+class _Keys:
+    """The keys of a study file, but for those that may vary in its grid."""
+
+    title: str = "Simulation study"
+    kind: _KindKey = "groups"
+    methods: Any = None  # which ones there are depends on the kind
+    replicates: Annotated[int, Meta(ge=2, le=10**9)] = 1_000
+    seed: Annotated[int, Meta(ge=0, le=2**63 - 1)] = 0
+    level: Annotated[float, Meta(ge=1e-6, le=0.5)] = 0.05
+    resamples: Annotated[int, Meta(ge=0, le=Limits.resamples)] = 0
+    keep: bool = False
+    grid: dict[str, Any] = field(default_factory=dict)
+    data: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +80,7 @@ class Study:
 
     def to_toml(self) -> str:
         """A study file that needs no other file."""
-        return toml_text(self.settings)
+        return tomli_w.dumps(self.settings)
 
     def changed(self, **settings: Any) -> "Study":
         return as_study(self.settings | settings)
@@ -88,33 +106,34 @@ def refuse_when_serving(what: str) -> None:
 def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
     """`folder` is where a data file is looked for. With None, no file is ever read."""
     settings = _plain(given)
-    _known_keys(settings, (*KEYS, *SETTINGS, "grid", "data"), "A study")
-    kind, title = settings.get("kind", "groups"), settings.get("title", "Simulation study")
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"kind must be {listing(KINDS, last='or')}, not {kind!r}.")
-    if not (isinstance(title, str) and title.isprintable()):
-        raise InputError(f"title must be one line of text, not {title!r}.")
-    keep = settings.get("keep", False)
-    if not isinstance(keep, bool):
-        raise InputError(f"keep must be true or false, not {keep!r}.")
+    names = [key.name for key in fields(_Keys)]
+    require_known_keys(settings, [*names, *SETTINGS], "A study")
+    own = {name: value for name, value in settings.items() if name in names}
+    keys = validated(own, _Keys, "A study", strict=False)
+    kind = KINDS[keys.kind]
+    for name in {*keys.grid, *keys.data} & ({*names} - {"grid", "data"}):
+        table = "grid" if name in keys.grid else "data"
+        raise InputError(f"{table} has no key '{name}'. It belongs above the file's first [table].")
+    if not keys.title.isprintable():
+        raise InputError(f"title must be one line of text, not {keys.title!r}.")
     for name in {"level", "resamples"} & settings.keys():
-        if not KINDS[kind].tests:
+        if not kind.tests:
             raise InputError(f"{name} applies to tests only. Remove it.")
-    entries = _entries(settings, KINDS[kind])
+    entries = _entries(keys.methods, kind, keys.resamples)
     pilot = None
     if "data" in settings:
-        _known_keys(settings["data"], DATA_KEYS, "data")
         with _about("data"):
-            pilot, settings["data"] = checked_pilot(settings["data"], None if serving() else folder)
-    points, scenarios = _grid(settings, KINDS[kind], pilot)
+            pilot, settings["data"] = checked_pilot(keys.data, None if serving() else folder)
+    fixed = {name: value for name, value in settings.items() if name in SETTINGS}
+    points, scenarios = _grid(keys.grid, fixed, kind, pilot)
     return Study(
-        title,
-        kind,
+        keys.title,
+        keys.kind,
         entries,
-        whole_number(settings.get("replicates", 1_000), "replicates", 2, 10**9),
-        whole_number(settings.get("seed", 0), "seed", 0, 2**63 - 1),
-        bounded(settings.get("level", 0.05), "level", 1e-6, 0.5),
-        keep,
+        keys.replicates,
+        keys.seed,
+        keys.level,
+        keys.keep,
         points,
         scenarios,
         pilot,
@@ -122,14 +141,12 @@ def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
     )
 
 
-def _entries(settings: Mapping[str, Any], kind: StudyKind) -> tuple[Entry, ...]:
-    methods = settings.get("methods")
+def _entries(methods: Any, kind: StudyKind, resamples: int) -> tuple[Entry, ...]:
     if not isinstance(methods, list) or not 0 < len(methods) <= MOST_METHODS:
         raise InputError(
             f"methods must be a list of 1 to {MOST_METHODS} methods, from "
             f"{listing(kind.methods.keys(), 30)}."
         )
-    resamples = whole_number(settings.get("resamples", 0), "resamples", 0, limits().resamples)
     entries: dict[str, Entry] = {}
     for place, method in enumerate(methods, 1):
         with _about(f"methods, entry {place}"):
@@ -140,15 +157,13 @@ def _entries(settings: Mapping[str, Any], kind: StudyKind) -> tuple[Entry, ...]:
 
 
 def _grid(
-    settings: Mapping[str, Any], kind: StudyKind, pilot: Pilot | None
+    grid: dict[str, Any], fixed: dict[str, Any], kind: StudyKind, pilot: Pilot | None
 ) -> tuple[tuple[dict[str, Any], ...], tuple[Scenario, ...]]:
-    grid = settings.get("grid", {})
-    _known_keys(grid, SETTINGS, "grid")
+    require_known_keys(grid, list(SETTINGS), "grid")
     for name, values in grid.items():
-        if name in settings:
+        if name in fixed:
             raise InputError(f"{name} is set both on its own and in grid. Remove one of them.")
-        if not isinstance(values, list) or not values:
-            raise InputError(f"grid.{name} must be a list of the values to try.")
+        converted(values, _GridValues, f"grid.{name}")
         if len({_cell(value) for value in values}) < len(values):
             raise InputError(f"grid.{name} has a value twice. Remove one of them.")
     count, most = math.prod(map(len, grid.values())), MOST_POINTS // (10 if serving() else 1)
@@ -160,8 +175,8 @@ def _grid(
         points.append({name: _cell(value) for name, value in point.items()})
         where = ", ".join(f"{name} = {value}" for name, value in points[-1].items())
         with _about(f"grid, at {where}") if point else contextlib.nullcontext():
-            scenarios.append(checked_scenario({**settings, **point}, kind.grouped, pilot))
-    for name in PARAMETERS.keys() & {*settings, *grid}:
+            scenarios.append(checked_scenario(fixed | point, kind.grouped, pilot))
+    for name in PARAMETERS.keys() & {*fixed, *grid}:
         if not any(name in scenario.parameters for scenario in scenarios):
             raise InputError(
                 f"{name} is not a parameter of the study's law. Remove it, or set law."
@@ -175,25 +190,12 @@ def _cell(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else str(value)
 
 
-def _known_keys(table: Any, valid: Iterable[str], what: str) -> None:
-    valid = list(valid)
-    if not isinstance(table, dict):
-        raise InputError(f"{what} must be a table, with keys from {listing(valid, 30)}.")
-    for name in table:
-        if name not in valid:
-            near = difflib.get_close_matches(str(name), valid, 1)
-            hint = f"Did you mean '{near[0]}'? " if near else ""
-            if name in KEYS:
-                hint = "It belongs above the first [table] of the file. "
-            raise InputError(f"{what} has no key '{name}'. {hint}Its keys: {listing(valid, 30)}.")
-
-
 @contextlib.contextmanager
 def _about(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"In {key}: {error}", columns=error.columns) from None
+        raise error.after(f"In {key}: ") from None
 
 
 def _plain(value: Any, depth: int = 0) -> Any:

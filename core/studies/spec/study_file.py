@@ -1,8 +1,6 @@
 """Study files, which are TOML."""
 
-import json
 import tomllib
-from collections.abc import Mapping
 from typing import Any
 
 from ...errors import InputError
@@ -23,28 +21,3 @@ def parse_toml(content: bytes) -> dict[str, Any]:
             f"The study file is not valid TOML: {error}. Words go in double quotes, and lists in "
             f"square brackets.{shown}"
         ) from None
-
-
-def toml_text(settings: Mapping[str, Any]) -> str:
-    tables = {name: value for name, value in settings.items() if isinstance(value, dict)}
-    lines = [_line(name, value) for name, value in settings.items() if name not in tables]
-    for name, table in tables.items():
-        lines += ["", f"[{name}]", *(_line(key, value) for key, value in table.items())]
-    return "\n".join(lines) + "\n"
-
-
-def _line(name: str, value: Any) -> str:
-    text = _value(value)
-    if len(text) > 80 and isinstance(value, list) and isinstance(value[-1], list | dict):
-        text = "[\n" + "".join(f"    {_value(item)},\n" for item in value) + "]"
-    return f"{name} = {text}"
-
-
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_value(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    if isinstance(value, float):
-        return repr(value)
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

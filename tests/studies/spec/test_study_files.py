@@ -66,6 +66,8 @@ SMALL = {"methods": ["T2"], "replicates": 4, "rows": 8}
         ({"grid": {"rows": [5]}}, "rows is set both"),
         ({"grid": {"variables": [2, 0]}}, "at variables = 0: variables must be"),
         ({"grid": {"shift": range(3000)}}, "3,000 combinations"),
+        ({"data": {"file": "a.csv", "seed": 1}}, "data has no key 'seed'. It belongs above"),
+        ({"data": {"file": "a.csv", "columns": "x"}}, "In data: columns must be a list"),
         ({"data": {}}, "In data: Give either file"),
         ({"data": {"file": "no-such-file.csv"}}, "In data: .*no-such-file"),
         ({"data": {"values": [[1, "a"]]}}, "In data: The data must be real numbers"),
@@ -75,6 +77,13 @@ SMALL = {"methods": ["T2"], "replicates": 4, "rows": 8}
 def test_a_wrong_key_is_named(change, message):
     with pytest.raises(InputError, match=message):
         run_study(SMALL | change)
+
+
+def test_whole_numbers_may_be_written_with_a_point():
+    written = b"methods = ['T2']\nreplicates = 1e3\nseed = 7.0\n[grid]\nrows = [30.0, [5.0, 6]]"
+    study = checked_study(parse_toml(written), None)
+    found = study.replicates, study.seed, [scenario.sizes for scenario in study.scenarios]
+    assert repr(found) == "(1000, 7, [(30, 30), (5, 6)])"
 
 
 def test_broken_files(tmp_path):
