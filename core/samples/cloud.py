@@ -23,6 +23,7 @@ _FARTHEST = 1e120  # in robust spreads
 WILD = 100.0
 SWAMPING = 1e7
 _MOST_ROWS_FOR_SCALE = 20_000
+_UNKNOWN = object()
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +46,16 @@ class Cloud:
         return self.values.shape[1]
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
-        if key not in self._memo:
-            self._memo[key] = compute()
-        return self._memo[key]
+        value: Any = self._memo.get(key, _UNKNOWN)  # one look, as another thread may `forget`
+        if value is _UNKNOWN:
+            value = self._memo[key] = compute()
+        return value
+
+    def forget(self, unwanted: Callable[[Any], bool]) -> None:
+        """Drop such remembered values. They are computed again when they are next needed."""
+        for key, value in self._memo.copy().items():
+            if unwanted(value):
+                self._memo.pop(key, None)
 
     def with_values(self, values: Floats) -> "Cloud":
         """The same rows, moved."""

@@ -4,24 +4,33 @@ import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from core.runtime.limits import MEGABYTE, serving
+from core.samples.cloud import Cloud
 
 T = TypeVar("T")
 _MOST_ENTRIES = 150
 _ALWAYS_KEPT = 8  # what one page shows must fit, or it would be computed again and again
+_HEAVY = 0.01  # of the budget. Fits are lighter than this, and the slowest to compute again
+_DEPTH = 7
 MISSING = object()
+
+
+class _Entry(NamedTuple):
+    value: Any
+    size: int  # without its clouds, which entries share, and which grow as methods use them
+    clouds: set[Cloud]
 
 
 class Memory:
     """The least recently used goes first. Threads may share it."""
 
     def __init__(self) -> None:
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._budget = (30 if serving() else 400) * MEGABYTE
         self._lock = threading.Lock()
 
@@ -30,18 +39,32 @@ class Memory:
             if key not in self._entries:
                 return MISSING
             self._entries.move_to_end(key)
-            return self._entries[key][0]
+            return self._entries[key].value
 
     def put(self, key: Hashable, value: Any) -> None:
-        size = weight(value, set())
+        clouds: set[Cloud] = set()
+        entry = _Entry(value, weight(value, set(), clouds), clouds)
         with self._lock:
-            self._entries[key] = value, size
+            self._entries[key] = entry
             self._entries.move_to_end(key)
-            total = sum(size for _, size in self._entries.values())
-            while len(self._entries) > _MOST_ENTRIES or (
-                total > self._budget and len(self._entries) > _ALWAYS_KEPT
-            ):
-                total -= self._entries.popitem(last=False)[1][1]
+            self._keep_to_budget()
+
+    def _keep_to_budget(self) -> None:
+        entries, heavy = self._entries, _HEAVY * self._budget
+        sizes = {cloud: weight(cloud, set()) for cloud in self._clouds()}
+
+        def over_budget() -> bool:
+            own = sum(entry.size for entry in entries.values())
+            return own + sum(sizes[cloud] for cloud in self._clouds()) > self._budget
+
+        while len(entries) > _MOST_ENTRIES or (len(entries) > _ALWAYS_KEPT and over_budget()):
+            entries.popitem(last=False)
+        if over_budget():
+            for cloud in self._clouds():
+                cloud.forget(lambda value: weight(value, set()) > heavy)
+
+    def _clouds(self) -> set[Cloud]:
+        return {cloud for entry in self._entries.values() for cloud in entry.clouds}
 
     def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
         value = self.get(key)
@@ -51,11 +74,18 @@ class Memory:
         return value
 
 
-def weight(value: Any, seen: set[int], depth: int = 7) -> int:
-    """Roughly the bytes that a result holds on to."""
+def weight(
+    value: Any, seen: set[int], clouds: set[Cloud] | None = None, depth: int = _DEPTH
+) -> int:
+    """Roughly the bytes that a result holds on to. Given `clouds`, it puts those there instead."""
     if id(value) in seen or depth == 0 or callable(value):
         return 0
     seen.add(id(value))
+    if isinstance(value, Cloud):
+        if clouds is not None:
+            clouds.add(value)
+            return 0
+        depth = _DEPTH  # a cloud may remember another, with a memo of its own
     if isinstance(value, np.ndarray | pd.Series | pd.Index):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
@@ -66,4 +96,4 @@ def weight(value: Any, seen: set[int], depth: int = 7) -> int:
         parts = list(
             (value if isinstance(value, dict) else getattr(value, "__dict__", {})).values()
         )
-    return sys.getsizeof(value) + sum(weight(part, seen, depth - 1) for part in parts)
+    return sys.getsizeof(value) + sum(weight(part, seen, clouds, depth - 1) for part in parts)

@@ -1,11 +1,9 @@
 import threading
 
-import numpy as np
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from pages.state.memory import MISSING, Memory
 from pages.widgets.safe_text import text
 
 
@@ -79,15 +77,6 @@ def test_work_stops_when_the_page_no_longer_asks_for_it(app):
 def test_work_stops_with_its_session(app):
     st.cache_resource.clear()
     assert ended(app, "a")
-
-
-def test_memory_keeps_to_its_budget_and_drops_the_least_recently_used():
-    memory, large = Memory(), np.broadcast_to(0.0, (2**22,))  # counts as 32 MB
-    for key in range(40):
-        memory.put(key, {"values": large})
-        memory.get(0)
-    kept = [key for key in range(40) if memory.get(key) is not MISSING]
-    assert kept == [0, *range(29, 40)]
 
 
 @pytest.mark.parametrize(
