@@ -77,3 +77,28 @@ def value(result, change=None):
         return matrix.ravel() / (1 if result.has_size else matrix.trace())
     covariance = [] if result.covariance is None else back.T @ result.covariance @ back
     return np.append((result.location - shift) @ back, covariance)
+
+
+# With ties, so many rows may lie on one line or plane that a shape does not exist.
+TIED = ("ratings", "binary", "decimals", "equal rows", "partly flat")
+
+
+def excused(method, kind, n, d):
+    """Whether `make_rows(kind, n, d)` is beyond the method, however well it is written."""
+    return (
+        n < 2 * d + 4
+        or (d == 1 and method.key in ("A1", "A2", "M1", "M2"))
+        or (kind == "wild row" and not method.robust)
+        or (kind == "near collinear" and method.key == "L")  # two variables have the same ranks
+        or (kind in ("binary", "partly flat") and method.key in ("s", "mcd"))  # an exact fit
+    )
+
+
+def may_refuse(method, kind, n, d):
+    """On one cloud. `test_refusals.py` bounds how often ties are the reason."""
+    return kind in TIED or excused(method, kind, n, d)
+
+
+def may_not_converge(method, kind, n, d):
+    """The L-estimator's weights jump with the ranks, so on any rows its steps can cycle."""
+    return method.key == "rank-weighted" or may_refuse(method, kind, n, d)

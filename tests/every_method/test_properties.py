@@ -4,7 +4,7 @@ import os
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -13,7 +13,15 @@ from core.inference.groups import GROUP_TESTS
 from core.methods import Invariance
 from core.scatter import SCATTERS
 from tests import twins
-from tests.every_method.any_method import TABLES, Change, methods, run, value
+from tests.every_method.any_method import (
+    TABLES,
+    Change,
+    may_not_converge,
+    may_refuse,
+    methods,
+    run,
+    value,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
 searching = settings(
@@ -25,13 +33,10 @@ searching = settings(
 
 
 def discrepancy(table, key, x, invariances, seed, **options):
-    """How far the change moves the answer; None if either form has no settled answer."""
+    """How far the change moves the answer; None if either form has not settled."""
     change, found = Change.of(invariances, *x.shape, seed), []
     for form in (None, change):
-        try:
-            result = run(table, key, x, form, **options)
-        except InputError:
-            return None
+        result = run(table, key, x, form, **options)
         if not result.converged and getattr(result, "n_iter", np.inf) > 10:
             return None
         found.append(value(result, form))
@@ -50,9 +55,15 @@ def option_names(method):
     st.sampled_from([2, 3, 1]),
     st.integers(0, 999),
 )
+@example(kind="normal", n=20, d=2, seed=0)
 def test_declared_invariances_hold(table, method, kind, n, d, seed):
     x = twins.make_rows(kind, n, d, seed)
-    assert (discrepancy(table, method.key, x, method.invariances, seed) or 0) < 1e-6
+    try:
+        gap = discrepancy(table, method.key, x, method.invariances, seed)
+    except InputError as error:
+        assert may_refuse(method, kind, n, d), error
+        return
+    assert may_not_converge(method, kind, n, d) if gap is None else gap < 1e-6
 
 
 @methods()
@@ -63,7 +74,12 @@ def test_declared_invariances_hold(table, method, kind, n, d, seed):
 )
 def test_declared_invariances_hold_where_rounding_could_decide(table, method, shape, seed):
     x = twins.make_rows(*shape)
-    assert (discrepancy(table, method.key, x, method.invariances, seed) or 0) < 1e-6
+    try:
+        gap = discrepancy(table, method.key, x, method.invariances, seed)
+    except InputError:
+        gap = None
+    # With half the rows on a line through the centre, the shapes that these rest on collapse.
+    assert method.key in ("tyler", "Q-sign", "s", "mcd") if gap is None else gap < 1e-6
 
 
 @methods()

@@ -1,4 +1,4 @@
-"""On any rows, a method meets its defining equation, says that it did not converge, or refuses.
+"""A method meets its defining equation. Only for a reason may it refuse, or not converge.
 
 Set MEDIANLAB_EXAMPLES to a few hundred for a long search.
 """
@@ -19,6 +19,7 @@ from core.inference.one_sample import POINT_TESTS
 from core.location import LOCATIONS
 from core.scatter import SCATTERS
 from tests import twins
+from tests.every_method.any_method import may_not_converge, may_refuse
 from tests.twins import norm
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
@@ -36,6 +37,7 @@ shapes = st.tuples(
 )
 # Powers of two, so that the equations can be checked on exactly the same rows at unit scale.
 scales = st.sampled_from([1.0, 2.0**-330, 2.0**330])
+PLAIN = ("normal", 20, 2, 0)  # so that every search checks an answer
 biweight_radius = functools.cache(twins.biweight_radius)
 
 
@@ -150,17 +152,22 @@ LOCATION_ERRORS = {
 }
 
 
-def answer(function, x, *arguments, **options):
-    """The result if it converged, or None. Either way the rows are as they were."""
+def answer(records, shape, function, x, *arguments, **options):
+    """The result if it converged, or None if one of the methods that it rests on has an excuse.
+
+    Either way the rows are as they were.
+    """
     before = x.copy()
     try:
         result = function(x, *arguments, **options)
     except InputError as error:
         assert str(error).count(". ") >= 1 or "must be" in str(error), "no remedy is named"
+        assert any(may_refuse(record, *shape[:3]) for record in records), error
         result = None
     assert np.array_equal(x, before)
     if result is not None and not result.converged:
         assert result.notes
+        assert any(may_not_converge(record, *shape[:3]) for record in records), result.notes
         return None
     return result
 
@@ -169,9 +176,10 @@ def answer(function, x, *arguments, **options):
 @searching
 @given(shapes, scales)
 @example(("equal rows", 5, 1, 888), 1.0)
+@example(PLAIN, 1.0)
 def test_scatter(key, shape, scale):
     x = twins.make_rows(*shape) * scale
-    if result := answer(estimate_scatter, x, key):
+    if result := answer([SCATTERS[key]], shape, estimate_scatter, x, key):
         assert np.isfinite(result.matrix).all()
         assert SCATTER_ERRORS[key](x, result) < 1e-6
 
@@ -181,9 +189,10 @@ def test_scatter(key, shape, scale):
 @given(shapes, scales)
 @example(("binary", 7, 1, 24), 1.0)
 @example(("wild row", 4, 1, 573), 1.0)
+@example(PLAIN, 1.0)
 def test_location(key, shape, scale):
     x = twins.make_rows(*shape) * scale
-    if result := answer(estimate_location, x, key):
+    if result := answer([LOCATIONS[key]], shape, estimate_location, x, key):
         assert np.isfinite(result.path).all()
         assert np.array_equal(result.path[-1], result.location)
         if result.covariance is not None:
@@ -205,22 +214,26 @@ def check_test(result):
 @searching
 @given(shapes, scales, st.integers(2, 4), st.sampled_from([None, None, 2, 3, 6]))
 @example(("near collinear", 12, 2, 0), 1.0, 2, None)
+@example(PLAIN, 1.0, 2, None)
 def test_group_test(key, shape, scale, q, block_size):
     x = twins.make_rows(*shape) * scale
     rows = np.arange(len(x))
     blocks = block_size and rows // block_size
-    if result := answer(compare_groups, x, rows % q, statistic=key, blocks=blocks, n_resamples=999):
+    options = {"statistic": key, "blocks": blocks, "n_resamples": 999}
+    if result := answer([GROUP_TESTS[key]], shape, compare_groups, x, rows % q, **options):
         check_test(result)
 
 
 @keys(POINT_TESTS)
 @searching
 @given(shapes, scales, st.sampled_from(SCATTERS.keys()), st.sampled_from([0, 1, 1e6, None]))
+@example(PLAIN, 1.0, "tyler", 0)
 def test_point_test(key, shape, scale, scatter, null):
     x = twins.make_rows(*shape) * scale
     null = x[0] if null is None else np.full(x.shape[1], null * scale)
     quick = SCATTERS[scatter].cost(*x.shape) < 2e-3
     scatter = scatter if POINT_TESTS[key].default_scatter else None
     options = {"statistic": key, "scatter": scatter, "n_resamples": 64 if quick else 4}
-    if result := answer(compare_to_point, x, null, **options):
+    records = [POINT_TESTS[key], SCATTERS[scatter]] if scatter else [POINT_TESTS[key]]
+    if result := answer(records, shape, compare_to_point, x, null, **options):
         check_test(result)
