@@ -86,7 +86,11 @@ def test_other_folders_are_refused(tmp_path):
         run_study(STUDY, out=tmp_path)
     with pytest.raises(InputError, match="cannot be used"):
         run_study(STUDY, out=tmp_path / "table.csv")
-    for content, message in (("[", "damaged"), ('{"format": 999}', "newer MedianLab")):
+    for content, message in (
+        ("[", "damaged"),
+        ("[" * 100_000, "damaged"),
+        ('{"format": 999}', "newer MedianLab"),
+    ):
         (tmp_path / "study.json").write_text(content)
         with pytest.raises(InputError, match=message):
             run_study(STUDY, out=tmp_path)
