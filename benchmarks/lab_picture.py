@@ -8,12 +8,12 @@ from pathlib import Path
 
 from PIL import Image
 
-from core.teaching.deformations import FAMILIES
+from core.teaching.deformations import MAP_FAMILIES
 from tests.browser.driving import ROOT, Dashboard, launch, serve
 from tests.teaching.canvas import Canvas
 
 TARGET = ROOT / "docs" / "images" / "lab.gif"
-FACTORS = [factor for factor in FAMILIES["units"].grid if 0.1 <= factor <= 10]
+FACTORS = [factor for factor in MAP_FAMILIES["units"].grid if 0.1 <= factor <= 10]
 MOST_BYTES = 1_500_000
 
 

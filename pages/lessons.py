@@ -69,7 +69,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         for number, option in enumerate(options, 1):
             st.button(option, on_click=canvas.hold, args=("guess", number))
     else:
-        for following in COURSE[COURSE.index((lesson.key, place)) + 1 :][:1]:
+        if (lesson.key, place) != COURSE[-1]:
+            following = COURSE[COURSE.index((lesson.key, place)) + 1]
             label = "Next step" if following[1] else f"Next lesson: {LESSONS[following[0]].name}"
             st.button(label, type="primary", on_click=open_step, args=following)
         if st.button(f"Try it yourself: {step.page.title()}", help="Opens it, set up like this."):

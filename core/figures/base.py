@@ -85,7 +85,7 @@ def label(value: object, longest: int = 26) -> str:
 
 def space_label(value: object) -> str:
     """For 3-D axes, which show entities as they stand. An invisible space breaks markup."""
-    return "".join(c + "\u200b" * (c in "<&$") for c in shortened(value, 18))
+    return "".join(c + "\u200b" if c in "<&$" else c for c in shortened(value, 18))
 
 
 def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[str, Any]:

@@ -104,7 +104,7 @@ class Work:
                 self.report(stop / count)
             return
         # With few chunks in flight for each caller, callers take turns.
-        in_flight = self.workers + (self.workers == pool.cpu_count())
+        in_flight = self.workers + 1 if self.workers == pool.cpu_count() else self.workers
         pending: deque[tuple[Future[T], int]] = deque()
         try:
             for start, stop in spans:

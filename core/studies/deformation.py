@@ -28,8 +28,8 @@ def size_and_power_study(
     the noise, and every ρ sees the same samples, so A's curves are exactly flat.
 
         study = size_and_power_study("cauchy")          # about 5 seconds on two cores
-        result = run_study(study, progress=progress)    # core.studies.runner
-        figure = size_and_power_figure(result)          # core.figures.studies
+        result = run_study(study, progress=progress)    # core.studies.execution.runner
+        figure = size_and_power_figure(result)          # core.figures.studies.curves
     """
     if centres is None:
         d = whole_number(variables, "variables", 2, 100)

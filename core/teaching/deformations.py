@@ -18,7 +18,7 @@ _MOST_CONDITION = 1e10
 
 
 @dataclass(frozen=True)
-class Family:
+class MapFamily:
     """Maps that one number runs through. `matrix` takes it, d, two variables and a free matrix."""
 
     key: str
@@ -53,10 +53,10 @@ def _steps(first: float, last: float, count: int) -> tuple[float, ...]:
 
 
 _DECADES = (round(m * 10.0**e, 6) for e in range(-2, 2) for m in (1, 1.5, 2, 3, 5, 7))
-FAMILIES = {
+MAP_FAMILIES = {
     family.key: family
     for family in (
-        Family(
+        MapFamily(
             "units",
             "Units",
             "Multiply by",
@@ -70,7 +70,7 @@ FAMILIES = {
             step=0.1,
             logarithmic=True,
         ),
-        Family(
+        MapFamily(
             "rotation",
             "Rotation",
             "Degrees",
@@ -83,7 +83,7 @@ FAMILIES = {
             bounds=(-180.0, 180.0),
             step=15.0,
         ),
-        Family(
+        MapFamily(
             "shear",
             "Shear",
             "Shear",
@@ -96,7 +96,7 @@ FAMILIES = {
             bounds=(-100.0, 100.0),
             step=0.25,
         ),
-        Family(
+        MapFamily(
             "rho",
             "Correlation ρ",
             "ρ",
@@ -109,7 +109,7 @@ FAMILIES = {
             bounds=(-0.999, 0.999),
             step=0.05,
         ),
-        Family(
+        MapFamily(
             "matrix",
             "Matrix",
             "Share applied",
@@ -131,7 +131,7 @@ FAMILIES = {
 class Route:
     """A family, set on particular variables."""
 
-    family: Family
+    family: MapFamily
     columns: tuple[str, ...]
     pair: Pair = (0, 1)
     typed: str = ""

@@ -67,7 +67,8 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
                 part = step.part(done / 5, (done + 1) / 5)
                 after = locate(moved[name], method, lab.scatter, part).location
                 drift = lab.distance(np.linalg.solve(matrix.T, after - shift), before)
-                drifts[name] = drift * (drift > _ROUNDING * lab.distance(before, 0 * before))
+                rounding = _ROUNDING * lab.distance(before, 0 * before)
+                drifts[name] = 0.0 if drift <= rounding else drift
         except InputError as error:
             refusal = str(error)
         rows.append(Drifts(method, drifts, refusal))

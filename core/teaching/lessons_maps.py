@@ -11,7 +11,7 @@ from ..samples.design import as_grouped
 from ..tables.examples import EXAMPLES, load_example
 from ..tables.sample import make_sample
 from ..text.numbers import format_statistic, p_equals
-from .deformations import FAMILIES, Route
+from .deformations import MAP_FAMILIES, Route
 from .equivariance import NO_DRIFT
 from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
 from .lesson_steps import Deforming, Lesson, Step
@@ -27,7 +27,7 @@ def _lab(example: str) -> Lab:
 
 
 def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[Lab, Stop, _Setting]:
-    lab, family = _lab(example), FAMILIES[kind]
+    lab, family = _lab(example), MAP_FAMILIES[kind]
     route, (low, high) = Route(family, lab.data.cloud.columns), sorted((family.neutral, amount))
     amounts = sorted((at for at in family.grid if low <= at <= high), reverse=amount < high)
     chosen = EXAMPLES[example].selection

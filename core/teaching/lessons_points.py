@@ -246,7 +246,7 @@ def _contaminated(percent: int, situation: str, why: str) -> Step:
             "Only the spatial median": median < 5 <= mean,
             "Neither": min(mean, median) >= 5,
         },
-        f"The mean moved {mean:,.0f} and the median {median:,.{2 * (median < BROKEN)}f}. "
+        f"The mean moved {mean:,.0f} and the median {median:,.{2 if median < BROKEN else 0}f}. "
         + why.format(count=count, n=n, rest=n - count, limit=found.theory["spatial-median"]),
         Contaminating(found, place),
         "playground",

@@ -25,7 +25,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def named_rows(rows: Collection[object]) -> str:
-    return f"row{'s' * (len(rows) > 1)} {listing(rows)}"
+    return f"{'rows' if len(rows) > 1 else 'row'} {listing(rows)}"
 
 
 def shortened(name: object, longest: int = 40) -> str:

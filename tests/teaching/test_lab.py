@@ -10,7 +10,7 @@ from core import InputError, compare_groups
 from core.figures.teaching.deformations import LabPicture
 from core.samples.design import as_grouped
 from core.teaching import lab as lab_module
-from core.teaching.deformations import FAMILIES, Route, parse_matrix
+from core.teaching.deformations import MAP_FAMILIES, Route, parse_matrix
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance
 from core.teaching.lab import Lab
 from core.teaching.unit_search import search_units
@@ -27,7 +27,7 @@ def lab():
 
 
 def route(kind, typed="1 2; 0 0.5"):
-    return Route(FAMILIES[kind], tuple(X.columns), (0, 1), typed)
+    return Route(MAP_FAMILIES[kind], tuple(X.columns), (0, 1), typed)
 
 
 def spatial_median(rows):
@@ -65,9 +65,9 @@ def test_rho_gives_a_round_cloud_that_correlation():
     assert matrix.T @ matrix == pytest.approx(0.8 + 0.2 * np.eye(4))
 
 
-@pytest.mark.parametrize("kind", FAMILIES)
+@pytest.mark.parametrize("kind", MAP_FAMILIES)
 def test_medians_are_mapped_back_and_whitening_is_aligned(lab, kind):
-    matrix = route(kind).matrix(FAMILIES[kind].default)
+    matrix = route(kind).matrix(MAP_FAMILIES[kind].default)
     stop = lab.stop(matrix)
     expected = spatial_median(ROWS @ matrix) @ np.linalg.inv(matrix)
     assert stop.medians["spatial-median"] == pytest.approx(expected, abs=1e-3)

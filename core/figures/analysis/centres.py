@@ -101,7 +101,8 @@ def distances_figure(
     ]
     cutoff, top = outliers.cutoff, table["robust_distance"].max()
     shapes = [base.rule(y=cutoff, colour=base.RED)]
-    shapes += [base.rule(x=cutoff)] if across != "place" else []
+    if across != "place":
+        shapes.append(base.rule(x=cutoff))
     scale: dict[str, Any] = {"type": "log"} if top > 30 * cutoff else {"rangemode": "tozero"}
     thinning = (
         f" ({len(table):,} of {total:,} rows, the farthest kept)" if len(table) < total else ""

@@ -161,9 +161,9 @@ def weight_figure(results: Mapping[str, LocationResult]) -> go.Figure:
         "xaxis": base.axis("Rank of the row's distance"),
         "yaxis": base.axis("", rangemode="tozero"),
     }
-    return base.figure(
-        traces, "Weight", _SMALL + 45 * (len(results) > 1), **axes, showlegend=len(results) > 1
-    )
+    legend = len(results) > 1
+    height = _SMALL + 45 if legend else _SMALL
+    return base.figure(traces, "Weight", height, **axes, showlegend=legend)
 
 
 def progress_figure(result: LocationResult, height: int = 255) -> go.Figure:

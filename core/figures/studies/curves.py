@@ -67,9 +67,11 @@ def panel_grid(
         height = [max(0.0, top - (1 + 0.2 / down) / down + 0.2 / down), top]
         untitled = {"title": {"text": ""}}
         layout[f"xaxis{suffix}"] = x_axis | {"domain": span, "anchor": f"y{suffix}"}
-        layout[f"xaxis{suffix}"] |= untitled if index + across < len(titles) else {}
+        if index + across < len(titles):
+            layout[f"xaxis{suffix}"] |= untitled
         layout[f"yaxis{suffix}"] = y_axis | {"domain": height, "anchor": f"x{suffix}"}
-        layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared} if column else {}
+        if column:
+            layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared}
         note = {"text": title, "x": left, "y": top, "xref": "paper", "yref": "paper"}
         note |= {
             "xanchor": "left",
@@ -213,7 +215,8 @@ def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
     tried = curve(trials["rows"], trials["power"], "Simulated", 1, ".1%") | {"mode": "markers"}
     tried["error_y"] = error_bars(trials["power"], trials["low"], trials["high"])
     shapes = [base.rule(y=plan.target, width=1, dash="solid")]
-    shapes += [base.rule(x=plan.rows, colour=base.ORANGE)] if plan.rows else []
+    if plan.rows:
+        shapes.append(base.rule(x=plan.rows, colour=base.ORANGE))
     return base.figure(
         [formula, tried],
         "Power against the size of the groups",

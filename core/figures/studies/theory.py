@@ -45,7 +45,8 @@ def curves_figure(
         x_axis |= {"type": "log", "tickvals": _LOG_TICKS}
     y_axis = base.axis(y_title, None if top is None else (-0.02 * top, 1.04 * top))
     shapes = [] if mark_x is None else [base.rule(x=mark_x)]
-    shapes += [] if mark_y is None else [base.rule(y=mark_y, width=1, dash="solid")]
+    if mark_y is not None:
+        shapes.append(base.rule(y=mark_y, width=1, dash="solid"))
     return base.figure(
         traces,
         title,

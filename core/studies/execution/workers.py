@@ -72,7 +72,8 @@ class Processes:
     chunk_seconds = 0.25
 
     def __init__(self, workers: int, residuals: Floats | None) -> None:
-        self.residuals, self.size = residuals, max(1, cpu_count() - serving())
+        self.residuals = residuals
+        self.size = max(1, cpu_count() - 1) if serving() else cpu_count()  # one is for the pages
         self.slots = workers if workers < self.size else 2 * self.size
 
     def submit(self, task: Task) -> _Ticket:

@@ -60,7 +60,8 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
     usual = max(fills, key=lambda fill: (fills[fill] * fill, fill))
     full = [sum(map(bool, row)) >= max(min(2, usual), usual / 2) for row in rows]
     if not numeric:
-        first = next(i for i, row in enumerate(rows) if sum(map(bool, row)) >= usual - (usual > 2))
+        enough = usual - 1 if usual > 2 else usual
+        first = next(i for i, row in enumerate(rows) if sum(map(bool, row)) >= enough)
         return first, first + 1
 
     def is_data(i: int) -> bool:

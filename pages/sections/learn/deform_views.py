@@ -8,7 +8,7 @@ import streamlit as st
 from core.figures.teaching.deformations import MOST_ROWS_DRAWN, LabPicture, search_drawing
 from core.report.tables import html_table
 from core.teaching import sentences
-from core.teaching.deformations import FAMILIES, Route
+from core.teaching.deformations import MAP_FAMILIES, Route
 from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost
 from core.teaching.lab import M1, Lab, stop_cost
 from core.teaching.unit_search import search_cost, search_units
@@ -38,12 +38,12 @@ def _lab() -> tuple[Choices, Lab]:
 
 
 def _route(columns: tuple[str, ...]) -> tuple[Route, float, bool]:
-    family = FAMILIES[
+    family = MAP_FAMILIES[
         controls.choice(
             "deform",
             "Deformation",
-            list(FAMILIES),
-            format=lambda key: FAMILIES[key].label,
+            list(MAP_FAMILIES),
+            format=lambda key: MAP_FAMILIES[key].label,
             segments=True,
             help="The kind of linear map that is applied to every row.",
         )
@@ -183,10 +183,12 @@ def search() -> None:
         statistic, p = extreme.stop.tests[M1.key]
         pairs = list(zip(cloud.columns, extreme.factors, strict=True))[:_MOST_FACTORS_LISTED]
         factors = ", ".join(f"{shortened(variable, 26)} × {factor:g}" for variable, factor in pairs)
+        if cloud.d > len(pairs):
+            factors += ", …"
         with column.container(border=True):
             st.markdown(
                 f"**The {name}: {p_equals(p)}** (M1 = {format_statistic(statistic)})  \n"
-                + show.text(factors + ", …" * (cloud.d > len(pairs)))
+                + show.text(factors)
             )
             st.button(
                 f"Apply the units of the {name} p",

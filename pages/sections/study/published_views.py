@@ -44,11 +44,12 @@ def side_by_side(found: Reproduction) -> None:
                 lines.append("<td></td>")
                 continue
             theirs, ours = (f"{x:.{cell.digits}f}" for x in (cell.published, cell.computed))
-            hint = f"Standard error {cell.standard_error:.2g}. " * bool(cell.standard_error)
-            hint += cell.reason * cell.differs
-            mark = "≠" if cell.differs else "·"
+            hint = f"Standard error {cell.standard_error:.2g}. " if cell.standard_error else ""
+            mark, style = "·", ""
+            if cell.differs:
+                mark, style, hint = "≠", _MARKED, hint + cell.reason
             lines.append(
-                f'<td style="{_MARKED * cell.differs}" title="{escape(hint)}">'
+                f'<td style="{style}" title="{escape(hint)}">'
                 f'<span style="opacity:.62">{theirs}</span> {mark} {ours}</td>'
             )
     caption = "Published in grey, then computed; ≠ marks a difference"
