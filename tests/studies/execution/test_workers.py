@@ -73,7 +73,7 @@ def test_a_killed_script_leaves_no_workers_and_resumes(site, tmp_path):
     script.write_text(
         "import sys\n"
         f"sys.path.insert(0, {str(site)!r})\n"
-        "from medianlab.core.studies.runner import run_study\n"
+        "from medianlab.core.studies.execution.runner import run_study\n"
         "print('started', flush=True)\n"
         "def pause(done, total):\n"
         "    if done > 100:\n"
