@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from .notes import BLIND_SPOT, Remedy
+from .notes import BLIND_SPOT, Note, Remedy
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -35,6 +35,10 @@ class InputError(ValueError):
         return InputError(
             opening + self.cause, advice=self.advice, columns=self.columns, remedies=self.remedies
         )
+
+    def as_note(self, code: str) -> Note:
+        """For a refusal that costs a result only one of its parts."""
+        return Note(str(self), code, advice=self.advice)
 
 
 class BlindSpotWarning(UserWarning):

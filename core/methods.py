@@ -8,8 +8,9 @@ from numbers import Real
 from typing import Any, Generic, TypeVar
 
 from .errors import InputError
+from .notes import Note, caution
 from .runtime.work import whole_number
-from .text.wording import listing
+from .text.wording import counted, listing
 
 T = TypeVar("T")
 
@@ -74,10 +75,11 @@ def iteration_options(tol: float, max_iter: int) -> tuple[Option, Option]:
     )
 
 
-def stopped_early(what: str, n_iter: int) -> str:
-    return (
-        f"{what} had not converged after {n_iter:,} step{'' if n_iter == 1 else 's'}; "
-        "this is its last value. Raise max_iter."
+def stopped_early(what: str, n_iter: int) -> Note:
+    return caution(
+        "unconverged",
+        f"{what} had not converged after {counted(n_iter, 'step')}; this is its last value. "
+        "Raise max_iter.",
     )
 
 
@@ -91,9 +93,28 @@ class Method:
     cost: Callable[[int, int], float]  # rough seconds on one core, from n and d, less the scatter's
     options: tuple[Option, ...] = ()
     default_scatter: str | None = None  # None where the method takes no scatter
-    spare_rows: int = 0  # it needs d + so many rows, whatever its scatter needs
     implied_scatter: str | None = None  # takes none, but may be told the one that it uses anyway
     robust: bool = True  # False where one wild row can carry the result away
+    name: str = ""  # in messages, where the key would not do
+
+    # Its own requirements, besides its scatter's. `samples.requirements` checks them.
+    needs_full_rank: bool = True
+    least_rows: Callable[[int, int], int] = lambda d, groups: 1
+    least_variables: int = 1
+    most_variables: int | None = None
+    instead: str = ""  # what to choose when the number of variables rules it out
+
+    def rows_needed(self, d: int, groups: int = 1) -> int:
+        return max(self.least_rows(d, groups), d + 1 if self.needs_full_rank else 1)
+
+    def scatter_to_use(self, asked: Any) -> Any:
+        """The scatter that was asked for, or its own; None if it takes none."""
+        if self.default_scatter is not None:
+            return self.default_scatter if asked is None else asked
+        if asked is None or (isinstance(asked, str) and asked == self.implied_scatter):
+            return None
+        own = f" other than '{self.implied_scatter}'" if self.implied_scatter else ""
+        raise InputError(f"{self.key} takes no scatter{own}. Leave the scatter out.")
 
     def scatter_if_taken(self, scatter: T) -> T | None:
         """For a scatter that was chosen once for many methods, of which some take none."""

@@ -25,17 +25,23 @@ class Note(str):
     code: str
     severity: Severity
     remedy: Remedy | None
+    advice: str  # the end of the text, where that says to drop a variable
 
     def __new__(
-        cls, text: str, code: str = "", severity: Severity = "info", remedy: Remedy | None = None
+        cls,
+        text: str,
+        code: str = "",
+        severity: Severity = "info",
+        remedy: Remedy | None = None,
+        advice: str = "",
     ) -> "Note":
         note = super().__new__(cls, text)
-        note.code, note.severity, note.remedy = code, severity, remedy
+        note.code, note.severity, note.remedy, note.advice = code, severity, remedy, advice
         return note
 
     def about(self, subject: str) -> "Note":
         """The same note, with the words that say which part of a result it concerns."""
-        return Note(f"{subject}: {self}", self.code, self.severity, self.remedy)
+        return Note(f"{subject}: {self}", self.code, self.severity, self.remedy, self.advice)
 
 
 Notes = tuple[Note, ...]

@@ -9,7 +9,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from .notes import Notes
 from .numerics.arrays import Floats
+from .numerics.reference_laws import ReferenceLaw
 from .samples.whitening import Whitening
 from .text.numbers import format_interval, format_statistic, format_value, p_equals
 
@@ -43,12 +45,14 @@ def plain(value: Any) -> Any:
         return value if math.isfinite(value) else None
     if value is None or value is pd.NA:
         return None
-    return value if isinstance(value, str | int) else getattr(value, "__name__", str(value))
+    if isinstance(value, str):
+        return str(value)  # of a note, only the text
+    return value if isinstance(value, int) else getattr(value, "__name__", str(value))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
 
     def _lines(self) -> list[str]:
         raise NotImplementedError
@@ -115,6 +119,7 @@ class TestResult(Result):
     df: int
     pvalue: float
     pvalue_asymptotic: float | None
+    law: ReferenceLaw = field(metadata=_NOT_EXPORTED)  # which gives `pvalue_asymptotic`
     null_distribution: Floats = field(metadata=_NOT_EXPORTED)
     n: int
     n_resamples: int  # as many as were evaluated
@@ -132,11 +137,6 @@ class TestResult(Result):
     groups: tuple[str, ...] | None = None
     group_sizes: tuple[int, ...] | None = None
     blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
-
-    @property
-    def follows_f(self) -> bool:
-        """Is `pvalue_asymptotic` from an F law? Where F is a second opinion, it has its own p."""
-        return "f_df" in self.details and "pvalue_f" not in self.details
 
     def _lines(self) -> list[str]:
         scatter = f" with {self.scatter} scatter" if self.scatter else ""

@@ -7,12 +7,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import MethodTable
+from ..notes import BLIND_SPOT, Note, Notes, Remedy, caution, distinct, info, without
 from ..numerics.arrays import Floats
 from ..results import LocationResult
 from ..runtime.limits import limits
 from ..runtime.work import Progress, Seed, Work, whole_number
 from ..samples.cloud import Cloud, as_cloud
-from ..scatter import scatter_cost, scatter_for, scatter_of
+from ..samples.requirements import require
+from ..scatter import resolve_scatter, scatter_cost, scatter_record
 from . import (
     affine_median,
     baselines,
@@ -56,7 +58,7 @@ def estimate_location(
     `n_bootstrap` it is the covariance over so many resamples, each estimated afresh.
     """
     record = LOCATIONS[method]
-    settings, scatter = record.settings(options), scatter_for(record, scatter)
+    settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     n_bootstrap = whole_number(n_bootstrap, "n_bootstrap", 0, limits().resamples)
     work = Work.checked(rng, workers, progress, n_bootstrap)
     cloud = as_cloud(x)
@@ -96,16 +98,17 @@ def _spread(cloud: Cloud) -> Floats:
 def location_cost(method: str, scatter: Any, n: int, d: int) -> float:
     """Rough seconds on one core for one estimate."""
     record = LOCATIONS[method]
-    return record.cost(n, d) + scatter_cost(scatter_for(record, scatter), n, d)
+    return record.cost(n, d) + scatter_cost(record.scatter_to_use(scatter), n, d)
 
 
 def _fit(
     cloud: Cloud, record: LocationMethod, scatter: Any, work: Work, settings: dict[str, Any]
 ) -> tuple[LocationFit, str | None]:
+    require(record, cloud, scatter=scatter_record(scatter))
     if scatter is None:
         return record.fit(cloud, None, work, **settings), None
     share = 1 - record.cost(cloud.n, cloud.d) / location_cost(record.key, scatter, cloud.n, cloud.d)
-    shape = scatter_of(record, cloud, scatter, work.part(0, share))
+    shape = resolve_scatter(cloud, scatter, work.part(0, share))
     fit = record.fit(cloud, shape, work.part(share, 1), **settings)
     converged, notes = fit.converged and shape.converged, shape.notes + fit.notes
     return dataclasses.replace(fit, converged=converged, notes=notes), shape.method
@@ -143,8 +146,7 @@ def _bootstrapped(
         )
     notes = fit.notes
     if failures:
-        notes += (
-            f"{failures:,} of {count:,} bootstrap resamples had no estimate and were left out.",
-        )
+        text = f"{failures:,} of {count:,} bootstrap resamples had no estimate and were left out."
+        notes += (caution("failed-resamples", text),)
     covariance = np.atleast_2d(np.cov(np.array(estimates) - fit.location, rowvar=False))
     return dataclasses.replace(fit, covariance=covariance, notes=notes)

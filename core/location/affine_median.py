@@ -25,6 +25,7 @@ METHOD = LocationMethod(
     cost=median_cost,
     options=MEDIAN_OPTIONS,
     default_scatter="dumbgen",
+    needs_full_rank=False,
     fit=fit,
     breakdown=half,
 )

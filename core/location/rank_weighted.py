@@ -9,6 +9,7 @@ from scipy import special
 from .. import citations
 from ..errors import InputError
 from ..methods import AFFINE, COORDINATEWISE, Option
+from ..notes import caution
 from ..numerics.arrays import Floats, row_norms
 from ..numerics.ranks import TIED, evaluate_on, shared_scores
 from ..runtime.work import Work, whole_number
@@ -91,9 +92,11 @@ def fit(
 
     fixed_at, cycle = _first_repeat(weights)
     if cycle > 1:
-        notes += (f"{NAME} does not settle: from step {fixed_at} it cycles among {cycle} points.",)
+        text = f"{NAME} does not settle: from step {fixed_at} it cycles among {cycle} points."
+        notes += (caution("unconverged", text),)
     elif cycle == 0:
-        notes += (f"{NAME} was still moving at step {steps}; this is its last value. Raise steps.",)
+        text = f"{NAME} was still moving at step {steps}; this is its last value. Raise steps."
+        notes += (caution("unconverged", text),)
     path = whitening.restore(centres)
     shifts = centres @ whitening.backward
     details = {
@@ -175,6 +178,7 @@ METHOD = LocationMethod(
     ),
     implied_scatter="covariance",
     robust=False,
+    name=NAME,
     fit=fit,
     breakdown=lambda n, d, options: None,
 )

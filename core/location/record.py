@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..methods import Method
+from ..notes import Notes
 from ..numerics.arrays import Floats
 
 
@@ -15,7 +16,7 @@ class LocationFit:
     path: Floats | None = None
     converged: bool = True
     n_iter: int = 0
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     details: dict[str, Any] = field(default_factory=dict)
     row_details: dict[str, Any] = field(default_factory=dict)
 
@@ -25,7 +26,6 @@ class LocationMethod(Method):
     fit: Callable[..., LocationFit]  # (cloud, scatter result or None, work, **options)
     # From (n, d, options), for a known scatter; None where no formula is known.
     breakdown: Callable[[int, int, Mapping[str, Any]], float | None]
-    needs_full_rank: bool = True
 
 
 def half(n: int, d: int, options: Mapping[str, Any]) -> float:

@@ -24,6 +24,8 @@ def _centre_of(scatter: ScatterMethod, label: str) -> LocationMethod:
         cost=scatter.cost,
         options=scatter.options,
         implied_scatter=scatter.key,
+        name=scatter.name,
+        least_rows=scatter.least_rows,
         fit=fit,
         breakdown=lambda n, d, options: scatter.breakdown(n, d),
     )

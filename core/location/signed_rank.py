@@ -217,6 +217,7 @@ METHOD = LocationMethod(
     cost=lambda n, d: (200 + 12 * d) * (4e-5 + n * (4e-8 + 3e-9 * d)),
     options=(scores_option("wilcoxon"), RULE_OPTION, *iteration_options(1e-11, 20_000)),
     default_scatter="dumbgen",
+    needs_full_rank=False,
     fit=fit,
     breakdown=_breakdown,
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import citations
 from ..methods import RIGID, iteration_options, stopped_early
+from ..notes import Notes, caution
 from ..numerics.arrays import Floats, row_norms
 from ..numerics.medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
 from ..runtime.work import Work
@@ -16,8 +17,10 @@ from ..scatter import identity
 from .record import LocationFit, LocationMethod, half
 
 MEDIAN_OPTIONS = iteration_options(TOL, MAX_ITER)
-MEDIAN_UNSETTLED = (
-    "A spatial median did not converge, so the statistic is approximate. Check it with Q-rank or L."
+MEDIAN_UNSETTLED = caution(
+    "unconverged",
+    "A spatial median did not converge, so the statistic is approximate. Check it with Q-rank "
+    "or L.",
 )
 
 
@@ -66,20 +69,26 @@ class WhitenedMedian:
         root = np.linalg.cholesky(self.sums.outer / spread / spread.T)
         return spread * root / math.sqrt(len(self.rows))
 
-    def notes(self, cloud: Cloud) -> tuple[str, ...]:
+    def notes(self, cloud: Cloud) -> Notes:
         """On rows that distort D₁, which averages 1/distance."""
         notes = []
         if self.sums.on_point > 1:
             notes.append(
-                f"{self.sums.on_point:,} rows sit exactly on the median and add nothing to its "
-                "covariance, so large-sample results are unreliable."
+                caution(
+                    "rows-on-median",
+                    f"{self.sums.on_point:,} rows sit exactly on the median and add nothing to its "
+                    "covariance, so large-sample results are unreliable.",
+                )
             )
         if cloud.n >= 8 and self.sums.largest_weight > self.sums.weighted.trace() / 2:
             distances = row_norms(self.rows - self.median.point)
             row = np.argmin(np.abs(distances * self.sums.largest_weight - 1))
             notes.append(
-                f"The median's covariance is dominated by {cloud.name_rows([int(row)])}, which "
-                "lies very near it, so large-sample results are too optimistic."
+                caution(
+                    "row-near-median",
+                    f"The median's covariance is dominated by {cloud.name_rows([int(row)])}, which "
+                    "lies very near it, so large-sample results are too optimistic.",
+                )
             )
         return tuple(notes)
 

@@ -9,6 +9,7 @@ import numpy as np
 from .. import citations
 from ..errors import InputError
 from ..methods import AFFINE_BY_ROW_INDEX, Option
+from ..notes import info
 from ..numerics.arrays import Floats, column_medians, row_norms, spatial_signs
 from ..results import ScatterResult
 from ..runtime.work import Work
@@ -22,7 +23,6 @@ MOST_VARIABLES = 20
 
 def fit(cloud: Cloud, scatter: ScatterResult, work: Work, *, basis: Any) -> LocationFit:
     n, d = cloud.n, cloud.d
-    cloud.require_full_rank(NAME, d + 2)
     whitening = scatter.whitening
     rows = whitening.apply(cloud.values)
     notes = []
@@ -43,8 +43,11 @@ def fit(cloud: Cloud, scatter: ScatterResult, work: Work, *, basis: Any) -> Loca
     det_v = float(np.linalg.det(v_matrix))
     if basis is None and not exhaustive:
         notes.append(
-            f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det V is "
-            f"{det_v:.4f}; the least possible is 1."
+            info(
+                "sampled",
+                f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det V is "
+                f"{det_v:.4f}; the least possible is 1.",
+            )
         )
     variance = _median_variance(np.delete(rows, chosen, axis=0) - centre)
     return LocationFit(
@@ -133,7 +136,8 @@ METHOD = LocationMethod(
         ),
     ),
     default_scatter="dumbgen",
-    spare_rows=2,
+    name=NAME,
+    least_rows=lambda d, groups: d + 2,
     fit=fit,
     breakdown=lambda n, d, options: (n - d) // 2 / n,
 )

@@ -9,7 +9,7 @@ from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult, name_pairs, named
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.follow_ups.spread import UNEQUAL_SIZES, spread_ratio
-from ..inference.groups import LEVEL
+from ..inference.resampling.engine import LEVEL
 from ..results import TestResult, Verdict
 from ..text.numbers import format_p, p_equals
 from ..text.wording import counted, listing

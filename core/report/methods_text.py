@@ -68,7 +68,7 @@ def on_test(result: TestResult, block: str | None, cite: Sources) -> str:
     elif result.n_resamples:
         text += f"The p-value comes from {result.n_resamples:,} random permutations of {labels}."
     else:
-        text += f"The p-value comes from the χ² law with {result.df} degrees of freedom."
+        text += f"The p-value comes from the {result.law.name} law with {result.law.freedom}."
     if result.blind_spot is not None:
         text += (
             f" As {result.method} can miss groups that lie far apart, its result was checked by "

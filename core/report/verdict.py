@@ -1,6 +1,6 @@
 """A test's result as a plain sentence, for pages and reports alike."""
 
-from ..inference.groups import LEVEL
+from ..inference.resampling.engine import LEVEL
 from ..results import TestResult, Verdict
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 
@@ -17,9 +17,8 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
         resamples = f"{result.n_resamples:,} resamples, {precision}"
         parts.append(f"{result.resampling} {p_equals(result.pvalue)} ({resamples})")
     if result.pvalue_asymptotic is not None:
-        law = "F" if result.follows_f else "χ²"
-        df = " and ".join(map(str, result.details["f_df"])) if law == "F" else result.df
-        parts.append(f"{law} {p_equals(result.pvalue_asymptotic)} on {df} df")
+        law = result.law
+        parts.append(f"{law.name} {p_equals(result.pvalue_asymptotic)} on {law.freedom}")
     if result.details.get("pvalue_f") is not None:
         parts.append(f"F approximation {p_equals(result.details['pvalue_f'])}")
     return "; ".join(parts) + "."
@@ -46,7 +45,7 @@ def group_verdict(result: TestResult) -> Verdict:
 def point_verdict(result: TestResult) -> Verdict:
     null = result.details["null"]
     point = ", ".join(f"{value:.12g}" for value in null[:6]) + (", …" if len(null) > 6 else "")
-    symbol = "T²" if result.follows_f else "Statistic"
+    symbol = "T²" if result.method == "hotelling" else "Statistic"
     return _by_level(
         result,
         f"The centre is not at ({point})",

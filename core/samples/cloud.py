@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Notes, caution, info
 from ..numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
 from ..runtime.limits import limits
 from ..text.wording import counted, listing, quoted
@@ -34,7 +35,7 @@ class Cloud:
     columns: tuple[str, ...]
     index: pd.Index | None = None  # the caller's row names; None where rows go by position
     positions: Integers | None = None  # where the rows stood in the input, if some were left out
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -144,9 +145,8 @@ class Cloud:
                 f"and has {self.n:,}. Add rows, or choose fewer variables."
             )
 
-    def require_full_rank(self, what: str, least: int = 0) -> None:
-        """Refuse too few rows, and variables that are constant or follow from the others."""
-        self.require_rows(max(least, self.d + 1), what)
+    def require_full_rank(self) -> None:
+        """Refuse variables that are constant or follow from the others."""
         self.remembered("full rank", self._check_rank)
 
     def _check_rank(self) -> None:
@@ -154,8 +154,8 @@ class Cloud:
         if constant:
             verb, them = ("is", "it") if len(constant) == 1 else ("are", "them")
             raise InputError(
-                f"{quoted(constant)} {verb} constant, with one value in every row. "
-                f"Drop {them} from the variables.",
+                f"{quoted(constant)} {verb} constant, with one value in every row.",
+                advice=f"Drop {them} from the variables.",
                 columns=constant,
             )
         tied = dependent_columns(self.standardised, self.resolution)
@@ -163,7 +163,8 @@ class Cloud:
             names = [self.columns[j] for j in tied]
             raise InputError(
                 f"{quoted(names, 12)} are collinear: one is a copy, a sum or another linear "
-                "combination of the rest, so the cloud is flat. Drop one of them.",
+                "combination of the rest, so the cloud is flat.",
+                advice="Drop one of them.",
                 columns=names,
             )
 
@@ -173,11 +174,12 @@ class Cloud:
         if names:
             problem = "is constant" if len(names) == 1 else "are collinear"
             raise InputError(
-                f"Within the {sets}, {quoted(names)} {problem}. Drop such a variable, or {remedy}.",
+                f"Within the {sets}, {quoted(names)} {problem}.",
+                advice=f"Drop such a variable, or {remedy}.",
                 columns=names,
             )
 
-    def wild_row_notes(self, what: str, *, needs_covariance: bool = True) -> tuple[str, ...]:
+    def wild_row_notes(self, what: str, *, needs_covariance: bool = True) -> Notes:
         """For methods that are not robust: name the rows that dominate, or refuse outright."""
         reach = self.remembered("reach", lambda: np.abs(self.standardised).max(axis=1))
         wild = np.flatnonzero(reach > WILD)
@@ -190,8 +192,11 @@ class Cloud:
                 "the usual spread away. Correct or exclude such rows, or choose a robust method."
             )
         return (
-            f"{what} is not robust, and may be dominated by {self.name_rows(wild)}, more than "
-            f"{WILD:.0f} times the usual spread away.",
+            caution(
+                "wild-rows",
+                f"{what} is not robust, and may be dominated by {self.name_rows(wild)}, more than "
+                f"{WILD:.0f} times the usual spread away.",
+            ),
         )
 
 
@@ -253,7 +258,7 @@ def leave_out(cloud: Cloud, unusable: Integers, reason: str) -> Cloud:
     kept = cloud.take(np.flatnonzero(~unusable))
     verb = "was" if len(rows) == 1 else "were"
     note = f"{counted(len(rows), 'row')} {verb} left out for {reason}: {cloud.name_rows(rows)}."
-    return Cloud(kept.values, kept.columns, kept.index, kept.positions, (note,))
+    return Cloud(kept.values, kept.columns, kept.index, kept.positions, (info("left-out", note),))
 
 
 def _complete_rows(cloud: Cloud) -> Cloud:
@@ -269,7 +274,9 @@ def _complete_rows(cloud: Cloud) -> Cloud:
     missing = np.isnan(cloud.values)
     empty = [cloud.columns[j] for j in np.flatnonzero(missing.all(axis=0))]
     if empty:
-        raise InputError(f"There are no values in {quoted(empty)}. Drop it.", columns=empty)
+        raise InputError(
+            f"There are no values in {quoted(empty)}.", advice="Drop it.", columns=empty
+        )
     incomplete = np.asarray(missing.any(axis=1))
     return leave_out(cloud, incomplete, "a missing value") if incomplete.any() else cloud
 

@@ -1,39 +1,73 @@
-"""Checked rows with their groups, and perhaps blocks."""
+"""How rows were collected: their groups, blocks, subjects, factors and covariates."""
 
 import dataclasses
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..numerics.arrays import Integers
+from ..notes import caution
+from ..numerics.arrays import Floats, Integers
 from ..runtime.limits import limits
 from ..text.wording import quoted
 from .cloud import Cloud, as_cloud, leave_out
-from .labels import Labels, code_labels
+from .labels import Labels, code_labels, crossed
+
+ALL_ROWS = "All rows"
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    groups: Labels  # with several factors, each of their combinations
+    blocks: Labels | None = None  # groups are compared within these
+    subjects: Labels | None = None  # the rows of one are not independent
+    factors: Mapping[str, Labels] = field(default_factory=dict)
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+
+    @classmethod
+    def crossing(cls, n: int, factors: Mapping[str, Labels], **more: Any) -> "Design":
+        """Without factors, the n rows are one group."""
+        if not factors:
+            return cls(Labels(np.zeros(n, np.intp), (ALL_ROWS,)), **more)
+        return cls(reduce(crossed, factors.values()), factors=factors, **more)
+
+    def take(self, rows: Integers) -> "Design":
+        return Design(
+            self.groups.take(rows),
+            self.blocks and self.blocks.take(rows),
+            self.subjects and self.subjects.take(rows),
+            {name: labels.take(rows) for name, labels in self.factors.items()},
+            {name: values[rows] for name, values in self.covariates.items()},
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Grouped:
+    """Checked rows with their design."""
+
     cloud: Cloud
-    groups: Labels
-    blocks: Labels | None = None
+    design: Design
+
+    @property
+    def groups(self) -> Labels:
+        return self.design.groups
 
     def members(self) -> list[Integers]:
         """The rows of each group."""
         return self.groups.members()
 
     def take(self, rows: Integers) -> "Grouped":
-        blocks = None if self.blocks is None else self.blocks.take(rows)
-        return Grouped(self.cloud.take(rows), self.groups.take(rows), blocks)
+        return Grouped(self.cloud.take(rows), self.design.take(rows))
 
 
-def as_grouped(x: Any, groups: Any, blocks: Any = None, *, least_groups: int = 2) -> Grouped:
+def as_grouped(x: Any, groups: Any = None, blocks: Any = None, *, least_groups: int = 2) -> Grouped:
     """Check the rows and labels. Rows that lack a value or a label are left out, with a note.
 
-    A `Grouped` passes through, with None for the labels; tests then share what they estimate.
+    A `Grouped` passes through, with its own labels; tests then share what they estimate.
     """
     data = x if isinstance(x, Grouped) else _labelled(x, groups, blocks)
     names = data.groups.names
@@ -60,7 +94,7 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
     given = cloud.n if isinstance(x, Cloud) else len(x)
     kept = np.arange(given) if isinstance(x, Cloud) or cloud.positions is None else cloud.positions
     columns = {"group": groups} if blocks is None else {"group": groups, "block": blocks}
-    labels, notes, usable = [], [], np.zeros(given, bool)
+    labels, notes, usable = {}, [], np.zeros(given, bool)
     usable[kept] = True
     for what, values in columns.items():
         coded = code_labels(values, what)
@@ -70,9 +104,10 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
                 "Give one label for each row."
             )
         if _shuffled_index(x, values):
-            notes.append(f"The {what} labels were matched to the rows by position, not by index.")
+            text = f"The {what} labels were matched to the rows by position, not by index."
+            notes.append(caution("by-position", text))
         usable &= coded.codes >= 0
-        labels.append(coded)
+        labels[what] = coded
         notes += coded.notes
 
     if usable.sum() < cloud.n:
@@ -82,13 +117,14 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
         values[kept] = cloud.values
         everything = Cloud(values, cloud.columns, cloud.index, positions)
         cloud = leave_out(everything, ~usable, "a missing value or label")
-    taken = [coded.take(usable) for coded in labels]
-    if len(taken[0].names) < len(labels[0].names):
-        lost = pd.Index(labels[0].names).difference(taken[0].names, sort=False)
-        notes.append(f"No complete row is left in {quoted(lost)}, so there are fewer groups.")
+    taken = {what: coded.take(usable) for what, coded in labels.items()}
+    if len(taken["group"].names) < len(labels["group"].names):
+        lost = pd.Index(labels["group"].names).difference(taken["group"].names, sort=False)
+        text = f"No complete row is left in {quoted(lost)}, so there are fewer groups."
+        notes.append(caution("emptied-groups", text))
     if notes:
         cloud = dataclasses.replace(cloud, notes=cloud.notes + tuple(notes))
-    return Grouped(cloud, *taken)
+    return Grouped(cloud, Design(taken["group"], taken.get("block")))
 
 
 def _shuffled_index(x: Any, labels: Any) -> bool:

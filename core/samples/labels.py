@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..notes import Notes, info
 from ..text.wording import listing, quoted
 
 
@@ -18,7 +19,7 @@ class Labels:
 
     codes: NDArray[np.intp]
     names: tuple[str, ...]
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
 
     @property
     def sizes(self) -> NDArray[np.intp]:
@@ -65,8 +66,20 @@ def code_labels(values: Any, what: str = "group") -> Labels:
 
     merged = [quoted(texts, last="=") for texts in spellings if len(set(texts)) > 1]
     note = f"Labels that differ only by case or outer spaces were read as one {what}: "
-    notes = (f"{note}{listing(merged)}.",) if merged else ()
+    notes = (info("merged-labels", f"{note}{listing(merged)}."),) if merged else ()
     return Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
+
+
+def crossed(first: Labels, second: Labels) -> Labels:
+    """A label for each combination that occurs."""
+    known = (first.codes >= 0) & (second.codes >= 0)
+    codes = np.full(len(known), -1, dtype=np.intp)
+    codes[known], pairs = pd.factorize((first.codes * len(second.names) + second.codes)[known])
+    parts = [divmod(pair, len(second.names)) for pair in pairs.tolist()]
+    joined = [f"{first.names[i]} / {second.names[j]}" for i, j in parts]
+    if len({name.casefold() for name in joined}) < len(joined):  # the labels hold slashes
+        joined = [f"({first.names[i]}) / ({second.names[j]})" for i, j in parts]
+    return Labels(codes, tuple(joined), first.notes + second.notes)
 
 
 def _as_text(value: object) -> str:

@@ -10,6 +10,7 @@ from ..methods import Method, MethodTable
 from ..results import ScatterResult
 from ..runtime.work import Progress, Seed, Work
 from ..samples.cloud import Cloud, as_cloud
+from ..samples.requirements import require
 from ..samples.whitening import Whitening
 from ..text.wording import quoted
 from . import covariance, dumbgen, identity, mcd, s_estimator, tyler
@@ -46,6 +47,7 @@ def estimate_scatter(
 
 def fit_scatter(cloud: Cloud, record: ScatterMethod, work: Work, **options: Any) -> ScatterResult:
     settings = record.settings(options)
+    require(record, cloud)
     return cloud.remembered(
         ("scatter", record.key, work.seed, *settings.values()),
         lambda: scatter_result(cloud, record, record.fit(cloud, work, **settings)),
@@ -86,22 +88,9 @@ def resolve_scatter(cloud: Cloud, scatter: Any, work: Work) -> ScatterResult:
     return dataclasses.replace(scatter, whitening=scatter.whitening.about(cloud.centre))
 
 
-def scatter_for(method: Any, scatter: Any) -> Any:
-    """What a method record is to whiten with: the caller's choice, its own, or None."""
-    if method.default_scatter is not None:
-        return method.default_scatter if scatter is None else scatter
-    if scatter is None or (isinstance(scatter, str) and scatter == method.implied_scatter):
-        return None
-    own = f" other than '{method.implied_scatter}'" if method.implied_scatter else ""
-    raise InputError(f"{method.key} takes no scatter{own}. Leave the scatter out.")
-
-
-def scatter_of(method: Method, cloud: Cloud, scatter: Any, work: Work) -> ScatterResult:
-    """`resolve_scatter` for a method. A refusal for too few rows asks for enough for both."""
-    if isinstance(scatter, str) and method.spare_rows:
-        least = max(cloud.d + method.spare_rows, SCATTERS[scatter].least_rows(cloud.d))
-        cloud.require_rows(least, f"{method.key} with the {scatter} scatter")
-    return resolve_scatter(cloud, scatter, work)
+def scatter_record(scatter: Any) -> ScatterMethod | None:
+    """None for a scatter that is given, not estimated."""
+    return SCATTERS[scatter] if isinstance(scatter, str) else None
 
 
 def scatter_cost(scatter: Any, n: int, d: int) -> float:

@@ -4,12 +4,14 @@ import numpy as np
 
 from .. import citations
 from ..methods import AFFINE
+from ..notes import Notes
 from ..numerics.arrays import Floats
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
 from ..samples.whitening import Whitening
 from .record import ScatterFit, ScatterMethod
 
+NAME = "The classical scatter"
 _BLOCK = 4_096
 
 
@@ -26,9 +28,8 @@ def moment_whitening(rows: Floats, divisor: float, work: Work = ONE_THREAD) -> F
 
 def covariance_whitening(
     cloud: Cloud, what: str, work: Work = ONE_THREAD
-) -> tuple[Whitening, tuple[str, ...]]:
+) -> tuple[Whitening, Notes]:
     """The whitening about the mean, and notes on wild rows, for a method called `what`."""
-    cloud.require_full_rank(what)
     work.report(0)
     notes = cloud.wild_row_notes(what)
 
@@ -41,7 +42,7 @@ def covariance_whitening(
 
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:
-    whitening, notes = covariance_whitening(cloud, "The classical scatter", work)
+    whitening, notes = covariance_whitening(cloud, NAME, work)
     return ScatterFit(whitening, whitening.origin, notes=notes)
 
 
@@ -60,6 +61,7 @@ METHOD = ScatterMethod(
     invariances=AFFINE,
     cost=lambda n, d: 1e-6 + 7e-8 * n * d,
     robust=False,
+    name=NAME,
     fit=fit,
     breakdown=lambda n, d: 1 / n,
     has_size=True,

@@ -8,6 +8,7 @@ import numpy as np
 from .. import citations
 from ..errors import InputError
 from ..methods import AFFINE
+from ..notes import info
 from ..numerics.arrays import Floats
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
@@ -31,14 +32,16 @@ _ROUNDING_FLOOR = 1e-5
 
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
-    cloud.require_full_rank(NAME)
     work.report(0)
     notes = []
     if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
         shape = _iterate(cloud, work, PARTNERS, tol, max_iter)
         notes.append(
-            f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
-            "random others instead of all."
+            info(
+                "sampled",
+                f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
+                "random others instead of all.",
+            )
         )
     else:
         start = None
@@ -125,6 +128,7 @@ METHOD = ScatterMethod(
     invariances=AFFINE,
     cost=_cost,
     options=SHAPE_OPTIONS,
+    name=NAME,
     fit=fit,
     breakdown=lambda n, d: 1 - math.sqrt(1 - 1 / d),
     has_size=False,

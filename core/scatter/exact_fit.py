@@ -111,6 +111,7 @@ def _exact_fit(cloud: Cloud, normal: Floats, count: int, what: str) -> InputErro
     cause = "they share one value of" if len(names) == 1 else "a linear relation holds between"
     return InputError(
         f"{what} does not exist: {count:,} of {cloud.n:,} rows lie {place} ({cause} "
-        f"{quoted(names)}). Drop such a variable, or choose another scatter.",
+        f"{quoted(names)}).",
+        advice="Drop such a variable, or choose another scatter.",
         columns=names,
     )

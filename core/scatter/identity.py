@@ -51,6 +51,7 @@ METHOD = ScatterMethod(
     citation=citations.SOMORCIK,
     invariances=RIGID,
     cost=lambda n, d: 2e-4,
+    needs_full_rank=False,
     fit=fit,
     breakdown=lambda n, d: 1.0,
     has_size=False,

@@ -44,7 +44,6 @@ class _DuringSearch(Warning, metaclass=_InThisThread):
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:
     n, d = cloud.n, cloud.d
-    cloud.require_full_rank(NAME, METHOD.least_rows(d))
     if n * d * max(1, d / 10) > _MOST_CELLS:
         raise InputError(
             f"{NAME} is limited to {int(_MOST_CELLS / d / max(1, d / 10)):,} rows of {d} "
@@ -183,5 +182,6 @@ METHOD = ScatterMethod(
     fit=fit,
     breakdown=lambda n, d: (n - d + 1) // 2 / n,
     has_size=True,
-    least_rows=lambda d: 2 * d + 1,
+    name=NAME,
+    least_rows=lambda d, groups: 2 * d + 1,
 )

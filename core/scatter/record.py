@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..methods import Method
+from ..notes import Notes
 from ..numerics.arrays import Floats
 from ..samples.whitening import Whitening
 
@@ -14,7 +15,7 @@ class ScatterFit:
     centre: Floats | None = None
     converged: bool = True
     n_iter: int = 0
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +23,6 @@ class ScatterMethod(Method):
     fit: Callable[..., ScatterFit]  # (cloud, work, **options)
     has_size: bool
     breakdown: Callable[[int, int], float]  # the share of n rows in d variables that can ruin it
-    least_rows: Callable[[int], int] = lambda d: d + 1
     whitens: bool = True
     # For one-sample tests. An estimator that sign flips about a point do not change:
     fit_about: Callable[..., ScatterFit] | None = None  # (cloud, point, work)

@@ -178,7 +178,6 @@ def _search(columns: Floats, work: Work) -> list[Floats]:
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     n, d = cloud.n, cloud.d
-    cloud.require_full_rank(NAME, METHOD.least_rows(d))
     refuse_exact_fit(cloud, n // 2 + 1, NAME, work.part(0, 0))
     rough = rough_whitening(cloud)
     columns = np.ascontiguousarray((cloud.standardised @ rough).T)
@@ -233,5 +232,6 @@ METHOD = ScatterMethod(
     fit=fit,
     breakdown=lambda n, d: (n - d + 1) // 2 / n,
     has_size=True,
-    least_rows=lambda d: 2 * d + 1,
+    name=NAME,
+    least_rows=lambda d, groups: 2 * d + 1,
 )

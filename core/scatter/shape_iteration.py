@@ -8,6 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import iteration_options, stopped_early
+from ..notes import Notes, caution
 from ..numerics.arrays import Floats
 from ..numerics.small_matrices import cholesky, solve_lower
 from ..runtime.kernel import kernel
@@ -83,16 +84,19 @@ def iterate_shape(
     return Shape(forward, n_iter, error <= tol)
 
 
-def unsettled(what: str, shape: Shape) -> tuple[str, ...]:
+def unsettled(what: str, shape: Shape) -> Notes:
     """The note for an iteration that ran out of steps, if it did."""
     if shape.converged:
         return ()
     if shape.n_iter < MAX_ITER:
         return (stopped_early(what, shape.n_iter),)
     return (
-        f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It may "
-        "not exist: there are few rows for so many variables, or many lie on one line or plane. "
-        "Check the answer with the covariance scatter, or a test such as L or T2.",
+        caution(
+            "unconverged",
+            f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It may "
+            "not exist: there are few rows for so many variables, or many lie on one line or plane. "
+            "Check the answer with the covariance scatter, or a test such as L or T2.",
+        ),
     )
 
 
@@ -113,7 +117,7 @@ def flat_majority(cloud: Cloud, forward: Floats, what: str) -> InputError:
         )
     return InputError(
         f"{what} does not exist for these data: too many rows share a value of, or lie on one line "
-        f"or plane in, {quoted(names)}. Drop such a variable, or choose the covariance scatter, "
-        "or a test such as L or T2.",
+        f"or plane in, {quoted(names)}.",
+        advice="Drop such a variable, or choose the covariance scatter, or a test such as L or T2.",
         columns=names,
     )

@@ -7,6 +7,7 @@ import numpy as np
 from .. import citations
 from ..errors import InputError
 from ..methods import AFFINE
+from ..notes import info
 from ..numerics.arrays import Floats
 from ..numerics.medians import find_median, sign_sums
 from ..runtime.work import Work
@@ -19,7 +20,6 @@ NAME = "Tyler's shape"
 
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
-    cloud.require_full_rank(NAME, METHOD.least_rows(cloud.d))
     rows = cloud.standardised
     centre: Floats | None = None
     on_row = False
@@ -46,8 +46,11 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
         without = _without_central_row(cloud, row, work.part(1, 1), tol, shape.forward)
         if without is None:
             notes.append(
-                f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no "
-                "direction, and was given the one that balances the others."
+                info(
+                    "centre-on-row",
+                    f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no "
+                    "direction, and was given the one that balances the others.",
+                )
             )
         else:
             shape = Shape(without.forward, shape.n_iter + without.n_iter, True)
@@ -81,7 +84,6 @@ def _about_origin(
 
 
 def fit_about(cloud: Cloud, point: Floats, work: Work) -> ScatterFit:
-    cloud.require_full_rank(NAME)
     shape = _about_origin(cloud, (cloud.values - point) / cloud.unit, work, TOL)
     notes = unsettled(NAME, shape)
     whitening = Whitening.from_standardised(cloud, shape.forward)
@@ -96,9 +98,10 @@ METHOD = ScatterMethod(
     invariances=AFFINE,
     cost=lambda n, d: 1.5e-3 + 1.3e-7 * n * d + 5e-6 * d * d,
     options=SHAPE_OPTIONS,
+    name=NAME,
+    least_rows=lambda d, groups: d + 2,
     fit=fit,
     breakdown=lambda n, d: 1 / (d + 1),
     has_size=False,
-    least_rows=lambda d: d + 2,
     fit_about=fit_about,
 )

@@ -3,8 +3,9 @@
 import hashlib
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..notes import Note, Notes, Remedy, caution, info
 from ..runtime.limits import limits
+from ..samples.cloud import as_cloud
+from ..samples.design import Design, Grouped
 from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
@@ -45,26 +49,24 @@ class Sample:
     x: pd.DataFrame
     groups: pd.Series | None
     blocks: pd.Series | None
+    design: Design
     all_levels: tuple[str, ...]
     left_out: pd.DataFrame  # row, reason
-    notes: tuple[str, ...]
+    notes: Notes
     name: str
     selection: Selection
     key: str
+
+    @cached_property
+    def data(self) -> Grouped:
+        """For the methods, which then share what they estimate from it."""
+        return Grouped(as_cloud(self.x), self.design)
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.x), 'row')} of {listing(self.x.columns)}"
         if self.groups is not None:
             size += f", in {counted(self.groups.nunique(), 'group')}"
         return "\n".join([f"{self.name}: {size}", *self.notes])
-
-
-class UnusableCells(InputError):
-    """Excluding `rows` is a remedy."""
-
-    def __init__(self, message: str, *, columns: Sequence[str] = (), rows: Any = ()) -> None:
-        super().__init__(message, columns=columns)
-        self.rows = tuple(map(int, rows))
 
 
 class _Rows:
@@ -96,18 +98,17 @@ class _Rows:
 
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     """All group names in order of first use, whatever `selection.levels` says."""
-    groups = _grouping(table, selection)
-    return () if groups is None else groups.names
+    return _design(table, replace(selection, block=None)).groups.names if selection.factors else ()
 
 
 def make_sample(table: Table, selection: Selection) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason."""
     selection = _spelt_as_in(table, selection)
     variables = _variables(table, selection)
-    groups = _grouping(table, selection)
+    design = _design(table, selection)
+    groups, blocks = design.groups if design.factors else None, design.blocks
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=_spelt_levels(groups, selection.levels))
-    blocks = None if selection.block is None else _labels(table, selection.block, "block")
 
     rows = _Rows(len(table.frame))
     rows.leave_out(_excluded(selection, len(table.frame)), "excluded by choice")
@@ -130,8 +131,9 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     notes = []
     if left := len(table.frame) - len(index):
         verb = "was" if left == 1 else "were"
-        notes.append(f"{counted(left, 'row')} {verb} left out: {rows.summary()}.")
-    group_name = " / ".join(filter(None, (selection.group, selection.second_group)))
+        text = f"{counted(left, 'row')} {verb} left out: {rows.summary()}."
+        notes.append(info("left-out", text))
+    group_name = " / ".join(selection.factors)
     if groups is not None:
         notes += _group_notes(groups, rows.used, selection, group_name)
     if blocks is not None:
@@ -140,6 +142,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         x=x,
         groups=_series(groups, index, group_name),
         blocks=_series(blocks, index, selection.block),
+        design=design.take(rows.used),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
         notes=tuple(notes),
@@ -150,16 +153,12 @@ def make_sample(table: Table, selection: Selection) -> Sample:
 
 
 def _spelt_as_in(table: Table, selection: Selection) -> Selection:
-    def spelt(name: str | None) -> str | None:
-        return None if name is None else table.column(name)
-
+    roles: dict[str, Any] = {role: table.column(name) for role, name in selection.roles.items()}
     return replace(
         selection,
         columns=tuple(map(table.column, selection.columns)),
-        group=spelt(selection.group),
-        second_group=spelt(selection.second_group),
-        block=spelt(selection.block),
         log_columns=tuple(map(table.column, selection.log_columns)),
+        **roles,
     )
 
 
@@ -177,9 +176,8 @@ def _variables(table: Table, selection: Selection) -> list[ColumnKind]:
             f"{len(names):,} variables are chosen, and the limit is {limits().variables}. "
             "Choose fewer."
         )
-    roles = [*names, selection.group, selection.second_group, selection.block]
-    for name in roles:
-        if name is not None and roles.count(name) > 1:
+    for name, count in Counter(selection.used).items():
+        if count > 1:
             raise InputError(
                 f"The column '{name}' is chosen twice. "
                 "Use it once: as a variable, as the group or as the block."
@@ -216,11 +214,11 @@ def _check_cells(variables: list[ColumnKind], used: NDArray[np.bool_]) -> None:
         return
     rows, (first, *others) = np.flatnonzero(unusable) + 1, problems
     also = f" There are such cells in {quoted(others)} too." if others else ""
-    raise UnusableCells(
+    raise InputError(
         f"{problems[first]}{also} Correct the file, exclude {named_rows(rows)}, "
-        f"or leave the column{'s' * bool(others)} out.",
+        f"or leave the {'columns' if others else 'column'} out.",
         columns=list(problems),
-        rows=rows,
+        remedies=[Remedy("exclude", tuple(rows.tolist()))],
     )
 
 
@@ -231,10 +229,10 @@ def _values(variables: list[ColumnKind], selection: Selection, index: pd.Index) 
         name, values = kind.name, _numbers(kind)[places]
         if name in selection.log_columns:
             if len(bad := np.flatnonzero(values <= 0)):
-                raise UnusableCells(
+                raise InputError(
                     f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
                     f"no logarithm. Use the column as it is, or exclude {named_rows(index[bad])}.",
-                    rows=index[bad],
+                    remedies=[Remedy("exclude", tuple(index[bad].tolist()))],
                 )
             name, values = f"log({name})", np.log(values)
         if name in columns:
@@ -260,22 +258,11 @@ def _labels(table: Table, name: str, what: str) -> Labels:
     return kind.labels(what)
 
 
-def _grouping(table: Table, selection: Selection) -> Labels | None:
-    names = [name for name in (selection.group, selection.second_group) if name is not None]
-    if not names:
-        return None
-    first, *rest = (_labels(table, name, "group") for name in names)
-    if not rest:
-        return first
-    second = rest[0]
-    known = (first.codes >= 0) & (second.codes >= 0)
-    codes = np.full(len(known), -1, dtype=np.intp)
-    codes[known], pairs = pd.factorize((first.codes * len(second.names) + second.codes)[known])
-    parts = [divmod(pair, len(second.names)) for pair in pairs.tolist()]
-    joined = [f"{first.names[i]} / {second.names[j]}" for i, j in parts]
-    if len({name.casefold() for name in joined}) < len(joined):  # the labels hold slashes
-        joined = [f"({first.names[i]}) / ({second.names[j]})" for i, j in parts]
-    return Labels(codes, tuple(joined), first.notes + second.notes)
+def _design(table: Table, selection: Selection) -> Design:
+    """Of all the table's rows, also those without labels."""
+    factors = {name: _labels(table, name, "group") for name in selection.factors}
+    blocks = None if selection.block is None else _labels(table, selection.block, "block")
+    return Design.crossing(len(table.frame), factors, blocks=blocks)
 
 
 def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:
@@ -299,7 +286,7 @@ def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
 
 def _group_notes(
     groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
-) -> list[str]:
+) -> list[Note]:
     sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
     count = np.count_nonzero(sizes)
     if count > limits().groups:
@@ -312,24 +299,31 @@ def _group_notes(
     present = [groups.names[code] for code in np.flatnonzero(sizes)]
     if doubtful := [name for name in present if name.lower() in MISSING]:
         notes.append(
-            f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
-            "If it means missing, leave that group out."
+            caution(
+                "doubtful-group",
+                f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
+                "If it means missing, leave that group out.",
+            )
         )
     emptied = np.flatnonzero(_chosen_levels(groups, selection)[:-1] & (sizes == 0))
     if len(emptied):
-        notes.append(f"No rows are left in {quoted(groups.names[code] for code in emptied)}.")
+        text = f"No rows are left in {quoted(groups.names[code] for code in emptied)}."
+        notes.append(caution("emptied-groups", text))
     return notes + _look_alikes(present)
 
 
-def _look_alikes(names: list[str]) -> list[str]:
+def _look_alikes(names: list[str]) -> list[Note]:
     """Groups that may be one, mistyped. Merging them would be a guess, so they are only named."""
     by_letters: dict[str, list[str]] = {}
     for name in names:
         letters = re.sub(r"[\s_]+|[.,;]$", "", unicodedata.normalize("NFKC", name).casefold())
         by_letters.setdefault(letters, []).append(name)
     return [
-        f"{quoted(alike)} look alike but were kept as different groups. "
-        "If they are one, correct the file."
+        caution(
+            "alike-groups",
+            f"{quoted(alike)} look alike but were kept as different groups. "
+            "If they are one, correct the file.",
+        )
         for alike in by_letters.values()
         if len(alike) > 1
     ]

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from numbers import Integral
 
 from ..errors import InputError
+from ..notes import Notes, info
 from ..runtime.limits import limits
 from ..text.wording import quoted
 from .kinds import ColumnKind
 from .table import Table
+
+ROLES = ("group", "second_group", "block")  # the fields that name one column of labels
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,20 @@ class Selection:
             raise InputError("Give the rows to exclude as whole numbers, counted from 1.")
         object.__setattr__(self, "excluded_rows", tuple(map(int, rows)))
 
+    @property
+    def factors(self) -> tuple[str, ...]:
+        """The columns whose combinations are the groups."""
+        return tuple(name for name in (self.group, self.second_group) if name is not None)
+
+    @property
+    def roles(self) -> dict[str, str]:
+        """The column in each role that has one."""
+        return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+
+    @property
+    def used(self) -> tuple[str, ...]:
+        return (*self.columns, *self.roles.values())
+
 
 def variable_columns(table: Table) -> list[str]:
     """All columns that can be variables."""
@@ -48,7 +65,7 @@ def label_columns(table: Table) -> list[str]:
 
 def default_columns(
     table: Table, taken: Iterable[str | None] = ()
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
+) -> tuple[tuple[str, ...], Notes]:
     """The measurements among the columns that are not `taken`, and notes on those passed over."""
     used = set()
     for given in [taken] if isinstance(taken, str) else filter(None, taken):
@@ -74,7 +91,7 @@ def default_columns(
             f"Only the first {most} of {len(chosen):,} variables were chosen by default, "
             "since an analysis takes no more."
         )
-    return tuple(chosen[:most]), tuple(notes)
+    return tuple(chosen[:most]), tuple(info("passed-over", note) for note in notes)
 
 
 def default_selection(table: Table) -> Selection:

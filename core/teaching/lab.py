@@ -14,7 +14,7 @@ from ..numerics.arrays import Floats, spatial_signs
 from ..results import LocationResult, TestResult
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
-from ..samples.design import Grouped, as_grouped
+from ..samples.design import Design, Grouped, as_grouped
 from ..samples.whitening import Whitening
 from ..scatter import scatter_cost
 from .deformations import Route
@@ -63,7 +63,7 @@ class Lab:
                 "One variable cannot be turned or sheared, and its median follows any change of "
                 "units. Choose at least two variables in the sidebar."
             )
-        self.data, self.scatter = Grouped(cloud, data.groups), scatter
+        self.data, self.scatter = Grouped(cloud, Design(data.groups)), scatter
         self.whitening = sized_whitening(cloud, scatter, work.part(0, 0.5)).symmetric()
         self.medians = {m.key: locate(cloud, m, scatter).location for m in MEDIANS}
         self.notes: tuple[str, ...] = ()
@@ -75,14 +75,14 @@ class Lab:
                 self.blind_spot = guarded.blind_spot
             except InputError as error:
                 self.tested, self.notes = False, (f"The groups cannot be tested. {error}",)
-        if data.blocks is not None:
+        if data.design.blocks is not None:
             self.notes += ("Blocks are ignored here, since with them there is no χ² p-value.",)
         self._stops: dict[bytes, Stop] = {}
         self.start = self.stop(np.eye(cloud.d), work.part(0.5, 1))
 
     def deformed(self, matrix: Floats) -> Grouped:
         cloud = self.data.cloud
-        return Grouped(cloud.with_values((cloud.values - cloud.centre) @ matrix), self.data.groups)
+        return Grouped(cloud.with_values((cloud.values - cloud.centre) @ matrix), self.data.design)
 
     def distance(self, one: Floats, other: Floats) -> float:
         return float(self.whitening.distances(one[None], other)[0])

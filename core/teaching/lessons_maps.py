@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..inference.groups import LEVEL
+from ..inference.resampling.engine import LEVEL
 from ..numerics.arrays import Floats, row_norms
 from ..samples.design import as_grouped
 from ..tables.examples import EXAMPLES, load_example

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..inference.groups import LEVEL
+from ..inference.resampling.engine import LEVEL
 from ..location import estimate_location
 from ..numerics.arrays import Floats, row_norms
 from ..text.numbers import format_statistic, p_equals

@@ -1,6 +1,5 @@
 """The centres, ellipses and test of a sketch, quickly enough to follow a drag."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +10,7 @@ from ..errors import InputError
 from ..inference.describe.ellipses import GroupPicture, describe_groups
 from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
 from ..location import LOCATIONS, location_cost
+from ..notes import BLIND_SPOT, Note, without
 from ..numerics.arrays import Floats
 from ..results import TestResult
 from ..runtime.work import Work
@@ -72,7 +72,8 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
     reading.notes += _oddities(sketch.points)
 
     def held(key: str, seconds: float) -> bool:
-        reading.waiting += [key] * (earlier is not None and seconds > _QUICK)
+        if earlier is not None and seconds > _QUICK:
+            reading.waiting.append(key)
         return key in reading.waiting
 
     whitening_cost = scatter_cost(setup.scatter, n, 2)
@@ -136,7 +137,7 @@ def _test(
     except InputError as error:
         reading.refusal = refusal_on(sketch.points, error)
         return
-    reading.notes += map(_for_canvas, test.notes[test.blind_spot is not None :])
+    reading.notes += map(_for_canvas, without(BLIND_SPOT, test.notes))
     if GROUP_TESTS[statistic].misses_distant_groups:
         try:
             sign = test.blind_spot or bare_test(data, SIGN_TEST.key, None, count, work)
@@ -158,11 +159,13 @@ def refusal_on(points: Floats, error: InputError, whose: str = "") -> str:
     """The library would say to drop a variable, which a canvas cannot do."""
     if len(points) > 2 and _flat(points):
         return f"The points{whose} lie on one line. Drag one of them off it."
-    return _for_canvas(str(error))
+    return _for_canvas(error.as_note("refused"))
 
 
-def _for_canvas(message: str) -> str:
-    return re.sub(r"Drop [^.]*\.", "Drag some points apart.", message)
+def _for_canvas(message: Note) -> str:
+    if not message.advice:
+        return message
+    return message.removesuffix(message.advice) + "Drag some points apart."
 
 
 def _oddities(points: Floats) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..inference.groups import LEVEL
+from ..inference.resampling.engine import LEVEL
 from ..location import LOCATIONS
 from ..methods import Invariance
 from ..results import Verdict

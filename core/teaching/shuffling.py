@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..inference.groups import GROUP_TESTS, guarded_test
+from ..inference.groups import GROUP_TESTS, guarded_test, ready_group_test
 from ..inference.resampling.engine import at_least
 from ..inference.resampling.schemes import Relabellings
 from ..location.many_medians import resampled_medians
@@ -51,9 +51,9 @@ def shuffle(sketch: Sketch, setup: Setup, count: int) -> Shuffles:
         test = guarded_test(data, record.key, scatter, RESAMPLES, work)
     except InputError as error:
         raise InputError(refusal_on(sketch.points, error)) from None
-    shape = resolve_scatter(data.cloud, scatter or record.implied_scatter, work)
-    labels, whitening = Relabellings(data.groups.codes), shape.whitening
-    prepared = record.prepare(data.cloud, labels, shape, work, **record.settings({}))
+    whitening = resolve_scatter(data.cloud, scatter or record.implied_scatter, work).whitening
+    labels = Relabellings(data.groups.codes)
+    prepared = ready_group_test(data, record.key, scatter, work).prepared
     orders = labels.draw(setup.seed, 0, max(count, 1))
     rows, start = whitening.apply(sketch.points), whitening.apply(test.details["pooled_median"])
     medians = whitening.restore(resampled_medians(rows, orders, labels.bounds, start))

@@ -12,7 +12,7 @@ import pandas as pd
 from ..errors import InputError
 from ..numerics.arrays import Floats, Integers
 from ..samples.cloud import Cloud
-from ..samples.design import Grouped
+from ..samples.design import Design, Grouped
 from ..samples.labels import Labels
 
 BOX = np.array([16.0, 10.0])
@@ -59,7 +59,7 @@ class Sketch:
         if not len(self.points):
             raise InputError("The canvas is empty. Under Drag, add some points or press Undo.")
         codes, names = np.searchsorted(self.used, self.groups), [GROUPS[g] for g in self.used]
-        return Grouped(Cloud(self.points, ("x", "y")), Labels(codes, tuple(names)))
+        return Grouped(Cloud(self.points, ("x", "y")), Design(Labels(codes, tuple(names))))
 
     def frame(self) -> pd.DataFrame:
         table = pd.DataFrame(self.points, columns=["x", "y"])

@@ -9,7 +9,6 @@ from scipy import special
 
 from ...inference.describe.ellipses import GroupPicture, confidence_radius, data_radius
 from ...inference.resampling.engine import TIE_TOLERANCE
-from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...samples.design import Grouped
 from ...text.numbers import format_statistic
@@ -111,7 +110,7 @@ def null_figure(result: TestResult, height: int = 330) -> go.Figure:
             )
     if result.pvalue_asymptotic is not None:
         grid = np.linspace(top / 300, top, 150)
-        name, curve = _large_sample_law(result, grid)
+        name, curve = f"{result.law.name}, {result.law.freedom}", result.law.density(grid)
         traces.append(base.line(grid, curve, name, base.BLUE) | {"hoverinfo": "skip"})
         peak = max(peak, curve[3:].max())
 
@@ -131,14 +130,3 @@ def null_figure(result: TestResult, height: int = 330) -> go.Figure:
         annotations=[note],
         showlegend=True,
     )
-
-
-def _large_sample_law(result: TestResult, grid: Floats) -> tuple[str, Floats]:
-    if result.follows_f:
-        df1, df2 = result.details["f_df"]
-        scaled, name = grid / (result.n - 1), f"F law, {df1} and {df2} df"
-        logs = special.xlogy(df1 / 2 - 1, scaled) - (df1 + df2) / 2 * np.log1p(scaled)
-        return name, np.exp(logs - special.betaln(df1 / 2, df2 / 2)) / (result.n - 1)
-    half = result.df / 2
-    logs = special.xlogy(half - 1, grid / 2) - grid / 2 - special.gammaln(half)
-    return f"χ², {result.df} df", np.exp(logs) / 2

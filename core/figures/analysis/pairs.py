@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...inference.follow_ups.pairs import PairsResult
-from ...inference.groups import LEVEL
+from ...inference.resampling.engine import LEVEL
 from ...text.numbers import format_p
 from .. import base
 from .groups import group_styles

@@ -4,7 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...inference.follow_ups.sensitivity import SensitivityResult
-from ...inference.groups import LEVEL
+from ...inference.resampling.engine import LEVEL
 from ...text.numbers import p_equals
 from .. import base
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...inference.groups import LEVEL
+from ...inference.resampling.engine import LEVEL
 from ...methods import Invariance, Method
 from ...numerics.arrays import Floats
 from ...teaching.deformations import Route

@@ -11,6 +11,7 @@ from ...errors import InputError
 from ...location import LOCATIONS, estimate_location
 from ...location.many_medians import resampled_medians
 from ...location.spatial_median import whitened_median
+from ...notes import Notes, info
 from ...numerics.arrays import Floats
 from ...results import LocationResult
 from ...runtime.work import Work
@@ -82,7 +83,7 @@ class GroupPicture:
     groups: list[GroupSummary]
     whitening: Whitening | None  # of the pooled rows, by the symmetric root
     centre: str  # what the centres are called
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 def describe_groups(
@@ -97,7 +98,7 @@ def describe_groups(
     try:
         whitening = sized_whitening(cloud, scatter, work.part(0, 0.4)).symmetric()
     except InputError as error:
-        notes.append(f"The cloud cannot be whitened. {error}")
+        notes.append(error.after("The cloud cannot be whitened. ").as_note("not-whitened"))
     pooled = resolve_scatter(cloud, scatter if whitening and whitened else "identity", work)
     own = scatter if SCATTERS[scatter].whitens else "dumbgen"
 
@@ -115,7 +116,8 @@ def describe_groups(
         summaries.append(GroupSummary(name, len(rows), point, spread, covariance))
         step.report(1)
     if lacking:
-        notes.append(f"No data ellipse for {quoted(lacking)}: too few rows, or too many ties.")
+        text = f"No data ellipse for {quoted(lacking)}: too few rows, or too many ties."
+        notes.append(info("no-ellipse", text))
     if estimator == "affine-median" and not SCATTERS[pooled.method].whitens:
         estimator = "spatial-median"
     return GroupPicture(summaries, whitening, LOCATIONS[estimator].label.lower(), tuple(notes))

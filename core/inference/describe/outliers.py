@@ -42,14 +42,15 @@ def flag_outliers(
             try:
                 whitening = sized_whitening(group, key, step)
             except InputError as error:
-                refusals += [error] * (kind == "robust")
+                if kind == "robust":
+                    refusals.append(error)
                 where = f" in {quoted([name])}" if len(names) > 1 else ""
-                notes.append(f"No {kind} distances{where}. {error}")
+                notes.append(error.after(f"No {kind} distances{where}. ").as_note("no-distances"))
                 continue
             distances[kind][rows] = whitening.distances(group.values, whitening.origin)
     if len(refusals) == len(names):
         where = f"No group can be judged. In {quoted(names[:1])}: " if len(names) > 1 else ""
-        raise InputError(f"{where}{refusals[0]}", columns=refusals[0].columns)
+        raise refusals[0].after(where)
     usual_size = np.median(data.groups.sizes[data.groups.codes])
     cutoff = data_radius(level, cloud.d)
     table = pd.DataFrame(

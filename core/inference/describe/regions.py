@@ -64,8 +64,7 @@ def pvalue_surface(cloud: Cloud, result: TestResult, pair: tuple[int, ...], work
         whitening = covariance_whitening(cloud, "Hotelling's test")[0]
 
         def pvalues(points: Floats) -> Floats:
-            squares = n * row_norms(whitening.apply(points)) ** 2
-            return special.fdtrc(d, n - d, squares * (n - d) / (d * (n - 1)))
+            return result.law.tail(n * row_norms(whitening.apply(points)) ** 2)
 
         estimate, size = whitening.origin, whitening.matrix
     else:
@@ -83,7 +82,7 @@ def pvalue_surface(cloud: Cloud, result: TestResult, pair: tuple[int, ...], work
                 shapes = (shape_for(cloud, point, scatter, Work(workers=1)) for point in points)
                 forward = np.array([shape.whitening.forward for shape in shapes])
             signs = scored_signs((cloud.values - points[:, None]) @ forward, by_rank)
-            return special.chdtrc(d, row_norms(signs.sum(axis=1)) ** 2 / variance)
+            return result.law.tail(row_norms(signs.sum(axis=1)) ** 2 / variance)
 
         # Sign scores give the median, which is quick at any size and lies well inside the region.
         quick = {"scores": scores if n <= 2_000 else "sign", "rule": rule}

@@ -11,6 +11,7 @@ from scipy import special
 
 from ...errors import InputError
 from ...location.many_medians import resampled_medians, seconds_each
+from ...notes import Note, caution, info
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...results import TableResult
 from ...runtime.limits import limits
@@ -202,7 +203,7 @@ def _scatter_doubt(within: Within, scatter: Any, work: Work) -> _ScatterDoubt | 
     residuals, maps = within.residuals, []
     size = _subsample_size(residuals.n, residuals.d)
     if isinstance(scatter, str):
-        size = min(max(size, SCATTERS[scatter].least_rows(residuals.d)), residuals.n - 1)
+        size = min(max(size, SCATTERS[scatter].rows_needed(residuals.d)), residuals.n - 1)
     for index in range(_SUBSAMPLES):
         keys = uniform_numbers(work.seed, 2**62 + index, 2**62 + index + 1, residuals.n)[0]
         part = residuals.take(np.sort(np.argpartition(keys, size - 1)[:size]))
@@ -277,26 +278,36 @@ def distance_range(centre: Floats, matrix: Floats) -> tuple[float, float]:
 
 def _notes(
     data: Grouped, numbers: Floats, covariances: Floats, doubt: _ScatterDoubt | None
-) -> list[str]:
+) -> list[Note]:
     names, sizes = np.array(data.groups.names, dtype=object), data.groups.sizes
     notes = list(blocks_ignored(data, "The effects"))
     if len(small := names[sizes < _FEWEST_ROWS]):
-        notes.append(f"No intervals for {quoted(small)}, with fewer than {_FEWEST_ROWS} rows.")
+        text = f"No intervals for {quoted(small)}, with fewer than {_FEWEST_ROWS} rows."
+        notes.append(info("no-interval", text))
     if lacking := int(np.sum(np.isnan(numbers[:, 0, 1]) & ~np.isnan(numbers[:, 1, 1]))):
         cause = "too many ties or " if doubt is None else ""
         notes.append(
-            f"No interval for {counted(lacking, 'distance')}: there are {cause}too few rows for "
-            f"{counted(data.cloud.d, 'variable')}. Add rows, or choose fewer variables."
+            info(
+                "no-interval",
+                f"No interval for {counted(lacking, 'distance')}: there are {cause}too few rows for "
+                f"{counted(data.cloud.d, 'variable')}. Add rows, or choose fewer variables.",
+            )
         )
     moves = np.trace(covariances, axis1=1, axis2=2) * sizes
     if len(stuck := names[(sizes >= _FEWEST_ROWS) & (moves < 1e-12)]):
         notes.append(
-            f"The median of {quoted(stuck)} sits on so many tied rows that no resample moves it, "
-            "so its intervals may be too short."
+            caution(
+                "ties",
+                f"The median of {quoted(stuck)} sits on so many tied rows that no resample moves it, "
+                "so its intervals may be too short.",
+            )
         )
     if sizes.max() > _MOST_ROWS_DRAWN:
         notes.append(
-            f"In groups of more than {_MOST_ROWS_DRAWN:,} rows, each bootstrap resample draws "
-            "that many, and is scaled to the group's size."
+            info(
+                "sampled",
+                f"In groups of more than {_MOST_ROWS_DRAWN:,} rows, each bootstrap resample draws "
+                "that many, and is scaled to the group's size.",
+            )
         )
     return notes

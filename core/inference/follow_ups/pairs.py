@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import warnings
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -10,16 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import BlindSpotWarning, InputError
+from ...errors import InputError, warns_of_blind_spots
+from ...notes import BLIND_SPOT, Note, Remedy, caution, info
 from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
-from ...scatter import SCATTERS, resolve_scatter, scatter_for
+from ...scatter import SCATTERS, resolve_scatter
 from ...text.numbers import format_p
 from ...text.wording import counted, listing, shortened
-from ..groups import GROUP_TESTS, LEVEL, group_test_cost, guarded_test
-from ..resampling.engine import checked_resamples
+from ..groups import GROUP_TESTS, group_test_cost, guarded_test
+from ..resampling.engine import LEVEL, checked_resamples
 
 PAIR_STATISTIC = "Q-sign"
 _COLUMNS = {
@@ -55,6 +55,7 @@ class PairsResult(TableResult):
         return TableResult(title=self.title, table=brief)._lines()
 
 
+@warns_of_blind_spots
 def compare_pairs(
     x: Any,
     groups: Any,
@@ -75,23 +76,8 @@ def compare_pairs(
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
     data = as_grouped(x, groups, blocks)
-    result = pairwise_tests(data, statistic, scatter, n_resamples, work, options)
-    if result.table["blind_spot"].any():
-        warnings.warn(result.notes[0], BlindSpotWarning, stacklevel=2)
-    return result
-
-
-def pairwise_tests(
-    data: Grouped,
-    statistic: str,
-    scatter: Any,
-    n_resamples: int,
-    work: Work,
-    options: dict[str, Any],
-) -> PairsResult:
-    """`compare_pairs` on checked data. It issues no warning."""
     record = GROUP_TESTS[statistic]
-    settings, scatter = record.settings(options), scatter_for(record, scatter)
+    settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     used = SCATTERS[scatter].key if isinstance(scatter, str) else None
     if used is None and scatter is not None:
         used = resolve_scatter(data.cloud, scatter, work).method
@@ -118,15 +104,16 @@ def pairwise_tests(
         rows.append(row)
         step.report(1)
     if len(refusals) == len(pairs):
-        raise InputError(
-            f"No pair of groups can be tested. For '{names[0]}' and '{names[1]}': {refusals[0]}",
-            columns=refusals[0].columns,
+        raise refusals[0].after(
+            f"No pair of groups can be tested. For '{names[0]}' and '{names[1]}': "
         )
 
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["pvalue_adjusted"] = holm(table["pvalue"].to_numpy())
     floors = holm(table["pvalue_min"].to_numpy())
-    notes = _blind_spots(table, record.key) + _out_of_reach(table, floors) + _remarks(table)
+    notes = (
+        _blind_spots(table, record.key) + _out_of_reach(table, floors) + _remarks(table, refusals)
+    )
     return PairsResult(
         title=f"Pairs of groups by {record.key}, with Holm's adjustment",
         table=table,
@@ -169,17 +156,21 @@ def name_pairs(table: pd.DataFrame, most: int = 4) -> str:
     return listing((f"{named(a)} with {named(b)}" for a, b in pairs), most)
 
 
-def _blind_spots(table: pd.DataFrame, statistic: str) -> list[str]:
+def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
     missed = table[table["blind_spot"]]
     if missed.empty:
         return []
     return [
-        f"{statistic} misses a difference that the sign test finds, as it can when groups lie far "
-        f"apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}."
+        caution(
+            BLIND_SPOT,
+            f"{statistic} misses a difference that the sign test finds, as it can when groups lie far "
+            f"apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}.",
+            Remedy("choose", ("pair-statistic", PAIR_STATISTIC), f"Use {PAIR_STATISTIC}"),
+        )
     ]
 
 
-def _out_of_reach(table: pd.DataFrame, floors: Floats) -> list[str]:
+def _out_of_reach(table: pd.DataFrame, floors: Floats) -> list[Note]:
     """The pairs that could not be told apart even if every p were as small as it can be."""
     beyond, tested = table[floors > LEVEL], int(table["pvalue"].count())
     if beyond.empty:
@@ -192,23 +183,31 @@ def _out_of_reach(table: pd.DataFrame, floors: Floats) -> list[str]:
         remedy = f"Use at least {math.ceil(tested / LEVEL):,}"
     least = format_p(float(floors[floors > LEVEL].min()))
     return [
-        f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data. "
-        f"{remedy}."
+        caution(
+            "out-of-reach",
+            f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data. "
+            f"{remedy}.",
+        )
     ]
 
 
-def _remarks(table: pd.DataFrame) -> list[str]:
+def _remarks(table: pd.DataFrame, refusals: list[InputError]) -> list[Note]:
     notes = []
     if len(untested := table[table["pvalue"].isna()]):
         notes.append(
-            f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
-            f"only the others: {name_pairs(untested)}. "
-            + untested["remark"].iloc[0].replace("Not tested.", "For the first:", 1)
+            caution(
+                "untested",
+                f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
+                f"only the others: {name_pairs(untested)}. For the first: {refusals[0]}",
+            )
         )
     remarked = table[(table["remark"] != "") & table["pvalue"].notna() & ~table["blind_spot"]]
     remarked = remarked[~(remarked["pvalue_min"] > LEVEL)]  # out of reach, which has its own note
     by_remark = list(remarked.groupby("remark", sort=False))
-    notes += [f"For {name_pairs(pairs, 2)}: {remark}" for remark, pairs in by_remark[:3]]
+    notes += [
+        info("remarks", f"For {name_pairs(pairs, 2)}: {remark}") for remark, pairs in by_remark[:3]
+    ]
     if len(by_remark) > 3:
-        notes.append("More pairs have remarks, in the full table's 'remark' column.")
+        text = "More pairs have remarks, in the full table's 'remark' column."
+        notes.append(info("remarks", text))
     return notes

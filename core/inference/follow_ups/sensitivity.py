@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...notes import info
 from ...results import TableResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
-from ...scatter import SCATTERS, scatter_cost, scatter_for
+from ...scatter import SCATTERS, scatter_cost
 from ...text.wording import counted, listing, quoted
 from ..describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
 from ..groups import GROUP_TESTS, group_test_cost, guarded_test
@@ -59,7 +60,7 @@ def check_sensitivity(
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
     data, record = as_grouped(x, groups, blocks), GROUP_TESTS[statistic]
     record.settings(options)
-    chosen = scatter_for(record, scatter)
+    chosen = record.scatter_to_use(scatter)
     keys = _scatters(chosen)
     steps = work.split(*_costs(data, statistic, chosen, n_resamples))
 
@@ -79,24 +80,28 @@ def check_sensitivity(
     rows = [variant(data, key, step) for key, step in zip(keys, steps, strict=False)]
     flagged, unchecked = _flagged(data, steps[-2])
     labels = tuple(data.cloud.row_labels[flagged].tolist())
-    notes = [] if chosen else [f"{record.key} has no scatter to choose."]
+    notes = [] if chosen else [info("no-scatter", f"{record.key} has no scatter to choose.")]
     if labels:
         rows.append(variant(data.take(np.flatnonzero(~flagged)), chosen, steps[-1]))
         notes.append(
-            f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's centre "
-            f"that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. Trimming "
-            "each group tends to lower p, so that p is a check, not a result to report."
+            info(
+                "outliers",
+                f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's centre "
+                f"that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. Trimming "
+                "each group tends to lower p, so that p is a check, not a result to report.",
+            )
         )
     elif len(unchecked) < len(data.groups.names):
-        notes.append("No row is flagged as an outlier within its group.")
+        notes.append(info("outliers", "No row is flagged as an outlier within its group."))
     if unchecked:
-        notes.append(
-            f"Outliers cannot be flagged in {quoted(unchecked)}: too few rows, or too many ties."
-        )
+        text = f"Outliers cannot be flagged in {quoted(unchecked)}: too few rows, or too many ties."
+        notes.append(info("no-distances", text))
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["variant"] = [_name(row) for row in rows]
     remarked = table[(table["remark"] != "") & ~table["chosen"]].groupby("remark", sort=False)
-    notes += [f"{listing(alike['variant'])}: {remark}" for remark, alike in remarked]
+    notes += [
+        info("remarks", f"{listing(alike['variant'])}: {remark}") for remark, alike in remarked
+    ]
     work.report(1)
     return SensitivityResult(
         title=f"{record.key} under other choices",
@@ -121,7 +126,7 @@ def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
     """Rough seconds on one core."""
-    return sum(_costs(data, statistic, scatter_for(GROUP_TESTS[statistic], scatter), n_resamples))
+    return sum(_costs(data, statistic, GROUP_TESTS[statistic].scatter_to_use(scatter), n_resamples))
 
 
 def _scatters(chosen: str | None) -> list[str | None]:

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...notes import Note, Notes, caution, info
 from ...numerics.arrays import Floats, row_norms
 from ...numerics.medians import find_median
 from ...numerics.ranks import midranks
+from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud
@@ -18,7 +20,7 @@ from ...samples.whitening import Whitening
 from ...scatter import resolve_scatter, scatter_cost
 from ...text.wording import quoted
 from ..describe.ellipses import sized_whitening
-from ..resampling.engine import checked_resamples, run_test
+from ..resampling.engine import ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each
 
@@ -38,7 +40,7 @@ class Within:
     residuals: Cloud  # without the groups of one row
     scatter: str
     converged: bool
-    notes: tuple[str, ...]
+    notes: Notes
 
 
 def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
@@ -88,9 +90,11 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
             fit = resolve_scatter(residuals, scatter, step)
         whitening = sized_whitening(residuals, scatter, work.part(1, 1))
     except InputError as error:
-        raise InputError(f"Within the groups: {error}", columns=error.columns) from None
+        raise error.after("Within the groups: ") from None
     centres, converged = centres_by(whitening)
-    notes = fit.notes + (() if converged else ("A group's median had not converged.",))
+    notes = fit.notes
+    if not converged:
+        notes += (caution("unconverged", "A group's median had not converged."),)
     return Within(centres, whitening, residuals, fit.method, converged and fit.converged, notes)
 
 
@@ -124,8 +128,11 @@ def compare_spread(
 
     if sizes.min() < _SMALL_GROUP and sizes.max() >= UNEQUAL_SIZES * sizes.min():
         notes.append(
-            "The test of spread is approximate, and with small groups of unequal size, as here, "
-            "its p can be too small."
+            caution(
+                "approximate",
+                "The test of spread is approximate, and with small groups of unequal size, as here, "
+                "its p can be too small.",
+            )
         )
     labels = Relabellings(codes)
     prepared = score_test(
@@ -140,8 +147,10 @@ def compare_spread(
         },
         row_details={"distances": distances, "groups": codes, "rows": cloud.row_labels},
     )
-    described = {"groups": data.groups.names, "group_sizes": tuple(sizes.tolist())}
-    result = run_test("spread", cloud, prepared, labels, n_resamples, resampling, {}, **described)
+    ready = ReadyTest(
+        "spread", cloud, prepared, labels, ChiSquared(len(sizes) - 1), {}, data.groups
+    )
+    result = ready.run(n_resamples, resampling)
     work.report(1)
     return result
 
@@ -158,13 +167,14 @@ def spread_ratio(result: TestResult) -> float:
     return high / low if low > 1e-9 * high else math.inf
 
 
-def blocks_ignored(data: Grouped, what: str) -> tuple[str, ...]:
-    if data.blocks is None:
+def blocks_ignored(data: Grouped, what: str) -> Notes:
+    if data.design.blocks is None:
         return ()
-    return (f"{what} take no account of the blocks, so they include differences between blocks.",)
+    text = f"{what} take no account of the blocks, so they include differences between blocks."
+    return (caution("blocks-ignored", text),)
 
 
-def _large_enough(data: Grouped) -> tuple[Grouped, list[str]]:
+def _large_enough(data: Grouped) -> tuple[Grouped, list[Note]]:
     small = data.groups.sizes < _FEWEST_ROWS
     if not small.any():
         return data, []
@@ -174,5 +184,7 @@ def _large_enough(data: Grouped) -> tuple[Grouped, list[str]]:
             f"The test of spread needs two groups of at least {_FEWEST_ROWS} rows, and there are "
             f"fewer rows in {names}. Add rows, or choose other groups."
         )
-    note = f"The test of spread leaves out {names}, with fewer than {_FEWEST_ROWS} rows."
+    note = info(
+        "left-out", f"The test of spread leaves out {names}, with fewer than {_FEWEST_ROWS} rows."
+    )
     return data.take(np.flatnonzero(~small[data.groups.codes])), [*data.cloud.notes, note]

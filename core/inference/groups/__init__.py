@@ -3,20 +3,25 @@
 import dataclasses
 import warnings
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from ...errors import BlindSpotWarning, InputError
+import numpy as np
+
+from ...errors import BlindSpotWarning, InputError, warns_of_blind_spots
 from ...methods import MethodTable
+from ...notes import BLIND_SPOT, Note, Notes, Remedy, caution, distinct, info, without
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.design import Grouped, as_grouped
-from ...scatter import scatter_cost, scatter_for, scatter_of
+from ...samples.design import Design, Grouped, as_grouped
+from ...samples.requirements import require
+from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..record import GroupTest
-from ..resampling.engine import checked_resamples, run_test
+from ..resampling.engine import LEVEL, Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests
-from .blocks import aligned
+from .blocks import aligned, within_blocks
 
 GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
     "statistic",
@@ -32,9 +37,10 @@ GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
     sign_rank_tests.L,
     oja_rank_test.H,
 )
-LEVEL = 0.05
+_relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
 
 
+@warns_of_blind_spots
 def compare_groups(
     x: Any,
     groups: Any,
@@ -55,12 +61,8 @@ def compare_groups(
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    result = guarded_test(
-        as_grouped(x, groups, blocks), statistic, scatter, n_resamples, work, options
-    )
-    if result.blind_spot is not None:
-        warnings.warn(result.notes[0], BlindSpotWarning, stacklevel=2)
-    return result
+    data = as_grouped(x, groups, blocks)
+    return guarded_test(data, statistic, scatter, n_resamples, work, options)
 
 
 def guarded_test(
@@ -71,7 +73,7 @@ def guarded_test(
     work: Work,
     options: dict[str, Any] | None = None,
 ) -> TestResult:
-    """`bare_test`, then the check for far-apart groups. It issues no warning."""
+    """`bare_test`, then the check for far-apart groups."""
     record = GROUP_TESTS[statistic]
     share = 0.9 if record.misses_distant_groups else 1.0
     result = bare_test(data, statistic, scatter, n_resamples, work.part(0, share), options)
@@ -90,23 +92,40 @@ def bare_test(
     options: dict[str, Any] | None = None,
 ) -> TestResult:
     """The test as published. Tests of the same `data` share their scatter and pooled median."""
-    record = GROUP_TESTS[statistic]
-    settings, scatter = record.settings(options or {}), scatter_for(record, scatter)
     n, d = data.cloud.values.shape
     preparing, resampling = work.split(
-        group_test_cost(statistic, scatter, n, d, 0), n_resamples * record.resample_cost(n, d)
+        group_test_cost(statistic, scatter, n, d, 0),
+        n_resamples * GROUP_TESTS[statistic].resample_cost(n, d),
     )
-    if data.blocks is not None:
-        if not n_resamples:
-            raise InputError("With blocks there is no large-sample p-value. Use resamples.")
-        data = as_grouped(aligned(data, record, scatter, preparing.part(0, 0)), None)
-    cloud, groups = data.cloud, data.groups
-    labels = Relabellings(groups.codes, None if data.blocks is None else data.blocks.codes)
+    ready = ready_group_test(data, statistic, scatter, preparing, options)
+    return ready.run(n_resamples, resampling)
 
-    shape = None if scatter is None else scatter_of(record, cloud, scatter, preparing.part(0, 0.8))
-    rest = preparing if shape is None else preparing.part(0.8, 1)
-    prepared = record.prepare(cloud, labels, shape, rest, **settings)
-    if shape is not None:
+
+def ready_group_test(
+    data: Grouped, statistic: str, scatter: Any, work: Work, options: dict[str, Any] | None = None
+) -> ReadyTest:
+    record = GROUP_TESTS[statistic]
+    settings, scatter = record.settings(options or {}), record.scatter_to_use(scatter)
+    if data.design.blocks is None:
+        return _ready(data, record, scatter, work, settings)
+    data = as_grouped(aligned(data, record, scatter, work.part(0, 0)))
+    return within_blocks(_ready(data, record, scatter, work, settings), data.design)
+
+
+def _ready(
+    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any]
+) -> ReadyTest:
+    cloud, design, groups = data.cloud, data.design, data.groups
+    require(record, cloud, len(groups.names), scatter_record(scatter))
+    if design not in _relabellings:  # the samples of a study share their design
+        blocks = None if design.blocks is None else design.blocks.codes
+        _relabellings[design] = Relabellings(groups.codes, blocks)
+    labels = _relabellings[design]
+    if scatter is None:
+        prepared = record.prepare(cloud, labels, None, work, **settings)
+    else:
+        shape = resolve_scatter(cloud, scatter, work.part(0, 0.8))
+        prepared = record.prepare(cloud, labels, shape, work.part(0.8, 1), **settings)
         prepared = dataclasses.replace(
             prepared,
             scatter=shape.method,
@@ -114,24 +133,17 @@ def bare_test(
             notes=shape.notes + prepared.notes,
             details={"scatter_matrix": shape.matrix, **prepared.details},
         )
-    if data.blocks is not None:
-        details = prepared.details | {"n_blocks": len(data.blocks.names)}
-        details |= dict.fromkeys(details.keys() & {"f_statistic", "f_df", "pvalue_f"})
-        prepared = dataclasses.replace(prepared, pvalue_asymptotic=None, details=details)
-    single = [name for name, size in zip(groups.names, labels.sizes, strict=True) if size == 1]
-    if single:
-        note = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
-        prepared = dataclasses.replace(prepared, notes=(*prepared.notes, note))
-    described = {"groups": groups.names, "group_sizes": tuple(labels.sizes.tolist())}
-    return run_test(
-        record.key, cloud, prepared, labels, n_resamples, resampling, settings, **described
-    )
+    if single := [groups.names[code] for code in np.flatnonzero(labels.sizes == 1)]:
+        text = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
+        prepared = dataclasses.replace(prepared, notes=(*prepared.notes, info("one-row", text)))
+    law = record.law(cloud.n, cloud.d, len(groups.names))
+    return ReadyTest(record.key, cloud, prepared, labels, law, settings, groups)
 
 
 def group_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
     """Rough seconds on one core."""
     record = GROUP_TESTS[statistic]
-    preparing = record.cost(n, d) + scatter_cost(scatter_for(record, scatter), n, d)
+    preparing = record.cost(n, d) + scatter_cost(record.scatter_to_use(scatter), n, d)
     return preparing + n_resamples * record.resample_cost(n, d)
 
 
@@ -145,16 +157,18 @@ def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work)
     try:
         sign = bare_test(data, sign_rank_tests.Q_SIGN.key, None, n_resamples, work)
     except InputError as error:
-        note = (
+        note = caution(
+            "unchecked",
             f"{result.method} can miss groups that lie far apart, and the sign test that checks "
-            f"for this is unavailable, so look at the picture. {error}"
+            f"for this is unavailable, so look at the picture. {error}",
         )
         return dataclasses.replace(result, notes=(*result.notes, note))
     if not is_blind_spot(result.pvalue, sign.pvalue):
         return result
-    note = (
+    note = caution(
+        BLIND_SPOT,
         f"The sign test (Q-sign) finds that the groups differ, {p_equals(sign.pvalue)}, though "
         f"{result.method} does not, {p_equals(result.pvalue)}. {result.method} can miss groups "
-        "that lie far apart, because the pooled cloud is then hollow. Rely on Q-sign here."
+        "that lie far apart, because the pooled cloud is then hollow. Rely on Q-sign here.",
     )
     return dataclasses.replace(result, blind_spot=sign, notes=(note, *result.notes))

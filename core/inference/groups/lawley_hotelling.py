@@ -12,14 +12,13 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening, moment_whitening
 from ..record import GroupTest
-from ..resampling.engine import LEAST_WITHIN, Prepared, chi2_tail
+from ..resampling.engine import LEAST_WITHIN, Prepared
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import seconds_each, standardised_sums
 
 
 def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     n, d, q = cloud.n, cloud.d, len(labels.sizes)
-    cloud.require_rows(d + q, f"T2 with {q} groups")
     whitening, notes = covariance_whitening(cloud, "T2", work)
     ordered = cloud.standardised[labels.observed]
     means = np.add.reduceat(ordered, labels.bounds[:-1]) / labels.sizes[:, None]
@@ -45,8 +44,6 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
     details = {"group_means": cloud.centre + means * cloud.unit, **_f_law(value, n, d, q)}
     return Prepared(
         value,
-        (q - 1) * d,
-        chi2_tail(value, (q - 1) * d),
         resample,
         _resample_cost(n, d),
         ceiling=0.5 * (n - q) / LEAST_WITHIN,
@@ -78,6 +75,7 @@ T2 = GroupTest(
     cost=lambda n, d: 5e-4 + 1e-7 * n * d,
     implied_scatter="covariance",
     robust=False,
+    least_rows=lambda d, groups: d + groups,
     prepare=prepare,
     resample_cost=_resample_cost,
     centre=("mean", None),

@@ -17,7 +17,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import resolve_scatter
 from ..record import GroupTest
-from ..resampling.engine import Prepared, chi2_tail
+from ..resampling.engine import Prepared
 from ..resampling.schemes import Relabellings
 
 
@@ -30,12 +30,6 @@ def prepare(
     about_pooled: bool,
     d2: str = "estimated",
 ) -> Prepared:
-    if cloud.d == 1:
-        raise InputError(
-            "The median tests (M and A) need at least two variables. For one, choose Q-sign, "
-            "Q-rank, L or T2."
-        )
-    cloud.require_full_rank("A median test", cloud.d + 2)
     whitening = (scatter or resolve_scatter(cloud, "identity", work)).whitening
     pooled = whitened_median(cloud, whitening, work)
     rows, centre, sizes = pooled.rows, pooled.median.point, labels.sizes
@@ -63,7 +57,7 @@ def prepare(
     notes = pooled.notes(cloud)
     if stopped:
         notes += (MEDIAN_UNSETTLED,)
-    value, df = float(statistic(medians)), (len(sizes) - 1) * cloud.d
+    value = float(statistic(medians))
     details: dict[str, Any] = {
         "group_medians": whitening.restore(medians),
         "pooled_median": whitening.restore(centre),
@@ -72,8 +66,6 @@ def prepare(
     }
     return Prepared(
         value,
-        df,
-        chi2_tail(value, df),
         resample,
         seconds_each(cloud.n, cloud.d),
         converged=not stopped,
@@ -106,7 +98,9 @@ def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
         options=(D2_OPTION,) if whitened else (),
         default_scatter="dumbgen" if whitened else None,
         implied_scatter=None if whitened else "identity",
-        spare_rows=2,
+        least_rows=lambda d, groups: d + 2,
+        least_variables=2,
+        instead="Q-sign, Q-rank, L or T2",
         prepare=partial(prepare, about_pooled=about_pooled),
         resample_cost=seconds_each,
         misses_distant_groups=True,

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ... import citations
-from ...errors import InputError
 from ...methods import AFFINE
+from ...notes import info
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...numerics.ranks import midranks
 from ...numerics.small_matrices import plane_normal
@@ -23,7 +23,6 @@ from ..resampling.score_sums import score_test, seconds_each, whitened_scores
 MOST_PLANES = 5_000_000
 _FEWEST_PLANES = 2_000
 _MOST_SECONDS = 6.0  # by the estimate below, which makes the number of planes machine-independent
-MOST_VARIABLES = 30
 
 
 @vector_kernel
@@ -88,13 +87,11 @@ def oja_ranks(rows: Floats, resolution: float, work: Work) -> Floats:
 
 def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     n, d = cloud.n, cloud.d
-    if d > MOST_VARIABLES:
-        raise InputError(f"H is limited to {MOST_VARIABLES} variables. Choose fewer, or Q-rank.")
-    cloud.require_rows(d + 2, "H")
     whitening, notes = covariance_whitening(cloud, "H", work)
     rows = whitening.about(cloud.centre).apply(cloud.values)
     if planes_used(n, d) < math.comb(n, d):
-        notes += (f"H uses {planes_used(n, d):,} random hyperplanes, since there are too many.",)
+        text = f"H uses {planes_used(n, d):,} random hyperplanes, since there are too many."
+        notes += (info("sampled", text),)
     # Whitening a thin cloud magnifies the rounding in it.
     magnified = 1e-14 * np.linalg.cond(whitening.forward * cloud.unit[:, None])
     # Rows lie on each other's planes where they were measured on a grid, which repeats values.
@@ -112,6 +109,9 @@ H = GroupTest(
     invariances=AFFINE,
     cost=lambda n, d: 1e-3 + 2e-7 * n * d + (d > 1) * planes_used(n, d) * _plane_seconds(n, d),
     robust=False,
+    least_rows=lambda d, groups: d + 2,
+    most_variables=30,
+    instead="Q-rank",
     prepare=prepare,
     resample_cost=seconds_each,
 )

@@ -8,6 +8,7 @@ import numpy as np
 from ... import citations
 from ...location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
 from ...methods import AFFINE, COORDINATEWISE
+from ...notes import Notes, info
 from ...numerics.arrays import Floats, row_norms, spatial_signs
 from ...numerics.ranks import ScoreFunction, midranks, scores_option, shared_scores
 from ...results import ScatterResult
@@ -38,14 +39,16 @@ def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work
 
 
 def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
-    cloud.require_full_rank("Q-rank", cloud.d + 2)
     reference: Any = slice(None)
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
         reference = np.random.default_rng(0).choice(cloud.n, _REFERENCE_ROWS, replace=False)
         notes += (
-            f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, spatial ranks are taken among "
-            f"{_REFERENCE_ROWS} random rows instead of all.",
+            info(
+                "sampled",
+                f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, spatial ranks are taken among "
+                f"{_REFERENCE_ROWS} random rows instead of all.",
+            ),
         )
 
     def ranks(forward: Floats, step: Work) -> Floats:
@@ -68,7 +71,6 @@ def prepare_w(
     cloud: Cloud, labels: Relabellings, scatter: ScatterResult, work: Work, *, scores: Any
 ) -> Prepared:
     """Somorčík's sum over pairs of groups equals the sum about the pooled mean score."""
-    cloud.require_full_rank("A test of Um and Randles", cloud.d + 2)
     pooled = whitened_median(cloud, scatter.whitening, work)
     offsets = pooled.rows - pooled.median.point
     distances, phi = row_norms(offsets), ScoreFunction(scores, cloud.d)
@@ -79,7 +81,6 @@ def prepare_w(
 
 
 def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
-    cloud.require_full_rank("L", cloud.d + 2)
     ranks = np.empty((cloud.d, cloud.n))
     for j, column in enumerate(cloud.values.T):
         ranks[j] = midranks(np.ascontiguousarray(column), tolerance=0)
@@ -100,6 +101,7 @@ Q_SIGN = GroupTest(
     cost=tyler.METHOD.cost,
     implied_scatter="tyler",
     prepare=prepare_q_sign,
+    least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
 )
 
@@ -111,6 +113,7 @@ Q_RANK = GroupTest(
     invariances=AFFINE,
     cost=_q_rank_cost,
     prepare=prepare_q_rank,
+    least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
 )
 
@@ -120,7 +123,7 @@ _w_test = partial(
     invariances=AFFINE,
     cost=lambda n, d: 2 * median_cost(n, d) + 3e-7 * n,
     default_scatter="dumbgen",
-    spare_rows=2,
+    least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
 )
 
@@ -147,6 +150,7 @@ L = GroupTest(
     invariances=COORDINATEWISE,
     cost=lambda n, d: 5e-4 + 1.5e-7 * n * d,
     prepare=prepare_l,
+    least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
     centre=("coordinate-median", None),
 )

@@ -6,22 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import BlindSpotWarning, InputError
+from ...errors import BlindSpotWarning, InputError, warns_of_blind_spots
 from ...methods import MethodTable
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
-from ...scatter import scatter_cost, scatter_for
+from ...samples.requirements import require
+from ...scatter import scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..record import PointTest
-from ..resampling.engine import checked_resamples, run_test
+from ..resampling.engine import ReadyTest, checked_resamples
 from .hotelling import HOTELLING
-from .signed_rank_test import SIGNED_RANK, TYLER_CAUTION
+from .signed_rank_test import SIGNED_RANK
 
 POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
 
 
+@warns_of_blind_spots
 def compare_to_point(
     x: Any,
     null: Any,
@@ -40,38 +42,32 @@ def compare_to_point(
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    result = point_test(as_cloud(x), null, statistic, scatter, n_resamples, work, options)
-    if TYLER_CAUTION in result.notes:
-        warnings.warn(TYLER_CAUTION, BlindSpotWarning, stacklevel=2)
-    return result
-
-
-def point_test(
-    cloud: Cloud,
-    null: Any,
-    statistic: str,
-    scatter: Any,
-    n_resamples: int,
-    work: Work,
-    options: dict[str, Any] | None = None,
-) -> TestResult:
-    """`compare_to_point` on checked rows. It issues no warning."""
-    record = POINT_TESTS[statistic]
-    settings, scatter = record.settings(options or {}), scatter_for(record, scatter)
-    preparing, resampling = work.split(
-        point_test_cost(statistic, scatter, cloud.n, cloud.d, 0),
-        n_resamples * record.resample_cost(scatter, cloud.n, cloud.d),
-    )
-    prepared, scheme = record.prepare(cloud, _point(cloud, null), scatter, preparing, **settings)
-    result = run_test(record.key, cloud, prepared, scheme, n_resamples, resampling, settings)
+    cloud = as_cloud(x)
+    total = point_test_cost(statistic, scatter, cloud.n, cloud.d, n_resamples)
+    share = point_test_cost(statistic, scatter, cloud.n, cloud.d, 0) / total
+    ready = ready_point_test(cloud, null, statistic, scatter, work.part(0, share), options)
+    result = ready.run(n_resamples, work.part(share, 1))
     work.report(1)
     return result
+
+
+def ready_point_test(
+    cloud: Cloud, null: Any, statistic: str, scatter: Any, work: Work, options: dict[str, Any]
+) -> ReadyTest:
+    record = POINT_TESTS[statistic]
+    settings, scatter = record.settings(options), record.scatter_to_use(scatter)
+    point = _point(cloud, null)
+    # A shape about the point needs no rows for a centre of its own.
+    estimator = scatter_record(scatter)
+    require(record, cloud, scatter=None if estimator and estimator.fit_about else estimator)
+    prepared, scheme = record.prepare(cloud, point, scatter, work, **settings)
+    return ReadyTest(record.key, cloud, prepared, scheme, record.law(cloud.n, cloud.d, 1), settings)
 
 
 def point_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
     """Rough seconds on one core."""
     record = POINT_TESTS[statistic]
-    scatter = scatter_for(record, scatter)
+    scatter = record.scatter_to_use(scatter)
     preparing = record.cost(n, d) + scatter_cost(scatter, n, d)
     return preparing + n_resamples * record.resample_cost(scatter, n, d)
 

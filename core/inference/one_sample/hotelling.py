@@ -1,11 +1,11 @@
 """Hotelling's one-sample T²."""
 
 import numpy as np
-from scipy import special
 
 from ... import citations
 from ...methods import AFFINE
 from ...numerics.arrays import Floats
+from ...numerics.reference_laws import HotellingF
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening
@@ -13,10 +13,12 @@ from ..record import PointTest
 from ..resampling.engine import LEAST_WITHIN, Prepared
 from ..resampling.schemes import Scheme, SignFlips, flip_seconds
 
+NAME = "Hotelling's test"
+
 
 def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
     n, d = cloud.n, cloud.d
-    whitening, notes = covariance_whitening(cloud, "Hotelling's test", work)
+    whitening, notes = covariance_whitening(cloud, NAME, work)
     shift = whitening.apply(point)
     value = n * float(shift @ shift)
     # Flips leave the sums of squares about the null point alone, so whiten by those.
@@ -29,11 +31,9 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Pre
         share = np.sum(np.einsum("bi,ij->bj", flips, scores) ** 2, axis=1) / n
         return (n - 1) * share / np.maximum(1 - share, LEAST_WITHIN)
 
-    f = value * (n - d) / (d * (n - 1))
+    f = HotellingF(d, n).as_f(value)
     prepared = Prepared(
         value,
-        d,
-        float(special.fdtrc(d, n - d, f)),
         resample,
         flip_seconds(n, d),
         ceiling=0.5 * (n - 1) / LEAST_WITHIN,
@@ -52,6 +52,8 @@ HOTELLING = PointTest(
     cost=lambda n, d: 3e-4 + 1.2e-7 * n * d,
     implied_scatter="covariance",
     robust=False,
+    name=NAME,
+    law=lambda n, d, groups: HotellingF(d, n),
     prepare=prepare,
     resample_cost=lambda scatter, n, d: flip_seconds(n, d),
 )

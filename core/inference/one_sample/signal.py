@@ -6,17 +6,19 @@ import numpy as np
 
 from ... import citations
 from ...errors import InputError
-from ...methods import Invariance, Method
+from ...methods import Invariance
 from ...numerics.arrays import Floats, row_norms
 from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
+from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud, as_cloud, leave_out
-from ..resampling.engine import Prepared, checked_resamples, chi2_tail, run_test
+from ..record import Test
+from ..resampling.engine import Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections
 from .signed_rank_test import RESAMPLING_OPTION, scored_signs
 
-SIGNAL_TEST = Method(
+SIGNAL_TEST = Test(
     key="signal",
     label="Signed-rank detector",
     summary="Correlates the known signal with each row's direction, weighted by its length's rank.",
@@ -24,6 +26,8 @@ SIGNAL_TEST = Method(
     invariances=Invariance.ROTATION | Invariance.ROW_ORDER,
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
     options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION),
+    needs_full_rank=False,
+    law=lambda n, d, groups: ChiSquared(1),
 )
 
 
@@ -68,9 +72,10 @@ def detect_signal(
 
     z = float(terms.sum() / np.sqrt(variance))
     details = {"w": float(terms.sum()) * size, "z": z}
-    prepared = Prepared(z * z, 1, chi2_tail(z * z, 1), resample, 1e-8 * n * d, details=details)
+    prepared = Prepared(z * z, resample, 1e-8 * n * d, details=details)
     scheme: Scheme = UniformDirections(n, d) if spherical else SignFlips(n)
-    result = run_test(SIGNAL_TEST.key, cloud, prepared, scheme, n_resamples, work, settings)
+    ready = ReadyTest(SIGNAL_TEST.key, cloud, prepared, scheme, SIGNAL_TEST.law(n, d, 1), settings)
+    result = ready.run(n_resamples, work)
     work.report(1)
     return result
 

@@ -9,15 +9,16 @@ import numpy as np
 from ... import citations
 from ...errors import InputError
 from ...methods import AFFINE, Option
+from ...notes import BLIND_SPOT, caution, info
 from ...numerics.arrays import Floats, row_norms, spatial_signs
 from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
 from ...results import ScatterResult
 from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud
-from ...scatter import SCATTERS, resolve_scatter, scatter_result
+from ...scatter import SCATTERS, fit_scatter, resolve_scatter, scatter_record, scatter_result
 from ...scatter.record import ScatterMethod
 from ..record import PointTest
-from ..resampling.engine import Prepared, chi2_tail
+from ..resampling.engine import Prepared
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections, flip_seconds
 
 RESAMPLING_OPTION = Option(
@@ -28,9 +29,10 @@ RESAMPLING_OPTION = Option(
     "the exact law for a spherical cloud, and need the identity scatter.",
     choices=("sign-flip", "spherical"),
 )
-TYLER_CAUTION = (
+TYLER_CAUTION = caution(
+    BLIND_SPOT,
     "Tyler's shape about the null point suits sign scores only: with others the test loses its "
-    "power far from that point. Choose sign scores, or another scatter."
+    "power far from that point. Choose sign scores, or another scatter.",
 )
 _SLOW_REFIT = 0.1  # seconds
 
@@ -42,7 +44,7 @@ def scored_signs(offsets: Floats, scores: Floats) -> Floats:
 
 def refitted(scatter: Any) -> ScatterMethod | None:
     """The scatter estimator, if flipping signs changes its value."""
-    record = SCATTERS[scatter] if isinstance(scatter, str) else None
+    record = scatter_record(scatter)
     return record if record is not None and record.fit_about is None else None
 
 
@@ -69,7 +71,6 @@ def prepare(
     resampling: str,
 ) -> tuple[Prepared, Scheme]:
     n, d = cloud.n, cloud.d
-    cloud.require_full_rank("The signed-rank test")
     if resampling == "spherical" and not (
         isinstance(scatter, str) and not SCATTERS[scatter].whitens
     ):
@@ -101,13 +102,14 @@ def prepare(
 
     resultant = signs.sum(axis=0)
     value = float(resultant @ resultant) / variance
-    notes = shape.notes + ((TYLER_CAUTION,) if loses_power(scatter, scores) else ())
+    notes = shape.notes
+    if loses_power(scatter, scores):
+        notes += (TYLER_CAUTION,)
     if on_point := int(np.sum(~offsets.any(axis=1))):
-        notes += (f"Rows on the null point have no direction and count as zero: {on_point:,}.",)
+        text = f"Rows on the null point have no direction and count as zero: {on_point:,}."
+        notes += (info("rows-on-null", text),)
     prepared = Prepared(
         value,
-        d,
-        chi2_tail(value, d),
         resample,
         3e-8 * n * d if resampling == "spherical" else resample_seconds(scatter, n, d),
         threaded=estimator is None or quick is not None,
@@ -124,11 +126,10 @@ def _whiten_the_rest(
     cloud: Cloud, estimator: ScatterMethod, copies: Floats, whitened: Floats, work: Work
 ) -> None:
     """Fill in the copies marked NaN, each under its own scatter. Those with none stay NaN."""
-    settings = estimator.settings({})
     for b in np.flatnonzero(np.isnan(whitened).any(axis=(1, 2))):
         whitened[b] = np.nan
         with contextlib.suppress(InputError):
-            fit = estimator.fit(cloud.with_values(copies[b]), work, **settings)
+            fit = fit_scatter(cloud.with_values(copies[b]), estimator, work)
             whitened[b] = copies[b] @ fit.whitening.forward
 
 
@@ -146,6 +147,7 @@ SIGNED_RANK = PointTest(
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
     options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION),
     default_scatter="dumbgen",
+    name="The signed-rank test",
     prepare=prepare,
     resample_cost=resample_seconds,
 )

@@ -1,5 +1,6 @@
 """The one resampling engine: from a prepared statistic and a scheme to a test result."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,11 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ...errors import InputError
+from ...notes import Notes, caution, distinct
 from ...numerics.arrays import Floats
+from ...numerics.reference_laws import ReferenceLaw
 from ...results import TestResult
 from ...runtime.limits import limits
 from ...runtime.work import Work, whole_number
 from ...samples.cloud import Cloud
+from ...samples.labels import Labels
 from .schemes import Scheme
 
 # Well above the error of the iterations inside a statistic.
@@ -19,6 +24,7 @@ TIE_TOLERANCE = 1e-7
 # Below this, the within-group share of the variance has lost the digits that tell ties.
 LEAST_WITHIN = 1e-7
 _MOST_CELLS_IN_A_CHUNK = 2_000_000
+LEVEL = 0.05  # at which answers are worded
 
 
 @dataclass(frozen=True)
@@ -26,21 +32,15 @@ class Prepared:
     """A statistic with everything worked out that resampling leaves alone."""
 
     statistic: float
-    df: int
-    pvalue_asymptotic: float | None
     resample: Callable[[Any], Floats]  # from a batch of the scheme's resamples
     seconds_each: float
     threaded: bool = True
     ceiling: float = np.inf  # `resample` cannot tell larger values apart, so they tie
     scatter: str | None = None
     converged: bool = True
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     details: dict[str, Any] = field(default_factory=dict)
     row_details: dict[str, Any] = field(default_factory=dict)
-
-
-def chi2_tail(statistic: float, df: int) -> float:
-    return float(special.chdtrc(df, statistic))
 
 
 def checked_resamples(n_resamples: Any) -> int:
@@ -48,25 +48,7 @@ def checked_resamples(n_resamples: Any) -> int:
 
 
 def at_least(null_distribution: Floats, statistic: float) -> int:
-    return int(np.sum(null_distribution >= statistic - TIE_TOLERANCE * (statistic + 1e-3)))
-
-
-def null_distribution(
-    prepared: Prepared, scheme: Scheme, cells: int, n_resamples: int, work: Work
-) -> tuple[Floats, bool]:
-    """The resampled statistics, and whether they are all that there are."""
-    exact = scheme.total is not None and scheme.total <= n_resamples
-    count = scheme.total if exact and scheme.total else n_resamples
-    values = np.empty(count)
-
-    def chunk(start: int, stop: int) -> None:
-        batch = scheme.enumerate(start, stop) if exact else scheme.draw(work.seed, start, stop)
-        values[start:stop] = prepared.resample(batch)
-
-    seconds = max(prepared.seconds_each, 0.02 * cells / _MOST_CELLS_IN_A_CHUNK)
-    for _ in work.chunks(chunk, count, seconds, threaded=prepared.threaded):
-        pass
-    return values, exact
+    return int(np.sum(null_distribution >= statistic - TIE_TOLERANCE * (abs(statistic) + 1e-3)))
 
 
 def monte_carlo_interval(count: int, n_resamples: int) -> tuple[float, float]:
@@ -76,61 +58,114 @@ def monte_carlo_interval(count: int, n_resamples: int) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def run_test(
-    key: str,
-    cloud: Cloud,
-    prepared: Prepared,
-    scheme: Scheme,
-    n_resamples: int,
-    work: Work,
-    settings: dict[str, Any],
-    **more: Any,
-) -> TestResult:
-    values: Floats = np.empty(0)
-    exact = False
-    pvalue, interval, smallest = prepared.pvalue_asymptotic, None, None
-    notes = cloud.notes + prepared.notes
-    if n_resamples:
-        values, exact = null_distribution(prepared, scheme, cloud.values.size, n_resamples, work)
+@dataclass(frozen=True)
+class ReadyTest:
+    """A test of particular rows, up to its resampling. Users and studies both get this one."""
+
+    key: str
+    cloud: Cloud
+    prepared: Prepared
+    scheme: Scheme
+    law: ReferenceLaw
+    options: dict[str, Any]
+    groups: Labels | None = None
+    law_holds: bool = True
+
+    @property
+    def pvalue_asymptotic(self) -> float | None:
+        return float(self.law.tail(self.prepared.statistic)) if self.law_holds else None
+
+    def enumerates(self, n_resamples: int) -> bool:
+        return self.scheme.total is not None and self.scheme.total <= n_resamples
+
+    def run(self, n_resamples: int, work: Work) -> TestResult:
+        prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
+        pvalue, interval, smallest = self.pvalue_asymptotic, None, None
+        values, notes = self._null_distribution(n_resamples, work)
+        if n_resamples:
+            count = self._extreme(values)
+            if exact:
+                pvalue = max(count, scheme.equivalents) / len(values)
+                smallest = scheme.equivalents / len(values)
+            else:
+                pvalue, smallest = (1 + count) / (1 + n_resamples), 1 / (1 + n_resamples)
+                interval = monte_carlo_interval(count, n_resamples)
+            if smallest > LEVEL:
+                remedy = "Only more rows would help" if exact else "Use more resamples"
+                text = f"No p below {smallest:.3f} is possible here, whatever the data. {remedy}."
+                notes += (caution("out-of-reach", text),)
+        if pvalue is None:
+            raise InputError("With blocks there is no large-sample p-value. Use resamples.")
+        return TestResult(
+            method=self.key,
+            statistic=float(prepared.statistic),
+            df=self.law.df,
+            pvalue=pvalue,
+            pvalue_asymptotic=self.pvalue_asymptotic,
+            law=self.law,
+            null_distribution=values,
+            n=self.cloud.n,
+            n_resamples=len(values),
+            resampling=scheme.name if n_resamples else None,
+            exact=exact,
+            pvalue_interval=interval,
+            pvalue_min=smallest,
+            seed=work.seed,
+            columns=self.cloud.columns,
+            scatter=prepared.scatter,
+            options=self.options,
+            converged=bool(prepared.converged),
+            details=prepared.details,
+            row_details=prepared.row_details,
+            groups=self.groups.names if self.groups else None,
+            group_sizes=tuple(self.groups.sizes.tolist()) if self.groups else None,
+            notes=distinct(self.cloud.notes, prepared.notes, notes),
+        )
+
+    def pvalue(self, n_resamples: int, seed: int) -> float:
+        if not n_resamples and self.pvalue_asymptotic is not None:
+            return self.pvalue_asymptotic
+        return self.run(n_resamples, Work(seed, workers=1)).pvalue
+
+    def rejects(self, n_resamples: int, seed: int, level: float) -> bool:
+        """Whether `pvalue` ≤ level. It stops once the resamples left cannot change that."""
+        if not n_resamples or self.enumerates(n_resamples):
+            return self.pvalue(n_resamples, seed) <= level
+        enough = math.floor(level * (1 + n_resamples)) + 1  # so many extreme resamples rule it out
+        while enough and enough / (1 + n_resamples) > level:
+            enough -= 1
+        batch = max(1, _MOST_CELLS_IN_A_CHUNK // (2 * self.cloud.values.size))
+        done = extreme = 0
+        while extreme < enough <= extreme + n_resamples - done:
+            # About as many as it will take at the rate so far, since each call has its overhead.
+            wanted = (enough - extreme) * (done + 2) / (extreme + 1)
+            stop = min(n_resamples, done + min(batch, max(64, math.ceil(1.1 * wanted))))
+            extreme += self._extreme(self.prepared.resample(self.scheme.draw(seed, done, stop)))
+            done = stop
+        return extreme < enough
+
+    def _extreme(self, values: Floats) -> int:
+        """Resamples without a statistic count as extreme, which keeps the test valid."""
+        observed = min(self.prepared.statistic, self.prepared.ceiling)
+        return at_least(values, observed) + int(np.isnan(values).sum())
+
+    def _null_distribution(self, n_resamples: int, work: Work) -> tuple[Floats, Notes]:
+        prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
+        values = np.empty(scheme.total if exact and scheme.total else n_resamples)
+
+        def chunk(start: int, stop: int) -> None:
+            batch = scheme.enumerate(start, stop) if exact else scheme.draw(work.seed, start, stop)
+            values[start:stop] = prepared.resample(batch)
+
+        seconds = max(prepared.seconds_each, 0.02 * self.cloud.values.size / _MOST_CELLS_IN_A_CHUNK)
+        for _ in work.chunks(chunk, len(values), seconds, threaded=prepared.threaded):
+            pass
         failed = np.isnan(values)
-        if failed.any():
-            # Counting them as extreme keeps the test valid.
-            values[failed] = max(prepared.statistic, values[~failed].max(initial=0.0))
-            notes += (
-                f"The statistic does not exist in {failed.sum():,} of {len(values):,} resamples. "
-                "They count as extreme, which can only raise p.",
-            )
-        count = at_least(values, min(prepared.statistic, prepared.ceiling))
-        if exact:
-            pvalue = max(count, scheme.equivalents) / len(values)
-            smallest = scheme.equivalents / len(values)
-        else:
-            pvalue, smallest = (1 + count) / (1 + n_resamples), 1 / (1 + n_resamples)
-            interval = monte_carlo_interval(count, n_resamples)
-        if smallest > 0.05:
-            remedy = "Only more rows would help" if exact else "Use more resamples"
-            notes += (f"No p below {smallest:.3f} is possible here, whatever the data. {remedy}.",)
-    assert pvalue is not None
-    return TestResult(
-        method=key,
-        statistic=float(prepared.statistic),
-        df=prepared.df,
-        pvalue=pvalue,
-        pvalue_asymptotic=prepared.pvalue_asymptotic,
-        null_distribution=values,
-        n=cloud.n,
-        n_resamples=len(values),
-        resampling=scheme.name if n_resamples else None,
-        exact=exact,
-        pvalue_interval=interval,
-        pvalue_min=smallest,
-        seed=work.seed,
-        columns=cloud.columns,
-        scatter=prepared.scatter,
-        options=settings,
-        converged=bool(prepared.converged),
-        details=prepared.details,
-        row_details=prepared.row_details,
-        notes=tuple(dict.fromkeys(notes)),
-        **more,
-    )
+        if not failed.any():
+            return values, ()
+        values[failed] = values[~failed].max(initial=prepared.statistic)
+        text = (
+            f"The statistic does not exist in {failed.sum():,} of {len(values):,} resamples. "
+            "They count as extreme, which can only raise p."
+        )
+        return values, (caution("failed-resamples", text),)

@@ -11,7 +11,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...scatter.covariance import moment_whitening
 from ...text.wording import quoted
-from .engine import Prepared, chi2_tail
+from .engine import Prepared
 from .schemes import Relabellings
 
 
@@ -52,8 +52,7 @@ def score_test(scores: Floats, labels: Relabellings, **more: Any) -> Prepared:
 
     members = np.add.reduceat(scores[labels.observed], labels.bounds[:-1])
     value = float(np.sum(members**2 / labels.sizes[:, None]))
-    df = (len(labels.sizes) - 1) * scores.shape[1]
-    return Prepared(value, df, chi2_tail(value, df), resample, seconds_each(*scores.shape), **more)
+    return Prepared(value, resample, seconds_each(*scores.shape), **more)
 
 
 def unit_variance(scores: Floats) -> Floats:
@@ -69,7 +68,8 @@ def whitened_scores(cloud: Cloud, scores: Floats, divisor: int, what: str, work:
     if tied:
         raise InputError(
             f"The {what} of {quoted(tied)} are collinear, as when two variables put the rows in "
-            "the same order. Drop one of them.",
+            "the same order.",
+            advice="Drop one of them.",
             columns=tied,
         )
     return scores @ moment_whitening(scores, divisor, work)

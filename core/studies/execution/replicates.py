@@ -10,21 +10,20 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
-from ...inference.groups import GROUP_TESTS
-from ...inference.one_sample import POINT_TESTS
-from ...inference.resampling.engine import Prepared, at_least, run_test
-from ...inference.resampling.schemes import Relabellings, Scheme
+from ...inference.groups import ready_group_test
+from ...inference.one_sample import ready_point_test
+from ...inference.resampling.engine import ReadyTest
 from ...location import estimate_location
 from ...numerics.arrays import Floats
-from ...runtime.work import ONE_THREAD, Work
+from ...runtime.work import ONE_THREAD
 from ...samples.cloud import Cloud, as_cloud
-from ...scatter import resolve_scatter
+from ...samples.design import Design, Grouped
+from ...samples.labels import code_labels
 from ..spec.kinds import KINDS, Entry
 from ..spec.scenarios import Scenario
 
 # A method's outcome in one replicate is a row of numbers. The first is one of these.
 FAILED, UNCONVERGED, CONVERGED = 0.0, 1.0, 2.0
-_MOST_CELLS_IN_A_BATCH = 1_000_000
 Measure = Callable[[Cloud, Entry, int], Sequence[float]]
 
 
@@ -41,8 +40,8 @@ def run_replicates(
     measure: Measure
     if KINDS[job["kind"]].tests:
         codes = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
-        labels = Relabellings(codes) if KINDS[job["kind"]].grouped else None
-        measure = partial(_test, labels, job["level"], job["keep"])
+        design = Design(code_labels(codes + 1)) if KINDS[job["kind"]].grouped else None
+        measure = partial(_test, design, job["level"], job["keep"])
     else:
         measure = partial(_error, scenario.deformed(scenario.centres)[0])
     outcomes = np.zeros((stop - start, len(entries), outcome_width(job["kind"], scenario.d)))
@@ -70,54 +69,22 @@ def _error(truth: Floats, cloud: Cloud, entry: Entry, seed: int) -> Sequence[flo
 
 
 def _test(
-    labels: Relabellings | None, level: float, keep: bool, cloud: Cloud, entry: Entry, seed: int
+    design: Design | None, level: float, keep: bool, cloud: Cloud, entry: Entry, seed: int
 ) -> Sequence[float]:
     """The p-value is 0 unless it is to be kept: without it, resampling can stop early."""
+
+    def ready() -> ReadyTest:
+        chosen = entry.key, entry.scatter, ONE_THREAD, entry.options
+        if design is None:
+            return ready_point_test(cloud, np.zeros(cloud.d), *chosen)
+        return ready_group_test(Grouped(cloud, design), *chosen)
+
     # Entries that differ only in their resamples share the statistic.
-    key = ("study", entry.key, entry.scatter, repr(entry.options))
-    prepared, scheme, converged = cloud.remembered(key, lambda: _prepare(cloud, labels, entry))
-    state = CONVERGED if converged else UNCONVERGED
-    if not math.isfinite(prepared.statistic):
+    test = cloud.remembered(("study", entry.key, entry.scatter, repr(entry.options)), ready)
+    state = CONVERGED if test.prepared.converged else UNCONVERGED
+    if not math.isfinite(test.prepared.statistic):
         raise InputError("The statistic was not a finite number.")
-    pvalue = prepared.pvalue_asymptotic
-    if entry.resamples:
-        enumerated = scheme.total is not None and scheme.total <= entry.resamples
-        if not (keep or enumerated):
-            batch = max(1, _MOST_CELLS_IN_A_BATCH // cloud.values.size)
-            return state, _rejects(prepared, scheme, entry.resamples, level, seed, batch), 0.0
-        work = Work(seed, workers=1)
-        pvalue = run_test(entry.key, cloud, prepared, scheme, entry.resamples, work, {}).pvalue
-    assert pvalue is not None
-    return state, pvalue <= level, pvalue if keep else 0.0
-
-
-def _prepare(
-    cloud: Cloud, labels: Relabellings | None, entry: Entry
-) -> tuple[Prepared, Scheme, bool]:
-    if labels is None:
-        prepared, scheme = POINT_TESTS[entry.key].prepare(
-            cloud, np.zeros(cloud.d), entry.scatter, ONE_THREAD, **entry.options
-        )
-        return prepared, scheme, prepared.converged
-    shape = None if entry.scatter is None else resolve_scatter(cloud, entry.scatter, ONE_THREAD)
-    prepared = GROUP_TESTS[entry.key].prepare(cloud, labels, shape, ONE_THREAD, **entry.options)
-    return prepared, labels, prepared.converged and (shape is None or shape.converged)
-
-
-def _rejects(
-    prepared: Prepared, scheme: Scheme, resamples: int, level: float, seed: int, batch: int
-) -> bool:
-    """Whether p ≤ level with all the resamples. It stops once those left cannot change that."""
-    enough = math.floor(level * (1 + resamples)) + 1  # so many extreme resamples rule it out
-    while enough and enough / (1 + resamples) > level:
-        enough -= 1
-    observed = min(prepared.statistic, prepared.ceiling)
-    done = extreme = 0
-    while extreme < enough <= extreme + resamples - done:
-        # About as many as it will take at the rate so far, since each call has its overhead.
-        wanted = (enough - extreme) * (done + 2) / (extreme + 1)
-        stop = min(resamples, done + min(batch, max(64, math.ceil(1.1 * wanted))))
-        values = prepared.resample(scheme.draw(seed, done, stop))
-        extreme += at_least(values, observed) + int(np.isnan(values).sum())
-        done = stop
-    return extreme < enough
+    if not keep:
+        return state, test.rejects(entry.resamples, seed, level), 0.0
+    pvalue = test.pvalue(entry.resamples, seed)
+    return state, pvalue <= level, pvalue

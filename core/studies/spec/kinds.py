@@ -13,7 +13,7 @@ from ...location import LOCATIONS, location_cost
 from ...methods import MethodTable
 from ...runtime.limits import limits
 from ...runtime.work import whole_number
-from ...scatter import SCATTERS, scatter_for
+from ...scatter import SCATTERS
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def checked_entry(given: Any, kind: StudyKind, resamples: int) -> Entry:
         label = f"{record.key} ({described})" if described else record.key
     elif not (isinstance(label, str) and label.strip() and label.isprintable()):
         raise InputError(f"label must be one line of text, not {label!r}.")
-    scatter = scatter_for(record, options.pop("scatter", None))
+    scatter = record.scatter_to_use(options.pop("scatter", None))
     if scatter is not None:
         scatter = SCATTERS[scatter].key
     if kind.tests:

@@ -1,0 +1,30 @@
+"""Checks rows against the requirements that a method's record declares."""
+
+from ..errors import InputError
+from ..methods import Method
+from .cloud import Cloud
+
+_IN_WORDS = {2: "two"}
+
+
+def require(method: Method, cloud: Cloud, groups: int = 1, scatter: Method | None = None) -> None:
+    """A refusal for too few rows asks for enough for the method and its `scatter` together."""
+    name, d = method.name or method.key, cloud.d
+    if d < method.least_variables:
+        least = _IN_WORDS.get(method.least_variables, method.least_variables)
+        raise InputError(
+            f"{name} needs at least {least} variables. Add one, or choose {method.instead}."
+        )
+    if method.most_variables is not None and d > method.most_variables:
+        raise InputError(
+            f"{name} is limited to {method.most_variables} variables. Choose fewer, or "
+            f"{method.instead}."
+        )
+    rows = method.rows_needed(d, groups)
+    if rows > method.rows_needed(d):
+        name += f" with {groups} groups"
+    if scatter is not None and rows > 1:
+        rows, name = max(rows, scatter.rows_needed(d)), f"{name} with the {scatter.key} scatter"
+    cloud.require_rows(rows, name)
+    if method.needs_full_rank:
+        cloud.require_full_rank()
