@@ -6,7 +6,7 @@ from core import InputError
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.figures.analysis.projections import telling_variables
 from core.inference.groups import GROUP_TESTS
-from pages.sections import saved_check, take_away
+from pages.sections.analysis import saved_check, take_away
 from pages.sections.compare import comparison, follow_up
 from pages.widgets import controls, jobs, show, sidebar, views
 

@@ -4,11 +4,11 @@ from typing import Any
 
 import streamlit as st
 
+from core.answers.centres import steps_verdict
+from core.answers.tables import steps_table
 from core.figures.analysis import l_steps
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
-from core.report.centres import steps_verdict
-from core.report.tables import steps_table
 from pages.sections.centres.estimates import estimate
 from pages.widgets import controls, jobs, show, sidebar, views
 

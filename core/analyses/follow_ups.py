@@ -7,18 +7,18 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from ..answers import follow_up_tables as tables
+from ..answers import follow_up_verdicts as verdicts
+from ..answers import methods_text
 from ..figures.analysis.effects import effects_figures
 from ..figures.analysis.pairs import pairs_figure
 from ..figures.analysis.sensitivity import sensitivity_figure
 from ..figures.analysis.spread import spread_figure
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
-from ..report import follow_up_tables as tables
-from ..report import follow_up_verdicts as verdicts
-from ..report import methods_text
 from ..results import Verdict
 from ..runtime.work import Progress, Work
 from ..samples.design import Grouped
-from .settings import Settings
+from .compare import Settings
 
 
 @dataclass(frozen=True, kw_only=True)

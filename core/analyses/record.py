@@ -4,16 +4,16 @@ import dataclasses
 from dataclasses import dataclass
 from typing import Any
 
+from ..answers.follow_up_verdicts import spread_caution
 from ..errors import InputError
 from ..inference.groups import group_test_cost, guarded_test
-from ..report.follow_up_verdicts import spread_caution
 from ..results import TestResult, Verdict, plain
 from ..runtime.work import Progress, Work
 from ..samples.design import as_grouped
 from ..tables.sample import Sample
 from ..tables.table import Table
+from .compare import Settings
 from .follow_ups import FOLLOW_UPS, SPREAD, FollowUp
-from .settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

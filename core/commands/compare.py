@@ -79,8 +79,8 @@ def compare(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether several groups share a centre."""
+    from ..analyses.compare import Settings
     from ..analyses.record import Analysis
-    from ..analyses.settings import Settings
     from ..inference.groups import GROUP_TESTS
     from ..report.code import DataFile
     from ..scatter import scatter_for

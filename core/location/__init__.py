@@ -7,7 +7,16 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import MethodTable
-from ..notes import BLIND_SPOT, Note, Notes, Remedy, caution, distinct, info, without
+from ..notes import (
+    BLIND_SPOT as BLIND_SPOT,
+    Note as Note,
+    Notes as Notes,
+    Remedy as Remedy,
+    caution,
+    distinct as distinct,
+    info as info,
+    without as without,
+)
 from ..numerics.arrays import Floats
 from ..results import LocationResult
 from ..runtime.limits import limits

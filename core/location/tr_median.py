@@ -45,8 +45,8 @@ def fit(cloud: Cloud, scatter: ScatterResult, work: Work, *, basis: Any) -> Loca
         notes.append(
             info(
                 "sampled",
-                f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det V is "
-                f"{det_v:.4f}; the least possible is 1.",
+                f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det "
+                f"V is {det_v:.4f}; the least possible is 1.",
             )
         )
     variance = _median_variance(np.delete(rows, chosen, axis=0) - centre)

@@ -9,8 +9,8 @@ import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..analyses.compare import Settings
 from ..analyses.record import Findings
-from ..analyses.settings import Settings
 from ..errors import InputError
 from ..inference.groups import GROUP_TESTS
 from ..tables.sample import Selection

@@ -16,6 +16,9 @@ from plotly.offline import get_plotlyjs
 
 from ..analyses.follow_ups import SPREAD
 from ..analyses.record import Findings
+from ..answers import methods_text
+from ..answers.tables import html_table, labelled
+from ..answers.verdict import group_verdict
 from ..errors import InputError
 from ..figures.analysis.cloud_views import cloud_figure
 from ..figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
@@ -31,9 +34,7 @@ from ..text.safe_csv import to_csv
 from ..text.typed_lists import format_rows
 from ..text.wording import counted, listing
 from ..version import VERSION
-from . import code, methods_text
-from .tables import html_table, labelled
-from .verdict import group_verdict
+from . import code
 
 _HERE = Path(__file__).parent
 _MOST_POINTS = 2_000  # drawn as SVG, which prints sharply

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..methods import Method, MethodTable
+from ..methods import Method as Method, MethodTable
 from ..results import ScatterResult
 from ..runtime.work import Progress, Seed, Work
 from ..samples.cloud import Cloud, as_cloud

@@ -93,9 +93,9 @@ def unsettled(what: str, shape: Shape) -> Notes:
     return (
         caution(
             "unconverged",
-            f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It may "
-            "not exist: there are few rows for so many variables, or many lie on one line or plane. "
-            "Check the answer with the covariance scatter, or a test such as L or T2.",
+            f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It "
+            "may not exist: there are few rows for so many variables, or many lie on one line or "
+            "plane. Check the answer with the covariance scatter, or a test such as L or T2.",
         ),
     )
 

@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import StopException
 
 from core import InputError
-from core.report.tables import html_table
+from core.answers.tables import html_table
 from core.results import Verdict
 from core.tables.sample import UnusableCells
 from core.text.safe_csv import to_csv

@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from core.analyses.compare import Settings
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.analyses.record import Analysis, run_analysis
-from core.analyses.settings import Settings
 from core.cli import main
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame

@@ -9,9 +9,9 @@ import plotly.graph_objects as go
 import pytest
 
 from core import __version__
+from core.answers.follow_up_tables import with_interval
 from core.report import html_report
 from core.report.code import DataFile
-from core.report.follow_up_tables import with_interval
 from tests.analyses.cases import LABELS, NAMES, awkward_findings, findings_of, frame_of
 from tests.datasets import example
 

@@ -17,9 +17,9 @@ from ...samples.design import as_grouped
 from ...tables.sample import Selection, make_sample
 from ...text.wording import quoted
 from ...version import VERSION
+from ..compare import Settings
 from ..follow_ups import FOLLOW_UPS
 from ..record import Analysis, Findings
-from ..settings import Settings
 from .fields import Fields, check_size, damaged, parse
 from .table import table_as_plain, table_from_plain
 

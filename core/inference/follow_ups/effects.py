@@ -289,8 +289,8 @@ def _notes(
         notes.append(
             info(
                 "no-interval",
-                f"No interval for {counted(lacking, 'distance')}: there are {cause}too few rows for "
-                f"{counted(data.cloud.d, 'variable')}. Add rows, or choose fewer variables.",
+                f"No interval for {counted(lacking, 'distance')}: there are {cause}too few rows "
+                f"for {counted(data.cloud.d, 'variable')}. Add rows, or choose fewer variables.",
             )
         )
     moves = np.trace(covariances, axis1=1, axis2=2) * sizes
@@ -298,8 +298,8 @@ def _notes(
         notes.append(
             caution(
                 "ties",
-                f"The median of {quoted(stuck)} sits on so many tied rows that no resample moves it, "
-                "so its intervals may be too short.",
+                f"The median of {quoted(stuck)} sits on so many tied rows that no resample moves "
+                "it, so its intervals may be too short.",
             )
         )
     if sizes.max() > _MOST_ROWS_DRAWN:

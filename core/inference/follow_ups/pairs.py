@@ -163,8 +163,8 @@ def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
     return [
         caution(
             BLIND_SPOT,
-            f"{statistic} misses a difference that the sign test finds, as it can when groups lie far "
-            f"apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}.",
+            f"{statistic} misses a difference that the sign test finds, as it can when groups lie "
+            f"far apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}.",
             Remedy("choose", ("pair-statistic", PAIR_STATISTIC), f"Use {PAIR_STATISTIC}"),
         )
     ]

@@ -86,9 +86,10 @@ def check_sensitivity(
         notes.append(
             info(
                 "outliers",
-                f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's centre "
-                f"that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. Trimming "
-                "each group tends to lower p, so that p is a check, not a result to report.",
+                f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's "
+                f"centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. "
+                "Trimming each group tends to lower p, so that p is a check, not a result to "
+                "report.",
             )
         )
     elif len(unchecked) < len(data.groups.names):

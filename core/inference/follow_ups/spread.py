@@ -130,8 +130,8 @@ def compare_spread(
         notes.append(
             caution(
                 "approximate",
-                "The test of spread is approximate, and with small groups of unequal size, as here, "
-                "its p can be too small.",
+                "The test of spread is approximate, and with small groups of unequal size, as "
+                "here, its p can be too small.",
             )
         )
     labels = Relabellings(codes)

@@ -1,15 +1,23 @@
 """Do several groups share a centre?"""
 
 import dataclasses
-import warnings
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...errors import BlindSpotWarning, InputError, warns_of_blind_spots
+from ...errors import BlindSpotWarning as BlindSpotWarning, InputError, warns_of_blind_spots
 from ...methods import MethodTable
-from ...notes import BLIND_SPOT, Note, Notes, Remedy, caution, distinct, info, without
+from ...notes import (
+    BLIND_SPOT,
+    Note as Note,
+    Notes as Notes,
+    Remedy as Remedy,
+    caution,
+    distinct as distinct,
+    info,
+    without as without,
+)
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Design, Grouped, as_grouped
@@ -18,7 +26,7 @@ from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..record import GroupTest
-from ..resampling.engine import LEVEL, Prepared, ReadyTest, checked_resamples
+from ..resampling.engine import LEVEL, Prepared as Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests
 from .blocks import aligned, within_blocks

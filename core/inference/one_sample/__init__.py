@@ -1,12 +1,11 @@
 """Is the centre of one cloud at a given point?"""
 
-import warnings
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...errors import BlindSpotWarning, InputError, warns_of_blind_spots
+from ...errors import BlindSpotWarning as BlindSpotWarning, InputError, warns_of_blind_spots
 from ...methods import MethodTable
 from ...numerics.arrays import Floats
 from ...results import TestResult

@@ -3,11 +3,11 @@
 import streamlit as st
 
 from core import InputError
+from core.answers.centres import basis_verdict, descent_verdict
+from core.answers.tables import estimates_table
 from core.figures.analysis.constructions import basis_figures, descent_figure, descent_windows
 from core.inference.describe.regions import objective_surface, surface_cost
 from core.location import LOCATIONS
-from core.report.centres import basis_verdict, descent_verdict
-from core.report.tables import estimates_table
 from core.results import LocationResult
 from core.samples.cloud import Cloud
 from core.scatter import SCATTERS

@@ -7,14 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError, estimate_location
+from core.answers.centres import estimates_verdict, outliers_verdict
+from core.answers.tables import estimates_table, with_spread
 from core.figures.analysis.centres import distances_figure, estimates_scene, flagged_scene
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.projections import MOST_POINTS
 from core.inference.describe.ellipses import sized_whitening
 from core.inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
 from core.location import LOCATIONS, location_cost
-from core.report.centres import estimates_verdict, outliers_verdict
-from core.report.tables import estimates_table, with_spread
 from core.results import LocationResult
 from core.samples.cloud import Cloud
 from core.samples.whitening import Whitening

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.answers.tables import intermediate_tables
+from core.answers.verdict import group_verdict
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import MOST_POINTS, View
@@ -13,13 +15,12 @@ from core.inference.describe.ellipses import describe_groups
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.groups import group_test_cost, guarded_test
 from core.inference.record import GroupTest
-from core.report.tables import intermediate_tables
-from core.report.verdict import group_verdict
 from core.results import TestResult
 from core.samples.design import Grouped
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, format_statistic
-from pages.widgets import answers, controls, jobs, show
+from pages.sections.analysis import outcomes as answers
+from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
 
 

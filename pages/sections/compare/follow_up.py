@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
+from core.analyses.compare import Settings
 from core.analyses.follow_ups import SPREAD, FollowUp
 from core.analyses.record import Analysis, Findings
-from core.analyses.settings import Settings
+from core.answers.follow_up_verdicts import spread_caution
 from core.figures.analysis.effects import (
     MOST_PAIRS,
     MOST_VARIABLES,
@@ -17,7 +18,6 @@ from core.figures.analysis.effects import (
 )
 from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
 from core.inference.groups import GROUP_TESTS
-from core.report.follow_up_verdicts import spread_caution
 from core.results import TestResult
 from core.runtime.limits import limits
 from pages.widgets import controls, jobs, show

@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from core.answers.tables import html_table
 from core.figures.teaching.deformations import MOST_ROWS_DRAWN, LabPicture, search_drawing
-from core.report.tables import html_table
 from core.teaching import sentences
 from core.teaching.deformations import MAP_FAMILIES, Route
 from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost

@@ -8,10 +8,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from core import InputError
+from core.answers.verdict import group_verdict
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.location import LOCATIONS
-from core.report.verdict import group_verdict
 from core.results import Verdict
 from core.teaching import robustness, sentences
 from core.teaching.lab import A1, MEDIAN_TESTS

@@ -6,18 +6,19 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
+from core.answers.verdict import point_verdict
 from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import region_figure, signs_figure
 from core.inference.describe.regions import pvalue_surface, surface_cost
 from core.inference.follow_ups.side_by_side import all_point_tests
 from core.inference.one_sample import POINT_TESTS, paired_differences, point_test, point_test_cost
-from core.report.verdict import point_verdict
 from core.samples.cloud import Cloud, as_cloud
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, p_equals
 from core.text.typed_lists import parse_numbers
 from core.text.wording import shortened
-from pages.widgets import answers, controls, jobs, show, sidebar, views
+from pages.sections.analysis import outcomes as answers
+from pages.widgets import controls, jobs, show, sidebar, views
 
 # The example's null point, and what spoils its first row.
 SWEAT, SWEAT_NULL, SPOILT = (

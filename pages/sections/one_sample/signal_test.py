@@ -7,14 +7,15 @@ import numpy as np
 import streamlit as st
 
 from core import InputError, detect_signal
+from core.answers.verdict import signal_verdict
 from core.figures.analysis.one_sample import detection_figure, signal_figure
 from core.inference.one_sample.signal import SIGNAL_TEST
 from core.numerics.arrays import Floats
-from core.report.verdict import signal_verdict
 from core.studies.detection import detection_rates
 from core.studies.laws import LAWS
 from core.studies.signals import WAVEFORMS, known_signal, observe
-from pages.widgets import answers, controls, jobs, show, sidebar
+from pages.sections.analysis import outcomes as answers
+from pages.widgets import controls, jobs, show, sidebar
 
 _SPHERICAL = ("t", "normal", "cauchy", "laplace", "contaminated")
 _MOST_ROWS_SIMULATED = 500

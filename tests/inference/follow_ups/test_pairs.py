@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 from core import BlindSpotWarning, InputError, compare_groups, compare_pairs
+from core.answers.follow_up_verdicts import pairs_verdict
 from core.inference.follow_ups.pairs import holm
-from core.report.follow_up_verdicts import pairs_verdict
 from tests.datasets import SQUARE, example
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from core import compare_groups
+from core.answers.follow_up_verdicts import sensitivity_verdict
 from core.inference.follow_ups.sensitivity import check_sensitivity
-from core.report.follow_up_verdicts import sensitivity_verdict
 from core.scatter import SCATTERS
 from tests.datasets import example
 

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from core import InputError, compare_spread
-from core.report.follow_up_verdicts import spread_caution
+from core.answers.follow_up_verdicts import spread_caution
 
 
 def clouds(sizes, scales, seed=0, d=3, apart=20):

@@ -8,9 +8,8 @@ import streamlit as st
 
 from core.analyses.saved.differences import differences, reopening_verdict
 from core.text.wording import listing
+from pages.sections.compare.follow_up import Outcomes
 from pages.widgets import jobs, show
-
-from .compare.follow_up import Outcomes
 
 _CHOICES = {
     "n_resamples": "permutations",

@@ -4,10 +4,9 @@ from collections.abc import Callable, Hashable
 
 import streamlit as st
 
-from core.report.verdict import numbers
+from core.answers.verdict import numbers
 from core.results import TestResult, Verdict
-
-from . import jobs, show
+from pages.widgets import jobs, show
 
 
 def tested(

@@ -13,10 +13,9 @@ from core.report import code
 from core.report.html_report import html_report
 from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
+from pages.sections.compare.follow_up import Outcomes
 from pages.state.session import Source
 from pages.widgets import controls, jobs, show
-
-from .compare.follow_up import Outcomes
 
 _CHECKOUT = str(Path(__file__).parents[2])
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from core import InputError
+from core.answers.centres import outliers_verdict
 from core.inference.describe.outliers import flag_outliers
 from core.inference.follow_ups.sensitivity import check_sensitivity
-from core.report.centres import outliers_verdict
 from core.runtime.work import Work
 from core.samples.design import as_grouped
 

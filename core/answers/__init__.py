@@ -1,0 +1,1 @@
+"""Results in words: verdicts, tables to read, and the methods paragraph."""
