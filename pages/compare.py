@@ -3,10 +3,14 @@
 import streamlit as st
 
 from core import InputError
+from core.analyses.compare import CompareGroups
 from core.analyses.follow_ups import FOLLOW_UPS
+from core.answers.verdict import group_verdict
 from core.figures.analysis.projections import telling_variables
 from core.inference.groups import GROUP_TESTS
+from core.notes import BLIND_SPOT, without
 from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.compare import comparison, follow_up
 from pages.widgets import controls, jobs, show, sidebar, views
 
@@ -63,29 +67,36 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         resamples, seed = controls.resamples(), controls.seed()
         options = controls.method_options(test)
         levels = comparison.ellipse_levels(data)
-asked = comparison.Comparison(choices, data, test, options, resamples, seed)
-
-with answer:
-    result = comparison.answer(asked)
-    on_spread, on_reopening = st.empty(), st.empty()
-    own_notes = () if result is None else result.notes[result.blind_spot is not None :]
-    show.notes((*own_notes, *choices.sample.notes))
-with st.container():
-    comparison.clouds(asked, view, levels)
-
+pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)
-    outcomes = follow_up.Outcomes(asked, follow_up.settings(asked), result)
+    settings = CompareGroups(
+        statistic=test.key,
+        scatter=choices.scatter,
+        options=options,
+        n_resamples=resamples,
+        seed=seed,
+        **follow_up.options(),
+    )
+outcomes = Outcomes(choices, settings)
+
+with answer:
+    result = outcomes.tested(group_verdict, large_sample=data.design.blocks is None)
+    on_spread, on_reopening = st.empty(), st.empty()
+    own_notes = () if result is None else without(BLIND_SPOT, result.notes)
+    show.notes((*own_notes, *choices.sample.notes))
+with pictures:
+    comparison.clouds(choices, test, view, levels)
 with st.container():
-    follow_up.caution(outcomes, on_spread)
+    follow_up.caution(outcomes, result, on_spread)
     saved_check.check(outcomes, on_reopening)
 with st.container():
     if section in FOLLOW_UPS:
         follow_up.section(FOLLOW_UPS[section], outcomes)
     elif section == "take-away":
-        take_away.section(outcomes)
+        take_away.section(outcomes.changed(follow_ups=follow_up.included()))
     else:
-        comparison.evidence(asked, result)
+        comparison.evidence(outcomes, settings, result)
 
 if result is not None:
     comparison.intermediate(result, data)

@@ -4,22 +4,18 @@ from typing import Any
 
 import streamlit as st
 
+from core.analyses.l_estimator import PRESET_K, PRESETS, LEstimator
 from core.answers.centres import steps_verdict
-from core.answers.tables import steps_table
+from core.answers.tables import estimates_table, steps_table
 from core.figures.analysis import l_steps
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
-from pages.sections.centres.estimates import estimate
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
 PAPER_K_N = 15
-PRESETS = {
-    "L_n2": "L_n2: falling",
-    "L_n1": "L_n1: trimmed",
-    "binomial": "Binomial, any k",
-    "poisson": "Poisson",
-}
 HOW_IT_WORKS = r"""
 Start at the mean, $L^{(0)}$. At each step, form $A = \sum_i (x_i-L)(x_i-L)^\top$, rank the rows by
 their distance $(x_i-L)^\top A^{-1}(x_i-L)$, and take the weighted mean
@@ -38,7 +34,8 @@ show.title("How do the rank weights move the estimate?")
 choices = sidebar.choose("stars", scatter=False)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    cloud, key = choices.one_cloud()
+    one = choices.one_cloud()
+    cloud, key = one.cloud, one.sample.key
     preset = controls.choice(
         "weights",
         "Weights",
@@ -62,7 +59,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             scope=str(key),
             width=200,
         )
-        options |= {"k_n": reach, "k": {"L_n1": 1, "L_n2": 2}.get(preset)}
+        options |= {"k_n": reach, "k": PRESET_K.get(preset)}
     against = controls.switch("against", "L_n1 against L_n2", help="Both, with the same k_n.")
     steps = controls.number("steps", "Steps", 10, 1, 50, help="How often to rank again.", width=120)
     with st.popover("Options", icon=":material/tune:"):
@@ -70,6 +67,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
         options |= controls.method_options(METHOD, ["start", *extra])
         options["steps"] = steps
+        errors = controls.bootstrap()
         st.button(
             f"Use the paper's k_n = {PAPER_K_N}",
             on_click=controls.put,
@@ -78,21 +76,17 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             help="As in the simulations of Sen, Jurečková and Picek.",
         )
 
-variants = {PRESETS[preset]: options}
-if against:
-    shared = options | {"weights": "binomial", "k_n": reach}
-    variants = {PRESETS[name]: shared | {"k": k} for name, k in (("L_n1", 1), ("L_n2", 2))}
+settings = LEstimator(options=options, against=against, **errors)
+outcomes = Outcomes(one, settings)
 with answer:
-    tried = {
-        name: estimate(cloud, key, METHOD.key, "", given, name=name)
-        for name, given in variants.items()
-    }
+    tried = {call.name: outcomes.result(call.key) for call in outcomes.calls.values()}
     results = {name: result for name, result in tried.items() if result is not None}
     if len(results) < len(tried):
         show.halt()
     for column, (name, result) in zip(st.columns(len(results)), results.items(), strict=True):
         with column:
             show.verdict(steps_verdict(result, name[:4] if against else "The estimate"), name[:4])
+    saved_check.check(outcomes, st.empty())
 
 
 def draw() -> list[object]:
@@ -103,7 +97,7 @@ def draw() -> list[object]:
     return [l_steps.steps_figure(cloud, result, pair), weights, l_steps.progress_figure(result)]
 
 
-main, weights, progress = jobs.remembered(("steps", key, repr(variants), pair), draw)
+main, weights, progress = jobs.remembered(("steps", key, repr(settings.variants), pair), draw)
 left, right = st.columns([1.7, 1])
 with left:
     show.figure(main, "Steps of the L-estimator")
@@ -115,13 +109,19 @@ legend = [
     "The red cross is the estimate, at the end of its path. Blue rows are sized by weight, grey "
     "ones are trimmed, and an orange rim marks a changed rank."
 ]
-legend += ["Dotted: contours of equal rank."] * (cloud.d > 1)
-legend += ["They are shadows of ellipsoids, so trimmed rows can lie inside."] * (cloud.d > 2)
+if cloud.d > 1:
+    legend.append("Dotted: contours of equal rank.")
+if cloud.d > 2:
+    legend.append("They are shadows of ellipsoids, so trimmed rows can lie inside.")
 if cloud.n > l_steps.MOST_POINTS:
     legend.append(f"Only {l_steps.MOST_POINTS:,} rows are drawn, the farthest among them.")
 on_efficiency = "D-efficiency measures the distance from the mean, not precision."
 st.caption(" ".join([*([] if against else legend), on_efficiency]))
 show.notes([*choices.sample.notes, *(note for result in results.values() for note in result.notes)])
+if settings.n_bootstrap:
+    table = estimates_table(list(results.values()), list(results))
+    show.text_table(table, "Estimates", table)
+take_away.below(outcomes)
 every_step = show.fold("Every step", "table_chart")
 if every_step.open:
     with every_step:

@@ -1,1 +1,1 @@
-"""The kinds of analysis."""
+"""The kinds of analysis. `record` says what one declares, and `kinds` lists them."""

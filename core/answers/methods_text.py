@@ -1,13 +1,21 @@
 """The report's account of the methods, with numbered references."""
 
+from collections.abc import Mapping, Sequence
+from typing import Any
+
 from ..inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.groups import GROUP_TESTS
+from ..inference.one_sample import POINT_TESTS
+from ..inference.one_sample.signal import SIGNAL_TEST
 from ..location import LOCATIONS
-from ..results import TestResult
+from ..location.rank_weighted import default_k_n
+from ..methods import Method
+from ..results import LocationResult, TestResult
 from ..scatter import SCATTERS
+from ..text.typed_lists import format_numbers
 from ..text.wording import listing
 
 HOLM = (
@@ -43,15 +51,33 @@ def _scatter(key: str, cite: Sources) -> str:
     return f"the {record.label} scatter {cite(record.citation)}"
 
 
+def _with_settings(
+    record: Method, scatter: str | None, options: Mapping[str, Any], cite: Sources
+) -> str:
+    text = cite(record.citation)
+    if scatter is not None:
+        text += f", using {_scatter(scatter, cite)}"
+    chosen = [
+        f"{option.label}: {value}"
+        for option in record.options
+        if (value := options.get(option.name)) is not None
+        if not (option.numerical and value == option.default)
+    ]
+    return text + (f" ({listing(chosen)})" if chosen else "")
+
+
 def _test(result: TestResult | PairsResult, cite: Sources) -> str:
     record = GROUP_TESTS[result.method]
     text = f"the statistic {record.key} ({record.label.partition(': ')[2] or record.label})"
-    text += f" {cite(record.citation)}"
-    if result.scatter is not None:
-        text += f", using {_scatter(result.scatter, cite)}"
-    labels = {option.name: option.label for option in record.options}
-    options = [f"{labels[name]}: {value}" for name, value in result.options.items()]
-    return text + (f" ({listing(options)})" if options else "")
+    return f"{text} {_with_settings(record, result.scatter, result.options, cite)}"
+
+
+def _pvalue(result: TestResult, resamples: str) -> str:
+    if result.exact:
+        return f"The p-value is exact, from all {result.n_resamples:,} {resamples}."
+    if result.n_resamples:
+        return f"The p-value comes from {result.n_resamples:,} random {resamples}."
+    return f"The p-value comes from the {result.law.name} law with {result.law.freedom}."
 
 
 def on_test(result: TestResult, block: str | None, cite: Sources) -> str:
@@ -63,12 +89,7 @@ def on_test(result: TestResult, block: str | None, cite: Sources) -> str:
     if block is not None:
         text += f"Each block's ('{block}') own centre was first subtracted from its rows. "
         labels += " within the blocks"
-    if result.exact:
-        text += f"The p-value is exact, from all {result.n_resamples:,} permutations of {labels}."
-    elif result.n_resamples:
-        text += f"The p-value comes from {result.n_resamples:,} random permutations of {labels}."
-    else:
-        text += f"The p-value comes from the {result.law.name} law with {result.law.freedom}."
+    text += _pvalue(result, f"permutations of {labels}")
     if result.blind_spot is not None:
         text += (
             f" As {result.method} can miss groups that lie far apart, its result was checked by "
@@ -116,4 +137,57 @@ def on_sensitivity(result: SensitivityResult, cite: Sources) -> str:
         f"The overall test was repeated {scatters}without any rows whose robust distance within "
         f"their group, using {_scatter(OUTLIER_SCATTER, cite)}, exceeds the "
         f"{OUTLIER_LEVEL:.1%} point of a normal cloud ({len(result.outliers):,} flagged)."
+    )
+
+
+def _flips(result: TestResult) -> str:
+    spherical = result.resampling == "spherical"
+    return _pvalue(result, "sets of directions" if spherical else "flips of the rows' signs")
+
+
+def on_point_test(result: TestResult, paired: bool, cite: Sources) -> str:
+    record = POINT_TESTS[result.method]
+    rows = "pairs' differences" if paired else "rows"
+    return (
+        f"The centre of {result.n:,} {rows} in {listing(result.columns, 12)} was tested against "
+        f"({format_numbers(result.details['null'], ', ')}). The method was: {record.label} "
+        f"{_with_settings(record, result.scatter, result.options, cite)}. {_flips(result)}"
+    )
+
+
+def on_signal(result: TestResult, signal: Sequence[str], cite: Sources) -> str:
+    return (
+        f"The signal {listing(signal, 12)} was sought in {result.n:,} rows of "
+        f"{listing(result.columns, 12)} by the signed-rank detector "
+        f"{_with_settings(SIGNAL_TEST, None, result.options, cite)}, which takes the noise to be "
+        f"symmetric about zero. {_flips(result)}"
+    )
+
+
+def _estimator(result: LocationResult, cite: Sources) -> str:
+    record, options = LOCATIONS[result.method], dict(result.options)
+    if options.get("weights") == "binomial":
+        options |= {"k_n": options["k_n"] or default_k_n(result.n), "lam": None}
+    elif "weights" in options:
+        options |= {"k": None, "k_n": None}
+    return f"{record.label} {_with_settings(record, result.scatter, options, cite)}"
+
+
+def on_estimates(results: Sequence[LocationResult], cite: Sources) -> str:
+    first = results[0]
+    text = (
+        f"The centre of {first.n:,} rows in {listing(first.columns, 12)} was estimated by: "
+        f"{'; '.join(_estimator(result, cite) for result in results)}."
+    )
+    if first.n_bootstrap:
+        return f"{text} Standard errors are from {first.n_bootstrap:,} bootstrap resamples."
+    if any(result.covariance is not None for result in results):
+        return f"{text} Standard errors, where given, are from large-sample formulas."
+    return text
+
+
+def on_steps(results: Sequence[LocationResult], cite: Sources) -> str:
+    return (
+        f"{on_estimates(results, cite)} At each step the rows were ranked by their Mahalanobis "
+        "distance from the last estimate, and averaged with weights that fall with the rank."
     )

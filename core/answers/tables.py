@@ -10,6 +10,7 @@ import pandas as pd
 from ..location import LOCATIONS
 from ..numerics.arrays import Floats
 from ..results import LocationResult, TestResult
+from ..samples.design import Grouped
 from ..tables.table import unique_names
 from ..text.numbers import format_value
 from ..text.wording import shortened
@@ -37,6 +38,14 @@ def with_spread(
     """Tell `html_table` which columns hold places, and how finely those must be shown."""
     table.attrs["spread"] = dict(zip(columns, map(float, spread), strict=False))
     return table
+
+
+def medians_table(data: Grouped) -> pd.DataFrame:
+    """Each group's size, and each variable's own median."""
+    medians = [np.median(data.cloud.values[rows], axis=0) for rows in data.members()]
+    values, columns = np.column_stack([data.groups.sizes, medians]), ["Rows", *data.cloud.columns]
+    table = labelled("Group", data.groups.names, values, columns, [0.0, *data.cloud.scale])
+    return table.astype({table.columns[1]: int})
 
 
 def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.DataFrame]:
@@ -78,11 +87,11 @@ def html_table(table: pd.DataFrame, caption: str) -> str:
     )
 
 
-def estimates_table(results: Sequence[LocationResult]) -> pd.DataFrame:
+def estimates_table(results: Sequence[LocationResult], labels: Sequence[str] = ()) -> pd.DataFrame:
     """A row for each estimate, followed by its standard errors where it has them."""
     names, rows = [], []
-    for result in results:
-        label = LOCATIONS[result.method].label
+    labels = labels or [LOCATIONS[result.method].label for result in results]
+    for label, result in zip(labels, results, strict=True):
         names.append(label)
         rows.append(result.location)
         if result.covariance is not None:

@@ -4,22 +4,15 @@ The commands import the statistics inside their bodies, so that `--help` and `op
 """
 
 import contextlib
-import dataclasses
 import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ..errors import InputError
-from ..text.typed_lists import parse_names, parse_rows
-
-if TYPE_CHECKING:
-    from ..results import Result
-    from ..tables.sample import Sample
-    from ..tables.table import Table
 
 
 def _text(flag: str, help: str, metavar: str, **more: Any) -> Any:
@@ -50,6 +43,19 @@ Header = Annotated[
 Sheet = Annotated[str | None, _text("--sheet", "The sheet of a workbook.", "NAME")]
 Exclude = Annotated[str | None, _text("--exclude", "Data rows to leave out, from 1.", "3,10-14")]
 Log = Annotated[str | None, _text("--log", "Variables to take the logarithm of.", "A,B,...")]
+SecondGroup = Annotated[
+    str | None, _text("--second-group", "A column to combine with the group.", "COL")
+]
+OnlyGroups = Annotated[
+    str | None, _text("--only-groups", "The groups to use. By default all.", "A,B,...")
+]
+GroupOfRows = Annotated[
+    str | None, _text("--group", "The column that --only-groups chooses by.", "COL")
+]
+Report = Annotated[
+    Path | None, _text("--report", "Write an HTML report that opens offline.", "OUT.html")
+]
+Save = Annotated[Path | None, _text("--save", "Save the data, choices and results.", "OUT.json")]
 
 
 def method_options(pairs: Sequence[str] | None, method: Any) -> dict[str, Any]:
@@ -67,22 +73,6 @@ def method_options(pairs: Sequence[str] | None, method: Any) -> dict[str, Any]:
     return options
 
 
-def select(
-    table: "Table", columns: str | None, exclude: str | None, log: str | None, **labels: Any
-) -> "Sample":
-    """The sample that the flags ask for. `labels` are the `Selection`'s group, block and so on."""
-    from ..tables.sample import Selection, default_columns, make_sample
-
-    chosen, notes = parse_names(columns), tuple[str, ...]()
-    if not chosen:
-        taken = tuple(name for name in labels.values() if isinstance(name, str))
-        chosen, notes = default_columns(table, taken)
-    excluded = parse_rows(exclude or "", len(table.frame))
-    selection = Selection(chosen, excluded_rows=excluded, log_columns=parse_names(log), **labels)
-    sample = make_sample(table, selection)
-    return dataclasses.replace(sample, notes=(*table.notes, *notes, *sample.notes))
-
-
 @contextlib.contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
     """A bar on standard error, if that is a terminal."""
@@ -97,9 +87,7 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None] | None]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
-def show(result: "Result", notes: Sequence[str], as_json: bool) -> None:
-    """Print a result, with the notes on how its data were read."""
+def print_json(value: Any) -> None:
     from ..results import plain
 
-    result = dataclasses.replace(result, notes=tuple(dict.fromkeys((*result.notes, *notes))))
-    print(json.dumps(plain(result), indent=2, allow_nan=False) if as_json else result)
+    print(json.dumps(plain(value), indent=2, allow_nan=False))

@@ -20,6 +20,11 @@ def estimate(
     ] = 0,
     seed: common.Seed = 0,
     option: common.Options = None,
+    report: common.Report = None,
+    save: common.Save = None,
+    group: common.GroupOfRows = None,
+    second_group: common.SecondGroup = None,
+    only_groups: common.OnlyGroups = None,
     exclude: common.Exclude = None,
     log: common.Log = None,
     separator: common.Separator = None,
@@ -30,22 +35,24 @@ def estimate(
     as_json: common.AsJson = False,
 ) -> None:
     """Estimate the centre of a cloud."""
-    from ..location import LOCATIONS, estimate_location
-    from ..tables.readers.reader import read_table
+    flags = dict(locals())
+    from ..analyses.centres import Centres
+    from ..analyses.l_estimator import METHOD, LEstimator
+    from ..analyses.record import AnalysisKind
+    from ..location import LOCATIONS
+    from .analysing import Request
 
-    options = common.method_options(option, LOCATIONS[method])
-    table = read_table(
-        file, separator=separator, decimal=decimal, encoding=encoding, header=header, sheet=sheet
-    )
-    sample = common.select(table, columns, exclude, log)
-    with common.progress_bar("Estimating") as progress:
-        result = estimate_location(
-            sample.x,
-            method,
-            scatter=scatter,
+    record = LOCATIONS[method]
+    options, scatter = common.method_options(option, record), record.scatter_to_use(scatter)
+    settings: AnalysisKind
+    if record is METHOD:
+        settings = LEstimator(options=options, n_bootstrap=bootstrap, seed=seed)
+    else:
+        settings = Centres(
+            estimators=(method,),
+            scatter=Centres.scatter if scatter is None else scatter,
+            options={method: options},
             n_bootstrap=bootstrap,
-            rng=seed,
-            progress=progress,
-            **options,
+            seed=seed,
         )
-    common.show(result, sample.notes, as_json)
+    Request(flags).answer(settings)

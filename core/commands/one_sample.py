@@ -31,6 +31,11 @@ def one_sample(
     resamples: common.Resamples = 9999,
     seed: common.Seed = 0,
     option: common.Options = None,
+    report: common.Report = None,
+    save: common.Save = None,
+    group: common.GroupOfRows = None,
+    second_group: common.SecondGroup = None,
+    only_groups: common.OnlyGroups = None,
     exclude: common.Exclude = None,
     log: common.Log = None,
     separator: common.Separator = None,
@@ -41,32 +46,25 @@ def one_sample(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether a cloud is centred at a point."""
-    from ..inference.one_sample import POINT_TESTS, paired_differences, point_test
-    from ..inference.resampling.engine import checked_resamples
-    from ..runtime.work import Work
-    from ..samples.cloud import as_cloud
-    from ..tables.readers.reader import read_table
+    flags = dict(locals())
+    from ..analyses.one_sample import OneSample
+    from ..inference.one_sample import POINT_TESTS
+    from .analysing import Request
 
     if null is None and minus is None:
         raise InputError("Give the centre to test, such as --null 4,50,10; or --minus for pairs.")
     if minus and not columns:
         raise InputError("--minus needs --columns, to say what to subtract from.")
-    options = common.method_options(option, POINT_TESTS[statistic])
-    table = read_table(
-        file, separator=separator, decimal=decimal, encoding=encoding, header=header, sheet=sheet
+    record = POINT_TESTS[statistic]
+    options, scatter = common.method_options(option, record), record.scatter_to_use(scatter)
+    request = Request(flags | {"columns": f"{columns},{minus}"} if minus else flags)
+    settings = OneSample(
+        null=parse_numbers(null or "0"),
+        minus=tuple(request.sample.x)[len(parse_names(columns)) :] if minus else (),
+        statistic=statistic,
+        scatter=OneSample.scatter if scatter is None else scatter,
+        options=options,
+        n_resamples=resamples,
+        seed=seed,
     )
-    sample = common.select(table, f"{columns},{minus}" if minus else columns, exclude, log)
-    x, first = sample.x, len(parse_names(columns))
-    if minus:
-        x = paired_differences(x.iloc[:, :first], x.iloc[:, first:])
-    with common.progress_bar("Resampling") as progress:
-        result = point_test(
-            as_cloud(x),
-            parse_numbers(null or "0"),
-            statistic,
-            scatter,
-            checked_resamples(resamples),
-            Work.checked(seed, None, progress),
-            options,
-        )
-    common.show(result, sample.notes, as_json)
+    request.answer(settings)

@@ -1,13 +1,12 @@
 """`medianlab simulate` and `medianlab reproduce`."""
 
-import json
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from .common import AsJson, Seed, progress_bar, show
+from .common import AsJson, Seed, print_json, progress_bar
 
 commands = typer.Typer()
 
@@ -43,7 +42,10 @@ def simulate(
         advice = "Run the same command to resume" if out else "With --out DIR a study can resume"
         print(f"Stopped. {advice}.", file=sys.stderr)
         raise typer.Exit(130) from None
-    show(result, (), as_json)
+    if as_json:
+        print_json(result)
+    else:
+        print(result)
 
 
 @commands.command()
@@ -77,7 +79,7 @@ def reproduce(
         if not as_json:
             print(result, end="\n\n" if name == "all" else "\n", flush=True)
     if as_json:
-        _print_json({"tables": found} if name == "all" else found[0])
+        print_json({"tables": found} if name == "all" else found[0])
 
 
 def _list_tables(as_json: bool) -> None:
@@ -88,7 +90,7 @@ def _list_tables(as_json: bool) -> None:
             {"name": key, "title": table.title, "replications": table.full_size or None}
             for key, table in PUBLISHED.items()
         ]
-        _print_json({"tables": listed})
+        print_json({"tables": listed})
         return
     for paper, tables in PAPERS.items():
         print(paper)
@@ -96,9 +98,3 @@ def _list_tables(as_json: bool) -> None:
             size = f" ({table.full_size:,} replications)" if table.full_size else ""
             print(f"  {table.key:<15}{table.title}{size}")
     print("\nRun one with: medianlab reproduce NAME [--replications N]")
-
-
-def _print_json(value: Any) -> None:
-    from ..results import plain
-
-    print(json.dumps(plain(value), indent=2, allow_nan=False))

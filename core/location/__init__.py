@@ -7,16 +7,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import MethodTable
-from ..notes import (
-    BLIND_SPOT as BLIND_SPOT,
-    Note as Note,
-    Notes as Notes,
-    Remedy as Remedy,
-    caution,
-    distinct as distinct,
-    info as info,
-    without as without,
-)
+from ..notes import BLIND_SPOT as BLIND_SPOT
+from ..notes import Note as Note
+from ..notes import Notes as Notes
+from ..notes import Remedy as Remedy
+from ..notes import caution
+from ..notes import distinct as distinct
+from ..notes import info as info
+from ..notes import without as without
 from ..numerics.arrays import Floats
 from ..results import LocationResult
 from ..runtime.limits import limits
@@ -68,7 +66,7 @@ def estimate_location(
     """
     record = LOCATIONS[method]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
-    n_bootstrap = whole_number(n_bootstrap, "n_bootstrap", 0, limits().resamples)
+    n_bootstrap = checked_bootstraps(n_bootstrap)
     work = Work.checked(rng, workers, progress, n_bootstrap)
     cloud = as_cloud(x)
 
@@ -95,6 +93,10 @@ def estimate_location(
         spread=_spread(cloud),
         notes=cloud.notes + fit.notes,
     )
+
+
+def checked_bootstraps(count: Any) -> int:
+    return whole_number(count, "n_bootstrap", 0, limits().resamples)
 
 
 def _spread(cloud: Cloud) -> Floats:

@@ -1,1 +1,1 @@
-"""An analysis taken away: the HTML report, the saved file, and the code that repeats it."""
+"""An analysis taken away: its HTML report, and the code that repeats it."""

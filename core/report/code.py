@@ -4,19 +4,17 @@ A user's text enters the script only through `repr`, and the command only throug
 """
 
 import dataclasses
-import json
 import shlex
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analyses.compare import Settings
-from ..analyses.record import Findings
+from ..analyses.record import Findings, Flags
 from ..errors import InputError
-from ..inference.groups import GROUP_TESTS
-from ..tables.sample import Selection
+from ..tables.sample import Sample, Selection
 from ..text.typed_lists import format_names, format_rows
 from ..version import VERSION
 
+SAVED_FILE = "medianlab-analysis.json"
 STAND_IN = "medianlab-data.parquet"  # for data that came from no file
 _MODULES = {"check_sensitivity": "inference.sensitivity"}  # what `core` itself lacks
 _WIDTH = 88
@@ -36,19 +34,11 @@ class DataFile:
 
 def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
     """`checkout` is the folder to import from if MedianLab is not installed."""
-    analysis = findings.analysis
-    settings, sample = analysis.settings, analysis.sample
-    blocks = ["blocks=sample.blocks"] * (sample.blocks is not None)
-    calls = {"test": ("compare_groups", blocks, settings.test_arguments(settings.statistic))}
-    calls |= {
-        part.key: (part.function, blocks * part.takes_blocks, part.arguments(settings))
-        for part in analysis.asked
-        if not isinstance(findings.outcomes[part.key], InputError)
-    }
+    sample = findings.analysis.sample
+    calls = [c for c in findings.asked if not isinstance(findings.outcomes[c.key], InputError)]
+    functions = [call.function.__name__ for call in calls]
     imports = ["tables.sample import Selection, make_sample"]
-    imports += [
-        f"{_MODULES[name]} import {name}" for name, _, _ in calls.values() if name in _MODULES
-    ]
+    imports += [f"{_MODULES[name]} import {name}" for name in functions if name in _MODULES]
     usual = dataclasses.asdict(Selection(()))
     chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
     lines = [
@@ -68,10 +58,10 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
         "sample = make_sample(table, selection)",
         "print(sample)",
     ]
-    for name, (function, more, arguments) in calls.items():
-        start = f"{name} = {'core.' * (function not in _MODULES)}{function}"
-        call = _call(start, ["sample.x", "sample.groups", *more], arguments)
-        lines += ["", call, f"print({name})"]
+    for call, function in zip(calls, functions, strict=True):
+        name, source = call.key.replace("-", "_"), "" if function in _MODULES else "core."
+        written = _call(f"{name} = {source}{function}", list(call.written), call.arguments)
+        lines += ["", written, f"print({name})"]
     return "\n".join(lines) + "\n"
 
 
@@ -95,44 +85,43 @@ def _filled(first: str, words: list[str], indent: str) -> list[str]:
 
 def command(findings: Findings, file: DataFile, checkout: str | None = None) -> str:
     """For a POSIX shell. With a `checkout`, it runs from that folder without installing."""
-    analysis, usual = findings.analysis, Settings()
-    settings, chosen = analysis.settings, analysis.sample.selection
-    flags: list[tuple[str, Any]] = [
-        ("group", chosen.group),
-        ("second-group", chosen.second_group),
-        ("only-groups", format_names(chosen.levels or ()) or None),
-        ("columns", format_names(chosen.columns) or None),
-        ("block", chosen.block),
-        ("exclude", format_rows(set(chosen.excluded_rows)) or None),
-        ("log", format_names(chosen.log_columns) or None),
-        *file.reading.items(),
-        ("statistic", settings.statistic),
-    ]
-    asked = [part.key for part in analysis.asked]
-    takers = [part for part in analysis.needed if "scatter" in part.arguments(settings)]
-    if settings.scatter_for(settings.statistic) or settings.scatter != usual.scatter:
-        flags.append(("scatter", settings.scatter))
-        # The command refuses a scatter that nothing it prints would use.
-        if not settings.scatter_for(settings.statistic) and not {p.key for p in takers} & {*asked}:
-            asked.append(takers[0].key)
-    defaults = GROUP_TESTS[settings.statistic].settings({})
-    flags += [
-        ("option", f"{name}={value if isinstance(value, str) else json.dumps(value)}")
-        for name, value in settings.options.items()
-        if value != defaults[name]
-    ]
-    flags += [("resamples", settings.n_resamples), ("seed", settings.seed)]
-    rare = {"pair-statistic": "pair_statistic", "level": "level", "bootstrap": "n_bootstrap"}
-    flags += [
-        (flag, getattr(settings, name))
-        for flag, name in rare.items()
-        if getattr(settings, name) != getattr(usual, name)
-    ]
-
+    settings, sample = findings.analysis.settings, findings.analysis.sample
     program = "medianlab"
     if checkout is not None:
         program = f"PYTHONPATH={shlex.quote(checkout)} python -m core.cli"
+    if settings.command is None:
+        return f"{program} run {SAVED_FILE}"
     path = f"./{file.path}" if file.path.startswith("-") else file.path
-    words = [f"--{flag} {shlex.quote(str(value))}" for flag, value in flags if value is not None]
-    words += [f"--{key}" for key in asked]
-    return " \\\n".join(_filled(f"{program} compare {shlex.quote(path)}", words, " "))
+    start = f"{program} {settings.command} {shlex.quote(path)}"
+    data = _data_flags(sample, settings.uses_design) | file.reading
+    lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))
+    return "\n".join(map(" \\\n".join, lines))
+
+
+def _data_flags(sample: Sample, uses_design: bool) -> Flags:
+    chosen = sample.selection
+    roles, excluded = chosen.roles, set(chosen.excluded_rows)
+    if not uses_design:  # the command knows labels only as a way to choose rows
+        roles = {
+            role: name for role, name in roles.items() if chosen.levels and name in chosen.factors
+        }
+        unlabelled = sample.left_out["reason"].str.endswith(" label")
+        excluded |= set(sample.left_out["row"][unlabelled].tolist())
+    return {
+        **{role.replace("_", "-"): name for role, name in roles.items()},
+        "only-groups": format_names(chosen.levels or ()) or None,
+        "columns": format_names(chosen.columns) or None,
+        "exclude": format_rows(excluded) or None,
+        "log": format_names(chosen.log_columns) or None,
+    }
+
+
+def _words(flags: Flags) -> list[str]:
+    words = []
+    for flag, given in flags.items():
+        for value in given if isinstance(given, list) else [given]:
+            if value is not None:
+                words.append(
+                    f"--{flag}" if value is True else f"--{flag} {shlex.quote(str(value))}"
+                )
+    return words

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..methods import Method as Method, MethodTable
+from ..methods import Method as Method
+from ..methods import MethodTable
 from ..results import ScatterResult
 from ..runtime.work import Progress, Seed, Work
 from ..samples.cloud import Cloud, as_cloud

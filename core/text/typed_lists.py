@@ -56,3 +56,8 @@ def parse_numbers(text: str) -> tuple[float, ...]:
     except ValueError:
         return ()
     return numbers if all(map(math.isfinite, numbers)) else ()
+
+
+def format_numbers(numbers: Iterable[float], between: str = ",") -> str:
+    """With every digit."""
+    return between.join(repr(float(number)).removesuffix(".0") for number in numbers)

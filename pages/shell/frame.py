@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from pages.state import links, session
-from pages.widgets import controls, jobs, show, sidebar
+from pages.widgets import controls, jobs, opening, show, sidebar
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
@@ -25,6 +25,7 @@ def run(page: Any) -> None:
         st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
     links.begin_run()
     session.begin_run()
+    opening.begin_run(page.url_path)
     jobs.begin_run()
     remarks = st.container()
     try:
@@ -38,6 +39,6 @@ def run(page: Any) -> None:
     with remarks:
         for remark in links.complaints(not working, page.url_path):
             st.warning(show.text(remark), icon=":material/link_off:")
-        if problem := session.start_problem():
+        if problem := opening.start_problem():
             st.error(show.text(problem), icon=":material/error:")
     sidebar.share(page.url_path)

@@ -1,25 +1,18 @@
 """The data that a session works on, and what is chosen from them."""
 
 import dataclasses
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from core import InputError, read_table
-from core.analyses.saved.file import Saved, load, looks_saved
-from core.runtime.files import read_file
-from core.runtime.limits import FILE_VARIABLE
+from core.analyses.saved.file import Saved
 from core.studies.generated import Recipe, generate
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.sample import Selection, default_selection
+from core.tables.selection import ROLES
 from core.tables.table import Table, table_from_frame
-from pages.widgets import controls
-
-from . import links
 
 OWN, GENERATED = "own", "generated"
 
@@ -100,52 +93,20 @@ def use_recipe(recipe: Recipe) -> None:
     use(Source(table, selection, recipe=recipe))
 
 
-def use_content(content: bytes, name: str, **overrides: Any) -> None:
-    """Read a table or a saved analysis. If that is refused, everything stays as it was."""
-    if looks_saved(content, name):
-        _reopen(Reopened(name, load(content)))
-        return
-    table = read_table(content, name=name, **overrides)
-    use(Source(table, default_selection(table), content=content, overrides=overrides))
-
-
-def _reopen(reopened: Reopened) -> None:
-    analysis = reopened.saved.analysis
-    settings = analysis.settings
-    use(Source(analysis.table, analysis.sample.selection, reopened=reopened))
-    values = {
-        "statistic": settings.statistic,
-        "scatter": settings.scatter,
-        "resamples": settings.n_resamples,
-        "seed": settings.seed,
-        "pair-statistic": settings.pair_statistic,
-        "interval-level": settings.level,
-        "effect-resamples": settings.n_bootstrap,
-        "include": [part.key for part in analysis.asked],
-    }
-    values |= {f"{settings.statistic}.{name}": value for name, value in settings.options.items()}
-    for name, value in values.items():
-        controls.put(name, value)
-    st.session_state["show results"] = True
-
-
 def change(**fields: Any) -> None:
     """Change the present selection. A column that takes a new role gives up its old one."""
     source = current()
     old = source.selection
-    taken = {*fields.get("columns", ()), *(fields.get(role) for role in _ROLES)} - {None}
-    freed: dict[str, Any] = {role: None for role in _ROLES if getattr(old, role) in taken}
+    taken = {*fields.get("columns", ()), *(fields.get(role) for role in ROLES)} - {None}
+    freed: dict[str, Any] = {role: None for role in ROLES if getattr(old, role) in taken}
     freed["columns"] = tuple(name for name in old.columns if name not in taken)
     new = dataclasses.replace(old, **(freed | fields))
     if new.group is None:
         new = dataclasses.replace(new, second_group=None)
-    if (new.group, new.second_group) != (old.group, old.second_group) and "levels" not in fields:
+    if new.factors != old.factors and "levels" not in fields:
         new = dataclasses.replace(new, levels=None)
     logged = tuple(name for name in new.log_columns if name in new.columns)
     source.selection = dataclasses.replace(new, log_columns=logged)
-
-
-_ROLES = ("group", "second_group", "block")
 
 
 def variable_named(shown: str) -> str | None:
@@ -163,24 +124,4 @@ def exclude_rows(rows: Iterable[int]) -> None:
 
 
 def begin_run() -> None:
-    st.session_state["problems shown"] = 0
-    if not st.session_state.get("begun"):
-        st.session_state["begun"] = True
-        _open_named_file()
-        st.session_state.pop("show results", None)  # the address has chosen the page
-    if st.session_state.pop("show results", False):
-        st.switch_page("pages/compare.py")
-
-
-def _open_named_file() -> None:
-    """The file named on the command line. Only the launcher can name one."""
-    name = os.environ.get(FILE_VARIABLE)
-    if name and not links.offered("data"):
-        try:
-            use_content(read_file(Path(name)), Path(name).name)
-        except InputError as error:
-            st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {error}"
-
-
-def start_problem() -> str | None:
-    return st.session_state.pop("start problem", None)
+    st.session_state["remedies shown"] = 0

@@ -60,7 +60,7 @@ class Job:
             self(0, 1)
             self.outcome = compute(self)
         except InputError as error:  # without its traceback, which would hold on to the data
-            self.outcome = InputError(str(error), columns=error.columns)
+            self.outcome = error.after("")
         except MemoryError:
             self.outcome = InputError("There is not enough memory for this. Use fewer rows.")
         except Cancelled:
@@ -86,7 +86,6 @@ class _Board:
         self.memory = Memory()
         self.jobs: dict[str, Job] = {}
         self.asked: set[str] = set()
-        self.refused: set[str] = set()
 
     def close(self) -> None:
         for job in list(self.jobs.values()):
@@ -103,14 +102,8 @@ def remembered(key: Hashable, compute: Callable[[], T]) -> T:
     return _board().memory.remembered(key, compute)
 
 
-def refused(name: str) -> bool:
-    """Did the job that `result` was just asked for end in a refusal?"""
-    return name in _board().refused
-
-
 def begin_run() -> None:
     _board().asked.clear()
-    _board().refused.clear()
 
 
 def end_run() -> bool:
@@ -175,7 +168,6 @@ def result(
             return None
         outcome = job.outcome
     if isinstance(outcome, InputError):
-        board.refused.add(name)
         (refusal or show.problem)(outcome)
         return None
     if isinstance(outcome, Exception):

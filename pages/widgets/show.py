@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 import pandas as pd
@@ -11,17 +12,20 @@ from streamlit.runtime.scriptrunner import StopException
 
 from core import InputError
 from core.answers.tables import html_table
+from core.notes import Note, Remedy
 from core.results import Verdict
-from core.tables.sample import UnusableCells
+from core.tables.selection import ROLES
 from core.text.safe_csv import to_csv
 from core.text.wording import listing
 from pages.state import session
 
+from . import controls
 from .safe_text import text
 
 EXCLUDING = "On every page. The Data page lists excluded rows, and lets you bring them back."
 FIGURE_FORMATS = ("png", "svg")
 _MOST_ROWS_SHOWN = 5_000
+_Button = tuple[str, Callable[[], None], str | None]  # its label, its action and its help
 
 
 class Halt(StopException):
@@ -43,37 +47,50 @@ def verdict(answer: Verdict, key: str = "main") -> None:
 
 
 def notes(remarks: Iterable[str]) -> None:
-    lines = [f":material/info: {text(remark)}" for remark in dict.fromkeys(remarks)]
+    """A note's severity sets its icon, and its remedy becomes a button."""
+    lines, remedies = [], []
+    for remark in dict.fromkeys(remarks):
+        warns = isinstance(remark, Note) and remark.severity == "caution"
+        lines.append(
+            f"{':orange[:material/warning:]' if warns else ':material/info:'} {text(remark)}"
+        )
+        if isinstance(remark, Note) and remark.remedy is not None:
+            remedies.append(remark.remedy)
     if lines:
         st.caption("  \n".join(lines))
+    _buttons([_button(remedy) for remedy in dict.fromkeys(remedies)])
 
 
 def problem(error: InputError) -> None:
-    """A refusal. Where its remedy is to exclude rows or drop a variable, a button does that."""
+    """A refusal, with a button for each of its remedies and each variable that could go."""
     st.error(text(error), icon=":material/error:")
-    names = [name for name in map(session.variable_named, error.columns) if name]
-    if names and len(session.current().selection.columns) < 2:
-        names = []
-    rows = error.rows if isinstance(error, UnusableCells) else ()
-    if not (names or rows):
+    buttons = [_button(remedy) for remedy in error.remedies]
+    if len(session.current().selection.columns) > 1:
+        names = [name for name in map(session.variable_named, error.columns) if name]
+        buttons += [
+            (f"Drop {name}", partial(session.drop_variable, name), None) for name in names[:6]
+        ]
+    _buttons(buttons)
+
+
+def _button(remedy: Remedy) -> _Button:
+    if remedy.action == "exclude":
+        rows = remedy.values
+        label = f"Exclude row {rows[0]}" if len(rows) == 1 else f"Exclude these {len(rows):,} rows"
+        return label, partial(session.exclude_rows, rows), EXCLUDING
+    name, value = remedy.values
+    if name in ROLES:
+        return remedy.label, partial(session.change, **{name: value}), None
+    return remedy.label, partial(controls.put, name, value), None
+
+
+def _buttons(buttons: Sequence[_Button]) -> None:
+    if not buttons:
         return
-    place = st.session_state["problems shown"] = st.session_state.get("problems shown", 0) + 1
+    place = st.session_state["remedies shown"] = st.session_state.get("remedies shown", 0) + 1
     with st.container(horizontal=True):
-        if rows:
-            st.button(
-                f"Exclude row {rows[0]}" if len(rows) == 1 else f"Exclude these {len(rows):,} rows",
-                key=f"exclude:{place}",
-                help=EXCLUDING,
-                on_click=session.exclude_rows,
-                args=(rows,),
-            )
-        for name in names[:6]:
-            st.button(
-                f"Drop {text(name)}",
-                key=f"drop:{place}:{name}",
-                on_click=session.drop_variable,
-                args=(name,),
-            )
+        for label, act, help in buttons:
+            st.button(text(label), key=f"remedy:{place}:{label}", help=help, on_click=act)
 
 
 def refusals(errors: Mapping[str, InputError]) -> None:
@@ -82,8 +99,7 @@ def refusals(errors: Mapping[str, InputError]) -> None:
     for label, error in errors.items():
         by_reason.setdefault(str(error), []).append(label)
     for reason, labels in by_reason.items():
-        columns = errors[labels[0]].columns
-        problem(InputError(f"Unavailable: {listing(labels)}. {reason}", columns=columns))
+        problem(errors[labels[0]].after(f"Unavailable: {listing(labels)}. "))
 
 
 def unavailable(error: InputError) -> None:

@@ -1,24 +1,23 @@
 """The sidebar, where the data, variables, groups and scatter are chosen once for all pages."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import streamlit as st
 
-from core.samples.cloud import Cloud, as_cloud
-from core.samples.design import Grouped, as_grouped
-from core.samples.labels import Labels, code_labels
+from core.samples.cloud import Cloud
+from core.samples.design import ALL_ROWS, Grouped, as_grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, group_levels, label_columns, make_sample, variable_columns
+from core.tables.table import table_from_frame
 from core.text.wording import counted
 from pages.state import data_links, links, session
 
 from . import controls, jobs, show
 
-_ALL = "All rows"
 _MOST_OFFERED = 1_000  # groups in a menu
 
 
@@ -29,39 +28,36 @@ class Choices:
     scatter: str
 
     def grouped(self, least_groups: int = 2) -> Grouped:
-        """The checked rows and groups. They are kept, so methods share what they estimate."""
-        sample = self.sample
+        # Remembered, so that what methods estimate from it counts against the session's memory.
+        jobs.remembered(("grouped", self.sample.key), lambda: self.sample.data)
+        return as_grouped(self.sample.data) if least_groups > 1 else self.sample.data
 
-        def check() -> Grouped:
-            if sample.groups is not None:
-                blocks = None if sample.blocks is None else code_labels(sample.blocks, "block")
-                return Grouped(as_cloud(sample.x), code_labels(sample.groups), blocks)
-            return one_group(as_cloud(sample.x))
+    @property
+    def cloud(self) -> Cloud:
+        return self.grouped(least_groups=1).cloud
 
-        data = jobs.remembered(("grouped", sample.key), check)
-        return as_grouped(data, None) if least_groups > 1 else data
+    def one_cloud(self) -> "Choices":
+        """For pages about one cloud: draws the choice of group, and narrows the sample to it."""
+        if self.sample.groups is None:
+            return self
+        group = controls.choice(
+            "cloud",
+            "Rows",
+            ["", *self.sample.design.groups.names],
+            help="This page looks at one cloud: all the rows together, or one group's.",
+            format=lambda name: name or ALL_ROWS,
+            scope=self.source.table.key,
+            width=170,
+        )
+        if not group:
+            return self
+        narrowed = replace(self.source, selection=replace(self.sample.selection, levels=(group,)))
+        return replace(self, sample=sample_of(narrowed))
 
-    def one_cloud(self) -> tuple[Cloud, tuple[str, str]]:
-        """For pages about one cloud: draws the choice of group. Returns the cloud and its key."""
-        sample, group = self.sample, ""
-        if (groups := sample.groups) is not None:
-            names = jobs.remembered(("levels", sample.key), lambda: list(groups.unique()))
-            group = controls.choice(
-                "cloud",
-                "Rows",
-                ["", *names],
-                help="This page looks at one cloud: all the rows together, or one group's.",
-                format=lambda name: name or _ALL,
-                scope=self.source.table.key,
-                width=170,
-            )
-        key = sample.key, group
-        rows = lambda: sample.x[sample.groups == group] if group else sample.x  # noqa: E731
-        return jobs.remembered(("cloud", key), lambda: as_cloud(rows())), key
-
-
-def one_group(cloud: Cloud) -> Grouped:
-    return Grouped(cloud, Labels(np.zeros(cloud.n, np.intp), (_ALL,)))
+    def made_up(self, frame: pd.DataFrame, name: str) -> "Choices":
+        """The same choices, from a table that a page has changed."""
+        source = session.Source(table_from_frame(frame, name), self.sample.selection)
+        return Choices(source, sample_of(source), self.scatter)
 
 
 def choose_source(example: str | None) -> session.Source:
@@ -88,7 +84,7 @@ def choose_source(example: str | None) -> session.Source:
         one("group", "Group", label_columns(table), "The column that says which group a row is in.")
         if selection.group is not None:
             levels = jobs.remembered(
-                ("all levels", table.key, selection.group, selection.second_group),
+                ("all levels", table.key, selection.factors),
                 lambda: group_levels(table, selection),
             )
             _bound(

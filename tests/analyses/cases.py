@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from core.analyses.compare import Settings
+from core.analyses.compare import CompareGroups
 from core.analyses.follow_ups import FOLLOW_UPS
-from core.analyses.record import Analysis, run_analysis
+from core.analyses.record import Analysis
 from core.cli import main
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
@@ -41,7 +41,7 @@ def findings_of(frame, selection=None, follow_ups=tuple(FOLLOW_UPS), **settings)
     table = table_from_frame(frame, "<i>data</i>.csv")
     selection = selection or Selection(tuple(frame.filter(regex=r"^v\d")), "group")
     sample = make_sample(table, selection)
-    return run_analysis(Analysis(table, sample, Settings(**QUICK | settings), follow_ups))
+    return Analysis(table, sample, CompareGroups(follow_ups=follow_ups, **QUICK | settings)).run()
 
 
 @cache

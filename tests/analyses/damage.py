@@ -5,7 +5,6 @@ import random
 import sys
 
 from core import InputError
-from core.analyses.record import run_analysis
 from core.analyses.saved.differences import differences, reopening_verdict
 from core.analyses.saved.file import load, save
 from tests.analyses.cases import KEPT
@@ -47,7 +46,7 @@ def opens(content, run):
     try:
         saved = load(content)
         if run:
-            findings = run_analysis(saved.analysis)
+            findings = saved.analysis.run()
             reopening_verdict(saved, differences(saved, findings))
             assert differences(load(save(findings)), findings) == []
     except InputError as error:

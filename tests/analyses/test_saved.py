@@ -6,8 +6,6 @@ import pandas as pd
 import pytest
 
 from core import InputError
-from core.analyses.record import run_analysis
-from core.analyses.saved import fields as saved_fields
 from core.analyses.saved import file as saved
 from core.analyses.saved.differences import differences
 from core.runtime.files import write_whole
@@ -39,7 +37,7 @@ def test_data_and_choices_come_back_exactly():
     before, after = findings.analysis, saved.load(saved.save(findings)).analysis
     pd.testing.assert_frame_equal(after.table.frame, before.table.frame, check_exact=True)
     assert (after.sample.key, after.settings) == (before.sample.key, before.settings)
-    assert run_analysis(after).as_plain() == findings.as_plain()
+    assert after.run().as_plain() == findings.as_plain()
 
 
 def test_awkward_cells_come_back_exactly():
@@ -72,12 +70,12 @@ def test_a_later_version_may_add_and_rename_scatters():
     rows = json.loads(KEPT.read_bytes())["results"]["sensitivity"]["table"]
     older = [row | {"variant": "An old name"} for row in rows if row["scatter"] != "mcd"]
     reopened = saved.load(edited("results.sensitivity.table", older))
-    assert differences(reopened, run_analysis(reopened.analysis)) == []
+    assert differences(reopened, reopened.analysis.run()) == []
 
 
 def test_a_changed_cell_is_noticed():
     reopened = saved.load(edited("data.columns.2.values.1", 55.0))
-    assert differences(reopened, run_analysis(reopened.analysis))
+    assert differences(reopened, reopened.analysis.run())
 
 
 @pytest.mark.parametrize(
@@ -88,7 +86,7 @@ def test_a_changed_cell_is_noticed():
         (b"[" * 100_000, "damaged"),
         (b"\x89PNG\r\n", "damaged"),
         (b'{"a": 1}', "not a saved MedianLab analysis"),
-        (edited("format_version", 2), "newer MedianLab.*Upgrade"),
+        (edited("format_version", 3), "newer MedianLab.*Upgrade"),
         (edited("format_version", True), "whole number"),
         (edited("results.pvalue", float("nan")), "not valid JSON"),
         (edited("settings.n_resamples", 10**8), "from 0 to 10,000,000"),
@@ -96,7 +94,7 @@ def test_a_changed_cell_is_noticed():
         (edited("settings.statistic", "os.system"), "no statistic"),
         (edited("settings.options", {"progress": "print"}), "no option 'progress'"),
         (edited("settings.level", 5e-324), "level must be from 0.5"),
-        (edited("settings.sead", 1), "unknown 'sead'"),
+        (edited("settings.sead", 1), "no key 'sead'. Did you mean 'seed'"),
         (edited("selection.group", "nothing"), "no column 'nothing'"),
         (edited("selection.levels", ["Adelie"]), "only one group"),
         (edited("selection.excluded_rows", [10**30]), "no row"),
@@ -131,9 +129,9 @@ def test_a_shared_server_applies_its_lower_limits(monkeypatch):
 
 def test_a_table_too_large_for_a_file_keeps_the_columns_in_use(monkeypatch):
     findings = findings_of(frame_of([50, 50], d=20), Selection(("v0", "v1"), "group"), ())
-    monkeypatch.setattr(saved_fields, "limits", lambda: Limits(file_bytes=20_000))
+    monkeypatch.setattr(saved, "limits", lambda: Limits(file_bytes=20_000))
     assert list(saved.load(saved.save(findings)).analysis.table.frame) == ["v0", "v1", "group"]
-    monkeypatch.setattr(saved_fields, "limits", lambda: Limits(file_bytes=2_000))
+    monkeypatch.setattr(saved, "limits", lambda: Limits(file_bytes=2_000))
     with pytest.raises(InputError, match="too large"):
         saved.save(findings)
 

@@ -47,7 +47,7 @@ def test_the_script_gives_the_same_numbers_from_a_checkout(folder):
     )
     (folder / "analysis.py").write_text(uninstalled + script + dump, encoding="utf-8")
     run = subprocess.run([sys.executable, "analysis.py"], capture_output=True, check=True)
-    expected = plain([findings.test, *(findings.outcomes[key] for key in PARTS)])
+    expected = plain([findings.outcomes["test"], *(findings.outcomes[key] for key in PARTS)])
     printed = json.loads(run.stdout.splitlines()[-1])
     assert list(map(without_notes, printed)) == list(map(without_notes, expected))
 
@@ -60,7 +60,7 @@ def test_the_script_prefers_the_installed_package(folder, monkeypatch):
         monkeypatch.setitem(sys.modules, f"medianlab.{name}", sys.modules[name])
     names = {}
     exec(code.script(findings, FILE, "nowhere"), names)
-    assert plain(names["test"]) == plain(findings.test)
+    assert plain(names["test"]) == plain(findings.outcomes["test"])
     assert sys.path == path
 
 

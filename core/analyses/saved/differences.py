@@ -8,8 +8,7 @@ from typing import Any
 from ...results import Verdict
 from ...text.wording import counted
 from ...version import VERSION
-from ..follow_ups import FOLLOW_UPS
-from ..record import Findings
+from ..record import Call, Findings
 from .file import Saved
 
 TOLERANCE = 1e-6  # relative; well above what iterations and other processors change
@@ -39,7 +38,8 @@ class Difference:
 
 
 def differences(saved: Saved, findings: Findings) -> list[Difference]:
-    before, after = dict(_numbers(saved.results)), dict(_numbers(findings.as_plain()))
+    calls = findings.asked
+    before, after = (dict(_numbers(it, calls)) for it in (saved.results, findings.as_plain()))
     # A row that a later version adds, as for a new scatter, has nothing to differ from.
     parts, rows = {key[0] for key in before}, {key[:2] for key in before}
     after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
@@ -50,9 +50,11 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
     ]
 
 
-def _numbers(results: dict[str, Any]) -> Iterator[tuple[tuple[str, str, str], float]]:
+def _numbers(
+    results: dict[str, Any], calls: list[Call]
+) -> Iterator[tuple[tuple[str, str, str], float]]:
     """The results are from a file, so whatever is not a number counts as missing."""
-    parts = {"Overall test": results} | {p.name: results.get(k) for k, p in FOLLOW_UPS.items()}
+    parts = {calls[0].name: results} | {call.name: results.get(call.key) for call in calls[1:]}
     for part, result in parts.items():
         if not isinstance(result, dict):
             continue
@@ -63,10 +65,25 @@ def _numbers(results: dict[str, Any]) -> Iterator[tuple[tuple[str, str, str], fl
             words = [row.get(key) for key in _NAMING if row is not result]
             words.append("without outliers" if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
-            for key, meaning in _NUMBERS.items():
-                value: Any = row.get(key)
+            values: dict[str, Any] = {
+                meaning: row.get(key) for key, meaning in _NUMBERS.items()
+            } | _centre(row)
+            for meaning, value in values.items():
                 if type(value) in (int, float) and abs(value) < 1e308:
                     yield (part, names, meaning), float(value)
+
+
+def _centre(result: dict[str, Any]) -> dict[str, Any]:
+    """Each variable's estimate and its variance, where the result is a location."""
+    columns, location, covariance = (
+        value if isinstance(value := result.get(key), list) else []
+        for key in ("columns", "location", "covariance")
+    )
+    values = {f"centre of {name}": value for name, value in zip(columns, location, strict=False)}
+    for j, (name, row) in enumerate(zip(columns, covariance, strict=False)):
+        if isinstance(row, list) and j < len(row):
+            values[f"variance of {name}'s centre"] = row[j]
+    return values
 
 
 def _close(saved: float | None, now: float | None) -> bool:
@@ -81,9 +98,11 @@ def reopening_verdict(saved: Saved, found: list[Difference]) -> Verdict:
     if not found:
         return Verdict("The results are the same as those saved.", versions)
     listed = "; ".join(str(difference)[:200] for difference in found[:3])
+    if len(found) > 3:
+        listed += "; and more"
     return Verdict(
         f"{counted(len(found), 'result')} came out differently from the saved analysis.",
-        f"{listed}{'; and more' * (len(found) > 3)}. {versions} Either the file was edited, or "
+        f"{listed}. {versions} Either the file was edited, or "
         "the computation has changed. The results shown are the new ones.",
         "caution",
     )

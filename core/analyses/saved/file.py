@@ -3,28 +3,27 @@
 Every later version must open what this one writes; docs/saved-analyses.md describes the format.
 """
 
-import dataclasses
 import json
 import re
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Annotated, Any
+
+import msgspec
 
 from ...errors import InputError
 from ...results import plain
-from ...runtime.limits import limits
-from ...samples.design import as_grouped
+from ...runtime.limits import MEGABYTE, limits
 from ...tables.sample import Selection, make_sample
-from ...text.wording import quoted
+from ...text.validation import converted, validated
+from ...text.wording import listing, shortened
 from ...version import VERSION
-from ..compare import Settings
-from ..follow_ups import FOLLOW_UPS
+from ..kinds import ANALYSIS_KINDS
 from ..record import Analysis, Findings
-from .fields import Fields, check_size, damaged, parse
-from .table import table_as_plain, table_from_plain
+from .table import SavedTable, table_as_plain, table_from_saved
 
 FORMAT = "medianlab-analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _BYTES_A_CELL = 25  # the longest that a number can be
 
@@ -34,6 +33,18 @@ class Saved:
     analysis: Analysis
     results: dict[str, Any]
     version: str  # of the MedianLab that saved it
+
+
+@dataclass(frozen=True)
+class _File:
+    format: str
+    format_version: int
+    medianlab_version: str
+    kind: str
+    selection: Selection
+    settings: dict[str, Any]
+    results: dict[str, Any]
+    data: SavedTable
 
 
 def looks_saved(content: bytes, name: str) -> bool:
@@ -52,14 +63,14 @@ def save(findings: Findings) -> bytes:
     """With the whole table if that fits in a file, and otherwise with the columns in use."""
     analysis = findings.analysis
     table, chosen = analysis.table, analysis.sample.selection
-    used = {*chosen.columns, chosen.group or "", chosen.second_group or "", chosen.block or ""}
+    used = set(chosen.used)
     head = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "medianlab_version": VERSION,
+        "kind": analysis.settings.key,
         "selection": plain(chosen),
         "settings": plain(analysis.settings),
-        "follow_ups": [part.key for part in analysis.asked],
         "results": findings.as_plain(),
     }
 
@@ -68,7 +79,7 @@ def save(findings: Findings) -> bytes:
         lines = (f'"{key}":{_compact(value)}' for key, value in document.items())
         # A file's name may hold half a character, which could not be read back.
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="replace")
-        check_size(content)
+        _check_size(content)
         return content
 
     if table.frame.size <= limits().file_bytes // 8:  # beyond, it is not worth trying
@@ -82,66 +93,63 @@ def save(findings: Findings) -> bytes:
 
 def load(content: bytes) -> Saved:
     """Check all of a file. Nothing is computed, and nothing that it names is opened."""
-    document = parse(content)
+    document = _parsed(content)
     if type(document) is not dict or document.get("format") != FORMAT:
         raise InputError(
-            "This JSON file is not a saved MedianLab analysis. Choose a file saved from the "
-            "Compare groups page or by `medianlab compare --save`, or a table such as a CSV file."
+            "This JSON file is not a saved MedianLab analysis. Choose a file from a page's Save "
+            "button or a command's --save, or a table such as a CSV file."
         )
-    file = Fields(document, "the file")
-    number = file.get("format_version", int)
-    if number > FORMAT_VERSION:
+    number = document.get("format_version")
+    if type(number) is int and number > FORMAT_VERSION:
         raise InputError(
             f"This analysis was saved by a newer MedianLab, in format {str(number)[:12]}. This is "
             f"version {VERSION}, which reads up to format {FORMAT_VERSION}. Upgrade MedianLab."
         )
-    if number < 1:
-        raise damaged("there is no such format version")
-    version, results = file.get("medianlab_version", str)[:40], file.part("results")
-    for name in ("statistic", "pvalue"):
-        results.get(name, float, int)
-    follow_ups = file.items("follow_ups", str)
-    if unknown := [key[:40] for key in follow_ups if key not in FOLLOW_UPS]:
-        raise damaged(f"it asks for the unknown {quoted(unknown, 3)}")
-    settings, selection = _settings(file.part("settings")), _selection(file.part("selection"))
-    table = table_from_plain(file.part("data"))
     try:
-        analysis = Analysis(
-            table, make_sample(table, selection), Settings(**settings), tuple(follow_ups)
-        )
-        as_grouped(analysis.sample.x, analysis.sample.groups)
+        if converted(number, Annotated[int, msgspec.Meta(ge=1)], "format_version") == 1:
+            document = _from_format_1(document)
+        file = validated(document, _File, "The file")
+        if file.kind not in ANALYSIS_KINDS:
+            kinds = listing(ANALYSIS_KINDS, 20, "or")
+            raise InputError(f"kind must be {kinds}, not '{shortened(file.kind)}'.")
+        if max(len(file.selection.used), len(file.selection.log_columns)) > limits().file_columns:
+            raise InputError("It chooses more columns than a table can have.")
+        settings = validated(file.settings, ANALYSIS_KINDS[file.kind], "settings")
+        table = table_from_saved(file.data)
+        sample = make_sample(table, file.selection)
+        settings.calls(sample)
     except InputError as error:
-        raise InputError(f"This saved analysis cannot be used. {str(error)[:600]}") from None
-    return Saved(analysis, results.values, version)
+        raise InputError(
+            f"This saved analysis cannot be used. {str(error)[:600]} If the file is damaged, use "
+            "another copy, or save the analysis again."
+        ) from None
+    return Saved(Analysis(table, sample, settings), file.results, file.medianlab_version[:40])
 
 
-def _settings(saved: Fields) -> dict[str, Any]:
-    saved.only(*(field.name for field in dataclasses.fields(Settings)))
-    options = saved.part("options")
-    for name, value in options.values.items():
-        if type(value) is list:
-            options.items(name, float, int)
-        else:
-            options.optional(name, str, float, int)
-    return (
-        {name: saved.get(name, str) for name in ("statistic", "scatter", "pair_statistic")}
-        | {name: saved.get(name, int) for name in ("n_resamples", "seed", "n_bootstrap")}
-        | {"level": saved.get("level", float), "options": options.values}
-    )
+def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
+    """It held only comparisons of groups, with the follow-ups beside the settings."""
+    settings = converted(document.get("settings"), dict[str, Any], "settings")
+    settings["follow_ups"] = document.pop("follow_ups", None)
+    return document | {"kind": "compare", "settings": settings}
 
 
-def _selection(saved: Fields) -> Selection:
-    saved.only(*(field.name for field in dataclasses.fields(Selection)))
-    lists = {name: saved.items(name, str) for name in ("columns", "log_columns")}
-    levels = None if saved.optional("levels", list) is None else saved.items("levels", str)
-    if max(map(len, lists.values())) > limits().file_columns:
-        raise damaged("it chooses more columns than a table can have")
-    return Selection(
-        columns=tuple(lists["columns"]),
-        group=saved.get("group", str),
-        second_group=saved.optional("second_group", str),
-        block=saved.optional("block", str),
-        levels=None if levels is None else tuple(levels),
-        excluded_rows=tuple(saved.items("excluded_rows", int)),
-        log_columns=tuple(lists["log_columns"]),
-    )
+def _check_size(content: bytes) -> None:
+    """Parsing takes about so many bytes for each value, and more for each list or object."""
+    parsed = 32 * content.count(b",") + 100 * (content.count(b"[") + content.count(b"{"))
+    if len(content) > limits().file_bytes or parsed > limits().unpacked_bytes:
+        raise InputError(
+            "The analysis is too large for one saved file: the limit is "
+            f"{limits().file_bytes // MEGABYTE:,} MB, and {limits().unpacked_bytes // MEGABYTE:,} "
+            "MB once read. Use fewer rows, or keep the data file and the code instead."
+        )
+
+
+def _parsed(content: bytes) -> Any:
+    _check_size(content)
+    try:
+        return msgspec.json.decode(content.decode(json.detect_encoding(content)))
+    except (msgspec.DecodeError, ValueError, RecursionError):
+        raise InputError(
+            "This saved analysis is damaged: it is cut short or not valid JSON. Use another copy, "
+            "or save the analysis again."
+        ) from None

@@ -2,16 +2,40 @@
 
 import dataclasses
 from collections.abc import Collection
-from typing import Any
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
+import msgspec
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError
 from ...tables.sizes import check_shape
 from ...tables.table import Assumed, Table, unique_names
-from .fields import Fields, damaged
+from ...text.validation import converted, validated
+from ...text.wording import shortened
 
 _INFINITIES = {"inf": np.inf, "-inf": -np.inf}
+_CELLS = {
+    "integer": list[Annotated[int, msgspec.Meta(ge=-(2**63), le=2**63 - 1)]],
+    "number": list[float | Literal["inf", "-inf"] | None],
+    "text": list[str | None],
+}
+
+
+@dataclass(frozen=True)
+class SavedTable:
+    name: str
+    read_as: Assumed
+    notes: tuple[str, ...]
+    columns: list[Any]
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    type: Literal["integer", "number", "text"]
+    values: list[Any]
 
 
 def table_as_plain(table: Table, columns: Collection[str]) -> dict[str, Any]:
@@ -33,37 +57,25 @@ def _column(name: str, cells: pd.Series) -> dict[str, Any]:
     return {"name": name, "type": kind, "values": values.tolist()}
 
 
-def table_from_plain(data: Fields) -> Table:
-    columns = [Fields(column, "a column") for column in data.get("columns", list)]
-    lengths = {len(column.get("values", list)) for column in columns}
+def table_from_saved(data: SavedTable) -> Table:
+    check_shape(0, len(data.columns))
+    columns = [validated(column, _Column, "a column") for column in data.columns]
+    lengths, names = {len(column.values) for column in columns}, [column.name for column in columns]
     check_shape(max(lengths, default=0), len(columns))
     if len(lengths) != 1 or 0 in lengths:
-        raise damaged("its columns are empty, or not of one length")
-    names = [column.get("name", str) for column in columns]
+        raise InputError("Its columns are empty, or not of one length.")
     if unique_names(names)[0] != names:
-        raise damaged("a column's name is empty, repeated or has stray spaces")
-    frame = pd.DataFrame(dict(zip(names, map(_cells, columns), strict=True)))
-
-    read = data.part("read_as")
-    texts = {
-        name: read.optional(name, str) for name in ("separator", "decimal", "encoding", "sheet")
-    }
-    assumed = Assumed(read.get("format", str), header=read.optional("header", int), **texts)
-    return Table(frame, data.get("name", str), tuple(data.items("notes", str)), assumed)
+        raise InputError("A column's name is empty, repeated or has stray spaces.")
+    frame = pd.DataFrame({column.name: _cells(column) for column in columns})
+    return Table(frame, data.name, data.notes, data.read_as)
 
 
-def _cells(column: Fields) -> Any:
-    column = Fields(column.values, f"the column '{column.get('name', str)[:40]}'")
-    kind = column.get("type", str)
-    try:
-        if kind == "integer":
-            return np.array(column.items("values", int), dtype=np.int64)
-        if kind == "number":
-            values = column.items("values", float, int, str, type(None))
-            return np.array([_INFINITIES[x] if type(x) is str else x for x in values], np.float64)
-    except (OverflowError, KeyError):
-        raise damaged(f"{column.where} holds a value that does not suit its type") from None
-    if kind != "text":
-        raise damaged(f"the type of {column.where} should be integer, number or text")
-    texts = pd.Series(column.items("values", str, type(None)), dtype="str")
+def _cells(column: _Column) -> Any:
+    what = f"The column '{shortened(column.name)}', of type {column.type},"
+    values = converted(column.values, _CELLS[column.type], what)
+    if column.type == "integer":
+        return np.array(values, np.int64)
+    if column.type == "number":
+        return np.array([_INFINITIES[x] if type(x) is str else x for x in values], np.float64)
+    texts = pd.Series(values, dtype="str")
     return texts.mask(texts.str.strip() == "").array

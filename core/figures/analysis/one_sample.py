@@ -18,7 +18,20 @@ from .clouds import Mark, Ring, flat_axes, flat_traces, remarks, scene_window
 from .projections import Projection, View
 
 _MOST_ARROWS = 300
+SLICED = (
+    "The pictures show two of the variables, with the others held at their estimates, so the test "
+    "can reject through one that is not drawn."
+)
 LEVEL = 0.95
+
+
+def point_figures(
+    cloud: Cloud, result: TestResult, pair: tuple[int, ...], surface: Surface | None
+) -> dict[str, go.Figure]:
+    figures = {"Null point and confidence region": region_figure(cloud, result, pair, surface)}
+    if result.row_details:
+        figures["Signs and their resultant"] = signs_figure(cloud, result, pair)
+    return figures
 
 
 def region_figure(

@@ -9,6 +9,7 @@ from ...samples.cloud import Cloud
 from ..base import label
 
 MOST_SVG_POINTS = 2_500
+MOST_REPORTED_POINTS = 2_000  # drawn as SVG, which prints sharply
 MOST_POINTS = 5_000
 _FENCE = 40.0  # median absolute deviations
 

@@ -6,18 +6,19 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...errors import BlindSpotWarning as BlindSpotWarning, InputError, warns_of_blind_spots
+from ...errors import BlindSpotWarning as BlindSpotWarning
+from ...errors import InputError, warns_of_blind_spots
 from ...methods import MethodTable
 from ...notes import (
     BLIND_SPOT,
-    Note as Note,
-    Notes as Notes,
-    Remedy as Remedy,
     caution,
-    distinct as distinct,
     info,
-    without as without,
 )
+from ...notes import Note as Note
+from ...notes import Notes as Notes
+from ...notes import Remedy as Remedy
+from ...notes import distinct as distinct
+from ...notes import without as without
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Design, Grouped, as_grouped
@@ -26,7 +27,8 @@ from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..record import GroupTest
-from ..resampling.engine import LEVEL, Prepared as Prepared, ReadyTest, checked_resamples
+from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
+from ..resampling.engine import Prepared as Prepared
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests
 from .blocks import aligned, within_blocks

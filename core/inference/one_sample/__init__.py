@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import BlindSpotWarning as BlindSpotWarning, InputError, warns_of_blind_spots
+from ...errors import BlindSpotWarning as BlindSpotWarning
+from ...errors import InputError, warns_of_blind_spots
 from ...methods import MethodTable
 from ...numerics.arrays import Floats
 from ...results import TestResult

@@ -1,48 +1,95 @@
-"""Running a test and giving its verdict."""
+"""An analysis on its page: each of its calls is a job."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
+from core import InputError
+from core.analyses.record import Analysis, AnalysisKind, Call, Findings
 from core.answers.verdict import numbers
 from core.results import TestResult, Verdict
 from pages.widgets import jobs, show
+from pages.widgets.sidebar import Choices
 
 
-def tested(
-    name: str,
-    key: Hashable,
-    run: Callable[[int, jobs.Job], TestResult],
-    cost: Callable[[int], float],
-    verdict: Callable[[TestResult], Verdict],
-    resamples: int,
-    seed: int,
-    large_sample: bool = True,
-) -> TestResult | None:
-    """While slow resampling runs, the large-sample answer stands in."""
+class Outcomes:
+    """The results of one run of a page. Each is computed when first asked for."""
 
-    def job(suffix: str, count: int) -> TestResult | None:
-        return jobs.result(
-            f"{name}{suffix}",
-            (key, count, seed),
-            lambda progress: run(count, progress),
-            label=f"Resampling {count:,} times" if count else "Testing",
-            seconds=cost(count),
-        )
+    def __init__(self, choices: Choices, settings: AnalysisKind) -> None:
+        self.choices, self.settings = choices, settings
+        self.calls = {call.key: call for call in settings.calls(choices.sample)}
+        self._known: dict[str, Any] = {}
 
-    place, first = st.container(), None
-    if large_sample and cost(resamples) - cost(0) > jobs.QUICK:
-        first = job(" at first", 0)
-        if first is None:
+    def changed(self, **settings: Any) -> "Outcomes":
+        """With more calls or fewer. Those that stay must not change, since their results do not."""
+        other = Outcomes(self.choices, replace(self.settings, **settings))
+        other._known = self._known
+        return other
+
+    def identity(self, key: str) -> tuple[Any, ...]:
+        """All that a call's result depends on, as a key for what is drawn from it."""
+        return self._identity(self.calls[key])
+
+    def _identity(self, call: Call) -> tuple[Any, ...]:
+        return self.choices.sample.key, call.function.__name__, call.written, repr(call.arguments)
+
+    def of(self, key: str) -> Any:
+        """The result or its refusal; or None, after drawing its progress."""
+        if key not in self._known:
+            self._known[key] = self._job(key, self.calls[key])
+        return self._known[key]
+
+    def result(self, key: str) -> Any:
+        """The result; or None, after drawing its progress or its refusal."""
+        outcome = self.of(key)
+        if isinstance(outcome, InputError):
+            show.problem(outcome)
             return None
-    result = job("", resamples)
-    if large_sample and resamples and not (result or first or jobs.refused(name)):
-        first = job(" at first", 0)  # the estimate of the cost was too low
-    with place:
-        if result is not None:
-            show.verdict(verdict(result))
-        elif first is not None:
-            early = verdict(first)
-            detail = f"This is the large-sample answer, without resampling. {numbers(first)}"
-            show.verdict(Verdict(early.headline, detail, early.tone))
-    return result or first
+        return outcome
+
+    def _job(self, name: str, call: Call) -> Any:
+        refused: list[InputError] = []
+        resamples = call.arguments.get("n_resamples")
+        result = jobs.result(
+            name,
+            self._identity(call),
+            call.run,
+            label=f"{call.name}, resampling {resamples:,} times" if resamples else call.name,
+            seconds=call.seconds,
+            refusal=refused.append,
+        )
+        return refused[0] if refused else result
+
+    def tested(
+        self, verdict: Callable[[TestResult], Verdict], large_sample: bool = True
+    ) -> TestResult | None:
+        """Draws a test's verdict. While slow resampling runs, the large-sample answer stands in."""
+        call, place, first = self.calls["test"], st.container(), None
+        large_sample &= bool(call.arguments["n_resamples"])
+        quick = replace(self.settings, n_resamples=0).calls(self.choices.sample)[0]  # type: ignore[call-arg]
+        if large_sample and call.seconds - quick.seconds > jobs.QUICK:
+            first = self._job("test at first", quick)
+            if not isinstance(first, TestResult):
+                self._known["test"] = first  # the resampling waits, or shares the refusal
+        elif large_sample and self.of("test") is None:
+            first = self._job("test at first", quick)  # the estimate of the cost was too low
+        result = self.result("test")
+        with place:
+            if result is not None:
+                show.verdict(verdict(result))
+            elif isinstance(first, TestResult):
+                detail = f"This is the large-sample answer, without resampling. {numbers(first)}"
+                show.verdict(replace(verdict(first), detail=detail))
+                return first
+        return result
+
+    def findings(self) -> Findings | None:
+        """None until the answer and all the rest are there."""
+        outcomes = {key: self.of(key) for key in self.calls}
+        answer = next(iter(outcomes.values()))
+        if isinstance(answer, InputError) or any(outcome is None for outcome in outcomes.values()):
+            return None
+        analysis = Analysis(self.choices.source.table, self.choices.sample, self.settings)
+        return Findings(analysis, outcomes)

@@ -6,37 +6,32 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences, reopening_verdict
+from core.results import plain
 from core.text.wording import listing
-from pages.sections.compare.follow_up import Outcomes
 from pages.widgets import jobs, show
 
-_CHOICES = {
-    "n_resamples": "permutations",
-    "pair_statistic": "statistic for pairs",
-    "n_bootstrap": "bootstrap resamples",
-    "columns": "variables",
-    "levels": "groups",
-    "log_columns": "logarithms",
-}
+from .outcomes import Outcomes
+
+_SELECTED = {"columns": "variables", "levels": "groups", "log_columns": "logarithms"}
 
 
 def check(outcomes: Outcomes, place: Any) -> None:
-    """The answer goes in `place`, beside the verdict; the progress stays down here."""
-    choices = outcomes.asked.choices
-    reopened = choices.source.reopened
-    if reopened is None:
+    """The answer goes in `place`, beside the verdict; any progress stays here."""
+    reopened = outcomes.choices.source.reopened
+    if reopened is None or type(reopened.saved.analysis.settings) is not type(outcomes.settings):
         return
     saved, title = reopened.saved, f"Reopened {show.text(reopened.name)}."
-    before = vars(saved.analysis.settings) | vars(saved.analysis.sample.selection)
-    now = vars(outcomes.settings) | vars(choices.sample.selection)
-    if changed := [_CHOICES.get(k, k.replace("_", " ")) for k in now if now[k] != before[k]]:
+    if changed := _changed(saved.analysis, outcomes):
         place.caption(
             f":material/history: {title} The choice of {listing(changed)} is not the saved one, "
             "so these results are not checked against the file. `medianlab run` runs it as saved."
         )
         return
-    findings = outcomes.findings(saved.analysis.follow_ups)
+    before = saved.analysis.settings
+    shown = {name: getattr(before, name) for name, it in before.declared().items() if not it.steers}
+    findings = outcomes.changed(**shown).findings()
     if findings is None:
         place.caption(f":material/history: {title} Its results are not checked yet.")
         return
@@ -54,3 +49,13 @@ def check(outcomes: Outcomes, place: Any) -> None:
             show.table(
                 pd.DataFrame(map(dataclasses.asdict, found)), "Differences from the saved file"
             )
+
+
+def _changed(saved: Analysis, now: Outcomes) -> list[str]:
+    """The choices that are no longer the saved ones, in words."""
+    sample = now.choices.sample
+    before, after = plain(saved.sample.selection), plain(sample.selection)
+    changed = [_SELECTED.get(k, k.replace("_", " ")) for k in after if after[k] != before[k]]
+    before, after = plain(saved.settings.resolved(sample)), plain(now.settings.resolved(sample))
+    declared = now.settings.declared().items()
+    return changed + [it.title for k, it in declared if it.steers and after[k] != before[k]]

@@ -1,4 +1,4 @@
-"""Taking a comparison away: its report, its saved file and its code."""
+"""Taking an analysis away: its report, its saved file and its code."""
 
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -6,33 +6,28 @@ from pathlib import Path
 
 import streamlit as st
 
-from core.analyses.follow_ups import FOLLOW_UPS
 from core.analyses.record import Findings
 from core.analyses.saved import file as saved
 from core.report import code
 from core.report.html_report import html_report
 from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
-from pages.sections.compare.follow_up import Outcomes
 from pages.state.session import Source
-from pages.widgets import controls, jobs, show
+from pages.widgets import jobs, show
 
-_CHECKOUT = str(Path(__file__).parents[2])
+from .outcomes import Outcomes
+
+_CHECKOUT = str(Path(__file__).parents[3])
+
+
+def below(outcomes: Outcomes) -> None:
+    """For a page with no part of its own for this."""
+    st.subheader("Take it away", anchor=False)
+    section(outcomes)
 
 
 def section(outcomes: Outcomes) -> None:
-    source = outcomes.asked.choices.source
-    included = controls.several(
-        "include",
-        "Besides the overall test, include",
-        list(FOLLOW_UPS),
-        list(FOLLOW_UPS),
-        format=lambda key: FOLLOW_UPS[key].name,
-        help="What the report, the saved analysis and the code hold.",
-        placeholder="Nothing",
-        width=520,
-    )
-    findings = outcomes.findings(tuple(included))
+    source, findings = outcomes.choices.source, outcomes.findings()
     if findings is None:
         st.caption("The report, the saved analysis and the code follow once the results are in.")
         return
@@ -44,7 +39,7 @@ def section(outcomes: Outcomes) -> None:
     with report, st.container(border=True, height="stretch"):
         show.download(
             "Download the report",
-            lambda: html_report(findings, named, outcomes.asked.data),
+            lambda: html_report(findings, named),
             "medianlab-report.html",
             "description",
             type="primary",
@@ -54,7 +49,7 @@ def section(outcomes: Outcomes) -> None:
             "results, figures, and a methods paragraph with citations."
         )
     with analysis, st.container(border=True, height="stretch"):
-        _save(findings, (outcomes.asked.key, repr(outcomes.settings), *included))
+        _save(findings, (outcomes.choices.sample.key, repr(outcomes.settings)))
         st.caption(
             "One JSON file with the whole table, your choices and the results. Reopen it on the "
             "Data page, or check it with `medianlab run`."
@@ -67,9 +62,7 @@ def section(outcomes: Outcomes) -> None:
 
 def _save(findings: Findings, key: tuple[object, ...]) -> None:
     def offer(content: Callable[[], bytes]) -> None:
-        show.download(
-            "Save the analysis", content, "medianlab-analysis.json", "save", type="secondary"
-        )
+        show.download("Save the analysis", content, code.SAVED_FILE, "save", type="secondary")
 
     if not saved.may_be_too_large(findings.analysis):
         offer(lambda: saved.save(findings))
@@ -111,7 +104,10 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
             elif file.path == code.STAND_IN:
                 write = source.table.frame.to_parquet
                 show.download("Download the data", write, file.path, "table")
-    st.markdown("**In a terminal** (bash or zsh)")
+    saved_first = (
+        ", after saving the analysis" if findings.analysis.settings.command is None else ""
+    )
+    st.markdown(f"**In a terminal** (bash or zsh){saved_first}")
     st.code(code.command(findings, file, None if installed else checkout), language="bash")
     st.markdown("**In Python**")
     script = code.script(findings, file, checkout)

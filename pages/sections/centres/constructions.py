@@ -1,8 +1,11 @@
 """The parts of the Centres and ellipses page that show how an estimate comes about."""
 
+from typing import Any
+
 import streamlit as st
 
 from core import InputError
+from core.analyses.centres import Centres
 from core.answers.centres import basis_verdict, descent_verdict
 from core.answers.tables import estimates_table
 from core.figures.analysis.constructions import basis_figures, descent_figure, descent_windows
@@ -12,16 +15,17 @@ from core.results import LocationResult
 from core.samples.cloud import Cloud
 from core.scatter import SCATTERS
 from core.text.wording import counted
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show, views
 from pages.widgets.sidebar import Choices
-
-from .estimates import estimate
 
 
 def transformation_median(choices: Choices) -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cloud, key = choices.one_cloud()
+        one = choices.one_cloud()
+        cloud, key = one.cloud, one.sample.key
         typed = controls.line(
             "basis",
             "Basis rows, the origin first",
@@ -34,20 +38,22 @@ def transformation_median(choices: Choices) -> None:
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
     with answer:
         options = {"basis": _positions(cloud, typed)}
-        result = estimate(cloud, key, "tr-median", choices.scatter, options)
+        outcomes = _outcomes(one, "tr-median", options)
+        result = outcomes.result("tr-median")
         if result is None:
             return
         show.verdict(basis_verdict(result, cloud.row_labels))
+        saved_check.check(outcomes, st.empty())
     if cloud.d > 1:
         figures = jobs.remembered(
             ("basis", key, choices.scatter, typed, pair), lambda: basis_figures(cloud, result, pair)
         )
         show.figures(figures, ["Simplex and oblique axes", "Cloud in the basis"])
     shadow = "With more than two variables, these are shadows on two of them."
-    _finish(result, [shadow] * (cloud.d > 2))
+    _finish(outcomes, result, [shadow] if cloud.d > 2 else [])
 
 
-def _positions(cloud: Cloud, typed: str) -> tuple[int, ...] | None:
+def _positions(cloud: Cloud, typed: str) -> list[int] | None:
     words = typed.replace(",", " ").split()
     if not words:
         return None
@@ -59,17 +65,19 @@ def _positions(cloud: Cloud, typed: str) -> tuple[int, ...] | None:
             f"With {counted(cloud.d, 'variable')} the basis is {cloud.d + 1} different rows among "
             f"those in use, such as {example}. Correct it, or leave it empty."
         )
-    return tuple(positions.tolist())
+    return positions.tolist()
 
 
 def signed_rank_descent(choices: Choices) -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cloud, key = choices.one_cloud()
+        one = choices.one_cloud()
+        cloud, key = one.cloud, one.sample.key
         options = controls.method_options(LOCATIONS["signed-rank"], width=160)
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
     with answer:
-        result = estimate(cloud, key, "signed-rank", choices.scatter, options)
+        outcomes = _outcomes(one, "signed-rank", options)
+        result = outcomes.result("signed-rank")
         if result is None:
             return
         show.verdict(descent_verdict(result, SCATTERS[choices.scatter].breakdown(cloud.n, cloud.d)))
@@ -98,12 +106,18 @@ def signed_rank_descent(choices: Choices) -> None:
         "so a second method finishes it."
     ]
     sliced = "The contours are a slice through the estimate; the rows and the path are shadows."
-    _finish(result, remarks + [sliced] * (cloud.d > 2))
+    _finish(outcomes, result, [*remarks, sliced] if cloud.d > 2 else remarks)
 
 
-def _finish(result: LocationResult, remarks: list[str]) -> None:
+def _outcomes(choices: Choices, method: str, options: dict[str, Any]) -> Outcomes:
+    settings = Centres(estimators=(method,), scatter=choices.scatter, options={method: options})
+    return Outcomes(choices, settings)
+
+
+def _finish(outcomes: Outcomes, result: LocationResult, remarks: list[str]) -> None:
     if len(result.columns) == 1:
         show.unavailable(InputError("The picture needs two variables."))
     show.notes([*remarks, *result.notes])
     table = estimates_table([result])
     show.text_table(table, "Estimate", table)
+    take_away.below(outcomes)

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from core import InputError, estimate_location
+from core import InputError
+from core.analyses.centres import ELLIPSE_LEVELS, Centres
 from core.answers.centres import estimates_verdict, outliers_verdict
 from core.answers.tables import estimates_table, with_spread
 from core.figures.analysis.centres import distances_figure, estimates_scene, flagged_scene
@@ -14,13 +15,14 @@ from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.projections import MOST_POINTS
 from core.inference.describe.ellipses import sized_whitening
 from core.inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
-from core.location import LOCATIONS, location_cost
+from core.location import LOCATIONS
 from core.results import LocationResult
-from core.samples.cloud import Cloud
 from core.samples.whitening import Whitening
 from core.scatter import SCATTERS, scatter_cost
 from core.tables.table import unique_names
 from core.text.wording import shortened
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
 from pages.state import session
 from pages.widgets import controls, jobs, show, views
 from pages.widgets.sidebar import Choices
@@ -32,41 +34,19 @@ def _percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
-def estimate(
-    cloud: Cloud,
-    cloud_key: Any,
-    method: str,
-    scatter: str,
-    options: dict[str, Any] | None = None,
-    *,
-    name: str = "",
-    refusal: Callable[[InputError], None] | None = None,
-) -> LocationResult | None:
-    """One estimate, as a job. `scatter` is used if the method takes one."""
-    record, options = LOCATIONS[method], options or {}
-    whitener = record.scatter_if_taken(scatter)
-    return jobs.result(
-        f"estimate {name or method}",
-        (cloud_key, method, whitener, *options.items()),
-        lambda job: estimate_location(cloud, method, scatter=whitener, progress=job, **options),
-        label=record.label,
-        seconds=location_cost(method, whitener, cloud.n, cloud.d),
-        refusal=refusal,
-    )
-
-
 def estimates(choices: Choices) -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cloud, key = choices.one_cloud()
+        one = choices.one_cloud()
+        cloud, key = one.cloud, one.sample.key
         methods = controls.methods(
-            "estimators", "Estimators", LOCATIONS, ["affine-median", "mean"], wrap=False
+            "estimators", "Estimators", LOCATIONS, Centres.estimators, wrap=False
         )
         shapes = controls.several(
             "ellipses",
             "Ellipses",
             _WHITENERS,
-            ["dumbgen", "covariance"],
+            Centres.ellipses,
             format=lambda scatter: SCATTERS[scatter].label,
             help="Data ellipses of these scatters, each about its own centre.",
             wrap=False,
@@ -76,12 +56,24 @@ def estimates(choices: Choices) -> None:
             levels = controls.several(
                 "ellipse-levels",
                 "Ellipse levels",
-                [0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99],
-                [0.5, 0.95],
+                ELLIPSE_LEVELS,
+                Centres.ellipse_levels,
                 format=_percent,
                 help="The share of a normal cloud that each ellipse holds.",
             )
+            errors = controls.bootstrap()
             options = {method: _options(method) for method in methods}
+    outcomes = None
+    if methods:
+        settings = Centres(
+            estimators=tuple(methods),
+            scatter=choices.scatter,
+            options=options,
+            ellipses=tuple(shapes),
+            ellipse_levels=tuple(levels),
+            **errors,
+        )
+        outcomes = Outcomes(one, settings)
 
     refused: dict[str, InputError] = {}
 
@@ -99,11 +91,9 @@ def estimates(choices: Choices) -> None:
         )
 
     with answer:
-        tried = [
-            estimate(cloud, key, m, choices.scatter, options[m], refusal=noting(LOCATIONS[m].label))
-            for m in methods
-        ]
-        results = [result for result in tried if result is not None]
+        tried = {method: outcomes.of(method) for method in methods} if outcomes else {}
+        results = [found for found in tried.values() if isinstance(found, LocationResult)]
+        refused |= {LOCATIONS[m].label: it for m, it in tried.items() if isinstance(it, InputError)}
         whitenings = {
             scatter: sized(scatter) for scatter in dict.fromkeys([choices.scatter, *shapes])
         }
@@ -112,6 +102,7 @@ def estimates(choices: Choices) -> None:
             yardstick = whitening if SCATTERS[choices.scatter].whitens else None
             show.verdict(estimates_verdict(results, yardstick))
         show.refusals(refused)
+        on_reopening = st.empty()
     ready = {scatter: found for scatter in shapes if (found := whitenings[scatter]) is not None}
 
     def draw() -> list[Any]:
@@ -129,9 +120,13 @@ def estimates(choices: Choices) -> None:
     undrawn = ["Ellipses are not drawn in 3-D."] if ready and view.in_space else []
     own_notes = (note for result in results for note in result.notes)
     show.notes([*undrawn, *choices.sample.notes, *own_notes])
-    if results:
+    if results and outcomes is not None:
         table = estimates_table(results)
         show.text_table(table, "Estimates", table)
+        usable = tuple(m for m, found in tried.items() if not isinstance(found, InputError))
+        outcomes = outcomes.changed(estimators=usable)
+        saved_check.check(outcomes, on_reopening)
+        take_away.below(outcomes)
 
 
 def _options(method: str) -> dict[str, Any]:
@@ -187,7 +182,8 @@ def outliers(choices: Choices) -> None:
     cutoff = (
         f"The dotted lines mark the distance beyond which a row is flagged, {found.cutoff:.2f}."
     )
-    show.notes([cutoff, *["Each row is judged within its own group."] * (count > 1), *found.notes])
+    within = ["Each row is judged within its own group."] if count > 1 else []
+    show.notes([cutoff, *within, *found.notes])
     flagged = found.table[found.table["flagged"]].drop(columns="flagged")
     if len(flagged):
         table = flagged.drop(columns=[] if count > 1 else "group")
@@ -197,7 +193,9 @@ def outliers(choices: Choices) -> None:
         table = pd.concat([table.set_axis(names[data.cloud.d :], axis=1), values], axis=1)
         shown = table.head(30).map(lambda cell: shortened(cell) if isinstance(cell, str) else cell)
         with_spread(shown, data.cloud.columns, data.cloud.scale)
-        show.text_table(shown, "Flagged rows" + " (first 30)" * (len(table) > 30), table)
+        show.text_table(
+            shown, "Flagged rows (first 30)" if len(table) > 30 else "Flagged rows", table
+        )
         st.button(
             "Exclude the flagged rows",
             help=show.EXCLUDING,

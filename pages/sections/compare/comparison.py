@@ -1,64 +1,25 @@
 """The parts of the Compare groups page."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from core.analyses.compare import CompareGroups
 from core.answers.tables import intermediate_tables
-from core.answers.verdict import group_verdict
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.ellipses import describe_groups
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
-from core.inference.groups import group_test_cost, guarded_test
 from core.inference.record import GroupTest
 from core.results import TestResult
 from core.samples.design import Grouped
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, format_statistic
-from pages.sections.analysis import outcomes as answers
+from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
-
-
-@dataclass(frozen=True)
-class Comparison:
-    """Everything that the test depends on."""
-
-    choices: Choices
-    data: Grouped
-    test: GroupTest
-    options: dict[str, Any]
-    resamples: int
-    seed: int
-
-    @property
-    def scatter(self) -> str | None:
-        return self.test.scatter_if_taken(self.choices.scatter)
-
-    @property
-    def key(self) -> tuple[Any, ...]:
-        settings = self.test.key, self.scatter, *self.options.items()
-        return self.choices.sample.key, *settings, self.resamples, self.seed
-
-
-def answer(comparison: Comparison) -> TestResult | None:
-    c = comparison
-    return answers.tested(
-        "test",
-        c.key[:-2],
-        lambda count, job: guarded_test(
-            c.data, c.test.key, c.scatter, count, job.work(c.seed), c.options
-        ),
-        lambda count: group_test_cost(c.test.key, c.scatter, c.data.cloud.n, c.data.cloud.d, count),
-        group_verdict,
-        c.resamples,
-        c.seed,
-        large_sample=c.data.blocks is None,
-    )
 
 
 def ellipse_levels(data: Grouped) -> tuple[float, float]:
@@ -87,15 +48,15 @@ def ellipse_levels(data: Grouped) -> tuple[float, float]:
     )
 
 
-def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> None:
+def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, float]) -> None:
     """The original and the whitened cloud, with the centres that the test compares."""
-    choices, data = comparison.choices, comparison.data
-    key = choices.sample.key, choices.scatter, comparison.test.centre
+    data = choices.grouped()
+    key = choices.sample.key, choices.scatter, test.centre
     n, d = data.cloud.values.shape
     picture = jobs.result(
         "picture",
         key,
-        lambda job: describe_groups(data, choices.scatter, job.work(), comparison.test.centre),
+        lambda job: describe_groups(data, choices.scatter, job.work(), test.centre),
         label="Finding the centres",
         seconds=2 * scatter_cost(choices.scatter, n, d) + 0.003 * len(data.groups.names),
     )
@@ -118,38 +79,39 @@ def clouds(comparison: Comparison, view: View, levels: tuple[float, float]) -> N
     show.notes(picture.notes)
 
 
-def evidence(comparison: Comparison, result: TestResult | None) -> None:
+def evidence(outcomes: Outcomes, settings: CompareGroups, result: TestResult | None) -> None:
     """The statistic by chance alone, and what every other statistic says."""
     histogram, table = st.columns([1.15, 1], gap="medium")
     with histogram:
         if result is not None:
-            key = "null", comparison.key, result.n_resamples
+            key = "null", outcomes.identity("test"), result.n_resamples
             drawn = jobs.remembered(key, lambda: null_figure(result))
             show.figure(drawn, "Permutation distribution")
     with table:
-        side_by_side(comparison)
+        side_by_side(outcomes.choices, settings)
 
 
-def side_by_side(comparison: Comparison) -> None:
-    c, scatter = comparison, comparison.choices.scatter
-    key = c.choices.sample.key, c.resamples, c.seed
+def side_by_side(choices: Choices, settings: CompareGroups) -> None:
+    data, scatter, resamples = choices.grouped(), settings.scatter, settings.n_resamples
+    key = choices.sample.key, resamples, settings.seed
 
     def compute(job: jobs.Job) -> pd.DataFrame:
         return all_tests(
-            c.data,
+            data,
             scatter,
-            c.resamples,
-            job.work(c.seed),
+            resamples,
+            job.work(settings.seed),
             lambda so_far: setattr(job, "partial", so_far),
             lambda test, run: job.memory.remembered(("table row", key, test), run),
+            settings.options,
         )
 
     table = jobs.result(
         "all tests",
-        (key, scatter),
+        (key, scatter, repr(settings.options)),
         compute,
         label="Running every test",
-        seconds=all_tests_cost(c.data, scatter, c.resamples),
+        seconds=all_tests_cost(data, scatter, resamples),
         aside=True,
         draw_partial=lambda so_far: _test_table(so_far(), finished=False),
     )

@@ -6,9 +6,8 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.analyses.compare import Settings
-from core.analyses.follow_ups import SPREAD, FollowUp
-from core.analyses.record import Analysis, Findings
+from core.analyses.compare import CompareGroups
+from core.analyses.follow_ups import FOLLOW_UPS, SPREAD, FollowUp
 from core.answers.follow_up_verdicts import spread_caution
 from core.figures.analysis.effects import (
     MOST_PAIRS,
@@ -20,24 +19,23 @@ from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, Effects
 from core.inference.groups import GROUP_TESTS
 from core.results import TestResult
 from core.runtime.limits import limits
+from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show
-
-from .comparison import Comparison
 
 _MOST_ROWS_AS_TEXT = 16
 _MOST_ROWS = 2_000
 
 
-def settings(asked: Comparison) -> Settings:
-    """Draw the follow-ups' own options, and return them with the test's."""
+def options() -> dict[str, Any]:
+    """Draw the follow-ups' own options."""
     with st.popover("More", icon=":material/tune:"):
         test = controls.method(
-            "pair-statistic", "Statistic for pairs", GROUP_TESTS, Settings.pair_statistic
+            "pair-statistic", "Statistic for pairs", GROUP_TESTS, CompareGroups.pair_statistic
         )
         level = controls.number(
             "interval-level",
             "Level of the effects' intervals",
-            Settings.level,
+            CompareGroups.level,
             *LEVELS,
             step=0.01,
             format="%g",
@@ -46,58 +44,34 @@ def settings(asked: Comparison) -> Settings:
         bootstraps = controls.number(
             "effect-resamples",
             "Bootstrap resamples",
-            Settings.n_bootstrap,
+            CompareGroups.n_bootstrap,
             FEWEST_BOOTSTRAPS,
             limits().resamples,
             step=1000,
             help="More give steadier ends to the effects' intervals.",
         )
-    chosen = asked.test.key, asked.choices.scatter, asked.options, asked.resamples, asked.seed
-    return Settings(*chosen, test.key, level, bootstraps)
+    return {"pair_statistic": test.key, "level": level, "n_bootstrap": bootstraps}
 
 
-class Outcomes:
-    """The follow-ups of one run of the page. Each is computed when first asked for."""
-
-    def __init__(self, asked: Comparison, settings: Settings, test: TestResult | None) -> None:
-        self.asked, self.settings = asked, settings
-        # While the permutations run, the page holds the large-sample answer.
-        self.test = test if test and bool(test.n_resamples) == bool(asked.resamples) else None
-        self._known: dict[str, Any] = {}
-
-    def key(self, part: FollowUp) -> tuple[str, str]:
-        return self.asked.choices.sample.key, repr(part.arguments(self.settings))
-
-    def of(self, part: FollowUp) -> Any:
-        """The result or its refusal; or None, after drawing its progress."""
-        if part.key not in self._known:
-            data, refused = self.asked.data, list[InputError]()
-            result = jobs.result(
-                part.key,
-                self.key(part),
-                partial(part.compute, data, self.settings),
-                label=f"Computing the {part.name.lower()}",
-                seconds=part.cost(data, self.settings),
-                refusal=refused.append,
-            )
-            self._known[part.key] = refused[0] if refused else result
-        return self._known[part.key]
-
-    def findings(self, follow_ups: tuple[str, ...]) -> Findings | None:
-        """None until the test and all these follow-ups are there."""
-        choices = self.asked.choices
-        analysis = Analysis(choices.source.table, choices.sample, self.settings, follow_ups)
-        outcomes = {part.key: self.of(part) for part in analysis.needed}
-        if self.test is None or any(outcome is None for outcome in outcomes.values()):
-            return None
-        return Findings(analysis, self.test, outcomes)
+def included() -> tuple[str, ...]:
+    chosen = controls.several(
+        "include",
+        "Besides the overall test, include",
+        list(FOLLOW_UPS),
+        list(FOLLOW_UPS),
+        format=lambda key: FOLLOW_UPS[key].name,
+        help="What the report, the saved analysis and the code hold.",
+        placeholder="Nothing",
+        width=520,
+    )
+    return tuple(chosen)
 
 
-def caution(outcomes: Outcomes, place: Any) -> None:
+def caution(outcomes: Outcomes, test: TestResult | None, place: Any) -> None:
     """The word on spread goes in `place`, beside the verdict; its progress stays down here."""
-    spread = outcomes.of(SPREAD)
+    spread = outcomes.of(SPREAD.key)
     answer = spread_caution(spread) if isinstance(spread, TestResult) else None
-    if answer is None or outcomes.test is None:
+    if answer is None or test is None:
         return
     headline, detail = show.text(answer.headline), show.text(answer.detail)
     if answer.tone == "caution":
@@ -107,12 +81,13 @@ def caution(outcomes: Outcomes, place: Any) -> None:
 
 
 def section(part: FollowUp, outcomes: Outcomes) -> None:
-    result, sample = outcomes.of(part), outcomes.asked.choices.sample
+    outcomes = outcomes.changed(follow_ups=(part.key,))
+    result, sample = outcomes.of(part.key), outcomes.choices.sample
     if isinstance(result, InputError):
         show.unavailable(result)
     if result is None or isinstance(result, InputError):
         return
-    key = part.key, outcomes.key(part)
+    key = outcomes.identity(part.key)
     show.verdict(jobs.remembered(("verdict", key), partial(part.verdict, result)), part.key)
     show.notes(note for note in result.notes if note not in sample.notes)
     draw = partial(part.figures, result, sample.all_levels)

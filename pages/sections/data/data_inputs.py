@@ -14,7 +14,7 @@ from core.tables.examples import EXAMPLES
 from core.tables.sample import label_columns
 from core.text.typed_lists import format_rows, parse_rows
 from pages.state import session
-from pages.widgets import show, sidebar
+from pages.widgets import opening, show, sidebar
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -35,7 +35,7 @@ def _read(content: bytes, name: str, overrides: dict[str, Any]) -> None:
     st.session_state.pop("refused", None)
     st.session_state["readings"] = st.session_state.get("readings", 0) + 1
     try:
-        session.use_content(content, name, **overrides)
+        opening.use_content(content, name, **overrides)
     except InputError as error:
         st.session_state["refused"] = _Refused(content, name, overrides, str(error))
 

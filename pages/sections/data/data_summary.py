@@ -29,8 +29,11 @@ def verdict(source: session.Source, sample: Sample) -> None:
     show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
 
     selection = source.selection
-    taken = (*selection.columns, selection.group, selection.second_group, selection.block)
-    remarks = [*source.table.notes, *default_columns(source.table, taken)[1], *sample.notes]
+    remarks = [
+        *source.table.notes,
+        *default_columns(source.table, selection.used)[1],
+        *sample.notes,
+    ]
     if source.example:
         example = EXAMPLES[source.example]
         remarks.insert(0, f"{example.shows} Source: {example.credit}")

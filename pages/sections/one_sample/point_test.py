@@ -6,19 +6,22 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
+from core.analyses.one_sample import OneSample, tested_cloud
 from core.answers.verdict import point_verdict
 from core.figures.analysis.groups import null_figure
-from core.figures.analysis.one_sample import region_figure, signs_figure
+from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import pvalue_surface, surface_cost
 from core.inference.follow_ups.side_by_side import all_point_tests
-from core.inference.one_sample import POINT_TESTS, paired_differences, point_test, point_test_cost
-from core.samples.cloud import Cloud, as_cloud
+from core.inference.one_sample import POINT_TESTS, point_test_cost
+from core.samples.cloud import Cloud
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, p_equals
 from core.text.typed_lists import parse_numbers
 from core.text.wording import shortened
-from pages.sections.analysis import outcomes as answers
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show, sidebar, views
+from pages.widgets.sidebar import Choices
 
 # The example's null point, and what spoils its first row.
 SWEAT, SWEAT_NULL, SPOILT = (
@@ -32,7 +35,7 @@ def draw() -> None:
     choices = sidebar.choose(SWEAT)
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        cloud, key = choices.one_cloud()
+        one = choices.one_cloud()
         null_place = st.container(width=190)
         test = controls.method("test", "Test", POINT_TESTS, width=170)
         options = controls.method_options(test, ["scores"], width=130)
@@ -43,9 +46,11 @@ def draw() -> None:
             "covariance, and masks Hotelling's test.",
         )
         with st.popover("Options", icon=":material/tune:"):
-            minus = _subtracted(cloud)
-            if 2 * len(minus) == cloud.d or spoil:
-                cloud, key = _changed(cloud, key, spoil, minus if 2 * len(minus) == cloud.d else [])
+            if spoil:
+                one = _spoilt(one)
+            minus = _subtracted(one.cloud)
+            paired = 2 * len(minus) == one.cloud.d
+            cloud = tested_cloud(one.sample, minus if paired else ())
             pair = views.choose(cloud.columns, kinds=("pair",)).variables
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options |= controls.method_options(test, ["resampling", "rule"])
@@ -54,7 +59,7 @@ def draw() -> None:
 
     scatter = test.scatter_if_taken(choices.scatter)
     with answer:
-        if minus and set(minus) <= set(cloud.columns):
+        if minus and not paired:
             raise InputError(
                 f"Pairs need as many columns on each side, so subtract half of the {cloud.d} "
                 "variables, or none. Change this under Options."
@@ -64,21 +69,21 @@ def draw() -> None:
                 f"The null point '{shortened(typed)}' is not a list of numbers. "
                 "Write it like 4, 50, 10."
             )
-        settings = key, null, test.key, scatter, *options.items()
-        result = answers.tested(
-            "centre",
-            settings,
-            lambda count, job: point_test(
-                cloud, null, test.key, scatter, count, job.work(seed), options
-            ),
-            lambda count: point_test_cost(test.key, scatter, cloud.n, cloud.d, count),
-            point_verdict,
-            resamples,
-            seed,
+        settings = OneSample(
+            null=null,
+            minus=tuple(minus),
+            statistic=test.key,
+            scatter=choices.scatter,
+            options=options,
+            n_resamples=resamples,
+            seed=seed,
         )
+        outcomes, key = Outcomes(one, settings), (one.sample.key, *minus)
+        result = outcomes.tested(point_verdict)
         if result is None:
             return
-        others = _side_by_side(cloud, key, null, choices.scatter)
+        saved_check.check(outcomes, st.empty())
+        others = _side_by_side(cloud, key, settings)
         masking = []
         if spoil and others is not None:
             each = others.dropna().itertuples(index=False)
@@ -98,21 +103,15 @@ def draw() -> None:
         seconds=surface_cost(cloud.n, cloud.d) + scatter_cost(scatter, cloud.n, cloud.d),
         refusal=lambda error: missing.append(f"No confidence region is drawn. {error}"),
     )
-
-    def figures() -> list[Any]:
-        drawn = [region_figure(cloud, result, pair, surface)]
-        return [*drawn, signs_figure(cloud, result, pair)] if result.row_details else drawn
-
-    drawn = jobs.remembered(("point figures", settings, pair, surface is None), figures)
-    show.figures(drawn, ["Null point and confidence region", "Signs and their resultant"])
-    sliced = (
-        "The region is a slice through the estimate and the sum is a shadow, so the test can "
-        "reject through a variable that is not drawn. Choose others under Options."
+    drawn = jobs.remembered(
+        ("point figures", outcomes.identity("test"), pair, surface is None),
+        lambda: point_figures(cloud, result, pair, surface),
     )
-    show.notes(missing + [sliced] * (cloud.d > 2))
+    show.figures(list(drawn.values()), list(drawn))
+    show.notes([*missing, f"{SLICED} Choose others under Options."] if cloud.d > 2 else missing)
     histogram, table = st.columns([1.15, 1], gap="medium")
     with histogram:
-        name = "point null", settings, result.n_resamples, seed
+        name = "point null", outcomes.identity("test"), result.n_resamples
         show.figure(jobs.remembered(name, lambda: null_figure(result)), "Resampling distribution")
     if others is not None:
         shown = others.round({"Statistic": 2})
@@ -121,6 +120,7 @@ def draw() -> None:
             show.text_table(
                 shown, f"Side by side (scatter: {SCATTERS[choices.scatter].label})", others
             )
+    take_away.below(outcomes)
 
 
 def _subtracted(cloud: Cloud) -> list[str]:
@@ -135,17 +135,11 @@ def _subtracted(cloud: Cloud) -> list[str]:
     )
 
 
-def _changed(cloud: Cloud, key: Any, spoil: bool, minus: list[str]) -> tuple[Cloud, Any]:
-    def changed() -> Cloud:
-        frame = pd.DataFrame(cloud.values, cloud.row_labels, list(cloud.columns))
-        for name in SPOILT.keys() & set(frame) if spoil else ():
-            frame.loc[frame.index[0], name] = SPOILT[name]
-        return as_cloud(
-            paired_differences(frame.drop(columns=minus), frame[minus]) if minus else frame
-        )
-
-    key = key, spoil, *minus
-    return jobs.remembered(("changed", key), changed), key
+def _spoilt(choices: Choices) -> Choices:
+    frame, x = choices.source.table.frame.copy(), choices.sample.x
+    for name in SPOILT.keys() & set(x):
+        frame.loc[x.index[0] - 1, name] = SPOILT[name]
+    return choices.made_up(frame, "Sweat, with one row spoilt")
 
 
 def _typed_null(cloud: Cloud, sweat: bool) -> str:
@@ -159,13 +153,12 @@ def _typed_null(cloud: Cloud, sweat: bool) -> str:
     )
 
 
-def _side_by_side(
-    cloud: Cloud, key: Any, null: tuple[float, ...], scatter: str
-) -> pd.DataFrame | None:
+def _side_by_side(cloud: Cloud, key: Any, settings: OneSample) -> pd.DataFrame | None:
+    null, scatter, options = settings.null, settings.scatter, settings.options
     return jobs.result(
         "all point tests",
-        (key, null, scatter),
-        lambda job: all_point_tests(cloud, null, scatter, job.work()),
+        (key, null, scatter, repr(options | {"scores": None})),
+        lambda job: all_point_tests(cloud, null, scatter, job.work(), options),
         label="Running every test",
         seconds=point_test_cost("signed-rank", scatter, cloud.n, cloud.d, 0),
     )

@@ -1,34 +1,28 @@
 """The part of the One sample page that looks for a known signal."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
+import pandas as pd
 import streamlit as st
 
-from core import InputError, detect_signal
+from core.analyses.signal import SignalDetection
 from core.answers.verdict import signal_verdict
-from core.figures.analysis.one_sample import detection_figure, signal_figure
+from core.figures.analysis.one_sample import detection_figure
 from core.inference.one_sample.signal import SIGNAL_TEST
-from core.numerics.arrays import Floats
 from core.studies.detection import detection_rates
 from core.studies.laws import LAWS
 from core.studies.signals import WAVEFORMS, known_signal, observe
-from pages.sections.analysis import outcomes as answers
+from core.tables.sample import Selection
+from core.tables.table import table_from_frame
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
+from pages.state.session import Source
 from pages.widgets import controls, jobs, show, sidebar
+from pages.widgets.sidebar import Choices
 
 _SPHERICAL = ("t", "normal", "cauchy", "laplace", "contaminated")
 _MOST_ROWS_SIMULATED = 500
-
-
-@dataclass(frozen=True)
-class _Observed:
-    rows: Floats
-    signal: Floats
-    name: str  # of the first variable
-    signal_key: Any
-    key: Any
-    amplitude: float | None = None
+_OBSERVED = ("In-phase component", "Quadrature component")
+_KNOWN = ("In-phase signal", "Quadrature signal")
 
 
 def draw() -> None:
@@ -56,47 +50,29 @@ def draw() -> None:
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options = controls.method_options(SIGNAL_TEST)
         with more:
-            observed = _generated(kind, law, seed) if kind in WAVEFORMS else _from_columns()
-    if observed is None:
-        raise InputError(
-            "Choose as many signal columns as there are other variables in the sidebar: one "
-            "known signal column for each observed one, in the same order."
-        )
-
-    n, d = observed.rows.shape
+            if kind in WAVEFORMS:
+                known: tuple[str, ...]
+                (choices, amplitude), known = _generated(kind, law, seed), _KNOWN
+            else:
+                (choices, known), amplitude = _from_columns(), None
+    settings = SignalDetection(signal=known, options=options, n_resamples=resamples, seed=seed)
     with answer:
-        result = answers.tested(
-            "signal",
-            (observed.key, *options.items()),
-            lambda count, job: detect_signal(
-                observed.rows,
-                observed.signal,
-                n_resamples=count,
-                rng=seed,
-                progress=job,
-                **options,
-            ),
-            lambda count: SIGNAL_TEST.cost(n, d) + 1e-8 * count * n * d,
-            signal_verdict,
-            resamples,
-            seed,
-        )
-    if result is None:
-        return
+        outcomes = Outcomes(choices, settings)
+        result = outcomes.tested(signal_verdict)
+        if result is None:
+            return
+        saved_check.check(outcomes, st.empty())
 
-    signal = observed.signal[:_MOST_ROWS_SIMULATED]
+    n, signal = result.n, choices.sample.x[list(known)].to_numpy()[:_MOST_ROWS_SIMULATED]
     size = float(np.abs(signal).max()) or 1.0
     amplitudes = np.linspace(0, 7 / (size * np.linalg.norm(signal / size) or 1.0), 11)
     left, right = st.columns(2)
     with left:
-        show.figure(
-            signal_figure(observed.rows[:, 0], observed.signal[:, 0], observed.name),
-            "Signal in noise",
-        )
+        show.figure(settings.figure(choices.sample), "Signal in noise")
     with right:
         rates = jobs.result(
             "detection rates",
-            (observed.signal_key, law, options["scores"]),
+            (signal.shape, signal.tobytes(), law, options["scores"]),
             lambda job: detection_rates(
                 signal,
                 amplitudes,
@@ -109,18 +85,19 @@ def draw() -> None:
             seconds=1e-3 * signal.size,
         )
         if rates is not None:
-            show.figure(detection_figure(rates, observed.amplitude), "Detection rate")
+            show.figure(detection_figure(rates, amplitude), "Detection rate")
     show.notes(result.notes)
     if rates is not None:
         first = f", for the first {len(signal)} rows of the signal" if len(signal) < n else ""
         note = f"Each rate is from 1,000 simulated samples{first}."
-        if observed.amplitude is not None:
+        if amplitude is not None:
             note += " The red line marks the chosen amplitude."
         show.notes([note])
         show.csv_button(rates, "Detection rates")
+    take_away.below(outcomes)
 
 
-def _generated(kind: str, law: str, seed: int) -> _Observed:
+def _generated(kind: str, law: str, seed: int) -> tuple[Choices, float]:
     amplitude = controls.number(
         "amplitude",
         "Amplitude μ",
@@ -146,14 +123,17 @@ def _generated(kind: str, law: str, seed: int) -> _Observed:
         "These observations are generated. For your own, set Signal to From columns."
     )
     signal = known_signal(kind, n)
-    rows = observe(signal, amplitude, law, seed)
-    key = kind, n, amplitude, law, seed
-    return _Observed(rows, signal, "In-phase component", (kind, n), key, amplitude)
+    values = np.hstack([observe(signal, amplitude, law, seed), signal])
+    table = table_from_frame(
+        pd.DataFrame(values, columns=[*_OBSERVED, *_KNOWN]), "Generated signal"
+    )
+    source = Source(table, Selection((*_OBSERVED, *_KNOWN)))
+    return Choices(source, sidebar.sample_of(source), "dumbgen"), amplitude
 
 
-def _from_columns() -> _Observed | None:
-    choices = sidebar.choose("sweat", scatter=False)
-    cloud, key = choices.one_cloud()
+def _from_columns() -> tuple[Choices, tuple[str, ...]]:
+    choices = sidebar.choose("sweat", scatter=False).one_cloud()
+    cloud = choices.cloud
     known = controls.several(
         "signal-columns",
         "Signal columns",
@@ -163,8 +143,4 @@ def _from_columns() -> _Observed | None:
         scope=str(cloud.columns),
         width=300,
     )
-    others = [j for j, name in enumerate(cloud.columns) if name not in known]
-    if len(others) != len(known):
-        return None
-    signal, both = cloud.values[:, [cloud.columns.index(name) for name in known]], (key, *known)
-    return _Observed(cloud.values[:, others], signal, cloud.columns[others[0]], both, both)
+    return choices, tuple(known)

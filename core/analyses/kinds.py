@@ -1,0 +1,12 @@
+"""Every kind of analysis, by the key that a saved file gives."""
+
+from .centres import Centres
+from .compare import CompareGroups
+from .l_estimator import LEstimator
+from .one_sample import OneSample
+from .record import AnalysisKind
+from .signal import SignalDetection
+
+ANALYSIS_KINDS: dict[str, type[AnalysisKind]] = {
+    kind.key: kind for kind in (CompareGroups, Centres, LEstimator, OneSample, SignalDetection)
+}

@@ -1,0 +1,132 @@
+"""One sample: is the centre at a point, or do pairs differ?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ..answers import methods_text
+from ..answers.methods_text import Sources
+from ..answers.verdict import point_verdict
+from ..errors import InputError
+from ..figures.analysis.groups import null_figure
+from ..figures.analysis.one_sample import SLICED, point_figures
+from ..inference.describe.regions import pvalue_surface
+from ..inference.one_sample import (
+    POINT_TESTS,
+    compare_to_point,
+    paired_differences,
+    point_test_cost,
+)
+from ..runtime.work import Work
+from ..samples.cloud import Cloud, as_cloud
+from ..tables.sample import Sample
+from ..text.typed_lists import format_names, format_numbers
+from ..text.wording import quoted
+from .record import (
+    OPTIONS,
+    RESAMPLES,
+    SCATTER,
+    SEED,
+    AnalysisKind,
+    Call,
+    Findings,
+    Flags,
+    Options,
+    Section,
+    Setting,
+    method_arguments,
+    option_controls,
+    option_flags,
+)
+
+_NULL = Setting("null point", check=tuple)
+_MINUS = Setting("pairs", "minus", check=tuple)
+_STATISTIC = Setting("test", "test", "statistic", lambda key: POINT_TESTS[key].key)
+
+
+def halves(sample: Sample, second: Sequence[str], what: str) -> tuple[list[str], list[str]]:
+    """The variables in two equal halves, given the `second`, which the setting `what` names."""
+    if unknown := [name for name in second if name not in sample.x]:
+        raise InputError(f"{what} names {quoted(unknown)}, which is not among the variables.")
+    return [name for name in sample.x if name not in second], list(second)
+
+
+def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
+    """The rows, or the differences of their pairs."""
+    if not minus:
+        return sample.data.cloud
+    first, second = halves(sample, minus, "minus")
+    return sample.data.cloud.remembered(
+        ("minus", *second), lambda: as_cloud(paired_differences(sample.x[first], sample.x[second]))
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneSample(AnalysisKind):
+    key = command = "one-sample"
+    question = "Is the centre at this point?"
+    page = "one_sample"
+    part: ClassVar = {"question": "centre", "cloud": ""}
+
+    null: tuple[float, ...] = _NULL()
+    minus: tuple[str, ...] = _MINUS(())  # variables to subtract from the others, in order
+    statistic: str = _STATISTIC("signed-rank")
+    scatter: str = SCATTER("dumbgen")
+    options: Options = OPTIONS({})
+    n_resamples: int = RESAMPLES(9999)
+    seed: int = SEED(0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.settle("options", POINT_TESTS[self.statistic].settings(self.options))
+
+    def calls(self, sample: Sample) -> list[Call]:
+        cloud, x = tested_cloud(sample, self.minus), "sample.x"
+        if self.minus:
+            first, second = halves(sample, self.minus, "minus")
+            x = f"sample.x[{first!r}] - sample.x[{second!r}].to_numpy()"
+        own = method_arguments(POINT_TESTS[self.statistic], self.scatter, self.options)
+        arguments = {"null": list(self.null), "statistic": self.statistic, **own}
+        arguments |= {"n_resamples": self.n_resamples, "rng": self.seed}
+        seconds = point_test_cost(
+            self.statistic, own.get("scatter"), cloud.n, cloud.d, self.n_resamples
+        )
+        return [Call("test", "Test", compare_to_point, (cloud,), (x,), arguments, seconds)]
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        options = option_controls(POINT_TESTS[self.statistic], self.options)
+        return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
+
+    def flags(self, sample: Sample) -> list[Flags]:
+        record, [shared] = POINT_TESTS[self.statistic], super().flags(sample)
+        flags: Flags = {}
+        if self.minus:
+            column_of = dict(zip(sample.x, sample.selection.columns, strict=True))
+            for flag, names in zip(
+                ("columns", "minus"), halves(sample, self.minus, "minus"), strict=True
+            ):
+                flags[flag] = format_names(column_of[name] for name in names)
+        flags |= {
+            "null": format_numbers(self.null),
+            "scatter": record.scatter_if_taken(self.scatter),
+        }
+        return [flags | shared | option_flags(record, self.options)]
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        test, cloud = findings.answer, tested_cloud(findings.analysis.sample, self.minus)
+        pair, notes = (0, 1)[: cloud.d], list(test.notes)
+        try:
+            surface = pvalue_surface(cloud, test, pair, Work())
+        except InputError as error:
+            surface = None
+            notes.append(f"No confidence region is drawn. {error}")
+        figures = point_figures(cloud, test, pair, surface)
+        section = Section(
+            self.question,
+            point_verdict(test),
+            methods_text.on_point_test(test, bool(self.minus), cite),
+            notes=notes,
+            figures=figures | {"Resampling distribution": null_figure(test, 280)},
+            legend=SLICED if cloud.d > 2 else "",
+        )
+        return [section]
