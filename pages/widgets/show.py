@@ -98,7 +98,7 @@ def refusals(errors: Mapping[str, InputError]) -> None:
     by_reason: dict[str, list[str]] = {}
     for label, error in errors.items():
         by_reason.setdefault(str(error), []).append(label)
-    for reason, labels in by_reason.items():
+    for labels in by_reason.values():
         problem(errors[labels[0]].after(f"Unavailable: {listing(labels)}. "))
 
 

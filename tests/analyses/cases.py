@@ -6,9 +6,13 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from core.analyses.centres import Centres
 from core.analyses.compare import CompareGroups
 from core.analyses.follow_ups import FOLLOW_UPS
+from core.analyses.l_estimator import LEstimator
+from core.analyses.one_sample import OneSample
 from core.analyses.record import Analysis
+from core.analyses.signal import SignalDetection
 from core.cli import main
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
@@ -60,6 +64,40 @@ def awkward_findings():
     return findings_of(
         awkward_frame(), selection, seed=7, pair_statistic="T2", level=0.9, **settings
     )
+
+
+# Each kind but the comparison, with every choice made, on one group's rows.
+OTHER_KINDS = {
+    "centres": Centres(
+        estimators=("signed-rank", "mean", "sen-mean"),
+        scatter="tyler",
+        options={"signed-rank": {"scores": "normal"}, "sen-mean": {"k": 2}},
+        n_bootstrap=20,
+        seed=3,
+        ellipses=("s",),
+    ),
+    "basis": Centres(estimators=("tr-median",), options={"tr-median": {"basis": [4, 0, 2]}}),
+    "l-estimator": LEstimator(options={"k": 3, "steps": 7, "start": "nearest"}),
+    "two l-estimators": LEstimator(options={"k_n": 9}, against=True),
+    "one-sample": OneSample(
+        null=(-0.25, 1e-5),
+        scatter="covariance",
+        options={"rule": "integral"},
+        n_resamples=199,
+        seed=2,
+    ),
+    "pairs": OneSample(null=(0,), minus=(NAMES[0],), statistic="hotelling", n_resamples=0),
+    "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),
+}
+
+
+@cache
+def other_findings(name):
+    table = table_from_frame(awkward_frame(), "<i>data</i>.csv")
+    selection = Selection(
+        NAMES[:2], NAMES[2], levels=LABELS[:1], excluded_rows=(3,), log_columns=NAMES[1:2]
+    )
+    return Analysis(table, make_sample(table, selection), OTHER_KINDS[name]).run()
 
 
 def command_line(capsys, *arguments):

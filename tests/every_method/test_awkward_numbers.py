@@ -25,7 +25,8 @@ MEDIANS = [
 
 
 def needs_full_rank(method):
-    return getattr(method, "needs_full_rank", True) and getattr(method, "whitens", True)
+    scatter = method.default_scatter and SCATTERS[method.default_scatter]
+    return method.needs_full_rank or bool(scatter and scatter.needs_full_rank)
 
 
 @pytest.mark.parametrize(("method", "options"), MEDIANS)

@@ -12,7 +12,15 @@ from core import __version__
 from core.answers.follow_up_tables import with_interval
 from core.report import html_report
 from core.report.code import DataFile
-from tests.analyses.cases import LABELS, NAMES, awkward_findings, findings_of, frame_of
+from tests.analyses.cases import (
+    LABELS,
+    NAMES,
+    OTHER_KINDS,
+    awkward_findings,
+    findings_of,
+    frame_of,
+    other_findings,
+)
 from tests.datasets import example
 
 
@@ -85,6 +93,18 @@ def test_names_stay_text_and_nothing_is_fetched():
 )
 def test_an_interval_has_the_digits_that_it_needs(numbers, expected):
     assert with_interval(*np.array(numbers)) == expected
+
+
+@pytest.mark.parametrize("name", OTHER_KINDS)
+def test_every_kind_gets_a_whole_report(name):
+    report = Report(other_findings(name))
+    for expected in (OTHER_KINDS[name].question, "12 rows; 36 left out", "[1]", "make_sample"):
+        assert expected in report.text
+    assert not {"img", "b", "i"} & set(report.tags)
+    assert not {"nan", "inf", "None"} & set(report.text.split())
+    assert report.figures
+    for spec in report.figures.values():
+        go.Figure(spec)
 
 
 def wild():

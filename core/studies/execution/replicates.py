@@ -33,23 +33,23 @@ def outcome_width(kind: str, d: int) -> int:
 
 
 def run_replicates(
-    job: dict[str, Any], pool: Floats | None, start: int, stop: int
+    given: dict[str, Any], residuals: Floats | None, start: int, stop: int
 ) -> tuple[Floats, dict[int, str]]:
     """outcomes[replicate, method], and the reason for each method's first failure."""
-    scenario, entries = Scenario(**job["scenario"]), [Entry(**e) for e in job["entries"]]
+    scenario, entries = Scenario(**given["scenario"]), [Entry(**e) for e in given["entries"]]
     measure: Measure
-    if KINDS[job["kind"]].tests:
+    if KINDS[given["kind"]].tests:
         codes = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
-        design = Design(code_labels(codes + 1)) if KINDS[job["kind"]].grouped else None
-        measure = partial(_test, design, job["level"], job["keep"])
+        design = Design(code_labels(codes + 1)) if KINDS[given["kind"]].grouped else None
+        measure = partial(_test, design, given["level"], given["keep"])
     else:
         measure = partial(_error, scenario.deformed(scenario.centres)[0])
-    outcomes = np.zeros((stop - start, len(entries), outcome_width(job["kind"], scenario.d)))
+    outcomes = np.zeros((stop - start, len(entries), outcome_width(given["kind"], scenario.d)))
     reasons: dict[int, str] = {}
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
-            rows, seed = scenario.draw(job["seed"], replicate, pool)
+            rows, seed = scenario.draw(given["seed"], replicate, residuals)
             cloud = None
             for place, entry in enumerate(entries):
                 try:

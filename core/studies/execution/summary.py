@@ -28,7 +28,6 @@ class StudyResult(TableResult):
     kept: pd.DataFrame | None = field(metadata={"export": False})
     done: int  # samples, over all grid points
     total: int
-    notes: Notes = ()
 
     @property
     def finished(self) -> bool:

@@ -78,7 +78,7 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
         tuple(map(len, members)),
         shape.whitening.backward * (spread or 1.0),
         cloud.columns,
-        cast(Notes, notes + cloud.notes),
+        notes + cloud.notes,
     )
     names = None if labels is None else [data.groups.names[code] for code in data.groups.codes]
     return pilot, data_settings(pd.DataFrame(cloud.values, columns=list(cloud.columns)), names)

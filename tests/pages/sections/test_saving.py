@@ -4,7 +4,7 @@ import pytest
 
 from core.analyses.saved.file import save
 from core.runtime.limits import FILE_VARIABLE
-from tests.analyses.cases import KEPT, awkward_findings
+from tests.analyses.cases import KEPT, OTHER_KINDS, awkward_findings, other_findings
 from tests.pages.driving import go, open_page, settle, text
 
 
@@ -31,6 +31,14 @@ def test_reopening_restores_every_choice_until_one_is_changed(start_on):
     assert app.selectbox(key="statistic").value == "W-rank"
     app = settle(app.number_input(key="seed").set_value(8))
     assert "The choice of seed is not the saved one" in text(app)
+
+
+@pytest.mark.parametrize("name", OTHER_KINDS)
+def test_every_kind_reopens_on_its_own_page(name):
+    app = upload(open_page("data"), save(other_findings(name)))
+    assert "Reopened a.json. The results are the same as those saved." in text(app)
+    labels = {button.proto.label for button in app.get("download_button")}
+    assert {"Download the report", "Save the analysis"} <= labels
 
 
 def test_an_upload_shows_the_results_and_points_out_a_difference():
