@@ -1,8 +1,8 @@
 """The one runner of long work: in the background, with progress and Cancel.
 
 A job runs in a thread of its own, so a click does not interrupt it, and hands its chunks to the
-pool in `core.pool`, where sessions take turns. It stops when its page no longer asks for it, or
-when its session ends.
+shared pool, where sessions take turns. It stops when its page no longer asks for it,
+or when its session ends.
 """
 
 import logging

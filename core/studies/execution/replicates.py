@@ -33,23 +33,26 @@ def outcome_width(kind: str, d: int) -> int:
 
 
 def run_replicates(
-    given: dict[str, Any], residuals: Floats | None, start: int, stop: int
+    arguments: dict[str, Any], residuals: Floats | None, start: int, stop: int
 ) -> tuple[Floats, dict[int, str]]:
     """outcomes[replicate, method], and the reason for each method's first failure."""
-    scenario, entries = Scenario(**given["scenario"]), [Entry(**e) for e in given["entries"]]
+    scenario, entries = (
+        Scenario(**arguments["scenario"]),
+        [Entry(**e) for e in arguments["entries"]],
+    )
     measure: Measure
-    if KINDS[given["kind"]].tests:
+    if KINDS[arguments["kind"]].tests:
         codes = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
-        design = Design(code_labels(codes + 1)) if KINDS[given["kind"]].grouped else None
-        measure = partial(_test, design, given["level"], given["keep"])
+        design = Design(code_labels(codes + 1)) if KINDS[arguments["kind"]].grouped else None
+        measure = partial(_test, design, arguments["level"], arguments["keep"])
     else:
         measure = partial(_error, scenario.deformed(scenario.centres)[0])
-    outcomes = np.zeros((stop - start, len(entries), outcome_width(given["kind"], scenario.d)))
+    outcomes = np.zeros((stop - start, len(entries), outcome_width(arguments["kind"], scenario.d)))
     reasons: dict[int, str] = {}
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
-            rows, seed = scenario.draw(given["seed"], replicate, residuals)
+            rows, seed = scenario.draw(arguments["seed"], replicate, residuals)
             cloud = None
             for place, entry in enumerate(entries):
                 try:

@@ -29,7 +29,7 @@ def verdict(source: session.Source, sample: Sample) -> None:
     show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
 
     selection = source.selection
-    remarks = [
+    remarks: list[str] = [
         *source.table.notes,
         *default_columns(source.table, selection.used)[1],
         *sample.notes,

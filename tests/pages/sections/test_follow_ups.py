@@ -3,6 +3,7 @@ import pytest
 
 from core import compare_pairs
 from core.analyses import follow_ups
+from core.inference.follow_ups import pairs
 from core.text.numbers import format_p
 from tests.analyses.cases import frame_of
 from tests.datasets import example
@@ -15,8 +16,8 @@ def section(app, key):
 
 
 def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
-    calls, real = [], follow_ups.pairs.pairwise_tests
-    monkeypatch.setattr(follow_ups.pairs, "pairwise_tests", lambda *a: calls.append(a) or real(*a))
+    calls, real = [], pairs._remarks
+    monkeypatch.setattr(pairs, "_remarks", lambda *a: calls.append(a) or real(*a))
     app = open_page("compare", next="spread", resamples=499, seed=3, **{"pair-statistic": "L"})
     assert not calls
     said = text(settle(section(app, "pairs")))
