@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..answers import methods_text
 from ..answers.methods_text import Sources
-from ..answers.verdict import point_verdict
+from ..answers.one_sample import on_point_test, point_verdict
 from ..errors import InputError
 from ..figures.analysis.groups import null_figure
 from ..figures.analysis.one_sample import SLICED, point_figures
@@ -124,7 +123,7 @@ class OneSample(AnalysisKind):
         section = Section(
             self.question,
             point_verdict(test),
-            methods_text.on_point_test(test, bool(self.minus), cite),
+            on_point_test(test, bool(self.minus), cite),
             notes=notes,
             figures=figures | {"Resampling distribution": null_figure(test, 280)},
             legend=SLICED if cloud.d > 2 else "",

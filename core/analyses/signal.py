@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from ..answers import methods_text
 from ..answers.methods_text import Sources
-from ..answers.verdict import signal_verdict
+from ..answers.one_sample import on_signal, signal_verdict
 from ..errors import InputError
 from ..figures.analysis.groups import null_figure
 from ..figures.analysis.one_sample import signal_figure
@@ -75,7 +74,7 @@ class SignalDetection(AnalysisKind):
         section = Section(
             self.question,
             signal_verdict(test),
-            methods_text.on_signal(test, self.signal, cite),
+            on_signal(test, self.signal, cite),
             notes=test.notes,
             figures={
                 "Signal in noise": self.figure(findings.analysis.sample),

@@ -8,14 +8,11 @@ from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.groups import GROUP_TESTS
-from ..inference.one_sample import POINT_TESTS
-from ..inference.one_sample.signal import SIGNAL_TEST
 from ..location import LOCATIONS
 from ..location.rank_weighted import default_k_n
 from ..methods import Method
 from ..results import LocationResult, TestResult
 from ..scatter import SCATTERS
-from ..text.typed_lists import format_numbers
 from ..text.wording import listing
 
 HOLM = (
@@ -51,7 +48,7 @@ def _scatter(key: str, cite: Sources) -> str:
     return f"the {record.label} scatter {cite(record.citation)}"
 
 
-def _with_settings(
+def with_settings(
     record: Method, scatter: str | None, options: Mapping[str, Any], cite: Sources
 ) -> str:
     text = cite(record.citation)
@@ -69,10 +66,10 @@ def _with_settings(
 def _test(result: TestResult | PairsResult, cite: Sources) -> str:
     record = GROUP_TESTS[result.method]
     text = f"the statistic {record.key} ({record.label.partition(': ')[2] or record.label})"
-    return f"{text} {_with_settings(record, result.scatter, result.options, cite)}"
+    return f"{text} {with_settings(record, result.scatter, result.options, cite)}"
 
 
-def _pvalue(result: TestResult, resamples: str) -> str:
+def on_pvalue(result: TestResult, resamples: str) -> str:
     if result.exact:
         return f"The p-value is exact, from all {result.n_resamples:,} {resamples}."
     if result.n_resamples:
@@ -89,7 +86,7 @@ def on_test(result: TestResult, block: str | None, cite: Sources) -> str:
     if block is not None:
         text += f"Each block's ('{block}') own centre was first subtracted from its rows. "
         labels += " within the blocks"
-    text += _pvalue(result, f"permutations of {labels}")
+    text += on_pvalue(result, f"permutations of {labels}")
     if result.blind_spot is not None:
         text += (
             f" As {result.method} can miss groups that lie far apart, its result was checked by "
@@ -140,37 +137,13 @@ def on_sensitivity(result: SensitivityResult, cite: Sources) -> str:
     )
 
 
-def _flips(result: TestResult) -> str:
-    spherical = result.resampling == "spherical"
-    return _pvalue(result, "sets of directions" if spherical else "flips of the rows' signs")
-
-
-def on_point_test(result: TestResult, paired: bool, cite: Sources) -> str:
-    record = POINT_TESTS[result.method]
-    rows = "pairs' differences" if paired else "rows"
-    return (
-        f"The centre of {result.n:,} {rows} in {listing(result.columns, 12)} was tested against "
-        f"({format_numbers(result.details['null'], ', ')}). The method was: {record.label} "
-        f"{_with_settings(record, result.scatter, result.options, cite)}. {_flips(result)}"
-    )
-
-
-def on_signal(result: TestResult, signal: Sequence[str], cite: Sources) -> str:
-    return (
-        f"The signal {listing(signal, 12)} was sought in {result.n:,} rows of "
-        f"{listing(result.columns, 12)} by the signed-rank detector "
-        f"{_with_settings(SIGNAL_TEST, None, result.options, cite)}, which takes the noise to be "
-        f"symmetric about zero. {_flips(result)}"
-    )
-
-
 def _estimator(result: LocationResult, cite: Sources) -> str:
     record, options = LOCATIONS[result.method], dict(result.options)
     if options.get("weights") == "binomial":
         options |= {"k_n": options["k_n"] or default_k_n(result.n), "lam": None}
     elif "weights" in options:
         options |= {"k": None, "k_n": None}
-    return f"{record.label} {_with_settings(record, result.scatter, options, cite)}"
+    return f"{record.label} {with_settings(record, result.scatter, options, cite)}"
 
 
 def on_estimates(results: Sequence[LocationResult], cite: Sources) -> str:

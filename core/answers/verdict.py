@@ -35,30 +35,14 @@ def group_verdict(result: TestResult) -> Verdict:
             "caution",
         )
     within = " within blocks" if "n_blocks" in result.details else ""
-    return _by_level(
+    return by_level(
         result,
         f"The {count} groups differ in location{within}",
         f"No evidence of a difference between the {count} groups{within}",
     )
 
 
-def point_verdict(result: TestResult) -> Verdict:
-    null = result.details["null"]
-    point = ", ".join(f"{value:.12g}" for value in null[:6]) + (", …" if len(null) > 6 else "")
-    symbol = "T²" if result.method == "hotelling" else "Statistic"
-    return _by_level(
-        result,
-        f"The centre is not at ({point})",
-        f"No evidence against a centre at ({point})",
-        symbol,
-    )
-
-
-def signal_verdict(result: TestResult) -> Verdict:
-    return _by_level(result, "The signal is detected", "No evidence of the signal", "Statistic")
-
-
-def _by_level(result: TestResult, found: str, not_found: str, symbol: str | None = None) -> Verdict:
+def by_level(result: TestResult, found: str, not_found: str, symbol: str | None = None) -> Verdict:
     detail, p = numbers(result, symbol), p_equals(result.pvalue)
     if result.pvalue_min is not None and result.pvalue_min > LEVEL:
         lacking = "rows" if result.exact else "resamples"

@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.analyses.one_sample import OneSample, tested_cloud
-from core.answers.verdict import point_verdict
+from core.answers.one_sample import point_verdict
 from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import pvalue_surface, surface_cost

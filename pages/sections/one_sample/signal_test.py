@@ -5,7 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from core.analyses.signal import SignalDetection
-from core.answers.verdict import signal_verdict
+from core.answers.one_sample import signal_verdict
 from core.figures.analysis.one_sample import detection_figure
 from core.inference.one_sample.signal import SIGNAL_TEST
 from core.studies.detection import detection_rates
