@@ -1,4 +1,4 @@
-"""Laws to draw clouds from, each centred at the origin."""
+"""Laws to draw clouds from."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -18,6 +18,8 @@ class Law:
     label: str
     draw: Callable[..., Floats]  # (generator, n, d, **parameters)
     parameters: tuple[str, ...] = ()
+    recorded: Callable[[Floats], Floats] | None = None  # from finished rows to what is observed
+    symmetric: bool = True
 
 
 def _normal(generator: np.random.Generator, n: int, d: int) -> Floats:
@@ -39,6 +41,20 @@ def _contaminated(
     return _normal(generator, n, d) * np.where(generator.random((n, 1)) < share, spread, 1.0)
 
 
+def _skewed(generator: np.random.Generator, n: int, d: int) -> Floats:
+    """Independent log-normal variables, each less its median."""
+    return np.expm1(_normal(generator, n, d))
+
+
+def _as_ratings(rows: Floats) -> Floats:
+    return np.clip(np.round(3 + 0.7 * rows), 1, 5)
+
+
+def _as_counts(rows: Floats) -> Floats:
+    return np.floor(np.exp(np.minimum(rows - 0.5, 100)))  # capped, so that squares stay finite
+
+
+# Each is symmetric about the origin, which is therefore its centre by any measure.
 LAWS = {
     law.key: law
     for law in (
@@ -52,6 +68,15 @@ LAWS = {
         ),
         Law("laplace", "Laplace", _laplace),
         Law("contaminated", "Contaminated normal", _contaminated, ("share", "spread")),
+    )
+}
+# Comparing groups needs no such centre.
+GROUP_LAWS = LAWS | {
+    law.key: law
+    for law in (
+        Law("skewed", "Skewed (log-normal)", _skewed, symmetric=False),
+        Law("ratings", "Ratings, 1 to 5", _normal, recorded=_as_ratings),
+        Law("counts", "Counts", _normal, recorded=_as_counts, symmetric=False),
     )
 }
 
@@ -88,12 +113,16 @@ def law_parameters(law: Any, given: Mapping[str, Any]) -> dict[str, float]:
     }
 
 
-def equicorrelation(rho: float, d: int) -> Floats:
-    """The papers' deformation: the square root of the matrix with every correlation ρ."""
+def require_common_correlation(rho: float, d: int) -> None:
     least = -1 / (d - 1) if d > 1 else -1.0
     if not least < rho < 1:
         raise InputError(
             f"With {d} variables a common correlation must lie between {least:.3g} and 1, "
             f"not {rho:g}."
         )
+
+
+def equicorrelation(rho: float, d: int) -> Floats:
+    """The papers' deformation: the square root of the matrix with every correlation ρ."""
+    require_common_correlation(rho, d)
     return symmetric_power(np.full((d, d), rho) + (1 - rho) * np.eye(d), 0.5)

@@ -106,3 +106,25 @@ def test_a_folder_in_format_1_resumes(tmp_path, computed, name):
     fresh = run_study(study, workers=1)
     pd.testing.assert_frame_equal(resumed.kept, fresh.kept, rtol=1e-6)
     pd.testing.assert_frame_equal(resumed.table, fresh.table, rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("change", "named"),
+    [
+        ({"group_spreads": [2, 1]}, "group spreads"),
+        ({"group_correlations": [0.5, 0]}, "group correlations"),
+        ({"shift_in": "all"}, "shifts"),
+        ({"law": "ratings"}, "law"),
+        ({"blocks": 3}, "blocks"),
+        ({"block_spread": 1}, "blocks"),
+        ({"subject_rows": 3}, "subjects"),
+        ({"subject_spread": 2}, "subjects"),
+        ({"methods": [{"key": "T2", "ignore": ["blocks", "subjects"]}]}, "methods"),
+    ],
+)
+def test_groups_of_another_kind_are_refused(tmp_path, change, named):
+    study = {"methods": [{"key": "T2", "ignore": "subjects"}], "replicates": 2, "resamples": 19}
+    study |= {"shift": 1, "blocks": 2, "subject_rows": 2}
+    run_study(study, out=tmp_path, workers=1)
+    with pytest.raises(InputError, match=f"differs in its {named}\\."):
+        run_study(study | change, out=tmp_path)

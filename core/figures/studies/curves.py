@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 
 from ...studies.execution.summary import StudyResult
 from ...studies.findings import place_name
-from ...studies.laws import LAWS
+from ...studies.laws import GROUP_LAWS
 from ...studies.planner import Plan
-from ...studies.spec.scenarios import SETTINGS
+from ...studies.spec.settings import AXES
 from .. import base
 
 MOST_PANELS = 9
@@ -150,7 +150,9 @@ def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
 
 def _title(names: Sequence[str], values: Sequence[Any]) -> str:
     words = [
-        LAWS[value].label if name == "law" and value in LAWS else place_name(name, value)
+        GROUP_LAWS[value].label
+        if name == "law" and value in GROUP_LAWS
+        else place_name(name, value)
         for name, value in zip(names, values, strict=True)
     ]
     return base.label(", ".join(words), 48)
@@ -165,7 +167,7 @@ def _panels(
     height: int,
     looks: Sequence[int] = (),
 ) -> go.Figure:
-    x_axis = base.axis("", type="category") if x is None else base.axis(SETTINGS[x])
+    x_axis = base.axis("", type="category") if x is None else base.axis(AXES[x])
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
         x_axis |= {"type": "log", "tickvals": result.table[x].unique()}
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)

@@ -117,15 +117,13 @@ class Folder:
 
 def _identity(study: Study) -> dict[str, Any]:
     """All that a replicate's outcome depends on. Their number, and names, may change."""
+    scenarios = [scenario.identity() for scenario in study.scenarios]
     return {
         "kind": study.kind,
         "seed": study.seed,
         "level": study.level,
         "keep": study.keep,
-        "methods": [(e.key, e.scatter, e.resamples, e.options) for e in study.entries],
-        "law": [(s.law, s.parameters) for s in study.scenarios],
-        "rows": [s.sizes for s in study.scenarios],
-        "shifts": [s.centres.tolist() for s in study.scenarios],
-        "deformation": [np.asarray(s.deformation).tolist() for s in study.scenarios],
+        "methods": [(e.key, e.scatter, e.resamples, e.options, e.ignore) for e in study.entries],
+        **{name: [scenario[name] for scenario in scenarios] for name in scenarios[0]},
         "data": study.pilot and study.pilot.residuals.tolist(),
     }

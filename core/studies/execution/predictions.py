@@ -6,6 +6,7 @@ import numpy as np
 
 from ...methods import Invariance
 from ...numerics.arrays import Floats
+from ...runtime.limits import Limits
 from ...scatter import SCATTERS
 from ..radial import SPHERICAL, radial_law
 from ..spec.kinds import KINDS, Entry
@@ -37,6 +38,8 @@ def precision(kind: str, entry: Entry, scenario: Scenario) -> Floats | None:
     known = _KNOWN.get(entry.key)
     family = known and entry.options.get("scores", known.family)
     if known is None or scenario.law not in SPHERICAL or family not in tuple(FAMILIES):
+        return None
+    if not scenario.only_shifted or scenario.d > Limits.variables:
         return None
     law = radial_law(scenario.law, scenario.d, **scenario.parameters)
     scatter = None if entry.scatter is None else SCATTERS[entry.scatter]

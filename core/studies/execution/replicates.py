@@ -25,6 +25,7 @@ from ..spec.scenarios import Scenario
 # A method's outcome in one replicate is a row of numbers. The first is one of these.
 FAILED, UNCONVERGED, CONVERGED = 0.0, 1.0, 2.0
 Measure = Callable[[Cloud, Entry, int], Sequence[float]]
+Designs = dict[tuple[str, ...], Design]  # by what a method ignores
 
 
 def outcome_width(kind: str, d: int) -> int:
@@ -42,9 +43,8 @@ def run_replicates(
     )
     measure: Measure
     if KINDS[arguments["kind"]].tests:
-        codes = np.repeat(np.arange(len(scenario.sizes)), scenario.sizes)
-        design = Design(code_labels(codes + 1)) if KINDS[arguments["kind"]].grouped else None
-        measure = partial(_test, design, arguments["level"], arguments["keep"])
+        designs = _designs(scenario, entries) if KINDS[arguments["kind"]].grouped else None
+        measure = partial(_test, designs, arguments["level"], arguments["keep"])
     else:
         measure = partial(_error, scenario.deformed(scenario.centres)[0])
     outcomes = np.zeros((stop - start, len(entries), outcome_width(arguments["kind"], scenario.d)))
@@ -66,24 +66,34 @@ def run_replicates(
     return outcomes, reasons
 
 
+def _designs(scenario: Scenario, entries: Sequence[Entry]) -> Designs:
+    labels = {name: code_labels(codes + 1) for name, codes in scenario.codes().items()}
+    designs = {}
+    for ignore in {entry.ignore for entry in entries}:
+        told = {name: coded for name, coded in labels.items() if name not in ignore}
+        designs[ignore] = Design(told["groups"], told.get("blocks"), told.get("subjects"))
+    return designs
+
+
 def _error(truth: Floats, cloud: Cloud, entry: Entry, seed: int) -> Sequence[float]:
     fit = estimate_location(cloud, entry.key, scatter=entry.scatter, workers=1, **entry.options)
     return [CONVERGED if fit.converged else UNCONVERGED, *(fit.location - truth)]
 
 
 def _test(
-    design: Design | None, level: float, keep: bool, cloud: Cloud, entry: Entry, seed: int
+    designs: Designs | None, level: float, keep: bool, cloud: Cloud, entry: Entry, seed: int
 ) -> Sequence[float]:
     """The p-value is 0 unless it is to be kept: without it, resampling can stop early."""
 
     def ready() -> ReadyTest:
         chosen = entry.key, entry.scatter, ONE_THREAD, entry.options
-        if design is None:
+        if designs is None:
             return ready_point_test(cloud, np.zeros(cloud.d), *chosen)
-        return ready_group_test(Grouped(cloud, design), *chosen)
+        return ready_group_test(Grouped(cloud, designs[entry.ignore]), *chosen)
 
     # Entries that differ only in their resamples share the statistic.
-    test = cloud.remembered(("study", entry.key, entry.scatter, repr(entry.options)), ready)
+    shared = "study", entry.key, entry.scatter, repr(entry.options), entry.ignore
+    test = cloud.remembered(shared, ready)
     state = CONVERGED if test.prepared.converged else UNCONVERGED
     if not math.isfinite(test.prepared.statistic):
         raise InputError("The statistic was not a finite number.")

@@ -46,10 +46,11 @@ class Entry:
     scatter: str | None
     resamples: int
     options: dict[str, Any]
+    ignore: tuple[str, ...] = ()  # the parts of the design that a test of groups is not told of
 
 
 def checked_entry(given: Any, kind: StudyKind, resamples: int) -> Entry:
-    """From a key, or a table of `key` and any of `label`, `scatter`, `resamples` and options."""
+    """From a key, or a table of `key` and any of its other fields and the method's options."""
     options = {"key": given} if isinstance(given, str) else given
     if not isinstance(options, Mapping) or "key" not in options:
         raise InputError('Give a key such as "A1", or a table such as { key = "A1", ... }.')
@@ -67,6 +68,7 @@ def checked_entry(given: Any, kind: StudyKind, resamples: int) -> Entry:
     if kind.tests:
         count = options.pop("resamples", resamples)
         resamples = whole_number(count, "resamples", 0, limits().resamples)
+    ignore = _ignored(options.pop("ignore", [])) if kind.grouped else ()
     settings = record.settings(options)
     for name, value in settings.items():
         if isinstance(value, np.ndarray | tuple):
@@ -77,7 +79,14 @@ def checked_entry(given: Any, kind: StudyKind, resamples: int) -> Entry:
                 f"In a study, {name} must be a word, a number or a list of numbers, so that it "
                 "can be saved and sent to workers."
             )
-    return Entry(label, record.key, scatter, resamples, settings)
+    return Entry(label, record.key, scatter, resamples, settings, ignore)
+
+
+def _ignored(given: Any) -> tuple[str, ...]:
+    names = [given] if isinstance(given, str) else given
+    if not (isinstance(names, list) and all(name in ("blocks", "subjects") for name in names)):
+        raise InputError('ignore must be "blocks", "subjects" or a list of both.')
+    return tuple(sorted(set(names)))
 
 
 def _record(key: Any, kind: StudyKind) -> Any:

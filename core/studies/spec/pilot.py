@@ -38,6 +38,11 @@ class Pilot:
     columns: tuple[str, ...]
     notes: Notes
 
+    @property
+    def deviations(self) -> Floats:
+        """Each variable's standard deviation."""
+        return self.residuals.std(axis=0, ddof=1)
+
 
 def data_settings(x: pd.DataFrame, groups: Any = None) -> dict[str, Any]:
     """A study's `data` table for rows in hand."""

@@ -20,7 +20,8 @@ from ...text.wording import listing
 from ..laws import PARAMETERS
 from .kinds import KINDS, Entry, StudyKind, checked_entry
 from .pilot import Pilot, checked_pilot
-from .scenarios import RESAMPLE, SETTINGS, Scenario, checked_scenario
+from .scenarios import RESAMPLE, Scenario
+from .settings import SETTINGS, Naming, checked_scenario
 from .study_file import parse_toml
 
 MOST_POINTS = 2_000
@@ -60,6 +61,7 @@ class Study:
     scenarios: tuple[Scenario, ...] = field(repr=False)
     pilot: Pilot | None = field(repr=False)
     settings: dict[str, Any] = field(repr=False)  # as given, with any data written out
+    naming: Naming = field(repr=False)
 
     @property
     def grid(self) -> list[str]:
@@ -83,7 +85,7 @@ class Study:
         return tomli_w.dumps(self.settings)
 
     def changed(self, **settings: Any) -> "Study":
-        return as_study(self.settings | settings)
+        return checked_study(self.settings | settings, Path(), on_page=self.naming.on_page)
 
 
 def as_study(given: Any) -> Study:
@@ -103,9 +105,12 @@ def refuse_when_serving(what: str) -> None:
         raise InputError(f"A shared server does not {what}. Run the study on your own machine.")
 
 
-def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
-    """`folder` is where a data file is looked for. With None, no file is ever read."""
-    settings = _plain(given)
+def checked_study(given: Mapping[str, Any], folder: Path | None, *, on_page: bool = False) -> Study:
+    """`folder` is where a data file is looked for. With None, no file is ever read.
+
+    `on_page` says that the settings come from controls, so that refusals name those.
+    """
+    settings, naming = _plain(given), Naming(on_page)
     names = [key.name for key in fields(_Keys)]
     require_known_keys(settings, [*names, *SETTINGS], "A study")
     own = {name: value for name, value in settings.items() if name in names}
@@ -122,10 +127,10 @@ def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
     entries = _entries(keys.methods, kind, keys.resamples)
     pilot = None
     if "data" in settings:
-        with _about("data"):
+        with _about("" if on_page else "In data"):
             pilot, settings["data"] = checked_pilot(keys.data, None if serving() else folder)
     fixed = {name: value for name, value in settings.items() if name in SETTINGS}
-    points, scenarios = _grid(keys.grid, fixed, kind, pilot)
+    points, scenarios = _grid(keys.grid, fixed, kind, pilot, naming)
     return Study(
         keys.title,
         keys.kind,
@@ -138,6 +143,7 @@ def checked_study(given: Mapping[str, Any], folder: Path | None) -> Study:
         scenarios,
         pilot,
         settings,
+        naming,
     )
 
 
@@ -149,7 +155,7 @@ def _entries(methods: Any, kind: StudyKind, resamples: int) -> tuple[Entry, ...]
         )
     entries: dict[str, Entry] = {}
     for place, method in enumerate(methods, 1):
-        with _about(f"methods, entry {place}"):
+        with _about(f"In methods, entry {place}"):
             entry = checked_entry(method, kind, resamples)
             if entries.setdefault(entry.label, entry) is not entry:
                 raise InputError(f"'{entry.label}' is there twice. Give one of them a label.")
@@ -157,7 +163,11 @@ def _entries(methods: Any, kind: StudyKind, resamples: int) -> tuple[Entry, ...]
 
 
 def _grid(
-    grid: dict[str, Any], fixed: dict[str, Any], kind: StudyKind, pilot: Pilot | None
+    grid: dict[str, Any],
+    fixed: dict[str, Any],
+    kind: StudyKind,
+    pilot: Pilot | None,
+    naming: Naming,
 ) -> tuple[tuple[dict[str, Any], ...], tuple[Scenario, ...]]:
     require_known_keys(grid, list(SETTINGS), "grid")
     for name, values in grid.items():
@@ -173,9 +183,13 @@ def _grid(
     for values in itertools.product(*grid.values()):
         point = dict(zip(grid, values, strict=True))
         points.append({name: _cell(value) for name, value in point.items()})
-        where = ", ".join(f"{name} = {value}" for name, value in points[-1].items())
-        with _about(f"grid, at {where}") if point else contextlib.nullcontext():
-            scenarios.append(checked_scenario(fixed | point, kind.grouped, pilot))
+        where = ", ".join(f"{naming(name)} = {value}" for name, value in points[-1].items())
+        opening = f"With {where}" if naming.on_page else f"In grid, at {where}"
+        with _about(opening if point else ""):
+            scenarios.append(checked_scenario(fixed | point, kind.grouped, pilot, naming))
+    for name, needed in (("block_spread", "blocks"), ("subject_spread", "subject_rows")):
+        if name in {*fixed, *grid} and needed not in {*fixed, *grid}:
+            raise InputError(f"{name} has no use without {needed}. Remove it, or set {needed}.")
     for name in PARAMETERS.keys() & {*fixed, *grid}:
         if not any(name in scenario.parameters for scenario in scenarios):
             raise InputError(
@@ -191,11 +205,11 @@ def _cell(value: Any) -> Any:
 
 
 @contextlib.contextmanager
-def _about(key: str) -> Iterator[None]:
+def _about(opening: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.after(f"In {key}: ") from None
+        raise error.after(f"{opening}: " if opening else "") from None
 
 
 def _plain(value: Any, depth: int = 0) -> Any:

@@ -10,7 +10,8 @@ from core.runtime.limits import limits
 from core.studies.laws import LAWS, PARAMETERS
 from core.studies.spec.kinds import KINDS
 from core.studies.spec.pilot import data_settings
-from core.studies.spec.scenarios import RESAMPLE, SETTINGS
+from core.studies.spec.scenarios import RESAMPLE
+from core.studies.spec.settings import SETTINGS
 from core.text.typed_lists import parse_numbers
 from pages.widgets import controls, jobs, sidebar
 
