@@ -53,3 +53,15 @@ JOHNSON = (
     "Johnson, R. A. and Wichern, D. W. (1988). Applied Multivariate Statistical Analysis. "
     "Prentice Hall."
 )
+MARONNA = (
+    "Maronna, R. A. and Zamar, R. H. (2002). Robust estimates of location and dispersion for "
+    "high-dimensional datasets. Technometrics 44, 307–317."
+)
+HEMERIK = (
+    "Hemerik, J., Goeman, J. J. and Finos, L. (2020). Robust testing in generalized linear models "
+    "by sign flipping score contributions. Journal of the Royal Statistical Society B 82, 841–864."
+)
+CHEN_QIN = (
+    "Chen, S. X. and Qin, Y.-L. (2010). A two-sample test for high-dimensional data with "
+    "applications to gene-set testing. Annals of Statistics 38, 808–835."
+)

@@ -9,8 +9,9 @@ from typing import Any, Generic, TypeVar
 
 from .errors import InputError
 from .notes import Note, caution
+from .runtime.limits import Limits
 from .runtime.work import whole_number
-from .text.wording import counted, listing
+from .text.wording import counted, listing, quoted
 
 T = TypeVar("T")
 
@@ -94,6 +95,7 @@ class Method:
     options: tuple[Option, ...] = ()
     default_scatter: str | None = None  # None where the method takes no scatter
     implied_scatter: str | None = None  # takes none, but may be told the one that it uses anyway
+    optional_scatter: str | None = None  # takes none, or this one
     robust: bool = True  # False where one wild row can carry the result away
     name: str = ""  # in messages, where the key would not do
 
@@ -101,8 +103,8 @@ class Method:
     needs_full_rank: bool = True
     least_rows: Callable[[int, int], int] = lambda d, groups: 1
     least_variables: int = 1
-    most_variables: int | None = None
-    instead: str = ""  # what to choose when the number of variables rules it out
+    most_variables: int = Limits.variables
+    instead: str = ""  # what else to choose when the number of variables rules it out
 
     def rows_needed(self, d: int, groups: int = 1) -> int:
         return max(self.least_rows(d, groups), d + 1 if self.needs_full_rank else 1)
@@ -113,12 +115,16 @@ class Method:
             return self.default_scatter if asked is None else asked
         if asked is None or (isinstance(asked, str) and asked == self.implied_scatter):
             return None
-        own = f" other than '{self.implied_scatter}'" if self.implied_scatter else ""
+        if isinstance(asked, str) and asked == self.optional_scatter:
+            return asked
+        known = [key for key in (self.implied_scatter, self.optional_scatter) if key]
+        own = f" other than {quoted(known, last='or')}" if known else ""
         raise InputError(f"{self.key} takes no scatter{own}. Leave the scatter out.")
 
     def scatter_if_taken(self, scatter: T) -> T | None:
         """For a scatter that was chosen once for many methods, of which some take none."""
-        return None if self.default_scatter is None else scatter
+        taken = self.default_scatter is not None or scatter == self.optional_scatter
+        return scatter if taken else None
 
     def settings(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Every option's value: the given one, checked, or the default."""

@@ -127,6 +127,8 @@ class TestResult(Result):
     exact: bool  # every possible resample was evaluated
     pvalue_interval: tuple[float, float] | None  # 95% for the Monte Carlo error
     pvalue_min: float | None  # the smallest that this resampling can give
+    pvalue_floor: float = field(metadata=_NOT_EXPORTED)  # and any number of resamples
+    units: str = field(metadata=_NOT_EXPORTED)  # what is resampled: rows, blocks or subjects
     seed: int
     columns: tuple[str, ...]
     scatter: str | None
@@ -137,6 +139,7 @@ class TestResult(Result):
     groups: tuple[str, ...] | None = None
     group_sizes: tuple[int, ...] | None = None
     blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
+    verdict: "TestVerdict | None" = None  # of a comparison of groups
 
     def _lines(self) -> list[str]:
         scatter = f" with {self.scatter} scatter" if self.scatter else ""
@@ -153,7 +156,27 @@ class TestResult(Result):
             )
         if self.pvalue_asymptotic is not None:
             lines.append(f"large-sample {p_equals(self.pvalue_asymptotic)}")
+        if self.verdict is not None and self.verdict.reasons:
+            verdict = f"Verdict: {p_equals(self.verdict.pvalue)} by {self.verdict.method}."
+            lines.insert(0, f"{verdict} {self.verdict.reasons[0]}")
         return lines
+
+
+@dataclass(frozen=True, eq=False)
+class TestVerdict:
+    """The test that the headline rests on: the one asked for, unless there are `reasons`."""
+
+    __test__ = False
+
+    method: str
+    pvalue: float
+    statistic: float
+    reasons: Notes  # the weightiest first
+    test: TestResult = field(metadata=_NOT_EXPORTED, repr=False)
+
+    @classmethod
+    def on(cls, test: TestResult, reasons: Notes = ()) -> "TestVerdict":
+        return cls(test.method, test.pvalue, test.statistic, reasons, test)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -11,6 +11,7 @@ from ..analyses.record import Analysis, AnalysisKind, Findings
 from ..errors import InputError
 from ..report.code import DataFile
 from ..runtime.files import check_writable, write_whole
+from ..runtime.limits import Limits
 from ..tables.readers.reader import read_table
 from ..tables.sample import Selection, default_columns, make_sample
 from ..tables.selection import ROLES
@@ -72,7 +73,7 @@ class Outputs:
 class Request:
     """The data and the outputs that a command's `flags` ask for, by their parameters' names."""
 
-    def __init__(self, flags: Mapping[str, Any]) -> None:
+    def __init__(self, flags: Mapping[str, Any], most_variables: int = Limits.variables) -> None:
         file = flags["file"]
         self.outputs = Outputs(file, flags["report"], flags["save"], flags["as_json"])
         self.file = DataFile(file.name, {name: flags[name] for name in _READING})
@@ -82,7 +83,7 @@ class Request:
             raise InputError("--only-groups needs --group, to say which column holds the labels.")
         columns, notes = parse_names(flags["columns"]), table.notes
         if not columns:
-            columns, passed_over = default_columns(table, roles.values())
+            columns, passed_over = default_columns(table, roles.values(), most_variables)
             notes += passed_over
         selection = Selection(
             columns,

@@ -20,11 +20,23 @@ class Test(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class GroupTest(Test):
-    # From (cloud, relabellings, scatter result or None, work, **options).
-    prepare: Callable[..., Prepared]
+    # From (cloud, relabellings, scatter result or None, work, **options) to a `Prepared`.
+    prepare: Callable[..., Any]
     resample_cost: Callable[[int, int], float]  # rough seconds for one permutation, from n and d
+    diagonal: "GroupTest | None" = None  # its form for the diagonal scatter, and any n and d
+    lawless: str = ""  # what keeps the law from ever holding, in words
+    # Its conditions, which the verdict checks.
     misses_distant_groups: bool = False
+    suits_ties: bool = True
+    suits_few_rows: bool = False
+    allows_unequal_spread: bool = False
+    # If so, `prepare` takes (data, work), sees to blocks and subjects, and gives a ReadyTest.
+    models_design: bool = False
     centre: Centre = ("affine-median", "dumbgen")  # of each group in pictures, and of each block
+
+    def form_for(self, scatter: Any) -> "GroupTest":
+        wide = isinstance(scatter, str) and scatter == "diagonal"
+        return self.diagonal if wide and self.diagonal else self
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,6 @@
 """The checked rows that every method works on."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -27,6 +27,14 @@ _MOST_ROWS_FOR_SCALE = 20_000
 _UNKNOWN = object()
 
 
+@dataclass(frozen=True)
+class Gaps:
+    """The rows that were left out for a missing value."""
+
+    rows: int
+    columns: tuple[str, ...]  # those with the most gaps first
+
+
 @dataclass(frozen=True, eq=False)
 class Cloud:
     """n finite rows of d variables. It remembers what was estimated from it, for other methods."""
@@ -36,6 +44,7 @@ class Cloud:
     index: pd.Index | None = None  # the caller's row names; None where rows go by position
     positions: Integers | None = None  # where the rows stood in the input, if some were left out
     notes: Notes = ()
+    gaps: Gaps | None = None
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -60,7 +69,7 @@ class Cloud:
 
     def with_values(self, values: Floats) -> "Cloud":
         """The same rows, moved."""
-        return Cloud(values, self.columns, self.index, self.positions, self.notes)
+        return Cloud(values, self.columns, self.index, self.positions, self.notes, self.gaps)
 
     def take(self, rows: Integers) -> "Cloud":
         positions = (np.arange(self.n) if self.positions is None else self.positions)[rows]
@@ -140,10 +149,22 @@ class Cloud:
 
     def require_rows(self, least: int, what: str) -> None:
         if self.n < least:
-            raise InputError(
+            raise self.too_few_rows(
                 f"{what} needs at least {least:,} complete rows for {counted(self.d, 'variable')}, "
-                f"and has {self.n:,}. Add rows, or choose fewer variables."
+                f"and has {self.n:,}.",
+                least,
             )
+
+    def too_few_rows(self, cause: str, least: int) -> InputError:
+        """The refusal, with the remedy that suits the reason for the lack."""
+        if self.gaps is None or self.n + self.gaps.rows < least:
+            return InputError(f"{cause} Add rows, or choose fewer variables.")
+        return InputError(
+            f"{cause} Gaps in {quoted(self.gaps.columns)} removed {self.gaps.rows:,} of "
+            f"{self.n + self.gaps.rows:,} rows.",
+            advice="Drop the variables with the most gaps, or fill them in.",
+            columns=self.gaps.columns,
+        )
 
     def require_full_rank(self) -> None:
         """Refuse variables that are constant or follow from the others."""
@@ -250,7 +271,7 @@ def as_cloud(x: Any) -> Cloud:
     return _complete_rows(cloud)
 
 
-def leave_out(cloud: Cloud, unusable: Integers, reason: str) -> Cloud:
+def leave_out(cloud: Cloud, unusable: Integers, reason: str, gaps: Gaps | None = None) -> Cloud:
     """The cloud without the rows marked True, and with a note that names them."""
     if unusable.all():
         raise InputError(f"Every row has {reason}. Choose other columns, or fill them in.")
@@ -258,7 +279,9 @@ def leave_out(cloud: Cloud, unusable: Integers, reason: str) -> Cloud:
     kept = cloud.take(np.flatnonzero(~unusable))
     verb = "was" if len(rows) == 1 else "were"
     note = f"{counted(len(rows), 'row')} {verb} left out for {reason}: {cloud.name_rows(rows)}."
-    return Cloud(kept.values, kept.columns, kept.index, kept.positions, (info("left-out", note),))
+    return Cloud(
+        kept.values, kept.columns, kept.index, kept.positions, (info("left-out", note),), gaps
+    )
 
 
 def _complete_rows(cloud: Cloud) -> Cloud:
@@ -278,7 +301,17 @@ def _complete_rows(cloud: Cloud) -> Cloud:
             f"There are no values in {quoted(empty)}.", advice="Drop it.", columns=empty
         )
     incomplete = np.asarray(missing.any(axis=1))
-    return leave_out(cloud, incomplete, "a missing value") if incomplete.any() else cloud
+    if not incomplete.any():
+        return cloud
+    return leave_out(cloud, incomplete, "a missing value", gaps_in(cloud.columns, missing))
+
+
+def gaps_in(columns: Sequence[str], missing: Integers) -> Gaps | None:
+    """From a flag for each row and column."""
+    counts = missing.sum(axis=0)
+    worst = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+    rows = int(missing.any(axis=1).sum())
+    return Gaps(rows, tuple(columns[j] for j in worst)) if rows else None
 
 
 def _check_size(n: int, d: int) -> None:
@@ -286,9 +319,9 @@ def _check_size(n: int, d: int) -> None:
         raise InputError("The data are empty. Give at least one row and one variable.")
     if n > limits().rows:
         raise InputError(f"There are {n:,} rows; the limit is {limits().rows:,}. Use a subset.")
-    if d > limits().variables:
+    if d > limits().file_columns:
         raise InputError(
-            f"There are {d:,} variables; the limit is {limits().variables}. Choose fewer."
+            f"There are {d:,} variables; the limit is {limits().file_columns:,}. Choose fewer."
         )
 
 

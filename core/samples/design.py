@@ -3,19 +3,19 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import caution
+from ..notes import caution, info
 from ..numerics.arrays import Floats, Integers
 from ..runtime.limits import limits
 from ..text.wording import quoted
 from .cloud import Cloud, as_cloud, leave_out
-from .labels import Labels, code_labels, crossed
+from .labels import Labels, code_labels, crossed, sums_by
 
 ALL_ROWS = "All rows"
 
@@ -34,6 +34,13 @@ class Design:
         if not factors:
             return cls(Labels(np.zeros(n, np.intp), (ALL_ROWS,)), **more)
         return cls(reduce(crossed, factors.values()), factors=factors, **more)
+
+    @cached_property
+    def within(self) -> Labels | None:
+        """What the groups are compared within: subjects if most meet several groups, or blocks."""
+        if self.subjects is not None and np.mean(self.subjects.meet(self.groups) > 1) >= 0.5:
+            return self.subjects
+        return self.blocks
 
     def take(self, rows: Integers) -> "Design":
         return Design(
@@ -63,13 +70,57 @@ class Grouped:
     def take(self, rows: Integers) -> "Grouped":
         return Grouped(self.cloud.take(rows), self.design.take(rows))
 
+    def without_lone_rows(self) -> "Grouped":
+        """A row that is alone in its block says nothing about the groups."""
+        within = self.design.within
+        if within is None:
+            return self
+        what = "subject" if within is self.design.subjects else "block"
+        if within.meet(self.groups).max() == 1:
+            raise InputError(
+                "Every block holds rows of one group only, so groups cannot be compared within "
+                "blocks. If the rows of one belong together, as an animal's do, give that column "
+                "as the subjects instead."
+            )
+        alone = within.sizes[within.codes] == 1
+        if not alone.any():
+            return self
+        named = self.cloud.name_rows(np.flatnonzero(alone))
+        notes = (
+            *self.cloud.notes,
+            info("left-out", f"Left out for being alone in a {what}: {named}."),
+        )
+        kept = self.take(np.flatnonzero(~alone))
+        return Grouped(dataclasses.replace(kept.cloud, notes=notes), kept.design)
 
-def as_grouped(x: Any, groups: Any = None, blocks: Any = None, *, least_groups: int = 2) -> Grouped:
+    def by_subject(self) -> "Grouped":
+        """A row for each subject in each group: the mean of its rows there. For methods that take
+        rows to be independent. Subjects that meet several groups become the blocks."""
+        cloud, design, subjects = self.cloud, self.design, self.design.subjects
+        if subjects is None:
+            return self
+        within = design.within
+        if within is not None and subjects.meet(within).max() > 1:
+            raise InputError(
+                "Some subjects have rows in several blocks, which this method cannot allow for. "
+                "Leave the blocks out, or choose Q-welch."
+            )
+        cells = pd.factorize(subjects.codes * len(self.groups.names) + self.groups.codes)[0]
+        _, first, sizes = np.unique(cells, return_index=True, return_counts=True)
+        offsets = cloud.values - cloud.values[first[cells]]
+        means = cloud.values[first] + sums_by(cells, offsets, len(first)) / sizes[:, None]
+        rows = dataclasses.replace(cloud.take(first).with_values(means), notes=cloud.notes)
+        return Grouped(rows, Design(self.groups.take(first), within and within.take(first)))
+
+
+def as_grouped(
+    x: Any, groups: Any = None, blocks: Any = None, subjects: Any = None, *, least_groups: int = 2
+) -> Grouped:
     """Check the rows and labels. Rows that lack a value or a label are left out, with a note.
 
     A `Grouped` passes through, with its own labels; tests then share what they estimate.
     """
-    data = x if isinstance(x, Grouped) else _labelled(x, groups, blocks)
+    data = x if isinstance(x, Grouped) else _labelled(x, groups, blocks, subjects)
     names = data.groups.names
     if len(names) < least_groups:
         raise InputError(
@@ -89,11 +140,12 @@ def as_grouped(x: Any, groups: Any = None, blocks: Any = None, *, least_groups: 
     return data
 
 
-def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
+def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
     cloud = as_cloud(x)
     given = cloud.n if isinstance(x, Cloud) else len(x)
     kept = np.arange(given) if isinstance(x, Cloud) or cloud.positions is None else cloud.positions
-    columns = {"group": groups} if blocks is None else {"group": groups, "block": blocks}
+    optional = {"block": blocks, "subject": subjects}
+    columns = {"group": groups} | {what: it for what, it in optional.items() if it is not None}
     labels, notes, usable = {}, [], np.zeros(given, bool)
     usable[kept] = True
     for what, values in columns.items():
@@ -116,7 +168,7 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
         values = np.zeros((given, cloud.d))
         values[kept] = cloud.values
         everything = Cloud(values, cloud.columns, cloud.index, positions)
-        cloud = leave_out(everything, ~usable, "a missing value or label")
+        cloud = leave_out(everything, ~usable, "a missing value or label", cloud.gaps)
     taken = {what: coded.take(usable) for what, coded in labels.items()}
     if len(taken["group"].names) < len(labels["group"].names):
         lost = pd.Index(labels["group"].names).difference(taken["group"].names, sort=False)
@@ -124,7 +176,7 @@ def _labelled(x: Any, groups: Any, blocks: Any) -> Grouped:
         notes.append(caution("emptied-groups", text))
     if notes:
         cloud = dataclasses.replace(cloud, notes=cloud.notes + tuple(notes))
-    return Grouped(cloud, Design(taken["group"], taken.get("block")))
+    return Grouped(cloud, Design(taken["group"], taken.get("block"), taken.get("subject")))
 
 
 def _shuffled_index(x: Any, labels: Any) -> bool:

@@ -29,10 +29,22 @@ class Labels:
         """The rows with each label, where every row has one."""
         return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes)[:-1])
 
+    def meet(self, other: "Labels") -> NDArray[np.intp]:
+        """For each label, how many of the `other` labels its rows have."""
+        cells = np.unique(self.codes * len(other.names) + other.codes)
+        return np.bincount(cells // len(other.names), minlength=len(self.names))
+
     def take(self, rows: NDArray[Any]) -> "Labels":
         """The labels of some labelled rows, without the names that no longer occur."""
         codes, used = pd.factorize(self.codes[rows])
         return Labels(codes, tuple(self.names[code] for code in used), self.notes)
+
+
+def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:
+    sums = np.empty((count, rows.shape[1]))
+    for j, column in enumerate(rows.T):
+        sums[:, j] = np.bincount(codes, column, count)
+    return sums
 
 
 def code_labels(values: Any, what: str = "group") -> Labels:

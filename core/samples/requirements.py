@@ -15,10 +15,11 @@ def require(method: Method, cloud: Cloud, groups: int = 1, scatter: Method | Non
         raise InputError(
             f"{name} needs at least {least} variables. Add one, or choose {method.instead}."
         )
-    if method.most_variables is not None and d > method.most_variables:
+    if d > method.most_variables:
+        instead = f", or {method.instead}" if method.instead else ""
         raise InputError(
-            f"{name} is limited to {method.most_variables} variables. Choose fewer, or "
-            f"{method.instead}."
+            f"There are {d:,} variables, and {name} is limited to {method.most_variables}. "
+            f"Choose fewer{instead}."
         )
     rows = method.rows_needed(d, groups)
     if rows > method.rows_needed(d):

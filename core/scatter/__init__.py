@@ -14,7 +14,7 @@ from ..samples.cloud import Cloud, as_cloud
 from ..samples.requirements import require
 from ..samples.whitening import Whitening
 from ..text.wording import quoted
-from . import covariance, dumbgen, identity, mcd, s_estimator, tyler
+from . import covariance, diagonal, dumbgen, identity, mcd, s_estimator, tyler
 from .record import ScatterFit, ScatterMethod
 
 SCATTERS: MethodTable[ScatterMethod] = MethodTable(
@@ -25,6 +25,7 @@ SCATTERS: MethodTable[ScatterMethod] = MethodTable(
     s_estimator.METHOD,
     mcd.METHOD,
     identity.METHOD,
+    diagonal.METHOD,
 )
 GIVEN = "given"
 
@@ -56,7 +57,7 @@ def fit_scatter(cloud: Cloud, record: ScatterMethod, work: Work, **options: Any)
 
 
 def scatter_result(cloud: Cloud, record: ScatterMethod, fit: ScatterFit) -> ScatterResult:
-    matrix = fit.whitening.matrix
+    matrix = fit.whitening.matrix if fit.matrix is None else fit.matrix
     return ScatterResult(
         method=record.key,
         matrix=matrix if record.has_size else matrix / (matrix.trace() / cloud.d),
@@ -101,7 +102,7 @@ def scatter_cost(scatter: Any, n: int, d: int) -> float:
 def _given_matrix(cloud: Cloud, given: Any) -> ScatterResult:
     d = cloud.d
     problem = InputError(
-        f"scatter must be one of {quoted(SCATTERS.keys(), last='or')}, a scatter result, or a "
+        f"scatter must be one of {quoted(SCATTERS.keys(), 20, last='or')}, a scatter result, or a "
         f"symmetric positive definite {d} × {d} matrix."
     )
     try:

@@ -16,6 +16,7 @@ class ScatterFit:
     converged: bool = True
     n_iter: int = 0
     notes: Notes = ()
+    matrix: Floats | None = None  # where it is known without multiplying the whitening out
 
 
 @dataclass(frozen=True, kw_only=True)

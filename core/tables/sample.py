@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..notes import Note, Notes, Remedy, caution, info
 from ..runtime.limits import limits
-from ..samples.cloud import as_cloud
+from ..samples.cloud import Gaps, as_cloud, gaps_in
 from ..samples.design import Design, Grouped
 from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, listing, named_rows, quoted
@@ -44,12 +44,14 @@ __all__ = [
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
-    """`x`, `groups` and `blocks` share an index: the data row number, counted from 1."""
+    """`x` and the labels share an index: the data row number, counted from 1."""
 
     x: pd.DataFrame
     groups: pd.Series | None
     blocks: pd.Series | None
+    subjects: pd.Series | None
     design: Design
+    gaps: Gaps | None
     all_levels: tuple[str, ...]
     left_out: pd.DataFrame  # row, reason
     notes: Notes
@@ -60,7 +62,7 @@ class Sample:
     @cached_property
     def data(self) -> Grouped:
         """For the methods, which then share what they estimate from it."""
-        return Grouped(as_cloud(self.x), self.design)
+        return Grouped(replace(as_cloud(self.x), gaps=self.gaps), self.design)
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.x), 'row')} of {listing(self.x.columns)}"
@@ -98,7 +100,11 @@ class _Rows:
 
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     """All group names in order of first use, whatever `selection.levels` says."""
-    return _design(table, replace(selection, block=None)).groups.names if selection.factors else ()
+    return (
+        _design(table, replace(selection, block=None, subject=None)).groups.names
+        if selection.factors
+        else ()
+    )
 
 
 def make_sample(table: Table, selection: Selection) -> Sample:
@@ -106,7 +112,9 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     selection = _spelt_as_in(table, selection)
     variables = _variables(table, selection)
     design = _design(table, selection)
-    groups, blocks = design.groups if design.factors else None, design.blocks
+    groups = design.groups if design.factors else None
+    given = {"block": design.blocks, "subject": design.subjects}
+    labels = {what: coded for what, coded in given.items() if coded is not None}
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=_spelt_levels(groups, selection.levels))
 
@@ -116,8 +124,9 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         rows.leave_out(groups.codes < 0, "no group label")
         rows.leave_out(~_chosen_levels(groups, selection)[groups.codes], "group not chosen")
     _check_cells(variables, rows.used)
-    if blocks is not None:
-        rows.leave_out(blocks.codes < 0, "no block label")
+    for what, coded in labels.items():
+        rows.leave_out(coded.codes < 0, f"no {what} label")
+    missing = np.array([np.isnan(_numbers(kind))[rows.used] for kind in variables]).T
     for kind in variables:
         rows.leave_out(np.isnan(_numbers(kind)), f"no value for '{kind.name}'")
     if not rows.used.any():
@@ -125,6 +134,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
             f"No rows are left, since all were left out: {rows.summary()}. "
             "Choose other variables or groups, or exclude fewer rows."
         )
+    _leave_out_lone_rows(design, rows)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = _values(variables, selection, index)
@@ -136,12 +146,14 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     group_name = " / ".join(selection.factors)
     if groups is not None:
         notes += _group_notes(groups, rows.used, selection, group_name)
-    if blocks is not None:
-        notes += blocks.notes
+    for coded in labels.values():
+        notes += coded.notes
     return Sample(
         x=x,
         groups=_series(groups, index, group_name),
-        blocks=_series(blocks, index, selection.block),
+        blocks=_series(design.blocks, index, selection.block),
+        subjects=_series(design.subjects, index, selection.subject),
+        gaps=gaps_in(list(x), missing),
         design=design.take(rows.used),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
@@ -171,16 +183,11 @@ def _variables(table: Table, selection: Selection) -> list[ColumnKind]:
             f"No column holds numbers: the columns are {quoted(table.kinds)}. "
             "Check the separator, the decimal mark and the header."
         )
-    if len(names) > limits().variables:
-        raise InputError(
-            f"{len(names):,} variables are chosen, and the limit is {limits().variables}. "
-            "Choose fewer."
-        )
     for name, count in Counter(selection.used).items():
         if count > 1:
             raise InputError(
                 f"The column '{name}' is chosen twice. "
-                "Use it once: as a variable, as the group or as the block."
+                "Use it once: as a variable, or as the group, block or subject."
             )
     kinds = [table.kinds[name] for name in names]
     for kind in kinds:
@@ -262,7 +269,21 @@ def _design(table: Table, selection: Selection) -> Design:
     """Of all the table's rows, also those without labels."""
     factors = {name: _labels(table, name, "group") for name in selection.factors}
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
-    return Design.crossing(len(table.frame), factors, blocks=blocks)
+    subjects = None if selection.subject is None else _labels(table, selection.subject, "subject")
+    return Design.crossing(len(table.frame), factors, blocks=blocks, subjects=subjects)
+
+
+def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:
+    """No comparison can use a row that is alone in its block, so every count leaves it out."""
+    if design.blocks is None and design.subjects is None:
+        return
+    used = design.take(rows.used)
+    if used.within is None or used.within.meet(used.groups).max() == 1:
+        return
+    alone = np.zeros(len(rows.used), bool)
+    alone[rows.used] = used.within.sizes[used.within.codes] == 1
+    what = "subject" if used.within is used.subjects else "block"
+    rows.leave_out(alone, f"no other row with its {what} label")
 
 
 def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:

@@ -7,12 +7,12 @@ from numbers import Integral
 
 from ..errors import InputError
 from ..notes import Notes, info
-from ..runtime.limits import limits
+from ..runtime.limits import Limits, limits
 from ..text.wording import quoted
 from .kinds import ColumnKind
 from .table import Table
 
-ROLES = ("group", "second_group", "block")  # the fields that name one column of labels
+ROLES = ("group", "second_group", "block", "subject")  # each names a column of labels
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,7 @@ class Selection:
     levels: tuple[str, ...] | None = None  # which groups; None is all
     excluded_rows: tuple[int, ...] = ()  # data rows, counted from 1
     log_columns: tuple[str, ...] = ()
+    subject: str | None = None  # the rows of one subject are not independent
 
     def __post_init__(self) -> None:
         # JSON and widgets hand over lists and NumPy numbers, which would not hash or save.
@@ -64,7 +65,7 @@ def label_columns(table: Table) -> list[str]:
 
 
 def default_columns(
-    table: Table, taken: Iterable[str | None] = ()
+    table: Table, taken: Iterable[str | None] = (), most: int = Limits.file_columns
 ) -> tuple[tuple[str, ...], Notes]:
     """The measurements among the columns that are not `taken`, and notes on those passed over."""
     used = set()
@@ -85,11 +86,10 @@ def default_columns(
         f"{'is' if len(names) == 1 else 'are'} not among the variables chosen by default."
         for what, names in passed.items()
     ]
-    most = limits().variables
     if len(chosen) > most:
         notes.append(
             f"Only the first {most} of {len(chosen):,} variables were chosen by default, "
-            "since an analysis takes no more."
+            "since this method takes no more."
         )
     return tuple(chosen[:most]), tuple(info("passed-over", note) for note in notes)
 

@@ -13,7 +13,7 @@ from core.text.typed_lists import format_names, format_rows, parse_names, parse_
 from . import links, session
 
 _LISTS = {"columns": "columns", "levels": "groups", "log_columns": "log"}
-_NAMES = {"group": "group", "second_group": "group2", "block": "block"}
+_NAMES = {"group": "group", "second_group": "group2", "block": "block", "subject": "subject"}
 _MOST_CELLS = 200_000  # opening a link must not be a large job
 
 

@@ -5,9 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...notes import info
-from ...numerics.arrays import Floats, Integers, column_medians
+from ...numerics.arrays import Floats, column_medians
 from ...numerics.medians import find_median
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
@@ -20,38 +18,26 @@ from ..resampling.engine import ReadyTest
 
 def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Grouped:
     """The rows less their block's centre. The group labels play no part, so permuting is valid."""
-    assert data.design.blocks is not None
-    cells = np.unique(data.design.blocks.codes * len(data.groups.names) + data.groups.codes)
-    if len(cells) == len(data.design.blocks.names):
-        raise InputError(
-            "Every block holds rows of one group only, so groups cannot be compared within "
-            "blocks. Leave the blocks out, or choose a column whose blocks mix the groups."
-        )
-    # A block of one row says nothing about the groups, and would only add a row of zeros.
-    alone = data.design.blocks.sizes[data.design.blocks.codes] == 1
-    notes = data.cloud.notes
-    if alone.any():
-        named = data.cloud.name_rows(np.flatnonzero(alone))
-        notes += (info("left-out", f"Left out for being alone in a block: {named}."),)
-        data = data.take(np.flatnonzero(~alone))
-    assert data.design.blocks is not None
-
-    cloud = data.cloud
-    cloud.require_rows(cloud.d + 1, "A test with blocks")
-    cloud.require_full_rank()
-    _require_spread_within(cloud, data.design.blocks.codes)
+    cloud, blocks = data.cloud, data.design.blocks
+    assert blocks is not None
     estimator, own_scatter = record.centre
-    chosen = (own_scatter or "identity") if scatter is None else scatter
-    whitening = resolve_scatter(cloud, chosen, work).whitening
-    rows = whitening.apply(cloud.values) if own_scatter else cloud.values - cloud.centre
-    for done, block in enumerate(data.design.blocks.members()):
+    if record.needs_full_rank:
+        cloud.require_rows(cloud.d + 1, "A test with blocks")
+        cloud.require_full_rank()
+        require_spread_within(data)
+    whitening = None
+    if own_scatter:
+        whitening = resolve_scatter(
+            cloud, own_scatter if scatter is None else scatter, work
+        ).whitening
+    rows = cloud.values - cloud.centre if whitening is None else whitening.apply(cloud.values)
+    for done, block in enumerate(blocks.members()):
         members = rows[block] - rows[block[0]]
         rows[block] = members - _CENTRES[estimator](members)
         if done % 200 == 0:
             work.report(1)
-    values = _ties_restored(rows @ whitening.backward if own_scatter else rows, cloud)
-    moved = Cloud(values, cloud.columns, cloud.index, cloud.positions, notes)
-    return Grouped(moved, data.design)
+    values = _ties_restored(rows if whitening is None else rows @ whitening.backward, cloud)
+    return Grouped(cloud.with_values(values), data.design)
 
 
 def within_blocks(test: ReadyTest, design: Design) -> ReadyTest:
@@ -60,20 +46,23 @@ def within_blocks(test: ReadyTest, design: Design) -> ReadyTest:
     details = test.prepared.details | {"n_blocks": len(design.blocks.names)}
     details |= dict.fromkeys(details.keys() & {"f_statistic", "f_df", "pvalue_f"})
     prepared = dataclasses.replace(test.prepared, details=details)
-    return dataclasses.replace(test, prepared=prepared, law_holds=False)
+    return dataclasses.replace(test, prepared=prepared, lawless="blocks")
 
 
-def _require_spread_within(cloud: Cloud, blocks: Integers) -> None:
+def require_spread_within(data: Grouped) -> None:
     """Refuse a variable that the blocks fix: only its rounding error would be left to test."""
-    _, first = np.unique(blocks, return_index=True)
-    if cloud.n - len(first) < cloud.d:
-        raise InputError(
-            f"With {counted(len(first), 'block')} and {counted(cloud.d, 'variable')}, at least "
-            f"{len(first) + cloud.d:,} rows are needed, and there are {cloud.n:,}. Add rows, or "
-            "choose fewer variables."
+    cloud, within = data.cloud, data.design.within
+    assert within is not None
+    what = "subject" if within is data.design.subjects else "block"
+    _, first = np.unique(within.codes, return_index=True)
+    if cloud.n < (least := len(first) + cloud.d):
+        raise cloud.too_few_rows(
+            f"With {counted(len(first), what)} and {counted(cloud.d, 'variable')}, at least "
+            f"{least:,} rows are needed, and there are {cloud.n:,}.",
+            least,
         )
-    within = cloud.standardised - cloud.standardised[first[blocks]]
-    cloud.require_spread_within(within, "blocks", "leave the blocks out")
+    offsets = cloud.standardised - cloud.standardised[first[within.codes]]
+    cloud.require_spread_within(offsets, f"{what}s", f"leave the {what}s out")
 
 
 def _ties_restored(values: Floats, cloud: Cloud) -> Floats:

@@ -100,10 +100,11 @@ def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
         implied_scatter=None if whitened else "identity",
         least_rows=lambda d, groups: d + 2,
         least_variables=2,
-        instead="Q-sign, Q-rank, L or T2",
+        instead="another test",
         prepare=partial(prepare, about_pooled=about_pooled),
         resample_cost=seconds_each,
         misses_distant_groups=True,
+        suits_ties=False,
         centre=("affine-median", "dumbgen" if whitened else "identity"),
     )
 

@@ -8,8 +8,7 @@ import numpy as np
 from ... import citations
 from ...location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
 from ...methods import AFFINE, COORDINATEWISE
-from ...notes import Notes, info
-from ...numerics.arrays import Floats, row_norms, spatial_signs
+from ...numerics.arrays import Floats, row_norms
 from ...numerics.ranks import ScoreFunction, midranks, scores_option, shared_scores
 from ...results import ScatterResult
 from ...runtime.work import Work
@@ -21,35 +20,26 @@ from ..record import GroupTest
 from ..resampling.engine import Prepared
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, unit_variance, whitened_scores
-
-_REFERENCE_ROWS = 500
-
-
-def _signs(offsets: Floats, distances: Floats) -> Floats:
-    """Spatial signs, with 0 for rows that differ from the centre by rounding only."""
-    return spatial_signs(offsets) * (distances > 1e-11 * np.median(distances))[:, None]
+from .diagonal_tests import (
+    REFERENCE_ROWS,
+    prepare_ranks,
+    prepare_signs,
+    reference_rows,
+    signs_about,
+    with_diagonal_form,
+)
 
 
 def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     shape = resolve_scatter(cloud, "tyler", work)
     assert shape.centre is not None
     offsets = (cloud.values - shape.centre) @ shape.whitening.forward
-    scores = unit_variance(_signs(offsets, row_norms(offsets)))
+    scores = unit_variance(signs_about(offsets, row_norms(offsets)))
     return score_test(scores, labels, converged=shape.converged, notes=shape.notes)
 
 
 def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
-    reference: Any = slice(None)
-    notes: Notes = ()
-    if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
-        reference = np.random.default_rng(0).choice(cloud.n, _REFERENCE_ROWS, replace=False)
-        notes += (
-            info(
-                "sampled",
-                f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, spatial ranks are taken among "
-                f"{_REFERENCE_ROWS} random rows instead of all.",
-            ),
-        )
+    reference, notes = reference_rows(cloud.n)
 
     def ranks(forward: Floats, step: Work) -> Floats:
         rows = cloud.standardised @ forward
@@ -75,7 +65,7 @@ def prepare_w(
     offsets = pooled.rows - pooled.median.point
     distances, phi = row_norms(offsets), ScoreFunction(scores, cloud.d)
     lengths = shared_scores(distances, phi.of_ranks(cloud.n)) * np.sqrt(cloud.d / phi.mean_square)
-    signed = _signs(offsets, distances) * lengths[:, None]
+    signed = signs_about(offsets, distances) * lengths[:, None]
     notes = () if pooled.median.converged else (MEDIAN_UNSETTLED,)
     return score_test(signed, labels, converged=pooled.median.converged, notes=notes)
 
@@ -89,7 +79,7 @@ def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> 
 
 
 def _q_rank_cost(n: int, d: int) -> float:
-    return 1e-3 + 25 * pair_seconds(n * (n if n <= MOST_ROWS_FOR_ALL_PAIRS else _REFERENCE_ROWS), d)
+    return 1e-3 + 25 * pair_seconds(n * (n if n <= MOST_ROWS_FOR_ALL_PAIRS else REFERENCE_ROWS), d)
 
 
 Q_SIGN = GroupTest(
@@ -101,6 +91,7 @@ Q_SIGN = GroupTest(
     cost=tyler.METHOD.cost,
     implied_scatter="tyler",
     prepare=prepare_q_sign,
+    suits_ties=False,
     least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
 )
@@ -123,6 +114,7 @@ _w_test = partial(
     invariances=AFFINE,
     cost=lambda n, d: 2 * median_cost(n, d) + 3e-7 * n,
     default_scatter="dumbgen",
+    suits_ties=False,
     least_rows=lambda d, groups: d + 2,
     resample_cost=seconds_each,
 )
@@ -154,3 +146,6 @@ L = GroupTest(
     resample_cost=seconds_each,
     centre=("coordinate-median", None),
 )
+
+Q_SIGN, W_SIGN, W_RANK = (with_diagonal_form(it, prepare_signs) for it in (Q_SIGN, W_SIGN, W_RANK))
+Q_RANK = with_diagonal_form(Q_RANK, prepare_ranks)

@@ -35,6 +35,8 @@ class Prepared:
     resample: Callable[[Any], Floats]  # from a batch of the scheme's resamples
     seconds_each: float
     threaded: bool = True
+    cells_each: int | None = None  # the numbers that one resample holds; by default as the data do
+    large_sample_statistic: float | None = None  # where another form follows the law better
     ceiling: float = np.inf  # `resample` cannot tell larger values apart, so they tie
     scatter: str | None = None
     converged: bool = True
@@ -69,11 +71,19 @@ class ReadyTest:
     law: ReferenceLaw
     options: dict[str, Any]
     groups: Labels | None = None
-    law_holds: bool = True
+    lawless: str = ""  # what keeps the law from holding, such as "blocks"
+    units: str = "rows"  # more of which would allow a smaller p
 
     @property
     def pvalue_asymptotic(self) -> float | None:
-        return float(self.law.tail(self.prepared.statistic)) if self.law_holds else None
+        if self.lawless:
+            return None
+        other = self.prepared.large_sample_statistic
+        return float(self.law.tail(self.prepared.statistic if other is None else other))
+
+    @property
+    def _cells_each(self) -> int:
+        return self.prepared.cells_each or self.cloud.values.size
 
     def enumerates(self, n_resamples: int) -> bool:
         return self.scheme.total is not None and self.scheme.total <= n_resamples
@@ -91,11 +101,13 @@ class ReadyTest:
                 pvalue, smallest = (1 + count) / (1 + n_resamples), 1 / (1 + n_resamples)
                 interval = monte_carlo_interval(count, n_resamples)
             if smallest > LEVEL:
-                remedy = "Only more rows would help" if exact else "Use more resamples"
+                remedy = f"Only more {self.units} would help" if exact else "Use more resamples"
                 text = f"No p below {smallest:.3f} is possible here, whatever the data. {remedy}."
                 notes += (caution("out-of-reach", text),)
         if pvalue is None:
-            raise InputError("With blocks there is no large-sample p-value. Use resamples.")
+            raise InputError(
+                f"{self.key} has no large-sample p-value with {self.lawless}. Use resamples."
+            )
         return TestResult(
             method=self.key,
             statistic=float(prepared.statistic),
@@ -110,6 +122,8 @@ class ReadyTest:
             exact=exact,
             pvalue_interval=interval,
             pvalue_min=smallest,
+            pvalue_floor=scheme.equivalents / scheme.total if scheme.total else 0.0,
+            units=self.units,
             seed=work.seed,
             columns=self.cloud.columns,
             scatter=prepared.scatter,
@@ -134,7 +148,7 @@ class ReadyTest:
         enough = math.floor(level * (1 + n_resamples)) + 1  # so many extreme resamples rule it out
         while enough and enough / (1 + n_resamples) > level:
             enough -= 1
-        batch = max(1, _MOST_CELLS_IN_A_CHUNK // (2 * self.cloud.values.size))
+        batch = max(1, _MOST_CELLS_IN_A_CHUNK // (2 * self._cells_each))
         done = extreme = 0
         while extreme < enough <= extreme + n_resamples - done:
             # About as many as it will take at the rate so far, since each call has its overhead.
@@ -157,7 +171,7 @@ class ReadyTest:
             batch = scheme.enumerate(start, stop) if exact else scheme.draw(work.seed, start, stop)
             values[start:stop] = prepared.resample(batch)
 
-        seconds = max(prepared.seconds_each, 0.02 * self.cloud.values.size / _MOST_CELLS_IN_A_CHUNK)
+        seconds = max(prepared.seconds_each, 0.02 * self._cells_each / _MOST_CELLS_IN_A_CHUNK)
         for _ in work.chunks(chunk, len(values), seconds, threaded=prepared.threaded):
             pass
         failed = np.isnan(values)

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...location import estimate_location
 from ...notes import Notes
 from ...numerics.arrays import Floats
+from ...runtime.limits import Limits
 from ...samples.cloud import as_cloud
 from ...samples.design import as_grouped
 from ...scatter import estimate_scatter
@@ -105,6 +106,8 @@ def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, Any, Notes]:
     if folder is None:
         raise InputError("No file is read here. Write the rows out as values, with labels.")
     table, taken = read_table(folder / keys.file), () if keys.group is None else (keys.group,)
-    columns, notes = (keys.columns, ()) if keys.columns else default_columns(table, taken)
+    columns, notes = (
+        (keys.columns, ()) if keys.columns else default_columns(table, taken, Limits.variables)
+    )
     sample = make_sample(table, Selection(tuple(columns), keys.group))
     return sample.x, sample.groups, cast(Notes, (*table.notes, *notes, *sample.notes))

@@ -1,0 +1,206 @@
+"""Which test suits the data, and do a test's conditions hold? No test of location is consulted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...errors import InputError
+from ...notes import Note, Notes, caution, info
+from ...numerics.arrays import Floats, row_norms, spatial_signs
+from ...numerics.ranks import midranks
+from ...runtime.work import ONE_THREAD
+from ...samples.cloud import Cloud
+from ...samples.design import Grouped
+from ...text.wording import counted, quoted
+from ..models.fit import fit_rows
+from ..models.flips import MOST_DF
+from ..record import GroupTest
+from .welch import Q_WELCH
+from .wide import Q_WIDE
+
+# The limits were chosen by simulation; docs/methods.md has the error rates that they give.
+TINY_GROUP = 6
+ROWS_A_VARIABLE = 3
+EQUAL_SIZES = 1.2  # the largest group over the smallest
+SIMILAR_SPREAD = 1.1  # the widest over the narrowest
+SUSPECT, CLEAR = 0.1, 0.01  # p-values of the checks on spread and shape
+FEW_TIES = 0.15  # the chance that two rows share their value of a variable
+FAR_APART = 2.0  # in standard deviations within the groups
+_MOST_ROWS_CHECKED = 10_000
+
+
+def auto_test(data: Grouped) -> GroupTest:
+    too_large = (
+        data.cloud.d > Q_WELCH.most_variables
+        or (len(data.groups.names) - 1) * data.cloud.d > MOST_DF
+    )
+    return Q_WIDE if too_large or _few_rows(data) else Q_WELCH
+
+
+def _few_rows(data: Grouped) -> bool:
+    (n, d), design = data.cloud.values.shape, data.design
+    if n < ROWS_A_VARIABLE * d:
+        return True
+    if design.within is not None:  # each block uses up a row
+        return n - len(design.within.names) < 2 * d
+    if design.subjects is not None:
+        return len(design.subjects.names) < 8
+    return data.groups.sizes.max() <= TINY_GROUP
+
+
+def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
+    """Why the headline should not rest on `test`, the weightiest reason first."""
+    if test.suits_few_rows:
+        return ()
+    if not test.models_design:
+        data = data.by_subject().without_lone_rows()
+    cloud, sizes, key = data.cloud, data.groups.sizes, test.key
+    if _few_rows(data):
+        problem = (
+            "are too few to tell whether the groups suit" if test.lawless else "are too few for"
+        )
+        return (info("few-rows", f"{_extent(data)} {problem} {key}."),)
+    if test.allows_unequal_spread:
+        return ()
+
+    reasons: list[Note] = []
+    if not test.suits_ties and (tied := tied_variables(cloud)):
+        reasons.append(
+            caution("ties", f"Many values of {quoted(tied, 3)} are tied, which weakens {key}.")
+        )
+    found = examined(data)
+    if found is None:
+        return (
+            *reasons,
+            caution("unchecked", f"The spreads, on which {key} depends, cannot be compared here."),
+        )
+    if test.misses_distant_groups and found.distance > FAR_APART:
+        reasons.append(caution("far-apart", f"The groups lie far apart, which weakens {key}."))
+    unequal = sizes.max() > EQUAL_SIZES * sizes.min()
+    for what, pvalue in (("spread", found.spread_pvalue), ("shape", found.shape_pvalue)):
+        if pvalue < CLEAR:
+            reasons.append(caution(what, f"The groups differ in {what}, which misleads {key}."))
+        elif pvalue < SUSPECT and not unequal:
+            reasons.append(
+                info(what, f"The groups may differ in {what}, which would mislead {key}.")
+            )
+    if unequal:
+        text = (
+            f"The groups differ in size, so even a small difference in spread would mislead {key}."
+        )
+        reasons.append(info("sizes", text))
+    return tuple(sorted(reasons, key=lambda reason: reason.severity != "caution"))
+
+
+def _extent(data: Grouped) -> str:
+    n, d = data.cloud.values.shape
+    if data.design.within is None and n >= ROWS_A_VARIABLE * d:
+        return f"At most {counted(int(data.groups.sizes.max()), 'case')} a group"
+    return f"With {counted(d, 'variable')}, {counted(n, 'case')}"
+
+
+def tied_variables(cloud: Cloud) -> list[str]:
+    ordered = np.sort(cloud.values[:: 1 + cloud.n // _MOST_ROWS_CHECKED], axis=0)
+    n, places = len(ordered), np.arange(len(ordered))[:, None]
+    fresh = np.diff(ordered, axis=0, prepend=-np.inf) > 0
+    earlier_equals = places - np.maximum.accumulate(places * fresh)
+    shares = earlier_equals.sum(axis=0) / (n * (n - 1) / 2)
+    return [cloud.columns[j] for j in np.flatnonzero(shares > FEW_TIES)]
+
+
+@dataclass(frozen=True)
+class Examined:
+    """What the rows show about their own group's centre."""
+
+    distance: float  # of the farthest pair of groups, less what chance adds to it
+    spread_pvalue: float
+    shape_pvalue: float
+
+
+def examined(data: Grouped) -> Examined | None:
+    """None where the rows have no scatter within the groups."""
+    blocks = data.design.blocks
+    key = (
+        "examined",
+        data.groups.codes.tobytes(),
+        None if blocks is None else blocks.codes.tobytes(),
+    )
+    return data.cloud.remembered(key, lambda: _examine(_sampled(data)))
+
+
+def lie_far_apart(data: Grouped) -> bool:
+    found = examined(data.by_subject().without_lone_rows())
+    return found is None or found.distance > FAR_APART
+
+
+def _sampled(data: Grouped) -> Grouped:
+    n, blocks = data.cloud.n, data.design.blocks
+    if n <= _MOST_ROWS_CHECKED:
+        return data
+    many = blocks is not None and len(blocks.names) > n / 50
+    draws = np.random.default_rng(0).random(n)
+    chances = draws[blocks.codes] if blocks is not None and many else draws
+    return data.take(np.flatnonzero(chances < _MOST_ROWS_CHECKED / n))
+
+
+def _examine(data: Grouped) -> Examined | None:
+    cloud, codes, sizes, blocks = (
+        data.cloud,
+        data.groups.codes,
+        data.groups.sizes,
+        data.design.blocks,
+    )
+    n, d = cloud.values.shape
+    if d > Q_WELCH.most_variables:
+        return None
+    z = np.empty((n, 0)) if blocks is None else np.eye(len(sizes))[codes][:, 1:]
+    try:
+        fit = fit_rows(cloud, z, codes if blocks is None else blocks.codes, ONE_THREAD, tol=1e-5)
+    except InputError:
+        return None
+    centres = fit.levels if blocks is None else np.vstack([np.zeros(d), fit.coefficients])
+    assert centres is not None
+    shared = sizes[codes] > 1
+    lengths = fit.lengths * np.sqrt(sizes / np.maximum(sizes - 1, 1))[codes]
+    share = max(fit.inner_share - 0.01, 0.5)
+    unit = np.quantile(lengths[shared], share) / np.sqrt(special.chdtri(d, 1 - share))
+    if blocks is not None:
+        unit *= np.sqrt(n / max(n - len(blocks.names), 1))
+    centres = centres @ fit.forward / max(unit, 1e-9)
+    squares = row_norms(centres[:, None] - centres) ** 2
+    chance = (1 / sizes[:, None] + 1 / sizes) * special.chdtri(d, 0.1 / len(sizes) ** 2)
+    distance = np.max(np.where(squares > chance, np.sqrt(squares), 0))
+
+    usable = [rows for rows in data.members() if len(rows) > 2]
+    if len(usable) < 2:
+        return Examined(float(distance), 1.0, 1.0)
+    signs = spatial_signs(fit.scores)
+    return Examined(
+        float(distance),
+        _spread_pvalue([lengths[rows] for rows in usable]),
+        _shape_pvalue([signs[rows] for rows in usable]) if d > 1 else 1.0,
+    )
+
+
+def _spread_pvalue(lengths: list[Floats]) -> float:
+    """Kruskal and Wallis's, or 1 for a difference too small to matter."""
+    ranks = midranks(np.concatenate(lengths), 1e-4)
+    parts = np.split(ranks - ranks.mean(), np.cumsum([len(part) for part in lengths])[:-1])
+    usual = [np.minimum(part, np.quantile(part, 0.9)).mean() for part in lengths]
+    if not ranks.var() or max(usual) <= SIMILAR_SPREAD * min(usual):
+        return 1.0
+    statistic = sum(part.sum() ** 2 / len(part) for part in parts) / ranks.var(ddof=1)
+    return float(special.chdtrc(len(parts) - 1, statistic))
+
+
+def _shape_pvalue(signs: list[Floats]) -> float:
+    """Do the groups' spatial signs have one covariance? 1 for a difference too small to matter."""
+    d, sizes = signs[0].shape[1], np.array([len(part) for part in signs])
+    moments = np.array([part.T @ part / len(part) for part in signs])
+    squares = np.sum((moments - np.tensordot(sizes, moments, 1) / sizes.sum()) ** 2, axis=(1, 2))
+    if (d + 2) * np.sqrt(squares.max()) < 0.2:
+        return 1.0
+    # Each group's own centre takes up about one of its rows.
+    statistic = d * (d + 2) / 2 * (sizes - 1) @ squares
+    return float(special.chdtrc((len(signs) - 1) * (d * (d + 1) // 2 - 1), statistic))

@@ -1,0 +1,145 @@
+"""Q-welch: the robust linear model with the groups as its one factor."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ... import citations
+from ...errors import InputError
+from ...methods import AFFINE
+from ...notes import caution, info
+from ...numerics.arrays import Floats, Integers
+from ...runtime.work import Work
+from ...samples.design import Design, Grouped
+from ...samples.labels import Labels
+from ...text.wording import counted, quoted
+from ..models.fit import fit_rows, fit_seconds
+from ..models.flips import MOST_DF, Term, flip_seconds, flip_test
+from ..record import GroupTest
+from ..resampling.engine import ReadyTest
+from .blocks import require_spread_within
+
+# Whole blocks are flipped when there are so many, or when they are pairs. Fewer would leave the
+# test little power, so their rows are flipped. Chosen by simulation.
+MANY_BLOCKS = 12
+FEWEST_UNITS = 6  # in a group, for flipping them to reach p ≤ 0.05 by themselves
+
+
+def ready(data: Grouped, work: Work) -> ReadyTest:
+    cloud, design, groups = data.cloud, data.design, data.groups
+    q, d = len(groups.names), cloud.d
+    if (q - 1) * d > MOST_DF:
+        raise InputError(
+            f"Q-welch is limited to {MOST_DF:,} degrees of freedom, and {q} groups of "
+            f"{counted(d, 'variable')} have {(q - 1) * d:,}. Choose fewer, or Q-wide."
+        )
+    details: dict[str, Any] = {}
+    if design.within is not None:
+        require_spread_within(data)
+        _require_connected(groups, design.within)
+    for name, labels in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
+        if labels is not None:
+            details[name] = len(labels.names)
+
+    absorbed, units = _absorbed_and_flipped(design)
+    z, contrasts = _other_columns(design, absorbed), np.eye(q)[:, 1:]
+    codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
+    fit = fit_rows(cloud, z, codes[0], work.part(0, 0.8))
+    term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
+    try:
+        prepared, flips = flip_test(term, fit, work.part(0.8, 1))
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "The groups cannot be told from the blocks, since one follows from the other. Leave "
+            "the blocks out."
+        ) from None
+
+    notes = prepared.notes
+    if fit.inner_share > 0.5:
+        text = (
+            f"Many rows are tied, so Q-welch counts {fit.inner_share:.0%} of the rows in full "
+            "instead of half, and resists fewer outliers."
+        )
+        notes += (info("ties", text),)
+    if not fit.converged:
+        notes += (caution("unconverged", "The fit had not converged, so p is approximate."),)
+    what = "rows" if units is None else "subjects" if units is design.subjects else "blocks"
+    counts = groups.sizes if units is None else groups.meet(units)
+    if counts.min() < FEWEST_UNITS <= counts.max():
+        few = quoted(groups.names[code] for code in np.flatnonzero(counts < FEWEST_UNITS))
+        text = (
+            f"With fewer than {FEWEST_UNITS} {what}, Q-welch can miss even a large shift of {few}."
+        )
+        notes += (caution("small-group", text),)
+    details |= {"large_sample_statistic": prepared.large_sample_statistic, "flipped": what}
+    prepared = dataclasses.replace(prepared, notes=notes, details=details)
+    law = Q_WELCH.law(cloud.n, d, q)
+    return ReadyTest(Q_WELCH.key, cloud, prepared, flips, law, {}, groups, units=what)
+
+
+def _absorbed_and_flipped(design: Design) -> tuple[Labels | None, Labels | None]:
+    """The labels whose own levels are taken out, and those whose rows are flipped together."""
+    within, subjects = design.within, design.subjects
+    if within is None:
+        return None, subjects
+    if within is subjects:
+        return subjects, subjects
+    nested = subjects is None or subjects.meet(within).max() == 1
+    if nested and (len(within.names) >= MANY_BLOCKS or within.sizes.max() == 2):
+        return within, within
+    return None, subjects
+
+
+def _other_columns(design: Design, absorbed: Labels | None) -> Floats:
+    n, blocks = len(design.groups.codes), design.blocks
+    if blocks is None:
+        return np.ones((n, 1 if absorbed is None else 0))
+    if absorbed is not None and absorbed.meet(blocks).max() == 1:
+        return np.ones((n, 0))
+    if n * len(blocks.names) > 5e7 or len(blocks.names) > 200:
+        raise InputError(
+            "Subjects have rows in several blocks, and there are too many blocks to allow for "
+            "both. Leave the blocks out."
+        )
+    columns = np.eye(len(blocks.names))[blocks.codes]
+    if absorbed is None:
+        return columns
+    # Such blocks as periods: only what varies within the subjects is left to fit.
+    first = np.unique(absorbed.codes, return_index=True)[1]
+    varying = columns - columns[first[absorbed.codes]]
+    sizes, directions = np.linalg.eigh(varying.T @ varying)
+    return varying @ directions[:, sizes > 1e-9 * sizes[-1]]
+
+
+def _require_connected(groups: Labels, within: Labels) -> None:
+    reached: Integers = np.arange(len(groups.names)) == 0
+    for _ in groups.names:
+        blocks = np.zeros(len(within.names), bool)
+        blocks[within.codes[reached[groups.codes]]] = True
+        before, reached = reached, np.bincount(groups.codes, blocks[within.codes]) > 0
+        if reached.all():
+            return
+        if (reached == before).all():
+            break
+    apart, rest = ([groups.names[a] for a in np.flatnonzero(it)] for it in (~reached, reached))
+    raise InputError(
+        f"No block or subject links {quoted(apart)} with {quoted(rest)}, so they cannot be "
+        "compared within them. Compare the groups of one set at a time."
+    )
+
+
+Q_WELCH = GroupTest(
+    key="Q-welch",
+    label="Q-welch: unequal spread",
+    summary="A robust test that allows the groups to differ in size, spread and shape.",
+    citation=citations.HEMERIK,
+    invariances=AFFINE,
+    cost=fit_seconds,
+    least_rows=lambda d, groups: d + 2,
+    instead="Q-wide",
+    prepare=ready,
+    resample_cost=lambda n, d: flip_seconds(n, 2 * d),
+    allows_unequal_spread=True,
+    models_design=True,
+)

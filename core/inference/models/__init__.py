@@ -1,0 +1,1 @@
+"""A robust linear model, and the test of one of its terms by flipping scores."""

@@ -1,0 +1,139 @@
+"""Multivariate regression with Huber's scores and inner standardisation.
+
+A whitened residual r scores u = r / max(‖r‖, 1), with the whitening scaled so that half of the rows
+lie within 1. The fit makes Σ z uᵀ zero and Σ u uᵀ spherical, so it is affine equivariant.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...numerics.arrays import Floats, Integers, row_norms
+from ...runtime.work import Work
+from ...samples.cloud import WILD, Cloud
+from ...samples.labels import sums_by
+from ...scatter.shape_iteration import shape_step
+
+# Where too many rows are tied for a shape to exist, more of them are counted in full. The last is
+# least squares.
+INNER_SHARES = (0.5, 0.75, 0.9, 0.98, 1.0)
+_MOST_STEPS = 300
+_ROWS_FOR_START = 4_000
+
+
+@dataclass(frozen=True)
+class ModelFit:
+    """Of `cloud.standardised` on z, and on a level of its own for each absorbed label."""
+
+    coefficients: Floats  # [column of z, variable]
+    levels: Floats | None  # [absorbed label, variable]
+    forward: Floats  # whitens the residuals
+    lengths: Floats  # of the whitened residuals
+    scores: Floats
+    inner_share: float
+    converged: bool
+
+
+def fit_rows(
+    cloud: Cloud, z: Floats, absorbed: Integers | None, work: Work, tol: float = 1e-9
+) -> ModelFit:
+    """`absorbed` codes blocks, subjects or groups, which need no columns in z; nor does a constant
+    then. Raises InputError if the residuals are flat."""
+    rows, start = cloud.standardised, None
+    if absorbed is None and cloud.n > 5 * _ROWS_FOR_START:
+        some = np.random.default_rng(0).choice(cloud.n, _ROWS_FOR_START, replace=False)
+        start = _first_that_exists(
+            rows[some], z[some], None, cloud.resolution, tol, None, work.part(0, 0)
+        )
+    fit = _first_that_exists(rows, z, absorbed, cloud.resolution, tol, start, work)
+    if fit is None:
+        raise InputError(
+            "Once the design is allowed for, a variable is constant or follows from the others.",
+            advice="Drop such a variable.",
+        )
+    return fit
+
+
+def _first_that_exists(
+    rows: Floats,
+    z: Floats,
+    absorbed: Integers | None,
+    resolution: float,
+    tol: float,
+    start: ModelFit | None,
+    work: Work,
+) -> ModelFit | None:
+    fit = None
+    for share in INNER_SHARES:
+        if start is None or share >= start.inner_share:
+            fit = _iterate(rows, z, absorbed, share, resolution, tol, start, work)
+            if fit is not None and fit.converged:
+                break
+    return fit
+
+
+def _iterate(
+    rows: Floats,
+    z: Floats,
+    absorbed: Integers | None,
+    share: float,
+    resolution: float,
+    tol: float,
+    start: ModelFit | None,
+    work: Work,
+) -> ModelFit | None:
+    """Weighted least squares and a step of the shape, in turn. None if the shape collapses."""
+    n, d = rows.shape
+    forward: Floats
+    if start is None:  # from the mean, but for wild rows
+        forward, weights = np.eye(d), WILD / np.maximum(row_norms(rows), WILD)
+    else:
+        forward = start.forward.copy()
+        weights = 1 / np.maximum(row_norms((rows - z @ start.coefficients) @ forward), 1)
+    rank, change, previous = min(int(share * n), n - 1), np.inf, None
+    for step in range(_MOST_STEPS):
+        coefficients, levels, residuals = _weighted_fit(rows, z, absorbed, weights)
+        scores = residuals @ forward
+        lengths = row_norms(scores)
+        radius = np.partition(lengths, rank)[rank]
+        if not radius > resolution * np.abs(forward).max():
+            return None
+        lengths /= radius
+        forward /= radius
+        weights = 1 / np.maximum(lengths, 1)
+        scores *= (weights / radius)[:, None]
+        work.step(step, usual=25).report(0)
+        converged = previous is not None and max(change, np.abs(weights - previous).max()) < tol
+        if converged or step == _MOST_STEPS - 1:
+            break
+        previous, change = weights, shape_step(scores.T @ scores, forward, 1.0)
+        if change == np.inf:
+            return None
+    return ModelFit(coefficients, levels, forward, lengths, scores, share, converged)
+
+
+def _weighted_fit(
+    rows: Floats, z: Floats, absorbed: Integers | None, weights: Floats
+) -> tuple[Floats, Floats | None, Floats]:
+    """The coefficients, the absorbed levels and the residuals."""
+    if absorbed is None:
+        coefficients = _regression(rows, z, weights)
+        return coefficients, None, rows - z @ coefficients
+    totals = np.bincount(absorbed, weights)
+    shares = (weights / totals[absorbed])[:, None]
+    levels, z_levels = (sums_by(absorbed, shares * it, len(totals)) for it in (rows, z))
+    rows, z = rows - levels[absorbed], z - z_levels[absorbed]
+    coefficients = _regression(rows, z, weights)
+    return coefficients, levels - z_levels @ coefficients, rows - z @ coefficients
+
+
+def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
+    weighted = z.T * weights
+    if z.shape[1] <= 1:
+        return weighted @ rows / np.maximum(weighted @ z, 1e-300).T if z.size else weighted @ rows
+    return np.linalg.lstsq(weighted @ z, weighted @ rows, rcond=1e-13)[0]
+
+
+def fit_seconds(n: int, d: int) -> float:
+    return 1.5e-3 + n * (5e-7 + 2.5e-7 * d + 3e-9 * d * d)

@@ -1,0 +1,155 @@
+"""The test of a term, given the fit without it: flip the signs of its effective scores.
+
+A row's effective score is s = x⊗u − A(z⊗u). A takes out what fitting z has put in, and rests on how
+steeply the scores of each cell follow its residuals. That is what allows unequal spread and shape.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...notes import Notes, info
+from ...numerics.arrays import Floats, Integers
+from ...runtime.work import Work
+from ...samples.labels import sums_by
+from ..resampling.engine import Prepared
+from ..resampling.schemes import PackedFlips
+from .fit import ModelFit
+
+MOST_DF = 2_000  # a term's columns times the variables
+# Beyond, units are flipped in bundles, which leaves the null law as it is and bounds the work.
+_MOST_UNITS = 5_000
+_CELLS_IN_A_CHUNK = 1_000_000
+_RIDGE = 1e-3
+
+
+@dataclass(frozen=True)
+class Term:
+    """A term with its design. Its columns are made a few rows at a time, as there may be many."""
+
+    columns: Callable[[Integers], Floats]  # x, from the rows' positions
+    z: Floats  # the other columns, as in the fit
+    absorbed: Integers | None  # as in the fit
+    cells: Integers  # each has a spread and a shape of its own
+    units: Integers | None  # the rows of one are flipped together; None for each row alone
+
+
+def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFlips]:
+    (n, d), p = fit.scores.shape, term.z.shape[1]
+    design = _centred_design(term)
+    k = design(np.arange(1)).shape[1] - p
+    slopes, grams = _by_cell(term, fit, design, k + p)
+    removal = _removal(slopes, grams, k)
+    loadings = np.hstack([np.eye(k * d), -removal])
+    gram = grams.sum(axis=0)
+    spread = gram @ loadings.reshape(k * d, k + p, d)
+    mean_square = np.einsum("ij,ij->", fit.scores, fit.scores) / (n * d)
+    variance = spread.reshape(k * d, -1) @ loadings.T * mean_square
+    standard = np.linalg.inv(np.linalg.cholesky(variance)).T
+
+    units = np.arange(n) if term.units is None else term.units
+    count = int(units.max()) + 1
+    widening = _widening(term, slopes, units)
+    bundles, total = np.zeros((min(count, _MOST_UNITS), k * d)), np.zeros(k * d)
+    moment = np.zeros((k * d, k * d))
+    for rows in _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1):
+        products = (design(rows)[:, :, None] * fit.scores[rows, None, :]).reshape(len(rows), -1)
+        own = units[rows]
+        starts = np.flatnonzero(np.diff(own, prepend=-1))
+        if len(starts) < len(rows):
+            products = np.add.reduceat(products, starts)
+        scores = products[:, : k * d] - products[:, k * d :] @ removal.T
+        total += scores.sum(axis=0)
+        scores *= widening[own[starts], None]
+        moment += scores.T @ scores
+        for first in range(0, len(scores), len(bundles)):
+            some = slice(first, first + len(bundles))
+            bundles[own[starts[some]] % len(bundles)] += scores[some]
+        work.report(own[-1] / count)
+    bundles, total, moment = bundles @ standard, total @ standard, standard.T @ moment @ standard
+
+    def resample(flips: Floats) -> Floats:
+        sums = flips @ bundles
+        return np.einsum("bj,bj->b", sums, sums)
+
+    notes: Notes = ()
+    if count > _MOST_UNITS:
+        text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
+        notes = (info("sampled", text),)
+    prepared = Prepared(
+        float(total @ total),
+        resample,
+        flip_seconds(count, k * d),
+        cells_each=sum(bundles.shape),
+        converged=fit.converged,
+        notes=notes,
+        large_sample_statistic=float(total @ np.linalg.pinv(moment, 1e-10, hermitian=True) @ total),
+    )
+    return prepared, PackedFlips(len(bundles))
+
+
+def flip_seconds(units: int, df: int) -> float:
+    return 2e-8 + min(units, _MOST_UNITS) * (1.5e-9 + 8e-11 * df)
+
+
+def _centred_design(term: Term) -> Callable[[Integers], Floats]:
+    """[x, z] for some rows, less their means within the absorbed labels."""
+
+    def design(rows: Integers) -> Floats:
+        return np.hstack([term.columns(rows), term.z[rows]])
+
+    if (absorbed := term.absorbed) is None:
+        return design
+    sizes = np.bincount(absorbed)
+    parts = np.array_split(np.arange(len(absorbed)), 1 + len(absorbed) // 50_000)
+    means = (
+        sum(sums_by(absorbed[rows], design(rows), len(sizes)) for rows in parts) / sizes[:, None]
+    )
+    return lambda rows: design(rows) - means[absorbed[rows]]
+
+
+def _by_cell(
+    term: Term, fit: ModelFit, design: Callable[[Integers], Floats], width: int
+) -> tuple[Floats, Floats]:
+    """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
+    sizes, d = np.bincount(term.cells), fit.scores.shape[1]
+    slopes, grams = np.zeros((len(sizes), d, d)), np.zeros((len(sizes), width, width))
+    members = np.split(np.argsort(term.cells, kind="stable"), np.cumsum(sizes)[:-1])
+    for slope, gram, cell in zip(slopes, grams, members, strict=True):
+        for rows in np.array_split(cell, 1 + len(cell) * (width + d) // _CELLS_IN_A_CHUNK):
+            scores, lengths, columns = fit.scores[rows], fit.lengths[rows], design(rows)
+            weights = 1 / np.maximum(lengths, 1)
+            outside = weights * (
+                lengths > 1 + 1e-6
+            )  # the row on the radius must not hang on rounding
+            slope += (weights.sum() * np.eye(d) - (scores.T * outside) @ scores) / len(cell)
+            gram += columns.T @ columns
+    usual = sizes @ np.trace(slopes, axis1=1, axis2=2) / (sizes.sum() * d)
+    return slopes + _RIDGE * usual * np.eye(d), grams
+
+
+def _removal(slopes: Floats, grams: Floats, k: int) -> Floats:
+    """A = [Σ x zᵀ⊗D] [Σ z zᵀ⊗D]⁻¹."""
+    d, width = slopes.shape[1], grams.shape[1]
+    joint = np.tensordot(grams[:, :, k:], slopes, (0, 0)).transpose(0, 2, 1, 3)
+    joint = joint.reshape(width * d, (width - k) * d)
+    return np.linalg.solve(joint[k * d :], joint[: k * d].T).T
+
+
+def _widening(term: Term, slopes: Floats, units: Integers) -> Floats:
+    """Fitting z shrinks the residuals by their leverage, which the flipped scores make up for."""
+    count = int(units.max()) + 1
+    if not term.z.size or term.absorbed is not None:
+        return np.ones(count)
+    z = term.z * np.sqrt(np.trace(slopes, axis1=1, axis2=2))[term.cells, None]
+    leverage = np.einsum("ij,ij->i", z @ np.linalg.inv(z.T @ z), z)
+    return 1 / np.sqrt(1 - np.minimum(np.bincount(units, leverage), 0.5))
+
+
+def _whole_units(units: Integers, size: int) -> Iterator[Integers]:
+    """The rows in the order of their units, about `size` at a time."""
+    order = np.argsort(units, kind="stable")
+    ordered = units[order]
+    cuts = np.unique(np.searchsorted(ordered, ordered[size::size]))
+    yield from np.split(order, cuts[cuts > 0])
