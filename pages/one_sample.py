@@ -12,6 +12,9 @@ directions cancel, so the sum $T=\sum_i a(R_i)\,U_i$ is short. The statistic is
 $\lVert T\rVert^2/(nA)$, with $A$ the variance of one coordinate of a term; it is about $\chi^2_d$.
 A wild row counts as one direction, however far away it is.
 
+**Pairs.** With two measurements of each subject, the rows are their differences, and the null point
+is zero. Pairs with no change have no direction, so $nA$ then counts only the others.
+
 **Resampling.** If the cloud is symmetric about the null point, each row could as well have been its
 mirror image. So flip rows at random, estimate the scatter again, and see how often the statistic is
 as large. Without whitening, uniform random directions give the exact law for a spherical cloud.
@@ -20,11 +23,12 @@ as large. Without whitening, uniform random directions give the exact law for a 
 
 **A signal.** With $x_i=\mu s_i+\text{noise}$ and $s_i$ known, the detector is
 $W=\sum_i a(R_i)\,s_i^\top U_i$. The linear matched filter, $\sum_i s_i^\top x_i$, is the best in
-normal noise, but loses much in heavy tails.
+normal noise, but loses much in heavy tails. Both take the noise to be centred at zero. To allow for
+a constant baseline, the observations and the signal are centred first.
 """
 
 PARTS = {
-    "centre": ("Test a centre", "Is the centre at this point?", point_test.draw),
+    "centre": ("A centre, or pairs", "Is the centre here? Do pairs differ?", point_test.draw),
     "signal": ("Detect a signal", "Is this signal there?", signal_test.draw),
 }
 

@@ -216,8 +216,11 @@ GROUP_STATISTICS = {
 def signed_rank_statistic(whitened):
     """With Wilcoxon scores, about the origin."""
     n, d = whitened.shape
-    resultant = shared(norm(whitened, axis=1), wilcoxon(n)) @ signs(whitened)
-    return 3 * d * resultant @ resultant / n
+    lengths = norm(whitened, axis=1)
+    scores = shared(lengths, wilcoxon(n))
+    resultant = scores @ signs(whitened)
+    squares = n / 3 if lengths.all() else np.sum(scores[lengths > 0] ** 2)
+    return d * resultant @ resultant / squares
 
 
 def hotelling(x):

@@ -1,7 +1,7 @@
 """One sample: is the centre at a point, or do pairs differ?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from ..answers.methods_text import Sources
@@ -16,11 +16,14 @@ from ..inference.one_sample import (
     paired_differences,
     point_test_cost,
 )
+from ..inference.one_sample.pairing import suggested_pairs
+from ..notes import Notes, Remedy, caution
+from ..results import TestResult, Verdict, plain
 from ..runtime.work import Work
 from ..samples.cloud import Cloud, as_cloud
 from ..tables.sample import Sample
 from ..text.typed_lists import format_names, format_numbers
-from ..text.wording import quoted
+from ..text.wording import listing, quoted
 from .record import (
     OPTIONS,
     RESAMPLES,
@@ -58,6 +61,25 @@ def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
     return sample.data.cloud.remembered(
         ("minus", *second), lambda: as_cloud(paired_differences(sample.x[first], sample.x[second]))
     )
+
+
+def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
+    """A caution where the names of the same columns suggest other pairs than their order gives."""
+    first, second = halves(sample, minus, "minus")
+    pairs = suggested_pairs(list(sample.x))
+    partner = dict(pairs) | {earlier: later for later, earlier in pairs}
+    matched = [partner.get(name, "") for name in first]
+    if matched == second or set(matched) != set(second):
+        return ()
+    name, used, meant = next(
+        it for it in zip(first, second, matched, strict=True) if it[1] != it[2]
+    )
+    text = (
+        f"{quoted([used])} is subtracted from {quoted([name])}, though the names suggest "
+        f"{quoted([meant])}. Columns are paired in the order in which they are given."
+    )
+    remedy = Remedy("choose", ("minus", tuple(matched)), "Pair them by name")
+    return (caution("mismatched-pairs", text, remedy),)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,9 +133,27 @@ class OneSample(AnalysisKind):
         }
         return [flags | shared | option_flags(record, self.options)]
 
+    def verdict(self, test: TestResult) -> Verdict:
+        return point_verdict(test, bool(self.minus))
+
+    def _answer(self, findings: Findings) -> TestResult:
+        test = findings.answer
+        return replace(
+            test, notes=(*mismatch_notes(findings.analysis.sample, self.minus), *test.notes)
+        )
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        test = self._answer(findings)
+        return plain(test) | {"headline": self.verdict(test).headline}
+
+    def printed(self, findings: Findings) -> list[str]:
+        test = self._answer(findings)
+        tested = f"{'Differences' if self.minus else 'Variables'}: {listing(test.columns, 12)}."
+        return [f"{self.verdict(test).headline}\n{tested}", str(test)]
+
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
-        test, cloud = findings.answer, tested_cloud(findings.analysis.sample, self.minus)
-        pair, notes = (0, 1)[: cloud.d], list(test.notes)
+        test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
+        pair, notes = (0, 1)[: cloud.d], list[str](test.notes)
         try:
             surface = pvalue_surface(cloud, test, pair, Work())
         except InputError as error:
@@ -121,8 +161,8 @@ class OneSample(AnalysisKind):
             notes.append(f"No confidence region is drawn. {error}")
         figures = point_figures(cloud, test, pair, surface)
         section = Section(
-            self.question,
-            point_verdict(test),
+            "Do the pairs differ?" if self.minus else self.question,
+            self.verdict(test),
             on_point_test(test, bool(self.minus), cite),
             notes=notes,
             figures=figures | {"Resampling distribution": null_figure(test, 280)},

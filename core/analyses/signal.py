@@ -59,11 +59,17 @@ class SignalDetection(AnalysisKind):
         written = tuple(f"sample.x[{names!r}]" for names in both)
         arguments = self.options | {"n_resamples": self.n_resamples, "rng": self.seed}
         n, d = inputs[0].shape
-        seconds = SIGNAL_TEST.cost(n, d) + 1e-8 * self.n_resamples * n * d
+        seconds = SIGNAL_TEST.cost(n, d) + 2e-8 * self.n_resamples * n * d
         return [Call("test", "Test", detect_signal, inputs, written, arguments, seconds)]
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         return super().controls(sample) | option_controls(SIGNAL_TEST, self.options)
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        return super().exported(findings) | {"headline": signal_verdict(findings.answer).headline}
+
+    def printed(self, findings: Findings) -> list[str]:
+        return [signal_verdict(findings.answer).headline, *super().printed(findings)]
 
     def figure(self, sample: Sample) -> Any:
         observed, known = (sample.x[names[0]] for names in self.columns(sample))

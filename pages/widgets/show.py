@@ -81,6 +81,7 @@ def _button(remedy: Remedy) -> _Button:
     name, value = remedy.values
     if name in ROLES:
         return remedy.label, partial(session.change, **{name: value}), None
+    value = list(value) if isinstance(value, tuple) else value  # a remedy must be hashable
     return remedy.label, partial(controls.put, name, value), None
 
 

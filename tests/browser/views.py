@@ -11,6 +11,7 @@ VIEWS = [
     "l_estimator",
     "l_estimator?against=1",
     "one_sample?spoil=1",
+    "one_sample?data=iris",
     "one_sample?question=signal",
     "lessons",
     "lessons?lesson=units&guess=1",

@@ -77,7 +77,7 @@ def region_figure(
 
 def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.Figure:
     """Each row's score-weighted sign, and their sum against the length that chance allows."""
-    picked = np.eye(cloud.d, max(cloud.d, 2))[:, [*pair, 1][:2]]
+    picked = 1.0 * (np.arange(cloud.d)[:, None] == [*pair, 1][:2])
     step = 1 + cloud.n // _MOST_ARROWS
     signs = result.row_details["scored_signs"][::step] @ picked
     # Over √n, the sum has the size of a single sign, so both fit on one scale.
@@ -117,12 +117,13 @@ def signal_figure(observed: Floats, signal: Floats, name: str) -> go.Figure:
         "mode": "markers",
         "marker": {"color": base.GREY, "size": 5, "opacity": 0.8},
     }
-    reach = 1.1 * np.quantile(np.abs(observed[shown]), 0.97) or 1.0
-    inside = np.clip(observed[shown], -reach, reach)
+    level, middle = float(np.median(observed[shown])), float(np.mean(signal[shown]))
+    reach = 1.1 * float(np.quantile(np.abs(observed[shown] - level), 0.97)) or 1.0
+    inside = np.clip(observed[shown], level - reach, level + reach)
     dots["marker"] = dots["marker"] | {
         "symbol": np.where(inside == observed[shown], "circle", "x").tolist()
     }
-    top = 2.5 * np.abs(signal[shown]).max() or 1.0
+    top = 2.5 * np.abs(signal[shown] - middle).max() or 1.0
     return base.figure(
         [
             base.line(time, inside, "Observed (× beyond the edge)") | dots,
@@ -132,8 +133,8 @@ def signal_figure(observed: Floats, signal: Floats, name: str) -> go.Figure:
         "The observations" + (", first 400 rows" if len(observed) > 400 else ""),
         385,
         xaxis=base.axis("Row"),
-        yaxis=base.axis(base.label(name), (-1.05 * reach, 1.05 * reach)),
-        yaxis2=base.axis("", (-top, top), overlaying="y", visible=False),
+        yaxis=base.axis(base.label(name), (level - 1.05 * reach, level + 1.05 * reach)),
+        yaxis2=base.axis("", (middle - top, middle + top), overlaying="y", visible=False),
     )
 
 

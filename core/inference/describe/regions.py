@@ -16,7 +16,14 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import resolve_scatter
 from ...scatter.covariance import covariance_whitening
-from ..one_sample.signed_rank_test import loses_power, scored_signs, shape_for
+from ..one_sample.signed_rank_test import (
+    loses_power,
+    offsets_from,
+    resultant_variance,
+    scored_signs,
+    shape_for,
+)
+from ..resampling.engine import LEVEL
 from .ellipses import sized_whitening
 
 
@@ -60,6 +67,8 @@ def pvalue_surface(cloud: Cloud, result: TestResult, pair: tuple[int, ...], work
     Where it exceeds α lies the confidence region of level 1 − α.
     """
     n, d = cloud.n, cloud.d
+    if n <= d + 1:
+        raise InputError("There are too few rows for a confidence region.")
     if result.scatter is None:
         whitening = covariance_whitening(cloud, "Hotelling's test")[0]
 
@@ -72,7 +81,7 @@ def pvalue_surface(cloud: Cloud, result: TestResult, pair: tuple[int, ...], work
         if loses_power(scatter, scores):
             raise InputError("Tyler's shape with these scores gives no trustworthy region.")
         h = ScoreFunction(scores, d)
-        by_rank, variance = h.of_ranks(n, rule), n * h.mean_square / d
+        by_rank, usual = h.of_ranks(n, rule), n * h.mean_square / d
         fixed = resolve_scatter(cloud, scatter, work.part(0, 0)).whitening.forward
         follows_point = loses_power(scatter, None)
 
@@ -81,19 +90,32 @@ def pvalue_surface(cloud: Cloud, result: TestResult, pair: tuple[int, ...], work
             if follows_point:
                 shapes = (shape_for(cloud, point, scatter, Work(workers=1)) for point in points)
                 forward = np.array([shape.whitening.forward for shape in shapes])
-            signs = scored_signs((cloud.values - points[:, None]) @ forward, by_rank)
+            offsets = offsets_from(cloud, points) @ forward
+            signs = scored_signs(offsets, by_rank)
+            variance = resultant_variance(offsets, signs, usual)
             return result.law.tail(row_norms(signs.sum(axis=1)) ** 2 / variance)
 
         # Sign scores give the median, which is quick at any size and lies well inside the region.
         quick = {"scores": scores if n <= 2_000 else "sign", "rule": rule}
         estimate = estimate_location(cloud, "signed-rank", scatter=scatter, **quick).location
-        size = sized_whitening(cloud, "dumbgen" if d > 1 else scatter, work.part(0, 0)).matrix
-    if n <= d + 1:
-        raise InputError("There are too few rows for a confidence region.")
+        size = _rough_size(cloud, "dumbgen" if d > 1 else scatter, work.part(0, 0))
     radius = np.sqrt(d * (n - 1) / (n - d) * special.fdtri(d, n - d, 0.99) / n)
     reach = 1.5 * radius * np.sqrt(size.diagonal()[list(pair)])
     spans = estimate[list(pair)][:, None] + reach[:, None] * [-1, 1]
-    return _surface(cloud, estimate, pair, spans, pvalues, work)
+    surface = _surface(cloud, estimate, pair, spans, pvalues, work)
+    if np.sum(surface.values > LEVEL) <= 1:
+        raise InputError(
+            "The test rejects every point around the estimate, as it does when many rows are tied."
+        )
+    return surface
+
+
+def _rough_size(cloud: Cloud, scatter: str, work: Work) -> Floats:
+    """It only sets how far the surface reaches, so the covariance will do for tied rows."""
+    try:
+        return sized_whitening(cloud, scatter, work).matrix
+    except InputError:
+        return covariance_whitening(cloud, "The confidence region")[0].matrix
 
 
 def objective_surface(

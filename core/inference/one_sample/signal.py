@@ -1,5 +1,6 @@
 """Hössjer and Croux's φ₃: is a known signal present in spherical noise? (Their section 7.)"""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,9 @@ from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud, as_cloud, leave_out
 from ..record import Test
-from ..resampling.engine import Prepared, ReadyTest, checked_resamples
+from ..resampling.engine import LEVEL, Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections
+from . import baseline
 from .signed_rank_test import RESAMPLING_OPTION, scored_signs
 
 SIGNAL_TEST = Test(
@@ -25,7 +27,7 @@ SIGNAL_TEST = Test(
     citation=citations.HOSSJER,
     invariances=Invariance.ROTATION | Invariance.ROW_ORDER,
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
-    options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION),
+    options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION, baseline.BASELINE_OPTION),
     needs_full_rank=False,
     law=lambda n, d, groups: ChiSquared(1),
 )
@@ -44,21 +46,65 @@ def detect_signal(
     """Test μ = 0 in xᵢ = μ·signalᵢ + noise, where `signal` has the shape of `x`.
 
     The statistic is W_n² of (7.2) over its variance, which is χ² with one degree of freedom.
+    The noise is taken to be centred at zero, unless `baseline="estimated"`. Where a baseline could
+    have decided the answer, `details["pvalue_centred"]` is the p-value with it estimated.
     """
     settings, n_resamples = SIGNAL_TEST.settings(options), checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
     cloud, known = _paired(x, signal)
-    n, d = cloud.n, cloud.d
-    h = ScoreFunction(settings["scores"], d)
-    size = float(np.abs(known).max())
-    if size == 0:
+    if not known.any():
         raise InputError("The signal is zero in every row. Give the signal to look for.")
-    known = known / size
-    # Only directions and ranks count, and in tiny units the squared lengths would underflow.
-    rows = np.ldexp(cloud.values, -np.frexp(np.abs(cloud.values).max())[1])
+    result = _ready(cloud, known, settings).run(n_resamples, work.part(0, 0.5))
+    if settings["baseline"] == "zero":
+        result = _checked_for_baseline(result, cloud, known, n_resamples, work.part(0.5, 1))
+    work.report(1)
+    return result
+
+
+def _checked_for_baseline(
+    result: TestResult, cloud: Cloud, known: Floats, n_resamples: int, work: Work
+) -> TestResult:
+    found, known = result.pvalue <= LEVEL, _near_one(known)
+    if baseline.is_constant(known):
+        notes = (*result.notes, baseline.CONSTANT_SIGNAL) if found else result.notes
+        return dataclasses.replace(result, notes=notes)
+    # A baseline too small to be seen can still pass for a signal, so a detection is always checked.
+    doubtful = found and baseline.looks_like_a_baseline(known)
+    if not (doubtful or baseline.clearly_off_zero(_near_one(cloud.values))):
+        return result
+    centred = _ready(cloud, known, result.options | {"baseline": "estimated"})
+    pvalue, notes = centred.run(n_resamples, work).pvalue, result.notes
+    if (pvalue <= LEVEL) != found:
+        notes += (baseline.baseline_caution(not found, pvalue),)
+    details = result.details | {"pvalue_centred": pvalue}
+    return dataclasses.replace(result, details=details, notes=notes)
+
+
+def _near_one(values: Floats) -> Floats:
+    """Only directions and ranks count, and in tiny units the squared lengths would underflow."""
+    return np.ldexp(values, -np.frexp(np.abs(values).max())[1])
+
+
+def _ready(cloud: Cloud, known: Floats, settings: dict[str, Any]) -> ReadyTest:
+    n, d = cloud.n, cloud.d
+    h, size = ScoreFunction(settings["scores"], d), float(np.abs(known).max())
+    known, rows = known / size, _near_one(cloud.values)
+    centred = settings["baseline"] == "estimated"
+    if centred:
+        if baseline.is_constant(known):
+            raise InputError(
+                "The signal is the same in every row, so nothing is left of it once a baseline is "
+                "subtracted. Set the baseline to zero, or give a signal that varies."
+            )
+        known, rows = known - known.mean(axis=0), baseline.without_baseline(rows)
     signs = scored_signs(rows, h.of_ranks(n, settings["rule"]))
+    if centred:  # in skewed noise, the scores about the median do not average zero
+        signs -= signs.mean(axis=0)
     terms = np.sum(known * signs, axis=1)
     variance = h.mean_square / d * float(np.sum(known**2))
+    if centred or not rows.any(axis=1).all():
+        # The paper's variance counts on every row having a direction. This is that of the flips.
+        variance = float(terms @ terms) or variance
     spherical = settings["resampling"] == "spherical"
     weighted = known * row_norms(signs)[:, None]
 
@@ -71,13 +117,10 @@ def detect_signal(
         return sums**2 / variance
 
     z = float(terms.sum() / np.sqrt(variance))
-    details = {"w": float(terms.sum()) * size, "z": z}
+    details = {"w": float(terms.sum()) * size, "z": z, "pvalue_centred": None}
     prepared = Prepared(z * z, resample, 1e-8 * n * d, details=details)
     scheme: Scheme = UniformDirections(n, d) if spherical else SignFlips(n)
-    ready = ReadyTest(SIGNAL_TEST.key, cloud, prepared, scheme, SIGNAL_TEST.law(n, d, 1), settings)
-    result = ready.run(n_resamples, work)
-    work.report(1)
-    return result
+    return ReadyTest(SIGNAL_TEST.key, cloud, prepared, scheme, SIGNAL_TEST.law(n, d, 1), settings)
 
 
 def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:

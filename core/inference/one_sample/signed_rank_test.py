@@ -42,6 +42,26 @@ def scored_signs(offsets: Floats, scores: Floats) -> Floats:
     return spatial_signs(offsets) * shared_scores(row_norms(offsets), scores)[..., None]
 
 
+def offsets_from(cloud: Cloud, points: Floats) -> Floats:
+    """The rows less a point, or less each of a stack. What only rounding keeps off it is on it."""
+    offsets = cloud.values - points[..., None, :]
+    # Where most rows differ only by rounding, so does the scale; the point's own size then serves.
+    span = cloud.remembered("span", lambda: np.ptp(cloud.values, axis=0))
+    rounding = 1e-11 * np.maximum(cloud.scale, np.minimum(np.abs(points), span))
+    offsets[np.all(np.abs(offsets) <= rounding[..., None, :], axis=-1)] = 0
+    return offsets
+
+
+def resultant_variance(offsets: Floats, signs: Floats, usual: float) -> Floats:
+    """Of one coordinate of the sum of the `signs`; a stack of clouds gives one for each.
+
+    The papers' `usual` value counts on every row. Where rows on the point add nothing, it is
+    that of flipping the other rows' signs, as in Pratt's treatment of zeros.
+    """
+    flipped = np.einsum("...ij,...ij->...", signs, signs) / signs.shape[-1]
+    return np.where(offsets.any(axis=-1).all(axis=-1) | (flipped == 0), usual, flipped)
+
+
 def refitted(scatter: Any) -> ScatterMethod | None:
     """The scatter estimator, if flipping signs changes its value."""
     record = scatter_record(scatter)
@@ -79,10 +99,11 @@ def prepare(
             "or sign-flip resampling."
         )
     shape, h = shape_for(cloud, point, scatter, work), ScoreFunction(scores, d)
-    by_rank, variance = h.of_ranks(n, rule), n * h.mean_square / d
-    offsets = (cloud.values - point) @ shape.whitening.symmetric().forward
+    by_rank = h.of_ranks(n, rule)
+    offsets = offsets_from(cloud, point) @ shape.whitening.symmetric().forward
     signs, estimator = scored_signs(offsets, by_rank), refitted(scatter)
     lengths = row_norms(signs)
+    variance = float(resultant_variance(offsets, signs, n * h.mean_square / d))
     # A slow refit runs in the caller's thread and shares out its own work, so it can be cancelled.
     slow = estimator is not None and estimator.cost(n, d) > _SLOW_REFIT
     refits = dataclasses.replace(work.part(1, 1), seed=0) if slow else ONE_THREAD
@@ -106,7 +127,10 @@ def prepare(
     if loses_power(scatter, scores):
         notes += (TYLER_CAUTION,)
     if on_point := int(np.sum(~offsets.any(axis=1))):
-        text = f"Rows on the null point have no direction and count as zero: {on_point:,}."
+        text = (
+            f"Rows on the null point, such as pairs with no change, have no direction: "
+            f"{on_point:,} of {n:,}. The test rests on the others."
+        )
         notes += (info("rows-on-null", text),)
     prepared = Prepared(
         value,

@@ -6,8 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.one_sample import OneSample, tested_cloud
-from core.answers.one_sample import point_verdict
+from core.analyses.one_sample import OneSample, mismatch_notes, tested_cloud
 from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import pvalue_surface, surface_cost
@@ -17,11 +16,13 @@ from core.samples.cloud import Cloud
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, p_equals
 from core.text.typed_lists import parse_numbers
-from core.text.wording import shortened
+from core.text.wording import listing, shortened
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show, sidebar, views
 from pages.widgets.sidebar import Choices
+
+from . import asking
 
 # The example's null point, and what spoils its first row.
 SWEAT, SWEAT_NULL, SPOILT = (
@@ -36,35 +37,37 @@ def draw() -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = choices.one_cloud()
-        null_place = st.container(width=190)
+        null_place, pairs_place = st.container(width=160), st.container(width=230)
         test = controls.method("test", "Test", POINT_TESTS, width=170)
-        options = controls.method_options(test, ["scores"], width=130)
+        options = controls.method_options(test, ["scores"], width=120)
         spoil = choices.source.example == SWEAT and controls.switch(
             "spoil",
             "Spoil one row",
             help="Sets the first row's rate to 20 and its sodium to 10. This inflates the "
             "covariance, and masks Hotelling's test.",
         )
+        if spoil:
+            one = _spoilt(one)
+        with pairs_place:
+            minus = asking.subtracted(one.cloud)
+        paired = 2 * len(minus) == one.cloud.d
+        cloud = tested_cloud(one.sample, minus if paired else ())
         with st.popover("Options", icon=":material/tune:"):
-            if spoil:
-                one = _spoilt(one)
-            minus = _subtracted(one.cloud)
-            paired = 2 * len(minus) == one.cloud.d
-            cloud = tested_cloud(one.sample, minus if paired else ())
-            pair = views.choose(cloud.columns, kinds=("pair",)).variables
+            view = views.choose(cloud.columns, kinds=("pair",))
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options |= controls.method_options(test, ["resampling", "rule"])
         with null_place:
-            typed = _typed_null(cloud, choices.source.example == SWEAT)
+            known = SWEAT_NULL if choices.source.example == SWEAT else {}
+            typed = asking.null_point(cloud, paired, known)
 
-    scatter = test.scatter_if_taken(choices.scatter)
+    if not (paired if minus else typed):
+        with answer:
+            asking.invitation(one, minus)
+        asking.picture(one, view)
+        return
+    scatter, pair = test.scatter_if_taken(choices.scatter), view.variables
     with answer:
-        if minus and not paired:
-            raise InputError(
-                f"Pairs need as many columns on each side, so subtract half of the {cloud.d} "
-                "variables, or none. Change this under Options."
-            )
-        if not (null := parse_numbers(typed)):
+        if not (null := parse_numbers(typed or "0")):
             raise InputError(
                 f"The null point '{shortened(typed)}' is not a list of numbers. "
                 "Write it like 4, 50, 10."
@@ -79,7 +82,7 @@ def draw() -> None:
             seed=seed,
         )
         outcomes, key = Outcomes(one, settings), (one.sample.key, *minus)
-        result = outcomes.tested(point_verdict)
+        result = outcomes.tested(settings.verdict)
         if result is None:
             return
         saved_check.check(outcomes, st.empty())
@@ -92,7 +95,16 @@ def draw() -> None:
                 + "; ".join(f"{name} {p_equals(p)}" for name, _, p in each)
                 + "."
             ]
-        show.notes([*masking, *result.notes, *choices.sample.notes])
+        pairs = [f"The differences tested are {listing(cloud.columns, 12)}."] if minus else []
+        show.notes(
+            [
+                *pairs,
+                *mismatch_notes(one.sample, minus),
+                *masking,
+                *result.notes,
+                *choices.sample.notes,
+            ]
+        )
 
     missing: list[str] = []
     surface = jobs.result(
@@ -123,34 +135,11 @@ def draw() -> None:
     take_away.below(outcomes)
 
 
-def _subtracted(cloud: Cloud) -> list[str]:
-    return controls.several(
-        "minus",
-        "Paired data: subtract",
-        list(cloud.columns),
-        [],
-        help="For measurements before and after. These columns are subtracted, in this order, "
-        "from the other chosen variables, and the differences are tested.",
-        scope=str(cloud.columns),
-    )
-
-
 def _spoilt(choices: Choices) -> Choices:
     frame, x = choices.source.table.frame.copy(), choices.sample.x
     for name in SPOILT.keys() & set(x):
         frame.loc[x.index[0] - 1, name] = SPOILT[name]
     return choices.made_up(frame, "Sweat, with one row spoilt")
-
-
-def _typed_null(cloud: Cloud, sweat: bool) -> str:
-    usual = [SWEAT_NULL.get(name, 0) if sweat else 0 for name in cloud.columns]
-    return controls.line(
-        "null",
-        "Null point",
-        ", ".join(map(str, usual)),
-        help=f"One number for each of {show.text(', '.join(cloud.columns))}.",
-        scope=str(cloud.columns),
-    )
 
 
 def _side_by_side(cloud: Cloud, key: Any, settings: OneSample) -> pd.DataFrame | None:

@@ -62,8 +62,11 @@ def draw() -> None:
         if result is None:
             return
         saved_check.check(outcomes, st.empty())
+        show.notes(result.notes)
 
     n, signal = result.n, choices.sample.x[list(known)].to_numpy()[:_MOST_ROWS_SIMULATED]
+    if options["baseline"] == "estimated":
+        signal = signal - signal.mean(axis=0)
     size = float(np.abs(signal).max()) or 1.0
     amplitudes = np.linspace(0, 7 / (size * np.linalg.norm(signal / size) or 1.0), 11)
     left, right = st.columns(2)
@@ -86,7 +89,6 @@ def draw() -> None:
         )
         if rates is not None:
             show.figure(detection_figure(rates, amplitude), "Detection rate")
-    show.notes(result.notes)
     if rates is not None:
         first = f", for the first {len(signal)} rows of the signal" if len(signal) < n else ""
         note = f"Each rate is from 1,000 simulated samples{first}."

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from core.location import LOCATIONS
-from tests.datasets import REFERENCE
+from tests.datasets import REFERENCE, ROOT
 from tests.pages.driving import go, open_page, paste, settle, text
 
 
@@ -76,9 +76,42 @@ def test_paired_columns_and_a_signal_from_columns():
     app = settle(app.multiselect(key="minus").set_value(["a1"]))
     assert "as many columns on each side" in text(app)
     app = settle(app.multiselect(key="minus").set_value(["a1", "b1"]))
-    assert "The centre is not at (0, 0)" in text(app)
+    assert "The pairs differ" in text(app) and "a2 − a1 and b2 − b1" in text(app)
     app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
     assert "The signal is detected" in text(settle(app))
+
+
+def click(app, label):
+    return settle(next(b for b in app.button if b.label == label).click())
+
+
+def test_new_data_get_a_picture_and_no_verdict_until_the_point_is_given():
+    app = open_page("one_sample", data="iris", resamples=99)
+    assert "What should these data be compared with?" in text(app)
+    assert "(p " not in text(app) and app.get("plotly_chart") and not app.error
+    app = settle(app.text_input(key="null").set_value("1, 2, 3, 4"))
+    assert "The centre is not at (1, 2, 3, 4)" in text(app)
+
+
+def test_pairs_are_suggested_and_crossed_ones_put_right():
+    names = ["a_pre", "b_pre", "mass", "b_post", "a_post"]
+    values = np.random.default_rng(0).normal([0, 0, 0, 3, 3], size=(20, 5))
+    app = go(paste(open_page("data"), pd.DataFrame(values, columns=names)), "one_sample")
+    assert "This takes mass out" in text(app)
+    right = "The differences tested are b_post − b_pre and a_post − a_pre."
+    app = click(app, "Test these pairs")
+    assert "The pairs differ" in text(app) and right in text(app)
+    app = settle(app.multiselect(key="minus").set_value(["a_pre", "b_pre"]))
+    assert "'a_pre' is subtracted from 'b_post'" in text(app)
+    assert right in text(click(app, "Pair them by name"))
+
+
+def test_a_baseline_is_no_signal_and_can_be_subtracted():
+    app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/signal-with-baseline.csv"))
+    app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
+    app = go(app, "one_sample")
+    assert "No evidence of the signal once a constant baseline" in text(app)
+    assert "No evidence of the signal (p" in text(click(app, "Subtract the baseline"))
 
 
 def test_a_generated_signal_is_found_only_when_it_is_there():
@@ -93,5 +126,5 @@ def test_a_null_point_that_is_pinned_to_the_edge_says_so():
         picture = open_page("one_sample", resamples=99, **link).get("plotly_chart")[0]
         return "Null point: beyond the edge" in picture.proto.spec
 
-    assert pinned(data="penguins")
+    assert pinned(data="penguins", null=0)
     assert not pinned()
