@@ -53,6 +53,8 @@ def estimate_effects(
     groups: Any,
     *,
     scatter: Any = None,
+    blocks: Any = None,
+    subjects: Any = None,
     level: float = 0.95,
     n_bootstrap: int = 1999,
     rng: Seed = 0,
@@ -67,7 +69,7 @@ def estimate_effects(
     interval. Each interval has the `level` on its own.
     """
     level, n_bootstrap = checked_level(level), checked_bootstraps(n_bootstrap)
-    work, data = Work.checked(rng, workers, progress), as_grouped(x, groups)
+    work, data = Work.checked(rng, workers, progress), as_grouped(x, groups, blocks, subjects)
     names, sizes, d = data.groups.names, data.groups.sizes, data.cloud.d
     most = limits().unpacked_bytes // (16 * len(names) * d)
     if n_bootstrap > most:

@@ -14,7 +14,7 @@ from ...samples.design import Grouped, as_grouped
 from ...scatter import SCATTERS, scatter_cost
 from ...text.wording import counted, listing, quoted
 from ..describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
-from ..groups import GROUP_TESTS, group_test_cost, guarded_test
+from ..groups import TEST_CHOICES, group_test_cost, guarded_test
 from ..resampling.engine import checked_resamples
 
 _COLUMNS = {
@@ -50,6 +50,7 @@ def check_sensitivity(
     statistic: str = "A1",
     scatter: str | None = None,
     blocks: Any = None,
+    subjects: Any = None,
     n_resamples: int = 9999,
     rng: Seed = 0,
     workers: int | None = None,
@@ -58,7 +59,7 @@ def check_sensitivity(
 ) -> SensitivityResult:
     """Repeat `compare_groups` with each scatter, and with the chosen one without the outliers."""
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data, record = as_grouped(x, groups, blocks), GROUP_TESTS[statistic]
+    data, record = as_grouped(x, groups, blocks, subjects), TEST_CHOICES[statistic]
     record.settings(options)
     chosen = record.scatter_to_use(scatter)
     keys = _scatters(chosen)
@@ -127,7 +128,9 @@ def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
     """Rough seconds on one core."""
-    return sum(_costs(data, statistic, GROUP_TESTS[statistic].scatter_to_use(scatter), n_resamples))
+    return sum(
+        _costs(data, statistic, TEST_CHOICES[statistic].scatter_to_use(scatter), n_resamples)
+    )
 
 
 def _scatters(chosen: str | None) -> list[str | None]:

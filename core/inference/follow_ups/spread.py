@@ -103,6 +103,8 @@ def compare_spread(
     groups: Any,
     *,
     scatter: Any = None,
+    blocks: Any = None,
+    subjects: Any = None,
     n_resamples: int = 9999,
     rng: Seed = 0,
     workers: int | None = None,
@@ -115,7 +117,7 @@ def compare_spread(
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    data, notes = _large_enough(as_grouped(x, groups))
+    data, notes = _large_enough(as_grouped(x, groups, blocks, subjects))
     cloud, codes, sizes = data.cloud, data.groups.codes, data.groups.sizes
     preparing, resampling = work.split(
         within_cost(data, scatter), n_resamples * seconds_each(cloud.n, 1)
