@@ -10,6 +10,7 @@ from .errors import BlindSpotWarning, InputError
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .inference.describe.projection import project
     from .inference.follow_ups.effects import estimate_effects
     from .inference.follow_ups.pairs import compare_pairs
     from .inference.follow_ups.spread import compare_spread
@@ -30,6 +31,7 @@ _MODULES = {
     "estimate_effects": ".inference.follow_ups.effects",
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
+    "project": ".inference.describe.projection",
     "read_table": ".tables.readers.reader",
     "run_study": ".studies.execution.runner",
 }
@@ -46,6 +48,7 @@ __all__ = [
     "estimate_effects",
     "estimate_location",
     "estimate_scatter",
+    "project",
     "read_table",
     "run_study",
 ]

@@ -4,6 +4,10 @@ RUBLIK = (
     "Rublík, F. and Somorčík, J. Affine-equivariant spatial median and its use in the multivariate "
     "multi-sample location problem. Australian & New Zealand Journal of Statistics."
 )
+LOCANTORE = (
+    "Locantore, N., Marron, J. S., Simpson, D. G., Tripoli, N., Zhang, J. T. and Cohen, K. L. "
+    "(1999). Robust principal component analysis for functional data. Test 8, 1–73."
+)
 SOMORCIK = (
     "Somorčík, J. (2006). Tests using spatial median. Austrian Journal of Statistics 35, 331–338."
 )

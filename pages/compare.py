@@ -7,6 +7,7 @@ from core.analyses.compare import CompareGroups
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.answers.verdict import group_verdict
 from core.figures.analysis.projections import telling_variables
+from core.inference.describe.projection import is_wide
 from core.inference.groups import GROUP_TESTS
 from core.notes import BLIND_SPOT, without
 from pages.sections.analysis import saved_check, take_away
@@ -62,7 +63,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     order = jobs.remembered(
         ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())
     )
-    view = views.choose(data.cloud.columns, order)
+    kinds = views.WIDE_KINDS if is_wide(data.cloud, choices.scatter) else views.ALL_KINDS
+    view = views.choose(data.cloud.columns, order, kinds)
     with st.popover("Options", icon=":material/tune:"):
         resamples, seed = controls.resamples(), controls.seed()
         options = controls.method_options(test)

@@ -29,6 +29,7 @@ FUNCTIONS = {
     "detect_signal": f"x signal * {TEST}",
     "compare_pairs": f"x groups * statistic='Q-sign' scatter=None blocks=None {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
+    "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }
 READING = "--separator --decimal --encoding --header --sheet --exclude --log --columns"

@@ -10,10 +10,12 @@ from ..answers.methods_text import Sources
 from ..answers.tables import medians_table
 from ..answers.verdict import group_verdict
 from ..errors import InputError
+from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
 from ..figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from ..figures.analysis.projections import MOST_REPORTED_POINTS, View, telling_variables
 from ..inference.describe.ellipses import describe_groups
+from ..inference.describe.projection import is_wide
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
 from ..inference.groups import GROUP_TESTS, compare_groups, group_test_cost
 from ..results import Verdict
@@ -218,6 +220,8 @@ class CompareGroups(AnalysisKind):
     def _clouds(self, sample: Sample) -> tuple[dict[str, Any], str]:
         data, d = sample.data, sample.data.cloud.d
         try:
+            if is_wide(data.cloud, self.scatter):
+                return components.reported(data, sample.all_levels)
             picture = describe_groups(
                 data, self.scatter, Work(), GROUP_TESTS[self.statistic].centre
             )

@@ -9,14 +9,17 @@ from . import controls
 _KINDS = {
     "pair": "Two variables",
     "plane": "Best-separating plane",
+    "components": "Principal components",
     "matrix": "Matrix of pairs",
     "3d": "3-D",
 }
 _MOST_IN_MATRIX = 5
+WIDE_KINDS = ("components", "pair", "matrix", "3d")  # for a cloud that cannot be whitened
+ALL_KINDS = tuple(_KINDS)
 
 
 def choose(
-    columns: Sequence[str], order: Sequence[int] = (), kinds: Sequence[str] = tuple(_KINDS)
+    columns: Sequence[str], order: Sequence[int] = (), kinds: Sequence[str] = ALL_KINDS
 ) -> View:
     """Draw the controls. `order` has the variables that are most worth seeing first."""
     d = len(columns)
@@ -34,6 +37,8 @@ def choose(
         )
     if kind == "plane":
         return View(best_plane=True)
+    if kind == "components":
+        return View(components=True)
     scope = "|".join(columns)
     if kind == "matrix":
         if d <= _MOST_IN_MATRIX:

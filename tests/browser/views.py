@@ -2,7 +2,7 @@
 
 VIEWS = [
     "",
-    *(f"?view={view}" for view in ("plane", "matrix", "3d")),
+    *(f"?view={view}" for view in ("plane", "components", "matrix", "3d")),
     *(f"?data=penguins&next={part}" for part in ("pairs", "effects", "spread", "sensitivity")),
     "?next=take-away",
     "?columns=mb",

@@ -95,6 +95,8 @@ def _row_names(labels: Any) -> Any:
 def projection_for(scene: Scene, view: View, whitening: Whitening | None = None) -> Projection:
     """With a whitening, the axes are those of the whitened rows."""
     d = len(scene.columns)
+    if whitening is None and not view.best_plane:
+        return Projection.onto(view.variables, scene.columns)
     forward = whitening.forward if whitening else np.eye(d)
     origin = whitening.origin if whitening else np.zeros(d)
     if view.best_plane:
@@ -104,7 +106,7 @@ def projection_for(scene: Scene, view: View, whitening: Whitening | None = None)
         names: tuple[str, ...] = ("Direction that best separates", "Second direction")
         return Projection(forward @ plane, origin if whitening else centres.mean(axis=0), names)
     plain = Projection.onto(view.variables, scene.columns)
-    names = tuple(f"{name}, whitened" for name in plain.names) if whitening else plain.names
+    names = tuple(f"{name}, whitened" for name in plain.names)
     return Projection(forward @ plain.matrix, origin, names)
 
 

@@ -21,6 +21,7 @@ class View:
     variables: tuple[int, ...] = (0, 1)
     best_plane: bool = False
     in_space: bool = False  # three variables in 3-D, not as a matrix of pairs
+    components: bool = False  # the robust principal components, in place of any variables
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class Projection:
     def onto(cls, variables: tuple[int, ...], columns: tuple[str, ...]) -> "Projection":
         d = len(columns)
         names = tuple(label(columns[j]) for j in variables)
-        return cls(np.eye(d)[:, list(variables)], np.zeros(d), names)
+        return cls(1.0 * (np.arange(d)[:, None] == variables), np.zeros(d), names)
 
     def points(self, rows: Floats) -> Floats:
         return (rows - self.origin) @ self.matrix

@@ -11,6 +11,7 @@ from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.ellipses import describe_groups
+from core.inference.describe.projection import is_wide
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.record import GroupTest
 from core.results import TestResult
@@ -20,6 +21,8 @@ from core.text.numbers import format_p, format_statistic
 from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
+
+from . import unwhitened
 
 
 def ellipse_levels(data: Grouped) -> tuple[float, float]:
@@ -51,6 +54,9 @@ def ellipse_levels(data: Grouped) -> tuple[float, float]:
 def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, float]) -> None:
     """The original and the whitened cloud, with the centres that the test compares."""
     data = choices.grouped()
+    if view.components or is_wide(data.cloud, choices.scatter):
+        unwhitened.draw(choices, view)
+        return
     key = choices.sample.key, choices.scatter, test.centre
     n, d = data.cloud.values.shape
     picture = jobs.result(

@@ -4,8 +4,10 @@ import streamlit as st
 
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.clouds import scene_of
+from core.figures.analysis.components import components_figure, components_legend
 from core.figures.analysis.groups import group_styles
 from core.figures.analysis.projections import View, telling_variables
+from core.inference.describe.projection import PCA, is_wide, project
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, default_columns
@@ -41,6 +43,10 @@ def verdict(source: session.Source, sample: Sample) -> None:
 
 
 def picture(choices: Choices) -> None:
+    if is_wide(choices.cloud) and choices.cloud.scale.any():
+        _components(choices)
+        return
+
     def draw() -> object:
         data = choices.grouped(least_groups=1)
         styles = group_styles(data.groups.names, choices.sample.all_levels)
@@ -50,6 +56,22 @@ def picture(choices: Choices) -> None:
         return cloud_figure(scene, View(shown), title, height=440)
 
     show.figure(jobs.remembered(("data picture", choices.sample.key), draw), "The data")
+
+
+def _components(choices: Choices) -> None:
+    data, key = choices.grouped(least_groups=1), choices.sample.key
+    found = jobs.result(
+        "components",
+        (key, "without centres"),
+        lambda job: project(data.cloud, progress=job),
+        label="Finding the principal components",
+        seconds=PCA.cost(data.cloud.n, data.cloud.d),
+    )
+    if found is not None:
+        show.figure(
+            components_figure(data, found, choices.sample.all_levels, 1_200, 400), "The data"
+        )
+        st.caption(components_legend(found))
 
 
 def tables(source: session.Source, sample: Sample | None) -> None:
