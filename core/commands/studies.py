@@ -32,6 +32,7 @@ def simulate(
 ) -> None:
     """Run a simulation study of tests or estimators."""
     from ..studies.execution.runner import run_study
+    from ..studies.findings import findings
 
     try:
         with progress_bar("Simulating") as progress:
@@ -45,7 +46,7 @@ def simulate(
     if as_json:
         print_json(result)
     else:
-        print(result)
+        print(result, " ".join(findings(result)), sep="\n\n")
 
 
 @commands.command()

@@ -4,24 +4,27 @@ import dataclasses
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..inference.groups import GROUP_TESTS, bare_test
+from ..inference.groups import GROUP_TESTS, ready_group_test
 from ..notes import Note, Notes, caution, info
 from ..results import Result
-from ..runtime.limits import limits, serving
+from ..runtime.limits import Limits, limits, serving
 from ..runtime.work import ONE_THREAD, Progress, Work
 from ..samples.design import as_grouped
 from ..text.validation import bounded
 from .execution.predictions import degrees_of_freedom, noncentrality
 from .execution.runner import SHARED_SECONDS, run_study
+from .execution.sizes import TOO_HIGH, TOO_LOW, how_far_off
+from .execution.summary import shift_note
 from .execution.tally import Z, wilson_interval
 from .spec.scenarios import RESAMPLE
-from .spec.study import Study, as_study
+from .spec.study import Study, checked_study
 from .theory import chi2_power, noncentrality_for
 
 MULTIPLES = (0, 0.5, 0.75, 1.5, 3, 10, 30)  # of the effect, at which the answer is tried as well
@@ -37,35 +40,52 @@ class Plan(Result):
     target: float
     level: float
     df: int
-    noncentrality: float  # from one row in each group
-    formula_rows: int
+    noncentrality: float | None  # from one row in each group; None where no formula applies
+    formula_rows: int | None
     rows: int | None  # the fewest that reached the target in simulation
     trials: pd.DataFrame  # rows, power, low, high
     effects: pd.DataFrame  # multiple, power, low, high, theory: at `rows`
-    study: Study | None  # which gives `effects` again
+    study: Study | None  # which gives `effects` again, the planned one among them
+    size: float | None = None  # how often the test rejects at `rows` without the effect
+    liberal: bool = False  # whether that is clearly above the level
     finished: bool
 
     def formula_power(self, rows: Any) -> Any:
+        if self.noncentrality is None:
+            return np.full(np.shape(rows), math.nan)
         return chi2_power(self.noncentrality * np.asarray(rows), self.df, self.level)
 
     @property
     def headline(self) -> str:
         aim = f"{self.target:.0%} power with {self.test}"
+        if self.liberal:
+            return (
+                f"Do not plan with {self.test} here: it rejects a true null {self.size:.1%} of the "
+                f"time, against the level of {100 * self.level:g}%."
+            )
         if self.rows is not None:
             return f"About {self.rows:,} rows per group give {aim}."
         if self.finished and len(self.trials):
             return f"No size up to {self.trials['rows'].max():,} rows per group gave {aim}."
+        if self.formula_rows is None and self.finished:
+            return "The groups that this effect needs are too large to simulate here."
+        if self.formula_rows is None:
+            return f"Looking for the rows per group that give {aim}."
         return f"By the formula alone, {self.formula_rows:,} rows per group give {aim}."
 
     @property
     def detail(self) -> str:
-        formula = f"The noncentral χ² suggests {self.formula_rows:,}."
+        formula = "No formula covers this case, so the answer comes from simulation alone."
+        if self.formula_rows is not None:
+            formula = f"The noncentral χ² suggests {self.formula_rows:,}."
         if self.rows is None:
-            return formula if self.finished else f"{formula} Simulation has yet to check it."
+            unchecked = self.formula_rows is not None and not self.finished
+            return f"{formula} Simulation has yet to check it." if unchecked else formula
         found = self.trials.set_index("rows").loc[self.rows]
+        size = "" if self.size is None else f" Without the effect, it rejects {self.size:.1%}."
         return (
-            f"{formula} Simulated with {self.rows:,}, the power is {found['power']:.1%} "
-            f"(95% interval {found['low']:.1%} to {found['high']:.1%})."
+            f"{formula} Simulated with {self.rows:,} rows per group, the power is "
+            f"{found['power']:.1%} (95% interval {found['low']:.1%} to {found['high']:.1%}).{size}"
         )
 
     def _lines(self) -> list[str]:
@@ -79,17 +99,17 @@ def plan_rows(
     workers: int | None = None,
     progress: Progress | None = None,
     watch: Callable[[Plan], object] = lambda plan: None,
+    on_page: bool = False,
 ) -> Plan:
     """`design` is a study of one group test, without `rows` or `grid`. `watch` sees each stage.
 
-    A sample in which the test fails counts as a miss.
+    A sample in which the test fails counts as a miss. `on_page` is as for `checked_study`.
     """
-    work, study = Work.checked(0, workers, progress), _checked(design)
+    work, study = Work.checked(0, workers, progress), _checked(design, on_page)
     plan = formula_plan(study, power, work.part(0, 0))
     watch(plan)
-    scenario = study.scenarios[0]
-    least = max(3, scenario.d // len(scenario.sizes) + 3)
-    rows: int | None = max(least, plan.formula_rows)
+    least = _fewest_rows(study)
+    rows: int | None = max(least, plan.formula_rows or _first_guess(study, plan))
     tried: dict[int, tuple[float, float, float]] = {}
     notes: dict[int, Notes] = {}
     while rows is not None and len(tried) < _MOST_TRIALS:
@@ -119,10 +139,12 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     target, df = bounded(power, "power", 0.5, 0.99), degrees_of_freedom(scenario)
     per_row = _noncentrality_per_row(study, work)
     needed = noncentrality_for(target, df, study.level)
-    if not needed < 1e12 * per_row:
+    if not needed < 1e12 * (_rough_noncentrality(study) if per_row is None else per_row):
         raise InputError("The effect is too small for any sample to show. Plan for a larger one.")
     notes: Notes = ()
-    if study.pilot and scenario.law == RESAMPLE and "centres" not in study.settings:
+    if note := shift_note(study):
+        notes = (note,)
+    elif study.pilot and scenario.law == RESAMPLE and "centres" not in study.settings:
         notes = (_pilot_caution(study, per_row, needed, df),)
     return Plan(
         test=entry.label,
@@ -130,7 +152,7 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
         level=study.level,
         df=df,
         noncentrality=per_row,
-        formula_rows=max(2, math.ceil(needed / per_row)),
+        formula_rows=None if per_row is None else max(2, math.ceil(needed / per_row)),
         rows=None,
         trials=pd.DataFrame(columns=["rows", *_COLUMNS], dtype=float),
         effects=pd.DataFrame(columns=["multiple", *_COLUMNS, "theory"], dtype=float),
@@ -140,20 +162,44 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     )
 
 
-def _checked(design: Mapping[str, Any]) -> Study:
+def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
     for name in {"rows", "grid"} & design.keys():
         raise InputError(f"The planner chooses the rows itself. Remove {name}.")
-    study = as_study({"resamples": 199, **design})
+    study = checked_study({"resamples": 199, **design}, Path(), on_page=on_page)
     if study.kind != "groups" or len(study.entries) != 1:
         raise InputError("The planner takes one test of groups. Name one in methods.")
     if study.scenarios[0].null_holds():
-        raise InputError("The groups have the same centre, so there is no effect. Give a shift.")
+        raise InputError(
+            "The groups have the same centre, so there is no effect to plan for. Give a shift, or "
+            "centres that differ."
+        )
     if 0 < study.entries[0].resamples < 1 / study.level - 1:
         raise InputError(f"With so few resamples p cannot reach {study.level:g}. Use more.")
     return study
 
 
-def _noncentrality_per_row(study: Study, work: Work) -> float:
+def _fewest_rows(study: Study) -> int:
+    scenario = study.scenarios[0]
+    free = len(scenario.sizes) - 1 if scenario.blocks else len(scenario.sizes)
+    return (scenario.d // free + 3) * scenario.subject_rows
+
+
+def _rough_noncentrality(study: Study) -> float:
+    """That of the mean, from one row a group, were the variables independent and normal."""
+    scenario = study.scenarios[0]
+    offsets = scenario.centres - scenario.centres.mean(axis=0)
+    if study.pilot and scenario.law == RESAMPLE:
+        offsets = offsets / study.pilot.deviations
+    return float(np.sum(offsets**2) / np.mean(np.square(scenario.group_spreads or 1.0)))
+
+
+def _first_guess(study: Study, plan: Plan) -> int:
+    needed = noncentrality_for(plan.target, plan.df, plan.level)
+    return math.ceil(needed / _rough_noncentrality(study))
+
+
+def _noncentrality_per_row(study: Study, work: Work) -> float | None:
+    """None where the test's statistic does not follow a noncentral χ²."""
     scenario, entry = study.scenarios[0], study.entries[0]
     q = len(scenario.sizes)
     known = noncentrality(study.kind, entry, dataclasses.replace(scenario, sizes=(1,) * q))
@@ -164,6 +210,8 @@ def _noncentrality_per_row(study: Study, work: Work) -> float:
             f"This law has no variance, so {entry.label} has no large-sample power to plan with. "
             "Choose a robust test, such as Q-sign."
         )
+    if not scenario.only_shifted or scenario.d > Limits.variables:
+        return None
     # Without a formula: groups that are shifted copies of one cloud have no sampling noise between
     # them, so their statistic is the noncentrality. It is quadratic in a shift that is small.
     if study.pilot and scenario.law == RESAMPLE:
@@ -181,16 +229,19 @@ def _noncentrality_per_row(study: Study, work: Work) -> float:
     labels, slopes = np.repeat(np.arange(q), len(noise)), []
     for step in (0.1, 0.15, 0.2, 0.25, 0.3):  # several, as one row near the median can sway one
         rows = scenario.deformed(np.concatenate([noise + step * offset for offset in offsets]))
-        test = bare_test(as_grouped(rows, labels), entry.key, entry.scatter, 0, work, entry.options)
-        slopes.append(test.statistic / len(noise) / step**2)
+        data = as_grouped(rows, labels)
+        test = ready_group_test(data, entry.key, entry.scatter, work, entry.options)
+        if test.pvalue_asymptotic is None:
+            return None
+        slopes.append(test.prepared.statistic / len(noise) / step**2)
     return float(np.median(slopes)) * reach**2
 
 
-def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> Note:
+def _pilot_caution(study: Study, per_row: float | None, needed: float, df: int) -> Note:
     """Chance alone adds about `df` to the noncentrality that a pilot shows."""
     assert study.pilot is not None
     text = "Pilot effects run high: chance adds to the distances between the groups' centres."
-    if study.settings.get("shift", 1) == 1:
+    if per_row is not None and study.settings.get("shift", 1) == 1:
         corrected = per_row - df * float(np.mean(1 / np.array(study.pilot.sizes)))
         if corrected <= needed / limits().rows:
             text += " Chance alone could give this effect, so plan for a typed one instead."
@@ -203,7 +254,7 @@ def _pilot_caution(study: Study, per_row: float, needed: float, df: int) -> Note
 def _affordable(study: Study, rows: int) -> bool:
     most = SHARED_SECONDS / _MOST_TRIALS if serving() else _MOST_SECONDS_A_TRIAL
     try:
-        return study.changed(rows=rows).seconds <= most
+        return study.changed(rows=rows).without_sizes().seconds <= most
     except InputError:  # past the limit on rows
         return False
 
@@ -211,7 +262,8 @@ def _affordable(study: Study, rows: int) -> bool:
 def _powers(
     study: Study, workers: int | None, work: Work
 ) -> tuple[list[tuple[float, float, float]], Notes]:
-    result = run_study(study, workers=workers, progress=work.progress)
+    """The size is not run for each trial: `_with_effects` finds it for the answer."""
+    result = run_study(study.without_sizes(), workers=workers, progress=work.progress)
     rejections = (result.table["value"] * result.table["replicates"]).fillna(0).round()
     rates = rejections / study.replicates
     return [(rate, *wilson_interval(rate, study.replicates)) for rate in rates], result.notes
@@ -251,12 +303,18 @@ def _with_effects(
 ) -> Plan:
     """The power at other effects, since it need not rise with them."""
     shift = study.settings.get("shift", 1)
-    multiples = [multiple for multiple in MULTIPLES if abs(multiple * shift) <= 1e6]
-    grid = {"shift": [shift * multiple for multiple in multiples]}
-    wider = study.changed(
-        rows=rows, shift=None, grid=grid, replicates=max(2, study.replicates // 2)
-    )
-    found = dict(zip(multiples, _powers(wider, workers, work)[0], strict=True)) | {1: at_effect}
+    largest = max(abs(shift) / 1e6, np.abs(study.scenarios[0].centres).max() / 1e9)
+    multiples = [multiple for multiple in MULTIPLES if multiple <= 1 or multiple * largest <= 1]
+
+    def at(multiples: list[float]) -> Study:
+        shifts = [shift if m == 1 else float(f"{shift * m:.12g}") for m in multiples]
+        title = f"{plan.test} with {rows:,} rows per group; the planned effect is shift = {shift:g}"
+        return study.changed(
+            title=title, replicates=study.replicates, rows=rows, shift=None, grid={"shift": shifts}
+        )
+
+    found = dict(zip(multiples, _powers(at(multiples), workers, work)[0], strict=True))
+    found[1] = at_effect
     effects = pd.DataFrame([(m, *found[m]) for m in sorted(found)], columns=["multiple", *_COLUMNS])
     effects["theory"] = plan.formula_power(rows * effects["multiple"] ** 2)
     notes = plan.notes
@@ -271,10 +329,29 @@ def _with_effects(
     if GROUP_TESTS[study.entries[0].key].misses_distant_groups:
         text = f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign."
         notes += (caution("distant-groups", text),)
-    if found[0][1] > plan.level and not study.entries[0].resamples:
-        text = (
-            f"By χ², {plan.test} rejects a true null {found[0][0]:.1%} of the time here, which "
-            "flatters its power. Plan with resamples."
-        )
+    size = found[0][0]
+    off = how_far_off(size, study.replicates, plan.level)
+    rate = f"{plan.test} rejects a true null {size:.1%} of the time here"
+    if off == TOO_HIGH:
+        text = f"{rate}, which flatters its power. {_remedy_for_size(study)}"
         notes += (caution("liberal", text),)
-    return dataclasses.replace(plan, effects=effects, study=wider, notes=notes)
+    elif off == TOO_LOW:
+        notes += (info("conservative", f"{rate}, so another test may need fewer rows."),)
+    return dataclasses.replace(
+        plan,
+        effects=effects,
+        study=at(sorted(found)),
+        size=size,
+        liberal=off == TOO_HIGH,
+        notes=notes,
+    )
+
+
+def _remedy_for_size(study: Study) -> str:
+    scenario, entry = study.scenarios[0], study.entries[0]
+    if entry.ignore:
+        return f"Do not let it ignore the {' and '.join(entry.ignore)}."
+    alike = not (scenario.group_spreads or scenario.group_correlations)
+    if alike and not entry.resamples:
+        return "Plan with resamples."
+    return "Plan with another test, such as Q-welch."

@@ -1,9 +1,12 @@
+import tomllib
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 
-from core import InputError
+from core import InputError, run_study
+from core.figures.studies.curves import effects_figure, rows_figure
 from core.studies.planner import formula_plan, plan_rows
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.study import as_study
@@ -73,3 +76,50 @@ def test_a_size_too_large_to_simulate_is_called_unchecked():
 def test_refusals(design, message):
     with pytest.raises(InputError, match=message):
         plan_rows(design)
+
+
+def test_its_study_file_gives_the_planned_power_again():
+    plan = plan_rows({"methods": ["T2"], "shift": 0.8, "replicates": 30}, workers=1)
+    again = run_study(tomllib.loads(plan.study.to_toml()), workers=1).table.set_index("shift")
+    assert (again["replicates"] == 30).all()
+    assert again["value"].tolist() == plan.effects["power"].tolist()
+    assert f"the power is {again.loc[0.8, 'value']:.1%}" in plan.detail
+    assert f"Without the effect, it rejects {again.loc[0, 'value']:.1%}" in plan.detail
+
+
+def test_a_shift_of_a_pilot_without_groups_has_its_unit():
+    data = {"file": ROOT / "tests" / "studies" / "pilot-without-groups.csv"}
+    design = {"methods": ["T2"], "data": data | {"columns": ["mass_g"]}, "shift": 0.8}
+    deviation = pd.read_csv(data["file"])["mass_g"].std()
+    standard = formula_plan(as_study(design | {"shift_unit": "sd"}), 0.8)
+    # The textbook's 2 (z + z)² / δ².
+    assert standard.formula_rows == pytest.approx(2 * (1.95996 + 0.84162) ** 2 / 0.8**2, abs=1)
+    assert standard.notes == (
+        "The shift is in standard deviations of 'mass_g'. "
+        f"One standard deviation is {deviation:.0f}.",
+    )
+    in_grams = formula_plan(as_study(design), 0.8)
+    assert in_grams.noncentrality == pytest.approx(standard.noncentrality / deviation**2)
+    assert "in the units of 'mass_g', not in standard deviations" in in_grams.notes[0]
+
+
+def test_it_does_not_recommend_a_test_that_rejects_too_often():
+    method = {"key": "T2", "ignore": "subjects", "label": "T2"}
+    design = {"methods": [method], "subject_rows": 5, "shift": 1.5, "resamples": 39}
+    plan = plan_rows(design | {"replicates": 40}, workers=1)
+    assert plan.headline.startswith("Do not plan with T2 here: it rejects a true null")
+    assert plan.notes[-1].code == "liberal"
+
+
+def test_pairs_are_planned_by_simulation_alone():
+    design = {"methods": ["T2"], "variables": 1, "blocks": "pairs", "shift": 1.2, "resamples": 99}
+    stages = []
+    plan = plan_rows(design | {"replicates": 100}, workers=1, watch=stages.append)
+    assert plan.formula_rows is None
+    df = plan.rows - 1
+    paired_t = stats.nct(df, 1.2 * (plan.rows / 2) ** 0.5).sf(stats.t(df).isf(0.025))
+    assert paired_t == pytest.approx(0.8, abs=3 * (0.8 * 0.2 / 100) ** 0.5)
+    for stage in (*stages, plan):
+        assert "None" not in repr(stage)
+        for figure in (rows_figure(stage), effects_figure(stage)):
+            assert "Noncentral χ²" not in [trace.get("name") for trace in figure.to_dict()["data"]]

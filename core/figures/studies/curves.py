@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ...studies.execution.sizes import place_name
 from ...studies.execution.summary import StudyResult
-from ...studies.findings import place_name
 from ...studies.laws import GROUP_LAWS
 from ...studies.planner import Plan
 from ...studies.spec.settings import AXES
@@ -25,6 +25,7 @@ QUANTITIES = {
 }
 RATE_AXIS: dict[str, Any] = {"tickformat": ".0%", "range": [-0.02, 1.03]}
 _THEORY = "Large-sample theory"
+_SIZE = "Without the shift"
 Panel = tuple[str, pd.DataFrame]
 
 
@@ -98,6 +99,8 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
     `quantity` matters for estimators only. The bias and the variance are the first variable's.
     """
     study, table, x = result.study, result.table, plotted_against(result)
+    if len(study.runs) > len(study.scenarios):  # the sizes are not among the curves' own points
+        table = result.table_with_sizes
     y_axis, level = base.axis("Rejections", **RATE_AXIS), study.level
     if not study.tests:
         table = table[table["quantity"] == quantity]
@@ -177,6 +180,8 @@ def _panels(
             lines = table[table["method"] == entry.label]
             own = _method_traces(lines, x, base.label(entry.label, 40), index, digits)
             own[-1]["showlegend"] = place is places[0]
+            if "size" in lines:
+                own.insert(0, _size_trace(lines, x, base.label(entry.label, 40), index))
             traces += [trace | place for trace in own]
         if not math.isnan(level):
             across = {"xref": f"{place['xaxis']} domain", "yref": place["yaxis"]}
@@ -184,8 +189,23 @@ def _panels(
     if any(table["theory"].notna().any() for _, table in panels):
         key = {"mode": "markers", "marker": {"symbol": "line-ew-open", "color": base.GREY}}
         traces.append(base.line([None], [None], _THEORY, dash="dot") | (key if x is None else {}))
+    if "size" in panels[0][1]:
+        key = {"mode": "markers", "marker": {"symbol": "circle-open", "color": base.GREY}}
+        traces.append(base.line([None], [None], _SIZE) | key)
     total = height if down == 1 else 260 * down + 60
     return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
+
+
+def _size_trace(lines: pd.DataFrame, x: str | None, name: str, index: int) -> base.Trace:
+    colour, lines = base.colour(index), lines if x is None else lines.sort_values(x)
+    along = [name] * len(lines) if x is None else lines[x]
+    trace = curve(along, lines["size"], f"{name}, without the shift", index, ".1%")
+    return trace | {
+        "line": {"color": colour, "width": 1},
+        "marker": {"symbol": f"{base.symbol(index)}-open", "size": 7, "color": colour},
+        "legendgroup": name,
+        "showlegend": False,
+    }
 
 
 def _method_traces(
@@ -211,7 +231,7 @@ def _method_traces(
 def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
     """Power against the rows per group: the formula's curve, and each size that was simulated."""
     trials = plan.trials
-    top = 1.6 * max(plan.formula_rows, plan.rows or 0, 5, *(trials["rows"] / 1.4))
+    top = 1.6 * max(plan.formula_rows or 0, plan.rows or 0, 5, *(trials["rows"] / 1.4))
     rows = np.linspace(0, top, 120)
     formula = base.line(rows, plan.formula_power(rows), "Noncentral χ²", base.BLUE, dash="dot")
     tried = curve(trials["rows"], trials["power"], "Simulated", 1, ".1%") | {"mode": "markers"}
@@ -220,7 +240,7 @@ def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
     if plan.rows:
         shapes.append(base.rule(x=plan.rows, colour=base.ORANGE))
     return base.figure(
-        [formula, tried],
+        [tried] if plan.formula_rows is None else [formula, tried],
         "Power against the size of the groups",
         height,
         xaxis=base.axis("Rows per group", (0, top)),
@@ -233,17 +253,16 @@ def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
 def effects_figure(plan: Plan, height: int = 370) -> go.Figure:
     """Power against the effect, which shows whether larger effects are safe."""
     effects = plan.effects[plan.effects["multiple"] > 0]
-    rows = plan.rows or int(max([plan.formula_rows, *plan.trials["rows"]]))
+    rows = plan.rows or int(max([plan.formula_rows or 0, *plan.trials["rows"]]))
     multiples = np.geomspace(0.4, 35, 120)
     powers = plan.formula_power(rows * multiples**2)
     ticks: dict[str, Any] = {"tickvals": [0.5, 1, 3, 10, 30], "ticksuffix": "×"}
+    traces = [band(effects["multiple"], effects["low"], effects["high"], base.ORANGE)]
+    if plan.formula_rows is not None:
+        traces.append(base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"))
     return base.figure(
-        [
-            band(effects["multiple"], effects["low"], effects["high"], base.ORANGE),
-            base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"),
-            curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%"),
-        ],
-        f"If the effect is different, at {rows:,} rows",
+        [*traces, curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%")],
+        "If the effect is different" + (f", at {rows:,} rows" if rows else ""),
         height,
         xaxis=base.axis("Multiple of the planned effect", type="log", **ticks),
         yaxis=base.axis("Power", **RATE_AXIS),

@@ -4,7 +4,9 @@ Format 1:
     study.json    {"format": 1, "study": the settings, with any data written out}
     chunks.log    a line for each finished chunk: its CRC-32 in hex, a space, and the JSON
                   {"version", "scenario", "start", "outcomes": [replicate][method][...], "reasons"}
-    table.csv, replicates.csv    results, which are never read back
+    table.csv, sizes.csv, replicates.csv    results, which are never read back
+
+"scenario" is a place in `Study.runs`: the grid's scenarios come first, then the runs for sizes.
 
 A line that was cut short or damaged fails its checksum, and its replicates are computed again.
 """

@@ -19,6 +19,7 @@ from .cluster import Cluster
 from .folder import Folder
 from .predictions import predictions
 from .replicates import outcome_width
+from .sizes import size_notes, size_table
 from .summary import StudyResult, error_units, kept_table, study_notes, study_table
 from .tally import Tally
 from .workers import local_backend
@@ -75,7 +76,7 @@ class StudyRun:
     """A study under way. Another thread may read `result()`, and a stopped `run` can be resumed."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.total = study, study.replicates * len(study.scenarios)
+        self.study, self.total = study, study.replicates * len(study.runs)
         check_affordable(study.seconds, max(map(study.seconds_each, study.scenarios)))
         widths = sum(outcome_width(study.kind, scenario.d) for scenario in study.scenarios)
         most = MOST_KEPT // (25 if serving() else 1)
@@ -90,9 +91,12 @@ class StudyRun:
                 f"The table would have {lines:,} rows; the limit is {most:,}. Use a smaller grid, "
                 "or fewer methods or variables."
             )
-        units = [None if study.tests else error_units(study, s) for s in study.scenarios]
+        units = [None if study.tests else error_units(study, s) for s in study.runs]
         self._units = [pair and np.concatenate([[1.0], pair[0]]) for pair in units]
-        self._tallies = [Tally(len(study.entries), pair and pair[1]) for pair in units]
+        self._tallies = [
+            Tally(len(study.entries), pair and pair[1], s.n)
+            for pair, s in zip(units, study.runs, strict=True)
+        ]
         self._kept: list[list[Floats]] = [[] for _ in study.scenarios]
         self._predicted = [
             predictions(study.kind, study.entries, s, study.level) for s in study.scenarios
@@ -125,6 +129,8 @@ class StudyRun:
             raise InputError(f"Every method failed in every sample. The first reason: {reason}")
         if folder is not None:
             folder.save("table.csv", result.table)
+            if result.sizes is not None:
+                folder.save("sizes.csv", result.sizes)
             if result.kept is not None:
                 folder.save("replicates.csv", result.kept)
         return result
@@ -132,17 +138,25 @@ class StudyRun:
     def result(self) -> StudyResult:
         """The table so far. Where no replicate has arrived yet, only the theory has a value."""
         with self._reading:
-            tallies, done = list(map(copy.copy, self._tallies)), self.done
+            runs, finished = list(map(copy.copy, self._tallies)), self.done == self.total
             kept = list(map(list, self._kept))
         study = self.study
+        tallies, sizes = runs[: len(study.scenarios)], None
+        notes = study_notes(study, tallies) + self._notes
+        if study.tests and study.checks_size:
+            sizes = size_table(study, runs)
+            notes += tuple(size_notes(study, sizes))
         return StudyResult(
             title=study.title,
             table=study_table(study, tallies, self._predicted),
             study=study,
             kept=kept_table(study, kept) if study.keep else None,
-            done=done,
-            total=self.total,
-            notes=study_notes(study, tallies) + self._notes,
+            done=sum(tally.done for tally in tallies),
+            total=study.replicates * len(tallies),
+            sizes=sizes,
+            wins=tuple(tally.wins for tally in tallies),
+            finished=finished,
+            notes=notes,
         )
 
     def _resumed(self, folder: Folder) -> Folder:
@@ -162,15 +176,15 @@ class StudyRun:
         tick: Callable[[], None],
     ) -> None:
         study = self.study
-        shared = {"kind": study.kind, "seed": study.seed, "level": study.level, "keep": study.keep}
+        shared = {"kind": study.kind, "seed": study.seed, "level": study.level}
         shared["entries"] = [vars(entry) for entry in study.entries]
         experiments = [
             Experiment(
                 "execution.replicates.run_replicates",
-                shared | {"scenario": vars(s)},
+                shared | {"scenario": vars(s), "keep": self._keeps(place)},
                 study.seconds_each(s),
             )
-            for s in study.scenarios
+            for place, s in enumerate(study.runs)
         ]
         residuals = None if study.pilot is None else study.pilot.residuals
         left = study.seconds * (1 - self.done / self.total)
@@ -187,12 +201,15 @@ class StudyRun:
                 if serving() and self.cpu_seconds > 4 * SHARED_SECONDS:
                     check_affordable(self.cpu_seconds, chunk.seconds / len(chunk.outcomes))
 
+    def _keeps(self, run: int) -> bool:
+        return self.study.keep and run < len(self.study.scenarios)
+
     def _add(self, chunk: Chunk) -> None:
         units = self._units[chunk.experiment]
         with self._reading:
             scaled = chunk.outcomes if units is None else chunk.outcomes / units
             self._tallies[chunk.experiment].add(scaled, chunk.reasons)
-            if self.study.keep:
+            if self._keeps(chunk.experiment):
                 self._kept[chunk.experiment].append(chunk.outcomes)
             self.done += len(chunk.outcomes)
             self.cpu_seconds += chunk.seconds

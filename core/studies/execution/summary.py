@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...notes import Note, Notes, caution
-from ...numerics.arrays import Floats
+from ...notes import Note, Notes, caution, info
+from ...numerics.arrays import Floats, Integers
 from ...results import TableResult
 from ...text.wording import counted
+from ..laws import GROUP_LAWS
 from ..spec.scenarios import RESAMPLE, Scenario
 from ..spec.study import Study
 from .replicates import CONVERGED, FAILED
@@ -22,16 +23,31 @@ Predicted = list[dict[tuple[str, int | None], float]]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StudyResult(TableResult):
-    """`table` has a row for each grid point, method and quantity. `kept` has the replicates."""
+    """`table` has a row for each grid point, method and quantity. `kept` has the replicates.
+
+    For tests, `sizes` has the same rows, with how often the test rejects without the shift.
+    """
 
     study: Study = field(metadata={"export": False})
     kept: pd.DataFrame | None = field(metadata={"export": False})
     done: int  # samples, over all grid points
     total: int
+    sizes: pd.DataFrame | None
+    wins: tuple[Integers, ...] = field(metadata={"export": False})  # each point's `Tally.wins`
+    finished: bool = field(metadata={"export": False})  # the runs for the sizes too
 
     @property
-    def finished(self) -> bool:
-        return self.done == self.total
+    def table_with_sizes(self) -> pd.DataFrame:
+        """For reading: each power has the test's size beside it."""
+        powers = self.table["quantity"] == "power"
+        if self.sizes is None or not powers.any():
+            return self.table
+        table = self.table.copy()
+        table.insert(list(table).index("value") + 1, "size", self.sizes["size"].where(powers))
+        return table
+
+    def _lines(self) -> list[str]:
+        return TableResult(title=self.title, table=self.table_with_sizes)._lines()
 
 
 def error_units(study: Study, scenario: Scenario) -> tuple[Floats, Floats]:
@@ -61,7 +77,7 @@ def study_table(
             if study.tests:
                 found = [tally.rejections(place, "size" if scenario.null_holds() else "power")]
             else:
-                found = list(tally.accuracy(place, scenario.n, error_units(study, scenario)[0]))
+                found = list(tally.accuracy(place, error_units(study, scenario)[0]))
             for estimate in found:
                 row: dict[str, Any] = {**point, "method": entry.label, **estimate._asdict()}
                 row["variable"] = "all" if estimate.variable is None else names[estimate.variable]
@@ -95,7 +111,49 @@ def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
 
 
 def study_notes(study: Study, tallies: Sequence[Tally]) -> Notes:
-    return (*(study.pilot.notes if study.pilot else ()), *_cautions(study, tallies))
+    return (
+        *(study.pilot.notes if study.pilot else ()),
+        *_meanings(study),
+        *_cautions(study, tallies),
+    )
+
+
+def _meanings(study: Study) -> Iterator[Note]:
+    """What a shift, and its absence, mean where that is not obvious."""
+    if note := shift_note(study):
+        yield note
+    if any(map(_lacks_common_centre, study.scenarios)):
+        yield info(
+            "skewed-centres",
+            "Without a shift, these skewed groups have the same median in each variable. As they "
+            "differ in spread or shape, other centres, such as the mean or the spatial median, may "
+            "still differ, and a test of those is then right to reject.",
+        )
+
+
+def _lacks_common_centre(scenario: Scenario) -> bool:
+    unlike = len({*scenario.group_spreads}) > 1 or len({*scenario.group_correlations}) > 1
+    return unlike and scenario.law != RESAMPLE and not GROUP_LAWS[scenario.law].symmetric
+
+
+def shift_note(study: Study) -> Note | None:
+    """Names the variable and the unit, where the user's own rows are shifted."""
+    pilot, given = study.pilot, study.settings | study.settings.get("grid", {})
+    if pilot is None or "centres" in given or (study.kind == "groups" and len(pilot.centres) > 1):
+        return None
+    if not study.tests or all(s.null_holds() for s in study.scenarios if s.law == RESAMPLE):
+        return None
+    name, deviation = f"'{pilot.columns[0]}'", f"{pilot.deviations[0]:,.4g}"
+    moved, scale = name, f"One standard deviation is {deviation}."
+    if given.get("shift_in", "first") != "first":
+        moved, scale = "each variable", f"One standard deviation of {name} is {deviation}."
+    if given.get("shift_unit") == "sd":
+        return info("shift-unit", f"The shift is in standard deviations of {moved}. {scale}")
+    return caution(
+        "shift-unit",
+        f"The shift is in the units of {moved}, not in standard deviations. {scale} To shift by "
+        'those, set shift_unit = "sd".',
+    )
 
 
 def _cautions(study: Study, tallies: Sequence[Tally]) -> Iterator[Note]:

@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Integers
 from .replicates import CONVERGED, FAILED
 
 Z = 1.959963984540054  # for 95% intervals
+# By how much one squared error must pass another to count as a loss, in units of the normal mean's.
+# The wide margins see an estimator that is usually as good as another, and now and then far off.
+_MARGINS = (0.0, 1.0, 10.0, 100.0)
 
 
 class Estimate(NamedTuple):
@@ -32,8 +35,10 @@ def wilson_interval(rate: float, count: int) -> tuple[float, float]:
 class Tally:
     """`to_standard` turns an estimate's error into the law's own units; tests have none."""
 
-    def __init__(self, methods: int, to_standard: Floats | None) -> None:
-        self.to_standard = to_standard
+    def __init__(self, methods: int, to_standard: Floats | None, rows: int) -> None:
+        self.to_standard, self.rows = to_standard, rows
+        # [margin, a, b]: the samples in which estimator a was closer than b, by that margin.
+        self.wins = np.zeros((0 if to_standard is None else len(_MARGINS), methods, methods), int)
         self.done = 0
         self.sums = np.zeros((methods, 3 if to_standard is None else 10 + 4 * len(to_standard)))
         self.reasons: dict[int, str] = {}
@@ -42,6 +47,8 @@ class Tally:
         # One replicate after another, so that no rounding depends on where the chunks were cut.
         terms = np.concatenate([self.sums[None], self._terms(outcomes)])
         self.sums = np.add.accumulate(terms)[-1].copy()
+        if self.to_standard is not None:
+            self.wins = self.wins + self._wins(outcomes)
         self.done += len(outcomes)
         self.reasons = reasons | self.reasons
 
@@ -50,14 +57,24 @@ class Tally:
         counts = [answered, outcomes[..., :1] == CONVERGED]
         if self.to_standard is None:
             return np.concatenate([*counts, values[..., :1]], axis=-1)
-        standard = sum(values[..., j, None] * row for j, row in enumerate(self.to_standard))
-        loss = np.add.accumulate(standard**2, axis=-1)[..., -1:]
+        loss = self._loss(values)
         both = answered & answered[:, :1]
         own, first = loss * both, loss[:, :1] * both
         paired = [both, own, first, own**2, first**2, own * first]
         squares = values * values
         powers = [values, squares, squares * values, squares * squares]
         return np.concatenate([*counts, loss, loss**2, *paired, *powers], axis=-1)
+
+    def _loss(self, errors: Floats) -> Floats:
+        assert self.to_standard is not None
+        standard = sum(errors[..., j, None] * row for j, row in enumerate(self.to_standard))
+        return np.add.accumulate(standard**2, axis=-1)[..., -1:]
+
+    def _wins(self, outcomes: Floats) -> Integers:
+        errors = outcomes[..., 1:]
+        loss = np.where(outcomes[..., :1] == FAILED, np.nan, self._loss(errors))
+        lead = (loss.transpose(0, 2, 1) - loss) * self.rows / errors.shape[-1]
+        return np.array([np.sum(lead > margin, axis=0) for margin in _MARGINS])
 
     def answered(self, method: int) -> int:
         return int(self.sums[method, 0])
@@ -73,13 +90,13 @@ class Tally:
         error = math.sqrt(rate * (1 - rate) / count)
         return Estimate(quantity, None, rate, error, *wilson_interval(rate, count))
 
-    def accuracy(self, method: int, rows: int, units: Floats) -> Iterator[Estimate]:
+    def accuracy(self, method: int, units: Floats) -> Iterator[Estimate]:
         """Errors were tallied in `units`, so that their fourth powers stay within range."""
         sums, d = self.sums[method], len(units)
         count = sums[0] if sums[0] > 1 else math.nan
         mean, square = sums[2:4] / count
         spread = math.sqrt(abs(square - mean**2) / (count - 1))
-        yield _estimate("n_mse", None, rows * mean / d, rows * spread / d, 0)
+        yield _estimate("n_mse", None, self.rows * mean / d, self.rows * spread / d, 0)
         yield _efficiency(*sums[4:10])
         first, second, third, fourth = sums[10:].reshape(4, d) / count
         central = np.abs(second - first**2)

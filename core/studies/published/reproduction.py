@@ -17,6 +17,7 @@ from ...results import Result
 from ...runtime.work import Work
 from ..execution.runner import run_study
 from ..execution.summary import StudyResult
+from ..spec.study import as_study
 
 # Chance alone then marks one simulated cell in 370.
 STANDARD_ERRORS_ALLOWED = 3.0
@@ -45,8 +46,9 @@ class Run:
 
     def study(self, settings: Mapping[str, Any], start: float = 0, end: float = 1) -> StudyResult:
         """Run a study, as the stretch from `start` to `end` of the whole."""
+        study = as_study({**settings, "replicates": self.replications, "seed": self.work.seed})
         result = run_study(
-            {**settings, "replicates": self.replications, "seed": self.work.seed},
+            study.without_sizes(),
             scheduler=self.scheduler,
             workers=self.workers,
             progress=self.work.part(start, end).progress,

@@ -75,6 +75,7 @@ class _Keys:
 
 
 _TYPES = get_type_hints(_Keys, include_extras=True)
+_ONE_OR_A_LIST = {"rows": _Rows, "group_spreads": _Spread}
 
 
 @dataclass(frozen=True)
@@ -88,16 +89,19 @@ class Naming:
             return key
         return "the chosen table" if key == "data" else f"'{SETTINGS[key]}'"
 
+    def checked(self, key: str, value: Any) -> Any:
+        kind = _TYPES[key]
+        if self.on_page and key in _ONE_OR_A_LIST:  # a control takes one form, so name that one
+            each = _ONE_OR_A_LIST[key]
+            kind = list[each] if isinstance(value, list) else each  # type: ignore[valid-type]
+        return converted(value, kind, self(key), strict=False)
+
 
 def checked_scenario(
     given: Mapping[str, Any], grouped: bool, pilot: Pilot | None, name: Naming
 ) -> Scenario:
     keys = _Keys(
-        **{
-            key: converted(value, _TYPES[key], name(key), strict=False)
-            for key, value in given.items()
-            if key not in PARAMETERS
-        }
+        **{key: name.checked(key, value) for key, value in given.items() if key not in PARAMETERS}
     )
     law = _law(keys, grouped, pilot, name)
     pilot = pilot if law == RESAMPLE else None

@@ -4,7 +4,8 @@ import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -62,6 +63,7 @@ class Study:
     pilot: Pilot | None = field(repr=False)
     settings: dict[str, Any] = field(repr=False)  # as given, with any data written out
     naming: Naming = field(repr=False)
+    checks_size: bool = True
 
     @property
     def grid(self) -> list[str]:
@@ -71,6 +73,31 @@ class Study:
     def tests(self) -> bool:
         return KINDS[self.kind].tests
 
+    @cached_property
+    def runs(self) -> tuple[Scenario, ...]:
+        """The scenarios, and then for tests those without a shift that the grid lacks.
+
+        Folders know a run by its place here, so this order must never change.
+        """
+        if not (self.tests and self.checks_size):
+            return self.scenarios
+        given = {_key(s.unshifted()) for s in self.scenarios if s.null_holds()}
+        nulls = {_key(null): null for null in map(Scenario.unshifted, self.scenarios)}
+        return (*self.scenarios, *(null for key, null in nulls.items() if key not in given))
+
+    @cached_property
+    def size_runs(self) -> tuple[int, ...]:
+        """For each scenario, the place of the run that gives its tests' size."""
+        places = {_key(s.unshifted()): at for at, s in enumerate(self.runs) if s.null_holds()}
+        return tuple(
+            at if s.null_holds() else places[_key(s.unshifted())]
+            for at, s in enumerate(self.scenarios)
+        )
+
+    def without_sizes(self) -> "Study":
+        """For a caller that has no use for the runs without a shift, or makes its own."""
+        return replace(self, checks_size=False)
+
     def seconds_each(self, scenario: Scenario) -> float:
         """Rough seconds on one core for one replicate of all methods."""
         cost, n, d = KINDS[self.kind].cost, scenario.n, scenario.d
@@ -78,7 +105,7 @@ class Study:
 
     @property
     def seconds(self) -> float:
-        return self.replicates * sum(map(self.seconds_each, self.scenarios))
+        return self.replicates * sum(map(self.seconds_each, self.runs))
 
     def to_toml(self) -> str:
         """A study file that needs no other file."""
@@ -86,6 +113,10 @@ class Study:
 
     def changed(self, **settings: Any) -> "Study":
         return checked_study(self.settings | settings, Path(), on_page=self.naming.on_page)
+
+
+def _key(scenario: Scenario) -> tuple[Any, ...]:
+    return tuple(scenario.identity().values())
 
 
 def as_study(given: Any) -> Study:
@@ -183,9 +214,8 @@ def _grid(
     for values in itertools.product(*grid.values()):
         point = dict(zip(grid, values, strict=True))
         points.append({name: _cell(value) for name, value in point.items()})
-        where = ", ".join(f"{naming(name)} = {value}" for name, value in points[-1].items())
-        opening = f"With {where}" if naming.on_page else f"In grid, at {where}"
-        with _about(opening if point else ""):
+        where = ", ".join(f"{name} = {value}" for name, value in points[-1].items())
+        with _about(f"In grid, at {where}" if point and not naming.on_page else ""):
             scenarios.append(checked_scenario(fixed | point, kind.grouped, pilot, naming))
     for name, needed in (("block_spread", "blocks"), ("subject_spread", "subject_rows")):
         if name in {*fixed, *grid} and needed not in {*fixed, *grid}:

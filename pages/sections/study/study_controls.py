@@ -6,12 +6,12 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.runtime.limits import limits
-from core.studies.laws import LAWS, PARAMETERS
+from core.runtime.limits import Limits, limits
+from core.studies.laws import GROUP_LAWS, LAWS, PARAMETERS
 from core.studies.spec.kinds import KINDS
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
-from core.studies.spec.settings import SETTINGS
+from core.studies.spec.settings import AXES, PAIRS, SETTINGS
 from core.text.typed_lists import parse_numbers
 from pages.widgets import controls, jobs, sidebar
 
@@ -30,18 +30,19 @@ _VALUES = {
     "df": "3, 5, 10, 30",
     "share": "0, 0.05, 0.1, 0.2, 0.3",
     "spread": "1, 3, 10, 30",
+    "group_spreads": "1, 1.4, 2, 3",
 }
 # default, least, most, help
 _NUMBERS: dict[str, tuple[Any, Any, Any, str]] = {
     "rows": (30, 2, 100_000, "In each group."),
     "groups": (3, 2, 20, "How many groups are compared."),
-    "variables": (3, 1, 50, "The dimension."),
+    "variables": (3, 1, Limits.file_columns, "How many are measured on each row."),
     "shift": (
         0.8,
         0.0,
         100.0,
-        "How far the last group, or the one sample, is moved along the first variable. For normal "
-        "data the unit is a standard deviation. With your own groups, it multiplies their "
+        "How far the last group, or the one sample, is moved. For normal data, and for your own "
+        "rows, the unit is a standard deviation. With your own groups, it multiplies their "
         "differences.",
     ),
     "correlation": (
@@ -50,11 +51,38 @@ _NUMBERS: dict[str, tuple[Any, Any, Any, str]] = {
         0.99,
         "Deforms every sample, shifts included, to this correlation.",
     ),
+    "blocks": (3, 2, 1_000, "Each group's rows are shared out among them."),
+    "block_spread": (3.0, 0.0, 100.0, "The standard deviation of the offset that each block adds."),
+    "subject_rows": (
+        1,
+        1,
+        1_000,
+        "With more than one, a group's rows are repeated measurements of a few subjects, such as "
+        "animals. So 25 rows at 5 a subject are 5 subjects.",
+    ),
+    "subject_spread": (
+        1.0,
+        0.0,
+        100.0,
+        "The standard deviation of the offset that each subject adds.",
+    ),
     **{
         name: (known.default, known.least, known.most, known.help)
         for name, known in PARAMETERS.items()
     },
 }
+UNUSUAL = "Unequal groups, pairs and repeats"
+_SIZES_HELP = "For groups of unequal size: a number for each. Empty means equal sizes."
+# example, help
+_LISTS = {
+    "group_spreads": ("3, 1", "A number for each group, which multiplies its noise."),
+    "group_correlations": (
+        "0.9, -0.9",
+        "For each group, the correlation between its first two variables.",
+    ),
+}
+_LAYOUTS = {"none": "No pairs or blocks", PAIRS: "Pairs", "blocks": "Blocks"}
+_PARTS = {"blocks": "blocks", "subjects": "subject_rows"}  # and the setting that makes each
 
 
 def number(name: str, prefix: str = "study") -> Any:
@@ -67,15 +95,15 @@ def number(name: str, prefix: str = "study") -> Any:
     )
 
 
-def law(default: str, own: str, name: str) -> str:
+def law(default: str, own: str, name: str, grouped: bool = True) -> str:
     return controls.choice(
         name,
         "Law",
-        [*LAWS, RESAMPLE],
+        [*(GROUP_LAWS if grouped else LAWS), RESAMPLE],
         default,
-        format=lambda key: own if key == RESAMPLE else LAWS[key].label,
+        format=lambda key: own if key == RESAMPLE else GROUP_LAWS[key].label,
         help=f"Where the rows come from. '{own}' draws them from the data chosen in the sidebar, "
-        "each less its group's centre.",
+        "each less its group's centre. Ratings and counts are rounded after the shift.",
         width=175,
     )
 
@@ -143,7 +171,7 @@ def study() -> tuple[dict[str, Any], str]:
             "efficiency against the first one chosen.",
             width=160,
         )
-        table = KINDS[kind].methods
+        table, grouped = KINDS[kind].methods, KINDS[kind].grouped
         methods = controls.several(
             f"methods-{kind}",
             "Methods",
@@ -152,48 +180,142 @@ def study() -> tuple[dict[str, Any], str]:
             help="All see the same samples. A study file can set their options.\n\n"
             + controls.described(table),
         )
-        chosen = law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law")
+        chosen = law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law", grouped)
     settings: dict[str, Any] = {"kind": kind, "methods": methods, "law": chosen}
     names = ["shift", "rows", "groups", "variables", "correlation"]
     unused = {"shift"} if not KINDS[kind].tests else set()
-    unused |= set() if KINDS[kind].grouped else {"groups"}
+    unused |= set() if grouped else {"groups"}
     data_key = ""
     if chosen == RESAMPLE:
         settings["data"], data_key = own_data()
         unused |= {"variables"} | ({"groups"} if "labels" in settings["data"] else set())
     else:
-        names += LAWS[chosen].parameters
+        names += GROUP_LAWS[chosen].parameters
+    usual = st.sidebar.container()
+    if grouped:
+        with st.sidebar.expander(UNUSUAL):
+            sizes = _for_each_group("study-sizes", "Rows in each group", "10, 40", _SIZES_HELP)
+            settings |= {"rows": sizes} if sizes else {}
+            settings |= unusual("study", chosen)
+            settings["methods"] = _told_or_not(methods, settings)
+        names.append("group_spreads")
+        unused |= settings.keys() | ({"groups"} if counts_groups(settings) else set())
     names = [name for name in names if name not in unused]
     with row:
         varied = controls.choice(
             "study-vary",
             "Against",
             names,
-            format=SETTINGS.__getitem__,
+            format=AXES.__getitem__,
             help="The horizontal axis. Its values, and the other settings, are in the sidebar.",
             width=175,
         )
-    with st.sidebar:
-        label = f"{SETTINGS[varied]}: the values to try"
+    with usual:
+        label = f"{AXES[varied]}: the values to try"
         typed = controls.line(
             f"values-{varied}", label, _VALUES[varied], help="Separate by commas."
         )
-        settings |= {name: number(name) for name in names if name != varied}
-        settings |= precision("study", 400, 0 if KINDS[kind].tests else None)
+        settings |= {name: number(name) for name in names if name in _NUMBERS and name != varied}
+        if "shift" in names and not (grouped and "labels" in settings.get("data", ())):
+            settings |= direction("study", chosen)
+    with st.sidebar:
+        resamples = 199 if _needs_resamples(settings) else 0
+        settings |= precision("study", 400, resamples if KINDS[kind].tests else None)
     if not methods:
         raise InputError("Choose at least one method.")
     return settings | {"grid": {varied: sorted(set(_numbers(typed, label)))}}, data_key
 
 
-def centres() -> list[Sequence[float]]:
-    """The groups' centres, if any are typed."""
+def direction(prefix: str, law: str) -> dict[str, Any]:
+    """What a shift moves. For the user's own rows, it is in their standard deviations."""
+    moved = controls.choice(
+        f"{prefix}-shift_in",
+        SETTINGS["shift_in"],
+        ["first", "all"],
+        format={"first": "First variable", "all": "All"}.__getitem__,
+        segments=True,
+        help="Whether the shift moves the first variable alone, or each of them by that much.",
+    )
+    return {"shift_in": moved} | ({"shift_unit": "sd"} if law == RESAMPLE else {})
+
+
+def unusual(prefix: str, law: str) -> dict[str, Any]:
+    """The ways in which real groups break a test's conditions. Only those in use are returned."""
+    lists = _LISTS if law != RESAMPLE else {"group_spreads": _LISTS["group_spreads"]}
+    settings: dict[str, Any] = {}
+    for name, (example, help) in lists.items():
+        if values := _for_each_group(f"{prefix}-{name}", SETTINGS[name], example, help):
+            settings[name] = values
+    if law == RESAMPLE:
+        return settings
+    layout = controls.choice(
+        f"{prefix}-layout",
+        "Rows come in",
+        list(_LAYOUTS),
+        format=_LAYOUTS.__getitem__,
+        help="A pair holds one row of each group. A block, such as a site, holds several. Each "
+        "adds an offset of its own, and the groups are compared within them.",
+    )
+    if layout != "none":
+        settings["blocks"] = PAIRS if layout == PAIRS else number("blocks", prefix)
+        settings["block_spread"] = number("block_spread", prefix)
+    if (rows := number("subject_rows", prefix)) > 1:
+        settings |= {"subject_rows": rows, "subject_spread": number("subject_spread", prefix)}
+    return settings
+
+
+def counts_groups(settings: dict[str, Any]) -> bool:
+    """Whether a list with a value for each group already says how many there are."""
+    return any(isinstance(settings.get(name), list) for name in ("rows", "centres", *_LISTS))
+
+
+def _for_each_group(name: str, label: str, example: str, help: str) -> list[float]:
+    typed = controls.line(name, label, "", placeholder=f"Such as {example}", help=help)
+    if not typed.strip():
+        return []
+    if len(values := parse_numbers(typed)) < 2:
+        raise InputError(
+            f"'{label}' takes a number for each group, such as {example}; not '{typed[:60]}'."
+        )
+    return _plain(values)
+
+
+def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
+    """The methods, of which some may be kept from knowing the blocks and subjects."""
+    parts = [part for part, key in _PARTS.items() if key in settings]
+    if not parts:
+        return methods
+    unaware = controls.several(
+        "study-ignore",
+        f"Tests that ignore the {' and '.join(parts)}",
+        methods,
+        [],
+        help="These treat all rows as independent, which shows what that mistake does.",
+    )
+    return [
+        {"key": key, "label": f"{key}, ignoring {' and '.join(parts)}", "ignore": parts}
+        if key in unaware
+        else key
+        for key in methods
+    ]
+
+
+def _needs_resamples(settings: dict[str, Any]) -> bool:
+    """Whether a large-sample p-value may not exist."""
+    return any(key in settings for key in _PARTS.values())
+
+
+def centres(data_key: str) -> list[Sequence[float]]:
+    """The groups' centres, if any are typed. They hold only for the data they were typed for."""
+    units = "the units of the pilot's variables" if data_key else "the law's own units"
     typed = controls.line(
         "plan-centres",
         "Centres",
         "",
+        scope=data_key,
         placeholder="0, 0; 1, 0; 0, 0.5",
-        help="A centre for each group, with semicolons between them, in the law's own units. "
-        "Leave it empty to move the last group alone, along the first variable.",
+        help=f"A centre for each group, with semicolons between them, in {units}. Leave it empty "
+        "to shift the last group alone, or to use the pilot's own groups.",
     )
     return [_numbers(centre, "Centres") for centre in typed.split(";") if centre.strip()]
 
@@ -202,4 +324,8 @@ def _numbers(typed: str, label: str) -> Sequence[float]:
     values = parse_numbers(typed)
     if not 0 < len(values) <= 50:
         raise InputError(f"'{label}' takes 1 to 50 numbers, such as 1, 2.5, 4; not '{typed[:60]}'.")
+    return _plain(values)
+
+
+def _plain(values: Sequence[float]) -> list[float]:
     return [int(value) if value.is_integer() and abs(value) < 1e9 else value for value in values]

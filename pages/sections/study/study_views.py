@@ -17,7 +17,7 @@ from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
-from core.studies.laws import LAWS
+from core.studies.laws import GROUP_LAWS
 from core.studies.planner import Plan, plan_rows
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.study import Study, checked_study
@@ -47,7 +47,7 @@ shift = [0, 0.5, 1, 1.5]
 
 def from_controls() -> None:
     settings, data_key = study_controls.study()
-    _running(settings, (repr(settings | {"data": None}), data_key))
+    _running(settings, (repr(settings | {"data": None}), data_key), on_page=True)
 
 
 def from_file() -> None:
@@ -82,9 +82,11 @@ def _opened() -> None:
         st.session_state["study text"] = file.getvalue().decode("utf-8-sig", errors="replace")
 
 
-def _running(settings: dict[str, Any], key: Hashable) -> None:
+def _running(settings: dict[str, Any], key: Hashable, on_page: bool = False) -> None:
     # The run outlives its job, so a cancel keeps the replicates and the next job carries on.
-    run = jobs.remembered(("study run", key), lambda: StudyRun(checked_study(settings, None)))
+    run = jobs.remembered(
+        ("study run", key), lambda: StudyRun(checked_study(settings, None, on_page=on_page))
+    )
     output, below = st.container(), st.container(horizontal=True, vertical_alignment="center")
     quantity = "efficiency"
     with below:
@@ -100,8 +102,9 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
             )
 
     def draw(result: StudyResult) -> None:
-        failed = bool(result.table["failed"].any())
-        tone: Tone = "caution" if failed else "finding" if result.finished else "neutral"
+        liberal = any(note.code == "liberal" for note in result.notes)
+        doubtful = liberal or result.table["failed"].any()
+        tone: Tone = "caution" if doubtful else "finding" if result.finished else "neutral"
         show.verdict(Verdict(*findings(result), tone=tone))
         show.figure(study_figure(result, quantity, 370), "Simulation results")
         show.notes(study_legend(result))
@@ -109,12 +112,16 @@ def _running(settings: dict[str, Any], key: Hashable) -> None:
     with output:
         result = follow("study", key, run, draw, label="Simulating", keep=True)
     with below:
-        show.download("Table", lambda: to_csv((result or run.result()).table), "study.csv")
+        show.download(
+            "Table", lambda: to_csv((result or run.result()).table_with_sizes), "study.csv"
+        )
         _study_file(run.study)
     folded = show.fold("The table", "table_chart")
     if folded.open:
         with folded:
-            show.table((result or run.result()).table, "Simulation table", with_csv=False)
+            show.table(
+                (result or run.result()).table_with_sizes, "Simulation table", with_csv=False
+            )
 
 
 def follow(
@@ -153,13 +160,20 @@ def _design() -> tuple[dict[str, Any], str, float]:
     if law == RESAMPLE:
         design["data"], data_key = study_controls.own_data()
     else:
-        names += ["variables", "correlation", *LAWS[law].parameters]
-    with st.sidebar:
-        if centres := study_controls.centres():
+        names += ["variables", "correlation", *GROUP_LAWS[law].parameters]
+    usual = st.sidebar.container()
+    with st.sidebar.expander(study_controls.UNUSUAL):
+        design |= study_controls.unusual("plan", law)
+    with usual:
+        if centres := study_controls.centres(data_key):
             design["centres"] = centres
         has_centres = bool(centres) or "labels" in design.get("data", ())
-        implied = ("groups", "variables") if has_centres else ()
+        implied = {"groups", "variables"} if has_centres else set()
+        implied |= {"groups"} if study_controls.counts_groups(design) else set()
         design |= {n: study_controls.number(n, "plan") for n in names if n not in implied}
+        if not has_centres:
+            design |= study_controls.direction("plan", law)
+    with st.sidebar:
         design |= study_controls.precision("plan", 600, 199)
     with row:
         with st.container(width=170):
@@ -187,7 +201,8 @@ def planner() -> None:
     design, data_key, power = _design()
 
     def draw(plan: Plan) -> None:
-        tone: Tone = "neutral" if not plan.finished else "finding" if plan.rows else "caution"
+        sound = plan.rows and not plan.liberal
+        tone: Tone = "neutral" if not plan.finished else "finding" if sound else "caution"
         show.verdict(Verdict(plan.headline, plan.detail, tone))
         left, right = st.columns(2)
         with left:
@@ -200,7 +215,7 @@ def planner() -> None:
         "plan",
         (repr(design | {"data": None}), data_key, power),
         lambda job: plan_rows(
-            design, power, progress=job, watch=lambda p: setattr(job, "partial", p)
+            design, power, progress=job, watch=lambda p: setattr(job, "partial", p), on_page=True
         ),
         label="Checking by simulation",
         seconds=10,

@@ -1,9 +1,11 @@
+import pandas as pd
 import pytest
 
 from core.runtime.limits import SERVE_VARIABLE
 from core.studies.execution.runner import run_study
 from core.studies.findings import findings
-from tests.pages.driving import open_page, settle, text
+from tests.datasets import ROOT
+from tests.pages.driving import go, open_page, paste, settle, text
 
 SMALL = {"study-replicates": 10, "values-shift": "0, 2"}
 
@@ -66,3 +68,63 @@ def test_the_ties_of_a_small_pilot_are_pointed_out(rows, resamples, noted):
     link = {"law": "resample", "replicates": 10, "rows": rows, "resamples": resamples}
     app = open_page("simulation", **{f"study-{name}": value for name, value in link.items()})
     assert text(app).count("drawn from only 90 rows") == noted
+
+
+def test_unequal_groups_lead_with_the_size():
+    link = {"methods-groups": "T2", "study-law": "normal", "study-replicates": 40}
+    link |= {"study-sizes": "10, 40", "study-group_spreads": "3, 1", "values-shift": "1, 2"}
+    study = {"methods": ["T2"], "rows": [10, 40], "group_spreads": [3, 1], "variables": 3}
+    headline, _ = findings(run_study(study | {"replicates": 40, "shift": 1}, workers=1))
+    assert "too often" in headline
+    assert headline in text(open_page("simulation", **link))
+
+
+def test_a_test_can_ignore_the_pairs_and_subjects():
+    link = {"methods-groups": "T2,L", "study-layout": "pairs", "study-subject_rows": 3}
+    app = open_page("simulation", **SMALL, **link, **{"study-ignore": "L"})
+    assert "L, ignoring blocks and subjects" in app.get("plotly_chart")[0].proto.spec
+    assert "failed" not in text(app)
+
+
+PLAN = {"simulation": "plan", "plan-test": "T2", "plan-replicates": 10}
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        (
+            {"study-vary": "rows", "values-rows": "1, 5"},
+            "'Rows' must be a whole number of at least 2, not 1.",
+        ),
+        (
+            {"study-law": "t", "study-vary": "df", "values-df": "0"},
+            "'Degrees of freedom' must be a number from",
+        ),
+        (
+            {"study-sizes": "5, 5", "study-group_spreads": "1, 2, 3"},
+            "'Rows' has 2 and 'Group spreads' has 3",
+        ),
+        ({"study-sizes": "5"}, "'Rows in each group' takes a number for each group"),
+        (PLAN | {"plan-centres": "0, 0; 1"}, "of one length, such as 0, 0; 1, 0.5."),
+        (PLAN | {"plan-centres": "0, 0"}, "not 1. Check 'Centres'."),
+        (
+            PLAN | {"plan-centres": "0, 0; 1, 0", "plan-law": "resample"},
+            "'Centres' has 2 and the chosen table has 4",
+        ),
+    ],
+)
+def test_refusals_name_the_controls(link, message):
+    said = text(open_page("simulation", **link))
+    assert message in said
+    assert "grid" not in said and "keys" not in said
+
+
+def test_a_new_pilot_forgets_the_centres_and_is_shifted_in_standard_deviations():
+    app = open_page("simulation", **PLAN, **{"plan-law": "resample"})
+    app = settle(app.text_input(key="plan-centres").set_value("0, 0, 0, 0; 5, 0, 0, 0"))
+    assert "rows per group give" in text(app)
+    pilot = pd.read_csv(ROOT / "tests" / "studies" / "pilot-without-groups.csv")
+    app = settle(go(paste(go(app, "data"), pilot), "simulation"))
+    assert app.text_input(key="plan-centres").value == ""
+    assert "The shift is in standard deviations of 'mass_g'" in text(app)
+    assert int(text(app).split("χ² suggests ")[1].split(".")[0]) < 50

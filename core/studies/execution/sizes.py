@@ -1,0 +1,70 @@
+"""A test's size beside its power: how often it rejects in the same scenario without the shift."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+from scipy import special
+
+from ...notes import Note, caution, info
+from ...text.wording import listing
+from ..spec.study import Study
+from .tally import Tally
+
+CLEAR = 3.0  # standard errors; the point that is reported is the most striking of many
+TOO_HIGH, TOO_LOW = "too high", "too low"
+_OF_THE_SHIFT = ("shift", "shift_in", "shift_unit", "centres")  # which a size does not depend on
+
+
+def size_table(study: Study, tallies: Sequence[Tally]) -> pd.DataFrame:
+    """A row for each row of the study's table. `tallies` are those of all its runs."""
+    rows = []
+    for point, run in zip(study.points, study.size_runs, strict=True):
+        for place, entry in enumerate(study.entries):
+            size, count = tallies[run].rejections(place, "size"), tallies[run].answered(place)
+            found = {"size": size.value, "low": size.low, "high": size.high, "replicates": count}
+            off = how_far_off(size.value, count, study.level)
+            rows.append({**point, "method": entry.label, **found, "off": off})
+    return pd.DataFrame(rows)
+
+
+def how_far_off(size: float, count: int, level: float) -> str:
+    """Nothing where chance explains the size. A slightly low one does no harm."""
+    if count < 2:
+        return ""
+    rejections, rare = round(size * count), special.ndtr(-CLEAR)
+    if special.bdtrc(rejections - 1, count, level) < rare:
+        return TOO_HIGH
+    if size < level / 2 and special.bdtr(rejections, count, level) < rare:
+        return TOO_LOW
+    return ""
+
+
+def size_notes(study: Study, sizes: pd.DataFrame) -> Iterator[Note]:
+    shifted = not all(scenario.null_holds() for scenario in study.scenarios)
+    for _, lines in sizes.groupby("method", sort=False):
+        if len(high := lines[lines["off"] == TOO_HIGH]):
+            text = size_sentence(high.loc[high["size"].idxmax()], study)
+            yield caution("liberal", text + (" That flatters its power." if shifted else ""))
+        if len(low := lines[lines["off"] == TOO_LOW]):
+            text = size_sentence(low.loc[low["size"].idxmin()], study)
+            yield info("conservative", text + (" That costs it power." if shifted else ""))
+
+
+def size_sentence(line: pd.Series, study: Study) -> str:
+    """For a line of the sizes that is off."""
+    place = where(line, [name for name in study.grid if name not in _OF_THE_SHIFT])
+    how = "often" if line["off"] == TOO_HIGH else "seldom"
+    return (
+        f"{line['method']} rejects a true null too {how}{place}: {line['size']:.1%} of the time, "
+        f"against the level of {100 * study.level:g}%."
+    )
+
+
+def place_name(name: str, value: Any) -> str:
+    """'shift = 0.5', for one setting of a grid point."""
+    return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
+
+
+def where(line: pd.Series, grid: Sequence[str]) -> str:
+    return " at " + listing(place_name(name, line[name]) for name in grid) if grid else ""
