@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..inference.groups import GROUP_TESTS, ready_group_test
+from ..inference.groups import AUTO, ready_group_test
 from ..notes import Note, Notes, caution, info
 from ..results import Result
 from ..runtime.limits import Limits, limits, serving
@@ -23,6 +23,7 @@ from .execution.runner import SHARED_SECONDS, run_study
 from .execution.sizes import TOO_HIGH, TOO_LOW, how_far_off
 from .execution.summary import shift_note
 from .execution.tally import Z, wilson_interval
+from .spec.kinds import STUDIED_TESTS, VERDICT
 from .spec.scenarios import RESAMPLE
 from .spec.study import Study, checked_study
 from .theory import chi2_power, noncentrality_for
@@ -175,11 +176,23 @@ def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
         )
     if 0 < study.entries[0].resamples < 1 / study.level - 1:
         raise InputError(f"With so few resamples p cannot reach {study.level:g}. Use more.")
+    entry, d = study.entries[0], study.scenarios[0].d
+    record = STUDIED_TESTS[entry.key].form_for(entry.scatter)
+    if d > record.most_variables and record not in (AUTO, VERDICT):
+        raise InputError(
+            f"{entry.label} is limited to {record.most_variables} variables. Choose fewer, or plan "
+            "for Q-wide."
+        )
+    if record.lawless and not entry.resamples:
+        raise InputError(f"{entry.label} has no large-sample p-value. Plan with resamples.")
     return study
 
 
 def _fewest_rows(study: Study) -> int:
-    scenario = study.scenarios[0]
+    scenario, entry = study.scenarios[0], study.entries[0]
+    record = STUDIED_TESTS[entry.key].form_for(entry.scatter)
+    if record.suits_few_rows or record.lawless:
+        return 3 * scenario.subject_rows
     free = len(scenario.sizes) - 1 if scenario.blocks else len(scenario.sizes)
     return (scenario.d // free + 3) * scenario.subject_rows
 
@@ -205,12 +218,13 @@ def _noncentrality_per_row(study: Study, work: Work) -> float | None:
     known = noncentrality(study.kind, entry, dataclasses.replace(scenario, sizes=(1,) * q))
     if known is not None:
         return known
-    if scenario.lacks_moment(2) and not GROUP_TESTS[entry.key].robust:
+    if scenario.lacks_moment(2) and not STUDIED_TESTS[entry.key].robust:
         raise InputError(
             f"This law has no variance, so {entry.label} has no large-sample power to plan with. "
             "Choose a robust test, such as Q-sign."
         )
-    if not scenario.only_shifted or scenario.d > Limits.variables:
+    switches = entry.key in (AUTO.key, VERDICT.key)  # from one test to another as the rows grow
+    if switches or not scenario.only_shifted or scenario.d > Limits.variables:
         return None
     # Without a formula: groups that are shifted copies of one cloud have no sampling noise between
     # them, so their statistic is the noncentrality. It is quadratic in a shift that is small.
@@ -326,7 +340,7 @@ def _with_effects(
             f"one, its power falls to {worst['power']:.0%}."
         )
         notes += (caution("falling-power", text),)
-    if GROUP_TESTS[study.entries[0].key].misses_distant_groups:
+    if STUDIED_TESTS[study.entries[0].key].misses_distant_groups:
         text = f"{plan.test} can miss groups that lie far apart. If they might, plan for Q-sign."
         notes += (caution("distant-groups", text),)
     size = found[0][0]

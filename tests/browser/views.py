@@ -23,6 +23,7 @@ VIEWS = [
     "simulation?study-replicates=40",
     "simulation?study-kind=estimates&study-replicates=40",
     "simulation?simulation=plan&plan-replicates=60",
+    "simulation?study-replicates=40&study-law=normal&study-sizes=10,40&study-group_spreads=3,1",
     "simulation?simulation=file",
     *(f"theory?theory={part}" for part in ("dimension", "tails", "scores", "power", "shape")),
     *(f"published?table={name}" for name in ("somorcik-1", "rublik-skulls", "hossjer-3", "sen-1")),

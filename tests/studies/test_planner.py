@@ -71,6 +71,9 @@ def test_a_size_too_large_to_simulate_is_called_unchecked():
         ({"methods": ["A1"], "shift": 1, "rows": 5}, "Remove rows"),
         ({"methods": ["A1"], "shift": 1, "resamples": 9}, "Use more"),
         ({"methods": ["T2"], "shift": 1, "law": "cauchy"}, "no variance"),
+        ({"methods": ["Q-wide"], "shift": 1, "resamples": 0}, "Plan with resamples"),
+        ({"methods": ["A1"], "shift": 1, "variables": 200}, "or plan for Q-wide"),
+        ({"methods": ["Q-wide"], "data": {"values": np.eye(5, 9)}}, "more rows than variables"),
     ],
 )
 def test_refusals(design, message):
@@ -123,3 +126,12 @@ def test_pairs_are_planned_by_simulation_alone():
         assert "None" not in repr(stage)
         for figure in (rows_figure(stage), effects_figure(stage)):
             assert "Noncentral χ²" not in [trace.get("name") for trace in figure.to_dict()["data"]]
+
+
+@pytest.mark.parametrize("key", ["Q-wide", "auto", "verdict"])
+def test_wide_data_need_far_fewer_rows_than_variables(key):
+    design = {"methods": [key], "variables": 200, "shift": 0.3, "shift_in": "all"}
+    plan = plan_rows(design | {"replicates": 20, "resamples": 39}, workers=1)
+    assert plan.formula_rows is None
+    # Chen and Qin's large-sample power, Φ(n ‖δ‖² / √(8 d) − 1.645), is 80% at 6 rows a group.
+    assert 4 <= plan.rows <= 12

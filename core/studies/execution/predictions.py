@@ -39,7 +39,7 @@ def precision(kind: str, entry: Entry, scenario: Scenario) -> Floats | None:
     family = known and entry.options.get("scores", known.family)
     if known is None or scenario.law not in SPHERICAL or family not in tuple(FAMILIES):
         return None
-    if not scenario.only_shifted or scenario.d > Limits.variables:
+    if not scenario.only_shifted or scenario.d > Limits.variables or entry.scatter == "diagonal":
         return None
     law = radial_law(scenario.law, scenario.d, **scenario.parameters)
     scatter = None if entry.scatter is None else SCATTERS[entry.scatter]

@@ -10,7 +10,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
-from ...inference.groups import ready_group_test
+from ...inference.groups import ready_group_test, ready_verdict
 from ...inference.one_sample import ready_point_test
 from ...inference.resampling.engine import ReadyTest
 from ...location import estimate_location
@@ -19,7 +19,7 @@ from ...runtime.work import ONE_THREAD
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Design, Grouped
 from ...samples.labels import code_labels
-from ..spec.kinds import KINDS, Entry
+from ..spec.kinds import DEFAULT_TEST, KINDS, VERDICT, Entry
 from ..spec.scenarios import Scenario
 
 # A method's outcome in one replicate is a row of numbers. The first is one of these.
@@ -89,7 +89,10 @@ def _test(
         chosen = entry.key, entry.scatter, ONE_THREAD, entry.options
         if designs is None:
             return ready_point_test(cloud, np.zeros(cloud.d), *chosen)
-        return ready_group_test(Grouped(cloud, designs[entry.ignore]), *chosen)
+        data = Grouped(cloud, designs[entry.ignore])
+        if entry.key == VERDICT.key:
+            return ready_verdict(data, DEFAULT_TEST, None, ONE_THREAD)
+        return ready_group_test(data, *chosen)
 
     # Entries that differ only in their resamples share the statistic.
     shared = "study", entry.key, entry.scatter, repr(entry.options), entry.ignore

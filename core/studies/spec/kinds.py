@@ -1,17 +1,17 @@
 """The three kinds of study, and the methods as a study names them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ...inference.groups import GROUP_TESTS, group_test_cost
+from ...inference.groups import AUTO, TEST_CHOICES, group_test_cost
 from ...inference.one_sample import POINT_TESTS, point_test_cost
 from ...location import LOCATIONS, location_cost
 from ...methods import MethodTable
-from ...runtime.limits import limits
+from ...runtime.limits import Limits, limits
 from ...runtime.work import whole_number
 from ...scatter import SCATTERS
 
@@ -25,8 +25,28 @@ class StudyKind:
     grouped: bool = False
 
 
+DEFAULT_TEST = "A1"
+VERDICT = replace(
+    AUTO,
+    key="verdict",
+    label="Verdict: what the headline says",
+    summary=f"{DEFAULT_TEST} where the sample meets its conditions, and otherwise the automatic "
+    "test. The headline on Compare groups rests on this.",
+)
+STUDIED_TESTS = MethodTable("statistic", *TEST_CHOICES, VERDICT)
+
+
+def _group_cost(key: str, scatter: Any, n: int, d: int, resamples: int) -> float:
+    if key != VERDICT.key:
+        return group_test_cost(key, scatter, n, d, resamples)
+    seconds = group_test_cost(AUTO.key, None, n, d, resamples)
+    if d < n and d <= Limits.variables:
+        seconds += group_test_cost(DEFAULT_TEST, None, n, d, resamples)
+    return seconds
+
+
 KINDS = {
-    "groups": StudyKind("Tests of groups", GROUP_TESTS, group_test_cost, grouped=True),
+    "groups": StudyKind("Tests of groups", STUDIED_TESTS, _group_cost, grouped=True),
     "one-sample": StudyKind("One-sample tests", POINT_TESTS, point_test_cost),
     "estimates": StudyKind(
         "Estimators",

@@ -64,6 +64,12 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
     data = as_grouped(x, groups, least_groups=1)
     cloud, members = data.cloud, data.members()
 
+    if cloud.d > min(Limits.variables, cloud.n - len(members)):
+        raise InputError(
+            f"With {cloud.n:,} rows and {cloud.d:,} variables, the data cannot stand in for a law: "
+            f"that takes more rows than variables, and at most {Limits.variables} variables. "
+            "Choose fewer variables, or another law."
+        )
     some = np.sort(np.random.default_rng(0).permutation(cloud.n)[:_MOST_ROWS_FOR_SHAPE])
     shape = estimate_scatter(cloud.take(some))
     for _ in range(2):  # the second time, the shape is that within the groups

@@ -48,6 +48,7 @@ AXES = SETTINGS | {"group_spreads": "First group's spread"}  # for a setting tha
 _OF_GROUPS = ("group_spreads", "group_correlations", "blocks", "subject_rows")
 _LawKey: Any = Literal[(*GROUP_LAWS, RESAMPLE)]
 _Rows = Annotated[int, Meta(ge=2)]
+_GroupRows = Annotated[int, Meta(ge=1)]  # real data may have a group of one beside others
 _Spread = Annotated[float, Meta(ge=1e-3, le=1e3)]
 _Offset = Annotated[float, Meta(ge=0, le=1e3)]
 
@@ -57,7 +58,7 @@ class _Keys:
     """The settings other than the law's parameters. What is unset follows from the rest."""
 
     law: _LawKey = UNSET
-    rows: _Rows | list[_Rows] = 30
+    rows: _Rows | list[_GroupRows] = 30
     groups: Annotated[int, Meta(ge=1, le=Limits.groups)] | UnsetType = UNSET
     variables: Annotated[int, Meta(ge=1, le=Limits.file_columns)] | UnsetType = UNSET
     shift: Annotated[float, Meta(ge=-1e6, le=1e6)] | UnsetType = UNSET
@@ -75,7 +76,7 @@ class _Keys:
 
 
 _TYPES = get_type_hints(_Keys, include_extras=True)
-_ONE_OR_A_LIST = {"rows": _Rows, "group_spreads": _Spread}
+_ONE_OR_A_LIST = {"rows": (_Rows, list[_GroupRows]), "group_spreads": (_Spread, list[_Spread])}
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,8 @@ class Naming:
     def checked(self, key: str, value: Any) -> Any:
         kind = _TYPES[key]
         if self.on_page and key in _ONE_OR_A_LIST:  # a control takes one form, so name that one
-            each = _ONE_OR_A_LIST[key]
-            kind = list[each] if isinstance(value, list) else each  # type: ignore[valid-type]
+            one, several = _ONE_OR_A_LIST[key]
+            kind = several if isinstance(value, list) else one
         return converted(value, kind, self(key), strict=False)
 
 
@@ -177,6 +178,8 @@ def _sizes(
         causes = listing(name(key) for key, count in claims.items() if count is not None)
         raise InputError(f"This kind of study takes {needed}, not {q}. Check {causes}.")
     sizes = tuple(keys.rows) if isinstance(keys.rows, list) else (keys.rows,) * q
+    if max(sizes) < 2:
+        raise InputError(f"{name('rows')} must be at least 2 in some group.")
     most = min(limits().rows, 20 * limits().rows // d)
     if sum(sizes) > most:
         raise InputError(

@@ -8,7 +8,7 @@ import streamlit as st
 from core import InputError
 from core.runtime.limits import Limits, limits
 from core.studies.laws import GROUP_LAWS, LAWS, PARAMETERS
-from core.studies.spec.kinds import KINDS
+from core.studies.spec.kinds import KINDS, STUDIED_TESTS
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
@@ -219,7 +219,7 @@ def study() -> tuple[dict[str, Any], str]:
         if "shift" in names and not (grouped and "labels" in settings.get("data", ())):
             settings |= direction("study", chosen)
     with st.sidebar:
-        resamples = 199 if _needs_resamples(settings) else 0
+        resamples = 199 if grouped and _needs_resamples(methods, settings) else 0
         settings |= precision("study", 400, resamples if KINDS[kind].tests else None)
     if not methods:
         raise InputError("Choose at least one method.")
@@ -300,9 +300,10 @@ def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
     ]
 
 
-def _needs_resamples(settings: dict[str, Any]) -> bool:
+def _needs_resamples(methods: list[str], settings: dict[str, Any]) -> bool:
     """Whether a large-sample p-value may not exist."""
-    return any(key in settings for key in _PARTS.values())
+    designed = any(key in settings for key in _PARTS.values())
+    return designed or any(STUDIED_TESTS[key].suits_few_rows for key in methods)
 
 
 def centres(data_key: str) -> list[Sequence[float]]:

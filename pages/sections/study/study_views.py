@@ -12,13 +12,13 @@ from core.figures.studies.curves import (
     study_figure,
     study_legend,
 )
-from core.inference.groups import GROUP_TESTS
 from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
 from core.studies.laws import GROUP_LAWS
 from core.studies.planner import Plan, plan_rows
+from core.studies.spec.kinds import STUDIED_TESTS
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.study import Study, checked_study
 from core.studies.spec.study_file import parse_toml
@@ -153,7 +153,7 @@ def _design() -> tuple[dict[str, Any], str, float]:
     """What to plan for: the study's keys, the key of its pilot data, and the power."""
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
-        test = controls.method("plan-test", "Test", GROUP_TESTS, width=250)
+        test = controls.method("plan-test", "Test", STUDIED_TESTS, width=250)
         law = study_controls.law("normal", "Pilot data", "plan-law")
     design: dict[str, Any] = {"methods": [test.key], "law": law}
     data_key, names = "", ["groups"]

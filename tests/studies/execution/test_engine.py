@@ -24,7 +24,10 @@ def run(**settings):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_method_runs(kind):
     keys = KINDS[kind].methods.keys()
-    table = run(kind=kind, methods=keys, replicates=2, rows=12, shift=0.5).table
+    methods = [
+        {"key": key, "label": key, "resamples": 19} if key == "Q-wide" else key for key in keys
+    ]
+    table = run(kind=kind, methods=methods, replicates=2, rows=12, shift=0.5).table
     assert list(table["method"].unique()) == keys
     assert (table["replicates"] == 2).all()
     assert np.isfinite(table[["value", "standard_error", "low", "high"]]).all(axis=None)

@@ -108,6 +108,8 @@ def test_wide_samples_are_correlated_without_a_matrix():
         {"group_correlations": [0.5, 0]},
         {"blocks": 3},
         {"subject_rows": 2},
+        {"methods": ["Q-wide", "auto", "verdict"], "variables": 2_000, "rows": 6},
+        {"methods": [{"key": "Q-sign", "scatter": "diagonal"}], "correlation": 0.5},
         *({"law": law} for law in ("skewed", "ratings", "counts")),
     ],
 )
