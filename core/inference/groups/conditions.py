@@ -21,6 +21,7 @@ from .wide import Q_WIDE
 
 # The limits were chosen by simulation; docs/methods.md has the error rates that they give.
 TINY_GROUP = 6
+FEWEST_SUBJECTS = 8
 ROWS_A_VARIABLE = 3
 EQUAL_SIZES = 1.2  # the largest group over the smallest
 SIMILAR_SPREAD = 1.1  # the widest over the narrowest
@@ -42,19 +43,24 @@ def _few_rows(data: Grouped) -> bool:
     (n, d), design = data.cloud.values.shape, data.design
     if n < ROWS_A_VARIABLE * d:
         return True
-    if design.within is not None:  # each block uses up a row
-        return n - len(design.within.names) < 2 * d
-    if design.subjects is not None:
-        return len(design.subjects.names) < 8
-    return data.groups.sizes.max() <= TINY_GROUP
+    if design.within is not None and n - len(design.within.names) < 2 * d:
+        return True  # each block uses up a row
+    if design.subjects is not None and design.within is not design.subjects:
+        return len(design.subjects.names) < FEWEST_SUBJECTS
+    units = data.groups.sizes if design.subjects is None else data.groups.meet(design.subjects)
+    return units.max() <= TINY_GROUP
 
 
 def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
     """Why the headline should not rest on `test`, the weightiest reason first."""
     if test.suits_few_rows:
         return ()
-    if not test.models_design:
-        data = data.by_subject().without_lone_rows()
+    if data.design.subjects is not None and not test.models_design:
+        if data.design.subjects.meet(data.groups).sum() < data.cloud.n:
+            text = f"Subjects have several rows, of which {test.key} can use only the mean."
+            return (info("subjects", text),)
+        data = data.by_subject()
+    data = data.without_lone_rows()
     cloud, sizes, key = data.cloud, data.groups.sizes, test.key
     if _few_rows(data):
         problem = (

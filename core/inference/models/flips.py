@@ -42,19 +42,18 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
     slopes, grams = _by_cell(term, fit, design, k + p)
     removal = _removal(slopes, grams, k)
     loadings = np.hstack([np.eye(k * d), -removal])
-    gram = grams.sum(axis=0)
-    spread = gram @ loadings.reshape(k * d, k + p, d)
-    mean_square = np.einsum("ij,ij->", fit.scores, fit.scores) / (n * d)
-    variance = spread.reshape(k * d, -1) @ loadings.T * mean_square
+    u, precision = _recentred(term, fit, slopes, grams[:, k:, k:])
+    spread = grams.sum(axis=0) @ loadings.reshape(k * d, k + p, d) @ (u.T @ u / n)
+    variance = spread.reshape(k * d, -1) @ loadings.T
     standard = np.linalg.inv(np.linalg.cholesky(variance)).T
 
     units = np.arange(n) if term.units is None else term.units
     count = int(units.max()) + 1
-    widening = _widening(term, slopes, units)
+    widening = _widening(term, precision, units)
     bundles, total = np.zeros((min(count, _MOST_UNITS), k * d)), np.zeros(k * d)
     moment = np.zeros((k * d, k * d))
     for rows in _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1):
-        products = (design(rows)[:, :, None] * fit.scores[rows, None, :]).reshape(len(rows), -1)
+        products = (design(rows)[:, :, None] * u[rows, None, :]).reshape(len(rows), -1)
         own = units[rows]
         starts = np.flatnonzero(np.diff(own, prepend=-1))
         if len(starts) < len(rows):
@@ -115,8 +114,7 @@ def _by_cell(
     """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
     sizes, d = np.bincount(term.cells), fit.scores.shape[1]
     slopes, grams = np.zeros((len(sizes), d, d)), np.zeros((len(sizes), width, width))
-    members = np.split(np.argsort(term.cells, kind="stable"), np.cumsum(sizes)[:-1])
-    for slope, gram, cell in zip(slopes, grams, members, strict=True):
+    for slope, gram, cell in zip(slopes, grams, _members(term.cells), strict=True):
         for rows in np.array_split(cell, 1 + len(cell) * (width + d) // _CELLS_IN_A_CHUNK):
             scores, lengths, columns = fit.scores[rows], fit.lengths[rows], design(rows)
             weights = 1 / np.maximum(lengths, 1)
@@ -137,12 +135,41 @@ def _removal(slopes: Floats, grams: Floats, k: int) -> Floats:
     return np.linalg.solve(joint[k * d :], joint[: k * d].T).T
 
 
-def _widening(term: Term, slopes: Floats, units: Integers) -> Floats:
+def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tuple[Floats, Floats]:
+    """The scores one step on, where z is fitted with more weight on the narrower cells; and each
+    cell's weight. The sum of the effective scores stays as it is.
+
+    The plain fit follows a wide cell, whose scores then understate its noise in the very direction
+    of the sum. With ten variables and groups of 10 and 20, that doubled the false findings.
+    """
+    u, cells, count = fit.scores, term.cells, len(slopes)
+    steepness = np.trace(slopes, axis1=1, axis2=2)
+    if not term.z.size or term.absorbed is not None:
+        return u, steepness
+    sizes, sums = np.bincount(cells), sums_by(cells, u, count)
+    squares = np.bincount(cells, np.einsum("ij,ij->i", u, u))
+    within = squares - np.einsum("cj,cj->c", sums, sums) / sizes
+    # Two rows' worth of the whole variance steadies a small cell's, and lets a large shift be.
+    weights = steepness * (sizes + 1) / (within + 2 * squares.sum() / len(u))
+    joint = np.tensordot(grams * weights[:, None, None], slopes, (0, 0)).transpose(0, 2, 1, 3)
+    pull = (term.z.T * weights[cells]) @ u
+    step = np.linalg.solve(joint.reshape(pull.size, -1), pull.ravel()).reshape(pull.shape)
+    moved = u.copy()
+    for slope, rows in zip(slopes, _members(cells), strict=True):
+        moved[rows] -= term.z[rows] @ (step @ slope)
+    return moved, weights * steepness
+
+
+def _members(codes: Integers) -> list[Integers]:
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def _widening(term: Term, precision: Floats, units: Integers) -> Floats:
     """Fitting z shrinks the residuals by their leverage, which the flipped scores make up for."""
     count = int(units.max()) + 1
     if not term.z.size or term.absorbed is not None:
         return np.ones(count)
-    z = term.z * np.sqrt(np.trace(slopes, axis1=1, axis2=2))[term.cells, None]
+    z = term.z * np.sqrt(precision)[term.cells, None]
     leverage = np.einsum("ij,ij->i", z @ np.linalg.inv(z.T @ z), z)
     return 1 / np.sqrt(1 - np.minimum(np.bincount(units, leverage), 0.5))
 
