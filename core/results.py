@@ -13,7 +13,7 @@ from .notes import Notes
 from .numerics.arrays import Floats
 from .numerics.reference_laws import ReferenceLaw
 from .samples.whitening import Whitening
-from .text.numbers import format_interval, format_statistic, format_value, p_equals
+from .text.numbers import format_interval, format_statistic, format_value, p_exactly
 
 _NOT_EXPORTED = {"export": False}
 Tone = Literal["finding", "neutral", "caution"]
@@ -147,17 +147,17 @@ class TestResult(Result):
         value = format_statistic(self.statistic)
         lines = [f"{self.method}{scatter} = {value}, df = {self.df}, {self.n:,} rows{groups}"]
         if self.exact:
-            lines.append(f"exact {p_equals(self.pvalue)} (all {self.n_resamples:,} resamples)")
+            lines.append(f"exact {p_exactly(self.pvalue)} (all {self.n_resamples:,} resamples)")
         elif self.pvalue_interval:
             interval = format_interval(self.pvalue_interval)
             lines.append(
-                f"{self.resampling} {p_equals(self.pvalue)} "
+                f"{self.resampling} {p_exactly(self.pvalue)} "
                 f"({self.n_resamples:,} resamples; Monte Carlo interval {interval})"
             )
         if self.pvalue_asymptotic is not None:
-            lines.append(f"large-sample {p_equals(self.pvalue_asymptotic)}")
+            lines.append(f"large-sample {p_exactly(self.pvalue_asymptotic)}")
         if self.verdict is not None and self.verdict.reasons:
-            verdict = f"Verdict: {p_equals(self.verdict.pvalue)} by {self.verdict.method}."
+            verdict = f"Verdict: {p_exactly(self.verdict.pvalue)} by {self.verdict.method}."
             lines.insert(0, f"{verdict} {self.verdict.reasons[0]}")
         return lines
 

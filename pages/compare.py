@@ -1,15 +1,16 @@
 """Do these groups share a centre?"""
 
+from functools import partial
+
 import streamlit as st
 
 from core import InputError
-from core.analyses.compare import CompareGroups
+from core.analyses.compare import CompareGroups, bearing_notes
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.answers.verdict import group_verdict
 from core.figures.analysis.projections import telling_variables
 from core.inference.describe.projection import is_wide
-from core.inference.groups import GROUP_TESTS
-from core.notes import BLIND_SPOT, without
+from core.inference.groups import TEST_CHOICES, usual_test
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.compare import comparison, follow_up
@@ -35,11 +36,16 @@ arbitrary. So shuffle them many times: the permutation p is the share of shuffle
 included, whose statistic is at least as large. The χ² p is a large-sample shortcut, and can be too
 small when the groups are small.
 
-**Then look closer.** Each *pair* is permuted on its own rows, and Holm's method keeps the chance of
+**Check the conditions.** Shuffling assumes that the groups are alike in spread and shape, which
+matters most when their sizes differ. $A_1$ also needs few ties, enough rows, and groups that are
+not far apart. When any of that fails, the answer rests on a test that holds: usually *Q-welch*,
+which flips the signs of the rows' robust scores instead of shuffling them.
+
+**Then look closer.** Each *pair* is tested on its own rows, and Holm's method keeps the chance of
 any false finding among the pairs at 5%. An *effect* is the distance
 $\sqrt{(\hat\eta_b - \hat\eta_a)^\top W^{-1} (\hat\eta_b - \hat\eta_a)}$, where $W$ is the scatter
 of the rows about their own group's median. *Spread* is compared by ranking each row's distance to
-that median: shuffling assumes that the groups are alike in spread too.
+that median.
 """
 SECTIONS = {
     "tests": "How strong is the evidence?",
@@ -58,8 +64,8 @@ data = choices.grouped()
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    usual = "A1" if data.cloud.d > 1 else "Q-sign"  # the median tests need two variables
-    test = controls.method("statistic", "Statistic", GROUP_TESTS, usual, width=250)
+    usual = usual_test(data, "A1" if data.cloud.d > 1 else "Q-sign", choices.scatter)
+    test = controls.method("statistic", "Statistic", TEST_CHOICES, usual, width=250)
     order = jobs.remembered(
         ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())
     )
@@ -78,19 +84,20 @@ with st.container(horizontal=True, vertical_alignment="center"):
         options=options,
         n_resamples=resamples,
         seed=seed,
-        **follow_up.options(),
+        **follow_up.options(data, test.key, choices.scatter),
     )
 outcomes = Outcomes(choices, settings)
 
 with answer:
-    result = outcomes.tested(group_verdict, large_sample=data.design.blocks is None)
-    on_spread, on_reopening = st.empty(), st.empty()
-    own_notes = () if result is None else without(BLIND_SPOT, result.notes)
-    show.notes((*own_notes, *choices.sample.notes))
+    repeats = choices.sample.repeats
+    if repeats is not None:
+        show.warning(repeats)
+    result = outcomes.tested(partial(group_verdict, repeats=repeats))
+    on_reopening = st.empty()
+    show.notes((*(bearing_notes(result) if result else ()), *choices.sample.notes))
 with pictures:
     comparison.clouds(choices, test, view, levels)
 with st.container():
-    follow_up.caution(outcomes, result, on_spread)
     saved_check.check(outcomes, on_reopening)
 with st.container():
     if section in FOLLOW_UPS:

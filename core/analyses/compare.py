@@ -1,7 +1,8 @@
 """Compare groups: the overall test, and its follow-ups."""
 
+import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..answers import methods_text
@@ -17,14 +18,16 @@ from ..figures.analysis.projections import MOST_REPORTED_POINTS, View, telling_v
 from ..inference.describe.ellipses import describe_groups
 from ..inference.describe.projection import is_wide
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
-from ..inference.groups import GROUP_TESTS, compare_groups, group_test_cost
-from ..results import Verdict
+from ..inference.groups import TEST_CHOICES, compare_groups, group_test_cost
+from ..methods import MethodTable
+from ..notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
+from ..results import TestResult, Verdict
 from ..runtime.work import Work
 from ..samples.design import as_grouped
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
-from ..text.wording import listing, quoted
-from .follow_ups import FOLLOW_UPS, SPREAD
+from ..text.wording import listing, quoted, shortened
+from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
 from .record import (
     OPTIONS,
     RESAMPLES,
@@ -44,7 +47,11 @@ from .record import (
 
 
 def _test(key: str) -> str:
-    return GROUP_TESTS[key].key
+    return TEST_CHOICES[key].key
+
+
+def _pair_test(key: str) -> str:
+    return MethodTable("statistic for pairs", *TEST_CHOICES)[key].key
 
 
 def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
@@ -56,7 +63,7 @@ def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
 
 
 _STATISTIC = Setting("statistic", "statistic", "statistic", _test)
-_PAIR_STATISTIC = Setting("statistic for pairs", "pair-statistic", "pair-statistic", _test)
+_PAIR_STATISTIC = Setting("statistic for pairs", "pair-statistic", "pair-statistic", _pair_test)
 _LEVEL = Setting("level", "interval-level", "level", effects.checked_level)
 _BOOTSTRAP = Setting(
     "bootstrap resamples", "effect-resamples", "bootstrap", effects.checked_bootstraps
@@ -83,60 +90,65 @@ class CompareGroups(AnalysisKind):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.settle("options", GROUP_TESTS[self.statistic].settings(self.options))
+        self.settle("options", TEST_CHOICES[self.statistic].settings(self.options))
 
     def calls(self, sample: Sample) -> list[Call]:
-        """The spreads are always compared, for the caution beside the verdict."""
+        """The spreads are always compared, for the `caution` among the JSON keys."""
         if sample.groups is None:
             raise InputError(
                 "No group column is chosen, so there is nothing to compare. Choose one."
             )
         data, count = as_grouped(sample.data), self.n_resamples
+        _require_mixed_blocks(sample)
         test, paired = self._arguments(self.statistic), self._arguments(self.pair_statistic)
-        labels = ("sample.x", "sample.groups")
-        blocked = labels if sample.blocks is None else (*labels, "blocks=sample.blocks")
+        written = ["sample.x", "sample.groups"]
+        written += [
+            f"{it}=sample.{it}" for it in ("blocks", "subjects") if getattr(sample, it) is not None
+        ]
         intervals = {"level": self.level, "n_bootstrap": self.n_bootstrap, "rng": self.seed}
         chosen = self.statistic, test.get("scatter")
         further: dict[str, Any] = {
             "pairs": (
                 pairs.compare_pairs,
-                blocked,
                 paired,
                 pairs.pairs_cost(data, self.pair_statistic, paired.get("scatter"), count),
             ),
             "effects": (
                 effects.estimate_effects,
-                labels,
                 {"scatter": self.scatter} | intervals,
                 effects.effects_cost(data, self.scatter, self.n_bootstrap),
             ),
             "spread": (
                 spread.compare_spread,
-                labels,
                 {"scatter": self.scatter, "n_resamples": count, "rng": self.seed},
                 spread.spread_cost(data, self.scatter, count),
             ),
             "sensitivity": (
                 sensitivity.check_sensitivity,
-                blocked,
                 test,
                 sensitivity.sensitivity_cost(data, *chosen, count),
             ),
         }
         seconds = group_test_cost(*chosen, data.cloud.n, data.cloud.d, count)
-        calls = [Call("test", "Overall test", compare_groups, (data, None), blocked, test, seconds)]
-        for key, (function, written, arguments, seconds) in further.items():
+        calls = [
+            Call(
+                "test", "Overall test", compare_groups, (data, None), tuple(written), test, seconds
+            )
+        ]
+        for key, (function, arguments, seconds) in further.items():
             name, asked = FOLLOW_UPS[key].name, key in self.follow_ups
             if asked or key == SPREAD.key:
                 calls.append(
-                    Call(key, name, function, (data, None), written, arguments, seconds, asked)
+                    Call(
+                        key, name, function, (data, None), tuple(written), arguments, seconds, asked
+                    )
                 )
         return calls
 
     def _arguments(self, statistic: str) -> dict[str, Any]:
         """The options go with the statistic that has them."""
         options = self.options if statistic == self.statistic else {}
-        own = method_arguments(GROUP_TESTS[statistic], self.scatter, options)
+        own = method_arguments(TEST_CHOICES[statistic], self.scatter, options)
         return {"statistic": statistic, **own, "n_resamples": self.n_resamples, "rng": self.seed}
 
     def shows_scatter(self, sample: Sample) -> bool:
@@ -144,14 +156,18 @@ class CompareGroups(AnalysisKind):
         return any("scatter" in call.arguments for call in self.calls(sample) if call.asked)
 
     def controls(self, sample: Sample) -> dict[str, Any]:
-        return super().controls(sample) | option_controls(GROUP_TESTS[self.statistic], self.options)
+        return super().controls(sample) | option_controls(
+            TEST_CHOICES[self.statistic], self.options
+        )
 
     def flags(self, sample: Sample) -> list[Flags]:
         usual, [flags] = CompareGroups(), super().flags(sample)
-        for name in ("pair_statistic", "level", "n_bootstrap"):
+        for name in ("level", "n_bootstrap"):
             if getattr(self, name) == getattr(usual, name):
                 del flags[str(self.declared()[name].flag)]
-        flags |= option_flags(GROUP_TESTS[self.statistic], self.options)
+        if PAIRS.key not in self.follow_ups:
+            del flags["pair-statistic"]
+        flags |= option_flags(TEST_CHOICES[self.statistic], self.options)
         flags |= dict.fromkeys(self.follow_ups, True)
         if self.shows_scatter(sample):
             flags["scatter"] = self.scatter
@@ -159,16 +175,38 @@ class CompareGroups(AnalysisKind):
             flags |= {"scatter": self.scatter, SPREAD.key: True}
         return [flags]
 
+    def answer(self, findings: Findings) -> TestResult:
+        """The library cannot see the table's other columns, so the word on those is added here."""
+        test, repeats = super().answer(findings), findings.analysis.sample.repeats
+        if repeats is None:
+            return test
+        verdict = replace(test.verdict, reasons=(repeats, *test.verdict.reasons))
+        return replace(test, verdict=verdict, notes=(repeats, *test.notes))
+
     def exported(self, findings: Findings) -> dict[str, Any]:
         values, aside = super().exported(findings), _caution(findings)
         values |= {key: values.get(key) for key in FOLLOW_UPS}
         values.setdefault("unavailable", {})
+        values["verdict"]["headline"] = _verdict(findings).headline
         return values | {"caution": aside and f"{aside.headline} {aside.detail}"}
 
     def printed(self, findings: Findings) -> list[str]:
-        paragraphs = [str(findings.answer)]
-        if aside := _caution(findings):
-            paragraphs[0] += f"\nCaution: {aside.headline} {aside.detail}"
+        test, repeats, verdict = (
+            findings.answer,
+            findings.analysis.sample.repeats,
+            _verdict(findings),
+        )
+        lines = [verdict.headline]
+        if repeats is not None and repeats.remedy is not None:
+            lines.insert(
+                0, f"Warning: {repeats} Add --subject {shlex.quote(repeats.remedy.values[1])}."
+            )
+        paragraphs = ["\n".join(lines)]
+        if findings.outcomes["test"].verdict.reasons:
+            paragraphs[0] += f"\n{verdict.detail}"
+            paragraphs.append(str(replace(test.verdict.test, notes=())))
+        notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
+        paragraphs.append(str(replace(test, verdict=None, notes=notes)))
         for part in map(FOLLOW_UPS.__getitem__, self.follow_ups):
             outcome = findings.outcomes[part.key]
             if isinstance(outcome, InputError):
@@ -181,26 +219,22 @@ class CompareGroups(AnalysisKind):
         return paragraphs
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
-        sample, test, aside = findings.analysis.sample, findings.answer, _caution(findings)
+        sample, test = findings.analysis.sample, findings.answer
         clouds, legend = self._clouds(sample)
         sections = [
             Section(
                 self.question,
-                group_verdict(test),
-                methods_text.on_test(test, sample.selection.block, cite),
-                asides=[aside] if aside else [],
-                notes=test.notes,
+                _verdict(findings),
+                methods_text.on_test(findings.outcomes["test"], sample.selection, cite),
+                notes=[*filter(None, [sample.repeats]), *bearing_notes(findings.outcomes["test"])],
                 clouds=clouds,
                 legend=legend,
-                figures={"Permutation distribution": null_figure(test, 280)},
+                figures={"Resampling distribution": null_figure(test.verdict.test, 280)},
                 tables={"Each variable's median, by group": medians_table(sample.data)},
             )
         ]
-        for key, part in FOLLOW_UPS.items():
-            # A caution beside the verdict needs its evidence, asked for or not.
-            if not (key in self.follow_ups or (part is SPREAD and aside)):
-                continue
-            outcome = findings.outcomes[key]
+        for key in self.follow_ups:
+            part, outcome = FOLLOW_UPS[key], findings.outcomes[key]
             if isinstance(outcome, InputError):
                 sections.append(Section(part.question, notes=[f"Not available here. {outcome}"]))
                 continue
@@ -223,7 +257,7 @@ class CompareGroups(AnalysisKind):
             if is_wide(data.cloud, self.scatter):
                 return components.reported(data, sample.all_levels)
             picture = describe_groups(
-                data, self.scatter, Work(), GROUP_TESTS[self.statistic].centre
+                data, self.scatter, Work(), TEST_CHOICES[self.statistic].centre
             )
         except InputError as error:
             return {}, f"The groups cannot be drawn. {error}"
@@ -240,6 +274,31 @@ class CompareGroups(AnalysisKind):
         return figures, " ".join([group_legend(picture, d, *levels), *picture.notes])
 
 
+def bearing_notes(test: TestResult) -> Notes:
+    """Beside the verdict: the notes of the test that it rests on."""
+    rested_on = test if test.verdict is None else test.verdict.test
+    return tuple(note for note in rested_on.notes if note.code not in (BLIND_SPOT, OVERRULED))
+
+
+def _verdict(findings: Findings) -> Verdict:
+    return group_verdict(findings.outcomes["test"], findings.analysis.sample.repeats)
+
+
 def _caution(findings: Findings) -> Verdict | None:
-    outcome = findings.outcomes[SPREAD.key]
-    return None if isinstance(outcome, InputError) else spread_caution(outcome)
+    """On the test that was asked for, not on the verdict, which allows for the spreads."""
+    test, outcome = findings.outcomes["test"], findings.outcomes[SPREAD.key]
+    if isinstance(outcome, InputError) or TEST_CHOICES[test.method].allows_unequal_spread:
+        return None
+    return spread_caution(outcome, test.pvalue)
+
+
+def _require_mixed_blocks(sample: Sample) -> None:
+    """The library refuses this too, but does not know the column's name."""
+    design, name = sample.design, sample.selection.block
+    if name and design.blocks and design.blocks.meet(design.groups).max() == 1:
+        raise InputError(
+            f"Every block of {quoted([name])} holds rows of one group only, so groups cannot be "
+            "compared within blocks. If its rows belong together, as an animal's do, make it the "
+            "subject (--subject) instead.",
+            remedies=[Remedy("choose", ("subject", name), f"Use {shortened(name)} as the subject")],
+        )

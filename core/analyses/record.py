@@ -13,7 +13,7 @@ from ..answers.methods_text import Sources
 from ..errors import InputError
 from ..inference.resampling.engine import checked_resamples
 from ..methods import Method
-from ..notes import Notes, distinct
+from ..notes import distinct
 from ..results import Verdict, plain
 from ..runtime.work import Progress, Work
 from ..scatter import SCATTERS
@@ -122,6 +122,12 @@ class AnalysisKind:
         """For each time that its command must be run, the flags besides those of the data."""
         return [{s.flag: getattr(self, name) for name, s in self.declared().items() if s.flag}]
 
+    def answer(self, findings: "Findings") -> Any:
+        """The first result, with the notes on its data."""
+        first = next(iter(findings.outcomes.values()))
+        notes = distinct(first.notes, findings.analysis.sample.notes)
+        return dataclasses.replace(first, notes=notes)
+
     def exported(self, findings: "Findings") -> dict[str, Any]:
         """The answer's fields, and each further result under its key."""
         values, unavailable = plain(findings.answer), {}
@@ -176,10 +182,7 @@ class Findings:
 
     @property
     def answer(self) -> Any:
-        """The first result, with the notes on its data."""
-        first = next(iter(self.outcomes.values()))
-        notes: Notes = distinct(first.notes, self.analysis.sample.notes)
-        return dataclasses.replace(first, notes=notes)
+        return self.analysis.settings.answer(self)
 
     def as_plain(self) -> dict[str, Any]:
         return self.analysis.settings.exported(self)

@@ -20,9 +20,8 @@ from .verdict import numbers
 def pairs_verdict(result: PairsResult) -> Verdict:
     table = result.table[result.table["pvalue"].notna()]
     found = table[table["pvalue_adjusted"] <= LEVEL]
-    how = (
-        f"{result.method} on each pair's own rows, with Holm's adjustment at the {LEVEL:.0%} level."
-    )
+    tests = listing(table["test"].unique(), last="or")
+    how = f"{tests} on each pair's own rows, with Holm's adjustment at the {LEVEL:.0%} level."
     if table["blind_spot"].any():
         missed = counted(int(table["blind_spot"].sum()), "pair")
         return Verdict(
@@ -30,8 +29,9 @@ def pairs_verdict(result: PairsResult) -> Verdict:
         )
     least = result.pvalue_adjusted_min
     if least is not None and least > LEVEL:
-        lacking = "rows" if table["exact"].all() else "resamples"
-        headline = f"Too few {lacking} to tell: no adjusted p below {format_p(least)} is possible."
+        headline = (
+            f"Too few rows or resamples to tell: no adjusted p below {format_p(least)} is possible."
+        )
         return Verdict(headline, how, "caution")
     smallest, largest = table["pvalue_adjusted"].min(), table["pvalue_adjusted"].max()
     if found.empty:
@@ -104,8 +104,8 @@ def _widest(result: TestResult) -> str:
     return f"{wide} is {ratio:,.{2 if ratio < 10 else 0}f} times as wide as {narrow}"
 
 
-def spread_caution(spread: TestResult) -> Verdict | None:
-    """What to say beside the overall verdict. With unequal sizes the tone is "caution"."""
+def spread_caution(spread: TestResult, pvalue: float) -> Verdict | None:
+    """How unequal spread bears on a test with this `pvalue`, which assumes it equal."""
     if spread.pvalue > LEVEL:
         return None
     sizes = np.array(spread.group_sizes)
@@ -118,6 +118,8 @@ def spread_caution(spread: TestResult) -> Verdict | None:
     distances = spread.details["median_distances"]
     # Permuting pools the spreads by size, while the smaller groups' centres vary the most.
     liberal = distances.mean() > np.average(distances, weights=sizes)
+    if not liberal and pvalue <= LEVEL:
+        return None
     effect = "take spread for a shift" if liberal else "miss a small shift"
     return Verdict(
         "Spreads and group sizes both differ.",

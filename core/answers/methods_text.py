@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from .. import citations
 from ..inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
@@ -13,7 +14,10 @@ from ..location.rank_weighted import default_k_n
 from ..methods import Method
 from ..results import LocationResult, TestResult
 from ..scatter import SCATTERS
+from ..tables.selection import Selection
+from ..text.numbers import p_equals
 from ..text.wording import listing
+from .verdict import precision
 
 HOLM = (
     "Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
@@ -27,6 +31,12 @@ KRUSKAL = (
     "Kruskal, W. H. and Wallis, W. A. (1952). Use of ranks in one-criterion variance analysis. "
     "Journal of the American Statistical Association 47, 583–621."
 )
+
+# From the tables in docs/methods.md.
+_MEASURED = {
+    "Q-welch": "in simulations of symmetric data it gave 3% to 7% false findings at the 5% level",
+    "Q-wide": "in simulations of symmetric data it gave 4% to 7% false findings at the 5% level",
+}
 
 
 class Sources:
@@ -69,6 +79,23 @@ def _test(result: TestResult | PairsResult, cite: Sources) -> str:
     return f"{text} {with_settings(record, result.scatter, result.options, cite)}"
 
 
+def _own_test(key: str, cite: Sources) -> str:
+    """The tests that are MedianLab's own cannot be looked up, so they are described."""
+    if key == "Q-welch":
+        return (
+            " Q-welch is MedianLab's own combination of a robust fit with Huber's scores and inner "
+            f"standardisation {cite(citations.OJA)} and of sign-flipped effective scores "
+            f"{cite(citations.HEMERIK)}. It allows unequal spread and shape; {_MEASURED[key]}."
+        )
+    if key == "Q-wide":
+        return (
+            " Q-wide is MedianLab's own form of Chen and Qin's statistic "
+            f"{cite(citations.CHEN_QIN)} on each variable's ranks. It allows unequal spread; "
+            f"{_MEASURED[key]}."
+        )
+    return ""
+
+
 def on_pvalue(result: TestResult, resamples: str) -> str:
     if result.exact:
         return f"The p-value is exact, from all {result.n_resamples:,} {resamples}."
@@ -77,30 +104,67 @@ def on_pvalue(result: TestResult, resamples: str) -> str:
     return f"The p-value comes from the {result.law.name} law with {result.law.freedom}."
 
 
-def on_test(result: TestResult, block: str | None, cite: Sources) -> str:
+def on_test(result: TestResult, selection: Selection, cite: Sources) -> str:
+    """The test that the verdict rests on, then the one asked for, if that is another."""
+    test = result if result.verdict is None else result.verdict.test
     text = (
-        f"The locations of {len(result.groups or ())} groups ({result.n:,} rows) in "
-        f"{listing(result.columns, 12)} were compared by {_test(result, cite)}. "
+        f"The locations of {len(test.groups or ())} groups ({test.n:,} rows) in "
+        f"{listing(test.columns, 12)} were compared by {_test(test, cite)}."
+        f"{_own_test(test.method, cite)} {_design(test, selection)}"
     )
-    labels = "the group labels"
-    if block is not None:
-        text += f"Each block's ('{block}') own centre was first subtracted from its rows. "
-        labels += " within the blocks"
-    text += on_pvalue(result, f"permutations of {labels}")
-    if result.blind_spot is not None:
+    if result.verdict is not None and (test.method, test.scatter) != (
+        result.method,
+        result.scatter,
+    ):
+        reasons = " ".join(result.verdict.reasons)
         text += (
-            f" As {result.method} can miss groups that lie far apart, its result was checked by "
-            f"{_test(result.blind_spot, cite)}, on which the conclusion rests."
+            f" The test first asked for was {_test(result, cite)}, which gave "
+            f"{p_equals(result.pvalue)}. It was set aside by a fixed rule that does not look at "
+            f"either p-value. {reasons}"
         )
     return text
+
+
+def _design(test: TestResult, selection: Selection) -> str:
+    """How blocks and subjects were allowed for, and where the p-value comes from."""
+    sentences = []
+    if "flipped" in test.details:
+        if selection.block is not None:
+            sentences.append(f"Each block ('{selection.block}') had a level of its own.")
+        if selection.subject is not None:
+            sentences.append(
+                f"The rows of each subject ('{selection.subject}') were kept together."
+            )
+        resamples = f"flips of the signs of the {test.details['flipped']}' scores"
+    else:
+        resamples = "permutations of the group labels"
+        if selection.subject is not None:
+            sentences.append(
+                f"The rows of each subject ('{selection.subject}') in a group were first averaged."
+            )
+        if "n_blocks" in test.details:
+            sentences.append(
+                f"The rows with one label in '{selection.block or selection.subject}' formed a "
+                "block, whose own centre was subtracted from them."
+            )
+            resamples += " within the blocks"
+    return " ".join(filter(None, [*sentences, on_pvalue(test, resamples), precision(test)]))
 
 
 def on_pairs(result: PairsResult, cite: Sources) -> str:
     how = "the large-sample χ² law"
     if result.n_resamples:
-        how = f"{result.n_resamples:,} permutations, or all of them where there are no more"
+        how = f"{result.n_resamples:,} resamples, or all of them where there are no more"
+    if result.method in GROUP_TESTS:
+        tests = _test(result, cite)
+    else:
+        keys = result.table["test"].dropna().unique()
+        named = (f"{key} {cite(GROUP_TESTS[key].citation)}" for key in keys)
+        tests = (
+            f"the test that suits its numbers of rows and variables ({listing(named, last='or')})"
+        )
     return (
-        f"Each pair of groups was tested on its own rows by {_test(result, cite)}, with {how}. "
+        f"Each pair of groups was tested on its own rows by {tests}, with {how}. "
         f"The p-values were adjusted by Holm's method {cite(HOLM)}."
     )
 

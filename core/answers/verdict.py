@@ -1,20 +1,30 @@
 """A test's result as a plain sentence, for pages and reports alike."""
 
+from dataclasses import replace
+
 from ..inference.resampling.engine import LEVEL
+from ..notes import Note
 from ..results import TestResult, Verdict
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
+from ..text.wording import counted
+
+_MERITS = {
+    "few-rows": "needs fewer",
+    "subjects": "uses them all",
+    "ties": "copes with ties",
+    "far-apart": "has no such weakness",
+}
 
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:
-    """'A1 = 17.63; permutation p = 0.019 (…); large-sample χ² p = 0.024 on 8 df.'"""
+    """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
     parts = [f"{symbol or result.method} = {format_statistic(result.statistic)}"]
     if result.exact:
         parts.append(f"exact {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
     elif result.pvalue_interval is not None:
-        precision = f"Monte Carlo interval {format_interval(result.pvalue_interval)}"
+        resamples = f"{result.n_resamples:,} resamples"
         if result.pvalue == result.pvalue_min:
-            precision = "the smallest p that they can give"
-        resamples = f"{result.n_resamples:,} resamples, {precision}"
+            resamples += ", the smallest p that they can give"
         parts.append(f"{result.resampling} {p_equals(result.pvalue)} ({resamples})")
     if result.pvalue_asymptotic is not None:
         law = result.law
@@ -24,9 +34,24 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
     return "; ".join(parts) + "."
 
 
-def group_verdict(result: TestResult) -> Verdict:
-    count = len(result.groups or ())
-    if result.blind_spot is not None:
+def precision(result: TestResult) -> str:
+    """How far chance in the resampling may have moved p; nothing where it plays no part."""
+    if result.pvalue_interval is None:
+        return ""
+    interval = format_interval(result.pvalue_interval)
+    return f"With endless resampling, p would lie within {interval} (95% Monte Carlo interval)."
+
+
+def name_of(test: TestResult) -> str:
+    return f"{test.method} with the diagonal scatter" if test.scatter == "diagonal" else test.method
+
+
+def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
+    """Of the test in `.verdict`, or without one of the test itself, as the Learn pages want.
+
+    `repeats` is the note on a column that looks like subjects.
+    """
+    if result.verdict is None and result.blind_spot is not None:
         return Verdict(
             f"The groups differ (sign test, {p_equals(result.blind_spot.pvalue)}), "
             f"but {result.method} misses it.",
@@ -34,18 +59,38 @@ def group_verdict(result: TestResult) -> Verdict:
             f"hollow; rely on Q-sign here. {numbers(result)}",
             "caution",
         )
-    within = " within blocks" if "n_blocks" in result.details else ""
-    return by_level(
-        result,
-        f"The {count} groups differ in location{within}",
-        f"No evidence of a difference between the {count} groups{within}",
+    test = result if result.verdict is None else result.verdict.test
+    count, where = len(test.groups or ()), ""
+    if "n_subjects" in test.details:
+        where = f", in {counted(test.details['n_subjects'], 'subject')}"
+    elif "n_blocks" in test.details:
+        where = " within blocks"
+    if repeats is not None:
+        where += " if every row is a separate case, which these seem not to be"
+    answer = by_level(
+        test,
+        f"The {count} groups differ in location{where}",
+        f"No evidence of a difference between the {count} groups{where}",
     )
+    if result.verdict is not None and result.verdict.reasons:
+        answer = replace(answer, detail=_why_another_test(result, test, result.verdict.reasons[0]))
+    return answer if repeats is None else replace(answer, tone="caution")
+
+
+def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:
+    link = ";" if ", so " in reason else ", so"
+    merit = _MERITS.get(reason.code, "allows for that")
+    why = f"{reason.removesuffix('.')}{link} this answer uses {name_of(test)}, which {merit}."
+    own = f"{asked.method} = {format_statistic(asked.statistic)}, {p_equals(asked.pvalue)}"
+    if (asked.pvalue <= LEVEL) == (test.pvalue <= LEVEL):
+        return f"{why} {asked.method} reaches the same conclusion ({own})."
+    return f"{why} By itself, {own}."
 
 
 def by_level(result: TestResult, found: str, not_found: str, symbol: str | None = None) -> Verdict:
     detail, p = numbers(result, symbol), p_equals(result.pvalue)
     if result.pvalue_min is not None and result.pvalue_min > LEVEL:
-        lacking = "rows" if result.exact else "resamples"
+        lacking = result.units if result.exact else "resamples"
         least = format_p(result.pvalue_min)
         return Verdict(
             f"Too few {lacking} to tell: no p below {least} is possible.", detail, "caution"

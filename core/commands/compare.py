@@ -20,18 +20,31 @@ def compare(
     second_group: common.SecondGroup = None,
     only_groups: common.OnlyGroups = None,
     columns: common.Columns = None,
-    statistic: Annotated[str, typer.Option(help="The test.", metavar="KEY")] = "A1",
+    statistic: Annotated[
+        str | None,
+        typer.Option(
+            help="The test. By default A1, or auto for data that A1 cannot take.", metavar="KEY"
+        ),
+    ] = None,
     scatter: common.Scatter = None,
     block: Annotated[
-        str | None, typer.Option(help="Permute within this column's blocks.", metavar="COL")
+        str | None, typer.Option(help="Compare within this column's blocks.", metavar="COL")
+    ] = None,
+    subject: Annotated[
+        str | None,
+        typer.Option(help="Rows with one label here are not independent.", metavar="COL"),
     ] = None,
     resamples: common.Resamples = 9999,
     seed: common.Seed = 0,
     option: common.Options = None,
     pairs: Annotated[bool, _switch("--pairs", "Test each pair, with Holm's adjustment.")] = False,
     pair_statistic: Annotated[
-        str, typer.Option(help="The test for --pairs.", metavar="KEY")
-    ] = "Q-sign",
+        str | None,
+        typer.Option(
+            help="The test for --pairs. By default Q-sign, or auto if the verdict changes tests.",
+            metavar="KEY",
+        ),
+    ] = None,
     effects: Annotated[
         bool, _switch("--effects", "Distances and differences, with intervals.")
     ] = False,
@@ -60,12 +73,28 @@ def compare(
     flags = dict(locals())
     from ..analyses.compare import CompareGroups
     from ..analyses.follow_ups import FOLLOW_UPS
-    from ..inference.groups import GROUP_TESTS
+    from ..inference.follow_ups.pairs import usual_pair_test
+    from ..inference.groups import TEST_CHOICES, usual_test
+    from ..runtime.limits import Limits
+    from ..samples.design import as_grouped
     from .analysing import Request
 
-    record = GROUP_TESTS[statistic]
+    if statistic is None and (scatter is not None or option):
+        statistic = CompareGroups.statistic  # which these were meant for
+    most = (
+        TEST_CHOICES[statistic].form_for(scatter).most_variables
+        if statistic
+        else Limits.file_columns
+    )
+    request = Request(flags, Limits.file_columns if statistic == "auto" else most)
+    data = as_grouped(request.sample.data)
+    record = TEST_CHOICES[statistic or usual_test(data)]
+    if pair_statistic is None:
+        pair_statistic = (
+            usual_pair_test(data, record.key, scatter) if pairs else CompareGroups.pair_statistic
+        )
     settings = CompareGroups(
-        statistic=statistic,
+        statistic=record.key,
         scatter=(record.default_scatter or CompareGroups.scatter) if scatter is None else scatter,
         options=common.method_options(option, record),
         n_resamples=resamples,
@@ -75,7 +104,6 @@ def compare(
         n_bootstrap=bootstrap,
         follow_ups=tuple(key for key in FOLLOW_UPS if flags[key]),
     )
-    request = Request(flags)
     if not settings.shows_scatter(request.sample):
         record.scatter_to_use(scatter)  # refuses a scatter that nothing would use
     request.answer(settings)

@@ -116,12 +116,14 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
         "Source": f"{table.name}: {counted(len(table.frame), 'row')}",
         "Read with": listing(f"{name} {value}" for name, value in reading.items() if value),
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
-        "Variables": ", ".join(sample.x.columns),
+        "Variables": listing(sample.x.columns, 100),
     }
     if uses_design:
         facts["Groups"] = " combined with ".join(chosen.factors)
         if sample.blocks is not None:
             facts["Blocks"] = f"{chosen.block}: {counted(sample.blocks.nunique(), 'block')}"
+        if sample.subjects is not None:
+            facts["Subjects"] = f"{chosen.subject}: {counted(sample.subjects.nunique(), 'subject')}"
     elif chosen.levels:
         facts["Rows"] = f"{' / '.join(chosen.factors)}: {listing(chosen.levels, 20)}"
     return {name: text for name, text in facts.items() if text}

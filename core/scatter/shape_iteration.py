@@ -110,10 +110,11 @@ def flat_majority(cloud: Cloud, forward: Floats, what: str) -> InputError:
     weights = np.abs(directions * sizes).max(axis=1)
     names = [cloud.columns[j] for j in np.flatnonzero(weights > 1e-3 * weights.max())]
     if len(names) == cloud.d > 1 and cloud.n < 2 * cloud.d + 2:
-        return InputError(
+        return cloud.too_few_rows(
             f"{what} does not exist for these {cloud.n} rows. For {cloud.d} variables, "
-            f"{2 * cloud.d + 2} different rows are usually enough. Add rows, choose fewer "
-            "variables, or choose the covariance scatter, or a test such as L or T2."
+            f"{2 * cloud.d + 2} different rows are usually enough; the covariance scatter needs "
+            "fewer.",
+            2 * cloud.d + 2,
         )
     return InputError(
         f"{what} does not exist for these data: too many rows share a value of, or lie on one line "

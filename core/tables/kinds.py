@@ -30,6 +30,10 @@ _CASE_WORDS = {
     *("subject", "participant", "patient", "case", "sample", "specimen", "record", "respondent"),
     *("individual", "animal", "student", "person", "observation", "serial", "tag", "row"),
 }
+_SUBJECT_WORDS = {
+    *("id", "subject", "subj", "participant", "patient", "respondent", "individual", "animal"),
+    *("student", "person", "child", "mouse", "rat", "bird", "fish", "plant", "tree", "donor"),
+}
 _YEAR_WORDS = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno"}
 _GROUP_WORDS = {
     *("group", "grp", "gr", "gruppe", "groupe", "grupo", "class", "species", "treatment", "trt"),
@@ -87,6 +91,11 @@ class ColumnKind:
     def named_as_group(self) -> bool:
         words = [word for word in self.words if word not in ("id", "no", "nr", "code", "name")]
         return bool(words) and words[-1] in _GROUP_WORDS
+
+    @property
+    def named_as_subject(self) -> bool:
+        words = set(self.words) - {"no", "nr", "num", "number", "code", "name"}
+        return bool(words) and words <= _SUBJECT_WORDS
 
     @cached_property
     def passed_over(self) -> str | None:

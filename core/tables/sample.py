@@ -21,6 +21,7 @@ from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
 from .kinds import ColumnKind
+from .repeats import repeated_subjects
 from .selection import (
     Selection,
     default_columns,
@@ -52,6 +53,7 @@ class Sample:
     subjects: pd.Series | None
     design: Design
     gaps: Gaps | None
+    repeats: Note | None  # on a column that looks like repeated subjects
     all_levels: tuple[str, ...]
     left_out: pd.DataFrame  # row, reason
     notes: Notes
@@ -148,13 +150,15 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         notes += _group_notes(groups, rows.used, selection, group_name)
     for coded in labels.values():
         notes += coded.notes
+    in_use = design.take(rows.used)
     return Sample(
         x=x,
         groups=_series(groups, index, group_name),
         blocks=_series(design.blocks, index, selection.block),
         subjects=_series(design.subjects, index, selection.subject),
         gaps=gaps_in(list(x), missing),
-        design=design.take(rows.used),
+        design=in_use,
+        repeats=repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
         notes=tuple(notes),

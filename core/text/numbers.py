@@ -16,6 +16,11 @@ def format_interval(interval: tuple[float, float]) -> str:
 
 
 def p_equals(p: float) -> str:
+    """For a sentence. No approximation is good to the digits of 3e-57, and nobody needs them."""
+    return "p < 0.0001" if p < 0.0001 else p_exactly(p)
+
+
+def p_exactly(p: float) -> str:
     text = format_p(p)
     return f"p {text}" if text.startswith("<") else f"p = {text}"
 

@@ -61,6 +61,17 @@ def notes(remarks: Iterable[str]) -> None:
     _buttons([_button(remedy) for remedy in dict.fromkeys(remedies)])
 
 
+def warning(note: Note) -> None:
+    """A note that must be read before the answer."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f":orange[:material/warning:] {text(note)}", width="stretch")
+        if note.remedy is not None:
+            label, act, help = _button(note.remedy)
+            st.button(
+                text(label), key=f"warning:{note.code}", help=help, on_click=act, type="primary"
+            )
+
+
 def problem(error: InputError) -> None:
     """A refusal, with a button for each of its remedies and each variable that could go."""
     st.error(text(error), icon=":material/error:")

@@ -11,13 +11,22 @@ from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped, as_grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
-from core.tables.sample import Sample, group_levels, label_columns, make_sample, variable_columns
-from core.tables.table import table_from_frame
+from core.tables.sample import (
+    Sample,
+    Selection,
+    default_columns,
+    group_levels,
+    label_columns,
+    make_sample,
+    variable_columns,
+)
+from core.tables.table import Table, table_from_frame
 from core.text.wording import counted
 from pages.state import data_links, links, session
 
 from . import controls, jobs, show
 
+_MOST_SHOWN = 30  # chosen variables
 _MOST_OFFERED = 1_000  # groups in a menu
 
 
@@ -80,7 +89,7 @@ def choose_source(example: str | None) -> session.Source:
         )
         if example is not None:
             st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
-        several("columns", "Variables", variable_columns(table), "The measurements to analyse.")
+        _variables(table, selection)
         one("group", "Group", label_columns(table), "The column that says which group a row is in.")
         if selection.group is not None:
             levels = jobs.remembered(
@@ -97,8 +106,32 @@ def choose_source(example: str | None) -> session.Source:
                 placeholder=f"All {len(levels):,}",
                 help="Leave empty to use every group.",
             )
+            others = [name for name in label_columns(table) if name not in selection.used]
+            if others or selection.subject is not None:
+                help = "The column that says which rows are of one person, animal or plot."
+                one("subject", "Subject", others, help)
     data_links.record(source)
     return source
+
+
+def _variables(table: Table, selection: Selection) -> None:
+    help, offered = "The measurements to analyse.", variable_columns(table)
+    if len(offered) <= _MOST_SHOWN:
+        several("columns", "Variables", offered, help)
+        return
+    # Thousands of names would bury the menu, so an empty one stands for them all.
+    every = default_columns(table, selection.roles.values())[0]
+    whole = len(selection.columns) > _MOST_SHOWN
+    _bound(
+        st.multiselect,
+        "columns",
+        [] if whole else list(selection.columns),
+        lambda names: session.change(columns=tuple(names) or every),
+        "Variables",
+        list(dict.fromkeys([*offered, *selection.columns])),
+        placeholder=f"{'All ' if selection.columns == every else ''}{len(selection.columns):,}",
+        help=f"{help} Leave it empty to use them all.",
+    )
 
 
 def choose(example: str | None, *, whitening_only: bool = False, scatter: bool = True) -> Choices:

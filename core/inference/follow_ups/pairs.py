@@ -13,15 +13,18 @@ from ...errors import InputError, warns_of_blind_spots
 from ...notes import BLIND_SPOT, Note, Remedy, caution, info
 from ...numerics.arrays import Floats
 from ...results import TableResult
+from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
 from ...scatter import SCATTERS, resolve_scatter
 from ...text.numbers import format_p
 from ...text.wording import counted, listing, shortened
-from ..groups import GROUP_TESTS, group_test_cost, guarded_test
+from ..groups import AUTO, TEST_CHOICES, group_test_cost, guarded_test
+from ..groups.conditions import failed_conditions
 from ..resampling.engine import LEVEL, checked_resamples
 
 PAIR_STATISTIC = "Q-sign"
+_MOST_RESAMPLES_IN_ALL = 10**9  # more would take hours, so they are not advised
 _COLUMNS = {
     "group_a": "str",
     "group_b": "str",
@@ -34,6 +37,7 @@ _COLUMNS = {
     "exact": bool,
     "blind_spot": bool,
     "remark": "str",
+    "test": "str",
 }
 
 
@@ -63,6 +67,7 @@ def compare_pairs(
     statistic: str = PAIR_STATISTIC,
     scatter: Any = None,
     blocks: Any = None,
+    subjects: Any = None,
     n_resamples: int = 9999,
     rng: Seed = 0,
     workers: int | None = None,
@@ -75,8 +80,8 @@ def compare_pairs(
     level that it is compared with.
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data = as_grouped(x, groups, blocks)
-    record = GROUP_TESTS[statistic]
+    data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows())
+    record = TEST_CHOICES[statistic]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     used = SCATTERS[scatter].key if isinstance(scatter, str) else None
     if used is None and scatter is not None:
@@ -84,7 +89,7 @@ def compare_pairs(
 
     names, members = data.groups.names, data.members()
     pairs = list(combinations(range(len(names)), 2))
-    rows, refusals = [], []
+    rows, refusals, least = [], [], np.full(len(pairs), np.nan)
     for done, (a, b) in enumerate(pairs):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
         # The notes on the input are given once, for the whole table.
@@ -100,19 +105,24 @@ def compare_pairs(
         else:
             row |= {"statistic": test.statistic, "pvalue": test.pvalue, "exact": test.exact}
             row |= {"pvalue_min": test.pvalue_min, "blind_spot": test.blind_spot is not None}
-            row["remark"] = " ".join(test.notes)
+            sizes = dict(zip(test.groups or (), test.group_sizes or (), strict=True))
+            row |= {"n_a": sizes[names[a]], "n_b": sizes[names[b]], "test": test.method}
+            row["remark"], least[done] = " ".join(test.notes), test.pvalue_floor
         rows.append(row)
         step.report(1)
     if len(refusals) == len(pairs):
         raise refusals[0].after(
-            f"No pair of groups can be tested. For '{names[0]}' and '{names[1]}': "
+            f"No pair can be tested by {record.key}, the statistic for pairs. For '{names[0]}' "
+            f"and '{names[1]}': "
         )
 
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["pvalue_adjusted"] = holm(table["pvalue"].to_numpy())
     floors = holm(table["pvalue_min"].to_numpy())
     notes = (
-        _blind_spots(table, record.key) + _out_of_reach(table, floors) + _remarks(table, refusals)
+        _blind_spots(table, record.key)
+        + _out_of_reach(table, floors, holm(least))
+        + _remarks(table, refusals)
     )
     return PairsResult(
         title=f"Pairs of groups by {record.key}, with Holm's adjustment",
@@ -127,6 +137,13 @@ def compare_pairs(
         pvalue_adjusted_min=float(np.nanmin(floors)) if n_resamples else None,
         notes=(*notes, *data.cloud.notes),
     )
+
+
+def usual_pair_test(data: Grouped, statistic: str, scatter: str | None) -> str:
+    """For a user who has chosen none: the pairs change tests when the verdict does."""
+    record = TEST_CHOICES[statistic].form_for(scatter)
+    automatic = record.allows_unequal_spread or record.lawless or failed_conditions(data, record)
+    return AUTO.key if automatic else PAIR_STATISTIC
 
 
 def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) -> float:
@@ -164,31 +181,36 @@ def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
         caution(
             BLIND_SPOT,
             f"{statistic} misses a difference that the sign test finds, as it can when groups lie "
-            f"far apart: {name_pairs(missed)}. Test the pairs with {PAIR_STATISTIC}.",
+            f"far apart: {name_pairs(missed)}. Choose {PAIR_STATISTIC} as the statistic for pairs.",
             Remedy("choose", ("pair-statistic", PAIR_STATISTIC), f"Use {PAIR_STATISTIC}"),
         )
     ]
 
 
-def _out_of_reach(table: pd.DataFrame, floors: Floats) -> list[Note]:
-    """The pairs that could not be told apart even if every p were as small as it can be."""
+def _out_of_reach(table: pd.DataFrame, floors: Floats, at_best: Floats) -> list[Note]:
+    """The pairs that could not be told apart even if every p were as small as it can be.
+
+    `floors` are the least adjusted p-values with these resamples, and `at_best` with any number.
+    """
     beyond, tested = table[floors > LEVEL], int(table["pvalue"].count())
     if beyond.empty:
         return []
     which = "any pair" if len(beyond) == tested else name_pairs(beyond)
-    cause = "The groups are too small"
-    remedy = "Add rows" + (", or compare fewer groups" if tested > 1 else "")
-    if not beyond["exact"].all():
+    needed, remedies = math.ceil(tested / LEVEL), []
+    if np.all(at_best[floors > LEVEL] > LEVEL):
+        cause, remedies = "The groups are too small", ["add rows"]
+    else:
         cause = f"There are too few resamples for {counted(tested, 'pair')}"
-        remedy = f"Use at least {math.ceil(tested / LEVEL):,}"
+        if needed <= limits().resamples and needed * tested <= _MOST_RESAMPLES_IN_ALL:
+            remedies.append(f"use at least {needed:,}")
+    # With k groups the smallest adjusted p is k(k − 1)/2 times the smallest p.
+    groups = int((1 + math.sqrt(1 + 8 * LEVEL / beyond["pvalue_min"].max())) / 2)
+    if groups >= 2 and tested > 1:
+        remedies.append(f"compare at most {groups} groups at a time")
+    advice = ", or ".join(remedies or ["use more resamples, and compare fewer groups"])
     least = format_p(float(floors[floors > LEVEL].min()))
-    return [
-        caution(
-            "out-of-reach",
-            f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data. "
-            f"{remedy}.",
-        )
-    ]
+    text = f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data."
+    return [caution("out-of-reach", f"{text} {advice.capitalize()}.")]
 
 
 def _remarks(table: pd.DataFrame, refusals: list[InputError]) -> list[Note]:

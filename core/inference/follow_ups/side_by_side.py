@@ -11,7 +11,9 @@ from ...methods import Method
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
-from ..groups import GROUP_TESTS, bare_test, group_test_cost, is_blind_spot
+from ..groups import GROUP_TESTS, bare_test, group_test_cost, usual_test
+from ..groups.conditions import lie_far_apart
+from ..groups.guard import is_blind_spot
 from ..one_sample import POINT_TESTS, ready_point_test
 
 MOST_SECONDS_EACH = 10.0
@@ -46,7 +48,7 @@ def all_tests(
     rows: dict[str, dict[str, Any]] = {
         record.key: {"test": record.key, "remark": "…"} for record in GROUP_TESTS
     }
-    publish(lambda: _table(dict(rows)))
+    publish(lambda: _table(dict(rows), data))
     order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))
     for done, key in enumerate(order):
         step = work.part(done / len(order), (done + 1) / len(order))
@@ -56,7 +58,7 @@ def all_tests(
             (key, GROUP_TESTS[key].scatter_if_taken(scatter), repr(own)), compute
         )
         step.report(1)
-    return _table(rows)
+    return _table(rows, data)
 
 
 def _own(record: Method, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -64,14 +66,15 @@ def _own(record: Method, options: Mapping[str, Any]) -> dict[str, Any]:
     return record.settings({name: value for name, value in options.items() if name in names})
 
 
-def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
+def _table(rows: dict[str, dict[str, Any]], data: Grouped) -> pd.DataFrame:
     table = pd.DataFrame(list(rows.values()), columns=list(_COLUMNS))
     table = table.astype(dict.fromkeys(_COLUMNS[2:5], float) | {"scatter": "str"})
     pvalues = table["pvalue"].fillna(table["pvalue_asymptotic"])
     sign = pvalues[table["test"] == "Q-sign"].item()
     blind = table["test"].map(lambda key: GROUP_TESTS[key].misses_distant_groups)
     missed = blind & pvalues.map(lambda pvalue: is_blind_spot(pvalue, sign))
-    table.loc[missed, "remark"] = "Misses the difference that Q-sign finds."
+    if missed.any() and lie_far_apart(data):
+        table.loc[missed, "remark"] = "Misses the difference that Q-sign finds."
     return table
 
 
@@ -79,6 +82,8 @@ def _row(
     key: str, data: Grouped, scatter: str, n_resamples: int, work: Work, options: dict[str, Any]
 ) -> dict[str, Any]:
     remark = ""
+    if data.cloud.d > 1 and usual_test(data, key, scatter) != key:
+        return {"test": key, "remark": "Unavailable with so few rows, or so many variables."}
     if _cost(key, data, scatter, n_resamples) > MOST_SECONDS_EACH:
         n_resamples, remark = 0, "Permuting would be slow; choose this test to run it."
         if data.design.blocks is not None or _cost(key, data, scatter, 0) > MOST_SECONDS_EACH:

@@ -7,15 +7,17 @@ from scipy import special
 
 from ...errors import InputError
 from ...notes import Note, Notes, caution, info
-from ...numerics.arrays import Floats, row_norms, spatial_signs
+from ...numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
 from ...numerics.ranks import midranks
 from ...runtime.work import ONE_THREAD
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
+from ...scatter.diagonal import robust_scales
 from ...text.wording import counted, quoted
 from ..models.fit import fit_rows
 from ..models.flips import MOST_DF
 from ..record import GroupTest
+from .sign_rank_tests import Q_SIGN
 from .welch import Q_WELCH
 from .wide import Q_WIDE
 
@@ -26,17 +28,35 @@ ROWS_A_VARIABLE = 3
 EQUAL_SIZES = 1.2  # the largest group over the smallest
 SIMILAR_SPREAD = 1.1  # the widest over the narrowest
 SUSPECT, CLEAR = 0.1, 0.01  # p-values of the checks on spread and shape
+FEW_VARIABLES, GROSS_SPREAD = 12, 2.5  # for the signs under the diagonal scatter
 FEW_TIES = 0.15  # the chance that two rows share their value of a variable
 FAR_APART = 2.0  # in standard deviations within the groups
 _MOST_ROWS_CHECKED = 10_000
 
 
 def auto_test(data: Grouped) -> GroupTest:
-    too_large = (
-        data.cloud.d > Q_WELCH.most_variables
-        or (len(data.groups.names) - 1) * data.cloud.d > MOST_DF
-    )
-    return Q_WIDE if too_large or _few_rows(data) else Q_WELCH
+    d, sizes = data.cloud.d, data.groups.sizes
+    if d > Q_WELCH.most_variables or (len(sizes) - 1) * d > MOST_DF:
+        return Q_WIDE
+    if not _few_rows(data):
+        return Q_WELCH
+    # In few rows, signs see a gap that ranks cannot. But they take unequal spread for a shift.
+    alike = d <= FEW_VARIABLES and not _unequal(sizes) and _spread_ratio(data) < GROSS_SPREAD
+    return Q_SIGN.form_for("diagonal") if alike and not tied_variables(data.cloud) else Q_WIDE
+
+
+def _unequal(sizes: Integers) -> bool:
+    return bool(sizes.max() > EQUAL_SIZES * sizes.min())
+
+
+def _spread_ratio(data: Grouped) -> float:
+    """Of the widest group over the narrowest, in each variable's own scale."""
+    if data.design.within is not None:
+        return 1.0  # the blocks' own differences would hide it
+    rows = data.cloud.values / robust_scales(data.cloud)
+    offsets = (rows[members] - column_medians(rows[members]) for members in data.members())
+    spreads = [float(np.mean(row_norms(part))) for part in offsets]
+    return max(spreads) / min(spreads) if min(spreads) else np.inf
 
 
 def _few_rows(data: Grouped) -> bool:
@@ -53,7 +73,7 @@ def _few_rows(data: Grouped) -> bool:
 
 def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
     """Why the headline should not rest on `test`, the weightiest reason first."""
-    if test.suits_few_rows:
+    if test.suits_few_rows or (test.lawless and test is auto_test(data)):
         return ()
     if data.design.subjects is not None and not test.models_design:
         if data.design.subjects.meet(data.groups).sum() < data.cloud.n:
@@ -63,10 +83,7 @@ def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
     data = data.without_lone_rows()
     cloud, sizes, key = data.cloud, data.groups.sizes, test.key
     if _few_rows(data):
-        problem = (
-            "are too few to tell whether the groups suit" if test.lawless else "are too few for"
-        )
-        return (info("few-rows", f"{_extent(data)} {problem} {key}."),)
+        return (info("few-rows", f"{_extent(data)} are too few to rely on {key}."),)
     if test.allows_unequal_spread:
         return ()
 
@@ -83,7 +100,7 @@ def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
         )
     if test.misses_distant_groups and found.distance > FAR_APART:
         reasons.append(caution("far-apart", f"The groups lie far apart, which weakens {key}."))
-    unequal = sizes.max() > EQUAL_SIZES * sizes.min()
+    unequal = _unequal(sizes)
     for what, pvalue in (("spread", found.spread_pvalue), ("shape", found.shape_pvalue)):
         if pvalue < CLEAR:
             reasons.append(caution(what, f"The groups differ in {what}, which misleads {key}."))
@@ -101,9 +118,11 @@ def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
 
 def _extent(data: Grouped) -> str:
     n, d = data.cloud.values.shape
+    if data.design.subjects is not None and n >= ROWS_A_VARIABLE * d:
+        return counted(len(data.design.subjects.names), "subject")
     if data.design.within is None and n >= ROWS_A_VARIABLE * d:
-        return f"At most {counted(int(data.groups.sizes.max()), 'case')} a group"
-    return f"With {counted(d, 'variable')}, {counted(n, 'case')}"
+        return f"Groups of at most {counted(int(data.groups.sizes.max()), 'row')}"
+    return f"{counted(n, 'row')} of {counted(d, 'variable')}"
 
 
 def tied_variables(cloud: Cloud) -> list[str]:

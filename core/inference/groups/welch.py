@@ -71,7 +71,7 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
         text = (
             f"With fewer than {FEWEST_UNITS} {what}, Q-welch can miss even a large shift of {few}."
         )
-        notes += (caution("small-group", text),)
+        prepared = dataclasses.replace(prepared, doubts=(caution("small-group", text),))
     details |= {"large_sample_statistic": prepared.large_sample_statistic, "flipped": what}
     prepared = dataclasses.replace(prepared, notes=notes, details=details)
     law = Q_WELCH.law(cloud.n, d, q)

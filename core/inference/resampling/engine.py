@@ -41,6 +41,7 @@ class Prepared:
     scatter: str | None = None
     converged: bool = True
     notes: Notes = ()
+    doubts: Notes = ()  # notes that bear on the answer only when it finds nothing
     details: dict[str, Any] = field(default_factory=dict)
     row_details: dict[str, Any] = field(default_factory=dict)
 
@@ -108,6 +109,8 @@ class ReadyTest:
             raise InputError(
                 f"{self.key} has no large-sample p-value with {self.lawless}. Use resamples."
             )
+        if pvalue > LEVEL:
+            notes += prepared.doubts
         return TestResult(
             method=self.key,
             statistic=float(prepared.statistic),

@@ -8,7 +8,6 @@ import streamlit as st
 
 from core import InputError
 from core.analyses.record import Analysis, AnalysisKind, Call, Findings
-from core.answers.verdict import numbers
 from core.results import TestResult, Verdict
 from pages.widgets import jobs, show
 from pages.widgets.sidebar import Choices
@@ -62,17 +61,15 @@ class Outcomes:
         )
         return refused[0] if refused else result
 
-    def tested(
-        self, verdict: Callable[[TestResult], Verdict], large_sample: bool = True
-    ) -> TestResult | None:
+    def tested(self, verdict: Callable[[TestResult], Verdict]) -> TestResult | None:
         """Draws a test's verdict. While slow resampling runs, the large-sample answer stands in."""
         call, place, first = self.calls["test"], st.container(), None
-        large_sample &= bool(call.arguments["n_resamples"])
+        large_sample = bool(call.arguments["n_resamples"])
         quick = replace(self.settings, n_resamples=0).calls(self.choices.sample)[0]  # type: ignore[call-arg]
         if large_sample and call.seconds - quick.seconds > jobs.QUICK:
             first = self._job("test at first", quick)
-            if not isinstance(first, TestResult):
-                self._known["test"] = first  # the resampling waits, or shares the refusal
+            if first is None:  # the resampling waits for it; a test with no such answer goes on
+                self._known["test"] = None
         elif large_sample and self.of("test") is None:
             first = self._job("test at first", quick)  # the estimate of the cost was too low
         result = self.result("test")
@@ -80,8 +77,9 @@ class Outcomes:
             if result is not None:
                 show.verdict(verdict(result))
             elif isinstance(first, TestResult):
-                detail = f"This is the large-sample answer, without resampling. {numbers(first)}"
-                show.verdict(replace(verdict(first), detail=detail))
+                early = verdict(first)
+                detail = f"This is the large-sample answer, without resampling. {early.detail}"
+                show.verdict(replace(early, detail=detail))
                 return first
         return result
 

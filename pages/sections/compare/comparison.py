@@ -7,6 +7,7 @@ import streamlit as st
 
 from core.analyses.compare import CompareGroups
 from core.answers.tables import intermediate_tables
+from core.answers.verdict import precision
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import MOST_POINTS, View
@@ -91,8 +92,9 @@ def evidence(outcomes: Outcomes, settings: CompareGroups, result: TestResult | N
     with histogram:
         if result is not None:
             key = "null", outcomes.identity("test"), result.n_resamples
-            drawn = jobs.remembered(key, lambda: null_figure(result))
-            show.figure(drawn, "Permutation distribution")
+            test = result if result.verdict is None else result.verdict.test
+            show.figure(jobs.remembered(key, lambda: null_figure(test)), "Permutation distribution")
+            st.caption(precision(test))
     with table:
         side_by_side(outcomes.choices, settings)
 
@@ -130,7 +132,7 @@ def _test_table(table: pd.DataFrame, finished: bool) -> None:
         {
             "Test": table["test"],
             "Value": table["statistic"].map(format_statistic, na_action="ignore"),
-            "Permutation p": table["pvalue"].map(format_p, na_action="ignore"),
+            "Resampling p": table["pvalue"].map(format_p, na_action="ignore"),
             "χ² p": table["pvalue_asymptotic"].map(format_p, na_action="ignore"),
         }
     )

@@ -7,8 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.analyses.compare import CompareGroups
-from core.analyses.follow_ups import FOLLOW_UPS, SPREAD, FollowUp
-from core.answers.follow_up_verdicts import spread_caution
+from core.analyses.follow_ups import FOLLOW_UPS, FollowUp
 from core.figures.analysis.effects import (
     MOST_PAIRS,
     MOST_VARIABLES,
@@ -16,9 +15,10 @@ from core.figures.analysis.effects import (
     telling_columns,
 )
 from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
-from core.inference.groups import GROUP_TESTS
-from core.results import TestResult
+from core.inference.follow_ups.pairs import usual_pair_test
+from core.inference.groups import TEST_CHOICES
 from core.runtime.limits import limits
+from core.samples.design import Grouped
 from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show
 
@@ -26,12 +26,11 @@ _MOST_ROWS_AS_TEXT = 16
 _MOST_ROWS = 2_000
 
 
-def options() -> dict[str, Any]:
+def options(data: Grouped, statistic: str, scatter: str) -> dict[str, Any]:
     """Draw the follow-ups' own options."""
+    usual = usual_pair_test(data, statistic, scatter)
     with st.popover("More", icon=":material/tune:"):
-        test = controls.method(
-            "pair-statistic", "Statistic for pairs", GROUP_TESTS, CompareGroups.pair_statistic
-        )
+        test = controls.method("pair-statistic", "Statistic for pairs", TEST_CHOICES, usual)
         level = controls.number(
             "interval-level",
             "Level of the effects' intervals",
@@ -65,19 +64,6 @@ def included() -> tuple[str, ...]:
         width=520,
     )
     return tuple(chosen)
-
-
-def caution(outcomes: Outcomes, test: TestResult | None, place: Any) -> None:
-    """The word on spread goes in `place`, beside the verdict; its progress stays down here."""
-    spread = outcomes.of(SPREAD.key)
-    answer = spread_caution(spread) if isinstance(spread, TestResult) else None
-    if answer is None or test is None:
-        return
-    headline, detail = show.text(answer.headline), show.text(answer.detail)
-    if answer.tone == "caution":
-        place.markdown(f":small[:orange[:material/warning: **{headline}**] {detail}]")
-    else:
-        place.caption(f":material/info: {headline} {detail}")
 
 
 def section(part: FollowUp, outcomes: Outcomes) -> None:

@@ -211,7 +211,7 @@ def preparation(source: session.Source) -> None:
             "second_group", "Combine the group with", others, help, disabled=not selection.group
         )
     with block:
-        help = "A site, batch or subject. Groups are then compared within each block only."
+        help = "A site, batch or pair. Groups are then compared within each block only."
         sidebar.one("block", "Blocks", others, help, disabled=not selection.group)
     _complain("rows problem")
 

@@ -1,0 +1,148 @@
+"""The tests of groups, and the one way from a key and data to a test that is ready to run."""
+
+import dataclasses
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ...errors import BlindSpotWarning as BlindSpotWarning
+from ...errors import InputError
+from ...methods import MethodTable
+from ...notes import Note as Note
+from ...notes import Notes as Notes
+from ...notes import Remedy as Remedy
+from ...notes import distinct as distinct
+from ...notes import (
+    info,
+)
+from ...notes import without as without
+from ...results import TestResult
+from ...runtime.work import Work
+from ...samples.design import Design, Grouped, as_grouped
+from ...samples.requirements import require
+from ...scatter import resolve_scatter, scatter_cost, scatter_record
+from ...text.wording import quoted
+from ..record import GroupTest
+from ..resampling.engine import Prepared as Prepared
+from ..resampling.engine import ReadyTest
+from ..resampling.schemes import Relabellings
+from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
+from .blocks import aligned, within_blocks
+from .conditions import ROWS_A_VARIABLE, auto_test
+
+GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
+    "statistic",
+    median_tests.A1,
+    median_tests.A2,
+    median_tests.M1,
+    median_tests.M2,
+    lawley_hotelling.T2,
+    sign_rank_tests.Q_SIGN,
+    sign_rank_tests.Q_RANK,
+    sign_rank_tests.W_SIGN,
+    sign_rank_tests.W_RANK,
+    sign_rank_tests.L,
+    oja_rank_test.H,
+    welch.Q_WELCH,
+    wide.Q_WIDE,
+)
+AUTO = dataclasses.replace(
+    welch.Q_WELCH,
+    key="auto",
+    label="Automatic",
+    summary="Q-welch; or with few rows or many variables, Q-wide or a sign test.",
+    suits_few_rows=True,
+)
+TEST_CHOICES: MethodTable[GroupTest] = MethodTable("statistic", *GROUP_TESTS, AUTO)
+_relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
+
+
+def bare_test(
+    data: Grouped,
+    statistic: str,
+    scatter: Any,
+    n_resamples: int,
+    work: Work,
+    options: dict[str, Any] | None = None,
+) -> TestResult:
+    """The test as published. Tests of the same `data` share their scatter and pooled median."""
+    n, d = data.cloud.values.shape
+    preparing, resampling = work.split(
+        group_test_cost(statistic, scatter, n, d, 0),
+        n_resamples * TEST_CHOICES[statistic].form_for(scatter).resample_cost(n, d),
+    )
+    ready = ready_group_test(data, statistic, scatter, preparing, options)
+    return ready.run(n_resamples, resampling)
+
+
+def ready_group_test(
+    data: Grouped, statistic: str, scatter: Any, work: Work, options: dict[str, Any] | None = None
+) -> ReadyTest:
+    record = TEST_CHOICES[statistic]
+    settings, scatter = record.settings(options or {}), record.scatter_to_use(scatter)
+    record = auto_test(data) if record is AUTO else record.form_for(scatter)
+    data = as_grouped(data.without_lone_rows())
+    if record.models_design:
+        require(record, data.cloud, len(data.groups.names))
+        return record.prepare(data, work)
+    if data.design.subjects is None:
+        return _permuting(data, record, scatter, work, settings, "rows")
+    try:
+        means = as_grouped(data.by_subject().without_lone_rows())
+        test = _permuting(means, record, scatter, work, settings, "subjects")
+    except InputError as error:
+        raise error.after("With one row for each subject: ") from None
+    details = test.prepared.details | {"n_subjects": len(data.design.subjects.names)}
+    prepared = dataclasses.replace(test.prepared, details=details)
+    return dataclasses.replace(test, cloud=data.cloud, groups=data.groups, prepared=prepared)
+
+
+def _permuting(
+    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any], units: str
+) -> ReadyTest:
+    if record.lawless:  # these standardise the variables themselves
+        scatter = None
+    if data.design.blocks is None:
+        return _ready(data, record, scatter, work, settings, units)
+    data = aligned(data, record, scatter, work.part(0, 0))
+    return within_blocks(_ready(data, record, scatter, work, settings, units), data.design)
+
+
+def _ready(
+    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any], units: str
+) -> ReadyTest:
+    cloud, design, groups = data.cloud, data.design, data.groups
+    require(record, cloud, len(groups.names), scatter_record(scatter))
+    if design not in _relabellings:  # the samples of a study share their design
+        blocks = None if design.blocks is None else design.blocks.codes
+        _relabellings[design] = Relabellings(groups.codes, blocks)
+    labels = _relabellings[design]
+    if scatter is None:
+        prepared = record.prepare(cloud, labels, None, work, **settings)
+    else:
+        shape = resolve_scatter(cloud, scatter, work.part(0, 0.8))
+        prepared = record.prepare(cloud, labels, shape, work.part(0.8, 1), **settings)
+        prepared = dataclasses.replace(
+            prepared,
+            scatter=shape.method,
+            converged=prepared.converged and shape.converged,
+            notes=shape.notes + prepared.notes,
+            details={"scatter_matrix": shape.matrix, **prepared.details},
+        )
+    if single := [groups.names[code] for code in np.flatnonzero(labels.sizes == 1)]:
+        text = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
+        prepared = dataclasses.replace(prepared, notes=(*prepared.notes, info("one-row", text)))
+    law = record.law(cloud.n, cloud.d, len(groups.names))
+    return ReadyTest(
+        record.key, cloud, prepared, labels, law, settings, groups, record.lawless, units
+    )
+
+
+def group_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
+    """Rough seconds on one core."""
+    record = TEST_CHOICES[statistic].form_for(scatter)
+    if record is AUTO and (n < ROWS_A_VARIABLE * d or d > record.most_variables):
+        record = wide.Q_WIDE
+    preparing = record.cost(n, d) + scatter_cost(record.scatter_to_use(scatter), n, d)
+    return preparing + n_resamples * record.resample_cost(n, d)
