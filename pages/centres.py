@@ -3,7 +3,7 @@
 import streamlit as st
 
 from pages.sections.centres import constructions, estimates
-from pages.widgets import controls, show, sidebar
+from pages.widgets import controls, narrowing, show, sidebar
 
 PARTS = {
     "estimates": ("Estimates", "Where is the centre?", estimates.estimates),
@@ -38,5 +38,7 @@ is the rank of the whitened distance and $a$ its score. Equal scores give the sp
 
 part, draw = controls.heading("centres", PARTS)
 with st.container(key=f"centres-{part}"):
-    draw(sidebar.choose("stars"))
+    choices = sidebar.choose("stars")
+    narrowing.refuse_too_many(choices)
+    draw(choices)
 show.how_it_works(HOW_IT_WORKS)

@@ -12,7 +12,7 @@ from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.widgets import controls, jobs, show, sidebar, views
+from pages.widgets import controls, jobs, narrowing, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
 PAPER_K_N = 15
@@ -32,6 +32,7 @@ else: it measures the distance from the mean, not precision.
 
 show.title("How do the rank weights move the estimate?")
 choices = sidebar.choose("stars", scatter=False)
+narrowing.refuse_too_many(choices)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     one = choices.one_cloud()

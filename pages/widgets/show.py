@@ -90,7 +90,7 @@ def _button(remedy: Remedy) -> _Button:
         label = f"Exclude row {rows[0]}" if len(rows) == 1 else f"Exclude these {len(rows):,} rows"
         return label, partial(session.exclude_rows, rows), EXCLUDING
     name, value = remedy.values
-    if name in ROLES:
+    if name in (*ROLES, "columns"):
         return remedy.label, partial(session.change, **{name: value}), None
     value = list(value) if isinstance(value, tuple) else value  # a remedy must be hashable
     return remedy.label, partial(controls.put, name, value), None

@@ -14,7 +14,7 @@ from core.teaching.lab import M1, Lab, stop_cost
 from core.teaching.unit_search import search_cost, search_units
 from core.text.numbers import format_statistic, p_equals
 from core.text.wording import shortened
-from pages.widgets import canvas, controls, jobs, show, sidebar, views
+from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
 _MOST_FACTORS_LISTED = 8
@@ -26,6 +26,7 @@ def _key(choices: Choices) -> tuple[str, str]:
 
 def _lab() -> tuple[Choices, Lab]:
     choices = sidebar.choose("skulls3", whitening_only=True)
+    narrowing.refuse_too_many(choices)
     data = choices.grouped(least_groups=1)
     lab = jobs.result(
         "lab",

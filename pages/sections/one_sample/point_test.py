@@ -19,7 +19,7 @@ from core.text.typed_lists import parse_numbers
 from core.text.wording import listing, shortened
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.widgets import controls, jobs, show, sidebar, views
+from pages.widgets import controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
 from . import asking
@@ -67,6 +67,7 @@ def draw() -> None:
         return
     scatter, pair = test.scatter_if_taken(choices.scatter), view.variables
     with answer:
+        narrowing.refuse_too_many(one, minus)
         if not (null := parse_numbers(typed or "0")):
             raise InputError(
                 f"The null point '{shortened(typed)}' is not a list of numbers. "

@@ -13,7 +13,7 @@ from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
 from core.text.typed_lists import parse_numbers
-from pages.widgets import controls, jobs, sidebar
+from pages.widgets import controls, jobs, narrowing, sidebar
 
 _MOST_DATA_ROWS = 10_000
 _METHODS = {
@@ -110,7 +110,9 @@ def law(default: str, own: str, name: str, grouped: bool = True) -> str:
 
 def own_data() -> tuple[dict[str, Any], str]:
     """Draws the sidebar's choice of data. Gives the study's `data` table, and a key for it."""
-    sample = sidebar.choose("skulls3", scatter=False).sample
+    choices = sidebar.choose("skulls3", scatter=False)
+    narrowing.refuse_too_many(choices)
+    sample = choices.sample
     if len(sample.x) > _MOST_DATA_ROWS or sample.x.size > 20 * _MOST_DATA_ROWS:
         raise InputError(
             f"This page resamples up to {_MOST_DATA_ROWS:,} rows and {20 * _MOST_DATA_ROWS:,} "

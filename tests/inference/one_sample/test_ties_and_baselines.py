@@ -91,7 +91,7 @@ def test_a_signal_that_the_baseline_hides_is_found():
     assert signal_verdict(result).headline.startswith("The signal is detected once")
 
 
-@pytest.mark.parametrize("d", [1, 3, 60])
+@pytest.mark.parametrize("d", [1, 3, 300])
 def test_an_estimated_baseline_can_be_anything(d):
     x, signal = np.random.default_rng(d).normal(size=(2, 31, d))
     first, second = (
