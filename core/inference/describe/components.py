@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
+from ...numerics.arrays import Floats, Integers, row_norms, spatial_signs
 from ...numerics.wide_median import median_point
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.diagonal import robust_scales
 
+_BLOCK = 256  # rows
 _FAR = 3.0  # robust standard deviations
 _NO_SPREAD = 1e-12  # of the first axis's, squared
 
@@ -34,7 +35,7 @@ def components_cost(n: int, d: int) -> float:
 
 def principal_axes(cloud: Cloud, count: int, work: Work) -> Axes:
     """The first `count`, or as many as the rows span."""
-    scale, middle = robust_scales(cloud), column_medians(cloud.values)
+    scale, middle = robust_scales(cloud), cloud.centre
     rows = (cloud.values - middle) / scale
     median = median_point(rows, work.part(0, 0.5))
     rows -= median
@@ -61,10 +62,17 @@ def principal_axes(cloud: Cloud, count: int, work: Work) -> Axes:
 def _sign_directions(signs: Floats) -> Floats:
     """The eigenvectors of Σ UU', from the smaller of the d × d and n × n products."""
     wide = signs.shape[1] > len(signs)
-    values, vectors = np.linalg.eigh(signs @ signs.T if wide else signs.T @ signs)
+    values, vectors = np.linalg.eigh(_products(signs.T if wide else signs))
     spanned = np.flatnonzero(values > _NO_SPREAD * values[-1])[::-1]
     vectors = vectors[:, spanned]
     return signs.T @ (vectors / np.sqrt(values[spanned])) if wide else vectors
+
+
+def _products(tall: Floats) -> Floats:
+    """tallᵀ tall. A thin one goes in blocks, as BLAS's threads would mostly wait for each other."""
+    step = _BLOCK if tall.shape[1] <= 100 else len(tall)
+    blocks = (tall[start : start + step] for start in range(0, len(tall), step))
+    return np.asarray(sum(block.T @ block for block in blocks))
 
 
 def _not_far(lengths: Floats) -> Integers:

@@ -1,5 +1,6 @@
 """The data in use: a sentence, a picture, and the rows."""
 
+import pandas as pd
 import streamlit as st
 
 from core.figures.analysis.cloud_views import cloud_figure
@@ -79,21 +80,18 @@ def tables(source: session.Source, sample: Sample | None) -> None:
     read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
     with read:
         st.subheader("The table as read", anchor=False)
-        table = source.table.frame.copy(deep=False)
-        table.insert(0, unique_names([*table.columns, "Row"])[0][-1], table.index + 1)
+        frame = source.table.frame
+        numbers = pd.Series(frame.index + 1, frame.index, name=unique_names([*frame, "Row"])[0][-1])
+        table = pd.concat([numbers, frame], axis=1)
+        shown = table.iloc[:, :60]  # hidden columns would still be sent to the browser
         # Streamlit's own "plain" format shows 125 as 124.99999999999999.
         decimal = "%.5g" if source.recipe else "%.15g"
         plain = {
             name: st.column_config.NumberColumn(format=decimal if dtype.kind == "f" else "%d")
-            for name, dtype in table.select_dtypes("number").dtypes.items()
+            for name, dtype in shown.select_dtypes("number").dtypes.items()
         }
-        show.table(
-            table,
-            "The table as read",
-            height=300,
-            column_config=plain,
-            column_order=list(table.columns[:60]),
-        )
+        show.table(shown, "The table as read", with_csv=False, height=300, column_config=plain)
+        show.csv_button(table, "The table as read")
         if table.shape[1] > 60:
             st.caption(f"The first 60 of {table.shape[1]:,} columns. The CSV has them all.")
     if omitted is not None and sample is not None:
