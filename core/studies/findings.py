@@ -99,13 +99,13 @@ def _of_estimators(result: StudyResult) -> list[str]:
         leads += _leads(lines.iloc[start : start + count].reset_index(drop=True), wins)
     if not leads:
         only = lines[lines["replicates"] > 1].iloc[0]
-        size = f"{only['value']:.3g}{where(only, study.grid)}"
+        size = f"{_rounded(only['value'])}{where(only, study.grid)}"
         return [f"For {only['method']}, n × the mean squared error is {size}."]
     lead = max(leads, key=lambda lead: (lead.clear, lead.ratio))
     best, rival, place = lead.best["method"], lead.rival["method"], where(lead.best, study.grid)
     errors = (
-        f"n × the mean squared error is {lead.best['value']:.3g}, against "
-        f"{lead.rival['value']:.3g} for {rival}."
+        f"n × the mean squared error is {_rounded(lead.best['value'])}, against "
+        f"{_rounded(lead.rival['value'])} for {rival}."
     )
     if lead.clear:
         claim = f"{best} is more precise than {rival}{place}"
@@ -121,6 +121,11 @@ def _of_estimators(result: StudyResult) -> list[str]:
             "That rests on too few samples to be sure. Use more replicates.",
         ]
     return ["These samples show no clear difference in precision between the estimators."]
+
+
+def _rounded(value: float) -> str:
+    short = f"{value:.3g}"
+    return f"{float(short):,.0f}" if 999 < value < 1e9 else short
 
 
 def _leads(lines: pd.DataFrame, wins: Integers) -> list[_Lead]:

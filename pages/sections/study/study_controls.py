@@ -200,6 +200,7 @@ def study() -> tuple[dict[str, Any], str]:
             settings |= {"rows": sizes} if sizes else {}
             settings |= unusual("study", chosen)
             settings["methods"] = _told_or_not(methods, settings)
+        name_those_in_use(settings)
         names.append("group_spreads")
         unused |= settings.keys() | ({"groups"} if counts_groups(settings) else set())
     names = [name for name in names if name not in unused]
@@ -266,6 +267,17 @@ def unusual(prefix: str, law: str) -> dict[str, Any]:
     return settings
 
 
+def name_those_in_use(settings: dict[str, Any]) -> None:
+    """Below the fold, since it may be closed while it shapes the answer."""
+    used = [
+        f"{SETTINGS[name]}: {str(settings[name]).strip('[]')}."
+        for name in ("rows", *_LISTS, *_PARTS.values())
+        if name in settings
+    ]
+    if used:
+        st.sidebar.caption(" ".join(used))
+
+
 def counts_groups(settings: dict[str, Any]) -> bool:
     """Whether a list with a value for each group already says how many there are."""
     return any(isinstance(settings.get(name), list) for name in ("rows", "centres", *_LISTS))
@@ -295,7 +307,7 @@ def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
         help="These treat all rows as independent, which shows what that mistake does.",
     )
     return [
-        {"key": key, "label": f"{key}, ignoring {' and '.join(parts)}", "ignore": parts}
+        {"key": key, "label": f"{key} (ignoring {' and '.join(parts)})", "ignore": parts}
         if key in unaware
         else key
         for key in methods

@@ -164,6 +164,7 @@ def _design() -> tuple[dict[str, Any], str, float]:
     usual = st.sidebar.container()
     with st.sidebar.expander(study_controls.UNUSUAL):
         design |= study_controls.unusual("plan", law)
+    study_controls.name_those_in_use(design)
     with usual:
         if centres := study_controls.centres(data_key):
             design["centres"] = centres

@@ -76,13 +76,15 @@ def test_unequal_groups_lead_with_the_size():
     study = {"methods": ["T2"], "rows": [10, 40], "group_spreads": [3, 1], "variables": 3}
     headline, _ = findings(run_study(study | {"replicates": 40, "shift": 1}, workers=1))
     assert "too often" in headline
-    assert headline in text(open_page("simulation", **link))
+    said = text(open_page("simulation", **link))
+    assert headline in said
+    assert "Rows: 10, 40. Group spreads: 3, 1." in said
 
 
 def test_a_test_can_ignore_the_pairs_and_subjects():
     link = {"methods-groups": "T2,L", "study-layout": "pairs", "study-subject_rows": 3}
     app = open_page("simulation", **SMALL, **link, **{"study-ignore": "L"})
-    assert "L, ignoring blocks and subjects" in app.get("plotly_chart")[0].proto.spec
+    assert "L (ignoring blocks and subjects)" in app.get("plotly_chart")[0].proto.spec
     assert "failed" not in text(app)
 
 

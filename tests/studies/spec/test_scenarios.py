@@ -109,7 +109,7 @@ def test_wide_samples_are_correlated_without_a_matrix():
         {"blocks": 3},
         {"subject_rows": 2},
         {"methods": ["Q-wide", "auto", "verdict"], "variables": 2_000, "rows": 6},
-        {"methods": [{"key": "Q-sign", "scatter": "diagonal"}], "correlation": 0.5},
+        {"methods": [{"key": "W-sign", "scatter": "diagonal"}], "correlation": 0.5},
         *({"law": law} for law in ("skewed", "ratings", "counts")),
     ],
 )
