@@ -46,7 +46,7 @@ EFFECTS = FollowUp(
     question="By how much, and in what?",
     verdict=verdicts.effects_verdict,
     figures=lambda result, _: effects_figures(result),
-    table=lambda result: result.table,
+    table=tables.effects_table,
     shown=tables.effects_shown,
     method=methods_text.on_effects,
 )

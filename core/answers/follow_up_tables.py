@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from ..inference.follow_ups.effects import EffectsResult
 from ..results import TestResult
 from ..text.numbers import format_p, format_statistic
 from ..text.wording import shortened
@@ -45,32 +46,45 @@ def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def effects_table(result: EffectsResult) -> pd.DataFrame:
+    return result.table if result.within is None else result.table.assign(within=result.within)
+
+
 def effects_shown(table: pd.DataFrame) -> pd.DataFrame:
     numbers = [with_interval(*row) for row in table[["estimate", "low", "high"]].to_numpy()]
+    where = f" within {table['within'].iloc[0]}" if "within" in table else ""
     pair = table["group_b"].map(shortened) + " − " + table["group_a"].map(shortened)
     return pd.DataFrame(
         {
             "Pair": pair.where(table["variable"].isna()),
             "Effect": table["variable"].fillna("Distance, in SD").map(shortened),
-            "Estimate": [estimate for estimate, _ in numbers],
+            f"Estimate{where}": [estimate for estimate, _ in numbers],
             "Interval": [interval for _, interval in numbers],
         }
     )
 
 
 def spread_table(result: TestResult) -> pd.DataFrame:
-    distances = result.details["median_distances"]
-    return pd.DataFrame(
-        {"group": result.groups, "n": result.group_sizes, "median_distance": distances}
-    )
+    details = result.details
+    table = pd.DataFrame({"group": result.groups, "n": result.group_sizes})
+    table["median_distance"] = details["median_distances"]
+    if "rms_distances" in details:
+        table["rms_distance"] = details["rms_distances"]
+    if details["block_centred"]:
+        table["within"] = details["within"]
+    return table
 
 
 def spread_shown(table: pd.DataFrame) -> pd.DataFrame:
+    where = f" within {table['within'].iloc[0]}" if "within" in table else ""
+    column, title = "median_distance", "Median distance"
+    if "rms_distance" in table:
+        column, title = "rms_distance", "Root mean square distance"
     return pd.DataFrame(
         {
             "Group": table["group"].map(shortened),
             "Rows": table["n"].map("{:,}".format),
-            "Median distance": _texts(table["median_distance"], significant),
+            title + where: _texts(table[column], significant),
         }
     )
 

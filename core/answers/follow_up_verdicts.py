@@ -8,7 +8,7 @@ import pandas as pd
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult, name_pairs, named
 from ..inference.follow_ups.sensitivity import SensitivityResult
-from ..inference.follow_ups.spread import UNEQUAL_SIZES, spread_ratio
+from ..inference.follow_ups.spread import UNEQUAL_SIZES, group_widths, spread_ratio
 from ..inference.resampling.engine import LEVEL
 from ..results import TestResult, Verdict
 from ..text.numbers import format_p, p_equals
@@ -52,6 +52,8 @@ def pairs_verdict(result: PairsResult) -> Verdict:
 
 
 def effects_verdict(result: EffectsResult) -> Verdict:
+    if result.scatter_matrix is None:
+        return _wide_effects_verdict(result)
     table = result.table
     distances = table[table["effect"] == "distance"]
     # A group of a row or two is often the farthest, by chance alone.
@@ -59,48 +61,79 @@ def effects_verdict(result: EffectsResult) -> Verdict:
     place = (solid if len(solid) else distances)["estimate"].idxmax()
     pair = table.loc[place]
     differences = table.iloc[place + 1 : place + 1 + len(result.columns)]
-    standard = differences["estimate"].abs() / np.sqrt(result.scatter_matrix.diagonal())
-    most = table.loc[standard.idxmax()]
-
-    def amount(row: pd.Series, unit: str = "") -> str:
-        estimate, interval = with_interval(row["estimate"], row["low"], row["high"])
-        within = f" ({100 * result.level:g}% interval {interval})" if interval else ""
-        return f"{estimate}{unit}{within}"
+    most = differences.iloc[result.in_scales(differences["estimate"].to_numpy()).argmax()]
 
     a, b, variable = map(named, (pair["group_a"], pair["group_b"], most["variable"]))
-    apart = amount(pair, " standard deviations apart")
+    where = f" within {result.within}" if result.within else ""
+    apart = _amount(result, pair, f" standard deviations apart{where}")
     headline = f"{a} and {b} lie {apart}."
     if len(distances) > 1:
         among = "" if len(solid) in (0, len(distances)) else " with an interval"
         headline = f"The farthest pair{among}, {a} and {b}, lie {apart}."
     detail = (
-        f"For its spread, {variable} differs most: {b} minus {a} is "
-        f"{amount(most)}. Estimated distances tend to be too large; the "
-        "intervals allow for that, but not for the number of pairs."
+        f"For its spread, {variable} differs most: {b} minus {a} is {_amount(result, most)}. "
+        "Estimated distances tend to be too large"
     )
+    if len(solid):
+        detail += "; the intervals allow for that, but not for the number of pairs"
+    detail += "."
+    if result.n_subjects is not None:
+        detail += " The centres and standard deviations are those of the subjects' means."
     return Verdict(headline, detail, "finding" if pair["low"] > 0 else "neutral")
 
 
+def _amount(result: EffectsResult, row: pd.Series, unit: str = "") -> str:
+    estimate, interval = with_interval(row["estimate"], row["low"], row["high"])
+    within = f" ({100 * result.level:g}% interval {interval})" if interval else ""
+    return f"{estimate}{unit}{within}"
+
+
+def _wide_effects_verdict(result: EffectsResult) -> Verdict:
+    """Among many variables some always seem to differ, so the count goes beside that of chance."""
+    table = result.table[result.table["effect"] == "difference"]
+    sizes = result.in_scales(table["estimate"].to_numpy().reshape(-1, len(result.columns)))
+    most, known = table.iloc[sizes.argmax()], table[table["low"].notna()]
+    a, b, variable = map(named, (most["group_a"], most["group_b"], most["variable"]))
+    where = f" within {result.within}" if result.within else ""
+    detail = (
+        f"For its spread, {variable} differs most: {b} minus {a} is {_amount(result, most)}. As "
+        "the largest of many, it is likely to overstate the true difference."
+    )
+    if known.empty:
+        return Verdict(f"Too few {result.units} to say how large the differences are.", detail)
+    clear = int(((known["low"] > 0) | (known["high"] < 0)).sum())
+    chance = (1 - result.level) * len(known)
+    expected = "less than 1" if chance < 1 else f"about {chance:,.0f}"
+    headline = (
+        f"For {clear:,} of {counted(len(known), 'difference')}{where}, the "
+        f"{100 * result.level:g}% interval leaves out 0; chance alone would give {expected}."
+    )
+    return Verdict(headline, detail)
+
+
 def spread_verdict(result: TestResult) -> Verdict:
-    detail = f"{_widest(result)}. The test is approximate: {numbers(result, 'Kruskal–Wallis')}"
+    details = result.details
+    plain = not details.keys() & {"rms_distances", "n_blocks", "n_subjects"}
+    figures = numbers(result, "Kruskal–Wallis" if plain else "statistic")
+    detail = f"{_widest(result)}. The test is approximate: {figures}"
+    where = f" within {details['within']}" if details["block_centred"] else ""
+    p = p_equals(result.pvalue)
     if (result.pvalue_min or 0) > LEVEL:
-        lacking = "rows" if result.exact else "resamples"
+        lacking = result.units if result.exact else "resamples"
         return Verdict(f"Too few {lacking} to compare the spreads.", detail, "caution")
     if result.pvalue <= LEVEL:
-        return Verdict(
-            f"The groups differ in spread ({p_equals(result.pvalue)}).", detail, "caution"
-        )
-    return Verdict(f"No evidence of a difference in spread ({p_equals(result.pvalue)}).", detail)
+        return Verdict(f"The groups differ in spread{where} ({p}).", detail, "caution")
+    return Verdict(f"No evidence of a difference in spread{where} ({p}).", detail)
 
 
 def _widest(result: TestResult) -> str:
-    distances, names = result.details["median_distances"], result.groups or ()
+    distances, names = group_widths(result), result.groups or ()
     ratio = spread_ratio(result)
     wide, narrow = named(names[distances.argmax()]), named(names[distances.argmin()])
     if math.isinf(ratio):
         return f"Most rows of {narrow} are equal"
     if ratio < 1.005:
-        return "The median distances are about equal"
+        return "The groups are about equally wide"
     return f"{wide} is {ratio:,.{2 if ratio < 10 else 0}f} times as wide as {narrow}"
 
 
@@ -115,7 +148,7 @@ def spread_caution(spread: TestResult, pvalue: float) -> Verdict | None:
             "The spreads differ.",
             f"{found}. With similar group sizes, that misleads the overall test less.",
         )
-    distances = spread.details["median_distances"]
+    distances = group_widths(spread)
     # Permuting pools the spreads by size, while the smaller groups' centres vary the most.
     liberal = distances.mean() > np.average(distances, weights=sizes)
     if not liberal and pvalue <= LEVEL:
@@ -138,11 +171,19 @@ def sensitivity_verdict(result: SensitivityResult) -> Verdict:
     low, high = format_p(p.min()), format_p(p.max())
     detail = f"p is {low}" if low == high else f"p runs from {low} to {high}"
     detail += f" over {len(table)} choices."
+    differs = p <= LEVEL
     if table["blind_spot"].any():
         missed = listing(table["variant"][table["blind_spot"]], 7)
         headline = f"{result.method} misses a difference that the sign test finds."
         return Verdict(headline, f"This happens for: {missed}. {detail}", "caution")
-    differs = p <= LEVEL
+    for row in table[table["substitute"]].itertuples():
+        if (found := row.pvalue <= LEVEL) != differs[table["chosen"]].iloc[0]:
+            finds = "finds a difference" if found else "finds no evidence of a difference"
+            headline = (
+                f"The answer hangs on the test: {result.substitute}, which suits these data, "
+                f"{finds} ({p_equals(row.pvalue)}), unlike {result.method} as chosen."
+            )
+            return Verdict(headline, f"{result.reasons[0]} {detail}", "caution")
     others = table["variant"][differs != differs[table["chosen"]].iloc[0]]
     if len(others):
         headline = f"The answer hangs on a choice: p crosses {LEVEL} for {listing(others)}."

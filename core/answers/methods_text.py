@@ -5,9 +5,11 @@ from typing import Any
 
 from .. import citations
 from ..inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
+from ..inference.follow_ups.capped_fit import CAP, INSIDE
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
+from ..inference.follow_ups.within import CAPPED_MEAN, MEDIAN
 from ..inference.groups import GROUP_TESTS
 from ..location import LOCATIONS
 from ..location.rank_weighted import default_k_n
@@ -169,36 +171,105 @@ def on_pairs(result: PairsResult, cite: Sources) -> str:
     )
 
 
-def on_effects(result: EffectsResult, cite: Sources) -> str:
+def _centres(centre: str, cite: Sources) -> str:
+    if centre == MEDIAN:
+        return f"affine-equivariant spatial medians {cite(LOCATIONS['affine-median'].citation)}"
+    if centre == CAPPED_MEAN:
+        return (
+            "capped means (Huber's M-estimates of each variable, in which a residual counts for at "
+            f"most {CAP:g} median deviations)"
+        )
     return (
-        "Effects are differences between the groups' affine-equivariant spatial medians "
-        f"{cite(LOCATIONS['affine-median'].citation)}. Each variable's {100 * result.level:g}% "
-        f"interval is a bootstrap percentile interval ({result.n_bootstrap:,} resamples within "
-        "each group), widened as Student's t widens a normal one. Distances are Mahalanobis "
-        f"distances within the groups, using {_scatter(result.scatter, cite)}; a distance's "
-        "interval is its range over the difference's confidence ellipsoid, widened for the "
-        "uncertainty of the scatter. The intervals are not adjusted for their number."
+        "affine-equivariant Huber centres (M-estimates in which a whitened residual is capped at "
+        f"the length that holds {INSIDE:.0%} of a normal cloud)"
     )
 
 
+def _levels(within: str) -> str:
+    return f", fitted together with a level for each {within.removesuffix('s')}"
+
+
+def on_effects(result: EffectsResult, cite: Sources) -> str:
+    text = f"Effects are differences between the groups' {_centres(result.centre, cite)}"
+    text += f"{_levels(result.within)}. " if result.within else ". "
+    if result.n_subjects is not None:
+        text += "Each subject's rows in a group were first averaged. "
+    text += f"Each variable's {100 * result.level:g}% interval is "
+    if result.n_bootstrap:
+        text += (
+            f"a bootstrap percentile interval ({result.n_bootstrap:,} resamples of the "
+            f"{result.units} within each group), widened as Student's t widens a normal one. "
+        )
+    else:
+        text += (
+            "a t interval with Satterthwaite's degrees of freedom, from a sandwich standard error "
+            f"that takes the {result.units} to be independent and allows for their leverage. "
+        )
+    where = " and ".join(filter(None, ["groups", result.within]))
+    scatter = _scatter(result.scatter, cite)
+    if result.scatter_matrix is None:
+        text += (
+            f"Distances are in units of each variable's standard deviation within the {where}, "
+            "ignoring correlations; what chance would add to their squares was subtracted. "
+        )
+    else:
+        capped = " of the capped residuals" if result.centre == CAPPED_MEAN else ""
+        text += (
+            f"Distances are Mahalanobis distances within the {where}, using {scatter}{capped}; a "
+            "distance's interval is its range over the difference's confidence ellipsoid, widened "
+            "for the uncertainty of the scatter. "
+        )
+    return f"{text}The intervals are not adjusted for their number."
+
+
 def on_spread(result: TestResult, cite: Sources) -> str:
+    details, within = result.details, result.details["within"]
+    text = (
+        "Spread was compared through the rows' distances to their own group's centre "
+        f"{cite(ANDERSON)}, using {_scatter(str(result.scatter), cite)} within the groups. "
+    )
+    if details["centre"] is None:
+        text += (
+            "With so few rows for the variables, a row x's squared distance was taken as the "
+            "median of (x − y)·(x − z) over other rows y and z of its group. "
+        )
+    else:
+        text += f"The centres were {_centres(details['centre'], cite)}"
+        text += _levels(within) if details["block_centred"] else ""
+        text += (
+            ". Each residual was divided by √(1 − leverage). "
+            if details["block_centred"]
+            else ". In a group of n cases, each residual was multiplied by √(n/(n − 1)). "
+        )
+    scores = "squared distances" if "rms_distances" in details else "ranks of the distances"
+    text += f"The {scores} were "
+    if "n_subjects" in details:
+        text += "averaged over each subject's rows in a group, and "
+    text += f"compared within {within}" if within else "compared"
+    form = "a statistic of the form of Kruskal and Wallis's"
+    if not (within or "rms_distances" in details or "n_subjects" in details):
+        form = "the Kruskal–Wallis statistic"
     how = f"{result.n_resamples:,} permutations" if result.n_resamples else "the χ² law"
     return (
-        "Spread was compared through the rows' distances to their own group's median "
-        f"{cite(ANDERSON)}, using {_scatter(str(result.scatter), cite)} within the groups. In a "
-        "group of n rows they were multiplied by √(n/(n − 1)), and compared by the Kruskal–Wallis "
-        f"statistic {cite(KRUSKAL)} with {how}. This test is approximate, and can reject too often "
-        "when groups are small and of unequal size."
+        f"{text} by {form} {cite(KRUSKAL)}, with {how}. This test is approximate, and can reject "
+        "too often when groups are small and of unequal size."
     )
 
 
 def on_sensitivity(result: SensitivityResult, cite: Sources) -> str:
-    scatters = "with every other scatter, and " if result.table["scatter"].notna().any() else ""
-    return (
-        f"The overall test was repeated {scatters}without any rows whose robust distance within "
-        f"their group, using {_scatter(OUTLIER_SCATTER, cite)}, exceeds the "
+    table = result.table
+    scatters = (
+        "with each other scatter that it takes, and " if table["scatter"].notna().any() else ""
+    )
+    levels = " and after subtracting each block's level" if result.within_blocks else ""
+    text = (
+        f"{result.method} was repeated {scatters}without any rows whose robust distance within "
+        f"their group, using {_scatter(OUTLIER_SCATTER, cite)}{levels}, exceeds the "
         f"{OUTLIER_LEVEL:.1%} point of a normal cloud ({len(result.outliers):,} flagged)."
     )
+    if result.substitute:
+        text += f" As the data break its conditions, {result.substitute} was also tried."
+    return text
 
 
 def _estimator(result: LocationResult, cite: Sources) -> str:

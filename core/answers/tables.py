@@ -52,17 +52,22 @@ def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.Data
     """What a group test worked out on its way, in the data's units."""
     details, columns, groups = result.details, result.columns, result.groups or ()
     tables = {}
+    # With blocks or subjects, the test never saw the rows as measured.
+    cases = "subjects' means" if "n_subjects" in details else "rows"
+    aligned = ", less each block's centre" if "n_blocks" in details else ""
+    of = (f" of the {cases}" if "n_subjects" in details else "") + aligned
     if "scatter_matrix" in details:
-        matrix = details["scatter_matrix"]
-        tables["Scatter of the pooled rows"] = labelled("Variable", columns, matrix, columns)
+        title = f"Scatter of the pooled {cases}{aligned}"
+        tables[title] = labelled("Variable", columns, details["scatter_matrix"], columns)
     if "group_medians" in details:
         centres = [details[name] for name in ("group_medians", "mean_of_medians", "pooled_median")]
-        names = (*groups, "Their weighted mean", "Median of all rows")
-        tables["Group medians"] = labelled("Group", names, np.vstack(centres), columns, spread)
-        title = "B̂, the covariance of the median times n"
+        names = (*groups, "Their weighted mean", f"Median of all {cases}")
+        tables[f"Group medians{of}"] = labelled("Group", names, np.vstack(centres), columns, spread)
+        title = f"B̂, the covariance of the median times n{aligned}"
         tables[title] = labelled("Variable", columns, details["median_covariance"], columns)
     if "group_means" in details:
-        tables["Group means"] = labelled("Group", groups, details["group_means"], columns, spread)
+        means = details["group_means"]
+        tables[f"Group means{of}"] = labelled("Group", groups, means, columns, spread)
     return tables
 
 

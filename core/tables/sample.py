@@ -42,6 +42,8 @@ __all__ = [
     "variable_columns",
 ]
 
+ALONE = "no other row with its {} label"  # a reason for leaving a row out
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample:
@@ -287,7 +289,7 @@ def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:
     alone = np.zeros(len(rows.used), bool)
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
     what = "subject" if used.within is used.subjects else "block"
-    rows.leave_out(alone, f"no other row with its {what} label")
+    rows.leave_out(alone, ALONE.format(what))
 
 
 def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:

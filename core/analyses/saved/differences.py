@@ -3,12 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 from ...results import Verdict
 from ...text.wording import counted
 from ...version import VERSION
 from ..record import Call, Findings
+from .corrections import Changed, reason_for
 from .file import Saved
 
 TOLERANCE = 1e-6  # relative; well above what iterations and other processors change
@@ -24,6 +26,7 @@ _NUMBERS = {
     "high": "upper limit",
 }
 _NAMING = ("group_a", "group_b", "variable", "scatter")
+_TRIMMED = "without outliers"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Difference:
     what: str
     saved: float | None
     now: float | None
+    reason: str | None = None  # where a correction since the saving version accounts for it
 
     def __str__(self) -> str:
         saved, now = ("missing" if x is None else f"{x:.7g}" for x in (self.saved, self.now))
@@ -43,11 +47,15 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
     # A row that a later version adds, as for a new scatter, has nothing to differ from.
     parts, rows = {key[0] for key in before}, {key[:2] for key in before}
     after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
-    return [
-        Difference(f"{': '.join(filter(None, key[:2]))}, {key[2]}", before.get(key), after.get(key))
-        for key in after | before
-        if not _close(before.get(key), after.get(key))
-    ]
+    keys, found = {call.name: call.key for call in calls}, []
+    reason = cache(partial(reason_for, saved.version, findings))
+    for key in after | before:
+        if not _close(before.get(key), after.get(key)):
+            part, names, number = key
+            what = f"{': '.join(filter(None, (part, names)))}, {number}"
+            changed = Changed(keys[part], number, names.endswith(_TRIMMED))
+            found.append(Difference(what, before.get(key), after.get(key), reason(changed)))
+    return found
 
 
 def _numbers(
@@ -59,11 +67,12 @@ def _numbers(
         if not isinstance(result, dict):
             continue
         table = result.get("table")
-        for row in table if isinstance(table, list) else [result]:
+        for row in [result, *(table if isinstance(table, list) else [])]:
             if not isinstance(row, dict):
                 continue
             words = [row.get(key) for key in _NAMING if row is not result]
-            words.append("without outliers" if row.get("without_outliers") else None)
+            words.append("the verdict's test" if row.get("substitute") else None)
+            words.append(_TRIMMED if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
             values: dict[str, Any] = {
                 meaning: row.get(key) for key, meaning in _NUMBERS.items()
@@ -100,9 +109,12 @@ def reopening_verdict(saved: Saved, found: list[Difference]) -> Verdict:
     listed = "; ".join(str(difference)[:200] for difference in found[:3])
     if len(found) > 3:
         listed += "; and more"
+    sentences = [f"{listed}.", versions, *dict.fromkeys(it.reason for it in found if it.reason)]
+    if unexplained := sum(it.reason is None for it in found):
+        which = "Either" if unexplained == len(found) else f"For {unexplained:,} of them, either"
+        sentences.append(f"{which} the file was edited, or the computation has changed.")
     return Verdict(
         f"{counted(len(found), 'result')} came out differently from the saved analysis.",
-        f"{listed}. {versions} Either the file was edited, or "
-        "the computation has changed. The results shown are the new ones.",
+        " ".join([*sentences, "The results shown are the new ones."]),
         "caution",
     )

@@ -26,7 +26,7 @@ def drawn_pairs(result: EffectsResult, group: str | None = None) -> pd.DataFrame
 
 def telling_columns(result: EffectsResult) -> list[str]:
     """As many variables as fit: those in which the centres differ most for their spread."""
-    apart = np.ptp(result.group_medians, axis=0) / np.sqrt(result.scatter_matrix.diagonal())
+    apart = result.in_scales(np.ptp(result.group_medians, axis=0))
     return [result.columns[j] for j in np.sort(np.argsort(-apart, kind="stable")[:MOST_VARIABLES])]
 
 
@@ -45,7 +45,7 @@ def distances_figure(result: EffectsResult, group: str | None = None) -> go.Figu
     farthest = float(np.nanmax(pairs[["estimate", "high"]])) or 1.0
     return base.figure(
         _forest(pairs, lanes),
-        _titled("Distance between centres", len(pairs), len(result.groups), group),
+        _titled("Distance between centres", len(pairs), len(result.groups), group) + _where(result),
         _TOP + _AXIS + 34 * max(len(pairs), 3),
         xaxis=base.axis("Within-group standard deviations", (-0.03 * farthest, 1.05 * farthest)),
         yaxis=_lane_axis(lanes),
@@ -84,12 +84,16 @@ def differences_figure(
         some = f"{len(columns)} of {len(result.columns)} variables"
     return base.figure(
         traces,
-        f"Difference in {some}",
+        f"Difference in {some}{_where(result)}",
         inner + _TOP + _AXIS,
         shapes=shapes,
         margin={"l": 8, "r": 14, "t": _TOP, "b": _AXIS},
         **layout,
     )
+
+
+def _where(result: EffectsResult) -> str:
+    return f", within {result.within}" if result.within else ""
 
 
 def _titled(title: str, drawn: int, groups: int, group: str | None) -> str:

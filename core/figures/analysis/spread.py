@@ -17,7 +17,10 @@ def spread_figure(result: TestResult, all_names: Sequence[str] = ()) -> go.Figur
     distances, codes = result.row_details["distances"], result.row_details["groups"]
     styles = group_styles(result.groups or (), all_names)
     members = [np.flatnonzero(codes == code) for code in range(len(styles))]
-    cloud = Cloud(distances[:, None], ("Distance from own centre",), result.row_details["rows"])
+    where = f", within {result.details['within']}" if result.details["block_centred"] else ""
+    cloud = Cloud(
+        distances[:, None], (f"Distance from own centre{where}",), result.row_details["rows"]
+    )
     scene = scene_of(cloud, members, styles, MOST_SVG_POINTS)
     for rows, (name, colour, symbol) in zip(members, styles, strict=True):
         low, median, high = np.quantile(distances[rows, None], [0.25, 0.5, 0.75], axis=0)

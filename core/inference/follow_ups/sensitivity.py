@@ -1,5 +1,6 @@
 """Does it hang on a choice? One test under every scatter, and without the flagged outliers."""
 
+import inspect
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,20 +8,27 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...notes import info
-from ...results import TableResult
+from ...notes import Notes, info
+from ...results import TableResult, TestResult
+from ...runtime.limits import Limits
 from ...runtime.work import Progress, Seed, Work
-from ...samples.design import Grouped, as_grouped
+from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import SCATTERS, scatter_cost
 from ...text.wording import counted, listing, quoted
 from ..describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
-from ..groups import TEST_CHOICES, group_test_cost, guarded_test
+from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test
+from ..record import GroupTest
 from ..resampling.engine import checked_resamples
+from .capped_fit import fit_each_variable
+from .layout import Layout
+from .within import DIAGONAL
 
 _COLUMNS = {
+    "test": "str",
     "scatter": "str",
     "without_outliers": bool,
     "chosen": bool,
+    "substitute": bool,
     "n": int,
     "statistic": float,
     "pvalue": float,
@@ -31,15 +39,21 @@ _COLUMNS = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SensitivityResult(TableResult):
-    """`table` has a row for each variant. One that does not exist has a `remark` and no numbers."""
+    """`table` has a row for each variant. One that does not exist has a `remark` and no numbers.
+
+    Where the data break the test's conditions, the `substitute` row has the verdict's test.
+    """
 
     method: str
+    substitute: str | None  # that test, in words
+    reasons: Notes
+    within_blocks: bool  # outliers were sought among the rows less their block's level
     outliers: tuple[Any, ...]  # the flagged rows
     n_resamples: int
     seed: int
 
     def _lines(self) -> list[str]:
-        brief = self.table.drop(columns=["blind_spot", "remark"])
+        brief = self.table.drop(columns=["test", "substitute", "blind_spot", "remark"])
         return TableResult(title=self.title, table=brief)._lines()
 
 
@@ -59,38 +73,61 @@ def check_sensitivity(
 ) -> SensitivityResult:
     """Repeat `compare_groups` with each scatter, and with the chosen one without the outliers."""
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data, record = as_grouped(x, groups, blocks, subjects), TEST_CHOICES[statistic]
+    data = as_grouped(x, groups, blocks, subjects).without_lone_rows()
+    record = TEST_CHOICES[statistic]
     record.settings(options)
     chosen = record.scatter_to_use(scatter)
-    keys = _scatters(chosen)
+    others = _other_scatters(record, chosen)
     steps = work.split(*_costs(data, statistic, chosen, n_resamples))
+    asked = inspect.unwrap(compare_groups)(
+        data,
+        None,
+        statistic=statistic,
+        scatter=chosen,
+        n_resamples=n_resamples,
+        rng=work.seed,
+        workers=workers,
+        progress=steps[0].progress,
+        **options,
+    )
+    method, verdict = asked.method, asked.verdict
 
-    def variant(rows: Grouped, key: str | None, step: Work) -> dict[str, Any]:
-        row: dict[str, Any] = {"scatter": key, "without_outliers": rows is not data}
-        row |= {"chosen": rows is data and key == chosen, "n": rows.cloud.n, "blind_spot": False}
+    def row_of(name: str, key: str | None, test: TestResult | None, **more: Any) -> dict[str, Any]:
+        row = dict.fromkeys(("without_outliers", "chosen", "substitute", "blind_spot"), False)
+        if test is not None:
+            remark = " ".join(note for note in test.notes if note not in data.cloud.notes)
+            more |= {"test": test.method, "n": test.n, "statistic": test.statistic}
+            more |= {"pvalue": test.pvalue, "blind_spot": test.blind_spot is not None}
+            more |= {"remark": remark}
+        return row | {"variant": name, "test": method, "scatter": key} | more
+
+    def variant(name: str, rows: Grouped, key: str | None, step: Work) -> dict[str, Any]:
+        trimmed = rows is not data
         try:
-            test = guarded_test(as_grouped(rows, None), statistic, key, n_resamples, step, options)
+            test = guarded_test(as_grouped(rows), statistic, key, n_resamples, step, options)
         except InputError as error:
-            if row["chosen"]:
-                raise
-            return row | {"remark": f"Unavailable. {error}"}
-        remark = " ".join(note for note in test.notes if note not in data.cloud.notes)
-        row |= {"n": test.n, "statistic": test.statistic, "pvalue": test.pvalue, "remark": remark}
-        return row | {"blind_spot": test.blind_spot is not None}
+            remark = f"Unavailable. {error}"
+            return row_of(name, key, None, without_outliers=trimmed, n=rows.cloud.n, remark=remark)
+        return row_of(name, key, test, without_outliers=trimmed)
 
-    rows = [variant(data, key, step) for key, step in zip(keys, steps, strict=False)]
+    rows = [row_of("As chosen", chosen, asked, chosen=True)]
+    for key, step in zip(others, steps[1:], strict=False):
+        rows.append(variant(SCATTERS[key].label if key else "Its own scatter", data, key, step))
     flagged, unchecked = _flagged(data, steps[-2])
     labels = tuple(data.cloud.row_labels[flagged].tolist())
-    notes = [] if chosen else [info("no-scatter", f"{record.key} has no scatter to choose.")]
+    name = "The automatic test" if record is AUTO else method
+    notes = [] if others else [info("no-scatter", f"{name} has no scatter to choose.")]
     if labels:
-        rows.append(variant(data.take(np.flatnonzero(~flagged)), chosen, steps[-1]))
+        kept = data.take(np.flatnonzero(~flagged))
+        rows.append(variant("Without outliers", kept, chosen, steps[-1]))
+        where = "" if data.design.within is None else " in the row's block"
         notes.append(
             info(
                 "outliers",
                 f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's "
-                f"centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: {listing(labels, 12)}. "
-                "Trimming each group tends to lower p, so that p is a check, not a result to "
-                "report.",
+                f"centre{where} that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
+                f"{listing(labels, 12)}. Trimming each group tends to lower p, so that p is a "
+                "check, not a result to report.",
             )
         )
     elif len(unchecked) < len(data.groups.names):
@@ -98,17 +135,25 @@ def check_sensitivity(
     if unchecked:
         text = f"Outliers cannot be flagged in {quoted(unchecked)}: too few rows, or too many ties."
         notes.append(info("no-distances", text))
-    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
-    table["variant"] = [_name(row) for row in rows]
+    substitute = None
+    if verdict.reasons:
+        key = DIAGONAL if verdict.test.scatter == DIAGONAL else None
+        substitute = verdict.method + (" with the diagonal scatter" if key else "")
+        name = f"{verdict.method}{', diagonal,' if key else ''} instead"
+        rows.append(row_of(name, key, verdict.test, substitute=True))
+    table = pd.DataFrame(rows, columns=["variant", *_COLUMNS]).astype(_COLUMNS)
     remarked = table[(table["remark"] != "") & ~table["chosen"]].groupby("remark", sort=False)
     notes += [
         info("remarks", f"{listing(alike['variant'])}: {remark}") for remark, alike in remarked
     ]
     work.report(1)
     return SensitivityResult(
-        title=f"{record.key} under other choices",
-        table=table[["variant", *_COLUMNS]],
-        method=record.key,
+        title=f"{method} under other choices",
+        table=table,
+        method=method,
+        substitute=substitute,
+        reasons=verdict.reasons,
+        within_blocks=data.design.within is not None,
         outliers=labels,
         n_resamples=n_resamples,
         seed=work.seed,
@@ -119,11 +164,25 @@ def check_sensitivity(
 def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
     """Which rows stand out, and the groups in which none can be judged."""
     try:
-        table = flag_outliers(data, work).table
+        table = flag_outliers(_less_block_levels(data, work.part(0, 0)), work).table
     except InputError:
         return np.zeros(data.cloud.n, bool), list(data.groups.names)
     unjudged = table["group"][table["robust_distance"].isna()]
     return table["flagged"].to_numpy(), list(unjudged.unique())
+
+
+def _less_block_levels(data: Grouped, work: Work) -> Grouped:
+    """Or else a group's few rows at another site would all pass for outliers."""
+    within = data.design.within
+    if within is None or not _can_flag(data):
+        return data
+    layout = Layout(Design(data.groups, within))
+    residuals = fit_each_variable(data.cloud, layout, work).residuals
+    return Grouped(data.cloud.with_values(residuals * layout.widening[:, None]), data.design)
+
+
+def _can_flag(data: Grouped) -> bool:
+    return bool(data.cloud.d <= min(Limits.variables, data.groups.sizes.max()))
 
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
@@ -133,19 +192,25 @@ def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resam
     )
 
 
-def _scatters(chosen: str | None) -> list[str | None]:
-    """The chosen one first."""
-    return [None] if chosen is None else [*dict.fromkeys([SCATTERS[chosen].key, *SCATTERS.keys()])]
+def _other_scatters(record: GroupTest, chosen: str | None) -> list[str | None]:
+    keys: list[str | None] = [None]
+    if record.default_scatter is not None:
+        keys = [*SCATTERS.keys()]
+    elif record.optional_scatter is not None:
+        keys.append(record.optional_scatter)
+    return [key for key in keys if key != (chosen and SCATTERS[chosen].key)]
 
 
 def _costs(data: Grouped, statistic: str, chosen: str | None, n_resamples: int) -> list[float]:
-    n, d = data.cloud.values.shape
-    tests = [group_test_cost(statistic, key, n, d, n_resamples) for key in _scatters(chosen)]
-    flagging = sum(scatter_cost(OUTLIER_SCATTER, size, d) for size in data.groups.sizes.tolist())
-    return [*tests, flagging, tests[0]]
+    """The chosen test with its verdict, each other scatter, flagging, and the trimmed test."""
+    (n, d), record = data.cloud.values.shape, TEST_CHOICES[statistic]
 
+    def seconds(key: str | None) -> float:
+        form = record.form_for(key)
+        refused = record is not AUTO and (d > form.most_variables or n < form.rows_needed(d))
+        return 1e-3 if refused else group_test_cost(statistic, key, n, d, n_resamples)
 
-def _name(row: dict[str, Any]) -> str:
-    if row["without_outliers"]:
-        return "Without outliers"
-    return "As chosen" if row["chosen"] else SCATTERS[row["scatter"]].label
+    sizes = data.groups.sizes.tolist() if _can_flag(data) else []
+    flagging = sum(scatter_cost(OUTLIER_SCATTER, size, d) for size in sizes)
+    others = map(seconds, _other_scatters(record, chosen))
+    return [seconds(chosen), *others, flagging, seconds(chosen) if sizes else 0.0]

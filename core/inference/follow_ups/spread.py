@@ -1,101 +1,32 @@
-"""Or is it spread? A rank test on the distances from each row to its own group's centre."""
+"""Or is it spread? A test on the distances from each row to its own group's centre."""
 
+import dataclasses
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError
-from ...notes import Note, Notes, caution, info
-from ...numerics.arrays import Floats, row_norms
-from ...numerics.medians import find_median
+from ...notes import Note, caution, info
+from ...numerics.arrays import Floats, Integers, row_norms
 from ...numerics.ranks import midranks
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import Cloud
-from ...samples.design import Grouped, as_grouped
-from ...samples.whitening import Whitening
-from ...scatter import resolve_scatter, scatter_cost
+from ...samples.design import Design, Grouped, as_grouped
+from ...scatter.diagonal import robust_scales
 from ...text.wording import quoted
-from ..describe.ellipses import sized_whitening
-from ..resampling.engine import ReadyTest, checked_resamples
+from ..resampling.engine import Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
-from ..resampling.score_sums import score_test, seconds_each
+from ..resampling.score_sums import score_test, seconds_each, standardised_sums
+from .cases import Cases, cases_of, compared_within, in_order_of
+from .within import CAPPED_MEAN, Within, within_cost, within_groups
+from .within import WITHIN_SCATTER as WITHIN_SCATTER
 
-WITHIN_SCATTER = "dumbgen"
 UNEQUAL_SIZES = 1.5  # the largest group over the smallest
-_FEWEST_ROWS = 3  # two rows are equally far from their centre
+_FEWEST_CASES = 3  # two are equally far from their centre
 _SMALL_GROUP = 20
-_ROUNDS = 2
-
-
-@dataclass(frozen=True, eq=False)
-class Within:
-    """Each group's affine median, and the scatter of the rows about their own group's."""
-
-    centres: Floats
-    whitening: Whitening  # of offsets from a centre, with a size
-    residuals: Cloud  # without the groups of one row
-    scatter: str
-    converged: bool
-    notes: Notes
-
-
-def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
-    """Find the centres with the pooled scatter, then twice more with that of the residuals.
-
-    Every step is affine equivariant. The pooled scatter alone would count the distance between
-    the groups as spread.
-    """
-    scatter = WITHIN_SCATTER if scatter is None else scatter
-    if not isinstance(scatter, str):
-        return _fit_within(data, scatter, work)
-    key = "within", scatter, data.groups.codes.tobytes()
-    return data.cloud.remembered(key, lambda: _fit_within(data, scatter, work))
-
-
-def within_cost(data: Grouped, scatter: Any) -> float:
-    n, d = data.cloud.values.shape
-    fit = scatter_cost(WITHIN_SCATTER if scatter is None else scatter, n, d)
-    return (_ROUNDS + 1) * (fit + 2e-7 * n * d + 2e-4 * len(data.groups.names))
-
-
-def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
-    cloud, codes, members = data.cloud, data.groups.codes, data.members()
-    sizes = data.groups.sizes[codes]
-    cloud.require_rows(cloud.d + len(members), f"The scatter within {len(members)} groups")
-    shared = np.flatnonzero(sizes > 1)
-    # Rows lie nearer to their own centre than to the true one, the more so the fewer they are.
-    widening = np.sqrt(sizes[shared] / (sizes[shared] - 1))[:, None]
-
-    def centres_by(whitening: Whitening) -> tuple[Floats, bool]:
-        centres, converged = [], True
-        for rows in members:
-            own = whitening.about(cloud.take(rows).centre)
-            median = find_median(own.apply(cloud.values[rows]))
-            centres.append(own.restore(median.point))
-            converged &= median.converged
-        return np.array(centres), converged
-
-    steps = [work.part(k / (_ROUNDS + 1), (k + 1) / (_ROUNDS + 1)) for k in range(_ROUNDS + 1)]
-    fit = resolve_scatter(cloud, scatter, steps[0])
-    try:
-        for step in steps[1:]:
-            offsets = (cloud.values - centres_by(fit.whitening)[0][codes])[shared]
-            # A constant within the groups must come out as exactly 0, not as rounding error.
-            offsets[np.abs(offsets) <= 4e-16 * np.abs(cloud.values[shared])] = 0.0
-            residuals = cloud.take(shared).with_values(offsets * widening)
-            fit = resolve_scatter(residuals, scatter, step)
-        whitening = sized_whitening(residuals, scatter, work.part(1, 1))
-    except InputError as error:
-        raise error.after("Within the groups: ") from None
-    centres, converged = centres_by(whitening)
-    notes = fit.notes
-    if not converged:
-        notes += (caution("unconverged", "A group's median had not converged."),)
-    return Within(centres, whitening, residuals, fit.method, converged and fit.converged, notes)
+_MOST_REFERENCES = 30
 
 
 def compare_spread(
@@ -112,45 +43,71 @@ def compare_spread(
 ) -> TestResult:
     """Test whether the groups are equally spread out about their own centres.
 
-    The statistic is Kruskal and Wallis's, on each row's distance to its group's affine median in
-    units of the scatter within the groups. As the centres are estimated, p is approximate.
+    The statistic is Kruskal and Wallis's, on each row's distance to its group's centre in units of
+    the scatter within the groups; tied data use the squared distances in place of their ranks.
+    Groups are compared within `blocks`, and the rows of one of the `subjects` count as one case.
+    As the centres are estimated, p is approximate.
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    data, notes = _large_enough(as_grouped(x, groups, blocks, subjects))
-    cloud, codes, sizes = data.cloud, data.groups.codes, data.groups.sizes
+    cases, notes = _large_enough(as_grouped(x, groups, blocks, subjects))
+    data, rows, inside = cases.data, cases.rows, compared_within(cases.data)
     preparing, resampling = work.split(
-        within_cost(data, scatter), n_resamples * seconds_each(cloud.n, 1)
+        within_cost(data, scatter), n_resamples * seconds_each(data.cloud.n, 1)
     )
-    within = within_groups(data, scatter, preparing)
-    distances = row_norms((cloud.values - within.centres[codes]) @ within.whitening.forward)
-    distances *= np.sqrt(sizes / (sizes - 1))[codes]
-    ranks = midranks(distances)
-    scores = (ranks - ranks.mean()) / (ranks.std(ddof=1) or 1.0)
-
-    if sizes.min() < _SMALL_GROUP and sizes.max() >= UNEQUAL_SIZES * sizes.min():
-        notes.append(
-            caution(
-                "approximate",
-                "The test of spread is approximate, and with small groups of unequal size, as "
-                "here, its p can be too small.",
-            )
+    if paired := _mostly_pairs(data.design):
+        data = Grouped(data.cloud, Design(data.groups))
+        text = (
+            "The two rows of a pair lie equally far from its centre, so these spreads are about "
+            "the groups' centres, and include the differences between pairs."
         )
-    labels = Relabellings(codes)
-    prepared = score_test(
-        scores[:, None],
-        labels,
+        notes.append(info("pairs", text))
+    within = within_groups(data, scatter, preparing)
+    distances = _distances(cases, data, within)
+    # Centres that differ by chance would break all the ties one way, which ranks take for real.
+    squared = within.centre == CAPPED_MEAN and within.whitening is not None
+    scores, labels, blocked = _scores_by_unit(
+        cases, distances**2 if squared else midranks(distances)
+    )
+
+    sizes = labels.sizes
+    if sizes.min() < _SMALL_GROUP and sizes.max() >= UNEQUAL_SIZES * sizes.min():
+        text = (
+            "The test of spread is approximate, and with small groups of unequal size, as here, "
+            "its p can be too small."
+        )
+        notes.append(caution("approximate", text))
+    members, design = rows.members(), cases.counted.design
+    details: dict[str, Any] = {
+        "group_medians": within.centres,
+        "median_distances": np.array([np.median(distances[own]) for own in members]),
+        "centre": None if _needs_no_centres(data, within) else within.centre,
+        "within": inside,
+        "block_centred": inside is not None and not paired,
+    }
+    if squared:
+        details["rms_distances"] = np.sqrt([np.mean(distances[own] ** 2) for own in members])
+    for name, given in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
+        if given is not None:
+            details[name] = len(given.names)
+    prepared = dataclasses.replace(
+        _unblocked_test(scores, labels)
+        if blocked is None
+        else _blocked_test(scores, labels, blocked),
         scatter=within.scatter,
         converged=within.converged,
-        notes=(*notes, *within.notes, *blocks_ignored(data, "The distances")),
-        details={
-            "group_medians": within.centres,
-            "median_distances": np.array([np.median(distances[rows]) for rows in data.members()]),
+        notes=(*notes, *within.notes),
+        details=details,
+        row_details={
+            "distances": distances,
+            "groups": rows.groups.codes,
+            "rows": rows.cloud.row_labels,
         },
-        row_details={"distances": distances, "groups": codes, "rows": cloud.row_labels},
+        cells_each=len(scores),
     )
+    law, units = ChiSquared(len(sizes) - 1), inside if paired and inside else _units(design)
     ready = ReadyTest(
-        "spread", cloud, prepared, labels, ChiSquared(len(sizes) - 1), {}, data.groups
+        "spread", cases.counted.cloud, prepared, labels, law, {}, design.groups, units=units
     )
     result = ready.run(n_resamples, resampling)
     work.report(1)
@@ -162,31 +119,125 @@ def spread_cost(data: Grouped, scatter: Any, n_resamples: int) -> float:
     return within_cost(data, scatter) + n_resamples * seconds_each(data.cloud.n, 1)
 
 
+def group_widths(result: TestResult) -> Floats:
+    """Each group's median distance; among ties, where that says little, its root mean square."""
+    return result.details.get("rms_distances", result.details["median_distances"])
+
+
 def spread_ratio(result: TestResult) -> float:
-    """The widest group's median distance over the narrowest's."""
-    distances = result.details["median_distances"]
-    low, high = float(distances.min()), float(distances.max())
+    """The widest group's width over the narrowest's."""
+    widths = group_widths(result)
+    low, high = float(widths.min()), float(widths.max())
     return high / low if low > 1e-9 * high else math.inf
 
 
-def blocks_ignored(data: Grouped, what: str) -> Notes:
-    if data.design.blocks is None:
-        return ()
-    text = f"{what} take no account of the blocks, so they include differences between blocks."
-    return (caution("blocks-ignored", text),)
+def _units(design: Design) -> str:
+    return "rows" if design.subjects is None else "subjects"
 
 
-def _large_enough(data: Grouped) -> tuple[Grouped, list[Note]]:
-    small = data.groups.sizes < _FEWEST_ROWS
+def _mostly_pairs(design: Design) -> bool:
+    within = design.within
+    return within is not None and bool(np.median(within.sizes[within.codes]) <= 2)
+
+
+def _needs_no_centres(data: Grouped, within: Within) -> bool:
+    return within.whitening is None and data.design.within is None
+
+
+def _distances(cases: Cases, data: Grouped, within: Within) -> Floats:
+    """Of each row. `data` are the cases, with the blocks that `within` took out."""
+    if _needs_no_centres(data, within):
+        return _distances_without_centres(data)[cases.of_row]
+    if within.whitening is None:
+        return row_norms(within.whitened(within.offsets))[cases.of_row]
+    offsets = within.offsets
+    if cases.data.cloud.n < cases.rows.cloud.n:
+        repeats = cases.rows.cloud.values - data.cloud.values[cases.of_row]
+        offsets = offsets[cases.of_row] + repeats
+    return row_norms(within.whitened(offsets))
+
+
+def _distances_without_centres(data: Grouped) -> Floats:
+    """For any other rows y and z of x's group, (x − y)·(x − z) estimates x's squared distance from
+    the true centre. Among many variables, an estimated centre's error would pass for spread."""
+    scaled = data.cloud.values / robust_scales(data.cloud)
+    squares = np.empty(data.cloud.n)
+    for members in data.members():
+        rows = scaled[members] - np.median(scaled[members], axis=0)
+        some = np.arange(0, len(rows), -(-len(rows) // _MOST_REFERENCES))
+        products, own = rows @ rows[some].T, row_norms(rows) ** 2
+        y, z = np.triu_indices(len(some), 1)
+        estimates = own[:, None] - products[:, y] - products[:, z] + products[some[y], z]
+        each = np.arange(len(rows))[:, None]
+        estimates[(some[y] == each) | (some[z] == each)] = np.nan
+        squares[members] = np.nanmedian(estimates, axis=1)
+    return np.sqrt(squares.clip(0))
+
+
+def _scores_by_unit(cases: Cases, scores: Floats) -> tuple[Floats, Relabellings, Integers | None]:
+    """The mean score of what is permuted, its relabellings, and the blocks that they keep to."""
+    design = cases.rows.design
+    groups, within, subjects = design.groups, design.within, design.subjects
+    blocks = None if within is None else within.codes
+    if subjects is None:
+        return scores, Relabellings(groups.codes, blocks), blocks
+    if within is not None and subjects.meet(within).max() > 1:  # each is seen in several blocks
+        scores, blocks = scores - _means(within.codes, scores)[within.codes], None
+    cells = subjects.codes * len(groups.names) + groups.codes
+    _, first, units = np.unique(cells, return_index=True, return_inverse=True)
+    blocks = None if blocks is None else blocks[first]
+    return _means(units, scores), Relabellings(groups.codes[first], blocks), blocks
+
+
+def _means(codes: Integers, values: Floats) -> Floats:
+    return np.bincount(codes, values) / np.bincount(codes)
+
+
+def _standardised(scores: Floats, centres: Any) -> Floats:
+    """All 0 where they differ by rounding only."""
+    offsets = scores - centres
+    size = math.sqrt(np.sum(offsets**2) / (len(scores) - 1))
+    return offsets / size if size > 1e-9 * np.abs(scores).max() else np.zeros(len(scores))
+
+
+def _unblocked_test(scores: Floats, labels: Relabellings) -> Prepared:
+    return score_test(_standardised(scores, scores.mean())[:, None], labels)
+
+
+def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Prepared:
+    """The groups' sums of scores, over their covariance under permutation within the blocks."""
+    scores, sizes = _standardised(scores, _means(blocks, scores)[blocks]), np.bincount(blocks)
+    counts = np.zeros((len(sizes), len(labels.sizes)))
+    np.add.at(
+        counts, (blocks[labels.observed], np.repeat(range(len(labels.sizes)), labels.sizes)), 1
+    )
+    variances = np.bincount(blocks, scores**2) / np.maximum(sizes - 1, 1)
+    covariance = np.diag(variances @ counts) - (counts.T * (variances / sizes)) @ counts
+    precision = np.linalg.pinv(covariance, 1e-10, hermitian=True)
+
+    def resample(orders: Integers) -> Floats:
+        sums = standardised_sums(scores[:, None], orders, labels)[..., 0] * np.sqrt(labels.sizes)
+        return np.sum(sums @ precision * sums, axis=1)
+
+    value = float(resample(labels.observed[None])[0])
+    return Prepared(value, resample, seconds_each(len(scores), 1))
+
+
+def _large_enough(given: Grouped) -> tuple[Cases, list[Note]]:
+    cases = cases_of(given)
+    groups, subjects = cases.data.groups, cases.data.design.subjects
+    small = (groups.sizes if subjects is None else groups.meet(subjects)) < _FEWEST_CASES
     if not small.any():
-        return data, []
-    names = quoted(name for name, lacks in zip(data.groups.names, small, strict=True) if lacks)
+        return cases, []
+    names = quoted(name for name, lacks in zip(groups.names, small, strict=True) if lacks)
+    units = _units(given.design)
     if np.count_nonzero(~small) < 2:
         raise InputError(
-            f"The test of spread needs two groups of at least {_FEWEST_ROWS} rows, and there are "
-            f"fewer rows in {names}. Add rows, or choose other groups."
+            f"The test of spread needs two groups of at least {_FEWEST_CASES} {units}, and there "
+            f"are fewer {units} in {names}. Add {units}, or choose other groups."
         )
-    note = info(
-        "left-out", f"The test of spread leaves out {names}, with fewer than {_FEWEST_ROWS} rows."
-    )
-    return data.take(np.flatnonzero(~small[data.groups.codes])), [*data.cloud.notes, note]
+    text = f"The test of spread leaves out {names}, with fewer than {_FEWEST_CASES} {units}."
+    counted = cases.counted
+    rest = in_order_of(given, counted.take(np.flatnonzero(~small[counted.groups.codes])))
+    cases, more = _large_enough(rest)
+    return cases, [*counted.cloud.notes, info("left-out", text), *more]

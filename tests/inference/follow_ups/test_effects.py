@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize
 
 from core import InputError, compare_pairs, compare_spread, estimate_effects
-from core.inference.follow_ups.effects import distance_range
+from core.inference.follow_ups.distance_intervals import distance_range
 from core.inference.follow_ups.sensitivity import check_sensitivity
 from tests.datasets import example
 

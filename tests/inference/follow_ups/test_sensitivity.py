@@ -6,6 +6,7 @@ from core.answers.follow_up_verdicts import sensitivity_verdict
 from core.inference.follow_ups.sensitivity import check_sensitivity
 from core.scatter import SCATTERS
 from tests.datasets import example
+from tests.inference.follow_ups.calibration import SITES, Plan
 
 GROUPS = np.repeat(["a", "b"], 40)
 
@@ -23,7 +24,7 @@ def test_every_row_is_the_test_with_that_choice():
     x, groups = example("hemophilia")
     settings = {"statistic": "W-rank", "scores": "normal", "n_resamples": 199, "rng": 2}
     result = check_sensitivity(x, groups, scatter="tyler", **settings)
-    table = result.table
+    table = result.table[~result.table.substitute]
     assert sorted(table.scatter[~table.without_outliers]) == sorted(SCATTERS.keys())
     assert table.scatter[table.chosen].tolist() == ["tyler"]
     assert table.without_outliers.sum() == 1
@@ -56,3 +57,50 @@ def test_distant_groups_never_read_as_no_evidence(statistic):
     x = np.random.default_rng(0).normal(size=(30, 2)) + np.repeat([[0, 0], [10, 0]], 15, axis=0)
     result = check_sensitivity(x, np.repeat([1, 2], 15), statistic=statistic, n_resamples=199)
     assert "misses a difference" in sensitivity_verdict(result).headline
+
+
+def test_spread_that_misleads_every_scatter_never_reads_as_a_difference():
+    misled = 0
+    for seed in range(6):
+        x, groups, _ = Plan([[10, 40]], spreads=(3, 1), shift=0).sample(seed)
+        verdict = compare_groups(x, groups, n_resamples=99).verdict
+        result = check_sensitivity(x, groups, n_resamples=99)
+        assert result.table.pvalue[result.table.substitute].tolist() == [verdict.pvalue]
+        if verdict.pvalue > 0.05 >= result.table.pvalue[0]:
+            misled += 1
+            assert (
+                "Q-welch, which suits these data, finds no" in sensitivity_verdict(result).headline
+            )
+    assert misled
+
+
+@pytest.mark.parametrize("n_resamples", [0, 99])
+def test_the_diagonal_scatter_is_a_choice_where_there_are_resamples(n_resamples):
+    table = check_sensitivity(ring(1), GROUPS, statistic="Q-sign", n_resamples=n_resamples).table
+    assert table.pvalue[table.scatter == "diagonal"].notna().tolist() == [n_resamples > 0]
+
+
+@pytest.mark.parametrize(
+    ("d", "statistic", "scatter"),
+    [
+        (3, "auto", None),
+        (3, "Q-welch", None),
+        (3, "Q-rank", "diagonal"),
+        (5_000, "auto", None),
+        (5_000, "Q-wide", None),
+        (5_000, "Q-sign", "diagonal"),
+    ],
+)
+def test_the_chosen_row_is_the_overall_test(d, statistic, scatter):
+    x, groups, labels = Plan([[10, 10]], d=d, repeats=(2,)).sample(0)
+    settings = {"statistic": statistic, "scatter": scatter, "n_resamples": 99, **labels}
+    result, test = check_sensitivity(x, groups, **settings), compare_groups(x, groups, **settings)
+    assert result.table.loc[0, ["test", "n", "pvalue"]].tolist() == [test.method, 40, test.pvalue]
+    assert sensitivity_verdict(result).headline
+
+
+def test_rows_at_a_groups_rarer_site_are_no_outliers():
+    x, groups, labels = Plan(SITES).sample(0)
+    moved = x + 100 * labels["blocks"][:, None]
+    before, after = (check_sensitivity(it, groups, **labels, n_resamples=9) for it in (x, moved))
+    assert before.outliers == after.outliers

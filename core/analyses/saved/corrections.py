@@ -1,0 +1,107 @@
+"""The corrections that changed a number, so that reopening an older analysis can say why."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ...inference.follow_ups.within import DIAGONAL
+from ...tables.sample import ALONE
+from ..record import Findings
+from ..signal import SignalDetection
+
+
+@dataclass(frozen=True)
+class Changed:
+    """A number that came out differently."""
+
+    call: str  # the key of its result
+    number: str  # what it is, in the words of `differences`
+    without_outliers: bool
+
+
+@dataclass(frozen=True)
+class Correction:
+    version: tuple[int, int, int]  # the first that has it
+    reason: str
+    covers: Callable[[Findings, Changed], bool]
+
+
+def _has_blocks(findings: Findings) -> bool:
+    analysis = findings.analysis
+    return analysis.settings.uses_design and analysis.sample.design.blocks is not None
+
+
+def _has_lone_rows(findings: Findings) -> bool:
+    return bool((findings.analysis.sample.left_out["reason"] == ALONE.format("block")).any())
+
+
+def _notes_that(findings: Findings, call: str, code: str) -> bool:
+    return any(note.code == code for note in getattr(findings.outcomes[call], "notes", ()))
+
+
+def _has_rows_on_null(findings: Findings, call: str) -> bool:
+    settings, sample = findings.analysis.settings, findings.analysis.sample
+    if isinstance(settings, SignalDetection):
+        return bool((sample.x[settings.columns(sample)[0]] == 0).all(axis=1).any())
+    return _notes_that(findings, call, "rows-on-null")
+
+
+_CENTRED = ("effects", "spread")
+
+# The first that covers a number gives its reason.
+CORRECTIONS = (
+    Correction(
+        (0, 2, 0),
+        "Rows that are alone in their block are no longer counted, since the test leaves them out.",
+        lambda findings, it: (
+            it.number == "number of rows" and not it.without_outliers and _has_lone_rows(findings)
+        ),
+    ),
+    Correction(
+        (0, 2, 0),
+        "Effects and spreads used to ignore the blocks, and are now compared within them.",
+        lambda findings, it: it.call in _CENTRED and _has_blocks(findings),
+    ),
+    Correction(
+        (0, 2, 0),
+        "Outliers are now judged within blocks, so no row is flagged for its block's level.",
+        lambda findings, it: it.without_outliers and _has_blocks(findings),
+    ),
+    Correction(
+        (0, 2, 0),
+        "With tied values, effects and spreads now rest on capped means, since medians hid shifts "
+        "and made equal spreads look different.",
+        lambda findings, it: it.call in _CENTRED and _notes_that(findings, it.call, "ties"),
+    ),
+    Correction(
+        (0, 2, 0),
+        "With too few rows for the variables, effects and spreads used to be refused, and now use "
+        "the diagonal scatter.",
+        lambda findings, it: it.call in _CENTRED and _notes_that(findings, it.call, DIAGONAL),
+    ),
+    Correction(
+        (0, 2, 0),
+        "An interval of no width is no longer given, since values that do not vary cannot show how "
+        "uncertain a difference is.",
+        lambda findings, it: (
+            it.call == "effects"
+            and it.number.endswith("limit")
+            and _notes_that(findings, it.call, "no-width")
+        ),
+    ),
+    Correction(
+        (0, 2, 0),
+        "Rows on the null point no longer add to the statistic's variance, which made the "
+        "large-sample p too large.",
+        lambda findings, it: it.number != "number of rows" and _has_rows_on_null(findings, it.call),
+    ),
+)
+
+
+def reason_for(version: str, findings: Findings, changed: Changed) -> str | None:
+    """`version` saved the file, and may be any text."""
+    numbers = re.match(r"(\d+)\.(\d+)\.(\d+)", version)
+    if numbers is None:
+        return None
+    later = (it for it in CORRECTIONS if it.version > tuple(map(int, numbers.groups())))
+    return next((it.reason for it in later if it.covers(findings, changed)), None)

@@ -1,0 +1,61 @@
+"""The cases that effects and spreads rest on: the rows, or each subject's mean row."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...numerics.arrays import Integers
+from ...samples.design import Grouped, as_grouped
+from ...samples.labels import Labels, sums_by
+from ...text.wording import quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    counted: Grouped  # the rows of the overall test
+    rows: Grouped  # less the blocks that hold one group only, which compare nothing
+    of_row: Integers  # the case of each of those rows
+    data: Grouped  # a row for each case: a subject's mean in one group and block
+
+
+def cases_of(given: Grouped) -> Cases:
+    counted = rows = in_order_of(given, as_grouped(given.without_lone_rows()))
+    within = counted.design.within
+    if within is not None and (mixed := within.meet(counted.groups) > 1).sum() < len(mixed):
+        rows = in_order_of(given, counted.take(np.flatnonzero(mixed[within.codes])))
+        if apart := [name for name in counted.groups.names if name not in rows.groups.names]:
+            raise InputError(
+                f"No block or subject holds both {quoted(apart, last='or')} and another group. "
+                "Choose the other groups only."
+            )
+    cloud, design = rows.cloud, rows.design
+    if design.subjects is None:
+        return Cases(counted, rows, np.arange(cloud.n), rows)
+    of_row = design.subjects.codes
+    for labels in filter(None, (design.groups, design.blocks)):
+        of_row = pd.factorize(of_row * len(labels.names) + labels.codes)[0]
+    _, first, sizes = np.unique(of_row, return_index=True, return_counts=True)
+    offsets = cloud.values - cloud.values[first[of_row]]
+    means = cloud.values[first] + sums_by(of_row, offsets, len(first)) / sizes[:, None]
+    data = Grouped(cloud.take(first).with_values(means), design.take(first))
+    return Cases(counted, rows, of_row, in_order_of(given, data))
+
+
+def in_order_of(given: Grouped, part: Grouped) -> Grouped:
+    """Leaving out a first row must not turn b − a into a − b."""
+    names = tuple(name for name in given.groups.names if name in part.groups.names)
+    if names == part.groups.names:
+        return part
+    codes = np.array([names.index(name) for name in part.groups.names])[part.groups.codes]
+    return Grouped(part.cloud, dataclasses.replace(part.design, groups=Labels(codes, names)))
+
+
+def compared_within(data: Grouped) -> str | None:
+    """'blocks', 'subjects' or None."""
+    within = data.design.within
+    if within is None:
+        return None
+    return "subjects" if within is data.design.subjects else "blocks"

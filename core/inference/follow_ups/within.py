@@ -1,0 +1,289 @@
+"""The groups' centres, and the scatter of the cases about them. The data decide which centre."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...notes import Notes, Remedy, caution, info
+from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...numerics.medians import find_median
+from ...runtime.limits import Limits
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from ...samples.design import Grouped
+from ...samples.whitening import Whitening
+from ...scatter import SCATTERS, resolve_scatter, scatter_cost, scatter_record
+from ...text.wording import counted, quoted
+from ..describe.ellipses import sized_whitening
+from ..groups.conditions import ROWS_A_VARIABLE, tied_variables
+from .capped_fit import CappedFit, capped_seconds, fit_each_variable, fit_whole_rows
+from .cases import compared_within
+from .layout import Layout, residual_freedom
+
+WITHIN_SCATTER = "dumbgen"
+DIAGONAL = "diagonal"
+MEDIAN, HUBER, CAPPED_MEAN = "affine-median", "huber", "capped-mean"
+_ROUNDS = 2
+_UNCONVERGED = caution("unconverged", "A group's centre had not converged.")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Within:
+    centre: str  # MEDIAN, HUBER or CAPPED_MEAN
+    centres: Floats
+    fit: CappedFit | None  # None for medians
+    offsets: Floats  # of each case from its centre, widened for the fitting of that centre
+    widening: Floats  # 0 for a case that is its own centre
+    residuals: Cloud  # the offsets of the other cases
+    scatter: str
+    scales: Floats  # each variable's standard deviation
+    whitening: Whitening | None  # of offsets, with a size. None where only `scales` can be known
+    whiten: Callable[[Cloud, Work], Whitening]  # the same, for a part of the residuals
+    converged: bool
+    notes: Notes
+
+    def whitened(self, offsets: Floats) -> Floats:
+        if self.whitening is None:
+            return offsets / np.where(self.scales > 0, self.scales, np.inf)
+        return offsets @ self.whitening.forward
+
+    @property
+    def shared(self) -> Integers:
+        """The cases that have `residuals`."""
+        return np.flatnonzero(self.widening)
+
+
+def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
+    """Affine medians; with blocks, Huber's fit; with ties or too few rows, capped means."""
+    scatter, design = WITHIN_SCATTER if scatter is None else scatter, data.design
+    if not isinstance(scatter, str):
+        return _fit_within(data, scatter, work)
+    labels = (it and it.codes.tobytes() for it in (design.groups, design.blocks, design.subjects))
+    key = "within", scatter, *labels
+    return data.cloud.remembered(key, lambda: _fit_within(data, scatter, work))
+
+
+def within_cost(data: Grouped, scatter: Any) -> float:
+    (n, d), q = data.cloud.values.shape, len(data.groups.names)
+    capped = capped_seconds(n, d, 0 if data.design.within is None else q)
+    if is_wide(data, scatter):
+        return capped
+    fit = scatter_cost(WITHIN_SCATTER if scatter is None else scatter, n, d)
+    if data.design.within is not None:
+        return capped + fit
+    return (_ROUNDS + 1) * (fit + 2e-7 * n * d + 2e-4 * q)
+
+
+def is_wide(data: Grouped, scatter: Any) -> bool:
+    """Are the cases too few, or the variables too many, for a matrix of the variables?"""
+    d, freedom = data.cloud.d, residual_freedom(data.design)
+    if d > Limits.variables:
+        return True
+    if isinstance(scatter, str) and scatter == DIAGONAL:
+        return freedom < ROWS_A_VARIABLE * d
+    shared = data.cloud.n - np.sum(data.groups.sizes == 1)
+    return bool(freedom < d or shared < SCATTERS[WITHIN_SCATTER].rows_needed(d))
+
+
+def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
+    scatter_record(scatter)
+    if residual_freedom(data.design) < 1:
+        more = compared_within(data) or ("rows" if data.design.subjects is None else "subjects")
+        raise InputError(f"There are too few {more} to show any spread within groups. Add {more}.")
+    if is_wide(data, scatter):
+        return _by_scales(data, scatter, work)
+    if tied := tied_variables(data.cloud) or _tied_within_blocks(data):
+        return _by_capped_means(data, scatter, tied, work)
+    if data.design.within is not None:
+        return _by_huber(data, scatter, work)
+    try:
+        within = _by_medians(data, scatter, work)
+    except InputError:
+        if not (tied := _tied_within_groups(data)):
+            raise
+    else:
+        if not _has_stuck_median(data, within):
+            return within
+        tied = list(data.cloud.columns)
+    return _by_capped_means(data, scatter, tied, work.part(1, 1))
+
+
+def _tied_within_blocks(data: Grouped) -> list[str]:
+    """Changes may be tied where the values are not."""
+    cloud, within = data.cloud, data.design.within
+    if within is None:
+        return []
+    first = np.unique(within.codes, return_index=True)[1]
+    changes = np.delete(cloud.standardised - cloud.standardised[first[within.codes]], first, axis=0)
+    return tied_variables(Cloud(changes.round(12), cloud.columns))
+
+
+def _tied_within_groups(data: Grouped) -> list[str]:
+    values = data.cloud.values
+    medians = np.array([column_medians(values[rows]) for rows in data.members()])
+    return tied_variables(Cloud(values - medians[data.groups.codes], data.cloud.columns))
+
+
+def _has_stuck_median(data: Grouped, within: Within) -> bool:
+    """A median's rank varies by about √n, so that many rows on it hold it in place."""
+    on_centre = row_norms(within.whitened(within.offsets)) < 1e-8
+    counts = np.bincount(data.groups.codes, on_centre)
+    return bool(np.any(counts >= np.sqrt(data.groups.sizes).clip(3)))
+
+
+def _by_medians(data: Grouped, scatter: Any, work: Work) -> Within:
+    """Find the centres with the pooled scatter, then twice more with that of the residuals.
+
+    Every step is affine equivariant. The pooled scatter alone would count the distance between
+    the groups as spread.
+    """
+    cloud, codes, members = data.cloud, data.groups.codes, data.members()
+    sizes = data.groups.sizes[codes]
+    shared = np.flatnonzero(sizes > 1)
+    # Rows lie nearer to their own centre than to the true one, the more so the fewer they are.
+    widening = np.sqrt(sizes[shared] / (sizes[shared] - 1))[:, None]
+
+    def centres_by(whitening: Whitening) -> tuple[Floats, bool]:
+        centres, converged = [], True
+        for rows in members:
+            own = whitening.about(cloud.take(rows).centre)
+            median = find_median(own.apply(cloud.values[rows]))
+            centres.append(own.restore(median.point))
+            converged &= median.converged
+        return np.array(centres), converged
+
+    steps = [work.part(k / (_ROUNDS + 1), (k + 1) / (_ROUNDS + 1)) for k in range(_ROUNDS + 1)]
+    fit = resolve_scatter(cloud, scatter, steps[0])
+    try:
+        for step in steps[1:]:
+            offsets = (cloud.values - centres_by(fit.whitening)[0][codes])[shared]
+            # A constant within the groups must come out as exactly 0, not as rounding error.
+            offsets[np.abs(offsets) <= 4e-16 * np.abs(cloud.values[shared])] = 0.0
+            residuals = cloud.take(shared).with_values(offsets * widening)
+            fit = resolve_scatter(residuals, scatter, step)
+        whitening = sized_whitening(residuals, scatter, work.part(1, 1))
+    except InputError as error:
+        raise error.after("Within the groups: ") from None
+    centres, converged = centres_by(whitening)
+    factors = np.zeros(cloud.n)
+    factors[shared] = widening[:, 0]
+    return Within(
+        centre=MEDIAN,
+        centres=centres,
+        fit=None,
+        offsets=(cloud.values - centres[codes]) * factors[:, None],
+        widening=factors,
+        residuals=residuals,
+        scatter=fit.method,
+        scales=np.sqrt(whitening.matrix.diagonal()),
+        whitening=whitening,
+        whiten=lambda part, step: sized_whitening(part, scatter, step),
+        converged=converged and fit.converged,
+        notes=fit.notes if converged else (*fit.notes, _UNCONVERGED),
+    )
+
+
+def _by_huber(data: Grouped, scatter: Any, work: Work) -> Within:
+    layout = Layout(data.design)
+    try:
+        fit = fit_whole_rows(data.cloud, layout, work.part(0, 0.5))
+    except InputError:  # the residuals are flat, and their scatter will name the variables
+        fit = fit_each_variable(data.cloud, layout, work.part(0, 0.5))
+    return _about(data, fit, HUBER, scatter, (), work.part(0.5, 1))
+
+
+def _by_capped_means(data: Grouped, scatter: Any, tied: list[str], work: Work) -> Within:
+    fit = fit_each_variable(data.cloud, Layout(data.design), work.part(0, 0.8))
+    record = scatter_record(scatter)
+    if record is not None and record.needs_full_rank:  # the robust ones collapse on to the ties
+        scatter = "covariance"
+    text = (
+        f"Many values of {quoted(tied, 3)} are tied, and a median would hide a shift in them. So "
+        "the centres are means, with far-out values capped"
+    )
+    if isinstance(scatter, str) and scatter == "covariance":
+        text += ", and the scatter is the covariance of the capped values"
+    return _about(data, fit, CAPPED_MEAN, scatter, (info("ties", f"{text}."),), work.part(0.8, 1))
+
+
+def _about(
+    data: Grouped, fit: CappedFit, centre: str, scatter: Any, notes: Notes, work: Work
+) -> Within:
+    widening, sized = fit.layout.widening, sized_whitening if centre == HUBER else _sized_by_squares
+    offsets = (fit.residuals if centre == HUBER else fit.capped) * widening[:, None]
+    shared = np.flatnonzero(widening)
+    residuals = data.cloud.take(shared).with_values(offsets[shared])
+    try:
+        shape = resolve_scatter(residuals, scatter, work)
+        whitening = sized(residuals, scatter, work.part(1, 1))
+    except InputError as error:
+        where = " and ".join(filter(None, ["groups", compared_within(data)]))
+        raise error.after(f"Within the {where}: ") from None
+    if centre == HUBER:
+        notes += shape.notes
+    return Within(
+        centre=centre,
+        centres=fit.centres,
+        fit=fit,
+        offsets=offsets,
+        widening=widening,
+        residuals=residuals,
+        scatter=shape.method,
+        scales=np.sqrt(whitening.matrix.diagonal()),
+        whitening=whitening,
+        whiten=lambda part, step: sized(part, scatter, step),
+        converged=fit.converged and shape.converged,
+        notes=notes if fit.converged else (*notes, _UNCONVERGED),
+    )
+
+
+def _sized_by_squares(residuals: Cloud, scatter: Any, work: Work) -> Whitening:
+    """The median distance, which sizes other scatters, may be 0 among ties."""
+    whitening = resolve_scatter(residuals, scatter, work).whitening.about(np.zeros(residuals.d))
+    size = math.sqrt(np.mean(whitening.apply(residuals.values) ** 2))
+    if not size > 0:
+        raise InputError("Every variable is constant. Choose others.")
+    return whitening.scaled(size)
+
+
+def _by_scales(data: Grouped, scatter: Any, work: Work) -> Within:
+    cloud, notes = data.cloud, []
+    if not (isinstance(scatter, str) and scatter == DIAGONAL):
+        cases = counted(cloud.n, "row" if data.design.subjects is None else "subject mean")
+        cause = f"{cases} cannot show how {counted(cloud.d, 'variable')} vary together"
+        if cloud.d > Limits.variables:
+            cause = f"A full scatter is limited to {Limits.variables} variables"
+        if not (isinstance(scatter, str) and scatter == WITHIN_SCATTER):
+            raise InputError(
+                f"{cause}. Choose the diagonal scatter, or fewer variables.",
+                remedies=[Remedy("choose", ("scatter", DIAGONAL), "Use the diagonal scatter")],
+            )
+        text = f"{cause}, so each is measured by its own spread (the diagonal scatter)."
+        notes.append(info("diagonal", text))
+    fit = fit_each_variable(cloud, Layout(data.design), work)
+    widening = fit.layout.widening
+    offsets, shared = fit.capped * widening[:, None], np.flatnonzero(widening)
+    scales = np.sqrt(np.sum(offsets**2, axis=0) / len(shared))
+    if not scales.any():
+        raise InputError("Every variable is constant within the groups. Choose others.")
+    if constant := [cloud.columns[j] for j in np.flatnonzero(scales == 0)]:
+        text = f"Distances leave out what is constant within the groups: {quoted(constant, 3)}."
+        notes.append(info("constant", text))
+    return Within(
+        centre=CAPPED_MEAN,
+        centres=fit.centres,
+        fit=fit,
+        offsets=offsets,
+        widening=widening,
+        residuals=cloud.take(shared).with_values(offsets[shared]),
+        scatter=DIAGONAL,
+        scales=scales,
+        whitening=None,
+        whiten=lambda part, step: _sized_by_squares(part, DIAGONAL, step),
+        converged=fit.converged,
+        notes=tuple(notes) if fit.converged else (*notes, _UNCONVERGED),
+    )

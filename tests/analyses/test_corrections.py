@@ -1,0 +1,64 @@
+"""The files in `corrected/` were saved by version 0.1. Never rewrite them."""
+
+import dataclasses
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from core import read_table
+from core.analyses.one_sample import OneSample
+from core.analyses.record import Analysis
+from core.analyses.saved.differences import differences, reopening_verdict
+from core.analyses.saved.file import Saved, load
+from core.analyses.signal import SignalDetection
+from core.tables.sample import Selection, make_sample
+from core.version import VERSION
+from tests.analyses.cases import command_line
+
+CORRECTED = Path(__file__).parent / "corrected"
+
+
+@pytest.mark.parametrize(
+    ("name", "what", "words"),
+    [
+        ("sites", "Effects: drug / placebo / x, estimate", "ignore the blocks"),
+        ("sites", "Spread, statistic", "ignore the blocks"),
+        ("sites", "Sensitivity: dumbgen / without outliers, number of rows", "judged within"),
+        ("dropouts", "Effects, number of rows", "alone in their block"),
+        ("ratings", "Effects: a / b / v1, lower limit", "tied values"),
+    ],
+)
+def test_a_corrected_result_is_listed_with_its_reason(name, what, words, capsys):
+    _, printed, said = command_line(capsys, "run", CORRECTED / f"{name}.json", "--json")
+    reasons = {found["what"]: found["reason"] for found in printed["differences"]}
+    assert words in reasons[what] and words in said
+    assert all(reasons.values()) and "edited" not in said
+
+
+def test_a_correction_explains_neither_other_results_nor_newer_files():
+    saved = load((CORRECTED / "sites.json").read_bytes())
+    findings = saved.analysis.run()
+    saved.results["statistic"] = 1.0
+    found = differences(saved, findings)
+    assert [it.what for it in found if it.reason is None] == ["Overall test, statistic"]
+    assert "For 1 of them, either the file was edited" in reopening_verdict(saved, found).detail
+    for version in (VERSION, "0.10.0", "nonsense"):
+        newer = dataclasses.replace(saved, version=version)
+        assert not any(it.reason for it in differences(newer, findings))
+
+
+@pytest.mark.parametrize("zeros", [0, 5])
+@pytest.mark.parametrize(
+    "settings",
+    [OneSample(null=(0.0,), minus=("b",), n_resamples=0), SignalDetection(signal=("b",))],
+)
+def test_rows_on_the_null_point_explain_a_large_sample_p(settings, zeros, tmp_path):
+    a, b = [0] * zeros + [3, -1, 5, 7, 2, 9], [0] * zeros + [1, 2, 1, 4, 3, 2]
+    pd.DataFrame({"a": a, "b": b}).to_csv(tmp_path / "a.csv", index=False)
+    table = read_table(tmp_path / "a.csv")
+    analysis = Analysis(table, make_sample(table, Selection(("a", "b"))), settings)
+    findings = analysis.run()
+    older = Saved(analysis, findings.as_plain() | {"pvalue_asymptotic": 0.9}, "0.1.0")
+    [found] = differences(older, findings)
+    assert ("null point" in str(found.reason)) == bool(zeros)
