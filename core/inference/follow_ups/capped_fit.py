@@ -37,8 +37,8 @@ class CappedFit:
 
 def fit_each_variable(cloud: Cloud, layout: Layout, work: Work) -> CappedFit:
     """Each variable has its own cap, so this exists for any ties and any number of variables."""
-    groups, residuals = layout.groups, cloud.standardised.copy()
-    effects = np.zeros((len(groups.names), cloud.d))
+    groups, effects = layout.groups, _rough_effects(cloud, layout)
+    residuals = cloud.standardised - effects[groups.codes]
     for labels in layout.factors * (_SWEEPS if layout.blocked else 1):
         medians = _medians_by(labels, residuals)
         residuals -= medians[labels.codes]
@@ -82,6 +82,29 @@ def fit_whole_rows(cloud: Cloud, layout: Layout, work: Work) -> CappedFit:
 
 def capped_seconds(n: int, d: int, columns: int) -> float:
     return 5e-3 + n * (d * 1e-6 + columns * (2e-7 + 5e-9 * columns))
+
+
+def _rough_effects(cloud: Cloud, layout: Layout) -> Floats:
+    """Link each group to another by their median difference in the blocks that they share.
+
+    Sweeping out medians from nothing stalls in unbalanced blocks, and the caps come out too wide.
+    """
+    q = len(layout.groups.names)
+    effects = np.zeros((q, cloud.d))
+    if not layout.blocked:
+        return effects
+    cells, codes = np.unique(layout.absorbed.codes * q + layout.groups.codes, return_inverse=True)
+    medians = _medians_by(Labels(codes, ()), cloud.standardised)
+    places = np.full((len(layout.absorbed.names), q), -1)
+    places.flat[cells] = np.arange(len(cells))
+    present, linked = places >= 0, np.arange(q) == 0
+    shared = present.T.astype(float) @ present
+    for _ in range(q - 1):
+        a, b = divmod(int(np.argmax(shared * np.outer(linked, ~linked))), q)
+        both = places[present[:, a] & present[:, b]]
+        effects[b] = effects[a] + column_medians(medians[both[:, b]] - medians[both[:, a]])
+        linked[b] = True
+    return effects
 
 
 def _descend(

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...location.many_medians import resampled_medians, seconds_each
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Floats, Integers, row_norms
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.whitening import Whitening
@@ -57,7 +57,9 @@ class FitErrors:
         self._scales = np.where(within.scales > 0, within.scales, 1.0)
         residuals = within.fit.capped / within.fit.slopes[groups.codes] / self._scales
         self._residuals, self._widening = self._layout.widened_by_unit(residuals)
-        self._variances = adder(groups.codes) @ self._residuals**2 / groups.sizes[:, None]
+        lengths = row_norms(within.whitened(self._residuals * self._scales))
+        squares = np.column_stack([self._residuals, lengths]) ** 2
+        self._variances = adder(groups.codes) @ squares / groups.sizes[:, None]
 
     def of(self, a: int, b: int, level: float) -> PairErrors:
         cases, weights = self._layout.contrast(a, b)
@@ -65,8 +67,7 @@ class FitErrors:
         add, weights = adder(codes), weights[:, None]
         shares = add @ (weights * self._residuals[cases]) * self._scales
         # Satterthwaite's degrees of freedom, for each variable and then for all together.
-        parts = add @ (weights**2 * self._variances[self._layout.groups.codes[cases]])
-        parts = np.column_stack([parts, parts.sum(axis=1)]) + 1e-100
+        parts = add @ (weights**2 * self._variances[self._layout.groups.codes[cases]]) + 1e-100
         df = parts.sum(axis=0) ** 2 / (self._widening[units].clip(1) ** 2 @ parts**2)
         df = df.clip(1)
         margin = special.stdtrit(df[:-1], (1 + level) / 2) * np.sqrt(np.sum(shares**2, axis=0))
