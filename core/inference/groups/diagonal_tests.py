@@ -83,6 +83,7 @@ def with_diagonal_form(test: GroupTest, prepare: Callable[..., Prepared]) -> Gro
         needs_full_rank=False,
         least_rows=lambda d, groups: 1,
         most_variables=Limits.file_columns,
+        optional_scatter="diagonal",
         prepare=prepare,
         resample_cost=lambda n, d: seconds_each(n, min(n, d)),
         lawless="the diagonal scatter",

@@ -58,7 +58,7 @@ def test_it_is_affine_invariant():
     ],
 )
 def test_the_caution_is_strongest_with_unequal_sizes(sizes, scales, tone, words):
-    caution = spread_caution(compare_spread(*clouds(sizes, scales), n_resamples=199))
+    caution = spread_caution(compare_spread(*clouds(sizes, scales), n_resamples=199), 0.5)
     assert caution.tone == tone
     assert words in caution.detail
 
@@ -66,7 +66,7 @@ def test_the_caution_is_strongest_with_unequal_sizes(sizes, scales, tone, words)
 def test_like_spreads_get_no_caution():
     x, groups = clouds([20, 20], [1, 1])
     x[20:] = x[:20] + 5
-    assert spread_caution(compare_spread(x, groups, n_resamples=199)) is None
+    assert spread_caution(compare_spread(x, groups, n_resamples=199), 0.5) is None
 
 
 def test_small_groups_are_named():
