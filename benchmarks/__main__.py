@@ -5,7 +5,7 @@ from importlib import import_module
 
 from .timing import machine
 
-USUAL = ("peers", "dashboard", "drag", "growth")
+USUAL = ("peers", "dashboard", "drag", "growth", "welch")
 OTHERS = ("classroom", "components", "coverage", "limits", "verdict")
 
 if __name__ == "__main__":

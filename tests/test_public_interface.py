@@ -19,28 +19,30 @@ from tests.datasets import ROOT, example
 
 LONG = "rng=0 workers=None progress=None"
 TEST = f"n_resamples=9999 {LONG} **options"
+DESIGN = "blocks=None subjects=None"
 FUNCTIONS = {
     "read_table": "source * separator=None decimal=None encoding=None header=None sheet=None",
     "estimate_scatter": f"x method='dumbgen' * {LONG} **options",
     "estimate_location": f"x method='affine-median' * scatter=None n_bootstrap=0 {LONG} **options",
-    "compare_groups": f"x groups * statistic='A1' scatter=None blocks=None {TEST}",
+    "compare_groups": f"x groups * statistic='A1' scatter=None {DESIGN} {TEST}",
     "compare_spread": f"x groups * scatter=None n_resamples=9999 {LONG}",
     "compare_to_point": f"x null * statistic='signed-rank' scatter=None {TEST}",
     "detect_signal": f"x signal * {TEST}",
-    "compare_pairs": f"x groups * statistic='Q-sign' scatter=None blocks=None {TEST}",
+    "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }
 READING = "--separator --decimal --encoding --header --sheet --exclude --log --columns"
 METHOD = f"--scatter --option --seed --json {READING}"
+OF_ONE_CLOUD = f"--report --save --group --second-group --only-groups {METHOD}"
 COMMANDS = {
     "open": "--port --no-browser --serve --address",
-    "compare": "--group --second-group --only-groups --block --statistic --resamples --pairs "
+    "compare": "--group --second-group --only-groups --block --subject --statistic --resamples --pairs "
     "--pair-statistic --effects --level --bootstrap --spread --sensitivity --report --save "
     + METHOD,
-    "estimate": f"--method --bootstrap {METHOD}",
-    "one-sample": f"--null --minus --statistic --resamples {METHOD}",
+    "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
+    "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",
     "reproduce": "--replications --seed --scheduler --workers --json",
@@ -50,7 +52,7 @@ METHODS = [
     (
         SCATTERS,
         {"dumbgen": ITERATION, "tyler": ITERATION, "s": ITERATION}
-        | dict.fromkeys(["covariance", "mcd", "identity"], ""),
+        | dict.fromkeys(["covariance", "mcd", "identity", "diagonal"], ""),
     ),
     (
         LOCATIONS,
@@ -62,7 +64,9 @@ METHODS = [
     (
         GROUP_TESTS,
         {"A1": "d2", "A2": "d2", "W-rank": "scores"}
-        | dict.fromkeys(["M1", "M2", "T2", "Q-sign", "Q-rank", "W-sign", "L", "H"], ""),
+        | dict.fromkeys(
+            ["M1", "M2", "T2", "Q-sign", "Q-rank", "W-sign", "L", "H", "Q-welch", "Q-wide"], ""
+        ),
     ),
     (POINT_TESTS, {"signed-rank": "scores rule resampling", "hotelling": ""}),
 ]
@@ -113,7 +117,7 @@ def test_the_results_and_their_json_keys():
         ): "location covariance path n_iter scatter options n_bootstrap details",
         core.compare_groups(x, groups, n_resamples=99): (
             "statistic df pvalue pvalue_asymptotic n_resamples resampling exact pvalue_interval "
-            "pvalue_min seed scatter options details groups group_sizes blind_spot"
+            "pvalue_min seed scatter options details groups group_sizes blind_spot verdict"
         ),
     }
     for result, keys in expected.items():

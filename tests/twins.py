@@ -198,7 +198,25 @@ def _with_own_covariance(scores, ddof):
 
 
 # From the rows to a function of the labels.
+def _wide(x):
+    """From every two pairs of a row in the group and a row outside it."""
+
+    def statistic(labels):
+        squares = shared = 0
+        for group in np.unique(labels):
+            own, rest = x[labels == group], x[labels != group]
+            a = np.sign(own[:, None] - rest)
+            products = np.einsum("ikv,jlv->ikjl", a, a)
+            i, k, j, m = np.indices(products.shape)
+            squares += products.sum() / len(own)
+            shared += products[(i == j) | (k == m)].sum() / len(own)
+        return squares / shared
+
+    return statistic
+
+
 GROUP_STATISTICS = {
+    "Q-wide": _wide,
     "A1": lambda x: _median_test(dumbgen_whitened(x), about_pooled=False),
     "A2": lambda x: _median_test(dumbgen_whitened(x), about_pooled=True),
     "M1": lambda x: _median_test(x, about_pooled=False),

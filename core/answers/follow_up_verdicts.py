@@ -29,9 +29,8 @@ def pairs_verdict(result: PairsResult) -> Verdict:
         )
     least = result.pvalue_adjusted_min
     if least is not None and least > LEVEL:
-        headline = (
-            f"Too few rows or resamples to tell: no adjusted p below {format_p(least)} is possible."
-        )
+        lacking = "rows" if table["exact"].all() else "rows or resamples"
+        headline = f"Too few {lacking} to tell: no adjusted p below {format_p(least)} is possible."
         return Verdict(headline, how, "caution")
     smallest, largest = table["pvalue_adjusted"].min(), table["pvalue_adjusted"].max()
     if found.empty:

@@ -100,7 +100,7 @@ def _own_test(key: str, cite: Sources) -> str:
 
 def on_pvalue(result: TestResult, resamples: str) -> str:
     if result.exact:
-        return f"The p-value is exact, from all {result.n_resamples:,} {resamples}."
+        return f"The p-value comes from all {result.n_resamples:,} {resamples}."
     if result.n_resamples:
         return f"The p-value comes from {result.n_resamples:,} random {resamples}."
     return f"The p-value comes from the {result.law.name} law with {result.law.freedom}."

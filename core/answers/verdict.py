@@ -20,7 +20,8 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
     """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
     parts = [f"{symbol or result.method} = {format_statistic(result.statistic)}"]
     if result.exact:
-        parts.append(f"exact {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
+        kind = result.resampling if "flipped" in result.details else "exact"  # as the fit is not
+        parts.append(f"{kind} {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
     elif result.pvalue_interval is not None:
         resamples = f"{result.n_resamples:,} resamples"
         if result.pvalue == result.pvalue_min:

@@ -16,9 +16,10 @@ def require(method: Method, cloud: Cloud, groups: int = 1, scatter: Method | Non
             f"{name} needs at least {least} variables. Add one, or choose {method.instead}."
         )
     if d > method.most_variables:
+        name = name.replace("The ", "the ", 1)
         instead = f", or {method.instead}" if method.instead else ""
         raise InputError(
-            f"There are {d:,} variables, and {name} is limited to {method.most_variables}. "
+            f"There are {d:,} variables, and for {name} the limit is {method.most_variables:,}. "
             f"Choose fewer{instead}."
         )
     rows = method.rows_needed(d, groups)

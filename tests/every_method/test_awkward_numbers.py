@@ -166,7 +166,7 @@ def test_ratings(table, method):
     assert np.isfinite(value(run(table, method.key, twins.make_rows("ratings", 90, 3)))).all()
 
 
-@pytest.mark.parametrize("method", [m.key for m in SCATTERS if m.robust and m.whitens])
+@pytest.mark.parametrize("method", [m.key for m in SCATTERS if m.robust and m.needs_full_rank])
 def test_a_variable_that_hardly_varies_is_named(method):
     x = twins.make_rows("ratings", 100, 3)
     x[5:, 1] = 3

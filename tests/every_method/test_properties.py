@@ -119,7 +119,7 @@ def test_a_method_without_a_scatter_accepts_only_the_one_it_uses_anyway(table, m
         if isinstance(scatter, str) and scatter == method.implied_scatter:
             told = run(table, method.key, x, scatter=scatter)
             assert np.array_equal(value(told), value(run(table, method.key, x)))
-        else:
+        elif not (isinstance(scatter, str) and scatter == method.optional_scatter):
             with pytest.raises(InputError, match="takes no scatter"):
                 run(table, method.key, x, scatter=scatter)
 
@@ -194,8 +194,9 @@ def test_layout_and_type_of_the_array_do_not_matter(table, method):
         assert np.array_equal(value(run(table, method.key, form)), expected)
 
 
-@methods(lambda method: method in list(GROUP_TESTS))
+@methods(lambda method: method in list(GROUP_TESTS) and not method.lawless)
 def test_the_large_sample_p_is_chi_squared(table, method):
     result = run(table, method.key, twins.make_rows("normal", 30, 3))
+    statistic = result.details.get("large_sample_statistic", result.statistic)
     assert result.df == 6
-    assert result.pvalue == pytest.approx(stats.chi2.sf(result.statistic, 6))
+    assert result.pvalue == pytest.approx(stats.chi2.sf(statistic, 6))

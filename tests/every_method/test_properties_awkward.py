@@ -82,7 +82,18 @@ def covariance_error(x, result):
     return np.abs(rows.T @ rows / (len(x) - 1) - np.eye(x.shape[1])).max()
 
 
+def diagonal_error(x, result):
+    sizes = np.abs(x - np.median(x, axis=0))
+    usual = np.array(
+        [np.median(size) or np.median(size[size > 0]) if size.any() else 0 for size in sizes.T]
+    )
+    squares = np.mean(np.minimum(sizes, 4.5 * usual) ** 2, axis=0)
+    scales = np.sqrt(np.where(squares > 0, squares, 1))
+    return np.abs(scales[:, None] * result.whitening.forward - np.eye(x.shape[1])).max()
+
+
 SCATTER_ERRORS = {
+    "diagonal": diagonal_error,
     "dumbgen": dumbgen_error,
     "tyler": tyler_error,
     "covariance": covariance_error,
@@ -206,7 +217,8 @@ def check_test(result):
     assert result.pvalue_min <= result.pvalue <= 1
     assert result.pvalue_asymptotic is None or 0 <= result.pvalue_asymptotic <= 1
     assert np.isfinite(result.null_distribution).all()
-    if result.exact and result.statistic < 1e6:  # the observed resample is among them
+    # The observed resample is among them, but where the flipped scores are widened.
+    if result.exact and result.statistic < 1e6 and "flipped" not in result.details:
         assert np.isclose(result.null_distribution, result.statistic, 1e-7, 1e-10).any()
 
 

@@ -121,7 +121,7 @@ def wild():
         (frame_of([20, 20], d=30), {"statistic": "Q-sign"}, "the CSV has all"),
         (frame_of([6] * 18), {"statistic": "Q-sign"}, "The first 120 of 153 rows"),
         (frame_of([12, 1]), {"statistic": "T2"}, "Not available here"),
-        (frame_of([15, 15], apart=10), {}, "but A1 misses it"),
+        (frame_of([15, 15], apart=10), {}, "far apart, which weakens A1"),
         (wild(), {"n_resamples": 0}, "Covariance: Unavailable"),
     ],
     ids=["one variable", "30 variables", "many groups", "one row", "far apart", "wild row"],

@@ -32,7 +32,15 @@ from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, we
 from .blocks import aligned, within_blocks
 from .conditions import ROWS_A_VARIABLE, auto_test, failed_conditions, lie_far_apart
 from .guard import guarded_test
-from .ready import AUTO, GROUP_TESTS, TEST_CHOICES, bare_test, group_test_cost, ready_group_test
+from .ready import (
+    AUTO,
+    GROUP_TESTS,
+    TEST_CHOICES,
+    bare_test,
+    group_test_cost,
+    ready_group_test,
+    resamples_for,
+)
 
 __all__ = [
     "AUTO",
@@ -65,10 +73,6 @@ __all__ = [
     "welch",
     "within_blocks",
 ]
-
-_FALLBACK_RESAMPLES = (
-    999  # for a verdict whose test has no large-sample p, when none were asked for
-)
 
 
 @warns_of_blind_spots
@@ -105,7 +109,7 @@ def compare_groups(
     verdict = TestVerdict.on(result)
     if reasons := failed_conditions(data, record):
         ready = _ready_substitute(data, work.part(0.9, 0.95))
-        count = n_resamples or (_FALLBACK_RESAMPLES if ready.lawless else 0)
+        count = resamples_for(ready, n_resamples)
         verdict = TestVerdict.on(ready.run(count, work.part(0.95, 1)), reasons)
         if (verdict.pvalue <= LEVEL) != (result.pvalue <= LEVEL):
             text = f"{reasons[0]} Rely on {verdict.method}, {p_equals(verdict.pvalue)}."
@@ -146,7 +150,8 @@ def _ready_substitute(data: Grouped, work: Work) -> ReadyTest:
 
 def _with_auto_offered(error: InputError, data: Grouped, record: GroupTest) -> InputError:
     """Only where that would work."""
-    if record is AUTO:
+    about_data = error.columns or data.cloud.d == 1 or auto_test(data) is not welch.Q_WELCH
+    if record is AUTO or not about_data or record.lawless:
         return error
     try:
         ready_group_test(data, AUTO.key, None, ONE_THREAD)

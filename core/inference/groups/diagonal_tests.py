@@ -76,6 +76,7 @@ def prepare_ranks(cloud: Cloud, labels: Relabellings, scatter: None, work: Work)
 
 
 def with_diagonal_form(test: GroupTest, prepare: Callable[..., Prepared]) -> GroupTest:
+    test = dataclasses.replace(test, optional_scatter="diagonal")
     form = dataclasses.replace(
         test,
         invariances=COORDINATEWISE,
@@ -89,4 +90,4 @@ def with_diagonal_form(test: GroupTest, prepare: Callable[..., Prepared]) -> Gro
         lawless="the diagonal scatter",
         centre=("coordinate-median", None),
     )
-    return dataclasses.replace(test, diagonal=form, optional_scatter="diagonal")
+    return dataclasses.replace(test, diagonal=form)

@@ -55,6 +55,7 @@ AUTO = dataclasses.replace(
     suits_few_rows=True,
 )
 TEST_CHOICES: MethodTable[GroupTest] = MethodTable("statistic", *GROUP_TESTS, AUTO)
+_FALLBACK_RESAMPLES = 999
 _relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
 
 
@@ -73,7 +74,12 @@ def bare_test(
         n_resamples * TEST_CHOICES[statistic].form_for(scatter).resample_cost(n, d),
     )
     ready = ready_group_test(data, statistic, scatter, preparing, options)
-    return ready.run(n_resamples, resampling)
+    return ready.run(resamples_for(ready, n_resamples, statistic == AUTO.key), resampling)
+
+
+def resamples_for(test: ReadyTest, asked: int, automatic: bool = True) -> int:
+    """A test that was not the user's choice may lack the large-sample p that they asked for."""
+    return _FALLBACK_RESAMPLES if automatic and test.lawless and not asked else asked
 
 
 def ready_group_test(
@@ -85,7 +91,19 @@ def ready_group_test(
     data = as_grouped(data.without_lone_rows())
     if record.models_design:
         require(record, data.cloud, len(data.groups.names))
-        return record.prepare(data, work)
+        test = record.prepare(data, work)
+    else:
+        test = _by_subject(data, record, scatter, work, settings)
+    if single := [data.groups.names[code] for code in np.flatnonzero(data.groups.sizes == 1)]:
+        text = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
+        notes = (*test.prepared.notes, info("one-row", text))
+        return dataclasses.replace(test, prepared=dataclasses.replace(test.prepared, notes=notes))
+    return test
+
+
+def _by_subject(
+    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any]
+) -> ReadyTest:
     if data.design.subjects is None:
         return _permuting(data, record, scatter, work, settings, "rows")
     try:
@@ -130,9 +148,6 @@ def _ready(
             notes=shape.notes + prepared.notes,
             details={"scatter_matrix": shape.matrix, **prepared.details},
         )
-    if single := [groups.names[code] for code in np.flatnonzero(labels.sizes == 1)]:
-        text = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
-        prepared = dataclasses.replace(prepared, notes=(*prepared.notes, info("one-row", text)))
     law = record.law(cloud.n, cloud.d, len(groups.names))
     return ReadyTest(
         record.key, cloud, prepared, labels, law, settings, groups, record.lawless, units

@@ -60,7 +60,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
     ranked = np.argsort(cloud.values.T, axis=1).astype(np.int32, order="C")
     run_ends = np.ones(ranked.shape, bool)
     run_ends[:, :-1] = np.diff(np.take_along_axis(cloud.values.T, ranked, axis=1)) > 0
-    if not run_ends[:, :-1].any():
+    if not cloud.scale.any():
         raise InputError("Every variable is constant, so there is nothing to test. Choose others.")
     sizes = labels.sizes.tolist()
     tested = range(1 if len(sizes) == 2 else len(sizes))  # of two, the second says the same
@@ -76,7 +76,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
                 rows = some[:, labels.bounds[group] : labels.bounds[group + 1]]
                 members[rows, np.arange(len(some))[:, None]] = 1.0
                 _add_placements(ranked, run_ends, members, sizes[group], sums)
-            values[first : first + lanes] = sums[0] / sums[1]
+            values[first : first + lanes] = sums[0] / np.maximum(sums[1], 1e-9)
         return values
 
     value = float(resample(labels.observed[None])[0])

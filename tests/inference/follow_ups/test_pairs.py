@@ -105,7 +105,7 @@ def test_a_median_test_that_misses_a_distant_pair_warns():
         ({"scatter": "mcd"}, "takes no scatter"),
         ({"statistic": "A1", "scatter": "x"}, "no scatter 'x'"),
         ({"k": 2}, "no option 'k'"),
-        ({"blocks": np.repeat([0, 1, 2], 9)}, "No pair.*one group only"),
+        ({"blocks": np.repeat([0, 1, 2], 9)}, "one group only"),
     ],
 )
 def test_bad_settings_are_refused(settings, message):

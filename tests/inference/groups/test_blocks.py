@@ -64,7 +64,7 @@ def test_ties_survive_a_change_of_units(key, size):
     assert (tenths.statistic, tenths.pvalue) == pytest.approx((whole.statistic, whole.pvalue))
 
 
-@every_test
+@pytest.mark.parametrize("key", [test.key for test in GROUP_TESTS if test.needs_full_rank])
 def test_a_variable_that_the_blocks_fix_is_named(key):
     x = twins.make_rows("normal", 40, 3)
     x[:, 1] = 0.1 * BLOCKS**2

@@ -17,6 +17,8 @@ def test_a_tie_counts_whatever_the_sign(statistic):
 @pytest.mark.parametrize("resamples", [0, 59])
 @pytest.mark.parametrize("key", [*GROUP_TESTS.keys(), "signed-rank", "hotelling"])
 def test_a_study_runs_the_test_that_users_get(key, resamples):
+    if key == "Q-wide":  # it has no large-sample p
+        resamples += 19
     kind = "groups" if key in GROUP_TESTS else "one-sample"
     settings = {"kind": kind, "methods": [key], "replicates": 6, "rows": 12, "shift": 0.8}
     study = as_study(settings | {"resamples": resamples})

@@ -6,7 +6,7 @@ import pytest
 
 from core import compare_groups
 from core.text.numbers import format_p
-from tests.datasets import REFERENCE, example
+from tests.datasets import REFERENCE, ROOT, example
 from tests.pages.driving import go, open_page, paste, settle, text
 
 
@@ -48,7 +48,7 @@ def test_far_apart_groups_are_never_a_bare_no_evidence():
     app = open_page(
         "compare", data="generated", **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0}
     )
-    assert "but A1 misses it" in text(app)
+    assert "far apart, which weakens A1" in text(app)
     assert "No evidence of a difference between the 2" not in text(app)
 
 
@@ -101,3 +101,20 @@ def test_forty_groups_open_without_the_ellipses_that_would_hide_them():
     many = open_page("compare", **link, **{"gen.groups": 40})
     assert "ellipse" not in many.get("plotly_chart")[0].proto.spec
     assert "Shaded" not in text(many)
+
+
+def test_repeated_subjects_are_pointed_out_and_one_click_allows_for_them():
+    frame = pd.read_csv(ROOT / "tests/cases/repeats-per-animal.csv")
+    app = go(paste(open_page("data"), frame), "compare")
+    assert "only 10 subjects, named in 'animal'" in app.main.markdown[0].value
+    app = settle(next(b for b in app.button if b.label == "Use animal as the subject").click())
+    assert "No evidence of a difference between the 2 groups, in 10 subjects" in text(app)
+    assert app.selectbox(key="selection-subject").value == "animal"
+
+
+def test_wide_data_open_on_the_automatic_test_and_a_chosen_one_offers_it():
+    app = go(paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/wide.csv")), "compare")
+    assert app.selectbox(key="statistic").value == "auto" and not app.error
+    app = settle(app.selectbox(key="statistic").set_value("T2"))
+    app = settle(next(b for b in app.button if b.label == "Use the automatic test").click())
+    assert "No evidence of a difference" in text(app) and not app.error

@@ -27,13 +27,14 @@ def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
         assert f"<td>{format_p(row.pvalue)}</td><td>{format_p(row.pvalue_adjusted)}</td>" in said
 
 
-def test_the_caution_on_spread_stands_beside_the_verdict():
+def test_unequal_spread_changes_the_test_of_the_verdict_and_of_the_pairs():
     app = open_page("compare", next="spread", resamples=199)
-    assert "spreads differ" not in text(app)
+    assert "misleads A1" not in text(app)
     frame = frame_of([60, 15], apart=0)
     frame.loc[60:, ["v0", "v1"]] *= 4
     app = go(paste(app, frame), "compare")
-    assert "Spreads and group sizes both differ" in app.main.markdown[1].value
+    assert "differ in spread, which misleads A1" in app.main.markdown[0].value
+    assert app.selectbox(key="pair-statistic").value == "auto"
 
 
 @pytest.mark.parametrize(
