@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core import InputError
-from pages.sections.data import data_inputs, data_summary
+from pages.sections.data import data_inputs, data_summary, preparing
 from pages.widgets import controls, show, sidebar
 
 SOURCES = {
@@ -28,7 +28,7 @@ with inputs:
     draw[controls.section("source", SOURCES)]()
     data_inputs.reading_settings()
     st.subheader("Prepare", anchor=False)
-    data_inputs.preparation(source)
+    preparing.preparation(source)
 
 with answer:
     sample = None

@@ -1,4 +1,4 @@
-"""The ways to bring data in, and to say how they are read and prepared."""
+"""The ways to bring data in, and to say how they are read."""
 
 import dataclasses
 from collections.abc import Callable
@@ -11,10 +11,8 @@ from core.analyses.saved.file import looks_saved
 from core.studies.generated import Recipe
 from core.studies.laws import LAWS
 from core.tables.examples import EXAMPLES
-from core.tables.sample import label_columns
-from core.text.typed_lists import format_rows, parse_rows
 from pages.state import session
-from pages.widgets import opening, show, sidebar
+from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
@@ -182,38 +180,6 @@ def reading_settings() -> None:
         sheets = source.table.sheets if content is source.content else ()
         if len(sheets) > 1:
             overrule("sheet", "Sheet", {sheet: sheet for sheet in sheets}, "The sheet to read.")
-
-
-def preparation(source: session.Source) -> None:
-    table, selection = source.table, source.selection
-    key, held = "excluded rows", format_rows(selection.excluded_rows).replace(",", ", ")
-    if st.session_state.get("excluded rows of") != (table.key, held) or key not in st.session_state:
-        st.session_state[key], st.session_state["excluded rows of"] = held, (table.key, held)
-
-    def exclude() -> None:
-        session.change(excluded_rows=parse_rows(st.session_state[key], len(table.frame)))
-
-    rows, logs, second, block = (*st.columns(2), *st.columns(2))
-    rows.text_input(
-        "Exclude rows",
-        key=key,
-        placeholder="3, 10-14",
-        on_change=lambda: _attempt("rows problem", exclude),
-        help="Row numbers as in the table below.",
-    )
-    with logs:
-        help = "Natural logarithms, for positive variables with a long right tail."
-        sidebar.several("log_columns", "Take logarithms of", selection.columns, help)
-    others = [name for name in label_columns(table) if name != selection.group]
-    with second:
-        help = "Each combination of this column and the group column becomes a group."
-        sidebar.one(
-            "second_group", "Combine the group with", others, help, disabled=not selection.group
-        )
-    with block:
-        help = "A site, batch or pair. Groups are then compared within each block only."
-        sidebar.one("block", "Blocks", others, help, disabled=not selection.group)
-    _complain("rows problem")
 
 
 def _attempt(name: str, action: Callable[[], None]) -> None:
