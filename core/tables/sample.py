@@ -22,13 +22,8 @@ from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
 from .kinds import ColumnKind
 from .repeats import repeated_subjects
-from .selection import (
-    Selection,
-    default_columns,
-    default_selection,
-    label_columns,
-    variable_columns,
-)
+from .selection import Selection, label_columns, variable_columns
+from .suggestions import default_columns, default_selection
 from .table import Table
 
 __all__ = [
