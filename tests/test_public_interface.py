@@ -38,9 +38,9 @@ METHOD = f"--scatter --option --seed --json {READING}"
 OF_ONE_CLOUD = f"--report --save --group --second-group --only-groups {METHOD}"
 COMMANDS = {
     "open": "--port --no-browser --serve --address",
-    "compare": "--group --second-group --only-groups --block --subject --statistic --resamples --pairs "
-    "--pair-statistic --effects --level --bootstrap --spread --sensitivity --report --save "
-    + METHOD,
+    "compare": "--group --second-group --only-groups --block --subject --statistic --resamples "
+    "--pairs --pair-statistic --effects --level --bootstrap --spread --sensitivity --report "
+    f"--save {METHOD}",
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "run": "--report --save --json",

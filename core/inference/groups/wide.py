@@ -5,12 +5,16 @@ Each product of two such signs from four different rows has mean zero whatever t
 needs no estimated scale, whose small bias would add up over thousands of variables.
 """
 
+from collections.abc import Callable
+from itertools import pairwise
+
 import numpy as np
 
 from ... import citations
 from ...errors import InputError
 from ...methods import COORDINATEWISE
 from ...numerics.arrays import Floats, Integers
+from ...numerics.ranks import midranks
 from ...runtime.kernel import vector_kernel
 from ...runtime.limits import Limits
 from ...runtime.work import Work
@@ -19,7 +23,9 @@ from ..record import GroupTest
 from ..resampling.engine import Prepared
 from ..resampling.schemes import Relabellings
 
+MOST_ROWS_FOR_PAIRS = 2_000
 _LANES = 64  # permutations that advance side by side
+_Sums = Callable[[Integers], Floats]  # from some orders, the numerators and the denominators
 
 
 @vector_kernel
@@ -56,37 +62,99 @@ def _add_placements(
             sums[1, b] += (shared[b] - size * rest) / size
 
 
-def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+@vector_kernel
+def _fill_shared(ranks: Floats, ties: Floats, start: int, shared: Floats) -> None:
+    """Some rows of the matrix whose sum over a group's pairs is what `_add_placements` gives."""
+    n, d = ranks.shape
+    for i in range(start, start + len(shared)):
+        for k in range(i):
+            total = 0.0
+            for j in range(d):
+                gap = abs(ranks[i, j] - ranks[k, j])
+                total += n + 1 - 4 * gap if gap else n - ties[i, j]
+            shared[i - start, k] = total
+
+
+@vector_kernel
+def _add_pairs(pairs: Floats, orders: Integers, bounds: Integers, sums: Floats) -> None:
+    for b in range(len(orders)):
+        for group in range(len(bounds) - 1):
+            members = orders[b, bounds[group] : bounds[group + 1]]
+            squares = shared = 0.0
+            for place in range(len(members)):
+                row = pairs[members[place]]
+                squares += row[members[place], 0] / 2
+                shared += row[members[place], 1] / 2
+                for other in members[:place]:
+                    squares += row[other, 0]
+                    shared += row[other, 1]
+            sums[0, b] += squares / len(members)
+            sums[1, b] += shared / len(members)
+
+
+def _by_pairs(cloud: Cloud, bounds: Integers, work: Work) -> _Sums:
+    """Both sums are quadratic in a group's members, so the variables can be added up beforehand."""
+    n, d = cloud.values.shape
+    ranks = midranks(np.ascontiguousarray(cloud.values.T), tolerance=0)
+    places = (2 * ranks).astype(np.intp) + (2 * n + 1) * np.arange(d)[:, None]
+    ties = np.ascontiguousarray(np.bincount(places.ravel())[places].T, float)
+    ranks, shared = np.ascontiguousarray(ranks.T) - (n + 1) / 2, np.zeros((n, n))
+
+    def fill(start: int, stop: int) -> None:
+        _fill_shared(ranks, ties, start, shared[start:stop])
+
+    for _ in work.chunks(fill, n, 3e-10 * n * d):
+        pass
+    squares = 4 * ranks @ ranks.T
+    pairs = np.stack([squares, shared + shared.T + np.diag(squares.diagonal())], axis=-1)
+
+    def sums(orders: Integers) -> Floats:
+        found = np.zeros((2, len(orders)))
+        _add_pairs(pairs, orders, bounds, found)
+        return found
+
+    return sums
+
+
+def _by_placements(cloud: Cloud, bounds: Integers) -> _Sums:
     ranked = np.argsort(cloud.values.T, axis=1).astype(np.int32, order="C")
     run_ends = np.ones(ranked.shape, bool)
     run_ends[:, :-1] = np.diff(np.take_along_axis(cloud.values.T, ranked, axis=1)) > 0
+
+    def sums(orders: Integers) -> Floats:
+        parts = np.array_split(orders, -(-len(orders) // _LANES))
+        found = [np.zeros((2, len(some))) for some in parts]
+        for some, total in zip(parts, found, strict=True):
+            for low, high in pairwise(bounds.tolist()):
+                members = np.zeros((cloud.n, len(some)))
+                members[some[:, low:high], np.arange(len(some))[:, None]] = 1.0
+                _add_placements(ranked, run_ends, members, high - low, total)
+        return np.hstack(found)
+
+    return sums
+
+
+def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
     if not cloud.scale.any():
         raise InputError("Every variable is constant, so there is nothing to test. Choose others.")
-    sizes = labels.sizes.tolist()
-    tested = range(1 if len(sizes) == 2 else len(sizes))  # of two, the second says the same
-    lanes = min(_LANES, max(1, 2_000_000 // cloud.n))
+    bounds = labels.bounds[:2] if len(labels.sizes) == 2 else labels.bounds  # both say the same
+    seconds = _seconds_each(cloud.n, cloud.d)
+    if cloud.n <= MOST_ROWS_FOR_PAIRS:
+        sums = _by_pairs(cloud, bounds, work)
+    else:  # a chunk should hold permutations enough for the vector units
+        sums, seconds = _by_placements(cloud, bounds), min((len(bounds) - 1) * seconds, 2.5e-3)
 
     def resample(orders: Integers) -> Floats:
-        values = np.empty(len(orders))
-        for first in range(0, len(orders), lanes):
-            some = orders[first : first + lanes]
-            sums = np.zeros((2, len(some)))
-            for group in tested:
-                members = np.zeros((cloud.n, len(some)))
-                rows = some[:, labels.bounds[group] : labels.bounds[group + 1]]
-                members[rows, np.arange(len(some))[:, None]] = 1.0
-                _add_placements(ranked, run_ends, members, sizes[group], sums)
-            values[first : first + lanes] = sums[0] / np.maximum(sums[1], 1e-9)
-        return values
+        squares, shared = sums(orders)
+        return squares / np.maximum(shared, 1e-9)
 
-    value = float(resample(labels.observed[None])[0])
-    # Chunks of fewer permutations than lanes would lose most of the speed.
-    seconds = min(len(tested) * _seconds_each(cloud.n, cloud.d), max(3e-4, 1e-10 * ranked.size))
-    return Prepared(value, resample, seconds, cells_each=cloud.n)
+    return Prepared(
+        float(resample(labels.observed[None])[0]), resample, seconds, cells_each=cloud.n
+    )
 
 
 def _seconds_each(n: int, d: int) -> float:
-    return n * (1.5e-8 + 5e-10 * d)
+    return n * (1e-8 + (2e-10 * n if n <= MOST_ROWS_FOR_PAIRS else 1e-9 * d))
 
 
 Q_WIDE = GroupTest(
@@ -96,7 +164,7 @@ Q_WIDE = GroupTest(
     "for unequal spread.",
     citation=citations.CHEN_QIN,
     invariances=COORDINATEWISE,
-    cost=lambda n, d: 3e-4 + 1.5e-7 * n * d,
+    cost=lambda n, d: 3e-4 + n * d * (1.5e-7 + 3e-10 * min(n, MOST_ROWS_FOR_PAIRS)),
     needs_full_rank=False,
     most_variables=Limits.file_columns,
     prepare=prepare,

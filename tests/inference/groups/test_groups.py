@@ -14,6 +14,7 @@ from core.inference.groups import (
     bare_test,
     diagonal_tests,
     oja_rank_test,
+    wide,
 )
 from core.inference.resampling.schemes import Relabellings
 from core.runtime.work import ONE_THREAD
@@ -84,6 +85,13 @@ def test_the_exact_p_against_itertools(key):
     assert_allclose(np.sort(result.null_distribution), np.sort(values), rtol=1e-6, atol=1e-12)
     assert result.pvalue == np.mean(values >= twin(labels) * (1 - 1e-9))
     assert not compare_groups(x, labels, statistic=key, n_resamples=34).exact
+
+
+@pytest.mark.parametrize("kind", ["normal", "ratings", "binary"])
+@pytest.mark.parametrize("q", [2, 3])
+def test_q_wide_by_placements_against_the_formulas(kind, q, monkeypatch):
+    monkeypatch.setattr(wide, "MOST_ROWS_FOR_PAIRS", 0)
+    check_against_twin("Q-wide", twins.make_rows(kind, 19, 3), np.arange(19) % q, 70)
 
 
 def test_the_monte_carlo_interval_is_clopper_and_pearsons():
