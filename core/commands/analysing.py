@@ -83,7 +83,9 @@ class Request:
             raise InputError("--only-groups needs --group, to say which column holds the labels.")
         columns, notes = parse_names(flags["columns"]), table.notes
         if not columns:
-            columns, passed_over = default_columns(table, roles.values(), most_variables)
+            columns, passed_over = default_columns(
+                table, roles.values(), most_variables, group=roles["group"]
+            )
             notes += passed_over
         selection = Selection(
             columns,

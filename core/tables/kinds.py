@@ -39,7 +39,13 @@ _GROUP_WORDS = {
     *("group", "grp", "gr", "gruppe", "groupe", "grupo", "class", "species", "treatment", "trt"),
     *("condition", "arm", "category", "cluster", "label", "type", "cohort", "epoch", "variety"),
 }
-_DESIGN_WORDS = {"sex", "gender", "block", "batch", "site", "replicate", "rep", "plot", "code"}
+_PLACE_WORDS = {
+    *("plot", "subplot", "site", "station", "block", "batch", "tank", "cage", "pen", "pot", "tray"),
+    *("plate", "quadrat", "transect", "replicate", "rep", "location", "locality", "colony"),
+}
+_DESIGN_WORDS = {"sex", "gender", "code", "region", "population", "family", "strain", "genotype"}
+_NUMBERING = {"no", "nr", "num", "number", "#", "code"}
+_REMARK_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +103,14 @@ class ColumnKind:
         words = set(self.words) - {"no", "nr", "num", "number", "code", "name"}
         return bool(words) and words <= _SUBJECT_WORDS
 
+    @property
+    def named_as_id(self) -> bool:
+        return bool(set(self.words) & (_ID_WORDS | _CASE_WORDS | _SUBJECT_WORDS | {"name", "code"}))
+
+    @property
+    def named_as_remark(self) -> bool:
+        return bool(set(self.words[-1:]) & _REMARK_WORDS)
+
     @cached_property
     def passed_over(self) -> str | None:
         """What the column seems to hold, if that is digits but not measurements."""
@@ -131,7 +145,15 @@ class ColumnKind:
             return "row numbers"
         if words & _YEAR_WORDS and values.min() >= 1500 and values.max() <= 2200:
             return "years"
-        coded = self.named_as_group or (bool(words) and words <= _DESIGN_WORDS)
+        named = words - _NUMBERING
+        if (named and named <= _PLACE_WORDS) or self.words[-1:] == ["code"]:
+            return "codes of groups" if self.repeats else "IDs"
+        # "Fish" may count fish, but counts do not come in order.
+        if named and named <= _SUBJECT_WORDS and len(values) >= 10 and (steps >= 0).all():
+            return "IDs"
+        coded = self.named_as_group or (bool(named) and named <= _DESIGN_WORDS)
+        # A population of 5,000 is a count, however often it is repeated.
+        coded = coded and ("population" not in named or values.max() < 100)
         return "codes of groups" if coded and self.repeats else None
 
     def labels(self, what: str) -> Labels:

@@ -75,7 +75,7 @@ CASES = {
         compare("A1"),
         "(?i)rely on Q-sign",
     ),
-    "a constant": (table(GOOD, HALVES, z=4.5), compare("A1"), "'z' is constant"),
+    "a constant": (table(np.ones((30, 2)), HALVES), compare("A1"), "'x' and 'y' are constant"),
     "a sum": (
         table(GOOD, HALVES, z=lambda f: f.x + f.y),
         compare("Q-rank"),

@@ -1,0 +1,99 @@
+"""Columns of numbers that only the rest of the table shows to be no measurements."""
+
+import numpy as np
+import pandas as pd
+
+from .kinds import ColumnKind
+
+FREQUENCIES = "counts of how often each row occurred"
+_NORTH, _EAST = {"lat", "latitude"}, {"lon", "long", "lng", "longitude"}
+_COORDINATES = {"latitude", "longitude", "easting", "northing", "utm", "gps"}
+_COUNTS = {"frequency", "freq", "count", "counts", "n", "cases", "häufigkeit", "anzahl"}
+_CALENDAR = {"month": 12, "day": 31, "hour": 24, "minute": 59}
+_FEW = 12  # values that a rating or a category may have
+_FEWEST_ROWS = 10
+
+
+def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str]:
+    """What each such column seems to hold. They stay variables if nothing else would."""
+    numeric = [
+        kind
+        for kind in kinds.values()
+        if kind.numbers is not None and not kind.passed_over and kind.name != group
+    ]
+    found = dict.fromkeys(_coordinates(numeric), "map coordinates")
+    found |= dict.fromkeys(_calendar(numeric, kinds), "parts of a date")
+    if len(numeric) > 1 and _numbers_the_rows(first := next(iter(kinds.values()))):
+        found |= {first.name: "IDs"} if first in numeric else {}
+    if (counts := frequency_column(kinds)) is not None:
+        found[counts] = FREQUENCIES
+    rest = [kind for kind in numeric if kind.name not in found]
+    found |= dict.fromkeys(_two_valued(rest), "codes for two categories")
+    return found if any(kind.name not in found for kind in numeric) else {}
+
+
+def frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
+    """The counts of a table that has one row for each combination of categories."""
+    named = [kind for kind in kinds.values() if kind.words and set(kind.words) <= _COUNTS]
+    if len(named) != 1 or not named[0].whole or not _within(named[0], 0, np.inf):
+        return None
+    others = [
+        kind
+        for kind in kinds.values()
+        if kind is not named[0] and kind.passed_over not in ("row numbers", "no values")
+    ]
+    # The frequency of a bird's song stands beside other measurements, not beside categories.
+    if not others or not all(
+        (kind.numbers is None or kind.whole) and kind.level_count <= _FEW and kind.repeats
+        for kind in others
+    ):
+        return None
+    cells = pd.DataFrame({kind.name: kind.cells for kind in others})
+    return None if cells.duplicated().any() else named[0].name
+
+
+def _within(kind: ColumnKind, least: float, most: float) -> bool:
+    values = kind.numbers
+    return values is not None and not ((values < least) | (values > most)).any()
+
+
+def _coordinates(numeric: list[ColumnKind]) -> list[str]:
+    found = [kind.name for kind in numeric if _COORDINATES & {*kind.words[:1], *kind.words[-1:]}]
+    # Alone, "lat" may be a latency and "long" a length.
+    north = [k.name for k in numeric if _NORTH & set(k.words) and _within(k, -90, 90)]
+    east = [k.name for k in numeric if _EAST & set(k.words) and _within(k, -180, 360)]
+    return found + (north + east if len(north) == len(east) else [])
+
+
+def _calendar(numeric: list[ColumnKind], kinds: dict[str, ColumnKind]) -> list[str]:
+    parts = [
+        kind.name
+        for kind in numeric
+        if (most := _CALENDAR.get(kind.name.lower())) and kind.whole and _within(kind, 0, most)
+    ]
+    dated = len(parts) > 1 or (parts and any(k.passed_over == "years" for k in kinds.values()))
+    return parts if dated else []
+
+
+def _numbers_the_rows(kind: ColumnKind) -> bool:
+    """Counting up, mostly by one: row numbers from which some rows were deleted."""
+    if kind.numbers is None or len(kind.numbers) < 20 or not kind.whole:
+        return False
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(kind.numbers)
+    return bool((steps > 0).all() and (steps == 1).mean() >= 0.75)
+
+
+def _two_valued(numeric: list[ColumnKind]) -> list[str]:
+    """0 or 1 beside measurements is a category. Among counts or ratings it is one of them."""
+    coded = [
+        kind.name
+        for kind in numeric
+        if len(kind.cells) >= _FEWEST_ROWS and kind.whole
+        if (_within(kind, 0, 1) or _within(kind, 1, 2)) and kind.level_count == 2
+    ]
+    if not coded:
+        return []
+    others = [kind for kind in numeric if kind.name not in coded]
+    measured = sum(not kind.whole or kind.level_count > 20 for kind in others)
+    return coded if 2 * measured >= len(others) > 1 else []

@@ -1,0 +1,103 @@
+"""Columns of numbers that would stop an analysis: too many gaps, or nothing of their own."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..numerics.arrays import Floats
+from ..samples.labels import Labels
+from ..text.wording import quoted
+
+_FEWEST_ROWS = 8  # with fewer, columns agree by chance
+_FIRST_LOOK = 500  # rows that clear most columns cheaply
+_EXACT = 1e-9
+
+
+def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str]:
+    """For each column to pass over, what follows its name in a sentence. One always remains."""
+    found = _gappy(columns, groups)
+    kept = {name: values for name, values in columns.items() if name not in found}
+    if len(kept) < 2:
+        return found
+    complete = np.ones(len(next(iter(kept.values()))), bool)
+    for values in kept.values():
+        complete &= np.isfinite(values)
+    if groups is not None:
+        complete &= groups.codes >= 0
+    if complete.sum() < _FEWEST_ROWS:
+        return found
+    if not complete.all():
+        kept = {name: values[complete] for name, values in kept.items()}
+    flat = _flat(kept, None if groups is None else groups.codes[complete])
+    if len(flat) == len(kept):
+        return found
+    kept = {name: values for name, values in kept.items() if name not in flat}
+    with np.errstate(all="ignore"):
+        return found | flat | _copies(kept)
+
+
+def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str]:
+    """Takes the fullest columns first, and each further one only if enough rows are left."""
+    gaps = {name: int(np.isnan(values).sum()) for name, values in columns.items()}
+    if not any(gaps.values()):
+        return {}
+    first, *others = sorted(gaps, key=gaps.__getitem__)
+    complete = ~np.isnan(columns[first])
+    most, found = int(complete.sum()), {}
+    for name in filter(gaps.__getitem__, others):
+        left = complete & ~np.isnan(columns[name])
+        if groups is not None and (lost := _emptied(groups, complete, left)):
+            found[name] = f"has gaps that would remove every row of {quoted(lost)}"
+        elif 2 * (len(left) - gaps[name]) < most:
+            found[name] = "is empty in most rows"
+        elif 4 * left.sum() < most:
+            found[name] = "has gaps that, with those of the others, would remove most rows"
+        else:
+            complete = left
+    return found
+
+
+def _emptied(groups: Labels, before: NDArray[np.bool_], after: NDArray[np.bool_]) -> list[str]:
+    had, has = (
+        np.bincount(groups.codes[rows] + 1, minlength=len(groups.names) + 1)[1:]
+        for rows in (before, after)
+    )
+    # A stray row or two is not worth a variable, unless nothing would be left to compare.
+    least = 3 if np.count_nonzero(has) > 1 else 1
+    return [groups.names[code] for code in np.flatnonzero((had >= least) & (has == 0))]
+
+
+def _flat(columns: dict[str, Floats], codes: NDArray[np.intp] | None) -> dict[str, str]:
+    leader = None  # for each row, the first row of its group
+    if codes is not None:
+        _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
+        leader = firsts[places] if 2 * len(firsts) <= len(codes) else None
+    found = {}
+    for name, values in columns.items():
+        if values[0] == values[-1] and (values == values[0]).all():
+            found[name] = "has the same value in every row"
+        elif leader is not None and all(
+            (values[:rows] == values[leader[:rows]]).all() for rows in (_FIRST_LOOK, None)
+        ):
+            found[name] = "has only one value within each group"
+    return found
+
+
+def _shape(values: Floats) -> Floats:
+    """The same for any change of unit, origin or sign."""
+    moved = values - values[0]
+    return np.asarray(moved / (moved[np.argmax(moved != 0)] or 1.0))
+
+
+def _copies(columns: dict[str, Floats]) -> dict[str, str]:
+    seen: dict[bytes, str] = {}
+    found = {}
+    for name, values in columns.items():
+        start = (_shape(values[:_FIRST_LOOK]) + 0.0).astype(np.float32).tobytes()
+        other = seen.setdefault(start, name)
+        if other == name:
+            continue
+        if np.array_equal(values, columns[other]):
+            found[name] = f"is a copy of {quoted([other])}"
+        elif np.allclose(_shape(values), _shape(columns[other]), _EXACT, _EXACT):
+            found[name] = f"is {quoted([other])} on another scale"
+    return found
