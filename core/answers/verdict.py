@@ -18,7 +18,7 @@ _MERITS = {
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:
     """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
-    parts = [f"{symbol or result.method} = {format_statistic(result.statistic)}"]
+    parts = [f"{symbol or name_of(result)} = {format_statistic(result.statistic)}"]
     if result.exact:
         kind = result.resampling if "flipped" in result.details else "exact"  # as the fit is not
         parts.append(f"{kind} {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
