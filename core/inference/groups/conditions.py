@@ -41,7 +41,9 @@ def auto_test(data: Grouped) -> GroupTest:
     if not _few_rows(data):
         return Q_WELCH
     # In few rows, signs see a gap that ranks cannot. But they take unequal spread for a shift.
-    alike = d <= FEW_VARIABLES and not _unequal(sizes) and _spread_ratio(data) < GROSS_SPREAD
+    by_chance = np.exp(3 / np.sqrt(d * max(sizes.min() - 1, 1)))  # three standard errors
+    widest = min(GROSS_SPREAD, by_chance)
+    alike = d <= FEW_VARIABLES and not _unequal(sizes) and _spread_ratio(data) < widest
     return Q_SIGN.form_for("diagonal") if alike and not tied_variables(data.cloud) else Q_WIDE
 
 

@@ -3,23 +3,16 @@
 import dataclasses
 from typing import Any
 
-from ...errors import BlindSpotWarning as BlindSpotWarning
 from ...errors import InputError
 from ...notes import (
     BLIND_SPOT,
     caution,
 )
-from ...notes import Note as Note
-from ...notes import Notes as Notes
-from ...notes import Remedy as Remedy
-from ...notes import distinct as distinct
-from ...notes import without as without
 from ...results import TestResult
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...text.numbers import p_equals
 from ..resampling.engine import LEVEL
-from ..resampling.engine import Prepared as Prepared
 from . import sign_rank_tests
 from .conditions import lie_far_apart
 from .ready import TEST_CHOICES, bare_test

@@ -6,17 +6,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...errors import BlindSpotWarning as BlindSpotWarning
 from ...errors import InputError
 from ...methods import MethodTable
-from ...notes import Note as Note
-from ...notes import Notes as Notes
-from ...notes import Remedy as Remedy
-from ...notes import distinct as distinct
 from ...notes import (
     info,
 )
-from ...notes import without as without
 from ...results import TestResult
 from ...runtime.work import Work
 from ...samples.design import Design, Grouped, as_grouped
@@ -24,7 +18,6 @@ from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import quoted
 from ..record import GroupTest
-from ..resampling.engine import Prepared as Prepared
 from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
