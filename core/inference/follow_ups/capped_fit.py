@@ -52,7 +52,7 @@ def fit_each_variable(cloud: Cloud, layout: Layout, work: Work) -> CappedFit:
 
     converged = _descend(layout, effects, residuals, lambda it: it.clip(-caps, caps), 0, work)
     residuals[np.abs(residuals) <= rounding] = 0.0
-    slopes = _means_by(groups, np.abs(residuals) <= caps)
+    slopes = _group_slopes(layout, (np.abs(residuals) <= caps) * 1.0)
     capped = residuals.clip(-caps, caps)
     return _in_units(cloud, layout, effects, residuals, capped, slopes, converged)
 
@@ -74,7 +74,7 @@ def fit_whole_rows(cloud: Cloud, layout: Layout, work: Work) -> CappedFit:
     steps = work.part(0.6, 1)
     converged = _descend(layout, effects, residuals, lambda it: it * shares(it), None, steps)
     kept, back = shares(residuals), np.linalg.inv(start.forward)
-    slopes = _means_by(groups, np.where(kept < 1, kept * (d - 1) / d, 1.0))
+    slopes = _group_slopes(layout, np.where(kept < 1, kept * (d - 1) / d, 1.0))
     residuals = residuals @ back
     converged &= start.converged
     return _in_units(cloud, layout, effects @ back, residuals, residuals * kept, slopes, converged)
@@ -145,7 +145,6 @@ def _in_units(
         effects = effects + column_medians(cloud.standardised - effects[layout.groups.codes])
     unit = cloud.unit
     centres = cloud.centre + effects * unit
-    slopes = np.maximum(slopes, 1 / layout.groups.sizes[:, None])
     return CappedFit(layout, centres, residuals * unit, capped * unit, slopes, converged)
 
 
@@ -158,5 +157,11 @@ def _medians_by(labels: Labels, values: Floats) -> Floats:
     return pd.DataFrame(values).groupby(labels.codes).median().to_numpy()
 
 
-def _means_by(labels: Labels, values: Floats) -> Floats:
-    return adder(labels.codes) @ values.astype(float) / labels.sizes[:, None]
+def _group_slopes(layout: Layout, slopes: Floats) -> Floats:
+    """From those of the rows. In a small block, a capped row blunts its fellows too."""
+    groups, blocks = layout.groups, layout.absorbed
+    if layout.blocked:
+        totals = (adder(blocks.codes) @ slopes)[blocks.codes]
+        sizes = blocks.sizes[blocks.codes, None]
+        slopes = slopes * (1 - slopes / totals.clip(1e-300)) * sizes / np.maximum(sizes - 1, 1)
+    return np.maximum(adder(groups.codes) @ slopes, 1) / groups.sizes[:, None]
