@@ -17,10 +17,10 @@ def spread_figure(result: TestResult, all_names: Sequence[str] = ()) -> go.Figur
     distances, codes = result.row_details["distances"], result.row_details["groups"]
     styles = group_styles(result.groups or (), all_names)
     members = [np.flatnonzero(codes == code) for code in range(len(styles))]
-    where = f", within {result.details['within']}" if result.details["block_centred"] else ""
-    cloud = Cloud(
-        distances[:, None], (f"Distance from own centre{where}",), result.row_details["rows"]
-    )
+    axis = "Distance from own centre"
+    if result.details["block_centred"]:
+        axis = f"Distance within {result.details['within']}"
+    cloud = Cloud(distances[:, None], (axis,), result.row_details["rows"])
     scene = scene_of(cloud, members, styles, MOST_SVG_POINTS)
     for rows, (name, colour, symbol) in zip(members, styles, strict=True):
         low, median, high = np.quantile(distances[rows, None], [0.25, 0.5, 0.75], axis=0)

@@ -120,12 +120,12 @@ def check_sensitivity(
     if labels:
         kept = data.take(np.flatnonzero(~flagged))
         rows.append(variant("Without outliers", kept, chosen, steps[-1]))
-        where = "" if data.design.within is None else " in the row's block"
+        where = "" if data.design.within is None else " within blocks"
         notes.append(
             info(
                 "outliers",
-                f"{counted(len(labels), 'row')} flagged, beyond the distance from the group's "
-                f"centre{where} that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
+                f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the group's "
+                f"centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
                 f"{listing(labels, 12)}. Trimming each group tends to lower p, so that p is a "
                 "check, not a result to report.",
             )
