@@ -124,8 +124,8 @@ def check_sensitivity(
         notes.append(
             info(
                 "outliers",
-                f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the group's "
-                f"centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
+                f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the "
+                f"group's centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
                 f"{listing(labels, 12)}. Trimming each group tends to lower p, so that p is a "
                 "check, not a result to report.",
             )
