@@ -12,7 +12,7 @@ from ..answers.tables import estimates_table
 from ..errors import InputError
 from ..figures.analysis.centres import estimates_scene
 from ..figures.analysis.cloud_views import cloud_figure
-from ..figures.analysis.projections import MOST_REPORTED_POINTS, View
+from ..figures.analysis.projections import MOST_REPORTED_POINTS, reported_pair
 from ..inference.describe.ellipses import sized_whitening
 from ..location import LOCATIONS, checked_bootstraps, estimate_location, location_cost
 from ..runtime.work import Work
@@ -145,7 +145,8 @@ class Centres(AnalysisKind):
                 sized[key] = sized_whitening(cloud, key, Work()).symmetric()
         drawn = {key: sized[key] for key in self.ellipses if key in sized}
         scene = estimates_scene(cloud, results, drawn, self.ellipse_levels, MOST_REPORTED_POINTS)
-        figure = cloud_figure(scene, View((0, 1)[: cloud.d]), "As measured", height=440)
+        view = reported_pair(findings.analysis.view, cloud.columns, (0, 1))
+        figure = cloud_figure(scene, view, "As measured", height=440)
         yardstick = sized.get(self.scatter) if SCATTERS[self.scatter].whitens else None
         section = Section(
             self.question,

@@ -14,7 +14,13 @@ from ..errors import InputError
 from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
 from ..figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
-from ..figures.analysis.projections import MOST_REPORTED_POINTS, View, telling_variables
+from ..figures.analysis.projections import (
+    MOST_REPORTED_POINTS,
+    NamedView,
+    View,
+    reported_pair,
+    telling_variables,
+)
 from ..inference.describe.ellipses import describe_groups
 from ..inference.describe.projection import is_wide
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
@@ -220,7 +226,7 @@ class CompareGroups(AnalysisKind):
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         sample, test = findings.analysis.sample, findings.answer
-        clouds, legend = self._clouds(sample)
+        clouds, legend = self._clouds(sample, findings.analysis.view)
         sections = [
             Section(
                 self.question,
@@ -251,7 +257,7 @@ class CompareGroups(AnalysisKind):
             )
         return sections
 
-    def _clouds(self, sample: Sample) -> tuple[dict[str, Any], str]:
+    def _clouds(self, sample: Sample, chosen: NamedView | None) -> tuple[dict[str, Any], str]:
         data, d = sample.data, sample.data.cloud.d
         try:
             if is_wide(data.cloud, self.scatter):
@@ -263,7 +269,8 @@ class CompareGroups(AnalysisKind):
             return {}, f"The groups cannot be drawn. {error}"
         levels = usual_levels(len(picture.groups))
         scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS)
-        view = View(tuple(sorted(telling_variables(data.cloud, data.members())[:2])))
+        usual = sorted(telling_variables(data.cloud, data.members())[:2])
+        view = reported_pair(chosen, data.cloud.columns, usual)
         height = 340 + 8 * min(len(picture.groups), 20)
         figures = {"Groups as measured": cloud_figure(scene, view, "As measured", height=height)}
         if d > 1 and picture.whitening is not None and SCATTERS[self.scatter].whitens:

@@ -9,6 +9,7 @@ from ..answers.methods_text import Sources
 from ..answers.tables import estimates_table, steps_table
 from ..errors import InputError
 from ..figures.analysis import l_steps
+from ..figures.analysis.projections import reported_pair
 from ..location.rank_weighted import METHOD, default_k_n
 from ..tables.sample import Sample
 from .centres import BOOTSTRAP, estimate_call, estimate_flags
@@ -101,7 +102,8 @@ class LEstimator(AnalysisKind):
             steps_verdict(result, name[:4] if self.against else "The estimate")
             for name, result in results.items()
         )
-        paths, efficiency = l_steps.paths_figures(cloud, results, (0, 1)[: cloud.d])
+        pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+        paths, efficiency = l_steps.paths_figures(cloud, results, pair)
         estimates = list(results.values())
         section = Section(
             self.question,

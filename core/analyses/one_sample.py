@@ -9,6 +9,7 @@ from ..answers.one_sample import on_point_test, point_verdict
 from ..errors import InputError
 from ..figures.analysis.groups import null_figure
 from ..figures.analysis.one_sample import SLICED, point_figures
+from ..figures.analysis.projections import reported_pair
 from ..inference.describe.regions import pvalue_surface
 from ..inference.one_sample import (
     POINT_TESTS,
@@ -153,7 +154,8 @@ class OneSample(AnalysisKind):
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
-        pair, notes = (0, 1)[: cloud.d], list[str](test.notes)
+        pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+        notes = list[str](test.notes)
         try:
             surface = pvalue_surface(cloud, test, pair, Work())
         except InputError as error:

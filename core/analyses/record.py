@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..answers.methods_text import Sources
 from ..errors import InputError
+from ..figures.analysis.projections import NamedView
 from ..inference.resampling.engine import checked_resamples
 from ..methods import Method
 from ..notes import distinct
@@ -152,6 +153,7 @@ class Analysis:
     table: Table
     sample: Sample
     settings: AnalysisKind
+    view: NamedView | None = field(default=None, kw_only=True)
 
     @property
     def calls(self) -> list[Call]:

@@ -21,6 +21,7 @@ def run(
     """Run a saved analysis again, and say whether the results are the same."""
     from ..analyses.saved.differences import differences, reopening_verdict
     from ..analyses.saved.file import load
+    from ..report.code import DataFile
     from . import analysing
 
     outputs = analysing.Outputs(file, report, save, as_json)
@@ -28,4 +29,5 @@ def run(
     findings = analysing.run(saved.analysis)
     found = differences(saved, findings)
     verdict = reopening_verdict(saved, found)
-    outputs.deliver(findings, None, f"{verdict.headline} {verdict.detail}", differences=found)
+    remark = f"{verdict.headline} {verdict.detail}"
+    outputs.deliver(findings, DataFile(file.name, saved=True), remark, differences=found)

@@ -26,6 +26,7 @@ class DataFile:
 
     path: str = STAND_IN
     overrides: dict[str, Any] = field(default_factory=dict)
+    saved: bool = False  # it is this very analysis, saved with its table
 
     @property
     def reading(self) -> dict[str, Any]:
@@ -38,9 +39,9 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
     calls = [c for c in findings.asked if not isinstance(findings.outcomes[c.key], InputError)]
     functions = [call.function.__name__ for call in calls]
     imports = ["tables.sample import Selection, make_sample"]
+    if file.saved:
+        imports = ["analyses.saved.file import load"]
     imports += [f"{_MODULES[name]} import {name}" for name in functions if name in _MODULES]
-    usual = dataclasses.asdict(Selection(()))
-    chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
     lines = [
         f"# Written by MedianLab {VERSION}.",
         "try:",
@@ -53,9 +54,7 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
-        _call("table = core.read_table", [repr(file.path)], file.reading),
-        _call("selection = Selection", [], chosen),
-        "sample = make_sample(table, selection)",
+        *(_loading(file) if file.saved else _reading(sample, file)),
         "print(sample)",
     ]
     for call, function in zip(calls, functions, strict=True):
@@ -63,6 +62,23 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
         written = _call(f"{name} = {source}{function}", list(call.written), call.arguments)
         lines += ["", written, f"print({name})"]
     return "\n".join(lines) + "\n"
+
+
+def _reading(sample: Sample, file: DataFile) -> list[str]:
+    usual = dataclasses.asdict(Selection(()))
+    chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
+    return [
+        _call("table = core.read_table", [repr(file.path)], file.reading),
+        _call("selection = Selection", [], chosen),
+        "sample = make_sample(table, selection)",
+    ]
+
+
+def _loading(file: DataFile) -> list[str]:
+    return [
+        f"with open({file.path!r}, 'rb') as saved:",
+        "    sample = load(saved.read()).analysis.sample",
+    ]
 
 
 def _call(start: str, given: list[str], keywords: dict[str, Any]) -> str:
@@ -89,9 +105,9 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     program = "medianlab"
     if checkout is not None:
         program = f"PYTHONPATH={shlex.quote(checkout)} python -m core.cli"
-    if settings.command is None:
-        return f"{program} run {SAVED_FILE}"
     path = f"./{file.path}" if file.path.startswith("-") else file.path
+    if file.saved or settings.command is None:
+        return f"{program} run {shlex.quote(path) if file.saved else SAVED_FILE}"
     start = f"{program} {settings.command} {shlex.quote(path)}"
     data = _data_flags(sample, settings.uses_design) | file.reading
     lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))

@@ -60,6 +60,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
         methods=[section.method for section in sections if section.method],
         references=cite.cited,
         command=file and code.command(findings, file),
+        saved_alone=file and file.saved,
         needs_saved_file=settings.command is None,
         script=file and code.script(findings, file),
         seed=getattr(settings, "seed", None),

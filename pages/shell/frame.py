@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from pages.state import links, session
-from pages.widgets import controls, jobs, opening, show, sidebar
+from pages.widgets import controls, jobs, opening, show, sidebar, views
 
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
@@ -27,6 +27,7 @@ def run(page: Any) -> None:
     session.begin_run()
     opening.begin_run(page.url_path)
     jobs.begin_run()
+    views.begin_run()
     remarks = st.container()
     try:
         page.run()

@@ -55,8 +55,17 @@ def source_in(slot: str) -> Source:
     return _sources()[slot]
 
 
-def title_of(slot: str) -> str:
-    return EXAMPLES[slot].title if slot in EXAMPLES else source_in(slot).title
+def titles() -> dict[str, str]:
+    """For each slot. No two are alike, since a menu tells its options apart by their text."""
+    found = {slot: example.title for slot, example in EXAMPLES.items()}
+    for slot in slots():
+        if slot not in found:
+            title, number = source_in(slot).title, 1
+            while title in found.values():
+                number += 1
+                title = f"{source_in(slot).title} ({number})"
+            found[slot] = title
+    return {slot: found[slot] for slot in slots()}
 
 
 def current_slot(example: str | None = None) -> str:

@@ -26,7 +26,8 @@ def use_content(content: bytes, name: str, **overrides: Any) -> None:
     reopened = session.Reopened(name, load(content))
     analysis = reopened.saved.analysis
     session.use(session.Source(analysis.table, analysis.sample.selection, reopened=reopened))
-    for control, value in analysis.settings.controls(analysis.sample).items():
+    view = analysis.view.controls() if analysis.view else {}
+    for control, value in (analysis.settings.controls(analysis.sample) | view).items():
         controls.put(control, value)
     st.session_state["page to open"] = analysis.settings.page
 

@@ -75,7 +75,7 @@ def choose_source(example: str | None) -> session.Source:
     slot = session.current_slot(example)
     source = session.source_in(slot)
     table, selection = source.table, source.selection
-    titles = {offered: session.title_of(offered) for offered in session.slots()}
+    titles = session.titles()
     with st.sidebar:
         _bound(
             st.selectbox,

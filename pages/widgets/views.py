@@ -1,8 +1,11 @@
 """The choice of what to look at when there are more than two variables."""
 
 from collections.abc import Sequence
+from typing import Any
 
-from core.figures.analysis.projections import View
+import streamlit as st
+
+from core.figures.analysis.projections import NamedView, View
 
 from . import controls
 
@@ -14,6 +17,7 @@ _KINDS = {
     "3d": "3-D",
 }
 _MOST_IN_MATRIX = 5
+_SHOWN = "view shown"
 WIDE_KINDS = ("components", "pair", "matrix", "3d")  # for a cloud that cannot be whitened
 ALL_KINDS = tuple(_KINDS)
 
@@ -25,7 +29,7 @@ def choose(
     d = len(columns)
     if d <= 2:
         return View(tuple(range(d)))
-    order, kind = list(order or range(d)), kinds[0]
+    kind: Any = kinds[0]
     if len(kinds) > 1:
         kind = controls.choice(
             "view",
@@ -35,6 +39,23 @@ def choose(
             help="How to draw more than two variables. The results always use all of them.",
             width=185,
         )
+    view = _variables(kind, columns, list(order or range(d)))
+    names = () if view.best_plane or view.components else (columns[j] for j in view.variables)
+    st.session_state[_SHOWN] = NamedView(kind, tuple(names))
+    return view
+
+
+def begin_run() -> None:
+    st.session_state[_SHOWN] = None
+
+
+def shown() -> NamedView | None:
+    """The view that this run of the page has chosen, if it offers any."""
+    return st.session_state.get(_SHOWN)
+
+
+def _variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
+    d = len(columns)
     if kind == "plane":
         return View(best_plane=True)
     if kind == "components":
@@ -43,7 +64,7 @@ def choose(
     if kind == "matrix":
         if d <= _MOST_IN_MATRIX:
             return View(tuple(range(d)))
-        shown = controls.several(
+        drawn = controls.several(
             "matrix",
             "Variables drawn",
             list(columns),
@@ -53,7 +74,7 @@ def choose(
             max_selections=_MOST_IN_MATRIX,
             width=300,
         )
-        return View(tuple(map(columns.index, shown)) or (order[0],))
+        return View(tuple(map(columns.index, drawn)) or (order[0],))
 
     count = 3 if kind == "3d" else 2
     defaults, chosen = sorted(order[:count]), list[int]()

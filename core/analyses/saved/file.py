@@ -12,6 +12,7 @@ from typing import Annotated, Any
 import msgspec
 
 from ...errors import InputError
+from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
 from ...tables.sample import Selection, make_sample
@@ -45,6 +46,7 @@ class _File:
     settings: dict[str, Any]
     results: dict[str, Any]
     data: SavedTable
+    view: NamedView | None = None
 
 
 def looks_saved(content: bytes, name: str) -> bool:
@@ -73,6 +75,8 @@ def save(findings: Findings) -> bytes:
         "settings": plain(analysis.settings),
         "results": findings.as_plain(),
     }
+    if analysis.view is not None:
+        head["view"] = plain(analysis.view)
 
     def written(columns: set[str]) -> bytes:
         document = head | {"data": table_as_plain(table, columns)}
@@ -123,7 +127,8 @@ def load(content: bytes) -> Saved:
             f"This saved analysis cannot be used. {str(error)[:600]} If the file is damaged, use "
             "another copy, or save the analysis again."
         ) from None
-    return Saved(Analysis(table, sample, settings), file.results, file.medianlab_version[:40])
+    analysis = Analysis(table, sample, settings, view=file.view)
+    return Saved(analysis, file.results, file.medianlab_version[:40])
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:

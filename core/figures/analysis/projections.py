@@ -1,6 +1,8 @@
 """Looking at many variables on a flat screen: which directions, which rows, and how far out."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
@@ -22,6 +24,26 @@ class View:
     best_plane: bool = False
     in_space: bool = False  # three variables in 3-D, not as a matrix of pairs
     components: bool = False  # the robust principal components, in place of any variables
+
+
+@dataclass(frozen=True)
+class NamedView:
+    """A view as it is chosen on a page and saved: its variables go by name."""
+
+    kind: Literal["pair", "plane", "components", "matrix", "3d"]
+    variables: tuple[str, ...] = ()
+
+    def controls(self) -> dict[str, Any]:
+        if self.kind == "matrix":
+            return {"view": self.kind, "matrix": list(self.variables)}
+        return {"view": self.kind} | dict(zip("xyz", self.variables, strict=False))
+
+
+def reported_pair(view: NamedView | None, columns: Sequence[str], usual: Sequence[int]) -> View:
+    """A report is flat, so it draws the view's first two variables; or else the `usual` ones."""
+    names = [name for name in dict.fromkeys(view.variables if view else ()) if name in columns]
+    places = [columns.index(name) for name in names] if len(names) > 1 else usual
+    return View(tuple(places[: min(2, len(columns))]))
 
 
 @dataclass(frozen=True)

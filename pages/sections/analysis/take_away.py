@@ -1,19 +1,21 @@
 """Taking an analysis away: its report, its saved file and its code."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
 import streamlit as st
 
-from core.analyses.record import Findings
+from core.analyses.record import Analysis, Findings
 from core.analyses.saved import file as saved
 from core.report import code
 from core.report.html_report import html_report
+from core.results import plain
 from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
 from pages.state.session import Source
-from pages.widgets import jobs, show
+from pages.widgets import jobs, show, views
 
 from .outcomes import Outcomes
 
@@ -32,9 +34,10 @@ def section(outcomes: Outcomes) -> None:
         st.caption("The report, the saved analysis and the code follow once the results are in.")
         return
 
-    file = _data_file(source)
+    findings = replace(findings, analysis=replace(findings.analysis, view=views.shown()))
+    file = _data_file(source, findings)
     # A report is passed on, so it names no local folder, nor a file that does not exist.
-    named = code.DataFile(Path(file.path).name, file.overrides) if file != code.DataFile() else None
+    named = replace(file, path=Path(file.path).name) if file != code.DataFile() else None
     report, analysis = st.columns(2, gap="medium")
     with report, st.container(border=True, height="stretch"):
         show.download(
@@ -49,7 +52,7 @@ def section(outcomes: Outcomes) -> None:
             "results, figures, and a methods paragraph with citations."
         )
     with analysis, st.container(border=True, height="stretch"):
-        _save(findings, (outcomes.choices.sample.key, repr(outcomes.settings)))
+        _save(findings, (outcomes.choices.sample.key, repr(outcomes.settings), views.shown()))
         st.caption(
             "One JSON file with the whole table, your choices and the results. Reopen it on the "
             "Data page, or check it with `medianlab run`."
@@ -80,7 +83,10 @@ def _save(findings: Findings, key: tuple[object, ...]) -> None:
         offer(lambda: made)
 
 
-def _data_file(source: Source) -> code.DataFile:
+def _data_file(source: Source, findings: Findings) -> code.DataFile:
+    if source.reopened:
+        same = _essence(source.reopened.saved.analysis) == _essence(findings.analysis)
+        return code.DataFile(source.reopened.name if same else code.SAVED_FILE, saved=True)
     if source.example:
         path = EXAMPLES[source.example].path
         return code.DataFile(path.name if serving() else str(path))
@@ -88,6 +94,10 @@ def _data_file(source: Source) -> code.DataFile:
     if source.content is not None and Path(source.table.name).suffix:
         return code.DataFile(source.table.name, source.overrides)
     return code.DataFile()
+
+
+def _essence(analysis: Analysis) -> tuple[object, ...]:
+    return analysis.sample.key, plain(analysis.settings.resolved(analysis.sample))
 
 
 def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
@@ -104,12 +114,11 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
             elif file.path == code.STAND_IN:
                 write = source.table.frame.to_parquet
                 show.download("Download the data", write, file.path, "table")
-    saved_first = (
-        ", after saving the analysis" if findings.analysis.settings.command is None else ""
-    )
+    unsaved = file.path == code.SAVED_FILE if file.saved else not findings.analysis.settings.command
+    saved_first = ", after saving the analysis" if unsaved else ""
     st.markdown(f"**In a terminal** (bash or zsh){saved_first}")
     st.code(code.command(findings, file, None if installed else checkout), language="bash")
-    st.markdown("**In Python**")
+    st.markdown(f"**In Python**{saved_first if file.saved else ''}")
     script = code.script(findings, file, checkout)
     st.code(script, language="python")
     show.download("Download the script", script.encode, "analysis.py", "code")

@@ -1,8 +1,13 @@
+import html
 import json
+import re
+import shlex
+from pathlib import Path
 
 import pytest
 
 from core.analyses.saved.file import save
+from core.commands.run import run
 from core.runtime.limits import FILE_VARIABLE
 from tests.analyses.cases import KEPT, OTHER_KINDS, awkward_findings, other_findings
 from tests.pages.driving import go, open_page, settle, text
@@ -65,3 +70,35 @@ def test_a_refused_file_changes_nothing(content, message):
     app = upload(app, content)
     assert message in text(app)
     assert text(go(app, "compare")) == before
+
+
+def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(
+        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
+    )
+    link = {"view": "3d", "x": "nh", "y": "bh", "z": "mb", "resamples": 99, "include": ""}
+    open_page("compare", next="take-away", **link)
+    app = upload(open_page("data"), offered["Save the analysis"]())
+    assert [app.selectbox(key=name).value for name in ("view", *"xyz")] == ["3d", "nh", "bh", "mb"]
+    app = settle(go(app, "compare").button_group(key="next").set_value("take-away"))
+    report = html.unescape(offered["Download the report"]().decode())
+    assert "medianlab run a.json" in report and '"text":"nh"' in report
+    settle(app.number_input(key="seed").set_value(8))
+    assert "medianlab run medianlab-analysis.json" in offered["Download the report"]().decode()
+
+
+def test_the_report_of_a_saved_file_has_a_script_that_runs_from_it(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    Path("it's.json").write_bytes(KEPT.read_bytes())
+    run(Path("it's.json"), report=Path("report.html"))
+    printed = capsys.readouterr().out
+    command, script = map(html.unescape, re.findall("<pre>(.*?)</pre>", _read_report(), re.S))
+    assert shlex.split(command) == ["medianlab", "run", "it's.json"]
+    names = {}
+    exec(script, names)
+    assert f"A1 = {names['test'].statistic:.2f}" in printed
+
+
+def _read_report():
+    return Path("report.html").read_text(encoding="utf-8").partition("<script>")[0]
