@@ -1,5 +1,6 @@
 """Files are read within the size limit, and written whole or not at all."""
 
+import errno
 import os
 import secrets
 from contextlib import suppress
@@ -41,6 +42,13 @@ def check_writable(path: Path) -> None:
             raise InputError(f"'{path}' is a folder or a device. Give the name of a file.")
         if not path.resolve().parent.is_dir():
             raise InputError(f"There is no folder '{path.parent}'. Make it, or choose another.")
+        # Renaming over a read-only file would succeed, but its owner has asked to keep it.
+        if path.exists() and not os.access(path, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only")
+        # Only trying is sure: permission bits do not show a read-only disk or a server's rules.
+        trial = _draft_beside(path.resolve())
+        trial.touch(exist_ok=False)
+        trial.unlink()
     except (OSError, RuntimeError) as error:
         raise _refusal(path, error) from None
 
@@ -49,7 +57,7 @@ def write_whole(path: Path, content: bytes) -> None:
     """Write beside the file, then rename: a failure leaves what was there before."""
     check_writable(path)
     target = path.resolve()
-    draft = target.with_name(f".medianlab-{secrets.token_hex(6)}.part")
+    draft = _draft_beside(target)
     try:
         with draft.open("xb") as file:
             if target.exists():  # a private file stays private
@@ -63,6 +71,10 @@ def write_whole(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _draft_beside(target: Path) -> Path:
+    return target.with_name(f".medianlab-{secrets.token_hex(6)}.part")
 
 
 def _refusal(path: Path, error: Exception) -> InputError:
