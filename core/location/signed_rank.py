@@ -124,9 +124,11 @@ def _minimise(
         return list(median.path), 0, median.converged
     path = [find_median(rows).point]  # unlike the paper's start, it follows a rotation
     distances = row_norms(rows - path[0])
-    if not distances.any():
+    # The rows beyond this distance are too few to outweigh the rest, and may all be wild.
+    reach = np.sort(distances)[-round(len(rows) * breakdown_point(scores))]
+    if reach == 0:
         return path, 0, True
-    size = float(np.median(distances[distances > 0]))
+    size = float(min(np.median(distances[distances > 0]), 1e3 * reach))
     line = spatial_signs(rows[np.argmax(distances)] - path[0])
     along = (rows - path[0]) @ line
     if np.all(row_norms(rows - path[0] - np.outer(along, line)) <= 1e-12 * (size + distances)):
@@ -134,6 +136,21 @@ def _minimise(
     _halve_steps(objective, path, min(_HALVING_STEPS, max_iter), size)
     halved = len(path) - 1
     return path, halved, _dilate(objective, path, size, tol, max_iter, work)
+
+
+def _row_reached(objective: Objective, at: Floats, tol: float) -> int | None:
+    """The row that is the minimum, if the steps have ended next to one."""
+    distances = row_norms(objective.rows - at)
+    row = int(np.argmin(distances))
+    others = distances[distances > 2 * distances[row]]  # most rows may be on the answer
+    if not len(others) or distances[row] > 100 * tol * np.median(others):
+        return None
+    # Beside wild rows any other seems near, so the objective must also fall all the way to it.
+    step = objective.rows[row] - at
+    if objective.pull(at + 0.99 * step)[0] @ step > 0:
+        return row
+    gaps = row_norms(objective.rows - objective.rows[row])
+    return row if distances[row] <= 100 * tol * gaps[gaps > 0].min() else None
 
 
 def _covariance(objective: Objective, at: Floats) -> Floats | None:
@@ -191,10 +208,8 @@ def fit(
     objective = Objective(whitening.apply(cloud.values), by_rank)
     points, halved, converged = _minimise(objective, tol, max_iter, work)
     path = whitening.restore(np.array(points))
-    distances = row_norms(objective.rows - points[-1])
-    others = distances[distances > 2 * distances.min()]  # most rows may be on the answer
-    if converged and len(others) and distances.min() <= 100 * min(tol, 1e-10) * np.median(others):
-        path[-1] = cloud.values[np.argmin(distances)]
+    if converged and (row := _row_reached(objective, points[-1], min(tol, 1e-10))) is not None:
+        path[-1] = cloud.values[row]
     covariance = _covariance(objective, points[-1])
     return LocationFit(
         path[-1],

@@ -95,7 +95,11 @@ def _tightest_run(values: Floats, length: int) -> Integers:
     in_order = np.unique(values, return_index=True, return_inverse=True)
     first_rows = in_order[1][in_order[2]][order].astype(float)
     first_rows -= first_rows[count - 1]
-    start = best[np.argmin(run_sums(first_rows)[best])]
+    sums = run_sums(first_rows)[best]
+    start, *others = best[sums == sums.min()]
+    for other in others:  # of equal sums, the run with the earliest row that the other lacks
+        if first_rows[start + length : other + length].min() < first_rows[start:other].min():
+            start = other
     return order[start : start + length]
 
 

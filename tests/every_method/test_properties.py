@@ -56,6 +56,7 @@ def option_names(method):
     st.integers(0, 999),
 )
 @example(kind="normal", n=20, d=2, seed=0)
+@example(kind="mirrored", n=14, d=1, seed=14)
 def test_declared_invariances_hold(table, method, kind, n, d, seed):
     x = twins.make_rows(kind, n, d, seed)
     try:

@@ -200,6 +200,7 @@ def test_scatter(key, shape, scale):
 @given(shapes, scales)
 @example(("binary", 7, 1, 24), 1.0)
 @example(("wild row", 4, 1, 573), 1.0)
+@example(("wild row", 7, 2, 395), 1.0)
 @example(PLAIN, 1.0)
 def test_location(key, shape, scale):
     x = twins.make_rows(*shape) * scale

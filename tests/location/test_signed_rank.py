@@ -69,6 +69,16 @@ def test_the_minimum_at_a_row_is_that_row():
     assert estimate([0, 0, 0, 0, 0, 1, 0]).location.tolist() == [0]
 
 
+@pytest.mark.parametrize("equal", [4, 5, 12])
+def test_wild_rows_do_not_set_the_precision_where_most_rows_are_equal(equal):
+    def rows(far):
+        return np.array([*[[0, 0]] * equal, [1, 0.3], [far, 2 * far], [-0.1 * far, 2 * far]])
+
+    # So far out, only a row's direction counts.
+    best = twins.rank_minimum(rows(1e5), twins.wilcoxon(equal + 3))
+    assert_allclose(estimate(rows(1e12)).location, best, atol=1e-4)
+
+
 @pytest.mark.parametrize("n", [7, 8, 9])
 def test_for_one_variable_it_is_hodges_and_lehmanns_estimate(n):
     x = twins.make_rows("heavy", n, 1)[:, 0]
