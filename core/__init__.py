@@ -6,7 +6,7 @@ They are imported on first use, so that the command line starts quickly.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .errors import BlindSpotWarning, InputError
+from .errors import BlindSpotWarning, InputError, MatchingWarning
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ _MODULES = {
 __all__ = [
     "BlindSpotWarning",
     "InputError",
+    "MatchingWarning",
     "__version__",
     "compare_groups",
     "compare_pairs",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from .notes import BLIND_SPOT, Note, Remedy
+from .notes import BLIND_SPOT, BY_POSITION, Note, Remedy
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -45,16 +45,23 @@ class BlindSpotWarning(UserWarning):
     """The chosen test can miss a large difference in data like these."""
 
 
-def warns_of_blind_spots(function: Callable[P, T]) -> Callable[P, T]:
-    """For a public test, whose notes a program may not read. Pages and commands show the notes,
+class MatchingWarning(UserWarning):
+    """An input was matched to the data by position, although its labels suggest otherwise."""
+
+
+_WARNINGS = {BLIND_SPOT: BlindSpotWarning, BY_POSITION: MatchingWarning}
+
+
+def warns_of_notes(function: Callable[P, T]) -> Callable[P, T]:
+    """For a public function, whose notes a program may not read. Pages and commands show the notes,
     and call `inspect.unwrap(function)`: a filter on warnings would hold for every thread."""
 
     @wraps(function)
     def warning(*arguments: P.args, **keywords: P.kwargs) -> T:
         result: Any = function(*arguments, **keywords)
         for note in result.notes:
-            if note.code == BLIND_SPOT:
-                warnings.warn(str(note), BlindSpotWarning, stacklevel=2)
+            if note.code in _WARNINGS:
+                warnings.warn(str(note), _WARNINGS[note.code], stacklevel=2)
         return result
 
     return warning

@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 Severity = Literal["info", "caution"]  # a caution bears on whether the answer can be trusted
 
-BLIND_SPOT = "blind-spot"  # the code of the notes that the library also issues as warnings
-OVERRULED = "overruled"  # and of the one that says so when the verdict contradicts the test
+# The codes of the notes that the library also issues as warnings.
+BLIND_SPOT = "blind-spot"
+BY_POSITION = "by-position"
+OVERRULED = "overruled"  # the code of the note that the verdict contradicts the test
 
 
 @dataclass(frozen=True)

@@ -81,7 +81,8 @@ def words(function):
 
 
 def test_the_names():
-    assert set(core.__all__) == {*FUNCTIONS, "InputError", "BlindSpotWarning", "__version__"}
+    raised = {"InputError", "BlindSpotWarning", "MatchingWarning"}
+    assert set(core.__all__) == {*FUNCTIONS, *raised, "__version__"}
     assert issubclass(core.InputError, ValueError)
 
 

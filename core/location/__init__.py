@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, warns_of_notes
 from ..methods import MethodTable
 from ..notes import BLIND_SPOT as BLIND_SPOT
 from ..notes import Note as Note
@@ -48,6 +48,7 @@ LOCATIONS: MethodTable[LocationMethod] = MethodTable(
 )
 
 
+@warns_of_notes
 def estimate_location(
     x: Any,
     method: str = "affine-median",

@@ -27,6 +27,10 @@ _MOST_ROWS_FOR_SCALE = 20_000
 _UNKNOWN = object()
 
 
+class Unnamed(tuple[str, ...]):
+    """The names x1, x2, … of an array's columns, with which nothing can be matched by name."""
+
+
 @dataclass(frozen=True)
 class Gaps:
     """The rows that were left out for a missing value."""
@@ -261,7 +265,7 @@ def as_cloud(x: Any) -> Cloud:
             _check_size(*x.shape)  # before it is copied
         values = _array_values(x)
         _check_size(*values.shape)
-        columns = tuple(f"x{j + 1}" for j in range(values.shape[1]))
+        columns = Unnamed(f"x{j + 1}" for j in range(values.shape[1]))
     # Kernels are compiled for writable arrays in row order; they never write to these.
     cloud = Cloud(np.require(values, np.float64, ["C", "A", "W", "E"]), columns, index)
     flat = cloud.values.ravel()
@@ -343,14 +347,28 @@ def _frame_values(frame: pd.DataFrame) -> Floats:
             )
     if all(dtype.kind == "f" for dtype in frame.dtypes):
         return frame.to_numpy(np.float64, na_value=np.nan)
-    return frame.apply(pd.to_numeric).to_numpy(np.float64, na_value=np.nan)
+    # On its own, `to_numeric` turns NaT into the least integer.
+    values, known = np.full(frame.shape, np.nan), frame.notna().to_numpy()
+    for j, rows in enumerate(known.T):
+        values[rows, j] = pd.to_numeric(frame.iloc[:, j].array[rows])
+    return values
+
+
+def as_floats(given: Any) -> Floats:
+    """With NaN for every kind of missing value. NumPy alone reads NaT as the least integer."""
+    cells = np.asarray(given)
+    if cells.dtype.kind == "c":
+        raise TypeError("not real numbers")
+    if cells.dtype.kind not in "OmM":
+        return np.asarray(cells, dtype=np.float64)
+    values, known = np.full(cells.shape, np.nan), ~np.asarray(pd.isna(cells))
+    values[known] = cells[known].astype(np.float64)
+    return values
 
 
 def _array_values(x: Any) -> Floats:
     try:
-        if np.iscomplexobj(x):
-            raise TypeError
-        values = np.asarray(x, dtype=np.float64)
+        values = as_floats(x)
     except (TypeError, ValueError, OverflowError):
         raise InputError(
             "The data must be real numbers, in rows of equal length. Pass the labels separately."

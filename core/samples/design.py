@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import caution, info
+from ..notes import Note, caution, info
 from ..numerics.arrays import Floats, Integers
 from ..runtime.limits import limits
 from ..text.wording import quoted
 from .cloud import Cloud, as_cloud, leave_out
 from .labels import Labels, code_labels, crossed, sums_by
+from .matching import crossed_indexes, index_of, match_rows
 
 ALL_ROWS = "All rows"
 
@@ -42,6 +43,21 @@ class Design:
             return self.subjects
         return self.blocks
 
+    def arranged(self) -> "Design":
+        """For showing: with the groups in their order."""
+        return self._with_groups(self.groups.arranged())
+
+    @cached_property
+    def by_first_use(self) -> "Design":
+        """For computing: a seed then gives one result, however the groups are shown."""
+        if self.groups.order is None:
+            return self
+        return self._with_groups(self.groups.take(np.arange(len(self.groups.codes))))
+
+    def _with_groups(self, groups: Labels) -> "Design":
+        same = groups.names == self.groups.names
+        return self if same else dataclasses.replace(self, groups=groups)
+
     def take(self, rows: Integers) -> "Design":
         return Design(
             self.groups.take(rows),
@@ -66,6 +82,13 @@ class Grouped:
     def members(self) -> list[Integers]:
         """The rows of each group."""
         return self.groups.members()
+
+    def arranged(self) -> "Grouped":
+        return Grouped(self.cloud, self.design.arranged())
+
+    def by_first_use(self) -> "Grouped":
+        design = self.design.by_first_use
+        return self if design is self.design else Grouped(self.cloud, design)
 
     def take(self, rows: Integers) -> "Grouped":
         return Grouped(self.cloud.take(rows), self.design.take(rows))
@@ -118,9 +141,10 @@ def as_grouped(
 ) -> Grouped:
     """Check the rows and labels. Rows that lack a value or a label are left out, with a note.
 
-    A `Grouped` passes through, with its own labels; tests then share what they estimate.
+    A `Grouped` passes through, with its own labels; tests then share what they estimate. The
+    groups come out in order of first use.
     """
-    data = x if isinstance(x, Grouped) else _labelled(x, groups, blocks, subjects)
+    data = x.by_first_use() if isinstance(x, Grouped) else _labelled(x, groups, blocks, subjects)
     names = data.groups.names
     if len(names) < least_groups:
         raise InputError(
@@ -146,21 +170,23 @@ def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
     kept = np.arange(given) if isinstance(x, Cloud) or cloud.positions is None else cloud.positions
     optional = {"block": blocks, "subject": subjects}
     columns = {"group": groups} | {what: it for what, it in optional.items() if it is not None}
-    labels, notes, usable = {}, [], np.zeros(given, bool)
+    notes: list[Note] = []
+    labels, usable = {}, np.zeros(given, bool)
     usable[kept] = True
+    index = index_of(x)
     for what, values in columns.items():
         coded = code_labels(values, what)
         if len(coded.codes) != given:
             raise InputError(
                 f"There are {given:,} rows but {len(coded.codes):,} {what} labels. "
-                "Give one label for each row."
+                f"Give one label for each row{_how_to_narrow(index, index_of(values))}."
             )
-        if _shuffled_index(x, values):
-            text = f"The {what} labels were matched to the rows by position, not by index."
-            notes.append(caution("by-position", text))
-        usable &= coded.codes >= 0
-        labels[what] = coded
-        notes += coded.notes
+        codes, matching = match_rows(index, index_of(values), coded.codes, f"{what} labels")
+        usable &= codes >= 0
+        labels[what] = dataclasses.replace(coded, codes=codes)
+        notes += matching + coded.notes
+    if index is None:
+        notes += crossed_indexes(columns)
 
     if usable.sum() < cloud.n:
         # One note for all the rows left out, whatever they lack.
@@ -179,7 +205,7 @@ def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
     return Grouped(cloud, Design(taken["group"], taken.get("block"), taken.get("subject")))
 
 
-def _shuffled_index(x: Any, labels: Any) -> bool:
-    if not (isinstance(x, pd.DataFrame | pd.Series) and isinstance(labels, pd.Series)):
-        return False
-    return not x.index.equals(labels.index) and bool(x.index.isin(labels.index).all())
+def _how_to_narrow(rows: pd.Index | None, own: pd.Index | None) -> str:
+    if rows is None or own is None or not (own.is_unique and set(rows) <= set(own)):
+        return ""
+    return "; if the rows are some of the labels' table, pass the labels with .loc[x.index]"

@@ -1,7 +1,9 @@
 """Group and block labels as categories."""
 
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -14,16 +16,39 @@ from ..text.wording import listing, quoted
 
 
 @dataclass(frozen=True)
+class Order:
+    """An order of labels that holds whichever rows are used. Both lists may have more names."""
+
+    shown: tuple[str, ...]
+    signs: tuple[str, ...] = ()  # an effect is the later less the earlier; by default, of first use
+
+    def places(self, names: Sequence[str]) -> list[int]:
+        """The places in `names`, in the order in which those are shown."""
+        place = {name: k for k, name in enumerate(names)}
+        return [place[name] for name in self.shown if name in place]
+
+
+@dataclass(frozen=True)
 class Labels:
-    """`codes[i]` is row i's place in `names` (in order of first use), or -1 for no label."""
+    """`codes[i]` is row i's place in `names`, or -1 for no label.
+
+    The names are in order of first use, on which resampling depends, until they are `arranged`.
+    """
 
     codes: NDArray[np.intp]
     names: tuple[str, ...]
     notes: Notes = ()
+    order: Order | None = None
 
     @property
     def sizes(self) -> NDArray[np.intp]:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
+
+    @property
+    def out_of_order(self) -> bool:
+        """Whether the display, or the signs, follow another order than that of `names`."""
+        lists = () if self.order is None else (self.order.shown, self.order.signs)
+        return any((at := Order(names).places(self.names)) != sorted(at) for names in lists)
 
     def members(self) -> list[NDArray[np.intp]]:
         """The rows with each label, where every row has one."""
@@ -37,7 +62,21 @@ class Labels:
     def take(self, rows: NDArray[Any]) -> "Labels":
         """The labels of some labelled rows, without the names that no longer occur."""
         codes, used = pd.factorize(self.codes[rows])
-        return Labels(codes, tuple(self.names[code] for code in used), self.notes)
+        return Labels(codes, tuple(self.names[code] for code in used), self.notes, self.order)
+
+    def arranged(self) -> "Labels":
+        """With the names in the order in which they are shown."""
+        if self.order is None:
+            return self
+        places = self.order.places(self.names)
+        if places == sorted(places):
+            return self
+        codes = np.append(np.argsort(places), -1)[self.codes]
+        return replace(self, codes=codes, names=tuple(self.names[place] for place in places))
+
+    def settled(self) -> "Labels":
+        """Leaving rows out of these changes neither their order nor the sign of an effect."""
+        return replace(self, order=Order(self.arranged().names, self.names))
 
 
 def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:
@@ -49,6 +88,9 @@ def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[
 
 def code_labels(values: Any, what: str = "group") -> Labels:
     """Read labels of any type. Those that differ only by case or outer spaces are one label."""
+    if isinstance(values, pd.MultiIndex):
+        levels = (values.get_level_values(level) for level in range(values.nlevels))
+        return reduce(crossed, (code_labels(level, what) for level in levels))
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
     elif isinstance(values, np.ndarray) and values.shape[1:] == (1,):
@@ -79,7 +121,16 @@ def code_labels(values: Any, what: str = "group") -> Labels:
     merged = [quoted(texts, last="=") for texts in spellings if len(set(texts)) > 1]
     note = f"Labels that differ only by case or outer spaces were read as one {what}: "
     notes = (info("merged-labels", f"{note}{listing(merged)}."),) if merged else ()
-    return Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
+    labels = Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
+    return _in_order_of_categories(labels, values)
+
+
+def _in_order_of_categories(labels: Labels, values: Any) -> Labels:
+    if not isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
+        return labels
+    by_category = labels.codes[np.argsort(pd.Categorical(values).codes, kind="stable")]
+    codes = pd.unique(by_category[by_category >= 0])
+    return replace(labels, order=Order(tuple(labels.names[code] for code in codes)))
 
 
 def crossed(first: Labels, second: Labels) -> Labels:
@@ -91,7 +142,12 @@ def crossed(first: Labels, second: Labels) -> Labels:
     joined = [f"{first.names[i]} / {second.names[j]}" for i, j in parts]
     if len({name.casefold() for name in joined}) < len(joined):  # the labels hold slashes
         joined = [f"({first.names[i]}) / ({second.names[j]})" for i, j in parts]
-    return Labels(codes, tuple(joined), first.notes + second.notes)
+    order = None
+    if first.order or second.order:
+        ranks = [{name: k for k, name in enumerate(it.arranged().names)} for it in (first, second)]
+        keys = [(ranks[0][first.names[i]], ranks[1][second.names[j]]) for i, j in parts]
+        order = Order(tuple(name for _, name in sorted(zip(keys, joined, strict=True))))
+    return Labels(codes, tuple(joined), first.notes + second.notes, order)
 
 
 def _as_text(value: object) -> str:

@@ -4,13 +4,16 @@ import dataclasses
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ..errors import InputError
 from ..methods import Method as Method
 from ..methods import MethodTable
+from ..notes import Notes, distinct
 from ..results import ScatterResult
 from ..runtime.work import Progress, Seed, Work
-from ..samples.cloud import Cloud, as_cloud
+from ..samples.cloud import Cloud, as_cloud, as_floats
+from ..samples.matching import is_plain, match_names
 from ..samples.requirements import require
 from ..samples.whitening import Whitening
 from ..text.wording import quoted
@@ -99,14 +102,27 @@ def scatter_cost(scatter: Any, n: int, d: int) -> float:
     return SCATTERS[scatter].cost(n, d) if isinstance(scatter, str) else 0.0
 
 
+def _by_names(cloud: Cloud, frame: pd.DataFrame) -> tuple[pd.DataFrame, Notes]:
+    """A side without names, as after reading a file, has those of the other."""
+    rows, columns = frame.index, frame.columns
+    if len(rows) == len(columns):
+        rows, columns = columns if is_plain(rows) else rows, rows if is_plain(columns) else columns
+    down, down_notes = match_names(cloud.columns, rows, "scatter")
+    across, across_notes = match_names(cloud.columns, columns, "scatter")
+    if len(rows) == len(columns) and (down_notes or across_notes):
+        return frame, distinct(down_notes, across_notes)
+    return frame.iloc[down or slice(None), across or slice(None)], ()
+
+
 def _given_matrix(cloud: Cloud, given: Any) -> ScatterResult:
     d = cloud.d
     problem = InputError(
         f"scatter must be one of {quoted(SCATTERS.keys(), 20, last='or')}, a scatter result, or a "
         f"symmetric positive definite {d} × {d} matrix."
     )
+    given, notes = _by_names(cloud, given) if isinstance(given, pd.DataFrame) else (given, ())
     try:
-        matrix = np.array(given, dtype=float, ndmin=2)
+        matrix = np.array(as_floats(given), ndmin=2)
         if matrix.shape != (d, d) or not np.isfinite(matrix).all() or matrix.diagonal().min() <= 0:
             raise problem
         spread = np.sqrt(matrix.diagonal())
@@ -127,4 +143,5 @@ def _given_matrix(cloud: Cloud, given: Any) -> ScatterResult:
         n=cloud.n,
         columns=cloud.columns,
         whitening=Whitening(cloud.centre, np.linalg.inv(root) / spread[:, None], root * spread),
+        notes=notes,
     )

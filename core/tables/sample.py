@@ -98,7 +98,7 @@ class _Rows:
 
 
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
-    """All group names in order of first use, whatever `selection.levels` says."""
+    """All group names in the order shown, whatever `selection.levels` says."""
     return (
         _design(table, replace(selection, block=None, subject=None)).groups.names
         if selection.factors
@@ -154,7 +154,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         blocks=_series(design.blocks, index, selection.block),
         subjects=_series(design.subjects, index, selection.subject),
         gaps=gaps_in(list(x), missing),
-        design=in_use,
+        design=in_use.arranged(),
         repeats=repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
@@ -271,7 +271,8 @@ def _design(table: Table, selection: Selection) -> Design:
     factors = {name: _labels(table, name, "group") for name in selection.factors}
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
     subjects = None if selection.subject is None else _labels(table, selection.subject, "subject")
-    return Design.crossing(len(table.frame), factors, blocks=blocks, subjects=subjects)
+    design = Design.crossing(len(table.frame), factors, blocks=blocks, subjects=subjects)
+    return replace(design, groups=design.groups.settled()).arranged()
 
 
 def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:

@@ -39,7 +39,7 @@ class Choices:
     def grouped(self, least_groups: int = 2) -> Grouped:
         # Remembered, so that what methods estimate from it counts against the session's memory.
         jobs.remembered(("grouped", self.sample.key), lambda: self.sample.data)
-        return as_grouped(self.sample.data) if least_groups > 1 else self.sample.data
+        return as_grouped(self.sample.data).arranged() if least_groups > 1 else self.sample.data
 
     @property
     def cloud(self) -> Cloud:

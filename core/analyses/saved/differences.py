@@ -43,7 +43,8 @@ class Difference:
 
 def differences(saved: Saved, findings: Findings) -> list[Difference]:
     calls = findings.asked
-    before, after = (dict(_numbers(it, calls)) for it in (saved.results, findings.as_plain()))
+    now = findings.as_plain()
+    before, after = (dict(_numbers(it, calls, now)) for it in (saved.results, now))
     # A row that a later version adds, as for a new scatter, has nothing to differ from.
     parts, rows = {key[0] for key in before}, {key[:2] for key in before}
     after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
@@ -59,17 +60,20 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
 
 
 def _numbers(
-    results: dict[str, Any], calls: list[Call]
+    results: dict[str, Any], calls: list[Call], now: dict[str, Any]
 ) -> Iterator[tuple[tuple[str, str, str], float]]:
     """The results are from a file, so whatever is not a number counts as missing."""
     parts = {calls[0].name: results} | {call.name: results.get(call.key) for call in calls[1:]}
+    keys = {call.name: call.key for call in calls}
     for part, result in parts.items():
         if not isinstance(result, dict):
             continue
-        table = result.get("table")
+        table, pairs = result.get("table"), _pairs(now.get(keys[part]))
         for row in [result, *(table if isinstance(table, list) else [])]:
             if not isinstance(row, dict):
                 continue
+            if (str(row.get("group_b")), str(row.get("group_a"))) in pairs:
+                row = _turned(row)
             words = [row.get(key) for key in _NAMING if row is not result]
             words.append("the verdict's test" if row.get("substitute") else None)
             words.append(_TRIMMED if row.get("without_outliers") else None)
@@ -80,6 +84,20 @@ def _numbers(
             for meaning, value in values.items():
                 if type(value) in (int, float) and abs(value) < 1e308:
                     yield (part, names, meaning), float(value)
+
+
+def _pairs(result: Any) -> set[tuple[str, str]]:
+    table = result.get("table", ()) if isinstance(result, dict) else ()
+    return {(row["group_a"], row["group_b"]) for row in table if "group_a" in row}
+
+
+def _turned(row: dict[str, Any]) -> dict[str, Any]:
+    """The same pair the other way round, as it was saved when an excluded row reordered groups."""
+    turned = row | {"group_a": row.get("group_b"), "group_b": row.get("group_a")}
+    if row.get("effect") == "difference":
+        for key, other in (("estimate", "estimate"), ("low", "high"), ("high", "low")):
+            turned[key] = -row[other] if type(row.get(other)) in (int, float) else None
+    return turned
 
 
 def _centre(result: dict[str, Any]) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import citations
+from ...errors import warns_of_notes
 from ...methods import COORDINATEWISE, Method, MethodTable
 from ...notes import info
 from ...numerics.arrays import Floats
@@ -70,6 +71,7 @@ class ProjectionResult(Result):
         ]
 
 
+@warns_of_notes
 def project(
     x: Any,
     method: str = "pca",
@@ -93,7 +95,7 @@ def project(
         cloud = as_cloud(x)
     else:
         data = as_grouped(x, groups, least_groups=1)
-        cloud, labels = data.cloud, data.groups
+        cloud, labels = data.cloud, data.groups.arranged()
     require(record, cloud)
     axes = record.fit(cloud, labels, count, work, **settings)
 

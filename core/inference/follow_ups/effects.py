@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, warns_of_notes
 from ...notes import Note, distinct, info
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...results import TableResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
+from ...samples.labels import Order
 from ...text.wording import counted, quoted
 from .cases import cases_of, compared_within
 from .difference_errors import (
@@ -60,6 +61,7 @@ class EffectsResult(TableResult):
         return np.abs(differences) / np.where(self.scales > 0, self.scales, np.inf)
 
 
+@warns_of_notes
 def estimate_effects(
     x: Any,
     groups: Any,
@@ -86,7 +88,8 @@ def estimate_effects(
     """
     level, n_bootstrap = checked_level(level), checked_bootstraps(n_bootstrap)
     work = Work.checked(rng, workers, progress)
-    cases = cases_of(as_grouped(x, groups, blocks, subjects))
+    given = as_grouped(x, groups, blocks, subjects)
+    cases = cases_of(given)
     data, names, d = cases.data, cases.data.groups.names, cases.data.cloud.d
     _require_room(data, scatter, n_bootstrap)
     steps = work.split(*_costs(data, scatter, n_bootstrap))
@@ -115,7 +118,9 @@ def estimate_effects(
         steps[3].report((place + 1) / len(firsts))
     notes = _interval_notes(data, within, numbers, doubt) + _tidy(data, within, numbers)
 
-    labels = pd.array(names, dtype="str")
+    order = given.groups.order or Order(names)
+    firsts, seconds, numbers = _arranged(names, order, numbers)
+    labels, shown = pd.array(names, dtype="str"), order.places(names)
     table = pd.DataFrame(
         {
             "group_a": labels.take(np.repeat(firsts, d + 1)),
@@ -139,8 +144,8 @@ def estimate_effects(
         scatter=within.scatter,
         scatter_matrix=None if within.whitening is None else within.whitening.matrix,
         scales=within.scales,
-        groups=names,
-        group_medians=within.centres,
+        groups=tuple(names[place] for place in shown),
+        group_medians=within.centres[shown],
         columns=data.cloud.columns,
         n=cases.counted.cloud.n,
         n_subjects=None if people is None else len(people.names),
@@ -148,6 +153,20 @@ def estimate_effects(
         converged=within.converged,
         notes=distinct(cases.counted.cloud.notes, within.notes, notes),
     )
+
+
+def _arranged(
+    names: tuple[str, ...], order: Order, numbers: Floats
+) -> tuple[Integers, Integers, Floats]:
+    """Each pair's a, b and numbers: the pairs in the order shown, and each turned by the signs."""
+    firsts, seconds = np.triu_indices(len(names), 1)
+    ranks = np.argsort(Order(order.signs or names).places(names))
+    turned, numbers = ranks[firsts] > ranks[seconds], numbers.copy()
+    numbers[turned, 1:] = 0.0 - numbers[turned, 1:][..., [0, 2, 1]]
+    shown = np.argsort(order.places(names))[[firsts, seconds]]
+    rows = np.lexsort((shown.max(axis=0), shown.min(axis=0)))
+    a, b = np.where(turned, [seconds, firsts], [firsts, seconds])[:, rows]
+    return a, b, numbers[rows]
 
 
 def checked_level(level: Any) -> float:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError, warns_of_blind_spots
-from ...notes import BLIND_SPOT, Note, Remedy, caution, info
+from ...errors import InputError, warns_of_notes
+from ...notes import BLIND_SPOT, BY_POSITION, Note, Remedy, caution, info, without
 from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...runtime.limits import limits
@@ -59,7 +59,7 @@ class PairsResult(TableResult):
         return TableResult(title=self.title, table=brief)._lines()
 
 
-@warns_of_blind_spots
+@warns_of_notes
 def compare_pairs(
     x: Any,
     groups: Any,
@@ -80,12 +80,14 @@ def compare_pairs(
     level that it is compared with.
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows())
+    data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows()).arranged()
     record = TEST_CHOICES[statistic]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     used = SCATTERS[scatter].key if isinstance(scatter, str) else None
+    matching: list[Note] = []
     if used is None and scatter is not None:
-        used = resolve_scatter(data.cloud, scatter, work).method
+        given = resolve_scatter(data.cloud, scatter, work)
+        used, matching = given.method, [it for it in given.notes if it.code == BY_POSITION]
 
     names, members = data.groups.names, data.members()
     pairs = list(combinations(range(len(names)), 2))
@@ -107,7 +109,8 @@ def compare_pairs(
             row |= {"pvalue_min": test.pvalue_min, "blind_spot": test.blind_spot is not None}
             sizes = dict(zip(test.groups or (), test.group_sizes or (), strict=True))
             row |= {"n_a": sizes[names[a]], "n_b": sizes[names[b]], "test": test.method}
-            row["remark"], least[done] = " ".join(test.notes), test.pvalue_floor
+            row["remark"] = " ".join(without(BY_POSITION, test.notes))
+            least[done] = test.pvalue_floor
         rows.append(row)
         step.report(1)
     if len(refusals) == len(pairs):
@@ -135,7 +138,7 @@ def compare_pairs(
         n_resamples=n_resamples,
         seed=work.seed,
         pvalue_adjusted_min=float(np.nanmin(floors)) if n_resamples else None,
-        notes=(*notes, *data.cloud.notes),
+        notes=(*notes, *matching, *data.cloud.notes),
     )
 
 

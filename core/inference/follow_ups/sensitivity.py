@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
+from ...errors import InputError, warns_of_notes
 from ...notes import Notes, info
 from ...results import TableResult, TestResult
 from ...runtime.limits import Limits
@@ -57,6 +57,7 @@ class SensitivityResult(TableResult):
         return TableResult(title=self.title, table=brief)._lines()
 
 
+@warns_of_notes
 def check_sensitivity(
     x: Any,
     groups: Any,

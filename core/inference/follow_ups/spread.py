@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, warns_of_notes
 from ...notes import Note, caution, info
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...numerics.ranks import midranks
@@ -16,6 +16,7 @@ from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Design, Grouped, as_grouped
 from ...scatter.diagonal import robust_scales
 from ...text.wording import quoted
+from ..arranging import arranged_test
 from ..resampling.engine import Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
@@ -29,6 +30,7 @@ _SMALL_GROUP = 20
 _MOST_REFERENCES = 30
 
 
+@warns_of_notes
 def compare_spread(
     x: Any,
     groups: Any,
@@ -50,7 +52,8 @@ def compare_spread(
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    cases, notes = _large_enough(as_grouped(x, groups, blocks, subjects))
+    given = as_grouped(x, groups, blocks, subjects)
+    cases, notes = _large_enough(given)
     data, rows, inside = cases.data, cases.rows, compared_within(cases.data)
     preparing, resampling = work.split(
         within_cost(data, scatter), n_resamples * seconds_each(data.cloud.n, 1)
@@ -87,9 +90,9 @@ def compare_spread(
     }
     if squared:
         details["rms_distances"] = np.sqrt([np.mean(distances[own] ** 2) for own in members])
-    for name, given in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
-        if given is not None:
-            details[name] = len(given.names)
+    for name, coded in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
+        if coded is not None:
+            details[name] = len(coded.names)
     prepared = dataclasses.replace(
         _unblocked_test(scores, labels)
         if blocked is None
@@ -111,7 +114,7 @@ def compare_spread(
     )
     result = ready.run(n_resamples, resampling)
     work.report(1)
-    return result
+    return arranged_test(result, given.groups.order)
 
 
 def spread_cost(data: Grouped, scatter: Any, n_resamples: int) -> float:

@@ -4,7 +4,7 @@ import dataclasses
 from typing import Any
 
 from ...errors import BlindSpotWarning as BlindSpotWarning
-from ...errors import InputError, warns_of_blind_spots
+from ...errors import InputError, warns_of_notes
 from ...methods import MethodTable
 from ...notes import (
     BLIND_SPOT,
@@ -24,6 +24,7 @@ from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.numbers import p_equals
 from ...text.wording import quoted
+from ..arranging import arranged_test
 from ..record import GroupTest
 from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
 from ..resampling.engine import Prepared as Prepared
@@ -75,7 +76,7 @@ __all__ = [
 ]
 
 
-@warns_of_blind_spots
+@warns_of_notes
 def compare_groups(
     x: Any,
     groups: Any,
@@ -115,7 +116,7 @@ def compare_groups(
             text = f"{reasons[0]} Rely on {verdict.method}, {p_equals(verdict.pvalue)}."
             result = dataclasses.replace(result, notes=(*result.notes, caution(OVERRULED, text)))
     work.report(1)
-    return dataclasses.replace(result, verdict=verdict)
+    return arranged_test(dataclasses.replace(result, verdict=verdict), data.groups.order)
 
 
 def ready_verdict(

@@ -1,17 +1,20 @@
 """Is the centre of one cloud at a given point?"""
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...errors import BlindSpotWarning as BlindSpotWarning
-from ...errors import InputError, warns_of_blind_spots
+from ...errors import InputError, warns_of_notes
 from ...methods import MethodTable
+from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, as_floats
+from ...samples.matching import match_names
 from ...samples.requirements import require
 from ...scatter import scatter_cost, scatter_record
 from ...text.wording import counted, quoted
@@ -23,7 +26,7 @@ from .signed_rank_test import SIGNED_RANK
 POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
 
 
-@warns_of_blind_spots
+@warns_of_notes
 def compare_to_point(
     x: Any,
     null: Any,
@@ -56,11 +59,14 @@ def ready_point_test(
 ) -> ReadyTest:
     record = POINT_TESTS[statistic]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
+    null, notes = _by_names(cloud, null)
     point = _point(cloud, null)
     # A shape about the point needs no rows for a centre of its own.
     estimator = scatter_record(scatter)
     require(record, cloud, scatter=None if estimator and estimator.fit_about else estimator)
     prepared, scheme = record.prepare(cloud, point, scatter, work, **settings)
+    if notes:
+        prepared = dataclasses.replace(prepared, notes=notes + prepared.notes)
     return ReadyTest(record.key, cloud, prepared, scheme, record.law(cloud.n, cloud.d, 1), settings)
 
 
@@ -72,13 +78,18 @@ def point_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: i
     return preparing + n_resamples * record.resample_cost(scatter, n, d)
 
 
+def _by_names(cloud: Cloud, null: Any) -> tuple[Any, Notes]:
+    if not isinstance(null, pd.Series | dict):
+        return null, ()
+    by_name = {str(name): value for name, value in null.items()}
+    if len(null) == len(by_name) and by_name.keys() >= set(cloud.columns):
+        return [by_name[name] for name in cloud.columns], ()
+    return null, match_names(cloud.columns, pd.Index(list(null.keys())), "null point")[1]
+
+
 def _point(cloud: Cloud, null: Any) -> Floats:
-    if isinstance(null, pd.Series | dict):
-        by_name = {str(name): value for name, value in null.items()}
-        if by_name.keys() == set(cloud.columns):
-            null = [by_name[name] for name in cloud.columns]
     try:
-        point = np.array(null, dtype=float)
+        point = as_floats(null).copy()
     except (TypeError, ValueError):
         point = np.empty(0)
     if point.size == 1 and (point.item() == 0 or cloud.d == 1):

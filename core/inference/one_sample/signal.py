@@ -4,9 +4,10 @@ import dataclasses
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import citations
-from ...errors import InputError
+from ...errors import InputError, warns_of_notes
 from ...methods import Invariance
 from ...numerics.arrays import Floats, row_norms
 from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
@@ -14,6 +15,7 @@ from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud, as_cloud, leave_out
+from ...samples.matching import index_of, match_names, match_rows
 from ..record import Test
 from ..resampling.engine import LEVEL, Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections
@@ -33,6 +35,7 @@ SIGNAL_TEST = Test(
 )
 
 
+@warns_of_notes
 def detect_signal(
     x: Any,
     signal: Any,
@@ -134,8 +137,13 @@ def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
     both = np.full((2, len(x), clouds[0].d), np.nan)
     for values, cloud in zip(both, clouds, strict=True):
         values[slice(None) if cloud.positions is None else cloud.positions] = cloud.values
+    both[1], notes = match_rows(index_of(x), index_of(signal), both[1], "signal's values")
+    # A signal's columns usually have names of their own, which say nothing about the order.
+    if isinstance(signal, pd.DataFrame) and set(clouds[1].columns) == set(clouds[0].columns):
+        places, naming = match_names(clouds[0].columns, signal.columns, "signal")
+        both[1], notes = both[1][:, places or slice(None)], notes + naming
     missing = np.isnan(both).any(axis=(0, 2))
     cloud = Cloud(both[0], clouds[0].columns, clouds[0].index)
     if missing.any():
         cloud = leave_out(cloud, missing, "a missing value")
-    return cloud, both[1][~missing]
+    return dataclasses.replace(cloud, notes=cloud.notes + notes), both[1][~missing]

@@ -26,7 +26,7 @@ def verdict(source: session.Source, sample: Sample) -> None:
         f"{counted(sample.x.shape[1], 'variable')}: {listing(map(shortened, sample.x.columns))}."
     )
     if sample.groups is not None:
-        sizes = sample.groups.value_counts(sort=False)
+        sizes = dict(zip(sample.design.groups.names, sample.design.groups.sizes, strict=True))
         groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
         detail += f" {counted(len(sizes), 'group')}: {groups}."
     show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
