@@ -13,10 +13,10 @@ from ...numerics.arrays import Floats, Integers, column_medians, row_norms
 from ...numerics.medians import find_median
 from ...runtime.limits import Limits
 from ...runtime.work import Work
-from ...samples.cloud import Cloud
+from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
 from ...samples.whitening import Whitening
-from ...scatter import SCATTERS, resolve_scatter, scatter_cost, scatter_record
+from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
 from ..groups.conditions import ROWS_A_VARIABLE, tied_variables
@@ -218,12 +218,12 @@ def _about(
     shared = np.flatnonzero(widening)
     residuals = data.cloud.take(shared).with_values(offsets[shared])
     try:
-        shape = resolve_scatter(residuals, scatter, work)
+        shape = resolve_scatter(residuals, scatter, work) if centre == HUBER else None
         whitening = sized(residuals, scatter, work.part(1, 1))
     except InputError as error:
         where = " and ".join(filter(None, ["groups", compared_within(data)]))
         raise error.after(f"Within the {where}: ") from None
-    if centre == HUBER:
+    if shape is not None:
         notes += shape.notes
     return Within(
         centre=centre,
@@ -232,18 +232,36 @@ def _about(
         offsets=offsets,
         widening=widening,
         residuals=residuals,
-        scatter=shape.method,
+        scatter=scatter if isinstance(scatter, str) else GIVEN,
         scales=np.sqrt(whitening.matrix.diagonal()),
         whitening=whitening,
         whiten=lambda part, step: sized(part, scatter, step),
-        converged=fit.converged and shape.converged,
+        converged=fit.converged and (shape is None or shape.converged),
         notes=notes if fit.converged else (*notes, _UNCONVERGED),
     )
 
 
 def _sized_by_squares(residuals: Cloud, scatter: Any, work: Work) -> Whitening:
-    """The median distance, which sizes other scatters, may be 0 among ties."""
-    whitening = resolve_scatter(residuals, scatter, work).whitening.about(np.zeros(residuals.d))
+    """Among ties, residuals come in clumps whose median deviation may be 0, or rounding error. So
+    the estimators' own checks and sizes, which rest on that, cannot be used."""
+    rows, origin = residuals.values, np.zeros(residuals.d)
+    if isinstance(scatter, str) and SCATTERS[scatter].whitens:
+        scales = np.sqrt(np.mean(rows**2, axis=0))
+        rows = rows / np.where(scales > 0, scales, 1.0)
+        flat = np.flatnonzero(scales == 0).tolist()
+        if not flat and scatter != DIAGONAL:
+            flat = dependent_columns(rows, 1e-9)
+        if names := [residuals.columns[j] for j in flat]:
+            problem = "are collinear" if scales.all() else "is constant"
+            raise InputError(
+                f"{quoted(names if scales.all() else names[:1])} {problem}.",
+                advice="Drop such a variable.",
+                columns=names,
+            )
+        root = np.eye(residuals.d) if scatter == DIAGONAL else np.linalg.qr(rows, mode="r")
+        whitening = Whitening(origin, np.linalg.inv(root) / scales[:, None], root * scales)
+    else:
+        whitening = resolve_scatter(residuals, scatter, work).whitening.about(origin)
     size = math.sqrt(np.mean(whitening.apply(residuals.values) ** 2))
     if not size > 0:
         raise InputError("Every variable is constant. Choose others.")

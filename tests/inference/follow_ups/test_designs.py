@@ -270,3 +270,11 @@ def test_intervals_cover_and_the_test_of_spread_holds_its_level(name):
 def test_a_wider_group_is_found(plan):
     x, groups, labels = plan.sample(0)
     assert compare_spread(x, groups, **labels, n_resamples=999).pvalue < 0.01
+
+
+@pytest.mark.parametrize("scatter", [None, "diagonal"])
+def test_counts_whose_groups_share_a_mean_give_cohens_d_of_zero(scatter):
+    a, b = [0] * 14 + [1] * 3 + [2, 3, 3], [0] * 13 + [1] * 4 + [2, 2, 3]
+    result = estimate_effects(np.r_[a, b] / 10, np.repeat([0, 1], 20), scatter=scatter)
+    assert numbers(result)[:, 0].tolist() == [0, 0]
+    assert result.scales[0] == pytest.approx(np.sqrt(np.var([a, b], axis=1, ddof=1).mean()) / 10)
