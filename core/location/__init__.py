@@ -7,14 +7,7 @@ import numpy as np
 
 from ..errors import InputError, warns_of_notes
 from ..methods import MethodTable
-from ..notes import BLIND_SPOT as BLIND_SPOT
-from ..notes import Note as Note
-from ..notes import Notes as Notes
-from ..notes import Remedy as Remedy
 from ..notes import caution
-from ..notes import distinct as distinct
-from ..notes import info as info
-from ..notes import without as without
 from ..numerics.arrays import Floats
 from ..results import LocationResult
 from ..runtime.limits import limits

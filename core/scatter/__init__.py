@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..methods import Method as Method
 from ..methods import MethodTable
 from ..notes import Notes, distinct
 from ..results import ScatterResult

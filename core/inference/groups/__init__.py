@@ -3,35 +3,22 @@
 import dataclasses
 from typing import Any
 
-from ...errors import BlindSpotWarning as BlindSpotWarning
 from ...errors import InputError, warns_of_notes
-from ...methods import MethodTable
 from ...notes import (
-    BLIND_SPOT,
     OVERRULED,
+    Remedy,
     caution,
-    info,
 )
-from ...notes import Note as Note
-from ...notes import Notes as Notes
-from ...notes import Remedy as Remedy
-from ...notes import distinct as distinct
-from ...notes import without as without
 from ...results import TestResult, TestVerdict
 from ...runtime.work import ONE_THREAD, Progress, Seed, Work
-from ...samples.design import Design, Grouped, as_grouped
-from ...samples.requirements import require
-from ...scatter import resolve_scatter, scatter_cost, scatter_record
+from ...samples.design import Grouped, as_grouped
+from ...scatter import scatter_record
 from ...text.numbers import p_equals
-from ...text.wording import quoted
 from ..arranging import arranged_test
 from ..record import GroupTest
 from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
-from ..resampling.engine import Prepared as Prepared
-from ..resampling.schemes import Relabellings
-from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
-from .blocks import aligned, within_blocks
-from .conditions import ROWS_A_VARIABLE, auto_test, failed_conditions, lie_far_apart
+from . import welch, wide
+from .conditions import auto_test, failed_conditions
 from .guard import guarded_test
 from .ready import (
     AUTO,
@@ -45,34 +32,15 @@ from .ready import (
 
 __all__ = [
     "AUTO",
-    "BLIND_SPOT",
     "GROUP_TESTS",
-    "ROWS_A_VARIABLE",
     "TEST_CHOICES",
-    "Design",
-    "MethodTable",
-    "Relabellings",
-    "aligned",
-    "auto_test",
     "bare_test",
     "compare_groups",
     "group_test_cost",
     "guarded_test",
-    "info",
-    "lawley_hotelling",
-    "lie_far_apart",
-    "median_tests",
-    "oja_rank_test",
-    "quoted",
     "ready_group_test",
     "ready_verdict",
-    "require",
-    "resolve_scatter",
-    "scatter_cost",
-    "sign_rank_tests",
     "usual_test",
-    "welch",
-    "within_blocks",
 ]
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import BlindSpotWarning as BlindSpotWarning
 from ...errors import InputError, warns_of_notes
 from ...methods import MethodTable
 from ...notes import Notes
