@@ -214,6 +214,7 @@ class CompareGroups(AnalysisKind):
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))
         notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
+        paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
         paragraphs.append(str(replace(test, verdict=None, notes=notes)))
         for part in map(FOLLOW_UPS.__getitem__, self.follow_ups):
             outcome = findings.outcomes[part.key]

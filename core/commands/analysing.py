@@ -18,7 +18,7 @@ from ..tables.selection import ROLES
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
 
-_READING = ("separator", "decimal", "encoding", "header", "sheet")
+_READING = ("separator", "decimal", "encoding", "header", "sheet", "label_case")
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,10 @@ Header = Annotated[
     int | None, _text("--header", "The line of the column names, from 1; 0 for none.", "N")
 ]
 Sheet = Annotated[str | None, _text("--sheet", "The sheet of a workbook.", "NAME")]
+LabelCase = Annotated[
+    str | None,
+    _text("--label-case", "Labels that differ only by case: keep apart, merge, or auto.", "HOW"),
+]
 Exclude = Annotated[str | None, _text("--exclude", "Data rows to leave out, from 1.", "3,10-14")]
 Log = Annotated[str | None, _text("--log", "Variables to take the logarithm of.", "A,B,...")]
 SecondGroup = Annotated[

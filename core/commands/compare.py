@@ -67,6 +67,7 @@ def compare(
     encoding: common.Encoding = None,
     header: common.Header = None,
     sheet: common.Sheet = None,
+    label_case: common.LabelCase = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether several groups share a centre."""

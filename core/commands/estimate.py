@@ -32,6 +32,7 @@ def estimate(
     encoding: common.Encoding = None,
     header: common.Header = None,
     sheet: common.Sheet = None,
+    label_case: common.LabelCase = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Estimate the centre of a cloud."""

@@ -43,6 +43,7 @@ def one_sample(
     encoding: common.Encoding = None,
     header: common.Header = None,
     sheet: common.Sheet = None,
+    label_case: common.LabelCase = None,
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether a cloud is centred at a point."""

@@ -109,7 +109,8 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     if file.saved or settings.command is None:
         return f"{program} run {shlex.quote(path) if file.saved else SAVED_FILE}"
     start = f"{program} {settings.command} {shlex.quote(path)}"
-    data = _data_flags(sample, settings.uses_design) | file.reading
+    reading = {name.replace("_", "-"): value for name, value in file.reading.items()}
+    data = _data_flags(sample, settings.uses_design) | reading
     lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))
     return "\n".join(map(" \\\n".join, lines))
 

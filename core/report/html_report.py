@@ -112,6 +112,7 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
         "decimal mark": assumed.decimal and f"'{assumed.decimal}'",
         "encoding": assumed.encoding,
         "column names on line": assumed.header,
+        "label case": assumed.label_case and f"'{assumed.label_case}'",
     }
     facts = {
         "Source": f"{table.name}: {counted(len(table.frame), 'row')}",

@@ -1,6 +1,5 @@
 """Group and block labels as categories."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -11,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Notes, info
-from ..text.wording import listing, quoted
+from ..notes import Notes
+from .spellings import LABEL_CASE, check_label_case, label_keys, merged_note
 
 
 @dataclass(frozen=True)
@@ -86,11 +85,13 @@ def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[
     return sums
 
 
-def code_labels(values: Any, what: str = "group") -> Labels:
-    """Read labels of any type. Those that differ only by case or outer spaces are one label."""
+def code_labels(values: Any, what: str = "group", case: str | None = None) -> Labels:
+    """Read labels of any type. Outer spaces never matter; case does in short codes, or if kept."""
+    if case is None and isinstance(values, pd.Series | pd.DataFrame):
+        case = check_label_case(values.attrs.get(LABEL_CASE))
     if isinstance(values, pd.MultiIndex):
         levels = (values.get_level_values(level) for level in range(values.nlevels))
-        return reduce(crossed, (code_labels(level, what) for level in levels))
+        return reduce(crossed, (code_labels(level, what, case) for level in levels))
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
     elif isinstance(values, np.ndarray) and values.shape[1:] == (1,):
@@ -107,9 +108,9 @@ def code_labels(values: Any, what: str = "group") -> Labels:
     places: dict[str, int] = {}
     spellings: list[list[str]] = []
     recode = np.full(len(distinct) + 1, -1)  # the last entry serves pandas' code -1
-    for raw_code, value in enumerate(distinct):
-        text = _as_text(value)
-        key = unicodedata.normalize("NFC", text.strip()).casefold()
+    written = [_as_text(value) for value in distinct]
+    keys, notes = label_keys(written, case, what)
+    for raw_code, (text, key) in enumerate(zip(written, keys, strict=True)):
         if not key:
             continue
         if key not in places:
@@ -118,9 +119,7 @@ def code_labels(values: Any, what: str = "group") -> Labels:
         recode[raw_code] = places[key]
         spellings[places[key]].append(text)
 
-    merged = [quoted(texts, last="=") for texts in spellings if len(set(texts)) > 1]
-    note = f"Labels that differ only by case or outer spaces were read as one {what}: "
-    notes = (info("merged-labels", f"{note}{listing(merged)}."),) if merged else ()
+    notes += merged_note(spellings, what)
     labels = Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
     return _in_order_of_categories(labels, values)
 
@@ -140,7 +139,7 @@ def crossed(first: Labels, second: Labels) -> Labels:
     codes[known], pairs = pd.factorize((first.codes * len(second.names) + second.codes)[known])
     parts = [divmod(pair, len(second.names)) for pair in pairs.tolist()]
     joined = [f"{first.names[i]} / {second.names[j]}" for i, j in parts]
-    if len({name.casefold() for name in joined}) < len(joined):  # the labels hold slashes
+    if len(set(joined)) < len(joined):  # the labels hold slashes
         joined = [f"({first.names[i]}) / ({second.names[j]})" for i, j in parts]
     order = None
     if first.order or second.order:

@@ -40,6 +40,8 @@ LOOK_ALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "‒": "-", "∞"
     chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,"
 }
 
+NUMBERING = re.compile("[1-9][0-9]*[.,][1-9][0-9]?")  # 1.9, 1.10, 1.11
+
 _ANY_NUMBER = re.compile("|".join(NUMBER.values()))
 _NEARLY_NUMBER = re.compile(NEARLY_NUMBER)
 _TO_ASCII = str.maketrans(LOOK_ALIKES)
@@ -93,6 +95,16 @@ def mostly_numbers(
     return bool(
         2 * counts[words].sum() <= counts[number | other].sum() or number.sum() > other.sum()
     )
+
+
+def is_numbering(values: Any, rows: int) -> bool:
+    """Whether distinct texts are labels: measurements do not recur as both 1.9 and 1.10."""
+    if not 1 < len(values) <= min(500, rows * 2 / 3):
+        return False
+    texts = values.to_pylist()
+    if not all(map(NUMBERING.fullmatch, texts)):
+        return False
+    return any(text[-2] in ".," for text in texts) and any(text[-1] == "0" for text in texts)
 
 
 def shown(cell: object, most: int = 40) -> str:

@@ -1,7 +1,7 @@
 """What each column of a frame can serve as, worked out from its content alone."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,10 +19,14 @@ from .cells import (
     PLAIN_NUMBER,
     among,
     distinct,
+    is_numbering,
     matching,
     mostly_numbers,
     shown,
 )
+from .durations import DURATION, are_times_of_day, seconds
+
+ValueLabels = dict[float, str]  # what the codes of a Stata or SPSS column stand for
 
 _ID_WORDS = {"id", "ids", "uid", "identifier", "rowid", "rownames", "zip", "postcode", "barcode"}
 _ROW_WORDS = {"row", "index", "idx", "obs", "no", "nr", "num", "number", "n", "line", "#", "key"}
@@ -58,6 +62,9 @@ class ColumnKind:
     bad_rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp), repr=False)
     doubt: str | None = None  # why it is no variable by default, though it holds digits
     missing_words: tuple[str, ...] = ()  # labels such as NA
+    duration: str | None = None  # the first cell, if the numbers are seconds read from 2:13
+    value_labels: ValueLabels | None = field(default=None, repr=False)
+    label_case: str | None = None
     _coded: dict[str, Labels] = field(default_factory=dict, repr=False)
 
     @cached_property
@@ -104,6 +111,11 @@ class ColumnKind:
         return bool(words) and words <= _SUBJECT_WORDS
 
     @property
+    def named_as_design(self) -> bool:
+        words = set(self.words) - _NUMBERING
+        return bool(words) and words <= _DESIGN_WORDS | _PLACE_WORDS
+
+    @property
     def named_as_id(self) -> bool:
         return bool(set(self.words) & (_ID_WORDS | _CASE_WORDS | _SUBJECT_WORDS | {"name", "code"}))
 
@@ -118,8 +130,8 @@ class ColumnKind:
             return "no values"
         if self.numbers is None:
             return self.doubt
-        if not self.whole:
-            return None
+        if not self.whole or self.duration:
+            return self.doubt
         return self._bookkeeping(self.numbers[~np.isnan(self.numbers)]) or self.doubt
 
     def _bookkeeping(self, values: NDArray[np.float64]) -> str | None:
@@ -151,7 +163,7 @@ class ColumnKind:
         # "Fish" may count fish, but counts do not come in order.
         if named and named <= _SUBJECT_WORDS and len(values) >= 10 and (steps >= 0).all():
             return "IDs"
-        coded = self.named_as_group or (bool(named) and named <= _DESIGN_WORDS)
+        coded = self.named_as_group or self.named_as_design
         # A population of 5,000 is a count, however often it is repeated.
         coded = coded and ("population" not in named or values.max() < 100)
         return "codes of groups" if coded and self.repeats else None
@@ -159,7 +171,10 @@ class ColumnKind:
     def labels(self, what: str) -> Labels:
         """The column as the labels of groups or blocks."""
         if what not in self._coded:
-            self._coded[what] = code_labels(self.cells, what)
+            cells = self.cells
+            if self.value_labels and cells.dtype.kind in "if":
+                cells = cells.map(self.value_labels).astype(object).fillna(cells)
+            self._coded[what] = code_labels(cells, what, self.label_case)
         return self._coded[what]
 
     def bad_cell(self, rows: NDArray[np.intp]) -> str:
@@ -170,17 +185,42 @@ class ColumnKind:
         return f"{first} is not a number, like {counted(len(rows) - 1, 'more cell')} there"
 
     def notes(self) -> list[str]:
+        notes = []
+        if self.duration and not self.doubt:
+            short = self.duration.count(":") == 1
+            notes.append(
+                f"In column '{self.name}', cells such as {shown(self.duration)} were read as "
+                f"{'' if short else 'hours, '}minutes and seconds, and are counted in seconds."
+                + (" If they are hours and minutes, the unit is minutes." if short else "")
+            )
         if len(self.bad_rows) and not self.doubt:
-            return [f"The cell {self.bad_cell(self.bad_rows)}."]
+            notes.append(f"The cell {self.bad_cell(self.bad_rows)}.")
         if self.missing_words:
             return [
                 f"In column '{self.name}', {quoted(self.missing_words)} was read as a label, "
                 "not as missing. If it means missing, leave that group out or empty the cells."
             ]
-        return []
+        return notes
 
 
-def find_kind(name: str, cells: pd.Series) -> ColumnKind:
+def find_kind(
+    name: str,
+    cells: pd.Series,
+    value_labels: ValueLabels | None = None,
+    label_case: str | None = None,
+) -> ColumnKind:
+    kind = _by_content(name, cells)
+    if value_labels is None and label_case is None:
+        return kind
+    codes = {label: code for code, label in (value_labels or {}).items()}
+    if kind.numbers is None and codes and len(codes) == len(value_labels or ()):
+        numbers = cells.map(codes).to_numpy(dtype=np.float64)
+        if np.count_nonzero(~np.isnan(numbers)) == cells.count():  # the codes can still be chosen
+            kind = replace(kind, numbers=numbers, doubt="codes of groups")
+    return replace(kind, value_labels=value_labels, label_case=label_case)
+
+
+def _by_content(name: str, cells: pd.Series) -> ColumnKind:
     if cells.dtype.kind in "iuf":
         return ColumnKind(name, cells, cells.to_numpy(dtype=np.float64))
     values, codes = distinct(pa.array(cells))
@@ -189,6 +229,9 @@ def find_kind(name: str, cells: pd.Series) -> ColumnKind:
     number = matching(values, PLAIN_NUMBER)
     other = ~number & ~missing
     if not mostly_numbers(number, other, values, counts):
+        timed = matching(values, DURATION)
+        if 2 * counts[timed].sum() > counts[~missing].sum():
+            return _durations(ColumnKind(name, cells), values, codes, timed, ~timed & ~missing)
         digits = number | matching(values, NEARLY_NUMBER)
         many = 2 * counts[digits].sum() >= counts[~missing].sum() > 0
         doubt = f"text such as {shown(values.filter(other)[0])}" if many or number.any() else None
@@ -197,7 +240,21 @@ def find_kind(name: str, cells: pd.Series) -> ColumnKind:
 
     numbers = pc.if_else(number, values, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     doubt = _doubt(values, numbers, other, counts)
+    if is_numbering(values.filter(~missing), len(cells)):
+        doubt = f"labels such as {shown(values.filter(matching(values, '0$'))[0])}"
     return ColumnKind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
+
+
+def _durations(
+    kind: ColumnKind, values: Any, codes: Any, timed: NDArray[np.bool_], other: NDArray[np.bool_]
+) -> ColumnKind:
+    first, doubt = values.filter(timed)[0].as_py(), None
+    if are_times_of_day(kind.words, values.filter(timed)):
+        doubt = "times of day"
+    elif kind.level_count <= 6 and kind.repeats:  # dilutions such as 1:10, or sampling times
+        doubt = f"labels such as {shown(first)}"
+    numbers, bad_rows = seconds(values, timed)[codes], np.flatnonzero(other[codes])
+    return replace(kind, numbers=numbers, bad_rows=bad_rows, doubt=doubt, duration=first)
 
 
 def _doubt(values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any) -> str | None:

@@ -17,7 +17,8 @@ from ..notes import Note, Notes, Remedy, caution, info
 from ..runtime.limits import limits
 from ..samples.cloud import Gaps, as_cloud, gaps_in
 from ..samples.design import Design, Grouped
-from ..samples.labels import Labels, code_labels
+from ..samples.labels import Labels
+from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
 from .kinds import ColumnKind
@@ -291,14 +292,20 @@ def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:
 def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:
     if not levels:
         raise InputError(f"No groups are chosen. Choose from {quoted(groups.names, 20)}.")
-    # Coded together, the user's spellings meet the file's whatever their case.
-    codes = code_labels([*groups.names, *levels]).codes[len(groups.names) :]
-    for level, code in zip(levels, codes, strict=True):
-        if not 0 <= code < len(groups.names):
+    spelt = []
+    for level in levels:
+        # Case matters only to tell two groups apart.
+        alike = [name for name in groups.names if _folded(name) == _folded(level)]
+        if level.strip() not in alike and len(alike) != 1:
             raise InputError(
                 f"There is no group '{level}'. Choose from {quoted(groups.names, 20)}."
             )
-    return tuple(dict.fromkeys(groups.names[code] for code in codes))
+        spelt.append(level.strip() if level.strip() in alike else alike[0])
+    return tuple(dict.fromkeys(spelt))
+
+
+def _folded(label: str) -> str:
+    return unicodedata.normalize("NFC", label.strip()).casefold()
 
 
 def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
@@ -348,7 +355,7 @@ def _look_alikes(names: list[str]) -> list[Note]:
             "If they are one, correct the file.",
         )
         for alike in by_letters.values()
-        if len(alike) > 1
+        if len({*map(_folded, alike)}) > 1  # case has a note of its own
     ]
 
 
@@ -356,4 +363,6 @@ def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Seri
     if labels is None:
         return None
     names = pd.array(labels.names, dtype="str")
-    return pd.Series(names.take(labels.codes[index.to_numpy() - 1]), index=index, name=name)
+    series = pd.Series(names.take(labels.codes[index.to_numpy() - 1]), index=index, name=name)
+    series.attrs[LABEL_CASE] = "keep"  # settled here, so the library must not merge any more
+    return series

@@ -3,7 +3,7 @@
 import hashlib
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from ..errors import InputError
 from ..notes import Notes, Remedy, caution, info
 from ..text.wording import counted, listing, quoted
-from .kinds import ColumnKind, find_kind
+from .kinds import ColumnKind, ValueLabels, find_kind
 from .sizes import check_shape
 
 
@@ -24,12 +24,13 @@ from .sizes import check_shape
 class Assumed:
     """How a file was read. All but `format` can be passed to `read_table` to read it so again."""
 
-    format: str  # text, excel, opendocument, parquet, stata, spss or frame
+    format: str  # text, excel, opendocument, parquet, stata, spss, sas or frame
     separator: str | None = None
     decimal: str | None = None
     encoding: str | None = None
     header: int | None = None
     sheet: str | None = None
+    label_case: str | None = None  # keep or merge; None keeps only short codes apart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,10 +42,15 @@ class Table:
     reading_notes: tuple[str, ...] = ()
     assumed: Assumed = Assumed("frame")
     sheets: tuple[str, ...] = ()
+    value_labels: dict[str, ValueLabels] = field(default_factory=dict, kw_only=True)
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
-        return {name: find_kind(name, cells) for name, cells in self.frame.items()}
+        labels, case = self.value_labels, self.assumed.label_case
+        return {
+            name: find_kind(name, cells, labels.get(name), case)
+            for name, cells in self.frame.items()
+        }
 
     @cached_property
     def notes(self) -> Notes:
@@ -62,6 +68,9 @@ class Table:
     def key(self) -> str:
         """A digest of the column names and the cells."""
         digest = hashlib.sha256(repr((self.frame.shape, list(self.frame))).encode())
+        if self.value_labels or self.assumed.label_case:  # they change the groups
+            labels = [self.value_labels.get(name) for name in self.frame]
+            digest.update(repr((labels, self.assumed.label_case)).encode())
         for _, cells in self.frame.items():
             digest.update(cells.dtype.kind.encode())
             if cells.dtype.kind in "iuf":
@@ -128,11 +137,15 @@ def plain_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     names, notes = unique_names(
         [" ".join(map(str, name)) if isinstance(name, tuple) else str(name) for name in frame]
     )
+    if timed := [name for name, it in zip(names, frame.dtypes, strict=True) if it.kind == "m"]:
+        notes.append(f"The durations in {quoted(timed)} are counted in seconds.")
     columns = (_plain_column(cells) for _, cells in frame.items())
     return pd.DataFrame(dict(zip(names, columns, strict=True))), notes
 
 
 def _plain_column(cells: pd.Series) -> Any:
+    if cells.dtype.kind == "m":
+        cells = cells.dt.total_seconds()
     if isinstance(cells.dtype, pd.CategoricalDtype):
         cells = cells.astype(object)
     if cells.dtype == object:

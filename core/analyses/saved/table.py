@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...samples.spellings import check_label_case
+from ...tables.kinds import ValueLabels
 from ...tables.sizes import check_shape
 from ...tables.table import Assumed, Table, unique_names
 from ...text.validation import converted, validated
@@ -36,6 +38,7 @@ class _Column:
     name: str
     type: Literal["integer", "number", "text"]
     values: list[Any]
+    labels: tuple[tuple[float, str], ...] = ()  # each code of a Stata or SPSS column, and its label
 
 
 def table_as_plain(table: Table, columns: Collection[str]) -> dict[str, Any]:
@@ -43,18 +46,23 @@ def table_as_plain(table: Table, columns: Collection[str]) -> dict[str, Any]:
         "name": table.name,
         "read_as": dataclasses.asdict(table.assumed),
         "notes": list(table.reading_notes),
-        "columns": [_column(name, cells) for name, cells in table.frame.items() if name in columns],
+        "columns": [
+            _column(name, cells, table.value_labels.get(name))
+            for name, cells in table.frame.items()
+            if name in columns
+        ],
     }
 
 
-def _column(name: str, cells: pd.Series) -> dict[str, Any]:
+def _column(name: str, cells: pd.Series, labels: ValueLabels | None) -> dict[str, Any]:
     kind = {"i": "integer", "f": "number"}.get(cells.dtype.kind, "text")
     values = cells.to_numpy(dtype=object, copy=True)
     values[cells.isna().to_numpy()] = None
     if kind == "number":
         for word, infinity in _INFINITIES.items():
             values[cells.to_numpy() == infinity] = word
-    return {"name": name, "type": kind, "values": values.tolist()}
+    plain = {"name": name, "type": kind, "values": values.tolist()}
+    return plain | ({"labels": list(map(list, labels.items()))} if labels else {})
 
 
 def table_from_saved(data: SavedTable) -> Table:
@@ -67,7 +75,9 @@ def table_from_saved(data: SavedTable) -> Table:
     if unique_names(names)[0] != names:
         raise InputError("A column's name is empty, repeated or has stray spaces.")
     frame = pd.DataFrame({column.name: _cells(column) for column in columns})
-    return Table(frame, data.name, data.notes, data.read_as)
+    check_label_case(data.read_as.label_case)
+    labels = {column.name: dict(column.labels) for column in columns if column.labels}
+    return Table(frame, data.name, data.notes, data.read_as, value_labels=labels)
 
 
 def _cells(column: _Column) -> Any:

@@ -9,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from .western import other_western
 
 ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "mac-roman")
 _MARKS = (
@@ -127,6 +128,8 @@ def _guess(data: bytes) -> str:
     broken = as_utf8.count("\ufffd")
     if len(re.findall("[^\x00-\x7f]", as_utf8)) >= 3 * broken:
         return "utf-8"  # with a damaged line, which `_recode` names
+    if found := other_western(sample):
+        return found
     # Detectors take a few Western accents for almost anything, so they come second.
     if not _NOT_WESTERN.search(sample.decode("cp1252", errors="replace")):
         return "windows-1252"

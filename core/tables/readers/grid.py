@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ..cells import flags
+from .sheets.marks import Marks
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +20,8 @@ class Grid:
     separator: str | None = None  # None in a sheet
     typed: list[NDArray[np.bool_]] | None = None  # a sheet's cells that are stored as numbers
     bare_na: bool = False  # text is in quotation marks, as R writes it, and NA never is
+    left: int = 0  # the sheet's column of the first one here, from 0
+    marks: Marks | None = None
 
     @property
     def unit(self) -> str:

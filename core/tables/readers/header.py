@@ -4,10 +4,18 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ..cells import MISSING, UNITS, is_number, is_numeric, is_word
+from ..cells import MISSING, UNIT, UNITS, is_number, is_numeric, is_word
 
 Row = list[str]
 _UNIT = re.compile(rf"[(\[].*[)\]]|(?:in )?{UNITS}|(?i:units?|text|count|number|code|n|no\.?)")
+# Those of laboratories: fL, IU/L, 10^9/L, cells/µL, 1/s, kg m-2.
+_BASE = rf"(?:{UNIT}|[fpnµμumkd]?(?:L|l|g|mol|Eq|IU)|[mµμ][US]|yr)(?:\^?[-−]?[1-3]|⁻?[¹²³])?"
+_POWER = r"[x×*]? ?10(?:[\^*eE]+-?[0-9]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)"
+_COUNTED = r"(?i:cells|copies|counts?|cfu|ind\.?|beats|breaths|units|particles|plants|eggs)"
+_LAB_UNIT = re.compile(
+    rf"(?:{_POWER} ?)?(?:{_BASE}|{_COUNTED}|[1#KMU])?(?: ?/ ?(?:100 ?)?(?:{_BASE}|d)){{1,3}}"
+    rf"|{_BASE}(?:[ ·]{_BASE}){{0,3}}"
+)
 _NO_VALUE = re.compile(r"(?i)n\.?d\.?|b\.?d\.?l\.?|<? ?lo[dq]|trace|unknown|error|lost|failed")
 
 
@@ -62,6 +70,8 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
     if not numeric:
         enough = usual - 1 if usual > 2 else usual
         first = next(i for i, row in enumerate(rows) if sum(map(bool, row)) >= enough)
+        if first and usual == 2 and rows[first - 1][:1] == [""] and any(rows[first - 1]):
+            first -= 1  # no name over the row names
         return first, first + 1
 
     def is_data(i: int) -> bool:
@@ -74,6 +84,12 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
     score, place = max(scores, default=(0, 0))
     numeric_names = _has_numeric_names(rows, start, numeric)
     if score and not (numeric_names and score < usual - 1 and _name_score(rows, start, [])):
+        while place and is_description(rows, place):
+            place -= 1
+        below = rows[place + 1] if place + 1 < start else []
+        if below and not is_unit_row(below, numeric) and joined_names(rows[place], below):
+            spans = len({rows[place][j] for j in numeric} - {""}) < len(numeric)
+            place += spans and all(_is_name(below[j]) for j in numeric)
         return place, place + 1
     if numeric_names:
         return start, start + 1
@@ -96,10 +112,44 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
 
 def is_unit_row(row: Row, numeric: list[int]) -> bool:
     cells = [row[j] for j in numeric if row[j].lower() not in MISSING]
-    if not cells or any(is_numeric(cell.strip("()[]")) for cell in cells):
+    rest = [cell for cell in cells if not _LAB_UNIT.fullmatch(cell.strip("()[]")[:40])]
+    if not cells or any(is_numeric(cell.strip("()[]")) for cell in rest):
         return False
-    units = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
-    return 2 * units >= len(cells)
+    return 2 * sum(not _UNIT.fullmatch(cell) for cell in rest) <= len(cells)
+
+
+def is_description(rows: list[Row], place: int) -> bool:
+    """Whether a row explains the names above it, as the questions in a survey's export do."""
+    row, above = rows[place], rows[place - 1]
+    cells = [cell for cell in row if cell]
+    if not cells or any(map(is_number, cells)) or sum(map(bool, above)) < len(cells):
+        return False
+    if any(_is_json(other) for other in rows[place : place + 2]):
+        return True
+    names = [name for name in above if name]
+    short = len({*names}) == len(names) and all(is_word(name) and " " not in name for name in names)
+    prose = sum(cell.endswith("?") or cell.count(" ") > 2 for cell in cells)
+    return short and 2 * prose > len(cells) > 1 and sum(map(len, names)) < sum(map(len, cells)) / 2
+
+
+def _is_json(row: Row) -> bool:
+    return any(row) and all(cell.startswith('{"') for cell in row if cell)
+
+
+def joined_names(upper: Row, lower: Row) -> Row | None:
+    """Names such as "before mass", if the upper row tells repeated names apart."""
+    counts = Counter(filter(None, lower))
+    last = max((j for j, name in enumerate(lower) if counts[name] > 1), default=None)
+    if last is None:
+        return None
+    names, heading = [], ""
+    for j, (above, name) in enumerate(zip(upper, lower, strict=True)):
+        # A heading reaches to the right, over the cells that were merged with it.
+        heading = above or (heading if name and j <= last else "")
+        names.append(name if heading == name else f"{heading} {name}".strip())
+    filled = [name for name in names if name]
+    headed = all(names[j] != name for j, name in enumerate(lower) if counts[name] > 1)
+    return names if headed and len({*filled}) == len(filled) else None
 
 
 def _name_score(rows: list[Row], place: int, numeric: list[int]) -> float:
@@ -141,6 +191,11 @@ def _has_numeric_names(rows: list[Row], place: int, numeric: list[int]) -> bool:
     lone = any(min(Counter(row[j] for row in rest).values()) > 1 for j in labels)
     years = all(1800 <= name <= 2100 for name in names)
     counting = steps == {1} and names[0] in (0, 1) and (len(names) > 2 or names[0] == 0)
+    # An empty corner, with a name for each row below it.
+    keys = [row[0] for row in rest]
+    corner = not first[0] and all(first[1:]) and all(keys) and len({*keys}) == len(keys)
+    if corner and ((counting and len(names) > 2) or (0 in labels and (counting or len(names) > 3))):
+        return True
     return lone or (years and apart) or (whole_over_fractions and (counting or apart))
 
 

@@ -14,7 +14,16 @@ from ...text.wording import counted, listing
 from ..cells import flags, is_numeric, is_word, shown
 from ..sizes import check_shape
 from .grid import Grid, take
-from .header import Row, find_header, is_unit_row, number_columns, preamble_length
+from .header import (
+    Row,
+    find_header,
+    is_description,
+    is_unit_row,
+    joined_names,
+    number_columns,
+    preamble_length,
+)
+from .stacked import aligned, repeated_headers
 
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|totaux|totale?|sum|summe|gesamt|mean|average|mittelwert|moyenne"
@@ -28,6 +37,7 @@ _TAIL_ROWS = 50
 
 @dataclass(frozen=True, eq=False)
 class Layout:
+    grid: Grid  # with the columns of stacked tables in one order
     names: dict[int, str]  # by place in the grid; empty for a column without a name
     rows: NDArray[np.intp]
     header: int  # the line of the names, or 0
@@ -56,7 +66,10 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
             place = None
 
     top = first + (start if place is None else place)
-    _note_skipped(grid, filled[:top], "above the table", notes)
+    joined = None
+    if place is not None and top and filled[top] - filled[top - 1] == 1:
+        joined = joined_names(grid.rows(filled[top - 1 : top])[0], head[place])
+    _note_skipped(grid, filled[: top - bool(joined)], "above the table", notes)
     rows = filled[first + start :]
     names = [""] * len(grid.columns)
     if place is None:
@@ -65,20 +78,23 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
             "If one holds the names, set the header to it."
         )
     else:
-        names = _names(head, place)
+        names = joined or _names(head, place)
+        if joined:
+            notes.append(f"The names in {places(grid, filled[top - 1 : top + 1])} were joined.")
         if header is None and numeric and not any(is_word(names[j]) for j in numeric):
             notes.append(
                 f"The numbers in {grid.unit} {grid.lines[filled[top]]} were read as column "
                 "names. If they are data, set the header to 0."
             )
         under = 0
-        for row in head[start : start + 2]:
-            if _is_rule(row) or (is_unit_row(row, numeric) and row != names):
+        for at, row in enumerate(head[start : start + 3], start):
+            explains = bool(numeric) and is_description(head, at)
+            if _is_rule(row) or explains or (is_unit_row(row, numeric) and row != names):
                 under += 1
             else:
                 break
         _note_skipped(grid, rows[:under], "under the column names, as not data", notes)
-        rows = _without_repeats(grid, rows[under:], int(filled[top]), notes)
+        grid, rows = _without_repeats(grid, rows[under:], int(filled[top]), notes)
     rows = _without_footer(grid, rows, numeric, notes)
     rows = _without_comments(grid, rows, notes)
     if len(rows) == 0:
@@ -93,7 +109,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
     if grid.separator:
         names = _fit_widths(grid, rows, names, None if place is None else filled[top], notes)
     line = 0 if place is None else int(grid.lines[filled[top]])
-    return Layout(_used_columns(grid, rows, names, notes), rows, line, notes)
+    return Layout(grid, _used_columns(grid, rows, names, notes), rows, line, notes)
 
 
 def _given_header(grid: Grid, filled: NDArray[Any], header: int) -> int:
@@ -125,10 +141,10 @@ def _note_skipped(grid: Grid, rows: NDArray[Any], where: str, notes: list[str]) 
         return
     text = shown(" ".join(filter(None, grid.rows(rows[:1])[0])))
     more = ", …" if len(rows) > 1 else ""
-    notes.append(f"Skipped {_places(grid, rows)} {where}: {text}{more}.")
+    notes.append(f"Skipped {places(grid, rows)} {where}: {text}{more}.")
 
 
-def _places(grid: Grid, rows: NDArray[Any]) -> str:
+def places(grid: Grid, rows: NDArray[Any]) -> str:
     return f"{grid.unit}{'s' if len(rows) > 1 else ''} {listing(grid.lines[rows])}"
 
 
@@ -137,22 +153,22 @@ def _usual_width(grid: Grid, rows: NDArray[Any]) -> int:
     return int(max(widths, key=widths.__getitem__, default=0))
 
 
-def _without_repeats(grid: Grid, rows: NDArray[Any], header: int, notes: list[str]) -> NDArray[Any]:
-    """Files joined end to end repeat their header."""
-    names = grid.rows(np.array([header]))[0]
-    if not any(map(is_word, names)):
-        return rows
-    # A repeat spells the last name as the header does, which needs no trimming to find.
-    last = max(place for place, name in enumerate(names) if name)
-    same = rows[flags(pc.equal(take(grid.columns[last], rows), grid.columns[last][header]))]
-    for place, name in enumerate(names):
-        if name and len(same):
-            cells = take(grid.columns[place], same)
-            same = same[flags(pc.equal(pc.utf8_trim(cells, " \t\ufeff"), name))]
-        elif len(same):
-            same = same[~grid.filled(place, same)]
+def _without_repeats(
+    grid: Grid, rows: NDArray[Any], header: int, notes: list[str]
+) -> tuple[Grid, NDArray[Any]]:
+    """Files joined end to end repeat their header, and not always in the same order."""
+    orders = repeated_headers(grid, rows, header)
+    if not orders:
+        return grid, rows
+    same = np.array(list(orders))
     _note_skipped(grid, same, "for repeating the column names", notes)
-    return np.setdiff1d(rows, same, assume_unique=True) if len(same) else rows
+    if moved := [row for row, order in orders.items() if order != sorted(order)]:
+        notes.append(
+            f"The names in {places(grid, np.array(moved))} are in another order, "
+            "so the columns below were matched by name."
+        )
+        grid = aligned(grid, orders)
+    return grid, np.setdiff1d(rows, same, assume_unique=True)
 
 
 def _without_footer(
@@ -231,7 +247,7 @@ def _fit_widths(
                 named,
                 "Write NA for each missing value, or set the separator or the header.",
             )
-        notes.append(f"The cells lacking at the end of {_places(grid, short)} were read as empty.")
+        notes.append(f"The cells lacking at the end of {places(grid, short)} were read as empty.")
     return names
 
 

@@ -1,10 +1,11 @@
-"""Runs the compiled readers of workbooks, Stata and SPSS, as a script in a process of its own.
+"""Runs the compiled readers of workbooks, Stata, SPSS and SAS, as a script in its own process.
 
 A damaged or tiny file can make them crash or ask for gigabytes, which must not end the dashboard.
 The request and the answer are pickles on the standard streams. It imports nothing from the package.
 """
 
 import contextlib
+import datetime
 import io
 import pickle
 import sys
@@ -87,6 +88,10 @@ def _fill_merged(sheet: Any, cells: list[list[Any]]) -> bool:
 def _as_text(cell: object) -> str:
     if type(cell) is float:
         return repr(cell).removesuffix(".0")
+    if isinstance(cell, datetime.timedelta) and cell.days >= 0:  # not as "1 day, 2:00:00"
+        minutes, seconds = divmod(cell.seconds, 60)
+        fraction = f".{cell.microseconds:06}" if cell.microseconds else ""
+        return f"{24 * cell.days + minutes // 60}:{minutes % 60:02}:{seconds:02}{fraction}"
     return str(cell).replace("\0", "")
 
 
@@ -95,14 +100,16 @@ def read_labelled(
 ) -> dict[str, Any]:
     import pyreadstat
 
-    read: Any = pyreadstat.read_dta if kind == "stata" else pyreadstat.read_sav
+    sas = pyreadstat.read_xport if data.startswith(b"HEADER RECORD") else pyreadstat.read_sas7bdat
+    read: Any = {"stata": pyreadstat.read_dta, "spss": pyreadstat.read_sav, "sas": sas}[kind]
     options = {"encoding": encoding, "output_format": "dict"}
     _, meta = read(io.BytesIO(data), metadataonly=True, **options)
     shape = (meta.number_rows or 0, meta.number_columns or 0)
     if shape[0] > rows or shape[1] > columns:
         return {"shape": shape}
     values, meta = read(io.BytesIO(data), **options)
-    return {"shape": shape, "values": values, "labels": meta.variable_value_labels}
+    labels, measures = meta.variable_value_labels, meta.variable_measure
+    return {"shape": shape, "values": values, "labels": labels, "measures": measures}
 
 
 def _cap_memory(size: int) -> None:

@@ -20,11 +20,13 @@ from ..cells import (
     LOOK_ALIKES,
     MISSING,
     NUMBER,
+    NUMBERING,
     SHEET_ERRORS,
     UNITS,
     among,
     distinct,
     flags,
+    is_numbering,
     matching,
     mostly_numbers,
     shown,
@@ -108,6 +110,9 @@ def _survey_all(
     def look(place: int) -> bool:
         """Whether the column's points were taken for decimal points without proof."""
         column, exact = work[place], None if typed is None else typed[place]
+        if (numbering := _as_numbering(column.texts)) is not None:
+            column.done = numbering
+            return False
         stored = exact is not None and exact.sum() + column.texts.null_count == len(exact)
         plain = read_plain(column.texts, bool(stored)) if stored or exact is None else None
         if plain is None:
@@ -126,6 +131,19 @@ def _survey_all(
         for column in assumed:
             column.done = None
             _survey(column, None)
+
+
+def _as_numbering(texts: Any) -> Any:
+    """The column as text if it holds labels such as 1.1 and 1.10, which numbers would merge."""
+    for size in (8, 200):
+        probe = (cell.strip() for cell in texts.slice(0, size).to_pylist() if cell)
+        if not all(NUMBERING.fullmatch(cell) or cell.lower() in MISSING for cell in probe):
+            return None
+    values, codes = distinct(texts)
+    missing = among(values, MISSING)
+    if not is_numbering(values.filter(~missing), len(codes)):
+        return None
+    return _text_column(pc.if_else(missing, None, pc.replace_substring(values, ",", ".")), codes)
 
 
 def _survey(column: _Column, exact: NDArray[np.bool_] | None) -> None:

@@ -1,24 +1,30 @@
 """The one way in for uploaded, pasted and named files."""
 
 import os
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...runtime.files import check_file_size, read_file
+from ...samples.spellings import check_label_case
 from ...text.wording import listing, quoted
+from ..kinds import ValueLabels
 from ..table import Assumed, Table, plain_frame, unique_names
 from .decoding import check_encoding, decode
 from .delimited import SEPARATORS, split_text
 from .formats import find_format
 from .grid import Grid, take
-from .layout import find_layout
+from .layout import find_layout, places
 from .numbers import DECIMALS, read_columns
+from .sheets.remarks import sheet_notes
+from .sheets.workbook import read_sheet
+from .summaries import summary_rows
 from .typed import read_labelled, read_parquet
-from .workbook import read_sheet
 
 OVERRIDES = ("separator", "decimal", "encoding", "header", "sheet")
 _APPLY = {
@@ -28,6 +34,7 @@ _APPLY = {
     "parquet": (),
     "stata": ("encoding",),
     "spss": ("encoding",),
+    "sas": ("encoding",),
 }
 
 
@@ -40,22 +47,26 @@ def read_table(
     encoding: str | None = None,
     header: int | None = None,
     sheet: str | None = None,
+    label_case: str | None = None,
     **unknown: Any,
 ) -> Table:
-    """Read delimited text, Excel, OpenDocument, Parquet, Stata or SPSS from a path or from bytes.
+    """Read delimited text, Excel, OpenDocument, Parquet, Stata, SPSS or SAS from a path or bytes.
 
     What is left as None is detected, and reported in the table's `assumed` and `notes`.
     `header` is the line of the column names, counted from 1, or 0 for none. `separator` is a
-    character, "tab" or "space"; `decimal` is "." or ",".
+    character, "tab" or "space"; `decimal` is "." or ",". `label_case` says whether labels that
+    differ only by case are kept apart ("keep") or are one ("merge"); by default only short codes,
+    such as AA and Aa, are kept apart.
     """
     if unknown:
-        valid = listing(("name", *OVERRIDES), last="or")
+        valid = listing(("name", "label_case", *OVERRIDES), 9, last="or")
         raise InputError(f"Unknown setting '{next(iter(unknown))}'. Use {valid}.")
     separator = _choice("separator", separator, SEPARATORS, also=":~^")
     decimal = _choice("decimal mark", decimal, DECIMALS)
     encoding = None if encoding is None else check_encoding(encoding)
     header = _checked_header(header)
     sheet = None if sheet is None else str(sheet)
+    label_case = check_label_case(label_case)
     data, default_name = _load(source)
     name = name or default_name
 
@@ -64,6 +75,7 @@ def read_table(
     idle = [key for key, value in given if value is not None and key not in _APPLY[kind]]
     notes = [f"This format has no {listing(idle, last='or')} to set."] if idle else []
     sheets: tuple[str, ...] = ()
+    value_labels: dict[str, ValueLabels] = {}
     if kind == "text":
         text, encoding, on_encoding = decode(data, encoding)
         grid, on_splitting = split_text(text, separator, decimal)
@@ -80,11 +92,12 @@ def read_table(
         if kind == "parquet":
             frame, encoding = read_parquet(data), None
         else:
-            frame, on_labels = read_labelled(data, kind, encoding)
+            frame, value_labels, on_labels = read_labelled(data, kind, encoding)
         frame, on_names = plain_frame(frame)
         notes += on_labels + on_names
         assumed = Assumed(kind, encoding=encoding)
-    return Table(frame, name, tuple(notes), assumed, sheets)
+    assumed = replace(assumed, label_case=label_case)
+    return Table(frame, name, tuple(notes), assumed, sheets, value_labels=value_labels)
 
 
 def _read_grid(
@@ -92,16 +105,34 @@ def _read_grid(
 ) -> tuple[pd.DataFrame, str, int, list[str]]:
     layout = find_layout(grid, header)
     names, on_names = unique_names(list(layout.names.values()))
-    texts = [take(grid.columns[place], layout.rows) for place in layout.names]
-    typed = None if grid.typed is None else [grid.typed[j][layout.rows] for j in layout.names]
-    columns = dict(zip(names, texts, strict=True))
-    frame, decimal, on_numbers = read_columns(columns, decimal, grid.separator, typed)
+    grid, rows, notes = layout.grid, layout.rows, layout.notes
+
+    def read() -> tuple[pd.DataFrame, str, list[str]]:
+        texts = [take(grid.columns[place], rows) for place in layout.names]
+        typed = None if grid.typed is None else [grid.typed[j][rows] for j in layout.names]
+        return read_columns(dict(zip(names, texts, strict=True)), decimal, grid.separator, typed)
+
+    frame, mark, on_numbers = read()
+    summaries, claimed = summary_rows(frame, np.diff(rows, prepend=rows[0]) > 1)
+    if len(claimed):
+        notes.append(
+            f"A label in {places(grid, rows[claimed])} suggests a mean or a total, but the numbers "
+            "are not those of the rows above, so they were kept. Exclude rows that are not cases."
+        )
+    if len(summaries):
+        notes.append(
+            f"Skipped {places(grid, rows[summaries])} for holding means, totals or other "
+            "summaries of the rows above."
+        )
+        rows = np.delete(rows, summaries)
+        frame, mark, on_numbers = read()  # without "Mean", a column may be all numbers
+    notes += sheet_notes(grid, rows, dict(zip(layout.names, names, strict=True)))
     if grid.bare_na:
         labels = frame.select_dtypes("str")
         if gaps := [name for name, cells in labels.items() if (cells == "NA").any()]:
             frame[gaps] = labels[gaps].mask(labels[gaps] == "NA")
             on_numbers.append(f"NA without quotation marks was read as missing in {quoted(gaps)}.")
-    return frame, decimal, layout.header, layout.notes + on_names + on_numbers
+    return frame, mark, layout.header, notes + on_names + on_numbers
 
 
 def _choice(what: str, value: object, words: dict[str, str], also: str = "") -> str | None:

@@ -1,5 +1,6 @@
-"""Formats whose columns carry their own types: Parquet, Stata and SPSS."""
+"""Formats whose columns carry their own types: Parquet, Stata, SPSS and SAS."""
 
+import json
 from typing import Any
 
 import pandas as pd
@@ -9,8 +10,10 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from ...runtime.limits import limits
 from ...text.wording import quoted
+from ..kinds import ValueLabels
 from ..sizes import check_shape, check_unpacked_size
 from .native import damaged, run_native
+from .value_labels import with_value_labels
 
 
 def read_parquet(data: bytes) -> pd.DataFrame:
@@ -35,9 +38,15 @@ def read_parquet(data: bytes) -> pd.DataFrame:
         table.validate(full=True)
         check_unpacked_size(sum(_expanded_size(column) for column in table.columns))
         frame = table.to_pandas(ignore_metadata=True)
+        for place, field in enumerate(table.schema):
+            # Periods are stored as counts from 1970, which would pass for measurements.
+            if (field.metadata or {}).get(b"ARROW:extension:name") == b"pandas.period":
+                unit = json.loads(field.metadata[b"ARROW:extension:metadata"])["freq"]
+                counts = table.column(place).fill_null(pd.NaT.value).to_numpy()
+                frame.isetitem(place, pd.PeriodIndex.from_ordinals(counts, freq=unit).array)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError):
+    except (pa.ArrowException, OSError, ValueError, OverflowError, KeyError, TypeError):
         raise damaged("Parquet file") from None
     return frame.rename(columns={"__index_level_0__": "row name"})
 
@@ -49,38 +58,14 @@ def _expanded_size(column: Any) -> int:
     return sum(pc.sum(size).as_py() or 0 for size in sizes)
 
 
-def read_labelled(data: bytes, kind: str, encoding: str | None) -> tuple[pd.DataFrame, list[str]]:
-    """A Stata or SPSS file, with value labels in place of their codes."""
-    what = "Stata file" if kind == "stata" else "SPSS file"
+def read_labelled(
+    data: bytes, kind: str, encoding: str | None
+) -> tuple[pd.DataFrame, dict[str, ValueLabels], list[str]]:
+    """A Stata, SPSS or SAS file, its value labels, and notes."""
+    what = "Stata file" if kind == "stata" else f"{kind.upper()} file"
     most = limits().rows, limits().file_columns
     answer = run_native("labelled", what, data, kind, encoding, *most)
     check_shape(*answer["shape"])
     if len({len(values) for values in answer["values"].values()}) > 1:
         raise damaged(what)
-    return _with_value_labels(pd.DataFrame(answer["values"]), answer["labels"])
-
-
-def _with_value_labels(
-    frame: pd.DataFrame, value_labels: dict[str, dict[Any, str]]
-) -> tuple[pd.DataFrame, list[str]]:
-    replaced, kept = [], []
-    for name, labels in value_labels.items():
-        if name not in frame:
-            continue
-        codes = frame[name].dropna().unique()
-        labelled = sum(code in labels for code in codes)
-        # A scale labelled only at its ends, or an age with 99 for "refused", is still numbers.
-        if labelled and labelled == len(codes):
-            frame[name] = frame[name].map(labels)
-            replaced.append(name)
-        elif labelled:
-            kept.append(name)
-    notes = []
-    if replaced:
-        notes.append(f"Value labels took the place of the codes in {quoted(replaced)}.")
-    if kept:
-        notes.append(
-            f"Only some values in {quoted(kept)} have labels, so the numbers were kept. "
-            "Exclude the rows whose codes mean missing."
-        )
-    return frame, notes
+    return with_value_labels(pd.DataFrame(answer["values"]), answer["labels"], answer["measures"])

@@ -16,7 +16,11 @@ from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac-roman", "shift-jis", "gb18030")
+_ENCODINGS = (
+    *("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1254", "mac-roman"),
+    *("shift-jis", "gb18030"),
+)
+_CASES = {"auto": "Keep short codes apart", "keep": "Keep all apart", "merge": "Merge all"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -47,7 +51,7 @@ def upload() -> None:
             _read(file.getvalue(), file.name, {})
 
     st.file_uploader(
-        "CSV or other text, Excel, OpenDocument, Parquet, Stata, SPSS, or a saved analysis",
+        "CSV or other text, Excel, OpenDocument, Parquet, Stata, SPSS, SAS, or a saved analysis",
         key=key,
         on_change=read,
         help="One row for each observation, one column for each variable, and a column of group "
@@ -138,6 +142,7 @@ def reading_settings() -> None:
     elif source.content is not None:
         content, name, overrides = source.content, source.table.name, source.overrides
         assumed = dataclasses.asdict(source.table.assumed)
+        assumed["label_case"] = assumed["label_case"] or "auto"
     else:
         return
     stamp = st.session_state.get("readings", 0)
@@ -177,6 +182,13 @@ def reading_settings() -> None:
         )
         lines = {0: "No column names"} | {line: f"Line {line}" for line in range(1, 101)}
         overrule("header", "Header row", lines, "The line that holds the column names.")
+        overrule(
+            "label_case",
+            "Label case",
+            _CASES,
+            "What becomes of labels that differ only by case, such as Control and control, or the "
+            "short codes AA and Aa.",
+        )
         sheets = source.table.sheets if content is source.content else ()
         if len(sheets) > 1:
             overrule("sheet", "Sheet", {sheet: sheet for sheet in sheets}, "The sheet to read.")
