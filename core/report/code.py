@@ -5,6 +5,7 @@ A user's text enters the script only through `repr`, and the command only throug
 
 import dataclasses
 import shlex
+import sys
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..version import VERSION
 SAVED_FILE = "medianlab-analysis.json"
 STAND_IN = "medianlab-data.parquet"  # for data that came from no file
 _MODULES = {"check_sensitivity": "inference.sensitivity"}  # what `core` itself lacks
+_PACKAGES = ("numba", "pandas", "sklearn", "plotly")
 _WIDTH = 88
 
 
@@ -33,8 +35,11 @@ class DataFile:
         return {name: value for name, value in self.overrides.items() if value is not None}
 
 
-def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
-    """`checkout` is the folder to import from if MedianLab is not installed."""
+def script(
+    findings: Findings, file: DataFile, checkout: str = ".", python: str | None = None
+) -> str:
+    """`checkout` is the folder to import from if MedianLab is not installed. A Python that lacks
+    the packages hands over to `python`, by default the one that `make run` made there."""
     sample = findings.analysis.sample
     calls = [c for c in findings.asked if not isinstance(findings.outcomes[c.key], InputError)]
     functions = [call.function.__name__ for call in calls]
@@ -48,9 +53,7 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
         "    from medianlab import core",
         *(f"    from medianlab.core.{line}" for line in imports),
         "except ImportError:  # not installed, so use a checkout",
-        "    import sys",
-        "",
-        f"    sys.path.insert(0, {checkout!r})  # the checkout's folder",
+        *_from_checkout(checkout, python),
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
@@ -62,6 +65,21 @@ def script(findings: Findings, file: DataFile, checkout: str = ".") -> str:
         written = _call(f"{name} = {source}{function}", list(call.written), call.arguments)
         lines += ["", written, f"print({name})"]
     return "\n".join(lines) + "\n"
+
+
+def _from_checkout(checkout: str, python: str | None) -> list[str]:
+    made = 'os.path.abspath(f"{checkout}/.venv/bin/python")'
+    return [
+        "    import os, subprocess, sys",
+        "    from importlib.util import find_spec",
+        "",
+        f"    checkout = {checkout!r}  # the checkout's folder",
+        f"    python = {made if python is None else repr(python)}  # has its packages",
+        f"    lacking = not all(map(find_spec, {_PACKAGES!r}))",
+        '    if lacking and "__file__" in globals() and sys.executable != python:',
+        "        sys.exit(subprocess.call([python, __file__, *sys.argv[1:]]))",
+        "    sys.path.insert(0, checkout)",
+    ]
 
 
 def _reading(sample: Sample, file: DataFile) -> list[str]:
@@ -100,11 +118,11 @@ def _filled(first: str, words: list[str], indent: str) -> list[str]:
 
 
 def command(findings: Findings, file: DataFile, checkout: str | None = None) -> str:
-    """For a POSIX shell. With a `checkout`, it runs from that folder without installing."""
+    """For a POSIX shell. With a `checkout`, it runs from that folder with this Python."""
     settings, sample = findings.analysis.settings, findings.analysis.sample
     program = "medianlab"
     if checkout is not None:
-        program = f"PYTHONPATH={shlex.quote(checkout)} python -m core.cli"
+        program = f"PYTHONPATH={shlex.quote(checkout)} {shlex.quote(sys.executable)} -P -m core.cli"
     path = f"./{file.path}" if file.path.startswith("-") else file.path
     if file.saved or settings.command is None:
         return f"{program} run {shlex.quote(path) if file.saved else SAVED_FILE}"

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import venv
 from types import ModuleType
 
 import pytest
@@ -50,6 +51,23 @@ def test_the_script_gives_the_same_numbers_from_a_checkout(folder):
     expected = plain([findings.outcomes["test"], *(findings.outcomes[key] for key in PARTS)])
     printed = json.loads(run.stdout.splitlines()[-1])
     assert list(map(without_notes, printed)) == list(map(without_notes, expected))
+
+
+def test_the_code_finds_its_packages_from_a_python_that_lacks_them(folder):
+    venv.create(folder / "bare")
+    frame = frame_of([9, 9])
+    frame.to_parquet(code.STAND_IN)
+    findings, file = findings_of(frame, follow_ups=()), code.DataFile()
+    (folder / "analysis.py").write_text(code.script(findings, file, str(ROOT), sys.executable))
+    shell = {"PATH": str(folder / "bare/bin")}
+    for line in ("python analysis.py", code.command(findings, file, str(ROOT))):
+        run = subprocess.run(line, shell=True, env=shell, capture_output=True, check=True)
+        assert str(findings.outcomes["test"]).splitlines()[-1] in run.stdout.decode()
+
+
+def test_code_to_pass_on_names_no_local_folder():
+    shared = code.script(awkward_findings(), FILE) + code.command(awkward_findings(), FILE)
+    assert str(ROOT) not in shared and sys.prefix not in shared
 
 
 def test_the_script_prefers_the_installed_package(folder, monkeypatch):

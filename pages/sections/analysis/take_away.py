@@ -1,5 +1,7 @@
 """Taking an analysis away: its report, its saved file and its code."""
 
+import shutil
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from importlib.util import find_spec
@@ -101,8 +103,8 @@ def _essence(analysis: Analysis) -> tuple[object, ...]:
 
 
 def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
-    checkout = "." if serving() else _CHECKOUT
-    installed = serving() or find_spec("medianlab") is not None
+    checkout, python = (".", None) if serving() else (_CHECKOUT, sys.executable)
+    installed = serving() or bool(find_spec("medianlab") and shutil.which("medianlab"))
     if not Path(file.path).is_absolute():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
@@ -119,6 +121,6 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
     st.markdown(f"**In a terminal** (bash or zsh){saved_first}")
     st.code(code.command(findings, file, None if installed else checkout), language="bash")
     st.markdown(f"**In Python**{saved_first if file.saved else ''}")
-    script = code.script(findings, file, checkout)
+    script = code.script(findings, file, checkout, python)
     st.code(script, language="python")
     show.download("Download the script", script.encode, "analysis.py", "code")
