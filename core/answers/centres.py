@@ -10,13 +10,14 @@ from ..numerics.arrays import Floats
 from ..results import LocationResult, Verdict
 from ..samples.whitening import Whitening
 from ..text.numbers import format_value
-from ..text.wording import counted, listing, named_rows, shortened
+from ..text.wording import counted, listing, named_rows, told_apart
 
 
 def coordinates(result: LocationResult) -> str:
     """'mb = 132.85, bh = 133.56 and 2 more'."""
     pairs = zip(result.columns, map(format_value, result.location, result.spread), strict=True)
-    return listing((f"{shortened(name, 28)} = {value}" for name, value in pairs), 4)
+    short = told_apart(result.columns, 28)
+    return listing((f"{short[name]} = {value}" for name, value in pairs), 4)
 
 
 def estimates_verdict(results: Sequence[LocationResult], yardstick: Whitening | None) -> Verdict:

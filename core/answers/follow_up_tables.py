@@ -8,7 +8,7 @@ import pandas as pd
 from ..inference.follow_ups.effects import EffectsResult
 from ..results import TestResult
 from ..text.numbers import format_p, format_statistic
-from ..text.wording import shortened
+from ..text.wording import told_apart
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -34,10 +34,16 @@ def _texts(column: pd.Series, write: Callable[[float], str]) -> pd.Series:
     return column.map(write, na_action="ignore")
 
 
+def _short(*columns: pd.Series) -> list[pd.Series]:
+    short = told_apart(pd.concat(columns).unique())
+    return [column.map(short).astype("str") for column in columns]
+
+
 def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
+    a, b = _short(table["group_a"], table["group_b"])
     return pd.DataFrame(
         {
-            "Pair": table["group_a"].map(shortened) + " and " + table["group_b"].map(shortened),
+            "Pair": a + " and " + b,
             "Rows": [f"{a:,} + {b:,}" for a, b in zip(table["n_a"], table["n_b"], strict=True)],
             "Statistic": _texts(table["statistic"], format_statistic),
             "p": _texts(table["pvalue"], format_p),
@@ -53,11 +59,12 @@ def effects_table(result: EffectsResult) -> pd.DataFrame:
 def effects_shown(table: pd.DataFrame) -> pd.DataFrame:
     numbers = [with_interval(*row) for row in table[["estimate", "low", "high"]].to_numpy()]
     where = f" within {table['within'].iloc[0]}" if "within" in table else ""
-    pair = table["group_b"].map(shortened) + " − " + table["group_a"].map(shortened)
+    a, b = _short(table["group_a"], table["group_b"])
+    pair = b + " − " + a
     return pd.DataFrame(
         {
             "Pair": pair.where(table["variable"].isna()),
-            "Effect": table["variable"].fillna("Distance, in SD").map(shortened),
+            "Effect": _short(table["variable"].fillna("Distance, in SD"))[0],
             f"Estimate{where}": [estimate for estimate, _ in numbers],
             "Interval": [interval for _, interval in numbers],
         }
@@ -82,7 +89,7 @@ def spread_shown(table: pd.DataFrame) -> pd.DataFrame:
         column, title = "rms_distance", "Root mean square distance"
     return pd.DataFrame(
         {
-            "Group": table["group"].map(shortened),
+            "Group": _short(table["group"])[0],
             "Rows": table["n"].map("{:,}".format),
             title + where: _texts(table[column], significant),
         }

@@ -13,7 +13,7 @@ from ..results import LocationResult, TestResult
 from ..samples.design import Grouped
 from ..tables.table import unique_names
 from ..text.numbers import format_value
-from ..text.wording import shortened
+from ..text.wording import told_apart
 
 _LONGEST_LINE = 32  # in a cell: a longer heading is shortened, and longer text wraps
 
@@ -74,10 +74,12 @@ def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.Data
 def html_table(table: pd.DataFrame, caption: str) -> str:
     """Every cell as escaped text, numbers to five digits, and nothing for a missing value."""
 
+    headings = told_apart(map(str, table.columns), _LONGEST_LINE)
+
     def cell(value: object, tag: str, spread: float = 0.0) -> str:
         text = format_value(value, spread) if isinstance(value, float) else str(value)
         text = "" if pd.isna(value) else text
-        if tag == "th" and (short := shortened(text, _LONGEST_LINE)) != text:
+        if tag == "th" and (short := headings.get(text, text)) != text:
             return f'<th title="{escape(text)}">{escape(short)}</th>'
         wraps = ' class="long"' if len(text) > _LONGEST_LINE else ""
         return f"<{tag}{wraps}>{escape(text)}</{tag}>"

@@ -6,13 +6,14 @@ style sheet gives `INK` and the paper the page's own colours.
 """
 
 import html
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
-from ..text.wording import shortened
+from ..text.wording import shortened, told_apart
 
 Trace = dict[str, Any]
 
@@ -81,6 +82,16 @@ def label(value: object, longest: int = 26) -> str:
     """A user's name or label as Plotly text: no tags, no LaTeX, no templates, and not too long."""
     text = html.escape(shortened(value, longest), quote=False)
     return text.replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def labels(names: Iterable[str], longest: int = 26) -> dict[str, str]:
+    """The `label` of each name, such that no two are the same."""
+    return {name: label(text, len(text)) for name, text in told_apart(names, longest).items()}
+
+
+def whole_label(name: str) -> str:
+    """For hovering, where there is room for several lines."""
+    return "<br>".join(label(line, 60) for line in textwrap.wrap(name[:600], 60))
 
 
 def space_label(value: object) -> str:

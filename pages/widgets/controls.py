@@ -14,12 +14,14 @@ import streamlit as st
 from core.methods import Method, MethodTable, Option
 from core.runtime.limits import limits
 from core.text.typed_lists import format_names, parse_names
+from core.text.wording import own_part, shared_starts
 from pages.state import links
 
 from .safe_text import text as safe
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
+_MENU_ROOM = 16  # characters, in the narrowest menu
 
 
 @dataclass
@@ -85,6 +87,20 @@ def _control(
     return wanted
 
 
+def readable(options: Sequence[T], format: Callable[[T], str]) -> Callable[[T], str]:
+    """A menu cuts off the end of a name, so one that begins like another leads with its own part.
+    The whole name follows, for searching and hovering."""
+    shared = shared_starts(it for it in options if isinstance(it, str) and len(it) > _MENU_ROOM)
+
+    def shown(option: T) -> str:
+        text = format(option)
+        if shared.get(text, 0) < _MENU_ROOM - 4:
+            return text
+        return f"…{own_part(text, shared[text])} · {text}"
+
+    return shown
+
+
 def choice(
     name: str,
     label: str,
@@ -113,7 +129,9 @@ def choice(
                 **more,
             )
         else:
-            st.selectbox(label, options, format_func=format, help=help, **common, **more)
+            st.selectbox(
+                label, options, format_func=readable(options, format), help=help, **common, **more
+            )
 
     by_text = {str(option): option for option in options}
     first = options[0] if default is None or default not in options else default
@@ -164,7 +182,7 @@ def several(
         format_names,
         scope,
         lambda **common: st.multiselect(
-            label, options, format_func=format, help=help, **common, **more
+            label, options, format_func=readable(options, format), help=help, **common, **more
         ),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...samples.whitening import Whitening
+from ...text.wording import told_apart
 from .. import base
 from .clouds import Scene, flat_figure, flat_traces, projection_for, remarks, scene_window
 from .projections import Projection, View, held_inside
@@ -29,10 +30,13 @@ def cloud_figure(
         return _strips(scene, projection, title, height)
     columns = [scene.columns[j] for j in view.variables]
     if view.in_space:
-        projection = dataclasses.replace(projection, names=tuple(map(base.space_label, columns)))
+        short = told_apart(scene.columns, 18)
+        names = tuple(base.space_label(short[name]) for name in columns)
+        projection = dataclasses.replace(projection, names=names)
         return _in_space(scene, projection, title, height, whitening is not None)
     longest = 54 // (len(columns) - 1)  # so that a name is no longer than its panel
-    names = tuple(base.label(name, min(longest, 20)) for name in columns)
+    short = base.labels(scene.columns, min(longest, 20))
+    names = tuple(short[name] for name in columns)
     projection = dataclasses.replace(projection, names=names)
     return _matrix(scene, projection, title, height + 100, whitening is not None)
 
@@ -78,6 +82,8 @@ def _in_space(
     """The variables are across, up and depth. Plotly's upright axis is z."""
     spans = scene_window(scene, projection)
 
+    place = projection.hover("xzy")
+
     def dots(rows: Any, marker: dict[str, Any], **more: Any) -> base.Trace:
         x, z, y = held_inside(projection.points(rows), spans)[0].T
         return {
@@ -100,7 +106,7 @@ def _in_space(
             },
             name=points.name,
             customdata=points.row_labels,
-            hovertemplate=f"Row %{{customdata}}<extra>{points.name}</extra>",
+            hovertemplate=f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>",
         )
         for index, points in enumerate(scene.points)
     ]
@@ -141,7 +147,7 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
         traces.append(
             {"type": "scatter", "mode": "markers", "x": held, "y": lane + jitter, "marker": marker}
             | {"customdata": points.row_labels, "name": points.name}
-            | {"hovertemplate": "Row %{customdata}<br>%{x}<extra></extra>"}
+            | {"hovertemplate": f"Row %{{customdata}}<br>{projection.hover()}<extra></extra>"}
         )
 
     def lane_of(name: str) -> int:

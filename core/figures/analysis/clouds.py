@@ -26,8 +26,6 @@ from .projections import (
     window,
 )
 
-_PLACE = "%{x}, %{y}"  # with as many digits as the axes need
-
 
 @dataclass(frozen=True)
 class Points:
@@ -107,7 +105,8 @@ def projection_for(scene: Scene, view: View, whitening: Whitening | None = None)
         return Projection(forward @ plane, origin if whitening else centres.mean(axis=0), names)
     plain = Projection.onto(view.variables, scene.columns)
     names = tuple(f"{name}, whitened" for name in plain.names)
-    return Projection(forward @ plain.matrix, origin, names)
+    in_full = tuple(f"{name}, whitened" for name in plain.in_full)
+    return Projection(forward @ plain.matrix, origin, names, in_full)
 
 
 def scene_window(scene: Scene, projection: Projection, equal: bool = False) -> Floats:
@@ -123,6 +122,7 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
     many = scene.drawn_rows > MOST_SVG_POINTS
     kind = {"type": "scattergl" if many else "scatter"}
     size = 3.5 if many else 5 if scene.drawn_rows > 500 else 7
+    place = projection.hover()
     rings, dots, marks, named = [], [], [], set[str]()
     for ring in scene.rings:
         centre, matrix = projection.points(ring.centre), projection.spread(ring.matrix)
@@ -153,7 +153,7 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
             kind
             | {"mode": "markers", "x": held[:, 0], "y": held[:, 1], "marker": marker}
             | {"name": points.name, "legendgroup": points.name, "customdata": points.row_labels}
-            | {"hovertemplate": f"Row %{{customdata}}<br>{_PLACE}<extra>{points.name}</extra>"}
+            | {"hovertemplate": f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>"}
         )
     for mark in scene.marks:
         x, y = held_inside(projection.points(mark.point)[None], spans)[0].T
@@ -163,7 +163,7 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
             kind
             | {"mode": "markers", "x": x, "y": y, "marker": marker, "name": mark.name}
             | {"legendgroup": mark.belongs_to or mark.name, "showlegend": mark.belongs_to is None}
-            | {"hovertemplate": f"{mark.name}<br>{_PLACE}<extra></extra>"}
+            | {"hovertemplate": f"{mark.name}<br>{place}<extra></extra>"}
         )
     layers = [*dots, *rings, *marks] if many else [*rings, *dots, *marks]
     return [trace | common for trace in layers]

@@ -47,10 +47,11 @@ def loadings_figure(found: ProjectionResult, height: int = 385) -> go.Figure:
     """The variables that go most closely with the axes."""
     loadings = found.loadings.to_numpy()
     shown = np.argsort(-row_norms(loadings), kind="stable")[:_MOST_LOADINGS]
-    names = [base.label(found.columns[j], 20) for j in shown]
+    short, drawn = base.labels(found.columns, 20), [found.columns[j] for j in shown]
+    names, in_full = [short[name] for name in drawn], list(map(base.whole_label, drawn))
     traces = [
         {"type": "bar", "orientation": "h", "x": column[shown], "y": np.arange(len(shown))}
-        | {"name": f"Component {k + 1}", "marker": {"color": colour}, "customdata": names}
+        | {"name": f"Component {k + 1}", "marker": {"color": colour}, "customdata": in_full}
         | {"hovertemplate": "%{customdata}: %{x:.2f}"}
         for k, (column, colour) in enumerate(
             zip(loadings.T, (base.GREY, base.faded(base.GREY, 0.4)), strict=False)

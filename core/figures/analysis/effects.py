@@ -59,6 +59,7 @@ def differences_figure(
     """A panel for each variable, since each has its own units."""
     pairs, columns = drawn_pairs(result, group), columns or telling_columns(result)
     lanes = _lanes(result, pairs, "−")
+    titles = base.labels(result.columns, 22)
     across = min(len(columns), 2)
     down, panel = -(-len(columns) // across), _LANE * max(len(pairs), 2)
     inner = down * (panel + _AXIS) - _AXIS
@@ -68,14 +69,15 @@ def differences_figure(
         x, y, top = f"x{suffix}", f"y{suffix}", 1 - row * (panel + _AXIS) / inner
         # A pair's differences follow its distance in the table.
         rows = result.table.loc[pairs.index + 1 + result.columns.index(column)]
-        traces += [trace | {"xaxis": x, "yaxis": y} for trace in _forest(rows, lanes)]
+        about = [f"{base.whole_label(column)}<br>{lane}" for lane in lanes]
+        traces += [trace | {"xaxis": x, "yaxis": y} for trace in _forest(rows, about)]
         shapes.append(base.rule(x=0) | {"xref": x, "yref": f"{y} domain"})
         ends = np.append(rows[["estimate", "low", "high"]].to_numpy(), 0.0)
         low, high = np.nanmin(ends), np.nanmax(ends)
         room = 0.07 * (high - low) or 1.0
         domain = [0.53 * side, 0.53 * side + 0.47] if across > 1 else [0, 1]
         layout[f"xaxis{suffix}"] = base.axis(
-            base.label(column, 22), (low - room, high + room), domain=domain, anchor=y, tickangle=0
+            titles[column], (low - room, high + room), domain=domain, anchor=y, tickangle=0
         ) | {"nticks": 5}
         layout[f"yaxis{suffix}"] = _lane_axis(lanes) | {"anchor": x, "showticklabels": not side}
         layout[f"yaxis{suffix}"]["domain"] = [max(top - panel / inner, 0), top]
@@ -102,9 +104,7 @@ def _titled(title: str, drawn: int, groups: int, group: str | None) -> str:
 
 
 def _lanes(result: EffectsResult, pairs: pd.DataFrame, link: str) -> list[str]:
-    short = {name: base.label(name, 13) for name in result.groups}
-    if len(set(short.values())) < len(short):
-        short = {name: f"{k}. {text}" for k, (name, text) in enumerate(short.items(), 1)}
+    short = base.labels(result.groups, 13)
     both = zip(pairs["group_a"], pairs["group_b"], strict=True)
     return [f"{short[b]} {link} {short[a]}" for a, b in both]
 

@@ -24,13 +24,8 @@ _RESAMPLES = {"permutation": "labels shuffled", "sign-flip": "signs flipped"}
 def group_styles(names: Sequence[str], all_names: Sequence[str] = ()) -> list[tuple[str, str, str]]:
     """(name, colour, symbol). By its place in `all_names`, a group keeps its look everywhere."""
     places = {name: place for place, name in enumerate(dict.fromkeys([*all_names, *names]))}
-    shown = [base.label(name, 24) for name in names]
-    if len(set(shown)) < len(shown):
-        shown = [f"{places[name] + 1}. {text}" for name, text in zip(names, shown, strict=True)]
-    return [
-        (text, base.colour(places[name]), base.symbol(places[name]))
-        for name, text in zip(names, shown, strict=True)
-    ]
+    shown = base.labels(places, 24)
+    return [(shown[name], base.colour(places[name]), base.symbol(places[name])) for name in names]
 
 
 def usual_levels(groups: int) -> tuple[float, float]:

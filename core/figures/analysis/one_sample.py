@@ -99,7 +99,8 @@ def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.
         | {"mode": "lines+markers", "marker": head},
     ]
     reach = 1.12 * max(np.abs(signs).max(), limit, np.abs(resultant).max())
-    names = [f"{base.label(cloud.columns[j])}, whitened" for j in pair] + [""]
+    short = base.labels(cloud.columns)
+    names = [f"{short[cloud.columns[j]]}, whitened" for j in pair] + [""]
     return base.figure(
         traces,
         "Directions from the null point, weighted by rank",

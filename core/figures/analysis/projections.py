@@ -8,7 +8,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Integers, column_medians, row_norms
 from ...samples.cloud import Cloud
-from ..base import label
+from ..base import labels, whole_label
 
 MOST_SVG_POINTS = 2_500
 MOST_REPORTED_POINTS = 2_000  # drawn as SVG, which prints sharply
@@ -53,12 +53,19 @@ class Projection:
     matrix: Floats
     origin: Floats
     names: tuple[str, ...]
+    in_full: tuple[str, ...] = ()  # for hovering, where the axes are variables
 
     @classmethod
     def onto(cls, variables: tuple[int, ...], columns: tuple[str, ...]) -> "Projection":
         d = len(columns)
-        names = tuple(label(columns[j]) for j in variables)
-        return cls(1.0 * (np.arange(d)[:, None] == variables), np.zeros(d), names)
+        short, drawn = labels(columns), [columns[j] for j in variables]
+        names, in_full = tuple(short[name] for name in drawn), tuple(map(whole_label, drawn))
+        return cls(1.0 * (np.arange(d)[:, None] == variables), np.zeros(d), names, in_full)
+
+    def hover(self, letters: str = "xy") -> str:
+        """Plotly's template for a point's place, with as many digits as the axes need."""
+        named = zip(self.in_full or self.names, letters, strict=False)
+        return "<br>".join(f"{name}: %{{{letter}}}" for name, letter in named)
 
     def points(self, rows: Floats) -> Floats:
         return (rows - self.origin) @ self.matrix
@@ -69,7 +76,8 @@ class Projection:
 
     def pair(self, across: int, up: int) -> "Projection":
         names = self.names[across], self.names[up]
-        return Projection(self.matrix[:, [across, up]], self.origin, names)
+        in_full = self.in_full and (self.in_full[across], self.in_full[up])
+        return Projection(self.matrix[:, [across, up]], self.origin, names, in_full)
 
 
 def separating_plane(centres: Floats, sizes: Floats) -> Floats:

@@ -14,7 +14,7 @@ from ...teaching.lab import A1, M1, MEDIAN_TESTS, MEDIANS, Lab, Stop
 from ...teaching.sentences import drift_text, stop_caption
 from ...teaching.unit_search import UnitSearch
 from ...text.numbers import p_equals
-from ...text.wording import shortened
+from ...text.wording import shortened, told_apart
 from .. import base
 from ..analysis.centres import estimator_style
 from ..analysis.projections import held_inside, thinned, window
@@ -54,7 +54,7 @@ class LabPicture:
         rows = np.concatenate(thinned(cloud, lab.data.members(), MOST_ROWS_DRAWN))
         self.values, self.codes = cloud.values[rows], groups.codes[rows]
         places = {name: i for i, name in enumerate(dict.fromkeys([*all_names, *groups.names]))}
-        self.names = [shortened(name, 22) for name in groups.names]
+        self.names = list(told_apart(groups.names, 22).values())
         self.looks = [group_look(places[name]) for name in groups.names]
         if len(self.looks) == 1:
             self.looks = [(base.GREY, "circle")]
@@ -70,7 +70,10 @@ class LabPicture:
         axes = window_axes(spans.T, _ASPECT) if self.equal else [Axis(*span) for span in spans]
         self.axes = [
             dataclasses.replace(
-                axis, label=shortened(cloud.columns[j], 20), ticks=4, format="{:.12g}"
+                axis,
+                label=told_apart(cloud.columns, 20)[cloud.columns[j]],
+                ticks=4,
+                format="{:.12g}",
             )
             for axis, j in zip(axes, pair, strict=True)
         ]
