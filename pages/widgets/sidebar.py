@@ -202,6 +202,8 @@ def _bound(
     key = f"selection-{name}"
     # In every run: a value that is sent only once is lost if a rerun overtakes its message.
     st.session_state[key] = value
+    if widget in (st.selectbox, st.multiselect):
+        more["format_func"] = controls.readable(arguments[1], more.get("format_func", str))
     widget(*arguments, key=key, on_change=lambda: store(st.session_state[key]), **more)
 
 
