@@ -221,7 +221,7 @@ class CompareGroups(AnalysisKind):
             if isinstance(outcome, InputError):
                 lines = [f"Not available here. {outcome}"]
             else:
-                verdict, shown = part.verdict(outcome), part.shown(part.table(outcome))
+                verdict, shown = part.answer(outcome, repeats), part.shown(part.table(outcome))
                 lines = [verdict.headline, verdict.detail, shown.fillna("").to_string(index=False)]
                 lines += [f"Note: {note}" for note in outcome.notes]
             paragraphs.append("\n".join([part.question, *lines]))
@@ -250,7 +250,7 @@ class CompareGroups(AnalysisKind):
             sections.append(
                 Section(
                     part.question,
-                    part.verdict(outcome),
+                    part.answer(outcome, sample.repeats),
                     part.method(outcome, cite),
                     notes=outcome.notes,
                     figures=part.figures(outcome, sample.all_levels),

@@ -10,10 +10,12 @@ import plotly.graph_objects as go
 from ..answers import follow_up_tables as tables
 from ..answers import follow_up_verdicts as verdicts
 from ..answers import methods_text
+from ..answers.verdict import IF_SEPARATE
 from ..figures.analysis.effects import effects_figures
 from ..figures.analysis.pairs import pairs_figure
 from ..figures.analysis.sensitivity import sensitivity_figure
 from ..figures.analysis.spread import spread_figure
+from ..notes import Note
 from ..results import Verdict
 
 
@@ -27,6 +29,14 @@ class FollowUp:
     table: Callable[[Any], pd.DataFrame]
     shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
     method: Callable[[Any, methods_text.Sources], str]
+
+    def answer(self, result: Any, repeats: Note | None) -> Verdict:
+        """`repeats` is the note on a column that looks like subjects."""
+        verdict = self.verdict(result)
+        if repeats is None:
+            return verdict
+        headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
+        return Verdict(headline, verdict.detail, "caution")
 
 
 PAIRS = FollowUp(

@@ -8,6 +8,7 @@ from ..results import TestResult, Verdict
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 from ..text.wording import counted
 
+IF_SEPARATE = "if every row is a separate case, which these seem not to be"
 _MERITS = {
     "few-rows": "needs fewer",
     "subjects": "uses them all",
@@ -67,7 +68,7 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
     elif "n_blocks" in test.details:
         where = " within blocks"
     if repeats is not None:
-        where += " if every row is a separate case, which these seem not to be"
+        where += f" {IF_SEPARATE}"
     answer = by_level(
         test,
         f"The {count} groups differ in location{where}",

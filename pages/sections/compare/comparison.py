@@ -13,6 +13,7 @@ from core.figures.analysis.groups import group_legend, group_scene, null_figure,
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.projection import is_wide
+from core.inference.follow_ups.cases import compared_within
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.record import GroupTest
 from core.results import TestResult
@@ -82,7 +83,10 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
 
     figures = jobs.remembered(("clouds", key, view, levels), draw)
     show.figures(figures, ["Groups as measured", "Groups whitened"])
-    st.caption(group_legend(picture, d, *((0, 0) if view.in_space else levels)))
+    legend = group_legend(picture, d, *((0, 0) if view.in_space else levels))
+    if within := compared_within(data):
+        legend += f" The pictures ignore the {within}, so they may differ from the answer."
+    st.caption(legend)
     show.notes(picture.notes)
 
 

@@ -123,6 +123,8 @@ def test_repeated_subjects_are_noticed_whatever_their_column_is_called(capsys):
     warning, headline, *_ = command_line(capsys, *words)[1].splitlines()
     assert "--subject animal" in warning and "if every row is a separate case" in headline
     assert "--subject" in command_line(capsys, *words, "--block", "animal")[2]
+    every = ["--pairs", "--effects", "--spread", "--sensitivity", "--resamples", "199"]
+    assert command_line(capsys, *words, *every)[1].count("if every row is a separate case") == 5
 
 
 def test_ordinary_columns_are_not_taken_for_subjects():
