@@ -35,7 +35,9 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="medianlab")
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        from .tables.preparation.written import flag_advice
+
+        print(f"Error: {error}{flag_advice(error.remedies)}", file=sys.stderr)
         sys.exit(2)
 
 

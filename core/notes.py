@@ -16,10 +16,12 @@ OVERRULED = "overruled"  # the code of the note that the verdict contradicts the
 class Remedy:
     """A change that a page can offer as a button. The text beside it says the same in words."""
 
-    action: Literal["exclude", "choose"]
-    # The rows to exclude, counted from 1; or a control or a column's role, and its new value.
+    action: Literal["exclude", "choose", "drop", "prepare"]
+    # The rows to exclude, counted from 1; a control or a column's role, and its new value; the
+    # variables to drop; or a preparation step.
     values: tuple[Any, ...]
-    label: str = ""  # of the button, for "choose"
+    label: str = ""  # of the button, for "choose" and "prepare"
+    otherwise: "Remedy | None" = None  # a further one, for the same note
 
 
 class Note(str):
@@ -41,6 +43,14 @@ class Note(str):
         note = super().__new__(cls, text)
         note.code, note.severity, note.remedy, note.advice = code, severity, remedy, advice
         return note
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        found, remedy = [], self.remedy
+        while remedy is not None:
+            found.append(remedy)
+            remedy = remedy.otherwise
+        return tuple(found)
 
     def about(self, subject: str) -> "Note":
         """The same note, with the words that say which part of a result it concerns."""

@@ -1,6 +1,5 @@
 """Compare groups: the overall test, and its follow-ups."""
 
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,7 +28,6 @@ from ..methods import MethodTable
 from ..notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ..results import TestResult, Verdict
 from ..runtime.work import Work
-from ..samples.design import as_grouped
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
 from ..text.wording import listing, quoted, shortened
@@ -104,7 +102,7 @@ class CompareGroups(AnalysisKind):
             raise InputError(
                 "No group column is chosen, so there is nothing to compare. Choose one."
             )
-        data, count = as_grouped(sample.data), self.n_resamples
+        data, count = sample.compared(), self.n_resamples
         _require_mixed_blocks(sample)
         test, paired = self._arguments(self.statistic), self._arguments(self.pair_statistic)
         written = ["sample.x", "sample.groups"]
@@ -189,7 +187,7 @@ class CompareGroups(AnalysisKind):
         if repeats is None:
             return test
         verdict = replace(test.verdict, reasons=(repeats, *test.verdict.reasons))
-        return replace(test, verdict=verdict, notes=(repeats, *test.notes))
+        return replace(test, verdict=verdict, notes=distinct([repeats], test.notes))
 
     def exported(self, findings: Findings) -> dict[str, Any]:
         values, aside = super().exported(findings), _caution(findings)
@@ -199,17 +197,8 @@ class CompareGroups(AnalysisKind):
         return values | {"caution": aside and f"{aside.headline} {aside.detail}"}
 
     def printed(self, findings: Findings) -> list[str]:
-        test, repeats, verdict = (
-            findings.answer,
-            findings.analysis.sample.repeats,
-            _verdict(findings),
-        )
-        lines = [verdict.headline]
-        if repeats is not None and repeats.remedy is not None:
-            lines.insert(
-                0, f"Warning: {repeats} Add --subject {shlex.quote(repeats.remedy.values[1])}."
-            )
-        paragraphs = ["\n".join(lines)]
+        test, verdict = findings.answer, _verdict(findings)
+        paragraphs = [verdict.headline]
         if findings.outcomes["test"].verdict.reasons:
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))

@@ -12,8 +12,12 @@ from ..errors import InputError
 from ..report.code import DataFile
 from ..runtime.files import check_writable, write_whole
 from ..runtime.limits import Limits
+from ..notes import distinct, info
+from ..tables.editing import spent_columns
+from ..tables.preparation import Join, Step, prepare
+from ..tables.preparation.written import flag_advice, parse_step
 from ..tables.readers.reader import read_table
-from ..tables.sample import Selection, default_columns, make_sample
+from ..tables.sample import Sample, Selection, default_columns, make_sample
 from ..tables.selection import ROLES
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
@@ -47,7 +51,7 @@ class Outputs:
             if self.as_json:
                 print_json(findings.as_plain() | more_json)
             else:
-                print("\n\n".join(findings.analysis.settings.printed(findings)))
+                print(_printed(findings))
             if remark:
                 print(f"\n{remark}", file=sys.stderr if self.as_json else sys.stdout)
         finally:  # also when a reader such as `head` has closed the output
@@ -77,12 +81,22 @@ class Request:
         file = flags["file"]
         self.outputs = Outputs(file, flags["report"], flags["save"], flags["as_json"])
         self.file = DataFile(file.name, {name: flags[name] for name in _READING})
-        self.table = table = read_table(file, **self.file.overrides)
+        steps = [_with_its_table(parse_step(text), file) for text in flags["step"] or ()]
+        self.table = table = prepare(read_table(file, **self.file.overrides), steps)
         roles = {role: flags.get(role) for role in ROLES}
-        if flags["only_groups"] is not None and not any(roles.values()):
+        if flags["only_groups"] is not None and not (roles["group"] or roles["second_group"]):
             raise InputError("--only-groups needs --group, to say which column holds the labels.")
         columns, notes = parse_names(flags["columns"]), table.notes
+        notes = (*(info("step", step.sentence) for step in steps), *notes)
+        dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
+        # A message names a variable as it is analysed.
+        logged = {f"log({name})": name for name in parse_names(flags["log"])}
+        dropped = [table.column(logged.get(name, name)) for name in dropped]
+        columns = tuple(name for name in columns if not dropped or table.column(name) not in dropped)
+        if flags["columns"] and dropped and not columns:
+            raise InputError("--drop leaves none of --columns. Keep at least one variable.")
         if not columns:
+            taken = [*roles.values(), *dropped, *spent_columns(table)]
             columns, passed_over = default_columns(
                 table, roles.values(), most_variables, group=roles["group"]
             )
@@ -98,7 +112,37 @@ class Request:
         self.sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
 
     def answer(self, settings: AnalysisKind) -> None:
-        self.outputs.deliver(run(Analysis(self.table, self.sample, settings)), self.file)
+        try:
+            findings = run(Analysis(self.table, self.sample, settings))
+        except InputError:
+            for warning in _warnings(self.sample, settings):  # these may be the real reason
+                print(warning, file=sys.stderr)
+            raise
+        self.outputs.deliver(findings, self.file)
+
+
+def _with_its_table(step: Step, data_file: Path) -> Step:
+    if not isinstance(step, Join):
+        return step
+    if not (step.file or step.sheet):
+        raise InputError("The step 'join' needs file=, or sheet= for a sheet of the same file.")
+    table = read_table(step.file or data_file, **step.reading)
+    return dataclasses.replace(step, table=table, file=Path(step.file).name)
+
+
+def _warnings(sample: Sample, settings: AnalysisKind) -> list[str]:
+    """What must be read before the answer, with the flag that mends it."""
+    repeats = [sample.repeats] if sample.repeats and settings.uses_design else []
+    notes = distinct(sample.offers, repeats)
+    return [f"Warning: {note}{flag_advice(note.remedies)}" for note in notes]
+
+
+def _printed(findings: Findings) -> str:
+    sample, settings = findings.analysis.sample, findings.analysis.settings
+    rest = tuple(note for note in sample.notes if note not in sample.offers)
+    analysis = dataclasses.replace(findings.analysis, sample=dataclasses.replace(sample, notes=rest))
+    paragraphs = settings.printed(dataclasses.replace(findings, analysis=analysis))
+    return "\n".join([*_warnings(sample, settings), "\n\n".join(paragraphs)])
 
 
 def run(analysis: Analysis) -> Findings:

@@ -56,6 +56,20 @@ OnlyGroups = Annotated[
 GroupOfRows = Annotated[
     str | None, _text("--group", "The column that --only-groups chooses by.", "COL")
 ]
+Steps = Annotated[
+    list[str] | None,
+    _text(
+        "--step",
+        "A step that prepares the table; may be repeated, in order. One of turn, widen, "
+        "fill-down, repeat, join, keep, exclude, exclude-rows, derive, log-ratios, missing, "
+        "below-limit, rename and order, then its settings: 'missing codes=-999'.",
+        "'STEP NAME=VALUE'",
+    ),
+]
+Drop = Annotated[
+    list[str] | None, _text("--drop", "Variables to leave out; may be repeated.", "A,B,...")
+]
+Label = Annotated[str | None, _text("--label", "The column that names the rows.", "COL")]
 Report = Annotated[
     Path | None, _text("--report", "Write an HTML report that opens offline.", "OUT.html")
 ]

@@ -60,6 +60,9 @@ def compare(
     ] = False,
     report: common.Report = None,
     save: common.Save = None,
+    step: common.Steps = None,
+    drop: common.Drop = None,
+    label: common.Label = None,
     exclude: common.Exclude = None,
     log: common.Log = None,
     separator: common.Separator = None,
@@ -77,7 +80,6 @@ def compare(
     from ..inference.follow_ups.pairs import usual_pair_test
     from ..inference.groups import TEST_CHOICES, usual_test
     from ..runtime.limits import Limits
-    from ..samples.design import as_grouped
     from .analysing import Request
 
     if statistic is None and (scatter is not None or option):
@@ -88,7 +90,7 @@ def compare(
         else Limits.file_columns
     )
     request = Request(flags, Limits.file_columns if statistic == "auto" else most)
-    data = as_grouped(request.sample.data)
+    data = request.sample.compared()
     record = TEST_CHOICES[statistic or usual_test(data)]
     if pair_statistic is None:
         pair_statistic = (

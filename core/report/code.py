@@ -11,7 +11,10 @@ from typing import Any
 
 from ..analyses.record import Findings, Flags
 from ..errors import InputError
+from ..tables.preparation import Join, Step, original_of, steps_of
+from ..tables.preparation.written import format_step, settings_of
 from ..tables.sample import Sample, Selection
+from ..tables.table import Table
 from ..text.typed_lists import format_names, format_rows
 from ..version import VERSION
 
@@ -35,6 +38,33 @@ class DataFile:
         return {name: value for name, value in self.overrides.items() if value is not None}
 
 
+def stand_ins(table: Table) -> dict[str, Table]:
+    """For data that came from no file: the files that the code reads, and what each must hold."""
+    joins = [step for step in _steps(table, DataFile()) if isinstance(step, Join)]
+    return {STAND_IN: original_of(table)} | {step.file: step.table for step in joins}
+
+
+def _steps(table: Table, file: DataFile) -> list[Step]:
+    steps = list(steps_of(table))
+    for place, step in enumerate(steps):
+        if isinstance(step, Join) and file.path == STAND_IN:
+            name = f"medianlab-joined-{place + 1}.parquet"
+            steps[place] = Join(step.on, step.to, name, table=step.table)
+    return steps
+
+
+def _preparing(steps: list[Step], file: DataFile) -> list[str]:
+    lines = []
+    for step in steps:
+        given, settings = "", settings_of(step)
+        if isinstance(step, Join):
+            lines.append(_call("other = core.read_table", [repr(step.file or file.path)], step.reading))
+            given, settings = ", table=other", {k: settings[k] for k in ("on", "to") if k in settings}
+        written = ", ".join(f"{name}={value!r}" for name, value in settings.items())
+        lines.append(f"table = prepare(table, [{type(step).__name__}({written}{given})])")
+    return lines
+
+
 def script(
     findings: Findings, file: DataFile, checkout: str = ".", python: str | None = None
 ) -> str:
@@ -44,8 +74,12 @@ def script(
     calls = [c for c in findings.asked if not isinstance(findings.outcomes[c.key], InputError)]
     functions = [call.function.__name__ for call in calls]
     imports = ["tables.sample import Selection, make_sample"]
+    steps = _steps(findings.analysis.table, file)
     if file.saved:
         imports = ["analyses.saved.file import load"]
+    elif steps:
+        names = ", ".join(sorted({type(step).__name__ for step in steps}))
+        imports.insert(0, f"tables.preparation import {names}, prepare")
     imports += [f"{_MODULES[name]} import {name}" for name in functions if name in _MODULES]
     lines = [
         f"# Written by MedianLab {VERSION}.",
@@ -57,7 +91,7 @@ def script(
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
-        *(_loading(file) if file.saved else _reading(sample, file)),
+        *(_loading(file) if file.saved else _reading(sample, file, steps)),
         "print(sample)",
     ]
     for call, function in zip(calls, functions, strict=True):
@@ -82,11 +116,12 @@ def _from_checkout(checkout: str, python: str | None) -> list[str]:
     ]
 
 
-def _reading(sample: Sample, file: DataFile) -> list[str]:
+def _reading(sample: Sample, file: DataFile, steps: list[Step]) -> list[str]:
     usual = dataclasses.asdict(Selection(()))
     chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
     return [
         _call("table = core.read_table", [repr(file.path)], file.reading),
+        *_preparing(steps, file),
         _call("selection = Selection", [], chosen),
         "sample = make_sample(table, selection)",
     ]
@@ -127,8 +162,9 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     if file.saved or settings.command is None:
         return f"{program} run {shlex.quote(path) if file.saved else SAVED_FILE}"
     start = f"{program} {settings.command} {shlex.quote(path)}"
+    steps = {"step": list(map(format_step, _steps(findings.analysis.table, file)))}
     reading = {name.replace("_", "-"): value for name, value in file.reading.items()}
-    data = _data_flags(sample, settings.uses_design) | reading
+    data = steps | _data_flags(sample, settings.uses_design) | reading
     lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))
     return "\n".join(map(" \\\n".join, lines))
 
@@ -138,7 +174,7 @@ def _data_flags(sample: Sample, uses_design: bool) -> Flags:
     roles, excluded = chosen.roles, set(chosen.excluded_rows)
     if not uses_design:  # the command knows labels only as a way to choose rows
         roles = {
-            role: name for role, name in roles.items() if chosen.levels and name in chosen.factors
+            role: name for role, name in roles.items() if role == "label" or (chosen.levels and name in chosen.factors)
         }
         unlabelled = sample.left_out["reason"].str.endswith(" label")
         excluded |= set(sample.left_out["row"][unlabelled].tolist())

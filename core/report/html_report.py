@@ -16,8 +16,11 @@ from plotly.offline import get_plotlyjs
 
 from ..analyses.record import Findings, Section
 from ..answers import methods_text
+from ..answers.data_text import on_data
 from ..answers.tables import html_table
 from ..notes import Notes, distinct
+from ..samples.cloud import with_names
+from ..tables.preparation import original_of, steps_of
 from ..tables.sample import Sample
 from ..tables.table import Table
 from ..text.safe_csv import to_csv
@@ -58,6 +61,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
         data_notes=data_notes,
         sections=further,
         methods=[section.method for section in sections if section.method],
+        on_data=on_data(analysis.table, sample),
         references=cite.cited,
         command=file and code.command(findings, file),
         saved_alone=file and file.saved,
@@ -104,7 +108,7 @@ def _table(
 
 
 def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
-    assumed, chosen = table.assumed, sample.selection
+    assumed, chosen, steps = table.assumed, sample.selection, steps_of(table)
     separator = assumed.separator and _SEPARATORS.get(assumed.separator, f"'{assumed.separator}'")
     reading = {
         "sheet": assumed.sheet and f"'{assumed.sheet}'",
@@ -115,8 +119,10 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
         "label case": assumed.label_case and f"'{assumed.label_case}'",
     }
     facts = {
-        "Source": f"{table.name}: {counted(len(table.frame), 'row')}",
+        "Source": f"{table.name}: {counted(len(original_of(table).frame), 'row')}",
         "Read with": listing(f"{name} {value}" for name, value in reading.items() if value),
+        "Prepared": f"{counted(len(steps), 'step')}, listed under Methods, gave "
+        f"{counted(len(table.frame), 'row')}" if steps else "",
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
         "Variables": listing(sample.x.columns, 100),
     }
@@ -134,14 +140,17 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
 def _left_out(sample: Sample) -> dict[str, Any] | None:
     reasons = sample.left_out.groupby("reason", sort=False)["row"]
     shown = pd.DataFrame(
-        [(reason, f"{len(rows):,}", _row_list(rows)) for reason, rows in reasons],
+        [(reason, f"{len(rows):,}", _row_list(rows, sample.row_names)) for reason, rows in reasons],
         columns=["Reason", "Rows", "Which"],
     )
     return _table("Rows left out", sample.left_out, lambda _: shown) if len(shown) else None
 
 
-def _row_list(rows: pd.Series) -> str:
-    text = format_rows(rows.tolist()).replace(",", ", ")
+def _row_list(rows: pd.Series, names: pd.Series | None) -> str:
+    if names is None:
+        text = format_rows(rows.tolist()).replace(",", ", ")
+    else:
+        text = ", ".join(map(str, with_names(rows.head(_LONGEST_ROW_LIST), names)))
     if len(text) <= _LONGEST_ROW_LIST:
         return text
     return text[:_LONGEST_ROW_LIST].rpartition(",")[0] + ", … (the CSV has all)"

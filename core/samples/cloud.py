@@ -1,7 +1,7 @@
 """The checked rows that every method works on."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Notes, caution, info
+from ..notes import Notes, Remedy, caution, info
 from ..numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
 from ..runtime.limits import limits
-from ..text.wording import counted, listing, quoted
+from ..text.wording import counted, listing, named_rows, quoted, shortened
 
 T = TypeVar("T")
 
@@ -49,6 +49,7 @@ class Cloud:
     positions: Integers | None = None  # where the rows stood in the input, if some were left out
     notes: Notes = ()
     gaps: Gaps | None = None
+    row_names: pd.Series | None = None  # from a label column, by `row_labels`
     _memo: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -73,11 +74,11 @@ class Cloud:
 
     def with_values(self, values: Floats) -> "Cloud":
         """The same rows, moved."""
-        return Cloud(values, self.columns, self.index, self.positions, self.notes, self.gaps)
+        return replace(self, values=values)
 
     def take(self, rows: Integers) -> "Cloud":
         positions = (np.arange(self.n) if self.positions is None else self.positions)[rows]
-        return Cloud(self.values[rows], self.columns, self.index, positions)
+        return Cloud(self.values[rows], self.columns, self.index, positions, row_names=self.row_names)
 
     @property
     def row_labels(self) -> pd.Index:
@@ -88,6 +89,8 @@ class Cloud:
     def name_rows(self, rows: Iterable[int]) -> str:
         """'row 8' or 'rows 3 and 8', for a message."""
         labels = self.row_labels[np.asarray(list(rows), dtype=int)]
+        if self.row_names is not None:
+            return named_rows(with_names(labels, self.row_names))
         if len(labels) == 1:
             return f"row {labels[0]}" + (f" (index {labels[0] - 1})" if self.index is None else "")
         return f"rows {listing(labels)}" + (" (counted from 1)" if self.index is None else "")
@@ -182,15 +185,28 @@ class Cloud:
                 f"{quoted(constant)} {verb} constant, with one value in every row.",
                 advice=f"Drop {them} from the variables.",
                 columns=constant,
+                remedies=[Remedy("drop", tuple(constant))] if len(constant) < self.d else [],
             )
         tied = dependent_columns(self.standardised, self.resolution)
         if tied:
+            extra = redundant_columns(self.standardised, self.resolution) if self.n > self.d else []
+            if len(extra) > 1:
+                names = [self.columns[j] for j in extra]
+                raise InputError(
+                    f"{len(names)} of the {self.d} variables must go, since they are collinear "
+                    f"with the rest: {quoted(names, 12)} are copies, sums or other linear "
+                    "combinations of those before them, so the cloud is flat.",
+                    advice=f"Drop these {len(names)}.",
+                    columns=names,
+                    remedies=[Remedy("drop", tuple(names))],
+                )
             names = [self.columns[j] for j in tied]
             raise InputError(
                 f"{quoted(names, 12)} are collinear: one is a copy, a sum or another linear "
                 "combination of the rest, so the cloud is flat.",
                 advice="Drop one of them.",
                 columns=names,
+                remedies=[Remedy("drop", (names[-1],))],
             )
 
     def require_spread_within(self, offsets: Floats, sets: str, remedy: str) -> None:
@@ -223,6 +239,32 @@ class Cloud:
                 f"{WILD:.0f} times the usual spread away.",
             ),
         )
+
+
+def with_names(rows: Iterable[Any], names: pd.Series | None) -> list[Any]:
+    """'12 (Ada)' for each row that has a name. The number stays, since rows are excluded by it."""
+    rows = list(rows)
+    if names is None:
+        return rows
+    pairs = zip(rows, names.reindex(rows).tolist(), strict=True)
+    return [f"{row} ({shortened(name)})" if isinstance(name, str) else row for row, name in pairs]
+
+
+def redundant_columns(rows: Floats, resolution: float) -> list[int]:
+    """The columns that follow from those before them."""
+    rows = rows[:: 1 + len(rows) // _MOST_ROWS_FOR_SCALE]
+    signs = spatial_signs(rows * (row_norms(rows) > resolution)[:, None])
+    triangle = np.linalg.qr(signs, mode="r")
+    basis, redundant = np.empty((len(triangle), 0)), []
+    least = 10 * resolution * np.linalg.norm(triangle)
+    for j, column in enumerate(triangle.T):
+        for _ in range(2):  # once leaves rounding error of the size that is tested for
+            column = column - basis @ (basis.T @ column)
+        if (size := np.linalg.norm(column)) > least:
+            basis = np.column_stack([basis, column / size])
+        else:
+            redundant.append(j)
+    return redundant
 
 
 def dependent_columns(rows: Floats, resolution: float) -> list[int]:

@@ -28,7 +28,7 @@ def repeated_subjects(
     candidates = [
         kind
         for name, kind in table.kinds.items()
-        if name not in selection.roles.values()
+        if name not in selection.roles.values() or name == selection.label
         if (name not in selection.columns or kind.named_as_subject) and kind.can_label
     ]
     candidates.sort(key=lambda kind: not kind.named_as_subject)

@@ -15,13 +15,15 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..notes import Note, Notes, Remedy, caution, info
 from ..runtime.limits import limits
-from ..samples.cloud import Gaps, as_cloud, gaps_in
-from ..samples.design import Design, Grouped
+from ..samples.cloud import Gaps, as_cloud, gaps_in, with_names
+from ..samples.design import Design, Grouped, as_grouped
 from ..samples.labels import Labels
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from .cells import MISSING, shown
 from .kinds import ColumnKind
+from . import offers
+from .preparation.step import as_texts
 from .repeats import repeated_subjects
 from .selection import Selection, label_columns, variable_columns
 from .suggestions import default_columns, default_selection
@@ -58,11 +60,23 @@ class Sample:
     name: str
     selection: Selection
     key: str
+    offers: Notes = ()  # on steps that the table seems to need; these are among the notes too
+    row_names: pd.Series | None = None  # of all the table's rows, from the label column
 
     @cached_property
     def data(self) -> Grouped:
         """For the methods, which then share what they estimate from it."""
-        return Grouped(replace(as_cloud(self.x), gaps=self.gaps), self.design)
+        return Grouped(replace(as_cloud(self.x), gaps=self.gaps, row_names=self.row_names), self.design)
+
+    def compared(self) -> Grouped:
+        """`data`, if it has groups to compare. If not, the table may show the real reason."""
+        try:
+            return as_grouped(self.data)
+        except InputError:
+            for note in self.offers:
+                if note.code in (offers.UNFILLED, offers.GAPS_EMPTY_GROUP):
+                    raise InputError(note, remedies=note.remedies) from None
+            raise
 
     def __repr__(self) -> str:
         size = f"{counted(len(self.x), 'row')} of {listing(self.x.columns)}"
@@ -74,7 +88,8 @@ class Sample:
 class _Rows:
     """Which rows are still in use, and the first reason against each of the others."""
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, names: pd.Series | None) -> None:
+        self.names = names
         self.used = np.ones(count, dtype=bool)
         self._codes = np.zeros(count, dtype=np.intp)
         self._reasons: list[str] = []
@@ -89,11 +104,16 @@ class _Rows:
     def table(self) -> pd.DataFrame:
         rows = np.flatnonzero(~self.used)
         reasons = pd.array(self._reasons, dtype="str").take(self._codes[rows])
-        return pd.DataFrame({"row": rows + 1, "reason": reasons})
+        names = {} if self.names is None else {"label": self.names.array.take(rows)}
+        return pd.DataFrame({"row": rows + 1, **names, "reason": reasons})
+
+    def named(self, rows: NDArray[np.bool_]) -> str:
+        numbers = np.flatnonzero(rows) + 1
+        return named_rows([*with_names(numbers[:6], self.names), *numbers[6:].tolist()])
 
     def summary(self) -> str:
         return "; ".join(
-            f"{reason} ({named_rows(np.flatnonzero(~self.used & (self._codes == code)) + 1)})"
+            f"{reason} ({self.named(~self.used & (self._codes == code))})"
             for code, reason in enumerate(self._reasons)
         )
 
@@ -101,7 +121,7 @@ class _Rows:
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     """All group names in the order shown, whatever `selection.levels` says."""
     return (
-        _design(table, replace(selection, block=None, subject=None)).groups.names
+        _design(table, replace(selection, block=None, subject=None, covariates=())).groups.names
         if selection.factors
         else ()
     )
@@ -109,8 +129,10 @@ def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
 
 def make_sample(table: Table, selection: Selection) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason."""
+    offers.require_cases_in_rows(table, selection)
     selection = _spelt_as_in(table, selection)
     variables = _variables(table, selection)
+    offers.require_measurements(variables)
     design = _design(table, selection)
     groups = design.groups if design.factors else None
     given = {"block": design.blocks, "subject": design.subjects}
@@ -118,7 +140,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=_spelt_levels(groups, selection.levels))
 
-    rows = _Rows(len(table.frame))
+    rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)), "excluded by choice")
     if groups is not None:
         rows.leave_out(groups.codes < 0, "no group label")
@@ -126,13 +148,16 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     _check_cells(variables, rows.used)
     for what, coded in labels.items():
         rows.leave_out(coded.codes < 0, f"no {what} label")
+    labelled = rows.used.copy()
     missing = np.array([np.isnan(_numbers(kind))[rows.used] for kind in variables]).T
     for kind in variables:
         rows.leave_out(np.isnan(_numbers(kind)), f"no value for '{kind.name}'")
+    emptied = _emptied_by_gaps(design.groups, variables, labelled, rows.used)
     if not rows.used.any():
         raise InputError(
             f"No rows are left, since all were left out: {rows.summary()}. "
-            "Choose other variables or groups, or exclude fewer rows."
+            "Choose other variables or groups, or exclude fewer rows.",
+            remedies=[remedy for note in emptied for remedy in note.remedies],
         )
     _leave_out_lone_rows(design, rows)
 
@@ -149,6 +174,15 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     for coded in labels.values():
         notes += coded.notes
     in_use = design.take(rows.used)
+    if selection.covariates:
+        text = (
+            f"This analysis cannot adjust for covariates, so {quoted(selection.covariates)} "
+            f"{'plays' if len(selection.covariates) == 1 else 'play'} no part in it."
+        )
+        notes.append(caution("unused-covariates", text))
+    offered = (*emptied, *offers.step_offers(table, selection, x))
+    # The rows of a long table are not separate cases either, but widening is the remedy.
+    repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
     return Sample(
         x=x,
         groups=_series(groups, index, group_name),
@@ -156,14 +190,34 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         subjects=_series(design.subjects, index, selection.subject),
         gaps=gaps_in(list(x), missing),
         design=in_use.arranged(),
-        repeats=repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
+        repeats=repeats or repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
-        notes=tuple(notes),
+        notes=(*offered, *notes),
+        offers=offered,
+        row_names=rows.names,
         name=table.name,
         selection=selection,
         key=hashlib.sha256(f"{table.key}{selection!r}".encode()).hexdigest()[:32],
     )
+
+
+def _row_names(table: Table, selection: Selection) -> pd.Series | None:
+    if selection.label is None:
+        return None
+    cells = table.frame[selection.label]
+    return as_texts(cells).set_axis(pd.RangeIndex(1, len(cells) + 1))
+
+
+def _emptied_by_gaps(
+    groups: Labels, variables: list[ColumnKind], before: NDArray[np.bool_], after: NDArray[np.bool_]
+) -> Notes:
+    had, have = (np.bincount(groups.codes[it], minlength=len(groups.names)) for it in (before, after))
+    codes = np.flatnonzero((had > 0) & (have == 0))[: limits().groups]
+    if not len(codes):
+        return ()
+    rows = [np.flatnonzero(before & (groups.codes == code)) for code in codes]
+    return (offers.gaps_that_empty(variables, [groups.names[code] for code in codes], rows),)
 
 
 def _spelt_as_in(table: Table, selection: Selection) -> Selection:
@@ -172,6 +226,7 @@ def _spelt_as_in(table: Table, selection: Selection) -> Selection:
         selection,
         columns=tuple(map(table.column, selection.columns)),
         log_columns=tuple(map(table.column, selection.log_columns)),
+        covariates=tuple(map(table.column, selection.covariates)),
         **roles,
     )
 
@@ -209,6 +264,8 @@ def _numbers(kind: ColumnKind) -> NDArray[np.float64]:
 
 def _check_cells(variables: list[ColumnKind], used: NDArray[np.bool_]) -> None:
     """One refusal for all the cells that are no finite numbers, so that one step mends them."""
+    if refusal := offers.limit_refusal(variables, used):
+        raise refusal
     problems, unusable = {}, np.zeros(len(used), bool)
     for kind in variables:
         bad = kind.bad_rows[used[kind.bad_rows]]
@@ -272,8 +329,21 @@ def _design(table: Table, selection: Selection) -> Design:
     factors = {name: _labels(table, name, "group") for name in selection.factors}
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
     subjects = None if selection.subject is None else _labels(table, selection.subject, "subject")
-    design = Design.crossing(len(table.frame), factors, blocks=blocks, subjects=subjects)
+    covariates = {name: _covariate(table.kinds[name]) for name in selection.covariates}
+    design = Design.crossing(
+        len(table.frame), factors, blocks=blocks, subjects=subjects, covariates=covariates
+    )
     return replace(design, groups=design.groups.settled()).arranged()
+
+
+def _covariate(kind: ColumnKind) -> NDArray[np.float64]:
+    """With its gaps: an analysis that does not use it must lose no rows to them."""
+    if kind.numbers is None:
+        raise InputError(
+            f"The column '{kind.name}' holds text, and a covariate needs numbers. "
+            "Make it the factor, or leave it unused."
+        )
+    return kind.numbers
 
 
 def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:

@@ -6,7 +6,7 @@ from numbers import Integral
 from ..errors import InputError
 from .table import Table
 
-ROLES = ("group", "second_group", "block", "subject")  # each names a column of labels
+ROLES = ("group", "second_group", "block", "subject", "label")  # each names one column
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,12 @@ class Selection:
     excluded_rows: tuple[int, ...] = ()  # data rows, counted from 1
     log_columns: tuple[str, ...] = ()
     subject: str | None = None  # the rows of one subject are not independent
+    label: str | None = None  # names the rows, beside their numbers
+    covariates: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # JSON and widgets hand over lists and NumPy numbers, which would not hash or save.
-        for name in ("columns", "levels", "log_columns"):
+        for name in ("columns", "levels", "log_columns", "covariates"):
             value = getattr(self, name)
             if value is not None:
                 items = [value] if isinstance(value, str) else value
@@ -44,7 +46,7 @@ class Selection:
 
     @property
     def used(self) -> tuple[str, ...]:
-        return (*self.columns, *self.roles.values())
+        return (*self.columns, *self.roles.values(), *self.covariates)
 
 
 def variable_columns(table: Table) -> list[str]:

@@ -15,13 +15,15 @@ from ...errors import InputError
 from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
+from ...tables.preparation import Join, original_of, prepare, steps_of
+from ...tables.table import Table
 from ...tables.sample import Selection, make_sample
 from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
 from ...version import VERSION
 from ..kinds import ANALYSIS_KINDS
 from ..record import Analysis, Findings
-from .table import SavedTable, table_as_plain, table_from_saved
+from .table import SavedTable, flattened, steps_as_plain, steps_from_saved, table_as_plain, table_from_saved
 
 FORMAT = "medianlab-analysis"
 FORMAT_VERSION = 2
@@ -47,6 +49,7 @@ class _File:
     results: dict[str, Any]
     data: SavedTable
     view: NamedView | None = None
+    steps: tuple[dict[str, Any], ...] = ()
 
 
 def looks_saved(content: bytes, name: str) -> bool:
@@ -56,13 +59,20 @@ def looks_saved(content: bytes, name: str) -> bool:
 
 
 def may_be_too_large(analysis: Analysis) -> bool:
-    frame = analysis.table.frame
-    texts = int(frame.select_dtypes("str").memory_usage(index=False, deep=True).sum())
-    return _BYTES_A_CELL * frame.size + texts > limits().file_bytes // 2
+    size = 0
+    for frame in (table.frame for table in _inputs(analysis.table)):
+        size += int(frame.select_dtypes("str").memory_usage(index=False, deep=True).sum())
+        size += _BYTES_A_CELL * frame.size
+    return size > limits().file_bytes // 2
+
+
+def _inputs(table: Table) -> list[Table]:
+    return [original_of(table), *(it.table for it in steps_of(table) if isinstance(it, Join))]
 
 
 def save(findings: Findings) -> bytes:
-    """With the whole table if that fits in a file, and otherwise with the columns in use."""
+    """With the whole table if that fits in a file, and otherwise with the columns in use, as
+    they are after any preparation."""
     analysis = findings.analysis
     table, chosen = analysis.table, analysis.sample.selection
     used = set(chosen.used)
@@ -78,21 +88,23 @@ def save(findings: Findings) -> bytes:
     if analysis.view is not None:
         head["view"] = plain(analysis.view)
 
-    def written(columns: set[str]) -> bytes:
-        document = head | {"data": table_as_plain(table, columns)}
+    def written(table: Table, columns: set[str]) -> bytes:
+        steps = {"steps": steps_as_plain(table)} if steps_of(table) else {}
+        document = head | steps | {"data": table_as_plain(original_of(table), columns)}
         lines = (f'"{key}":{_compact(value)}' for key, value in document.items())
         # A file's name may hold half a character, which could not be read back.
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="replace")
         _check_size(content)
         return content
 
-    if table.frame.size <= limits().file_bytes // 8:  # beyond, it is not worth trying
+    cells = sum(given.frame.size for given in _inputs(table))
+    if cells <= limits().file_bytes // 8:  # beyond, it is not worth trying
         try:
-            return written(set(table.frame))
+            return written(table, set(original_of(table).frame))
         except InputError:
-            if used >= set(table.frame):
+            if used >= set(table.frame) and not steps_of(table):
                 raise
-    return written(used)
+    return written(flattened(table), used)
 
 
 def load(content: bytes) -> Saved:
@@ -119,7 +131,7 @@ def load(content: bytes) -> Saved:
         if max(len(file.selection.used), len(file.selection.log_columns)) > limits().file_columns:
             raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, ANALYSIS_KINDS[file.kind], "settings")
-        table = table_from_saved(file.data)
+        table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
         sample = make_sample(table, file.selection)
         settings.calls(sample)
     except InputError as error:

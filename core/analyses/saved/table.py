@@ -1,7 +1,7 @@
 """A table inside a saved analysis: typed columns that come back bit for bit."""
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
@@ -12,6 +12,8 @@ import pandas as pd
 from ...errors import InputError
 from ...samples.spellings import check_label_case
 from ...tables.kinds import ValueLabels
+from ...tables.preparation import Join, Step, original_of, steps_of
+from ...tables.preparation.written import settings_of, step_from
 from ...tables.sizes import check_shape
 from ...tables.table import Assumed, Table, unique_names
 from ...text.validation import converted, validated
@@ -52,6 +54,32 @@ def table_as_plain(table: Table, columns: Collection[str]) -> dict[str, Any]:
             if name in columns
         ],
     }
+
+
+def steps_as_plain(table: Table) -> list[dict[str, Any]]:
+    plain = []
+    for step in steps_of(table):
+        plain.append({"step": step.key, **settings_of(step)})
+        if isinstance(step, Join):
+            plain[-1]["table"] = table_as_plain(step.table, set(step.table.frame))
+    return plain
+
+
+def steps_from_saved(plain: Iterable[dict[str, Any]]) -> Iterator[Step]:
+    """A join brings its table along, so the file that it names is never opened."""
+    for settings in map(dict, plain):
+        key = settings.pop("step", None)
+        if key != Join.key:
+            yield step_from(key, settings)
+            continue
+        joined = table_from_saved(validated(settings.pop("table", None), SavedTable, "A join's table"))
+        yield dataclasses.replace(step_from(key, settings), table=joined)  # type: ignore[call-arg]
+
+
+def flattened(table: Table) -> Table:
+    """The prepared cells as a table of their own, with the steps only in its notes."""
+    notes = (*table.reading_notes, *(step.sentence for step in steps_of(table)))
+    return dataclasses.replace(original_of(table), frame=table.frame, reading_notes=notes)
 
 
 def _column(name: str, cells: pd.Series, labels: ValueLabels | None) -> dict[str, Any]:

@@ -1,42 +1,74 @@
-"""Getting the table into shape."""
+"""Getting the table into shape: the steps so far, a new step, and rows to exclude."""
 
 import streamlit as st
 
-from core.tables.sample import label_columns
+from core import InputError
+from core.tables.preparation import steps_of
 from core.text.typed_lists import format_rows, parse_rows
 from pages.state import session
-from pages.widgets import sidebar
+from pages.widgets import show, sidebar
 
-from .data_inputs import _attempt, _complain
+from .step_forms import FORMS, Fields
+
+_ROWS = "excluded rows"
 
 
-def preparation(source: session.Source) -> None:
-    table, selection = source.table, source.selection
-    key, held = "excluded rows", format_rows(selection.excluded_rows).replace(",", ", ")
-    if st.session_state.get("excluded rows of") != (table.key, held) or key not in st.session_state:
-        st.session_state[key], st.session_state["excluded rows of"] = held, (table.key, held)
-
-    def exclude() -> None:
-        session.change(excluded_rows=parse_rows(st.session_state[key], len(table.frame)))
-
-    rows, logs, second, block = (*st.columns(2), *st.columns(2))
-    rows.text_input(
-        "Exclude rows",
-        key=key,
-        placeholder="3, 10-14",
-        on_change=lambda: _attempt("rows problem", exclude),
-        help="Row numbers as in the table below.",
-    )
+def section(source: session.Source) -> None:
+    st.subheader("Prepare", anchor=False)
+    if steps := steps_of(source.table):
+        st.markdown("\n".join(f"{n}. {show.text(it.sentence)}" for n, it in enumerate(steps, 1)))
+        st.button("Undo the last step", icon=":material/undo:", on_click=session.undo_step)
+    _new_step(source)
+    rows, logs = st.columns(2)
+    with rows:
+        _excluding(source)
     with logs:
         help = "Natural logarithms, for positive variables with a long right tail."
-        sidebar.several("log_columns", "Take logarithms of", selection.columns, help)
-    others = [name for name in label_columns(table) if name != selection.group]
-    with second:
-        help = "Each combination of this column and the group column becomes a group."
-        sidebar.one(
-            "second_group", "Combine the group with", others, help, disabled=not selection.group
-        )
-    with block:
-        help = "A site, batch or pair. Groups are then compared within each block only."
-        sidebar.one("block", "Blocks", others, help, disabled=not selection.group)
-    _complain("rows problem")
+        sidebar.several("log_columns", "Take logarithms of", source.selection.columns, help)
+    if problem := st.session_state.pop("rows problem", None):
+        st.error(show.text(problem), icon=":material/error:")
+
+
+def _new_step(source: session.Source) -> None:
+    scope = source.table.key  # so that the form closes when its step is done
+    chosen = st.selectbox(
+        "Add a step",
+        list(FORMS),
+        None,
+        lambda key: FORMS[key].title,
+        key=f"step-{scope}",
+        placeholder="Reshape, join, filter, compute or recode",
+        help="Your file is never changed. The steps go into the report, the code and the saved "
+        "analysis.",
+    )
+    if chosen is None:
+        return
+    with st.container(border=True):
+        st.caption(FORMS[chosen].use)
+        try:
+            step = FORMS[chosen].draw(Fields(source, f"step-{scope}-{chosen}"))
+            if st.button("Apply", type="primary", disabled=step is None) and step is not None:
+                session.add_step(step)
+                st.rerun()
+        except InputError as error:
+            st.error(show.text(error), icon=":material/error:")
+
+
+def _excluding(source: session.Source) -> None:
+    def exclude() -> None:
+        try:
+            rows = parse_rows(st.session_state[_ROWS], len(session.current().table.frame))
+        except InputError as error:
+            st.session_state["rows problem"] = f"{error} The excluded rows are as before."
+        else:
+            session.change(excluded_rows=rows)
+
+    # In every run, so that the box shows the rows that are excluded and nothing else.
+    st.session_state[_ROWS] = format_rows(source.selection.excluded_rows).replace(",", ", ")
+    st.text_input(
+        "Exclude rows",
+        key=_ROWS,
+        placeholder="3, 10-14",
+        on_change=exclude,
+        help="Row numbers as in the table below.",
+    )

@@ -1,0 +1,313 @@
+"""Notices a table that needs a step first, and offers that step."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..notes import Note, Notes, Remedy, caution
+from ..numerics.arrays import Floats
+from ..text.typed_lists import format_numbers
+from ..text.wording import counted, listing, quoted, shortened
+from .kinds import ColumnKind
+from .preparation import BelowLimit, FillDown, LogRatios, Missing, Repeat, Step, Turn, Widen
+from .preparation.reshaping import case_codes
+from .preparation.values import below_limit
+from .selection import Selection
+from .table import Table
+
+LONG_TABLE, UNFILLED, GAPS_EMPTY_GROUP = "long-table", "unfilled-labels", "gaps-empty-group"
+_MOST_LOOKED_AT = 12  # columns of labels
+_MISSING_CODES = np.array(
+    [
+        sign * (float(digit * length) + tail)
+        for sign in (-1, 1)
+        for digit, shortest in (("9", 2), ("8", 3), ("7", 3))
+        for length in range(shortest, 8)
+        for tail in ((0, -1, -2, 0.9, 0.99) if digit == "9" else (0,))
+    ]
+    + [-9, -88, -77, -32768]
+)
+_MEASURE_WORDS = {
+    *("trait", "variable", "var", "measure", "measurement", "parameter", "analyte", "feature"),
+    *("metric", "attribute", "indicator", "character", "item", "gene", "element", "compound"),
+}
+_COUNT_WORDS = {"frequency", "freq", "count", "counts", "n", "cases", "number", "wt", "anzahl"}
+
+
+def _offer(step: Step, label: str, otherwise: Remedy | None = None) -> Remedy:
+    return Remedy("prepare", (step,), label, otherwise)
+
+
+def step_offers(table: Table, selection: Selection, x: pd.DataFrame) -> Notes:
+    """`x` holds the rows in use, and the chosen variables in their order."""
+    variables, values = [table.kinds[name] for name in selection.columns], x.to_numpy()
+    found = (
+        unfilled_labels(table, selection),
+        _long(table, selection),
+        _missing_codes(variables, values),
+        _counts(table, selection),
+        _parts_of_a_whole(selection.columns, values),
+    )
+    return tuple(filter(None, found))
+
+
+def require_cases_in_rows(table: Table, selection: Selection) -> None:
+    """Refuse a table that lies on its side."""
+    first, *rest = table.kinds.values()
+    if len(rest) < 2 or first.numbers is not None or first.level_count < len(first.cells):
+        return
+    wanted = {name.casefold() for name in selection.used if name not in table.kinds}
+    wanted -= {name.casefold() for name in table.kinds} if wanted else set()
+    if wanted and (named := first.cells[first.cells.str.casefold().isin(wanted)]).size:
+        sign = f"There is no column {quoted(named.iloc[:1])}, but a row has that name."
+    elif (row := _row_of_labels(rest, selection)) is not None:
+        sign = f"Row {row + 1}, {quoted([first.cells.iloc[row]])}, holds labels among the numbers."
+    else:
+        return
+    raise InputError(
+        f"{sign} The table seems to have a column for each case, and needs a row for each. "
+        "Turn the table.",
+        remedies=[_offer(Turn(), "Turn the table")],
+    )
+
+
+def _row_of_labels(kinds: list[ColumnKind], selection: Selection) -> int | None:
+    """A row with words that recur, as the names of groups do and units or a header do not."""
+    kinds = kinds[:200]
+    rows = np.concatenate([kind.bad_rows[:20] for kind in kinds])
+    for row in np.flatnonzero(np.bincount(rows) >= max(4, 0.9 * len(kinds))).tolist():
+        cells = pd.Series([str(kind.cells.iloc[row]) for kind in kinds])
+        words = cells.str.match(r"[^\W\d]").all() and 2 <= cells.nunique() <= len(cells) / 2
+        if words and row + 1 not in selection.excluded_rows:
+            return row
+    return None
+
+
+def require_measurements(variables: list[ColumnKind]) -> None:
+    """Refuse distances between the cases: a square that is symmetric, or half empty."""
+    count = len(variables[0].cells)
+    if not 4 <= count <= len(variables) <= count + 5:
+        return
+    for start in range(len(variables) - count + 1):
+        columns = [kind.numbers for kind in variables[start : start + count]]
+        if any(it is None or abs(it[j]) > 0 for j, it in enumerate(columns)):
+            continue
+        square = np.array(columns)
+        alike = np.isclose(square, square.T, rtol=1e-3) | np.isnan(square + square.T)
+        known = (~np.isnan(square) | ~np.isnan(square.T))[np.triu_indices(count, 1)]
+        if alike.all() and known.all() and not (square < 0).any() and (square > 0).any():
+            raise InputError(
+                f"This looks like a matrix of distances between the {count:,} cases: it is "
+                "square and symmetric, with nothing but zeros on its diagonal. MedianLab needs "
+                "the measurements that the distances were computed from. Open that table instead."
+            )
+
+
+def limit_refusal(variables: list[ColumnKind], used: NDArray[np.bool_]) -> InputError | None:
+    """For cells such as <0.5. Leaving out their rows would drop just the lowest values."""
+    stated, worded, first = [], [], ""
+    for kind in variables:
+        if len(kind.bad_rows):
+            rows, limits = below_limit(kind)
+            if used[rows].any():
+                (worded if np.isnan(limits).any() else stated).append(kind.name)
+                first = first or kind.bad_cell(rows[used[rows]])
+    if not first:
+        return None
+    text = (
+        f"The cell {first}. Such cells in {quoted(stated + worded)} mark values below a detection "
+        "limit. Leaving out those rows would bias the result, so replace the values, usually by "
+        "half the limit."
+    )
+    if worded:
+        text += (
+            f" The limit of {quoted(worded)} is not in the table. Give it in the step for "
+            "detection limits (below-limit)."
+        )
+    remedies = [_offer(BelowLimit(tuple(stated)), "Use half the limit")] if stated else []
+    return InputError(text, columns=stated + worded, remedies=remedies)
+
+
+def unfilled_labels(table: Table, selection: Selection) -> Note | None:
+    names = [name for role, name in selection.roles.items() if role != "label"]
+    if selection.group is None:
+        texts = [name for name, kind in table.kinds.items() if kind.numbers is None]
+        names += [name for name in texts[:3] if name != selection.label]
+    names = [name for name in dict.fromkeys(names) if _heads_runs(table.frame[name])]
+    if not names:
+        return None
+    return caution(
+        UNFILLED,
+        f"{quoted(names)} {'seems' if len(names) == 1 else 'seem'} to give each label only on its "
+        "first row, so the rows below it have none. Fill the labels down.",
+        _offer(FillDown(tuple(names)), "Fill the labels down"),
+    )
+
+
+def _heads_runs(cells: pd.Series) -> bool:
+    if pd.isna(cells.iloc[0]) or not cells.hasnans:
+        return False
+    rows = np.flatnonzero(cells.notna())
+    runs, codes = np.diff(rows, append=len(cells)), pd.factorize(cells.iloc[rows])[0]
+    return bool(len(rows) > 1 and np.mean(runs > 1) >= 0.75 and np.diff(codes).all())
+
+
+def gaps_that_empty(
+    variables: list[ColumnKind], groups: Sequence[str], rows: Sequence[NDArray[np.intp]]
+) -> Note:
+    """For `groups` that lost all their `rows` to gaps. Offers the fewest variables to drop."""
+    gaps = np.isnan(np.array([kind.numbers for kind in variables], float).T)
+    needed = np.zeros(len(variables), bool)
+    for members in rows:
+        needed |= gaps[members].all(axis=0)
+    for members in rows:
+        while np.count_nonzero(~gaps[members][:, ~needed].any(axis=1)) < min(2, len(members)):
+            needed[np.argmax(gaps[members].sum(axis=0) * ~needed)] = True
+    names = tuple(kind.name for kind, drop in zip(variables, needed, strict=True) if drop)
+    text = f"Gaps in {quoted(names)} removed every row of {quoted(groups)}."
+    if needed.all():
+        return caution(GAPS_EMPTY_GROUP, f"{text} Choose variables that were measured there.")
+    which = "that variable" if len(names) == 1 else "those variables"
+    return caution(GAPS_EMPTY_GROUP, f"{text} Drop {which} to keep them.", Remedy("drop", names))
+
+
+def _long(table: Table, selection: Selection) -> Note | None:
+    """One column holds the values of several measures, and another says which is which."""
+    if len(selection.columns) > 5:
+        return None
+    labels = [k for k in table.kinds.values() if k.name not in selection.columns and k.can_label]
+    labels = sorted(labels[:_MOST_LOOKED_AT], key=lambda kind: kind.level_count)
+    named = [kind for kind in labels if _MEASURE_WORDS & set(kind.words[-1:])]
+    # Rows for several times or conditions look the same, and are fine once they have their roles.
+    open_question = len(selection.columns) == 1 and not (selection.subject or selection.block)
+    others = [kind for kind in labels if open_question and kind.name not in selection.factors]
+    for names in dict.fromkeys([*named, *others]):
+        if not (names.level_count > 1 and names.repeats):
+            continue
+        widen = _widening(table, selection, names, labels)
+        if widen is None and not (names in named and len(selection.columns) == 1):
+            continue
+        if widen is None and names.name in selection.factors:
+            continue
+        measures = quoted(names.cells.dropna().unique(), 4)
+        text = (
+            f"This looks like a long table: {quoted([widen.values] if widen else selection.columns)} "
+            f"holds the values of {measures}, which count as one variable here."
+        )
+        if widen is None:
+            return caution(
+                LONG_TABLE, f"{text} Widen it, or keep the rows of one {quoted([names.name])}."
+            )
+        cases = counted(int(case_codes(table.frame, list(widen.cases)).max()) + 1, "row")
+        text += f" Widen it to {cases}, one for each {quoted(widen.cases[-1:])}."
+        return caution(LONG_TABLE, text, _offer(widen, "Widen the table"))
+    return None
+
+
+def _widening(
+    table: Table, selection: Selection, names: ColumnKind, labels: list[ColumnKind]
+) -> Widen | None:
+    frame, rest = table.frame, [kind for kind in labels if kind is not names]
+    ids = sorted(rest, key=lambda kind: (not kind.named_as_subject, -kind.level_count))
+    ids = [it for it in ids if it.named_as_subject or it.name not in selection.factors][:3]
+    ways = [[it.name] for it in ids]
+    ways += [[other.name, it.name] for it in ids for other in rest[:3] if other is not it]
+    for cases in ways:
+        if np.prod([table.kinds[name].level_count for name in (*cases, names.name)]) < len(frame):
+            continue
+        codes = case_codes(frame, cases)
+        count = int(codes.max()) + 1
+        if codes.min() < 0 or count < 4 or len(frame) < 0.7 * count * names.level_count:
+            continue
+        if case_codes(frame, [*cases, names.name]).max() + 1 < len(frame):
+            continue
+        varying = [
+            name for name in selection.columns if case_codes(frame, [*cases, name]).max() >= count
+        ]
+        if len(varying) == 1:
+            return Widen(names.name, varying[0], tuple(cases))
+    return None
+
+
+def _missing_codes(variables: list[ColumnKind], x: Floats) -> Note | None:
+    """A run of nines, say, that lies far from all the column's other values."""
+    suspects = np.isin(x.min(axis=0), _MISSING_CODES) | np.isin(x.max(axis=0), _MISSING_CODES)
+    found: dict[tuple[float, ...], list[str]] = {}
+    for j in np.flatnonzero(suspects):
+        coded = np.isin(x[:, j], _MISSING_CODES)
+        codes, rest = np.unique(x[coded, j]), x[~coded, j]
+        if len(rest) < 3:
+            continue
+        low, high = rest.min(), rest.max()
+        reach = max(2 * (high - low), 5)
+        far = (codes < low - reach) | (codes > high + reach) | ((codes <= -77) & (low >= 0))
+        if far.any():
+            found.setdefault(tuple(codes[far]), []).append(variables[j].name)
+    if not found:
+        return None
+    # A code of one column may be a real value in another, so each set of codes has its own step.
+    remedy, parts = None, []
+    for codes_there, names in reversed(list(found.items())[:4]):
+        words = tuple(format_numbers(codes_there).split(","))
+        label = f"Treat {listing(words, 3)} as missing"
+        remedy = _offer(Missing(words, tuple(names)), label, remedy)
+        parts.insert(0, f"{listing(words)} in {quoted(names)}")
+    text = f"Far from all other values: {'; '.join(parts)}. That looks like a code for a missing"
+    return caution("missing-code", f"{text} value, but is used as a measurement.", remedy)
+
+
+def _counts(table: Table, selection: Selection) -> Note | None:
+    """A table of counts lists each combination of a few values once."""
+    if len(table.kinds) > _MOST_LOOKED_AT:
+        return None
+    for kind in table.kinds.values():
+        words = set(kind.words) - {"of"}
+        if not (words and words <= _COUNT_WORDS and kind.whole) or kind.numbers is None:
+            continue
+        rest = [it for it in table.kinds.values() if it is not kind]
+        if kind.name in selection.roles.values() or not (kind.numbers >= 0).all():
+            continue
+        few_values = all(it.repeats for it in rest) and any(it.numbers is not None for it in rest)
+        names = [it.name for it in rest]
+        if few_values and kind.numbers.max() > 1 and not table.frame.duplicated(names).any():
+            return caution(
+                "counts",
+                f"{quoted([kind.name])} seems to say how many cases each row stands for, but each "
+                f"row counts as one. Repeating the rows gives {kind.numbers.sum():,.0f} cases.",
+                _offer(Repeat(kind.name), f"Repeat the rows by {shortened(kind.name)}"),
+            )
+    return None
+
+
+def _parts_of_a_whole(names: tuple[str, ...], x: Floats) -> Note | None:
+    """All the variables, or a run of neighbours among a few, that add up to 1 or to 100."""
+    count, some = len(names), x[:: 1 + len(x) // 500]
+    if len(x) < 5 or count < 2:
+        return None
+    sums = np.hstack([np.zeros((len(some), 1)), np.cumsum(some, axis=1)])
+    runs = [(0, count)]
+    if count <= 30:
+        runs += [(a, a + size) for size in range(count - 1, 1, -1) for a in range(count - size + 1)]
+    for start, end in runs:
+        totals, parts = sums[:, end] - sums[:, start], some[:, start:end]
+        whole = 100 if totals[0] > 10 else 1
+        slack = whole * min(0.03, 0.0051 * (end - start))  # rounding to whole percentages
+        if np.abs(totals - whole).max() > slack or parts.min() < 0:
+            continue
+        # Small or steady columns near 100 in sum are not parts: parts make up for each other.
+        if totals.std() > 0.3 * np.sqrt(parts.var(axis=0).sum()) or not parts.std(axis=0).all():
+            continue
+        chosen, drop = names[start:end], Remedy("drop", names[end - 1 : end])
+        text = (
+            f"{quoted(chosen)} sum to {whole} in every row, up to rounding, so the last adds "
+            "nothing to the others. "
+        )
+        if x[:, start:end].min() > 0:
+            remedy = _offer(LogRatios(chosen), "Use log-ratios", drop)
+            return caution("parts", f"{text}Use their log-ratios, or drop one part.", remedy)
+        text += "Drop one part; or replace the zeros, and then use log-ratios."
+        return caution("parts", text, drop)
+    return None

@@ -1,0 +1,72 @@
+"""Steps that rename, merge and order groups."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...text.wording import quoted
+from ..kinds import ColumnKind
+from ..table import Table
+from .step import Change, Step, as_texts, kind_of, rows_taken, with_columns
+
+
+def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
+    """For each row, the place of its label among `groups`, or else their number."""
+    labels = kind.labels("group")
+    codes = {name: code for code, name in enumerate(labels.names)}
+    unknown = [name for name in groups if name not in codes]
+    if unknown or not groups:
+        problem = f"There is no group {quoted(unknown[:1])}" if unknown else "No group is chosen"
+        raise InputError(f"{problem}. Choose from {quoted(labels.names, 20)}.")
+    places = np.full(len(codes) + 1, len(groups))
+    places[[codes[name] for name in groups]] = np.arange(len(groups))
+    return places[labels.codes]
+
+
+@dataclass(frozen=True)
+class Rename(Step):
+    """Several groups that get one name are merged."""
+
+    key = "rename"
+
+    column: str
+    groups: tuple[str, ...]
+    to: str
+
+    @property
+    def sentence(self) -> str:
+        done = "was renamed" if len(self.groups) == 1 else "were merged into"
+        return f"In {quoted([self.column])}, {quoted(self.groups, 20)} {done} {quoted([self.to])}."
+
+    def apply(self, table: Table) -> Change:
+        kind = kind_of(table, self.column)
+        chosen = _places(kind, self.groups) < len(self.groups)
+        if not self.to.strip():
+            raise InputError("The new name is empty. Give one.")
+        return with_columns(table, {kind.name: as_texts(kind.cells).mask(chosen, self.to.strip())})
+
+
+@dataclass(frozen=True)
+class Order(Step):
+    """Groups are shown in the order of their first rows, so the rows are sorted."""
+
+    key = "order"
+
+    column: str
+    groups: tuple[str, ...]  # the others follow
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The rows were sorted by {quoted([self.column])}, in the order "
+            f"{quoted(self.groups, 20)}."
+        )
+
+    def apply(self, table: Table) -> Change:
+        places = _places(kind_of(table, self.column), self.groups)
+        if (np.diff(places) >= 0).all():
+            return Change(table.frame, (), ())
+        small = places.astype(np.min_scalar_type(len(self.groups)))  # which sorts in linear time
+        return Change(rows_taken(table.frame, np.argsort(small, kind="stable")))

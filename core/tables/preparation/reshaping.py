@@ -1,0 +1,187 @@
+"""Steps that give a table one row for each case."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...notes import caution, info
+from ...text.wording import counted, named_rows, quoted
+from ..cells import shown
+from ..kinds import find_kind
+from ..table import Table, unique_names
+from .step import (
+    Change,
+    Step,
+    as_texts,
+    check_room,
+    kind_of,
+    kinds_of,
+    numbers_of,
+    repeated_text_bytes,
+    rows_taken,
+    with_columns,
+)
+
+
+@dataclass(frozen=True)
+class Turn(Step):
+    key = "turn"
+
+    names: str = ""  # the column with the new columns' names; by default the first
+
+    @property
+    def sentence(self) -> str:
+        return "The table was turned, so that its columns became rows."
+
+    def apply(self, table: Table) -> Change:
+        heads = table.column(self.names or table.frame.columns[0])
+        body = table.frame.drop(columns=heads)
+        if body.shape[1] == 0:
+            raise InputError("The table has only one column, so there is nothing to turn.")
+        check_room(body.shape[1], len(body) + 1, "Turning")
+        names, remarks = unique_names(["case", *as_texts(table.frame[heads]).fillna("")])
+        if all(dtype.kind in "iuf" for dtype in body.dtypes):
+            frame = pd.DataFrame(body.to_numpy(np.float64).T, columns=names[1:])
+        else:
+            rows = np.array([as_texts(cells).to_numpy(object) for _, cells in body.items()]).T
+            frame = pd.DataFrame(dict(zip(names[1:], map(_typed, rows), strict=True)))
+        frame.insert(0, names[0], pd.array(body.columns, dtype="str"))
+        return Change(frame, tuple(info("turned", remark) for remark in remarks))
+
+
+def _typed(texts: NDArray[Any]) -> Any:
+    """Numbers, unless that would lose something, as for the labels 1.1 and 1.10."""
+    kind = find_kind("", pd.Series(texts, dtype="str"))
+    if kind.numbers is None or kind.doubt or len(kind.bad_rows):
+        return kind.cells
+    distinct = pd.Series(kind.numbers).nunique() == kind.cells[~np.isnan(kind.numbers)].nunique()
+    return kind.numbers if distinct else kind.cells
+
+
+def case_codes(frame: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
+    """A code for each combination of these columns, in order of first use; -1 for a gap."""
+    codes = pd.factorize(frame[columns[0]])[0]
+    for name in columns[1:]:
+        more, values = pd.factorize(frame[name])
+        known = (codes >= 0) & (more >= 0)
+        combined = codes * len(values) + more
+        codes = np.full(len(frame), -1)
+        codes[known] = pd.factorize(combined[known])[0]
+    return codes
+
+
+@dataclass(frozen=True)
+class Widen(Step):
+    key = "widen"
+
+    names: str  # says what each row measured
+    values: str
+    cases: tuple[str, ...]  # together, these say which case a row belongs to
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The table was widened to one row for each {quoted(self.cases)}, with a column of "
+            f"{quoted([self.values])} for each {quoted([self.names])}."
+        )
+
+    def apply(self, table: Table) -> Change:
+        frame, heads, values = table.frame, table.column(self.names), table.column(self.values)
+        ids = [kind.name for kind in kinds_of(table, self.cases)]
+        if len({heads, values, *ids}) < len(ids) + 2:
+            raise InputError("Choose different columns for the names, the values and the cases.")
+        row, (column, measures) = case_codes(frame, ids), pd.factorize(frame[heads])
+        if len(gaps := np.flatnonzero((row < 0) | (column < 0))):
+            raise InputError(
+                f"A label is missing from {quoted([*ids, heads], last='or')} in "
+                f"{named_rows(gaps + 1)}. Fill the labels down, or exclude such rows first."
+            )
+        count, others = int(row.max()) + 1, [name for name in frame if name not in (heads, values)]
+        check_room(count, len(others) + len(measures), "Widening")
+        places, every = np.full((len(measures), count), -1), np.arange(len(frame))
+        places[column, row] = every
+        if len(twice := np.flatnonzero(places[column, row] != every)):
+            first = twice[0]
+            raise InputError(
+                f"Rows {first + 1} and {places[column[first], row[first]] + 1} both give "
+                f"{shown(frame[heads].iloc[first])} for {shown(frame[ids[0]].iloc[first])}. Add a "
+                "column that tells such cases apart, or exclude the repeats first."
+            )
+        columns, varying = {}, []
+        for name in others:
+            cells = _one_for_each(frame[name], row, count, name in ids)
+            if cells is None:
+                varying.append(name)
+            else:
+                columns[name] = cells
+        names = unique_names([*columns, *as_texts(pd.Series(measures))])[0][len(columns) :]
+        for name, rows in zip(names, places, strict=True):
+            columns[name] = taken(frame[values], rows)
+        text = f"Widening left out {quoted(varying)}, for having several values in one case."
+        return Change(pd.DataFrame(columns), (caution("widened", text),) if varying else ())
+
+
+def taken(cells: pd.Series, rows: NDArray[np.intp]) -> Any:
+    """The cells of these rows, with a gap for -1."""
+    if cells.dtype.kind in "iu" and rows.min() < 0 and cells.abs().max() > 2**53:
+        cells = cells.astype("str")  # as floats, long IDs would lose digits
+    values = cells.to_numpy() if cells.dtype.kind in "iuf" else cells.array
+    return pd.api.extensions.take(values, rows, allow_fill=True)
+
+
+def _one_for_each(cells: pd.Series, case: NDArray[np.intp], count: int, is_id: bool) -> Any:
+    """Each case's value, which may stand on only some of its rows; None if a case has two."""
+    known, rows = np.flatnonzero(cells.notna()), np.full(count, -1)
+    rows[case[known]] = known
+    if not is_id:
+        codes = pd.factorize(cells)[0]
+        if (codes[rows[case[known]]] != codes[known]).any():
+            return None
+    return taken(cells, rows)
+
+
+@dataclass(frozen=True)
+class FillDown(Step):
+    key = "fill-down"
+
+    columns: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        return f"Each empty cell of {quoted(self.columns, 20)} was given the label above it."
+
+    def apply(self, table: Table) -> Change:
+        kinds = kinds_of(table, self.columns)
+        return with_columns(table, {kind.name: kind.cells.ffill() for kind in kinds})
+
+
+@dataclass(frozen=True)
+class Repeat(Step):
+    key = "repeat"
+
+    counts: str
+
+    @property
+    def sentence(self) -> str:
+        return f"Each row was repeated as often as {quoted([self.counts])} says."
+
+    def apply(self, table: Table) -> Change:
+        kind = kind_of(table, self.counts)
+        counts, rest = numbers_of(kind), table.frame.drop(columns=kind.name)
+        if len(bad := np.flatnonzero(~(np.isfinite(counts) & (counts == abs(np.floor(counts)))))):
+            raise InputError(
+                f"{quoted([kind.name])} holds no count in {named_rows(bad + 1)}. A count is a "
+                "whole number, 0 or more. Exclude such rows first, or choose another column."
+            )
+        if not counts.any() or rest.shape[1] == 0:
+            raise InputError("Repeating would leave an empty table. Choose another column.")
+        counts = np.minimum(counts, 1e15)
+        total = int(counts.sum())
+        check_room(total, rest.shape[1], "Repeating", repeated_text_bytes(rest, counts))
+        rows = np.repeat(np.arange(len(counts)), counts.astype(np.intp))
+        text = f"Repeating made {counted(total, 'case')} of {counted(len(counts), 'row')}."
+        return Change(rows_taken(rest, rows), (info("repeated", text),))

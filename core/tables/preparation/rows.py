@@ -1,0 +1,113 @@
+"""Steps that keep some of the rows."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...notes import info
+from ...text.wording import counted, named_rows, quoted
+from ..table import Table
+from .step import Change, Step, as_number, holding, kind_of, numbers_of, rows_taken
+
+TESTS = {
+    "is": "is",
+    "above": "is above",
+    "at-least": "is at least",
+    "below": "is below",
+    "at-most": "is at most",
+    "empty": "is empty",
+}
+COMPARISONS: dict[str, Any] = {
+    "above": np.greater,
+    "at-least": np.greater_equal,
+    "below": np.less,
+    "at-most": np.less_equal,
+}
+
+
+@dataclass(frozen=True)
+class Keep(Step):
+    """An empty cell meets no condition but "empty"."""
+
+    key = "keep"
+    keeps: ClassVar[bool] = True
+
+    column: str
+    test: Literal["is", "above", "at-least", "below", "at-most", "empty"] = "is"
+    values: tuple[str, ...] = ()
+
+    @property
+    def sentence(self) -> str:
+        values = quoted(self.values, 20, "or") if self.test == "is" else "".join(self.values)
+        condition = f"{quoted([self.column])} {TESTS[self.test]} {values}".strip()
+        if self.keeps:
+            return f"Only the rows in which {condition} were kept."
+        return f"The rows in which {condition} were excluded."
+
+    def apply(self, table: Table) -> Change:
+        kept = self._met(table) == self.keeps
+        gone = len(kept) - np.count_nonzero(kept)
+        text = f"The condition on {quoted([self.column])} removed {gone:,} of "
+        return _remaining(table, kept, f"{text}{counted(len(kept), 'row')}.")
+
+    def _met(self, table: Table) -> NDArray[np.bool_]:
+        kind = kind_of(table, self.column)
+        if self.test == "empty":
+            if kind.numbers is None or kind.doubt:
+                return kind.cells.isna().to_numpy()
+            empty = np.isnan(kind.numbers)
+            empty[kind.bad_rows] = False
+            return empty
+        if self.test == "is":
+            if not self.values:
+                raise InputError("The condition has no value. Give at least one.")
+            for value in self.values[:50]:  # a mistyped label must not pass unseen
+                if not holding(kind, [value]).any():
+                    raise InputError(
+                        f"No row has {quoted([value])} in {quoted([kind.name])}. "
+                        "Write it as the table does."
+                    )
+            return holding(kind, self.values)
+        bound = as_number(self.values[0]) if len(self.values) == 1 else None
+        if bound is None or self.test not in COMPARISONS:
+            raise InputError("This condition needs one number, such as 2.5.")
+        return COMPARISONS[self.test](numbers_of(kind), bound)
+
+
+@dataclass(frozen=True)
+class Exclude(Keep):
+    key = "exclude"
+    keeps = False
+
+
+@dataclass(frozen=True)
+class ExcludeRows(Step):
+    """Rows that were excluded by number before a step gave the numbers another meaning."""
+
+    key = "exclude-rows"
+
+    rows: tuple[int, ...]
+
+    @property
+    def sentence(self) -> str:
+        verb = "was" if len(self.rows) == 1 else "were"
+        return f"{named_rows(self.rows).capitalize()} {verb} excluded by choice."
+
+    def apply(self, table: Table) -> Change:
+        kept = np.ones(len(table.frame), bool)
+        if not self.rows or not 1 <= min(self.rows) <= max(self.rows) <= len(kept):
+            raise InputError(f"The rows to exclude must be numbers from 1 to {len(kept):,}.")
+        kept[np.array(self.rows) - 1] = False
+        return _remaining(table, kept, "")
+
+
+def _remaining(table: Table, kept: NDArray[np.bool_], remark: str) -> Change:
+    if not kept.any():
+        raise InputError("No row would be left. Change the condition.")
+    notes = (info("condition", remark),) if remark else ()
+    if kept.all():
+        return Change(table.frame, notes, ())
+    return Change(rows_taken(table.frame, np.flatnonzero(kept)), notes)

@@ -1,0 +1,213 @@
+"""What a preparation step declares, and the table that remembers its steps."""
+
+import dataclasses
+import hashlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...notes import Notes, info
+from ...text.wording import quoted
+from ..kinds import ColumnKind, find_kind
+from ..sizes import check_shape, check_unpacked_size
+from ..table import Table
+
+MOST_STEPS = 50
+
+
+@dataclass(frozen=True)
+class Change:
+    frame: pd.DataFrame
+    notes: Notes = ()
+    # The columns that are new or have other cells. None if the rows are no longer the same rows.
+    columns: tuple[str, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    """A subclass's fields are keys of the saved file, and settings of the command's flag."""
+
+    key: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):  # a step in a remedy must be hashable
+            value = getattr(self, field.name)
+            if field.type == tuple[str, ...]:
+                items = value if isinstance(value, list | tuple) else [value]
+                object.__setattr__(self, field.name, tuple(map(str, items)))
+
+    @property
+    def sentence(self) -> str:
+        """For the list of steps and the methods paragraph."""
+        raise NotImplementedError
+
+    @property
+    def replaces(self) -> tuple[str, ...]:
+        """Columns that stay in the table, but give way to the new one as variables."""
+        return ()
+
+    def apply(self, table: Table) -> Change:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Done:
+    step: Step
+    notes: Notes
+    renumbers: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Prepared(Table):
+    original: Table
+    history: tuple[Done, ...]
+    unchanged: dict[str, ColumnKind]  # what is already known of the columns
+
+    @cached_property
+    def kinds(self) -> dict[str, ColumnKind]:
+        return {
+            name: self.unchanged.get(name) or find_kind(name, self.frame[name])
+            for name in self.frame
+        }
+
+    @cached_property
+    def notes(self) -> Notes:
+        notes = [*super().notes, *(note for done in self.history for note in done.notes)]
+        if any(done.renumbers for done in self.history):
+            notes.append(info("renumbered", "Row numbers are those of the prepared table."))
+        return tuple(notes)
+
+    @cached_property
+    def key(self) -> str:
+        """The cells follow from the steps, which are quicker to digest."""
+        steps = steps_of(self)
+        joined = [it.key for step in steps for it in vars(step).values() if isinstance(it, Table)]
+        return hashlib.sha256(repr((self.original.key, steps, joined)).encode()).hexdigest()[:32]
+
+
+def original_of(table: Table) -> Table:
+    return table.original if isinstance(table, Prepared) else table
+
+
+def history_of(table: Table) -> tuple[Done, ...]:
+    return table.history if isinstance(table, Prepared) else ()
+
+
+def steps_of(table: Table) -> tuple[Step, ...]:
+    return tuple(done.step for done in history_of(table))
+
+
+def prepare(table: Table, steps: Iterable[Step]) -> Table:
+    """The table after these steps, in order. It remembers its original and all its steps."""
+    for step in steps:
+        history = history_of(table)
+        if len(history) == MOST_STEPS:
+            raise InputError(
+                f"A table can have at most {MOST_STEPS} steps. Download the prepared table, and "
+                "open that file."
+            )
+        change = step.apply(table)
+        check_shape(*change.frame.shape)
+        unchanged = {}
+        if change.columns is not None:
+            same = set(change.frame) - set(change.columns)
+            unchanged = {name: kind for name, kind in table.kinds.items() if name in same}
+        kept = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
+        table = Prepared(
+            **kept | {"frame": change.frame},
+            original=original_of(table),
+            history=(*history, Done(step, change.notes, change.columns is None)),
+            unchanged=unchanged,
+        )
+    return table
+
+
+def kind_of(table: Table, name: str) -> ColumnKind:
+    return table.kinds[table.column(name)]
+
+
+def kinds_of(table: Table, names: Iterable[str]) -> list[ColumnKind]:
+    kinds = [table.kinds[name] for name in dict.fromkeys(map(table.column, names))]
+    if not kinds:
+        raise InputError("No column is chosen for this step. Choose at least one.")
+    return kinds
+
+
+def numbers_of(kind: ColumnKind) -> NDArray[np.float64]:
+    """A cell such as <0.5 is refused, since it would turn into a gap unseen."""
+    if kind.numbers is None:
+        raise InputError(f"The column {quoted([kind.name])} holds no numbers. Choose another.")
+    if len(kind.bad_rows):
+        raise InputError(
+            f"The cell {kind.bad_cell(kind.bad_rows)}. First replace such cells, or declare "
+            "them missing."
+        )
+    return kind.numbers
+
+
+def as_texts(cells: pd.Series) -> pd.Series:
+    """As they are written, so that 7, 7.0 and '7' meet."""
+    if cells.dtype.kind not in "iuf":
+        return cells.str.strip()
+    codes, values = pd.factorize(cells)
+    texts = pd.array([repr(value).removesuffix(".0") for value in values.tolist()], dtype="str")
+    return pd.Series(texts.take(codes, allow_fill=True), cells.index)
+
+
+def holding(kind: ColumnKind, values: Iterable[str]) -> NDArray[np.bool_]:
+    """The rows whose cell is one of these labels or numbers."""
+    texts = [value.strip() for value in values]
+    numbers = [number for number in map(as_number, texts) if number is not None]
+    if kind.cells.dtype.kind in "iuf":
+        whole = kind.cells.dtype.kind != "f"  # long IDs would meet as floats
+        exact = [int(text) for text in texts if whole and text.isdecimal() and len(text) < 19]
+        near = [number for number in numbers if not whole or abs(number) < 2**53]
+        return np.isin(kind.cells, exact) | np.isin(kind.cells, near)
+    found = kind.cells.str.strip().isin(texts).to_numpy()
+    if kind.numbers is not None and len(kind.bad_rows) and not kind.doubt:
+        return found | np.isin(kind.numbers, numbers)
+    return found
+
+
+def as_number(text: str) -> float | None:
+    try:
+        number = float(text.replace("−", "-"))
+    except ValueError:
+        return None
+    return number if np.isfinite(number) else None
+
+
+def with_columns(table: Table, columns: dict[str, Any], notes: Notes = ()) -> Change:
+    frame = table.frame.copy(deep=False)
+    for name, cells in columns.items():
+        frame[name] = cells
+    return Change(frame, notes, tuple(columns))
+
+
+def rows_taken(frame: pd.DataFrame, rows: NDArray[Any]) -> pd.DataFrame:
+    return frame.take(rows).reset_index(drop=True)
+
+
+def check_room(rows: int, columns: int, doing: str, text_bytes: float = 0) -> None:
+    """Refuse a table that would pass the limits, before it is built."""
+    try:
+        check_shape(rows, columns)
+        check_unpacked_size(int(8 * rows * columns + text_bytes))
+    except InputError as error:
+        cause = str(error).partition(". ")[0].replace("The table has", "It would have")
+        raise InputError(
+            f"{doing} would make too large a table. {cause}. Check the columns that you chose, "
+            "or keep fewer rows first."
+        ) from None
+
+
+def repeated_text_bytes(frame: pd.DataFrame, times: NDArray[Any]) -> float:
+    """The size of the text, once each row is there so many times."""
+    texts = (cells for _, cells in frame.items() if cells.dtype.kind not in "iuf")
+    return sum(float(cells.str.len().to_numpy(float, na_value=0) @ times) for cells in texts)

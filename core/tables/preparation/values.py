@@ -1,0 +1,204 @@
+"""Steps that mend the values of a column, or make a new one."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ...notes import caution, info
+from ...text.wording import counted, named_rows, quoted
+from ..kinds import ColumnKind
+from ..table import Table, unique_names
+from .step import Change, Step, as_number, holding, kinds_of, numbers_of, with_columns
+
+# The number of columns, the words, the new column's name, and the operation.
+DERIVED: dict[str, tuple[int, str, str, Any]] = {
+    "difference": (2, "{} minus {}", "{} - {}", np.subtract),
+    "ratio": (2, "{} divided by {}", "{} / {}", np.divide),
+    "logarithm": (1, "the natural logarithm of {}", "log {}", np.log),
+    "square-root": (1, "the square root of {}", "sqrt {}", np.sqrt),
+}
+_STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
+_NOT_DETECTED = r"(?i)^\s*(?:<\s*)?(?:n\.?d\.?|b\.?d\.?l?\.?|lod|loq|lloq|bql|m?dl|not detected)\s*$"
+
+
+@dataclass(frozen=True)
+class Derive(Step):
+    key = "derive"
+
+    how: Literal["difference", "ratio", "logarithm", "square-root"]
+    of: tuple[str, ...]
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.how not in DERIVED:
+            raise InputError(f"A new column is a {quoted(DERIVED, last='or')}.")
+        if not len(self.of) == len(set(self.of)) == (count := DERIVED[self.how][0]):
+            needed = "one column" if count == 1 else "two different columns"
+            raise InputError(f"A {self.how.replace('-', ' ')} needs {needed}.")
+
+    @property
+    def column(self) -> str:
+        return unique_names([self.name.strip() or DERIVED[self.how][2].format(*self.of)])[0][0]
+
+    @property
+    def sentence(self) -> str:
+        words = DERIVED[self.how][1].format(*(quoted([name]) for name in self.of))
+        return f"{quoted([self.column])} was computed as {words}."
+
+    @property
+    def replaces(self) -> tuple[str, ...]:
+        return self.of
+
+    def apply(self, table: Table) -> Change:
+        if self.column in table.frame:
+            raise InputError(f"There is a column {quoted([self.column])}. Give another name.")
+        given = [numbers_of(table.kinds[table.column(name)]) for name in self.of]
+        with np.errstate(all="ignore"):
+            values = DERIVED[self.how][3](*given)
+        lost = np.flatnonzero(~np.isfinite(values))
+        values[lost] = np.nan
+        lost = lost[~np.any([np.isnan(numbers[lost]) for numbers in given], axis=0)]
+        if not len(lost):
+            return with_columns(table, {self.column: values})
+        text = (
+            f"{quoted([self.column])} is empty in {counted(len(lost), 'row')} that had values, "
+            f"since the {self.how.replace('-', ' ')} does not exist there. Leaving those rows "
+            "out can bias the result."
+        )
+        return with_columns(table, {self.column: values}, (caution("undefined", text),))
+
+
+@dataclass(frozen=True)
+class LogRatios(Step):
+    """An affine-equivariant method gives the same answer whichever part comes last."""
+
+    key = "log-ratios"
+
+    parts: tuple[str, ...]
+
+    @property
+    def sentence(self) -> str:
+        return (
+            f"The parts {quoted(self.parts, 20)} were replaced by the logarithms of their ratios "
+            f"to {quoted(self.parts[-1:])} (additive log-ratios)."
+        )
+
+    def apply(self, table: Table) -> Change:
+        kinds = kinds_of(table, self.parts)
+        if len(kinds) < 2:
+            raise InputError("Log-ratios need at least two parts. Choose all parts of the whole.")
+        for kind in kinds:
+            if len(bad := np.flatnonzero((numbers_of(kind) <= 0) | np.isinf(numbers_of(kind)))):
+                raise InputError(
+                    f"Log-ratios need parts above 0, and {quoted([kind.name])} is not in "
+                    f"{named_rows(bad + 1)}. First replace values below a detection limit, or "
+                    "drop one part instead."
+                )
+        *parts, last = kinds
+        rest, base = table.frame.drop(columns=[kind.name for kind in kinds]), numbers_of(last)
+        names = unique_names([*rest, *(f"log({kind.name}/{last.name})" for kind in parts)])[0]
+        ratios = (np.log(numbers_of(kind) / base) for kind in parts)
+        new = dict(zip(names[rest.shape[1] :], ratios, strict=True))
+        return Change(pd.concat([rest, pd.DataFrame(new)], axis=1), (), tuple(new))
+
+
+@dataclass(frozen=True)
+class Missing(Step):
+    key = "missing"
+
+    codes: tuple[str, ...]
+    columns: tuple[str, ...] = ()  # by default all
+
+    @property
+    def sentence(self) -> str:
+        where = f" in {quoted(self.columns, 20)}" if self.columns else ""
+        verb = "was" if len(self.codes) == 1 else "were"
+        return f"{quoted(self.codes, 20)}{where} {verb} taken to mean a missing value."
+
+    def apply(self, table: Table) -> Change:
+        columns, count = {}, 0
+        for kind in kinds_of(table, self.columns or table.frame):
+            if (coded := holding(kind, self.codes)).any():
+                columns[kind.name] = kind.cells.mask(coded)
+                count += np.count_nonzero(coded)
+        if not count:
+            codes = quoted(self.codes, last="or") or "a code"
+            raise InputError(f"No cell holds {codes}. Write the code as the table does.")
+        text = f"{counted(count, 'cell')} of {quoted(columns)} became missing."
+        return with_columns(table, columns, (info("missing-codes", text),))
+
+
+def below_limit(kind: ColumnKind) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """The rows that say "below the limit", and their limits: NaN for a word such as ND."""
+    if kind.cells.dtype.kind in "iuf":
+        return np.empty(0, np.intp), np.empty(0)
+    codes, values = pd.factorize(kind.cells)
+    texts = pd.Series(values)
+    stated = texts[texts.str.match(_STATED_LIMIT)].str.replace(r"[<=≤\s]", "", regex=True)
+    limits = stated.str.replace(",", ".").astype(float).reindex(texts.index).to_numpy()
+    below = ~np.isnan(limits) | texts.str.match(_NOT_DETECTED).to_numpy()
+    rows = np.flatnonzero(np.append(below, False)[codes])
+    return rows, limits[codes[rows]]
+
+
+@dataclass(frozen=True)
+class BelowLimit(Step):
+    key = "below-limit"
+
+    columns: tuple[str, ...]
+    share: float = 0.5  # of the limit
+    limit: float | None = None  # for words such as ND, and for numbers below it
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 0 <= self.share <= 1 or not (self.limit is None or 0 < self.limit < np.inf):
+            raise InputError("The share must be from 0 to 1, and the limit a number above 0.")
+
+    @property
+    def sentence(self) -> str:
+        shares = {0: "0", 0.5: "half the limit", 1: "the limit"}
+        limit = "" if self.limit is None else f" ({self.limit:g}, unless the cell gives its own)"
+        return (
+            f"Values of {quoted(self.columns, 20)} below the detection limit{limit} were "
+            f"replaced by {shares.get(self.share, f'{self.share:.3g} times the limit')}."
+        )
+
+    def apply(self, table: Table) -> Change:
+        columns, notes = {}, []
+        for kind in kinds_of(table, self.columns):
+            columns[kind.name], count = self._replaced(kind)
+            text = f"In {quoted([kind.name])}, {count:,} of {len(kind.cells):,} values were "
+            if count > 0.15 * len(kind.cells):
+                text += "below the limit. With so many, check that another share of the limit "
+                notes.append(caution("below-limit", f"{text}gives the same answer."))
+            else:
+                notes.append(info("below-limit", f"{text}below the limit."))
+        return with_columns(table, columns, tuple(notes))
+
+    def _replaced(self, kind: ColumnKind) -> tuple[Any, int]:
+        rows, limits = below_limit(kind)
+        if kind.numbers is None:
+            values = np.array([as_number(str(cell)) for cell in kind.cells], float)
+            unread = np.flatnonzero(np.isnan(values) & kind.cells.notna().to_numpy())
+        else:
+            values, unread = kind.numbers.copy(), kind.bad_rows
+        if self.limit is not None:
+            low = np.flatnonzero(values < self.limit)
+            limits = np.append(np.nan_to_num(limits, nan=self.limit), [self.limit] * len(low))
+            rows = np.append(rows, low)
+        if np.isnan(limits).any() or (self.limit is None and not len(rows)):
+            raise InputError(
+                f"The cells of {quoted([kind.name])} do not all say what the limit is, as <0.5 "
+                "would. Give the limit."
+            )
+        values[rows] = self.share * limits
+        if len(unread := np.setdiff1d(unread, rows)):  # these must still be pointed out
+            cells = pd.Series(values).astype("str")
+            cells.iloc[unread] = kind.cells.iloc[unread].to_numpy()
+            return cells, len(rows)
+        return values, len(rows)

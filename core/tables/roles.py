@@ -1,0 +1,90 @@
+"""Each column's role in a selection, and what the Data page says about the column."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..text.wording import counted
+from .kinds import ColumnKind
+from .selection import Selection
+
+UNUSED = "unused"
+# Each role, and the field of `Selection` that holds it.
+FIELDS = {
+    "variable": "columns",
+    "group": "group",
+    "factor": "second_group",
+    "covariate": "covariates",
+    "block": "block",
+    "subject": "subject",
+    "label": "label",
+}
+_BARS = 14
+
+
+def roles_in(selection: Selection) -> dict[str, str]:
+    """The role of each column that has one."""
+    roles: dict[str, str] = {}
+    for role, field in FIELDS.items():
+        held = getattr(selection, field)
+        roles |= dict.fromkeys([held] if isinstance(held, str) else held or (), role)
+    return roles
+
+
+def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
+    if kind.empty:
+        return [UNUSED]
+    has_group = selection.group not in (None, kind.name)
+    possible = {
+        "variable": kind.numbers is not None,
+        "group": kind.can_label,
+        "factor": kind.can_label and has_group,
+        "covariate": kind.numbers is not None,
+        "block": kind.can_label and has_group,
+        "subject": kind.can_label and has_group,
+        "label": True,
+    }
+    return [*(role for role, can in possible.items() if can), UNUSED]
+
+
+def role_changes(selection: Selection, column: str, role: str) -> dict[str, Any]:
+    """The fields of the selection that change when `column` takes this role."""
+    changes: dict[str, Any] = {}
+    for each, field in FIELDS.items():
+        held = getattr(selection, field)
+        if isinstance(held, tuple):
+            if each == role:
+                changes[field] = tuple(dict.fromkeys([*held, column]))
+            elif column in held:
+                changes[field] = tuple(name for name in held if name != column)
+        elif each == role or held == column:
+            changes[field] = column if each == role else None
+    return changes
+
+
+@dataclass(frozen=True)
+class Glance:
+    holds: str
+    gaps: int
+    bars: tuple[float, ...]  # a histogram, or the sizes of the first labels; the tallest is 1
+
+
+def glance(kind: ColumnKind) -> Glance:
+    if kind.empty:
+        return Glance("Empty", len(kind.cells), ())
+    if kind.numbers is None or kind.doubt:
+        sizes = kind.cells.value_counts(sort=False).to_numpy()[:_BARS]
+        holds = f"Text, {counted(kind.level_count, 'label')}"
+        return Glance(holds, int(kind.cells.isna().sum()), tuple(sizes / sizes.max()))
+    gaps = int(np.isnan(kind.numbers).sum()) - len(kind.bad_rows)
+    values = kind.numbers[np.isfinite(kind.numbers)]
+    if not len(values):
+        return Glance("Numbers", gaps, ())
+    low, high = values.min(), values.max()
+    places = (values / 2 - low / 2) / ((high / 2 - low / 2) or 1)  # halved, against overflow
+    sizes = np.bincount(np.minimum(places * _BARS, _BARS - 1).astype(np.intp), minlength=_BARS)
+    holds = f"{'Whole numbers' if kind.whole else 'Numbers'} from {low:,.6g} to {high:,.6g}"
+    if len(kind.bad_rows):
+        holds += f", and {counted(len(kind.bad_rows), 'other cell')}"
+    return Glance(holds, gaps, tuple(sizes / sizes.max()))

@@ -1,0 +1,34 @@
+"""The question that stands in for the answer while no column is the group."""
+
+from typing import NoReturn
+
+import streamlit as st
+
+from core.notes import Remedy
+from core.results import Verdict
+from core.tables.roles import possible_groups
+from core.text.wording import shortened
+from pages.widgets import show
+from pages.widgets.sidebar import Choices
+
+
+def for_the_group(choices: Choices) -> NoReturn:
+    kinds = possible_groups(choices.source.table)
+    detail = "There is no group column yet. Choose one here, or under Group in the sidebar."
+    if not kinds:
+        detail = (
+            "There is no group column yet, and no column has labels that repeat. If the groups "
+            "are on another sheet or in another file, join it on the Data page."
+        )
+    show.verdict(Verdict("Which column says which group a row is in?", detail))
+    show.remedies(
+        Remedy("choose", ("group", kind.name), f"{shortened(kind.name)} ({kind.level_count} groups)")
+        for kind in kinds
+    )
+    st.page_link("pages/data.py", label="See and prepare the table", icon=":material/table:")
+    st.page_link(
+        "pages/centres.py",
+        label="There are no groups: find the centre of all the rows",
+        icon=":material/adjust:",
+    )
+    show.halt()
