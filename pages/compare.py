@@ -4,7 +4,6 @@ from functools import partial
 
 import streamlit as st
 
-from core import InputError
 from core.analyses.compare import CompareGroups, bearing_notes
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.answers.verdict import group_verdict
@@ -13,7 +12,7 @@ from core.inference.describe.projection import is_wide
 from core.inference.groups import TEST_CHOICES, usual_test
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.sections.compare import comparison, follow_up
+from pages.sections.compare import asking, comparison, follow_up
 from pages.widgets import controls, jobs, show, sidebar, views
 
 HOW_IT_WORKS = r"""
@@ -56,10 +55,7 @@ SECTIONS = {
 show.title("Do these groups share a centre?")
 choices = sidebar.choose("skulls3")
 if choices.sample.groups is None:
-    raise InputError(
-        "These data have no group column chosen, so there is nothing to compare. Choose one under "
-        "Group in the sidebar, or look at the single cloud on the Centres and ellipses page."
-    )
+    asking.for_the_group(choices)
 data = choices.grouped()
 
 answer = st.container()

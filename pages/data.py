@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core import InputError
-from pages.sections.data import data_inputs, data_summary, preparing
+from pages.sections.data import column_roles, data_inputs, data_summary, preparing
 from pages.widgets import controls, show, sidebar
 
 SOURCES = {
@@ -27,8 +27,7 @@ with inputs:
     }
     draw[controls.section("source", SOURCES)]()
     data_inputs.reading_settings()
-    st.subheader("Prepare", anchor=False)
-    preparing.preparation(source)
+    preparing.section(source)
 
 with answer:
     sample = None
@@ -37,9 +36,12 @@ with answer:
         data_summary.verdict(source, sample)
     except InputError as error:
         show.problem(error)
-        show.notes(source.table.notes)
+        show.notes(
+            note for note in source.table.notes if note.code != "cells" or not error.remedies
+        )
 with picture:
     if sample is not None:
         data_summary.picture(sidebar.Choices(source, sample, "dumbgen"))
 
+column_roles.section(source)
 data_summary.tables(source, sample)

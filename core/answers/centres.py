@@ -8,6 +8,7 @@ from ..inference.describe.outliers import Outliers
 from ..location import LOCATIONS
 from ..numerics.arrays import Floats
 from ..results import LocationResult, Verdict
+from ..samples.cloud import with_names
 from ..samples.whitening import Whitening
 from ..text.numbers import format_value
 from ..text.wording import counted, listing, named_rows, told_apart
@@ -44,7 +45,7 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
     if flagged.empty:
         detail = f"None has a robust distance above {outliers.cutoff:.2f}."
         return Verdict("No row stands out.", detail + rest)
-    detail = f"Farthest first: {listing(flagged['row'], 14)}."
+    detail = f"Farthest first: {listing(with_names(flagged['row'], outliers.row_names), 14)}."
     if masked := int((flagged["classical_distance"] <= outliers.cutoff).sum()):
         detail += f" The classical distance misses {masked:,} of them."
     detail += f" {expected}{rest}"

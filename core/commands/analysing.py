@@ -9,10 +9,10 @@ from typing import Any
 
 from ..analyses.record import Analysis, AnalysisKind, Findings
 from ..errors import InputError
+from ..notes import distinct, info
 from ..report.code import DataFile
 from ..runtime.files import check_writable, write_whole
 from ..runtime.limits import Limits
-from ..notes import distinct, info
 from ..tables.editing import spent_columns
 from ..tables.preparation import Join, Step, prepare
 from ..tables.preparation.written import flag_advice, parse_step
@@ -83,7 +83,7 @@ class Request:
         self.file = DataFile(file.name, {name: flags[name] for name in _READING})
         steps = [_with_its_table(parse_step(text), file) for text in flags["step"] or ()]
         self.table = table = prepare(read_table(file, **self.file.overrides), steps)
-        roles = {role: flags.get(role) for role in ROLES}
+        roles: dict[str, Any] = {role: flags.get(role) for role in ROLES}
         if flags["only_groups"] is not None and not (roles["group"] or roles["second_group"]):
             raise InputError("--only-groups needs --group, to say which column holds the labels.")
         columns, notes = parse_names(flags["columns"]), table.notes
@@ -92,13 +92,15 @@ class Request:
         # A message names a variable as it is analysed.
         logged = {f"log({name})": name for name in parse_names(flags["log"])}
         dropped = [table.column(logged.get(name, name)) for name in dropped]
-        columns = tuple(name for name in columns if not dropped or table.column(name) not in dropped)
+        columns = tuple(
+            name for name in columns if not dropped or table.column(name) not in dropped
+        )
         if flags["columns"] and dropped and not columns:
             raise InputError("--drop leaves none of --columns. Keep at least one variable.")
         if not columns:
             taken = [*roles.values(), *dropped, *spent_columns(table)]
             columns, passed_over = default_columns(
-                table, roles.values(), most_variables, group=roles["group"]
+                table, taken, most_variables, group=roles["group"]
             )
             notes += passed_over
         selection = Selection(
@@ -140,7 +142,9 @@ def _warnings(sample: Sample, settings: AnalysisKind) -> list[str]:
 def _printed(findings: Findings) -> str:
     sample, settings = findings.analysis.sample, findings.analysis.settings
     rest = tuple(note for note in sample.notes if note not in sample.offers)
-    analysis = dataclasses.replace(findings.analysis, sample=dataclasses.replace(sample, notes=rest))
+    analysis = dataclasses.replace(
+        findings.analysis, sample=dataclasses.replace(sample, notes=rest)
+    )
     paragraphs = settings.printed(dataclasses.replace(findings, analysis=analysis))
     return "\n".join([*_warnings(sample, settings), "\n\n".join(paragraphs)])
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from ..samples.cloud import with_names
 from ..text.wording import shortened, told_apart
 
 Trace = dict[str, Any]
@@ -92,6 +93,11 @@ def labels(names: Iterable[str], longest: int = 26) -> dict[str, str]:
 def whole_label(name: str) -> str:
     """For hovering, where there is room for several lines."""
     return "<br>".join(label(line, 60) for line in textwrap.wrap(name[:600], 60))
+
+
+def row_texts(rows: Any, names: Any) -> Any:
+    """For hovering: the rows' numbers, with their names if a column gives those."""
+    return rows if names is None else np.array([label(it, 60) for it in with_names(rows, names)])
 
 
 def space_label(value: object) -> str:

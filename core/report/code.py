@@ -58,8 +58,13 @@ def _preparing(steps: list[Step], file: DataFile) -> list[str]:
     for step in steps:
         given, settings = "", settings_of(step)
         if isinstance(step, Join):
-            lines.append(_call("other = core.read_table", [repr(step.file or file.path)], step.reading))
-            given, settings = ", table=other", {k: settings[k] for k in ("on", "to") if k in settings}
+            lines.append(
+                _call("other = core.read_table", [repr(step.file or file.path)], step.reading)
+            )
+            given, settings = (
+                ", table=other",
+                {k: settings[k] for k in ("on", "to") if k in settings},
+            )
         written = ", ".join(f"{name}={value!r}" for name, value in settings.items())
         lines.append(f"table = prepare(table, [{type(step).__name__}({written}{given})])")
     return lines
@@ -174,7 +179,9 @@ def _data_flags(sample: Sample, uses_design: bool) -> Flags:
     roles, excluded = chosen.roles, set(chosen.excluded_rows)
     if not uses_design:  # the command knows labels only as a way to choose rows
         roles = {
-            role: name for role, name in roles.items() if role == "label" or (chosen.levels and name in chosen.factors)
+            role: name
+            for role, name in roles.items()
+            if role == "label" or (chosen.levels and name in chosen.factors)
         }
         unlabelled = sample.left_out["reason"].str.endswith(" label")
         excluded |= set(sample.left_out["row"][unlabelled].tolist())

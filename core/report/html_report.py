@@ -122,7 +122,9 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
         "Source": f"{table.name}: {counted(len(original_of(table).frame), 'row')}",
         "Read with": listing(f"{name} {value}" for name, value in reading.items() if value),
         "Prepared": f"{counted(len(steps), 'step')}, listed under Methods, gave "
-        f"{counted(len(table.frame), 'row')}" if steps else "",
+        f"{counted(len(table.frame), 'row')}"
+        if steps
+        else "",
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
         "Variables": listing(sample.x.columns, 100),
     }

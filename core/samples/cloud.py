@@ -78,7 +78,9 @@ class Cloud:
 
     def take(self, rows: Integers) -> "Cloud":
         positions = (np.arange(self.n) if self.positions is None else self.positions)[rows]
-        return Cloud(self.values[rows], self.columns, self.index, positions, row_names=self.row_names)
+        return Cloud(
+            self.values[rows], self.columns, self.index, positions, row_names=self.row_names
+        )
 
     @property
     def row_labels(self) -> pd.Index:
@@ -254,7 +256,7 @@ def redundant_columns(rows: Floats, resolution: float) -> list[int]:
     """The columns that follow from those before them."""
     rows = rows[:: 1 + len(rows) // _MOST_ROWS_FOR_SCALE]
     signs = spatial_signs(rows * (row_norms(rows) > resolution)[:, None])
-    triangle = np.linalg.qr(signs, mode="r")
+    triangle: Any = np.linalg.qr(signs, mode="r")
     basis, redundant = np.empty((len(triangle), 0)), []
     least = 10 * resolution * np.linalg.norm(triangle)
     for j, column in enumerate(triangle.T):

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..text.wording import named_rows
+from .preparation import ExcludeRows, Rename, Step, history_of, original_of, prepare, steps_of
 from .sample import default_selection, group_levels
 from .selection import ROLES, Selection
 from .table import Table
-from .preparation import ExcludeRows, Rename, Step, history_of, original_of, prepare, steps_of
 
 
 class Edited(NamedTuple):
@@ -38,7 +38,9 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
     new = [name for name in after.frame if name not in table.frame]
     if step.replaces:
         gone = set(map(table.column, step.replaces))
-        selection = replace(selection, columns=(*(c for c in selection.columns if c not in gone), *new))
+        selection = replace(
+            selection, columns=(*(c for c in selection.columns if c not in gone), *new)
+        )
     return _carried(selection, table, after)
 
 
@@ -56,7 +58,9 @@ def without_last_step(table: Table, selection: Selection) -> Edited:
     before = prepare(original_of(table), steps)
     columns = selection.columns
     if any(name not in before.frame for name in columns):
-        back = (name for name in map(before.column, last.step.replaces) if name not in selection.used)
+        back = (
+            name for name in map(before.column, last.step.replaces) if name not in selection.used
+        )
         columns = (*columns, *back)
     edited = _carried(replace(selection, excluded_rows=excluded, columns=columns), table, before)
     return edited._replace(remark=f"{remark} {edited.remark}".strip())
@@ -85,12 +89,13 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
     brought = set(usual.columns) - set(was.columns) - set(spent_columns(new))
     kept = [name for name in chosen.columns if name in new.frame]
     columns = dict.fromkeys([*kept, *(name for name in usual.columns if name in brought)])
+    roles = dict.fromkeys(ROLES) | roles
     selection = replace(
         chosen,
         columns=tuple(name for name in columns if name not in taken),
         log_columns=tuple(name for name in chosen.log_columns if name in columns),
         covariates=covariates,
-        **dict.fromkeys(ROLES) | roles,
+        **roles,
     )
     if chosen.levels is None:
         return Edited(new, selection)

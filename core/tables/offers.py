@@ -108,7 +108,9 @@ def require_measurements(variables: list[ColumnKind]) -> None:
 
 def limit_refusal(variables: list[ColumnKind], used: NDArray[np.bool_]) -> InputError | None:
     """For cells such as <0.5. Leaving out their rows would drop just the lowest values."""
-    stated, worded, first = [], [], ""
+    stated: list[str] = []
+    worded: list[str] = []
+    first = ""
     for kind in variables:
         if len(kind.bad_rows):
             rows, limits = below_limit(kind)
@@ -193,9 +195,10 @@ def _long(table: Table, selection: Selection) -> Note | None:
         if widen is None and names.name in selection.factors:
             continue
         measures = quoted(names.cells.dropna().unique(), 4)
+        pooled = quoted([widen.values] if widen else selection.columns)
         text = (
-            f"This looks like a long table: {quoted([widen.values] if widen else selection.columns)} "
-            f"holds the values of {measures}, which count as one variable here."
+            f"This looks like a long table: {pooled} holds the values of {measures}, which count "
+            "as one variable here."
         )
         if widen is None:
             return caution(
@@ -249,7 +252,8 @@ def _missing_codes(variables: list[ColumnKind], x: Floats) -> Note | None:
     if not found:
         return None
     # A code of one column may be a real value in another, so each set of codes has its own step.
-    remedy, parts = None, []
+    remedy = None
+    parts: list[str] = []
     for codes_there, names in reversed(list(found.items())[:4]):
         words = tuple(format_numbers(codes_there).split(","))
         label = f"Treat {listing(words, 3)} as missing"

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..runtime.limits import limits
 from ..text.wording import counted
 from .kinds import ColumnKind
 from .selection import Selection
+from .table import Table
 
 UNUSED = "unused"
 # Each role, and the field of `Selection` that holds it.
@@ -88,3 +90,13 @@ def glance(kind: ColumnKind) -> Glance:
     if len(kind.bad_rows):
         holds += f", and {counted(len(kind.bad_rows), 'other cell')}"
     return Glance(holds, gaps, tuple(sizes / sizes.max()))
+
+
+def possible_groups(table: Table, most: int = 8) -> list[ColumnKind]:
+    """Columns with labels that repeat; those of text come first, then those with few labels."""
+    kinds = [
+        kind
+        for kind in table.kinds.values()
+        if kind.can_label and 2 <= kind.level_count <= limits().groups and kind.repeats
+    ]
+    return sorted(kinds, key=lambda kind: (kind.numbers is not None, kind.level_count))[:most]

@@ -20,9 +20,9 @@ from ..samples.design import Design, Grouped, as_grouped
 from ..samples.labels import Labels
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
+from . import offers
 from .cells import MISSING, shown
 from .kinds import ColumnKind
-from . import offers
 from .preparation.step import as_texts
 from .repeats import repeated_subjects
 from .selection import Selection, label_columns, variable_columns
@@ -66,7 +66,9 @@ class Sample:
     @cached_property
     def data(self) -> Grouped:
         """For the methods, which then share what they estimate from it."""
-        return Grouped(replace(as_cloud(self.x), gaps=self.gaps, row_names=self.row_names), self.design)
+        return Grouped(
+            replace(as_cloud(self.x), gaps=self.gaps, row_names=self.row_names), self.design
+        )
 
     def compared(self) -> Grouped:
         """`data`, if it has groups to compare. If not, the table may show the real reason."""
@@ -212,7 +214,9 @@ def _row_names(table: Table, selection: Selection) -> pd.Series | None:
 def _emptied_by_gaps(
     groups: Labels, variables: list[ColumnKind], before: NDArray[np.bool_], after: NDArray[np.bool_]
 ) -> Notes:
-    had, have = (np.bincount(groups.codes[it], minlength=len(groups.names)) for it in (before, after))
+    had, have = (
+        np.bincount(groups.codes[it], minlength=len(groups.names)) for it in (before, after)
+    )
     codes = np.flatnonzero((had > 0) & (have == 0))[: limits().groups]
     if not len(codes):
         return ()

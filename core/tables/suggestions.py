@@ -57,9 +57,10 @@ def suggested_roles(table: Table) -> dict[str, Suggestion]:
 
 
 def default_selection(table: Table) -> Selection:
-    """The variables and the group of `suggested_roles`."""
+    """The variables, the group and the label of `suggested_roles`."""
     group = _suggested_group(table)
-    return Selection(default_columns(table, [group], group=group)[0], group)
+    label = _suggested_label(table, group)
+    return Selection(default_columns(table, [group, label], group=group)[0], group, label=label)
 
 
 def default_columns(

@@ -6,14 +6,28 @@ from typing import Any
 
 from core import InputError
 from core.studies.generated import Recipe
+from core.tables import editing
 from core.tables.examples import EXAMPLES
+from core.tables.preparation import Join, original_of, steps_of
+from core.tables.preparation.written import format_step, parse_step
 from core.tables.sample import default_selection, make_sample
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
 from . import links, session
 
-_LISTS = {"columns": "columns", "levels": "groups", "log_columns": "log"}
-_NAMES = {"group": "group", "second_group": "group2", "block": "block", "subject": "subject"}
+_LISTS = {
+    "columns": "columns",
+    "levels": "groups",
+    "log_columns": "log",
+    "covariates": "covariates",
+}
+_NAMES = {
+    "group": "group",
+    "second_group": "group2",
+    "block": "block",
+    "subject": "subject",
+    "label": "label",
+}
 _MOST_CELLS = 200_000  # opening a link must not be a large job
 
 
@@ -25,6 +39,10 @@ def claim(example: str | None) -> None:
     elif slot is not None:
         session.choose(slot)
     source = session.source_in(session.current_slot(example))
+    if links.offered("steps"):
+        prepared = links.claim("steps", partial(_prepared, source), None)
+        if prepared is not None:
+            source.table, source.selection, _ = prepared
 
     fields: dict[str, Any] = {}
     for field, name in _LISTS.items():
@@ -50,6 +68,17 @@ def claim(example: str | None) -> None:
                 links.refuse((_LISTS | _NAMES).get(field, "exclude"))
 
 
+def _prepared(source: session.Source, text: str) -> editing.Edited:
+    """Join is refused, since a link brings no table for it."""
+    table, selection = source.table, dataclasses.replace(source.selection, excluded_rows=())
+    edited = editing.Edited(original_of(table), selection)
+    for line in text.splitlines():
+        edited = editing.with_step(edited.table, edited.selection, parse_step(line))
+        if edited.table.frame.size > _MOST_CELLS:
+            raise InputError("Too large for a link.")
+    return edited
+
+
 def _known(slot: str) -> str:
     if slot != session.GENERATED and slot not in EXAMPLES:
         raise KeyError(slot)
@@ -72,6 +101,10 @@ def _claim_recipe() -> None:
 
 
 def record(source: session.Source) -> None:
+    steps = steps_of(source.table)
+    if any(isinstance(step, Join) for step in steps):
+        links.mark_private()
+        return
     if source.example:
         links.record("data", source.example)
         usual = EXAMPLES[source.example].selection
@@ -79,12 +112,15 @@ def record(source: session.Source) -> None:
         links.record("data", session.GENERATED)
         for name, value in dataclasses.asdict(source.recipe).items():
             links.record(f"gen.{name}", None if value == getattr(Recipe(), name) else str(value))
-        usual = default_selection(source.table)
+        usual = default_selection(original_of(source.table))
     else:
         links.mark_private()
         return
+    links.record("steps", "\n".join(map(format_step, steps)) or None)
     for field, name in (_LISTS | _NAMES).items():
         value = getattr(source.selection, field)
         text = format_names(value or ()) if field in _LISTS else value or ""
-        links.record(name, None if value == getattr(usual, field) else text)
+        # Steps change the defaults, so after them only an empty optional choice goes unsaid.
+        unsaid = value == getattr(usual, field) and not (steps and (value or field == "group"))
+        links.record(name, None if unsaid else text)
     links.record("exclude", format_rows(source.selection.excluded_rows) or None)

@@ -9,7 +9,9 @@ import streamlit as st
 
 from core.analyses.saved.file import Saved
 from core.studies.generated import Recipe, generate
+from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
+from core.tables.preparation import Step, steps_of
 from core.tables.sample import Selection, default_selection
 from core.tables.selection import ROLES
 from core.tables.table import Table, table_from_frame
@@ -106,9 +108,12 @@ def change(**fields: Any) -> None:
     """Change the present selection. A column that takes a new role gives up its old one."""
     source = current()
     old = source.selection
-    taken = {*fields.get("columns", ()), *(fields.get(role) for role in ROLES)} - {None}
+    lists = ("columns", "covariates")
+    taken = {*(name for it in lists for name in fields.get(it, ())), *map(fields.get, ROLES)} - {
+        None
+    }
     freed: dict[str, Any] = {role: None for role in ROLES if getattr(old, role) in taken}
-    freed["columns"] = tuple(name for name in old.columns if name not in taken)
+    freed |= {it: tuple(name for name in getattr(old, it) if name not in taken) for it in lists}
     new = dataclasses.replace(old, **(freed | fields))
     if new.group is None:
         new = dataclasses.replace(new, second_group=None)
@@ -116,6 +121,21 @@ def change(**fields: Any) -> None:
         new = dataclasses.replace(new, levels=None)
     logged = tuple(name for name in new.log_columns if name in new.columns)
     source.selection = dataclasses.replace(new, log_columns=logged)
+
+
+def add_step(step: Step) -> None:
+    """If the step is refused, everything stays as it was."""
+    _edit(editing.with_step(current().table, current().selection, step))
+
+
+def undo_step() -> None:
+    if steps_of(current().table):  # a second click may overtake the redraw
+        _edit(editing.without_last_step(current().table, current().selection))
+
+
+def _edit(edited: editing.Edited) -> None:
+    source = current()
+    source.table, source.selection, st.session_state["step remark"] = edited
 
 
 def variable_named(shown: str) -> str | None:
@@ -133,4 +153,4 @@ def exclude_rows(rows: Iterable[int]) -> None:
 
 
 def begin_run() -> None:
-    st.session_state["remedies shown"] = 0
+    st.session_state["remedies shown"], st.session_state["warnings shown"] = 0, set()

@@ -14,6 +14,7 @@ from core import InputError
 from core.answers.tables import html_table
 from core.notes import Note, Remedy
 from core.results import Verdict
+from core.tables.preparation import Step, steps_of
 from core.tables.selection import ROLES
 from core.text.safe_csv import to_csv
 from core.text.wording import listing
@@ -23,6 +24,7 @@ from . import controls
 from .safe_text import text
 
 EXCLUDING = "On every page. The Data page lists excluded rows, and lets you bring them back."
+_PREPARING = "On every page. The Data page lists the steps, and lets you undo them."
 FIGURE_FORMATS = ("png", "svg")
 _MOST_ROWS_SHOWN = 5_000
 _Button = tuple[str, Callable[[], None], str | None]  # its label, its action and its help
@@ -48,34 +50,56 @@ def verdict(answer: Verdict, key: str = "main") -> None:
 
 def notes(remarks: Iterable[str]) -> None:
     """A note's severity sets its icon, and its remedy becomes a button."""
-    lines, remedies = [], []
+    lines: list[str] = []
+    offered: list[Remedy] = []
     for remark in dict.fromkeys(remarks):
+        if remark in st.session_state.get("warnings shown", ()):
+            continue
         warns = isinstance(remark, Note) and remark.severity == "caution"
         lines.append(
             f"{':orange[:material/warning:]' if warns else ':material/info:'} {text(remark)}"
         )
-        if isinstance(remark, Note) and remark.remedy is not None:
-            remedies.append(remark.remedy)
+        if isinstance(remark, Note):
+            offered += remark.remedies
     if lines:
         st.caption("  \n".join(lines))
-    _buttons([_button(remedy) for remedy in dict.fromkeys(remedies)])
+    remedies(offered)
+
+
+def remedies(offered: Iterable[Remedy]) -> None:
+    _buttons([_button(remedy) for remedy in dict.fromkeys(offered)])
 
 
 def warning(note: Note) -> None:
-    """A note that must be read before the answer."""
+    """A note that must be read before the answer. It is said once on a page."""
+    shown = st.session_state.setdefault("warnings shown", set())
+    if note in shown:
+        return
+    shown.add(note)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f":orange[:material/warning:] {text(note)}", width="stretch")
-        if note.remedy is not None:
-            label, act, help = _button(note.remedy)
-            st.button(
-                text(label), key=f"warning:{note.code}", help=help, on_click=act, type="primary"
-            )
+        for place, (label, act, help) in enumerate(map(_button, note.remedies)):
+            key = f"warning:{note.code}{place or ''}"
+            st.button(text(label), key, help, act, type="secondary" if place else "primary")
+
+
+def step_remark() -> None:
+    """What the last step, or its undoing, has to say: a refusal, or a choice that was lost."""
+    remark = st.session_state.pop("step remark", "")
+    if remark:
+        st.warning(text(remark), icon=":material/warning:")
 
 
 def problem(error: InputError) -> None:
     """A refusal, with a button for each of its remedies and each variable that could go."""
-    st.error(text(error), icon=":material/error:")
     buttons = [_button(remedy) for remedy in error.remedies]
+    if str(error) in st.session_state.get("warnings shown", ()):
+        return
+    if error.remedies and error.remedies[0].action == "prepare":  # nothing is wrong with the data
+        place = st.session_state.get("remedies shown", 0)
+        verdict(Verdict(f"{error.remedies[0].label}?", str(error), "caution"), f"offer-{place}")
+    else:
+        st.error(text(error), icon=":material/error:")
     if len(session.current().selection.columns) > 1:
         names = [name for name in map(session.variable_named, error.columns) if name]
         buttons += [
@@ -89,6 +113,12 @@ def _button(remedy: Remedy) -> _Button:
         rows = remedy.values
         label = f"Exclude row {rows[0]}" if len(rows) == 1 else f"Exclude these {len(rows):,} rows"
         return label, partial(session.exclude_rows, rows), EXCLUDING
+    if remedy.action == "drop":
+        names = remedy.values
+        label = f"Drop {names[0]}" if len(names) == 1 else f"Drop these {len(names):,} variables"
+        return label, partial(_drop, names), None
+    if remedy.action == "prepare":
+        return remedy.label, partial(_prepare, remedy.values[0]), _PREPARING
     name, value = remedy.values
     if name in (*ROLES, "columns"):
         return remedy.label, partial(session.change, **{name: value}), None
@@ -96,12 +126,26 @@ def _button(remedy: Remedy) -> _Button:
     return remedy.label, partial(controls.put, name, value), None
 
 
+def _drop(names: Sequence[str]) -> None:
+    for name in filter(None, list(map(session.variable_named, names))):
+        session.drop_variable(name)
+
+
+def _prepare(step: Step) -> None:
+    if steps_of(session.current().table)[-1:] == (step,):  # a double click
+        return
+    try:
+        session.add_step(step)
+    except InputError as error:
+        st.session_state["step remark"] = f"That step could not be taken. {error}"
+
+
 def _buttons(buttons: Sequence[_Button]) -> None:
     if not buttons:
         return
     place = st.session_state["remedies shown"] = st.session_state.get("remedies shown", 0) + 1
     with st.container(horizontal=True):
-        for label, act, help in buttons:
+        for label, act, help in {button[0]: button for button in buttons}.values():
             st.button(text(label), key=f"remedy:{place}:{label}", help=help, on_click=act)
 
 

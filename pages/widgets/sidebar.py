@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from core.samples.cloud import Cloud
-from core.samples.design import ALL_ROWS, Grouped, as_grouped
+from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import (
@@ -21,7 +21,7 @@ from core.tables.sample import (
     variable_columns,
 )
 from core.tables.table import Table, table_from_frame
-from core.text.wording import counted
+from core.text.wording import counted, quoted
 from pages.state import data_links, links, session
 
 from . import controls, jobs, show
@@ -39,7 +39,7 @@ class Choices:
     def grouped(self, least_groups: int = 2) -> Grouped:
         # Remembered, so that what methods estimate from it counts against the session's memory.
         jobs.remembered(("grouped", self.sample.key), lambda: self.sample.data)
-        return as_grouped(self.sample.data).arranged() if least_groups > 1 else self.sample.data
+        return self.sample.compared().arranged() if least_groups > 1 else self.sample.data
 
     @property
     def cloud(self) -> Cloud:
@@ -111,6 +111,7 @@ def choose_source(example: str | None) -> session.Source:
                 help = "The column that says which rows are of one person, animal or plot."
                 one("subject", "Subject", others, help)
     data_links.record(source)
+    show.step_remark()
     return source
 
 
@@ -152,7 +153,21 @@ def choose(example: str | None, *, whitening_only: bool = False, scatter: bool =
     sample = sample_of(source)
     used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
     st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
+    if roles := _further_roles(sample.selection):
+        st.sidebar.caption(show.text(f"{roles} Change these on the Data page."))
+    for offer in sample.offers:
+        show.warning(offer)
     return Choices(source, sample, key)
+
+
+def _further_roles(selection: Selection) -> str:
+    """Those that bear on an answer, but have no menu here."""
+    held = {
+        "Factor": [selection.second_group],
+        "Block": [selection.block],
+        "Covariates": selection.covariates,
+    }
+    return " ".join(f"{role}: {quoted(names)}." for role, names in held.items() if any(names))
 
 
 def sample_of(source: session.Source) -> Sample:

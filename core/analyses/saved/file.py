@@ -16,14 +16,21 @@ from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
 from ...tables.preparation import Join, original_of, prepare, steps_of
-from ...tables.table import Table
 from ...tables.sample import Selection, make_sample
+from ...tables.table import Table
 from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
 from ...version import VERSION
 from ..kinds import ANALYSIS_KINDS
 from ..record import Analysis, Findings
-from .table import SavedTable, flattened, steps_as_plain, steps_from_saved, table_as_plain, table_from_saved
+from .table import (
+    SavedTable,
+    flattened,
+    steps_as_plain,
+    steps_from_saved,
+    table_as_plain,
+    table_from_saved,
+)
 
 FORMAT = "medianlab-analysis"
 FORMAT_VERSION = 2

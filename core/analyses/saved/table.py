@@ -72,7 +72,9 @@ def steps_from_saved(plain: Iterable[dict[str, Any]]) -> Iterator[Step]:
         if key != Join.key:
             yield step_from(key, settings)
             continue
-        joined = table_from_saved(validated(settings.pop("table", None), SavedTable, "A join's table"))
+        joined = table_from_saved(
+            validated(settings.pop("table", None), SavedTable, "A join's table")
+        )
         yield dataclasses.replace(step_from(key, settings), table=joined)  # type: ignore[call-arg]
 
 

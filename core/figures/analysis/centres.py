@@ -93,7 +93,7 @@ def distances_figure(
             "name": shown,
             "x": rows[across].to_numpy(),
             "y": rows["robust_distance"].to_numpy(),
-            "customdata": rows["row"].to_numpy(),
+            "customdata": base.row_texts(rows["row"].to_numpy(), outliers.row_names),
             "marker": {"color": colour, "symbol": symbol, "size": 7, "opacity": 0.7},
             "hovertemplate": "Row %{customdata}<br>Robust distance %{y:.3g}<extra></extra>",
         }

@@ -79,15 +79,17 @@ def scene_of(
     """The cloud's rows in sets, each with its (name, colour, symbol). A large cloud is thinned."""
     labels = cloud.row_labels
     points = [
-        Points(name, cloud.values[rows], _row_names(labels[rows]), colour, symbol)
+        Points(name, cloud.values[rows], _row_names(labels[rows], cloud.row_names), colour, symbol)
         for rows, (name, colour, symbol) in zip(thinned(cloud, members, most), styles, strict=True)
         if len(rows)
     ]
     return Scene(cloud.columns, points, cloud.n)
 
 
-def _row_names(labels: Any) -> Any:
-    return labels.to_numpy() if labels.dtype.kind in "iu" else [base.label(x) for x in labels]
+def _row_names(labels: Any, names: Any) -> Any:
+    if labels.dtype.kind in "iu":
+        return base.row_texts(labels.to_numpy(), names)
+    return [base.label(x) for x in labels]
 
 
 def projection_for(scene: Scene, view: View, whitening: Whitening | None = None) -> Projection:

@@ -98,7 +98,9 @@ def _scene(
     all_names: Sequence[str],
     most_points: int,
 ) -> Scene:
-    cloud = Cloud(values, columns, data.cloud.index, data.cloud.positions)
+    cloud = Cloud(
+        values, columns, data.cloud.index, data.cloud.positions, row_names=data.cloud.row_names
+    )
     styles = group_styles(data.groups.names, all_names)
     scene = scene_of(cloud, data.members(), styles, most_points)
     if centres is None:

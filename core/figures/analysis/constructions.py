@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ...inference.describe.regions import Surface
 from ...numerics.arrays import Floats
 from ...results import LocationResult
-from ...samples.cloud import Cloud
+from ...samples.cloud import Cloud, with_names
 from .. import base
 from .centres import estimate_mark, plain_scene
 from .clouds import Mark, Scene, flat_axes, flat_traces, remarks, scene_window
@@ -50,7 +50,9 @@ def _corners(points: Floats, names: list[str]) -> base.Trace:
 def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -> list[go.Figure]:
     """The simplex with the oblique axes through the estimate; and the cloud in that basis."""
     basis = result.row_details["basis_rows"]
-    names = [f"row {base.label(name)}" for name in cloud.row_labels[basis]]
+    names = [
+        f"row {base.label(name)}" for name in with_names(cloud.row_labels[basis], cloud.row_names)
+    ]
     mark, projection = estimate_mark(result), Projection.onto(pair, cloud.columns)
     scene = dataclasses.replace(plain_scene(cloud), marks=[mark])
     corners, centre = projection.points(cloud.values[basis]), projection.points(result.location)

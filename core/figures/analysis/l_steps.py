@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from ...inference.describe.ellipses import outline, rank_contours
 from ...numerics.arrays import Floats
 from ...results import LocationResult
-from ...samples.cloud import Cloud
+from ...samples.cloud import Cloud, with_names
 from .. import base
 from .projections import Projection, held_inside, thinned, window
 
@@ -77,7 +77,12 @@ def steps_figure(
     traces += [
         dots
         | {"type": "scatter", "mode": "markers", "x": points[:, 0], "y": points[:, 1]}
-        | {"text": [base.label(name) for name in cloud.row_labels[rows]], "showlegend": False}
+        | {
+            "text": [
+                base.label(name, 60) for name in with_names(cloud.row_labels[rows], cloud.row_names)
+            ],
+            "showlegend": False,
+        }
         | {"hovertemplate": _HOVER},
         base.line(trail["x"], trail["y"], "Path", base.RED)
         | {"mode": "lines+markers", "marker": {"size": 4}},

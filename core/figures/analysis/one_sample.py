@@ -10,7 +10,7 @@ from ...inference.describe.ellipses import data_radius, outline
 from ...inference.describe.regions import Surface
 from ...numerics.arrays import Floats
 from ...results import TestResult
-from ...samples.cloud import Cloud
+from ...samples.cloud import Cloud, with_names
 from .. import base
 from .centres import plain_scene
 from .cloud_views import cloud_figure
@@ -85,7 +85,10 @@ def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.
     limit = data_radius(LEVEL, cloud.d) * np.sqrt(result.details["resultant_variance"] / cloud.n)
     spokes = np.stack([np.zeros_like(signs), signs, np.full_like(signs, np.nan)], axis=1)
     tips = {"mode": "markers", "marker": {"color": base.GREY, "size": 5}, "hoverinfo": "text"}
-    tips["text"] = [f"Row {base.label(name)}" for name in cloud.row_labels[::step]]
+    tips["text"] = [
+        f"Row {base.label(name, 60)}"
+        for name in with_names(cloud.row_labels[::step], cloud.row_names)
+    ]
     head = {"symbol": "arrow", "angleref": "previous", "size": [0, 15], "opacity": 1}
     thinning = f" (one row in {step:,})" if step > 1 else ""
     traces = [

@@ -9,6 +9,7 @@ import numpy as np
 from ...inference.resampling.engine import LEVEL
 from ...methods import Invariance, Method
 from ...numerics.arrays import Floats
+from ...samples.cloud import with_names
 from ...teaching.deformations import Route
 from ...teaching.lab import A1, M1, MEDIAN_TESTS, MEDIANS, Lab, Stop
 from ...teaching.sentences import drift_text, stop_caption
@@ -58,7 +59,7 @@ class LabPicture:
         self.looks = [group_look(places[name]) for name in groups.names]
         if len(self.looks) == 1:
             self.looks = [(base.GREY, "circle")]
-        labels = zip(cloud.row_labels[rows], self.codes, strict=True)
+        labels = zip(with_names(cloud.row_labels[rows], cloud.row_names), self.codes, strict=True)
         self.about = [f"Row {shortened(row)} · {self.names[code]}" for row, code in labels]
 
         self.middle = lab.whitening.origin

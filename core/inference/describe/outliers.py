@@ -1,6 +1,7 @@
 """Which rows stand out? Robust distances beside classical ones, within each group."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ class Outliers(TableResult):
     """`table` has, for every row: row, group, robust_distance, classical_distance, flagged."""
 
     cutoff: float
+    row_names: Any = field(default=None, metadata={"export": False})
     small_groups: bool  # then far more than 1 − level of normal rows are flagged
 
 
@@ -66,6 +68,7 @@ def flag_outliers(
         title="Distances from the centre",
         table=table,
         cutoff=cutoff,
+        row_names=cloud.row_names,
         small_groups=bool(usual_size < _ROWS_A_VARIABLE * cloud.d),
         notes=tuple(notes),
     )

@@ -12,6 +12,7 @@ from ...notes import Notes, info
 from ...results import TableResult, TestResult
 from ...runtime.limits import Limits
 from ...runtime.work import Progress, Seed, Work
+from ...samples.cloud import with_names
 from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import SCATTERS, scatter_cost
 from ...text.wording import counted, listing, quoted
@@ -122,12 +123,13 @@ def check_sensitivity(
         kept = data.take(np.flatnonzero(~flagged))
         rows.append(variant("Without outliers", kept, chosen, steps[-1]))
         where = "" if data.design.within is None else " within blocks"
+        named = with_names(labels, data.cloud.row_names)
         notes.append(
             info(
                 "outliers",
                 f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the "
                 f"group's centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
-                f"{listing(labels, 12)}. Trimming each group tends to lower p, so that p is a "
+                f"{listing(named, 12)}. Trimming each group tends to lower p, so that p is a "
                 "check, not a result to report.",
             )
         )

@@ -22,7 +22,9 @@ DERIVED: dict[str, tuple[int, str, str, Any]] = {
     "square-root": (1, "the square root of {}", "sqrt {}", np.sqrt),
 }
 _STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
-_NOT_DETECTED = r"(?i)^\s*(?:<\s*)?(?:n\.?d\.?|b\.?d\.?l?\.?|lod|loq|lloq|bql|m?dl|not detected)\s*$"
+_NOT_DETECTED = (
+    r"(?i)^\s*(?:<\s*)?(?:n\.?d\.?|b\.?d\.?l?\.?|lod|loq|lloq|bql|m?dl|not detected)\s*$"
+)
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,7 @@ class Missing(Step):
         for kind in kinds_of(table, self.columns or table.frame):
             if (coded := holding(kind, self.codes)).any():
                 columns[kind.name] = kind.cells.mask(coded)
-                count += np.count_nonzero(coded)
+                count += int(coded.sum())
         if not count:
             codes = quoted(self.codes, last="or") or "a code"
             raise InputError(f"No cell holds {codes}. Write the code as the table does.")

@@ -56,6 +56,8 @@ def _changed(saved: Analysis, now: Outcomes) -> list[str]:
     sample = now.choices.sample
     before, after = plain(saved.sample.selection), plain(sample.selection)
     changed = [_SELECTED.get(k, k.replace("_", " ")) for k in after if after[k] != before[k]]
+    if saved.table.key != now.choices.source.table.key:
+        changed.insert(0, "preparation steps")
     before, after = plain(saved.settings.resolved(sample)), plain(now.settings.resolved(sample))
     declared = now.settings.declared().items()
     return changed + [it.title for k, it in declared if it.steers and after[k] != before[k]]

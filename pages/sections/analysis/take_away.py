@@ -114,8 +114,9 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
                 read = EXAMPLES[source.example].path.read_bytes
                 show.download("Download the data", read, file.path, "table")
             elif file.path == code.STAND_IN:
-                write = source.table.frame.to_parquet
-                show.download("Download the data", write, file.path, "table")
+                for name, table in code.stand_ins(source.table).items():
+                    what = "the data" if name == file.path else name
+                    show.download(f"Download {what}", table.frame.to_parquet, name, "table")
     unsaved = file.path == code.SAVED_FILE if file.saved else not findings.analysis.settings.command
     saved_first = ", after saving the analysis" if unsaved else ""
     st.markdown(f"**In a terminal** (bash or zsh){saved_first}")

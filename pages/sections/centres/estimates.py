@@ -187,6 +187,8 @@ def outliers(choices: Choices) -> None:
     flagged = found.table[found.table["flagged"]].drop(columns="flagged")
     if len(flagged):
         table = flagged.drop(columns=[] if count > 1 else "group")
+        if found.row_names is not None:
+            table.insert(1, "label", found.row_names.reindex(table["row"]).fillna("").to_numpy())
         table = table.rename(columns=lambda name: name.replace("_", " ").capitalize())
         values = choices.sample.x.loc[table["Row"]].set_axis(table.index)
         names = unique_names([*values.columns, *table.columns])[0]

@@ -22,7 +22,9 @@ def for_the_group(choices: Choices) -> NoReturn:
         )
     show.verdict(Verdict("Which column says which group a row is in?", detail))
     show.remedies(
-        Remedy("choose", ("group", kind.name), f"{shortened(kind.name)} ({kind.level_count} groups)")
+        Remedy(
+            "choose", ("group", kind.name), f"{shortened(kind.name)} ({kind.level_count} groups)"
+        )
         for kind in kinds
     )
     st.page_link("pages/data.py", label="See and prepare the table", icon=":material/table:")

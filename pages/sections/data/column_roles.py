@@ -69,8 +69,12 @@ def _line(source: session.Source, kind: ColumnKind, role: str, reason: str) -> N
     seen = jobs.remembered(("glances", source.table.key), dict)
     if name not in seen:
         seen[name] = glance(kind)
-    about = f"{seen[name].holds}; {counted(seen[name].gaps, 'gap') if seen[name].gaps else 'no gaps'}."
-    bars = "".join(f'<i style="height:{max(bar, 0.08 * (bar > 0)):.0%}"></i>' for bar in seen[name].bars)
+    about = (
+        f"{seen[name].holds}; {counted(seen[name].gaps, 'gap') if seen[name].gaps else 'no gaps'}."
+    )
+    bars = "".join(
+        f'<i style="height:{max(bar, 0.08 * (bar > 0)):.0%}"></i>' for bar in seen[name].bars
+    )
     why = f" <em>Passed over: {html.escape(reason[0].lower() + reason[1:])}</em>" if reason else ""
 
     def change() -> None:

@@ -11,6 +11,7 @@ from core.figures.analysis.projections import View, telling_variables
 from core.inference.describe.projection import PCA, is_wide, project
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
+from core.tables.preparation import steps_of
 from core.tables.sample import Sample, default_columns
 from core.tables.table import unique_names
 from core.text.wording import counted, listing, shortened
@@ -30,6 +31,8 @@ def verdict(source: session.Source, sample: Sample) -> None:
         groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
         detail += f" {counted(len(sizes), 'group')}: {groups}."
     show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
+    for offer in sample.offers:
+        show.warning(offer)
 
     selection = source.selection
     remarks: list[str] = [
@@ -79,7 +82,8 @@ def tables(source: session.Source, sample: Sample | None) -> None:
     left_out = sample is not None and len(sample.left_out) > 0
     read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
     with read:
-        st.subheader("The table as read", anchor=False)
+        title = "The prepared table" if steps_of(source.table) else "The table as read"
+        st.subheader(title, anchor=False)
         frame = source.table.frame
         numbers = pd.Series(frame.index + 1, frame.index, name=unique_names([*frame, "Row"])[0][-1])
         table = pd.concat([numbers, frame], axis=1)
@@ -90,8 +94,8 @@ def tables(source: session.Source, sample: Sample | None) -> None:
             name: st.column_config.NumberColumn(format=decimal if dtype.kind == "f" else "%d")
             for name, dtype in shown.select_dtypes("number").dtypes.items()
         }
-        show.table(shown, "The table as read", with_csv=False, height=300, column_config=plain)
-        show.csv_button(table, "The table as read")
+        show.table(shown, title, with_csv=False, height=300, column_config=plain)
+        show.csv_button(table, title)
         if table.shape[1] > 60:
             st.caption(f"The first 60 of {table.shape[1]:,} columns. The CSV has them all.")
     if omitted is not None and sample is not None:

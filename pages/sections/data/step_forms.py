@@ -16,7 +16,7 @@ from core.tables.sample import label_columns, variable_columns
 from core.tables.table import Table
 from core.text.typed_lists import parse_names
 from pages.state import session
-from pages.widgets import jobs, show
+from pages.widgets import jobs
 
 _MOST_OFFERED = 1_000  # labels in a menu
 _SHARES = {0.5: "Half the limit", 0.5**0.5: "The limit divided by √2", 1.0: "The limit", 0.0: "0"}
@@ -41,7 +41,12 @@ class Fields:
         return st.selectbox(label, offered, place, key=self.key(label, of), **more)
 
     def several(
-        self, label: str, options: Sequence[str], usual: Sequence[str] = (), of: str = "", **more: Any
+        self,
+        label: str,
+        options: Sequence[str],
+        usual: Sequence[str] = (),
+        of: str = "",
+        **more: Any,
     ) -> tuple[str, ...]:
         return tuple(st.multiselect(label, options, usual, key=self.key(label, of), **more))
 
@@ -179,7 +184,9 @@ class Form(NamedTuple):
 
 FORMS = {
     "turn": Form(
-        "Turn the table", "For a table with a column for each case and a row for each variable.", _turn
+        "Turn the table",
+        "For a table with a column for each case and a row for each variable.",
+        _turn,
     ),
     "widen": Form(
         "Widen a long table",
@@ -219,7 +226,9 @@ FORMS = {
         "Replace values below a detection limit", "For cells such as <0.5 or ND.", _below_limit
     ),
     "rename": Form(
-        "Rename or merge groups", "Choose one group to rename it, or several to merge them.", _rename
+        "Rename or merge groups",
+        "Choose one group to rename it, or several to merge them.",
+        _rename,
     ),
     "order": Form(
         "Put the groups in order",

@@ -55,7 +55,7 @@ def test_excluding_rows_logarithms_and_a_second_grouping():
     app = open_page("data", data="penguins")
     app = settle(app.text_input(key="excluded rows").set_value("1-3, 10"))
     app = settle(app.multiselect(key="selection-log_columns").set_value(["body_mass_g"]))
-    app = settle(app.selectbox(key="selection-second_group").set_value("island"))
+    app = settle(app.selectbox(key="role-island").set_value("factor"))
     assert "338 of 344 rows" in text(app)
     assert "log(body_mass_g)" in text(app)
     assert "5 groups: Adelie / Torgersen" in text(app)

@@ -1,0 +1,139 @@
+"""Steps, offers and roles on the pages."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.datasets import ROOT
+from tests.pages.driving import go, open_page, paste, settle, text
+
+CASES = ROOT / "tests/cases/preparation"
+
+
+def press(app, label):
+    found = [button for button in app.button if button.label.replace("\\", "") == label]
+    assert found, [button.label for button in app.button]
+    return settle(found[0].click())
+
+
+def fill(app, label, value):
+    fields = [*app.main.selectbox, *app.main.multiselect, *app.main.text_input]
+    return settle(next(field for field in fields if field.label == label).set_value(value))
+
+
+def opened(case):
+    return paste(open_page("data"), pd.read_csv(CASES / f"{case}.csv", dtype=str))
+
+
+@pytest.mark.parametrize(
+    ("case", "button", "rows"),
+    [
+        ("minus-999", "Treat -999 as missing", "of 16 rows"),
+        ("label-on-first-row", "Fill the labels down", "all 12 rows"),
+        ("transposed", "Turn the table", "all 12 rows"),
+        ("long", "Widen the table", "all 12 rows"),
+        ("below-limit", "Use half the limit", "all 12 rows"),
+        ("rounded-percentages", "Use log-ratios", "all 40 rows"),
+        ("frequency-column", "Repeat the rows by frequency", "all 142 rows"),
+    ],
+)
+def test_one_click_leads_to_an_answer_and_can_be_undone(case, button, rows):
+    app = opened(case)
+    before = text(app)
+    app = go(app, "compare")
+    assert not app.error
+    app = press(app, button)
+    assert not app.error
+    assert "2 groups" in text(app)
+    app = go(app, "data")
+    assert rows in text(app)
+    assert text(press(app, "Undo the last step")) == before
+
+
+@pytest.mark.parametrize(
+    ("case", "button"),
+    [
+        ("several-copies", "Drop these 3 variables"),
+        ("gaps-empty-a-group", "Drop these 2 variables"),
+    ],
+)
+def test_one_click_drops_all_that_must_go(case, button):
+    app = go(opened(case), "compare")
+    variables = app.multiselect(key="selection-columns")
+    app = press(settle(variables.set_value(variables.options)), button)
+    assert not app.error
+    assert "2 groups" in text(app)
+
+
+@pytest.mark.parametrize(
+    ("form", "answers", "said"),
+    [
+        ("condition", {"In which": "body_mass_g", "Number": "6000"}, "all 2 rows"),
+        ("condition", {"In which": "island", "Any of": ["Dream"]}, "all 124 rows"),
+        (
+            "derive",
+            {"Of": "bill_length_mm", "Minus": "bill_depth_mm"},
+            "3 variables: flipper_length_mm, body_mass_g and bill_length_mm - bill_depth_mm",
+        ),
+        ("rename", {"Groups": ["Adelie", "Gentoo"], "Their new name": "Both"}, "Both (274)"),
+        ("order", {"Groups, from first to last": ["Gentoo"]}, "groups: Gentoo (123)"),
+        ("missing", {"Codes, separated by commas": "Gentoo"}, "2 groups"),
+        ("fill-down", {"Columns": ["sex"]}, "the label above it"),
+        ("log-ratios", {"All the parts": ["bill_length_mm", "bill_depth_mm"]}, "3 variables"),
+        ("repeat", {"Column of counts": "bill_depth_mm"}, "holds no count"),
+        ("turn", {}, "was turned"),
+    ],
+)
+def test_the_menus_make_each_step(form, answers, said):
+    app = fill(open_page("data", data="penguins"), "Add a step", form)
+    for label, value in answers.items():
+        app = fill(app, label, value)
+    assert said in text(press(app, "Apply"))
+
+
+def test_a_link_carries_the_steps_the_label_and_the_covariates():
+    steps = "keep column=island values=Dream\nexclude column=sex test=empty"
+    app = open_page("data", data="penguins", steps=steps, label="sex", covariates="year", exclude=1)
+    assert "122 of 123 rows" in text(app)
+    assert "row 1 (female)" in text(app)
+    assert "cannot adjust for covariates" in text(go(app, "centres"))
+
+
+def test_the_box_shows_only_rows_that_are_excluded():
+    app = fill(fill(open_page("data"), "Exclude rows", "3"), "Exclude rows", "3, x")
+    assert app.text_input(key="excluded rows").value == "3"
+    assert "'x' is not a row" in text(app)
+
+
+def test_a_column_has_one_role():
+    app = open_page("data", data="penguins")
+    assert "Passed over: it seems to hold years" in text(app)
+    assert "from 2,700 to 6,300; 2 gaps" in text(app)
+    for name, role in (("island", "group"), ("body_mass_g", "covariate"), ("year", "block")):
+        app = settle(app.selectbox(key=f"role-{name}").set_value(role))
+    assert app.selectbox(key="role-species").value == "unused"
+    assert "3 variables" in text(app)
+    assert "Block: 'year'. Covariates: 'body_mass_g'." in text(go(app, "compare"))
+
+
+def test_thousands_of_columns_are_searched_and_paged():
+    frame = pd.DataFrame(np.random.default_rng(0).random((6, 2000)).round(3)).add_prefix("gene")
+    app = fill(paste(open_page("data"), frame), "Find columns", "GENE199")
+    assert sum(box.key.startswith("role-") for box in app.selectbox) == 11
+
+
+def test_a_label_names_the_outliers():
+    frame = pd.read_csv(ROOT / "data/stars.csv").select_dtypes("float")
+    app = paste(open_page("data"), frame.assign(star=[f"<s{i}>" for i in range(1, 48)]))
+    app.session_state["put:centres"] = "outliers"
+    app = go(app, "centres")
+    assert "34 (<s34>)" in text(app)
+    assert "&lt;s34&gt;</td>" in text(app)
+    assert all("s34" in chart.proto.spec for chart in app.get("plotly_chart"))
+
+
+def test_without_a_group_the_page_asks():
+    app = open_page("compare", data="penguins", group="")
+    assert not app.error
+    assert "Which column says which group" in text(app)
+    assert "3 groups differ" in text(press(app, "species (3 groups)"))

@@ -1,0 +1,258 @@
+"""Each step against the same thing done by hand in pandas."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import InputError, compare_groups, read_table
+from core.tables.editing import with_step, without_last_step
+from core.tables.preparation import (
+    STEPS,
+    BelowLimit,
+    Derive,
+    Exclude,
+    ExcludeRows,
+    FillDown,
+    Join,
+    Keep,
+    LogRatios,
+    Missing,
+    Order,
+    Rename,
+    Repeat,
+    Turn,
+    Widen,
+    original_of,
+    prepare,
+    steps_of,
+)
+from core.tables.preparation.written import format_step, parse_step
+from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.table import table_from_frame
+from tests.datasets import ROOT
+
+CASES = ROOT / "tests/cases/preparation"
+PENGUINS = pd.read_csv(ROOT / "data/penguins.csv")
+
+
+def table(**columns):
+    return table_from_frame(pd.DataFrame(columns), "t")
+
+
+def after(source, *steps):
+    if isinstance(source, str):
+        source = read_table(CASES / f"{source}.csv")
+    if isinstance(source, pd.DataFrame):
+        source = table_from_frame(source, "t")
+    return prepare(source, steps)
+
+
+def same(prepared, expected):
+    expected = expected.reset_index(drop=True).rename_axis(columns=None)
+    pd.testing.assert_frame_equal(prepared.frame, expected, check_dtype=False, check_exact=True)
+
+
+def codes(prepared):
+    return {note.code: note for note in prepared.notes}
+
+
+def test_turning():
+    expected = pd.read_csv(CASES / "transposed.csv", index_col=0).T.reset_index(names="case")
+    same(after("transposed", Turn()), expected.astype(dict.fromkeys(expected.columns[2:], float)))
+    turned = after(table(name=["dose", "x"], a=["1.1", "2"], b=["1.10", "3"]), Turn())
+    assert turned.frame["dose"].tolist() == ["1.1", "1.10"]
+
+
+def test_widening_keeps_what_is_constant_and_says_what_is_not():
+    long = pd.read_csv(CASES / "long.csv").drop(index=14)
+    wide = long.pivot(index=["specimen", "group"], columns="trait", values="value")
+    wide = wide.reset_index().set_index("specimen").loc[long["specimen"].unique()].reset_index()
+    widened = after(long.assign(unit=long["trait"].str[0]), Widen("trait", "value", ("specimen",)))
+    same(widened, wide[["specimen", "group", "length", "width", "mass"]])
+    assert "'unit'" in codes(widened)["widened"]
+
+
+def test_widening_never_chooses_between_two_values():
+    with pytest.raises(InputError, match="Rows 1 and 3 both give 'x' for 'a'"):
+        after(table(id=list("aba"), what=list("xxx"), v=[1, 2, 3]), Widen("what", "v", ("id",)))
+
+
+def test_filling_down_and_repeating():
+    labels = pd.read_csv(CASES / "label-on-first-row.csv")
+    same(after("label-on-first-row", FillDown(("group",))), labels.ffill())
+    counts = pd.read_csv(CASES / "frequency-column.csv")
+    expected = counts.loc[counts.index.repeat(counts["frequency"])].drop(columns="frequency")
+    same(after("frequency-column", Repeat("frequency")), expected)
+
+
+@pytest.mark.parametrize("count", [-1, 1.5, np.nan, np.inf])
+def test_only_counts_repeat_rows(count):
+    with pytest.raises(InputError, match="no count in row 2"):
+        after(table(x=[1, 2], n=[1, count]), Repeat("n"))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_join_is_a_left_merge_in_which_gaps_match_nothing(seed):
+    rng = np.random.default_rng(seed)
+    left = pd.DataFrame({"id": rng.choice([*range(9), np.nan], 30), "x": rng.random(30)})
+    right = pd.DataFrame({"id": rng.choice([*range(9), np.nan], 9), "g": list("abcdefghi")})
+    joined = after(left, Join("id", table=table_from_frame(right, "r")))
+    same(joined, left.merge(right.dropna(), how="left"))
+    matches = left["id"].map(right["id"].value_counts()).fillna(0)
+    for code, count in (("no-match", sum(matches == 0)), ("several-matches", sum(matches > 1))):
+        assert codes(joined).get(code, "0 row").startswith(f"{count} row")
+
+
+def test_keys_meet_as_they_are_written():
+    other = table(name=["2 ", "1", "x"], x=["b", "a", "c"])
+    joined = after(table(id=[1.0, 2.0], x=[5, 6]), Join("id", "name", table=other))
+    assert joined.frame["x (2)"].tolist() == ["a", "b"]
+
+
+def test_what_would_pass_the_limits_is_refused_before_it_is_built():
+    n = np.arange(60_000)
+    big = table(one=n * 0, id=n, what=n, v=n * 10**6)
+    long_text = table(text=["x" * 10**6, "y"], n=[5_000, 1])
+    for source, step in [
+        (big, Join("one", table=big)),
+        (big, Widen("what", "v", ("id",))),
+        (big, Repeat("v")),
+        (big, Turn()),
+        (long_text, Repeat("n")),
+    ]:
+        with pytest.raises(InputError, match="would make too large a table"):
+            after(source, step)
+
+
+@pytest.mark.parametrize(
+    ("step", "rows"),
+    [
+        (Keep("island", "is", ("Dream", "Biscoe")), PENGUINS.island != "Torgersen"),
+        (Keep("year", "is", ("2008",)), PENGUINS.year == 2008),
+        (Keep("body_mass_g", "above", ("4000",)), PENGUINS.body_mass_g > 4000),
+        (Keep("body_mass_g", "at-least", ("4000",)), PENGUINS.body_mass_g >= 4000),
+        (Keep("body_mass_g", "below", ("4000",)), PENGUINS.body_mass_g < 4000),
+        (Exclude("body_mass_g", "at-most", ("4000",)), ~(PENGUINS.body_mass_g <= 4000)),
+        (Exclude("sex", "empty"), PENGUINS.sex.notna()),
+        (ExcludeRows((1, 344)), ~PENGUINS.index.isin([0, 343])),
+    ],
+)
+def test_conditions(step, rows):
+    same(after(PENGUINS, step), PENGUINS[rows])
+
+
+def test_a_mistyped_condition_is_refused():
+    with pytest.raises(InputError, match="No row has 'Draem'"):
+        after(PENGUINS, Exclude("island", "is", ("Draem",)))
+    with pytest.raises(InputError, match="needs one number"):
+        after(PENGUINS, Keep("year", "above", ("1+1",)))
+
+
+def test_derived_columns():
+    a, b = PENGUINS.bill_length_mm, PENGUINS.bill_depth_mm
+    steps = [
+        Derive("difference", (a.name, b.name), "d"),
+        Derive("ratio", (a.name, b.name), "r"),
+        Derive("logarithm", (a.name,), "l"),
+        Derive("square-root", (a.name,), "s"),
+    ]
+    same(after(PENGUINS, *steps), PENGUINS.assign(d=a - b, r=a / b, l=np.log(a), s=np.sqrt(a)))
+    logged = after(table(x=[1, 0, -1, np.nan]), Derive("logarithm", ("x",)))
+    assert "empty in 2 rows" in codes(logged)["undefined"]
+
+
+def test_log_ratios_give_one_answer_whichever_part_is_last():
+    soil = pd.read_csv(CASES / "rounded-percentages.csv")
+    first = after(soil, LogRatios(("sand", "silt", "clay"))).frame
+    assert first["log(silt/clay)"].equals(np.log(soil.silt / soil.clay))
+    second = after(soil, LogRatios(("clay", "silt", "sand"))).frame
+    one, two = (compare_groups(it.iloc[:, 1:], it.group, n_resamples=0) for it in (first, second))
+    assert one.statistic == pytest.approx(two.statistic, rel=1e-6)
+
+
+def test_missing_codes_and_detection_limits():
+    coded = pd.read_csv(CASES / "minus-999.csv", na_values=[-999])
+    same(after("minus-999", Missing(("-999",))), coded)
+    lead = pd.read_csv(CASES / "below-limit.csv", na_values=["<0.5"]).fillna(0.25)
+    same(after("below-limit", BelowLimit(("lead",))), lead)
+    mixed = table(x=["< 0,4", "ND", "0", "3", "4", "5", "6", None])
+    with pytest.raises(InputError, match="Give the limit"):
+        after(mixed, BelowLimit(("x",)))
+    expected = pd.DataFrame({"x": [0.2, 0.5, 0.5, 3, 4, 5, 6, np.nan]})
+    same(after(mixed, BelowLimit(("x",), limit=1)), expected)
+
+
+def test_another_bad_cell_outlives_the_detection_limit():
+    mended = after(table(x=["<2", ">9", "3.5", "4", "5"]), BelowLimit(("x",)))
+    assert mended.kinds["x"].bad_rows.tolist() == [1]
+    assert mended.kinds["x"].numbers[0] == 1
+
+
+def test_groups_are_merged_and_ordered():
+    merged = after(PENGUINS, Rename("species", ("Adelie", "Chinstrap"), "Small"))
+    same(merged, PENGUINS.replace({"Adelie": "Small", "Chinstrap": "Small"}))
+    ordered = after(PENGUINS, Order("species", ("Chinstrap", "Gentoo")))
+    order = ("Chinstrap", "Gentoo", "Adelie")
+    same(ordered, pd.concat(PENGUINS[PENGUINS.species == name] for name in order))
+    assert make_sample(ordered, default_selection(ordered)).design.groups.names == order
+
+
+AWKWARD = 'it\'s a "b", c=d \\ $(x)'
+EVERY = [
+    Turn(),
+    Widen(AWKWARD, "v", ("a b", AWKWARD)),
+    FillDown(("a",)),
+    Repeat("n"),
+    Join("a", "b", "my file.xlsx", "2", header=3),
+    Keep("a", "above", ("-1",)),
+    Exclude("a", "empty"),
+    ExcludeRows((1, 2, 3, 9)),
+    Derive("ratio", ("a", "b"), "1"),
+    LogRatios(("a", "b")),
+    Missing(("-999", "not known")),
+    BelowLimit(("a",), 0.5**0.5, 2.0),
+    Rename("g", ("1.10",), AWKWARD),
+    Order("g", ("b", "a")),
+]
+
+
+def test_every_step_comes_back_from_its_flag():
+    assert {step.key for step in EVERY} == set(STEPS)
+    for step in EVERY:
+        assert parse_step(shlex.split(shlex.quote(format_step(step)))[0]) == step
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["", "eval x", "turn 'a", "repeat", "repeat n", "join on=a table=b", "keep column=a test=x"],
+)
+def test_a_wrong_flag_is_refused(text):
+    with pytest.raises(InputError):
+        parse_step(text)
+
+
+def test_an_excluded_row_stays_the_same_row_through_a_step_and_its_undoing():
+    start = table(name=list("abcde"), g=list("xyxyx"), v=[1.5, 2.5, 3.5, 4.5, 5.5])
+    chosen = Selection(("v",), "g", excluded_rows=(2,))
+    ordered, selection, _ = with_step(start, chosen, Order("g", ("y",)))
+    assert make_sample(ordered, selection).x["v"].tolist() == [4.5, 1.5, 3.5, 5.5]
+    assert original_of(ordered) is start
+    later = Selection(("v",), "g", excluded_rows=(1,))
+    back, selection, remark = without_last_step(ordered, later)
+    assert (back, selection) == (start, chosen)
+    assert "exclusion of row 1 was undone" in remark
+
+
+def test_a_step_that_moves_no_row_keeps_the_choices():
+    start = table_from_frame(PENGUINS, "t")
+    chosen = Selection(
+        ("bill_length_mm", "body_mass_g"), "species", levels=("Adelie",), excluded_rows=(2,)
+    )
+    logged, selection, _ = with_step(start, chosen, Derive("logarithm", ("body_mass_g",)))
+    assert selection.columns == ("bill_length_mm", "log body_mass_g")
+    assert len(steps_of(logged)) == 1
+    assert without_last_step(logged, selection).selection == chosen
+    renamed = with_step(start, chosen, Rename("species", ("Adelie",), "A"))
+    assert renamed.selection.levels == ("A",)
