@@ -84,6 +84,9 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
     for role in ("block", "subject"):  # after widening, a subject has only one row
         if role in roles and len(old.frame) != len(new.frame) == new.kinds[roles[role]].level_count:
             del roles[role]
+    busy = (was.label, *roles.values(), *chosen.columns, *chosen.covariates)
+    if "label" not in roles and usual.label not in busy:
+        roles["label"] = usual.label
     covariates = tuple(name for name in chosen.covariates if name in new.frame)
     taken = {*roles.values(), *covariates}
     brought = set(usual.columns) - set(was.columns) - set(spent_columns(new))

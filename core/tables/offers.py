@@ -160,11 +160,13 @@ def _heads_runs(cells: pd.Series) -> bool:
 def gaps_that_empty(
     variables: list[ColumnKind], groups: Sequence[str], rows: Sequence[NDArray[np.intp]]
 ) -> Note:
-    """For `groups` that lost all their `rows` to gaps. Offers the fewest variables to drop."""
+    """For `groups` that lost all their `rows` to gaps. Offers to drop the variables to blame."""
     gaps = np.isnan(np.array([kind.numbers for kind in variables], float).T)
     needed = np.zeros(len(variables), bool)
     for members in rows:
-        needed |= gaps[members].all(axis=0)
+        needed |= gaps[members].mean(axis=0) >= 0.5
+    if needed.all():  # then as few as will do
+        needed[:] = False
     for members in rows:
         while np.count_nonzero(~gaps[members][:, ~needed].any(axis=1)) < min(2, len(members)):
             needed[np.argmax(gaps[members].sum(axis=0) * ~needed)] = True

@@ -68,7 +68,7 @@ class Join(Step):
         check_room(int(times.sum()), frame.shape[1] + added.shape[1], "Joining", text)
 
         order = np.argsort(right, kind="stable")[np.count_nonzero(right < 0) :]
-        places = (np.cumsum(available) - available)[left]
+        places = np.where(matches > 0, (np.cumsum(available) - available)[left], -1)
         if several:
             rows = np.repeat(np.arange(len(frame)), times)
             places = places[rows] + np.arange(len(rows)) - (np.cumsum(times) - times)[rows]

@@ -6,6 +6,7 @@ import streamlit as st
 
 from core.notes import Remedy
 from core.results import Verdict
+from core.tables.offers import UNFILLED
 from core.tables.roles import possible_groups
 from core.text.wording import shortened
 from pages.widgets import show
@@ -15,7 +16,9 @@ from pages.widgets.sidebar import Choices
 def for_the_group(choices: Choices) -> NoReturn:
     kinds = possible_groups(choices.source.table)
     detail = "There is no group column yet. Choose one here, or under Group in the sidebar."
-    if not kinds:
+    if any(note.code == UNFILLED for note in choices.sample.offers):
+        detail = "There is no group column yet. Filling the labels down should give one."
+    elif not kinds:
         detail = (
             "There is no group column yet, and no column has labels that repeat. If the groups "
             "are on another sheet or in another file, join it on the Data page."

@@ -117,7 +117,7 @@ def _condition(ask: Fields) -> Step | None:
         return None
     kind = ask.table.kinds[column]
     tests = ["is", "empty"] if kind.numbers is None else list(TESTS)
-    usual = "is" if kind.can_label and kind.repeats else tests[kind.numbers is not None]
+    usual = "is" if kind.numbers is None or kind.level_count <= 12 else "above"
     test = ask.one("Condition", tests, usual, column, format_func=TESTS.get)
     if test == "empty":
         return way(column, test)

@@ -82,10 +82,10 @@ def test_an_impossible_correlation_is_refused():
 
 def test_a_bad_cell_is_named_until_its_row_is_excluded():
     frame = pd.DataFrame(
-        {"a": ["1.5", "2.5", "<0.5", "4.25", "7.5", "3.1"], "b": [2.5, 1, 7, 3, 4, 9]}
+        {"a": ["1.5", "2.5", "0.5?", "4.25", "7.5", "3.1"], "b": [2.5, 1, 7, 3, 4, 9]}
     )
     app = paste(open_page("data"), frame)
-    assert "<0.5" in text(app)
+    assert "0.5?" in text(app)
     assert app.error
     app = settle(app.text_input(key="excluded rows").set_value("3"))
     assert not app.error

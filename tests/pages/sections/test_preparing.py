@@ -39,7 +39,7 @@ def opened(case):
 )
 def test_one_click_leads_to_an_answer_and_can_be_undone(case, button, rows):
     app = opened(case)
-    before = text(app)
+    before = app.dataframe[0].value
     app = go(app, "compare")
     assert not app.error
     app = press(app, button)
@@ -47,7 +47,9 @@ def test_one_click_leads_to_an_answer_and_can_be_undone(case, button, rows):
     assert "2 groups" in text(app)
     app = go(app, "data")
     assert rows in text(app)
-    assert text(press(app, "Undo the last step")) == before
+    app = press(app, "Undo the last step")
+    assert app.dataframe[0].value.equals(before)
+    assert rows in text(press(app, button))
 
 
 @pytest.mark.parametrize(
