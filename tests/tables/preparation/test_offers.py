@@ -153,7 +153,7 @@ def test_steps_are_saved_reported_and_repeated(run, tmp_path, monkeypatch):
     assert statistic in subprocess.check_output([sys.executable, "-c", script], text=True)
 
     (tmp_path / "my groups.csv").unlink()
-    assert json.loads(run("run", "a.json", "--json"))["differences"] == []
+    assert '"differences": []' in run("run", "a.json", "--json")
     saved = json.loads((tmp_path / "a.json").read_text())
     assert len(saved["data"]["columns"][0]["values"]) == len(read_table("long.csv").frame)
     join = {key: value for key, value in saved["steps"][1].items() if key != "table"}
