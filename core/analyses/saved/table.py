@@ -12,7 +12,7 @@ import pandas as pd
 from ...errors import InputError
 from ...samples.spellings import check_label_case
 from ...tables.kinds import ValueLabels
-from ...tables.preparation import Join, Step, original_of, steps_of
+from ...tables.preparation import Join, Step, steps_of
 from ...tables.preparation.written import settings_of, step_from
 from ...tables.sizes import check_shape
 from ...tables.table import Assumed, Table, unique_names
@@ -81,7 +81,7 @@ def steps_from_saved(plain: Iterable[dict[str, Any]]) -> Iterator[Step]:
 def flattened(table: Table) -> Table:
     """The prepared cells as a table of their own, with the steps only in its notes."""
     notes = (*table.reading_notes, *(step.sentence for step in steps_of(table)))
-    return dataclasses.replace(original_of(table), frame=table.frame, reading_notes=notes)
+    return Table(table.frame, table.name, notes, table.assumed, value_labels=table.value_labels)
 
 
 def _column(name: str, cells: pd.Series, labels: ValueLabels | None) -> dict[str, Any]:

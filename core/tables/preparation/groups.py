@@ -1,15 +1,16 @@
 """Steps that rename, merge and order groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...text.wording import quoted
 from ..kinds import ColumnKind
 from ..table import Table
-from .step import Change, Step, as_texts, kind_of, rows_taken, with_columns
+from .step import Change, Step, kind_of, rows_taken, with_columns
 
 
 def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
@@ -42,10 +43,13 @@ class Rename(Step):
 
     def apply(self, table: Table) -> Change:
         kind = kind_of(table, self.column)
-        chosen = _places(kind, self.groups) < len(self.groups)
+        labels, chosen = kind.labels("group"), _places(kind, self.groups) < len(self.groups)
         if not self.to.strip():
             raise InputError("The new name is empty. Give one.")
-        return with_columns(table, {kind.name: as_texts(kind.cells).mask(chosen, self.to.strip())})
+        names = pd.array([*labels.names, self.to.strip()], dtype="str")
+        cells = names.take(np.where(chosen, len(labels.names), labels.codes), allow_fill=True)
+        others = {name: it for name, it in table.value_labels.items() if name != kind.name}
+        return replace(with_columns(table, {kind.name: cells}), value_labels=others)
 
 
 @dataclass(frozen=True)

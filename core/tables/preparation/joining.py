@@ -83,7 +83,9 @@ class Join(Step):
             *(note.about(self.table.name) for note in self.table.notes if note.code == "reading"),
         ]
         joined = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
-        return Change(joined, tuple(notes), None if several else tuple(names))
+        theirs_named = zip(names, map(self.table.value_labels.get, added), strict=True)
+        labels = table.value_labels | {name: it for name, it in theirs_named if it}
+        return Change(joined, tuple(notes), None if several else tuple(names), labels)
 
     def _report(self, keys: pd.Series, matches: NDArray[np.intp]) -> list[Note]:
         notes = []

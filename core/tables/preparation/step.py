@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...notes import Notes, info
 from ...text.wording import quoted
-from ..kinds import ColumnKind, find_kind
+from ..kinds import ColumnKind, ValueLabels, find_kind
 from ..sizes import check_shape, check_unpacked_size
 from ..table import Table
 
@@ -27,6 +27,7 @@ class Change:
     notes: Notes = ()
     # The columns that are new or have other cells. None if the rows are no longer the same rows.
     columns: tuple[str, ...] | None = None
+    value_labels: dict[str, ValueLabels] | None = None  # by default as before
 
 
 @dataclass(frozen=True)
@@ -71,8 +72,10 @@ class Prepared(Table):
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
+        labels, case = self.value_labels, self.assumed.label_case
         return {
-            name: self.unchanged.get(name) or find_kind(name, self.frame[name])
+            name: self.unchanged.get(name)
+            or find_kind(name, self.frame[name], labels.get(name), case)
             for name in self.frame
         }
 
@@ -119,8 +122,10 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
             same = set(change.frame) - set(change.columns)
             unchanged = {name: kind for name, kind in table.kinds.items() if name in same}
         kept = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
+        labels = table.value_labels if change.value_labels is None else change.value_labels
+        labels = {name: it for name, it in labels.items() if name in change.frame}
         table = Prepared(
-            **kept | {"frame": change.frame},
+            **kept | {"frame": change.frame, "value_labels": labels},
             original=original_of(table),
             history=(*history, Done(step, change.notes, change.columns is None)),
             unchanged=unchanged,
