@@ -198,7 +198,7 @@ class CompareGroups(AnalysisKind):
 
     def printed(self, findings: Findings) -> list[str]:
         test, verdict = findings.answer, _verdict(findings)
-        paragraphs = [verdict.headline]
+        paragraphs, repeats = [verdict.headline], findings.analysis.sample.repeats
         if findings.outcomes["test"].verdict.reasons:
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))
