@@ -18,6 +18,7 @@ import psutil
 from playwright.sync_api import expect
 
 from core import compare_groups
+from core.runtime.limits import KEEP_VARIABLE
 from core.studies.generated import Recipe, generate
 from core.text.numbers import format_statistic
 from tests.browser.driving import Dashboard, Server, launch, serve
@@ -204,7 +205,7 @@ def long_session(server: Server) -> None:
 
 def main() -> None:
     for scenario in (whole_class, servers_share, long_session):
-        with serve("--serve", "--address", "127.0.0.1") as server:
+        with serve("--serve", "--address", "127.0.0.1", env={KEEP_VARIABLE: "2"}) as server:
             scenario(server)
             assert server.process.poll() is None, "The server stopped."
             assert "Traceback" not in server.log.read_text(), server.log.read_text()

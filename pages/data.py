@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core import InputError
-from pages.sections.data import column_roles, data_inputs, data_summary, preparing
+from pages.sections.data import column_roles, data_inputs, data_summary, kept_tables, preparing
 from pages.widgets import controls, show, sidebar
 
 SOURCES = {
@@ -27,6 +27,7 @@ with inputs:
     }
     draw[controls.section("source", SOURCES)]()
     data_inputs.reading_settings()
+    kept_tables.listed()
     preparing.section(source)
 
 with answer:

@@ -5,7 +5,7 @@ import streamlit as st
 from core.figures.teaching.lesson_scenes import scene_pictures
 from core.results import Verdict
 from core.teaching.lessons import LESSONS, lesson_step
-from pages.state import links
+from pages.state import links, tabs
 from pages.widgets import canvas, controls, jobs, show
 
 COURSE = [(key, place) for key, lesson in LESSONS.items() for place in range(len(lesson.steps))]
@@ -17,7 +17,7 @@ def open_step(key: str, place: int) -> None:
 
 
 def begin(key: str, place: int) -> None:
-    st.session_state["lesson shown"] = key
+    tabs.kept()["lesson shown"] = key
     canvas.hold("step", place + 1)
     canvas.hold("guess", 0)
 
@@ -25,7 +25,7 @@ def begin(key: str, place: int) -> None:
 _, lesson = controls.heading(
     "lesson", {key: (one.name, one.title, one) for key, one in LESSONS.items()}
 )
-if st.session_state.get("lesson shown") != lesson.key:
+if tabs.kept().get("lesson shown") != lesson.key:
     begin(lesson.key, 0)
 place = canvas.held("step", 1, len(lesson.steps), least=1) - 1
 

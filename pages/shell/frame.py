@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from pages.state import links, session
+from pages.sections.data import kept_tables
+from pages.state import address, links, session, tabs
 from pages.widgets import controls, jobs, opening, show, sidebar, views
 
 _HERE = Path(__file__).parent
@@ -23,11 +24,16 @@ def run(page: Any) -> None:
     st.html(_STYLE)
     with st.container(key="unseen"):
         st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
+    tabs.join()
+    address.begin_run(page.url_path)
     links.begin_run()
     session.begin_run()
     opening.begin_run(page.url_path)
     jobs.begin_run()
     views.begin_run()
+    if address.table_is_missing():
+        kept_tables.ask_again()
+        return
     remarks = st.container()
     try:
         page.run()
@@ -42,4 +48,5 @@ def run(page: Any) -> None:
             st.warning(show.text(remark), icon=":material/link_off:")
         if problem := opening.start_problem():
             st.error(show.text(problem), icon=":material/error:")
+    address.publish()
     sidebar.share(page.url_path)

@@ -1,8 +1,11 @@
 """The server's start: its routes, and getting the first answer ready while the browser loads."""
 
+import asyncio
 import contextlib
 import gc
+import importlib
 import threading
+import time
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any
@@ -12,9 +15,8 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse
 from starlette.routing import Route
 
-# Without this the browser first looks for the server under the page's own path, and logs errors.
-_BACKEND = "<script>window.__streamlit={BACKEND_BASE_URL:new URL('.',location).href}</script>"
 _FRESH = {"Cache-Control": "no-cache"}
+_SWEEP_SECONDS = 1.0
 
 
 def page_routes(names: list[str]) -> list[Route]:
@@ -23,17 +25,36 @@ def page_routes(names: list[str]) -> list[Route]:
     def first(request: Request) -> RedirectResponse:
         return RedirectResponse(f"./?{request.url.query}".rstrip("?"))
 
-    def other(request: Request) -> HTMLResponse:
+    def page(request: Request) -> HTMLResponse:
         shell = (Path(st.__file__).parent / "static" / "index.html").read_text(encoding="utf-8")
-        return HTMLResponse(shell.replace("<head>", f"<head>{_BACKEND}", 1), headers=_FRESH)
+        script = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
+        shell = shell.replace("<script", f"<script>{script}</script><script", 1)
+        return HTMLResponse(shell, headers=_FRESH)
 
-    return [Route(f"/{name}", other if place else first) for place, name in enumerate(names)]
+    return [Route(f"/{names[0]}", first), *(Route(f"/{name}", page) for name in ["", *names[1:]])]
 
 
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
     threading.Thread(target=_warm_up, name="medianlab-warm-up", daemon=True).start()
+    sweeping = asyncio.create_task(_sweep())
     yield
+    sweeping.cancel()
+
+
+async def _sweep() -> None:
+    """By the clock: Streamlit drops an expired session only when another comes or goes."""
+    await asyncio.sleep(_SWEEP_SECONDS)
+    tabs = await asyncio.to_thread(importlib.import_module, "pages.state.tabs")
+    closed = False
+    while True:
+        await asyncio.sleep(_SWEEP_SECONDS)
+        if closed:  # a turn later, when its work has stopped. An idle server collects nothing
+            gc.collect()
+        before = len(tabs.every())
+        for session in tabs.sweep(time.monotonic()):
+            st.runtime.get_instance().close_session(session)
+        closed = len(tabs.every()) < before
 
 
 def _warm_up() -> None:

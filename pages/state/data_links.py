@@ -10,7 +10,7 @@ from core.tables import editing
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import Join, original_of, steps_of
 from core.tables.preparation.written import format_step, parse_step
-from core.tables.sample import default_selection, make_sample
+from core.tables.sample import Selection, default_selection, make_sample
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
 from . import links, session
@@ -32,13 +32,18 @@ _MOST_CELLS = 200_000  # opening a link must not be a large job
 
 
 def claim(example: str | None) -> None:
-    """Take the data and the selection from the link that opened the session, if it has any."""
+    """Take the data and the selection from the link that the browser came by, if it has any."""
+    arriving, in_use = links.arriving("data"), session.current_slot(example)
     slot = links.claim("data", _known, None)
     if slot == session.GENERATED:
         _claim_recipe()
-    elif slot is not None:
+    elif slot is not None and not (arriving and slot == in_use):  # or a page's example would stick
         session.choose(slot)
+    elif slot is None and arriving and not links.bare():
+        session.choose(session.first_slot())
     source = session.source_in(session.current_slot(example))
+    if (source.example or source.recipe) and links.arriving("selection"):
+        _start_over(source)
     if links.offered("steps"):
         prepared = links.claim("steps", partial(_prepared, source), None)
         if prepared is not None:
@@ -80,7 +85,7 @@ def _prepared(source: session.Source, text: str) -> editing.Edited:
 
 
 def _known(slot: str) -> str:
-    if slot != session.GENERATED and slot not in EXAMPLES:
+    if slot != session.GENERATED and slot not in session.slots():
         raise KeyError(slot)
     return slot
 
@@ -91,6 +96,12 @@ def _claim_recipe() -> None:
         for name, default in dataclasses.asdict(Recipe()).items()
     }
     recipe = Recipe(**given)
+    if (
+        session.GENERATED in session.slots()
+        and session.source_in(session.GENERATED).recipe == recipe
+    ):
+        session.choose(session.GENERATED)
+        return
     try:
         if recipe.groups * recipe.rows * recipe.variables > _MOST_CELLS:
             raise InputError("Too large for a link.")
@@ -101,26 +112,45 @@ def _claim_recipe() -> None:
 
 
 def record(source: session.Source) -> None:
-    steps = steps_of(source.table)
-    if any(isinstance(step, Join) for step in steps):
-        links.mark_private()
+    slot = session.current_slot()
+    joined = any(isinstance(step, Join) for step in steps_of(source.table))
+    if joined or session.is_own(slot):
+        # An example that a file was joined to is the user's own data too.
+        links.record("data", slot if session.is_own(slot) else f"{session.OWN}-{slot}")
+        links.mark_private(source.table.kinds)
         return
-    if source.example:
-        links.record("data", source.example)
-        usual = EXAMPLES[source.example].selection
-    elif source.recipe:
-        links.record("data", session.GENERATED)
+    links.record("data", slot)
+    if source.recipe:
         for name, value in dataclasses.asdict(source.recipe).items():
             links.record(f"gen.{name}", None if value == getattr(Recipe(), name) else str(value))
-        usual = default_selection(original_of(source.table))
+    for name, text in _in_words(source).items():
+        links.record(name, text)
+
+
+def _start_over(source: session.Source) -> None:
+    """The link says all that was chosen, so nothing else may stay; unless it says just the same."""
+    written = _in_words(source)
+    if all(links.peek(name) == text for name, text in written.items()):
+        for name in written:
+            links.withdraw(name)
     else:
-        links.mark_private()
-        return
-    links.record("steps", "\n".join(map(format_step, steps)) or None)
+        source.table, source.selection = original_of(source.table), _usual(source)
+
+
+def _usual(source: session.Source) -> Selection:
+    if source.example:
+        return EXAMPLES[source.example].selection
+    return default_selection(original_of(source.table))
+
+
+def _in_words(source: session.Source) -> dict[str, str | None]:
+    """The steps and the selection by the link's parameters; None for what is as usual."""
+    usual, steps = _usual(source), steps_of(source.table)
+    written = {"steps": "\n".join(map(format_step, steps)) or None}
     for field, name in (_LISTS | _NAMES).items():
         value = getattr(source.selection, field)
         text = format_names(value or ()) if field in _LISTS else value or ""
         # Steps change the defaults, so after them only an empty optional choice goes unsaid.
         unsaid = value == getattr(usual, field) and not (steps and (value or field == "group"))
-        links.record(name, None if unsaid else text)
-    links.record("exclude", format_rows(source.selection.excluded_rows) or None)
+        written[name] = None if unsaid else text
+    return written | {"exclude": format_rows(source.selection.excluded_rows) or None}

@@ -1,10 +1,10 @@
 """Links that reopen a page with its settings.
 
-A link's parameters are read once, when the session starts. Each control then claims its own, and
-records its present value for the next link. So every control is in the link, and none is listed.
+A link's parameters are offered when the browser arrives by it. Each control then claims its own,
+and records its present value for the next link. So every control is in it, and none is listed.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import TypeVar
 from urllib.parse import urlencode, urlsplit
@@ -20,23 +20,33 @@ _MOST = 100
 
 @dataclass
 class _State:
-    offered: dict[str, str]
+    offered: dict[str, str] = field(default_factory=dict)
+    withheld: dict[str, str] = field(default_factory=dict)  # those offered by the server itself
+    whole: bool = False  # what the link leaves out goes back to its default
+    bare: bool = True
+    settled: set[str] = field(default_factory=set)
     refused: list[str] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
-    private: bool = False
+    personal: set[str] = field(default_factory=set)
+    sliders: set[str] = field(default_factory=set)
+    private: Collection[str] | None = None  # the columns of the user's own table, if it is shown
     page: str | None = None
 
 
 def _state() -> _State:
-    if "link" not in st.session_state:
-        given = list(st.query_params.to_dict().items())[:_MOST]
-        st.session_state["link"] = _State({name[:40]: value for name, value in given})
-    return st.session_state["link"]
+    return st.session_state.setdefault("link", _State())
+
+
+def arrive(
+    given: dict[str, str], withheld: dict[str, str] | None = None, whole: bool = False
+) -> None:
+    offered = {name[:40]: text for name, text in list(given.items())[:_MOST]}
+    st.session_state["link"] = _State(offered | (withheld or {}), withheld or {}, whole, not given)
 
 
 def begin_run() -> None:
     state = _state()
-    state.settings, state.private = {}, False
+    state.settings, state.personal, state.sliders, state.private = {}, set(), set(), None
 
 
 def offer(settings: dict[str, str]) -> None:
@@ -48,13 +58,40 @@ def offered(name: str) -> bool:
     return name in _state().offered
 
 
+def bare() -> bool:
+    """The address that the browser came by had no parameters."""
+    return _state().bare
+
+
+def peek(name: str) -> str | None:
+    return _state().offered.get(name)
+
+
+def withdraw(name: str) -> None:
+    _state().offered.pop(name, None)
+    _state().settled.add(name)
+
+
+def arriving(name: str) -> bool:
+    """True once, if the link must replace what the tab has kept under this name."""
+    state = _state()
+    first = state.whole and name not in state.settled
+    state.settled.add(name)
+    return first
+
+
+def resets(name: str) -> bool:
+    """True once, if the link says by its silence that this setting is at its default."""
+    return arriving(name) and not offered(name)
+
+
 def claim(name: str, parse: Callable[[str], T], default: T) -> T:
     """The link's value for a control. `parse` raises ValueError or LookupError to refuse it."""
     text = _state().offered.pop(name, None)
     if text is None:
         return default
     try:
-        if len(text) <= _LONGEST:
+        if len(text) <= _LONGEST or name in _state().withheld:
             return parse(text)
     except (ValueError, LookupError, OverflowError):
         pass
@@ -66,17 +103,48 @@ def refuse(name: str) -> None:
     _state().refused.append(name)
 
 
-def record(name: str, text: str | None) -> None:
-    """Put a setting in the next link; None for one at its default."""
+def record(name: str, text: str | None, *, personal: bool = False, slider: bool = False) -> None:
+    """Put a setting in the next link; None for one at its default.
+
+    A `personal` one may hold a name or a value from the table.
+    """
+    state = _state()
     if text is None:
-        _state().settings.pop(name, None)
+        state.settings.pop(name, None)
     else:
-        _state().settings[name] = text
+        state.settings[name] = text
+    if personal:
+        state.personal.add(name)
+    if slider:
+        state.sliders.add(name)
 
 
-def mark_private() -> None:
+def mark_private(columns: Collection[str]) -> None:
     """The page shows the user's own data, which no link carries."""
-    _state().private = True
+    _state().private = columns
+
+
+def private() -> bool:
+    return _state().private is not None
+
+
+def parted() -> tuple[dict[str, str], dict[str, str]]:
+    """The settings that an address may show, and those that are personal or too long for one."""
+    state, shown, hidden = _state(), dict[str, str](), dict[str, str]()
+    # What is still offered belongs to controls that wait for a result.
+    for name, text in (state.settings | state.offered).items():
+        waiting = name in state.offered and name in state.withheld
+        personal = (
+            state.private is not None
+            and name != "data"
+            and (name in state.personal or any(word in state.private for word in text.split(",")))
+        )
+        (hidden if waiting or personal or len(text) > _LONGEST else shown)[name] = text
+    return shown, hidden
+
+
+def only_slid(before: dict[str, str], after: dict[str, str]) -> bool:
+    return {name for name, _ in before.items() ^ after.items()} <= _state().sliders
 
 
 def complaints(finished: bool, page: str) -> list[str]:
@@ -84,7 +152,7 @@ def complaints(finished: bool, page: str) -> list[str]:
     state = _state()
     if state.page not in (None, page):  # they stay for as long as the link's page does
         state.refused = []
-    state.page = page
+    state.page, state.whole = page, False
     if finished:
         state.refused += state.offered
         state.offered = {}
@@ -96,7 +164,7 @@ def complaints(finished: bool, page: str) -> list[str]:
 
 def current(path: str) -> str | None:
     """The link to the page as it stands, or None if it shows the user's own data."""
-    if _state().private:
+    if private():
         return None
     here = urlsplit(st.context.url or "http://localhost:8501")
     base = here.path.rstrip("/").removesuffix(f"/{path}")

@@ -1,6 +1,7 @@
-"""The data that a session works on, and what is chosen from them."""
+"""The tables that a tab works on, and what is chosen from each."""
 
 import dataclasses
+import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,10 +12,12 @@ from core.analyses.saved.file import Saved
 from core.studies.generated import Recipe, generate
 from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
-from core.tables.preparation import Step, steps_of
+from core.tables.preparation import Step, original_of, steps_of
 from core.tables.sample import Selection, default_selection
 from core.tables.selection import ROLES
 from core.tables.table import Table, table_from_frame
+
+from . import budget, links, tabs
 
 OWN, GENERATED = "own", "generated"
 
@@ -43,12 +46,16 @@ class Source:
 
 
 def _sources() -> dict[str, Source]:
-    return st.session_state.setdefault("sources", {})
+    return tabs.kept().setdefault("sources", {})
+
+
+def is_own(slot: str) -> bool:
+    return slot.partition("-")[0] == OWN
 
 
 def slots() -> list[str]:
-    """What can be chosen: the user's own table, the generated one, and the examples."""
-    return [slot for slot in (OWN, GENERATED) if slot in _sources()] + list(EXAMPLES)
+    """What can be chosen: the user's own tables, the generated one, and the examples."""
+    return [slot for slot in _sources() if slot not in EXAMPLES] + list(EXAMPLES)
 
 
 def source_in(slot: str) -> Source:
@@ -73,23 +80,71 @@ def titles() -> dict[str, str]:
 def current_slot(example: str | None = None) -> str:
     """The user's choice; until there is one, the page's `example`, or else the last one shown."""
     if example is not None:
-        st.session_state["page example"] = example
-    return st.session_state.get("slot") or st.session_state.get("page example", "skulls3")
+        tabs.kept()["page example"] = example
+    return tabs.kept().get("slot") or tabs.kept().get("page example", "skulls3")
+
+
+def first_slot() -> str | None:
+    """That of the file that the launcher named, while it is kept."""
+    slot = tabs.kept().get("first slot")
+    return slot if slot in _sources() else None
 
 
 def current() -> Source:
     return source_in(current_slot())
 
 
-def choose(slot: str) -> None:
-    st.session_state["slot"] = slot
+def choose(slot: str | None) -> None:
+    """With None, each page shows its own example."""
+    tabs.kept()["slot"] = slot
+    links.withdraw("data")
 
 
-def use(source: Source) -> None:
-    """Work on these data from now on, on every page."""
-    slot = GENERATED if source.recipe else OWN
+def use(source: Source, slot: str | None = None) -> None:
+    """Work on these data from now on, on every page. Without a `slot`, the others are kept too."""
+    if slot is None and not source.recipe and (known := _slot_holding(source)):
+        choose(known)
+        return
+    # Random, so that an address from another tab cannot mean a table of this one.
+    slot = slot or (GENERATED if source.recipe else f"{OWN}-{secrets.token_hex(4)}")
+    _reserve(slot, source)
     _sources()[slot] = source
     choose(slot)
+
+
+def _slot_holding(new: Source) -> str | None:
+    """The same table, opened twice, is kept once. A saved analysis brings choices of its own."""
+    for slot, old in _sources().items():
+        alike = is_own(slot) and old.title == new.title and not (old.reopened or new.reopened)
+        if alike and original_of(old.table).key == new.table.key:
+            return slot
+    return None
+
+
+def remove(slot: str) -> None:
+    _sources().pop(slot, None)
+    tabs.kept().get("choices", {}).pop(slot, None)
+    tags = tabs.kept().get("tags", {})
+    tabs.kept()["tags"] = {tag: held for tag, held in tags.items() if held.slot != slot}
+    budget.release(slot)
+    if tabs.kept().get("slot") == slot:
+        choose(next(filter(is_own, reversed(_sources())), None))
+
+
+def choices(of_table: bool) -> dict[str, Any]:
+    """The controls' values. Each of the user's tables has its own, which start as the others'."""
+    every = tabs.kept().setdefault("choices", {})
+    shared, slot = every.setdefault("", {}), current_slot()
+    if not (of_table and is_own(slot)):
+        return shared
+    if slot not in every:
+        every[slot] = dict(shared)
+    return every[slot]
+
+
+def controls_are_for_table(they_are: bool) -> None:
+    """Whether the controls that this run draws from here on belong to the table in use."""
+    st.session_state["controls for table"] = they_are
 
 
 def use_frame(frame: Any, name: str) -> None:
@@ -134,8 +189,21 @@ def undo_step() -> None:
 
 
 def _edit(edited: editing.Edited) -> None:
-    source = current()
-    source.table, source.selection, st.session_state["step remark"] = edited
+    set_table(current_slot(), edited.table, edited.selection)
+    st.session_state["step remark"] = edited.remark
+
+
+def set_table(slot: str, table: Table, selection: Selection) -> None:
+    """Another preparation of the table in `slot`. It may be refused for want of memory."""
+    source = source_in(slot)
+    _reserve(slot, dataclasses.replace(source, table=table))
+    source.table, source.selection = table, selection
+
+
+def _reserve(slot: str, source: Source) -> None:
+    """Back can bring an undone join back, so its table still counts."""
+    earlier = [held.steps for held in tabs.kept().get("tags", {}).values() if held.slot == slot]
+    budget.reserve(slot, (source, *earlier))
 
 
 def variable_named(shown: str) -> str | None:
@@ -154,3 +222,4 @@ def exclude_rows(rows: Iterable[int]) -> None:
 
 def begin_run() -> None:
     st.session_state["remedies shown"], st.session_state["warnings shown"] = 0, set()
+    controls_are_for_table(False)

@@ -2,6 +2,7 @@
 
 `name` is the control's parameter in a link, so it must not change; controls with one name share
 their value. With a `scope`, such as the data's key, the value holds only while that stays the same.
+With the user's own data, the address never shows a scoped value or typed text.
 """
 
 import math
@@ -15,7 +16,7 @@ from core.methods import Method, MethodTable, Option
 from core.runtime.limits import limits
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, shared_starts
-from pages.state import links
+from pages.state import links, session
 
 from .safe_text import text as safe
 
@@ -47,6 +48,11 @@ def put(name: str, value: Any) -> None:
     st.session_state[f"put:{name}"] = value
 
 
+def put_for_table(name: str, value: Any) -> None:
+    """Set a control when it is next drawn for the table in use, also after a reload."""
+    session.choices(of_table=True)[f"put:{name}"] = value
+
+
 def _control(
     name: str,
     default: Any,
@@ -55,6 +61,10 @@ def _control(
     write: Callable[[Any], str],
     scope: str,
     widget: Callable[..., Any],
+    *,
+    typed: bool = False,
+    slider: bool = False,
+    shared: bool = False,
 ) -> Any:
     def checked(text: str) -> Any:
         if not valid(parsed := parse(text)):
@@ -65,17 +75,24 @@ def _control(
     # A choice that this page does not offer is kept for those that do. Until there is a choice,
     # the control follows its default, which may differ from page to page.
     choice = f"chosen:{name}:{type(default).__name__}"
-    chosen_in, held = state.get(choice, (None, None))
-    given = f"put:{name}" in state or links.offered(name)
-    wanted = state.pop(f"put:{name}", held if chosen_in == scope else default)
+    chosen = session.choices(not shared and state.get("controls for table", False))
+    chosen_in, held = chosen.get(choice, (None, None))
+    wanted = held if chosen_in == scope else default
+    if links.resets(name) and valid(wanted) and wanted != default:
+        wanted = default
+        del chosen[choice]
+    given = links.offered(name)
+    for waiting in (session.choices(of_table=True), state):
+        if f"put:{name}" in waiting:
+            wanted, given = waiting.pop(f"put:{name}"), True
     wanted = links.claim(name, checked, wanted)
     if not valid(wanted):
         wanted = default
     elif given:
-        state[choice] = scope, wanted
+        chosen[choice] = scope, wanted
 
     def touch() -> None:
-        state[choice] = scope, state[name]
+        chosen[choice] = scope, state[name]
 
     if name not in state or state[name] != wanted or type(state[name]) is not type(wanted):
         sent.arrived.discard(name)
@@ -83,7 +100,8 @@ def _control(
         state[name] = wanted
     sent.drawn.add(name)
     widget(key=name, persist_state="session", on_change=touch)
-    links.record(name, None if wanted == default else write(wanted))
+    text = None if wanted == default else write(wanted)
+    links.record(name, text, personal=typed or bool(scope), slider=slider)
     return wanted
 
 
@@ -111,9 +129,10 @@ def choice(
     format: Callable[[T], str] = str,
     segments: bool = False,
     scope: str = "",
+    shared: bool = False,
     **more: Any,
 ) -> T:
-    """One of `options`, in a menu or as `segments`."""
+    """One of `options`, in a menu or as `segments`. A `shared` choice is one for all tables."""
 
     def widget(**common: Any) -> None:
         if segments:
@@ -135,7 +154,9 @@ def choice(
 
     by_text = {str(option): option for option in options}
     first = options[0] if default is None or default not in options else default
-    return _control(name, first, options.__contains__, by_text.__getitem__, str, scope, widget)
+    return _control(
+        name, first, options.__contains__, by_text.__getitem__, str, scope, widget, shared=shared
+    )
 
 
 def section(name: str, sections: dict[str, str]) -> str:
@@ -147,6 +168,7 @@ def section(name: str, sections: dict[str, str]) -> str:
         help="The part of this page to show.",
         format=sections.__getitem__,
         segments=True,
+        shared=True,
         label_visibility="collapsed",
     )
 
@@ -210,6 +232,7 @@ def number(
         repr,
         scope,
         lambda **common: draw(label, least, most, help=help, **common, **more),
+        slider=slider,
     )
 
 
@@ -235,6 +258,7 @@ def line(name: str, label: str, default: str, *, help: str, scope: str = "", **m
         str,
         scope,
         lambda **common: st.text_input(label, help=help, **common, **more),
+        typed=True,
     )
 
 

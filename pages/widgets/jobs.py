@@ -2,7 +2,7 @@
 
 A job runs in a thread of its own, so a click does not interrupt it, and hands its chunks to the
 shared pool, where sessions take turns. It stops when its page no longer asks for it,
-or when its session ends.
+or when its tab is forgotten.
 """
 
 import logging
@@ -15,6 +15,7 @@ import streamlit as st
 
 from core import InputError
 from core.runtime.work import Work
+from pages.state import tabs
 from pages.state.compiling import compiling
 from pages.state.memory import MISSING, Memory
 
@@ -92,13 +93,15 @@ class _Board:
             job.cancelled.set()
 
 
-@st.cache_resource(scope="session", on_release=_Board.close, show_spinner=False)
 def _board() -> _Board:
-    return _Board()
+    kept = tabs.kept()
+    if "jobs" not in kept:
+        kept["jobs"] = _Board()
+    return kept["jobs"]
 
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:
-    """For quick work, such as a figure: computed in place, and kept for the session."""
+    """For quick work, such as a figure: computed in place, and kept for the tab."""
     return _board().memory.remembered(key, compute)
 
 

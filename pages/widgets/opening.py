@@ -1,41 +1,84 @@
 """Opening a file: a table, or a saved analysis, which also sets its page's controls."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from core import InputError, read_table
 from core.analyses.saved.file import load, looks_saved
 from core.runtime.files import read_file
 from core.runtime.limits import FILE_VARIABLE
-from core.tables.sample import default_selection
-from pages.state import links, session
+from core.tables.sample import default_selection, variable_columns
+from core.tables.table import Table
+from pages.state import address, links, rereading, session, tabs
 
 from . import controls
 
+_NUMBER = re.compile(r"\s*[<>]?\s*[-+−]?[.,]?\d[\d.,]*\s*")
 
-def use_content(content: bytes, name: str, **overrides: Any) -> None:
-    """If the file is refused, everything stays as it was."""
+
+class NoNumbers(InputError):
+    """Another sheet of the same workbook may have some."""
+
+    sheets: tuple[str, ...] = ()
+
+
+def taken(file: UploadedFile) -> bytes:
+    """An upload's content. Streamlit would keep its own copy for as long as the session lasts."""
+    manager = (context := get_script_run_ctx()) and context.uploaded_file_mgr
+    if context and isinstance(manager, MemoryUploadedFileManager):
+        manager.remove_file(context.session_id, file.file_id)
+    return file.getvalue()
+
+
+def drop_uploads() -> None:
+    """Those that an uploader still holds, or once did."""
+    if context := get_script_run_ctx():
+        context.uploaded_file_mgr.remove_session_files(context.session_id)
+
+
+def use_content(content: bytes, name: str, slot: str | None = None, /, **overrides: Any) -> None:
+    """A further table, or the one in `slot` read again. If it is refused, nothing changes."""
     if not looks_saved(content, name):
         table = read_table(content, name=name, **overrides)
-        selection = default_selection(table)
-        session.use(session.Source(table, selection, content=content, overrides=overrides))
+        _require_numbers(table)
+        selection, remark = default_selection(table), ""
+        if slot is not None:
+            old = session.source_in(slot)
+            table, selection, remark = rereading.carried(old.table, old.selection, table)
+        session.use(session.Source(table, selection, content=content, overrides=overrides), slot)
+        st.session_state["step remark"] = remark
         return
     reopened = session.Reopened(name, load(content))
     analysis = reopened.saved.analysis
     session.use(session.Source(analysis.table, analysis.sample.selection, reopened=reopened))
     view = analysis.view.controls() if analysis.view else {}
     for control, value in (analysis.settings.controls(analysis.sample) | view).items():
-        controls.put(control, value)
+        controls.put_for_table(control, value)
     st.session_state["page to open"] = analysis.settings.page
+
+
+def _require_numbers(table: Table) -> None:
+    """Numbers among text are enough, since preparing the table may bring them out."""
+    if variable_columns(table):
+        return
+    cells = table.frame.iloc[:200, :200].to_numpy().ravel()
+    if sum(isinstance(cell, str) and bool(_NUMBER.fullmatch(cell)) for cell in cells) < 2:
+        error = NoNumbers("It has no numbers, so there is nothing to analyse.")
+        error.sheets = table.sheets
+        raise error
 
 
 def begin_run(path: str) -> None:
     """Open the file that the command line named, and go to the page of a reopened analysis."""
-    if not st.session_state.get("begun"):
-        st.session_state["begun"] = True
+    if not tabs.kept().get("begun"):
+        tabs.kept()["begun"] = True
         _open_named_file()
         # An address that names a page has chosen it. The first page's is the bare address.
         if path or st.session_state.get("page to open") == "compare":
@@ -47,9 +90,14 @@ def begin_run(path: str) -> None:
 def _open_named_file() -> None:
     """Only the launcher can name a file."""
     name = os.environ.get(FILE_VARIABLE)
-    if name and not links.offered("data"):
+    asked = links.peek("data")
+    if name and (asked is None or address.table_is_missing()):
         try:
             use_content(read_file(Path(name)), Path(name).name)
+            tabs.kept()["first slot"] = session.current_slot()
+            if asked is not None:  # it may be of another table, so this one is only offered
+                links.offer({"data": asked})
+                st.session_state.pop("page to open", None)
         except InputError as error:
             st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {error}"
 

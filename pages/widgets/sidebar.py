@@ -112,6 +112,7 @@ def choose_source(example: str | None) -> session.Source:
                 one("subject", "Subject", others, help)
     data_links.record(source)
     show.step_remark()
+    session.controls_are_for_table(True)
     return source
 
 

@@ -17,6 +17,9 @@ from playwright.sync_api import expect, sync_playwright
 ROOT = Path(__file__).parents[2]
 PATIENCE = 120_000  # ms: a first answer may have to be compiled, on a busy machine
 CHECKOUT = (sys.executable, "-m", "core.cli")
+_NOTE_SOCKETS = """window.WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); window.socket = this; }
+}"""
 expect.set_options(timeout=PATIENCE)
 
 
@@ -87,6 +90,7 @@ class Dashboard:
         self.url, self.problems = url, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, **context)
         self.context.set_default_timeout(PATIENCE)
+        self.context.add_init_script(_NOTE_SOCKETS)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on("console", self._logged)
@@ -110,6 +114,19 @@ class Dashboard:
         self.page.goto(f"{self.url}/{path}")
         self.page.locator("h1").first.wait_for()
         return self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.page.locator("h1").first.wait_for()
+        return self
+
+    def cut_connection(self):
+        """Returns once the page has connected again."""
+        self.page.evaluate(
+            "(window.cut = socket).close(); cut.dispatchEvent(new CloseEvent('close'))"
+        )
+        self.page.wait_for_function("window.socket !== window.cut && socket.readyState === 1")
+        return self
 
     def settle(self):
         """Wait until the script has run and no job shows progress."""

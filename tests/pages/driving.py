@@ -2,10 +2,10 @@
 
 import time
 
-import streamlit as st
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
+from pages.state import tabs
 from tests.datasets import ROOT
 
 # As under st.App. Otherwise AppTest would open a page by itself, without the app's frame.
@@ -14,10 +14,20 @@ PagesManager.is_pages_directory_enabled = False
 
 def open_page(name, wait=True, **link):
     """A fresh session on a page, as if from a link with these parameters."""
-    st.cache_resource.clear()  # every AppTest has the same session id
+    stop_work()
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=180)
     app.query_params.update({key: str(value) for key, value in link.items()})
     return go(app, name, wait)
+
+
+def stop_work():
+    """No server is there to notice that a test's tab has gone."""
+    for tab in tabs.every():
+        tab.stop_work()
+
+
+def kept(app):
+    return app.session_state["tab"].kept
 
 
 def settle(app):

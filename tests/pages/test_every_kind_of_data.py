@@ -8,14 +8,13 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-import streamlit as st
 
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import default_selection
 from core.tables.table import table_from_frame
 from pages.state.session import Source
-from tests.pages.driving import open_page, settle, text
+from tests.pages.driving import kept, open_page, settle, stop_work, text
 
 
 def cloud(n, d, groups=3, name="x{}", label="g{}"):
@@ -72,8 +71,8 @@ every_page = pytest.mark.parametrize(("page", "link"), PAGES, ids=lambda part: s
 
 def use(app, kind):
     table = table_from_frame(KINDS[kind](), kind)
-    app.session_state["sources"]["own"] = Source(table, default_selection(table))
-    app.session_state["slot"] = "own"
+    kept(app)["sources"]["own"] = Source(table, default_selection(table))
+    kept(app)["slot"] = "own"
     return len(table.frame)
 
 
@@ -101,12 +100,12 @@ def test_no_exception_and_nothing_left_over_from_the_old_data(page, link):
     app, before = open_page(page, wait=False, **link), None
     for key in EXAMPLES:
         app = app.selectbox(key="selection-data").set_value(key).run()
-        rows = len(app.session_state["sources"][key].table.frame) - 2 * (key == "penguins")
+        rows = len(kept(app)["sources"][key].table.frame) - 2 * (key == "penguins")
         before = check(app, before, key, rows)
     for kind in KINDS:
         rows = use(app, kind)
         before = check(app.run(), before, kind, rows)
-    st.cache_resource.clear()  # ends the session's jobs
+    stop_work()
 
 
 def after_switches(page, link, kinds):

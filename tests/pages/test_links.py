@@ -55,7 +55,6 @@ def test_a_link_gives_itself_back(link):
     [
         {"statistic": "nope"},
         {"data": "../../pyproject.toml"},
-        {"data": "own"},
         {"seed": "-1"},
         {"seed": "1e400"},
         {"resamples": "9" * 5000},

@@ -24,22 +24,36 @@ _CASES = {"auto": "Keep short codes apart", "keep": "Keep all apart", "merge": "
 
 
 @dataclasses.dataclass(frozen=True)
-class _Refused:
-    """A file that could not be read. It is kept, so that other settings can be tried on it."""
+class _Reading:
+    """A file and how to read it. A refused one is kept, so that other settings can be tried."""
 
     content: bytes
     name: str
-    overrides: dict[str, Any]
-    reason: str
+    overrides: dict[str, Any] = dataclasses.field(default_factory=dict)
+    slot: str | None = None  # of the table that it is to replace
+    sheets: tuple[str, ...] = ()
 
 
-def _read(content: bytes, name: str, overrides: dict[str, Any]) -> None:
+def _read(reading: _Reading) -> None:
+    _dismiss()
+    slot = reading.slot if reading.slot in session.slots() else None
+    try:
+        opening.use_content(reading.content, reading.name, slot, **reading.overrides)
+    except InputError as error:
+        if isinstance(error, opening.NoNumbers):
+            reading = dataclasses.replace(reading, sheets=error.sheets)
+        st.session_state["refused"] = reading, str(error), _situation()
+
+
+def _situation() -> tuple[Any, ...]:
+    """A refusal is shown until the user turns to something else."""
+    state = st.session_state
+    return state.get("pages visited"), session.current_slot(), state.get("source")
+
+
+def _dismiss() -> None:
     st.session_state.pop("refused", None)
     st.session_state["readings"] = st.session_state.get("readings", 0) + 1
-    try:
-        opening.use_content(content, name, **overrides)
-    except InputError as error:
-        st.session_state["refused"] = _Refused(content, name, overrides, str(error))
 
 
 def upload() -> None:
@@ -48,7 +62,7 @@ def upload() -> None:
 
     def read() -> None:
         if (file := st.session_state[key]) is not None:
-            _read(file.getvalue(), file.name, {})
+            _read(_Reading(opening.taken(file), file.name))
 
     st.file_uploader(
         "CSV or other text, Excel, OpenDocument, Parquet, Stata, SPSS, SAS, or a saved analysis",
@@ -71,7 +85,7 @@ def paste() -> None:
         st.form_submit_button(
             "Use these data",
             type="primary",
-            on_click=lambda: _read(st.session_state["pasted"].encode(), "Pasted data", {}),
+            on_click=lambda: _read(_Reading(st.session_state["pasted"].encode(), "Pasted data")),
         )
 
 
@@ -130,30 +144,50 @@ def generator() -> None:
     _complain("recipe problem")
 
 
-def reading_settings() -> None:
-    """What was assumed about the file, each with a way to overrule it; or why it was refused."""
-    source, refused = session.current(), st.session_state.get("refused")
-    if refused is not None:
-        message = f"'{refused.name}' was not read. {refused.reason} The data from before are kept."
-        st.error(show.text(message), icon=":material/error:")
-        if looks_saved(refused.content, refused.name):
-            return
-        content, name, overrides, assumed = refused.content, refused.name, refused.overrides, {}
-    elif source.content is not None:
-        content, name, overrides = source.content, source.table.name, source.overrides
-        assumed = dataclasses.asdict(source.table.assumed)
-        assumed["label_case"] = assumed["label_case"] or "auto"
-    else:
+def refusal() -> None:
+    """Why the last file was not read, with the settings that might help."""
+    reading, reason, situation = st.session_state.get("refused", (None, "", None))
+    if reading is None or situation != _situation():
+        st.session_state.pop("refused", None)
         return
-    stamp = st.session_state.get("readings", 0)
+    with st.container(border=True):
+        message = f"'{reading.name}' was not read. {reason} The data from before are kept."
+        st.error(show.text(message), icon=":material/error:")
+        if not looks_saved(reading.content, reading.name):
+            st.caption("Try other settings:")
+            _settings(reading, None)
+        st.button("Dismiss", on_click=_dismiss)
+
+
+def reading_settings() -> None:
+    """What was assumed about the file in use, each with a way to overrule it."""
+    refusal()
+    source = session.current()
+    if source.content is not None:
+        table, slot = source.table, session.current_slot()
+        st.caption(f"How {show.text(table.name)} was read. Change what is wrong:")
+        reading = _Reading(source.content, table.name, source.overrides, slot, table.sheets)
+        assumed = dataclasses.asdict(table.assumed)
+        _settings(reading, assumed | {"label_case": assumed["label_case"] or "auto"})
+
+
+def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
+    """Nothing is `assumed` about a file that was refused."""
+    overrides, refused = reading.overrides, assumed is None
+    stamp = f"{'refused' if refused else reading.slot}-{st.session_state.get('readings', 0)}"
+
+    def change(setting: str, value: Any) -> None:
+        if setting == "sheet":  # another table, with a layout of its own
+            _read(dataclasses.replace(reading, overrides={setting: value}, slot=None))
+        else:
+            _read(dataclasses.replace(reading, overrides=overrides | {setting: value}))
 
     def overrule(setting: str, label: str, options: dict[Any, str], help: str, **more: Any) -> None:
-        held = overrides.get(setting, assumed.get(setting))
-        if held is None and refused is None:
+        held = overrides.get(setting, (assumed or {}).get(setting))
+        if held is None and not refused:
             return
-        held = {"\t": "tab", " ": "space"}.get(held, held)
+        held = {"\t": "tab", " ": "space"}.get(str(held), held)
         key = f"read-{setting}-{stamp}"
-        others = {} if setting == "sheet" else overrides  # another sheet has its own layout
         offered = list(dict.fromkeys([*options, held] if held is not None else options))
         st.selectbox(
             label,
@@ -163,12 +197,11 @@ def reading_settings() -> None:
             key=key,
             help=help,
             placeholder="Detect",
-            on_change=lambda: _read(content, name, others | {setting: st.session_state[key]}),
+            on_change=lambda: change(setting, st.session_state[key]),
             width=215,
             **more,
         )
 
-    st.caption("Try other settings:" if refused else "How it was read. Change what is wrong:")
     with st.container(horizontal=True):
         overrule("separator", "Separator", _SEPARATORS, "What stands between the cells.")
         overrule("decimal", "Decimal mark", _DECIMALS, "How the numbers are written.")
@@ -189,7 +222,7 @@ def reading_settings() -> None:
             "What becomes of labels that differ only by case, such as Control and control, or the "
             "short codes AA and Aa.",
         )
-        sheets = source.table.sheets if content is source.content else ()
+        sheets = reading.sheets
         if len(sheets) > 1:
             overrule("sheet", "Sheet", {sheet: sheet for sheet in sheets}, "The sheet to read.")
 

@@ -1,4 +1,4 @@
-"""The playground's points in the session: from a preset or a link, and edited on the canvas."""
+"""The playground's points in this tab: from a preset or a link, and edited on the canvas."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -10,8 +10,10 @@ from core.figures.teaching.lesson_drawing import Drawing
 from core.figures.teaching.playground import LOOKS
 from core.teaching.reading import Reading
 from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch
-from pages.state import links, session
+from pages.state import address, links, session, tabs
 from pages.widgets import canvas, controls
+
+_EMPTY = "-"  # in a link, for a canvas with no points
 
 
 @dataclass
@@ -21,6 +23,9 @@ class Desk:
     history: History
     reading: Reading | None = None  # the last one, whose slow parts stand during a drag
     problem: str | None = None
+
+    def __copy__(self) -> "Desk":
+        return Desk(self.origin, self.start, History(self.sketch))
 
     @property
     def sketch(self) -> Sketch:
@@ -39,6 +44,17 @@ class Desk:
         except InputError as error:
             self.problem = str(error)
 
+    def receive_live(self, message: dict[str, Any]) -> None:
+        """Only the canvas is drawn again after this, so the frame will not write the address."""
+        self.receive(message)
+        if not self.history.moving:
+            self.record()
+            address.publish()
+
+    def record(self) -> None:
+        code = self.sketch.code
+        links.record("points", None if code == self.start.code else code or _EMPTY)
+
     def reset(self) -> None:
         self.history.moving = False
         self.history.change(self.start)
@@ -56,7 +72,8 @@ class Desk:
             "live": live,
             "can": can | {"reset": sketch.code != self.start.code},
         }
-        canvas.draw("playground", drawing, editor=editor, receive=self.receive)
+        receive = self.receive_live if live else self.receive
+        canvas.draw("playground", drawing, editor=editor, receive=receive)
 
 
 def desk() -> Desk:
@@ -70,30 +87,36 @@ def desk() -> Desk:
         help="Points to begin with. Undo brings back those that you had.",
     )
     origin = preset, controls.seed()
-    held: Desk | None = st.session_state.get("desk")
-    if held is None or held.origin != origin or set_up:
-        start = PRESETS[preset].make(origin[1])
-        held = Desk(origin, start, held.history if held else History(start))
-        held.reset()
-        st.session_state["desk"] = held
+    held: Desk | None = tabs.kept().get("desk")
+    anew = links.resets("points") or set_up
+    if held is None or held.origin != origin:
+        start, anew = PRESETS[preset].make(origin[1]), True
+        held = tabs.kept()["desk"] = Desk(origin, start, held.history if held else History(start))
     # The browser reports a drag to its fragment alone, so on a whole run none is under way.
     held.history.moving = False
-    held.history.change(links.claim("points", Sketch.decoded, held.sketch))
-    edited = held.sketch.code not in (held.start.code, "")
-    links.record("points", held.sketch.code if edited else None)
+    held.history.change(links.claim("points", _decoded, held.start if anew else held.sketch))
+    held.record()
     return held
+
+
+def _decoded(code: str) -> Sketch:
+    return Sketch.of([], []) if code == _EMPTY else Sketch.decoded(code)
 
 
 def use_as_data(held: Desk) -> None:
     if st.button(
         "Use as my data",
         icon=":material/output:",
-        help="Analyse these points on the other pages, in place of the data chosen there.",
+        help="Analyse these points on the other pages. Your other tables are kept.",
     ):
         if len(held.sketch.points) < 2:
             st.warning("There are too few points to analyse. Add some first.")
             return
         grouped = len(held.sketch.used) > 1
-        session.use_frame(held.sketch.frame(), "Playground points")
+        try:
+            session.use_frame(held.sketch.frame(), "Playground points")
+        except InputError as error:
+            st.warning(str(error))
+            return
         session.change(columns=("x", "y"), group="group" if grouped else None)
         st.switch_page("pages/compare.py" if grouped else "pages/centres.py")

@@ -19,6 +19,7 @@ from core.teaching.reading import Reading, Setup, read, trims
 from core.teaching.shuffling import MOST_SHUFFLES, shuffle
 from core.text.numbers import format_statistic, p_equals
 from core.text.wording import listing
+from pages.state import tabs
 from pages.widgets import canvas, controls, jobs, show
 
 from .playground_state import Desk
@@ -82,7 +83,7 @@ def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
 def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     with settings:
         setup = _estimators(setup, "tried", _BREAKDOWN)
-    sketch, percent = desk.sketch, canvas.held("away", 20, 100)
+    sketch, percent = desk.sketch, canvas.held("away", 20, 100, slider=True)
     key = sketch.code, repr(setup)
     found = jobs.result(
         "breakdown",
@@ -166,8 +167,8 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         )
     sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)
     key = sketch.code, repr(setup)
-    if st.session_state.setdefault("shuffled what", key) != key:
-        st.session_state["shuffled what"] = key
+    if tabs.kept().setdefault("shuffled what", key) != key:
+        tabs.kept()["shuffled what"] = key
         _shuffle_more(0, 0)
     count = canvas.held("shuffles", 0, MOST_SHUFFLES)
     if len(sketch.used) < 2:

@@ -13,6 +13,7 @@ from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
 from core.text.typed_lists import parse_numbers
+from pages.state import session
 from pages.widgets import controls, jobs, narrowing, sidebar
 
 _MOST_DATA_ROWS = 10_000
@@ -111,6 +112,7 @@ def law(default: str, own: str, name: str, grouped: bool = True) -> str:
 def own_data() -> tuple[dict[str, Any], str]:
     """Draws the sidebar's choice of data. Gives the study's `data` table, and a key for it."""
     choices = sidebar.choose("skulls3", scatter=False)
+    session.controls_are_for_table(False)  # a study's settings stay when its law changes
     narrowing.refuse_too_many(choices)
     sample = choices.sample
     if len(sample.x) > _MOST_DATA_ROWS or sample.x.size > 20 * _MOST_DATA_ROWS:

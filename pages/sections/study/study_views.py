@@ -23,7 +23,8 @@ from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.study import Study, checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
-from pages.widgets import controls, jobs, show
+from pages.state import tabs
+from pages.widgets import controls, jobs, opening, show
 
 from . import study_controls
 
@@ -53,33 +54,35 @@ def from_controls() -> None:
 def from_file() -> None:
     editor, output = st.columns([1, 1.9], gap="medium")
     with editor:
-        st.session_state.setdefault("study text", EXAMPLE_FILE)
-        with st.form("study file", border=False):
+        form, count = st.form("study file", border=False), st.session_state.get("studies opened", 0)
+        # Not in a callback: the rerun that calls it may be that of a running study's progress bar.
+        file = st.file_uploader(
+            "Or open one",
+            "toml",
+            key=f"study upload {count}",
+            max_upload_size=2,
+            help="A file that was downloaded from this page, or written by hand.",
+        )
+        if file is not None:
+            tabs.kept()["study text"] = opening.taken(file).decode("utf-8-sig", errors="replace")
+            # New keys give new widgets, so the browser cannot send the old text back.
+            st.session_state["studies opened"] = count + 1
+            st.rerun()
+        with form:
             text = st.text_area(
                 "Study file",
-                key="study text",
+                tabs.kept().get("study text", EXAMPLE_FILE),
+                key=f"study text {count}",
                 height=330,
                 max_chars=2_000_000,
-                persist_state="session",
                 help="Any centres, sizes, matrix, options and grid. The keys are listed under "
                 "'How it works'. `medianlab simulate` runs the same file.",
             )
             st.form_submit_button("Run", type="primary", icon=":material/play_arrow:")
-        st.file_uploader(
-            "Or open one",
-            "toml",
-            key="study upload",
-            on_change=_opened,
-            max_upload_size=2,
-            help="A file that was downloaded from this page, or written by hand.",
-        )
+        if text != tabs.kept().get("study text", EXAMPLE_FILE):
+            tabs.kept()["study text"] = text
     with output:
         _running(parse_toml(text.encode()), text)
-
-
-def _opened() -> None:
-    if (file := st.session_state["study upload"]) is not None:
-        st.session_state["study text"] = file.getvalue().decode("utf-8-sig", errors="replace")
 
 
 def _running(settings: dict[str, Any], key: Hashable, on_page: bool = False) -> None:

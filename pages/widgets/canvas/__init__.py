@@ -9,7 +9,7 @@ import streamlit as st
 
 from core.figures.teaching.lesson_drawing import Drawing
 from core.results import Verdict
-from pages.state import links
+from pages.state import links, tabs
 
 T = TypeVar("T")
 
@@ -73,7 +73,7 @@ def on_frame(values: list[T], act: Callable[[T], None]) -> Callable[[dict[str, A
     return receive
 
 
-def held(name: str, default: int, most: int, least: int = 0) -> int:
+def held(name: str, default: int, most: int, least: int = 0, slider: bool = False) -> int:
     """A whole number that has no widget of its own, but is in links. `hold` sets it."""
 
     def parse(text: str) -> int:
@@ -81,11 +81,12 @@ def held(name: str, default: int, most: int, least: int = 0) -> int:
             raise ValueError(text)
         return int(text)
 
-    value = links.claim(name, parse, min(most, st.session_state.get(f"held:{name}", default)))
+    before = default if links.resets(name) else tabs.kept().get(f"held:{name}", default)
+    value = links.claim(name, parse, min(most, before))
     hold(name, value)
-    links.record(name, None if value == default else str(value))
+    links.record(name, None if value == default else str(value), slider=slider)
     return value
 
 
 def hold(name: str, value: int) -> None:
-    st.session_state[f"held:{name}"] = value
+    tabs.kept()[f"held:{name}"] = value

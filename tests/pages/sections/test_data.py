@@ -1,10 +1,12 @@
 import json
 
 import pandas as pd
+import pytest
 
 from core.tables.examples import EXAMPLES
+from core.tables.sample import Selection
 from tests.datasets import example
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 
 
 def press(app, label):
@@ -89,3 +91,35 @@ def test_a_bad_cell_is_named_until_its_row_is_excluded():
     assert app.error
     app = settle(app.text_input(key="excluded rows").set_value("3"))
     assert not app.error
+
+
+def setting(app, label, value, place=0):
+    return settle([box for box in app.selectbox if box.label == label][place].set_value(value))
+
+
+@pytest.mark.parametrize("words", ["Dear Ann,\nhere it is,\nyours", "a,b\nx,y\nz,w\n"])
+def test_text_without_numbers_replaces_nothing(words):
+    app = pasted(paste(open_page("data"), example("sweat")[0]), words)
+    assert "was not read" in text(app) and "Pasted data: all 20 rows are used" in text(app)
+
+
+def test_a_refusal_leaves_the_good_files_settings_and_clears():
+    app = pasted(paste(open_page("data"), example("sweat")[0]), "only,a,header\n")
+    assert [box.value for box in app.selectbox if box.label == "Separator"] == [None, ","]
+    assert not press(app, "Dismiss").error
+    assert not go(go(pasted(app, "only,a,header\n"), "theory"), "data").error
+
+
+def test_reading_again_keeps_the_choices():
+    rows = [f"{'éèà'[i % 3]},{i}.5,{i * i % 7 + 1}.25,{i % 5}.1" for i in range(18)]
+    content = "\n".join(["espèce,durée,b,c", *rows]).encode()
+    app = open_page("data")
+    app = settle(app.file_uploader[0].set_value(("a.csv", content, "text/csv")))
+    source = kept(app)["sources"][slot := kept(app)["slot"]]
+    chosen = Selection(("durée", "b"), "espèce", None, None, ("é", "è"), (4,), ("durée",))
+    source.selection = chosen
+    app = setting(settle(app), "Encoding", "cp1252")
+    assert kept(app)["sources"][slot].selection.levels == ("Ã©", "Ã¨")
+    app = setting(setting(app, "Encoding", "utf-8"), "Header row", 2)
+    assert kept(app)["sources"][slot].selection.excluded_rows == (3,)
+    assert kept(setting(app, "Header row", 1))["sources"][slot].selection == chosen

@@ -3,7 +3,7 @@
 import pytest
 
 from core.teaching.sketch import Sketch
-from tests.pages.driving import open_page, settle, text
+from tests.pages.driving import kept, open_page, settle, text
 from tests.teaching.canvas import click, sent
 
 SQUARES = Sketch.of([(x + a, y) for a in (1, 6) for x in (0, 1) for y in (2, 3)], [0] * 4 + [1] * 4)
@@ -50,7 +50,7 @@ def test_shuffles_add_up_until_the_points_change():
 @pytest.mark.parametrize("message", [{}, {"command": ["undo"]}, {"points": [1], "groups": "A"}])
 def test_a_bad_message_leaves_the_points_alone(message):
     app = open_page("playground", points=SQUARES.code)
-    desk = app.session_state["desk"]
+    desk = kept(app)["desk"]
     desk.receive(message)
     assert "They were put back" in text(settle(app))
     assert sent(app)["editor"]["points"] == SQUARES.points.ravel().tolist()

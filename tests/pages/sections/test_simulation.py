@@ -5,7 +5,7 @@ from core.runtime.limits import SERVE_VARIABLE
 from core.studies.execution.runner import run_study
 from core.studies.findings import findings
 from tests.datasets import ROOT
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 
 SMALL = {"study-replicates": 10, "values-shift": "0, 2"}
 
@@ -36,7 +36,7 @@ def test_failures_are_shown():
 def test_a_study_file_can_name_no_file(tmp_path):
     (tmp_path / "rows.csv").write_text("x,y\n1,2\n3,1\n2,7\n5,5\n")
     app = open_page("simulation", **SMALL)
-    app.session_state["study text"] = f"methods = ['T2']\n[data]\nfile = '{tmp_path}/rows.csv'"
+    kept(app)["study text"] = f"methods = ['T2']\n[data]\nfile = '{tmp_path}/rows.csv'"
     app.session_state["put:simulation"] = "file"
     assert "No file is read here" in text(settle(app))
 

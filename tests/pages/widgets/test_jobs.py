@@ -1,7 +1,6 @@
 import threading
 
 import pytest
-import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from pages.widgets.safe_text import text
@@ -34,7 +33,6 @@ def page():
 
 @pytest.fixture
 def app():
-    st.cache_resource.clear()
     app = AppTest.from_function(page, default_timeout=60)
     gate = app.session_state["gate"] = threading.Event()
     app.session_state["log"] = {"a": threading.Event(), "b": threading.Event()}
@@ -74,8 +72,8 @@ def test_work_stops_when_the_page_no_longer_asks_for_it(app):
     assert ended(app.run(), "a")
 
 
-def test_work_stops_with_its_session(app):
-    st.cache_resource.clear()
+def test_work_stops_with_its_tab(app):
+    app.session_state["tab"].forget()
     assert ended(app, "a")
 
 

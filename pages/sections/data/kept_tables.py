@@ -1,0 +1,72 @@
+"""The user's own tables: choosing one, removing one, forgetting all, and asking for one again."""
+
+import streamlit as st
+
+from core.runtime.limits import kept_seconds
+from core.text.wording import counted
+from pages.state import links, session, tabs
+from pages.widgets import opening, show
+
+from . import data_inputs
+
+
+def _how_long() -> str:
+    minutes = max(1, round(kept_seconds() / 60))
+    return "an hour" if minutes == 60 else counted(minutes, "minute")
+
+
+def listed() -> None:
+    own = list(filter(session.is_own, session.slots()))
+    if not own and "study text" not in tabs.kept():
+        return
+    titles = session.titles()
+    with st.container(gap="xsmall"):
+        for slot in own:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                rows = counted(len(session.source_in(slot).table.frame), "row")
+                st.markdown(f"**{show.text(titles[slot])}**, {rows}", width="stretch")
+                in_use = slot == session.current_slot() and not links.offered("data")
+                st.button(
+                    "In use" if in_use else "Use",
+                    key=f"use-{slot}",
+                    on_click=session.choose,
+                    args=(slot,),
+                    disabled=in_use,
+                    width=72,
+                )
+                st.button("Remove", key=f"remove-{slot}", on_click=session.remove, args=(slot,))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.caption(f"Your data stay in memory until {_how_long()} after this tab is closed.")
+            with st.popover("Forget my data"):
+                st.markdown("This removes your tables, choices and results, and stops any study.")
+                st.button("Forget them now", type="primary", on_click=_forget)
+
+
+def _forget() -> None:
+    tab = tabs.current()
+    tab.forget()
+    opening.drop_uploads()
+    tab.kept["begun"] = True  # or the file that the launcher named would come back
+    for name in set(st.session_state) - {"tab", "tab key", "address"}:
+        del st.session_state[name]
+
+
+def ask_again() -> None:
+    """In place of a page whose address is of a table that this tab does not have."""
+    show.title("This page needs your file")
+    with st.container(width=720):
+        st.info(
+            "This address is of someone's own table, and an address never carries the data. They "
+            f"are kept only for the tab that opened them, until {_how_long()} after it is closed. "
+            "Open the file again to go on.",
+            icon=":material/upload_file:",
+        )
+        data_inputs.upload()
+        data_inputs.refusal()
+        listed()
+        st.button("Show an example instead", on_click=_show_example)
+
+
+def _show_example() -> None:
+    links.arrive({})
+    session.choose(None)

@@ -1,0 +1,116 @@
+"""The address follows the choices, and sets them again after a reload, Back or Forward.
+
+Choices that name the user's own data stay on the server. The address has a random tag for them,
+which means nothing to any other tab.
+"""
+
+import secrets
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from core import InputError
+from core.tables.preparation import Step, original_of, prepare, steps_of
+from core.tables.sample import Selection
+
+from . import links, session, tabs
+
+_TAG = "choices"
+_ENTRY = "history"  # tells shell/tab.js whether to add an entry; it is never shown
+_MOST_TAGS = 200
+
+
+@dataclass(frozen=True)
+class _Withheld:
+    settings: dict[str, str]
+    slot: str | None = None
+    table_keys: tuple[str, str] | None = None  # as read, and as prepared
+    steps: tuple[Step, ...] = ()
+    selection: Selection | None = None
+
+
+class _Published(NamedTuple):
+    page: str
+    settings: dict[str, str]
+    data: tuple[object, ...]
+
+
+def _went_back() -> bool:
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
+
+
+def begin_run(page: str) -> None:
+    known = "address" in st.session_state
+    if known and not _went_back():
+        if st.session_state["address"] != page and table_is_missing():
+            links.arrive({})
+    else:
+        given = {name: text for name, text in st.query_params.items() if name != _ENTRY}
+        withheld = tabs.kept().get("tags", {}).get(given.pop(_TAG, None), _Withheld({}))
+        # A new page's address is bare until its first run ends, so a reload then resets nothing.
+        whole = known or (bool(tabs.kept()) and bool(given or not tabs.reloaded()))
+        if withheld.slot is not None:
+            given["data"] = withheld.slot
+        links.arrive(given, withheld.settings, whole=whole)
+        _select(withheld)
+        st.session_state.pop("published", None)
+    if st.session_state.get("address") != page:
+        st.session_state["pages visited"] = st.session_state.get("pages visited", 0) + 1
+    st.session_state["address"] = page
+
+
+def _select(withheld: _Withheld) -> None:
+    if withheld.slot not in session.slots() or not (withheld.table_keys and withheld.selection):
+        return
+    links.withdraw("selection")
+    source, (as_read, prepared) = session.source_in(withheld.slot), withheld.table_keys
+    if source.table.key == prepared:
+        source.selection = withheld.selection
+    elif original_of(source.table).key == as_read:  # or it has since been read in another way
+        with suppress(InputError):  # no room for it now
+            table = prepare(original_of(source.table), withheld.steps)
+            session.set_table(withheld.slot, table, withheld.selection)
+
+
+def table_is_missing() -> bool:
+    """The address is of the user's own table, and this tab does not have it."""
+    slot = links.peek("data") or ""
+    return session.is_own(slot) and slot not in session.slots()
+
+
+def publish() -> None:
+    """Make the address say what the page shows. Only a choice adds an entry to the history."""
+    shown, hidden = links.parted()
+    withheld = _Withheld(hidden)
+    if links.private():
+        source = session.current()
+        keys, steps = (original_of(source.table).key, source.table.key), steps_of(source.table)
+        withheld = _Withheld(hidden, session.current_slot(), keys, steps, source.selection)
+    now = _Published(
+        st.session_state["address"], shown | hidden, (withheld.table_keys, withheld.selection)
+    )
+    before = st.session_state.get("published")
+    if withheld != _Withheld({}):
+        shown[_TAG] = _tag(withheld)
+    if before == now and {k: v for k, v in st.query_params.items() if k != _ENTRY} == shown:
+        return
+    chose = False
+    if before is not None and before.page == now.page:
+        slid = links.only_slid(before.settings, now.settings)
+        chose = before.data != now.data or not slid
+    st.query_params.from_dict(shown | {_ENTRY: "add" if chose else "replace"})
+    st.session_state["published"] = now
+
+
+def _tag(withheld: _Withheld) -> str:
+    tags: dict[str, _Withheld] = tabs.kept().setdefault("tags", {})
+    tag = next((tag for tag, known in tags.items() if known == withheld), secrets.token_hex(4))
+    tags.pop(tag, None)
+    tags[tag] = withheld
+    if len(tags) > _MOST_TAGS:
+        del tags[next(iter(tags))]
+    return tag
