@@ -23,7 +23,7 @@ from .layout import find_layout, places
 from .numbers import DECIMALS, read_columns
 from .sheets.remarks import sheet_notes
 from .sheets.workbook import read_sheet
-from .summaries import summary_rows
+from .summaries import mean_like_rows, summary_rows
 from .typed import read_labelled, read_parquet
 
 OVERRIDES = ("separator", "decimal", "encoding", "header", "sheet")
@@ -126,6 +126,11 @@ def _read_grid(
         )
         rows = np.delete(rows, summaries)
         frame, mark, on_numbers = read()  # without "Mean", a column may be all numbers
+    if means := mean_like_rows(frame):
+        notes.append(
+            f"The numbers in {places(grid, rows[means])} are the means of the rows above. "
+            "They were kept; exclude any rows of summaries, since those are not cases."
+        )
     notes += sheet_notes(grid, rows, dict(zip(layout.names, names, strict=True)))
     if grid.bare_na:
         labels = frame.select_dtypes("str")

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Callable
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -72,6 +73,24 @@ def summary_rows(frame: pd.DataFrame, after_blank: NDArray[np.bool_]) -> tuple[R
     return np.flatnonzero(found), np.array(claimed if rare else [], np.intp)
 
 
+def mean_like_rows(frame: pd.DataFrame) -> list[int]:
+    """Rows near the end of a group that equal its mean, under a label in any language."""
+    numeric = [name for name, dtype in frame.dtypes.items() if dtype.kind in "if"][:_MOST_COLUMNS]
+    if len(numeric) < 2 or len(frame) > _FIRST_LOOK:
+        return []
+    runs = {(0, len(frame))}
+    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind not in "if"][:3]:
+        cuts = np.flatnonzero(np.diff(pd.factorize(frame[name])[0], prepend=-2, append=-2))
+        runs |= set(pairwise(cuts.tolist())) if len(cuts) <= 50 else set()
+    tried = [(start, row) for start, end in runs for row in range(max(start + 4, end - 3), end)]
+    values = frame[numeric].to_numpy(dtype=np.float64)
+    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        rarely = _BY_CHANCE / max(10, len(tried))
+        return sorted(
+            {r for start, r in tried if _agrees(values[r], values[start:r], ("mean",), rarely)}
+        )
+
+
 def _suspects(
     labels: list[pa.Array], after_blank: NDArray[np.bool_]
 ) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
@@ -101,32 +120,36 @@ def _confirmed(
         # An unlabelled sum right under the data is kept, and the table points it out.
         unlabelled = _COMPUTED if set_off[first] else ("mean",)
         if any(
-            _agrees(values[row], block, _COMPUTED if named[row] else unlabelled, named[row])
+            _agrees(
+                values[row], block, *((_COMPUTED, 1) if named[row] else (unlabelled, _BY_CHANCE))
+            )
             for row in run
             for block in blocks
         ):
             for row in run:
                 found[row] = named[row] or any(
-                    _agrees(values[row], block, tuple(_STATISTICS), True) for block in blocks
+                    _agrees(values[row], block, tuple(_STATISTICS), 1) for block in blocks
                 )
             start = run[found[run]][-1] + 1
     return found
 
 
-def _agrees(row: Floats, block: Floats, statistics: tuple[str, ...], expected: bool) -> bool:
-    """Whether the row is a statistic of the block, as far as its digits go."""
+def _agrees(row: Floats, block: Floats, statistics: tuple[str, ...], rarely: float) -> bool:
+    """Whether the row is a statistic of the block, as far as its digits go.
+
+    An ordinary row must agree as closely with a chance below `rarely`.
+    """
     filled = np.isfinite(row)
     if not filled.any():
         return False
     row, block = row[filled], block[:, filled]
     digits = [int(Decimal(repr(value)).normalize().as_tuple().exponent) for value in row.tolist()]
     slack = 0.51 * 10.0 ** np.minimum(digits, 0) + 1e-9 * np.abs(row)
-    # How easily an ordinary row would come as close.
     chance = np.fmin(1, 2 * slack / np.nanstd(block, 0))
     for name in statistics:
         close = np.abs(_STATISTICS[name](block) - row) <= slack
         if 3 * close.sum() >= 2 * len(row):
             far = name == "sum" and len(block) > 2 and close.sum() > 1
-            if far or chance[close].prod() < (1 if expected else _BY_CHANCE):
+            if far or chance[close].prod() < rarely:
                 return True
     return False

@@ -44,6 +44,14 @@ def test_a_refused_paste_keeps_the_data_from_before():
     assert "Pasted data: all 20 rows are used" in text(app)
 
 
+def test_the_case_of_labels_has_a_switch():
+    rows = "".join(f"{g},{i * i % 7}.5\n" for i, g in enumerate(["Oak", "oak", "elm"] * 3))
+    app = pasted(open_page("data", source="paste"), f"g,x\n{rows}")
+    assert "2 groups" in text(app)
+    app = settle(next(box for box in app.selectbox if box.label == "Label case").set_value("keep"))
+    assert "3 groups" in text(app)
+
+
 def test_an_ambiguous_number_is_asked_about_and_settled_by_the_decimal_mark():
     app = open_page("data", source="paste")
     app = pasted(app, "a;b\n1,234;2,500\n3,100;4,250\n5,125;6,375\n")
