@@ -62,3 +62,9 @@ def test_rows_on_the_null_point_explain_a_large_sample_p(settings, zeros, tmp_pa
     older = Saved(analysis, findings.as_plain() | {"pvalue_asymptotic": 0.9}, "0.1.0")
     [found] = differences(older, findings)
     assert ("null point" in str(found.reason)) == bool(zeros)
+
+
+def test_labels_that_the_first_version_merged_stay_merged():
+    kept = load((CORRECTED.parent / "merged_case.json").read_bytes())
+    assert kept.analysis.sample.design.groups.sizes.tolist() == [12, 6]
+    assert differences(kept, kept.analysis.run()) == []

@@ -151,10 +151,14 @@ def load(content: bytes) -> Saved:
 
 
 def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """It held only comparisons of groups, with the follow-ups beside the settings."""
+    """It held only comparisons of groups, with the follow-ups beside the settings, and took all
+    labels that differ only by case for one."""
+    data = converted(document.get("data"), dict[str, Any], "data")
+    read_as = converted(data.get("read_as"), dict[str, Any], "data.read_as")
+    data["read_as"] = read_as | {"label_case": "merge"}
     settings = converted(document.get("settings"), dict[str, Any], "settings")
     settings["follow_ups"] = document.pop("follow_ups", None)
-    return document | {"kind": "compare", "settings": settings}
+    return document | {"kind": "compare", "settings": settings, "data": data}
 
 
 def _check_size(content: bytes) -> None:
