@@ -8,8 +8,8 @@ import pandas as pd
 from benchmarks.timing import print_table, ratio, span, timed
 from core.tables import preparation as steps
 from core.tables.editing import with_step
-from core.tables.sample import default_selection, make_sample
-from core.tables.table import table_from_frame
+from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.table import Table, table_from_frame
 
 ROWS = 100_000
 
@@ -98,7 +98,7 @@ def _redraw(frame: pd.DataFrame) -> None:
     make_sample(table, default_selection(table))
 
 
-def _click(table, selection, step) -> None:
+def _click(table: Table, selection: Selection, step: steps.Step) -> None:
     edited = with_step(table, selection, step)
     make_sample(edited.table, edited.selection)
 

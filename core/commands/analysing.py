@@ -9,7 +9,7 @@ from typing import Any
 
 from ..analyses.record import Analysis, AnalysisKind, Findings
 from ..errors import InputError
-from ..notes import distinct, info
+from ..notes import Note, distinct, info
 from ..report.code import DataFile
 from ..runtime.files import check_writable, write_whole
 from ..runtime.limits import Limits
@@ -141,7 +141,11 @@ def _warnings(sample: Sample, settings: AnalysisKind) -> list[str]:
 
 def _printed(findings: Findings) -> str:
     sample, settings = findings.analysis.sample, findings.analysis.settings
-    rest = tuple(note for note in sample.notes if note not in sample.offers)
+    rest = tuple(
+        Note(note + flag_advice(note.remedies), note.code, note.severity)
+        for note in sample.notes
+        if note not in sample.offers
+    )
     analysis = dataclasses.replace(
         findings.analysis, sample=dataclasses.replace(sample, notes=rest)
     )

@@ -86,7 +86,7 @@ def glance(kind: ColumnKind) -> Glance:
     low, high = values.min(), values.max()
     places = (values / 2 - low / 2) / ((high / 2 - low / 2) or 1)  # halved, against overflow
     sizes = np.bincount(np.minimum(places * _BARS, _BARS - 1).astype(np.intp), minlength=_BARS)
-    holds = f"{'Whole numbers' if kind.whole else 'Numbers'} from {low:,.6g} to {high:,.6g}"
+    holds = f"{'Whole numbers' if kind.whole else 'Numbers'} from {low:.7g} to {high:.7g}"
     if len(kind.bad_rows):
         holds += f", and {counted(len(kind.bad_rows), 'other cell')}"
     return Glance(holds, gaps, tuple(sizes / sizes.max()))
@@ -98,5 +98,6 @@ def possible_groups(table: Table, most: int = 8) -> list[ColumnKind]:
         kind
         for kind in table.kinds.values()
         if kind.can_label and 2 <= kind.level_count <= limits().groups and kind.repeats
+        if kind.numbers is None or kind.level_count <= 12  # more are likely measurements
     ]
     return sorted(kinds, key=lambda kind: (kind.numbers is not None, kind.level_count))[:most]

@@ -23,6 +23,7 @@ from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
 from .cells import MISSING, shown
 from .kinds import ColumnKind
+from .preparation import Rename
 from .preparation.step import as_texts
 from .repeats import repeated_subjects
 from .selection import Selection, label_columns, variable_columns
@@ -413,11 +414,11 @@ def _group_notes(
     if len(emptied):
         text = f"No rows are left in {quoted(groups.names[code] for code in emptied)}."
         notes.append(caution("emptied-groups", text))
-    return notes + _look_alikes(present)
+    return notes + _look_alikes(present, selection.factors)
 
 
-def _look_alikes(names: list[str]) -> list[Note]:
-    """Groups that may be one, mistyped. Merging them would be a guess, so they are only named."""
+def _look_alikes(names: list[str], factors: tuple[str, ...]) -> list[Note]:
+    """Groups that may be one, mistyped. Merging them would be a guess, so it is only offered."""
     by_letters: dict[str, list[str]] = {}
     for name in names:
         letters = re.sub(r"[\s_]+|[.,;]$", "", unicodedata.normalize("NFKC", name).casefold())
@@ -426,7 +427,14 @@ def _look_alikes(names: list[str]) -> list[Note]:
         caution(
             "alike-groups",
             f"{quoted(alike)} look alike but were kept as different groups. "
-            "If they are one, correct the file.",
+            "If they are one, merge them.",
+            Remedy(
+                "prepare",
+                (Rename(factors[0], tuple(alike), alike[0]),),
+                f"Merge {quoted(alike, 3)}",
+            )
+            if len(factors) == 1
+            else None,
         )
         for alike in by_letters.values()
         if len({*map(_folded, alike)}) > 1  # case has a note of its own

@@ -164,9 +164,8 @@ def change(**fields: Any) -> None:
     source = current()
     old = source.selection
     lists = ("columns", "covariates")
-    taken = {*(name for it in lists for name in fields.get(it, ())), *map(fields.get, ROLES)} - {
-        None
-    }
+    taken = {name for it in lists for name in fields.get(it, ())}
+    taken |= set(map(fields.get, ROLES)) - {None}
     freed: dict[str, Any] = {role: None for role in ROLES if getattr(old, role) in taken}
     freed |= {it: tuple(name for name in getattr(old, it) if name not in taken) for it in lists}
     new = dataclasses.replace(old, **(freed | fields))

@@ -11,6 +11,7 @@ from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
+from core.tables.preparation import steps_of
 from core.tables.sample import (
     Sample,
     Selection,
@@ -154,7 +155,9 @@ def choose(example: str | None, *, whitening_only: bool = False, scatter: bool =
     sample = sample_of(source)
     used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
     st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
-    if roles := _further_roles(sample.selection):
+    steps = len(steps_of(source.table))
+    prepared = f"Prepared in {counted(steps, 'step')}. " if steps else ""
+    if roles := f"{prepared}{_further_roles(sample.selection)}".strip():
         st.sidebar.caption(show.text(f"{roles} Change these on the Data page."))
     for offer in sample.offers:
         show.warning(offer)

@@ -30,7 +30,9 @@ def verdict(source: session.Source, sample: Sample) -> None:
         sizes = dict(zip(sample.design.groups.names, sample.design.groups.sizes, strict=True))
         groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
         detail += f" {counted(len(sizes), 'group')}: {groups}."
-    show.verdict(Verdict(f"{source.title}: {used} used.", detail, "finding"))
+    steps = len(steps_of(source.table))
+    title = source.title + (f", after {counted(steps, 'step')}" if steps else "")
+    show.verdict(Verdict(f"{title}: {used} used.", detail, "finding"))
     for offer in sample.offers:
         show.warning(offer)
 

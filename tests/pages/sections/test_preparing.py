@@ -110,7 +110,7 @@ def test_the_box_shows_only_rows_that_are_excluded():
 def test_a_column_has_one_role():
     app = open_page("data", data="penguins")
     assert "Passed over: it seems to hold years" in text(app)
-    assert "from 2,700 to 6,300; 2 gaps" in text(app)
+    assert "from 2700 to 6300; 2 gaps" in text(app)
     for name, role in (("island", "group"), ("body_mass_g", "covariate"), ("year", "block")):
         app = settle(app.selectbox(key=f"role-{name}").set_value(role))
     assert app.selectbox(key="role-species").value == "unused"

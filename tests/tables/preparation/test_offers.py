@@ -160,3 +160,11 @@ def test_steps_are_saved_reported_and_repeated(run, tmp_path, monkeypatch):
     for damaged in ({"step": "exec"}, {"step": ["turn"]}, {"step": "repeat", "counts": 1}, join):
         (tmp_path / "b.json").write_text(json.dumps(saved | {"steps": [damaged]}))
         assert "This saved analysis cannot be used" in run("run", "b.json")
+
+
+def test_groups_that_look_alike_can_be_merged(run, tmp_path):
+    frame = pd.DataFrame({"g": ["a b", "a_b", "c"] * 4, "x": np.sqrt(np.arange(2, 14))})
+    frame.to_csv(tmp_path / "t.csv", index=False)
+    line = ["compare", tmp_path / "t.csv", "--group", "g", "--resamples", 0]
+    flag = shlex.split(re.search(r"merge them\. Add (.*)\.$", run(*line), re.M)[1])
+    assert json.loads(run(*line, *flag, "--json"))["groups"] == ["a b", "c"]
