@@ -124,8 +124,9 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
         kept = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
         labels = table.value_labels if change.value_labels is None else change.value_labels
         labels = {name: it for name, it in labels.items() if name in change.frame}
+        kept.update(frame=change.frame, value_labels=labels)
         table = Prepared(
-            **kept | {"frame": change.frame, "value_labels": labels},
+            **kept,
             original=original_of(table),
             history=(*history, Done(step, change.notes, change.columns is None)),
             unchanged=unchanged,
