@@ -80,7 +80,7 @@ def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
 
 
 def test_data_without_groups_say_what_to_do():
-    assert "Choose one under Group" in text(open_page("compare", data="stars"))
+    assert "Which column says which group a row is in?" in text(open_page("compare", data="stars"))
 
 
 def test_the_caption_describes_the_bars_of_one_variable():
