@@ -26,8 +26,9 @@ with inputs:
         "examples": data_inputs.examples,
     }
     draw[controls.section("source", SOURCES)]()
-    data_inputs.reading_settings()
+    data_inputs.refusal()
     kept_tables.listed()
+    data_inputs.reading_settings()
     preparing.section(source)
 
 with answer:

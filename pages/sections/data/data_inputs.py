@@ -161,7 +161,6 @@ def refusal() -> None:
 
 def reading_settings() -> None:
     """What was assumed about the file in use, each with a way to overrule it."""
-    refusal()
     source = session.current()
     if source.content is not None:
         table, slot = source.table, session.current_slot()

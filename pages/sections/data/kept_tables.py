@@ -56,8 +56,8 @@ def ask_again() -> None:
     show.title("This page needs your file")
     with st.container(width=720):
         st.info(
-            "This address is of someone's own table, and an address never carries the data. They "
-            f"are kept only for the tab that opened them, until {_how_long()} after it is closed. "
+            "This address belongs to an uploaded table, but an address never carries data. A table "
+            f"is kept only for the tab that opened it, until {_how_long()} after that is closed. "
             "Open the file again to go on.",
             icon=":material/upload_file:",
         )
