@@ -44,8 +44,8 @@ def claim(example: str | None) -> None:
     source = session.source_in(session.current_slot(example))
     if (source.example or source.recipe) and links.arriving("selection"):
         _start_over(source)
-    if links.offered("steps"):
-        prepared = links.claim("steps", partial(_prepared, source), None)
+    if links.offered("prepare"):
+        prepared = links.claim("prepare", partial(_prepared, source), None)
         if prepared is not None:
             source.table, source.selection, _ = prepared
 
@@ -146,7 +146,7 @@ def _usual(source: session.Source) -> Selection:
 def _in_words(source: session.Source) -> dict[str, str | None]:
     """The steps and the selection by the link's parameters; None for what is as usual."""
     usual, steps = _usual(source), steps_of(source.table)
-    written = {"steps": "\n".join(map(format_step, steps)) or None}
+    written = {"prepare": "\n".join(map(format_step, steps)) or None}
     for field, name in (_LISTS | _NAMES).items():
         value = getattr(source.selection, field)
         text = format_names(value or ()) if field in _LISTS else value or ""

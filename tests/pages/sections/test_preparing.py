@@ -95,7 +95,9 @@ def test_the_menus_make_each_step(form, answers, said):
 
 def test_a_link_carries_the_steps_the_label_and_the_covariates():
     steps = "keep column=island values=Dream\nexclude column=sex test=empty"
-    app = open_page("data", data="penguins", steps=steps, label="sex", covariates="year", exclude=1)
+    app = open_page(
+        "data", data="penguins", prepare=steps, label="sex", covariates="year", exclude=1
+    )
     assert "122 of 123 rows" in text(app)
     assert "row 1 (female)" in text(app)
     assert "cannot adjust for covariates" in text(go(app, "centres"))

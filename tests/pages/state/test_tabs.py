@@ -185,7 +185,7 @@ def test_steps_follow_back_and_forward_and_a_new_encoding(back):
 
 
 def test_back_undoes_a_step_on_an_example(back):
-    app = open_page("data", data="iris", steps="keep column=Species values=setosa")
+    app = open_page("data", data="iris", prepare="keep column=Species values=setosa")
     last = where(app)
     assert "all 150 rows" in text(back(app, {"data": "iris"}))
     assert "all 50 rows" in text(back(app, last))
