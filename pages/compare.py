@@ -60,7 +60,7 @@ data = choices.grouped()
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    usual = usual_test(data, "A1" if data.cloud.d > 1 else "Q-sign", choices.scatter)
+    usual = usual_test(data, scatter=choices.scatter)
     test = controls.method("statistic", "Statistic", TEST_CHOICES, usual, width=250)
     order = jobs.remembered(
         ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())

@@ -8,7 +8,7 @@ from ..answers import methods_text
 from ..answers.follow_up_verdicts import spread_caution
 from ..answers.methods_text import Sources
 from ..answers.tables import medians_table
-from ..answers.verdict import group_verdict
+from ..answers.verdict import group_verdict, name_of
 from ..errors import InputError
 from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
@@ -23,7 +23,8 @@ from ..figures.analysis.projections import (
 from ..inference.describe.ellipses import describe_groups
 from ..inference.describe.projection import is_wide
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
-from ..inference.groups import TEST_CHOICES, compare_groups, group_test_cost
+from ..inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
+from ..inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost
 from ..methods import MethodTable
 from ..notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ..results import TestResult, Verdict
@@ -193,8 +194,12 @@ class CompareGroups(AnalysisKind):
         values, aside = super().exported(findings), _caution(findings)
         values |= {key: values.get(key) for key in FOLLOW_UPS}
         values.setdefault("unavailable", {})
-        values["verdict"]["headline"] = _verdict(findings).headline
-        return values | {"caution": aside and f"{aside.headline} {aside.detail}"}
+        verdict = {"headline": _verdict(findings).headline} | values.pop("verdict")
+        return (
+            {"verdict": verdict}
+            | values
+            | {"caution": aside and f"{aside.headline} {aside.detail}"}
+        )
 
     def printed(self, findings: Findings) -> list[str]:
         test, verdict = findings.answer, _verdict(findings)
@@ -202,6 +207,10 @@ class CompareGroups(AnalysisKind):
         if findings.outcomes["test"].verdict.reasons:
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))
+        elif self.statistic == AUTO.key:
+            paragraphs[0] += (
+                f"\nFor these rows and variables, the automatic test is {name_of(test)}."
+            )
         notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
         paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
         paragraphs.append(str(replace(test, verdict=None, notes=notes)))
@@ -219,16 +228,21 @@ class CompareGroups(AnalysisKind):
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         sample, test = findings.analysis.sample, findings.answer
         clouds, legend = self._clouds(sample, findings.analysis.view)
+        drawn, adjusted = as_compared(sample.data)
+        medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
+        method = methods_text.on_test(findings.outcomes["test"], sample.selection, cite)
+        if sample.repeats:
+            method += " The rows were taken for separate cases, which they seem not to be."
         sections = [
             Section(
                 self.question,
                 _verdict(findings),
-                methods_text.on_test(findings.outcomes["test"], sample.selection, cite),
+                method,
                 notes=[*filter(None, [sample.repeats]), *bearing_notes(findings.outcomes["test"])],
                 clouds=clouds,
                 legend=legend,
                 figures={"Resampling distribution": null_figure(test.verdict.test, 280)},
-                tables={"Each variable's median, by group": medians_table(sample.data)},
+                tables={medians: medians_table(drawn)},
             )
         ]
         for key in self.follow_ups:
@@ -250,27 +264,30 @@ class CompareGroups(AnalysisKind):
         return sections
 
     def _clouds(self, sample: Sample, chosen: NamedView | None) -> tuple[dict[str, Any], str]:
-        data, d = sample.data, sample.data.cloud.d
+        data, adjusted = as_compared(sample.data)
+        d, remark = data.cloud.d, adjustment_legend(data, adjusted)
         try:
             if is_wide(data.cloud, self.scatter):
-                return components.reported(data, sample.all_levels)
+                figures, legend = components.reported(data, sample.all_levels)
+                return figures, legend + remark
             picture = describe_groups(
                 data, self.scatter, Work(), TEST_CHOICES[self.statistic].centre
             )
         except InputError as error:
             return {}, f"The groups cannot be drawn. {error}"
-        levels = usual_levels(len(picture.groups))
+        levels = drawn_levels(data, usual_levels(len(picture.groups)))
         scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS)
         usual = sorted(telling_variables(data.cloud, data.members())[:2])
         view = reported_pair(chosen, data.cloud.columns, usual)
         height = 340 + 8 * min(len(picture.groups), 20)
-        figures = {"Groups as measured": cloud_figure(scene, view, "As measured", height=height)}
+        title = adjusted or "As measured"
+        figures = {f"Groups {title.lower()}": cloud_figure(scene, view, title, height=height)}
         if d > 1 and picture.whitening is not None and SCATTERS[self.scatter].whitens:
             view = View(best_plane=True) if d > 2 else view
             figures["Groups whitened"] = cloud_figure(
                 scene, view, "Whitened", picture.whitening, height
             )
-        return figures, " ".join([group_legend(picture, d, *levels), *picture.notes])
+        return figures, " ".join([group_legend(picture, d, *levels) + remark, *picture.notes])
 
 
 def bearing_notes(test: TestResult) -> Notes:

@@ -69,12 +69,15 @@ def effects_verdict(result: EffectsResult) -> Verdict:
     if len(distances) > 1:
         among = "" if len(solid) in (0, len(distances)) else " with an interval"
         headline = f"The farthest pair{among}, {a} and {b}, lie {apart}."
+    lead = (
+        f"For its spread, {variable} differs most:" if len(differences) > 1 else f"In {variable},"
+    )
     detail = (
-        f"For its spread, {variable} differs most: {b} minus {a} is {_amount(result, most)}. "
-        "Estimated distances tend to be too large"
+        f"{lead} {b} minus {a} is {_amount(result, most)}. Estimated distances tend to be too large"
     )
     if len(solid):
-        detail += "; the intervals allow for that, but not for the number of pairs"
+        detail += "; the intervals allow for that"
+        detail += ", but not for the number of pairs" if len(distances) > 1 else ""
     detail += "."
     if result.n_subjects is not None:
         detail += " The centres and standard deviations are those of the subjects' means."

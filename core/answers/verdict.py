@@ -14,6 +14,7 @@ _MERITS = {
     "subjects": "uses them all",
     "ties": "copes with ties",
     "far-apart": "has no such weakness",
+    "lone-group": "sees such a group",
 }
 
 
@@ -76,6 +77,10 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
     )
     if result.verdict is not None and result.verdict.reasons:
         answer = replace(answer, detail=_why_another_test(result, test, result.verdict.reasons[0]))
+        doubt = next((note for note in test.notes if note.code == "small-group"), None)
+        if doubt is not None and result.pvalue <= LEVEL:
+            headline = f"{answer.headline.removesuffix('.')}, but {doubt[0].lower()}{doubt[1:]}"
+            answer = replace(answer, headline=headline, tone="caution")
     return answer if repeats is None else replace(answer, tone="caution")
 
 
@@ -84,7 +89,8 @@ def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:
     merit = _MERITS.get(reason.code, "allows for that")
     why = f"{reason.removesuffix('.')}{link} this answer uses {name_of(test)}, which {merit}."
     own = f"{asked.method} = {format_statistic(asked.statistic)}, {p_equals(asked.pvalue)}"
-    if (asked.pvalue <= LEVEL) == (test.pvalue <= LEVEL):
+    concluded = (test.pvalue_min or 0) <= LEVEL
+    if concluded and (asked.pvalue <= LEVEL) == (test.pvalue <= LEVEL):
         return f"{why} {asked.method} reaches the same conclusion ({own})."
     return f"{why} By itself, {own}."
 

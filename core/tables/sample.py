@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Note, Notes, Remedy, caution, info
+from ..notes import Note, Notes, Remedy, caution, distinct, info
 from ..runtime.limits import limits
 from ..samples.cloud import Gaps, as_cloud, gaps_in, with_names
 from ..samples.design import Design, Grouped, as_grouped
@@ -85,7 +85,9 @@ class Sample:
         size = f"{counted(len(self.x), 'row')} of {listing(self.x.columns)}"
         if self.groups is not None:
             size += f", in {counted(self.groups.nunique(), 'group')}"
-        return "\n".join([f"{self.name}: {size}", *self.notes])
+        return "\n".join(
+            [f"{self.name}: {size}", *distinct(filter(None, [self.repeats]), self.notes)]
+        )
 
 
 class _Rows:

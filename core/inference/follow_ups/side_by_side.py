@@ -83,7 +83,9 @@ def _row(
 ) -> dict[str, Any]:
     remark = ""
     if data.cloud.d > 1 and usual_test(data, key, scatter) != key:
-        return {"test": key, "remark": "Unavailable with so few rows, or so many variables."}
+        unless = " Its form with the diagonal scatter works." if GROUP_TESTS[key].diagonal else ""
+        remark = f"Unavailable with so few rows, or so many variables.{unless}"
+        return {"test": key, "remark": remark}
     if _cost(key, data, scatter, n_resamples) > MOST_SECONDS_EACH:
         n_resamples, remark = 0, "Permuting would be slow; choose this test to run it."
         if data.design.blocks is not None or _cost(key, data, scatter, 0) > MOST_SECONDS_EACH:

@@ -94,6 +94,12 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
     if residual_freedom(data.design) < 1:
         more = compared_within(data) or ("rows" if data.design.subjects is None else "subjects")
         raise InputError(f"There are too few {more} to show any spread within groups. Add {more}.")
+    first = np.unique(data.groups.codes, return_index=True)[1]
+    if np.array_equal(data.cloud.values, data.cloud.values[first[data.groups.codes]]):
+        raise InputError(
+            "All rows of a group are the same, so there is no spread to measure by. Report the "
+            "groups' values as they are."
+        )
     if is_wide(data, scatter):
         return _by_scales(data, scatter, work)
     if tied := tied_variables(data.cloud) or _tied_within_blocks(data):

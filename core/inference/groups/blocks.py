@@ -46,7 +46,8 @@ def within_blocks(test: ReadyTest, design: Design) -> ReadyTest:
     details = test.prepared.details | {"n_blocks": len(design.blocks.names)}
     details |= dict.fromkeys(details.keys() & {"f_statistic", "f_df", "pvalue_f"})
     prepared = dataclasses.replace(test.prepared, details=details)
-    return dataclasses.replace(test, prepared=prepared, lawless="blocks")
+    lawless = "blocks" if test.units == "rows" else "blocks, or subjects who are in several groups"
+    return dataclasses.replace(test, prepared=prepared, lawless=lawless)
 
 
 def require_spread_within(data: Grouped) -> None:

@@ -1,4 +1,4 @@
-"""Which test suits the data, and do a test's conditions hold? No test of location is consulted."""
+"""Which test suits the data, and do a test's conditions hold?"""
 
 from dataclasses import dataclass
 
@@ -17,8 +17,10 @@ from ...text.wording import counted, quoted
 from ..models.fit import fit_rows
 from ..models.flips import MOST_DF
 from ..record import GroupTest
+from .lawley_hotelling import T2
+from .median_tests import A1
 from .sign_rank_tests import Q_SIGN
-from .welch import Q_WELCH
+from .welch import FEWEST_UNITS, Q_WELCH
 from .wide import Q_WIDE
 
 # The limits were chosen by simulation; docs/methods.md has the error rates that they give.
@@ -39,12 +41,31 @@ def auto_test(data: Grouped) -> GroupTest:
     if d > Q_WELCH.most_variables or (len(sizes) - 1) * d > MOST_DF:
         return Q_WIDE
     if not _few_rows(data):
-        return Q_WELCH
+        return _for_a_lone_group(data) or Q_WELCH
     # In few rows, signs see a gap that ranks cannot. But they take unequal spread for a shift.
     by_chance = np.exp(3 / np.sqrt(d * max(sizes.min() - 1, 1)))  # three standard errors
     widest = min(GROSS_SPREAD, by_chance)
     alike = d <= FEW_VARIABLES and not _unequal(sizes) and _spread_ratio(data) < widest
     return Q_SIGN.form_for("diagonal") if alike and not tied_variables(data.cloud) else Q_WIDE
+
+
+def _for_a_lone_group(data: Grouped) -> GroupTest | None:
+    """Flips, signs and ranks cannot see a small group that lies far from the rest. Where that is
+    too far for the group's own spread to explain, a test that takes spreads to be equal is safe."""
+    subjects = data.design.subjects
+    if (
+        data.groups.sizes if subjects is None else data.groups.meet(subjects)
+    ).min() >= FEWEST_UNITS:
+        return None
+    try:
+        data = data.by_subject().without_lone_rows()
+    except InputError:
+        return None
+    found, sizes = examined(data), data.groups.sizes
+    if found is None or not found.lone_group or found.distance_of_large > FAR_APART:
+        return None
+    hollow = sizes[sizes < FEWEST_UNITS].sum() > sizes.sum() / 4
+    return T2 if hollow or data.cloud.d == 1 or tied_variables(data.cloud) else A1
 
 
 def _unequal(sizes: Integers) -> bool:
@@ -77,6 +98,9 @@ def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
     """Why the headline should not rest on `test`, the weightiest reason first."""
     if test.suits_few_rows or (test.lawless and test is auto_test(data)):
         return ()
+    if not _few_rows(data) and (seeing := _for_a_lone_group(data)):
+        text = f"A small group lies far from the rest, which {test.key} can miss."
+        return () if test is seeing else (caution("lone-group", text),)
     if data.design.subjects is not None and not test.models_design:
         if data.design.subjects.meet(data.groups).sum() < data.cloud.n:
             text = f"Subjects have several rows, of which {test.key} can use only the mean."
@@ -100,7 +124,7 @@ def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
             *reasons,
             caution("unchecked", f"The spreads, on which {key} depends, cannot be compared here."),
         )
-    if test.misses_distant_groups and found.distance > FAR_APART:
+    if test.misses_distant_groups and found.distance_of_large > FAR_APART:
         reasons.append(caution("far-apart", f"The groups lie far apart, which weakens {key}."))
     unequal = _unequal(sizes)
     for what, pvalue in (("spread", found.spread_pvalue), ("shape", found.shape_pvalue)):
@@ -141,6 +165,8 @@ class Examined:
     """What the rows show about their own group's centre."""
 
     distance: float  # of the farthest pair of groups, less what chance adds to it
+    distance_of_large: float  # the same, without the groups that are too small to flip
+    lone_group: bool  # one of those lies apart, whatever its own spread
     spread_pvalue: float
     shape_pvalue: float
 
@@ -168,7 +194,8 @@ def _sampled(data: Grouped) -> Grouped:
     many = blocks is not None and len(blocks.names) > n / 50
     draws = np.random.default_rng(0).random(n)
     chances = draws[blocks.codes] if blocks is not None and many else draws
-    return data.take(np.flatnonzero(chances < _MOST_ROWS_CHECKED / n))
+    small = data.groups.sizes[data.groups.codes] < FEWEST_UNITS
+    return data.take(np.flatnonzero(small | (chances < _MOST_ROWS_CHECKED / n)))
 
 
 def _examine(data: Grouped) -> Examined | None:
@@ -197,17 +224,31 @@ def _examine(data: Grouped) -> Examined | None:
     centres = centres @ fit.forward / max(unit, 1e-9)
     squares = row_norms(centres[:, None] - centres) ** 2
     chance = (1 / sizes[:, None] + 1 / sizes) * special.chdtri(d, 0.1 / len(sizes) ** 2)
-    distance = np.max(np.where(squares > chance, np.sqrt(squares), 0))
+    distances, large = np.where(squares > chance, np.sqrt(squares), 0), sizes >= FEWEST_UNITS
+    variances = np.bincount(codes, lengths**2) / (sizes * d * max(unit, 1e-9) ** 2)
+    apart = (
+        float(distances.max()),
+        float(distances[np.ix_(large, large)].max(initial=0)),
+        _has_lone_group(squares, variances, sizes, d),
+    )
 
     usable = [rows for rows in data.members() if len(rows) > 2]
     if len(usable) < 2:
-        return Examined(float(distance), 1.0, 1.0)
+        return Examined(*apart, 1.0, 1.0)
     signs = spatial_signs(fit.scores)
     return Examined(
-        float(distance),
+        *apart,
         _spread_pvalue([lengths[rows] for rows in usable]),
         _shape_pvalue([signs[rows] for rows in usable]) if d > 1 else 1.0,
     )
+
+
+def _has_lone_group(squares: Floats, variances: Floats, sizes: Integers, d: int) -> bool:
+    """Each small group's squared distance from the largest, over what its own spread would give."""
+    small, largest = np.flatnonzero((sizes > 1) & (sizes < FEWEST_UNITS)), sizes.argmax()
+    noise = d * (variances[small].clip(1) / sizes[small] + 1 / sizes[largest])
+    chances = special.fdtrc(d, d * (sizes[small] - 1), squares[small, largest] / noise)
+    return bool(np.any(chances * len(small) < CLEAR))
 
 
 def _spread_pvalue(lengths: list[Floats]) -> float:

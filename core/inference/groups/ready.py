@@ -80,7 +80,11 @@ def ready_group_test(
 ) -> ReadyTest:
     record = TEST_CHOICES[statistic]
     settings, scatter = record.settings(options or {}), record.scatter_to_use(scatter)
-    record = auto_test(data) if record is AUTO else record.form_for(scatter)
+    if record is AUTO:
+        record = auto_test(data)
+        settings, scatter = record.settings({}), record.default_scatter
+    else:
+        record = record.form_for(scatter)
     data = as_grouped(data.without_lone_rows())
     if record.models_design:
         require(record, data.cloud, len(data.groups.names))

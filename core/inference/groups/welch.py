@@ -58,7 +58,7 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     notes = prepared.notes
     if fit.inner_share > 0.5:
         text = (
-            f"Many rows are tied, so Q-welch counts {fit.inner_share:.0%} of the rows in full "
+            f"With so few distinct rows, Q-welch counts {fit.inner_share:.0%} of them in full "
             "instead of half, and resists fewer outliers."
         )
         notes += (info("ties", text),)
@@ -69,7 +69,8 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     if counts.min() < FEWEST_UNITS <= counts.max():
         few = quoted(groups.names[code] for code in np.flatnonzero(counts < FEWEST_UNITS))
         text = (
-            f"With fewer than {FEWEST_UNITS} {what}, Q-welch can miss even a large shift of {few}."
+            f"With fewer than {FEWEST_UNITS} {what}, a shift of {few} is hard to tell from a wider "
+            "spread."
         )
         prepared = dataclasses.replace(prepared, doubts=(caution("small-group", text),))
     details |= {"large_sample_statistic": prepared.large_sample_statistic, "flipped": what}

@@ -109,6 +109,9 @@ class ReadyTest:
             raise InputError(
                 f"{self.key} has no large-sample p-value with {self.lawless}. Use resamples."
             )
+        if not n_resamples and self.enumerates(_FEW_RESAMPLES):
+            text = f"With so few {self.units}, the large-sample p is rough. Use resamples."
+            notes += (caution("rough", text),)
         if pvalue > LEVEL:
             notes += prepared.doubts
         return TestResult(
@@ -186,3 +189,6 @@ class ReadyTest:
             "They count as extreme, which can only raise p."
         )
         return values, (caution("failed-resamples", text),)
+
+
+_FEW_RESAMPLES = 10_000  # in all that exist

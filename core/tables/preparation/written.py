@@ -88,6 +88,6 @@ def flag_advice(remedies: tuple[Remedy, ...]) -> str:
             flags.append(f"--step {shlex.quote(format_step(remedy.values[0]))}")
         elif remedy.action == "drop":
             flags.append(f"--drop {shlex.quote(format_names(remedy.values))}")
-        elif remedy.action == "choose" and remedy.values[0] == "subject":
-            flags.append(f"--subject {shlex.quote(remedy.values[1])}")
+        elif remedy.action == "choose" and remedy.values[0] in ("subject", "statistic"):
+            flags.append(f"--{remedy.values[0]} {shlex.quote(remedy.values[1])}")
     return f" Add {' or '.join(flags)}." if flags else ""

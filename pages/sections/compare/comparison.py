@@ -13,7 +13,7 @@ from core.figures.analysis.groups import group_legend, group_scene, null_figure,
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.projection import is_wide
-from core.inference.follow_ups.cases import compared_within
+from core.inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.record import GroupTest
 from core.results import TestResult
@@ -55,9 +55,10 @@ def ellipse_levels(data: Grouped) -> tuple[float, float]:
 
 def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, float]) -> None:
     """The original and the whitened cloud, with the centres that the test compares."""
-    data = choices.grouped()
+    data, adjusted = as_compared(choices.grouped())
+    levels, remark = drawn_levels(data, levels), adjustment_legend(data, adjusted)
     if view.components or is_wide(data.cloud, choices.scatter):
-        unwhitened.draw(choices, view)
+        unwhitened.draw(choices, data, view, remark)
         return
     key = choices.sample.key, choices.scatter, test.centre
     n, d = data.cloud.values.shape
@@ -74,7 +75,7 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
     def draw() -> list[Any]:
         most = MOST_POINTS if len(view.variables) < 3 else 1_200
         scene = group_scene(data, picture, choices.sample.all_levels, *levels, most_points=most)
-        figures = [cloud_figure(scene, view, "As measured", height=385)]
+        figures = [cloud_figure(scene, view, adjusted or "As measured", height=385)]
         if picture.whitening is not None:
             record = SCATTERS[choices.scatter]
             title = f"Whitened ({record.label})" if record.whitens else "Not whitened, equal scales"
@@ -83,10 +84,7 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
 
     figures = jobs.remembered(("clouds", key, view, levels), draw)
     show.figures(figures, ["Groups as measured", "Groups whitened"])
-    legend = group_legend(picture, d, *((0, 0) if view.in_space else levels))
-    if within := compared_within(data):
-        legend += f" The pictures ignore the {within}, so they may differ from the answer."
-    st.caption(legend)
+    st.caption(group_legend(picture, d, *((0, 0) if view.in_space else levels)) + remark)
     show.notes(picture.notes)
 
 

@@ -5,15 +5,16 @@ import streamlit as st
 from core.figures.analysis import components
 from core.figures.analysis.projections import View
 from core.inference.describe.projection import PCA, project
+from core.samples.design import Grouped
 from pages.widgets import jobs, show
 from pages.widgets.sidebar import Choices
 
 
-def draw(choices: Choices, view: View) -> None:
-    data, key, names = choices.grouped(), choices.sample.key, choices.sample.all_levels
+def draw(choices: Choices, data: Grouped, view: View, remark: str) -> None:
+    key, names = choices.sample.key, choices.sample.all_levels
     if not view.components:
         show.figure(components.variables_figure(data, view, names), "Groups as measured")
-        st.caption(components.MEDIANS_LEGEND)
+        st.caption(components.MEDIANS_LEGEND + remark)
         return
     found = jobs.result(
         "components",
@@ -32,4 +33,4 @@ def draw(choices: Choices, view: View) -> None:
         ],
     )
     show.figures(figures, ["Principal components", "Loadings"])
-    st.caption(components.components_legend(found))
+    st.caption(components.components_legend(found) + remark)

@@ -1,12 +1,15 @@
 """Which test the headline rests on, and why. The error rates are in the tests of the studies."""
 
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, compare_pairs, read_table
+from core.answers.verdict import group_verdict
+from core.inference.follow_ups.block_levels import as_compared
 from core.tables.sample import default_selection, make_sample
 from core.tables.table import table_from_frame
 from tests import twins
@@ -77,7 +80,7 @@ def test_wide_data_get_the_automatic_test_unless_another_was_chosen(capsys):
     words = ["compare", CASES / "wide.csv", "--group", "group"]
     assert command_line(capsys, *words, "--json")[1]["scatter"] == "diagonal"
     status, _, said = command_line(capsys, *words, "--statistic", "A1")
-    assert status == 2 and 'statistic="auto"' in said
+    assert status == 2 and 'statistic="auto"' in said and "--statistic auto" in said
 
 
 @pytest.mark.parametrize(
@@ -157,3 +160,52 @@ def test_gaps_are_named_when_they_are_why_rows_are_lacking():
     with pytest.raises(InputError, match="Gaps in 'v3' removed 183 of 200 rows") as caught:
         compare_groups(frame.drop(columns="group"), frame["group"])
     assert "Add rows" not in str(caught.value) and caught.value.columns == ("v3",)
+
+
+def _first_group_changed(sizes, d, seed, shift=0, spread=1):
+    groups = np.repeat(np.arange(len(sizes)), sizes)
+    x = np.random.default_rng(seed).normal(size=(len(groups), d))
+    x[groups == 0] *= spread
+    x[groups == 0, 0] += shift
+    return x, groups
+
+
+@pytest.mark.parametrize(
+    ("sizes", "d"), [((4, 40), 3), ((3, 10), 3), ((2, 20, 20), 3), ((5, 8), 2), ((4, 30), 1)]
+)
+@pytest.mark.parametrize("statistic", ["auto", "Q-rank", "Q-welch"])
+def test_a_small_group_far_from_the_rest_is_seen(sizes, d, statistic):
+    data = _first_group_changed(sizes, d, 0, shift=30)
+    assert compare_groups(*data, statistic=statistic, n_resamples=999).verdict.pvalue < 0.02
+
+
+def test_a_small_wide_group_is_seldom_taken_for_a_shifted_one():
+    samples = (_first_group_changed((4, 40), 3, seed, spread=5) for seed in range(200))
+    pvalues = [compare_groups(*it, statistic="auto", n_resamples=99).pvalue for it in samples]
+    assert np.mean(np.array(pvalues) <= 0.05) < 0.1
+
+
+def test_a_group_too_small_to_judge_is_named_in_the_headline():
+    result = compare_groups(*_first_group_changed((2, 40), 2, 0, shift=12, spread=8))
+    assert result.pvalue < 0.05 < result.verdict.pvalue
+    assert "hard to tell from a wider spread" in group_verdict(result).headline
+
+
+def test_groups_within_blocks_are_drawn_and_tabulated_as_they_are_compared():
+    table = read_table(CASES / "effect-within-sites.csv")
+    chosen = replace(default_selection(table), group="group", block="site")
+    data = make_sample(table, chosen).data
+    drawn, words = as_compared(data)
+    drug, placebo = (data.groups.codes == data.groups.names.index(it) for it in ("drug", "placebo"))
+    before, after = (
+        np.mean(it.cloud.values[placebo, 0]) - np.mean(it.cloud.values[drug, 0])
+        for it in (data, drawn)
+    )
+    assert words == "Adjusted for blocks" and before > 5 and after == pytest.approx(-3, abs=0.5)
+
+
+def test_the_large_sample_p_of_a_few_pairs_is_called_rough():
+    frame = pd.read_csv(CASES / "eight-pairs-all-rise.csv")
+    given = {"blocks": frame["subject"], "statistic": "Q-welch", "n_resamples": 0}
+    x = frame.drop(columns=["subject", "group"])
+    assert "rough" in [note.code for note in compare_groups(x, frame["group"], **given).notes]
