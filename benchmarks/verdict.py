@@ -87,6 +87,9 @@ HARDER = (
     _null("Five beside 200, alike", [5, 200], 3),
     _null("Five beside 200, spreads 3, 1", [5, 200], 3, group_spreads=[3, 1]),
     _null("Five beside 200, spreads 1, 3", [5, 200], 3, group_spreads=[1, 3]),
+    _null("Four beside 40, spreads 3, 1", [4, 40], 3, group_spreads=[3, 1]),
+    _null("Groups of four, spreads 4, 1, 1", [4, 4, 4], 2, group_spreads=[4, 1, 1]),
+    _null("Ten variables, spreads 1, 3", [10, 20], 10, group_spreads=[1, 3]),
 )
 TABLES = {
     "Nothing differs in location": NO_DIFFERENCE,

@@ -10,7 +10,6 @@ from ...notes import Note, Notes, caution, info
 from ...numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
 from ...numerics.ranks import midranks
 from ...runtime.work import ONE_THREAD
-from ...samples.cloud import Cloud
 from ...samples.design import Grouped
 from ...scatter.diagonal import robust_scales
 from ...text.wording import counted, quoted
@@ -20,6 +19,7 @@ from ..record import GroupTest
 from .lawley_hotelling import T2
 from .median_tests import A1
 from .sign_rank_tests import Q_SIGN
+from .ties import tied_variables
 from .welch import FEWEST_UNITS, Q_WELCH
 from .wide import Q_WIDE
 
@@ -31,7 +31,6 @@ EQUAL_SIZES = 1.2  # the largest group over the smallest
 SIMILAR_SPREAD = 1.1  # the widest over the narrowest
 SUSPECT, CLEAR = 0.1, 0.01  # p-values of the checks on spread and shape
 FEW_VARIABLES, GROSS_SPREAD = 12, 2.5  # for the signs under the diagonal scatter
-FEW_TIES = 0.15  # the chance that two rows share their value of a variable
 FAR_APART = 2.0  # in standard deviations within the groups
 _MOST_ROWS_CHECKED = 10_000
 
@@ -149,15 +148,6 @@ def _extent(data: Grouped) -> str:
     if data.design.within is None and n >= ROWS_A_VARIABLE * d:
         return f"Groups of at most {counted(int(data.groups.sizes.max()), 'row')}"
     return f"{counted(n, 'row')} of {counted(d, 'variable')}"
-
-
-def tied_variables(cloud: Cloud) -> list[str]:
-    ordered = np.sort(cloud.values[:: 1 + cloud.n // _MOST_ROWS_CHECKED], axis=0)
-    n, places = len(ordered), np.arange(len(ordered))[:, None]
-    fresh = np.diff(ordered, axis=0, prepend=-np.inf) > 0
-    earlier_equals = places - np.maximum.accumulate(places * fresh)
-    shares = earlier_equals.sum(axis=0) / (n * (n - 1) / 2)
-    return [cloud.columns[j] for j in np.flatnonzero(shares > FEW_TIES)]
 
 
 @dataclass(frozen=True)

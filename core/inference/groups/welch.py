@@ -14,11 +14,12 @@ from ...runtime.work import Work
 from ...samples.design import Design, Grouped
 from ...samples.labels import Labels
 from ...text.wording import counted, quoted
-from ..models.fit import fit_rows, fit_seconds
+from ..models.fit import fit_rows, fit_seconds, for_its_tails
 from ..models.flips import MOST_DF, Term, flip_seconds, flip_test
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 from .blocks import require_spread_within
+from .ties import tied_variables
 
 # Whole blocks are flipped when there are so many, or when they are pairs. Fewer would leave the
 # test little power, so their rows are flipped. Chosen by simulation.
@@ -45,7 +46,9 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     absorbed, units = _absorbed_and_flipped(design)
     z, contrasts = _other_columns(design, absorbed), np.eye(q)[:, 1:]
     codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
-    fit = fit_rows(cloud, z, codes[0], work.part(0, 0.8))
+    fit = fit_rows(cloud, z, codes[0], work.part(0, 0.6))
+    if not tied_variables(cloud):
+        fit = for_its_tails(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
     term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
     try:
         prepared, flips = flip_test(term, fit, work.part(0.8, 1))
@@ -74,6 +77,7 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
         )
         prepared = dataclasses.replace(prepared, doubts=(caution("small-group", text),))
     details |= {"large_sample_statistic": prepared.large_sample_statistic, "flipped": what}
+    details["inner_share"] = fit.inner_share
     prepared = dataclasses.replace(prepared, notes=notes, details=details)
     law = Q_WELCH.law(cloud.n, d, q)
     return ReadyTest(Q_WELCH.key, cloud, prepared, flips, law, {}, groups, units=what)

@@ -7,6 +7,8 @@ lie within 1. The fit makes Σ z uᵀ zero and Σ u uᵀ spherical, so it is aff
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
 from ...errors import InputError
 from ...numerics.arrays import Floats, Integers, row_norms
@@ -18,6 +20,9 @@ from ...scatter.shape_iteration import shape_step
 # Where too many rows are tied for a shape to exist, more of them are counted in full. The last is
 # least squares.
 INNER_SHARES = (0.5, 0.75, 0.9, 0.98, 1.0)
+# With very heavy tails, the scores should be more like signs.
+HEAVY_SHARE = 0.25
+_TOL = 1e-9
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
 
@@ -36,7 +41,7 @@ class ModelFit:
 
 
 def fit_rows(
-    cloud: Cloud, z: Floats, absorbed: Integers | None, work: Work, tol: float = 1e-9
+    cloud: Cloud, z: Floats, absorbed: Integers | None, work: Work, tol: float = _TOL
 ) -> ModelFit:
     """`absorbed` codes blocks, subjects or groups, which need no columns in z; nor does a constant
     then. Raises InputError if the residuals are flat."""
@@ -53,6 +58,23 @@ def fit_rows(
             advice="Drop such a variable.",
         )
     return fit
+
+
+def for_its_tails(
+    fit: ModelFit, cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, work: Work
+) -> ModelFit:
+    """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,
+    is more than twice that of a normal cloud. Flipping changes no length, nor this choice."""
+    d = cloud.d
+    if d == 1 or fit.inner_share > INNER_SHARES[0]:
+        return fit
+    usual = pd.Series(fit.lengths).groupby(cells).transform("median").to_numpy()
+    normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
+    if np.mean(fit.lengths > 2 * normal * usual) <= 0.1:
+        return fit
+    rows, start = cloud.standardised, fit if absorbed is None else None
+    again = _iterate(rows, z, absorbed, HEAVY_SHARE, cloud.resolution, _TOL, start, work)
+    return again if again is not None and again.converged else fit
 
 
 def _first_that_exists(

@@ -149,3 +149,13 @@ def test_too_few_subjects_are_named_as_the_cause():
         twins.make_rows("normal", 40, 2), subjects % 2, subjects=subjects, n_resamples=99
     )
     assert "Only more subjects would help" in result.notes[-1]
+
+
+def test_very_heavy_tails_shrink_the_radius_and_unequal_spreads_do_not():
+    rng, groups = np.random.default_rng(0), np.repeat([0, 1], [150, 50])
+    normal = rng.normal(size=(200, 3))
+    cauchy = normal / rng.normal(size=(200, 1))
+    assert welch(normal * (1 + 9 * groups[:, None]), groups).details["inner_share"] == 0.5
+    heavy, moved = welch(cauchy, groups), welch(cauchy @ rng.normal(size=(3, 3)) + 7, groups)
+    assert heavy.details["inner_share"] == 0.25
+    assert moved.statistic == pytest.approx(heavy.statistic, rel=1e-6)

@@ -1,0 +1,17 @@
+"""Which variables have so many equal values that medians and signs stick to them?"""
+
+import numpy as np
+
+from ...samples.cloud import Cloud
+
+FEW_TIES = 0.15  # the chance that two rows share their value of a variable
+_MOST_ROWS_CHECKED = 10_000
+
+
+def tied_variables(cloud: Cloud) -> list[str]:
+    ordered = np.sort(cloud.values[:: 1 + cloud.n // _MOST_ROWS_CHECKED], axis=0)
+    n, places = len(ordered), np.arange(len(ordered))[:, None]
+    fresh = np.diff(ordered, axis=0, prepend=-np.inf) > 0
+    earlier_equals = places - np.maximum.accumulate(places * fresh)
+    shares = earlier_equals.sum(axis=0) / (n * (n - 1) / 2)
+    return [cloud.columns[j] for j in np.flatnonzero(shares > FEW_TIES)]
