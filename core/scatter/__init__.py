@@ -11,7 +11,8 @@ from ..methods import MethodTable
 from ..notes import Notes, distinct
 from ..results import ScatterResult
 from ..runtime.work import Progress, Seed, Work
-from ..samples.cloud import Cloud, as_cloud, as_floats
+from ..samples.cloud import Cloud, as_cloud
+from ..samples.conversion import as_floats
 from ..samples.matching import is_plain, match_names
 from ..samples.requirements import require
 from ..samples.whitening import Whitening

@@ -1,9 +1,6 @@
 """From a table and a selection to the checked rows that the methods take."""
 
 import hashlib
-import re
-import unicodedata
-from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Note, Notes, Remedy, caution, distinct, info
+from ..notes import Note, Notes, caution, distinct, info
 from ..runtime.limits import limits
 from ..samples.cloud import Gaps, as_cloud, gaps_in, with_names
 from ..samples.design import Design, Grouped, as_grouped
@@ -21,9 +18,9 @@ from ..samples.labels import Labels
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
-from .cells import MISSING, shown
+from .chosen_groups import chosen_levels, group_notes, spelt_levels
+from .chosen_values import check_cells, chosen_values, chosen_variables, numbers_in
 from .kinds import ColumnKind
-from .preparation import Rename
 from .preparation.step import as_texts
 from .repeats import repeated_subjects
 from .selection import Selection, label_columns, variable_columns
@@ -136,27 +133,27 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason."""
     offers.require_cases_in_rows(table, selection)
     selection = _spelt_as_in(table, selection)
-    variables = _variables(table, selection)
+    variables = chosen_variables(table, selection)
     offers.require_measurements(variables)
     design = _design(table, selection)
     groups = design.groups if design.factors else None
     given = {"block": design.blocks, "subject": design.subjects}
     labels = {what: coded for what, coded in given.items() if coded is not None}
     if groups is not None and selection.levels is not None:
-        selection = replace(selection, levels=_spelt_levels(groups, selection.levels))
+        selection = replace(selection, levels=spelt_levels(groups, selection.levels))
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)), "excluded by choice")
     if groups is not None:
         rows.leave_out(groups.codes < 0, "no group label")
-        rows.leave_out(~_chosen_levels(groups, selection)[groups.codes], "group not chosen")
-    _check_cells(variables, rows.used)
+        rows.leave_out(~chosen_levels(groups, selection)[groups.codes], "group not chosen")
+    check_cells(variables, rows.used)
     for what, coded in labels.items():
         rows.leave_out(coded.codes < 0, f"no {what} label")
     labelled = rows.used.copy()
-    missing = np.array([np.isnan(_numbers(kind))[rows.used] for kind in variables]).T
+    missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
     for kind in variables:
-        rows.leave_out(np.isnan(_numbers(kind)), f"no value for '{kind.name}'")
+        rows.leave_out(np.isnan(numbers_in(kind)), f"no value for '{kind.name}'")
     emptied = _emptied_by_gaps(design.groups, variables, labelled, rows.used)
     if not rows.used.any():
         raise InputError(
@@ -167,7 +164,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     _leave_out_lone_rows(design, rows)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
-    x = _values(variables, selection, index)
+    x = chosen_values(variables, selection, index)
     notes = []
     if left := len(table.frame) - len(index):
         verb = "was" if left == 1 else "were"
@@ -175,7 +172,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         notes.append(info("left-out", text))
     group_name = " / ".join(selection.factors)
     if groups is not None:
-        notes += _group_notes(groups, rows.used, selection, group_name)
+        notes += group_notes(groups, rows.used, selection, group_name)
     for coded in labels.values():
         notes += coded.notes
     in_use = design.take(rows.used)
@@ -238,82 +235,6 @@ def _spelt_as_in(table: Table, selection: Selection) -> Selection:
     )
 
 
-def _variables(table: Table, selection: Selection) -> list[ColumnKind]:
-    names = selection.columns
-    if not names:
-        if usable := variable_columns(table):
-            raise InputError(f"No variables are chosen. Choose from {quoted(usable, 20)}.")
-        raise InputError(
-            f"No column holds numbers: the columns are {quoted(table.kinds)}. "
-            "Check the separator, the decimal mark and the header."
-        )
-    for name, count in Counter(selection.used).items():
-        if count > 1:
-            raise InputError(
-                f"The column '{name}' is chosen twice. "
-                "Use it once: as a variable, or as the group, block or subject."
-            )
-    kinds = [table.kinds[name] for name in names]
-    for kind in kinds:
-        if kind.empty:
-            raise InputError(f"The column '{kind.name}' is empty. Leave it out of the variables.")
-    return kinds
-
-
-def _numbers(kind: ColumnKind) -> NDArray[np.float64]:
-    if kind.numbers is None:
-        raise InputError(
-            f"The column '{kind.name}' holds text such as {shown(kind.cells.dropna().iloc[0])}, "
-            "not numbers. Leave it out of the variables."
-        )
-    return kind.numbers
-
-
-def _check_cells(variables: list[ColumnKind], used: NDArray[np.bool_]) -> None:
-    """One refusal for all the cells that are no finite numbers, so that one step mends them."""
-    if refusal := offers.limit_refusal(variables, used):
-        raise refusal
-    problems, unusable = {}, np.zeros(len(used), bool)
-    for kind in variables:
-        bad = kind.bad_rows[used[kind.bad_rows]]
-        if len(bad):
-            problems[kind.name] = f"The cell {kind.bad_cell(bad)}."
-        infinite = np.flatnonzero(np.isinf(_numbers(kind)) & used)
-        if len(infinite):
-            problem = f"Row {infinite[0] + 1} of column '{kind.name}' holds infinity."
-            problems.setdefault(kind.name, problem)
-        unusable[bad] = unusable[infinite] = True
-    if not problems:
-        return
-    rows, (first, *others) = np.flatnonzero(unusable) + 1, problems
-    also = f" There are such cells in {quoted(others)} too." if others else ""
-    raise InputError(
-        f"{problems[first]}{also} Correct the file, exclude {named_rows(rows)}, "
-        f"or leave the {'columns' if others else 'column'} out.",
-        columns=list(problems),
-        remedies=[Remedy("exclude", tuple(rows.tolist()))],
-    )
-
-
-def _values(variables: list[ColumnKind], selection: Selection, index: pd.Index) -> pd.DataFrame:
-    places = index.to_numpy() - 1
-    columns = {}
-    for kind in variables:
-        name, values = kind.name, _numbers(kind)[places]
-        if name in selection.log_columns:
-            if len(bad := np.flatnonzero(values <= 0)):
-                raise InputError(
-                    f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
-                    f"no logarithm. Use the column as it is, or exclude {named_rows(index[bad])}.",
-                    remedies=[Remedy("exclude", tuple(index[bad].tolist()))],
-                )
-            name, values = f"log({name})", np.log(values)
-        if name in columns:
-            raise InputError(f"Two variables would be called '{name}'. Leave one of them out.")
-        columns[name] = values
-    return pd.DataFrame(columns, index=index)
-
-
 def _excluded(selection: Selection, count: int) -> NDArray[np.bool_]:
     if outside := [row for row in selection.excluded_rows if not 1 <= row <= count]:
         raise InputError(
@@ -364,83 +285,6 @@ def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
     what = "subject" if used.within is used.subjects else "block"
     rows.leave_out(alone, ALONE.format(what))
-
-
-def _spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:
-    if not levels:
-        raise InputError(f"No groups are chosen. Choose from {quoted(groups.names, 20)}.")
-    spelt = []
-    for level in levels:
-        # Case matters only to tell two groups apart.
-        alike = [name for name in groups.names if _folded(name) == _folded(level)]
-        if level.strip() not in alike and len(alike) != 1:
-            raise InputError(
-                f"There is no group '{level}'. Choose from {quoted(groups.names, 20)}."
-            )
-        spelt.append(level.strip() if level.strip() in alike else alike[0])
-    return tuple(dict.fromkeys(spelt))
-
-
-def _folded(label: str) -> str:
-    return unicodedata.normalize("NFC", label.strip()).casefold()
-
-
-def _chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
-    """A flag for each group, and a last one that serves the rows without a label."""
-    chosen = set(selection.levels or groups.names)
-    return np.array([*(name in chosen for name in groups.names), False])
-
-
-def _group_notes(
-    groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
-) -> list[Note]:
-    sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
-    count = np.count_nonzero(sizes)
-    if count > limits().groups:
-        each = ", a label for each row" if sizes.max() == 1 else ""
-        raise InputError(
-            f"'{column}' makes {count:,} groups{each}, and the limit is {limits().groups}. "
-            "Choose another group column, or fewer groups."
-        )
-    notes = list(groups.notes)
-    present = [groups.names[code] for code in np.flatnonzero(sizes)]
-    if doubtful := [name for name in present if name.lower() in MISSING]:
-        notes.append(
-            caution(
-                "doubtful-group",
-                f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
-                "If it means missing, leave that group out.",
-            )
-        )
-    emptied = np.flatnonzero(_chosen_levels(groups, selection)[:-1] & (sizes == 0))
-    if len(emptied):
-        text = f"No rows are left in {quoted(groups.names[code] for code in emptied)}."
-        notes.append(caution("emptied-groups", text))
-    return notes + _look_alikes(present, selection.factors)
-
-
-def _look_alikes(names: list[str], factors: tuple[str, ...]) -> list[Note]:
-    """Groups that may be one, mistyped. Merging them would be a guess, so it is only offered."""
-    by_letters: dict[str, list[str]] = {}
-    for name in names:
-        letters = re.sub(r"[\s_]+|[.,;]$", "", unicodedata.normalize("NFKC", name).casefold())
-        by_letters.setdefault(letters, []).append(name)
-    return [
-        caution(
-            "alike-groups",
-            f"{quoted(alike)} look alike but were kept as different groups. "
-            "If they are one, merge them.",
-            Remedy(
-                "prepare",
-                (Rename(factors[0], tuple(alike), alike[0]),),
-                f"Merge {quoted(alike, 3)}",
-            )
-            if len(factors) == 1
-            else None,
-        )
-        for alike in by_letters.values()
-        if len({*map(_folded, alike)}) > 1  # case has a note of its own
-    ]
 
 
 def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:

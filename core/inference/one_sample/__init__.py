@@ -12,7 +12,8 @@ from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, as_floats
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
+from ...samples.conversion import as_floats
 from ...samples.matching import match_names
 from ...samples.requirements import require
 from ...scatter import scatter_cost, scatter_record

@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import print_table, ratio, span, timed
 from core.tables import preparation as steps
 from core.tables.editing import with_step
 from core.tables.sample import Selection, default_selection, make_sample
 from core.tables.table import Table, table_from_frame
+
+from .timing import print_table, ratio, span, timed
 
 ROWS = 100_000
 

@@ -1,6 +1,6 @@
 """Make docs/images/lab.gif: the Deformations page as skull breadth changes its units.
 
-python -m benchmarks.lab_picture
+python -m benchmarks.pictures.lab
 """
 
 import io
