@@ -61,7 +61,8 @@ def without_last_step(table: Table, selection: Selection) -> Edited:
         back = (
             name for name in map(before.column, last.step.replaces) if name not in selection.used
         )
-        columns = (*columns, *back)
+        place = {name: at for at, name in enumerate(before.frame)}
+        columns = tuple(sorted((*columns, *back), key=lambda name: place.get(name, 0)))
     edited = _carried(replace(selection, excluded_rows=excluded, columns=columns), table, before)
     return edited._replace(remark=f"{remark} {edited.remark}".strip())
 

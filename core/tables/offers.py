@@ -12,7 +12,18 @@ from ..numerics.arrays import Floats
 from ..text.typed_lists import format_numbers
 from ..text.wording import counted, listing, quoted, shortened
 from .kinds import ColumnKind
-from .preparation import BelowLimit, FillDown, LogRatios, Missing, Repeat, Step, Turn, Widen
+from .preparation import (
+    BelowLimit,
+    Derive,
+    FillDown,
+    LogRatios,
+    Missing,
+    Repeat,
+    Step,
+    Turn,
+    Widen,
+    steps_of,
+)
 from .preparation.reshaping import case_codes
 from .preparation.values import below_limit
 from .selection import Selection
@@ -43,13 +54,12 @@ def _offer(step: Step, label: str, otherwise: Remedy | None = None) -> Remedy:
 
 def step_offers(table: Table, selection: Selection, x: pd.DataFrame) -> Notes:
     """`x` holds the rows in use, and the chosen variables in their order."""
-    variables, values = [table.kinds[name] for name in selection.columns], x.to_numpy()
     found = (
         unfilled_labels(table, selection),
         _long(table, selection),
-        _missing_codes(variables, values),
+        _missing_codes(_with_sources(table, selection.columns), x.index.to_numpy() - 1),
         _counts(table, selection),
-        _parts_of_a_whole(selection.columns, values),
+        _parts_of_a_whole(selection.columns, x.to_numpy()),
     )
     return tuple(filter(None, found))
 
@@ -237,8 +247,19 @@ def _widening(
     return None
 
 
-def _missing_codes(variables: list[ColumnKind], x: Floats) -> Note | None:
+def _with_sources(table: Table, columns: Sequence[str]) -> list[ColumnKind]:
+    """Computing with a code for missing hides it, so the columns computed from count too."""
+    names = list(columns)
+    for step in reversed(steps_of(table)):
+        if isinstance(step, Derive) and step.column in names:
+            names += step.of
+    kinds = (table.kinds.get(name) for name in dict.fromkeys(names))
+    return [kind for kind in kinds if kind is not None and kind.numbers is not None]
+
+
+def _missing_codes(variables: list[ColumnKind], rows: NDArray[np.intp]) -> Note | None:
     """A run of nines, say, that lies far from all the column's other values."""
+    x = np.array([kind.numbers[rows] for kind in variables if kind.numbers is not None]).T
     suspects = np.isin(x.min(axis=0), _MISSING_CODES) | np.isin(x.max(axis=0), _MISSING_CODES)
     found: dict[tuple[float, ...], list[str]] = {}
     for j in np.flatnonzero(suspects):

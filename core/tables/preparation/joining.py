@@ -54,6 +54,13 @@ class Join(Step):
         own, theirs = kind_of(table, self.on), kind_of(self.table, self.to or self.on)
         added = self.table.frame.drop(columns=theirs.name)
         left, right, size = _shared_codes(own.cells, theirs.cells)
+        unpadded = (own.cells.dtype.kind in "iuf") != (theirs.cells.dtype.kind in "iuf")
+        if unpadded:  # the table with numbers cannot have kept the zeros of 007
+            bare = (
+                as_texts(it.cells).str.replace(_ZEROS, r"\1", regex=True) for it in (own, theirs)
+            )
+            unpadded = (codes := _shared_codes(*bare))[2] < size
+            left, right, size = codes
         available = np.bincount(right[right >= 0], minlength=size + 1)  # the last serves gaps
         matches = available[left]
         if not matches.any():
@@ -79,6 +86,7 @@ class Join(Step):
         new = {name: taken(added[old], partners) for name, old in zip(names, added, strict=True)}
         notes = [
             *self._report(own.cells, matches),
+            *([info("joined", "Leading zeros were ignored in matching.")] if unpadded else []),
             *(info("joined", remark) for remark in remarks),
             *(note.about(self.table.name) for note in self.table.notes if note.code == "reading"),
         ]
@@ -106,3 +114,6 @@ def _shared_codes(left: pd.Series, right: pd.Series) -> tuple[Any, Any, int]:
         left, right = as_texts(left), as_texts(right)
     codes, values = pd.factorize(pd.concat([left, right]))
     return codes[: len(left)], codes[len(left) :], len(values)
+
+
+_ZEROS = r"^0+([0-9]+)$"

@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...notes import caution, info
+from ...notes import Notes, caution, info
 from ...text.wording import counted, named_rows, quoted
-from ..kinds import ColumnKind
+from ..kinds import ColumnKind, find_kind
 from ..table import Table, unique_names
-from .step import Change, Step, as_number, holding, kinds_of, numbers_of, with_columns
+from .step import Change, Step, as_number, holding, kinds_of, numbers_of, steps_of, with_columns
 
 # The number of columns, the words, the new column's name, and the operation.
 DERIVED: dict[str, tuple[int, str, str, Any]] = {
@@ -75,6 +75,31 @@ class Derive(Step):
         return with_columns(table, {self.column: values}, (caution("undefined", text),))
 
 
+def _mended(table: Table, columns: dict[str, Any], notes: Notes) -> Change:
+    """With these new cells. What was computed from the old ones is computed again."""
+
+    def old(name: str) -> Any:
+        return table.kinds[name].numbers
+
+    def new(name: str) -> Any:
+        return find_kind(name, pd.Series(columns[name])).numbers if name in columns else old(name)
+
+    for step in steps_of(table):
+        if not (isinstance(step, Derive) and {step.column, *step.of} <= set(table.frame)):
+            continue
+        if not columns.keys() & set(step.of) or any(old(it) is None for it in step.of):
+            continue
+        gaps = np.full(len(table.frame), np.nan)
+        given = [gaps if (it := new(name)) is None else it for name in step.of]
+        changed = np.any([old(name) != it for name, it in zip(step.of, given, strict=True)], axis=0)
+        with np.errstate(all="ignore"):
+            values = DERIVED[step.how][3](*given)
+        kept = gaps if (it := new(step.column)) is None else it
+        columns[step.column] = np.where(changed, np.where(np.isinf(values), np.nan, values), kept)
+        notes += (info("recomputed", f"{quoted([step.column])} was then computed again."),)
+    return with_columns(table, columns, notes)
+
+
 @dataclass(frozen=True)
 class LogRatios(Step):
     """An affine-equivariant method gives the same answer whichever part comes last."""
@@ -132,7 +157,7 @@ class Missing(Step):
             codes = quoted(self.codes, last="or") or "a code"
             raise InputError(f"No cell holds {codes}. Write the code as the table does.")
         text = f"{counted(count, 'cell')} of {quoted(columns)} became missing."
-        return with_columns(table, columns, (info("missing-codes", text),))
+        return _mended(table, columns, (info("missing-codes", text),))
 
 
 def below_limit(kind: ColumnKind) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
@@ -180,7 +205,7 @@ class BelowLimit(Step):
                 notes.append(caution("below-limit", f"{text}gives the same answer."))
             else:
                 notes.append(info("below-limit", f"{text}below the limit."))
-        return with_columns(table, columns, tuple(notes))
+        return _mended(table, columns, tuple(notes))
 
     def _replaced(self, kind: ColumnKind) -> tuple[Any, int]:
         rows, limits = below_limit(kind)

@@ -84,7 +84,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
         if header is None and numeric and not any(is_word(names[j]) for j in numeric):
             notes.append(
                 f"The numbers in {grid.unit} {grid.lines[filled[top]]} were read as column "
-                "names. If they are data, set the header to 0."
+                "names. If they are data, set the header to 0 (no column names)."
             )
         under = 0
         for at, row in enumerate(head[start : start + 3], start):
@@ -140,7 +140,7 @@ def _note_skipped(grid: Grid, rows: NDArray[Any], where: str, notes: list[str]) 
     if len(rows) == 0:
         return
     text = shown(" ".join(filter(None, grid.rows(rows[:1])[0])))
-    more = ", …" if len(rows) > 1 else ""
+    more = ", and more" if len(rows) > 1 else ""
     notes.append(f"Skipped {places(grid, rows)} {where}: {text}{more}.")
 
 

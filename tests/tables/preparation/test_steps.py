@@ -256,3 +256,27 @@ def test_a_step_that_moves_no_row_keeps_the_choices():
     assert without_last_step(logged, selection).selection == chosen
     renamed = with_step(start, chosen, Rename("species", ("Adelie",), "A"))
     assert renamed.selection.levels == ("A",)
+
+
+def test_a_code_for_missing_does_not_hide_in_a_computed_column():
+    given = table(x=[3.5, -999, 4.2, 5.1, 4.4], y=[1.5, 2.5, 1.0, 2.1, 3.0])
+    steps = [Derive("difference", ("x", "y"), "gap"), Derive("ratio", ("gap", "y"), "share")]
+    computed = prepare(given, steps)
+    [offer] = make_sample(computed, Selection(("share",))).offers
+    mended = prepare(computed, offer.remedy.values)
+    expected = prepare(given, [Missing(("-999",)), *steps])
+    pd.testing.assert_frame_equal(mended.frame, expected.frame)
+    assert len(make_sample(mended, Selection(("share",))).x) == 4
+
+
+def test_a_join_matches_numbers_with_codes_that_kept_their_zeros():
+    other = table(id=["003", "001", "010"], diet=["c", "a", "b"])
+    joined = prepare(table(id=[1, 10, 3], x=[0.5, 1.5, 2.5]), [Join("id", table=other)])
+    assert joined.frame["diet"].tolist() == ["a", "b", "c"]
+    assert "Leading zeros were ignored in matching." in joined.notes
+
+
+def test_undoing_a_computed_column_puts_its_source_back_in_its_place():
+    given = table(x=[1.5, 2.5, 4.0], y=[2.0, 1.0, 3.5])
+    after = with_step(given, Selection(("x", "y")), Derive("logarithm", ("x",)))
+    assert without_last_step(after.table, after.selection).selection.columns == ("x", "y")
