@@ -36,16 +36,24 @@
   // Streamlit adds an entry for every change, and one more before it leaves a page.
   const add = history.pushState.bind(history);
   const replace = history.replaceState.bind(history);
+  // The first page has two paths, and its name is the empty one.
+  const pageOf = (url) => url.pathname.split("/").pop().replace(/^compare$/, "");
+  // A new page's query may come before its path, and must not land on the page that is left.
+  let early = null;
+  addEventListener("popstate", () => (early = null));
   const follow = (mayAdd) => (state, title, address) => {
     const url = new URL(address ?? location, location);
-    const entry = url.searchParams.get("history");
+    const [entry, page] = url.searchParams.get("history")?.split(".") ?? [];
     if (url.pathname !== location.pathname) {
-      (mayAdd ? add : replace)(state, title, url.pathname);
+      const query = early?.page === pageOf(url) ? early.query : "";
+      early = null;
+      (mayAdd ? add : replace)(state, title, url.pathname + query);
     } else if (entry) {
       url.searchParams.delete("history");
       url.search = url.search.replaceAll("%2C", ",");
+      early = page === pageOf(location) ? null : { page, query: url.search };
       const adds = mayAdd && entry === "add" && url.search !== location.search;
-      (adds ? add : replace)(state, title, url);
+      if (!early) (adds ? add : replace)(state, title, url);
     }
   };
   history.pushState = follow(true);

@@ -19,7 +19,7 @@ from core.tables.sample import Selection
 from . import links, session, tabs
 
 _TAG = "choices"
-_ENTRY = "history"  # tells shell/tab.js whether to add an entry; it is never shown
+_ENTRY = "history"  # tells shell/tab.js whether to add an entry, and of which page; never shown
 _MOST_TAGS = 200
 
 
@@ -102,7 +102,7 @@ def publish() -> None:
     if before is not None and before.page == now.page:
         slid = links.only_slid(before.settings, now.settings)
         chose = before.data != now.data or not slid
-    st.query_params.from_dict(shown | {_ENTRY: "add" if chose else "replace"})
+    st.query_params.from_dict(shown | {_ENTRY: f"{'add' if chose else 'replace'}.{now.page}"})
     st.session_state["published"] = now
 
 

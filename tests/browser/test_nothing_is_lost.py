@@ -100,3 +100,29 @@ def test_a_drawing_is_in_the_history_and_a_slider_adds_no_entry(dashboard):
     page.go_forward()
     expect(dashboard.verdict).to_contain_text("Mean (6.00, 4.50)")
     assert page.url == drawn
+    expect(dashboard.reload().verdict).to_contain_text("Mean (6.00, 4.50)")
+    dashboard.settle().go("Learn", "Lessons")
+    page.go_back()
+    expect(dashboard.verdict).to_contain_text("Mean (6.00, 4.50)")
+    assert page.url == drawn
+
+
+def test_each_entry_keeps_its_own_pages_query(dashboard):
+    page = dashboard.open("compare?scatter=tyler&resamples=99").page
+    first = page.url
+    assert "data=skulls3" in first and "scatter=tyler" in first
+    for _ in range(3):
+        assert dashboard.go("Analyse", "Data").page.url == f"{dashboard.url}/data?data=skulls3"
+        page.go_back()
+        expect(page.get_by_role("combobox", name="Scatter").first).to_have_value("Tyler")
+        assert dashboard.settle().page.url == first
+
+    # Which of the two comes first is a race, so here is each order for certain.
+    query = "history.pushState({}, '', location.pathname + '?step=2&history=replace.lessons')"
+    path = "history.pushState({}, '', '/lessons')"
+    for calls in ((query, path), (path, query)):
+        page.evaluate(";".join(calls))
+        assert page.url == f"{dashboard.url}/lessons?step=2"
+        page.go_back()
+        assert page.url == first
+        dashboard.settle()

@@ -60,16 +60,16 @@ def own(frame, page):
 def test_a_choice_adds_an_entry_and_back_undoes_it(back):
     app = open_page("compare", resamples=99)
     first, said = where(app), text(app)
-    assert app.query_params["history"] == "replace"
+    assert app.query_params["history"] == "replace."
     app = choose(choose(app, "scatter", "tyler"), "selection-columns", ["mb", "bh"])
-    assert app.query_params == first | {"scatter": "tyler", "columns": "mb,bh", "history": "add"}
+    assert app.query_params == first | {"scatter": "tyler", "columns": "mb,bh", "history": "add."}
     assert text(back(app, first)) == said
     assert go(app, "centres").selectbox(key="selection-data").value == "stars"
 
 
 def test_a_slider_replaces_the_entry():
     app = choose(open_page("l_estimator"), "k_n", 20)
-    assert (app.query_params["k_n"], app.query_params["history"]) == ("20", "replace")
+    assert (app.query_params["k_n"], app.query_params["history"]) == ("20", "replace.l_estimator")
 
 
 def test_back_finds_a_lessons_step(back):
@@ -114,6 +114,7 @@ def test_another_tab_is_asked_for_the_file(told):
     told["key"] = secrets.token_hex(16)
     app = open_page("compare", **link)
     assert app.title[0].value == "This page needs your file" and where(app) == link
+    assert "steps and roles will start afresh" in text(app)
     upload = ("again.csv", GROUPED.to_csv(index=False).encode(), "text/csv")
     app = settle(app.file_uploader[0].set_value(upload))
     assert app.selectbox(key="scatter").value == "tyler" and "20 rows used" in text(app)
