@@ -1,19 +1,79 @@
 """Carrying the steps and choices over when a file is read again with other settings."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from operator import le
 from typing import Any
 
 from core import InputError
 from core.tables.editing import Edited
-from core.tables.preparation import ExcludeRows, Step, history_of, original_of, prepare, steps_of
+from core.tables.preparation import (
+    ExcludeRows,
+    Join,
+    Step,
+    history_of,
+    original_of,
+    prepare,
+    steps_of,
+)
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, default_selection, group_levels, variable_columns
 from core.tables.table import Table
 
 _ROWS_MOVED = "The rows now have other numbers, so none is excluded any more."
+_PUT_BACK = "Putting the setting back restores everything."
+_RESTORED = "The steps and choices are as you left them with this setting."
 
 
-def carried(old: Table, selection: Selection, read: Table) -> Edited:
+@dataclass(frozen=True)
+class _Left:
+    """What had been done with a reading when the user turned to another."""
+
+    key: str  # of the table as read
+    steps: tuple[Step, ...]
+    selection: Selection
+    whole: bool  # all of it was carried over
+
+
+@dataclass(frozen=True)
+class Readings:
+    """The earlier readings of a file, so that putting a setting back loses nothing."""
+
+    left: tuple[_Left, ...] = ()
+    arrived: tuple[str, Selection] | None = None  # how the present one began
+
+
+def read_again(
+    old: Table, selection: Selection, read: Table, earlier: Readings
+) -> tuple[Edited, Readings]:
+    """`read` as the user left it, or else with what can be carried over from `old`."""
+    untouched, key = earlier.arrived == (old.key, selection), original_of(old).key
+    # Newer work supersedes the readings that it grew from, unless they hold something it lacks.
+    left = {it.key: it for it in earlier.left if untouched or not it.whole}
+    if (known := left.pop(read.key, None)) is not None:
+        remark = "" if untouched else _RESTORED
+        edited = Edited(prepare(read, known.steps), known.selection, remark)
+        whole = untouched and _lost_nothing(old, selection, edited)
+    else:
+        edited = _carried(old, selection, read)
+        whole = _lost_nothing(old, selection, edited)
+        if edited.remark:
+            edited = edited._replace(remark=f"{edited.remark} {_PUT_BACK}")
+    if key != read.key:
+        left[key] = _Left(key, steps_of(old), selection, whole)
+    return edited, Readings(tuple(left.values()), (edited.table.key, edited.selection))
+
+
+def _lost_nothing(old: Table, selection: Selection, new: Edited) -> bool:
+    """By counting, since the names may be spelt differently."""
+
+    def counts(table: Table, chosen: Selection) -> list[int]:
+        lists = (chosen.columns, chosen.log_columns, chosen.excluded_rows, chosen.levels or ())
+        return [len(steps_of(table)), len(chosen.used), *map(len, lists)]
+
+    return all(map(le, counts(old, selection), counts(new.table, new.selection)))
+
+
+def _carried(old: Table, selection: Selection, read: Table) -> Edited:
     """`read`, prepared as `old` was, with the same columns, groups and rows if it has them."""
     new, spelt = read, _spellings(original_of(old), read)
     # Another header row adds or takes rows at the top.
@@ -67,6 +127,10 @@ def _spellings(old: Table, new: Table) -> dict[str, str]:
 
 
 def _respelt(step: Step, spelt: dict[str, str]) -> Step:
+    if isinstance(step, Join):  # the other table is read as before
+        on, to = spelt.get(step.on, step.on), step.to or step.on
+        return replace(step, on=on, to="" if to == on else to)
+
     def now(value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple(map(now, value))

@@ -18,6 +18,7 @@ from core.tables.selection import ROLES
 from core.tables.table import Table, table_from_frame
 
 from . import budget, links, tabs
+from .rereading import Readings
 
 OWN, GENERATED = "own", "generated"
 
@@ -39,6 +40,7 @@ class Source:
     content: bytes | None = None  # of a file or pasted text, to read again with other settings
     overrides: dict[str, Any] = field(default_factory=dict)
     reopened: Reopened | None = None
+    readings: Readings = field(default_factory=Readings)
 
     @property
     def title(self) -> str:

@@ -48,11 +48,15 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
     if not looks_saved(content, name):
         table = read_table(content, name=name, **overrides)
         _require_numbers(table)
-        selection, remark = default_selection(table), ""
+        selection, remark, readings = default_selection(table), "", rereading.Readings()
         if slot is not None:
             old = session.source_in(slot)
-            table, selection, remark = rereading.carried(old.table, old.selection, table)
-        session.use(session.Source(table, selection, content=content, overrides=overrides), slot)
+            edited, readings = rereading.read_again(old.table, old.selection, table, old.readings)
+            table, selection, remark = edited
+        source = session.Source(
+            table, selection, content=content, overrides=overrides, readings=readings
+        )
+        session.use(source, slot)
         st.session_state["step remark"] = remark
         return
     reopened = session.Reopened(name, load(content))
