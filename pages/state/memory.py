@@ -24,6 +24,7 @@ class _Entry(NamedTuple):
     value: Any
     size: int  # without its clouds, which entries share, and which grow as methods use them
     clouds: set[Cloud]
+    slot: str | None  # of the user's table that it came from
 
 
 class Memory:
@@ -41,13 +42,18 @@ class Memory:
             self._entries.move_to_end(key)
             return self._entries[key].value
 
-    def put(self, key: Hashable, value: Any) -> None:
+    def put(self, key: Hashable, value: Any, slot: str | None = None) -> None:
         clouds: set[Cloud] = set()
-        entry = _Entry(value, weight(value, set(), clouds), clouds)
+        entry = _Entry(value, weight(value, set(), clouds), clouds, slot)
         with self._lock:
             self._entries[key] = entry
             self._entries.move_to_end(key)
             self._keep_to_budget()
+
+    def forget(self, slot: str) -> None:
+        with self._lock:
+            for key in [key for key, entry in self._entries.items() if entry.slot == slot]:
+                del self._entries[key]
 
     def _keep_to_budget(self) -> None:
         entries, heavy = self._entries, _HEAVY * self._budget
@@ -66,11 +72,11 @@ class Memory:
     def _clouds(self) -> set[Cloud]:
         return {cloud for entry in self._entries.values() for cloud in entry.clouds}
 
-    def remembered(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def remembered(self, key: Hashable, compute: Callable[[], T], slot: str | None = None) -> T:
         value = self.get(key)
         if value is MISSING:
             value = compute()
-            self.put(key, value)
+            self.put(key, value, slot)
         return value
 
 

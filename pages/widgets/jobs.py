@@ -15,7 +15,7 @@ import streamlit as st
 
 from core import InputError
 from core.runtime.work import Work
-from pages.state import tabs
+from pages.state import links, session, tabs
 from pages.state.compiling import compiling
 from pages.state.memory import MISSING, Memory
 
@@ -37,8 +37,8 @@ class Cancelled(Exception):
 class Job:
     """Called as `progress(done, total)`. The work may leave what it has so far in `partial`."""
 
-    def __init__(self, key: Hashable, memory: Memory) -> None:
-        self.key, self.memory = key, memory
+    def __init__(self, key: Hashable, memory: Memory, slot: str | None = None) -> None:
+        self.key, self.memory, self.slot = key, memory, slot
         self.partial: Any = None
         self.share = 0.0
         self.outcome: Any = MISSING
@@ -70,7 +70,7 @@ class Job:
             logging.getLogger(__name__).exception("A job failed")
             self.outcome = error
         if self.outcome is not MISSING:
-            self.memory.put(self.key, self.outcome)
+            self.memory.put(self.key, self.outcome, self.slot)
         self.finished.set()
 
     def status(self, label: str) -> str:
@@ -102,7 +102,19 @@ def _board() -> _Board:
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:
     """For quick work, such as a figure: computed in place, and kept for the tab."""
-    return _board().memory.remembered(key, compute)
+    return _board().memory.remembered(key, compute, _own_slot())
+
+
+def _own_slot() -> str | None:
+    return session.current_slot() if links.private() else None
+
+
+def forget(slot: str) -> None:
+    """Drop what was computed from one of the user's tables."""
+    board = _board()
+    for name in [name for name, job in board.jobs.items() if job.slot == slot]:
+        board.jobs.pop(name).cancelled.set()
+    board.memory.forget(slot)
 
 
 def begin_run() -> None:
@@ -157,7 +169,7 @@ def result(
                         draw_partial(job.partial)
                     return None
             offer.empty()
-        job = board.jobs[name] = Job(key, board.memory)
+        job = board.jobs[name] = Job(key, board.memory, _own_slot())
         job.keep = keep
         delay = _HEAD_START if aside else 0.0
         threading.Thread(target=job.run, args=(compute, delay), name=_THREAD, daemon=True).start()

@@ -5,7 +5,7 @@ import streamlit as st
 from core.runtime.limits import kept_seconds
 from core.text.wording import counted
 from pages.state import links, session, tabs
-from pages.widgets import opening, show
+from pages.widgets import jobs, opening, show
 
 from . import data_inputs
 
@@ -34,12 +34,17 @@ def listed() -> None:
                     disabled=in_use,
                     width=72,
                 )
-                st.button("Remove", key=f"remove-{slot}", on_click=session.remove, args=(slot,))
+                st.button("Remove", key=f"remove-{slot}", on_click=_remove, args=(slot,))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(f"Your data stay in memory until {_how_long()} after this tab is closed.")
             with st.popover("Forget my data"):
                 st.markdown("This removes your tables, choices and results, and stops any study.")
                 st.button("Forget them now", type="primary", on_click=_forget)
+
+
+def _remove(slot: str) -> None:
+    session.remove(slot)
+    jobs.forget(slot)
 
 
 def _forget() -> None:
@@ -56,9 +61,11 @@ def ask_again() -> None:
     show.title("This page needs your file")
     with st.container(width=720):
         st.info(
-            "This address belongs to an uploaded table, but an address never carries data. A table "
-            f"is kept only for the tab that opened it, until {_how_long()} after that is closed. "
-            "Open the file again to go on.",
+            "This address belongs to an uploaded table, but an address never carries data. A "
+            f"table is kept only for the tab that opened it, until {_how_long()} after that is "
+            "closed. You can open the file again, but its steps and roles will start afresh. To "
+            "keep those, use **Save the analysis** under **Take it away**, and open the saved "
+            "file here.",
             icon=":material/upload_file:",
         )
         data_inputs.upload()
