@@ -16,7 +16,8 @@ SOURCES = {
 show.title("What was read, and what is used?")
 source = sidebar.choose_source(None)
 answer = st.container()
-inputs, picture = st.columns([1, 1], gap="medium")
+inputs, beside_inputs = st.columns([1, 1], gap="medium")
+roles, beside_roles = st.columns([3, 2], gap="medium")
 
 with inputs:
     draw = {
@@ -25,10 +26,17 @@ with inputs:
         "generate": data_inputs.generator,
         "examples": data_inputs.examples,
     }
-    draw[controls.section("source", SOURCES)]()
+    way = controls.section("source", SOURCES)
+    draw[way]()
     data_inputs.refusal()
     kept_tables.listed()
     data_inputs.reading_settings()
+
+# A file needs its steps in view. Generated data and examples are chosen by their picture.
+steps, picture = beside_inputs, beside_roles
+if way in ("generate", "examples"):
+    steps, picture = picture, steps
+with steps:
     preparing.section(source)
 
 with answer:
@@ -44,6 +52,7 @@ with answer:
 with picture:
     if sample is not None:
         data_summary.picture(sidebar.Choices(source, sample, "dumbgen"))
+with roles:
+    column_roles.section(source)
 
-column_roles.section(source)
 data_summary.tables(source, sample)

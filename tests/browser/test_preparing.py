@@ -41,3 +41,11 @@ def test_a_long_table_and_its_second_sheet_reach_the_report(dashboard, tmp_path)
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONUTF8": "1"}, text=True
     )
     assert printed.splitlines()[-1] == f"{by_hand.statistic} {by_hand.pvalue}"
+
+
+def test_the_steps_and_the_first_roles_are_in_view_on_a_laptop(dashboard):
+    dashboard.open("data").upload(ROOT / "tests/cases/preparation/long.csv")
+    page = dashboard.click("Widen the table").page
+    expect(page.get_by_role("button", name="Undo the last step")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("combobox", name="Role of").first).to_be_in_viewport(ratio=1)
+    expect(page.get_by_role("combobox", name="Header row")).to_be_hidden()

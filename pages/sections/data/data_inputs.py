@@ -11,10 +11,14 @@ from core.analyses.saved.file import looks_saved
 from core.studies.generated import Recipe
 from core.studies.laws import LAWS
 from core.tables.examples import EXAMPLES
+from core.tables.readers.formats import find_format
+from core.tables.table import Assumed
+from core.text.wording import shortened
 from pages.state import session
 from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
+_SEPARATED_BY = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "pipes", " ": "spaces"}
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _ENCODINGS = (
     *("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1254", "mac-roman"),
@@ -153,10 +157,18 @@ def refusal() -> None:
     with st.container(border=True):
         message = f"'{reading.name}' was not read. {reason} The data from before are kept."
         st.error(show.text(message), icon=":material/error:")
-        if not looks_saved(reading.content, reading.name):
+        if _settings_may_help(reading):
             st.caption("Try other settings:")
             _settings(reading, None)
         st.button("Dismiss", on_click=_dismiss)
+
+
+def _settings_may_help(reading: _Reading) -> bool:
+    try:
+        find_format(reading.content)
+    except InputError:  # not a format that can be read in any way
+        return False
+    return not looks_saved(reading.content, reading.name)
 
 
 def reading_settings() -> None:
@@ -164,10 +176,28 @@ def reading_settings() -> None:
     source = session.current()
     if source.content is not None:
         table, slot = source.table, session.current_slot()
-        st.caption(f"How {show.text(table.name)} was read. Change what is wrong:")
         reading = _Reading(source.content, table.name, source.overrides, slot, table.sheets)
         assumed = dataclasses.asdict(table.assumed)
-        _settings(reading, assumed | {"label_case": assumed["label_case"] or "auto"})
+        # A new summary would close the fold under the hand that has just changed a setting.
+        adjusting = st.session_state.get("adjusting") == _situation()
+        with st.expander(show.text(_summary(table.assumed)), adjusting, icon=":material/tune:"):
+            st.caption(f"How {show.text(table.name)} was read. Change what is wrong:")
+            _settings(reading, assumed | {"label_case": assumed["label_case"] or "auto"})
+
+
+def _summary(assumed: Assumed) -> str:
+    parts = []
+    if assumed.sheet:
+        parts.append(f"sheet '{shortened(assumed.sheet)}'")
+    if assumed.separator:
+        parts.append(_SEPARATED_BY.get(assumed.separator, f"'{assumed.separator}' between cells"))
+    if assumed.decimal:
+        parts.append("decimal comma" if assumed.decimal == "," else "decimal point")
+    if assumed.encoding:
+        parts.append(assumed.encoding)
+    if assumed.header is not None:
+        parts.append(f"names in line {assumed.header}" if assumed.header else "no column names")
+    return f"Read with {', '.join(parts)}" if parts else "How the file was read"
 
 
 def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
@@ -180,6 +210,7 @@ def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
             _read(dataclasses.replace(reading, overrides={setting: value}, slot=None))
         else:
             _read(dataclasses.replace(reading, overrides=overrides | {setting: value}))
+        st.session_state["adjusting"] = _situation()
 
     def overrule(setting: str, label: str, options: dict[Any, str], help: str, **more: Any) -> None:
         held = overrides.get(setting, (assumed or {}).get(setting))
@@ -197,7 +228,7 @@ def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
             help=help,
             placeholder="Detect",
             on_change=lambda: change(setting, st.session_state[key]),
-            width=215,
+            width=205,
             **more,
         )
 

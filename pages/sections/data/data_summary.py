@@ -11,7 +11,7 @@ from core.figures.analysis.projections import View, telling_variables
 from core.inference.describe.projection import PCA, is_wide, project
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import steps_of
+from core.tables.preparation import original_of, steps_of
 from core.tables.sample import Sample, default_columns
 from core.tables.table import unique_names
 from core.text.wording import counted, listing, shortened
@@ -80,6 +80,19 @@ def _components(choices: Choices) -> None:
         st.caption(components_legend(found))
 
 
+def _format(source: session.Source, column: pd.Series) -> str:
+    """Every digit of what the user wrote, and five of what was computed."""
+    if source.recipe:
+        return "%.5g"
+    as_read = original_of(source.table).frame.get(column.name)
+    first = column.dropna().head(200)
+    # Reshaping makes new columns too, but of numbers as short as they were.
+    if not column.equals(as_read) and any(float(f"{x:.12g}") != x for x in first):
+        whole_digits = len(f"{first.abs().max():.0f}")
+        return f"%.{min(max(5, whole_digits), 15)}g"
+    return "%.15g"  # Streamlit's own "plain" format shows 125 as 124.99999999999999
+
+
 def tables(source: session.Source, sample: Sample | None) -> None:
     left_out = sample is not None and len(sample.left_out) > 0
     read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
@@ -90,10 +103,10 @@ def tables(source: session.Source, sample: Sample | None) -> None:
         numbers = pd.Series(frame.index + 1, frame.index, name=unique_names([*frame, "Row"])[0][-1])
         table = pd.concat([numbers, frame], axis=1)
         shown = table.iloc[:, :60]  # hidden columns would still be sent to the browser
-        # Streamlit's own "plain" format shows 125 as 124.99999999999999.
-        decimal = "%.5g" if source.recipe else "%.15g"
         plain = {
-            name: st.column_config.NumberColumn(format=decimal if dtype.kind == "f" else "%d")
+            name: st.column_config.NumberColumn(
+                format=_format(source, shown[name]) if dtype.kind == "f" else "%d"
+            )
             for name, dtype in shown.select_dtypes("number").dtypes.items()
         }
         show.table(shown, title, with_csv=False, height=300, column_config=plain)

@@ -14,10 +14,13 @@ _ROWS = "excluded rows"
 
 
 def section(source: session.Source) -> None:
-    st.subheader("Prepare", anchor=False)
-    if steps := steps_of(source.table):
+    steps = steps_of(source.table)
+    with st.container(horizontal=True, vertical_alignment="center", key="prepare"):
+        st.subheader("Prepare", anchor=False)
+        if steps:
+            st.button("Undo the last step", icon=":material/undo:", on_click=session.undo_step)
+    if steps:
         st.markdown("\n".join(f"{n}. {show.text(it.sentence)}" for n, it in enumerate(steps, 1)))
-        st.button("Undo the last step", icon=":material/undo:", on_click=session.undo_step)
     _new_step(source)
     rows, logs = st.columns(2)
     with rows:

@@ -3,7 +3,10 @@ import json
 import pandas as pd
 import pytest
 
+from core import read_table
 from core.tables.examples import EXAMPLES
+from core.tables.preparation import Derive, Join, prepare, steps_of
+from core.tables.preparation.written import step_from
 from core.tables.sample import Selection
 from tests.datasets import example
 from tests.pages.driving import go, kept, open_page, paste, settle, text
@@ -131,3 +134,79 @@ def test_reading_again_keeps_the_choices():
     app = setting(setting(app, "Encoding", "utf-8"), "Header row", 2)
     assert kept(app)["sources"][slot].selection.excluded_rows == (3,)
     assert kept(setting(app, "Header row", 1))["sources"][slot].selection == chosen
+
+
+RATS = "rat,a,b\n" + "".join(f"r{i},{i + 1}.5,{i * i % 7 + 1}.25\n" for i in range(12))
+
+
+def uploaded(app, name, content):
+    return settle(app.file_uploader[0].set_value((name, content.encode(), "text/csv")))
+
+
+def in_use(app):
+    return kept(app)["sources"][kept(app)["slot"]]
+
+
+def with_step(app, step):
+    in_use(app).table = prepare(in_use(app).table, [step])
+    return settle(app)
+
+
+def test_another_header_row_leaves_the_other_table_of_a_join_alone():
+    diets = "rat,diet\n" + "".join(f"r{i},{'xy'[i % 2]}\n" for i in range(12))
+    join = Join("rat", file="a", table=read_table(diets.encode(), name="a"))
+    app = setting(with_step(uploaded(open_page("data"), "rats.csv", RATS), join), "Header row", 2)
+    assert steps_of(in_use(app).table) == (Join("r0", "rat", "a"),)
+    assert "".join(in_use(app).table.frame["diet"]) == "yxyxyxyxyxy"
+    assert steps_of(in_use(setting(app, "Header row", 1)).table) == (join,)
+
+
+def test_putting_a_setting_back_restores_the_steps_that_it_undid():
+    step = step_from("keep", {"column": "rat", "values": ["r0"]})
+    app = with_step(uploaded(open_page("data"), "rats.csv", RATS), step)
+    chosen = in_use(app).selection = Selection(("b",))
+    app = setting(app, "Header row", 2)
+    assert not steps_of(in_use(app).table) and "Putting the setting back" in text(app)
+    app = settle(app.text_input(key="excluded rows").set_value("5"))
+    app = setting(app, "Header row", 1)
+    assert (steps_of(in_use(app).table), in_use(app).selection) == ((step,), chosen)
+    assert in_use(setting(app, "Header row", 2)).selection.excluded_rows == (5,)
+
+
+def test_newer_choices_are_carried_back_to_an_earlier_reading():
+    app = setting(uploaded(open_page("data"), "rats.csv", RATS), "Header row", 2)
+    app = settle(app.text_input(key="excluded rows").set_value("5"))
+    assert in_use(setting(app, "Header row", 1)).selection.excluded_rows == (6,)
+
+
+def test_the_reading_settings_are_folded_under_what_was_assumed():
+    def fold(app):
+        return next(it.proto for it in (*app.expander, *app.status) if "Read with" in it.label)
+
+    app = uploaded(open_page("data"), "rats.csv", RATS.replace(",", "\t"))
+    said = fold(app).label.replace("\\", "")
+    assert said == "Read with tabs, decimal point, utf-8, names in line 1"
+    assert not fold(app).expanded and fold(setting(app, "Header row", 2)).expanded
+
+
+def test_a_computed_column_shows_five_digits():
+    step = Derive("ratio", ("a", "b"))
+    app = with_step(uploaded(open_page("data"), "rats.csv", RATS), step)
+    columns = json.loads(app.dataframe[0].proto.columns)
+    assert [columns[name]["type_config"]["format"] for name in ("a", "a / b")] == ["%.15g", "%.5g"]
+
+
+@pytest.mark.parametrize("content", ["@relation rats\n@data\n1,2\n", "RDX3\nX\n"])
+def test_a_format_that_cannot_be_read_is_offered_no_settings(content):
+    said = text(uploaded(open_page("data"), "rats", content))
+    assert "cannot be read here" in said and "Try other settings" not in said
+
+
+def test_removing_a_table_drops_its_results_and_no_others():
+    app = open_page("data")
+    results = kept(app)["jobs"].memory._entries
+    before = set(results)
+    app = uploaded(app, "rats.csv", RATS)
+    assert set(results) > before
+    press(app, "Remove")
+    assert set(results) == before
