@@ -150,10 +150,10 @@ def _may_group(kind: ColumnKind) -> bool:
         return False
     sizes = kind.labels("group").sizes
     shared = sizes[sizes > 1]
-    if len(shared) < 2:
-        return False
     if kind.named_as_group and kind.cells.dtype.kind not in "if":  # some species occur once
         return bool(2 * shared.sum() >= sizes.sum())
+    if len(shared) < 2:
+        return False
     return kind.repeats and 2 * sizes.sum() >= len(kind.cells) and not kind.named_as_remark
 
 

@@ -88,7 +88,8 @@ def check(app, before, kind, rows):
     said, shown = text(app), pictures(app)[:1]
     assert not re.search(r"\b(nan|inf|None)\b(?! \()", said.replace("None has", "")), (kind, said)
     waiting = app.get("progress") or any(str(b.key).startswith("start:") for b in app.button)
-    assert shown or waiting or app.error or app.info or "<table>" in said, kind
+    asking = "Which column says which group a row is in?" in said
+    assert shown or waiting or asking or app.error or app.info or "<table>" in said, kind
     # A study's few samples can give two data sets the same rates.
     assert not shown or shown != before or "study-replicates" in app.session_state, kind
     assert f"{rows:,} " in said, kind

@@ -91,7 +91,7 @@ def test_the_caption_describes_the_bars_of_one_variable():
 
 def test_one_variable_opens_on_a_test_that_applies():
     app = open_page("compare", columns="mb")
-    assert "Q-sign = " in text(app)
+    assert "Q-welch = " in text(app)
     assert "at least two variables" in text(settle(app.selectbox(key="statistic").set_value("A1")))
 
 
