@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import TestResult, Verdict
-from ..text.numbers import format_interval, format_statistic, p_equals
+from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 from ..text.wording import counted
 
 IF_SEPARATE = "if every row is a separate case, which these seem not to be"
@@ -88,3 +88,23 @@ def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:
     link = ";" if ", so " in reason else ", so"
     merit = _MERITS.get(reason.code, "allows for that")
     why = f"{reason.removesuffix('.')}{link} this answer uses {name_of(test)}, which {merit}."
+    concluded = (test.pvalue_min or 0) <= LEVEL
+    if concluded and (asked.pvalue <= LEVEL) == (test.pvalue <= LEVEL):
+        return f"{why} {asked.method} reaches the same conclusion: {numbers(asked)}"
+    return f"{why} By itself, {numbers(asked)}"
+
+
+def by_level(result: TestResult, found: str, not_found: str, symbol: str | None = None) -> Verdict:
+    detail, p = numbers(result, symbol), p_equals(result.pvalue)
+    if result.pvalue_min is not None and result.pvalue_min > LEVEL:
+        lacking = result.units if result.exact else "resamples"
+        least = format_p(result.pvalue_min)
+        return Verdict(
+            f"Too few {lacking} to tell: no p below {least} is possible.", detail, "caution"
+        )
+    large_sample = result.pvalue_asymptotic
+    if large_sample is not None and (large_sample <= LEVEL) != (result.pvalue <= LEVEL):
+        detail += f" They fall either side of {LEVEL:.0%}; resampling assumes less."
+    if result.pvalue <= LEVEL:
+        return Verdict(f"{found} ({p}).", detail, "finding")
+    return Verdict(f"{not_found} ({p}).", detail)
