@@ -22,7 +22,6 @@ from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
 from .cases import Cases, cases_of, compared_within, in_order_of
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
-from .within import WITHIN_SCATTER as WITHIN_SCATTER
 
 UNEQUAL_SIZES = 1.5  # the largest group over the smallest
 _FEWEST_CASES = 3  # two are equally far from their centre
