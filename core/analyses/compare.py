@@ -24,6 +24,7 @@ from ..inference.describe.ellipses import describe_groups
 from ..inference.describe.projection import is_wide
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
 from ..inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
+from ..inference.follow_ups.within import WITHIN_SCATTER
 from ..inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost
 from ..methods import MethodTable
 from ..notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
@@ -84,7 +85,7 @@ class CompareGroups(AnalysisKind):
     uses_design = True
 
     statistic: str = _STATISTIC("A1")
-    scatter: str = SCATTER(spread.WITHIN_SCATTER)  # for whatever takes one
+    scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one
     options: Options = OPTIONS({})  # of the statistic
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)

@@ -58,6 +58,7 @@ def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work)
         BLIND_SPOT,
         f"The sign test (Q-sign) finds that the groups differ, {p_equals(sign.pvalue)}, though "
         f"{result.method} does not, {p_equals(result.pvalue)}. {result.method} can miss groups "
-        "that lie far apart, because the pooled cloud is then hollow. Rely on the verdict.",
+        "that lie far apart, because the pooled cloud is then hollow. Rely on Q-sign or the "
+        "verdict.",
     )
     return dataclasses.replace(result, blind_spot=sign, notes=(note, *result.notes))

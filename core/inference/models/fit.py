@@ -22,6 +22,7 @@ from ...scatter.shape_iteration import shape_step
 INNER_SHARES = (0.5, 0.75, 0.9, 0.98, 1.0)
 # With very heavy tails, the scores should be more like signs.
 HEAVY_SHARE = 0.25
+_FEWEST_FOR_TAILS = 30  # rows; with fewer, one odd pair would pass for a tail
 _TOL = 1e-9
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
@@ -66,7 +67,7 @@ def for_its_tails(
     """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,
     is more than twice that of a normal cloud. Flipping changes no length, nor this choice."""
     d = cloud.d
-    if d == 1 or fit.inner_share > INNER_SHARES[0]:
+    if d == 1 or cloud.n < _FEWEST_FOR_TAILS or fit.inner_share > INNER_SHARES[0]:
         return fit
     usual = pd.Series(fit.lengths).groupby(cells).transform("median").to_numpy()
     normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
