@@ -48,7 +48,8 @@ def ellipse_levels(data: Grouped) -> tuple[float, float]:
             usual[1],
             format=percent,
             segments=True,
-            help="Shaded. An approximate confidence region for the group's centre.",
+            help="Shaded. An approximate confidence region for the group's centre. None is drawn "
+            "with blocks or subjects.",
         ),
     )
 
