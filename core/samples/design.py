@@ -116,6 +116,14 @@ class Grouped:
         kept = self.take(np.flatnonzero(~alone))
         return Grouped(dataclasses.replace(kept.cloud, notes=notes), kept.design)
 
+    def means_by(self, cells: Integers) -> tuple[Cloud, Integers]:
+        """The mean row of each cell, and the position of its first row."""
+        values = self.cloud.values
+        _, first, sizes = np.unique(cells, return_index=True, return_counts=True)
+        offsets = values - values[first[cells]]
+        means = values[first] + sums_by(cells, offsets, len(first)) / sizes[:, None]
+        return self.cloud.take(first).with_values(means), first
+
     def by_subject(self) -> "Grouped":
         """A row for each subject in each group: the mean of its rows there. For methods that take
         rows to be independent. Subjects that meet several groups become the blocks."""
@@ -129,10 +137,8 @@ class Grouped:
                 "Leave the blocks out, or choose Q-welch."
             )
         cells = pd.factorize(subjects.codes * len(self.groups.names) + self.groups.codes)[0]
-        _, first, sizes = np.unique(cells, return_index=True, return_counts=True)
-        offsets = cloud.values - cloud.values[first[cells]]
-        means = cloud.values[first] + sums_by(cells, offsets, len(first)) / sizes[:, None]
-        rows = dataclasses.replace(cloud.take(first).with_values(means), notes=cloud.notes)
+        means, first = self.means_by(cells)
+        rows = dataclasses.replace(means, notes=cloud.notes)
         return Grouped(rows, Design(self.groups.take(first), within and within.take(first)))
 
 

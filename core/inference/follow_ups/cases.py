@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import InputError
 from ...numerics.arrays import Integers
 from ...samples.design import Grouped, as_grouped
-from ...samples.labels import Labels, sums_by
+from ...samples.labels import Labels
 from ...text.wording import quoted
 
 
@@ -37,10 +37,8 @@ def cases_of(given: Grouped) -> Cases:
     of_row = design.subjects.codes
     for labels in filter(None, (design.groups, design.blocks)):
         of_row = pd.factorize(of_row * len(labels.names) + labels.codes)[0]
-    _, first, sizes = np.unique(of_row, return_index=True, return_counts=True)
-    offsets = cloud.values - cloud.values[first[of_row]]
-    means = cloud.values[first] + sums_by(of_row, offsets, len(first)) / sizes[:, None]
-    data = Grouped(cloud.take(first).with_values(means), design.take(first))
+    means, first = rows.means_by(of_row)
+    data = Grouped(means, design.take(first))
     return Cases(counted, rows, of_row, in_order_of(given, data))
 
 

@@ -51,10 +51,7 @@ def auto_test(data: Grouped) -> GroupTest:
 def _for_a_lone_group(data: Grouped) -> GroupTest | None:
     """Flips, signs and ranks cannot see a small group that lies far from the rest. Where that is
     too far for the group's own spread to explain, a test that takes spreads to be equal is safe."""
-    subjects = data.design.subjects
-    if (
-        data.groups.sizes if subjects is None else data.groups.meet(subjects)
-    ).min() >= FEWEST_UNITS:
+    if _units_in_groups(data).min() >= FEWEST_UNITS:
         return None
     try:
         data = data.by_subject().without_lone_rows()
@@ -89,8 +86,12 @@ def _few_rows(data: Grouped) -> bool:
         return True  # each block uses up a row
     if design.subjects is not None and design.within is not design.subjects:
         return len(design.subjects.names) < FEWEST_SUBJECTS
-    units = data.groups.sizes if design.subjects is None else data.groups.meet(design.subjects)
-    return units.max() <= TINY_GROUP
+    return _units_in_groups(data).max() <= TINY_GROUP
+
+
+def _units_in_groups(data: Grouped) -> Integers:
+    subjects = data.design.subjects
+    return data.groups.sizes if subjects is None else data.groups.meet(subjects)
 
 
 def failed_conditions(data: Grouped, test: GroupTest) -> Notes:
