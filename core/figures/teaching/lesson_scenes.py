@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ...teaching.lesson_steps import Contaminating, Deforming, Moving, Shuffling
 from ...teaching.lessons import lesson_step
+from ...teaching.lessons.steps import Contaminating, Deforming, Moving, Shuffling
 from ...teaching.reading import read
 from .. import base
 from ..analysis.centres import estimator_style

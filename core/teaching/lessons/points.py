@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..inference.resampling.engine import LEVEL
-from ..location import estimate_location
-from ..numerics.arrays import Floats, row_norms
-from ..text.numbers import format_statistic, p_equals
-from .lesson_steps import Contaminating, Lesson, Moving, Shuffling, Step
-from .reading import Setup, read
-from .robustness import BROKEN, Breakdown, breakdown
-from .shuffling import shuffle
-from .sketch import PRESETS, Sketch
+from ...inference.resampling.engine import LEVEL
+from ...location import estimate_location
+from ...numerics.arrays import Floats, row_norms
+from ...text.numbers import format_statistic, p_equals
+from ..reading import Setup, read
+from ..robustness import BROKEN, Breakdown, breakdown
+from ..shuffling import shuffle
+from ..sketch import PRESETS, Sketch
+from .steps import Contaminating, Lesson, Moving, Shuffling, Step
 
 _FRAMES = 15
 _SAMPLES = 200

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from .deformations import Route
-from .lab import Lab
-from .reading import Setup
-from .robustness import Breakdown
-from .shuffling import Shuffles
-from .sketch import Sketch
+from ..deformations import Route
+from ..lab import Lab
+from ..reading import Setup
+from ..robustness import Breakdown
+from ..shuffling import Shuffles
+from ..sketch import Sketch
 
 
 @dataclass(frozen=True)

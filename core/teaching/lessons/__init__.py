@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from .lesson_steps import Step
-from .lessons_maps import UNITS, WHITENING
-from .lessons_points import CONTAMINATION, MEAN, PERMUTATION, WEIGHTS
+from .maps import UNITS, WHITENING
+from .points import CONTAMINATION, MEAN, PERMUTATION, WEIGHTS
+from .steps import Step
 
 LESSONS = {
     lesson.key: lesson for lesson in (MEAN, UNITS, WHITENING, PERMUTATION, WEIGHTS, CONTAMINATION)

@@ -5,17 +5,17 @@ from functools import cache
 
 import numpy as np
 
-from ..inference.resampling.engine import LEVEL
-from ..numerics.arrays import Floats, row_norms
-from ..samples.design import as_grouped
-from ..tables.examples import EXAMPLES, load_example
-from ..tables.sample import make_sample
-from ..text.numbers import format_statistic, p_equals
-from .deformations import MAP_FAMILIES, Route
-from .equivariance import NO_DRIFT
-from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
-from .lesson_steps import Deforming, Lesson, Step
-from .sentences import drift_text
+from ...inference.resampling.engine import LEVEL
+from ...numerics.arrays import Floats, row_norms
+from ...samples.design import as_grouped
+from ...tables.examples import EXAMPLES, load_example
+from ...tables.sample import make_sample
+from ...text.numbers import format_statistic, p_equals
+from ..deformations import MAP_FAMILIES, Route
+from ..equivariance import NO_DRIFT
+from ..lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
+from ..sentences import drift_text
+from .steps import Deforming, Lesson, Step
 
 _Setting = tuple[Deforming, str, dict[str, str]]
 
