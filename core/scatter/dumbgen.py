@@ -120,6 +120,15 @@ def _cost(n: int, d: int) -> float:
     return 12 * (pair_seconds(pairs, d) + 1e-8 * n * d)
 
 
+def _breakdown(n: int, d: int) -> float:
+    """It fails once a share 1/d of the pairs point one way: those with a bad row, and one more
+    that the bad rows line up with. For many rows that is 1 − √(1 − 1/d)."""
+    pairs = n * (n - 1) // 2
+    most_clean = min(pairs, pairs * (d - 1) // d + 1)
+    good = (1 + math.isqrt(1 + 8 * most_clean)) // 2
+    return max(n - good, 1) / n
+
+
 METHOD = ScatterMethod(
     key="dumbgen",
     label="Dümbgen",
@@ -130,7 +139,7 @@ METHOD = ScatterMethod(
     options=SHAPE_OPTIONS,
     name=NAME,
     fit=fit,
-    breakdown=lambda n, d: 1 - math.sqrt(1 - 1 / d),
+    breakdown=_breakdown,
     has_size=False,
     whiten_copies=whiten_copies,
 )

@@ -101,7 +101,9 @@ METHOD = ScatterMethod(
     name=NAME,
     least_rows=lambda d, groups: d + 2,
     fit=fit,
-    breakdown=lambda n, d: 1 / (d + 1),
+    # 1/(d + 1) at best. Bad rows also push the centre, until as many good ones may point the
+    # opposite way, and the shape fails when a share 1/d of all lie along one line.
+    breakdown=lambda n, d: -(-n // (2 * d)) / n,
     has_size=False,
     fit_about=fit_about,
 )

@@ -38,8 +38,19 @@ class Setup:
     options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def options_for(self, key: str, n: int) -> dict[str, Any]:
-        trimming = {"k_n": -(-self.kept * n // 100)} if trims(key) else {}
-        return trimming | dict(self.options.get(key, {}))
+        options = dict(self.options.get(key, {}))
+        if not trims(key):
+            return options
+        settings = LOCATIONS[key].settings(options)
+        if settings["weights"] != "binomial" or settings["k_n"] is not None:
+            return options
+        # Binomial weights are zero at the last k − 1 ranks up to k_n.
+        kept, k = -(-self.kept * n // 100), settings["k"]
+        if kept + k - 1 <= n:
+            return options | {"k_n": kept + k - 1}
+        # k_n may not pass the last rank, so the same weights are given one by one.
+        left = np.arange(kept - 1.0, 0, -1)
+        return options | {"weights": (1.0, *np.cumprod(left / (left + k - 1)).tolist())}
 
 
 def trims(key: str) -> bool:

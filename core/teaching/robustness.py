@@ -4,6 +4,7 @@ import contextlib
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..location import LOCATIONS
@@ -18,7 +19,8 @@ from .sketch import BOX, Sketch
 FAR = np.array([960.0, 280.0])  # 1,000 units
 BROKEN = float(BOX[0])  # the width of the canvas
 _MOST_SHARE = 0.6
-_MOST_STOPS = 25
+_MOST_STOPS = 30
+_FARTHER = 1_000  # times as far, to see whether an estimate follows
 
 
 def _centre(points: Floats, key: str, setup: Setup) -> Floats:
@@ -42,7 +44,10 @@ class Breakdown:
     order: Integers  # in which the points leave
     counts: list[int]
     centres: dict[str, Floats]  # a row for each count
-    theory: dict[str, float | None]
+    broken: dict[
+        str, NDArray[np.bool_]
+    ]  # for each count: does it follow the points, however far they go?
+    theory: dict[str, float | None]  # for this many points, so each is one of the `shares`
     notes: list[str]
 
     @property
@@ -53,37 +58,56 @@ class Breakdown:
         return np.hypot(*(self.centres[key] - self.centres[key][0]).T)
 
     def broke_at(self, key: str) -> float | None:
-        """The first share tried that carried the estimate away."""
-        return next((float(share) for share in self.shares[self.bias(key) > BROKEN]), None)
+        """The first share tried at which the estimate broke down."""
+        return next((float(share) for share in self.shares[self.broken[key]]), None)
+
+    def share_text(self, share: float) -> str:
+        n = len(self.order)
+        return f"{round(share * n)} of {n} ({100 * share:.3g}%)"
 
     def nearest(self, share: float) -> int:
         return int(np.argmin(np.abs(self.shares - share)))
 
 
-def sent_away(points: Floats, rows: Integers) -> Floats:
+def sent_away(points: Floats, rows: Integers, times: float = 1) -> Floats:
     moved = points.copy()
-    moved[rows] += FAR
+    moved[rows] += times * FAR
     return moved
 
 
 def breakdown(sketch: Sketch, setup: Setup, work: Work = ONE_THREAD) -> Breakdown:
-    n, keys = sketch.data.cloud.n, setup.estimators
-    order = np.random.default_rng(setup.seed).permutation(n)
-    most = max(1, round(_MOST_SHARE * n))
-    counts = sorted({1, *np.linspace(0, most, _MOST_STOPS).round().astype(int).tolist()})
-    clouds = [sent_away(sketch.points, order[:count]) for count in counts]
-    centres, theory, notes = {}, {}, []
-    for place, key in enumerate(keys):
-        label, step = LOCATIONS[key].label, work.part(place / len(keys), (place + 1) / len(keys))
+    n, theory, notes = sketch.data.cloud.n, {}, []
+    for key in setup.estimators:
         try:
             _centre(sketch.points, key, setup)
         except InputError as error:
-            notes.append(f"Not drawn: {label}. {refusal_on(sketch.points, error)}")
-            continue
-        centres[key], theory[key] = _centres(clouds, key, setup, step), _theory(key, setup, n)
-        if np.isnan(centres[key]).any():
+            notes.append(f"Not drawn: {LOCATIONS[key].label}. {refusal_on(sketch.points, error)}")
+        else:
+            theory[key] = _theory(key, setup, n)
+    order = np.random.default_rng(setup.seed).permutation(n)
+    counts = _counts(n, [round(share * n) for share in theory.values() if share is not None])
+    clouds = [sent_away(sketch.points, order[:c], times) for times in (1, _FARTHER) for c in counts]
+    centres, broken = {}, {}
+    for place, key in enumerate(theory):
+        step = work.part(place / len(theory), (place + 1) / len(theory))
+        near, far = _centres(clouds, key, setup, step).reshape(2, -1, 2)
+        # A large bias is no breakdown if it is bounded, and a small one is if it keeps growing.
+        bias, farther = (np.hypot(*(found - near[0]).T) for found in (near, far))
+        centres[key] = near
+        broken[key] = np.where(
+            np.isnan(farther), bias > BROKEN, farther > np.fmax(BROKEN, 30 * bias)
+        )
+        if np.isnan(near).any():
+            label = LOCATIONS[key].label
             notes.append(f"{label} does not exist at some shares, where its curve has a gap.")
-    return Breakdown(sketch, order, counts, centres, theory, notes)
+    return Breakdown(sketch, order, counts, centres, broken, theory, notes)
+
+
+def _counts(n: int, limits: list[int]) -> list[int]:
+    """Even steps, and both sides of each breakdown point."""
+    most = max(1, round(_MOST_SHARE * n))
+    step = next(step for step in (1, 2, 5, 10, most) if most <= step * _MOST_STOPS)
+    return sorted({1, most, *range(0, most, step), *limits, *(limit - 1 for limit in limits)})
 
 
 def _theory(key: str, setup: Setup, n: int) -> float | None:
@@ -92,11 +116,11 @@ def _theory(key: str, setup: Setup, n: int) -> float | None:
     own = method.breakdown(n, 2, method.settings(setup.options_for(key, n)))
     if own is None or method.default_scatter is None:
         return own
-    return min(own, SCATTERS[setup.scatter].breakdown(n, 2))
+    return max(1 / n, min(own, SCATTERS[setup.scatter].breakdown(n, 2)))
 
 
 def breakdown_cost(setup: Setup, n: int) -> float:
-    return _MOST_STOPS * sum(estimate_cost(key, setup.scatter, n) for key in setup.estimators)
+    return 2 * _MOST_STOPS * sum(estimate_cost(key, setup.scatter, n) for key in setup.estimators)
 
 
 @dataclass(frozen=True)

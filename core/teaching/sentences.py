@@ -12,7 +12,7 @@ from ..text.wording import counted, listing
 from .equivariance import CHANGES, NO_DRIFT, Drifts
 from .lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
 from .reading import Reading
-from .robustness import BROKEN, Breakdown, Influence
+from .robustness import Breakdown, Influence
 from .shuffling import Shuffles
 from .unit_search import UnitSearch
 
@@ -156,17 +156,27 @@ def centres_answer(reading: Reading) -> Verdict:
 
 
 def breakdown_answer(found: Breakdown, place: int) -> Verdict:
-    biases = {LOCATIONS[key].label: found.bias(key)[place] for key in found.centres}
-    broken = [label for label, bias in biases.items() if bias > BROKEN]
+    biases = {key: found.bias(key)[place] for key in found.centres}
+    biases = {key: bias for key, bias in biases.items() if np.isfinite(bias)}
     count, n = found.counts[place], len(found.order)
-    sent = f"Sending {count} of {counted(n, 'point')} far away ({count / n:.0%})"
-    moves = [f"{label} {drift_text(b)}" for label, b in biases.items() if np.isfinite(b)]
-    detail = f"Distance moved: {listing(moves, 10)}." if moves else "No estimate exists here."
+    sent = f"Sending {count} of {counted(n, 'point')} far away ({100 * count / n:.3g}%)"
+    if not biases:
+        return Verdict(f"{sent} leaves nothing to show.", "No estimate exists here.")
+    if not count:
+        return Verdict("No point has been sent away yet.", "Press Play, or move the slider.")
+    broken = [key for key in biases if found.broken[key][place]]
+
+    def moves(keys: list[str]) -> str:
+        texts = (f"{LOCATIONS[k].label} {biases[k]:,.{2 if biases[k] < 10 else 0}f}" for k in keys)
+        return listing(texts, 10)
+
+    held = [key for key in biases if key not in broken]
     if not broken:
-        return Verdict(f"{sent} carries no estimate off.", detail)
+        return Verdict(f"{sent} breaks no estimate.", f"Distance moved: {moves(held)}.")
+    detail = f"Distance moved, and growing as the points go farther: {moves(broken)}."
     return Verdict(
-        f"{sent} carries off {len(broken)} of {counted(len(biases), 'estimate')}.",
-        detail,
+        f"{sent} breaks {len(broken)} of {counted(len(biases), 'estimate')}.",
+        f"{detail} Holding: {moves(held)}." if held else detail,
         "finding",
     )
 

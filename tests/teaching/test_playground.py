@@ -1,9 +1,11 @@
 """The statistics behind the playground."""
 
 import json
+import math
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import pdist
 
 from core import InputError, compare_groups, estimate_location
 from core.figures.teaching import playground as figures
@@ -115,9 +117,47 @@ def test_breakdown_follows_the_textbook():
     assert found.bias("mean") == pytest.approx(1000 * np.array(found.counts) / 20)
     assert found.bias("spatial-median")[found.counts.index(9)] < 5
     assert found.bias("spatial-median")[found.counts.index(11)] > 990
-    # Tyler's shape breaks at 1/d, here of the pairs: 1 − (1 − share)² = 1/2.
-    expected = {"mean": 0.05, "spatial-median": 0.5, "affine-median": 1 - 0.5**0.5}
-    assert found.theory == pytest.approx(expected, abs=0.02)
+    # Tyler's shape breaks at half of the 190 pairs: 5 bad points are in 85 of them, and 6 in 99.
+    assert found.theory == {"mean": 1 / 20, "spatial-median": 10 / 20, "affine-median": 6 / 20}
+
+
+@pytest.mark.parametrize(("kept", "rows"), [(10, 2), (75, 15), (95, 19), (100, 20)])
+@pytest.mark.parametrize("k", [1, 2, 4])
+def test_the_share_kept_is_the_share_with_weight(kept, rows, k):
+    weights = read(ONE, Setup(("rank-weighted",), kept=kept, options={"rank-weighted": {"k": k}}))
+    binomial = [math.comb(rows + k - 1 - rank, k - 1) for rank in range(1, rows + 1)]
+    expected = np.r_[binomial, np.zeros(20 - rows)] / binomial[0]
+    assert np.sort(weights.weights)[::-1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("preset", ["two", "many"])
+def test_estimates_break_down_on_the_step_that_theory_names(preset):
+    """At 11 of 40 the signed-rank estimate leaves the canvas, yet holds; at 1 of 200 the mean
+    stays on it, yet has broken down."""
+    keys = ("mean", "sen-mean", "spatial-median", "coordinate-median", "signed-rank")
+    found = breakdown(PRESETS[preset].make(0), Setup(keys))
+    for key in keys:
+        count = round(found.theory[key] * len(found.order))
+        assert {count - 1, count} <= set(found.counts)
+        assert found.broke_at(key) == pytest.approx(found.theory[key])
+
+
+@pytest.mark.parametrize("scatter", ["dumbgen", "tyler"])
+def test_whitening_lasts_as_long_as_theory_says(scatter):
+    found = breakdown(TWO, Setup(("affine-median",), scatter=scatter))
+    assert found.theory["affine-median"] <= found.broke_at("affine-median") < 0.5
+
+
+def test_the_breakdown_drawing_fits_its_title_and_hides_no_estimator():
+    keys = ("affine-median", "spatial-median", "mean", "coordinate-median", "sen-mean")
+    found = breakdown(ONE, Setup(keys))
+    for place, count in enumerate(found.counts):
+        panels = figures.breakdown_drawing(found, place)["panels"]
+        title = panels[0]["title"]
+        assert ("red point" in title, "red points" in title) == (count > 0, count > 1)
+        for panel in panels:
+            marks = [layer["xy"] for layer in panel["layers"] if layer["name"] in keys]
+            assert len(marks) == len(keys) and pdist(marks).min() > 0.035
 
 
 def test_influence_is_a_cone_for_the_mean_and_levels_off_for_the_median():

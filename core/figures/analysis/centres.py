@@ -19,7 +19,18 @@ from .clouds import Mark, Ring, Scene, scene_of
 from .groups import group_styles
 from .projections import MOST_POINTS, MOST_SVG_POINTS
 
-_MARKS = ("circle", "square", "x", "diamond", "triangle-up", "star", "cross", "pentagon", "hexagon")
+_MARKS = (
+    "circle",
+    "square",
+    "x",
+    "diamond",
+    "triangle-up",
+    "star",
+    "cross",
+    "pentagon",
+    "hexagon",
+    "triangle-down",
+)
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...inference.describe.ellipses import confidence_radius, data_radius, outline
+from ...inference.groups import GROUP_TESTS
 from ...inference.resampling.engine import TIE_TOLERANCE
 from ...location import LOCATIONS
 from ...numerics.arrays import Floats
@@ -17,16 +18,18 @@ from ...teaching.shuffling import Shuffles
 from ...teaching.sketch import BOX, GROUPS, Sketch
 from ...text.numbers import format_statistic, p_equals
 from .. import base
-from ..analysis.centres import estimator_style
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film, group_look
+from .estimator_marks import estimator_dash, estimator_look, marks_apart
+from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film
 
-LOOKS = [group_look(place) for place in range(len(GROUPS))]
-_GREY = [(base.GREY, symbol) for _, symbol in LOOKS]
+# Colour is the group and shape the estimator, so every row is a plain dot.
+LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
+_GREY = [(base.GREY, "circle")] * len(GROUPS)
 _HEIGHT = 420
 _DATA_LEVEL, _CONFIDENCE = 0.9, 0.95
 _BINS = 30
 _MOST_GHOSTS = 150
 _MOST_FRAMES = 24
+_TIER = 1.9  # the height of a mark, as a factor on the bias's scale
 # Light to strong, over a white or a dark page.
 _HEAT = ("#F6D55C14", "#F6D55C44", "#F5B94166", "#F29A3888", "#EC773AA0", "#DE5649B4", "#B93A62C4")
 
@@ -64,15 +67,17 @@ def reading_panels(
             panel.line(f"confidence {group}", ring, colour, width=1, fill=0.18)
     weighted = {} if reading.weights is None else {"weights": reading.weights.round(3).tolist()}
     _add_points(panel, sketch, sketch.points, alone, **weighted)
-    for key, centres in reading.centres.items():
-        (colour, symbol), label = estimator_style(key), LOCATIONS[key].label
-        late = key in reading.waiting
+    for place, (key, centres) in enumerate(reading.centres.items()):
+        size = max(10 * 0.7**place, 5.5)  # so that a mark shows from under the next
+        label, late = LOCATIONS[key].label, key in reading.waiting
         name = f"{label} (on release)" if late else label
-        legend.append(entry(name, colour if alone else base.GREY, symbol, bold=True))
+        legend.append(entry(name, *estimator_look(key, base.GREY), bold=True))
         for group, (x, y) in centres.items():
-            look = colour if alone else LOOKS[group][0], symbol
+            look = estimator_look(key, base.GREY if alone else LOOKS[group][0])
             about = f"{label} of {GROUPS[group]}: {x:.2f}, {y:.2f}"
-            panel.mark(f"{key} {group}", (x, y), look, about, opacity=0.35 if late else 1)
+            panel.mark(
+                f"{key} {group}", (x, y), look, about, size=size, opacity=0.35 if late else 1
+            )
     legend.append(entry(f"{_DATA_LEVEL:.0%} data ellipse", base.GREY, dash="3 4"))
     if not alone:
         about = f"Approximate {_CONFIDENCE:.0%} confidence ellipse of the affine median"
@@ -105,7 +110,7 @@ def _whitened(sketch: Sketch, reading: Reading, alone: bool) -> Panel:
         panel.line(f"ring {radius}", ring, base.GREY, width=1, opacity=0.35)
     _add_points(panel, sketch, whitening.apply(sketch.points), alone, size=3.2)
     for summary in reading.picture.groups:
-        colour = LOOKS[0 if alone else GROUPS.index(summary.name)][0]
+        colour = base.GREY if alone else LOOKS[GROUPS.index(summary.name)][0]
         about = f"Affine median of {summary.name}"
         panel.mark(about, whitening.apply(summary.centre), (colour, "circle"), about, size=6)
     return panel
@@ -154,41 +159,56 @@ def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
 
 
 def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
-    sketch, count, shares = found.sketch, found.counts[place], found.shares
+    sketch, count = found.sketch, found.counts[place]
     gone = found.order[:count]
-    panel = canvas_panel(7, "The red points are really 1,000 units away")
-    panel.dots("left", sketch.points[gone], _GREY, hollow=True, size=4, opacity=0.4)
+    red = "The red point is" if count == 1 else "The red points are"
+    panel = canvas_panel(7, f"{red} really 1,000 units away" if count else "No point has left yet")
+    panel.dots("left", sketch.points[gone], [_GREY[0]], hollow=True, size=4, opacity=0.4)
     # Nearer than they are, so that they fan out along the edge and can be counted.
-    shown = sketch.points + (sent_away(sketch.points, gone) - sketch.points) * 0.018
-    of = np.isin(np.arange(len(shown)), gone).astype(int)
+    of = np.isin(np.arange(len(sketch.points)), gone).astype(int)
+    shown = sent_away(sketch.points, gone, 0.018)
     panel.dots("sent", shown, [_GREY[0], (base.RED, "circle")], of, size=4.5, opacity=0.7)
 
-    x = Axis(0, shares[-1] * 1.02, "Share of the points sent away", format="{:.0%}", ticks=6)
-    y = Axis(0.004, 2.5 * float(np.hypot(*FAR)), log=True, ticks=6)
-    title = "Bias; ▼ marks each theoretical breakdown point"
-    curves = Panel("bias", title, x, y, 5, _HEIGHT, more={"scrub": True, "rows": 2})
-    curves.upright("present", shares[place], INK, opacity=0.55)
-    legend, taken = [], list[float]()
+    curves, legend, here, now = _bias_panel(found), [], {}, {}
+    curves.upright("present", found.shares[place], base.RED, opacity=0.7)
     for key, centres in found.centres.items():
-        look, label = estimator_style(key), LOCATIONS[key].label
-        bias = np.maximum(found.bias(key), y.low)
-        legend.append(entry(label, *look, bold=True))
-        curves.line(key, np.column_stack([shares, bias]), look[0], width=2.2)
-        if (theory := found.theory[key]) is not None:
-            stacked = sum(abs(theory - other) < 0.015 for other in taken)
-            taken.append(theory)
-            curves.upright(f"{key} limit", theory, look[0], dash="2 4", width=1.2)
-            spot, about = (
-                (theory, 0.75 * y.high / 1.45**stacked),
-                f"{label}: {theory:.0%} in theory",
-            )
-            curves.dots(f"{key} theory", spot, [(look[0], "triangle-down")], size=5, about=[about])
-        if np.isfinite(bias[place]):
-            about = f"{label}: moved {found.bias(key)[place]:.3g}"
-            panel.mark(key, centres[place], look, about, size=7)
-            curves.mark(f"{key} now", (shares[place], bias[place]), look, about, size=5)
-    caption = f"{count} of {len(found.order)} points sent away ({shares[place]:.0%})"
+        label, bias = LOCATIONS[key].label, found.bias(key)[place]
+        legend.append(entry(label, *estimator_look(key)))
+        if np.isfinite(bias):
+            about = f"{label}: moved {bias:,.{2 if bias < 100 else 0}f}"
+            here[key] = centres[place], about
+            now[key] = (found.shares[place], max(bias, curves.y.low)), about
+    marks_apart(panel, here, (0.04, 0.064), size=6.5, bold=False)
+    marks_apart(curves, now, (0.05, 0.056), sideways=True, size=5.5, bold=False)
+    if any(share is not None for share in found.theory.values()):
+        legend.append(entry("Breakdown point in theory", base.GREY, dash="2 4"))
+    caption = f"Points sent away: {found.share_text(found.shares[place])}"
     return drawing([panel, curves], legend, caption)
+
+
+def _bias_panel(found: Breakdown) -> Panel:
+    shares, limits = found.shares, list[float]()
+    for share in found.theory.values():
+        limits += [] if share is None else [share]
+    x = Axis(0, shares[-1] * 1.02, "Share of the points sent away", format="{:.0%}", ticks=6)
+    tiers = [sum(abs(one - other) < 0.025 for other in limits[:i]) for i, one in enumerate(limits)]
+    top = float(np.hypot(*FAR)) * _TIER ** (2 + max(tiers, default=0))  # room for their marks
+    y = Axis(0.004, top, log=True, ticks=7, format="{:,g}")
+    more = {"scrub": True, "rows": 2}
+    panel = Panel("bias", "How far each estimate has moved", x, y, 5, _HEIGHT, more=more)
+    for place, (key, limit) in enumerate(found.theory.items()):
+        look, label = estimator_look(key), LOCATIONS[key].label
+        curve = np.column_stack([shares, np.maximum(found.bias(key), y.low)])
+        panel.line(f"{key} curve", curve, INK, width=1.5, dash=estimator_dash(key), opacity=0.7)
+        # The curves take turns to carry their symbols, so that those that coincide all show.
+        own = curve[1 + place :: max(3, len(found.theory))]
+        panel.dots(f"{key} along", own[np.isfinite(own[:, 1])], [look], size=3, opacity=0.7)
+        if limit is not None:
+            spot = limit, top / _TIER ** (0.6 + tiers.pop(0))
+            panel.line(f"{key} limit", [(limit, y.low), spot], base.GREY, dash="2 4", width=1.2)
+            about = [f"{label}: {found.share_text(limit)} in theory"]
+            panel.dots(f"{key} theory", spot, [look], size=4.5, hollow=True, about=about)
+    return panel
 
 
 def breakdown_film(found: Breakdown, last: int | None = None) -> str:
@@ -199,12 +219,10 @@ def breakdown_film(found: Breakdown, last: int | None = None) -> str:
 
 def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     top = max(float(np.nanmax(found.shifts)), 1e-3)
-    look, label = estimator_style(found.key), LOCATIONS[found.key].label
+    look, label = estimator_look(found.key), LOCATIONS[found.key].label
     panel = canvas_panel()
     panel.heat("heat", found.shifts, top, _HEAT)
-    panel.dots(
-        "points", sketch.points, [(INK, s) for _, s in LOOKS], sketch.groups, size=4, opacity=0.8
-    )
+    _add_points(panel, sketch, sketch.points, grey=True, size=4, opacity=1)
     panel.mark("centre", found.centre, look, label)
     row = int(np.argmin(np.abs(found.up - found.centre[1])))
     panel.line("cut", [(0, found.up[row]), (BOX[0], found.up[row])], INK, dash="2 4", width=1)
@@ -230,12 +248,13 @@ def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
     looks = [LOOKS[group] for group in sketch.used]
     ghosts = found.medians[: min(count, _MOST_GHOSTS)]
     of = np.tile(np.arange(len(looks)), len(ghosts))
-    panel.dots("ghosts", ghosts, [(c, "circle") for c, _ in looks], of, size=1.8, opacity=0.45)
+    panel.dots("ghosts", ghosts, looks, of, size=1.8, opacity=0.45)
     _add_points(panel, Sketch(sketch.points, found.groups(count)), sketch.points, grey=False)
     now = found.medians[count - 1] if count else real
     panel.line("gap", np.vstack([now, now[:1]]), INK, width=2)
+    median = "affine-median" if GROUP_TESTS[test.method].default_scatter else "spatial-median"
     for place, (colour, _) in enumerate(looks):
-        name, look = GROUPS[sketch.used[place]], (colour, "circle")
+        name, look = GROUPS[sketch.used[place]], estimator_look(median, colour)
         panel.mark(f"real {name}", real[place], look, f"Real median of {name}", hollow=True)
         panel.mark(f"median {name}", now[place], look, f"Median of {name}")
 
@@ -248,8 +267,8 @@ def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
         spot = min(found.values[count - 1], edges[-1]), 0.03 * top
         null.mark("latest", spot, (INK, "triangle-down"), "The latest shuffle", size=5)
     legend = [
-        entry("Median with these labels", base.GREY, "circle", bold=True),
-        entry("With the real labels", base.GREY, "circle", hollow=True),
+        entry("Median with these labels", *estimator_look(median, base.GREY), bold=True),
+        entry("With the real labels", *estimator_look(median, base.GREY), hollow=True),
         entry(f"In the first shuffles (up to {_MOST_GHOSTS})", base.GREY, "circle", size=2),
         entry("At least as large as observed", base.RED, "square"),
     ]

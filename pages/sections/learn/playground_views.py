@@ -22,7 +22,7 @@ from core.text.wording import listing
 from pages.state import tabs
 from pages.widgets import canvas, controls, jobs, show
 
-from .playground_state import Desk
+from .playground_state import Desk, held_percent, hold_percent
 
 _BREAKDOWN = ("affine-median", "spatial-median", "mean", "signed-rank", "rank-weighted", "s")
 
@@ -83,7 +83,7 @@ def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
 def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     with settings:
         setup = _estimators(setup, "tried", _BREAKDOWN)
-    sketch, percent = desk.sketch, canvas.held("away", 20, 100, slider=True)
+    sketch, percent = desk.sketch, held_percent("away", 20)
     key = sketch.code, repr(setup)
     found = jobs.result(
         "breakdown",
@@ -97,27 +97,28 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     place = found.nearest(percent / 100)
     with st.container(key="steady"):
         show.verdict(sentences.breakdown_answer(found, place))
-    percents = [round(100 * share) for share in found.shares]
+    percents = (100 * found.shares).round(2).tolist()
     canvas.draw(
         "breakdown",
         film=jobs.remembered(("breakdown film", key), partial(figures.breakdown_film, found)),
         frame=place,
-        receive=canvas.on_frame(percents, partial(canvas.hold, "away")),
+        receive=canvas.on_frame(percents, partial(hold_percent, "away")),
     )
     rows = [
         (
             LOCATIONS[key].label,
-            "no formula" if theory is None else f"{theory:.1%}",
-            "held throughout" if (share := found.broke_at(key)) is None else f"{share:.1%}",
+            "no formula" if theory is None else found.share_text(theory),
+            "held throughout" if (at := found.broke_at(key)) is None else found.share_text(at),
         )
         for key, theory in found.theory.items()
     ]
-    columns = ["Estimator", "Breakdown point in theory", "First carried off here"]
+    columns = ["Estimator", "Breakdown point in theory", "First broke down here"]
     show.text_table(pd.DataFrame(rows, columns=columns), "Theory and this trial")
     st.caption(
-        "Theory is for the worst placing of the bad points, at any distance, so an estimator may "
-        "last longer here; one that whitens is guaranteed only as far as its scatter. 'Carried "
-        "off' is more than the canvas's width. All groups count as one cloud."
+        "An estimate has broken down if it follows the bad points however far they go, which is "
+        "checked by sending them a thousand times farther. Theory is for this many points and the "
+        "worst placing of the bad ones, so an estimator may last longer here; one that whitens is "
+        "guaranteed only as far as its scatter. All groups count as one cloud."
     )
     show.notes(found.notes)
 
