@@ -13,7 +13,12 @@ PAGES = {
         "l_estimator": "L-estimator steps",
         "one_sample": "One sample",
     },
-    "Learn": {"lessons": "Lessons", "deformations": "Deformations", "playground": "Playground"},
+    "Learn": {
+        "lessons": "Lessons",
+        "deformations": "Deformations",
+        "playground": "Playground",
+        "constructions": "How estimates are found",
+    },
     "Study": {"simulation": "Simulation", "theory": "Theory", "published": "Published results"},
 }
 

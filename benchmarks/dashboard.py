@@ -26,7 +26,7 @@ CHANGES: list[tuple[str, str, list[str]]] = [
     ("", "Scatter", ["Tyler", "Covariance"]),
     ("data", "Data", ["Iris", "Palmer"]),
     ("centres", "Scatter", ["Tyler", "Covariance"]),
-    ("l_estimator", "Weights", ["L_n1", "Poisson"]),
+    ("l_estimator", "Weights", ["trimmed", "Poisson"]),
     ("one_sample", "Scores", ["Sign", "Normal"]),
     ("deformations", "Scatter", ["Tyler", "Covariance"]),
     ("theory", "Law", ["Student", "Laplace"]),

@@ -2,22 +2,12 @@
 
 import streamlit as st
 
-from pages.sections.centres import constructions, estimates
+from pages.sections.centres import estimates
 from pages.widgets import controls, narrowing, show, sidebar
 
 PARTS = {
     "estimates": ("Estimates", "Where is the centre?", estimates.estimates),
     "outliers": ("Outliers", "Which rows stand out?", estimates.outliers),
-    "basis": (
-        "Transformation median",
-        "Which rows make good axes?",
-        constructions.transformation_median,
-    ),
-    "descent": (
-        "Signed-rank descent",
-        "How is the minimum found?",
-        constructions.signed_rank_descent,
-    ),
 }
 HOW_IT_WORKS = r"""
 **Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
@@ -28,12 +18,6 @@ the 50% ellipsoid.
 **Outliers.** Outliers inflate the covariance and pull the mean towards themselves, which hides
 them. A robust scatter ignores them, so their distances stay large. Flagged is not the same as
 wrong: look at the rows before you exclude any.
-
-**Transformation median.** Choose $d+1$ rows, use their differences as axes, take the median along
-each axis, and map the result back. The axes move with the data, so the estimate does too.
-
-**Signed-rank estimate.** It minimises $\sum_i a(R_i)\,\lVert x_i-\mu\rVert$ over $\mu$, where $R_i$
-is the rank of the whitened distance and $a$ its score. Equal scores give the spatial median.
 """
 
 part, draw = controls.heading("centres", PARTS)

@@ -1,21 +1,25 @@
 """How do the rank weights move the estimate?"""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from core.analyses.l_estimator import PRESET_K, PRESETS, LEstimator
-from core.answers.centres import steps_verdict
 from core.answers.tables import estimates_table, steps_table
-from core.figures.analysis import l_steps
+from core.figures.teaching import l_film
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.widgets import controls, jobs, narrowing, show, sidebar, views
+from pages.state import links, tabs
+from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
 PAPER_K_N = 15
+USUAL_STEPS = METHOD.settings({})["steps"]
+AMPLE_STEPS, MOST_STEPS = 50, 100
+MANY_ROWS = 50_000  # beyond which ample steps are slow
 HOW_IT_WORKS = r"""
 Start at the mean, $L^{(0)}$. At each step, form $A = \sum_i (x_i-L)(x_i-L)^\top$, rank the rows by
 their distance $(x_i-L)^\top A^{-1}(x_i-L)$, and take the weighted mean
@@ -27,7 +31,8 @@ straight line ($L_{n2}$). A small $k_n$, such as the paper's 15, resists more ou
 rows, so the estimate is much less precise than the mean.
 
 **D-efficiency** is $(\det A^{(r)}/\det A^{(0)})^{1/d}$. It is 1 at the mean and larger anywhere
-else: it measures the distance from the mean, not precision.
+else: it measures the distance from the mean, not precision. The **effective sample size**,
+$1/\sum_i w(R_i)^2$, is the number of equal weights that would be as concentrated as these.
 """
 
 show.title("How do the rank weights move the estimate?")
@@ -51,7 +56,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         help = "The last rank that can have weight. Rows beyond it are trimmed."
         reach = controls.number(
             "k_n",
-            "Rows kept (k_n)",
+            "Last rank, kₙ",
             reach,
             1,
             cloud.n,
@@ -61,8 +66,21 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             width=200,
         )
         options |= {"k_n": reach, "k": PRESET_K.get(preset)}
-    against = controls.switch("against", "L_n1 against L_n2", help="Both, with the same k_n.")
-    steps = controls.number("steps", "Steps", 10, 1, 50, help="How often to rank again.", width=120)
+    against = controls.switch("against", "Lₙ₁ against Lₙ₂", help="Both, with the same kₙ.")
+    # The page allows enough steps to settle. A link that names none has always meant the library's
+    # number, so every new link names its own.
+    if not choices.source.reopened:
+        links.assume("steps", str(USUAL_STEPS))
+    steps = controls.number(
+        "steps",
+        "Most steps",
+        AMPLE_STEPS if cloud.n <= MANY_ROWS else USUAL_STEPS,
+        1,
+        MOST_STEPS,
+        help="How often the rows may be ranked again. Steps after it has settled change nothing.",
+        width=120,
+    )
+    links.record("steps", str(steps))
     with st.popover("Options", icon=":material/tune:"):
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
@@ -70,7 +88,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         options["steps"] = steps
         errors = controls.bootstrap()
         st.button(
-            f"Use the paper's k_n = {PAPER_K_N}",
+            f"Use the paper's kₙ = {PAPER_K_N}",
             on_click=controls.put,
             args=("k_n", PAPER_K_N),
             disabled=cloud.n < PAPER_K_N or preset == "poisson",
@@ -84,41 +102,36 @@ with answer:
     results = {name: result for name, result in tried.items() if result is not None}
     if len(results) < len(tried):
         show.halt()
-    for column, (name, result) in zip(st.columns(len(results)), results.items(), strict=True):
+    verdicts = settings.verdicts(results)
+    for place, column in enumerate(st.columns(len(verdicts))):
         with column:
-            show.verdict(steps_verdict(result, name[:4] if against else "The estimate"), name[:4])
+            show.verdict(verdicts[place], str(place))
     saved_check.check(outcomes, st.empty())
 
+run, last = (key, repr(settings.variants)), l_film.last_frame(results)
+if tabs.kept().get("steps of") != run:  # another run is first seen at its end
+    tabs.kept()["steps of"] = run
+    canvas.hold("at-step", last)
+canvas.draw(
+    "steps",
+    film=jobs.remembered(("steps", run, pair), lambda: l_film.steps_film(cloud, results, pair)),
+    frame=canvas.held("at-step", last, last, slider=True),
+    receive=canvas.on_frame(list(range(last + 1)), partial(canvas.hold, "at-step")),
+)
 
-def draw() -> list[object]:
-    weights = l_steps.weight_figure(results)
-    if against:
-        paths, efficiency = l_steps.paths_figures(cloud, results, pair)
-        return [paths, weights, efficiency]
-    return [l_steps.steps_figure(cloud, result, pair), weights, l_steps.progress_figure(result)]
-
-
-main, weights, progress = jobs.remembered(("steps", key, repr(settings.variants), pair), draw)
-left, right = st.columns([1.7, 1])
-with left:
-    show.figure(main, "Steps of the L-estimator")
-with right.container(gap=None):
-    show.figure(weights, "Weight curve")
-    show.figure(progress, "D-efficiency by step")
-
-legend = [
-    "The red cross is the estimate, at the end of its path. Blue rows are sized by weight, grey "
-    "ones are trimmed, and an orange rim marks a changed rank."
-]
-if cloud.d > 1:
-    legend.append("Dotted: contours of equal rank.")
+legend = ["D-efficiency measures the distance from the mean, not precision."]
 if cloud.d > 2:
-    legend.append("They are shadows of ellipsoids, so trimmed rows can lie inside.")
-if cloud.n > l_steps.MOST_POINTS:
-    legend.append(f"Only {l_steps.MOST_POINTS:,} rows are drawn, the farthest among them.")
-on_efficiency = "D-efficiency measures the distance from the mean, not precision."
-st.caption(" ".join([*([] if against else legend), on_efficiency]))
+    legend.append(
+        f"Distances use all {cloud.d} variables and only two are drawn, so a row with no weight "
+        "can appear inside the dotted lines."
+    )
+if cloud.n > l_film.MOST_POINTS:
+    legend.append(f"Only {l_film.MOST_POINTS:,} rows are drawn, the farthest among them.")
+st.caption(" ".join(legend))
 show.notes([*choices.sample.notes, *(note for result in results.values() for note in result.notes)])
+moving = any(not (it.converged or it.details["cycle_length"]) for it in results.values())
+if moving and steps < MOST_STEPS and cloud.n <= MANY_ROWS:
+    st.button(f"Allow {MOST_STEPS} steps", on_click=controls.put, args=("steps", MOST_STEPS))
 if settings.n_bootstrap:
     table = estimates_table(list(results.values()), list(results))
     show.text_table(table, "Estimates", table)

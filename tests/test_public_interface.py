@@ -71,7 +71,7 @@ METHODS = [
     (POINT_TESTS, {"signed-rank": "scores rule resampling", "hotelling": ""}),
 ]
 PAGES = "compare data centres l_estimator one_sample lessons "
-PAGES += "deformations playground simulation theory published"
+PAGES += "deformations playground constructions simulation theory published"
 
 
 def words(function):

@@ -1,5 +1,6 @@
 """The L-estimator, step by step."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 
@@ -11,6 +12,7 @@ from ..errors import InputError
 from ..figures.analysis import l_steps
 from ..figures.analysis.projections import reported_pair
 from ..location.rank_weighted import METHOD, default_k_n
+from ..results import LocationResult, Verdict
 from ..tables.sample import Sample
 from .centres import BOOTSTRAP, estimate_call, estimate_flags
 from .record import (
@@ -27,8 +29,8 @@ from .record import (
 )
 
 PRESETS = {
-    "L_n2": "L_n2: falling",
-    "L_n1": "L_n1: trimmed",
+    "L_n2": "Lₙ₂: falling",
+    "L_n1": "Lₙ₁: trimmed",
     "binomial": "Binomial, any k",
     "poisson": "Poisson",
 }
@@ -90,6 +92,12 @@ class LEstimator(AnalysisKind):
         [shared] = super().flags(sample)
         return [estimate_flags(METHOD.key, None, own) | shared for own in self.variants.values()]
 
+    def verdicts(self, results: Mapping[str, LocationResult]) -> list[Verdict]:
+        return [
+            steps_verdict(result, name.partition(":")[0] if self.against else "The estimate")
+            for name, result in results.items()
+        ]
+
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         cloud, results, notes = findings.analysis.sample.data.cloud, {}, []
         for name, outcome in zip(self.variants, findings.outcomes.values(), strict=True):
@@ -98,10 +106,7 @@ class LEstimator(AnalysisKind):
             else:
                 results[name] = outcome
                 notes += outcome.notes
-        first, *others = (
-            steps_verdict(result, name[:4] if self.against else "The estimate")
-            for name, result in results.items()
-        )
+        first, *others = self.verdicts(results)
         pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
         paths, efficiency = l_steps.paths_figures(cloud, results, pair)
         estimates = list(results.values())

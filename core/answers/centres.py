@@ -58,33 +58,38 @@ def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
 def basis_verdict(result: LocationResult, row_labels: Floats) -> Verdict:
     origin, *rest = row_labels[result.row_details["basis_rows"]]
     detail = (
-        f"Its axes run from row {origin} to {named_rows(rest)}. det V = "
-        f"{result.details['det_v']:.4f}, where 1 means at right angles after whitening: the best."
+        f"It is the median along axes that run from row {origin} to {named_rows(rest)}. They score "
+        f"det V = {result.details['det_v']:.4f}; the best possible is 1, for axes that are at "
+        "right angles once the cloud is made round."
     )
     return Verdict(f"Transformation median: {coordinates(result)}.", detail, "finding")
 
 
 def descent_verdict(result: LocationResult, scatter_breakdown: float) -> Verdict:
     own = result.details["breakdown_point"]
-    detail = f"Found in {counted(result.n_iter, 'step')}. Its breakdown point is {own:.0%}"
-    detail += (
-        f", but that of the scatter only {scatter_breakdown:.0%}."
-        if scatter_breakdown < own
-        else "."
-    )
+    detail = f"It was found in {counted(result.n_iter, 'step')}. Its breakdown point is {own:.0%}"
+    if scatter_breakdown >= own:
+        detail += ": up to about that share of the rows can be wild."
+    elif round(scatter_breakdown * result.n) <= 1:
+        detail += ", but a single wild row can spoil the scatter that it relies on."
+    else:
+        detail += f", but that of the scatter that it relies on is only {scatter_breakdown:.0%}."
     return Verdict(f"Signed-rank estimate: {coordinates(result)}.", detail, "finding")
 
 
 def steps_verdict(result: LocationResult, name: str = "The estimate") -> Verdict:
+    """Of the whole run, so that it holds at whichever step the film is."""
     details = result.details
-    ending = f"is still moving at step {result.n_iter}"
+    weights = result.row_details["weights"][-1]  # as drawn: tied rows share their ranks' weights
+    start = "the mean" if result.options["start"] == "mean" else "the row nearest the mean"
+    ending = f"has not settled by step {result.n_iter}"
     if details["fixed_point_step"] is not None:
         ending = f"settles at step {details['fixed_point_step']}"
     elif details["cycle_length"] is not None:
-        ending = f"cycles among {details['cycle_length']} points"
-    trimmed = (
-        f"{details['rows_trimmed']:,} of {result.n:,} rows get no weight; the weights are worth "
-        f"{details['effective_rows']:,.1f} equal ones."
+        ending = f"ends up cycling among {details['cycle_length']} points"
+    detail = (
+        f"It ends at {coordinates(result)}. The weights leave out {np.sum(weights == 0):,} of "
+        f"the {result.n:,} rows, for an effective sample size of {1 / (weights @ weights):,.1f}."
     )
-    detail = f"It ends at {coordinates(result)}. {trimmed}"
-    return Verdict(f"{name} {ending}.", detail, "finding" if result.converged else "neutral")
+    headline = f"{name} starts at {start} and {ending}."
+    return Verdict(headline, detail, "finding" if result.converged else "neutral")

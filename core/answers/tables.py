@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..location import LOCATIONS
+from ..location.rank_weighted import last_move
 from ..numerics.arrays import Floats
 from ..results import LocationResult, TestResult
 from ..samples.design import Grouped
@@ -108,8 +109,9 @@ def estimates_table(results: Sequence[LocationResult], labels: Sequence[str] = (
 
 
 def steps_table(result: LocationResult) -> pd.DataFrame:
-    """The L-estimator's centre and D-efficiency at each step."""
+    """The L-estimator's centre and D-efficiency at each step, until it settles."""
     values = np.column_stack([result.path, result.details["d_efficiency"]])
+    values = values[: last_move(result) + 1]
     return labelled(
         "Step", range(len(values)), values, [*result.columns, "D-efficiency"], result.spread
     )

@@ -12,6 +12,7 @@ from ..methods import AFFINE, COORDINATEWISE, Option
 from ..notes import caution
 from ..numerics.arrays import Floats, row_norms
 from ..numerics.ranks import TIED, evaluate_on, shared_scores
+from ..results import LocationResult
 from ..runtime.work import Work, whole_number
 from ..samples.cloud import Cloud
 from ..scatter.covariance import covariance_whitening
@@ -36,7 +37,7 @@ def rank_weights(
         scores = np.exp((ranks - 1) * math.log(lam) - special.gammaln(ranks + 1))
     else:
         k_n = default_k_n(n) if k_n is None else whole_number(k_n, f"With {n:,} rows, k_n", 1, n)
-        whole_number(k, f"With k_n = {k_n:,}, k", 1, k_n)
+        whole_number(k, f"With kₙ = {k_n:,}, k", 1, k_n)
         # C(k_n − i, k − 1), each from the one before, so that nothing overflows.
         ratios = np.maximum(k_n - ranks[: k_n - 1] - k + 1, 0) / (k_n - ranks[: k_n - 1])
         scores = np.concatenate([[1.0], np.cumprod(ratios), np.zeros(n - k_n)])
@@ -121,6 +122,11 @@ def _first_repeat(weights: Floats) -> tuple[int, int]:
     return 0, 0
 
 
+def last_move(result: LocationResult) -> int:
+    """The step at which a run settles, or else its last. Any later ones repeat it."""
+    return int(result.details["fixed_point_step"] or result.n_iter)
+
+
 def fit_sen_mean(cloud: Cloud, scatter: None, work: Work, *, k: int) -> LocationFit:
     """T_nk: the mean of the medians of all subsets of 2k + 1 values, for each variable."""
     n = cloud.n
@@ -145,7 +151,7 @@ METHOD = LocationMethod(
             "weights",
             "Weights",
             "binomial",
-            "Binomial weights fall to zero at rank k_n. Poisson weights fall so fast that they "
+            "Binomial weights fall to zero at rank kₙ. Poisson weights fall so fast that they "
             "use about two rows, however many there are.",
             choices=("binomial", "poisson"),
             custom="nonincreasing scores",
@@ -154,13 +160,13 @@ METHOD = LocationMethod(
             "k",
             "k",
             2,
-            "How fast binomial weights fall: 1 is flat (L_n1), 2 a straight line (L_n2).",
+            "How fast binomial weights fall: 1 is flat (Lₙ₁), 2 a straight line (Lₙ₂).",
             int,
             least=1,
         ),
         Option(
             "k_n",
-            "k_n",
+            "kₙ",
             None,
             "The last rank that binomial weights reach. By default three quarters of the rows.",
             int,

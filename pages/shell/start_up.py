@@ -9,11 +9,14 @@ import time
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, RedirectResponse
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
+
+from pages.state import moved
 
 _FRESH = {"Cache-Control": "no-cache"}
 _SWEEP_SECONDS = 1.0
@@ -25,7 +28,11 @@ def page_routes(names: list[str]) -> list[Route]:
     def first(request: Request) -> RedirectResponse:
         return RedirectResponse(f"./?{request.url.query}".rstrip("?"))
 
-    def page(request: Request) -> HTMLResponse:
+    def page(request: Request) -> Response:
+        asked = request.url.path.rpartition("/")[2]
+        name, settings = moved.followed(asked, request.query_params)
+        if name != asked:  # before the page loads, so that Back does not lead here again
+            return RedirectResponse(f"./{name}?{urlencode(settings, safe=',')}".rstrip("?"))
         shell = (Path(st.__file__).parent / "static" / "index.html").read_text(encoding="utf-8")
         script = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
         shell = shell.replace("<script", f"<script>{script}</script><script", 1)

@@ -23,7 +23,7 @@ class _State:
     offered: dict[str, str] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)  # those offered by the server itself
     whole: bool = False  # what the link leaves out goes back to its default
-    bare: bool = True
+    named: set[str] = field(default_factory=set)  # the link's own parameters
     settled: set[str] = field(default_factory=set)
     refused: list[str] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)
@@ -41,7 +41,7 @@ def arrive(
     given: dict[str, str], withheld: dict[str, str] | None = None, whole: bool = False
 ) -> None:
     offered = {name[:40]: text for name, text in list(given.items())[:_MOST]}
-    st.session_state["link"] = _State(offered | (withheld or {}), withheld or {}, whole, not given)
+    st.session_state["link"] = _State(offered | (withheld or {}), withheld or {}, whole, set(given))
 
 
 def begin_run() -> None:
@@ -60,7 +60,15 @@ def offered(name: str) -> bool:
 
 def bare() -> bool:
     """The address that the browser came by had no parameters."""
-    return _state().bare
+    return not _state().named
+
+
+def assume(name: str, text: str) -> None:
+    """What a link means by leaving this setting out, where the page opens on something else."""
+    state = _state()
+    if state.page is None and state.named and name not in state.named:
+        state.named.add(name)
+        state.offered.setdefault(name, text)
 
 
 def peek(name: str) -> str | None:

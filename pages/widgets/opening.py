@@ -16,7 +16,7 @@ from core.runtime.files import read_file
 from core.runtime.limits import FILE_VARIABLE
 from core.tables.sample import default_selection, variable_columns
 from core.tables.table import Table
-from pages.state import address, links, rereading, session, tabs
+from pages.state import address, links, moved, rereading, session, tabs
 
 from . import controls
 
@@ -63,9 +63,11 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
     analysis = reopened.saved.analysis
     session.use(session.Source(analysis.table, analysis.sample.selection, reopened=reopened))
     view = analysis.view.controls() if analysis.view else {}
-    for control, value in (analysis.settings.controls(analysis.sample) | view).items():
+    settings = analysis.settings.controls(analysis.sample) | view
+    page, settings = moved.followed(analysis.settings.page, settings)
+    for control, value in settings.items():
         controls.put_for_table(control, value)
-    st.session_state["page to open"] = analysis.settings.page
+    st.session_state["page to open"] = page
 
 
 def _require_numbers(table: Table) -> None:

@@ -183,6 +183,14 @@ def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
             figure(one, name)
 
 
+def screenful(drawn: Sequence[Any], names: Sequence[str]) -> None:
+    """Like `figures`, but as high as the screen allows. Once on a page."""
+    with st.container(key="screenful"):
+        for column, one, name in zip(st.columns(max(len(drawn), 1)), drawn, names, strict=False):
+            with column:
+                figure(one, name, height="stretch")
+
+
 def table(frame: pd.DataFrame, name: str, *, with_csv: bool = True, **more: Any) -> None:
     """A table with its CSV. Numbers show five digits, unless `column_config` says otherwise."""
     shown = frame.head(_MOST_ROWS_SHOWN)

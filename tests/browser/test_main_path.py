@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import Dashboard, serve
 from tests.datasets import ROOT
+from tests.teaching.canvas import Canvas
 
 
 def test_the_main_path(browser, installed):
@@ -30,14 +31,14 @@ def test_the_main_path(browser, installed):
         expect(app.verdict).to_contain_text("A2 = 414.48; permutation p = 0.0001 (9,999 resamples")
 
         app.go("Analyse", "L-estimator steps")
-        steps = app.figure("steps-of-the-l-estimator")
-        expect(steps).to_contain_text("Step 0: start at the mean")
-        steps.get_by_text("Play").click(force=True)
-        expect(steps).to_contain_text(re.compile(r"Step [1-9]: \d+ ranks change"))
-        steps.get_by_text("Pause").click(force=True)
-        rail = steps.locator(".slider-rail-touch-rect")
-        rail.click(position={"x": rail.bounding_box()["width"] - 4, "y": 10})
-        expect(steps).to_contain_text("Step 10:")
+        steps = Canvas(app)
+        expect(steps.caption).to_contain_text("has settled")
+        steps.board.get_by_role("button", name="Play").click()
+        expect(steps.caption).to_contain_text(re.compile(r"Step [1-9]: ranking again gives \d+"))
+        steps.board.get_by_role("button", name="Pause").click()
+        steps.board.get_by_role("slider").fill("2")
+        expect(app.page).to_have_url(re.compile(r"at-step=2\b"))
+        expect(Canvas(app.reload().settle()).caption).to_contain_text("Step 2:")
 
         assert app.problems == []
         listening = [

@@ -108,15 +108,12 @@ def test_the_marked_tail_of_the_histogram_is_the_p_value():
     assert np.trapezoid(curve.y, curve.x) == pytest.approx(1, abs=0.005)
 
 
-def test_the_l_estimator_has_a_frame_for_each_step():
+def test_the_l_estimators_still_picture_is_its_path_until_it_settles():
     cloud = as_cloud(example("stars")[0])
-    result = estimate_location(cloud, "rank-weighted", steps=4)
-    figure = checked(l_steps.steps_figure(cloud, result, (0, 1)))
-    assert_allclose([[f.data[-1].x[0], f.data[-1].y[0]] for f in figure.frames], result.path)
-    others = [l_steps.weight_figure({"a": result}), l_steps.progress_figure(result)]
-    assert all(
-        checked(f).data for f in (*others, *l_steps.paths_figures(cloud, {"a": result}, (0, 1)))
-    )
+    results = {"a": estimate_location(cloud, "rank-weighted", steps=30)}
+    paths, efficiency = map(checked, l_steps.paths_figures(cloud, results, (0, 1)))
+    assert_allclose(np.column_stack([paths.data[0].x, paths.data[0].y]), results["a"].path[:13])
+    assert len(efficiency.data[0].y) == 13 and checked(l_steps.weight_figure(results)).data
 
 
 def test_the_basis_picture_puts_the_basis_rows_on_the_unit_axes():

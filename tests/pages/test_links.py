@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 from core.teaching.sketch import Sketch
+from pages.state import moved
 from tests.datasets import example
 from tests.pages.driving import go, open_page, paste, text
 
@@ -97,7 +98,8 @@ def test_the_sidebar_shows_a_loosely_spelt_link_as_the_table_spells_it():
 @pytest.mark.parametrize("link", KEPT, ids=lambda link: link[:50])
 def test_a_link_on_an_old_slide_still_opens_whole(link):
     page, query = link.split("?")
-    app = open_page(page, **dict(parse_qsl(query, keep_blank_values=True)))
+    page, settings = moved.followed(page, dict(parse_qsl(query, keep_blank_values=True)))
+    app = open_page(page, **settings)
     assert "could not be used" not in text(app) and not app.error
 
 

@@ -15,14 +15,19 @@ from .centres import estimate_mark, plain_scene
 from .clouds import Mark, Scene, flat_axes, flat_traces, remarks, scene_window
 from .projections import Projection
 
+_MOST_ROWS = 2_000  # more would be drawn by WebGL, on top of the lines
+_AT_FOOT = {"yref": "container"}  # for the legends, since the page stretches these figures
+
 
 def _over(scene: Scene, projection: Projection, lines: list[base.Trace], title: str) -> go.Figure:
     spans = scene_window(scene, projection)
     rows, *marks = flat_traces(scene, projection, spans)
-    rows["marker"]["opacity"] = 0.35
+    rows["marker"]["opacity"] = 0.65
     layout = flat_axes(projection, spans, equal=False)
     notes = remarks(scene, projection, spans)
-    return base.figure([rows, *lines, *marks], title, 400, annotations=notes, **layout)
+    return base.figure(
+        [rows, *lines, *marks], title, 400, annotations=notes, legend=_AT_FOOT, **layout
+    )
 
 
 def _segments(ends: list[tuple[Floats, Floats]]) -> Floats:
@@ -54,7 +59,7 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
         f"row {base.label(name)}" for name in with_names(cloud.row_labels[basis], cloud.row_names)
     ]
     mark, projection = estimate_mark(result), Projection.onto(pair, cloud.columns)
-    scene = dataclasses.replace(plain_scene(cloud), marks=[mark])
+    scene = dataclasses.replace(plain_scene(cloud, _MOST_ROWS), marks=[mark])
     corners, centre = projection.points(cloud.values[basis]), projection.points(result.location)
     size = np.diff(scene_window(scene, projection))[:, 0]
     edges = [edge for edge in corners[1:] - corners[0] if edge.any()]
@@ -62,7 +67,12 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
     axes = _segments([(centre - reach, centre + reach) for reach in reaches])
     original = [
         base.trail(axes, "Axes through the estimate", mark.colour, width=1.2, dash="dash"),
-        base.trail(_segments(list(combinations(corners, 2))), "Simplex", base.ORANGE, width=1.5),
+        base.trail(
+            _segments(list(combinations(corners, 2))),
+            None,
+            base.ORANGE,
+            width=1.5,
+        ),
         _corners(corners, [f"{names[0]} (origin)", *names[1:]]),
     ]
 
@@ -72,7 +82,8 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
     )
     median = result.details["median_in_basis"]
     scene_in_basis = dataclasses.replace(
-        plain_scene(turned), marks=[Mark("Coordinate median", median, mark.colour, mark.symbol)]
+        plain_scene(turned, _MOST_ROWS),
+        marks=[Mark("Median along each axis", median, mark.colour, mark.symbol)],
     )
     flat = Projection(np.eye(cloud.d)[:, :2], np.zeros(cloud.d), columns[:2])
     (left, right), (low, high) = scene_window(scene_in_basis, flat)
@@ -82,8 +93,8 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
         base.line([0, 1, 0, 0], [0, 0, 1, 0], None, base.ORANGE, width=1.5),
     ]
     return [
-        _over(scene, projection, original, "The chosen simplex and its axes"),
-        _over(scene_in_basis, flat, in_basis, "The cloud in that basis"),
+        _over(scene, projection, original, "The basis rows, and the axes that they give"),
+        _over(scene_in_basis, flat, in_basis, "The same rows, measured along those axes"),
     ]
 
 
@@ -116,8 +127,8 @@ def descent_figure(
     }
     path, halved = projection.points(result.path), result.details["halving_steps"]
     legs = [
-        ("Step halving", path[: halved + 1], base.ORANGE),
-        ("Finish", path[halved:], base.GREEN),
+        ("First steps", path[: halved + 1], base.ORANGE),
+        ("Finishing steps", path[halved:], base.GREEN),
     ]
     steps = [
         base.trail(points, name, colour, width=1.6)
@@ -125,10 +136,10 @@ def descent_figure(
         for name, points, colour in legs
         if len(points) > 1
     ]
-    marks = [Mark("Start", result.path[0], base.GREY, "square"), estimate_mark(result)]
-    scene = dataclasses.replace(plain_scene(cloud, 2_000), marks=marks)
+    marks = [Mark("Start (median)", result.path[0], base.GREY, "square"), estimate_mark(result)]
+    scene = dataclasses.replace(plain_scene(cloud, _MOST_ROWS), marks=marks)
     rows, *ends = flat_traces(scene, projection, spans)
     x, y = projection.points(scene.points[0].values).T  # not held at the edge: this is a close-up
     rows |= {"x": x, "y": y, "marker": rows["marker"] | {"symbol": "circle"}}
     layout = flat_axes(projection, spans, equal=False)
-    return base.figure([contours, rows, *steps, *ends], title, 400, **layout)
+    return base.figure([contours, rows, *steps, *ends], title, 400, legend=_AT_FOOT, **layout)

@@ -166,7 +166,7 @@ def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
         paper_replications=5_000,
         quick_replications=500,
         seconds_each=_SECONDS_EACH,
-        remarks=("Ln1 has k_n = 15. The paper gives no k_n for Ln2; here it is n.",),
+        remarks=("Lₙ₁ has kₙ = 15. The paper gives no kₙ for Lₙ₂; here it is n.",),
     )
     means = table(
         key=f"sen-{first}",

@@ -1,4 +1,6 @@
-"""Centres and ellipses, L-estimator steps, and One sample."""
+"""Centres and ellipses, L-estimator steps, How estimates are found, and One sample."""
+
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,6 +8,7 @@ import pandas as pd
 from core.location import LOCATIONS
 from tests.datasets import REFERENCE, ROOT
 from tests.pages.driving import go, open_page, paste, settle, text
+from tests.teaching.canvas import sent
 
 
 def test_centres_shows_every_estimator():
@@ -33,21 +36,38 @@ def test_an_estimator_that_does_not_exist_leaves_the_others():
 
 
 def test_the_basis_can_be_named():
-    app = open_page("centres", centres="basis", basis="1 2 3")
+    app = open_page("constructions", construction="basis", basis="1 2 3")
     assert "from row 1 to rows 2 and 3" in text(app)
     assert "is 3 different rows" in text(settle(app.text_input(key="basis").set_value("1 1 2")))
 
 
 def test_the_descent_ends_at_the_reference_value():
-    said = text(open_page("centres", centres="descent", scatter="covariance"))
+    said = text(open_page("constructions", construction="descent", scatter="covariance"))
     assert "log.Te = 4.3347 and log.light = 4.9802" in said
 
 
 def test_l_estimator_with_the_papers_settings():
     app = open_page("l_estimator", against=1)
     app = settle(next(b for b in app.button if "paper" in b.label).click())
-    assert "log.Te = 4.444 and log.light = 5.1233. 32 of 47 rows get no weight" in text(app)
-    assert "log.Te = 4.4461 and log.light = 5.154. 33 of 47 rows get no weight" in text(app)
+    assert "log.Te = 4.444 and log.light = 5.1233. The weights leave out 32 of the 47" in text(app)
+    assert "log.Te = 4.4461 and log.light = 5.154. The weights leave out 33 of the 47" in text(app)
+
+
+def test_the_l_estimator_opens_settled_and_with_its_symbols_set():
+    app = open_page("l_estimator")
+    assert "settles at step 12" in text(app) and "still moving" not in text(app)
+    assert sent(app)["frame"] == 12 and app.query_params["steps"] == "50"
+    widgets = [*app.main.selectbox, *app.slider, *app.toggle, *app.button, *app.number_input]
+    words = [text(app), sent(app)["film"], *app.selectbox(key="weights").options]
+    words += [f"{widget.label} {widget.help}" for widget in widgets]
+    assert not re.search("[Lk]_n", " ".join(words))
+
+
+def test_a_link_that_names_no_steps_still_takes_ten():
+    app = open_page("l_estimator", data="stars", **{"at-step": 3})
+    assert "has not settled by step 10" in text(app) and sent(app)["frame"] == 3
+    app = click(app, "Allow 100 steps")
+    assert "settles at step 12" in text(app) and sent(app)["frame"] == 12
 
 
 def test_a_spoilt_row_masks_hotelling_but_not_the_signed_ranks():

@@ -1,4 +1,4 @@
-"""The parts of the Centres and ellipses page that show how an estimate comes about."""
+"""The two parts of How estimates are found."""
 
 from typing import Any
 
@@ -30,7 +30,7 @@ def transformation_median(choices: Choices) -> None:
             "basis",
             "Basis rows, the origin first",
             "",
-            help=f"{cloud.d + 1} row numbers. Leave it empty for the rows with the least det V.",
+            help=f"{cloud.d + 1} row numbers. Leave it empty to search for the best.",
             placeholder="Chosen from the data",
             scope=str(key),
             width=230,
@@ -48,9 +48,17 @@ def transformation_median(choices: Choices) -> None:
         figures = jobs.remembered(
             ("basis", key, choices.scatter, typed, pair), lambda: basis_figures(cloud, result, pair)
         )
-        show.figures(figures, ["Simplex and oblique axes", "Cloud in the basis"])
-    shadow = "With more than two variables, these are shadows on two of them."
-    _finish(outcomes, result, [shadow] if cloud.d > 2 else [])
+        show.screenful(figures, ["Simplex and oblique axes", "Cloud in the basis"])
+    remarks = [
+        "The dashed lines cross at the estimate. Apart from the basis rows, half of the rows "
+        "lie on each side of each line."
+    ]
+    if cloud.d > 2:
+        remarks = [
+            f"The estimate uses all {cloud.d} variables. The first picture shows two of them, and "
+            f"the second shows two of the {cloud.d} new axes."
+        ]
+    _finish(outcomes, result, remarks)
 
 
 def _positions(cloud: Cloud, typed: str) -> list[int] | None:
@@ -84,7 +92,7 @@ def signed_rank_descent(choices: Choices) -> None:
 
     def draw(job: jobs.Job) -> list[object]:
         work, figures = job.work(), []
-        titles = "Contours of the objective", "The descent, close up"
+        titles = "The sum that is made smallest", "The descent, close up"
         for half, spans in enumerate(descent_windows(cloud, result, pair)):
             surface = objective_surface(
                 cloud, result, pair, spans, work.part(half / 2, half / 2 + 0.5)
@@ -100,13 +108,17 @@ def signed_rank_descent(choices: Choices) -> None:
             label="Drawing the contours",
             seconds=2 * surface_cost(cloud.n, cloud.d),
         )
-        show.figures(figures or [], ["Contours of the objective", "Descent path"])
+        show.screenful(figures or [], ["Contours of the objective", "Descent path"])
     remarks = [
-        "The descent starts at the median. Step halving can stall where two distances are equal, "
-        "so a second method finishes it."
+        "The estimate makes a sum of the rows' distances, weighted by their ranks, as small as it "
+        "can be. Along each blue line that sum is the same."
     ]
-    sliced = "The contours are a slice through the estimate; the rows and the path are shadows."
-    _finish(outcomes, result, [*remarks, sliced] if cloud.d > 2 else remarks)
+    if cloud.d > 2:
+        remarks.append(
+            f"The estimate uses all {cloud.d} variables, and two are drawn. For the blue lines the "
+            "others are held at the estimate, so the path need not cross them downhill."
+        )
+    _finish(outcomes, result, remarks)
 
 
 def _outcomes(choices: Choices, method: str, options: dict[str, Any]) -> Outcomes:
@@ -116,7 +128,8 @@ def _outcomes(choices: Choices, method: str, options: dict[str, Any]) -> Outcome
 
 def _finish(outcomes: Outcomes, result: LocationResult, remarks: list[str]) -> None:
     if len(result.columns) == 1:
-        show.unavailable(InputError("The picture needs two variables."))
+        show.unavailable(InputError("The picture needs two variables. Add one in the sidebar."))
+        remarks = []
     show.notes([*remarks, *result.notes])
     table = estimates_table([result])
     show.text_table(table, "Estimate", table)
