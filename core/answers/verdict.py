@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..inference.groups.guard import why_missed
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import TestResult, Verdict
@@ -58,8 +59,7 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
         return Verdict(
             f"The groups differ (sign test, {p_equals(result.blind_spot.pvalue)}), "
             f"but {result.method} misses it.",
-            f"{result.method} can miss groups that lie far apart, because the pooled cloud is then "
-            f"hollow; rely on Q-sign here. {numbers(result)}",
+            f"{why_missed(result.blind_spot)} Rely on Q-sign here. {numbers(result)}".lstrip(),
             "caution",
         )
     test = result if result.verdict is None else result.verdict.test

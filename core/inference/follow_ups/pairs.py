@@ -183,8 +183,8 @@ def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
     return [
         caution(
             BLIND_SPOT,
-            f"{statistic} misses a difference that the sign test finds, as it can when groups lie "
-            f"far apart: {name_pairs(missed)}. Choose {PAIR_STATISTIC} as the statistic for pairs.",
+            f"{statistic} misses a difference that the sign test finds: {name_pairs(missed)}. "
+            f"Choose {PAIR_STATISTIC} as the statistic for pairs.",
             Remedy("choose", ("pair-statistic", PAIR_STATISTIC), f"Use {PAIR_STATISTIC}"),
         )
     ]

@@ -3,6 +3,8 @@
 import dataclasses
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError
 from ...notes import (
     BLIND_SPOT,
@@ -12,10 +14,14 @@ from ...results import TestResult
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...text.numbers import p_equals
+from ...text.wording import quoted
 from ..resampling.engine import LEVEL
 from . import sign_rank_tests
 from .conditions import lie_far_apart
 from .ready import TEST_CHOICES, bare_test
+from .ties import tied_variables
+
+_REASON = "why_missed"
 
 
 def guarded_test(
@@ -54,11 +60,50 @@ def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work)
         return dataclasses.replace(result, notes=(*result.notes, note))
     if not is_blind_spot(result.pvalue, sign.pvalue):
         return result
-    note = caution(
-        BLIND_SPOT,
+    sign = dataclasses.replace(sign, details={**sign.details, _REASON: _reason(result, data)})
+    sentences = (
         f"The sign test (Q-sign) finds that the groups differ, {p_equals(sign.pvalue)}, though "
-        f"{result.method} does not, {p_equals(result.pvalue)}. {result.method} can miss groups "
-        "that lie far apart, because the pooled cloud is then hollow. Rely on Q-sign or the "
-        "verdict.",
+        f"{result.method} does not, {p_equals(result.pvalue)}.",
+        why_missed(sign),
+        "Rely on Q-sign or the verdict.",
     )
+    note = caution(BLIND_SPOT, " ".join(filter(None, sentences)))
     return dataclasses.replace(result, blind_spot=sign, notes=(note, *result.notes))
+
+
+def why_missed(blind_spot: TestResult) -> str:
+    """From a result's `.blind_spot`: a whole sentence, or "" where the data show no reason."""
+    return blind_spot.details.get(_REASON, "")
+
+
+def _reason(result: TestResult, data: Grouped) -> str:
+    data = data.by_subject()
+    if data.design.within is None and _is_hollow(data, result):
+        return (
+            "The groups lie so far apart that the pooled cloud is hollow, and its median could sit "
+            f"anywhere in the gap. {result.method} takes that for noise."
+        )
+    if tied := tied_variables(data.cloud):
+        return f"Many values of {quoted(tied, 3)} are tied, which weakens {result.method}."
+    return ""
+
+
+def _is_hollow(data: Grouped, result: TestResult) -> bool:
+    """Do far fewer rows lie near the pooled median than near their own group's?
+
+    A small group far from a large one leaves no hollow: the pooled median lies in the large one.
+    """
+    own, pooled = (
+        (data.cloud.values - centres) / data.cloud.unit
+        for centres in (
+            result.details["group_medians"][data.groups.codes],
+            result.details["pooled_median"],
+        )
+    )
+    inner = np.ones(len(own), bool)
+    for _ in range(3):  # distances are by the scatter within the groups, less its wildest rows
+        scatter = own[inner].T @ own[inner] + 1e-9 * pooled[inner].T @ pooled[inner]
+        precision = np.linalg.pinv(scatter, hermitian=True)
+        near, far = (np.sqrt(np.abs((it @ precision * it).sum(axis=1))) for it in (own, pooled))
+        inner = near <= np.quantile(near, 0.8)
+    return bool(np.quantile(far, 0.25) > max(1.5 * np.quantile(near, 0.25), np.median(near)))

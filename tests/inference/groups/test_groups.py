@@ -189,3 +189,16 @@ def test_the_guard_says_when_it_cannot_check():
     x[1::2, 0] += 100
     result = compare_groups(x, np.arange(40) % 2, statistic="M1", n_resamples=99)
     assert result.pvalue > 0.05 and any("look at the picture" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "shift", "seed", "hollow"), [((15, 15), 20, 0, True), ((5, 25), 2.5, 55, False)]
+)
+def test_the_guard_blames_a_hollow_only_where_there_is_one(sizes, shift, seed, hollow):
+    """Beside a large group, the pooled median lies among that group's rows."""
+    labels = np.repeat([0, 1], sizes)
+    x = np.random.default_rng(seed).standard_normal((30, 2)) + np.outer(labels == 0, [shift, 0])
+    for rows in (x, x @ [[1e3, 0], [40, 0.1]]):
+        result = compare_groups(rows, labels, n_resamples=199, rng=0)
+        assert result.blind_spot is not None
+        assert ("hollow" in result.notes[0]) == ("far apart" in result.notes[0]) == hollow
