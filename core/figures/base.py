@@ -39,6 +39,8 @@ _AXIS = {
     "exponentformat": "power",
 }
 _AXIS_ROOM = 46
+_LEGEND_LINE = 22
+_USUAL_LINES, _MOST_LINES = 3, 8  # of a legend
 # WebGL draws a translucent grid almost white.
 _SPACE_AXIS = {"gridcolor": GREY, "zeroline": False, "showbackground": False, "color": GREY}
 TEMPLATE = {
@@ -59,7 +61,8 @@ TEMPLATE = {
             "yanchor": "bottom",
             "bgcolor": CLEAR,
             "font": {"size": 13},
-            "maxheight": 0.24,
+            "maxheight": 0.5,
+            "tracegroupgap": 2,
         },
         "modebar": {"bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
     }
@@ -171,10 +174,12 @@ def figure(
     for note in layout.get("annotations", ()):
         if note.get("name") == "remark":
             margin["t"] += 12 + 14 * note["text"].count("<br>")
+    lines = _legend_lines(traces, layout.get("showlegend"))
+    height += _LEGEND_LINE * max(0, lines - _USUAL_LINES)  # a long legend must not crush the plot
     if "scene" in layout:
         margin |= {"l": 8, "b": 8}
-    elif "legend" not in layout and (lines := _legend_lines(traces, layout.get("showlegend"))):
-        margin["b"] += 12 + 22 * lines
+    elif "legend" not in layout and lines:
+        margin["b"] += 12 + _LEGEND_LINE * lines
         below = _AXIS_ROOM / max(height - margin["t"] - margin["b"], 100)
         if not _names_across(layout.get("xaxis", {})):
             layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
@@ -195,7 +200,7 @@ def _legend_lines(traces: Sequence[Trace], shown: bool | None) -> int:
     names = [trace.get("name", "") for trace in traces if trace.get("showlegend", True)]
     if shown is False or (shown is None and len(names) < 2):
         return 0
-    return min(3, 1 + sum(len(name) + 8 for name in names) // 72)
+    return min(_MOST_LINES, 1 + sum(len(name) + 8 for name in names) // 72)
 
 
 class _Unchecked(go.Figure):

@@ -3,6 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
+from core.location import LOCATIONS
 from tests.browser.views import MISFITS
 from tests.pages.test_every_kind_of_data import KINDS
 
@@ -15,6 +16,7 @@ PHONE = {"width": 390, "height": 800}
         "compare?view=plane&resamples=99",
         "l_estimator",
         "deformations",
+        f"centres?estimators={','.join(LOCATIONS.keys())}",
         "simulation?simulation=file",
         "published?table=hossjer-4",
     ],

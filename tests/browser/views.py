@@ -53,6 +53,11 @@ MISFITS = """() => {
                 if (meet(own, box(other)) && !(slanted(node) && slanted(other)))
                     found.push(`Overlap: ${name(node)} / ${name(other)}`);
         }
+        if (all('.legend .scrollbar').some(bar => box(bar).height > 0))
+            found.push('A legend has to be scrolled');
+        for (const title of all('.gtitle, .annotation-text'))
+            if (all('.modebar-btn').some(button => meet(box(button), box(title))))
+                found.push(`The toolbar covers: ${title.textContent}`);
         for (const legend of all('.legend .bg'))
             if (all('.nsewdrag').some(plot => meet(box(legend), box(plot))))
                 found.push('A legend covers its plot');
