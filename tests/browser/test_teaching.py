@@ -1,6 +1,7 @@
 """The teaching pages under a mouse and a finger."""
 
 import math
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -47,6 +48,24 @@ def test_every_tool_and_points_on_a_line(dashboard):
     assert canvas.rest().drawn("mean 0") == near(5.5, 16 / 3)
     canvas.press("Reset")
     expect(dashboard.verdict).to_contain_text("A1 =")
+
+
+def test_a_drawing_outlasts_a_seed_from_elsewhere_and_an_empty_one_a_reload(dashboard):
+    canvas, keys = Canvas(dashboard.open(ON_SQUARE)), dashboard.page.keyboard
+    canvas.drag(canvas.at(6, 6), canvas.at(14, 6)).press("Remove")
+    keys.press("Control+z")
+    assert canvas.rest().drawn("mean 0") == near(4, 4)
+    keys.press("Control+Shift+z")
+    assert canvas.rest().drawn("mean 0") == near(6, 4)
+
+    dashboard.go("Study", "Simulation").fill("Seed", 7).go("Learn", "Playground")
+    assert Canvas(dashboard).drawn("mean 0") == near(6, 4)
+
+    canvas.press("Remove")
+    for place in ((2, 2), (6, 2), (2, 6), (14, 6)):
+        dashboard.page.mouse.click(*canvas.at(*place))
+    expect(dashboard.page).to_have_url(re.compile("points=-(&|$)"))
+    expect(dashboard.reload().verdict).to_contain_text("The canvas is empty")
 
 
 def test_a_finger_drags_a_point_on_a_phone(browser, server):

@@ -1,6 +1,5 @@
 """The playground's canvas, and what is drawn beside it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -275,9 +274,12 @@ def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
     return drawing([panel, null], legend, shuffle_caption(found, count))
 
 
-def shuffle_film(found: Shuffles, first: int, last: int) -> str:
-    """Slowly at first, then in ever larger strides."""
+def shuffle_counts(first: int, last: int) -> list[int]:
+    """The shuffles that a film shows: slowly at first, then in ever larger strides."""
     strides = np.geomspace(1, max(1, last - first), _MOST_FRAMES).round().astype(int)
-    counts: Sequence[int] = sorted({first, *(first + strides).clip(0, last).tolist()})
-    frames = [shuffle_drawing(found, count, last) for count in counts]
+    return sorted({first, *(first + strides).clip(0, last).tolist()})
+
+
+def shuffle_film(found: Shuffles, first: int, last: int) -> str:
+    frames = [shuffle_drawing(found, count, last) for count in shuffle_counts(first, last)]
     return film(frames, pace=520 if last - first <= _MOST_FRAMES else 170)

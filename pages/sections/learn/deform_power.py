@@ -12,6 +12,7 @@ from core.studies.execution.summary import StudyResult
 from core.studies.laws import LAWS
 from core.teaching import sentences
 from pages.sections.study import study_views
+from pages.state import links, tabs
 from pages.widgets import controls, jobs, show
 
 
@@ -50,6 +51,11 @@ def draw() -> None:
     key = law, rows, replicates, seed
     run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
 
+    # The link to a finished run simulates it again: the same seed gives the same curves.
+    if links.claim("simulated", {"1": True}.__getitem__, False):
+        tabs.kept()["size and power linked"] = key
+    linked = tabs.kept().get("size and power linked") == key
+
     def curves(result: StudyResult) -> None:
         show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
         show.notes(study_legend(result))
@@ -60,8 +66,9 @@ def draw() -> None:
         run,
         curves,
         label="Simulating M1 and A1 at five values of ρ",
-        button="Simulate size and power",
+        button=None if linked else "Simulate size and power",
     )
+    links.record("simulated", "1" if linked or finished is not None else None)
     with answer:
         if finished is None:
             question = "How often do M1 and A1 reject as the cloud is drawn out?"

@@ -89,8 +89,13 @@ def desk() -> Desk:
     origin = preset, controls.seed()
     held: Desk | None = tabs.kept().get("desk")
     anew = links.resets("points") or set_up
+    state = st.session_state
+    stayed = state.get("playground visit") == state["pages visited"]
+    state["playground visit"] = state["pages visited"]
     if held is None or held.origin != origin:
-        start, anew = PRESETS[preset].make(origin[1]), True
+        # Other pages share the seed, but only a choice made here replaces the points.
+        anew = anew or held is None or stayed
+        start = PRESETS[preset].make(origin[1])
         held = tabs.kept()["desk"] = Desk(origin, start, held.history if held else History(start))
     # The browser reports a drag to its fragment alone, so on a whole run none is under way.
     held.history.moving = False

@@ -11,6 +11,8 @@ from core import InputError
 from core.answers.verdict import group_verdict
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
+from core.inference.groups.guard import why_missed
+from core.inference.resampling.engine import LEVEL
 from core.location import LOCATIONS
 from core.results import Verdict
 from core.teaching import robustness, sentences
@@ -52,14 +54,14 @@ def _verdict(reading: Reading) -> Verdict:
     verdict = group_verdict(test)
     if test.method in reading.waiting:
         return Verdict(verdict.headline, "This test is slow here: it follows on release.")
-    if test.blind_spot is None:
-        return verdict
-    detail = (
-        f"{test.method} = {format_statistic(test.statistic)}, {p_equals(test.pvalue)}. Between "
-        "far-apart groups the pooled cloud is hollow, so its median could sit anywhere in the gap. "
-        f"{test.method} takes that for noise, and divides the distance between the groups by it."
-    )
-    return dataclasses.replace(verdict, detail=detail)
+    sign = reading.sign_test
+    if test.blind_spot is not None:
+        own = f"{test.method} = {format_statistic(test.statistic)}, {p_equals(test.pvalue)}."
+        return dataclasses.replace(verdict, detail=f"{own} {why_missed(test.blind_spot)}".strip())
+    if sign is not None and sign.pvalue <= LEVEL < test.pvalue:  # both are in the picture
+        other = f"The sign test does find one ({p_equals(sign.pvalue)}): tests can disagree."
+        return dataclasses.replace(verdict, detail=f"{verdict.detail} {other}")
+    return verdict
 
 
 def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
@@ -153,7 +155,8 @@ def influence(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
 
 def _shuffle_more(count: int, more: int) -> None:
     canvas.hold("shuffles", min(count + more, MOST_SHUFFLES) if more else 0)
-    st.session_state["shuffled from"] = count if more else 0
+    canvas.hold("shuffled-from", count if more else 0)
+    canvas.hold("paused", 0)
 
 
 def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
@@ -172,13 +175,18 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         tabs.kept()["shuffled what"] = key
         _shuffle_more(0, 0)
     count = canvas.held("shuffles", 0, MOST_SHUFFLES)
+    first = canvas.held("shuffled-from", 0, max(count - 1, 0))
+    counts = figures.shuffle_counts(first, count)
+    # So many frames before the film's end.
+    paused = canvas.held("paused", 0, len(counts) - 1, slider=True)
     if len(sketch.used) < 2:
         raise InputError(
             "Shuffling needs at least two groups. Under 'Start from' choose a preset with two, or "
             "regroup some points under Drag."
         )
     found = jobs.remembered(("shuffles", key, count), lambda: shuffle(sketch, setup, count))
-    show.verdict(sentences.shuffle_answer(found, count))
+    with st.container(key="steady"):
+        show.verdict(sentences.shuffle_answer(found, counts[-1 - paused]))
     with st.container(horizontal=True):
         for label, more in {"once": 1, "ten times": 10, "a thousand times": 1_000}.items():
             st.button(
@@ -194,8 +202,8 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     if not count:
         canvas.draw("shuffles", figures.shuffle_drawing(found, 0, 0))
         return
-    first = min(st.session_state.get("shuffled from", 0), count - 1)
     film = jobs.remembered(
         ("film", key, first, count), lambda: figures.shuffle_film(found, first, count)
     )
-    canvas.draw("shuffles", film=film, frame=-1, autoplay=True)
+    pause = canvas.on_frame(list(reversed(range(len(counts)))), partial(canvas.hold, "paused"))
+    canvas.draw("shuffles", film=film, frame=-1 - paused, autoplay=not paused, receive=pause)

@@ -33,6 +33,22 @@ class Editor {
     for (const [command, text] of Object.entries(COMMANDS)) {
       this.button(commands, command, { text }, () => board.send({ command }));
     }
+    // On the whole page, since a click on the toolbar or beside it takes the focus off the points.
+    const listener = (event) => {
+      if (board.node.isConnected) this.undoKey(event);
+      else if (board.node.parentNode === null) document.removeEventListener("keydown", listener);
+    };
+    document.addEventListener("keydown", listener);
+  }
+
+  undoKey(event) {
+    const key = event.key?.toLowerCase();
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || this.gesture) return;
+    if (key !== "z" && !(key === "y" && event.ctrlKey)) return;
+    // A field that is being typed in has an undo of its own.
+    if (event.composedPath()[0].matches?.("textarea, input:not([type=range], [type=checkbox])")) return;
+    this.board.send({ command: key === "y" || event.shiftKey ? "redo" : "undo" });
+    event.preventDefault();
   }
 
   button(parent, name, attributes, act) {
@@ -179,9 +195,7 @@ class Editor {
 
   key(event) {
     const i = this.chosen < this.groups.length ? this.chosen : -1;
-    if (event.key.toLowerCase() === "z" && (event.ctrlKey || event.metaKey)) {
-      this.board.send({ command: event.shiftKey ? "redo" : "undo" });
-    } else if (i >= 0 && ARROWS[event.key]) {
+    if (i >= 0 && ARROWS[event.key]) {
       const by = ARROWS[event.key].map((way) => way * (this.snap || event.shiftKey ? 0.5 : 0.1));
       this.shift({ i, rows: [i], points: [...this.points] }, by);
       this.changed(true);

@@ -23,6 +23,10 @@ def test_a_link_carries_the_points_and_they_become_the_data():
     ("link", "said"),
     [
         ({"preset": "far"}, "the pooled cloud is hollow"),
+        ({"preset": "close", "seed": 3}, "The sign test does find one"),
+        ({"points": "-"}, "The canvas is empty"),
+        ({"play": "breakdown", "preset": "many", "tried": "mean", "away": 0.5}, "(0.5%) breaks 1"),
+        ({"play": "permutation", "shuffles": 20, "shuffled-from": 10, "paused": 3}, "17 shuffles"),
         ({"preset": "line"}, "The points lie on one line. Drag one of them off it."),
         ({"points": "!!"}, "'points' could not be used"),
         ({"play": "breakdown", "preset": "one", "tried": "mean", "away": 25}, "Mean 250"),
@@ -54,3 +58,11 @@ def test_a_bad_message_leaves_the_points_alone(message):
     desk.receive(message)
     assert "They were put back" in text(settle(app))
     assert sent(app)["editor"]["points"] == SQUARES.points.ravel().tolist()
+
+
+def test_a_link_to_a_finished_size_and_power_run_reopens_on_it():
+    app = open_page("deformations", **{"lab": "power", "rho-samples": 20, "rho-rows": 8})
+    assert "simulated" not in app.session_state["link"].settings
+    app = click(app, "Simulate size and power")
+    again = open_page("deformations", **app.session_state["link"].settings)
+    assert "M1's power" in text(app) and text(again) == text(app)
