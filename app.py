@@ -30,7 +30,8 @@ def main() -> None:
         section: [st.Page(f"pages/{name}.py", title=title) for name, title in pages.items()]
         for section, pages in PAGES.items()
     }
-    frame.run(st.navigation(navigation, position="top"))
+    page = st.navigation(navigation, position="top")
+    frame.run(page, presentable=page.url_path in PAGES["Learn"])
 
 
 app = st.App(

@@ -1,10 +1,10 @@
 """Why do M's answers change with the coordinates, and A's not?"""
 
-from pages.sections.learn import deform_power, deform_views
+from pages.sections.learn import deform_lab, deform_power, deform_views
 from pages.widgets import controls, show
 
 PARTS = {
-    "deform": ("Deform", "Why does M change, and A not?", deform_views.deform),
+    "deform": ("Deform", "Why does M change, and A not?", deform_lab.deform),
     "search": ("Can units change my conclusion?", "Can units sway M?", deform_views.search),
     "table": ("Equivariance", "Which centres follow the cloud?", deform_views.table),
     "power": ("Size and power", "What does a flat cloud cost M?", deform_power.draw),
@@ -20,11 +20,15 @@ $DSD^\top$, and the whitened rows become
 $$(DSD^\top)^{-1/2} D x_i = Q\,S^{-1/2}x_i$$
 
 for an orthogonal matrix $Q$. So whitening leaves only a rotation or a reflection, which the spatial
-median follows. The third picture undoes $Q$, unless you ask for it raw.
+median follows. The second picture undoes $Q$, unless you ask for it raw.
 
-**Nothing is copied.** At each point of the curves the scatter, the medians and all four statistics
-are computed afresh from the deformed rows. The p-values are from the χ² law, which can be too
-small in small groups; Compare groups gives the permutation p.
+**Standardising is not enough.** Dividing each variable by its spread is whitening with a diagonal
+$S$. It undoes a change of units, but not a rotation or a shear.
+
+**Nothing is copied.** At each point of the curves the scatter, the medians and the statistics of M1
+and A1 are computed afresh from the deformed rows. The permutation p-values use the same 999
+shuffles at every point; a test that no linear map can change is shuffled once. The χ² p-value is
+an approximation, which fails for M when the cloud is long and thin.
 
 **Drift** is the Mahalanobis distance, in the undeformed cloud, between a median and the one that is
 found in the deformed cloud and mapped back.

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..numerics.arrays import Floats
 from ..studies.laws import equicorrelation
-from ..text.wording import shortened
+from ..text.wording import listing, shortened
 
 Pair = tuple[int, int]
 LARGEST_ENTRY = 1e6
@@ -23,7 +23,8 @@ class MapFamily:
 
     key: str
     label: str
-    amount: str
+    amount: str  # as a control's label
+    quantity: str  # the same in a sentence
     help: str
     phrase: str
     matrix: Callable[[float, int, Pair, Floats], Floats]
@@ -52,7 +53,8 @@ def _steps(first: float, last: float, count: int) -> tuple[float, ...]:
     return tuple(np.linspace(first, last, count).round(6).tolist())
 
 
-_DECADES = (round(m * 10.0**e, 6) for e in range(-2, 2) for m in (1, 1.5, 2, 3, 5, 7))
+_DECADE = (1, 1.25, 1.6, 2, 2.5, 3, 4, 5, 6.5, 8)
+_DECADES = (round(m * 10.0**e, 6) for e in range(-2, 2) for m in _DECADE)
 MAP_FAMILIES = {
     family.key: family
     for family in (
@@ -60,6 +62,7 @@ MAP_FAMILIES = {
             "units",
             "Units",
             "Multiply by",
+            "the factor",
             "The factor for the variable across: 0.1 turns millimetres into centimetres.",
             "{across} × {amount:g}",
             lambda factor, d, pair, _: embedded(np.diag([factor, 1.0]), d, pair),
@@ -74,10 +77,11 @@ MAP_FAMILIES = {
             "rotation",
             "Rotation",
             "Degrees",
+            "the angle",
             "Anticlockwise, in the plane of the two variables drawn.",
             "a turn of {amount:g}°",
             lambda degrees, d, pair, _: rotation(degrees, d, pair),
-            _steps(-180, 180, 25),
+            _steps(-180, 180, 49),
             neutral=0.0,
             default=45.0,
             bounds=(-180.0, 180.0),
@@ -87,10 +91,11 @@ MAP_FAMILIES = {
             "shear",
             "Shear",
             "Shear",
+            "the shear",
             "So many times the variable up is added to the variable across.",
             "a shear of {amount:g}",
             lambda slope, d, pair, _: embedded(np.array([[1, 0], [slope, 1]]), d, pair),
-            _steps(-3, 3, 25),
+            _steps(-3, 3, 61),
             neutral=0.0,
             default=2.0,
             bounds=(-100.0, 100.0),
@@ -100,10 +105,11 @@ MAP_FAMILIES = {
             "rho",
             "Correlation ρ",
             "ρ",
+            "ρ",
             "Rublík and Somorčík's map: it gives a round cloud the correlation ρ in every pair.",
             "ρ = {amount:g}",
             lambda rho, d, pair, _: equicorrelation(rho, d),
-            (*_steps(0, 0.95, 20), 0.97, 0.99),
+            (*_steps(0, 0.95, 39), 0.96, 0.97, 0.98, 0.99),
             neutral=0.0,
             default=0.95,
             bounds=(-0.999, 0.999),
@@ -113,10 +119,11 @@ MAP_FAMILIES = {
             "matrix",
             "Matrix",
             "Share applied",
+            "the share applied",
             "0 leaves the data alone, and 1 applies the whole matrix.",
-            "{amount:.0%} of the matrix",
+            "this matrix",
             lambda share, d, pair, free: (1 - share) * np.eye(d) + share * free,
-            _steps(0, 1, 21),
+            _steps(0, 1, 41),
             neutral=0.0,
             default=1.0,
             bounds=(0.0, 1.0),
@@ -146,11 +153,34 @@ class Route:
         return invertible(self.family.matrix(amount, d, self.pair, free))
 
     def phrase(self, amount: float) -> str:
+        matrix = self.matrix(amount)
+        if self.family.typed and np.array_equal(matrix, np.diag(matrix.diagonal())):
+            factors = zip(self.columns, matrix.diagonal(), strict=True)
+            changed = [f"{shortened(name, 16)} × {f:.3g}" for name, f in factors if f != 1]
+            return listing(changed, 4) if changed else "no change"
         across = shortened(self.columns[self.pair[0]], 28)
         return self.family.phrase.format(across=across, amount=amount)
 
-    def amounts(self, present: float) -> tuple[float, ...]:
-        return tuple(sorted({*self.family.grid, present}))
+    def amounts(self, present: float, most: int = 100) -> tuple[float, ...]:
+        """About `most` of the grid's points at most, with its ends, the neutral and the present."""
+        grid = self.family.grid
+        every = math.ceil((len(grid) - 1) / (most - 1))
+        return tuple(sorted({*grid[::every], grid[-1], self.family.neutral, present}))
+
+
+def with_axis_at(matrix: Floats, pair: Pair, axis: int, end: Sequence[float]) -> Floats:
+    """The map after the image of one of the pair's unit vectors has been moved to `end`."""
+    moved = matrix.copy()
+    moved[pair[axis], list(pair)] = end
+    return invertible(moved)
+
+
+def format_matrix(matrix: Floats, pair: Pair) -> str:
+    """As `parse_matrix` reads it, to three digits; only the pair's part if that is all there is."""
+    block = matrix[np.ix_(pair, pair)]
+    shown = block if np.array_equal(embedded(block, len(matrix), pair), matrix) else matrix
+    shown = np.where(np.abs(shown) < 1 / LARGEST_ENTRY, 0, shown)
+    return "; ".join(", ".join(f"{entry:.3g}" for entry in row) for row in shown.T)
 
 
 def invertible(matrix: Floats) -> Floats:

@@ -26,6 +26,10 @@ _ROUNDING = 1e-12  # of an estimate's distance from the cloud, which a wild row 
 _MOST_SECONDS = 6.0  # for one estimate
 
 
+def drift_text(drift: float) -> str:
+    return "0" if drift < NO_DRIFT else f"{drift:,.0f}" if 10 <= drift < 1e7 else f"{drift:#.2g}"
+
+
 @dataclass(frozen=True)
 class Drifts:
     """How far an estimate lands from itself, after each change and the way back."""

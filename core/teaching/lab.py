@@ -1,28 +1,31 @@
-"""What a linear map does to the medians and to the median tests."""
+"""What a linear map does to the groups' medians and to their tests."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import InputError
 from ..inference.describe.ellipses import sized_whitening
-from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
-from ..location import LOCATIONS, estimate_location
+from ..inference.groups import guarded_test
+from ..inference.groups.ties import tied_variables
+from ..location import estimate_location
 from ..methods import Method
+from ..notes import caution
 from ..numerics.arrays import Floats, spatial_signs
+from ..numerics.medians import find_median
 from ..results import LocationResult, TestResult
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
 from ..samples.design import Design, Grouped, as_grouped
 from ..samples.whitening import Whitening
-from ..scatter import scatter_cost
+from ..scatter import resolve_scatter, scatter_cost
+from ..text.wording import quoted
+from .contenders import A1, ALWAYS, M1, SHUFFLES, Contender, Outcome
 from .deformations import Route
 
-MEDIAN_TESTS = tuple(GROUP_TESTS[key] for key in ("M1", "M2", "A1", "A2"))
-M1, A1 = MEDIAN_TESTS[0], MEDIAN_TESTS[2]
-MEDIANS = SPATIAL, AFFINE = LOCATIONS["spatial-median"], LOCATIONS["affine-median"]
-_MOST_STOPS_KEPT = 200
+_MOST_KEPT = 400
 _NEEDLE = 20.0
 
 
@@ -47,10 +50,13 @@ class Stop:
     matrix: Floats
     whitening: Whitening  # of the deformed rows, by the symmetric root
     turn: Floats  # lays the whitened cloud on the undeformed whitened one
-    medians: dict[str, Floats]  # mapped back to the data's own coordinates
-    drifts: dict[str, float]  # from the undeformed medians, in robust standard deviations
-    tests: dict[str, tuple[float, float]]  # the statistic and its χ² p-value
+    medians: dict[str, Floats]  # under M1 and A1: a row for each group, mapped back
+    drifts: dict[str, Floats]  # of each from where it was, in robust standard deviations
+    tests: dict[str, Outcome]
     notes: tuple[str, ...]
+
+
+Stops = Mapping[float, Stop | None]  # None where the map leaves the cloud too flat
 
 
 class Lab:
@@ -65,19 +71,34 @@ class Lab:
             )
         self.data, self.scatter = Grouped(cloud, Design(data.groups)), scatter
         self.whitening = sized_whitening(cloud, scatter, work.part(0, 0.5)).symmetric()
-        self.medians = {m.key: locate(cloud, m, scatter).location for m in MEDIANS}
+        self.medians = self._medians(self.deformed(np.eye(cloud.d)), np.eye(cloud.d), work)
         self.notes: tuple[str, ...] = ()
         self.blind_spot: TestResult | None = None
         self.tested = len(data.groups.names) > 1
         if self.tested:
             try:
-                guarded = guarded_test(as_grouped(self.data, None), A1.key, scatter, 0, work)
+                guarded = guarded_test(as_grouped(self.data, None), A1, scatter, 0, work)
                 self.blind_spot = guarded.blind_spot
             except InputError as error:
                 self.tested, self.notes = False, (f"The groups cannot be tested. {error}",)
         if data.design.blocks is not None:
-            self.notes += ("Blocks are ignored here, since with them there is no χ² p-value.",)
+            self.notes += ("Blocks are ignored here. Compare groups allows for them.",)
+        if data.design.subjects is not None:
+            self.notes += (
+                caution(
+                    "subjects",
+                    "Rows of one subject count as independent here, so the p-values may be too "
+                    "small. Compare groups allows for them.",
+                ),
+            )
+        self.ties = ""
+        if tied := tied_variables(cloud):
+            self.ties = (
+                f"Many values of {quoted(tied, 3)} are tied, so medians stick to them, and M1 and "
+                "A1 are unreliable."
+            )
         self._stops: dict[bytes, Stop] = {}
+        self._shuffled: dict[tuple[bytes, str, int], Outcome | InputError] = {}
         self.start = self.stop(np.eye(cloud.d), work.part(0.5, 1))
 
     def deformed(self, matrix: Floats) -> Grouped:
@@ -89,29 +110,36 @@ class Lab:
 
     def stop(self, matrix: Floats, work: Work = ONE_THREAD) -> Stop:
         if (known := self._stops.get(matrix.tobytes())) is None:
-            if len(self._stops) >= _MOST_STOPS_KEPT:
+            if len(self._stops) >= _MOST_KEPT:
                 self._stops.clear()
             known = self._stops[matrix.tobytes()] = self._measure(matrix, work)
         return known
 
+    def _medians(self, data: Grouped, matrix: Floats, work: Work) -> dict[str, Floats]:
+        found, back, quiet = {}, np.linalg.inv(matrix), work.part(1, 1)
+        for name, scatter in ((M1, "identity"), (A1, self.scatter)):
+            whitening = resolve_scatter(data.cloud, scatter, quiet).whitening
+            rows = whitening.apply(data.cloud.values)
+            points = [find_median(rows[group], None, quiet).point for group in data.members()]
+            found[name] = whitening.restore(np.array(points)) @ back + self.data.cloud.centre
+        return found
+
     def _measure(self, matrix: Floats, work: Work) -> Stop:
         data, cloud = self.deformed(matrix), self.data.cloud
         whitening = sized_whitening(data.cloud, self.scatter, work.part(0, 0.8)).symmetric()
-        back = np.linalg.inv(matrix)
-        medians = {
-            m.key: locate(data.cloud, m, self.scatter).location @ back + cloud.centre
-            for m in MEDIANS
+        medians = self._medians(data, matrix, work)
+        drifts = {
+            name: np.array(list(map(self.distance, points, self.medians[name])))
+            for name, points in medians.items()
         }
-        drifts = {key: self.distance(point, self.medians[key]) for key, point in medians.items()}
         tests, notes = {}, []
-        for test in MEDIAN_TESTS if self.tested else ():
+        for name in ALWAYS if self.tested else ():
             try:
-                scatter = test.scatter_if_taken(self.scatter)
-                result = bare_test(data, test.key, scatter, 0, work.part(1, 1))
-                tests[test.key] = result.statistic, result.pvalue
-                notes += [f"{test.key[0]}: {n}" for n in result.notes if n not in cloud.notes]
+                result = Contender.named(name, self.scatter).run(data, 0, work.part(1, 1))
+                tests[name] = Outcome.of(result)
+                notes += [f"{name}: {n}" for n in result.notes if n not in cloud.notes]
             except InputError as error:
-                notes.append(f"{test.key[0]} does not exist here. {error}")
+                notes.append(f"{name} does not exist here. {error}")
         if tests and (ratio := np.linalg.cond(whitening.forward)) > _NEEDLE:
             notes.append(
                 f"In these coordinates the cloud is {ratio:,.0f} times as long as it is wide. M "
@@ -120,10 +148,7 @@ class Lab:
         turn = procrustes(whitening.apply(data.cloud.values), self.whitening.apply(cloud.values))
         return Stop(matrix, whitening, turn, medians, drifts, tests, tuple(dict.fromkeys(notes)))
 
-    def sweep(
-        self, route: Route, amounts: Sequence[float], work: Work = ONE_THREAD
-    ) -> dict[float, Stop | None]:
-        """None where the map is singular, or leaves the cloud too flat to whiten."""
+    def sweep(self, route: Route, amounts: Sequence[float], work: Work = ONE_THREAD) -> Stops:
         stops: dict[float, Stop | None] = {}
         for place, amount in enumerate(amounts):
             step = work.part(place / len(amounts), (place + 1) / len(amounts))
@@ -134,6 +159,46 @@ class Lab:
             step.report(1)
         return stops
 
+    def shuffled(self, stop: Stop, names: Sequence[str], work: Work = ONE_THREAD) -> Stop:
+        """The stop with the permutation p-values of these tests, from the shuffles of one seed."""
+        tests, notes = dict(stop.tests), list(stop.notes)
+        for place, name in enumerate(names if self.tested else ()):
+            contender = Contender.named(name, self.scatter)
+            matrix = self.start.matrix if contender.invariant else stop.matrix
+            step = work.part(place / len(names), (place + 1) / len(names))
+            found = self._shuffle(contender, matrix, step)
+            if isinstance(found, InputError):
+                notes += [] if name in ALWAYS else [f"{name} does not exist here. {found}"]
+            elif name not in ALWAYS:
+                tests[name] = found
+            elif name in tests:
+                tests[name] = tests[name]._replace(permutation=found.permutation)
+        return dataclasses.replace(stop, tests=tests, notes=tuple(notes))
+
+    def _shuffle(self, contender: Contender, matrix: Floats, work: Work) -> Outcome | InputError:
+        key = matrix.tobytes(), contender.name, work.seed
+        if (known := self._shuffled.get(key)) is None:
+            try:
+                known = Outcome.of(contender.run(as_grouped(self.deformed(matrix)), SHUFFLES, work))
+            except InputError as error:
+                known = error.after("")
+            if len(self._shuffled) >= 5 * _MOST_KEPT:
+                self._shuffled.clear()
+            self._shuffled[key] = known
+        return known
+
+    def shuffled_along(self, stops: Stops, names: Sequence[str], work: Work = ONE_THREAD) -> Stops:
+        parts = (work.part(i / len(stops), (i + 1) / len(stops)) for i in range(len(stops)))
+        return {
+            amount: stop and self.shuffled(stop, names, part)
+            for (amount, stop), part in zip(stops.items(), parts, strict=True)
+        }
+
+    def shuffling_cost(self, names: Sequence[str], stops: int) -> float:
+        contenders = (Contender.named(name, self.scatter) for name in names if self.tested)
+        n, d = self.data.cloud.values.shape
+        return sum(one.cost(n, d, SHUFFLES) * (1 if one.invariant else stops) for one in contenders)
+
 
 def procrustes(rows: Floats, target: Floats) -> Floats:
     """The orthogonal matrix that best lays `rows` on `target`; as directions, for wild rows."""
@@ -142,4 +207,4 @@ def procrustes(rows: Floats, target: Floats) -> Floats:
 
 
 def stop_cost(scatter: str, n: int, d: int) -> float:
-    return scatter_cost(scatter, n, d) + 3 * group_test_cost(M1.key, None, n, d, 0)
+    return scatter_cost(scatter, n, d) + 4 * Contender.named(M1, scatter).cost(n, d, 0)

@@ -10,13 +10,15 @@ import numpy as np
 from ..errors import InputError
 from ..inference.groups import bare_test, group_test_cost
 from ..runtime.work import ONE_THREAD, Work
-from .lab import M1, Lab, Stop
+from .contenders import ALWAYS, M1
+from .lab import Lab, Stop
 
 _STARTS = 64
 _LEVELS = (-1.0, 0.0, 1.0)
 _MOST_IN_LATTICE = 81
 _STEPS = (1.0, 0.5, 0.25, 0.125)  # of the logarithm of the limit
 _ROUNDS = 2
+_MOST_SHUFFLING = 60.0  # seconds
 
 Factors = tuple[float, ...]
 
@@ -36,14 +38,16 @@ class Extreme:
 class UnitSearch:
     smallest_p: Extreme
     largest_p: Extreme
-    pvalues: list[float]  # of every set of units that was tried
+    start: Stop  # the units as measured
+    pvalues: list[float]  # by the χ² law, of every set of units that was tried
 
 
 def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
     """Each variable is multiplied by a factor from 1/limit to limit.
 
     M₁ has kinks and several peaks, so this climbs along the axes from the best of many starts.
-    What it finds is attained, but a more extreme value may exist.
+    What it finds is attained, but a more extreme value may exist. It goes by the χ² law, and the
+    two extremes are then tested by permutation.
     """
     if not lab.tested:
         raise InputError("There is no test without groups. Choose a group column in the sidebar.")
@@ -59,9 +63,13 @@ def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
         work.report(min(1.0, next(calls) / most))
         if (factors := factors_at(powers)) not in tried:
             with contextlib.suppress(InputError):
-                result = bare_test(lab.deformed(np.diag(factors)), M1.key, None, 0, ONE_THREAD)
+                result = bare_test(lab.deformed(np.diag(factors)), M1, None, 0, ONE_THREAD)
                 tried[factors] = result.statistic, result.pvalue
         return tried.get(factors, (math.nan,))[0]
+
+    def checked(stop: Stop) -> Stop:
+        affordable = lab.shuffling_cost(ALWAYS, 3) < _MOST_SHUFFLING
+        return lab.shuffled(stop, ALWAYS, work.part(1, 1)) if affordable else stop
 
     generator = np.random.default_rng(work.seed)
     lattice = generator.choice(_LEVELS, (_MOST_IN_LATTICE, d))
@@ -82,8 +90,8 @@ def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
             if (value := sign * statistic(trial)) > record:
                 best, record = trial, value
         factors = factors_at(best)
-        extremes.append(Extreme(factors, lab.stop(np.diag(factors), work.part(1, 1))))
-    return UnitSearch(extremes[0], extremes[1], [p for _, p in tried.values()])
+        extremes.append(Extreme(factors, checked(lab.stop(np.diag(factors), work.part(1, 1)))))
+    return UnitSearch(extremes[0], extremes[1], checked(lab.start), [p for _, p in tried.values()])
 
 
 def _evaluations(d: int) -> int:
@@ -91,4 +99,4 @@ def _evaluations(d: int) -> int:
 
 
 def search_cost(n: int, d: int) -> float:
-    return _evaluations(d) * group_test_cost(M1.key, None, n, d, 0)
+    return _evaluations(d) * group_test_cost(M1, None, n, d, 0)

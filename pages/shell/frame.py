@@ -10,6 +10,8 @@ from pages.sections.data import kept_tables
 from pages.state import address, links, session, tabs
 from pages.widgets import controls, jobs, opening, show, sidebar, views
 
+from . import presenting
+
 _HERE = Path(__file__).parent
 _STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
 # Plotly rejects a promise, with no reason, whenever an animation is paused. That is not an error.
@@ -18,7 +20,7 @@ _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 
 
-def run(page: Any) -> None:
+def run(page: Any, presentable: bool = False) -> None:
     st.set_page_config(f"{page.title} · MedianLab", _ICON, layout="wide", initial_sidebar_state=272)
     st.logo(_LOGO, icon_image=_ICON, size="large")
     st.html(_STYLE)
@@ -34,6 +36,8 @@ def run(page: Any) -> None:
     if address.table_is_missing():
         kept_tables.ask_again()
         return
+    if presentable:
+        presenting.offer()
     remarks = st.container()
     try:
         page.run()

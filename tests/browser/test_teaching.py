@@ -1,13 +1,12 @@
 """The teaching pages under a mouse and a finger."""
 
-import math
 import re
 
 import pytest
 from playwright.sync_api import expect
 
 from core.teaching.sketch import Sketch
-from tests.browser.driving import Dashboard, serve
+from tests.browser.driving import Dashboard
 from tests.teaching.canvas import Canvas
 
 SQUARE = Sketch.of([(2, 2), (6, 2), (2, 6), (6, 6)], [0] * 4)
@@ -78,27 +77,6 @@ def test_a_finger_drags_a_point_on_a_phone(browser, server):
             screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
         assert canvas.rest().drawn("mean 0") == near(5, 3)
         assert phone.problems == []
-
-
-def test_a_deformation_moves_m_and_not_a_and_its_link_reopens(browser, dashboard):
-    canvas = Canvas(dashboard.open("deformations?units-by=1.0"))
-    expect(dashboard.verdict).to_contain_text("M1 stays 17.22")
-    box = canvas.board.bounding_box()
-    assert box["y"] + box["height"] <= 768
-    before = [canvas.drawn(f"{name} now", "statistic")[1] for name in ("M1", "A1")]
-    share = math.log(0.05 / 0.01) / math.log(100 / 0.01)
-    canvas.drag(canvas.pixel("p", 0.5, 0.5), canvas.pixel("p", share, 0.5))
-    expect(dashboard.verdict).to_contain_text("With mb × 0.05, M1 no longer finds")
-    expect(dashboard.verdict).to_contain_text("A1 stays 17.63")
-    after = [canvas.drawn(f"{name} now", "statistic")[1] for name in ("M1", "A1")]
-    assert after[0] < before[0] - 1 and after[1] == pytest.approx(before[1], abs=0.02)
-
-    answer = dashboard.verdict.inner_text()
-    link = dashboard.click("Share").page.get_by_test_id("stCode").inner_text()
-    with serve() as fresh, Dashboard(browser, fresh.url) as other:
-        other.open(link.strip().removeprefix(f"{dashboard.url}/"))
-        assert other.verdict.inner_text() == answer
-        assert other.problems == []
 
 
 def test_a_lesson_plays_in_the_browser_and_sets_the_playground_up(dashboard):

@@ -1,5 +1,6 @@
 """Open a page without a browser."""
 
+import json
 import time
 
 from streamlit.runtime.pages_manager import PagesManager
@@ -47,6 +48,12 @@ def go(app, name, wait=True):
     return settle(app) if wait else app.run()
 
 
+def canvases(app):
+    """What the page handed to each canvas."""
+    sent = [json.loads(it.proto.json or it.proto.mixed.json) for it in app.get("bidi_component")]
+    return [data for data in sent if "film" in data]
+
+
 def text(app):
     """All that the page says, without Markdown's escapes."""
     kinds = (app.markdown, app.caption, app.error, app.warning, app.info)
@@ -54,7 +61,11 @@ def text(app):
     parts += [
         element.proto.body for element in app.get("html") if "<style>" not in element.proto.body
     ]
-    return "\n".join(parts).replace("\\", "").replace("\u2060", "")
+    for canvas in canvases(app):
+        shown = canvas["drawing"] or json.loads(canvas["film"])["frames"][canvas["frame"]]
+        for said in (shown.get("answer", {}), *shown["cards"]):
+            parts += [words for words in said.values() if isinstance(words, str)]
+    return "\n".join(parts).replace("\\", "").replace("\u2060", "").replace("\xa0", " ")
 
 
 def paste(app, frame):

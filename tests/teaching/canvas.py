@@ -1,9 +1,7 @@
 """Read what a page drew on its canvas, with a browser or without."""
 
-import json
-
 from tests.browser.driving import PATIENCE
-from tests.pages.driving import settle
+from tests.pages.driving import canvases, settle
 
 
 def click(app, label):
@@ -13,8 +11,7 @@ def click(app, label):
 
 def sent(app):
     """What an AppTest's page handed to the canvas."""
-    proto = app.get("bidi_component")[0].proto
-    return json.loads(proto.json or proto.mixed.json)
+    return canvases(app)[0]
 
 
 def layer(drawing, panel, name):

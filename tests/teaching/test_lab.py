@@ -9,10 +9,12 @@ from scipy import optimize
 from core import InputError, compare_groups
 from core.figures.teaching.deformations import LabPicture
 from core.samples.design import as_grouped
-from core.teaching import lab as lab_module
-from core.teaching.deformations import MAP_FAMILIES, Route, parse_matrix
+from core.teaching import contenders
+from core.teaching.contenders import ALWAYS, STANDARDISED
+from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance
 from core.teaching.lab import Lab
+from core.teaching.lab_sentences import deformation_answer
 from core.teaching.unit_search import search_units
 from tests.datasets import example
 from tests.teaching.canvas import layer
@@ -40,10 +42,10 @@ def spatial_median(rows):
 
 def test_centimetres_change_m_and_not_a(lab):
     stop = lab.stop(route("units").matrix(0.1))
-    assert lab.start.tests["M1"] == pytest.approx((17.22, 0.028), abs=5e-3)
-    assert stop.tests["M1"] == pytest.approx((12.39, 0.134), abs=5e-3)
-    assert stop.tests["A1"] == pytest.approx((17.6267, 0.0242), abs=1e-4)
-    assert stop.tests["A2"] == pytest.approx((17.7713, 0.0230), abs=1e-4)
+    assert lab.start.tests["M1"][:2] == pytest.approx((17.22, 0.028), abs=5e-3)
+    assert stop.tests["M1"][:2] == pytest.approx((12.39, 0.134), abs=5e-3)
+    assert stop.tests["A1"][:2] == pytest.approx((17.6267, 0.0242), abs=1e-4)
+    assert lab.shuffled(stop, ["A2"]).tests["A2"][:2] == pytest.approx((17.7713, 0.0230), abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -69,10 +71,11 @@ def test_rho_gives_a_round_cloud_that_correlation():
 def test_medians_are_mapped_back_and_whitening_is_aligned(lab, kind):
     matrix = route(kind).matrix(MAP_FAMILIES[kind].default)
     stop = lab.stop(matrix)
-    expected = spatial_median(ROWS @ matrix) @ np.linalg.inv(matrix)
-    assert stop.medians["spatial-median"] == pytest.approx(expected, abs=1e-3)
-    assert stop.drifts["affine-median"] < NO_DRIFT
-    assert (stop.drifts["spatial-median"] < NO_DRIFT) == (kind == "rotation")
+    for group, name in enumerate(lab.data.groups.names):
+        expected = spatial_median(ROWS[name == EPOCH] @ matrix) @ np.linalg.inv(matrix)
+        assert stop.medians["M1"][group] == pytest.approx(expected, abs=1e-3)
+    assert stop.drifts["A1"].max() < NO_DRIFT
+    assert (stop.drifts["M1"].max() < NO_DRIFT) == (kind == "rotation")
     whitened = stop.whitening.apply(lab.deformed(matrix).cloud.values)
     assert whitened @ stop.turn == pytest.approx(lab.whitening.apply(ROWS), abs=1e-5)
 
@@ -87,15 +90,70 @@ def test_the_raw_whitened_cloud_turns_and_the_aligned_one_does_not(lab):
 
 
 def test_a_is_computed_from_the_deformed_rows_at_every_point(monkeypatch):
-    spreads, real = [], lab_module.bare_test
+    spreads, real = [], contenders.bare_test
 
-    def spy(data, statistic, *rest):
-        spreads.extend([data.cloud.values[:, 0].std()] * (statistic == "A1"))
-        return real(data, statistic, *rest)
+    def spy(data, statistic, scatter, *rest):
+        if scatter == "dumbgen":
+            spreads.append(data.cloud.values[:, 0].std())
+        return real(data, statistic, scatter, *rest)
 
-    monkeypatch.setattr(lab_module, "bare_test", spy)
+    monkeypatch.setattr(contenders, "bare_test", spy)
     Lab(as_grouped(X, EPOCH), "dumbgen").sweep(route("units"), [0.5, 7.0])
     assert spreads == pytest.approx(ROWS[:, 0].std() * np.array([1, 0.5, 7]))
+
+
+@pytest.mark.filterwarnings("ignore::core.errors.BlindSpotWarning")
+@pytest.mark.parametrize("scatter", ["dumbgen", "diagonal"])
+@pytest.mark.parametrize(("kind", "amount"), [("units", 10.0), ("shear", 3.0)])
+def test_permutation_p_values_are_the_librarys_on_the_deformed_table(scatter, kind, amount):
+    lab, matrix = Lab(as_grouped(X, EPOCH), scatter), route(kind).matrix(amount)
+    found = lab.shuffled(lab.stop(matrix), [*ALWAYS, "M2", "T2", "Q-welch"]).tests
+    calls = {"A1": ("A1", scatter), STANDARDISED: ("A1", "diagonal")}
+    for name, outcome in found.items():
+        test, whitener = calls.get(name, (name, None))
+        told = compare_groups(
+            ROWS @ matrix, EPOCH, statistic=test, scatter=whitener, n_resamples=999
+        )
+        assert outcome == pytest.approx((told.statistic, told.pvalue_asymptotic, told.pvalue), 1e-5)
+    if kind == "units":
+        assert found["M1"][1:] == pytest.approx((0.0011, 0.022), abs=5e-5)
+
+
+def test_standardising_survives_units_and_not_a_shear(lab):
+    def statistic(kind, amount):
+        return lab.stop(route(kind).matrix(amount)).tests[STANDARDISED].statistic
+
+    assert statistic("units", 0.01) == pytest.approx(statistic("units", 100), rel=1e-6)
+    assert abs(statistic("shear", 3) - statistic("units", 1)) > 1
+
+
+def test_every_frame_has_its_own_headline_and_its_dot_at_its_own_factor(lab):
+    units = route("units")
+    stops = lab.shuffled_along(lab.sweep(units, [0.01, 0.1, 1.0, 10.0, 100.0]), ALWAYS)
+    picture = LabPicture(lab, units, stops)
+    for place, (amount, stop) in enumerate(stops.items()):
+        drawn, differ = picture.drawing(amount), stop.tests["M1"].permutation <= 0.05
+        assert ("M1 no longer finds" in drawn["answer"]["headline"]) != differ
+        assert drawn["cards"][0]["verdict"].startswith("The groups differ") == differ
+        for chart in ("permutation", "large_sample"):
+            assert layer(drawn, chart, "M1 now")["xy"][0] == place / 4
+
+
+def test_a_headline_says_when_it_rests_on_the_approximation_or_a_moves():
+    lab = Lab(as_grouped(X, EPOCH), "diagonal")
+    said = deformation_answer(lab, lab.start, lab.stop(route("shear").matrix(3)), "a shear")
+    assert "by the χ² approximation" in said.headline and "A1 no longer finds" in said.headline
+
+
+@pytest.mark.parametrize(("kind", "amount"), [("units", 10.0), ("rho", 0.5), ("rotation", 45.0)])
+def test_a_dragged_axis_ends_under_the_hand(lab, kind, amount):
+    along = route(kind)
+    picture = LabPicture(lab, along, lab.sweep(along, [along.family.neutral, amount]))
+    other = layer(picture.drawing(amount), "deformed", "handles")["xy"][:2]
+    typed = format_matrix(picture.dragged(amount, 1, (0.3, 0.8)), (0, 1))
+    drawn = picture.in_hand(amount, lab.stop(parse_matrix(typed, 4, (0, 1))))
+    assert layer(drawn, "deformed", "handles")["xy"] == pytest.approx([*other, 0.3, 0.8], abs=0.01)
+    assert typed.count(";") == (3 if kind == "rho" else 1)
 
 
 @pytest.mark.parametrize(

@@ -1,90 +1,77 @@
-"""The deformation lab: three clouds, and the curves along the deformation."""
+"""The deformation lab: the cloud that M sees, the one that A sees, and where their medians go."""
 
-import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ...inference.resampling.engine import LEVEL
-from ...methods import Invariance, Method
 from ...numerics.arrays import Floats
 from ...samples.cloud import with_names
-from ...teaching.deformations import Route
-from ...teaching.lab import A1, M1, MEDIAN_TESTS, MEDIANS, Lab, Stop
-from ...teaching.sentences import drift_text, stop_caption
-from ...teaching.unit_search import UnitSearch
-from ...text.numbers import p_equals
+from ...teaching.contenders import A1, ALWAYS, M1
+from ...teaching.deformations import Route, with_axis_at
+from ...teaching.equivariance import drift_text
+from ...teaching.lab import Lab, Stop, Stops
+from ...teaching.lab_sentences import deformation_answer, verdict_card
 from ...text.wording import shortened, told_apart
 from .. import base
-from ..analysis.centres import estimator_style
 from ..analysis.projections import held_inside, thinned, window
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film, group_look, window_axes
+from .lab_curves import Curves, colour_of
+from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film, group_look
 
 MOST_ROWS_DRAWN = 400
-_ASPECT = 1.15
-_CLOUD_HEIGHT = 250
-_MOST_IN_LEGEND = 6
-_SMALLEST_P = 1e-300
-
-
-def _colour(method: Method) -> str:
-    """A test has the colour of the median that it compares."""
-    return estimator_style(MEDIANS[Invariance.LINEAR in method.invariances].key)[0]
-
-
-def _drifted(method: Method, stop: Stop) -> str:
-    return f"{method.label}: drifted {drift_text(stop.drifts[method.key])} SD"
+_ASPECT = 1.22
+_CLOUD_HEIGHT = 288
+_MOST_NAMED = 8  # groups in the legend, and with lettered medians
+_ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
+_FILM_TIME = 7_000  # ms
 
 
 class LabPicture:
-    """Axes are settled once for the whole route, so they hold still while it is played."""
+    """Axes are settled once for the whole route, so they hold still while it is played.
+
+    The `stops` include the neutral one. A lesson has no `headline`, since it asks its own question.
+    """
 
     def __init__(
         self,
         lab: Lab,
         route: Route,
-        stops: Mapping[float, Stop | None],
+        stops: Stops,
         all_names: Sequence[str] = (),
         raw: bool = False,
+        curves: Curves | None = None,
+        headline: bool = True,
     ) -> None:
-        self.lab, self.route, self.stops, self.raw = lab, route, stops, raw
+        self.lab, self.route, self.raw, self.headline = lab, route, raw, headline
+        self.curves = curves or Curves(route.family, stops)
         self.found = {amount: stop for amount, stop in stops.items() if stop is not None}
-        cloud, groups, pair = lab.data.cloud, lab.data.groups, list(route.pair)
-        self.pair = pair
+        self.start = self.found[route.family.neutral]
+        cloud, groups, self.pair = lab.data.cloud, lab.data.groups, list(route.pair)
         rows = np.concatenate(thinned(cloud, lab.data.members(), MOST_ROWS_DRAWN))
         self.values, self.codes = cloud.values[rows], groups.codes[rows]
         places = {name: i for i, name in enumerate(dict.fromkeys([*all_names, *groups.names]))}
         self.names = list(told_apart(groups.names, 22).values())
         self.looks = [group_look(places[name]) for name in groups.names]
-        if len(self.looks) == 1:
-            self.looks = [(base.GREY, "circle")]
         labels = zip(with_names(cloud.row_labels[rows], cloud.row_names), self.codes, strict=True)
         self.about = [f"Row {shortened(row)} · {self.names[code]}" for row, code in labels]
+        self.variables = [told_apart(cloud.columns, 18)[cloud.columns[j]] for j in self.pair]
 
         self.middle = lab.whitening.origin
         whitened = lab.whitening.apply(self.values)
         self.tame = self.values[~held_inside(whitened, window([whitened]))[1]]
-        spans = window([self.values[:, pair]])
-        widths = np.diff(spans)[:, 0]
-        self.equal = bool(widths.max() < 4 * widths.min())
-        axes = window_axes(spans.T, _ASPECT) if self.equal else [Axis(*span) for span in spans]
-        self.axes = [
-            dataclasses.replace(
-                axis,
-                label=told_apart(cloud.columns, 20)[cloud.columns[j]],
-                ticks=4,
-                format="{:.12g}",
-            )
-            for axis, j in zip(axes, pair, strict=True)
-        ]
-        self.reach = 1.04 * self._reach(lab.start.matrix)
-        self.radius = 1.04 * np.abs(lab.whitening.apply(self.tame)[:, pair]).max()
+        self.reach = 1.06 * self._extent(self.tame - self.middle)
+        self.radius = 1.06 * self._extent(lab.whitening.apply(self.tame))
+        self.arrows = _ARROW * self.reach * np.eye(cloud.d)[self.pair]
         self.lattice = self._lattice()
 
-    def _reach(self, matrix: Floats) -> float:
-        offsets = ((self.tame - self.middle) @ matrix)[:, self.pair]
-        return float((np.abs(offsets) / [_ASPECT, 1]).max())
+    def _extent(self, offsets: Floats) -> float:
+        return float((np.abs(offsets[:, self.pair]) / [_ASPECT, 1]).max())
+
+    def _shrink(self, matrix: Floats) -> float:
+        """A common factor changes neither M nor A, so a cloud that has grown is drawn smaller."""
+        drawn = np.vstack([self.tame - self.middle, self.arrows]) @ matrix
+        return min(1.0, self.reach / (1.06 * self._extent(drawn)))
 
     def _lattice(self) -> Floats:
         """Graph paper under the cloud, which is deformed with it."""
@@ -94,165 +81,147 @@ class LabPicture:
         half = np.quantile(np.abs(self.tame - self.middle)[:, self.pair], 0.97, axis=0)
         return self.middle + (flat * half) @ np.eye(len(self.middle))[self.pair]
 
-    def drawing(self, amount: float) -> Drawing:
-        stop = self.found[amount]
-        panels = self.clouds(stop) + (self._curves(amount) if len(self.stops) > 1 else [])
-        legend = [entry(m.label, *estimator_style(m.key), bold=True) for m in MEDIANS]
-        if 1 < len(self.names) <= _MOST_IN_LEGEND:
-            legend += [entry(n, *look) for n, look in zip(self.names, self.looks, strict=True)]
-        return drawing(panels, legend, stop_caption(stop, self.route.phrase(amount)))
+    def drawing(self, amount: float, curves: bool = True) -> Drawing:
+        charts = self.curves.panels(amount) if curves else []
+        return self._drawing(self.found[amount], amount, self.route.phrase(amount), charts)
 
-    def film(self, amounts: Sequence[float] | None = None, pace: int = 230) -> str:
+    def film(self, amounts: Sequence[float] | None = None, story: str = "") -> str:
         amounts = list(self.found) if amounts is None else amounts
-        places = self._along().share(amounts).round(4).tolist()
-        return film([self.drawing(amount) for amount in amounts], places, pace)
+        places = self.curves.along.share(amounts).round(4).tolist()
+        pace = min(260, _FILM_TIME // len(amounts))
+        return film([self.drawing(amount) for amount in amounts], places, pace, story)
 
-    def clouds(self, stop: Stop) -> list[Panel]:
-        lab, pair = self.lab, self.pair
-        # A common factor changes neither M nor A, so a cloud that has grown is drawn smaller.
-        shrink = min(1.0, self.reach / (1.04 * self._reach(stop.matrix)))
-        size = "Equal scales" if shrink > 0.98 else f"Drawn at {100 * shrink:.2g}% of its size"
-        turn = np.eye(len(self.middle)) if self.raw else stop.turn
-        views = (
-            ("original", "As measured", None, lambda rows: rows),
-            (
-                "deformed",
-                "Deformed: what M sees",
-                self.reach,
-                lambda rows: shrink * (rows - self.middle) @ stop.matrix,
-            ),
-            (
-                "whitened",
-                "Whitened: what A sees",
-                self.radius,
-                lambda rows: (
-                    stop.whitening.apply((rows - lab.data.cloud.centre) @ stop.matrix) @ turn
-                ),
-            ),
-        )
-        panels = []
-        for name, title, half, mapped in views:
-            x, y = self.axes
-            if half is not None:
-                note = {"deformed": size, "whitened": "Raw" if self.raw else "Turned back"}[name]
-                x = Axis(-half * _ASPECT, half * _ASPECT, note, ticks=0)
-                y = Axis(-half, half, ticks=0)
-            panel = Panel(name, title, x, y, 3, _CLOUD_HEIGHT, half is not None or self.equal)
-            panel.more = {"grid": False, "floor": 34}
-            panel.line("paper", mapped(self.lattice)[:, pair], base.GREY, width=1, opacity=0.35)
-            dots = {"size": 3.2 if len(self.values) < 200 else 2.4, "opacity": 0.68}
-            points = mapped(self.values)[:, pair]
-            panel.dots("rows", points, self.looks, self.codes, about=self.about, **dots)
-            for method, mark_size in zip(MEDIANS[::-1], (7.5, 4), strict=True):
-                point, look = mapped(stop.medians[method.key])[pair], estimator_style(method.key)
-                panel.mark(method.key, point, look, _drifted(method, stop), size=mark_size)
-            panels.append(panel)
-        return [*panels, self._close_up(stop)]
+    def dragged(self, amount: float, axis: int, end: Sequence[float]) -> Floats:
+        """The map at `amount`, once the end of an axis is at these shares of M's panel."""
+        matrix = self.found[amount].matrix
+        place = (2 * np.asarray(end) - 1) * [_ASPECT, 1] / (_ARROW * self._shrink(matrix))
+        # Round entries, so that a hand can find 0 and 1.
+        step = 0.05 if np.abs(place).max() > 0.5 else 0.01
+        end = (step * np.round(place / step) + 0).tolist()
+        return with_axis_at(matrix, self.route.pair, axis, end)
 
-    def _close_up(self, stop: Stop) -> Panel:
-        """The medians mapped back, in whitened units, with their trails over the whole route."""
-        lab = self.lab
+    def in_hand(self, amount: float, stop: Stop) -> Drawing:
+        """During a drag that began at `amount`, whose scale stays."""
+        shrink = self._shrink(self.found[amount].matrix)
+        return self._drawing(stop, None, "this matrix", self.curves.panels(None), shrink)
 
-        def seen(points: Any) -> Floats:
-            return lab.whitening.apply(np.asarray(points))[..., self.pair]
-
-        trails = {m: seen([one.medians[m.key] for one in self.found.values()]) for m in MEDIANS}
-        starts = seen(list(lab.medians.values()))
-        every = np.vstack([*trails.values(), starts])
-        margin = 0.01 + 0.2 * np.ptp(every, axis=0).max()
-        x, y = window_axes(np.vstack([every - margin, every + margin]), _ASPECT)
-        drifts = [f"{m.label.split()[0].lower()} {drift_text(stop.drifts[m.key])}" for m in MEDIANS]
-        x = dataclasses.replace(x, label=f"Drift in SD: {', '.join(drifts)}")
-        panel = Panel("close-up", "Medians mapped back, close up", x, y, 3, _CLOUD_HEIGHT, True)
-        panel.more = {"floor": 34}
-        for (method, trail), start in zip(trails.items(), starts, strict=True):
-            key, look, now = method.key, estimator_style(method.key), seen(stop.medians[method.key])
-            panel.line(f"{key} trail", trail, look[0], opacity=0.35, width=2)
-            panel.line(f"{key} drift", [start, now], INK, dash="3 3")
-            panel.mark(f"{key} was", start, look, f"{method.label} before", hollow=True, size=10)
-            panel.mark(key, now, look, _drifted(method, stop), size=6.5)
-        return panel
-
-    def _along(self) -> Axis:
-        family = self.route.family
-        return Axis(min(self.stops), max(self.stops), family.amount, family.logarithmic, 6)
-
-    def _curves(self, amount: float) -> list[Panel]:
-        def series(values: list[float]) -> Floats:
-            known = dict(zip(self.found, values, strict=True))
-            return np.array([(at, known.get(at, np.nan)) for at in self.stops])
-
-        stops = self.found.values()
-        if not self.lab.start.tests:
-            drifts = {m: series([stop.drifts[m.key] for stop in stops]) for m in MEDIANS}
-            most = max(drift for stop in stops for drift in stop.drifts.values())
-            y = Axis(0, 1.15 * max(0.01, most), ticks=3)
-            title = "Drift of each median, in robust standard deviations (SD)"
-            lines = {(m.label.split()[0], _colour(m), ""): c for m, c in drifts.items()}
-            return [self._curve("drift", title, y, lines, amount, 12)]
-        statistics, pvalues = {}, {}
-        for place, test in enumerate(MEDIAN_TESTS):
-            pairs = [stop.tests.get(test.key, (np.nan, np.nan)) for stop in stops]
-            style = test.key, _colour(test), "5 4" if place % 2 else ""
-            statistics[style] = series([value for value, _ in pairs])
-            pvalues[style] = series([np.maximum(p, _SMALLEST_P) for _, p in pairs])
-        values = np.concatenate([curve[:, 1] for curve in statistics.values()])
-        # In a needle-thin cloud M can soar, and would flatten the rest of its curve.
-        usual = self.lab.start.tests.values()
-        high = min(np.nanmax(values), 1.6 * max(value for value, _ in usual) + 1)
-        low = np.nanmin(values)
-        room = max(0.12 * (high - low), 0.04 * high, 0.01)
-        y = Axis(max(0, low - room), high + room, ticks=3)
-        least = float(np.nanmin([curve[:, 1] for curve in pvalues.values()]))
-        least = max(least, min(p for _, p in usual) / 15)
-        p_axis = Axis(min(0.009, least / 1.5), 1.0, log=True, ticks=3)
-        right = self._curve("p", "χ² p-value", p_axis, pvalues, amount, 6)
-        ends = [(min(self.stops), LEVEL), (max(self.stops), LEVEL)]
-        right.line("level", ends, base.RED, width=1.2, dash="2 3")
-        right.text("level text", ends[0], f"{LEVEL:.0%} level", base.RED, shift=(4, -7))
-        return [self._curve("statistic", "Statistic", y, statistics, amount, 6), right]
-
-    def _curve(
+    def _drawing(
         self,
-        name: str,
-        title: str,
-        y: Axis,
-        lines: Mapping[tuple[str, str, str], Floats],
-        amount: float,
-        columns: int,
-    ) -> Panel:
-        panel = Panel(name, title, self._along(), y, columns, 168)
-        panel.more = {"scrub": True, "key": [entry(n, c, dash=dash) for n, c, dash in lines]}
-        panel.upright("neutral", self.route.family.neutral, base.GREY, width=1, dash="2 3")
-        panel.upright("present", amount, INK, width=1.5, opacity=0.55)
-        for (label, colour, dash), curve in lines.items():
-            panel.line(label, curve, colour, dash=dash, width=1.5 if dash else 2.5)
-            here = curve[list(self.stops).index(amount)]
-            if not (dash or np.isnan(here[1])):
-                panel.mark(f"{label} now", here, (colour, "circle"), label, size=4.5)
+        stop: Stop,
+        amount: float | None,
+        phrase: str,
+        charts: list[Panel],
+        shrink: float | None = None,
+    ) -> Drawing:
+        deformed = self._deformed(stop, shrink or self._shrink(stop.matrix))
+        panels = [deformed, self._whitened(stop), self._mapped_back(stop, amount), *charts]
+        named = 1 < len(self.names) <= _MOST_NAMED
+        legend = [entry(n, *look) for n, look in zip(self.names, self.looks, strict=True) if named]
+        legend += self.curves.legend() if charts else []
+        cards = [
+            verdict_card(name, self.start, stop)
+            | {"colour": colour_of(name), "lesser": name not in (M1, A1)}
+            for name in (ALWAYS if self.lab.tested else ())
+        ]
+        answer = deformation_answer(self.lab, self.start, stop, phrase) if self.headline else None
+        return drawing(panels, legend, f"With {phrase}", answer, cards)
+
+    def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
+        x, y = Axis(-half * _ASPECT, half * _ASPECT, foot, ticks=0), Axis(-half, half, ticks=0)
+        return Panel(name, title, x, y, 4, _CLOUD_HEIGHT, True, {"grid": False, "floor": 20})
+
+    def _rows(self, panel: Panel, paper: Floats, rows: Floats, handled: bool = False) -> None:
+        def along(points: Floats) -> dict[str, Any]:
+            """How far each point goes when the end of an axis is dragged by one unit."""
+            shares = np.nan_to_num(points - self.middle)[:, self.pair] / (_ARROW * self.reach)
+            return {"along": shares.round(3).ravel().tolist()} if handled else {}
+
+        look = {"width": 1, "opacity": 0.35}
+        panel.line("paper", paper[:, self.pair], base.GREY, **look, **along(self.lattice))
+        look = {"size": 3.6 if len(rows) < 200 else 2.6, "opacity": 0.62} | along(self.values)
+        panel.dots("rows", rows[:, self.pair], self.looks, self.codes, about=self.about, **look)
+
+    def _medians(self, panel: Panel, name: str, points: Floats, stop: Stop) -> None:
+        """M's are discs, and A's are pins, so that both show where they meet."""
+        about = [
+            f"{group}: {name[0]}'s median, moved {drift_text(drift)} standard deviations"
+            for group, drift in zip(self.names, stop.drifts[name], strict=True)
+        ]
+        looks = [(colour, "circle" if name == M1 else "pin") for colour, _ in self.looks]
+        style = {"size": 9, "letter": name[0]} if len(looks) <= _MOST_NAMED else {"size": 4}
+        panel.dots(name, points, looks, range(len(looks)), bold=True, about=about, **style)
+
+    def _deformed(self, stop: Stop, shrink: float) -> Panel:
+        def seen(rows: Floats) -> Floats:
+            return shrink * (rows - self.middle) @ stop.matrix
+
+        size = "Equal scales" if shrink > 0.98 else f"Drawn at {100 * shrink:.2g}% of its size"
+        panel = self._cloud("deformed", "M sees the deformed cloud", self.reach, size)
+        self._rows(panel, seen(self.lattice), seen(self.values), handled=True)
+        ends = seen(self.middle + self.arrows)[:, self.pair]
+        axes = {"width": 1.6, "opacity": 0.8, "along": [1, 0, 0, 0, 0, 1]}
+        panel.line("axes", [ends[0], (0, 0), ends[1]], INK, **axes)
+        self._medians(panel, M1, seen(stop.medians[M1])[:, self.pair], stop)
+        for axis, (end, variable) in enumerate(zip(ends, self.variables, strict=True)):
+            left, along = bool(end[0] < 0 or end[0] > 0.7 * self.reach), [1 - axis, axis]
+            shift = (4 if left else -4, 20) if axis == 0 else (-13 if left else 13, -2)
+            panel.text(f"axis {axis}", end, variable, shift=shift, end=left, along=along)
+        about = [f"Drag to move {variable}'s axis" for variable in self.variables]
+        handles = {"size": 7, "hollow": True, "about": about, "along": [1, 0, 0, 1]}
+        panel.dots("handles", ends, [(INK, "circle")], **handles)
+        panel.matrix("matrix", stop.matrix[np.ix_(self.pair, self.pair)].T)
         return panel
 
+    def _whitened(self, stop: Stop) -> Panel:
+        def seen(rows: Floats) -> Floats:
+            whitened = stop.whitening.apply((rows - self.lab.data.cloud.centre) @ stop.matrix)
+            return whitened if self.raw else whitened @ stop.turn
 
-def search_drawing(lab: Lab, search: UnitSearch) -> Drawing:
-    """Every p-value that the search met, on one line, with A₁'s beside them."""
-    start = lab.start.tests
-    marks = [(t, max(start[t.key][1], _SMALLEST_P)) for t in (M1, A1) if t.key in start]
-    usual = min(0.02, *(p for _, p in marks))
-    floor = min(usual / 2, max(min(search.pvalues), usual / 500))
-    below = sum(p < floor for p in search.pvalues)
-    label = "χ² p-value" + (f" ({below} below {floor:.1g} are drawn at it)" if below else "")
-    x = Axis(floor / 1.3, 1.0, label, log=True, ticks=6)
-    panel = Panel("search", "Each dot is M1 in one set of units", x, Axis(0, 1, ticks=0), 12, 240)
-    pvalues = np.maximum(search.pvalues, floor)
-    points = np.column_stack([pvalues, np.random.default_rng(0).uniform(0.42, 0.86, len(pvalues))])
-    about = [p_equals(p) for p in search.pvalues]
-    looks = [(base.RED, "circle"), (_colour(M1), "circle")]
-    panel.dots("tried", points, looks, (pvalues > LEVEL).astype(int), about=about, opacity=0.65)
-    panel.upright("level", LEVEL, base.RED, dash="2 3")
-    panel.text("level text", (LEVEL, 0.94), f"{LEVEL:.0%} level", base.RED, shift=(-5, 0), end=True)
-    for (test, p), height in zip(marks, (0.28, 0.1), strict=False):
-        units = "in any units" if Invariance.RESCALING in test.invariances else "as measured"
-        text, left = f"{test.key} {units}", bool(x.share(p) > 0.6)
-        panel.mark(test.key, (p, height), (_colour(test), "diamond"), p_equals(p), size=6)
-        panel.text(text, (p, height), text, shift=(-12 if left else 12, 0), end=left)
-    return drawing([panel])
+        foot = "As whitening leaves it" if self.raw else "Rotated to match the undeformed cloud"
+        panel = self._cloud("whitened", "A sees the whitened cloud", self.radius, foot)
+        self._rows(panel, seen(self.lattice), seen(self.values))
+        self._medians(panel, A1, seen(stop.medians[A1])[:, self.pair], stop)
+        return panel
+
+    @cached_property
+    def _trails(self) -> dict[str, Floats]:
+        """For M and for A: group, place on the route, and the two variables."""
+        stops = [self.found[amount] for amount in sorted(self.found)]
+        return {
+            name: np.stack([stop.medians[name][:, self.pair] for stop in stops], axis=1)
+            for name in (M1, A1)
+        }
+
+    @cached_property
+    def _close_up(self) -> list[Axis]:
+        every = np.concatenate(list(self._trails.values())).reshape(-1, 2)
+        least = 0.05 * self.lab.data.cloud.scale[self.pair]
+        margin = np.maximum(0.12 * np.ptp(every, axis=0), least)
+        # With room for the pins' heads.
+        spans = zip(every.min(axis=0) - margin, every.max(axis=0) + margin * [1, 1.8], strict=True)
+        return [
+            Axis(low, high, variable, ticks=4, format="{:.12g}")
+            for (low, high), variable in zip(spans, self.variables, strict=True)
+        ]
+
+    def _mapped_back(self, stop: Stop, amount: float | None) -> Panel:
+        x, y = self._close_up
+        panel = Panel("back", "Their medians, mapped back", x, y, 4, _CLOUD_HEIGHT)
+        places = sorted(self.found)
+        neutral = places.index(self.route.family.neutral)
+        for name, trails in self._trails.items():
+            if name == A1 and np.ptp(trails, axis=1).max() < 1e-4 * (x.high - x.low):
+                continue
+            for group, (trail, (colour, _)) in enumerate(zip(trails, self.looks, strict=True)):
+                key, now = f"{name} {group}", stop.medians[name][group, self.pair]
+                if amount is None:
+                    panel.line(f"{key} trail", [trail[neutral], now], colour, width=3, dash="2 5")
+                    continue
+                panel.line(f"{key} route", trail, colour, width=1.5, opacity=0.35)
+                if len(trails) <= _MOST_NAMED:  # all its points in every frame, so that it glides
+                    first, last = sorted((neutral, places.index(amount)))
+                    so_far = np.arange(len(places)).clip(first, last)
+                    panel.line(f"{key} trail", trail[so_far], colour, width=3.5)
+        for name in (M1, A1):
+            self._medians(panel, name, stop.medians[name][:, self.pair], stop)
+        return panel

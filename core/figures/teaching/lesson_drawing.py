@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 
 from ...numerics.arrays import Floats
+from ...results import Verdict
 from .. import base
 
 Drawing = dict[str, Any]
 Look = tuple[str, str]  # colour and symbol
 INK = "currentColor"
+_FOR_EACH_POINT = ("about", "of", "along")
+_FEW_COORDINATES = 40
 
 
 def group_look(place: int) -> Look:
@@ -92,7 +95,10 @@ class Panel:
         of = np.zeros(len(shares), int) if of is None else np.asarray(of)
         reach = 2 * np.abs(shares - 0.5).max(axis=1, initial=0)
         far = reach > 1 + 1e-9
-        shares[far] = 0.5 + 0.96 * (shares[far] - 0.5) / reach[far, None]
+        if self.equal:  # in a cloud, its direction tells where it is
+            shares[far] = 0.5 + 0.96 * (shares[far] - 0.5) / reach[far, None]
+        else:  # on a chart, the coordinate that fits must stay true
+            shares[far] = shares[far].clip(0, 1)
         beyond = np.flatnonzero(far).tolist()
         self._add(name, "dots", shares, looks=list(looks), of=of.tolist(), far=beyond, **style)
 
@@ -108,6 +114,11 @@ class Panel:
 
     def text(self, name: str, point: Any, text: str, colour: str = INK, **style: Any) -> None:
         self._add(name, "text", self._shares(point).clip(0, 1), text=text, colour=colour, **style)
+
+    def matrix(self, name: str, matrix: Floats) -> None:
+        """A small matrix in the top left corner."""
+        cells = [[f"{entry:.3g}".replace("-", "−") for entry in row] for row in matrix.round(9) + 0]
+        self._add(name, "matrix", np.array([[0.0, 1.0]]), cells=cells)
 
     def bars(self, name: str, edges: Floats, heights: Any, colour: str) -> None:
         inset = 0.06 * np.diff(edges)
@@ -139,23 +150,43 @@ def window_axes(points: Floats, aspect: float, ticks: int = 0) -> tuple[Axis, Ax
 
 
 def drawing(
-    panels: Sequence[Panel], legend: Sequence[dict[str, Any]] = (), caption: str = ""
+    panels: Sequence[Panel],
+    legend: Sequence[dict[str, Any]] = (),
+    caption: str = "",
+    answer: Verdict | None = None,
+    cards: Sequence[dict[str, Any]] = (),
 ) -> Drawing:
-    return {"panels": [p.spec() for p in panels], "legend": list(legend), "caption": caption}
+    """The `answer` and the `cards` stand above the panels, and change with them as a film plays."""
+    drawn = {"panels": [p.spec() for p in panels], "legend": list(legend), "caption": caption}
+    if answer is not None:
+        said = {"headline": answer.headline, "detail": answer.detail, "tone": answer.tone}
+        return drawn | {"answer": said, "cards": list(cards)}
+    return drawn | {"cards": list(cards)}
 
 
-def film(frames: Sequence[Drawing], places: Sequence[float] = (), pace: int = 170) -> str:
+def film(
+    frames: Sequence[Drawing], places: Sequence[float] = (), pace: int = 170, story: str = ""
+) -> str:
     """Drawings to play, `pace` milliseconds each, as JSON.
 
-    `places` are the frames' shares across the panels that can be scrubbed. A layer that is the
-    same as in the first frame is sent as its name alone.
+    `places` are the frames' shares across the panels that can be scrubbed. A film with the `story`
+    of the one on screen replaces it without stopping it. A layer that is the same as in the first
+    frame is sent as its name alone, and one that has only moved without its lists for each point.
     """
     first = {(p["name"], one["name"]): one for p in frames[0]["panels"] for one in p["layers"]}
 
-    def lean(panel: dict[str, Any]) -> dict[str, Any]:
-        same = lambda layer: first.get((panel["name"], layer["name"])) == layer  # noqa: E731
-        return panel | {"layers": [one["name"] if same(one) else one for one in panel["layers"]]}
+    def lean(panel: str, layer: dict[str, Any]) -> dict[str, Any] | str:
+        model = first.get((panel, layer["name"]), {})
+        if model == layer:
+            return layer["name"]
+        same = [key for key in _FOR_EACH_POINT if key in layer and layer[key] == model.get(key)]
+        if not same or len(layer["xy"]) < _FEW_COORDINATES:
+            return layer
+        return {key: value for key, value in layer.items() if key not in same} | {"same": same}
 
-    rest = [frame | {"panels": list(map(lean, frame["panels"]))} for frame in frames[1:]]
-    reel = {"frames": [frames[0], *rest], "places": list(places), "pace": pace}
-    return json.dumps(reel, separators=(",", ":"), allow_nan=False)
+    def lean_panel(panel: dict[str, Any]) -> dict[str, Any]:
+        return panel | {"layers": [lean(panel["name"], one) for one in panel["layers"]]}
+
+    rest = [frame | {"panels": list(map(lean_panel, frame["panels"]))} for frame in frames[1:]]
+    reel = {"frames": [frames[0], *rest], "places": list(places), "pace": pace, "story": story}
+    return json.dumps(reel, separators=(",", ":"), allow_nan=False, ensure_ascii=False)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 
+from ...teaching.contenders import ALWAYS
 from ...teaching.lessons import lesson_step
 from ...teaching.lessons.steps import Contaminating, Deforming, Moving, Shuffling
 from ...teaching.reading import read
@@ -48,9 +49,12 @@ def scene_pictures(lesson: str, place: int) -> tuple[Drawing, str]:
             drawings = _moving(scene)
             return drawings[0], film(drawings, pace=2_800 // len(drawings))
         case Deforming(lab, route, amounts, raw):
-            start = LabPicture(lab, route, {amounts[0]: lab.start}, raw=raw)
-            whole = LabPicture(lab, route, lab.sweep(route, sorted(amounts)), raw=raw)
-            return start.drawing(amounts[0]), whole.film(amounts, min(290, 3_600 // len(amounts)))
+            stops = lab.shuffled_along(lab.sweep(route, sorted(amounts)), ALWAYS)
+            start, whole = (
+                LabPicture(lab, route, known, raw=raw, headline=False)
+                for known in ({amounts[0]: stops[amounts[0]]}, stops)
+            )
+            return start.drawing(amounts[0], curves=False), whole.film(amounts)
         case Shuffling(shuffles, count):
             first = playground.shuffle_drawing(shuffles, 0, count)
             return first, playground.shuffle_film(shuffles, 0, count)

@@ -5,16 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from ...inference.resampling.engine import LEVEL
 from ...numerics.arrays import Floats, row_norms
 from ...samples.design import as_grouped
 from ...tables.examples import EXAMPLES, load_example
 from ...tables.sample import make_sample
 from ...text.numbers import format_statistic, p_equals
+from ..contenders import A1, ALWAYS, M1, STANDARDISED
 from ..deformations import MAP_FAMILIES, Route
-from ..equivariance import NO_DRIFT
-from ..lab import A1, AFFINE, M1, SPATIAL, Lab, Stop
-from ..sentences import drift_text
+from ..equivariance import NO_DRIFT, drift_text
+from ..lab import Lab, Stop
 from .steps import Deforming, Lesson, Step
 
 _Setting = tuple[Deforming, str, dict[str, str]]
@@ -38,7 +37,11 @@ def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[L
         dict(zip("xy", chosen.columns, strict=False)) if len(chosen.columns) > 2 else {"swap": "0"}
     )
     scene = Deforming(lab, route, amounts, raw)
-    return lab, lab.stop(route.matrix(amount)), (scene, "deformations", settings)
+    return (
+        lab,
+        lab.shuffled(lab.stop(route.matrix(amount)), ALWAYS),
+        (scene, "deformations", settings),
+    )
 
 
 def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
@@ -48,15 +51,15 @@ def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
 
 def _centimetres() -> Step:
     lab, stop, setting = _trial("skulls3", "units", 0.1)
-    (before, p_before), (after, p_after) = lab.start.tests[M1.key], stop.tests[M1.key]
+    before, after = lab.shuffled(lab.start, [M1]).tests[M1], stop.tests[M1]
     return Step(
-        f"M1 finds that skulls of three epochs differ ({p_equals(p_before)}). A colleague measures "
-        "their breadth, mb, in centimetres instead of millimetres.",
+        f"M1 finds that skulls of three epochs differ ({p_equals(before.pvalue)}). A colleague "
+        "measures their breadth, mb, in centimetres instead of millimetres.",
         "Does the colleague find the difference too?",
-        {"Yes: the skulls are the same": p_after <= LEVEL, "No": p_after > LEVEL},
-        f"M1 goes from {format_statistic(before)} to {format_statistic(after)}, "
-        f"{p_equals(p_after)}. Spatial medians rest on distances, and breadth now adds almost "
-        "nothing to a distance.",
+        {"Yes: the skulls are the same": after.rejects, "No": not after.rejects},
+        f"M1 now gives {p_equals(after.pvalue)}. M measures with a ruler, and breadth now adds "
+        "almost nothing to a distance, so its medians move: follow the discs in the "
+        "third picture.",
         *setting,
     )
 
@@ -64,13 +67,13 @@ def _centimetres() -> Step:
 def _a_holds() -> Step:
     lab, stop, setting = _trial("skulls3", "units", 10.0)
     return Step(
-        f"A1 whitens the cloud first, and gives {format_statistic(lab.start.tests[A1.key][0])}. "
+        f"A1 whitens the cloud first, and gives {format_statistic(lab.start.tests[A1][0])}. "
         "This time breadth is multiplied by 10.",
         "What happens to A1?",
-        _direction(lab, stop, A1.key),
-        f"Computed afresh, A1 is {format_statistic(stop.tests[A1.key][0])}, while M1 has gone to "
-        f"{format_statistic(stop.tests[M1.key][0])}. The scatter grows with the units, so "
-        "whitening divides them out: the third cloud never moved.",
+        _direction(lab, stop, A1),
+        f"Computed afresh, A1 is {format_statistic(stop.tests[A1][0])}, while M1 has gone to "
+        f"{format_statistic(stop.tests[M1][0])}. The scatter grows with the units, so "
+        "whitening divides them out: the second picture never moved.",
         *setting,
     )
 
@@ -80,8 +83,8 @@ def _turning() -> Step:
     return Step(
         "Back in millimetres, the cloud is turned by 90°.",
         "What happens to M1?",
-        _direction(lab, stop, M1.key),
-        f"M1 is {format_statistic(stop.tests[M1.key][0])} all the way. A turn keeps every "
+        _direction(lab, stop, M1),
+        f"M1 is {format_statistic(stop.tests[M1][0])} all the way. A turn keeps every "
         "distance. So M suits variables that share a natural unit, such as places on a map.",
         *setting,
     )
@@ -115,17 +118,18 @@ def _shape_survives() -> Step:
 
 def _mapped_back() -> Step:
     _, stop, setting = _trial("hemophilia", "shear", 3.0)
-    spatial, affine = (stop.drifts[method.key] for method in (SPATIAL, AFFINE))
+    spatial, affine = (stop.drifts[name].max() for name in (M1, A1))
     return Step(
-        "Both medians are found in the sheared cloud, and carried back to the first picture.",
-        "Which lands where it started?",
+        "Each group's median is found in the sheared cloud, by M (discs) and by A (pins), and "
+        "mapped back to the original units.",
+        "Which land where they started?",
         {
             "Both": max(spatial, affine) < NO_DRIFT,
-            "Only the affine median": affine < NO_DRIFT <= spatial,
+            "Only A's": affine < NO_DRIFT <= spatial,
             "Neither": min(spatial, affine) >= NO_DRIFT,
         },
-        f"The spatial median drifted {drift_text(spatial)} standard deviations, the affine median "
-        f"{drift_text(affine)}. It is the spatial median of the whitened cloud, and a spatial "
+        f"M's medians moved by up to {drift_text(spatial)} standard deviations, and A's by "
+        f"{drift_text(affine)}. A takes spatial medians in the whitened cloud, and a spatial "
         "median follows the rotation that whitening leaves over.",
         *setting,
     )
@@ -134,19 +138,19 @@ def _mapped_back() -> Step:
 def _correlated() -> Step:
     lab, stop, setting = _trial("skulls3", "rho", 0.99)
     first, last = lab.start.tests, stop.tests
-    moved = {key: abs(last[key][0] - first[key][0]) > 1e-6 for key in (M1.key, A1.key)}
+    moved = {key: abs(last[key][0] - first[key][0]) > 1e-6 for key in ALWAYS}
     return Step(
         "The skulls' four variables are mixed until the cloud is almost a needle.",
-        "Which statistic notices?",
+        "Which statistics stay the same?",
         {
-            "Both": all(moved.values()),
-            "Only M1": moved[M1.key] and not moved[A1.key],
-            "Neither": not any(moved.values()),
+            "All three": not any(moved.values()),
+            "A1 and standardised M1": moved == {M1: True, A1: False, STANDARDISED: False},
+            "Only A1": moved == {M1: True, A1: False, STANDARDISED: True},
         },
-        f"M1 goes from {format_statistic(first[M1.key][0])} to "
-        f"{format_statistic(last[M1.key][0])}; A1 is {format_statistic(last[A1.key][0])} "
-        "throughout. Nothing was lost by the mixing, "
-        "since it can be undone, and whitening undoes it without being told how.",
+        f"A1 is {format_statistic(last[A1][0])} throughout. M1 goes from "
+        f"{format_statistic(first[M1][0])} to {format_statistic(last[M1][0])}, and standardising "
+        f"does not help ({format_statistic(last[STANDARDISED][0])}): it undoes units, but not a "
+        "mixing of variables. Whitening undoes both.",
         *setting,
     )
 

@@ -10,7 +10,7 @@ from core.studies.deformation import size_and_power_study
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.laws import LAWS
-from core.teaching import sentences
+from core.teaching import lab_sentences as sentences
 from pages.sections.study import study_views
 from pages.state import links, tabs
 from pages.widgets import controls, jobs, show

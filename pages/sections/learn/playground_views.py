@@ -12,11 +12,11 @@ from core.answers.verdict import group_verdict
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed
+from core.inference.groups.median_tests import A1, A2, M1, M2
 from core.inference.resampling.engine import LEVEL
 from core.location import LOCATIONS
 from core.results import Verdict
 from core.teaching import robustness, sentences
-from core.teaching.lab import A1, MEDIAN_TESTS
 from core.teaching.reading import Reading, Setup, read, trims
 from core.teaching.shuffling import MOST_SHUFFLES, shuffle
 from core.text.numbers import format_statistic, p_equals
@@ -164,10 +164,10 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         statistic = controls.choice(
             "shuffled",
             "Statistic",
-            [test.key for test in MEDIAN_TESTS],
+            [test.key for test in (M1, M2, A1, A2)],
             A1.key,
             format=lambda key: GROUP_TESTS[key].label,
-            help=f"{listing(test.key for test in MEDIAN_TESTS)} compare the groups' medians.",
+            help=f"{listing(test.key for test in (M1, M2, A1, A2))} compare the groups' medians.",
         )
     sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)
     key = sketch.code, repr(setup)

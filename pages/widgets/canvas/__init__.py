@@ -18,10 +18,14 @@ def _source(*names: str) -> str:
     return "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
 
 
+# All in one function, whose text the browser can copy into a film that plays by itself.
+_PARTS = _source(
+    "canvas_panel.js", "canvas_editor.js", "canvas_handles.js", "canvas_export.js", "canvas.js"
+)
 _mount = st.components.v2.component(
     "medianlab_canvas",
     css=_source("canvas.css"),
-    js=_source("canvas_panel.js", "canvas_editor.js", "canvas.js"),
+    js=f"function library() {{\n{_PARTS}\nreturn mount;\n}}\nexport default library();",
 )
 
 
@@ -43,8 +47,14 @@ def draw(
     autoplay: bool = False,
     editor: dict[str, Any] | None = None,
     receive: Callable[[dict[str, Any]], None] | None = None,
+    handles: dict[str, Any] | None = None,
+    files: dict[str, tuple[str, str]] | None = None,
 ) -> None:
-    """A drawing, or a film that rests on `frame`. `receive` must check what it is given."""
+    """A drawing, or a film that rests on `frame`. `receive` must check what it is given.
+
+    With `handles`, a layer of that name can be dragged. `files` are offered in the export menu, as
+    {label: (file name, text)}.
+    """
     key, answered = f"canvas-{name}", f"answered:{name}"
 
     def arrived() -> None:
@@ -57,7 +67,8 @@ def draw(
         st.session_state[answered] = message["id"][:40]
 
     data = {"drawing": drawing, "film": film, "frame": frame, "autoplay": autoplay}
-    data |= {"editor": editor, "reports": receive is not None}
+    data |= {"editor": editor, "reports": receive is not None, "handles": handles}
+    data |= {"name": name, "files": files}
     data["answered"] = st.session_state.get(answered)
     _mount(key=key, data=data, on_message_change=arrived)
 

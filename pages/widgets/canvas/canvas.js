@@ -1,6 +1,7 @@
 // The component: panels that glide from one drawing to the next, a film to play, and an editor.
 
 const RESEND = 4000; // ms without an answer, after which a message counts as lost
+const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1, " ": 0 };
 
 function parseFilm(text) {
   const film = JSON.parse(text);
@@ -8,6 +9,7 @@ function parseFilm(text) {
   for (const panel of film.frames.flatMap((frame) => frame.panels)) {
     const named = (name) => first.get(panel.name).find((layer) => layer.name === name);
     panel.layers = panel.layers.map((layer) => (typeof layer === "string" ? named(layer) : layer));
+    for (const layer of panel.layers) for (const key of layer.same ?? []) layer[key] = named(layer.name)[key];
   }
   return film;
 }
@@ -15,15 +17,20 @@ function parseFilm(text) {
 class Board {
   constructor(parent) {
     this.node = make("div", parent, { class: "board" });
+    this.answer = make("div", this.node);
+    this.said = [make("strong", this.answer), make("p", this.answer)];
+    this.cards = make("div", this.node, { class: "cards" });
     this.toolbar = make("div", this.node, { class: "bar" });
     this.grid = make("div", this.node, { class: "panels" });
     this.transport = make("div", this.node, { class: "bar transport" });
     this.button = make("button", this.transport, { class: "play", text: "▶ Play" });
     this.slider = make("input", this.transport, { type: "range", min: 0, "aria-label": "Position" });
     this.caption = make("output", this.transport);
-    this.legend = make("div", this.node, { class: "legend" });
+    const foot = make("div", this.node, { class: "foot" });
+    this.legend = make("div", foot, { class: "legend" });
+    this.menu = new ExportMenu(this, foot);
     this.tip = make("div", this.node, { class: "tip" });
-    Object.assign(this, { panels: new Map(), queue: [], share: 1, sent: 0 });
+    Object.assign(this, { panels: new Map(), queue: [], scale: 1, sent: 0, handles: new Handles(this) });
     this.name = Math.random().toString(36).slice(2, 10);
 
     this.button.onclick = () => (this.playing ? this.settle() : this.play());
@@ -31,13 +38,62 @@ class Board {
     // Letting go where the slider started is no change, but still ends the seeking.
     this.slider.onchange = this.slider.onpointerup = () => this.seeking && this.settle();
     // A finger on a point drags it; anywhere else it scrolls the page.
-    const hold = (event) => this.editor?.gesture && event.cancelable && event.preventDefault();
+    const hold = (event) => this.dragging && event.cancelable && event.preventDefault();
     this.grid.addEventListener("touchstart", hold, { passive: false });
-    this.observer = new ResizeObserver(() => {
-      for (const panel of this.panels.values()) panel.room = null;
-      this.redraw();
-    });
+    this.observer = new ResizeObserver(() => this.refit());
     this.observer.observe(this.grid);
+    this.closing = new AbortController();
+    const { signal } = this.closing;
+    addEventListener("resize", () => this.refit(), { signal });
+    addEventListener("keydown", (event) => this.steer(event), { signal, capture: true });
+    addEventListener("pointerdown", (event) => this.menu.closeUnlessOn(event), { signal });
+  }
+
+  get dragging() {
+    return Boolean(this.editor?.gesture || this.handles.gesture);
+  }
+
+  refit() {
+    this.fitted = false;
+    this.redraw();
+  }
+
+  // Sizes are meant for a laptop's screen, and grow with a larger one. In presenting, they fill it.
+  fit() {
+    const { clientWidth: width, style } = this.node;
+    this.fitted = true;
+    this.presenting = getComputedStyle(this.node).getPropertyValue("--presenting") === "1";
+    const room = Math.min(innerHeight / 768, width / 1000);
+    const least = this.data.alone && width > 600 ? Math.min(1, Math.max(0.6, room)) : 1;
+    let unit = Math.max(least, room);
+    this.scale = this.presenting ? Math.max(least, Math.min(1.1 * room, width / 1000)) : Math.min(unit, 1.2);
+    style.setProperty("--scale", this.scale);
+    style.setProperty("--unit", `${unit}px`);
+    if (this.presenting && width > 600) {
+      const scrolled = (this.node.getRootNode().host?.closest("section") ?? document.documentElement).scrollTop;
+      const spare = innerHeight - 10 - this.node.getBoundingClientRect().bottom - scrolled;
+      unit *= Math.min(1.8, Math.max(0.6, 1 + spare / this.grid.offsetHeight));
+      style.setProperty("--unit", `${unit.toFixed(3)}px`);
+    }
+    for (const panel of this.panels.values()) panel.room = null;
+  }
+
+  // The keys of a presenter's remote. Where the page has buttons to go on or back, they come first.
+  steer(event) {
+    const [step, target] = [STEPS[event.key], event.composedPath()[0]];
+    const typing = target.matches?.("select, textarea, input:not([type=range], [type=checkbox])");
+    const chord = event.altKey || event.ctrlKey || event.metaKey;
+    if (!this.presenting || step === undefined || typing || chord) return;
+    const pager = (name) => document.querySelector(`[class*="st-key-${name}"] button:enabled`);
+    const button = step && pager(step > 0 ? "forward" : "backward");
+    if (!button && !this.film) return;
+    event.preventDefault();
+    event.stopPropagation();
+    target.blur?.();
+    if (button) return event.repeat || button.click();
+    if (!step) return event.repeat || this.button.click();
+    this.seek(Math.min(this.film.frames.length - 1, Math.max(0, this.frame + step)));
+    this.stepping = setTimeout(() => this.settle(), 400);
   }
 
   get waiting() {
@@ -46,7 +102,7 @@ class Board {
 
   // One message is in flight at a time, and of a drag only the newest place waits.
   send(message) {
-    if (this.queue.at(-1)?.done === false && message.points) this.queue.pop();
+    if (this.queue.at(-1)?.done === false && "done" in message) this.queue.pop();
     this.queue.push(message);
     if (!this.flying) this.post(this.queue.shift());
   }
@@ -67,23 +123,30 @@ class Board {
       this.editor ??= new Editor(this, data.editor);
       this.editor.adopt(data.editor);
     }
-    const newFilm = data.film !== this.filmText;
-    if (newFilm) [this.filmText, this.film] = [data.film, data.film && parseFilm(data.film)];
-    this.transport.hidden = !this.film;
+    this.menu.node.hidden = Boolean(data.alone);
+    if (this.presenting && !this.dragging) this.fitted = false; // what stands above may have grown
+    const [changed, story] = [data.film !== this.filmText, this.film?.story];
+    if (changed) [this.filmText, this.film] = [data.film, data.film && parseFilm(data.film)];
+    const newFilm = changed && !(story && story === this.film?.story);
+    const released = this.handles.letGo();
+    if (!data.handles) this.transport.hidden = !this.film;
     if (this.film) set(this.slider, { max: this.film.frames.length - 1 });
     const frame = data.frame < 0 ? this.film.frames.length + data.frame : data.frame;
-    const moved = newFilm || frame !== this.home;
+    const moved = newFilm || (frame !== this.home && frame !== this.reported);
+    if (!this.waiting) this.reported = null;
     this.home = frame;
     if (this.film && data.autoplay && newFilm) return this.play(0);
     // A rerun for some other reason must not take the film out of the viewer's hands.
-    if (this.film && (!moved || (!newFilm && (this.seeking || this.waiting)))) return;
-    this.rest();
+    const inHand = !newFilm && (this.seeking || this.waiting || this.dragging);
+    if (!this.film || released || (moved && !inHand)) this.rest();
+    else if (changed && !this.playing) this.showFrame(this.frame, 0);
+    else this.redraw();
   }
 
   rest() {
     this.stop();
-    if (this.film) this.showFrame(this.home, 450);
-    else this.show(this.data.drawing, this.editor?.gesture ? 0 : 350);
+    if (this.film) this.showFrame(this.home, this.dragging ? 0 : 450);
+    else this.show(this.data.drawing, this.dragging || this.data.handles ? 0 : 350);
   }
 
   showFrame(frame, duration, steady) {
@@ -100,17 +163,18 @@ class Board {
   settle() {
     this.stop();
     this.seeking = false;
-    if (this.data.reports) this.send({ frame: this.frame });
+    if (!this.data.reports || (this.frame === this.home && !this.waiting)) return;
+    this.reported = this.frame;
+    this.send({ frame: this.frame });
   }
 
-  play(from = this.frame < this.film.frames.length - 1 && this.frame !== this.home ? this.frame : 0) {
+  play(from = this.frame < this.film.frames.length - 1 ? this.frame : 0) {
     this.stop();
     const { frames, pace } = this.film;
     const step = (frame, duration) => {
-      if (frame >= frames.length) return this.rest();
+      if (frame >= frames.length) return this.settle();
       this.showFrame(frame, duration, frame > from && pace < 300);
-      const pause = frame === frames.length - 1 && frame !== this.home ? 600 : 0;
-      this.playing = setTimeout(() => step(frame + 1, pace), duration + pause);
+      this.playing = setTimeout(() => step(frame + 1, pace), duration);
     };
     step(from, from === this.frame ? 60 : 400);
     set(this.button, { text: "❚❚ Pause" });
@@ -118,6 +182,7 @@ class Board {
 
   stop() {
     clearTimeout(this.playing);
+    clearTimeout(this.stepping);
     this.playing = null;
     set(this.button, { text: "▶ Play" });
   }
@@ -136,11 +201,27 @@ class Board {
       this.panels.get(spec.name).aim(spec);
     });
     this.editor?.attach(this.panels.get("canvas"));
+    this.write(drawing);
     drawLegend(this.legend, drawing.legend);
     set(this.caption, { text: drawing.caption });
     const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
     this.glide = { start: performance.now(), duration: still ? 0 : duration, steady };
     this.redraw();
+  }
+
+  write({ answer, cards = [] }) {
+    this.answer.hidden = !answer;
+    set(this.answer, { class: answer && `answer st-key-verdict-${answer.tone}-main` });
+    set(this.said[0], { text: answer?.headline ?? "" });
+    set(this.said[1], { text: answer?.detail ?? "" });
+    while (this.cards.children.length > cards.length) this.cards.lastChild.remove();
+    cards.forEach((card, i) => {
+      const node = this.cards.children[i] ?? make("div", this.cards);
+      set(node, { class: card.lesser ? "lesser" : null, style: `--own:${card.colour}` });
+      for (const [place, part] of ["title", "verdict", "figures"].entries()) {
+        set(node.children[place] ?? make("div", node), { class: part, text: card[part] });
+      }
+    });
   }
 
   redraw() {
@@ -149,7 +230,8 @@ class Board {
       if (!this.glide) return;
       const { start, duration, steady } = this.glide;
       const time = duration ? Math.min(1, (performance.now() - start) / duration) : 1;
-      for (const panel of this.panels.values()) if (!panel.room) panel.measure();
+      if (!this.fitted) this.fit();
+      for (const panel of this.panels.values()) if (!panel.room) panel.measure(this.scale);
       for (const panel of this.panels.values()) panel.draw(steady ? time : 1 - (1 - time) ** 3);
       set(this.node, { "data-answered": this.data.answered, "data-still": time === 1 });
       if (time < 1) this.redraw();
@@ -163,17 +245,21 @@ class Board {
       this.seek(gaps.indexOf(Math.min(...gaps)));
     };
     node.onpointerdown = (event) => {
-      if (event.button || !panel.spec.scrub || !this.film) return;
+      if (event.button || !panel.box || this.handles.press(panel, event)) return;
+      if (!panel.spec.scrub || !this.film) return;
       node.setPointerCapture(event.pointerId);
       scrub(event);
     };
     node.onpointermove = (event) => {
       if (!panel.box) return;
-      if (node.hasPointerCapture(event.pointerId)) scrub(event);
+      if (this.handles.gesture) this.handles.move(event);
+      else if (node.hasPointerCapture(event.pointerId)) scrub(event);
+      else if (this.data.handles) node.style.cursor = this.handles.under(panel, event) < 0 ? "" : "grab";
       this.tell(event, event.buttons ? "" : panel.about(panel.shares(event)));
     };
-    node.onpointerup = () => this.seeking && this.settle();
-    node.onpointercancel = () => {
+    node.onpointerup = (event) => (this.seeking ? this.settle() : this.handles.release(event));
+    node.onpointercancel = (event) => {
+      this.handles.release(event);
       if (!this.seeking) return;
       this.seeking = false; // the finger was scrolling
       this.rest();
@@ -194,11 +280,12 @@ class Board {
     this.stop();
     clearTimeout(this.timer);
     this.observer.disconnect();
+    this.closing.abort();
     this.node.remove();
   }
 }
 
-export default function ({ data, parentElement, setStateValue }) {
+function mount({ data, parentElement, setStateValue }) {
   parentElement.board ??= new Board(parentElement);
   parentElement.board.update(data, setStateValue);
   return () => {

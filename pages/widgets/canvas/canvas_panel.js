@@ -1,4 +1,4 @@
-// Draws one panel of a drawing from core/figures/lesson_drawing.py. Text is only ever set as text.
+// Draws one panel of a drawing from core/figures/teaching/lesson_drawing.py. Text is only ever set as text.
 
 function make(tag, parent, attributes = {}) {
   const drawn = ["svg", "g", "path", "rect", "text", "image"].includes(tag);
@@ -32,7 +32,13 @@ const SYMBOLS = {
   x: [12, 30, [1.35, 1.35, 0.5]],
 };
 
+const PIN_HEAD = 2.3; // radii above its tip
+
 function symbolPath(symbol, x, y, r) {
+  if (symbol === "pin") {
+    const [side, rise] = [0.9 * r, (PIN_HEAD - 1 / PIN_HEAD) * r];
+    return `M${x.toFixed(1)} ${y.toFixed(1)}l${-side} ${-rise}a${r} ${r} 0 1 1 ${2 * side} 0z`;
+  }
   if (!SYMBOLS[symbol]) {
     return `M${(x - r).toFixed(1)} ${y.toFixed(1)}a${r} ${r} 0 1 1 0 .01z`;
   }
@@ -59,10 +65,10 @@ function drawLegend(node, entries) {
   node.replaceChildren();
   for (const entry of entries) {
     const item = make("span", node);
-    const icon = make("svg", item, { width: 18, height: 16 });
-    const line = { d: "M0 8H18", stroke: entry.colour, "stroke-width": 2 };
+    const icon = make("svg", item, { viewBox: "0 0 22 16" });
+    const line = { d: "M0 8H22", stroke: entry.colour, "stroke-width": entry.width ?? 2 };
     if (entry.symbol) {
-      const d = symbolPath(entry.symbol, 9, 8, entry.size ?? 5);
+      const d = symbolPath(entry.symbol, 11, 8, entry.size ?? 5);
       make("path", icon, { d, ...paint(entry.colour, entry) });
     } else make("path", icon, { ...line, "stroke-dasharray": entry.dash });
     item.append(entry.name);
@@ -138,10 +144,28 @@ class Panel {
   }
 
   // Reading a size forces a layout, so the board asks for it only when one may have changed.
-  measure() {
+  measure(scale) {
     const { clientWidth, clientHeight } = this.svg.parentNode;
-    this.room = [clientWidth, clientHeight];
-    this.zoom = Math.min(1.5, Math.max(0.8, this.node.parentNode.clientWidth / 1050));
+    this.scale = scale;
+    this.room = [clientWidth / scale, clientHeight / scale];
+    this.zoom = Math.min(1.5, Math.max(0.8, this.node.parentNode.clientWidth / scale / 1050));
+    set(this.svg, { viewBox: `0 0 ${this.room.join(" ")}` });
+  }
+
+  // Draws the layers as if the handle `axis` were at `end`. Without one they stay where they are.
+  pull(pulled) {
+    for (const item of this.layers.values()) {
+      if (!pulled) item.at = this.shifted(item.layer, item.at);
+      item.drawn = null;
+    }
+    this.pulled = pulled;
+  }
+
+  shifted({ along }, xy) {
+    if (!along || !this.pulled) return xy;
+    const { axis, end } = this.pulled;
+    const by = end.map((share, j) => share - this.layers.get("handles").layer.xy[2 * axis + j]);
+    return xy.map((value, i) => (value === null ? null : value + along[i - (i % 2) + axis] * by[i % 2]));
   }
 
   drawAxes() {
@@ -191,7 +215,8 @@ class Panel {
   shares(event) {
     const { left, top } = this.svg.getBoundingClientRect();
     const { x, y, width, height } = this.box;
-    return [(event.clientX - left - x) / width, 1 - (event.clientY - top - y) / height];
+    const [across, down] = [(event.clientX - left) / this.scale, (event.clientY - top) / this.scale];
+    return [(across - x) / width, 1 - (down - y) / height];
   }
 
   nearest(xy, [u, v], within) {
@@ -224,7 +249,7 @@ class Panel {
       const glide = (to, i) =>
         to === null || from[i] === null ? to : from[i] + share * (to - from[i]);
       item.at = share < 1 && from !== layer.xy ? layer.xy.map(glide) : layer.xy;
-      const pixels = item.at.map((value, i) => {
+      const pixels = this.shifted(layer, item.at).map((value, i) => {
         if (value === null) return null;
         return i % 2 ? this.up(value) : this.across(value);
       });
@@ -234,6 +259,9 @@ class Panel {
   }
 
   dots(layer, pixels, node) {
+    if (node.lettered !== Boolean(layer.letter)) node.replaceChildren();
+    node.lettered = Boolean(layer.letter);
+    if (layer.letter) return this.lettered(layer, pixels, node);
     const paths = layer.looks.flatMap(() => ["", ""]); // solid and hollow
     const far = new Set(layer.far);
     layer.of.forEach((look, i) => {
@@ -247,6 +275,31 @@ class Panel {
     paths.forEach((d, i) => {
       const colours = paint(layer.looks[i >> 1][0], { hollow: i % 2, bold: layer.bold });
       set(node.children[i] ?? make("path", node), { d, ...colours });
+    });
+  }
+
+  lettered(layer, pixels, node) {
+    const size = layer.size * Math.min(this.zoom, 1.2);
+    while (node.children.length > 2 * layer.of.length) node.lastChild.remove();
+    layer.of.forEach((look, i) => {
+      const [[colour, symbol], x, y] = [layer.looks[look], pixels[2 * i], pixels[2 * i + 1]];
+      const d = symbolPath(symbol, x, y, size);
+      set(node.children[2 * i] ?? make("path", node), { d, ...paint(colour, layer), "stroke-width": 1.2 });
+      const at = { x, y: y + (0.42 - (symbol === "pin" ? PIN_HEAD : 0)) * size, "text-anchor": "middle" };
+      const letter = { text: layer.letter, fill: "white", "font-size": 1.25 * size, class: "letter" };
+      set(node.children[2 * i + 1] ?? make("text", node), { ...at, ...letter });
+    });
+  }
+
+  matrix({ cells }, [left, top], node) {
+    const wide = 12 + 6.8 * Math.max(...cells.flat().map((cell) => cell.length), 3);
+    const [x, y, width, height] = [left + 8, top + 8, wide * cells[0].length + 4, 17 * cells.length + 4];
+    const d = `M${x + 4} ${y}h-4v${height}h4M${x + width - 4} ${y}h4v${height}h-4`;
+    set(node.firstChild ?? make("path", node), { d, fill: "none", stroke: "currentColor" });
+    cells.flat().forEach((text, i) => {
+      const [row, column] = [Math.floor(i / cells[0].length), i % cells[0].length];
+      const at = { x: x + 2 + wide * (column + 0.5), y: y + 15 + 17 * row, "text-anchor": "middle" };
+      set(node.children[i + 1] ?? make("text", node), { ...at, text, fill: "currentColor" });
     });
   }
 

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from core.tables.examples import EXAMPLES
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.datasets import example
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 from tests.teaching.canvas import click, layer, sent
 
 
@@ -17,9 +18,10 @@ def frames(app):
 
 def test_it_opens_on_the_skulls_in_centimetres():
     app = open_page("deformations")
-    assert "17.22 (χ² p = 0.028) to 12.39 (χ² p = 0.134), while A1 stays 17.63" in text(app)
-    assert frames(app)[sent(app)["frame"]]["caption"].startswith("mb × 0.1 ")
-    assert all("A1 = 17.63" in frame["caption"] for frame in frames(app))
+    said = text(app)
+    assert "With mb × 0.1, M1 no longer finds a difference; A1 does not change." in said
+    assert "M1 = 12.39" in said and "χ² p = 0.134" in said and "By permutation" in said
+    assert all(frame["cards"][1]["title"].startswith("A1 = 17.63") for frame in frames(app))
     assert not any("identity" in option for option in app.selectbox(key="scatter").options)
 
 
@@ -27,8 +29,8 @@ def test_it_opens_on_the_skulls_in_centimetres():
 def test_every_example_is_deformed(name):
     app = open_page("deformations", data=name, deform="shear")
     assert not app.error and not app.warning
-    assert "affine 0" in frames(app)[-1]["panels"][3]["x"]["label"]
-    assert ("A1 stays" in text(app)) == (EXAMPLES[name].selection.group is not None)
+    assert "A's by 0." in text(app)
+    assert ("A1 does not change" in text(app)) == (EXAMPLES[name].selection.group is not None)
 
 
 @pytest.mark.parametrize(
@@ -36,14 +38,14 @@ def test_every_example_is_deformed(name):
     [
         ({"deform": "matrix", "map": "1 2; 2 4"}, "This matrix is singular"),
         ({"deform": "rho", "rho-by": -0.5}, "must lie between -0.333 and 1"),
-        ({"deform": "rotation"}, "M1 stays 17.22"),
+        ({"deform": "rotation"}, "neither M1 nor A1 changes"),
         ({"columns": "mb"}, "Choose at least two variables"),
         ({"lab": "search", "data": "stars"}, "Choose a group column"),
         ({"lab": "table", "data": "stars"}, "✗"),
         ({"units-by": "0", "deform": "melt"}, "'deform' and 'units-by' could not be used"),
-        ({"data": "generated", "gen.shift": 12, "gen.groups": 2, "gen.rows": 15}, "A1 misses it"),
-        ({"data": "generated", "gen.variables": 30, "deform": "rho"}, "A1 stays"),
-        ({"data": "generated", "gen.groups": 40, "gen.rows": 5}, "A1 stays"),
+        ({"data": "generated", "gen.shift": 12, "gen.groups": 2, "gen.rows": 15}, "that A1 misses"),
+        ({"data": "generated", "gen.variables": 30, "deform": "rho"}, "A1 does not change"),
+        ({"data": "generated", "gen.groups": 40, "gen.rows": 5}, "A1 does not change"),
     ],
 )
 def test_a_link_leads_to_an_answer_or_a_remedy(link, said):
@@ -54,9 +56,24 @@ def test_one_click_applies_the_units_that_were_found():
     app = open_page("deformations", lab="search", within=3.0)
     largest = text(app).split("The largest: ")[1].split("**")[0]
     assert float(largest.split()[-1]) > 0.05
-    assert f"(χ² {largest}), while A1 stays 17.63" in text(
-        click(app, "Apply the units of the largest p")
-    )
+    said = text(click(app, "Apply the units of the largest p"))
+    assert f"No evidence, {largest}" in said and "With mb × " in said
+    app = settle(app.selectbox(key="selection-data").set_value("iris"))
+    assert app.text_input(key="map").value == "1, 2; 0, 0.5"
+
+
+def test_ties_are_warned_of():
+    ratings = pd.DataFrame(np.random.default_rng(0).integers(1, 4, (60, 2)), columns=["a", "b"])
+    app = paste(open_page("deformations"), ratings.assign(group=["x", "y"] * 30))
+    assert "Many values of 'a' and 'b' are tied" in text(go(app, "deformations"))
+
+
+def test_the_deformed_table_becomes_the_data_and_gives_the_same_test():
+    app = click(open_page("deformations", deform="shear"), "Use as my data")
+    source = kept(app)["sources"][kept(app)["slot"]]
+    rows, skulls = source.table.frame, example("skulls3")[0]
+    assert rows["mb"].tolist() == (skulls.mb + 2 * skulls.bh).tolist()
+    assert source.selection.group == "epoch" and "17.63" in text(app)
 
 
 def test_a_wild_row_and_markup_and_a_switch_of_data():
@@ -65,11 +82,11 @@ def test_a_wild_row_and_markup_and_a_switch_of_data():
     frame = pd.DataFrame(rows, columns=["![x](y) " + "long " * 40, "<b>v</b>"])
     app = open_page("deformations", deform="matrix", map="1 2 3 4", x="bl", y="nh")
     app = go(paste(app, frame.assign(group=["$a$", "<i>b"] * 15)), "deformations")
-    assert "The matrix has the wrong shape" in text(app)
+    assert not app.error
     app = settle(app.button_group(key="deform").set_value("units"))
-    assert "A1 stays" in text(app)
-    assert any(r"!\[x\](y)" in element.value for element in app.markdown)
-    drawn = layer(frames(app)[0], "original", "rows")
+    assert "A1 does not change" in text(app)
+    assert "With ![x](y) long" in text(app)
+    drawn = layer(frames(app)[0], "whitened", "rows")
     assert drawn["far"] == [2] and np.ptp(drawn["xy"][10:]) > 0.5
 
 

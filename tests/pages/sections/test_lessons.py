@@ -10,7 +10,7 @@ from tests.teaching.canvas import click, sent
 OUTCOMES = {
     "mean": ["8/20 of a unit", "It stays where it is", "Only the median"],
     "units": ["No", "It stays", "It stays"],
-    "whitening": ["It only turns", "Only the affine median", "Only M1"],
+    "whitening": ["It only turns", "Only A's", "Only A1"],
     "permutation": ["Mostly closer together", "Up to 50", "It grows large"],
     "weights": ["The strays and some others", "Much less than the mean", "It gets worse"],
     "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
@@ -39,7 +39,7 @@ def test_predict_try_see_why_and_go_on():
     ("key", "step", "said"),
     [
         ("mean", 3, "Spatial median and Mean lie"),
-        ("units", 1, "to 12.39"),
+        ("units", 1, "M1 = 12.39"),
         ("whitening", 1, "With a shear of 3"),
         ("permutation", 2, "of 1,000 shuffles"),
         ("permutation", 3, "A1 misses it"),

@@ -1,0 +1,144 @@
+"""The lab's charts: p-values or drift along a deformation, and the search for units."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...inference.resampling.engine import LEVEL
+from ...numerics.arrays import Floats
+from ...teaching.contenders import A1, ALWAYS, M1, SHUFFLES, STANDARDISED
+from ...teaching.deformations import MapFamily
+from ...teaching.lab import Stop, Stops
+from ...teaching.unit_search import UnitSearch
+from ...text.numbers import p_equals
+from .. import base
+from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry
+
+CHARTS = ("permutation", "large_sample", "drift")
+_HEIGHT = 146
+_SMALLEST_P = 1e-300
+# The groups own the palette, so tests differ by line.
+_LINES: dict[str, dict[str, Any]] = {
+    M1: {"colour": base.RED, "width": 3},
+    A1: {"colour": INK, "width": 3},
+    STANDARDISED: {"colour": base.GREY, "width": 2.5, "dash": "7 4"},
+}
+_ADDED_LINES = [
+    {"colour": colour, "width": 1.6, "dash": dash}
+    for dash in ("2 3", "9 3 2 3")
+    for colour in (INK, base.RED)
+]
+MOST_ADDED = len(_ADDED_LINES)
+
+
+def colour_of(name: str) -> str:
+    return _LINES[name]["colour"]
+
+
+class Curves:
+    """`waiting` has words for the charts that are not yet known, by their names in `CHARTS`."""
+
+    def __init__(
+        self,
+        family: MapFamily,
+        stops: Stops,
+        added: Sequence[str] = (),
+        waiting: Mapping[str, str] | None = None,
+    ) -> None:
+        self.family, self.stops, self.waiting = family, stops, waiting or {}
+        self.along = Axis(min(stops), max(stops), "", family.logarithmic, 6)
+        self.tested = any(stop and stop.tests for stop in stops.values())
+        names = ALWAYS if self.tested else (M1, A1)
+        self.lines = {name: _LINES[name] for name in names}
+        self.lines |= dict(zip(added if self.tested else (), _ADDED_LINES, strict=False))
+        self.charts: dict[str, tuple[str, Axis, dict[str, Floats]]] = {}
+        if self.tested:
+            shuffled, rough = self._pvalues("permutation"), self._pvalues("large_sample")
+            every = np.concatenate([curve[:, 1] for curve in (*shuffled.values(), *rough.values())])
+            # One axis for both. A χ² p that dives below any permutation p leaves it.
+            low = max(min(float(np.nanmin(every)), 0.015), 1 / (1 + SHUFFLES)) / 1.6
+            high = min(1.0, 1.6 * max(float(np.nanmax(every)), 0.08))
+            y = Axis(low, high, log=True, ticks=4)
+            law = "Large-sample" if "T2" in added else "χ²"
+            self.charts = {
+                "permutation": ("Permutation p", y, shuffled),
+                "large_sample": (f"{law} p", y, rough),
+            }
+        else:
+            drifts = {name: self._series(name, lambda s, n: s.drifts[n].max()) for name in names}
+            most = float(np.nanmax([curve[:, 1] for curve in drifts.values()]))
+            y = Axis(0, 1.15 * max(0.01, most), ticks=3)
+            self.charts["drift"] = "Drift, in standard deviations,", y, drifts
+
+    def _series(self, name: str, value: Callable[[Stop, str], float | None]) -> Floats:
+        return np.array(
+            [(at, stop and value(stop, name)) for at, stop in self.stops.items()], float
+        )
+
+    def _pvalues(self, kind: str) -> dict[str, Floats]:
+        def pvalue(stop: Stop, name: str) -> float | None:
+            return getattr(stop.tests[name], kind) if name in stop.tests else None
+
+        return {name: self._series(name, pvalue) for name in self.lines}
+
+    def legend(self) -> list[dict[str, Any]]:
+        names = {} if self.tested else {M1: "M: spatial median", A1: "A: affine median"}
+        return [entry(names.get(name, name), **line) for name, line in self.lines.items()]
+
+    def panels(self, amount: float | None) -> list[Panel]:
+        """With None they are empty, for a map that is not on the route."""
+        return [self._panel(name, *chart, amount) for name, chart in self.charts.items()]
+
+    def _panel(
+        self, name: str, title: str, y: Axis, curves: dict[str, Floats], amount: float | None
+    ) -> Panel:
+        title = f"{title} against {self.family.quantity}"
+        panel = Panel(name, title, self.along, y, 12 // len(self.charts), _HEIGHT)
+        left, right = self.along.low, self.along.high
+        if self.tested:
+            below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
+            panel.line("significant", below, base.GREY, fill=0.13, width=0)
+            panel.line("level line", below[:2], base.GREY, width=1)
+            panel.text("level", (left, y.low), f"p ≤ {LEVEL:g}", base.GREY, shift=(5, -9))
+        if amount is None:
+            return panel
+        panel.more = {"scrub": True}
+        panel.upright("neutral", self.family.neutral, base.GREY, width=1, dash="2 3")
+        panel.upright("present", amount, INK, width=1.5, opacity=0.45)
+        if name in self.waiting:
+            panel.text("waiting", (left, y.high), self.waiting[name], base.GREY, shift=(5, 12))
+            return panel
+        # The thin lines lie on top, since invariant tests often agree.
+        for label, curve in curves.items():
+            panel.line(label, curve, **self.lines[label])
+        for label in (A1, M1):
+            here = curves[label][list(self.stops).index(amount)]
+            if not np.isnan(here[1]):
+                panel.mark(f"{label} now", here, (colour_of(label), "circle"), label, size=5)
+        return panel
+
+
+def search_drawing(search: UnitSearch) -> Drawing:
+    """Every p-value that the search met, on one line, with A₁'s beside them."""
+    start, far = search.start.tests, search.largest_p.stop.tests
+    marks = {n: max(start[n].large_sample or 0, _SMALLEST_P) for n in (M1, A1) if n in start}
+    usual = min([0.02, *marks.values()])
+    floor = min(usual / 2, max(min(search.pvalues), usual / 500))
+    below = sum(p < floor for p in search.pvalues)
+    label = "χ² p-value" + (f" ({below} below {floor:.1g} are drawn at it)" if below else "")
+    x = Axis(floor / 1.3, 1.0, label, log=True, ticks=6)
+    panel = Panel("search", "Each dot is M1 in one set of units", x, Axis(0, 1, ticks=0), 12, 240)
+    significant = [(x.low, 0), (LEVEL, 0), (LEVEL, 1), (x.low, 1)]
+    panel.line("significant", significant, base.GREY, fill=0.13, width=0)
+    panel.text("level", (LEVEL, 0.93), f"p ≤ {LEVEL:g}", base.GREY, shift=(-6, 0), end=True)
+    pvalues = np.maximum(search.pvalues, floor)
+    points = np.column_stack([pvalues, np.random.default_rng(0).uniform(0.42, 0.84, len(pvalues))])
+    about = [p_equals(p) for p in search.pvalues]
+    panel.dots("tried", points, [(colour_of(M1), "circle")], about=about, opacity=0.55)
+    for (name, p), height in zip(marks.items(), (0.28, 0.1), strict=False):
+        still = name == A1 and A1 in far and np.isclose(far[A1].statistic, start[A1].statistic)
+        text, left = f"{name} {'in any units' if still else 'as measured'}", bool(x.share(p) > 0.6)
+        panel.mark(name, (p, height), (colour_of(name), "diamond"), p_equals(p), size=6)
+        panel.text(text, (p, height), text, shift=(-12 if left else 12, 0), end=left)
+    return drawing([panel])

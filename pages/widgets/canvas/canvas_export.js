@@ -1,0 +1,148 @@
+// Saves the drawing as SVG or PNG, dark on white, and a film as one page that plays by itself.
+
+const INK = "rgb(48, 56, 70)";
+const FONT = "'Source Sans', 'Source Sans Pro', Helvetica, Arial, sans-serif";
+const PNG_SCALE = 3;
+const PAINTED = ["fill", "fill-opacity", "stroke", "opacity"];
+const WRITTEN = ["font-size", "font-weight"];
+
+function save(name, blob) {
+  const link = Object.assign(document.createElement("a"), { download: name });
+  link.href = URL.createObjectURL(blob);
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+// One SVG of these parts of the board. Styles become attributes, which every editor understands.
+function pictureOf(board, parts) {
+  const boxes = parts.map((part) => part.getBoundingClientRect());
+  const edge = (pick, side) => pick(...boxes.map((box) => box[side]));
+  const [left, top] = [edge(Math.min, "left") - 10, edge(Math.min, "top") - 10];
+  const width = Math.ceil(edge(Math.max, "right") + 10 - left);
+  const height = Math.ceil(edge(Math.max, "bottom") + 10 - top);
+  const size = { width, height, viewBox: `0 0 ${width} ${height}`, "font-family": FONT };
+  const root = make("svg", document.createDocumentFragment(), { ...size, "stroke-linejoin": "round" });
+  make("rect", root, { width, height, fill: "white" });
+  const themed = getComputedStyle(board.node).color;
+  const printed = (value) => (value === themed ? INK : value);
+  const placed = (box) => ({ x: box.left - left, y: box.top - top, width: box.width, height: box.height });
+
+  const copyDrawn = (svg) => {
+    const copy = set(svg.cloneNode(true), { ...placed(svg.getBoundingClientRect()), overflow: "visible" });
+    const twins = copy.querySelectorAll("path, rect, text");
+    svg.querySelectorAll("path, rect, text").forEach((node, i) => {
+      const style = getComputedStyle(node);
+      for (const name of node.tagName === "text" ? [...PAINTED, ...WRITTEN] : PAINTED) {
+        const value = printed(style.getPropertyValue(name));
+        const [, colour, alpha] = value.match(/^rgba\((.*), ([\d.]+)\)$/) ?? [];
+        set(twins[i], colour ? { [name]: `rgb(${colour})` } : { [name]: value });
+        if (colour) twins[i].faded = { ...twins[i].faded, [`${name}-opacity`]: alpha };
+      }
+      set(twins[i], twins[i].faded ?? {});
+    });
+    root.append(copy);
+  };
+  const copyWritten = (node) => {
+    const style = getComputedStyle(node.parentNode);
+    const look = { "font-size": style.fontSize, "font-weight": style.fontWeight, opacity: style.opacity };
+    const [range, lines] = [document.createRange(), []];
+    for (const word of node.data.matchAll(/\S+\s*/g)) {
+      range.setStart(node, word.index);
+      range.setEnd(node, word.index + 1);
+      const box = range.getBoundingClientRect();
+      if (!lines.length || box.top > lines.at(-1).box.top + 2) lines.push({ box, text: "" });
+      lines.at(-1).text += word[0];
+    }
+    for (const { box, text } of lines) {
+      const at = { x: box.left - left, y: box.top - top + 0.76 * box.height };
+      make("text", root, { ...at, ...look, text, fill: printed(style.color) });
+    }
+  };
+  const copy = (node) => {
+    if (node.nodeType === Node.TEXT_NODE) copyWritten(node);
+    else if (!node.checkVisibility()) return;
+    else if (node.tagName === "svg") copyDrawn(node);
+    else node.childNodes.forEach(copy);
+  };
+  parts.forEach(copy);
+  return { width, height, text: new XMLSerializer().serializeToString(root) };
+}
+
+async function rastered({ width, height, text }) {
+  const image = new Image();
+  image.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
+  await image.decode();
+  const canvas = new OffscreenCanvas(PNG_SCALE * width, PNG_SCALE * height);
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  return canvas.convertToBlob();
+}
+
+function filmPage(board) {
+  const sheets = [...board.node.parentNode.querySelectorAll("style")];
+  const given = {
+    data: { film: board.filmText, frame: board.frame, alone: true },
+    style: sheets.map((sheet) => sheet.textContent).join("\n"),
+  };
+  const theme = `--st-text-color:${INK};--st-background-color:white;--st-primary-color:#1769c2;` +
+    `--st-secondary-background-color:#f1f4f8;--st-font:${FONT};--presenting:1`;
+  return `<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">
+<title>MedianLab</title><body style="margin:12px 2vw 0;background:white;${theme}"><script>
+const { data, style } = ${JSON.stringify(given).replaceAll("<", "\\u003c")};
+document.head.appendChild(document.createElement("style")).textContent = style;
+(${library})()({ data, parentElement: document.body });
+<\/script></body></html>`;
+}
+
+class ExportMenu {
+  constructor(board, parent) {
+    this.board = board;
+    this.node = make("details", parent, { class: "export" });
+    make("summary", this.node, { text: "Export" });
+    this.list = make("div", this.node);
+    this.node.ontoggle = () => this.node.open && this.fill();
+    this.node.onkeydown = (event) => event.key === "Escape" && (this.node.open = false);
+  }
+
+  closeUnlessOn(event) {
+    if (!event.composedPath().includes(this.node)) this.node.open = false;
+  }
+
+  fill() {
+    const { board, list } = this;
+    list.replaceChildren();
+    const choice = make("select", list, { "aria-label": "What to save" });
+    const whole = [board.answer, board.cards, board.grid, board.caption, board.legend];
+    const pictures = [["The whole picture", board.data.name, whole]];
+    for (const [name, { spec, node }] of board.panels.size > 1 ? board.panels : []) {
+      pictures.push([spec.title || "The points", `${board.data.name}-${name}`, [node]]);
+    }
+    for (const [text] of pictures) make("option", choice, { text });
+    choice.hidden = pictures.length < 2;
+    const offer = (text, file) => {
+      make("button", list, { text }).onclick = async () => {
+        this.node.open = false;
+        save(...(await file()));
+      };
+    };
+    const chosen = () => {
+      const [, name, parts] = pictures[choice.selectedIndex];
+      const shown = parts.filter((part) => part.checkVisibility() && part.offsetHeight);
+      return [name.replaceAll(" ", "-"), pictureOf(board, shown)];
+    };
+    offer("SVG", () => {
+      const [name, { text }] = chosen();
+      return [`${name}.svg`, new Blob([text], { type: "image/svg+xml" })];
+    });
+    offer("PNG", async () => {
+      const [name, picture] = chosen();
+      return [`${name}.png`, await rastered(picture)];
+    });
+    if (board.film) {
+      offer("Film (HTML)", () => [`${board.data.name}.html`, new Blob([filmPage(board)])]);
+    }
+    for (const [text, [name, content]] of Object.entries(board.data.files ?? {})) {
+      offer(text, () => [name, new Blob([content])]);
+    }
+  }
+}
