@@ -38,6 +38,6 @@ def test_long_names_leave_the_answer_and_its_picture_in_view(dashboard, tmp_path
 
 def test_every_part_of_a_page_is_in_sight_on_a_phone(dashboard):
     dashboard.page.set_viewport_size(PHONE)
-    last = dashboard.open("lessons").page.locator("button").filter(has_text="Contamination")
+    last = dashboard.open("deformations").page.locator("button").filter(has_text="Size and power")
     box = last.bounding_box()
     assert box["x"] + box["width"] <= PHONE["width"]

@@ -18,6 +18,7 @@ from ...teaching.sketch import BOX, GROUPS, Sketch
 from ...text.numbers import format_statistic, p_equals
 from .. import base
 from .estimator_marks import estimator_dash, estimator_look, marks_apart
+from .gaps import has_one_gap, shuffled_gaps
 from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film
 
 # Colour is the group and shape the estimator, so every row is a plain dot.
@@ -240,16 +241,17 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     return drawing([panel, cut], legend)
 
 
-def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
-    """After `count` shuffles, on axes that suit `last` of them."""
-    sketch, test = found.sketch, found.test
+def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True) -> Drawing:
+    """After `count` shuffles, on axes that suit `last` of them. With `relabel`, the points have
+    the labels of the latest shuffle."""
+    sketch, test, latest = found.sketch, found.test, count if relabel else 0
     panel, real = canvas_panel(7), test.details["group_medians"]
     looks = [LOOKS[group] for group in sketch.used]
     ghosts = found.medians[: min(count, _MOST_GHOSTS)]
     of = np.tile(np.arange(len(looks)), len(ghosts))
     panel.dots("ghosts", ghosts, looks, of, size=1.8, opacity=0.45)
-    _add_points(panel, Sketch(sketch.points, found.groups(count)), sketch.points, grey=False)
-    now = found.medians[count - 1] if count else real
+    _add_points(panel, Sketch(sketch.points, found.groups(latest)), sketch.points, grey=False)
+    now = found.medians[latest - 1] if latest else real
     panel.line("gap", np.vstack([now, now[:1]]), INK, width=2)
     median = "affine-median" if GROUP_TESTS[test.method].default_scatter else "spatial-median"
     for place, (colour, _) in enumerate(looks):
@@ -262,8 +264,12 @@ def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
     x, y = Axis(0, edges[-1], test.method), Axis(0, top, "Shuffles")
     null = Panel("null", f"{test.method} by chance alone", x, y, 5, _HEIGHT, more={"rows": 2})
     _add_histogram(null, edges, _counts(found.values[:count], edges), test.statistic)
-    if count:
-        spot = min(found.values[count - 1], edges[-1]), 0.03 * top
+    beside = [null]
+    if has_one_gap(found):
+        null.height, null.more["rows"] = 184, 1
+        beside = [shuffled_gaps(found, count, last, latest), null]
+    if latest:
+        spot = min(found.values[latest - 1], edges[-1]), 0.03 * top
         null.mark("latest", spot, (INK, "triangle-down"), "The latest shuffle", size=5)
     legend = [
         entry("Median with these labels", *estimator_look(median, base.GREY), bold=True),
@@ -271,7 +277,7 @@ def shuffle_drawing(found: Shuffles, count: int, last: int) -> Drawing:
         entry(f"In the first shuffles (up to {_MOST_GHOSTS})", base.GREY, "circle", size=2),
         entry("At least as large as observed", base.RED, "square"),
     ]
-    return drawing([panel, null], legend, shuffle_caption(found, count))
+    return drawing([panel, *beside], legend, shuffle_caption(found, latest))
 
 
 def shuffle_counts(first: int, last: int) -> list[int]:

@@ -2,13 +2,18 @@
 
 from functools import cache
 
+from .blind_spot import BLIND_SPOT
 from .maps import UNITS, WHITENING
-from .points import CONTAMINATION, MEAN, PERMUTATION, WEIGHTS
+from .permutation import PERMUTATION
+from .points import CONTAMINATION, MEAN, WEIGHTS
+from .spread import SPREAD
 from .steps import Step
 
 LESSONS = {
-    lesson.key: lesson for lesson in (MEAN, UNITS, WHITENING, PERMUTATION, WEIGHTS, CONTAMINATION)
+    lesson.key: lesson
+    for lesson in (MEAN, UNITS, WHITENING, PERMUTATION, BLIND_SPOT, SPREAD, WEIGHTS, CONTAMINATION)
 }
+COURSE = [(key, place) for key, lesson in LESSONS.items() for place in range(len(lesson.steps))]
 
 
 @cache

@@ -160,10 +160,12 @@ UNITS = Lesson(
     "Units",
     "Why do units matter?",
     {"Centimetres": _centimetres, "Whiten first": _a_holds, "A turn": _turning},
+    "M changes with the units of the variables. A does not.",
 )
 WHITENING = Lesson(
     "whitening",
     "Whitening",
     "What does whitening do?",
     {"A shear": _shape_survives, "There and back": _mapped_back, "A needle": _correlated},
+    "Whitening undoes any linear map up to a rotation, and a spatial median follows a rotation.",
 )

@@ -1,32 +1,36 @@
-"""The lessons that are played on the playground's canvas."""
+"""The lessons on estimators: the mean, rank weights and contamination."""
 
 import dataclasses
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ...inference.resampling.engine import LEVEL
 from ...location import estimate_location
 from ...numerics.arrays import Floats, row_norms
-from ...text.numbers import format_statistic, p_equals
 from ..reading import Setup, read
 from ..robustness import BROKEN, Breakdown, breakdown
-from ..shuffling import shuffle
 from ..sketch import PRESETS, Sketch
-from .steps import Contaminating, Lesson, Moving, Shuffling, Step
+from .steps import Contaminating, Lesson, Moving, Step, on_canvas
 
 _FRAMES = 15
-_SAMPLES = 200
-_USUAL = {"seed": str(Setup().seed), "scatter": Setup().scatter}
+_SAMPLES = 100
 _TWO_CENTRES = Setup(("spatial-median", "mean"))
 _TRIMMED = Setup(("rank-weighted", "mean"))
+_STRAYS = slice(3)  # of the preset with outliers
 
 
-def _journey(sketch: Sketch, rows: Any, by: Any, setup: Setup, beside: bool = False) -> Moving:
+def _journey(sketch: Sketch, rows: Any, by: Any, setup: Setup) -> Moving:
     steps = np.linspace(0, 1, _FRAMES)[:, None] * np.asarray(by, float)
-    frames = [(sketch.moved(rows, s), setup, f"Moved {np.hypot(*s):.1f} units") for s in steps]
-    return Moving(frames, beside)
+    return Moving(
+        [(sketch.moved(rows, s), setup, f"Moved {np.hypot(*s):.1f} units") for s in steps]
+    )
+
+
+def _end_of(step: Step) -> Sketch:
+    assert isinstance(step.scene, Moving)
+    return step.scene.frames[-1][0]
 
 
 def _centre(sketch: Sketch, setup: Setup, key: str) -> Floats:
@@ -40,17 +44,16 @@ def _shift(scene: Moving, key: str) -> float:
 
 def _on_canvas(preset: str, scene: Moving) -> tuple[Moving, str, dict[str, str]]:
     sketch, setup, _ = scene.frames[-1]
-    settings = _USUAL | {"play": "drag", "preset": preset, "points": sketch.code}
-    settings |= {"centres": ",".join(setup.estimators), "statistic": setup.statistic}
+    settings = {"centres": ",".join(setup.estimators)}
     if setup.estimators == _TRIMMED.estimators:
-        settings |= {"kept": str(setup.kept), "rank-weighted.k": "2"}
-    return scene, "playground", settings
+        settings["kept"] = str(setup.kept)
+    return scene, *on_canvas(preset, sketch, **settings)
 
 
 def _cloud() -> tuple[Sketch, Any]:
-    """One cloud, and its points from right to left."""
+    """One cloud, and its points from left to right."""
     sketch = PRESETS["one"].make(0)
-    return sketch, np.argsort(-sketch.points[:, 0])
+    return sketch, np.argsort(sketch.points[:, 0])
 
 
 def _mean_follows() -> Step:
@@ -72,8 +75,7 @@ def _mean_follows() -> Step:
 
 
 def _median_stays() -> Step:
-    sketch, order = _cloud()
-    sketch = sketch.moved(order[0], (3, 0))
+    sketch, order = _end_of(_mean_follows()), _cloud()[1]
     away = sketch.points[order[0]] - _centre(sketch, _TWO_CENTRES, "spatial-median")
     scene = _journey(sketch, order[0], away * 5 / np.hypot(*away), _TWO_CENTRES)
     median, mean = _shift(scene, "spatial-median"), _shift(scene, "mean")
@@ -92,78 +94,22 @@ def _median_stays() -> Step:
 
 
 def _several_strays() -> Step:
-    (sketch, order), count = _cloud(), 6
-    scene = _journey(sketch, order[:count], (8, 0), _TWO_CENTRES)
-    edge, last = sketch.points[order[count], 0], scene.frames[-1][0]
+    sketch, order, more = _end_of(_median_stays()), _cloud()[1], 5
+    scene, rest = _journey(sketch, order[-more:], (8, 0), _TWO_CENTRES), order[1:-more]
+    edge, last = sketch.points[rest, 0].max(), scene.frames[-1][0]
     median, mean = (_centre(last, _TWO_CENTRES, key)[0] <= edge for key in _TWO_CENTRES.estimators)
     return Step(
-        f"This time the {count} points on the right all go astray.",
-        f"Which centre stays among the other {len(order) - count}?",
+        f"Now {more} more points follow the stray one.",
+        f"Which centre stays among the other {len(rest)}?",
         {"Both": mean and median, "Only the median": median and not mean, "Neither": not median},
         f"The mean moved {_shift(scene, 'mean'):.2f}, into a gap where there are no data. The "
-        f"median moved {_shift(scene, 'spatial-median'):.2f}: {count} strings pull against "
-        f"{len(order) - count}, and the majority holds it.",
+        f"median moved {_shift(scene, 'spatial-median'):.2f}: {more + 1} strings pull against "
+        f"{len(rest)}, and the majority holds it.",
         *_on_canvas("one", scene),
     )
 
 
-def _shuffled(count: int) -> tuple[Shuffling, str, dict[str, str]]:
-    scene = Shuffling(shuffle(PRESETS["close"].make(0), Setup(), count), count)
-    settings = {"play": "permutation", "preset": "close", "shuffled": "A1", "shuffles": str(count)}
-    return scene, "playground", _USUAL | settings
-
-
-def _ten_shuffles() -> Step:
-    scene, page, settings = _shuffled(10)
-    found = scene.shuffles
-    closer = scene.count - found.as_large(scene.count)
-    return Step(
-        f"A1 measures the gap between the medians: {format_statistic(found.test.statistic)}. The "
-        "points stay put, and their labels are dealt out at random, ten times.",
-        "Where do the shuffled medians lie?",
-        {"Mostly closer together": closer > 5, "Mostly farther apart": closer <= 5},
-        f"In {closer} of the 10 shuffles A1 was smaller. A shuffled group takes points from both "
-        "sides, so whatever gap is left is chance. That is the yardstick for the real gap.",
-        scene,
-        page,
-        settings,
-    )
-
-
-def _thousand_shuffles() -> Step:
-    scene, page, settings = _shuffled(1_000)
-    beyond, p = scene.shuffles.as_large(scene.count), scene.shuffles.pvalue(scene.count)
-    return Step(
-        "Now a thousand shuffles, each adding its A1 to the histogram.",
-        "How many will reach the real A1?",
-        {"None": beyond == 0, "Up to 50": 0 < beyond <= 50, "More than 50": beyond > 50},
-        f"{beyond} did. The real labels count as one more, so the p-value is (1 + {beyond}) / "
-        f"1,001: {p_equals(p)}. No normal law was assumed, only that labels could be exchanged.",
-        scene,
-        page,
-        settings,
-    )
-
-
-def _blind_spot() -> Step:
-    far = PRESETS["far"].make(0)
-    sketch = far.moved(far.groups == 1, (-9.5, 0))
-    scene = _journey(sketch, far.groups == 1, (9.5, 0), Setup(("affine-median",)), beside=True)
-    before, after = (read(s, setup) for s, setup, _ in scene.frames[:: _FRAMES - 1])
-    assert before.test and after.test and after.sign_test
-    return Step(
-        f"A1 finds these groups different ({p_equals(before.test.pvalue)}). Group B is now dragged "
-        "to the far side of the canvas.",
-        "What becomes of A1's p-value?",
-        {"It stays small": after.test.pvalue <= LEVEL, "It grows large": after.test.pvalue > LEVEL},
-        f"A1 ends at {p_equals(after.test.pvalue)}. With a gap in the middle, a shuffled group's "
-        "median jumps to one side or the other, so chance gives large gaps too. The sign test is "
-        f"not fooled ({p_equals(after.sign_test.pvalue)}), and MedianLab checks it for you.",
-        *_on_canvas("far", scene),
-    )
-
-
-def _trimming(sketch: Sketch, percents: range) -> Moving:
+def _trimming(sketch: Sketch, percents: Iterable[int]) -> Moving:
     setups = [dataclasses.replace(_TRIMMED, kept=kept) for kept in percents]
     return Moving(
         [(sketch, setup, f"Weights reach {setup.kept}% of the points") for setup in setups]
@@ -171,11 +117,11 @@ def _trimming(sketch: Sketch, percents: range) -> Moving:
 
 
 def _who_is_trimmed() -> Step:
-    sketch = PRESETS["outliers"].make(0)
+    sketch = PRESETS["outliers"].make(0).moved(_STRAYS, (-3, 0))
     scene = _trimming(sketch, range(100, 70, -5))
     reading = read(*scene.frames[-1][:2])
     assert reading.weights is not None
-    trimmed, strays = reading.weights == 0, sketch.points[:, 0] > 10
+    trimmed, strays = reading.weights == 0, np.arange(len(sketch.points)) < _STRAYS.stop
     return Step(
         "The L-estimator ranks the points by distance; weight, drawn as size, falls with the rank. "
         "Now the weights are made to end at three quarters of the points.",
@@ -192,8 +138,7 @@ def _who_is_trimmed() -> Step:
 
 
 def _trimmed_points_roam() -> Step:
-    sketch = PRESETS["outliers"].make(0).moved(slice(3), (-3, 0))
-    scene = _journey(sketch, slice(3), (3, 0), _TRIMMED)
+    scene = _journey(_end_of(_who_is_trimmed()), _STRAYS, (3, 0), _TRIMMED)
     own, mean = _shift(scene, "rank-weighted"), _shift(scene, "mean")
     return Step(
         "The three trimmed strays move 3 units farther out.",
@@ -206,24 +151,30 @@ def _trimmed_points_roam() -> Step:
 
 
 def _price_of_trimming() -> Step:
-    n = 100
-    sketch = Sketch.of(PRESETS["many"].make(0).points[:n], np.zeros(n))
-    scene = _trimming(sketch, range(75, 5, -5))
-    samples = np.random.default_rng(0).standard_normal((_SAMPLES, n, 2))
+    sketch = _end_of(_trimmed_points_roam())
+    frames, good = _trimming(sketch, (75, 60, 45, 30, 20, 10)).frames, sketch.points[_STRAYS.stop :]
+    samples = np.tile(sketch.points, (_SAMPLES, 1, 1))
+    samples[:, _STRAYS.stop :] = np.random.default_rng(0).multivariate_normal(
+        good.mean(axis=0), np.cov(good.T), (_SAMPLES, len(good)), method="cholesky"
+    )
 
-    def error(setup: Setup) -> float:
-        options = setup.options_for("rank-weighted", n)
-        found = [estimate_location(x, "rank-weighted", **options).location for x in samples]
-        return float(np.mean(row_norms(np.array(found)) ** 2) * n / 2)
+    def estimates(setup: Setup) -> Floats:
+        options = setup.options_for("rank-weighted", len(sketch.points))
+        return np.array(
+            [estimate_location(x, "rank-weighted", **options).location for x in samples]
+        )
 
-    mild, harsh = error(scene.frames[0][1]), error(scene.frames[-1][1])
+    ghosts = [estimates(setup) - good.mean(axis=0) for _, setup, _ in frames]
+    mild, harsh = (row_norms(ghosts[end]).mean() for end in (0, -1))
     return Step(
-        "This cloud is clean. To be safer still, the weights are cut back to a tenth of it.",
-        "What happens to the estimate's precision?",
-        {"It improves": harsh < mild, "It gets worse": harsh >= mild},
-        f"Over {_SAMPLES} normal samples of {n}, its squared error went from {mild:.1f} to "
-        f"{harsh:.1f} times the mean's. An average of a few points wanders with those points.",
-        *_on_canvas("many", scene),
+        f"The red dots are the L-estimates of {_SAMPLES} other samples like this one. To be "
+        f"safer still, the weights are cut back to {frames[-1][1].kept}% of the points.",
+        "What happens to the estimates?",
+        {"They get better": harsh < mild, "They get worse": harsh >= mild},
+        f"Their average distance from the true centre went from {mild:.2f} to {harsh:.2f}. An "
+        "average of so few points wanders with them, and tends to stick near where its search "
+        "began: at the mean, which the strays have pulled to the right.",
+        *_on_canvas("outliers", Moving(frames, ghosts)),
     )
 
 
@@ -232,12 +183,12 @@ def _trial() -> Breakdown:
     return breakdown(_cloud()[0], Setup(("spatial-median", "mean")))
 
 
-def _contaminated(percent: int, situation: str, why: str) -> Step:
+def _contaminated(before: int, percent: int, situation: str, why: str) -> Step:
     found = _trial()
     place = found.nearest(percent / 100)
     median, mean = (found.bias(key)[place] for key in found.centres)
     count, n = found.counts[place], len(found.order)
-    settings = {"play": "breakdown", "preset": "one", "tried": ",".join(found.centres)}
+    settings = {"play": "breakdown", "tried": ",".join(found.centres), "away": str(percent)}
     return Step(
         situation.format(count=count, n=n),
         "Which centres stay within 5 units of where they were?",
@@ -248,9 +199,8 @@ def _contaminated(percent: int, situation: str, why: str) -> Step:
         },
         f"The mean moved {mean:,.0f} and the median {median:,.{2 if median < BROKEN else 0}f}. "
         + why.format(count=count, n=n, rest=n - count, limit=found.theory["spatial-median"]),
-        Contaminating(found, place),
-        "playground",
-        _USUAL | settings | {"away": str(percent)},
+        Contaminating(found, range(found.nearest(before / 100), place + 1)),
+        *on_canvas("one", found.sketch, **settings),
     )
 
 
@@ -263,12 +213,7 @@ MEAN = Lesson(
         "Farther still": _median_stays,
         "Six of them": _several_strays,
     },
-)
-PERMUTATION = Lesson(
-    "permutation",
-    "Permutation",
-    "How does shuffling test?",
-    {"Ten shuffles": _ten_shuffles, "A thousand": _thousand_shuffles, "A blind spot": _blind_spot},
+    "One bad point can take the mean anywhere. On a median, only its direction counts.",
 )
 WEIGHTS = Lesson(
     "weights",
@@ -279,6 +224,7 @@ WEIGHTS = Lesson(
         "No weight, no pull": _trimmed_points_roam,
         "The price": _price_of_trimming,
     },
+    "Trimming takes away the pull of far points, and trimming too many costs precision.",
 )
 CONTAMINATION = Lesson(
     "contamination",
@@ -286,22 +232,26 @@ CONTAMINATION = Lesson(
     "How much is too much?",
     {
         "One point": lambda: _contaminated(
+            0,
             5,
             "{count} of the {n} points is sent 1,000 units away.",
             "The smallest share that can carry an estimate off is its breakdown point. For the "
             "mean that is one point, 1/{n}.",
         ),
         "Almost half": lambda: _contaminated(
+            5,
             45,
             "Now {count} of the {n} points are sent there.",
             "The median is biased, towards the edge of the good points, but {rest} pulls still "
             "outweigh {count}. No distance would change that.",
         ),
         "More than half": lambda: _contaminated(
+            45,
             55,
             "Finally {count} of the {n} points go.",
             "The median's breakdown point is {limit:.0%}, and no estimator that follows a shift "
-            "can do better: beyond it, the far points are the data and the rest the outliers.",
+            "can do better: past half, the far points are the data and the rest the outliers.",
         ),
     },
+    "The median survives as long as most of the points are good. Nothing survives more.",
 )

@@ -1,58 +1,81 @@
-"""The lessons: each step's computed outcome, and the page that it sets up."""
+"""The Lessons page: moving through the course, and the pages that it sets up."""
+
+import re
+from urllib.parse import parse_qsl
 
 import pytest
 
-from core.teaching.lessons import LESSONS, lesson_step
-from tests.pages.driving import open_page, text
+from core.teaching.lessons import COURSE, lesson_step
+from tests.pages.driving import go, kept, open_page, settle, text
 from tests.teaching.canvas import click, sent
 
-# What theory says must happen. The lessons' explanations are written for these outcomes.
-OUTCOMES = {
-    "mean": ["8/20 of a unit", "It stays where it is", "Only the median"],
-    "units": ["No", "It stays", "It stays"],
-    "whitening": ["It only turns", "Only A's", "Only A1"],
-    "permutation": ["Mostly closer together", "Up to 50", "It grows large"],
-    "weights": ["The strays and some others", "Much less than the mean", "It gets worse"],
-    "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
+# Nothing here may reach a lesson's experiment.
+EARLIER = {
+    "deformations": "data=skulls3&groups=c4000BC,c3300BC&log=mb&exclude=1-5&scatter=tyler&raw=1",
+    "playground": "preset=three&seed=4&scatter=tyler&statistic=T2&centres=rank-weighted&kept=40"
+    "&rank-weighted.k=3",
 }
 
 
-@pytest.mark.parametrize("key", LESSONS)
-def test_the_computation_bears_out_one_prediction_a_step(key):
-    steps = [lesson_step(key, place) for place in range(len(LESSONS[key].steps))]
-    borne_out = [[choice for choice, true in step.choices.items() if true] for step in steps]
-    assert borne_out == [[outcome] for outcome in OUTCOMES[key]]
+def shown(app):
+    return text(app), sent(app)["drawing"], sent(app)["film"], sent(app)["frame"]
 
 
 def test_predict_try_see_why_and_go_on():
     app = open_page("lessons", lesson="mean", step=3)
     assert "The mean moved" not in text(app) and sent(app)["film"] is None
     app = click(app, "Both")
-    assert "You chose “Both”. The mean moved 2.40" in text(app) and sent(app)["autoplay"]
+    assert "You chose “Both”. The mean moved 2.00" in text(app) and sent(app)["autoplay"]
     assert app.session_state["link"].settings == {"step": "3", "guess": "1"}
     app = click(app, "Next lesson")
-    assert app.title[0].value == "Why do units matter?" and "Step 1 of 3" in text(app)
+    assert app.title[0].value == "Why do units matter?"
     assert "No, as you said" in text(click(app, "No"))
+    assert click(app, "Back").session_state["link"].settings == {"step": "3"}
+
+
+def test_the_course_ends_with_what_is_done_and_what_is_left():
+    app = click(open_page("lessons", lesson="contamination", step=3), "Show me")
+    assert "Neither.**" in text(app) and "You chose" not in text(app)
+    assert [app.button(key=f"step-{n}").label for n in (2, 3)] == ["2", "3 ✓"]
+    app = click(app, "Finish")
+    assert "You have done 1 of the 24 steps" in text(app)
+    kept(app)["steps done"] |= set(COURSE) - {("mean", 1)}
+    app = click(click(settle(app), "Go to the first step left"), "It stays")
+    app = settle(app.selectbox(key="lesson").set_value("end"))
+    assert "You have done all 24 steps" in text(app)
+    assert "0 of 24 steps done" in text(click(app, "Start again"))
+
+
+@pytest.mark.parametrize(("key", "place"), COURSE)
+def test_try_it_yourself_opens_the_lessons_own_experiment(key, place):
+    step = lesson_step(key, place)
+    fresh = open_page(step.page, **step.settings)
+    expected = shown(fresh)
+    app = open_page(step.page, **dict(parse_qsl(EARLIER[step.page])))
+    assert not app.warning
+    kept(app).update({"lesson shown": key, "held:step": place + 1, "held:guess": 1})
+    app.session_state["put:lesson"] = key
+    app = click(go(app, "lessons"), "Try it yourself")
+    assert shown(app) == expected and not app.warning
+    assert not re.search(r"from (\d+\.\d+)( \([^)]*\))? to \1\b", text(app))
 
 
 @pytest.mark.parametrize(
     ("key", "step", "said"),
     [
-        ("mean", 3, "Spatial median and Mean lie"),
-        ("units", 1, "M1 = 12.39"),
-        ("whitening", 1, "With a shear of 3"),
-        ("permutation", 2, "of 1,000 shuffles"),
-        ("permutation", 3, "A1 misses it"),
-        ("weights", 1, "L-estimator and Mean lie"),
+        ("units", 2, "25.78"),
+        ("permutation", 2, "27 of 1,000 shuffles"),
+        ("blind-spot", 1, "p = 0.315"),
         ("contamination", 2, "Mean 450"),
     ],
 )
-def test_a_step_reopens_from_a_link_and_sets_its_page_up(key, step, said):
-    app = click(open_page("lessons", lesson=key, step=step, guess=1), "Try it yourself")
-    assert said in text(app) and not app.warning
+def test_the_page_that_is_set_up_gives_the_lessons_numbers(key, step, said):
+    app = open_page("lessons", lesson=key, step=step, guess=1)
+    assert re.findall(r"\d+\.?\d*", said)[0] in text(app)
+    assert said in text(click(app, "Try it yourself"))
 
 
 def test_a_malformed_link_falls_back_with_a_note():
     app = open_page("lessons", lesson="nothing", step=0, guess="x")
     assert "'lesson', 'step' and 'guess' could not be used" in text(app)
-    assert "Step 1 of 3" in text(app)
+    assert "How far does the mean move?" in text(app)

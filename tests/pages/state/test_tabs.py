@@ -75,7 +75,7 @@ def test_a_slider_replaces_the_entry():
 def test_back_finds_a_lessons_step(back):
     app = open_page("lessons")
     first, said = where(app), text(app)
-    app = settle(app.sidebar.button[1].click())
+    app = settle(app.button(key="step-2").click())
     assert where(app) == {"step": "2"}
     assert text(back(app, first)) == said
 

@@ -1,0 +1,68 @@
+"""Groups of unequal spread: one sample, the gaps of all, and the share of false findings."""
+
+import numpy as np
+
+from ...inference.describe.ellipses import data_radius, outline
+from ...inference.resampling.engine import LEVEL
+from ...numerics.arrays import row_norms
+from ...teaching.false_findings import CENTRE, SAMPLES, SIZES, SPREAD
+from ...teaching.lessons.steps import Spreading
+from ...teaching.sketch import GROUPS
+from .. import base
+from .gaps import gap_panel
+from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry
+from .playground import LOOKS, canvas_panel
+
+_FAIR = base.COLOURS[2]
+
+
+def spread_drawing(scene: Spreading, place: int) -> Drawing:
+    now = scene.frames[place]
+    sketch, panel = now.sketch(scene.shown), canvas_panel(7, f"One of the {SAMPLES} samples")
+    legend = []
+    for group, spread in enumerate((now.ratio * SPREAD, SPREAD)):
+        ring = outline(CENTRE, np.eye(2), spread * data_radius(0.9))
+        panel.line(f"ring {group}", ring, LOOKS[group][0], dash="3 4", width=1.4, fill=0.05)
+        legend.append(entry(f"{GROUPS[group]}: {SIZES[group]} points", *LOOKS[group]))
+    panel.dots("many", sketch.points[SIZES[0] :], [LOOKS[1]], size=4, opacity=0.5)
+    panel.dots("few", sketch.points[: SIZES[0]], [LOOKS[0]], size=5, opacity=0.85)
+    panel.mark("centre", CENTRE, (INK, "cross"), "The true centre of both groups", size=3)
+
+    reach = np.quantile(row_norms(np.vstack([now.gaps, now.resampled_gaps])), 0.99)
+    gaps = gap_panel("The gap between the medians, in each sample", np.array([[0, reach]]))
+    resampled = ("After flipping", _FAIR) if now.flips else ("After shuffling", base.RED)
+    kinds = {"real": ("Real gaps", base.GREY), "resampled": resampled}
+    for (name, (_, colour)), dots in zip(
+        kinds.items(), (now.gaps, now.resampled_gaps), strict=True
+    ):
+        gaps.dots(name, dots, [(colour, "circle")], size=1.8, opacity=0.6)
+        most = outline(np.zeros(2), np.eye(2), float(np.quantile(row_norms(dots), 0.9)))
+        gaps.line(f"{name} ring", most, colour, width=2.4)
+    legend += [entry("True centre", INK, "cross")]
+    legend += [entry(label, colour, "circle", size=3) for label, colour in kinds.values()]
+    legend += [entry("Rings hold 90%", base.GREY)]
+    caption = f"Spread × {now.ratio:g}: {now.test} finds a difference in {now.found} of {SAMPLES}"
+    return drawing([panel, gaps, _false_findings(scene, place)], legend, caption)
+
+
+def _false_findings(scene: Spreading, place: int) -> Panel:
+    now = scene.frames[place]
+    x, y = (
+        Axis(0, 3.2, "A's spread, as a multiple of B's", ticks=3),
+        Axis(0, 0.6, format="{:.0%}", ticks=3),
+    )
+    panel = Panel("false", "False findings", x, y, 5, 184)
+    panel.line("level", [(x.low, LEVEL), (x.high, LEVEL)], INK, dash="2 4", width=1)
+    key = [entry(f"{LEVEL:.0%}", INK, dash="2 4")]
+    curves = scene.curves | {
+        now.test: [*scene.curves.get(now.test, ()), *scene.frames[: place + 1]]
+    }
+    for test, tried in curves.items():
+        colour = _FAIR if tried[0].flips else base.RED
+        curve = sorted({(one.ratio, one.found / SAMPLES) for one in tried})
+        panel.line(test, curve, colour, width=2.2)
+        key.append(entry(test, colour))
+    look = _FAIR if now.flips else base.RED, "circle"
+    panel.mark("now", (now.ratio, now.found / SAMPLES), look, f"{now.found} of {SAMPLES}", size=5)
+    panel.more["key"] = key
+    return panel

@@ -1,0 +1,97 @@
+"""Where a student is in the course, which steps they have done, and the ways between steps."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.teaching.lessons import COURSE, LESSONS
+from pages.state import tabs
+from pages.widgets import canvas, controls
+
+END = "end"
+Place = tuple[str, int]  # a lesson's key, and a step from 0
+_NAMES = {key: f"{number}. {one.name}" for number, (key, one) in enumerate(LESSONS.items(), 1)}
+# By the second click of a double click, another step's button may be under the pointer.
+_SINGLE_CLICKS = """<script>window.singleClicks ??= !addEventListener("click", (event) => {
+    if (event.detail > 1 && event.target.closest(".st-key-lesson-moves")) event.stopPropagation();
+}, true)</script>"""
+
+
+def done() -> set[Place]:
+    return tabs.kept().setdefault("steps done", set())
+
+
+def ticks(key: str) -> str:
+    places = range(len(LESSONS[key].steps))
+    return "".join("●" if (key, place) in done() else "○" for place in places)
+
+
+def next_to_do(key: str) -> Place:
+    """A lesson's first step that is not done; its first, if all are."""
+    return next((at for at in COURSE if at[0] == key and at not in done()), (key, 0))
+
+
+def open_step(key: str, place: int) -> None:
+    controls.put("lesson", key)
+    _begin(key, place)
+
+
+def _begin(key: str, place: int) -> None:
+    tabs.kept()["lesson shown"] = key
+    canvas.hold("step", place + 1)
+    canvas.hold("guess", 0)
+
+
+def start_again() -> None:
+    done().clear()
+    open_step(*COURSE[0])
+
+
+def heading() -> tuple[Place | None, DeltaGenerator]:
+    """The title and the menu. Gives the step (None at the end), and a place for step buttons."""
+    with st.container(horizontal=True, horizontal_alignment="distribute", key="heading"):
+        title = st.container(width="content")
+        with st.container(horizontal=True, width="content", wrap=False, key="lesson-menu"):
+            key = controls.choice(
+                "lesson",
+                "Lesson",
+                [*LESSONS, END],
+                help="Each lesson builds on those before it.",
+                format=(_NAMES | {END: "Summary"}).__getitem__,
+                shared=True,
+                label_visibility="collapsed",
+                width=190,
+            )
+            steps = st.container(horizontal=True, width="content", key="lesson-steps")
+    with st.container(key="unseen-course"):
+        st.html(_SINGLE_CLICKS, unsafe_allow_javascript=True)
+    if tabs.kept().get("lesson shown") != key:
+        _begin(key, 0)
+    title.title("What to take away" if key == END else LESSONS[key].title, anchor=False)
+    if key == END:
+        return None, steps
+    return (key, canvas.held("step", 1, len(LESSONS[key].steps), least=1) - 1), steps
+
+
+def step_buttons(key: str, place: int) -> None:
+    for number in range(len(LESSONS[key].steps)):
+        st.button(
+            f"{number + 1}{' ✓' if (key, number) in done() else ''}",
+            key=f"step-{number + 1}",
+            on_click=open_step,
+            args=(key, number),
+            type="primary" if number == place else "secondary",
+        )
+
+
+def outline(here: Place | None) -> None:
+    with st.sidebar:
+        st.caption("Predict what will happen, watch it tried, and see why.")
+        st.markdown(f"**{len(done())} of {len(COURSE)} steps done**")
+        for key, name in _NAMES.items():
+            st.button(
+                f"{ticks(key)} &nbsp; {name}",
+                key=f"outline-{key}",
+                on_click=open_step,
+                args=next_to_do(key),
+                type="secondary" if here and here[0] == key else "tertiary",
+            )

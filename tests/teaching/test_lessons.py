@@ -1,0 +1,139 @@
+"""The lessons: each step's outcome, and its reason against the picture that is drawn."""
+
+import json
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.spatial import Delaunay
+
+from core.figures.teaching.lesson_scenes import scene_pictures
+from core.teaching.lessons import LESSONS, lesson_step
+from tests.teaching.canvas import layer
+
+# What theory says must happen. The lessons' explanations are written for these outcomes.
+OUTCOMES = {
+    "mean": ["8/20 of a unit", "It stays where it is", "Only the median"],
+    "units": ["No", "It stays", "It stays"],
+    "whitening": ["It only turns", "Only A's", "Only A1"],
+    "permutation": ["Mostly closer together", "Up to 50", "It grows large"],
+    "blind-spot": ["Lower", "Several units", "Yes"],
+    "spread": ["Far more", "Almost none", "About 10"],
+    "weights": ["The strays and some others", "Much less than the mean", "They get worse"],
+    "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
+}
+BOX = [16, 10]
+
+
+def steps(key):
+    return [lesson_step(key, place) for place in range(len(LESSONS[key].steps))]
+
+
+def drawn(key, place, panel, name, frame=-1):
+    """A layer's places in a frame of the film, as shares of its panel; and the layer."""
+    frames = json.loads(scene_pictures(key, place)[1])["frames"]
+    try:
+        found = layer(frames[frame], panel, name)
+    except StopIteration:  # it is as in the first frame
+        found = layer(frames[0], panel, name)
+    return np.array(found["xy"], float).reshape(-1, 2), found
+
+
+def lengths(shares, aspect):
+    return np.hypot(*((shares - 0.5) * [aspect, 1]).T)
+
+
+@pytest.mark.parametrize("key", LESSONS)
+def test_the_computation_bears_out_one_prediction_a_step(key):
+    borne_out = [[choice for choice, true in step.choices.items() if true] for step in steps(key)]
+    assert borne_out == [[outcome] for outcome in OUTCOMES[key]]
+
+
+# Each step of the other two deforms the data as they were measured.
+@pytest.mark.parametrize("key", [key for key in LESSONS if key not in ("units", "whitening")])
+def test_each_step_starts_where_the_last_ended(key):
+    name = {"spread": "few", "contamination": "sent"}.get(key, "points")
+    for last, place in pairwise(range(len(LESSONS[key].steps))):
+        ended, was = drawn(key, last, "canvas", name)
+        waiting = layer(scene_pictures(key, place)[0], "canvas", name)
+        for start in (waiting, drawn(key, place, "canvas", name, 0)[1]):
+            assert start["xy"] == ended.ravel().tolist()
+            assert start.get("weights") == was.get("weights")
+
+
+def test_the_mean_ends_where_there_are_no_data():
+    points, mean = (drawn("mean", 2, "canvas", name)[0] * BOX for name in ("points", "mean 0"))
+    assert np.hypot(*(points - mean).T).min() > 1.5
+    assert (points[:, 0] > 12).sum() == 6 and "6 strings pull against 14" in steps("mean")[2].why
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_a_shuffle_reaches_the_real_statistic_just_when_its_gap_leaves_the_ring(place):
+    gaps, dots = drawn("permutation", place, "gaps", "gaps")
+    ring, red = drawn("permutation", place, "gaps", "ring")[0], np.array(dots["of"], bool)
+    # The drawn ring is a polygon, a little inside the true one.
+    inner, outer = (Delaunay(0.5 + (ring - 0.5) * size).find_simplex(gaps) for size in (0.99, 1.01))
+    assert red[outer < 0].all() and not red[inner >= 0].any()
+    said = [f"{10 - red.sum()} fell inside", f"{red.sum()} did", f"{red.sum()} shuffles leave"]
+    assert said[place] in lesson_step("permutation", place).why
+    real = lengths(drawn("permutation", place, "gaps", "real gap")[0], 2.1)
+    if place == 0:
+        assert (lengths(gaps[red], 2.1) < real).any()
+    if place == 2:  # all are shorter, and they leave by the top or the bottom
+        assert (lengths(gaps, 2.1) < real).all()
+        assert (np.abs(gaps[red, 0] - 0.5) < 0.95 * (ring[:, 0].max() - 0.5)).all()
+
+
+def test_a1_is_the_gap_over_the_error_that_is_drawn():
+    frames = lesson_step("blind-spot", 0).scene.frames
+    values = [one.test.statistic for one in frames]
+    assert values == pytest.approx([(one.gap / one.error / 2) ** 2 for one in frames])
+    ring = drawn("blind-spot", 0, "canvas", "error")[0] * BOX
+    assert np.ptp(ring[:, 0]) / 2 == pytest.approx(frames[-1].error, rel=0.02)
+
+
+def test_the_drawn_directions_are_those_of_the_sign_test():
+    last = lesson_step("blind-spot", 2).scene.frames[-1]
+    test, signs = last.sign_test, last.signs[1]
+    assert (signs[:15, 0] < 0).all() and (signs[15:, 0] > 0).all()
+    # Q = d Σ nₐ ‖mean sign‖², and the two equal groups' means are opposite.
+    assert test.statistic == pytest.approx(2 * 15 * (last.mean_signs**2).sum(), rel=1e-4)
+    shuffled = 2 * 30 * (last.shuffled_signs**2).sum(axis=1)
+    assert shuffled == pytest.approx(test.null_distribution, abs=1e-3)
+
+
+@pytest.mark.parametrize(("place", "low", "high"), [(0, 0.3, 0.6), (1, 1.2, 2), (2, 0.85, 1.15)])
+def test_resampled_gaps_are_too_short_too_long_or_right(place, low, high):
+    real, resampled = (
+        lengths(drawn("spread", place, "gaps", name)[0], 2.1).mean()
+        for name in ("real", "resampled")
+    )
+    assert low < resampled / real < high
+
+
+def test_three_quarters_of_twenty_points_keep_their_weight():
+    first, last = (drawn("weights", 0, "canvas", "points", at)[1]["weights"] for at in (0, -1))
+    assert (np.count_nonzero(first), np.count_nonzero(last)) == (20, 15)
+    assert "5 points are trimmed, 3 of them strays" in lesson_step("weights", 0).why
+
+
+def test_harsh_trimming_scatters_the_estimates_and_leaves_them_nearer_the_mean():
+    mild, harsh = (drawn("weights", 2, "errors", "ghosts", at)[0] - 0.5 for at in (0, -1))
+    assert harsh.var(axis=0).sum() > mild.var(axis=0).sum()
+    assert harsh[:, 0].mean() > mild[:, 0].mean() + 2 * harsh[:, 0].std() / len(harsh) ** 0.5
+
+
+@pytest.mark.parametrize(("place", "gone"), [(0, 1), (1, 9), (2, 11)])
+def test_contamination_shows_both_estimators_and_speaks_only_of_red_points_that_are_there(
+    place, gone
+):
+    canvas = scene_pictures("contamination", place)[0]["panels"][0]
+    assert ("red" in canvas["title"]) == (place > 0)
+    assert sum(drawn("contamination", place, "canvas", "sent")[1]["of"]) == gone
+    assert f"{gone} of the 20" in lesson_step("contamination", place).situation
+    for frame in (0, -1):
+        mean, median = (
+            drawn("contamination", place, "canvas", key, frame)[0] * BOX
+            for key in ("mean", "spatial-median")
+        )
+        assert np.linalg.norm(mean - median) > 0.5
