@@ -103,6 +103,11 @@ def row_texts(rows: Any, names: Any) -> Any:
     return rows if names is None else np.array([label(it, 60) for it in with_names(rows, names)])
 
 
+def of_rows(texts: Any) -> Trace:
+    """Says which row each of a trace's points is, so that pages can mark it. See `row_texts`."""
+    return {"customdata": texts, "meta": "rows"}
+
+
 def space_label(value: object) -> str:
     """For 3-D axes, which show entities as they stand. An invisible space breaks markup."""
     return "".join(c + "\u200b" if c in "<&$" else c for c in shortened(value, 18))

@@ -8,7 +8,7 @@ import streamlit as st
 from core import InputError
 from pages.sections.data import kept_tables
 from pages.state import address, links, session, tabs
-from pages.widgets import controls, jobs, opening, show, sidebar, views
+from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
 
 from . import presenting
 
@@ -24,7 +24,8 @@ def run(page: Any, presentable: bool = False) -> None:
     st.set_page_config(f"{page.title} · MedianLab", _ICON, layout="wide", initial_sidebar_state=272)
     st.logo(_LOGO, icon_image=_ICON, size="large")
     st.html(_STYLE)
-    with st.container(key="unseen"):
+    unseen = st.container(key="unseen")
+    with unseen:
         st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
     tabs.join()
     address.begin_run(page.url_path)
@@ -33,6 +34,7 @@ def run(page: Any, presentable: bool = False) -> None:
     opening.begin_run(page.url_path)
     jobs.begin_run()
     views.begin_run()
+    linked.begin_run()
     if address.table_is_missing():
         kept_tables.ask_again()
         return
@@ -45,6 +47,7 @@ def run(page: Any, presentable: bool = False) -> None:
         show.problem(error)
     except show.Halt:
         pass
+    linked.end_run(unseen)
     controls.end_run()
     working = jobs.end_run()
     with remarks:

@@ -126,6 +126,7 @@ def _slot_holding(new: Source) -> str | None:
 def remove(slot: str) -> None:
     _sources().pop(slot, None)
     tabs.kept().get("choices", {}).pop(slot, None)
+    tabs.kept().get("marked", {}).pop(slot, None)
     tags = tabs.kept().get("tags", {})
     tabs.kept()["tags"] = {tag: held for tag, held in tags.items() if held.slot != slot}
     budget.release(slot)
@@ -223,4 +224,5 @@ def exclude_rows(rows: Iterable[int]) -> None:
 
 def begin_run() -> None:
     st.session_state["remedies shown"], st.session_state["warnings shown"] = 0, set()
+    st.session_state["sample shown"] = None
     controls_are_for_table(False)

@@ -163,7 +163,11 @@ def unavailable(error: InputError) -> None:
     st.info(f"Not available here. {text(error)}", icon=":material/block:")
 
 
-def figure(drawn: Any, name: str, **more: Any) -> None:
+def figure_key(name: str) -> str:
+    return f"figure-{_slug(name)}"
+
+
+def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> None:
     """`name` says what it shows: it names the saved picture, and must be unique on the page."""
     slug = _slug(name)
     picture = {"format": st.session_state.get("figure format", "png"), "filename": slug, "scale": 3}
@@ -173,7 +177,9 @@ def figure(drawn: Any, name: str, **more: Any) -> None:
         "toImageButtonOptions": picture,
         "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
     }
-    st.plotly_chart(drawn, theme=None, key=f"figure-{slug}", config=config, alt=name, **more)
+    if tools:  # in place of the usual ones
+        config["modeBarButtons"] = [["toImage"], list(tools)]
+    st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
 
 
 def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:

@@ -152,7 +152,7 @@ def choose(example: str | None, *, whitening_only: bool = False, scatter: bool =
                 help="The estimate of the cloud's shape that is used to whiten it.\n\n"
                 + controls.described(offered),
             )
-    sample = sample_of(source)
+    sample = st.session_state["sample shown"] = sample_of(source)
     used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
     st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
     steps = len(steps_of(source.table))

@@ -105,7 +105,7 @@ def _in_space(
                 "symbol": _SPACE_SYMBOLS[index % 5],
             },
             name=points.name,
-            customdata=points.row_labels,
+            **base.of_rows(points.row_labels),
             hovertemplate=f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>",
         )
         for index, points in enumerate(scene.points)
@@ -146,7 +146,7 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
         marker = {"color": points.colour, "symbol": points.symbol, "size": 6, "opacity": 0.55}
         traces.append(
             {"type": "scatter", "mode": "markers", "x": held, "y": lane + jitter, "marker": marker}
-            | {"customdata": points.row_labels, "name": points.name}
+            | {"name": points.name, **base.of_rows(points.row_labels)}
             | {"hovertemplate": f"Row %{{customdata}}<br>{projection.hover()}<extra></extra>"}
         )
 

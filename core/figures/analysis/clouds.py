@@ -154,7 +154,8 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
         dots.append(
             kind
             | {"mode": "markers", "x": held[:, 0], "y": held[:, 1], "marker": marker}
-            | {"name": points.name, "legendgroup": points.name, "customdata": points.row_labels}
+            | {"name": points.name, "legendgroup": points.name}
+            | base.of_rows(points.row_labels)
             | {"hovertemplate": f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>"}
         )
     for mark in scene.marks:

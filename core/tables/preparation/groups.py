@@ -73,4 +73,5 @@ class Order(Step):
         if (np.diff(places) >= 0).all():
             return Change(table.frame, (), ())
         small = places.astype(np.min_scalar_type(len(self.groups)))  # which sorts in linear time
-        return Change(rows_taken(table.frame, np.argsort(small, kind="stable")))
+        taken = np.argsort(small, kind="stable")
+        return Change(rows_taken(table.frame, taken), taken=taken)

@@ -110,4 +110,5 @@ def _remaining(table: Table, kept: NDArray[np.bool_], remark: str) -> Change:
     notes = (info("condition", remark),) if remark else ()
     if kept.all():
         return Change(table.frame, notes, ())
-    return Change(rows_taken(table.frame, np.flatnonzero(kept)), notes)
+    taken = np.flatnonzero(kept)
+    return Change(rows_taken(table.frame, taken), notes, taken=taken)

@@ -28,6 +28,7 @@ class Change:
     # The columns that are new or have other cells. None if the rows are no longer the same rows.
     columns: tuple[str, ...] | None = None
     value_labels: dict[str, ValueLabels] | None = None  # by default as before
+    taken: NDArray[np.intp] | None = None  # each row's old place, if rows were only kept or sorted
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,9 @@ class Prepared(Table):
     original: Table
     history: tuple[Done, ...]
     unchanged: dict[str, ColumnKind]  # what is already known of the columns
+    # How many steps it took to make these rows, and each one's place among them before any moved.
+    reshaped: int = 0
+    places: NDArray[np.intp] | None = None
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
@@ -106,6 +110,13 @@ def steps_of(table: Table) -> tuple[Step, ...]:
     return tuple(done.step for done in history_of(table))
 
 
+def lineage_of(table: Table) -> tuple[object, NDArray[np.intp]]:
+    """A basis, and a number for each row that it keeps in all tables with an equal basis."""
+    reshaped, places = (table.reshaped, table.places) if isinstance(table, Prepared) else (0, None)
+    basis = original_of(table).key, steps_of(table)[:reshaped]
+    return basis, np.arange(len(table.frame)) if places is None else places
+
+
 def prepare(table: Table, steps: Iterable[Step]) -> Table:
     """The table after these steps, in order. It remembers its original and all its steps."""
     for step in steps:
@@ -125,11 +136,18 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
         labels = table.value_labels if change.value_labels is None else change.value_labels
         labels = {name: it for name, it in labels.items() if name in change.frame}
         kept.update(frame=change.frame, value_labels=labels)
+        reshaped, places = getattr(table, "reshaped", 0), getattr(table, "places", None)
+        if change.taken is not None:
+            places = lineage_of(table)[1][change.taken]
+        elif change.columns is None:
+            reshaped, places = len(history) + 1, None
         table = Prepared(
             **kept,
             original=original_of(table),
             history=(*history, Done(step, change.notes, change.columns is None)),
             unchanged=unchanged,
+            reshaped=reshaped,
+            places=places,
         )
     return table
 

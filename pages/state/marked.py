@@ -1,0 +1,48 @@
+"""The rows that the user has pointed at. The pages call them "selected".
+
+They go by the table's row numbers, counted from 1, which are the index of `sample.x`:
+
+    marked.mark([11, 20])                 # in place of those marked before
+    marked.among(sample.x.index)          # array([11, 20]), less any that the sample leaves out
+
+Each of a tab's tables has its own, which outlive a change of page and a reload. They follow their
+rows through steps that filter or sort the table. While a row is excluded, or a step has reshaped
+the table, it is not marked; when that is undone, it is again. `widgets/linked` ties figures and
+tables to them.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from core.numerics.arrays import Integers
+from core.tables.preparation.step import lineage_of
+
+from . import session, tabs
+
+
+def rows() -> Integers:
+    """In rising order, with those that a sample may leave out."""
+    held = tabs.kept().get("marked", {}).get(session.current_slot())
+    if held is not None:
+        basis, identities = lineage_of(session.current().table)
+        if basis == held[0]:
+            return np.flatnonzero(np.isin(identities, held[1])) + 1
+    return np.empty(0, np.intp)
+
+
+def among(numbers: Any) -> Integers:
+    """The marked ones of these row numbers, in the order given."""
+    numbers = np.asarray(numbers, np.intp)
+    return numbers[np.isin(numbers, rows())]
+
+
+def mark(numbers: Any) -> None:
+    """Numbers that the table does not have are passed over."""
+    basis, identities = lineage_of(session.current().table)
+    chosen = identities[np.isin(np.arange(1, len(identities) + 1), numbers)]
+    tabs.kept().setdefault("marked", {})[session.current_slot()] = basis, chosen
+
+
+def clear() -> None:
+    tabs.kept().get("marked", {}).pop(session.current_slot(), None)

@@ -1,0 +1,128 @@
+"""Figures and tables that show the marked rows, and mark them.
+
+    linked.figure(drawn, "Distances")          # click, lasso or box; Shift adds
+    linked.table(frame, "Rows", frame["row"])  # a tick marks the row's point
+
+A trace stands for rows if it has `base.of_rows(…)`, as those of every cloud do. Such traces show
+the marks in any figure, also one drawn by `show.figure`. The browser paints them on, so a figure
+never depends on the marks: remember it as usual, and it keeps its zoom.
+"""
+
+import base64
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from core.figures.analysis.picking import Region
+from core.numerics.arrays import Integers
+from core.text.wording import counted
+from pages.state import marked, session
+
+from .. import show
+
+Locate = Callable[[Region], Integers]
+HOW = "Click a point or draw around several. Shift adds more, and a double click clears."
+_TOOLS = ["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]
+_KEY, _ANSWERED, _FIGURES = "linked-rows", "linked rows answered", "linked figures"
+_mount = st.components.v2.component(
+    "medianlab_linked", js=(Path(__file__).parent / "linked.js").read_text(encoding="utf-8")
+)
+
+
+def figure(drawn: Any, name: str, inside: Locate | None = None, **more: Any) -> None:
+    """Like `show.figure`. If not every row is drawn, give `inside`: all the rows in a region.
+
+    For a plain scatter plot that is `lambda region: rows[region.holds(x, y)]`.
+    """
+    st.session_state.setdefault(_FIGURES, {})[show.figure_key(name)] = inside
+    spec = drawn.to_dict()
+    if "scene" in spec["layout"]:  # in 3-D a drag turns the cloud
+        show.figure(drawn, name, **more)
+        return
+    spec["layout"] = spec["layout"] | {"dragmode": "lasso"}
+    show.figure(type(drawn)(spec), name, tools=_TOOLS, **more)
+
+
+def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: Any) -> None:
+    """Like `show.table`, with a tick for each marked row. `rows` has the row number of each line.
+
+    Rows that were marked elsewhere come first. A tick moves nothing.
+    """
+    key, state = f"linked-table-{name}", st.session_state
+    rows, now = np.asarray(rows, np.intp), marked.rows()
+    ticked_here, first = state.get(f"{key}:ticks", (None, None))
+    if ticked_here is None or not np.array_equal(ticked_here, now):
+        first = now
+    order = np.argsort(~np.isin(rows, first), kind="stable")[:most]
+    shown = rows[order]
+    ticks = np.flatnonzero(np.isin(shown, now)).tolist()
+    if first is now or state.get(key, {}).get("selection", {}).get("rows") != ticks:
+        state[key] = {"selection": {"rows": ticks}}
+
+    def tick() -> None:
+        places = [place for place in state[key]["selection"]["rows"] if place < len(shown)]
+        marked.mark(np.union1d(np.setdiff1d(marked.rows(), shown), shown[places]))
+        state[f"{key}:ticks"] = marked.rows(), first
+
+    with_csv = more.pop("with_csv", True)
+    more |= {"key": key, "on_select": tick, "selection_mode": "multi-row"}
+    show.table(frame.iloc[order], name, with_csv=False, **more)
+    if len(shown) < len(rows):
+        st.caption(f"{len(shown):,} of {len(rows):,} rows are listed, the selected ones first.")
+    if with_csv:
+        show.csv_button(frame, name)
+
+
+def begin_run() -> None:
+    st.session_state[_FIGURES] = {}
+
+
+def end_run(unseen: Any) -> None:
+    """Tell the browser what is marked. `unseen` is a container that every page has in one place."""
+    sample, figures = st.session_state.get("sample shown"), st.session_state[_FIGURES]
+    if sample is None:
+        return
+    rows, table_key = marked.among(sample.x.index), session.current().table.key
+    if not figures:
+        if not len(rows):
+            return
+        with st.sidebar.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"{counted(len(rows), 'row')} selected.", width="content")
+            st.button("Clear", "clear-marks", on_click=marked.clear, type="tertiary")
+
+    def arrived() -> None:
+        message = (st.session_state.get(_KEY) or {}).get("message")
+        if isinstance(message, dict) and isinstance(message.get("id"), str):
+            st.session_state[_ANSWERED] = message["id"][:40]
+            if message.get("table") == table_key == session.current().table.key:
+                _receive(message, figures, rows)
+
+    bits = np.packbits(np.bincount(rows).astype(bool), bitorder="little")
+    data = {"marked": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
+    figures_told = {key: inside is not None for key, inside in figures.items()}
+    with unseen:
+        _mount(
+            key=_KEY,
+            data=data | {"figures": figures_told, "answered": st.session_state.get(_ANSWERED)},
+            on_message_change=arrived,
+        )
+
+
+def _receive(message: dict[str, Any], figures: dict[str, Locate | None], before: Integers) -> None:
+    """The browser knows only the rows that it has drawn."""
+    try:
+        rows = np.array(message["rows"], np.intp).ravel()
+        inside = figures[message["figure"]]
+        if inside is not None and message.get("region"):
+            rows = inside(Region.checked(**message["region"]))
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return
+    if message.get("how") == "add":
+        rows = np.union1d(before, rows)
+    elif message.get("how") == "toggle":
+        rows = np.setxor1d(before, rows)
+    marked.mark(rows)

@@ -1,0 +1,149 @@
+// Paints the marked rows on every Plotly figure, and reports those that the user points at.
+// Streamlit's own selection would draw the figure afresh each time, and lose its zoom.
+const PATIENCE = 5000; // ms to trust our own marks, while the server has not answered
+const state = { marked: new Set(), figures: {}, pending: null, shift: false, queued: false };
+const watched = new WeakSet();
+const busy = new WeakSet();
+
+const standsForRows = (trace) => trace.meta === "rows";
+const rowAt = (trace, index) => parseInt(trace.customdata[index]);
+const same = (a, b) => String(a ?? "none") === String(b ?? "none");
+
+function decoded(text) {
+  const rows = new Set();
+  [...atob(text)].forEach((byte, place) => {
+    for (let bit = 0; bit < 8; bit++) if ((byte.charCodeAt(0) >> bit) & 1) rows.add(8 * place + bit);
+  });
+  return rows;
+}
+
+function markedPlaces(trace) {
+  if (!standsForRows(trace)) return null;
+  return [...trace.customdata.keys()].filter((index) => state.marked.has(rowAt(trace, index)));
+}
+
+async function paintFlat(plot, places) {
+  if (plot.layout.selections?.length) await Plotly.relayout(plot, { selections: [] });
+  const stale = [...places.keys()].filter((k) => !same(places[k], plot.data[k].selectedpoints));
+  if (!stale.length) return;
+  const each = (value) => stale.map((k) => (places[k] ? value(plot.data[k], k) : null));
+  const larger = ({ marker }) => (typeof marker.size === "number" ? 1.25 * marker.size + 1 : null);
+  const style = {
+    selectedpoints: each((_, k) => places[k]),
+    "selected.marker.opacity": each(() => 1),
+    "selected.marker.size": each(larger),
+    "unselected.marker.opacity": each(() => 0.2),
+  };
+  await Plotly.restyle(plot, style, stale);
+}
+
+// Traces in 3-D have no selected points, so the marked ones are made larger.
+async function paintSpace(plot, places) {
+  const sizes = plot.data.map((trace, k) => {
+    if (!standsForRows(trace)) return trace.marker.size;
+    const chosen = new Set(places[k]);
+    return places[k] ? trace.customdata.map((_, index) => (chosen.has(index) ? 16 : 5)) : 3;
+  });
+  if (sizes.every((size, k) => same(size, plot.data[k].marker.size))) return;
+  await Plotly.restyle(plot, { "marker.size": sizes, "marker.line.width": 0 });
+}
+
+async function paint(plot) {
+  if (busy.has(plot) || plot._dragging || plot._transitioning) return;
+  let places = plot.data.map(markedPlaces);
+  if (!places.some((some) => some?.length)) places = places.map(() => null);
+  busy.add(plot);
+  try {
+    await (plot.layout.scene ? paintSpace : paintFlat)(plot, places);
+  } finally {
+    busy.delete(plot);
+  }
+}
+
+function report(plot, rows, how, region) {
+  const figure = Object.keys(state.figures).find((key) => plot.closest(`.st-key-${key}`));
+  if (!figure || busy.has(plot)) return;
+  if (how === "replace") state.marked = new Set();
+  for (const row of rows) if (how !== "toggle" || !state.marked.delete(row)) state.marked.add(row);
+  const id = Math.random().toString(36).slice(2);
+  state.pending = { id, since: Date.now() };
+  const told = region && state.figures[figure] ? { rows: [], region } : { rows };
+  state.send("message", { id, table: state.table, figure, how, ...told });
+  refresh();
+}
+
+function rowsOf(event) {
+  const points = event.points.filter((point) => standsForRows(point.data));
+  return [...new Set(points.map((point) => rowAt(point.data, point.pointNumber)))];
+}
+
+function regionOf(plot, { range, lassoPoints }) {
+  const outline = lassoPoints ?? range;
+  const [across, up] = Object.keys(outline).sort();
+  let [x, y] = [outline[across], outline[up]];
+  if (!lassoPoints) [x, y] = [[x[0], x[1], x[1], x[0]], [y[0], y[0], y[1], y[1]]];
+  const hidden = plot.data.filter((trace) => trace.visible === "legendonly");
+  return { x, y, panel: Number(across.slice(1) || 1) - 1, hidden: hidden.map((it) => it.name) };
+}
+
+function watch(plot) {
+  watched.add(plot);
+  plot.on("plotly_selected", (event) => {
+    if (!(event?.range || event?.lassoPoints)) return refresh();
+    report(plot, rowsOf(event), state.shift ? "add" : "replace", regionOf(plot, event));
+  });
+  plot.on("plotly_click", (event) => {
+    const rows = rowsOf(event).slice(0, 1);
+    // In 3-D the event comes again with every redraw, for as long as the button is down.
+    if (!rows.length || state.clicked) return;
+    state.clicked = true;
+    report(plot, rows, state.shift ? "toggle" : "replace");
+  });
+  plot.on("plotly_doubleclick", () => {
+    if (["lasso", "select"].includes(plot.layout.dragmode)) report(plot, [], "replace");
+  });
+  plot.on("plotly_afterplot", refresh);
+}
+
+function paintAll() {
+  for (const plot of document.querySelectorAll(".js-plotly-plot")) {
+    if (!plot.on || !plot.data?.some(standsForRows)) continue;
+    if (!watched.has(plot)) watch(plot);
+    paint(plot);
+  }
+}
+
+function refresh() {
+  if (state.queued) return;
+  state.queued = true;
+  requestAnimationFrame(() => {
+    state.queued = false;
+    paintAll();
+  });
+}
+
+function pressed(event) {
+  Object.assign(state, { shift: event.shiftKey, clicked: false });
+}
+
+const isNewPlot = ({ target }) => {
+  const plot = target.closest?.(".js-plotly-plot");
+  return plot && !watched.has(plot);
+};
+const arrivals = new MutationObserver((changes) => changes.some(isNewPlot) && refresh());
+
+export default function ({ data, setStateValue }) {
+  const { pending } = state;
+  const waiting = pending && pending.id !== data.answered && Date.now() - pending.since < PATIENCE;
+  if (!waiting || data.table !== state.table) state.marked = decoded(data.marked);
+  Object.assign(state, { figures: data.figures, table: data.table, send: setStateValue });
+  arrivals.observe(document.body, { childList: true, subtree: true });
+  addEventListener("pointerdown", pressed, true);
+  refresh();
+  return () => {
+    Object.assign(state, { marked: new Set(), figures: {}, pending: null });
+    arrivals.disconnect();
+    removeEventListener("pointerdown", pressed, true);
+    refresh();
+  };
+}
