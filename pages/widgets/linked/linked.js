@@ -62,7 +62,7 @@ async function paint(plot) {
 
 function report(plot, rows, how, region) {
   const figure = Object.keys(state.figures).find((key) => plot.closest(`.st-key-${key}`));
-  if (!figure || busy.has(plot)) return;
+  if (!figure) return;
   if (how === "replace") state.marked = new Set();
   for (const row of rows) if (how !== "toggle" || !state.marked.delete(row)) state.marked.add(row);
   const id = Math.random().toString(36).slice(2);
@@ -90,6 +90,7 @@ function watch(plot) {
   watched.add(plot);
   plot.on("plotly_selected", (event) => {
     if (!(event?.range || event?.lassoPoints)) return refresh();
+    if (busy.has(plot)) return;
     report(plot, rowsOf(event), state.shift ? "add" : "replace", regionOf(plot, event));
   });
   plot.on("plotly_click", (event) => {
@@ -98,9 +99,6 @@ function watch(plot) {
     if (!rows.length || state.clicked) return;
     state.clicked = true;
     report(plot, rows, state.shift ? "toggle" : "replace");
-  });
-  plot.on("plotly_doubleclick", () => {
-    if (["lasso", "select"].includes(plot.layout.dragmode)) report(plot, [], "replace");
   });
   plot.on("plotly_afterplot", refresh);
 }
@@ -122,8 +120,14 @@ function refresh() {
   });
 }
 
+// Plotly tells of a double click only while it has an outline of its own to clear.
 function pressed(event) {
-  Object.assign(state, { shift: event.shiftKey, clicked: false });
+  const { timeStamp, x, y } = event;
+  const last = state.press;
+  const again = last && timeStamp - last.timeStamp < 350 && Math.hypot(x - last.x, y - last.y) < 8;
+  Object.assign(state, { shift: event.shiftKey, clicked: again, press: { timeStamp, x, y } });
+  const plot = event.target.closest?.(".draglayer")?.closest(".js-plotly-plot");
+  if (again && ["lasso", "select"].includes(plot?.layout.dragmode)) report(plot, [], "replace");
 }
 
 const isNewPlot = ({ target }) => {
