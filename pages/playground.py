@@ -11,7 +11,7 @@ PARTS = {
     "drag": ("Drag", "What happens if I move this point?", playground_views.drag),
     "breakdown": ("Breakdown", "How many bad points are too many?", playground_views.breakdown),
     "influence": ("Influence", "How hard does one point pull?", playground_views.influence),
-    "permutation": ("Permutation, slowly", "Could chance do this?", playground_views.permutation),
+    "permutation": ("Permutation", "Could chance do this?", playground_views.permutation),
 }
 HOW_IT_WORKS = r"""
 **Centres.** Every point pulls on the mean in proportion to its distance. On the spatial median it
@@ -27,6 +27,7 @@ median. Drag two groups far apart and that median has an empty gap to wander in,
 grows faster than the distance. The sign test looks only at directions, and is not fooled.
 
 **Breakdown point:** the smallest share of bad points that can carry an estimate arbitrarily far.
+A large move is not yet a breakdown, if it stops growing as the bad points go farther.
 
 **Influence:** the distance by which one added point moves the estimate.
 """

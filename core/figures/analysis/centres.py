@@ -28,8 +28,8 @@ _MARKS = (
     "star",
     "cross",
     "pentagon",
-    "hexagon",
     "triangle-down",
+    "hexagon",
 )
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 

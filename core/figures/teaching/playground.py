@@ -222,7 +222,7 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     look, label = estimator_look(found.key), LOCATIONS[found.key].label
     panel = canvas_panel()
     panel.heat("heat", found.shifts, top, _HEAT)
-    _add_points(panel, sketch, sketch.points, grey=True, size=4, opacity=1)
+    panel.dots("points", sketch.points, [(INK, "circle")] * len(GROUPS), sketch.groups, opacity=0.7)
     panel.mark("centre", found.centre, look, label)
     row = int(np.argmin(np.abs(found.up - found.centre[1])))
     panel.line("cut", [(0, found.up[row]), (BOX[0], found.up[row])], INK, dash="2 4", width=1)
