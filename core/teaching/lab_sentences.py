@@ -157,7 +157,11 @@ def power_answer(table: pd.DataFrame) -> Verdict:
     def ends(quantity: str, key: str) -> str:
         rows = table[(table["quantity"] == quantity) & (table["method"] == key)]
         first, last = (f"{value:.1%}" for value in rows["value"].iloc[[0, -1]])
-        return f"stays at {first}" if first == last else f"goes from {first} to {last}"
+        if first != last:
+            return f"goes from {first} to {last}"
+        return (
+            f"stays at {first}" if rows["value"].nunique() == 1 else f"starts and ends at {first}"
+        )
 
     return Verdict(
         f"Up to ρ = {table['correlation'].max():g}, M1's power {ends('power', M1)}; "

@@ -91,16 +91,20 @@ def breakdown(sketch: Sketch, setup: Setup, work: Work = ONE_THREAD) -> Breakdow
     for place, key in enumerate(theory):
         step = work.part(place / len(theory), (place + 1) / len(theory))
         near, far = _centres(clouds, key, setup, step).reshape(2, -1, 2)
-        # A large bias is no breakdown if it is bounded, and a small one is if it keeps growing.
-        bias, farther = (np.hypot(*(found - near[0]).T) for found in (near, far))
         centres[key] = near
-        broken[key] = np.where(
-            np.isnan(farther), bias > BROKEN, farther > np.fmax(BROKEN, 30 * bias)
-        )
+        broken[key] = _follows(*(np.hypot(*(found - near[0]).T) for found in (near, far)))
         if np.isnan(near).any():
             label = LOCATIONS[key].label
             notes.append(f"{label} does not exist at some shares, where its curve has a gap.")
     return Breakdown(sketch, order, counts, centres, broken, theory, notes)
+
+
+def _follows(bias: Floats, farther: Floats) -> NDArray[np.bool_]:
+    """A large bias is no breakdown if it is bounded, and a small one is if it keeps growing."""
+    grows = farther > np.fmax(BROKEN, 30 * bias)
+    # An estimate that picks some of the points may pick others, or not exist, when they go farther.
+    went_with_them = (bias > BROKEN) & ~(farther > bias / 2)
+    return grows | went_with_them
 
 
 def _counts(n: int, limits: list[int]) -> list[int]:

@@ -67,6 +67,14 @@ def test_a_drawing_outlasts_a_seed_from_elsewhere_and_an_empty_one_a_reload(dash
     expect(dashboard.reload().verdict).to_contain_text("The canvas is empty")
 
 
+def test_a_film_of_shuffles_reopens_where_it_was_left(dashboard):
+    canvas = Canvas(dashboard.open("playground?play=permutation&shuffles=3"))
+    canvas.board.get_by_role("slider").press("ArrowLeft")
+    expect(dashboard.page).to_have_url(re.compile("paused=1"))
+    assert Canvas(dashboard.reload()).caption.inner_text().startswith("Shuffle 2:")
+    expect(dashboard.verdict).to_contain_text("of 2 shuffles")
+
+
 def test_a_finger_drags_a_point_on_a_phone(browser, server):
     with Dashboard(browser, server.url, 390, 844, has_touch=True, is_mobile=True) as phone:
         canvas = Canvas(phone.open(ON_SQUARE))

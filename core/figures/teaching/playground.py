@@ -12,7 +12,7 @@ from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...teaching.reading import Reading
 from ...teaching.robustness import FAR, Breakdown, Influence, sent_away
-from ...teaching.sentences import shuffle_caption
+from ...teaching.sentences import breakdown_answer, shuffle_answer, shuffle_caption
 from ...teaching.shuffling import Shuffles
 from ...teaching.sketch import BOX, GROUPS, Sketch
 from ...text.numbers import format_statistic, p_equals
@@ -158,7 +158,7 @@ def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
     return drawing([panel])
 
 
-def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
+def breakdown_drawing(found: Breakdown, place: int, answered: bool = False) -> Drawing:
     sketch, count = found.sketch, found.counts[place]
     gone = found.order[:count]
     red = "The red point is" if count == 1 else "The red points are"
@@ -183,7 +183,9 @@ def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
     if any(share is not None for share in found.theory.values()):
         legend.append(entry("Breakdown point in theory", base.GREY, dash="2 4"))
     caption = f"Points sent away: {found.share_text(found.shares[place])}"
-    return drawing([panel, curves], legend, caption)
+    return drawing(
+        [panel, curves], legend, caption, breakdown_answer(found, place) if answered else None
+    )
 
 
 def _bias_panel(found: Breakdown) -> Panel:
@@ -211,10 +213,13 @@ def _bias_panel(found: Breakdown) -> Panel:
     return panel
 
 
-def breakdown_film(found: Breakdown, last: int | None = None) -> str:
+def breakdown_film(found: Breakdown, last: int | None = None, answered: bool = False) -> str:
+    """If `answered`, each frame has its own headline."""
     places = range(len(found.counts) if last is None else last + 1)
     along = (found.shares / (found.shares[-1] * 1.02))[: len(places)]
-    return film([breakdown_drawing(found, place) for place in places], along.tolist(), 420)
+    return film(
+        [breakdown_drawing(found, place, answered) for place in places], along.tolist(), 420
+    )
 
 
 def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
@@ -241,7 +246,9 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     return drawing([panel, cut], legend)
 
 
-def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True) -> Drawing:
+def shuffle_drawing(
+    found: Shuffles, count: int, last: int, relabel: bool = True, answered: bool = False
+) -> Drawing:
     """After `count` shuffles, on axes that suit `last` of them. With `relabel`, the points have
     the labels of the latest shuffle."""
     sketch, test, latest = found.sketch, found.test, count if relabel else 0
@@ -277,7 +284,8 @@ def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True
         entry(f"In the first shuffles (up to {_MOST_GHOSTS})", base.GREY, "circle", size=2),
         entry("At least as large as observed", base.RED, "square"),
     ]
-    return drawing([panel, *beside], legend, shuffle_caption(found, latest))
+    answer = shuffle_answer(found, count) if answered else None
+    return drawing([panel, *beside], legend, shuffle_caption(found, latest), answer)
 
 
 def shuffle_counts(first: int, last: int) -> list[int]:
@@ -286,6 +294,9 @@ def shuffle_counts(first: int, last: int) -> list[int]:
     return sorted({first, *(first + strides).clip(0, last).tolist()})
 
 
-def shuffle_film(found: Shuffles, first: int, last: int) -> str:
-    frames = [shuffle_drawing(found, count, last) for count in shuffle_counts(first, last)]
+def shuffle_film(found: Shuffles, first: int, last: int, answered: bool = False) -> str:
+    frames = [
+        shuffle_drawing(found, count, last, answered=answered)
+        for count in shuffle_counts(first, last)
+    ]
     return film(frames, pace=520 if last - first <= _MOST_FRAMES else 170)

@@ -97,12 +97,12 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     if found is None:
         return
     place = found.nearest(percent / 100)
-    with st.container(key="steady"):
-        show.verdict(sentences.breakdown_answer(found, place))
     percents = (100 * found.shares).round(2).tolist()
     canvas.draw(
         "breakdown",
-        film=jobs.remembered(("breakdown film", key), partial(figures.breakdown_film, found)),
+        film=jobs.remembered(
+            ("breakdown film", key), partial(figures.breakdown_film, found, answered=True)
+        ),
         frame=place,
         receive=canvas.on_frame(percents, partial(hold_percent, "away")),
     )
@@ -185,8 +185,6 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
             "regroup some points under Drag."
         )
     found = jobs.remembered(("shuffles", key, count), lambda: shuffle(sketch, setup, count))
-    with st.container(key="steady"):
-        show.verdict(sentences.shuffle_answer(found, counts[-1 - paused]))
     with st.container(horizontal=True):
         for label, more in {"once": 1, "ten times": 10, "a thousand times": 1_000}.items():
             st.button(
@@ -200,10 +198,11 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         back = "Back to the real labels."
         st.button("Start again", on_click=_shuffle_more, args=(0, 0), type="tertiary", help=back)
     if not count:
-        canvas.draw("shuffles", figures.shuffle_drawing(found, 0, 0))
+        canvas.draw("shuffles", figures.shuffle_drawing(found, 0, 0, answered=True))
         return
     film = jobs.remembered(
-        ("film", key, first, count), lambda: figures.shuffle_film(found, first, count)
+        ("film", key, first, count),
+        lambda: figures.shuffle_film(found, first, count, answered=True),
     )
     pause = canvas.on_frame(list(reversed(range(len(counts)))), partial(canvas.hold, "paused"))
     canvas.draw("shuffles", film=film, frame=-1 - paused, autoplay=not paused, receive=pause)

@@ -34,11 +34,7 @@ class Editor {
       this.button(commands, command, { text }, () => board.send({ command }));
     }
     // On the whole page, since a click on the toolbar or beside it takes the focus off the points.
-    const listener = (event) => {
-      if (board.node.isConnected) this.undoKey(event);
-      else if (board.node.parentNode === null) document.removeEventListener("keydown", listener);
-    };
-    document.addEventListener("keydown", listener);
+    addEventListener("keydown", (event) => this.undoKey(event), { signal: board.closing.signal });
   }
 
   undoKey(event) {
