@@ -41,15 +41,15 @@ def breakdown_answer(found: Breakdown, place: int) -> Verdict:
 
     def moves(keys: list[str]) -> str:
         texts = (f"{LOCATIONS[k].label} {biases[k]:,.{2 if biases[k] < 10 else 0}f}" for k in keys)
-        return listing(texts, 10)
+        return ", ".join(texts)
 
     held = [key for key in biases if key not in broken]
     if not broken:
         return Verdict(f"{sent} breaks no estimate.", f"Distance moved: {moves(held)}.")
-    detail = f"Distance moved, and growing as the points go farther: {moves(broken)}."
+    detail = f"Moved, with no limit: {moves(broken)}."
     return Verdict(
         f"{sent} breaks {len(broken)} of {counted(len(biases), 'estimate')}.",
-        f"{detail} Holding: {moves(held)}." if held else detail,
+        f"{detail} With a limit: {moves(held)}." if held else detail,
         "finding",
     )
 
