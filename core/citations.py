@@ -8,6 +8,10 @@ LOCANTORE = (
     "Locantore, N., Marron, J. S., Simpson, D. G., Tripoli, N., Zhang, J. T. and Cohen, K. L. "
     "(1999). Robust principal component analysis for functional data. Test 8, 1–73."
 )
+TYLER_ICS = (
+    "Tyler, D. E., Critchley, F., Dümbgen, L. and Oja, H. (2009). Invariant co-ordinate selection. "
+    "Journal of the Royal Statistical Society B 71, 549–592."
+)
 SOMORCIK = (
     "Somorčík, J. (2006). Tests using spatial median. Austrian Journal of Statistics 35, 331–338."
 )

@@ -27,7 +27,7 @@ def components_figure(
     most_points: int = MOST_POINTS,
     height: int = 385,
 ) -> go.Figure:
-    names = tuple(f"Component {k + 1} ({share:.0%})" for k, share in enumerate(found.shares))
+    names = found.axis_names
     centres = None if found.group_centres is None else found.group_centres.to_numpy()
     scene = _scene(data, found.scores.to_numpy(), names, centres, all_names, most_points)
     view = View(tuple(range(len(names))))

@@ -1,7 +1,5 @@
 """Robust principal components, from the spatial signs of the standardised rows."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...errors import InputError
@@ -10,22 +8,11 @@ from ...numerics.wide_median import median_point
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.diagonal import robust_scales
+from .axes import Axes, signs_of_largest
 
 _BLOCK = 256  # rows
 _FAR = 3.0  # robust standard deviations
 _NO_SPREAD = 1e-12  # of the first axis's, squared
-
-
-@dataclass(frozen=True)
-class Axes:
-    """What any projection finds: scores = (rows − centre) / scale @ directions."""
-
-    centre: Floats
-    scale: Floats
-    directions: Floats  # a column for each axis
-    scores: Floats
-    loadings: Floats  # robust correlations of the variables with the axes
-    shares: Floats  # of the robust variance
 
 
 def components_cost(n: int, d: int) -> float:
@@ -46,6 +33,7 @@ def principal_axes(cloud: Cloud, count: int, work: Work) -> Axes:
         )
     rows[lengths <= 1e-9] = 0  # on the median, but for rounding
     directions = _sign_directions(spatial_signs(rows))
+    directions = directions * signs_of_largest(directions)
     work.report(0.9)
 
     # The signs' own eigenvalues are nearer to each other than the variances, so measure those.
@@ -56,7 +44,15 @@ def principal_axes(cloud: Cloud, count: int, work: Work) -> Axes:
     directions, shares = directions[:, first], variances[first] / variances.sum()
     # One wild cell among many variables does not make its row far, so cells are capped too.
     loadings = _correlations(usual.clip(-_FAR, _FAR, out=usual), along[:, first])
-    return Axes(middle + median * scale, scale, directions, rows @ directions, loadings, shares)
+    return Axes(
+        centre=middle + median * scale,
+        scale=scale,
+        directions=directions,
+        scores=rows @ directions,
+        loadings=loadings,
+        eigenvalues=variances[first] / len(usual),
+        shares=shares,
+    )
 
 
 def _sign_directions(signs: Floats) -> Floats:

@@ -4,12 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ... import citations
-from ...errors import warns_of_notes
-from ...methods import COORDINATEWISE, Method, MethodTable
+from ...errors import InputError, warns_of_notes
+from ...methods import AFFINE, COORDINATEWISE, Method, MethodTable, Option
 from ...notes import info
 from ...numerics.arrays import Floats
 from ...numerics.wide_median import median_point
@@ -20,8 +19,11 @@ from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import Labels
 from ...samples.requirements import require
-from ...scatter import SCATTERS
-from .components import Axes, components_cost, principal_axes
+from ...scatter import SCATTERS, scatter_cost
+from .axes import USUAL_SCATTER, Axes, scatter_with_correlations
+from .components import components_cost, principal_axes
+from .invariant import ICS_NAME, invariant_axes
+from .separation import separating_axes
 
 MOST_WHITENED = 100  # variables, in a picture
 
@@ -30,6 +32,9 @@ MOST_WHITENED = 100  # variables, in a picture
 class ProjectionMethod(Method):
     fit: Callable[..., Axes]  # (cloud, groups or None, number of axes, work, **options)
     prefix: str  # of its axes' names
+    axis: str  # the same in words
+    share_of: str  # completes "This axis holds 40% of …"
+    scatter_fits: int = 0
 
 
 PCA = ProjectionMethod(
@@ -43,8 +48,59 @@ PCA = ProjectionMethod(
     most_variables=Limits.file_columns,
     fit=lambda cloud, groups, count, work: principal_axes(cloud, count, work),
     prefix="PC",
+    axis="Component",
+    share_of="the robust variance",
 )
-PROJECTIONS: MethodTable[ProjectionMethod] = MethodTable("projection", PCA)
+_SCATTER = Option(
+    "scatter", "Scatter", USUAL_SCATTER, "The robust scatter.", choices=tuple(SCATTERS.keys())
+)
+ICS = ProjectionMethod(
+    key="ics",
+    label="Invariant coordinates",
+    summary="The directions in which the cloud is least like an ellipse, where clusters and "
+    "outliers show. Labels play no part.",
+    citation=citations.TYLER_ICS,
+    invariances=AFFINE,
+    cost=lambda n, d: 2e-3 + 3e-7 * n * d,
+    options=(_SCATTER,),
+    robust=False,
+    name=ICS_NAME,
+    least_rows=lambda d, groups: d + 2,
+    instead="pca",
+    fit=lambda cloud, groups, count, work, scatter: invariant_axes(cloud, count, work, scatter),
+    prefix="IC",
+    axis="Invariant coordinate",
+    share_of="the departure from an elliptical cloud",
+    scatter_fits=1,
+)
+GROUPS = ProjectionMethod(
+    key="groups",
+    label="Directions that separate the groups",
+    summary="The directions in which the groups' centres lie farthest apart, for the spread "
+    "within the groups.",
+    citation=citations.JOHNSON,
+    invariances=COORDINATEWISE,  # and affine, but for signs and the axes that do not separate
+    cost=lambda n, d: 5e-3 + 6e-7 * n * d,
+    options=(_SCATTER,),
+    name="The separating plane",
+    least_rows=lambda d, groups: d + 2,
+    instead="pca",
+    fit=separating_axes,
+    prefix="LD",
+    axis="Separating direction",
+    share_of="the separation between the groups",
+    scatter_fits=2,
+)
+PROJECTIONS: MethodTable[ProjectionMethod] = MethodTable("projection", PCA, ICS, GROUPS)
+
+
+def projection_cost(method: str, n: int, d: int, scatter: str = USUAL_SCATTER) -> float:
+    """Rough seconds on one core."""
+    record = PROJECTIONS[method]
+    if not record.scatter_fits or d > record.most_variables:
+        return record.cost(n, d)
+    used = scatter_with_correlations(scatter, robust=record is ICS)[0]
+    return record.cost(n, d) + record.scatter_fits * scatter_cost(used, n, d)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,18 +111,30 @@ class ProjectionResult(Result):
     scores: pd.DataFrame  # under the index of x
     loadings: pd.DataFrame  # each variable's robust correlation with each axis
     directions: pd.DataFrame
-    shares: Floats  # of the robust variance
+    shares: Floats  # of what `share_of` says
+    eigenvalues: Floats
+    scatter: str | None
     centre: Floats
     scale: Floats
     group_centres: pd.DataFrame | None  # the spatial median of each group's scores
     n: int
     columns: tuple[str, ...]
 
+    @property
+    def share_of(self) -> str:
+        return PROJECTIONS[self.method].share_of
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        """Such as "Component 1 (36%)"."""
+        axis = PROJECTIONS[self.method].axis
+        return tuple(f"{axis} {k + 1} ({share:.0%})" for k, share in enumerate(self.shares))
+
     def _lines(self) -> list[str]:
         shares = zip(self.scores, self.shares, strict=True)
         return [
             f"{PROJECTIONS[self.method].label} of {self.n:,} rows",
-            "Share of the robust variance: " + ", ".join(f"{a} {b:.1%}" for a, b in shares),
+            f"Share of {self.share_of}: " + ", ".join(f"{a} {b:.1%}" for a, b in shares),
             self.loadings.to_string(float_format="%.3f", max_rows=20),
         ]
 
@@ -83,10 +151,12 @@ def project(
     progress: Progress | None = None,
     **options: Any,
 ) -> ProjectionResult:
-    """Project the rows of `x`, with any number of variables, on `n_components` axes.
+    """Project the rows of `x` on `n_components` axes.
 
-    With "pca", `groups` leaves the axes alone and only adds `.group_centres`. Each axis points so
-    that the variable with the most weight in it rises along it.
+    "pca" gives robust principal components, for any number of rows and variables. "ics" gives
+    invariant coordinates, on which clusters and outliers show. "groups" gives the directions that
+    best separate the `groups`; for the other two, those only add `.group_centres`. "ics" and
+    "groups" take the option `scatter`, and need more rows than variables.
     """
     record, work = PROJECTIONS[method], Work.checked(rng, workers, progress)
     settings, count = record.settings(options), whole_number(n_components, "n_components", 1, None)
@@ -96,22 +166,29 @@ def project(
     else:
         data = as_grouped(x, groups, least_groups=1)
         cloud, labels = data.cloud, data.groups.arranged()
+    if record is not PCA and cloud.d > 2 and cloud.n < record.rows_needed(cloud.d):
+        raise InputError(
+            f"{record.name} needs more rows than variables, and {cloud.n:,} rows are too few for "
+            f"{cloud.d:,}. Choose fewer variables, or principal components (pca)."
+        )
     require(record, cloud)
     axes = record.fit(cloud, labels, count, work, **settings)
 
-    found, notes = len(axes.shares), cloud.notes
+    found, notes = len(axes.shares), cloud.notes + axes.notes
     if found < count:
         text = f"These rows span only {found:,} of the {count:,} axes that were asked for."
         notes += (info("fewer-axes", text),)
-    names, signs = [f"{record.prefix}{k + 1}" for k in range(found)], _signs(axes.directions)
+    names = [f"{record.prefix}{k + 1}" for k in range(found)]
     index = cloud.row_labels - 1 if cloud.index is None else cloud.row_labels
-    scores = pd.DataFrame(axes.scores * signs, index, names)
+    scores = pd.DataFrame(axes.scores, index, names)
     result = ProjectionResult(
         method=record.key,
         scores=scores,
-        loadings=pd.DataFrame(axes.loadings * signs, list(cloud.columns), names),
-        directions=pd.DataFrame(axes.directions * signs, list(cloud.columns), names),
+        loadings=pd.DataFrame(axes.loadings, list(cloud.columns), names),
+        directions=pd.DataFrame(axes.directions, list(cloud.columns), names),
         shares=axes.shares,
+        eigenvalues=axes.eigenvalues,
+        scatter=axes.scatter,
         centre=axes.centre,
         scale=axes.scale,
         group_centres=None if labels is None else _group_centres(scores, labels),
@@ -121,13 +198,6 @@ def project(
     )
     work.report(1)
     return result
-
-
-def _signs(directions: Floats) -> Floats:
-    """Of each column's largest entry; of the first, where rounding alone would choose."""
-    sizes = np.abs(directions)
-    largest = np.argmax(sizes >= (1 - 1e-6) * sizes.max(axis=0), axis=0)
-    return np.sign(directions[largest, np.arange(len(largest))])
 
 
 def _group_centres(scores: pd.DataFrame, groups: Labels) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Robust principal components."""
+"""Robust principal components, invariant coordinates and separating directions."""
 
 import tracemalloc
 
@@ -9,8 +9,9 @@ from numpy.testing import assert_allclose
 from scipy import linalg, optimize
 from sklearn.datasets import load_wine
 from sklearn.decomposition import PCA
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from core import InputError, project
+from core import InputError, estimate_scatter, project
 from core.numerics.wide_median import median_point
 
 WINE, CULTIVAR = load_wine(return_X_y=True)
@@ -33,14 +34,15 @@ def test_the_cultivars_of_wine_come_apart():
     assert found.scores.equals(project(WINE).scores)
 
 
-@pytest.mark.parametrize("row", range(0, 178, 11))
-def test_a_wild_row_hardly_turns_the_axes(row):
-    spoilt = WINE.copy()
-    spoilt[row] *= 10_000
-    clean, found = project(WINE), project(spoilt)
-    for axis in clean.scores:
-        assert degrees(clean.directions[axis], found.directions[axis]) < 5
-        assert degrees(clean.loadings[axis], found.loadings[axis]) < 5
+def test_no_wild_row_turns_the_axes_by_much():
+    clean = project(WINE)
+    for row in range(len(WINE)):
+        spoilt = WINE.copy()
+        spoilt[row] *= 10_000
+        found = project(spoilt)
+        for axis in clean.scores:
+            assert degrees(clean.directions[axis], found.directions[axis]) < 5
+            assert degrees(clean.loadings[axis], found.loadings[axis]) < 5
 
 
 def test_normal_rows_give_the_classical_answer():
@@ -104,3 +106,74 @@ def test_awkward_tables():
     ]:
         with pytest.raises(InputError, match=message):
             project(x, **more)
+
+
+def hidden_cluster(seed):
+    """The last 40 of 400 rows lie 7 standard deviations off, where the variables hardly look."""
+    generator = np.random.default_rng(seed)
+    sources = generator.normal(size=(400, 8))
+    sources[360:, 0] += 7
+    turn = np.linalg.qr(np.c_[np.ones(8), generator.normal(size=(8, 7))])[0]
+    return sources * np.r_[0.2, generator.uniform(1, 2, 7)] @ turn.T
+
+
+def gap(rows):
+    """From the other rows to the cluster, in the others' standard deviations."""
+    offset = rows[360:].mean(axis=0) - rows[:360].mean(axis=0)
+    return np.sqrt(offset @ np.linalg.solve(np.cov(rows[:360].T), offset))
+
+
+def test_invariant_coordinates_show_a_cluster_that_no_pair_shows():
+    for seed in range(25):
+        x = hidden_cluster(seed)
+        assert max(gap(x[:, [a, b]]) for a in range(8) for b in range(a)) < 2
+        assert gap(project(x).scores.to_numpy()) < 2
+        assert gap(project(x, "ics").scores.to_numpy()) > 6
+
+
+def test_invariant_coordinates_are_those_of_the_two_scatters_however_the_variables_are_mixed():
+    x = hidden_cluster(0)
+    found, shape = project(x, "ics", n_components=8), estimate_scatter(x).matrix
+    values, vectors = linalg.eigh(np.cov(x.T), shape)
+    assert_allclose(np.sort(found.eigenvalues) / found.eigenvalues[0], values / values[-1], 1e-6)
+    assert degrees(found.directions["IC1"], vectors[:, -1]) < 1e-3
+    implied = shape @ vectors[:, -1] / np.sqrt(shape.diagonal())
+    assert_allclose(found.loadings["IC1"].abs(), np.abs(implied), atol=1e-6)
+    mixing = np.random.default_rng(1).normal(size=(8, 8)) * 10.0 ** np.arange(-12, 12, 3)
+    mixed = project((x + 5) @ mixing, "ics", n_components=8)
+    assert_allclose(mixed.scores, found.scores, atol=1e-3)
+
+
+def test_separating_directions_are_fishers_on_normal_groups_and_ignore_a_wild_row():
+    generator, groups = np.random.default_rng(0), np.arange(1_500) % 3
+    x = generator.normal(size=(1_500, 5)) + np.eye(3, 5)[groups] * [6, 3, 0, 0, 0]
+    x = x @ generator.normal(size=(5, 5))
+    fisher = LinearDiscriminantAnalysis().fit(x, groups)
+    expected = fisher.transform(x)
+    x[0] *= 1e9
+    found = project(x, "groups", groups=groups)
+    assert_allclose(found.shares, fisher.explained_variance_ratio_, atol=0.02)
+    scores = found.scores.to_numpy()[1:]
+    assert_allclose(np.abs(scores), np.abs(expected[1:]), atol=0.4)
+    assert_allclose(found.loadings, np.corrcoef(x[1:].T, scores.T)[:5, 5:], atol=0.08)
+
+
+@pytest.mark.parametrize("method", ["ics", "groups"])
+def test_awkward_tables_for_a_scatter(method):
+    x, groups = factors(60, 3), np.arange(60) % 2
+    ratings = np.random.default_rng(0).integers(1, 6, (60, 3))
+    for table in (x[:, :1], ratings, np.c_[x, groups], x * 1e-100, x + 1e9):
+        found = project(table, method, groups=groups)
+        assert np.isfinite(found.loadings).all(axis=None) and 0 < found.shares.sum() < 1 + 1e-9
+        rebuilt = (table - found.centre) / found.scale @ found.directions.to_numpy()
+        assert_allclose(found.scores, rebuilt, atol=1e-6)
+    assert project(x, method, groups=groups, scatter="diagonal").scatter == "dumbgen"
+    for table, message in [
+        (np.c_[x, np.ones(60)], "'x4' is constant"),
+        (np.c_[x, x.sum(axis=1)], "collinear"),
+        (factors(60, 500), "60 rows are too few for 500.*pca"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            project(table, method, groups=groups)
+    with pytest.raises(InputError, match="at least two groups"):
+        project(x, "groups")
