@@ -22,9 +22,9 @@ def photograph() -> dict[float, Image.Image]:
     with launch() as browser, serve() as server:
         with Dashboard(browser, server.url, reduced_motion="reduce") as dashboard:
             canvas = Canvas(dashboard.open("deformations"))
-            top, board = dashboard.verdict.bounding_box(), canvas.board.bounding_box()
-            clip = {"x": top["x"] - 12, "y": top["y"] - 10, "width": top["width"] + 24}
-            clip["height"] = board["y"] + board["height"] + 4 - clip["y"]
+            board = canvas.board.bounding_box()
+            clip = {"x": board["x"] - 12, "y": board["y"] - 6, "width": board["width"] + 24}
+            clip["height"] = board["height"] + 10
             for factor in FACTORS:
                 dashboard.fill("Multiply by", factor)
                 dashboard.page.evaluate("document.activeElement.blur()")

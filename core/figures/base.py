@@ -194,6 +194,22 @@ def figure(
     return _Unchecked({"data": traces, "layout": layout, "frames": list(frames)})
 
 
+def magnified(drawn: go.Figure, by: float) -> go.Figure:
+    """With larger type, markers, lines and margins, for the back of a room."""
+
+    def grown(part: Any, name: str = "", within: str = "") -> Any:
+        if isinstance(part, dict):
+            return {key: grown(value, key, name) for key, value in part.items()}
+        if isinstance(part, list) and name in ("data", "annotations", "shapes"):
+            return list(map(grown, part))
+        sized = (
+            name in ("size", "height") or within == "margin" or (within, name) == ("line", "width")
+        )
+        return by * part if sized and isinstance(part, int | float) else part
+
+    return _Unchecked(grown(drawn.to_dict()))
+
+
 def _names_across(x_axis: dict[str, Any]) -> bool:
     """Names on the ticks may be turned upright. The legend then has to stay at the very foot."""
     longest = max(map(len, x_axis.get("ticktext", ())), default=0)

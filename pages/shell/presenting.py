@@ -10,7 +10,7 @@ _STYLE = f"<style>{(Path(__file__).parent / 'presenting.css').read_text(encoding
 
 
 def offer() -> None:
-    on = canvas.held("present", 0, 1)
+    on = st.session_state["presenting on"] = canvas.held("present", 0, 1)
     with st.container(key="presenting", width="content"):
         st.button(
             "Leave" if on else "Present",

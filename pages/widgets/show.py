@@ -12,6 +12,7 @@ from streamlit.runtime.scriptrunner import StopException
 
 from core import InputError
 from core.answers.tables import html_table
+from core.figures.base import magnified
 from core.notes import Note, Remedy
 from core.results import Verdict
 from core.tables.preparation import Step, steps_of
@@ -189,12 +190,17 @@ def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
             figure(one, name)
 
 
+def for_the_room(drawn: Any) -> Any:
+    """A Learn page's figure, magnified while the page is presented."""
+    return magnified(drawn, 1.5) if st.session_state.get("presenting on") else drawn
+
+
 def screenful(drawn: Sequence[Any], names: Sequence[str]) -> None:
     """Like `figures`, but as high as the screen allows. Once on a page."""
     with st.container(key="screenful"):
         for column, one, name in zip(st.columns(max(len(drawn), 1)), drawn, names, strict=False):
             with column:
-                figure(one, name, height="stretch")
+                figure(for_the_room(one), name, height="stretch")
 
 
 def table(frame: pd.DataFrame, name: str, *, with_csv: bool = True, **more: Any) -> None:

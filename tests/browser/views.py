@@ -22,6 +22,7 @@ VIEWS = [
     "lessons?lesson=end",
     "lessons?lesson=contamination&step=2&guess=2",
     *(f"deformations?lab={part}" for part in ("deform", "search", "table", "power")),
+    "deformations?deform=matrix&also=T2,Q-sign&present=1",
     *(f"playground?play={part}" for part in ("drag", "breakdown", "influence")),
     "playground?play=permutation&shuffles=100",
     *(f"constructions?construction={part}" for part in ("basis", "descent")),

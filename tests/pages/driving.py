@@ -62,7 +62,8 @@ def text(app):
         element.proto.body for element in app.get("html") if "<style>" not in element.proto.body
     ]
     for canvas in canvases(app):
-        shown = canvas["drawing"] or json.loads(canvas["film"])["frames"][canvas["frame"]]
+        frames = [canvas["drawing"]] if canvas["drawing"] else json.loads(canvas["film"])["frames"]
+        shown = frames[max(canvas["frame"], -len(frames))]
         for said in (shown.get("answer", {}), *shown["cards"]):
             parts += [words for words in said.values() if isinstance(words, str)]
     return "\n".join(parts).replace("\\", "").replace("\u2060", "").replace("\xa0", " ")

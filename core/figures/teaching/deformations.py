@@ -17,20 +17,24 @@ from ...text.wording import shortened, told_apart
 from .. import base
 from ..analysis.projections import held_inside, thinned, window
 from .lab_curves import Curves, colour_of
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film, group_look
+from .lesson_drawing import INK, Axis, Drawing, Panel, answered, drawing, entry, film, group_look
 
 MOST_ROWS_DRAWN = 400
 _ASPECT = 1.22
 _CLOUD_HEIGHT = 288
 _MOST_NAMED = 8  # groups in the legend, and with lettered medians
 _ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
+_MEDIANS = [
+    entry("A group's median under M", base.GREY, "circle", bold=True),
+    entry("Under A", base.GREY, "pin", bold=True, size=3.2),
+]
 _FILM_TIME = 7_000  # ms
 
 
 class LabPicture:
     """Axes are settled once for the whole route, so they hold still while it is played.
 
-    The `stops` include the neutral one. A lesson has no `headline`, since it asks its own question.
+    The `stops` include the neutral one. In a `lesson` it has no headline, and no curves.
     """
 
     def __init__(
@@ -41,9 +45,9 @@ class LabPicture:
         all_names: Sequence[str] = (),
         raw: bool = False,
         curves: Curves | None = None,
-        headline: bool = True,
+        lesson: bool = False,
     ) -> None:
-        self.lab, self.route, self.raw, self.headline = lab, route, raw, headline
+        self.lab, self.route, self.raw, self.lesson = lab, route, raw, lesson
         self.curves = curves or Curves(route.family, stops)
         self.found = {amount: stop for amount, stop in stops.items() if stop is not None}
         self.start = self.found[route.family.neutral]
@@ -81,8 +85,8 @@ class LabPicture:
         half = np.quantile(np.abs(self.tame - self.middle)[:, self.pair], 0.97, axis=0)
         return self.middle + (flat * half) @ np.eye(len(self.middle))[self.pair]
 
-    def drawing(self, amount: float, curves: bool = True) -> Drawing:
-        charts = self.curves.panels(amount) if curves else []
+    def drawing(self, amount: float) -> Drawing:
+        charts = [] if self.lesson else self.curves.panels(amount)
         return self._drawing(self.found[amount], amount, self.route.phrase(amount), charts)
 
     def film(self, amounts: Sequence[float] | None = None, story: str = "") -> str:
@@ -117,14 +121,16 @@ class LabPicture:
         panels = [deformed, self._whitened(stop), self._mapped_back(stop, amount), *charts]
         named = 1 < len(self.names) <= _MOST_NAMED
         legend = [entry(n, *look) for n, look in zip(self.names, self.looks, strict=True) if named]
-        legend += self.curves.legend() if charts else []
+        legend += self.curves.legend() if charts else _MEDIANS
         cards = [
             verdict_card(name, self.start, stop)
             | {"colour": colour_of(name), "lesser": name not in (M1, A1)}
             for name in (ALWAYS if self.lab.tested else ())
         ]
-        answer = deformation_answer(self.lab, self.start, stop, phrase) if self.headline else None
-        return drawing(panels, legend, f"With {phrase}", answer, cards)
+        drawn = drawing(panels, legend, f"With {phrase}", cards)
+        if self.lesson:
+            return drawn
+        return answered(drawn, deformation_answer(self.lab, self.start, stop, phrase))
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
         x, y = Axis(-half * _ASPECT, half * _ASPECT, foot, ticks=0), Axis(-half, half, ticks=0)
@@ -163,12 +169,15 @@ class LabPicture:
         panel.line("axes", [ends[0], (0, 0), ends[1]], INK, **axes)
         self._medians(panel, M1, seen(stop.medians[M1])[:, self.pair], stop)
         for axis, (end, variable) in enumerate(zip(ends, self.variables, strict=True)):
-            left, along = bool(end[0] < 0 or end[0] > 0.7 * self.reach), [1 - axis, axis]
-            shift = (4 if left else -4, 20) if axis == 0 else (-13 if left else 13, -2)
-            panel.text(f"axis {axis}", end, variable, shift=shift, end=left, along=along)
-        about = [f"Drag to move {variable}'s axis" for variable in self.variables]
-        handles = {"size": 7, "hollow": True, "about": about, "along": [1, 0, 0, 1]}
-        panel.dots("handles", ends, [(INK, "circle")], **handles)
+            # Beside the end, on a side where the panel has room.
+            across, up = end / self.reach
+            below, left = up > 0.8 or -0.8 < up < 0.1, bool(across > 0.45)
+            shift = (0 if left else 8, 20 if below else -18)
+            panel.text(f"axis {axis}", end, variable, shift=shift, end=left, along=[1 - axis, axis])
+        if not self.lesson:
+            about = [f"Drag to move {variable}'s axis" for variable in self.variables]
+            handles = {"size": 7, "hollow": True, "about": about, "along": [1, 0, 0, 1]}
+            panel.dots("handles", ends, [(INK, "circle")], **handles)
         panel.matrix("matrix", stop.matrix[np.ix_(self.pair, self.pair)].T)
         return panel
 

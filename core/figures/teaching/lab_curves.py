@@ -100,15 +100,17 @@ class Curves:
             below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
             panel.line("significant", below, base.GREY, fill=0.13, width=0)
             panel.line("level line", below[:2], base.GREY, width=1)
-            panel.text("level", (left, y.low), f"p ≤ {LEVEL:g}", base.GREY, shift=(5, -9))
+            panel.more["key"] = [entry(f"p ≤ {LEVEL:g}", base.GRID, "square", size=6)]
         if amount is None:
             return panel
-        panel.more = {"scrub": True}
+        panel.more["scrub"] = True
         panel.upright("neutral", self.family.neutral, base.GREY, width=1, dash="2 3")
         panel.upright("present", amount, INK, width=1.5, opacity=0.45)
         if name in self.waiting:
             panel.text("waiting", (left, y.high), self.waiting[name], base.GREY, shift=(5, 12))
             return panel
+        if not any((curve[:, 1] >= y.low).any() for curve in curves.values()):
+            panel.text("empty", (left, LEVEL), "All are below 0.001.", base.GREY, shift=(5, 14))
         # The thin lines lie on top, since invariant tests often agree.
         for label, curve in curves.items():
             panel.line(label, curve, **self.lines[label])

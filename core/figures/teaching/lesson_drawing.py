@@ -7,7 +7,7 @@ text, so the browser knows nothing of units or of statistics.
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -153,15 +153,16 @@ def drawing(
     panels: Sequence[Panel],
     legend: Sequence[dict[str, Any]] = (),
     caption: str = "",
-    answer: Verdict | None = None,
     cards: Sequence[dict[str, Any]] = (),
 ) -> Drawing:
-    """The `answer` and the `cards` stand above the panels, and change with them as a film plays."""
+    """The `cards` stand above the panels: each has a title, a verdict, figures and a colour."""
     drawn = {"panels": [p.spec() for p in panels], "legend": list(legend), "caption": caption}
-    if answer is not None:
-        said = {"headline": answer.headline, "detail": answer.detail, "tone": answer.tone}
-        return drawn | {"answer": said, "cards": list(cards)}
     return drawn | {"cards": list(cards)}
+
+
+def answered(drawn: Drawing, answer: Verdict) -> Drawing:
+    """With a headline of its own, which in a film changes with the picture."""
+    return drawn | {"answer": asdict(answer)}
 
 
 def film(

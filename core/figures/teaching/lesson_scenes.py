@@ -83,10 +83,10 @@ def scene_pictures(lesson: str, place: int) -> tuple[Drawing, str]:
         case Deforming(lab, route, amounts, raw):
             stops = lab.shuffled_along(lab.sweep(route, sorted(amounts)), ALWAYS)
             start, whole = (
-                LabPicture(lab, route, known, raw=raw, headline=False)
+                LabPicture(lab, route, known, raw=raw, lesson=True)
                 for known in ({amounts[0]: stops[amounts[0]]}, stops)
             )
-            return start.drawing(amounts[0], curves=False), whole.film(amounts)
+            return start.drawing(amounts[0]), whole.film(amounts)
         case Shuffling(frames, real):
             last = frames[-1][1]
             return _played([playground.shuffle_drawing(*it, last, not real) for it in frames])

@@ -19,7 +19,7 @@ from ...text.numbers import format_statistic, p_equals
 from .. import base
 from .estimator_marks import estimator_dash, estimator_look, marks_apart
 from .gaps import has_one_gap, shuffled_gaps
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film
+from .lesson_drawing import INK, Axis, Drawing, Panel, answered, drawing, entry, film
 
 # Colour is the group and shape the estimator, so every row is a plain dot.
 LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
@@ -158,7 +158,7 @@ def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
     return drawing([panel])
 
 
-def breakdown_drawing(found: Breakdown, place: int, answered: bool = False) -> Drawing:
+def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
     sketch, count = found.sketch, found.counts[place]
     gone = found.order[:count]
     red = "The red point is" if count == 1 else "The red points are"
@@ -183,9 +183,7 @@ def breakdown_drawing(found: Breakdown, place: int, answered: bool = False) -> D
     if any(share is not None for share in found.theory.values()):
         legend.append(entry("Breakdown point in theory", base.GREY, dash="2 4"))
     caption = f"Points sent away: {found.share_text(found.shares[place])}"
-    return drawing(
-        [panel, curves], legend, caption, breakdown_answer(found, place) if answered else None
-    )
+    return drawing([panel, curves], legend, caption)
 
 
 def _bias_panel(found: Breakdown) -> Panel:
@@ -213,13 +211,11 @@ def _bias_panel(found: Breakdown) -> Panel:
     return panel
 
 
-def breakdown_film(found: Breakdown, last: int | None = None, answered: bool = False) -> str:
-    """If `answered`, each frame has its own headline."""
-    places = range(len(found.counts) if last is None else last + 1)
-    along = (found.shares / (found.shares[-1] * 1.02))[: len(places)]
-    return film(
-        [breakdown_drawing(found, place, answered) for place in places], along.tolist(), 420
-    )
+def breakdown_film(found: Breakdown) -> str:
+    places = range(len(found.counts))
+    along = found.shares / (found.shares[-1] * 1.02)
+    frames = [answered(breakdown_drawing(found, at), breakdown_answer(found, at)) for at in places]
+    return film(frames, along.tolist(), 420)
 
 
 def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
@@ -246,9 +242,7 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
     return drawing([panel, cut], legend)
 
 
-def shuffle_drawing(
-    found: Shuffles, count: int, last: int, relabel: bool = True, answered: bool = False
-) -> Drawing:
+def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True) -> Drawing:
     """After `count` shuffles, on axes that suit `last` of them. With `relabel`, the points have
     the labels of the latest shuffle."""
     sketch, test, latest = found.sketch, found.test, count if relabel else 0
@@ -284,8 +278,7 @@ def shuffle_drawing(
         entry(f"In the first shuffles (up to {_MOST_GHOSTS})", base.GREY, "circle", size=2),
         entry("At least as large as observed", base.RED, "square"),
     ]
-    answer = shuffle_answer(found, count) if answered else None
-    return drawing([panel, *beside], legend, shuffle_caption(found, latest), answer)
+    return drawing([panel, *beside], legend, shuffle_caption(found, latest))
 
 
 def shuffle_counts(first: int, last: int) -> list[int]:
@@ -294,9 +287,10 @@ def shuffle_counts(first: int, last: int) -> list[int]:
     return sorted({first, *(first + strides).clip(0, last).tolist()})
 
 
-def shuffle_film(found: Shuffles, first: int, last: int, answered: bool = False) -> str:
-    frames = [
-        shuffle_drawing(found, count, last, answered=answered)
-        for count in shuffle_counts(first, last)
-    ]
+def answered_shuffle(found: Shuffles, count: int, last: int) -> Drawing:
+    return answered(shuffle_drawing(found, count, last), shuffle_answer(found, count))
+
+
+def shuffle_film(found: Shuffles, first: int, last: int) -> str:
+    frames = [answered_shuffle(found, count, last) for count in shuffle_counts(first, last)]
     return film(frames, pace=520 if last - first <= _MOST_FRAMES else 170)

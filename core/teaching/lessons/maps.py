@@ -95,7 +95,7 @@ def _whitened(lab: Lab, stop: Stop) -> Floats:
 
 
 def _shape_survives() -> Step:
-    lab, stop, setting = _trial("hemophilia", "shear", 3.0, raw=True)
+    lab, stop, setting = _trial("hemophilia", "shear", -3.0, raw=True)
     before, after = (_whitened(lab, one) for one in (lab.start, stop))
     change = np.abs(row_norms(np.diff(after, axis=0)) - row_norms(np.diff(before, axis=0))).max()
     angle = abs(math.degrees(math.atan2(stop.turn[0, 1], stop.turn[0, 0])))
@@ -117,7 +117,7 @@ def _shape_survives() -> Step:
 
 
 def _mapped_back() -> Step:
-    _, stop, setting = _trial("hemophilia", "shear", 3.0)
+    _, stop, setting = _trial("hemophilia", "shear", -3.0)
     spatial, affine = (stop.drifts[name].max() for name in (M1, A1))
     return Step(
         "Each group's median is found in the sheared cloud, by M (discs) and by A (pins), and "

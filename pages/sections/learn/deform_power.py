@@ -57,7 +57,8 @@ def draw() -> None:
     linked = tabs.kept().get("size and power linked") == key
 
     def curves(result: StudyResult) -> None:
-        show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
+        drawn = show.for_the_room(size_and_power_figure(result, 380))
+        show.figure(drawn, "Size and power against correlation")
         show.notes(study_legend(result))
 
     finished = study_views.follow(

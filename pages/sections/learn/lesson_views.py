@@ -86,9 +86,10 @@ def step(key: str, place: int) -> None:
         _move(here, -1, "Back")
 
     if not guess:
+        canvas.hold("before-end", 0)
         canvas.draw("lesson", before)
         return
-    canvas.draw("lesson", film=film, frame=-1, autoplay=True)
+    canvas.play("lesson", film, "before-end")
     with st.container(key="lesson-reason"):
         st.markdown(show.text(verdict.detail))
 

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from core import InputError
-from core.answers.verdict import group_verdict
+from core.answers.verdict import by_level, group_verdict, name_of
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed
@@ -26,6 +26,7 @@ from pages.widgets import canvas, controls, jobs, show
 
 from .playground_state import Desk, held_percent, hold_percent
 
+_SHUFFLED = (M1, M2, A1, A2)
 _BREAKDOWN = ("affine-median", "spatial-median", "mean", "signed-rank", "rank-weighted", "s")
 
 
@@ -51,7 +52,13 @@ def _verdict(reading: Reading) -> Verdict:
         if reading.refusal:
             return Verdict("There is nothing to test yet.", reading.refusal, "caution")
         return sentences.centres_answer(reading)
-    verdict = group_verdict(test)
+    # The test's conditions are not checked here, so the headline says whose finding it is.
+    name = name_of(test)
+    verdict = by_level(
+        test, f"{name} finds that the groups differ", f"{name} finds no evidence of a difference"
+    )
+    if test.blind_spot is not None:
+        verdict = group_verdict(test)
     if test.method in reading.waiting:
         return Verdict(verdict.headline, "This test is slow here: it follows on release.")
     sign = reading.sign_test
@@ -100,9 +107,7 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     percents = (100 * found.shares).round(2).tolist()
     canvas.draw(
         "breakdown",
-        film=jobs.remembered(
-            ("breakdown film", key), partial(figures.breakdown_film, found, answered=True)
-        ),
+        film=jobs.remembered(("breakdown film", key), partial(figures.breakdown_film, found)),
         frame=place,
         receive=canvas.on_frame(percents, partial(hold_percent, "away")),
     )
@@ -164,10 +169,10 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         statistic = controls.choice(
             "shuffled",
             "Statistic",
-            [test.key for test in (M1, M2, A1, A2)],
+            [test.key for test in _SHUFFLED],
             A1.key,
             format=lambda key: GROUP_TESTS[key].label,
-            help=f"{listing(test.key for test in (M1, M2, A1, A2))} compare the groups' medians.",
+            help=f"{listing(test.key for test in _SHUFFLED)} compare the groups' medians.",
         )
     sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)
     key = sketch.code, repr(setup)
@@ -176,9 +181,6 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         _shuffle_more(0, 0)
     count = canvas.held("shuffles", 0, MOST_SHUFFLES)
     first = canvas.held("shuffled-from", 0, max(count - 1, 0))
-    counts = figures.shuffle_counts(first, count)
-    # So many frames before the film's end.
-    paused = canvas.held("paused", 0, len(counts) - 1, slider=True)
     if len(sketch.used) < 2:
         raise InputError(
             "Shuffling needs at least two groups. Under 'Start from' choose a preset with two, or "
@@ -198,11 +200,9 @@ def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
         back = "Back to the real labels."
         st.button("Start again", on_click=_shuffle_more, args=(0, 0), type="tertiary", help=back)
     if not count:
-        canvas.draw("shuffles", figures.shuffle_drawing(found, 0, 0, answered=True))
+        canvas.draw("shuffles", figures.answered_shuffle(found, 0, 0))
         return
     film = jobs.remembered(
-        ("film", key, first, count),
-        lambda: figures.shuffle_film(found, first, count, answered=True),
+        ("film", key, first, count), lambda: figures.shuffle_film(found, first, count)
     )
-    pause = canvas.on_frame(list(reversed(range(len(counts)))), partial(canvas.hold, "paused"))
-    canvas.draw("shuffles", film=film, frame=-1 - paused, autoplay=not paused, receive=pause)
+    canvas.play("shuffles", film, "paused")

@@ -12,6 +12,7 @@ from core.results import Verdict
 from pages.state import links, tabs
 
 T = TypeVar("T")
+_MOST_FRAMES = 1_000
 
 
 def _source(*names: str) -> str:
@@ -71,6 +72,17 @@ def draw(
     data |= {"name": name, "files": files}
     data["answered"] = st.session_state.get(answered)
     _mount(key=key, data=data, on_message_change=arrived)
+
+
+def play(name: str, film: str, paused: str) -> None:
+    """A film that plays at once. The link's `paused` is how many frames before its end it rests."""
+
+    def receive(message: dict[str, Any]) -> None:
+        if type(left := message.get("left")) is int and 0 <= left <= _MOST_FRAMES:
+            hold(paused, left)
+
+    left = held(paused, 0, _MOST_FRAMES, slider=True)
+    draw(name, film=film, frame=-1 - left, autoplay=not left, receive=receive)
 
 
 def on_frame(values: list[T], act: Callable[[T], None]) -> Callable[[dict[str, Any]], None]:

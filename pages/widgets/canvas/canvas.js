@@ -131,7 +131,7 @@ class Board {
     const released = this.handles.letGo();
     if (!data.handles) this.transport.hidden = !this.film;
     if (this.film) set(this.slider, { max: this.film.frames.length - 1 });
-    const frame = data.frame < 0 ? this.film.frames.length + data.frame : data.frame;
+    const frame = data.frame < 0 ? Math.max(0, this.film.frames.length + data.frame) : data.frame;
     const moved = newFilm || (frame !== this.home && frame !== this.reported);
     if (!this.waiting) this.reported = null;
     this.home = frame;
@@ -165,7 +165,7 @@ class Board {
     this.seeking = false;
     if (!this.data.reports || (this.frame === this.home && !this.waiting)) return;
     this.reported = this.frame;
-    this.send({ frame: this.frame });
+    this.send({ frame: this.frame, left: this.film.frames.length - 1 - this.frame });
   }
 
   play(from = this.frame < this.film.frames.length - 1 ? this.frame : 0) {

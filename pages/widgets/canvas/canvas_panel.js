@@ -68,7 +68,7 @@ function drawLegend(node, entries) {
     const icon = make("svg", item, { viewBox: "0 0 22 16" });
     const line = { d: "M0 8H22", stroke: entry.colour, "stroke-width": entry.width ?? 2 };
     if (entry.symbol) {
-      const d = symbolPath(entry.symbol, 11, 8, entry.size ?? 5);
+      const d = symbolPath(entry.symbol, 11, entry.symbol === "pin" ? 14 : 8, entry.size ?? 5);
       make("path", icon, { d, ...paint(entry.colour, entry) });
     } else make("path", icon, { ...line, "stroke-dasharray": entry.dash });
     item.append(entry.name);
