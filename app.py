@@ -9,6 +9,7 @@ PAGES = {
     "Analyse": {
         "compare": "Compare groups",
         "data": "Data",
+        "explore": "Explore",
         "centres": "Centres and ellipses",
         "l_estimator": "L-estimator steps",
         "one_sample": "One sample",

@@ -5,7 +5,7 @@ from importlib import import_module
 
 from .timing import machine
 
-USUAL = ("peers", "dashboard", "drag", "growth", "welch")
+USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch")
 OTHERS = ("classroom", "components", "coverage", "limits", "preparation", "verdict")
 
 if __name__ == "__main__":

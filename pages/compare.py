@@ -85,10 +85,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
 outcomes = Outcomes(choices, settings)
 
 with answer:
-    repeats = choices.sample.repeats
-    if repeats is not None:
-        show.warning(repeats)
-    result = outcomes.tested(partial(group_verdict, repeats=repeats))
+    if choices.sample.repeats is not None:
+        show.warning(choices.sample.repeats)
+    result = outcomes.tested(partial(group_verdict, repeats=choices.sample.objection))
     on_reopening = st.empty()
     show.notes((*(bearing_notes(result) if result else ()), *choices.sample.notes))
 with pictures:

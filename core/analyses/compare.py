@@ -31,6 +31,7 @@ from ..notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ..results import TestResult, Verdict
 from ..runtime.work import Work
 from ..scatter import SCATTERS
+from ..tables.preparation.picked import drawn_note
 from ..tables.sample import Sample
 from ..text.wording import listing, quoted, shortened
 from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
@@ -185,7 +186,7 @@ class CompareGroups(AnalysisKind):
 
     def answer(self, findings: Findings) -> TestResult:
         """The library cannot see the table's other columns, so the word on those is added here."""
-        test, repeats = super().answer(findings), findings.analysis.sample.repeats
+        test, repeats = super().answer(findings), findings.analysis.sample.objection
         if repeats is None:
             return test
         verdict = replace(test.verdict, reasons=(repeats, *test.verdict.reasons))
@@ -204,7 +205,7 @@ class CompareGroups(AnalysisKind):
 
     def printed(self, findings: Findings) -> list[str]:
         test, verdict = findings.answer, _verdict(findings)
-        paragraphs, repeats = [verdict.headline], findings.analysis.sample.repeats
+        paragraphs, repeats = [verdict.headline], findings.analysis.sample.objection
         if findings.outcomes["test"].verdict.reasons:
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))
@@ -232,6 +233,8 @@ class CompareGroups(AnalysisKind):
         drawn, adjusted = as_compared(sample.data)
         medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
         method = methods_text.on_test(findings.outcomes["test"], sample.selection, cite)
+        if drawn_note(sample.selection):
+            method += " The groups were drawn by eye from the same data, so the test is not valid."
         if sample.repeats:
             method += " The rows were taken for separate cases, which they seem not to be."
         sections = [
@@ -239,7 +242,10 @@ class CompareGroups(AnalysisKind):
                 self.question,
                 _verdict(findings),
                 method,
-                notes=[*filter(None, [sample.repeats]), *bearing_notes(findings.outcomes["test"])],
+                notes=[
+                    *filter(None, [sample.objection]),
+                    *bearing_notes(findings.outcomes["test"]),
+                ],
                 clouds=clouds,
                 legend=legend,
                 figures={"Resampling distribution": null_figure(test.verdict.test, 280)},
@@ -254,7 +260,7 @@ class CompareGroups(AnalysisKind):
             sections.append(
                 Section(
                     part.question,
-                    part.answer(outcome, sample.repeats),
+                    part.answer(outcome, sample.objection),
                     part.method(outcome, cite),
                     notes=outcome.notes,
                     figures=part.figures(outcome, sample.all_levels),
@@ -298,7 +304,7 @@ def bearing_notes(test: TestResult) -> Notes:
 
 
 def _verdict(findings: Findings) -> Verdict:
-    return group_verdict(findings.outcomes["test"], findings.analysis.sample.repeats)
+    return group_verdict(findings.outcomes["test"], findings.analysis.sample.objection)
 
 
 def _caution(findings: Findings) -> Verdict | None:

@@ -10,13 +10,14 @@ import plotly.graph_objects as go
 from ..answers import follow_up_tables as tables
 from ..answers import follow_up_verdicts as verdicts
 from ..answers import methods_text
-from ..answers.verdict import IF_SEPARATE
+from ..answers.verdict import IF_SEPARATE, not_valid
 from ..figures.analysis.effects import effects_figures
 from ..figures.analysis.pairs import pairs_figure
 from ..figures.analysis.sensitivity import sensitivity_figure
 from ..figures.analysis.spread import spread_figure
 from ..notes import Note
 from ..results import Verdict
+from ..tables.preparation.picked import BY_EYE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,10 +32,12 @@ class FollowUp:
     method: Callable[[Any, methods_text.Sources], str]
 
     def answer(self, result: Any, repeats: Note | None) -> Verdict:
-        """`repeats` is the note on a column that looks like subjects."""
+        """`repeats` is the sample's `objection`."""
         verdict = self.verdict(result)
         if repeats is None:
             return verdict
+        if repeats.code == BY_EYE:
+            return not_valid(verdict)
         headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
         return Verdict(headline, verdict.detail, "caution")
 

@@ -2,11 +2,13 @@
 
 from .centres import Centres
 from .compare import CompareGroups
+from .explore import Explore
 from .l_estimator import LEstimator
 from .one_sample import OneSample
 from .record import AnalysisKind
 from .signal import SignalDetection
 
 ANALYSIS_KINDS: dict[str, type[AnalysisKind]] = {
-    kind.key: kind for kind in (CompareGroups, Centres, LEstimator, OneSample, SignalDetection)
+    kind.key: kind
+    for kind in (CompareGroups, Explore, Centres, LEstimator, OneSample, SignalDetection)
 }

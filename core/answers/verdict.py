@@ -6,6 +6,7 @@ from ..inference.groups.guard import why_missed
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import TestResult, Verdict
+from ..tables.preparation.picked import BY_EYE
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 from ..text.wording import counted
 
@@ -50,11 +51,19 @@ def name_of(test: TestResult) -> str:
     return f"{test.method} with the diagonal scatter" if test.scatter == "diagonal" else test.method
 
 
+def not_valid(verdict: Verdict) -> Verdict:
+    """For groups that were drawn by eye. The result goes one step down, so that none quotes it."""
+    headline = "This test is not valid, because the groups were drawn by eye from the same data."
+    return Verdict(headline, f"At face value: {verdict.headline} {verdict.detail}", "caution")
+
+
 def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
     """Of the test in `.verdict`, or without one of the test itself, as the Learn pages want.
 
-    `repeats` is the note on a column that looks like subjects.
+    `repeats` is the sample's `objection`, such as a column that looks like subjects.
     """
+    if repeats is not None and repeats.code == BY_EYE:
+        return not_valid(group_verdict(result))
     if result.verdict is None and result.blind_spot is not None:
         return Verdict(
             f"The groups differ (sign test, {p_equals(result.blind_spot.pvalue)}), "

@@ -210,6 +210,11 @@ def magnified(drawn: go.Figure, by: float) -> go.Figure:
     return _Unchecked(grown(drawn.to_dict()))
 
 
+def from_spec(spec: dict[str, Any]) -> go.Figure:
+    """A figure again, after changes to what its `to_dict` gave."""
+    return _Unchecked(spec)
+
+
 def _names_across(x_axis: dict[str, Any]) -> bool:
     """Names on the ticks may be turned upright. The legend then has to stay at the very foot."""
     longest = max(map(len, x_axis.get("ticktext", ())), default=0)

@@ -20,7 +20,10 @@ from ..version import VERSION
 
 SAVED_FILE = "medianlab-analysis.json"
 STAND_IN = "medianlab-data.parquet"  # for data that came from no file
-_MODULES = {"check_sensitivity": "inference.sensitivity"}  # what `core` itself lacks
+_MODULES = {  # what `core` itself lacks
+    "check_sensitivity": "inference.sensitivity",
+    "correlations": "inference.describe.correlations",
+}
 _PACKAGES = ("numba", "pandas", "sklearn", "plotly")
 _WIDTH = 88
 
@@ -85,7 +88,7 @@ def script(
     elif steps:
         names = ", ".join(sorted({type(step).__name__ for step in steps}))
         imports.insert(0, f"tables.preparation import {names}, prepare")
-    imports += [f"{_MODULES[name]} import {name}" for name in functions if name in _MODULES]
+    imports += [f"{_MODULES[name]} import {name}" for name in _MODULES if name in functions]
     lines = [
         f"# Written by MedianLab {VERSION}.",
         "try:",

@@ -21,7 +21,8 @@ from . import offers
 from .chosen_groups import chosen_levels, group_notes, spelt_levels
 from .chosen_values import check_cells, chosen_values, chosen_variables, numbers_in
 from .kinds import ColumnKind
-from .preparation.step import as_texts
+from .preparation.picked import drawn_note
+from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects
 from .selection import Selection, label_columns, variable_columns
 from .suggestions import default_columns, default_selection
@@ -67,6 +68,11 @@ class Sample:
         return Grouped(
             replace(as_cloud(self.x), gaps=self.gaps, row_names=self.row_names), self.design
         )
+
+    @property
+    def objection(self) -> Note | None:
+        """Why no test of these groups can be taken at its word, whatever the method."""
+        return drawn_note(self.selection) or self.repeats
 
     def compared(self) -> Grouped:
         """`data`, if it has groups to compare. If not, the table may show the real reason."""
@@ -143,7 +149,7 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         selection = replace(selection, levels=spelt_levels(groups, selection.levels))
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
-    rows.leave_out(_excluded(selection, len(table.frame)), "excluded by choice")
+    rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), "excluded by choice")
     if groups is not None:
         rows.leave_out(groups.codes < 0, "no group label")
         rows.leave_out(~chosen_levels(groups, selection)[groups.codes], "group not chosen")
@@ -173,6 +179,8 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     group_name = " / ".join(selection.factors)
     if groups is not None:
         notes += group_notes(groups, rows.used, selection, group_name)
+    if drawn := drawn_note(selection):
+        notes.append(drawn)
     for coded in labels.values():
         notes += coded.notes
     in_use = design.take(rows.used)

@@ -7,7 +7,6 @@ from typing import Any
 from core import InputError
 from core.tables.editing import Edited
 from core.tables.preparation import (
-    ExcludeRows,
     Join,
     Step,
     history_of,
@@ -15,6 +14,7 @@ from core.tables.preparation import (
     prepare,
     steps_of,
 )
+from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, default_selection, group_levels, variable_columns
 from core.tables.table import Table
@@ -80,10 +80,10 @@ def _carried(old: Table, selection: Selection, read: Table) -> Edited:
     shift, remarks = len(read.frame) - len(original_of(old).frame), []
     for step in steps_of(old):
         try:
-            if isinstance(step, ExcludeRows) and shift:
+            if isinstance(step, ByNumber) and shift:
                 if _renumbered(new):
                     raise InputError("The rows now have other numbers.")
-                step = ExcludeRows(_shifted(step.rows, shift))
+                step = replace(step, rows=_shifted(step.rows, shift))
             new = prepare(new, [_respelt(step, spelt)])
         except InputError as error:
             remarks.append(f"A step no longer applies, and was undone: {step.sentence} {error}")

@@ -39,7 +39,7 @@ def choose(
             help="How to draw more than two variables. The results always use all of them.",
             width=185,
         )
-    view = _variables(kind, columns, list(order or range(d)))
+    view = variables(kind, columns, list(order or range(d)))
     names = () if view.best_plane or view.components else (columns[j] for j in view.variables)
     st.session_state[_SHOWN] = NamedView(kind, tuple(names))
     return view
@@ -54,7 +54,7 @@ def shown() -> NamedView | None:
     return st.session_state.get(_SHOWN)
 
 
-def _variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
+def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
     d = len(columns)
     if kind == "plane":
         return View(best_plane=True)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.analyses.centres import Centres
 from core.analyses.compare import CompareGroups
+from core.analyses.explore import Explore
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.analyses.l_estimator import LEstimator
 from core.analyses.one_sample import OneSample
@@ -75,6 +76,13 @@ OTHER_KINDS = {
         n_bootstrap=20,
         seed=3,
         ellipses=("s",),
+    ),
+    "explore": Explore(
+        variables=(f"log({NAMES[1]})", NAMES[0]),
+        whitened=True,
+        scatter="tyler",
+        shape="sex",
+        label=NAMES[2],
     ),
     "basis": Centres(estimators=("tr-median",), options={"tr-median": {"basis": [4, 0, 2]}}),
     "l-estimator": LEstimator(options={"k": 3, "steps": 7, "start": "nearest"}),

@@ -182,3 +182,23 @@ class Dashboard:
 
     def figure(self, slug):
         return self.page.locator(f".st-key-figure-{slug} .js-plotly-plot")
+
+
+def lasso(figure, corners, release=True):
+    """Draw around these corners, which are in the units of the figure's axes."""
+    figure.locator(".nsewdrag").first.scroll_into_view_if_needed()
+    first, *rest = figure.evaluate(
+        """(plot, corners) => {
+            const { xaxis, yaxis } = plot._fullLayout, { left, top } = plot.getBoundingClientRect();
+            return corners.map(([x, y]) =>
+                [left + xaxis._offset + xaxis.l2p(x), top + yaxis._offset + yaxis.l2p(y)]);
+        }""",
+        [list(corner) for corner in corners],
+    )
+    mouse = figure.page.mouse
+    mouse.move(*first)
+    mouse.down()
+    for place in rest:
+        mouse.move(*place, steps=3)
+    if release:
+        mouse.up()

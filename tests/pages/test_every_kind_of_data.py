@@ -56,6 +56,8 @@ PAGES = [
     *(("compare", {"next": part, "resamples": 19, "effect-resamples": 99}) for part in FOLLOW_UPS),
     ("compare", {"next": "take-away", "include": "", "view": "3d", "resamples": 19}),
     ("data", {}),
+    ("explore", {}),
+    ("explore", {"picture": "pair", "whitened": 1}),
     ("centres", {"estimators": "affine-median,mean,rank-weighted,s"}),
     ("centres", {"centres": "outliers"}),
     *(("constructions", {"construction": part}) for part in ("basis", "descent")),

@@ -24,8 +24,10 @@ _NUMBERS = {
     "estimate": "estimate",
     "low": "lower limit",
     "high": "upper limit",
+    "robust": "robust correlation",
+    "classical": "classical correlation",
 }
-_NAMING = ("group_a", "group_b", "variable", "scatter")
+_NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter")
 _TRIMMED = "without outliers"
 
 
@@ -78,9 +80,11 @@ def _numbers(
             words.append("the verdict's test" if row.get("substitute") else None)
             words.append(_TRIMMED if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
-            values: dict[str, Any] = {
-                meaning: row.get(key) for key, meaning in _NUMBERS.items()
-            } | _centre(row)
+            values: dict[str, Any] = (
+                {meaning: row.get(key) for key, meaning in _NUMBERS.items()}
+                | _centre(row)
+                | _shares(row)
+            )
             for meaning, value in values.items():
                 if type(value) in (int, float) and abs(value) < 1e308:
                     yield (part, names, meaning), float(value)
@@ -111,6 +115,12 @@ def _centre(result: dict[str, Any]) -> dict[str, Any]:
         if isinstance(row, list) and j < len(row):
             values[f"variance of {name}'s centre"] = row[j]
     return values
+
+
+def _shares(result: dict[str, Any]) -> dict[str, Any]:
+    """Of a projection's axes."""
+    shares = given if isinstance(given := result.get("shares"), list) else []
+    return {f"share of axis {place}": share for place, share in enumerate(shares, 1)}
 
 
 def _close(saved: float | None, now: float | None) -> bool:

@@ -5,7 +5,7 @@ Every later version must open what this one writes; docs/saved-analyses.md descr
 
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -16,6 +16,7 @@ from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
 from ...tables.preparation import Join, original_of, prepare, steps_of
+from ...tables.preparation.step import aside_of
 from ...tables.sample import Selection, make_sample
 from ...tables.table import Table
 from ...text.validation import converted, validated
@@ -111,6 +112,8 @@ def save(findings: Findings) -> bytes:
         except InputError:
             if used >= set(table.frame) and not steps_of(table):
                 raise
+    aside = (aside_of(table).nonzero()[0] + 1).tolist()
+    head["selection"] = plain(replace(chosen, excluded_rows=(*chosen.excluded_rows, *aside)))
     return written(flattened(table), used)
 
 

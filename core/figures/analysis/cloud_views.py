@@ -12,7 +12,8 @@ from .. import base
 from .clouds import Scene, flat_figure, flat_traces, projection_for, remarks, scene_window
 from .projections import Projection, View, held_inside
 
-_SPACE_SYMBOLS = ("circle", "diamond", "square", "cross", "x")
+_IN_SPACE = ("circle", "diamond", "square", "cross", "circle-open", "diamond-open", "square-open")
+_SPACE_SYMBOLS = dict(zip(base.SYMBOLS, _IN_SPACE, strict=True))
 
 
 def cloud_figure(
@@ -41,6 +42,11 @@ def cloud_figure(
     return _matrix(scene, projection, title, height + 100, whitening is not None)
 
 
+def matrix_cells(count: int) -> list[tuple[int, int]]:
+    """The variables across and up, in each panel of a matrix of pairs."""
+    return [(across, up) for up in range(1, count) for across in range(up)]
+
+
 def _matrix(
     scene: Scene, projection: Projection, title: str, height: int, equal: bool
 ) -> go.Figure:
@@ -49,8 +55,7 @@ def _matrix(
     for note in layout["annotations"]:
         note |= {"y": 1, "yanchor": "top"}
     traces = []
-    cells = [(across, up) for up in range(1, side + 1) for across in range(up)]
-    for number, (across, up) in enumerate(cells, 1):
+    for number, (across, up) in enumerate(matrix_cells(side + 1), 1):
         suffix = str(number) if number > 1 else ""
         pair = projection.pair(across, up)
         for trace in flat_traces(
@@ -102,13 +107,13 @@ def _in_space(
                 "color": points.colour,
                 "size": 3,
                 "opacity": 0.6,
-                "symbol": _SPACE_SYMBOLS[index % 5],
+                "symbol": _SPACE_SYMBOLS.get(points.symbol, "x"),
             },
             name=points.name,
             **base.of_rows(points.row_labels),
             hovertemplate=f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>",
         )
-        for index, points in enumerate(scene.points)
+        for points in scene.points
     ]
     traces += [
         dots(

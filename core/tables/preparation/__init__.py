@@ -2,6 +2,7 @@
 
 from .groups import Order, Rename
 from .joining import Join
+from .picked import KeepOnly, LeaveOut, MakeGroup
 from .reshaping import FillDown, Repeat, Turn, Widen
 from .rows import Exclude, ExcludeRows, Keep
 from .step import Step, history_of, original_of, prepare, steps_of
@@ -12,6 +13,7 @@ STEPS: dict[str, type[Step]] = {
     for step in (
         *(Turn, Widen, FillDown, Repeat, Join, Keep, Exclude, ExcludeRows),
         *(Derive, LogRatios, Missing, BelowLimit, Rename, Order),
+        *(LeaveOut, KeepOnly, MakeGroup),
     )
 }
 
@@ -24,7 +26,10 @@ __all__ = [
     "FillDown",
     "Join",
     "Keep",
+    "KeepOnly",
+    "LeaveOut",
     "LogRatios",
+    "MakeGroup",
     "Missing",
     "Order",
     "Rename",

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...notes import info
 from ...text.wording import counted, named_rows, quoted
 from ..table import Table
-from .step import Change, Step, as_number, holding, kind_of, numbers_of, rows_taken
+from .step import ByNumber, Change, Step, as_number, holding, kind_of, numbers_of, rows_taken
 
 TESTS = {
     "is": "is",
@@ -84,24 +84,17 @@ class Exclude(Keep):
 
 
 @dataclass(frozen=True)
-class ExcludeRows(Step):
+class ExcludeRows(ByNumber):
     """Rows that were excluded by number before a step gave the numbers another meaning."""
 
     key = "exclude-rows"
 
-    rows: tuple[int, ...]
-
     @property
     def sentence(self) -> str:
-        verb = "was" if len(self.rows) == 1 else "were"
-        return f"{named_rows(self.rows).capitalize()} {verb} excluded by choice."
+        return f"{named_rows(self.rows).capitalize()} {self.were} excluded by choice."
 
     def apply(self, table: Table) -> Change:
-        kept = np.ones(len(table.frame), bool)
-        if not self.rows or not 1 <= min(self.rows) <= max(self.rows) <= len(kept):
-            raise InputError(f"The rows to exclude must be numbers from 1 to {len(kept):,}.")
-        kept[np.array(self.rows) - 1] = False
-        return _remaining(table, kept, "")
+        return _remaining(table, ~self.among(table), "")
 
 
 def _remaining(table: Table, kept: NDArray[np.bool_], remark: str) -> Change:

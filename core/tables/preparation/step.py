@@ -29,6 +29,7 @@ class Change:
     columns: tuple[str, ...] | None = None
     value_labels: dict[str, ValueLabels] | None = None  # by default as before
     taken: NDArray[np.intp] | None = None  # each row's old place, if rows were only kept or sorted
+    aside: NDArray[np.bool_] | None = None  # the rows that no sample takes; by default as before
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,24 @@ class Step:
 
 
 @dataclass(frozen=True)
+class ByNumber(Step):
+    """A step on rows that go by the numbers that they have at that point, counted from 1."""
+
+    rows: tuple[int, ...]
+
+    @property
+    def were(self) -> str:
+        return "was" if len(self.rows) == 1 else "were"
+
+    def among(self, table: Table) -> NDArray[np.bool_]:
+        chosen = np.zeros(len(table.frame), bool)
+        if not self.rows or not 1 <= min(self.rows) <= max(self.rows) <= len(chosen):
+            raise InputError(f"The step's rows must be numbers from 1 to {len(chosen):,}.")
+        chosen[np.array(self.rows) - 1] = True
+        return chosen
+
+
+@dataclass(frozen=True)
 class Done:
     step: Step
     notes: Notes
@@ -73,6 +92,7 @@ class Prepared(Table):
     # How many steps it took to make these rows, and each one's place among them before any moved.
     reshaped: int = 0
     places: NDArray[np.intp] | None = None
+    aside: NDArray[np.bool_] | None = None
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
@@ -110,6 +130,12 @@ def steps_of(table: Table) -> tuple[Step, ...]:
     return tuple(done.step for done in history_of(table))
 
 
+def aside_of(table: Table) -> NDArray[np.bool_]:
+    """The rows that steps have excluded without removing them."""
+    aside = table.aside if isinstance(table, Prepared) else None
+    return np.zeros(len(table.frame), bool) if aside is None else aside
+
+
 def lineage_of(table: Table) -> tuple[object, NDArray[np.intp]]:
     """A basis, and a number for each row that it keeps in all tables with an equal basis."""
     reshaped, places = (table.reshaped, table.places) if isinstance(table, Prepared) else (0, None)
@@ -126,7 +152,7 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
                 f"A table can have at most {MOST_STEPS} steps. Download the prepared table, and "
                 "open that file."
             )
-        change = step.apply(table)
+        change = _applied(step, table)
         check_shape(*change.frame.shape)
         unchanged = {}
         if change.columns is not None:
@@ -148,8 +174,29 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
             unchanged=unchanged,
             reshaped=reshaped,
             places=places,
+            aside=change.aside,
         )
     return table
+
+
+def _applied(step: Step, table: Table) -> Change:
+    """Rows that are set aside stay so. They are removed if the step reshapes or refuses them."""
+    aside = aside_of(table)
+    if not aside.any():
+        return step.apply(table)
+    try:
+        change = step.apply(table)
+    except InputError:
+        if isinstance(step, ByNumber):
+            raise
+    else:
+        if change.taken is not None:
+            return dataclasses.replace(change, aside=aside[change.taken])
+        if change.columns is not None:
+            return change if change.aside is not None else dataclasses.replace(change, aside=aside)
+    rest = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
+    rest["frame"] = rows_taken(table.frame, np.flatnonzero(~aside))
+    return dataclasses.replace(step.apply(Table(**rest)), columns=None, taken=None)
 
 
 def kind_of(table: Table, name: str) -> ColumnKind:

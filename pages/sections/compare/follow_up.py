@@ -74,8 +74,8 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
     if result is None or isinstance(result, InputError):
         return
     key = outcomes.identity(part.key)
-    answer = partial(part.answer, result, sample.repeats)
-    show.verdict(jobs.remembered(("verdict", key, sample.repeats), answer), part.key)
+    answer = partial(part.answer, result, sample.objection)
+    show.verdict(jobs.remembered(("verdict", key, sample.objection), answer), part.key)
     show.notes(note for note in result.notes if note not in sample.notes)
     draw = partial(part.figures, result, sample.all_levels)
     if isinstance(result, EffectsResult):

@@ -9,6 +9,7 @@ never depends on the marks: remember it as usual, and it keeps its zoom.
 """
 
 import base64
+import secrets
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ import pandas as pd
 import streamlit as st
 
 from core.figures.analysis.picking import Region
+from core.figures.base import from_spec
 from core.numerics.arrays import Integers
 from core.text.wording import counted
 from pages.state import marked, session
@@ -28,23 +30,29 @@ Locate = Callable[[Region], Integers]
 HOW = "Click a point or draw around several. Shift adds more, and a double click clears."
 _TOOLS = ["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]
 _KEY, _ANSWERED, _FIGURES = "linked-rows", "linked rows answered", "linked figures"
+_PLAY = "linked figure to play"
 _mount = st.components.v2.component(
     "medianlab_linked", js=(Path(__file__).parent / "linked.js").read_text(encoding="utf-8")
 )
 
 
-def figure(drawn: Any, name: str, inside: Locate | None = None, **more: Any) -> None:
-    """Like `show.figure`. If not every row is drawn, give `inside`: all the rows in a region.
+def figure(
+    drawn: Any, name: str, inside: Locate | None = None, *, play: bool = False, **more: Any
+) -> None:
+    """Like `show.figure`. If not every row is drawn, give `inside`: the rows in a region.
 
-    For a plain scatter plot that is `lambda region: rows[region.holds(x, y)]`.
+    For a plain scatter plot that is `lambda region: rows[region.holds(x, y)]`. With `play`, the
+    figure's animation starts by itself.
     """
+    if play:
+        st.session_state[_PLAY] = secrets.token_hex(4)
     st.session_state.setdefault(_FIGURES, {})[show.figure_key(name)] = inside
     spec = drawn.to_dict()
     if "scene" in spec["layout"]:  # in 3-D a drag turns the cloud
         show.figure(drawn, name, **more)
         return
     spec["layout"] = spec["layout"] | {"dragmode": "lasso"}
-    show.figure(type(drawn)(spec), name, tools=_TOOLS, **more)
+    show.figure(from_spec(spec), name, tools=_TOOLS, **more)
 
 
 def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: Any) -> None:
@@ -103,6 +111,7 @@ def end_run(unseen: Any) -> None:
 
     bits = np.packbits(np.bincount(rows).astype(bool), bitorder="little")
     data = {"marked": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
+    data["play"] = st.session_state.pop(_PLAY, "")
     figures_told = {key: inside is not None for key, inside in figures.items()}
     with unseen:
         _mount(
@@ -118,7 +127,7 @@ def _receive(message: dict[str, Any], figures: dict[str, Locate | None], before:
         rows = np.array(message["rows"], np.intp).ravel()
         inside = figures[message["figure"]]
         if inside is not None and message.get("region"):
-            rows = inside(Region.checked(**message["region"]))
+            rows = np.union1d(rows, inside(Region.checked(**message["region"])))
     except (KeyError, TypeError, ValueError, OverflowError):
         return
     if message.get("how") == "add":

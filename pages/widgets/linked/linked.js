@@ -27,12 +27,12 @@ async function paintFlat(plot, places) {
   const stale = [...places.keys()].filter((k) => !same(places[k], plot.data[k].selectedpoints));
   if (!stale.length) return;
   const each = (value) => stale.map((k) => (places[k] ? value(plot.data[k], k) : null));
-  const larger = ({ marker }) => (typeof marker.size === "number" ? 1.25 * marker.size + 1 : null);
+  const larger = ({ marker }) => (typeof marker.size === "number" ? 1.3 * marker.size + 2 : null);
   const style = {
     selectedpoints: each((_, k) => places[k]),
     "selected.marker.opacity": each(() => 1),
     "selected.marker.size": each(larger),
-    "unselected.marker.opacity": each(() => 0.2),
+    "unselected.marker.opacity": each(() => 0.28),
   };
   await Plotly.restyle(plot, style, stale);
 }
@@ -67,7 +67,7 @@ function report(plot, rows, how, region) {
   for (const row of rows) if (how !== "toggle" || !state.marked.delete(row)) state.marked.add(row);
   const id = Math.random().toString(36).slice(2);
   state.pending = { id, since: Date.now() };
-  const told = region && state.figures[figure] ? { rows: [], region } : { rows };
+  const told = state.figures[figure] ? { rows, region } : { rows };
   state.send("message", { id, table: state.table, figure, how, ...told });
   refresh();
 }
@@ -101,13 +101,18 @@ function watch(plot) {
     report(plot, rows, state.shift ? "toggle" : "replace");
   });
   plot.on("plotly_afterplot", refresh);
+  plot.on("plotly_react", refresh);
 }
 
 function paintAll() {
   for (const plot of document.querySelectorAll(".js-plotly-plot")) {
     if (!plot.on || !plot.data?.some(standsForRows)) continue;
     if (!watched.has(plot)) watch(plot);
-    paint(plot);
+    const start = plot.layout.updatemenus?.[0].buttons[0];
+    if (state.play && start && plot._transitionData?._frames.length) {
+      state.play = false;
+      Plotly.animate(plot, ...start.args).then(refresh, refresh);
+    } else paint(plot);
   }
 }
 
@@ -141,6 +146,7 @@ export default function ({ data, setStateValue }) {
   const waiting = pending && pending.id !== data.answered && Date.now() - pending.since < PATIENCE;
   if (!waiting || data.table !== state.table) state.marked = decoded(data.marked);
   Object.assign(state, { figures: data.figures, table: data.table, send: setStateValue });
+  if (data.play && data.play !== state.played) state.play = state.played = data.play;
   arrivals.observe(document.body, { childList: true, subtree: true });
   addEventListener("pointerdown", pressed, true);
   refresh();
