@@ -18,6 +18,7 @@ from ..analyses.record import Findings, Section
 from ..answers import methods_text
 from ..answers.data_text import on_data
 from ..answers.tables import html_table
+from ..figures import export
 from ..notes import Notes, distinct
 from ..samples.cloud import with_names
 from ..tables.preparation import original_of, steps_of
@@ -70,6 +71,8 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
         seed=getattr(settings, "seed", None),
         version=VERSION,
         date=datetime.date.today().isoformat(),
+        export_script=Markup(export.MENU_SCRIPT),
+        export_style=Markup(export.MENU_STYLE),
         plotly=Markup(get_plotlyjs()),
     )
     return page.encode(errors="replace")

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
+from core.figures import export
 from pages.sections.data import kept_tables
 from pages.state import address, links, session, tabs
 from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
@@ -13,9 +14,10 @@ from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
 from . import presenting
 
 _HERE = Path(__file__).parent
-_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}</style>"
+_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}{export.MENU_STYLE}</style>"
 # Plotly rejects a promise, with no reason, whenever an animation is paused. That is not an error.
 _QUIET_PAUSE = "<script>onunhandledrejection = e => { e.reason ?? e.preventDefault() }</script>"
+_SCRIPTS = f"{_QUIET_PAUSE}<script>{export.MENU_SCRIPT}</script>"
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 
@@ -26,7 +28,7 @@ def run(page: Any, presentable: bool = False) -> None:
     st.html(_STYLE)
     unseen = st.container(key="unseen")
     with unseen:
-        st.html(_QUIET_PAUSE, unsafe_allow_javascript=True)
+        st.html(_SCRIPTS, unsafe_allow_javascript=True)
     tabs.join()
     address.begin_run(page.url_path)
     links.begin_run()

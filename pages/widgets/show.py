@@ -26,7 +26,7 @@ from .safe_text import text
 
 EXCLUDING = "On every page. The Data page lists excluded rows, and lets you bring them back."
 _PREPARING = "On every page. The Data page lists the steps, and lets you undo them."
-FIGURE_FORMATS = ("png", "svg")
+_UNUSED_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
 _MOST_ROWS_SHOWN = 5_000
 _Button = tuple[str, Callable[[], None], str | None]  # its label, its action and its help
 
@@ -168,19 +168,17 @@ def figure_key(name: str) -> str:
     return f"figure-{_slug(name)}"
 
 
-def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> None:
-    """`name` says what it shows: it names the saved picture, and must be unique on the page."""
-    slug = _slug(name)
-    picture = {"format": st.session_state.get("figure format", "png"), "filename": slug, "scale": 3}
-    config = {
-        "displaylogo": False,
-        "showSendToCloud": False,
-        "toImageButtonOptions": picture,
-        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-    }
-    if tools:  # in place of the usual ones
-        config["modeBarButtons"] = [["toImage"], list(tools)]
-    st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
+def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> Any:
+    """`name` says what it shows: it names the saved picture, and must be unique on the page.
+
+    `tools` are Plotly's buttons, in place of the usual ones. The frame adds the Export menu.
+    """
+    config: dict[str, Any] = {"displaylogo": False, "showSendToCloud": False}
+    if tools:
+        config["modeBarButtons"] = [list(tools)]
+    else:
+        config["modeBarButtonsToRemove"] = _UNUSED_TOOLS
+    return st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
 
 
 def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:

@@ -227,7 +227,7 @@ def _bound(
 
 
 def share(path: str) -> None:
-    """The link to this page, and the format of saved figures."""
+    """The link to this page."""
     with st.sidebar:
         menu = st.popover("Share", icon=":material/share:", key="share", on_change="rerun")
     if not menu.open:
@@ -239,13 +239,3 @@ def share(path: str) -> None:
         else:
             st.caption("This link reopens the page with its data, settings and seed.")
             st.code(link, language=None, wrap_lines=True)
-        st.segmented_control(
-            "The camera on a figure saves it as",
-            show.FIGURE_FORMATS,
-            default=show.FIGURE_FORMATS[0],
-            required=True,
-            format_func=str.upper,
-            key="figure format",
-            persist_state="session",
-            help="Point at a figure to see its camera. SVG stays sharp at any size.",
-        )

@@ -90,6 +90,10 @@ def test_exports(browser, server, tmp_path):
         assert picture.width == 3 * int(svg.get("width"))
         headline = picture.crop((0, 0, picture.width, 100))
         assert headline.getextrema()[0] < 80 and picture.getpixel((1, 1)) == 255
+        canvas.board.locator("summary").click()
+        canvas.board.get_by_label("Size").select_option("Two columns (175 mm)")
+        canvas.board.locator("summary").click()
+        assert ElementTree.fromstring(exported(canvas, "SVG")).get("width") == "175mm"
         curves = pd.read_csv(io.BytesIO(exported(canvas, "CSV")), index_col=0)
         assert curves.loc[10, "M1 permutation p"] == 0.022
         assert curves.loc[0.1, "M1 statistic"] == pytest.approx(12.39, abs=0.005)

@@ -80,14 +80,3 @@ def test_names_stay_text_and_a_bad_file_loses_nothing(dashboard, tmp_path):
     dashboard.go("Analyse", "Compare groups")
     expect(dashboard.figure("groups-as-measured")).to_contain_text("<b>x</b>")
     assert main.locator("a[href*=invalid], img, .katex").count() == 0
-
-
-def test_a_figure_is_saved_as_svg(dashboard):
-    figure = dashboard.open("centres").click("Share").click("SVG").figure("cloud-as-measured")
-    dashboard.page.keyboard.press("Escape")
-    dashboard.settle()
-    figure.hover()
-    with dashboard.page.expect_download() as download:
-        figure.locator(".modebar-btn[data-title^=Download]").click()
-    assert download.value.suggested_filename == "cloud-as-measured.svg"
-    assert "log.light" in download.value.path().read_text()

@@ -45,13 +45,14 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
 
     with Dashboard(browser, tmp_path.as_uri(), offline=True) as reader:
         reader.page.goto(report.as_uri())
-        reader.page.locator("body[data-drawn='8']").wait_for()
+        reader.page.locator("body[data-drawn='9']").wait_for()
         said = reader.page.locator("main").inner_text()
         assert reader.page.locator(".verdict").first.inner_text().split() == (
             verdict.replace("\u2060", "").split()
         )
         assert " ".join(effects.split()) in " ".join(said.split())
         assert "no value for 'Höhe'\t2\t5, 31" in said
+        reader.page.locator(".export summary").first.click()
         with reader.page.expect_download() as started:
             reader.page.get_by_role("button", name="SVG").first.click()
         assert "Besançon" in started.value.path().read_text(encoding="utf-8")

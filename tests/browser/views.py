@@ -66,7 +66,7 @@ MISFITS = """() => {
         if (all('.legend .scrollbar').some(bar => box(bar).height > 0))
             found.push('A legend has to be scrolled');
         for (const title of all('.gtitle, .annotation-text'))
-            if (all('.modebar-btn').some(button => meet(box(button), box(title))))
+            if (all('.modebar-btn, .export summary').some(button => meet(box(button), box(title))))
                 found.push(`The toolbar covers: ${title.textContent}`);
         for (const legend of all('.legend .bg'))
             if (all('.nsewdrag').some(plot => meet(box(legend), box(plot))))

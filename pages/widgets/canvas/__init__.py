@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from core.figures.export import PICTURE_FILES
 from core.figures.teaching.lesson_drawing import Drawing
 from core.results import Verdict
 from pages.state import links, tabs
@@ -20,7 +21,7 @@ def _source(*names: str) -> str:
 
 
 # All in one function, whose text the browser can copy into a film that plays by itself.
-_PARTS = _source(
+_PARTS = PICTURE_FILES + _source(
     "canvas_panel.js", "canvas_editor.js", "canvas_handles.js", "canvas_export.js", "canvas.js"
 )
 _mount = st.components.v2.component(

@@ -2,16 +2,8 @@
 
 const INK = "rgb(48, 56, 70)";
 const FONT = "'Source Sans', 'Source Sans Pro', Helvetica, Arial, sans-serif";
-const PNG_SCALE = 3;
 const PAINTED = ["fill", "fill-opacity", "stroke", "opacity"];
 const WRITTEN = ["font-size", "font-weight"];
-
-function save(name, blob) {
-  const link = Object.assign(document.createElement("a"), { download: name });
-  link.href = URL.createObjectURL(blob);
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
 
 // One SVG of these parts of the board. Styles become attributes, which every editor understands.
 function pictureOf(board, parts) {
@@ -68,15 +60,6 @@ function pictureOf(board, parts) {
   return { width, height, text: new XMLSerializer().serializeToString(root) };
 }
 
-async function rastered({ width, height, text }) {
-  const image = new Image();
-  image.src = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(text)}`;
-  await image.decode();
-  const canvas = new OffscreenCanvas(PNG_SCALE * width, PNG_SCALE * height);
-  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
-  return canvas.convertToBlob();
-}
-
 function filmPage(board) {
   const sheets = [...board.node.parentNode.querySelectorAll("style")];
   const given = {
@@ -119,6 +102,10 @@ class ExportMenu {
     }
     for (const [text] of pictures) make("option", choice, { text });
     choice.hidden = pictures.length < 2;
+    const sizes = make("select", list, { "aria-label": "Size" });
+    for (const { label } of PICTURE_SIZES) make("option", sizes, { text: label });
+    sizes.selectedIndex = this.size ?? 0;
+    sizes.onchange = () => (this.size = sizes.selectedIndex);
     const offer = (text, file) => {
       make("button", list, { text }).onclick = async () => {
         this.node.open = false;
@@ -130,14 +117,14 @@ class ExportMenu {
       const shown = parts.filter((part) => part.checkVisibility() && part.offsetHeight);
       return [name.replaceAll(" ", "-"), pictureOf(board, shown)];
     };
-    offer("SVG", () => {
-      const [name, { text }] = chosen();
-      return [`${name}.svg`, new Blob([text], { type: "image/svg+xml" })];
-    });
-    offer("PNG", async () => {
-      const [name, picture] = chosen();
-      return [`${name}.png`, await rastered(picture)];
-    });
+    for (const format of ["svg", "png"]) {
+      offer(format.toUpperCase(), async () => {
+        const [name, picture] = chosen();
+        const { width } = PICTURE_SIZES[sizes.selectedIndex]; // it is scaled, and keeps its shape
+        const paper = width && { width, height: (width * picture.height) / picture.width };
+        return [`${name}.${format}`, await pictureFile(picture, format, paper)];
+      });
+    }
     if (board.film) {
       offer("Film (HTML)", () => [`${board.data.name}.html`, new Blob([filmPage(board)])]);
     }

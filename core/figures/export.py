@@ -1,0 +1,12 @@
+"""The browser's code for saving figures, which the pages and the report share."""
+
+from pathlib import Path
+
+
+def _source(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+PICTURE_FILES = _source("picture_files.js")
+MENU_SCRIPT = f"(() => {{\n{PICTURE_FILES}\n{_source('export_menu.js')}\n}})();"
+MENU_STYLE = _source("export_menu.css")
