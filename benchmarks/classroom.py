@@ -139,14 +139,14 @@ def whole_class(server: Server) -> None:
 
 
 def own_test(url: str, client: int) -> Listener:
-    """It waits for its own A1 with a permutation p, its pictures, and the table of all tests."""
+    """It waits for its own A1 with a permutation p, and its pictures."""
     frame = generate(Recipe(variables=3, rows=30, seed=client))
     test = compare_groups(
         frame.drop(columns="group"), frame["group"], statistic="A1", n_resamples=0
     )
     link = f"?data=generated&gen.variables=3&gen.rows=30&gen.seed={client}"
     answer = f"A1 = {format_statistic(test.statistic)}; permutation"
-    return Listener(url, link, (answer, "figure-groups-whitened", "all-statistics-side-by-side"))
+    return Listener(url, link, (answer, "figure-groups-whitened"))
 
 
 async def rush(url: str, testing: int, simulating: int, first: int) -> list[str]:
@@ -177,7 +177,7 @@ def servers_share(server: Server) -> None:
         time.sleep(5)
         waits = asyncio.run(rush(server.url, testing, simulating, 100 * (len(rows) + 1)))
         rows.append([testing, simulating, *waits])
-    header = ["Tests opened at once", "Long studies", "Answer", "Pictures", "Table of all tests"]
+    header = ["Tests opened at once", "Long studies", "Answer", "Pictures"]
     print_table("The server's share: the median wait, and the longest", header, rows)
 
 

@@ -12,6 +12,7 @@ from ..answers.verdict import group_verdict, name_of
 from ..errors import InputError
 from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
+from ..figures.analysis.effects import effects_figures, effects_legend
 from ..figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from ..figures.analysis.projections import (
     MOST_REPORTED_POINTS,
@@ -21,7 +22,7 @@ from ..figures.analysis.projections import (
     telling_variables,
 )
 from ..inference.describe.ellipses import describe_groups
-from ..inference.describe.projection import is_wide
+from ..inference.describe.projection import ProjectionResult, is_wide, project
 from ..inference.follow_ups import effects, pairs, sensitivity, spread
 from ..inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
 from ..inference.follow_ups.within import WITHIN_SCATTER
@@ -34,7 +35,7 @@ from ..scatter import SCATTERS
 from ..tables.preparation.picked import drawn_note
 from ..tables.sample import Sample
 from ..text.wording import listing, quoted, shortened
-from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
+from .follow_ups import EFFECTS, FOLLOW_UPS, PAIRS, SPREAD
 from .record import (
     OPTIONS,
     RESAMPLES,
@@ -229,7 +230,8 @@ class CompareGroups(AnalysisKind):
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         sample, test = findings.analysis.sample, findings.answer
-        clouds, legend = self._clouds(sample, findings.analysis.view)
+        plane = self._plane(sample)
+        clouds, legend = self._clouds(sample, findings.analysis.view, plane)
         drawn, adjusted = as_compared(sample.data)
         medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
         method = methods_text.on_test(findings.outcomes["test"], sample.selection, cite)
@@ -257,20 +259,36 @@ class CompareGroups(AnalysisKind):
             if isinstance(outcome, InputError):
                 sections.append(Section(part.question, notes=[f"Not available here. {outcome}"]))
                 continue
+            figures, legend = part.figures(outcome, sample.all_levels), ""
+            if part is EFFECTS:
+                figures = effects_figures(outcome, plane=plane)
+                legend = effects_legend(outcome, plane)
             sections.append(
                 Section(
                     part.question,
                     part.answer(outcome, sample.objection),
                     part.method(outcome, cite),
                     notes=outcome.notes,
-                    figures=part.figures(outcome, sample.all_levels),
+                    legend=legend,
+                    figures=figures,
                     tables={part.name: part.table(outcome)},
                     shown=part.shown,
                 )
             )
         return sections
 
-    def _clouds(self, sample: Sample, chosen: NamedView | None) -> tuple[dict[str, Any], str]:
+    def _plane(self, sample: Sample) -> ProjectionResult | None:
+        data = as_compared(sample.data)[0]
+        if data.cloud.d < 2 or is_wide(data.cloud, self.scatter):
+            return None
+        try:
+            return project(data, "groups", scatter=self.scatter)
+        except InputError:
+            return None
+
+    def _clouds(
+        self, sample: Sample, chosen: NamedView | None, plane: ProjectionResult | None
+    ) -> tuple[dict[str, Any], str]:
         data, adjusted = as_compared(sample.data)
         d, remark = data.cloud.d, adjustment_legend(data, adjusted)
         try:
@@ -283,16 +301,18 @@ class CompareGroups(AnalysisKind):
         except InputError as error:
             return {}, f"The groups cannot be drawn. {error}"
         levels = drawn_levels(data, usual_levels(len(picture.groups)))
-        scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS)
+        scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS, plane)
         usual = sorted(telling_variables(data.cloud, data.members())[:2])
         view = reported_pair(chosen, data.cloud.columns, usual)
+        on_plane = View(best_plane=True) if d > 2 and plane is not None else view
+        if chosen is not None and chosen.kind == "plane":
+            view = on_plane
         height = 340 + 8 * min(len(picture.groups), 20)
         title = adjusted or "As measured"
         figures = {f"Groups {title.lower()}": cloud_figure(scene, view, title, height=height)}
         if d > 1 and picture.whitening is not None and SCATTERS[self.scatter].whitens:
-            view = View(best_plane=True) if d > 2 else view
             figures["Groups whitened"] = cloud_figure(
-                scene, view, "Whitened", picture.whitening, height
+                scene, on_plane, "Whitened", picture.whitening, height
             )
         return figures, " ".join([group_legend(picture, d, *levels) + remark, *picture.notes])
 

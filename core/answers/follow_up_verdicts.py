@@ -70,7 +70,9 @@ def effects_verdict(result: EffectsResult) -> Verdict:
         among = "" if len(solid) in (0, len(distances)) else " with an interval"
         headline = f"The farthest pair{among}, {a} and {b}, lie {apart}."
     lead = (
-        f"For its spread, {variable} differs most:" if len(differences) > 1 else f"In {variable},"
+        f"For its spread, {variable} differs most: in its own units,"
+        if len(differences) > 1
+        else f"In {variable},"
     )
     detail = (
         f"{lead} {b} minus {a} is {_amount(result, most)}. Estimated distances tend to be too large"
@@ -98,8 +100,9 @@ def _wide_effects_verdict(result: EffectsResult) -> Verdict:
     a, b, variable = map(named, (most["group_a"], most["group_b"], most["variable"]))
     where = f" within {result.within}" if result.within else ""
     detail = (
-        f"For its spread, {variable} differs most: {b} minus {a} is {_amount(result, most)}. As "
-        "the largest of many, it is likely to overstate the true difference."
+        f"For its spread, {variable} differs most: in its own units, {b} minus {a} is "
+        f"{_amount(result, most)}. "
+        "As the largest of many, it is likely to overstate the true difference."
     )
     if known.empty:
         return Verdict(f"Too few {result.units} to say how large the differences are.", detail)

@@ -206,6 +206,10 @@ def on_effects(result: EffectsResult, cite: Sources) -> str:
             f"that takes the {result.units} to be independent and allows for their leverage. "
         )
     where = " and ".join(filter(None, ["groups", result.within]))
+    text += (
+        f"Standardised differences are divided by the robust standard deviation within the {where}"
+        ", and their intervals widened for its error. "
+    )
     scatter = _scatter(result.scatter, cite)
     if result.scatter_matrix is None:
         text += (

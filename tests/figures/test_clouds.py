@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import pytest
 from numpy.testing import assert_allclose
 
-from core import compare_groups, compare_to_point, estimate_location
+from core import compare_groups, compare_to_point, estimate_location, project
 from core.figures.analysis import centres, constructions, l_steps, one_sample
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_scene, group_styles, null_figure
@@ -40,7 +40,7 @@ def checked(figure):
 def scene_and_picture(x, groups):
     data = as_grouped(x, groups)
     picture = describe_groups(data, "dumbgen", Work())
-    return group_scene(data, picture), picture
+    return group_scene(data, picture, plane=project(data, "groups")), picture
 
 
 def rows_drawn(figure):

@@ -63,7 +63,7 @@ def test_it_gives_the_data_the_methods_and_the_results():
         "medianlab compare data.csv",
     ):
         assert expected in report.text
-    assert len(report.figures) == 8
+    assert len(report.figures) == 9 and "Loadings on the separating plane" in report.figures
     for spec in report.figures.values():
         go.Figure(spec)
 

@@ -10,6 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ...inference.describe.ellipses import outline
+from ...inference.describe.projection import ProjectionResult
 from ...numerics.arrays import Floats, Integers
 from ...samples.cloud import Cloud
 from ...samples.whitening import Whitening
@@ -21,7 +22,6 @@ from .projections import (
     Projection,
     View,
     held_inside,
-    separating_plane,
     thinned,
     window,
 )
@@ -64,6 +64,7 @@ class Scene:
     total_rows: int
     marks: list[Mark] = field(default_factory=list)
     rings: list[Ring] = field(default_factory=list)
+    plane: ProjectionResult | None = None  # the groups' own, which `View.best_plane` needs
 
     @property
     def drawn_rows(self) -> int:
@@ -94,21 +95,16 @@ def _row_names(labels: Any, names: Any) -> Any:
 
 def projection_for(scene: Scene, view: View, whitening: Whitening | None = None) -> Projection:
     """With a whitening, the axes are those of the whitened rows."""
-    d = len(scene.columns)
-    if whitening is None and not view.best_plane:
-        return Projection.onto(view.variables, scene.columns)
-    forward = whitening.forward if whitening else np.eye(d)
-    origin = whitening.origin if whitening else np.zeros(d)
     if view.best_plane:
-        centres = np.array([mark.point for mark in scene.marks])
-        sizes = np.array([len(points.values) for points in scene.points], float)
-        plane = separating_plane((centres - origin) @ forward, sizes)
-        names: tuple[str, ...] = ("Direction that best separates", "Second direction")
-        return Projection(forward @ plane, origin if whitening else centres.mean(axis=0), names)
+        assert scene.plane is not None
+        weights = scene.plane.directions.to_numpy()
+        return Projection.onto_plane(weights, scene.plane.centre, whitening)
     plain = Projection.onto(view.variables, scene.columns)
+    if whitening is None:
+        return plain
     names = tuple(f"{name}, whitened" for name in plain.names)
     in_full = tuple(f"{name}, whitened" for name in plain.in_full)
-    return Projection(forward @ plain.matrix, origin, names, in_full)
+    return Projection(whitening.forward @ plain.matrix, whitening.origin, names, in_full)
 
 
 def scene_window(scene: Scene, projection: Projection, equal: bool = False) -> Floats:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ...inference.describe.projection import ProjectionResult, project
+from ...inference.describe.projection import GROUPS, ProjectionResult, project
 from ...numerics.arrays import Floats, column_medians, row_norms
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
@@ -43,30 +43,37 @@ def components_legend(found: ProjectionResult) -> str:
     )
 
 
-def loadings_figure(found: ProjectionResult, height: int = 385) -> go.Figure:
-    """The variables that go most closely with the axes."""
-    loadings = found.loadings.to_numpy()
+def loadings_figure(
+    found: ProjectionResult, height: int = 385, columns: Sequence[str] = ()
+) -> go.Figure:
+    """These `columns`, or else those that go most closely with the axes that have a share."""
+    loadings = found.loadings.to_numpy()[:, : max(1, np.count_nonzero(found.shares))]
     shown = np.argsort(-row_norms(loadings), kind="stable")[:_MOST_LOADINGS]
+    title = f"The {len(shown)} variables nearest the axes"
+    if columns:
+        shown = np.array([found.columns.index(name) for name in columns])
+    if columns or len(shown) == len(loadings):
+        title = "The variables behind the axes"
+    if found.method == GROUPS.key:
+        title = "Loadings on the separating plane"
     short, drawn = base.labels(found.columns, 20), [found.columns[j] for j in shown]
     names, in_full = [short[name] for name in drawn], list(map(base.whole_label, drawn))
     traces = [
         {"type": "bar", "orientation": "h", "x": column[shown], "y": np.arange(len(shown))}
-        | {"name": f"Component {k + 1}", "marker": {"color": colour}, "customdata": in_full}
+        | {"name": found.axis_names[k], "marker": {"color": colour}, "customdata": in_full}
         | {"hovertemplate": "%{customdata}: %{x:.2f}"}
         for k, (column, colour) in enumerate(
             zip(loadings.T, (base.GREY, base.faded(base.GREY, 0.4)), strict=False)
         )
     ]
-    every = len(shown) == len(loadings)
     ticks = {"tickvals": list(range(len(shown))), "ticktext": names}
     return base.figure(
         traces,
-        "The variables behind the axes"
-        if every
-        else f"The {len(shown)} variables nearest the axes",
+        title,
         height,
-        xaxis=base.axis("Robust correlation with the component", (-1.05, 1.05)),
+        xaxis=base.axis("Robust correlation with the axis", (-1.05, 1.05)),
         yaxis=base.axis("", (len(shown) - 0.5, -0.5), showgrid=False, **ticks),
+        showlegend=True,
     )
 
 

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from scipy import special
 
 from ...inference.describe.ellipses import GroupPicture, confidence_radius, data_radius
+from ...inference.describe.projection import ProjectionResult
 from ...inference.resampling.engine import TIE_TOLERANCE
 from ...results import TestResult
 from ...samples.design import Grouped
@@ -40,6 +41,7 @@ def group_scene(
     data_level: float | None = 0.5,
     confidence_level: float | None = 0.95,
     most_points: int = MOST_POINTS,
+    plane: ProjectionResult | None = None,
 ) -> Scene:
     """Each group's points and centre, with a data ellipse and a confidence ellipse."""
     styles, d = group_styles(data.groups.names, all_names), min(data.cloud.d, 2)
@@ -60,7 +62,7 @@ def group_scene(
                 Ring(about, group.centre, group.covariance, radius, colour, True, "solid", name)
             )
     scene = scene_of(data.cloud, data.members(), styles, most_points)
-    return dataclasses.replace(scene, marks=marks, rings=rings)
+    return dataclasses.replace(scene, marks=marks, rings=rings, plane=plane)
 
 
 def group_legend(picture: GroupPicture, d: int, data_level: float, confidence_level: float) -> str:

@@ -6,8 +6,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...numerics.arrays import Floats, Integers, column_medians
 from ...samples.cloud import Cloud
+from ...samples.whitening import Whitening
 from ..base import labels, whole_label
 
 MOST_SVG_POINTS = 2_500
@@ -62,6 +63,21 @@ class Projection:
         names, in_full = tuple(short[name] for name in drawn), tuple(map(whole_label, drawn))
         return cls(1.0 * (np.arange(d)[:, None] == variables), np.zeros(d), names, in_full)
 
+    @classmethod
+    def onto_plane(
+        cls, weights: Floats, origin: Floats, whitening: Whitening | None
+    ) -> "Projection":
+        """The plane of two columns of `weights`, seen square on as measured or after a whitening.
+
+        The first axis is the same either way, but for its unit.
+        """
+        seen = weights if whitening is None else whitening.backward @ weights
+        first, second = (seen / np.abs(seen).max(axis=0)).T
+        mixing = np.array([[1, -(first @ second) / (first @ first)], [0, 1]])
+        mixing /= np.abs(seen).max(axis=0)[:, None]
+        mixing /= np.linalg.norm(seen @ mixing, axis=0)
+        return cls(weights @ mixing, origin, ("Direction that best separates", "Second direction"))
+
     def hover(self, letters: str = "xy") -> str:
         """Plotly's template for a point's place, with as many digits as the axes need."""
         named = zip(self.in_full or self.names, letters, strict=False)
@@ -78,16 +94,6 @@ class Projection:
         names = self.names[across], self.names[up]
         in_full = self.in_full and (self.in_full[across], self.in_full[up])
         return Projection(self.matrix[:, [across, up]], self.origin, names, in_full)
-
-
-def separating_plane(centres: Floats, sizes: Floats) -> Floats:
-    """Two orthonormal columns along which the centres are most spread out."""
-    offsets = (centres - sizes @ centres / sizes.sum()) * np.sqrt(sizes)[:, None]
-    offsets = offsets / (np.abs(offsets).max() or 1.0)
-    # Two centres fix one direction only; the slight preference for early variables fixes the other.
-    preference = np.diag(1e-9 / np.arange(1, centres.shape[1] + 1))
-    plane = np.linalg.eigh(offsets.T @ offsets + preference)[1][:, :-3:-1]
-    return plane * np.where(offsets[np.argmax(row_norms(offsets))] @ plane < 0, -1, 1)
 
 
 def telling_variables(cloud: Cloud, members: list[Integers]) -> list[int]:

@@ -1,7 +1,7 @@
 """By how much, and in what? Distances and differences between the groups' centres."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -48,6 +48,7 @@ class EffectsResult(TableResult):
     scatter: str
     scatter_matrix: Floats | None  # the unit of the distances; None with too few rows for one
     scales: Floats  # each variable's standard deviation within the groups
+    scale_freedom: float = field(metadata={"export": False})  # their degrees of freedom
     groups: tuple[str, ...]
     group_medians: Floats  # the centres; with blocks, those in a typical block
     columns: tuple[str, ...]
@@ -144,6 +145,7 @@ def estimate_effects(
         scatter=within.scatter,
         scatter_matrix=None if within.whitening is None else within.whitening.matrix,
         scales=within.scales,
+        scale_freedom=residual_freedom(data.design),
         groups=tuple(names[place] for place in shown),
         group_medians=within.centres[shown],
         columns=data.cloud.columns,

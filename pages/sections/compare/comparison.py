@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core import InputError
 from core.analyses.compare import CompareGroups
 from core.answers.tables import intermediate_tables
 from core.answers.verdict import precision
@@ -12,7 +13,7 @@ from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.ellipses import describe_groups
-from core.inference.describe.projection import is_wide
+from core.inference.describe.projection import ProjectionResult, is_wide, project, projection_cost
 from core.inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.record import GroupTest
@@ -54,12 +55,33 @@ def ellipse_levels(data: Grouped) -> tuple[float, float]:
     )
 
 
+def separating_plane(choices: Choices, name: str) -> ProjectionResult | InputError | None:
+    """None while it is being found. `name` is its job's."""
+    data, refused = as_compared(choices.grouped())[0], list[InputError]()
+    plane = jobs.result(
+        name,
+        (choices.sample.key, choices.scatter),
+        lambda job: project(data, "groups", scatter=choices.scatter, progress=job),
+        label="Finding the separating plane",
+        seconds=projection_cost("groups", data.cloud.n, data.cloud.d, choices.scatter),
+        refusal=refused.append,
+    )
+    return refused[0] if refused else plane
+
+
 def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, float]) -> None:
     """The original and the whitened cloud, with the centres that the test compares."""
     data, adjusted = as_compared(choices.grouped())
     levels, remark = drawn_levels(data, levels), adjustment_legend(data, adjusted)
     if view.components or is_wide(data.cloud, choices.scatter):
         unwhitened.draw(choices, data, view, remark)
+        return
+    plane = separating_plane(choices, "plane") if view.best_plane else None
+    if isinstance(plane, InputError):
+        unwhitened.draw(choices, data, View(components=True), remark)
+        show.notes([f"There is no separating plane, so these are principal components. {plane}"])
+        return
+    if view.best_plane and plane is None:
         return
     key = choices.sample.key, choices.scatter, test.centre
     n, d = data.cloud.values.shape
@@ -75,7 +97,7 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
 
     def draw() -> list[Any]:
         most = MOST_POINTS if len(view.variables) < 3 else 1_200
-        scene = group_scene(data, picture, choices.sample.all_levels, *levels, most_points=most)
+        scene = group_scene(data, picture, choices.sample.all_levels, *levels, most, plane)
         figures = [cloud_figure(scene, view, adjusted or "As measured", height=385)]
         if picture.whitening is not None:
             record = SCATTERS[choices.scatter]
@@ -85,21 +107,23 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
 
     figures = jobs.remembered(("clouds", key, view, levels), draw)
     show.figures(figures, ["Groups as measured", "Groups whitened"])
+    if plane is not None:
+        remark += " Both pictures show the same plane."
     st.caption(group_legend(picture, d, *((0, 0) if view.in_space else levels)) + remark)
-    show.notes(picture.notes)
+    show.notes((*picture.notes, *(plane.notes if plane else ())))
 
 
 def evidence(outcomes: Outcomes, settings: CompareGroups, result: TestResult | None) -> None:
-    """The statistic by chance alone, and what every other statistic says."""
-    histogram, table = st.columns([1.15, 1], gap="medium")
-    with histogram:
-        if result is not None:
-            key = "null", outcomes.identity("test"), result.n_resamples
-            test = result if result.verdict is None else result.verdict.test
-            show.figure(jobs.remembered(key, lambda: null_figure(test)), "Permutation distribution")
-            st.caption(precision(test))
-    with table:
-        side_by_side(outcomes.choices, settings)
+    """The statistic by chance alone and, folded away, what every other statistic says."""
+    if result is not None:
+        key = "null", outcomes.identity("test"), result.n_resamples
+        test = result if result.verdict is None else result.verdict.test
+        show.figure(jobs.remembered(key, lambda: null_figure(test)), "Permutation distribution")
+        st.caption(precision(test))
+    folded = show.fold("What the other tests say", "table_chart")
+    if folded.open:
+        with folded:
+            side_by_side(outcomes.choices, settings)
 
 
 def side_by_side(choices: Choices, settings: CompareGroups) -> None:

@@ -9,19 +9,25 @@ from core import InputError
 from core.analyses.compare import CompareGroups
 from core.analyses.follow_ups import FOLLOW_UPS, FollowUp
 from core.figures.analysis.effects import (
-    MOST_PAIRS,
     MOST_VARIABLES,
     effects_figures,
-    telling_columns,
+    effects_legend,
 )
+from core.inference.describe.projection import ProjectionResult, is_wide
 from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
 from core.inference.follow_ups.pairs import usual_pair_test
+from core.inference.follow_ups.standardised import standardised_table
 from core.inference.groups import TEST_CHOICES
 from core.runtime.limits import limits
 from core.samples.design import Grouped
+from core.text.safe_csv import to_csv
 from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import controls, jobs, show
+from pages.widgets.sidebar import Choices
 
+from .comparison import separating_plane
+
+_MOST_GROUPS_WITHOUT_A_CHOICE, _MOST_VARIABLES_WITHOUT_A_CHOICE = 3, 8
 _MOST_ROWS_AS_TEXT = 16
 _MOST_ROWS = 2_000
 
@@ -77,10 +83,11 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
     answer = partial(part.answer, result, sample.objection)
     show.verdict(jobs.remembered(("verdict", key, sample.objection), answer), part.key)
     show.notes(note for note in result.notes if note not in sample.notes)
-    draw = partial(part.figures, result, sample.all_levels)
     if isinstance(result, EffectsResult):
-        draw = partial(effects_figures, result, *_focus(result, sample.key))
-    figures = jobs.remembered(("figures", key, draw.args[1:]), draw)
+        figures = _in_what(result, outcomes.choices, key)
+    else:
+        draw = partial(part.figures, result, sample.all_levels)
+        figures = jobs.remembered(("figures", key, sample.all_levels), draw)
 
     # The table goes beside a single figure, and below two.
     places = [*st.columns(2, gap="medium"), st.container()]
@@ -99,27 +106,50 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
             show.csv_button(table, part.name)
 
 
+def _in_what(result: EffectsResult, choices: Choices, key: Any) -> dict[str, Any]:
+    """Draws the variables' differences and loadings, and returns the other figures."""
+    focus, cloud = _focus(result, choices.sample.key), choices.grouped().cloud
+    found = None
+    if cloud.d > 1 and not is_wide(cloud, choices.scatter):
+        found = separating_plane(choices, "loadings")
+    plane = found if isinstance(found, ProjectionResult) else None
+    figures = jobs.remembered(
+        ("figures", key, focus, plane is None), lambda: effects_figures(result, *focus, plane)
+    )
+    *names, last = figures
+    show.figures([figures[name] for name in names], names)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(show.text(effects_legend(result, plane)))
+        file = "standardised-differences.csv"
+        show.download("CSV", lambda: to_csv(standardised_table(result)), file)
+    if isinstance(found, InputError):
+        show.notes([f"There is no separating plane. {found}"])
+    return {last: figures[last]}
+
+
 def _focus(result: EffectsResult, scope: str) -> tuple[str | None, tuple[str, ...]]:
     """Where the forest plots cannot hold everything, the choice of what they show."""
     group, columns, count = "", list[str](), len(result.groups)
     with st.container(horizontal=True):
-        if count * (count - 1) // 2 > MOST_PAIRS:
+        if count > _MOST_GROUPS_WITHOUT_A_CHOICE:
             group = controls.choice(
                 "effects-of",
                 "Pairs with",
                 ["", *result.groups],
                 format=lambda name: name or "Any group",
-                help=f"The plots show the {MOST_PAIRS} such pairs that lie farthest apart.",
+                help="The plots show those of its pairs that lie farthest apart.",
                 scope=scope,
                 width=220,
             )
-        if len(result.columns) > MOST_VARIABLES:
+        if len(result.columns) > _MOST_VARIABLES_WITHOUT_A_CHOICE:
             columns = controls.several(
                 "effects-in",
                 "Variables drawn",
                 result.columns,
-                telling_columns(result),
-                help="At first, those in which the groups differ most. The table has them all.",
+                [],
+                help=f"Up to {MOST_VARIABLES} are drawn. The table has them all.",
+                placeholder="Those that differ most",
+                width=420,
                 scope=scope,
                 max_selections=MOST_VARIABLES,
             )

@@ -20,8 +20,12 @@ def test_opens_on_the_published_skulls_answer():
     assert len(app.get("plotly_chart")) >= 3
 
 
-def test_the_table_has_every_statistic():
-    said, expected = text(open_page("compare")), REFERENCE["skulls3"]["group_tests"]
+def test_the_table_has_every_statistic_but_runs_none_while_folded(monkeypatch):
+    with monkeypatch.context() as patched:
+        patched.delattr("pages.sections.compare.comparison.side_by_side")
+        app = open_page("compare", next="tests")
+    app.session_state["fold-what-the-other-tests-say"] = True
+    said, expected = text(settle(app)), REFERENCE["skulls3"]["group_tests"]
     for key in ("T2", "L", "Q-sign", "Q-rank", "M1", "M2", "A2 dumbgen", "W-rank dumbgen"):
         assert f"<td>{key.split()[0]}</td><td>{expected[key]:.2f}</td>" in said
 
