@@ -154,9 +154,6 @@ class Explore(AnalysisKind):
                 said.append(f"Arrows: the variables' robust correlations with the axes{some}.")
         if subject.whitening is not None:
             said.append(f"Whitened by the scatter ({SCATTERS[self.scatter].label}).")
-        for what, column in (("Colour", self.colour), ("Shape", self.shape)):
-            if column:
-                said.append(f"{what}: {shortened(column)}.")
         if self.label and len(sample.x) > MOST_LABELS:
             said.append(f"The {MOST_LABELS} outermost rows are labelled.")
         return " ".join(said)

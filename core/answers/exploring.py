@@ -18,8 +18,8 @@ _CLEAR = 0.3  # and the least correlation that the eye sees
 _AXES = {"pca": "principal component", "ics": "invariant coordinate", "groups": "direction"}
 _READING = {
     "pca": "",
-    "ics": "Clusters and outliers show best here, though any sample departs a little by chance. ",
-    "groups": "The view was chosen to part them, so it flatters their differences. ",
+    "ics": "Look for clusters and outliers here. ",
+    "groups": "This view flatters the differences. ",
 }
 
 
@@ -66,10 +66,10 @@ def projection_verdict(found: ProjectionResult) -> Verdict:
     axis = _AXES[found.method]
     axes = f"Two {axis}s hold" if count == 2 else f"One {axis} holds"
     closest = [
-        f"{place} goes most with {shortened(column.abs().idxmax())} "
+        f"{place} with {shortened(column.abs().idxmax())} "
         f"({signed(column.iloc[int(column.abs().argmax())])})"
         for place, (_, column) in zip(
-            ("The first", "the second"), found.loadings.items(), strict=False
+            ("The first goes most", "the second"), found.loadings.items(), strict=False
         )
     ]
     return Verdict(

@@ -9,8 +9,9 @@ from ...numerics.arrays import Floats, row_norms
 from .. import base
 
 MOST_ARROWS = 8
-# As shares of the plot's sides: the length of a correlation of 1, and the room that a name takes.
-_REACH, _LINE, _LETTER = 0.4, 0.055, 0.011
+# As shares of the plot's sides: the length of a correlation of 1, and the room that a name takes
+# on a phone.
+_REACH, _LINE, _LETTER = 0.4, 0.06, 0.024
 
 
 def with_arrows(layout: dict[str, Any], loadings: pd.DataFrame) -> None:
@@ -20,32 +21,36 @@ def with_arrows(layout: dict[str, Any], loadings: pd.DataFrame) -> None:
     longest = np.argsort(-row_norms(values), kind="stable")[:MOST_ARROWS]
     short = base.labels(loadings.index, 18)
     names, tips = [short[name] for name in loadings.index[longest]], _REACH * values[longest]
-    widths = _LETTER * np.array([len(name) for name in names]) * np.where(tips[:, 0] < 0, -1, 1)
-    starts = _apart(tips, widths)
+    halves = _LETTER / 2 * np.array([len(name) for name in names])
+    middles = _apart(tips, halves)
     notes = list(layout.get("annotations", ()))
-    for name, tip, start in zip(names, tips * sides, starts * sides, strict=True):
+    for name, tip, middle in zip(names, tips * sides, middles * sides, strict=True):
         arrow = {"x": tip[0], "y": tip[1], "ax": 0, "ay": 0, "axref": "x", "ayref": "y", "text": ""}
         notes.append(arrow | {"arrowcolor": base.GREY, "arrowwidth": 1.5, "arrowhead": 2})
         notes.append(
-            {"x": start[0], "y": start[1], "text": name, "showarrow": False}
-            | {"xanchor": "right" if tip[0] < 0 else "left", "font": {"size": 12, "weight": 600}}
+            {"x": middle[0], "y": middle[1], "text": name, "showarrow": False}
+            | {"xanchor": "center", "yanchor": "middle", "font": {"size": 12, "weight": 600}}
         )
-    ends = starts + np.column_stack([widths, _LINE * np.sign(starts[:, 1])])
-    ends = np.vstack([ends, tips, [0, 0]]) * sides
+    room = np.column_stack([halves, np.full(len(halves), _LINE)])
+    ends = np.vstack([middles - room, middles + room, [0, 0]]) * sides
     for k, axis in enumerate(("xaxis", "yaxis")):
         span = [min(spans[k, 0], ends[:, k].min()), max(spans[k, 1], ends[:, k].max())]
         layout[axis] = layout[axis] | {"range": span}
     layout["annotations"] = notes
 
 
-def _apart(tips: Floats, widths: Floats) -> Floats:
-    """Where each name begins: at its arrow's tip, or as little above it as keeps it readable."""
-    starts = tips.copy()
-    stretches = np.sort(np.column_stack([tips[:, 0], tips[:, 0] + widths]))
+def _apart(tips: Floats, halves: Floats) -> Floats:
+    """The middle of each name: just beyond its arrow's tip, or further if another is there."""
+    ways = np.where(tips[:, 1] < 0, -1, 1)
+    middles = tips + np.outer(ways, [0, 0.55 * _LINE])
     placed: list[int] = []
-    for k in np.argsort(tips[:, 1]):
+    for k in np.argsort(np.abs(tips[:, 1])):
         for other in placed:
-            if stretches[k, 0] < stretches[other, 1] and stretches[other, 0] < stretches[k, 1]:
-                starts[k, 1] = max(starts[k, 1], starts[other, 1] + _LINE)
+            if (
+                ways[k] == ways[other]
+                and abs(tips[k, 0] - tips[other, 0]) < halves[[k, other]].sum()
+            ):
+                clear = ways[k] * middles[other, 1] + _LINE
+                middles[k, 1] = ways[k] * max(ways[k] * middles[k, 1], clear)
         placed.append(k)
-    return starts
+    return middles

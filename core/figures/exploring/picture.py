@@ -104,6 +104,8 @@ def picture(
     if layout.get("legend", {}).get("yref") == "paper":
         del layout["legend"]  # it goes to the very foot, whatever height the page gives the figure
         layout["margin"]["b"] -= 12
+    if named := [base.label(it) for it in dict.fromkeys([look.colour, look.shape]) if it]:
+        layout["legend"] = layout.get("legend", {}) | {"title": {"text": " · ".join(named)}}
     if len(points) == 1:
         for trace in spec["data"]:
             trace["showlegend"] = trace.get("showlegend", True) and trace.get("meta") != "rows"

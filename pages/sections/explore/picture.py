@@ -8,9 +8,11 @@ from core.analyses.explore import PICTURES, Explore
 from core.figures.exploring.picture import Picture, Subject, picture
 from core.inference.describe.ellipses import sized_whitening
 from core.inference.describe.projection import PROJECTIONS, is_wide
+from core.notes import without
 from core.samples.whitening import Whitening
 from core.scatter import SCATTERS, scatter_cost
 from core.tables.preparation import original_of
+from core.tables.preparation.picked import BY_EYE
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state import marked
 from pages.widgets import controls, jobs, linked, show, views
@@ -153,4 +155,5 @@ def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None
     linked.figure(drawn.figure, "The rows", inside, play=switched_on, height="stretch")
     if legend := settings.legend(sample, subject):
         st.caption(show.text(legend))
-    show.notes([*sample.notes, *(subject.projected.notes if subject.projected else ())])
+    notes = [*sample.notes, *(subject.projected.notes if subject.projected else ())]
+    show.notes(without(BY_EYE, notes))  # which is said beside the picture

@@ -13,7 +13,7 @@ from core.figures.exploring.parallel import parallel_figure
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
 from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Step, steps_of
-from core.tables.preparation.picked import DRAWN, next_group
+from core.tables.preparation.picked import BY_EYE, DRAWN, next_group
 from core.tables.table import unique_names
 from core.text.safe_csv import to_csv
 from core.text.wording import counted, listing
@@ -38,6 +38,7 @@ def actions(choices: Choices) -> None:
         with st.container(border=True, key="last-step", gap="small"):
             st.caption(show.text(steps[-1].sentence))
             st.button("Undo", "undo", icon=":material/undo:", on_click=_undo, args=(table.key,))
+    show.notes(note for note in sample.notes if note.code == BY_EYE)
 
 
 def _offer(choices: Choices, chosen: Integers) -> None:
