@@ -15,7 +15,7 @@ from tests.browser.driving import Dashboard, lasso, launch, serve
 from .dashboard import GOAL, bare_server, redraw_seconds
 from .timing import print_table, ratio, span
 
-ROUNDS = 2
+ROUNDS = 1
 # Plotly's own outline is not the selection, so the picture counts once its points are painted.
 _WATCH = """plot => {
     window.shown = {};

@@ -17,6 +17,8 @@ def test_the_giant_stars_are_lassoed_named_excluded_and_brought_back(dashboard):
     )
     lasso(dashboard.figure("the-rows"), GIANTS)
     expect(selected).to_contain_text("Rows 11, 20, 30 and 34")
+    lines = dashboard.figure("parallel-coordinates").locator(".scatter.trace").nth(1)
+    expect(lines.locator(".js-line")).to_have_count(4)
 
     dashboard.settle().click("Exclude")
     expect(dashboard.verdict).to_contain_text("log.light is 0.61")  # by pandas, without the four

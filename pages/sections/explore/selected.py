@@ -9,7 +9,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures.exploring.looks import Look
-from core.figures.exploring.parallel import parallel_figure
+from core.figures.exploring.parallel import chosen_lines, parallel_figure, telling
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
 from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Step, steps_of
@@ -132,4 +132,9 @@ def rows(choices: Choices, look: Look) -> None:
     for column in right:
         with column:
             places = np.flatnonzero(np.isin(numbers, marked.rows()))
-            show.figure(parallel_figure(cloud, places), "Parallel coordinates")
+            drawn = telling(cloud, places)
+            key = "parallel", sample.key, drawn
+            figure = jobs.remembered(key, partial(parallel_figure, cloud, drawn))
+            linked.redrawn(
+                figure, "Parallel coordinates", chosen_lines(figure, cloud, drawn, places)
+            )

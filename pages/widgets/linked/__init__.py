@@ -30,7 +30,7 @@ Locate = Callable[[Region], Integers]
 HOW = "Click a point or draw around several. Shift adds more, and a double click clears."
 _TOOLS = ["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]
 _KEY, _ANSWERED, _FIGURES = "linked-rows", "linked rows answered", "linked figures"
-_PLAY = "linked figure to play"
+_PLAY, _TRACES = "linked figure to play", "linked traces"
 _mount = st.components.v2.component(
     "medianlab_linked", js=(Path(__file__).parent / "linked.js").read_text(encoding="utf-8")
 )
@@ -53,6 +53,12 @@ def figure(
         return
     spec["layout"] = spec["layout"] | {"dragmode": "lasso"}
     show.figure(from_spec(spec), name, tools=_TOOLS, **more)
+
+
+def redrawn(drawn: Any, name: str, last_trace: dict[str, Any]) -> None:
+    """A figure whose last trace takes this `x` and `y`, far sooner than a new one would show."""
+    st.session_state.setdefault(_TRACES, {})[show.figure_key(name)] = last_trace
+    show.figure(drawn, name)
 
 
 def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: Any) -> None:
@@ -86,7 +92,7 @@ def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: 
 
 
 def begin_run() -> None:
-    st.session_state[_FIGURES] = {}
+    st.session_state[_FIGURES], st.session_state[_TRACES] = {}, {}
 
 
 def end_run(unseen: Any) -> None:
@@ -95,7 +101,7 @@ def end_run(unseen: Any) -> None:
     if sample is None:
         return
     rows, table_key = marked.among(sample.x.index), session.current().table.key
-    if not figures:
+    if not (figures or st.session_state[_TRACES]):
         if not len(rows):
             return
         with st.sidebar.container(horizontal=True, vertical_alignment="center"):
@@ -111,7 +117,7 @@ def end_run(unseen: Any) -> None:
 
     bits = np.packbits(np.bincount(rows).astype(bool), bitorder="little")
     data = {"marked": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
-    data["play"] = st.session_state.pop(_PLAY, "")
+    data |= {"play": st.session_state.pop(_PLAY, ""), "traces": st.session_state[_TRACES]}
     figures_told = {key: inside is not None for key, inside in figures.items()}
     with unseen:
         _mount(

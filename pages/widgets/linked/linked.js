@@ -1,7 +1,7 @@
 // Paints the marked rows on every Plotly figure, and reports those that the user points at.
 // Streamlit's own selection would draw the figure afresh each time, and lose its zoom.
 const PATIENCE = 5000; // ms to trust our own marks, while the server has not answered
-const state = { marked: new Set(), figures: {}, pending: null, shift: false, queued: false };
+const state = { marked: new Set(), figures: {}, traces: {}, pending: null };
 const watched = new WeakSet();
 const busy = new WeakSet();
 
@@ -104,7 +104,19 @@ function watch(plot) {
   plot.on("plotly_react", refresh);
 }
 
+function redrawTraces() {
+  for (const [key, { x, y }] of Object.entries(state.traces)) {
+    const plot = document.querySelector(`.st-key-${key} .js-plotly-plot`);
+    if (!plot?.on || !plot.data?.length) continue;
+    if (!watched.has(plot)) plot.on("plotly_afterplot", refresh);
+    watched.add(plot);
+    const last = plot.data.length - 1;
+    if (!same(plot.data[last].y, y)) Plotly.restyle(plot, { x: [x], y: [y] }, [last]);
+  }
+}
+
 function paintAll() {
+  redrawTraces();
   for (const plot of document.querySelectorAll(".js-plotly-plot")) {
     if (!plot.on || !plot.data?.some(standsForRows)) continue;
     if (!watched.has(plot)) watch(plot);
@@ -145,13 +157,14 @@ export default function ({ data, setStateValue }) {
   const { pending } = state;
   const waiting = pending && pending.id !== data.answered && Date.now() - pending.since < PATIENCE;
   if (!waiting || data.table !== state.table) state.marked = decoded(data.marked);
-  Object.assign(state, { figures: data.figures, table: data.table, send: setStateValue });
+  const { figures, traces, table } = data;
+  Object.assign(state, { figures, traces, table, send: setStateValue });
   if (data.play && data.play !== state.played) state.play = state.played = data.play;
   arrivals.observe(document.body, { childList: true, subtree: true });
   addEventListener("pointerdown", pressed, true);
   refresh();
   return () => {
-    Object.assign(state, { marked: new Set(), figures: {}, pending: null });
+    Object.assign(state, { marked: new Set(), figures: {}, traces: {}, pending: null });
     arrivals.disconnect();
     removeEventListener("pointerdown", pressed, true);
     refresh();
