@@ -155,7 +155,7 @@ class Explore(AnalysisKind):
         if subject.whitening is not None:
             said.append(f"Whitened by the scatter ({SCATTERS[self.scatter].label}).")
         if self.label and len(sample.x) > MOST_LABELS:
-            said.append(f"The {MOST_LABELS} outermost rows are labelled.")
+            said.append("Rows are labelled where there is room, the outermost first.")
         return " ".join(said)
 
     def exported(self, findings: Findings) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from .looks import Look, point_sets
 
 ELLIPSE_LEVEL = 0.95
 MOST_LABELS = 60
+_LABEL_ROOM = (0.09, 0.06)  # as shares of the cloud's width and height
 _MOST_IN_PANELS = 1_200  # rows, in a matrix of pairs
 _MOST_HOVERED = 8  # variables
 _RINGS = {"Robust": (base.GREEN, "solid"), "Classical": (base.ORANGE, "dash")}
@@ -90,7 +91,7 @@ def picture(
     projection = projection_for(scene, view, whitening)
     spans = scene_window(scene, projection, flat and whitening is not None)
     places = held_inside(projection.points(cloud.values), spans)[0]
-    labelled = _farthest(places, np.concatenate(drawn))
+    labelled = _labelled(places, np.concatenate(drawn))
     for some, rows in zip(points, drawn, strict=True):
         told = _told(table, sample, subject, look, rows, some.row_labels, labelled)
         for trace in spec["data"]:
@@ -141,11 +142,18 @@ def _rings(subject: Subject) -> list[Ring]:
     return rings
 
 
-def _farthest(places: Floats, rows: Integers) -> Integers:
-    """The rows that get a label: more would hide each other, and the points."""
-    sides = np.ptp(places[rows], axis=0)
-    reach = row_norms((places[rows] - column_medians(places[rows])) / np.where(sides, sides, 1))
-    return rows[np.argsort(-reach, kind="stable")[:MOST_LABELS]]
+def _labelled(places: Floats, rows: Integers) -> Integers:
+    """All of a few rows. Of more, the outermost ones whose labels would not hide each other."""
+    if len(rows) <= MOST_LABELS:
+        return rows
+    sides = np.ptp(places[rows, :2], axis=0)
+    spots = (places[rows, :2] - column_medians(places[rows, :2])) / np.where(sides, sides, 1)
+    waiting, chosen = np.argsort(-row_norms(spots), kind="stable"), list[int]()
+    while len(waiting) and len(chosen) < MOST_LABELS:
+        chosen.append(waiting[0])
+        gaps = np.abs(spots[waiting] - spots[waiting[0]])
+        waiting = waiting[(gaps > _LABEL_ROOM[: spots.shape[1]]).any(axis=1)]
+    return rows[chosen]
 
 
 def _told(
