@@ -17,6 +17,7 @@ from ..runtime.work import Work
 from ..samples.cloud import Cloud
 from ..samples.whitening import Whitening
 from . import s_estimator
+from .calibration import variance_share
 from .covariance import moment_whitening
 from .exact_fit import refuse_exact_fit, refuse_flattened, rough_whitening
 from .record import ScatterFit, ScatterMethod
@@ -43,6 +44,13 @@ class _DuringSearch(Warning, metaclass=_InThisThread):
 
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:
+    """In few rows the reweighting drops far more than it allows for, so the size is corrected."""
+    found = uncorrected_fit(cloud, work)
+    factor = 1 / math.sqrt(variance_share("mcd", cloud.n, cloud.d))
+    return ScatterFit(found.whitening.scaled(factor), found.centre)
+
+
+def uncorrected_fit(cloud: Cloud, work: Work) -> ScatterFit:
     n, d = cloud.n, cloud.d
     if n * d * max(1, d / 10) > _MOST_CELLS:
         raise InputError(

@@ -11,6 +11,7 @@ from scipy import stats
 from sklearn.covariance import MinCovDet
 
 from core import InputError, estimate_scatter
+from core.scatter.calibration import variance_share
 from core.scatter.s_estimator import biweight_radius
 from tests import twins
 from tests.datasets import example
@@ -84,7 +85,7 @@ def test_mcd_against_every_half(kind, d):
         rows = x[distances < stats.chi.ppf(0.975, d)]
     result = estimate_scatter(x, "mcd")
     assert_allclose(result.centre, centre)
-    assert_allclose(result.matrix, matrix)
+    assert_allclose(result.matrix * variance_share("mcd", 11, d), matrix)
 
 
 def test_mcd_silences_its_own_thread_only(monkeypatch):
