@@ -10,6 +10,7 @@ PAGES = {
         "compare": "Compare groups",
         "data": "Data",
         "explore": "Explore",
+        "outliers": "Outliers",
         "centres": "Centres and ellipses",
         "l_estimator": "L-estimator steps",
         "one_sample": "One sample",

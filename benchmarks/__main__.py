@@ -6,7 +6,7 @@ from importlib import import_module
 from .timing import machine
 
 USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch")
-OTHERS = ("classroom", "components", "coverage", "limits", "preparation", "verdict")
+OTHERS = ("classroom", "components", "coverage", "limits", "outliers", "preparation", "verdict")
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or USUAL

@@ -1,9 +1,8 @@
-"""How often the ellipses that the pages draw hold what they claim to, and flags are false."""
+"""How often the ellipses that the pages draw hold what they claim to."""
 
 import numpy as np
 
 from core.inference.describe.ellipses import confidence_radius, data_radius, describe_groups
-from core.inference.describe.outliers import flag_outliers
 from core.runtime.work import Work
 from core.samples.design import as_grouped
 from core.studies.laws import LAWS
@@ -32,13 +31,6 @@ def coverage(law: str, n: int, d: int) -> tuple[float, float]:
     return float(np.mean(centre)), float(np.mean(rows))
 
 
-def false_flags(n: int, d: int) -> float:
-    """The share of normal rows that are flagged, with the default scatter and level."""
-    rows = np.random.default_rng(0).normal(size=(200 * n, d))
-    data = as_grouped(rows, np.arange(200 * n) % 200)
-    return float(flag_outliers(data, Work()).table["flagged"].mean())
-
-
 def main() -> None:
     sizes = (15, 30, 100)
     rows = [
@@ -48,6 +40,3 @@ def main() -> None:
     ]
     title = "Coverage of the 95% confidence ellipse / the 50% data ellipse"
     print_table(title, ["Law", "Variables", *(f"{n} rows" for n in sizes)], rows)
-    sizes = (10, 20, 50, 100, 500)
-    rows = [[d, *(f"{false_flags(n, d):.1%}" for n in sizes)] for d in (2, 4)]
-    print_table("Normal rows that are flagged", ["Variables", *(f"{n} rows" for n in sizes)], rows)

@@ -10,6 +10,7 @@ from .errors import BlindSpotWarning, InputError, MatchingWarning
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .inference.describe.outliers import find_outliers
     from .inference.describe.projection import project
     from .inference.follow_ups.effects import estimate_effects
     from .inference.follow_ups.pairs import compare_pairs
@@ -31,6 +32,7 @@ _MODULES = {
     "estimate_effects": ".inference.follow_ups.effects",
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
+    "find_outliers": ".inference.describe.outliers",
     "project": ".inference.describe.projection",
     "read_table": ".tables.readers.reader",
     "run_study": ".studies.execution.runner",
@@ -49,6 +51,7 @@ __all__ = [
     "estimate_effects",
     "estimate_location",
     "estimate_scatter",
+    "find_outliers",
     "project",
     "read_table",
     "run_study",

@@ -30,6 +30,7 @@ FUNCTIONS = {
     "detect_signal": f"x signal * {TEST}",
     "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
+    "find_outliers": f"x groups=None * scatter='s' level=0.975 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }
@@ -43,6 +44,7 @@ COMMANDS = {
     f"--save {METHOD}",
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
+    "outliers": f"--group --scatter --level --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",
     "reproduce": "--replications --seed --scheduler --workers --json",

@@ -84,7 +84,7 @@ def estimate_flags(method: str, scatter: str | None, options: Mapping[str, Any])
 class Centres(AnalysisKind):
     key = page = "centres"
     question = "Where is the centre?"
-    part: ClassVar = {"centres": "estimates", "cloud": ""}
+    part: ClassVar = {"cloud": ""}
     command = "estimate"
 
     estimators: tuple[str, ...] = _ESTIMATORS(("affine-median", "mean"))

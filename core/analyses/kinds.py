@@ -5,10 +5,11 @@ from .compare import CompareGroups
 from .explore import Explore
 from .l_estimator import LEstimator
 from .one_sample import OneSample
+from .outliers import Outliers
 from .record import AnalysisKind
 from .signal import SignalDetection
 
 ANALYSIS_KINDS: dict[str, type[AnalysisKind]] = {
     kind.key: kind
-    for kind in (CompareGroups, Explore, Centres, LEstimator, OneSample, SignalDetection)
+    for kind in (CompareGroups, Explore, Outliers, Centres, LEstimator, OneSample, SignalDetection)
 }

@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..inference.describe.outliers import Outliers
 from ..location import LOCATIONS
 from ..numerics.arrays import Floats
 from ..results import LocationResult, Verdict
-from ..samples.cloud import with_names
 from ..samples.whitening import Whitening
 from ..text.numbers import format_value
 from ..text.wording import counted, listing, named_rows, told_apart
@@ -29,30 +27,6 @@ def estimates_verdict(results: Sequence[LocationResult], yardstick: Whitening | 
         farthest = LOCATIONS[others[int(np.argmax(apart))].method].label
         detail = f"Farthest from it: {farthest}, {apart.max():.2g} standard deviations away."
     return Verdict(f"{LOCATIONS[first.method].label}: {coordinates(first)}.", detail, "finding")
-
-
-def outliers_verdict(outliers: Outliers, level: float) -> Verdict:
-    table = outliers.table.dropna(subset="robust_distance")
-    unjudged = len(outliers.table) - len(table)
-    flagged = table[table["flagged"]].sort_values("robust_distance", ascending=False)
-    expected = f"Normal data would have about {(1 - level) * len(table):,.1f} by chance."
-    if outliers.small_groups:
-        expected = (
-            f"With so few rows, even normal data can have several times the nominal "
-            f"{100 * (1 - level):.3g}% flagged."
-        )
-    rest = f" {counted(unjudged, 'more row')} could not be judged." if unjudged else ""
-    if flagged.empty:
-        detail = f"None has a robust distance above {outliers.cutoff:.2f}."
-        return Verdict("No row stands out.", detail + rest)
-    detail = f"Farthest first: {listing(with_names(flagged['row'], outliers.row_names), 14)}."
-    if masked := int((flagged["classical_distance"] <= outliers.cutoff).sum()):
-        detail += f" The classical distance misses {masked:,} of them."
-    detail += f" {expected}{rest}"
-    verb = "stands" if len(flagged) == 1 else "stand"
-    return Verdict(
-        f"{counted(len(flagged), 'row')} of {len(table):,} {verb} out.", detail, "finding"
-    )
 
 
 def basis_verdict(result: LocationResult, row_labels: Floats) -> Verdict:

@@ -269,7 +269,8 @@ def on_sensitivity(result: SensitivityResult, cite: Sources) -> str:
     text = (
         f"{result.method} was repeated {scatters}without any rows whose robust distance within "
         f"their group, using {_scatter(OUTLIER_SCATTER, cite)}{levels}, exceeds the "
-        f"{OUTLIER_LEVEL:.1%} point of a normal cloud ({len(result.outliers):,} flagged)."
+        f"{OUTLIER_LEVEL:.1%} point in simulated normal samples of that size "
+        f"({len(result.outliers):,} flagged)."
     )
     if result.substitute:
         text += f" As the data break its conditions, {result.substitute} was also tried."

@@ -8,6 +8,7 @@ from typing import Any
 
 # (page, the control that chose the part, its value): (the page now, the controls that open it)
 _MOVES: dict[tuple[str, str, str], tuple[str, dict[str, str]]] = {
+    ("centres", "centres", "outliers"): ("outliers", {}),
     ("centres", "centres", "basis"): ("constructions", {"construction": "basis"}),
     ("centres", "centres", "descent"): ("constructions", {"construction": "descent"}),
 }

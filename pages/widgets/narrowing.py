@@ -31,6 +31,6 @@ def refuse_too_many(choices: Choices, minus: Sequence[str] = ()) -> None:
     raise InputError(
         f"There are {d:,} {what}. This page takes at most {most}, and needs more rows than "
         f"{what}. Start with a few, and then choose those that matter under Variables in the "
-        "sidebar. The Compare groups and Data pages can use them all.",
+        "sidebar. The Compare groups, Outliers and Data pages can use them all.",
         remedies=[Remedy("choose", ("columns", kept), f"Keep the first {count} {what}")],
     )

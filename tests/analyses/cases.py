@@ -12,6 +12,7 @@ from core.analyses.explore import Explore
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.analyses.l_estimator import LEstimator
 from core.analyses.one_sample import OneSample
+from core.analyses.outliers import Outliers
 from core.analyses.record import Analysis
 from core.analyses.signal import SignalDetection
 from core.cli import main
@@ -23,6 +24,14 @@ KEPT = ROOT / "tests/analyses/format_1.json"
 LABELS = ("=1+1", "</script><img src=http://example.invalid/a.png>", "-a,\"b\" '$(touch x)'")
 NAMES = ('"); import os; ("', "<b>x</b>, $a$", "--help")
 QUICK = {"n_resamples": 199, "n_bootstrap": 99}
+
+
+def kept_document():
+    """The kept file, less the one result that has since been corrected."""
+    document = json.loads(KEPT.read_bytes())
+    sensitivity = document["results"]["sensitivity"]
+    sensitivity["table"] = [row for row in sensitivity["table"] if not row["without_outliers"]]
+    return document
 
 
 def frame_of(sizes, d=2, apart=1.0, seed=0):
@@ -95,6 +104,7 @@ OTHER_KINDS = {
         seed=2,
     ),
     "pairs": OneSample(null=(0,), minus=(NAMES[0],), statistic="hotelling", n_resamples=0),
+    "outliers": Outliers(scatter="tyler", level=0.9),
     "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),
 }
 

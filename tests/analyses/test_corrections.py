@@ -1,4 +1,4 @@
-"""The files in `corrected/` were saved by version 0.1. Never rewrite them."""
+"""The files in `corrected/` were saved by versions 0.1 and 0.2. Never rewrite them."""
 
 import dataclasses
 from pathlib import Path
@@ -68,3 +68,11 @@ def test_labels_that_the_first_version_merged_stay_merged():
     kept = load((CORRECTED.parent / "merged_case.json").read_bytes())
     assert kept.analysis.sample.design.groups.sizes.tolist() == [12, 6]
     assert differences(kept, kept.analysis.run()) == []
+
+
+def test_the_corrections_for_small_groups_are_explained():
+    saved = load((CORRECTED / "small-groups.json").read_bytes())
+    found = differences(saved, saved.analysis.run())
+    reasons = {it.what.partition(":")[0]: it.reason for it in found}
+    assert all(it.reason for it in found) and set(reasons) == {"Effects", "Sensitivity"}
+    assert "group's size" in reasons["Sensitivity"] and "MCD's variances" in reasons["Effects"]

@@ -12,11 +12,18 @@ from core.runtime.files import write_whole
 from core.runtime.limits import SERVE_VARIABLE, Limits
 from core.tables.sample import Selection
 from tests.analyses import damage
-from tests.analyses.cases import KEPT, awkward_findings, command_line, findings_of, frame_of
+from tests.analyses.cases import (
+    KEPT,
+    awkward_findings,
+    command_line,
+    findings_of,
+    frame_of,
+    kept_document,
+)
 
 
 def edited(path, value):
-    document = node = json.loads(KEPT.read_bytes())
+    document = node = kept_document()
     *parents, last = (int(key) if key.isdigit() else key for key in path.split("."))
     for key in parents:
         node = node[key]
@@ -27,9 +34,11 @@ def edited(path, value):
 def test_a_file_in_the_first_format_still_opens_and_gives_its_results(capsys):
     """Never rewrite this file: it stands for those that users have kept."""
     code, printed, said = command_line(capsys, "run", KEPT, "--json")
-    assert (code, printed["differences"], printed["seed"]) == (0, [], 11)
+    assert (code, printed["seed"]) == (0, 11)
+    # Only the test without outliers changes, as the cut-off now allows for the group's size.
+    assert all("without outliers" in it["what"] and it["reason"] for it in printed["differences"])
     assert all(printed[key] for key in ("pairs", "effects", "spread", "sensitivity"))
-    assert "the same as those saved" in said
+    assert "allows for the group's size" in said and "edited" not in said
 
 
 def test_data_and_choices_come_back_exactly():
@@ -67,7 +76,7 @@ def test_a_different_result_is_pointed_out(path, value, what, capsys, tmp_path):
 
 
 def test_a_later_version_may_add_and_rename_scatters():
-    rows = json.loads(KEPT.read_bytes())["results"]["sensitivity"]["table"]
+    rows = kept_document()["results"]["sensitivity"]["table"]
     older = [row | {"variant": "An old name"} for row in rows if row["scatter"] != "mcd"]
     reopened = saved.load(edited("results.sensitivity.table", older))
     assert differences(reopened, reopened.analysis.run()) == []

@@ -32,8 +32,8 @@ def test_long_names_leave_the_answer_and_its_picture_in_view(dashboard, tmp_path
     dashboard.open("data").upload(tmp_path / "long.csv").go("Analyse", "Centres and ellipses")
     picture = dashboard.figure("cloud-as-measured").bounding_box()
     assert picture["y"] + picture["height"] <= 768
-    assert dashboard.click("Outliers").page.evaluate(MISFITS) == []
     assert dashboard.page.locator(".results thead").bounding_box()["height"] < 100
+    assert dashboard.go("Analyse", "Outliers").page.evaluate(MISFITS) == []
 
 
 def test_every_part_of_a_page_is_in_sight_on_a_phone(dashboard):

@@ -9,12 +9,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import compare_groups, compare_to_point, estimate_location, project
-from core.figures.analysis import centres, constructions, l_steps, one_sample
+from core.figures.analysis import centres, constructions, l_steps, one_sample, outliers
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_scene, group_styles, null_figure
 from core.figures.analysis.projections import View
 from core.inference.describe.ellipses import describe_groups
-from core.inference.describe.outliers import flag_outliers
+from core.inference.describe.outliers import find_outliers
 from core.inference.describe.regions import objective_surface, pvalue_surface
 from core.runtime.work import Work
 from core.samples.cloud import as_cloud
@@ -130,6 +130,7 @@ def test_the_remaining_figures_are_valid():
     tested, estimate = compare_to_point(x, [4, 50, 10]), estimate_location(x, "signed-rank")
     spans = constructions.descent_windows(cloud, estimate, (0, 1))[1]
     surface = objective_surface(cloud, estimate, (0, 1), spans, Work())
+    flagged = find_outliers(*example("iris"))
     figures = [
         constructions.descent_figure(cloud, estimate, (0, 1), surface, ""),
         one_sample.region_figure(
@@ -139,7 +140,8 @@ def test_the_remaining_figures_are_valid():
         one_sample.signal_figure(observe(signal, 1.0, "t", 0)[:, 0], signal[:, 0], "x"),
         one_sample.detection_figure(detection_rates(signal, [0, 0.5], replicates=20), 0.3),
         null_figure(compare_to_point(x, [4, 50, 10], statistic="hotelling")),
-        centres.distances_figure(flag_outliers(as_grouped(*example("iris")), Work())),
+        *(plot.figure() for plot in outliers.distance_plots(flagged)),
+        outliers.reasons_figure(flagged, 69),
     ]
     assert all(checked(figure).data for figure in figures)
 

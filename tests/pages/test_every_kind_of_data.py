@@ -59,7 +59,7 @@ PAGES = [
     ("explore", {}),
     ("explore", {"picture": "pair", "whitened": 1}),
     ("centres", {"estimators": "affine-median,mean,rank-weighted,s"}),
-    ("centres", {"centres": "outliers"}),
+    ("outliers", {}),
     *(("constructions", {"construction": part}) for part in ("basis", "descent")),
     ("l_estimator", {}),
     ("one_sample", {"resamples": 99}),

@@ -58,7 +58,6 @@ def test_no_picture_needs_a_matrix_of_all_the_variables():
     ("page", "controls"),
     [
         ("centres", {}),
-        ("centres", {"centres": "outliers"}),
         ("l_estimator", {}),
         ("one_sample", {"null": "0", "resamples": 99}),
         ("deformations", {}),

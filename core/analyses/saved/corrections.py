@@ -64,8 +64,15 @@ CORRECTIONS = (
     ),
     Correction(
         (0, 2, 0),
-        "Outliers are now judged within blocks, so no row is flagged for its block's level.",
+        "Outliers are now judged within blocks, so no row is flagged for its block's level, and "
+        "by a cut-off that allows for the group's size.",
         lambda findings, it: it.without_outliers and _has_blocks(findings),
+    ),
+    Correction(
+        (0, 3, 0),
+        "The cut-off for outliers now allows for the group's size. The old one flagged far too "
+        "many ordinary rows in small groups.",
+        lambda findings, it: it.without_outliers,
     ),
     Correction(
         (0, 2, 0),
@@ -94,6 +101,16 @@ CORRECTIONS = (
         "Rows on the null point no longer add to the statistic's variance, which made the "
         "large-sample p too large.",
         lambda findings, it: it.number != "number of rows" and _has_rows_on_null(findings, it.call),
+    ),
+    Correction(
+        (0, 3, 0),
+        "The MCD's variances were too small in few rows, which made distances in its units too "
+        "large. They are now corrected for the number of rows.",
+        lambda findings, it: (
+            it.call == "effects"
+            and it.number != "number of rows"
+            and getattr(findings.outcomes[it.call], "scatter", None) == "mcd"
+        ),
     ),
 )
 

@@ -26,6 +26,7 @@ _NUMBERS = {
     "high": "upper limit",
     "robust": "robust correlation",
     "classical": "classical correlation",
+    "n_flagged": "number of flagged rows",
 }
 _NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter")
 _TRIMMED = "without outliers"
@@ -77,6 +78,7 @@ def _numbers(
             if (str(row.get("group_b")), str(row.get("group_a"))) in pairs:
                 row = _turned(row)
             words = [row.get(key) for key in _NAMING if row is not result]
+            words.append(f"row {row.get('row')}" if "flagged" in row else None)
             words.append("the verdict's test" if row.get("substitute") else None)
             words.append(_TRIMMED if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
@@ -85,6 +87,8 @@ def _numbers(
                 | _centre(row)
                 | _shares(row)
             )
+            if "flagged" in row:
+                values |= {"distance": row.get("distance"), "cut-off": row.get("cutoff")}
             for meaning, value in values.items():
                 if type(value) in (int, float) and abs(value) < 1e308:
                     yield (part, names, meaning), float(value)

@@ -10,13 +10,18 @@ import pandas as pd
 from ...errors import InputError, warns_of_notes
 from ...notes import Notes, info
 from ...results import TableResult, TestResult
-from ...runtime.limits import Limits
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import with_names
 from ...samples.design import Design, Grouped, as_grouped
-from ...scatter import SCATTERS, scatter_cost
+from ...scatter import SCATTERS
 from ...text.wording import counted, listing, quoted
-from ..describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
+from ..describe.outliers import (
+    OUTLIER_LEVEL,
+    OUTLIER_SCATTER,
+    by_components,
+    flag_outliers,
+    outliers_cost,
+)
 from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test
 from ..record import GroupTest
 from ..resampling.engine import checked_resamples
@@ -128,7 +133,7 @@ def check_sensitivity(
             info(
                 "outliers",
                 f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the "
-                f"group's centre that holds {OUTLIER_LEVEL:.1%} of a normal cloud: "
+                f"group's centre that holds {OUTLIER_LEVEL:.1%} of a normal sample of its size: "
                 f"{listing(named, 12)}. Trimming each group tends to lower p, so that p is a "
                 "check, not a result to report.",
             )
@@ -166,18 +171,20 @@ def check_sensitivity(
 
 def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
     """Which rows stand out, and the groups in which none can be judged."""
+    if not _can_flag(data):
+        return np.zeros(data.cloud.n, bool), list(data.groups.names)
     try:
         table = flag_outliers(_less_block_levels(data, work.part(0, 0)), work).table
     except InputError:
         return np.zeros(data.cloud.n, bool), list(data.groups.names)
-    unjudged = table["group"][table["robust_distance"].isna()]
+    unjudged = table["group"][table["distance"].isna()]
     return table["flagged"].to_numpy(), list(unjudged.unique())
 
 
 def _less_block_levels(data: Grouped, work: Work) -> Grouped:
     """Or else a group's few rows at another site would all pass for outliers."""
     within = data.design.within
-    if within is None or not _can_flag(data):
+    if within is None:
         return data
     layout = Layout(Design(data.groups, within))
     residuals = fit_each_variable(data.cloud, layout, work).residuals
@@ -185,7 +192,8 @@ def _less_block_levels(data: Grouped, work: Work) -> Grouped:
 
 
 def _can_flag(data: Grouped) -> bool:
-    return bool(data.cloud.d <= min(Limits.variables, data.groups.sizes.max()))
+    """The check is reported as the S-estimator's, which wide data do not have."""
+    return not by_components(data, OUTLIER_SCATTER) and data.cloud.d < data.groups.sizes.max()
 
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
@@ -213,7 +221,6 @@ def _costs(data: Grouped, statistic: str, chosen: str | None, n_resamples: int) 
         refused = record is not AUTO and (d > form.most_variables or n < form.rows_needed(d))
         return 1e-3 if refused else group_test_cost(statistic, key, n, d, n_resamples)
 
-    sizes = data.groups.sizes.tolist() if _can_flag(data) else []
-    flagging = sum(scatter_cost(OUTLIER_SCATTER, size, d) for size in sizes)
+    flagging = outliers_cost(data) if _can_flag(data) else 0.0
     others = map(seconds, _other_scatters(record, chosen))
-    return [seconds(chosen), *others, flagging, seconds(chosen) if sizes else 0.0]
+    return [seconds(chosen), *others, flagging, seconds(chosen) if flagging else 0.0]

@@ -1,29 +1,24 @@
-"""The Estimates and Outliers parts of the Centres and ellipses page."""
+"""The Centres and ellipses page: estimates and ellipses over one cloud."""
 
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from core import InputError
 from core.analyses.centres import ELLIPSE_LEVELS, Centres
-from core.answers.centres import estimates_verdict, outliers_verdict
-from core.answers.tables import estimates_table, with_spread
-from core.figures.analysis.centres import distances_figure, estimates_scene, flagged_scene
+from core.answers.centres import estimates_verdict
+from core.answers.tables import estimates_table
+from core.figures.analysis.centres import estimates_scene
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.projections import MOST_POINTS
 from core.inference.describe.ellipses import sized_whitening
-from core.inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER, flag_outliers
 from core.location import LOCATIONS
 from core.results import LocationResult
 from core.samples.whitening import Whitening
 from core.scatter import SCATTERS, scatter_cost
-from core.tables.table import unique_names
-from core.text.wording import shortened
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state import session
 from pages.widgets import controls, jobs, show, views
 from pages.widgets.sidebar import Choices
 
@@ -134,73 +129,3 @@ def _options(method: str) -> dict[str, Any]:
     if any(option.default is not None and not option.numerical for option in record.options):
         st.markdown(f"**{record.label}**")
     return controls.method_options(record)
-
-
-def outliers(choices: Choices) -> None:
-    answer, data = st.container(), choices.grouped(least_groups=1)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        scatter = controls.choice(
-            "flag-scatter",
-            "Robust distances from",
-            [key for key in _WHITENERS if SCATTERS[key].robust],
-            OUTLIER_SCATTER,
-            format=lambda key: SCATTERS[key].label,
-            help="The S-estimator and MCD resist the most outliers.",
-            width=190,
-        )
-        level = controls.choice(
-            "flag-level",
-            "Flag beyond",
-            [0.95, 0.975, 0.99, 0.999],
-            OUTLIER_LEVEL,
-            format=_percent,
-            help="Rows outside the ellipsoid that holds this share of a normal cloud are flagged.",
-            width=130,
-        )
-        view = views.choose(data.cloud.columns, kinds=("pair", "matrix", "3d"))
-    key, count = (choices.sample.key, scatter, level), len(data.groups.names)
-    with answer:
-        found = jobs.result(
-            "outliers",
-            key,
-            lambda job: flag_outliers(data, job.work(), scatter, level),
-            label="Measuring distances",
-            seconds=count * scatter_cost(scatter, data.cloud.n // count, data.cloud.d),
-        )
-        if found is None:
-            return
-        show.verdict(outliers_verdict(found, level))
-
-    figures = jobs.remembered(
-        ("outlier figures", key, view),
-        lambda: [
-            cloud_figure(flagged_scene(data.cloud, found), view, "As measured"),
-            distances_figure(found, choices.sample.all_levels),
-        ],
-    )
-    show.figures(figures, ["Flagged rows in the cloud", "Robust against classical distances"])
-    cutoff = (
-        f"The dotted lines mark the distance beyond which a row is flagged, {found.cutoff:.2f}."
-    )
-    within = ["Each row is judged within its own group."] if count > 1 else []
-    show.notes([cutoff, *within, *found.notes])
-    flagged = found.table[found.table["flagged"]].drop(columns="flagged")
-    if len(flagged):
-        table = flagged.drop(columns=[] if count > 1 else "group")
-        if found.row_names is not None:
-            table.insert(1, "label", found.row_names.reindex(table["row"]).fillna("").to_numpy())
-        table = table.rename(columns=lambda name: name.replace("_", " ").capitalize())
-        values = choices.sample.x.loc[table["Row"]].set_axis(table.index)
-        names = unique_names([*values.columns, *table.columns])[0]
-        table = pd.concat([table.set_axis(names[data.cloud.d :], axis=1), values], axis=1)
-        shown = table.head(30).map(lambda cell: shortened(cell) if isinstance(cell, str) else cell)
-        with_spread(shown, data.cloud.columns, data.cloud.scale)
-        show.text_table(
-            shown, "Flagged rows (first 30)" if len(table) > 30 else "Flagged rows", table
-        )
-        st.button(
-            "Exclude the flagged rows",
-            help=show.EXCLUDING,
-            on_click=session.exclude_rows,
-            args=(flagged["row"].tolist(),),
-        )

@@ -5,7 +5,6 @@ from scipy import stats
 
 from core import InputError, compare_to_point, estimate_location
 from core.inference.describe import ellipses
-from core.inference.describe.outliers import flag_outliers
 from core.inference.describe.regions import objective_surface, pvalue_surface
 from core.inference.follow_ups.side_by_side import all_tests
 from core.inference.groups import GROUP_TESTS
@@ -74,14 +73,6 @@ def test_a_rank_contour_passes_through_the_row_of_that_rank():
     assert_allclose(
         ellipses.rank_contours(cloud, result, [1, 20])[2] ** 2, np.sort(squares)[[0, 19]]
     )
-
-
-def test_outliers_are_judged_within_their_group():
-    x = example("hbk")[0].to_numpy()
-    data = as_grouped(np.vstack([x, 5 * x + 1_000, x[:2]]), ["a"] * 75 + ["b"] * 75 + ["tiny"] * 2)
-    found = flag_outliers(data, Work())
-    assert found.table.query("flagged")["row"].tolist() == [*range(1, 15), *range(76, 90)]
-    assert "'tiny'" in found.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -126,16 +126,6 @@ def test_thousands_of_columns_are_searched_and_paged():
     assert sum(box.key.startswith("role-") for box in app.selectbox) == 11
 
 
-def test_a_label_names_the_outliers():
-    frame = pd.read_csv(ROOT / "data/stars.csv").select_dtypes("float")
-    app = paste(open_page("data"), frame.assign(star=[f"<s{i}>" for i in range(1, 48)]))
-    app.session_state["put:centres"] = "outliers"
-    app = go(app, "centres")
-    assert "34 (<s34>)" in text(app)
-    assert "&lt;s34&gt;</td>" in text(app)
-    assert all("s34" in chart.proto.spec for chart in app.get("plotly_chart"))
-
-
 def test_without_a_group_the_page_asks():
     app = open_page("compare", data="penguins", group="")
     assert not app.error

@@ -9,7 +9,7 @@ import pytest
 from core.analyses.saved.file import save
 from core.commands.run import run
 from core.runtime.limits import FILE_VARIABLE
-from tests.analyses.cases import KEPT, OTHER_KINDS, awkward_findings, other_findings
+from tests.analyses.cases import KEPT, OTHER_KINDS, awkward_findings, kept_document, other_findings
 from tests.pages.driving import go, open_page, settle, text
 
 
@@ -47,7 +47,7 @@ def test_every_kind_reopens_on_its_own_page(name):
 
 
 def test_an_upload_shows_the_results_and_points_out_a_difference():
-    document = json.loads(KEPT.read_bytes())
+    document = kept_document()
     document["results"]["effects"]["table"][0]["estimate"] = 1.25
     app = upload(open_page("data"), json.dumps(document).encode())
     assert app.title[0].value == "Do these groups share a centre?"

@@ -19,14 +19,6 @@ def test_centres_shows_every_estimator():
     assert f"log.Te = {first:.5g} and log.light = {second:.5g}" in said
 
 
-def test_the_fourteen_outliers_are_flagged_and_can_be_excluded():
-    app = open_page("centres", data="hbk", centres="outliers")
-    assert "14 rows of 75 stand out" in text(app)
-    assert "The classical distance misses 12 of them" in text(app)
-    app = settle(next(b for b in app.button if b.label == "Exclude the flagged rows").click())
-    assert "61 rows used, 14 left out" in text(app)
-
-
 def test_an_estimator_that_does_not_exist_leaves_the_others():
     frame = pd.DataFrame({"a": [1, 2, 3, 4, 5, 6, 7, 2, 4, 6.5], "b": [2] * 7 + [5, -1, 7]})
     app = go(paste(open_page("data"), frame), "centres")

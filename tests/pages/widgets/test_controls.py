@@ -32,7 +32,6 @@ def test_a_choice_outlives_a_page_that_does_not_offer_it():
     assert go(app, "centres").selectbox(key="scatter").value == "identity"
 
 
-def test_two_kinds_of_control_with_one_name_keep_their_own_choices():
+def test_a_page_that_once_had_a_control_of_that_name_leaves_its_choice_alone():
     app = go(open_page("playground", centres="mean"), "centres")
-    app = go(settle(app.button_group(key="centres").set_value("outliers")), "playground")
-    assert app.multiselect(key="centres").value == ["mean"]
+    assert go(app, "playground").multiselect(key="centres").value == ["mean"]

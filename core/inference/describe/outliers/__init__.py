@@ -1,0 +1,223 @@
+"""Which rows stand out from their group, and why."""
+
+import dataclasses
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ....errors import InputError, warns_of_notes
+from ....notes import Note, Remedy, caution, info
+from ....runtime.limits import Limits
+from ....runtime.work import Progress, Seed, Work
+from ....samples.cloud import Cloud, as_cloud
+from ....samples.design import Design, Grouped, as_grouped
+from ....scatter import SCATTERS, scatter_cost
+from ....scatter.calibration import LEVELS, fewest_rows, is_calibrated
+from ....text.wording import counted, quoted
+from .by_components import components_cost, judge_by_components
+from .by_scatter import COORDINATE_SCATTERS, classical_distances, judge_by_scatter
+from .result import Judged, OutliersResult, gathered
+
+OUTLIER_LEVEL = 0.975
+OUTLIER_SCATTER = "s"
+SCATTER_CONTROL = "flag-scatter"
+_FEWEST_FOR_COMPONENTS = 10
+_ENOUGH = 15  # rows; and with a scatter, three for each variable
+_USE_DUMBGEN = Remedy("choose", (SCATTER_CONTROL, "dumbgen"), "Use Dümbgen's scatter")
+_HALF_PROOF = ("s", "mcd")  # they may ignore half the rows, which in few rows costs them dearly
+
+
+@warns_of_notes
+def find_outliers(
+    x: Any,
+    groups: Any = None,
+    *,
+    scatter: str = OUTLIER_SCATTER,
+    level: float = OUTLIER_LEVEL,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> OutliersResult:
+    """Flag the rows of `x` that lie far from the rest of their group.
+
+    The cut-off suits the group's size, so that about 1 − `level` of normal rows are flagged. With
+    too few rows for the variables, distances are taken within and from the robust principal
+    components instead; `.method` and `.scatter` say what was used. No result depends on `rng`.
+
+    `.table` has a row for each row of `x`, with `distance`, `cutoff` and `flagged`.
+    `.contributions` splits each squared distance among the variables, and `.explain(row)` sets a
+    row's values beside those expected from its other variables.
+    """
+    work, key = Work.checked(rng, workers, progress), SCATTERS[scatter].key
+    if groups is None and not isinstance(x, Grouped):
+        cloud = as_cloud(x)
+        data = Grouped(cloud, Design.crossing(cloud.n, {}))
+    else:
+        data = as_grouped(x, groups, least_groups=1).arranged()
+    given = data.cloud.n if isinstance(x, Grouped | Cloud) else len(x)
+    found = flag_outliers(data, work, key, checked_level(level), given)
+    work.report(1)
+    return dataclasses.replace(found, notes=data.cloud.notes + found.notes)
+
+
+def checked_level(level: Any) -> float:
+    if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
+        raise InputError(f"level must be at least 0.5 and below 1, such as 0.975, not {level!r}.")
+    return float(level)
+
+
+def by_components(data: Grouped, scatter: str) -> bool:
+    d, largest = data.cloud.d, data.groups.sizes.max()
+    if scatter in COORDINATE_SCATTERS:  # their distances have no law until correlations are known
+        return d > 1
+    return bool(d > Limits.variables or _FEWEST_FOR_COMPONENTS <= largest < fewest_rows(d))
+
+
+def outliers_cost(data: Grouped, scatter: str = OUTLIER_SCATTER) -> float:
+    """Rough seconds on one core."""
+    d, sizes = data.cloud.d, data.groups.sizes.tolist()
+    if by_components(data, scatter):
+        return sum(components_cost(n, d) for n in sizes)
+    return sum(scatter_cost(scatter, n, d) + n * (5e-7 + 2e-7 * d) for n in sizes if n > d)
+
+
+def flag_outliers(
+    data: Grouped,
+    work: Work,
+    scatter: str = OUTLIER_SCATTER,
+    level: float = OUTLIER_LEVEL,
+    given: int | None = None,
+) -> OutliersResult:
+    """`given` counts the rows of the input, with those that were left out of `data`."""
+    cloud, names, wide = data.cloud, data.groups.names, by_components(data, scatter)
+    used = "diagonal" if wide and scatter not in COORDINATE_SCATTERS else scatter
+    least = _FEWEST_FOR_COMPONENTS if wide else fewest_rows(cloud.d)
+    enough = _ENOUGH if wide else max(_ENOUGH, 3 * cloud.d)
+    sizes = dict(zip(names, data.groups.sizes.tolist(), strict=True))
+    if max(sizes.values()) < least:
+        raise _too_few(data, min(least, _FEWEST_FOR_COMPONENTS))
+
+    judged: dict[str, Judged] = {}
+    notes, refusals, tied = [], [], dict[str, None]()
+    steps = work.split(*sizes.values())
+    for name, rows, step in zip(names, data.members(), steps, strict=True):
+        if len(rows) < least:
+            continue
+        group = cloud if len(names) == 1 else cloud.take(rows)
+        where = f" in {quoted([name])}" if len(names) > 1 else ""
+        try:
+            if wide:
+                judged[name] = judge_by_components(group, used == "diagonal", level, step)
+            else:
+                judged[name] = judge_by_scatter(group, used, level, step)
+        except InputError as error:
+            refusals.append((name, error))
+            text = f"No row{where} could be judged. {error}"
+            notes.append(caution("no-distances", text, _instead(error, used)))
+            continue
+        tied |= dict.fromkeys(_tied_columns(group))
+        if wide:
+            continue
+        try:
+            judged[name].columns.update(classical_distances(group, level, step.part(1, 1)))
+        except InputError as error:
+            notes.append(error.after(f"No classical distances{where}. ").as_note("no-classical"))
+    if not judged:
+        name, first = refusals[0]
+        if len(names) > 1:
+            first = first.after(f"No group can be judged. In {quoted([name])}: ")
+        first.remedies += notes[0].remedies  # the note on that same refusal
+        raise first
+
+    notes += _size_notes(sizes, least, enough, cloud.d, used)
+    notes += _method_notes(data, scatter, used, level, list(tied))
+    return gathered(data, judged, given or cloud.n, enough, wide, used, level, notes)
+
+
+def _too_few(data: Grouped, least: int) -> InputError:
+    largest = data.groups.sizes.max()
+    if len(data.groups.names) == 1:
+        return InputError(
+            f"There are too few rows to judge: {largest}, where finding outliers needs at least "
+            f"{least}. Look at the values themselves."
+        )
+    return InputError(
+        f"Every group is too small to judge: the largest has {counted(largest, 'row')}, and "
+        f"finding outliers needs at least {least}. Judge all the rows together instead.",
+        remedies=[Remedy("choose", ("group", None), "Ignore the groups")],
+    )
+
+
+def _instead(error: InputError, scatter: str) -> Remedy | None:
+    """For rows on a plane: Dümbgen's scatter bears more of them, and components any number."""
+    if scatter in COORDINATE_SCATTERS or not error.columns:
+        return None
+    components = Remedy("choose", (SCATTER_CONTROL, "diagonal"), "Use principal components")
+    if scatter in _HALF_PROOF:
+        return dataclasses.replace(_USE_DUMBGEN, otherwise=components)
+    return components
+
+
+def _tied_columns(cloud: Cloud) -> list[str]:
+    """Those in which one value is held by a third of the rows, and by too many for chance."""
+    ordered, run = np.sort(cloud.values, axis=0), max(5, -(-cloud.n // 3))
+    tied = (ordered[run - 1 :] == ordered[: cloud.n - run + 1]).any(axis=0)
+    return [cloud.columns[j] for j in np.flatnonzero(tied)]
+
+
+def _size_notes(sizes: dict[str, int], least: int, enough: int, d: int, scatter: str) -> list[Note]:
+    def subject(names: list[str]) -> str:
+        if len(sizes) == 1:
+            return f"This sample of {sizes[names[0]]} rows is"
+        return f"{quoted(names)} {'is' if len(names) == 1 else 'are'}"
+
+    notes, variables = [], counted(d, "variable")
+    if none := [name for name, n in sizes.items() if n < least]:
+        text = (
+            f"{subject(none)} too small to judge: with {variables} that takes at least {least} "
+            "rows in a group. No row there is flagged."
+        )
+        notes.append(caution("too-small", text))
+    if few := [name for name, n in sizes.items() if least <= n < enough]:
+        text = (
+            f"{subject(few)} too small to judge well: with {variables} and fewer than {enough} "
+            "rows, only a gross outlier can be told from chance."
+        )
+        remedy = None
+        if scatter in _HALF_PROOF and d > 1:
+            text += " Dümbgen's scatter sees a single outlier sooner in so few rows."
+            remedy = _USE_DUMBGEN
+        notes.append(caution("small-groups", text, remedy))
+    return notes
+
+
+def _method_notes(
+    data: Grouped, asked: str, used: str, level: float, tied: list[str]
+) -> list[Note]:
+    notes, d = [], data.cloud.d
+    if used != asked:
+        lack = f"needs {fewest_rows(d)} rows in a group for {d} variables"
+        if d > Limits.variables:
+            lack = f"takes at most {Limits.variables} variables"
+        text = (
+            f"{SCATTERS[asked].name} {lack}, so each row is judged by its distances within and "
+            "from the robust principal components."
+        )
+        notes.append(info("components", text))
+    if not SCATTERS[used].robust:
+        text = "The covariance is not robust: several outliers can hide each other from it."
+        notes.append(caution("not-robust", text))
+    if tied:
+        text = (
+            f"A third of the rows or more share one value of {quoted(tied)}. The cut-off is made "
+            "for measurements, so rows may be flagged only for having a rarer value."
+        )
+        notes.append(caution("ties", text))
+    if not (is_calibrated(used) or used in COORDINATE_SCATTERS):
+        text = "This scatter has only the large-sample cut-off, which may flag too many rows."
+        notes.append(caution("uncalibrated", text))
+    elif level > LEVELS[-1] and used != "covariance":
+        text = f"The cut-off is calibrated up to the {LEVELS[-1]:.1%} level, and extended beyond."
+        notes.append(info("extended", text))
+    return notes

@@ -1,0 +1,44 @@
+"""Mahalanobis distances, with the cut-off that suits the scatter and the number of rows."""
+
+import numpy as np
+from scipy import stats
+
+from ....numerics.arrays import Floats, row_norms
+from ....runtime.work import Work
+from ....samples.cloud import Cloud
+from ....scatter.calibration import distance_quantiles
+from ..ellipses import sized_whitening
+from .result import Judged
+
+# In one variable every shape gives the median and the median absolute deviation.
+MEDIAN_AND_MAD = "dumbgen"
+COORDINATE_SCATTERS = ("diagonal", "identity")
+
+
+def judge_by_scatter(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
+    whitening = sized_whitening(cloud, scatter, work)
+    offsets = cloud.values - whitening.origin
+    whitened = offsets @ whitening.forward
+    distances, pulls = row_norms(whitened), whitened @ whitening.forward.T
+    leeway = 1 / row_norms(whitening.forward)
+    law = MEDIAN_AND_MAD if scatter in COORDINATE_SCATTERS else scatter
+    columns = {
+        "distance": distances,
+        "cutoff": float(distance_quantiles(law, cloud.n, cloud.d, level)),
+        "normal_quantile": distance_quantiles(law, cloud.n, cloud.d, rank_levels(distances)),
+    }
+    expected = cloud.values - pulls * leeway * leeway
+    spread = row_norms(whitening.backward.T)
+    return Judged(columns, offsets * pulls, expected, whitening.origin, spread, leeway)
+
+
+def classical_distances(cloud: Cloud, level: float, work: Work) -> dict[str, Floats]:
+    whitening = sized_whitening(cloud, "covariance", work)
+    return {
+        "classical_distance": whitening.distances(cloud.values, whitening.origin),
+        "classical_cutoff": distance_quantiles("covariance", cloud.n, cloud.d, level),
+    }
+
+
+def rank_levels(distances: Floats) -> Floats:
+    return np.asarray(stats.rankdata(distances, "ordinal") - 0.5) / len(distances)

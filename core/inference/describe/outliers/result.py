@@ -1,0 +1,184 @@
+"""What `find_outliers` returns."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....errors import InputError
+from ....notes import Note
+from ....numerics.arrays import Floats
+from ....results import TableResult
+from ....samples.design import Grouped
+from ....scatter import SCATTERS
+from ....text.wording import counted
+
+_NOT_EXPORTED = {"export": False}
+_MOST_PRINTED = 50
+_MOST_REASONS = 10  # variables, for each flagged row
+
+
+@dataclass(frozen=True)
+class Judged:
+    """One group's rows, by either way of measuring."""
+
+    columns: dict[str, Any]  # of the result's table; at least distance and cutoff
+    contributions: Floats
+    expected: Floats
+    centre: Floats
+    spread: Floats  # of each variable on its own
+    leeway: Floats  # of each variable about its expected value
+    n_components: int | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OutliersResult(TableResult):
+    """`table`, `contributions` and `expected` have a row for each row of x, under its index.
+
+    A row that cannot be judged has no distance and is not flagged; a note says why.
+    """
+
+    method: str  # "scatter", or "components" for wide data
+    scatter: str  # the one that was used
+    level: float
+    n: int  # rows that were judged
+    n_flagged: int
+    columns: tuple[str, ...]
+    groups: pd.DataFrame  # group, n, cutoff, n_flagged, too_small, n_components
+    reasons: pd.DataFrame  # `explain` for each flagged row, cut to its leading variables
+    contributions: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # they add up to distance²
+    expected: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # from the row's other variables
+    values: Floats = field(metadata=_NOT_EXPORTED)
+    usual: Floats = field(metadata=_NOT_EXPORTED)  # by group: centre, spread and leeway
+    row_names: Any = field(default=None, metadata=_NOT_EXPORTED)
+
+    @property
+    def wide(self) -> bool:
+        return self.method == "components"
+
+    @property
+    def yardstick(self) -> str:
+        """What the distances come from, for a sentence."""
+        if self.wide:
+            scaled = "standardised" if SCATTERS[self.scatter].whitens else "unscaled"
+            return f"robust principal components of the {scaled} variables"
+        return SCATTERS[self.scatter].name.replace("The ", "the ", 1) or "the unscaled variable"
+
+    @property
+    def flagged(self) -> pd.DataFrame:
+        """Those rows of `table`, the farthest beyond its cut-off first."""
+        return self.table.iloc[farthest_first(self.table)[: self.n_flagged]]
+
+    def explain(self, row: Any) -> pd.DataFrame:
+        """A line for each variable of the row with this `row` value, the weightiest first."""
+        places = np.flatnonzero((self.table["row"] == row) & self.table["distance"].notna())
+        if not len(places):
+            raise InputError(f"Row {row} was not judged. Choose a row that has a distance.")
+        return explained(self, places[:1], len(self.columns)).drop(columns="row")
+
+    def _lines(self) -> list[str]:
+        lines = [
+            f"{self.n_flagged:,} of {counted(self.n, 'row')} flagged at the {100 * self.level:g}% "
+            f"level, by {self.yardstick}"
+        ]
+        shown = self.flagged.head(_MOST_PRINTED)
+        if len(shown):
+            own = ["row", "label", "group", "distance", "cutoff"]
+            shown = shown.filter(it for it in own if it != "group" or len(self.groups) > 1)
+            leading = self.reasons["variable"].to_numpy()[:: len(self.reasons) // self.n_flagged]
+            shown = shown.assign(mostly=leading[: len(shown)])
+            lines.append(shown.to_string(index=False, float_format="%.4g", na_rep=""))
+        if self.n_flagged > _MOST_PRINTED:
+            lines.append(f"and {self.n_flagged - _MOST_PRINTED:,} more")
+        return lines
+
+
+def farthest_first(table: pd.DataFrame) -> Any:
+    """Positions, by distance over cut-off, with the unjudged rows last."""
+    return np.argsort(-(table["distance"] / table["cutoff"]).to_numpy(), kind="stable")
+
+
+def explained(found: OutliersResult, places: Any, most: int) -> pd.DataFrame:
+    parts = found.contributions.to_numpy()[places]
+    variables = np.argsort(-parts, axis=1, kind="stable")[:, :most]
+    rows, variables = np.repeat(places, variables.shape[1]), variables.ravel()
+    centre, spread, leeway = found.usual[found.table["group"].cat.codes.iloc[rows], :, variables].T
+    return pd.DataFrame(
+        {
+            "row": found.table["row"].to_numpy()[rows],
+            "variable": np.array(found.columns, object)[variables],
+            "contribution": found.contributions.to_numpy()[rows, variables],
+            "value": found.values[rows, variables],
+            "expected": found.expected.to_numpy()[rows, variables],
+            "expected_sd": leeway,
+            "centre": centre,
+            "sd": spread,
+        }
+    )
+
+
+def gathered(
+    data: Grouped,
+    judged: dict[str, Judged],
+    given: int,
+    enough: int,
+    wide: bool,
+    scatter: str,
+    level: float,
+    notes: list[Note],
+) -> OutliersResult:
+    """The groups' results as one, in the order of the `given` rows."""
+    cloud, names = data.cloud, data.groups.names
+    places, labels = np.arange(given), cloud.row_labels
+    if given > cloud.n and cloud.positions is not None:
+        places = cloud.positions
+        labels = pd.RangeIndex(1, given + 1) if cloud.index is None else cloud.index
+    index = labels - 1 if cloud.index is None else labels.set_names([None] * labels.nlevels)
+    codes, usual = np.full(given, -1), np.full((len(names), 3, cloud.d), np.nan)
+    codes[places] = data.groups.codes
+    values, contributions, expected = np.full((3, given, cloud.d), np.nan)
+    values[places] = cloud.values
+    order = ["distance", "cutoff", *(() if wide else ("classical_distance", "classical_cutoff"))]
+    columns = {column: np.full(given, np.nan) for column in order}
+    summary = []
+    for code, (name, rows) in enumerate(zip(names, data.members(), strict=True)):
+        line = {"group": name, "n": len(rows), "cutoff": np.nan, "n_flagged": 0}
+        line |= {"too_small": len(rows) < enough, "n_components": None}
+        if (own := judged.get(name)) is not None:
+            rows = places[rows]
+            for column, numbers in own.columns.items():
+                columns.setdefault(column, np.full(given, np.nan))[rows] = numbers
+            contributions[rows], expected[rows] = own.contributions, own.expected
+            usual[code] = own.centre, own.spread, own.leeway
+            beyond = int(np.sum(own.columns["distance"] > own.columns["cutoff"]))
+            line |= {"cutoff": own.columns["cutoff"], "n_flagged": beyond}
+            line |= {"n_components": own.n_components}
+        summary.append(line)
+
+    table = pd.DataFrame(columns, index)
+    table.insert(0, "row", labels.to_flat_index())
+    table.insert(1, "group", pd.Categorical.from_codes(codes, list(names)))
+    table.insert(4, "flagged", columns["distance"] > columns["cutoff"])
+    if cloud.row_names is not None:
+        table.insert(1, "label", cloud.row_names.reindex(labels).to_numpy())
+    found = OutliersResult(
+        title="Distances from the centre",
+        table=table,
+        method="components" if wide else "scatter",
+        scatter=scatter,
+        level=level,
+        n=int(table["distance"].notna().sum()),
+        n_flagged=int(table["flagged"].sum()),
+        columns=cloud.columns,
+        groups=pd.DataFrame(summary),
+        reasons=pd.DataFrame(),
+        contributions=pd.DataFrame(contributions, index, list(cloud.columns), copy=False),
+        expected=pd.DataFrame(expected, index, list(cloud.columns), copy=False),
+        values=values,
+        usual=usual,
+        row_names=cloud.row_names,
+        notes=tuple(notes),
+    )
+    flagged = farthest_first(table)[: found.n_flagged]
+    return replace(found, reasons=explained(found, flagged, _MOST_REASONS))

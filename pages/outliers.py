@@ -1,0 +1,57 @@
+"""Which rows stand out, why, and what happens without them?"""
+
+import streamlit as st
+
+from core.analyses.outliers import Outliers, design_notes
+from core.answers.outliers import outliers_verdict
+from core.notes import distinct
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
+from pages.sections.outliers import excluding, flagging
+from pages.widgets import show, sidebar
+
+HOW_IT_WORKS = r"""
+**Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
+$\sqrt{(x-m)^\top S^{-1}(x-m)}$. Outliers inflate the covariance and pull the mean towards
+themselves, which hides them. A robust scatter ignores them, so their distances stay large.
+
+**Cut-off.** In a large normal sample the squared distances follow a χ² law. In a small one they are
+far more spread out, so the cut-off and the quantile plot come from simulated normal samples with as
+many rows and variables as your group. Skewed data have more rows flagged: try logarithms first.
+
+**Why a row is odd.** The squared distance is a sum with one part for each variable. A part is
+negative where that value makes the others less surprising. The expected value is what a robust
+regression on the row's other variables predicts.
+
+**Wide data.** With too few rows for a scatter, a row can be far along the main directions of the
+other rows, or far from them. Either flags it.
+
+Flagged is not the same as wrong. Look at the rows before you exclude any.
+"""
+
+show.title(Outliers.question)
+choices = sidebar.choose("stars", scatter=False)
+answer, effect = st.container(), st.container()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    settings, view = flagging.choose(choices)
+    actions = st.container(horizontal=True, width="content")
+outcomes = Outcomes(choices, settings)
+with answer:
+    found = outcomes.result("outliers")
+    if found is not None:
+        show.verdict(outliers_verdict(found))
+        show.notes(note for note in found.notes if note.severity == "caution")
+    on_reopening = st.empty()
+if found is not None:
+    with actions:
+        excluding.offer(found)
+    flagging.pictures(outcomes, found, view)
+    remarks = [note for note in found.notes if note.severity != "caution"]
+    show.notes(distinct(remarks, design_notes(choices.sample), choices.sample.notes))
+    flagging.rows_and_reasons(outcomes, found)
+with effect:
+    excluding.before_and_after(choices)
+if found is not None:
+    saved_check.check(outcomes, on_reopening)
+    take_away.below(outcomes)
+show.how_it_works(HOW_IT_WORKS)

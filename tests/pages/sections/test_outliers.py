@@ -1,0 +1,53 @@
+"""The Outliers page."""
+
+import pandas as pd
+
+from core import compare_groups
+from core.text.numbers import p_equals
+from tests.analyses.cases import frame_of
+from tests.datasets import ROOT, example
+from tests.pages.driving import go, open_page, paste, settle, text
+
+
+def press(app, label):
+    return settle(next(button for button in app.button if button.label == label).click())
+
+
+def test_the_fourteen_outliers_can_be_excluded_and_brought_back():
+    app = open_page("outliers", data="hbk")
+    assert "14 of the 75 rows stand out" in text(app) and "the S-estimator" in text(app)
+    assert "The classical distance misses 12 of them" in text(app)
+    assert "Dümbgen" not in text(app) and "scatter" not in [it.key for it in app.selectbox]
+    app, x = press(app, "Exclude the flagged rows"), example("hbk")[0].iloc[:, 1]
+    assert "61 rows used, 14 left out" in text(app)
+    assert f"{x.name}</td><td>{x.mean():.4g} → {x[14:].mean():.4g}<" in text(app)
+    assert "14 of the 75 rows stand out" in text(press(app, "Undo"))
+
+
+def test_with_groups_the_verdict_is_given_before_and_after():
+    frame = frame_of([20, 20], apart=0.4)
+    frame.loc[:1, ["v0", "v1"]] = [[9, 8], [8, 9.5]]
+    app = press(go(paste(open_page("data"), frame), "outliers"), "Exclude the flagged rows")
+    kept = frame.drop(index=[row - 1 for row in excluded(app)])
+    for when, rows in (("Before", frame), ("After", kept)):
+        p = compare_groups(rows[["v0", "v1"]], rows["group"]).verdict.pvalue
+        assert p_equals(p) in next(it for it in text(app).splitlines() if f"{when}: " in it)
+
+
+def excluded(app):
+    kept = app.session_state["tab"].kept
+    return kept["sources"][kept["slot"]].selection.excluded_rows
+
+
+def test_a_label_names_the_outliers():
+    frame = pd.read_csv(ROOT / "data/stars.csv").select_dtypes("float")
+    app = paste(open_page("data"), frame.assign(star=[f"<s{i}>" for i in range(1, 48)]))
+    app = go(app, "outliers")
+    assert "34 (<s34>)" in text(app) and "<s34>" in set(app.dataframe[0].value["Label"])
+    assert all("s34" in chart.proto.spec for chart in app.get("plotly_chart")[:3])
+
+
+def test_wide_data_are_judged_by_components_and_the_menu_says_so():
+    app = go(paste(open_page("data"), frame_of([12, 12], d=150)), "outliers")
+    assert not app.error and "robust principal components" in text(app)
+    assert app.selectbox(key="flag-scatter").value == "diagonal"
