@@ -94,6 +94,9 @@ def rows_and_reasons(outcomes: Outcomes, found: OutliersResult) -> None:
     with reasons:
         show.verdict(row_verdict(found, row), "row")
         show.figure(reasons_figure(found, row), "Why the row is odd")
+        parts = found.explain(row)["contribution"]
+        if parts.min() < -0.005 * parts.sum():
+            st.caption("A negative share means that this value makes the others less surprising.")
         if len(selected) != 1:
             which = "selected row" if len(selected) else "row"
             st.caption(f"This is the farthest {which}. Select a single one to see its reasons.")
