@@ -44,9 +44,9 @@ def outliers_verdict(found: OutliersResult) -> Verdict:
     small = bool(found.groups["too_small"].all())
     if flagged.empty:
         if small:
-            headline = f"None of the {rows} stands out, but they are too few to judge well."
+            headline = f"Not one of the {rows} stands out, but they are too few to judge well."
             return Verdict(headline, how, "caution")
-        return Verdict(f"None of the {rows} stands out.", how)
+        return Verdict(f"Not one of the {rows} stands out.", how)
     named = with_names(flagged["row"].iloc[:_MOST_NAMED], found.row_names)
     named += [""] * (len(flagged) - len(named))
     most = _MOST_NAMED if found.row_names is None else 6
