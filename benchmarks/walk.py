@@ -1,4 +1,4 @@
-"""A screenshot of every part of every page: on a laptop, in the dark theme and on a phone.
+"""A screenshot of every part of every page: on a laptop, a projector and a phone, and in the dark.
 
 `python -m benchmarks.walk FOLDER [LINK ...]` also prints what is cut off or overlaps. With
 MEDIANLAB_FILE set to a file's path, the pages open on that file.
@@ -13,6 +13,7 @@ from tests.browser.views import MISFITS, VIEWS
 
 SCREENS: dict[str, dict[str, Any]] = {
     "laptop": {},
+    "projector": {"width": 1920, "height": 1080},
     "dark": {"height": 1400, "color_scheme": "dark"},
     "phone": {"width": 390, "height": 2000},
 }
