@@ -1,6 +1,5 @@
 """A study's curves with their error bands, and the planner's."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -32,7 +31,8 @@ Panel = tuple[str, pd.DataFrame]
 def band(x: Any, low: Any, high: Any, colour: str) -> base.Trace:
     x, outline = np.asarray(x), np.concatenate([low, np.asarray(high)[::-1]])
     trace = base.line(np.concatenate([x, x[::-1]]), outline, None, colour, width=0)
-    return trace | {"fill": "toself", "fillcolor": base.faded(colour, 0.16)}
+    shade = base.GREY if colour == base.INK else colour  # which shows in the dark theme too
+    return trace | {"fill": "toself", "fillcolor": base.faded(shade, 0.16)}
 
 
 def error_bars(value: Any, low: Any, high: Any) -> dict[str, Any]:
@@ -40,10 +40,11 @@ def error_bars(value: Any, low: Any, high: Any) -> dict[str, Any]:
     return {"array": up, "arrayminus": down, "thickness": 1.2, "width": 0}
 
 
-def curve(x: Any, y: Any, name: str, index: int, digits: str) -> base.Trace:
-    return base.line(x, y, name, base.colour(index)) | {
+def curve(x: Any, y: Any, name: str, index: int, digits: str, colour: str = "") -> base.Trace:
+    colour = colour or base.colour(index)
+    return base.line(x, y, name, colour) | {
         "mode": "lines+markers",
-        "marker": {"symbol": base.symbol(index), "size": 7, "color": base.colour(index)},
+        "marker": {"symbol": base.symbol(index), "size": 7, "color": colour},
         "hovertemplate": f"{name}<br>%{{x}}: %{{y:{digits}}}<extra></extra>",
         "legendgroup": name,
     }
@@ -140,10 +141,10 @@ def size_and_power_figure(result: StudyResult, height: int = 360) -> go.Figure:
     panels = [("Size: equal centres", sizes), ("Power: shifted centres", powers)]
     axes = [_size_axis(sizes, level), base.axis("Rejections", **RATE_AXIS)]
     count = 2 if len(powers) else 1
-    # As in the deformation lab, A has the affine median's colour and M the spatial median's.
-    looks = [0 if entry.scatter else 2 for entry in result.study.entries]
+    # As in the deformation lab.
+    colours = [base.INK if entry.scatter else base.RED for entry in result.study.entries]
     levels = [level, math.nan]
-    return _panels(result, panels[:count], "correlation", axes[:count], levels, height, looks)
+    return _panels(result, panels[:count], "correlation", axes[:count], levels, height, colours)
 
 
 def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
@@ -168,7 +169,7 @@ def _panels(
     y_axes: Sequence[dict[str, Any]],
     levels: Sequence[float],
     height: int,
-    looks: Sequence[int] = (),
+    colours: Sequence[str] = (),
 ) -> go.Figure:
     x_axis = base.axis("", type="category") if x is None else base.axis(AXES[x])
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
@@ -176,9 +177,10 @@ def _panels(
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
     digits, traces, shapes = ".1%" if result.study.tests else ".3g", [], []
     for (_, table), place, level in zip(panels, places, levels, strict=False):
-        for index, entry in zip(looks or itertools.count(), result.study.entries, strict=False):
+        for index, entry in enumerate(result.study.entries):
+            colour = colours[index] if colours else base.colour(index)
             lines = table[table["method"] == entry.label]
-            own = _method_traces(lines, x, base.label(entry.label, 40), index, digits)
+            own = _method_traces(lines, x, base.label(entry.label, 40), index, digits, colour)
             own[-1]["showlegend"] = place is places[0]
             if "size" in lines:
                 own.insert(0, _size_trace(lines, x, base.label(entry.label, 40), index))
@@ -209,13 +211,13 @@ def _size_trace(lines: pd.DataFrame, x: str | None, name: str, index: int) -> ba
 
 
 def _method_traces(
-    lines: pd.DataFrame, x: str | None, name: str, index: int, digits: str
+    lines: pd.DataFrame, x: str | None, name: str, index: int, digits: str, colour: str
 ) -> list[base.Trace]:
     """Always the same traces, so that a figure that is being updated does not flicker."""
-    colour, lines = base.colour(index), lines if x is None else lines.sort_values(x)
+    lines = lines if x is None else lines.sort_values(x)
     along = np.array([name] * len(lines)) if x is None else lines[x].to_numpy()
     theory = base.line(along, lines["theory"], None, colour, dash="dot", width=1.5, shape="spline")
-    values = curve(along, lines["value"], name, index, digits)
+    values = curve(along, lines["value"], name, index, digits, colour)
     if x is None:
         values["error_y"] = error_bars(lines["value"], lines["low"], lines["high"])
         dash = {"symbol": "line-ew-open", "size": 24, "color": colour}

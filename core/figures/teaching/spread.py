@@ -58,7 +58,7 @@ def _false_findings(scene: Spreading, place: int) -> Panel:
         now.test: [*scene.curves.get(now.test, ()), *scene.frames[: place + 1]]
     }
     for test, tried in curves.items():
-        colour = _FAIR if tried[0].flips else base.RED
+        colour = _FAIR if tried[0].flips else INK
         curve = sorted({(one.ratio, one.found / SAMPLES) for one in tried})
         panel.line(test, curve, colour, width=2.2)
         key.append(entry(test, colour))
