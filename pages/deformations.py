@@ -5,7 +5,7 @@ from pages.widgets import controls, show
 
 PARTS = {
     "deform": ("Deform", "Why does M change, and A not?", deform_lab.deform),
-    "search": ("Can units change my conclusion?", "Can units sway M?", deform_views.search),
+    "search": ("Unit search", "Can units change my conclusion?", deform_views.search),
     "table": ("Equivariance", "Which centres follow the cloud?", deform_views.table),
     "power": ("Size and power", "What does a flat cloud cost M?", deform_power.draw),
 }

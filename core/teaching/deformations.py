@@ -64,7 +64,7 @@ MAP_FAMILIES = {
             "Multiply by",
             "the factor",
             "The factor for the variable across: 0.1 turns millimetres into centimetres.",
-            "{across} × {amount:g}",
+            "{across} × {amount}",
             lambda factor, d, pair, _: embedded(np.diag([factor, 1.0]), d, pair),
             (*_DECADES, 100.0),
             neutral=1.0,
@@ -79,7 +79,7 @@ MAP_FAMILIES = {
             "Degrees",
             "the angle",
             "Anticlockwise, in the plane of the two variables drawn.",
-            "a turn of {amount:g}°",
+            "a turn of {amount}°",
             lambda degrees, d, pair, _: rotation(degrees, d, pair),
             _steps(-180, 180, 49),
             neutral=0.0,
@@ -93,7 +93,7 @@ MAP_FAMILIES = {
             "Shear",
             "the shear",
             "So many times the variable up is added to the variable across.",
-            "a shear of {amount:g}",
+            "a shear of {amount}",
             lambda slope, d, pair, _: embedded(np.array([[1, 0], [slope, 1]]), d, pair),
             _steps(-3, 3, 61),
             neutral=0.0,
@@ -107,7 +107,7 @@ MAP_FAMILIES = {
             "ρ",
             "ρ",
             "Rublík and Somorčík's map: it gives a round cloud the correlation ρ in every pair.",
-            "ρ = {amount:g}",
+            "ρ = {amount}",
             lambda rho, d, pair, _: equicorrelation(rho, d),
             (*_steps(0, 0.95, 39), 0.96, 0.97, 0.98, 0.99),
             neutral=0.0,
@@ -156,16 +156,23 @@ class Route:
         matrix = self.matrix(amount)
         if self.family.typed and np.array_equal(matrix, np.diag(matrix.diagonal())):
             factors = zip(self.columns, matrix.diagonal(), strict=True)
-            changed = [f"{shortened(name, 16)} × {f:.3g}" for name, f in factors if f != 1]
+            changed = [f"{shortened(name, 16)} × {_signed(f, 3)}" for name, f in factors if f != 1]
             return listing(changed, 4) if changed else "no change"
+        if self.family.typed and amount != 1:
+            return f"the matrix {100 * amount:g}% applied"
         across = shortened(self.columns[self.pair[0]], 28)
-        return self.family.phrase.format(across=across, amount=amount)
+        return self.family.phrase.format(across=across, amount=_signed(amount))
 
     def amounts(self, present: float, most: int = 100) -> tuple[float, ...]:
         """About `most` of the grid's points at most, with its ends, the neutral and the present."""
         grid = self.family.grid
         every = math.ceil((len(grid) - 1) / (most - 1))
         return tuple(sorted({*grid[::every], grid[-1], self.family.neutral, present}))
+
+
+def _signed(number: float, digits: int = 6) -> str:
+    text = f"{number:.{digits}g}"
+    return f"−{text[1:]}" if number < 0 else text
 
 
 def with_axis_at(matrix: Floats, pair: Pair, axis: int, end: Sequence[float]) -> Floats:

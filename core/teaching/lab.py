@@ -27,6 +27,7 @@ from .deformations import Route
 
 _MOST_KEPT = 400
 _NEEDLE = 20.0
+_LOPSIDED = 1_000.0
 
 
 def locate(
@@ -97,6 +98,13 @@ class Lab:
                 f"Many values of {quoted(tied, 3)} are tied, so medians stick to them, and M1 and "
                 "A1 are unreliable."
             )
+        second, first = np.argsort(cloud.scale)[-2:]
+        self.lopsided = ""
+        if cloud.scale[first] > _LOPSIDED * cloud.scale[second]:
+            self.lopsided = (
+                f"As measured, {quoted([cloud.columns[first]])} has over {_LOPSIDED:,.0f} times "
+                "the spread of any other variable, so M sees little else."
+            )
         self._stops: dict[bytes, Stop] = {}
         self._shuffled: dict[tuple[bytes, str, int], Outcome | InputError] = {}
         self.start = self.stop(np.eye(cloud.d), work.part(0.5, 1))
@@ -141,8 +149,9 @@ class Lab:
             except InputError as error:
                 notes.append(f"{name} does not exist here. {error}")
         if tests and (ratio := np.linalg.cond(whitening.forward)) > _NEEDLE:
+            times = f"{ratio:,.0f}" if ratio < 1e6 else "over a million"
             notes.append(
-                f"In these coordinates the cloud is {ratio:,.0f} times as long as it is wide. M "
+                f"In these coordinates the cloud is {times} times as long as it is wide. M "
                 "can then be erratic, and its χ² p-value far too small."
             )
         turn = procrustes(whitening.apply(data.cloud.values), self.whitening.apply(cloud.values))

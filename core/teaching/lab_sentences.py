@@ -41,7 +41,7 @@ def _change(name: str, before: Outcome | None, after: Outcome | None) -> str:
 
 
 def _cautions(lab: Lab) -> list[str]:
-    found = [lab.ties] if lab.ties else []
+    found = [lab.ties, lab.lopsided]
     if lab.blind_spot is not None:
         sign = p_equals(lab.blind_spot.pvalue)
         found.append(f"The sign test finds a difference ({sign}) that A1 misses.")
@@ -84,6 +84,10 @@ def deformation_answer(lab: Lab, start: Stop, stop: Stop, phrase: str) -> Verdic
     return Verdict(headline, detail, "caution" if cautions else "neutral" if still else "finding")
 
 
+def _unbroken(words: str) -> str:
+    return words.replace(" ", "\N{NO-BREAK SPACE}")
+
+
 def verdict_card(name: str, start: Stop, stop: Stop) -> dict[str, str]:
     """One test's verdict, for large type."""
     before, now = start.tests.get(name), stop.tests.get(name)
@@ -94,20 +98,22 @@ def verdict_card(name: str, start: Stop, stop: Stop) -> dict[str, str]:
         was = before.large_sample if now.permutation is None else before.pvalue
         figures.append("unchanged" if _same(before, now) else f"was {format_p(was or 0)}")
     if now.large_sample is not None and now.permutation is not None:
-        figures.append(f"χ² {p_equals(now.large_sample)}")
+        figures.append(_unbroken(f"χ² {p_equals(now.large_sample)}"))
     verdict = "The groups differ" if now.rejects else "No evidence"
     return {
         "title": _TITLES[name].format(f" = {format_statistic(now.statistic)}"),
-        "verdict": f"{verdict}, " + p_equals(now.pvalue).replace(" ", "\N{NO-BREAK SPACE}"),
+        "verdict": f"{verdict}, {_unbroken(p_equals(now.pvalue))}",
         "figures": " · ".join(figures),
     }
 
 
 def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Verdict:
-    ends = [extreme.stop.tests[M1] for extreme in (search.smallest_p, search.largest_p)]
-    low, high = (end.pvalue for end in ends)
-    kind = "χ²" if ends[0].permutation is None else "permutation"
-    span = f"M1's {kind} p runs from {format_p(min(low, high))} to {format_p(max(low, high))}"
+    # The extremes are those of χ². By permutation, the units as measured may lie beyond them.
+    stops = search.smallest_p.stop, search.largest_p.stop, search.start
+    tried = [stop.tests[M1] for stop in stops if M1 in stop.tests]
+    low, high = (format_p(pick(one.pvalue for one in tried)) for pick in (min, max))
+    kind = "χ²" if tried[0].permutation is None else "permutation"
+    span = f"its {kind} p " + (f"stays at {low}" if low == high else f"runs from {low} to {high}")
     detail = [
         f"{len(search.pvalues):,} sets of units were tried, each variable within a factor of "
         f"{limit:g}; more extreme ones may exist."
@@ -115,17 +121,12 @@ def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Verdict:
     before, after = (stop.tests.get(A1) for stop in (search.start, search.largest_p.stop))
     if before and after and _same(before, after):
         detail.append(f"A1 gives {p_equals(before.pvalue)} in any units.")
-    rough = [end.large_sample is not None and end.large_sample <= LEVEL for end in ends]
-    if ends[0].rejects != ends[1].rejects:
-        return Verdict(
-            f"Yes: by units alone, {span}.", " ".join(detail + _cautions(lab)), "caution"
-        )
-    if rough[0] != rough[1]:
+    detail += _cautions(lab)
+    if len({one.rejects for one in tried}) > 1:
+        return Verdict(f"Units alone change M1's conclusion: {span}.", " ".join(detail), "caution")
+    if min(search.pvalues) <= LEVEL < max(search.pvalues):
         detail.insert(0, f"Only the χ² approximation crosses {LEVEL:g}.")
-    return Verdict(
-        f"No such units were found: {span}, on one side of {LEVEL:g}.",
-        " ".join(detail + _cautions(lab)),
-    )
+    return Verdict(f"No units were found that change M1's conclusion: {span}.", " ".join(detail))
 
 
 def equivariance_answer(rows: list[Drifts]) -> Verdict:
@@ -151,22 +152,33 @@ def drift_cell(row: Drifts, change: str) -> str:
     return "0 on these data" if drift < NO_DRIFT else f"✗ {drift_text(drift)}"
 
 
+def _along_rho(table: pd.DataFrame, column: str, quantity: str, key: str) -> str:
+    values = table.loc[(table["quantity"] == quantity) & (table["method"] == key), column]
+    first, last = (f"{value:.1%}" for value in values.iloc[[0, -1]])
+    if first != last:
+        return f"goes from {first} to {last}"
+    return f"stays at {first}" if values.round(3).nunique() == 1 else f"starts and ends at {first}"
+
+
+def _powers(table: pd.DataFrame, column: str) -> str:
+    spatial, affine = (_along_rho(table, column, "power", key) for key in (M1, A1))
+    return f"ρ = {table['correlation'].max():g}, M1's power {spatial}; A1's {affine}."
+
+
+def power_in_theory(table: pd.DataFrame) -> Verdict:
+    """From the table of a `size_and_power_study` that has not finished."""
+    detail = "Simulate to see how near samples of this size come. Every ρ deforms the same samples."
+    if table["theory"].isna().any():
+        return Verdict("How often do M1 and A1 reject as the cloud is drawn out?", detail)
+    return Verdict(f"In large-sample theory, up to {_powers(table, 'theory')}", detail)
+
+
 def power_answer(table: pd.DataFrame) -> Verdict:
     """From the table of a finished `size_and_power_study`."""
-
-    def ends(quantity: str, key: str) -> str:
-        rows = table[(table["quantity"] == quantity) & (table["method"] == key)]
-        first, last = (f"{value:.1%}" for value in rows["value"].iloc[[0, -1]])
-        if first != last:
-            return f"goes from {first} to {last}"
-        return (
-            f"stays at {first}" if rows["value"].nunique() == 1 else f"starts and ends at {first}"
-        )
-
+    spatial, affine = (_along_rho(table, "value", "size", key) for key in (M1, A1))
     return Verdict(
-        f"Up to ρ = {table['correlation'].max():g}, M1's power {ends('power', M1)}; "
-        f"A1's {ends('power', A1)}.",
-        f"With equal centres, M1's rate of false alarms {ends('size', M1)} and A1's "
-        f"{ends('size', A1)}. Both use the χ² law at the {LEVEL:.0%} level.",
+        f"Up to {_powers(table, 'value')}",
+        f"With equal centres, M1's rate of false alarms {spatial} and A1's {affine}. Both use the "
+        f"χ² law at the {LEVEL:.0%} level.",
         "finding",
     )

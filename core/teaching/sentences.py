@@ -46,10 +46,10 @@ def breakdown_answer(found: Breakdown, place: int) -> Verdict:
     held = [key for key in biases if key not in broken]
     if not broken:
         return Verdict(f"{sent} breaks no estimate.", f"Distance moved: {moves(held)}.")
-    detail = f"Moved, with no limit: {moves(broken)}."
+    detail = f"Distance moved by those that broke: {moves(broken)}."
     return Verdict(
         f"{sent} breaks {len(broken)} of {counted(len(biases), 'estimate')}.",
-        f"{detail} With a limit: {moves(held)}." if held else detail,
+        f"{detail} By those that held: {moves(held)}." if held else detail,
         "finding",
     )
 

@@ -46,7 +46,7 @@ def test_scrubbing_moves_m_and_not_a_and_a_paused_film_reopens(dashboard):
 
 
 def test_a_finger_drags_an_axis(browser, server):
-    with Dashboard(browser, server.url, 390, 1000, has_touch=True, is_mobile=True) as phone:
+    with Dashboard(browser, server.url, 390, 844, has_touch=True, is_mobile=True) as phone:
         canvas = Canvas(phone.open("deformations?units-by=1.0"))
         screen = phone.context.new_cdp_session(phone.page)
         (x, y), (right, _) = handle(canvas, 1), handle(canvas, 0)
@@ -60,6 +60,11 @@ def test_a_finger_drags_an_axis(browser, server):
         expect(phone.verdict).to_contain_text("With this matrix, M1 changes")
         touch("touchEnd")
         expect(phone.page.get_by_role("textbox", name="Matrix")).to_have_value("1, 1; 0, 1")
+        phone.settle()
+        canvas.rest().drag(handle(canvas, 1), canvas.pixel("deformed", 0.7, 0.5))
+        expect(phone.page.get_by_text("the cloud is flat")).to_be_visible()
+        expect(phone.page.get_by_role("textbox", name="Matrix")).to_have_value("1, 1; 0, 1")
+        assert canvas.pixel("whitened", 0, 0)[1] < canvas.caption.bounding_box()["y"] < 844
         assert phone.problems == []
 
 
@@ -106,4 +111,6 @@ def test_exports(browser, server, tmp_path):
         deck.page.keyboard.press(" ")
         expect(deck.verdict).not_to_contain_text("× 0.1,")
         assert deck.page.evaluate("document.documentElement.scrollHeight") <= 540
+        deck.page.set_viewport_size({"width": 480, "height": 300})
+        deck.page.wait_for_function("document.documentElement.scrollHeight <= 300", timeout=9000)
         assert deck.problems == []

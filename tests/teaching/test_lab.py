@@ -1,6 +1,8 @@
 """The deformation lab, against SciPy's minimiser and the published skull values."""
 
+import dataclasses
 import itertools
+import json
 
 import numpy as np
 import pytest
@@ -14,8 +16,8 @@ from core.teaching.contenders import ALWAYS, STANDARDISED
 from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance
 from core.teaching.lab import Lab
-from core.teaching.lab_sentences import deformation_answer
-from core.teaching.unit_search import search_units
+from core.teaching.lab_sentences import deformation_answer, search_answer
+from core.teaching.unit_search import Extreme, UnitSearch, search_units
 from tests.datasets import example
 from tests.teaching.canvas import layer
 
@@ -198,6 +200,31 @@ def test_the_search_beats_a_grid_and_its_factors_reproduce(lab):
         reported.append(extreme.stop.tests["M1"][1])
         assert reported[-1] == pytest.approx(pvalue(factors), rel=1e-6)
     assert reported[0] <= min(grid) * (1 + 1e-6) < 0.05 < max(grid) * (1 - 1e-6) <= reported[1]
+
+
+def test_the_search_counts_the_units_as_measured(lab):
+    def with_permutation(p):
+        outcome = lab.start.tests["M1"]._replace(permutation=p)
+        return dataclasses.replace(lab.start, tests={"M1": outcome})
+
+    ends = [Extreme((1.0,) * 4, with_permutation(p)) for p in (0.2, 0.8)]
+    answer = search_answer(lab, UnitSearch(*ends, with_permutation(0.03), [0.001, 0.7]), 10)
+    assert answer.headline.startswith("Units alone change") and "0.030 to 0.800" in answer.headline
+
+
+def test_m_that_sees_one_variable_is_not_passed_off_as_steady():
+    lopsided = Lab(as_grouped(X * [1, 1e9, 1, 1], EPOCH), "dumbgen")
+    stop = lopsided.stop(route("units").matrix(0.1))
+    answer = deformation_answer(lopsided, lopsided.start, stop, "mb × 0.1")
+    assert answer.tone == "caution" and "'bh' has over 1,000 times the spread" in answer.detail
+
+
+def test_a_place_means_one_amount_however_much_of_the_film_is_known(lab):
+    shear = route("shear")
+    whole = lab.sweep(shear, (-3.0, -1.0, 0.0, 2.0, 3.0))
+    begun = {amount: stop if amount in (0, 2) else None for amount, stop in whole.items()}
+    place = json.loads(LabPicture(lab, shear, begun).film())["places"][1]
+    assert LabPicture(lab, shear, whole).amount_at(place) == 2
 
 
 def test_measured_drift_agrees_with_what_each_estimator_declares():

@@ -17,8 +17,8 @@ OUTCOMES = {
     "units": ["No", "It stays", "It stays"],
     "whitening": ["It only turns", "Only A's", "Only A1"],
     "permutation": ["Mostly closer together", "Up to 50", "It grows large"],
-    "blind-spot": ["Lower", "Several units", "Yes"],
-    "spread": ["Far more", "Almost none", "About 10"],
+    "blind-spot": ["Lower than it began", "Several units", "Yes"],
+    "spread": ["Far more than 10", "Almost none", "About 10"],
     "weights": ["The strays and some others", "Much less than the mean", "They get worse"],
     "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
 }

@@ -31,6 +31,19 @@ _MEDIANS = [
 _FILM_TIME = 7_000  # ms
 
 
+def _label_place(end: Floats, other: Floats, axis: int) -> tuple[tuple[int, int], bool]:
+    """A shift from an axis's end, and whether the name runs left: clear of the panel's edges, of
+    the matrix in its corner and of the other name. The panel's top is at 1."""
+    across, up = end
+    left = bool(across > 0.45)
+    below = up > 0.7 or -0.8 < up < 0.1 or (across < -0.2 and up > 0)
+    if abs(across - other[0]) < 0.5 and abs(up - other[1]) < 0.3:
+        if (up, axis) > (other[1], 1 - axis):  # the higher one
+            return ((-12 if left else 12), 0 if up > 0.7 else -14), left
+        below = True
+    return (0 if left else 8, 20 if below else -18), left
+
+
 class LabPicture:
     """Axes are settled once for the whole route, so they hold still while it is played.
 
@@ -95,6 +108,10 @@ class LabPicture:
         pace = min(260, _FILM_TIME // len(amounts))
         return film([self.drawing(amount) for amount in amounts], places, pace, story)
 
+    def amount_at(self, place: float) -> float:
+        """That of the film's frame which is nearest to a share across the curves."""
+        return min(self.found, key=lambda amount: abs(self.curves.along.share(amount) - place))
+
     def dragged(self, amount: float, axis: int, end: Sequence[float]) -> Floats:
         """The map at `amount`, once the end of an axis is at these shares of M's panel."""
         matrix = self.found[amount].matrix
@@ -134,7 +151,8 @@ class LabPicture:
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
         x, y = Axis(-half * _ASPECT, half * _ASPECT, foot, ticks=0), Axis(-half, half, ticks=0)
-        return Panel(name, title, x, y, 4, _CLOUD_HEIGHT, True, {"grid": False, "floor": 20})
+        more = {"grid": False, "floor": 20, "half": True}
+        return Panel(name, title, x, y, 4, _CLOUD_HEIGHT, True, more)
 
     def _rows(self, panel: Panel, paper: Floats, rows: Floats, handled: bool = False) -> None:
         def along(points: Floats) -> dict[str, Any]:
@@ -148,13 +166,16 @@ class LabPicture:
         panel.dots("rows", rows[:, self.pair], self.looks, self.codes, about=self.about, **look)
 
     def _medians(self, panel: Panel, name: str, points: Floats, stop: Stop) -> None:
-        """M's are discs, and A's are pins, so that both show where they meet."""
+        """M's are discs, and A's larger pins that lie under them, so neither hides the other."""
         about = [
             f"{group}: {name[0]}'s median, moved {drift_text(drift)} standard deviations"
             for group, drift in zip(self.names, stop.drifts[name], strict=True)
         ]
         looks = [(colour, "circle" if name == M1 else "pin") for colour, _ in self.looks]
-        style = {"size": 9, "letter": name[0]} if len(looks) <= _MOST_NAMED else {"size": 4}
+        size = 8 if name == M1 else 10.5
+        style = (
+            {"size": size, "letter": name[0]} if len(looks) <= _MOST_NAMED else {"size": size / 2}
+        )
         panel.dots(name, points, looks, range(len(looks)), bold=True, about=about, **style)
 
     def _deformed(self, stop: Stop, shrink: float) -> Panel:
@@ -169,10 +190,7 @@ class LabPicture:
         panel.line("axes", [ends[0], (0, 0), ends[1]], INK, **axes)
         self._medians(panel, M1, seen(stop.medians[M1])[:, self.pair], stop)
         for axis, (end, variable) in enumerate(zip(ends, self.variables, strict=True)):
-            # Beside the end, on a side where the panel has room.
-            across, up = end / self.reach
-            below, left = up > 0.8 or -0.8 < up < 0.1, bool(across > 0.45)
-            shift = (0 if left else 8, 20 if below else -18)
+            shift, left = _label_place(end / self.reach, ends[1 - axis] / self.reach, axis)
             panel.text(f"axis {axis}", end, variable, shift=shift, end=left, along=[1 - axis, axis])
         if not self.lesson:
             about = [f"Drag to move {variable}'s axis" for variable in self.variables]
@@ -186,7 +204,7 @@ class LabPicture:
             whitened = stop.whitening.apply((rows - self.lab.data.cloud.centre) @ stop.matrix)
             return whitened if self.raw else whitened @ stop.turn
 
-        foot = "As whitening leaves it" if self.raw else "Rotated to match the undeformed cloud"
+        foot = "As whitening leaves it" if self.raw else "Rotated to match the original"
         panel = self._cloud("whitened", "A sees the whitened cloud", self.radius, foot)
         self._rows(panel, seen(self.lattice), seen(self.values))
         self._medians(panel, A1, seen(stop.medians[A1])[:, self.pair], stop)
@@ -231,6 +249,6 @@ class LabPicture:
                     first, last = sorted((neutral, places.index(amount)))
                     so_far = np.arange(len(places)).clip(first, last)
                     panel.line(f"{key} trail", trail[so_far], colour, width=3.5)
-        for name in (M1, A1):
+        for name in (A1, M1):
             self._medians(panel, name, stop.medians[name][:, self.pair], stop)
         return panel

@@ -128,7 +128,7 @@ def search_drawing(search: UnitSearch) -> Drawing:
     usual = min([0.02, *marks.values()])
     floor = min(usual / 2, max(min(search.pvalues), usual / 500))
     below = sum(p < floor for p in search.pvalues)
-    label = "χ² p-value" + (f" ({below} below {floor:.1g} are drawn at it)" if below else "")
+    label = "χ² p-value" + (f" (the {below} smallest are drawn at the left edge)" if below else "")
     x = Axis(floor / 1.3, 1.0, label, log=True, ticks=6)
     panel = Panel("search", "Each dot is M1 in one set of units", x, Axis(0, 1, ticks=0), 12, 240)
     significant = [(x.low, 0), (LEVEL, 0), (LEVEL, 1), (x.low, 1)]

@@ -38,7 +38,7 @@ def _statistic_falls() -> Step:
         {
             "Higher": after > 1.2 * before,
             "About the same": 0.8 * before <= after <= 1.2 * before,
-            "Lower": after < 0.8 * before,
+            "Lower than it began": after < 0.8 * before,
         },
         f"It falls to {format_statistic(after)} ({p_equals(last.test.pvalue)}) once a hollow "
         "opens. A1 divides the gap by the standard error of the pooled median, the median of all "

@@ -34,7 +34,11 @@ def _how_many(found: int) -> dict[str, bool]:
     """'About' is what 99% of runs give when the test keeps its level."""
     few = special.bdtr(found, SAMPLES, LEVEL) < 0.005
     many = special.bdtrc(found - 1, SAMPLES, LEVEL) < 0.005
-    return {"Almost none": few, f"About {_EXPECTED}": not (few or many), "Far more": many}
+    return {
+        "Almost none": few,
+        f"About {_EXPECTED}": not (few or many),
+        f"Far more than {_EXPECTED}": many,
+    }
 
 
 def _length(gaps: Floats) -> str:

@@ -1,7 +1,6 @@
 """The lab: one deformation of the chosen data, played along its route or dragged by hand."""
 
 import contextlib
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +26,7 @@ _SWEEP_TIME = 8.0  # beyond this the route has fewer points
 _UNASKED_TIME = 20.0  # beyond this its permutations wait for a click
 _LIVE_TIME = 0.25  # up to this the answer follows a drag
 _FEWEST_POINTS = 9
-_HAND = "lab hand"
+_HAND, _FLAT = "lab hand", "lab flat"
 
 
 def lab_key(choices: Choices) -> tuple[str, str]:
@@ -153,6 +152,8 @@ def deform() -> None:
     curves = jobs.remembered((key, "csv"), lambda: to_csv(curves_table(route, stops)).decode())
     files = {} if "drift" in waiting else {"Curves (CSV)": ("curves.csv", curves)}
     st.session_state.pop(_HAND, None)
+    if st.session_state.pop(_FLAT, False):
+        st.toast("With both axes on one line the cloud is flat, and nothing can undo that.")
     with place:
         _canvas(picture, film, settings, files)
 
@@ -207,7 +208,7 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
         )
         if shuffled is not None:
             return shuffled, {}
-        waiting = {"permutation": "These are slow: see below." if asks else "Shuffling…"}
+        waiting = {"permutation": "Slow here: use the button below." if asks else "Shuffling…"}
     near: Stops = {route.family.neutral: lab.start, amount: stop}
     if lab.shuffling_cost(ALWAYS, 2) < jobs.QUICK:  # so that the answer on screen is the final one
         near = lab.shuffled_along(near, ALWAYS, Work(seed))
@@ -221,18 +222,21 @@ def _canvas(
     lab, route, amounts = picture.lab, settings.route, list(picture.found)
 
     def receive(message: dict[str, Any]) -> None:
-        frame = message.get("frame")
-        if type(frame) is not int or not 0 <= frame < len(amounts):
+        if not _is_number(message.get("place")):
             return
-        matrix = _dragged(picture, amounts[frame], message)
-        if message.get("done") is False:
+        amount, matrix, done = picture.amount_at(message["place"]), None, message.get("done")
+        try:
+            matrix = _dragged(picture, amount, message)
+        except InputError:
+            st.session_state[_FLAT] = bool(done)
+        if done is False:
             if matrix is not None:
-                st.session_state[_HAND] = amounts[frame], matrix
+                st.session_state[_HAND] = amount, matrix
             return
         if matrix is not None:
             apply_matrix(format_matrix(matrix, route.pair))
         else:
-            controls.put(f"{route.family.key}-by", amounts[frame])
+            controls.put(f"{route.family.key}-by", amount)
         st.session_state[_HAND] = None
 
     # Only the canvas is drawn again during a drag. The whole page follows when it ends.
@@ -249,18 +253,19 @@ def _canvas(
     canvas.draw("lab", film=film, frame=amounts.index(settings.amount), files=files, **shared)
 
 
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e6
+
+
 def _dragged(picture: LabPicture, amount: float, message: dict[str, Any]) -> Floats | None:
-    """None unless the message moves an axis, to a place that leaves the map invertible."""
+    """None unless the message moves an axis. A place that flattens the cloud is refused."""
     axis, end, pair = message.get("axis"), message.get("end"), picture.route.pair
     if type(axis) is not int or axis not in (0, 1) or not isinstance(end, list) or len(end) != 2:
         return None
-    if not all(type(share) in (int, float) and math.isfinite(share) for share in end):
+    if not all(map(_is_number, end)):
         return None
-    try:
-        matrix = picture.dragged(amount, axis, [min(max(share, 0), 1) for share in end])
-        return parse_matrix(format_matrix(matrix, pair), len(matrix), pair)
-    except InputError:
-        return None
+    matrix = picture.dragged(amount, axis, [min(max(share, 0), 1) for share in end])
+    return parse_matrix(format_matrix(matrix, pair), len(matrix), pair)
 
 
 def _use_as_data(choices: Choices, lab: Lab, route: Route, amount: float) -> None:

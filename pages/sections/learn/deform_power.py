@@ -5,7 +5,6 @@ from functools import partial
 import streamlit as st
 
 from core.figures.studies.curves import size_and_power_figure, study_legend
-from core.results import Verdict
 from core.studies.deformation import size_and_power_study
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
@@ -72,9 +71,7 @@ def draw() -> None:
     links.record("simulated", "1" if linked or finished is not None else None)
     with answer:
         if finished is None:
-            question = "How often do M1 and A1 reject as the cloud is drawn out?"
-            detail = "Every ρ deforms the same samples, so any slope is due to ρ and not to chance."
-            show.verdict(Verdict(question, detail))
+            show.verdict(sentences.power_in_theory(run.result().table))
         else:
             show.verdict(sentences.power_answer(finished.table))
     if finished is not None:

@@ -51,15 +51,16 @@ def search() -> None:
     for column, (name, extreme) in zip(st.columns(2), extremes.items(), strict=True):
         outcome = extreme.stop.tests[M1]
         figures = f"M1 = {format_statistic(outcome.statistic)}"
-        if outcome.permutation is not None and outcome.large_sample is not None:
-            figures = f"by permutation; χ² {p_equals(outcome.large_sample)}, {figures}"
+        if outcome.permutation is not None:
+            figures += f"; by permutation {p_equals(outcome.permutation)}"
         pairs = list(zip(cloud.columns, extreme.factors, strict=True))[:_MOST_FACTORS_LISTED]
         factors = ", ".join(f"{shortened(variable, 26)} × {factor:g}" for variable, factor in pairs)
         if cloud.d > len(pairs):
             factors += ", …"
         with column.container(border=True):
             st.markdown(
-                f"**The {name}: {p_equals(outcome.pvalue)}** ({figures})  \n" + show.text(factors)
+                f"**The {name} by χ²: {p_equals(outcome.large_sample or 0)}**  \n{figures}  \n"
+                + show.text(factors)
             )
             st.button(
                 f"Apply the units of the {name} p",

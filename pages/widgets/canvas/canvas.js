@@ -53,6 +53,11 @@ class Board {
     return Boolean(this.editor?.gesture || this.handles.gesture);
   }
 
+  // Unlike a frame's number, this stays true when a film is replaced by one with more frames.
+  get place() {
+    return this.film.places[this.frame];
+  }
+
   refit() {
     this.fitted = false;
     this.redraw();
@@ -62,16 +67,20 @@ class Board {
   fit() {
     const { clientWidth: width, style } = this.node;
     this.fitted = true;
-    this.presenting = getComputedStyle(this.node).getPropertyValue("--presenting") === "1";
+    const styled = (name) => Number(getComputedStyle(this.node).getPropertyValue(name));
+    this.presenting = styled("--presenting") === 1;
+    // In a slide's frame, however small, a film shrinks as a whole instead of stacking as on a phone.
+    const slide = this.data.alone && (width > 600 || innerWidth > 0.8 * innerHeight);
+    style.containerType = slide ? "normal" : "";
     const room = Math.min(innerHeight / 768, width / 1000);
-    const least = this.data.alone && width > 600 ? Math.min(1, Math.max(0.6, room)) : 1;
+    const least = slide ? Math.min(1, width / 1000, innerHeight / 520, Math.max(0.6, room)) : 1;
     let unit = Math.max(least, room);
     this.scale = this.presenting ? Math.max(least, Math.min(1.1 * room, width / 1000)) : Math.min(unit, 1.2);
     style.setProperty("--scale", this.scale);
     style.setProperty("--unit", `${unit}px`);
-    if (this.presenting && width > 600) {
+    if (this.presenting && (slide || width > 600)) {
       const scrolled = (this.node.getRootNode().host?.closest("section") ?? document.documentElement).scrollTop;
-      const spare = innerHeight - 10 - this.node.getBoundingClientRect().bottom - scrolled;
+      const spare = innerHeight * (1 - styled("--kept-below")) - 10 - this.node.getBoundingClientRect().bottom - scrolled;
       unit *= Math.min(1.8, Math.max(0.6, 1 + spare / this.grid.offsetHeight));
       style.setProperty("--unit", `${unit.toFixed(3)}px`);
     }
@@ -165,7 +174,7 @@ class Board {
     this.seeking = false;
     if (!this.data.reports || (this.frame === this.home && !this.waiting)) return;
     this.reported = this.frame;
-    this.send({ frame: this.frame, left: this.film.frames.length - 1 - this.frame });
+    this.send({ frame: this.frame, place: this.place, left: this.film.frames.length - 1 - this.frame });
   }
 
   play(from = this.frame < this.film.frames.length - 1 ? this.frame : 0) {

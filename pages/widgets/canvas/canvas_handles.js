@@ -15,7 +15,7 @@ class Handles {
     if (axis < 0 || !this.board.film || this.board.waiting) return false;
     this.board.stop();
     this.board.showFrame(this.board.frame, 0);
-    this.gesture = { panel, axis, frame: this.board.frame, pointer: event.pointerId };
+    this.gesture = { panel, axis, place: this.board.place, pointer: event.pointerId };
     panel.node.setPointerCapture(event.pointerId);
     return true;
   }
@@ -31,8 +31,8 @@ class Handles {
   }
 
   report(done) {
-    const { axis, frame, end } = this.gesture;
-    this.board.send({ axis, frame, end, done });
+    const { axis, place, end } = this.gesture;
+    this.board.send({ axis, place, end, done });
   }
 
   release(event) {

@@ -119,7 +119,7 @@ class Panel {
   aim(spec) {
     this.spec = spec;
     const style = `--columns:${spec.columns};--rows:${spec.rows ?? 1};--height:${spec.height}`;
-    const kinds = { scrub: spec.scrub, equal: spec.aspect, small: spec.columns <= 3 };
+    const kinds = { scrub: spec.scrub, equal: spec.aspect, small: spec.columns <= 3, half: spec.half };
     const shape = style + Boolean(spec.title);
     if (shape !== this.shape) [this.shape, this.room] = [shape, null];
     set(this.node, { style, class: Object.keys(kinds).filter((kind) => kinds[kind]).join(" ") });
@@ -146,6 +146,7 @@ class Panel {
   // Reading a size forces a layout, so the board asks for it only when one may have changed.
   measure(scale) {
     const { clientWidth, clientHeight } = this.svg.parentNode;
+    scale *= Number(getComputedStyle(this.node).getPropertyValue("--shrink") || 1);
     this.scale = scale;
     this.room = [clientWidth / scale, clientHeight / scale];
     this.zoom = Math.min(1.5, Math.max(0.8, this.node.parentNode.clientWidth / scale / 1050));

@@ -39,6 +39,7 @@ def test_every_example_is_deformed(name):
         ({"deform": "matrix", "map": "1 2; 2 4"}, "This matrix is singular"),
         ({"deform": "rho", "rho-by": -0.5}, "must lie between -0.333 and 1"),
         ({"deform": "rotation"}, "neither M1 nor A1 changes"),
+        ({"deform": "matrix", "matrix-by": 0.5}, "With the matrix 50% applied,"),
         ({"columns": "mb"}, "Choose at least two variables"),
         ({"lab": "search", "data": "stars"}, "Choose a group column"),
         ({"lab": "table", "data": "stars"}, "✗"),
@@ -54,7 +55,7 @@ def test_a_link_leads_to_an_answer_or_a_remedy(link, said):
 
 def test_one_click_applies_the_units_that_were_found():
     app = open_page("deformations", lab="search", within=3.0)
-    largest = text(app).split("The largest: ")[1].split("**")[0]
+    largest = text(app).split("The largest by χ²")[1].split("by permutation ")[1].split("  ")[0]
     assert float(largest.split()[-1]) > 0.05
     said = text(click(app, "Apply the units of the largest p"))
     assert f"No evidence, {largest}" in said and "With mb × " in said
@@ -92,8 +93,9 @@ def test_a_wild_row_and_markup_and_a_switch_of_data():
 
 def test_size_and_power_wait_for_their_button():
     app = open_page("deformations", lab="power", **{"rho-samples": 20, "rho-rows": 10})
-    assert "A1's stays at" not in text(app)
-    assert "A1's stays at" in text(click(app, "Simulate size and power"))
+    assert "In large-sample theory, up to ρ = 0.95, M1's power goes from" in text(app)
+    said = text(click(app, "Simulate size and power"))
+    assert "A1's stays at" in said and "In large-sample theory" not in said
 
 
 def test_size_and_power_stand_beside_no_data():
