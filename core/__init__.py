@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from .inference.follow_ups.pairs import compare_pairs
     from .inference.follow_ups.spread import compare_spread
     from .inference.groups import compare_groups
+    from .inference.models.model import fit_model
     from .inference.one_sample import compare_to_point
     from .inference.one_sample.signal import detect_signal
     from .location import estimate_location
@@ -33,6 +34,7 @@ _MODULES = {
     "estimate_location": ".location",
     "estimate_scatter": ".scatter",
     "find_outliers": ".inference.describe.outliers",
+    "fit_model": ".inference.models.model",
     "project": ".inference.describe.projection",
     "read_table": ".tables.readers.reader",
     "run_study": ".studies.execution.runner",
@@ -52,6 +54,7 @@ __all__ = [
     "estimate_location",
     "estimate_scatter",
     "find_outliers",
+    "fit_model",
     "project",
     "read_table",
     "run_study",

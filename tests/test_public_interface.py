@@ -31,6 +31,8 @@ FUNCTIONS = {
     "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
     "find_outliers": f"x groups=None * scatter='s' level=0.975 {LONG}",
+    "fit_model": f"x * factors=None covariates=None {DESIGN} interactions=True scores='huber' "
+    f"n_resamples=9999 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }

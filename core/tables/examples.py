@@ -90,6 +90,20 @@ EXAMPLES: dict[str, Example] = {
             "Johnson and Wichern, Applied Multivariate Statistical Analysis.",
             Selection(("rate", "sodium", "potassium")),
         ),
+        Example(
+            "crabs",
+            "Rock crabs",
+            "Two colour forms by two sexes, whose shapes differ once size is allowed for.",
+            "Campbell and Mahon (1974), from the R package MASS.",
+            Selection(("FL", "RW", "CW", "BD"), "sp", "sex", covariates=("CL",)),
+        ),
+        Example(
+            "orthodont",
+            "Growth of children's jaws",
+            "Repeated measures: one distance in 27 boys and girls, each at four ages.",
+            "Potthoff and Roy (1964), from the R package nlme.",
+            Selection(("distance",), "Sex", "age", subject="Subject"),
+        ),
     )
 }
 

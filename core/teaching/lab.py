@@ -9,7 +9,6 @@ import numpy as np
 from ..errors import InputError
 from ..inference.describe.ellipses import sized_whitening
 from ..inference.groups import guarded_test
-from ..inference.groups.ties import tied_variables
 from ..location import estimate_location
 from ..methods import Method
 from ..notes import caution
@@ -19,6 +18,7 @@ from ..results import LocationResult, TestResult
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
 from ..samples.design import Design, Grouped, as_grouped
+from ..samples.ties import tied_variables
 from ..samples.whitening import Whitening
 from ..scatter import resolve_scatter, scatter_cost
 from ..text.wording import quoted

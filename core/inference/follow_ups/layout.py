@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
 from ...samples.design import Design
 from ...samples.labels import Labels
-from ..groups.welch import MANY_BLOCKS
+from ..models.strata import MANY_BLOCKS
 
 _MOST_CELLS = 50_000_000
 _MOST_COLUMNS = 400

@@ -22,6 +22,7 @@ from ...text.wording import counted, listing, shortened
 from ..groups import AUTO, TEST_CHOICES, group_test_cost, guarded_test
 from ..groups.conditions import failed_conditions
 from ..resampling.engine import LEVEL, checked_resamples
+from ..resampling.holm import holm
 
 PAIR_STATISTIC = "Q-sign"
 _MOST_RESAMPLES_IN_ALL = 10**9  # more would take hours, so they are not advised
@@ -155,15 +156,6 @@ def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) ->
     rows = max(2 * data.cloud.n // count, 2)
     each = group_test_cost(statistic, scatter, rows, data.cloud.d, n_resamples)
     return math.comb(count, 2) * (each + 2e-3)
-
-
-def holm(pvalues: Floats) -> Floats:
-    """Holm's step-down adjustment. A missing p stays missing, and is not counted."""
-    tested = np.count_nonzero(~np.isnan(pvalues))
-    order = np.argsort(pvalues, kind="stable")[:tested]
-    adjusted = np.full(len(pvalues), np.nan)
-    adjusted[order] = np.maximum.accumulate(pvalues[order] * np.arange(tested, 0, -1))
-    return np.minimum(adjusted, 1.0)
 
 
 def named(label: str) -> str:

@@ -15,12 +15,12 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
+from ...samples.ties import tied_variables
 from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
 from ..groups.conditions import ROWS_A_VARIABLE
-from ..groups.ties import tied_variables
 from .capped_fit import CappedFit, capped_seconds, fit_each_variable, fit_whole_rows
 from .cases import compared_within
 from .layout import Layout, residual_freedom

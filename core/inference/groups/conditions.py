@@ -11,6 +11,7 @@ from ...numerics.arrays import Floats, Integers, column_medians, row_norms, spat
 from ...numerics.ranks import midranks
 from ...runtime.work import ONE_THREAD
 from ...samples.design import Grouped
+from ...samples.ties import tied_variables
 from ...scatter.diagonal import robust_scales
 from ...text.wording import counted, quoted
 from ..models.fit import fit_rows
@@ -19,7 +20,6 @@ from ..record import GroupTest
 from .lawley_hotelling import T2
 from .median_tests import A1
 from .sign_rank_tests import Q_SIGN
-from .ties import tied_variables
 from .welch import FEWEST_UNITS, Q_WELCH
 from .wide import Q_WIDE
 

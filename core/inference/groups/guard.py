@@ -13,13 +13,13 @@ from ...notes import (
 from ...results import TestResult
 from ...runtime.work import Work
 from ...samples.design import Grouped
+from ...samples.ties import tied_variables
 from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..resampling.engine import LEVEL
 from . import sign_rank_tests
 from .conditions import lie_far_apart
 from .ready import TEST_CHOICES, bare_test
-from .ties import tied_variables
 
 _REASON = "why_missed"
 

@@ -9,22 +9,17 @@ from ... import citations
 from ...errors import InputError
 from ...methods import AFFINE
 from ...notes import caution, info
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Integers
 from ...runtime.work import Work
-from ...samples.design import Design, Grouped
+from ...samples.design import Grouped
 from ...samples.labels import Labels
 from ...text.wording import counted, quoted
 from ..models.fit import fit_rows, fit_seconds, for_its_tails
 from ..models.flips import MOST_DF, Term, flip_seconds, flip_test
+from ..models.strata import FEWEST_UNITS, absorbed_and_flipped, level_columns
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 from .blocks import require_spread_within
-from .ties import tied_variables
-
-# Whole blocks are flipped when there are so many, or when they are pairs. Fewer would leave the
-# test little power, so their rows are flipped. Chosen by simulation.
-MANY_BLOCKS = 12
-FEWEST_UNITS = 6  # in a group, for flipping them to reach p ≤ 0.05 by themselves
 
 
 def ready(data: Grouped, work: Work) -> ReadyTest:
@@ -43,12 +38,11 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
         if labels is not None:
             details[name] = len(labels.names)
 
-    absorbed, units = _absorbed_and_flipped(design)
-    z, contrasts = _other_columns(design, absorbed), np.eye(q)[:, 1:]
+    absorbed, units = absorbed_and_flipped(design, design.within)
+    z, contrasts = level_columns(design, absorbed), np.eye(q)[:, 1:]
     codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
     fit = fit_rows(cloud, z, codes[0], work.part(0, 0.6))
-    if not tied_variables(cloud):
-        fit = for_its_tails(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
+    fit = for_its_tails(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
     term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
     try:
         prepared, flips = flip_test(term, fit, work.part(0.8, 1))
@@ -81,40 +75,6 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     prepared = dataclasses.replace(prepared, notes=notes, details=details)
     law = Q_WELCH.law(cloud.n, d, q)
     return ReadyTest(Q_WELCH.key, cloud, prepared, flips, law, {}, groups, units=what)
-
-
-def _absorbed_and_flipped(design: Design) -> tuple[Labels | None, Labels | None]:
-    """The labels whose own levels are taken out, and those whose rows are flipped together."""
-    within, subjects = design.within, design.subjects
-    if within is None:
-        return None, subjects
-    if within is subjects:
-        return subjects, subjects
-    nested = subjects is None or subjects.meet(within).max() == 1
-    if nested and (len(within.names) >= MANY_BLOCKS or within.sizes.max() == 2):
-        return within, within
-    return None, subjects
-
-
-def _other_columns(design: Design, absorbed: Labels | None) -> Floats:
-    n, blocks = len(design.groups.codes), design.blocks
-    if blocks is None:
-        return np.ones((n, 1 if absorbed is None else 0))
-    if absorbed is not None and absorbed.meet(blocks).max() == 1:
-        return np.ones((n, 0))
-    if n * len(blocks.names) > 5e7 or len(blocks.names) > 200:
-        raise InputError(
-            "Subjects have rows in several blocks, and there are too many blocks to allow for "
-            "both. Leave the blocks out."
-        )
-    columns = np.eye(len(blocks.names))[blocks.codes]
-    if absorbed is None:
-        return columns
-    # Such blocks as periods: only what varies within the subjects is left to fit.
-    first = np.unique(absorbed.codes, return_index=True)[1]
-    varying = columns - columns[first[absorbed.codes]]
-    sizes, directions = np.linalg.eigh(varying.T @ varying)
-    return varying @ directions[:, sizes > 1e-9 * sizes[-1]]
 
 
 def _require_connected(groups: Labels, within: Labels) -> None:

@@ -11,18 +11,23 @@ import pandas as pd
 from scipy import special
 
 from ...errors import InputError
+from ...notes import Remedy
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
 from ...samples.labels import sums_by
+from ...samples.ties import tied_variables
 from ...scatter.shape_iteration import shape_step
 
+SCORES = ("huber", "sign", "identity")
 # Where too many rows are tied for a shape to exist, more of them are counted in full. The last is
 # least squares.
 INNER_SHARES = (0.5, 0.75, 0.9, 0.98, 1.0)
 # With very heavy tails, the scores should be more like signs.
 HEAVY_SHARE = 0.25
 _FEWEST_FOR_TAILS = 30  # rows; with fewer, one odd pair would pass for a tail
+# Signs are Huber's scores with this share of the radius, so a row on the fit needs no special case.
+_SIGN_CORE = 1e-3
 _TOL = 1e-9
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
@@ -54,11 +59,40 @@ def fit_rows(
         )
     fit = _first_that_exists(rows, z, absorbed, cloud.resolution, tol, start, work)
     if fit is None:
-        raise InputError(
-            "Once the design is allowed for, a variable is constant or follows from the others.",
-            advice="Drop such a variable.",
-        )
+        raise _flat()
     return fit
+
+
+def fit_scores(
+    scores: str, cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, work: Work
+) -> ModelFit:
+    """The fit with one of the `SCORES`."""
+    if scores == "huber":
+        fit = fit_rows(cloud, z, absorbed, work.part(0, 0.75))
+        return for_its_tails(fit, cloud, z, absorbed, cells, work.part(0.75, 1))
+    given = cloud.standardised, z, absorbed
+    if scores == "identity":
+        found = _iterate(*given, 1.0, cloud.resolution, _TOL, None, work)
+        if found is None:
+            raise _flat()
+        return found
+    # The radius then serves only to measure how steep the signs are.
+    fit = fit_rows(cloud, z, absorbed, work.part(0, 0.3))
+    start, rest = fit if absorbed is None else None, work.part(0.3, 1)
+    found = _iterate(*given, fit.inner_share, cloud.resolution, 1e-7, start, rest, _SIGN_CORE)
+    if found is None:
+        raise InputError(
+            "Too many rows are tied, or are fitted exactly, for sign scores. Use Huber's.",
+            remedies=[Remedy("choose", ("scores", "huber"), "Use Huber's scores")],
+        )
+    return found
+
+
+def _flat() -> InputError:
+    return InputError(
+        "Once the design is allowed for, a variable is constant or follows from the others.",
+        advice="Drop such a variable.",
+    )
 
 
 def for_its_tails(
@@ -67,7 +101,12 @@ def for_its_tails(
     """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,
     is more than twice that of a normal cloud. Flipping changes no length, nor this choice."""
     d = cloud.d
-    if d == 1 or cloud.n < _FEWEST_FOR_TAILS or fit.inner_share > INNER_SHARES[0]:
+    if (
+        d == 1
+        or cloud.n < _FEWEST_FOR_TAILS
+        or fit.inner_share > INNER_SHARES[0]
+        or tied_variables(cloud)
+    ):
         return fit
     usual = pd.Series(fit.lengths).groupby(cells).transform("median").to_numpy()
     normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
@@ -105,6 +144,7 @@ def _iterate(
     tol: float,
     start: ModelFit | None,
     work: Work,
+    core: float = 1.0,
 ) -> ModelFit | None:
     """Weighted least squares and a step of the shape, in turn. None if the shape collapses."""
     n, d = rows.shape
@@ -124,8 +164,8 @@ def _iterate(
             return None
         lengths /= radius
         forward /= radius
-        weights = 1 / np.maximum(lengths, 1)
-        scores *= (weights / radius)[:, None]
+        weights = core / np.maximum(lengths, core)
+        scores *= (weights / (radius * core))[:, None]
         work.step(step, usual=25).report(0)
         converged = previous is not None and max(change, np.abs(weights - previous).max()) < tol
         if converged or step == _MOST_STEPS - 1:

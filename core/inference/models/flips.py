@@ -114,7 +114,7 @@ def _by_cell(
     """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
     sizes, d = np.bincount(term.cells), fit.scores.shape[1]
     slopes, grams = np.zeros((len(sizes), d, d)), np.zeros((len(sizes), width, width))
-    for slope, gram, cell in zip(slopes, grams, _members(term.cells), strict=True):
+    for slope, gram, cell in zip(slopes, grams, members(term.cells), strict=True):
         for rows in np.array_split(cell, 1 + len(cell) * (width + d) // _CELLS_IN_A_CHUNK):
             scores, lengths, columns = fit.scores[rows], fit.lengths[rows], design(rows)
             weights = 1 / np.maximum(lengths, 1)
@@ -155,12 +155,12 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     pull = (term.z.T * weights[cells]) @ u
     step = np.linalg.solve(joint.reshape(pull.size, -1), pull.ravel()).reshape(pull.shape)
     moved = u.copy()
-    for slope, rows in zip(slopes, _members(cells), strict=True):
+    for slope, rows in zip(slopes, members(cells), strict=True):
         moved[rows] -= term.z[rows] @ (step @ slope)
     return moved, weights * steepness
 
 
-def _members(codes: Integers) -> list[Integers]:
+def members(codes: Integers) -> list[Integers]:
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
 

@@ -93,7 +93,9 @@ def test_no_example_raises_a_false_alarm(key):
     table = load_example(key)
     usual = default_selection(table)
     alone = [Selection((name,), usual.group) for name in usual.columns]
-    for selection in (EXAMPLES[key].selection, usual, *alone):
+    own = EXAMPLES[key].selection
+    # Repeated rows without their subjects are rightly taken for a long table.
+    for selection in (own,) if own.subject else (own, usual, *alone):
         assert make_sample(table, selection).offers == ()
 
 

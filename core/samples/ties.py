@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...samples.cloud import Cloud
+from .cloud import Cloud
 
 FEW_TIES = 0.15  # the chance that two rows share their value of a variable
 _MOST_ROWS_CHECKED = 10_000

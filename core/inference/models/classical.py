@@ -1,0 +1,110 @@
+"""Classical MANOVA of the same terms, to set beside the robust answer."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...notes import Notes, caution, distinct, info
+from ...numerics.arrays import Floats
+from ...results import TableResult
+from ...text.wording import quoted
+from .checks import check_design
+from .inputs import TermNames, as_modelled, model_terms
+from .layout import Layout, Stratum, added_basis, basis, means_by, term_name, triangle
+
+
+def manova(
+    x: Any,
+    *,
+    factors: Any = None,
+    covariates: Any = None,
+    blocks: Any = None,
+    subjects: Any = None,
+    interactions: Any = True,
+) -> TableResult:
+    """Type II MANOVA, with the arguments of `fit_model`. With one variable it is ANOVA.
+
+    `.table` has term, pillai, f_statistic, f_df1, f_df2, pvalue, and effect_size (partial η²). With
+    subjects it is a split plot: terms that vary within them are tested there, and the others on
+    the subjects' means. A term whose stratum has too few rows is left blank, with a note.
+    """
+    data = as_modelled(x, factors, covariates, blocks, subjects)
+    layout = Layout(data, model_terms(data.design, interactions))
+    check_design(layout)
+    return manova_of(layout)
+
+
+def manova_of(layout: Layout) -> TableResult:
+    cloud = layout.data.cloud
+    notes: Notes = cloud.wild_row_notes("MANOVA")
+    errors = {it: _error_stratum(layout, it) for it in dict.fromkeys(layout.strata.values())}
+    rows = [
+        {"term": term_name(term), **_f_test(layout, term, *errors[stratum])}
+        for term, stratum in layout.strata.items()
+    ]
+    columns = ["term", "pillai", "f_statistic", "f_df1", "f_df2", "pvalue", "effect_size"]
+    table = pd.DataFrame(rows, columns=columns)
+    if blank := [row["term"] for row in rows if "pvalue" not in row]:
+        text = (
+            f"MANOVA cannot test {quoted(blank)}: there are too few {layout.whole.flipped} for "
+            "these terms and variables, or their means do not vary."
+        )
+        notes += (caution("no-manova", text),)
+    if any(stratum.within == "subjects" for stratum in errors):
+        text = (
+            "MANOVA treats the data as a split plot. Within subjects it assumes that any two "
+            "visits are equally alike (sphericity), which the robust test does not."
+        )
+        notes += (info("split-plot", text),)
+    title = "MANOVA, type II" if cloud.d > 1 else "ANOVA, type II"
+    return TableResult(title=title, table=table, notes=distinct(cloud.notes, notes))
+
+
+def _error_stratum(layout: Layout, stratum: Stratum) -> tuple[Floats, int]:
+    """The triangle of design and variables, and how many independent rows it stands for."""
+    design, width = stratum.design, layout.width
+    rows, absorbed = np.hstack([stratum.matrix, stratum.cloud.standardised]), stratum.absorbed
+    between = stratum.units if absorbed is None else None
+    if stratum.within == "blocks":
+        between = design.subjects
+    if between is not None:
+        rows = means_by(between.codes, rows)
+        if absorbed is not None:
+            absorbed = absorbed[np.unique(between.codes, return_index=True)[1]]
+    if absorbed is None:
+        return triangle(rows[:, :width], rows[:, width:]), len(rows)
+    levels = means_by(absorbed, rows)
+    return triangle(rows - levels[absorbed]), len(rows) - len(levels)
+
+
+def sums_of_squares(layout: Layout, term: TermNames, root: Floats) -> tuple[Floats, Floats, int]:
+    """Square roots of the term's sums of products and of the error's; and the design's rank."""
+    design, rows = root[:, : layout.width], root[:, layout.width :]
+    own = design @ added_basis(design, layout.places[term], layout.before(term))[1]
+    every = design @ basis(design)
+    return own.T @ rows, rows - every @ (every.T @ rows), every.shape[1]
+
+
+def pillai_trace(hypothesis: Floats, error: Floats) -> float:
+    directions = np.linalg.qr(np.vstack([hypothesis, error]))[0]
+    return float(np.sum(directions[: len(hypothesis)] ** 2))
+
+
+def _f_test(layout: Layout, term: TermNames, root: Floats, count: int) -> dict[str, float]:
+    hypothesis, error, rank = sums_of_squares(layout, term, root)
+    (k, d), left = hypothesis.shape, count - rank
+    if left < d or not k or np.linalg.matrix_rank(error, layout.data.cloud.resolution) < d:
+        return {}
+    trace, s = pillai_trace(hypothesis, error), min(k, d)
+    first, second = k * d, s * (left - d + s)
+    ratio = second / first * trace / max(s - trace, 1e-16)
+    return {
+        "pillai": trace,
+        "f_statistic": ratio,
+        "f_df1": first,
+        "f_df2": second,
+        "pvalue": float(special.fdtrc(first, second, ratio)),
+        "effect_size": trace / s,
+    }

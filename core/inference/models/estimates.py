@@ -1,0 +1,127 @@
+"""The fit of the whole model, one stratum after another.
+
+Terms that vary within subjects are fitted there, so that missing visits do not bend them. Their
+part is taken off the rows, and the other terms are fitted to what is left.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ...errors import InputError
+from ...numerics.arrays import Floats, Integers
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from .fit import ModelFit, fit_scores
+from .flips import members
+from .layout import Layout, Stratum, added_basis, basis, means_by
+
+OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged
+_FEWEST_FOR_SPREAD = 5  # rows of a cell
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    stratum: Stratum
+    combinations: Floats  # of the design's columns, orthonormal: what was fitted
+    own: Integers  # the columns whose coefficients come from this stage
+    fit: ModelFit
+    backward: Floats  # from whitened residuals to the variables' units
+    residuals: Floats  # in the variables' units
+    distances: Floats
+
+
+def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
+    """The coefficients of the layout's columns, for the rows less the cloud's centre; and the
+    stages, of which the last has all the rows."""
+    cloud, width = layout.data.cloud, layout.width
+    coefficients, left = np.zeros((width, cloud.d)), np.arange(width)
+    stages: list[Stage] = []
+    strata = [it for it in layout.inner if it in layout.strata.values()] + [layout.whole]
+    for stratum, part in zip(strata, work.split(*[1.0] * len(strata)), strict=True):
+        own = _told_by(stratum, layout, left)
+        combinations = np.eye(width)[:, left] @ basis(stratum.root[:, left])
+        rows = stratum.cloud
+        if stages:
+            done = (layout.matrix @ coefficients)[stratum.rows]
+            rows = rows.with_values(rows.values - done)
+        z, cells = stratum.matrix @ combinations, stratum.design.groups.codes
+        fit = fit_in(stratum, rows, z, scores, part)
+        found = combinations @ fit.coefficients * rows.unit
+        coefficients[own] = found[own]
+        residuals = rows.standardised - z @ fit.coefficients
+        if stratum.absorbed is not None and fit.levels is not None:
+            residuals -= fit.levels[stratum.absorbed]
+        else:
+            coefficients[0] += rows.centre - cloud.centre
+        backward = np.linalg.inv(fit.forward) * rows.unit
+        distances = _distances(fit, cells)
+        stages.append(
+            Stage(stratum, combinations, own, fit, backward, residuals * rows.unit, distances)
+        )
+        left = np.setdiff1d(left, own)
+    return coefficients, stages
+
+
+def _told_by(stratum: Stratum, layout: Layout, left: Integers) -> Integers:
+    """Of the columns `left`, those of the stratum's terms that it tells from all the others."""
+    if not stratum.within:
+        return left
+    told = []
+    for term, its in layout.strata.items():
+        own = layout.places[term]
+        added = added_basis(stratum.root, own, np.setdiff1d(left, own))[1]
+        if its is stratum and added.shape[1] == len(own):
+            told.append(term)
+    return layout.columns_of(told)
+
+
+def fit_in(stratum: Stratum, cloud: Cloud, z: Floats, scores: str, work: Work) -> ModelFit:
+    """If the residuals are flat, the refusal names the variables."""
+    absorbed = stratum.absorbed
+    try:
+        return fit_scores(scores, cloud, z, absorbed, stratum.design.groups.codes, work)
+    except InputError:
+        rows = cloud.standardised
+        if absorbed is not None:
+            rows = rows - means_by(absorbed, rows)[absorbed]
+        offsets = rows - z @ np.linalg.lstsq(z, rows)[0]
+        sets = f"{stratum.within or 'cells'}, once the terms are allowed for"
+        cloud.require_spread_within(offsets, sets, "leave out the term that it follows from")
+        raise
+
+
+def outlier_cutoff(d: int) -> float:
+    return float(np.sqrt(special.chdtri(d, 1 - OUTLIER_LEVEL)))
+
+
+def _distances(fit: ModelFit, cells: Integers) -> Floats:
+    """Robust Mahalanobis distances. A cell that is wider than usual is judged by its own spread."""
+    lengths, d = fit.lengths, fit.scores.shape[1]
+    share = fit.inner_share if 0.5 < fit.inner_share < 1 else 0.5
+    normal = np.sqrt(special.chdtri(d, 1 - share))
+
+    def spread(some: Floats) -> float:
+        return float(np.quantile(some, share) / normal)
+
+    usual = spread(lengths)
+    if usual < 1e-6 * lengths.max() and fit.inner_share == 1:  # most rows are fitted exactly
+        usual = float(np.sqrt(np.mean(lengths**2) / d))
+    distances = lengths / usual
+    for rows in members(cells):
+        if len(rows) >= _FEWEST_FOR_SPREAD:
+            distances[rows] /= max(spread(distances[rows]), 1)
+    return distances
+
+
+def without_outliers(stage: Stage, cutoff: float | None = None) -> Floats:
+    """The stratum's rows less their levels, with each outlier drawn in to a usual distance."""
+    stratum, d = stage.stratum, stage.residuals.shape[1]
+    far = stage.distances > (cutoff or outlier_cutoff(d))
+    rows = stratum.cloud.values - stratum.cloud.centre
+    drawn_in = stage.residuals[far] * (np.sqrt(d) / stage.distances[far, None])
+    rows[far] = rows[far] - stage.residuals[far] + drawn_in
+    if stratum.absorbed is not None:
+        rows -= means_by(stratum.absorbed, rows)[stratum.absorbed]
+    return rows / stratum.cloud.unit

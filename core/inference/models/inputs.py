@@ -1,0 +1,182 @@
+"""From what a caller passes to the complete rows with their design, and the list of terms."""
+
+import dataclasses
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...notes import Note, caution, distinct, info
+from ...numerics.arrays import Floats, Integers
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, gaps_in, leave_out
+from ...samples.conversion import array_values, frame_values
+from ...samples.design import Design, Grouped
+from ...samples.labels import Labels, code_labels
+from ...samples.matching import index_of, match_rows
+from ...text.wording import listing, quoted
+
+TermNames = tuple[str, ...]  # ("sp",) or ("sp", "sex")
+MOST_COLUMNS = 200  # of the design
+
+
+def as_modelled(
+    x: Any, factors: Any = None, covariates: Any = None, blocks: Any = None, subjects: Any = None
+) -> Grouped:
+    """Rows that lack anything are left out, with a note that counts them by column."""
+    if not isinstance(x, Grouped):
+        return _from_columns(x, factors, covariates, blocks, subjects)
+    if any(given is not None for given in (factors, covariates, blocks, subjects)):
+        raise InputError("These rows come with their design, so pass no columns beside them.")
+    design = x.design
+    if not design.factors and len(design.groups.names) > 1:
+        design = dataclasses.replace(design, factors={"group": design.groups})
+    gaps = [(name, np.isnan(values)) for name, values in design.covariates.items()]
+    return _complete(x.cloud, design, gaps, x.cloud.notes)
+
+
+def _from_columns(x: Any, factors: Any, covariates: Any, blocks: Any, subjects: Any) -> Grouped:
+    cloud = as_cloud(x)
+    notes: list[Note] = list(cloud.notes if isinstance(x, Cloud) else ())
+    gaps: list[tuple[str, Integers]] = []
+    if cloud.positions is not None and not isinstance(x, Cloud):
+        frame = x.to_frame() if isinstance(x, pd.Series) else x
+        values = frame_values(frame) if isinstance(frame, pd.DataFrame) else array_values(x)
+        cloud = Cloud(np.ascontiguousarray(values), cloud.columns, cloud.index)
+        gaps += zip(cloud.columns, np.isnan(values).T, strict=True)
+
+    def matched(name: str, given: Any, values: Any) -> Any:
+        if len(values) != cloud.n:
+            raise InputError(
+                f"There are {cloud.n:,} rows but {len(values):,} values of '{name}'. Give one "
+                "for each row."
+            )
+        values, said = match_rows(index_of(x), index_of(given), values, f"values of '{name}'")
+        notes.extend(said)
+        return values
+
+    def labels(name: str, given: Any, what: str) -> Labels:
+        coded = code_labels(given, what)
+        coded = dataclasses.replace(coded, codes=matched(name, given, coded.codes))
+        notes.extend(coded.notes)
+        gaps.append((name, coded.codes < 0))
+        return coded
+
+    levels = {name: labels(name, it, "factor") for name, it in _named(factors, "factor").items()}
+    numbers = {
+        name: matched(name, given, _numbers(name, given))
+        for name, given in _named(covariates, "covariate").items()
+    }
+    gaps += [(name, np.isnan(values)) for name, values in numbers.items()]
+    sets = {
+        f"{what}s": labels(str(getattr(given, "name", None) or what), given, what)
+        for what, given in (("block", blocks), ("subject", subjects))
+        if given is not None
+    }
+    design = Design.crossing(cloud.n, levels, covariates=numbers, **sets)
+    return _complete(cloud, design, gaps, tuple(notes))
+
+
+def _named(given: Any, what: str) -> dict[str, Any]:
+    if given is None:
+        return {}
+    if isinstance(given, pd.DataFrame | Mapping):
+        columns = [(str(name), column) for name, column in given.items()]
+    elif isinstance(given, pd.Series):
+        columns = [(what if given.name is None else str(given.name), given)]
+    elif isinstance(given, np.ndarray) and given.ndim == 2:
+        columns = [(f"{what}{j + 1}", column) for j, column in enumerate(given.T)]
+    elif not pd.api.types.is_list_like(given, allow_sets=False):
+        raise InputError(f"Give the {what}s as a DataFrame, a Series or a dict of columns.")
+    elif len(given) and all(isinstance(it, pd.Series) and it.name is not None for it in given):
+        columns = [(str(column.name), column) for column in given]
+    else:
+        columns = [(what, given)] if len(given) else []
+    names = [name for name, _ in columns]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"Two {what}s are called '{twice[0]}'. Leave one out, or rename it.")
+    return dict(columns)
+
+
+def _numbers(name: str, given: Any) -> Floats:
+    if not pd.api.types.is_list_like(given, allow_sets=False) or np.ndim(given) != 1:
+        raise InputError(f"The covariate '{name}' must be one number for each row.")
+    try:
+        return frame_values(pd.Series(given).to_frame(name))[:, 0]
+    except InputError as error:
+        raise InputError(
+            f"The covariate {str(error).rsplit(' Correct', 1)[0]} Correct that cell, or make the "
+            "column a factor."
+        ) from None
+
+
+def _complete(
+    cloud: Cloud, design: Design, gaps: list[tuple[str, Integers]], notes: tuple[Note, ...]
+) -> Grouped:
+    for name, values in design.covariates.items():
+        if (huge := np.flatnonzero(np.abs(values) > LARGEST_VALUE)).size:
+            raise InputError(
+                f"The covariate '{name}' in {cloud.name_rows(huge[:1])} is infinite, or beyond "
+                f"{LARGEST_VALUE:g}. Correct that value, or leave it empty."
+            )
+    if gaps := [(name, rows) for name, rows in gaps if rows.any()]:
+        if empty := [name for name, rows in gaps if rows.all()]:
+            raise InputError(f"There are no values in {quoted(empty)}. Leave it out.")
+        missing = np.column_stack([rows for _, rows in gaps])
+        lost = np.asarray(missing.any(axis=1))
+        counts = listing((f"{rows.sum():,} in '{name}'" for name, rows in gaps), 20)
+        worst = gaps_in([name for name, _ in gaps], missing)
+        kept = leave_out(cloud, lost, f"a gap ({counts})", worst)
+        notes += (info("left-out", kept.notes[0]),)
+        cloud = dataclasses.replace(kept, row_names=cloud.row_names)
+        before, design = design, design.take(np.flatnonzero(~lost))
+        for name, labels in design.factors.items():
+            if gone := [it for it in before.factors[name].names if it not in labels.names]:
+                text = f"No complete row is left in {quoted(gone)} of '{name}'."
+                notes += (caution("emptied-groups", text),)
+    if notes != cloud.notes:
+        cloud = dataclasses.replace(cloud, notes=distinct(notes))
+    factors = {name: labels.arranged() for name, labels in design.factors.items()}
+    return Grouped(cloud, dataclasses.replace(design, factors=factors))
+
+
+def model_terms(design: Design, interactions: Any) -> tuple[TermNames, ...]:
+    """Factors, covariates, then interactions. An interaction brings those that it contains."""
+    names = [*design.factors, *design.covariates]
+    if not names:
+        raise InputError("A model needs a factor or a covariate. Choose at least one.")
+    if both := [name for name in design.factors if name in design.covariates]:
+        raise InputError(f"'{both[0]}' is both a factor and a covariate. Give it one role.")
+    if interactions is None or isinstance(interactions, bool | np.bool_):
+        asked = [tuple(design.factors)] if interactions else []
+    elif pd.api.types.is_list_like(interactions):
+        asked = [_interaction(term, names) for term in interactions]
+    else:
+        asked = [_interaction(interactions, names)]
+    terms: set[TermNames] = {(name,) for name in names}
+    for term in asked:
+        if 2 ** len(term) > MOST_COLUMNS:
+            raise InputError(
+                f"All interactions of {quoted(term)} would pass the limit of {MOST_COLUMNS} design "
+                "columns. List the interactions that you need."
+            )
+        for size in range(2, len(term) + 1):
+            terms.update(combinations(term, size))
+    return tuple(sorted(terms, key=lambda term: (len(term), [*map(names.index, term)])))
+
+
+def _interaction(term: Any, names: list[str]) -> TermNames:
+    parts = [str(part) for part in term] if isinstance(term, tuple | list) else []
+    if len(set(parts)) < max(len(parts), 2):
+        raise InputError(
+            f"{term!r} is not an interaction. Give True, False, or a list such as [('a', 'b')], "
+            "with two or more different names in each."
+        )
+    if unknown := [part for part in parts if part not in names]:
+        raise InputError(
+            f"An interaction names {quoted(unknown)}, which is neither a factor nor a covariate. "
+            f"Choose among {quoted(names, 12)}."
+        )
+    return tuple(sorted(parts, key=names.index))

@@ -1,0 +1,217 @@
+"""The design matrix, and the stratum in which each term is tested."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from ...numerics.arrays import Floats, Integers
+from ...samples.cloud import Cloud
+from ...samples.design import Design, Grouped
+from ...samples.labels import Labels, sums_by
+from .inputs import TermNames
+from .strata import absorbed_and_flipped, require_few_blocks, whole_blocks
+
+_ALIASED = 1e-7  # of a column's spread: less is rounding error
+_NUMBERS_IN_A_CHUNK = 250_000
+
+
+def term_name(term: TermNames) -> str:
+    return ":".join(term)
+
+
+def triangle(*parts: Floats) -> Floats:
+    """R of the parts side by side: a few rows with the same mean products as all of them."""
+    n, width = len(parts[0]), sum(part.shape[1] for part in parts)
+    step, top = max(_NUMBERS_IN_A_CHUNK // width, 4 * width), np.empty((0, width))
+    for start in range(0, n, step):
+        rows = np.hstack([part[start : start + step] for part in parts])
+        top = np.asarray(np.linalg.qr(np.vstack([top, rows]), mode="r"))
+    return top / np.sqrt(n)
+
+
+def basis(columns: Floats) -> Floats:
+    """B such that columns @ B is orthonormal, and spans as much as the columns do."""
+    if not columns.shape[1]:
+        return np.empty((0, 0))
+    _, sizes, directions = np.linalg.svd(columns, full_matrices=False)
+    return directions[sizes > _ALIASED].T / sizes[sizes > _ALIASED]
+
+
+def added_basis(root: Floats, own: Integers, others: Integers) -> tuple[Floats, Floats]:
+    """Combinations of all columns: orthonormal for the `others`, and for what `own` add to them."""
+    pick = np.eye(root.shape[1])
+    z = pick[:, others] @ basis(root[:, others])
+    x = pick[:, own] - z @ ((root @ z).T @ root[:, own])
+    return z, x @ basis(root @ x)
+
+
+def means_by(codes: Integers, rows: Floats) -> Floats:
+    sizes = np.bincount(codes)
+    return sums_by(codes, rows, len(sizes)) / sizes[:, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Stratum:
+    """The rows as they are compared: all together, or within subjects or blocks."""
+
+    within: str  # "subjects", "blocks", or "" where no levels are taken out
+    flipped: str  # "rows", "subjects" or "blocks"
+    rows: Integers  # without those that are alone in their subject or block
+    cloud: Cloud
+    design: Design
+    matrix: Floats  # less its means within the subjects or blocks
+
+    @cached_property
+    def root(self) -> Floats:
+        return triangle(self.matrix)
+
+    @property
+    def absorbed(self) -> Integers | None:
+        return getattr(self.design, self.within).codes if self.within else None
+
+    @property
+    def units(self) -> Labels | None:
+        return None if self.flipped == "rows" else getattr(self.design, self.flipped)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The columns are a constant, any blocks that are not flipped whole, and the terms. A factor
+    has one for each level but the first, and a covariate is standardised."""
+
+    data: Grouped
+    terms: tuple[TermNames, ...]
+
+    @property
+    def design(self) -> Design:
+        return self.data.design
+
+    @cached_property
+    def block_columns(self) -> int:
+        blocks = self.design.blocks
+        if blocks is None or whole_blocks(self.design) is not None:
+            return 0
+        require_few_blocks(blocks)
+        return len(blocks.names) - 1
+
+    def term_width(self, term: TermNames) -> int:
+        factors = self.design.factors
+        return prod(len(factors[name].names) - 1 for name in term if name in factors)
+
+    @cached_property
+    def width(self) -> int:
+        return 1 + self.block_columns + sum(map(self.term_width, self.terms))
+
+    @cached_property
+    def places(self) -> dict[TermNames, Integers]:
+        """Each term's columns. The empty term has the constant and the blocks."""
+        widths = [1 + self.block_columns, *map(self.term_width, self.terms)]
+        parts = np.split(np.arange(self.width), np.cumsum(widths)[:-1])
+        return dict(zip([(), *self.terms], parts, strict=True))
+
+    def columns_of(self, terms: Iterable[TermNames]) -> Integers:
+        return np.concatenate([np.empty(0, np.intp), *(self.places[term] for term in terms)])
+
+    def before(self, term: TermNames) -> Integers:
+        """Type II: the columns of all the terms that do not contain this one."""
+        return self.columns_of(it for it in self.places if not set(term) <= set(it))
+
+    @cached_property
+    def origins(self) -> dict[str, tuple[float, float]]:
+        """Each covariate's mean and standard deviation."""
+        found = {}
+        for name, values in self.design.covariates.items():
+            offsets = values - values[0]
+            reach = np.abs(offsets).max()
+            found[name] = float(values[0] + offsets.mean()), float(reach * (offsets / reach).std())
+        return found
+
+    def rows_at(self, n: int, settings: Mapping[str, Any]) -> Floats:
+        """n rows of the design, at the factors' codes and the covariates' values. A factor that is
+        not given is averaged over its levels, as blocks are; such a covariate is at its mean."""
+        parts = {}
+        for name, labels in self.design.factors.items():
+            count = len(labels.names)
+            if name in settings:
+                parts[name] = np.eye(count)[:, 1:][settings[name]]
+            else:
+                parts[name] = np.full((n, count - 1), 1 / count)
+        for name, (mean, spread) in self.origins.items():
+            parts[name] = (np.broadcast_to(settings.get(name, mean), n)[:, None] - mean) / spread
+        rows = np.zeros((n, self.width))
+        rows[:, 0] = 1
+        for term in self.terms:
+            columns, first = parts[term[0]], self.places[term][0]
+            for name in term[1:]:
+                columns = (columns[:, :, None] * parts[name][:, None, :]).reshape(n, -1)
+            rows[:, first : first + columns.shape[1]] = columns
+        return rows
+
+    @cached_property
+    def matrix(self) -> Floats:
+        design, count = self.design, self.block_columns
+        codes = {name: labels.codes for name, labels in design.factors.items()}
+        rows = self.rows_at(self.data.cloud.n, {**codes, **design.covariates})
+        if count and design.blocks is not None:
+            rows[:, 1 : 1 + count] = np.vstack([-np.ones(count), np.eye(count)])[
+                design.blocks.codes
+            ]
+        return rows
+
+    def column_names(self, term: TermNames) -> list[str]:
+        factors = self.design.factors
+        parts = [
+            [f"{name}[{level}]" for level in factors[name].names[1:]] if name in factors else [name]
+            for name in term
+        ]
+        return [":".join(names) for names in product(*parts)]
+
+    @cached_property
+    def whole(self) -> Stratum:
+        design, cloud = self.design, self.data.cloud
+        flipped = "rows" if design.subjects is None else "subjects"
+        if whole_blocks(design) is not None:
+            flipped = "blocks"
+        return Stratum("", flipped, np.arange(cloud.n), cloud, design, self.matrix)
+
+    @cached_property
+    def inner(self) -> list[Stratum]:
+        """Within subjects, then within blocks, where their levels can be taken out."""
+        found = []
+        for what in ("subjects", "blocks"):
+            labels = absorbed_and_flipped(self.design, getattr(self.design, what))[0]
+            if labels is None or labels.sizes.max() == 1:
+                continue
+            rows = np.flatnonzero(labels.sizes[labels.codes] > 1)
+            data = self.data if len(rows) == len(labels.codes) else self.data.take(rows)
+            codes, matrix = getattr(data.design, what).codes, self.matrix[rows]
+            matrix -= means_by(codes, matrix)[codes]
+            found.append(Stratum(what, what, rows, data.cloud, data.design, matrix))
+        return found
+
+    @cached_property
+    def strata(self) -> dict[TermNames, Stratum]:
+        """Each term is tested in the innermost stratum that can tell all of it."""
+        return {
+            term: next((it for it in self.inner if self._tells(it, term)), self.whole)
+            for term in self.terms
+        }
+
+    def _tells(self, stratum: Stratum, term: TermNames) -> bool:
+        subjects = self.design.subjects
+        if stratum.within == "subjects" and subjects is not None:
+            first = np.unique(subjects.codes, return_index=True)[1][subjects.codes]
+            changes = np.zeros(len(first), bool)
+            for name in term:
+                factor = self.design.factors.get(name)
+                values = self.design.covariates[name] if factor is None else factor.codes
+                changes |= values != values[first]
+            if np.mean(np.bincount(subjects.codes, changes) > 0) < 0.5:
+                return False
+        added = added_basis(stratum.root, self.places[term], self.before(term))[1]
+        return added.shape[1] == len(self.places[term])

@@ -1,0 +1,204 @@
+"""Several factors, covariates and repeated measures."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError, warns_of_notes
+from ...notes import Note, Notes, caution, distinct, info
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ...runtime.work import Progress, Seed, Work
+from ...samples.design import Grouped
+from ...text.wording import listing, quoted
+from ..resampling.engine import checked_resamples
+from .checks import check_design
+from .classical import manova_of, pillai_trace, sums_of_squares
+from .diagnostics import diagnose
+from .estimates import Stage, fit_stages, outlier_cutoff, without_outliers
+from .fit import SCORES, fit_seconds
+from .flips import flip_seconds
+from .inputs import TermNames, as_modelled, model_terms
+from .layout import Layout, term_name, triangle
+from .result import ModelResult
+from .term_tests import ready_term
+
+
+@warns_of_notes
+def fit_model(
+    x: Any,
+    *,
+    factors: Any = None,
+    covariates: Any = None,
+    blocks: Any = None,
+    subjects: Any = None,
+    interactions: Any = True,
+    scores: str = "huber",
+    n_resamples: int = 9999,
+    rng: Seed = 0,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> ModelResult:
+    """Fit a robust linear model, and test each term after all those that do not contain it.
+
+    The tests allow the cells to differ in size, spread and shape.
+
+    Parameters
+    ----------
+    x : the variables, as an array or a DataFrame; or `sample.data`, which brings its design.
+    factors, covariates : a DataFrame, a Series or a dict of columns.
+    blocks, subjects : a label for each row. The rows of one subject need not be independent.
+    interactions : True for all between the factors, False for none, or a list such as
+        [("sp", "sex"), ("sp", "CL")]. An interaction brings those that it contains.
+    scores : "huber", "sign", or "identity" for least squares.
+    n_resamples : the flips for each term; 0 for the large-sample answer.
+
+    Returns
+    -------
+    A `ModelResult`, with `.table`, `.coefficients`, `.fitted`, `.residuals` and `.diagnostics`.
+    """
+    n_resamples = checked_resamples(n_resamples)
+    if not isinstance(scores, str) or scores not in SCORES:
+        raise InputError(f"There are no scores {scores!r}. Choose {quoted(SCORES, last='or')}.")
+    work = Work.checked(rng, workers, progress)
+    data = as_modelled(x, factors, covariates, blocks, subjects)
+    work.report(0)
+    layout = Layout(data, model_terms(data.design, interactions))
+    check_design(layout)
+    cloud = data.cloud
+    notes = cloud.wild_row_notes("Least squares") if scores == "identity" else ()
+
+    first, *parts, last = work.split(*_seconds(layout, n_resamples))
+    coefficients, stages = fit_stages(layout, scores, first)
+    tests = {
+        term_name(term): ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
+        for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True)
+    }
+    table = _table(layout, tests, _effect_sizes(layout, stages, scores))
+    if scores == "identity":
+        classical = manova_of(layout)
+        table["pillai"], table["pvalue_f"] = classical.table["pillai"], classical.table["pvalue"]
+        notes += tuple(note for note in classical.notes if note.code == "no-manova")
+    last.report(0.5)
+    diagnostics, leverage_cutoff, row_notes = diagnose(layout, stages)
+    converged = all(test.converged for test in tests.values()) and all(
+        stage.fit.converged for stage in stages
+    )
+    notes += _fit_notes(scores, tests, converged) + _term_notes(tests, cloud.notes) + row_notes
+
+    def labelled(rows: Floats) -> pd.DataFrame:
+        return pd.DataFrame(rows, diagnostics.index, list(cloud.columns))
+
+    offsets = layout.matrix @ coefficients
+    work.report(1)
+    return ModelResult(
+        method=scores,
+        table=table,
+        terms=layout.terms,
+        coefficients=_in_own_units(layout, coefficients),
+        fitted=labelled(cloud.centre + offsets),
+        residuals=labelled(cloud.values - cloud.centre - offsets),
+        diagnostics=diagnostics,
+        distance_cutoff=outlier_cutoff(cloud.d),
+        leverage_cutoff=leverage_cutoff,
+        n=cloud.n,
+        columns=tuple(cloud.columns),
+        factors={name: labels.names for name, labels in data.design.factors.items()},
+        covariates={name: mean for name, (mean, _) in layout.origins.items()},
+        n_resamples=n_resamples,
+        seed=work.seed,
+        converged=converged,
+        tests=tests,
+        layout=layout,
+        stages=stages,
+        layout_coefficients=coefficients,
+        notes=distinct(cloud.notes, notes),
+    )
+
+
+def model_cost(data: Grouped, interactions: Any = True, n_resamples: int = 9999) -> float:
+    """Roughly the seconds that `fit_model` takes on one core."""
+    return sum(_seconds(Layout(data, model_terms(data.design, interactions)), n_resamples))
+
+
+def _seconds(layout: Layout, n_resamples: int) -> list[float]:
+    """For the whole fit, each term's fit and flips, and the diagnostics."""
+    (n, d), width, subjects = layout.data.cloud.values.shape, layout.width, layout.design.subjects
+    fit = fit_seconds(n, d) + n * width * (4e-8 + 4e-9 * (d + width)) + 1e-10 * (width * d) ** 3
+    seconds, units = [fit], n if subjects is None else len(subjects.names)
+    for term in layout.terms:
+        df = layout.term_width(term) * d
+        flips = n_resamples * flip_seconds(units, df)
+        seconds += [fit + 1e-10 * n * df * width * d, flips + 1e-4]
+    return [*seconds, fit / 2]
+
+
+def _effect_sizes(layout: Layout, stages: list[Stage], scores: str) -> dict[TermNames, float]:
+    sizes = {}
+    for stage in stages:
+        rows = without_outliers(stage, np.inf if scores == "identity" else None)
+        root = triangle(stage.stratum.matrix, rows)
+        for term, stratum in layout.strata.items():
+            if stratum is stage.stratum:
+                hypothesis, error, _ = sums_of_squares(layout, term, root)
+                sizes[term] = pillai_trace(hypothesis, error) / min(hypothesis.shape)
+    return sizes
+
+
+def _table(
+    layout: Layout, tests: dict[str, TestResult], sizes: dict[TermNames, float]
+) -> pd.DataFrame:
+    rows = []
+    for (term, stratum), test in zip(layout.strata.items(), tests.values(), strict=True):
+        rows.append(
+            {
+                "term": term_name(term),
+                "df": test.df,
+                "statistic": test.statistic,
+                "pvalue": test.pvalue,
+                "pvalue_asymptotic": test.pvalue_asymptotic,
+                "pvalue_min": test.pvalue_min or 0.0,
+                "effect_size": sizes[term],
+                "within": stratum.within,
+                "flipped": stratum.flipped,
+                "n_units": test.n if stratum.units is None else len(stratum.units.names),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _in_own_units(layout: Layout, coefficients: Floats) -> pd.DataFrame:
+    parts = {term: coefficients[places] for term, places in layout.places.items()}
+    parts[()] = parts[()][:1] + layout.data.cloud.centre
+    for name, (mean, spread) in layout.origins.items():
+        for term in layout.terms:
+            if name in term:
+                parts[term] = parts[term] / spread
+                parts[tuple(it for it in term if it != name)] -= mean * parts[term]
+    names = ["Intercept", *(name for term in layout.terms for name in layout.column_names(term))]
+    return pd.DataFrame(np.vstack(list(parts.values())), names, list(layout.data.cloud.columns))
+
+
+def _fit_notes(scores: str, tests: dict[str, TestResult], converged: bool) -> Notes:
+    notes: Notes = ()
+    share = max(test.details["inner_share"] for test in tests.values())
+    if scores == "huber" and share > 0.5:
+        text = (
+            f"With so few distinct rows, the fit counts {share:.0%} of them in full instead of "
+            "half, and resists fewer outliers."
+        )
+        notes += (info("ties", text),)
+    if not converged:
+        notes += (caution("unconverged", "The fit had not converged, so p is approximate."),)
+    return notes
+
+
+def _term_notes(tests: dict[str, TestResult], known: Notes) -> Notes:
+    """Each note once, after the names of the terms that it is about."""
+    terms: dict[Note, list[str]] = {}
+    for name, test in tests.items():
+        for note in test.notes:
+            if note not in known:
+                terms.setdefault(note, []).append(f"'{name}'")
+    return tuple(note.about(listing(names)) for note, names in terms.items())

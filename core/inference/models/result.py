@@ -1,0 +1,76 @@
+"""What `fit_model` returns."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from ...numerics.arrays import Floats
+from ...results import Result, TestResult
+from ...text.wording import counted
+from .estimates import Stage
+from .inputs import TermNames
+from .layout import Layout
+
+_NOT_EXPORTED = {"export": False}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModelResult(Result):
+    """A robust linear model, with a test of each term.
+
+    `table` has a row for each term:
+
+    term               "sp", "CL" or "sp:sex"; `terms` has the same as tuples of names
+    df                 the term's design columns times the variables
+    statistic, pvalue  p is from flipping, or with `n_resamples=0` the large-sample one
+    pvalue_asymptotic  the large-sample p
+    pvalue_min         the smallest p that these flips can give (0 without flips)
+    effect_size        partial η², from 0 to 1: of the variation that the other terms leave, the
+                       share that this one explains, averaged over the directions in which it can
+                       act. Outliers are first drawn in, except with "identity"
+    within             "subjects" or "blocks" if their own levels were taken out first, or ""
+    flipped, n_units   "rows", "subjects" or "blocks", and how many
+    pillai, pvalue_f   with "identity": Pillai's trace and its F p-value
+
+    `coefficients` has a column for each variable. Its rows are "Intercept" (first levels,
+    covariates at 0, blocks averaged), "sp[O]" (that level less the first), "CL" (the slope per
+    unit), "sp[O]:sex[F]" and so on.
+
+    `fitted` and `residuals` add up to the rows used, under their own index. A subject's own level
+    stays in the residuals, as does a block's when blocks are flipped whole.
+
+    `diagnostics`, under the same index, has `distance` (robust Mahalanobis; with subjects, the
+    larger of those from the model and from the subject's own level), `outlier` (beyond
+    `distance_cutoff`, as 1 normal row in 1,000 is), `leverage` (the hat value) and
+    `high_leverage` (beyond `leverage_cutoff`, through its covariates and not just a small cell).
+    """
+
+    method: str  # the scores
+    table: pd.DataFrame
+    terms: tuple[TermNames, ...]
+    coefficients: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    fitted: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    residuals: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    diagnostics: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    distance_cutoff: float
+    leverage_cutoff: float
+    n: int
+    columns: tuple[str, ...]
+    factors: dict[str, tuple[str, ...]]  # with their levels
+    covariates: dict[str, float]  # with their means
+    n_resamples: int  # as asked for; a term with few units has all its flips enumerated instead
+    seed: int
+    converged: bool
+    tests: dict[str, TestResult] = field(metadata=_NOT_EXPORTED)  # by term, with its own notes
+    # For the follow-ups:
+    layout: Layout = field(metadata=_NOT_EXPORTED)
+    stages: list[Stage] = field(metadata=_NOT_EXPORTED)
+    layout_coefficients: Floats = field(metadata=_NOT_EXPORTED)
+
+    def _lines(self) -> list[str]:
+        hidden = ["pvalue_min", "within", "n_units"]
+        return [
+            f"Linear model with {self.method} scores, {self.n:,} rows of "
+            f"{counted(len(self.columns), 'variable')}",
+            self.table.drop(columns=hidden).to_string(index=False, float_format="%.4g", na_rep=""),
+        ]
