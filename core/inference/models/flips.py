@@ -16,6 +16,7 @@ from ...samples.labels import sums_by
 from ..resampling.engine import Prepared
 from ..resampling.schemes import PackedFlips
 from .fit import ModelFit
+from .uneven import widened
 
 MOST_DF = 2_000  # a term's columns times the variables
 # Beyond, units are flipped in bundles, which leaves the null law as it is and bounds the work.
@@ -33,13 +34,15 @@ class Term:
     absorbed: Integers | None  # as in the fit
     cells: Integers  # each has a spread and a shape of its own
     units: Integers | None  # the rows of one are flipped together; None for each row alone
+    steepness: Floats | None = None  # of each row's score, beside its cell's
+    among_others: bool = False  # z holds other terms, whose leverage differs by direction
 
 
 def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFlips]:
     (n, d), p = fit.scores.shape, term.z.shape[1]
     design = _centred_design(term)
     k = design(np.arange(1)).shape[1] - p
-    slopes, grams = _by_cell(term, fit, design, k + p)
+    slopes, grams = by_cell(term, fit, design, k + p)
     removal = _removal(slopes, grams, k)
     loadings = np.hstack([np.eye(k * d), -removal])
     u, precision = _recentred(term, fit, slopes, grams[:, k:, k:])
@@ -49,9 +52,16 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
 
     units = np.arange(n) if term.units is None else term.units
     count = int(units.max()) + 1
-    widening = _widening(term, precision, units)
+    widening, wide = _widening(term, precision, units), None
+    if term.among_others and p:
+        weights = precision[term.cells] * (1 if term.steepness is None else term.steepness)
+        wide = widened(u, term.z * np.sqrt(weights)[:, None], units)[0]
     bundles, total = np.zeros((min(count, _MOST_UNITS), k * d)), np.zeros(k * d)
     moment = np.zeros((k * d, k * d))
+    if wide is not None:
+        for rows in np.array_split(np.arange(n), 1 + n * (k + p) // _CELLS_IN_A_CHUNK):
+            total += loadings @ (design(rows).T @ u[rows]).ravel()
+        u = wide
     for rows in _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1):
         products = (design(rows)[:, :, None] * u[rows, None, :]).reshape(len(rows), -1)
         own = units[rows]
@@ -59,8 +69,9 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
         if len(starts) < len(rows):
             products = np.add.reduceat(products, starts)
         scores = products[:, : k * d] - products[:, k * d :] @ removal.T
-        total += scores.sum(axis=0)
-        scores *= widening[own[starts], None]
+        if wide is None:
+            total += scores.sum(axis=0)
+            scores *= widening[own[starts], None]
         moment += scores.T @ scores
         for first in range(0, len(scores), len(bundles)):
             some = slice(first, first + len(bundles))
@@ -108,8 +119,12 @@ def _centred_design(term: Term) -> Callable[[Integers], Floats]:
     return lambda rows: design(rows) - means[absorbed[rows]]
 
 
-def _by_cell(
-    term: Term, fit: ModelFit, design: Callable[[Integers], Floats], width: int
+def by_cell(
+    term: Term,
+    fit: ModelFit,
+    design: Callable[[Integers], Floats],
+    width: int,
+    ridge: float = _RIDGE,
 ) -> tuple[Floats, Floats]:
     """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
     sizes, d = np.bincount(term.cells), fit.scores.shape[1]
@@ -122,9 +137,11 @@ def _by_cell(
                 lengths > 1 + 1e-6
             )  # the row on the radius must not hang on rounding
             slope += (weights.sum() * np.eye(d) - (scores.T * outside) @ scores) / len(cell)
+            if term.steepness is not None:
+                columns = columns * np.sqrt(term.steepness[rows, None])
             gram += columns.T @ columns
     usual = sizes @ np.trace(slopes, axis1=1, axis2=2) / (sizes.sum() * d)
-    return slopes + _RIDGE * usual * np.eye(d), grams
+    return slopes + ridge * usual * np.eye(d), grams
 
 
 def _removal(slopes: Floats, grams: Floats, k: int) -> Floats:
@@ -144,7 +161,7 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     """
     u, cells, count = fit.scores, term.cells, len(slopes)
     steepness = np.trace(slopes, axis1=1, axis2=2)
-    if not term.z.size or term.absorbed is not None:
+    if not term.z.size or (term.absorbed is not None and not term.among_others):
         return u, steepness
     sizes, sums = np.bincount(cells), sums_by(cells, u, count)
     squares = np.bincount(cells, np.einsum("ij,ij->i", u, u))
@@ -156,7 +173,8 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     step = np.linalg.solve(joint.reshape(pull.size, -1), pull.ravel()).reshape(pull.shape)
     moved = u.copy()
     for slope, rows in zip(slopes, members(cells), strict=True):
-        moved[rows] -= term.z[rows] @ (step @ slope)
+        move = term.z[rows] @ (step @ slope)
+        moved[rows] -= move if term.steepness is None else move * term.steepness[rows, None]
     return moved, weights * steepness
 
 
@@ -167,7 +185,7 @@ def members(codes: Integers) -> list[Integers]:
 def _widening(term: Term, precision: Floats, units: Integers) -> Floats:
     """Fitting z shrinks the residuals by their leverage, which the flipped scores make up for."""
     count = int(units.max()) + 1
-    if not term.z.size or term.absorbed is not None:
+    if not term.z.size or term.absorbed is not None or term.among_others:
         return np.ones(count)
     z = term.z * np.sqrt(precision)[term.cells, None]
     leverage = np.einsum("ij,ij->i", z @ np.linalg.inv(z.T @ z), z)

@@ -15,6 +15,7 @@ from .flips import Term, flip_test
 from .inputs import TermNames
 from .layout import Layout, Stratum, added_basis
 from .strata import FEWEST_UNITS
+from .uneven import steepness
 
 _LITTLE_WITHIN = 0.1  # of a covariate's variance
 
@@ -26,7 +27,10 @@ def ready_term(layout: Layout, term: TermNames, scores: str, work: Work) -> Read
     z = matrix @ others
     fit = fit_in(stratum, cloud, z, scores, work.part(0, 0.7))
     cells, flipped = stratum.design.groups.codes, None if units is None else units.codes
-    tested = Term(lambda rows: matrix[rows] @ own, z, stratum.absorbed, cells, flipped)
+    steep, among_others = steepness(fit, stratum.design), len(layout.terms) > 1
+    tested = Term(
+        lambda rows: matrix[rows] @ own, z, stratum.absorbed, cells, flipped, steep, among_others
+    )
     prepared, flips = flip_test(tested, fit, work.part(0.7, 1))
     prepared = dataclasses.replace(
         prepared,

@@ -1,0 +1,243 @@
+"""After a term: adjusted centres, fitted lines, differences between levels, and slopes.
+
+Each function takes a fitted model and gives tidy tables. A factor that is not named is averaged
+over its levels with equal weights, and a covariate stands at its mean; `at` gives others, as
+{"CL": 30, "sex": "F"}. Intervals allow unequal spread and subjects, and each holds by itself.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations, product
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...errors import InputError
+from ...notes import Notes, caution
+from ...numerics.arrays import Floats
+from ...results import TableResult
+from ...runtime.work import Progress, Work
+from ...text.wording import quoted
+from ..resampling.holm import holm
+from .contrasts import Contrasts, estimate_contrasts
+from .result import ModelResult
+
+MOST_CONTRASTS = 5_000
+Names = str | Sequence[str]
+Setting = dict[str, Any]  # a level's name for a factor, a value for a covariate
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Estimates(TableResult):
+    """`table` has a row for each item and variable: `item`, the columns that describe the item,
+    `variable`, `estimate`, `standard_error`, `df`, `low` and `high`. `item` counts from 0, and is
+    the place in `settings`, `covariances`, `radii` and any `tests`."""
+
+    settings: list[Setting]  # of each item, the levels and values by the user's column names
+    at: Setting  # what all the items share
+    level: float
+    covariances: Floats  # [item, variable, variable]; NaN where there is no interval
+    radii: Floats  # [item]: the Mahalanobis radius of the confidence ellipse of two variables
+    # For differences and slopes, a row for each item: whether it is 0 in all variables, with
+    # `statistic` (Hotelling's T²), `pvalue` and `pvalue_adjusted` (Holm's, over all the rows).
+    tests: pd.DataFrame | None = None
+
+
+def adjusted_centres(
+    model: ModelResult,
+    factors: Names = (),
+    *,
+    at: Mapping[str, Any] | None = None,
+    level: float = 0.95,
+    progress: Progress | None = None,
+) -> Estimates:
+    """The centre of each level of a factor, or of each cell of several. Items have `cell`."""
+    cells = _cells(model, factors)
+    items = pd.DataFrame({"cell": map(_label, cells)})
+    return _estimates("Adjusted centres", model, items, cells, None, at, level, progress)
+
+
+def fitted_lines(
+    model: ModelResult,
+    covariate: str,
+    by: Names = (),
+    *,
+    points: int = 15,
+    at: Mapping[str, Any] | None = None,
+    level: float = 0.95,
+    progress: Progress | None = None,
+) -> Estimates:
+    """Predictions across each cell's own range of a covariate. Items have `cell` and `value`."""
+    _require(covariate, model.covariates, "covariate")
+    design, settings, items = model.layout.design, [], []
+    for cell in _cells(model, by):
+        values, inside = design.covariates[covariate], np.ones(model.n, bool)
+        for name, label in cell.items():
+            inside &= design.factors[name].codes == model.factors[name].index(label)
+        values = values[inside] if inside.any() else values
+        for value in np.linspace(values.min(), values.max(), max(points, 2)).tolist():
+            settings.append(cell | {covariate: value})
+            items.append({"cell": _label(cell), "value": value})
+    title = f"Fitted along {covariate}"
+    return _estimates(title, model, pd.DataFrame(items), settings, None, at, level, progress)
+
+
+def level_differences(
+    model: ModelResult,
+    factor: str,
+    by: Names = (),
+    *,
+    at: Mapping[str, Any] | None = None,
+    level: float = 0.95,
+    progress: Progress | None = None,
+) -> Estimates:
+    """Each later level less each earlier one; with `by`, at each level of those other factors.
+    Items have `cell` (of `by`), `level_a` and `level_b`."""
+    _require(factor, model.factors, "factor")
+    cells = _cells(model, by)
+    if factor in cells[0]:
+        raise InputError(f"'{factor}' cannot be compared at its own levels. Name another factor.")
+    pairs = list(combinations(model.factors[factor], 2))
+    _require_few(len(cells) * len(pairs))
+    every = list(product(cells, pairs))
+    items = pd.DataFrame(
+        [(_label(cell), a, b) for cell, (a, b) in every], columns=["cell", "level_a", "level_b"]
+    )
+    later, earlier = ([cell | {factor: pair[k]} for cell, pair in every] for k in (1, 0))
+    return _estimates(f"Differences in {factor}", model, items, later, earlier, at, level, progress)
+
+
+def slopes(
+    model: ModelResult,
+    covariate: str,
+    by: Names = (),
+    *,
+    at: Mapping[str, Any] | None = None,
+    level: float = 0.95,
+    progress: Progress | None = None,
+) -> Estimates:
+    """The change for one more unit of a covariate, in each cell of `by`. Items have `cell`."""
+    _require(covariate, model.covariates, "covariate")
+    cells, (mean, spread) = _cells(model, by), model.layout.origins[covariate]
+    items = pd.DataFrame({"cell": map(_label, cells)})
+    later, earlier = ([cell | {covariate: it} for cell in cells] for it in (mean + spread, mean))
+    title, step = f"Slopes along {covariate}", mean + spread - mean  # as it was rounded
+    return _estimates(title, model, items, later, earlier, at, level, progress, step)
+
+
+def _require(name: str, known: Mapping[str, Any], what: str) -> None:
+    if name not in known:
+        choice = f"Choose {quoted(known, last='or')}." if known else "Fit it again with one."
+        raise InputError(f"The model has no {what} '{name}'. {choice}")
+
+
+def _require_few(count: int) -> None:
+    if count > MOST_CONTRASTS:
+        raise InputError(
+            f"That would be {count:,} estimates for each variable, and the limit is "
+            f"{MOST_CONTRASTS:,}. Choose fewer factors, or merge levels."
+        )
+
+
+def _cells(model: ModelResult, factors: Names) -> list[Setting]:
+    names = [factors] if isinstance(factors, str) else list(dict.fromkeys(factors))
+    for name in names:
+        _require(name, model.factors, "factor")
+    levels = [model.factors[name] for name in names]
+    _require_few(int(np.prod([float(len(it)) for it in levels])))
+    return [dict(zip(names, cell, strict=True)) for cell in product(*levels)]
+
+
+def _label(cell: Setting) -> str:
+    return " / ".join(cell.values())
+
+
+def _shared(model: ModelResult, at: Mapping[str, Any] | None, own: Setting) -> Setting:
+    shared: Setting = dict(model.covariates)
+    for name, value in (at or {}).items():
+        _require(name, {**model.factors, **model.covariates}, "factor or covariate")
+        if name in model.factors:
+            _require(str(value), dict.fromkeys(model.factors[name]), f"level of '{name}' called")
+        elif not (isinstance(value, Real) and np.isfinite(float(value))):
+            raise InputError(f"Give a number for '{name}', not {value!r}.")
+        shared[name] = str(value) if name in model.factors else float(value)
+    return {name: value for name, value in shared.items() if name not in own}
+
+
+def _rows(model: ModelResult, settings: list[Setting], shared: Setting) -> Floats:
+    columns = {}
+    for name in settings[0] | shared:
+        values = [(setting | shared)[name] for setting in settings]
+        if name in model.factors:
+            values = [model.factors[name].index(value) for value in values]
+        columns[name] = np.array(values)
+    return model.layout.rows_at(len(settings), columns)
+
+
+def _estimates(
+    title: str,
+    model: ModelResult,
+    items: pd.DataFrame,
+    settings: list[Setting],
+    less: list[Setting] | None,
+    at: Mapping[str, Any] | None,
+    level: float,
+    progress: Progress | None,
+    step: float = 1.0,
+) -> Estimates:
+    if not (isinstance(level, Real) and 0 < level < 1):
+        raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
+    _require_few(len(items))
+    shared, d = _shared(model, at, settings[0]), len(model.columns)
+    rows = _rows(model, settings, shared)
+    if less is not None:
+        rows = rows - _rows(model, less, shared)
+        pairs = zip(settings, less, strict=True)
+        settings = [{key: it for key, it in a.items() if it == b[key]} for a, b in pairs]
+    found = estimate_contrasts(model, rows, Work.checked(0, None, progress))
+    values = found.estimates / step + (model.layout.data.cloud.centre if less is None else 0)
+    margins, items = found.margins(level) / step, items.rename_axis("item").reset_index()
+    table = items.loc[items.index.repeat(d)].reset_index(drop=True)
+    table["variable"] = list(model.columns) * len(items)
+    table["estimate"], table["standard_error"] = values.ravel(), found.errors.ravel() / step
+    table["df"] = found.df.ravel()
+    table["low"], table["high"] = (values - margins).ravel(), (values + margins).ravel()
+    tests = None
+    if less is not None:
+        statistics, pvalues = found.tests()
+        tests = items.assign(statistic=statistics, pvalue=pvalues, pvalue_adjusted=holm(pvalues))
+    nu = found.joint_df.clip(1.5)
+    unknown = np.isnan(found.joint_df)[:, None, None]
+    return Estimates(
+        title=title,
+        table=table,
+        settings=settings,
+        at=shared,
+        level=level,
+        covariances=np.where(unknown, np.nan, found.covariances / step / step),
+        radii=np.sqrt(2 * nu / (nu - 1) * special.fdtri(2, nu - 1, level)),
+        tests=tests,
+        notes=_blank_notes(model, found, tests),
+    )
+
+
+def _blank_notes(model: ModelResult, found: Contrasts, tests: pd.DataFrame | None) -> Notes:
+    units = model.layout.whole.flipped
+    notes: Notes = ()
+    blank = np.isnan(found.df).any(axis=1)
+    if blank.any():
+        text = (
+            f"Some estimates have no interval: they rest on a single {units[:-1]}, or on equal "
+            "values, whose spread cannot be known."
+        )
+        notes += (caution("no-interval", text),)
+    if tests is not None and tests["pvalue"][~blank].isna().any():
+        text = (
+            f"Some have too few {units} for a test of all {len(model.columns)} variables together. "
+            "Read their intervals, or choose fewer variables."
+        )
+        notes += (caution("no-test", text),)
+    return notes
