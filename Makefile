@@ -7,7 +7,7 @@ run: .venv/runtime
 	$(BIN)/python -m core.cli open $(ARGS)
 
 test: .venv/development
-	$(BIN)/python -m tests.warm_up
+	$(BIN)/python -m core.precompile
 	$(BIN)/python -m pytest -n auto --dist loadgroup $(ARGS)
 
 check: .venv/development

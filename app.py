@@ -6,15 +6,9 @@ from pages.shell import start_up
 
 # No icons: Streamlit would fetch a page's icon from another host.
 PAGES = {
-    "Analyse": {
-        "compare": "Compare groups",
-        "data": "Data",
-        "explore": "Explore",
-        "outliers": "Outliers",
-        "centres": "Centres and ellipses",
-        "l_estimator": "L-estimator steps",
-        "one_sample": "One sample",
-    },
+    "Is there a difference?": {"compare": "Compare groups", "one_sample": "One sample"},
+    "What is in my data?": {"data": "Data", "explore": "Explore", "outliers": "Outliers"},
+    "Where is the centre?": {"centres": "Centres and ellipses", "l_estimator": "L-estimator steps"},
     "Learn": {
         "lessons": "Lessons",
         "deformations": "Deformations",
@@ -33,7 +27,7 @@ def main() -> None:
         for section, pages in PAGES.items()
     }
     page = st.navigation(navigation, position="top")
-    frame.run(page, presentable=page.url_path in PAGES["Learn"])
+    frame.run(page, presentable=page.url_path in (*PAGES["Learn"], "l_estimator"))
 
 
 app = st.App(

@@ -91,7 +91,7 @@ def whole_class(server: Server) -> None:
         for path, _ in files:
             apps.append(stack.enter_context(Dashboard(browser, server.url)))
             apps[-1].open("data").upload(path)
-        alone = change_statistic(apps[0].go("Analyse", "Compare groups"), ["A2", "M1", "T2"])
+        alone = change_statistic(apps[0].go("Compare groups"), ["A2", "M1", "T2"])
 
         simulating, testing = apps[-SIMULATING:], apps[1:-SIMULATING]
         for app in simulating:
@@ -99,7 +99,7 @@ def whole_class(server: Server) -> None:
         for app in simulating:
             expect(app.verdict).to_contain_text("so far")
 
-        entries = [app.menu("Analyse", "Compare groups") for app in testing]
+        entries = [app.menu("Compare groups") for app in testing]
         start = time.perf_counter()
         for entry in entries:
             entry.dispatch_event("click")

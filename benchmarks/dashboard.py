@@ -1,6 +1,11 @@
-"""The dashboard in Chromium: starting, redrawing after a control changes, and large data."""
+"""The dashboard in Chromium: starting, redrawing after a control changes, and large data.
+
+With MEDIANLAB_BEFORE set to another checkout, its times stand beside these.
+"""
 
 import contextlib
+import itertools
+import os
 import statistics
 import subprocess
 import sys
@@ -13,18 +18,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tests.browser.driving import Dashboard, free_port, launch, serve, wait_for_port
+from tests.browser.driving import ROOT, Dashboard, free_port, launch, serve, wait_for_port
 
 from .growth import Peak
 from .timing import print_table, ratio, span
 
 GOAL = 1.5
 ROUNDS = 2
+STARTS = 3
+CHECKOUTS = {"": ROOT}
+if before := os.environ.get("MEDIANLAB_BEFORE"):
+    CHECKOUTS[", before"] = Path(before)
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
     ("", "Statistic", ["A2", "Q-rank", "M1"]),
     ("", "Scatter", ["Tyler", "Covariance"]),
     ("data", "Data", ["Iris", "Palmer"]),
+    ("explore?data=iris", "Picture", ["Two variables", "Invariant", "Best-separating"]),
+    ("outliers", "Distances from", ["Dümbgen", "Covariance"]),
     ("centres", "Scatter", ["Tyler", "Covariance"]),
     ("l_estimator", "Weights", ["trimmed", "Poisson"]),
     ("one_sample", "Scores", ["Sign", "Normal"]),
@@ -102,7 +113,13 @@ def redrawing(browser: Any) -> None:
     for (path, control, _), seconds in zip(CHANGES, medians, strict=True):
         met = "met" if seconds <= GOAL * yardstick else "MISSED"
         rows.append(
-            [f"`{path or 'compare'}`", control, span(seconds), ratio(seconds / yardstick), met]
+            [
+                f"`{path.partition('?')[0] or 'compare'}`",
+                control,
+                span(seconds),
+                ratio(seconds / yardstick),
+                met,
+            ]
         )
     print_table(
         "From a click to the redrawn page",
@@ -111,45 +128,64 @@ def redrawing(browser: Any) -> None:
     )
 
 
+def _started(browser: Any, checkout: Path, compiled: str) -> tuple[float, float, float]:
+    """Seconds to the answer and to its pictures, and the server's peak memory."""
+    start = time.perf_counter()
+    with (
+        serve(cwd=checkout, env={"NUMBA_CACHE_DIR": compiled}) as server,
+        Peak(server.process.pid) as peak,
+        Dashboard(browser, server.url) as app,
+    ):
+        app.page.goto(server.url)
+        app.page.get_by_text("A1 = 17.63").wait_for()
+        answered = time.perf_counter() - start
+        app.figure("groups-whitened").locator(".point").first.wait_for()
+        drawn = time.perf_counter() - start
+        app.settle()
+    return answered, drawn, peak.most
+
+
+def _bare_started(browser: Any) -> tuple[float, float, float]:
+    start = time.perf_counter()
+    with bare_server() as url, Dashboard(browser, url) as app:
+        app.page.goto(url)
+        app.page.locator(".js-plotly-plot").nth(1).locator(".point").first.wait_for()
+        return 0.0, time.perf_counter() - start, 0.0
+
+
 def starting(browser: Any) -> None:
-    rows = []
+    times: dict[str, list[tuple[float, float, float]]] = {}
     with tempfile.TemporaryDirectory() as compiled:
-        for name in ("First start, compiling", "Later start", "Later start"):
-            start = time.perf_counter()
-            with (
-                serve(env={"NUMBA_CACHE_DIR": compiled}) as server,
-                Peak(server.process.pid) as peak,
-                Dashboard(browser, server.url) as app,
-            ):
-                app.page.goto(server.url)
-                app.page.get_by_text("A1 = 17.63").wait_for()
-                answered = time.perf_counter() - start
-                app.figure("groups-whitened").locator(".point").first.wait_for()
-                drawn = time.perf_counter() - start
-                app.settle()
-            rows.append([name, span(answered), span(drawn), f"{peak.most:,.0f} MB"])
-    print_table(
-        "From the command to the first answer", ["", "Answer", "Pictures", "Server's peak"], rows
-    )
+        for kind in ("First start", *["Later start"] * STARTS):
+            times.setdefault("A bare page", []).append(_bare_started(browser))
+            for name, checkout in CHECKOUTS.items():
+                times.setdefault(kind + name, []).append(_started(browser, checkout, compiled))
+    medians = {name: np.median(runs, axis=0) for name, runs in times.items()}
+    bare = medians.pop("A bare page")[1]
+    rows = [["A bare page with two charts", "", span(bare), "", ""]]
+    for name, (answered, drawn, peak) in medians.items():
+        rows.append([name, span(answered), span(drawn), ratio(drawn / bare), f"{peak:,.0f} MB"])
+    header = ["", "Answer", "Pictures", "Over bare", "Server's peak"]
+    print_table("From the command to the first answer", header, rows)
 
 
-def large_data(browser: Any) -> None:
+def large_data(browser: Any, sizes: tuple[int, ...] = (100_000, 1_000_000)) -> None:
     rows = []
-    for n in (100_000, 1_000_000):
+    for n, (name, checkout) in itertools.product(sizes, CHECKOUTS.items()):
         frame = pd.DataFrame(np.random.default_rng(0).standard_normal((n, 10))).add_prefix("x")
         frame["group"] = np.array(list("ABCDE"))[np.arange(n) % 5]
         with (
             tempfile.TemporaryDirectory() as folder,
-            serve() as server,
+            serve(cwd=checkout) as server,
             Dashboard(browser, server.url) as app,
         ):
             frame.to_csv(Path(folder, "large.csv"), index=False, float_format="%.4f")
-            app.open().go("Analyse", "Data")
+            app.open().go("Data")
             with Peak(server.process.pid) as peak:
                 start = time.perf_counter()
                 app.upload(Path(folder, "large.csv"))
                 read = time.perf_counter() - start
-                entry = app.menu("Analyse", "Compare groups")
+                entry = app.menu("Compare groups")
                 start = time.perf_counter()
                 entry.click()
                 app.page.get_by_text("large-sample answer").wait_for()
@@ -157,7 +193,7 @@ def large_data(browser: Any) -> None:
                 app.figure("groups-whitened").locator(".legend").wait_for()
                 drawn = time.perf_counter() - start
         rows.append(
-            [f"{n:,} × 10", span(read), span(answered), span(drawn), f"{peak.most:,.0f} MB"]
+            [f"{n:,} × 10{name}", span(read), span(answered), span(drawn), f"{peak.most:,.0f} MB"]
         )
     header = [
         "Five groups",

@@ -43,7 +43,7 @@ def exploring(browser: Any, url: str, n: int) -> Iterator[tuple[Dashboard, pd.Da
     with tempfile.TemporaryDirectory() as folder, Dashboard(browser, url) as app:
         frame.to_parquet(Path(folder, "rows.parquet"))
         app.open("data").upload(Path(folder, "rows.parquet"))
-        yield app.go("Analyse", "Explore").choose("Picture", "Two variables"), frame
+        yield app.go("Explore").choose("Picture", "Two variables"), frame
 
 
 def triangle(left: float) -> list[tuple[float, float]]:

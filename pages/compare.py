@@ -10,7 +10,7 @@ from core.answers.verdict import group_verdict
 from core.figures.analysis.projections import telling_variables
 from core.inference.describe.projection import is_wide
 from core.inference.groups import TEST_CHOICES, usual_test
-from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis import saved_check
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.compare import asking, comparison, follow_up
 from pages.widgets import controls, jobs, show, sidebar, views
@@ -98,6 +98,8 @@ with st.container():
     if section in FOLLOW_UPS:
         follow_up.section(FOLLOW_UPS[section], outcomes)
     elif section == "take-away":
+        from pages.sections.analysis import take_away  # here, for a quicker start
+
         take_away.section(outcomes.changed(follow_ups=follow_up.included()))
     else:
         comparison.evidence(outcomes, settings, result)

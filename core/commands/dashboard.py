@@ -1,5 +1,6 @@
 """`medianlab open`."""
 
+import gc
 import os
 import runpy
 import socket
@@ -55,6 +56,7 @@ def open_dashboard(
     settings |= {"server.headless": "true"} if no_browser or serve else {}
     settings |= {"server.port": port} if port else {}
     sys.argv = ["streamlit", "run", str(APP), *(f"--{k}={v}" for k, v in settings.items())]
+    gc.disable()  # until the server has warmed up: a sixth of its imports' time went to collecting
     runpy.run_module("streamlit", run_name="__main__")
 
 

@@ -7,8 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures import export
-from pages.sections.data import kept_tables
-from pages.state import address, links, session, tabs
+from pages.state import address, links, session, starting, tabs
 from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
 
 from . import presenting
@@ -38,6 +37,8 @@ def run(page: Any, presentable: bool = False) -> None:
     views.begin_run()
     linked.begin_run()
     if address.table_is_missing():
+        from pages.sections.data import kept_tables  # here, for a quicker start
+
         kept_tables.ask_again()
         return
     if presentable:
@@ -59,3 +60,4 @@ def run(page: Any, presentable: bool = False) -> None:
             st.error(show.text(problem), icon=":material/error:")
     address.publish()
     sidebar.share(page.url_path)
+    starting.page_sent.set()

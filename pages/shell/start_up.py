@@ -4,6 +4,9 @@ import asyncio
 import contextlib
 import gc
 import importlib
+import json
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import AsyncIterator
@@ -17,9 +20,15 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from pages.state import moved
+from pages.state.starting import page_sent, warming_up
 
 _FRESH = {"Cache-Control": "no-cache"}
 _SWEEP_SECONDS = 1.0
+_ROOT = Path(__file__).parents[2]
+_STATIC = Path(st.__file__).parent / "static"
+# Streamlit's scripts for the first page, which it would fetch only once the page has been sent.
+_FIRST_SCRIPTS = ("Html", "Selectbox", "Multiselect", "PageLink", "ButtonGroup", "PlotlyChart")
+_PATIENCE = 5.0  # seconds
 
 
 def page_routes(names: list[str]) -> list[Route]:
@@ -33,20 +42,34 @@ def page_routes(names: list[str]) -> list[Route]:
         name, settings = moved.followed(asked, request.query_params)
         if name != asked:  # before the page loads, so that Back does not lead here again
             return RedirectResponse(f"./{name}?{urlencode(settings, safe=',')}".rstrip("?"))
-        shell = (Path(st.__file__).parent / "static" / "index.html").read_text(encoding="utf-8")
+        shell = (_STATIC / "index.html").read_text(encoding="utf-8")
         script = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
         shell = shell.replace("<script", f"<script>{script}</script><script", 1)
+        if warming_up.is_set():  # the browser would only be waiting
+            shell = shell.replace("</body>", f"{_preloading()}</body>", 1)
         return HTMLResponse(shell, headers=_FRESH)
 
     return [Route(f"/{names[0]}", first), *(Route(f"/{name}", page) for name in ["", *names[1:]])]
 
 
+def _preloading() -> str:
+    files = (file for name in _FIRST_SCRIPTS for file in _STATIC.glob(f"static/js/{name}.*.js"))
+    paths = json.dumps([f"./static/js/{file.name}" for file in files])
+    return f'<script type="module">for (const path of {paths}) import(path)</script>'
+
+
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
-    threading.Thread(target=_warm_up, name="medianlab-warm-up", daemon=True).start()
+    compilers: list[subprocess.Popen[bytes]] = []
+    warming_up.set()
+    threading.Thread(
+        target=_warm_up, args=(compilers,), name="medianlab-warm-up", daemon=True
+    ).start()
     sweeping = asyncio.create_task(_sweep())
     yield
     sweeping.cancel()
+    for compiler in compilers:
+        compiler.terminate()
 
 
 async def _sweep() -> None:
@@ -64,19 +87,40 @@ async def _sweep() -> None:
         closed = len(tabs.every()) < before
 
 
-def _warm_up() -> None:
+def _warm_up(compilers: list[subprocess.Popen[bytes]]) -> None:
+    """In the order in which the first page needs things."""
+    try:
+        _first_page()
+    finally:
+        warming_up.clear()
+        gc.freeze()  # later collections skip the modules and the compiler's tables
+        gc.enable()
+    from pages.state import compiling
+
+    if compiling.has_compiled():  # so this is the first start
+        command = [sys.executable, "-m", "core.precompile"]
+        compilers.append(subprocess.Popen(command, cwd=_ROOT, stdin=subprocess.DEVNULL))
+        compilers[0].wait()
+
+
+def _first_page() -> None:
     from threadpoolctl import threadpool_limits
 
     from core import compare_groups
+    from core.inference.describe.ellipses import describe_groups
     from core.runtime.pool import yields_to_others
+    from core.runtime.work import ONE_THREAD
     from core.tables.examples import EXAMPLES, load_example
     from core.tables.sample import make_sample
-    from pages.state import compiling  # noqa: F401 (it must be listening before the first compile)
+    from pages.state import compiling  # it must be listening before the first compile
 
     # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     threadpool_limits(1, "blas")
     yields_to_others.set()
     sample = make_sample(load_example("skulls3"), EXAMPLES["skulls3"].selection)
+    compare_groups(sample.x, sample.groups, n_resamples=0)
+    describe_groups(sample.data, "dumbgen", ONE_THREAD, confidence=False)
+    if compiling.has_compiled():  # the large-sample answer and its pictures go first
+        page_sent.wait(_PATIENCE)
     compare_groups(sample.x, sample.groups, n_resamples=999)
-    gc.collect()
-    gc.freeze()  # later collections skip the modules and the compiler's tables
+    describe_groups(sample.data, "dumbgen", ONE_THREAD)

@@ -4,11 +4,10 @@ import dataclasses
 import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from core.analyses.saved.file import Saved
 from core.studies.generated import Recipe, generate
 from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
@@ -20,13 +19,16 @@ from core.tables.table import Table, table_from_frame
 from . import budget, links, tabs
 from .rereading import Readings
 
+if TYPE_CHECKING:  # it brings in every kind of analysis, which the first page does not need
+    from core.analyses.saved.file import Saved
+
 OWN, GENERATED = "own", "generated"
 
 
 @dataclass(frozen=True, eq=False)
 class Reopened:
     name: str  # of the saved file
-    saved: Saved
+    saved: "Saved"
 
 
 @dataclass(eq=False)

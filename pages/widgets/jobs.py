@@ -18,6 +18,7 @@ from core.runtime.work import Work
 from pages.state import links, session, tabs
 from pages.state.compiling import compiling
 from pages.state.memory import MISSING, Memory
+from pages.state.starting import warming_up
 
 from . import show
 
@@ -58,6 +59,8 @@ class Job:
     def run(self, compute: Callable[["Job"], Any], delay: float) -> None:
         try:
             self.cancelled.wait(delay)
+            while delay and warming_up.is_set() and not self.cancelled.wait(0.1):
+                pass  # compiling for this job would hold up the page's own
             self(0, 1)
             self.outcome = compute(self)
         except InputError as error:  # without its traceback, which would hold on to the data

@@ -11,7 +11,6 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from core import InputError, read_table
-from core.analyses.saved.file import load, looks_saved
 from core.runtime.files import read_file
 from core.runtime.limits import FILE_VARIABLE
 from core.tables.sample import default_selection, variable_columns
@@ -45,6 +44,8 @@ def drop_uploads() -> None:
 
 def use_content(content: bytes, name: str, slot: str | None = None, /, **overrides: Any) -> None:
     """A further table, or the one in `slot` read again. If it is refused, nothing changes."""
+    from core.analyses.saved.file import load, looks_saved  # here, for a quicker start
+
     if not looks_saved(content, name):
         table = read_table(content, name=name, **overrides)
         _require_numbers(table)

@@ -142,16 +142,24 @@ class Dashboard:
         assert self.page.get_by_test_id("stException").count() == 0
         return self
 
-    def go(self, section, title):
+    def go(self, title):
         """To another page by the top menu, which keeps the session."""
-        self.menu(section, title).click()
+        self.menu(title).click()
         self.page.wait_for_function("title => document.title.startsWith(title)", arg=title)
         return self.settle()
 
-    def menu(self, section, title):
-        """Opens a section of the top menu, and returns a page's entry."""
-        self.page.get_by_test_id("stTopNavSection").filter(has_text=section).last.click()
-        return self.page.locator("a:visible").filter(has_text=re.compile(f"^{title}$")).last
+    def menu(self, title):
+        """Opens the section of the top menu that has a page, and returns its entry."""
+        entry = self.page.locator("a:visible").filter(has_text=re.compile(f"^{title}$")).last
+        sections = self.page.get_by_test_id("stTopNavSection").locator("visible=true")
+        for section in sections.all():
+            section.click()
+            self.page.get_by_test_id("stTopNavPopover").wait_for()
+            if entry.count():
+                return entry
+            self.page.keyboard.press("Escape")
+            self.page.get_by_test_id("stTopNavPopover").wait_for(state="hidden")
+        raise LookupError(f"No menu has {title}.")
 
     def choose(self, label, option):
         self.page.get_by_role("combobox", name=label).first.click()

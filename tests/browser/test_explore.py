@@ -32,7 +32,7 @@ def test_the_giant_stars_are_lassoed_named_excluded_and_brought_back(dashboard):
     table.click(position={"x": 16, "y": 35 * 5 + 17}, delay=100)
     expect(selected).to_contain_text("Rows 1, 11, 20, 30 and 34")
 
-    dashboard.settle().go("Analyse", "Centres and ellipses").reload().settle()
+    dashboard.settle().go("Centres and ellipses").reload().settle()
     cloud = dashboard.figure("cloud-whitened").element_handle()
     page.wait_for_function(f"plot => ({PAINTED})(plot).length", arg=cloud)
     assert cloud.evaluate(PAINTED) == [1, 11, 20, 30, 34]

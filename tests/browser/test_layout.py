@@ -29,11 +29,11 @@ def test_nothing_is_cut_off_or_overlaps_on_a_phone(dashboard, link):
 
 def test_long_names_leave_the_answer_and_its_picture_in_view(dashboard, tmp_path):
     KINDS["long labels"]().to_csv(tmp_path / "long.csv", index=False)
-    dashboard.open("data").upload(tmp_path / "long.csv").go("Analyse", "Centres and ellipses")
+    dashboard.open("data").upload(tmp_path / "long.csv").go("Centres and ellipses")
     picture = dashboard.figure("cloud-as-measured").bounding_box()
     assert picture["y"] + picture["height"] <= 768
     assert dashboard.page.locator(".results thead").bounding_box()["height"] < 100
-    assert dashboard.go("Analyse", "Outliers").page.evaluate(MISFITS) == []
+    assert dashboard.go("Outliers").page.evaluate(MISFITS) == []
 
 
 def test_every_part_of_a_page_is_in_sight_on_a_phone(dashboard):

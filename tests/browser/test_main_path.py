@@ -23,14 +23,14 @@ def test_the_main_path(browser, installed):
         assert abs(p - 0.0185) < 0.004  # three standard errors of 9,999 permutations
         expect(app.figure("groups-whitened")).to_be_in_viewport(ratio=1)
 
-        app.go("Analyse", "Data").upload(ROOT / "data/penguins.csv")
+        app.go("Data").upload(ROOT / "data/penguins.csv")
         expect(app.verdict).to_contain_text("342 of 344 rows")
-        app.go("Analyse", "Compare groups")
+        app.go("Compare groups")
         expect(app.verdict).to_contain_text("A1 = 375.17")
         app.choose("Scatter", "Tyler").choose("Statistic", "A2")
         expect(app.verdict).to_contain_text("A2 = 414.48; permutation p = 0.0001 (9,999 resamples")
 
-        app.go("Analyse", "L-estimator steps")
+        app.go("L-estimator steps")
         steps = Canvas(app)
         expect(steps.caption).to_contain_text("has settled")
         steps.board.get_by_role("button", name="Play").click()
@@ -77,6 +77,6 @@ def test_names_stay_text_and_a_bad_file_loses_nothing(dashboard, tmp_path):
     assert all(name in shown for name in names)
     main = dashboard.page.get_by_test_id("stMain")
     assert main.locator("a, img, .katex").count() == 0
-    dashboard.go("Analyse", "Compare groups")
+    dashboard.go("Compare groups")
     expect(dashboard.figure("groups-as-measured")).to_contain_text("<b>x</b>")
     assert main.locator("a[href*=invalid], img, .katex").count() == 0

@@ -12,7 +12,7 @@ from tests.teaching.canvas import Canvas
 
 def test_an_analysis_of_an_upload_survives_and_stays_private(dashboard, browser):
     app, page = dashboard, dashboard.page
-    app.open("data").upload(ROOT / "data/penguins.csv").go("Analyse", "Compare groups")
+    app.open("data").upload(ROOT / "data/penguins.csv").go("Compare groups")
     app.choose("Across", "body_mass_g").choose("Scatter", "Tyler")
     across, answer = page.get_by_role("combobox", name="Across"), app.verdict.inner_text()
     address, key = page.url, page.evaluate("JSON.parse(sessionStorage.medianlab).key")
@@ -40,7 +40,7 @@ def test_an_analysis_of_an_upload_survives_and_stays_private(dashboard, browser)
         expect(other.page.locator("h1")).to_have_text("This page needs your file")
         assert "penguins" not in other.page.content() and not other.verdict.count()
 
-    app.go("Analyse", "Data").click("Forget my data").click("Forget them now")
+    app.go("Data").click("Forget my data").click("Forget them now")
     expect(app.verdict).to_contain_text("all 90 rows")
     page.go_back()
     expect(page.locator("h1")).to_have_text("This page needs your file")
@@ -64,7 +64,7 @@ def test_a_running_study_goes_on(dashboard, tmp_path):
     before = done()
     dashboard.reload().cut_connection()
     assert done() >= before
-    dashboard.menu("Learn", "Lessons").click()
+    dashboard.menu("Lessons").click()
     expect(page).to_have_url(re.compile("lessons"))
     page.go_back()
     assert done() >= before
@@ -101,7 +101,7 @@ def test_a_drawing_is_in_the_history_and_a_slider_adds_no_entry(dashboard):
     expect(dashboard.verdict).to_contain_text("Mean (6.00, 4.50)")
     assert page.url == drawn
     expect(dashboard.reload().verdict).to_contain_text("Mean (6.00, 4.50)")
-    dashboard.settle().go("Learn", "Lessons")
+    dashboard.settle().go("Lessons")
     page.go_back()
     expect(dashboard.verdict).to_contain_text("Mean (6.00, 4.50)")
     assert page.url == drawn
@@ -112,7 +112,7 @@ def test_each_entry_keeps_its_own_pages_query(dashboard):
     first = page.url
     assert "data=skulls3" in first and "scatter=tyler" in first
     for _ in range(3):
-        assert dashboard.go("Analyse", "Data").page.url == f"{dashboard.url}/data?data=skulls3"
+        assert dashboard.go("Data").page.url == f"{dashboard.url}/data?data=skulls3"
         page.go_back()
         expect(page.get_by_role("combobox", name="Scatter").first).to_have_value("Tyler")
         assert dashboard.settle().page.url == first

@@ -29,7 +29,7 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
     (tmp_path / "mesures.csv").write_bytes(f"Relevé de l'été\n{cells}".encode("cp1252"))
     clean = compare_groups(frame[["Höhe", "Größe"]], frame["Région"], n_resamples=999, rng=5)
 
-    dashboard.open("data").upload(tmp_path / "mesures.csv").go("Analyse", "Compare groups")
+    dashboard.open("data").upload(tmp_path / "mesures.csv").go("Compare groups")
     dashboard.click("Options").fill("Permutations", 999).fill("Seed", 5)
     dashboard.page.keyboard.press("Escape")
     verdict = dashboard.verdict.inner_text()

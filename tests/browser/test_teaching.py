@@ -57,7 +57,7 @@ def test_a_drawing_outlasts_a_seed_from_elsewhere_and_an_empty_one_a_reload(dash
     keys.press("Control+Shift+z")
     assert canvas.rest().drawn("mean 0") == near(6, 4)
 
-    dashboard.go("Study", "Simulation").fill("Seed", 7).go("Learn", "Playground")
+    dashboard.go("Simulation").fill("Seed", 7).go("Playground")
     assert Canvas(dashboard).drawn("mean 0") == near(6, 4)
 
     canvas.press("Remove")

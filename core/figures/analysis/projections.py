@@ -105,6 +105,11 @@ def telling_variables(cloud: Cloud, members: list[Integers]) -> list[int]:
     return np.argsort(-apart, kind="stable").tolist()
 
 
+def rows_to_draw(n: int) -> int:
+    """All of them, or else so few that they need no WebGL, which takes seconds to start."""
+    return n if n <= MOST_POINTS else MOST_REPORTED_POINTS
+
+
 def thinned(cloud: Cloud, members: list[Integers], most: int = MOST_POINTS) -> list[Integers]:
     """The rows of each group to draw: its farthest ones, and a random share of the rest."""
     if cloud.n <= most:

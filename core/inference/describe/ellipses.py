@@ -87,7 +87,11 @@ class GroupPicture:
 
 
 def describe_groups(
-    data: Grouped, scatter: str, work: Work, centre: Centre = ("affine-median", "dumbgen")
+    data: Grouped,
+    scatter: str,
+    work: Work,
+    centre: Centre = ("affine-median", "dumbgen"),
+    confidence: bool = True,
 ) -> GroupPicture:
     """Each group's centre and ellipses. Whatever does not exist is left out, with a note.
 
@@ -107,7 +111,9 @@ def describe_groups(
     for index, (name, rows) in enumerate(zip(data.groups.names, data.members(), strict=True)):
         group = cloud.take(rows)
         step = work.part(0.4 + 0.6 * index / count, 0.4 + 0.6 * (index + 1) / count)
-        point, covariance = centre_of(group, estimator, pooled.whitening, step.part(0, 0))
+        point, covariance = centre_of(
+            group, estimator, pooled.whitening, step.part(0, 0), confidence
+        )
         try:
             spread = sized_whitening(group, own, step).matrix
         except InputError:
@@ -124,7 +130,7 @@ def describe_groups(
 
 
 def centre_of(
-    group: Cloud, estimator: str, whitening: Whitening, work: Work
+    group: Cloud, estimator: str, whitening: Whitening, work: Work, confidence: bool = True
 ) -> tuple[Floats, Floats | None]:
     """A group's centre and its covariance, by the bootstrap with the whitening held fixed.
 
@@ -134,7 +140,7 @@ def centre_of(
     n, median = group.n, estimator == "affine-median"
     scatter = _as_scatter(group, whitening) if median else None
     fit = estimate_location(group, estimator, scatter=scatter)
-    if n < _FEWEST_ROWS_FOR_CONFIDENCE:
+    if n < _FEWEST_ROWS_FOR_CONFIDENCE or not confidence:
         return fit.location, None
     if fit.covariance is not None and (n > MOST_ROWS_FOR_BOOTSTRAP or not median):
         return fit.location, fit.covariance

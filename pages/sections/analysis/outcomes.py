@@ -9,6 +9,8 @@ import streamlit as st
 from core import InputError
 from core.analyses.record import Analysis, AnalysisKind, Call, Findings
 from core.results import TestResult, Verdict
+from pages.state.compiling import first_start
+from pages.state.starting import warming_up
 from pages.widgets import jobs, show
 from pages.widgets.sidebar import Choices
 
@@ -48,7 +50,7 @@ class Outcomes:
             return None
         return outcome
 
-    def _job(self, name: str, call: Call) -> Any:
+    def _job(self, name: str, call: Call, aside: bool = False) -> Any:
         refused: list[InputError] = []
         resamples = call.arguments.get("n_resamples")
         result = jobs.result(
@@ -57,6 +59,7 @@ class Outcomes:
             call.run,
             label=f"{call.name}, resampling {resamples:,} times" if resamples else call.name,
             seconds=call.seconds,
+            aside=aside,
             refusal=refused.append,
         )
         return refused[0] if refused else result
@@ -66,10 +69,14 @@ class Outcomes:
         call, place, first = self.calls["test"], st.container(), None
         large_sample = bool(call.arguments["n_resamples"])
         quick = replace(self.settings, n_resamples=0).calls(self.choices.sample)[0]  # type: ignore[call-arg]
-        if large_sample and call.seconds - quick.seconds > jobs.QUICK:
+        slow = call.seconds - quick.seconds > jobs.QUICK
+        if large_sample and (slow or warming_up.is_set()):
             first = self._job("test at first", quick)
             if first is None:  # the resampling waits for it; a test with no such answer goes on
                 self._known["test"] = None
+            elif isinstance(first, TestResult) and "test" not in self._known:
+                aside = slow or first_start()  # the pictures go first
+                self._known["test"] = self._job("test", call, aside)
         elif large_sample and self.of("test") is None:
             first = self._job("test at first", quick)  # the estimate of the cost was too low
         result = self.result("test")

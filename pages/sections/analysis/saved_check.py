@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 
 from core.analyses.record import Analysis
-from core.analyses.saved.differences import differences, reopening_verdict
 from core.results import plain
 from core.text.wording import listing
 from pages.widgets import jobs, show
@@ -22,6 +21,9 @@ def check(outcomes: Outcomes, place: Any) -> None:
     reopened = outcomes.choices.source.reopened
     if reopened is None or type(reopened.saved.analysis.settings) is not type(outcomes.settings):
         return
+    # Here, since it brings in every kind of analysis, which would slow the first page.
+    from core.analyses.saved.differences import differences, reopening_verdict
+
     saved, title = reopened.saved, f"Reopened {show.text(reopened.name)}."
     if changed := _changed(saved.analysis, outcomes):
         place.caption(

@@ -11,7 +11,7 @@ from core.answers.centres import estimates_verdict
 from core.answers.tables import estimates_table
 from core.figures.analysis.centres import estimates_scene
 from core.figures.analysis.cloud_views import cloud_figure
-from core.figures.analysis.projections import MOST_POINTS
+from core.figures.analysis.projections import rows_to_draw
 from core.inference.describe.ellipses import sized_whitening
 from core.location import LOCATIONS
 from core.results import LocationResult
@@ -101,7 +101,7 @@ def estimates(choices: Choices) -> None:
     ready = {scatter: found for scatter in shapes if (found := whitenings[scatter]) is not None}
 
     def draw() -> list[Any]:
-        most = MOST_POINTS if len(view.variables) < 3 else 1_200
+        most = rows_to_draw(cloud.n) if len(view.variables) < 3 else 1_200
         scene = estimates_scene(cloud, results, ready, levels, most)
         figures = [cloud_figure(scene, view, "As measured", height=410)]
         if whitening is not None:

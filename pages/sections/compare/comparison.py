@@ -11,7 +11,7 @@ from core.answers.tables import intermediate_tables
 from core.answers.verdict import precision
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
-from core.figures.analysis.projections import MOST_POINTS, View
+from core.figures.analysis.projections import View, rows_to_draw
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.projection import ProjectionResult, is_wide, project, projection_cost
 from core.inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
@@ -22,6 +22,7 @@ from core.samples.design import Grouped
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, format_statistic
 from pages.sections.analysis.outcomes import Outcomes
+from pages.state.compiling import first_start
 from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
 
@@ -83,12 +84,13 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
         return
     if view.best_plane and plane is None:
         return
-    key = choices.sample.key, choices.scatter, test.centre
+    confidence = bool(levels[1]) and not first_start()
+    key = choices.sample.key, choices.scatter, test.centre, confidence
     n, d = data.cloud.values.shape
     picture = jobs.result(
         "picture",
         key,
-        lambda job: describe_groups(data, choices.scatter, job.work(), test.centre),
+        lambda job: describe_groups(data, choices.scatter, job.work(), test.centre, confidence),
         label="Finding the centres",
         seconds=2 * scatter_cost(choices.scatter, n, d) + 0.003 * len(data.groups.names),
     )
@@ -96,7 +98,7 @@ def clouds(choices: Choices, test: GroupTest, view: View, levels: tuple[float, f
         return
 
     def draw() -> list[Any]:
-        most = MOST_POINTS if len(view.variables) < 3 else 1_200
+        most = rows_to_draw(n) if len(view.variables) < 3 else 1_200
         scene = group_scene(data, picture, choices.sample.all_levels, *levels, most, plane)
         figures = [cloud_figure(scene, view, adjusted or "As measured", height=385)]
         if picture.whitening is not None:

@@ -96,7 +96,7 @@ def step(key: str, place: int) -> None:
 
 def ending() -> None:
     left = [place for place in COURSE if place not in course.done()]
-    advice = "The Analyse pages use all of this on your own data, and say when a caution applies."
+    advice = "The other pages use all of this on your own data, and say when a caution applies."
     if left:
         count = len(COURSE) - len(left)
         show.verdict(Verdict(f"You have done {count} of the {len(COURSE)} steps.", advice))

@@ -1,7 +1,6 @@
 """Mahalanobis distances, with the cut-off that suits the scatter and the number of rows."""
 
 import numpy as np
-from scipy import stats
 
 from ....numerics.arrays import Floats, row_norms
 from ....runtime.work import Work
@@ -41,4 +40,4 @@ def classical_distances(cloud: Cloud, level: float, work: Work) -> dict[str, Flo
 
 
 def rank_levels(distances: Floats) -> Floats:
-    return np.asarray(stats.rankdata(distances, "ordinal") - 0.5) / len(distances)
+    return (np.argsort(np.argsort(distances, kind="stable")) + 0.5) / len(distances)
