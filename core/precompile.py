@@ -11,6 +11,7 @@ import numpy as np
 
 from .inference.follow_ups.effects import estimate_effects
 from .inference.groups import GROUP_TESTS, compare_groups
+from .inference.models.model import fit_model
 from .inference.one_sample import compare_to_point
 from .location import LOCATIONS, estimate_location
 
@@ -23,5 +24,6 @@ if __name__ == "__main__":
         estimate_location(x, estimator.key)
     for test in GROUP_TESTS:
         compare_groups(x, groups, statistic=test.key, n_resamples=99)
+    fit_model(x, factors={"a": groups}, covariates={"c": np.arange(30.0)}, n_resamples=99)
     compare_to_point(x, 0, n_resamples=99)
     estimate_effects(x, groups, n_bootstrap=99)

@@ -14,7 +14,8 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.labels import sums_by
 from .estimates import Stage
-from .flips import Term, by_cell, members
+from .fit import medians_by, members
+from .flips import Term, by_cell
 from .layout import Layout
 from .result import ModelResult
 from .uneven import steepness, widened
@@ -68,7 +69,7 @@ class _Influence:
         z, cells = stratum.matrix @ stage.combinations, stratum.design.groups.codes
         p, d = z.shape[1], fit.scores.shape[1]
         # Few rows of a wide cell lie within the radius, so its slope is measured over a wider one.
-        reach = pd.Series(fit.lengths).groupby(cells).median().to_numpy().clip(1)
+        reach = medians_by(cells, fit.lengths).clip(1)
         wider = replace(fit, lengths=fit.lengths / reach[cells])
         steep = steepness(wider, stratum.design)
         term = Term(lambda rows: z[rows, :0], z, None, cells, None, steep)

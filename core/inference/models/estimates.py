@@ -13,8 +13,7 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
-from .fit import ModelFit, fit_scores
-from .flips import members
+from .fit import ModelFit, fit_scores, members
 from .layout import Layout, Stratum, added_basis, basis, means_by
 
 OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged

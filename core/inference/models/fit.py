@@ -5,14 +5,16 @@ lie within 1. The fit makes Σ z uᵀ zero and Σ u uᵀ spherical, so it is aff
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from scipy import special
+from scipy.linalg import lapack
 
 from ...errors import InputError
 from ...notes import Remedy
 from ...numerics.arrays import Floats, Integers, row_norms
+from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
 from ...samples.labels import sums_by
@@ -108,7 +110,7 @@ def for_its_tails(
         or tied_variables(cloud)
     ):
         return fit
-    usual = pd.Series(fit.lengths).groupby(cells).transform("median").to_numpy()
+    usual = medians_by(cells, fit.lengths)[cells]
     normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
     if np.mean(fit.lengths > 2 * normal * usual) <= 0.1:
         return fit
@@ -154,7 +156,7 @@ def _iterate(
     else:
         forward = start.forward.copy()
         weights = 1 / np.maximum(row_norms((rows - z @ start.coefficients) @ forward), 1)
-    rank, change, previous = min(int(share * n), n - 1), np.inf, None
+    rank, change = min(int(share * n), n - 1), np.inf
     for step in range(_MOST_STEPS):
         coefficients, levels, residuals = _weighted_fit(rows, z, absorbed, weights)
         scores = residuals @ forward
@@ -162,18 +164,31 @@ def _iterate(
         radius = np.partition(lengths, rank)[rank]
         if not radius > resolution * np.abs(forward).max():
             return None
-        lengths /= radius
         forward /= radius
-        weights = core / np.maximum(lengths, core)
-        scores *= (weights / (radius * core))[:, None]
+        moved = _cap(scores, lengths, weights, radius, core)
         work.step(step, usual=25).report(0)
-        converged = previous is not None and max(change, np.abs(weights - previous).max()) < tol
+        converged = max(change, moved) < tol
         if converged or step == _MOST_STEPS - 1:
             break
-        previous, change = weights, shape_step(scores.T @ scores, forward, 1.0)
+        change = shape_step(scores.T @ scores, forward, 1.0)
         if change == np.inf:
             return None
     return ModelFit(coefficients, levels, forward, lengths, scores, share, converged)
+
+
+@kernel
+def _cap(scores: Floats, lengths: Floats, weights: Floats, radius: float, core: float) -> float:
+    """In place, from residuals to scores, with the radius as the unit; and the rows' new weights.
+    Returns the most that a weight has changed."""
+    moved = 0.0
+    for i in range(len(scores)):
+        lengths[i] /= radius
+        weight = core / max(lengths[i], core)
+        moved = max(moved, abs(weight - weights[i]))
+        weights[i], factor = weight, weight / (radius * core)
+        for j in range(scores.shape[1]):
+            scores[i, j] *= factor
+    return moved
 
 
 def _weighted_fit(
@@ -195,7 +210,24 @@ def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
     weighted = z.T * weights
     if z.shape[1] <= 1:
         return weighted @ rows / np.maximum(weighted @ z, 1e-300).T if z.size else weighted @ rows
-    return np.linalg.lstsq(weighted @ z, weighted @ rows, rcond=1e-13)[0]
+    gram, products = weighted @ z, weighted @ rows
+    factor, coefficients, failed = lapack.dposv(gram, products)
+    pivots = factor.diagonal().tolist()
+    if failed or min(pivots) < 1e-4 * max(pivots):
+        return np.linalg.lstsq(gram, products, rcond=1e-13)[0]
+    return coefficients
+
+
+def members(codes: Integers) -> list[Integers]:
+    order, ends = np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)).tolist()
+    return [order[start:end] for start, end in pairwise([0, *ends])]
+
+
+def medians_by(codes: Integers, values: Floats) -> Floats:
+    sizes, order = np.bincount(codes), np.argsort(values)
+    ordered = values[order[np.argsort(codes[order], kind="stable")]]
+    starts = np.cumsum(sizes) - sizes
+    return (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
 
 
 def fit_seconds(n: int, d: int) -> float:

@@ -14,9 +14,9 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.labels import sums_by
 from ..resampling.engine import Prepared
-from ..resampling.schemes import PackedFlips
-from .fit import ModelFit
-from .uneven import widened
+from ..resampling.packed_flips import PackedFlips, squared_sums
+from .fit import ModelFit, members
+from .uneven import steadied, widened
 
 MOST_DF = 2_000  # a term's columns times the variables
 # Beyond, units are flipped in bundles, which leaves the null law as it is and bounds the work.
@@ -43,6 +43,8 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
     design = _centred_design(term)
     k = design(np.arange(1)).shape[1] - p
     slopes, grams = by_cell(term, fit, design, k + p)
+    if term.among_others:
+        slopes = steadied(slopes, fit, term.cells)
     removal = _removal(slopes, grams, k)
     loadings = np.hstack([np.eye(k * d), -removal])
     u, precision = _recentred(term, fit, slopes, grams[:, k:, k:])
@@ -79,17 +81,13 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
         work.report(own[-1] / count)
     bundles, total, moment = bundles @ standard, total @ standard, standard.T @ moment @ standard
 
-    def resample(flips: Floats) -> Floats:
-        sums = flips @ bundles
-        return np.einsum("bj,bj->b", sums, sums)
-
     notes: Notes = ()
     if count > _MOST_UNITS:
         text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
         notes = (info("sampled", text),)
     prepared = Prepared(
         float(total @ total),
-        resample,
+        squared_sums(bundles),
         flip_seconds(count, k * d),
         cells_each=sum(bundles.shape),
         converged=fit.converged,
@@ -176,10 +174,6 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
         move = term.z[rows] @ (step @ slope)
         moved[rows] -= move if term.steepness is None else move * term.steepness[rows, None]
     return moved, weights * steepness
-
-
-def members(codes: Integers) -> list[Integers]:
-    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
 
 
 def _widening(term: Term, precision: Floats, units: Integers) -> Floats:

@@ -1,13 +1,14 @@
 """What a model with several terms must allow for beyond its cells' spreads."""
 
 import numpy as np
-import pandas as pd
 
 from ...numerics.arrays import Floats, Integers
+from ...numerics.ranks import midranks
 from ...samples.design import Design
 from ...samples.labels import sums_by
 from .fit import ModelFit
 
+_RIM = 1 + 1e-6
 _NEGLIGIBLE = 1e-3  # a unit's leverage
 _MOST_LEVERAGE = 0.75
 
@@ -19,9 +20,9 @@ def steepness(fit: ModelFit, design: Design) -> Floats | None:
     """
     if not design.covariates or fit.inner_share == 1:
         return None
-    (n, d), cells = fit.scores.shape, design.groups.codes
-    slopes = (1 - (fit.lengths > 1 + 1e-6) / d) / np.maximum(fit.lengths, 1)
-    ranks = pd.DataFrame(dict(design.covariates)).rank().to_numpy() - (n + 1) / 2
+    n, cells = len(fit.scores), design.groups.codes
+    slopes = _row_slopes(fit)
+    ranks = np.column_stack([midranks(it, 0) for it in design.covariates.values()]) - (n + 1) / 2
     ranks *= np.sqrt(12) / n
     trend = np.hstack([ranks, ranks**2 - 1])
     sizes, totals = np.bincount(cells), np.bincount(cells, slopes)
@@ -35,6 +36,44 @@ def steepness(fit: ModelFit, design: Design) -> Floats | None:
         shares = np.exp(trend @ rates)
         shares /= np.bincount(cells, shares)[cells]
     return shares * sizes[cells]
+
+
+def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
+    """The cells' mean slopes, drawn together until they differ only by what chance cannot explain.
+
+    Their noise would widen the flips' law: in 3 × 3 cells of 6 rows it cost 0.13 of power.
+    """
+    (count, d, _), sizes = slopes.shape, np.bincount(cells)
+    if count == 1 or count == len(cells):
+        return slopes
+    means, own = np.trace(slopes, axis1=1, axis2=2) / d, _row_slopes(fit)
+    usual, free = np.average(means, weights=sizes), len(cells) - count
+    noise = np.sum((own - (np.bincount(cells, own) / sizes)[cells]) ** 2) / free
+    kept = _real_share(sizes @ (means - usual) ** 2, (count - 1) * noise)
+
+    shapes = slopes / means[:, None, None]
+    shape = np.tensordot(sizes, shapes, 1) / len(cells)
+    apart = sizes @ np.sum((shapes - shape) ** 2, axis=(1, 2))
+    bends = (fit.lengths > _RIM) / np.maximum(fit.lengths, 1) / means[cells]
+    noise = (
+        np.sum(bends**2) * (1 - 1 / d) - sizes @ np.sum((shapes - np.eye(d)) ** 2, (1, 2))
+    ) / free
+    shapes = shape + _real_share(apart, (count - 1) * noise) * (shapes - shape)
+    return shapes * (usual + kept * (means - usual))[:, None, None]
+
+
+def _real_share(squares: float, by_chance: float) -> float:
+    """The factor that takes from some differences' sum of squares what chance adds to it."""
+    return (
+        float(np.sqrt(1 - by_chance / squares))
+        if squares > by_chance > 0
+        else float(by_chance <= 0)
+    )
+
+
+def _row_slopes(fit: ModelFit) -> Floats:
+    """The mean of each row's ∂u/∂r over all directions."""
+    return (1 - (fit.lengths > _RIM) / fit.scores.shape[1]) / np.maximum(fit.lengths, 1)
 
 
 def widened(

@@ -167,26 +167,6 @@ class SignFlips:
         return 1.0 - 2.0 * (np.arange(start, stop)[:, None] >> np.arange(self.n) & 1)
 
 
-@kernel
-def _fill_signs(seed: int, start: int, signs: Floats) -> None:
-    n = signs.shape[1]
-    for b in range(len(signs)):
-        key = stream(seed, start + b)
-        for first in range(0, n, 48):
-            bits = np.int64(uniform(key, first) * 2.0**48)
-            for i in range(min(48, n - first)):
-                signs[b, first + i] = 1.0 - 2.0 * (bits >> i & 1)
-
-
-class PackedFlips(SignFlips):
-    """The same, quicker for taking 48 signs from each random number."""
-
-    def draw(self, seed: int, start: int, stop: int) -> Floats:
-        signs = np.empty((stop - start, self.n))
-        _fill_signs(seed, start, signs)
-        return signs
-
-
 class UniformDirections:
     """A resample is a point on the unit sphere for each row."""
 
