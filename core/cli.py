@@ -6,12 +6,12 @@ from typing import Annotated
 
 import typer
 
-from .commands import compare, dashboard, estimate, one_sample, outliers, run, studies
+from .commands import compare, dashboard, estimate, model, one_sample, outliers, run, studies
 from .errors import InputError
 from .version import VERSION
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in (dashboard, compare, estimate, one_sample, outliers, run, studies):
+for module in (dashboard, compare, model, estimate, one_sample, outliers, run, studies):
     app.add_typer(module.commands)
 
 

@@ -4,6 +4,7 @@ from .centres import Centres
 from .compare import CompareGroups
 from .explore import Explore
 from .l_estimator import LEstimator
+from .model import Model
 from .one_sample import OneSample
 from .outliers import Outliers
 from .record import AnalysisKind
@@ -11,5 +12,14 @@ from .signal import SignalDetection
 
 ANALYSIS_KINDS: dict[str, type[AnalysisKind]] = {
     kind.key: kind
-    for kind in (CompareGroups, Explore, Outliers, Centres, LEstimator, OneSample, SignalDetection)
+    for kind in (
+        CompareGroups,
+        Model,
+        Explore,
+        Outliers,
+        Centres,
+        LEstimator,
+        OneSample,
+        SignalDetection,
+    )
 }

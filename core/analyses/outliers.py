@@ -44,7 +44,7 @@ class Outliers(AnalysisKind):
 
     def flags(self, sample: Sample) -> list[Flags]:
         [own], chosen = super().flags(sample), sample.selection
-        return [{"group": chosen.group, "second-group": chosen.second_group} | own]
+        return [{"group": chosen.group, "second-group": list(chosen.factors[1:])} | own]
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         found, sample = findings.answer, findings.analysis.sample

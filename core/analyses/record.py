@@ -89,6 +89,7 @@ class AnalysisKind:
     part: ClassVar[Mapping[str, Any]] = {}  # the controls that open its part of that page
     command: ClassVar[str | None] = None  # without one, `medianlab run` runs its saved file
     uses_design: ClassVar[bool] = False  # or else groups only choose the rows
+    is_model: ClassVar[bool] = False  # its sample is made `for_model`
 
     def __post_init__(self) -> None:
         for name, setting in self.declared().items():
@@ -108,6 +109,10 @@ class AnalysisKind:
 
     def sections(self, findings: "Findings", cite: Sources) -> list[Section]:
         raise NotImplementedError
+
+    def later_calls(self, findings: "Findings") -> list[Call]:
+        """Those that take a result instead of the data. The script ends with them."""
+        return []
 
     def resolved(self, sample: Sample) -> Self:
         """With the defaults that depend on the data filled in, as its page would show them."""

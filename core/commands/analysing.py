@@ -18,7 +18,7 @@ from ..tables.preparation import Join, Step, prepare
 from ..tables.preparation.written import flag_advice, parse_step
 from ..tables.readers.reader import read_table
 from ..tables.sample import Sample, Selection, default_columns, make_sample
-from ..tables.selection import ROLES
+from ..tables.selection import ROLES, factor_fields
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
 
@@ -84,8 +84,15 @@ class Request:
         steps = [_with_its_table(parse_step(text), file) for text in flags["step"] or ()]
         self.table = table = prepare(read_table(file, **self.file.overrides), steps)
         roles: dict[str, Any] = {role: flags.get(role) for role in ROLES}
-        if flags["only_groups"] is not None and not (roles["group"] or roles["second_group"]):
-            raise InputError("--only-groups needs --group, to say which column holds the labels.")
+        for_model, covariates = "factors" in flags, parse_names(flags.get("covariates"))
+        factors = [*filter(None, [roles["group"]]), *(roles["second_group"] or ())]
+        roles |= factor_fields(parse_names(flags["factors"]) if for_model else factors)
+        further = roles.pop("further_factors")
+        if flags["only_groups"] is not None and not roles["group"]:
+            raise InputError(
+                f"--only-groups needs --{'factors' if for_model else 'group'}, to say which column "
+                "holds the labels."
+            )
         columns, notes = parse_names(flags["columns"]), table.notes
         notes = (*(info("step", step.sentence) for step in steps), *notes)
         dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
@@ -98,7 +105,7 @@ class Request:
         if flags["columns"] and dropped and not columns:
             raise InputError("--drop leaves none of --columns. Keep at least one variable.")
         if not columns:
-            taken = [*roles.values(), *dropped, *spent_columns(table)]
+            taken = [*roles.values(), *further, *covariates, *dropped, *spent_columns(table)]
             columns, passed_over = default_columns(
                 table, taken, most_variables, group=roles["group"]
             )
@@ -108,9 +115,11 @@ class Request:
             levels=None if flags["only_groups"] is None else parse_names(flags["only_groups"]),
             excluded_rows=parse_rows(flags["exclude"] or "", len(table.frame)),
             log_columns=parse_names(flags["log"]),
+            covariates=covariates,
+            further_factors=further,
             **roles,
         )
-        sample = make_sample(table, selection)
+        sample = make_sample(table, selection, for_model=for_model)
         self.sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
 
     def answer(self, settings: AnalysisKind) -> None:

@@ -48,7 +48,8 @@ LabelCase = Annotated[
 Exclude = Annotated[str | None, _text("--exclude", "Data rows to leave out, from 1.", "3,10-14")]
 Log = Annotated[str | None, _text("--log", "Variables to take the logarithm of.", "A,B,...")]
 SecondGroup = Annotated[
-    str | None, _text("--second-group", "A column to combine with the group.", "COL")
+    list[str] | None,
+    _text("--second-group", "A column to combine with the group; may be repeated.", "COL"),
 ]
 OnlyGroups = Annotated[
     str | None, _text("--only-groups", "The groups to use. By default all.", "A,B,...")

@@ -9,7 +9,7 @@ import sys
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analyses.record import Findings, Flags
+from ..analyses.record import AnalysisKind, Findings, Flags
 from ..errors import InputError
 from ..tables.preparation import Join, Step, original_of, steps_of
 from ..tables.preparation.written import format_step, settings_of
@@ -23,6 +23,9 @@ STAND_IN = "medianlab-data.parquet"  # for data that came from no file
 _MODULES = {  # what `core` itself lacks
     "check_sensitivity": "inference.sensitivity",
     "correlations": "inference.describe.correlations",
+    "manova": "inference.models.classical",
+    "level_differences": "inference.models.after",
+    "slopes": "inference.models.after",
 }
 _PACKAGES = ("numba", "pandas", "sklearn", "plotly")
 _WIDTH = 88
@@ -78,8 +81,9 @@ def script(
 ) -> str:
     """`checkout` is the folder to import from if MedianLab is not installed. A Python that lacks
     the packages hands over to `python`, by default the one that `make run` made there."""
-    sample = findings.analysis.sample
+    settings, sample = findings.analysis.settings, findings.analysis.sample
     calls = [c for c in findings.asked if not isinstance(findings.outcomes[c.key], InputError)]
+    calls += settings.later_calls(findings)
     functions = [call.function.__name__ for call in calls]
     imports = ["tables.sample import Selection, make_sample"]
     steps = _steps(findings.analysis.table, file)
@@ -99,7 +103,7 @@ def script(
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
-        *(_loading(file) if file.saved else _reading(sample, file, steps)),
+        *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model)),
         "print(sample)",
     ]
     for call, function in zip(calls, functions, strict=True):
@@ -124,14 +128,14 @@ def _from_checkout(checkout: str, python: str | None) -> list[str]:
     ]
 
 
-def _reading(sample: Sample, file: DataFile, steps: list[Step]) -> list[str]:
+def _reading(sample: Sample, file: DataFile, steps: list[Step], for_model: bool) -> list[str]:
     usual = dataclasses.asdict(Selection(()))
     chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
     return [
         _call("table = core.read_table", [repr(file.path)], file.reading),
         *_preparing(steps, file),
         _call("selection = Selection", [], chosen),
-        "sample = make_sample(table, selection)",
+        f"sample = make_sample(table, selection{', for_model=True' if for_model else ''})",
     ]
 
 
@@ -172,15 +176,16 @@ def command(findings: Findings, file: DataFile, checkout: str | None = None) -> 
     start = f"{program} {settings.command} {shlex.quote(path)}"
     steps = {"step": list(map(format_step, _steps(findings.analysis.table, file)))}
     reading = {name.replace("_", "-"): value for name, value in file.reading.items()}
-    data = steps | _data_flags(sample, settings.uses_design) | reading
+    data = steps | _data_flags(sample, settings) | reading
     lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))
     return "\n".join(map(" \\\n".join, lines))
 
 
-def _data_flags(sample: Sample, uses_design: bool) -> Flags:
+def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
     chosen = sample.selection
-    roles, excluded = chosen.roles, set(chosen.excluded_rows)
-    if not uses_design:  # the command knows labels only as a way to choose rows
+    roles: Flags = chosen.roles
+    excluded = set(chosen.excluded_rows)
+    if not settings.uses_design:  # the command knows labels only as a way to choose rows
         roles = {
             role: name
             for role, name in roles.items()
@@ -188,6 +193,12 @@ def _data_flags(sample: Sample, uses_design: bool) -> Flags:
         }
         unlabelled = sample.left_out["reason"].str.endswith(" label")
         excluded |= set(sample.left_out["row"][unlabelled].tolist())
+    if settings.is_model:
+        lists = {"factors": chosen.factors, "covariates": chosen.covariates}
+        roles |= {flag: format_names(names) or None for flag, names in lists.items()}
+        roles |= {"group": None, "second_group": None}
+    elif "second_group" in roles:
+        roles["second_group"] = list(chosen.factors[1:])
     return {
         **{role.replace("_", "-"): name for role, name in roles.items()},
         "only-groups": format_names(chosen.levels or ()) or None,

@@ -14,7 +14,7 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from ..analyses.record import Findings, Section
+from ..analyses.record import AnalysisKind, Findings, Section
 from ..answers import methods_text
 from ..answers.data_text import on_data
 from ..answers.tables import html_table
@@ -57,7 +57,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     page = _template().render(
         subject=analysis.table.name + (f", by {grouping}" if grouping else ""),
         answer=answer,
-        facts=_facts(analysis.table, sample, settings.uses_design),
+        facts=_facts(analysis.table, sample, settings),
         left_out=_left_out(sample),
         data_notes=data_notes,
         sections=further,
@@ -110,7 +110,7 @@ def _table(
     }
 
 
-def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
+def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, str]:
     assumed, chosen, steps = table.assumed, sample.selection, steps_of(table)
     separator = assumed.separator and _SEPARATORS.get(assumed.separator, f"'{assumed.separator}'")
     reading = {
@@ -131,8 +131,12 @@ def _facts(table: Table, sample: Sample, uses_design: bool) -> dict[str, str]:
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
         "Variables": listing(sample.x.columns, 100),
     }
-    if uses_design:
-        facts["Groups"] = " combined with ".join(chosen.factors)
+    if settings.uses_design:
+        if settings.is_model:
+            facts["Factors"] = listing(chosen.factors, 100)
+            facts["Covariates"] = listing(chosen.covariates, 100)
+        else:
+            facts["Groups"] = " combined with ".join(chosen.factors)
         if sample.blocks is not None:
             facts["Blocks"] = f"{chosen.block}: {counted(sample.blocks.nunique(), 'block')}"
         if sample.subjects is not None:

@@ -41,9 +41,7 @@ def chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
     return np.array([*(name in chosen for name in groups.names), False])
 
 
-def group_notes(
-    groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
-) -> list[Note]:
+def require_few_groups(groups: Labels, used: NDArray[np.bool_], column: str) -> None:
     sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
     count = np.count_nonzero(sizes)
     if count > limits().groups:
@@ -52,6 +50,12 @@ def group_notes(
             f"'{column}' makes {count:,} groups{each}, and the limit is {limits().groups}. "
             "Choose another group column, or fewer groups."
         )
+
+
+def group_notes(
+    groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
+) -> list[Note]:
+    sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
     notes = list(groups.notes)
     present = [groups.names[code] for code in np.flatnonzero(sizes)]
     if doubtful := [name for name in present if name.lower() in MISSING]:

@@ -29,7 +29,7 @@ def chosen_variables(table: Table, selection: Selection) -> list[ColumnKind]:
         if count > 1:
             raise InputError(
                 f"The column '{name}' is chosen twice. "
-                "Use it once: as a variable, or as the group, block or subject."
+                "Use it once: as a variable, or as a group, covariate, block or subject."
             )
     kinds = [table.kinds[name] for name in names]
     for kind in kinds:

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..text.wording import named_rows
 from .preparation import ExcludeRows, Rename, Step, history_of, original_of, prepare, steps_of
 from .sample import default_selection, group_levels
-from .selection import ROLES, Selection
+from .selection import ROLES, Selection, factor_fields
 from .table import Table
 
 
@@ -85,11 +85,15 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
     for role in ("block", "subject"):  # after widening, a subject has only one row
         if role in roles and len(old.frame) != len(new.frame) == new.kinds[roles[role]].level_count:
             del roles[role]
-    busy = (was.label, *roles.values(), *chosen.columns, *chosen.covariates)
+    further = [name for name in chosen.further_factors if name in new.frame and roles.get("group")]
+    factors = filter(None, [roles.get("group"), roles.get("second_group"), *further])
+    roles |= factor_fields(list(dict.fromkeys(factors)))
+    further = roles.pop("further_factors")
+    busy = (was.label, *further, *roles.values(), *chosen.columns, *chosen.covariates)
     if "label" not in roles and usual.label not in busy:
         roles["label"] = usual.label
     covariates = tuple(name for name in chosen.covariates if name in new.frame)
-    taken = {*roles.values(), *covariates}
+    taken = {*roles.values(), *further, *covariates}
     brought = set(usual.columns) - set(was.columns) - set(spent_columns(new))
     kept = [name for name in chosen.columns if name in new.frame]
     columns = dict.fromkeys([*kept, *(name for name in usual.columns if name in brought)])
@@ -99,6 +103,7 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
         columns=tuple(name for name in columns if name not in taken),
         log_columns=tuple(name for name in chosen.log_columns if name in columns),
         covariates=covariates,
+        further_factors=further,
         **roles,
     )
     if chosen.levels is None:

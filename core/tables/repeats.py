@@ -23,12 +23,13 @@ def repeated_subjects(
     table: Table, selection: Selection, used: Integers, design: Design, x: Floats
 ) -> Note | None:
     """`used` marks the table's rows that `design` and `x` hold."""
-    if selection.subject is not None or not selection.factors:
+    if selection.subject is not None or not (selection.factors or selection.covariates):
         return None
     candidates = [
         kind
         for name, kind in table.kinds.items()
         if name not in selection.roles.values() or name == selection.label
+        if name not in (*selection.covariates, *selection.further_factors)
         if (name not in selection.columns or kind.named_as_subject) and kind.can_label
     ]
     candidates.sort(key=lambda kind: not kind.named_as_subject)

@@ -8,15 +8,14 @@ import numpy as np
 from ..runtime.limits import limits
 from ..text.wording import counted
 from .kinds import ColumnKind
-from .selection import Selection
+from .selection import Selection, factor_fields
 from .table import Table
 
 UNUSED = "unused"
-# Each role, and the field of `Selection` that holds it.
+# Each role but that of a further factor, and the field of `Selection` that holds it.
 FIELDS = {
     "variable": "columns",
     "group": "group",
-    "factor": "second_group",
     "covariate": "covariates",
     "block": "block",
     "subject": "subject",
@@ -27,7 +26,7 @@ _BARS = 14
 
 def roles_in(selection: Selection) -> dict[str, str]:
     """The role of each column that has one."""
-    roles: dict[str, str] = {}
+    roles = dict.fromkeys(selection.factors, "factor")
     for role, field in FIELDS.items():
         held = getattr(selection, field)
         roles |= dict.fromkeys([held] if isinstance(held, str) else held or (), role)
@@ -38,13 +37,14 @@ def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
     if kind.empty:
         return [UNUSED]
     has_group = selection.group not in (None, kind.name)
+    has_term = has_group or any(name != kind.name for name in selection.covariates)
     possible = {
         "variable": kind.numbers is not None,
         "group": kind.can_label,
         "factor": kind.can_label and has_group,
         "covariate": kind.numbers is not None,
-        "block": kind.can_label and has_group,
-        "subject": kind.can_label and has_group,
+        "block": kind.can_label and has_term,
+        "subject": kind.can_label and has_term,
         "label": True,
     }
     return [*(role for role, can in possible.items() if can), UNUSED]
@@ -53,6 +53,9 @@ def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
 def role_changes(selection: Selection, column: str, role: str) -> dict[str, Any]:
     """The fields of the selection that change when `column` takes this role."""
     changes: dict[str, Any] = {}
+    if role == "factor" or column in selection.factors[1:]:
+        factors = [name for name in selection.factors if name != column]
+        changes = factor_fields([*factors, column] if role == "factor" else factors)
     for each, field in FIELDS.items():
         held = getattr(selection, field)
         if isinstance(held, tuple):
@@ -60,7 +63,7 @@ def role_changes(selection: Selection, column: str, role: str) -> dict[str, Any]
                 changes[field] = tuple(dict.fromkeys([*held, column]))
             elif column in held:
                 changes[field] = tuple(name for name in held if name != column)
-        elif each == role or held == column:
+        elif each == role or (held == column and field not in changes):
             changes[field] = column if each == role else None
     return changes
 

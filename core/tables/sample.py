@@ -18,7 +18,7 @@ from ..samples.labels import Labels
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
-from .chosen_groups import chosen_levels, group_notes, spelt_levels
+from .chosen_groups import chosen_levels, group_notes, require_few_groups, spelt_levels
 from .chosen_values import check_cells, chosen_values, chosen_variables, numbers_in
 from .kinds import ColumnKind
 from .preparation.picked import drawn_note
@@ -39,6 +39,7 @@ __all__ = [
     "variable_columns",
 ]
 
+UNUSED_COVARIATES = "unused-covariates"
 ALONE = "no other row with its {} label"  # a reason for leaving a row out
 
 
@@ -135,8 +136,11 @@ def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     )
 
 
-def make_sample(table: Table, selection: Selection) -> Sample:
-    """The complete rows of the selection. Every other row is listed with its reason."""
+def make_sample(table: Table, selection: Selection, *, for_model: bool = False) -> Sample:
+    """The complete rows of the selection. Every other row is listed with its reason.
+
+    A model needs the covariates' values too, and can use a row that is alone in its subject.
+    """
     offers.require_cases_in_rows(table, selection)
     selection = _spelt_as_in(table, selection)
     variables = chosen_variables(table, selection)
@@ -153,12 +157,13 @@ def make_sample(table: Table, selection: Selection) -> Sample:
     if groups is not None:
         rows.leave_out(groups.codes < 0, "no group label")
         rows.leave_out(~chosen_levels(groups, selection)[groups.codes], "group not chosen")
-    check_cells(variables, rows.used)
+    covariates = [table.kinds[name] for name in selection.covariates if for_model]
+    check_cells(variables + covariates, rows.used)
     for what, coded in labels.items():
         rows.leave_out(coded.codes < 0, f"no {what} label")
     labelled = rows.used.copy()
     missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
-    for kind in variables:
+    for kind in variables + covariates:
         rows.leave_out(np.isnan(numbers_in(kind)), f"no value for '{kind.name}'")
     emptied = _emptied_by_gaps(design.groups, variables, labelled, rows.used)
     if not rows.used.any():
@@ -167,7 +172,8 @@ def make_sample(table: Table, selection: Selection) -> Sample:
             "Choose other variables or groups, or exclude fewer rows.",
             remedies=[remedy for note in emptied for remedy in note.remedies],
         )
-    _leave_out_lone_rows(design, rows)
+    if not for_model:
+        _leave_out_lone_rows(design, rows)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = chosen_values(variables, selection, index)
@@ -176,20 +182,25 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         verb = "was" if left == 1 else "were"
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary()}."
         notes.append(info("left-out", text))
+    if for_model:
+        notes += _gaps_by_column(table, selection, design, variables + covariates)
     group_name = " / ".join(selection.factors)
     if groups is not None:
+        if not for_model:  # which has limits of its own
+            require_few_groups(groups, rows.used, group_name)
         notes += group_notes(groups, rows.used, selection, group_name)
     if drawn := drawn_note(selection):
         notes.append(drawn)
     for coded in labels.values():
         notes += coded.notes
     in_use = design.take(rows.used)
-    if selection.covariates:
+    if selection.covariates and not for_model:
         text = (
             f"This analysis cannot adjust for covariates, so {quoted(selection.covariates)} "
-            f"{'plays' if len(selection.covariates) == 1 else 'play'} no part in it."
+            f"{'plays' if len(selection.covariates) == 1 else 'play'} no part in it. "
+            "A model can."
         )
-        notes.append(caution("unused-covariates", text))
+        notes.append(caution(UNUSED_COVARIATES, text))
     offered = (*emptied, *offers.step_offers(table, selection, x))
     # The rows of a long table are not separate cases either, but widening is the remedy.
     repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
@@ -208,8 +219,24 @@ def make_sample(table: Table, selection: Selection) -> Sample:
         row_names=rows.names,
         name=table.name,
         selection=selection,
-        key=hashlib.sha256(f"{table.key}{selection!r}".encode()).hexdigest()[:32],
+        key=hashlib.sha256(f"{table.key}{selection!r}{for_model}".encode()).hexdigest()[:32],
     )
+
+
+def _gaps_by_column(
+    table: Table, selection: Selection, design: Design, numbers: list[ColumnKind]
+) -> Notes:
+    """A row counts in each of its empty columns, whereas `left_out` has only its first reason."""
+    sets = (selection.block, design.blocks), (selection.subject, design.subjects)
+    gaps = {name: coded.codes < 0 for name, coded in (*design.factors.items(), *sets) if coded}
+    gaps |= {kind.name: np.isnan(numbers_in(kind)) for kind in numbers}
+    wanted = ~(_excluded(selection, len(table.frame)) | aside_of(table))
+    wanted &= chosen_levels(design.groups, selection)[design.groups.codes] | (
+        design.groups.codes < 0
+    )
+    counts = {name: int(np.sum(rows & wanted)) for name, rows in gaps.items()}
+    named = [f"{count:,} in {quoted([name])}" for name, count in counts.items() if count]
+    return (info("gaps-by-column", f"Gaps by column: {listing(named, 20)}."),) if named else ()
 
 
 def _row_names(table: Table, selection: Selection) -> pd.Series | None:
@@ -239,6 +266,7 @@ def _spelt_as_in(table: Table, selection: Selection) -> Selection:
         columns=tuple(map(table.column, selection.columns)),
         log_columns=tuple(map(table.column, selection.log_columns)),
         covariates=tuple(map(table.column, selection.covariates)),
+        further_factors=tuple(map(table.column, selection.further_factors)),
         **roles,
     )
 

@@ -1,7 +1,9 @@
 """What the user chose from a table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Any
 
 from ..errors import InputError
 from .table import Table
@@ -21,10 +23,11 @@ class Selection:
     subject: str | None = None  # the rows of one subject are not independent
     label: str | None = None  # names the rows, beside their numbers
     covariates: tuple[str, ...] = ()
+    further_factors: tuple[str, ...] = ()  # after `group` and `second_group`
 
     def __post_init__(self) -> None:
         # JSON and widgets hand over lists and NumPy numbers, which would not hash or save.
-        for name in ("columns", "levels", "log_columns", "covariates"):
+        for name in ("columns", "levels", "log_columns", "covariates", "further_factors"):
             value = getattr(self, name)
             if value is not None:
                 items = [value] if isinstance(value, str) else value
@@ -37,7 +40,8 @@ class Selection:
     @property
     def factors(self) -> tuple[str, ...]:
         """The columns whose combinations are the groups."""
-        return tuple(name for name in (self.group, self.second_group) if name is not None)
+        names = self.group, self.second_group, *self.further_factors
+        return tuple(name for name in names if name is not None)
 
     @property
     def roles(self) -> dict[str, str]:
@@ -46,7 +50,13 @@ class Selection:
 
     @property
     def used(self) -> tuple[str, ...]:
-        return (*self.columns, *self.roles.values(), *self.covariates)
+        return (*self.columns, *self.roles.values(), *self.covariates, *self.further_factors)
+
+
+def factor_fields(names: Sequence[str]) -> dict[str, Any]:
+    """The fields of a `Selection` that make these columns its factors."""
+    group, second, *_ = *names, None, None
+    return {"group": group, "second_group": second, "further_factors": tuple(names[2:])}
 
 
 def variable_columns(table: Table) -> list[str]:

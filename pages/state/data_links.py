@@ -20,6 +20,7 @@ _LISTS = {
     "levels": "groups",
     "log_columns": "log",
     "covariates": "covariates",
+    "further_factors": "more-factors",
 }
 _NAMES = {
     "group": "group",

@@ -144,6 +144,7 @@ def _chosen(selection: Selection, old: Table, new: Table) -> Selection:
     fields: dict[str, Any] = {role: names.get(name) for role, name in selection.roles.items()}
     for field in ("columns", "log_columns", "covariates"):
         fields[field] = [names[n] for n in getattr(selection, field) if names.get(n) in numeric]
+    fields["further_factors"] = [names[n] for n in selection.further_factors if names.get(n)]
     if not fields["columns"]:
         return default_selection(new)
     moved = replace(selection, levels=None, **fields)

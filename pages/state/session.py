@@ -13,7 +13,7 @@ from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.preparation import Step, original_of, steps_of
 from core.tables.sample import Selection, default_selection
-from core.tables.selection import ROLES
+from core.tables.selection import ROLES, factor_fields
 from core.tables.table import Table, table_from_frame
 
 from . import budget, links, tabs
@@ -168,14 +168,16 @@ def change(**fields: Any) -> None:
     """Change the present selection. A column that takes a new role gives up its old one."""
     source = current()
     old = source.selection
-    lists = ("columns", "covariates")
+    if "factors" in fields:
+        fields |= factor_fields(fields.pop("factors"))
+    lists = ("columns", "covariates", "further_factors")
     taken = {name for it in lists for name in fields.get(it, ())}
     taken |= set(map(fields.get, ROLES)) - {None}
     freed: dict[str, Any] = {role: None for role in ROLES if getattr(old, role) in taken}
     freed |= {it: tuple(name for name in getattr(old, it) if name not in taken) for it in lists}
     new = dataclasses.replace(old, **(freed | fields))
-    if new.group is None:
-        new = dataclasses.replace(new, second_group=None)
+    ungrouped = "group" in fields and new.group is None
+    new = dataclasses.replace(new, **factor_fields(() if ungrouped else new.factors))
     if new.factors != old.factors and "levels" not in fields:
         new = dataclasses.replace(new, levels=None)
     logged = tuple(name for name in new.log_columns if name in new.columns)

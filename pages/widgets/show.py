@@ -121,7 +121,7 @@ def _button(remedy: Remedy) -> _Button:
     if remedy.action == "prepare":
         return remedy.label, partial(_prepare, remedy.values[0]), _PREPARING
     name, value = remedy.values
-    if name in (*ROLES, "columns"):
+    if name in (*ROLES, "columns", "factors", "covariates"):
         return remedy.label, partial(session.change, **{name: value}), None
     value = list(value) if isinstance(value, tuple) else value  # a remedy must be hashable
     return remedy.label, partial(controls.put, name, value), None

@@ -1,6 +1,7 @@
 """Analyses for the tests of reports, saved files and code."""
 
 import json
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from core.analyses.compare import CompareGroups
 from core.analyses.explore import Explore
 from core.analyses.follow_ups import FOLLOW_UPS
 from core.analyses.l_estimator import LEstimator
+from core.analyses.model import Model
 from core.analyses.one_sample import OneSample
 from core.analyses.outliers import Outliers
 from core.analyses.record import Analysis
@@ -104,6 +106,13 @@ OTHER_KINDS = {
         seed=2,
     ),
     "pairs": OneSample(null=(0,), minus=(NAMES[0],), statistic="hotelling", n_resamples=0),
+    "model": Model(
+        interactions=((NAMES[2], "sex"), ("site", NAMES[0])),
+        scores="sign",
+        n_resamples=199,
+        seed=4,
+        post_hoc=True,
+    ),
     "outliers": Outliers(scatter="tyler", level=0.9),
     "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),
 }
@@ -115,7 +124,11 @@ def other_findings(name):
     selection = Selection(
         NAMES[:2], NAMES[2], levels=LABELS[:1], excluded_rows=(3,), log_columns=NAMES[1:2]
     )
-    return Analysis(table, make_sample(table, selection), OTHER_KINDS[name]).run()
+    if OTHER_KINDS[name].is_model:
+        roles = {"levels": None, "second_group": "sex", "further_factors": ("site",)}
+        selection = replace(selection, columns=NAMES[1:2], covariates=NAMES[:1], **roles)
+    sample = make_sample(table, selection, for_model=OTHER_KINDS[name].is_model)
+    return Analysis(table, sample, OTHER_KINDS[name]).run()
 
 
 def command_line(capsys, *arguments):

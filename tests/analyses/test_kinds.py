@@ -96,7 +96,8 @@ def test_its_script_gives_the_same_numbers(name, folder):
 def test_its_commands_give_the_same_numbers(name, folder, capsys):
     findings = other_findings(name)
     (folder / code.SAVED_FILE).write_bytes(save(findings))
-    for words, result in zip(commands(findings), findings.outcomes.values(), strict=True):
+    results = [findings.outcomes[name]] if name == "model" else findings.outcomes.values()
+    for words, result in zip(commands(findings), results, strict=True):
         outputs = ["--json", "--save", "again.json", "--report", "a.html"]
         status, printed, _ = command_line(capsys, *words, *outputs)
         assert status == 0

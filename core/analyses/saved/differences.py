@@ -28,7 +28,7 @@ _NUMBERS = {
     "classical": "classical correlation",
     "n_flagged": "number of flagged rows",
 }
-_NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter")
+_NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter", "term")
 _TRIMMED = "without outliers"
 
 

@@ -142,7 +142,7 @@ def load(content: bytes) -> Saved:
             raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, ANALYSIS_KINDS[file.kind], "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
-        sample = make_sample(table, file.selection)
+        sample = make_sample(table, file.selection, for_model=settings.is_model)
         settings.calls(sample)
     except InputError as error:
         raise InputError(

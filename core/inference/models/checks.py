@@ -17,7 +17,6 @@ from .layout import Layout, added_basis, basis, term_name
 
 MOST_NUMBERS = 30_000_000  # rows times design columns
 _FARTHEST = 1e6  # of a covariate, in robust spreads: beyond, its other values are lost to rounding
-_FACTOR_ROLES = ("group", "second_group")
 
 
 def check_design(layout: Layout) -> None:
@@ -48,11 +47,9 @@ def _without(layout: Layout, term: TermNames) -> list[Remedy]:
         return [Remedy("choose", ("interactions", kept), label)]
     if len(layout.terms) == 1:
         return []
-    if term[0] in design.covariates:
-        rest = tuple(name for name in design.covariates if name != term[0])
-        return [Remedy("choose", ("covariates", rest), label)]
-    roles = dict(zip(design.factors, _FACTOR_ROLES, strict=False))
-    return [Remedy("choose", (roles[term[0]], None), label)] if term[0] in roles else []
+    role = "covariates" if term[0] in design.covariates else "factors"
+    rest = tuple(name for name in getattr(design, role) if name != term[0])
+    return [Remedy("choose", (role, rest), label)]
 
 
 def _check_factors(layout: Layout) -> None:

@@ -9,6 +9,7 @@ from scipy import special
 from ...notes import Notes, caution, distinct, info
 from ...numerics.arrays import Floats
 from ...results import TableResult
+from ...runtime.work import Progress, Work
 from ...text.wording import quoted
 from .checks import check_design
 from .inputs import TermNames, as_modelled, model_terms
@@ -23,6 +24,7 @@ def manova(
     blocks: Any = None,
     subjects: Any = None,
     interactions: Any = True,
+    progress: Progress | None = None,
 ) -> TableResult:
     """Type II MANOVA, with the arguments of `fit_model`. With one variable it is ANOVA.
 
@@ -33,7 +35,9 @@ def manova(
     data = as_modelled(x, factors, covariates, blocks, subjects)
     layout = Layout(data, model_terms(data.design, interactions))
     check_design(layout)
-    return manova_of(layout)
+    result = manova_of(layout)
+    Work.checked(0, None, progress).report(1)
+    return result
 
 
 def manova_of(layout: Layout) -> TableResult:

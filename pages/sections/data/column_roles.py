@@ -16,8 +16,8 @@ _ON_A_PAGE = 12
 _MEANINGS = """
 - **Variable**: a measurement to analyse.
 - **Group**: says which group a row is in.
-- **Factor**: a second grouping. Each of its combinations with the group becomes a group.
-- **Covariate**: a number to adjust for, such as age. A page that cannot use it says so.
+- **Factor**: a further grouping. The Model page tests each; elsewhere, they combine into groups.
+- **Covariate**: a number that the Model page adjusts for, such as age.
 - **Block**: a site, batch or pair. Groups are then compared within each block only.
 - **Subject**: says which rows are of one person, animal or plot.
 - **Label**: names the rows in figures, notes and tables.

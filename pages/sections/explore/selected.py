@@ -90,7 +90,7 @@ def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: 
             unseen = left_out["row"][left_out["reason"].str.match("no group|group not")]
             session.exclude_rows(unseen.tolist())
             tabs.kept()[_BEFORE] = source.table.key, before, set(unseen)
-        session.change(group=DRAWN, second_group=None, levels=None)
+        session.change(factors=(DRAWN,), levels=None)
         controls.put("colour-by", DRAWN)
 
 
@@ -102,7 +102,7 @@ def _undo(table_key: str) -> None:
     key, before, unseen = tabs.kept().get(_BEFORE, (None, None, None))
     if key == table_key:
         excluded = set(session.current().selection.excluded_rows) - unseen
-        groups = {name: getattr(before, name) for name in ("group", "second_group", "levels")}
+        groups = {name: getattr(before, name) for name in ("factors", "levels")}
         session.change(**groups, excluded_rows=tuple(sorted(excluded)))
         st.session_state.pop("step remark", None)
 

@@ -1,0 +1,263 @@
+"""A model: several factors, covariates and repeated measures."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+from ..answers import model as words
+from ..answers import model_post_hoc as after
+from ..answers.methods_text import Sources
+from ..answers.model_post_hoc import PostHoc
+from ..errors import InputError
+from ..figures.models import pictures
+from ..figures.models.residuals import influence_figure
+from ..inference.models.after import Estimates
+from ..inference.models.checks import check_design
+from ..inference.models.classical import manova
+from ..inference.models.fit import SCORES
+from ..inference.models.inputs import TermNames, model_terms
+from ..inference.models.layout import Layout, term_name
+from ..inference.models.model import fit_model, model_cost
+from ..inference.models.result import ModelResult
+from ..notes import Notes, distinct, info
+from ..results import TableResult, Verdict, plain
+from ..tables.sample import Sample
+from ..text.typed_lists import format_names, parse_names
+from ..text.wording import quoted, shortened
+from .record import RESAMPLES, SEED, AnalysisKind, Call, Findings, Flags, Section, Setting
+
+Interactions = tuple[TermNames, ...]
+_LONG = 30.0  # seconds
+_MOST_DRAWN = 2_000  # centres behind a picture of the report
+
+
+def _scores(key: str) -> str:
+    if key not in SCORES:
+        raise InputError(
+            f"There are no scores {quoted([key])}. Choose {quoted(SCORES, last='or')}."
+        )
+    return key
+
+
+def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
+    return None if terms is None else tuple(map(tuple, terms))
+
+
+_INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
+_SCORES = Setting("scores", "model-scores", "scores", _scores)
+_POST_HOC = Setting("post hoc tables", steers=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(AnalysisKind):
+    key = page = command = "model"
+    question = "Which factors and covariates matter?"
+    uses_design = is_model = True
+
+    interactions: Interactions | None = _INTERACTIONS(None)  # None is all between the factors
+    scores: str = _SCORES("huber")
+    n_resamples: int = RESAMPLES(9999)
+    seed: int = SEED(0)
+    post_hoc: bool = _POST_HOC(False)  # after each term that is found
+
+    def calls(self, sample: Sample) -> list[Call]:
+        data, chosen = sample.data, sample.selection
+        if not (chosen.factors or chosen.covariates):
+            raise InputError(
+                "A model needs a factor or a covariate. Choose at least one (--factors, "
+                "--covariates)."
+            )
+        terms = {"interactions": list(self.resolved(sample).interactions or ())}
+        arguments = terms | {
+            "scores": self.scores,
+            "n_resamples": self.n_resamples,
+            "rng": self.seed,
+        }
+        seconds, quick = (
+            model_cost(data, terms["interactions"], it) for it in (self.n_resamples, 0)
+        )
+        if seconds > _LONG:  # or a design that is too large would wait to be started, then fail
+            check_design(Layout(data, model_terms(data.design, terms["interactions"])))
+        return [
+            Call("model", "The model", fit_model, (data,), ("sample.data",), arguments, seconds),
+            Call("classical", "MANOVA", manova, (data,), ("sample.data",), terms, quick / 10),
+        ]
+
+    def resolved(self, sample: Sample) -> Self:
+        if not (sample.selection.factors or sample.selection.covariates):
+            return self
+        asked = True if self.interactions is None else self.interactions
+        terms = model_terms(sample.design, asked)
+        return replace(self, interactions=tuple(term for term in terms if len(term) > 1))
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        return AnalysisKind.controls(self.resolved(sample), sample)
+
+    def flags(self, sample: Sample) -> list[Flags]:
+        [flags], terms = super().flags(sample), self.resolved(sample).interactions or ()
+        written = format_names(map(term_name, terms)) or "none"
+        return [{"interactions": written} | flags | {"post-hoc": self.post_hoc or None}]
+
+    def later_calls(self, findings: Findings) -> list[Call]:
+        model = findings.outcomes["model"]
+        return [
+            Call(
+                f"post_hoc_{place}",
+                it.title,
+                it.function,
+                (model, it.name),
+                ("model", repr(it.name)),
+                {"by": it.by} if it.by else {},
+                after.estimates_cost(model, it.items(model)),
+            )
+            for place, it in enumerate(self._questions(model), 1)
+        ]
+
+    def _questions(self, model: ModelResult) -> list[PostHoc]:
+        asked = after.called_for(model) if self.post_hoc else []
+        return [it for it in asked if it.items(model) <= after.MOST_LISTED]
+
+    def _post_hocs(self, findings: Findings) -> Iterator[tuple[PostHoc, Estimates, Verdict]]:
+        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
+        for question, call in zip(self._questions(model), self.later_calls(findings), strict=True):
+            found = call.run()
+            yield question, found, after.post_hoc_verdict(model, question, found, objection)
+
+    def _notes(self, findings: Findings) -> Notes:
+        model, sample = findings.outcomes["model"], findings.analysis.sample
+        notes = distinct(filter(None, [sample.objection]), model_notes(model, _classical(findings)))
+        long = [it for it in after.called_for(model) if it not in self._questions(model)]
+        if self.post_hoc and long:
+            titles = quoted(it.title for it in long)
+            text = f"There are too many comparisons to list for {titles}. The Model page has them."
+            notes += (info("long-post-hoc", text),)
+        return notes
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
+        values = {"headline": words.model_verdict(model, objection).headline}
+        values |= super().exported(findings)
+        return values | {
+            "sentences": [it.headline for it in words.term_verdicts(model, objection)],
+            "notes": plain(distinct(self._notes(findings), findings.analysis.sample.notes)),
+            "coefficients": plain(words.coefficients_table(model)),
+            "unusual_rows": plain(words.unusual_rows(model)),
+            "post_hoc": [
+                {"title": it.title, "headline": verdict.headline}
+                | plain({"table": found.table, "tests": found.tests, "notes": found.notes})
+                for it, found, verdict in self._post_hocs(findings)
+            ],
+        }
+
+    def printed(self, findings: Findings) -> list[str]:
+        model, sample = findings.outcomes["model"], findings.analysis.sample
+        verdict, table = (
+            words.model_verdict(model, sample.objection),
+            words.terms_table(model, _classical(findings)),
+        )
+        notes = [it for it in distinct(self._notes(findings), sample.notes) if it != sample.repeats]
+        paragraphs = [
+            [verdict.headline, verdict.detail],
+            [it.headline for it in words.term_verdicts(model, sample.objection)],
+            [
+                words.shown_terms(model, table).to_string(index=False),
+                *(f"Note: {note}" for note in notes),
+            ],
+        ]
+        for question, found, verdict in self._post_hocs(findings):
+            shown = after.shown_post_hoc(model, question, found).to_string(index=False)
+            paragraphs.append([verdict.headline, verdict.detail, shown])
+            paragraphs[-1] += [f"Note: {note}" for note in found.notes]
+        return list(map("\n".join, paragraphs))
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
+        drawn = [pictures.usual_picture(model, kind) for kind in pictures.picture_kinds(model)]
+        sections = [
+            Section(
+                self.question,
+                words.model_verdict(model, objection),
+                words.on_model(model, cite),
+                asides=words.term_verdicts(model, objection),
+                notes=self._notes(findings),
+                tables={"Terms": words.terms_table(model, _classical(findings))},
+                shown=partial(words.shown_terms, model),
+            ),
+            *(
+                Section(
+                    pictures.TITLES[it.kind],
+                    clouds={pictures.TITLES[it.kind]: pictures.model_figure(model, it.kind)},
+                    legend=it.legend(model),
+                )
+                for it in drawn
+                if it.items(model) <= _MOST_DRAWN
+            ),
+        ]
+        unusual = words.unusual_rows(model)
+        sections.append(
+            Section(
+                "Unusual rows",
+                words.unusual_verdict(model),
+                figures={"Distance from the model": influence_figure(model)},
+                tables={"Unusual rows": unusual} if len(unusual) else {},
+                shown=partial(words.shown_rows, model),
+            )
+        )
+        for place, (question, found, verdict) in enumerate(self._post_hocs(findings)):
+            shown = after.shown_post_hoc(model, question, found)
+            sections.append(
+                Section(
+                    question.title,
+                    verdict,
+                    "" if place else after.on_post_hocs(cite),
+                    notes=found.notes,
+                    tables={question.title: after.post_hoc_table(found)},
+                    shown=partial(_same_rows, shown),
+                )
+            )
+        return [
+            *sections,
+            Section("Coefficients", tables={"Coefficients": words.coefficients_table(model)}),
+        ]
+
+
+def _same_rows(shown: Any, rows: Any) -> Any:
+    return shown.head(len(rows))
+
+
+def _classical(findings: Findings) -> TableResult | None:
+    outcome = findings.outcomes["classical"]
+    return None if isinstance(outcome, InputError) else outcome
+
+
+def model_notes(model: ModelResult, classical: TableResult | None) -> Notes:
+    """The model's own, after any word on how the classical test differs."""
+    if classical is None:
+        return model.notes
+    remark = words.disagreement(model, classical)
+    blank = [note for note in classical.notes if note.code == "no-manova"]
+    return distinct([info("disagreement", remark)] if remark else [], model.notes, blank)
+
+
+def parse_interactions(text: str, names: Sequence[str]) -> Interactions:
+    """'a:b,a:c' as terms, or 'none'. A column's name may itself hold a colon."""
+
+    def split(rest: str) -> TermNames | None:
+        if rest in names:
+            return (rest,)
+        for name in names:
+            if rest.startswith(f"{name}:") and (others := split(rest[len(name) + 1 :])):
+                return name, *others
+        return None
+
+    terms = []
+    for word in () if text == "none" else parse_names(text):
+        term = split(word) or ()
+        if len(set(term)) < max(len(term), 2):
+            raise InputError(
+                f"'{shortened(word)}' is not an interaction of {quoted(names, 12)}. Join two or "
+                "more of these with colons, as in a:b, or write none."
+            )
+        terms.append(tuple(sorted(term, key=names.index)))
+    return tuple(terms)

@@ -1,0 +1,317 @@
+"""A fitted model in words: its headline, a sentence for each term, and its tables."""
+
+import numpy as np
+import pandas as pd
+
+from .. import citations
+from ..inference.models.inputs import TermNames
+from ..inference.models.result import ModelResult
+from ..inference.resampling.engine import LEVEL
+from ..inference.resampling.holm import holm
+from ..notes import Note
+from ..results import TableResult, Verdict
+from ..samples.cloud import with_names
+from ..tables.preparation.picked import BY_EYE
+from ..text.numbers import format_p, format_statistic, p_equals
+from ..text.wording import counted, listing, quoted, shortened
+from .methods_text import Sources
+from .tables import labelled
+from .verdict import IF_SEPARATE, not_valid
+
+SCORE_NAMES = {"huber": "Huber's scores", "sign": "spatial signs", "identity": "least squares"}
+# From the tables in docs/methods.md.
+_MEASURED = "in simulations of symmetric data, no kind of term gave over 7.5% false findings"
+_CLOSE = 3  # two p-values within this factor say much the same
+
+
+def crossed_name(term: TermNames) -> str:
+    return " × ".join(map(shortened, term))
+
+
+def _crossed(term: TermNames) -> str:
+    return " × ".join(quoted([name]) for name in term)
+
+
+def outcome(model: ModelResult) -> str:
+    return quoted(model.columns) if len(model.columns) == 1 else "the centre"
+
+
+def capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
+
+
+def found_terms(model: ModelResult) -> list[TermNames]:
+    return [term for term, p in zip(model.terms, model.table["pvalue"], strict=True) if p <= LEVEL]
+
+
+def found_above(model: ModelResult, term: TermNames) -> list[str]:
+    """The other columns in the interactions that were found and that contain this term."""
+    above = (it for it in found_terms(model) if set(term) < set(it))
+    return list(dict.fromkeys(name for it in above for name in it if name not in term))
+
+
+def _lacking(model: ModelResult) -> dict[TermNames, str]:
+    """For each term whose p cannot reach the level, what there are too few of."""
+    tests = zip(model.terms, model.tests.values(), strict=True)
+    return {
+        term: test.units if test.exact else "resamples"
+        for term, test in tests
+        if (test.pvalue_min or 0) > LEVEL
+    }
+
+
+def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
+    """`objection` is the sample's, such as a column that looks like subjects."""
+    if objection is not None and objection.code == BY_EYE:
+        return not_valid(model_verdict(model))
+    found, lacking, what = found_terms(model), _lacking(model), outcome(model)
+    mains = [term[0] for term in model.terms if len(term) == 1]
+    matter = [name for name in mains if any(name in term for term in found)]
+    untold = [name for name in mains if (name,) in lacking and name not in matter]
+    clauses = []
+    if matter:
+        clauses.append(f"{what} depends on {quoted(matter)}")
+        joint = [it for it in found if len(it) > 1 and not found_above(model, it)]
+        if len(joint) == 1:
+            both = len(joint[0]) == len(matter)
+            clauses[0] += ", which interact" if both else f", and {quoted(joint[0])} interact"
+        elif joint:
+            clauses[0] += f", with the interactions {listing(map(_crossed, joint), 3)}"
+    elif tested := [name for name in mains if name not in untold]:
+        clauses.append(f"no evidence that {what} depends on {quoted(tested, last='or')}")
+    if untold:
+        few = f"too few {lacking[untold[0],]} to tell"
+        names = quoted(untold, last="or")
+        clauses.append(
+            f"there are {few} about {names}"
+            if clauses
+            else f"{few} whether {what} depends on {names}"
+        )
+    headline = capitalised("; ".join(clauses)) + (f", {IF_SEPARATE}." if objection else ".")
+    if objection or (untold and not found):
+        return Verdict(headline, _detail(model), "caution")
+    return Verdict(headline, _detail(model), "finding" if found else "neutral")
+
+
+def _detail(model: ModelResult) -> str:
+    subjects, d = model.layout.design.subjects, len(model.columns)
+    size = counted(model.n, "row") + (
+        f" from {counted(len(subjects.names), 'subject')}" if subjects else ""
+    )
+    how = "A least-squares" if model.method == "identity" else "A robust"
+    variables = listing(map(shortened, model.columns)) if d <= 4 else counted(d, "variable")
+    text = f"{how} model of {variables}{', taken together,' if d > 1 else ''} in {size}."
+    adjusted = dict(zip(model.terms, holm(model.table["pvalue"].to_numpy()), strict=True))
+    if frail := [term for term in found_terms(model) if adjusted[term] > LEVEL]:
+        text += (
+            f" Among {len(adjusted)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
+            "Holm's adjustment takes p above 0.05."
+        )
+    return text
+
+
+def term_verdicts(model: ModelResult, objection: Note | None = None) -> list[Verdict]:
+    """For each term, a sentence that is true by itself."""
+    lacking, verdicts = _lacking(model), []
+    for term, test in zip(model.terms, model.tests.values(), strict=True):
+        claim, above, p = _claim(model, term), found_above(model, term), p_equals(test.pvalue)
+        if objection is not None:
+            p += (
+                ", not valid for groups drawn by eye"
+                if objection.code == BY_EYE
+                else ", if the rows are separate cases"
+            )
+        if term in lacking:
+            least = format_p(test.pvalue_min or 0)
+            text = (
+                f"Too few {lacking[term]} to tell whether {claim}: no p below {least} is possible."
+            )
+            verdicts.append(Verdict(text, "", "caution"))
+        elif test.pvalue <= LEVEL:
+            text = f"{capitalised(claim)} ({p})."
+            if above:
+                text = f"On average {claim} ({p}), but this depends on {quoted(above)}."
+            verdicts.append(Verdict(text, "", "finding"))
+        elif above:
+            text = (
+                f"No evidence that on average {claim} ({p}), but it does matter in interaction "
+                f"with {quoted(above)}."
+            )
+            verdicts.append(Verdict(text, ""))
+        else:
+            verdicts.append(Verdict(f"No evidence that {claim} ({p}).", ""))
+    return verdicts
+
+
+def _claim(model: ModelResult, term: TermNames) -> str:
+    *first, last = term
+    if len(term) > 2:
+        return f"the interaction of {quoted(first)} depends on {quoted([last])}"
+    if first and last in model.covariates:
+        return f"the slope along {quoted([last])} depends on {quoted(first)}"
+    if first:
+        return f"the difference by {quoted(first)} depends on {quoted([last])}"
+    named = last, *found_above(model, term)
+    others = [name for name in (*model.factors, *model.covariates) if name not in named]
+    allowing = f", allowing for {quoted(others, 3)}" if others else ""
+    verb = "differs by" if last in model.factors else "has a trend along"
+    return f"{outcome(model)} {verb} {quoted([last])}{allowing}"
+
+
+def classical_name(model: ModelResult) -> str:
+    return "MANOVA" if len(model.columns) > 1 else "ANOVA"
+
+
+def disagreement(model: ModelResult, classical: TableResult) -> str:
+    """Where the classical test falls on the other side of the level; nothing if it never does."""
+    name, lacking, parts, close = classical_name(model), _lacking(model), [], True
+    for term, own, other in zip(
+        model.terms, model.table["pvalue"], classical.table["pvalue"], strict=True
+    ):
+        if term not in lacking and not np.isnan(other) and (own <= LEVEL) != (other <= LEVEL):
+            verb = "finds" if other <= LEVEL else "does not find"
+            parts.append(f"{verb} {_crossed(term)} ({p_equals(other)}, against {format_p(own)})")
+            close &= max(own, other) <= _CLOSE * min(own, other)
+    if not parts:
+        return ""
+    text = f"Classical {name} disagrees: it {listing(parts, 4)}."
+    if close:
+        return f"{text} Both are near 0.05, so the evidence is borderline either way."
+    text += f" {name} assumes equal spread in every cell, and no outliers"
+    if count := int(model.diagnostics["outlier"].sum()):
+        text += f"; these data have {counted(count, 'outlier')}"
+    return f"{text}."
+
+
+def terms_table(model: ModelResult, classical: TableResult | None) -> pd.DataFrame:
+    table = model.table.copy()
+    if classical is not None:
+        for name in ("pillai", "f_statistic", "pvalue"):
+            table[f"classical_{name}"] = classical.table[name].to_numpy()
+    return table
+
+
+def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
+    """`terms_table`, to read."""
+
+    def ps(column: str) -> list[str]:
+        return [
+            "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p) for p in table[column]
+        ]
+
+    terms = [model.terms[place] for place in table.index]
+    shown = {"Term": list(map(crossed_name, terms))}
+    if not brief:
+        units = zip(table["n_units"], table["flipped"], strict=True)
+        shown["Tested on"] = [f"{count:,} {what}" for count, what in units]
+        shown["df"], shown["Statistic"] = (
+            list(table["df"]),
+            list(map(format_statistic, table["statistic"])),
+        )
+    shown["Effect size"], shown["p"] = (
+        [f"{it:.2f}" if it >= 0.005 else "< 0.01" for it in table["effect_size"]],
+        ps("pvalue"),
+    )
+    if "classical_pvalue" in table:
+        if not brief:
+            shown["Pillai's trace"] = [
+                "" if np.isnan(it) else f"{it:.3f}" for it in table["classical_pillai"]
+            ]
+        shown[f"{classical_name(model)} p"] = ps("classical_pvalue")
+    return pd.DataFrame(shown)
+
+
+EFFECT_SIZE = (
+    "The effect size is partial η²: the share that a term explains of the variation that the "
+    "others leave."
+)
+
+
+def coefficients_table(model: ModelResult) -> pd.DataFrame:
+    own = model.coefficients
+    return labelled("Coefficient", list(own.index), own.to_numpy(), model.columns)
+
+
+def unusual_rows(model: ModelResult) -> pd.DataFrame:
+    """The outliers and the rows of high leverage, the farthest first."""
+    table = model.diagnostics.assign(row=model.layout.data.cloud.row_labels)
+    table = table[table["outlier"] | table["high_leverage"]]
+    return table.sort_values("distance", ascending=False)[["row", *model.diagnostics]]
+
+
+def shown_rows(model: ModelResult, table: pd.DataFrame) -> pd.DataFrame:
+    why = np.array(["", "Outlier", "High leverage", "Both"])
+    return pd.DataFrame(
+        {
+            "Row": list(with_names(table["row"], model.layout.data.cloud.row_names)),
+            "Why": why[table["outlier"] + 2 * table["high_leverage"]],
+            "Distance": [f"{it:.3g}" for it in table["distance"]],
+            "Leverage": [f"{it:.2g}" for it in table["leverage"]],
+        }
+    )
+
+
+def unusual_verdict(model: ModelResult) -> Verdict:
+    far, high = (int(model.diagnostics[name].sum()) for name in ("outlier", "high_leverage"))
+    rows = lambda count: counted(count, "row") if count else "no row"  # noqa: E731
+    headline = f"{rows(far)} {'lie' if far > 1 else 'lies'} far from the model"
+    resists = (
+        "Least squares does not resist outliers."
+        if model.method == "identity"
+        else "The model resists outliers in the variables."
+    )
+    detail = f"Of normal rows, about 1 in 1,000 lies so far. {resists}"
+    if model.covariates:
+        headline += f", and {rows(high)} {'have' if high > 1 else 'has'} high leverage"
+        detail += " A row of high leverage has extreme covariates, and can pull a slope its way."
+    return Verdict(f"{capitalised(headline)}.", detail)
+
+
+def on_model(model: ModelResult, cite: Sources) -> str:
+    """The methods paragraph."""
+    design, table = model.layout.design, model.table
+    terms = listing(map(_crossed, model.terms), 40)
+    sentences = [
+        f"A linear model of {quoted(model.columns, 20)} with the "
+        f"{'terms' if len(model.terms) > 1 else 'term'} {terms} was fitted by "
+        f"{SCORE_NAMES[model.method]} with inner standardisation {cite(citations.OJA)}.",
+        "Each term was tested after all the terms that do not contain it (type II), by its "
+        f"effective scores {cite(citations.HEMERIK)}.",
+    ]
+    if model.covariates:
+        sentences.insert(
+            1, f"The covariates ({quoted(model.covariates, 20)}) entered as straight lines."
+        )
+    if design.blocks is not None:
+        sentences.append(
+            f"The levels of {counted(len(design.blocks.names), 'block')} were allowed for."
+        )
+    for within, names in table[table["within"] != ""].groupby("within").groups.items():
+        inner = listing((_crossed(model.terms[place]) for place in names), 40)
+        sentences.append(f"For {inner}, the {within}' own levels were first taken out.")
+    if model.n_resamples:
+        units = listing(
+            dict.fromkeys(it if it == "rows" else f"whole {it}" for it in table["flipped"]),
+            last="or",
+        )
+        every = (
+            ", or from all of them where there are no more"
+            if any(it.exact for it in model.tests.values())
+            else ""
+        )
+        sentences.append(
+            f"The p-values come from {model.n_resamples:,} random sign flips of {units}{every}."
+        )
+    else:
+        sentences.append("The p-values come from the large-sample law.")
+    measured = (
+        f"; {_MEASURED} at the 5% level" if model.method == "huber" and model.n_resamples else ""
+    )
+    sentences += [
+        f"This combination is MedianLab's own. It allows unequal spread and shape{measured}.",
+        "The terms' p-values are not adjusted for their number.",
+        EFFECT_SIZE,
+        f"Classical {classical_name(model)} of the same terms, with Pillai's trace and its F "
+        f"approximation {cite(citations.JOHNSON)}, is given for comparison.",
+    ]
+    return " ".join(sentences)

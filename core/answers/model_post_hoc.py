@@ -1,0 +1,211 @@
+"""After a term: which levels differ and how steep the slopes are, in the variables' own units."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..inference.models import after
+from ..inference.models.after import Estimates
+from ..inference.models.inputs import TermNames
+from ..inference.models.result import ModelResult
+from ..inference.resampling.engine import LEVEL
+from ..notes import Note
+from ..results import Verdict
+from ..tables.preparation.picked import BY_EYE
+from ..tables.table import unique_names
+from ..text.numbers import format_p, p_equals
+from ..text.wording import listing, quoted, shortened
+from .methods_text import HOLM, Sources
+from .model import capitalised, found_above, found_terms, outcome
+from .verdict import IF_SEPARATE, not_valid
+
+MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class PostHoc:
+    """The differences between a factor's levels, or a covariate's slope, in each cell of `by`."""
+
+    name: str
+    by: tuple[str, ...]
+    is_slope: bool
+
+    def __str__(self) -> str:
+        return "|".join([self.name, *self.by])
+
+    @property
+    def function(self) -> Callable[..., Estimates]:
+        return after.slopes if self.is_slope else after.level_differences
+
+    @property
+    def title(self) -> str:
+        where = f" at each {listing(map(shortened, self.by))}" if self.by else ""
+        return f"{'Slope along' if self.is_slope else 'Levels of'} {shortened(self.name)}{where}"
+
+    def items(self, model: ModelResult) -> int:
+        pairs = 1 if self.is_slope else math.comb(len(model.factors[self.name]), 2)
+        return pairs * math.prod(len(model.factors[name]) for name in self.by)
+
+
+def post_hocs(model: ModelResult, terms: list[TermNames] | None = None) -> list[PostHoc]:
+    """The questions that follow these terms; by default, all the terms."""
+    found = []
+    for term in model.terms if terms is None else terms:
+        covariates = [name for name in term if name in model.covariates]
+        for name in covariates or term:
+            by = tuple(it for it in term if it != name and it in model.factors)
+            found.append(PostHoc(name, by, bool(covariates)))
+    return list(dict.fromkeys(found))
+
+
+def called_for(model: ModelResult) -> list[PostHoc]:
+    """Those of the terms that were found. An interaction stands for the terms within it."""
+    terms = [term for term in found_terms(model) if not found_above(model, term)]
+    return post_hocs(model, sorted(terms, key=lambda term: -len(set(term) & set(model.factors))))
+
+
+def estimates_cost(model: ModelResult, items: int) -> float:
+    """Roughly the seconds for so many centres, differences or slopes."""
+    d, width = len(model.columns), model.layout.width
+    return 0.02 + model.n * d * (2e-7 + items * (4e-8 + 1e-9 * d * (width + 4))) + 1e-4 * items
+
+
+def _item_names(found: Estimates, question: PostHoc) -> list[str]:
+    assert found.tests is not None
+    if question.is_slope:
+        return [shortened(cell) or "All rows" for cell in found.tests["cell"]]
+    return [
+        f"{shortened(row.level_b)} − {shortened(row.level_a)}"
+        + (f" at {shortened(row.cell)}" if row.cell else "")
+        for row in found.tests.itertuples()
+    ]
+
+
+def post_hoc_verdict(
+    model: ModelResult, question: PostHoc, found: Estimates, objection: Note | None = None
+) -> Verdict:
+    if objection is not None and objection.code == BY_EYE:
+        return not_valid(post_hoc_verdict(model, question, found))
+    assert found.tests is not None
+    tests = found.tests[found.tests["pvalue"].notna()]
+    clear, name = tests[tests["pvalue_adjusted"] <= LEVEL], quoted([question.name])
+    levels = model.factors.get(question.name, ())
+    claim = f"{outcome(model)} has a trend along {name}"
+    if len(levels) == 2:
+        claim = f"{quoted(levels)} of {name} differ"
+    each = (
+        f"level of {quoted(question.by)}"
+        if len(question.by) == 1
+        else f"combination of {quoted(question.by)}"
+    )
+    if tests.empty:
+        headline = f"There are too few {model.layout.whole.flipped} for these tests"
+    elif len(levels) > 2:
+        headline = _on_pairs(question, clear, len(tests), each)
+    elif not question.by:
+        p = p_equals(tests["pvalue"].iloc[0])
+        headline = f"{claim} ({p})" if len(clear) else f"no evidence that {claim} ({p})"
+    elif clear.empty:
+        headline = f"no evidence that {claim} at any one {each}"
+    elif len(clear) == len(found.tests):
+        headline = f"{claim} at every {each}"
+    else:
+        where = f"{quoted(question.by)} {'is' if len(question.by) == 1 else 'are'}"
+        cells = quoted(clear["cell"], _MOST_NAMED, "or")
+        headline = f"{claim} where {where} {cells}, with no evidence elsewhere"
+    headline = capitalised(headline) + (f", {IF_SEPARATE}." if objection else ".")
+    detail = _detail(model, question, found)
+    if objection or tests.empty:
+        return Verdict(headline, detail, "caution")
+    return Verdict(headline, detail, "finding" if len(clear) else "neutral")
+
+
+def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> str:
+    name, where = quoted([question.name]), f" at each {each}" if question.by else ""
+    if clear.empty:
+        return f"no pair of levels of {name} differs clearly{where.replace('each', 'any one', 1)}"
+    if len(clear) == count:
+        return f"all {count:,} pairs of levels of {name}{where} differ"
+    text = f"of the {count:,} pairs of levels of {name}{where}, {len(clear):,} clearly "
+    text += "differs" if len(clear) == 1 else "differ"
+    if len(clear) > _MOST_NAMED:
+        return text
+    pairs = (
+        f"{quoted([row.level_a, row.level_b])}" + (f" at {quoted([row.cell])}" if row.cell else "")
+        for row in clear.itertuples()
+    )
+    return f"{text}: {'; '.join(pairs)}"
+
+
+def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
+    what = (
+        f"Changes for one more unit of {quoted([question.name])}"
+        if question.is_slope
+        else "Differences"
+    )
+    text = f"{what} are in each variable's own units, with {found.level:.0%} intervals"
+    text += ", each by itself." if len(found.table) > 1 else "."
+    if len(found.settings) > 1:
+        text += f" The {len(found.settings):,} p-values are adjusted by Holm's method."
+    shown = {question.name, *question.by}
+    joined = {name for term in model.terms if question.name in term for name in term} - shown
+    if held := [f"{quoted([name])} at {at:.4g}" for name, at in found.at.items() if name in joined]:
+        text += f" They hold for {listing(held)}."
+    if averaged := [name for name in model.factors if name in joined]:
+        text += f" They are averages over {quoted(averaged)}."
+    if hidden := [name for name in found_above(model, (question.name,)) if name not in shown]:
+        text += f" They change with {quoted(hidden)}, since that interaction was found."
+    return text
+
+
+def post_hoc_table(found: Estimates) -> pd.DataFrame:
+    """A row for each comparison: its p-values, then each variable's estimate and limits."""
+    assert found.tests is not None
+    variables = found.table["variable"][found.table["item"] == 0]
+    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(found.tests), -1)
+    names = [f"{name}: {part}" for name in variables for part in ("estimate", "low", "high")]
+    return found.tests.drop(columns="item").join(pd.DataFrame(numbers, columns=names))
+
+
+def shown_post_hoc(
+    model: ModelResult, question: PostHoc, found: Estimates, most: int = MOST_LISTED
+) -> pd.DataFrame:
+    assert found.tests is not None
+    d, names = len(model.columns), _item_names(found, question)[:most]
+    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(-1, d, 3)[:most]
+    ps = [
+        "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p)
+        for p in found.tests["pvalue_adjusted"][:most]
+    ]
+    first = listing(question.by) or "Rows" if question.is_slope else question.name
+    *variables, first, p = unique_names(
+        [*model.columns, first, "Holm p" if len(found.tests) > 1 else "p"]
+    )[0]
+    rows = [
+        [name, it, *(_interval(*own) for own in row)]
+        for name, it, row in zip(names, ps, numbers, strict=True)
+    ]
+    return pd.DataFrame(rows, columns=[first, p, *variables])
+
+
+def _interval(estimate: float, low: float, high: float) -> str:
+    """To two digits of the margin."""
+    if not high > low:
+        return f"{estimate:.4g}"
+    decimals = 1 - math.floor(math.log10((high - low) / 2))
+    form = f".{max(decimals, 0)}f" if -8 <= decimals <= 6 else ".3g"
+    return f"{estimate:{form}} ({low:{form}} to {high:{form}})"
+
+
+def on_post_hocs(cite: Sources) -> str:
+    return (
+        "Differences and slopes come from the fitted model, with other factors averaged over their "
+        "levels and covariates at their means. Their covariance is a sandwich estimate, corrected "
+        "for leverage, with Welch's degrees of freedom. Each was tested in all variables together "
+        f"by Hotelling's T², and the p-values of one table were adjusted by Holm's method "
+        f"{cite(HOLM)}."
+    )

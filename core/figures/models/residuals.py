@@ -1,0 +1,103 @@
+"""The residuals, with outliers and rows of high leverage marked and labelled."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from ...inference.models.result import ModelResult
+from ...numerics.arrays import Floats, Integers
+from .. import base
+from .panels import Panel, panel_titles, panels_figure, row_names, some_of, thinning_remarks
+
+# By 1 for an outlier, plus 2 for high leverage.
+_STYLES = (
+    ("Other rows", base.GREY, "circle"),
+    ("Outlier", base.RED, "diamond"),
+    ("High leverage", base.INK, "square"),
+    ("Outlier of high leverage", base.RED, "square"),
+)
+_MOST_LABELS = 12
+_LABEL_ROOM = np.array([0.13, 0.11])  # as shares of one of several panels
+
+
+def residuals_figure(model: ModelResult, variables: Sequence[int], height: int = 400) -> go.Figure:
+    """Each variable's residuals against its fitted values."""
+    members, panels = _members(model, len(variables)), []
+    for title, j in zip(panel_titles(model, variables), variables, strict=True):
+        points = np.column_stack([model.fitted.iloc[:, j], model.residuals.iloc[:, j]])
+        panel = _marked(model, title, points, members, 1 if len(variables) > 2 else 0.5)
+        assert panel.spans is not None
+        panel.traces.insert(0, base.line(panel.spans[0], [0, 0], width=1.5, dash="dot"))
+        panels.append(panel)
+    remarks = thinning_remarks(model, members)
+    return panels_figure(panels, "Residuals", "Fitted value", height, remarks)
+
+
+def influence_figure(model: ModelResult, height: int = 360) -> go.Figure:
+    """Each row's distance from the model, against its leverage. Without covariates, leverage only
+    says how small a cell is, so the rows then stand in order."""
+    table, members = model.diagnostics, _members(model, 1)
+    x = table["leverage"] if model.covariates else np.arange(1.0, model.n + 1)
+    points = np.column_stack([x, table["distance"]])
+    shapes = [base.rule(y=model.distance_cutoff, colour=base.RED)]
+    if model.covariates:
+        shapes.append(base.rule(x=model.leverage_cutoff))
+    corner = [model.leverage_cutoff if model.covariates else 1, model.distance_cutoff]
+    panel = _marked(model, "Robust distance", points, members, 0.5)
+    assert panel.spans is not None
+    panel.spans[:, 1] = np.maximum(panel.spans[:, 1], 1.06 * np.array(corner))
+    across = "Leverage" if model.covariates else "Row, in order"
+    remarks = thinning_remarks(model, members)
+    return panels_figure([panel], "Distance from the model", across, height, remarks, shapes=shapes)
+
+
+def _members(model: ModelResult, panels: int) -> list[Integers]:
+    kinds = (model.diagnostics["outlier"] + 2 * model.diagnostics["high_leverage"]).to_numpy()
+    members = some_of(model, [np.flatnonzero(kinds == kind) for kind in range(4)], panels)
+    leading = _leading(model)
+    return [np.union1d(rows, leading[kinds[leading] == kind]) for kind, rows in enumerate(members)]
+
+
+def _leading(model: ModelResult) -> Integers:
+    """The marked rows that are farthest beyond a cut-off, the farthest first."""
+    table = model.diagnostics
+    beyond = np.maximum(
+        table["outlier"] * table["distance"] / model.distance_cutoff,
+        table["high_leverage"] * table["leverage"] / model.leverage_cutoff,
+    ).to_numpy()
+    marked = np.flatnonzero(beyond)
+    return marked[np.argsort(-beyond[marked], kind="stable")[:_MOST_LABELS]]
+
+
+def _marked(
+    model: ModelResult, title: str, points: Floats, members: list[Integers], crowding: float
+) -> Panel:
+    panel = Panel.around(title, points[np.concatenate(members)])
+    for kind, (rows, style) in enumerate(zip(members, _STYLES, strict=True)):
+        if len(rows):
+            look = {"size": 8, "opacity": 0.9} if kind else {}
+            panel.add_rows(points[rows], row_names(model, rows), style, **look)
+            panel.traces[-1]["showlegend"] = True
+    assert panel.spans is not None
+    leading = _leading(model)
+    places = panel.held(points[leading])[0]
+    shares = (places - panel.spans[:, 0]) / np.diff(panel.spans)[:, 0]
+    clear: list[int] = []
+    for k, share in enumerate(shares):
+        if np.any(np.abs(shares[clear] - share) > crowding * _LABEL_ROOM, axis=1).all():
+            clear.append(k)
+    if clear:
+        sides = np.where(shares[clear, 0] > 0.5, "middle left", "middle right").tolist()
+        panel.traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers+text",
+                "x": places[clear, 0],
+                "y": places[clear, 1],
+            }
+            | {"text": list(map(str, row_names(model, leading[clear]))), "textposition": sides}
+            | {"marker": {"size": 9, "color": base.CLEAR}, "textfont": {"size": 11}}
+            | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
+        )
+    return panel
