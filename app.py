@@ -6,7 +6,11 @@ from pages.shell import start_up
 
 # No icons: Streamlit would fetch a page's icon from another host.
 PAGES = {
-    "Is there a difference?": {"compare": "Compare groups", "one_sample": "One sample"},
+    "Is there a difference?": {
+        "compare": "Compare groups",
+        "model": "Model",
+        "one_sample": "One sample",
+    },
     "What is in my data?": {"data": "Data", "explore": "Explore", "outliers": "Outliers"},
     "Where is the centre?": {"centres": "Centres and ellipses", "l_estimator": "L-estimator steps"},
     "Learn": {

@@ -90,6 +90,7 @@ with answer:
     result = outcomes.tested(partial(group_verdict, repeats=choices.sample.objection))
     on_reopening = st.empty()
     show.notes((*(bearing_notes(result) if result else ()), *choices.sample.notes))
+    asking.point_to_the_model(choices)
 with pictures:
     comparison.clouds(choices, test, view, levels)
 with st.container():

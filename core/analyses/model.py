@@ -16,18 +16,17 @@ from ..inference.models.after import Estimates
 from ..inference.models.checks import check_design
 from ..inference.models.classical import manova
 from ..inference.models.fit import SCORES
-from ..inference.models.inputs import TermNames, model_terms
-from ..inference.models.layout import Layout, term_name
+from ..inference.models.inputs import model_terms
+from ..inference.models.layout import Layout
 from ..inference.models.model import fit_model, model_cost
 from ..inference.models.result import ModelResult
 from ..notes import Notes, distinct, info
 from ..results import TableResult, Verdict, plain
 from ..tables.sample import Sample
-from ..text.typed_lists import format_names, parse_names
-from ..text.wording import quoted, shortened
+from ..text.wording import quoted
+from .model_terms import Interactions, format_interactions
 from .record import RESAMPLES, SEED, AnalysisKind, Call, Findings, Flags, Section, Setting
 
-Interactions = tuple[TermNames, ...]
 _LONG = 30.0  # seconds
 _MOST_DRAWN = 2_000  # centres behind a picture of the report
 
@@ -45,7 +44,7 @@ def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
 
 
 _INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
-_SCORES = Setting("scores", "model-scores", "scores", _scores)
+_SCORES = Setting("scores", "scores", "scores", _scores)
 _POST_HOC = Setting("post hoc tables", steers=False)
 
 
@@ -96,7 +95,7 @@ class Model(AnalysisKind):
 
     def flags(self, sample: Sample) -> list[Flags]:
         [flags], terms = super().flags(sample), self.resolved(sample).interactions or ()
-        written = format_names(map(term_name, terms)) or "none"
+        written = format_interactions(terms)
         return [{"interactions": written} | flags | {"post-hoc": self.post_hoc or None}]
 
     def later_calls(self, findings: Findings) -> list[Call]:
@@ -238,26 +237,3 @@ def model_notes(model: ModelResult, classical: TableResult | None) -> Notes:
     remark = words.disagreement(model, classical)
     blank = [note for note in classical.notes if note.code == "no-manova"]
     return distinct([info("disagreement", remark)] if remark else [], model.notes, blank)
-
-
-def parse_interactions(text: str, names: Sequence[str]) -> Interactions:
-    """'a:b,a:c' as terms, or 'none'. A column's name may itself hold a colon."""
-
-    def split(rest: str) -> TermNames | None:
-        if rest in names:
-            return (rest,)
-        for name in names:
-            if rest.startswith(f"{name}:") and (others := split(rest[len(name) + 1 :])):
-                return name, *others
-        return None
-
-    terms = []
-    for word in () if text == "none" else parse_names(text):
-        term = split(word) or ()
-        if len(set(term)) < max(len(term), 2):
-            raise InputError(
-                f"'{shortened(word)}' is not an interaction of {quoted(names, 12)}. Join two or "
-                "more of these with colons, as in a:b, or write none."
-            )
-        terms.append(tuple(sorted(term, key=names.index)))
-    return tuple(terms)

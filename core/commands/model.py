@@ -50,7 +50,8 @@ def model(
 ) -> None:
     """Test several factors and covariates, also with repeated measures."""
     flags = dict(locals())
-    from ..analyses.model import Model, parse_interactions
+    from ..analyses.model import Model
+    from ..analyses.model_terms import parse_interactions
     from .analysing import Request
 
     request = Request(flags)

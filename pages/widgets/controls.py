@@ -262,6 +262,22 @@ def line(name: str, label: str, default: str, *, help: str, scope: str = "", **m
     )
 
 
+def composite(
+    name: str,
+    default: T,
+    draw: Callable[[T], None],
+    *,
+    valid: Callable[[T], bool],
+    parse: Callable[[str], T],
+    write: Callable[[T], str],
+    scope: str = "",
+) -> T:
+    """One value behind several widgets. `draw` shows it, and its widgets change it with `put`."""
+    value = _control(name, default, valid, parse, write, scope, lambda **common: None)
+    draw(value)
+    return value
+
+
 def described(records: Iterable[Method]) -> str:
     """For a menu's help: what each method is."""
     return "\n".join(f"- **{record.label}**: {record.summary}" for record in records)

@@ -70,7 +70,7 @@ class Choices:
         return Choices(source, sample_of(source), self.scatter)
 
 
-def choose_source(example: str | None) -> session.Source:
+def choose_source(example: str | None, for_model: bool = False) -> session.Source:
     """Draw the choice of data, variables and groups. `example` suits the page."""
     data_links.claim(example)
     slot = session.current_slot(example)
@@ -91,7 +91,11 @@ def choose_source(example: str | None) -> session.Source:
         if example is not None:
             st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
         _variables(table, selection)
-        one("group", "Group", label_columns(table), "The column that says which group a row is in.")
+        if for_model:
+            _terms(table)
+        else:
+            help = "The column that says which group a row is in."
+            one("group", "Group", label_columns(table), help)
         if selection.group is not None:
             levels = jobs.remembered(
                 ("all levels", table.key, selection.factors),
@@ -107,6 +111,7 @@ def choose_source(example: str | None) -> session.Source:
                 placeholder=f"All {len(levels):,}",
                 help="Leave empty to use every group.",
             )
+        if selection.group is not None or (for_model and selection.covariates):
             others = [name for name in label_columns(table) if name not in selection.used]
             if others or selection.subject is not None:
                 help = "The column that says which rows are of one person, animal or plot."
@@ -115,6 +120,12 @@ def choose_source(example: str | None) -> session.Source:
     show.step_remark()
     session.controls_are_for_table(True)
     return source
+
+
+def _terms(table: Table) -> None:
+    several("factors", "Factors", label_columns(table), "Columns of labels, such as treatment.")
+    help = "Columns of numbers to test and to adjust for, such as age."
+    several("covariates", "Covariates", variable_columns(table)[:_MOST_OFFERED], help)
 
 
 def _variables(table: Table, selection: Selection) -> None:
@@ -137,9 +148,15 @@ def _variables(table: Table, selection: Selection) -> None:
     )
 
 
-def choose(example: str | None, *, whitening_only: bool = False, scatter: bool = True) -> Choices:
+def choose(
+    example: str | None,
+    *,
+    whitening_only: bool = False,
+    scatter: bool = True,
+    for_model: bool = False,
+) -> Choices:
     """The whole sidebar. A selection that cannot be used raises its `InputError`."""
-    source = choose_source(example)
+    source = choose_source(example, for_model)
     key = "dumbgen"
     with st.sidebar:
         if scatter:
@@ -152,31 +169,33 @@ def choose(example: str | None, *, whitening_only: bool = False, scatter: bool =
                 help="The estimate of the cloud's shape that is used to whiten it.\n\n"
                 + controls.described(offered),
             )
-    sample = st.session_state["sample shown"] = sample_of(source)
+    sample = st.session_state["sample shown"] = sample_of(source, for_model)
     used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
     st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
     steps = len(steps_of(source.table))
     prepared = f"Prepared in {counted(steps, 'step')}. " if steps else ""
-    if roles := f"{prepared}{_further_roles(sample.selection)}".strip():
+    if roles := f"{prepared}{_further_roles(sample.selection, for_model)}".strip():
         st.sidebar.caption(show.text(f"{roles} Change these on the Data page."))
     for offer in sample.offers:
         show.warning(offer)
     return Choices(source, sample, key)
 
 
-def _further_roles(selection: Selection) -> str:
+def _further_roles(selection: Selection, for_model: bool) -> str:
     """Those that bear on an answer, but have no menu here."""
     held = {
-        "Factor": [selection.second_group],
+        "Factor": () if for_model else selection.factors[1:],
         "Block": [selection.block],
-        "Covariates": selection.covariates,
+        "Covariates": () if for_model else selection.covariates,
     }
     return " ".join(f"{role}: {quoted(names)}." for role, names in held.items() if any(names))
 
 
-def sample_of(source: session.Source) -> Sample:
-    key = "sample", source.table.key, source.table.name, source.selection
-    return jobs.remembered(key, lambda: make_sample(source.table, source.selection))
+def sample_of(source: session.Source, for_model: bool = False) -> Sample:
+    key = "sample", source.table.key, source.table.name, source.selection, for_model
+    return jobs.remembered(
+        key, lambda: make_sample(source.table, source.selection, for_model=for_model)
+    )
 
 
 def one(field: str, label: str, options: Sequence[str], help: str, **more: Any) -> None:

@@ -55,6 +55,8 @@ PAGES = [
     ("compare", {"view": "plane", "resamples": 99}),
     *(("compare", {"next": part, "resamples": 19, "effect-resamples": 99}) for part in FOLLOW_UPS),
     ("compare", {"next": "take-away", "include": "", "view": "3d", "resamples": 19}),
+    ("model", {"resamples": 99}),
+    ("model", {"model-picture": "residuals", "model-next": "rows", "resamples": 99}),
     ("data", {}),
     ("explore", {}),
     ("explore", {"picture": "pair", "whitened": 1}),

@@ -116,6 +116,9 @@ def thinned(cloud: Cloud, members: list[Integers], most: int = MOST_POINTS) -> l
         return members
     kept = []
     for rows in members:
+        if not len(rows):
+            kept.append(rows)
+            continue
         quota = max(most * len(rows) // cloud.n, min(len(rows), 10))
         standard = cloud.standardised[rows]
         reach = np.abs(standard - column_medians(standard[:: 1 + len(rows) // 2_000])).max(axis=1)

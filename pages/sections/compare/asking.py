@@ -1,4 +1,4 @@
-"""The question that stands in for the answer while no column is the group."""
+"""When the roles do not suit the page: no column is the group, or there is more to the design."""
 
 from typing import NoReturn
 
@@ -8,7 +8,8 @@ from core.notes import Remedy
 from core.results import Verdict
 from core.tables.offers import UNFILLED
 from core.tables.roles import possible_groups
-from core.text.wording import shortened
+from core.text.wording import quoted, shortened
+from pages.state import session
 from pages.widgets import show
 from pages.widgets.sidebar import Choices
 
@@ -37,3 +38,20 @@ def for_the_group(choices: Choices) -> NoReturn:
         icon=":material/adjust:",
     )
     show.halt()
+
+
+def point_to_the_model(choices: Choices) -> None:
+    chosen, can = choices.sample.selection, []
+    if len(chosen.factors) > 1:
+        can.append(f"tests {quoted(chosen.factors)} each by itself")
+    if chosen.covariates:
+        can.append(f"adjusts for {quoted(chosen.covariates)}")
+    if can:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(show.text(f"The Model page {', and '.join(can)}."), width="content")
+            st.button("Open the model", "open-model", on_click=_open_the_model)
+
+
+def _open_the_model() -> None:
+    session.choose(session.current_slot())  # or that page would show its own example
+    st.session_state["page to open"] = "model"

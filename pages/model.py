@@ -1,0 +1,69 @@
+"""Which factors and covariates matter?"""
+
+import streamlit as st
+
+from core.analyses.model import Model
+from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis.outcomes import Outcomes
+from pages.sections.model import choosing, fitted, follow_up, picture
+from pages.widgets import controls, show, sidebar
+
+HOW_IT_WORKS = r"""
+**Fit.** Each row's variables are a sum of effects, one for each term, plus a residual:
+$y_i = B^\top x_i + e_i$. A factor shifts the centre, a covariate moves it along a straight line,
+and an interaction lets one of these depend on another. The residuals are whitened, and the long
+ones get less weight, so that a few outliers cannot steer the fit.
+
+**Test a term.** Fit the model without the term, and without the interactions that contain it. If
+the term does not matter, what is left of each row is as likely to point one way as the opposite.
+So flip the signs of the rows' scores many times: p is the share of flips, the real signs included,
+whose statistic is at least as large. No row changes places with another, so the cells may differ
+in spread and shape.
+
+**Repeated measures.** With a subject column, all the rows of one subject flip together. For a term
+that varies within subjects, such as time, each subject's own level is taken out first.
+
+**MANOVA** tests the same terms with means, and assumes normal residuals of equal spread. When it
+disagrees, look at the residuals.
+
+**What it does not resist.** A row with an extreme covariate can still pull a slope its way. Such
+rows are marked as having high leverage. A curved trend shows as a bend in the residuals.
+"""
+SECTIONS = {
+    "differences": "What differs, and by how much?",
+    "rows": "Are any rows unusual?",
+    "terms": "Terms and coefficients",
+}
+
+show.title(Model.question)
+choices = sidebar.choose("crabs", scatter=False, for_model=True)
+if not (choices.sample.selection.factors or choices.sample.selection.covariates):
+    choosing.ask_for_a_term(choices)
+
+answer = st.container()
+with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+    settings = choosing.settings(choices)
+with answer:
+    if choices.sample.repeats is not None:
+        show.warning(choices.sample.repeats)
+    outcomes = Outcomes(choices, settings)
+    found = fitted.answer(outcomes, settings)
+    on_reopening = st.empty()
+    if found is None:
+        show.notes(choices.sample.notes)
+if found is not None:
+    with st.container():
+        classical = fitted.terms(found, outcomes)
+    with st.container():
+        picture.section(found)
+    section = controls.section("model-next", SECTIONS)
+    with st.container():
+        if section == "differences":
+            follow_up.differences(found)
+        elif section == "rows":
+            follow_up.unusual_rows(found)
+        else:
+            fitted.in_full(found, classical)
+    saved_check.check(outcomes, on_reopening)
+    take_away.below(outcomes)
+show.how_it_works(HOW_IT_WORKS)

@@ -1,0 +1,100 @@
+"""The model's settings: its interactions, its scores and its flips."""
+
+from typing import Any, NoReturn
+
+import streamlit as st
+
+from core.analyses.model import Model
+from core.analyses.model_terms import (
+    format_interactions,
+    is_interaction,
+    offered_interactions,
+    parse_interactions,
+    toggled,
+    usual_interactions,
+)
+from core.answers.model import SCORE_NAMES, capitalised, crossed_name
+from core.notes import Remedy
+from core.results import Verdict
+from core.tables.roles import possible_groups
+from core.text.wording import shortened
+from pages.widgets import controls, show
+from pages.widgets.sidebar import Choices
+
+_MOST_IN_LINE = 7  # ticks
+_INTERACTION = (
+    "An interaction lets the effect of one column depend on another. With a covariate, it gives "
+    "each level a slope of its own."
+)
+_SCORES = """
+- **Huber's scores** give less weight to the rows far from the model, and suit most data.
+- **Spatial signs** use only each residual's direction, and suit very heavy tails.
+- **Least squares** gives every row its full weight, and does not resist outliers.
+"""
+
+
+def ask_for_a_term(choices: Choices) -> NoReturn:
+    detail = (
+        "A model needs a factor, which is a column of labels, or a covariate, which is a column "
+        "of numbers. Choose them in the sidebar, or give each column its role on the Data page."
+    )
+    st.info(detail, icon=":material/info:")
+    if kinds := possible_groups(choices.source.table):
+        show.verdict(Verdict("Is one of these columns a factor?", ""))
+    show.remedies(
+        Remedy("choose", ("factors", (it.name,)), f"{shortened(it.name)} ({it.level_count} levels)")
+        for it in kinds
+    )
+    st.page_link("pages/data.py", label="See the columns and their roles", icon=":material/table:")
+    show.halt()
+
+
+def settings(choices: Choices) -> Model:
+    interactions = _interactions(choices)
+    with st.popover("Options", icon=":material/tune:"):
+        scores = controls.choice(
+            "scores",
+            "Fit by",
+            list(SCORE_NAMES),
+            help=_SCORES,
+            format=lambda key: capitalised(SCORE_NAMES[key]),
+        )
+        flips, seed = controls.resamples("Sign flips for each term"), controls.seed()
+    return Model(
+        interactions=interactions, scores=scores, n_resamples=flips, seed=seed, post_hoc=True
+    )
+
+
+def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
+    factors, covariates = choices.sample.selection.factors, choices.sample.selection.covariates
+    names = [*factors, *covariates]
+
+    def draw(ticked: list[tuple[str, ...]]) -> None:
+        offered = offered_interactions(factors, covariates, ticked)
+        if len(offered) > _MOST_IN_LINE:
+            place: Any = st.popover(f"Interactions ({len(ticked)})", help=_INTERACTION)
+        else:
+            place = st.container(horizontal=True, vertical_alignment="center", width="content")
+            if offered:
+                place.markdown("Interactions", help=_INTERACTION, width="content")
+        for term in offered:
+            key = f"interaction:{term!r}"
+            st.session_state[key] = term in ticked
+            place.checkbox(
+                show.text(crossed_name(term)),
+                key=key,
+                on_change=controls.put,
+                args=("interactions", list(toggled(ticked, term, names))),
+            )
+
+    return tuple(
+        controls.composite(
+            "interactions",
+            list(usual_interactions(factors)),
+            draw,
+            valid=lambda terms: all(is_interaction(term, names) for term in terms),
+            parse=lambda text: list(parse_interactions(text, names)),
+            write=format_interactions,
+            scope=repr((choices.source.table.key, factors, covariates)),
+        )
+    )

@@ -1,0 +1,88 @@
+"""The fitted model that the page shows, and what it says of each term."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+
+from core import InputError
+from core.analyses.model import Model, model_notes
+from core.answers import model as words
+from core.inference.models.result import ModelResult
+from core.notes import Note, distinct
+from core.results import TableResult
+from pages.sections.analysis.outcomes import Outcomes
+from pages.widgets import jobs, show
+
+_ICONS = {
+    "finding": ":material/check_circle:",
+    "neutral": ":gray[:material/radio_button_unchecked:]",
+    "caution": ":orange[:material/warning:]",
+}
+_SLOW = 3.0  # seconds of flipping, beyond which the large-sample answer goes first
+
+
+@dataclass(frozen=True)
+class Fitted:
+    model: ModelResult
+    key: tuple[Any, ...]  # all that the fit depends on, which the flips are not
+    scope: str  # of the controls that name its columns
+    objection: Note | None
+
+
+def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
+    """Draws the verdict. While slow flipping runs, the large-sample answer stands in."""
+    sample, place = outcomes.choices.sample, st.container()
+    first: Any = None
+    key = sample.key, settings.interactions, settings.scores
+    quick = replace(settings, n_resamples=0).calls(sample)[0]
+    if outcomes.calls["model"].seconds - quick.seconds > _SLOW:
+        first = jobs.result(
+            "model at first", key, quick.run, label="Fitting the model", seconds=quick.seconds
+        )
+        if first is None:
+            return None
+    final = outcomes.result("model")
+    if final is None and first is None:
+        return None
+    model: ModelResult = final or first
+    verdict = words.model_verdict(model, sample.objection)
+    if final is None:
+        detail = f"This is the large-sample answer, without resampling. {verdict.detail}"
+        verdict = replace(verdict, detail=detail)
+    with place:
+        show.verdict(verdict)
+    scope = repr((outcomes.choices.source.table.key, model.columns, model.terms))
+    return Fitted(model, key, scope, sample.objection)
+
+
+def terms(fitted: Fitted, outcomes: Outcomes) -> TableResult | None:
+    """A sentence for each term, beside its p-values. Gives the classical test, if there is one."""
+    model, (left, right) = fitted.model, st.columns([1.25, 1], gap="medium")
+    left.markdown(
+        "\n\n".join(
+            f"{_ICONS[it.tone]} {show.text(it.headline)}"
+            for it in words.term_verdicts(model, fitted.objection)
+        )
+    )
+    with right:
+        place, classical = st.container(), outcomes.of("classical")
+        if isinstance(classical, InputError):
+            show.unavailable(classical.after(f"{words.classical_name(model)}: "))
+            classical = None
+    with place:
+        table = words.terms_table(model, classical)
+        show.text_table(words.shown_terms(model, table, brief=True), "Terms in brief")
+    show.notes(distinct(model_notes(model, classical), outcomes.choices.sample.notes))
+    return classical
+
+
+def in_full(fitted: Fitted, classical: TableResult | None) -> None:
+    model = fitted.model
+    table = words.terms_table(model, classical)
+    show.text_table(words.shown_terms(model, table), "Terms", table)
+    st.caption(
+        f"{words.EFFECT_SIZE} Each term is tested after all those that do not contain it. "
+        "The p-values are not adjusted for their number."
+    )
+    show.table(words.coefficients_table(model), "Coefficients")

@@ -1,0 +1,64 @@
+"""After the terms: which levels differ and by how much, and which rows are unusual."""
+
+import streamlit as st
+
+from core.answers import model as words
+from core.answers import model_post_hoc as after
+from core.figures.models.residuals import influence_figure
+from pages.widgets import controls, jobs, show
+
+from .fitted import Fitted
+
+_MOST_ROWS = 12  # in a table of text
+
+
+def differences(fitted: Fitted) -> None:
+    model = fitted.model
+    questions = after.post_hocs(model)
+    question = controls.choice(
+        "after",
+        "Look at",
+        questions,
+        next(iter(after.called_for(model)), None),
+        help="Tick an interaction to see one column's effect at each level of another.",
+        format=lambda it: it.title,
+        scope=fitted.scope,
+        width=360,
+    )
+    by = {"by": question.by} if question.by else {}
+    found = jobs.result(
+        "post hoc",
+        (fitted.key, question),
+        lambda job: question.function(model, question.name, **by, progress=job),
+        label="Estimating the slopes" if question.is_slope else "Comparing the levels",
+        seconds=after.estimates_cost(model, question.items(model)),
+        refusal=show.unavailable,
+    )
+    if found is None:
+        return
+    show.verdict(after.post_hoc_verdict(model, question, found, fitted.objection), "after")
+    shown, exact = after.shown_post_hoc(model, question, found), after.post_hoc_table(found)
+    name = "Slopes" if question.is_slope else "Differences between levels"
+    if len(shown) <= _MOST_ROWS and len(model.columns) <= 6:
+        show.text_table(shown, name)
+    else:
+        show.table(shown, name, with_csv=False)
+    if len(shown) < len(exact):
+        st.caption(f"The first {len(shown):,} of {len(exact):,}. The CSV has them all.")
+    show.csv_button(exact, name)
+    show.notes(found.notes)
+
+
+def unusual_rows(fitted: Fitted) -> None:
+    model = fitted.model
+    show.verdict(words.unusual_verdict(model), "rows")
+    table = words.unusual_rows(model)
+    left, right = st.columns([1.4, 1]) if len(table) else (st.container(), None)
+    with left:
+        drawn = jobs.remembered(("influence", fitted.key), lambda: influence_figure(model))
+        show.figure(drawn, "Distance from the model")
+    if right is not None:
+        with right:
+            show.text_table(words.shown_rows(model, table.head(_MOST_ROWS)), "Unusual rows", table)
+            if len(table) > _MOST_ROWS:
+                st.caption(f"The farthest {_MOST_ROWS} of {len(table):,}. The CSV has them all.")
