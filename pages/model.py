@@ -51,10 +51,13 @@ with answer:
     on_reopening = st.empty()
     if found is None:
         show.notes(choices.sample.notes)
+    cautions = st.container()
 if found is not None:
-    with st.container():
-        classical = fitted.terms(found, outcomes)
-    with st.container():
+    with st.container(key="model-answer"):
+        left, right = st.columns([1, 1.3], gap="medium")
+    with left:
+        classical = fitted.terms(found, outcomes, cautions)
+    with right:
         picture.section(found)
     section = controls.section("model-next", SECTIONS)
     with st.container():

@@ -22,6 +22,7 @@ SCORE_NAMES = {"huber": "Huber's scores", "sign": "spatial signs", "identity": "
 # From the tables in docs/methods.md.
 _MEASURED = "in simulations of symmetric data, no kind of term gave over 7.5% false findings"
 _CLOSE = 3  # two p-values within this factor say much the same
+_LONGEST_ASIDE = 50  # characters
 
 
 def crossed_name(term: TermNames) -> str:
@@ -73,8 +74,8 @@ def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
         clauses.append(f"{what} depends on {quoted(matter)}")
         joint = [it for it in found if len(it) > 1 and not found_above(model, it)]
         if len(joint) == 1:
-            both = len(joint[0]) == len(matter)
-            clauses[0] += ", which interact" if both else f", and {quoted(joint[0])} interact"
+            named = f", with an interaction of {quoted(joint[0])}"
+            clauses[0] += ", which interact" if len(joint[0]) == len(matter) else named
         elif joint:
             clauses[0] += f", with the interactions {listing(map(_crossed, joint), 3)}"
     elif tested := [name for name in mains if name not in untold]:
@@ -153,7 +154,9 @@ def _claim(model: ModelResult, term: TermNames) -> str:
         return f"the difference by {quoted(first)} depends on {quoted([last])}"
     named = last, *found_above(model, term)
     others = [name for name in (*model.factors, *model.covariates) if name not in named]
-    allowing = f", allowing for {quoted(others, 3)}" if others else ""
+    allowing = f", allowing for {quoted(others)}" if others else ""
+    if len(others) > 1 and len(allowing) > _LONGEST_ASIDE:
+        allowing = ", allowing for the other terms"
     verb = "differs by" if last in model.factors else "has a trend along"
     return f"{outcome(model)} {verb} {quoted([last])}{allowing}"
 
@@ -208,10 +211,7 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
             list(table["df"]),
             list(map(format_statistic, table["statistic"])),
         )
-    shown["Effect size"], shown["p"] = (
-        [f"{it:.2f}" if it >= 0.005 else "< 0.01" for it in table["effect_size"]],
-        ps("pvalue"),
-    )
+    shown["Effect size"], shown["p"] = list(map(_share, table["effect_size"])), ps("pvalue")
     if "classical_pvalue" in table:
         if not brief:
             shown["Pillai's trace"] = [
@@ -221,9 +221,29 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
     return pd.DataFrame(shown)
 
 
+def _share(share: float) -> str:
+    return "< 0.01" if share < 0.005 else "> 0.99" if share >= 0.995 else f"{share:.2f}"
+
+
 EFFECT_SIZE = (
     "The effect size is partial η²: the share that a term explains of the variation that the "
     "others leave."
+)
+
+
+def terms_legend(model: ModelResult) -> str:
+    """What a reader of the table would otherwise wonder about."""
+    table = model.table
+    least = table["pvalue"][table["pvalue"] <= table["pvalue_min"]]
+    if least.empty or least.min() > 1.5 / (model.n_resamples + 1):
+        return EFFECT_SIZE
+    flips = counted(model.n_resamples, "flip")
+    return f"{EFFECT_SIZE} With {flips}, no p can be below {format_p(least.min())}."
+
+
+COEFFICIENTS = (
+    "The intercept is the centre at each factor's first level, with the covariates at 0. A row "
+    "such as sex[F] is that level less the first, and a covariate's row is its slope."
 )
 
 

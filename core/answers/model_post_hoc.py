@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ..notes import Note
 from ..results import Verdict
 from ..tables.preparation.picked import BY_EYE
 from ..tables.table import unique_names
-from ..text.numbers import format_p, p_equals
+from ..text.numbers import format_p
 from ..text.wording import listing, quoted, shortened
 from .methods_text import HOLM, Sources
 from .model import capitalised, found_above, found_terms, outcome
@@ -24,6 +25,7 @@ from .verdict import IF_SEPARATE, not_valid
 
 MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
 _MOST_NAMED = 4
+_TONES: dict[bool, Literal["finding", "neutral"]] = {True: "finding", False: "neutral"}
 
 
 @dataclass(frozen=True)
@@ -102,13 +104,13 @@ def post_hoc_verdict(
         if len(question.by) == 1
         else f"combination of {quoted(question.by)}"
     )
-    if tests.empty:
+    term_found = (question.name,) in found_terms(model)
+    if _is_single(found):
+        headline = _on_one(model, question, found)
+    elif tests.empty:
         headline = f"There are too few {model.layout.whole.flipped} for these tests"
     elif len(levels) > 2:
         headline = _on_pairs(question, clear, len(tests), each)
-    elif not question.by:
-        p = p_equals(tests["pvalue"].iloc[0])
-        headline = f"{claim} ({p})" if len(clear) else f"no evidence that {claim} ({p})"
     elif clear.empty:
         headline = f"no evidence that {claim} at any one {each}"
     elif len(clear) == len(found.tests):
@@ -119,9 +121,44 @@ def post_hoc_verdict(
         headline = f"{claim} where {where} {cells}, with no evidence elsewhere"
     headline = capitalised(headline) + (f", {IF_SEPARATE}." if objection else ".")
     detail = _detail(model, question, found)
-    if objection or tests.empty:
-        return Verdict(headline, detail, "caution")
-    return Verdict(headline, detail, "finding" if len(clear) else "neutral")
+    if _is_single(found):
+        if term_found and ((found.table["low"] <= 0) & (found.table["high"] >= 0)).all():
+            detail += (
+                " The term was found although no interval excludes 0: the two are separate "
+                "calculations, and the term's test takes all the variables together."
+            )
+        return Verdict(headline, detail, "caution" if objection else _TONES[term_found])
+    if term_found and not question.by and clear.empty and not tests.empty:
+        detail += " The levels do differ as a whole, which is easier to show than any one pair."
+    return Verdict(
+        headline, detail, "caution" if objection or tests.empty else _TONES[len(clear) > 0]
+    )
+
+
+def _is_single(found: Estimates) -> bool:
+    """One difference or slope is the term itself, which has its p-value already."""
+    return len(found.settings) == 1
+
+
+def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
+    """In the variable where it is largest for its error."""
+    table, name = found.table, quoted([question.name])
+    row = table.loc[(table["estimate"] / table["standard_error"]).abs().fillna(0).idxmax()]
+    sign = -1 if row["estimate"] < 0 else 1
+    low, high = sorted([sign * row["low"], sign * row["high"]])
+    size, *limits = _rounded(sign * row["estimate"], low, high)
+    where = f"for one more unit of {name}"
+    if not question.is_slope:
+        later, earlier = quoted([row["level_b"]]), quoted([row["level_a"]])
+        where = f"where {name} is {later} than where it is {earlier}"
+    text = f"about {size} {'lower' if sign < 0 else 'higher'} {where}"
+    if limits:
+        doubt = ", which includes 0" if low <= 0 else ""
+        text += f" ({found.level:.0%} interval {' to '.join(limits)}{doubt})"
+    if len(model.columns) == 1:
+        return f"{quoted([row['variable']])} is {text}"
+    what = "slope" if question.is_slope else "difference"
+    return f"the clearest {what} is in {quoted([row['variable']])}: {text}"
 
 
 def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> str:
@@ -181,24 +218,30 @@ def shown_post_hoc(
         "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p)
         for p in found.tests["pvalue_adjusted"][:most]
     ]
-    first = listing(question.by) or "Rows" if question.is_slope else question.name
-    *variables, first, p = unique_names(
-        [*model.columns, first, "Holm p" if len(found.tests) > 1 else "p"]
-    )[0]
+    where = listing(question.by)
+    first = question.name + (f" at each {where}" if where else "")
+    first = (where or "Rows") if question.is_slope else first
+    *variables, first, p = unique_names([*model.columns, first, "Holm p"])[0]
     rows = [
         [name, it, *(_interval(*own) for own in row)]
         for name, it, row in zip(names, ps, numbers, strict=True)
     ]
-    return pd.DataFrame(rows, columns=[first, p, *variables])
+    shown = pd.DataFrame(rows, columns=[first, p, *variables])
+    return shown.drop(columns=p) if _is_single(found) else shown
 
 
 def _interval(estimate: float, low: float, high: float) -> str:
-    """To two digits of the margin."""
+    middle, *limits = _rounded(estimate, low, high)
+    return f"{middle} ({' to '.join(limits)})" if limits else middle
+
+
+def _rounded(estimate: float, low: float, high: float) -> list[str]:
+    """The estimate and any limits, to two digits of the margin."""
     if not high > low:
-        return f"{estimate:.4g}"
+        return [f"{estimate:.4g}"]
     decimals = 1 - math.floor(math.log10((high - low) / 2))
     form = f".{max(decimals, 0)}f" if -8 <= decimals <= 6 else ".3g"
-    return f"{estimate:{form}} ({low:{form}} to {high:{form}})"
+    return [f"{estimate:z{form}}", f"{low:{form}}", f"{high:{form}}"]
 
 
 def on_post_hocs(cite: Sources) -> str:

@@ -93,7 +93,7 @@ EXAMPLES: dict[str, Example] = {
         Example(
             "crabs",
             "Rock crabs",
-            "Two colour forms by two sexes, whose shapes differ once size is allowed for.",
+            "Shape by colour form (sp: blue or orange) and sex, allowing for carapace length (CL).",
             "Campbell and Mahon (1974), from the R package MASS.",
             Selection(("FL", "RW", "CW", "BD"), "sp", "sex", covariates=("CL",)),
         ),

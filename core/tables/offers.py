@@ -52,11 +52,11 @@ def _offer(step: Step, label: str, otherwise: Remedy | None = None) -> Remedy:
     return Remedy("prepare", (step,), label, otherwise)
 
 
-def step_offers(table: Table, selection: Selection, x: pd.DataFrame) -> Notes:
+def step_offers(table: Table, selection: Selection, x: pd.DataFrame, for_model: bool) -> Notes:
     """`x` holds the rows in use, and the chosen variables in their order."""
     found = (
         unfilled_labels(table, selection),
-        _long(table, selection),
+        _long(table, selection, for_model),
         _missing_codes(_with_sources(table, selection.columns), x.index.to_numpy() - 1),
         _counts(table, selection),
         _parts_of_a_whole(selection.columns, x.to_numpy()),
@@ -188,7 +188,7 @@ def gaps_that_empty(
     return caution(GAPS_EMPTY_GROUP, f"{text} Drop {which} to keep them.", Remedy("drop", names))
 
 
-def _long(table: Table, selection: Selection) -> Note | None:
+def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
     """One column holds the values of several measures, and another says which is which."""
     if len(selection.columns) > 5:
         return None
@@ -197,7 +197,8 @@ def _long(table: Table, selection: Selection) -> Note | None:
     named = [kind for kind in labels if _MEASURE_WORDS & set(kind.words[-1:])]
     # Rows for several times or conditions look the same, and are fine once they have their roles.
     open_question = len(selection.columns) == 1 and not (selection.subject or selection.block)
-    others = [kind for kind in labels if open_question and kind.name not in selection.factors]
+    terms = (*selection.factors, *(selection.covariates if for_model else ()))
+    others = [kind for kind in labels if open_question and kind.name not in terms]
     for names in dict.fromkeys([*named, *others]):
         if not (names.level_count > 1 and names.repeats):
             continue

@@ -201,7 +201,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
             "A model can."
         )
         notes.append(caution(UNUSED_COVARIATES, text))
-    offered = (*emptied, *offers.step_offers(table, selection, x))
+    offered = (*emptied, *offers.step_offers(table, selection, x, for_model))
     # The rows of a long table are not separate cases either, but widening is the remedy.
     repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
     return Sample(
@@ -236,7 +236,9 @@ def _gaps_by_column(
     )
     counts = {name: int(np.sum(rows & wanted)) for name, rows in gaps.items()}
     named = [f"{count:,} in {quoted([name])}" for name, count in counts.items() if count]
-    return (info("gaps-by-column", f"Gaps by column: {listing(named, 20)}."),) if named else ()
+    if len(named) == sum(counts[kind.name] > 0 for kind in numbers) <= 1:
+        return ()  # the note on the rows left out has said as much
+    return (info("gaps-by-column", f"Gaps by column: {listing(named, 20)}."),)
 
 
 def _row_names(table: Table, selection: Selection) -> pd.Series | None:

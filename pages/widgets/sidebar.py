@@ -88,6 +88,8 @@ def choose_source(example: str | None, for_model: bool = False) -> session.Sourc
             format_func=titles.__getitem__,
             help=EXAMPLES[slot].shows if slot in EXAMPLES else "Change these on the Data page.",
         )
+        if for_model and slot in EXAMPLES:  # its sentences are in the columns' terse names
+            st.caption(show.text(EXAMPLES[slot].shows))
         if example is not None:
             st.page_link("pages/data.py", label="Use your own data", icon=":material/upload:")
         _variables(table, selection)

@@ -81,6 +81,8 @@ class Panel:
     def add_rows(self, points: Floats, names: Any, style: Style, **look: Any) -> None:
         (name, colour, symbol), (held, outside) = style, self.held(points)
         self.cut |= bool(outside.any())
+        order = np.argsort(outside, kind="stable")  # the legend shows the first row's symbol
+        held, outside, names = held[order], outside[order], np.asarray(names)[order]
         symbols = np.where(outside, "x", symbol).tolist() if outside.any() else symbol
         marker = {"color": colour, "symbol": symbols, "size": 5, "opacity": 0.45} | look
         self.traces.append(
@@ -100,8 +102,8 @@ def panels_figure(
     ticks: dict[str, Any] | None = None,
     **layout: Any,
 ) -> go.Figure:
-    """Two panels abreast. The legend has each entry once."""
-    abreast = min(len(panels), 2)
+    """Two panels are stacked, and more stand two abreast. The legend has each entry once."""
+    abreast = 2 if len(panels) > 2 else 1
     lines = -(-len(panels) // abreast)
     height += 130 * max(lines - 2, 0)
     gap_x, gap_y = 0.17, 36 / (height - 110)
@@ -138,5 +140,5 @@ def panels_figure(
 
 
 def panel_titles(model: ModelResult, variables: Sequence[int]) -> list[str]:
-    short = base.labels(model.columns, 26 if len(variables) < 3 else 18)
+    short = base.labels(model.columns, 26 if len(variables) == 1 else 18)
     return [short[model.columns[j]] for j in variables]

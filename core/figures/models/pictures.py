@@ -71,10 +71,7 @@ class Picture:
 
     def legend(self, model: ModelResult) -> str:
         if self.kind == "residuals":
-            return (
-                "A residual is a row's value less the fitted one. An outlier is judged on all the "
-                "variables together, so it need not stand out in each."
-            )
+            return _residuals_legend(model)
         shape = "Bands" if self.along in model.covariates else "Bars"
         if self.kind == "centres" and len(model.columns) > 1:
             shape = "Ellipses"
@@ -109,6 +106,16 @@ class Picture:
 
     def _others(self, model: ModelResult) -> list[str]:
         return [name for name in (*model.factors, *model.covariates) if name not in self._kept()]
+
+
+def _residuals_legend(model: ModelResult) -> str:
+    how = ["on all the variables together"] if len(model.columns) > 1 else []
+    if model.layout.design.subjects is not None:
+        how.append("also against its subject's other rows")
+    text = "A residual is a row's value less the fitted one."
+    if how:
+        text += f" An outlier is judged {', and '.join(how)}, so it need not stand out here."
+    return text
 
 
 def picture_kinds(model: ModelResult) -> dict[str, list[str]]:

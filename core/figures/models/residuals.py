@@ -18,7 +18,8 @@ _STYLES = (
     ("Outlier of high leverage", base.RED, "square"),
 )
 _MOST_LABELS = 12
-_LABEL_ROOM = np.array([0.13, 0.11])  # as shares of one of several panels
+_LETTER = np.array([0.035, 0.11])  # its width and height, as shares of one of several panels
+_FARTHEST = 3  # cut-offs, beyond which a distance is held at the edge
 
 
 def residuals_figure(model: ModelResult, variables: Sequence[int], height: int = 400) -> go.Figure:
@@ -26,7 +27,8 @@ def residuals_figure(model: ModelResult, variables: Sequence[int], height: int =
     members, panels = _members(model, len(variables)), []
     for title, j in zip(panel_titles(model, variables), variables, strict=True):
         points = np.column_stack([model.fitted.iloc[:, j], model.residuals.iloc[:, j]])
-        panel = _marked(model, title, points, members, 1 if len(variables) > 2 else 0.5)
+        panel = Panel.around(title, points[np.concatenate(members)])
+        _mark(model, panel, points, members, 1 if len(variables) > 1 else 0.5)
         assert panel.spans is not None
         panel.traces.insert(0, base.line(panel.spans[0], [0, 0], width=1.5, dash="dot"))
         panels.append(panel)
@@ -43,10 +45,11 @@ def influence_figure(model: ModelResult, height: int = 360) -> go.Figure:
     shapes = [base.rule(y=model.distance_cutoff, colour=base.RED)]
     if model.covariates:
         shapes.append(base.rule(x=model.leverage_cutoff))
-    corner = [model.leverage_cutoff if model.covariates else 1, model.distance_cutoff]
-    panel = _marked(model, "Robust distance", points, members, 0.5)
-    assert panel.spans is not None
-    panel.spans[:, 1] = np.maximum(panel.spans[:, 1], 1.06 * np.array(corner))
+    right = max(x.max(), model.leverage_cutoff if model.covariates else 0)
+    top = np.clip(table["distance"].max() / model.distance_cutoff, 1, _FARTHEST)
+    spans = np.outer([right, top * model.distance_cutoff], [0, 1.06])
+    panel = Panel("Robust distance", [], spans)
+    _mark(model, panel, points, members, 0.5)
     across = "Leverage" if model.covariates else "Row, in order"
     remarks = thinning_remarks(model, members)
     return panels_figure([panel], "Distance from the model", across, height, remarks, shapes=shapes)
@@ -70,10 +73,10 @@ def _leading(model: ModelResult) -> Integers:
     return marked[np.argsort(-beyond[marked], kind="stable")[:_MOST_LABELS]]
 
 
-def _marked(
-    model: ModelResult, title: str, points: Floats, members: list[Integers], crowding: float
-) -> Panel:
-    panel = Panel.around(title, points[np.concatenate(members)])
+def _mark(
+    model: ModelResult, panel: Panel, points: Floats, members: list[Integers], crowding: float
+) -> None:
+    """Adds the rows, and the labels of the leading ones that have room."""
     for kind, (rows, style) in enumerate(zip(members, _STYLES, strict=True)):
         if len(rows):
             look = {"size": 8, "opacity": 0.9} if kind else {}
@@ -83,9 +86,10 @@ def _marked(
     leading = _leading(model)
     places = panel.held(points[leading])[0]
     shares = (places - panel.spans[:, 0]) / np.diff(panel.spans)[:, 0]
-    clear: list[int] = []
+    texts, clear = list(map(str, row_names(model, leading))), list[int]()
+    room = crowding * _LETTER * [2 + max(map(len, texts), default=0), 1]
     for k, share in enumerate(shares):
-        if np.any(np.abs(shares[clear] - share) > crowding * _LABEL_ROOM, axis=1).all():
+        if np.any(np.abs(shares[clear] - share) > room, axis=1).all():
             clear.append(k)
     if clear:
         sides = np.where(shares[clear, 0] > 0.5, "middle left", "middle right").tolist()
@@ -96,8 +100,7 @@ def _marked(
                 "x": places[clear, 0],
                 "y": places[clear, 1],
             }
-            | {"text": list(map(str, row_names(model, leading[clear]))), "textposition": sides}
+            | {"text": [texts[k] for k in clear], "textposition": sides}
             | {"marker": {"size": 9, "color": base.CLEAR}, "textfont": {"size": 11}}
             | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
         )
-    return panel

@@ -60,10 +60,10 @@ def interaction_figure(
                 | {"error_y": bars, "legendgroup": name, "text": np.array([*names.values()])[order]}
                 | {"hovertemplate": f"%{{text}}: %{{y}}<extra>{name}</extra>"}
             )
-    every = 1 + (len(places) - 1) // (_MOST_TICKS // min(len(variables), 2))
+    every = 1 + (len(places) - 1) // (_MOST_TICKS // (2 if len(variables) > 2 else 1))
     ticks = {"tickvals": places[::every].tolist(), "ticktext": list(names.values())[::every]}
     ticks["range"] = [float(places.min() - 0.35 * step), float(places.max() + 0.35 * step)]
-    return panels_figure(panels, title, base.label(along), height, remarks, ticks)
+    return panels_figure(panels, title, _across(along, variables), height, remarks, ticks)
 
 
 def lines_figure(
@@ -92,7 +92,11 @@ def lines_figure(
                 base.line(places[cell], middle, name, colour, width=2.2)
                 | {"legendgroup": name, "hovertemplate": f"%{{x}}: %{{y}}<extra>{name}</extra>"}
             )
-    return panels_figure(panels, title, base.label(along), height, remarks)
+    return panels_figure(panels, title, _across(along, variables), height, remarks)
+
+
+def _across(name: str, variables: Sequence[int]) -> str:
+    return base.label(name, 18 if len(variables) > 2 else 36)
 
 
 def _places(levels: Sequence[str]) -> Floats:

@@ -21,7 +21,7 @@ from core.text.wording import shortened
 from pages.widgets import controls, show
 from pages.widgets.sidebar import Choices
 
-_MOST_IN_LINE = 7  # ticks
+_LINE, _TICK = 120, 6  # the room for the ticks, and for one without its name, in characters
 _INTERACTION = (
     "An interaction lets the effect of one column depend on another. With a covariate, it gives "
     "each level a slope of its own."
@@ -71,12 +71,15 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
 
     def draw(ticked: list[tuple[str, ...]]) -> None:
         offered = offered_interactions(factors, covariates, ticked)
-        if len(offered) > _MOST_IN_LINE:
-            place: Any = st.popover(f"Interactions ({len(ticked)})", help=_INTERACTION)
+        if sum(_TICK + len(crossed_name(term)) for term in offered) > _LINE:
+            label = f"Interactions ({len(ticked)} of {len(offered)})"
+            place: Any = st.popover(label, icon=":material/checklist:", help=_INTERACTION)
         else:
             place = st.container(horizontal=True, vertical_alignment="center", width="content")
             if offered:
                 place.markdown("Interactions", help=_INTERACTION, width="content")
+            elif len(names) == 1:
+                place.caption("Add more factors, or covariates, in the sidebar.", width="content")
         for term in offered:
             key = f"interaction:{term!r}"
             st.session_state[key] = term in ticked

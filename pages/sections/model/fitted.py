@@ -1,5 +1,6 @@
 """The fitted model that the page shows, and what it says of each term."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,7 +16,7 @@ from pages.sections.analysis.outcomes import Outcomes
 from pages.widgets import jobs, show
 
 _ICONS = {
-    "finding": ":material/check_circle:",
+    "finding": ":blue[:material/check_circle:]",
     "neutral": ":gray[:material/radio_button_unchecked:]",
     "caution": ":orange[:material/warning:]",
 }
@@ -56,33 +57,44 @@ def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
     return Fitted(model, key, scope, sample.objection)
 
 
-def terms(fitted: Fitted, outcomes: Outcomes) -> TableResult | None:
-    """A sentence for each term, beside its p-values. Gives the classical test, if there is one."""
-    model, (left, right) = fitted.model, st.columns([1.25, 1], gap="medium")
-    left.markdown(
-        "\n\n".join(
-            f"{_ICONS[it.tone]} {show.text(it.headline)}"
-            for it in words.term_verdicts(model, fitted.objection)
+def terms(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | None:
+    """A sentence for each term, then their table. Gives the classical test, if there is one."""
+    model = fitted.model
+    with st.container(key="model-terms"):
+        st.markdown(
+            "\n\n".join(
+                f"{_ICONS[it.tone]} {_unbroken(show.text(it.headline))}"
+                for it in words.term_verdicts(model, fitted.objection)
+            )
         )
-    )
-    with right:
-        place, classical = st.container(), outcomes.of("classical")
-        if isinstance(classical, InputError):
-            show.unavailable(classical.after(f"{words.classical_name(model)}: "))
-            classical = None
+    place, classical = st.container(), outcomes.of("classical")
+    if isinstance(classical, InputError):
+        show.unavailable(classical.after(f"{words.classical_name(model)}: "))
+        classical = None
     with place:
         table = words.terms_table(model, classical)
-        show.text_table(words.shown_terms(model, table, brief=True), "Terms in brief")
-    show.notes(distinct(model_notes(model, classical), outcomes.choices.sample.notes))
+        show.text_table(words.shown_terms(model, table, brief=True), "The terms")
+        st.caption(words.terms_legend(model))
+    notes = distinct(model_notes(model, classical), outcomes.choices.sample.notes)
+    with cautions:
+        show.notes(note for note in notes if note.severity == "caution")
+    show.notes(note for note in notes if note.severity != "caution")
     return classical
+
+
+def _unbroken(sentence: str) -> str:
+    """A narrow column would often part a p from its value."""
+    return re.sub(r"(?<=\(p) (\S+) ", "\xa0\\1\xa0", sentence)
 
 
 def in_full(fitted: Fitted, classical: TableResult | None) -> None:
     model = fitted.model
     table = words.terms_table(model, classical)
-    show.text_table(words.shown_terms(model, table), "Terms", table)
+    show.text_table(words.shown_terms(model, table), "Terms in full", table)
     st.caption(
-        f"{words.EFFECT_SIZE} Each term is tested after all those that do not contain it. "
-        "The p-values are not adjusted for their number."
+        "Each term is tested after all those that do not contain it. The p-values are not "
+        "adjusted for their number."
     )
+    st.markdown("**Coefficients**")
     show.table(words.coefficients_table(model), "Coefficients")
+    st.caption(show.text(words.COEFFICIENTS))

@@ -5,6 +5,7 @@ import streamlit as st
 from core.answers import model as words
 from core.answers import model_post_hoc as after
 from core.figures.models.residuals import influence_figure
+from core.notes import Remedy
 from pages.widgets import controls, jobs, show
 
 from .fitted import Fitted
@@ -15,16 +16,18 @@ _MOST_ROWS = 12  # in a table of text
 def differences(fitted: Fitted) -> None:
     model = fitted.model
     questions = after.post_hocs(model)
-    question = controls.choice(
-        "after",
-        "Look at",
-        questions,
-        next(iter(after.called_for(model)), None),
-        help="Tick an interaction to see one column's effect at each level of another.",
-        format=lambda it: it.title,
-        scope=fitted.scope,
-        width=360,
-    )
+    question = questions[0]
+    if len(questions) > 1:
+        question = controls.choice(
+            "after",
+            "Look at",
+            questions,
+            next(iter(after.called_for(model)), None),
+            help="Tick an interaction to see one column's effect at each level of another.",
+            format=lambda it: it.title,
+            scope=fitted.scope,
+            width=min(max(300, 60 + 7 * max(len(it.title) for it in questions)), 700),
+        )
     by = {"by": question.by} if question.by else {}
     found = jobs.result(
         "post hoc",
@@ -62,3 +65,4 @@ def unusual_rows(fitted: Fitted) -> None:
             show.text_table(words.shown_rows(model, table.head(_MOST_ROWS)), "Unusual rows", table)
             if len(table) > _MOST_ROWS:
                 st.caption(f"The farthest {_MOST_ROWS} of {len(table):,}. The CSV has them all.")
+            show.remedies([Remedy("exclude", tuple(sorted(table["row"].tolist())))])

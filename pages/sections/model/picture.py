@@ -12,7 +12,7 @@ from .fitted import Fitted
 
 def section(fitted: Fitted) -> None:
     model, kinds = fitted.model, pictures.picture_kinds(fitted.model)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(horizontal=True, vertical_alignment="center", key="model-pictures"):
         kind = controls.choice(
             "model-picture",
             "Picture",
@@ -20,10 +20,17 @@ def section(fitted: Fitted) -> None:
             help="Each shows the fitted model, in the variables' own units.",
             format=pictures.TITLES.__getitem__,
             segments=True,
+            label_visibility="collapsed",
         )
-        picture = pictures.usual_picture(model, kind, _along(fitted, kinds[kind]))
-        variables = _variables(fitted, kind)
-    found = None
+        along, variables = None, pictures.telling_variables(model, kind)
+        if len(kinds[kind]) > 1 or len(variables) < len(model.columns):
+            with st.popover("Axes"):
+                along, variables = _along(fitted, kinds[kind]), _variables(fitted, kind, variables)
+    _draw(fitted, pictures.usual_picture(model, kind, along), variables)
+
+
+def _draw(fitted: Fitted, picture: pictures.Picture, variables: list[int]) -> None:
+    model, found = fitted.model, None
     if picture.items(model):
         found = jobs.result(
             "model picture",
@@ -37,20 +44,23 @@ def section(fitted: Fitted) -> None:
             return
     key = "model figure", fitted.key, picture, tuple(variables)
     drawn = jobs.remembered(key, lambda: picture.figure(model, found, variables))
-    show.figure(drawn, pictures.TITLES[kind])
-    st.caption(show.text(picture.legend(model)))
+    with st.container(key="model-tall" if len(variables) > 4 else "model-figure"):
+        show.figure(drawn, pictures.TITLES[picture.kind], height="stretch")
+    legend = picture.legend(model)
+    if len(variables) < len(model.columns):
+        legend += f" Choose among the {len(model.columns):,} variables under Axes."
+    st.caption(show.text(legend))
 
 
 def _along(fitted: Fitted, names: list[str]) -> str | None:
     if len(names) < 2:
         return None
     help = "The column that runs from left to right."
-    return controls.choice("along", "Across", names, help=help, scope=fitted.scope, width=160)
+    return controls.choice("along", "Across", names, help=help, scope=fitted.scope)
 
 
-def _variables(fitted: Fitted, kind: str) -> list[int]:
+def _variables(fitted: Fitted, kind: str, usual: list[int]) -> list[int]:
     columns = list(fitted.model.columns)
-    usual = pictures.telling_variables(fitted.model, kind)
     if len(usual) == len(columns):
         return usual
     chosen = controls.several(

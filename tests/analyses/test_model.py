@@ -1,0 +1,137 @@
+"""A model's sentences, pictures and command."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import fit_model
+from core.answers import model as words
+from core.answers import model_post_hoc as after
+from core.figures.models.residuals import influence_figure
+from core.inference.models.classical import manova
+from tests.analyses.cases import command_line
+from tests.datasets import ROOT
+
+
+def plots(effect, n=48):
+    """Two factors, a covariate and one variable, whose noise is the same in every cell."""
+    frame = pd.DataFrame({"a": np.repeat(["x", "y"], n // 2), "b": np.tile(["p", "q"], n // 2)})
+    rng = np.random.default_rng(1)
+    frame["c"] = rng.normal(size=n)
+    noise = rng.normal(size=n // 4)[frame.groupby(["a", "b"]).cumcount()]
+    return frame.assign(v=effect(frame["a"] == "y", frame["b"] == "q", frame["c"]) + noise)
+
+
+def fitted(frame, factors=("a", "b"), **more):
+    return fit_model(frame[["v"]], factors=frame[list(factors)], **({"n_resamples": 999} | more))
+
+
+def sentences(model):
+    return [it.headline for it in words.term_verdicts(model)]
+
+
+def post_hoc(model, name):
+    question = next(it for it in after.post_hocs(model) if str(it) == name)
+    found = question.function(model, question.name, question.by)
+    verdict = after.post_hoc_verdict(model, question, found)
+    return verdict, after.shown_post_hoc(model, question, found)
+
+
+@pytest.mark.parametrize(
+    ("effect", "headline"),
+    [
+        (lambda a, b, c: 0, "No evidence that 'v' depends on 'a' or 'b'."),
+        (lambda a, b, c: 3 * b, "'v' depends on 'b'."),
+        (lambda a, b, c: 3 * a + 3 * b, "'v' depends on 'a' and 'b'."),
+        (lambda a, b, c: 4 * (a ^ b), "'v' depends on 'a' and 'b', which interact."),
+    ],
+)
+def test_the_headline_names_what_was_planted(effect, headline):
+    assert words.model_verdict(fitted(plots(effect))).headline == headline
+
+
+def test_a_factor_that_matters_only_in_an_interaction_is_not_dismissed():
+    model = fitted(plots(lambda a, b, c: 4 * (a ^ b)))
+    assert "but it does matter in interaction with 'b'" in sentences(model)[0]
+    assert [str(it) for it in after.called_for(model)] == ["a|b", "b|a"]
+    assert post_hoc(model, "a|b")[0].headline == "'x' and 'y' of 'a' differ at every level of 'b'."
+
+
+def test_one_difference_is_told_by_its_size_and_gets_no_second_p():
+    verdict, table = post_hoc(fitted(plots(lambda a, b, c: -3 * a)), "a")
+    assert verdict.headline.startswith("'v' is about 3.00 lower where 'a' is 'y' than where it is")
+    assert "includes 0" not in verdict.headline and list(table) == ["a", "v"]
+    assert table["v"][0].startswith("-3.00 (")
+    verdict, _ = post_hoc(fitted(plots(lambda a, b, c: 0.1 * a)), "a")
+    assert verdict.headline.endswith("which includes 0).") and verdict.tone == "neutral"
+
+
+def test_too_few_subjects_is_not_called_no_evidence():
+    frame = plots(lambda a, b, c: 9 * a)
+    model = fitted(frame, ["a"], subjects=np.repeat(list("ABCD"), 12))
+    verdict = words.model_verdict(model)
+    assert verdict.headline == "Too few subjects to tell whether 'v' depends on 'a'."
+    assert verdict.tone == "caution" and "no p below 0.125 is possible" in sentences(model)[0]
+
+
+def test_a_remark_comes_only_when_the_classical_test_disagrees():
+    frame = plots(lambda a, b, c: 2 * a)
+
+    def remark():
+        return words.disagreement(fitted(frame), manova(frame[["v"]], factors=frame[["a", "b"]]))
+
+    assert remark() == ""
+    frame.loc[0, "v"] = 200
+    assert "does not find 'a'" in remark() and "these data have 1 outlier." in remark()
+
+
+def test_a_row_of_high_leverage_is_drawn_and_labelled_beyond_the_line():
+    frame = plots(lambda a, b, c: c)
+    frame.loc[7, "c"] = 12
+    model = fitted(frame, covariates=frame[["c"]], n_resamples=0)
+    labels = next(it for it in influence_figure(model).to_dict()["data"] if "textposition" in it)
+    place = labels["x"][list(labels["text"]).index("7")]
+    assert place == pytest.approx(model.diagnostics["leverage"][7]) and place > model.leverage_cutoff
+
+
+def test_the_command_agrees_with_the_library(capsys):
+    path = ROOT / "data/orthodont.csv"
+    roles = "--columns distance --factors Sex --covariates age --subject Subject"
+    flags = f"{roles} --interactions age:Sex --seed 5 --post-hoc --json"
+    code, printed, _ = command_line(capsys, "model", path, *flags.split())
+    jaws = pd.read_csv(path)
+    model = fit_model(
+        jaws[["distance"]],
+        factors=jaws[["Sex"]],
+        covariates=jaws[["age"]],
+        subjects=jaws["Subject"],
+        interactions=[("Sex", "age")],
+        rng=5,
+    )
+    assert code == 0 and [row["pvalue"] for row in printed["table"]] == list(model.table["pvalue"])
+    assert printed["sentences"] == sentences(model)
+    assert printed["post_hoc"][0]["title"] == "Slope along age at each Sex"
+
+
+def test_the_command_counts_gaps_by_column_and_asks_for_the_subject(capsys, tmp_path):
+    jaws = pd.read_csv(ROOT / "data/orthodont.csv")
+    jaws.loc[[0, 1], "distance"], jaws.loc[[1], "age"] = np.nan, np.nan
+    jaws.to_csv(tmp_path / "jaws.csv", index=False)
+    flags = "--columns distance --factors Sex --covariates age --resamples 0"
+    _, out, err = command_line(capsys, "model", tmp_path / "jaws.csv", *flags.split())
+    assert "Gaps by column: 2 in 'distance' and 1 in 'age'." in out
+    assert "Add --subject Subject" in err and "Widen" not in out + err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "A model needs a factor or a covariate"),
+        ("--factors sp,sex --interactions sp*sex", "Join two or more of these with colons"),
+        ("--factors sp --covariates sex", "a covariate needs numbers"),
+        ("--factors sp --scores ranks", "Choose 'huber', 'sign' or 'identity'"),
+    ],
+)
+def test_the_command_refuses_with_a_remedy(capsys, flags, message):
+    code, out, err = command_line(capsys, "model", ROOT / "data/crabs.csv", *flags.split())
+    assert (code, out) == (2, "") and message in err

@@ -1,0 +1,121 @@
+"""The Model page."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from core import fit_model
+from core.analyses import model as kind
+from core.tables.sample import Selection
+from core.tables.table import table_from_frame
+from core.text.numbers import p_equals
+from pages.state.session import Source
+from tests.datasets import ROOT
+from tests.pages.driving import go, kept, open_page, settle, text
+
+
+def press(app, label):
+    return settle(next(button for button in app.button if button.label == label).click())
+
+
+def tick(app, label):
+    box = next(box for box in app.checkbox if box.label == label)
+    return settle(box.set_value(not box.value))
+
+
+def ticks(app):
+    return {box.label: box.value for box in app.checkbox}
+
+
+def with_own(frame, selection):
+    app = open_page("model", resamples=199)
+    kept(app)["sources"]["own"] = Source(table_from_frame(frame, "own.csv"), selection)
+    kept(app)["slot"] = "own"
+    return settle(app)
+
+
+def test_it_opens_on_the_crabs_and_a_tick_adds_a_term():
+    app = open_page("model")
+    assert "with an interaction of 'sp' and 'sex'" in text(app) and "MANOVA p" in text(app)
+    assert ticks(app) == {"sp × sex": True, "sp × CL": False, "sex × CL": False}
+    app = tick(app, "sp × CL")
+    crabs = pd.read_csv(ROOT / "data/crabs.csv")
+    model = fit_model(
+        crabs[["FL", "RW", "CW", "BD"]],
+        factors=crabs[["sp", "sex"]],
+        covariates=crabs[["CL"]],
+        interactions=[("sp", "sex"), ("sp", "CL")],
+    )
+    p = p_equals(model.tests["sp:CL"].pvalue)
+    assert f"The slope along 'CL' depends on 'sp' ({p})" in text(app)
+    assert ticks(open_page("model", **app.query_params)) == ticks(app)
+
+
+def test_a_longer_interaction_is_offered_after_its_parts_and_goes_with_them():
+    app = tick(open_page("model", interactions="sp:sex,sp:CL", resamples=99), "sex × CL")
+    app = tick(app, "sp × sex × CL")
+    assert "interaction of 'sp' and 'sex' depends on 'CL'" in text(app)
+    assert ticks(tick(app, "sp × CL")) == {"sp × sex": True, "sp × CL": False, "sex × CL": True}
+
+
+def test_drawing_options_fit_nothing_again(monkeypatch):
+    fits = []
+
+    def counting(*given, **named):
+        fits.append(named)
+        return fit_model(*given, **named)
+
+    monkeypatch.setattr(kind, "fit_model", counting)
+    app, titles = open_page("model", seed=77, resamples=99), set()
+    for picture in ("centres", "interaction", "lines", "residuals"):
+        app = settle(app.button_group(key="model-picture").set_value(picture))
+        titles.add(json.loads(app.get("plotly_chart")[0].proto.spec)["layout"]["title"]["text"])
+    for part in ("rows", "terms"):
+        app = settle(app.button_group(key="model-next").set_value(part))
+    assert len(titles) == 4 and len(fits) == 1 and "Pillai" in text(app)
+
+
+def test_repeated_measures_open_on_their_profiles_and_outliers_can_be_excluded():
+    app = open_page("model", data="orthodont", resamples=199, **{"model-next": "rows"})
+    assert "108 rows from 27 subjects" in text(app) and "Each thin line is one subject" in text(app)
+    app = settle(next(it for it in app.button if it.label.startswith("Exclude")).click())
+    assert "left out" in text(app) and "108 rows" not in text(app)
+
+
+def awkward():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"y": rng.normal(size=36), "c": rng.normal(size=36), "k": 1.0})
+    frame["a"], frame["tank"] = np.repeat(list("xyz"), 12), np.repeat(list("ABCDEF"), 6)
+    frame["e"] = np.where(frame["a"] == "x", "p", np.tile(list("pq"), 18))
+    return frame.assign(inches=frame["c"] / 2.54, id=[f"r{it}" for it in range(36)])
+
+
+@pytest.mark.parametrize(
+    ("roles", "cause", "remedy"),
+    [
+        ({"second_group": "e"}, "empty cell", "Leave out a × e"),
+        ({"second_group": "tank"}, "'tank' is nested in 'a'", "Use tank as the subject"),
+        ({"second_group": "id"}, "'id' has a level for each", "Leave out id"),
+        ({"covariates": ("k",)}, "'k' is constant", "Leave out k"),
+        ({"covariates": ("c", "inches")}, "'inches' is a copy", "Leave out inches"),
+    ],
+)
+def test_a_bad_design_is_mended_by_its_button(roles, cause, remedy):
+    app = with_own(awkward(), Selection(("y",), "a", **roles))
+    assert cause in app.error[0].value
+    app = press(app, remedy)
+    assert not app.error and "A robust model of y in 36 rows" in text(app)
+
+
+def test_without_a_term_it_asks_for_one():
+    app = press(with_own(awkward(), Selection(("y",))), "a (3 levels)")
+    assert "'y' differs by 'a'" in text(app)
+
+
+def test_compare_groups_points_here_when_there_is_more_to_the_design():
+    app = open_page("compare", data="crabs", resamples=19)
+    assert "The Model page tests 'sp' and 'sex' each by itself, and adjusts for 'CL'" in text(app)
+    assert press(app, "Open the model").title[0].value == kind.Model.question
+    assert "The Model page" not in text(go(open_page("data", data="iris"), "compare"))
