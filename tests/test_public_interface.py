@@ -46,6 +46,8 @@ COMMANDS = {
     f"--save {METHOD}",
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
+    "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "
+    f"--only-groups --resamples --seed --report --save --json {READING}",
     "outliers": f"--group --scatter --level --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",

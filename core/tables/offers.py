@@ -197,8 +197,8 @@ def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
     named = [kind for kind in labels if _MEASURE_WORDS & set(kind.words[-1:])]
     # Rows for several times or conditions look the same, and are fine once they have their roles.
     open_question = len(selection.columns) == 1 and not (selection.subject or selection.block)
-    terms = (*selection.factors, *(selection.covariates if for_model else ()))
-    others = [kind for kind in labels if open_question and kind.name not in terms]
+    open_question &= not for_model  # which takes such rows as they are, given their subject
+    others = [kind for kind in labels if open_question and kind.name not in selection.factors]
     for names in dict.fromkeys([*named, *others]):
         if not (names.level_count > 1 and names.repeats):
             continue

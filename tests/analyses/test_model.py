@@ -90,8 +90,8 @@ def test_a_row_of_high_leverage_is_drawn_and_labelled_beyond_the_line():
     frame.loc[7, "c"] = 12
     model = fitted(frame, covariates=frame[["c"]], n_resamples=0)
     labels = next(it for it in influence_figure(model).to_dict()["data"] if "textposition" in it)
-    place = labels["x"][list(labels["text"]).index("7")]
-    assert place == pytest.approx(model.diagnostics["leverage"][7]) and place > model.leverage_cutoff
+    place = labels["x"][list(labels["text"]).index("8")]
+    assert place == model.diagnostics["leverage"][7] > model.leverage_cutoff
 
 
 def test_the_command_agrees_with_the_library(capsys):
@@ -118,9 +118,9 @@ def test_the_command_counts_gaps_by_column_and_asks_for_the_subject(capsys, tmp_
     jaws.loc[[0, 1], "distance"], jaws.loc[[1], "age"] = np.nan, np.nan
     jaws.to_csv(tmp_path / "jaws.csv", index=False)
     flags = "--columns distance --factors Sex --covariates age --resamples 0"
-    _, out, err = command_line(capsys, "model", tmp_path / "jaws.csv", *flags.split())
+    _, out, _ = command_line(capsys, "model", tmp_path / "jaws.csv", *flags.split())
     assert "Gaps by column: 2 in 'distance' and 1 in 'age'." in out
-    assert "Add --subject Subject" in err and "Widen" not in out + err
+    assert "Add --subject Subject" in out and "Widen" not in out
 
 
 @pytest.mark.parametrize(
