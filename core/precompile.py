@@ -24,6 +24,6 @@ if __name__ == "__main__":
         estimate_location(x, estimator.key)
     for test in GROUP_TESTS:
         compare_groups(x, groups, statistic=test.key, n_resamples=99)
-    fit_model(x, factors={"a": groups}, covariates={"c": np.arange(30.0)}, n_resamples=99)
+    fit_model(x, factors={"a": groups}, subjects=np.arange(30) // 2, n_resamples=99)
     compare_to_point(x, 0, n_resamples=99)
     estimate_effects(x, groups, n_bootstrap=99)

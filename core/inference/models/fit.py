@@ -17,7 +17,6 @@ from ...numerics.arrays import Floats, Integers, row_norms
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
-from ...samples.labels import sums_by
 from ...samples.ties import tied_variables
 from ...scatter.shape_iteration import shape_step
 
@@ -33,6 +32,7 @@ _SIGN_CORE = 1e-3
 _TOL = 1e-9
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
+_ROWS_IN_CACHE = 2_000
 
 
 @dataclass(frozen=True)
@@ -199,18 +199,42 @@ def _weighted_fit(
         coefficients = _regression(rows, z, weights)
         return coefficients, None, rows - z @ coefficients
     totals = np.bincount(absorbed, weights)
-    shares = (weights / totals[absorbed])[:, None]
-    levels, z_levels = (sums_by(absorbed, shares * it, len(totals)) for it in (rows, z))
-    rows, z = rows - levels[absorbed], z - z_levels[absorbed]
+    shares = weights / totals[absorbed]
+    rows, levels = centred_within(absorbed, rows, shares, len(totals))
+    z, z_levels = centred_within(absorbed, z, shares, len(totals))
     coefficients = _regression(rows, z, weights)
-    return coefficients, levels - z_levels @ coefficients, rows - z @ coefficients
+    rows -= z @ coefficients
+    return coefficients, levels - z_levels @ coefficients, rows
+
+
+def centred_within(
+    codes: Integers, rows: Floats, shares: Floats, count: int
+) -> tuple[Floats, Floats]:
+    """The rows less their label's mean, and those means. A label's shares add up to 1."""
+    centred, means = np.array(rows, float, order="C"), np.zeros((count, rows.shape[1]))
+    _take_means_out(codes.astype(np.intp), centred, shares, means)
+    return centred, means
+
+
+@kernel
+def _take_means_out(codes: Integers, rows: Floats, shares: Floats, means: Floats) -> None:
+    for i, code in enumerate(codes):
+        for j in range(rows.shape[1]):
+            means[code, j] += shares[i] * rows[i, j]
+    for i, code in enumerate(codes):
+        for j in range(rows.shape[1]):
+            rows[i, j] -= means[code, j]
 
 
 def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
-    weighted = z.T * weights
+    gram, products = np.zeros((z.shape[1],) * 2), np.zeros((z.shape[1], rows.shape[1]))
+    for start in range(0, len(z), _ROWS_IN_CACHE):
+        some = slice(start, start + _ROWS_IN_CACHE)
+        weighted = z[some].T * weights[some]
+        gram += weighted @ z[some]
+        products += weighted @ rows[some]
     if z.shape[1] <= 1:
-        return weighted @ rows / np.maximum(weighted @ z, 1e-300).T if z.size else weighted @ rows
-    gram, products = weighted @ z, weighted @ rows
+        return products / np.maximum(gram, 1e-300) if z.size else products
     factor, coefficients, failed = lapack.dposv(gram, products)
     pivots = factor.diagonal().tolist()
     if failed or min(pivots) < 1e-4 * max(pivots):

@@ -22,6 +22,7 @@ from .flips import flip_seconds
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import Layout, term_name, triangle
 from .result import ModelResult
+from .strata import whole_blocks
 from .term_tests import ready_term
 
 
@@ -42,21 +43,53 @@ def fit_model(
 ) -> ModelResult:
     """Fit a robust linear model, and test each term after all those that do not contain it.
 
-    The tests allow the cells to differ in size, spread and shape.
+    The tests allow the cells to differ in size, spread and shape. Rows with a gap are left out,
+    with a note.
 
     Parameters
     ----------
-    x : the variables, as an array or a DataFrame; or `sample.data`, which brings its design.
-    factors, covariates : a DataFrame, a Series or a dict of columns.
-    blocks, subjects : a label for each row. The rows of one subject need not be independent.
-    interactions : True for all between the factors, False for none, or a list such as
+    x : array or DataFrame
+        The variables, with a row for each observation; or `sample.data`, which brings its design.
+    factors, covariates : DataFrame, Series or dict of columns, optional
+        Labels, and numbers. The model needs at least one of either.
+    blocks : array or Series, optional
+        Each row's site or batch, within which to compare.
+    subjects : array or Series, optional
+        Each row's animal, person or plot. The rows of one subject need not be independent.
+    interactions : bool or list of tuples, default True
+        True for all between the factors, False for none, or a list such as
         [("sp", "sex"), ("sp", "CL")]. An interaction brings those that it contains.
-    scores : "huber", "sign", or "identity" for least squares.
-    n_resamples : the flips for each term; 0 for the large-sample answer.
+    scores : {"huber", "sign", "identity"}, default "huber"
+        "identity" is least squares, and adds Pillai's trace to the table.
+    n_resamples : int, default 9999
+        The flips for each term; 0 for the large-sample answer.
+    rng : int, Generator or None, default 0
+        The seed; None for a fresh one.
+    workers : int, optional
+        The threads to use, by default one for each core. The result does not depend on it.
+    progress : callable, optional
+        Called as `progress(done, total)`. Raise in it to cancel.
 
     Returns
     -------
-    A `ModelResult`, with `.table`, `.coefficients`, `.fitted`, `.residuals` and `.diagnostics`.
+    ModelResult
+        With `.table` (a row for each term), `.coefficients`, `.fitted`, `.residuals`,
+        `.diagnostics` and `.notes`.
+
+    Raises
+    ------
+    InputError
+        If the design cannot be fitted, or is too large. The message names the term and the remedy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> diet, age = np.repeat(["hay", "oats"], 20), rng.uniform(1, 9, 40)
+    >>> x = rng.normal(size=(40, 2)) + 3 * (diet == "oats")[:, None]
+    >>> model = fit_model(x, factors={"diet": diet}, covariates={"age": age})
+    >>> model.table.query("pvalue <= 0.05").term.tolist()
+    ['diet']
     """
     n_resamples = checked_resamples(n_resamples)
     if not isinstance(scores, str) or scores not in SCORES:
@@ -126,6 +159,9 @@ def _seconds(layout: Layout, n_resamples: int) -> list[float]:
     """For the whole fit, each term's fit and flips, and the diagnostics."""
     (n, d), width, subjects = layout.data.cloud.values.shape, layout.width, layout.design.subjects
     fit = fit_seconds(n, d) + n * width * (4e-8 + 4e-9 * (d + width)) + 1e-10 * (width * d) ** 3
+    if subjects is not None or whole_blocks(layout.design) is not None:
+        fit *= 4  # a level for each makes the steps dearer, and more of them
+    fit += 3e-3
     seconds, units = [fit], n if subjects is None else len(subjects.names)
     for term in layout.terms:
         df = layout.term_width(term) * d

@@ -9,7 +9,7 @@ from numpy.linalg import inv, norm
 
 from core import fit_model
 from core.inference.models import flips, term_tests, uneven
-from core.inference.models.fit import medians_by
+from core.inference.models.fit import centred_within, medians_by
 from core.inference.resampling.packed_flips import PackedFlips, squared_sums
 from core.runtime.streams import stream, uniform
 from tests import twins
@@ -115,6 +115,22 @@ def test_medians_by_label():
     rng = np.random.default_rng(0)
     codes, values = rng.permutation(np.repeat(np.arange(4), [1, 2, 7, 10])), rng.normal(size=20)
     assert list(medians_by(codes, values)) == [np.median(values[codes == k]) for k in range(4)]
+
+
+def test_weighted_means_are_taken_out_by_label():
+    rng, codes = np.random.default_rng(0), np.arange(20) % 3
+    rows, weights = rng.normal(size=(20, 2)), rng.random(20)
+    centred, means = centred_within(codes, rows, weights / np.bincount(codes, weights)[codes], 3)
+    expected = np.array([np.average(rows[codes == k], 0, weights[codes == k]) for k in range(3)])
+    assert means == pytest.approx(expected) and centred == pytest.approx(rows - expected[codes])
+
+
+def test_the_fit_of_more_rows_than_one_chunk_holds():
+    rng = np.random.default_rng(0)
+    y, c = rng.normal(size=(4_500, 2)), rng.normal(size=4_500)
+    u = slow_fit(y, np.column_stack([np.ones(4_500), c]))[0]
+    found = fit_model(y, covariates=c, n_resamples=0).stages[0].fit.scores
+    np.testing.assert_allclose(norm(found, axis=1), norm(u, axis=1), atol=1e-6)
 
 
 ROWS = np.arange(96)
