@@ -5,8 +5,17 @@ from importlib import import_module
 
 from .timing import machine
 
-USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch")
-OTHERS = ("classroom", "components", "coverage", "limits", "outliers", "preparation", "verdict")
+USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch", "models.speed")
+OTHERS = (
+    "classroom",
+    "components",
+    "coverage",
+    "limits",
+    "models.errors",
+    "outliers",
+    "preparation",
+    "verdict",
+)
 
 if __name__ == "__main__":
     parts = sys.argv[1:] or USUAL

@@ -6,9 +6,9 @@ read_matrix <- function(name) {
   shape <- readBin(file, "double", 2)
   matrix(readBin(file, "double", prod(shape)), shape[1], byrow = TRUE)
 }
-timed <- function(work, repeats) {
+timed <- function(work, repeats, clock = "elapsed") {
   answer <- work()
-  seconds <- replicate(repeats, system.time(work())[["elapsed"]])
+  seconds <- replicate(repeats, system.time(work())[[clock]])
   cat(sprintf("%.17g", c(median(seconds), answer)), "\n")
 }
 x <- read_matrix("x")
@@ -24,10 +24,18 @@ a1_loop <- function(median_of) {
   })
 }
 
+# The crabs' model. Its answer is the residual sum of squares.
+adonis <- function() {
+  design <- setNames(as.data.frame(read_matrix("design")), c("sp", "sex", "CL"))
+  function() vegan::adonis2(x ~ CL + factor(sp) * factor(sex), design, permutations = 9999,
+                            method = "euclidean", by = "terms")["Residual", "SumOfSqs"]
+}
+
 switch(arguments[1],
   icsnp_loop = timed(a1_loop(ICSNP::spatial.median), 3),
   pcapp_loop = timed(a1_loop(function(rows) pcaPP::l1median_NLM(rows)$par), 3),
   dumbgen = timed(function() ICSNP::duembgen.shape(x), 5),
+  adonis = timed(adonis(), 3, "user.self"),
   median = timed(function() pcaPP::l1median_NLM(x)$par, 5),
   s = timed(function() rrcov::getCov(rrcov::CovSest(x)), 3)
 )

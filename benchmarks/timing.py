@@ -14,13 +14,15 @@ from core.runtime.pool import cpu_count
 T = TypeVar("T")
 
 
-def timed(work: Callable[[], T], repeats: int = 7) -> tuple[float, T]:
+def timed(
+    work: Callable[[], T], repeats: int = 7, clock: Callable[[], float] = time.perf_counter
+) -> tuple[float, T]:
     """The median seconds of `repeats` calls, after one that loads and compiles; and the result."""
     result, seconds = work(), []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        seconds.append(time.perf_counter() - start)
+        seconds.append(clock() - start)
     return statistics.median(seconds), result
 
 

@@ -1,0 +1,104 @@
+"""`fit_model` beside vegan's adonis2, its growth, and how good its estimate of its own cost is.
+
+Times are the processor's, on one thread: that is how adonis2 runs, and what the estimate is for.
+R is looked for as $RSCRIPT, then on the PATH.
+"""
+
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from core import fit_model
+from core.inference.models.inputs import as_modelled
+from core.inference.models.model import model_cost
+from core.samples.design import Grouped
+from core.tables.examples import load_example
+
+from ..growth import Peak
+from ..peers import in_r
+from ..timing import print_table, ratio, span, timed
+
+FLIPS = 9_999
+# Rows, variables, each factor's levels, covariates, rows of a subject, flips.
+CASES = [
+    *((n, 10, (3, 3), 3, 1, 0) for n in (25_000, 100_000, 400_000)),
+    (100_000, 10, (3, 3), 3, 1, FLIPS),
+    (100_000, 10, (3, 3), 3, 4, 0),
+    (5_000, 5, (10, 10), 0, 1, FLIPS),
+    (2_000, 50, (3, 3), 1, 1, FLIPS),
+    (100, 1, (2, 4), 0, 4, FLIPS),
+    (200, 4, (2, 2), 1, 1, 999_999),
+]
+
+
+def beside_adonis() -> None:
+    crabs = load_example("crabs").frame
+    x = crabs[["FL", "RW", "CW", "BD"]]
+    model = partial(fit_model, x, factors=crabs[["sp", "sex"]], covariates=crabs.CL, workers=1)
+    with threadpool_limits(1):
+        ours = timed(partial(model, n_resamples=FLIPS), 51, time.process_time)[0]
+    design = np.column_stack([crabs.sp == "O", crabs.sex == "F", crabs.CL]).astype(float)
+    row = ["missing", span(ours), "", ""]
+    if peer := in_r("adonis", "vegan", x=x.to_numpy(float), design=design):
+        theirs, (squares,) = peer
+        residuals = model(scores="identity").residuals.to_numpy()
+        if not np.isclose(np.sum(residuals**2), squares, rtol=1e-8):
+            raise SystemExit("adonis2 has fitted another model: its residuals differ.")
+        goals = (f"{goal}×, {'met' if theirs / ours >= goal else 'MISSED'}" for goal in (50, 200))
+        row = [span(theirs), span(ours), ratio(theirs / ours), "; ".join(goals)]
+    title = f"The crabs, with {FLIPS:,} resamples for each of four terms"
+    print_table(title, ["`adonis2`", "`fit_model`", "Ratio", "Goals"], [row])
+
+
+def _study(n: int, d: int, levels: tuple[int, int], covariates: int, visits: int) -> Grouped:
+    rng, rows = np.random.default_rng(0), np.arange(n)
+    factors = {"a": rows // visits % levels[0], "b": rows % levels[1]}
+    if visits == 1:
+        factors["b"] = rows // levels[0] % levels[1]
+    return as_modelled(
+        rng.standard_normal((n, d)),
+        factors,
+        rng.standard_normal((n, covariates)),
+        subjects=rows // visits if visits > 1 else None,
+    )
+
+
+def _measure(
+    n: int, d: int, levels: tuple[int, int], covariates: int, visits: int, flips: int
+) -> list[str]:
+    fit_model(_study(200, 2, levels=(2, 2), covariates=1, visits=visits))
+    data = _study(n, d, levels, covariates, visits)
+    model = partial(fit_model, data, n_resamples=flips, workers=1)
+    with threadpool_limits(1):
+        with Peak() as peak:
+            width = len(model().coefficients)
+        start = time.process_time()  # apart from the watch on the memory, which takes time too
+        model()
+        seconds = time.process_time() - start
+    return [
+        f"{n:,} × {d}" + (f", {visits} rows a subject" if visits > 1 else ""),
+        str(width),
+        f"{flips:,}",
+        span(seconds),
+        f"{peak.most:,.0f} MB",
+        ratio(model_cost(data, n_resamples=flips) / seconds),
+    ]
+
+
+def growth() -> None:
+    """Each case has a process of its own, so that one does not reuse another's memory."""
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        rows = list(pool.map(_measure, *zip(*CASES, strict=True)))
+    header = ["Rows × variables", "Design columns", "Flips", "Time", "Process's peak"]
+    print_table("The model's growth", [*header, "Estimate over time"], rows)
+
+
+def main() -> None:
+    beside_adonis()
+    growth()
