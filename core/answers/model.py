@@ -196,12 +196,6 @@ def terms_table(model: ModelResult, classical: TableResult | None) -> pd.DataFra
 
 def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) -> pd.DataFrame:
     """`terms_table`, to read."""
-
-    def ps(column: str) -> list[str]:
-        return [
-            "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p) for p in table[column]
-        ]
-
     terms = [model.terms[place] for place in table.index]
     shown = {"Term": list(map(crossed_name, terms))}
     if not brief:
@@ -211,14 +205,19 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
             list(table["df"]),
             list(map(format_statistic, table["statistic"])),
         )
-    shown["Effect size"], shown["p"] = list(map(_share, table["effect_size"])), ps("pvalue")
+    shown["Effect size"] = list(map(_share, table["effect_size"]))
+    shown["p"] = list(map(small_p, table["pvalue"]))
     if "classical_pvalue" in table:
         if not brief:
             shown["Pillai's trace"] = [
                 "" if np.isnan(it) else f"{it:.3f}" for it in table["classical_pillai"]
             ]
-        shown[f"{classical_name(model)} p"] = ps("classical_pvalue")
+        shown[f"{classical_name(model)} p"] = list(map(small_p, table["classical_pvalue"]))
     return pd.DataFrame(shown)
+
+
+def small_p(p: float) -> str:
+    return "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p)
 
 
 def _share(share: float) -> str:

@@ -17,13 +17,13 @@ from ..notes import Note
 from ..results import Verdict
 from ..tables.preparation.picked import BY_EYE
 from ..tables.table import unique_names
-from ..text.numbers import format_p
 from ..text.wording import listing, quoted, shortened
 from .methods_text import HOLM, Sources
-from .model import capitalised, found_above, found_terms, outcome
+from .model import capitalised, found_above, found_terms, outcome, small_p
 from .verdict import IF_SEPARATE, not_valid
 
 MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
+MOST_IN_ORDER = 12
 _MOST_NAMED = 4
 _TONES: dict[bool, Literal["finding", "neutral"]] = {True: "finding", False: "neutral"}
 
@@ -208,24 +208,19 @@ def post_hoc_table(found: Estimates) -> pd.DataFrame:
     return found.tests.drop(columns="item").join(pd.DataFrame(numbers, columns=names))
 
 
-def shown_post_hoc(
-    model: ModelResult, question: PostHoc, found: Estimates, most: int = MOST_LISTED
-) -> pd.DataFrame:
+def shown_post_hoc(model: ModelResult, question: PostHoc, found: Estimates) -> pd.DataFrame:
+    """A long table starts with its smallest p-values, and stops at `MOST_LISTED`."""
     assert found.tests is not None
-    d, names = len(model.columns), _item_names(found, question)[:most]
-    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(-1, d, 3)[:most]
-    ps = [
-        "" if np.isnan(p) else "< 0.0001" if p < 1e-4 else format_p(p)
-        for p in found.tests["pvalue_adjusted"][:most]
-    ]
+    order, names = np.arange(len(found.tests)), _item_names(found, question)
+    if len(order) > MOST_IN_ORDER:
+        order = np.argsort(found.tests["pvalue"].to_numpy(), kind="stable")[:MOST_LISTED]
+    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(names), -1, 3)
+    ps = [small_p(p) for p in found.tests["pvalue_adjusted"]]
     where = listing(question.by)
     first = question.name + (f" at each {where}" if where else "")
     first = (where or "Rows") if question.is_slope else first
     *variables, first, p = unique_names([*model.columns, first, "Holm p"])[0]
-    rows = [
-        [name, it, *(_interval(*own) for own in row)]
-        for name, it, row in zip(names, ps, numbers, strict=True)
-    ]
+    rows = [[names[k], ps[k], *(_interval(*own) for own in numbers[k])] for k in order]
     shown = pd.DataFrame(rows, columns=[first, p, *variables])
     return shown.drop(columns=p) if _is_single(found) else shown
 
@@ -240,6 +235,7 @@ def _rounded(estimate: float, low: float, high: float) -> list[str]:
     if not high > low:
         return [f"{estimate:.4g}"]
     decimals = 1 - math.floor(math.log10((high - low) / 2))
+    decimals += 0 in (round(low, decimals), round(high, decimals))  # which side of 0 matters
     form = f".{max(decimals, 0)}f" if -8 <= decimals <= 6 else ".3g"
     return [f"{estimate:z{form}}", f"{low:{form}}", f"{high:{form}}"]
 

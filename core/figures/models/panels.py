@@ -118,7 +118,7 @@ def panels_figure(
             spans[0],
             domain=[column * wide, min((column + 1) * wide - gap_x, 1)],
             anchor=f"y{suffix}",
-        ) | (ticks or {})
+        ) | (ticks | {"showticklabels": lowest} if ticks else {})
         layout[f"yaxis{suffix}"] = base.axis(
             panel.title,
             spans[1],

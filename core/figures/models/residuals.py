@@ -79,7 +79,7 @@ def _mark(
     """Adds the rows, and the labels of the leading ones that have room."""
     for kind, (rows, style) in enumerate(zip(members, _STYLES, strict=True)):
         if len(rows):
-            look = {"size": 8, "opacity": 0.9} if kind else {}
+            look = {"size": 8, "opacity": 0.9} if kind else {"opacity": 0.6}
             panel.add_rows(points[rows], row_names(model, rows), style, **look)
             panel.traces[-1]["showlegend"] = True
     assert panel.spans is not None

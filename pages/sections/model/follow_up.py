@@ -47,7 +47,9 @@ def differences(fitted: Fitted) -> None:
     else:
         show.table(shown, name, with_csv=False)
     if len(shown) < len(exact):
-        st.caption(f"The first {len(shown):,} of {len(exact):,}. The CSV has them all.")
+        st.caption(f"The clearest {len(shown):,} of {len(exact):,}. The CSV has them all.")
+    elif len(shown) > after.MOST_IN_ORDER:
+        st.caption("The clearest come first.")
     show.csv_button(exact, name)
     show.notes(found.notes)
 
@@ -65,4 +67,5 @@ def unusual_rows(fitted: Fitted) -> None:
             show.text_table(words.shown_rows(model, table.head(_MOST_ROWS)), "Unusual rows", table)
             if len(table) > _MOST_ROWS:
                 st.caption(f"The farthest {_MOST_ROWS} of {len(table):,}. The CSV has them all.")
-            show.remedies([Remedy("exclude", tuple(sorted(table["row"].tolist())))])
+            else:
+                show.remedies([Remedy("exclude", tuple(sorted(table["row"].tolist())))])
