@@ -31,7 +31,7 @@ Flagged is not the same as wrong. Look at the rows before you exclude any.
 
 show.title(Outliers.question)
 choices = sidebar.choose("stars", scatter=False)
-answer, effect = st.container(), st.container()
+answer, excluded = st.container(), st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     settings, view = flagging.choose(choices)
     actions = st.container(horizontal=True, width="content")
@@ -46,12 +46,12 @@ if found is not None:
     with actions:
         excluding.offer(found)
     flagging.pictures(outcomes, found, view)
+with st.container():
+    excluding.before_and_after(choices, excluded)
+if found is not None:
     remarks = [note for note in found.notes if note.severity != "caution"]
     show.notes(distinct(remarks, design_notes(choices.sample), choices.sample.notes))
     flagging.rows_and_reasons(outcomes, found)
-with effect:
-    excluding.before_and_after(choices)
-if found is not None:
     saved_check.check(outcomes, on_reopening)
     take_away.below(outcomes)
 show.how_it_works(HOW_IT_WORKS)

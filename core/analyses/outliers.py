@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ..answers.methods_text import Sources
-from ..answers.outliers import on_outliers, outliers_verdict, reasons_table, row_verdict, rows_table
+from ..answers.methods_text import Sources, on_outliers
+from ..answers.outliers import outliers_verdict, reasons_table, row_verdict, rows_table
 from ..figures.analysis.outliers import distance_plots, reasons_figure
 from ..figures.analysis.projections import MOST_REPORTED_POINTS
 from ..inference.describe import outliers
@@ -58,6 +58,9 @@ class Outliers(AnalysisKind):
             headings = {"group": " / ".join(sample.selection.factors), "n": "Rows judged"}
             headings |= {"cutoff": "Cut-off", "n_flagged": "Rows flagged"}
             groups = found.groups.assign(n=found.groups["n"].where(found.groups["cutoff"] > 0, 0))
+            if found.exceptions:
+                headings["scatter"] = "Scatter"
+                groups["scatter"] = groups["scatter"].map({it.key: it.label for it in SCATTERS})
             tables["Groups"] = groups[list(headings)].rename(columns=headings)
         answer = Section(
             self.question,

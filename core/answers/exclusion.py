@@ -14,6 +14,7 @@ from ..samples.cloud import Cloud
 from ..samples.design import Grouped
 from ..text.numbers import format_value
 from ..text.wording import quoted, shortened, told_apart
+from .exploring import signed
 
 _MOST_GROUPS = 3
 _MOST_LINES = 6
@@ -50,7 +51,7 @@ def estimates_before_and_after(
         where = f" in {quoted([group])}" if len(pairs) > 1 else ""
         sentence = (
             f"The classical correlation of {names[at[0]]} and {names[at[1]]}{where} goes from "
-            f"{first[at]:.2f} to {second[at]:.2f}."
+            f"{signed(first[at])} to {signed(second[at])}."
         )
         correlations.append((change[at], sentence))
     table = pd.DataFrame(lines)

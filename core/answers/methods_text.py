@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .. import citations
-from ..inference.describe.outliers import OUTLIER_LEVEL, OUTLIER_SCATTER
+from ..inference.describe.outliers.result import OutliersResult
 from ..inference.follow_ups.capped_fit import CAP, INSIDE
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
@@ -18,7 +18,7 @@ from ..results import LocationResult, TestResult
 from ..scatter import SCATTERS
 from ..tables.selection import Selection
 from ..text.numbers import p_equals
-from ..text.wording import listing
+from ..text.wording import counted, listing
 from .verdict import precision
 
 HOLM = (
@@ -260,18 +260,43 @@ def on_spread(result: TestResult, cite: Sources) -> str:
     )
 
 
+def on_outliers(found: OutliersResult, cite: Sources) -> str:
+    where = " within each group" if len(found.groups) > 1 else ""
+    share = f"{100 * (1 - found.level):.3g}%"
+    if found.wide:
+        counts = sorted({int(count) for count in found.groups["n_components"].dropna()})
+        return (
+            f"Outliers were sought{where} by each row's distances within and from "
+            f"{listing(counts, last='or')} {found.yardstick} {cite(citations.LOCANTORE)}, found "
+            "from the spatial signs of other rows. Each cut-off comes from the median and the "
+            "median absolute deviation of those distances to the power 2/3, allows for the number "
+            f"of rows, and is set so that the two together flag about {share} of normal rows."
+        )
+    source = "exact" if found.scatter == "covariance" else "simulated"
+    keys = [found.scatter, *(key for key, _ in found.exceptions)]
+    sources = "".join(cite(SCATTERS[key].citation) for key in keys)
+    return (
+        f"Outliers were sought{where} by Mahalanobis distances based on {found.yardstick} "
+        f"{sources}. A row was flagged beyond the {source} distance "
+        f"that {share} of the rows exceed in normal samples with as many rows and variables."
+    )
+
+
 def on_sensitivity(result: SensitivityResult, cite: Sources) -> str:
-    table = result.table
-    scatters = (
-        "with each other scatter that it takes, and " if table["scatter"].notna().any() else ""
+    ways = (
+        ["with each other scatter that it takes"] if result.table["scatter"].notna().any() else []
     )
-    levels = " and after subtracting each block's level" if result.within_blocks else ""
-    text = (
-        f"{result.method} was repeated {scatters}without any rows whose robust distance within "
-        f"their group, using {_scatter(OUTLIER_SCATTER, cite)}{levels}, exceeds the "
-        f"{OUTLIER_LEVEL:.1%} point in simulated normal samples of that size "
-        f"({len(result.outliers):,} flagged)."
-    )
+    if result.outliers:
+        ways.append(f"without the {counted(len(result.outliers), 'flagged row')}")
+    text = f"{result.method} was {'repeated ' + ', and '.join(ways) if ways else 'not repeated'}."
+    if result.flagging is None:
+        text += " No group could be searched for outliers."
+    else:
+        text += f" {on_outliers(result.flagging, cite)}"
+        if result.within_blocks:
+            text += " Each block's level was subtracted first."
+        if not result.outliers:
+            text += " No row was flagged."
     if result.substitute:
         text += f" As the data break its conditions, {result.substitute} was also tried."
     return text

@@ -6,15 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import citations
 from ..inference.describe.outliers.result import OutliersResult, farthest_first
 from ..results import Verdict
 from ..samples.cloud import WILD, with_names
-from ..scatter import SCATTERS
 from ..tables.table import unique_names
 from ..text.numbers import format_value
 from ..text.wording import counted, listing, shortened
-from .methods_text import Sources
 
 USUAL = 2.0  # standard deviations either side
 _MOST_NAMED = 14
@@ -141,24 +138,3 @@ def reasons_table(found: OutliersResult) -> pd.DataFrame:
         "contribution": "Part of the squared distance",
     }
     return reasons[list(headings)].rename(columns=headings)
-
-
-def on_outliers(found: OutliersResult, cite: Sources) -> str:
-    """The methods paragraph."""
-    where = " within each group" if len(found.groups) > 1 else ""
-    share = f"{100 * (1 - found.level):.3g}%"
-    if found.wide:
-        counts = sorted({int(count) for count in found.groups["n_components"].dropna()})
-        return (
-            f"Outliers were sought{where} by each row's distances within and from "
-            f"{listing(counts, last='or')} {found.yardstick} {cite(citations.LOCANTORE)}, found "
-            "from the spatial signs of other rows. Each cut-off comes from the median and the "
-            "median absolute deviation of those distances to the power 2/3, allows for the number "
-            f"of rows, and is set so that the two together flag about {share} of normal rows."
-        )
-    source = "exact" if found.scatter == "covariance" else "simulated"
-    return (
-        f"Outliers were sought{where} by Mahalanobis distances based on {found.yardstick} "
-        f"{cite(SCATTERS[found.scatter].citation)}. A row was flagged beyond the {source} distance "
-        f"that {share} of the rows exceed in normal samples with as many rows and variables."
-    )

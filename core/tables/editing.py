@@ -9,7 +9,18 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..text.wording import named_rows
-from .preparation import ExcludeRows, Rename, Step, history_of, original_of, prepare, steps_of
+from .preparation import (
+    ExcludeRows,
+    KeepOnly,
+    LeaveOut,
+    Rename,
+    Step,
+    history_of,
+    original_of,
+    prepare,
+    steps_of,
+)
+from .preparation.step import aside_of
 from .sample import default_selection, group_levels
 from .selection import ROLES, Selection, factor_fields
 from .table import Table
@@ -65,6 +76,23 @@ def without_last_step(table: Table, selection: Selection) -> Edited:
         columns = tuple(sorted((*columns, *back), key=lambda name: place.get(name, 0)))
     edited = _carried(replace(selection, excluded_rows=excluded, columns=columns), table, before)
     return edited._replace(remark=f"{remark} {edited.remark}".strip())
+
+
+def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tuple[int, ...]]:
+    """With the rows back that were excluded by hand, on whichever page; and their numbers.
+
+    Rows that a step has removed come back only while it is the last, and no others are excluded.
+    """
+    steps, aside = steps_of(table), (aside_of(table).nonzero()[0] + 1).tolist()
+    if rows := tuple(sorted({*selection.excluded_rows, *aside})):
+        if aside:
+            start = getattr(table, "reshaped", 0)  # which removed the rows set aside before it
+            later = [step for step in steps[start:] if not isinstance(step, LeaveOut | KeepOnly)]
+            table = prepare(original_of(table), [*steps[:start], *later])
+        return Edited(table, replace(selection, excluded_rows=())), rows
+    if steps and isinstance(steps[-1], ExcludeRows):
+        return without_last_step(table, selection), steps[-1].rows
+    return Edited(table, selection), ()
 
 
 def spent_columns(table: Table) -> list[str]:

@@ -71,7 +71,7 @@ CORRECTIONS = (
     Correction(
         (0, 3, 0),
         "The cut-off for outliers now allows for the group's size. The old one flagged far too "
-        "many ordinary rows in small groups.",
+        "many ordinary rows in small groups, and none in wide data or in groups with many ties.",
         lambda findings, it: it.without_outliers,
     ),
     Correction(

@@ -1,7 +1,7 @@
 """Does it hang on a choice? One test under every scatter, and without the flagged outliers."""
 
 import inspect
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,8 @@ from ...samples.cloud import with_names
 from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import SCATTERS
 from ...text.wording import counted, listing, quoted
-from ..describe.outliers import (
-    OUTLIER_LEVEL,
-    OUTLIER_SCATTER,
-    by_components,
-    flag_outliers,
-    outliers_cost,
-)
+from ..describe.outliers import OUTLIER_LEVEL, flag_outliers, outliers_cost
+from ..describe.outliers.result import OutliersResult
 from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test
 from ..record import GroupTest
 from ..resampling.engine import checked_resamples
@@ -55,6 +50,7 @@ class SensitivityResult(TableResult):
     reasons: Notes
     within_blocks: bool  # outliers were sought among the rows less their block's level
     outliers: tuple[Any, ...]  # the flagged rows
+    flagging: OutliersResult | None = field(metadata={"export": False})  # how they were found
     n_resamples: int
     seed: int
 
@@ -120,11 +116,15 @@ def check_sensitivity(
     rows = [row_of("As chosen", chosen, asked, chosen=True)]
     for key, step in zip(others, steps[1:], strict=False):
         rows.append(variant(SCATTERS[key].label if key else "Its own scatter", data, key, step))
-    flagged, unchecked = _flagged(data, steps[-2])
+    found = _outliers(data, steps[-2])
+    flagged, unchecked = np.zeros(data.cloud.n, bool), list(data.groups.names)
+    if found is not None:
+        flagged = found.table["flagged"].to_numpy()
+        unchecked = found.groups["group"][found.groups["cutoff"].isna()].tolist()
     labels = tuple(data.cloud.row_labels[flagged].tolist())
     name = "The automatic test" if record is AUTO else method
     notes = [] if others else [info("no-scatter", f"{name} has no scatter to choose.")]
-    if labels:
+    if found is not None and labels:
         kept = data.take(np.flatnonzero(~flagged))
         rows.append(variant("Without outliers", kept, chosen, steps[-1]))
         where = "" if data.design.within is None else " within blocks"
@@ -132,8 +132,8 @@ def check_sensitivity(
         notes.append(
             info(
                 "outliers",
-                f"{counted(len(labels), 'row')} flagged{where}, beyond the distance from the "
-                f"group's centre that holds {OUTLIER_LEVEL:.1%} of a normal sample of its size: "
+                f"{counted(len(labels), 'row')} flagged{where} by {found.yardstick}, beyond the "
+                f"distance that holds {OUTLIER_LEVEL:.1%} of a normal sample of the group's size: "
                 f"{listing(named, 12)}. Trimming each group tends to lower p, so that p is a "
                 "check, not a result to report.",
             )
@@ -163,22 +163,19 @@ def check_sensitivity(
         reasons=verdict.reasons,
         within_blocks=data.design.within is not None,
         outliers=labels,
+        flagging=found,
         n_resamples=n_resamples,
         seed=work.seed,
         notes=(*data.cloud.notes, *notes),
     )
 
 
-def _flagged(data: Grouped, work: Work) -> tuple[Any, list[str]]:
-    """Which rows stand out, and the groups in which none can be judged."""
-    if not _can_flag(data):
-        return np.zeros(data.cloud.n, bool), list(data.groups.names)
+def _outliers(data: Grouped, work: Work) -> OutliersResult | None:
+    """As `find_outliers` judges them; None if it can judge no group."""
     try:
-        table = flag_outliers(_less_block_levels(data, work.part(0, 0)), work).table
+        return flag_outliers(_less_block_levels(data, work.part(0, 0)), work)
     except InputError:
-        return np.zeros(data.cloud.n, bool), list(data.groups.names)
-    unjudged = table["group"][table["distance"].isna()]
-    return table["flagged"].to_numpy(), list(unjudged.unique())
+        return None
 
 
 def _less_block_levels(data: Grouped, work: Work) -> Grouped:
@@ -189,11 +186,6 @@ def _less_block_levels(data: Grouped, work: Work) -> Grouped:
     layout = Layout(Design(data.groups, within))
     residuals = fit_each_variable(data.cloud, layout, work).residuals
     return Grouped(data.cloud.with_values(residuals * layout.widening[:, None]), data.design)
-
-
-def _can_flag(data: Grouped) -> bool:
-    """The check is reported as the S-estimator's, which wide data do not have."""
-    return not by_components(data, OUTLIER_SCATTER) and data.cloud.d < data.groups.sizes.max()
 
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
@@ -221,6 +213,5 @@ def _costs(data: Grouped, statistic: str, chosen: str | None, n_resamples: int) 
         refused = record is not AUTO and (d > form.most_variables or n < form.rows_needed(d))
         return 1e-3 if refused else group_test_cost(statistic, key, n, d, n_resamples)
 
-    flagging = outliers_cost(data) if _can_flag(data) else 0.0
     others = map(seconds, _other_scatters(record, chosen))
-    return [seconds(chosen), *others, flagging, seconds(chosen) if flagging else 0.0]
+    return [seconds(chosen), *others, outliers_cost(data), seconds(chosen)]

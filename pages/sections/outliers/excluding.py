@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from core import InputError
 from core.analyses.compare import CompareGroups
@@ -12,8 +13,8 @@ from core.inference.describe.outliers.result import OutliersResult
 from core.inference.groups import usual_test
 from core.samples.cloud import with_names
 from core.tables import editing
-from core.tables.preparation import ExcludeRows, LeaveOut, steps_of
 from core.tables.sample import Sample
+from core.text.numbers import p_equals
 from core.text.wording import counted, listing
 from pages.state import marked, session
 from pages.widgets import jobs, show
@@ -35,55 +36,63 @@ def offer(found: OutliersResult) -> None:
         st.button(label, "exclude-rows", _EXCLUDING, session.exclude_rows, (rows,))
 
 
-def before_and_after(choices: Choices) -> None:
-    """Of the excluded rows; or else of the last preparation step, if that excluded some."""
+def before_and_after(choices: Choices, summary: DeltaGenerator) -> None:
+    """`summary` gets one line and Undo, so that the pictures stay in sight."""
     source, after = choices.source, choices.sample
-    rows, steps = source.selection.excluded_rows, steps_of(source.table)
-    if rows:
-        earlier = replace(source, selection=replace(source.selection, excluded_rows=()))
-    elif steps and isinstance(steps[-1], ExcludeRows | LeaveOut):
-        rows = steps[-1].rows
-        undone = jobs.remembered(
-            ("undone", after.key), lambda: editing.without_last_step(source.table, source.selection)
+    try:
+        undone, rows = jobs.remembered(
+            ("without exclusions", after.key),
+            lambda: editing.without_exclusions(source.table, source.selection),
         )
-        earlier = replace(source, table=undone.table, selection=undone.selection)
+    except InputError as error:
+        summary.caption(show.text(f"A later step cannot do with the excluded rows. {error}"))
+        return
+    if not rows:
+        return
+    line, names = summary.container(horizontal=True, vertical_alignment="center"), after.row_names
+    try:
+        before = sample_of(replace(source, table=undone.table, selection=undone.selection))
+    except InputError as error:
+        change = f"With those rows there is no answer to compare with. {error}"
     else:
-        return
-    with st.container(border=True):
-        heading = st.container(horizontal=True, vertical_alignment="center")
-        names = None
-        try:
-            before = sample_of(earlier)
-        except InputError as error:
-            st.caption(show.text(f"With those rows there is no answer to compare with. {error}"))
-        else:
-            names = before.row_names
-            _compare(before, after)
-        named = listing([*with_names(rows[:8], names), *rows[8:]], 8)
-        title = f"Before and after excluding {counted(len(rows), 'row')}"
-        heading.markdown(f"**{title}:** {show.text(named)}", width="stretch")
-        heading.button("Undo", "bring-back", "Bring them all back.", _undo, icon=":material/undo:")
+        names, change = before.row_names, _compare(before, after)
+    most = 8 if names is None else 3
+    named = listing([*with_names(rows[:most], names), *rows[most:]], most)
+    title = f"{counted(len(rows), 'row')} excluded:"
+    line.markdown(f"**{title}** {show.text(f'{named}. {change}')}", width="stretch")
+    help = "Bring them all back."
+    line.button("Undo", "bring-back", help, _undo, (after.key, undone), icon=":material/undo:")
 
 
-def _undo() -> None:
-    source = session.current()
-    if source.selection.excluded_rows:
-        session.change(excluded_rows=())
-    elif any(isinstance(step, ExcludeRows | LeaveOut) for step in steps_of(source.table)[-1:]):
-        session.undo_step()
+def _undo(sample_key: str, undone: editing.Edited) -> None:
+    if sample_of(session.current()).key == sample_key:  # a second click may overtake the redraw
+        session.set_table(session.current_slot(), undone.table, undone.selection)
 
 
-def _compare(before: Sample, after: Sample) -> None:
+def _compare(before: Sample, after: Sample) -> str:
+    """Draws the two side by side, and gives the main change in a sentence."""
     if len(before.x) == len(after.x):
-        st.caption("They were not among the rows in use, so nothing changes.")
-        return
-    if len(before.design.groups.names) > 1:
-        for column, when, sample in zip(
-            st.columns(2), ("Before", "After"), (before, after), strict=True
-        ):
-            with column:
-                _verdict(when, sample)
-        st.caption(_TRIMMING)
+        return "They were not among the rows in use, so nothing changes."
+    with st.container(border=True, key="before-and-after"):
+        st.markdown("**Before and after excluding them**")
+        tested = _verdicts(before, after) if len(before.design.groups.names) > 1 else ""
+        correlation = _estimates(before, after)
+    return tested or correlation
+
+
+def _verdicts(before: Sample, after: Sample) -> str:
+    left, right = st.columns(2)
+    with left:
+        first = _verdict("Before", before)
+    with right:
+        second = _verdict("After", after)
+    st.caption(_TRIMMING)
+    if first is None or second is None:
+        return ""
+    return f"Comparing the groups gives {p_equals(first)} before and {p_equals(second)} after."
+
+
+def _estimates(before: Sample, after: Sample) -> str:
     found = jobs.result(
         "estimates before and after",
         (before.key, after.key),
@@ -91,20 +100,22 @@ def _compare(before: Sample, after: Sample) -> None:
         label="Estimating with and without them",
         seconds=estimates_cost(before.data),
     )
-    if found is not None and len(found[0]):
-        table, correlation = found
-        show.text_table(table, "The estimates that move most, before → after")
-        if correlation:
-            st.markdown(show.text(correlation))
+    if found is None or not len(found[0]):
+        return ""
+    table, correlation = found
+    show.text_table(table, "The estimates that move most, before → after")
+    if correlation and len(before.design.groups.names) > 1:  # or else it is the main change
+        st.markdown(show.text(correlation))
+    return correlation
 
 
-def _verdict(when: str, sample: Sample) -> None:
-    """As Compare groups gives it until another test is chosen there."""
+def _verdict(when: str, sample: Sample) -> float | None:
+    """As Compare groups gives it until another test is chosen there. Gives p, if that is valid."""
     try:
         call = CompareGroups(statistic=usual_test(sample.compared())).calls(sample)[0]
     except InputError as error:
         show.unavailable(error)
-        return
+        return None
     result = jobs.result(
         f"test {when}",
         sample.key,
@@ -113,8 +124,10 @@ def _verdict(when: str, sample: Sample) -> None:
         seconds=call.seconds,
         refusal=show.unavailable,
     )
-    if result is not None:
-        verdict = group_verdict(result, sample.objection)
-        detail = f"By {name_of(result.verdict.test)}, on {counted(len(sample.x), 'row')}."
-        headline = f"{when}: {verdict.headline}"
-        show.verdict(replace(verdict, headline=headline, detail=detail), when.lower())
+    if result is None:
+        return None
+    verdict = group_verdict(result, sample.objection)
+    detail = f"By {name_of(result.verdict.test)}, on {counted(len(sample.x), 'row')}."
+    headline = f"{when}: {verdict.headline}"
+    show.verdict(replace(verdict, headline=headline, detail=detail), when.lower())
+    return None if sample.objection else result.verdict.pvalue

@@ -1,12 +1,14 @@
 // Paints the marked rows on every Plotly figure, and reports those that the user points at.
 // Streamlit's own selection would draw the figure afresh each time, and lose its zoom.
 const PATIENCE = 5000; // ms to trust our own marks, while the server has not answered
+const INK = "rgb(48, 56, 70)";
 const state = { marked: new Set(), figures: {}, traces: {}, pending: null };
 const watched = new WeakSet();
 const busy = new WeakSet();
 
 const standsForRows = (trace) => trace.meta === "rows";
 const rowAt = (trace, index) => parseInt(trace.customdata[index]);
+const keyOf = (plot) => Object.keys(state.figures).find((key) => plot.closest(`.st-key-${key}`));
 const same = (a, b) => String(a ?? "none") === String(b ?? "none");
 
 function decoded(text) {
@@ -22,6 +24,10 @@ function markedPlaces(trace) {
   return [...trace.customdata.keys()].filter((index) => state.marked.has(rowAt(trace, index)));
 }
 
+// Where rows cannot be picked, a large mark in a group's colour is its centre. So there the marked
+// rows are in ink, which the style sheet turns to the page's colour, though not in WebGL.
+const ink = (plot, { type }) => (type === "scattergl" ? getComputedStyle(plot).color : INK);
+
 async function paintFlat(plot, places) {
   if (plot.layout.selections?.length) await Plotly.relayout(plot, { selections: [] });
   const stale = [...places.keys()].filter((k) => !same(places[k], plot.data[k].selectedpoints));
@@ -32,6 +38,7 @@ async function paintFlat(plot, places) {
     selectedpoints: each((_, k) => places[k]),
     "selected.marker.opacity": each(() => 1),
     "selected.marker.size": each(larger),
+    "selected.marker.color": each((trace) => (keyOf(plot) ? null : ink(plot, trace))),
     "unselected.marker.opacity": each(() => 0.28),
   };
   await Plotly.restyle(plot, style, stale);
@@ -61,7 +68,7 @@ async function paint(plot) {
 }
 
 function report(plot, rows, how, region) {
-  const figure = Object.keys(state.figures).find((key) => plot.closest(`.st-key-${key}`));
+  const figure = keyOf(plot);
   if (!figure) return;
   if (how === "replace") state.marked = new Set();
   for (const row of rows) if (how !== "toggle" || !state.marked.delete(row)) state.marked.add(row);

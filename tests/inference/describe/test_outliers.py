@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import InputError, estimate_scatter, find_outliers
+from core.answers.methods_text import Sources, on_outliers, on_sensitivity
 from core.answers.outliers import outliers_verdict, row_verdict
 from core.figures.analysis.outliers import distance_plots
 from core.figures.analysis.picking import Region
@@ -98,6 +99,37 @@ def test_rows_that_cannot_be_judged_are_not_called_ordinary():
     assert caught.value.columns == ("x2",)
     said = " ".join(check_sensitivity(x, groups, statistic="L", n_resamples=0).notes)
     assert "cannot be flagged in '0' and '1'" in said and "No row is flagged" not in said
+
+
+def test_a_group_with_too_many_ties_takes_a_scatter_that_exists_and_names_it():
+    x, species = example("iris")  # 29 of the 50 setosa have one petal width
+    found, alone = find_outliers(x, species), find_outliers(x[:50], scatter="dumbgen")
+    assert (found.n, found.groups["scatter"].tolist()) == (150, ["dumbgen", "s", "s"])
+    assert_allclose(found.table[["distance", "cutoff"]][:50], alone.table[["distance", "cutoff"]])
+    named = "the S-estimator (Dümbgen's scatter in 'setosa')"
+    assert named in outliers_verdict(found).detail and named in on_outliers(found, Sources())
+    assert "29 of 50 rows" in found.notes[0]
+    assert find_outliers(x[:50], scatter="mcd").scatter == "dumbgen"
+
+
+def test_the_covariance_is_the_last_resort_and_comes_with_a_caution():
+    x = normal(40, 2)
+    x[:36, 1] = 0
+    found = find_outliers(x)
+    assert (found.scatter, found.notes[0].severity) == ("covariance", "caution")
+    assert "hide each other" in found.notes[0]
+
+
+@pytest.mark.parametrize(("n", "d"), [(30, 3), (15, 12), (12, 150)])
+def test_the_sensitivity_check_leaves_out_the_rows_that_are_flagged(n, d):
+    x, groups = normal(2 * n, d), np.arange(2 * n) // n
+    x[3] *= 20
+    x[: n // 2 + 3, 0] = 0
+    checked = check_sensitivity(x, groups, statistic="Q-wide", n_resamples=99)
+    found = find_outliers(x, groups)
+    assert 4 in checked.outliers and set(checked.outliers) == set(found.flagged["row"])
+    assert checked.table["n"][checked.table["without_outliers"]].item() == 2 * n - found.n_flagged
+    assert found.yardstick in on_sensitivity(checked, Sources())
 
 
 def test_a_lasso_takes_rows_that_are_not_drawn():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, read_table
-from core.tables.editing import with_step, without_last_step
+from core.tables.editing import with_step, without_exclusions, without_last_step
 from core.tables.preparation import (
     STEPS,
     BelowLimit,
@@ -286,3 +286,13 @@ def test_undoing_a_computed_column_puts_its_source_back_in_its_place():
     given = table(x=[1.5, 2.5, 4.0], y=[2.0, 1.0, 3.5])
     after = with_step(given, Selection(("x", "y")), Derive("logarithm", ("x",)))
     assert without_last_step(after.table, after.selection).selection.columns == ("x", "y")
+
+
+def test_rows_excluded_in_any_way_come_back_together_and_other_steps_stay():
+    table = table_from_frame(pd.DataFrame({"a": range(10), "b": [3, 1] * 5}), "t")
+    named = MakeGroup((5, 6))
+    table = prepare(table, [LeaveOut((1,)), named, KeepOnly(tuple(range(1, 10)))])
+    undone, rows = without_exclusions(table, Selection(("a", "b"), excluded_rows=(4,)))
+    assert rows == (1, 4, 10) and steps_of(undone.table) == (named,)
+    assert len(make_sample(undone.table, undone.selection).x) == 10
+    assert without_exclusions(undone.table, undone.selection)[1] == ()

@@ -16,8 +16,8 @@ from ....scatter import SCATTERS, scatter_cost
 from ....scatter.calibration import LEVELS, fewest_rows, is_calibrated
 from ....text.wording import counted, quoted
 from .by_components import components_cost, judge_by_components
-from .by_scatter import COORDINATE_SCATTERS, classical_distances, judge_by_scatter
-from .result import Judged, OutliersResult, gathered
+from .by_scatter import COORDINATE_SCATTERS, classical_distances, judge_by_first_that_exists
+from .result import Judged, OutliersResult, gathered, scatter_name
 
 OUTLIER_LEVEL = 0.975
 OUTLIER_SCATTER = "s"
@@ -25,6 +25,7 @@ SCATTER_CONTROL = "flag-scatter"
 _FEWEST_FOR_COMPONENTS = 10
 _ENOUGH = 15  # rows; and with a scatter, three for each variable
 _USE_DUMBGEN = Remedy("choose", (SCATTER_CONTROL, "dumbgen"), "Use Dümbgen's scatter")
+_USE_COMPONENTS = Remedy("choose", (SCATTER_CONTROL, "diagonal"), "Use principal components")
 _HALF_PROOF = ("s", "mcd")  # they may ignore half the rows, which in few rows costs them dearly
 
 
@@ -43,7 +44,8 @@ def find_outliers(
 
     The cut-off suits the group's size, so that about 1 − `level` of normal rows are flagged. With
     too few rows for the variables, distances are taken within and from the robust principal
-    components instead; `.method` and `.scatter` say what was used. No result depends on `rng`.
+    components instead. A group with too many ties for the scatter takes one that exists for it.
+    `.method`, `.scatter` and `.groups` say what was used. No result depends on `rng`.
 
     `.table` has a row for each row of `x`, with `distance`, `cutoff` and `flagged`.
     `.contributions` splits each squared distance among the variables, and `.explain(row)` sets a
@@ -101,20 +103,22 @@ def flag_outliers(
     judged: dict[str, Judged] = {}
     notes, refusals, tied = [], [], dict[str, None]()
     steps = work.split(*sizes.values())
+    judge = judge_by_components if wide else judge_by_first_that_exists
     for name, rows, step in zip(names, data.members(), steps, strict=True):
         if len(rows) < least:
             continue
         group = cloud if len(names) == 1 else cloud.take(rows)
         where = f" in {quoted([name])}" if len(names) > 1 else ""
         try:
-            if wide:
-                judged[name] = judge_by_components(group, used == "diagonal", level, step)
-            else:
-                judged[name] = judge_by_scatter(group, used, level, step)
+            judged[name] = judge(group, used, level, step)
         except InputError as error:
             refusals.append((name, error))
             text = f"No row{where} could be judged. {error}"
-            notes.append(caution("no-distances", text, _instead(error, used)))
+            notes.append(
+                caution(
+                    "no-distances", text, _USE_COMPONENTS if error.columns and not wide else None
+                )
+            )
             continue
         tied |= dict.fromkeys(_tied_columns(group))
         if wide:
@@ -130,6 +134,7 @@ def flag_outliers(
         first.remedies += notes[0].remedies  # the note on that same refusal
         raise first
 
+    notes += _fallback_notes(judged, len(names) > 1)
     notes += _size_notes(sizes, least, enough, cloud.d, used)
     notes += _method_notes(data, scatter, used, level, list(tied))
     return gathered(data, judged, given or cloud.n, enough, wide, used, level, notes)
@@ -149,14 +154,25 @@ def _too_few(data: Grouped, least: int) -> InputError:
     )
 
 
-def _instead(error: InputError, scatter: str) -> Remedy | None:
-    """For rows on a plane: Dümbgen's scatter bears more of them, and components any number."""
-    if scatter in COORDINATE_SCATTERS or not error.columns:
-        return None
-    components = Remedy("choose", (SCATTER_CONTROL, "diagonal"), "Use principal components")
-    if scatter in _HALF_PROOF:
-        return dataclasses.replace(_USE_DUMBGEN, otherwise=components)
-    return components
+def _fallback_notes(judged: dict[str, Judged], several: bool) -> list[Note]:
+    """One for each scatter that stood in for the one asked for."""
+    groups: dict[str, list[str]] = {}
+    for name, own in judged.items():
+        if own.why_instead:
+            groups.setdefault(own.scatter, []).append(name)
+    notes = []
+    for key, names in groups.items():
+        where = f" in {quoted(names)}" if several else ""
+        text = f"The rows{where} are judged by {scatter_name(key)} instead"
+        why = judged[names[0]].why_instead
+        if len(names) > 1:
+            why = f"In {quoted(names[:1])}, for example: {why}"
+        if SCATTERS[key].robust:
+            notes.append(info("other-scatter", f"{text}. {why}"))
+        else:
+            text += f", from which several outliers can hide each other. {why}"
+            notes.append(caution("other-scatter", text))
+    return notes
 
 
 def _tied_columns(cloud: Cloud) -> list[str]:

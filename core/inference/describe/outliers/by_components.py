@@ -24,8 +24,8 @@ _MAD = float(special.ndtri(0.75))
 _NOTHING = 1e-7  # of the usual row's length
 
 
-def judge_by_components(cloud: Cloud, rescale: bool, level: float, work: Work) -> Judged:
-    n, d = cloud.n, cloud.d
+def judge_by_components(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
+    n, d, rescale = cloud.n, cloud.d, scatter == "diagonal"
     scale = robust_scales(cloud) if rescale else np.full(d, cloud.unit[np.argmax(cloud.scale)])
     rows = (cloud.values - cloud.centre) / scale
     median = median_point(rows, work.part(0, 0.2))
@@ -74,7 +74,8 @@ def judge_by_components(cloud: Cloud, rescale: bool, level: float, work: Work) -
     }
     centre = cloud.centre + median * scale
     spread, leeway = (np.maximum(_sizes(it), floor) * scale for it in (rows, rows - expected))
-    return Judged(columns, contributions, centre + expected * scale, centre, spread, leeway, count)
+    expected = centre + expected * scale
+    return Judged(scatter, columns, contributions, expected, centre, spread, leeway, count)
 
 
 def components_cost(n: int, d: int) -> float:

@@ -1,7 +1,10 @@
 """Mahalanobis distances, with the cut-off that suits the scatter and the number of rows."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ....errors import InputError
 from ....numerics.arrays import Floats, row_norms
 from ....runtime.work import Work
 from ....samples.cloud import Cloud
@@ -12,6 +15,22 @@ from .result import Judged
 # In one variable every shape gives the median and the median absolute deviation.
 MEDIAN_AND_MAD = "dumbgen"
 COORDINATE_SCATTERS = ("diagonal", "identity")
+# Each exists with more rows on a plane than the one before. Tyler's bears fewer than Dümbgen's.
+_INSTEAD = {"mcd": "s", "s": "dumbgen", "tyler": "dumbgen", "dumbgen": "covariance"}
+
+
+def judge_by_first_that_exists(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
+    """If none does, the refusal is that of the scatter asked for."""
+    try:
+        return judge_by_scatter(cloud, scatter, level, work)
+    except InputError as refusal:
+        if scatter not in _INSTEAD:
+            raise
+        try:
+            judged = judge_by_first_that_exists(cloud, _INSTEAD[scatter], level, work.part(1, 1))
+        except InputError:
+            raise refusal from None
+        return replace(judged, why_instead=refusal.cause)
 
 
 def judge_by_scatter(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
@@ -28,7 +47,7 @@ def judge_by_scatter(cloud: Cloud, scatter: str, level: float, work: Work) -> Ju
     }
     expected = cloud.values - pulls * leeway * leeway
     spread = row_norms(whitening.backward.T)
-    return Judged(columns, offsets * pulls, expected, whitening.origin, spread, leeway)
+    return Judged(scatter, columns, offsets * pulls, expected, whitening.origin, spread, leeway)
 
 
 def classical_distances(cloud: Cloud, level: float, work: Work) -> dict[str, Floats]:

@@ -12,7 +12,7 @@ from ....numerics.arrays import Floats
 from ....results import TableResult
 from ....samples.design import Grouped
 from ....scatter import SCATTERS
-from ....text.wording import counted
+from ....text.wording import counted, quoted
 
 _NOT_EXPORTED = {"export": False}
 _MOST_PRINTED = 50
@@ -23,6 +23,7 @@ _MOST_REASONS = 10  # variables, for each flagged row
 class Judged:
     """One group's rows, by either way of measuring."""
 
+    scatter: str
     columns: dict[str, Any]  # of the result's table; at least distance and cutoff
     contributions: Floats
     expected: Floats
@@ -30,6 +31,7 @@ class Judged:
     spread: Floats  # of each variable on its own
     leeway: Floats  # of each variable about its expected value
     n_components: int | None = None
+    why_instead: str = ""  # if the scatter asked for does not exist
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,12 +42,12 @@ class OutliersResult(TableResult):
     """
 
     method: str  # "scatter", or "components" for wide data
-    scatter: str  # the one that was used
+    scatter: str  # the one that was used; `groups` shows any that had to take another
     level: float
     n: int  # rows that were judged
     n_flagged: int
     columns: tuple[str, ...]
-    groups: pd.DataFrame  # group, n, cutoff, n_flagged, too_small, n_components
+    groups: pd.DataFrame  # group, n, cutoff, n_flagged, too_small, n_components, scatter
     reasons: pd.DataFrame  # `explain` for each flagged row, cut to its leading variables
     contributions: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # they add up to distance²
     expected: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # from the row's other variables
@@ -63,7 +65,14 @@ class OutliersResult(TableResult):
         if self.wide:
             scaled = "standardised" if SCATTERS[self.scatter].whitens else "unscaled"
             return f"robust principal components of the {scaled} variables"
-        return SCATTERS[self.scatter].name.replace("The ", "the ", 1) or "the unscaled variable"
+        others = [f"{scatter_name(key)} in {quoted(names)}" for key, names in self.exceptions]
+        return scatter_name(self.scatter) + (f" ({'; '.join(others)})" if others else "")
+
+    @property
+    def exceptions(self) -> list[tuple[str, list[str]]]:
+        """The other scatters that were used, each with its groups."""
+        used = self.groups.groupby("scatter", sort=False)["group"]
+        return [(str(key), names.tolist()) for key, names in used if key != self.scatter]
 
     @property
     def flagged(self) -> pd.DataFrame:
@@ -92,6 +101,11 @@ class OutliersResult(TableResult):
         if self.n_flagged > _MOST_PRINTED:
             lines.append(f"and {self.n_flagged - _MOST_PRINTED:,} more")
         return lines
+
+
+def scatter_name(key: str) -> str:
+    """As in the middle of a sentence."""
+    return SCATTERS[key].name.replace("The ", "the ", 1) or "the unscaled variable"
 
 
 def farthest_first(table: pd.DataFrame) -> Any:
@@ -144,7 +158,7 @@ def gathered(
     summary = []
     for code, (name, rows) in enumerate(zip(names, data.members(), strict=True)):
         line = {"group": name, "n": len(rows), "cutoff": np.nan, "n_flagged": 0}
-        line |= {"too_small": len(rows) < enough, "n_components": None}
+        line |= {"too_small": len(rows) < enough, "n_components": None, "scatter": None}
         if (own := judged.get(name)) is not None:
             rows = places[rows]
             for column, numbers in own.columns.items():
@@ -153,9 +167,10 @@ def gathered(
             usual[code] = own.centre, own.spread, own.leeway
             beyond = int(np.sum(own.columns["distance"] > own.columns["cutoff"]))
             line |= {"cutoff": own.columns["cutoff"], "n_flagged": beyond}
-            line |= {"n_components": own.n_components}
+            line |= {"n_components": own.n_components, "scatter": own.scatter}
         summary.append(line)
 
+    used = [own.scatter for own in judged.values()]
     table = pd.DataFrame(columns, index)
     table.insert(0, "row", labels.to_flat_index())
     table.insert(1, "group", pd.Categorical.from_codes(codes, list(names)))
@@ -166,7 +181,7 @@ def gathered(
         title="Distances from the centre",
         table=table,
         method="components" if wide else "scatter",
-        scatter=scatter,
+        scatter=scatter if scatter in used else used[0],
         level=level,
         n=int(table["distance"].notna().sum()),
         n_flagged=int(table["flagged"].sum()),
