@@ -11,20 +11,28 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .inference.describe.outliers import find_outliers
-    from .inference.describe.projection import project
+    from .inference.describe.projection import PROJECTIONS, project
     from .inference.follow_ups.effects import estimate_effects
     from .inference.follow_ups.pairs import compare_pairs
     from .inference.follow_ups.spread import compare_spread
-    from .inference.groups import compare_groups
+    from .inference.groups import GROUP_TESTS, compare_groups
     from .inference.models.model import fit_model
-    from .inference.one_sample import compare_to_point
+    from .inference.one_sample import POINT_TESTS, compare_to_point
     from .inference.one_sample.signal import detect_signal
-    from .location import estimate_location
-    from .scatter import estimate_scatter
+    from .location import LOCATIONS, estimate_location
+    from .notebook.examples import load_example
+    from .scatter import SCATTERS, estimate_scatter
     from .studies.execution.runner import run_study
+    from .tables.examples import EXAMPLES
     from .tables.readers.reader import read_table
 
 _MODULES = {
+    "EXAMPLES": ".tables.examples",
+    "GROUP_TESTS": ".inference.groups",
+    "LOCATIONS": ".location",
+    "POINT_TESTS": ".inference.one_sample",
+    "PROJECTIONS": ".inference.describe.projection",
+    "SCATTERS": ".scatter",
     "compare_groups": ".inference.groups",
     "compare_pairs": ".inference.follow_ups.pairs",
     "compare_spread": ".inference.follow_ups.spread",
@@ -35,12 +43,19 @@ _MODULES = {
     "estimate_scatter": ".scatter",
     "find_outliers": ".inference.describe.outliers",
     "fit_model": ".inference.models.model",
+    "load_example": ".notebook.examples",
     "project": ".inference.describe.projection",
     "read_table": ".tables.readers.reader",
     "run_study": ".studies.execution.runner",
 }
 
 __all__ = [
+    "EXAMPLES",
+    "GROUP_TESTS",
+    "LOCATIONS",
+    "POINT_TESTS",
+    "PROJECTIONS",
+    "SCATTERS",
     "BlindSpotWarning",
     "InputError",
     "MatchingWarning",
@@ -55,6 +70,7 @@ __all__ = [
     "estimate_scatter",
     "find_outliers",
     "fit_model",
+    "load_example",
     "project",
     "read_table",
     "run_study",

@@ -4,16 +4,23 @@ import dataclasses
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from .errors import InputError
 from .notes import Notes
 from .numerics.arrays import Floats
 from .numerics.reference_laws import ReferenceLaw
 from .samples.whitening import Whitening
+from .text.html_view import html_view
 from .text.numbers import format_interval, format_statistic, format_value, p_exactly
+from .text.wording import quoted
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
 
 _NOT_EXPORTED = {"export": False}
 Tone = Literal["finding", "neutral", "caution"]
@@ -60,6 +67,44 @@ class Result:
     def __repr__(self) -> str:
         return "\n".join([*self._lines(), *(f"Note: {note}" for note in self.notes)])
 
+    def to_frame(self, part: str | None = None) -> pd.DataFrame:
+        """The main numbers as a DataFrame of your own, or another `part` of the result.
+
+        The function that gave the result lists its parts, and so does the refusal of a wrong one.
+        """
+        frames = self._frames()
+        return frames[chosen_part(part, frames, "table")].copy()
+
+    def plot(self, kind: str | None = None) -> "go.Figure":
+        """The main figure, or another `kind`, as a Plotly figure that can be changed and saved."""
+        # By name: figures are built on results, and no one should wait for Plotly before this.
+        return import_module(".notebook.plots", __package__).plot(self, kind)
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        """The main one first."""
+        values = {it.name: getattr(self, it.name) for it in dataclasses.fields(self)}
+        return {name: it for name, it in values.items() if isinstance(it, pd.DataFrame)}
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        """The sentences and tables of the HTML view."""
+        return [self._lines()[0], self.to_frame()]
+
+    def _repr_html_(self) -> str:
+        return html_view(self._shown(), self.notes)
+
+
+def chosen_part(name: str | None, parts: Mapping[str, Any], what: str) -> str:
+    """The first of a result's tables or figures, unless another is named."""
+    if not parts:
+        raise InputError(f"This result has no {what}.")
+    if name is None:
+        return next(iter(parts))
+    if not isinstance(name, str) or name not in parts:
+        raise InputError(
+            f"This result has no {what} {name!r}. Choose {quoted(parts, 12, last='or')}."
+        )
+    return name
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ScatterResult(Result):
@@ -78,6 +123,11 @@ class ScatterResult(Result):
     def _lines(self) -> list[str]:
         table = pd.DataFrame(self.matrix, index=self.columns, columns=self.columns)
         return [f"Scatter ({self.method}) of {self.n:,} rows", table.to_string(float_format="%.6g")]
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        matrix = pd.DataFrame(self.matrix, list(self.columns), list(self.columns))
+        spreads = np.sqrt(self.matrix.diagonal())
+        return {"matrix": matrix, "correlations": matrix / spreads / spreads[:, None]}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -100,12 +150,25 @@ class LocationResult(Result):
     spread: Floats = field(metadata=_NOT_EXPORTED)  # of each variable: how finely to print it
 
     def _lines(self) -> list[str]:
-        shown = [format_value(*pair, 6) for pair in zip(self.location, self.spread, strict=True)]
-        table = pd.DataFrame({"location": shown}, index=self.columns)
-        if self.covariance is not None:
-            table["standard error"] = np.sqrt(np.diag(self.covariance))
         scatter = f" with {self.scatter} scatter" if self.scatter else ""
-        return [f"{self.method}{scatter}, {self.n:,} rows", table.to_string(float_format="%.6g")]
+        table = self._printed().to_string(float_format="%.6g")
+        return [f"{self.method}{scatter}, {self.n:,} rows", table]
+
+    def _printed(self) -> pd.DataFrame:
+        shown = [format_value(*pair, 6) for pair in zip(self.location, self.spread, strict=True)]
+        table = self.to_frame().assign(location=shown)
+        return table.rename(columns={"standard_error": "standard error"})
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        names = list(self.columns)
+        frames = {"location": pd.DataFrame({"location": self.location}, names)}
+        if self.covariance is not None:
+            frames["location"]["standard_error"] = np.sqrt(np.diag(self.covariance))
+            frames["covariance"] = pd.DataFrame(self.covariance, names, names)
+        return frames
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        return [self._lines()[0], self._printed()]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -160,6 +223,31 @@ class TestResult(Result):
             verdict = f"Verdict: {p_exactly(self.verdict.pvalue)} by {self.verdict.method}."
             lines.insert(0, f"{verdict} {self.verdict.reasons[0]}")
         return lines
+
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        names = ("method", "statistic", "df", "pvalue", "pvalue_asymptotic", "n", "n_resamples")
+        row = {name: getattr(self, name) for name in names}
+        if self.verdict is not None:
+            row |= {"verdict_method": self.verdict.method, "verdict_pvalue": self.verdict.pvalue}
+        frames = {"test": pd.DataFrame([row]).astype({"pvalue_asymptotic": float})}
+        if self.groups:
+            index = pd.Index(self.groups, name="group")
+            frames["groups"] = pd.DataFrame({"n": self.group_sizes}, index)
+            if "median_distances" in self.details:
+                frames["groups"]["median_distance"] = self.details["median_distances"]
+            elif (
+                centres := self.details.get("group_medians", self.details.get("group_means"))
+            ) is not None:
+                frames["centres"] = pd.DataFrame(centres, index, list(self.columns))
+        return frames
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        frames = self._frames()
+        if "centres" not in frames:
+            return [*self._lines(), *list(frames.values())[1:]]
+        centre = "median" if "group_medians" in self.details else "mean"
+        table = pd.concat([frames["groups"], frames["centres"]], axis=1)
+        return [*self._lines(), f"Each group's rows and {centre}:", table]
 
 
 @dataclass(frozen=True, eq=False)

@@ -88,7 +88,8 @@ def words(function):
 
 def test_the_names():
     raised = {"InputError", "BlindSpotWarning", "MatchingWarning"}
-    assert set(core.__all__) == {*FUNCTIONS, *raised, "__version__"}
+    tables = {"SCATTERS", "LOCATIONS", "GROUP_TESTS", "POINT_TESTS", "PROJECTIONS", "EXAMPLES"}
+    assert set(core.__all__) == {*FUNCTIONS, *raised, *tables, "load_example", "__version__"}
     assert issubclass(core.InputError, ValueError)
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import takes_tables
 from ..errors import InputError, warns_of_notes
 from ..methods import MethodTable
 from ..notes import caution
@@ -42,6 +43,7 @@ LOCATIONS: MethodTable[LocationMethod] = MethodTable(
 
 
 @warns_of_notes
+@takes_tables
 def estimate_location(
     x: Any,
     method: str = "affine-median",
@@ -53,10 +55,64 @@ def estimate_location(
     progress: Progress | None = None,
     **options: Any,
 ) -> LocationResult:
-    """Estimate the centre of the rows of `x`, an array or a DataFrame.
+    """Estimate the centre of the rows.
 
-    `.covariance` is the method's large-sample formula, or None where it has none. With
-    `n_bootstrap` it is the covariance over so many resamples, each estimated afresh.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Of a `Table`, the measurements are used, and a note names them.
+    method : str, default "affine-median"
+        A key of `LOCATIONS`:
+
+        - "affine-median": the spatial median of the whitened rows. Robust, in any units.
+        - "spatial-median": the point with the least total distance to the rows.
+        - "mean", "coordinate-median": each variable's mean, or median.
+        - "tr-median": the coordinate median along axes that d + 1 of the rows define.
+        - "signed-rank": between the median and the mean, by the ranks of the distances.
+        - "rank-weighted": the L-estimator, a mean that gives distant rows less weight.
+        - "sen-mean": Sen's rank-weighted mean of each variable.
+        - "s", "mcd": the centres of the S-estimator and of the MCD.
+    scatter : str, matrix or ScatterResult, optional
+        What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
+        or a scatter of your own. The affine median, the transformation median and the signed-rank
+        estimator take one, by default "dumbgen".
+    n_bootstrap : int, default 0
+        The resamples for `.covariance`, each estimated afresh. With 0 it is the method's
+        large-sample formula, or None where there is none.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        The method's own:
+
+        - "affine-median", "spatial-median", "s": `tol` and `max_iter`.
+        - "tr-median": `basis`, the positions of d + 1 rows, origin first.
+        - "signed-rank": `scores` ("sign", "wilcoxon" by default, "normal", or a nondecreasing
+          function on (0, 1)), `rule` (how a rank becomes a score: "quantile" by default, "integral"
+          or "expected"), `tol` and `max_iter`.
+        - "rank-weighted": `weights` ("binomial" by default, or "poisson"), `k` (how fast binomial
+          weights fall, 2), `k_n` (the last rank that they reach, three quarters of the rows), `lam`
+          (the Poisson rate, 0.5), `steps` (10) and `start` ("mean" by default, or "nearest").
+        - "sen-mean": `k`, the values at each end that get no weight (1).
+
+    Returns
+    -------
+    LocationResult
+        `.location` and `.covariance`. `.to_frame()` has a row for each variable, with its standard
+        error, and `.plot()` draws the intervals.
+
+    Examples
+    --------
+    >>> from medianlab.core import estimate_location, load_example
+    >>> hbk = load_example("hbk").frame[["X1", "X2", "X3"]]  # 14 of the 75 rows are outliers
+    >>> estimate_location(hbk, "mean").to_frame()["location"].round(1).to_dict()
+    {'X1': 3.2, 'X2': 5.6, 'X3': 7.2}
+    >>> estimate_location(hbk, "mcd").to_frame()["location"].round(1).to_dict()
+    {'X1': 1.5, 'X2': 1.8, 'X3': 1.7}
     """
     record = LOCATIONS[method]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..arguments import takes_tables
 from ..errors import InputError
 from ..methods import MethodTable
 from ..notes import Notes, distinct
@@ -33,6 +34,7 @@ SCATTERS: MethodTable[ScatterMethod] = MethodTable(
 GIVEN = "given"
 
 
+@takes_tables
 def estimate_scatter(
     x: Any,
     method: str = "dumbgen",
@@ -42,7 +44,47 @@ def estimate_scatter(
     progress: Progress | None = None,
     **options: Any,
 ) -> ScatterResult:
-    """Estimate the scatter matrix of the rows of `x`, an array or a DataFrame."""
+    """Estimate the scatter matrix: the shape of the cloud of rows.
+
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Of a `Table`, the measurements are used, and a note names them.
+    method : str, default "dumbgen"
+        A key of `SCATTERS`:
+
+        - "dumbgen": a robust shape, from the directions between all pairs of rows.
+        - "tyler": a robust shape, from the directions of the rows about their centre.
+        - "covariance": the classical matrix, which one outlier can distort.
+        - "s", "mcd": the S-estimator and the MCD, which bear up to half the rows being outliers.
+        - "identity": no whitening.
+        - "diagonal": each variable's robust spread alone, for any number of variables.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        "dumbgen", "tyler" and "s" take `tol`, the relative tolerance, and `max_iter`.
+
+    Returns
+    -------
+    ScatterResult
+        `.matrix`, which has trace d unless `.has_size`. `.to_frame()` gives it with the variables'
+        names, and `.plot()` draws its correlations. It can be passed on as a `scatter`.
+
+    Examples
+    --------
+    >>> from medianlab.core import estimate_scatter, load_example
+    >>> stars = load_example("stars").frame  # four giants reverse the classical correlation
+    >>> for method in ("covariance", "mcd"):
+    ...     correlations = estimate_scatter(stars, method).to_frame("correlations")
+    ...     print(method, correlations.loc["log.Te", "log.light"] > 0)
+    covariance False
+    mcd True
+    """
     work = Work.checked(rng, workers, progress)
     record, cloud = SCATTERS[method], as_cloud(x)
     result = fit_scatter(cloud, record, work, **options)

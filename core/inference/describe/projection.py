@@ -1,12 +1,13 @@
 """Many variables on a few axes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from ... import citations
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...methods import AFFINE, COORDINATEWISE, Method, MethodTable, Option
 from ...notes import info
@@ -119,6 +120,7 @@ class ProjectionResult(Result):
     group_centres: pd.DataFrame | None  # the spatial median of each group's scores
     n: int
     columns: tuple[str, ...]
+    row_groups: Labels | None = field(default=None, metadata={"export": False})
 
     @property
     def share_of(self) -> str:
@@ -138,8 +140,18 @@ class ProjectionResult(Result):
             self.loadings.to_string(float_format="%.3f", max_rows=20),
         ]
 
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        scores = self.scores.copy()
+        if (groups := self.row_groups) is not None:
+            scores.insert(0, "group", pd.Categorical.from_codes(groups.codes, list(groups.names)))
+        return super()._frames() | {"scores": scores}
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        return [*self._lines()[:2], "Each variable's correlation with the axes:", self.loadings]
+
 
 @warns_of_notes
+@takes_tables
 def project(
     x: Any,
     method: str = "pca",
@@ -151,12 +163,54 @@ def project(
     progress: Progress | None = None,
     **options: Any,
 ) -> ProjectionResult:
-    """Project the rows of `x` on `n_components` axes.
+    """Project the rows on a few axes.
 
-    "pca" gives robust principal components, for any number of rows and variables. "ics" gives
-    invariant coordinates, on which clusters and outliers show. "groups" gives the directions that
-    best separate the `groups`; for the other two, those only add `.group_centres`. "ics" and
-    "groups" take the option `scatter`, and need more rows than variables.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    method : str, default "pca"
+        A key of `PROJECTIONS`:
+
+        - "pca": robust principal components, for any number of rows and variables.
+        - "ics": invariant coordinates, on which clusters and outliers show.
+        - "groups": the directions that best separate the groups.
+
+        The last two need more rows than variables.
+    groups : str, list of str or array-like, optional
+        The name of a column of `x`, several names to combine, or a label for each row. Only the
+        third method is steered by them; for the others they add `.group_centres`, and colour the
+        plot.
+    n_components : int, default 2
+        The number of axes.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        "ics" and "groups" take `scatter`: "dumbgen" by default, "tyler", "covariance", "s", "mcd",
+        "identity" or "diagonal".
+
+    Returns
+    -------
+    ProjectionResult
+        `.scores` under the index of `x`, `.loadings` and `.shares`. `.to_frame()` has the scores
+        with the groups. `.plot()` draws the first two axes, and `.plot("loadings")` the variables
+        behind them.
+
+    Examples
+    --------
+    >>> from medianlab.core import load_example, project
+    >>> plane = project(load_example("iris").frame, "groups", groups="Species")
+    >>> list(plane.to_frame())
+    ['group', 'LD1', 'LD2']
+    >>> bool(plane.shares[0] > 0.95)
+    True
     """
     record, work = PROJECTIONS[method], Work.checked(rng, workers, progress)
     settings, count = record.settings(options), whole_number(n_components, "n_components", 1, None)
@@ -194,6 +248,7 @@ def project(
         group_centres=None if labels is None else _group_centres(scores, labels),
         n=cloud.n,
         columns=cloud.columns,
+        row_groups=labels,
         notes=notes,
     )
     work.report(1)

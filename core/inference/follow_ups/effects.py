@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import Note, distinct, info
 from ...numerics.arrays import Floats, Integers, row_norms
@@ -57,12 +58,18 @@ class EffectsResult(TableResult):
     seed: int
     converged: bool
 
+    def _frames(self) -> dict[str, pd.DataFrame]:
+        groups = pd.Index(self.groups, name="group")
+        centres = pd.DataFrame(self.group_medians, groups, list(self.columns))
+        return super()._frames() | {"centres": centres}
+
     def in_scales(self, differences: Floats) -> Floats:
         """The size of each variable's difference in its standard deviations; 0 if it has none."""
         return np.abs(differences) / np.where(self.scales > 0, self.scales, np.inf)
 
 
 @warns_of_notes
+@takes_tables
 def estimate_effects(
     x: Any,
     groups: Any,
@@ -76,16 +83,61 @@ def estimate_effects(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> EffectsResult:
-    """How far apart each pair of groups' centres lie, overall and in each variable.
+    """Estimate how far apart each pair of groups' centres lie, overall and in each variable.
 
     The centres are affine medians. With `blocks` they are Huber's, compared within the blocks; with
     many ties, or too few rows for the variables, they are means with far-out values capped.
     `.centre` says which. The rows of one of the `subjects` count as one case, their mean.
 
-    A distance is in units of the scatter within the groups. It is biased upward, so its interval
-    is the range of distances over the difference's confidence ellipsoid, widened for the
-    uncertainty of the scatter. A difference is in the variable's own units. Each interval has the
-    `level` on its own.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    groups : str, list of str or array-like
+        The name of a column of `x`, several names to combine, or a label for each row.
+    scatter : str, matrix or ScatterResult, optional
+        What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
+        or a scatter of your own. It is estimated within the groups, by default as "dumbgen".
+    blocks : str or array-like, optional
+        The site or batch within which to compare: a column's name, or a label for each row.
+    subjects : str or array-like, optional
+        The animal or person whose rows are not independent: a column's name, or a label for each
+        row.
+    level : float, default 0.95
+        Of each interval on its own, from 0.5 to 0.9999.
+    n_bootstrap : int, default 1999
+        The resamples for the intervals of affine medians; at least 99.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+
+    Returns
+    -------
+    EffectsResult
+        `.table` has for each pair a `distance`, then for each variable a `difference`, `group_b`
+        less `group_a`, with the columns `estimate`, `low` and `high`. `.to_frame("centres")` has
+        the centres. `.plot()` draws the differences, and `.plot("distances")` the distances.
+
+    Notes
+    -----
+    A distance is in units of the scatter within the groups. It is biased upward, so its interval is
+    the range of distances over the difference's confidence ellipsoid, widened for the uncertainty
+    of the scatter. A difference is in the variable's own units.
+
+    Examples
+    --------
+    >>> from medianlab.core import estimate_effects, load_example
+    >>> effects = estimate_effects(load_example("hemophilia").frame, "gr").to_frame()
+    >>> effects["effect"].tolist()
+    ['distance', 'difference', 'difference']
+    >>> bool(effects["low"][0] > 0)
+    True
     """
     level, n_bootstrap = checked_level(level), checked_bootstraps(n_bootstrap)
     work = Work.checked(rng, workers, progress)

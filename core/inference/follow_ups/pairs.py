@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import BLIND_SPOT, BY_POSITION, Note, Remedy, caution, info, without
 from ...numerics.arrays import Floats
@@ -61,6 +62,7 @@ class PairsResult(TableResult):
 
 
 @warns_of_notes
+@takes_tables
 def compare_pairs(
     x: Any,
     groups: Any,
@@ -75,10 +77,54 @@ def compare_pairs(
     progress: Progress | None = None,
     **options: Any,
 ) -> PairsResult:
-    """Test every pair of groups as `compare_groups` would on that pair's rows alone.
+    """Test every pair of groups, as `compare_groups` would on that pair's rows alone.
 
-    `pvalue_adjusted` is Holm's: the chance of any false finding among the pairs is at most the
-    level that it is compared with.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    groups : str, list of str or array-like
+        The name of a column of `x`, several names to combine, or a label for each row.
+    statistic : str, default "Q-sign"
+        As in `compare_groups`: "A1", "A2", "M1", "M2", "T2", "Q-sign", "Q-rank", "W-sign",
+        "W-rank", "L", "H", "Q-welch", "Q-wide" or "auto".
+    scatter : str, matrix or ScatterResult, optional
+        As in `compare_groups`, for the tests that take one.
+    blocks : str or array-like, optional
+        The site or batch within which to compare: a column's name, or a label for each row.
+    subjects : str or array-like, optional
+        The animal or person whose rows are not independent: a column's name, or a label for each
+        row.
+    n_resamples : int, default 9999
+        The permutations of each pair. With 0, p is the large-sample one.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        As in `compare_groups`: `d2` for the A tests, and `scores` for W-rank.
+
+    Returns
+    -------
+    PairsResult
+        `.table` has a row for each pair. Its `pvalue_adjusted` is Holm's: the chance of any false
+        finding among the pairs is at most the level that it is compared with. `.plot()` draws those
+        as a matrix.
+
+    Examples
+    --------
+    >>> from medianlab.core import compare_pairs, load_example
+    >>> pairs = compare_pairs(load_example("iris").frame, "Species", n_resamples=999)
+    >>> pairs.to_frame()[["group_a", "group_b", "pvalue_adjusted"]]
+          group_a     group_b  pvalue_adjusted
+    0      setosa  versicolor            0.003
+    1      setosa   virginica            0.003
+    2  versicolor   virginica            0.003
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
     data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows()).arranged()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import Note, caution, info
 from ...numerics.arrays import Floats, Integers, row_norms
@@ -30,6 +31,7 @@ _MOST_REFERENCES = 30
 
 
 @warns_of_notes
+@takes_tables
 def compare_spread(
     x: Any,
     groups: Any,
@@ -45,9 +47,49 @@ def compare_spread(
     """Test whether the groups are equally spread out about their own centres.
 
     The statistic is Kruskal and Wallis's, on each row's distance to its group's centre in units of
-    the scatter within the groups; tied data use the squared distances in place of their ranks.
-    Groups are compared within `blocks`, and the rows of one of the `subjects` count as one case.
-    As the centres are estimated, p is approximate.
+    the scatter within the groups; tied data use the squared distances in place of their ranks. The
+    rows of one of the `subjects` count as one case. As the centres are estimated, p is approximate.
+
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    groups : str, list of str or array-like
+        The name of a column of `x`, several names to combine, or a label for each row.
+    scatter : str, matrix or ScatterResult, optional
+        What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
+        or a scatter of your own. It is estimated within the groups, by default as "dumbgen".
+    blocks : str or array-like, optional
+        The site or batch within which to compare: a column's name, or a label for each row.
+    subjects : str or array-like, optional
+        The animal or person whose rows are not independent: a column's name, or a label for each
+        row.
+    n_resamples : int, default 9999
+        The permutations. With 0, p is the large-sample one.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+
+    Returns
+    -------
+    TestResult
+        `.statistic` and `.pvalue`. `.to_frame("groups")` has each group's median distance, and
+        `.plot()` draws the rows' distances.
+
+    Examples
+    --------
+    >>> from medianlab.core import compare_spread, load_example
+    >>> spread = compare_spread(load_example("iris").frame, "Species")
+    >>> spread.pvalue < 0.05
+    True
+    >>> spread.to_frame("groups")["median_distance"].idxmax()
+    'virginica'
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import Any
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import (
     OVERRULED,
@@ -45,6 +46,7 @@ __all__ = [
 
 
 @warns_of_notes
+@takes_tables
 def compare_groups(
     x: Any,
     groups: Any,
@@ -61,10 +63,72 @@ def compare_groups(
 ) -> TestResult:
     """Test whether the groups of rows share a centre.
 
-    `.pvalue` is that of the `statistic`. `.verdict` has the test to rely on: the same one, unless
-    the data break its conditions. The median tests can miss groups that lie far apart. When the
-    sign test shows that this has happened, the result has it as `.blind_spot`, and a
-    `BlindSpotWarning` is issued.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    groups : str, list of str or array-like
+        The name of a column of `x`, several names to combine, or a label for each row.
+    statistic : str, default "A1"
+        A key of `GROUP_TESTS`, or "auto" to have one chosen that suits the data:
+
+        - "A1", "A2": the groups' affine medians, about their mean or the pooled median.
+        - "M1", "M2": the same with spatial medians, which change with the units.
+        - "T2": the means, as in MANOVA. It is not robust.
+        - "Q-sign", "Q-rank": spatial signs, and spatial ranks.
+        - "W-sign", "W-rank": signs, and signed ranks, of the whitened rows.
+        - "L": the ranks of each variable.
+        - "H": Oja ranks, which are slow.
+        - "Q-welch": a robust test for groups that differ in size, spread and shape.
+        - "Q-wide": for few rows and many variables.
+    scatter : str, matrix or ScatterResult, optional
+        What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
+        or a scatter of your own. The A and W tests take one, by default "dumbgen".
+    blocks : str or array-like, optional
+        The site or batch within which to compare: a column's name, or a label for each row.
+    subjects : str or array-like, optional
+        The animal or person whose rows are not independent: a column's name, or a label for each
+        row.
+    n_resamples : int, default 9999
+        The permutations. With 0, p is the large-sample one.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        The test's own:
+
+        - "A1", "A2": `d2`, the covariance of the whitened signs ("estimated" by default, or
+          "spherical").
+        - "W-rank": `scores` ("sign", "wilcoxon" by default, "normal", or a nondecreasing function
+          on (0, 1)).
+
+    Returns
+    -------
+    TestResult
+        `.statistic` and `.pvalue` are those of the test that was asked for. `.verdict` has the test
+        to rely on: the same one, unless the data break its conditions. `.to_frame()` has both in
+        one row, `.to_frame("groups")` the groups' sizes, and for the A, M and T2 tests
+        `.to_frame("centres")` their centres. `.plot()` sets the verdict's statistic against chance.
+
+    Notes
+    -----
+    The median tests can miss groups that lie far apart. When the sign test shows that this has
+    happened, the result has it as `.blind_spot`, and a `BlindSpotWarning` is issued.
+
+    Examples
+    --------
+    >>> from medianlab.core import compare_groups, load_example
+    >>> result = compare_groups(load_example("skulls3").frame, "epoch", n_resamples=999)
+    >>> result.columns
+    ('mb', 'bh', 'bl', 'nh')
+    >>> round(result.statistic, 2), result.verdict.pvalue < 0.05
+    (17.63, True)
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)

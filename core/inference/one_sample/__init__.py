@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...methods import MethodTable
 from ...notes import Notes
@@ -27,6 +28,7 @@ POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED
 
 
 @warns_of_notes
+@takes_tables
 def compare_to_point(
     x: Any,
     null: Any,
@@ -42,6 +44,47 @@ def compare_to_point(
     """Test whether the rows of `x` are centred at `null`, by flipping their signs about it.
 
     For paired data, pass the differences and a `null` of 0.
+
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Of a `Table`, the measurements are used, and a note names them.
+    null : array-like, Series, dict or 0
+        The point, with a number for each variable. A Series or a dict is matched by name.
+    statistic : str, default "signed-rank"
+        A key of `POINT_TESTS`: "signed-rank", which is robust, or "hotelling" for the classical T².
+    scatter : str, matrix or ScatterResult, optional
+        What the signed-rank test whitens with: "dumbgen", "tyler", "covariance", "s", "mcd",
+        "identity", "diagonal", or a scatter of your own. By default it is Dümbgen's shape.
+    n_resamples : int, default 9999
+        The sign flips. With 0, p is the large-sample one.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        For the signed-rank test:
+
+        - `scores` ("sign", "wilcoxon" by default, "normal", or a nondecreasing function on (0, 1)).
+        - `rule` (how a rank becomes a score: "quantile" by default, "integral" or "expected").
+        - `resampling` ("sign-flip" by default, or "spherical" for uniform directions).
+
+    Returns
+    -------
+    TestResult
+        `.statistic` and `.pvalue`, which `.to_frame()` has in one row. `.plot()` sets the statistic
+        against chance.
+
+    Examples
+    --------
+    >>> from medianlab.core import compare_to_point, load_example
+    >>> sweat = load_example("sweat").frame
+    >>> result = compare_to_point(sweat, [4, 50, 10], statistic="hotelling", n_resamples=0)
+    >>> round(result.statistic, 2), round(result.pvalue, 3)
+    (9.74, 0.065)
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)

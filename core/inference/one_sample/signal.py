@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ... import citations
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...methods import Invariance
 from ...numerics.arrays import Floats, row_norms
@@ -36,6 +37,7 @@ SIGNAL_TEST = Test(
 
 
 @warns_of_notes
+@takes_tables
 def detect_signal(
     x: Any,
     signal: Any,
@@ -46,11 +48,50 @@ def detect_signal(
     progress: Progress | None = None,
     **options: Any,
 ) -> TestResult:
-    """Test μ = 0 in xᵢ = μ·signalᵢ + noise, where `signal` has the shape of `x`.
+    """Test whether a known signal is present in noise: μ = 0 in xᵢ = μ·signalᵢ + noise.
 
-    The statistic is W_n² of (7.2) over its variance, which is χ² with one degree of freedom.
-    The noise is taken to be centred at zero, unless `baseline="estimated"`. Where a baseline could
-    have decided the answer, `details["pvalue_centred"]` is the p-value with it estimated.
+    The statistic is Hössjer and Croux's W_n² of (7.2) over its variance, which is χ² with one
+    degree of freedom.
+
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Of a `Table`, the measurements are used, and a note names them.
+    signal : DataFrame or array
+        The signal to look for, with the shape of `x`.
+    n_resamples : int, default 9999
+        The sign flips. With 0, p is the large-sample one.
+    rng : int, Generator or None, default 0
+        The seed. None draws a fresh one.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+    **options
+        Any of:
+
+        - `scores` ("sign", "wilcoxon" by default, "normal", or a nondecreasing function on (0, 1)).
+        - `rule` (how a rank becomes a score: "quantile" by default, "integral" or "expected").
+        - `resampling` ("sign-flip" by default, or "spherical" for uniform directions).
+        - `baseline` ("zero" by default, or "estimated" if the noise may be centred elsewhere).
+
+    Returns
+    -------
+    TestResult
+        `.statistic` and `.pvalue`. Where a baseline could have decided the answer,
+        ``details["pvalue_centred"]`` is the p-value with it estimated. `.plot()` sets the statistic
+        against chance.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from medianlab.core import detect_signal
+    >>> time = np.arange(200) / 5
+    >>> signal = np.column_stack([np.sin(time), np.cos(time)])
+    >>> noise = np.random.default_rng(1).standard_t(2, signal.shape)
+    >>> detect_signal(signal + noise, signal).pvalue < 0.001
+    True
     """
     settings, n_resamples = SIGNAL_TEST.settings(options), checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)

@@ -40,11 +40,45 @@ def run_study(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> StudyResult:
-    """Run a study, given as the path of a study file, a dict with the same keys, or a `Study`.
+    """Simulate the size and power of tests, or the accuracy of estimators.
 
-    `out` is a folder that keeps finished chunks, so that a stopped study resumes. `scheduler` is
-    the address of a Dask scheduler. `rng` replaces the study's seed. The table is the same, to
-    the last digit, however the work was shared out.
+    The table is the same, to the last digit, however the work was shared out.
+
+    Parameters
+    ----------
+    study : str, path, dict or Study
+        The path of a study file, or a dict with the same keys. The main ones are below, and
+        docs/studies.md has them all.
+
+        - `kind`: "groups" by default, "one-sample" or "estimates".
+        - `methods`: keys of `GROUP_TESTS`, `POINT_TESTS` or `LOCATIONS`.
+        - `replicates` (1000), `resamples` (0), `level` (0.05) and `seed` (0).
+        - `law`, `rows`, `groups`, `variables`, `shift` and `correlation` describe the samples.
+        - `grid`: a list of values for any of those. Every combination is run.
+    out : str or path, optional
+        A folder that keeps finished chunks, so that a stopped study resumes.
+    scheduler : str, optional
+        The address of a Dask scheduler.
+    rng : int or Generator, optional
+        Replaces the study's seed.
+    workers : int, optional
+        The cores to use, by default all.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+
+    Returns
+    -------
+    StudyResult
+        `.table` has a row for each grid point, method and quantity, with its Monte Carlo interval.
+        `.plot()` draws a curve for each method.
+
+    Examples
+    --------
+    >>> from medianlab.core import run_study
+    >>> study = {"methods": ["Q-sign", "T2"], "law": "cauchy", "shift": 1.5, "replicates": 50}
+    >>> power = run_study(study, workers=1).to_frame().set_index("method")["value"]
+    >>> bool(power["Q-sign"] > power["T2"])
+    True
     """
     checked = as_study(study)
     if rng is not None:

@@ -50,13 +50,44 @@ def read_table(
     label_case: str | None = None,
     **unknown: Any,
 ) -> Table:
-    """Read delimited text, Excel, OpenDocument, Parquet, Stata, SPSS or SAS from a path or bytes.
+    """Read delimited text, Excel, OpenDocument, Parquet, Stata, SPSS or SAS.
 
-    What is left as None is detected, and reported in the table's `assumed` and `notes`.
-    `header` is the line of the column names, counted from 1, or 0 for none. `separator` is a
-    character, "tab" or "space"; `decimal` is "." or ",". `label_case` says whether labels that
-    differ only by case are kept apart ("keep") or are one ("merge"); by default only short codes,
-    such as AA and Aa, are kept apart.
+    What is left as None is detected, and reported in the table's `.assumed` and `.notes`.
+
+    Parameters
+    ----------
+    source : str, path or bytes
+        A file's path, or its contents.
+    name : str, optional
+        What to call the table; by default the file's name.
+    separator : str, optional
+        The character between cells, or "tab" or "space".
+    decimal : str, optional
+        The decimal mark, "." or ",".
+    encoding : str, optional
+        Such as "utf-8" or "cp1252".
+    header : int, optional
+        The line of the column names, counted from 1, or 0 for none.
+    sheet : str, optional
+        The sheet of a workbook.
+    label_case : str, optional
+        Whether labels that differ only by case are kept apart ("keep") or are one ("merge"). By
+        default only short codes, such as AA and Aa, are kept apart.
+
+    Returns
+    -------
+    Table
+        `.frame` is the DataFrame; copy it before you change it. The table itself can be passed as
+        `x`, which keeps its notes and the value labels of Stata and SPSS.
+
+    Examples
+    --------
+    >>> from medianlab.core import read_table
+    >>> table = read_table(b'''site;length
+    ... north;1,5
+    ... south;2,25''')
+    >>> table.assumed.separator, table.frame["length"].tolist()
+    (';', [1.5, 2.25])
     """
     if unknown:
         valid = listing(("name", "label_case", *OVERRIDES), 9, last="or")

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ....arguments import takes_tables
 from ....errors import InputError, warns_of_notes
 from ....notes import Note, Remedy, caution, info
 from ....runtime.limits import Limits
@@ -30,6 +31,7 @@ _HALF_PROOF = ("s", "mcd")  # they may ignore half the rows, which in few rows c
 
 
 @warns_of_notes
+@takes_tables
 def find_outliers(
     x: Any,
     groups: Any = None,
@@ -40,16 +42,48 @@ def find_outliers(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> OutliersResult:
-    """Flag the rows of `x` that lie far from the rest of their group.
+    """Flag the rows that lie far from the rest of their group.
 
-    The cut-off suits the group's size, so that about 1 − `level` of normal rows are flagged. With
-    too few rows for the variables, distances are taken within and from the robust principal
+    With too few rows for the variables, distances are taken within and from the robust principal
     components instead. A group with too many ties for the scatter takes one that exists for it.
-    `.method`, `.scatter` and `.groups` say what was used. No result depends on `rng`.
+    `.method`, `.scatter` and `.groups` say what was used.
 
-    `.table` has a row for each row of `x`, with `distance`, `cutoff` and `flagged`.
-    `.contributions` splits each squared distance among the variables, and `.explain(row)` sets a
-    row's values beside those expected from its other variables.
+    Parameters
+    ----------
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
+        note. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them. To choose them yourself, pass those columns alone, and the labels
+        themselves.
+    groups : str, list of str or array-like, optional
+        The name of a column of `x`, several names to combine, or a label for each row. Without
+        groups, all the rows are judged together.
+    scatter : str, default "s"
+        What measures the distances: "dumbgen", "tyler", "covariance", "s" or "mcd"; or "diagonal"
+        or "identity" for principal components.
+    level : float, default 0.975
+        The cut-off suits each group's size, so that about 1 − `level` of normal rows are flagged.
+    rng : int, Generator or None, default 0
+        No result depends on it.
+    workers : int, optional
+        The threads, by default one for each core. They do not change the result.
+    progress : callable, optional
+        Called as ``progress(done, total)``. Raise in it to cancel.
+
+    Returns
+    -------
+    OutliersResult
+        `.table` has a row for each row of `x`, with `distance`, `cutoff` and `flagged`; `.flagged`
+        has the flagged ones, farthest first. `.contributions` splits each squared distance among
+        the variables, and `.explain(row)` sets a row's values beside those expected from its other
+        variables. `.plot()` draws the distances.
+
+    Examples
+    --------
+    >>> from medianlab.core import find_outliers, load_example
+    >>> hbk = load_example("hbk").frame[["X1", "X2", "X3"]]
+    >>> sorted(find_outliers(hbk).flagged["row"])
+    [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14]
     """
     work, key = Work.checked(rng, workers, progress), SCATTERS[scatter].key
     if groups is None and not isinstance(x, Grouped):

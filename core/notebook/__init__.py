@@ -1,0 +1,1 @@
+"""What a notebook needs besides the statistics: the results' figures, and the example data."""

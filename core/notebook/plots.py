@@ -1,0 +1,66 @@
+"""Which figures each kind of result has."""
+
+from collections.abc import Callable
+
+import plotly.graph_objects as go
+
+from ..figures.analysis import effects, summaries
+from ..figures.analysis.components import loadings_figure
+from ..figures.analysis.groups import null_figure
+from ..figures.analysis.outliers import distance_plots
+from ..figures.analysis.pairs import pairs_figure
+from ..figures.analysis.sensitivity import sensitivity_figure
+from ..figures.analysis.spread import spread_figure
+from ..figures.studies.curves import study_figure
+from ..inference.describe.outliers import OutliersResult
+from ..inference.describe.projection import ProjectionResult
+from ..inference.follow_ups.effects import EffectsResult
+from ..inference.follow_ups.pairs import PairsResult
+from ..inference.models.result import ModelResult
+from ..inference.sensitivity import SensitivityResult
+from ..results import LocationResult, Result, ScatterResult, TestResult, chosen_part
+from ..studies.execution.runner import StudyResult
+
+
+def plot(result: Result, kind: str | None) -> go.Figure:
+    """Validated, unlike the pages' figures, so that it has `.data` and can be updated."""
+    figures = _figures(result)
+    return go.Figure(figures[chosen_part(kind, figures, "figure")]().to_dict())
+
+
+def _figures(result: Result) -> dict[str, Callable[[], go.Figure]]:
+    """The main one first."""
+    match result:
+        case ScatterResult():
+            return {"correlations": lambda: summaries.correlations_figure(result)}
+        case LocationResult():
+            return {"location": lambda: summaries.location_figure(result)}
+        case TestResult():
+            test = result.verdict.test if result.verdict else result
+            chance = {"chance": lambda: null_figure(test)}
+            if "median_distances" in result.details:
+                return {"distances": lambda: spread_figure(result), **chance}
+            return chance
+        case PairsResult():
+            return {"pvalues": lambda: pairs_figure(result)}
+        case EffectsResult():
+            columns = effects.telling_columns(result)
+            return {
+                "differences": lambda: effects.differences_figure(result, None, columns),
+                "distances": lambda: effects.distances_figure(result),
+            }
+        case ProjectionResult():
+            return {
+                "scores": lambda: summaries.scores_figure(result),
+                "loadings": lambda: loadings_figure(result),
+            }
+        case OutliersResult():
+            distances, quantiles = distance_plots(result)
+            return {"distances": distances.figure, "quantiles": quantiles.figure}
+        case ModelResult():
+            return {"terms": lambda: summaries.terms_figure(result)}
+        case SensitivityResult():
+            return {"pvalues": lambda: sensitivity_figure(result)}
+        case StudyResult():
+            return {"curves": lambda: study_figure(result)}
+    return {}
