@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy  # which loads its slow parts on first use
 
 from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
@@ -16,9 +16,9 @@ _MOST_COLUMNS = 400
 _NEARLY_ONE = 1 - 1e-9
 
 
-def adder(codes: Integers) -> sparse.csr_array:
+def adder(codes: Integers) -> "scipy.sparse.csr_array":
     """The matrix that adds up the rows of each code."""
-    return sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
+    return scipy.sparse.csr_array((np.ones(len(codes)), (codes, np.arange(len(codes)))))
 
 
 def independent_units(design: Design) -> tuple[str, Integers]:
