@@ -14,6 +14,7 @@ from ..inference.describe.regions import pvalue_surface
 from ..inference.one_sample import (
     POINT_TESTS,
     compare_to_point,
+    holds_shape,
     paired_differences,
     point_test_cost,
 )
@@ -44,6 +45,7 @@ from .record import (
 
 _NULL = Setting("null point", check=tuple)
 _MINUS = Setting("pairs", "minus", check=tuple)
+_HOLD = Setting("shape under the flips")
 _STATISTIC = Setting("test", "test", "statistic", lambda key: POINT_TESTS[key].key)
 
 
@@ -83,6 +85,11 @@ def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
     return (caution("mismatched-pairs", text, remedy),)
 
 
+def can_hold_shape(statistic: str, scatter: str, n: int) -> bool:
+    """Whether the library would use this scatter unasked, and fit it only once."""
+    return scatter == POINT_TESTS[statistic].default_scatter and holds_shape(statistic, None, n)
+
+
 @dataclass(frozen=True, kw_only=True)
 class OneSample(AnalysisKind):
     key = command = "one-sample"
@@ -97,10 +104,14 @@ class OneSample(AnalysisKind):
     options: Options = OPTIONS({})
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
+    hold_shape: bool = _HOLD(False)  # where it can be held; the scatter then goes unnamed
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.settle("options", POINT_TESTS[self.statistic].settings(self.options))
+
+    def _holds(self, sample: Sample) -> bool:
+        return self.hold_shape and can_hold_shape(self.statistic, self.scatter, len(sample.x))
 
     def calls(self, sample: Sample) -> list[Call]:
         cloud, x = tested_cloud(sample, self.minus), "sample.x"
@@ -108,6 +119,8 @@ class OneSample(AnalysisKind):
             first, second = halves(sample, self.minus, "minus")
             x = f"sample.x[{first!r}] - sample.x[{second!r}].to_numpy()"
         own = method_arguments(POINT_TESTS[self.statistic], self.scatter, self.options)
+        if self._holds(sample):
+            del own["scatter"]
         arguments = {"null": list(self.null), "statistic": self.statistic, **own}
         arguments |= {"n_resamples": self.n_resamples, "rng": self.seed}
         seconds = point_test_cost(
@@ -117,6 +130,8 @@ class OneSample(AnalysisKind):
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         options = option_controls(POINT_TESTS[self.statistic], self.options)
+        if can_hold_shape(self.statistic, self.scatter, len(sample.x)):
+            options |= {"refit": not self.hold_shape}
         return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
 
     def flags(self, sample: Sample) -> list[Flags]:
@@ -130,7 +145,7 @@ class OneSample(AnalysisKind):
                 flags[flag] = format_names(column_of[name] for name in names)
         flags |= {
             "null": format_numbers(self.null),
-            "scatter": record.scatter_if_taken(self.scatter),
+            "scatter": None if self._holds(sample) else record.scatter_if_taken(self.scatter),
         }
         return [flags | shared | option_flags(record, self.options)]
 

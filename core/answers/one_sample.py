@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..inference.one_sample import POINT_TESTS
+from ..inference.one_sample import POINT_TESTS, SHAPE_HELD
 from ..inference.one_sample.baseline import CONSTANT_SIGNAL
 from ..inference.one_sample.signal import SIGNAL_TEST
 from ..inference.resampling.engine import LEVEL
@@ -58,10 +58,12 @@ def _flips(result: TestResult) -> str:
 def on_point_test(result: TestResult, paired: bool, cite: Sources) -> str:
     record = POINT_TESTS[result.method]
     rows = "pairs' differences" if paired else "rows"
+    held = any(note.code == SHAPE_HELD for note in result.notes)
     return (
         f"The centre of {result.n:,} {rows} in {listing(result.columns, 12)} was tested against "
         f"({format_numbers(result.details['null'], ', ')}). The method was: {record.label} "
         f"{with_settings(record, result.scatter, result.options, cite)}. {_flips(result)}"
+        + (" The shape was held fixed under the flips." if held else "")
     )
 
 

@@ -51,7 +51,7 @@ def one_sample(
 ) -> None:
     """Test whether a cloud is centred at a point."""
     flags = dict(locals())
-    from ..analyses.one_sample import OneSample
+    from ..analyses.one_sample import OneSample, can_hold_shape
     from ..inference.one_sample import POINT_TESTS
     from .analysing import Request
 
@@ -60,13 +60,16 @@ def one_sample(
     if minus and not columns:
         raise InputError("--minus needs --columns, to say what to subtract from.")
     record = POINT_TESTS[statistic]
+    named = scatter is not None
     options, scatter = common.method_options(option, record), record.scatter_to_use(scatter)
     request = Request(flags | {"columns": f"{columns},{minus}"} if minus else flags)
+    scatter = OneSample.scatter if scatter is None else scatter
     settings = OneSample(
         null=parse_numbers(null or "0"),
         minus=tuple(request.sample.x)[len(parse_names(columns)) :] if minus else (),
         statistic=statistic,
-        scatter=OneSample.scatter if scatter is None else scatter,
+        scatter=scatter,
+        hold_shape=not named and can_hold_shape(statistic, scatter, len(request.sample.x)),
         options=options,
         n_resamples=resamples,
         seed=seed,

@@ -9,7 +9,7 @@ import pandas as pd
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...methods import MethodTable
-from ...notes import Notes
+from ...notes import Notes, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
@@ -17,7 +17,7 @@ from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
 from ...samples.conversion import as_floats
 from ...samples.matching import match_names
 from ...samples.requirements import require
-from ...scatter import scatter_cost, scatter_record
+from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..record import PointTest
 from ..resampling.engine import ReadyTest, checked_resamples
@@ -25,6 +25,8 @@ from .hotelling import HOTELLING
 from .signed_rank_test import SIGNED_RANK
 
 POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
+MOST_ROWS_TO_REFIT = 300
+SHAPE_HELD = "shape-held"
 
 
 @warns_of_notes
@@ -91,14 +93,27 @@ def compare_to_point(
     cloud = as_cloud(x)
     total = point_test_cost(statistic, scatter, cloud.n, cloud.d, n_resamples)
     share = point_test_cost(statistic, scatter, cloud.n, cloud.d, 0) / total
-    ready = ready_point_test(cloud, null, statistic, scatter, work.part(0, share), options)
+    hold = n_resamples > 0 and holds_shape(statistic, scatter, cloud.n)
+    ready = ready_point_test(cloud, null, statistic, scatter, work.part(0, share), options, hold)
     result = ready.run(n_resamples, work.part(share, 1))
     work.report(1)
     return result
 
 
+def holds_shape(statistic: str, scatter: Any, n: int) -> bool:
+    """Whether the shape is fitted once, and not for each flip. A named scatter never is."""
+    whitens = POINT_TESTS[statistic].default_scatter is not None
+    return whitens and scatter is None and n > MOST_ROWS_TO_REFIT
+
+
 def ready_point_test(
-    cloud: Cloud, null: Any, statistic: str, scatter: Any, work: Work, options: dict[str, Any]
+    cloud: Cloud,
+    null: Any,
+    statistic: str,
+    scatter: Any,
+    work: Work,
+    options: dict[str, Any],
+    hold: bool = False,
 ) -> ReadyTest:
     record = POINT_TESTS[statistic]
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
@@ -107,6 +122,14 @@ def ready_point_test(
     # A shape about the point needs no rows for a centre of its own.
     estimator = scatter_record(scatter)
     require(record, cloud, scatter=None if estimator and estimator.fit_about else estimator)
+    if hold:
+        scatter = resolve_scatter(cloud, scatter, work)
+        text = (
+            f"Above {MOST_ROWS_TO_REFIT} rows, the cloud's shape is fitted once and not again for "
+            "each flip. The statistic is the same, and p is a close approximation."
+        )
+        notes += (info(SHAPE_HELD, text),)
+        work = work.part(1, 1)
     prepared, scheme = record.prepare(cloud, point, scatter, work, **settings)
     if notes:
         prepared = dataclasses.replace(prepared, notes=notes + prepared.notes)
@@ -116,9 +139,9 @@ def ready_point_test(
 def point_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
     """Rough seconds on one core."""
     record = POINT_TESTS[statistic]
-    scatter = record.scatter_to_use(scatter)
+    held, scatter = holds_shape(statistic, scatter, n), record.scatter_to_use(scatter)
     preparing = record.cost(n, d) + scatter_cost(scatter, n, d)
-    return preparing + n_resamples * record.resample_cost(scatter, n, d)
+    return preparing + n_resamples * record.resample_cost(None if held else scatter, n, d)
 
 
 def _by_names(cloud: Cloud, null: Any) -> tuple[Any, Notes]:

@@ -16,6 +16,7 @@ from ...results import ScatterResult
 from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud
 from ...scatter import SCATTERS, fit_scatter, resolve_scatter, scatter_record, scatter_result
+from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS
 from ...scatter.record import ScatterMethod
 from ..record import PointTest
 from ..resampling.engine import Prepared
@@ -34,7 +35,7 @@ TYLER_CAUTION = caution(
     "Tyler's shape about the null point suits sign scores only: with others the test loses its "
     "power far from that point. Choose sign scores, or another scatter.",
 )
-_SLOW_REFIT = 0.1  # seconds
+_SLOW_REFIT = 0.02  # seconds
 
 
 def scored_signs(offsets: Floats, scores: Floats) -> Floats:
@@ -105,7 +106,9 @@ def prepare(
     lengths = row_norms(signs)
     variance = float(resultant_variance(offsets, signs, n * h.mean_square / d))
     # A slow refit runs in the caller's thread and shares out its own work, so it can be cancelled.
-    slow = estimator is not None and estimator.cost(n, d) > _SLOW_REFIT
+    # The quick kernel takes all pairs of rows, which the estimator itself does only up to a limit.
+    many = n > MOST_ROWS_FOR_ALL_PAIRS
+    slow = estimator is not None and (many or estimator.cost(n, d) > _SLOW_REFIT)
     refits = dataclasses.replace(work.part(1, 1), seed=0) if slow else ONE_THREAD
     quick = None if estimator is None or slow else estimator.whiten_copies
 

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.one_sample import OneSample, mismatch_notes, tested_cloud
+from core.analyses.one_sample import OneSample, can_hold_shape, mismatch_notes, tested_cloud
 from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import pvalue_surface, surface_cost
@@ -56,6 +56,9 @@ def draw() -> None:
             view = views.choose(cloud.columns, kinds=("pair",))
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options |= controls.method_options(test, ["resampling", "rule"])
+            hold = can_hold_shape(test.key, choices.scatter, cloud.n) and not controls.switch(
+                "refit", "Refit the shape for each flip", help="This makes p exact, and is slow."
+            )
         with null_place:
             known = SWEAT_NULL if choices.source.example == SWEAT else {}
             typed = asking.null_point(cloud, paired, known)
@@ -81,6 +84,7 @@ def draw() -> None:
             options=options,
             n_resamples=resamples,
             seed=seed,
+            hold_shape=hold,
         )
         outcomes, key = Outcomes(one, settings), (one.sample.key, *minus)
         result = outcomes.tested(settings.verdict)
