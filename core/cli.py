@@ -1,6 +1,5 @@
 """The `medianlab` command."""
 
-import io
 import sys
 from typing import Annotated
 
@@ -8,6 +7,7 @@ import typer
 
 from .commands import compare, dashboard, estimate, model, one_sample, outliers, run, studies
 from .errors import InputError
+from .text.console import spell_out_missing_signs
 from .version import VERSION
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -29,11 +29,10 @@ def medianlab(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for output in (sys.stdout, sys.stderr):
-        if isinstance(output, io.TextIOWrapper):  # a Windows console may lack a label's letters
-            output.reconfigure(errors="backslashreplace")
+    spell_out_missing_signs()
     try:
-        app(arguments, prog_name="medianlab")
+        # A column may be called "*" or "~", which would be taken for files on Windows.
+        app(arguments, prog_name="medianlab", windows_expand_args=False)
     except InputError as error:
         from .tables.preparation.written import flag_advice
 

@@ -53,6 +53,8 @@ def open_dashboard(
         "browser.gatherUsageStats": "false",
     }
     settings |= {"server.allowedHosts": "*"} if serve else {}
+    if address in ("0.0.0.0", "::"):  # or Streamlit asks an outside host what address to print
+        settings["browser.serverAddress"] = socket.gethostname()
     settings |= {"server.headless": "true"} if no_browser or serve else {}
     settings |= {"server.port": port} if port else {}
     sys.argv = ["streamlit", "run", str(APP), *(f"--{k}={v}" for k, v in settings.items())]

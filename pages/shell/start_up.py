@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import functools
 import gc
 import importlib
 import json
@@ -18,6 +19,7 @@ import streamlit as st
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
+from streamlit import net_util
 
 from pages.state import moved
 from pages.state.starting import page_sent, warming_up
@@ -29,6 +31,12 @@ _STATIC = Path(st.__file__).parent / "static"
 # Streamlit's scripts for the first page, which it would fetch only once the page has been sent.
 _FIRST_SCRIPTS = ("Html", "Selectbox", "Multiselect", "PageLink", "ButtonGroup", "PlotlyChart")
 _PATIENCE = 5.0  # seconds
+
+
+def ask_no_outside_host() -> None:
+    """Streamlit would ask one for this computer's public address when a page from an unknown
+    origin connects."""
+    net_util.get_external_ip = functools.cache(lambda: None)
 
 
 def page_routes(names: list[str]) -> list[Route]:
@@ -60,6 +68,7 @@ def _preloading() -> str:
 
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
+    ask_no_outside_host()
     compilers: list[subprocess.Popen[bytes]] = []
     warming_up.set()
     threading.Thread(
