@@ -9,6 +9,7 @@ USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch", "models.s
 OTHERS = (
     "classroom",
     "components",
+    "costs",
     "coverage",
     "limits",
     "models.errors",

@@ -1,10 +1,9 @@
 """The Python script and the shell command that repeat an analysis.
 
-A user's text enters the script only through `repr`, and the command only through `shlex.quote`.
+A user's text enters the script only through `repr`, and the command only through its shell's `quote`.
 """
 
 import dataclasses
-import shlex
 import sys
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,6 +14,7 @@ from ..tables.preparation import Join, Step, original_of, steps_of
 from ..tables.preparation.written import format_step, settings_of
 from ..tables.sample import Sample, Selection
 from ..tables.table import Table
+from ..text.shells import Shell, local_shell
 from ..text.typed_lists import format_names, format_rows
 from ..version import VERSION
 
@@ -93,6 +93,7 @@ def script(
         names = ", ".join(sorted({type(step).__name__ for step in steps}))
         imports.insert(0, f"tables.preparation import {names}, prepare")
     imports += [f"{_MODULES[name]} import {name}" for name in _MODULES if name in functions]
+    imports.append("text.console import spell_out_missing_signs")
     lines = [
         f"# Written by MedianLab {VERSION}.",
         "try:",
@@ -103,6 +104,7 @@ def script(
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
+        "spell_out_missing_signs()  # for output that cannot hold them all",
         *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model)),
         "print(sample)",
     ]
@@ -114,7 +116,8 @@ def script(
 
 
 def _from_checkout(checkout: str, python: str | None) -> list[str]:
-    made = 'os.path.abspath(f"{checkout}/.venv/bin/python")'
+    inside = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
+    made = f'os.path.abspath(f"{{checkout}}/.venv/{inside}")'
     return [
         "    import os, subprocess, sys",
         "    from importlib.util import find_spec",
@@ -164,21 +167,25 @@ def _filled(first: str, words: list[str], indent: str) -> list[str]:
     return lines
 
 
-def command(findings: Findings, file: DataFile, checkout: str | None = None) -> str:
-    """For a POSIX shell. With a `checkout`, it runs from that folder with this Python."""
+def command(
+    findings: Findings, file: DataFile, checkout: str | None = None, shell: Shell | None = None
+) -> str:
+    """With a `checkout`, it runs from that folder with this Python."""
+    shell = shell or local_shell()
     settings, sample = findings.analysis.settings, findings.analysis.sample
     program = "medianlab"
     if checkout is not None:
-        program = f"PYTHONPATH={shlex.quote(checkout)} {shlex.quote(sys.executable)} -P -m core.cli"
+        folder, python = shell.quote(checkout), shell.quote(sys.executable)
+        program = shell.with_path.format(folder=folder, python=python) + " -P -m core.cli"
     path = f"./{file.path}" if file.path.startswith("-") else file.path
     if file.saved or settings.command is None:
-        return f"{program} run {shlex.quote(path) if file.saved else SAVED_FILE}"
-    start = f"{program} {settings.command} {shlex.quote(path)}"
+        return f"{program} run {shell.quote(path) if file.saved else SAVED_FILE}"
+    start = f"{program} {settings.command} {shell.quote(path)}"
     steps = {"step": list(map(format_step, _steps(findings.analysis.table, file)))}
     reading = {name.replace("_", "-"): value for name, value in file.reading.items()}
     data = steps | _data_flags(sample, settings) | reading
-    lines = (_filled(start, _words(data | own), " ") for own in settings.flags(sample))
-    return "\n".join(map(" \\\n".join, lines))
+    lines = (_filled(start, _words(data | own, shell), " ") for own in settings.flags(sample))
+    return "\n".join(map(f"{shell.continuation}\n".join, lines))
 
 
 def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
@@ -208,12 +215,12 @@ def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
     }
 
 
-def _words(flags: Flags) -> list[str]:
+def _words(flags: Flags, shell: Shell) -> list[str]:
     words = []
     for flag, given in flags.items():
         for value in given if isinstance(given, list) else [given]:
             if value is not None:
                 words.append(
-                    f"--{flag}" if value is True else f"--{flag} {shlex.quote(str(value))}"
+                    f"--{flag}" if value is True else f"--{flag} {shell.quote(str(value))}"
                 )
     return words

@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import subprocess
 import sys
 import venv
@@ -8,6 +10,7 @@ import pytest
 
 from core.report import code
 from core.results import plain
+from core.text.shells import POWERSHELL
 from tests.analyses.cases import (
     awkward_findings,
     awkward_frame,
@@ -63,6 +66,33 @@ def test_the_code_finds_its_packages_from_a_python_that_lacks_them(folder):
     for line in ("python analysis.py", code.command(findings, file, str(ROOT))):
         run = subprocess.run(line, shell=True, env=shell, capture_output=True, check=True)
         assert str(findings.outcomes["test"]).splitlines()[-1] in run.stdout.decode()
+
+
+def test_the_script_prints_where_the_encoding_lacks_signs(folder):
+    frame = frame_of([9, 9])
+    frame.to_parquet(code.STAND_IN)
+    script = code.script(findings_of(frame, follow_ups=()), code.DataFile(), str(ROOT))
+    (folder / "analysis.py").write_text(script + "print('−1')", encoding="utf-8")
+    narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert subprocess.check_output([sys.executable, "analysis.py"], env=narrow).split()[-1] == b"-1"
+
+
+@pytest.mark.parametrize(
+    ("word", "written"),
+    [("A1", "A1"), ("99", "99"), ("a,b", "'a,b'"), ("1e3", "'1e3'"), ("$x's ’", "'$x''s ’’'")],
+)
+def test_words_are_quoted_for_powershell(word, written):
+    assert POWERSHELL.quote(word) == written
+
+
+@pytest.mark.skipif(not shutil.which("pwsh"), reason="needs PowerShell")
+def test_powershell_passes_on_the_same_words_as_a_posix_shell(folder):
+    findings = awkward_findings()
+    written = code.command(findings, FILE, shell=POWERSHELL).removeprefix("medianlab")
+    (folder / "words.py").write_text("import json, sys; print(json.dumps(sys.argv[1:]))")
+    (folder / "run.ps1").write_text(f"& '{sys.executable}' words.py{written}", encoding="utf-8")
+    words = json.loads(subprocess.check_output(["pwsh", "-NoProfile", "run.ps1"]))
+    assert words == as_the_shell_splits(code.command(findings, FILE))
 
 
 def test_code_to_pass_on_names_no_local_folder():

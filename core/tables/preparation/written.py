@@ -8,6 +8,7 @@ from typing import Any
 from ...errors import InputError
 from ...notes import Remedy
 from ...runtime.limits import limits
+from ...text.shells import local_shell
 from ...text.typed_lists import format_names, format_rows, parse_names, parse_rows
 from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing, shortened
@@ -82,12 +83,12 @@ def _parsed(text: str, kind: Any) -> Any:
 
 def flag_advice(remedies: tuple[Remedy, ...]) -> str:
     """For a command's message: the flags that do what the page's buttons do."""
-    flags = []
+    flags, quote = [], local_shell().quote
     for remedy in remedies:
         if remedy.action == "prepare":
-            flags.append(f"--step {shlex.quote(format_step(remedy.values[0]))}")
+            flags.append(f"--step {quote(format_step(remedy.values[0]))}")
         elif remedy.action == "drop":
-            flags.append(f"--drop {shlex.quote(format_names(remedy.values))}")
+            flags.append(f"--drop {quote(format_names(remedy.values))}")
         elif remedy.action == "choose" and remedy.values[0] in ("subject", "statistic"):
-            flags.append(f"--{remedy.values[0]} {shlex.quote(remedy.values[1])}")
+            flags.append(f"--{remedy.values[0]} {quote(remedy.values[1])}")
     return f" Add {' or '.join(flags)}." if flags else ""

@@ -16,6 +16,7 @@ from core.report.html_report import html_report
 from core.results import plain
 from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
+from core.text.shells import POSIX, POWERSHELL, local_shell
 from pages.state.session import Source
 from pages.widgets import jobs, show, views
 
@@ -119,8 +120,11 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
                     show.download(f"Download {what}", table.frame.to_parquet, name, "table")
     unsaved = file.path == code.SAVED_FILE if file.saved else not findings.analysis.settings.command
     saved_first = ", after saving the analysis" if unsaved else ""
-    st.markdown(f"**In a terminal** (bash or zsh){saved_first}")
-    st.code(code.command(findings, file, None if installed else checkout), language="bash")
+    shell = POWERSHELL if "Windows" in st.context.headers.get("User-Agent", "") else POSIX
+    shell = shell if serving() else local_shell()  # a visitor runs it on their own computer
+    st.markdown(f"**In a terminal** ({shell.name}){saved_first}")
+    command = code.command(findings, file, None if installed else checkout, shell)
+    st.code(command, language=shell.language)
     st.markdown(f"**In Python**{saved_first if file.saved else ''}")
     script = code.script(findings, file, checkout, python)
     st.code(script, language="python")
