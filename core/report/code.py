@@ -1,6 +1,6 @@
 """The Python script and the shell command that repeat an analysis.
 
-A user's text enters the script only through `repr`, and the command only through its shell's `quote`.
+A user's text enters the script only through `repr`, and the command only through `Shell.quote`.
 """
 
 import dataclasses

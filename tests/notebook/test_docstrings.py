@@ -46,9 +46,9 @@ def test_the_example(name):
 )
 def test_every_method_and_option_is_named(name, table):
     text, methods = getattr(core, name).__doc__, getattr(core, table)
-    for key in methods:
-        assert f'"{key}"' in text
-        assert not [it.name for it in methods[key].options if f"`{it.name}`" not in text]
+    for method in methods:
+        assert f'"{method.key}"' in text
+        assert not [it.name for it in method.options if f"`{it.name}`" not in text]
 
 
 def test_every_example_is_named_and_is_the_callers_own():

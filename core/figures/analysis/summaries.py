@@ -41,7 +41,8 @@ def location_figure(result: LocationResult) -> go.Figure:
     layout: dict[str, Any] = {"showlegend": False}
     for j, name in enumerate(names):
         lane = str(j + 1) if j else ""
-        trace = {"type": "scatter", "mode": "markers", "x": [result.location[j]], "y": [0]}
+        trace: dict[str, Any] = {"type": "scatter", "mode": "markers"}
+        trace |= {"x": [result.location[j]], "y": [0]}
         trace |= {"name": name, "xaxis": f"x{lane}", "yaxis": f"y{lane}", "hoverinfo": "x+name"}
         trace["marker"] = {"color": base.BLUE, "size": 9}
         if result.covariance is not None:

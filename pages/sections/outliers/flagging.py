@@ -39,7 +39,7 @@ def choose(choices: Choices) -> tuple[Outliers, View]:
         "Distances from",
         keys,
         format=lambda key: names.get(key, SCATTERS[key].label),
-        help="The S-estimator and MCD resist the most outliers. In small groups, Dümbgen's scatter "
+        help="The S-estimator and MCD resist the most outliers. In small groups, Dümbgen's shape "
         "sees a single one sooner. Principal components need the fewest rows.",
         width=185,
     )

@@ -106,7 +106,7 @@ def test_a_group_with_too_many_ties_takes_a_scatter_that_exists_and_names_it():
     found, alone = find_outliers(x, species), find_outliers(x[:50], scatter="dumbgen")
     assert (found.n, found.groups["scatter"].tolist()) == (150, ["dumbgen", "s", "s"])
     assert_allclose(found.table[["distance", "cutoff"]][:50], alone.table[["distance", "cutoff"]])
-    named = "the S-estimator (Dümbgen's scatter in 'setosa')"
+    named = "the S-estimator (Dümbgen's shape in 'setosa')"
     assert named in outliers_verdict(found).detail and named in on_outliers(found, Sources())
     assert "29 of 50 rows" in found.notes[0]
     assert find_outliers(x[:50], scatter="mcd").scatter == "dumbgen"

@@ -25,7 +25,7 @@ OUTLIER_SCATTER = "s"
 SCATTER_CONTROL = "flag-scatter"
 _FEWEST_FOR_COMPONENTS = 10
 _ENOUGH = 15  # rows; and with a scatter, three for each variable
-_USE_DUMBGEN = Remedy("choose", (SCATTER_CONTROL, "dumbgen"), "Use Dümbgen's scatter")
+_USE_DUMBGEN = Remedy("choose", (SCATTER_CONTROL, "dumbgen"), "Use Dümbgen's shape")
 _USE_COMPONENTS = Remedy("choose", (SCATTER_CONTROL, "diagonal"), "Use principal components")
 _HALF_PROOF = ("s", "mcd")  # they may ignore half the rows, which in few rows costs them dearly
 
@@ -236,7 +236,7 @@ def _size_notes(sizes: dict[str, int], least: int, enough: int, d: int, scatter:
         )
         remedy = None
         if scatter in _HALF_PROOF and d > 1:
-            text += " Dümbgen's scatter sees a single outlier sooner in so few rows."
+            text += " Dümbgen's shape sees a single outlier sooner in so few rows."
             remedy = _USE_DUMBGEN
         notes.append(caution("small-groups", text, remedy))
     return notes
