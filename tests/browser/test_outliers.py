@@ -19,7 +19,7 @@ def test_a_click_a_lasso_and_a_box_mark_rows_in_every_picture(dashboard):
     page = dashboard.open("outliers").page
     cloud = dashboard.figure(FIGURES[0])
     lasso(cloud, [(3.84, 4.65)])  # a click on star 7
-    expect(page.locator(".st-key-verdict-row")).to_contain_text("Row 7 ")
+    expect(page.get_by_text("Row 7 is odd")).to_be_visible()
     expect_marked(dashboard, [7])
 
     lasso(cloud, GIANTS)
