@@ -19,8 +19,6 @@ from .tables import labelled
 from .verdict import IF_SEPARATE, not_valid
 
 SCORE_NAMES = {"huber": "Huber's scores", "sign": "spatial signs", "identity": "least squares"}
-# From the tables in docs/methods.md.
-_MEASURED = "in simulations of symmetric data, no kind of term gave over 7.5% false findings"
 _CLOSE = 3  # two p-values within this factor say much the same
 _LONGEST_ASIDE = 50  # characters
 
@@ -323,11 +321,9 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         )
     else:
         sentences.append("The p-values come from the large-sample law.")
-    measured = (
-        f"; {_MEASURED} at the 5% level" if model.method == "huber" and model.n_resamples else ""
-    )
     sentences += [
-        f"This combination is MedianLab's own. It allows unequal spread and shape{measured}.",
+        "This combination is MedianLab's own. It allows unequal spread and shape, and takes the "
+        "errors to be symmetric.",
         "The terms' p-values are not adjusted for their number.",
         EFFECT_SIZE,
         f"Classical {classical_name(model)} of the same terms, with Pillai's trace and its F "
