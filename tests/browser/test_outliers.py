@@ -27,7 +27,7 @@ def test_a_click_a_lasso_and_a_box_mark_rows_in_every_picture(dashboard):
     expect_marked(dashboard, [11, 20, 30, 34])
 
     cloud.get_by_role("button", name="Box Select").click()
-    lasso(cloud, [(3.45, 6.4), (3.92, 4.4)])
+    lasso(cloud, [(3.92, 4.4), (3.45, 6.35)])
     expect(page.locator(".st-key-exclude-rows")).to_contain_text("Exclude 5 selected")
     expect_marked(dashboard, [7, 11, 20, 30, 34])
 

@@ -13,7 +13,6 @@ import core
 from tests.datasets import ROOT
 
 FUNCTIONS = [name for name in core.__all__ if name.islower() and name[0] != "_"]
-FUNCTIONS.remove("fit_model")  # its docstring has no example
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
