@@ -1,5 +1,7 @@
 """The `medianlab` command."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -26,6 +28,10 @@ def medianlab(
         raise typer.Exit
     if context.invoked_subcommand is None:
         dashboard.open_dashboard()
+    elif context.invoked_subcommand != "open":
+        # Nearly all of a command's objects are its libraries', which are never garbage.
+        gc.set_threshold(500_000)
+        atexit.register(gc.freeze)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -26,6 +26,7 @@ from .strata import whole_blocks
 from .term_tests import ready_term
 
 
+@takes_tables
 @warns_of_notes
 def fit_model(
     x: Any,

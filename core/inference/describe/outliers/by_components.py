@@ -5,7 +5,8 @@ the components of the other rows.
 """
 
 import numpy as np
-from scipy import linalg, special
+import scipy  # which loads its slow parts on first use
+from scipy import special
 
 from ....errors import InputError
 from ....numerics.arrays import Floats, column_medians, row_norms, spatial_signs
@@ -95,7 +96,7 @@ def _held_out_axes(rows: Floats, count: int, work: Work) -> list[tuple[slice, Fl
     for start in range(step):
         held = slice(start, None, step)
         others = total - signs[held].T @ signs[held]
-        values, axes = linalg.eigh(others, subset_by_index=(side - count, side - 1))
+        values, axes = scipy.linalg.eigh(others, subset_by_index=(side - count, side - 1))
         axes = axes * (values > 1e-12 * values[-1])  # the other rows may span fewer
         folds.append((held, axes if basis is None else basis @ axes))
         work.report((start + 1) / step)
