@@ -1,6 +1,7 @@
 """Which figures each kind of result has."""
 
 from collections.abc import Callable
+from functools import partial
 
 import plotly.graph_objects as go
 
@@ -11,6 +12,7 @@ from ..figures.analysis.outliers import distance_plots
 from ..figures.analysis.pairs import pairs_figure
 from ..figures.analysis.sensitivity import sensitivity_figure
 from ..figures.analysis.spread import spread_figure
+from ..figures.models.pictures import model_figure, picture_kinds
 from ..figures.studies.curves import study_figure
 from ..inference.describe.outliers import OutliersResult
 from ..inference.describe.projection import ProjectionResult
@@ -58,7 +60,8 @@ def _figures(result: Result) -> dict[str, Callable[[], go.Figure]]:
             distances, quantiles = distance_plots(result)
             return {"distances": distances.figure, "quantiles": quantiles.figure}
         case ModelResult():
-            return {"terms": lambda: summaries.terms_figure(result)}
+            pictures = {kind: partial(model_figure, result, kind) for kind in picture_kinds(result)}
+            return {**pictures, "terms": lambda: summaries.terms_figure(result)}
         case SensitivityResult():
             return {"pvalues": lambda: sensitivity_figure(result)}
         case StudyResult():

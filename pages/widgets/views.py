@@ -82,6 +82,9 @@ def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
     width = min(max(110, 56 + 7 * max(map(len, columns))), 210 if count == 2 else 140)
     for name, label in list({"x": "Across", "y": "Up", "z": "Depth"}.items())[:count]:
         free = [j for j in range(d) if j not in chosen]
+        if len(free) == 1:
+            chosen += free
+            break
         default = next(j for j in (*defaults[len(chosen) :], *order) if j in free)
         picked = controls.choice(
             name,

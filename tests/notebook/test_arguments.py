@@ -6,7 +6,6 @@ import polars as pl
 import pytest
 
 import core
-from core.arguments import takes_tables
 from tests.datasets import ROOT
 
 PENGUINS = pd.read_csv(ROOT / "data/penguins.csv")
@@ -55,7 +54,7 @@ def test_blocks_subjects_and_combined_groups_by_name():
 def test_factors_and_covariates_by_name():
     frame = PENGUINS.dropna()
     named = {"factors": ["species", "sex"], "covariates": ["body_mass_g"]}
-    found = takes_tables(core.fit_model)(frame, **named, n_resamples=0)
+    found = core.fit_model(frame, **named, n_resamples=0)
     columns = {role: frame[names] for role, names in named.items()}
     same(found, core.fit_model(frame[SIZES[:3]], **columns, n_resamples=0))
 

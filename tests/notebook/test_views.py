@@ -46,7 +46,7 @@ CASES = {
     "model": (
         lambda: core.fit_model(X, factors={MARKUP: GROUPS}, n_resamples=0),
         "table coefficients fitted residuals diagnostics",
-        "terms",
+        "centres residuals terms",
     ),
     "study": (
         lambda: core.run_study({"methods": ["T2"], "replicates": 20}, workers=1),

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import Note, Notes, caution, distinct, info
 from ...numerics.arrays import Floats
@@ -26,8 +27,8 @@ from .strata import whole_blocks
 from .term_tests import ready_term
 
 
-@takes_tables
 @warns_of_notes
+@takes_tables
 def fit_model(
     x: Any,
     *,
@@ -49,13 +50,17 @@ def fit_model(
 
     Parameters
     ----------
-    x : array or DataFrame
-        The variables, with a row for each observation; or `sample.data`, which brings its design.
-    factors, covariates : DataFrame, Series or dict of columns, optional
-        Labels, and numbers. The model needs at least one of either.
-    blocks : array or Series, optional
+    x : DataFrame, array or Table
+        A row for each observation, in pandas, Polars or NumPy; or `sample.data`, which brings its
+        design. Once a column is named, the variables are the other columns that hold measurements,
+        and a note names them.
+    factors : str, list of str, DataFrame, Series or dict of columns, optional
+        Columns of labels: their names in `x`, or the columns themselves.
+    covariates : str, list of str, DataFrame, Series or dict of columns, optional
+        Columns of numbers, given likewise. The model needs at least one factor or covariate.
+    blocks : str or array-like, optional
         Each row's site or batch, within which to compare.
-    subjects : array or Series, optional
+    subjects : str or array-like, optional
         Each row's animal, person or plot. The rows of one subject need not be independent.
     interactions : bool or list of tuples, default True
         True for all between the factors, False for none, or a list such as
@@ -75,7 +80,7 @@ def fit_model(
     -------
     ModelResult
         With `.table` (a row for each term), `.coefficients`, `.fitted`, `.residuals`,
-        `.diagnostics` and `.notes`.
+        `.diagnostics` and `.notes`. `.plot()` draws the centres, profiles or fitted lines.
 
     Raises
     ------
@@ -84,13 +89,11 @@ def fit_model(
 
     Examples
     --------
-    >>> import numpy as np
-    >>> rng = np.random.default_rng(0)
-    >>> diet, age = np.repeat(["hay", "oats"], 20), rng.uniform(1, 9, 40)
-    >>> x = rng.normal(size=(40, 2)) + 3 * (diet == "oats")[:, None]
-    >>> model = fit_model(x, factors={"diet": diet}, covariates={"age": age})
-    >>> model.table.query("pvalue <= 0.05").term.tolist()
-    ['diet']
+    >>> from medianlab.core import fit_model, load_example
+    >>> jaws = load_example("orthodont").frame
+    >>> model = fit_model(jaws, factors=["Sex", "age"], subjects="Subject")
+    >>> model.table.query("pvalue <= 0.05")["term"].tolist()
+    ['Sex', 'age']
     """
     n_resamples = checked_resamples(n_resamples)
     if not isinstance(scores, str) or scores not in SCORES:

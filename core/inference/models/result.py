@@ -68,9 +68,14 @@ class ModelResult(Result):
     layout_coefficients: Floats = field(metadata=_NOT_EXPORTED)
 
     def _lines(self) -> list[str]:
-        hidden = ["pvalue_min", "within", "n_units"]
         return [
             f"Linear model with {self.method} scores, {self.n:,} rows of "
             f"{counted(len(self.columns), 'variable')}",
-            self.table.drop(columns=hidden).to_string(index=False, float_format="%.4g", na_rep=""),
+            self._printed().to_string(index=False, float_format="%.4g", na_rep=""),
         ]
+
+    def _printed(self) -> pd.DataFrame:
+        return self.table.drop(columns=["pvalue_min", "within", "n_units"])
+
+    def _shown(self) -> list[str | pd.DataFrame]:
+        return [self._lines()[0], self._printed()]

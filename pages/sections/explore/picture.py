@@ -39,7 +39,7 @@ def choose(choices: Choices) -> Explore:
             "picture", "Picture", offered, usual, help=_HELP, format=PICTURES.__getitem__, width=190
         )
     projects = Explore(picture=kind).projects
-    if not projects and d > 2:
+    if not projects and d > 1:
         view = views.variables(kind, cloud.columns, list(range(d)))
         drawn = tuple(cloud.columns[j] for j in view.variables)
     colour = _column(choices, "colour-by", "Colour", sample.selection.group or "", width=150)
