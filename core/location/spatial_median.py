@@ -132,7 +132,7 @@ def fit(cloud: Cloud, scatter: None, work: Work, *, tol: float, max_iter: int) -
 
 
 def median_cost(n: int, d: int) -> float:
-    return 6e-4 + n * (3e-8 * d + 1e-9 * d * d)
+    return 6e-4 + 8e-8 * min(n, 20_000) * d + n * (3e-8 * d + 1e-9 * d * d)
 
 
 METHOD = LocationMethod(

@@ -1,6 +1,8 @@
 """The search for the d + 1 rows whose differences are most nearly orthogonal after whitening."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -12,6 +14,7 @@ from ..runtime.work import Work
 
 MOST_CASES = 5_000_000
 _CANDIDATES = 400
+_Found = tuple[float, Integers, int]  # det V less 1, the rows, and the place of the origin in them
 
 
 @inner_kernel
@@ -119,25 +122,22 @@ def _starts(d: int) -> int:
 def search_seconds(n: int, d: int) -> float:
     if count_cases(n, d) <= MOST_CASES:
         return math.comb(n, d + 1) * _seconds(d)
-    return _starts(d) * 4 * (d + 1) * min(n, _CANDIDATES) * _seconds(d)
+    return _starts(d) * 6 * (d + 1) * min(n, _CANDIDATES) * _seconds(d)
 
 
 def best_basis(rows: Floats, work: Work) -> list[int] | None:
     """The origin, then the other d rows. None if no d + 1 rows were found that span the space."""
     n, d = rows.shape
 
-    def every(start: int, stop: int) -> tuple[float, Integers, int]:
+    def every(start: int, stop: int) -> _Found:
         subsets = all_subsets(n, d + 1, start, stop)
         excess, which, origin = _best_of(rows, subsets, math.inf)
         return excess, subsets[which].copy(), origin
 
-    def exchanged(start: int, stop: int) -> tuple[float, Integers, int]:
-        return _exchange(rows, work.seed, start)
-
     if count_cases(n, d) <= MOST_CASES:
-        results = work.chunks(every, math.comb(n, d + 1), _seconds(d))
+        results = list(work.chunks(every, math.comb(n, d + 1), _seconds(d)))
     else:
-        results = work.chunks(exchanged, _starts(d), 1.0)  # one start a chunk
+        results = _exchanged(rows, work)
     best, basis = math.inf, None
     for excess, subset, origin in results:
         if origin >= 0 and _better.py_func(excess, best):
@@ -145,7 +145,29 @@ def best_basis(rows: Floats, work: Work) -> list[int] | None:
     return basis
 
 
-def _exchange(rows: Floats, seed: int, index: int) -> tuple[float, Integers, int]:
+def _exchanged(rows: Floats, work: Work) -> list[_Found]:
+    """Each start's last basis. They advance a swap at a time, since one can take many seconds."""
+    d = rows.shape[1]
+    searches = {index: _exchange(rows, work.seed, index) for index in range(_starts(d))}
+    found: dict[int, _Found] = {}
+
+    def advance(start: int, stop: int) -> list[_Found | None]:
+        return [next(searches[index], None) for index in running[start:stop]]
+
+    step = 0
+    while running := list(searches):
+        part = work.step(step, 4 * (d + 1))
+        swaps = chain(*part.chunks(advance, len(running), _CANDIDATES * _seconds(d)))
+        for index, swap in zip(running, swaps, strict=True):
+            if swap is None:
+                del searches[index]
+            else:
+                found[index] = swap
+        step += 1
+    return list(found.values())
+
+
+def _exchange(rows: Floats, seed: int, index: int) -> Iterator[_Found]:
     """From the best of some random subsets, swap one row at a time while that helps."""
     n, d = rows.shape
     subsets = random_subsets(n, d + 1, seed, index * _CANDIDATES, (index + 1) * _CANDIDATES)
@@ -162,6 +184,6 @@ def _exchange(rows: Floats, seed: int, index: int) -> tuple[float, Integers, int
             best, which, found = _best_of(rows, subsets, best)
             if which >= 0:
                 subset, origin = subsets[which].copy(), found
+            yield best, subset, origin
         if best == before:
             break
-    return best, subset, origin

@@ -154,7 +154,14 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
 
 
 def _seconds_each(n: int, d: int) -> float:
-    return n * (1e-8 + (2e-10 * n if n <= MOST_ROWS_FOR_PAIRS else 1e-9 * d))
+    if n <= MOST_ROWS_FOR_PAIRS:
+        return n * (1e-8 + 2e-10 * n * (1 + n / 1000))  # the pairs outgrow the processor's cache
+    return n * (3e-8 + 5e-9 * d)
+
+
+def _preparing_seconds(n: int, d: int) -> float:
+    pairs = n * n * (3e-8 + 3e-10 * d) if n <= MOST_ROWS_FOR_PAIRS else 0.0
+    return 3e-4 + 3e-7 * n * d + pairs
 
 
 Q_WIDE = GroupTest(
@@ -164,7 +171,7 @@ Q_WIDE = GroupTest(
     "for unequal spread.",
     citation=citations.CHEN_QIN,
     invariances=COORDINATEWISE,
-    cost=lambda n, d: 3e-4 + n * d * (1.5e-7 + 3e-10 * min(n, MOST_ROWS_FOR_PAIRS)),
+    cost=_preparing_seconds,
     needs_full_rank=False,
     most_variables=Limits.file_columns,
     prepare=prepare,
