@@ -34,12 +34,12 @@ def factorial(
 
 
 def confounded(
-    rng: Generator, growth: float = 0, skewed: bool = False, step: float = 1, **settings: Any
+    rng: Generator, growth: float = 0, skewed: bool = False, **settings: Any
 ) -> Drawn:
-    """The covariate rises by a step from group to group; spread goes with exp(growth × it)."""
+    """The covariate rises by 1 from group to group; spread goes with exp(growth × it)."""
     rows, roles = factorial(rng, **settings)
     own = rng.exponential(size=len(rows)) if skewed else rng.standard_normal(len(rows))
-    values = own + step * roles["factors"]["a"]
+    values = own + roles["factors"]["a"]
     roles |= {"covariates": {"x": values}, "interactions": [("a", "x")]}
     return rows * np.exp(growth * values)[:, None], roles
 
@@ -79,10 +79,10 @@ def repeated(
     return rows, roles
 
 
-def litters(rng: Generator, sizes: Any, spreads: Any, d: int = 3, most: int = 10) -> Drawn:
-    """Two factors and a covariate between subjects of 1 to `most` rows."""
+def litters(rng: Generator, sizes: Any, spreads: Any, d: int = 3) -> Drawn:
+    """Two factors and a covariate between subjects of 1 to 10 rows."""
     levels, roles = factorial(rng, sizes, spreads, d)
-    subjects = np.repeat(np.arange(len(levels)), rng.integers(1, most + 1, len(levels)))
+    subjects = np.repeat(np.arange(len(levels)), rng.integers(1, 11, len(levels)))
     values = rng.standard_normal(len(levels)) + roles["factors"]["a"]
     factors = {name: codes[subjects] for name, codes in roles["factors"].items()}
     roles = {"factors": factors, "covariates": {"x": values[subjects]}, "subjects": subjects}

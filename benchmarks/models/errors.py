@@ -25,13 +25,14 @@ Draw = Callable[..., Drawn]
 
 _CELLS = [[8, 12], [20, 30]]
 _UNEVEN = partial(factorial, sizes=_CELLS, spreads=[3, 2, 1, 1])
+_SPLIT_PLOT = partial(repeated, sizes=(8, 20), spreads=[3, 1], missed=0.25)
 _CONFOUNDED = partial(confounded, sizes=(12, 30))
 NULLS: dict[str, Draw] = {
     "2 × 2 of 8, 12, 20, 30; spreads 3, 2, 1, 1": _UNEVEN,
     "Confounded covariate, 12 + 30; spreads 3, 1": partial(_CONFOUNDED, spreads=[3, 1]),
-    "Split plot, 8 + 20 subjects; spreads 3, 1; visits missed": partial(
-        repeated, sizes=(8, 20), spreads=[3, 1], missed=0.25
-    ),
+    "Split plot, 8 + 20 subjects; spreads 3, 1; visits missed": _SPLIT_PLOT,
+    "That split plot, with time as a covariate": partial(_SPLIT_PLOT, linear=True),
+    "That split plot, with a confounded covariate, in 3 sites": partial(_SPLIT_PLOT, covariate=True, sites=3),
     "2 × 2 of 6, 8, 10, 14 subjects of 1 to 10 rows; spreads 3, 2, 1, 1": partial(
         litters, sizes=[[6, 8], [10, 14]], spreads=[3, 2, 1, 1]
     ),
@@ -51,6 +52,8 @@ EFFECTS: dict[str, tuple[Draw, TermNames, float]] = {
     "Interaction, the same": (partial(factorial, sizes=_CELLS), ("a", "b"), 1.6),
     "Interaction, 3 × 3 of 6": (partial(factorial, sizes=[[6] * 3] * 3), ("a", "b"), 2.4),
     "Covariate, 12 + 30": (_CONFOUNDED, ("x",), 0.5),
+    "Slopes that differ, 12 + 30": (_CONFOUNDED, ("a", "x"), 1.1),
+    "Group, 12 + 18 subjects": (partial(repeated, sizes=(12, 18)), ("a",), 1.5),
     "Group × time, 12 + 18 subjects": (partial(repeated, sizes=(12, 18)), ("a", "time"), 1.7),
 }
 
