@@ -33,9 +33,7 @@ def factorial(
     return rows, roles
 
 
-def confounded(
-    rng: Generator, growth: float = 0, skewed: bool = False, **settings: Any
-) -> Drawn:
+def confounded(rng: Generator, growth: float = 0, skewed: bool = False, **settings: Any) -> Drawn:
     """The covariate rises by 1 from group to group; spread goes with exp(growth × it)."""
     rows, roles = factorial(rng, **settings)
     own = rng.exponential(size=len(rows)) if skewed else rng.standard_normal(len(rows))

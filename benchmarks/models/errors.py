@@ -32,7 +32,9 @@ NULLS: dict[str, Draw] = {
     "Confounded covariate, 12 + 30; spreads 3, 1": partial(_CONFOUNDED, spreads=[3, 1]),
     "Split plot, 8 + 20 subjects; spreads 3, 1; visits missed": _SPLIT_PLOT,
     "That split plot, with time as a covariate": partial(_SPLIT_PLOT, linear=True),
-    "That split plot, with a confounded covariate, in 3 sites": partial(_SPLIT_PLOT, covariate=True, sites=3),
+    "That split plot, with a confounded covariate, in 3 sites": partial(
+        _SPLIT_PLOT, covariate=True, sites=3
+    ),
     "2 × 2 of 6, 8, 10, 14 subjects of 1 to 10 rows; spreads 3, 2, 1, 1": partial(
         litters, sizes=[[6, 8], [10, 14]], spreads=[3, 2, 1, 1]
     ),
