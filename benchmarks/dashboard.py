@@ -36,6 +36,7 @@ CHANGES: list[tuple[str, str, list[str]]] = [
     ("data", "Data", ["Iris", "Palmer"]),
     ("explore?data=iris", "Picture", ["Two variables", "Invariant", "Best-separating"]),
     ("outliers", "Distances from", ["Dümbgen", "Covariance"]),
+    ("model", "Picture", ["Interaction", "Fitted", "Residuals"]),
     ("centres", "Scatter", ["Tyler", "Covariance"]),
     ("l_estimator", "Weights", ["trimmed", "Poisson"]),
     ("one_sample", "Scores", ["Sign", "Normal"]),
