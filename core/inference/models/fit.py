@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from scipy import special
-from scipy.linalg import lapack
 
 from ...errors import InputError
 from ...notes import Remedy
@@ -235,7 +235,7 @@ def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
         products += weighted @ rows[some]
     if z.shape[1] <= 1:
         return products / np.maximum(gram, 1e-300) if z.size else products
-    factor, coefficients, failed = lapack.dposv(gram, products)
+    factor, coefficients, failed = scipy.linalg.lapack.dposv(gram, products)
     pivots = factor.diagonal().tolist()
     if failed or min(pivots) < 1e-4 * max(pivots):
         return np.linalg.lstsq(gram, products, rcond=1e-13)[0]
