@@ -24,8 +24,7 @@ PAGES = {
 
 
 def main() -> None:
-    from pages.shell import frame  # here, so that the server listens before the heavy imports
-
+    frame = start_up.imported("pages.shell.frame")  # here, so that the server listens first
     navigation = {
         section: [st.Page(f"pages/{name}.py", title=title) for name, title in pages.items()]
         for section, pages in PAGES.items()

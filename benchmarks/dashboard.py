@@ -68,8 +68,11 @@ def redraw_seconds(
     with Dashboard(browser, url) as app:
         app.open(path)
         for value in values:
-            app.page.get_by_role("combobox", name=control).first.click()
-            option = app.page.get_by_role("option", name=value).first
+            if (menu := app.page.get_by_role("combobox", name=control)).count():
+                menu.first.click()
+                option = app.page.get_by_role("option", name=value).first
+            else:  # a row of buttons
+                option = app.page.locator("button").filter(has_text=value).first
             option.hover()
             app.page.wait_for_timeout(250)
             app.page.evaluate(_WATCH)

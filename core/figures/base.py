@@ -186,7 +186,8 @@ def figure(
     elif "legend" not in layout and lines:
         margin["b"] += 12 + _LEGEND_LINE * lines
         below = _AXIS_ROOM / max(height - margin["t"] - margin["b"], 100)
-        if not _names_across(layout.get("xaxis", {})):
+        # A long legend takes more lines on a phone, and only at the foot does it keep its distance.
+        if lines <= _USUAL_LINES and not _names_across(layout.get("xaxis", {})):
             layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
     layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
     if title:

@@ -96,7 +96,7 @@ def fit(
         text = f"{NAME} does not settle: from step {fixed_at} it cycles among {cycle} points."
         notes += (caution("unconverged", text),)
     elif cycle == 0:
-        text = f"{NAME} was still moving at step {steps}; this is its last value. Raise steps."
+        text = f"{NAME} was still moving at step {steps}, where it stopped. Allow more steps."
         notes += (caution("unconverged", text),)
     path = whitening.restore(centres)
     shifts = centres @ whitening.backward

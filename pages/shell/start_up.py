@@ -22,7 +22,7 @@ from starlette.routing import Route
 from streamlit import net_util
 
 from pages.state import moved
-from pages.state.starting import page_sent, warming_up
+from pages.state.starting import importing, page_sent, warming_up
 
 _FRESH = {"Cache-Control": "no-cache"}
 _SWEEP_SECONDS = 1.0
@@ -71,6 +71,7 @@ async def lifespan(_: Any) -> AsyncIterator[None]:
     ask_no_outside_host()
     compilers: list[subprocess.Popen[bytes]] = []
     warming_up.set()
+    importing.acquire()  # for the thread, which releases it
     threading.Thread(
         target=_warm_up, args=(compilers,), name="medianlab-warm-up", daemon=True
     ).start()
@@ -81,10 +82,16 @@ async def lifespan(_: Any) -> AsyncIterator[None]:
         compiler.terminate()
 
 
+def imported(name: str) -> Any:
+    """A module that needs the heavy libraries, once no other thread is importing them."""
+    with importing:
+        return importlib.import_module(name)
+
+
 async def _sweep() -> None:
     """By the clock: Streamlit drops an expired session only when another comes or goes."""
     await asyncio.sleep(_SWEEP_SECONDS)
-    tabs = await asyncio.to_thread(importlib.import_module, "pages.state.tabs")
+    tabs = await asyncio.to_thread(imported, "pages.state.tabs")
     closed = False
     while True:
         await asyncio.sleep(_SWEEP_SECONDS)
@@ -113,15 +120,18 @@ def _warm_up(compilers: list[subprocess.Popen[bytes]]) -> None:
 
 
 def _first_page() -> None:
-    from threadpoolctl import threadpool_limits
+    try:
+        from threadpoolctl import threadpool_limits
 
-    from core import compare_groups
-    from core.inference.describe.ellipses import describe_groups
-    from core.runtime.pool import yields_to_others
-    from core.runtime.work import ONE_THREAD
-    from core.tables.examples import EXAMPLES, load_example
-    from core.tables.sample import make_sample
-    from pages.state import compiling  # it must be listening before the first compile
+        from core import compare_groups
+        from core.inference.describe.ellipses import describe_groups
+        from core.runtime.pool import yields_to_others
+        from core.runtime.work import ONE_THREAD
+        from core.tables.examples import EXAMPLES, load_example
+        from core.tables.sample import make_sample
+        from pages.state import compiling  # it must be listening before the first compile
+    finally:
+        importing.release()
 
     # The matrices are small, and idle BLAS threads spin on the cores that the kernels need.
     threadpool_limits(1, "blas")

@@ -4,3 +4,5 @@ import threading
 
 warming_up = threading.Event()
 page_sent = threading.Event()
+# Two threads that enter a library's circular imports at different ends both fail, as in numba.
+importing = threading.Lock()

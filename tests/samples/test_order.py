@@ -75,4 +75,5 @@ def test_the_script_keeps_them_too(tmp_path):
 def test_an_analysis_saved_with_reordered_groups_reopens_the_same():
     kept = saved.load((ROOT / "tests/analyses/reordered.json").read_bytes())
     assert kept.results["groups"] == ["g1", "g2", "g0"]
-    assert differences(kept, kept.analysis.run()) == []
+    changed = [it.what for it in differences(kept, kept.analysis.run())]
+    assert all("without outliers" in what for what in changed)  # their cut-off has been corrected

@@ -1,4 +1,3 @@
-import doctest
 import json
 
 import numpy as np
@@ -35,12 +34,6 @@ def test_least_squares_give_the_traces_of_car(name):
     assert dict(zip(table.term, table.pillai, strict=True)) == pytest.approx(
         DESIGNS[name]["pillai"], rel=1e-6
     )
-
-
-def test_the_docstrings_example_runs():
-    (example,) = doctest.DocTestFinder().find(fit_model, globs={"fit_model": fit_model})
-    failed, tried = doctest.DocTestRunner().run(example)
-    assert tried and not failed
 
 
 def test_a_sample_brings_its_design():

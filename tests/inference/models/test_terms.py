@@ -20,7 +20,7 @@ def slow_fit(y, z):
     n, d = y.shape
     weights, scatter = np.ones(n), np.eye(d)
     for _ in range(400):
-        residuals = y - z @ inv((z.T * weights) @ z) @ (z.T * weights) @ y
+        residuals = y - z @ (inv((z.T * weights) @ z) @ ((z.T * weights) @ y))
         root = np.linalg.cholesky(scatter)
         r = residuals @ inv(root).T
         r /= np.sort(norm(r, axis=1))[n // 2]

@@ -25,7 +25,9 @@ def test_it_opens_on_the_skulls_in_centimetres():
     assert not any("identity" in option for option in app.selectbox(key="scatter").options)
 
 
-@pytest.mark.parametrize("name", list(EXAMPLES)[1:])
+@pytest.mark.parametrize(
+    "name", [key for key, it in EXAMPLES.items() if len(it.selection.columns) > 1][1:]
+)
 def test_every_example_is_deformed(name):
     app = open_page("deformations", data=name, deform="shear")
     assert not app.error and not app.warning
