@@ -58,6 +58,15 @@ _WATCH = """() => {
     });
     window.watcher.observe(document.querySelector('[data-testid=stMain]'),
                            { subtree: true, childList: true, characterData: true });
+    // A canvas counts once its new verdicts stand. Its points then glide into place.
+    for (const { shadowRoot } of document.querySelectorAll('[data-testid=stMain] *')) {
+        const board = shadowRoot?.querySelector('.board'), before = board?.innerText;
+        if (board) new MutationObserver((_, observer) => {
+            if (!window.clicked || board.innerText === before) return;
+            observer.disconnect();
+            requestAnimationFrame(() => { window.drawn ||= performance.now(); });
+        }).observe(board, { subtree: true, childList: true, characterData: true });
+    }
 }"""
 
 
@@ -209,7 +218,20 @@ def large_data(browser: Any, sizes: tuple[int, ...] = (100_000, 1_000_000)) -> N
     print_table("Large data on the Compare groups page", header, rows)
 
 
+def command() -> None:
+    """`medianlab compare` on the skulls. The first run of each may have to compile."""
+    line = [sys.executable, "-m", "core.cli", "compare", "data/skulls.csv", "--group", "epoch"]
+    times: dict[str, list[float]] = {name: [] for name in CHECKOUTS}
+    for _, (name, checkout) in itertools.product(range(6), CHECKOUTS.items()):
+        start = time.perf_counter()
+        subprocess.run(line, cwd=checkout, check=True, stdout=subprocess.DEVNULL)
+        times[name].append(time.perf_counter() - start)
+    rows = [[f"`compare`{name}", span(statistics.median(own[1:]))] for name, own in times.items()]
+    print_table("The command", ["", "Time"], rows)
+
+
 def main() -> None:
+    command()
     with launch() as browser:
         starting(browser)
         redrawing(browser)
