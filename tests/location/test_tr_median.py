@@ -92,3 +92,10 @@ def test_a_flat_basis_is_refused():
     x[2] = (x[0] + x[1]) / 2
     with pytest.raises(InputError, match=r"rows 1, 2 and 3.* is flat"):
         estimate(x, basis=[0, 1, 2])
+
+
+def test_a_search_can_be_stopped_after_any_swap():
+    calls = []
+    x = np.random.default_rng(0).normal(size=(200, 6))
+    estimate_location(x, "tr-median", scatter="covariance", progress=lambda *it: calls.append(it))
+    assert len(set(calls)) > 2 * 7  # two passes over the basis's rows, at the least

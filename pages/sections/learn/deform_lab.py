@@ -205,6 +205,7 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
             label=f"Shuffling {SHUFFLES} times at {len(amounts)} points",
             seconds=seconds,
             button="Add the permutation p-values" if asks else None,
+            aside=seconds > jobs.QUICK,
         )
         if shuffled is not None:
             return shuffled, {}
