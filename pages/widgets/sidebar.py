@@ -227,6 +227,7 @@ def several(field: str, label: str, options: Sequence[str], help: str) -> None:
         label,
         list(dict.fromkeys([*options, *held])),
         help=help,
+        placeholder="None",
     )
 
 

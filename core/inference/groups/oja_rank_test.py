@@ -54,6 +54,11 @@ def _add_planes(
                 ranks[j, i] += component * sides[i]
 
 
+def _cost(n: int, d: int) -> float:
+    """`_plane_seconds` also sets how many planes are sampled, so slower machines count here."""
+    return 1e-3 + 2e-7 * n * d + (d > 1) * 1.5 * planes_used(n, d) * _plane_seconds(n, d)
+
+
 def _plane_seconds(n: int, d: int) -> float:
     return 5e-8 + 2e-9 * d**3 + n * (3e-10 + 3e-10 * d)
 
@@ -107,7 +112,7 @@ H = GroupTest(
     summary="Ranks among all hyperplanes through d rows. Efficient, but slow and not robust.",
     citation=citations.HETTMANSPERGER_OJA,
     invariances=AFFINE,
-    cost=lambda n, d: 1e-3 + 2e-7 * n * d + (d > 1) * planes_used(n, d) * _plane_seconds(n, d),
+    cost=_cost,
     robust=False,
     least_rows=lambda d, groups: d + 2,
     most_variables=30,

@@ -155,7 +155,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
 
 def _seconds_each(n: int, d: int) -> float:
     if n <= MOST_ROWS_FOR_PAIRS:
-        return n * (1e-8 + 2e-10 * n * (1 + n / 1000))  # the pairs outgrow the processor's cache
+        return n * (1e-8 + 2e-10 * n * (1 + n / 400))  # the pairs outgrow the processor's cache
     return n * (3e-8 + 5e-9 * d)
 
 
