@@ -19,6 +19,7 @@ from ..inference.describe.projection import ProjectionResult
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
+from ..inference.models.after import Estimates
 from ..inference.models.result import ModelResult
 from ..results import LocationResult, Result, ScatterResult, TestResult, chosen_part
 from ..studies.execution.runner import StudyResult
@@ -62,6 +63,8 @@ def _figures(result: Result) -> dict[str, Callable[[], go.Figure]]:
         case ModelResult():
             pictures = {kind: partial(model_figure, result, kind) for kind in picture_kinds(result)}
             return {**pictures, "terms": lambda: summaries.terms_figure(result)}
+        case Estimates():
+            return {"estimates": lambda: summaries.estimates_figure(result)}
         case SensitivityResult():
             return {"pvalues": lambda: sensitivity_figure(result)}
         case StudyResult():

@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from scipy.spatial.distance import pdist
 
 import core
+from core.inference.models.after import level_differences
 from tests.datasets import ROOT
 
 MARKUP = "<img src=x>"
@@ -97,6 +99,16 @@ def test_the_figures_hold_the_numbers():
     assert plane.to_frame()["group"].tolist() == list(GROUPS)
     virginica = next(trace for trace in plane.plot().data if trace.name == "virginica")
     np.testing.assert_allclose(virginica.y, plane.scores["PC2"][100:])
+
+
+def test_a_models_differences_are_drawn_with_their_intervals():
+    model = core.fit_model(X, factors={MARKUP: GROUPS}, scores="identity", n_resamples=0)
+    figure, means = level_differences(model, MARKUP).plot(), X.groupby(GROUPS).mean()
+    for trace, variable in zip(figure.data, X, strict=True):
+        gaps = pdist(means[[variable]])
+        np.testing.assert_allclose(np.sort(np.abs(trace.x)), np.sort(gaps))
+        assert (trace.error_x.array > 0).all()
+    assert MARKUP not in str(figure.to_dict())
 
 
 def test_a_wrong_part_is_refused_with_the_right_ones():
