@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from ..errors import InputError
-from ..inference.models.inputs import MOST_COLUMNS, TermNames
+from ..inference.models.inputs import MOST_COLUMNS, TermNames, interactions_within, ordered_terms
 from ..inference.models.layout import term_name
 from ..text.typed_lists import format_names, parse_names
 from ..text.wording import quoted, shortened
@@ -19,17 +19,9 @@ def is_interaction(term: Sequence[str], names: Sequence[str]) -> bool:
     return in_order and 2 < 2 ** len(term) <= MOST_COLUMNS
 
 
-def _ordered(terms: Iterable[TermNames], names: Sequence[str]) -> Interactions:
-    return tuple(sorted(set(terms), key=lambda term: (len(term), [*map(names.index, term)])))
-
-
-def _within(term: TermNames) -> list[TermNames]:
-    return [part for size in range(2, len(term) + 1) for part in combinations(term, size)]
-
-
 def usual_interactions(factors: TermNames) -> Interactions:
     """All those between the factors, unless no design could hold them."""
-    return tuple(_within(factors)) if is_interaction(factors, factors) else ()
+    return tuple(interactions_within(factors)) if is_interaction(factors, factors) else ()
 
 
 def offered_interactions(
@@ -40,15 +32,19 @@ def offered_interactions(
     few = len(covariates) <= _MOST_CROSSED
     pairs = [pair for pair in combinations(names, 2) if few or pair[0] in factors]
     longer = {tuple(it for it in names if it in (*term, name)) for term in ticked for name in names}
-    ready = [it for it in longer if is_interaction(it, names) and set(_within(it)[:-1]) <= held]
-    return _ordered([*pairs, *ticked, *ready], names)
+    ready = [
+        it
+        for it in longer
+        if is_interaction(it, names) and set(interactions_within(it)[:-1]) <= held
+    ]
+    return ordered_terms([*pairs, *ticked, *ready], names)
 
 
 def toggled(ticked: Sequence[TermNames], term: TermNames, names: Sequence[str]) -> Interactions:
     """A term comes with those within it, and goes with those that contain it."""
     if term in ticked:
         return tuple(it for it in ticked if not set(term) <= set(it))
-    return _ordered([*ticked, *_within(term)], names)
+    return ordered_terms([*ticked, *interactions_within(term)], names)
 
 
 def format_interactions(terms: Iterable[TermNames]) -> str:
@@ -76,5 +72,5 @@ def parse_interactions(text: str, names: Sequence[str]) -> Interactions:
             )
         terms.append(tuple(sorted(term, key=names.index)))
     # A term too long for a design is left for the model to refuse.
-    brought = (_within(it) if is_interaction(it, names) else [it] for it in terms)
-    return _ordered((part for parts in brought for part in parts), names)
+    brought = (interactions_within(it) if is_interaction(it, names) else [it] for it in terms)
+    return ordered_terms((part for parts in brought for part in parts), names)

@@ -13,6 +13,7 @@ from ..figures.analysis.pairs import pairs_figure
 from ..figures.analysis.sensitivity import sensitivity_figure
 from ..figures.analysis.spread import spread_figure
 from ..figures.models.pictures import model_figure, picture_kinds
+from ..figures.models.summaries import estimates_figure, terms_figure
 from ..figures.studies.curves import study_figure
 from ..inference.describe.outliers import OutliersResult
 from ..inference.describe.projection import ProjectionResult
@@ -62,9 +63,9 @@ def _figures(result: Result) -> dict[str, Callable[[], go.Figure]]:
             return {"distances": distances.figure, "quantiles": quantiles.figure}
         case ModelResult():
             pictures = {kind: partial(model_figure, result, kind) for kind in picture_kinds(result)}
-            return {**pictures, "terms": lambda: summaries.terms_figure(result)}
+            return {**pictures, "terms": lambda: terms_figure(result)}
         case Estimates():
-            return {"estimates": lambda: summaries.estimates_figure(result)}
+            return {"estimates": lambda: estimates_figure(result)}
         case SensitivityResult():
             return {"pvalues": lambda: sensitivity_figure(result)}
         case StudyResult():

@@ -55,7 +55,7 @@ def _add_planes(
 
 
 def _cost(n: int, d: int) -> float:
-    """`_plane_seconds` also sets how many planes are sampled, so slower machines count here."""
+    """The margin is here, since a change to `_plane_seconds` would sample other planes."""
     return 1e-3 + 2e-7 * n * d + (d > 1) * 1.5 * planes_used(n, d) * _plane_seconds(n, d)
 
 

@@ -1,7 +1,7 @@
 """From what a caller passes to the complete rows with their design, and the list of terms."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
 
@@ -162,9 +162,17 @@ def model_terms(design: Design, interactions: Any) -> tuple[TermNames, ...]:
                 f"All interactions of {quoted(term)} would pass the limit of {MOST_COLUMNS} design "
                 "columns. List the interactions that you need."
             )
-        for size in range(2, len(term) + 1):
-            terms.update(combinations(term, size))
-    return tuple(sorted(terms, key=lambda term: (len(term), [*map(names.index, term)])))
+        terms.update(interactions_within(term))
+    return ordered_terms(terms, names)
+
+
+def interactions_within(term: TermNames) -> list[TermNames]:
+    """The term itself comes last."""
+    return [part for size in range(2, len(term) + 1) for part in combinations(term, size)]
+
+
+def ordered_terms(terms: Iterable[TermNames], names: Sequence[str]) -> tuple[TermNames, ...]:
+    return tuple(sorted(set(terms), key=lambda term: (len(term), [*map(names.index, term)])))
 
 
 def _interaction(term: Any, names: list[str]) -> TermNames:

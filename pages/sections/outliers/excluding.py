@@ -45,7 +45,7 @@ def before_and_after(choices: Choices, summary: DeltaGenerator) -> None:
             lambda: editing.without_exclusions(source.table, source.selection),
         )
     except InputError as error:
-        summary.caption(show.text(f"A later step cannot do with the excluded rows. {error}"))
+        summary.caption(show.text(f"With the excluded rows back, a later step fails. {error}"))
         return
     if not rows:
         return
