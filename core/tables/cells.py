@@ -40,7 +40,12 @@ LOOK_ALIKES = {"−": "-", "–": "-", "‐": "-", "‑": "-", "‒": "-", "∞"
     chr(ord(sign) + 0xFEE0): sign for sign in "0123456789+-.,"
 }
 
-NUMBERING = re.compile("[1-9][0-9]*[.,][1-9][0-9]?")  # 1.9, 1.10, 1.11
+# Labels that parse as numbers: sections such as 1.9 and 1.10, and wells or clones such as 1E2.
+_SECTION = re.compile("[1-9][0-9]*[.,][1-9][0-9]?")
+_WELL = re.compile("[0-9]+[eE][0-9]+")
+LABEL_LIKE = re.compile(f"{_SECTION.pattern}|{_WELL.pattern}")
+FEW_LABELS = 20
+_UNSIGNED = re.compile("[0-9]+(?:[.,eE][0-9]+)?")
 
 _ANY_NUMBER = re.compile("|".join(NUMBER.values()))
 _NEARLY_NUMBER = re.compile(NEARLY_NUMBER)
@@ -97,14 +102,28 @@ def mostly_numbers(
     )
 
 
+def written_label(values: Any, rows: int) -> str | None:
+    """One of a column's distinct texts that shows them to be labels, which numbers would spoil."""
+    if not 1 < len(values) <= min(500, rows * 2 / 3):  # labels recur
+        return None
+    texts: list[str] = values.to_pylist()
+    if not all(map(_UNSIGNED.fullmatch, texts)):
+        return None
+    signs = []
+    if all(text.isdigit() or _WELL.fullmatch(text) for text in texts):
+        signs += filter(_WELL.fullmatch, texts)
+    # Measurements are not written as both 1.9 and 1.10.
+    if all(map(_SECTION.fullmatch, texts)) and any(text[-2] in ".," for text in texts):
+        signs += (text for text in texts if text[-1] == "0")
+    if len(texts) <= min(FEW_LABELS, rows / 2):
+        signs += (text for text in texts if re.match("0[0-9]+[.,]", text))  # 01.02
+        twins = (text for text in texts if text[-1] == "0" and text.rstrip("0") in texts)
+        signs += (text for text in twins if _SECTION.fullmatch(text.rstrip("0")))  # 1.1 and 1.10
+    return signs[0] if signs else None
+
+
 def is_numbering(values: Any, rows: int) -> bool:
-    """Whether distinct texts are labels: measurements do not recur as both 1.9 and 1.10."""
-    if not 1 < len(values) <= min(500, rows * 2 / 3):
-        return False
-    texts = values.to_pylist()
-    if not all(map(NUMBERING.fullmatch, texts)):
-        return False
-    return any(text[-2] in ".," for text in texts) and any(text[-1] == "0" for text in texts)
+    return (written_label(values, rows) or "").endswith("0")
 
 
 def shown(cell: object, most: int = 40) -> str:

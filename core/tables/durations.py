@@ -7,8 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-DURATION = r"^[0-9]{1,6}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?$"
-_PARTS = r"^(?:(?P<h>[0-9]+):)?(?P<m>[0-9]+):(?P<s>[0-9.]+)$"
+from .cells import flags
+
+DURATION = r"^-?[0-9]{1,6}(?::[0-5][0-9]){1,2}(?:[.,][0-9]+)?$"
+_PARTS = r"^-?(?:(?P<h>[0-9]+):)?(?P<m>[0-9]+):(?P<s>[0-9.]+)$"
 _CLOCK_WORDS = {"time", "start", "end", "clock", "hour", "timestamp", "uhrzeit", "heure", "hora"}
 _LENGTH_WORDS = {"duration", "latency", "elapsed", "reaction", "response", "lap", "run", "race"}
 
@@ -21,7 +23,7 @@ def seconds(values: Any, timed: NDArray[np.bool_]) -> NDArray[np.float64]:
     )
     found = np.full(len(values), np.nan)
     found[timed] = 3600 * hours + 60 * minutes + rest
-    return found
+    return np.where(flags(pc.starts_with(values, "-")), -found, found)
 
 
 def are_times_of_day(words: list[str], texts: Any) -> bool:

@@ -10,9 +10,12 @@ from typing import Any
 
 from ...errors import InputError
 from ...runtime.limits import MEGABYTE, limits
+from ..cells import shown
 
 _WORKER = Path(__file__).with_name("native_worker.py")
 _OVERHEAD = 256 * MEGABYTE  # the interpreter and its libraries
+# How the libraries report a file that they cannot parse, unless they only lack a feature.
+_DAMAGE = r"(?:Calamine|Xml|Zip|Readstat)Error: (?:Invalid|(?!.*(?i:unsupported|not supported)))"
 
 
 def run_native(job: str, what: str, data: bytes, *arguments: Any) -> dict[str, Any]:
@@ -34,7 +37,7 @@ def run_native(job: str, what: str, data: bytes, *arguments: Any) -> dict[str, A
         if "error" not in answer:
             return answer
         raise _explain(what, answer["error"])
-    raise _explain(what, done.stderr.decode(errors="replace"))
+    raise _explain(what, done.stderr.decode(errors="replace") or "the reader crashed")
 
 
 def damaged(what: str) -> InputError:
@@ -56,4 +59,6 @@ def _explain(what: str, error: str) -> InputError:
         return InputError(
             f"The text in the {what} cannot be decoded. Set the encoding, or save it as CSV."
         )
-    return damaged(what)
+    if re.match(_DAMAGE, error):
+        return damaged(what)
+    return InputError(f"The {what} could not be read: {shown(error, 200)}. Save the table as CSV.")

@@ -6,13 +6,44 @@ The request and the answer are pickles on the standard streams. It imports nothi
 
 import contextlib
 import datetime
+import functools
 import io
 import pickle
+import re
 import sys
+from collections.abc import Callable
 from typing import Any
 
+_DAY = 86_400
+# With all three parts, as spreadsheets write it: PT12M may be a label.
+_ISO_DURATION = re.compile(r"(-?)P(?:(\d{1,9})D)?T(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
+_ORIGINS = {"spss": "1582-10-14", "sas": "1960-01-01", "stata": "1960-01-01"}
+# A column's display format says what its numbers count: the pattern, the meaning, and the seconds
+# in one unit. The first match holds. A "clock" shows the time alone, of a duration or of a moment.
+_TIME_FORMATS = {
+    "spss": (
+        (r"(?:DATETIME|YMDHMS)[\d.]*", "moment", 1),
+        (r"(?:[AEJS]?DATE|MOYR|QYR|WKYR)[\d.]*", "date", 1),
+        (r"[DM]?TIME[\d.]*", "duration", 1),
+    ),
+    "sas": (
+        (r"(?:DATETIME|DATEAMPM|MDYAMPM|NLDATM|DTDATE|(?:IS|E|B)8601D[TNZ])[\d.]*", "moment", 1),
+        (r"(?:(?:NL)?DATE|(?:WEEK|WORD)DAT[EX]|(?:IS|E|B)8601DA|MONYY|YYMON)[\d.]*", "date", _DAY),
+        (r"(?:(?:DDMMYY|MMDDYY|YYMMDD|YYMM|MMYY|YYQ)[BCDNPS]?|JULIAN)[\d.]*", "date", _DAY),
+        (r"(?:TIME|HHMM|MMSS|HOUR|(?:IS|E|B)8601TM)[\d.]*", "duration", 1),
+        (r"(?:TOD|TIMEAMPM)[\d.]*", "clock", 1),
+    ),
+    "stata": (
+        (r"%-?t[cC][HhMmSsAaPp:._]+", "clock", 0.001),
+        (r"%-?t[cC].*", "moment", 0.001),
+        (r"%-?t?d.*", "date", _DAY),
+    ),
+}
 
-def read_sheet(data: bytes, sheet: str | None, rows: int, columns: int) -> dict[str, Any]:
+
+def read_sheet(
+    data: bytes, kind: str, sheet: str | None, rows: int, columns: int
+) -> dict[str, Any]:
     """Each column as one text with NUL between cells, and a byte a cell that marks numbers."""
     import python_calamine as calamine
 
@@ -21,13 +52,15 @@ def read_sheet(data: bytes, sheet: str | None, rows: int, columns: int) -> dict[
         meta for meta in book.sheets_metadata if meta.typ != calamine.SheetTypeEnum.ChartSheet
     ]
     names = [meta.name for meta in sheets]
+    excel = kind == "excel"  # calamine has no merged ranges for OpenDocument
+    load = functools.partial(book.get_sheet_by_name, load_merged_cells=excel)
     if sheet is None:
         visible = [
             meta.name for meta in sheets if meta.visible == calamine.SheetVisibleEnum.Visible
         ]
-        chosen = _sheet_with_data(book, visible or names)
+        chosen = _sheet_with_data(load, visible or names)
     elif (name := _sheet_name(sheet, names)) is not None:
-        chosen = book.get_sheet_by_name(name)
+        chosen = load(name)
     else:
         return {"names": names, "sheet": None}
 
@@ -35,11 +68,12 @@ def read_sheet(data: bytes, sheet: str | None, rows: int, columns: int) -> dict[
     if chosen.start is None or chosen.height > rows or chosen.width > columns:
         return answer
     cells = chosen.to_python()
-    answer |= {"start": chosen.start, "merged": _fill_merged(chosen, cells)}
+    answer |= {"start": chosen.start, "merged": chosen.merged_cell_ranges if excel else []}
     del chosen
     texts, typed = [], []
     for place in range(len(cells[0])):
         column = [row[place] for row in cells]
+        column = _excel_durations(column) if excel else list(map(_iso_duration, column))
         texts.append("\0".join(map(_as_text, column)).encode(errors="replace"))
         typed.append(bytes(type(cell) in (int, float) for cell in column))
     return answer | {"texts": texts, "typed": typed}
@@ -51,18 +85,18 @@ def _sheet_name(wanted: str, names: list[str]) -> str | None:
     return wanted if wanted in names else loose.get(wanted.strip().casefold())
 
 
-def _sheet_with_data(book: Any, names: list[str]) -> Any:
+def _sheet_with_data(load: Callable[[str], Any], names: list[str]) -> Any:
     """The first sheet that looks like a table of numbers: a cover sheet often comes before it."""
     fallback = None
     for name in names:
-        sheet = book.get_sheet_by_name(name)
+        sheet = load(name)
         if sheet.start is None:
             continue
         head = sheet.to_python(nrows=50)
         if sheet.width > 1 and sum(any(map(_has_number, row)) for row in head) > 1:
             return sheet
         fallback = fallback or sheet
-    return fallback or book.get_sheet_by_name(names[0])
+    return fallback or load(names[0])
 
 
 def _has_number(cell: object) -> bool:
@@ -71,28 +105,38 @@ def _has_number(cell: object) -> bool:
     return type(cell) in (int, float)
 
 
-def _fill_merged(sheet: Any, cells: list[list[Any]]) -> bool:
-    """A label merged down several rows belongs to each. A number would be counted twice."""
-    filled = False
-    top, left = sheet.start
-    for (first, column), (last, last_column) in sheet.merged_cell_ranges or ():
-        row, place = first - top, column - left
-        if column != last_column or not (0 <= row < len(cells) and 0 <= place < len(cells[0])):
-            continue
-        if isinstance(cells[row][place], str) and cells[row][place]:
-            for below in cells[row + 1 : last - top + 1]:
-                below[place], filled = cells[row][place], True
-    return filled
+def _excel_durations(column: list[Any]) -> list[Any]:
+    """Formatted as h:mm, 49 hours arrive as a moment on the second day of Excel's calendar."""
+    dates = [cell for cell in column if isinstance(cell, datetime.date)]
+    if not dates or any((date.year, date.month) > (1900, 2) for date in dates):
+        return column
+    origin = datetime.datetime(1899, 12, 31)
+    spans = {date: datetime.datetime.fromisoformat(str(date)) - origin for date in dates}
+    return [spans.get(cell, cell) for cell in column]
+
+
+def _iso_duration(cell: object) -> object:
+    """OpenDocument's durations arrive as text, such as PT49H00M00S, unless they fit a clock."""
+    if type(cell) is not str or not (found := _ISO_DURATION.fullmatch(cell)):
+        return cell
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    span = _DAY * days + 3600 * hours + 60 * minutes + seconds
+    return _duration_text(-span if found[1] else span)
 
 
 def _as_text(cell: object) -> str:
     if type(cell) is float:
         return repr(cell).removesuffix(".0")
-    if isinstance(cell, datetime.timedelta) and cell.days >= 0:  # not as "1 day, 2:00:00"
-        minutes, seconds = divmod(cell.seconds, 60)
-        fraction = f".{cell.microseconds:06}" if cell.microseconds else ""
-        return f"{24 * cell.days + minutes // 60}:{minutes % 60:02}:{seconds:02}{fraction}"
+    if isinstance(cell, datetime.timedelta):
+        return _duration_text(cell.total_seconds())
     return str(cell).replace("\0", "")
+
+
+def _duration_text(span: float) -> str:
+    """Seconds as 49:00:00, the form that is read in text files too."""
+    seconds, fraction = divmod(round(abs(span) * 1e6), 10**6)
+    text = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return ("-" if span < 0 else "") + text + (f".{fraction:06}" if fraction else "")
 
 
 def read_labelled(
@@ -102,14 +146,45 @@ def read_labelled(
 
     sas = pyreadstat.read_xport if data.startswith(b"HEADER RECORD") else pyreadstat.read_sas7bdat
     read: Any = {"stata": pyreadstat.read_dta, "spss": pyreadstat.read_sav, "sas": sas}[kind]
-    options = {"encoding": encoding, "output_format": "dict"}
+    options = {"encoding": encoding, "output_format": "dict", "disable_datetime_conversion": True}
     _, meta = read(io.BytesIO(data), metadataonly=True, **options)
     shape = (meta.number_rows or 0, meta.number_columns or 0)
     if shape[0] > rows or shape[1] > columns:
         return {"shape": shape}
     values, meta = read(io.BytesIO(data), **options)
+    for name, display in meta.original_variable_types.items():
+        for pattern, meaning, unit in _TIME_FORMATS[kind]:
+            if (
+                re.fullmatch(pattern, display or "")
+                and meta.readstat_variable_types[name] != "string"
+            ):
+                values[name] = _time_texts(values[name], meaning, unit, _ORIGINS[kind])
+                break
     labels, measures = meta.variable_value_labels, meta.variable_measure
     return {"shape": shape, "values": values, "labels": labels, "measures": measures}
+
+
+def _time_texts(counts: Any, meaning: str, unit: float, origin: str) -> list[str | None]:
+    """pyreadstat's own conversion drops a duration's days, and fails beyond the year 9999."""
+    import numpy as np
+
+    seconds = np.array(counts, dtype=float) * unit
+    known = np.abs(seconds) < 1e15  # what NumPy's calendar holds, to the millisecond
+    spans = seconds[known]
+    if meaning == "duration" or (meaning == "clock" and (np.abs(spans) < 365 * _DAY).all()):
+        texts = [_duration_text(span) for span in spans.tolist()]
+    else:
+        moments = np.datetime64(origin) + np.round(1000 * spans).astype("timedelta64[ms]")
+        exact = (
+            step for step in ("D", "s", "ms") if (moments.astype(f"M8[{step}]") == moments).all()
+        )
+        step = "D" if meaning == "date" else next(exact)
+        texts = [text.replace("T", " ") for text in moments.astype(f"M8[{step}]").astype(str)]
+    cells = np.full(len(seconds), None)
+    cells[known] = texts
+    beyond = ~known & ~np.isnan(seconds)
+    cells[beyond] = [str(counts[row]) for row in np.flatnonzero(beyond)]
+    return list(cells)
 
 
 def _cap_memory(size: int) -> None:

@@ -16,20 +16,21 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...text.wording import quoted
 from ..cells import (
+    FEW_LABELS,
     GAPS,
+    LABEL_LIKE,
     LOOK_ALIKES,
     MISSING,
     NUMBER,
-    NUMBERING,
     SHEET_ERRORS,
     UNITS,
     among,
     distinct,
     flags,
-    is_numbering,
     matching,
     mostly_numbers,
     shown,
+    written_label,
 )
 from .grid import threads
 from .plain_numbers import are_codes, cast, narrowed, occurs, read_plain
@@ -110,8 +111,8 @@ def _survey_all(
     def look(place: int) -> bool:
         """Whether the column's points were taken for decimal points without proof."""
         column, exact = work[place], None if typed is None else typed[place]
-        if (numbering := _as_numbering(column.texts)) is not None:
-            column.done = numbering
+        if (labels := _as_labels(column.texts)) is not None:
+            column.done = labels
             return False
         stored = exact is not None and exact.sum() + column.texts.null_count == len(exact)
         plain = read_plain(column.texts, bool(stored)) if stored or exact is None else None
@@ -133,15 +134,22 @@ def _survey_all(
             _survey(column, None)
 
 
-def _as_numbering(texts: Any) -> Any:
-    """The column as text if it holds labels such as 1.1 and 1.10, which numbers would merge."""
-    for size in (8, 200):
-        probe = (cell.strip() for cell in texts.slice(0, size).to_pylist() if cell)
-        if not all(NUMBERING.fullmatch(cell) or cell.lower() in MISSING for cell in probe):
-            return None
+def _may_be_labels(texts: Any) -> bool:
+    """A look at the first rows, which spares most columns a count of their distinct cells."""
+    if len(pc.unique(texts.slice(0, 200))) <= FEW_LABELS + 2:  # with gaps
+        return any(occurs(texts, sign) for sign in ".,eE")
+    probes = (texts.slice(0, size).drop_null().to_pylist() for size in (8, 200))
+    cells = (cell.strip() for probe in probes for cell in probe)
+    return all(LABEL_LIKE.fullmatch(cell) or cell.lower() in MISSING for cell in cells)
+
+
+def _as_labels(texts: Any) -> Any:
+    """The column as text if it holds labels such as 1.10 or 1E2, which numbers would respell."""
+    if not _may_be_labels(texts):
+        return None
     values, codes = distinct(texts)
     missing = among(values, MISSING)
-    if not is_numbering(values.filter(~missing), len(codes)):
+    if not written_label(values.filter(~missing), len(codes)):
         return None
     return _text_column(pc.if_else(missing, None, pc.replace_substring(values, ",", ".")), codes)
 

@@ -114,7 +114,7 @@ def read_table(
         notes += on_encoding + on_splitting + on_cells
         assumed = Assumed(kind, grid.separator, decimal, encoding, header)
     elif kind in ("excel", "opendocument"):
-        grid, sheet, sheets, on_sheet = read_sheet(data, sheet)
+        grid, sheet, sheets, on_sheet = read_sheet(data, kind, sheet)
         frame, decimal, header, on_cells = _read_grid(grid, decimal, header)
         notes += on_sheet + on_cells
         assumed = Assumed(kind, decimal=decimal, header=header, sheet=sheet)

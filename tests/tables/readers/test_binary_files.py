@@ -119,3 +119,10 @@ def test_small_files_that_unpack_to_large_ones(monkeypatch):
     for data in (packed.getvalue(), written(stray.save), written(repeated.to_parquet)):
         with pytest.raises(InputError, match="Unpacked"):
             read_table(data)
+
+
+def test_an_unknown_error_is_not_called_damage(monkeypatch, tmp_path):
+    (tmp_path / "python_calamine.py").write_text("raise TypeError('a new argument')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match="could not be read: 'TypeError: a new argument'"):
+        read_table(FILES["excel"]())

@@ -132,3 +132,32 @@ def test_other_formats_are_refused_by_name():
         read_table(b"% snails\n\n@RELATION snails\n@attribute x numeric\n@data\n1\n")
     with pytest.raises(InputError, match="SAS file is damaged"):
         read_table(bytes(12) + bytes.fromhex("c2ea8160b31411cf") + bytes(500))
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "odf"])
+def test_numbers_merged_down_a_column_repeat(engine, tmp_path):
+    path = tmp_path / ("a.ods" if engine == "odf" else "a.xlsx")
+    codes = [10] * 5 + [20] * 5 + [1.125] * 5
+    frame = pd.DataFrame({"group": codes, "leaf": list("abcde") * 3, "x": range(3, 48, 3)})
+    frame.set_index(["group", "leaf"]).to_excel(path, engine=engine, merge_cells=True)
+    table = read_table(path)
+    assert table.frame["group"].tolist() == codes
+    assert "Merged cells hold numbers: A2, A7 and A12." in " ".join(table.notes)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    ["1E2 2E2 1E3", "1e2 10e1 12", "007 07 7", "1.1 1.10 1.2", "1 1.1 1.10", "01.02 02.02 10.03"],
+)
+def test_labels_that_parse_as_numbers_stay_as_written(labels):
+    groups = labels.split() * 4
+    lines = (f"{i * i}.5,{i % 5}.25,{group}\n" for i, group in enumerate(groups))
+    table = read_table(f"x,y,well\n{''.join(lines)}".encode())
+    assert make_sample(table, Selection(("x", "y"), "well")).groups.tolist() == groups
+
+
+@pytest.mark.parametrize("numbers", ["1e-3 1e+05 2.5E2", "0.50 1.00 2.50", "1 1.0 0.5 0.50"])
+def test_repeated_amounts_stay_numbers(numbers):
+    cells = numbers.split() * 4
+    table = read_table("\n".join(["dose", *cells]).encode())
+    assert table.frame["dose"].tolist() == [float(cell) for cell in cells]

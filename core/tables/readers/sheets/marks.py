@@ -24,7 +24,7 @@ class Marks:
     hidden_columns: list[range] = field(default_factory=list)
     percent: list[Cell] = field(default_factory=list)
     unsaved: list[Cell] = field(default_factory=list)  # formulas that were never calculated
-    merged: list[tuple[Cell, int]] = field(default_factory=list)  # with the rows that it spans
+    merged: list[tuple[Cell, Cell]] = field(default_factory=list)  # first and last; not for Excel
     unread: bool = False
 
 
@@ -152,11 +152,13 @@ class _Walk:
     def _cell(self, tag: dict[str, str], columns: range) -> None:
         first, kind = (self.rows.start, columns.start), tag.get("office:value-type")
         span = int(tag.get("table:number-rows-spanned", 1))
-        if span > 1 and kind == "string" and int(tag.get("table:number-columns-spanned", 1)) < 2:
-            self.marks.merged.append((first, span))
+        if span > 1:
+            width = int(tag.get("table:number-columns-spanned", 1)) or 1
+            self.marks.merged.append((first, (first[0] + span - 1, first[1] + width - 1)))
         if kind == "percentage":
-            if len(self.marks.percent) + len(self.rows) * len(columns) <= _MOST_CELLS:
-                self.marks.percent += [(row, column) for row in self.rows for column in columns]
+            rows = range(self.rows.start, self.rows.stop + span - 1)
+            if len(self.marks.percent) + len(rows) * len(columns) <= _MOST_CELLS:
+                self.marks.percent += [(row, column) for row in rows for column in columns]
         elif kind is None and "table:formula" in tag:
             self.marks.unsaved.append(first)
 
