@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
 
-.PHONY: run test check bench
+.PHONY: run test check bench lock
 
 run: .venv/runtime
 	$(BIN)/python -m core.cli open $(ARGS)
@@ -19,14 +20,22 @@ check: .venv/development
 bench: .venv/development
 	$(BIN)/python -m benchmarks $(ARGS)
 
+lock: | $(BIN)/uv
+	$(BIN)/uv pip compile requirements-dev.txt --output-file requirements.lock --quiet \
+		--universal --python-version 3.11 --no-annotate --custom-compile-command "make lock" \
+		$(or $(ARGS),--upgrade)
+
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "MedianLab needs Python 3.11 or newer. Try: make PYTHON=python3.12 run")'
 	$(PYTHON) -m venv .venv
 
-.venv/runtime: requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+$(BIN)/uv: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock uv
+
+.venv/runtime: requirements.txt requirements.lock | $(BIN)/uv
+	$(INSTALL) --requirements requirements.txt
 	@touch $@
 
-.venv/development: requirements.txt requirements-dev.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+.venv/development: requirements.txt requirements-dev.txt requirements.lock | $(BIN)/uv
+	$(INSTALL) --requirements requirements-dev.txt
 	@touch $@ .venv/runtime

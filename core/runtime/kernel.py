@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.types.misc import unliteral
 
 from .kernel_cache import KernelCache
@@ -28,6 +29,8 @@ def inner_kernel(function: Callable[..., Any]) -> Any:
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    if numba.config.DISABLE_JIT:  # as quiet as machine code, in which integers wrap around
+        return np.errstate(all="ignore")(function)
     options.setdefault("fastmath", False)  # or it would be inherited from the first caller
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)
