@@ -7,7 +7,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures import export
-from pages.state import address, links, session, starting, tabs
+from pages.state import address, internals, links, session, starting, tabs
 from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
 
 from . import presenting
@@ -48,7 +48,7 @@ def run(page: Any, presentable: bool = False) -> None:
         page.run()
     except InputError as error:
         show.problem(error)
-    except show.Halt:
+    except internals.Halt:
         pass
     linked.end_run(unseen)
     controls.end_run()

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import functools
 import gc
 import importlib
 import json
@@ -19,24 +18,16 @@ import streamlit as st
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
-from streamlit import net_util
 
-from pages.state import moved
+from pages.state import internals, moved
 from pages.state.starting import importing, page_sent, warming_up
 
 _FRESH = {"Cache-Control": "no-cache"}
 _SWEEP_SECONDS = 1.0
 _ROOT = Path(__file__).parents[2]
-_STATIC = Path(st.__file__).parent / "static"
 # Streamlit's scripts for the first page, which it would fetch only once the page has been sent.
 _FIRST_SCRIPTS = ("Html", "Selectbox", "Multiselect", "PageLink", "ButtonGroup", "PlotlyChart")
 _PATIENCE = 5.0  # seconds
-
-
-def ask_no_outside_host() -> None:
-    """Streamlit would ask one for this computer's public address when a page from an unknown
-    origin connects."""
-    net_util.get_external_ip = functools.cache(lambda: None)
 
 
 def page_routes(names: list[str]) -> list[Route]:
@@ -50,25 +41,25 @@ def page_routes(names: list[str]) -> list[Route]:
         name, settings = moved.followed(asked, request.query_params)
         if name != asked:  # before the page loads, so that Back does not lead here again
             return RedirectResponse(f"./{name}?{urlencode(settings, safe=',')}".rstrip("?"))
-        shell = (_STATIC / "index.html").read_text(encoding="utf-8")
         script = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
-        shell = shell.replace("<script", f"<script>{script}</script><script", 1)
+        shell = internals.index_page().replace("<script", f"<script>{script}</script><script", 1)
         if warming_up.is_set():  # the browser would only be waiting
             shell = shell.replace("</body>", f"{_preloading()}</body>", 1)
         return HTMLResponse(shell, headers=_FRESH)
 
-    return [Route(f"/{names[0]}", first), *(Route(f"/{name}", page) for name in ["", *names[1:]])]
+    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    pages = (Route(f"{base}/{name}", page) for name in ["", *names[1:]])
+    return [Route(f"{base}/{names[0]}", first), *pages]
 
 
 def _preloading() -> str:
-    files = (file for name in _FIRST_SCRIPTS for file in _STATIC.glob(f"static/js/{name}.*.js"))
-    paths = json.dumps([f"./static/js/{file.name}" for file in files])
+    paths = json.dumps([path for name in _FIRST_SCRIPTS for path in internals.scripts_of(name)])
     return f'<script type="module">for (const path of {paths}) import(path)</script>'
 
 
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
-    ask_no_outside_host()
+    internals.ask_no_outside_host()
     compilers: list[subprocess.Popen[bytes]] = []
     warming_up.set()
     importing.acquire()  # for the thread, which releases it
@@ -99,7 +90,7 @@ async def _sweep() -> None:
             gc.collect()
         before = len(tabs.every())
         for session in tabs.sweep(time.monotonic()):
-            st.runtime.get_instance().close_session(session)
+            internals.close(session)
         closed = len(tabs.every()) < before
 
 

@@ -10,13 +10,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core import InputError
 from core.tables.preparation import Step, original_of, prepare, steps_of
 from core.tables.sample import Selection
 
-from . import links, session, tabs
+from . import internals, links, session, tabs
 
 _TAG = "choices"
 _ENTRY = "history"  # tells shell/tab.js whether to add an entry, and of which page; never shown
@@ -38,14 +37,9 @@ class _Published(NamedTuple):
     data: tuple[object, ...]
 
 
-def _went_back() -> bool:
-    context = get_script_run_ctx()
-    return context is not None and context.is_history_navigation
-
-
 def begin_run(page: str) -> None:
     known = "address" in st.session_state
-    if known and not _went_back():
+    if known and not internals.went_back():
         if st.session_state["address"] != page and table_is_missing():
             links.arrive({})
     else:

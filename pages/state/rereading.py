@@ -16,7 +16,7 @@ from core.tables.preparation import (
 )
 from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
-from core.tables.sample import Selection, default_selection, group_levels, variable_columns
+from core.tables.sample import Selection, covariate_columns, default_selection, group_levels, variable_columns
 from core.tables.table import Table
 
 _ROWS_MOVED = "The rows now have other numbers, so none is excluded any more."
@@ -127,23 +127,23 @@ def _spellings(old: Table, new: Table) -> dict[str, str]:
 
 
 def _respelt(step: Step, spelt: dict[str, str]) -> Step:
-    if isinstance(step, Join):  # the other table is read as before
-        on, to = spelt.get(step.on, step.on), step.to or step.on
-        return replace(step, on=on, to="" if to == on else to)
-
     def now(value: Any) -> Any:
         if isinstance(value, tuple):
             return tuple(map(now, value))
         return spelt.get(value, value) if isinstance(value, str) else value
 
+    if isinstance(step, Join):  # the other table is read as before
+        on, to = now(step.on), step.to or step.on
+        return replace(step, on=on, to=() if to == on else to)
     return replace(step, **{name: now(value) for name, value in settings_of(step).items()})
 
 
 def _chosen(selection: Selection, old: Table, new: Table) -> Selection:
-    names, numeric = _names(old, new), set(variable_columns(new))
+    names = _names(old, new)
     fields: dict[str, Any] = {role: names.get(name) for role, name in selection.roles.items()}
     for field in ("columns", "log_columns", "covariates"):
-        fields[field] = [names[n] for n in getattr(selection, field) if names.get(n) in numeric]
+        usable = set((covariate_columns if field == "covariates" else variable_columns)(new))
+        fields[field] = [names[n] for n in getattr(selection, field) if names.get(n) in usable]
     fields["further_factors"] = [names[n] for n in selection.further_factors if names.get(n)]
     if not fields["columns"]:
         return default_selection(new)

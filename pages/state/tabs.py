@@ -14,9 +14,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from core.runtime.limits import kept_seconds
+
+from . import internals
 
 _WORD = re.compile(r"\bmedianlab\.(key|parent|reloaded)\.([0-9a-f]{32}|1)\b")
 
@@ -37,6 +38,7 @@ class Tab:
     def forget(self) -> None:
         self.stop_work()
         self.kept.clear()
+        internals.drop_downloads()
 
 
 _tabs: dict[str, Tab] = {}
@@ -66,21 +68,17 @@ def reloaded() -> bool:
     return "reloaded" in _introduction()
 
 
-def _connected(session: str) -> bool:
-    return st.runtime.exists() and st.runtime.get_instance().is_active_session(session)
-
-
 def join() -> None:
     """Find this session's tab. A client that brings no key gets one for the session alone."""
-    told, context = _introduction(), get_script_run_ctx()
+    told, session = _introduction(), internals.session_id()
     key = told.get("key") or st.session_state.get("tab key") or secrets.token_hex(16)
     with _lock:
         if key not in _tabs:
             _tabs[key] = _inherited(told.get("parent", ""))
         tab = _tabs[key]
         tab.seen = time.monotonic()
-        if context is not None and context.session_id not in tab.sessions:
-            tab.sessions.append(context.session_id)
+        if session is not None and session not in tab.sessions:
+            tab.sessions.append(session)
     st.session_state["tab"], st.session_state["tab key"] = tab, key
 
 
@@ -88,7 +86,7 @@ def _inherited(key: str) -> Tab:
     """A duplicated tab goes its own way with a copy. One that crashed has left all to its heir."""
     if key not in _tabs:
         return Tab()
-    if any(map(_connected, _tabs[key].sessions)):
+    if any(map(internals.is_connected, _tabs[key].sessions)):
         return Tab(_copied(_tabs[key].kept))
     return _tabs.pop(key)
 
@@ -99,7 +97,7 @@ def _copied(value: Any) -> Any:
     return {name: _copied(it) for name, it in list(value.items()) if not hasattr(it, "close")}
 
 
-def sweep(now: float, connected: Callable[[str], bool] = _connected) -> list[str]:
+def sweep(now: float, connected: Callable[[str], bool] = internals.is_connected) -> list[str]:
     """Forget the tabs that have been gone too long. Gives the sessions that should be closed."""
     finished: list[str] = []
     with _lock:

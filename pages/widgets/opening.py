@@ -6,9 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import get_script_run_ctx
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from core import InputError, read_table
 from core.runtime.files import read_file
@@ -26,20 +23,6 @@ class NoNumbers(InputError):
     """Another sheet of the same workbook may have some."""
 
     sheets: tuple[str, ...] = ()
-
-
-def taken(file: UploadedFile) -> bytes:
-    """An upload's content. Streamlit would keep its own copy for as long as the session lasts."""
-    manager = (context := get_script_run_ctx()) and context.uploaded_file_mgr
-    if context and isinstance(manager, MemoryUploadedFileManager):
-        manager.remove_file(context.session_id, file.file_id)
-    return file.getvalue()
-
-
-def drop_uploads() -> None:
-    """Those that an uploader still holds, or once did."""
-    if context := get_script_run_ctx():
-        context.uploaded_file_mgr.remove_session_files(context.session_id)
 
 
 def use_content(content: bytes, name: str, slot: str | None = None, /, **overrides: Any) -> None:

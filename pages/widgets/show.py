@@ -8,7 +8,6 @@ from typing import Any, NoReturn
 
 import pandas as pd
 import streamlit as st
-from streamlit.runtime.scriptrunner import StopException
 
 from core import InputError
 from core.answers.tables import html_table
@@ -20,6 +19,7 @@ from core.tables.selection import ROLES
 from core.text.safe_csv import to_csv
 from core.text.wording import listing
 from pages.state import session
+from pages.state.internals import Halt
 
 from . import controls
 from .safe_text import text
@@ -29,10 +29,6 @@ _PREPARING = "On every page. The Data page lists the steps, and lets you undo th
 _UNUSED_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
 _MOST_ROWS_SHOWN = 5_000
 _Button = tuple[str, Callable[[], None], str | None]  # its label, its action and its help
-
-
-class Halt(StopException):
-    """Ends the page but, unlike `st.stop`, lets its frame finish."""
 
 
 def halt() -> NoReturn:

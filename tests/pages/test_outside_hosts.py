@@ -12,7 +12,7 @@ from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from core.commands.dashboard import open_dashboard
-from pages.shell import start_up
+from pages.state import internals
 
 
 @pytest.fixture
@@ -43,5 +43,5 @@ def test_the_welcome_of_a_server_for_everyone_asks_no_outside_host(asked, addres
 
 def test_a_page_from_an_unknown_origin_asks_no_outside_host(asked):
     assert not is_url_from_allowed_origins("http://elsewhere.invalid") and len(asked) == 1
-    start_up.ask_no_outside_host()
+    internals.ask_no_outside_host()
     assert not is_url_from_allowed_origins("http://elsewhere.invalid") and len(asked) == 1

@@ -14,7 +14,7 @@ from core.tables.examples import EXAMPLES
 from core.tables.readers.formats import find_format
 from core.tables.table import Assumed
 from core.text.wording import shortened
-from pages.state import session
+from pages.state import internals, session
 from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
@@ -66,7 +66,7 @@ def upload() -> None:
 
     def read() -> None:
         if (file := st.session_state[key]) is not None:
-            _read(_Reading(opening.taken(file), file.name))
+            _read(_Reading(internals.take_upload(file), file.name))
 
     st.file_uploader(
         "CSV or other text, Excel, OpenDocument, Parquet, Stata, SPSS, SAS, or a saved analysis",

@@ -4,8 +4,8 @@ import streamlit as st
 
 from core.runtime.limits import kept_seconds
 from core.text.wording import counted
-from pages.state import links, session, tabs
-from pages.widgets import jobs, opening, show
+from pages.state import internals, links, session, tabs
+from pages.widgets import jobs, show
 
 from . import data_inputs
 
@@ -45,12 +45,13 @@ def listed() -> None:
 def _remove(slot: str) -> None:
     session.remove(slot)
     jobs.forget(slot)
+    internals.drop_downloads()
 
 
 def _forget() -> None:
     tab = tabs.current()
     tab.forget()
-    opening.drop_uploads()
+    internals.drop_uploads()
     tab.kept["begun"] = True  # or the file that the launcher named would come back
     for name in set(st.session_state) - {"tab", "tab key", "address"}:
         del st.session_state[name]

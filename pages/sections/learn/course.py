@@ -1,10 +1,10 @@
 """Where a student is in the course, which steps they have done, and the ways between steps."""
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core.teaching.lessons import COURSE, LESSONS
 from pages.state import tabs
+from pages.state.internals import Container
 from pages.widgets import canvas, controls
 
 END = "end"
@@ -46,7 +46,7 @@ def start_again() -> None:
     open_step(*COURSE[0])
 
 
-def heading() -> tuple[Place | None, DeltaGenerator]:
+def heading() -> tuple[Place | None, Container]:
     """The title and the menu. Gives the step (None at the end), and a place for step buttons."""
     with st.container(horizontal=True, horizontal_alignment="distribute", key="heading"):
         title = st.container(width="content")

@@ -5,7 +5,6 @@ from functools import partial
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core import InputError
 from core.answers.verdict import by_level, group_verdict, name_of
@@ -22,6 +21,7 @@ from core.teaching.shuffling import MOST_SHUFFLES, shuffle
 from core.text.numbers import format_statistic, p_equals
 from core.text.wording import listing
 from pages.state import tabs
+from pages.state.internals import Container
 from pages.widgets import canvas, controls, jobs, show
 
 from .playground_state import Desk, held_percent, hold_percent
@@ -71,7 +71,7 @@ def _verdict(reading: Reading) -> Verdict:
     return verdict
 
 
-def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+def drag(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         test = controls.method("statistic", "Statistic", GROUP_TESTS)
         setup = _estimators(
@@ -89,7 +89,7 @@ def drag(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     live()
 
 
-def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         setup = _estimators(setup, "tried", _BREAKDOWN)
     sketch, percent = desk.sketch, held_percent("away", 20)
@@ -130,7 +130,7 @@ def breakdown(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
     show.notes(found.notes)
 
 
-def influence(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+def influence(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         method = controls.method("moved", "Estimator", LOCATIONS)
         setup = _with_options(setup, [method.key])
@@ -164,7 +164,7 @@ def _shuffle_more(count: int, more: int) -> None:
     canvas.hold("paused", 0)
 
 
-def permutation(desk: Desk, setup: Setup, settings: DeltaGenerator) -> None:
+def permutation(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         statistic = controls.choice(
             "shuffled",

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from core import InputError
 from core.analyses.compare import CompareGroups
@@ -17,6 +16,7 @@ from core.tables.sample import Sample
 from core.text.numbers import p_equals
 from core.text.wording import counted, listing
 from pages.state import marked, session
+from pages.state.internals import Container
 from pages.widgets import jobs, show
 from pages.widgets.sidebar import Choices, sample_of
 
@@ -36,7 +36,7 @@ def offer(found: OutliersResult) -> None:
         st.button(label, "exclude-rows", _EXCLUDING, session.exclude_rows, (rows,))
 
 
-def before_and_after(choices: Choices, summary: DeltaGenerator) -> None:
+def before_and_after(choices: Choices, summary: Container) -> None:
     """`summary` gets one line and Undo, so that the pictures stay in sight."""
     source, after = choices.source, choices.sample
     try:

@@ -23,8 +23,8 @@ from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.study import Study, checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
-from pages.state import tabs
-from pages.widgets import controls, jobs, opening, show
+from pages.state import internals, tabs
+from pages.widgets import controls, jobs, show
 
 from . import study_controls
 
@@ -64,7 +64,9 @@ def from_file() -> None:
             help="A file that was downloaded from this page, or written by hand.",
         )
         if file is not None:
-            tabs.kept()["study text"] = opening.taken(file).decode("utf-8-sig", errors="replace")
+            tabs.kept()["study text"] = internals.take_upload(file).decode(
+                "utf-8-sig", errors="replace"
+            )
             # New keys give new widgets, so the browser cannot send the old text back.
             st.session_state["studies opened"] = count + 1
             st.rerun()
