@@ -104,7 +104,7 @@ def script(
         "    import core",
         *(f"    from core.{line}" for line in imports),
         "",
-        "spell_out_missing_signs()  # for output that cannot hold them all",
+        "spell_out_missing_signs()  # print in UTF-8, also to a file on Windows",
         *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model)),
         "print(sample)",
     ]

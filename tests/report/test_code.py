@@ -74,7 +74,8 @@ def test_the_script_prints_where_the_encoding_lacks_signs(folder):
     script = code.script(findings_of(frame, follow_ups=()), code.DataFile(), str(ROOT))
     (folder / "analysis.py").write_text(script + "print('−1')", encoding="utf-8")
     narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}
-    assert subprocess.check_output([sys.executable, "analysis.py"], env=narrow).split()[-1] == b"-1"
+    printed = subprocess.check_output([sys.executable, "analysis.py"], env=narrow)
+    assert printed.decode("utf-8").split()[-1] == "−1"
 
 
 @pytest.mark.parametrize(
