@@ -57,6 +57,14 @@ UM_RANDLES = (
 ROUSSEEUW = (
     "Rousseeuw, P. J. and Leroy, A. M. (1987). Robust Regression and Outlier Detection. Wiley."
 )
+FAST_MCD = (
+    "Rousseeuw, P. J. and Van Driessen, K. (1999). A fast algorithm for the minimum covariance "
+    "determinant estimator. Technometrics 41, 212–223."
+)
+WRAPPING = (
+    "Raymaekers, J. and Rousseeuw, P. J. (2021). Fast robust correlation for high-dimensional "
+    "data. Technometrics 63, 184–198."
+)
 JOHNSON = (
     "Johnson, R. A. and Wichern, D. W. (1988). Applied Multivariate Statistical Analysis. "
     "Prentice Hall."

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from .. import citations
 from ..answers import exploring
 from ..answers.methods_text import Sources
 from ..errors import InputError
@@ -195,12 +196,12 @@ class Explore(AnalysisKind):
             )
         ]
         if isinstance(pairs, Correlations):
-            source = f" {cite(SCATTERS[pairs.scatter].citation)}." if pairs.scatter else "."
+            source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
             sections.append(
                 Section(
                     "Which variables go together?",
                     exploring.correlations_verdict(pairs),
-                    exploring.on_correlations(pairs).removesuffix(".") + source,
+                    f"{exploring.on_correlations(pairs).removesuffix('.')} {cite(source)}.",
                     notes=pairs.notes,
                     tables={pairs.title: pairs.table},
                     shown=exploring.correlations_table,

@@ -9,9 +9,13 @@ import plotly.graph_objects as go
 import pytest
 
 from core import __version__
+from core.analyses.explore import Explore
+from core.analyses.record import Analysis
 from core.answers.follow_up_tables import with_interval
 from core.report import html_report
 from core.report.code import DataFile
+from core.tables.sample import Selection, make_sample
+from core.tables.table import table_from_frame
 from tests.analyses.cases import (
     LABELS,
     NAMES,
@@ -131,3 +135,16 @@ def test_awkward_data_get_a_whole_report(frame, settings, expected):
     report = Report(findings_of(frame, **settings))
     assert expected in report.text
     assert not {"nan", "inf", "None"} & set(report.text.replace("None (identity)", "").split())
+
+
+@pytest.mark.parametrize(
+    ("frame", "scatter", "source"),
+    [
+        (lambda: example("skulls3")[0], "mcd", "Van Driessen, K. (1999)"),
+        (lambda: example("skulls3")[0][:9], "dumbgen", "Raymaekers, J. and Rousseeuw"),
+    ],
+)
+def test_correlations_cite_the_method_that_gave_them(frame, scatter, source):
+    table = table_from_frame(frame(), "data.csv")
+    sample = make_sample(table, Selection(tuple(frame().columns)))
+    assert source in Report(Analysis(table, sample, Explore(scatter=scatter)).run()).text
