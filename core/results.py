@@ -39,7 +39,8 @@ def plain(value: Any) -> Any:
     """A result, or any part of one, as JSON values. What does not apply is None."""
     if dataclasses.is_dataclass(value):
         fields = [f for f in dataclasses.fields(value) if f.metadata.get("export", True)]
-        return {f.name: plain(getattr(value, f.name)) for f in fields}
+        tables = value.tables if isinstance(value, TestResult) else {}
+        return plain({f.name: getattr(value, f.name) for f in fields} | tables)
     if isinstance(value, pd.DataFrame):
         return plain(value.to_dict("records"))
     if isinstance(value, Mapping):
@@ -199,6 +200,8 @@ class TestResult(Result):
     converged: bool
     details: dict[str, Any]
     row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)
+    # Each is a part of `to_frame`, and a key of its own in JSON.
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, metadata=_NOT_EXPORTED)
     groups: tuple[str, ...] | None = None
     group_sizes: tuple[int, ...] | None = None
     blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
@@ -239,7 +242,7 @@ class TestResult(Result):
                 centres := self.details.get("group_medians", self.details.get("group_means"))
             ) is not None:
                 frames["centres"] = pd.DataFrame(centres, index, list(self.columns))
-        return frames
+        return frames | self.tables
 
     def _shown(self) -> list[str | pd.DataFrame]:
         frames = self._frames()
