@@ -10,6 +10,7 @@ import pytest
 
 from core import __version__
 from core.analyses.explore import Explore
+from core.analyses.outliers import Outliers
 from core.analyses.record import Analysis
 from core.answers.follow_up_tables import with_interval
 from core.report import html_report
@@ -138,13 +139,13 @@ def test_awkward_data_get_a_whole_report(frame, settings, expected):
 
 
 @pytest.mark.parametrize(
-    ("frame", "scatter", "source"),
+    ("rows", "settings", "source"),
     [
-        (lambda: example("skulls3")[0], "mcd", "Van Driessen, K. (1999)"),
-        (lambda: example("skulls3")[0][:9], "dumbgen", "Raymaekers, J. and Rousseeuw"),
+        (90, Outliers(scatter="mcd"), "Van Driessen, K. (1999)"),
+        (9, Explore(), "Raymaekers, J. and Rousseeuw"),  # too few for a scatter, so wrapped
     ],
 )
-def test_correlations_cite_the_method_that_gave_them(frame, scatter, source):
-    table = table_from_frame(frame(), "data.csv")
-    sample = make_sample(table, Selection(tuple(frame().columns)))
-    assert source in Report(Analysis(table, sample, Explore(scatter=scatter)).run()).text
+def test_it_cites_the_method_that_was_used(rows, settings, source):
+    table = table_from_frame(example("skulls3")[0][:rows], "data.csv")
+    sample = make_sample(table, Selection(tuple(table.frame)))
+    assert source in Report(Analysis(table, sample, settings).run()).text
