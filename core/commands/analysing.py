@@ -97,7 +97,9 @@ class Request:
         notes = (*(info("step", step.sentence) for step in steps), *notes)
         dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
         # A message names a variable as it is analysed.
-        logged = {f"log({name})": name for name in parse_names(flags["log"])}
+        log_all = flags["log"] == "all" and "all" not in table.frame
+        logs = tuple(table.frame) if log_all else parse_names(flags["log"])
+        logged = {f"log({name})": name for name in logs}
         dropped = [table.column(logged.get(name, name)) for name in dropped]
         columns = tuple(
             name for name in columns if not dropped or table.column(name) not in dropped
@@ -114,7 +116,7 @@ class Request:
             columns,
             levels=None if flags["only_groups"] is None else parse_names(flags["only_groups"]),
             excluded_rows=parse_rows(flags["exclude"] or "", len(table.frame)),
-            log_columns=parse_names(flags["log"]),
+            log_columns=columns if log_all else logs,
             covariates=covariates,
             further_factors=further,
             **roles,

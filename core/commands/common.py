@@ -46,7 +46,7 @@ LabelCase = Annotated[
     _text("--label-case", "Labels that differ only by case: keep apart, merge, or auto.", "HOW"),
 ]
 Exclude = Annotated[str | None, _text("--exclude", "Data rows to leave out, from 1.", "3,10-14")]
-Log = Annotated[str | None, _text("--log", "Variables to take the logarithm of.", "A,B,...")]
+Log = Annotated[str | None, _text("--log", "Variables to take logarithms of, or all.", "A,B,...")]
 SecondGroup = Annotated[
     list[str] | None,
     _text("--second-group", "A column to combine with the group; may be repeated.", "COL"),

@@ -1,18 +1,23 @@
-"""Adding and undoing a step, with what that means for the choices made so far.
+"""Adding and removing a step, with what that means for the choices made so far.
 
 A row's number means nothing once a step has moved the rows. So rows that were excluded before such
-a step become a step of their own, and those excluded after it come back when it is undone.
+a step become a step of their own, and numbers that were given after it are followed to the same
+rows when it is removed.
 """
 
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from ..errors import InputError
 from ..text.wording import named_rows
 from .preparation import (
+    Derive,
     ExcludeRows,
     KeepOnly,
     LeaveOut,
+    Lengthen,
     Rename,
     Step,
     history_of,
@@ -20,9 +25,9 @@ from .preparation import (
     prepare,
     steps_of,
 )
-from .preparation.step import aside_of
+from .preparation.step import ByNumber, aside_of, lineage_of
 from .sample import default_selection, group_levels
-from .selection import ROLES, Selection, factor_fields
+from .selection import ROLES, Selection, factor_fields, variable_columns
 from .table import Table
 
 
@@ -46,36 +51,84 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
     if isinstance(step, Rename) and selection.levels and selection.factors == (step.column,):
         levels = (step.to.strip() if name in step.groups else name for name in selection.levels)
         selection = replace(selection, levels=tuple(dict.fromkeys(levels)))
-    new = [name for name in after.frame if name not in table.frame]
-    if step.replaces:
-        gone = set(map(table.column, step.replaces))
+    spent = history_of(after)[-1].spent
+    if isinstance(step, Derive | Lengthen):
+        new = [name for name in after.frame if name not in table.frame]
+        columns = tuple(name for name in (*selection.columns, *new) if name not in spent)
+        selection = replace(selection, columns=columns)
+    if isinstance(step, Lengthen):
+        factors = [name for name in selection.factors if name in after.frame]
         selection = replace(
-            selection, columns=(*(c for c in selection.columns if c not in gone), *new)
+            selection,
+            subject=selection.subject or step.case,
+            label=None if selection.label == step.case else selection.label,
+            **factor_fields([*factors, step.names]),
         )
     return _carried(selection, table, after)
 
 
-def without_last_step(table: Table, selection: Selection) -> Edited:
-    *earlier, last = history_of(table)
-    steps, remark, excluded = [done.step for done in earlier], "", selection.excluded_rows
-    restored = steps.pop() if steps and isinstance(steps[-1], ExcludeRows) else None
-    if last.renumbers or restored:
-        if excluded:
-            remark = (
-                f"The exclusion of {named_rows(excluded)} was undone too, since the rows now have "
-                "other numbers."
-            )
-        excluded = restored.rows if isinstance(restored, ExcludeRows) else ()
-    before = prepare(original_of(table), steps)
-    columns = selection.columns
-    if any(name not in before.frame for name in columns):
-        back = (
-            name for name in map(before.column, last.step.replaces) if name not in selection.used
+def without_step(table: Table, selection: Selection, place: int) -> Edited:
+    """`place` counts from 0. It is refused if a later step cannot do without this one."""
+    steps, last = steps_of(table), place == len(history_of(table)) - 1
+    earlier, excluded, remark = list(steps[:place]), set[int](), ""
+    if last and earlier and isinstance(earlier[-1], ExcludeRows):  # as `with_step` had found them
+        excluded.update(earlier[-1].rows)
+        earlier.pop()
+    new = _replayed(prepare(original_of(table), earlier), steps, place)
+    if (followed := _same_rows(selection.excluded_rows, table, new)) is not None:
+        excluded.update(followed)
+    elif last:
+        remark = (
+            f"The exclusion of {named_rows(selection.excluded_rows)} was undone too, since the "
+            "rows now have other numbers."
         )
-        place = {name: at for at, name in enumerate(before.frame)}
-        columns = tuple(sorted((*columns, *back), key=lambda name: place.get(name, 0)))
-    edited = _carried(replace(selection, excluded_rows=excluded, columns=columns), table, before)
-    return edited._replace(remark=f"{remark} {edited.remark}".strip())
+    else:
+        raise InputError(
+            f"Step {place + 1} was kept, since the excluded rows go by the numbers that it leads "
+            "to. Empty Exclude rows first."
+        )
+    kept = _carried(replace(selection, excluded_rows=tuple(sorted(excluded))), table, new)
+    chosen = kept.selection
+    if any(name not in new.frame for name in selection.columns):  # their sources come back
+        spent = history_of(table)[place].spent.keys() - spent_columns(new).keys()
+        wanted = {*chosen.columns, *(spent & set(variable_columns(new)) - set(chosen.used))}
+        chosen = replace(chosen, columns=tuple(name for name in new.frame if name in wanted))
+    return Edited(new, chosen, f"{remark} {kept.remark}".strip())
+
+
+def without_last_step(table: Table, selection: Selection) -> Edited:
+    return without_step(table, selection, len(history_of(table)) - 1)
+
+
+def _replayed(new: Table, steps: tuple[Step, ...], place: int) -> Table:
+    """`new` after the steps that follow the one in `place`."""
+    for at, step in enumerate(steps[place + 1 :], place + 1):
+        try:
+            if isinstance(step, ByNumber):
+                rows = _same_rows(step.rows, prepare(original_of(new), steps[:at]), new)
+                if rows is None:
+                    raise InputError("Its row numbers would mean other rows.")
+                step = replace(step, rows=rows)
+            new = prepare(new, [step])
+        except InputError as error:
+            cause = str(error).partition(". ")[0].removesuffix(".")
+            raise InputError(
+                f"Step {place + 1} was kept, since step {at + 1} needs it. Without it: {cause}. "
+                f"Remove step {at + 1} first."
+            ) from None
+    return new
+
+
+def _same_rows(rows: tuple[int, ...], old: Table, new: Table) -> tuple[int, ...] | None:
+    """The numbers that these rows of `old` have in `new`; None if they cannot all be found."""
+    if not rows:
+        return rows
+    (basis, before), (other, after) = lineage_of(old), lineage_of(new)
+    if basis == other:
+        found = pd.Index(after).get_indexer(before[[row - 1 for row in rows]]) + 1
+        return tuple(sorted(found.tolist())) if found.all() else None
+    shared = [name for name in old.frame if name in new.frame]
+    return rows if shared and old.frame[shared].equals(new.frame[shared]) else None
 
 
 def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tuple[int, ...]]:
@@ -95,9 +148,9 @@ def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tupl
     return Edited(table, selection), ()
 
 
-def spent_columns(table: Table) -> list[str]:
-    """Columns that others were computed from, and so are no variables by default."""
-    return [name for step in steps_of(table) for name in step.replaces]
+def spent_columns(table: Table) -> dict[str, str]:
+    """Columns that have given way to new ones, and so are no variables by default; and why."""
+    return {name: why for done in history_of(table) for name, why in done.spent.items()}
 
 
 def _carried(chosen: Selection, old: Table, new: Table) -> Edited:

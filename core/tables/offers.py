@@ -10,12 +10,13 @@ from ..errors import InputError
 from ..notes import Note, Notes, Remedy, caution
 from ..numerics.arrays import Floats
 from ..text.typed_lists import format_numbers
-from ..text.wording import counted, listing, quoted, shortened
+from ..text.wording import counted, listing, named_rows, quoted, shortened
 from .kinds import ColumnKind
 from .preparation import (
     BelowLimit,
     Derive,
     FillDown,
+    Lengthen,
     LogRatios,
     Missing,
     Repeat,
@@ -143,6 +144,31 @@ def limit_refusal(variables: list[ColumnKind], used: NDArray[np.bool_]) -> Input
     return InputError(text, columns=stated + worded, remedies=remedies)
 
 
+def require_logarithms(logged: dict[str, Floats], rows: pd.Index) -> None:
+    """Leaving out the rows with zeros would drop just the lowest counts, so it is offered last."""
+    bad = {name: values <= 0 for name, values in logged.items() if (values <= 0).any()}
+    if not bad:
+        return
+    lost = rows[np.any(list(bad.values()), axis=0)]
+    negative = [name for name in bad if (logged[name] < 0).any()]
+    name = (negative or list(bad))[0]
+    at = np.argmin(logged[name])
+    text = f"Row {rows[at]} of column '{name}' holds {logged[name][at]:g}, which has no logarithm."
+    remedies = [Remedy("exclude", tuple(lost.tolist()))]
+    if negative:
+        text += f" Use the column as it is, or exclude {named_rows(lost)}."
+    else:
+        text += (
+            " Take log(1 + x) or the square root instead. Excluding the "
+            f"{counted(len(lost), 'row')} with a zero would bias the result."
+        )
+        remedies[:0] = [
+            _offer(Derive("log1p", tuple(logged)), "Take log(1 + x)"),
+            _offer(Derive("square-root", tuple(logged)), "Take the square root"),
+        ]
+    raise InputError(text, remedies=remedies)
+
+
 def unfilled_labels(table: Table, selection: Selection) -> Note | None:
     names = [name for role, name in selection.roles.items() if role != "label"]
     if selection.group is None:
@@ -190,7 +216,7 @@ def gaps_that_empty(
 
 def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
     """One column holds the values of several measures, and another says which is which."""
-    if len(selection.columns) > 5:
+    if len(selection.columns) > 5 or any(isinstance(it, Lengthen) for it in steps_of(table)):
         return None
     labels = [k for k in table.kinds.values() if k.name not in selection.columns and k.can_label]
     labels = sorted(labels[:_MOST_LOOKED_AT], key=lambda kind: kind.level_count)
@@ -208,7 +234,7 @@ def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
         if widen is None and names.name in selection.factors:
             continue
         measures = quoted(names.cells.dropna().unique(), 4)
-        pooled = quoted([widen.values] if widen else selection.columns)
+        pooled = quoted(widen.values if widen else selection.columns)
         text = (
             f"This looks like a long table: {pooled} holds the values of {measures}, which count "
             "as one variable here."
@@ -244,7 +270,7 @@ def _widening(
             name for name in selection.columns if case_codes(frame, [*cases, name]).max() >= count
         ]
         if len(varying) == 1:
-            return Widen(names.name, varying[0], tuple(cases))
+            return Widen(names.name, (varying[0],), tuple(cases))
     return None
 
 
@@ -252,8 +278,9 @@ def _with_sources(table: Table, columns: Sequence[str]) -> list[ColumnKind]:
     """Computing with a code for missing hides it, so the columns computed from count too."""
     names = list(columns)
     for step in reversed(steps_of(table)):
-        if isinstance(step, Derive) and step.column in names:
-            names += step.of
+        if isinstance(step, Derive):
+            wanted = set(names)
+            names += [it for new, of in step.sources.items() if new in wanted for it in of]
     kinds = (table.kinds.get(name) for name in dict.fromkeys(names))
     return [kind for kind in kinds if kind is not None and kind.numbers is not None]
 

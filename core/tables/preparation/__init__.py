@@ -1,18 +1,20 @@
 """Steps that get a table into shape. `prepare(table, steps)` applies them."""
 
-from .groups import Order, Rename
+from .derived import Derive
+from .groups import Combine, Order, Rename
 from .joining import Join
+from .lengthening import Lengthen
 from .picked import KeepOnly, LeaveOut, MakeGroup
 from .reshaping import FillDown, Repeat, Turn, Widen
 from .rows import Exclude, ExcludeRows, Keep
 from .step import Step, history_of, original_of, prepare, steps_of
-from .values import BelowLimit, Derive, LogRatios, Missing
+from .values import BelowLimit, LogRatios, Missing, Reverse
 
 STEPS: dict[str, type[Step]] = {
     step.key: step
     for step in (
-        *(Turn, Widen, FillDown, Repeat, Join, Keep, Exclude, ExcludeRows),
-        *(Derive, LogRatios, Missing, BelowLimit, Rename, Order),
+        *(Turn, Widen, Lengthen, FillDown, Repeat, Join, Keep, Exclude, ExcludeRows),
+        *(Derive, Reverse, LogRatios, Missing, BelowLimit, Combine, Rename, Order),
         *(LeaveOut, KeepOnly, MakeGroup),
     )
 }
@@ -20,6 +22,7 @@ STEPS: dict[str, type[Step]] = {
 __all__ = [
     "STEPS",
     "BelowLimit",
+    "Combine",
     "Derive",
     "Exclude",
     "ExcludeRows",
@@ -28,12 +31,14 @@ __all__ = [
     "Keep",
     "KeepOnly",
     "LeaveOut",
+    "Lengthen",
     "LogRatios",
     "MakeGroup",
     "Missing",
     "Order",
     "Rename",
     "Repeat",
+    "Reverse",
     "Step",
     "Turn",
     "Widen",

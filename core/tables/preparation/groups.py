@@ -1,16 +1,19 @@
-"""Steps that rename, merge and order groups."""
+"""Steps that combine, rename, merge and order groups."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...text.wording import quoted
+from ...notes import caution
+from ...samples.labels import crossed
+from ...text.wording import counted, quoted
 from ..kinds import ColumnKind
-from ..table import Table
-from .step import Change, Step, kind_of, rows_taken, with_columns
+from ..table import Table, unique_names
+from .step import Change, Step, kind_of, kinds_of, rows_taken, with_columns
 
 
 def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
@@ -24,6 +27,48 @@ def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
     places = np.full(len(codes) + 1, len(groups))
     places[[codes[name] for name in groups]] = np.arange(len(groups))
     return places[labels.codes]
+
+
+@dataclass(frozen=True)
+class Combine(Step):
+    """A label for each combination, such as a plot within its block."""
+
+    key = "combine"
+
+    columns: tuple[str, ...]
+    name: str = ""
+
+    @property
+    def column(self) -> str:
+        return unique_names([self.name.strip() or " / ".join(self.columns)])[0][0]
+
+    @property
+    def sentence(self) -> str:
+        return f"{quoted([self.column])} was made of the labels in {quoted(self.columns, 20)}."
+
+    def apply(self, table: Table) -> Change:
+        kinds = kinds_of(table, self.columns)
+        if len(kinds) < 2:
+            raise InputError("One label is made of at least two columns. Choose another too.")
+        if self.column in table.frame:
+            raise InputError(f"There is a column {quoted([self.column])}. Give another name.")
+        labels = reduce(crossed, (kind.labels("group") for kind in kinds))
+        cells = pd.array(_kept_apart(labels.names), dtype="str").take(labels.codes, allow_fill=True)
+        gaps = int(np.count_nonzero(labels.codes < 0))
+        text = f"{quoted([self.column])} is empty in {counted(gaps, 'row')} with a label missing."
+        notes = (caution("partial-label", text),) if gaps else ()
+        spent = dict.fromkeys((kind.name for kind in kinds), "A label was made of it.")
+        return replace(with_columns(table, {self.column: cells}, notes), spent=spent)
+
+
+def _kept_apart(names: tuple[str, ...]) -> list[str]:
+    """Long labels that differ only by case are merged, though their parts AA and Aa were not."""
+    folded = [name.casefold() for name in names]
+    numbered = unique_names(folded)[0]
+    return [
+        name if new == " ".join(old.split()) else f"{name} {new.rpartition(' ')[2]}"
+        for name, old, new in zip(names, folded, numbered, strict=True)
+    ]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Adding the columns of another sheet or file."""
 
 from dataclasses import dataclass, field
+from decimal import Context, Decimal
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,13 @@ from ...errors import InputError
 from ...notes import Note, caution, info
 from ...text.wording import counted, named_rows, quoted
 from ..table import Table, unique_names
-from .reshaping import taken
-from .step import Change, Step, as_texts, check_room, kind_of, repeated_text_bytes, rows_taken
+from .reshaping import case_codes, taken
+from .step import Change, Step, as_texts, check_room, kinds_of, repeated_text_bytes, rows_taken
 
 READING = ("sheet", "separator", "decimal", "encoding", "header")
+_NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
+_PLAIN_WHOLE = r"-?[1-9][0-9]*"
+_WHOLE_WITH_DECIMALS = r"-?(?:0|[1-9][0-9]*)\.0+"
 
 
 @dataclass(frozen=True)
@@ -23,8 +27,8 @@ class Join(Step):
 
     key = "join"
 
-    on: str
-    to: str = ""  # the key's name in the other table, if it has another
+    on: tuple[str, ...]
+    to: tuple[str, ...] = ()  # the keys' names in the other table, if they have others
     # How the command and the script find `table`. The step itself opens nothing.
     file: str = ""  # by default the data file
     sheet: str | None = None
@@ -45,27 +49,33 @@ class Join(Step):
 
     @property
     def sentence(self) -> str:
-        to = f" with {quoted([self.to])}" if self.to not in ("", self.on) else ""
-        return f"The columns of {self._source} were added, by matching {quoted([self.on])}{to}."
+        to = f" with {quoted(self.to)}" if self.to not in ((), self.on) else ""
+        return f"The columns of {self._source} were added, by matching {quoted(self.on)}{to}."
 
     def apply(self, table: Table) -> Change:
         if not isinstance(self.table, Table):
             raise InputError("The join has no table to add. Give it one from read_table.")
-        own, theirs = kind_of(table, self.on), kind_of(self.table, self.to or self.on)
-        added = self.table.frame.drop(columns=theirs.name)
-        left, right, size = _shared_codes(own.cells, theirs.cells)
-        unpadded = (own.cells.dtype.kind in "iuf") != (theirs.cells.dtype.kind in "iuf")
-        if unpadded:  # the table with numbers cannot have kept the zeros of 007
-            bare = (
-                as_texts(it.cells).str.replace(_ZEROS, r"\1", regex=True) for it in (own, theirs)
+        own = [kind.name for kind in kinds_of(table, self.on)]
+        theirs = [kind.name for kind in kinds_of(self.table, self.to or self.on)]
+        if len(own) != len(theirs):
+            raise InputError(
+                f"{quoted(own)} cannot be matched with {quoted(theirs)}. Choose as many columns "
+                "in each table, in the same order."
             )
-            unpadded = (codes := _shared_codes(*bare))[2] < size
-            left, right, size = codes
+        added = self.table.frame.drop(columns=theirs)
+        keys, respelt = {}, []
+        for name, other in zip(own, theirs, strict=True):
+            keys[name], example = _shared_keys(table.frame[name], self.table.frame[other])
+            if example:
+                respelt.append(f"{quoted([name])} was matched by value, so that {example}.")
+        codes = case_codes(pd.DataFrame(keys), own)
+        left, right = np.split(codes, [len(table.frame)])
+        size = int(codes.max()) + 1
         available = np.bincount(right[right >= 0], minlength=size + 1)  # the last serves gaps
         matches = available[left]
         if not matches.any():
             raise InputError(
-                f"No value of {quoted([own.name])} occurs in {quoted([theirs.name])} of "
+                f"No value of {quoted(own)} occurs in {quoted(theirs)} of "
                 f"{self._source}. Choose the columns that name the same cases in both tables."
             )
         times, frame = np.maximum(matches, 1), table.frame
@@ -85,8 +95,8 @@ class Join(Step):
         names = names[frame.shape[1] :]
         new = {name: taken(added[old], partners) for name, old in zip(names, added, strict=True)}
         notes = [
-            *self._report(own.cells, matches),
-            *([info("joined", "Leading zeros were ignored in matching.")] if unpadded else []),
+            *self._report(table.frame[own], matches),
+            *(info("joined", remark) for remark in respelt),
             *(info("joined", remark) for remark in remarks),
             *(note.about(self.table.name) for note in self.table.notes if note.code == "reading"),
         ]
@@ -95,25 +105,41 @@ class Join(Step):
         labels = table.value_labels | {name: it for name, it in theirs_named if it}
         return Change(joined, tuple(notes), None if several else tuple(names), labels)
 
-    def _report(self, keys: pd.Series, matches: NDArray[np.intp]) -> list[Note]:
+    def _report(self, keys: pd.DataFrame, matches: NDArray[np.intp]) -> list[Note]:
         notes = []
         for code, found, what, result in (
             ("no-match", matches == 0, "no match", "The added cells are empty there."),
             ("several-matches", matches > 1, "several matches", "Each match made a row."),
         ):
             if len(rows := np.flatnonzero(found)):
-                which = quoted(as_texts(keys.iloc[rows].drop_duplicates()).fillna("(empty)"))
+                lone = keys.iloc[rows].drop_duplicates()
+                first, *more = (as_texts(cells).fillna("(empty)") for _, cells in lone.items())
+                which = quoted(first.str.cat(more, sep=" / ") if more else first)
                 text = f"{counted(len(rows), 'row')} found {what} in {self._source}: {which}"
                 text += f" ({named_rows(rows + 1)} before the join). {result}"
                 notes.append(caution(code, text))
         return notes or [info("joined", f"Every row found one match in {self._source}.")]
 
 
-def _shared_codes(left: pd.Series, right: pd.Series) -> tuple[Any, Any, int]:
-    if not (left.dtype == right.dtype and left.dtype.kind in "iuf"):
-        left, right = as_texts(left), as_texts(right)
-    codes, values = pd.factorize(pd.concat([left, right]))
-    return codes[: len(left)], codes[len(left) :], len(values)
+def _shared_keys(left: pd.Series, right: pd.Series) -> tuple[Any, str]:
+    """Both tables' keys in one spelling, and an example if that made any meet."""
+    numeric = [cells.dtype.kind in "iuf" for cells in (left, right)]
+    if all(numeric) and left.dtype == right.dtype:
+        return np.concatenate([left, right]), ""
+    written = pd.concat([as_texts(left), as_texts(right)], ignore_index=True)
+    # A column of numbers cannot have kept the zeros of 007 or 1.10. Between texts they count.
+    odd = written.str.fullmatch(_NUMBER if any(numeric) else _WHOLE_WITH_DECIMALS)
+    odd &= ~written.str.fullmatch(_PLAIN_WHOLE)
+    values = {text: _plain(text) for text in written[odd].unique()}
+    if not values:
+        return written.array, ""
+    keys = written.mask(odd, written[odd].map(values))
+    if keys.nunique() == written.nunique():
+        return keys.array, ""
+    text = next(text for text, value in values.items() if text != value)
+    return keys.array, f"{quoted([text])} is {values[text]}"
 
 
-_ZEROS = r"^0+([0-9]+)$"
+def _plain(number: str) -> str:
+    """With every digit, since long IDs would meet as floats."""
+    return f"{Decimal(number).normalize(Context(prec=len(number))):f}"

@@ -1,6 +1,7 @@
 """Steps that give a table one row for each case."""
 
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -79,20 +80,21 @@ class Widen(Step):
     key = "widen"
 
     names: str  # says what each row measured
-    values: str
+    values: tuple[str, ...]
     cases: tuple[str, ...]  # together, these say which case a row belongs to
 
     @property
     def sentence(self) -> str:
         return (
             f"The table was widened to one row for each {quoted(self.cases)}, with a column of "
-            f"{quoted([self.values])} for each {quoted([self.names])}."
+            f"{quoted(self.values, 20)} for each {quoted([self.names])}."
         )
 
     def apply(self, table: Table) -> Change:
-        frame, heads, values = table.frame, table.column(self.names), table.column(self.values)
+        frame, heads = table.frame, table.column(self.names)
+        values = [kind.name for kind in kinds_of(table, self.values)]
         ids = [kind.name for kind in kinds_of(table, self.cases)]
-        if len({heads, values, *ids}) < len(ids) + 2:
+        if len({heads, *values, *ids}) < 1 + len(values) + len(ids):
             raise InputError("Choose different columns for the names, the values and the cases.")
         row, (column, measures) = case_codes(frame, ids), pd.factorize(frame[heads])
         if len(gaps := np.flatnonzero((row < 0) | (column < 0))):
@@ -100,8 +102,8 @@ class Widen(Step):
                 f"A label is missing from {quoted([*ids, heads], last='or')} in "
                 f"{named_rows(gaps + 1)}. Fill the labels down, or exclude such rows first."
             )
-        count, others = int(row.max()) + 1, [name for name in frame if name not in (heads, values)]
-        check_room(count, len(others) + len(measures), "Widening")
+        count, others = int(row.max()) + 1, [name for name in frame if name not in (heads, *values)]
+        check_room(count, len(others) + len(values) * len(measures), "Widening")
         places, every = np.full((len(measures), count), -1), np.arange(len(frame))
         places[column, row] = every
         if len(twice := np.flatnonzero(places[column, row] != every)):
@@ -118,9 +120,12 @@ class Widen(Step):
                 varying.append(name)
             else:
                 columns[name] = cells
-        names = unique_names([*columns, *as_texts(pd.Series(measures))])[0][len(columns) :]
-        for name, rows in zip(names, places, strict=True):
-            columns[name] = taken(frame[values], rows)
+        names = list(as_texts(pd.Series(measures)))
+        if len(values) > 1:
+            names = [f"{value}_{name}" for value in values for name in names]
+        names = unique_names([*columns, *names])[0][len(columns) :]
+        for name, (value, rows) in zip(names, product(values, places), strict=True):
+            columns[name] = taken(frame[value], rows)
         text = f"Widening left out {quoted(varying)}, for having several values in one case."
         return Change(pd.DataFrame(columns), (caution("widened", text),) if varying else ())
 

@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...notes import Notes, info
+from ...text.typed_lists import parse_names
 from ...text.wording import quoted
 from ..kinds import ColumnKind, ValueLabels, find_kind
 from ..sizes import check_shape, check_unpacked_size
@@ -30,6 +31,8 @@ class Change:
     value_labels: dict[str, ValueLabels] | None = None  # by default as before
     taken: NDArray[np.intp] | None = None  # each row's old place, if rows were only kept or sorted
     aside: NDArray[np.bool_] | None = None  # the rows that no sample takes; by default as before
+    # Columns that stay in the table but are no longer variables by default, each with its reason.
+    spent: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -39,24 +42,23 @@ class Step:
     key: ClassVar[str]
 
     def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):  # a step in a remedy must be hashable
-            value = getattr(self, field.name)
-            if field.type == tuple[str, ...]:
-                items = value if isinstance(value, list | tuple) else [value]
-                object.__setattr__(self, field.name, tuple(map(str, items)))
+        for setting in dataclasses.fields(self):  # a step in a remedy must be hashable
+            if setting.type == tuple[str, ...]:
+                items = map(str, as_list(getattr(self, setting.name)))
+                object.__setattr__(self, setting.name, tuple(items))
 
     @property
     def sentence(self) -> str:
         """For the list of steps and the methods paragraph."""
         raise NotImplementedError
 
-    @property
-    def replaces(self) -> tuple[str, ...]:
-        """Columns that stay in the table, but give way to the new one as variables."""
-        return ()
-
     def apply(self, table: Table) -> Change:
         raise NotImplementedError
+
+
+def as_list(value: Any) -> list[Any]:
+    """One name needs no list around it."""
+    return list(value) if isinstance(value, list | tuple) else [] if value == "" else [value]
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class Done:
     step: Step
     notes: Notes
     renumbers: bool
+    spent: dict[str, str]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -158,7 +161,7 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
         if change.columns is not None:
             same = set(change.frame) - set(change.columns)
             unchanged = {name: kind for name, kind in table.kinds.items() if name in same}
-        kept = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
+        kept = {it.name: getattr(table, it.name) for it in dataclasses.fields(Table)}
         labels = table.value_labels if change.value_labels is None else change.value_labels
         labels = {name: it for name, it in labels.items() if name in change.frame}
         kept.update(frame=change.frame, value_labels=labels)
@@ -170,7 +173,7 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
         table = Prepared(
             **kept,
             original=original_of(table),
-            history=(*history, Done(step, change.notes, change.columns is None)),
+            history=(*history, Done(step, change.notes, change.columns is None, change.spent)),
             unchanged=unchanged,
             reshaped=reshaped,
             places=places,
@@ -194,7 +197,7 @@ def _applied(step: Step, table: Table) -> Change:
             return dataclasses.replace(change, aside=aside[change.taken])
         if change.columns is not None:
             return change if change.aside is not None else dataclasses.replace(change, aside=aside)
-    rest = {field.name: getattr(table, field.name) for field in dataclasses.fields(Table)}
+    rest = {it.name: getattr(table, it.name) for it in dataclasses.fields(Table)}
     rest["frame"] = rows_taken(table.frame, np.flatnonzero(~aside))
     return dataclasses.replace(step.apply(Table(**rest)), columns=None, taken=None)
 
@@ -204,6 +207,9 @@ def kind_of(table: Table, name: str) -> ColumnKind:
 
 
 def kinds_of(table: Table, names: Iterable[str]) -> list[ColumnKind]:
+    names = tuple(names)
+    if not set(names) <= table.kinds.keys():  # a typed `mass, g` may be one column, and no list
+        names = next(((it,) for it in table.kinds if parse_names(it) == names), names)
     kinds = [table.kinds[name] for name in dict.fromkeys(map(table.column, names))]
     if not kinds:
         raise InputError("No column is chosen for this step. Choose at least one.")
@@ -256,8 +262,10 @@ def as_number(text: str) -> float | None:
 
 def with_columns(table: Table, columns: dict[str, Any], notes: Notes = ()) -> Change:
     frame = table.frame.copy(deep=False)
-    for name, cells in columns.items():
-        frame[name] = cells
+    for name in columns.keys() & set(frame):
+        frame[name] = columns[name]
+    new = {name: cells for name, cells in columns.items() if name not in frame}
+    frame = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
     return Change(frame, notes, tuple(columns))
 
 

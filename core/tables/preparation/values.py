@@ -1,26 +1,20 @@
-"""Steps that mend the values of a column, or make a new one."""
+"""Steps that mend the values of a column."""
 
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...notes import Notes, caution, info
+from ...notes import caution, info
 from ...text.wording import counted, named_rows, quoted
-from ..kinds import ColumnKind, find_kind
+from ..kinds import ColumnKind
 from ..table import Table, unique_names
-from .step import Change, Step, as_number, holding, kinds_of, numbers_of, steps_of, with_columns
+from .derived import mended
+from .step import Change, Step, as_number, holding, kinds_of, numbers_of
 
-# The number of columns, the words, the new column's name, and the operation.
-DERIVED: dict[str, tuple[int, str, str, Any]] = {
-    "difference": (2, "{} minus {}", "{} - {}", np.subtract),
-    "ratio": (2, "{} divided by {}", "{} / {}", np.divide),
-    "logarithm": (1, "the natural logarithm of {}", "log {}", np.log),
-    "square-root": (1, "the square root of {}", "sqrt {}", np.sqrt),
-}
 _STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
 _NOT_DETECTED = (
     r"(?i)^\s*(?:<\s*)?(?:n\.?d\.?|b\.?d\.?l?\.?|lod|loq|lloq|bql|m?dl|not detected)\s*$"
@@ -28,76 +22,40 @@ _NOT_DETECTED = (
 
 
 @dataclass(frozen=True)
-class Derive(Step):
-    key = "derive"
+class Reverse(Step):
+    """The scale's ends are given, since the answers need not reach them."""
 
-    how: Literal["difference", "ratio", "logarithm", "square-root"]
-    of: tuple[str, ...]
-    name: str = ""
+    key = "reverse"
+
+    columns: tuple[str, ...]
+    low: float
+    high: float
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.how not in DERIVED:
-            raise InputError(f"A new column is a {quoted(DERIVED, last='or')}.")
-        if not len(self.of) == len(set(self.of)) == (count := DERIVED[self.how][0]):
-            needed = "one column" if count == 1 else "two different columns"
-            raise InputError(f"A {self.how.replace('-', ' ')} needs {needed}.")
-
-    @property
-    def column(self) -> str:
-        return unique_names([self.name.strip() or DERIVED[self.how][2].format(*self.of)])[0][0]
+        if not -np.inf < self.low < self.high < np.inf:
+            raise InputError("The scale's low end must be below its high end, as in 1 and 5.")
 
     @property
     def sentence(self) -> str:
-        words = DERIVED[self.how][1].format(*(quoted([name]) for name in self.of))
-        return f"{quoted([self.column])} was computed as {words}."
-
-    @property
-    def replaces(self) -> tuple[str, ...]:
-        return self.of
+        return (
+            f"The ratings in {quoted(self.columns, 20)} were reversed on their scale from "
+            f"{self.low:g} to {self.high:g}."
+        )
 
     def apply(self, table: Table) -> Change:
-        if self.column in table.frame:
-            raise InputError(f"There is a column {quoted([self.column])}. Give another name.")
-        given = [numbers_of(table.kinds[table.column(name)]) for name in self.of]
-        with np.errstate(all="ignore"):
-            values = DERIVED[self.how][3](*given)
-        lost = np.flatnonzero(~np.isfinite(values))
-        values[lost] = np.nan
-        lost = lost[~np.any([np.isnan(numbers[lost]) for numbers in given], axis=0)]
-        if not len(lost):
-            return with_columns(table, {self.column: values})
-        text = (
-            f"{quoted([self.column])} is empty in {counted(len(lost), 'row')} that had values, "
-            f"since the {self.how.replace('-', ' ')} does not exist there. Leaving those rows "
-            "out can bias the result."
-        )
-        return with_columns(table, {self.column: values}, (caution("undefined", text),))
-
-
-def _mended(table: Table, columns: dict[str, Any], notes: Notes) -> Change:
-    """With these new cells. What was computed from the old ones is computed again."""
-
-    def old(name: str) -> Any:
-        return table.kinds[name].numbers
-
-    def new(name: str) -> Any:
-        return find_kind(name, pd.Series(columns[name])).numbers if name in columns else old(name)
-
-    for step in steps_of(table):
-        if not (isinstance(step, Derive) and {step.column, *step.of} <= set(table.frame)):
-            continue
-        if not columns.keys() & set(step.of) or any(old(it) is None for it in step.of):
-            continue
-        gaps = np.full(len(table.frame), np.nan)
-        given = [gaps if (it := new(name)) is None else it for name in step.of]
-        changed = np.any([old(name) != it for name, it in zip(step.of, given, strict=True)], axis=0)
-        with np.errstate(all="ignore"):
-            values = DERIVED[step.how][3](*given)
-        kept = gaps if (it := new(step.column)) is None else it
-        columns[step.column] = np.where(changed, np.where(np.isinf(values), np.nan, values), kept)
-        notes += (info("recomputed", f"{quoted([step.column])} was then computed again."),)
-    return with_columns(table, columns, notes)
+        columns = {}
+        for kind in kinds_of(table, self.columns):
+            ratings = numbers_of(kind)
+            if len(bad := np.flatnonzero((ratings < self.low) | (ratings > self.high))):
+                raise InputError(
+                    f"{quoted([kind.name])} holds {ratings[bad[0]]:g} in row {bad[0] + 1}, outside "
+                    f"the scale from {self.low:g} to {self.high:g}. Correct the scale, or first "
+                    "declare that code missing."
+                )
+            columns[kind.name] = self.low + self.high - ratings
+        labels = {name: it for name, it in table.value_labels.items() if name not in columns}
+        return replace(mended(table, columns, ()), value_labels=labels)
 
 
 @dataclass(frozen=True)
@@ -157,7 +115,7 @@ class Missing(Step):
             codes = quoted(self.codes, last="or") or "a code"
             raise InputError(f"No cell holds {codes}. Write the code as the table does.")
         text = f"{counted(count, 'cell')} of {quoted(columns)} became missing."
-        return _mended(table, columns, (info("missing-codes", text),))
+        return mended(table, columns, (info("missing-codes", text),))
 
 
 def below_limit(kind: ColumnKind) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
@@ -205,7 +163,7 @@ class BelowLimit(Step):
                 notes.append(caution("below-limit", f"{text}gives the same answer."))
             else:
                 notes.append(info("below-limit", f"{text}below the limit."))
-        return _mended(table, columns, tuple(notes))
+        return mended(table, columns, tuple(notes))
 
     def _replaced(self, kind: ColumnKind) -> tuple[Any, int]:
         rows, limits = below_limit(kind)

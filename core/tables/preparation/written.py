@@ -12,8 +12,8 @@ from ...text.shells import local_shell
 from ...text.typed_lists import format_names, format_rows, parse_names, parse_rows
 from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing, shortened
-from . import STEPS, Step
-from .step import as_number
+from . import STEPS, Derive, Step
+from .step import as_list, as_number
 
 
 def _fields(kind: type[Step]) -> dict[str, Any]:
@@ -35,6 +35,8 @@ def _kind(key: Any) -> type[Step]:
 def step_from(key: Any, settings: dict[str, Any]) -> Step:
     kind, what = _kind(key), f"The step '{key}'"
     require_known_keys(settings, list(_fields(kind)), what)
+    lists = {name for name, it in _fields(kind).items() if it.type == tuple[str, ...]}
+    settings = {name: as_list(it) if name in lists else it for name, it in settings.items()}
     return validated(settings, kind, what, strict=False)
 
 
@@ -91,4 +93,7 @@ def flag_advice(remedies: tuple[Remedy, ...]) -> str:
             flags.append(f"--drop {quote(format_names(remedy.values))}")
         elif remedy.action == "choose" and remedy.values[0] in ("subject", "statistic"):
             flags.append(f"--{remedy.values[0]} {quote(remedy.values[1])}")
-    return f" Add {' or '.join(flags)}." if flags else ""
+    advice = f" Add {' or '.join(flags)}." if flags else ""
+    if any(isinstance(it, Derive) for remedy in remedies for it in remedy.values[:1]):  # for zeros
+        return f" Leave out --log, and let any --columns name the new columns.{advice}"
+    return advice

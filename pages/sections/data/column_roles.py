@@ -30,7 +30,7 @@ def section(source: session.Source) -> None:
     roles = roles_in(source.selection)
     suggested = jobs.remembered(("suggested roles", table.key), lambda: suggested_roles(table))
     reasons = {name: it.reason for name, it in suggested.items() if it.role == UNUSED}
-    reasons |= dict.fromkeys(spent_columns(table), "A new column was computed from it.")
+    reasons |= spent_columns(table)
     names = list(table.kinds)
     if len(names) > _ON_A_PAGE:
         names = _some(names, roles, table.key)

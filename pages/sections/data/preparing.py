@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core import InputError
+from core.tables.editing import without_step
 from core.tables.preparation import steps_of
 from core.text.typed_lists import format_rows, parse_rows
 from pages.state import session
@@ -20,7 +21,7 @@ def section(source: session.Source) -> None:
         if steps:
             st.button("Undo the last step", icon=":material/undo:", on_click=session.undo_step)
     if steps:
-        st.markdown("\n".join(f"{n}. {show.text(it.sentence)}" for n, it in enumerate(steps, 1)))
+        _steps(source)
     _new_step(source)
     rows, logs = st.columns(2)
     with rows:
@@ -30,6 +31,31 @@ def section(source: session.Source) -> None:
         sidebar.several("log_columns", "Take logarithms of", source.selection.columns, help)
     if problem := st.session_state.pop("rows problem", None):
         st.error(show.text(problem), icon=":material/error:")
+
+
+def _steps(source: session.Source) -> None:
+    drawn = source.table.key
+
+    def remove(place: int) -> None:
+        now = session.current()
+        if now.table.key != drawn:  # a second click may overtake the redraw
+            return
+        try:
+            edited = without_step(now.table, now.selection, place)
+            session.set_table(session.current_slot(), edited.table, edited.selection)
+        except InputError as error:
+            st.session_state["step kept"] = str(error)
+        else:
+            st.session_state["step remark"] = edited.remark
+
+    with st.container(gap=None):
+        for place, step in enumerate(steps_of(source.table)):
+            with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+                st.markdown(f"{place + 1}. {show.text(step.sentence)}", width="stretch")
+                key = f"remove-step-{place}-{drawn}"
+                st.button("Remove", key, on_click=remove, args=(place,), type="tertiary")
+    if reason := st.session_state.pop("step kept", None):
+        st.warning(show.text(reason), icon=":material/warning:")
 
 
 def _new_step(source: session.Source) -> None:

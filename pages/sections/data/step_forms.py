@@ -4,21 +4,25 @@ import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import streamlit as st
 
 from core import read_table
 from core.tables import preparation as steps
 from core.tables.preparation import Step
+from core.tables.preparation.derived import DERIVED
 from core.tables.preparation.rows import TESTS
 from core.tables.preparation.step import as_texts
-from core.tables.preparation.values import DERIVED, below_limit
+from core.tables.preparation.values import below_limit
 from core.tables.sample import label_columns, variable_columns
-from core.tables.table import Table
+from core.tables.table import Table, unique_names
 from core.text.typed_lists import parse_names
+from core.text.wording import quoted
 from pages.state import session
-from pages.widgets import jobs
+from pages.widgets import jobs, show
 
 _MOST_OFFERED = 1_000  # labels in a menu
+_MOST_FILLED_IN = 30  # columns in a menu that starts with the variables
 _SHARES = {0.5: "Half the limit", 0.5**0.5: "The limit divided by √2", 1.0: "The limit", 0.0: "0"}
 
 
@@ -29,6 +33,8 @@ class Fields:
         self.source, self.table, self.scope = source, source.table, scope
         self.columns = list(self.table.kinds)
         self.numbers, self.labels = variable_columns(self.table), label_columns(self.table)
+        chosen = [name for name in source.selection.columns if name in self.numbers]
+        self.variables = chosen if len(chosen) <= _MOST_FILLED_IN else []
 
     def key(self, label: str, of: object = "") -> str:
         return f"{self.scope}-{label}-{of}"
@@ -53,6 +59,9 @@ class Fields:
     def line(self, label: str, **more: Any) -> str:
         return st.text_input(label, key=self.key(label), **more).strip()
 
+    def number(self, label: str, **more: Any) -> float | None:
+        return st.number_input(label, value=None, format="%g", key=self.key(label), **more)
+
     def groups(self, label: str) -> tuple[str, tuple[str, ...]]:
         column = self.one("Column", self.labels, self.source.selection.group)
         if column is None:
@@ -68,9 +77,25 @@ def _turn(ask: Fields) -> Step:
 
 def _widen(ask: Fields) -> Step | None:
     names = ask.one("Column that says what was measured", ask.labels)
-    values = ask.one("Column with the values", ask.columns, next(reversed(ask.numbers), None))
+    values = ask.several("Columns with the values", ask.columns, ask.numbers[-1:])
     cases = ask.several("Columns that say which case it is", ask.labels)
     return steps.Widen(names, values, cases) if names and values and cases else None
+
+
+def _lengthen(ask: Fields) -> Step | None:
+    columns = ask.several("Columns of the visits", ask.columns, ask.variables)
+    with st.container(horizontal=True):
+        names = ask.line("Name for the visits", placeholder="visit") or "visit"
+        help = "For several measures, their names as in the columns, separated by commas."
+        values = ask.line("Name for the values", placeholder="From the columns", help=help)
+    if len(columns) < 2:
+        return None
+    held = ask.table.frame.get("case")
+    free = held is None or held.nunique() == len(held)
+    case = "case" if free else unique_names([*ask.columns, "case"])[0][-1]
+    step = steps.Lengthen(columns, names, parse_names(values), case)
+    st.caption(show.text(f"Gives {quoted(step.measures)} at {quoted(step.visits)}."))
+    return step
 
 
 def _fill_down(ask: Fields) -> Step | None:
@@ -97,11 +122,12 @@ def _join(ask: Fields) -> Step | None:
     sheet = ask.one("Sheet to add", sheets, sheets[0], file) if sheets else None
     other = _read(content, file or table.name, sheet)
     shared = [name for name in ask.labels if name in other.kinds]
-    on = ask.one("Match this column", ask.columns, next(iter(shared), None), other.key)
-    to = ask.one("With this column of the other table", other.kinds, on, (other.key, on))
+    on = ask.several("Match these columns", ask.columns, shared[:1], other.key)
+    alike = on if set(on) <= other.kinds.keys() else ()
+    to = ask.several("With these of the other table", list(other.kinds), alike, f"{other.key}{on}")
     if not (on and to):
         return None
-    return steps.Join(on, "" if to == on else to, file, sheet, table=other)
+    return steps.Join(on, () if to == on else to, file, sheet, table=other)
 
 
 def _read(content: bytes, name: str, sheet: str | None) -> Table:
@@ -130,13 +156,31 @@ def _condition(ask: Fields) -> Step | None:
 
 
 def _derive(ask: Fields) -> Step | None:
-    words = lambda how: how.replace("-", " ").capitalize()  # noqa: E731
-    how = ask.one("Compute the", DERIVED, "difference", format_func=words) or "difference"
-    of = [ask.one("Of", ask.numbers)]
-    if DERIVED[how][0] == 2:
-        of.append(ask.one("Minus" if how == "difference" else "Divided by", ask.numbers))
-    name = ask.line("Name of the new column", placeholder="Optional")
-    return steps.Derive(how, tuple(of), name) if all(of) else None  # type: ignore[arg-type]
+    title = lambda how: DERIVED[how].title.capitalize()  # noqa: E731
+    how: Any = ask.one("Compute the", DERIVED, "difference", format_func=title) or "difference"
+    takes = DERIVED[how].takes
+    if takes == "two":
+        second = "Minus" if how == "difference" else "Divided by"
+        of = tuple(filter(None, [ask.one("Of", ask.numbers), ask.one(second, ask.numbers)]))
+    elif takes == "several":
+        of = ask.several("Of", ask.numbers, of=takes)
+    else:
+        of = ask.several("Of", ask.numbers, of=takes, placeholder="All the variables")
+        of = of or ask.source.selection.columns
+    if how == "logarithm" and any(np.any(ask.table.kinds[name].numbers == 0) for name in of):
+        st.warning("Zeros have no logarithm. Log(1 + x) or the square root keeps their rows.")
+    several = takes == "each" and len(of) > 1
+    name = "" if several else ask.line("Name of the new column", placeholder="Optional")
+    return steps.Derive(how, of, name) if len(of) > (takes != "each") else None
+
+
+def _reverse(ask: Fields) -> Step | None:
+    columns = ask.several("Columns", ask.numbers)
+    with st.container(horizontal=True):
+        low, high = ask.number("The scale runs from"), ask.number("To")
+    if not columns or low is None or high is None:
+        return None
+    return steps.Reverse(columns, low, high)
 
 
 def _log_ratios(ask: Fields) -> Step | None:
@@ -155,15 +199,18 @@ def _below_limit(ask: Fields) -> Step | None:
     usual = [kind.name for kind in kinds if len(below_limit(kind)[0])]
     columns = ask.several("Columns", ask.columns, usual)
     share = ask.one("Replace them by", _SHARES, 0.5, format_func=_SHARES.get)
-    limit = st.number_input(
+    limit = ask.number(
         "The limit, where the cells do not give it",
-        value=None,
-        format="%g",
-        key=ask.key("limit"),
         placeholder="Optional",
         help="For cells such as ND. Numbers below this limit, such as 0, are replaced too.",
     )
     return steps.BelowLimit(columns, share, limit) if columns and share is not None else None
+
+
+def _combine(ask: Fields) -> Step | None:
+    columns = ask.several("Columns", ask.labels)
+    name = ask.line("Name of the new column", placeholder="Optional")
+    return steps.Combine(columns, name) if len(columns) > 1 else None
 
 
 def _rename(ask: Fields) -> Step | None:
@@ -193,6 +240,9 @@ FORMS = {
         "For a table with all values in one column, and several rows for each case.",
         _widen,
     ),
+    "lengthen": Form(
+        "Lengthen a wide table", "From a column for each visit to a row for each.", _lengthen
+    ),
     "fill-down": Form(
         "Fill labels down", "Each empty cell gets the nearest label above it.", _fill_down
     ),
@@ -210,10 +260,11 @@ FORMS = {
         _condition,
     ),
     "derive": Form(
-        "Compute a new column",
+        "Compute a mean, sum, ratio or logarithm",
         "Among the variables, it takes the place of the columns that it is computed from.",
         _derive,
     ),
+    "reverse": Form("Reverse ratings", "On a scale from 1 to 5, a 2 becomes a 4.", _reverse),
     "log-ratios": Form(
         "Take log-ratios of parts of a whole",
         "For percentages or shares. Each part is divided by the last one that you choose.",
@@ -224,6 +275,9 @@ FORMS = {
     ),
     "below-limit": Form(
         "Replace values below a detection limit", "For cells such as <0.5 or ND.", _below_limit
+    ),
+    "combine": Form(
+        "Make one label from several columns", "Such as a plot within its block.", _combine
     ),
     "rename": Form(
         "Rename or merge groups",

@@ -17,7 +17,7 @@ def press(app, label):
 
 
 def fill(app, label, value):
-    fields = [*app.main.selectbox, *app.main.multiselect, *app.main.text_input]
+    fields = [*app.main.selectbox, *app.main.multiselect, *app.main.text_input, *app.number_input]
     return settle(next(field for field in fields if field.label == label).set_value(value))
 
 
@@ -83,6 +83,11 @@ def test_one_click_drops_all_that_must_go(case, button):
         ("fill-down", {"Columns": ["sex"]}, "the label above it"),
         ("log-ratios", {"All the parts": ["bill_length_mm", "bill_depth_mm"]}, "3 variables"),
         ("repeat", {"Column of counts": "bill_depth_mm"}, "holds no count"),
+        ("derive", {"Compute the": "log1p"}, "4 variables: log(1 + bill_length_mm)"),
+        ("derive", {"Compute the": "sum", "Of": ["bill_length_mm", "bill_depth_mm"]}, "g and sum"),
+        ("reverse", {"Columns": ["year"], "The scale runs from": 2007, "To": 2009}, "reversed"),
+        ("combine", {"Columns": ["island", "year"]}, "'island / year' was made"),
+        ("lengthen", {"Name for the values": "size"}, "1 variable: size"),
         ("turn", {}, "was turned"),
     ],
 )
@@ -101,6 +106,24 @@ def test_a_link_carries_the_steps_the_label_and_the_covariates():
     assert "122 of 123 rows" in text(app)
     assert "row 1 (female)" in text(app)
     assert "cannot adjust for covariates" in text(go(app, "centres"))
+
+
+def test_any_step_is_removed_unless_a_later_one_needs_it():
+    steps = "keep column=island values=Dream\nderive how=sum of=bill_length_mm,bill_depth_mm"
+    app = open_page("data", data="penguins", prepare=f"{steps}\nderive how=logarithm of=sum")
+    app = press(app, "Remove")
+    assert "after 2 steps: 342 of 344 rows" in text(app)
+    app = press(app, "Remove")
+    assert "step 2 needs it" in text(app)
+    assert "after 2 steps" in text(app)
+
+
+def test_zeros_keep_their_rows_by_one_click():
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(2, (30, 2)), columns=["ants", "bees"])
+    app = fill(paste(open_page("data"), counts), "Take logarithms of", list(counts))
+    said = text(press(app, "Take log(1 + x)"))
+    assert "all 30 rows" in said
+    assert "2 variables: log(1 + ants) and log(1 + bees)" in said
 
 
 def test_the_box_shows_only_rows_that_are_excluded():

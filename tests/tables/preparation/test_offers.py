@@ -164,6 +164,25 @@ def test_steps_are_saved_reported_and_repeated(run, tmp_path, monkeypatch):
         assert "This saved analysis cannot be used" in run("run", "b.json")
 
 
+def test_zeros_are_offered_another_transformation_before_their_exclusion(run, tmp_path):
+    counts = pd.DataFrame(np.random.default_rng(0).poisson(3, (30, 2)), columns=["ants", "bees"])
+    counts.assign(g=list("ab") * 15).to_csv(tmp_path / "t.csv", index=False)
+    with pytest.raises(InputError, match="no logarithm") as refusal:
+        make_sample(
+            read_table(tmp_path / "t.csv"), Selection(tuple(counts), log_columns=tuple(counts))
+        )
+    first, second, last = refusal.value.remedies
+    assert (first.label, second.label) == ("Take log(1 + x)", "Take the square root")
+    assert last.values == tuple(counts.index[(counts == 0).any(axis=1)] + 1)
+
+    line = ["compare", tmp_path / "t.csv", "--group", "g", "--resamples", 0]
+    flag = shlex.split(re.search(r" Add (--.*?) or --", run(*line, "--log", "all"))[1])
+    expected = compare_groups(np.log1p(counts), list("ab") * 15, n_resamples=0).statistic
+    assert json.loads(run(*line, *flag, "--json"))["statistic"] == pytest.approx(expected)
+    (counts + 1).assign(g=list("ab") * 15).to_csv(tmp_path / "t.csv", index=False)
+    assert json.loads(run(*line, "--log", "all", "--json"))["statistic"] == pytest.approx(expected)
+
+
 def test_groups_that_look_alike_can_be_merged(run, tmp_path):
     frame = pd.DataFrame({"g": ["a b", "a_b", "c"] * 4, "x": np.sqrt(np.arange(2, 14))})
     frame.to_csv(tmp_path / "t.csv", index=False)

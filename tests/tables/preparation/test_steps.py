@@ -11,6 +11,7 @@ from core.tables.editing import with_step, without_exclusions, without_last_step
 from core.tables.preparation import (
     STEPS,
     BelowLimit,
+    Combine,
     Derive,
     Exclude,
     ExcludeRows,
@@ -19,19 +20,21 @@ from core.tables.preparation import (
     Keep,
     KeepOnly,
     LeaveOut,
+    Lengthen,
     LogRatios,
     MakeGroup,
     Missing,
     Order,
     Rename,
     Repeat,
+    Reverse,
     Turn,
     Widen,
     original_of,
     prepare,
     steps_of,
 )
-from core.tables.preparation.written import format_step, parse_step
+from core.tables.preparation.written import format_step, parse_step, step_from
 from core.tables.sample import Selection, default_selection, make_sample
 from core.tables.table import table_from_frame
 from tests.datasets import ROOT
@@ -114,15 +117,61 @@ def test_keys_meet_as_they_are_written():
     assert joined.frame["x (2)"].tolist() == ["a", "b"]
 
 
+@pytest.mark.parametrize(
+    ("left", "right", "expected"),
+    [
+        ([101, 102], ["102.0", "101.00"], "ba"),
+        (["101", "A7"], ["A7", "101.0"], "ba"),
+        ([0.5, 1e-5], ["0.00001", ".50"], "ba"),
+        ([2**60, 2**60 + 1], [f"{2**60 + 1}.0", f"{2**60}.0"], "ba"),
+        (["1.1", "1.10", "007", "1E2"], ["1.10", "1.1", "7", "100"], "ba--"),
+    ],
+)
+def test_keys_meet_by_value_but_labels_stay_apart(left, right, expected):
+    other = table(id=right, g=list("abcd")[: len(right)])
+    assert (
+        "".join(after(table(id=left), Join("id", table=other)).frame["g"].fillna("-")) == expected
+    )
+
+
+def test_a_join_on_several_keys():
+    rng = np.random.default_rng(0)
+    left = pd.DataFrame({"a": rng.choice([1, 11, np.nan], 30), "b": rng.choice(["1x", "x"], 30)})
+    right = pd.DataFrame({"a": [1, 11, 1, np.nan], "b": ["1x", "x", "1x", "x"], "g": list("pqrs")})
+    other = table_from_frame(right.rename(columns={"b": "c"}), "r")
+    joined = after(left, Join(("a", "b"), ("a", "c"), table=other))
+    same(joined, left.merge(right.dropna(), how="left"))
+    assert "'1 / x'" in codes(joined)["no-match"]
+    with pytest.raises(InputError, match="as many columns in each table"):
+        after(left, Join(("a", "b"), "a", table=other))
+
+
+def test_widening_several_values():
+    long = pd.DataFrame({"id": [1, 1, 2], "t": list("aba"), "x": [1, 2, 3], "y": [4.5, 5.5, 6.5]})
+    wide = long.pivot(index="id", columns="t", values=["x", "y"])
+    wide.columns = ["_".join(pair) for pair in wide.columns]
+    same(after(long, parse_step("widen names=t values=x,y cases=id")), wide.reset_index())
+
+
+def test_one_name_needs_no_list_even_if_it_has_a_comma():
+    long = table(id=[1, 1], t=["a", "b"], **{"mass, g": [3, 4]})
+    saved = step_from("widen", {"names": "t", "values": "mass, g", "cases": ["id"]})
+    for step in (saved, parse_step('widen names=t values="mass, g" cases=id')):
+        same(after(long, step), pd.DataFrame({"id": [1], "a": [3], "b": [4]}))
+    assert step_from("join", {"on": "a", "to": ""}) == Join(on="a", to="") == Join(("a",))
+
+
 def test_what_would_pass_the_limits_is_refused_before_it_is_built():
     n = np.arange(60_000)
     big = table(one=n * 0, id=n, what=n, v=n * 10**6)
+    many = tuple(f"v{k}" for k in range(500))
     long_text = table(text=["x" * 10**6, "y"], n=[5_000, 1])
     for source, step in [
         (big, Join("one", table=big)),
         (big, Widen("what", "v", ("id",))),
         (big, Repeat("v")),
         (big, Turn()),
+        (table(t=["x" * 10**7] * 2, **dict.fromkeys(many, 1)), Lengthen(many)),
         (long_text, Repeat("n")),
     ]:
         with pytest.raises(InputError, match="would make too large a table"):
@@ -166,6 +215,53 @@ def test_derived_columns():
     assert "empty in 2 rows" in codes(logged)["undefined"]
 
 
+def test_one_step_transforms_many_columns():
+    counts = pd.DataFrame({"a": [0, 3, 8], "b": [1, np.nan, 0]})
+    for how, name, by_hand in (
+        ("log1p", "log(1 + {})", np.log1p),
+        ("square-root", "sqrt {}", np.sqrt),
+    ):
+        same(
+            after(counts, Derive(how, ("a", "b"))),
+            counts.join(by_hand(counts).rename(columns=name.format)),
+        )
+    with pytest.raises(InputError, match="Leave the name out"):
+        Derive("logarithm", ("a", "b"), "c")
+
+
+def test_a_scale_has_a_gap_wherever_an_item_has_one():
+    items = pd.DataFrame(
+        {"a": [1, 2, np.nan, 5], "b": [4, np.nan, np.nan, 2], "c": [2, 3, np.nan, 4]}
+    )
+    turned = items.assign(b=items.b.map({4: 2, 2: 4}))
+    expected = turned.assign(
+        mean=turned.mean(axis=1, skipna=False), sum=turned.sum(axis=1, skipna=False)
+    )
+    scales, reverse = [Derive(how, tuple(items)) for how in ("mean", "sum")], Reverse("b", 1, 5)
+    for steps in ([reverse, *scales], [*scales, reverse]):
+        same(after(items, *steps), expected)
+    assert "empty in 1 row" in codes(after(items, *scales))["partial-scale"]
+    with pytest.raises(InputError, match="holds 5 in row 4, outside the scale"):
+        after(items, Reverse("a", 0, 4))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"a": [1, 11, 1, 1], "b": [11, 1, 1, 11]},
+        {"a": ["x / y", "x", "x"], "b": ["z", "y / z", "y / z"]},
+        {"a": ["AA", "Aa", "aa", "AA"], "b": ["northern field"] * 4},
+        {"a": ["x) / (y", "x", "p / q", "p"], "b": ["z", "y) / (z", "r", "q / r"], "c": [1] * 4},
+        {"a": ["x", None, "y"], "b": [1.5, 1.5, np.nan]},
+    ],
+)
+def test_different_combinations_never_share_a_label(columns):
+    frame = pd.DataFrame(columns)
+    combined = after(frame, Combine(tuple(frame), "unit"))
+    expected = frame.groupby(list(frame), sort=False).ngroup().fillna(-1)
+    assert combined.kinds["unit"].labels("group").codes.tolist() == expected.tolist()
+
+
 def test_log_ratios_give_one_answer_whichever_part_is_last():
     soil = pd.read_csv(CASES / "rounded-percentages.csv")
     first = after(soil, LogRatios(("sand", "silt", "clay"))).frame
@@ -206,6 +302,11 @@ AWKWARD = 'it\'s a "b", c=d \\ $(x)'
 EVERY = [
     Turn(),
     Widen(AWKWARD, "v", ("a b", AWKWARD)),
+    Widen("a", ("v", AWKWARD), ("b",)),
+    Lengthen(("a", AWKWARD), "b c", ("x", "y"), "who"),
+    Join(("a", AWKWARD), ("b", "c"), sheet="s"),
+    Reverse(("a", "b"), -3, 3),
+    Combine(("a", "b"), AWKWARD),
     FillDown(("a",)),
     Repeat("n"),
     Join("a", "b", "my file.xlsx", "2", header=3),
@@ -245,10 +346,9 @@ def test_an_excluded_row_stays_the_same_row_through_a_step_and_its_undoing():
     ordered, selection, _ = with_step(start, chosen, Order("g", ("y",)))
     assert make_sample(ordered, selection).x["v"].tolist() == [4.5, 1.5, 3.5, 5.5]
     assert original_of(ordered) is start
+    assert without_last_step(ordered, selection) == (start, chosen, "")
     later = Selection(("v",), "g", excluded_rows=(1,))
-    back, selection, remark = without_last_step(ordered, later)
-    assert (back, selection) == (start, chosen)
-    assert "exclusion of row 1 was undone" in remark
+    assert without_last_step(ordered, later).selection.excluded_rows == (2, 4)
 
 
 def test_a_step_that_moves_no_row_keeps_the_choices():
@@ -279,7 +379,7 @@ def test_a_join_matches_numbers_with_codes_that_kept_their_zeros():
     other = table(id=["003", "001", "010"], diet=["c", "a", "b"])
     joined = prepare(table(id=[1, 10, 3], x=[0.5, 1.5, 2.5]), [Join("id", table=other)])
     assert joined.frame["diet"].tolist() == ["a", "b", "c"]
-    assert "Leading zeros were ignored in matching." in joined.notes
+    assert "'id' was matched by value, so that '003' is 3." in joined.notes
 
 
 def test_undoing_a_computed_column_puts_its_source_back_in_its_place():
