@@ -10,8 +10,10 @@ _NORTH, _EAST = {"lat", "latitude"}, {"lon", "long", "lng", "longitude"}
 _COORDINATES = {"latitude", "longitude", "easting", "northing", "utm", "gps"}
 _COUNTS = {"frequency", "freq", "count", "counts", "n", "cases", "häufigkeit", "anzahl"}
 _CALENDAR = {"month": 12, "day": 31, "hour": 24, "minute": 59}
+_DATE_WORDS = {"date", "datum", "fecha", "dob", "datetime", "timestamp"}
 _FEW = 12  # values that a rating or a category may have
 _FEWEST_ROWS = 10
+_FEWEST_SUBJECTS = 11  # a sorted rating counts up too, but no further than 10
 
 
 def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str]:
@@ -23,6 +25,7 @@ def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str
     ]
     found = dict.fromkeys(_coordinates(numeric), "map coordinates")
     found |= dict.fromkeys(_calendar(numeric, kinds), "parts of a date")
+    found |= dict.fromkeys(_serial_dates(numeric), "dates, as a spreadsheet counts them")
     if len(numeric) > 1 and _numbers_the_rows(first := next(iter(kinds.values()))):
         found |= {first.name: "IDs"} if first in numeric else {}
     if (counts := frequency_column(kinds)) is not None:
@@ -75,12 +78,19 @@ def _calendar(numeric: list[ColumnKind], kinds: dict[str, ColumnKind]) -> list[s
     return parts if dated else []
 
 
+def _serial_dates(numeric: list[ColumnKind]) -> list[str]:
+    """A date that has lost its format is a count of days; these are from 1927 to 2064."""
+    return [k.name for k in numeric if _DATE_WORDS & set(k.words) and _within(k, 10_000, 60_000)]
+
+
 def _numbers_the_rows(kind: ColumnKind) -> bool:
-    """Counting up, mostly by one: row numbers from which some rows were deleted."""
+    """Counting up, mostly by one: the numbers of rows or of subjects, less any deleted ones."""
     if kind.numbers is None or len(kind.numbers) < 20 or not kind.whole:
         return False
     with np.errstate(invalid="ignore"):
         steps = np.diff(kind.numbers)
+    if kind.numbers[0] == 1 and kind.level_count >= _FEWEST_SUBJECTS and kind.repeats:
+        steps = steps[steps != 0]
     return bool((steps > 0).all() and (steps == 1).mean() >= 0.75)
 
 

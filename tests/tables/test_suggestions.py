@@ -57,6 +57,7 @@ def test_files_open_on_their_measurements(file, group, columns):
         ({"late": np.where(np.arange(24) > 11, np.nan, OTHER)}, "every row of 'south'"),
         ({"lat": OTHER, "long": OTHER**2}, "coordinates"),
         ({"Month": COUNTS % 12 + 1, "Day": COUNTS % 28 + 1}, "parts of a date"),
+        ({"Sampling date": 44_936 + COUNTS}, "dates, as a spreadsheet"),
         ({"infected": COUNTS % 2}, "two categories"),
         ({"Station no": COUNTS % 5}, "codes of groups"),
         ({"fish": np.arange(24) // 2 + 40}, "IDs"),
@@ -102,3 +103,10 @@ def test_the_label_names_the_rows_and_is_never_the_group():
     frame = BASE.assign(type=[f"k{i}" for i in range(24)], seen=["yes", "no"] * 12)
     suggested = roles(frame[["seen", "type", "shore", *SIZES]])
     assert [it.role for it in suggested.values()][:3] == ["unused", "label", "group"]
+
+
+def test_a_first_column_that_counts_subjects_is_no_variable():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(48, 2)), columns=["a", "b"])
+    for count, variables in ((12, ("a", "b")), (6, ("lamb", "a", "b"))):
+        numbered = frame.assign(lamb=1 + np.arange(48) * count // 48)[["lamb", "a", "b"]]
+        assert default_selection(table_from_frame(numbered, "lambs")).columns == variables
