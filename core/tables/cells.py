@@ -109,7 +109,7 @@ def written_label(values: Any, rows: int) -> str | None:
     texts: list[str] = values.to_pylist()
     if not all(map(_UNSIGNED.fullmatch, texts)):
         return None
-    signs = []
+    signs: list[str] = []
     if all(text.isdigit() or _WELL.fullmatch(text) for text in texts):
         signs += filter(_WELL.fullmatch, texts)
     # Measurements are not written as both 1.9 and 1.10.

@@ -136,7 +136,7 @@ def _survey_all(
 
 def _may_be_labels(texts: Any) -> bool:
     """A look at the first rows, which spares most columns a count of their distinct cells."""
-    if len(pc.unique(texts.slice(0, 200))) <= FEW_LABELS + 2:  # with gaps
+    if len(pc.unique(texts.slice(0, 200))) <= min(FEW_LABELS, len(texts) * 2 / 3) + 2:  # with gaps
         return any(occurs(texts, sign) for sign in ".,eE")
     probes = (texts.slice(0, size).drop_null().to_pylist() for size in (8, 200))
     cells = (cell.strip() for probe in probes for cell in probe)
