@@ -113,8 +113,6 @@ class CompareGroups(AnalysisKind):
         written += [
             f"{it}=sample.{it}" for it in ("blocks", "subjects") if getattr(sample, it) is not None
         ]
-        if data.groups.out_of_order:  # the labels alone would lose the table's order
-            written = ["sample.data", "None"]
         intervals = {"level": self.level, "n_bootstrap": self.n_bootstrap, "rng": self.seed}
         chosen = self.statistic, test.get("scatter")
         further: dict[str, Any] = {

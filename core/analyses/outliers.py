@@ -29,8 +29,8 @@ class Outliers(AnalysisKind):
     def calls(self, sample: Sample) -> list[Call]:
         data = sample.data
         written = ("sample.x",) if sample.groups is None else ("sample.x", "sample.groups")
-        if sample.row_names is not None or data.groups.out_of_order:
-            written = ("sample.data",)  # which also has the rows' labels, and the groups' order
+        if sample.row_names is not None:
+            written = ("sample.data",)  # which also has the rows' labels
         arguments = {"scatter": self.scatter, "level": self.level}
         seconds = outliers.outliers_cost(data, self.scatter)
         function = outliers.find_outliers

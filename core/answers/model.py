@@ -299,6 +299,8 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         sentences.insert(
             1, f"The covariates ({quoted(model.covariates, 20)}) entered as straight lines."
         )
+    if design.dates:
+        sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")
     if design.blocks is not None:
         sentences.append(
             f"The levels of {counted(len(design.blocks.names), 'block')} were allowed for."

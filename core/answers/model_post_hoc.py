@@ -147,7 +147,7 @@ def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     sign = -1 if row["estimate"] < 0 else 1
     low, high = sorted([sign * row["low"], sign * row["high"]])
     size, *limits = _rounded(sign * row["estimate"], low, high)
-    where = f"for one more unit of {name}"
+    where = _per_step(model, question)
     if not question.is_slope:
         later, earlier = quoted([row["level_b"]]), quoted([row["level_a"]])
         where = f"where {name} is {later} than where it is {earlier}"
@@ -159,6 +159,11 @@ def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
         return f"{quoted([row['variable']])} is {text}"
     what = "slope" if question.is_slope else "difference"
     return f"the clearest {what} is in {quoted([row['variable']])}: {text}"
+
+
+def _per_step(model: ModelResult, question: PostHoc) -> str:
+    dated = question.name in model.layout.design.dates
+    return f"{'per day' if dated else 'for one more unit'} of {quoted([question.name])}"
 
 
 def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> str:
@@ -179,18 +184,15 @@ def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> 
 
 
 def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
-    what = (
-        f"Changes for one more unit of {quoted([question.name])}"
-        if question.is_slope
-        else "Differences"
-    )
+    what = f"Changes {_per_step(model, question)}" if question.is_slope else "Differences"
     text = f"{what} are in each variable's own units, with {found.level:.0%} intervals"
     text += ", each by itself." if len(found.table) > 1 else "."
     if len(found.settings) > 1:
         text += f" The {len(found.settings):,} p-values are adjusted by Holm's method."
     shown = {question.name, *question.by}
     joined = {name for term in model.terms if question.name in term for name in term} - shown
-    if held := [f"{quoted([name])} at {at:.4g}" for name, at in found.at.items() if name in joined]:
+    write, at = model.layout.design.written, found.at
+    if held := [f"{quoted([name])} at {write(name, at[name])}" for name in at if name in joined]:
         text += f" They hold for {listing(held)}."
     if averaged := [name for name in model.factors if name in joined]:
         text += f" They are averages over {quoted(averaged)}."

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ..errors import InputError
 from ..notes import Note, Notes, info
+from ..samples.dates import as_times
 from ..samples.labels import Labels, code_labels, crossed
 from ..samples.matching import is_plain
 from ..samples.spellings import LABEL_CASE
-from ..tables.chosen_values import check_cells, numbers_in
+from ..tables.chosen_groups import group_labels
+from ..tables.chosen_values import check_cells, chosen_covariate, numbers_in
 from ..tables.sample import Selection, default_columns, make_sample
-from ..tables.table import Table, table_from_frame
+from ..tables.table import Table, plain_frame
 from ..text.wording import quoted
 
 # The function itself says which rows and groups it lost, and names the rows by their index.
@@ -32,7 +34,7 @@ def from_table(
 
     `roles` has every argument of the function that could name a column, as it was given.
     """
-    table = x if isinstance(x, Table) else table_from_frame(x, "data")
+    table = x if isinstance(x, Table) else _as_table(x)
     frame = x.frame if isinstance(x, Table) else x
     named = {role: tuple(map(table.column, names)) for role, names in named.items()}
     used = [name for names in named.values() for name in names]
@@ -59,13 +61,18 @@ def from_table(
             raise InputError(f"{error} {_BY_POSITION}", columns=error.columns) from None
         raise
 
-    def numbers(names: tuple[str, ...]) -> pd.DataFrame:
-        return pd.DataFrame({name: numbers_in(table.kinds[name]) for name in names}, frame.index)
+    def covariate(name: str) -> pd.Series:
+        kind = chosen_covariate(table, name)
+        return pd.Series(as_times(numbers_in(kind)) if kind.dates else kind.numbers, frame.index)
 
     def labels(names: tuple[str, ...], what: str) -> pd.Series:
-        coded = reduce(crossed, (_labels(table, frame, name, what) for name in names)).arranged()
+        parts = [_labels(table, frame, name, what) for name in names]
+        if what == "group":
+            subjects = [table.kinds[name].labels("subject") for name in named.get("subjects", ())]
+            parts = [part.ordered(*subjects) for part in parts]
+        coded = reduce(crossed, parts).arranged()
         notes.extend(coded.notes)
-        cells = pd.Categorical.from_codes(coded.codes, list(coded.names))
+        cells = pd.Categorical.from_codes(coded.codes, list(coded.names), ordered=True)
         series = pd.Series(cells, frame.index, name=" / ".join(names))
         series.attrs[LABEL_CASE] = "keep"  # settled here
         return series
@@ -73,15 +80,22 @@ def from_table(
     lead = "The variable is" if len(columns) == 1 else "The variables are"
     notes = [info("variables", f"{lead} {quoted(columns, 20)}."), *passed_over]
     notes += [_counted_from_1(it) if renumbered else it for it in (*table.notes, *findings)]
-    arguments: dict[str, Any] = {"x": numbers(columns)}
+    x = pd.DataFrame({name: numbers_in(table.kinds[name]) for name in columns}, frame.index)
+    arguments: dict[str, Any] = {"x": x}
     for role, names in named.items():
         if role == "covariates":
-            arguments[role] = numbers(names)
+            arguments[role] = {name: covariate(name) for name in names}
         elif role == "factors":
             arguments[role] = {name: labels((name,), "group") for name in names}
         else:
             arguments[role] = labels(names, role.removesuffix("s"))
     return arguments, tuple(notes)
+
+
+def _as_table(frame: pd.DataFrame) -> Table:
+    """Without codes for its categories, which must not pass for numbers."""
+    plain, notes = plain_frame(frame)
+    return Table(plain, "data", tuple(notes))
 
 
 def _own_names(given: Any) -> Iterator[str]:
@@ -106,9 +120,7 @@ def _checked(
     chosen: dict[str, Any] = dict(zip(("group", "second_group"), groups, strict=False))
     chosen |= {role[:-1]: named[role][0] for role in ("blocks", "subjects") if role in named}
     selection = Selection(columns, **chosen)
-    covariates = [table.kinds[name] for name in named.get("covariates", ())]
-    if texts := [kind.name for kind in covariates if kind.numbers is None]:
-        raise InputError(f"A covariate needs numbers, and '{texts[0]}' has none. Make it a factor.")
+    covariates = [chosen_covariate(table, name) for name in named.get("covariates", ())]
     check_cells(covariates, pd.Series(True, table.frame.index).to_numpy())
     # A selection has no place for a model's further columns, which must not pass for unused ones.
     if further := [
@@ -127,7 +139,8 @@ def _labels(table: Table, frame: pd.DataFrame, name: str, what: str) -> Labels:
     place = list(table.frame).index(name) - (table.frame.shape[1] - frame.shape[1])
     if place >= 0 and isinstance(frame.dtypes.iloc[place], pd.CategoricalDtype):
         return code_labels(frame.iloc[:, place], what)  # which keeps the categories' order
-    return table.kinds[name].labels(what)
+    kind = table.kinds[name]
+    return group_labels(table, kind) if what == "group" else kind.labels(what)
 
 
 def _counted_from_1(note: Note) -> Note:

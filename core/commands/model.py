@@ -18,7 +18,7 @@ def model(
     file: common.File,
     columns: common.Columns = None,
     factors: Annotated[str | None, _text("The columns of labels to test.", "F,G,...")] = None,
-    covariates: Annotated[str | None, _text("The columns of numbers to test.", "C,D,...")] = None,
+    covariates: Annotated[str | None, _text("The numbers or dates to test.", "C,D,...")] = None,
     block: Annotated[str | None, _text("Compare within this column's blocks.", "COL")] = None,
     subject: Annotated[
         str | None, _text("Rows with one label here are not independent.", "COL")

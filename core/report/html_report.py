@@ -56,10 +56,11 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     grouping = " and ".join(sample.selection.factors) if settings.uses_design else ""
     page = _template().render(
         subject=analysis.table.name + (f", by {grouping}" if grouping else ""),
+        warnings=sample.offers,
         answer=answer,
         facts=_facts(analysis.table, sample, settings),
         left_out=_left_out(sample),
-        data_notes=data_notes,
+        data_notes=[note for note in data_notes if note not in sample.offers],
         sections=further,
         methods=[section.method for section in sections if section.method],
         on_data=on_data(analysis.table, sample),

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Notes, Remedy, caution, info
+from ..notes import Notes, Remedy, caution
 from ..numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
 from ..runtime.limits import limits
 from ..text.wording import counted, listing, named_rows, quoted, shortened
 from .conversion import array_values, frame_values
+from .labels import Labels
+from .losses import Gaps, gaps_in, loss_note
 
 T = TypeVar("T")
 
@@ -30,14 +32,6 @@ _UNKNOWN = object()
 
 class Unnamed(tuple[str, ...]):
     """The names x1, x2, … of an array's columns, with which nothing can be matched by name."""
-
-
-@dataclass(frozen=True)
-class Gaps:
-    """The rows that were left out for a missing value."""
-
-    rows: int
-    columns: tuple[str, ...]  # those with the most gaps first
 
 
 @dataclass(frozen=True, eq=False)
@@ -320,17 +314,32 @@ def as_cloud(x: Any) -> Cloud:
     return _complete_rows(cloud)
 
 
-def leave_out(cloud: Cloud, unusable: Integers, reason: str, gaps: Gaps | None = None) -> Cloud:
-    """The cloud without the rows marked True, and with a note that names them."""
-    if unusable.all():
-        raise InputError(f"Every row has {reason}. Choose other columns, or fill them in.")
-    rows = np.flatnonzero(unusable)
-    kept = cloud.take(np.flatnonzero(~unusable))
-    verb = "was" if len(rows) == 1 else "were"
-    note = f"{counted(len(rows), 'row')} {verb} left out for {reason}: {cloud.name_rows(rows)}."
-    return Cloud(
-        kept.values, kept.columns, kept.index, kept.positions, (info("left-out", note),), gaps
-    )
+def leave_out(
+    cloud: Cloud, gaps: Sequence[tuple[str, Integers]], groups: Labels | None = None
+) -> Cloud:
+    """The cloud without the rows that are flagged for any of these columns, and with a note."""
+    missing = np.column_stack([rows for _, rows in gaps])
+    found, lost = gaps_in([name for name, _ in gaps], missing), np.asarray(missing.any(axis=1))
+    if found is None:
+        return cloud
+    if lost.all():
+        raise InputError(
+            f"Every row has a missing value, in {quoted(found.columns, last='or')}. Choose other "
+            "columns, or fill them in."
+        )
+    kept = cloud.take(np.flatnonzero(~lost))
+    return replace(kept, notes=(loss_note(found, lost, groups),), gaps=found)
+
+
+def with_gaps(x: Any, cloud: Cloud) -> tuple[Cloud, list[tuple[str, Integers]]]:
+    """`as_cloud(x)` with its incomplete rows put back, and each column's gaps: one note can then
+    count all the rows that are left out, whatever they lack."""
+    if isinstance(x, Cloud) or cloud.positions is None:
+        return cloud, []
+    frame = x.to_frame() if isinstance(x, pd.Series) else x
+    values = frame_values(frame) if isinstance(frame, pd.DataFrame) else array_values(x)
+    whole = Cloud(np.ascontiguousarray(values), cloud.columns, cloud.index)
+    return whole, list(zip(cloud.columns, np.isnan(values).T, strict=True))
 
 
 def _complete_rows(cloud: Cloud) -> Cloud:
@@ -349,18 +358,7 @@ def _complete_rows(cloud: Cloud) -> Cloud:
         raise InputError(
             f"There are no values in {quoted(empty)}.", advice="Drop it.", columns=empty
         )
-    incomplete = np.asarray(missing.any(axis=1))
-    if not incomplete.any():
-        return cloud
-    return leave_out(cloud, incomplete, "a missing value", gaps_in(cloud.columns, missing))
-
-
-def gaps_in(columns: Sequence[str], missing: Integers) -> Gaps | None:
-    """From a flag for each row and column."""
-    counts = missing.sum(axis=0)
-    worst = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-    rows = int(missing.any(axis=1).sum())
-    return Gaps(rows, tuple(columns[j] for j in worst)) if rows else None
+    return leave_out(cloud, list(zip(cloud.columns, missing.T, strict=True)))
 
 
 def _check_size(n: int, d: int) -> None:

@@ -14,7 +14,8 @@ from ..notes import Note, caution, info
 from ..numerics.arrays import Floats, Integers
 from ..runtime.limits import limits
 from ..text.wording import quoted
-from .cloud import Cloud, as_cloud, leave_out
+from .cloud import Cloud, as_cloud, leave_out, with_gaps
+from .dates import written_date
 from .labels import Labels, code_labels, crossed, sums_by
 from .matching import crossed_indexes, index_of, match_rows
 
@@ -28,12 +29,14 @@ class Design:
     subjects: Labels | None = None  # the rows of one are not independent
     factors: Mapping[str, Labels] = field(default_factory=dict)
     covariates: Mapping[str, Floats] = field(default_factory=dict)
+    dates: tuple[str, ...] = ()  # the covariates that are dates, in days
 
     @classmethod
     def crossing(cls, n: int, factors: Mapping[str, Labels], **more: Any) -> "Design":
         """Without factors, the n rows are one group."""
         if not factors:
             return cls(Labels(np.zeros(n, np.intp), (ALL_ROWS,)), **more)
+        factors = {name: labels.ordered(more.get("subjects")) for name, labels in factors.items()}
         return cls(reduce(crossed, factors.values()), factors=factors, **more)
 
     @cached_property
@@ -42,6 +45,9 @@ class Design:
         if self.subjects is not None and np.mean(self.subjects.meet(self.groups) > 1) >= 0.5:
             return self.subjects
         return self.blocks
+
+    def written(self, covariate: str, value: float) -> str:
+        return written_date(value) if covariate in self.dates else f"{value:.4g}"
 
     def arranged(self) -> "Design":
         """For showing: with the groups in their order."""
@@ -65,6 +71,7 @@ class Design:
             self.subjects and self.subjects.take(rows),
             {name: labels.take(rows) for name, labels in self.factors.items()},
             {name: values[rows] for name, values in self.covariates.items()},
+            self.dates,
         )
 
 
@@ -171,36 +178,29 @@ def as_grouped(
 
 
 def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
-    cloud = as_cloud(x)
-    given = cloud.n if isinstance(x, Cloud) else len(x)
-    kept = np.arange(given) if isinstance(x, Cloud) or cloud.positions is None else cloud.positions
+    cloud, gaps = with_gaps(x, as_cloud(x))
     optional = {"block": blocks, "subject": subjects}
     columns = {"group": groups} | {what: it for what, it in optional.items() if it is not None}
     notes: list[Note] = []
-    labels, usable = {}, np.zeros(given, bool)
-    usable[kept] = True
-    index = index_of(x)
+    labels, index = {}, index_of(x)
     for what, values in columns.items():
         coded = code_labels(values, what)
-        if len(coded.codes) != given:
+        if len(coded.codes) != cloud.n:
             raise InputError(
-                f"There are {given:,} rows but {len(coded.codes):,} {what} labels. "
+                f"There are {cloud.n:,} rows but {len(coded.codes):,} {what} labels. "
                 f"Give one label for each row{_how_to_narrow(index, index_of(values))}."
             )
         codes, matching = match_rows(index, index_of(values), coded.codes, f"{what} labels")
-        usable &= codes >= 0
+        gaps.append((str(getattr(values, "name", None) or what), codes < 0))
         labels[what] = dataclasses.replace(coded, codes=codes)
         notes += matching + coded.notes
     if index is None:
         notes += crossed_indexes(columns)
 
-    if usable.sum() < cloud.n:
-        # One note for all the rows left out, whatever they lack.
-        positions = cloud.positions if isinstance(x, Cloud) else None
-        values = np.zeros((given, cloud.d))
-        values[kept] = cloud.values
-        everything = Cloud(values, cloud.columns, cloud.index, positions)
-        cloud = leave_out(everything, ~usable, "a missing value or label", cloud.gaps)
+    labels["group"] = labels["group"].ordered(labels.get("subject"))
+    usable = ~np.any([rows for _, rows in gaps], axis=0)
+    if not usable.all():
+        cloud = leave_out(cloud, gaps, labels["group"])
     taken = {what: coded.take(usable) for what, coded in labels.items()}
     if len(taken["group"].names) < len(labels["group"].names):
         lost = pd.Index(labels["group"].names).difference(taken["group"].names, sort=False)

@@ -11,15 +11,18 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..notes import Notes
+from .ordering import natural_order
 from .spellings import LABEL_CASE, check_label_case, label_keys, merged_note
+
+LABEL_ORDER = "label_order"  # the key in a Series' `attrs`
+_MOST_ORDERED = 5_000  # more labels name rows, not groups
 
 
 @dataclass(frozen=True)
 class Order:
-    """An order of labels that holds whichever rows are used. Both lists may have more names."""
+    """An order of labels that holds whichever rows are used. It may have more names."""
 
     shown: tuple[str, ...]
-    signs: tuple[str, ...] = ()  # an effect is the later less the earlier; by default, of first use
 
     def places(self, names: Sequence[str]) -> list[int]:
         """The places in `names`, in the order in which those are shown."""
@@ -42,12 +45,6 @@ class Labels:
     @property
     def sizes(self) -> NDArray[np.intp]:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
-
-    @property
-    def out_of_order(self) -> bool:
-        """Whether the display, or the signs, follow another order than that of `names`."""
-        lists = () if self.order is None else (self.order.shown, self.order.signs)
-        return any((at := Order(names).places(self.names)) != sorted(at) for names in lists)
 
     def members(self) -> list[NDArray[np.intp]]:
         """The rows with each label, where every row has one."""
@@ -73,9 +70,32 @@ class Labels:
         codes = np.append(np.argsort(places), -1)[self.codes]
         return replace(self, codes=codes, names=tuple(self.names[place] for place in places))
 
+    def led_by(self, first: Sequence[str]) -> "Labels":
+        """In an order that was chosen. Any other labels follow in their natural one."""
+        chosen = dict.fromkeys(first)
+        rest = [name for name in self.names if name not in chosen]
+        return replace(self, order=Order((*chosen, *(natural_order(rest) or rest))))
+
+    def ordered(self, subjects: "Labels | None" = None) -> "Labels":
+        """In their natural order, unless one was chosen."""
+        if self.order is not None or len(self.names) > _MOST_ORDERED:
+            return self
+        met = self.names if subjects is None else self._as_met_by(subjects)
+        shown = natural_order(met)
+        return self if shown is None and met == self.names else self.led_by(shown or met)
+
+    def _as_met_by(self, subjects: "Labels") -> tuple[str, ...]:
+        """By the first subject that has them all, since the very first may have missed a visit."""
+        known, count = (self.codes >= 0) & (subjects.codes >= 0), max(len(self.names), 1)
+        whose, codes = np.divmod(pd.unique((subjects.codes * count + self.codes)[known]), count)
+        complete = np.flatnonzero(np.bincount(whose) == count)
+        if not len(complete):
+            return self.names
+        return tuple(self.names[code] for code in codes[whose == complete[0]])
+
     def settled(self) -> "Labels":
         """Leaving rows out of these changes neither their order nor the sign of an effect."""
-        return replace(self, order=Order(self.arranged().names, self.names))
+        return replace(self, order=Order(self.arranged().names))
 
 
 def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:
@@ -91,7 +111,7 @@ def code_labels(values: Any, what: str = "group", case: str | None = None) -> La
         case = check_label_case(values.attrs.get(LABEL_CASE))
     if isinstance(values, pd.MultiIndex):
         levels = (values.get_level_values(level) for level in range(values.nlevels))
-        return reduce(crossed, (code_labels(level, what, case) for level in levels))
+        return reduce(crossed, (code_labels(level, what, case).ordered() for level in levels))
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
     elif isinstance(values, np.ndarray) and values.shape[1:] == (1,):
@@ -121,15 +141,20 @@ def code_labels(values: Any, what: str = "group", case: str | None = None) -> La
 
     notes += merged_note(spellings, what)
     labels = Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
-    return _in_order_of_categories(labels, values)
+    return _in_given_order(labels, values)
 
 
-def _in_order_of_categories(labels: Labels, values: Any) -> Labels:
+def _in_given_order(labels: Labels, values: Any) -> Labels:
     if not isinstance(getattr(values, "dtype", None), pd.CategoricalDtype):
-        return labels
-    by_category = labels.codes[np.argsort(pd.Categorical(values).codes, kind="stable")]
-    codes = pd.unique(by_category[by_category >= 0])
-    return replace(labels, order=Order(tuple(labels.names[code] for code in codes)))
+        given = values.attrs.get(LABEL_ORDER) if isinstance(values, pd.Series) else None
+        return labels if given is None else labels.led_by(given)
+    categories = pd.Categorical(values)
+    by_category = labels.codes[np.argsort(categories.codes, kind="stable")]
+    names = [labels.names[code] for code in pd.unique(by_category[by_category >= 0])]
+    # pandas sorts categories by the alphabet unless it is told otherwise, which is nobody's choice.
+    if not categories.ordered and names == sorted(names) and len(names) <= _MOST_ORDERED:
+        return labels.led_by(natural_order(names) or names)
+    return labels.led_by(names)
 
 
 def crossed(first: Labels, second: Labels) -> Labels:

@@ -38,6 +38,19 @@ def chosen_variables(table: Table, selection: Selection) -> list[ColumnKind]:
     return kinds
 
 
+def chosen_covariate(table: Table, name: str) -> ColumnKind:
+    """With its dates as days."""
+    kind = table.kinds[name]
+    if kind.dates is not None:
+        return kind.in_days
+    if kind.numbers is None:
+        raise InputError(
+            f"The column '{name}' holds text, and a covariate needs numbers or dates. "
+            "Make it a factor, or leave it unused."
+        )
+    return kind
+
+
 def numbers_in(kind: ColumnKind) -> NDArray[np.float64]:
     if kind.numbers is None:
         raise InputError(
@@ -77,16 +90,12 @@ def chosen_values(
     variables: list[ColumnKind], selection: Selection, index: pd.Index
 ) -> pd.DataFrame:
     places = index.to_numpy() - 1
+    logged = [kind for kind in variables if kind.name in selection.log_columns]
+    offers.require_logarithms({kind.name: numbers_in(kind)[places] for kind in logged}, index)
     columns = {}
     for kind in variables:
         name, values = kind.name, numbers_in(kind)[places]
         if name in selection.log_columns:
-            if len(bad := np.flatnonzero(values <= 0)):
-                raise InputError(
-                    f"Row {index[bad[0]]} of column '{name}' holds {values[bad[0]]:g}, which has "
-                    f"no logarithm. Use the column as it is, or exclude {named_rows(index[bad])}.",
-                    remedies=[Remedy("exclude", tuple(index[bad].tolist()))],
-                )
             name, values = f"log({name})", np.log(values)
         if name in columns:
             raise InputError(f"Two variables would be called '{name}'. Leave one of them out.")

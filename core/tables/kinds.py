@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ..samples.dates import Dates, read_dates
 from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, quoted
 from .cells import (
@@ -96,6 +97,23 @@ class ColumnKind:
         return len(pd.unique(self.numbers[:200])) <= 21 and self.level_count <= 20 and self.repeats
 
     @cached_property
+    def dates(self) -> Dates | None:
+        return (
+            read_dates(self.cells, MISSING) if self.cells.dtype.kind != "f" or self.whole else None
+        )
+
+    @cached_property
+    def in_days(self) -> "ColumnKind":
+        assert self.dates is not None
+        kind = replace(self, numbers=self.dates.certain(self.name), bad_rows=self.dates.bad_rows)
+        vars(kind)["dates"] = self.dates  # the cells are the same
+        return kind
+
+    @property
+    def can_be_covariate(self) -> bool:
+        return not self.empty and (self.numbers is not None or self.dates is not None)
+
+    @cached_property
     def words(self) -> list[str]:
         spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", self.name)
         return re.findall(r"[^\W\d_]+|#", spaced.lower())
@@ -155,6 +173,8 @@ class ColumnKind:
             return "IDs"
         if words and words <= {"row", "obs", "idx", "nr", "#"} and (steps > 0).all():
             return "row numbers"
+        if values.min() > 1e7 and self.dates:
+            return "dates"
         if words & _YEAR_WORDS and values.min() >= 1500 and values.max() <= 2200:
             return "years"
         named = words - _NUMBERING
@@ -174,15 +194,19 @@ class ColumnKind:
             cells = self.cells
             if self.value_labels and cells.dtype.kind in "if":
                 cells = cells.map(self.value_labels).astype(object).fillna(cells)
-            self._coded[what] = code_labels(cells, what, self.label_case)
+            labels = code_labels(cells, what, self.label_case)
+            if self.value_labels:  # in the order of their codes
+                labels = labels.led_by([it.strip() for _, it in sorted(self.value_labels.items())])
+            self._coded[what] = labels
         return self._coded[what]
 
     def bad_cell(self, rows: NDArray[np.intp]) -> str:
         """The start of a sentence that names the first of these cells."""
         first = f"{shown(self.cells.iloc[rows[0]])} in row {rows[0] + 1} of column '{self.name}'"
+        first += f" is not a {'date' if self.dates else 'number'}"
         if len(rows) == 1:
-            return f"{first} is not a number"
-        return f"{first} is not a number, like {counted(len(rows) - 1, 'more cell')} there"
+            return first
+        return f"{first}, like {counted(len(rows) - 1, 'more cell')} there"
 
     def notes(self) -> list[str]:
         notes = []

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..runtime.limits import limits
+from ..samples.dates import written_date
 from ..text.wording import counted
 from .kinds import ColumnKind
 from .selection import Selection, factor_fields
@@ -42,7 +43,7 @@ def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
         "variable": kind.numbers is not None,
         "group": kind.can_label,
         "factor": kind.can_label and has_group,
-        "covariate": kind.numbers is not None,
+        "covariate": kind.can_be_covariate,
         "block": kind.can_label and has_term,
         "subject": kind.can_label and has_term,
         "label": True,
@@ -78,7 +79,9 @@ class Glance:
 def glance(kind: ColumnKind) -> Glance:
     if kind.empty:
         return Glance("Empty", len(kind.cells), ())
-    if kind.numbers is None or kind.doubt:
+    dated = kind.dates is not None and not kind.dates.ambiguous
+    kind = kind.in_days if dated else kind
+    if kind.numbers is None or (kind.doubt and not dated):
         sizes = kind.cells.value_counts(sort=False).to_numpy()[:_BARS]
         holds = f"Text, {counted(kind.level_count, 'label')}"
         return Glance(holds, int(kind.cells.isna().sum()), tuple(sizes / sizes.max()))
@@ -90,6 +93,8 @@ def glance(kind: ColumnKind) -> Glance:
     places = (values / 2 - low / 2) / ((high / 2 - low / 2) or 1)  # halved, against overflow
     sizes = np.bincount(np.minimum(places * _BARS, _BARS - 1).astype(np.intp), minlength=_BARS)
     holds = f"{'Whole numbers' if kind.whole else 'Numbers'} from {low:.7g} to {high:.7g}"
+    if dated:
+        holds = f"Dates from {written_date(low)} to {written_date(high)}"
     if len(kind.bad_rows):
         holds += f", and {counted(len(kind.bad_rows), 'other cell')}"
     return Glance(holds, gaps, tuple(sizes / sizes.max()))

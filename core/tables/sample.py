@@ -12,25 +12,39 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..notes import Note, Notes, caution, distinct, info
 from ..runtime.limits import limits
-from ..samples.cloud import Gaps, as_cloud, gaps_in, with_names
+from ..samples.cloud import as_cloud, with_names
 from ..samples.design import Design, Grouped, as_grouped
-from ..samples.labels import Labels
+from ..samples.labels import LABEL_ORDER, Labels
+from ..samples.losses import Gaps, gaps_in, loss_note
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
-from .chosen_groups import chosen_levels, group_notes, require_few_groups, spelt_levels
-from .chosen_values import check_cells, chosen_values, chosen_variables, numbers_in
+from .chosen_groups import (
+    chosen_levels,
+    group_labels,
+    group_notes,
+    require_few_groups,
+    spelt_levels,
+)
+from .chosen_values import (
+    check_cells,
+    chosen_covariate,
+    chosen_values,
+    chosen_variables,
+    numbers_in,
+)
 from .kinds import ColumnKind
 from .preparation.picked import drawn_note
 from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects
-from .selection import Selection, label_columns, variable_columns
+from .selection import Selection, covariate_columns, label_columns, variable_columns
 from .suggestions import default_columns, default_selection
 from .table import Table
 
 __all__ = [
     "Sample",
     "Selection",
+    "covariate_columns",
     "default_columns",
     "default_selection",
     "group_levels",
@@ -60,7 +74,7 @@ class Sample:
     name: str
     selection: Selection
     key: str
-    offers: Notes = ()  # on steps that the table seems to need; these are among the notes too
+    offers: Notes = ()  # to be read before the answer; these are among the notes too
     row_names: pd.Series | None = None  # of all the table's rows, from the label column
 
     @cached_property
@@ -120,10 +134,11 @@ class _Rows:
         numbers = np.flatnonzero(rows) + 1
         return named_rows([*with_names(numbers[:6], self.names), *numbers[6:].tolist()])
 
-    def summary(self) -> str:
+    def summary(self, among: NDArray[np.bool_]) -> str:
         return "; ".join(
-            f"{reason} ({self.named(~self.used & (self._codes == code))})"
+            f"{reason} ({self.named(rows)})"
             for code, reason in enumerate(self._reasons)
+            if (rows := among & (self._codes == code)).any()
         )
 
 
@@ -154,10 +169,13 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), "excluded by choice")
+    wanted = rows.used.copy()
     if groups is not None:
+        unchosen = ~chosen_levels(groups, selection)[groups.codes] & (groups.codes >= 0)
+        wanted &= ~unchosen
         rows.leave_out(groups.codes < 0, "no group label")
-        rows.leave_out(~chosen_levels(groups, selection)[groups.codes], "group not chosen")
-    covariates = [table.kinds[name] for name in selection.covariates if for_model]
+        rows.leave_out(unchosen, "group not chosen")
+    covariates = [chosen_covariate(table, name) for name in selection.covariates if for_model]
     check_cells(variables + covariates, rows.used)
     for what, coded in labels.items():
         rows.leave_out(coded.codes < 0, f"no {what} label")
@@ -168,22 +186,23 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
     emptied = _emptied_by_gaps(design.groups, variables, labelled, rows.used)
     if not rows.used.any():
         raise InputError(
-            f"No rows are left, since all were left out: {rows.summary()}. "
+            f"No rows are left, since all were left out: {rows.summary(~rows.used)}. "
             "Choose other variables or groups, or exclude fewer rows.",
             remedies=[remedy for note in emptied for remedy in note.remedies],
         )
+    lost = wanted & ~rows.used
     if not for_model:
-        _leave_out_lone_rows(design, rows)
+        lost |= _leave_out_lone_rows(design, rows, lost)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = chosen_values(variables, selection, index)
     notes = []
-    if left := len(table.frame) - len(index):
+    if left := int(np.sum(others := ~rows.used & ~lost)):
         verb = "was" if left == 1 else "were"
-        text = f"{counted(left, 'row')} {verb} left out: {rows.summary()}."
+        text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
         notes.append(info("left-out", text))
-    if for_model:
-        notes += _gaps_by_column(table, selection, design, variables + covariates)
+    loss = _loss(selection, design, variables + covariates, wanted, lost)
+    notes += [note for note in loss if note.severity == "info"]
     group_name = " / ".join(selection.factors)
     if groups is not None:
         if not for_model:  # which has limits of its own
@@ -202,6 +221,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         )
         notes.append(caution(UNUSED_COVARIATES, text))
     offered = (*emptied, *offers.step_offers(table, selection, x, for_model))
+    offered += tuple(note for note in loss if note.severity == "caution")
     # The rows of a long table are not separate cases either, but widening is the remedy.
     repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
     return Sample(
@@ -223,22 +243,21 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
     )
 
 
-def _gaps_by_column(
-    table: Table, selection: Selection, design: Design, numbers: list[ColumnKind]
+def _loss(
+    selection: Selection,
+    design: Design,
+    numbers: list[ColumnKind],
+    wanted: NDArray[np.bool_],
+    lost: NDArray[np.bool_],
 ) -> Notes:
-    """A row counts in each of its empty columns, whereas `left_out` has only its first reason."""
+    if not lost.any():
+        return ()
     sets = (selection.block, design.blocks), (selection.subject, design.subjects)
-    gaps = {name: coded.codes < 0 for name, coded in (*design.factors.items(), *sets) if coded}
-    gaps |= {kind.name: np.isnan(numbers_in(kind)) for kind in numbers}
-    wanted = ~(_excluded(selection, len(table.frame)) | aside_of(table))
-    wanted &= chosen_levels(design.groups, selection)[design.groups.codes] | (
-        design.groups.codes < 0
-    )
-    counts = {name: int(np.sum(rows & wanted)) for name, rows in gaps.items()}
-    named = [f"{count:,} in {quoted([name])}" for name, count in counts.items() if count]
-    if len(named) == sum(counts[kind.name] > 0 for kind in numbers) <= 1:
-        return ()  # the note on the rows left out has said as much
-    return (info("gaps-by-column", f"Gaps by column: {listing(named, 20)}."),)
+    empty = {kind.name: np.isnan(numbers_in(kind)) for kind in numbers}
+    empty |= {str(name): it.codes < 0 for name, it in (*design.factors.items(), *sets) if it}
+    gaps = gaps_in(list(empty), np.column_stack([rows[lost] for rows in empty.values()]))
+    groups = replace(design.groups, codes=design.groups.codes[wanted])
+    return () if gaps is None else (loss_note(gaps, lost[wanted], groups),)
 
 
 def _row_names(table: Table, selection: Selection) -> pd.Series | None:
@@ -287,7 +306,7 @@ def _labels(table: Table, name: str, what: str) -> Labels:
     kind = table.kinds[table.column(name)]
     if kind.empty:
         raise InputError(f"The column '{name}' is empty. Choose another for the {what}s.")
-    return kind.labels(what)
+    return group_labels(table, kind) if what == "group" else kind.labels(what)
 
 
 def _design(table: Table, selection: Selection) -> Design:
@@ -295,34 +314,36 @@ def _design(table: Table, selection: Selection) -> Design:
     factors = {name: _labels(table, name, "group") for name in selection.factors}
     blocks = None if selection.block is None else _labels(table, selection.block, "block")
     subjects = None if selection.subject is None else _labels(table, selection.subject, "subject")
-    covariates = {name: _covariate(table.kinds[name]) for name in selection.covariates}
+    # With their gaps: an analysis that does not use them must lose no rows to those.
+    kinds = [chosen_covariate(table, name) for name in selection.covariates]
     design = Design.crossing(
-        len(table.frame), factors, blocks=blocks, subjects=subjects, covariates=covariates
+        len(table.frame),
+        factors,
+        blocks=blocks,
+        subjects=subjects,
+        covariates={kind.name: numbers_in(kind) for kind in kinds},
+        dates=tuple(kind.name for kind in kinds if kind.dates),
     )
     return replace(design, groups=design.groups.settled()).arranged()
 
 
-def _covariate(kind: ColumnKind) -> NDArray[np.float64]:
-    """With its gaps: an analysis that does not use it must lose no rows to them."""
-    if kind.numbers is None:
-        raise InputError(
-            f"The column '{kind.name}' holds text, and a covariate needs numbers. "
-            "Make it the factor, or leave it unused."
-        )
-    return kind.numbers
+def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """No comparison can use a row that is alone in its block, so every count leaves it out.
 
-
-def _leave_out_lone_rows(design: Design, rows: _Rows) -> None:
-    """No comparison can use a row that is alone in its block, so every count leaves it out."""
+    Returns those that are alone because their fellows were `lost`.
+    """
+    alone = np.zeros(len(rows.used), bool)
     if design.blocks is None and design.subjects is None:
-        return
+        return alone
     used = design.take(rows.used)
     if used.within is None or used.within.meet(used.groups).max() == 1:
-        return
-    alone = np.zeros(len(rows.used), bool)
+        return alone
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
     what = "subject" if used.within is used.subjects else "block"
     rows.leave_out(alone, ALONE.format(what))
+    sets = design.subjects if what == "subject" else design.blocks
+    assert sets is not None
+    return alone & np.isin(sets.codes, sets.codes[lost])
 
 
 def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:
@@ -331,4 +352,6 @@ def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Seri
     names = pd.array(labels.names, dtype="str")
     series = pd.Series(names.take(labels.codes[index.to_numpy() - 1]), index=index, name=name)
     series.attrs[LABEL_CASE] = "keep"  # settled here, so the library must not merge any more
+    if labels.order is not None:
+        series.attrs[LABEL_ORDER] = labels.order.shown
     return series

@@ -86,8 +86,7 @@ class Table:
         """The column that a typed name means: case and spaces matter only to tell two apart."""
         if name in self.kinds:
             return name
-        wanted = _loose(name)
-        alike = [column for column in self.kinds if _loose(column) == wanted]
+        alike = [column for column in self.kinds if same_name(column, name)]
         if len(alike) == 1:
             return alike[0]
         close = alike or get_close_matches(str(name), self.kinds, n=1)
@@ -100,6 +99,10 @@ class Table:
         rows, columns = self.frame.shape
         size = f"{counted(rows, 'row')}, {counted(columns, 'column')}"
         return "\n".join([f"{self.name}: {size} ({listing(self.frame.columns)})", *self.notes])
+
+
+def same_name(one: str, other: str) -> bool:
+    return _loose(one) == _loose(other)
 
 
 def _loose(name: object) -> str:
@@ -124,7 +127,17 @@ def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The table must be a pandas DataFrame, not {type(frame).__name__}.")
     plain, notes = plain_frame(frame)
-    return Table(plain, name, tuple(notes))
+    return Table(plain, name, tuple(notes), value_labels=category_codes(frame, plain))
+
+
+def category_codes(frame: pd.DataFrame, plain: pd.DataFrame) -> dict[str, ValueLabels]:
+    """The order of each ordered Categorical of text, which its `plain_frame` has lost."""
+    return {
+        name: {float(code): str(label) for code, label in enumerate(dtype.categories, 1)}
+        for name, dtype in zip(plain.columns[-frame.shape[1] :], frame.dtypes, strict=False)
+        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
+        if plain[name].dtype.kind not in "if"
+    }
 
 
 def plain_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:

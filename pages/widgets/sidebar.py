@@ -15,6 +15,7 @@ from core.tables.preparation import steps_of
 from core.tables.sample import (
     Sample,
     Selection,
+    covariate_columns,
     default_columns,
     group_levels,
     label_columns,
@@ -126,8 +127,8 @@ def choose_source(example: str | None, for_model: bool = False) -> session.Sourc
 
 def _terms(table: Table) -> None:
     several("factors", "Factors", label_columns(table), "Columns of labels, such as treatment.")
-    help = "Columns of numbers to test and to adjust for, such as age."
-    several("covariates", "Covariates", variable_columns(table)[:_MOST_OFFERED], help)
+    help = "Columns of numbers or dates to test and to adjust for, such as age."
+    several("covariates", "Covariates", covariate_columns(table)[:_MOST_OFFERED], help)
 
 
 def _variables(table: Table, selection: Selection) -> None:

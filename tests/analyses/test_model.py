@@ -127,7 +127,7 @@ def test_the_command_counts_gaps_by_column_and_asks_for_the_subject(capsys, tmp_
     jaws.to_csv(tmp_path / "jaws.csv", index=False)
     flags = "--columns distance --factors Sex --covariates age --resamples 0"
     _, out, _ = command_line(capsys, "model", tmp_path / "jaws.csv", *flags.split())
-    assert "Gaps by column: 2 in 'distance' and 1 in 'age'." in out
+    assert "gaps in 'distance' (2) and 'age' (1)." in out
     assert "Add --subject Subject" in out and "Widen" not in out
 
 

@@ -195,7 +195,7 @@ def test_rows_without_a_value_or_a_label_are_left_out(statistic):
     clean = compare_groups(THREE_SQUARES, labels, **options)
     result = compare_groups([(3, np.nan), *THREE_SQUARES, (9, 9)], [2, *labels, None], **options)
     assert (result.statistic, result.n, result.groups) == (clean.statistic, 12, ("1", "2", "3"))
-    assert any("2 rows were left out" in note and "1 and 14" in note for note in result.notes)
+    assert any("2 rows were left out" in note and "1 of 5 in '2'" in note for note in result.notes)
 
 
 def test_a_group_without_complete_rows_is_named():

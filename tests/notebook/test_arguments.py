@@ -35,7 +35,7 @@ def test_groups_by_name(name, settings):
     by_code = {note.code: note for note in found.notes}
     assert all(size in by_code["variables"] for size in SIZES)
     assert "year" not in by_code["variables"]
-    assert "1003" in by_code["left-out"]
+    assert "1 of 152 in 'Adelie'" in by_code["left-out"]
 
 
 def test_blocks_subjects_and_combined_groups_by_name():

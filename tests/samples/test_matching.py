@@ -142,7 +142,8 @@ def test_a_null_point_with_other_names_warns():
 
 def test_a_multi_index_gives_a_group_for_each_combination():
     result = compare(X, pd.MultiIndex.from_frame(FRAME[["group", "block"]]))
-    assert numbers(result) == numbers(compare(X, FRAME.group + " / " + FRAME.block.astype(str)))
+    joined = FRAME.group + " / " + FRAME.block.astype(str)
+    assert numbers(result) == numbers(compare(X, joined.astype("category")))
 
 
 @pytest.mark.parametrize(

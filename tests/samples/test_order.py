@@ -40,11 +40,12 @@ def test_categories_order_a_test(function, blocks):
         assert list(np.array(SHOWN)[result.row_details["groups"]]) == list(FRAME.group)
 
 
-def test_categories_order_the_follow_ups_and_change_no_sign():
+def test_categories_order_the_follow_ups():
     usual, result = (core.estimate_effects(X, it) for it in (FRAME.group, CATEGORIES))
     assert result.groups == SHOWN
-    assert pairs_in(result.table) == [("g0", "g2"), ("g1", "g2"), ("g0", "g1")]
-    assert plain(result.table) == plain(usual.table.iloc[[3, 4, 5, 6, 7, 8, 0, 1, 2]])
+    assert pairs_in(result.table) == [("g2", "g0"), ("g2", "g1"), ("g0", "g1")]
+    turned = usual.table["estimate"][[3, 4, 5, 6, 7, 8, 0, 1, 2]] * [1, -1, -1, 1, -1, -1, 1, 1, 1]
+    assert list(result.table["estimate"]) == list(turned)
     usual, result = (core.compare_pairs(X, it) for it in (FRAME.group, CATEGORIES))
     assert pairs_in(result.table) == [("g2", "g0"), ("g2", "g1"), ("g0", "g1")]
     assert list(result.table["pvalue"]) == list(usual.table["pvalue"][[1, 2, 0]])

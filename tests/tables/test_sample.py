@@ -53,11 +53,12 @@ def test_every_row_is_used_or_listed():
         [5, "no block label"],
         [6, "group not chosen"],
     ]
-    assert sample.notes[0] == (
-        "4 rows were left out: no group label (row 4); group not chosen (row 6); "
-        "no block label (row 5); no value for 'y' (row 2)."
+    assert sample.notes[:2] == (
+        "3 rows were left out for gaps in 'y' (1), 'g' (1) and 'plot' (1). That is 60% of 5: "
+        "1 of 2 in 'A' (50%) and 1 of 2 in 'B' (50%). Such a loss can bias the answer.",
+        "1 row was left out: group not chosen (row 6).",
     )
-    assert "differ only by case" in sample.notes[1]
+    assert "differ only by case" in sample.notes[2]
 
 
 def test_two_columns_make_one_grouping():

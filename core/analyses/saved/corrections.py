@@ -112,6 +112,13 @@ CORRECTIONS = (
             and getattr(findings.outcomes[it.call], "scatter", None) == "mcd"
         ),
     ),
+    Correction(
+        (0, 4, 0),
+        "A covariate of dates such as 20231220 used to be a plain number, and now counts in days.",
+        lambda findings, it: (
+            findings.analysis.settings.is_model and bool(findings.analysis.sample.design.dates)
+        ),
+    ),
 )
 
 

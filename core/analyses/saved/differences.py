@@ -100,7 +100,7 @@ def _pairs(result: Any) -> set[tuple[str, str]]:
 
 
 def _turned(row: dict[str, Any]) -> dict[str, Any]:
-    """The same pair the other way round, as it was saved when an excluded row reordered groups."""
+    """The same pair the other way round, as it was saved when the groups had another order."""
     turned = row | {"group_a": row.get("group_b"), "group_b": row.get("group_a")}
     if row.get("effect") == "difference":
         for key, other in (("estimate", "estimate"), ("low", "high"), ("high", "low")):

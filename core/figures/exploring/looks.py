@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...numerics.arrays import Integers
+from ...tables.chosen_groups import group_labels
 from ...tables.kinds import ColumnKind
 from ...tables.sample import Sample
 from ...tables.table import Table
@@ -63,7 +64,7 @@ def _classes(table: Table, sample: Sample, column: str, most: int, ranges: int) 
     is_group = sample.selection.factors == (column,)
     if kind.numbers is not None and not is_group and kind.level_count > most:
         return _ranges(kind, rows, ranges)
-    labels = kind.labels("group")
+    labels = group_labels(table, kind).ordered()
     every = list(sample.all_levels if is_group else labels.arranged().names)
     place_of = {name: place for place, name in enumerate(every)}
     codes = np.array([*(place_of.get(name, -1) for name in labels.names), -1])[labels.codes[rows]]

@@ -80,7 +80,7 @@ class Picture:
             parts.append("Each thin line is one subject.")
         if others := self._others(model):
             held = [
-                f"{quoted([name])} at {model.covariates[name]:.4g}"
+                f"{quoted([name])} at {model.layout.design.written(name, model.covariates[name])}"
                 for name in others
                 if name in model.covariates
             ]

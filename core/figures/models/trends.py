@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from ...inference.models.after import Estimates
 from ...inference.models.result import ModelResult
 from ...numerics.arrays import Floats, Integers
+from ...samples.dates import read_dates
 from .. import base
 from ..analysis.projections import MOST_POINTS
 from ..base import Trace
@@ -28,6 +29,7 @@ from .panels import (
 
 _MOST_SUBJECTS = 120  # whose own lines are drawn
 _MOST_TICKS = 12
+_DATE_TICKS = 3  # a date is wide, and a panel narrow
 
 
 def interaction_figure(
@@ -76,7 +78,8 @@ def lines_figure(
 ) -> go.Figure:
     """Each cell's line along a covariate, with its confidence band."""
     *by, along = lines.settings[0]
-    styles, x = cell_styles(model, by), model.layout.design.covariates[along]
+    design = model.layout.design
+    styles, x = cell_styles(model, by), design.covariates[along]
     numbers = _numbers(lines, len(styles), len(model.columns))
     places = np.reshape([setting[along] for setting in lines.settings], (len(styles), -1))
     panels, remarks = _among_rows(model, by, along, x, numbers, variables, dots=not subjects)
@@ -88,11 +91,17 @@ def lines_figure(
                 edge = np.r_[places[cell], places[cell, ::-1]], np.r_[low, high[::-1]]
                 band = {"fill": "toself", "fillcolor": base.faded(colour, 0.2), "legendgroup": name}
                 panel.traces.insert(0, base.line(*edge, width=0) | band)
+            texts = [design.written(along, place) for place in places[cell]]
             panel.traces.append(
                 base.line(places[cell], middle, name, colour, width=2.2)
-                | {"legendgroup": name, "hovertemplate": f"%{{x}}: %{{y}}<extra>{name}</extra>"}
+                | {"legendgroup": name, "text": texts}
+                | {"hovertemplate": f"%{{text}}: %{{y}}<extra>{name}</extra>"}
             )
-    return panels_figure(panels, title, _across(along, variables), height, remarks)
+    ticks = None
+    if along in design.dates and np.ptp(x) >= 1:
+        days = np.unique(np.floor(np.linspace(np.ceil(x.min()), x.max(), _DATE_TICKS))).tolist()
+        ticks = {"tickvals": days, "ticktext": [design.written(along, day) for day in days]}
+    return panels_figure(panels, title, _across(along, variables), height, remarks, ticks)
 
 
 def _across(name: str, variables: Sequence[int]) -> str:
@@ -100,8 +109,10 @@ def _across(name: str, variables: Sequence[int]) -> str:
 
 
 def _places(levels: Sequence[str]) -> Floats:
-    """Levels that are numbers, such as days, keep their spacing."""
+    """Levels that are numbers or dates keep their spacing."""
     numbers = pd.to_numeric(pd.Series(levels), errors="coerce").to_numpy(float)
+    if (dates := read_dates(pd.Series(levels))) is not None and not dates.ambiguous:
+        numbers = dates.days
     if np.isfinite(numbers).all() and np.diff(np.sort(numbers)).min() > np.ptp(numbers) / 100:
         return numbers
     return np.arange(len(levels), dtype=float)

@@ -212,12 +212,12 @@ def estimate_effects(
 def _arranged(
     names: tuple[str, ...], order: Order, numbers: Floats
 ) -> tuple[Integers, Integers, Floats]:
-    """Each pair's a, b and numbers: the pairs in the order shown, and each turned by the signs."""
+    """Each pair's a, b and numbers: in the order shown, in which a comes before b."""
     firsts, seconds = np.triu_indices(len(names), 1)
-    ranks = np.argsort(Order(order.signs or names).places(names))
+    ranks = np.argsort(order.places(names))
     turned, numbers = ranks[firsts] > ranks[seconds], numbers.copy()
     numbers[turned, 1:] = 0.0 - numbers[turned, 1:][..., [0, 2, 1]]
-    shown = np.argsort(order.places(names))[[firsts, seconds]]
+    shown = ranks[[firsts, seconds]]
     rows = np.lexsort((shown.max(axis=0), shown.min(axis=0)))
     a, b = np.where(turned, [seconds, firsts], [firsts, seconds])[:, rows]
     return a, b, numbers[rows]

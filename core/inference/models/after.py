@@ -20,6 +20,7 @@ from ...notes import Notes, caution
 from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...runtime.work import Progress, Work
+from ...samples.dates import read_dates
 from ...text.wording import quoted
 from ..resampling.holm import holm
 from .contrasts import Contrasts, estimate_contrasts
@@ -159,6 +160,8 @@ def _shared(model: ModelResult, at: Mapping[str, Any] | None, own: Setting) -> S
     shared: Setting = dict(model.covariates)
     for name, value in (at or {}).items():
         _require(name, {**model.factors, **model.covariates}, "factor or covariate")
+        if name in model.layout.design.dates and (dates := read_dates(pd.Series([value]))):
+            value = dates.certain(name)[0]
         if name in model.factors:
             _require(str(value), dict.fromkeys(model.factors[name]), f"level of '{name}' called")
         elif not (isinstance(value, Real) and np.isfinite(float(value))):

@@ -11,12 +11,13 @@ import pandas as pd
 from ...errors import InputError
 from ...notes import Note, caution, distinct, info
 from ...numerics.arrays import Floats, Integers
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, gaps_in, leave_out
-from ...samples.conversion import array_values, frame_values
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, leave_out, with_gaps
+from ...samples.conversion import frame_values
+from ...samples.dates import ORIGIN, read_dates
 from ...samples.design import Design, Grouped
 from ...samples.labels import Labels, code_labels
 from ...samples.matching import index_of, match_rows
-from ...text.wording import listing, quoted
+from ...text.wording import quoted
 
 TermNames = tuple[str, ...]  # ("sp",) or ("sp", "sex")
 MOST_COLUMNS = 200  # of the design
@@ -38,14 +39,8 @@ def as_modelled(
 
 
 def _from_columns(x: Any, factors: Any, covariates: Any, blocks: Any, subjects: Any) -> Grouped:
-    cloud = as_cloud(x)
-    notes: list[Note] = list(cloud.notes if isinstance(x, Cloud) else ())
-    gaps: list[tuple[str, Integers]] = []
-    if cloud.positions is not None and not isinstance(x, Cloud):
-        frame = x.to_frame() if isinstance(x, pd.Series) else x
-        values = frame_values(frame) if isinstance(frame, pd.DataFrame) else array_values(x)
-        cloud = Cloud(np.ascontiguousarray(values), cloud.columns, cloud.index)
-        gaps += zip(cloud.columns, np.isnan(values).T, strict=True)
+    cloud, gaps = with_gaps(x, as_cloud(x))
+    notes: list[Note] = list(cloud.notes)
 
     def matched(name: str, given: Any, values: Any) -> Any:
         if len(values) != cloud.n:
@@ -65,17 +60,18 @@ def _from_columns(x: Any, factors: Any, covariates: Any, blocks: Any, subjects: 
         return coded
 
     levels = {name: labels(name, it, "factor") for name, it in _named(factors, "factor").items()}
-    numbers = {
-        name: matched(name, given, _numbers(name, given))
-        for name, given in _named(covariates, "covariate").items()
-    }
+    numbers, dates = {}, []
+    for name, given in _named(covariates, "covariate").items():
+        values, dated = _numbers(name, given)
+        numbers[name] = matched(name, given, values)
+        dates += [name] if dated else []
     gaps += [(name, np.isnan(values)) for name, values in numbers.items()]
     sets = {
         f"{what}s": labels(str(getattr(given, "name", None) or what), given, what)
         for what, given in (("block", blocks), ("subject", subjects))
         if given is not None
     }
-    design = Design.crossing(cloud.n, levels, covariates=numbers, **sets)
+    design = Design.crossing(cloud.n, levels, covariates=numbers, dates=tuple(dates), **sets)
     return _complete(cloud, design, gaps, tuple(notes))
 
 
@@ -100,11 +96,20 @@ def _named(given: Any, what: str) -> dict[str, Any]:
     return dict(columns)
 
 
-def _numbers(name: str, given: Any) -> Floats:
+def _numbers(name: str, given: Any) -> tuple[Floats, bool]:
+    """And whether they are the days of dates."""
     if not pd.api.types.is_list_like(given, allow_sets=False) or np.ndim(given) != 1:
         raise InputError(f"The covariate '{name}' must be one number for each row.")
+    cells = pd.Series(given)
+    if (dates := read_dates(cells)) is not None:
+        if len(dates.bad_rows):
+            raise InputError(
+                f"The covariate '{name}' holds {quoted(cells.iloc[dates.bad_rows[:1]])}, which is "
+                "not a date like the others. Correct that cell, or leave it empty."
+            )
+        return dates.certain(name), True
     try:
-        return frame_values(pd.Series(given).to_frame(name))[:, 0]
+        return frame_values(cells.to_frame(name))[:, 0], False
     except InputError as error:
         raise InputError(
             f"The covariate {str(error).rsplit(' Correct', 1)[0]} Correct that cell, or make the "
@@ -124,18 +129,20 @@ def _complete(
     if gaps := [(name, rows) for name, rows in gaps if rows.any()]:
         if empty := [name for name, rows in gaps if rows.all()]:
             raise InputError(f"There are no values in {quoted(empty)}. Leave it out.")
-        missing = np.column_stack([rows for _, rows in gaps])
-        lost = np.asarray(missing.any(axis=1))
-        counts = listing((f"{rows.sum():,} in '{name}'" for name, rows in gaps), 20)
-        worst = gaps_in([name for name, _ in gaps], missing)
-        kept = leave_out(cloud, lost, f"a gap ({counts})", worst)
-        notes += (info("left-out", kept.notes[0]),)
-        cloud = dataclasses.replace(kept, row_names=cloud.row_names)
+        lost = np.any([rows for _, rows in gaps], axis=0)
+        cloud = leave_out(cloud, gaps, design.groups)
+        notes += cloud.notes
         before, design = design, design.take(np.flatnonzero(~lost))
         for name, labels in design.factors.items():
             if gone := [it for it in before.factors[name].names if it not in labels.names]:
                 text = f"No complete row is left in {quoted(gone)} of '{name}'."
                 notes += (caution("emptied-groups", text),)
+    if design.dates:
+        text = (
+            f"The dates in {quoted(design.dates)} are counted in days (from {ORIGIN:%Y-%m-%d}), so "
+            "a slope along them is per day."
+        )
+        notes += (info("dates", text),)
     if notes != cloud.notes:
         cloud = dataclasses.replace(cloud, notes=distinct(notes))
     factors = {name: labels.arranged() for name, labels in design.factors.items()}

@@ -57,7 +57,8 @@ def fit_model(
     factors : str, list of str, DataFrame, Series or dict of columns, optional
         Columns of labels: their names in `x`, or the columns themselves.
     covariates : str, list of str, DataFrame, Series or dict of columns, optional
-        Columns of numbers, given likewise. The model needs at least one factor or covariate.
+        Columns of numbers or dates, given likewise. Dates count in days. The model needs at least
+        one factor or covariate.
     blocks : str or array-like, optional
         Each row's site or batch, within which to compare.
     subjects : str or array-like, optional

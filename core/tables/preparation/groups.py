@@ -99,7 +99,7 @@ class Rename(Step):
 
 @dataclass(frozen=True)
 class Order(Step):
-    """Groups are shown in the order of their first rows, so the rows are sorted."""
+    """Sorts the rows. A sample then shows the groups in this order, not their natural one."""
 
     key = "order"
 

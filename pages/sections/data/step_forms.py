@@ -66,7 +66,7 @@ class Fields:
         column = self.one("Column", self.labels, self.source.selection.group)
         if column is None:
             return "", ()
-        names = self.table.kinds[column].labels("group").names[:_MOST_OFFERED]
+        names = self.table.kinds[column].labels("group").ordered().arranged().names[:_MOST_OFFERED]
         return column, self.several(label, names, of=column)
 
 

@@ -119,3 +119,13 @@ def test_compare_groups_points_here_when_there_is_more_to_the_design():
     assert "The Model page tests 'sp' and 'sex' each by itself, and adjusts for 'CL'" in text(app)
     assert press(app, "Open the model").title[0].value == kind.Model.question
     assert "The Model page" not in text(go(open_page("data", data="iris"), "compare"))
+
+
+def test_dates_are_offered_as_a_covariate_and_a_heavy_loss_comes_first():
+    frame = awkward()[["y", "a"]].assign(day=pd.date_range("2023-12-20", periods=36))
+    frame["y"] = (frame["y"] + np.arange(36)).mask(frame.index < 3)
+    app = with_own(frame, Selection(("y",), "a"))
+    assert app.multiselect(key="selection-covariates").options == ["y", "day"]
+    said = text(settle(app.multiselect(key="selection-covariates").select("day")))
+    assert "per day of 'day'" in said
+    assert said.index("3 of 12 in 'x' (25%)") < said.index("A robust model")
