@@ -122,10 +122,6 @@ def written_label(values: Any, rows: int) -> str | None:
     return signs[0] if signs else None
 
 
-def is_numbering(values: Any, rows: int) -> bool:
-    return (written_label(values, rows) or "").endswith("0")
-
-
 def shown(cell: object, most: int = 40) -> str:
     """A cell or line in quotation marks, on one line and cut short, for a message."""
     text = " ".join(str(cell)[: 4 * most].split())

@@ -20,10 +20,10 @@ from .cells import (
     PLAIN_NUMBER,
     among,
     distinct,
-    is_numbering,
     matching,
     mostly_numbers,
     shown,
+    written_label,
 )
 from .durations import DURATION, are_times_of_day, seconds
 
@@ -264,8 +264,8 @@ def _by_content(name: str, cells: pd.Series) -> ColumnKind:
 
     numbers = pc.if_else(number, values, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     doubt = _doubt(values, numbers, other, counts)
-    if is_numbering(values.filter(~missing), len(cells)):
-        doubt = f"labels such as {shown(values.filter(matching(values, '0$'))[0])}"
+    if label := written_label(values.filter(~missing), len(cells)):
+        doubt = f"labels such as {shown(label)}"
     return ColumnKind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
 
 

@@ -153,6 +153,7 @@ def test_labels_that_parse_as_numbers_stay_as_written(labels):
     groups = labels.split() * 4
     lines = (f"{i * i}.5,{i % 5}.25,{group}\n" for i, group in enumerate(groups))
     table = read_table(f"x,y,well\n{''.join(lines)}".encode())
+    assert default_selection(table).columns == ("x", "y")
     assert make_sample(table, Selection(("x", "y"), "well")).groups.tolist() == groups
 
 
