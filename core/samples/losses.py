@@ -38,9 +38,8 @@ def loss_note(gaps: Gaps, lost: Integers, groups: Labels | None = None) -> Note:
     if min(gaps.counts) < gaps.rows:
         each = zip(gaps.columns, gaps.counts, strict=True)
         columns = listing((f"{quoted([name])} ({size:,})" for name, size in each), _MOST_COLUMNS)
-    text = (
-        f"{counted(count, 'row')} {'was' if count == 1 else 'were'} left out for gaps in {columns}"
-    )
+    verb = "was" if count == 1 else "were"
+    text = f"{counted(count, 'row')} {verb} left out for gaps in {columns}"
     if count > gaps.rows:
         text += f", counting {count - gaps.rows:,} with no row left to be compared with"
     text += f". That is {_share(count, len(lost))} of {len(lost):,}"
@@ -62,7 +61,7 @@ def _by_group(names: Sequence[str], gone: Integers, had: Integers) -> str:
     codes, rest = np.flatnonzero(had), []
     if len(codes) > _MOST_GROUPS:
         codes = codes[np.argsort(-gone[codes] / had[codes], kind="stable")]
-        codes, others = np.split(codes, [min(_MOST_GROUPS - 1, np.count_nonzero(gone))])
+        codes, others = np.split(codes, [min(_MOST_GROUPS - 1, int(np.count_nonzero(gone)))])
         worst = others[0]
         most = f"{_share(gone[worst], had[worst])} or less" if gone[worst] else "none"
         rest = [f"{most} in the {len(others):,} other groups"]

@@ -98,14 +98,14 @@ class ColumnKind:
 
     @cached_property
     def dates(self) -> Dates | None:
-        return (
-            read_dates(self.cells, MISSING) if self.cells.dtype.kind != "f" or self.whole else None
-        )
+        measured = self.cells.dtype.kind == "f" and not self.whole
+        return None if measured else read_dates(self.cells, MISSING)
 
     @cached_property
     def in_days(self) -> "ColumnKind":
         assert self.dates is not None
-        kind = replace(self, numbers=self.dates.certain(self.name), bad_rows=self.dates.bad_rows)
+        days = np.asarray(self.dates.certain(self.name), np.float64)
+        kind = replace(self, numbers=days, bad_rows=self.dates.bad_rows)
         vars(kind)["dates"] = self.dates  # the cells are the same
         return kind
 

@@ -33,7 +33,9 @@ def read_parquet(data: bytes) -> pd.DataFrame:
                 "Save the table with one value in each cell."
             )
         # One long text repeated in every row is small on disk: measure before expanding it.
-        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=schema.names)
+        # A column that is coded already would lose its order by being named.
+        uncoded = [field.name for field in schema if not pa.types.is_dictionary(field.type)]
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=uncoded)
         table = file.read(use_threads=False)
         table.validate(full=True)
         check_unpacked_size(sum(_expanded_size(column) for column in table.columns))

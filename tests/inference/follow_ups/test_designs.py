@@ -64,7 +64,8 @@ def test_pairs_with_dropouts_have_one_count_of_rows_and_the_paired_t_interval():
 
 def test_a_lone_first_row_does_not_turn_the_difference_round():
     x, groups, labels = Plan([[0, 1], *[[1, 1]] * 10]).sample(0)
-    assert estimate_effects(x, groups, **labels).groups == ("1", "0")
+    words = np.array(["a", "b"])[groups]  # which have no natural order
+    assert estimate_effects(x, words, **labels).groups == ("b", "a")
 
 
 def test_ratings_get_welchs_interval_and_the_classical_distance():

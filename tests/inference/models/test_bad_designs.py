@@ -77,4 +77,4 @@ def test_gaps_are_counted_by_column():
         fit_model(it[["u", "v"]], factors=it.a, covariates=it.c) for it in (table, table.dropna())
     )
     assert with_gaps.n == 43 and with_gaps.table.equals(complete.table)
-    assert "2 in 'v', 1 in 'a' and 3 in 'c'" in with_gaps.notes[0]
+    assert "'c' (3), 'v' (2) and 'a' (1)" in with_gaps.notes[0]
