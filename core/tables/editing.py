@@ -113,8 +113,8 @@ def _replayed(new: Table, steps: tuple[Step, ...], place: int) -> Table:
         except InputError as error:
             cause = str(error).partition(". ")[0].removesuffix(".")
             raise InputError(
-                f"Step {place + 1} was kept, since step {at + 1} needs it. Without it: {cause}. "
-                f"Remove step {at + 1} first."
+                f"Step {place + 1} was kept, since step {at + 1} needs it. Without it, "
+                f"{cause[0].lower()}{cause[1:]}. Remove step {at + 1} first."
             ) from None
     return new
 

@@ -60,11 +60,9 @@ def test_a_column_for_each_visit_reaches_a_model_of_the_visits(dashboard, tmp_pa
     expect(dashboard.verdict).to_contain_text("1 variable: bdi")
     dashboard.go("Model")
     expect(dashboard.verdict).to_contain_text("'month'")
-    dashboard.click("Take it away")
-    saved = json.loads(download(dashboard, "Save the analysis", tmp_path / "a.json").read_bytes())
-    chosen = [saved["selection"][role] for role in ("columns", "group", "second_group", "subject")]
-    assert chosen == [["bdi"], "treatment", "month", "case"]
-    expect(page.get_by_test_id("stMain")).to_contain_text("treatment × month")
+    expect(dashboard.verdict).to_contain_text("bdi in 90 rows from 24 subjects")
+    expect(page.get_by_role("checkbox", name="treatment × month")).to_be_checked()
+    expect(dashboard.figure("profiles").locator(".xtick")).to_have_text(["2m", "4m", "6m", "8m"])
 
 
 def test_the_steps_and_the_first_roles_are_in_view_on_a_laptop(dashboard):

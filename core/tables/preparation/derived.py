@@ -90,7 +90,7 @@ class Derive(Step):
         for name, of in sources.items():
             given = [numbers_of(kind_of(table, it)) for it in of]
             columns[name], gaps = self.computed(given), np.isnan(given)
-            partial += np.count_nonzero(gaps.any(axis=0) & ~gaps.all(axis=0))
+            partial += int(np.sum(gaps.any(axis=0) & ~gaps.all(axis=0)))
             if (lost := np.isnan(columns[name]) & ~gaps.any(axis=0)).any():
                 undefined[name] = lost
         notes = []

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Lengthen(Step):
                 "without stray spaces."
             )
 
-    @property
+    @cached_property
     def measures(self) -> dict[str, dict[str, str]]:
         """For each new column of values, the old column of each visit."""
         values = self.values or _stems(self.columns)
@@ -73,8 +74,9 @@ class Lengthen(Step):
     @property
     def sentence(self) -> str:
         return (
-            f"The table was lengthened to a row of {quoted(self.measures, 20)} for each "
-            f"{quoted([self.case])} and {quoted([self.names])}: {quoted(self.visits, 20)}."
+            f"The table was lengthened, so that each {quoted([self.case])} has a row of "
+            f"{quoted(self.measures, 20)} for each {quoted([self.names])}: "
+            f"{quoted(self.visits, 20)}."
         )
 
     def apply(self, table: Table) -> Change:
@@ -143,7 +145,8 @@ def _stems(columns: Sequence[str]) -> tuple[str, ...]:
 
 
 def _measure_and_visit(column: str, measures: Sequence[str]) -> tuple[str, str]:
-    for measure in sorted(measures, key=len, reverse=True):  # pain_night before pain
+    named = [it for it in measures if it.lower() in column.lower()]
+    for measure in sorted(named, key=len, reverse=True):  # pain_night before pain
         name, gap = re.escape(measure), rf"(?:{_BREAK.pattern}|\.)?"
         for pattern in (f"{name}{gap}(.*)", f"(.*?){gap}{name}"):
             if (found := re.fullmatch(pattern, column, re.IGNORECASE)) and found[1]:

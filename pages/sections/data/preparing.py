@@ -34,7 +34,7 @@ def section(source: session.Source) -> None:
 
 
 def _steps(source: session.Source) -> None:
-    drawn = source.table.key
+    drawn, steps = source.table.key, steps_of(source.table)
 
     def remove(place: int) -> None:
         now = session.current()
@@ -49,11 +49,12 @@ def _steps(source: session.Source) -> None:
             st.session_state["step remark"] = edited.remark
 
     with st.container(gap=None):
-        for place, step in enumerate(steps_of(source.table)):
+        for place, step in enumerate(steps):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 st.markdown(f"{place + 1}. {show.text(step.sentence)}", width="stretch")
-                key = f"remove-step-{place}-{drawn}"
-                st.button("Remove", key, on_click=remove, args=(place,), type="tertiary")
+                if len(steps) > 1:  # or Undo does the same
+                    key = f"remove-step-{place}-{drawn}"
+                    st.button("Remove step", key, on_click=remove, args=(place,), type="tertiary")
     if reason := st.session_state.pop("step kept", None):
         st.warning(show.text(reason), icon=":material/warning:")
 
