@@ -5,16 +5,20 @@ from importlib import import_module
 
 from .timing import machine
 
-USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "welch", "models.speed")
+USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "automatic", "models.speed")
 OTHERS = (
     "classroom",
     "components",
     "costs",
     "coverage",
+    "detector",
+    "group_designs",
     "limits",
     "models.errors",
     "outliers",
     "preparation",
+    "skewed_outliers",
+    "spread",
     "verdict",
 )
 

@@ -57,13 +57,30 @@ UM_RANDLES = (
 ROUSSEEUW = (
     "Rousseeuw, P. J. and Leroy, A. M. (1987). Robust Regression and Outlier Detection. Wiley."
 )
+BRUNNER = (
+    "Brunner, E., Dette, H. and Munk, A. (1997). Box-type approximations in nonparametric "
+    "factorial designs. Journal of the American Statistical Association 92, 1494–1502."
+)
+WESTFALL = "Westfall, P. H. and Young, S. S. (1993). Resampling-Based Multiple Testing. Wiley."
 FAST_MCD = (
     "Rousseeuw, P. J. and Van Driessen, K. (1999). A fast algorithm for the minimum covariance "
     "determinant estimator. Technometrics 41, 212–223."
 )
+CENTRAL_NORMALITY = (
+    "Raymaekers, J. and Rousseeuw, P. J. (2021). Transforming variables to central normality. "
+    "Machine Learning, doi:10.1007/s10994-021-05960-5."
+)
+GIJBELS = (
+    "Gijbels, I. and Omelka, M. (2013). Testing for homogeneity of multivariate dispersions using "
+    "dissimilarity measures. Biometrics 69, 137–145."
+)
 WRAPPING = (
     "Raymaekers, J. and Rousseeuw, P. J. (2021). Fast robust correlation for high-dimensional "
     "data. Technometrics 63, 184–198."
+)
+HUBER = (
+    "Huber, P. J. (1964). Robust estimation of a location parameter. Annals of Mathematical "
+    "Statistics 35, 73–101."
 )
 JOHNSON = (
     "Johnson, R. A. and Wichern, D. W. (1988). Applied Multivariate Statistical Analysis. "

@@ -10,9 +10,9 @@ import os
 import numpy as np
 
 from .inference.follow_ups.effects import estimate_effects
-from .inference.groups import GROUP_TESTS, compare_groups
+from .inference.groups import TEST_CHOICES, compare_groups
 from .inference.models.model import fit_model
-from .inference.one_sample import compare_to_point
+from .inference.one_sample import POINT_TESTS, compare_to_point
 from .location import LOCATIONS, estimate_location
 
 if __name__ == "__main__":
@@ -22,8 +22,9 @@ if __name__ == "__main__":
     x[:, 0] += 1.5 * groups
     for estimator in LOCATIONS:
         estimate_location(x, estimator.key)
-    for test in GROUP_TESTS:
+    for test in TEST_CHOICES:
         compare_groups(x, groups, statistic=test.key, n_resamples=99)
     fit_model(x, factors={"a": groups}, subjects=np.arange(30) // 2, n_resamples=99)
-    compare_to_point(x, 0, n_resamples=99)
+    for point_test in POINT_TESTS:
+        compare_to_point(x, 0, statistic=point_test.key, n_resamples=99)
     estimate_effects(x, groups, n_bootstrap=99)

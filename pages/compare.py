@@ -9,13 +9,19 @@ from core.analyses.follow_ups import FOLLOW_UPS
 from core.answers.verdict import group_verdict
 from core.figures.analysis.projections import telling_variables
 from core.inference.describe.projection import is_wide
-from core.inference.groups import TEST_CHOICES, usual_test
+from core.inference.groups import TEST_CHOICES
 from pages.sections.analysis import saved_check
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.compare import asking, comparison, follow_up
 from pages.widgets import controls, jobs, show, sidebar, views
 
 HOW_IT_WORKS = r"""
+**The automatic test** turns each row into a bounded score, so that outliers count for little, and
+asks how far the groups' mean scores lie apart for each group's own spread. With few rows for each
+variable it looks three ways: against the correlations, over all the variables, and at each by
+itself. Shuffling the labels shows how often chance gives as strong a result. The papers' tests,
+such as $A_1$, work as follows.
+
 **Whiten.** Multiply every row by $S^{-1/2}$, where $S$ is the scatter of all rows together. The
 cloud becomes round, whatever the units were.
 
@@ -37,14 +43,13 @@ small when the groups are small.
 
 **Check the conditions.** Shuffling assumes that the groups are alike in spread and shape, which
 matters most when their sizes differ. $A_1$ also needs few ties, enough rows, and groups that are
-not far apart. When any of that fails, the answer rests on a test that holds: usually *Q-welch*,
-which flips the signs of the rows' robust scores instead of shuffling them.
+not far apart. When any of that fails, the answer rests on the automatic test.
 
-**Then look closer.** Each *pair* is tested on its own rows, and Holm's method keeps the chance of
+**Then look closer.** Each *pair* is tested, and Holm's method keeps the chance of
 any false finding among the pairs at 5%. An *effect* is the distance
 $\sqrt{(\hat\eta_b - \hat\eta_a)^\top W^{-1} (\hat\eta_b - \hat\eta_a)}$, where $W$ is the scatter
-of the rows about their own group's median. *Spread* is compared by ranking each row's distance to
-that median.
+of the rows about their own group's median. *Spread* is compared by ranking the distances between the
+rows of each group.
 """
 SECTIONS = {
     "tests": "How strong is the evidence?",
@@ -60,7 +65,7 @@ data = choices.grouped()
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    usual = usual_test(data, scatter=choices.scatter)
+    usual = comparison.usual_test(choices)
     test = controls.method("statistic", "Statistic", TEST_CHOICES, usual, width=250)
     order = jobs.remembered(
         ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())
@@ -80,7 +85,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         options=options,
         n_resamples=resamples,
         seed=seed,
-        **follow_up.options(data, test.key, choices.scatter),
+        **follow_up.options(data, choices.sample.key),
     )
 outcomes = Outcomes(choices, settings)
 

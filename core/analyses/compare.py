@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..answers import methods_text
+from ..answers.follow_up_tables import telling_first, variables_shown
 from ..answers.follow_up_verdicts import spread_caution
 from ..answers.methods_text import Sources
 from ..answers.tables import medians_table
-from ..answers.verdict import group_verdict, name_of
+from ..answers.verdict import group_verdict
 from ..errors import InputError
 from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
@@ -53,6 +54,9 @@ from .record import (
     option_flags,
 )
 
+WHICH_VARIABLES = "Which variables differ?"
+_MOST_PRINTED = 20
+
 
 def _test(key: str) -> str:
     return TEST_CHOICES[key].key
@@ -72,6 +76,7 @@ def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
 
 _STATISTIC = Setting("statistic", "statistic", "statistic", _test)
 _PAIR_STATISTIC = Setting("statistic for pairs", "pair-statistic", "pair-statistic", _pair_test)
+_CONTROL = Setting("control group", "control", "control")
 _LEVEL = Setting("level", "interval-level", "level", effects.checked_level)
 _BOOTSTRAP = Setting(
     "bootstrap resamples", "effect-resamples", "bootstrap", effects.checked_bootstraps
@@ -86,12 +91,13 @@ class CompareGroups(AnalysisKind):
     page = command = "compare"
     uses_design = True
 
-    statistic: str = _STATISTIC("A1")
+    statistic: str = _STATISTIC(AUTO.key)
     scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one
     options: Options = OPTIONS({})  # of the statistic
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
-    pair_statistic: str = _PAIR_STATISTIC(pairs.PAIR_STATISTIC)
+    pair_statistic: str = _PAIR_STATISTIC(AUTO.key)
+    control: str | None = _CONTROL(None)  # the group against which the pairs are tested
     level: float = _LEVEL(0.95)  # of the effects' intervals
     n_bootstrap: int = _BOOTSTRAP(1999)
     follow_ups: tuple[str, ...] = _FOLLOW_UPS(())
@@ -101,7 +107,6 @@ class CompareGroups(AnalysisKind):
         self.settle("options", TEST_CHOICES[self.statistic].settings(self.options))
 
     def calls(self, sample: Sample) -> list[Call]:
-        """The spreads are always compared, for the `caution` among the JSON keys."""
         if sample.groups is None:
             raise InputError(
                 "No group column is chosen, so there is nothing to compare. Choose one."
@@ -118,7 +123,7 @@ class CompareGroups(AnalysisKind):
         further: dict[str, Any] = {
             "pairs": (
                 pairs.compare_pairs,
-                paired,
+                paired | ({} if self.control is None else {"control": self.control}),
                 pairs.pairs_cost(data, self.pair_statistic, paired.get("scatter"), count),
             ),
             "effects": (
@@ -144,12 +149,10 @@ class CompareGroups(AnalysisKind):
             )
         ]
         for key, (function, arguments, seconds) in further.items():
-            name, asked = FOLLOW_UPS[key].name, key in self.follow_ups
-            if asked or key == SPREAD.key:
+            if key in self.follow_ups:
+                name = FOLLOW_UPS[key].name
                 calls.append(
-                    Call(
-                        key, name, function, (data, None), tuple(written), arguments, seconds, asked
-                    )
+                    Call(key, name, function, (data, None), tuple(written), arguments, seconds)
                 )
         return calls
 
@@ -161,7 +164,7 @@ class CompareGroups(AnalysisKind):
 
     def shows_scatter(self, sample: Sample) -> bool:
         """Does a result that was asked for depend on the scatter?"""
-        return any("scatter" in call.arguments for call in self.calls(sample) if call.asked)
+        return any("scatter" in call.arguments for call in self.calls(sample))
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         return super().controls(sample) | option_controls(
@@ -174,7 +177,7 @@ class CompareGroups(AnalysisKind):
             if getattr(self, name) == getattr(usual, name):
                 del flags[str(self.declared()[name].flag)]
         if PAIRS.key not in self.follow_ups:
-            del flags["pair-statistic"]
+            del flags["pair-statistic"], flags["control"]
         flags |= option_flags(TEST_CHOICES[self.statistic], self.options)
         flags |= dict.fromkeys(self.follow_ups, True)
         if self.shows_scatter(sample):
@@ -208,13 +211,13 @@ class CompareGroups(AnalysisKind):
         if findings.outcomes["test"].verdict.reasons:
             paragraphs[0] += f"\n{verdict.detail}"
             paragraphs.append(str(replace(test.verdict.test, notes=())))
-        elif self.statistic == AUTO.key:
-            paragraphs[0] += (
-                f"\nFor these rows and variables, the automatic test is {name_of(test)}."
-            )
         notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
         paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
         paragraphs.append(str(replace(test, verdict=None, notes=notes)))
+        if (each := telling_first(test)) is not None:
+            more = f"\n… and {len(each) - _MOST_PRINTED:,} more" * (len(each) > _MOST_PRINTED)
+            shown = variables_shown(each.head(_MOST_PRINTED)).to_string(index=False)
+            paragraphs.append(f"{WHICH_VARIABLES}\n{shown}{more}")
         for part in map(FOLLOW_UPS.__getitem__, self.follow_ups):
             outcome = findings.outcomes[part.key]
             if isinstance(outcome, InputError):
@@ -252,6 +255,10 @@ class CompareGroups(AnalysisKind):
                 tables={medians: medians_table(drawn)},
             )
         ]
+        if (each := telling_first(test)) is not None:
+            sections.append(
+                Section(WHICH_VARIABLES, tables={"Each variable's p": each}, shown=variables_shown)
+            )
         for key in self.follow_ups:
             part, outcome = FOLLOW_UPS[key], findings.outcomes[key]
             if isinstance(outcome, InputError):
@@ -327,8 +334,8 @@ def _verdict(findings: Findings) -> Verdict:
 
 def _caution(findings: Findings) -> Verdict | None:
     """On the test that was asked for, not on the verdict, which allows for the spreads."""
-    test, outcome = findings.outcomes["test"], findings.outcomes[SPREAD.key]
-    if isinstance(outcome, InputError) or TEST_CHOICES[test.method].allows_unequal_spread:
+    test, outcome = findings.outcomes["test"], findings.outcomes.get(SPREAD.key)
+    if not isinstance(outcome, TestResult) or TEST_CHOICES[test.method].allows_unequal_spread:
         return None
     return spread_caution(outcome, test.pvalue)
 

@@ -57,7 +57,6 @@ class Call:
     written: tuple[str, ...]  # the same in the script, in terms of `sample`
     arguments: dict[str, Any]
     seconds: float  # rough, on one core
-    asked: bool = True  # False if only a caution rests on it
 
     def run(self, progress: Progress | None = None) -> Any:
         return inspect.unwrap(self.function)(*self.inputs, progress=progress, **self.arguments)
@@ -137,16 +136,16 @@ class AnalysisKind:
     def exported(self, findings: "Findings") -> dict[str, Any]:
         """The answer's fields, and each further result under its key."""
         values, unavailable = plain(findings.answer), {}
-        for call in findings.asked[1:]:
+        for call in findings.analysis.calls[1:]:
             outcome = findings.outcomes[call.key]
             if isinstance(outcome, InputError):
                 unavailable[call.key], outcome = str(outcome), None
             values[call.key] = plain(outcome)
-        return values | {"unavailable": unavailable} if findings.asked[1:] else values
+        return values | {"unavailable": unavailable} if findings.analysis.calls[1:] else values
 
     def printed(self, findings: "Findings") -> list[str]:
         """The paragraphs that its command prints."""
-        further = ((call.name, findings.outcomes[call.key]) for call in findings.asked[1:])
+        further = ((call.name, findings.outcomes[call.key]) for call in findings.analysis.calls[1:])
         return [
             str(findings.answer),
             *(f"{name}: {it}" if isinstance(it, InputError) else str(it) for name, it in further),
@@ -182,10 +181,6 @@ class Analysis:
 class Findings:
     analysis: Analysis
     outcomes: dict[str, Any]  # for each call in order, its result or its InputError
-
-    @property
-    def asked(self) -> list[Call]:
-        return [call for call in self.analysis.calls if call.asked]
 
     @property
     def answer(self) -> Any:

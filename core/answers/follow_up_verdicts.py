@@ -9,6 +9,7 @@ from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult, name_pairs, named
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.follow_ups.spread import UNEQUAL_SIZES, group_widths, spread_ratio
+from ..inference.groups import AUTO
 from ..inference.resampling.engine import LEVEL
 from ..results import TestResult, Verdict
 from ..text.numbers import format_p, p_equals
@@ -20,12 +21,13 @@ from .verdict import numbers
 def pairs_verdict(result: PairsResult) -> Verdict:
     table = result.table[result.table["pvalue"].notna()]
     found = table[table["pvalue_adjusted"] <= LEVEL]
-    tests = listing(table["test"].unique(), last="or")
-    how = f"{tests} on each pair's own rows, with Holm's adjustment at the {LEVEL:.0%} level."
+    test = "The automatic test" if result.method == AUTO.key else result.method
+    which = "each pair" if result.control is None else f"each group against {named(result.control)}"
+    how = f"{test} of {which}, with Holm's adjustment at the {LEVEL:.0%} level."
     if table["blind_spot"].any():
         missed = counted(int(table["blind_spot"].sum()), "pair")
         return Verdict(
-            f"{result.method} misses {missed} that the sign test tells apart.", how, "caution"
+            f"{result.method} misses {missed} that the automatic test tells apart.", how, "caution"
         )
     least = result.pvalue_adjusted_min
     if least is not None and least > LEVEL:
@@ -118,9 +120,7 @@ def _wide_effects_verdict(result: EffectsResult) -> Verdict:
 
 def spread_verdict(result: TestResult) -> Verdict:
     details = result.details
-    plain = not details.keys() & {"rms_distances", "n_blocks", "n_subjects"}
-    figures = numbers(result, "Kruskal–Wallis" if plain else "statistic")
-    detail = f"{_widest(result)}. The test is approximate: {figures}"
+    detail = f"{_widest(result)}. {numbers(result, 'Statistic')}"
     where = f" within {details['within']}" if details["block_centred"] else ""
     p = p_equals(result.pvalue)
     if (result.pvalue_min or 0) > LEVEL:
@@ -179,7 +179,7 @@ def sensitivity_verdict(result: SensitivityResult) -> Verdict:
     differs = p <= LEVEL
     if table["blind_spot"].any():
         missed = listing(table["variant"][table["blind_spot"]], 7)
-        headline = f"{result.method} misses a difference that the sign test finds."
+        headline = f"{result.method} misses a difference that the automatic test finds."
         return Verdict(headline, f"This happens for: {missed}. {detail}", "caution")
     for row in table[table["substitute"]].itertuples():
         if (found := row.pvalue <= LEVEL) != differs[table["chosen"]].iloc[0]:

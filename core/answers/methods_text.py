@@ -10,7 +10,7 @@ from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.follow_ups.within import CAPPED_MEAN, MEDIAN
-from ..inference.groups import GROUP_TESTS
+from ..inference.groups import AUTO, TEST_CHOICES
 from ..location import LOCATIONS
 from ..location.rank_weighted import default_k_n
 from ..methods import Method
@@ -24,14 +24,6 @@ from .verdict import precision
 HOLM = (
     "Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
     "Journal of Statistics 6, 65–70."
-)
-ANDERSON = (
-    "Anderson, M. J. (2006). Distance-based tests for homogeneity of multivariate dispersions. "
-    "Biometrics 62, 245–253."
-)
-KRUSKAL = (
-    "Kruskal, W. H. and Wallis, W. A. (1952). Use of ranks in one-criterion variance analysis. "
-    "Journal of the American Statistical Association 47, 583–621."
 )
 
 # From the tables in docs/methods.md.
@@ -76,13 +68,24 @@ def with_settings(
 
 
 def _test(result: TestResult | PairsResult, cite: Sources) -> str:
-    record = GROUP_TESTS[result.method]
+    record = TEST_CHOICES[result.method]
+    if record is AUTO:
+        return "MedianLab's automatic test"
     text = f"the statistic {record.key} ({record.label.partition(': ')[2] or record.label})"
     return f"{text} {with_settings(record, result.scatter, result.options, cite)}"
 
 
 def _own_test(key: str, cite: Sources) -> str:
     """The tests that are MedianLab's own cannot be looked up, so they are described."""
+    if key == AUTO.key:
+        return (
+            f" It applies the ANOVA-type statistic {cite(citations.BRUNNER)}, which allows unequal "
+            "spread, to bounded scores of the whitened rows. With fewer than 4d + 6 rows in a "
+            "group, for d variables, it also applies it to all the scaled variables "
+            f"{cite(citations.CHEN_QIN)} and to each by itself, and takes the least p. Each "
+            "variable's p is adjusted by the permutations of the least "
+            f"{cite(citations.WESTFALL)}."
+        )
     if key == "Q-welch":
         return (
             " Q-welch is MedianLab's own combination of a robust fit with Huber's scores and inner "
@@ -121,15 +124,18 @@ def on_test(result: TestResult, selection: Selection, cite: Sources) -> str:
         reasons = " ".join(result.verdict.reasons)
         text += (
             f" The test first asked for was {_test(result, cite)}, which gave "
-            f"{p_equals(result.pvalue)}. It was set aside by a fixed rule that does not look at "
-            f"either p-value. {reasons}"
+            f"{p_equals(result.pvalue)}. It was set aside by a fixed rule. {reasons}"
         )
     return text
 
 
 def _design(test: TestResult, selection: Selection) -> str:
     """How blocks and subjects were allowed for, and where the p-value comes from."""
-    sentences = []
+    sentences, bound = [], ""
+    if "pvalue_resampled" in test.details:
+        bound = (
+            "It was raised to a bound from the F law, which does not take the groups to be alike."
+        )
     if "flipped" in test.details:
         if selection.block is not None:
             sentences.append(f"Each block ('{selection.block}') had a level of its own.")
@@ -144,29 +150,25 @@ def _design(test: TestResult, selection: Selection) -> str:
             sentences.append(
                 f"The rows of each subject ('{selection.subject}') in a group were first averaged."
             )
-        if "n_blocks" in test.details:
+        if "n_blocks" in test.details or test.details.get("within"):
             sentences.append(
                 f"The rows with one label in '{selection.block or selection.subject}' formed a "
                 "block, whose own centre was subtracted from them."
             )
             resamples += " within the blocks"
-    return " ".join(filter(None, [*sentences, on_pvalue(test, resamples), precision(test)]))
+    return " ".join(filter(None, [*sentences, on_pvalue(test, resamples), precision(test), bound]))
 
 
 def on_pairs(result: PairsResult, cite: Sources) -> str:
     how = "the large-sample χ² law"
     if result.n_resamples:
         how = f"{result.n_resamples:,} resamples, or all of them where there are no more"
-    if result.method in GROUP_TESTS:
-        tests = _test(result, cite)
-    else:
-        keys = result.table["test"].dropna().unique()
-        named = (f"{key} {cite(GROUP_TESTS[key].citation)}" for key in keys)
-        tests = (
-            f"the test that suits its numbers of rows and variables ({listing(named, last='or')})"
-        )
+    which = "Each pair of groups was tested"
+    if result.control is not None:
+        which = f"Each group was tested against '{result.control}'"
+    rows = ", in which small groups borrow the others' shape" * (result.method == AUTO.key)
     return (
-        f"Each pair of groups was tested on its own rows by {tests}, with {how}. "
+        f"{which} by {_test(result, cite)}{rows or ' on their own rows'}, with {how}. "
         f"The p-values were adjusted by Holm's method {cite(HOLM)}."
     )
 
@@ -229,38 +231,41 @@ def on_effects(result: EffectsResult, cite: Sources) -> str:
 def on_spread(result: TestResult, cite: Sources) -> str:
     details, within = result.details, result.details["within"]
     text = (
-        "Spread was compared through the rows' distances to their own group's centre "
-        f"{cite(ANDERSON)}, using {_scatter(str(result.scatter), cite)} within the groups. "
+        "Spread was compared through the distances between rows of the same group, as by Gijbels "
+        f"and Omelka {cite(citations.GIJBELS)}, but ranked, with the longest quarter counted "
+        f"alike. The rows were whitened by {_scatter(str(result.scatter), cite)} within the groups"
     )
-    if details["centre"] is None:
-        text += (
-            "With so few rows for the variables, a row x's squared distance was taken as the "
-            "median of (x − y)·(x − z) over other rows y and z of its group. "
-        )
-    else:
-        text += f"The centres were {_centres(details['centre'], cite)}"
-        text += _levels(within) if details["block_centred"] else ""
-        text += (
-            ". Each residual was divided by √(1 − leverage). "
-            if details["block_centred"]
-            else ". In a group of n cases, each residual was multiplied by √(n/(n − 1)). "
-        )
-    scores = "squared distances" if "rms_distances" in details else "ranks of the distances"
-    text += f"The {scores} were "
+    if details["evened"]:
+        text += ", then by their covariance with far-out rows capped"
+    text += ". Each case was scored by its jackknife value for the group's mean rank"
     if "n_subjects" in details:
-        text += "averaged over each subject's rows in a group, and "
-    text += f"compared within {within}" if within else "compared"
-    form = "a statistic of the form of Kruskal and Wallis's"
-    if not (within or "rms_distances" in details or "n_subjects" in details):
-        form = "the Kruskal–Wallis statistic"
+        text += ", with each subject's rows in a group as one case"
     how = f"{result.n_resamples:,} permutations" if result.n_resamples else "the χ² law"
+    where = f" within {within}" if within else ""
     return (
-        f"{text} by {form} {cite(KRUSKAL)}, with {how}. This test is approximate, and can reject "
-        "too often when groups are small and of unequal size."
+        f"{text}. The groups' mean scores were compared{where} with {how}. The widths that are "
+        f"shown are distances from the groups' centres, which were "
+        f"{_centres(details['centre'], cite)}{_levels(within) if details['block_centred'] else ''}."
     )
 
 
 def on_outliers(found: OutliersResult, cite: Sources) -> str:
+    text = _flagging(found, cite)
+    if found.skewed:
+        text += (
+            f" As the unflagged rows were still skewed in {listing(found.skewed, 12)}, a Box–Cox "
+            f"power was fitted to the central rows {cite(citations.CENTRAL_NORMALITY)}, about an "
+            "origin set by their quantiles, and the transformed rows were judged again."
+        )
+    if any(note.code == "ties" and note.severity == "info" for note in found.notes):
+        text += (
+            " A heavily tied variable's standard deviation was taken to be at least its median "
+            "nonzero deviation."
+        )
+    return text
+
+
+def _flagging(found: OutliersResult, cite: Sources) -> str:
     where = " within each group" if len(found.groups) > 1 else ""
     share = f"{100 * (1 - found.level):.3g}%"
     if found.wide:

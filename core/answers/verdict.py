@@ -2,28 +2,29 @@
 
 from dataclasses import replace
 
-from ..inference.groups.guard import why_missed
+from ..inference.groups import AUTO
+from ..inference.groups.guard import DISAGREES, why_missed
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import TestResult, Verdict
 from ..tables.preparation.picked import BY_EYE
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
-from ..text.wording import counted
+from ..text.wording import counted, quoted
 
 IF_SEPARATE = "if every row is a separate case, which these seem not to be"
-_MERITS = {
-    "few-rows": "needs fewer",
-    "subjects": "uses them all",
-    "ties": "copes with ties",
-    "far-apart": "has no such weakness",
-    "lone-group": "sees such a group",
-}
+_MERITS = {"ties": "copes with ties", DISAGREES: "assumes less"}
 
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:
     """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
-    parts = [f"{symbol or name_of(result)} = {format_statistic(result.statistic)}"]
-    if result.exact:
+    symbol = symbol or ("Automatic test: χ²" if result.method == AUTO.key else name_of(result))
+    parts = [f"{symbol} = {format_statistic(result.statistic)}"]
+    if (resampled := result.details.get("pvalue_resampled")) is not None:
+        parts.append(
+            f"{p_equals(result.pvalue)} from each group's own spread, which is more cautious than "
+            f"the permutation {p_equals(resampled)}"
+        )
+    elif result.exact:
         kind = result.resampling if "flipped" in result.details else "exact"  # as the fit is not
         parts.append(f"{kind} {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
     elif result.pvalue_interval is not None:
@@ -41,13 +42,15 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
 
 def precision(result: TestResult) -> str:
     """How far chance in the resampling may have moved p; nothing where it plays no part."""
-    if result.pvalue_interval is None:
+    if result.pvalue_interval is None or "pvalue_resampled" in result.details:
         return ""
     interval = format_interval(result.pvalue_interval)
     return f"With endless resampling, p would lie within {interval} (95% Monte Carlo interval)."
 
 
 def name_of(test: TestResult) -> str:
+    if test.method == AUTO.key:
+        return "the automatic test"
     return f"{test.method} with the diagonal scatter" if test.scatter == "diagonal" else test.method
 
 
@@ -66,9 +69,9 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
         return not_valid(group_verdict(result))
     if result.verdict is None and result.blind_spot is not None:
         return Verdict(
-            f"The groups differ (sign test, {p_equals(result.blind_spot.pvalue)}), "
+            f"The groups differ (automatic test, {p_equals(result.blind_spot.pvalue)}), "
             f"but {result.method} misses it.",
-            f"{why_missed(result.blind_spot)} Rely on Q-sign here. {numbers(result)}".lstrip(),
+            f"{why_missed(result.blind_spot)} {numbers(result)}".lstrip(),
             "caution",
         )
     test = result if result.verdict is None else result.verdict.test
@@ -84,13 +87,26 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
         f"The {count} groups differ in location{where}",
         f"No evidence of a difference between the {count} groups{where}",
     )
+    if answer.tone == "finding":
+        answer = replace(answer, detail=f"{_which_variables(test)} {answer.detail}".lstrip())
     if result.verdict is not None and result.verdict.reasons:
-        answer = replace(answer, detail=_why_another_test(result, test, result.verdict.reasons[0]))
-        doubt = next((note for note in test.notes if note.code == "small-group"), None)
-        if doubt is not None and result.pvalue <= LEVEL:
-            headline = f"{answer.headline.removesuffix('.')}, but {doubt[0].lower()}{doubt[1:]}"
-            answer = replace(answer, headline=headline, tone="caution")
+        why = _why_another_test(result, test, result.verdict.reasons[0])
+        answer = replace(answer, detail=f"{answer.detail} {why}")
+    if gross := test.details.get("n_gross_outliers"):
+        without = p_equals(test.details["pvalue_without_outliers"])
+        but = f"but not without {counted(gross, 'gross outlier')} ({without})."
+        answer = Verdict(f"{answer.headline.removesuffix('.')}, {but}", answer.detail, "caution")
     return answer if repeats is None else replace(answer, tone="caution")
+
+
+def _which_variables(test: TestResult) -> str:
+    table = test.tables.get("variables")
+    if table is None or len(table) == 1:
+        return ""
+    found = table[table["pvalue_adjusted"] <= LEVEL].sort_values("pvalue", kind="stable")
+    if found.empty:
+        return "No single variable shows it alone."
+    return f"It shows in {quoted(found['variable'], 4)}."
 
 
 def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:

@@ -23,7 +23,7 @@ def compare(
     statistic: Annotated[
         str | None,
         typer.Option(
-            help="The test. By default A1, or auto for data that A1 cannot take.", metavar="KEY"
+            help="The test. By default auto; with --scatter or --option, A1.", metavar="KEY"
         ),
     ] = None,
     scatter: common.Scatter = None,
@@ -38,13 +38,12 @@ def compare(
     seed: common.Seed = 0,
     option: common.Options = None,
     pairs: Annotated[bool, _switch("--pairs", "Test each pair, with Holm's adjustment.")] = False,
-    pair_statistic: Annotated[
-        str | None,
-        typer.Option(
-            help="The test for --pairs. By default Q-sign, or auto if the verdict changes tests.",
-            metavar="KEY",
-        ),
+    control: Annotated[
+        str | None, typer.Option(help="Test each group against this one.", metavar="LEVEL")
     ] = None,
+    pair_statistic: Annotated[
+        str, typer.Option(help="The test for --pairs.", metavar="KEY")
+    ] = "auto",
     effects: Annotated[
         bool, _switch("--effects", "Distances and differences, with intervals.")
     ] = False,
@@ -74,28 +73,15 @@ def compare(
     as_json: common.AsJson = False,
 ) -> None:
     """Test whether several groups share a centre."""
+    pairs = pairs or control is not None
     flags = dict(locals())
     from ..analyses.compare import CompareGroups
     from ..analyses.follow_ups import FOLLOW_UPS
-    from ..inference.follow_ups.pairs import usual_pair_test
-    from ..inference.groups import TEST_CHOICES, usual_test
-    from ..runtime.limits import Limits
+    from ..inference.groups import named_test
     from .analysing import Request
 
-    if statistic is None and (scatter is not None or option):
-        statistic = CompareGroups.statistic  # which these were meant for
-    most = (
-        TEST_CHOICES[statistic].form_for(scatter).most_variables
-        if statistic
-        else Limits.file_columns
-    )
-    request = Request(flags, Limits.file_columns if statistic == "auto" else most)
-    data = request.sample.compared()
-    record = TEST_CHOICES[statistic or usual_test(data)]
-    if pair_statistic is None:
-        pair_statistic = (
-            usual_pair_test(data, record.key, scatter) if pairs else CompareGroups.pair_statistic
-        )
+    record = named_test(statistic, scatter, option)
+    request = Request(flags, record.form_for(scatter).most_variables)
     settings = CompareGroups(
         statistic=record.key,
         scatter=(record.default_scatter or CompareGroups.scatter) if scatter is None else scatter,
@@ -103,6 +89,7 @@ def compare(
         n_resamples=resamples,
         seed=seed,
         pair_statistic=pair_statistic,
+        control=control,
         level=level,
         n_bootstrap=bootstrap,
         follow_ups=tuple(key for key in FOLLOW_UPS if flags[key]),

@@ -28,7 +28,6 @@ class GroupTest(Test):
     # Its conditions, which the verdict checks.
     misses_distant_groups: bool = False
     suits_ties: bool = True
-    suits_few_rows: bool = False
     allows_unequal_spread: bool = False
     # If so, `prepare` takes (data, work), sees to blocks and subjects, and gives a ReadyTest.
     models_design: bool = False
@@ -41,5 +40,7 @@ class GroupTest(Test):
 
 @dataclass(frozen=True, kw_only=True)
 class PointTest(Test):
-    prepare: Callable[..., tuple[Prepared, Scheme]]  # (cloud, point, scatter, work, **options)
+    # From (cloud, point, scatter, work, **options). The automatic test makes its own ReadyTest.
+    prepare: Callable[..., tuple[Prepared, Scheme]] | None = None
+    estimate: Callable[..., Any]  # from the same without the point, to its centre's `Estimates`
     resample_cost: Callable[[Any, int, int], float]  # from the scatter, n and d

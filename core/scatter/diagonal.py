@@ -15,22 +15,28 @@ _CAP = 4.5  # median deviations, or about 3 standard deviations
 
 
 def robust_scales(cloud: Cloud) -> Floats:
-    """The root mean square of the capped deviations from each variable's median; 1 for a constant.
-
-    The median deviation alone is so imprecise in few rows that it would weight variables by chance.
-    """
+    """`scales_of` the deviations from each variable's median; 1 for a constant."""
 
     def compute() -> Floats:
-        sizes = np.abs(cloud.standardised - column_medians(cloud.standardised))
-        usual = column_medians(sizes)
-        for j in np.flatnonzero(usual <= cloud.resolution):  # mostly one value
-            others = sizes[sizes[:, j] > cloud.resolution, j]
-            usual[j] = np.median(others) if len(others) else 0.0
-        np.minimum(sizes, _CAP * usual, out=sizes)
-        scales = np.sqrt(np.einsum("ij,ij->j", sizes, sizes) / cloud.n) * cloud.unit
+        deviations = cloud.standardised - column_medians(cloud.standardised)
+        scales = scales_of(deviations, cloud.resolution) * cloud.unit
         return np.where(scales > 0, scales, 1.0)
 
     return cloud.remembered("robust scales", compute)
+
+
+def scales_of(deviations: Floats, resolution: float) -> Floats:
+    """Each column's root mean square, once capped.
+
+    The median deviation alone is so imprecise in few rows that it would weight variables by chance.
+    """
+    sizes = np.abs(deviations)
+    usual = column_medians(sizes)
+    for j in np.flatnonzero(usual <= resolution):  # mostly one value
+        others = sizes[sizes[:, j] > resolution, j]
+        usual[j] = np.median(others) if len(others) else 0.0
+    np.minimum(sizes, _CAP * usual, out=sizes)
+    return np.sqrt(np.einsum("ij,ij->j", sizes, sizes) / len(sizes))
 
 
 def fit(cloud: Cloud, work: Work) -> ScatterFit:

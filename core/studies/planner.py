@@ -178,10 +178,10 @@ def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
         raise InputError(f"With so few resamples p cannot reach {study.level:g}. Use more.")
     entry, d = study.entries[0], study.scenarios[0].d
     record = STUDIED_TESTS[entry.key].form_for(entry.scatter)
-    if d > record.most_variables and record not in (AUTO, VERDICT):
+    if d > record.most_variables:
         raise InputError(
             f"{entry.label} is limited to {record.most_variables} variables. Choose fewer, or plan "
-            "for Q-wide."
+            "for the automatic test."
         )
     if record.lawless and not entry.resamples:
         raise InputError(f"{entry.label} has no large-sample p-value. Plan with resamples.")
@@ -191,7 +191,7 @@ def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
 def _fewest_rows(study: Study) -> int:
     scenario, entry = study.scenarios[0], study.entries[0]
     record = STUDIED_TESTS[entry.key].form_for(entry.scatter)
-    if record.suits_few_rows or record.lawless:
+    if not record.needs_full_rank:
         return 3 * scenario.subject_rows
     free = len(scenario.sizes) - 1 if scenario.blocks else len(scenario.sizes)
     return (scenario.d // free + 3) * scenario.subject_rows
@@ -223,7 +223,7 @@ def _noncentrality_per_row(study: Study, work: Work) -> float | None:
             f"This law has no variance, so {entry.label} has no large-sample power to plan with. "
             "Choose a robust test, such as Q-sign."
         )
-    switches = entry.key in (AUTO.key, VERDICT.key)  # from one test to another as the rows grow
+    switches = entry.key in (AUTO.key, VERDICT.key)  # from several looks to one as the rows grow
     if switches or not scenario.only_shifted or scenario.d > Limits.variables:
         return None
     # Without a formula: groups that are shifted copies of one cloud have no sampling noise between

@@ -44,7 +44,7 @@ def _cautions(lab: Lab) -> list[str]:
     found = [lab.ties, lab.lopsided]
     if lab.blind_spot is not None:
         sign = p_equals(lab.blind_spot.pvalue)
-        found.append(f"The sign test finds a difference ({sign}) that A1 misses.")
+        found.append(f"The automatic test finds a difference ({sign}) that A1 misses.")
         if not lab.ties:
             found.append(why_missed(lab.blind_spot))
     return list(filter(None, found))

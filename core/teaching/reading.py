@@ -151,8 +151,7 @@ def _test(
     reading.notes += map(_for_canvas, without(BLIND_SPOT, test.notes))
     if GROUP_TESTS[statistic].misses_distant_groups:
         try:
-            sign = test.blind_spot or bare_test(data, SIGN_TEST.key, None, count, work)
-            reading.sign_test = sign
+            reading.sign_test = bare_test(data, SIGN_TEST.key, None, count, work)
         except InputError as error:
             reading.notes.append(f"There is no sign test. {refusal_on(sketch.points, error)}")
 

@@ -85,7 +85,7 @@ def shuffle_answer(found: Shuffles, count: int) -> Verdict:
     if test.blind_spot is not None:
         sign = p_equals(test.blind_spot.pvalue)
         return Verdict(
-            headline, f"{detail} But the groups do differ: sign test, {sign}.", "caution"
+            headline, f"{detail} But the groups do differ: automatic test, {sign}.", "caution"
         )
     if 1 / (1 + count) > LEVEL:
         return Verdict(headline, f"{detail} That is too few shuffles for a p below {LEVEL:g}.")

@@ -128,9 +128,9 @@ def _first_page() -> None:
     threadpool_limits(1, "blas")
     yields_to_others.set()
     sample = make_sample(load_example("skulls3"), EXAMPLES["skulls3"].selection)
-    compare_groups(sample.x, sample.groups, n_resamples=0)
+    compare_groups(sample.x, sample.groups, statistic="A1", n_resamples=0)
     describe_groups(sample.data, "dumbgen", ONE_THREAD, confidence=False)
     if compiling.has_compiled():  # the large-sample answer and its pictures go first
         page_sent.wait(_PATIENCE)
-    compare_groups(sample.x, sample.groups, n_resamples=999)
+    compare_groups(sample.x, sample.groups, statistic="A1", n_resamples=999)
     describe_groups(sample.data, "dumbgen", ONE_THREAD)

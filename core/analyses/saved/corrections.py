@@ -17,6 +17,7 @@ class Changed:
     call: str  # the key of its result
     number: str  # what it is, in the words of `differences`
     without_outliers: bool
+    of_verdict: bool = False
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,31 @@ CORRECTIONS = (
         "A covariate of dates such as 20231220 used to be a plain number, and now counts in days.",
         lambda findings, it: (
             findings.analysis.settings.is_model and bool(findings.analysis.sample.design.dates)
+        ),
+    ),
+    Correction(
+        (0, 4, 0),
+        "A test of one sample used to ignore the subjects, and now tests each subject's mean.",
+        lambda findings, it: _notes_that(findings, it.call, "subject-means"),
+    ),
+    Correction(
+        (0, 4, 0),
+        "Spread is now compared by the distances between rows. Those from an estimated centre made "
+        "identical skewed groups differ in spread.",
+        lambda findings, it: it.call == "spread" and it.number != "number of rows",
+    ),
+    Correction(
+        (0, 4, 0),
+        "Outliers are now judged after allowing for skew and ties, which had ordinary rows "
+        "flagged.",
+        lambda findings, it: it.without_outliers,
+    ),
+    Correction(
+        (0, 4, 0),
+        "The automatic test is now one test, where it used to choose among the others.",
+        lambda findings, it: (
+            it.of_verdict
+            or (it.call == "pairs" and getattr(findings.outcomes[it.call], "method", "") == "auto")
         ),
     ),
 )

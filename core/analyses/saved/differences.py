@@ -29,7 +29,7 @@ _NUMBERS = {
     "n_flagged": "number of flagged rows",
 }
 _NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter", "term")
-_TRIMMED = "without outliers"
+_TRIMMED, _VERDICT = "without outliers", "the verdict's test"
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Difference:
 
 
 def differences(saved: Saved, findings: Findings) -> list[Difference]:
-    calls = findings.asked
+    calls = findings.analysis.calls
     now = findings.as_plain()
     before, after = (dict(_numbers(it, calls, now)) for it in (saved.results, now))
     # A row that a later version adds, as for a new scatter, has nothing to differ from.
@@ -57,7 +57,7 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
         if not _close(before.get(key), after.get(key)):
             part, names, number = key
             what = f"{': '.join(filter(None, (part, names)))}, {number}"
-            changed = Changed(keys[part], number, names.endswith(_TRIMMED))
+            changed = Changed(keys[part], number, names.endswith(_TRIMMED), _VERDICT in names)
             found.append(Difference(what, before.get(key), after.get(key), reason(changed)))
     return found
 
@@ -79,7 +79,7 @@ def _numbers(
                 row = _turned(row)
             words = [row.get(key) for key in _NAMING if row is not result]
             words.append(f"row {row.get('row')}" if "flagged" in row else None)
-            words.append("the verdict's test" if row.get("substitute") else None)
+            words.append(_VERDICT if row.get("substitute") else None)
             words.append(_TRIMMED if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
             values: dict[str, Any] = (

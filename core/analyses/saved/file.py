@@ -24,6 +24,7 @@ from ...text.wording import listing, shortened
 from ...version import VERSION
 from ..kinds import ANALYSIS_KINDS
 from ..record import Analysis, Findings
+from .older import MIGRATIONS
 from .table import (
     SavedTable,
     flattened,
@@ -34,7 +35,7 @@ from .table import (
 )
 
 FORMAT = "medianlab-analysis"
-FORMAT_VERSION = 2
+FORMAT_VERSION = len(MIGRATIONS) + 1
 _compact = partial(json.dumps, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 _BYTES_A_CELL = 25  # the longest that a number can be
 
@@ -132,8 +133,9 @@ def load(content: bytes) -> Saved:
             f"version {VERSION}, which reads up to format {FORMAT_VERSION}. Upgrade MedianLab."
         )
     try:
-        if converted(number, Annotated[int, msgspec.Meta(ge=1)], "format_version") == 1:
-            document = _from_format_1(document)
+        number = converted(number, Annotated[int, msgspec.Meta(ge=1)], "format_version")
+        for migration in MIGRATIONS[number - 1 :]:
+            document = migration(document)
         file = validated(document, _File, "The file")
         if file.kind not in ANALYSIS_KINDS:
             kinds = listing(ANALYSIS_KINDS, 20, "or")
@@ -151,17 +153,6 @@ def load(content: bytes) -> Saved:
         ) from None
     analysis = Analysis(table, sample, settings, view=file.view)
     return Saved(analysis, file.results, file.medianlab_version[:40])
-
-
-def _from_format_1(document: dict[str, Any]) -> dict[str, Any]:
-    """It held only comparisons of groups, with the follow-ups beside the settings, and took all
-    labels that differ only by case for one."""
-    data = converted(document.get("data"), dict[str, Any], "data")
-    read_as = converted(data.get("read_as"), dict[str, Any], "data.read_as")
-    data["read_as"] = read_as | {"label_case": "merge"}
-    settings = converted(document.get("settings"), dict[str, Any], "settings")
-    settings["follow_ups"] = document.pop("follow_ups", None)
-    return document | {"kind": "compare", "settings": settings, "data": data}
 
 
 def _check_size(content: bytes) -> None:

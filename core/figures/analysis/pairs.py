@@ -32,7 +32,9 @@ def pairs_figure(result: PairsResult, all_names: Sequence[str] = ()) -> go.Figur
     cells: list[list[int | None]] = [[None] * (count - 1) for _ in names[1:]]
     texts = [[""] * (count - 1) for _ in names[1:]]
     numbers = []
-    for a, b, value, level in zip(*np.triu_indices(count, 1), p, shade.tolist(), strict=True):
+    places = {name: place for place, name in enumerate(result.groups)}
+    pairs = np.sort(table[["group_a", "group_b"]].map(places.get).to_numpy(), axis=1)
+    for (a, b), value, level in zip(pairs, p, shade.tolist(), strict=True):
         number = "untested" if np.isnan(value) else format_p(value).replace("<", "&lt;")
         cells[b - 1][a], texts[b - 1][a] = level, f"{names[a]} and {names[b]}<br>p: {number}"
         numbers.append({"x": int(a), "y": int(b - 1), "text": number, "showarrow": False})

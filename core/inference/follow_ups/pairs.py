@@ -1,4 +1,4 @@
-"""Which groups differ? Each pair is tested on its own rows, and Holm's method adjusts the p."""
+"""Which groups differ? Each pair is tested, and Holm's method adjusts the p."""
 
 import dataclasses
 import math
@@ -13,19 +13,22 @@ from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import BLIND_SPOT, BY_POSITION, Note, Remedy, caution, info, without
 from ...numerics.arrays import Floats
-from ...results import TableResult
+from ...results import TableResult, TestResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
+from ...samples.labels import code_labels
 from ...scatter import SCATTERS, resolve_scatter
 from ...text.numbers import format_p
-from ...text.wording import counted, listing, shortened
-from ..groups import AUTO, TEST_CHOICES, group_test_cost, guarded_test
-from ..groups.conditions import failed_conditions
+from ...text.wording import counted, listing, quoted, shortened
+from ..groups import AUTO, group_test_cost, guarded_test, named_test
+from ..groups.auto import combined
+from ..groups.ready import resamples_for
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
 
-PAIR_STATISTIC = "Q-sign"
+NAMED_PAIR_TEST = "Q-sign"  # for a scatter without a test
+_MOST_ROWS_LENT = 2_000
 _MOST_RESAMPLES_IN_ALL = 10**9  # more would take hours, so they are not advised
 _COLUMNS = {
     "group_a": "str",
@@ -51,6 +54,7 @@ class PairsResult(TableResult):
     scatter: str | None
     options: dict[str, Any]
     groups: tuple[str, ...]
+    control: str | None
     n: int
     n_resamples: int
     seed: int
@@ -67,7 +71,8 @@ def compare_pairs(
     x: Any,
     groups: Any,
     *,
-    statistic: str = PAIR_STATISTIC,
+    statistic: str | None = None,
+    control: Any = None,
     scatter: Any = None,
     blocks: Any = None,
     subjects: Any = None,
@@ -77,7 +82,7 @@ def compare_pairs(
     progress: Progress | None = None,
     **options: Any,
 ) -> PairsResult:
-    """Test every pair of groups, as `compare_groups` would on that pair's rows alone.
+    """Test every pair of groups, or each group against a control.
 
     Parameters
     ----------
@@ -88,9 +93,12 @@ def compare_pairs(
         themselves.
     groups : str, list of str or array-like
         The name of a column of `x`, several names to combine, or a label for each row.
-    statistic : str, default "Q-sign"
-        As in `compare_groups`: "A1", "A2", "M1", "M2", "T2", "Q-sign", "Q-rank", "W-sign",
-        "W-rank", "L", "H", "Q-welch", "Q-wide" or "auto".
+    statistic : str, optional
+        By default "auto", for which small groups borrow the shape of the others; with a `scatter`,
+        "Q-sign". A named test sees the pair's rows alone: "A1", "A2", "M1", "M2", "T2", "Q-sign",
+        "Q-rank", "W-sign", "W-rank", "L", "H", "Q-welch" or "Q-wide".
+    control : str, optional
+        The group against which to test each of the others. Fewer pairs need less adjusting.
     scatter : str, matrix or ScatterResult, optional
         As in `compare_groups`, for the tests that take one.
     blocks : str or array-like, optional
@@ -128,7 +136,7 @@ def compare_pairs(
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
     data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows()).arranged()
-    record = TEST_CHOICES[statistic]
+    record = named_test(statistic, scatter, options, NAMED_PAIR_TEST)
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     used = SCATTERS[scatter].key if isinstance(scatter, str) else None
     matching: list[Note] = []
@@ -137,7 +145,7 @@ def compare_pairs(
         used, matching = given.method, [it for it in given.notes if it.code == BY_POSITION]
 
     names, members = data.groups.names, data.members()
-    pairs = list(combinations(range(len(names)), 2))
+    pairs = _pairs(names, control)
     rows, refusals, least = [], [], np.full(len(pairs), np.nan)
     for done, (a, b) in enumerate(pairs):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
@@ -147,7 +155,10 @@ def compare_pairs(
         row: dict[str, Any] = {"group_a": names[a], "group_b": names[b], "exact": False}
         row |= {"n_a": len(members[a]), "n_b": len(members[b]), "blind_spot": False}
         try:
-            test = guarded_test(pair, statistic, scatter, n_resamples, step, options)
+            if record is AUTO:
+                test = _automatic(pair, _others(data, a, b), n_resamples, step)
+            else:
+                test = guarded_test(pair, record.key, scatter, n_resamples, step, options)
         except InputError as error:
             refusals.append(error)
             row["remark"] = f"Not tested. {error}"
@@ -162,8 +173,8 @@ def compare_pairs(
         step.report(1)
     if len(refusals) == len(pairs):
         raise refusals[0].after(
-            f"No pair can be tested by {record.key}, the statistic for pairs. For '{names[0]}' "
-            f"and '{names[1]}': "
+            f"No pair can be tested by {record.key}, the statistic for pairs. For "
+            f"'{rows[0]['group_a']}' and '{rows[0]['group_b']}': "
         )
 
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
@@ -181,6 +192,7 @@ def compare_pairs(
         scatter=used,
         options=settings,
         groups=names,
+        control=None if control is None else names[pairs[0][0]],
         n=data.cloud.n,
         n_resamples=n_resamples,
         seed=work.seed,
@@ -189,11 +201,27 @@ def compare_pairs(
     )
 
 
-def usual_pair_test(data: Grouped, statistic: str, scatter: str | None) -> str:
-    """For a user who has chosen none: the pairs change tests when the verdict does."""
-    record = TEST_CHOICES[statistic].form_for(scatter)
-    automatic = record.allows_unequal_spread or record.lawless or failed_conditions(data, record)
-    return AUTO.key if automatic else PAIR_STATISTIC
+def _pairs(names: tuple[str, ...], control: Any) -> list[tuple[int, int]]:
+    if control is None:
+        return list(combinations(range(len(names)), 2))
+    if not set(named := code_labels([control]).names) & set(names):
+        raise InputError(
+            f"There is no group {quoted([str(control)])} to serve as the control. Choose "
+            f"{quoted(names, 12, last='or')}."
+        )
+    first = names.index(named[0])
+    return [(first, other) for other in range(len(names)) if other != first]
+
+
+def _others(data: Grouped, a: int, b: int) -> Grouped | None:
+    rows = np.flatnonzero((data.groups.codes != a) & (data.groups.codes != b))
+    return data.take(rows[:: 1 + len(rows) // _MOST_ROWS_LENT]) if len(rows) else None
+
+
+def _automatic(pair: Grouped, others: Grouped | None, n_resamples: int, work: Work) -> TestResult:
+    pair = as_grouped(as_grouped(pair).without_lone_rows())
+    ready = combined.ready(pair, work.part(0, 0.2), others)
+    return ready.run(resamples_for(ready, n_resamples), work.part(0.2, 1))
 
 
 def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) -> float:
@@ -221,9 +249,9 @@ def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
     return [
         caution(
             BLIND_SPOT,
-            f"{statistic} misses a difference that the sign test finds: {name_pairs(missed)}. "
-            f"Choose {PAIR_STATISTIC} as the statistic for pairs.",
-            Remedy("choose", ("pair-statistic", PAIR_STATISTIC), f"Use {PAIR_STATISTIC}"),
+            f"{statistic} misses a difference that the automatic test finds: {name_pairs(missed)}. "
+            "Choose that as the statistic for pairs.",
+            Remedy("choose", ("pair-statistic", AUTO.key), "Use the automatic test"),
         )
     ]
 

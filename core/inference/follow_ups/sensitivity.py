@@ -17,12 +17,11 @@ from ...scatter import SCATTERS
 from ...text.wording import counted, listing, quoted
 from ..describe.outliers import OUTLIER_LEVEL, flag_outliers, outliers_cost
 from ..describe.outliers.result import OutliersResult
-from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test
+from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test, named_test
 from ..record import GroupTest
 from ..resampling.engine import checked_resamples
 from .capped_fit import fit_each_variable
 from .layout import Layout
-from .within import DIAGONAL
 
 _COLUMNS = {
     "test": "str",
@@ -64,7 +63,7 @@ def check_sensitivity(
     x: Any,
     groups: Any,
     *,
-    statistic: str = "A1",
+    statistic: str | None = None,
     scatter: str | None = None,
     blocks: Any = None,
     subjects: Any = None,
@@ -77,15 +76,15 @@ def check_sensitivity(
     """Repeat `compare_groups` with each scatter, and with the chosen one without the outliers."""
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
     data = as_grouped(x, groups, blocks, subjects).without_lone_rows()
-    record = TEST_CHOICES[statistic]
+    record = named_test(statistic, scatter, options)
     record.settings(options)
     chosen = record.scatter_to_use(scatter)
     others = _other_scatters(record, chosen)
-    steps = work.split(*_costs(data, statistic, chosen, n_resamples))
+    steps = work.split(*_costs(data, record.key, chosen, n_resamples))
     asked = inspect.unwrap(compare_groups)(
         data,
         None,
-        statistic=statistic,
+        statistic=record.key,
         scatter=chosen,
         n_resamples=n_resamples,
         rng=work.seed,
@@ -107,7 +106,7 @@ def check_sensitivity(
     def variant(name: str, rows: Grouped, key: str | None, step: Work) -> dict[str, Any]:
         trimmed = rows is not data
         try:
-            test = guarded_test(as_grouped(rows), statistic, key, n_resamples, step, options)
+            test = guarded_test(as_grouped(rows), record.key, key, n_resamples, step, options)
         except InputError as error:
             remark = f"Unavailable. {error}"
             return row_of(name, key, None, without_outliers=trimmed, n=rows.cloud.n, remark=remark)
@@ -145,10 +144,8 @@ def check_sensitivity(
         notes.append(info("no-distances", text))
     substitute = None
     if verdict.reasons:
-        key = DIAGONAL if verdict.test.scatter == DIAGONAL else None
-        substitute = verdict.method + (" with the diagonal scatter" if key else "")
-        name = f"{verdict.method}{', diagonal,' if key else ''} instead"
-        rows.append(row_of(name, key, verdict.test, substitute=True))
+        substitute = "the automatic test"
+        rows.append(row_of("Automatic test instead", None, verdict.test, substitute=True))
     table = pd.DataFrame(rows, columns=["variant", *_COLUMNS]).astype(_COLUMNS)
     remarked = table[(table["remark"] != "") & ~table["chosen"]].groupby("remark", sort=False)
     notes += [
@@ -210,7 +207,7 @@ def _costs(data: Grouped, statistic: str, chosen: str | None, n_resamples: int) 
 
     def seconds(key: str | None) -> float:
         form = record.form_for(key)
-        refused = record is not AUTO and (d > form.most_variables or n < form.rows_needed(d))
+        refused = d > form.most_variables or n < form.rows_needed(d)
         return 1e-3 if refused else group_test_cost(statistic, key, n, d, n_resamples)
 
     others = map(seconds, _other_scatters(record, chosen))

@@ -11,8 +11,8 @@ from ...methods import Method
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
-from ..groups import GROUP_TESTS, bare_test, group_test_cost, usual_test
-from ..groups.conditions import lie_far_apart
+from ...scatter import scatter_record
+from ..groups import AUTO, TEST_CHOICES, bare_test, group_test_cost
 from ..groups.guard import is_blind_spot
 from ..one_sample import POINT_TESTS, ready_point_test
 
@@ -22,12 +22,12 @@ _COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "rema
 
 def _cost(key: str, data: Grouped, scatter: str, n_resamples: int) -> float:
     return group_test_cost(
-        key, GROUP_TESTS[key].scatter_if_taken(scatter), data.cloud.n, data.cloud.d, n_resamples
+        key, TEST_CHOICES[key].scatter_if_taken(scatter), data.cloud.n, data.cloud.d, n_resamples
     )
 
 
 def all_tests_cost(data: Grouped, scatter: str, n_resamples: int) -> float:
-    costs = (_cost(record.key, data, scatter, n_resamples) for record in GROUP_TESTS)
+    costs = (_cost(record.key, data, scatter, n_resamples) for record in TEST_CHOICES)
     return sum(min(cost, MOST_SECONDS_EACH / 4) for cost in costs)
 
 
@@ -46,19 +46,19 @@ def all_tests(
     test gets those of the `options` that it has.
     """
     rows: dict[str, dict[str, Any]] = {
-        record.key: {"test": record.key, "remark": "…"} for record in GROUP_TESTS
+        record.key: {"test": record.key, "remark": "…"} for record in TEST_CHOICES
     }
-    publish(lambda: _table(dict(rows), data))
+    publish(lambda: _table(dict(rows)))
     order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))
     for done, key in enumerate(order):
         step = work.part(done / len(order), (done + 1) / len(order))
-        own = _own(GROUP_TESTS[key], options or {})
+        own = _own(TEST_CHOICES[key], options or {})
         compute = partial(_row, key, data, scatter, n_resamples, step, own)
         rows[key] = remembered(
-            (key, GROUP_TESTS[key].scatter_if_taken(scatter), repr(own)), compute
+            (key, TEST_CHOICES[key].scatter_if_taken(scatter), repr(own)), compute
         )
         step.report(1)
-    return _table(rows, data)
+    return _table(rows)
 
 
 def _own(record: Method, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -66,24 +66,30 @@ def _own(record: Method, options: Mapping[str, Any]) -> dict[str, Any]:
     return record.settings({name: value for name, value in options.items() if name in names})
 
 
-def _table(rows: dict[str, dict[str, Any]], data: Grouped) -> pd.DataFrame:
+def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     table = pd.DataFrame(list(rows.values()), columns=list(_COLUMNS))
     table = table.astype(dict.fromkeys(_COLUMNS[2:5], float) | {"scatter": "str"})
     pvalues = table["pvalue"].fillna(table["pvalue_asymptotic"])
-    sign = pvalues[table["test"] == "Q-sign"].item()
-    blind = table["test"].map(lambda key: GROUP_TESTS[key].misses_distant_groups)
-    missed = blind & pvalues.map(lambda pvalue: is_blind_spot(pvalue, sign))
-    if missed.any() and lie_far_apart(data):
-        table.loc[missed, "remark"] = "Misses the difference that Q-sign finds."
+    automatic = pvalues[table["test"] == AUTO.key].item()
+    missed = pvalues.map(lambda pvalue: is_blind_spot(pvalue, automatic))
+    table.loc[missed, "remark"] = "Misses the difference that the automatic test finds."
     return table
+
+
+def _has_too_few_rows(key: str, data: Grouped, scatter: str) -> bool:
+    """The tests' own refusals would each say so in other words."""
+    record, (n, d) = TEST_CHOICES[key].form_for(scatter), data.cloud.values.shape
+    whitener = scatter_record(record.scatter_to_use(record.scatter_if_taken(scatter)))
+    needed = (it.rows_needed(d, len(data.groups.names)) for it in (record, whitener) if it)
+    return d > record.most_variables or n < max(needed)
 
 
 def _row(
     key: str, data: Grouped, scatter: str, n_resamples: int, work: Work, options: dict[str, Any]
 ) -> dict[str, Any]:
     remark = ""
-    if data.cloud.d > 1 and usual_test(data, key, scatter) != key:
-        unless = " Its form with the diagonal scatter works." if GROUP_TESTS[key].diagonal else ""
+    if _has_too_few_rows(key, data, scatter):
+        unless = " Its form with the diagonal scatter works." if TEST_CHOICES[key].diagonal else ""
         remark = f"Unavailable with so few rows, or so many variables.{unless}"
         return {"test": key, "remark": remark}
     if _cost(key, data, scatter, n_resamples) > MOST_SECONDS_EACH:
@@ -92,7 +98,7 @@ def _row(
             return {"test": key, "remark": "It would be slow here; choose this test to run it."}
     try:
         result = bare_test(
-            data, key, GROUP_TESTS[key].scatter_if_taken(scatter), n_resamples, work, options
+            data, key, TEST_CHOICES[key].scatter_if_taken(scatter), n_resamples, work, options
         )
     except InputError as error:
         return {"test": key, "remark": f"Unavailable. {error}"}

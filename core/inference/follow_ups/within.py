@@ -20,7 +20,6 @@ from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
-from ..groups.conditions import ROWS_A_VARIABLE
 from .capped_fit import CappedFit, capped_seconds, fit_each_variable, fit_whole_rows
 from .cases import compared_within
 from .layout import Layout, residual_freedom
@@ -29,6 +28,7 @@ WITHIN_SCATTER = "dumbgen"
 DIAGONAL = "diagonal"
 MEDIAN, HUBER, CAPPED_MEAN = "affine-median", "huber", "capped-mean"
 _ROUNDS = 2
+_ROWS_A_VARIABLE = 3
 _UNCONVERGED = caution("unconverged", "A group's centre had not converged.")
 
 
@@ -85,7 +85,7 @@ def is_wide(data: Grouped, scatter: Any) -> bool:
     if d > Limits.variables:
         return True
     if isinstance(scatter, str) and scatter == DIAGONAL:
-        return freedom < ROWS_A_VARIABLE * d
+        return freedom < _ROWS_A_VARIABLE * d
     shared = data.cloud.n - np.sum(data.groups.sizes == 1)
     return bool(freedom < d or shared < SCATTERS[WITHIN_SCATTER].rows_needed(d))
 

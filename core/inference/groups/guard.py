@@ -1,27 +1,26 @@
-"""The guard for groups that lie so far apart that the median tests miss them."""
+"""A named test beside the automatic one: on which should the answer rest?"""
 
 import dataclasses
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...notes import (
-    BLIND_SPOT,
-    caution,
-)
-from ...results import TestResult
+from ...notes import BLIND_SPOT, OVERRULED, Notes, caution
+from ...results import TestResult, TestVerdict
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.ties import tied_variables
 from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..resampling.engine import LEVEL
-from . import sign_rank_tests
-from .conditions import lie_far_apart
-from .ready import TEST_CHOICES, bare_test
+from .conditions import failed_conditions
+from .ready import AUTO, TEST_CHOICES, bare_test, ready_group_test, resamples_for
 
+DISAGREES = "disagrees"
 _REASON = "why_missed"
+# By such a factor two p-values on either side of the level disagree, and one is a blind spot.
+_APART, _FAR_APART = 2, 5
+_QUICK_RESAMPLES = 999
 
 
 def guarded_test(
@@ -32,43 +31,71 @@ def guarded_test(
     work: Work,
     options: dict[str, Any] | None = None,
 ) -> TestResult:
-    """`bare_test`, then the check for far-apart groups."""
-    record = TEST_CHOICES[statistic]
-    share = 0.9 if record.misses_distant_groups else 1.0
-    result = bare_test(data, statistic, scatter, n_resamples, work.part(0, share), options)
-    if record.misses_distant_groups and result.pvalue > LEVEL and lie_far_apart(data):
-        result = _with_guard(result, data, n_resamples, work.part(share, 1))
+    """`bare_test` with any blind spot of a median test, for those who show no verdict."""
+    result = bare_test(data, statistic, scatter, n_resamples, work.part(0, 0.9), options)
+    if TEST_CHOICES[statistic].misses_distant_groups and result.pvalue > LEVEL:
+        automatic = _automatic(result, data, n_resamples, work.part(0.9, 1))
+        if automatic is not None and is_blind_spot(result.pvalue, automatic.pvalue):
+            result = _with_blind_spot(result, automatic, data)
     work.report(1)
     return result
 
 
-def is_blind_spot(pvalue: float, sign_pvalue: float) -> bool:
-    """Does the sign test clearly find what a median test with `pvalue` did not?"""
-    return sign_pvalue < LEVEL < pvalue and sign_pvalue <= pvalue / 5
+def with_verdict(result: TestResult, data: Grouped, n_resamples: int, work: Work) -> TestResult:
+    """The verdict is the automatic test's where the data break this one's conditions, or where the
+    two disagree."""
+    key, automatic = result.method, None
+    if key != AUTO.key:
+        reasons = failed_conditions(data, TEST_CHOICES[key].form_for(result.scatter))
+        automatic = _automatic(result, data, n_resamples, work, reasons)
+    if automatic is None:
+        return dataclasses.replace(result, verdict=TestVerdict.on(result))
+    if is_blind_spot(result.pvalue, automatic.pvalue):
+        result = _with_blind_spot(result, automatic, data)
+        reasons = (caution(DISAGREES, f"{key} misses a difference here."), *reasons)
+    elif (result.pvalue <= LEVEL) != (automatic.pvalue <= LEVEL):
+        reasons = reasons or (caution(DISAGREES, f"{key} may mislead on these data."),)
+        text = f"{reasons[0]} Rely on the automatic test, {p_equals(automatic.pvalue)}."
+        result = dataclasses.replace(result, notes=(*result.notes, caution(OVERRULED, text)))
+    return dataclasses.replace(result, verdict=TestVerdict.on(automatic, reasons))
 
 
-def _with_guard(result: TestResult, data: Grouped, n_resamples: int, work: Work) -> TestResult:
-    """Far-apart groups leave the pooled cloud hollow, which inflates the median's covariance."""
-    try:
-        sign = bare_test(data, sign_rank_tests.Q_SIGN.key, None, n_resamples, work)
-    except InputError as error:
-        note = caution(
-            "unchecked",
-            f"{result.method} can miss groups that lie far apart, and the sign test that checks "
-            f"for this is unavailable, so look at the picture. {error}",
-        )
-        return dataclasses.replace(result, notes=(*result.notes, note))
-    if not is_blind_spot(result.pvalue, sign.pvalue):
-        return result
-    sign = dataclasses.replace(sign, details={**sign.details, _REASON: _reason(result, data)})
+def _automatic(
+    result: TestResult, data: Grouped, n_resamples: int, work: Work, reasons: Notes = ()
+) -> TestResult | None:
+    """None where there are no `reasons`, and it agrees with the `result`."""
+    ready = ready_group_test(data, AUTO.key, None, work.part(0, 0.3))
+    count = resamples_for(ready, n_resamples)
+    if not reasons:  # few resamples mostly settle it
+        quick = ready.pvalue(min(count, _QUICK_RESAMPLES), work.seed)
+        if not _disagree(result.pvalue, quick, _APART):
+            return None
+    found = ready.run(count, work.part(0.3, 1))
+    return found if reasons or _disagree(result.pvalue, found.pvalue, _APART) else None
+
+
+def _disagree(first: float, second: float, factor: float) -> bool:
+    low, high = sorted([first, second])
+    return low <= LEVEL < high and factor * low <= high
+
+
+def is_blind_spot(pvalue: float, automatic: float) -> bool:
+    """Does the automatic test clearly find what a test with `pvalue` did not?"""
+    return automatic < pvalue and _disagree(pvalue, automatic, _FAR_APART)
+
+
+def _with_blind_spot(result: TestResult, automatic: TestResult, data: Grouped) -> TestResult:
+    seeing = dataclasses.replace(
+        automatic, details={**automatic.details, _REASON: _reason(result, data)}
+    )
     sentences = (
-        f"The sign test (Q-sign) finds that the groups differ, {p_equals(sign.pvalue)}, though "
+        f"The automatic test finds that the groups differ, {p_equals(seeing.pvalue)}, though "
         f"{result.method} does not, {p_equals(result.pvalue)}.",
-        why_missed(sign),
-        "Rely on Q-sign or the verdict.",
+        why_missed(seeing),
+        "Rely on the automatic test.",
     )
     note = caution(BLIND_SPOT, " ".join(filter(None, sentences)))
-    return dataclasses.replace(result, blind_spot=sign, notes=(note, *result.notes))
+    return dataclasses.replace(result, blind_spot=seeing, notes=(note, *result.notes))
 
 
 def why_missed(blind_spot: TestResult) -> str:
@@ -77,6 +104,9 @@ def why_missed(blind_spot: TestResult) -> str:
 
 
 def _reason(result: TestResult, data: Grouped) -> str:
+    """Far-apart groups leave the pooled cloud hollow, which inflates the median's covariance."""
+    if not TEST_CHOICES[result.method].misses_distant_groups:
+        return ""
     data = data.by_subject()
     if data.design.within is None and _is_hollow(data, result):
         return (

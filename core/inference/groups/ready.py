@@ -8,9 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...methods import MethodTable
-from ...notes import (
-    info,
-)
+from ...notes import info
 from ...results import TestResult
 from ...runtime.work import Work
 from ...samples.design import Design, Grouped, as_grouped
@@ -21,8 +19,8 @@ from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
+from .auto.combined import AUTO
 from .blocks import aligned, within_blocks
-from .conditions import ROWS_A_VARIABLE, auto_test
 
 GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
     "statistic",
@@ -40,16 +38,16 @@ GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
     welch.Q_WELCH,
     wide.Q_WIDE,
 )
-AUTO = dataclasses.replace(
-    welch.Q_WELCH,
-    key="auto",
-    label="Automatic",
-    summary="Q-welch; or with few rows or many variables, Q-wide or a sign test.",
-    suits_few_rows=True,
-)
-TEST_CHOICES: MethodTable[GroupTest] = MethodTable("statistic", *GROUP_TESTS, AUTO)
+TEST_CHOICES: MethodTable[GroupTest] = MethodTable("statistic", AUTO, *GROUP_TESTS)
 _FALLBACK_RESAMPLES = 999
 _relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
+
+
+def named_test(statistic: str | None, scatter: Any, options: Any, named: str = "A1") -> GroupTest:
+    """Without a `statistic` it is the automatic test, or the `named` one that the rest is for."""
+    if statistic is None:
+        return TEST_CHOICES[named] if scatter is not None or options else AUTO
+    return TEST_CHOICES[statistic]
 
 
 def bare_test(
@@ -80,11 +78,7 @@ def ready_group_test(
 ) -> ReadyTest:
     record = TEST_CHOICES[statistic]
     settings, scatter = record.settings(options or {}), record.scatter_to_use(scatter)
-    if record is AUTO:
-        record = auto_test(data)
-        settings, scatter = record.settings({}), record.default_scatter
-    else:
-        record = record.form_for(scatter)
+    record = record.form_for(scatter)
     data = as_grouped(data.without_lone_rows())
     if record.models_design:
         require(record, data.cloud, len(data.groups.names))
@@ -154,7 +148,5 @@ def _ready(
 def group_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
     """Rough seconds on one core."""
     record = TEST_CHOICES[statistic].form_for(scatter)
-    if record is AUTO and (n < ROWS_A_VARIABLE * d or d > record.most_variables):
-        record = wide.Q_WIDE
     preparing = record.cost(n, d) + scatter_cost(record.scatter_to_use(scatter), n, d)
     return preparing + n_resamples * record.resample_cost(n, d)

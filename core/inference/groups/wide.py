@@ -177,7 +177,6 @@ Q_WIDE = GroupTest(
     prepare=prepare,
     resample_cost=_seconds_each,
     lawless="these ranks",
-    suits_few_rows=True,
     allows_unequal_spread=True,
     centre=("coordinate-median", None),
 )

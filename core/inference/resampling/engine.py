@@ -38,6 +38,7 @@ class Prepared:
     cells_each: int | None = None  # the numbers that one resample holds; by default as the data do
     large_sample_statistic: float | None = None  # where another form follows the law better
     ceiling: float = np.inf  # `resample` cannot tell larger values apart, so they tie
+    least_pvalue: float = 0.0  # a bound that holds where the resampling's assumptions may not
     scatter: str | None = None
     converged: bool = True
     notes: Notes = ()
@@ -93,6 +94,7 @@ class ReadyTest:
         prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
         pvalue, interval, smallest = self.pvalue_asymptotic, None, None
         values, notes = self._null_distribution(n_resamples, work)
+        details = prepared.details
         if n_resamples:
             count = self._extreme(values)
             if exact:
@@ -101,6 +103,9 @@ class ReadyTest:
             else:
                 pvalue, smallest = (1 + count) / (1 + n_resamples), 1 / (1 + n_resamples)
                 interval = monte_carlo_interval(count, n_resamples)
+            if (bound := prepared.least_pvalue) > pvalue:
+                details = details | {"pvalue_resampled": pvalue}
+                pvalue, interval = bound, interval and (bound, max(interval[1], bound))
             if smallest > LEVEL:
                 remedy = f"Only more {self.units} would help" if exact else "Use more resamples"
                 text = f"No p below {smallest:.3f} is possible here, whatever the data. {remedy}."
@@ -135,7 +140,7 @@ class ReadyTest:
             scatter=prepared.scatter,
             options=self.options,
             converged=bool(prepared.converged),
-            details=prepared.details,
+            details=details,
             row_details=prepared.row_details,
             groups=self.groups.names if self.groups else None,
             group_sizes=tuple(self.groups.sizes.tolist()) if self.groups else None,
@@ -151,6 +156,8 @@ class ReadyTest:
         """Whether `pvalue` ≤ level. It stops once the resamples left cannot change that."""
         if not n_resamples or self.enumerates(n_resamples):
             return self.pvalue(n_resamples, seed) <= level
+        if self.prepared.least_pvalue > level:
+            return False
         enough = math.floor(level * (1 + n_resamples)) + 1  # so many extreme resamples rule it out
         while enough and enough / (1 + n_resamples) > level:
             enough -= 1

@@ -10,17 +10,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
-from ...inference.groups import ready_group_test, ready_verdict
+from ...inference.groups import bare_test, ready_group_test, with_verdict
 from ...inference.groups.ready import AUTO, resamples_for
 from ...inference.one_sample import ready_point_test
 from ...inference.resampling.engine import ReadyTest
 from ...location import estimate_location
 from ...numerics.arrays import Floats
-from ...runtime.work import ONE_THREAD
+from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Design, Grouped
 from ...samples.labels import code_labels
-from ..spec.kinds import DEFAULT_TEST, KINDS, VERDICT, Entry
+from ..spec.kinds import KINDS, VERDICT, VERDICT_OF, Entry
 from ..spec.scenarios import Scenario
 
 # A method's outcome in one replicate is a row of numbers. The first is one of these.
@@ -90,10 +90,11 @@ def _test(
         chosen = entry.key, entry.scatter, ONE_THREAD, entry.options
         if designs is None:
             return ready_point_test(cloud, np.zeros(cloud.d), *chosen)
-        data = Grouped(cloud, designs[entry.ignore])
-        if entry.key == VERDICT.key:
-            return ready_verdict(data, DEFAULT_TEST, None, ONE_THREAD)
-        return ready_group_test(data, *chosen)
+        return ready_group_test(Grouped(cloud, designs[entry.ignore]), *chosen)
+
+    if designs is not None and entry.key == VERDICT.key:
+        pvalue = _verdict(Grouped(cloud, designs[entry.ignore]), entry.resamples, Work(seed, 1))
+        return CONVERGED, pvalue <= level, pvalue * keep
 
     # Entries that differ only in their resamples share the statistic.
     shared = "study", entry.key, entry.scatter, repr(entry.options), entry.ignore
@@ -101,8 +102,17 @@ def _test(
     state = CONVERGED if test.prepared.converged else UNCONVERGED
     if not math.isfinite(test.prepared.statistic):
         raise InputError("The statistic was not a finite number.")
-    resamples = resamples_for(test, entry.resamples, entry.key in (AUTO.key, VERDICT.key))
+    resamples = resamples_for(test, entry.resamples, entry.key == AUTO.key)
     if not keep:
         return state, test.rejects(resamples, seed, level), 0.0
     pvalue = test.pvalue(resamples, seed)
     return state, pvalue <= level, pvalue
+
+
+def _verdict(data: Grouped, resamples: int, work: Work) -> float:
+    try:
+        named = bare_test(data, VERDICT_OF, None, resamples, work)
+    except InputError:
+        return bare_test(data, AUTO.key, None, resamples, work).pvalue
+    verdict = with_verdict(named, data, resamples, work).verdict
+    return (verdict or named).pvalue

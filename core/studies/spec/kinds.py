@@ -25,13 +25,12 @@ class StudyKind:
     grouped: bool = False
 
 
-DEFAULT_TEST = "A1"
+VERDICT_OF = "A1"
 VERDICT = replace(
     AUTO,
     key="verdict",
-    label="Verdict: what the headline says",
-    summary=f"{DEFAULT_TEST} where the sample meets its conditions, and otherwise the automatic "
-    "test. The headline on Compare groups rests on this.",
+    label=f"Verdict of {VERDICT_OF}",
+    summary=f"{VERDICT_OF} where it can be trusted, and otherwise the automatic test.",
 )
 STUDIED_TESTS = MethodTable("statistic", *TEST_CHOICES, VERDICT)
 
@@ -41,7 +40,7 @@ def _group_cost(key: str, scatter: Any, n: int, d: int, resamples: int) -> float
         return group_test_cost(key, scatter, n, d, resamples)
     seconds = group_test_cost(AUTO.key, None, n, d, resamples)
     if d < n and d <= Limits.variables:
-        seconds += group_test_cost(DEFAULT_TEST, None, n, d, resamples)
+        seconds += group_test_cost(VERDICT_OF, None, n, d, resamples)
     return seconds
 
 

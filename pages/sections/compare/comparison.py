@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.compare import CompareGroups
+from core.analyses.compare import WHICH_VARIABLES, CompareGroups
+from core.answers.follow_up_tables import telling_first, variables_shown
 from core.answers.tables import intermediate_tables
 from core.answers.verdict import precision
 from core.figures.analysis.cloud_views import cloud_figure
@@ -27,6 +28,14 @@ from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
 
 from . import unwhitened
+
+_MOST_VARIABLES = 8
+
+
+def usual_test(choices: Choices) -> str:
+    """The skulls open on the test of the paper that uses them."""
+    has_paper = (choices.source.example or "").startswith("skulls")
+    return "A1" if has_paper and choices.grouped().cloud.d > 1 else CompareGroups.statistic
 
 
 def ellipse_levels(data: Grouped) -> tuple[float, float]:
@@ -120,12 +129,25 @@ def evidence(outcomes: Outcomes, settings: CompareGroups, result: TestResult | N
     if result is not None:
         key = "null", outcomes.identity("test"), result.n_resamples
         test = result if result.verdict is None else result.verdict.test
-        show.figure(jobs.remembered(key, lambda: null_figure(test)), "Permutation distribution")
-        st.caption(precision(test))
+        each = telling_first(result)
+        chance, *beside = st.columns([1] if each is None else [3, 2], gap="medium")
+        with chance:
+            show.figure(jobs.remembered(key, lambda: null_figure(test)), "Permutation distribution")
+            st.caption(precision(test))
+        if each is not None:
+            with beside[0]:
+                _variables(each)
     folded = show.fold("What the other tests say", "table_chart")
     if folded.open:
         with folded:
             side_by_side(outcomes.choices, settings)
+
+
+def _variables(table: pd.DataFrame) -> None:
+    st.markdown(f"**{WHICH_VARIABLES}**")
+    show.text_table(variables_shown(table.head(_MOST_VARIABLES)), "Each variable's p", table)
+    rest = f" The CSV has all {len(table):,}." * (len(table) > _MOST_VARIABLES)
+    st.caption(f"Quote the adjusted p, which allows for the number of variables.{rest}")
 
 
 def side_by_side(choices: Choices, settings: CompareGroups) -> None:

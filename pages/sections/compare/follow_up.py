@@ -15,7 +15,6 @@ from core.figures.analysis.effects import (
 )
 from core.inference.describe.projection import ProjectionResult, is_wide
 from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
-from core.inference.follow_ups.pairs import usual_pair_test
 from core.inference.follow_ups.standardised import standardised_table
 from core.inference.groups import TEST_CHOICES
 from core.runtime.limits import limits
@@ -32,11 +31,18 @@ _MOST_ROWS_AS_TEXT = 16
 _MOST_ROWS = 2_000
 
 
-def options(data: Grouped, statistic: str, scatter: str) -> dict[str, Any]:
+def options(data: Grouped, scope: str) -> dict[str, Any]:
     """Draw the follow-ups' own options."""
-    usual = usual_pair_test(data, statistic, scatter)
     with st.popover("More", icon=":material/tune:"):
-        test = controls.method("pair-statistic", "Statistic for pairs", TEST_CHOICES, usual)
+        test = controls.method("pair-statistic", "Statistic for pairs", TEST_CHOICES)
+        control = controls.choice(
+            "control",
+            "Control group",
+            ["", *data.groups.names],
+            format=lambda name: name or "None: test every pair",
+            help="Each other group is tested against it. Fewer pairs need less adjusting.",
+            scope=scope,
+        )
         level = controls.number(
             "interval-level",
             "Level of the effects' intervals",
@@ -55,7 +61,8 @@ def options(data: Grouped, statistic: str, scatter: str) -> dict[str, Any]:
             step=1000,
             help="More give steadier ends to the effects' intervals.",
         )
-    return {"pair_statistic": test.key, "level": level, "n_bootstrap": bootstraps}
+    pairs = {"pair_statistic": test.key, "control": control or None}
+    return pairs | {"level": level, "n_bootstrap": bootstraps}
 
 
 def included() -> tuple[str, ...]:

@@ -9,7 +9,6 @@ from core.analyses.compare import CompareGroups
 from core.answers.exclusion import estimates_before_and_after, estimates_cost
 from core.answers.verdict import group_verdict, name_of
 from core.inference.describe.outliers.result import OutliersResult
-from core.inference.groups import usual_test
 from core.samples.cloud import with_names
 from core.tables import editing
 from core.tables.sample import Sample
@@ -110,9 +109,9 @@ def _estimates(before: Sample, after: Sample) -> str:
 
 
 def _verdict(when: str, sample: Sample) -> float | None:
-    """As Compare groups gives it until another test is chosen there. Gives p, if that is valid."""
+    """By the automatic test. Gives p, if that is valid."""
     try:
-        call = CompareGroups(statistic=usual_test(sample.compared())).calls(sample)[0]
+        call = CompareGroups().calls(sample)[0]
     except InputError as error:
         show.unavailable(error)
         return None

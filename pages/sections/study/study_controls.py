@@ -319,7 +319,7 @@ def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
 def _needs_resamples(methods: list[str], settings: dict[str, Any]) -> bool:
     """Whether a large-sample p-value may not exist."""
     designed = any(key in settings for key in _PARTS.values())
-    return designed or any(STUDIED_TESTS[key].suits_few_rows for key in methods)
+    return designed or any(STUDIED_TESTS[key].lawless for key in methods)
 
 
 def centres(data_key: str) -> list[Sequence[float]]:

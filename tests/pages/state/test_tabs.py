@@ -11,7 +11,7 @@ import pytest
 from core.runtime import limits
 from core.tables.preparation import prepare
 from core.tables.preparation.written import parse_step
-from pages.state import address, tabs
+from pages.state import internals, tabs
 from tests.datasets import example
 from tests.pages.driving import go, kept, open_page, paste, settle, text
 
@@ -33,7 +33,7 @@ def back(monkeypatch):
     def back(app, earlier):
         app.query_params = dict(earlier)
         with monkeypatch.context() as patch:
-            patch.setattr(address, "_went_back", lambda: True)
+            patch.setattr(internals, "went_back", lambda: True)
             app.run()
         return settle(app)
 

@@ -1,0 +1,1 @@
+"""The default test of groups: three looks at the rows, on shared permutations."""

@@ -1,0 +1,96 @@
+"""Bounded scores of the rows. The groups play no part in them, so permuting the groups is exact."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ....errors import InputError
+from ....numerics.arrays import Floats, Integers, column_medians
+from ....runtime.limits import Limits
+from ....runtime.work import Work
+from ....samples.cloud import Cloud, redundant_columns
+from ....samples.design import Grouped
+from ....scatter.diagonal import scales_of
+from ...models.fit import centred_within, fit_scores
+from ...models.strata import level_columns
+
+_BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
+_CENTRING_STEPS = 3
+
+
+class Scores(NamedTuple):
+    values: Floats
+    slopes: Floats  # of each row: how far its score moves when the centre does
+
+
+def offsets_of(data: Grouped) -> Floats:
+    """Each value less its variable's centre, or that of its block and subject, in a robust unit."""
+    cloud, design = data.cloud, data.design
+    own = design.blocks, design.subjects if design.within is design.subjects else None
+    levels = [labels.codes for labels in own if labels is not None]
+    offsets = cloud.standardised - column_medians(cloud.standardised)
+    for codes in levels:
+        offsets -= pd.DataFrame(offsets).groupby(codes).transform("median").to_numpy()
+    offsets[np.abs(offsets) <= cloud.resolution] = 0.0
+    scales = scales_of(offsets, cloud.resolution)
+    offsets /= _BEND * np.where(scales > 0, scales, 1.0)
+    # Newton's steps to where the scores add up to zero, held back where they are flat.
+    for codes in (levels or [np.zeros(cloud.n, np.intp)]) * _CENTRING_STEPS:
+        scores = np.tanh(offsets)
+        pull = means_by(codes, scores)
+        steepness = np.maximum(1 - means_by(codes, np.square(scores, out=scores)), 0.5)
+        offsets -= pull / steepness if len(pull) == 1 else (pull / steepness)[codes]
+    return offsets
+
+
+def variable_scores(offsets: Floats) -> Scores:
+    scores = np.tanh(offsets)
+    return Scores(scores, 1 - np.einsum("ij,ij->i", scores, scores) / scores.shape[1])
+
+
+def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) -> Scores | None:
+    """Q-welch's scores, which are affine invariant. None where the rows leave no shape.
+
+    The rows of `others` lend their shape, each about the centre of its own group.
+    """
+    cloud, within = data.cloud, data.design.within
+    absorbed = None if within is None else within.codes
+    try:
+        z = level_columns(data.design, within)
+        if others is not None and within is None:
+            cloud = Cloud(np.vstack([cloud.values, others.cloud.values]), cloud.columns)
+            absorbed = np.concatenate([np.zeros(len(z), np.intp), 1 + others.groups.codes])
+            z = np.empty((cloud.n, 0))
+        varying = _independent_variables(cloud, absorbed)
+        if varying is None:
+            return None
+        fit = fit_scores("huber", varying, z, absorbed, np.zeros(cloud.n, np.intp), work)
+    except InputError:
+        return None
+    lengths = fit.lengths[: data.cloud.n]
+    capped = lengths > 1 + 1e-6  # the row on the radius must not hang on rounding
+    return Scores(fit.scores[: len(lengths)], (1 - capped / varying.d) / np.maximum(lengths, 1))
+
+
+def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | None:
+    """Those that neither are constant nor follow from others, if there are rows for two or more."""
+    rows, room = cloud.standardised, cloud.n - 1
+    if cloud.d > Limits.variables:
+        return None
+    if absorbed is not None:
+        first = np.unique(absorbed, return_index=True)[1]
+        rows, room = rows - rows[first[absorbed]], cloud.n - len(first)
+    kept = np.setdiff1d(np.arange(cloud.d), redundant_columns(rows, cloud.resolution))
+    if not 1 < len(kept) < room:
+        return None
+    if len(kept) == cloud.d:
+        return cloud
+    return Cloud(cloud.values[:, kept], tuple(cloud.columns[j] for j in kept))
+
+
+def means_by(codes: Integers, rows: Floats) -> Floats:
+    sizes = np.bincount(codes)
+    if len(sizes) == 1:
+        return np.einsum("ij->j", rows)[None] / len(rows)
+    return centred_within(codes, rows, 1 / sizes[codes], len(sizes))[1]
