@@ -1,6 +1,7 @@
 """Hössjer and Croux's φ₃: is a known signal present in spherical noise? (Their section 7.)"""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,8 @@ import pandas as pd
 from ... import citations
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...methods import Invariance
-from ...numerics.arrays import Floats, row_norms
+from ...methods import Invariance, Option
+from ...numerics.arrays import Floats, Integers, row_norms
 from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
@@ -18,11 +19,20 @@ from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud, as_cloud, leave_out
 from ...samples.matching import index_of, match_names, match_rows
 from ..record import Test
-from ..resampling.engine import LEVEL, Prepared, ReadyTest, checked_resamples
-from ..resampling.schemes import Scheme, SignFlips, UniformDirections
+from ..resampling.engine import Prepared, ReadyTest, checked_resamples
+from ..resampling.schemes import Relabellings, Scheme, SignFlips, UniformDirections
 from . import baseline
-from .signed_rank_test import RESAMPLING_OPTION, scored_signs
+from .signed_rank_test import scored_signs
 
+_Resample = Callable[[Any], Floats]
+_RESAMPLING_OPTION = Option(
+    "resampling",
+    "Resampling",
+    "auto",
+    "Auto permutes the rows against the signal, or with a baseline of zero flips their signs. "
+    "Sign flips assume symmetric noise, and uniform directions spherical noise.",
+    choices=("auto", "sign-flip", "spherical"),
+)
 SIGNAL_TEST = Test(
     key="signal",
     label="Signed-rank detector",
@@ -30,7 +40,7 @@ SIGNAL_TEST = Test(
     citation=citations.HOSSJER,
     invariances=Invariance.ROTATION | Invariance.ROW_ORDER,
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
-    options=(scores_option("wilcoxon"), RULE_OPTION, RESAMPLING_OPTION, baseline.BASELINE_OPTION),
+    options=(scores_option("wilcoxon"), RULE_OPTION, _RESAMPLING_OPTION, baseline.BASELINE_OPTION),
     needs_full_rank=False,
     law=lambda n, d, groups: ChiSquared(1),
 )
@@ -48,10 +58,11 @@ def detect_signal(
     progress: Progress | None = None,
     **options: Any,
 ) -> TestResult:
-    """Test whether a known signal is present in noise: μ = 0 in xᵢ = μ·signalᵢ + noise.
+    """Test whether a known signal is present: μ = 0 in xᵢ = baseline + μ·signalᵢ + noise.
 
     The statistic is Hössjer and Croux's W_n² of (7.2) over its variance, which is χ² with one
-    degree of freedom.
+    degree of freedom. The observations and the signal are centred first, so only the signal's ups
+    and downs count. ``baseline="zero"`` gives the paper's test, which does not centre them.
 
     Parameters
     ----------
@@ -61,7 +72,7 @@ def detect_signal(
     signal : DataFrame or array
         The signal to look for, with the shape of `x`.
     n_resamples : int, default 9999
-        The sign flips. With 0, p is the large-sample one.
+        The resamples. With 0, p is the large-sample one.
     rng : int, Generator or None, default 0
         The seed. None draws a fresh one.
     workers : int, optional
@@ -73,15 +84,14 @@ def detect_signal(
 
         - `scores` ("sign", "wilcoxon" by default, "normal", or a nondecreasing function on (0, 1)).
         - `rule` (how a rank becomes a score: "quantile" by default, "integral" or "expected").
-        - `resampling` ("sign-flip" by default, or "spherical" for uniform directions).
-        - `baseline` ("zero" by default, or "estimated" if the noise may be centred elsewhere).
+        - `resampling` ("auto" by default: permutations, or with a baseline of zero "sign-flip"; or
+          "spherical" for uniform directions).
+        - `baseline` ("estimated" by default, or "zero" if the noise is known to be centred there).
 
     Returns
     -------
     TestResult
-        `.statistic` and `.pvalue`. Where a baseline could have decided the answer,
-        ``details["pvalue_centred"]`` is the p-value with it estimated. `.plot()` sets the statistic
-        against chance.
+        `.statistic` and `.pvalue`. `.plot()` sets the statistic against chance.
 
     Examples
     --------
@@ -98,30 +108,10 @@ def detect_signal(
     cloud, known = _paired(x, signal)
     if not known.any():
         raise InputError("The signal is zero in every row. Give the signal to look for.")
-    result = _ready(cloud, known, settings).run(n_resamples, work.part(0, 0.5))
-    if settings["baseline"] == "zero":
-        result = _checked_for_baseline(result, cloud, known, n_resamples, work.part(0.5, 1))
+    result = _ready(cloud, known, settings).run(n_resamples, work)
     work.report(1)
-    return result
-
-
-def _checked_for_baseline(
-    result: TestResult, cloud: Cloud, known: Floats, n_resamples: int, work: Work
-) -> TestResult:
-    found, known = result.pvalue <= LEVEL, _near_one(known)
-    if baseline.is_constant(known):
-        notes = (*result.notes, baseline.CONSTANT_SIGNAL) if found else result.notes
-        return dataclasses.replace(result, notes=notes)
-    # A baseline too small to be seen can still pass for a signal, so a detection is always checked.
-    doubtful = found and baseline.looks_like_a_baseline(known)
-    if not (doubtful or baseline.clearly_off_zero(_near_one(cloud.values))):
-        return result
-    centred = _ready(cloud, known, result.options | {"baseline": "estimated"})
-    pvalue, notes = centred.run(n_resamples, work).pvalue, result.notes
-    if (pvalue <= LEVEL) != found:
-        notes += (baseline.baseline_caution(not found, pvalue),)
-    details = result.details | {"pvalue_centred": pvalue}
-    return dataclasses.replace(result, details=details, notes=notes)
+    centred = result.pvalue if settings["baseline"] == "estimated" else None
+    return dataclasses.replace(result, details=result.details | {"pvalue_centred": centred})
 
 
 def _near_one(values: Floats) -> Floats:
@@ -135,12 +125,7 @@ def _ready(cloud: Cloud, known: Floats, settings: dict[str, Any]) -> ReadyTest:
     known, rows = known / size, _near_one(cloud.values)
     centred = settings["baseline"] == "estimated"
     if centred:
-        if baseline.is_constant(known):
-            raise InputError(
-                "The signal is the same in every row, so nothing is left of it once a baseline is "
-                "subtracted. Set the baseline to zero, or give a signal that varies."
-            )
-        known, rows = known - known.mean(axis=0), baseline.without_baseline(rows)
+        known, rows = baseline.ups_and_downs(known), baseline.without_baseline(rows)
     signs = scored_signs(rows, h.of_ranks(n, settings["rule"]))
     if centred:  # in skewed noise, the scores about the median do not average zero
         signs -= signs.mean(axis=0)
@@ -149,22 +134,52 @@ def _ready(cloud: Cloud, known: Floats, settings: dict[str, Any]) -> ReadyTest:
     if centred or not rows.any(axis=1).all():
         # The paper's variance counts on every row having a direction. This is that of the flips.
         variance = float(terms @ terms) or variance
-    spherical = settings["resampling"] == "spherical"
-    weighted = known * row_norms(signs)[:, None]
-
-    def resample(batch: Floats) -> Floats:
-        sums = (
-            np.einsum("bij,ij->b", batch, weighted)
-            if spherical
-            else np.einsum("bi,i", batch, terms)
-        )
-        return sums**2 / variance
-
+    if centred and settings["resampling"] == "auto":
+        scheme, resample, variance = _permuted(known, signs, variance)
+    else:
+        scheme, resample = _turned(known, signs, variance, settings["resampling"] == "spherical")
     z = float(terms.sum() / np.sqrt(variance))
-    details = {"w": float(terms.sum()) * size, "z": z, "pvalue_centred": None}
+    details = {"w": float(terms.sum()) * size, "z": z}
     prepared = Prepared(z * z, resample, 1e-8 * n * d, details=details)
-    scheme: Scheme = UniformDirections(n, d) if spherical else SignFlips(n)
     return ReadyTest(SIGNAL_TEST.key, cloud, prepared, scheme, SIGNAL_TEST.law(n, d, 1), settings)
+
+
+def _turned(
+    known: Floats, signs: Floats, variance: float, spherical: bool
+) -> tuple[Scheme, _Resample]:
+    """The paper's resampling, in which each row keeps its length."""
+    if spherical:
+        weighted = known * row_norms(signs)[:, None]
+        scheme = UniformDirections(*known.shape)
+        return scheme, lambda batch: np.einsum("bij,ij->b", batch, weighted) ** 2 / variance
+    terms = np.sum(known * signs, axis=1)
+    return SignFlips(len(terms)), lambda batch: np.einsum("bi,i", batch, terms) ** 2 / variance
+
+
+class _Pairings(Relabellings):
+    """Of the rows with the signal's distinct values, which cannot swap their names."""
+
+    equivalents = 1
+
+
+def _permuted(known: Floats, signs: Floats, variance: float) -> tuple[Scheme, _Resample, float]:
+    """Exact in noise of any one law, where flips would need it symmetric.
+
+    W² is set against the larger of two variances: that of the flips, which allows for noise that
+    grows with the signal, and that of the permutations, for rows that are quiet by chance.
+    """
+    n, d = known.shape
+    first, second = (it.T @ it if d <= n else it @ it.T for it in (known, signs))
+    least = float(np.sum(first * second)) / (n - 1)
+    least = least if least > 0 else variance
+    scheme = _Pairings(np.unique(known, axis=0, return_inverse=True)[1].ravel())
+    ordered = known[scheme.observed]
+
+    def resample(orders: Integers) -> Floats:
+        terms = np.einsum("bij,ij->bi", signs.take(orders, axis=0), ordered)
+        return terms.sum(axis=1) ** 2 / np.maximum(np.einsum("bi,bi->b", terms, terms), least)
+
+    return scheme, resample, max(variance, least)
 
 
 def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
@@ -186,5 +201,5 @@ def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
     missing = np.isnan(both).any(axis=(0, 2))
     cloud = Cloud(both[0], clouds[0].columns, clouds[0].index)
     if missing.any():
-        cloud = leave_out(cloud, missing, "a missing value")
+        cloud = leave_out(cloud, [("signal", missing)])
     return dataclasses.replace(cloud, notes=cloud.notes + notes), both[1][~missing]
