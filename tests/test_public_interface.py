@@ -30,7 +30,7 @@ FUNCTIONS = {
     "detect_signal": f"x signal * {TEST}",
     "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
-    "find_outliers": f"x groups=None * scatter='s' level=0.975 {LONG}",
+    "find_outliers": f"x groups=None * scatter='s' level=0.975 as_measured=False {LONG}",
     "fit_model": f"x * factors=None covariates=None {DESIGN} interactions=True scores='huber' "
     f"n_resamples=9999 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
@@ -48,7 +48,7 @@ COMMANDS = {
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "
     f"--only-groups --resamples --seed --report --save --json {READING}",
-    "outliers": f"--group --scatter --level --report --save --json {READING}",
+    "outliers": f"--group --scatter --level --as-measured --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",
     "reproduce": "--replications --seed --scheduler --workers --json",

@@ -16,6 +16,7 @@ from core.analyses.model import Model
 from core.analyses.one_sample import OneSample
 from core.analyses.outliers import Outliers
 from core.analyses.record import Analysis
+from core.analyses.saved.file import load
 from core.analyses.signal import SignalDetection
 from core.cli import main
 from core.tables.sample import Selection, make_sample
@@ -28,9 +29,15 @@ NAMES = ('"); import os; ("', "<b>x</b>, $a$", "--help")
 QUICK = {"n_resamples": 199, "n_bootstrap": 99}
 
 
+@cache
+def _spread_now():
+    return json.dumps(load(KEPT.read_bytes()).analysis.run().as_plain()["spread"])
+
+
 def kept_document():
-    """The kept file, less the one result that has since been corrected."""
+    """The kept file, less the results that have since been corrected."""
     document = json.loads(KEPT.read_bytes())
+    document["results"]["spread"] = json.loads(_spread_now())
     sensitivity = document["results"]["sensitivity"]
     sensitivity["table"] = [row for row in sensitivity["table"] if not row["without_outliers"]]
     return document
@@ -100,11 +107,13 @@ OTHER_KINDS = {
     "two l-estimators": LEstimator(options={"k_n": 9}, against=True),
     "one-sample": OneSample(
         null=(-0.25, 1e-5),
+        statistic="signed-rank",
         scatter="covariance",
         options={"rule": "integral"},
         n_resamples=199,
         seed=2,
     ),
+    "automatic-point": OneSample(null=(0.5, 0), n_resamples=199),
     "pairs": OneSample(null=(0,), minus=(NAMES[0],), statistic="hotelling", n_resamples=0),
     "model": Model(
         interactions=((NAMES[2], "sex"), ("site", NAMES[0])),
@@ -113,7 +122,7 @@ OTHER_KINDS = {
         seed=4,
         post_hoc=True,
     ),
-    "outliers": Outliers(scatter="tyler", level=0.9),
+    "outliers": Outliers(scatter="tyler", level=0.9, as_measured=True),
     "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),
 }
 

@@ -51,7 +51,10 @@ def test_a_correction_explains_neither_other_results_nor_newer_files():
 @pytest.mark.parametrize("zeros", [0, 5])
 @pytest.mark.parametrize(
     "settings",
-    [OneSample(null=(0.0,), minus=("b",), n_resamples=0), SignalDetection(signal=("b",))],
+    [
+        OneSample(null=(0.0,), minus=("b",), statistic="signed-rank", n_resamples=0),
+        SignalDetection(signal=("b",), options={"baseline": "zero"}),
+    ],
 )
 def test_rows_on_the_null_point_explain_a_large_sample_p(settings, zeros, tmp_path):
     a, b = [0] * zeros + [3, -1, 5, 7, 2, 9], [0] * zeros + [1, 2, 1, 4, 3, 2]
@@ -73,6 +76,7 @@ def test_labels_that_the_first_version_merged_stay_merged():
 def test_the_corrections_for_small_groups_are_explained():
     saved = load((CORRECTED / "small-groups.json").read_bytes())
     found = differences(saved, saved.analysis.run())
-    reasons = {it.what.partition(":")[0]: it.reason for it in found}
-    assert all(it.reason for it in found) and set(reasons) == {"Effects", "Sensitivity"}
+    reasons = {it.what.replace(",", ":").partition(":")[0]: it.reason for it in found}
+    assert all(it.reason for it in found) and set(reasons) == {"Effects", "Spread", "Sensitivity"}
+    assert "distances between rows" in reasons["Spread"]
     assert "group's size" in reasons["Sensitivity"] and "MCD's variances" in reasons["Effects"]

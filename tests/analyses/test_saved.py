@@ -35,8 +35,8 @@ def test_a_file_in_the_first_format_still_opens_and_gives_its_results(capsys):
     """Never rewrite this file: it stands for those that users have kept."""
     code, printed, said = command_line(capsys, "run", KEPT, "--json")
     assert (code, printed["seed"]) == (0, 11)
-    # Only the test without outliers changes, as the cut-off now allows for the group's size.
-    assert all("without outliers" in it["what"] and it["reason"] for it in printed["differences"])
+    for it in printed["differences"]:  # only the corrected results change
+        assert it["reason"] and ("without outliers" in it["what"] or "Spread" in it["what"])
     assert all(printed[key] for key in ("pairs", "effects", "spread", "sensitivity"))
     assert "allows for the group's size" in said and "edited" not in said
 

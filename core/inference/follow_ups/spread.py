@@ -1,4 +1,4 @@
-"""Or is it spread? A test on the distances from each row to its own group's centre."""
+"""Or is it spread? A test on the distances between the rows of each group."""
 
 import dataclasses
 import math
@@ -8,26 +8,25 @@ import numpy as np
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...notes import Note, caution, info
+from ...notes import Note, info
 from ...numerics.arrays import Floats, Integers, row_norms
-from ...numerics.ranks import midranks
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Design, Grouped, as_grouped
-from ...scatter.diagonal import robust_scales
+from ...scatter import GIVEN, SCATTERS
 from ...text.wording import quoted
 from ..arranging import arranged_test
 from ..resampling.engine import Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
 from .cases import Cases, cases_of, compared_within, in_order_of
+from .layout import adder
+from .pair_scores import FEWEST_CASES, pair_scores
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
 
 UNEQUAL_SIZES = 1.5  # the largest group over the smallest
-_FEWEST_CASES = 3  # two are equally far from their centre
-_SMALL_GROUP = 20
-_MOST_REFERENCES = 30
+_CAP = 2.0  # usual distances from the centre
 
 
 @warns_of_notes
@@ -44,11 +43,11 @@ def compare_spread(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> TestResult:
-    """Test whether the groups are equally spread out about their own centres.
+    """Test whether the groups are equally spread out, wherever their centres lie.
 
-    The statistic is Kruskal and Wallis's, on each row's distance to its group's centre in units of
-    the scatter within the groups; tied data use the squared distances in place of their ranks. The
-    rows of one of the `subjects` count as one case. As the centres are estimated, p is approximate.
+    The distances between rows of one group, in units of the scatter within the groups, are ranked,
+    and the groups' mean ranks are compared. No centre enters, so skew and ties do not mislead it.
+    The rows of one of the `subjects` count as one case.
 
     Parameters
     ----------
@@ -79,8 +78,8 @@ def compare_spread(
     Returns
     -------
     TestResult
-        `.statistic` and `.pvalue`. `.to_frame("groups")` has each group's median distance, and
-        `.plot()` draws the rows' distances.
+        `.statistic` and `.pvalue`. `.to_frame("groups")` has each group's median distance from its
+        centre, and `.plot()` draws the rows' distances.
 
     Examples
     --------
@@ -107,29 +106,20 @@ def compare_spread(
         )
         notes.append(info("pairs", text))
     within = within_groups(data, scatter, preparing)
-    distances = _distances(cases, data, within)
-    # Centres that differ by chance would break all the ties one way, which ranks take for real.
-    squared = within.centre == CAPPED_MEAN and within.whitening is not None
-    scores, labels, blocked = _scores_by_unit(
-        cases, distances**2 if squared else midranks(distances)
-    )
+    repeats = rows.cloud.values - data.cloud.values[cases.of_row]
+    distances = row_norms(within.whitened(within.offsets[cases.of_row] + repeats))
+    scores, labels, blocked = _scores_by_unit(cases, data, within, repeats)
 
-    sizes = labels.sizes
-    if sizes.min() < _SMALL_GROUP and sizes.max() >= UNEQUAL_SIZES * sizes.min():
-        text = (
-            "The test of spread is approximate, and with small groups of unequal size, as here, "
-            "its p can be too small."
-        )
-        notes.append(caution("approximate", text))
     members, design = rows.members(), cases.counted.design
     details: dict[str, Any] = {
         "group_medians": within.centres,
         "median_distances": np.array([np.median(distances[own]) for own in members]),
-        "centre": None if _needs_no_centres(data, within) else within.centre,
+        "centre": within.centre,
+        "evened": _has_fitted_shape(within),
         "within": inside,
         "block_centred": inside is not None and not paired,
     }
-    if squared:
+    if within.centre == CAPPED_MEAN and within.whitening is not None:
         details["rms_distances"] = np.sqrt([np.mean(distances[own] ** 2) for own in members])
     for name, coded in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
         if coded is not None:
@@ -149,7 +139,7 @@ def compare_spread(
         },
         cells_each=len(scores),
     )
-    law, units = ChiSquared(len(sizes) - 1), inside if paired and inside else _units(design)
+    law, units = ChiSquared(len(members) - 1), inside if paired and inside else _units(design)
     ready = ReadyTest(
         "spread", cases.counted.cloud, prepared, labels, law, {}, design.groups, units=units
     )
@@ -184,57 +174,67 @@ def _mostly_pairs(design: Design) -> bool:
     return within is not None and bool(np.median(within.sizes[within.codes]) <= 2)
 
 
-def _needs_no_centres(data: Grouped, within: Within) -> bool:
-    return within.whitening is None and data.design.within is None
+def _scores_by_unit(
+    cases: Cases, data: Grouped, within: Within, repeats: Floats
+) -> tuple[Floats, Relabellings, Integers | None]:
+    """The mean score of what is permuted, its relabellings, and the blocks that they keep to.
 
+    `data` are the cases, with the blocks that `within` took out.
+    """
+    design, q = cases.rows.design, len(data.groups.names)
+    blocks = None if design.within is None else design.within.codes
+    units, spanning = np.arange(len(repeats)), False
+    if design.subjects is not None:
+        units = design.subjects.codes
+        spanning = design.within is not None and design.subjects.meet(design.within).max() > 1
 
-def _distances(cases: Cases, data: Grouped, within: Within) -> Floats:
-    """Of each row. `data` are the cases, with the blocks that `within` took out."""
-    if _needs_no_centres(data, within):
-        return _distances_without_centres(data)[cases.of_row]
-    if within.whitening is None:
-        return row_norms(within.whitened(within.offsets))[cases.of_row]
-    offsets = within.offsets
-    if cases.data.cloud.n < cases.rows.cloud.n:
-        repeats = cases.rows.cloud.values - data.cloud.values[cases.of_row]
-        offsets = offsets[cases.of_row] + repeats
-    return row_norms(within.whitened(offsets))
+    pools, strata, fit = data.groups.codes, np.zeros(q, int), within.fit
+    offsets = data.cloud.values - within.centres[pools] if fit is None else fit.residuals
+    if (levels := data.design.within) is not None:
+        cells, codes = np.unique(levels.codes * q + pools, return_inverse=True)
+        if np.sum(_means(pools, np.bincount(codes)[codes] >= FEWEST_CASES) > 0.5) >= 2:
+            pools, strata = codes, cells // q
+        else:
+            # Small blocks have too few pairs of their own. A robust level would favour the group
+            # that happens to lie nearest to it, where the mean treats all alike.
+            offsets = offsets - _means(levels.codes, offsets)[levels.codes]
+            offsets *= np.sqrt(levels.sizes / (levels.sizes - 1).clip(1))[levels.codes, None]
+            units = units if spanning else levels.codes[cases.of_row]
+    points = within.whitened(offsets)
+    turn = _evening(points, pools) if _has_fitted_shape(within) else None
+    points, pools = points[cases.of_row] + within.whitened(repeats), pools[cases.of_row]
+    _, first, own = np.unique(units * len(strata) + pools, return_index=True, return_inverse=True)
+    scores = pair_scores(points if turn is None else points @ turn, own, pools[first], strata)[own]
 
-
-def _distances_without_centres(data: Grouped) -> Floats:
-    """For any other rows y and z of x's group, (x − y)·(x − z) estimates x's squared distance from
-    the true centre. Among many variables, an estimated centre's error would pass for spread."""
-    scaled = data.cloud.values / robust_scales(data.cloud)
-    squares = np.empty(data.cloud.n)
-    for members in data.members():
-        rows = scaled[members] - np.median(scaled[members], axis=0)
-        some = np.arange(0, len(rows), -(-len(rows) // _MOST_REFERENCES))
-        products, own = rows @ rows[some].T, row_norms(rows) ** 2
-        y, z = np.triu_indices(len(some), 1)
-        estimates = own[:, None] - products[:, y] - products[:, z] + products[some[y], z]
-        each = np.arange(len(rows))[:, None]
-        estimates[(some[y] == each) | (some[z] == each)] = np.nan
-        squares[members] = np.nanmedian(estimates, axis=1)
-    return np.sqrt(squares.clip(0))
-
-
-def _scores_by_unit(cases: Cases, scores: Floats) -> tuple[Floats, Relabellings, Integers | None]:
-    """The mean score of what is permuted, its relabellings, and the blocks that they keep to."""
-    design = cases.rows.design
-    groups, within, subjects = design.groups, design.within, design.subjects
-    blocks = None if within is None else within.codes
-    if subjects is None:
-        return scores, Relabellings(groups.codes, blocks), blocks
-    if within is not None and subjects.meet(within).max() > 1:  # each is seen in several blocks
-        scores, blocks = scores - _means(within.codes, scores)[within.codes], None
-    cells = subjects.codes * len(groups.names) + groups.codes
-    _, first, units = np.unique(cells, return_index=True, return_inverse=True)
+    if spanning and blocks is not None:
+        scores, blocks = scores - _means(blocks, scores)[blocks], None
+    groups = design.groups.codes
+    _, first, own = np.unique(units * q + groups, return_index=True, return_inverse=True)
     blocks = None if blocks is None else blocks[first]
-    return _means(units, scores), Relabellings(groups.codes[first], blocks), blocks
+    return _means(own, scores), Relabellings(groups[first], blocks), blocks
+
+
+def _has_fitted_shape(within: Within) -> bool:
+    record = None if within.scatter == GIVEN else SCATTERS[within.scatter]
+    return record is not None and record.needs_full_rank and within.whitening is not None
+
+
+def _evening(points: Floats, pools: Integers) -> Floats:
+    """The further whitening by the covariance within the pools, with far-out rows drawn in.
+
+    A scatter shrinks the rows that it was fitted to. Only this one shrinks the pairs of small and
+    large groups alike, which matters with few rows for each variable.
+    """
+    lengths = row_norms(points)
+    cap = _CAP * max(float(np.median(lengths)), np.sqrt(points.shape[1]))
+    capped = points * (cap / np.maximum(lengths, cap))[:, None]
+    capped -= _means(pools, capped)[pools]
+    _, sizes, axes = np.linalg.svd(capped / np.sqrt(len(points)), full_matrices=False)
+    return axes.T / np.where(sizes > 1e-9, sizes, np.inf)
 
 
 def _means(codes: Integers, values: Floats) -> Floats:
-    return np.bincount(codes, values) / np.bincount(codes)
+    return ((adder(codes) @ values).T / np.bincount(codes)).T
 
 
 def _standardised(scores: Floats, centres: Any) -> Floats:
@@ -270,17 +270,17 @@ def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Pre
 def _large_enough(given: Grouped) -> tuple[Cases, list[Note]]:
     cases = cases_of(given)
     groups, subjects = cases.data.groups, cases.data.design.subjects
-    small = (groups.sizes if subjects is None else groups.meet(subjects)) < _FEWEST_CASES
+    small = (groups.sizes if subjects is None else groups.meet(subjects)) < FEWEST_CASES
     if not small.any():
         return cases, []
     names = quoted(name for name, lacks in zip(groups.names, small, strict=True) if lacks)
     units = _units(given.design)
     if np.count_nonzero(~small) < 2:
         raise InputError(
-            f"The test of spread needs two groups of at least {_FEWEST_CASES} {units}, and there "
+            f"The test of spread needs two groups of at least {FEWEST_CASES} {units}, and there "
             f"are fewer {units} in {names}. Add {units}, or choose other groups."
         )
-    text = f"The test of spread leaves out {names}, with fewer than {_FEWEST_CASES} {units}."
+    text = f"The test of spread leaves out {names}, with fewer than {FEWEST_CASES} {units}."
     counted = cases.counted
     rest = in_order_of(given, counted.take(np.flatnonzero(~small[counted.groups.codes])))
     cases, more = _large_enough(rest)

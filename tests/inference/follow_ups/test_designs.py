@@ -194,7 +194,7 @@ def test_groups_that_no_block_links_are_refused(function, cells):
 
 
 def test_spread_within_blocks_is_not_that_between_them():
-    x, groups, labels = Plan([[30, 3], [30, 3], [3, 54]], shift=0).sample(0)
+    x, groups, labels = Plan([[30, 3], [30, 3], [3, 114]], shift=0).sample(0)
     x += 30 * labels["blocks"][:, None]
     assert compare_spread(x, groups).pvalue < 0.01 < compare_spread(x, groups, **labels).pvalue
 
