@@ -17,7 +17,11 @@ themselves, which hides them. A robust scatter ignores them, so their distances 
 
 **Cut-off.** In a large normal sample the squared distances follow a χ² law. In a small one they are
 far more spread out, so the cut-off and the quantile plot come from simulated normal samples with as
-many rows and variables as your group. Skewed data have more rows flagged: try logarithms first.
+many rows and variables as your group.
+
+**Skew and ties.** A long tail is not a set of outliers. So where the unflagged rows of a variable
+are still skewed, it is transformed to about normal by a Box–Cox power, and the rows are judged
+again. In counts and ratings, a usual step away from the commonest value is not counted as far.
 
 **Why a row is odd.** The squared distance is a sum with one part for each variable. A part is
 negative where that value makes the others less surprising. The expected value is what a robust

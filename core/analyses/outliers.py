@@ -16,6 +16,7 @@ from .record import AnalysisKind, Call, Findings, Flags, Section, Setting
 
 _SCATTER = Setting("scatter", outliers.SCATTER_CONTROL, "scatter", lambda key: SCATTERS[key].key)
 _LEVEL = Setting("level", "flag-level", "level", outliers.checked_level)
+_AS_MEASURED = Setting("scales", "as-measured", "as-measured", outliers.checked_switch)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,13 +26,14 @@ class Outliers(AnalysisKind):
 
     scatter: str = _SCATTER(outliers.OUTLIER_SCATTER)
     level: float = _LEVEL(outliers.OUTLIER_LEVEL)
+    as_measured: bool = _AS_MEASURED(False)
 
     def calls(self, sample: Sample) -> list[Call]:
         data = sample.data
         written = ("sample.x",) if sample.groups is None else ("sample.x", "sample.groups")
         if sample.row_names is not None:
             written = ("sample.data",)  # which also has the rows' labels
-        arguments = {"scatter": self.scatter, "level": self.level}
+        arguments = {"scatter": self.scatter, "level": self.level, "as_measured": self.as_measured}
         seconds = outliers.outliers_cost(data, self.scatter)
         function = outliers.find_outliers
         return [Call("outliers", "Outliers", function, (data,), written, arguments, seconds)]
@@ -44,6 +46,7 @@ class Outliers(AnalysisKind):
 
     def flags(self, sample: Sample) -> list[Flags]:
         [own], chosen = super().flags(sample), sample.selection
+        own["as-measured"] = self.as_measured or None
         return [{"group": chosen.group, "second-group": list(chosen.factors[1:])} | own]
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
@@ -62,6 +65,10 @@ class Outliers(AnalysisKind):
                 headings["scatter"] = "Scatter"
                 groups["scatter"] = groups["scatter"].map({it.key: it.label for it in SCATTERS})
             tables["Groups"] = groups[list(headings)].rename(columns=headings)
+        if found.skewed:
+            headings = {"group": "Group"} if len(found.groups) > 1 else {}
+            headings |= {"variable": "Variable", "long_tail": "Long tail", "power": "Box–Cox power"}
+            tables["Transformations"] = found.transformed[list(headings)].rename(columns=headings)
         answer = Section(
             self.question,
             outliers_verdict(found),

@@ -13,7 +13,6 @@ from ..tables.table import unique_names
 from ..text.numbers import format_value
 from ..text.wording import counted, listing, shortened
 
-USUAL = 2.0  # standard deviations either side
 _MOST_NAMED = 14
 _MOST_VARIABLES = 30  # whose values are listed
 _HEADINGS = {
@@ -33,7 +32,7 @@ _HEADINGS = {
 def outliers_verdict(found: OutliersResult) -> Verdict:
     flagged, unjudged = found.flagged, len(found.table) - found.n
     within = ", within each group" if len(found.groups) > 1 else ""
-    how = f"Judged by {found.yardstick}{within}."
+    how = f"Judged by {found.yardstick}{within}{found.transforming}."
     rows = counted(found.n, "row")
     if unjudged:
         rows += " judged"
@@ -72,9 +71,9 @@ def row_verdict(found: OutliersResult, row: Any) -> Verdict:
             f"{name} does not stand out.", f"Its distance is {ratio:.0%} of the cut-off."
         )
 
-    alone = (parts["value"] - parts["centre"]).abs() <= USUAL * parts["sd"]
+    alone = parts["value"].between(parts["low"], parts["high"])
     value = f"Its {variable} is {format_value(lead['value'], lead['sd'])}"
-    usual = f"{value}, where most rows have {_span(lead['centre'], lead['sd'])}."
+    usual = f"{value}, where most rows have {_span(lead['low'], lead['high'], lead['sd'])}."
     if len(found.groups) > 1:
         usual = usual.replace("where most rows have", "where most of its group have")
     if len(parts) == 1:
@@ -86,11 +85,12 @@ def row_verdict(found: OutliersResult, row: Any) -> Verdict:
             headline, f"No variable adds more to that than {variable}. {usual}", "finding"
         )
 
-    expected, leeway = lead["expected"], lead["expected_sd"]
-    detail = f"{value}, where its other variables would suggest {_span(expected, leeway)}."
+    low, high = lead["expected_low"], lead["expected_high"]
+    suggested = _span(low, high, min(lead["expected_sd"], lead["sd"]) or lead["sd"])
+    detail = f"{value}, where its other variables would suggest {suggested}."
     # The others may be off in the same way, and so predict it well; or too wild to predict from.
-    wild = abs(expected - lead["centre"]) > WILD * lead["sd"]
-    if wild or abs(lead["value"] - expected) <= USUAL * leeway:
+    wild = abs(lead["expected"] - lead["centre"]) > WILD * lead["sd"]
+    if wild or low <= lead["value"] <= high:
         detail = usual
     elif alone.iloc[0] and not alone.all():
         detail += " By itself that value would be ordinary."
@@ -103,10 +103,10 @@ def row_verdict(found: OutliersResult, row: Any) -> Verdict:
     return Verdict(headline, detail, "finding")
 
 
-def _span(middle: float, sd: float) -> str:
+def _span(low: float, high: float, sd: float) -> str:
     """The usual range, to the digits that it deserves."""
     places = 1 - math.floor(math.log10(sd))
-    ends = (round(float(middle + side * USUAL * sd), places) + 0.0 for side in (-1, 1))
+    ends = (round(float(end), places) + 0.0 for end in (low, high))
     return " to ".join(format_value(end, sd, 6) for end in ends)
 
 

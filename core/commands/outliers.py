@@ -21,6 +21,9 @@ def outliers(
     level: Annotated[
         float, typer.Option(help="The share of normal rows that stay unflagged.", metavar="P")
     ] = 0.975,
+    as_measured: Annotated[
+        bool, typer.Option("--as-measured", help="Make no allowance for skew or ties.")
+    ] = False,
     columns: common.Columns = None,
     report: common.Report = None,
     save: common.Save = None,
@@ -45,4 +48,5 @@ def outliers(
     from ..runtime.limits import Limits
     from .analysing import Request
 
-    Request(flags, Limits.file_columns).answer(Outliers(scatter=scatter, level=level))
+    settings = Outliers(scatter=scatter, level=level, as_measured=as_measured)
+    Request(flags, Limits.file_columns).answer(settings)

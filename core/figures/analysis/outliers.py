@@ -1,6 +1,6 @@
 """Which rows stand out, and why one does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,15 @@ from .projections import MOST_POINTS, MOST_SVG_POINTS
 _STYLES = (("Not flagged", base.GREY, "circle"), ("Flagged", base.RED, "diamond"))
 _FARTHEST_KEPT = 1_000
 _MOST_EXPLAINED = 8  # variables
-_USUAL = 2.0  # standard deviations either side
 _EDGE = 12.0  # standard deviations; a value beyond it is drawn there
+
+
+def judged_cloud(cloud: Cloud, found: OutliersResult) -> Cloud:
+    """The rows on the scales on which they were judged, so that far-out ones are the flagged."""
+    if not (skewed := set(found.skewed)):
+        return cloud
+    names = tuple(f"{name}, transformed" if name in skewed else name for name in found.columns)
+    return replace(cloud, values=found.judged_values, columns=names)
 
 
 def flagged_scene(cloud: Cloud, found: OutliersResult, most: int = MOST_POINTS) -> Scene:
@@ -143,14 +150,16 @@ def reasons_figure(found: OutliersResult, row: Any) -> go.Figure:
     parts, several = every.head(_MOST_EXPLAINED), len(every) > 1
     lanes, short = np.arange(len(parts)), base.labels(found.columns, 16)
 
+    transforms = found.transforms_of(row, parts["variable"])
+
     def placed(values: Any) -> Floats:
-        return np.clip(((values - parts["centre"]) / parts["sd"]).to_numpy(), -_EDGE, _EDGE)
+        at, centre = (transforms.apply(it.to_numpy()) for it in (values, parts["centre"]))
+        return np.clip((at - centre) / parts["sd"].to_numpy(), -_EDGE, _EDGE)
 
     def texts(values: Any) -> list[str]:
         return [format_value(*pair, 4) for pair in zip(values, parts["sd"], strict=True)]
 
-    def band(name: str, middle: Any, sd: Any, colour: str, width: float) -> base.Trace:
-        low, high = middle - _USUAL * sd, middle + _USUAL * sd
+    def band(name: str, low: Any, high: Any, colour: str, width: float) -> base.Trace:
         ends = [f"{a} to {b}" for a, b in zip(texts(low), texts(high), strict=True)]
         return (
             {"type": "bar", "orientation": "h", "name": name, "y": lanes, "width": width}
@@ -159,10 +168,10 @@ def reasons_figure(found: OutliersResult, row: Any) -> go.Figure:
             | {"hovertemplate": f"{name}: %{{customdata}}<extra></extra>"}
         )
 
-    traces = [band("Most rows", parts["centre"], parts["sd"], base.faded(base.GREY, 0.3), 0.6)]
+    traces = [band("Most rows", parts["low"], parts["high"], base.faded(base.GREY, 0.3), 0.6)]
     if several:
         name = "Expected from its other variables"
-        traces.append(band(name, parts["expected"], parts["expected_sd"], base.BLUE, 0.2))
+        traces.append(band(name, parts["expected_low"], parts["expected_high"], base.BLUE, 0.2))
     at, flagged = placed(parts["value"]), found.table["flagged"][found.table["row"] == row].iloc[0]
     symbols = np.select([at <= -_EDGE, at >= _EDGE], ["triangle-left", "triangle-right"], "diamond")
     marker = {"color": base.RED if flagged else base.INK, "size": 12, "symbol": symbols.tolist()}
@@ -178,14 +187,15 @@ def reasons_figure(found: OutliersResult, row: Any) -> go.Figure:
             f"{name}  <b>{round(100 * it):d}%</b>" for name, it in zip(names, shares, strict=True)
         ]
     cut = f" ({len(parts)} of {len(every):,})" if len(parts) < len(every) else ""
-    reach = [min(placed(parts["expected"] - 2 * parts["expected_sd"]).min(), at.min(), -2) - 1]
-    reach += [max(placed(parts["expected"] + 2 * parts["expected_sd"]).max(), at.max(), 2) + 1]
+    reach = [min(placed(parts["expected_low"]).min(), at.min(), -2) - 1]
+    reach += [max(placed(parts["expected_high"]).max(), at.max(), 2) + 1]
+    after = ", after transforming" if (transforms.powers < 1).any() else ""
     return base.figure(
         traces,
         f"Each variable's share of the distance{cut}" if several else "The row among the others",
         170 + 42 * len(parts),
         barmode="overlay",
-        xaxis=base.axis("Standard deviations from the centre", reach),
+        xaxis=base.axis(f"Standard deviations from the centre{after}", reach),
         yaxis=base.axis(
             "", (len(parts) - 0.5, -0.7), tickvals=lanes.tolist(), ticktext=names, showgrid=False
         ),

@@ -9,7 +9,12 @@ import streamlit as st
 from core.analyses.outliers import Outliers
 from core.answers.outliers import row_verdict, rows_table
 from core.figures.analysis.cloud_views import cloud_figure
-from core.figures.analysis.outliers import distance_plots, flagged_scene, reasons_figure
+from core.figures.analysis.outliers import (
+    distance_plots,
+    flagged_scene,
+    judged_cloud,
+    reasons_figure,
+)
 from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.outliers import OUTLIER_SCATTER, SCATTER_CONTROL, by_components
@@ -53,18 +58,26 @@ def choose(choices: Choices) -> tuple[Outliers, View]:
         help="The share of rows that would stay unflagged if the data were normal.",
         width=110,
     )
+    as_measured = controls.switch(
+        "as-measured",
+        "As measured",
+        help="Make no allowance for skew or ties. A long tail is then flagged as outliers.",
+    )
     with st.popover("View", icon=":material/tune:") if data.cloud.d > 2 else nullcontext():
         view = views.choose(data.cloud.columns, kinds=("pair", "matrix", "3d"))
-    return Outliers(scatter=scatter, level=level), view
+    return Outliers(scatter=scatter, level=level, as_measured=as_measured), view
 
 
 def pictures(outcomes: Outcomes, found: OutliersResult, view: View) -> None:
-    cloud, key = outcomes.choices.cloud, outcomes.identity("outliers")
+    key, title = outcomes.identity("outliers"), "Without skew" if found.skewed else "As measured"
+    cloud = jobs.remembered(
+        ("judged cloud", key), lambda: judged_cloud(outcomes.choices.cloud, found)
+    )
     plots = jobs.remembered(("distance plots", key), lambda: distance_plots(found))
     drawn = jobs.remembered(("distances", key), lambda: [plot.figure(_HEIGHT) for plot in plots])
     measured = jobs.remembered(
         ("flagged cloud", key, view),
-        lambda: cloud_figure(flagged_scene(cloud, found), view, "As measured", height=_HEIGHT),
+        lambda: cloud_figure(flagged_scene(cloud, found), view, title, height=_HEIGHT),
     )
 
     def inside(region: Region) -> Integers:

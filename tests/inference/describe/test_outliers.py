@@ -103,7 +103,8 @@ def test_rows_that_cannot_be_judged_are_not_called_ordinary():
 
 def test_a_group_with_too_many_ties_takes_a_scatter_that_exists_and_names_it():
     x, species = example("iris")  # 29 of the 50 setosa have one petal width
-    found, alone = find_outliers(x, species), find_outliers(x[:50], scatter="dumbgen")
+    found = find_outliers(x, species, as_measured=True)
+    alone = find_outliers(x[:50], scatter="dumbgen", as_measured=True)
     assert (found.n, found.groups["scatter"].tolist()) == (150, ["dumbgen", "s", "s"])
     assert_allclose(found.table[["distance", "cutoff"]][:50], alone.table[["distance", "cutoff"]])
     named = "the S-estimator (Dümbgen's shape in 'setosa')"
@@ -112,12 +113,12 @@ def test_a_group_with_too_many_ties_takes_a_scatter_that_exists_and_names_it():
     assert find_outliers(x[:50], scatter="mcd").scatter == "dumbgen"
 
 
-def test_the_covariance_is_the_last_resort_and_comes_with_a_caution():
+def test_the_last_resort_is_a_covariance_in_which_outliers_cannot_hide():
     x = normal(40, 2)
-    x[:36, 1] = 0
-    found = find_outliers(x)
-    assert (found.scatter, found.notes[0].severity) == ("covariance", "caution")
-    assert "hide each other" in found.notes[0]
+    x[:36, 1], x[:8, 0] = 0, 1e3
+    found, measured = find_outliers(x), find_outliers(x, as_measured=True)
+    assert found.scatter == "covariance" and found.table["flagged"][:8].all()
+    assert not measured.table["flagged"][:8].any() and "hide each other" in measured.notes[0]
 
 
 @pytest.mark.parametrize(("n", "d"), [(30, 3), (15, 12), (12, 150)])

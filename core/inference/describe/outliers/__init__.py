@@ -1,6 +1,9 @@
 """Which rows stand out from their group, and why."""
 
 import dataclasses
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,7 +22,10 @@ from ....text.wording import counted, quoted
 from .by_components import components_cost, judge_by_components
 from .by_scatter import COORDINATE_SCATTERS, classical_distances, judge_by_first_that_exists
 from .result import Judged, OutliersResult, gathered, scatter_name
+from .skew import fit_transforms, skewed_sides
+from .ties import tied_columns
 
+Judge = Callable[[Cloud, str, float, Work], Judged]
 OUTLIER_LEVEL = 0.975
 OUTLIER_SCATTER = "s"
 SCATTER_CONTROL = "flag-scatter"
@@ -38,15 +44,19 @@ def find_outliers(
     *,
     scatter: str = OUTLIER_SCATTER,
     level: float = OUTLIER_LEVEL,
+    as_measured: bool = False,
     rng: Seed = 0,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> OutliersResult:
     """Flag the rows that lie far from the rest of their group.
 
+    A skewed variable is first transformed to about normal, so that its long tail is not flagged,
+    and a value is not flagged only for being the rarer one of a tied variable.
+
     With too few rows for the variables, distances are taken within and from the robust principal
     components instead. A group with too many ties for the scatter takes one that exists for it.
-    `.method`, `.scatter` and `.groups` say what was used.
+    `.method`, `.scatter`, `.groups` and `.transformed` say what was used.
 
     Parameters
     ----------
@@ -63,6 +73,8 @@ def find_outliers(
         or "identity" for principal components.
     level : float, default 0.975
         The cut-off suits each group's size, so that about 1 − `level` of normal rows are flagged.
+    as_measured : bool, default False
+        True makes no allowance for skew or ties. The flags are then always affine invariant.
     rng : int, Generator or None, default 0
         No result depends on it.
     workers : int, optional
@@ -92,7 +104,7 @@ def find_outliers(
     else:
         data = as_grouped(x, groups, least_groups=1).arranged()
     given = data.cloud.n if isinstance(x, Grouped | Cloud) else len(x)
-    found = flag_outliers(data, work, key, checked_level(level), given)
+    found = flag_outliers(data, work, key, checked_level(level), given, checked_switch(as_measured))
     work.report(1)
     return dataclasses.replace(found, notes=data.cloud.notes + found.notes)
 
@@ -101,6 +113,12 @@ def checked_level(level: Any) -> float:
     if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
         raise InputError(f"level must be at least 0.5 and below 1, such as 0.975, not {level!r}.")
     return float(level)
+
+
+def checked_switch(as_measured: Any) -> bool:
+    if not isinstance(as_measured, bool | np.bool_):
+        raise InputError(f"as_measured must be True or False, not {as_measured!r}.")
+    return bool(as_measured)
 
 
 def by_components(data: Grouped, scatter: str) -> bool:
@@ -124,6 +142,7 @@ def flag_outliers(
     scatter: str = OUTLIER_SCATTER,
     level: float = OUTLIER_LEVEL,
     given: int | None = None,
+    as_measured: bool = False,
 ) -> OutliersResult:
     """`given` counts the rows of the input, with those that were left out of `data`."""
     cloud, names, wide = data.cloud, data.groups.names, by_components(data, scatter)
@@ -134,33 +153,25 @@ def flag_outliers(
     if max(sizes.values()) < least:
         raise _too_few(data, min(least, _FEWEST_FOR_COMPONENTS))
 
+    judge: Judge = partial(judge_by_first_that_exists, as_measured=as_measured)
+    if wide:
+        judge = judge_by_components
+    groups = {
+        name: cloud if len(names) == 1 else cloud.take(rows)
+        for name, rows in zip(names, data.members(), strict=True)
+        if len(rows) >= least
+    }
     judged: dict[str, Judged] = {}
-    notes, refusals, tied = [], [], dict[str, None]()
-    steps = work.split(*sizes.values())
-    judge = judge_by_components if wide else judge_by_first_that_exists
-    for name, rows, step in zip(names, data.members(), steps, strict=True):
-        if len(rows) < least:
-            continue
-        group = cloud if len(names) == 1 else cloud.take(rows)
-        where = f" in {quoted([name])}" if len(names) > 1 else ""
+    notes, refusals = [], []
+    first_look = work if as_measured else work.part(0, 0.5)
+    for name, step in zip(groups, first_look.split(*(sizes[it] for it in groups)), strict=True):
         try:
-            judged[name] = judge(group, used, level, step)
+            judged[name] = judge(groups[name], used, level, step)
         except InputError as error:
             refusals.append((name, error))
-            text = f"No row{where} could be judged. {error}"
-            notes.append(
-                caution(
-                    "no-distances", text, _USE_COMPONENTS if error.columns and not wide else None
-                )
-            )
-            continue
-        tied |= dict.fromkeys(_tied_columns(group))
-        if wide:
-            continue
-        try:
-            judged[name].columns.update(classical_distances(group, level, step.part(1, 1)))
-        except InputError as error:
-            notes.append(error.after(f"No classical distances{where}. ").as_note("no-classical"))
+            text = f"No row{_where(name, names)} could be judged. {error}"
+            remedy = _USE_COMPONENTS if error.columns and not wide else None
+            notes.append(caution("no-distances", text, remedy))
     if not judged:
         name, first = refusals[0]
         if len(names) > 1:
@@ -168,10 +179,38 @@ def flag_outliers(
         first.remedies += notes[0].remedies  # the note on that same refusal
         raise first
 
-    notes += _fallback_notes(judged, len(names) > 1)
+    if not as_measured:
+        unflagged = {name: ~own.flagged for name, own in judged.items()}
+        sides = skewed_sides([groups[name].values[rows] for name, rows in unflagged.items()])
+        steps = work.part(0.5, 1).split(*(sizes[it] for it in judged))
+        for name, own, step in zip(unflagged, sides, steps, strict=True):
+            transforms = fit_transforms(groups[name].values, unflagged[name], own)
+            if (transforms.powers < 1).any():
+                group = groups[name].with_values(transforms.apply(groups[name].values))
+                # Transforming can make variables collinear, such as a length and its square.
+                with suppress(InputError):
+                    again = judge(group, used, level, step)
+                    judged[name] = dataclasses.replace(again, transforms=transforms)
+                    groups[name] = group
+    for name in () if wide else judged:
+        try:
+            judged[name].columns.update(classical_distances(groups[name], level, work.part(1, 1)))
+        except InputError as error:
+            lack = f"No classical distances{_where(name, names)}. "
+            notes.append(error.after(lack).as_note("no-classical"))
+
+    tied = sorted({j for name in judged for j in tied_columns(groups[name])})
+    if not as_measured and by_components(data, OUTLIER_SCATTER):
+        tied = []  # among so many variables, one rarer value counts for little
+    notes += _fallback_notes(judged, len(names) > 1, as_measured)
     notes += _size_notes(sizes, least, enough, cloud.d, used)
-    notes += _method_notes(data, scatter, used, level, list(tied))
-    return gathered(data, judged, given or cloud.n, enough, wide, used, level, notes)
+    notes += _method_notes(data, scatter, used, level)
+    notes += _tie_notes([cloud.columns[j] for j in tied], as_measured or wide)
+    return gathered(data, judged, given or cloud.n, enough, wide, used, level, as_measured, notes)
+
+
+def _where(name: str, names: Sequence[str]) -> str:
+    return f" in {quoted([name])}" if len(names) > 1 else ""
 
 
 def _too_few(data: Grouped, least: int) -> InputError:
@@ -188,7 +227,7 @@ def _too_few(data: Grouped, least: int) -> InputError:
     )
 
 
-def _fallback_notes(judged: dict[str, Judged], several: bool) -> list[Note]:
+def _fallback_notes(judged: dict[str, Judged], several: bool, as_measured: bool) -> list[Note]:
     """One for each scatter that stood in for the one asked for."""
     groups: dict[str, list[str]] = {}
     for name, own in judged.items():
@@ -203,17 +242,25 @@ def _fallback_notes(judged: dict[str, Judged], several: bool) -> list[Note]:
             why = f"In {quoted(names[:1])}, for example: {why}"
         if SCATTERS[key].robust:
             notes.append(info("other-scatter", f"{text}. {why}"))
+        elif not as_measured:
+            notes.append(info("other-scatter", f"{text}, with far-out values capped. {why}"))
         else:
             text += f", from which several outliers can hide each other. {why}"
             notes.append(caution("other-scatter", text))
     return notes
 
 
-def _tied_columns(cloud: Cloud) -> list[str]:
-    """Those in which one value is held by a third of the rows, and by too many for chance."""
-    ordered, run = np.sort(cloud.values, axis=0), max(5, -(-cloud.n // 3))
-    tied = (ordered[run - 1 :] == ordered[: cloud.n - run + 1]).any(axis=0)
-    return [cloud.columns[j] for j in np.flatnonzero(tied)]
+def _tie_notes(tied: list[str], as_measured: bool) -> list[Note]:
+    if not tied:
+        return []
+    text = f"A quarter of the rows or more share one value of {quoted(tied)}"
+    if not as_measured:
+        return [info("ties", f"{text}, so a usual step away from it is not counted as far.")]
+    text += (
+        ". The cut-off is made for measurements, so rows may be flagged only for having a rarer "
+        "value."
+    )
+    return [caution("ties", text)]
 
 
 def _size_notes(sizes: dict[str, int], least: int, enough: int, d: int, scatter: str) -> list[Note]:
@@ -242,9 +289,7 @@ def _size_notes(sizes: dict[str, int], least: int, enough: int, d: int, scatter:
     return notes
 
 
-def _method_notes(
-    data: Grouped, asked: str, used: str, level: float, tied: list[str]
-) -> list[Note]:
+def _method_notes(data: Grouped, asked: str, used: str, level: float) -> list[Note]:
     notes, d = [], data.cloud.d
     if used != asked:
         lack = f"needs {fewest_rows(d)} rows in a group for {d} variables"
@@ -258,12 +303,6 @@ def _method_notes(
     if not SCATTERS[used].robust:
         text = "The covariance is not robust: several outliers can hide each other from it."
         notes.append(caution("not-robust", text))
-    if tied:
-        text = (
-            f"A third of the rows or more share one value of {quoted(tied)}. The cut-off is made "
-            "for measurements, so rows may be flagged only for having a rarer value."
-        )
-        notes.append(caution("ties", text))
     if not (is_calibrated(used) or used in COORDINATE_SCATTERS):
         text = "This scatter has only the large-sample cut-off, which may flag too many rows."
         notes.append(caution("uncalibrated", text))

@@ -8,9 +8,11 @@ from ....errors import InputError
 from ....numerics.arrays import Floats, row_norms
 from ....runtime.work import Work
 from ....samples.cloud import Cloud
+from ....samples.whitening import Whitening
 from ....scatter.calibration import distance_quantiles
 from ..ellipses import sized_whitening
 from .result import Judged
+from .ties import capped, widened_for_ties
 
 # In one variable every shape gives the median and the median absolute deviation.
 MEDIAN_AND_MAD = "dumbgen"
@@ -19,22 +21,31 @@ COORDINATE_SCATTERS = ("diagonal", "identity")
 _INSTEAD = {"mcd": "s", "s": "dumbgen", "tyler": "dumbgen", "dumbgen": "covariance"}
 
 
-def judge_by_first_that_exists(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
+def judge_by_first_that_exists(
+    cloud: Cloud, scatter: str, level: float, work: Work, as_measured: bool, instead: bool = False
+) -> Judged:
     """If none does, the refusal is that of the scatter asked for."""
+    fitted = cloud
+    if instead and scatter == "covariance" and not as_measured:
+        fitted = cloud.with_values(capped(cloud))
     try:
-        return judge_by_scatter(cloud, scatter, level, work)
+        whitening = sized_whitening(fitted, scatter, work)
     except InputError as refusal:
         if scatter not in _INSTEAD:
             raise
         try:
-            judged = judge_by_first_that_exists(cloud, _INSTEAD[scatter], level, work.part(1, 1))
+            judged = judge_by_first_that_exists(
+                cloud, _INSTEAD[scatter], level, work.part(1, 1), as_measured, instead=True
+            )
         except InputError:
             raise refusal from None
         return replace(judged, why_instead=refusal.cause)
+    if not as_measured:
+        whitening = widened_for_ties(whitening, cloud, level)
+    return _judge(cloud, whitening, scatter, level)
 
 
-def judge_by_scatter(cloud: Cloud, scatter: str, level: float, work: Work) -> Judged:
-    whitening = sized_whitening(cloud, scatter, work)
+def _judge(cloud: Cloud, whitening: Whitening, scatter: str, level: float) -> Judged:
     offsets = cloud.values - whitening.origin
     whitened = offsets @ whitening.forward
     distances, pulls = row_norms(whitened), whitened @ whitening.forward.T
