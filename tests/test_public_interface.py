@@ -26,7 +26,7 @@ FUNCTIONS = {
     "estimate_location": f"x method='affine-median' * scatter=None n_bootstrap=0 {LONG} **options",
     "compare_groups": f"x groups * statistic='A1' scatter=None {DESIGN} {TEST}",
     "compare_spread": f"x groups * scatter=None n_resamples=9999 {LONG}",
-    "compare_to_point": f"x null * statistic='signed-rank' scatter=None {TEST}",
+    "compare_to_point": f"x null * subjects=None statistic=None scatter=None {TEST}",
     "detect_signal": f"x signal * {TEST}",
     "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",

@@ -4,25 +4,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ..answers.methods_text import Sources
-from ..answers.one_sample import on_point_test, point_verdict
+from ..answers.one_sample import estimates_table, on_point_test, point_verdict, shown_estimates
 from ..errors import InputError
 from ..figures.analysis.groups import null_figure
 from ..figures.analysis.one_sample import SLICED, point_figures
 from ..figures.analysis.projections import reported_pair
-from ..inference.describe.regions import pvalue_surface
+from ..inference.describe.regions import has_region, pvalue_surface
 from ..inference.one_sample import (
+    AUTO,
     POINT_TESTS,
     compare_to_point,
+    estimates_cost,
     holds_shape,
     paired_differences,
     point_test_cost,
 )
+from ..inference.one_sample.estimates import most_telling
 from ..inference.one_sample.pairing import suggested_pairs
-from ..notes import Notes, Remedy, caution
+from ..inference.one_sample.rounding import with_exact_ties
+from ..inference.one_sample.subjects import independent_rows
+from ..notes import Notes, Remedy, caution, distinct
 from ..results import TestResult, Verdict, plain
 from ..runtime.work import Work
 from ..samples.cloud import Cloud, as_cloud
+from ..samples.design import Grouped
 from ..tables.sample import Sample
 from ..text.typed_lists import format_names, format_numbers
 from ..text.wording import listing, quoted
@@ -43,6 +51,7 @@ from .record import (
     option_flags,
 )
 
+_MOST_PRINTED = 20  # variables
 _NULL = Setting("null point", check=tuple)
 _MINUS = Setting("pairs", "minus", check=tuple)
 _HOLD = Setting("shape under the flips")
@@ -56,14 +65,19 @@ def halves(sample: Sample, second: Sequence[str], what: str) -> tuple[list[str],
     return [name for name in sample.x if name not in second], list(second)
 
 
-def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
-    """The rows, or the differences of their pairs."""
+def _tested_data(sample: Sample, minus: Sequence[str]) -> Grouped:
     if not minus:
-        return sample.data.cloud
+        return sample.data
     first, second = halves(sample, minus, "minus")
-    return sample.data.cloud.remembered(
+    differences = sample.data.cloud.remembered(
         ("minus", *second), lambda: as_cloud(paired_differences(sample.x[first], sample.x[second]))
     )
+    return Grouped(differences, sample.design)
+
+
+def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
+    """The rows, or the differences of their pairs; with subjects, each one's mean of those."""
+    return independent_rows(_tested_data(sample, minus))[0]
 
 
 def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
@@ -85,6 +99,20 @@ def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
     return (caution("mismatched-pairs", text, remedy),)
 
 
+def sample_cautions(sample: Sample, minus: Sequence[str]) -> Notes:
+    """On pairs that seem crossed, and on rows that seem to be of fewer subjects."""
+    repeats = [sample.repeats] if sample.repeats and sample.repeats not in sample.offers else []
+    return (*mismatch_notes(sample, minus), *repeats)
+
+
+def _require_varied(differences: Cloud) -> None:
+    """A difference is no column of the table, so the usual advice to drop it would not work."""
+    try:
+        with_exact_ties(differences, np.zeros(differences.d)).require_full_rank()
+    except InputError as error:
+        raise InputError(f"{error.cause} Choose the automatic test, which allows that.") from None
+
+
 def can_hold_shape(statistic: str, scatter: str, n: int) -> bool:
     """Whether the library would use this scatter unasked, and fit it only once."""
     return scatter == POINT_TESTS[statistic].default_scatter and holds_shape(statistic, None, n)
@@ -99,7 +127,7 @@ class OneSample(AnalysisKind):
 
     null: tuple[float, ...] = _NULL()
     minus: tuple[str, ...] = _MINUS(())  # variables to subtract from the others, in order
-    statistic: str = _STATISTIC("signed-rank")
+    statistic: str = _STATISTIC("auto")
     scatter: str = SCATTER("dumbgen")
     options: Options = OPTIONS({})
     n_resamples: int = RESAMPLES(9999)
@@ -111,13 +139,19 @@ class OneSample(AnalysisKind):
         self.settle("options", POINT_TESTS[self.statistic].settings(self.options))
 
     def _holds(self, sample: Sample) -> bool:
-        return self.hold_shape and can_hold_shape(self.statistic, self.scatter, len(sample.x))
+        return self.hold_shape and can_hold_shape(
+            self.statistic, self.scatter, tested_cloud(sample, ()).n
+        )
 
     def calls(self, sample: Sample) -> list[Call]:
-        cloud, x = tested_cloud(sample, self.minus), "sample.x"
+        data, x = _tested_data(sample, self.minus), "sample.x"
+        cloud = independent_rows(data)[0]
         if self.minus:
+            if self.statistic != AUTO.key and cloud.d < cloud.n:
+                _require_varied(cloud)
             first, second = halves(sample, self.minus, "minus")
             x = f"sample.x[{first!r}] - sample.x[{second!r}].to_numpy()"
+            x = f"({x}).set_axis({list(cloud.columns)!r}, axis=1)"
         own = method_arguments(POINT_TESTS[self.statistic], self.scatter, self.options)
         if self._holds(sample):
             del own["scatter"]
@@ -126,11 +160,13 @@ class OneSample(AnalysisKind):
         seconds = point_test_cost(
             self.statistic, own.get("scatter"), cloud.n, cloud.d, self.n_resamples
         )
-        return [Call("test", "Test", compare_to_point, (cloud,), (x,), arguments, seconds)]
+        seconds += estimates_cost(self.statistic, cloud.n, cloud.d)
+        written = (x,) if sample.subjects is None else (x, "subjects=sample.subjects")
+        return [Call("test", "Test", compare_to_point, (data,), written, arguments, seconds)]
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         options = option_controls(POINT_TESTS[self.statistic], self.options)
-        if can_hold_shape(self.statistic, self.scatter, len(sample.x)):
+        if can_hold_shape(self.statistic, self.scatter, tested_cloud(sample, ()).n):
             options |= {"refit": not self.hold_shape}
         return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
 
@@ -144,6 +180,7 @@ class OneSample(AnalysisKind):
             ):
                 flags[flag] = format_names(column_of[name] for name in names)
         flags |= {
+            "subject": sample.selection.subject,
             "null": format_numbers(self.null),
             "scatter": None if self._holds(sample) else record.scatter_if_taken(self.scatter),
         }
@@ -153,10 +190,8 @@ class OneSample(AnalysisKind):
         return point_verdict(test, bool(self.minus))
 
     def _answer(self, findings: Findings) -> TestResult:
-        test = findings.answer
-        return replace(
-            test, notes=(*mismatch_notes(findings.analysis.sample, self.minus), *test.notes)
-        )
+        test, doubts = findings.answer, sample_cautions(findings.analysis.sample, self.minus)
+        return replace(test, notes=distinct(doubts, test.notes))
 
     def exported(self, findings: Findings) -> dict[str, Any]:
         test = self._answer(findings)
@@ -165,14 +200,20 @@ class OneSample(AnalysisKind):
     def printed(self, findings: Findings) -> list[str]:
         test = self._answer(findings)
         tested = f"{'Differences' if self.minus else 'Variables'}: {listing(test.columns, 12)}."
-        return [f"{self.verdict(test).headline}\n{tested}", str(test)]
+        paragraphs = [f"{self.verdict(test).headline}\n{tested}", str(test)]
+        if test.tables:
+            table = estimates_table(test).iloc[most_telling(test, _MOST_PRINTED)]
+            paragraphs.insert(
+                1, shown_estimates(table, test.details["centre"]).to_string(index=False)
+            )
+        return paragraphs
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
         pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
         notes = list[str](test.notes)
         try:
-            surface = pvalue_surface(cloud, test, pair, Work())
+            surface = pvalue_surface(cloud, test, pair, Work()) if has_region(test) else None
         except InputError as error:
             surface = None
             notes.append(f"No confidence region is drawn. {error}")
@@ -184,5 +225,7 @@ class OneSample(AnalysisKind):
             notes=notes,
             figures=figures | {"Resampling distribution": null_figure(test, 280)},
             legend=SLICED if cloud.d > 2 else "",
+            tables={"Estimates": estimates_table(test)} if test.tables else {},
+            shown=lambda rows: shown_estimates(rows, test.details["centre"]),
         )
         return [section]

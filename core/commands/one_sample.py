@@ -26,7 +26,21 @@ def one_sample(
             metavar="A,B,...",
         ),
     ] = None,
-    statistic: Annotated[str, typer.Option(help="The test.", metavar="KEY")] = "signed-rank",
+    subject: Annotated[
+        str | None,
+        typer.Option(
+            help="The column that says which rows are of one subject. Their mean is tested.",
+            metavar="COLUMN",
+        ),
+    ] = None,
+    statistic: Annotated[
+        str | None,
+        typer.Option(
+            help="The test: auto by default, or signed-rank if --scatter or --option is given; "
+            "or hotelling.",
+            metavar="KEY",
+        ),
+    ] = None,
     scatter: common.Scatter = None,
     resamples: common.Resamples = 9999,
     seed: common.Seed = 0,
@@ -51,25 +65,27 @@ def one_sample(
 ) -> None:
     """Test whether a cloud is centred at a point."""
     flags = dict(locals())
-    from ..analyses.one_sample import OneSample, can_hold_shape
-    from ..inference.one_sample import POINT_TESTS
+    from ..analyses.one_sample import OneSample, can_hold_shape, tested_cloud
+    from ..inference.one_sample import POINT_TESTS, chosen_test
     from .analysing import Request
 
     if null is None and minus is None:
         raise InputError("Give the centre to test, such as --null 4,50,10; or --minus for pairs.")
     if minus and not columns:
         raise InputError("--minus needs --columns, to say what to subtract from.")
+    statistic = chosen_test(statistic, scatter, option or ())
     record = POINT_TESTS[statistic]
     named = scatter is not None
     options, scatter = common.method_options(option, record), record.scatter_to_use(scatter)
     request = Request(flags | {"columns": f"{columns},{minus}"} if minus else flags)
     scatter = OneSample.scatter if scatter is None else scatter
+    rows = tested_cloud(request.sample, ()).n
     settings = OneSample(
         null=parse_numbers(null or "0"),
         minus=tuple(request.sample.x)[len(parse_names(columns)) :] if minus else (),
         statistic=statistic,
         scatter=scatter,
-        hold_shape=not named and can_hold_shape(statistic, scatter, len(request.sample.x)),
+        hold_shape=not named and can_hold_shape(statistic, scatter, rows),
         options=options,
         n_resamples=resamples,
         seed=seed,

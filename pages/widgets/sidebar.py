@@ -37,6 +37,7 @@ class Choices:
     source: session.Source
     sample: Sample
     scatter: str
+    counter: Any = None  # the sidebar's place for the number of rows
 
     def grouped(self, least_groups: int = 2) -> Grouped:
         # Remembered, so that what methods estimate from it counts against the session's memory.
@@ -63,7 +64,15 @@ class Choices:
         if not group:
             return self
         narrowed = replace(self.source, selection=replace(self.sample.selection, levels=(group,)))
-        return replace(self, sample=sample_of(narrowed))
+        return replace(self, sample=sample_of(narrowed)).with_rows_counted()
+
+    def with_rows_counted(self) -> "Choices":
+        used, left_out = counted(len(self.sample.x), "row"), len(self.sample.left_out)
+        if self.counter is not None:
+            self.counter.caption(
+                f"{used} used" + (f", {left_out:,} left out." if left_out else ".")
+            )
+        return self
 
     def made_up(self, frame: pd.DataFrame, name: str) -> "Choices":
         """The same choices, from a table that a page has changed."""
@@ -71,8 +80,11 @@ class Choices:
         return Choices(source, sample_of(source), self.scatter)
 
 
-def choose_source(example: str | None, for_model: bool = False) -> session.Source:
-    """Draw the choice of data, variables and groups. `example` suits the page."""
+def choose_source(
+    example: str | None, for_model: bool = False, subjects: bool = False
+) -> session.Source:
+    """Draw the choice of data, variables and groups. `example` suits the page, which may take
+    `subjects` even without groups."""
     data_links.claim(example)
     slot = session.current_slot(example)
     source = session.source_in(slot)
@@ -114,7 +126,7 @@ def choose_source(example: str | None, for_model: bool = False) -> session.Sourc
                 placeholder=f"All {len(levels):,}",
                 help="Leave empty to use every group.",
             )
-        if selection.group is not None or (for_model and selection.covariates):
+        if subjects or selection.group is not None or (for_model and selection.covariates):
             others = [name for name in label_columns(table) if name not in selection.used]
             if others or selection.subject is not None:
                 help = "The column that says which rows are of one person, animal or plot."
@@ -157,9 +169,10 @@ def choose(
     whitening_only: bool = False,
     scatter: bool = True,
     for_model: bool = False,
+    subjects: bool = False,
 ) -> Choices:
     """The whole sidebar. A selection that cannot be used raises its `InputError`."""
-    source = choose_source(example, for_model)
+    source = choose_source(example, for_model, subjects)
     key = "dumbgen"
     with st.sidebar:
         if scatter:
@@ -173,15 +186,14 @@ def choose(
                 + controls.described(offered),
             )
     sample = st.session_state["sample shown"] = sample_of(source, for_model)
-    used, left_out = counted(len(sample.x), "row"), len(sample.left_out)
-    st.sidebar.caption(f"{used} used" + (f", {left_out:,} left out." if left_out else "."))
+    choices = Choices(source, sample, key, st.sidebar.empty()).with_rows_counted()
     steps = len(steps_of(source.table))
     prepared = f"Prepared in {counted(steps, 'step')}. " if steps else ""
     if roles := f"{prepared}{_further_roles(sample.selection, for_model)}".strip():
         st.sidebar.caption(show.text(f"{roles} Change these on the Data page."))
     for offer in sample.offers:
         show.warning(offer)
-    return Choices(source, sample, key)
+    return choices
 
 
 def _further_roles(selection: Selection, for_model: bool) -> str:

@@ -126,7 +126,7 @@ def test_a_method_without_a_scatter_accepts_only_the_one_it_uses_anyway(table, m
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.family)
-@pytest.mark.parametrize("key", ["unheard-of", None, ["a"]])
+@pytest.mark.parametrize("key", ["unheard-of", 7, ["a"]])
 def test_an_unknown_key_lists_the_valid_ones(table, key):
     with pytest.raises(InputError) as caught:
         run(table, key, twins.make_rows("normal", 20, 2))

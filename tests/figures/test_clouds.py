@@ -127,7 +127,8 @@ def test_the_basis_picture_puts_the_basis_rows_on_the_unit_axes():
 def test_the_remaining_figures_are_valid():
     x = example("sweat")[0]
     cloud, signal = as_cloud(x), known_signal("chirp", 50)
-    tested, estimate = compare_to_point(x, [4, 50, 10]), estimate_location(x, "signed-rank")
+    tested = compare_to_point(x, [4, 50, 10], statistic="signed-rank")
+    estimate = estimate_location(x, "signed-rank")
     spans = constructions.descent_windows(cloud, estimate, (0, 1))[1]
     surface = objective_surface(cloud, estimate, (0, 1), spans, Work())
     flagged = find_outliers(*example("iris"))
@@ -137,6 +138,7 @@ def test_the_remaining_figures_are_valid():
             cloud, tested, (0, 1), pvalue_surface(cloud, tested, (0, 1), Work())
         ),
         one_sample.signs_figure(cloud, tested, (0, 1)),
+        one_sample.estimates_figure(cloud, tested),
         one_sample.signal_figure(observe(signal, 1.0, "t", 0)[:, 0], signal[:, 0], "x"),
         one_sample.detection_figure(detection_rates(signal, [0, 0.5], replicates=20), 0.3),
         null_figure(compare_to_point(x, [4, 50, 10], statistic="hotelling")),

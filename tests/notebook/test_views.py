@@ -75,7 +75,7 @@ def test_every_view(case):
     html = result._repr_html_()
     assert not [it for it in (MARKUP, ">NaN<", ">nan<", ">None<", "&lt;NA&gt;") if it in html]
     assert html.count("<li>") == len(result.notes)
-    assert ("<table" in html) == (case != "point")
+    assert "<table" in html
 
 
 def test_the_names_are_on_the_right_numbers():

@@ -23,7 +23,7 @@ X = twins.make_rows("normal", 20, 2)
 
 @methods()
 def test_too_many_rows_or_variables(table, method):
-    most = {"Q-wide": 5_000, "diagonal": 5_000, "H": 30}.get(method.key, 100)
+    most = {"auto": 5_000, "Q-wide": 5_000, "diagonal": 5_000, "H": 30}.get(method.key, 100)
     for shape, limit in (((1_000_001, 2), "1,000,000"), ((300, most + 1), f"{most:,}")):
         with pytest.raises(InputError, match=f"the limit is {limit}\\."):
             run(table, method.key, np.broadcast_to(1.0, shape))

@@ -1,6 +1,7 @@
 """One cloud against a null point, and a known signal in noise."""
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,19 +9,21 @@ import plotly.graph_objects as go
 
 from ...inference.describe.ellipses import data_radius, outline
 from ...inference.describe.regions import Surface
+from ...inference.one_sample.estimates import most_telling
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...samples.cloud import Cloud, with_names
 from .. import base
 from .centres import plain_scene
 from .cloud_views import cloud_figure
-from .clouds import Mark, Ring, flat_axes, flat_traces, remarks, scene_window
+from .clouds import Mark, flat_axes, flat_traces, remarks, scene_window
 from .projections import Projection, View
 
 _MOST_ARROWS = 300
+_MOST_STRIPS, _MOST_IN_A_STRIP = 5, 400
 SLICED = (
-    "The pictures show two of the variables, with the others held at their estimates, so the test "
-    "can reject through one that is not drawn."
+    "The picture of the rows shows two of the variables, so the test can reject through one that "
+    "is not drawn."
 )
 LEVEL = 0.95
 
@@ -28,10 +31,64 @@ LEVEL = 0.95
 def point_figures(
     cloud: Cloud, result: TestResult, pair: tuple[int, ...], surface: Surface | None
 ) -> dict[str, go.Figure]:
-    figures = {"Null point and confidence region": region_figure(cloud, result, pair, surface)}
+    figures = {}
+    if result.tables and (cloud.d == 1 or not result.row_details):
+        figures["Estimates and intervals"] = estimates_figure(cloud, result)
+    if cloud.d > 1 or not figures:
+        figures["Null point and confidence region"] = region_figure(cloud, result, pair, surface)
     if result.row_details:
         figures["Signs and their resultant"] = signs_figure(cloud, result, pair)
     return figures
+
+
+def estimates_figure(cloud: Cloud, result: TestResult) -> go.Figure:
+    """A strip for each variable, in its own units: the rows, the estimate and the null value."""
+    places, short = most_telling(result, _MOST_STRIPS), base.labels(cloud.columns)
+    step, count = 1 + cloud.n // _MOST_IN_A_STRIP, len(places)
+    heights = 0.55 + 0.4 * (np.arange(cloud.n)[::step] * 0.618 % 1)
+    centre = result.details["centre"]
+    rows = "Subjects' means" if "n_subjects" in result.details else "Rows"
+    traces: list[base.Trace] = []
+    layout: dict[str, Any] = {}
+    for strip, j in enumerate(places):
+        estimate, low, high = result.tables["estimates"].iloc[j, 1:].to_numpy(float)
+        values, null = cloud.values[::step, j], result.details["null"][j]
+        near = values[np.abs(values - estimate) <= 8 * cloud.scale[j]]
+        seen = [it for it in (*near, estimate, low, high, null) if np.isfinite(it)]
+        margin = 0.05 * (np.ptp(seen) or abs(estimate) or 1.0)
+        span = min(seen) - margin, max(seen) + margin
+        shown = values.clip(span[0] + margin / 3, span[1] - margin / 3)
+        dots: base.Trace = {"color": base.GREY, "size": 5, "opacity": 0.7}
+        dots["symbol"] = np.where(shown == values, "circle", "x").tolist()
+        hover = {"hovertemplate": "%{text:.5g}<extra></extra>"}
+        drawn = [
+            base.line(shown, heights, rows) | {"mode": "markers", "marker": dots, "text": values},
+            base.line(np.clip([low, high], *span), [0.25] * 2, "95% interval", base.BLUE, width=4)
+            | {"text": [low, high]},
+            base.line([estimate], [0.25], centre[0].upper() + centre[1:])
+            | {"mode": "markers", "marker": {"color": base.BLUE, "size": 11}, "text": [estimate]},
+            base.line([null] * 2, [0, 1], "Null", base.RED, dash="dash") | {"text": [null] * 2},
+        ]
+        number = str(strip + 1) if strip else ""
+        on = {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": not strip}
+        traces += [trace | hover | on | {"legendgroup": trace["name"]} for trace in drawn]
+        top, room = 1 - strip / count, 0.11 * (strip < count - 1)
+        layout[f"xaxis{number}"] = base.axis("", span, anchor=f"y{number}", zeroline=False)
+        layout[f"yaxis{number}"] = base.axis(
+            "",
+            (0, 1),
+            domain=[max(top - 1 / count + room, 0), top],
+            anchor=f"x{number}",
+            tickvals=[0.5],
+            ticktext=[short[cloud.columns[j]].replace(" − ", "<br>− ")],
+            showgrid=False,
+            zeroline=False,
+            automargin=True,
+        )
+    title = "Estimates" if cloud.d > 1 else "The estimate"
+    if count < cloud.d:
+        title = f"The {count} clearest of {cloud.d:,} variables"
+    return base.figure(traces, title, 385 if cloud.d > 1 else 260, **layout)
 
 
 def region_figure(
@@ -39,16 +96,13 @@ def region_figure(
 ) -> go.Figure:
     """The rows and the null point, over the null points that the test does not reject."""
     marks = [Mark("Null point", result.details["null"], base.RED, "x")]
-    if surface is not None:
-        marks.insert(0, Mark("Estimate", surface.through, base.BLUE))
+    if result.tables:
+        estimate = result.tables["estimates"]["estimate"].to_numpy()
+        marks.insert(0, Mark("Estimate", estimate, base.BLUE))
     scene = dataclasses.replace(plain_scene(cloud, 2_000), marks=marks)
-    title = "The rows and the null point"
+    rows = "subjects' means" if "n_subjects" in result.details else "rows"
+    title = f"The {rows} and the null point"
     if len(pair) == 1:
-        kept = np.empty(0) if surface is None else surface.across[surface.values[0] > 1 - LEVEL]
-        if len(kept):
-            middle, half = kept[[0, -1]].mean(keepdims=True), (kept[-1] - kept[0]) / 2
-            ring = Ring("Estimate", middle, np.eye(1), half, base.faded(base.BLUE, 0.4), True)
-            scene = dataclasses.replace(scene, rings=[ring])
         return cloud_figure(scene, View(pair), title, height=385)
 
     projection = Projection.onto(pair, cloud.columns)

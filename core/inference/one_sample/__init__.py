@@ -1,6 +1,7 @@
 """Is the centre of one cloud at a given point?"""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -8,25 +9,35 @@ import pandas as pd
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
+from ...location import LOCATIONS
 from ...methods import MethodTable
 from ...notes import Notes, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud
+from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, with_gaps
 from ...samples.conversion import as_floats
+from ...samples.design import Design, Grouped, as_grouped
 from ...samples.matching import match_names
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..record import PointTest
-from ..resampling.engine import ReadyTest, checked_resamples
+from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
+from . import auto
+from .auto import AUTO
+from .estimates import variable_tables
 from .hotelling import HOTELLING
+from .rounding import with_exact_ties
+from .separate_centres import SeparateCentres
 from .signed_rank_test import SIGNED_RANK
+from .subjects import independent_rows
 
-POINT_TESTS: MethodTable[PointTest] = MethodTable("one-sample statistic", SIGNED_RANK, HOTELLING)
+POINT_TESTS: MethodTable[PointTest] = MethodTable(
+    "one-sample statistic", AUTO, SIGNED_RANK, HOTELLING
+)
 MOST_ROWS_TO_REFIT = 300
-SHAPE_HELD = "shape-held"
+SHAPE_HELD, NO_ESTIMATES = "shape-held", "no-estimates"
 
 
 @warns_of_notes
@@ -35,7 +46,8 @@ def compare_to_point(
     x: Any,
     null: Any,
     *,
-    statistic: str = "signed-rank",
+    subjects: Any = None,
+    statistic: str | None = None,
     scatter: Any = None,
     n_resamples: int = 9999,
     rng: Seed = 0,
@@ -54,13 +66,19 @@ def compare_to_point(
         note. Of a `Table`, the measurements are used, and a note names them.
     null : array-like, Series, dict or 0
         The point, with a number for each variable. A Series or a dict is matched by name.
-    statistic : str, default "signed-rank"
-        A key of `POINT_TESTS`: "signed-rank", which is robust, or "hotelling" for the classical T².
+    subjects : array-like or str, optional
+        A label for each row, or the name of a column of `x`. Each subject's mean row is tested.
+    statistic : str, optional
+        A key of `POINT_TESTS`: by default "auto", or "signed-rank" with a scatter or an option.
+
+        - "auto": robust, for any rows. It tests Huber's mean, or the median of skewed rows.
+        - "signed-rank": Hössjer and Croux's test, for rows that are symmetric about their centre.
+        - "hotelling": the classical T² of the mean.
     scatter : str, matrix or ScatterResult, optional
         What the signed-rank test whitens with: "dumbgen", "tyler", "covariance", "s", "mcd",
         "identity", "diagonal", or a scatter of your own. By default it is Dümbgen's shape.
     n_resamples : int, default 9999
-        The sign flips. With 0, p is the large-sample one.
+        The sign flips. With 0, p is the large-sample one, where there is one.
     rng : int, Generator or None, default 0
         The seed. None draws a fresh one.
     workers : int, optional
@@ -77,8 +95,9 @@ def compare_to_point(
     Returns
     -------
     TestResult
-        `.statistic` and `.pvalue`, which `.to_frame()` has in one row. `.plot()` sets the statistic
-        against chance.
+        `.pvalue` is the answer. `.to_frame("estimates")` has each variable's estimate and interval,
+        of the centre that `.details["centre"]` names, and `.to_frame("variables")` its own p, also
+        adjusted for their number. `.plot()` sets the statistic against chance.
 
     Examples
     --------
@@ -87,17 +106,64 @@ def compare_to_point(
     >>> result = compare_to_point(sweat, [4, 50, 10], statistic="hotelling", n_resamples=0)
     >>> round(result.statistic, 2), round(result.pvalue, 3)
     (9.74, 0.065)
+    >>> compare_to_point(sweat, [4, 50, 10]).to_frame("estimates").round(1)["estimate"].tolist()
+    [4.7, 45.8, 10.0]
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    cloud = as_cloud(x)
-    total = point_test_cost(statistic, scatter, cloud.n, cloud.d, n_resamples)
-    share = point_test_cost(statistic, scatter, cloud.n, cloud.d, 0) / total
-    hold = n_resamples > 0 and holds_shape(statistic, scatter, cloud.n)
-    ready = ready_point_test(cloud, null, statistic, scatter, work.part(0, share), options, hold)
-    result = ready.run(n_resamples, work.part(share, 1))
+    statistic = chosen_test(statistic, scatter, options)
+    cloud, counts = independent_rows(x, subjects)
+    n, d = cloud.n, cloud.d
+    preparing = point_test_cost(statistic, scatter, n, d, 0)
+    flipping = point_test_cost(statistic, scatter, n, d, n_resamples) - preparing
+    steps = work.split(preparing, flipping, estimates_cost(statistic, n, d))
+    hold = n_resamples > 0 and holds_shape(statistic, scatter, n)
+    ready = ready_point_test(cloud, null, statistic, scatter, steps[0], options, hold)
+    if counts:
+        ready = dataclasses.replace(ready, units="subjects")
+    result = ready.run(n_resamples, steps[1])
+    result = dataclasses.replace(result, details=result.details | counts)
+    result = _with_estimates(result, ready, scatter, steps[2])
     work.report(1)
     return result
+
+
+def chosen_test(statistic: str | None, scatter: Any, options: Collection[str]) -> str:
+    """Whoever sets the signed-rank test's options, and names no test, means that one."""
+    if statistic is not None:
+        return statistic
+    return SIGNED_RANK.key if scatter is not None or options else AUTO.key
+
+
+def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Work) -> TestResult:
+    record, cloud, point = POINT_TESTS[ready.key], ready.cloud, result.details["null"]
+    try:
+        centre = record.estimate(cloud, record.scatter_to_use(scatter), work, **ready.options)
+    except InputError as error:
+        text = f"There are no estimates or intervals. {error} The automatic test gives them."
+        return dataclasses.replace(result, notes=(*result.notes, info(NO_ESTIMATES, text)))
+    own = centre.pvalues(point, cloud.n)
+    adjusted = np.minimum(own * cloud.d, 1)
+    if cloud.d == 1:
+        own = adjusted = np.array([result.pvalue])
+    elif record is AUTO and result.n_resamples:
+        fit = auto.fitted_centre(cloud, work)
+        if isinstance(fit, SeparateCentres):
+            own, adjusted = auto.flipped_pvalues(fit.scores(point), ready.scheme, result, work)
+    # No variable is singled out unless the test of them all finds something.
+    adjusted = np.maximum(adjusted, result.pvalue)
+    tables = variable_tables(cloud.columns, centre, point, own, adjusted)
+    if result.n_resamples and result.pvalue_floor > LEVEL:  # no point at all could be rejected
+        tables["estimates"] = tables["estimates"].assign(low=-np.inf, high=np.inf)
+    details = result.details | {"centre": centre.name}
+    return dataclasses.replace(result, details=details, tables=tables)
+
+
+def estimates_cost(statistic: str, n: int, d: int) -> float:
+    """Rough seconds on one core."""
+    if statistic == SIGNED_RANK.key:
+        return LOCATIONS[statistic].cost(n, d)
+    return 3e-3 + 3e-7 * n * d
 
 
 def holds_shape(statistic: str, scatter: Any, n: int) -> bool:
@@ -119,6 +185,12 @@ def ready_point_test(
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     null, notes = _by_names(cloud, null)
     point = _point(cloud, null)
+    exact = with_exact_ties(cloud, point)
+    if record.prepare is None:
+        require(record, cloud)
+        return auto.ready(exact, point, work, notes)
+    if exact is not cloud and not exact.scale.all():
+        exact.require_full_rank()  # rounding error must not pass for spread
     # A shape about the point needs no rows for a centre of its own.
     estimator = scatter_record(scatter)
     require(record, cloud, scatter=None if estimator and estimator.fit_about else estimator)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ... import citations
 from ...methods import AFFINE
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, row_norms
 from ...numerics.reference_laws import HotellingF
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
@@ -12,6 +12,7 @@ from ...scatter.covariance import covariance_whitening
 from ..record import PointTest
 from ..resampling.engine import LEAST_WITHIN, Prepared
 from ..resampling.schemes import Scheme, SignFlips, flip_seconds
+from .estimates import Estimates
 
 NAME = "Hotelling's test"
 
@@ -43,6 +44,12 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Pre
     return prepared, SignFlips(n)
 
 
+def estimate(cloud: Cloud, scatter: None, work: Work) -> Estimates:
+    whitening = covariance_whitening(cloud, NAME, work)[0]
+    errors = row_norms(whitening.backward.T) / np.sqrt(cloud.n)
+    return Estimates.with_errors("mean", whitening.origin, errors, cloud.n - 1)
+
+
 HOTELLING = PointTest(
     key="hotelling",
     label="Hotelling's T²",
@@ -55,5 +62,6 @@ HOTELLING = PointTest(
     name=NAME,
     law=lambda n, d, groups: HotellingF(d, n),
     prepare=prepare,
+    estimate=estimate,
     resample_cost=lambda scatter, n, d: flip_seconds(n, d),
 )

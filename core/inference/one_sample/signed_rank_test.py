@@ -2,12 +2,15 @@
 
 import contextlib
 import dataclasses
+import inspect
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ... import citations
 from ...errors import InputError
+from ...location import estimate_location
 from ...methods import AFFINE, Option
 from ...notes import BLIND_SPOT, caution, info
 from ...numerics.arrays import Floats, row_norms, spatial_signs
@@ -19,8 +22,9 @@ from ...scatter import SCATTERS, fit_scatter, resolve_scatter, scatter_record, s
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS
 from ...scatter.record import ScatterMethod
 from ..record import PointTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import LEVEL, Prepared
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections, flip_seconds
+from .estimates import Estimates
 
 RESAMPLING_OPTION = Option(
     "resampling",
@@ -160,6 +164,43 @@ def _whiten_the_rest(
             whitened[b] = copies[b] @ fit.whitening.forward
 
 
+def estimate(
+    cloud: Cloud, scatter: Any, work: Work, *, scores: Any, rule: str, **_: Any
+) -> Estimates:
+    """The estimator with the test's own scores. Raises InputError where it has no intervals."""
+    if loses_power(scatter, scores):
+        raise InputError("Tyler's shape with these scores gives no trustworthy ones.")
+    name = "median" if scores == "sign" and cloud.d == 1 else "signed-rank centre"
+    fit = inspect.unwrap(estimate_location)(  # the test has already warned of the scatter
+        cloud,
+        "signed-rank",
+        scatter=scatter,
+        scores=scores,
+        rule=rule,
+        tol=1e-8,
+        workers=work.workers,
+        progress=work.progress,
+    )
+    if cloud.d > 1:
+        if fit.covariance is None:
+            raise InputError("The rows are too few or too tied for their standard errors.")
+        errors = np.sqrt(fit.covariance.diagonal())
+        return Estimates.with_errors(name, fit.location, errors, cloud.n - cloud.d)
+    h = ScoreFunction(scores, 1)
+    by_rank = h.of_ranks(cloud.n, rule)
+
+    def z(point: Floats) -> Floats:
+        offsets = offsets_from(cloud, point)
+        signs = scored_signs(offsets, by_rank)
+        variance = resultant_variance(offsets, signs, cloud.n * h.mean_square)
+        return signs.sum(axis=0) / np.sqrt(variance)
+
+    if abs(z(fit.location)[0]) > -special.ndtri(LEVEL / 2):
+        raise InputError("So many rows are tied that this test rejects its own estimate.")
+    tail, critical = lambda z: 2 * special.ndtr(-z), lambda p: -special.ndtri(p / 2)
+    return Estimates(name, fit.location, cloud.scale, z, tail, critical)
+
+
 def resample_seconds(scatter: Any, n: int, d: int) -> float:
     estimator = refitted(scatter)
     return flip_seconds(n, d) if estimator is None else n * (1e-7 + 1e-8 * d) + estimator.cost(n, d)
@@ -176,5 +217,6 @@ SIGNED_RANK = PointTest(
     default_scatter="dumbgen",
     name="The signed-rank test",
     prepare=prepare,
+    estimate=estimate,
     resample_cost=resample_seconds,
 )

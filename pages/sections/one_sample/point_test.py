@@ -6,12 +6,16 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.one_sample import OneSample, can_hold_shape, mismatch_notes, tested_cloud
+from core.analyses.one_sample import OneSample, can_hold_shape, sample_cautions, tested_cloud
+from core.answers.one_sample import estimates_table, shown_estimates
 from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import SLICED, point_figures
-from core.inference.describe.regions import pvalue_surface, surface_cost
+from core.inference.describe.regions import has_region, pvalue_surface, surface_cost
 from core.inference.follow_ups.side_by_side import all_point_tests
-from core.inference.one_sample import POINT_TESTS, point_test_cost
+from core.inference.one_sample import AUTO, POINT_TESTS, point_test_cost
+from core.inference.one_sample.estimates import most_telling
+from core.results import TestResult
+from core.runtime.limits import limits
 from core.samples.cloud import Cloud
 from core.scatter import SCATTERS, scatter_cost
 from core.text.numbers import format_p, p_equals
@@ -30,15 +34,17 @@ SWEAT, SWEAT_NULL, SPOILT = (
     {"rate": 4, "sodium": 50, "potassium": 10},
     {"rate": 20, "sodium": 10},
 )
+_MOST_LISTED = 20  # variables
 
 
 def draw() -> None:
-    choices = sidebar.choose(SWEAT)
+    choices = sidebar.choose(SWEAT, subjects=True)
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = choices.one_cloud()
         null_place, pairs_place = st.container(width=160), st.container(width=230)
-        test = controls.method("test", "Test", POINT_TESTS, width=170)
+        usual = "signed-rank" if choices.source.example == SWEAT else "auto"  # as in its paper
+        test = controls.method("test", "Test", POINT_TESTS, usual, width=170)
         options = controls.method_options(test, ["scores"], width=120)
         spoil = choices.source.example == SWEAT and controls.switch(
             "spoil",
@@ -70,7 +76,8 @@ def draw() -> None:
         return
     scatter, pair = test.scatter_if_taken(choices.scatter), view.variables
     with answer:
-        narrowing.refuse_too_many(one, minus)
+        if test is not AUTO:
+            narrowing.refuse_too_many(one, minus)
         if not (null := parse_numbers(typed or "0")):
             raise InputError(
                 f"The null point '{shortened(typed)}' is not a list of numbers. "
@@ -91,7 +98,7 @@ def draw() -> None:
         if result is None:
             return
         saved_check.check(outcomes, st.empty())
-        others = _side_by_side(cloud, key, settings)
+        others = _side_by_side(cloud, key, settings) if cloud.d <= limits().variables else None
         masking = []
         if spoil and others is not None:
             each = others.dropna().itertuples(index=False)
@@ -104,28 +111,32 @@ def draw() -> None:
         show.notes(
             [
                 *pairs,
-                *mismatch_notes(one.sample, minus),
+                *sample_cautions(one.sample, minus),
                 *masking,
                 *result.notes,
-                *choices.sample.notes,
+                *one.sample.notes,
             ]
         )
 
     missing: list[str] = []
-    surface = jobs.result(
-        "region",
-        (key, test.key, scatter, *options.items(), pair),
-        lambda job: pvalue_surface(cloud, result, pair, job.work()),
-        label="Finding the confidence region",
-        seconds=surface_cost(cloud.n, cloud.d) + scatter_cost(scatter, cloud.n, cloud.d),
-        refusal=lambda error: missing.append(f"No confidence region is drawn. {error}"),
-    )
+    identity, surface = (outcomes.identity("test"), result.n_resamples, pair), None
+    if has_region(result):
+        surface = jobs.result(
+            "region",
+            identity,
+            lambda job: pvalue_surface(cloud, result, pair, job.work()),
+            label="Finding the confidence region",
+            seconds=surface_cost(cloud.n, cloud.d) + scatter_cost(scatter, cloud.n, cloud.d),
+            refusal=lambda error: missing.append(f"No confidence region is drawn. {error}"),
+        )
     drawn = jobs.remembered(
-        ("point figures", outcomes.identity("test"), pair, surface is None),
+        ("point figures", *identity, surface is None),
         lambda: point_figures(cloud, result, pair, surface),
     )
     show.figures(list(drawn.values()), list(drawn))
     show.notes([*missing, f"{SLICED} Choose others under Options."] if cloud.d > 2 else missing)
+    if result.tables:
+        _estimates(result)
     histogram, table = st.columns([1.15, 1], gap="medium")
     with histogram:
         name = "point null", outcomes.identity("test"), result.n_resamples
@@ -138,6 +149,15 @@ def draw() -> None:
                 shown, f"Side by side (scatter: {SCATTERS[choices.scatter].label})", others
             )
     take_away.below(outcomes)
+
+
+def _estimates(result: TestResult) -> None:
+    table = estimates_table(result)
+    some = table.iloc[most_telling(result, _MOST_LISTED)]
+    title = "Estimates" if len(some) == len(table) else f"The {len(some)} clearest variables"
+    if len(table) > 1:
+        title += "; the intervals hold for all the variables at once"
+    show.text_table(shown_estimates(some, result.details["centre"]), title, table)
 
 
 def _spoilt(choices: Choices) -> Choices:

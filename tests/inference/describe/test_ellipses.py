@@ -77,17 +77,26 @@ def test_a_rank_contour_passes_through_the_row_of_that_rank():
 
 @pytest.mark.parametrize(
     "settings",
-    [{"statistic": "hotelling"}, {"scatter": "s"}, {"scatter": "tyler", "scores": "sign"}],
+    [{}, {"statistic": "hotelling"}, {"scatter": "s"}, {"scatter": "tyler", "scores": "sign"}],
 )
 def test_the_confidence_region_inverts_the_test(settings):
-    x = example("sweat")[0]
-    result = compare_to_point(x, [4, 50, 10], n_resamples=0, **settings)
-    surface = pvalue_surface(as_cloud(x), result, (0, 2), Work())
+    x = example("sweat")[0][["rate", "potassium"]]
+    result = compare_to_point(x, [4, 10], n_resamples=0, **settings)
+    surface = pvalue_surface(as_cloud(x), result, (0, 1), Work())
     for up, across in ((12, 25), (20, 8)):
-        null = [surface.across[across], surface.through[1], surface.up[up]]
+        null = [surface.across[across], surface.up[up]]
         expected = compare_to_point(x, null, n_resamples=0, **settings).pvalue
         assert surface.values[up, across] == pytest.approx(expected)
     assert surface.values[[0, -1]].max() < 0.05 < surface.values.max()
+
+
+def test_hotellings_region_is_the_shadow_of_his_ellipsoid():
+    x = example("sweat")[0].to_numpy()
+    result = compare_to_point(x, [4, 50, 10], statistic="hotelling", n_resamples=0)
+    surface = pvalue_surface(as_cloud(x), result, (0, 2), Work())
+    offset = [surface.across[25], surface.up[12]] - x.mean(axis=0)[::2]
+    least = 20 * offset @ np.linalg.solve(np.cov(x[:, ::2].T), offset)
+    assert surface.values[12, 25] == pytest.approx(stats.f.sf(least * 17 / (3 * 19), 3, 17))
 
 
 def test_the_objective_is_least_at_the_estimate():

@@ -1,9 +1,13 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from core import compare_to_point, estimate_scatter
 from tests.analyses.cases import command_line
+
+signed_rank = partial(compare_to_point, statistic="signed-rank")
 
 
 def rows(n, seed=0):
@@ -16,7 +20,7 @@ def held(result):
 
 def test_many_rows_are_flipped_under_one_shape():
     x = rows(301)
-    default = compare_to_point(x, 0, n_resamples=19)
+    default = signed_rank(x, 0, n_resamples=19)
     given = compare_to_point(x, 0, scatter=estimate_scatter(x), n_resamples=19)
     named = compare_to_point(x, 0, scatter="dumbgen", n_resamples=19)
     assert held(default) and not held(named) and default.scatter == "dumbgen"
@@ -29,12 +33,12 @@ def test_many_rows_are_flipped_under_one_shape():
     ("n", "arguments"), [(300, {}), (301, {"n_resamples": 0}), (301, {"statistic": "hotelling"})]
 )
 def test_no_note_where_no_shape_is_held(n, arguments):
-    assert not held(compare_to_point(rows(n), 0, **{"n_resamples": 19} | arguments))
+    assert not held(signed_rank(rows(n), 0, **{"n_resamples": 19} | arguments))
 
 
 def test_the_level_holds_on_heavy_tails():
     found = [
-        compare_to_point(rows(301, seed), 0, n_resamples=99, rng=seed, workers=1).pvalue <= 0.05
+        signed_rank(rows(301, seed), 0, n_resamples=99, rng=seed, workers=1).pvalue <= 0.05
         for seed in range(500)
     ]
     assert np.mean(found) == pytest.approx(0.05, abs=3 * np.sqrt(0.05 * 0.95 / 500))
@@ -44,7 +48,8 @@ def test_the_level_holds_on_heavy_tails():
 def test_the_command_and_its_saved_file_keep_the_choice(flags, tmp_path, capsys):
     data, saved = str(tmp_path / "data.csv"), str(tmp_path / "saved.json")
     pd.DataFrame(rows(301), columns=["a", "b"]).to_csv(data, index=False)
-    asked = "one-sample", data, "--null", "0", "--resamples", "19", "--save", saved, *flags
+    flags_too = "--statistic", "signed-rank", "--save", saved, *flags
+    asked = "one-sample", data, "--null", "0", "--resamples", "19", *flags_too
     for words in (asked, ("run", saved)):
         status, printed, _ = command_line(capsys, *words, "--json")
         assert status == 0

@@ -37,7 +37,7 @@ def test_one_spoilt_row_masks_hotellings_test_only():
     x = example("sweat")[0].to_numpy(copy=True)
     x[0, :2] = 20, 10
     classical = compare_to_point(x, NULL, statistic="hotelling", n_resamples=0)
-    robust = compare_to_point(x, NULL, n_resamples=0)
+    robust = compare_to_point(x, NULL, statistic="signed-rank", n_resamples=0)
     assert (classical.pvalue, robust.pvalue) == pytest.approx((0.262, 0.028), abs=5e-4)
 
 
@@ -77,9 +77,11 @@ def test_flipped_statistics_against_the_formula(scatter, kind):
 
 def test_slow_refits_give_the_same_and_can_be_cancelled_midway(monkeypatch):
     x, calls = twins.make_rows("heavy", 30, 2), []
-    quick = compare_to_point(x, 0, n_resamples=5)
+    quick = compare_to_point(x, 0, scatter="dumbgen", n_resamples=5)
     monkeypatch.setattr(signed_rank_test, "_SLOW_REFIT", 0)
-    slow = compare_to_point(x, 0, n_resamples=5, progress=lambda *call: calls.append(call))
+    slow = compare_to_point(
+        x, 0, scatter="dumbgen", n_resamples=5, progress=lambda *call: calls.append(call)
+    )
     assert_allclose(slow.null_distribution, quick.null_distribution, rtol=1e-7)
     assert len(calls) > 30 and calls == sorted(calls)
 
@@ -101,7 +103,9 @@ def test_hotellings_exact_p_against_itertools():
 
 def test_one_variable_gives_the_classical_tests():
     x = twins.make_rows("normal", 12, 1)[:, 0] + 0.4
-    assert compare_to_point(x, 0).pvalue == pytest.approx(stats.wilcoxon(x).pvalue)
+    assert compare_to_point(x, 0, scores="wilcoxon").pvalue == pytest.approx(
+        stats.wilcoxon(x).pvalue
+    )
     signs = stats.binomtest(int(np.sum(x > 0)), 12).pvalue
     assert compare_to_point(x, 0, scores="sign").pvalue == pytest.approx(signs)
     student = compare_to_point(x, 0, statistic="hotelling", n_resamples=0)
@@ -135,13 +139,13 @@ def test_the_detector_against_equation_7_2():
     terms = stats.rankdata(twins.norm(x, axis=1)) / 9 * np.sum(signal * twins.signs(x), axis=1)
     z = terms.sum() / np.sqrt(np.sum(signal**2) / 6)
     sums = np.array(list(itertools.product([1, -1], repeat=8))) @ terms
-    result = detect_signal(x, signal)
+    result = detect_signal(x, signal, baseline="zero")
     assert (result.details["w"], result.statistic) == pytest.approx((terms.sum(), z * z))
     assert result.pvalue_asymptotic == pytest.approx(2 * stats.norm.sf(abs(z)))
     assert result.exact and result.pvalue == np.mean(np.abs(sums) >= abs(sums[0]) * (1 - 1e-9))
 
 
-@pytest.mark.parametrize("resampling", ["sign-flip", "spherical"])
+@pytest.mark.parametrize("resampling", ["auto", "sign-flip", "spherical"])
 @pytest.mark.parametrize("scale", [1, 1e-200, 1e100])
 def test_the_detector_finds_a_signal_in_any_units(resampling, scale):
     x = twins.make_rows("normal", 40, 2) + SIGNAL

@@ -1,5 +1,7 @@
 """Rows on the null point, and a baseline under a signal."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,9 +9,6 @@ from scipy import stats
 
 from core import InputError, compare_to_point, detect_signal
 from core.answers.one_sample import signal_verdict
-from core.inference.describe.regions import pvalue_surface
-from core.runtime.work import Work
-from core.samples.cloud import as_cloud
 from tests.datasets import ROOT
 
 PAIRS = pd.read_csv(ROOT / "tests/cases/tied-pairs.csv")
@@ -26,8 +25,10 @@ def test_unchanged_pairs_give_mcnemars_and_pratts_tests():
     assert signs.pvalue == pytest.approx(stats.chi2.sf((18 - 2) ** 2 / 20, 1))
     x = tied(np.random.default_rng(0), 200, 1)[:, 0]
     pratt = stats.wilcoxon(x, zero_method="pratt", method="approx", correction=False).pvalue
-    assert compare_to_point(x, 0, n_resamples=0).pvalue == pytest.approx(pratt)
-    assert detect_signal(x, np.ones(200), n_resamples=0).pvalue == pytest.approx(pratt)
+    assert compare_to_point(x, 0, scores="wilcoxon", n_resamples=0).pvalue == pytest.approx(pratt)
+    assert detect_signal(x, np.ones(200), baseline="zero", n_resamples=0).pvalue == pytest.approx(
+        pratt
+    )
 
 
 def test_rounding_does_not_give_a_row_a_direction():
@@ -46,7 +47,7 @@ def test_the_large_sample_p_is_uniform_on_tied_data(scores, d):
         [
             (
                 compare_to_point(x, 0, scatter="covariance", **options).pvalue,
-                detect_signal(x, signal, **options).pvalue,
+                detect_signal(x, signal, baseline="zero", **options).pvalue,
             )
             for x in (tied(generator, 120, d) for _ in range(400))
         ]
@@ -56,53 +57,76 @@ def test_the_large_sample_p_is_uniform_on_tied_data(scores, d):
         assert all(low <= count <= high for count in np.sum(pvalues <= level, axis=0))
 
 
-def test_the_region_is_the_tests_also_on_tied_rows():
-    cloud = as_cloud(np.repeat([-2.0, -1, 0, 1, 2], [1, 2, 4, 3, 1]))
-    options = {"scores": "sign", "n_resamples": 0}
-    surface = pvalue_surface(cloud, compare_to_point(cloud, 0, **options), (0,), Work())
-    assert surface.across[20] == pytest.approx(0, abs=1e-12)
-    assert surface.values[0, 20] == pytest.approx(stats.chi2.sf((4 - 3) ** 2 / 7, 1))
-    with pytest.raises(InputError, match="many rows are tied"):
-        pvalue_surface(as_cloud(CHANGES), compare_to_point(CHANGES, 0, **options), (0,), Work())
+def test_tied_rows_get_no_estimate_that_the_test_rejects():
+    few = np.repeat([-2.0, -1, 0, 1, 2], [1, 2, 4, 3, 1])
+    kept = compare_to_point(few, 0, scores="sign", n_resamples=0)
+    assert kept.pvalue == pytest.approx(stats.chi2.sf((4 - 3) ** 2 / 7, 1))
+    assert kept.to_frame("estimates")["estimate"][0] == 0
+    rejected = compare_to_point(CHANGES, 0, scores="sign", n_resamples=0)
+    assert not rejected.tables and "rejects its own estimate" in rejected.notes[-1]
 
 
 def test_noise_around_twenty_is_no_signal():
     frame = pd.read_csv(ROOT / "tests/cases/signal-with-baseline.csv")
     result = detect_signal(frame["reading"], frame["stimulus"])
-    centred = detect_signal(frame["reading"], frame["stimulus"], baseline="estimated")
-    assert result.pvalue == 0.0001 and centred.pvalue > 0.5
-    assert result.details["pvalue_centred"] == centred.pvalue
-    assert [note.code for note in result.notes] == ["baseline"] and not centred.notes
-    assert signal_verdict(result).headline.startswith("No evidence of the signal once")
+    papers = detect_signal(frame["reading"], frame["stimulus"], baseline="zero")
+    assert papers.pvalue == 0.0001 and result.pvalue > 0.5 and not result.notes
+    assert signal_verdict(result).headline.startswith("No evidence of the signal")
+    assert "if the noise is centred at zero" in signal_verdict(papers).headline
 
 
+@pytest.mark.parametrize("n_resamples", [0, 99])
 @pytest.mark.parametrize("level", [0.3, 20])
-def test_a_baseline_is_seldom_taken_for_a_signal(level):
-    noise = np.random.default_rng(0).standard_t(3, (400, 60))
-    tones = [signal_verdict(detect_signal(level + x, ON_OFF, n_resamples=99)).tone for x in noise]
-    assert tones.count("finding") <= stats.binom.ppf(0.999, 400, 0.05)
+def test_a_baseline_is_seldom_taken_for_a_signal(level, n_resamples):
+    noise = np.random.default_rng(0).lognormal(size=(400, 60))
+    tests = (detect_signal(level + x, ON_OFF, n_resamples=n_resamples) for x in noise)
+    assert sum(test.pvalue <= 0.05 for test in tests) <= stats.binom.ppf(0.999, 400, 0.05)
+
+
+def test_noise_that_grows_with_the_signal_is_no_signal():
+    on = np.arange(150) % 5 == 0
+    noise = np.random.default_rng(0).normal(size=(400, 150)) * np.where(on, 4, 1)
+    tests = (detect_signal(x, on * 1.0, n_resamples=99) for x in noise)
+    assert sum(test.pvalue <= 0.05 for test in tests) <= stats.binom.ppf(0.999, 400, 0.05)
+
+
+def test_rare_events_that_miss_the_signal_by_chance_are_no_signal():
+    x, on = np.repeat([0.0, 1, 0], [20, 20, 180]), np.repeat([1.0, 0], [20, 200])
+    chance = stats.hypergeom.pmf(0, 220, 20, 20)
+    assert min(detect_signal(x, on, n_resamples=n).pvalue for n in (0, 999)) > chance > 0.05
+
+
+def test_the_default_against_every_permutation():
+    x, signal = np.array([3.0, 9, 4, 30, 5, 7, 1]), np.array([0.0, 1, 0, 3, 1, 2, 0])
+    offsets, centred = x - np.median(x), signal - signal.mean()
+    scores = np.sign(offsets) * stats.rankdata(np.abs(offsets))
+    terms = np.array(list(itertools.permutations(scores - scores.mean()))) * centred
+    sums = terms.sum(axis=1)
+    values = sums**2 / np.maximum(np.sum(terms**2, axis=1), sums.var())
+    result = detect_signal(x, signal)
+    assert result.exact and result.statistic == pytest.approx(values[0])
+    assert result.pvalue == pytest.approx(np.mean(values >= values[0] - 1e-9))
 
 
 def test_a_signal_that_the_baseline_hides_is_found():
     wave = np.cos(np.arange(60) * np.pi / 5)
     x = 20 + 2 * wave + np.random.default_rng(0).normal(size=60)
-    result = detect_signal(x, wave, scores="sign")
-    assert result.pvalue > 0.05
-    assert signal_verdict(result).headline.startswith("The signal is detected once")
+    assert detect_signal(x, wave, scores="sign", baseline="zero").pvalue > 0.05
+    assert detect_signal(x, wave, scores="sign").pvalue < 0.001
 
 
 @pytest.mark.parametrize("d", [1, 3, 300])
 def test_an_estimated_baseline_can_be_anything(d):
     x, signal = np.random.default_rng(d).normal(size=(2, 31, d))
     first, second = (
-        detect_signal(x + level, signal + level, baseline="estimated", n_resamples=0).statistic
-        for level in (0, 1000)
+        detect_signal(x + level, signal + level, n_resamples=0).statistic for level in (0, 1000)
     )
     assert first == pytest.approx(second)
 
 
 def test_a_constant_signal_is_a_baseline():
     x = 20 + np.random.default_rng(0).normal(size=30)
-    assert "or a constant baseline" in signal_verdict(detect_signal(x, np.ones(30))).headline
-    with pytest.raises(InputError, match="same in every row"):
-        detect_signal(x, np.ones(30), baseline="estimated")
+    with pytest.raises(InputError, match="cannot be told from a baseline") as caught:
+        detect_signal(x, np.ones(30))
+    assert caught.value.remedies[0].values == ("signal.baseline", "zero")
+    assert detect_signal(x, np.ones(30), baseline="zero").pvalue < 0.001

@@ -1,0 +1,141 @@
+"""The default test of one sample: flip the signs of capped pulls toward the rows."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ... import citations
+from ...methods import COORDINATEWISE
+from ...notes import Notes
+from ...numerics.arrays import Floats
+from ...numerics.reference_laws import ChiSquared
+from ...results import TestResult
+from ...runtime.limits import Limits
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from ...scatter import scatter_cost
+from ..record import PointTest
+from ..resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
+from ..resampling.schemes import Scheme, SignFlips
+from .capping import HUBER_MEAN
+from .joint_centre import SHAPE, JointCentre, joint_centre, rows_for_a_shape
+from .looks import Look, against_correlations, largest_variable, over_variables, unit_columns
+from .separate_centres import SeparateCentres, separate_centres
+
+_PILOT_FLIPS = 1024
+USUAL_FLIPS = 9999
+
+
+def fitted_centre(cloud: Cloud, work: Work) -> JointCentre | SeparateCentres:
+    """The null point plays no part in it."""
+    return cloud.remembered(
+        "tested centre", lambda: joint_centre(cloud, work) or separate_centres(cloud)
+    )
+
+
+@dataclass(frozen=True)
+class ReadyAuto(ReadyTest):
+    def run(self, n_resamples: int, work: Work) -> TestResult:
+        return super().run(n_resamples or (USUAL_FLIPS if self.lawless else 0), work)
+
+
+def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
+    n, d, centre = cloud.n, cloud.d, fitted_centre(cloud, work)
+    scores, joint = centre.scores(point), isinstance(centre, JointCentre)
+    few = not joint and d > 1 and n < rows_for_a_shape(d)
+    if joint or d == 1:
+        look = against_correlations(scores)
+    else:
+        looks = [(over_variables(scores), 1), (largest_variable(scores), d)]
+        # Flips suit skewed rows only on average, and too few of them overfit the correlations.
+        if not few or (d < n - 1 and centre.name == HUBER_MEAN):
+            looks.append((against_correlations(scores), 1))
+        look = _best([_pilot_tail(it, n) if few else _law_tail(it, count) for it, count in looks])
+    prepared = Prepared(
+        float(look.statistic(np.ones((1, n)))[0]),
+        look.statistic,
+        _flip_seconds(n, d),
+        threaded=False,  # the products have threads of their own
+        cells_each=n + d,
+        notes=notes,
+        details={"null": point, "affine_invariant": joint or d == 1},
+    )
+    lawless = "few rows for the variables" if few else ""
+    law = ChiSquared(int(look.df))
+    return ReadyAuto(AUTO.key, cloud, prepared, SignFlips(n), law, {}, lawless=lawless)
+
+
+def _best(tails: list[Callable[[Floats], Floats]]) -> Look:
+    """The least of several p-values, by Šidák's rule, as a χ² on 1 df."""
+
+    def statistic(flips: Floats) -> Floats:
+        least = np.min([tail(flips) for tail in tails], axis=0).clip(1e-300, 1 - 1e-16)
+        return special.ndtri(-np.expm1(len(tails) * np.log1p(-least)) / 2) ** 2
+
+    return Look(1, statistic)
+
+
+def _law_tail(look: Look, count: int) -> Callable[[Floats], Floats]:
+    return lambda flips: count * special.chdtrc(look.df, look.statistic(flips))
+
+
+def _pilot_tail(look: Look, n: int) -> Callable[[Floats], Floats]:
+    """With few rows the laws are too rough to weigh the looks, so fixed flips stand in for them."""
+    flips = SignFlips(n)
+    pilot = flips.enumerate(0, 2**n) if 2**n <= _PILOT_FLIPS else flips.draw(1, 0, _PILOT_FLIPS)
+    known = np.sort(look.statistic(pilot))
+
+    def tail(flips: Floats) -> Floats:
+        values = look.statistic(flips)
+        beyond = len(known) - np.searchsorted(known, values * (1 - TIE_TOLERANCE) - 1e-12)
+        # The law only orders the values that the pilot cannot tell apart.
+        return (beyond + special.chdtrc(look.df, values)) / (len(known) + 1)
+
+    return tail
+
+
+def flipped_pvalues(
+    scores: Floats, scheme: Scheme, result: TestResult, work: Work
+) -> tuple[Floats, Floats]:
+    """Each variable's p on the test's own flips, and that of the largest z (Westfall and Young)."""
+    scores = unit_columns(scores)
+    observed = np.abs(scores.sum(axis=0)) * (1 - TIE_TOLERANCE) - 1e-10
+
+    def counts(start: int, stop: int) -> Floats:
+        flips = (
+            scheme.enumerate(start, stop) if result.exact else scheme.draw(work.seed, start, stop)
+        )
+        z = np.abs(flips @ scores)
+        largest = np.sort(z.max(axis=1))
+        return np.array([(z >= observed).sum(axis=0), len(z) - np.searchsorted(largest, observed)])
+
+    seconds, own = _flip_seconds(*scores.shape), 0 if result.exact else 1
+    total = sum(work.chunks(counts, result.n_resamples, seconds, threaded=False), np.zeros(1))
+    each, adjusted = (total + own) / (result.n_resamples + own)
+    return each, adjusted
+
+
+def _flip_seconds(n: int, d: int) -> float:
+    return 2e-7 + n * (1.2e-8 + 2e-10 * d) + 4e-9 * d
+
+
+def _cost(n: int, d: int) -> float:
+    shaped = 1 < d <= Limits.variables and n >= rows_for_a_shape(d)
+    return 4e-3 + 1.2e-6 * n * d + (scatter_cost(SHAPE, n, d) if shaped else 0)
+
+
+AUTO = PointTest(
+    key="auto",
+    label="Automatic",
+    summary="A robust test for any rows: of Huber's mean, or of the median where they are skewed.",
+    citation=citations.HUBER,
+    invariances=COORDINATEWISE,
+    cost=_cost,
+    name="The automatic test",
+    estimate=lambda cloud, scatter, work: fitted_centre(cloud, work).estimates(),
+    needs_full_rank=False,
+    most_variables=Limits.file_columns,
+    resample_cost=lambda scatter, n, d: _flip_seconds(n, d),
+)

@@ -1,0 +1,89 @@
+"""By how much: each variable's estimate, interval and p, in agreement with the test."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import special
+
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ..resampling.engine import LEVEL
+
+_HALVINGS = 48
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The centre that a test is about."""
+
+    name: str
+    location: Floats
+    spread: Floats  # of each variable, roughly; 0 for a constant
+    z: Callable[[Floats], Floats]  # for a value of each variable, how far the rows lie above it
+    tail: Callable[[Floats], Floats]  # the two-sided p of a |z|
+    critical: Callable[[float], Floats | float]  # and its inverse
+
+    @classmethod
+    def with_errors(cls, name: str, location: Floats, errors: Floats, df: float) -> "Estimates":
+        """For an estimate with standard errors, by Student's t."""
+        return cls(
+            name,
+            location,
+            errors,
+            lambda point: (location - point) / np.where(errors > 0, errors, np.inf),
+            lambda z: 2 * special.stdtr(df, -z),
+            lambda p: -special.stdtrit(df, p / 2),
+        )
+
+    def pvalues(self, point: Floats, n: int) -> Floats:
+        """A constant off the point is as rare as n flips that all agree."""
+        changed = (self.spread == 0) & (self.location != point)
+        return np.where(changed, 0.5 ** (n - 1), self.tail(np.abs(self.z(point))))
+
+
+def reach(holds: Callable[[Floats], NDArray[np.bool_]], start: Floats, steps: Floats) -> Floats:
+    """For each variable, how far from `start` something `holds`, in the direction of its step."""
+    inside, outside = np.zeros(len(start)), np.ones(len(start))
+    for _ in range(12):
+        if not (endless := holds(start + outside * steps) & (steps != 0)).any():
+            break
+        inside[endless] = outside[endless]
+        outside[endless] *= 8
+    for _ in range(_HALVINGS):
+        middle = (inside + outside) / 2
+        held = holds(start + middle * steps)
+        inside, outside = np.where(held, middle, inside), np.where(held, outside, middle)
+    return np.where(endless, np.copysign(np.inf, steps), start + inside * steps)
+
+
+def variable_tables(
+    columns: tuple[str, ...], centre: Estimates, point: Floats, own: Floats, adjusted: Floats
+) -> dict[str, pd.DataFrame]:
+    """The intervals hold jointly, and each leaves the point out just if its adjusted p is small."""
+    d, observed = len(columns), np.abs(centre.z(point))
+    critical = np.full(d, centre.critical(LEVEL / d))
+    # The adjusted p knows more than the law does. Where they disagree, the interval is that of a
+    # z whose standard error gives this p (Altman and Bland 2011).
+    implied = -special.ndtri(np.clip(adjusted * (1 - 1e-6), 1e-300, 1) / (2 * d))
+    calibrated = observed * -special.ndtri(LEVEL / (2 * d)) / implied
+    critical = np.where((observed > critical) == (adjusted <= LEVEL), critical, calibrated)
+    low = reach(lambda at: centre.z(at) <= critical, centre.location, -centre.spread)
+    high = reach(lambda at: centre.z(at) >= -critical, centre.location, centre.spread)
+    kept = adjusted > LEVEL  # of a constant, whose z tells nothing
+    low, high = np.where(kept, [np.minimum(low, point), np.maximum(high, point)], [low, high])
+    names = {"variable": list(columns)}
+    return {
+        "estimates": pd.DataFrame(names | {"estimate": centre.location, "low": low, "high": high}),
+        "variables": pd.DataFrame(names | {"pvalue": own, "pvalue_adjusted": adjusted}),
+    }
+
+
+def most_telling(result: TestResult, count: int) -> list[int]:
+    """The places of all the variables in their order; or if they are too many, of the clearest."""
+    table = result.tables["variables"]
+    if len(table) <= count:
+        return list(range(len(table)))
+    return table.sort_values(["pvalue_adjusted", "pvalue"], kind="stable").index[:count].tolist()

@@ -1,0 +1,55 @@
+"""Statistics of the flipped sum of the rows' scores. Each looks for another kind of shift."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ...numerics.arrays import Floats, row_norms
+
+
+class Look(NamedTuple):
+    df: float
+    statistic: Callable[[Floats], Floats]  # from a batch of flips; about χ² on `df`
+
+    def pvalue(self, n: int) -> float:
+        """The large-sample p of the n rows as they are."""
+        return float(special.chdtrc(self.df, self.statistic(np.ones((1, n))))[0])
+
+
+def unit_columns(scores: Floats) -> Floats:
+    """Scaled so that each column's sum has variance 1 under flips."""
+    lengths = row_norms(scores.T)
+    return scores / np.where(lengths > 0, lengths, 1.0)
+
+
+def against_correlations(scores: Floats) -> Look:
+    """Hotelling's form: the squared sum over its covariance under flips."""
+    basis, sizes, _ = np.linalg.svd(unit_columns(scores), full_matrices=False)
+    basis = np.ascontiguousarray(basis[:, sizes > 1e-7])
+    return Look(max(basis.shape[1], 1), lambda flips: row_norms(flips @ basis) ** 2)
+
+
+def over_variables(scores: Floats) -> Look:
+    """The sum of the variables' squared z, given the mean and variance of a χ²."""
+    scores = unit_columns(scores)
+    if scores.shape[1] > len(scores):  # the same lengths, from fewer columns
+        scores = np.asarray(np.linalg.qr(scores.T, mode="r")).T
+    own = row_norms(scores) ** 2
+    variance = 2 * (np.sum((scores.T @ scores) ** 2) - own @ own)
+    if variance <= 1e-9:  # no flip changes it
+        return Look(1, lambda flips: np.zeros(len(flips)))
+    scale = 2 * own.sum() / variance
+    return Look(scale * own.sum(), lambda flips: scale * row_norms(flips @ scores) ** 2)
+
+
+def largest_variable(scores: Floats) -> Look:
+    """The largest squared z of a variable; its law does not allow for their number."""
+    scores = unit_columns(scores)
+
+    def statistic(flips: Floats) -> Floats:
+        sums = flips @ scores
+        return np.maximum(sums.max(axis=1), -sums.min(axis=1)) ** 2
+
+    return Look(1, statistic)
