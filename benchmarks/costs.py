@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from core import InputError, compare_groups, compare_to_point, estimate_location, estimate_scatter
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.ready import group_test_cost
-from core.inference.one_sample import POINT_TESTS, point_test_cost
+from core.inference.one_sample import POINT_TESTS, estimates_cost, point_test_cost
 from core.location import LOCATIONS, location_cost
 from core.scatter import SCATTERS, scatter_cost
 
@@ -37,7 +37,7 @@ def _cases() -> dict[str, tuple[Run, Cost]]:
             lambda x, **work: compare_to_point(
                 x, 0, statistic=key, scatter=scatter, n_resamples=count, **work
             ),
-            lambda n, d: point_test_cost(key, scatter, n, d, count),
+            lambda n, d: point_test_cost(key, scatter, n, d, count) + estimates_cost(key, n, d),
         )
 
     def estimate(function: Run, key: str, cost: Cost) -> tuple[Run, Cost]:

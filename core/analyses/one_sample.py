@@ -22,7 +22,7 @@ from ..inference.one_sample import (
     paired_differences,
     point_test_cost,
 )
-from ..inference.one_sample.estimates import most_telling
+from ..inference.one_sample.estimates import most_telling, telling_pair
 from ..inference.one_sample.pairing import suggested_pairs
 from ..inference.one_sample.rounding import with_exact_ties
 from ..inference.one_sample.subjects import independent_rows
@@ -210,7 +210,8 @@ class OneSample(AnalysisKind):
 
     def sections(self, findings: Findings, cite: Sources) -> list[Section]:
         test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
-        pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+        usual = telling_pair(cloud, test)
+        pair = reported_pair(findings.analysis.view, cloud.columns, usual).variables
         notes = list[str](test.notes)
         try:
             surface = pvalue_surface(cloud, test, pair, Work()) if has_region(test) else None

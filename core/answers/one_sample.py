@@ -1,5 +1,6 @@
 """One sample, pairs and signals in words: their verdicts and methods paragraphs."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..text.wording import counted, listing, told_apart
 from .methods_text import Sources, on_pvalue, with_settings
 from .verdict import by_level
 
-_MOST_IN_HEADLINE = 3
+_MOST_IN_HEADLINE = 4
 _CENTRES = {
     HUBER_MEAN: "The Huber mean is an average that limits the pull of far values.",
     MEDIAN: "The median is the value with half of the rows on each side.",
@@ -66,15 +67,20 @@ def shown_estimates(table: pd.DataFrame, centre: str) -> pd.DataFrame:
     shown = pd.DataFrame(numbers, table.index, [centre[0].upper() + centre[1:], "95% interval"])
     shown.insert(0, "Variable", table["variable"])
     shown["p"] = table["pvalue"].map(format_p)
-    shown["Adjusted p"] = table["pvalue_adjusted"].map(format_p)
+    if len(table) > 1 or not table["pvalue"].equals(table["pvalue_adjusted"]):
+        shown["Adjusted p"] = table["pvalue_adjusted"].map(format_p)
     return shown
 
 
 def _rounded(estimate: float, low: float, high: float) -> tuple[str, str]:
-    """To about a hundredth of the interval's width."""
+    """All to one decimal place, about a hundredth of the interval's width."""
     width = high - low if np.isfinite(high - low) else 0.0
-    shown = [format_value(it, width, 3 if width else 6) for it in (estimate, low, high)]
-    value, start, end = (f"{float(text) + 0.0:.15g}".replace("-", "−") for text in shown)
+    if 1e-6 < width < 1e9:
+        places = max(2 - math.floor(math.log10(width)), 0)
+        shown = [f"{it:z.{places}f}" for it in (estimate, low, high)]
+    else:
+        shown = [format_value(it + 0.0, width, 3 if width else 6) for it in (estimate, low, high)]
+    value, start, end = (text.replace("-", "−") for text in shown)
     return value, f"{start} to {end}" if np.isfinite(high - low) else "too few rows"
 
 
@@ -98,10 +104,10 @@ def _by_how_much(result: TestResult) -> str:
         return f"The {centre} of {parts[0]}."
     text = f"By the {centre}, {'; '.join(parts)}."
     clear = int(np.sum(table["pvalue_adjusted"] <= LEVEL))
-    if result.pvalue <= LEVEL and not clear:
-        return f"It shows in the variables together, and in none alone. {text}"
     if clear > len(parts):
         return f"It shows in {clear:,} of the {d:,} variables. {text}"
+    if result.pvalue <= LEVEL and not clear:
+        text = f"It shows in the variables together, and in none alone. {text}"
     return text + (f" These are the clearest of {d:,} variables." if d > len(parts) else "")
 
 

@@ -24,6 +24,7 @@ VIEWS = [
     "l_estimator?against=1&steps=50",
     "one_sample?spoil=1",
     "one_sample?data=iris",
+    "one_sample?data=iris&null=5.8,3,4,1.2",
     "one_sample?question=signal",
     "lessons",
     "lessons?lesson=units&guess=1",

@@ -65,6 +65,7 @@ PAGES = [
     *(("constructions", {"construction": part}) for part in ("basis", "descent")),
     ("l_estimator", {}),
     ("one_sample", {"resamples": 99}),
+    ("one_sample", {"null": "0", "resamples": 99}),
     ("one_sample", {"question": "signal", "signal": "columns", "resamples": 99}),
     *(("deformations", {"lab": part}) for part in ("deform", "search", "table")),
     ("simulation", OWN_STUDY),

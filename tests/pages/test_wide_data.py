@@ -59,7 +59,7 @@ def test_no_picture_needs_a_matrix_of_all_the_variables():
     [
         ("centres", {}),
         ("l_estimator", {}),
-        ("one_sample", {"null": "0", "resamples": 99}),
+        ("one_sample", {"null": "0", "test": "signed-rank", "resamples": 99}),
         ("deformations", {}),
         ("simulation", {"study-law": "resample", "study-replicates": 10}),
     ],

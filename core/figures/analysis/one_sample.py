@@ -21,6 +21,7 @@ from .projections import Projection, View
 
 _MOST_ARROWS = 300
 _MOST_STRIPS, _MOST_IN_A_STRIP = 5, 400
+_STRIP_GAP = 0.11  # of the height, for an axis
 SLICED = (
     "The picture of the rows shows two of the variables, so the test can reject through one that "
     "is not drawn."
@@ -45,6 +46,7 @@ def estimates_figure(cloud: Cloud, result: TestResult) -> go.Figure:
     """A strip for each variable, in its own units: the rows, the estimate and the null value."""
     places, short = most_telling(result, _MOST_STRIPS), base.labels(cloud.columns)
     step, count = 1 + cloud.n // _MOST_IN_A_STRIP, len(places)
+    pitch = (1 + _STRIP_GAP) / count
     heights = 0.55 + 0.4 * (np.arange(cloud.n)[::step] * 0.618 % 1)
     centre = result.details["centre"]
     rows = "Subjects' means" if "n_subjects" in result.details else "Rows"
@@ -72,12 +74,12 @@ def estimates_figure(cloud: Cloud, result: TestResult) -> go.Figure:
         number = str(strip + 1) if strip else ""
         on = {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": not strip}
         traces += [trace | hover | on | {"legendgroup": trace["name"]} for trace in drawn]
-        top, room = 1 - strip / count, 0.11 * (strip < count - 1)
+        top = 1 - strip * pitch
         layout[f"xaxis{number}"] = base.axis("", span, anchor=f"y{number}", zeroline=False)
         layout[f"yaxis{number}"] = base.axis(
             "",
             (0, 1),
-            domain=[max(top - 1 / count + room, 0), top],
+            domain=[max(top - pitch + _STRIP_GAP, 0), top],
             anchor=f"x{number}",
             tickvals=[0.5],
             ticktext=[short[cloud.columns[j]].replace(" − ", "<br>− ")],
@@ -136,7 +138,10 @@ def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.
     signs = result.row_details["scored_signs"][::step] @ picked
     # Over √n, the sum has the size of a single sign, so both fit on one scale.
     resultant = result.details["resultant"] @ picked / np.sqrt(cloud.n)
-    limit = data_radius(LEVEL, cloud.d) * np.sqrt(result.details["resultant_variance"] / cloud.n)
+    radius = data_radius(LEVEL, cloud.d)
+    if result.n_resamples:  # by which the answer goes
+        radius = float(np.sqrt(np.quantile(result.null_distribution, LEVEL, method="higher")))
+    limit = radius * np.sqrt(result.details["resultant_variance"] / cloud.n)
     spokes = np.stack([np.zeros_like(signs), signs, np.full_like(signs, np.nan)], axis=1)
     tips = {"mode": "markers", "marker": {"color": base.GREY, "size": 5}, "hoverinfo": "text"}
     tips["text"] = [

@@ -15,9 +15,8 @@ from ...notes import Notes, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, with_gaps
+from ...samples.cloud import LARGEST_VALUE, Cloud
 from ...samples.conversion import as_floats
-from ...samples.design import Design, Grouped, as_grouped
 from ...samples.matching import match_names
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record

@@ -10,9 +10,11 @@ from scipy import special
 
 from ...numerics.arrays import Floats
 from ...results import TestResult
+from ...samples.cloud import Cloud
 from ..resampling.engine import LEVEL
 
 _HALVINGS = 48
+_MOST_PAIRED = 12
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,22 @@ def variable_tables(
         "estimates": pd.DataFrame(names | {"estimate": centre.location, "low": low, "high": high}),
         "variables": pd.DataFrame(names | {"pvalue": own, "pvalue_adjusted": adjusted}),
     }
+
+
+def telling_pair(cloud: Cloud, result: TestResult) -> tuple[int, int]:
+    """The two variables that best show a finding, allowing for their correlation."""
+    if cloud.d <= 2 or not result.tables or result.pvalue > LEVEL:
+        return 0, 1
+    places = most_telling(result, _MOST_PAIRED)
+    centre = result.tables["estimates"]["estimate"].to_numpy()[places]
+    scale = np.where(cloud.scale > 0, cloud.scale, 1.0)[places]
+    rows = np.clip((cloud.values[:: 1 + cloud.n // 5_000, places] - centre) / scale, -6, 6)
+    moments = rows.T @ rows / len(rows) + 1e-6 * np.eye(len(places))
+    shift = np.clip((centre - result.details["null"][places]) / scale, -1e6, 1e6)
+    pairs = np.transpose(np.triu_indices(len(places), 1))
+    lengths = [shift[it] @ np.linalg.solve(moments[np.ix_(it, it)], shift[it]) for it in pairs]
+    first, second = sorted(places[j] for j in pairs[np.argmax(lengths)])
+    return first, second
 
 
 def most_telling(result: TestResult, count: int) -> list[int]:

@@ -12,8 +12,8 @@ from core.figures.analysis.groups import null_figure
 from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import has_region, pvalue_surface, surface_cost
 from core.inference.follow_ups.side_by_side import all_point_tests
-from core.inference.one_sample import AUTO, POINT_TESTS, point_test_cost
-from core.inference.one_sample.estimates import most_telling
+from core.inference.one_sample import AUTO, POINT_TESTS, SIGNED_RANK, point_test_cost
+from core.inference.one_sample.estimates import most_telling, telling_pair
 from core.results import TestResult
 from core.runtime.limits import limits
 from core.samples.cloud import Cloud
@@ -23,6 +23,7 @@ from core.text.typed_lists import parse_numbers
 from core.text.wording import listing, shortened
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
+from pages.state import links
 from pages.widgets import controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
@@ -43,8 +44,7 @@ def draw() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = choices.one_cloud()
         null_place, pairs_place = st.container(width=160), st.container(width=230)
-        usual = "signed-rank" if choices.source.example == SWEAT else "auto"  # as in its paper
-        test = controls.method("test", "Test", POINT_TESTS, usual, width=170)
+        test = _test(choices)
         options = controls.method_options(test, ["scores"], width=120)
         spoil = choices.source.example == SWEAT and controls.switch(
             "spoil",
@@ -59,7 +59,7 @@ def draw() -> None:
         paired = 2 * len(minus) == one.cloud.d
         cloud = tested_cloud(one.sample, minus if paired else ())
         with st.popover("Options", icon=":material/tune:"):
-            view = views.choose(cloud.columns, kinds=("pair",))
+            view_place = st.container()
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options |= controls.method_options(test, ["resampling", "rule"])
             hold = can_hold_shape(test.key, choices.scatter, cloud.n) and not controls.switch(
@@ -72,9 +72,11 @@ def draw() -> None:
     if not (paired if minus else typed):
         with answer:
             asking.invitation(one, minus)
+        with view_place:
+            view = views.choose(cloud.columns, kinds=("pair",))
         asking.picture(one, view)
         return
-    scatter, pair = test.scatter_if_taken(choices.scatter), view.variables
+    scatter = test.scatter_if_taken(choices.scatter)
     with answer:
         if test is not AUTO:
             narrowing.refuse_too_many(one, minus)
@@ -97,6 +99,9 @@ def draw() -> None:
         result = outcomes.tested(settings.verdict)
         if result is None:
             return
+        with view_place:
+            order = dict.fromkeys([*telling_pair(cloud, result), *range(cloud.d)])
+            pair = views.choose(cloud.columns, list(order), kinds=("pair",)).variables
         saved_check.check(outcomes, st.empty())
         others = _side_by_side(cloud, key, settings) if cloud.d <= limits().variables else None
         masking = []
@@ -149,6 +154,15 @@ def draw() -> None:
                 shown, f"Side by side (scatter: {SCATTERS[choices.scatter].label})", others
             )
     take_away.below(outcomes)
+
+
+def _test(choices: Choices) -> Any:
+    """The sweat example opens on its paper's test, and so does a link with that test's options."""
+    options = (f"{SIGNED_RANK.key}.{option.name}" for option in SIGNED_RANK.options)
+    if any(map(links.offered, options)) and not links.offered("test"):
+        controls.put("test", SIGNED_RANK.key)
+    usual = SIGNED_RANK if choices.source.example == SWEAT else AUTO
+    return controls.method("test", "Test", POINT_TESTS, usual.key, width=170)
 
 
 def _estimates(result: TestResult) -> None:

@@ -76,7 +76,38 @@ def test_a_wrong_null_point_is_explained():
 
 
 def test_tyler_with_ranks_draws_no_region():
-    assert "No confidence region is drawn" in text(open_page("one_sample", scatter="tyler"))
+    assert "There are no estimates or intervals" in text(open_page("one_sample", scatter="tyler"))
+
+
+def test_only_the_sweat_example_and_its_options_open_on_the_signed_ranks():
+    iris = {"data": "iris", "null": "0", "resamples": 99}
+    for link, key in ({}, "signed-rank"), (iris, "auto"):
+        assert open_page("one_sample", **link).selectbox(key="test").value == key
+    app = settle(open_page("one_sample", **iris, **{"signed-rank.scores": "sign"}))
+    assert app.selectbox(key="test").value == "signed-rank"
+    assert settle(app.selectbox(key="test").set_value("auto")).selectbox(key="test").value == "auto"
+
+
+def test_the_picture_shows_the_variables_in_which_the_finding_lies():
+    app = open_page("one_sample", data="iris", null="5.8, 3, 3.4, 1.5", resamples=99)
+    assert [app.selectbox(key=axis).value for axis in "xy"] == ["Petal.Length", "Petal.Width"]
+
+
+def test_one_sample_honours_the_subject_and_counts_its_rows():
+    app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/pairs-in-subjects.csv"))
+    app = click(go(app, "one_sample"), "Test these pairs")
+    assert "seem to come from only 6 subjects" in text(app)
+    app = settle(app.selectbox(key="selection-subject").set_value("subject"))
+    assert "No evidence that the pairs differ, in 6 subjects" in text(app)
+    app = settle(app.selectbox(key="cloud").set_value("A"))
+    assert "24 rows used, 24 left out." in [caption.value for caption in app.sidebar.caption]
+
+
+def test_one_sample_answers_on_wide_data():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(12, 150))).add_prefix("g")
+    app = go(paste(open_page("data"), frame.assign(g7=frame["g7"] + 9)), "one_sample")
+    app = settle(app.text_input(key="null").set_value("0"))
+    assert "g7 is above 0" in text(app) and not app.error
 
 
 def test_paired_columns_and_a_signal_from_columns():
@@ -118,12 +149,22 @@ def test_pairs_are_suggested_and_crossed_ones_put_right():
     assert right in text(click(app, "Pair them by name"))
 
 
-def test_a_baseline_is_no_signal_and_can_be_subtracted():
+def test_a_baseline_is_no_signal():
     app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/signal-with-baseline.csv"))
     app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
     app = go(app, "one_sample")
-    assert "No evidence of the signal once a constant baseline" in text(app)
-    assert "No evidence of the signal (p" in text(click(app, "Subtract the baseline"))
+    assert "No evidence of the signal (p" in text(app)
+    app = settle(app.selectbox(key="signal.baseline").set_value("zero"))
+    assert "The signal is detected, if the noise is centred at zero" in text(app)
+
+
+def test_a_constant_signal_is_refused_with_its_remedy():
+    frame = pd.DataFrame({"reading": np.arange(20) / 7 + 1, "stimulus": 1.5})
+    app = paste(open_page("data"), frame)
+    app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
+    app.session_state["put:columns"] = ["reading", "stimulus"]
+    app = click(go(app, "one_sample"), "Take the baseline as zero")
+    assert "The signal is detected" in text(app)
 
 
 def test_a_generated_signal_is_found_only_when_it_is_there():
@@ -135,8 +176,8 @@ def test_a_generated_signal_is_found_only_when_it_is_there():
 
 def test_a_null_point_that_is_pinned_to_the_edge_says_so():
     def pinned(**link):
-        picture = open_page("one_sample", resamples=99, **link).get("plotly_chart")[0]
-        return "Null point: beyond the edge" in picture.proto.spec
+        pictures = open_page("one_sample", resamples=99, **link).get("plotly_chart")
+        return any("Null point: beyond the edge" in it.proto.spec for it in pictures)
 
     assert pinned(data="penguins", null=0)
     assert not pinned()
