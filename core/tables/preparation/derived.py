@@ -1,18 +1,16 @@
-"""Columns that are computed from others, and computed again when those are mended."""
+"""Columns that are computed from others."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError
-from ...notes import Notes, caution, info
+from ...notes import caution
 from ...text.wording import counted, quoted
-from ..kinds import find_kind
 from ..table import Table, unique_names
-from .step import Change, Step, check_room, kind_of, numbers_of, steps_of, with_columns
+from .step import Change, Step, check_room, kind_of, numbers_of, with_columns
 
 
 class Formula(NamedTuple):
@@ -108,35 +106,5 @@ class Derive(Step):
             text = f"{quoted(sources)} is empty in {counted(partial, 'row')} with a gap in some of"
             notes.append(caution("partial-scale", f"{text} its {len(self.of):,} columns."))
         spent = dict.fromkeys(map(table.column, self.of), "A new column was computed from it.")
-        return replace(with_columns(table, columns, tuple(notes)), spent=spent)
-
-
-def mended(table: Table, columns: dict[str, Any], notes: Notes) -> Change:
-    """With these new cells. What was computed from the old ones is computed again."""
-    gaps, again = np.full(len(table.frame), np.nan), []
-
-    def old(name: str) -> Any:
-        return table.kinds[name].numbers
-
-    def new(name: str) -> Any:
-        kind = find_kind(name, pd.Series(columns[name])) if name in columns else table.kinds[name]
-        return gaps if kind.numbers is None else kind.numbers
-
-    for step in steps_of(table):
-        if not isinstance(step, Derive):
-            continue
-        for name, typed in step.sources.items():
-            try:
-                name, *of = map(table.column, (name, *typed))
-            except InputError:  # a later step has removed it
-                continue
-            if not columns.keys() & set(of) or any(old(it) is None for it in of):
-                continue
-            given = list(map(new, of))
-            changed = np.any(np.array(list(map(old, of))) != given, axis=0)
-            columns[name] = np.where(changed, step.computed(given), new(name))
-            again.append(name)
-    if again:
-        verb = "was" if len(again) == 1 else "were"
-        notes += (info("recomputed", f"{quoted(again)} {verb} then computed again."),)
-    return with_columns(table, columns, notes)
+        sources = {name: tuple(map(table.column, of)) for name, of in sources.items()}
+        return replace(with_columns(table, columns, tuple(notes)), spent=spent, sources=sources)

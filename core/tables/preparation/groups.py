@@ -58,7 +58,8 @@ class Combine(Step):
         text = f"{quoted([self.column])} is empty in {counted(gaps, 'row')} with a label missing."
         notes = (caution("partial-label", text),) if gaps else ()
         spent = dict.fromkeys((kind.name for kind in kinds), "A label was made of it.")
-        return replace(with_columns(table, {self.column: cells}, notes), spent=spent)
+        change = with_columns(table, {self.column: cells}, notes)
+        return replace(change, spent=spent, sources={self.column: tuple(spent)})
 
 
 def _kept_apart(names: tuple[str, ...]) -> list[str]:
@@ -94,6 +95,12 @@ class Rename(Step):
         names = pd.array([*labels.names, self.to.strip()], dtype="str")
         cells = names.take(np.where(chosen, len(labels.names), labels.codes), allow_fill=True)
         others = {name: it for name, it in table.value_labels.items() if name != kind.name}
+        if kind.value_labels:  # their codes carry the order; merged groups keep the first
+            codes: dict[str, float] = {}
+            for code, label in sorted(kind.value_labels.items()):
+                name = self.to if label.strip() in self.groups else label
+                codes.setdefault(name.strip(), code)
+            others[kind.name] = {code: name for name, code in codes.items()}
         return replace(with_columns(table, {kind.name: cells}), value_labels=others)
 
 

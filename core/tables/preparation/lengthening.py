@@ -123,7 +123,8 @@ class Lengthen(Step):
             notes.append(info("lengthened", text))
         spent = dict.fromkeys(repeated, "It was not among the lengthened columns.")
         spent |= {self.case: "It names the cases.", self.names: "It names the visits."}
-        return Change(frame, tuple(notes), value_labels=labels, spent=spent)
+        moved = {old[it]: [name] for name, columns in measures.items() for it in columns.values()}
+        return Change(frame, tuple(notes), value_labels=labels, spent=spent, moved=moved)
 
 
 def _stacked(columns: list[pd.Series | None], count: int) -> Any:

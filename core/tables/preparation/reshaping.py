@@ -51,7 +51,8 @@ class Turn(Step):
             rows = np.array([as_texts(cells).to_numpy(object) for _, cells in body.items()]).T
             frame = pd.DataFrame(dict(zip(names[1:], map(_typed, rows), strict=True)))
         frame.insert(0, names[0], pd.array(body.columns, dtype="str"))
-        return Change(frame, tuple(info("turned", remark) for remark in remarks))
+        notes = tuple(info("turned", remark) for remark in remarks)
+        return Change(frame, notes, moved={heads: [], **dict.fromkeys(body, names[1:])})
 
 
 def _typed(texts: NDArray[Any]) -> Any:
@@ -127,7 +128,11 @@ class Widen(Step):
         for name, (value, rows) in zip(names, product(values, places), strict=True):
             columns[name] = taken(frame[value], rows)
         text = f"Widening left out {quoted(varying)}, for having several values in one case."
-        return Change(pd.DataFrame(columns), (caution("widened", text),) if varying else ())
+        moved: dict[str, list[str]] = {name: [] for name in (heads, *varying, *values)}
+        for name, (value, _) in zip(names, product(values, places), strict=True):
+            moved[value].append(name)
+        notes = (caution("widened", text),) if varying else ()
+        return Change(pd.DataFrame(columns), notes, moved=moved)
 
 
 def taken(cells: pd.Series, rows: NDArray[np.intp]) -> Any:

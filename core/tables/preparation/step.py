@@ -5,6 +5,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Any, ClassVar
 
 import numpy as np
@@ -33,6 +34,8 @@ class Change:
     aside: NDArray[np.bool_] | None = None  # the rows that no sample takes; by default as before
     # Columns that stay in the table but are no longer variables by default, each with its reason.
     spent: dict[str, str] = field(default_factory=dict)
+    sources: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of each computed column
+    moved: dict[str, list[str]] = field(default_factory=dict)  # where an old column's cells went
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,25 @@ class Done:
     spent: dict[str, str]
 
 
+@dataclass(frozen=True, eq=False)
+class Computed:
+    """A column that a step made of others, and where the cells of both have gone since."""
+
+    step: Step
+    number: int  # of the step, from 1
+    name: str
+    columns: frozenset[str]
+    sources: frozenset[str]  # also those of its sources
+    lost: tuple[ColumnKind, ...]  # sources that have left the table
+
+    def refusal(self, source: str) -> InputError:
+        return InputError(
+            f"Step {self.number} computed {quoted([self.name])} from values of {quoted([source])} "
+            "that this step changes, and it cannot be computed again here. Put this step before "
+            f"step {self.number}, with the columns' names as they are there."
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Prepared(Table):
     original: Table
@@ -96,6 +118,7 @@ class Prepared(Table):
     reshaped: int = 0
     places: NDArray[np.intp] | None = None
     aside: NDArray[np.bool_] | None = None
+    computed: tuple[Computed, ...] = ()
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
@@ -131,6 +154,10 @@ def history_of(table: Table) -> tuple[Done, ...]:
 
 def steps_of(table: Table) -> tuple[Step, ...]:
     return tuple(done.step for done in history_of(table))
+
+
+def computed_of(table: Table) -> tuple[Computed, ...]:
+    return table.computed if isinstance(table, Prepared) else ()
 
 
 def aside_of(table: Table) -> NDArray[np.bool_]:
@@ -178,6 +205,7 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
             reshaped=reshaped,
             places=places,
             aside=change.aside,
+            computed=_traced(step, table, change),
         )
     return table
 
@@ -185,10 +213,10 @@ def prepare(table: Table, steps: Iterable[Step]) -> Table:
 def _applied(step: Step, table: Table) -> Change:
     """Rows that are set aside stay so. They are removed if the step reshapes or refuses them."""
     aside = aside_of(table)
-    if not aside.any():
-        return step.apply(table)
+    if not isinstance(table, Prepared) or not aside.any():
+        return _kept_true(step, table)
     try:
-        change = step.apply(table)
+        change = _kept_true(step, table)
     except InputError:
         if isinstance(step, ByNumber):
             raise
@@ -197,9 +225,80 @@ def _applied(step: Step, table: Table) -> Change:
             return dataclasses.replace(change, aside=aside[change.taken])
         if change.columns is not None:
             return change if change.aside is not None else dataclasses.replace(change, aside=aside)
-    rest = {it.name: getattr(table, it.name) for it in dataclasses.fields(Table)}
-    rest["frame"] = rows_taken(table.frame, np.flatnonzero(~aside))
-    return dataclasses.replace(step.apply(Table(**rest)), columns=None, taken=None)
+    frame = rows_taken(table.frame, np.flatnonzero(~aside))
+    rest = dataclasses.replace(table, frame=frame, unchanged={}, places=None, aside=None)
+    return dataclasses.replace(_kept_true(step, rest), columns=None, taken=None)
+
+
+def _kept_true(step: Step, table: Table) -> Change:
+    """The step, and then whatever was computed from the cells that it changes.
+
+    A column is computed again only if its own step still gives what it holds. Otherwise a later
+    step has changed it or moved its sources, and this one is refused.
+    """
+    change, old = step.apply(table), table.frame
+    if not change.columns or not computed_of(table):
+        return change
+    new, again, notes = change.frame.copy(deep=False), [], change.notes
+    labels = table.value_labels if change.value_labels is None else change.value_labels
+    changed = {name for name in change.columns if name in old and not old[name].equals(new[name])}
+    for earlier, group in groupby(computed_of(table), lambda it: it.step):
+        made = list(group)
+        if not (stale := {it: min(it.sources & changed) for it in made if it.sources & changed}):
+            continue
+        given = [name for name in old if any(name in it.sources for it in made)]
+        try:
+            before, after = (
+                earlier.apply(Table(frame[given], "", assumed=table.assumed, value_labels=codes))
+                for frame, codes in ((old, table.value_labels), (new, labels))
+            )
+        except InputError:
+            first = next(iter(stale))
+            raise first.refusal(stale[first]) from None
+        for it, source in stale.items():
+            if it.columns != {it.name} or not old[it.name].equals(before.frame.get(it.name)):
+                raise it.refusal(source)
+            # This step may have changed the column itself too, which must not be undone.
+            own = _differs(new[it.name], old[it.name])
+            if (own & _differs(new[it.name], after.frame[it.name])).any():
+                raise it.refusal(source)
+            new[it.name] = after.frame[it.name]
+            changed.add(it.name)
+            again.append(it.name)
+        notes += tuple(note for note in after.notes if note not in before.notes)
+    if again:
+        verb = "was" if len(again) == 1 else "were"
+        notes += (info("recomputed", f"{quoted(again)} {verb} then computed again."),)
+    return dataclasses.replace(change, frame=new, notes=notes, columns=(*change.columns, *again))
+
+
+def _differs(one: pd.Series, other: pd.Series) -> pd.Series:
+    return one.ne(other) & (one.notna() | other.notna())
+
+
+def _traced(step: Step, table: Table, change: Change) -> tuple[Computed, ...]:
+    """The computed columns that are left after this step, with its own."""
+    known, present = list(computed_of(table)), set(change.frame)
+    for name, of in change.sources.items():
+        behind = [it for it in computed_of(table) if not it.columns.isdisjoint(of)]
+        sources = frozenset(of).union(*(it.sources for it in behind))
+        lost = tuple(dict.fromkeys(kind for it in behind for kind in it.lost))
+        number = len(history_of(table)) + 1
+        known.append(Computed(step, number, name, frozenset([name]), sources, lost))
+
+    def now(names: Iterable[str]) -> frozenset[str]:
+        return frozenset(it for name in names for it in change.moved.get(name, [name])) & present
+
+    return tuple(
+        dataclasses.replace(
+            it,
+            columns=now(it.columns),
+            sources=now(it.sources),
+            lost=(*it.lost, *(table.kinds[name] for name in sorted(it.sources) if not now([name]))),
+        )
+        for it in known
+        if now(it.columns)
+    )
 
 
 def kind_of(table: Table, name: str) -> ColumnKind:

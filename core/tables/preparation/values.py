@@ -12,8 +12,7 @@ from ...notes import caution, info
 from ...text.wording import counted, named_rows, quoted
 from ..kinds import ColumnKind
 from ..table import Table, unique_names
-from .derived import mended
-from .step import Change, Step, as_number, holding, kinds_of, numbers_of
+from .step import Change, Step, as_number, computed_of, holding, kinds_of, numbers_of, with_columns
 
 _STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
 _NOT_DETECTED = (
@@ -55,7 +54,7 @@ class Reverse(Step):
                 )
             columns[kind.name] = self.low + self.high - ratings
         labels = {name: it for name, it in table.value_labels.items() if name not in columns}
-        return replace(mended(table, columns, ()), value_labels=labels)
+        return replace(with_columns(table, columns), value_labels=labels)
 
 
 @dataclass(frozen=True)
@@ -89,7 +88,8 @@ class LogRatios(Step):
         names = unique_names([*rest, *(f"log({kind.name}/{last.name})" for kind in parts)])[0]
         ratios = (np.log(numbers_of(kind) / base) for kind in parts)
         new = dict(zip(names[rest.shape[1] :], ratios, strict=True))
-        return Change(pd.concat([rest, pd.DataFrame(new)], axis=1), (), tuple(new))
+        sources = {name: (kind.name, last.name) for name, kind in zip(new, parts, strict=True)}
+        return Change(pd.concat([rest, pd.DataFrame(new)], axis=1), (), tuple(new), sources=sources)
 
 
 @dataclass(frozen=True)
@@ -106,6 +106,10 @@ class Missing(Step):
         return f"{quoted(self.codes, 20)}{where} {verb} taken to mean a missing value."
 
     def apply(self, table: Table) -> Change:
+        for made in () if self.columns else computed_of(table):  # "all" includes those now gone
+            for kind in made.lost:
+                if holding(kind, self.codes).any():
+                    raise made.refusal(kind.name)
         columns, count = {}, 0
         for kind in kinds_of(table, self.columns or table.frame):
             if (coded := holding(kind, self.codes)).any():
@@ -115,7 +119,7 @@ class Missing(Step):
             codes = quoted(self.codes, last="or") or "a code"
             raise InputError(f"No cell holds {codes}. Write the code as the table does.")
         text = f"{counted(count, 'cell')} of {quoted(columns)} became missing."
-        return mended(table, columns, (info("missing-codes", text),))
+        return with_columns(table, columns, (info("missing-codes", text),))
 
 
 def below_limit(kind: ColumnKind) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
@@ -163,7 +167,7 @@ class BelowLimit(Step):
                 notes.append(caution("below-limit", f"{text}gives the same answer."))
             else:
                 notes.append(info("below-limit", f"{text}below the limit."))
-        return mended(table, columns, tuple(notes))
+        return with_columns(table, columns, tuple(notes))
 
     def _replaced(self, kind: ColumnKind) -> tuple[Any, int]:
         rows, limits = below_limit(kind)
