@@ -13,6 +13,7 @@ from ..numerics.arrays import Floats, Integers
 ORIGIN = pd.Timestamp("1970-01-01")  # day 0, as in R
 _CLOCK = r"(?:[ T]+(?P<clock>\d\d?:\d\d(?::\d\d(?:\.\d+)?)?) ?(?P<zone>Z|[-+]\d\d:?\d\d)?)?"
 _MONTH = "[A-Za-z]{3,9}"
+_SHORT = r"\d\d?[-/]\d\d?[-/]\d\d|\d\d\.\d\d\.\d\d"  # any part could be the year
 # Each shape, and the ways to read it once its parts are set apart by spaces.
 _SHAPES = {
     r"\d{4}[-/.]\d\d?[-/.]\d\d?": ("%Y %m %d",),
@@ -22,6 +23,8 @@ _SHAPES = {
     rf"\d\d?[-/. ]*{_MONTH}[-/., ]*\d\d(?:\d\d)?": ("%d %b %Y", "%d %B %Y", "%d %b %y"),
     rf"{_MONTH}\.? \d\d?,? \d{{4}}": ("%b %d %Y", "%B %d %Y"),
     rf"{_MONTH}[-/. ]+\d{{4}}": ("%b %Y", "%B %Y"),
+    rf"{_MONTH}-\d\d": ("%b %y", "%B %y"),  # as Excel shows a month
+    _SHORT: ("%d %m %y", "%m %d %y", "%y %m %d"),
 }
 _DATE = re.compile(f"^(?P<date>{'|'.join(_SHAPES)}){_CLOCK}$")
 _BETWEEN_PARTS = r"[-/., ]+|(?<=\d)(?=[A-Za-z])|(?<=[A-Za-z])(?=\d)"
@@ -32,13 +35,13 @@ _LOOKED_AT = 50  # cells, which rule out most columns cheaply
 class Dates:
     days: Floats  # NaN for a gap, or a cell that is no date
     bad_rows: Integers
-    ambiguous: bool  # every cell could have the day or the month first
+    ambiguous: bool  # the cells do not settle which part is the day
 
     def certain(self, name: str) -> Floats:
         if self.ambiguous:
             raise InputError(
-                f"The dates in '{name}' could have the day or the month first. Write them with "
-                "the year first, such as 2024-01-31."
+                f"The dates in '{name}' could have the day or the month first, or lack the "
+                "century. Write them with the year first, such as 2024-01-31."
             )
         return self.days
 
@@ -64,6 +67,7 @@ def read_dates(cells: pd.Series, missing: Container[str] = ("",)) -> Dates | Non
         return None
     days, *others = (it for it, count in zip(readings, counts, strict=True) if count == max(counts))
     ambiguous = any((np.abs(days - other) > 0).any() for other in others)
+    ambiguous |= bool(parts["date"].str.fullmatch(_SHORT, na=False).any())
     return Dates(days[codes], np.flatnonzero(np.isnan(days[codes]) & (codes >= 0)), ambiguous)
 
 

@@ -1,7 +1,8 @@
 """The order that labels have by themselves: week 2 before week 10."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -17,32 +18,85 @@ _UNREAD_DATE = re.compile(r"\d\d?([-/.])\d\d?\1\d|^\d\d?/\d\d?$")  # the month m
 _ERA = re.compile(r"(?<=\d) ?(?:(BCE?|B\.C\.)|AD|CE|A\.D\.)(?!\w)|(?:AD|A\.D\.) ?(?=\d)")
 _BACKWARDS = re.compile(r"\d ?(?:(?i:[a-z]+ (?:ago|before|prior))|(?:cal )?BP|[kM]ya|ka|Ma)\b")
 _THOUSANDS = re.compile(r"(?<=\d)(?<!\b0),(?=\d{3}(?!\d))")
-_HOURS = {
-    "seconds?|secs?": 1 / 3600,
-    "minutes?|mins?": 1 / 60,
-    "hours?|hrs?|(?<=#) ?h": 1.0,
-    "days?|(?<=#) ?d": 24.0,
-    "weeks?|wks?": 168.0,
-    "months?|mo": 730.5,
-    "years?|yrs?": 8766.0,
+_PREFIXES = {"p": -12, "n": -9, "[µμu]": -6, "m": -3, "c": -2, "d": -1, "": 0, "k": 3}
+# For each quantity, the size of its units.
+_UNITS = {
+    "time": {
+        "seconds?|secs?": 1 / 3600,
+        "minutes?|mins?": 1 / 60,
+        "hours?|hrs?|(?<=#) ?h": 1.0,
+        "days?|(?<=#) ?d": 24.0,
+        "weeks?|wks?": 168.0,
+        "months?|mo": 730.5,
+        "years?|yrs?": 8766.0,
+    },
+    **{
+        base: {f"(?<=#) ?{prefix}{base}": 10.0**power for prefix, power in _PREFIXES.items()}
+        for base in ("g", "l", "m", "mol")  # in lower case, m is molar too
+    },
 }
-_UNIT = re.compile(f"(?<![a-z])(?:{'|'.join(f'({unit})' for unit in _HOURS)})(?![a-z])")
+_OF = "(?:[ _-]?(?:test|treatment|intervention|op))?"
+_BEFORE = ("screening", "base(?:line)?", f"(?:pre|before){_OF}")
+_AFTER = (f"(?:post|after){_OF}", "follow[ _-]?up")
+# Words that have an order, as patterns.
+_VOCABULARIES = {
+    "stage": (*_BEFORE, f"(?:mid|during){_OF}", *_AFTER),
+    "month": (
+        *("jan(?:uary)?", "feb(?:ruary)?", "mar(?:ch)?", "apr(?:il)?", "may", "june?", "july?"),
+        *("aug(?:ust)?", "sep(?:t|tember)?", "oct(?:ober)?", "nov(?:ember)?", "dec(?:ember)?"),
+    ),
+    "weekday": (
+        *("mon(?:day)?", "tue(?:s|sday)?", "wed(?:nesday)?", "thu(?:rs?|rsday)?", "fri(?:day)?"),
+        *("sat(?:urday)?", "sun(?:day)?"),
+    ),
+}
+
+
+def _any_word(words: Iterable[str]) -> re.Pattern[str]:
+    """A match's `lastindex` says which, from 1."""
+    return re.compile(rf"(?<![^\W\d_])(?:{'|'.join(f'({it})' for it in words)})(?![^\W\d_])")
+
+
+_UNIT = {quantity: _any_word(units) for quantity, units in _UNITS.items()}
+_WORD = {kind: _any_word(words) for kind, words in _VOCABULARIES.items()}
+STAGE = _WORD["stage"]
+_LATE = re.compile(_AFTER[-1], re.IGNORECASE)  # also as "6-month follow-up"
 
 
 def natural_order(names: Sequence[str]) -> tuple[str, ...] | None:
-    """Labels that differ only in a number or a date are sorted among themselves, and the rest stay
-    as they are. None if no two labels are of one such family."""
+    """Labels that differ only in a number, a date or an ordered word are sorted among themselves.
+    A study's first and last stages go to the ends, and the rest stay as they are. None if nothing
+    has an order."""
+    keys = _keys(names) | _word_keys(names)
     families: dict[str, dict[str, Key]] = {}
-    for name, (family, key) in _keys(names).items():
+    for name, (family, key) in keys.items():
         families.setdefault(family, {})[name] = key
-    if all(len(keys) < 2 for keys in families.values()):
+    stages = {name: stage for name in names if (stage := _stage(name))}
+    if not stages and all(len(members) < 2 for members in families.values()):
         return None
+    if stages:  # day -7 lies between screening and baseline
+        stages = {name: -2.5 for name, (_, key) in keys.items() if key[0] < 0} | stages
     places = {name: (place, 0) for place, name in enumerate(names)}
-    for keys in families.values():
-        ranked, start = sorted(keys, key=keys.__getitem__), places[next(iter(keys))][0]
-        if ranked != list(keys):  # one that is in order may have other labels in between
+    for members in families.values():
+        ranked, start = sorted(members, key=members.__getitem__), places[next(iter(members))][0]
+        if ranked != list(members):  # one that is in order may have other labels in between
             places |= {name: (start, rank) for rank, name in enumerate(ranked)}
-    return tuple(sorted(names, key=places.__getitem__))
+    return tuple(sorted(names, key=lambda name: (stages.get(name, 0), places[name])))
+
+
+def _stage(name: str) -> float:
+    """Below 0 before the other visits, and above 0 after them. Pre-eclampsia is no visit."""
+    found = STAGE.fullmatch(name.lower())
+    return (found.lastindex or 0) - len(_BEFORE) - 1 if found else 2 * bool(_LATE.search(name))
+
+
+def _word_keys(names: Sequence[str]) -> dict[str, tuple[str, Key]]:
+    keys: dict[str, tuple[str, Key]] = {}
+    for name, (kind, words) in product(names, _WORD.items()):
+        if not _PART.search(name) and (word := words.search(text := name.lower())):
+            family = re.sub(r"[\s_.-]+", "", f"{text[: word.start()]}<{kind}>{text[word.end() :]}")
+            keys[name] = family, (float(word.lastindex or 0),)
+    return keys
 
 
 def _keys(names: Sequence[str]) -> dict[str, tuple[str, Key]]:
@@ -66,9 +120,11 @@ def _key(name: str, number: re.Pattern[str]) -> tuple[str, Key]:
     parts = number.split(_THOUSANDS.sub("", _ERA.sub("", name)).lower())
     values = [sign * float(it.replace(",", ".").replace("−", "-")) for it in parts[1::2]]
     family = "#".join(parts[::2])
-    if len(values) == 1 and (unit := _UNIT.search(family)) and unit.lastindex:
-        family = _UNIT.sub("<time>", family)
-        values[0] *= list(_HOURS.values())[unit.lastindex - 1]
+    for quantity, units in reversed(_UNIT.items()):  # in mg/day, the mass counts
+        if len(values) == 1 and (unit := units.search(family)) and unit.lastindex:
+            family = units.sub(f"<{quantity}>", family, count=1)
+            values[0] *= list(_UNITS[quantity].values())[unit.lastindex - 1]
+            break
     if len(values) > 1 and 1900 <= values[-1] <= 2100:  # Q4 2023 comes before Q1 2024
         values.insert(0, values.pop())
     return re.sub(r"[\s_-]+|(?<=#)(?:st|nd|rd|th)\b", "", family), tuple(values)

@@ -67,6 +67,8 @@ def test_dates_are_offered_as_covariates_and_are_no_variables(form):
     ("dates", "said"),
     [
         (["01/02/2024", "03/04/2024"] * 12, "day or the month first"),
+        (DATES.dt.strftime("%m/%d/%y"), "with the year first"),
+        (DATES.dt.strftime("%d.%m.%y"), "with the year first"),
         (WRITTEN["integer"].mask(X.index == 5, 20231232), "20231232.* not a date"),
         (WRITTEN["%Y-%m-%d"].mask(X.index == 5, "spring"), "spring.* not a date"),
     ],

@@ -59,6 +59,18 @@ def orders(frame):
         "20 Dec 2023|9 Jan 2024",
         "20/12/2023|09/01/2024",
         "12/20/2023|01/09/2024",
+        "January|February|March|Sept",
+        "Mon|Tuesday|Fri|Sun",
+        "Dec-23|Jan-24|Feb-24",
+        "pre|post",
+        "Before|during|After",
+        "pre-menopausal|post-menopausal",
+        "Pretest|Post-test|3-month follow-up|12-month follow-up",
+        "screening|day -7|baseline|day 7|follow-up",
+        "baseline|week 2|week 10|post",
+        "100 µg|50 mg|500 mg|1 g",
+        "500 mg/day|1 g/day",
+        "500 nM|2 µM|1 mM",
     ],
 )
 def test_labels_are_sorted_from_any_start(right):
@@ -68,7 +80,15 @@ def test_labels_are_sorted_from_any_start(right):
 
 
 @pytest.mark.parametrize(
-    "given", ["pre|post", "11/12/2023|01/02/2024", "20/12|09/01", "T1|midway|T2", "A1|B1|A2|B2"]
+    "given",
+    [
+        "control|pre-eclampsia",
+        "sun|shade",
+        "11/12/2023|01/02/2024",
+        "20/12|09/01",
+        "T1|midway|T2",
+        "A1|B1|A2|B2",
+    ],
 )
 def test_other_labels_stay(given):
     names = tuple(given.split("|"))
@@ -86,6 +106,12 @@ def test_every_way_in_gives_the_natural_order():
 @pytest.mark.parametrize("missed", [0, 1])
 def test_the_first_subject_may_miss_a_visit(right, missed):
     assert orders(visits(list(right)).drop(index=missed).reset_index(drop=True)) == {right}
+
+
+def test_post_follows_pre_in_rows_that_begin_with_it():
+    frame = visits(["post", "pre"])
+    assert orders(frame) == {("pre", "post")}
+    assert core.compare_groups(frame[["a", "b"]], frame.time, n_resamples=0).groups[0] == "pre"
 
 
 def test_a_chosen_order_overrules_it():
