@@ -1,16 +1,19 @@
 """From a column for each visit to a row for each."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from itertools import combinations
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...notes import caution, info
+from ...samples.ordering import STAGE
 from ...text.wording import counted, quoted
 from ..suggestions import default_columns
 from ..table import Table, unique_names
@@ -18,7 +21,20 @@ from .step import Change, Step, as_texts, check_room, repeated_text_bytes, rows_
 
 # What parts the words of a name: neither a decimal point nor a minus sign.
 _BREAK = re.compile(r"(?:[\s_:/]|(?<!\d)\.|\.(?!\d)|(?<=[^\W_])-|-(?!\d))+")
-_LAST_NUMBER = re.compile(r"(?<=[^\W\d_])(?=\d+$)")  # pain1
+_UNIT = re.compile(r" [(\[][^(\[]*[)\]]$")
+_LAST_NUMBER = re.compile(rf"(?<=[^\W\d_])(?=\d+(?:$|{_UNIT.pattern}))")  # pain1
+_PERIOD = "(?:week|wk|w|day|d|month|mo|m|year|yr|y|hour|hr|h|min|visit|v|time|t|wave|session)s?"
+_TIME = re.compile(rf"{_PERIOD}[\s_.]?-?[\d.]+|[\d.]+[\s_]?{_PERIOD}")
+_MOST_WORDS, _MOST_TRIED = 12, 30  # which bound the search among long or many names
+
+Parts = list[tuple[str, str]]  # each column's measure and visit
+
+
+class Split(NamedTuple):
+    measure: str
+    visit: str
+    start: int
+    within_word: bool
 
 
 @dataclass(frozen=True)
@@ -46,13 +62,15 @@ class Lengthen(Step):
     @cached_property
     def measures(self) -> dict[str, dict[str, str]]:
         """For each new column of values, the old column of each visit."""
-        values = self.values or _stems(self.columns)
-        if len(values) > 1:
-            parts = [_measure_and_visit(column, values) for column in self.columns]
+        if len(self.values) > 1:
+            parts = _named_parts(self.columns, self.values)
         else:
             stem, visits = _without_shared_words(self.columns)
-            values = values or (stem or "value",)
-            parts = [(values[0], visit) for visit in visits]
+            parts = [((*self.values, stem or "value")[0], visit) for visit in visits]
+            # One measure fills its grid too, but only a shared name shows that it is one.
+            if not self.values and (grid := _fullest_grid(self.columns)):
+                parts = grid if _fill(grid) == 1 or not stem else parts
+        values = self.values or [measure for measure, _ in parts]
         found: dict[str, dict[str, str]] = {name: {} for name in values}
         for column, (measure, visit) in zip(self.columns, parts, strict=True):
             if visit in found[measure]:
@@ -135,14 +153,76 @@ def _stacked(columns: list[pd.Series | None], count: int) -> Any:
     return pd.concat(map(as_texts, cells)).array
 
 
-def _stems(columns: Sequence[str]) -> tuple[str, ...]:
-    """The measures in names such as pain_pre and sleep_pre; nothing if there is only one."""
-    stems = []
-    for column in columns:
-        breaks = list(_BREAK.finditer(column)) or list(_LAST_NUMBER.finditer(column))
-        stems.append(column[: breaks[-1].start()] if breaks else column)
-    distinct = tuple(dict.fromkeys(stems))
-    return distinct if 1 < len(distinct) < len(stems) and all(stems) else ()
+def _splits(column: str) -> dict[str, Split]:
+    """By each run of words that could be the visit, the longest first."""
+    edges = [at.span() for pattern in (_BREAK, _LAST_NUMBER) for at in pattern.finditer(column)]
+    edges = [(0, 0), *sorted(edges)[-_MOST_WORDS:], (len(column), len(column))]
+    splits = []
+    for (before, start), (end, after) in combinations(edges, 2):
+        measure = column[:before] + column[end:] if before else column[after:]
+        if measure and start < end:
+            splits.append(Split(measure, column[start:end], start, 0 < before == start))
+    return {it.visit: it for it in sorted(splits, key=lambda it: (-len(it.visit), it.start))}
+
+
+def _fill(parts: Parts) -> float:
+    """The share of the grid of measures by visits that has a column."""
+    measures, visits = map(set, zip(*parts, strict=True))
+    return len(set(parts)) / (len(measures) * len(visits))
+
+
+def _names_a_time(visit: str) -> bool:
+    return bool(_TIME.fullmatch(text := visit.lower().strip("()")) or STAGE.fullmatch(text))
+
+
+def _fullest_grid(columns: Sequence[str]) -> Parts:
+    """Several measures at several visits, as in pain_pre and sleep_pre; or else nothing."""
+    splits = [_splits(column) for column in columns]
+    if not all(splits):
+        return []
+    of_measure = defaultdict(set)
+    for split in (split for it in splits for split in it.values()):
+        of_measure[split.measure].add(split.visit)
+    # The visits are those of one measure, or, if each lacks some, the names' last words.
+    counts = Counter(frozenset(visits) for visits in of_measure.values() if len(visits) > 1)
+    tried = sorted(counts, key=lambda visits: -len(visits) * counts[visits])[:_MOST_TRIED]
+    tried.append(frozenset(max(it.values(), key=lambda split: split.start).visit for it in splits))
+    grids = []
+    for visits in tried:
+        grid = [next((it[name] for name in it if name in visits), None) for it in splits]
+        if None in grid:
+            continue
+        chosen = [it for it in grid if it]
+        parts = [(it.measure, it.visit) for it in chosen]
+        sizes = [len(set(names)) for names in zip(*parts, strict=True)]
+        if len(set(parts)) == len(parts) and min(sizes) > 1 and _fill(parts) > 0.5:
+            # Among grids as full, the visits are what reads as a time, or else what comes last.
+            timed = sum(it.visit[0].isdigit() or _names_a_time(it.visit) for it in chosen)
+            worded = sum(not it.visit[0].isdigit() and _names_a_time(it.visit) for it in chosen)
+            whole = sum(not it.within_word for it in chosen)
+            late = sum(it.start for it in chosen), -sum(len(it.visit) for it in chosen)
+            grids.append(((_fill(parts), timed, worded, whole, late), parts))
+    return max(grids, key=lambda it: it[0])[1] if grids else []
+
+
+def visit_columns(columns: Sequence[str]) -> list[str]:
+    """Those that name a time, as another of the same measure does."""
+    measures = {
+        column: {it.measure for it in _splits(column).values() if _names_a_time(it.visit)}
+        or ({""} if _names_a_time(column) else set())
+        for column in columns
+    }
+    counts = Counter(measure for names in measures.values() for measure in names)
+    return [column for column in columns if any(counts[it] > 1 for it in measures[column])]
+
+
+def _named_parts(columns: Sequence[str], measures: Sequence[str]) -> Parts:
+    """The visits leave out each measure's unit, if that fills the grid."""
+    parts = [_measure_and_visit(column, measures) for column in columns]
+    named = {name: [visit for it, visit in parts if it == name] for name in measures}
+    ends = {name: _shared_end(visits) for name, visits in named.items() if len(visits) > 1}
+    bare = [(name, _UNIT.sub("", it.removesuffix(ends.get(name, "")))) for name, it in parts]
+    return bare if _fill(bare) > _fill(parts) else parts
 
 
 def _measure_and_visit(column: str, measures: Sequence[str]) -> tuple[str, str]:
@@ -158,15 +238,19 @@ def _measure_and_visit(column: str, measures: Sequence[str]) -> tuple[str, str]:
     )
 
 
+def _shared_end(names: Sequence[str]) -> str:
+    """The last words of all the names, with the break before them."""
+    ends = (names[0][at.start() :] for at in _BREAK.finditer(names[0]))
+    return next((end for end in ends if all(it[1:].endswith(end) for it in names)), "")
+
+
 def _without_shared_words(columns: Sequence[str]) -> tuple[str, list[str]]:
     """The words with which all the names begin, or else end, and what is left of each."""
-    first, shortest = columns[0], min(map(len, columns))
-    breaks = list(_BREAK.finditer(first))
-    for at in reversed(breaks):
-        if at.end() < shortest and all(it.startswith(first[: at.end()]) for it in columns):
-            return first[: at.start()], [name[at.end() :] for name in columns]
-    for at in breaks:
-        end = first[at.start() :]
-        if len(end) < shortest and all(it.endswith(end) for it in columns):
-            return first[at.end() :], [name.removesuffix(end) for name in columns]
-    return "", list(columns)
+    end = _shared_end(columns)
+    unit = found[0] if (found := _UNIT.search(end)) else ""
+    names = [name.removesuffix(unit) for name in columns]
+    first, shortest = names[0], min(map(len, names))
+    for at in reversed(list(_BREAK.finditer(first))):
+        if at.end() < shortest and all(it.startswith(first[: at.end()]) for it in names):
+            return first[: at.start()] + unit, [name[at.end() :] for name in names]
+    return _BREAK.sub("", end, count=1), [name.removesuffix(end) for name in columns]

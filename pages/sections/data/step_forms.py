@@ -11,6 +11,7 @@ from core import read_table
 from core.tables import preparation as steps
 from core.tables.preparation import Step
 from core.tables.preparation.derived import DERIVED
+from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.rows import TESTS
 from core.tables.preparation.step import as_texts
 from core.tables.preparation.values import below_limit
@@ -22,7 +23,7 @@ from pages.state import session
 from pages.widgets import jobs, show
 
 _MOST_OFFERED = 1_000  # labels in a menu
-_MOST_FILLED_IN = 30  # columns in a menu that starts with the variables
+_MOST_FILLED_IN = 30  # columns in a menu that starts filled in
 _SHARES = {0.5: "Half the limit", 0.5**0.5: "The limit divided by √2", 1.0: "The limit", 0.0: "0"}
 
 
@@ -33,8 +34,6 @@ class Fields:
         self.source, self.table, self.scope = source, source.table, scope
         self.columns = list(self.table.kinds)
         self.numbers, self.labels = variable_columns(self.table), label_columns(self.table)
-        chosen = [name for name in source.selection.columns if name in self.numbers]
-        self.variables = chosen if len(chosen) <= _MOST_FILLED_IN else []
 
     def key(self, label: str, of: object = "") -> str:
         return f"{self.scope}-{label}-{of}"
@@ -83,7 +82,9 @@ def _widen(ask: Fields) -> Step | None:
 
 
 def _lengthen(ask: Fields) -> Step | None:
-    columns = ask.several("Columns of the visits", ask.columns, ask.variables)
+    usual = visit_columns([name for name in ask.source.selection.columns if name in ask.numbers])
+    usual = usual if len(usual) <= _MOST_FILLED_IN else []
+    columns = ask.several("Columns of the visits", ask.columns, usual)
     with st.container(horizontal=True):
         names = ask.line("Name for the visits", placeholder="visit") or "visit"
         help = "For several measures, their names as in the columns, separated by commas."

@@ -87,7 +87,14 @@ def test_one_click_drops_all_that_must_go(case, button):
         ("derive", {"Compute the": "sum", "Of": ["bill_length_mm", "bill_depth_mm"]}, "g and sum"),
         ("reverse", {"Columns": ["year"], "The scale runs from": 2007, "To": 2009}, "reversed"),
         ("combine", {"Columns": ["island", "year"]}, "'island / year' was made"),
-        ("lengthen", {"Name for the values": "size"}, "1 variable: size"),
+        (
+            "lengthen",
+            {
+                "Columns of the visits": ["bill_length_mm", "bill_depth_mm"],
+                "Name for the values": "size",
+            },
+            "1 variable: size",
+        ),
         ("turn", {}, "was turned"),
     ],
 )

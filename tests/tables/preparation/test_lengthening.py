@@ -7,6 +7,7 @@ import pytest
 from core import InputError
 from core.tables.editing import spent_columns, with_step, without_last_step
 from core.tables.preparation import Lengthen, Widen
+from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.written import parse_step
 from core.tables.sample import Selection, make_sample
 from tests.tables.preparation.test_steps import after, codes, same, table
@@ -48,11 +49,29 @@ def test_several_measures_and_back(values):
         ("x1.1,x1.2,x2.1,x2.2", "x1,x2", "x1,x2", "1,2"),
         ("pre_a,post_a,post_b,pre_b", "a,b", "a,b", "pre,post"),
         ("a_1,a_2,a_max_1,a_max_2", "", "a,a_max", "1,2"),
+        ("a_base,a_week_2,a_week_10,b_base,b_week_2,b_week_10", "", "a,b", "base,week_2,week_10"),
+        ("a_base,a_week_2,a_week_10", "", "a", "base,week_2,week_10"),
+        ("a_base,a_week_2,a_week_10,b_base,b_week_2", "", "a,b", "base,week_2,week_10"),
+        ("a_base,a_week_2,b_max_base,b_max_week_2", "", "a,b_max", "base,week_2"),
+        ("a_week0,a_week2,b_week0,b_week2", "", "a,b", "week0,week2"),
+        ("a_1,a_2,b_2,b_3", "", "a,b", "1,2,3"),
+        ("pre_a,post_a,pre_b,post_b", "", "a,b", "pre,post"),
+        ("q1_left,q1_right,q2_left,q2_right", "", "q1,q2", "left,right"),
+        ("IL6_1,IL6_2,IL10_1,IL10_2,sbp1,sbp2", "", "IL6,IL10,sbp", "1,2"),
+        ("W day 1 (g),W day 2 (g),L day 1 (m),L day 2 (m)", "", "W (g),L (m)", "day 1,day 2"),
+        ("W day 1 (g),W day 2 (g),L day 1 (m),L day 2 (m)", "W,L", "W,L", "day 1,day 2"),
+        ("a_1_kg,a_2_kg,b_1_cm,b_2_cm", "a,b", "a,b", "1,2"),
+        ("mass pre (g),mass post (g)", "", "mass (g)", "pre,post"),
     ],
 )
 def test_the_names_give_the_measures_and_the_visits(columns, given, measures, visits):
     step = parse_step(f'lengthen columns="{columns}" values={given}')
     assert (",".join(step.measures), ",".join(step.visits)) == (measures, visits)
+
+
+def test_only_columns_that_name_a_time_are_proposed():
+    visits = ["pain_week0", "pain_week_10", "bdi.pre", "bdi.2m", "before", "after"]
+    assert visit_columns(["age_baseline", *visits, "q1", "q2", "item_1", "item_2"]) == visits
 
 
 def test_a_lacking_column_and_a_bad_cell_are_pointed_out():
