@@ -12,11 +12,11 @@ from ...errors import InputError
 
 ENCODINGS = ("utf-8", "utf-16", "windows-1252", "windows-1250", "windows-1251", "mac-roman")
 # What spreadsheets save around the world. Rarer encodings only add wrong guesses, and Big5 is
-# often guessed for Western accents.
+# often guessed for Western accents. Korean is EUC-KR, since cp949 also has letters for µg and °C.
 _CANDIDATES = (
     *("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"),
-    *(f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 932, 949)),
-    *("gb18030", "mac-roman"),
+    *(f"cp{page}" for page in (1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 932)),
+    *("gb18030", "euc-kr", "mac-roman"),
 )
 _NOT_TEXT_CODECS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 

@@ -20,6 +20,7 @@ _ISO_DURATION = re.compile(r"(-?)P(?:(\d{1,9})D)?T(\d{1,9})H(\d\d?)M(\d\d?(?:\.\
 _ORIGINS = {"spss": "1582-10-14", "sas": "1960-01-01", "stata": "1960-01-01"}
 # A column's display format says what its numbers count: the pattern, the meaning, and the seconds
 # in one unit. The first match holds. A "clock" shows the time alone, of a duration or of a moment.
+# Stata's periods count weeks or so many months instead, and are read as their first days.
 _TIME_FORMATS = {
     "spss": (
         (r"(?:DATETIME|YMDHMS)[\d.]*", "moment", 1),
@@ -37,6 +38,10 @@ _TIME_FORMATS = {
         (r"%-?t[cC][HhMmSsAaPp:._]+", "clock", 0.001),
         (r"%-?t[cC].*", "moment", 0.001),
         (r"%-?t?d.*", "date", _DAY),
+        (r"%-?tw.*", "week", 1),
+        (r"%-?tm.*", "months", 1),
+        (r"%-?tq.*", "months", 3),
+        (r"%-?th.*", "months", 6),
     ),
 }
 
@@ -169,6 +174,14 @@ def _time_texts(counts: Any, meaning: str, unit: float, origin: str) -> list[str
     import numpy as np
 
     seconds = np.array(counts, dtype=float) * unit
+    if meaning in ("week", "months"):
+        held = np.abs(seconds) < 1e8
+        periods = np.floor(seconds[held]).astype(np.int64)
+        years, weeks = np.divmod(periods, 52)  # Stata's year has 52 weeks, the last one longer
+        months, days = (12 * years, 7 * weeks) if meaning == "week" else (periods, 0)
+        starts = (np.datetime64(origin, "M") + months).astype("M8[D]") + days
+        seconds[~held] *= np.inf
+        seconds[held], meaning = (starts - np.datetime64(origin)).astype(float) * _DAY, "date"
     known = np.abs(seconds) < 1e15  # what NumPy's calendar holds, to the millisecond
     spans = seconds[known]
     if meaning == "duration" or (meaning == "clock" and (np.abs(spans) < 365 * _DAY).all()):

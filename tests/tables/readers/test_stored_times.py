@@ -63,6 +63,14 @@ def test_dates_stay_dates_even_past_9999(tmp_path, kind, display, origin, in_a_d
     assert pd.isna(cells[3])
 
 
+@pytest.mark.parametrize("display", ["%tw", "%tm", "%tq", "%th"])
+def test_statas_periods_are_their_first_days(tmp_path, display):
+    table = stored(tmp_path, "dta", display, [156, 207, -3, np.nan])
+    expected = pd.read_stata(tmp_path / "a.dta")["when"].dt.strftime("%Y-%m-%d")
+    assert table.frame["when"].fillna("").tolist() == expected.fillna("").tolist()
+    assert table.kinds["when"].numbers is None
+
+
 def test_counts_that_no_calendar_holds_and_empty_columns(tmp_path):
     assert stored(tmp_path, "sav", "DATE11", [86_400, 1e300]).frame["when"][1] == "1e+300"
     assert stored(tmp_path, "sav", "DATETIME20", [np.nan, np.nan]).kinds["when"].empty

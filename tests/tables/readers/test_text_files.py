@@ -117,6 +117,14 @@ def test_one_western_word_keeps_its_accents(word):
     assert cells(f"g,x\n{word},1\nb,2\n".encode("cp1252"))["g"] == [word, "b"]
 
 
+@pytest.mark.parametrize(
+    "header", ["group;conc (µg/L);temp °C", "site;EC (µS/cm);NO3 (µmol/L)", "id;Temp °F;Temp °C"]
+)
+def test_western_units_in_the_header(header):
+    text = header + "\r\n" + "".join(f"{'abc'[i % 3]};20,{i};8,{i}\r\n" for i in range(30))
+    assert list(cells(text.encode("cp1252"))) == header.split(";")
+
+
 def test_a_guess_is_noted_however_late_the_first_accent():
     data = ("g,x\n" + "a,1.5\n" * 50_000 + "München,2\n").encode("cp1252")
     table = read_table(data)
@@ -131,6 +139,7 @@ def test_a_guess_is_noted_however_late_the_first_accent():
     [
         ("cp1251", ["Контрольная группа", "Опытная группа"]),
         ("cp1250", ["Łódź północ", "Białystok południe"]),
+        ("cp949", ["대조군", "실험군"]),
         ("cp932", ["対照群のデータ", "治療群のデータ"]),
     ],
 )
