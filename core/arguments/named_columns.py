@@ -15,8 +15,8 @@ from ..samples.dates import as_times
 from ..samples.labels import Labels, code_labels, crossed
 from ..samples.matching import is_plain
 from ..samples.spellings import LABEL_CASE
-from ..tables.chosen_groups import group_labels
 from ..tables.chosen_values import check_cells, chosen_covariate, numbers_in
+from ..tables.preparation.groups import group_labels
 from ..tables.sample import Selection, default_columns, make_sample
 from ..tables.table import Table, plain_frame
 from ..text.wording import quoted

@@ -57,13 +57,15 @@ OnlyGroups = Annotated[
 GroupOfRows = Annotated[
     str | None, _text("--group", "The column that --only-groups chooses by.", "COL")
 ]
+# Spelt out, since importing STEPS would load pandas. A test keeps the two alike.
 Steps = Annotated[
     list[str] | None,
     _text(
         "--step",
         "A step that prepares the table; may be repeated, in order. One of turn, widen, "
-        "fill-down, repeat, join, keep, exclude, exclude-rows, derive, log-ratios, missing, "
-        "below-limit, rename and order, then its settings: 'missing codes=-999'.",
+        "lengthen, fill-down, repeat, join, keep, exclude, exclude-rows, derive, reverse, "
+        "log-ratios, missing, below-limit, combine, rename, order, leave-out, keep-only and "
+        "make-group, then its settings: 'missing codes=-999'.",
         "'STEP NAME=VALUE'",
     ),
 ]

@@ -104,11 +104,14 @@ def mostly_numbers(
 
 def written_label(values: Any, rows: int) -> str | None:
     """One of a column's distinct texts that shows them to be labels, which numbers would spoil."""
-    if not 1 < len(values) <= min(500, rows * 2 / 3):  # labels recur
+    recur = len(values) <= rows * 2 / 3
+    if not 1 < len(values) <= 500 or not (recur or len(values) == rows):
         return None
     texts: list[str] = values.to_pylist()
     if not all(map(_UNSIGNED.fullmatch, texts)):
         return None
+    if not recur:  # a list of keys stays text only if numbers would merge two of them
+        return _merged_key(texts)
     signs: list[str] = []
     if all(text.isdigit() or _WELL.fullmatch(text) for text in texts):
         signs += filter(_WELL.fullmatch, texts)
@@ -120,6 +123,15 @@ def written_label(values: Any, rows: int) -> str | None:
         twins = (text for text in texts if text[-1] == "0" and text.rstrip("0") in texts)
         signs += (text for text in twins if _SECTION.fullmatch(text.rstrip("0")))  # 1.1 and 1.10
     return signs[0] if signs else None
+
+
+def _merged_key(texts: list[str]) -> str | None:
+    if all(map(_SECTION.fullmatch, texts)):  # 1.1, 1.2 and 1.10 count on, as no stray zero does
+        tenths = (text for text in texts if text[-3:] in (".10", ",10"))
+        return next((it for it in tenths if it[:-1] in texts and f"{it[:-2]}2" in texts), None)
+    if all(map(_WELL.fullmatch, texts)) and len(set(map(float, texts))) < len(texts):
+        return texts[0]
+    return None
 
 
 def shown(cell: object, most: int = 40) -> str:

@@ -12,20 +12,8 @@ from ..runtime.limits import limits
 from ..samples.labels import Labels
 from ..text.wording import quoted
 from .cells import MISSING
-from .kinds import ColumnKind
-from .preparation import Order, Rename, steps_of
+from .preparation import Rename
 from .selection import Selection
-from .table import Table, same_name
-
-
-def group_labels(table: Table, kind: ColumnKind) -> Labels:
-    """A step that orders the groups overrules their natural order."""
-    labels = kind.labels("group")
-    for step in reversed(steps_of(table)):
-        if isinstance(step, Order) and same_name(step.column, kind.name):
-            renamed = not set(step.groups) <= set(labels.names)  # the rows are still in its order
-            return labels.led_by(labels.names if renamed else step.groups)
-    return labels
 
 
 def spelt_levels(groups: Labels, levels: tuple[str, ...]) -> tuple[str, ...]:

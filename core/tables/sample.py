@@ -21,7 +21,6 @@ from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
 from .chosen_groups import (
     chosen_levels,
-    group_labels,
     group_notes,
     require_few_groups,
     spelt_levels,
@@ -34,6 +33,7 @@ from .chosen_values import (
     numbers_in,
 )
 from .kinds import ColumnKind
+from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
 from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects

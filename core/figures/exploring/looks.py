@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...numerics.arrays import Integers
-from ...tables.chosen_groups import group_labels
 from ...tables.kinds import ColumnKind
+from ...tables.preparation.groups import group_labels
 from ...tables.sample import Sample
 from ...tables.table import Table
 from ...text.numbers import format_value

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...notes import caution
-from ...samples.labels import crossed
+from ...samples.labels import Labels, crossed
 from ...text.wording import counted, quoted
 from ..kinds import ColumnKind
-from ..table import Table, unique_names
-from .step import Change, Step, kind_of, kinds_of, rows_taken, with_columns
+from ..table import Table, same_name, unique_names
+from .step import Change, Step, kind_of, kinds_of, rows_taken, steps_of, with_columns
 
 
 def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
@@ -127,3 +127,13 @@ class Order(Step):
         small = places.astype(np.min_scalar_type(len(self.groups)))  # which sorts in linear time
         taken = np.argsort(small, kind="stable")
         return Change(rows_taken(table.frame, taken), taken=taken)
+
+
+def group_labels(table: Table, kind: ColumnKind) -> Labels:
+    """A step that orders the groups overrules their natural order."""
+    labels = kind.labels("group")
+    for step in reversed(steps_of(table)):
+        if isinstance(step, Order) and same_name(step.column, kind.name):
+            renamed = not set(step.groups) <= set(labels.names)  # the rows are still in its order
+            return labels.led_by(labels.names if renamed else step.groups)
+    return labels

@@ -134,9 +134,21 @@ def _shared_keys(left: pd.Series, right: pd.Series) -> tuple[Any, str]:
     if not values:
         return written.array, ""
     keys = written.mask(odd, written[odd].map(values))
+    sides = slice(len(left)), slice(len(left), None)
+    for own, other in (sides, sides[::-1]):  # two keys of one table are never merged
+        spellings = keys[own][~written[own].duplicated()].dropna()
+        shared = keys.isin(spellings[spellings.duplicated()])
+        if any(numeric) and shared[other].any():
+            value = keys[other][shared[other]].iloc[0]
+            raise InputError(
+                f"The keys {quoted(written[own][keys[own] == value].unique())} differ in one "
+                f"table, but the other holds the number {value}, which could be either. Write "
+                "them alike if they are one, or else with a letter in both tables."
+            )
+        keys = keys.mask(shared, written)
     if keys.nunique() == written.nunique():
         return keys.array, ""
-    text = next(text for text, value in values.items() if text != value)
+    text = written[odd & (keys != written)].iloc[0]
     return keys.array, f"{quoted([text])} is {values[text]}"
 
 

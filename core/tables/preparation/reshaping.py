@@ -14,6 +14,7 @@ from ...text.wording import counted, named_rows, quoted
 from ..cells import shown
 from ..kinds import find_kind
 from ..table import Table, unique_names
+from .groups import group_labels
 from .step import (
     Change,
     Step,
@@ -121,7 +122,9 @@ class Widen(Step):
                 varying.append(name)
             else:
                 columns[name] = cells
-        names = list(as_texts(pd.Series(measures)))
+        groups = group_labels(table, table.kinds[heads]).ordered().arranged()
+        order = np.argsort(groups.codes[places.max(axis=1)], kind="stable")
+        names, places = list(as_texts(pd.Series(measures[order]))), places[order]
         if len(values) > 1:
             names = [f"{value}_{name}" for value in values for name in names]
         names = unique_names([*columns, *names])[0][len(columns) :]

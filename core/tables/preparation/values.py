@@ -88,7 +88,9 @@ class LogRatios(Step):
         names = unique_names([*rest, *(f"log({kind.name}/{last.name})" for kind in parts)])[0]
         ratios = (np.log(numbers_of(kind) / base) for kind in parts)
         new = dict(zip(names[rest.shape[1] :], ratios, strict=True))
-        sources = {name: (kind.name, last.name) for name, kind in zip(new, parts, strict=True)}
+        sources: dict[str, tuple[str, ...]] = {
+            name: (kind.name, last.name) for name, kind in zip(new, parts, strict=True)
+        }
         return Change(pd.concat([rest, pd.DataFrame(new)], axis=1), (), tuple(new), sources=sources)
 
 

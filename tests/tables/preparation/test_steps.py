@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, read_table
+from core.commands.common import Steps
 from core.tables.editing import with_step, without_exclusions, without_last_step
 from core.tables.preparation import (
     STEPS,
@@ -37,6 +38,7 @@ from core.tables.preparation import (
 from core.tables.preparation.written import format_step, parse_step, step_from
 from core.tables.sample import Selection, default_selection, make_sample
 from core.tables.table import table_from_frame
+from core.text.wording import listing
 from tests.datasets import ROOT
 
 CASES = ROOT / "tests/cases/preparation"
@@ -125,6 +127,7 @@ def test_keys_meet_as_they_are_written():
         ([0.5, 1e-5], ["0.00001", ".50"], "ba"),
         ([2**60, 2**60 + 1], [f"{2**60 + 1}.0", f"{2**60}.0"], "ba"),
         (["1.1", "1.10", "007", "1E2"], ["1.10", "1.1", "7", "100"], "ba--"),
+        (["7", "7.0", "A"], ["7.0", "7", "A"], "bac"),
     ],
 )
 def test_keys_meet_by_value_but_labels_stay_apart(left, right, expected):
@@ -132,6 +135,34 @@ def test_keys_meet_by_value_but_labels_stay_apart(left, right, expected):
     assert (
         "".join(after(table(id=left), Join("id", table=other)).frame["g"].fillna("-")) == expected
     )
+
+
+@pytest.mark.parametrize("keys", [("1.1", "1.2", "1.10"), ("1E2", "1E3", "10E1")])
+def test_two_keys_of_one_table_are_never_merged(keys):
+    rows = read_table(("id,y\n" + "".join(f"{key},1\n" for key in keys * 2)).encode())
+    listed = read_table("id,ph\n{},5\n{},6\n{},7\n".format(*keys).encode())
+    assert after(rows, Join("id", table=listed)).frame["ph"].tolist() == [5, 6, 7] * 2
+    numbers = table(id=[float(keys[0])], ph=[5])
+    for left, right in (rows, numbers), (numbers, rows):
+        with pytest.raises(InputError, match="which could be either"):
+            after(left, Join("id", table=right))
+
+
+def test_renaming_keeps_the_order_of_value_labels():
+    doses = pd.Categorical(["most", "nil", "some", "more"], ["nil", "some", "more", "most"], True)
+    renamed = after(table(dose=doses), Rename("dose", ("some", "more"), "any"))
+    assert renamed.kinds["dose"].labels("group").arranged().names == ("nil", "any", "most")
+
+
+def test_widening_makes_its_columns_in_the_order_of_the_groups():
+    long = table(id=[1, 1, 1], t=["week 10", "week 2", "week 1"], x=[10, 2, 1])
+    step = Widen("t", "x", ("id",))
+    same(after(long, step), pd.DataFrame({"id": [1], "week 1": 1, "week 2": 2, "week 10": 10}))
+    assert after(long, Order("t", ("week 2",)), step).frame.iloc[0].tolist() == [1, 2, 1, 10]
+
+
+def test_the_help_names_every_step():
+    assert f"One of {listing(STEPS, len(STEPS))}, then" in Steps.__metadata__[0].help
 
 
 def test_a_join_on_several_keys():
