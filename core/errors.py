@@ -46,7 +46,7 @@ class BlindSpotWarning(UserWarning):
 
 
 class MatchingWarning(UserWarning):
-    """An input was matched to the data by position, although its labels suggest otherwise."""
+    """An input was matched to the variables by position, since it has other names."""
 
 
 _WARNINGS = {BLIND_SPOT: BlindSpotWarning, BY_POSITION: MatchingWarning}

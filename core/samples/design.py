@@ -17,7 +17,7 @@ from ..text.wording import quoted
 from .cloud import Cloud, as_cloud, leave_out, with_gaps
 from .dates import written_date
 from .labels import Labels, code_labels, crossed, sums_by
-from .matching import crossed_indexes, index_of, match_rows
+from .matching import index_of, match_rows, require_one_order
 
 ALL_ROWS = "All rows"
 
@@ -195,7 +195,7 @@ def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
         labels[what] = dataclasses.replace(coded, codes=codes)
         notes += matching + coded.notes
     if index is None:
-        notes += crossed_indexes(columns)
+        require_one_order(columns)
 
     labels["group"] = labels["group"].ordered(labels.get("subject"))
     usable = ~np.any([rows for _, rows in gaps], axis=0)

@@ -1,11 +1,13 @@
 """Pairing pandas inputs with the data's rows and variables: by their labels, or by position."""
 
 from collections.abc import Sequence
+from itertools import pairwise, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..notes import BY_POSITION, Notes, caution, info
 from ..numerics.arrays import Integers
 from ..text.wording import quoted
@@ -40,29 +42,23 @@ def match_rows(
     else:
         text = f"The {what} are in another order than the rows, and were matched by their index."
         return values[places], (info("by-index", text),)
-    text = (
-        f"The {what} were matched to the rows by position, although their index is in another "
-        f"order: as {reason}, it is not clear which was meant. To match by index, {remedy}. To "
-        "match by position, pass them with .to_numpy()."
+    raise InputError(
+        f"The index of the {what} is in another order than that of the rows, and as {reason}, it "
+        f"is not clear which was meant. To match by index, {remedy}. To match by position, pass "
+        "them with .to_numpy()."
     )
-    return values, (caution(BY_POSITION, text),)
 
 
-def crossed_indexes(given: dict[str, Any]) -> Notes:
-    """For rows without an index: labels that disagree with each other about the order."""
-    (first, rows), *others = [
-        (what, index) for what, values in given.items() if (index := index_of(values)) is not None
-    ] or [("", pd.Index([]))]
-    return tuple(
-        caution(
-            BY_POSITION,
-            f"The {what} labels have the index of the {first} labels in another order, but the "
-            "rows have no index, so both were matched by position. To match by index, pass the "
-            "rows as a DataFrame. To match by position, pass the labels with .to_numpy().",
-        )
-        for what, own in others
-        if not own.equals(rows) and _same_labels(rows, own)
-    )
+def require_one_order(given: dict[str, Any]) -> None:
+    """For rows without an index, whose labels may disagree with each other about the order."""
+    indexes = [(what, it) for what, values in given.items() if (it := index_of(values)) is not None]
+    for (first, rows), (what, own) in pairwise(indexes):
+        if not own.equals(rows) and _same_labels(rows, own):
+            raise InputError(
+                f"The {what} labels have the index of the {first} labels in another order, and the "
+                "rows have none. To match by index, pass the rows as a DataFrame. To match by "
+                "position, pass the labels with .to_numpy()."
+            )
 
 
 def match_names(columns: Sequence[str], own: pd.Index, what: str) -> tuple[list[int] | None, Notes]:
@@ -76,12 +72,14 @@ def match_names(columns: Sequence[str], own: pd.Index, what: str) -> tuple[list[
         return [names.index(name) for name in columns], ()
     if numbered and not found:
         return None, ()
-    text = (
-        f"The {what} has the names {quoted(names)}, but the variables are {quoted(columns)}, so "
-        "they were matched by position. To match by name, give it the variables' names in their "
-        "order. To match by position, pass it with .to_numpy()."
+    unlike = f"The {what} has the names {quoted(names)}, but the variables are {quoted(columns)}"
+    remedies = (
+        "To match by name, give it the variables' names in their order. To match by position, pass "
+        "it with .to_numpy()."
     )
-    return None, (caution(BY_POSITION, text),)
+    if any(name in columns and name != column for name, column in zip_longest(names, columns)):
+        raise InputError(f"{unlike}. {remedies}")
+    return None, (caution(BY_POSITION, f"{unlike}, so they were matched by position. {remedies}"),)
 
 
 def _coded_together(first: pd.Index, second: pd.Index) -> tuple[Integers, Integers]:

@@ -54,6 +54,11 @@ def warned(function, *arguments, **keywords):
     return result
 
 
+def refused(function, *arguments, **keywords):
+    with pytest.raises(InputError, match=r"To match by \w+, .*To match by position"):
+        function(*arguments, **keywords)
+
+
 @pytest.mark.parametrize("function", GROUPED.values(), ids=GROUPED)
 def test_labels_are_aligned_unless_an_index_is_plain(function):
     x, groups = NAMED.sort_values("a").iloc[:, :3], NAMED.sort_values("a").group.to_numpy()
@@ -62,7 +67,9 @@ def test_labels_are_aligned_unless_an_index_is_plain(function):
         (X.sort_values("a"), FRAME.group),
         (X, FRAME.sort_values("a").group),
     ):
-        assert numbers(warned(function, rows, labels)) == numbers(function(rows, list(labels)))
+        refused(function, rows, labels)
+        by_index = function(rows, labels.loc[rows.index])
+        assert numbers(by_index) == numbers(function(rows, list(FRAME.group[rows.index])))
 
 
 @pytest.mark.parametrize("role", ["block", "subject"])
@@ -72,7 +79,7 @@ def test_blocks_and_subjects_are_aligned_around_gaps(role):
     given = partial(compare, rows.iloc[:, :3], rows.group)
     expected = numbers(given(**{f"{role}s": rows[role].to_numpy()}))
     assert numbers(given(**{f"{role}s": NAMED[[role]]})) == expected
-    warned(compare, rows.iloc[:, :3].to_numpy(), rows.group, **{f"{role}s": NAMED[role]})
+    refused(compare, rows.iloc[:, :3].to_numpy(), rows.group, **{f"{role}s": NAMED[role]})
 
 
 def test_an_index_of_several_levels_is_aligned():
@@ -86,10 +93,8 @@ def test_repeated_index_labels_keep_their_positions():
     frame = FRAME.set_index(FRAME.index % 18)
     x = frame.iloc[:, :3]
     assert numbers(compare(x, frame.group)) == numbers(compare(X, FRAME.group))
-    assert numbers(warned(compare, x[::-1], frame.group)) == numbers(
-        compare(X[::-1], list(frame.group))
-    )
-    warned(compare, NAMED.iloc[np.arange(36) // 2, :3], NAMED.group)
+    refused(compare, x[::-1], frame.group)
+    refused(compare, NAMED.iloc[np.arange(36) // 2, :3], NAMED.group)
 
 
 def test_there_is_no_warning_where_there_is_no_doubt():
@@ -112,7 +117,7 @@ def test_a_signal_is_matched_by_rows_and_columns():
     assert numbers(detect(x, signal.iloc[::-1, ::-1])) == expected
     assert numbers(detect(x, signal.add_prefix("s"))) == expected
     turned = signal.set_axis(X.index[::-1])
-    assert numbers(warned(detect, X[["a", "b"]], turned)) == expected
+    refused(detect, X[["a", "b"]], turned)
 
 
 @pytest.mark.parametrize("function", WHITENING.values(), ids=WHITENING)
@@ -138,6 +143,7 @@ def test_a_null_point_with_other_names_warns():
     assert point(X, pd.Series(null)).statistic == expected
     assert point(X.to_numpy(), pd.Series(null, list("abd"))).statistic == expected
     assert warned(point, X, pd.Series(null, list("abd"))).statistic == expected
+    refused(point, X, pd.Series(null, list("bad")))
 
 
 def test_a_multi_index_gives_a_group_for_each_combination():
