@@ -34,7 +34,7 @@ LONG_STUDY = "simulation?study-replicates=5500&methods-groups=A1,Q-sign"
 
 
 def own_file(folder: str, client: int) -> tuple[Path, str]:
-    """Every file has the same name and columns. Returns it with its A1, from the library."""
+    """Every file has the same name and columns. Returns it with its statistic, from the library."""
     frame = (
         pd.DataFrame(np.random.default_rng(client).standard_normal((90, 3)))
         .add_prefix("x")
@@ -44,7 +44,7 @@ def own_file(folder: str, client: int) -> tuple[Path, str]:
     path = Path(folder, str(client), "homework.csv")
     path.parent.mkdir()
     frame.assign(group=groups).to_csv(path, index=False)
-    return path, f"A1 = {format_statistic(compare_groups(frame, groups, n_resamples=0).statistic)}"
+    return path, f"χ² = {format_statistic(compare_groups(frame, groups, n_resamples=0).statistic)}"
 
 
 def family(server: Server) -> list[psutil.Process]:
@@ -139,13 +139,11 @@ def whole_class(server: Server) -> None:
 
 
 def own_test(url: str, client: int) -> Listener:
-    """It waits for its own A1 with a permutation p, and its pictures."""
+    """It waits for its own answer with a permutation p, and its pictures."""
     frame = generate(Recipe(variables=3, rows=30, seed=client))
-    test = compare_groups(
-        frame.drop(columns="group"), frame["group"], statistic="A1", n_resamples=0
-    )
+    test = compare_groups(frame.drop(columns="group"), frame["group"], n_resamples=0)
     link = f"?data=generated&gen.variables=3&gen.rows=30&gen.seed={client}"
-    answer = f"A1 = {format_statistic(test.statistic)}; permutation"
+    answer = f"χ² = {format_statistic(test.statistic)}; permutation"
     return Listener(url, link, (answer, "figure-groups-whitened"))
 
 

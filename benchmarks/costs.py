@@ -95,7 +95,7 @@ def main() -> None:
 
         def flipping(count: int) -> float:
             def run(x: Any, **work: Any) -> Any:
-                return compare_to_point(x, 0, n_resamples=count, **work)
+                return compare_to_point(x, 0, statistic="signed-rank", n_resamples=count, **work)
 
             return min(_measure(run, 5_000, 4)[0] for _ in range(3))
 

@@ -58,7 +58,11 @@ class Design:
             for later in range(1, q):
                 visits[later] = 0.8 * visits[later - 1] + 0.6 * visits[later]
             kept = rng.random(len(z)) > 0.1
-            z, groups, roles["subjects"] = z[kept], groups[kept], np.flatnonzero(kept) % self.sizes[0]
+            z, groups, roles["subjects"] = (
+                z[kept],
+                groups[kept],
+                np.flatnonzero(kept) % self.sizes[0],
+            )
         elif self.layout == "sites":
             roles["blocks"] = rng.binomial(2, np.where(groups == 0, 0.35, 0.6))
             z += 0.7 * (roles["blocks"] - 1)[:, None] * (self.first_spread == 1)
@@ -166,7 +170,9 @@ def main(seeds: Sequence[int] = (101, 102, 103), designs: int = DESIGNS) -> None
     for seed in seeds:
         level, power = _rates(seed, designs, False), _rates(seed, designs, True)
         false = [f"{level.mean():.1%}", f"{level.max():.1%}", np.sum(level > 0.1)]
-        rows.append([seed, *false, f"{power.mean():.0%}", f"{power.min():.0%}", np.sum(power < 0.5)])
+        rows.append(
+            [seed, *false, f"{power.mean():.0%}", f"{power.min():.0%}", np.sum(power < 0.5)]
+        )
     header = ["Seed", "False findings", "At worst", "Over 10%", "Power", "At worst", "Under 50%"]
     print_table(f"{designs} null and {designs} shifted designs for each seed", header, rows)
 

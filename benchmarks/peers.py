@@ -68,12 +68,14 @@ def permutation_cases() -> list[Case]:
     frame = load_example("skulls3").frame
     x, groups = frame.drop(columns="epoch").astype(float), frame["epoch"]
     whitening = estimate_scatter(x).whitening
-    covariance = compare_groups(x, groups, n_resamples=0).details["median_covariance"]
+    covariance = compare_groups(x, groups, statistic="A1", n_resamples=0).details[
+        "median_covariance"
+    ]
     root = np.linalg.cholesky(np.linalg.inv(whitening.forward.T @ covariance @ whitening.forward))
 
     def a1(workers: int | None) -> Floats:
         return compare_groups(
-            x, groups, n_resamples=PERMUTATIONS, workers=workers
+            x, groups, statistic="A1", n_resamples=PERMUTATIONS, workers=workers
         ).null_distribution
 
     def r_loop(case: str, package: str, count: int) -> Callable[[], Any]:

@@ -22,7 +22,9 @@ def test_the_warning_is_the_note_with_its_code_and_points_at_the_caller():
     frame = frame_of([15, 15], apart=10)
     frame.loc[3, "v0"] = np.nan
     with pytest.warns(BlindSpotWarning) as warned:
-        result = compare_groups(frame[["v0", "v1"]], frame["group"], n_resamples=199)
+        result = compare_groups(
+            frame[["v0", "v1"]], frame["group"], statistic="A1", n_resamples=199
+        )
     by_code = {note.code: note for note in result.notes}
     assert (by_code[BLIND_SPOT].severity, by_code["left-out"].severity) == ("caution", "info")
     assert [(str(w.message), w.filename) for w in warned] == [(by_code[BLIND_SPOT], __file__)]

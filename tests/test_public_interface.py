@@ -24,11 +24,11 @@ FUNCTIONS = {
     "read_table": "source * separator=None decimal=None encoding=None header=None sheet=None",
     "estimate_scatter": f"x method='dumbgen' * {LONG} **options",
     "estimate_location": f"x method='affine-median' * scatter=None n_bootstrap=0 {LONG} **options",
-    "compare_groups": f"x groups * statistic='A1' scatter=None {DESIGN} {TEST}",
+    "compare_groups": f"x groups * statistic=None scatter=None {DESIGN} {TEST}",
     "compare_spread": f"x groups * scatter=None n_resamples=9999 {LONG}",
     "compare_to_point": f"x null * subjects=None statistic=None scatter=None {TEST}",
     "detect_signal": f"x signal * {TEST}",
-    "compare_pairs": f"x groups * statistic='Q-sign' scatter=None {DESIGN} {TEST}",
+    "compare_pairs": f"x groups * statistic=None control=None scatter=None {DESIGN} {TEST}",
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
     "find_outliers": f"x groups=None * scatter='s' level=0.975 as_measured=False {LONG}",
     "fit_model": f"x * factors=None covariates=None {DESIGN} interactions=True scores='huber' "
@@ -151,6 +151,6 @@ def test_what_the_scripts_that_the_pages_write_import():
     )
     sample = make_sample(table, selection)
     assert len(sample.x) == len(sample.groups) == len(sample.blocks) == 73 + 61 - 1
-    assert {"x", "groups", "statistic='A1'", "scatter=None", "blocks=None"} <= set(
+    assert {"x", "groups", "statistic=None", "scatter=None", "blocks=None"} <= set(
         words(check_sensitivity)
     )

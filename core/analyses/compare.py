@@ -9,7 +9,7 @@ from ..answers.follow_up_tables import telling_first, variables_shown
 from ..answers.follow_up_verdicts import spread_caution
 from ..answers.methods_text import Sources
 from ..answers.tables import medians_table
-from ..answers.verdict import group_verdict
+from ..answers.verdict import group_verdict, which_variables
 from ..errors import InputError
 from ..figures.analysis import components
 from ..figures.analysis.cloud_views import cloud_figure
@@ -182,8 +182,6 @@ class CompareGroups(AnalysisKind):
         flags |= dict.fromkeys(self.follow_ups, True)
         if self.shows_scatter(sample):
             flags["scatter"] = self.scatter
-        elif self.scatter != usual.scatter:  # the command refuses one that nothing printed uses
-            flags |= {"scatter": self.scatter, SPREAD.key: True}
         return [flags]
 
     def answer(self, findings: Findings) -> TestResult:
@@ -208,9 +206,11 @@ class CompareGroups(AnalysisKind):
     def printed(self, findings: Findings) -> list[str]:
         test, verdict = findings.answer, _verdict(findings)
         paragraphs, repeats = [verdict.headline], findings.analysis.sample.objection
-        if findings.outcomes["test"].verdict.reasons:
+        if (rested_on := findings.outcomes["test"].verdict).reasons:
             paragraphs[0] += f"\n{verdict.detail}"
-            paragraphs.append(str(replace(test.verdict.test, notes=())))
+            paragraphs.append(str(replace(rested_on.test, notes=())))
+        elif which := which_variables(rested_on.test):
+            paragraphs[0] += f"\n{which}"
         notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
         paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
         paragraphs.append(str(replace(test, verdict=None, notes=notes)))

@@ -235,9 +235,15 @@ def on_spread(result: TestResult, cite: Sources) -> str:
         f"and Omelka {cite(citations.GIJBELS)}, but ranked, with the longest quarter counted "
         f"alike. The rows were whitened by {_scatter(str(result.scatter), cite)} within the groups"
     )
-    if details["evened"]:
+    if details["scores"] == "evened":
         text += ", then by their covariance with far-out rows capped"
     text += ". Each case was scored by its jackknife value for the group's mean rank"
+    if details["scores"] == "median":
+        text = (
+            "As many rows were equal, spread was compared as in Brown and Forsythe's test. Each "
+            "row was scored by the sum of its standardised variables' capped distances from their "
+            "medians in its group"
+        )
     if "n_subjects" in details:
         text += ", with each subject's rows in a group as one case"
     how = f"{result.n_resamples:,} permutations" if result.n_resamples else "the χ² law"
@@ -253,14 +259,14 @@ def on_outliers(found: OutliersResult, cite: Sources) -> str:
     text = _flagging(found, cite)
     if found.skewed:
         text += (
-            f" As the unflagged rows were still skewed in {listing(found.skewed, 12)}, a Box–Cox "
-            f"power was fitted to the central rows {cite(citations.CENTRAL_NORMALITY)}, about an "
-            "origin set by their quantiles, and the transformed rows were judged again."
+            f" As skew remained without the flagged values in {listing(found.skewed, 12)}, a "
+            f"Box–Cox power was fitted to the central rows {cite(citations.CENTRAL_NORMALITY)}, "
+            "about an origin set by their quantiles, and the transformed rows were judged again."
         )
     if any(note.code == "ties" and note.severity == "info" for note in found.notes):
         text += (
-            " A heavily tied variable's standard deviation was taken to be at least its median "
-            "nonzero deviation."
+            " A heavily tied variable's standard deviation was taken to be at least the median "
+            "step from its commonest value, and that of its capped values."
         )
     return text
 

@@ -87,8 +87,7 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
         f"The {count} groups differ in location{where}",
         f"No evidence of a difference between the {count} groups{where}",
     )
-    if answer.tone == "finding":
-        answer = replace(answer, detail=f"{_which_variables(test)} {answer.detail}".lstrip())
+    answer = replace(answer, detail=f"{which_variables(test)} {answer.detail}".lstrip())
     if result.verdict is not None and result.verdict.reasons:
         why = _why_another_test(result, test, result.verdict.reasons[0])
         answer = replace(answer, detail=f"{answer.detail} {why}")
@@ -99,14 +98,22 @@ def group_verdict(result: TestResult, repeats: Note | None = None) -> Verdict:
     return answer if repeats is None else replace(answer, tone="caution")
 
 
-def _which_variables(test: TestResult) -> str:
-    table = test.tables.get("variables")
-    if table is None or len(table) == 1:
+def which_variables(test: TestResult) -> str:
+    if (clearest := test.details.get("clearest")) is None or test.pvalue > LEVEL:
         return ""
-    found = table[table["pvalue_adjusted"] <= LEVEL].sort_values("pvalue", kind="stable")
-    if found.empty:
-        return "No single variable shows it alone."
-    return f"It shows in {quoted(found['variable'], 4)}."
+    table, name = test.tables["variables"], clearest["variable"]
+    found = table[table["pvalue_adjusted"] <= LEVEL].sort_values("pvalue", kind="stable")[
+        "variable"
+    ]
+    if name not in set(found):
+        return f"It shows in {quoted(found, 3)}." if len(found) else "No variable shows it alone."
+    high, low = (quoted([clearest[key]]) for key in ("highest", "lowest"))
+    way = f"highest in {high} and lowest in {low}"
+    if len(test.groups or ()) == 2:
+        way = f"higher in {high} than in {low}"
+    others = found[found != name]
+    also = f"; {quoted(others, 3)} differ{'s' * (len(others) == 1)} too" if len(others) else ""
+    return f"{quoted([name])} is {way}{also}."
 
 
 def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:

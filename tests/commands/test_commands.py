@@ -37,14 +37,15 @@ def run(capsys, monkeypatch):
 
 def test_compare_agrees_with_the_library(run):
     printed = run("compare skulls3.csv --group epoch --seed 3 --json")
-    assert printed["statistic"] == pytest.approx(17.6267, abs=5e-5)
+    assert (printed["method"], printed["caution"]) == ("auto", None)
+    assert [row["variable"] for row in printed["variables"]] == printed["columns"]
     assert printed["pvalue"] == compare_groups(*example("skulls3"), rng=3).pvalue
     assert "null_distribution" not in printed
     assert printed["blind_spot"] is None
 
 
 def test_compare_says_what_it_left_out(run):
-    printed = run("compare penguins.csv --group species --resamples 0")
+    printed = run("compare penguins.csv --group species --resamples 0 --statistic A1")
     assert "375.17" in printed
     assert "2 rows were left out" in printed
     assert "'year'" in printed
@@ -101,7 +102,7 @@ def test_one_sample_on_pairs(run):
     [
         ("compare nothing.csv --group g", "nothing.csv"),
         ("compare iris.csv --group kind", "There is no column 'kind'"),
-        ("compare iris.csv --group Species --statistic Z", "Choose A1, A2"),
+        ("compare iris.csv --group Species --statistic Z", "Choose auto, A1, A2"),
         ("compare iris.csv --group Species --scatter Z", "Choose dumbgen"),
         ("compare iris.csv --group Species --resamples 10000001", "10,000,000"),
         ("compare iris.csv --group Species --option rng=1", "has no option 'rng'"),
@@ -153,4 +154,7 @@ def test_files_are_written_though_the_reader_of_the_output_has_left(command, tmp
     with os.fdopen(writing, "wb") as output:
         start = [sys.executable, "-u", "-m", "core.cli"]
         subprocess.run([*start, *command, "--save", tmp_path / "a.json"], cwd=ROOT, stdout=output)
-    assert json.loads((tmp_path / "a.json").read_text("utf-8"))["results"]["method"] == "A1"
+    assert json.loads((tmp_path / "a.json").read_text("utf-8"))["results"]["method"] in (
+        "auto",
+        "A1",
+    )

@@ -113,9 +113,9 @@ def test_distant_groups_are_never_a_bare_no(statistic, distance):
 def test_the_blind_spot_warns():
     x = twins.make_rows("normal", 30, 2)
     x[15:, 0] += 10
-    with pytest.warns(BlindSpotWarning, match="Rely on Q-sign"):
-        result = compare_groups(x, np.arange(30) // 15, n_resamples=499)
-    assert result.pvalue > 0.05 and "Q-sign" in result.notes[0]
+    with pytest.warns(BlindSpotWarning, match="Rely on the automatic test"):
+        result = compare_groups(x, np.arange(30) // 15, statistic="A1", n_resamples=499)
+    assert result.pvalue > 0.05 and "automatic test finds" in result.notes[0]
 
 
 @methods()

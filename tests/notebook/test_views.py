@@ -85,7 +85,10 @@ def test_the_names_are_on_the_right_numbers():
     result = core.compare_groups(X, GROUPS, **T2)
     np.testing.assert_allclose(result.to_frame("centres").loc[ORDER, list(X)], means)
     assert "&lt;img src=x&gt;" in result._repr_html_() and ">5.006<" in result._repr_html_()
-    for robust in (core.compare_groups(X, GROUPS, n_resamples=0), CASES["effects"][0]()):
+    for robust in (
+        core.compare_groups(X, GROUPS, statistic="A1", n_resamples=0),
+        CASES["effects"][0](),
+    ):
         np.testing.assert_allclose(robust.to_frame("centres").loc[ORDER], means, atol=0.15)
     scatter = core.estimate_scatter(X, "covariance")
     pd.testing.assert_frame_equal(scatter.to_frame("correlations"), X.corr())

@@ -122,16 +122,6 @@ def test_the_command_expresses_every_choice(folder, capsys):
     assert [path.name for path in folder.iterdir()] == [FILE.path]
 
 
-def test_a_scatter_for_the_spread_alone_reaches_the_command(folder, capsys):
-    frame = frame_of([12, 12])
-    frame.to_parquet(code.STAND_IN)
-    findings = findings_of(frame, follow_ups=(), statistic="Q-sign", scatter="covariance")
-    words = as_the_shell_splits(code.command(findings, code.DataFile()))
-    printed = command_line(capsys, *words, "--json")[1]
-    assert printed["spread"] == plain(findings.outcomes["spread"])
-    assert printed["pairs"] is None
-
-
 @pytest.mark.parametrize(
     ("flags", "message"),
     [

@@ -56,7 +56,7 @@ def test_it_gives_the_data_the_methods_and_the_results():
     x, groups = example("skulls3")
     frame = x.set_axis(["v0", "v1", "v2", "v3"], axis=1).assign(group=groups)
     frame.loc[len(frame)] = [1, np.nan, 3, 4, groups[0]]
-    report = Report(findings_of(frame, seed=5))
+    report = Report(findings_of(frame, statistic="A1", seed=5))
     for expected in (
         "A1 = 17.63",  # as Rublík and Somorčík print it
         "90 rows; 1 left out",
@@ -127,10 +127,11 @@ def wild():
         (frame_of([20, 20], d=30), {"statistic": "Q-sign"}, "the CSV has all"),
         (frame_of([6] * 18), {"statistic": "Q-sign"}, "The first 120 of 153 rows"),
         (frame_of([12, 1]), {"statistic": "T2"}, "Not available here"),
-        (frame_of([15, 15], apart=10), {}, "far apart, which weakens A1"),
-        (wild(), {"n_resamples": 0}, "Covariance: Unavailable"),
+        (frame_of([15, 15], apart=10), {"statistic": "A1"}, "A1 misses a difference here"),
+        (frame_of([15, 15], apart=10), {}, "Which variables differ?"),
+        (wild(), {"statistic": "A1", "n_resamples": 0}, "Covariance: Unavailable"),
     ],
-    ids=["one variable", "30 variables", "many groups", "one row", "far apart", "wild row"],
+    ids=["one variable", "30 variables", "many groups", "one row", "far apart", "auto", "wild row"],
 )
 def test_awkward_data_get_a_whole_report(frame, settings, expected):
     report = Report(findings_of(frame, **settings))

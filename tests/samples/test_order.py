@@ -1,5 +1,7 @@
 """The order of the groups sets the display, and changes no number."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,7 +29,9 @@ def pairs_in(table):
 
 
 @pytest.mark.parametrize("blocks", [None, np.arange(36) // 18])
-@pytest.mark.parametrize("function", [core.compare_groups, core.compare_spread])
+@pytest.mark.parametrize(
+    "function", [partial(core.compare_groups, statistic="A1"), core.compare_spread]
+)
 def test_categories_order_a_test(function, blocks):
     usual, result = (
         function(X, groups, blocks=blocks, n_resamples=99) for groups in (FRAME.group, CATEGORIES)
@@ -77,4 +81,4 @@ def test_an_analysis_saved_with_reordered_groups_reopens_the_same():
     kept = saved.load((ROOT / "tests/analyses/reordered.json").read_bytes())
     assert kept.results["groups"] == ["g1", "g2", "g0"]
     changed = [it.what for it in differences(kept, kept.analysis.run())]
-    assert all("without outliers" in what for what in changed)  # their cut-off has been corrected
+    assert all("without outliers" in it or "Spread" in it for it in changed)  # both were corrected

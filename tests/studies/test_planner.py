@@ -72,7 +72,7 @@ def test_a_size_too_large_to_simulate_is_called_unchecked():
         ({"methods": ["A1"], "shift": 1, "resamples": 9}, "Use more"),
         ({"methods": ["T2"], "shift": 1, "law": "cauchy"}, "no variance"),
         ({"methods": ["Q-wide"], "shift": 1, "resamples": 0}, "Plan with resamples"),
-        ({"methods": ["A1"], "shift": 1, "variables": 200}, "or plan for Q-wide"),
+        ({"methods": ["A1"], "shift": 1, "variables": 200}, "or plan for the automatic test"),
         ({"methods": ["Q-wide"], "data": {"values": np.eye(5, 9)}}, "more rows than variables"),
     ],
 )

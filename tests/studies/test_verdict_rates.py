@@ -49,4 +49,5 @@ def test_a_study_measures_what_the_library_answers(settings):
         if line.method == "auto":
             assert line.pvalue == compare_groups(rows, statistic="auto", rng=seed, **shared).pvalue
         else:
-            assert line.pvalue == compare_groups(rows, rng=seed, **shared).verdict.pvalue
+            named = compare_groups(rows, statistic="A1", rng=seed, **shared)
+            assert line.pvalue == named.verdict.pvalue

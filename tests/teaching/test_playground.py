@@ -43,7 +43,7 @@ def test_degenerate_points_give_a_note_and_a_drawing(name):
 
 def test_the_test_is_the_librarys():
     reading = read(TWO, Setup(seed=5))
-    expected = compare_groups(TWO.points, TWO.groups, n_resamples=999, rng=5)
+    expected = compare_groups(TWO.points, TWO.groups, statistic="A1", n_resamples=999, rng=5)
     assert (reading.test.statistic, reading.test.pvalue) == (expected.statistic, expected.pvalue)
     centres = list(reading.centres["affine-median"].values())
     assert centres == pytest.approx(expected.details["group_medians"], abs=1e-6)

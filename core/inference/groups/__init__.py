@@ -162,5 +162,8 @@ def _with_auto_offered(error: InputError, data: Grouped) -> InputError:
     return InputError(
         f'{error} Or choose the automatic test (statistic="auto"), which takes these data.',
         columns=error.columns,
-        remedies=[Remedy("choose", ("statistic", AUTO.key), "Use the automatic test")],
+        remedies=[
+            *error.remedies,
+            Remedy("choose", ("statistic", AUTO.key), "Use the automatic test"),
+        ],
     )

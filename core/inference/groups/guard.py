@@ -20,7 +20,7 @@ DISAGREES = "disagrees"
 _REASON = "why_missed"
 # By such a factor two p-values on either side of the level disagree, and one is a blind spot.
 _APART, _FAR_APART = 2, 5
-_QUICK_RESAMPLES = 999
+_QUICK_RESAMPLES = 399
 
 
 def guarded_test(

@@ -25,7 +25,8 @@ def test_holm_steps_down_and_never_falls():
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"statistic": "A1", "scatter": "tyler", "d2": "spherical"}]
+    "settings",
+    [{"statistic": "Q-sign"}, {"statistic": "A1", "scatter": "tyler", "d2": "spherical"}],
 )
 def test_each_pair_is_tested_on_its_own_rows(settings):
     x, groups = example("skulls3")
@@ -36,9 +37,8 @@ def test_each_pair_is_tested_on_its_own_rows(settings):
     )
     for row in table.itertuples():
         own = groups.isin([row.group_a, row.group_b])
-        chosen = {"statistic": "Q-sign"} | settings
         alone = compare_groups(
-            x[own], groups[own], blocks=blocks[own], n_resamples=199, rng=4, **chosen
+            x[own], groups[own], blocks=blocks[own], n_resamples=199, rng=4, **settings
         )
         assert (row.statistic, row.pvalue) == (alone.statistic, alone.pvalue)
 

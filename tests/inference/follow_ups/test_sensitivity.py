@@ -40,13 +40,13 @@ def test_an_outlier_that_hides_a_difference_is_pointed_out():
     result = check_sensitivity(x, GROUPS, statistic="T2", n_resamples=499)
     assert {4, 5} <= set(result.outliers)
     assert result.table.pvalue[0] > 0.05 > result.table.pvalue[1]
-    assert "hangs on a choice" in sensitivity_verdict(result).headline
+    assert "T2 misses a difference" in sensitivity_verdict(result).headline
 
 
 def test_a_scatter_that_fails_leaves_the_others():
     x = ring(1.0)
     x[0] = 1e12
-    result = check_sensitivity(x, GROUPS, n_resamples=199)
+    result = check_sensitivity(x, GROUPS, statistic="A1", n_resamples=199)
     assert result.table.scatter[result.table.pvalue.isna()].tolist() == ["covariance"]
     assert any(note.startswith("Covariance: Unavailable") for note in result.notes)
     assert "under every choice" in sensitivity_verdict(result).headline
@@ -63,13 +63,13 @@ def test_spread_that_misleads_every_scatter_never_reads_as_a_difference():
     misled = 0
     for seed in range(6):
         x, groups, _ = Plan([[10, 40]], spreads=(3, 1), shift=0).sample(seed)
-        verdict = compare_groups(x, groups, n_resamples=99).verdict
-        result = check_sensitivity(x, groups, n_resamples=99)
+        verdict = compare_groups(x, groups, statistic="A1", n_resamples=99).verdict
+        result = check_sensitivity(x, groups, statistic="A1", n_resamples=99)
         assert result.table.pvalue[result.table.substitute].tolist() == [verdict.pvalue]
         if verdict.pvalue > 0.05 >= result.table.pvalue[0]:
             misled += 1
             assert (
-                "Q-welch, which suits these data, finds no" in sensitivity_verdict(result).headline
+                "the automatic test, which suits these data, finds no" in sensitivity_verdict(result).headline
             )
     assert misled
 

@@ -80,7 +80,7 @@ def test_designs_that_cannot_be_tested():
     with pytest.raises(InputError, match="one group only"):
         run(x, "A1", labels=BLOCKS % 2)
     with pytest.raises(InputError, match="no large-sample p-value"):
-        compare_groups(x, LABELS, blocks=BLOCKS, n_resamples=0)
+        compare_groups(x, LABELS, blocks=BLOCKS, statistic="A1", n_resamples=0)
     with pytest.raises(InputError, match="at least 5 rows"):
         run(x[:4], "T2", [1, 2, 1, 2], [1, 1, 2, 2])
 

@@ -27,7 +27,7 @@ every_test = pytest.mark.parametrize("key", [t.key for t in GROUP_TESTS if not t
 
 
 def test_the_skulls_of_rublik_and_somorcik():
-    a1 = compare_groups(*example("skulls3"), n_resamples=99_999)
+    a1 = compare_groups(*example("skulls3"), statistic="A1", n_resamples=99_999)
     a2 = compare_groups(*example("skulls3"), statistic="A2", n_resamples=0)
     assert (a1.statistic, a2.statistic) == pytest.approx((17.63, 17.77), abs=0.005)
     assert (a1.pvalue_asymptotic, a2.pvalue) == pytest.approx((0.024, 0.023), abs=5e-4)
@@ -173,32 +173,32 @@ def test_the_guard_follows_its_rule(key):
     for seed, shift in itertools.product(range(6), (0, 1, 3, 10)):
         x = twins.make_rows("normal", 30, 2, seed) + shift * labels[:, None]
         result = compare_groups(x, labels, statistic=key, n_resamples=199)
-        sign = compare_groups(x, labels, statistic="Q-sign", n_resamples=199).pvalue
-        missed = result.pvalue > 0.05 > sign and sign <= result.pvalue / 5
-        if shift != 1:  # there the groups are not far apart, though a sample may seem so
-            assert (result.blind_spot is not None) == missed
+        auto = compare_groups(x, labels, n_resamples=199).pvalue
+        missed = result.pvalue > 0.05 >= auto and auto <= result.pvalue / 5
+        assert (result.blind_spot is not None) == missed
+        assert not missed or result.verdict.pvalue == result.blind_spot.pvalue == auto
         bare = bare_test(as_grouped(x, labels), key, None, 199, ONE_THREAD)
         assert bare.blind_spot is None and bare.pvalue == result.pvalue
         seen.add(missed)
     assert seen == {True, False}
 
 
-def test_the_guard_says_when_it_cannot_check():
+def test_the_guard_sees_through_ties():
     x = twins.make_rows("normal", 40, 2)
     x[:30, 1] = 0
     x[1::2, 0] += 100
     result = compare_groups(x, np.arange(40) % 2, statistic="M1", n_resamples=99)
-    assert result.pvalue > 0.05 and any("look at the picture" in note for note in result.notes)
+    assert result.pvalue > 0.05 >= result.blind_spot.pvalue
 
 
 @pytest.mark.parametrize(
-    ("sizes", "shift", "seed", "hollow"), [((15, 15), 20, 0, True), ((5, 25), 2.5, 55, False)]
+    ("sizes", "shift", "seed", "hollow"), [((15, 15), 20, 0, True), ((5, 25), 2.5, 65, False)]
 )
 def test_the_guard_blames_a_hollow_only_where_there_is_one(sizes, shift, seed, hollow):
     """Beside a large group, the pooled median lies among that group's rows."""
     labels = np.repeat([0, 1], sizes)
     x = np.random.default_rng(seed).standard_normal((30, 2)) + np.outer(labels == 0, [shift, 0])
     for rows in (x, x @ [[1e3, 0], [40, 0.1]]):
-        result = compare_groups(rows, labels, n_resamples=199, rng=0)
+        result = compare_groups(rows, labels, statistic="A1", n_resamples=199, rng=0)
         assert result.blind_spot is not None
         assert ("hollow" in result.notes[0]) == ("far apart" in result.notes[0]) == hollow

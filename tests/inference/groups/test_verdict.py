@@ -25,7 +25,7 @@ def codes(result):
 
 
 def test_the_papers_example_keeps_its_test():
-    result = compare_groups(*example("skulls3"))
+    result = compare_groups(*example("skulls3"), statistic="A1")
     assert (result.verdict.method, result.verdict.pvalue, codes(result)) == (
         "A1",
         result.pvalue,
@@ -39,8 +39,7 @@ def test_the_papers_example_keeps_its_test():
         ((40, 40), lambda x: 3 * x, "spread"),
         ((60, 60), lambda x: x * [3, 1 / 3, 1], "shape"),
         ((20, 40), lambda x: x, "sizes"),
-        ((20, 20), lambda x: x + 10, "far-apart"),
-        ((5, 5), lambda x: x, "few-rows"),
+        ((10, 10), lambda x: x + np.array([30, 0, 0]), "disagrees"),
     ],
 )
 def test_the_reason_is_the_true_one_and_the_test_is_the_automatic_one(sizes, change, code):
@@ -53,32 +52,35 @@ def test_the_reason_is_the_true_one_and_the_test_is_the_automatic_one(sizes, cha
 
 
 @pytest.mark.parametrize(
-    ("name", "flags", "differs", "reason"),
+    ("name", "flags", "differs"),
     [
-        ("paired-ratings", "--group group --block block", True, "tied"),
-        ("eight-pairs-all-rise", "--group group --block subject", True, "far apart"),
-        ("iris-five-and-five", "--group Species", True, "too few"),
-        ("tiny-groups-noise", "--group dose --resamples 199", False, "differ in size"),
-        ("repeats-per-animal", "--group group --subject animal", False, "several rows"),
+        ("paired-ratings", "--group group --block block", True),
+        ("eight-pairs-all-rise", "--group group --block subject", True),
+        ("iris-five-and-five", "--group Species", True),
+        ("tiny-groups-noise", "--group dose --resamples 199", False),
+        ("repeats-per-animal", "--group group --subject animal", False),
     ],
 )
-def test_small_files_get_a_true_headline_everywhere(name, flags, differs, reason, capsys, tmp_path):
-    words = ["compare", CASES / f"{name}.csv", *flags.split()]
+@pytest.mark.parametrize("statistic", ["auto", "A1"])
+def test_small_files_get_a_true_headline_everywhere(
+    name, flags, differs, statistic, capsys, tmp_path
+):
+    words = ["compare", CASES / f"{name}.csv", *flags.split(), "--statistic", statistic]
     printed = command_line(capsys, *words, "--json", "--report", tmp_path / "a.html")[1]
     verdict = printed["verdict"]
     assert (verdict["pvalue"] <= 0.05) == differs == ("groups differ" in verdict["headline"])
-    assert reason in verdict["reasons"][0]
+    assert statistic != "auto" or (printed["pvalue"], verdict["reasons"]) == (verdict["pvalue"], [])
     assert differs or printed["blind_spot"] is None
     assert command_line(capsys, *words)[1].startswith(verdict["headline"])
     report = (tmp_path / "a.html").read_text("utf-8")
-    assert (
-        verdict["headline"] in report and f"compared by the statistic {verdict['method']}" in report
+    assert verdict["headline"] in report and ("compared by MedianLab" in report) == (
+        verdict["method"] == "auto"
     )
 
 
 def test_wide_data_get_the_automatic_test_unless_another_was_chosen(capsys):
     words = ["compare", CASES / "wide.csv", "--group", "group"]
-    assert command_line(capsys, *words, "--json")[1]["scatter"] == "diagonal"
+    assert command_line(capsys, *words, "--json")[1]["method"] == "auto"
     status, _, said = command_line(capsys, *words, "--statistic", "A1")
     assert status == 2 and 'statistic="auto"' in said and "--statistic auto" in said
 
@@ -136,11 +138,11 @@ def test_ordinary_columns_are_not_taken_for_subjects():
         assert make_sample(table, default_selection(table)).repeats is None
 
 
-def test_the_pairs_follow_the_verdict_unless_their_test_was_chosen(capsys):
+def test_the_pairs_get_the_automatic_test_unless_another_was_chosen(capsys):
     words = ["compare", ROOT / "data/penguins.csv", "--group", "species", "--resamples", "99"]
     followed = command_line(capsys, *words, "--pairs", "--json")[1]
     chosen = command_line(capsys, *words, "--pairs", "--pair-statistic", "L", "--json")[1]
-    assert {row["test"] for row in followed["pairs"]["table"]} == {"Q-welch"}
+    assert {row["test"] for row in followed["pairs"]["table"]} == {"auto"}
     assert (chosen["pairs"]["method"], chosen["caution"]) == ("L", None)
     assert "statistic for pairs 'Z'" in command_line(capsys, *words, "--pair-statistic", "Z")[2]
 
@@ -158,7 +160,7 @@ def test_gaps_are_named_when_they_are_why_rows_are_lacking():
     frame = frame_of([100, 100], d=20)
     frame.loc[8:190, "v3"] = np.nan
     with pytest.raises(InputError, match="Gaps in 'v3' removed 183 of 200 rows") as caught:
-        compare_groups(frame.drop(columns="group"), frame["group"])
+        compare_groups(frame.drop(columns="group"), frame["group"], statistic="A1")
     assert "Add rows" not in str(caught.value) and caught.value.columns == ("v3",)
 
 
@@ -185,10 +187,19 @@ def test_a_small_wide_group_is_seldom_taken_for_a_shifted_one():
     assert np.mean(np.array(pvalues) <= 0.05) < 0.1
 
 
-def test_a_group_too_small_to_judge_is_named_in_the_headline():
-    result = compare_groups(*_first_group_changed((2, 40), 2, 0, shift=12, spread=8))
-    assert result.pvalue < 0.05 < result.verdict.pvalue
-    assert "hard to tell from a wider spread" in group_verdict(result).headline
+def test_a_scatter_or_an_option_without_a_test_means_the_named_test_that_takes_it():
+    data, quick = example("skulls3"), {"n_resamples": 0}
+    assert compare_groups(*data, scatter="tyler", **quick).method == "A1"
+    assert compare_groups(*data, d2="spherical", **quick).method == "A1"
+    assert compare_pairs(*data, scatter="tyler", **quick).method == "Q-sign"
+    with pytest.raises(InputError, match="auto takes no scatter"):
+        compare_groups(*data, statistic="auto", scatter="tyler")
+
+
+def test_a_named_test_that_a_rare_answer_misleads_is_overruled():
+    x, groups = np.r_[np.zeros(20), np.arange(200) < 20][:, None], np.repeat([0, 1], [20, 200])
+    result = compare_groups(x, groups, statistic="Q-welch")
+    assert result.pvalue < 0.01 < 0.1 < result.verdict.pvalue and codes(result) == ["disagrees"]
 
 
 def test_groups_within_blocks_are_drawn_and_tabulated_as_they_are_compared():

@@ -142,7 +142,7 @@ def test_steps_are_saved_reported_and_repeated(run, tmp_path, monkeypatch):
     line = ["compare", "long.csv", "--group", "group", "--label", "specimen", "--exclude", 3]
     line += [word for step in steps for word in ("--step", step)]
     first = run(*line, "--resamples", 99, "--save", "a.json", "--report", "a.html")
-    statistic = re.search(r"A1 with dumbgen scatter = [\d.]+", first)[0]
+    statistic = re.search(r"auto = [\d.]+", first)[0]
     assert "row 3 (k2)" in first
 
     report = html.unescape((tmp_path / "a.html").read_text(encoding="utf-8"))

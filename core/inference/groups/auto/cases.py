@@ -60,8 +60,8 @@ class Cases:
     @cached_property
     def freedom(self) -> float:
         """The share of the degrees of freedom that centring the strata leaves."""
-        n = len(self.strata)
-        return max(n - self.strata.max() - 1, 1) / (n - 1)
+        within = max(len(self.groups) - len(self.sizes), 1)
+        return max(within - int(self.strata.max()), 1) / within
 
     @cached_property
     def usual_ratio(self) -> float:

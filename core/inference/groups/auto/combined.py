@@ -1,6 +1,6 @@
 """The least p of the looks, set against its permutations.
 
-A look's p rests on each group's own spread, so permuting it allows for unequal spread, and is exact
+A look's p rests on each group's own spread, so permuting it (Chung and Romano 2016) allows for unequal spread, and is exact
 where the groups are alike. docs/methods.md has the reasons for each part.
 """
 
@@ -49,6 +49,7 @@ class _Variables:
     varying: Integers
     pvalues: Floats  # by the F law, and at least the `bounds`
     bounds: Floats
+    means: Floats  # of the scores, [group, variable]
     permuted: Callable[[Integers], tuple[Floats, Floats]]  # d times the least p; and the counts
 
     def table(self, test: TestResult, tally: list[tuple[Floats, Floats]]) -> pd.DataFrame:
@@ -84,9 +85,13 @@ class AutoTest(ReadyTest):
             self, prepared=dataclasses.replace(self.prepared, resample=resample)
         )
         result = ReadyTest.run(tallied, n_resamples, work)
-        return dataclasses.replace(
-            result, tables={"variables": self.variables.table(result, tally)}
-        )
+        table, names = self.variables.table(result, tally), result.groups or ()
+        place = int(self.variables.pvalues.argmin())
+        means = self.variables.means[:, place]
+        clearest = {"variable": result.columns[self.variables.varying[place]]}
+        clearest |= {"highest": names[means.argmax()], "lowest": names[means.argmin()]}
+        details = result.details | {"clearest": clearest}
+        return dataclasses.replace(result, details=details, tables={"variables": table})
 
 
 def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
@@ -123,10 +128,7 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
     bounds = np.zeros_like(own)
     if not affine:  # bounded scores hide how wide a small group is, so its values must agree
         values = cases.centred(capped(cases.centred(cases.averaged(offsets)), cases.members))
-        plain = ratios.of_each(values, cases, bounded=False)
-        # Among many variables, a wide group is narrow in some by chance, and would gain freedom.
-        plain[2] = np.minimum(plain[2], np.median(plain[2]))
-        bounds = pvalues(plain)
+        bounds = pvalues(ratios.of_each_value(values, cases))
         if SUM in looks:
             values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
             look_bounds[SUM] = pvalues(ratios.of_all(values, np.ones(len(values)), cases))[0]
@@ -187,7 +189,9 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         data.groups,
         "" if affine else "so few rows for each variable",
         "rows" if design.subjects is None else "subjects",
-        variables=_Variables(varying, own, own if sampled else bounds, largest),
+        variables=_Variables(
+            varying, own, own if sampled else bounds, means_by(cases.groups, each.values), largest
+        ),
         combined=combined,
     )
 

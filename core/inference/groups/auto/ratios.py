@@ -24,13 +24,32 @@ def pvalues(ratios: Floats, cases: Cases, sphericity: float = 1.0) -> Floats:
     return special.fdtrc(top, bottom, ratios[0] / cases.usual_ratio)
 
 
-def of_each(scores: Floats, cases: Cases, bounded: bool = True) -> Floats:
-    """A ratio for each variable. `bounded` scores are those of tanh, whose slope is 1 − u²."""
+def of_each(scores: Floats, cases: Cases) -> Floats:
+    """A ratio for each variable. The scores are those of tanh, whose slope is 1 − u²."""
+    between, squares = _squares(scores, cases)
+    slopes = cases.sizes[:, None] - squares + LEAST
+    return _ratios(cases, between, squares, np.ones_like(squares), slopes)
+
+
+def of_each_value(values: Floats, cases: Cases) -> Floats:
+    """The same for unbounded values. Among many variables, a wide group is narrow in some by
+    chance. So it borrows a row's worth of its usual width, and gains no degrees of freedom."""
+    between, squares = _squares(values, cases)
+    sizes, ones = cases.sizes[:, None], np.ones_like(squares)
+    within, free = np.maximum(squares - between, 0), np.maximum(sizes - 1, 1)
+    widths = np.mean(within / free / (within.sum(axis=0) + 1e-100), axis=1, keepdims=True) + 1e-100
+    usual = widths * np.sum(within / widths, axis=0) / free.sum()
+    within = np.maximum(within, (within + usual) * (sizes - 1) / sizes)
+    found = _ratios(cases, between, between + within, ones, sizes * ones)
+    found[1:] = np.minimum(found[1:], np.median(found[1:], axis=1, keepdims=True))
+    return found
+
+
+def _squares(scores: Floats, cases: Cases) -> tuple[Floats, Floats]:
+    """(Σu)²/n and Σu², for each group and variable."""
     parts = (scores[rows] for rows in cases.members)
     sums, squares = np.stack([(it.sum(axis=0), np.einsum("ij,ij->j", it, it)) for it in parts], 1)
-    sizes, ones = cases.sizes[:, None], np.ones_like(sums)
-    slopes = sizes - squares + LEAST if bounded else sizes * ones
-    return _ratios(cases, sums**2 / sizes, squares, ones, slopes)
+    return sums**2 / cases.sizes[:, None], squares
 
 
 def of_all(scores: Floats, slopes: Floats, cases: Cases) -> Floats:
