@@ -48,8 +48,8 @@ not far apart. When any of that fails, the answer rests on the automatic test.
 **Then look closer.** Each *pair* is tested, and Holm's method keeps the chance of
 any false finding among the pairs at 5%. An *effect* is the distance
 $\sqrt{(\hat\eta_b - \hat\eta_a)^\top W^{-1} (\hat\eta_b - \hat\eta_a)}$, where $W$ is the scatter
-of the rows about their own group's median. *Spread* is compared by ranking the distances between the
-rows of each group.
+of the rows about their own group's median. *Spread* is compared by ranking the distances between
+the rows of each group.
 """
 SECTIONS = {
     "tests": "How strong is the evidence?",

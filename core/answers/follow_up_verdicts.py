@@ -40,7 +40,8 @@ def pairs_verdict(result: PairsResult) -> Verdict:
         return Verdict(headline, how)
     tested = "pairs" if len(table) == len(result.table) else "tested pairs"
     if len(found) == len(table):
-        headline = f"All {len(table):,} {tested} differ (largest adjusted {p_equals(largest)})."
+        every = "Both" if len(table) == 2 else f"All {len(table):,}"
+        headline = f"{every} {tested} differ (largest adjusted {p_equals(largest)})."
         if len(table) == 1:
             headline = f"One pair, and it differs: {name_pairs(found)} ({p_equals(largest)})."
         return Verdict(headline, how, "finding")

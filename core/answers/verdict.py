@@ -120,10 +120,11 @@ def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:
     link = ";" if ", so " in reason else ", so"
     merit = _MERITS.get(reason.code, "allows for that")
     why = f"{reason.removesuffix('.')}{link} this answer uses {name_of(test)}, which {merit}."
+    own = f"{name_of(asked)} = {format_statistic(asked.statistic)}, {p_equals(asked.pvalue)}."
     concluded = (test.pvalue_min or 0) <= LEVEL
     if concluded and (asked.pvalue <= LEVEL) == (test.pvalue <= LEVEL):
-        return f"{why} {asked.method} reaches the same conclusion: {numbers(asked)}"
-    return f"{why} By itself, {numbers(asked)}"
+        return f"{why} {asked.method} reaches the same conclusion: {own}"
+    return f"{why} By itself, {own}"
 
 
 def by_level(result: TestResult, found: str, not_found: str, symbol: str | None = None) -> Verdict:

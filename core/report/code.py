@@ -82,7 +82,9 @@ def script(
     """`checkout` is the folder to import from if MedianLab is not installed. A Python that lacks
     the packages hands over to `python`, by default the one that `make run` made there."""
     settings, sample = findings.analysis.settings, findings.analysis.sample
-    calls = [c for c in findings.analysis.calls if not isinstance(findings.outcomes[c.key], InputError)]
+    calls = [
+        c for c in findings.analysis.calls if not isinstance(findings.outcomes[c.key], InputError)
+    ]
     calls += settings.later_calls(findings)
     functions = [call.function.__name__ for call in calls]
     imports = ["tables.sample import Selection, make_sample"]

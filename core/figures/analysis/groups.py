@@ -115,12 +115,13 @@ def null_figure(result: TestResult, height: int = 330) -> go.Figure:
     marker_text = f"Observed {format_statistic(observed)}" + ("" if in_view else " →")
     note = {"x": place, "y": 0.96, "yref": "paper", "text": marker_text, "showarrow": False}
     note |= {"xanchor": "right" if place > 0.6 * top else "left", "font": {"color": base.RED}}
+    named = result.groups and result.method != "auto"
     drawn = _RESAMPLES.get(result.resampling or "", "directions drawn at random")
     return base.figure(
         traces,
         f"The statistic by chance alone ({drawn})" if len(values) else "The large-sample law",
         height,
-        xaxis=base.axis(result.method if result.groups else "Statistic", (0, top)),
+        xaxis=base.axis(result.method if named else "Statistic", (0, top)),
         yaxis=base.axis("Density", (0, 1.2 * peak or 1)),
         barmode="overlay",
         shapes=[base.rule(x=observed, colour=base.RED, width=2, dash="solid")] if in_view else [],

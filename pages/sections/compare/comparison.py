@@ -144,8 +144,7 @@ def evidence(outcomes: Outcomes, settings: CompareGroups, result: TestResult | N
 
 
 def _variables(table: pd.DataFrame) -> None:
-    st.markdown(f"**{WHICH_VARIABLES}**")
-    show.text_table(variables_shown(table.head(_MOST_VARIABLES)), "Each variable's p", table)
+    show.text_table(variables_shown(table.head(_MOST_VARIABLES)), WHICH_VARIABLES, table)
     rest = f" The CSV has all {len(table):,}." * (len(table) > _MOST_VARIABLES)
     st.caption(f"Quote the adjusted p, which allows for the number of variables.{rest}")
 
@@ -201,4 +200,4 @@ def intermediate(result: TestResult, data: Grouped) -> None:
         for title, table in tables.items():
             show.text_table(table, title, table)
         if not tables:
-            st.caption(f"{result.method} works on scores of the rows, and estimates no centres.")
+            st.caption("This test works on scores of the rows, and estimates no centres.")

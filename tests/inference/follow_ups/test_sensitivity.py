@@ -68,9 +68,7 @@ def test_spread_that_misleads_every_scatter_never_reads_as_a_difference():
         assert result.table.pvalue[result.table.substitute].tolist() == [verdict.pvalue]
         if verdict.pvalue > 0.05 >= result.table.pvalue[0]:
             misled += 1
-            assert (
-                "the automatic test, which suits these data, finds no" in sensitivity_verdict(result).headline
-            )
+            assert "which suits these data, finds no" in sensitivity_verdict(result).headline
     assert misled
 
 

@@ -120,6 +120,8 @@ def test_a_rare_answer_gets_fishers_one_sided_p_or_more(others):
     x, groups = np.r_[np.zeros(20), np.arange(200) < others], np.repeat([0, 1], [20, 200])
     exact = stats.fisher_exact([[0, 20], [others, 200 - others]], "less").pvalue
     assert 0.6 * exact < compare_groups(x[:, None], groups).pvalue < 3 * exact
+    if others == 20:  # where no large-sample law holds
+        assert compare_groups(x[:, None], groups, n_resamples=0).pvalue > 0.1
 
 
 def test_four_and_four_far_apart_get_the_least_p_that_there_is():
@@ -244,5 +246,5 @@ def test_each_group_against_a_control():
     assert some.table["pvalue"].tolist() == every.table["pvalue"][[1, 3, 5]].tolist()
     assert some.table["pvalue_adjusted"][0] == pytest.approx(3 * some.table["pvalue"][0])
     assert len(some.plot().layout.annotations) == 3
-    with pytest.raises(InputError, match="no group 'placebo' .* '0', '1', '2' or '3'"):
+    with pytest.raises(InputError, match=r"no group 'placebo' .* '0', '1', '2' or '3'"):
         compare_pairs(x, groups, control="placebo")

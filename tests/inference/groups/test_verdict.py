@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, compare_pairs, read_table
-from core.answers.verdict import group_verdict
 from core.inference.follow_ups.block_levels import as_compared
 from core.tables.sample import default_selection, make_sample
 from core.tables.table import table_from_frame

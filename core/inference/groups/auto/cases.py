@@ -73,20 +73,27 @@ class Cases:
         free = counts * (1 - counts / np.bincount(self.strata)[strata]) / self.sizes[groups]
         return max(float(free.sum()), 1e-9) / (len(self.sizes) - 1) / self.freedom
 
-    def sampled(self) -> Integers:
-        """The cases to permute: of very many, some from each group, with their small strata."""
-        n = len(self.groups)
-        if n <= MOST_PERMUTED:
-            return np.arange(n)
-        stratum = n / (self.strata.max() + 1)
-        whole = stratum <= _SMALL_STRATUM
-        each = max(int(MOST_PERMUTED / len(self.sizes) / (stratum if whole else 1)), 1)
-        rng = np.random.default_rng(0)
-        some = np.concatenate([rng.choice(it, min(each, len(it)), False) for it in self.members])
-        return np.flatnonzero(np.isin(self.strata, self.strata[some])) if whole else np.sort(some)
+    @property
+    def is_sampled(self) -> bool:
+        return len(self.sampled[1]) < len(self.groups)
 
-    def take(self, some: Integers) -> "Cases":
-        return Cases(self.groups[some], np.unique(self.strata[some], return_inverse=True)[1])
+    @cached_property
+    def sampled(self) -> tuple["Cases", Integers]:
+        """The cases to permute, and their places: of very many, some from each group, with the
+        rest of their strata if those are small."""
+        n, some = len(self.groups), np.arange(len(self.groups))
+        if n > MOST_PERMUTED:
+            stratum = n / (self.strata.max() + 1)
+            whole = stratum <= _SMALL_STRATUM
+            each = max(int(MOST_PERMUTED / len(self.sizes) / (stratum if whole else 1)), 1)
+            rng = np.random.default_rng(0)
+            some = np.concatenate(
+                [rng.choice(it, min(each, len(it)), False) for it in self.members]
+            )
+            some = (
+                np.flatnonzero(np.isin(self.strata, self.strata[some])) if whole else np.sort(some)
+            )
+        return Cases(self.groups[some], np.unique(self.strata[some], return_inverse=True)[1]), some
 
     def sphericity(self, scores: Floats) -> float:
         """Box's ε of repeated measures: below 1 where some groups' scores go together, as those of

@@ -1,11 +1,10 @@
 """The least p of the looks, set against its permutations.
 
-A look's p rests on each group's own spread, so permuting it (Chung and Romano 2016) allows for unequal spread, and is exact
-where the groups are alike. docs/methods.md has the reasons for each part.
+That is exact where the groups are alike. It allows for unequal spread too, because each look's p
+does (Chung and Romano 2016). docs/methods.md has the reason for each part.
 """
 
 import dataclasses
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -15,10 +14,9 @@ import pandas as pd
 from scipy import special
 
 from .... import citations
-from ....errors import InputError
 from ....methods import COORDINATEWISE
-from ....notes import Notes, info
-from ....numerics.arrays import Floats, Integers
+from ....notes import info
+from ....numerics.arrays import Floats, Integers, column_medians
 from ....results import TestResult
 from ....runtime.limits import Limits
 from ....runtime.work import Work
@@ -29,179 +27,122 @@ from ...resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
 from ...resampling.holm import holm
 from ...resampling.schemes import Relabellings
 from . import ratios
-from .cases import MOST_PERMUTED, Cases
-from .kernels import rough_z
-from .own_centres import capped
-from .scores import Scores, means_by, offsets_of, variable_scores, whitened_scores
+from .cases import MOST_PERMUTED
+from .looks import LARGEST, Looks, look_at
+from .scores import means_by
 
-WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
-
-
-def enough_cases(d: int) -> int:
-    """In each group, for the whitened look alone, which makes the test affine invariant."""
-    return 4 * d + 6
+Tally = list[tuple[Floats, Floats]]  # for each batch: d times the least p; each variable's count
+_FEWEST_RARE = 5  # as for the χ² test of a table
 
 
-@dataclass(frozen=True, eq=False)
-class _Variables:
-    """Each variable's own test."""
+class _Permuted:
+    """From some orders to their statistics."""
 
-    varying: Integers
-    pvalues: Floats  # by the F law, and at least the `bounds`
-    bounds: Floats
-    means: Floats  # of the scores, [group, variable]
-    permuted: Callable[[Integers], tuple[Floats, Floats]]  # d times the least p; and the counts
+    def __init__(self, looks: Looks, df: int) -> None:
+        few, some = looks.cases.sampled
+        self._looks, self._few, self._df = looks, few, df
+        observed = looks.own_ratios * few.usual_ratio / looks.cases.usual_ratio
+        self._each = ratios.permuted_each(few.centred(looks.scores[some]), few, observed)
+        self._together = [
+            ratios.permuted_all(few.centred(values[some]), slopes[some], few)
+            for values, slopes in looks.together
+        ]
 
-    def table(self, test: TestResult, tally: list[tuple[Floats, Floats]]) -> pd.DataFrame:
-        d, own, adjusted = len(self.varying), self.pvalues, holm(self.pvalues)
-        if tally:
-            least, itself = np.sort(np.concatenate([it[0] for it in tally])), int(not test.exact)
-            reached = np.searchsorted(least, d * own * (1 + TIE_TOLERANCE), "right")
-            counts = np.array([sum(it[1] for it in tally), reached]) + itself
-            shares = np.maximum(counts / (len(least) + itself), test.pvalue_min or 0)
-            own, adjusted = np.maximum(shares, [self.bounds, holm(self.bounds)])
-        # No variable can differ where the groups do not.
-        adjusted = np.maximum(np.maximum(adjusted, own), test.pvalue)
-        table = pd.DataFrame({"variable": test.columns, "pvalue": 1.0, "pvalue_adjusted": 1.0})
-        both = np.column_stack([own, adjusted]) if d > 1 else test.pvalue
-        table.iloc[self.varying, 1:] = both
-        return table
+    def __call__(self, orders: Integers, tally: Tally | None = None) -> Floats:
+        every = [ratios.pvalues(look(orders), self._few) for look in self._together]
+        if LARGEST in self._looks.pvalues or tally is not None:
+            best, counts = self._each(orders)
+            least = len(counts) * ratios.pvalues(best, self._few)
+            every += [least] * (LARGEST in self._looks.pvalues)
+            if tally is not None:
+                tally.append((least, counts))
+        return _as_chi_squared(np.min(every, axis=0), self._df)
 
 
 @dataclass(frozen=True)
 class AutoTest(ReadyTest):
-    variables: _Variables = field(kw_only=True)
-    # From some orders, and the p of their largest variable, to the statistics.
-    combined: Callable[[Integers, Floats], Floats] = field(kw_only=True)
+    """Its result also has each variable's own p, from the same permutations."""
+
+    looks: Looks = field(kw_only=True)
+    permuted: _Permuted = field(kw_only=True)
 
     def run(self, n_resamples: int, work: Work) -> TestResult:
-        tally: list[tuple[Floats, Floats]] = []
+        tally: Tally = []
+        prepared = dataclasses.replace(self.prepared, resample=lambda it: self.permuted(it, tally))
+        result = ReadyTest.run(dataclasses.replace(self, prepared=prepared), n_resamples, work)
+        details = result.details | {"clearest": _clearest(self.looks, result)}
+        tables = {"variables": _variables(self.looks, result, tally)}
+        return dataclasses.replace(result, details=details, tables=tables)
 
-        def resample(orders: Integers) -> Floats:
-            tally.append(found := self.variables.permuted(orders))
-            return self.combined(orders, found[0])
 
-        tallied = dataclasses.replace(
-            self, prepared=dataclasses.replace(self.prepared, resample=resample)
-        )
-        result = ReadyTest.run(tallied, n_resamples, work)
-        table, names = self.variables.table(result, tally), result.groups or ()
-        place = int(self.variables.pvalues.argmin())
-        means = self.variables.means[:, place]
-        clearest = {"variable": result.columns[self.variables.varying[place]]}
-        clearest |= {"highest": names[means.argmax()], "lowest": names[means.argmin()]}
-        details = result.details | {"clearest": clearest}
-        return dataclasses.replace(result, details=details, tables={"variables": table})
+def _clearest(looks: Looks, test: TestResult) -> dict[str, str]:
+    place, names = int(looks.own_pvalues.argmin()), test.groups or ()
+    means = means_by(looks.cases.groups, looks.scores[:, [place]])
+    ends = {"highest": names[means.argmax()], "lowest": names[means.argmin()]}
+    return {"variable": test.columns[looks.varying[place]]} | ends
+
+
+def _variables(looks: Looks, test: TestResult, tally: Tally) -> pd.DataFrame:
+    d, own, adjusted = len(looks.varying), looks.own_pvalues, holm(looks.own_pvalues)
+    if tally:
+        least, itself = np.sort(np.concatenate([it[0] for it in tally])), int(not test.exact)
+        reached = np.searchsorted(least, d * own * (1 + TIE_TOLERANCE), "right")
+        counts = np.array([sum(it[1] for it in tally), reached]) + itself
+        shares = np.maximum(counts / (len(least) + itself), test.pvalue_min or 0)
+        bounds = own if looks.cases.is_sampled else looks.own_bounds
+        own, adjusted = np.maximum(shares, [bounds, holm(bounds)])
+    # No variable can differ where the groups do not.
+    adjusted = np.maximum(np.maximum(adjusted, own), test.pvalue)
+    table = pd.DataFrame({"variable": test.columns, "pvalue": 1.0, "pvalue_adjusted": 1.0})
+    table.iloc[looks.varying, 1:] = np.column_stack([own, adjusted]) if d > 1 else test.pvalue
+    return table
 
 
 def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
     """`others` are further groups, which lend their shape."""
-    cloud, design, cases = data.cloud, data.design, Cases.of(data.design)
-    offsets = offsets_of(data)
-    varying = np.flatnonzero(offsets.any(axis=0))
-    if not (d := len(varying)):
-        where = "" if design.within is None else " within the blocks or subjects"
-        raise InputError(
-            f"Every variable is constant{where}, so there is nothing to test. Choose others."
-        )
-    offsets = offsets if d == cloud.d else offsets[:, varying]
-    each = _of_cases(variable_scores(offsets), cases)
-    work.report(0.3)
-
-    enough = cases.sizes.min() >= enough_cases(d)
-    whitened = whitened_scores(data, work.part(0.3, 0.9), None if enough else others)
-    affine = enough and (whitened is not None or d == 1)
-    looks = {} if whitened is None else {WHITENED: _of_cases(whitened, cases)}
-    if d > 1 and not affine:
-        looks[SUM] = Scores(each.values / _spreads(each.values), each.slopes)
-
-    some = cases.sampled()
-    few, sampled = cases.take(some), len(some) < len(cases.groups)
-    sphericity = few.sphericity(few.centred(each.values[some]))
-
-    def pvalues(found: Floats) -> Floats:
-        return ratios.pvalues(found, cases, sphericity)
-
-    found = {key: pvalues(ratios.of_all(*scores, cases))[0] for key, scores in looks.items()}
-    own_ratios = ratios.of_each(each.values, cases)
-    own, look_bounds = pvalues(own_ratios), {}
-    bounds = np.zeros_like(own)
-    if not affine:  # bounded scores hide how wide a small group is, so its values must agree
-        values = cases.centred(capped(cases.centred(cases.averaged(offsets)), cases.members))
-        bounds = pvalues(ratios.of_each_value(values, cases))
-        if SUM in looks:
-            values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
-            look_bounds[SUM] = pvalues(ratios.of_all(values, np.ones(len(values)), cases))[0]
-        look_bounds[LARGEST] = d * bounds.min()
-        found = {key: max(p, look_bounds.get(key, 0)) for key, p in found.items()}
-    own = np.maximum(own, bounds)
-    if WHITENED not in looks or not affine:
-        telling = own[rough_z(*own_ratios).argmax()]
-        found[LARGEST] = d * (own.min() if bounds.any() else telling)
-    leading = min(found, key=found.__getitem__)
-    # The sample of cases may lack what is rare in all of them.
-    least_pvalue = found[leading] if sampled else len(look_bounds) * look_bounds.get(leading, 0)
-
-    scan = ratios.permuted_each(
-        few.centred(each.values[some]), few, own_ratios[0] * few.usual_ratio / cases.usual_ratio
-    )
-    permuted = [
-        ratios.permuted_all(few.centred(values[some]), slopes[some], few)
-        for values, slopes in looks.values()
-    ]
-    law = AUTO.law(cloud.n, d, len(cases.sizes))
-
-    def largest(orders: Integers) -> tuple[Floats, Floats]:
-        best, counts = scan(orders)
-        return d * ratios.pvalues(best, few), counts
-
-    def combined(orders: Integers, of_largest: Floats) -> Floats:
-        every = [ratios.pvalues(look(orders), few) for look in permuted]
-        return _as_chi_squared(np.min(every + [of_largest] * (LARGEST in found), axis=0), law.df)
-
-    def resample(orders: Integers) -> Floats:
-        return combined(orders, largest(orders)[0] if LARGEST in found else np.empty(0))
-
-    details: dict[str, Any] = {"looks": {key: min(float(p), 1.0) for key, p in found.items()}}
-    details |= {"affine_invariant": bool(affine), "within": cases.stratified}
+    looks, design = look_at(data, work, others), data.design
+    cases, (few, some), d = looks.cases, looks.cases.sampled, len(looks.varying)
+    law = AUTO.law(data.cloud.n, d, len(cases.sizes))
+    leading = min(looks.pvalues, key=looks.pvalues.__getitem__)
+    bound, notes = len(looks.bounds) * looks.bounds.get(leading, 0), []
+    if cases.is_sampled:  # the sample may lack what is rare in all the rows
+        bound = max(bound, looks.pvalues[leading])
+        notes.append(info("sampled", f"The permutations are of {len(some):,} sampled rows."))
+    details: dict[str, Any] = {"looks": {key: min(p, 1.0) for key, p in looks.pvalues.items()}}
+    details |= {"affine_invariant": looks.affine, "within": cases.stratified}
     for name, labels in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
         if labels is not None:
             details[name] = len(labels.names)
-    notes: Notes = ()
-    if sampled:
-        notes = (info("sampled", f"The permutations are of {len(some):,} sampled rows."),)
+    permuted = _Permuted(looks, law.df)
     prepared = Prepared(
-        float(_as_chi_squared(found[leading], law.df)),
-        resample,
+        float(_as_chi_squared(np.array(looks.pvalues[leading]), law.df)),
+        permuted,
         _seconds_each(len(some), d) * len(cases.sizes) / 2,
         cells_each=len(some) + 20 * len(cases.sizes),
-        least_pvalue=min(float(least_pvalue), 1.0),
-        notes=notes,
+        least_pvalue=min(bound, 1.0),
+        notes=tuple(notes),
         details=details,
     )
     return AutoTest(
         AUTO.key,
-        cloud,
+        data.cloud,
         prepared,
         Relabellings(few.groups, few.strata if few.stratified else None),
         law,
         {},
         data.groups,
-        "" if affine else "so few rows for each variable",
+        "" if looks.affine and not _has_rare_values(data, looks) else "so few rows",
         "rows" if design.subjects is None else "subjects",
-        variables=_Variables(
-            varying, own, own if sampled else bounds, means_by(cases.groups, each.values), largest
-        ),
-        combined=combined,
+        looks=looks,
+        permuted=permuted,
     )
 
 
-def _of_cases(scores: Scores, cases: Cases) -> Scores:
-    return Scores(cases.centred(cases.averaged(scores.values)), cases.averaged(scores.slopes))
-
-
-def _spreads(centred: Floats) -> Floats:
-    return np.maximum(np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(centred)), 1e-3)
+def _has_rare_values(data: Grouped, looks: Looks) -> bool:
+    """Whether a variable has one value so often that a group may hardly have another."""
+    values = data.cloud.values[:: 1 + data.cloud.n // 20_000, looks.varying]
+    others = np.mean(values != column_medians(values), axis=0)
+    return bool(others.min() * looks.cases.sizes.min() < _FEWEST_RARE)
 
 
 def _as_chi_squared(pvalues: Floats, df: int) -> Floats:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....numerics.arrays import Floats, Integers
-from ....runtime.kernel import kernel, vector_kernel
+from ....runtime.kernel import inner_kernel, vector_kernel
 
 WORK_ROWS = 10
 LEAST = 1e-9  # share of the variance that is always taken to lie within the groups
@@ -97,8 +97,8 @@ def add_squared_sums(
                     out[kinds[t, k], a, b] += sums[a, k] ** 2
 
 
-@kernel
-def rough_z(ratio: Floats, top: Floats, bottom: Floats) -> Floats:
+@inner_kernel
+def _rough_z(ratio: float, top: float, bottom: float) -> float:
     """Of an F ratio: good enough to tell which variable has the least p."""
     return np.sqrt((2 * bottom - 1) * np.log1p(top * ratio / bottom)) - np.sqrt(2 * top - 1)
 
@@ -139,7 +139,7 @@ def scan_variables(
                 continue
             for k in range(lanes):
                 if out[0, k] > needed:
-                    out[3, k] = rough_z(out[0, k], out[1, k], out[2, k])
+                    out[3, k] = _rough_z(out[0, k], out[1, k], out[2, k])
                     if out[3, k] > best[3, b]:
                         for i in range(4):
                             best[i, b] = out[i, k]

@@ -1,0 +1,85 @@
+"""The three looks at the rows as they are labelled, each with its p by the F law."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....errors import InputError
+from ....numerics.arrays import Floats, Integers
+from ....runtime.work import Work
+from ....samples.design import Grouped
+from . import ratios
+from .cases import Cases
+from .own_centres import capped
+from .scores import Scores, means_by, offsets_of, variable_scores, whitened_scores
+
+WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
+
+
+@dataclass(frozen=True, eq=False)
+class Looks:
+    cases: Cases
+    affine: bool  # there are rows enough for the whitened look alone
+    together: list[Scores]  # of the looks at all the variables at once
+    pvalues: dict[str, float]  # of each look, and at least its bound
+    bounds: dict[str, float]
+    # Of each variable that varies:
+    varying: Integers
+    scores: Floats
+    own_ratios: Floats
+    own_pvalues: Floats
+    own_bounds: Floats
+
+
+def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
+    cases, offsets = Cases.of(data.design), offsets_of(data)
+    varying = np.flatnonzero(offsets.any(axis=0))
+    if not (d := len(varying)):
+        where = "" if data.design.within is None else " within the blocks or subjects"
+        raise InputError(
+            f"Every variable is constant{where}, so there is nothing to test. Choose others."
+        )
+    offsets = offsets if d == data.cloud.d else offsets[:, varying]
+    each = _of_cases(variable_scores(offsets), cases)
+    work.report(0.3)
+
+    enough = bool(cases.sizes.min() >= 4 * d + 6)
+    whitened = whitened_scores(data, work.part(0.3, 1), None if enough else others)
+    affine = enough and (whitened is not None or d == 1)
+    together = {} if whitened is None else {WHITENED: _of_cases(whitened, cases)}
+    if d > 1 and not affine:
+        together[SUM] = Scores(each.values / _spreads(each.values), each.slopes)
+
+    few, some = cases.sampled
+    sphericity = few.sphericity(few.centred(each.values[some]))
+    own_ratios = ratios.of_each(each.values, cases)
+    own = ratios.pvalues(own_ratios, cases, sphericity)
+    own_bounds, bounds = (0 * own, {}) if affine else _bounds(offsets, cases, sphericity)
+    own = np.maximum(own, own_bounds)
+    pvalues = {LARGEST: d * float(own.min())} if d == 1 or not affine else {}
+    for key, scores in together.items():
+        found = ratios.pvalues(ratios.of_all(*scores, cases), cases, sphericity).item()
+        pvalues[key] = max(found, bounds.get(key, 0))
+    variables = varying, each.values, own_ratios[0], own, own_bounds
+    return Looks(cases, affine, [*together.values()], pvalues, bounds, *variables)
+
+
+def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, dict[str, float]]:
+    """The p of each variable and look from the values themselves, since bounded scores hide how
+    wide a small group is."""
+    values = cases.centred(capped(cases.centred(cases.averaged(offsets)), cases.members))
+    own = ratios.pvalues(ratios.of_each_value(values, cases), cases, sphericity)
+    bounds = {LARGEST: len(own) * float(own.min())}
+    if len(own) > 1:
+        values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
+        found = ratios.of_all(values, np.ones(len(values)), cases)
+        bounds[SUM] = ratios.pvalues(found, cases, sphericity).item()
+    return own, bounds
+
+
+def _of_cases(scores: Scores, cases: Cases) -> Scores:
+    return Scores(cases.centred(cases.averaged(scores.values)), cases.averaged(scores.slopes))
+
+
+def _spreads(centred: Floats) -> Floats:
+    return np.maximum(np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(centred)), 1e-3)
