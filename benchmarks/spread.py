@@ -71,7 +71,7 @@ class Design:
         return float(np.mean(found)) if found else np.nan
 
 
-def main(seed: int = 101, designs: int = DESIGNS) -> None:
+def main(seed: int = 201, designs: int = DESIGNS) -> None:
     rows, levels, powers = [], [], []
     for index in range(designs):
         generator = np.random.default_rng([seed, index])

@@ -13,8 +13,9 @@ FEWEST_CASES = 3  # in a pool: one pair cannot show its own error
 MOST_PAIRS = 200_000  # beyond that, each case meets only some of the others
 _FEWEST_STEPS = 4
 _HIGHEST = 0.75  # longer distances count alike, as an outlier is in many of them
+_NO_PART = 0.05  # of a rank's variance; in normal rows, a case's part is about a fifth
 _CELLS_AT_ONCE = 1_000_000
-_DECIMALS = 8  # of a whitened distance, so that rounding error breaks no tie
+DECIMALS = 8  # of a whitened distance, so that rounding error breaks no tie
 
 
 def pair_scores(points: Floats, cases: Integers, pools: Integers, strata: Integers) -> Floats:
@@ -23,8 +24,8 @@ def pair_scores(points: Floats, cases: Integers, pools: Integers, strata: Intege
     `cases` has the case of each whitened row, `pools` the pool of each case, and `strata` the
     stratum of each pool. Cases are paired within pools, and pools are compared within strata.
     """
-    sizes, lengths = np.bincount(pools), row_norms(points).round(_DECIMALS)
-    first, second = _pairs(pools, np.bincount(cases, lengths))
+    sizes, lengths = np.bincount(pools), row_norms(points).round(DECIMALS)
+    first, second = _pairs(pools, np.bincount(cases, lengths).astype(float))
     if not len(first):
         return np.zeros(len(pools))
     ranks = _mean_ranks(points, cases, np.lexsort((lengths, cases)), first, second)
@@ -51,7 +52,12 @@ def pair_scores(points: Floats, cases: Integers, pools: Integers, strata: Intege
 
     means, n = (np.bincount(pools, own) / sizes)[pools], sizes[pools]
     jackknifed = 2 * (own - means) * (n - 1) / (n - 2).clip(1)
-    return between * (means - usual(between)) + inside * jackknifed
+    apart, jackknifed = between * (means - usual(between)), inside * jackknifed
+    shown, due = jackknifed @ jackknifed, paired.sum() - apart @ apart
+    if part < _NO_PART * total and 1e-12 < shown < due:
+        # All rows are about as far out, as in two equal clumps, and there the jackknife is erratic.
+        jackknifed *= np.sqrt(due / shown)
+    return apart + jackknifed
 
 
 def _pairs(pools: Integers, keys: Floats) -> tuple[Integers, Integers]:
@@ -85,7 +91,7 @@ def _mean_ranks(
     step = max(1, _CELLS_AT_ONCE // points.shape[1])
     parts = [slice(k, k + step) for k in range(0, len(i), step)]
     distances = np.concatenate([row_norms(points[i[it]] - points[j[it]]) for it in parts])
-    ranks = (midranks(distances.round(_DECIMALS)) - 0.5) / len(distances)
+    ranks = (midranks(distances.round(DECIMALS)) - 0.5) / len(distances)
     return np.bincount(pair, np.minimum(ranks, _HIGHEST)) / counts
 
 

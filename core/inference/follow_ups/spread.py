@@ -23,6 +23,7 @@ from ..resampling.score_sums import score_test, seconds_each, standardised_sums
 from .cases import Cases, cases_of, compared_within, in_order_of
 from .layout import adder
 from .pair_scores import FEWEST_CASES, pair_scores
+from .tied_scores import rows_are_often_equal, tied_scores
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
 
 UNEQUAL_SIZES = 1.5  # the largest group over the smallest
@@ -46,7 +47,8 @@ def compare_spread(
     """Test whether the groups are equally spread out, wherever their centres lie.
 
     The distances between rows of one group, in units of the scatter within the groups, are ranked,
-    and the groups' mean ranks are compared. No centre enters, so skew and ties do not mislead it.
+    and the groups' mean ranks are compared. No centre enters, so skew does not mislead it. Where
+    many rows are equal, their distances from their group's median are compared instead.
     The rows of one of the `subjects` count as one case.
 
     Parameters
@@ -108,14 +110,14 @@ def compare_spread(
     within = within_groups(data, scatter, preparing)
     repeats = rows.cloud.values - data.cloud.values[cases.of_row]
     distances = row_norms(within.whitened(within.offsets[cases.of_row] + repeats))
-    scores, labels, blocked = _scores_by_unit(cases, data, within, repeats)
+    scores, labels, blocked, how = _scores_by_unit(cases, data, within, repeats)
 
     members, design = rows.members(), cases.counted.design
     details: dict[str, Any] = {
         "group_medians": within.centres,
         "median_distances": np.array([np.median(distances[own]) for own in members]),
         "centre": within.centre,
-        "evened": _has_fitted_shape(within),
+        "scores": how,
         "within": inside,
         "block_centred": inside is not None and not paired,
     }
@@ -176,10 +178,9 @@ def _mostly_pairs(design: Design) -> bool:
 
 def _scores_by_unit(
     cases: Cases, data: Grouped, within: Within, repeats: Floats
-) -> tuple[Floats, Relabellings, Integers | None]:
-    """The mean score of what is permuted, its relabellings, and the blocks that they keep to.
-
-    `data` are the cases, with the blocks that `within` took out.
+) -> tuple[Floats, Relabellings, Integers | None, str]:
+    """The mean score of what is permuted, its relabellings, the blocks that they keep to, and the
+    kind of score. `data` are the cases, with the blocks that `within` took out.
     """
     design, q = cases.rows.design, len(data.groups.names)
     blocks = None if design.within is None else design.within.codes
@@ -192,7 +193,8 @@ def _scores_by_unit(
     offsets = data.cloud.values - within.centres[pools] if fit is None else fit.residuals
     if (levels := data.design.within) is not None:
         cells, codes = np.unique(levels.codes * q + pools, return_inverse=True)
-        if np.sum(_means(pools, np.bincount(codes)[codes] >= FEWEST_CASES) > 0.5) >= 2:
+        in_large = np.bincount(pools, np.bincount(codes)[codes] >= FEWEST_CASES)
+        if np.sum(in_large > data.groups.sizes / 2) >= 2:
             pools, strata = codes, cells // q
         else:
             # Small blocks have too few pairs of their own. A robust level would favour the group
@@ -200,18 +202,25 @@ def _scores_by_unit(
             offsets = offsets - _means(levels.codes, offsets)[levels.codes]
             offsets *= np.sqrt(levels.sizes / (levels.sizes - 1).clip(1))[levels.codes, None]
             units = units if spanning else levels.codes[cases.of_row]
-    points = within.whitened(offsets)
-    turn = _evening(points, pools) if _has_fitted_shape(within) else None
-    points, pools = points[cases.of_row] + within.whitened(repeats), pools[cases.of_row]
-    _, first, own = np.unique(units * len(strata) + pools, return_index=True, return_inverse=True)
-    scores = pair_scores(points if turn is None else points @ turn, own, pools[first], strata)[own]
+    rows = (offsets[cases.of_row] + repeats) / np.where(within.scales > 0, within.scales, np.inf)
+    if rows_are_often_equal(rows, pools[cases.of_row]):
+        scores, how = tied_scores(rows, pools[cases.of_row], strata), "median"
+    else:
+        points, how = within.whitened(offsets), "evened" if _has_fitted_shape(within) else "pairs"
+        turn = _evening(points, pools) if how == "evened" else None
+        points, pools = points[cases.of_row] + within.whitened(repeats), pools[cases.of_row]
+        _, first, own = np.unique(
+            units * len(strata) + pools, return_index=True, return_inverse=True
+        )
+        points = points if turn is None else points @ turn
+        scores = pair_scores(points, own, pools[first], strata)[own]
 
     if spanning and blocks is not None:
         scores, blocks = scores - _means(blocks, scores)[blocks], None
     groups = design.groups.codes
     _, first, own = np.unique(units * q + groups, return_index=True, return_inverse=True)
     blocks = None if blocks is None else blocks[first]
-    return _means(own, scores), Relabellings(groups[first], blocks), blocks
+    return _means(own, scores), Relabellings(groups[first], blocks), blocks, how
 
 
 def _has_fitted_shape(within: Within) -> bool:

@@ -33,10 +33,6 @@ def false_pair(seed, df):
     return table["pvalue_adjusted"].min() <= 0.05
 
 
-def false_spread(seed, sizes):
-    return compare_spread(*drawn(seed, sizes, 3), n_resamples=499, rng=seed).pvalue <= 0.05
-
-
 @dataclass(frozen=True)
 class Plan:
     """`cells[block][group]` counts cases. A case is a row, or a subject with so many `repeats`."""
@@ -134,17 +130,16 @@ def plan_false_spread(seed, plan):
 
 
 def plans():
-    print("Covers the distance, the shift, any difference; finds a false difference in spread")
+    print("Covers the distance, the shift, any difference")
     for name, plan in PLANS.items():
         truth = plan.truth()
-        runs = [(*plan_covers(k, plan, truth), plan_false_spread(k, plan)) for k in range(RUNS)]
+        runs = [plan_covers(k, plan, truth) for k in range(RUNS)]
         print(name, np.ma.masked_invalid(runs).mean(axis=0).round(3), flush=True)
 
 
 def plain_groups():
     for function, cases in {
         false_pair: [(None,), (3,)],
-        false_spread: [([30, 30],), ([5, 50],)],
         covers: [
             (3, 0, None),
             (3, 1, None),

@@ -199,8 +199,8 @@ def test_spread_within_blocks_is_not_that_between_them():
     assert compare_spread(x, groups).pvalue < 0.01 < compare_spread(x, groups, **labels).pvalue
 
 
-def test_pairs_of_spreads_give_the_sign_test_when_ranks_alternate():
-    x = np.array([[-k, -k - 0.1, k, k + 0.1] for k in range(1, 5)]).ravel()
+def test_pairs_of_spreads_give_the_sign_test_when_one_is_always_the_wider():
+    x = np.array([[-k, -20 * k, k, 20 * k] for k in range(1, 5)]).ravel()
     result = compare_spread(x, np.arange(16) % 2, blocks=np.arange(16) // 2)
     assert result.pvalue == pytest.approx(stats.binomtest(8, 8).pvalue)
 

@@ -64,6 +64,18 @@ def test_identical_groups_seldom_differ_in_spread(design):
     assert 120 * design.rate(np.random.default_rng(0), 120) <= stats.binom.ppf(0.995, 120, 0.05)
 
 
+@pytest.mark.parametrize(
+    ("ones", "sizes"), [((0, 1), (20, 20)), ((0, 3), (6, 6)), ((1, 7), (20, 20)), ((2, 1), (9, 30))]
+)
+def test_yes_or_no_gives_the_hypergeometric_law(ones, sizes):
+    x = np.concatenate([np.arange(n) < k for k, n in zip(ones, sizes, strict=True)]) * 1.0
+    law, groups = stats.hypergeom(sum(sizes), sum(ones), sizes[0]), np.repeat([0, 1], sizes)
+    counts = np.arange(sum(ones) + 1)
+    expected = law.pmf(counts)[abs(counts - law.mean()) >= abs(ones[0] - law.mean()) - 1e-9].sum()
+    error = 4 * np.sqrt(max(expected * (1 - expected), 1e-9) / 9999)
+    assert compare_spread(x + 5 * groups, groups).pvalue == pytest.approx(expected, abs=error)
+
+
 def test_some_of_the_pairs_do_for_many_rows_in_any_order(monkeypatch):
     x, groups = clouds([300, 200], [1, 1.3])
     every = compare_spread(x, groups, n_resamples=0).statistic
