@@ -18,16 +18,19 @@ def shares(generator: np.random.Generator, law: str, sizes: list[int]) -> list[f
     """Of clean rows that are flagged, as measured and by default; and of planted rows."""
     n, d = generator.choice(sizes), generator.choice([1, 2, 3, 5, 8])
     z = correlated(generator, n, d, generator.choice([0, 0.3, 0.7]))
-    clean, count = BENT[law](z.copy()), max(1, int(n * generator.choice([0.01, 0.05, 0.1])))
+    bent = (np.arange(d) == 0) | (generator.random(d) < generator.choice([0.5, 1]))
+    clean = np.where(bent, BENT[law](z), z)
+    count = max(1, int(n * generator.choice([0.01, 0.05, 0.1])))
     z[:count, 0] = PLANTED
     try:
         flagged = [find_outliers(clean, as_measured=it).n_flagged / n for it in (True, False)]
-        return [*flagged, find_outliers(BENT[law](z)).table["flagged"][:count].mean()]
+        planted = find_outliers(np.where(bent, BENT[law](z), z))
+        return [*flagged, planted.table["flagged"][:count].mean()]
     except InputError:  # a constant variable
         return [np.nan] * 3
 
 
-def main(seed: int = 101) -> None:
+def main(seed: int = 201) -> None:
     rows = []
     for index, law in enumerate(LAWS):
         generator = np.random.default_rng([seed, index])

@@ -26,6 +26,13 @@ def test_few_clean_rows_are_flagged(law):
     assert np.mean([find_outliers(BENT[law](z)).n_flagged for z in normal(6, 150, 3)]) <= 0.07 * 150
 
 
+@pytest.mark.parametrize("zeros", [0.3, 0.47, 0.53, 0.8])
+def test_any_share_of_zeros_leaves_the_other_values_ordinary(zeros):
+    x = normal(300, 3)
+    x[:, 0] = np.maximum(np.exp(x[:, 0]) - np.quantile(np.exp(x[:, 0]), zeros), 0)
+    assert find_outliers(x).n_flagged <= 0.07 * 300
+
+
 def test_small_groups_show_their_skew_together():
     found = find_outliers(np.exp(normal(300, 2)), np.arange(300) // 25)
     assert found.n_flagged <= 0.07 * 300
@@ -47,6 +54,12 @@ def test_a_lognormal_variable_gets_its_logarithm_and_a_normal_one_is_left():
     assert "Box–Cox" in on_outliers(found, Sources())
     usual = found.explain(1).set_index("variable").loc["x1", ["low", "centre", "high"]]
     assert_allclose(np.log(usual.astype(float)), [-2, 0, 2], atol=0.2)
+
+
+def test_a_normal_variable_is_not_bent_for_following_skewed_ones():
+    x = normal(2000, 1) + 0.6 * normal(2000, 3, seed=1)
+    x[:, :2] = np.exp(x[:, :2])
+    assert find_outliers(x).skewed == ["x1", "x2"]
 
 
 @pytest.mark.parametrize("name", ["hbk", "stars"])

@@ -22,8 +22,8 @@ from ....text.wording import counted, quoted
 from .by_components import components_cost, judge_by_components
 from .by_scatter import COORDINATE_SCATTERS, classical_distances, judge_by_first_that_exists
 from .result import Judged, OutliersResult, gathered, scatter_name
-from .skew import fit_transforms, skewed_sides
-from .ties import tied_columns
+from .skew import central_values, fit_transforms, skewed_sides
+from .ties import tied_values
 
 Judge = Callable[[Cloud, str, float, Work], Judged]
 OUTLIER_LEVEL = 0.975
@@ -180,11 +180,11 @@ def flag_outliers(
         raise first
 
     if not as_measured:
-        unflagged = {name: ~own.flagged for name, own in judged.items()}
-        sides = skewed_sides([groups[name].values[rows] for name, rows in unflagged.items()])
+        central = {it: central_values(groups[it].values, own.flagged) for it, own in judged.items()}
+        sides = skewed_sides([groups[name].values for name in judged], list(central.values()))
         steps = work.part(0.5, 1).split(*(sizes[it] for it in judged))
-        for name, own, step in zip(unflagged, sides, steps, strict=True):
-            transforms = fit_transforms(groups[name].values, unflagged[name], own)
+        for name, own, step in zip(central, sides, steps, strict=True):
+            transforms = fit_transforms(groups[name].values, central[name], own)
             if (transforms.powers < 1).any():
                 group = groups[name].with_values(transforms.apply(groups[name].values))
                 # Transforming can make variables collinear, such as a length and its square.
@@ -199,7 +199,7 @@ def flag_outliers(
             lack = f"No classical distances{_where(name, names)}. "
             notes.append(error.after(lack).as_note("no-classical"))
 
-    tied = sorted({j for name in judged for j in tied_columns(groups[name])})
+    tied = sorted({j for name in judged for j in tied_values(groups[name])})
     if not as_measured and by_components(data, OUTLIER_SCATTER):
         tied = []  # among so many variables, one rarer value counts for little
     notes += _fallback_notes(judged, len(names) > 1, as_measured)

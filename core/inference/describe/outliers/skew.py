@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ....numerics.arrays import Floats
+from ....numerics.arrays import Floats, column_medians
 from ....numerics.ranks import midranks
 
 _FALSE_DISCOVERIES = 0.02  # among the variables that are called skewed
@@ -19,6 +19,7 @@ _POWERS = np.linspace(1, 0, 21)  # a negative one would bring any outlier within
 _KNEE = 0.05  # the share of rows on the line
 _CENTRAL = 2.576  # standard deviations
 _ROUNDS = 5
+_FEW_VALUES = 10  # with fewer, cutting off the tail always leaves a straight plot
 _MOST_ROWS = 2_000
 _UNCHANGED = (1.0, 0.0, 1.0, 0.0)
 
@@ -62,28 +63,43 @@ def _bent(steps: Floats, power: Floats) -> Floats:
     return special.boxcox1p(np.maximum(steps, 0), power) + np.minimum(steps, 0)
 
 
-def skewed_sides(groups: list[Floats]) -> Floats:
+def central_values(values: Floats, flagged: Any) -> Any:
+    """[row, variable]: those of unflagged rows, and those that are ordinary in themselves.
+
+    Rows flagged for one variable's tail would otherwise leave a correlated one lopsided.
+    """
+    rest = values[~flagged] if not flagged.all() else values
+    gaps = np.abs(values - column_medians(values))
+    return ~flagged[:, None] | (gaps <= 3 * rest.std(axis=0))
+
+
+def skewed_sides(groups: list[Floats], central: list[Any]) -> Floats:
     """[group, variable]: 1 for a long right tail, −1 for a left one, and 0 where none is proven.
 
-    `groups` hold their unflagged rows. Small groups show a skew that they share only together.
+    Small groups show a skew that they share only together.
     """
-    each, weights = np.array([_skewness(it) for it in groups]), np.sqrt([len(it) for it in groups])
+    each = np.array([_skewness(*it) for it in zip(groups, central, strict=True)])
+    weights = np.sqrt([len(it) for it in groups])
     together = _proven(weights @ each / np.linalg.norm(weights))
     own = _proven(each)
     return np.where(own != 0, own, together)
 
 
-def _skewness(rows: Floats) -> Floats:
-    """Of each variable, over its standard error."""
-    n = len(rows)
-    z = rows - rows[0]  # so that a constant is exactly 0
-    z -= z.mean(axis=0)
+def _skewness(values: Floats, central: Any) -> Floats:
+    """Of each variable's central values, over its standard error."""
+    n = central.sum(axis=0).clip(1)
+
+    def mean(terms: Floats) -> Floats:
+        return terms.sum(axis=0, where=central) / n
+
+    z = (values - column_medians(values)) * central
     z /= np.abs(z).max(axis=0).clip(1e-300)
-    z /= np.sqrt(np.mean(z * z, axis=0)).clip(1e-100)
-    skewness = np.mean(z * z * z, axis=0)
-    # Without the flagged rows its variance is less than the 6/n of normal samples, by up to half.
+    z -= mean(z)
+    z /= np.sqrt(mean(z * z)).clip(1e-9)
+    skewness = mean(z * z * z)
+    # Without the far-out values its variance is less than the 6/n of normal samples, by up to half.
     influence = z * (z * z - 3) - skewness * (3 * z * z - 1) / 2
-    return skewness / np.sqrt(np.mean(influence**2, axis=0).clip(3, 6) / n)
+    return skewness / np.sqrt(mean(influence**2).clip(3, 6) / n)
 
 
 def _proven(z: Floats) -> Floats:
@@ -94,12 +110,12 @@ def _proven(z: Floats) -> Floats:
     return np.sign(z) * (pvalues <= passing.max(initial=-1))
 
 
-def fit_transforms(values: Floats, unflagged: Any, sides: Floats) -> Transforms:
+def fit_transforms(values: Floats, central: Any, sides: Floats) -> Transforms:
     transforms = Transforms.none(len(sides))
     for j in np.flatnonzero(sides):
         column = sides[j] * values[:, j]
-        order = np.lexsort((unflagged, column))[:: 1 + len(column) // _MOST_ROWS]
-        power, *places = _fit(column[order], unflagged[order])
+        order = np.lexsort((central[:, j], column))[:: 1 + len(column) // _MOST_ROWS]
+        power, *places = _fit(column[order], central[order, j])
         transforms.numbers[j] = power, *(sides[j] * np.array(places))
     return transforms
 
@@ -114,15 +130,17 @@ def _fit(ordered: Floats, kept: Any) -> tuple[float, float, float, float]:
         return _UNCHANGED
     step = (above[len(above) // 4] - knee) / 2
     curves = _bent((ordered - knee) / step, _POWERS[:, None])
-    best, straightness = _straightest(ordered, curves, kept)
-    # A cluster of outliers beside normal rows can pass for a tail. Then the line fits better.
-    if _straightest(ordered, curves[:1], kept)[1] >= straightness:
+    best, straightness, count = _straightest(ordered, curves, kept)
+    # It must beat the variable as it is, and not by taking in a cluster or pushing out other rows.
+    _, plain, plain_count = _straightest(ordered, curves[:1], kept)
+    few = len(np.unique(central)) < _FEW_VALUES
+    if count < plain_count or (straightness <= plain and not few):
         return _UNCHANGED
     return float(_POWERS[best]), knee, step, max(float(np.median(ordered)), knee)
 
 
-def _straightest(ordered: Floats, curves: Floats, kept: Any) -> tuple[int, float]:
-    """The curve whose central rows correlate most with their normal scores, and that correlation.
+def _straightest(ordered: Floats, curves: Floats, kept: Any) -> tuple[int, float, int]:
+    """The curve whose central rows follow their normal scores best; how well, and how many.
 
     The first flags took off much of the tail, so each round lets back the rows that now fit.
     """
@@ -136,4 +154,4 @@ def _straightest(ordered: Floats, curves: Floats, kept: Any) -> tuple[int, float
         kept = np.abs(curve - curve[kept].mean()) <= _CENTRAL * sizes[best]
         if np.array_equal(kept, before) or len(np.unique(ordered[kept])) < 3:
             break
-    return best, float(correlations[best])
+    return best, float(correlations[best]), int(kept.sum())
