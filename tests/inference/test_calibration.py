@@ -53,7 +53,8 @@ TESTS = {
     "signed-rank, spherical": point_test(scatter="identity", resampling="spherical"),
     "hotelling": point_test(statistic="hotelling"),
     "signal": signal_test(),
-    "signal, spherical": signal_test(resampling="spherical"),
+    "signal, zero": signal_test(baseline="zero"),
+    "signal, spherical": signal_test(baseline="zero", resampling="spherical"),
 }
 
 

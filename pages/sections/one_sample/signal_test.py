@@ -92,6 +92,8 @@ def draw() -> None:
     if rates is not None:
         first = f", for the first {len(signal)} rows of the signal" if len(signal) < n else ""
         note = f"Each rate is from 1,000 simulated samples{first}."
+        if options["baseline"] == "estimated":
+            note += " The test simulated is the published one, for the signal less its mean."
         if amplitude is not None:
             note += " The red line marks the chosen amplitude."
         show.notes([note])

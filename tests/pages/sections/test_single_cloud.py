@@ -162,8 +162,9 @@ def test_a_constant_signal_is_refused_with_its_remedy():
     frame = pd.DataFrame({"reading": np.arange(20) / 7 + 1, "stimulus": 1.5})
     app = paste(open_page("data"), frame)
     app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
-    app.session_state["put:columns"] = ["reading", "stimulus"]
-    app = click(go(app, "one_sample"), "Take the baseline as zero")
+    app = go(app, "one_sample")
+    app = settle(app.multiselect(key="selection-columns").set_value(["reading", "stimulus"]))
+    app = click(app, "Take the baseline as zero")
     assert "The signal is detected" in text(app)
 
 
