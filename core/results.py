@@ -212,7 +212,12 @@ class TestResult(Result):
         groups = f" in {len(self.groups)} groups" if self.groups else ""
         value = format_statistic(self.statistic)
         lines = [f"{self.method}{scatter} = {value}, df = {self.df}, {self.n:,} rows{groups}"]
-        if self.exact:
+        if (resampled := self.details.get("pvalue_resampled")) is not None:
+            lines.append(
+                f"{p_exactly(self.pvalue)}, from each group's own spread ({self.resampling} "
+                f"{p_exactly(resampled)}, from {self.n_resamples:,} resamples)"
+            )
+        elif self.exact:
             lines.append(f"exact {p_exactly(self.pvalue)} (all {self.n_resamples:,} resamples)")
         elif self.pvalue_interval:
             interval = format_interval(self.pvalue_interval)

@@ -41,10 +41,14 @@ class Design:
 
     @cached_property
     def within(self) -> Labels | None:
-        """What the groups are compared within: subjects if most meet several groups, or blocks."""
-        if self.subjects is not None and np.mean(self.subjects.meet(self.groups) > 1) >= 0.5:
-            return self.subjects
-        return self.blocks
+        """What the groups are compared within. That is the subjects, unless more of them could be
+        compared with each other than with themselves: those who leave after one visit cannot."""
+        if self.subjects is None:
+            return self.blocks
+        several = self.subjects.meet(self.groups) > 1
+        first = np.unique(self.subjects.codes, return_index=True)[1]
+        once = np.bincount(self.groups.codes[first[~several]], minlength=1)
+        return self.subjects if several.sum() >= max(once.sum() - once.max(), 1) else self.blocks
 
     def written(self, covariate: str, value: float) -> str:
         return written_date(value) if covariate in self.dates else f"{value:.4g}"

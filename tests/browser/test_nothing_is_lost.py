@@ -13,10 +13,10 @@ from tests.teaching.canvas import Canvas
 def test_an_analysis_of_an_upload_survives_and_stays_private(dashboard, browser):
     app, page = dashboard, dashboard.page
     app.open("data").upload(ROOT / "data/penguins.csv").go("Compare groups")
-    app.choose("Across", "body_mass_g").choose("Scatter", "Tyler")
+    app.choose("Statistic", "A1").choose("Across", "body_mass_g").choose("Scatter", "Tyler")
     across, answer = page.get_by_role("combobox", name="Across"), app.verdict.inner_text()
     address, key = page.url, page.evaluate("JSON.parse(sessionStorage.medianlab).key")
-    assert re.fullmatch(r".*/\?data=own-\w{8}&scatter=tyler&choices=\w{8}", address)
+    assert re.fullmatch(r".*/\?data=own-\w{8}&(statistic=A1&|scatter=tyler&){2}choices=\w{8}", address)
     assert key not in address + str(app.context.cookies())
 
     app.reload()
@@ -28,9 +28,9 @@ def test_an_analysis_of_an_upload_survives_and_stays_private(dashboard, browser)
     expect(across).to_have_value("body_mass_g")
     page.go_back()
     expect(across).not_to_have_value("body_mass_g")
-    page.go_back()
+    page.evaluate("history.go(-2)")
     expect(app.verdict).to_contain_text("342 of 344 rows")
-    page.evaluate("history.go(3)")
+    page.evaluate("history.go(4)")
     expect(app.verdict).to_have_text(answer, use_inner_text=True)
     expect(page).to_have_url(address)
 

@@ -33,7 +33,7 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
     dashboard.click("Options").fill("Permutations", 999).fill("Seed", 5)
     dashboard.page.keyboard.press("Escape")
     verdict = dashboard.verdict.inner_text()
-    assert f"A1 = {clean.statistic:.2f}" in verdict
+    assert f"χ² = {clean.statistic:.2f}" in verdict
     dashboard.click("By how much")
     effects = dashboard.page.locator(".results").inner_text()
     dashboard.click("Take it away").click("Show the code")

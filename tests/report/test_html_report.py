@@ -127,7 +127,7 @@ def wild():
         (frame_of([20, 20], d=30), {"statistic": "Q-sign"}, "the CSV has all"),
         (frame_of([6] * 18), {"statistic": "Q-sign"}, "The first 120 of 153 rows"),
         (frame_of([12, 1]), {"statistic": "T2"}, "Not available here"),
-        (frame_of([15, 15], apart=10), {"statistic": "A1"}, "A1 misses a difference here"),
+        (frame_of([15, 15], apart=10), {"statistic": "A1"}, "far apart, which weakens A1"),
         (frame_of([15, 15], apart=10), {}, "Which variables differ?"),
         (wild(), {"statistic": "A1", "n_resamples": 0}, "Covariance: Unavailable"),
     ],

@@ -36,6 +36,13 @@ def _has_lone_rows(findings: Findings) -> bool:
     return bool((findings.analysis.sample.left_out["reason"] == ALONE.format("block")).any())
 
 
+def _lost_most_subjects(findings: Findings) -> bool:
+    analysis = findings.analysis
+    alone = (analysis.sample.left_out["reason"] == ALONE.format("subject")).sum()
+    subjects = analysis.sample.design.subjects
+    return subjects is not None and alone > len(subjects.names)
+
+
 def _notes_that(findings: Findings, call: str, code: str) -> bool:
     return any(note.code == code for note in getattr(findings.outcomes[call], "notes", ()))
 
@@ -136,6 +143,11 @@ CORRECTIONS = (
         "Outliers are now judged after allowing for skew and ties, which had ordinary rows "
         "flagged.",
         lambda findings, it: it.without_outliers,
+    ),
+    Correction(
+        (0, 4, 0),
+        "When most subjects had left after one visit, the rest were not compared with themselves.",
+        lambda findings, it: _lost_most_subjects(findings),
     ),
     Correction(
         (0, 4, 0),

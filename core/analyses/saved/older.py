@@ -29,7 +29,7 @@ def _from_format_1(document: Document) -> Document:
 def _from_format_2(document: Document) -> Document:
     """Its defaults were the papers' tests, and its "auto" stood for one of the named tests."""
     kind = converted(document.get("kind"), str, "kind")
-    settings = _DEFAULTS.get(kind, {}) | converted(document.get("settings"), Document, "settings")
+    settings = converted(document.get("settings"), Document, "settings")
     if kind == "signal":
         options = converted(settings.get("options", {}), Document, "settings.options")
         settings["options"] = _SIGNAL_OPTIONS | options
@@ -37,15 +37,15 @@ def _from_format_2(document: Document) -> Document:
         settings |= _tests_that_ran(
             settings, converted(document.get("results"), Document, "results")
         )
-    return document | {"settings": settings}
+    return document | {"settings": _DEFAULTS.get(kind, {}) | settings}
 
 
 def _tests_that_ran(settings: Document, results: Document) -> Document:
     named = {}
-    if settings["statistic"] == "auto" and results.get("method"):
+    if settings.get("statistic", "auto") == "auto" and results.get("method"):
         named["statistic"] = results["method"]
         named |= {"scatter": results["scatter"]} if results.get("scatter") else {}
-    if settings["pair_statistic"] == "auto" and isinstance(results.get("pairs"), dict):
+    if settings.get("pair_statistic") == "auto" and isinstance(results.get("pairs"), dict):
         rows = converted(results["pairs"].get("table"), list[Document], "results.pairs.table")
         if len(tests := {str(row["test"]) for row in rows if row.get("test")}) == 1:
             named["pair_statistic"] = tests.pop()

@@ -52,7 +52,10 @@ def with_verdict(result: TestResult, data: Grouped, n_resamples: int, work: Work
         return dataclasses.replace(result, verdict=TestVerdict.on(result))
     if is_blind_spot(result.pvalue, automatic.pvalue):
         result = _with_blind_spot(result, automatic, data)
-        reasons = (caution(DISAGREES, f"{key} misses a difference here."), *reasons)
+        own = caution(DISAGREES, f"{key} misses a difference here.")
+        if _lie_far_apart(result, data):
+            own = caution(DISAGREES, f"The groups lie far apart, which weakens {key}.")
+        reasons = (own, *reasons)
     elif (result.pvalue <= LEVEL) != (automatic.pvalue <= LEVEL):
         reasons = reasons or (caution(DISAGREES, f"{key} may mislead on these data."),)
         text = f"{reasons[0]} Rely on the automatic test, {p_equals(automatic.pvalue)}."
@@ -103,17 +106,21 @@ def why_missed(blind_spot: TestResult) -> str:
     return blind_spot.details.get(_REASON, "")
 
 
-def _reason(result: TestResult, data: Grouped) -> str:
-    """Far-apart groups leave the pooled cloud hollow, which inflates the median's covariance."""
+def _lie_far_apart(result: TestResult, data: Grouped) -> bool:
+    """The pooled cloud is then hollow, which inflates the covariance of a median."""
     if not TEST_CHOICES[result.method].misses_distant_groups:
-        return ""
+        return False
     data = data.by_subject()
-    if data.design.within is None and _is_hollow(data, result):
+    return data.design.within is None and _is_hollow(data, result)
+
+
+def _reason(result: TestResult, data: Grouped) -> str:
+    if _lie_far_apart(result, data):
         return (
             "The groups lie so far apart that the pooled cloud is hollow, and its median could sit "
             f"anywhere in the gap. {result.method} takes that for noise."
         )
-    if tied := tied_variables(data.cloud):
+    if not TEST_CHOICES[result.method].suits_ties and (tied := tied_variables(data.cloud)):
         return f"Many values of {quoted(tied, 3)} are tied, which weakens {result.method}."
     return ""
 

@@ -49,16 +49,23 @@ class ModelFit:
 
 
 def fit_rows(
-    cloud: Cloud, z: Floats, absorbed: Integers | None, work: Work, tol: float = _TOL
+    cloud: Cloud,
+    z: Floats,
+    absorbed: Integers | None,
+    work: Work,
+    tol: float = _TOL,
+    polish: float | None = None,
 ) -> ModelFit:
     """`absorbed` codes blocks, subjects or groups, which need no columns in z; nor does a constant
-    then. Raises InputError if the residuals are flat."""
+    then. Many rows start from the fit of some, and need go on only to `polish`. Raises InputError
+    if the residuals are flat."""
     rows, start = cloud.standardised, None
     if absorbed is None and cloud.n > 5 * _ROWS_FOR_START:
         some = np.random.default_rng(0).choice(cloud.n, _ROWS_FOR_START, replace=False)
         start = _first_that_exists(
             rows[some], z[some], None, cloud.resolution, tol, None, work.part(0, 0)
         )
+        tol = polish if polish and start else tol
     fit = _first_that_exists(rows, z, absorbed, cloud.resolution, tol, start, work)
     if fit is None:
         raise _flat()

@@ -46,14 +46,15 @@ def test_for_pairs_each_variable_has_the_paired_t():
     assert found == pytest.approx(stats.ttest_rel(x[:8], x[8:]).pvalue)
 
 
-def ratio_twin(u, slopes, groups):
+def ratio_twin(u, slopes, skews, groups):
     """With every matrix written out."""
     parts = [u[groups == a] for a in np.unique(groups)]
     n = np.array([len(part) for part in parts])
     between = sum(len(part) * np.sum(part.mean(axis=0) ** 2) for part in parts)
     within = np.array([np.sum((part - part.mean(axis=0)) ** 2) for part in parts])
     free, pooled = np.maximum(n - 1, 1), within.sum() / (n.sum() - len(n))
-    traces = np.maximum(within / free, (within + pooled) / n)
+    short = np.array([max(-skews[groups == a].sum(), 0) for a in np.unique(groups)])
+    traces = np.maximum((within + short) / free, (within + pooled) / n)
     steep = np.array([slopes[groups == a].mean() for a in np.unique(groups)]) / slopes.mean()
     root = np.sqrt(n / n.sum())
     moved = np.eye(len(n)) - np.outer(root * steep, root)
@@ -76,13 +77,18 @@ def test_the_kernels_agree_with_their_twin(sizes, d):
     cases, labels = Cases(groups, 0 * groups), Relabellings(groups)
     u, slopes = cases.centred(np.tanh(x / 3)), np.linspace(0.4, 1, len(x))
     orders, observed = labels.draw(0, 0, 12), ratios.of_each(u, cases)[0]
-    together = ratios.permuted_all(u, slopes, cases)(orders)
+    skews = u * [np.polyfit(it, it**2, 1)[0] for it in u.T]
+    together = ratios.permuted_all(u, slopes, skews.sum(axis=1), cases)(orders)
     best, counts = ratios.permuted_each(u, cases, observed)(orders)
     for place, order in enumerate(orders):
-        expected = ratio_twin(u[order], slopes[order], groups)
+        moved = u[order], slopes[order], skews[order].sum(axis=1)
+        expected = ratio_twin(*moved, groups)
         assert together[:, place] == pytest.approx(expected, rel=1e-6)
-        assert ratios.of_all(u[order], slopes[order], cases)[:, 0] == pytest.approx(expected)
-        each = [ratio_twin(it[:, None], 1 - it**2, groups)[0] for it in u[order].T]
+        assert ratios.of_all(*moved, cases)[:, 0] == pytest.approx(expected)
+        each = [
+            ratio_twin(it[:, None], 1 - it**2, own, groups)[0]
+            for it, own in zip(u[order].T, skews[order].T, strict=True)
+        ]
         assert ratios.of_each(u[order], cases)[0] == pytest.approx(each)
         least = ratios.pvalues(ratios.of_each(u[order], cases), cases).min()
         assert least * 0.999 <= ratios.pvalues(best[:, place], cases) <= least * 1.3
@@ -115,13 +121,28 @@ def test_threads_change_nothing():
     assert one.pvalue == two.pvalue and one.to_frame("variables").equals(two.to_frame("variables"))
 
 
-@pytest.mark.parametrize("others", [20, 60])
-def test_a_rare_answer_gets_fishers_one_sided_p_or_more(others):
-    x, groups = np.r_[np.zeros(20), np.arange(200) < others], np.repeat([0, 1], [20, 200])
-    exact = stats.fisher_exact([[0, 20], [others, 200 - others]], "less").pvalue
-    assert 0.6 * exact < compare_groups(x[:, None], groups).pvalue < 3 * exact
-    if others == 20:  # where no large-sample law holds
-        assert compare_groups(x[:, None], groups, n_resamples=0).pvalue > 0.1
+@pytest.mark.parametrize(
+    "table", [(0, 20, 20, 200), (0, 20, 60, 200), (5, 10, 5, 100), (4, 8, 2, 100), (8, 20, 10, 200)]
+)
+@pytest.mark.parametrize("n_resamples", [0, 9999])
+def test_yes_and_no_are_judged_as_by_fishers_test(table, n_resamples):
+    a, m, b, n = table
+    x, groups = np.r_[np.arange(m) < a, np.arange(n) < b] * 1.0, np.repeat([0, 1], [m, n])
+    exact = stats.fisher_exact([[a, m - a], [b, n - b]]).pvalue
+    found = compare_groups(x[:, None], groups, n_resamples=n_resamples).pvalue
+    assert exact / 2 < found < max(2 * exact, 0.01)
+
+
+def test_subjects_who_stay_are_compared_with_themselves_however_many_leave():
+    before = np.sort(drawn((60,), 1)[0][:, 0]) * 20
+    after = before[:25] + 5 + drawn((25,), 1, seed=1)[0][:, 0]  # the lowest stay, and rise
+    frame = pd.DataFrame({"y": np.r_[before, after], "id": np.r_[:60, :25]})
+    frame["visit"] = np.repeat(["pre", "post"], [60, 25])
+    result = compare_groups(frame[["y"]], frame["visit"], subjects=frame["id"])
+    assert result.pvalue < 0.001 and result.details["clearest"]["highest"] == "post"
+    # But one mistyped label does not make pairs of a study that has none.
+    x, groups = drawn((20, 20), 1, shift=2)
+    assert compare_groups(x, groups, subjects=np.r_[:39, 0]).pvalue < 0.001
 
 
 def test_four_and_four_far_apart_get_the_least_p_that_there_is():

@@ -16,7 +16,8 @@ def test_opens_on_the_published_skulls_answer():
     assert "The 3 groups differ" in said
     assert "A1 = 17.63" in said
     assert "χ² p = 0.024 on 8 df" in said
-    assert f"permutation p = {format_p(compare_groups(*example('skulls3')).pvalue)}" in said
+    published = compare_groups(*example("skulls3"), statistic="A1")
+    assert f"permutation p = {format_p(published.pvalue)}" in said
     assert len(app.get("plotly_chart")) >= 3
 
 
@@ -48,9 +49,19 @@ def test_the_fold_shows_the_papers_group_medians():
     assert medians == pytest.approx([131.40, 133.67, 99.61, 50.46], abs=0.006)
 
 
+def test_after_the_skulls_any_other_table_starts_on_the_automatic_test():
+    x, groups = example("hemophilia")
+    app = go(paste(go(open_page("compare"), "data"), x.assign(group=groups)), "compare")
+    assert app.selectbox(key="statistic").value == "auto"
+    assert "Which variables differ?" in text(app)
+
+
 def test_far_apart_groups_are_never_a_bare_no_evidence():
     app = open_page(
-        "compare", data="generated", **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0}
+        "compare",
+        data="generated",
+        statistic="A1",
+        **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0},
     )
     assert "far apart, which weakens A1" in text(app)
     assert "No evidence of a difference between the 2" not in text(app)
@@ -60,6 +71,8 @@ def test_a_collinear_column_can_be_dropped_with_one_click():
     x, groups = example("hemophilia")
     frame = x.assign(total=x.sum(axis=1), group=groups)
     app = go(paste(open_page("data"), frame), "compare")
+    assert "The 2 groups differ" in text(app)
+    app = settle(app.selectbox(key="statistic").set_value("A1"))
     assert "'AHFactivity', 'AHFantigen' and 'total' are collinear" in text(app)
     app = settle(next(button for button in app.button if button.label == "Drop total").click())
     assert "A1 = 33.11" in text(app)
@@ -73,7 +86,8 @@ def test_one_click_excludes_the_bad_cells_of_every_column():
     app = go(paste(open_page("data"), frame), "compare")
     assert "'12.3a' in row 77" in text(app) and "exclude rows 76, 77 and 78" in text(app)
     app = settle(next(b for b in app.button if b.label == "Exclude these 3 rows").click())
-    assert "A1 = 33.11" in text(app) and "excluded by choice (rows 76, 77 and 78)" in text(app)
+    clean = f"χ² = {compare_groups(x, groups, n_resamples=0).statistic:.2f}"
+    assert clean in text(app) and "excluded by choice (rows 76, 77 and 78)" in text(app)
 
 
 def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
@@ -95,7 +109,7 @@ def test_the_caption_describes_the_bars_of_one_variable():
 
 def test_one_variable_opens_on_a_test_that_applies():
     app = open_page("compare", columns="mb")
-    assert "Q-welch = " in text(app)
+    assert "Automatic test: " in text(app)
     assert "at least two variables" in text(settle(app.selectbox(key="statistic").set_value("A1")))
 
 

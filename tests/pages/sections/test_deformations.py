@@ -76,7 +76,9 @@ def test_the_deformed_table_becomes_the_data_and_gives_the_same_test():
     source = kept(app)["sources"][kept(app)["slot"]]
     rows, skulls = source.table.frame, example("skulls3")[0]
     assert rows["mb"].tolist() == (skulls.mb + 2 * skulls.bh).tolist()
-    assert source.selection.group == "epoch" and "17.63" in text(app)
+    assert source.selection.group == "epoch" and "17.63" in text(
+        settle(app.selectbox(key="statistic").set_value("A1"))
+    )
 
 
 def test_a_wild_row_and_markup_and_a_switch_of_data():

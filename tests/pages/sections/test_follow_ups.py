@@ -28,11 +28,12 @@ def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
 
 
 def test_unequal_spread_changes_the_test_of_the_verdict_and_of_the_pairs():
-    app = open_page("compare", next="spread", resamples=199)
+    app = open_page("compare", next="spread", resamples=199, statistic="A1")
     assert "misleads A1" not in text(app)
     frame = frame_of([60, 15], apart=0)
     frame.loc[60:, ["v0", "v1"]] *= 4
     app = go(paste(app, frame), "compare")
+    app = settle(app.selectbox(key="statistic").set_value("A1"))
     assert "differ in spread, which misleads A1" in app.main.markdown[0].value
     assert app.selectbox(key="pair-statistic").value == "auto"
 

@@ -23,7 +23,7 @@ def test_a_link_carries_the_points_and_they_become_the_data():
     ("link", "said"),
     [
         ({"preset": "far"}, "the pooled cloud is hollow"),
-        ({"preset": "close", "seed": 3}, "The sign test does find one"),
+        ({"preset": "close", "seed": 16}, "The sign test does find one"),
         ({"points": "-"}, "The canvas is empty"),
         ({"play": "breakdown", "preset": "many", "tried": "mean", "away": 0.5}, "(0.5%) breaks 1"),
         ({"play": "permutation", "shuffles": 20, "shuffled-from": 10, "paused": 3}, "17 shuffles"),

@@ -122,7 +122,7 @@ def test_another_tab_is_asked_for_the_file(told):
 
 def test_a_duplicated_tab_gets_a_copy(told, monkeypatch):
     first = own(SWEAT, "data")
-    monkeypatch.setattr(tabs, "_connected", lambda session: True)
+    monkeypatch.setattr(internals, "is_connected", lambda session: True)
     told.update(parent=told["key"], key=secrets.token_hex(16))
     second = choose(open_page("data", **where(first)), "selection-columns", ["secret1"])
     slot = where(first)["data"]

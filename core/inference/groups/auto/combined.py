@@ -44,8 +44,8 @@ class _Permuted:
         observed = looks.own_ratios * few.usual_ratio / looks.cases.usual_ratio
         self._each = ratios.permuted_each(few.centred(looks.scores[some]), few, observed)
         self._together = [
-            ratios.permuted_all(few.centred(values[some]), slopes[some], few)
-            for values, slopes in looks.together
+            ratios.permuted_all(few.centred(values[some]), slopes[some], skews[some], few)
+            for values, slopes, skews in looks.together
         ]
 
     def __call__(self, orders: Integers, tally: Tally | None = None) -> Floats:
@@ -103,10 +103,9 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
     looks, design = look_at(data, work, others), data.design
     cases, (few, some), d = looks.cases, looks.cases.sampled, len(looks.varying)
     law = AUTO.law(data.cloud.n, d, len(cases.sizes))
-    leading = min(looks.pvalues, key=looks.pvalues.__getitem__)
-    bound, notes = len(looks.bounds) * looks.bounds.get(leading, 0), []
+    least, bound, notes = min(looks.pvalues.values()), looks.least_pvalue, []
     if cases.is_sampled:  # the sample may lack what is rare in all the rows
-        bound = max(bound, looks.pvalues[leading])
+        bound = max(bound, least)
         notes.append(info("sampled", f"The permutations are of {len(some):,} sampled rows."))
     details: dict[str, Any] = {"looks": {key: min(p, 1.0) for key, p in looks.pvalues.items()}}
     details |= {"affine_invariant": looks.affine, "within": cases.stratified}
@@ -115,7 +114,7 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
             details[name] = len(labels.names)
     permuted = _Permuted(looks, law.df)
     prepared = Prepared(
-        float(_as_chi_squared(np.array(looks.pvalues[leading]), law.df)),
+        float(_as_chi_squared(np.array(least), law.df)),
         permuted,
         _seconds_each(len(some), d) * len(cases.sizes) / 2,
         cells_each=len(some) + 20 * len(cases.sizes),

@@ -11,10 +11,16 @@ LEAST = 1e-9  # share of the variance that is always taken to lie within the gro
 
 @vector_kernel
 def fill_ratios(
-    sizes: Floats, between: Floats, squares: Floats, shapes: Floats, slopes: Floats, out: Floats
+    sizes: Floats,
+    between: Floats,
+    squares: Floats,
+    shapes: Floats,
+    slopes: Floats,
+    skews: Floats,
+    out: Floats,
 ) -> None:
-    """The arguments are [group, lane]: ‖Σu‖²/n, Σ‖u‖², √tr Σ² / tr Σ, and Σ slope. The first three
-    of `out`'s WORK_ROWS get the ratio and its two degrees of freedom."""
+    """The arguments are [group, lane]: ‖Σu‖²/n, Σ‖u‖², √tr Σ² / tr Σ, Σ slope, and the part of Σ‖u‖²
+    that skew ties to Σu. The first three of `out`'s WORK_ROWS get the ratio and its two degrees of freedom."""
     (q, lanes), n = between.shape, sizes.sum()
     total, m2, noise, pooled, slope = out[0], out[1], out[2], out[3], out[4]
     moment, expected, own, m0, m1 = out[5], out[6], out[7], out[8], out[9]
@@ -40,8 +46,9 @@ def fill_ratios(
         )
         for k in range(lanes):
             within = squares[a, k] - between[a, k]
-            # A group that is narrow, or constant by chance, borrows one row's worth of variance.
-            variance = max(within * free, (within + pooled[k]) * each)
+            # A group is narrow by chance where it lacks a long tail, or is constant. So it has at
+            # least the variance that it would have at the common centre, or borrows a row's worth.
+            variance = max((within - min(skews[a, k], 0.0)) * free, (within + pooled[k]) * each)
             # The common centre follows a group of steep scores, and takes more of its noise away.
             pull = slopes[a, k] * slope[k] * parts - moment[k]
             kept, root = 1 - 2 * share * pull, variance * shapes[a, k]
@@ -106,6 +113,7 @@ def _rough_z(ratio: float, top: float, bottom: float) -> float:
 @vector_kernel
 def scan_variables(
     tiles: Floats,
+    leanings: Floats,
     observed: Floats,
     orders: Integers,
     bounds: Integers,
@@ -119,6 +127,7 @@ def scan_variables(
     sizes = np.diff(bounds).astype(np.float64)
     sums, out, ones = np.empty((q, 2 * lanes)), np.empty((WORK_ROWS, lanes)), np.ones((q, lanes))
     between, squares, slopes = np.empty((q, lanes)), np.empty((q, lanes)), np.empty((q, lanes))
+    skews = np.empty((q, lanes))
     for t in range(len(tiles)):
         for b in range(len(orders)):
             _add_by_group(tiles[t], orders[b], bounds, big, sums)
@@ -128,7 +137,8 @@ def scan_variables(
                     between[a, k] = sums[a, k] ** 2 * each
                     squares[a, k] = sums[a, lanes + k]
                     slopes[a, k] = size - sums[a, lanes + k] + LEAST
-            fill_ratios(sizes, between, squares, ones, slopes, out)
+                    skews[a, k] = leanings[t, k] * sums[a, k]
+            fill_ratios(sizes, between, squares, ones, slopes, skews, out)
             # No smaller ratio can have a larger z.
             needed = max(best[3, b] + 1, 0.0) ** 2 / (2 * q - 2)
             hopeful = 0

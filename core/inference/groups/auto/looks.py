@@ -20,9 +20,11 @@ WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
 class Looks:
     cases: Cases
     affine: bool  # there are rows enough for the whitened look alone
-    together: list[Scores]  # of the looks at all the variables at once
+    together: list[
+        tuple[Floats, Floats, Floats]
+    ]  # of those at all variables: scores, slopes, skews
     pvalues: dict[str, float]  # of each look, and at least its bound
-    bounds: dict[str, float]
+    least_pvalue: float  # the bound of the look with the least p, allowing for the others
     # Of each variable that varies:
     varying: Integers
     scores: Floats
@@ -46,35 +48,54 @@ def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
     enough = bool(cases.sizes.min() >= 4 * d + 6)
     whitened = whitened_scores(data, work.part(0.3, 1), None if enough else others)
     affine = enough and (whitened is not None or d == 1)
-    together = {} if whitened is None else {WHITENED: _of_cases(whitened, cases)}
+    together = (
+        {} if whitened is None else {WHITENED: (*_of_cases(whitened, cases), 0 * each.slopes)}
+    )
     if d > 1 and not affine:
-        together[SUM] = Scores(each.values / _spreads(each.values), each.slopes)
+        scaled = each.values / _spreads(each.values)
+        together[SUM] = scaled, each.slopes, scaled @ ratios.leanings(scaled)
 
     few, some = cases.sampled
     sphericity = few.sphericity(few.centred(each.values[some]))
     own_ratios = ratios.of_each(each.values, cases)
     own = ratios.pvalues(own_ratios, cases, sphericity)
-    own_bounds, bounds = (0 * own, {}) if affine else _bounds(offsets, cases, sphericity)
+    own_bounds, sum_bound = np.zeros_like(own), 0.0
+    if not affine:
+        graded = _has_three_values(cases.averaged(data.cloud.values[:, varying]))
+        own_bounds[graded], sum_bound = _bounds(offsets[:, graded], cases, sphericity)
+        sum_bound *= 2 * len(graded) > d  # or it would speak for too few of them
     own = np.maximum(own, own_bounds)
     pvalues = {LARGEST: d * float(own.min())} if d == 1 or not affine else {}
     for key, scores in together.items():
         found = ratios.pvalues(ratios.of_all(*scores, cases), cases, sphericity).item()
-        pvalues[key] = max(found, bounds.get(key, 0))
+        pvalues[key] = max(found, sum_bound) if key == SUM else found
+    bounds = {
+        WHITENED: 0,
+        SUM: 2 * sum_bound,
+        LARGEST: (d + len(together)) * own_bounds[own.argmin()],
+    }
+    least = min(float(bounds[min(pvalues, key=pvalues.__getitem__)]), 1.0)
     variables = varying, each.values, own_ratios[0], own, own_bounds
-    return Looks(cases, affine, [*together.values()], pvalues, bounds, *variables)
+    return Looks(cases, affine, [*together.values()], pvalues, least, *variables)
 
 
-def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, dict[str, float]]:
-    """The p of each variable and look from the values themselves, since bounded scores hide how
-    wide a small group is."""
+def _has_three_values(values: Floats) -> Integers:
+    """A yes/no variable has no spread but that which follows from its centre."""
+    return np.flatnonzero(
+        ((values > values.min(axis=0)) & (values < values.max(axis=0))).any(axis=0)
+    )
+
+
+def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, float]:
+    """The p of each variable and of their sum from the values themselves, since bounded scores hide
+    how wide a small group is."""
+    if not offsets.size:
+        return np.empty(0), 0.0
     values = cases.centred(capped(cases.centred(cases.averaged(offsets)), cases.members))
     own = ratios.pvalues(ratios.of_each_value(values, cases), cases, sphericity)
-    bounds = {LARGEST: len(own) * float(own.min())}
-    if len(own) > 1:
-        values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
-        found = ratios.of_all(values, np.ones(len(values)), cases)
-        bounds[SUM] = ratios.pvalues(found, cases, sphericity).item()
-    return own, bounds
+    values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
+    together = ratios.of_all(values, np.ones(len(values)), np.zeros(len(values)), cases)
+    return own, ratios.pvalues(together, cases, sphericity).item()
 
 
 def _of_cases(scores: Scores, cases: Cases) -> Scores:

@@ -26,33 +26,38 @@ def pvalues(ratios: Floats, cases: Cases, sphericity: float = 1.0) -> Floats:
 
 def of_each(scores: Floats, cases: Cases) -> Floats:
     """A ratio for each variable. The scores are those of tanh, whose slope is 1 − u²."""
-    between, squares = _squares(scores, cases)
-    slopes = cases.sizes[:, None] - squares + LEAST
-    return _ratios(cases, between, squares, np.ones_like(squares), slopes)
+    (sums, squares), sizes = _sums(scores, cases), cases.sizes[:, None]
+    slopes, skews = sizes - squares + LEAST, leanings(scores) * sums
+    return _ratios(cases, sums**2 / sizes, squares, np.ones_like(squares), slopes, skews)
 
 
 def of_each_value(values: Floats, cases: Cases) -> Floats:
     """The same for unbounded values. Among many variables, a wide group is narrow in some by
     chance. So it borrows a row's worth of its usual width, and gains no degrees of freedom."""
-    between, squares = _squares(values, cases)
-    sizes, ones = cases.sizes[:, None], np.ones_like(squares)
+    (sums, squares), sizes = _sums(values, cases), cases.sizes[:, None]
+    between, ones = sums**2 / sizes, np.ones_like(squares)
     within, free = np.maximum(squares - between, 0), np.maximum(sizes - 1, 1)
     widths = np.mean(within / free / (within.sum(axis=0) + 1e-100), axis=1, keepdims=True) + 1e-100
     usual = widths * np.sum(within / widths, axis=0) / free.sum()
     within = np.maximum(within, (within + usual) * (sizes - 1) / sizes)
-    found = _ratios(cases, between, between + within, ones, sizes * ones)
+    found = _ratios(cases, between, between + within, ones, sizes * ones, 0 * ones)
     found[1:] = np.minimum(found[1:], np.median(found[1:], axis=1, keepdims=True))
     return found
 
 
-def _squares(scores: Floats, cases: Cases) -> tuple[Floats, Floats]:
-    """(Σu)²/n and Σu², for each group and variable."""
+def leanings(scores: Floats) -> Floats:
+    """Each variable's slope of u² on u: 0 if it is symmetric."""
+    squares = scores**2
+    return np.einsum("ij,ij->j", squares, scores) / (np.einsum("ij->j", squares) + 1e-100)
+
+
+def _sums(scores: Floats, cases: Cases) -> Floats:
+    """Σu and Σu², for each group and variable."""
     parts = (scores[rows] for rows in cases.members)
-    sums, squares = np.stack([(it.sum(axis=0), np.einsum("ij,ij->j", it, it)) for it in parts], 1)
-    return sums**2 / cases.sizes[:, None], squares
+    return np.stack([(np.einsum("ij->j", it), np.einsum("ij,ij->j", it, it)) for it in parts], 1)
 
 
-def of_all(scores: Floats, slopes: Floats, cases: Cases) -> Floats:
+def of_all(scores: Floats, slopes: Floats, skews: Floats, cases: Cases) -> Floats:
     """One ratio for the variables together."""
     moments = []
     for rows in cases.members:
@@ -60,7 +65,9 @@ def of_all(scores: Floats, slopes: Floats, cases: Cases) -> Floats:
         gram = own.T @ own if len(own) > own.shape[1] else own @ own.T
         lengths, total = np.einsum("ij,ij->i", own, own), np.einsum("ij->j", own)
         squares = total @ total, np.sum(gram**2)
-        moments.append([*squares, lengths.sum(), lengths @ lengths, slopes[rows].sum()])
+        moments.append(
+            [*squares, lengths.sum(), lengths @ lengths, slopes[rows].sum(), skews[rows].sum()]
+        )
     return _from_moments(cases, *np.array(moments).T.copy()[:, :, None])
 
 
@@ -70,18 +77,21 @@ def permuted_each(
     """From some orders to the ratios of each one's most telling variable; and to the number of
     them in which each variable reaches its `observed` ratio."""
     d, bounds = scores.shape[1], _bounds(cases)
+    leaning = _tiled(leanings(scores)[None])[:, 0]
     tiles = np.concatenate([_tiled(_with_total(it)) for it in (scores, scores**2)], axis=2)
     reach = _tiled(observed[None] * (1 - TIE_TOLERANCE) - 1e-12)[:, 0]
 
     def permuted(orders: Integers) -> tuple[Floats, Floats]:
         best, counts = np.tile([[0.0], [1.0], [1.0], [-np.inf]], len(orders)), np.zeros_like(reach)
-        scan_variables(tiles, reach, orders, bounds, best, counts)
+        scan_variables(tiles, leaning, reach, orders, bounds, best, counts)
         return best[:3], counts.ravel()[:d]
 
     return permuted
 
 
-def permuted_all(scores: Floats, slopes: Floats, cases: Cases) -> Callable[[Integers], Floats]:
+def permuted_all(
+    scores: Floats, slopes: Floats, skews: Floats, cases: Cases
+) -> Callable[[Integers], Floats]:
     """From some orders to `of_all` for each. All of its moments are sums over a group of fixed
     columns, since the squared inner products of the rows are inner products too."""
     n, d = scores.shape
@@ -93,22 +103,30 @@ def permuted_all(scores: Floats, slopes: Floats, cases: Cases) -> Callable[[Inte
         first, second = np.triu_indices(d)
         products = scores[:, first] * scores[:, second] * np.where(first == second, 1, np.sqrt(2))
     lengths = (np.einsum("ij,ij->i", it, it)[:, None] for it in (scores, products))
-    parts = [scores, products, *lengths, slopes[:, None]]
+    parts = [scores, products, *lengths, slopes[:, None], skews[:, None] - skews.min()]
     kinds = _tiled(np.repeat(range(len(parts)), [it.shape[1] for it in parts])[None])[:, 0]
     tiles, bounds = _tiled(_with_total(np.hstack(parts))), _bounds(cases)
 
     def permuted(orders: Integers) -> Floats:
         squared = np.zeros((len(parts), len(cases.sizes), len(orders)))
         add_squared_sums(tiles, kinds, orders, bounds, squared)
-        return _from_moments(cases, squared[0], squared[1], *np.sqrt(squared[2:]))
+        sums = np.sqrt(squared[2:])  # of columns that are never negative
+        sums[-1] += skews.min() * cases.sizes[:, None]
+        return _from_moments(cases, squared[0], squared[1], *sums)
 
     return permuted
 
 
 def _from_moments(
-    cases: Cases, total: Floats, gram: Floats, squares: Floats, fourths: Floats, slopes: Floats
+    cases: Cases,
+    total: Floats,
+    gram: Floats,
+    squares: Floats,
+    fourths: Floats,
+    slopes: Floats,
+    skews: Floats,
 ) -> Floats:
-    """Each is [group, lane]: ‖Σu‖², Σ(uᵀv)² over all pairs, Σ‖u‖², Σ‖u‖⁴ and Σ slope.
+    """Each is [group, lane]: ‖Σu‖², Σ(uᵀv)² over all pairs, Σ‖u‖², Σ‖u‖⁴, Σ slope and Σ skew.
 
     tr Σ² is the variance of the products of two different rows, as in Chen and Qin (2010).
     """
@@ -124,7 +142,9 @@ def _from_moments(
         it + _BORROWED_PAIRS * it.sum(axis=0) / max(free.sum(), 1) + floor
         for it in (np.maximum(trace_of_square, 0), squared_trace)
     )
-    return _ratios(cases, between, squares, np.sqrt(np.minimum(above / below, 1)), slopes + LEAST)
+    return _ratios(
+        cases, between, squares, np.sqrt(np.minimum(above / below, 1)), slopes + LEAST, skews
+    )
 
 
 def _ratios(cases: Cases, *moments: Floats) -> Floats:

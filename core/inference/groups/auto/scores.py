@@ -12,11 +12,12 @@ from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
 from ....scatter.diagonal import scales_of
-from ...models.fit import centred_within, fit_scores
+from ...models.fit import centred_within, fit_rows, for_its_tails
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
 _CENTRING_STEPS = 3
+_POLISH = 1e-2  # each step is affine equivariant, and any bounded scores give a valid test
 
 
 class Scores(NamedTuple):
@@ -65,7 +66,10 @@ def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) ->
         varying = _independent_variables(cloud, absorbed)
         if varying is None:
             return None
-        fit = fit_scores("huber", varying, z, absorbed, np.zeros(cloud.n, np.intp), work)
+        fit = fit_rows(varying, z, absorbed, work.part(0, 0.75), polish=_POLISH)
+        fit = for_its_tails(
+            fit, varying, z, absorbed, np.zeros(cloud.n, np.intp), work.part(0.75, 1)
+        )
     except InputError:
         return None
     lengths = fit.lengths[: data.cloud.n]
