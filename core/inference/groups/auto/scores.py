@@ -17,6 +17,7 @@ from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
 _CENTRING_STEPS = 3
+_ROWS_FOR_SCALES = 50_000
 _POLISH = 1e-2  # each step is affine equivariant, and any bounded scores give a valid test
 
 
@@ -30,11 +31,12 @@ def offsets_of(data: Grouped) -> Floats:
     cloud, design = data.cloud, data.design
     own = design.blocks, design.subjects if design.within is design.subjects else None
     levels = [labels.codes for labels in own if labels is not None]
-    offsets = cloud.standardised - column_medians(cloud.standardised)
+    some = slice(None, None, 1 + cloud.n // _ROWS_FOR_SCALES)
+    offsets = cloud.standardised - column_medians(cloud.standardised[some])
     for codes in levels:
         offsets -= pd.DataFrame(offsets).groupby(codes).transform("median").to_numpy()
     offsets[np.abs(offsets) <= cloud.resolution] = 0.0
-    scales = scales_of(offsets, cloud.resolution)
+    scales = scales_of(offsets[some], cloud.resolution)
     offsets /= _BEND * np.where(scales > 0, scales, 1.0)
     # Newton's steps to where the scores add up to zero, held back where they are flat.
     for codes in (levels or [np.zeros(cloud.n, np.intp)]) * _CENTRING_STEPS:
