@@ -42,8 +42,8 @@ OF_ONE_CLOUD = f"--report --save --group --second-group --only-groups {METHOD}"
 COMMANDS = {
     "open": "--port --no-browser --serve --address",
     "compare": "--group --second-group --only-groups --block --subject --statistic --resamples "
-    "--pairs --pair-statistic --effects --level --bootstrap --spread --sensitivity --report "
-    f"--save {METHOD}",
+    "--pairs --control --pair-statistic --effects --level --bootstrap --spread --sensitivity "
+    f"--report --save {METHOD}",
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "

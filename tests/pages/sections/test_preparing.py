@@ -61,7 +61,7 @@ def test_one_click_leads_to_an_answer_and_can_be_undone(case, button, rows):
 )
 def test_one_click_drops_all_that_must_go(case, button):
     app = go(opened(case), "compare")
-    app = settle(app.selectbox(key="statistic").set_value("A1"))
+    app = settle(app.selectbox(key="statistic").set_value("T2"))  # auto takes copies as they are
     variables = app.multiselect(key="selection-columns")
     app = press(settle(variables.set_value(variables.options)), button)
     assert not app.error
