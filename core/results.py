@@ -213,8 +213,9 @@ class TestResult(Result):
         value = format_statistic(self.statistic)
         lines = [f"{self.method}{scatter} = {value}, df = {self.df}, {self.n:,} rows{groups}"]
         if (resampled := self.details.get("pvalue_resampled")) is not None:
+            source = "each group's own spread" if self.groups else "the binomial law"
             lines.append(
-                f"{p_exactly(self.pvalue)}, from each group's own spread ({self.resampling} "
+                f"{p_exactly(self.pvalue)}, from {source} ({self.resampling} "
                 f"{p_exactly(resampled)}, from {self.n_resamples:,} resamples)"
             )
         elif self.exact:

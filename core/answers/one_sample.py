@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..inference.one_sample import AUTO, POINT_TESTS, SHAPE_HELD
-from ..inference.one_sample.capping import HUBER_MEAN, INTERPOLATED_MEDIAN, MEDIAN
+from ..inference.one_sample.capping import CAPPED_MEAN, HUBER_MEAN, INTERPOLATED_MEDIAN, MEDIAN
 from ..inference.one_sample.estimates import most_telling
 from ..inference.one_sample.joint_centre import SHAPE
 from ..inference.one_sample.signal import SIGNAL_TEST
@@ -23,6 +23,7 @@ from .verdict import by_level
 _MOST_IN_HEADLINE = 4
 _CENTRES = {
     HUBER_MEAN: "The Huber mean is an average that limits the pull of far values.",
+    CAPPED_MEAN: "The capped mean counts a wild value as the farthest of the others.",
     MEDIAN: "The median is the value with half of the rows on each side.",
     INTERPOLATED_MEDIAN: "The interpolated median leans from a tied middle value to the side "
     "that has more rows.",
@@ -147,7 +148,9 @@ def on_point_test(result: TestResult, paired: bool, cite: Sources) -> str:
 def _on_auto(result: TestResult, cite: Sources) -> str:
     text = (
         f"The test sums bounded scores of the rows {cite(AUTO.citation)}: those of Huber's mean, "
-        "or those of the median if a check finds the rows skewed."
+        "or those of the median if a check finds the rows skewed. A heavily tied variable is "
+        "tested at its mean, with wild values capped, and its p is at least that of a binomial "
+        "law with its variance and skewness."
     )
     if len(result.columns) == 1:
         return text

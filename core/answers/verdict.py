@@ -20,9 +20,10 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
     symbol = symbol or ("Automatic test: χ²" if result.method == AUTO.key else name_of(result))
     parts = [f"{symbol} = {format_statistic(result.statistic)}"]
     if (resampled := result.details.get("pvalue_resampled")) is not None:
+        source = "each group's own spread" if result.groups else "the binomial law"
         parts.append(
-            f"{p_equals(result.pvalue)} from each group's own spread, which is more cautious than "
-            f"the permutation {p_equals(resampled)}"
+            f"{p_equals(result.pvalue)} from {source}, which is more cautious than "
+            f"the {'permutation' if result.groups else result.resampling} {p_equals(resampled)}"
         )
     elif result.exact:
         kind = result.resampling if "flipped" in result.details else "exact"  # as the fit is not

@@ -29,7 +29,7 @@ from .estimates import variable_tables
 from .hotelling import HOTELLING
 from .rounding import with_exact_ties
 from .separate_centres import SeparateCentres
-from .signed_rank_test import SIGNED_RANK
+from .signed_rank_test import MOST_ROWS_TO_FIT, SAMPLED_ROWS, SIGNED_RANK
 from .subjects import independent_rows
 
 POINT_TESTS: MethodTable[PointTest] = MethodTable(
@@ -70,7 +70,8 @@ def compare_to_point(
     statistic : str, optional
         A key of `POINT_TESTS`: by default "auto", or "signed-rank" with a scatter or an option.
 
-        - "auto": robust, for any rows. It tests Huber's mean, or the median of skewed rows.
+        - "auto": robust, for any rows. It tests Huber's mean, the median of skewed rows, or the
+          mean of heavily tied ones, such as yes/no answers, counts and ratings.
         - "signed-rank": Hössjer and Croux's test, for rows that are symmetric about their centre.
         - "hotelling": the classical T² of the mean.
     scatter : str, matrix or ScatterResult, optional
@@ -136,8 +137,10 @@ def chosen_test(statistic: str | None, scatter: Any, options: Collection[str]) -
 
 def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Work) -> TestResult:
     record, cloud, point = POINT_TESTS[ready.key], ready.cloud, result.details["null"]
+    fit = auto.centre_for(cloud, point, work) if record is AUTO else None
+    scatter = record.scatter_to_use(scatter)
     try:
-        centre = record.estimate(cloud, record.scatter_to_use(scatter), work, **ready.options)
+        centre = fit.estimates() if fit else record.estimate(cloud, scatter, work, **ready.options)
     except InputError as error:
         text = f"There are no estimates or intervals. {error} The automatic test gives them."
         return dataclasses.replace(result, notes=(*result.notes, info(NO_ESTIMATES, text)))
@@ -145,10 +148,8 @@ def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Wo
     adjusted = np.minimum(own * cloud.d, 1)
     if cloud.d == 1:
         own = adjusted = np.array([result.pvalue])
-    elif record is AUTO and result.n_resamples:
-        fit = auto.fitted_centre(cloud, work)
-        if isinstance(fit, SeparateCentres):
-            own, adjusted = auto.flipped_pvalues(fit.scores(point), ready.scheme, result, work)
+    elif isinstance(fit, SeparateCentres) and result.n_resamples:
+        own, adjusted = auto.flipped_pvalues(fit.scores(point), ready.scheme, result, work)
     # No variable is singled out unless the test of them all finds something.
     adjusted = np.maximum(adjusted, result.pvalue)
     tables = variable_tables(cloud.columns, centre, point, own, adjusted)
@@ -161,6 +162,8 @@ def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Wo
 def estimates_cost(statistic: str, n: int, d: int) -> float:
     """Rough seconds on one core."""
     if statistic == SIGNED_RANK.key:
+        if n > MOST_ROWS_TO_FIT:
+            return LOCATIONS[statistic].cost(SAMPLED_ROWS, d) + n * (1.5e-7 + 4e-8 * d)
         return LOCATIONS[statistic].cost(n, d)
     return 3e-3 + 3e-7 * n * d
 

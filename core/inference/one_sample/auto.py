@@ -23,6 +23,7 @@ from .capping import HUBER_MEAN
 from .joint_centre import SHAPE, JointCentre, joint_centre, rows_for_a_shape
 from .looks import Look, against_correlations, largest_variable, over_variables, unit_columns
 from .separate_centres import SeparateCentres, separate_centres
+from .ties import Binomial, heavily_tied, whole_constants
 
 _PILOT_FLIPS = 1024
 USUAL_FLIPS = 9999
@@ -30,9 +31,23 @@ USUAL_FLIPS = 9999
 
 def fitted_centre(cloud: Cloud, work: Work) -> JointCentre | SeparateCentres:
     """The null point plays no part in it."""
-    return cloud.remembered(
-        "tested centre", lambda: joint_centre(cloud, work) or separate_centres(cloud)
-    )
+
+    def fit() -> JointCentre | SeparateCentres:
+        joint = None if heavily_tied(cloud.values).any() else joint_centre(cloud, work)
+        return joint or separate_centres(cloud)
+
+    return cloud.remembered("tested centre", fit)
+
+
+def centre_for(cloud: Cloud, point: Floats, work: Work) -> JointCentre | SeparateCentres:
+    """A joint centre takes a constant for certain, which twenty zeros against 0.1 are not."""
+    centre, missed = fitted_centre(cloud, work), np.abs(cloud.values[0] - point)
+    doubtful = whole_constants(cloud.values) & (missed > 0) & (missed < 1)
+    if isinstance(centre, JointCentre) and doubtful.any():
+        binomial = Binomial.of(cloud.values, np.flatnonzero(doubtful))
+        if binomial.possible(point).any():
+            return separate_centres(cloud)
+    return centre
 
 
 @dataclass(frozen=True)
@@ -42,43 +57,64 @@ class ReadyAuto(ReadyTest):
 
 
 def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
-    n, d, centre = cloud.n, cloud.d, fitted_centre(cloud, work)
+    n, d, centre = cloud.n, cloud.d, centre_for(cloud, point, work)
     scores, joint = centre.scores(point), isinstance(centre, JointCentre)
     few = not joint and d > 1 and n < rows_for_a_shape(d)
+    binomial = centre.binomial if isinstance(centre, SeparateCentres) else None
+    bound = float(binomial.pvalues(point)[0]) if binomial and d == 1 else 0.0
     if joint or d == 1:
         look = against_correlations(scores)
+        df, statistic, value = int(look.df), look.statistic, look.statistic(np.ones((1, n)))
     else:
         looks = [(over_variables(scores), 1), (largest_variable(scores), d)]
         # Flips suit skewed rows only on average, and too few of them overfit the correlations.
         if not few or (d < n - 1 and centre.name == HUBER_MEAN):
             looks.append((against_correlations(scores), 1))
-        look = _best([_pilot_tail(it, n) if few else _law_tail(it, count) for it, count in looks])
+        z = None if binomial is None else _cautious_z(scores, binomial, point)
+
+        def observed(look: Look) -> Floats:
+            value = look.statistic(np.ones((1, n)))
+            return value if z is None else np.minimum(value, look.of_z(z))
+
+        tails = [(it, _pilot_tail(it, n) if few else _law_tail(it, count)) for it, count in looks]
+        df, value = 1, _best([tail(observed(it)) for it, tail in tails])
+
+        def statistic(flips: Floats) -> Floats:
+            return _best([tail(it.statistic(flips)) for it, tail in tails])
+
     prepared = Prepared(
-        float(look.statistic(np.ones((1, n)))[0]),
-        look.statistic,
+        float(value[0]),
+        statistic,
         _flip_seconds(n, d),
         threaded=False,  # the products have threads of their own
         cells_each=n + d,
+        large_sample_statistic=min(value[0], special.chdtri(1, bound)) if bound else None,
+        least_pvalue=bound,
         notes=notes,
         details={"null": point, "affine_invariant": joint or d == 1},
     )
     lawless = "few rows for the variables" if few else ""
-    law = ChiSquared(int(look.df))
-    return ReadyAuto(AUTO.key, cloud, prepared, SignFlips(n), law, {}, lawless=lawless)
+    return ReadyAuto(AUTO.key, cloud, prepared, SignFlips(n), ChiSquared(df), {}, lawless=lawless)
 
 
-def _best(tails: list[Callable[[Floats], Floats]]) -> Look:
+def _cautious_z(scores: Floats, binomial: Binomial, point: Floats) -> Floats:
+    """Each variable's z, but no larger than the binomial test allows a tied one."""
+    n, z = len(scores), unit_columns(scores).sum(axis=0)
+    # Flips allow for the steps of symmetric variables, and under flips z follows Student's law.
+    pvalues = binomial.pvalues(point, corrected=binomial.skewed)
+    most = np.sqrt(n * (1 - special.betaincinv(max(n - 1, 1) / 2, 0.5, pvalues)))
+    z[binomial.places] = z[binomial.places].clip(-most, most)
+    return z
+
+
+def _best(pvalues: list[Floats]) -> Floats:
     """The least of several p-values, by Šidák's rule, as a χ² on 1 df."""
-
-    def statistic(flips: Floats) -> Floats:
-        least = np.min([tail(flips) for tail in tails], axis=0).clip(1e-300, 1 - 1e-16)
-        return special.ndtri(-np.expm1(len(tails) * np.log1p(-least)) / 2) ** 2
-
-    return Look(1, statistic)
+    least = np.min(pvalues, axis=0).clip(1e-300, 1 - 1e-16)
+    return special.ndtri(-np.expm1(len(pvalues) * np.log1p(-least)) / 2) ** 2
 
 
 def _law_tail(look: Look, count: int) -> Callable[[Floats], Floats]:
-    return lambda flips: count * special.chdtrc(look.df, look.statistic(flips))
+    return lambda values: count * special.chdtrc(look.df, values)
 
 
 def _pilot_tail(look: Look, n: int) -> Callable[[Floats], Floats]:
@@ -87,8 +123,7 @@ def _pilot_tail(look: Look, n: int) -> Callable[[Floats], Floats]:
     pilot = flips.enumerate(0, 2**n) if 2**n <= _PILOT_FLIPS else flips.draw(1, 0, _PILOT_FLIPS)
     known = np.sort(look.statistic(pilot))
 
-    def tail(flips: Floats) -> Floats:
-        values = look.statistic(flips)
+    def tail(values: Floats) -> Floats:
         beyond = len(known) - np.searchsorted(known, values * (1 - TIE_TOLERANCE) - 1e-12)
         # The law only orders the values that the pilot cannot tell apart.
         return (beyond + special.chdtrc(look.df, values)) / (len(known) + 1)

@@ -10,6 +10,7 @@ from ...numerics.arrays import Floats, row_norms
 from .rounding import typical_sizes
 
 MEDIAN, INTERPOLATED_MEDIAN, HUBER_MEAN = "median", "interpolated median", "Huber mean"
+MEAN, CAPPED_MEAN = "mean", "capped mean"  # of heavily tied variables
 
 
 def pulls(offsets: Floats, caps: Floats) -> Floats:

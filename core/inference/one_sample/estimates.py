@@ -12,6 +12,7 @@ from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...samples.cloud import Cloud
 from ..resampling.engine import LEVEL
+from .ties import Binomial
 
 _HALVINGS = 48
 _MOST_PAIRED = 12
@@ -27,6 +28,7 @@ class Estimates:
     z: Callable[[Floats], Floats]  # for a value of each variable, how far the rows lie above it
     tail: Callable[[Floats], Floats]  # the two-sided p of a |z|
     critical: Callable[[float], Floats | float]  # and its inverse
+    binomial: Binomial | None = None  # no p is below its own, and no interval narrower
 
     @classmethod
     def with_errors(cls, name: str, location: Floats, errors: Floats, df: float) -> "Estimates":
@@ -66,14 +68,22 @@ def variable_tables(
 ) -> dict[str, pd.DataFrame]:
     """The intervals hold jointly, and each leaves the point out just if its adjusted p is small."""
     d, observed = len(columns), np.abs(centre.z(point))
-    critical = np.full(d, centre.critical(LEVEL / d))
+    critical, bound = np.full(d, centre.critical(LEVEL / d)), np.zeros(d)
+    if binomial := centre.binomial:
+        bound[binomial.places] = binomial.pvalues(point)
+    own, adjusted = np.maximum(own, bound), np.maximum(adjusted, np.minimum(d * bound, 1))
     # The adjusted p knows more than the law does. Where they disagree, the interval is that of a
     # z whose standard error gives this p (Altman and Bland 2011).
     implied = -special.ndtri(np.clip(adjusted * (1 - 1e-6), 1e-300, 1) / (2 * d))
     calibrated = observed * -special.ndtri(LEVEL / (2 * d)) / implied
-    critical = np.where((observed > critical) == (adjusted <= LEVEL), critical, calibrated)
+    agreed = ((observed > critical) == (adjusted <= LEVEL)) | (d * bound > LEVEL)
+    critical = np.where(agreed, critical, calibrated)
     low = reach(lambda at: centre.z(at) <= critical, centre.location, -centre.spread)
     high = reach(lambda at: centre.z(at) >= -critical, centre.location, centre.spread)
+    if binomial:
+        tied, (start, end) = binomial.places, binomial.interval(LEVEL / d)
+        ends = np.array([np.minimum(low[tied], start), np.maximum(high[tied], end)])
+        low[tied], high[tied] = ends.clip(*binomial.limits)
     kept = adjusted > LEVEL  # of a constant, whose z tells nothing
     low, high = np.where(kept, [np.minimum(low, point), np.maximum(high, point)], [low, high])
     names = {"variable": list(columns)}

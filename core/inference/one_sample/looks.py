@@ -12,6 +12,7 @@ from ...numerics.arrays import Floats, row_norms
 class Look(NamedTuple):
     df: float
     statistic: Callable[[Floats], Floats]  # from a batch of flips; about χ² on `df`
+    of_z: Callable[[Floats], float]  # the same, from each variable's z
 
     def pvalue(self, n: int) -> float:
         """The large-sample p of the n rows as they are."""
@@ -26,9 +27,14 @@ def unit_columns(scores: Floats) -> Floats:
 
 def against_correlations(scores: Floats) -> Look:
     """Hotelling's form: the squared sum over its covariance under flips."""
-    basis, sizes, _ = np.linalg.svd(unit_columns(scores), full_matrices=False)
-    basis = np.ascontiguousarray(basis[:, sizes > 1e-7])
-    return Look(max(basis.shape[1], 1), lambda flips: row_norms(flips @ basis) ** 2)
+    basis, sizes, axes = np.linalg.svd(unit_columns(scores), full_matrices=False)
+    kept = sizes > 1e-7
+    basis = np.ascontiguousarray(basis[:, kept])
+    return Look(
+        max(basis.shape[1], 1),
+        lambda flips: row_norms(flips @ basis) ** 2,
+        lambda z: float(np.sum((axes[kept] @ z / sizes[kept]) ** 2)),
+    )
 
 
 def over_variables(scores: Floats) -> Look:
@@ -39,9 +45,13 @@ def over_variables(scores: Floats) -> Look:
     own = row_norms(scores) ** 2
     variance = 2 * (np.sum((scores.T @ scores) ** 2) - own @ own)
     if variance <= 1e-9:  # no flip changes it
-        return Look(1, lambda flips: np.zeros(len(flips)))
+        return Look(1, lambda flips: np.zeros(len(flips)), lambda z: 0.0)
     scale = 2 * own.sum() / variance
-    return Look(scale * own.sum(), lambda flips: scale * row_norms(flips @ scores) ** 2)
+    return Look(
+        scale * own.sum(),
+        lambda flips: scale * row_norms(flips @ scores) ** 2,
+        lambda z: float(scale * z @ z),
+    )
 
 
 def largest_variable(scores: Floats) -> Look:
@@ -52,4 +62,4 @@ def largest_variable(scores: Floats) -> Look:
         sums = flips @ scores
         return np.maximum(sums.max(axis=1), -sums.min(axis=1)) ** 2
 
-    return Look(1, statistic)
+    return Look(1, statistic, lambda z: float(np.max(z**2)))

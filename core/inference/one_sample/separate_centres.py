@@ -7,10 +7,20 @@ from scipy import special
 
 from ...numerics.arrays import Floats, column_medians
 from ...samples.cloud import Cloud
-from .capping import HUBER_MEAN, MEDIAN, balance, centre_name, huber_caps, tie_caps
+from .capping import (
+    CAPPED_MEAN,
+    HUBER_MEAN,
+    MEAN,
+    MEDIAN,
+    balance,
+    centre_name,
+    huber_caps,
+    tie_caps,
+)
 from .estimates import Estimates, reach
 from .looks import over_variables, unit_columns
 from .skew import is_skewed
+from .ties import Binomial, heavily_tied, tamed, whole_constants
 
 
 @dataclass(frozen=True)
@@ -18,36 +28,37 @@ class SeparateCentres:
     name: str
     location: Floats
     values: Floats
-    caps: Floats
+    caps: Floats  # infinite for a mean
     spread: Floats
+    rule: str  # the centre of the variables that are not heavily tied
+    binomial: Binomial | None  # for those that are
 
     def scores(self, point: Floats) -> Floats:
-        offsets = self.values - point
-        if self.name != HUBER_MEAN:
-            return _pulls(offsets, self.caps)
-        # No flip changes the distances from the point. A cap that ignored them would favour the
-        # rows as they are, wherever a variable is narrow by chance.
-        return _pulls(offsets, np.maximum(self.caps, 2 * column_medians(np.abs(offsets))))
+        offsets, caps = self.values - point, self.caps
+        if self.rule == HUBER_MEAN:
+            # No flip changes the distances from the point. A cap that ignored them would favour
+            # the rows as they are, wherever a variable is narrow by chance.
+            caps = np.maximum(caps, 2 * column_medians(np.abs(offsets)))
+        return np.where(np.isinf(caps), offsets, _pulls(offsets, caps))
 
     def estimates(self) -> Estimates:
-        n = len(self.values)
+        n, by_signs = len(self.values), np.isfinite(self.caps) & (self.rule == MEDIAN)
 
         def tail(z: Floats) -> Floats:
-            if self.name == MEDIAN:  # the sign test, continued between the counts
-                above = np.minimum(n + z * np.sqrt(n), 2 * n) / 2
-                return np.minimum(2 * special.betainc(above, n - above + 1, 0.5), 1)
-            return special.betainc(max(n - 1, 1) / 2, 0.5, np.maximum(1 - z * z / n, 0))  # Student
+            above = np.minimum(n + z * np.sqrt(n), 2 * n) / 2  # continued between the counts
+            signs = np.minimum(2 * special.betainc(above, n - above + 1, 0.5), 1)
+            student = special.betainc(max(n - 1, 1) / 2, 0.5, np.maximum(1 - z * z / n, 0))
+            return np.where(by_signs, signs, student)
 
-        def critical(p: float) -> float:
-            if self.name == MEDIAN:
-                most = np.sum(special.bdtrc(np.arange(n), n, 0.5) > p / 2)
-                return float((2 * most - n + 0.5) / np.sqrt(n))
-            return float(np.sqrt(n * (1 - special.betaincinv(max(n - 1, 1) / 2, 0.5, p))))
+        def critical(p: float) -> Floats:
+            most = np.sum(special.bdtrc(np.arange(n), n, 0.5) > p / 2) if by_signs.any() else 0
+            student = np.sqrt(n * (1 - special.betaincinv(max(n - 1, 1) / 2, 0.5, p)))
+            return np.where(by_signs, (2 * most - n + 0.5) / np.sqrt(n), student)
 
         def z(point: Floats) -> Floats:
             return unit_columns(self.scores(point)).sum(axis=0)
 
-        return Estimates(self.name, self.location, self.spread, z, tail, critical)
+        return Estimates(self.name, self.location, self.spread, z, tail, critical, self.binomial)
 
 
 def _pulls(offsets: Floats, caps: Floats) -> Floats:
@@ -59,7 +70,8 @@ def separate_centres(cloud: Cloud) -> SeparateCentres:
     offsets = values - medians
     huber = huber_caps(np.abs(offsets), 1)
     tied = tie_caps(np.abs(offsets), huber)
-    caps, shifts, varied = huber, np.zeros_like(huber), huber > 0
+    means = heavily_tied(values)
+    caps, shifts, varied = huber, np.zeros_like(huber), (huber > 0) & ~means
     if varied.any():
         rows = offsets[:, varied, None]
         shifts[varied] = balance(rows, huber[varied], np.zeros((1, 1)))[:, 0]
@@ -67,8 +79,22 @@ def separate_centres(cloud: Cloud) -> SeparateCentres:
             # Half the least gap makes a score continuous in the point, and moves no median.
             gaps = np.diff(np.sort(offsets, axis=0), axis=0)
             caps = np.minimum(np.maximum(tied, np.where(gaps > 0, gaps, np.inf).min(0) / 2), huber)
-            shifts = _interpolated(offsets, tied)
-    return SeparateCentres(centre_name(caps, huber, tied), medians + shifts, values, caps, huber)
+            shifts = _interpolated(offsets, np.where(means, 0, tied))
+    name = rule = centre_name(caps[~means], huber[~means], tied[~means])
+    location, places = medians + shifts, np.flatnonzero(means | whole_constants(values))
+    if means.any():
+        values = values.copy()
+        values[:, means] = tamed(values[:, means])
+        location[means] += np.mean(values[:, means] - medians[means], axis=0)
+    if len(places):
+        mean = MEAN if np.array_equal(values, cloud.values) else CAPPED_MEAN
+        if not varied.any():
+            name = mean
+        elif means.any() and rule != HUBER_MEAN:  # a mean is Huber's, with a wide cap
+            name = f"{rule} (or the {mean}, where heavily tied)"
+    binomial = Binomial.of(values, places) if len(places) else None
+    caps = np.where(means, np.inf, caps)
+    return SeparateCentres(name, location, values, caps, huber, rule, binomial)
 
 
 def _interpolated(offsets: Floats, caps: Floats) -> Floats:

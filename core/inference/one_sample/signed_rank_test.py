@@ -11,10 +11,11 @@ from scipy import special
 from ... import citations
 from ...errors import InputError
 from ...location import estimate_location
+from ...location.signed_rank import Objective
 from ...methods import AFFINE, Option
 from ...notes import BLIND_SPOT, caution, info
-from ...numerics.arrays import Floats, row_norms, spatial_signs
-from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
+from ...numerics.arrays import Floats, Integers, row_norms, spatial_signs
+from ...numerics.ranks import RULE_OPTION, TIED, ScoreFunction, scores_option, shared_scores
 from ...results import ScatterResult
 from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud
@@ -24,7 +25,7 @@ from ...scatter.record import ScatterMethod
 from ..record import PointTest
 from ..resampling.engine import LEVEL, Prepared
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections, flip_seconds
-from .estimates import Estimates
+from .estimates import Estimates, reach
 
 RESAMPLING_OPTION = Option(
     "resampling",
@@ -40,6 +41,8 @@ TYLER_CAUTION = caution(
     "power far from that point. Choose sign scores, or another scatter.",
 )
 _SLOW_REFIT = 0.02  # seconds
+MOST_ROWS_TO_FIT, SAMPLED_ROWS, _MOST_STEPS = 50_000, 10_000, 30
+_NO_ERRORS = "The rows are too few or too tied for their standard errors."
 
 
 def scored_signs(offsets: Floats, scores: Floats) -> Floats:
@@ -171,34 +174,95 @@ def estimate(
     if loses_power(scatter, scores):
         raise InputError("Tyler's shape with these scores gives no trustworthy ones.")
     name = "median" if scores == "sign" and cloud.d == 1 else "signed-rank centre"
-    fit = inspect.unwrap(estimate_location)(  # the test has already warned of the scatter
+    if cloud.d == 1:
+        values, counts = np.unique(cloud.values, return_counts=True)
+        if len(values) <= MOST_ROWS_TO_FIT:
+            return _on_a_line(name, cloud, values, counts, ScoreFunction(scores, 1), rule)
+    if cloud.n > MOST_ROWS_TO_FIT:
+        location, covariance = _from_a_sample(cloud, scatter, work, scores, rule)
+    else:
+        location, covariance = _fitted(cloud, scatter, work, scores, rule, 1e-8)
+    return Estimates.with_errors(name, location, np.sqrt(covariance.diagonal()), cloud.n - cloud.d)
+
+
+def _on_a_line(
+    name: str, cloud: Cloud, values: Floats, counts: Integers, h: ScoreFunction, rule: str
+) -> Estimates:
+    """By inverting the test, from the distinct values and their counts."""
+    totals = np.r_[0, np.cumsum(h.of_ranks(cloud.n, rule))]
+    span = values[-1] - values[0]
+
+    def z(point: Floats) -> Floats:
+        offsets = values - point
+        offsets[np.abs(offsets) <= 1e-11 * max(cloud.scale[0], min(abs(point[0]), span))] = 0
+        order = np.argsort(np.abs(offsets), kind="stable")
+        distances, signed = np.abs(offsets[order]), (np.sign(offsets) * counts)[order]
+        starts = np.flatnonzero(np.r_[True, np.diff(distances) > TIED * distances[1:]])
+        ranks = np.r_[0, np.cumsum(np.add.reduceat(counts[order], starts))]
+        shared = np.diff(totals[ranks]) / np.diff(ranks)
+        flipped = shared**2 @ np.add.reduceat(np.abs(signed), starts)
+        variance = flipped if flipped and not offsets.all() else cloud.n * h.mean_square
+        return np.array([shared @ np.add.reduceat(signed, starts) / np.sqrt(variance)])
+
+    def crossing(level: float) -> Floats:
+        side = 1.0 if z(cloud.centre)[0] > level else -1.0
+        return reach(lambda at: side * (z(at) - level) > 0, cloud.centre, side * cloud.scale)
+
+    location = (crossing(1e-9) + crossing(-1e-9)) / 2  # z may be zero over a whole interval
+    nearest = values[[np.argmin(np.abs(values - location))]]
+    location = np.where(np.abs(nearest - location) <= 1e-9 * cloud.scale, nearest, location)
+    if abs(z(location)[0]) > -special.ndtri(LEVEL / 2):
+        raise InputError("So many rows are tied that this test rejects its own estimate.")
+    tail, critical = lambda z: 2 * special.ndtr(-z), lambda p: -special.ndtri(p / 2)
+    return Estimates(name, location, cloud.scale, z, tail, critical)
+
+
+def _fitted(
+    cloud: Cloud, scatter: Any, work: Work, scores: Any, rule: str, tol: float
+) -> tuple[Floats, Floats]:
+    fit = inspect.unwrap(estimate_location)(  # the test has warned of the scatter
         cloud,
         "signed-rank",
         scatter=scatter,
         scores=scores,
         rule=rule,
-        tol=1e-8,
+        tol=tol,
         workers=work.workers,
         progress=work.progress,
     )
-    if cloud.d > 1:
-        if fit.covariance is None:
-            raise InputError("The rows are too few or too tied for their standard errors.")
-        errors = np.sqrt(fit.covariance.diagonal())
-        return Estimates.with_errors(name, fit.location, errors, cloud.n - cloud.d)
-    h = ScoreFunction(scores, 1)
-    by_rank = h.of_ranks(cloud.n, rule)
+    if fit.covariance is None:
+        raise InputError(_NO_ERRORS)
+    return fit.location, fit.covariance
 
-    def z(point: Floats) -> Floats:
-        offsets = offsets_from(cloud, point)
-        signs = scored_signs(offsets, by_rank)
-        variance = resultant_variance(offsets, signs, cloud.n * h.mean_square)
-        return signs.sum(axis=0) / np.sqrt(variance)
 
-    if abs(z(fit.location)[0]) > -special.ndtri(LEVEL / 2):
-        raise InputError("So many rows are tied that this test rejects its own estimate.")
-    tail, critical = lambda z: 2 * special.ndtr(-z), lambda p: -special.ndtri(p / 2)
-    return Estimates(name, fit.location, cloud.scale, z, tail, critical)
+def _from_a_sample(
+    cloud: Cloud, scatter: Any, work: Work, scores: Any, rule: str
+) -> tuple[Floats, Floats]:
+    """The estimate and its covariance, by Newton's steps on all the rows from the fit of a sample.
+
+    The full fit sorts the rows hundreds of times.
+    """
+    n, d, shape = cloud.n, cloud.d, resolve_scatter(cloud, scatter, work.part(0, 0))
+    sample = cloud.take(np.random.default_rng(0).choice(n, SAMPLED_ROWS, replace=False))
+    repeats = np.unique(sample.values, axis=0, return_counts=True)[1].max()
+    if repeats > max(2 * SAMPLED_ROWS / np.sqrt(n), 10):  # the share that stops the full fit
+        raise InputError(_NO_ERRORS)
+    start, covariance = _fitted(sample, shape, work.part(0, 0.5), scores, rule, 1e-4)
+    whitening, covariance = shape.whitening, covariance * (SAMPLED_ROWS / n)
+    by_rank = ScoreFunction(scores, d).of_ranks(n, rule)
+    objective = Objective(whitening.apply(cloud.values), by_rank)
+    # The covariance is about the pull's over the squared slope, so its root makes a pull a step.
+    sizes, axes = np.linalg.eigh(whitening.forward.T @ covariance @ whitening.forward)
+    root, at = (axes * np.sqrt(sizes)) @ axes.T, whitening.apply(start)
+    length, last = 1.0, np.zeros(d)
+    for step in range(_MOST_STEPS):
+        z = objective.pull(at)[0] / np.sqrt(by_rank @ by_rank / d)
+        length /= 2 if z @ last < -0.25 * last @ last else 1  # it has crossed a kink, from ties
+        at, last = at + length * root @ z, z
+        if length * np.abs(z).max() < 0.5:  # standard errors, of which this step leaves a part
+            break
+        work.report(0.5 + step / (2 * _MOST_STEPS))
+    return whitening.restore(at), covariance
 
 
 def resample_seconds(scatter: Any, n: int, d: int) -> float:

@@ -13,6 +13,7 @@ from core import InputError, compare_to_point, estimate_location
 from core.inference.one_sample import ready_point_test
 from core.inference.one_sample.auto import fitted_centre
 from core.inference.one_sample.rounding import with_exact_ties
+from core.inference.one_sample.signed_rank_test import MOST_ROWS_TO_FIT
 from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
 from tests import twins
@@ -62,18 +63,20 @@ def test_ratings_get_a_centre_that_sees_the_shift():
     x = changes("mostly-unchanged-ratings", "pain_post", "pain_pre")
     result = compare_to_point(x, 0)
     [row] = table(result).itertuples()
-    assert result.details["centre"] == "Huber mean" and row.estimate == pytest.approx(x.mean())
-    assert (row.low, row.high) == pytest.approx(stats.ttest_1samp(x, 0).confidence_interval())
+    assert result.details["centre"] == "mean" and row.estimate == pytest.approx(x.mean())
+    student = stats.ttest_1samp(x, 0).confidence_interval()
+    assert row.low == pytest.approx(student.low) and row.high >= student.high
+    assert compare_to_point(x, row.high, n_resamples=0).pvalue == pytest.approx(0.05)
     assert result.pvalue_interval[0] < stats.binomtest(10, 12).pvalue < result.pvalue_interval[1]
     assert not compare_to_point(x, 0, statistic="signed-rank").tables
 
 
-def test_skewed_ratings_get_the_median_of_grouped_data():
-    counts = np.array([40, 70, 45, 25, 12, 6, 2])
-    result = compare_to_point(np.repeat(np.arange(7), counts), 0, n_resamples=0)
+def test_skewed_rounded_rows_get_the_median_of_grouped_data():
+    counts = np.round(60 * 0.93 ** np.arange(60)).astype(int)
+    result = compare_to_point(np.repeat(np.arange(60), counts), 0, n_resamples=0)
     middles = (np.cumsum(counts) - counts / 2) / counts.sum()
     assert result.details["centre"] == "interpolated median"
-    assert table(result)["estimate"][0] == pytest.approx(np.interp(0.5, middles, np.arange(7)))
+    assert table(result)["estimate"][0] == pytest.approx(np.interp(0.5, middles, np.arange(60)))
 
 
 def test_an_equal_change_is_found_or_named():
@@ -251,3 +254,18 @@ def test_wilcoxons_interval_ends_where_his_test_does():
 @pytest.mark.parametrize("x", [[[1.0]], np.ones((2, 3)), np.zeros((10, 2)), np.eye(4)])
 def test_nothing_is_refused(x):
     assert compare_to_point(x, 0).pvalue > 0.05
+
+
+@pytest.mark.parametrize(("d", "scores"), [(1, "wilcoxon"), (3, "wilcoxon"), (2, "sign")])
+def test_many_rows_get_the_signed_rank_estimate_from_a_samples_start(d, scores):
+    x = np.random.default_rng(0).lognormal(size=(MOST_ROWS_TO_FIT + 1, d)) @ np.tri(d)
+    found = table(compare_to_point(x, 0, scores=scores, n_resamples=0))
+    full = estimate_location(x, "signed-rank", scores=scores)
+    errors = np.sqrt(full.covariance.diagonal())
+    assert np.all(np.abs(found["estimate"] - full.location) < 0.1 * errors)
+    assert_allclose(found["high"] - found["estimate"], stats.norm.isf(0.025 / d) * errors, rtol=0.1)
+
+
+def test_many_tied_rows_get_no_standard_errors():
+    x = np.round(5 * np.random.default_rng(0).lognormal(size=(MOST_ROWS_TO_FIT + 1, 2)))
+    assert not compare_to_point(x, 0, statistic="signed-rank", n_resamples=0).tables

@@ -1,0 +1,118 @@
+"""Yes/no answers, counts and ratings. Their median hardly moves, so their mean is tested."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from ...numerics.arrays import Floats, column_medians
+from ..resampling.engine import LEVEL
+from .rounding import typical_sizes
+
+_TIED_PAIRS = 1 / 15  # as in Poisson counts with a mean of 18
+_LEAP = 3.0  # a row is wild if it is over this many times as far out as all the nearer ones
+
+
+def heavily_tied(values: Floats) -> NDArray[np.bool_]:
+    """The variables that vary, but with few values and many equal pairs of rows."""
+    n, ordered = len(values), np.sort(values, axis=0)
+    steps = ordered[1:] != ordered[:-1]
+    distinct = 1 + steps.sum(axis=0)
+    tied = (distinct > 1) & (distinct <= max(n / 2, 2))
+    for j in np.flatnonzero(tied):
+        counts = np.diff(np.flatnonzero(np.r_[True, steps[:, j], True]))
+        tied[j] = counts @ (counts - 1) >= _TIED_PAIRS * n * (n - 1)
+    return tied
+
+
+def whole_constants(values: Floats) -> NDArray[np.bool_]:
+    """They may be counts whose next value is too rare to have been seen."""
+    first = values[0]
+    return np.all(values == first, axis=0) & (first == first.round()) & (np.abs(first) < 1e9)
+
+
+def tamed(values: Floats) -> Floats:
+    """Wild rows move in to the farthest of the others. A tail without a leap stays as it is."""
+    medians = column_medians(values)
+    distances = np.sort(np.abs(values - medians), axis=0)
+    nearer = np.maximum(distances[:-1], 2 * typical_sizes(distances))
+    caps = np.where(distances[1:] > _LEAP * nearer, nearer, np.inf).min(axis=0, initial=np.inf)
+    return values.clip(medians - caps, medians + caps)
+
+
+def _are_skewed(residuals: Floats) -> bool:
+    """Whether the variables' skewnesses, squared and summed, are beyond those of normal rows."""
+    n, d = residuals.shape
+    if n < 3 or not d:
+        return True  # nothing shows that they are not
+    squares = np.mean(residuals**3, axis=0) ** 2 / np.mean(residuals**2, axis=0) ** 3
+    return bool(special.chdtrc(d, squares.sum() * (n + 1) * (n + 3) / (6 * (n - 2))) < LEVEL)
+
+
+@dataclass(frozen=True)
+class Binomial:
+    """A test of some variables' means that assumes no symmetry, as sign flips do.
+
+    Each variable stands in as the two values that have its mean, variance and skewness, so its
+    variance moves with its mean. For yes/no rows this is the exact binomial test.
+    """
+
+    places: NDArray[np.intp]  # among all the variables
+    n: int
+    low: Floats  # [side, variable], for points below the mean and above it; so are the next three
+    width: Floats  # from the low value to the high one
+    count: Floats  # of rows at the high one
+    step: Floats  # the least change in that count
+    limits: Floats  # which a count's or a rate's mean cannot pass
+    skewed: bool
+
+    @classmethod
+    def of(cls, values: Floats, places: NDArray[np.intp]) -> "Binomial":
+        values = np.sort(values[:, places], axis=0)
+        n, least, most = len(values), values[0], values[-1]
+        varied = most > least
+        span = np.where(varied, most - least, 1.0)
+        rows = (values - least) / span
+        gaps = np.diff(rows, axis=0)
+        gap = np.where(gaps > 0, gaps, 1.0).min(axis=0, initial=1.0)
+        rate = np.all((values == 0) | (values == 1), axis=0)
+        limits = np.array([np.where(least >= 0, 0, -np.inf), np.where(rate, 1, np.inf)])
+        mean = rows.mean(axis=0)
+        # Few rows often miss the end of a tail, so one more row is imagined a step beyond them.
+        beyond = np.array([-gap, 1 + gap]) - mean
+        skewed = _are_skewed((rows - mean)[:, varied])
+        unseen = varied & (skewed and not np.all((rows == 0) | (rows == 1)))  # yes/no has no tail
+        variance, third = (
+            (np.sum((rows - mean) ** k, axis=0) + unseen * beyond**k) / n for k in (2, 3)
+        )
+        lean = third / np.where(varied, variance, 1.0)
+        width = np.where(varied, np.sqrt(lean**2 + 4 * variance), 1.0)
+        below = np.where(varied, (width - lean) / 2, 0.0)
+        low = least + span * (mean - below)
+        return cls(places, n, low, span * width, n * below / width, gap / width, limits, skewed)
+
+    def pvalues(self, point: Floats, corrected: bool = True) -> Floats:
+        """Two-sided, and by default corrected for continuity."""
+        rate = (point[self.places] - self.low) / self.width
+        rate = np.where(self.count == 0, np.abs(rate), rate).clip(0, 1)  # a constant has no side
+        (yes, no), spare = self._counts(corrected)
+        above = np.where(self.count == 0, 1, special.betainc(yes, no + spare, rate))[0]
+        below = special.betainc(no, yes + spare, 1 - rate)[1]
+        pvalues = np.minimum(2 * np.minimum(above, below), 1)
+        return np.where(self.possible(point) | (self.count[0] > 0), pvalues, 0)
+
+    def possible(self, point: Floats) -> NDArray[np.bool_]:
+        return (self.limits[0] <= point[self.places]) & (point[self.places] <= self.limits[1])
+
+    def interval(self, level: float) -> Floats:
+        """Clopper and Pearson's: where `pvalues` exceeds the level."""
+        (yes, no), spare = self._counts(True)
+        high = 1 - special.betaincinv(no, yes + spare, level / 2)
+        low = np.where(self.count == 0, -high, special.betaincinv(yes, no + spare, level / 2))
+        return self.low + self.width * np.array([low[0], high[1]])
+
+    def _counts(self, corrected: bool) -> tuple[Floats, Floats]:
+        spare = corrected * self.step
+        counts = np.array([self.count, self.n - self.count]) + (1 - spare) / 2
+        return np.maximum(counts, 1e-9), spare

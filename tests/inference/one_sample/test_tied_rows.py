@@ -1,0 +1,71 @@
+"""Yes/no answers, counts and ratings, tested at their mean."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from core import compare_to_point
+from core.answers.one_sample import point_verdict
+from tests.inference.one_sample.test_auto import rate, table
+
+SHARES = np.array([0.03, 0.05, 0.12, 0.3, 0.5])
+LAWS = {
+    "yes/no": (lambda rng, shape: 1.0 * (rng.random(shape) < 0.05), 0.05),
+    "Poisson": (lambda rng, shape: rng.poisson(3, shape), 3),
+    "ratings": (lambda rng, shape: 1 + rng.choice(5, shape, p=SHARES), SHARES @ np.arange(1, 6)),
+}
+
+
+def answers(yes, n):
+    return 1.0 * (np.arange(n) < yes)
+
+
+@pytest.mark.parametrize(("yes", "n", "null"), [(0, 20, 0.1), (1, 30, 0.1), (20, 20, 0.9)])
+@pytest.mark.parametrize("resamples", [0, 999])
+def test_a_rare_answer_gets_the_binomial_test(yes, n, null, resamples):
+    result = compare_to_point(answers(yes, n), null, n_resamples=resamples)
+    side = "less" if yes < n * null else "greater"
+    assert result.pvalue == pytest.approx(2 * stats.binomtest(yes, n, null, side).pvalue)
+    [row], exact = table(result).itertuples(), stats.binomtest(yes, n).proportion_ci()
+    assert result.details["centre"] == "mean" and row.estimate == pytest.approx(yes / n)
+    assert (row.low, row.high) == pytest.approx((0, exact.high) if yes < n else exact)
+    assert "group" not in point_verdict(result).detail + str(result)
+
+
+@pytest.mark.parametrize(("n", "null"), [(20, 0.1), (40, 0.05), (100, 0.02)])
+def test_the_exact_level_of_a_rate_and_its_intervals(n, null):
+    level = stats.binom.sf(9, n, null)
+    for yes in range(10):
+        result = compare_to_point(answers(yes, n), null, n_resamples=199)
+        [row] = table(result).itertuples()
+        assert 0 <= row.low <= row.estimate <= row.high <= 1
+        assert (row.low <= null <= row.high) == (result.pvalue > 0.05)
+        level += stats.binom.pmf(yes, n, null) * (result.pvalue <= 0.05)
+    assert level <= 0.05
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("shape", [(200, 1), (40, 3), (15, 20)])
+def test_the_level_at_the_mean(law, shape):
+    draw, mean = LAWS[law]
+    assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), 300) <= 0.075
+
+
+def test_a_wild_code_counts_as_the_farthest_rating():
+    x = np.repeat([2.0, 3, 4, 5, 6], [3, 8, 12, 8, 3])
+    wild, tame = (compare_to_point(np.r_[x, last], 3.5) for last in (999, 6))
+    assert wild.details["centre"] == "capped mean" and wild.pvalue == tame.pvalue < 0.05
+    assert table(wild)["estimate"][0] == pytest.approx(np.r_[x, 6].mean())
+
+
+def test_each_kind_of_variable_keeps_its_own_centre():
+    x = np.column_stack([np.random.default_rng(0).lognormal(size=41), answers(3, 41)])
+    result = compare_to_point(x, [1, 0.1])
+    assert_allclose(table(result)["estimate"], [np.median(x[:, 0]), 3 / 41])
+    assert result.details["centre"] == "median (or the mean, where heavily tied)"
+
+
+def test_an_answer_that_nobody_gave_beside_measurements():
+    x = np.column_stack([np.random.default_rng(0).normal(size=(30, 2)), np.zeros(30)])
+    assert compare_to_point(x, [0, 0, 0.02]).pvalue > 0.05 > compare_to_point(x, [0, 0, 0.5]).pvalue
