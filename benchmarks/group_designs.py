@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from core import InputError
 from core.inference.groups import ready_group_test
 from core.numerics.arrays import Floats, Integers
 from core.runtime.work import ONE_THREAD
@@ -91,7 +90,7 @@ def _alike(rng: np.random.Generator, laws: Sequence[str]) -> Design:
     large = small * (1 if layout == "visits" else _pick(rng, 1, 1, 2, 4))
     sizes = _pick(rng, (small, *[large] * (q - 1)), (large, *[small] * (q - 1)))
     correlation = _pick(rng, 0, 0.5, 0.9)
-    d = _pick(rng, 1, 2, 3, 5, 10, 30, 150)
+    d = int(np.exp(rng.uniform(0, np.log(200))))
     return Design(sizes, d, _pick(rng, *laws), layout, correlation, correlation)
 
 
@@ -140,16 +139,10 @@ def _textbook(x: Floats, groups: Integers, roles: dict[str, Integers]) -> Floats
 
 
 def found_share(design: Design, runs: int, rng: np.random.Generator) -> float:
-    """A refusal is no finding."""
     found = 0
     for run in range(runs):
         x, groups, roles = design.draw(rng)
-        try:
-            test = ready_group_test(as_grouped(x, groups, **roles), "auto", None, ONE_THREAD)
-        except InputError as error:
-            if x.std(axis=0).any():
-                print(f"Refused: {error} {design}")
-            continue
+        test = ready_group_test(as_grouped(x, groups, **roles), "auto", None, ONE_THREAD)
         found += test.rejects(RESAMPLES, run, 0.05)
     return found / runs
 
@@ -165,7 +158,7 @@ def _rates(seed: int, designs: int, shifted: bool) -> Floats:
     return np.array(rates)
 
 
-def main(seeds: Sequence[int] = (101, 102, 103), designs: int = DESIGNS) -> None:
+def main(seeds: Sequence[int] = (104, 105, 106), designs: int = DESIGNS) -> None:
     rows = []
     for seed in seeds:
         level, power = _rates(seed, designs, False), _rates(seed, designs, True)

@@ -181,8 +181,10 @@ def test_constant_and_collinear_variables_change_nothing():
     padded = compare_groups(np.column_stack([x, x[:, 0] - x[:, 1], np.ones(80)]), groups)
     assert padded.pvalue == plain.pvalue
     assert padded.to_frame("variables").iloc[-1].tolist() == ["x5", 1, 1]
-    with pytest.raises(InputError, match="Every variable is constant"):
-        compare_groups(np.ones((80, 2)), groups)
+    pairs = np.arange(80) % 40
+    for same, roles in ((np.ones((80, 2)), {}), (x[pairs], {"subjects": pairs})):
+        result = compare_groups(same, groups, **roles)
+        assert result.pvalue == 1 and "Every variable is constant" in result.notes[0]
 
 
 @pytest.mark.parametrize("paired", [False, True])
@@ -215,6 +217,7 @@ def test_subjects_in_several_blocks_are_compared_within_both():
     [
         group_designs.Design((10, 40), 200, "normal", "rows", 0, 0.5),
         group_designs.Design((5, 20), 150, "normal", "rows", 0, 0, first_spread=3),
+        group_designs.Design((20, 20), 33, "normal", "rows", 0.5, 0.5, first_spread=3),
         group_designs.Design((20, 200), 1, "yes/no", "rows", 0, 0),
         group_designs.Design((20,) * 6, 3, "normal", "visits", 0.5, 0.5),
         group_designs.Design((12, 40), 3, "lognormal", "sites", 0.5, 0.5),

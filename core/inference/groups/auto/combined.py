@@ -15,7 +15,7 @@ from scipy import special
 
 from .... import citations
 from ....methods import COORDINATEWISE
-from ....notes import info
+from ....notes import caution, info
 from ....numerics.arrays import Floats, Integers, column_medians
 from ....results import TestResult
 from ....runtime.limits import Limits
@@ -29,7 +29,7 @@ from ...resampling.schemes import Relabellings
 from . import ratios
 from .cases import MOST_PERMUTED
 from .looks import LARGEST, Looks, look_at
-from .scores import means_by
+from .scores import MOST_WHITENED, means_by
 
 Tally = list[tuple[Floats, Floats]]  # for each batch: d times the least p; each variable's count
 _FEWEST_RARE = 5  # as for the χ² test of a table
@@ -107,6 +107,9 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
     if cases.is_sampled:  # the sample may lack what is rare in all the rows
         bound = max(bound, least)
         notes.append(info("sampled", f"The permutations are of {len(some):,} sampled rows."))
+    if not looks.scores.any():
+        where = "" if design.within is None else " within the blocks or subjects"
+        notes.append(caution("constant", f"Every variable is constant{where}, so none can differ."))
     details: dict[str, Any] = {"looks": {key: min(p, 1.0) for key, p in looks.pvalues.items()}}
     details |= {"affine_invariant": looks.affine, "within": cases.stratified}
     for name, labels in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
@@ -161,7 +164,7 @@ def _seconds_each(n: int, d: int) -> float:
 
 
 def _preparing_seconds(n: int, d: int) -> float:
-    return 2e-3 + 3e-7 * n * d + (fit_seconds(n, d) if d <= Limits.variables else 0)
+    return 2e-3 + 3e-7 * n * d + (fit_seconds(n, d) if d <= min(n, MOST_WHITENED) else 0)
 
 
 AUTO = GroupTest(

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....errors import InputError
 from ....numerics.arrays import Floats, Integers
 from ....runtime.work import Work
 from ....samples.design import Grouped
@@ -36,11 +35,9 @@ class Looks:
 def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
     cases, offsets = Cases.of(data.design), offsets_of(data)
     varying = np.flatnonzero(offsets.any(axis=0))
-    if not (d := len(varying)):
-        where = "" if data.design.within is None else " within the blocks or subjects"
-        raise InputError(
-            f"Every variable is constant{where}, so there is nothing to test. Choose others."
-        )
+    if not len(varying):  # as when no subject changes their answer: p is then 1
+        varying = np.zeros(1, np.intp)
+    d = len(varying)
     offsets = offsets if d == data.cloud.d else offsets[:, varying]
     each = _of_cases(variable_scores(offsets), cases)
     work.report(0.3)
@@ -48,9 +45,7 @@ def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
     enough = bool(cases.sizes.min() >= 4 * d + 6)
     whitened = whitened_scores(data, work.part(0.3, 1), None if enough else others)
     affine = enough and (whitened is not None or d == 1)
-    together = (
-        {} if whitened is None else {WHITENED: (*_of_cases(whitened, cases), 0 * each.slopes)}
-    )
+    together = {} if whitened is None else {WHITENED: _of_whitened(whitened, cases)}
     if d > 1 and not affine:
         scaled = each.values / _spreads(each.values)
         together[SUM] = scaled, each.slopes, scaled @ ratios.leanings(scaled)
@@ -100,6 +95,15 @@ def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, f
 
 def _of_cases(scores: Scores, cases: Cases) -> Scores:
     return Scores(cases.centred(cases.averaged(scores.values)), cases.averaged(scores.slopes))
+
+
+def _of_whitened(scores: Scores, cases: Cases) -> tuple[Floats, Floats, Floats]:
+    """The whitening follows a case of high leverage, so that its score hardly moves. With nearly as
+    many variables as cases, unequal spread would otherwise pass for a shift."""
+    values, slopes = _of_cases(scores, cases)
+    rows = 1 if cases.of_rows is None else np.bincount(cases.of_rows)
+    leverages = rows * np.einsum("ij,ij->i", values, values)
+    return values, slopes * np.maximum(1 - leverages, 0.01), np.zeros(len(values))
 
 
 def _spreads(centred: Floats) -> Floats:

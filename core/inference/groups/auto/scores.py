@@ -7,16 +7,16 @@ import pandas as pd
 
 from ....errors import InputError
 from ....numerics.arrays import Floats, Integers, column_medians
-from ....runtime.limits import Limits
 from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
 from ....scatter.diagonal import scales_of
-from ...models.fit import centred_within, fit_rows, for_its_tails
+from ...models.fit import centred_within, fit_rows, fit_scores, for_its_tails
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
 _CENTRING_STEPS = 3
+MOST_WHITENED = 250  # variables; the fit grows with their cube
 _ROWS_FOR_SCALES = 50_000
 _POLISH = 1e-2  # each step is affine equivariant, and any bounded scores give a valid test
 
@@ -55,7 +55,7 @@ def variable_scores(offsets: Floats) -> Scores:
 def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) -> Scores | None:
     """Q-welch's scores, which are affine invariant. None where the rows leave no shape.
 
-    The rows of `others` lend their shape, each about the centre of its own group.
+    A score's squared length is its leverage. The rows of `others` lend their shape, each about the centre of its own group.
     """
     cloud, within = data.cloud, data.design.within
     absorbed = None if within is None else within.codes
@@ -68,21 +68,25 @@ def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) ->
         varying = _independent_variables(cloud, absorbed)
         if varying is None:
             return None
-        fit = fit_rows(varying, z, absorbed, work.part(0, 0.75), polish=_POLISH)
-        fit = for_its_tails(
-            fit, varying, z, absorbed, np.zeros(cloud.n, np.intp), work.part(0.75, 1)
-        )
+        given = varying, z, absorbed, np.zeros(cloud.n, np.intp)
+        if cloud.n < 1.5 * varying.d:  # whitening alone then bounds each row, and capping stalls
+            fit = fit_scores("identity", *given, work)
+        else:
+            fit = fit_rows(*given[:3], work.part(0, 0.75), polish=_POLISH)
+            fit = for_its_tails(fit, *given, work.part(0.75, 1))
     except InputError:
         return None
     lengths = fit.lengths[: data.cloud.n]
     capped = lengths > 1 + 1e-6  # the row on the radius must not hang on rounding
-    return Scores(fit.scores[: len(lengths)], (1 - capped / varying.d) / np.maximum(lengths, 1))
+    unit = np.sqrt(np.sum(np.minimum(fit.lengths, 1) ** 2) / varying.d)
+    slopes = (1 - capped / varying.d) / np.maximum(lengths, 1)
+    return Scores(fit.scores[: len(lengths)] / unit, slopes)
 
 
 def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | None:
     """Those that neither are constant nor follow from others, if there are rows for two or more."""
     rows, room = cloud.standardised, cloud.n - 1
-    if cloud.d > Limits.variables:
+    if cloud.d > MOST_WHITENED:
         return None
     if absorbed is not None:
         first = np.unique(absorbed, return_index=True)[1]
