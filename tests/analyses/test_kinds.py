@@ -28,6 +28,7 @@ from tests.datasets import ROOT
 every_case = pytest.mark.parametrize("name", OTHER_KINDS)
 FILE = code.DataFile("data.parquet")
 FORMAT_2 = sorted(KEPT.with_name("format_2").glob("*.json"))
+FORMAT_3 = sorted(KEPT.with_name("format_3").glob("*.json"))
 
 
 def numbers(result):
@@ -63,8 +64,8 @@ def test_it_comes_back_from_its_file(name):
     assert saved.analysis.run().as_plain() == findings.as_plain()
 
 
-@pytest.mark.parametrize("path", FORMAT_2, ids=lambda path: path.stem)
-def test_a_kept_file_in_the_second_format_gives_its_results(path, capsys, tmp_path):
+@pytest.mark.parametrize("path", FORMAT_2 + FORMAT_3, ids=lambda it: f"{it.parent.name} {it.stem}")
+def test_a_kept_file_gives_its_results(path, capsys, tmp_path):
     """Never rewrite these files: they stand for those that users have kept."""
     status, printed, _ = command_line(
         capsys, "run", path, "--json", "--report", tmp_path / "a.html"
@@ -137,3 +138,28 @@ def test_a_wrong_setting_is_named(name, change, message):
     document["settings"] |= change
     with pytest.raises(InputError, match=message):
         load(json.dumps(document).encode())
+
+
+def reopened(kind, results=None, **settings):
+    """A kept file of the second format, with these settings changed, or with None left out."""
+    document = json.loads(KEPT.with_name("format_2").joinpath(f"{kind}.json").read_bytes())
+    merged = document["settings"] | settings
+    document["settings"] = {key: it for key, it in merged.items() if it is not None}
+    document["results"] |= results or {}
+    return load(json.dumps(document).encode()).analysis.settings
+
+
+def test_the_second_format_keeps_its_own_defaults():
+    compared = reopened(
+        "compare", {"method": None}, statistic=None, pair_statistic=None, options=None
+    )
+    assert (compared.statistic, compared.pair_statistic) == ("A1", "Q-sign")
+    assert reopened("one-sample", statistic=None).statistic == "signed-rank"
+    assert reopened("signal", options=None).options["baseline"] == "zero"
+    assert reopened("outliers").as_measured
+
+
+def test_in_the_second_format_auto_is_the_test_that_ran():
+    ran = {"method": "Q-sign", "scatter": "diagonal"}
+    compared = reopened("compare", ran, statistic="auto", options=None)
+    assert (compared.statistic, compared.scatter) == ("Q-sign", "diagonal")
