@@ -26,12 +26,6 @@ HOLM = (
     "Journal of Statistics 6, 65–70."
 )
 
-# From the tables in docs/methods.md.
-_MEASURED = {
-    "Q-welch": "in simulations of symmetric data it gave 3% to 7% false findings at the 5% level",
-    "Q-wide": "in simulations of symmetric data it gave 5% to 7% false findings at the 5% level",
-}
-
 
 class Sources:
     """References, numbered in the order in which they are cited."""
@@ -90,13 +84,12 @@ def _own_test(key: str, cite: Sources) -> str:
         return (
             " Q-welch is MedianLab's own combination of a robust fit with Huber's scores and inner "
             f"standardisation {cite(citations.OJA)} and of sign-flipped effective scores "
-            f"{cite(citations.HEMERIK)}. It allows unequal spread and shape; {_MEASURED[key]}."
+            f"{cite(citations.HEMERIK)}. It allows unequal spread and shape."
         )
     if key == "Q-wide":
         return (
             " Q-wide is MedianLab's own form of Chen and Qin's statistic "
-            f"{cite(citations.CHEN_QIN)} on each variable's ranks. It allows unequal spread; "
-            f"{_MEASURED[key]}."
+            f"{cite(citations.CHEN_QIN)} on each variable's ranks. It allows unequal spread."
         )
     return ""
 

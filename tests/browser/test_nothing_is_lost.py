@@ -16,7 +16,9 @@ def test_an_analysis_of_an_upload_survives_and_stays_private(dashboard, browser)
     app.choose("Statistic", "A1").choose("Across", "body_mass_g").choose("Scatter", "Tyler")
     across, answer = page.get_by_role("combobox", name="Across"), app.verdict.inner_text()
     address, key = page.url, page.evaluate("JSON.parse(sessionStorage.medianlab).key")
-    assert re.fullmatch(r".*/\?data=own-\w{8}&(statistic=A1&|scatter=tyler&){2}choices=\w{8}", address)
+    assert re.fullmatch(
+        r".*/\?data=own-\w{8}&(statistic=A1&|scatter=tyler&){2}choices=\w{8}", address
+    )
     assert key not in address + str(app.context.cookies())
 
     app.reload()

@@ -88,8 +88,8 @@ def _flipping() -> Step:
         _how_many(last.found),
         f"In {last.found} of {SAMPLES}. A flipped group keeps its own spread, so the flipped gaps "
         f"({_length(last.resampled_gaps)} on average) are about as long as the real ones "
-        f"({_length(last.gaps)}). When spreads or sizes differ, Compare groups rests its headline "
-        "on Q-welch.",
+        f"({_length(last.gaps)}). The automatic test of Compare groups allows for unequal spread "
+        "too.",
         *_played(frames, {"A1": _along("A1", _RATIOS)}),
     )
 
