@@ -17,6 +17,10 @@ Each pair, block or subject adds a normal offset of its own to all its rows. Rat
 $3 + 0.7x$, rounded and kept within 1 to 5, and counts are $e^{x - 0.5}$, rounded down, where $x$ is
 the shifted normal row. Skewed groups have equal centres when each variable has the same median.
 
+**Your own data** keep their design. Each group draws from its own rows, so it keeps its spread. A
+subject, a pair or a small block is drawn whole, and sizes then count those. With no shift, half the
+draws are mirrored about their group's centre, so that the groups share every kind of centre.
+
 **Dotted curves** are the large-sample theory: a noncentral $\chi^2$ with noncentrality
 $\sum_a n_a (\mu_a - \bar\mu)^\top V^{-1} (\mu_a - \bar\mu)$, where $V/n$ is the covariance of the
 method's centre. It suits small shifts and large groups. Where it parts from the simulation, believe
@@ -34,7 +38,7 @@ groups lie far apart. Its answer is uncertain by a few percent, and by more from
 """
 PARTS = {
     "study": ("Study", "How do the methods behave?", study_views.from_controls),
-    "plan": ("Plan a sample", "How many rows do I need?", study_views.planner),
+    "plan": ("Plan a sample", "How large a sample do I need?", study_views.planner),
     "file": ("Study file", "How do the methods behave?", study_views.from_file),
 }
 

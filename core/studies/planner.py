@@ -1,4 +1,4 @@
-"""How many rows per group does a test need? First by the noncentral χ², then by simulation."""
+"""How many rows or subjects does a test need? First by the noncentral χ², then by simulation."""
 
 import dataclasses
 import math
@@ -12,19 +12,23 @@ import pandas as pd
 
 from ..errors import InputError
 from ..inference.groups import AUTO, ready_group_test
-from ..notes import Note, Notes, caution, info
+from ..notes import Notes, caution, info
 from ..results import Result
 from ..runtime.limits import Limits, limits, serving
 from ..runtime.work import ONE_THREAD, Progress, Work
 from ..samples.design import as_grouped
 from ..text.validation import bounded
+from ..text.wording import counted, quoted
 from .execution.predictions import degrees_of_freedom, noncentrality
 from .execution.runner import SHARED_SECONDS, run_study
 from .execution.sizes import TOO_HIGH, TOO_LOW, how_far_off
 from .execution.summary import shift_note
 from .execution.tally import Z, wilson_interval
 from .spec.kinds import STUDIED_TESTS, VERDICT
+from .spec.layout import BLOCK, PAIR, SUBJECT, Unit
+from .spec.pilot import design_note
 from .spec.scenarios import RESAMPLE
+from .spec.settings import PAIRS
 from .spec.study import Study, checked_study
 from .theory import chi2_power, noncentrality_for
 
@@ -37,7 +41,11 @@ _COLUMNS = ["power", "low", "high"]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Plan(Result):
+    """Every number of `rows` here counts the `unit`: rows, subjects, pairs or blocks."""
+
     test: str
+    unit: Unit
+    groups: tuple[str, ...]  # their names, where a pilot gives them
     target: float
     level: float
     df: int
@@ -56,6 +64,18 @@ class Plan(Result):
             return np.full(np.shape(rows), math.nan)
         return chi2_power(self.noncentrality * np.asarray(rows), self.df, self.level)
 
+    def sized(self, count: int) -> str:
+        """Such as '9 pairs', or '12 subjects per group'."""
+        return f"{count:,} {self.unit.label}"
+
+    def _in_groups(self, count: int) -> str:
+        if not self.groups:
+            return self.sized(count)
+        units, names = counted(count, self.unit.noun), quoted(self.groups, 4)
+        if not self.unit.shared:
+            return f"{units} in each of {names}"
+        return f"{units} of {names}" if self.unit.noun == PAIR else f"{units}, each with {names},"
+
     @property
     def headline(self) -> str:
         aim = f"{self.target:.0%} power with {self.test}"
@@ -65,14 +85,14 @@ class Plan(Result):
                 f"time, against the level of {100 * self.level:g}%."
             )
         if self.rows is not None:
-            return f"About {self.rows:,} rows per group give {aim}."
+            return f"About {self._in_groups(self.rows)} give {aim}."
         if self.finished and len(self.trials):
-            return f"No size up to {self.trials['rows'].max():,} rows per group gave {aim}."
+            return f"No size up to {self.sized(self.trials['rows'].max())} gave {aim}."
         if self.formula_rows is None and self.finished:
             return "The groups that this effect needs are too large to simulate here."
         if self.formula_rows is None:
-            return f"Looking for the rows per group that give {aim}."
-        return f"By the formula alone, {self.formula_rows:,} rows per group give {aim}."
+            return f"Looking for the {self.unit.label} that give {aim}."
+        return f"By the formula alone, {self._in_groups(self.formula_rows)} give {aim}."
 
     @property
     def detail(self) -> str:
@@ -85,7 +105,7 @@ class Plan(Result):
         found = self.trials.set_index("rows").loc[self.rows]
         size = "" if self.size is None else f" Without the effect, it rejects {self.size:.1%}."
         return (
-            f"{formula} Simulated with {self.rows:,} rows per group, the power is "
+            f"{formula} Simulated with {self.sized(self.rows)}, the power is "
             f"{found['power']:.1%} (95% interval {found['low']:.1%} to {found['high']:.1%}).{size}"
         )
 
@@ -104,7 +124,8 @@ def plan_rows(
 ) -> Plan:
     """`design` is a study of one group test, without `rows` or `grid`. `watch` sees each stage.
 
-    A sample in which the test fails counts as a miss. `on_page` is as for `checked_study`.
+    The test is by default the automatic one, and a pilot's groups keep their own spreads. A sample
+    in which the test fails counts as a miss. `on_page` is as for `checked_study`.
     """
     work, study = Work.checked(0, workers, progress), _checked(design, on_page)
     plan = formula_plan(study, power, work.part(0, 0))
@@ -115,13 +136,11 @@ def plan_rows(
     notes: dict[int, Notes] = {}
     while rows is not None and len(tried) < _MOST_TRIALS:
         if not _affordable(study, rows):
-            note = info(
-                "too-slow", f"Groups of {rows:,} rows would take too long to simulate here."
-            )
+            note = info("too-slow", f"{plan.sized(rows)} would take too long to simulate here.")
             plan = dataclasses.replace(plan, notes=(*plan.notes, note))
             break
         part = work.part(0, 0.55).step(len(tried), usual=3)
-        found, notes[rows] = _powers(study.changed(rows=rows), workers, part)
+        found, notes[rows] = _powers(_at_size(study, rows), workers, part)
         tried[rows] = found[0]
         trials = pd.DataFrame([(n, *tried[n]) for n in sorted(tried)], columns=["rows", *_COLUMNS])
         watch(plan := dataclasses.replace(plan, trials=trials))
@@ -132,7 +151,8 @@ def plan_rows(
         watch(plan := dataclasses.replace(plan, rows=answer, notes=plan.notes + notes[at]))
         plan = _with_effects(plan, study, at, tried[at], workers, work.part(0.55, 1))
     work.report(1)
-    return dataclasses.replace(plan, notes=tuple(dict.fromkeys(plan.notes)), finished=True)
+    notes_in_all = dict.fromkeys(_pilot_caution(study, plan) + plan.notes)
+    return dataclasses.replace(plan, notes=tuple(notes_in_all), finished=True)
 
 
 def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
@@ -142,13 +162,14 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     needed = noncentrality_for(target, df, study.level)
     if not needed < 1e12 * (_rough_noncentrality(study) if per_row is None else per_row):
         raise InputError("The effect is too small for any sample to show. Plan for a larger one.")
-    notes: Notes = ()
+    pilot, q = study.pilot, len(scenario.sizes)
+    notes = design_note(pilot, q) if pilot else ()
     if note := shift_note(study):
-        notes = (note,)
-    elif study.pilot and scenario.law == RESAMPLE and "centres" not in study.settings:
-        notes = (_pilot_caution(study, per_row, needed, df),)
+        notes += (note,)
     return Plan(
-        test=entry.label,
+        test="the automatic test" if entry.label == AUTO.key else entry.label,
+        unit=_unit(study),
+        groups=pilot.groups if pilot and len(pilot.groups) == q else (),
         target=target,
         level=study.level,
         df=df,
@@ -166,7 +187,10 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
 def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
     for name in {"rows", "grid"} & design.keys():
         raise InputError(f"The planner chooses the rows itself. Remove {name}.")
-    study = checked_study({"resamples": 199, **design}, Path(), on_page=on_page)
+    settings = {"methods": [AUTO.key], "resamples": 199, **design}
+    if isinstance(settings.get("data"), Mapping):
+        settings["data"] = {"own_spreads": True, **settings["data"]}
+    study = checked_study(settings, Path(), on_page=on_page)
     if study.kind != "groups" or len(study.entries) != 1:
         raise InputError("The planner takes one test of groups. Name one in methods.")
     if study.scenarios[0].null_holds():
@@ -188,22 +212,35 @@ def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
     return study
 
 
+def _unit(study: Study) -> Unit:
+    scenario = study.scenarios[0]
+    if study.settings.get("blocks") == PAIRS:
+        return Unit(PAIR if len(scenario.sizes) == 2 else BLOCK, shared=True)
+    return Unit(SUBJECT) if scenario.subject_rows > 1 else study.unit
+
+
+def _at_size(study: Study, count: int, **settings: Any) -> Study:
+    """Only a pilot's `rows` counts subjects. For a law it counts their rows."""
+    return study.changed(rows=count * study.scenarios[0].subject_rows, **settings)
+
+
 def _fewest_rows(study: Study) -> int:
     scenario, entry = study.scenarios[0], study.entries[0]
     record = STUDIED_TESTS[entry.key].form_for(entry.scatter)
     if not record.needs_full_rank:
-        return 3 * scenario.subject_rows
-    free = len(scenario.sizes) - 1 if scenario.blocks else len(scenario.sizes)
-    return (scenario.d // free + 3) * scenario.subject_rows
+        return 3
+    free = len(scenario.sizes) - bool(scenario.blocks or study.unit.shared)
+    return scenario.d // free + 3
 
 
 def _rough_noncentrality(study: Study) -> float:
-    """That of the mean, from one row a group, were the variables independent and normal."""
+    """That of the mean, from one unit a group, were the noise normal."""
     scenario = study.scenarios[0]
     offsets = scenario.centres - scenario.centres.mean(axis=0)
     if study.pilot and scenario.law == RESAMPLE:
-        offsets = offsets / study.pilot.deviations
-    return float(np.sum(offsets**2) / np.mean(np.square(scenario.group_spreads or 1.0)))
+        offsets = offsets @ np.linalg.inv(study.pilot.root)
+    variance = np.mean(np.square(scenario.group_spreads or 1.0)) / scenario.subject_rows
+    return float(np.sum(offsets**2) / (variance + scenario.subject_spread**2))
 
 
 def _first_guess(study: Study, plan: Plan) -> int:
@@ -251,24 +288,32 @@ def _noncentrality_per_row(study: Study, work: Work) -> float | None:
     return float(np.median(slopes)) * reach**2
 
 
-def _pilot_caution(study: Study, per_row: float | None, needed: float, df: int) -> Note:
-    """Chance alone adds about `df` to the noncentrality that a pilot shows."""
-    assert study.pilot is not None
+def _pilot_caution(study: Study, plan: Plan) -> Notes:
+    """Chance alone adds about `df` to the noncentrality that a pilot shows.
+
+    The plan's own answer is raised by that share, since the formula's is often smaller.
+    """
+    if not (study.pilot and study.pilot.groups) or "centres" in study.settings:
+        return ()
     text = "Pilot effects run high: chance adds to the distances between the groups' centres."
-    if per_row is not None and study.settings.get("shift", 1) == 1:
-        corrected = per_row - df * float(np.mean(1 / np.array(study.pilot.sizes)))
-        if corrected <= needed / limits().rows:
+    count, each = plan.rows or plan.formula_rows, plan.noncentrality
+    if plan.rows and each is None:
+        power = plan.trials.set_index("rows")["power"][plan.rows]
+        each = noncentrality_for(min(power, 0.999), plan.df, plan.level) / plan.rows
+    if count and each and not plan.liberal:
+        each /= study.settings.get("shift", 1) ** 2
+        real = 1 - plan.df * float(np.mean(1 / np.array(study.pilot.sizes))) / each
+        if real <= count / limits().rows:
             text += " Chance alone could give this effect, so plan for a typed one instead."
         else:
-            rows = max(2, math.ceil(needed / corrected))
-            text += f" Less that share, the formula gives {rows:,} rows per group."
-    return caution("pilot-effect", text)
+            text += f" To allow for that, take {plan.sized(math.ceil(count / real))}."
+    return (caution("pilot-effect", text),)
 
 
 def _affordable(study: Study, rows: int) -> bool:
     most = SHARED_SECONDS / _MOST_TRIALS if serving() else _MOST_SECONDS_A_TRIAL
     try:
-        return study.changed(rows=rows).without_sizes().seconds <= most
+        return _at_size(study, rows).without_sizes().seconds <= most
     except InputError:  # past the limit on rows
         return False
 
@@ -322,10 +367,9 @@ def _with_effects(
 
     def at(multiples: list[float]) -> Study:
         shifts = [shift if m == 1 else float(f"{shift * m:.12g}") for m in multiples]
-        title = f"{plan.test} with {rows:,} rows per group; the planned effect is shift = {shift:g}"
-        return study.changed(
-            title=title, replicates=study.replicates, rows=rows, shift=None, grid={"shift": shifts}
-        )
+        title = f"{plan.test} with {plan.sized(rows)}; the planned effect is shift = {shift:g}"
+        settings = {"title": _opening(title), "replicates": study.replicates, "shift": None}
+        return _at_size(study, rows, **settings, grid={"shift": shifts})
 
     found = dict(zip(multiples, _powers(at(multiples), workers, work)[0], strict=True))
     found[1] = at_effect
@@ -345,12 +389,14 @@ def _with_effects(
         notes += (caution("distant-groups", text),)
     size = found[0][0]
     off = how_far_off(size, study.replicates, plan.level)
-    rate = f"{plan.test} rejects a true null {size:.1%} of the time here"
+    rate = f"{_opening(plan.test)} rejects a true null {size:.1%} of the time here"
     if off == TOO_HIGH:
         text = f"{rate}, which flatters its power. {_remedy_for_size(study)}"
         notes += (caution("liberal", text),)
     elif off == TOO_LOW:
-        notes += (info("conservative", f"{rate}, so another test may need fewer rows."),)
+        notes += (
+            info("conservative", f"{rate}, so another test may need fewer {plan.unit.noun}s."),
+        )
     return dataclasses.replace(
         plan,
         effects=effects,
@@ -361,11 +407,17 @@ def _with_effects(
     )
 
 
+def _opening(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
 def _remedy_for_size(study: Study) -> str:
     scenario, entry = study.scenarios[0], study.entries[0]
     if entry.ignore:
         return f"Do not let it ignore the {' and '.join(entry.ignore)}."
-    alike = not (scenario.group_spreads or scenario.group_correlations)
+    alike = not (scenario.group_spreads or scenario.group_correlations or scenario.layout)
     if alike and not entry.resamples:
         return "Plan with resamples."
-    return "Plan with another test, such as Q-welch."
+    if entry.key in (AUTO.key, VERDICT.key):
+        return "Larger groups may cure that: plan for more power, or for a smaller effect."
+    return "Plan with the automatic test."

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from core import InputError
+from core.studies.execution import folder as folders
 from core.studies.execution import replicates
 from core.studies.execution.runner import run_study
 
@@ -106,6 +107,26 @@ def test_a_folder_in_format_1_resumes(tmp_path, computed, name):
     fresh = run_study(study, workers=1)
     pd.testing.assert_frame_equal(resumed.kept, fresh.kept, rtol=1e-6)
     pd.testing.assert_frame_equal(resumed.table, fresh.table, rtol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["pilot", "pilot-estimates", "pairs-of-subjects"])
+def test_a_released_study_keeps_its_results(tmp_path, computed, name):
+    """Version 0.3.0 wrote these, with most settings left out. Never write them anew."""
+    folder = shutil.copytree(Path(__file__).parent / "released" / name, tmp_path / "kept")
+    study = json.loads((folder / "study.json").read_text())["study"] | {"replicates": 6}
+    resumed = run_study(study, out=folder, workers=1)
+    assert set(computed) == {3, 4, 5}
+    released = pd.read_csv(folder / "six-replicates.csv")
+    for result in (resumed, run_study(study, workers=1)):
+        pd.testing.assert_frame_equal(result.kept, released, rtol=1e-6, check_dtype=False)
+
+
+def test_replicates_of_the_released_automatic_test_are_not_passed_off(tmp_path, monkeypatch):
+    study = {"methods": ["auto"], "replicates": 2}
+    with monkeypatch.context() as patch:
+        patch.setattr(folders, "VERSION", "0.3.0")
+        run_study(study, out=tmp_path, workers=1)
+    assert "not those of today's test" in run_study(study, out=tmp_path, workers=1).notes[-1]
 
 
 @pytest.mark.parametrize(

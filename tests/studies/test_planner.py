@@ -44,16 +44,74 @@ def test_a_pilot_gives_the_formula_of_its_law():
     assert plan.noncentrality == pytest.approx(np.pi / 4 * 0.25 / 2, rel=0.2)
 
 
-def test_it_cautions_against_pilot_effects():
-    skulls = pd.read_csv(ROOT / "data" / "skulls3.csv")
-    x = skulls[["mb", "bh", "bl", "nh"]]
-    real, none = (
-        formula_plan(as_study({"methods": ["T2"], "data": data_settings(x, labels)}), 0.8)
-        for labels in (skulls["epoch"], np.arange(90) % 3)
+def planned(file, test, replicates, **data):
+    design = {"data": {"file": ROOT / "tests" / "cases" / file, **data}, "methods": test}
+    return plan_rows(design | {"replicates": replicates, "resamples": 99}, workers=1)
+
+
+def hotellings_power(noncentrality, d, df):
+    return stats.ncf(d, df - d + 1, noncentrality).sf(stats.f(d, df - d + 1).isf(0.05))
+
+
+def test_a_paired_pilot_needs_the_pairs_of_hotellings_test():
+    plan = planned("all-patients-fall.csv", ["T2"], 100, group="visit", subject="patient")
+    table = pd.read_csv(ROOT / "tests/cases/all-patients-fall.csv").set_index(["visit", "patient"])
+    change = table.loc["after"] - table.loc["before"]
+    effect = change.mean() @ np.linalg.solve(change.cov(), change.mean())
+    exact = next(n for n in range(3, 99) if hotellings_power(n * effect, 2, n - 1) >= 0.8)
+    assert abs(plan.rows - exact) <= 1
+    assert plan.headline == (
+        f"About {plan.rows} pairs of 'before' and 'after' give 80% power with T2."
     )
-    assert "Pilot effects run high" in real.notes[0]
-    assert int(real.notes[0].split("gives ")[1].split()[0]) > real.formula_rows
-    assert none.formula_rows > real.formula_rows
+    assert rows_figure(plan).to_dict()["layout"]["xaxis"]["title"]["text"] == "Pairs"
+
+
+def test_a_pilot_with_subjects_needs_what_their_means_need():
+    plan = planned("pilot-with-subjects.csv", ["T2"], 100, group="arm", subject="mouse")
+    mice = (
+        pd.read_csv(ROOT / "tests/cases/pilot-with-subjects.csv").groupby(["arm", "mouse"]).mean()
+    )
+    control, drug = mice.loc["control"], mice.loc["drug"]
+    gap = drug.mean() - control.mean()
+    effect = gap @ np.linalg.solve(control.cov() + drug.cov(), gap)
+    exact = next(n for n in range(3, 99) if hotellings_power(n * effect, 2, 2 * n - 2) >= 0.8)
+    assert abs(plan.rows - exact) <= 1
+    assert plan.headline.startswith(f"About {plan.rows} subjects in each of 'control' and 'drug'")
+
+
+def test_a_pilots_unequal_spreads_rule_out_a1():
+    plan = planned("pilot-unequal-spread.csv", ["A1"], 20, group="group")
+    assert plan.headline.startswith("Do not plan with A1")
+    assert plan.notes[-1].endswith("Plan with the automatic test.")
+
+
+def test_it_plans_for_the_default_test_and_counts_whole_subjects():
+    plan = plan_rows({"subject_rows": 4, "shift": 4, "replicates": 10, "resamples": 39}, workers=1)
+    assert plan.headline == (
+        f"About {plan.rows} subjects per group give 80% power with the automatic test."
+    )
+    assert plan.study.scenarios[0].sizes == (4 * plan.rows,) * 2
+
+
+@pytest.mark.parametrize("own_spreads", [True, False])
+@pytest.mark.parametrize("shift", [1, 3])
+def test_allowing_for_a_pilots_luck_raises_the_number(own_spreads, shift):
+    """With the larger effect, the formula's answer is well below the simulated one."""
+    skulls = pd.read_csv(ROOT / "data" / "skulls3.csv")
+    data = data_settings(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"])
+    design = {"methods": ["T2"], "data": data | {"own_spreads": own_spreads}, "shift": shift}
+    plan = plan_rows(design | {"replicates": 20, "resamples": 39}, workers=1)
+    assert plan.notes[0].startswith("Pilot effects run high")
+    assert int(plan.notes[0].split("take ")[1].split()[0]) > plan.rows
+
+
+def test_a_pilots_effect_that_chance_would_give_is_not_planned_for():
+    rows = np.random.default_rng(0).normal(size=(10, 2))
+    data = {"values": np.vstack([rows, rows + 0.3]), "labels": [0] * 10 + [1] * 10}
+    plan = plan_rows(
+        {"methods": ["T2"], "data": data, "replicates": 20, "resamples": 39}, workers=1
+    )
+    assert "Chance alone could give this effect" in plan.notes[0]
 
 
 def test_a_size_too_large_to_simulate_is_called_unchecked():

@@ -171,7 +171,7 @@ def _panels(
     height: int,
     colours: Sequence[str] = (),
 ) -> go.Figure:
-    x_axis = base.axis("", type="category") if x is None else base.axis(AXES[x])
+    x_axis = base.axis("", type="category") if x is None else base.axis(_axis_name(result, x))
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
         x_axis |= {"type": "log", "tickvals": result.table[x].unique()}
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
@@ -196,6 +196,10 @@ def _panels(
         traces.append(base.line([None], [None], _SIZE) | key)
     total = height if down == 1 else 260 * down + 60
     return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
+
+
+def _axis_name(result: StudyResult, key: str) -> str:
+    return f"{result.study.unit.noun.title()}s" if key == "rows" else AXES[key]
 
 
 def _size_trace(lines: pd.DataFrame, x: str | None, name: str, index: int) -> base.Trace:
@@ -231,7 +235,7 @@ def _method_traces(
 
 
 def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
-    """Power against the rows per group: the formula's curve, and each size that was simulated."""
+    """Power against the size: the formula's curve, and each size that was simulated."""
     trials = plan.trials
     top = 1.6 * max(plan.formula_rows or 0, plan.rows or 0, 5, *(trials["rows"] / 1.4))
     rows = np.linspace(0, top, 120)
@@ -245,7 +249,7 @@ def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
         [tried] if plan.formula_rows is None else [formula, tried],
         "Power against the size of the groups",
         height,
-        xaxis=base.axis("Rows per group", (0, top)),
+        xaxis=base.axis(plan.unit.label.capitalize(), (0, top)),
         yaxis=base.axis("Power", **RATE_AXIS),
         shapes=shapes,
         showlegend=True,
@@ -264,7 +268,7 @@ def effects_figure(plan: Plan, height: int = 370) -> go.Figure:
         traces.append(base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"))
     return base.figure(
         [*traces, curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%")],
-        "If the effect is different" + (f", at {rows:,} rows" if rows else ""),
+        "If the effect is different" + (f", at {rows:,} {plan.unit.noun}s" if rows else ""),
         height,
         xaxis=base.axis("Multiple of the planned effect", type="log", **ticks),
         yaxis=base.axis("Power", **RATE_AXIS),

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
@@ -15,11 +16,11 @@ from ...inference.groups.ready import AUTO, resamples_for
 from ...inference.one_sample import ready_point_test
 from ...inference.resampling.engine import ReadyTest
 from ...location import estimate_location
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Integers
 from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Design, Grouped
-from ...samples.labels import code_labels
+from ...samples.labels import Labels
 from ..spec.kinds import KINDS, VERDICT, VERDICT_OF, Entry
 from ..spec.scenarios import Scenario
 
@@ -42,18 +43,22 @@ def run_replicates(
         Scenario(**arguments["scenario"]),
         [Entry(**e) for e in arguments["entries"]],
     )
-    measure: Measure
-    if KINDS[arguments["kind"]].tests:
-        designs = _designs(scenario, entries) if KINDS[arguments["kind"]].grouped else None
-        measure = partial(_test, designs, arguments["level"], arguments["keep"])
-    else:
-        measure = partial(_error, scenario.deformed(scenario.centres)[0])
+    kind = KINDS[arguments["kind"]]
+
+    def measure_for(codes: dict[str, Integers]) -> Measure:
+        if not kind.tests:
+            return partial(_error, scenario.deformed(scenario.centres)[0])
+        designs = _designs(codes, entries) if kind.grouped else None
+        return partial(_test, designs, arguments["level"], arguments["keep"])
+
     outcomes = np.zeros((stop - start, len(entries), outcome_width(arguments["kind"], scenario.d)))
     reasons: dict[int, str] = {}
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
-            rows, seed = scenario.draw(arguments["seed"], replicate, residuals)
+            rows, seed, codes = scenario.draw_with_codes(arguments["seed"], replicate, residuals)
+            if scenario.layout or replicate == start:  # other samples share their design
+                measure = measure_for(codes)
             cloud = None
             for place, entry in enumerate(entries):
                 try:
@@ -67,9 +72,11 @@ def run_replicates(
     return outcomes, reasons
 
 
-def _designs(scenario: Scenario, entries: Sequence[Entry]) -> Designs:
-    labels = {name: code_labels(codes + 1) for name, codes in scenario.codes().items()}
-    designs = {}
+def _designs(codes: dict[str, Integers], entries: Sequence[Entry]) -> Designs:
+    labels, designs = {}, {}
+    for name, given in codes.items():
+        places, used = pd.factorize(given)
+        labels[name] = Labels(places, tuple(map(str, used + 1)))
     for ignore in {entry.ignore for entry in entries}:
         told = {name: coded for name, coded in labels.items() if name not in ignore}
         designs[ignore] = Design(told["groups"], told.get("blocks"), told.get("subjects"))

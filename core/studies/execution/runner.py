@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...notes import Notes, info
+from ...inference.groups import AUTO
+from ...notes import Notes, caution, info
 from ...numerics.arrays import Floats
 from ...runtime.limits import serving
 from ...runtime.work import Progress, Seed, Work
+from ..spec.kinds import VERDICT
 from ..spec.study import Study, as_study, refuse_when_serving
 from .chunks import Backend, Chunk, Experiment, run_chunks
 from .cluster import Cluster
@@ -29,6 +31,7 @@ SHARED_SECONDS = 120.0
 SHARED_SECONDS_EACH = 0.5
 MOST_KEPT = 50_000_000  # numbers
 MOST_LINES = 100_000
+_OTHER_AUTO = "0.3.0"
 
 
 def run_study(
@@ -200,6 +203,13 @@ class StudyRun:
             versions = ", ".join(sorted(folder.other_versions))
             text = f"Some replicates were computed by MedianLab {versions}."
             self._notes = (info("other-version", text),)
+            changed = {AUTO.key, VERDICT.key} & {entry.key for entry in self.study.entries}
+            if changed and _OTHER_AUTO in folder.other_versions:
+                text += (
+                    " Its automatic test was another, so the figures of auto and verdict are not "
+                    "those of today's test. For those, choose a new folder."
+                )
+                self._notes = (caution("other-version", text),)
         return folder
 
     def _compute(
@@ -220,7 +230,7 @@ class StudyRun:
             )
             for place, s in enumerate(study.runs)
         ]
-        residuals = None if study.pilot is None else study.pilot.residuals
+        residuals = None if study.pilot is None else study.pilot.drawn_from
         left = study.seconds * (1 - self.done / self.total)
         backend = backend_for(scheduler, workers, left, residuals)
         done = [tally.done for tally in self._tallies]

@@ -13,6 +13,7 @@ from ...numerics.arrays import Floats, Integers
 from ...results import TableResult
 from ...text.wording import counted
 from ..laws import GROUP_LAWS
+from ..spec.pilot import design_note
 from ..spec.scenarios import RESAMPLE, Scenario
 from ..spec.study import Study
 from .replicates import CONVERGED, FAILED
@@ -120,6 +121,9 @@ def study_notes(study: Study, tallies: Sequence[Tally]) -> Notes:
 
 def _meanings(study: Study) -> Iterator[Note]:
     """What a shift, and its absence, mean where that is not obvious."""
+    if study.pilot:
+        for q in sorted({len(s.sizes) for s in study.scenarios if s.law == RESAMPLE}):
+            yield from design_note(study.pilot, q)
     if note := shift_note(study):
         yield note
     if any(map(_lacks_common_centre, study.scenarios)):
@@ -185,7 +189,7 @@ def _cautions(study: Study, tallies: Sequence[Tally]) -> Iterator[Note]:
             "repeated-rows",
             f"Samples of {drawn:,} are drawn from only {len(study.pilot.residuals):,} rows, so "
             "they repeat many. Such ties can make a large-sample test reject more often than it "
-            "would on fresh data; tests with resamples keep their level.",
+            "would on fresh data; tests with resamples suffer less.",
         )
     if not study.tests and any(scenario.lacks_moment(4) for scenario in study.scenarios):
         yield caution(

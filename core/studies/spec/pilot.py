@@ -1,6 +1,7 @@
 """The user's own rows, as a law to resample and an effect to plan for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, cast
 
@@ -10,68 +11,130 @@ from msgspec import Meta
 
 from ...errors import InputError
 from ...location import estimate_location
-from ...notes import Notes
-from ...numerics.arrays import Floats
+from ...notes import Notes, caution, info
+from ...numerics.arrays import Floats, Integers
 from ...runtime.limits import Limits
-from ...samples.cloud import as_cloud
-from ...samples.design import as_grouped
+from ...samples.cloud import Cloud, as_cloud
+from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import estimate_scatter
 from ...text.validation import validated
+from ...text.wording import counted, quoted
+from .layout import ROW, SUBJECT, Layout, Unit, pool, units_of
 
 _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
+_FEWEST_FOR_SPREAD = 3  # units
+_MOST_SWEEPS = 50
+_OFTEN_TIED = 0.1  # of the pairs of values in a group
+_Column = Annotated[str | None, Meta(description="a column's name in double quotes")]
+_WRITTEN_OUT = ("labels", "blocks", "subjects")
 
 
 @dataclass(frozen=True)
 class _Keys:
     file: str = ""
     columns: list[str] = field(default_factory=list)
-    group: Annotated[str | None, Meta(description="a column's name in double quotes")] = None
+    group: _Column = None
+    block: _Column = None
+    subject: _Column = None
     values: Any = None  # checked as any other rows and labels are
     labels: Any = None
+    blocks: Any = None
+    subjects: Any = None
+    own_spreads: bool = False  # since files that do not say must keep their results
 
 
 @dataclass(frozen=True, eq=False)
 class Pilot:
-    residuals: Floats  # each row less its group's affine median
-    centres: Floats  # those medians, less the first
-    sizes: tuple[int, ...]
-    root: Floats  # turns rows of unit spread into rows like the residuals
+    residuals: Floats  # each row less its group's centre
+    centres: Floats  # those, less the first
+    sizes: tuple[int, ...]  # in units
+    root: Floats  # turns rows of unit spread into the noise that the groups are set against
     columns: tuple[str, ...]
     notes: Notes
+    groups: tuple[str, ...] = ()
+    unit: Unit = field(default_factory=Unit)
+    values: Floats | None = None  # the rows themselves, which a layout draws from
+    layout: Layout | None = None  # without one, all groups draw single rows from all the residuals
+
+    @property
+    def drawn_from(self) -> Floats:
+        return self.residuals if self.values is None else self.values
 
     @property
     def deviations(self) -> Floats:
         """Each variable's standard deviation."""
         return self.residuals.std(axis=0, ddof=1)
 
+    def layout_for(self, q: int) -> Layout | None:
+        """Groups other than the pilot's own have no spread of their own, so they draw from all."""
+        if self.layout is None or q == len(self.sizes):
+            return self.layout
+        return replace(self.layout, pools=(self._everyone,) * q)
 
-def data_settings(x: pd.DataFrame, groups: Any = None) -> dict[str, Any]:
-    """A study's `data` table for rows in hand."""
+    @cached_property
+    def _everyone(self) -> Integers:
+        assert self.layout is not None
+        first, blocks = self.layout.starts[:-1], self.layout.blocks
+        return pool(np.arange(len(first)), 0 * first if blocks is None else blocks[first])
+
+
+def data_settings(
+    x: pd.DataFrame, groups: Any = None, blocks: Any = None, subjects: Any = None
+) -> dict[str, Any]:
+    """A study's `data` table for rows in hand. Blocks and subjects are numbered, not named."""
     settings = {"columns": [str(name) for name in x.columns], "values": x.to_numpy().tolist()}
-    return settings if groups is None else settings | {"labels": [str(label) for label in groups]}
+    if groups is not None:
+        settings["labels"] = [str(label) for label in groups]
+    for name, labels in (("blocks", blocks), ("subjects", subjects)):
+        if labels is not None:
+            settings[name] = (pd.factorize(np.asarray(labels))[0] + 1).tolist()
+    return settings
 
 
-def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, dict[str, Any]]:
+def checked_pilot(
+    given: dict[str, Any], folder: Path | None, grouped: bool
+) -> tuple[Pilot, dict[str, Any]]:
     """The pilot, and settings that give it again without a file."""
     keys = validated(given, _Keys, "The table")
     if ("file" in given) == ("values" in given):
         raise InputError("Give either file, with columns and group, or values, with labels.")
-    source, stray = ("file", "labels") if "file" in given else ("values", "group")
-    if stray in given:
-        raise InputError(f"{stray} does not go with {source}. Remove it.")
-    x, labels, notes = _read(keys, folder) if "file" in given else _written_out(keys)
+    source = "file" if "file" in given else "values"
+    for stray in _WRITTEN_OUT if "file" in given else ("group", "block", "subject"):
+        if stray in given:
+            raise InputError(f"{stray} does not go with {source}. Remove it.")
+    x, (labels, blocks, subjects), notes = (
+        _read(keys, folder) if "file" in given else _written_out(keys)
+    )
+    designed = blocks is not None or subjects is not None
+    if designed and not given.get("own_spreads", True):
+        raise InputError("With blocks or subjects, groups keep their spreads. Remove own_spreads.")
     groups = np.zeros(len(x), int) if labels is None else labels
-    data = as_grouped(x, groups, least_groups=1)
-    cloud, members = data.cloud, data.members()
+    data = as_grouped(x, groups, blocks, subjects, least_groups=1)
+    cloud, design, names = data.cloud, data.design, data.groups.names
 
-    if cloud.d > min(Limits.variables, cloud.n - len(members)):
-        raise InputError(
-            f"With {cloud.n:,} rows and {cloud.d:,} variables, the data cannot stand in for a law: "
-            f"that takes more rows than variables, and at most {Limits.variables} variables. "
-            "Choose fewer variables, or another law."
-        )
-    some = np.sort(np.random.default_rng(0).permutation(cloud.n)[:_MOST_ROWS_FOR_SHAPE])
-    shape = estimate_scatter(cloud.take(some))
+    if grouped and (designed or (keys.own_spreads and len(names) > 1)):
+        pilot = _with_design(data)
+    elif design.subjects is None:
+        pilot = _pooled(data, Unit())
+    else:  # as a test of one sample takes them
+        cases = pd.factorize(design.subjects.codes * len(names) + data.groups.codes)[0]
+        means, first = data.means_by(cases)
+        pilot = _pooled(Grouped(means, Design(data.groups.take(first))), Unit(SUBJECT))
+    settings = data_settings(
+        pd.DataFrame(cloud.values, columns=list(cloud.columns)),
+        None if labels is None else [names[code] for code in data.groups.codes],
+        design.blocks and design.blocks.codes,
+        design.subjects and design.subjects.codes,
+    )
+    notes += cloud.notes + pilot.notes
+    pilot = replace(pilot, notes=notes, groups=names if len(names) > 1 else ())
+    return pilot, settings | ({"own_spreads": True} if keys.own_spreads else {})
+
+
+def _pooled(data: Grouped, unit: Unit) -> Pilot:
+    cloud, members = data.cloud, data.members()
+    _require_enough(cloud.n - len(members), cloud.n, unit, cloud.d)
+    shape = estimate_scatter(_some(cloud))
     for _ in range(2):  # the second time, the shape is that within the groups
         medians = np.array(
             [
@@ -80,40 +143,178 @@ def checked_pilot(given: dict[str, Any], folder: Path | None) -> tuple[Pilot, di
             ]
         )
         residuals = cloud.values - medians[data.groups.codes]
-        shape = estimate_scatter(cloud.with_values(residuals).take(some))
-    spread = np.median(np.linalg.norm(residuals @ shape.whitening.forward, axis=1)) / np.sqrt(
-        cloud.d
+        shape = estimate_scatter(_some(cloud.with_values(residuals)))
+    sizes, root = tuple(map(len, members)), _root(residuals, shape)
+    return Pilot(residuals, medians - medians[0], sizes, root, cloud.columns, (), unit=unit)
+
+
+def _with_design(data: Grouped) -> Pilot:
+    cloud, design, groups = data.cloud, data.design, data.groups.codes
+    q, within = len(data.groups.names), design.within
+    if q > 1:
+        data.without_lone_rows()  # refuses blocks in which no groups meet
+    unit, units = units_of(design)
+    first = np.unique(units, return_index=True)[1]
+    strata = np.zeros_like(groups) if within is None else within.codes
+    cases = groups + q * strata
+    rows = np.arange(cloud.n) if design.subjects is None else design.subjects.codes
+    means, places = data.means_by(pd.factorize(rows * (cases.max() + 1) + cases)[0])
+    free = means.n - q - strata.max()
+    _require_enough(min(free, len(first) - 1), len(first), unit, cloud.d)
+    grain = _grain(cloud.values, groups, strata if unit.shared else 0 * strata)
+    centres, offsets, root = _additive_fit(
+        means, groups[places], strata[places], unit.shared, grain > 0
     )
-    pilot = Pilot(
-        residuals,
-        medians - medians[0],
-        tuple(map(len, members)),
-        shape.whitening.backward * (spread or 1.0),
+
+    fixed = within is not None and not unit.shared
+    sizes = np.bincount(np.unique(units * q + groups) % q)
+    # Residuals lie nearer to a fitted centre than new rows would to the true one.
+    lost = np.sqrt((means.n - q) / free)
+    counts = np.full(q, len(first)) if unit.shared else np.maximum(sizes, 2)
+    widening = np.sqrt(counts / (counts - 1))[:, None] * (lost if fixed else 1)
+
+    everyone, blocks = np.arange(len(first)), strata[first] * fixed
+    few = (sizes < _FEWEST_FOR_SPREAD) & (not unit.shared) & (q > 1)
+    own = [everyone if few[a] else everyone[groups[first] == a] for a in range(q)]
+    order = np.argsort(units, kind="stable")
+    told = None if design.blocks is not within else design.blocks
+    layout = Layout(
+        starts=np.concatenate([[0], np.cumsum(np.bincount(units))]),
+        pools=tuple(pool(some, blocks) for some in ([everyone] if unit.shared else own)),
+        shared=unit.shared,
+        groups=groups[order],
+        blocks=None if told is None else told.codes[order],
+        subjects=None if design.subjects is None else design.subjects.codes[order],
+        centres=centres - centres[0],
+        levels=centres[0] + (offsets if fixed else np.median(offsets, axis=0, keepdims=True)),
+        widening=np.where(grain > 0, 1.0, widening),
+        grain=grain,
+    )
+    notes: Notes = ()
+    if few.any():
+        names = quoted(data.groups.names[a] for a in np.flatnonzero(few))
+        text = f"With under {_FEWEST_FOR_SPREAD} {unit.noun}s, {names} cannot show a spread."
+        notes = (caution("borrowed-spread", f"{text} That of all groups is used."),)
+    return Pilot(
+        layout.residuals(cloud.values[order], np.arange(cloud.n)),
+        layout.centres,
+        tuple(sizes.tolist()),
+        root * lost,
         cloud.columns,
-        notes + cloud.notes,
+        notes,
+        unit=unit,
+        values=cloud.values[order],
+        layout=layout,
     )
-    names = None if labels is None else [data.groups.names[code] for code in data.groups.codes]
-    return pilot, data_settings(pd.DataFrame(cloud.values, columns=list(cloud.columns)), names)
 
 
-def _written_out(keys: _Keys) -> tuple[pd.DataFrame, Any, Notes]:
+def _grain(values: Floats, groups: Integers, blocks: Integers) -> Floats:
+    """The least step of each variable whose values, or changes within blocks, are often tied."""
+    changes = values - values[np.unique(blocks, return_index=True)[1]][blocks]
+    telling = np.flatnonzero(pd.Series(blocks).duplicated())
+    sizes, grain = np.bincount(groups[telling]), np.zeros(values.shape[1])
+    for j, column in enumerate(changes[telling].T):
+        same = np.unique(pd.factorize(column)[0] * len(sizes) + groups[telling], return_counts=True)
+        gaps = np.diff(np.unique(values[:, j]))
+        if len(gaps) and same[1] @ (same[1] - 1) > _OFTEN_TIED * (sizes @ (sizes - 1)):
+            grain[j] = gaps.min()
+    return grain
+
+
+def _additive_fit(
+    cloud: Cloud, groups: Integers, blocks: Integers, small: bool, tied: Any
+) -> tuple[Floats, Floats, Floats]:
+    """The groups' centres, the blocks' offsets, and the root of what is left; by turns.
+
+    The centres are signed-rank estimates, about which mirroring changes the rows least. Ranks and
+    medians would stick at one of the values of a `small` block or a `tied` variable.
+    """
+    values, q = cloud.values, groups.max() + 1
+
+    def offsets_from(centres: Floats) -> Floats:
+        parts = pd.DataFrame(values - centres[groups]).groupby(blocks)
+        return np.where(small | tied, parts.mean(), parts.median())
+
+    met = np.bincount(np.unique(blocks * q + groups) // q)[blocks]
+    telling = (met > 1) | (q == 1)  # a block of one group says nothing of the differences
+    centres = pd.DataFrame(values).groupby(groups).median().to_numpy(copy=True)
+    for sweep in range(_MOST_SWEEPS):
+        left = values - offsets_from(centres)[blocks] - centres[groups]
+        if sweep < 2:
+            shape = estimate_scatter(_some(cloud.with_values(left).take(np.flatnonzero(telling))))
+            root = _root(left[telling], shape)
+        steps = np.zeros_like(centres)
+        for a in np.unique(groups[telling]):
+            own = left[telling & (groups == a)]
+            steps[a] = estimate_location(own, "signed-rank", scatter=shape.matrix).location
+            steps[a, tied] = own[:, tied].mean(axis=0)
+        centres += steps
+        if sweep and np.abs((steps - steps[0]) @ np.linalg.inv(root)).max() < 1e-3:
+            break
+    return centres, offsets_from(centres), root
+
+
+def _some(cloud: Cloud) -> Cloud:
+    return cloud.take(np.sort(np.random.default_rng(0).permutation(cloud.n)[:_MOST_ROWS_FOR_SHAPE]))
+
+
+def _root(residuals: Floats, shape: Any) -> Floats:
+    lengths = np.linalg.norm(residuals @ shape.whitening.forward, axis=1)
+    return shape.whitening.backward * (np.median(lengths) / np.sqrt(residuals.shape[1]) or 1.0)
+
+
+def _require_enough(free: int, count: int, unit: Unit, d: int) -> None:
+    if d > min(Limits.variables, free):
+        raise InputError(
+            f"With {counted(count, unit.noun)} and {counted(d, 'variable')}, the data cannot stand "
+            f"in for a law: that takes more {unit.noun}s than variables, and at most "
+            f"{Limits.variables} variables. Choose fewer variables, or another law."
+        )
+
+
+def design_note(pilot: Pilot, q: int) -> Notes:
+    """What the samples of q groups keep of the pilot. `q` is 1 for a study of one sample."""
+    unit, layout, names, said = pilot.unit, pilot.layout, quoted(pilot.groups), []
+    if layout is None and q > 1 and pilot.groups:
+        text = f"{names} all get one pooled spread. To keep each one's, set own_spreads = true."
+        return (caution("pooled-spreads", text),)
+    if unit.noun != ROW:
+        how = "as the mean of its rows"
+        if layout is not None:
+            how = f"with all its rows ({np.diff(layout.starts).mean():.3g} on average)"
+        said.append(f"Sizes count {unit.noun}s. Each is drawn from your data {how}.")
+    if layout is not None and layout.fixed_blocks:
+        said.append(f"Each group is spread over the same {len(layout.levels):,} blocks as yours.")
+    if layout is not None and pilot.groups:
+        said.append(
+            f"The groups are {names}, in this order, and each keeps its own spread."
+            if q == len(pilot.groups)
+            else f"Your data have {len(pilot.groups)} groups and not {q}, so spreads are pooled."
+        )
+    return (info("pilot-design", " ".join(said)),) if said else ()
+
+
+def _written_out(keys: _Keys) -> tuple[pd.DataFrame, tuple[Any, ...], Notes]:
     cloud = as_cloud(keys.values)
     columns = keys.columns or list(cloud.columns)
     if len(set(columns)) != cloud.d or len(columns) != cloud.d:
         raise InputError(f"columns must have {cloud.d} different names, one for each in values.")
     values = np.asarray(keys.values, float).reshape(-1, cloud.d)
-    return pd.DataFrame(values, columns=columns), keys.labels, ()
+    return pd.DataFrame(values, columns=columns), (keys.labels, keys.blocks, keys.subjects), ()
 
 
-def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, Any, Notes]:
+def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, tuple[Any, ...], Notes]:
     from ...tables.readers.reader import read_table
     from ...tables.sample import Selection, default_columns, make_sample
 
     if folder is None:
         raise InputError("No file is read here. Write the rows out as values, with labels.")
-    table, taken = read_table(folder / keys.file), () if keys.group is None else (keys.group,)
+    table = read_table(folder / keys.file)
+    taken = tuple(name for name in (keys.group, keys.block, keys.subject) if name is not None)
     columns, notes = (
         (keys.columns, ()) if keys.columns else default_columns(table, taken, Limits.variables)
     )
-    sample = make_sample(table, Selection(tuple(columns), keys.group))
-    return sample.x, sample.groups, cast(Notes, (*table.notes, *notes, *sample.notes))
+    selection = Selection(tuple(columns), keys.group, block=keys.block, subject=keys.subject)
+    sample = make_sample(table, selection)
+    labels = sample.groups, sample.blocks, sample.subjects
+    return sample.x, labels, cast(Notes, (*table.notes, *notes, *sample.notes))

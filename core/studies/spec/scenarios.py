@@ -9,6 +9,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Integers
 from ..laws import GROUP_LAWS
+from .layout import Layout
 
 RESAMPLE = "resample"
 
@@ -32,10 +33,12 @@ class Scenario:
     block_spread: float = 0.0
     subject_rows: int = 1
     subject_spread: float = 0.0
+    layout: dict[str, Any] | None = None  # the fields of a pilot's; `sizes` then counts its units
+    skew: float = 0.0  # the share of the pilot's that is kept
 
     @property
     def n(self) -> int:
-        return sum(self.sizes)
+        return Layout(**self.layout).rows(self.sizes) if self.layout else sum(self.sizes)
 
     @property
     def d(self) -> int:
@@ -45,7 +48,7 @@ class Scenario:
     def only_shifted(self) -> bool:
         """Whether the rows are independent, and each group is the law itself, moved."""
         recorded = self.law != RESAMPLE and GROUP_LAWS[self.law].recorded is not None
-        unlike = bool(self.group_spreads or self.group_correlations)
+        unlike = bool(self.group_spreads or self.group_correlations or self.layout)
         return not (recorded or unlike or self.blocks or self.subject_rows > 1)
 
     def deformed(self, rows: Floats) -> Floats:
@@ -58,7 +61,7 @@ class Scenario:
         return not (self.centres - (self.centres[0] if len(self.sizes) > 1 else 0)).any()
 
     def unshifted(self) -> "Scenario":
-        return dataclasses.replace(self, centres=np.zeros_like(self.centres))
+        return dataclasses.replace(self, centres=np.zeros_like(self.centres), skew=0.0)
 
     def lacks_moment(self, order: int) -> bool:
         return self.law.startswith("cauchy") or self.parameters.get("df", np.inf) <= order
@@ -68,7 +71,7 @@ class Scenario:
         return {
             "law": (self.law, tuple(self.parameters.items())),
             "rows": self.sizes,
-            "shifts": _contents(self.centres),
+            "shifts": (_contents(self.centres), self.skew),
             "deformation": (_contents(self.deformation), self.wide_correlation),
             "group spreads": self.group_spreads,
             "group correlations": self.group_correlations,
@@ -98,9 +101,20 @@ class Scenario:
 
         So a replicate has the same noise at every shift and deformation, and curves are smooth.
         """
+        return self.draw_with_codes(seed, replicate, residuals)[:2]
+
+    def draw_with_codes(
+        self, seed: int, replicate: int, residuals: Floats | None
+    ) -> tuple[Floats, int, dict[str, Integers]]:
+        """With a layout, `residuals` are the pilot's rows, and each sample has its own codes."""
         generator = np.random.default_rng([seed, replicate])
         resampling_seed = int(generator.integers(2**53))
-        recorded = None
+        if self.layout:
+            assert residuals is not None
+            wanted = self.sizes, self.centres, self.group_spreads, self.skew
+            rows, codes = Layout(**self.layout).draw(generator, residuals, *wanted)
+            return self.deformed(rows), resampling_seed, codes
+        recorded, codes = None, self.codes()
         if self.law != RESAMPLE:
             law = GROUP_LAWS[self.law]
             noise, recorded = law.draw(generator, self.n, self.d, **self.parameters), law.recorded
@@ -109,21 +123,21 @@ class Scenario:
             noise = residuals[generator.integers(len(residuals), size=self.n)]
             if len(self.sizes) == 1:  # only a symmetric law has one centre for all methods
                 noise *= generator.choice([-1.0, 1.0], (self.n, 1))
-        if not self.only_shifted:
-            self._shape_groups(noise)
-            self._add_offsets(noise, generator)
-        rows = self.deformed(noise + np.repeat(self.centres, self.sizes, axis=0))
-        return rows if recorded is None else recorded(rows), resampling_seed
+        self._shape_groups(noise, codes["groups"])
+        self._add_offsets(noise, codes, generator)
+        rows = self.deformed(noise + self.centres[codes["groups"]])
+        return rows if recorded is None else recorded(rows), resampling_seed, codes
 
-    def _shape_groups(self, noise: Floats) -> None:
+    def _shape_groups(self, noise: Floats, groups: Integers) -> None:
         if self.group_correlations:
-            rho = np.repeat(self.group_correlations, self.sizes)
+            rho = np.take(self.group_correlations, groups)
             noise[:, 1] = rho * noise[:, 0] + np.sqrt(1 - rho**2) * noise[:, 1]
         if self.group_spreads:
-            noise *= np.repeat(self.group_spreads, self.sizes)[:, None]
+            noise *= np.take(self.group_spreads, groups)[:, None]
 
-    def _add_offsets(self, noise: Floats, generator: np.random.Generator) -> None:
-        codes = self.codes()
+    def _add_offsets(
+        self, noise: Floats, codes: dict[str, Integers], generator: np.random.Generator
+    ) -> None:
         for name, spread in (("blocks", self.block_spread), ("subjects", self.subject_spread)):
             if name in codes:
                 offsets = generator.normal(0, spread, (codes[name].max() + 1, self.d))

@@ -1,7 +1,7 @@
 """The settings that describe a study's samples, checked and made into a scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, get_type_hints
 
 import numpy as np
@@ -124,12 +124,12 @@ def checked_scenario(
     d = _agreed("variables", 2, claims, name)
     most = limits().file_columns if grouped else Limits.variables
     whole_number(d, "The number of variables", 1, most)
-    sizes = _sizes(keys, grouped, {source: None if centres is None else len(centres)}, d, name)
+    sizes = _sizes(keys, grouped, {source: None if centres is None else len(centres)}, name)
     shifted = _shifted(keys, centres, (len(sizes), d), pilot, name)
     wide = d > Limits.variables
     if keys.correlation:
         require_common_correlation(keys.correlation, d)
-    return Scenario(
+    scenario = Scenario(
         law,
         parameters,
         sizes,
@@ -138,7 +138,32 @@ def checked_scenario(
         keys.correlation if wide else 0.0,
         **_group_shapes(keys, len(sizes), d, name),
         **_blocks_and_subjects(keys, sizes),
+        layout=_layout(pilot, sizes, name),
     )
+    if scenario.layout and source == "data" and shifted.any():
+        # A shift of 1 is the pilot itself. Its skew is part of its effect, and fades with it.
+        shift = 1.0 if keys.shift is UNSET else keys.shift
+        scenario = replace(scenario, skew=min(max(shift, 0.0), 1.0))
+    most = min(limits().rows, 20 * limits().rows // d)
+    if scenario.n > most:
+        raise InputError(
+            f"{name('rows')} gives samples of {scenario.n:,} rows; with {counted(d, 'variable')} "
+            f"the limit is {most:,}."
+        )
+    return scenario
+
+
+def _layout(pilot: Pilot | None, sizes: tuple[int, ...], name: Naming) -> dict[str, Any] | None:
+    if pilot and pilot.unit.shared:
+        reason = f"Each {pilot.unit.noun} of your data spans {len(pilot.sizes)} groups"
+        if len(sizes) != len(pilot.sizes):
+            raise InputError(f"{reason}, so {name('centres')} must have as many.")
+        if len(set(sizes)) > 1:
+            raise InputError(
+                f"{reason}, so {name('rows')} must be one number, of {pilot.unit.label}."
+            )
+    layout = pilot.layout_for(len(sizes)) if pilot else None
+    return None if layout is None else vars(layout)
 
 
 def _law(keys: _Keys, grouped: bool, pilot: Pilot | None, name: Naming) -> str:
@@ -164,7 +189,7 @@ def _law(keys: _Keys, grouped: bool, pilot: Pilot | None, name: Naming) -> str:
 
 
 def _sizes(
-    keys: _Keys, grouped: bool, centres: dict[str, int | None], d: int, name: Naming
+    keys: _Keys, grouped: bool, centres: dict[str, int | None], name: Naming
 ) -> tuple[int, ...]:
     lists = {key: getattr(keys, key) for key in ("rows", "group_spreads", "group_correlations")}
     claims = {
@@ -180,12 +205,6 @@ def _sizes(
     sizes = tuple(keys.rows) if isinstance(keys.rows, list) else (keys.rows,) * q
     if max(sizes) < 2:
         raise InputError(f"{name('rows')} must be at least 2 in some group.")
-    most = min(limits().rows, 20 * limits().rows // d)
-    if sum(sizes) > most:
-        raise InputError(
-            f"{name('rows')} gives samples of {sum(sizes):,} rows; with {counted(d, 'variable')} "
-            f"the limit is {most:,}."
-        )
     return sizes
 
 

@@ -20,6 +20,7 @@ from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing
 from ..laws import PARAMETERS
 from .kinds import KINDS, Entry, StudyKind, checked_entry
+from .layout import Unit
 from .pilot import Pilot, checked_pilot
 from .scenarios import RESAMPLE, Scenario
 from .settings import SETTINGS, Naming, checked_scenario
@@ -72,6 +73,12 @@ class Study:
     @property
     def tests(self) -> bool:
         return KINDS[self.kind].tests
+
+    @property
+    def unit(self) -> Unit:
+        """What `rows` counts."""
+        own = all(scenario.law == RESAMPLE for scenario in self.scenarios)
+        return self.pilot.unit if self.pilot and own else Unit()
 
     @cached_property
     def runs(self) -> tuple[Scenario, ...]:
@@ -159,7 +166,9 @@ def checked_study(given: Mapping[str, Any], folder: Path | None, *, on_page: boo
     pilot = None
     if "data" in settings:
         with _about("" if on_page else "In data"):
-            pilot, settings["data"] = checked_pilot(keys.data, None if serving() else folder)
+            pilot, settings["data"] = checked_pilot(
+                keys.data, None if serving() else folder, kind.grouped
+            )
     fixed = {name: value for name, value in settings.items() if name in SETTINGS}
     points, scenarios = _grid(keys.grid, fixed, kind, pilot, naming)
     return Study(

@@ -9,12 +9,13 @@ from core import InputError
 from core.runtime.limits import Limits, limits
 from core.studies.laws import GROUP_LAWS, LAWS, PARAMETERS
 from core.studies.spec.kinds import KINDS, STUDIED_TESTS
+from core.studies.spec.layout import ROW, SUBJECT, units_of
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
 from core.text.typed_lists import parse_numbers
 from pages.state import session
-from pages.widgets import controls, jobs, narrowing, sidebar
+from pages.widgets import controls, jobs, narrowing, show, sidebar
 
 _MOST_DATA_ROWS = 10_000
 _METHODS = {
@@ -86,13 +87,13 @@ _LAYOUTS = {"none": "No pairs or blocks", PAIRS: "Pairs", "blocks": "Blocks"}
 _PARTS = {"blocks": "blocks", "subjects": "subject_rows"}  # and the setting that makes each
 
 
-def number(name: str, prefix: str = "study") -> Any:
+def number(name: str, prefix: str = "study", label: str = "") -> Any:
     default, least, most, help = _NUMBERS[name]
     step: dict[str, Any] = (
         {"step": 0.05 if most <= 1 else 0.5, "format": "%g"} if type(default) is float else {}
     )
     return controls.number(
-        f"{prefix}-{name}", SETTINGS[name], default, least, most, help=help, **step
+        f"{prefix}-{name}", label or SETTINGS[name], default, least, most, help=help, **step
     )
 
 
@@ -104,14 +105,18 @@ def law(default: str, own: str, name: str, grouped: bool = True) -> str:
         default,
         format=lambda key: own if key == RESAMPLE else GROUP_LAWS[key].label,
         help=f"Where the rows come from. '{own}' draws them from the data chosen in the sidebar, "
-        "each less its group's centre. Ratings and counts are rounded after the shift.",
+        "with its subjects, blocks and each group's own spread. Ratings and counts are rounded "
+        "after the shift.",
         width=175,
     )
 
 
-def own_data() -> tuple[dict[str, Any], str]:
-    """Draws the sidebar's choice of data. Gives the study's `data` table, and a key for it."""
-    choices = sidebar.choose("skulls3", scatter=False)
+def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
+    """Draws the sidebar's choice of data.
+
+    Gives the study's `data` table, a key for it, and what the study's sizes count.
+    """
+    choices = sidebar.choose("skulls3", scatter=False, subjects=True)
     session.controls_are_for_table(False)  # a study's settings stay when its law changes
     narrowing.refuse_too_many(choices)
     sample = choices.sample
@@ -120,8 +125,13 @@ def own_data() -> tuple[dict[str, Any], str]:
             f"This page resamples up to {_MOST_DATA_ROWS:,} rows and {20 * _MOST_DATA_ROWS:,} "
             "values. Choose fewer, or name the file in a study file for `medianlab simulate`."
         )
-    table = jobs.remembered(("pilot", sample.key), lambda: data_settings(sample.x, sample.groups))
-    return table, sample.key
+    if sample.objection and sample.objection not in sample.offers:
+        show.warning(sample.objection)
+    labels = sample.groups, sample.blocks, sample.subjects
+    table = jobs.remembered(("pilot", sample.key), lambda: data_settings(sample.x, *labels))
+    if not grouped:
+        return table, sample.key, ROW if sample.subjects is None else SUBJECT
+    return table | {"own_spreads": True}, sample.key, units_of(sample.design)[0].noun
 
 
 def precision(prefix: str, replicates: int, resamples: int | None) -> dict[str, Any]:
@@ -189,16 +199,19 @@ def study() -> tuple[dict[str, Any], str]:
     names = ["shift", "rows", "groups", "variables", "correlation"]
     unused = {"shift"} if not KINDS[kind].tests else set()
     unused |= set() if grouped else {"groups"}
-    data_key = ""
+    data_key, axes = "", AXES
     if chosen == RESAMPLE:
-        settings["data"], data_key = own_data()
+        settings["data"], data_key, noun = own_data(grouped)
+        axes = AXES | {"rows": f"{noun.title()}s"}
         unused |= {"variables"} | ({"groups"} if "labels" in settings["data"] else set())
     else:
         names += GROUP_LAWS[chosen].parameters
     usual = st.sidebar.container()
     if grouped:
         with st.sidebar.expander(UNUSUAL):
-            sizes = _for_each_group("study-sizes", "Rows in each group", "10, 40", _SIZES_HELP)
+            sizes = _for_each_group(
+                "study-sizes", f"{axes['rows']} in each group", "10, 40", _SIZES_HELP
+            )
             settings |= {"rows": sizes} if sizes else {}
             settings |= unusual("study", chosen)
             settings["methods"] = _told_or_not(methods, settings)
@@ -211,16 +224,16 @@ def study() -> tuple[dict[str, Any], str]:
             "study-vary",
             "Against",
             names,
-            format=AXES.__getitem__,
+            format=axes.__getitem__,
             help="The horizontal axis. Its values, and the other settings, are in the sidebar.",
             width=175,
         )
     with usual:
-        label = f"{AXES[varied]}: the values to try"
+        label = f"{axes[varied]}: the values to try"
         typed = controls.line(
             f"values-{varied}", label, _VALUES[varied], help="Separate by commas."
         )
-        settings |= {name: number(name) for name in names if name in _NUMBERS and name != varied}
+        settings |= {n: number(n, label=axes[n]) for n in names if n in _NUMBERS and n != varied}
         if "shift" in names and not (grouped and "labels" in settings.get("data", ())):
             settings |= direction("study", chosen)
     with st.sidebar:
@@ -296,9 +309,14 @@ def _for_each_group(name: str, label: str, example: str, help: str) -> list[floa
     return _plain(values)
 
 
+def _parts(settings: dict[str, Any]) -> list[str]:
+    data = settings.get("data", ())
+    return [part for part, key in _PARTS.items() if key in settings or part in data]
+
+
 def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
     """The methods, of which some may be kept from knowing the blocks and subjects."""
-    parts = [part for part, key in _PARTS.items() if key in settings]
+    parts = _parts(settings)
     if not parts:
         return methods
     unaware = controls.several(
@@ -318,8 +336,7 @@ def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
 
 def _needs_resamples(methods: list[str], settings: dict[str, Any]) -> bool:
     """Whether a large-sample p-value may not exist."""
-    designed = any(key in settings for key in _PARTS.values())
-    return designed or any(STUDIED_TESTS[key].lawless for key in methods)
+    return bool(_parts(settings)) or any(STUDIED_TESTS[key].lawless for key in methods)
 
 
 def centres(data_key: str) -> list[Sequence[float]]:

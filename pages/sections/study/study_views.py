@@ -163,7 +163,7 @@ def _design() -> tuple[dict[str, Any], str, float]:
     design: dict[str, Any] = {"methods": [test.key], "law": law}
     data_key, names = "", ["groups"]
     if law == RESAMPLE:
-        design["data"], data_key = study_controls.own_data()
+        design["data"], data_key, _ = study_controls.own_data()
     else:
         names += ["variables", "correlation", *GROUP_LAWS[law].parameters]
     usual = st.sidebar.container()
@@ -230,6 +230,8 @@ def planner() -> None:
     if plan is not None:
         draw(plan)
         with st.container(horizontal=True):
-            show.csv_button(plan.trials, "Sizes tried")
+            show.csv_button(
+                plan.trials.rename(columns={"rows": f"{plan.unit.noun}s"}), "Sizes tried"
+            )
             if plan.study is not None:
                 _study_file(plan.study)

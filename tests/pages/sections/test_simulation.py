@@ -130,3 +130,14 @@ def test_a_new_pilot_forgets_the_centres_and_is_shifted_in_standard_deviations()
     assert app.text_input(key="plan-centres").value == ""
     assert "The shift is in standard deviations of 'mass_g'" in text(app)
     assert int(text(app).split("χ² suggests ")[1].split(".")[0]) < 50
+
+
+def test_a_pilots_subjects_are_counted_once_they_are_chosen():
+    app = open_page("simulation", **PLAN, **{"plan-law": "resample"})
+    pilot = pd.read_csv(ROOT / "tests" / "cases" / "pilot-with-subjects.csv")
+    app = settle(go(paste(go(app, "data"), pilot), "simulation"))
+    menus = {menu.label: menu for menu in app.selectbox}
+    assert menus["Group"].value == "arm"
+    assert menus["Subject"].value == "mouse" or "'mouse'" in text(app)
+    app = settle(menus["Subject"].set_value("mouse"))
+    assert "subjects in each of 'control' and 'drug' give" in text(app)
