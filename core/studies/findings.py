@@ -10,6 +10,8 @@ from ..numerics.arrays import Integers
 from ..text.wording import counted, listing
 from .execution.sizes import CLEAR, TOO_HIGH, TOO_LOW, size_sentence, where
 from .execution.summary import StudyResult
+from .spec.study import Study
+from .spec.wording import rounded
 
 _LARGE_RATIO = 2.0  # of two mean squared errors; it is never called "no difference"
 
@@ -36,7 +38,7 @@ def _of_tests(result: StudyResult, table: pd.DataFrame) -> list[str]:
     powers, liberal = table[table["quantity"] == "power"], sizes[sizes["off"] == TOO_HIGH]
     # A test that rejects a true null too often has no claim to its power.
     sound = powers[~powers["method"].isin(liberal["method"])]
-    sentences = [_most_powerful(sound, study.grid)] if len(sound) else []
+    sentences = [_most_powerful(sound, study)] if len(sound) else []
     if len(liberal):
         worst = liberal.loc[liberal["size"].idxmax()]
         others = [name for name in liberal["method"].unique() if name != worst["method"]]
@@ -59,10 +61,11 @@ def _points(table: pd.DataFrame, grid: list[str]) -> list[pd.DataFrame]:
     return [part.sort_values("value", kind="stable") for part in parts]
 
 
-def _most_powerful(table: pd.DataFrame, grid: list[str]) -> str:
+def _most_powerful(table: pd.DataFrame, study: Study) -> str:
+    grid = study.grid
     if table["method"].nunique() == 1:
         best = table.loc[table["value"].idxmax()]
-        return f"The power of {best['method']} reaches {best['value']:.0%}{where(best, grid)}."
+        return f"The power of {best['method']} reaches {best['value']:.0%}{where(best, study)}."
     point = max(_points(table, grid), key=lambda part: part["value"].max() - part["value"].min())
     worst, best = point.iloc[0], point.iloc[-1]
     # The intervals, since the standard error of a rate of 0 or 1 is 0.
@@ -72,7 +75,7 @@ def _most_powerful(table: pd.DataFrame, grid: list[str]) -> str:
     gap = (
         f"{best['method']} has {best['value']:.0%} power and {worst['method']} {worst['value']:.0%}"
     )
-    return f"The tests differ most{where(best, grid)}: {gap}." if grid else f"{gap}."
+    return f"The tests differ most{where(best, study)}: {gap}." if grid else f"{gap}."
 
 
 def _holds_level(sizes: pd.DataFrame, level: float) -> str:
@@ -99,13 +102,13 @@ def _of_estimators(result: StudyResult) -> list[str]:
         leads += _leads(lines.iloc[start : start + count].reset_index(drop=True), wins)
     if not leads:
         only = lines[lines["replicates"] > 1].iloc[0]
-        size = f"{_rounded(only['value'])}{where(only, study.grid)}"
+        size = f"{rounded(only['value'])}{where(only, study)}"
         return [f"For {only['method']}, n × the mean squared error is {size}."]
     lead = max(leads, key=lambda lead: (lead.clear, lead.ratio))
-    best, rival, place = lead.best["method"], lead.rival["method"], where(lead.best, study.grid)
+    best, rival, place = lead.best["method"], lead.rival["method"], where(lead.best, study)
     errors = (
-        f"n × the mean squared error is {_rounded(lead.best['value'])}, against "
-        f"{_rounded(lead.rival['value'])} for {rival}."
+        f"n × the mean squared error is {rounded(lead.best['value'])}, against "
+        f"{rounded(lead.rival['value'])} for {rival}."
     )
     if lead.clear:
         claim = f"{best} is more precise than {rival}{place}"
@@ -121,11 +124,6 @@ def _of_estimators(result: StudyResult) -> list[str]:
             "That rests on too few samples to be sure. Use more replicates.",
         ]
     return ["These samples show no clear difference in precision between the estimators."]
-
-
-def _rounded(value: float) -> str:
-    short = f"{value:.3g}"
-    return f"{float(short):,.0f}" if 999 < value < 1e9 else short
 
 
 def _leads(lines: pd.DataFrame, wins: Integers) -> list[_Lead]:

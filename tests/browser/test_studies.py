@@ -29,6 +29,18 @@ def test_a_cancelled_study_keeps_its_curves_and_downloads(dashboard):
     assert round(run_study(study, workers=1).table["value"].iloc[-1] - line["value"], 12) == 0
 
 
+def test_run_carries_on_with_a_cancelled_study_file(dashboard):
+    page = dashboard.page
+    page.goto(f"{dashboard.url}/simulation?simulation=file")
+    page.get_by_role("textbox", name="Study file").fill('methods = ["T2"]\nreplicates = 9_000_000')
+    for _ in range(2):
+        page.get_by_test_id("stFormSubmitButton").get_by_role("button").click()
+        expect(dashboard.verdict).to_contain_text("A true null is rejected")
+        expect(page.get_by_role("button", name="Run again")).to_have_count(0)
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_role("button", name="Run again")).to_be_visible()
+
+
 def test_theory_and_published_results_open_on_a_picture_and_an_answer(dashboard):
     dashboard.open("theory")
     expect(dashboard.verdict).to_be_in_viewport(ratio=1)

@@ -74,11 +74,11 @@ def test_each_size_is_run_once_and_after_the_users_scenarios(grid, size_runs):
 def test_a_folder_without_the_runs_for_sizes_gains_them(tmp_path):
     study = as_study(UNEQUAL | {"replicates": 30, "keep": True, "grid": {"shift": [1, 2]}})
     before = run_study(study.without_sizes(), out=tmp_path, workers=1)
-    log, table = ((tmp_path / name).read_bytes() for name in ("chunks.log", "table.csv"))
+    log, table = (tmp_path / "chunks.log").read_bytes(), pd.read_csv(tmp_path / "table.csv")
     after = run_study(study, out=tmp_path, workers=1)
     added = (tmp_path / "chunks.log").read_bytes().removeprefix(log).splitlines()
     assert {json.loads(line[9:])["scenario"] for line in added} == {2}
-    assert (tmp_path / "table.csv").read_bytes() == table
+    assert pd.read_csv(tmp_path / "table.csv").drop(columns="size").equals(table)
     pd.testing.assert_frame_equal(after.kept, before.kept)
     pd.testing.assert_frame_equal(after.sizes, run_study(study, out=tmp_path).sizes)
     assert pd.read_csv(tmp_path / "sizes.csv")["replicates"].tolist() == [30, 30]
@@ -130,3 +130,24 @@ def test_no_lead_is_claimed_or_denied_without_grounds():
     twins = ["mean", "coordinate-median", {"key": "coordinate-median", "label": "twin"}]
     tied = findings(run(ESTIMATORS, law="cauchy", methods=twins))
     assert tied[0].startswith("coordinate-median is more precise than mean")
+
+
+@pytest.mark.parametrize(
+    ("grid", "words"),
+    [
+        ({"group_spreads": [1]}, "first group's spread = 1"),
+        ({"group_spreads": [[1, 1.5]]}, "group spreads = [1, 1.5]"),
+        ({"subject_rows": [2]}, "rows a subject = 2"),
+        ({"law": ["t"], "df": [1e6]}, "law = Student's t and degrees of freedom = 1,000,000"),
+    ],
+)
+def test_a_headline_names_settings_in_words(grid, words):
+    study = {"methods": ["T2"], "shift": 1, "replicates": 4, "grid": grid}
+    assert findings(run_study(study, workers=1))[0].endswith(f" at {words}.")
+
+
+def test_the_saved_table_has_each_size_beside_its_power(tmp_path):
+    study = {"methods": ["T2"], "replicates": 20, "level": 0.5, "grid": {"shift": [0, 1]}}
+    run_study(study, out=tmp_path, workers=1)
+    table = pd.read_csv(tmp_path / "table.csv")
+    assert table["size"][1] == table["value"][0] > 0

@@ -1,6 +1,7 @@
 """Small seeded runs of every table. docs/published.md has the runs at full size."""
 
 import json
+import re
 from functools import cache
 
 import numpy as np
@@ -14,10 +15,9 @@ from core.figures.studies import published as figures
 from core.studies.published import PUBLISHED, reproduce
 from core.studies.published.chakraborty import determinant_efficiency
 from core.studies.published.reproduction import Value, compared, printed_tables
+from tests.datasets import ROOT
 
 REPLICATIONS = {"rublik-1": 20, "rublik-2": 10, "rublik-h": 10, "rublik-skulls": 5_000}
-# How many cells differ, and are known to. Elsewhere none may.
-DIFFERING = {"rublik-skulls": 11, "hossjer-3": 3, "hossjer-5": 8}
 
 
 @cache
@@ -34,9 +34,22 @@ def test_only_known_cells_differ(name):
     unexplained = cells[cells["reason"] == ""]
     reach = unexplained["allowed"] * (1.5 if found.replications else 1)
     assert (abs(unexplained["computed"] - unexplained["published"]) <= reach).all()
-    if name in DIFFERING:
-        assert cells["differs"].sum() == DIFFERING[name]
+    if name == "rublik-skulls" or not found.replications:
+        assert cells["differs"].sum() == found.table.differing
     assert found.verdict in repr(found)
+
+
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_a_short_run_hides_no_difference_of_the_documented_full_one(name):
+    page = (ROOT / "docs" / "published.md").read_text("utf-8")
+    agree, cells = map(int, re.search(rf"`{name}` .* (\d+) of (\d+) \|", page).groups())
+    found = small(name)
+    assert (found.table.differing, len(found.cells)) == (cells - agree, cells)
+    if found.agreeing > agree:
+        assert found.verdict.startswith(f"At full size, {cells - agree} cell")
+        assert found.reasons
+    else:
+        assert "full size" not in found.verdict
 
 
 @pytest.mark.parametrize("name", ["rublik-1", "rublik-2", "somorcik-2"])

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...studies.execution.sizes import place_name
 from ...studies.execution.summary import StudyResult
 from ...studies.laws import GROUP_LAWS
 from ...studies.planner import Plan
-from ...studies.spec.settings import AXES
+from ...studies.spec.study import Study
+from ...studies.spec.wording import place_name, setting_name
 from .. import base
 
 MOST_PANELS = 9
@@ -121,7 +121,7 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
     panels: list[Panel] = [("", table)]
     if others:
         parts = list(table.groupby(others, sort=False))
-        panels = [(_title(others, values), part) for values, part in parts[:MOST_PANELS]]
+        panels = [(_title(study, others, values), part) for values, part in parts[:MOST_PANELS]]
         if len(parts) > MOST_PANELS:
             panels[0] = (f"{panels[0][0]} (first {MOST_PANELS} of {len(parts)})", panels[0][1])
     levels = [level] * len(panels)
@@ -152,11 +152,11 @@ def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
     return base.axis("Rejections", (0, min(1.03, top)), tickformat=".1~%")
 
 
-def _title(names: Sequence[str], values: Sequence[Any]) -> str:
+def _title(study: Study, names: Sequence[str], values: Sequence[Any]) -> str:
     words = [
         GROUP_LAWS[value].label
         if name == "law" and value in GROUP_LAWS
-        else place_name(name, value)
+        else place_name(study, name, value)
         for name, value in zip(names, values, strict=True)
     ]
     return base.label(", ".join(words), 48)
@@ -171,7 +171,9 @@ def _panels(
     height: int,
     colours: Sequence[str] = (),
 ) -> go.Figure:
-    x_axis = base.axis("", type="category") if x is None else base.axis(_axis_name(result, x))
+    x_axis = (
+        base.axis("", type="category") if x is None else base.axis(setting_name(result.study, x))
+    )
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
         x_axis |= {"type": "log", "tickvals": result.table[x].unique()}
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
@@ -196,10 +198,6 @@ def _panels(
         traces.append(base.line([None], [None], _SIZE) | key)
     total = height if down == 1 else 260 * down + 60
     return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
-
-
-def _axis_name(result: StudyResult, key: str) -> str:
-    return f"{result.study.unit.noun.title()}s" if key == "rows" else AXES[key]
 
 
 def _size_trace(lines: pd.DataFrame, x: str | None, name: str, index: int) -> base.Trace:

@@ -16,6 +16,7 @@ from ...runtime.limits import serving
 from ...runtime.work import Progress, Seed, Work
 from ..spec.kinds import VERDICT
 from ..spec.study import Study, as_study, refuse_when_serving
+from ..spec.wording import rounded
 from .chunks import Backend, Chunk, Experiment, run_chunks
 from .cluster import Cluster
 from .folder import Folder
@@ -95,8 +96,8 @@ def check_affordable(seconds: float, seconds_each: float = 0.0) -> None:
         raise InputError(
             f"This shared server allows {SHARED_SECONDS:.0f} seconds of computing a study and "
             f"{SHARED_SECONDS_EACH:g} a sample; this takes about {seconds:,.0f} and "
-            f"{seconds_each:.2g}. Use fewer replicates, resamples or rows, or run it on your own "
-            "machine."
+            f"{rounded(seconds_each, 2)}. Use fewer replicates, resamples or rows, or run it on "
+            "your own machine."
         )
 
 
@@ -165,7 +166,7 @@ class StudyRun:
             reason = self._tallies[0].reasons[0]
             raise InputError(f"Every method failed in every sample. The first reason: {reason}")
         if folder is not None:
-            folder.save("table.csv", result.table)
+            folder.save("table.csv", result.table_with_sizes)
             if result.sizes is not None:
                 folder.save("sizes.csv", result.sizes)
             if result.kept is not None:

@@ -1,7 +1,6 @@
 """A test's size beside its power: how often it rejects in the same scenario without the shift."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import pandas as pd
 from scipy import special
@@ -9,6 +8,7 @@ from scipy import special
 from ...notes import Note, caution, info
 from ...text.wording import listing
 from ..spec.study import Study
+from ..spec.wording import place_name
 from .tally import Tally
 
 CLEAR = 3.0  # standard errors; the point that is reported is the most striking of many
@@ -53,7 +53,7 @@ def size_notes(study: Study, sizes: pd.DataFrame) -> Iterator[Note]:
 
 def size_sentence(line: pd.Series, study: Study) -> str:
     """For a line of the sizes that is off."""
-    place = where(line, [name for name in study.grid if name not in _OF_THE_SHIFT])
+    place = where(line, study, without=_OF_THE_SHIFT)
     how = "often" if line["off"] == TOO_HIGH else "seldom"
     return (
         f"{line['method']} rejects a true null too {how}{place}: {line['size']:.1%} of the time, "
@@ -61,10 +61,6 @@ def size_sentence(line: pd.Series, study: Study) -> str:
     )
 
 
-def place_name(name: str, value: Any) -> str:
-    """'shift = 0.5', for one setting of a grid point."""
-    return f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}"
-
-
-def where(line: pd.Series, grid: Sequence[str]) -> str:
-    return " at " + listing(place_name(name, line[name]) for name in grid) if grid else ""
+def where(line: pd.Series, study: Study, without: Sequence[str] = ()) -> str:
+    places = [place_name(study, key, line[key]) for key in study.grid if key not in without]
+    return f" at {listing(places)}" if places else ""

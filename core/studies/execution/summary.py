@@ -16,6 +16,7 @@ from ..laws import GROUP_LAWS
 from ..spec.pilot import design_note
 from ..spec.scenarios import RESAMPLE, Scenario
 from ..spec.study import Study
+from ..spec.wording import rounded
 from .replicates import CONVERGED, FAILED
 from .tally import Tally
 
@@ -147,7 +148,7 @@ def shift_note(study: Study) -> Note | None:
         return None
     if not study.tests or all(s.null_holds() for s in study.scenarios if s.law == RESAMPLE):
         return None
-    name, deviation = f"'{pilot.columns[0]}'", f"{pilot.deviations[0]:,.4g}"
+    name, deviation = f"'{pilot.columns[0]}'", rounded(pilot.deviations[0], 4)
     moved, scale = name, f"One standard deviation is {deviation}."
     if given.get("shift_in", "first") != "first":
         moved, scale = "each variable", f"One standard deviation of {name} is {deviation}."

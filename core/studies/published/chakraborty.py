@@ -65,6 +65,7 @@ TABLES = (
         citation=citations.CHAKRABORTY,
         compute=_table_1,
         known=_known_in_table_1,
+        differing=1,
         paper_replications=2_000,
         quick_replications=200,
         seconds_each=0.015,

@@ -136,6 +136,7 @@ TABLES = (
         compute=_table_3,
         ordered=False,
         known=_known_in_table_3,
+        differing=3,
     ),
     PublishedTable(
         key="hossjer-4",
@@ -144,6 +145,7 @@ TABLES = (
         citation=citations.HOSSJER,
         compute=_table_4,
         known=_known_in_table_4,
+        differing=5,
         across="row",
         ordered=False,
         paper_replications=10_000,
@@ -162,5 +164,6 @@ TABLES = (
         compute=_table_5,
         ordered=False,
         known=_known_in_table_5,
+        differing=8,
     ),
 )

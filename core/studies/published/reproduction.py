@@ -79,6 +79,7 @@ class PublishedTable:
     one_scale: bool = True  # so that one axis can hold them
     remarks: tuple[str, ...] = ()
     known: Callable[[str, str], str] = lambda row, column: ""  # why a cell is known to differ
+    differing: int = 0  # cells, at full size with seed 0
 
     @property
     def full_size(self) -> int:
@@ -135,10 +136,17 @@ class Reproduction(Result):
         return int((~self.cells["differs"]).sum())
 
     @property
+    def too_short(self) -> bool:
+        """Whether the run marks fewer cells than one of full size, whose errors are smaller."""
+        marked = self.cells["differs"].sum()
+        return bool(self.replications < self.table.full_size and marked < self.table.differing)
+
+    @property
     def reasons(self) -> list[str]:
         """Why cells differ. A cell without a known reason is not explained away."""
         differing = self.cells.loc[self.cells["differs"], "reason"]
-        reasons = [reason for reason in dict.fromkeys(differing) if reason]
+        known = self.cells["reason"] if self.too_short else differing
+        reasons = [reason for reason in dict.fromkeys(known) if reason]
         if unknown := int((differing == "").sum()):
             reasons.append(f"No reason is known for {unknown} of the marked cells.")
         return reasons
@@ -150,7 +158,11 @@ class Reproduction(Result):
             simulated = (self.cells["standard_error"] > 0).mean() > 0.5
             cause = "" if simulated else "rounding or "
             within = f"within {cause}Monte Carlo error, at {self.replications:,} replications"
-        return f"{self.agreeing:,} of {len(self.cells):,} cells agree {within}."
+        agree = f"{self.agreeing:,} of {len(self.cells):,} cells agree {within}."
+        if not self.too_short:
+            return agree
+        cells = "cell differs" if self.table.differing == 1 else "cells differ"
+        return f"At full size, {self.table.differing} {cells}. In this shorter run, {agree}"
 
     def side_by_side(self) -> pd.DataFrame:
         """The paper's layout. A cell is 'published / computed', with a star if they differ."""
@@ -169,6 +181,7 @@ class Reproduction(Result):
             "replications": self.replications or None,
             "seed": self.seed,
             "agreeing": self.agreeing,
+            "differing_at_full_size": self.table.differing,
             "cells": self.cells[CELL_FIELDS],
             "differences": self.cells.loc[self.cells["differs"], ["row", "column", "reason"]],
             "notes": self.notes,

@@ -141,5 +141,6 @@ TABLES = (
             "leaves it uncertain by about 0.4 points.",
         ),
         known=_known_in_skulls,
+        differing=11,
     ),
 )

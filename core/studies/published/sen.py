@@ -24,6 +24,7 @@ THETA = np.array([1.0, 2.0, -1.0])
 ROWS, STEPS = 100, 10
 ESTIMATORS: dict[str, dict[str, Any]] = {"Ln1": {"k": 1, "k_n": 15}, "Ln2": {"k": 2, "k_n": ROWS}}
 _SECONDS_EACH = 0.004
+_DIFFERING = {1: 0, 2: 54, 3: 41, 4: 4, 5: 54, 6: 50}  # by the table's number
 _BY_CHANCE = (
     "By symmetry every cell's true value is θ exactly, so a mark here is chance: the two runs "
     "erred in opposite directions."
@@ -173,6 +174,7 @@ def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
         title=f"Table {first}: mean estimates, {label} law",
         compute=partial(_means, law),
         known=lambda row, column: _BY_CHANCE,
+        differing=_DIFFERING[first],
     )
     return means, *(
         table(
@@ -180,6 +182,7 @@ def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
             title=f"Table {number}: {what} of D-efficiency, {label} law",
             compute=partial(_d_efficiencies, law),
             known=_not_from_11,
+            differing=_DIFFERING[number],
         )
         for number, what in enumerate(("mean, median, minimum", "quartiles, maximum"), first + 1)
     )

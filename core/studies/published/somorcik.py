@@ -78,5 +78,6 @@ TABLES = (
             "For groups of 100 the text gives one size for M1 and M2; both are compared with it.",
         ),
         known=_known_in_table_2,
+        differing=6,
     ),
 )

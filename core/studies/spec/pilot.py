@@ -281,8 +281,8 @@ def design_note(pilot: Pilot, q: int) -> Notes:
     if unit.noun != ROW:
         how = "as the mean of its rows"
         if layout is not None:
-            how = f"with all its rows ({np.diff(layout.starts).mean():.3g} on average)"
-        said.append(f"Sizes count {unit.noun}s. Each is drawn from your data {how}.")
+            how = f"with all its rows ({round(np.diff(layout.starts).mean(), 1):,g} on average)"
+        said.append(f"Samples count {unit.noun}s, each drawn from your data {how}.")
     if layout is not None and layout.fixed_blocks:
         said.append(f"Each group is spread over the same {len(layout.levels):,} blocks as yours.")
     if layout is not None and pilot.groups:

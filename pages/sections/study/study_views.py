@@ -80,14 +80,23 @@ def from_file() -> None:
                 help="Any centres, sizes, matrix, options and grid. The keys are listed under "
                 "'How it works'. `medianlab simulate` runs the same file.",
             )
-            st.form_submit_button("Run", type="primary", icon=":material/play_arrow:")
+            if st.form_submit_button("Run", type="primary", icon=":material/play_arrow:"):
+                tabs.kept()["study runs"] = text, _presses(text) + 1
         if text != tabs.kept().get("study text", EXAMPLE_FILE):
             tabs.kept()["study text"] = text
     with output:
-        _running(parse_toml(text.encode()), text)
+        _running(parse_toml(text.encode()), text, presses=_presses(text))
 
 
-def _running(settings: dict[str, Any], key: Hashable, on_page: bool = False) -> None:
+def _presses(text: str) -> int:
+    """Of Run, for this text."""
+    last, count = tabs.kept().get("study runs", ("", 0))
+    return count if last == text else 0
+
+
+def _running(
+    settings: dict[str, Any], key: Hashable, on_page: bool = False, presses: int = 0
+) -> None:
     # The run outlives its job, so a cancel keeps the replicates and the next job carries on.
     run = jobs.remembered(
         ("study run", key), lambda: StudyRun(checked_study(settings, None, on_page=on_page))
@@ -115,7 +124,11 @@ def _running(settings: dict[str, Any], key: Hashable, on_page: bool = False) -> 
         show.notes(study_legend(result))
 
     with output:
-        result = follow("study", key, run, draw, label="Simulating", keep=True)
+        # Each press of Run is a new job, which needs no further button however long it is.
+        seconds = min(run.study.seconds, jobs.NEEDS_BUTTON) if presses else run.study.seconds
+        result = follow(
+            "study", (key, presses), run, draw, label="Simulating", keep=True, seconds=seconds
+        )
     with below:
         show.download(
             "Table", lambda: to_csv((result or run.result()).table_with_sizes), "study.csv"
@@ -143,8 +156,8 @@ def follow(
         drawn.append(True)
         draw(partial.result())
 
-    seconds = run.study.seconds
-    result = jobs.result(name, key, compute, seconds=seconds, draw_partial=draw_partial, **more)
+    more.setdefault("seconds", run.study.seconds)
+    result = jobs.result(name, key, compute, draw_partial=draw_partial, **more)
     if not drawn:
         draw(result or run.result())
     return result

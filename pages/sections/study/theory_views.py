@@ -9,6 +9,7 @@ from core.figures.studies.theory import curves_figure, trade_off_figure
 from core.results import Verdict
 from core.studies import theory, theory_curves
 from core.studies.laws import LAWS
+from core.studies.spec.wording import rounded
 from core.studies.theory import FAMILIES
 from core.text.wording import counted
 
@@ -31,7 +32,7 @@ class Setting:
 
     @property
     def described(self) -> str:
-        values = "".join(f", {name} {value:g}" for name, value in self.parameters.items())
+        values = "".join(f", {name} {rounded(value, 7)}" for name, value in self.parameters.items())
         return f"{LAWS[self.law].label} law{values}, {counted(self.d, 'variable')}"
 
 
@@ -73,8 +74,8 @@ def by_tails(s: Setting) -> View:
     answer = Verdict(
         f"Under t with 3 degrees of freedom, the median is {median:.0%} efficient and the mean "
         f"{mean:.0%}.",
-        f"In {counted(s.d, 'variable')}. If one normal row in twenty has {spread:g} times the "
-        f"spread, the mean needs {gain:.2g} times the rows of the median.",
+        f"In {counted(s.d, 'variable')}. If one normal row in twenty has {rounded(spread, 7)} "
+        f"times the spread, the mean needs {rounded(gain, 2)} times the rows of the median.",
         "finding",
     )
     return answer, {
@@ -82,7 +83,7 @@ def by_tails(s: Setting) -> View:
             tails, "Student's t, from Cauchy to nearly normal", log_x=True
         ),
         "Efficiency by contamination": _efficiency(
-            wild, f"Normal, with wild rows of spread {spread:g}"
+            wild, f"Normal, with wild rows of spread {rounded(spread, 7)}"
         ),
     }
 
@@ -118,12 +119,13 @@ def by_power(s: Setting) -> View:
     headline = "The law has no variance, so more rows do not help T2 at all."
     if s.efficiency("mean"):
         headline = (
-            f"For the power that the sign tests get from 100 rows, T2 needs {100 * mean:,.0f}."
+            f"T2 needs {100 * mean:,.0f} rows for the power that the sign tests get from 100."
         )
     answer = Verdict(
         headline,
-        f"{s.described}. W-rank needs {100 * ranks:,.0f}. M and A count as sign tests; for "
-        "groups far apart they fall below these curves.",
+        f"{s.described}. W-rank needs {100 * ranks:,.0f} rows for the power that the sign tests "
+        "get from 100. M and A count as sign tests; for groups far apart they fall below these "
+        "curves.",
         "finding",
     )
     design = f"{s.groups} groups of {s.rows:,}" if s.groups > 1 else f"One sample of {s.rows:,}"
