@@ -15,6 +15,7 @@ OTHERS = (
     "group_designs",
     "limits",
     "models.errors",
+    "models.headlines",
     "outliers",
     "preparation",
     "skewed_outliers",

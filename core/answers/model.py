@@ -6,15 +6,15 @@ import pandas as pd
 from .. import citations
 from ..inference.models.inputs import TermNames
 from ..inference.models.result import ModelResult
+from ..inference.models.term_tests import ROTATED
 from ..inference.resampling.engine import LEVEL
-from ..inference.resampling.holm import holm
 from ..notes import Note
 from ..results import TableResult, Verdict
 from ..samples.cloud import with_names
 from ..tables.preparation.picked import BY_EYE
 from ..text.numbers import format_p, format_statistic, p_equals
 from ..text.wording import counted, listing, quoted, shortened
-from .methods_text import Sources
+from .methods_text import HOLM, Sources
 from .tables import labelled
 from .verdict import IF_SEPARATE, not_valid
 
@@ -40,7 +40,14 @@ def capitalised(text: str) -> str:
 
 
 def found_terms(model: ModelResult) -> list[TermNames]:
-    return [term for term, p in zip(model.terms, model.table["pvalue"], strict=True) if p <= LEVEL]
+    adjusted = zip(model.terms, model.table["pvalue_adjusted"], strict=True)
+    return [term for term, p in adjusted if p <= LEVEL]
+
+
+def _frail(model: ModelResult) -> list[TermNames]:
+    """The terms that would be found, had each been the only one tested."""
+    own, passed = zip(model.terms, model.table["pvalue"], strict=True), found_terms(model)
+    return [it for it, p in own if p <= LEVEL and it not in (*passed, *_lacking(model))]
 
 
 def found_above(model: ModelResult, term: TermNames) -> list[str]:
@@ -51,11 +58,12 @@ def found_above(model: ModelResult, term: TermNames) -> list[str]:
 
 def _lacking(model: ModelResult) -> dict[TermNames, str]:
     """For each term whose p cannot reach the level, what there are too few of."""
-    tests = zip(model.terms, model.tests.values(), strict=True)
+    tests, found = zip(model.terms, model.tests.values(), strict=True), found_terms(model)
     return {
         term: test.units if test.exact else "resamples"
         for term, test in tests
-        if (test.pvalue_min or 0) > LEVEL
+        if (test.pvalue_min or 0) * (1 if test.exact else len(model.terms)) > LEVEL
+        and term not in found
     }
 
 
@@ -77,7 +85,8 @@ def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
         elif joint:
             clauses[0] += f", with the interactions {listing(map(_crossed, joint), 3)}"
     elif tested := [name for name in mains if name not in untold]:
-        clauses.append(f"no evidence that {what} depends on {quoted(tested, last='or')}")
+        evidence = "no clear evidence" if _frail(model) else "no evidence"
+        clauses.append(f"{evidence} that {what} depends on {quoted(tested, last='or')}")
     if untold:
         few = f"too few {lacking[untold[0],]} to tell"
         names = quoted(untold, last="or")
@@ -100,10 +109,9 @@ def _detail(model: ModelResult) -> str:
     how = "A least-squares" if model.method == "identity" else "A robust"
     variables = listing(map(shortened, model.columns)) if d <= 4 else counted(d, "variable")
     text = f"{how} model of {variables}{', taken together,' if d > 1 else ''} in {size}."
-    adjusted = dict(zip(model.terms, holm(model.table["pvalue"].to_numpy()), strict=True))
-    if frail := [term for term in found_terms(model) if adjusted[term] > LEVEL]:
+    if frail := _frail(model):
         text += (
-            f" Among {len(adjusted)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
+            f" Among {len(model.terms)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
             "Holm's adjustment takes p above 0.05."
         )
     return text
@@ -112,8 +120,12 @@ def _detail(model: ModelResult) -> str:
 def term_verdicts(model: ModelResult, objection: Note | None = None) -> list[Verdict]:
     """For each term, a sentence that is true by itself."""
     lacking, verdicts = _lacking(model), []
-    for term, test in zip(model.terms, model.tests.values(), strict=True):
+    adjustments = model.table["pvalue_adjusted"]
+    for term, test, adjusted in zip(model.terms, model.tests.values(), adjustments, strict=True):
         claim, above, p = _claim(model, term), found_above(model, term), p_equals(test.pvalue)
+        if test.pvalue <= LEVEL < adjusted:
+            p += f", but {format_p(adjusted)} adjusted for {len(adjustments)} tests"
+        evidence = "Only weak evidence" if test.pvalue <= LEVEL else "No evidence"
         if objection is not None:
             p += (
                 ", not valid for groups drawn by eye"
@@ -126,19 +138,19 @@ def term_verdicts(model: ModelResult, objection: Note | None = None) -> list[Ver
                 f"Too few {lacking[term]} to tell whether {claim}: no p below {least} is possible."
             )
             verdicts.append(Verdict(text, "", "caution"))
-        elif test.pvalue <= LEVEL:
+        elif adjusted <= LEVEL:
             text = f"{capitalised(claim)} ({p})."
             if above:
                 text = f"On average {claim} ({p}), but this depends on {quoted(above)}."
             verdicts.append(Verdict(text, "", "finding"))
         elif above:
             text = (
-                f"No evidence that on average {claim} ({p}), but it does matter in interaction "
+                f"{evidence} that on average {claim} ({p}), but it does matter in interaction "
                 f"with {quoted(above)}."
             )
             verdicts.append(Verdict(text, ""))
         else:
-            verdicts.append(Verdict(f"No evidence that {claim} ({p}).", ""))
+            verdicts.append(Verdict(f"{evidence} that {claim} ({p}).", ""))
     return verdicts
 
 
@@ -205,6 +217,8 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
         )
     shown["Effect size"] = list(map(_share, table["effect_size"]))
     shown["p"] = list(map(small_p, table["pvalue"]))
+    if len(model.terms) > 1:
+        shown["Adjusted p"] = list(map(small_p, table["pvalue_adjusted"]))
     if "classical_pvalue" in table:
         if not brief:
             shown["Pillai's trace"] = [
@@ -230,12 +244,16 @@ EFFECT_SIZE = (
 
 def terms_legend(model: ModelResult) -> str:
     """What a reader of the table would otherwise wonder about."""
-    table = model.table
-    least = table["pvalue"][table["pvalue"] <= table["pvalue_min"]]
+    table, text = model.table, EFFECT_SIZE
+    if len(table) > 1:
+        text += (
+            f" The headline rests on the adjusted p, which allows for making {len(table)} tests."
+        )
+    least = table["pvalue"][table["pvalue"] == table["pvalue_min"]]
     if least.empty or least.min() > 1.5 / (model.n_resamples + 1):
-        return EFFECT_SIZE
+        return text
     flips = counted(model.n_resamples, "flip")
-    return f"{EFFECT_SIZE} With {flips}, no p can be below {format_p(least.min())}."
+    return f"{text} With {flips}, no p can be below {format_p(least.min())}."
 
 
 COEFFICIENTS = (
@@ -323,10 +341,18 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         )
     else:
         sentences.append("The p-values come from the large-sample law.")
+    if any(note.code == ROTATED for note in model.notes):
+        sentences.append(
+            "Where the flips gave their least possible p, a lower one came from rotating the "
+            "least-squares scores, which assumes normality."
+        )
+    if len(table) > 1:
+        sentences.append(
+            f"The terms' p-values were adjusted for their number by Holm's method {cite(HOLM)}."
+        )
     sentences += [
         "This combination is MedianLab's own. It allows unequal spread and shape, and takes the "
         "errors to be symmetric.",
-        "The terms' p-values are not adjusted for their number.",
         EFFECT_SIZE,
         f"Classical {classical_name(model)} of the same terms, with Pillai's trace and its F "
         f"approximation {cite(citations.JOHNSON)}, is given for comparison.",

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...inference.follow_ups.within import DIAGONAL
+from ...inference.models.term_tests import ROTATED
 from ...tables.sample import ALONE
 from ..record import Findings
 from ..signal import SignalDetection
@@ -126,6 +127,11 @@ CORRECTIONS = (
         lambda findings, it: (
             findings.analysis.settings.is_model and bool(findings.analysis.sample.design.dates)
         ),
+    ),
+    Correction(
+        (0, 4, 0),
+        "With few subjects, a model's p can now go below the least that flipping gives.",
+        lambda findings, it: it.number == "p" and _notes_that(findings, it.call, ROTATED),
     ),
     Correction(
         (0, 4, 0),

@@ -16,6 +16,7 @@ from ...samples.labels import sums_by
 from ..resampling.engine import Prepared
 from ..resampling.packed_flips import PackedFlips, squared_sums
 from .fit import ModelFit, members
+from .rotations import rotation_pvalue
 from .uneven import steadied, widened
 
 MOST_DF = 2_000  # a term's columns times the variables
@@ -39,6 +40,30 @@ class Term:
 
 
 def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFlips]:
+    bundles, total, moment, count = effective_scores(term, fit, work)
+    notes: Notes = ()
+    if count > _MOST_UNITS:
+        text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
+        notes = (info("sampled", text),)
+    prepared = Prepared(
+        float(total @ total),
+        squared_sums(bundles),
+        flip_seconds(count, len(total)),
+        cells_each=sum(bundles.shape),
+        converged=fit.converged,
+        notes=notes,
+        large_sample_statistic=float(total @ np.linalg.pinv(moment, 1e-10, hermitian=True) @ total),
+    )
+    return prepared, PackedFlips(len(bundles))
+
+
+def rotation_test(term: Term, fit: ModelFit, work: Work) -> float:
+    bundles, total, *_ = effective_scores(term, fit, work)
+    return rotation_pvalue(bundles, float(total @ total))
+
+
+def effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Floats, Floats, int]:
+    """Standardised: those to flip, their sum, their sums of products; and the count of units."""
     (n, d), p = fit.scores.shape, term.z.shape[1]
     design = _centred_design(term)
     k = design(np.arange(1)).shape[1] - p
@@ -79,22 +104,7 @@ def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFl
             some = slice(first, first + len(bundles))
             bundles[own[starts[some]] % len(bundles)] += scores[some]
         work.report(own[-1] / count)
-    bundles, total, moment = bundles @ standard, total @ standard, standard.T @ moment @ standard
-
-    notes: Notes = ()
-    if count > _MOST_UNITS:
-        text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
-        notes = (info("sampled", text),)
-    prepared = Prepared(
-        float(total @ total),
-        squared_sums(bundles),
-        flip_seconds(count, k * d),
-        cells_each=sum(bundles.shape),
-        converged=fit.converged,
-        notes=notes,
-        large_sample_statistic=float(total @ np.linalg.pinv(moment, 1e-10, hermitian=True) @ total),
-    )
-    return prepared, PackedFlips(len(bundles))
+    return bundles @ standard, total @ standard, standard.T @ moment @ standard, count
 
 
 def flip_seconds(units: int, df: int) -> float:

@@ -14,6 +14,7 @@ from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped
 from ...text.wording import listing, quoted
 from ..resampling.engine import checked_resamples
+from ..resampling.holm import holm
 from .checks import check_design
 from .classical import manova_of, pillai_trace, sums_of_squares
 from .diagnostics import diagnose
@@ -24,7 +25,7 @@ from .inputs import TermNames, as_modelled, model_terms
 from .layout import Layout, term_name, triangle
 from .result import ModelResult
 from .strata import whole_blocks
-from .term_tests import ready_term
+from .term_tests import below_the_flips, ready_term
 
 
 @warns_of_notes
@@ -93,7 +94,7 @@ def fit_model(
     >>> from medianlab.core import fit_model, load_example
     >>> jaws = load_example("orthodont").frame
     >>> model = fit_model(jaws, factors=["Sex", "age"], subjects="Subject")
-    >>> model.table.query("pvalue <= 0.05")["term"].tolist()
+    >>> model.table.query("pvalue_adjusted <= 0.05")["term"].tolist()
     ['Sex', 'age']
     """
     n_resamples = checked_resamples(n_resamples)
@@ -109,10 +110,10 @@ def fit_model(
 
     first, *parts, last = work.split(*_seconds(layout, n_resamples))
     coefficients, stages = fit_stages(layout, scores, first)
-    tests = {
-        term_name(term): ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
-        for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True)
-    }
+    tests = {}
+    for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True):
+        test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
+        tests[term_name(term)] = below_the_flips(layout, term, test, flipping.part(1, 1))
     table = _table(layout, tests, _effect_sizes(layout, stages, scores))
     if scores == "identity":
         classical = manova_of(layout)
@@ -206,7 +207,9 @@ def _table(
                 "n_units": test.n if stratum.units is None else len(stratum.units.names),
             }
         )
-    return pd.DataFrame(rows)
+    table = pd.DataFrame(rows)
+    table.insert(4, "pvalue_adjusted", holm(table["pvalue"].to_numpy()))
+    return table
 
 
 def _in_own_units(layout: Layout, coefficients: Floats) -> pd.DataFrame:

@@ -23,8 +23,10 @@ class ModelResult(Result):
     term               "sp", "CL" or "sp:sex"; `terms` has the same as tuples of names
     df                 the term's design columns times the variables
     statistic, pvalue  p is from flipping, or with `n_resamples=0` the large-sample one
+    pvalue_adjusted    Holm's, for the number of terms; the headline rests on it
     pvalue_asymptotic  the large-sample p
-    pvalue_min         the smallest p that these flips can give (0 without flips)
+    pvalue_min         the smallest p that these flips can give (0 without flips). With few
+                       subjects `pvalue` may lie below it, and a note says so
     effect_size        partial η², from 0 to 1: of the variation that the other terms leave, the
                        share that this one explains, averaged over the directions in which it can
                        act. Outliers are first drawn in, except with "identity"

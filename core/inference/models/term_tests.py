@@ -1,36 +1,69 @@
 """The test of one term of a model."""
 
 import dataclasses
+from collections.abc import Callable
 
 import numpy as np
 
 from ...notes import Notes, caution, info
+from ...numerics.arrays import Floats, Integers
 from ...numerics.reference_laws import ChiSquared
+from ...results import TestResult
 from ...runtime.work import Work
+from ...text.numbers import format_p
 from ...text.wording import counted
-from ..resampling.engine import ReadyTest
+from ..resampling.engine import LEVEL, ReadyTest
 from .checks import cell_codes
 from .estimates import fit_in
-from .flips import Term, flip_test
+from .fit import ModelFit
+from .flips import Term, flip_test, rotation_test
 from .inputs import TermNames
 from .layout import Layout, Stratum, added_basis
 from .strata import FEWEST_UNITS
 from .uneven import steepness
 
+ROTATED = "below-the-flips"  # the code of a note
 _LITTLE_WITHIN = 0.1  # of a covariate's variance
+
+
+def as_tested(
+    stratum: Stratum, columns: Callable[[Integers], Floats], z: Floats, fit: ModelFit, alone: bool
+) -> Term:
+    """Some columns, to be tested after the `fit` of z. They are `alone` if z holds no term."""
+    cells, units = stratum.design.groups.codes, stratum.units
+    flipped, steep = None if units is None else units.codes, steepness(fit, stratum.design)
+    return Term(columns, z, stratum.absorbed, cells, flipped, steep, not alone)
+
+
+def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[Term, ModelFit]:
+    stratum = layout.strata[term]
+    matrix, alone = stratum.matrix, len(layout.terms) == 1
+    others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
+    z = matrix @ others
+    fit = fit_in(stratum, stratum.cloud, z, scores, work)
+    return as_tested(stratum, lambda rows: matrix[rows] @ own, z, fit, alone), fit
+
+
+def below_the_flips(layout: Layout, term: TermNames, test: TestResult, work: Work) -> TestResult:
+    """A few units may give the least p that they can, and that be too large to outlast the
+    adjustment for the other terms. Rotations then say how much lower it lies. They take least
+    squares, since capped scores are too alike to pass for normal."""
+    least = test.pvalue_min or 0
+    if not (test.exact and test.pvalue <= least <= LEVEL < least * len(layout.terms)):
+        return test
+    pvalue = rotation_test(*_without(layout, term, "identity", work), work)
+    if pvalue >= least:
+        return test
+    text = (
+        f"With so few {test.units}, flipping can give no p below {format_p(least)}, and gave that. "
+        f"The lower p shown assumes that the {test.units} vary normally, as a t-test does."
+    )
+    return dataclasses.replace(test, pvalue=pvalue, notes=(*test.notes, info(ROTATED, text)))
 
 
 def ready_term(layout: Layout, term: TermNames, scores: str, work: Work) -> ReadyTest:
     stratum = layout.strata[term]
-    cloud, matrix, units = stratum.cloud, stratum.matrix, stratum.units
-    others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
-    z = matrix @ others
-    fit = fit_in(stratum, cloud, z, scores, work.part(0, 0.7))
-    cells, flipped = stratum.design.groups.codes, None if units is None else units.codes
-    steep, among_others = steepness(fit, stratum.design), len(layout.terms) > 1
-    tested = Term(
-        lambda rows: matrix[rows] @ own, z, stratum.absorbed, cells, flipped, steep, among_others
-    )
+    cloud, (tested, fit) = stratum.cloud, _without(layout, term, scores, work.part(0, 0.7))
     prepared, flips = flip_test(tested, fit, work.part(0.7, 1))
     prepared = dataclasses.replace(
         prepared,
@@ -38,7 +71,7 @@ def ready_term(layout: Layout, term: TermNames, scores: str, work: Work) -> Read
         doubts=_few_units(stratum, term),
         details={"inner_share": fit.inner_share},
     )
-    law = ChiSquared(own.shape[1] * cloud.d)
+    law = ChiSquared(tested.columns(np.arange(1)).shape[1] * cloud.d)
     return ReadyTest(scores, cloud, prepared, flips, law, {}, units=stratum.flipped)
 
 

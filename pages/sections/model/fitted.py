@@ -92,8 +92,8 @@ def in_full(fitted: Fitted, classical: TableResult | None) -> None:
     table = words.terms_table(model, classical)
     show.text_table(words.shown_terms(model, table), "Terms in full", table)
     st.caption(
-        "Each term is tested after all those that do not contain it. The p-values are not "
-        "adjusted for their number."
+        "Each term is tested after all those that do not contain it. The adjusted p allows for "
+        "the number of terms, by Holm's method."
     )
     st.markdown("**Coefficients**")
     show.table(words.coefficients_table(model), "Coefficients")
