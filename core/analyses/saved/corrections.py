@@ -135,6 +135,16 @@ CORRECTIONS = (
     ),
     Correction(
         (0, 4, 0),
+        "The classical test now takes each subject's mean in each cell, and judges a factor by how "
+        "its effect varies between subjects. It used to count trials as separate cases.",
+        lambda findings, it: (
+            it.call == "classical"
+            and findings.analysis.settings.is_model
+            and findings.analysis.sample.design.subjects is not None
+        ),
+    ),
+    Correction(
+        (0, 4, 0),
         "A test of one sample used to ignore the subjects, and now tests each subject's mean.",
         lambda findings, it: _notes_that(findings, it.call, "subject-means"),
     ),

@@ -1,5 +1,7 @@
 """Classical MANOVA of the same terms, to set beside the robust answer."""
 
+from functools import cache, partial
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -7,11 +9,13 @@ import pandas as pd
 from scipy import special
 
 from ...notes import Notes, caution, distinct, info
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Integers
 from ...results import TableResult
 from ...runtime.work import Progress, Work
+from ...samples.design import Design
 from ...text.wording import quoted
-from .checks import check_design
+from .checks import cell_codes, check_design
+from .fit import members
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import Layout, Stratum, added_basis, basis, means_by, term_name, triangle
 
@@ -29,8 +33,9 @@ def manova(
     """Type II MANOVA, with the arguments of `fit_model`. With one variable it is ANOVA.
 
     `.table` has term, pillai, f_statistic, f_df1, f_df2, pvalue, and effect_size (partial η²). With
-    subjects it is a split plot: terms that vary within them are tested there, and the others on
-    the subjects' means. A term whose stratum has too few rows is left blank, with a note.
+    subjects it is the repeated-measures analysis of their means in each cell: a factor that varies
+    within them is tested against its interaction with them, and the others on the subjects' means.
+    A term whose stratum has too few rows is left blank, with a note.
     """
     data = as_modelled(x, factors, covariates, blocks, subjects)
     layout = Layout(data, model_terms(data.design, interactions))
@@ -43,11 +48,10 @@ def manova(
 def manova_of(layout: Layout) -> TableResult:
     cloud = layout.data.cloud
     notes: Notes = cloud.wild_row_notes("MANOVA")
-    errors = {it: _error_stratum(layout, it) for it in dict.fromkeys(layout.strata.values())}
-    rows = [
-        {"term": term_name(term), **_f_test(layout, term, *errors[stratum])}
-        for term, stratum in layout.strata.items()
-    ]
+    error, rows = cache(partial(_error_stratum, layout)), []
+    for term, stratum in layout.strata.items():
+        varying = _varying(stratum.design, term) if stratum.within == "subjects" else ()
+        rows.append({"term": term_name(term), **_f_test(layout, term, *error(stratum, varying))})
     columns = ["term", "pillai", "f_statistic", "f_df1", "f_df2", "pvalue", "effect_size"]
     table = pd.DataFrame(rows, columns=columns)
     if blank := [row["term"] for row in rows if "pvalue" not in row]:
@@ -56,7 +60,7 @@ def manova_of(layout: Layout) -> TableResult:
             "these terms and variables, or their means do not vary."
         )
         notes += (caution("no-manova", text),)
-    if any(stratum.within == "subjects" for stratum in errors):
+    if any(stratum.within == "subjects" for stratum in layout.strata.values()):
         text = (
             "MANOVA treats the data as a split plot. Within subjects it assumes that any two "
             "visits are equally alike (sphericity), which the robust test does not."
@@ -66,11 +70,37 @@ def manova_of(layout: Layout) -> TableResult:
     return TableResult(title=title, table=table, notes=distinct(cloud.notes, notes))
 
 
-def _error_stratum(layout: Layout, stratum: Stratum) -> tuple[Floats, int]:
+def _varying(design: Design, term: TermNames) -> TermNames:
+    """Those of a term's columns that change within some subject."""
+    if design.subjects is None:
+        return ()
+    codes = design.subjects.codes
+    first = np.unique(codes, return_index=True)[1][codes]
+    values = {name: labels.codes for name, labels in design.factors.items()} | {**design.covariates}
+    return tuple(name for name in term if (values[name] != values[name][first]).any())
+
+
+def _conditions(design: Design) -> Integers:
+    """Rows share a code if they are one subject's trials of one condition."""
+    assert design.subjects is not None
+    codes = design.subjects.codes
+    blocks = [] if design.blocks is None else [design.blocks.codes]
+    for values in (design.groups.codes, *blocks, *design.covariates.values()):
+        codes = pd.factorize(codes * len(codes) + pd.factorize(values)[0])[0]
+    return codes
+
+
+def _error_stratum(layout: Layout, stratum: Stratum, varying: TermNames) -> tuple[Floats, int]:
     """The triangle of design and variables, and how many independent rows it stands for."""
-    design, width = stratum.design, layout.width
+    design = stratum.design
     rows, absorbed = np.hstack([stratum.matrix, stratum.cloud.standardised]), stratum.absorbed
-    between = stratum.units if absorbed is None else None
+    if design.subjects is not None:
+        trials = _conditions(design)
+        rows, first = means_by(trials, rows), np.unique(trials, return_index=True)[1]
+        design, absorbed = design.take(first), None if absorbed is None else absorbed[first]
+    if varying and design.factors.keys() >= set(varying):
+        return _own_effects(design, rows, varying)
+    between = getattr(design, stratum.flipped, None) if absorbed is None else None
     if stratum.within == "blocks":
         between = design.subjects
     if between is not None:
@@ -78,9 +108,35 @@ def _error_stratum(layout: Layout, stratum: Stratum) -> tuple[Floats, int]:
         if absorbed is not None:
             absorbed = absorbed[np.unique(between.codes, return_index=True)[1]]
     if absorbed is None:
-        return triangle(rows[:, :width], rows[:, width:]), len(rows)
+        return triangle(rows), len(rows)
     levels = means_by(absorbed, rows)
     return triangle(rows - levels[absorbed]), len(rows) - len(levels)
+
+
+def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floats, int]:
+    """Each subject's own effect of a factor, or interaction of several: its means in their cells,
+    less what fewer of the factors explain. An effect is judged by how it varies between them."""
+    assert design.subjects is not None
+    cells = pd.factorize(cell_codes(design, list(factors)))[0]
+    samples = np.unique(cells, return_index=True)[1]
+    simpler = []
+    for fewer in combinations(factors, len(factors) - 1):
+        codes = cell_codes(design, list(fewer))[samples]
+        simpler.append(np.eye(codes.max() + 1)[codes])
+    keys, places = np.unique(design.subjects.codes * len(samples) + cells, return_inverse=True)
+    means, present = (
+        means_by(places, rows),
+        np.zeros((len(design.subjects.names), len(samples)), bool),
+    )
+    present.flat[keys] = True
+    starts, count = np.cumsum(present.sum(axis=1)) - present.sum(axis=1), 0
+    patterns, kinds = np.unique(present, axis=0, return_inverse=True)
+    for pattern, subjects in zip(patterns, members(kinds.ravel()), strict=True):
+        columns = np.hstack(simpler)[pattern]
+        explained, own = columns @ basis(columns), starts[subjects, None] + np.arange(len(columns))
+        means[own] -= explained @ (explained.T @ means[own])
+        count += len(subjects) * (len(columns) - explained.shape[1])
+    return triangle(means), count
 
 
 def sums_of_squares(layout: Layout, term: TermNames, root: Floats) -> tuple[Floats, Floats, int]:
