@@ -26,8 +26,8 @@ that varies within subjects, such as time, each subject's own level is taken out
 **MANOVA** tests the same terms with means, and assumes normal residuals of equal spread. When it
 disagrees, look at the residuals.
 
-**What it does not resist.** A row with an extreme covariate can still pull a slope its way. Such
-rows are marked as having high leverage. A curved trend shows as a bend in the residuals.
+**Covariates.** A row whose covariate lies far from all the other values is left out, and named. A
+less extreme one can still pull a slope its way, and is marked as having high leverage.
 """
 SECTIONS = {
     "differences": "What differs, and by how much?",

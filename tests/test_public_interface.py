@@ -32,7 +32,7 @@ FUNCTIONS = {
     "estimate_effects": f"x groups * scatter=None level=0.95 n_bootstrap=1999 {LONG}",
     "find_outliers": f"x groups=None * scatter='s' level=0.975 as_measured=False {LONG}",
     "fit_model": f"x * factors=None covariates=None {DESIGN} interactions=True scores='huber' "
-    f"n_resamples=9999 {LONG}",
+    f"as_measured=False n_resamples=9999 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }
@@ -47,7 +47,7 @@ COMMANDS = {
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "
-    f"--only-groups --resamples --seed --report --save --json {READING}",
+    f"--as-measured --only-groups --resamples --seed --report --save --json {READING}",
     "outliers": f"--group --scatter --level --as-measured --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",

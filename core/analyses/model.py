@@ -45,6 +45,7 @@ def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
 
 _INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
 _SCORES = Setting("scores", "scores", "scores", _scores)
+_AS_MEASURED = Setting("covariates as measured", "as-measured", "as-measured")
 _POST_HOC = Setting("post hoc tables", steers=False)
 
 
@@ -56,6 +57,7 @@ class Model(AnalysisKind):
 
     interactions: Interactions | None = _INTERACTIONS(None)  # None is all between the factors
     scores: str = _SCORES("huber")
+    as_measured: bool = _AS_MEASURED(False)
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
     post_hoc: bool = _POST_HOC(False)  # after each term that is found
@@ -70,6 +72,7 @@ class Model(AnalysisKind):
         terms = {"interactions": list(self.resolved(sample).interactions or ())}
         arguments = terms | {
             "scores": self.scores,
+            "as_measured": self.as_measured,
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }
@@ -96,7 +99,8 @@ class Model(AnalysisKind):
     def flags(self, sample: Sample) -> list[Flags]:
         [flags], terms = super().flags(sample), self.resolved(sample).interactions or ()
         written = format_interactions(terms)
-        return [{"interactions": written} | flags | {"post-hoc": self.post_hoc or None}]
+        switches = {"as-measured": self.as_measured or None, "post-hoc": self.post_hoc or None}
+        return [{"interactions": written} | flags | switches]
 
     def later_calls(self, findings: Findings) -> list[Call]:
         model = findings.outcomes["model"]

@@ -109,6 +109,9 @@ def _detail(model: ModelResult) -> str:
     how = "A least-squares" if model.method == "identity" else "A robust"
     variables = listing(map(shortened, model.columns)) if d <= 4 else counted(d, "variable")
     text = f"{how} model of {variables}{', taken together,' if d > 1 else ''} in {size}."
+    if left := model.given.cloud.n - model.n:
+        names = quoted(model.far, last="or")
+        text += f" It leaves out {counted(left, 'row')} where {names} is far out."
     if frail := _frail(model):
         text += (
             f" Among {len(model.terms)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
@@ -188,6 +191,8 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
     if not parts:
         return ""
     text = f"Classical {name} disagrees: it {listing(parts, 4)}."
+    if model.far:
+        return f"{text} {name} keeps the rows where {quoted(model.far, last='or')} is far out."
     if close:
         return f"{text} Both are near 0.05, so the evidence is borderline either way."
     text += f" {name} assumes equal spread in every cell, and no outliers"
@@ -299,6 +304,8 @@ def unusual_verdict(model: ModelResult) -> Verdict:
     if model.covariates:
         headline += f", and {rows(high)} {'have' if high > 1 else 'has'} high leverage"
         detail += " A row of high leverage has extreme covariates, and can pull a slope its way."
+    if model.far:
+        detail += " The rows that were left out for a far covariate are under Fitted lines."
     return Verdict(f"{capitalised(headline)}.", detail)
 
 
@@ -319,6 +326,12 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         )
     if design.dates:
         sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")
+    if model.far:
+        sentences.append(
+            f"The model left out {counted(model.given.cloud.n - model.n, 'row')} where "
+            f"{quoted(model.far, 20, 'or')} lay beyond a gap wider than the range of its other "
+            "values; the classical test kept all rows."
+        )
     if design.blocks is not None:
         sentences.append(
             f"The levels of {counted(len(design.blocks.names), 'block')} were allowed for."

@@ -27,6 +27,9 @@ def model(
         str | None, _text("Or none. By default all between the factors.", "F:G,F:C,...")
     ] = None,
     scores: Annotated[str, _text("huber, sign, or identity for least squares.", "KEY")] = "huber",
+    as_measured: Annotated[
+        bool, typer.Option("--as-measured", help="Keep rows whose covariate is far out.")
+    ] = False,
     post_hoc: Annotated[
         bool, typer.Option("--post-hoc", help="Differences and slopes for the terms found.")
     ] = False,
@@ -60,6 +63,11 @@ def model(
     terms = None if interactions is None or not names else parse_interactions(interactions, names)
     request.answer(
         Model(
-            interactions=terms, scores=scores, n_resamples=resamples, seed=seed, post_hoc=post_hoc
+            interactions=terms,
+            scores=scores,
+            as_measured=as_measured,
+            n_resamples=resamples,
+            seed=seed,
+            post_hoc=post_hoc,
         )
     )

@@ -96,7 +96,7 @@ def test_a_remark_comes_only_when_the_classical_test_disagrees():
 def test_a_row_of_high_leverage_is_drawn_and_labelled_beyond_the_line():
     frame = plots(lambda a, b, c: c)
     frame.loc[7, "c"] = 12
-    model = fitted(frame, covariates=frame[["c"]], n_resamples=0)
+    model = fitted(frame, covariates=frame[["c"]], as_measured=True, n_resamples=0)
     labels = next(it for it in influence_figure(model).to_dict()["data"] if "textposition" in it)
     place = labels["x"][list(labels["text"]).index("8")]
     assert place == model.diagnostics["leverage"][7] > model.leverage_cutoff

@@ -11,6 +11,7 @@ _DEFAULTS: dict[str, Document] = {
     "compare": {"statistic": "A1", "pair_statistic": "Q-sign"},
     "one-sample": {"statistic": "signed-rank"},
     "outliers": {"as_measured": True},
+    "model": {"as_measured": True},
 }
 _SIGNAL_OPTIONS = {"baseline": "zero", "resampling": "sign-flip"}
 

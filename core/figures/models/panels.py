@@ -11,6 +11,7 @@ import plotly.graph_objects as go
 from ...inference.models.checks import cell_codes
 from ...inference.models.result import ModelResult
 from ...numerics.arrays import Floats, Integers
+from ...samples.cloud import Cloud
 from .. import base
 from ..analysis.groups import group_styles
 from ..analysis.projections import MOST_SVG_POINTS, held_inside, thinned, window
@@ -54,7 +55,10 @@ def thinning_remarks(model: ModelResult, members: list[Integers]) -> list[str]:
 
 
 def row_names(model: ModelResult, rows: Integers) -> Any:
-    cloud = model.layout.data.cloud
+    return names_in(model.layout.data.cloud, rows)
+
+
+def names_in(cloud: Cloud, rows: Integers) -> Any:
     labels = cloud.row_labels[rows]
     if labels.dtype.kind in "iu":
         return base.row_texts(labels.to_numpy(), cloud.row_names)

@@ -88,6 +88,8 @@ class Picture:
             how = [f"to {listing(held)}"] if held else []
             how += [f"to the average level of {quoted(averaged)}"] if averaged else []
             parts.append(f"Everything is adjusted {' and '.join(how)}.")
+        if self.along in model.far:
+            parts.append("The rows left out are drawn as measured, at the edge.")
         if model.layout.block_columns:
             parts.append("The blocks' levels are taken out.")
         if any(not self._has_term(model, name) for name in self.by if self.along):
@@ -129,7 +131,9 @@ def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     if len(factors) > 1:
         kinds["interaction"] = factors
     if model.covariates:
-        kinds["lines"] = list(model.covariates)
+        kinds["lines"] = list(dict.fromkeys([*model.far, *model.covariates]))
+    if model.far:  # what the model did of its own accord is shown first
+        kinds = {"lines": kinds["lines"]} | kinds
     return kinds | {"residuals": []}
 
 

@@ -20,6 +20,7 @@ from .panels import (
     adjusted_rows,
     cell_members,
     cell_styles,
+    names_in,
     panel_titles,
     panels_figure,
     row_names,
@@ -28,6 +29,7 @@ from .panels import (
 )
 
 _MOST_SUBJECTS = 120  # whose own lines are drawn
+_MOST_LEFT_OUT = 200
 _MOST_TICKS = 12
 _DATE_TICKS = 3  # a date is wide, and a panel narrow
 
@@ -97,11 +99,22 @@ def lines_figure(
                 | {"legendgroup": name, "text": texts}
                 | {"hovertemplate": f"%{{text}}: %{{y}}<extra>{name}</extra>"}
             )
+        if along in model.far:
+            _mark_left_out(model, panel, along, j)
     ticks = None
     if along in design.dates and np.ptp(x) >= 1:
         days = np.unique(np.floor(np.linspace(np.ceil(x.min()), x.max(), _DATE_TICKS))).tolist()
         ticks = {"tickvals": days, "ticktext": [design.written(along, day) for day in days]}
     return panels_figure(panels, title, _across(along, variables), height, remarks, ticks)
+
+
+def _mark_left_out(model: ModelResult, panel: Panel, along: str, variable: int) -> None:
+    """They are held at the edge, since on their own scale the other rows would be one dot."""
+    given, rows = model.given, model.far[along][:_MOST_LEFT_OUT]
+    points = np.column_stack([given.design.covariates[along], given.cloud.values[:, variable]])
+    names, style = names_in(given.cloud, rows), ("Left out", base.RED, "x")
+    panel.add_rows(points[rows], names, style, size=9, opacity=1)
+    panel.traces[-1]["showlegend"] = True
 
 
 def _across(name: str, variables: Sequence[int]) -> str:

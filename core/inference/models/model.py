@@ -19,6 +19,7 @@ from .checks import check_design
 from .classical import manova_of, pillai_trace, sums_of_squares
 from .diagnostics import diagnose
 from .estimates import Stage, fit_stages, outlier_cutoff, without_outliers
+from .far_rows import far_note, left_out_table, without_far_rows
 from .fit import SCORES, fit_seconds
 from .flips import flip_seconds
 from .inputs import TermNames, as_modelled, model_terms
@@ -39,6 +40,7 @@ def fit_model(
     subjects: Any = None,
     interactions: Any = True,
     scores: str = "huber",
+    as_measured: bool = False,
     n_resamples: int = 9999,
     rng: Seed = 0,
     workers: int | None = None,
@@ -69,6 +71,9 @@ def fit_model(
         [("sp", "sex"), ("sp", "CL")]. An interaction brings those that it contains.
     scores : {"huber", "sign", "identity"}, default "huber"
         "identity" is least squares, and adds Pillai's trace to the table.
+    as_measured : bool, default False
+        By default a row is left out if its covariate lies far from all the other values. True
+        keeps it, as least squares always does.
     n_resamples : int, default 9999
         The flips for each term; 0 for the large-sample answer.
     rng : int, Generator or None, default 0
@@ -82,7 +87,7 @@ def fit_model(
     -------
     ModelResult
         With `.table` (a row for each term), `.coefficients`, `.fitted`, `.residuals`,
-        `.diagnostics` and `.notes`. `.plot()` draws the centres, profiles or fitted lines.
+        `.diagnostics`, `.left_out` and `.notes`. `.plot()` draws the centres, profiles or lines.
 
     Raises
     ------
@@ -100,13 +105,18 @@ def fit_model(
     n_resamples = checked_resamples(n_resamples)
     if not isinstance(scores, str) or scores not in SCORES:
         raise InputError(f"There are no scores {scores!r}. Choose {quoted(SCORES, last='or')}.")
+    if not isinstance(as_measured, bool | np.bool_):
+        raise InputError(f"as_measured must be True or False, not {as_measured!r}.")
     work = Work.checked(rng, workers, progress)
     data = as_modelled(x, factors, covariates, blocks, subjects)
     work.report(0)
-    layout = Layout(data, model_terms(data.design, interactions))
-    check_design(layout)
-    cloud = data.cloud
-    notes = cloud.wild_row_notes("Least squares") if scores == "identity" else ()
+    given = Layout(data, model_terms(data.design, interactions))
+    check_design(given)
+    as_measured = as_measured or scores == "identity"
+    layout, far = (given, {}) if as_measured else without_far_rows(given)
+    cloud = layout.data.cloud
+    notes = tuple(far_note(given, layout, name, rows) for name, rows in far.items())
+    notes += cloud.wild_row_notes("Least squares") if scores == "identity" else ()
 
     first, *parts, last = work.split(*_seconds(layout, n_resamples))
     coefficients, stages = fit_stages(layout, scores, first)
@@ -139,6 +149,7 @@ def fit_model(
         fitted=labelled(cloud.centre + offsets),
         residuals=labelled(cloud.values - cloud.centre - offsets),
         diagnostics=diagnostics,
+        left_out=left_out_table(given, far),
         distance_cutoff=outlier_cutoff(cloud.d),
         leverage_cutoff=leverage_cutoff,
         n=cloud.n,
@@ -150,9 +161,11 @@ def fit_model(
         converged=converged,
         tests=tests,
         layout=layout,
+        given=data,
+        far=far,
         stages=stages,
         layout_coefficients=coefficients,
-        notes=distinct(cloud.notes, notes),
+        notes=distinct(data.cloud.notes, notes),
     )
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, Integers
 from ...results import Result, TestResult
+from ...samples.design import Grouped
 from ...text.wording import counted
 from .estimates import Stage
 from .inputs import TermNames
@@ -45,6 +46,9 @@ class ModelResult(Result):
     larger of those from the model and from the subject's own level), `outlier` (beyond
     `distance_cutoff`, as 1 normal row in 1,000 is), `leverage` (the hat value) and
     `high_leverage` (beyond `leverage_cutoff`, through its covariates and not just a small cell).
+
+    `left_out` has the `row`, `covariate` and `value` of each covariate's value that lay far from
+    all the others. Those rows are in none of the other parts, nor in `n`.
     """
 
     method: str  # the scores
@@ -54,6 +58,7 @@ class ModelResult(Result):
     fitted: pd.DataFrame = field(metadata=_NOT_EXPORTED)
     residuals: pd.DataFrame = field(metadata=_NOT_EXPORTED)
     diagnostics: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    left_out: pd.DataFrame
     distance_cutoff: float
     leverage_cutoff: float
     n: int
@@ -66,6 +71,8 @@ class ModelResult(Result):
     tests: dict[str, TestResult] = field(metadata=_NOT_EXPORTED)  # by term, with its own notes
     # For the follow-ups:
     layout: Layout = field(metadata=_NOT_EXPORTED)
+    given: Grouped = field(metadata=_NOT_EXPORTED)  # with the rows left out
+    far: dict[str, Integers] = field(metadata=_NOT_EXPORTED)  # their places there, by covariate
     stages: list[Stage] = field(metadata=_NOT_EXPORTED)
     layout_coefficients: Floats = field(metadata=_NOT_EXPORTED)
 

@@ -26,6 +26,7 @@ _INTERACTION = (
     "An interaction lets the effect of one column depend on another. With a covariate, it gives "
     "each level a slope of its own."
 )
+_AS_MEASURED = "Keep the rows whose covariate lies far from all its other values."
 _SCORES = """
 - **Huber's scores** give less weight to the rows far from the model, and suit most data.
 - **Spatial signs** use only each residual's direction, and suit very heavy tails.
@@ -59,9 +60,15 @@ def settings(choices: Choices) -> Model:
             help=_SCORES,
             format=lambda key: capitalised(SCORE_NAMES[key]),
         )
+        as_measured = controls.switch("as-measured", "Covariates as measured", help=_AS_MEASURED)
         flips, seed = controls.resamples("Sign flips for each term"), controls.seed()
     return Model(
-        interactions=interactions, scores=scores, n_resamples=flips, seed=seed, post_hoc=True
+        interactions=interactions,
+        scores=scores,
+        as_measured=as_measured,
+        n_resamples=flips,
+        seed=seed,
+        post_hoc=True,
     )
 
 

@@ -35,7 +35,7 @@ def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
     """Draws the verdict. While slow flipping runs, the large-sample answer stands in."""
     sample, place = outcomes.choices.sample, st.container()
     first: Any = None
-    key = sample.key, settings.interactions, settings.scores
+    key = sample.key, settings.interactions, settings.scores, settings.as_measured
     quick = replace(settings, n_resamples=0).calls(sample)[0]
     if outcomes.calls["model"].seconds - quick.seconds > _SLOW:
         first = jobs.result(
