@@ -10,7 +10,7 @@ from pages.widgets import controls, show, sidebar
 
 HOW_IT_WORKS = r"""
 **Fit.** Each row's variables are a sum of effects, one for each term, plus a residual:
-$y_i = B^\top x_i + e_i$. A factor shifts the centre, a covariate moves it along a straight line,
+$y_i = B^\top x_i + e_i$. A factor shifts the centre, a covariate moves it along a line,
 and an interaction lets one of these depend on another. The residuals are whitened, and the long
 ones get less weight, so that a few outliers cannot steer the fit.
 
@@ -27,7 +27,8 @@ that varies within subjects, such as time, each subject's own level is taken out
 disagrees, look at the residuals.
 
 **Covariates.** A row whose covariate lies far from all the other values is left out, and named. A
-less extreme one can still pull a slope its way, and is marked as having high leverage.
+less extreme one can still pull a slope its way, and is marked as having high leverage. Where the
+rows show a curve, the line becomes a natural spline.
 """
 SECTIONS = {
     "differences": "What differs, and by how much?",

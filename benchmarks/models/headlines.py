@@ -51,6 +51,12 @@ COVARIATES: dict[str, tuple[Callable[[Generator], Drawn], str]] = {
         partial(along, law="lognormal", shift=1, mistyped=3),
         "a",
     ),
+    "No effect; y = x², x twice as wide in one group": (
+        partial(along, width=2, course=np.square),
+        "a",
+    ),
+    "No effect; y = x² / 8, likewise": (partial(along, width=2, course=lambda x: x * x / 8), "a"),
+    "No effect of the covariate": (partial(along, course=np.zeros_like), "x"),
     "Power, group": (partial(along, shift=1, effect=0.7), "a"),
     "Power, group; lognormal covariate": (
         partial(along, law="lognormal", shift=1, effect=0.7),
@@ -87,7 +93,7 @@ def main(runs: int = 1_000, only: str = "") -> None:
                 rows, roles = draw(np.random.default_rng([2, run]))
                 fit = partial(fit_model, rows, **roles, n_resamples=999, rng=run, workers=1)
                 model = fit()
-                plain = fit(as_measured=True) if model.far else model
+                plain = fit(as_measured=True) if model.far or model.curved else model
                 found += [it.tests[term].pvalue <= LEVEL for it in (plain, model)]
             print(f"| {name} | {found[0] / runs:.1%} | {found[1] / runs:.1%} |", flush=True)
 

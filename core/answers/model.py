@@ -170,7 +170,8 @@ def _claim(model: ModelResult, term: TermNames) -> str:
     allowing = f", allowing for {quoted(others)}" if others else ""
     if len(others) > 1 and len(allowing) > _LONGEST_ASIDE:
         allowing = ", allowing for the other terms"
-    verb = "differs by" if last in model.factors else "has a trend along"
+    trend = "a curved trend" if last in model.curved else "a trend"
+    verb = "differs by" if last in model.factors else f"has {trend} along"
     return f"{outcome(model)} {verb} {quoted([last])}{allowing}"
 
 
@@ -193,6 +194,8 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
     text = f"Classical {name} disagrees: it {listing(parts, 4)}."
     if model.far:
         return f"{text} {name} keeps the rows where {quoted(model.far, last='or')} is far out."
+    if model.curved:
+        return f"{text} {name} takes a straight line along {quoted(model.curved)}."
     if close:
         return f"{text} Both are near 0.05, so the evidence is borderline either way."
     text += f" {name} assumes equal spread in every cell, and no outliers"
@@ -263,7 +266,8 @@ def terms_legend(model: ModelResult) -> str:
 
 COEFFICIENTS = (
     "The intercept is the centre at each factor's first level, with the covariates at 0. A row "
-    "such as sex[F] is that level less the first, and a covariate's row is its slope."
+    "such as sex[F] is that level less the first, and a covariate's row is its slope. Any rows "
+    "marked as a bend turn that line into a curve."
 )
 
 
@@ -320,10 +324,14 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         "Each term was tested after all the terms that do not contain it (type II), by its "
         f"effective scores {cite(citations.HEMERIK)}.",
     ]
-    if model.covariates:
+    if model.curved:
         sentences.insert(
-            1, f"The covariates ({quoted(model.covariates, 20)}) entered as straight lines."
+            1,
+            f"A test showed a curve along {quoted(model.curved, 20)}, which therefore entered as a "
+            "natural cubic spline with knots at quantiles; its own p was doubled for that choice.",
         )
+    if straight := [name for name in model.covariates if name not in model.curved]:
+        sentences.insert(1, f"The covariates ({quoted(straight, 20)}) entered as straight lines.")
     if design.dates:
         sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")
     if model.far:

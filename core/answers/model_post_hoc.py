@@ -122,6 +122,7 @@ def post_hoc_verdict(
     headline = capitalised(headline) + (f", {IF_SEPARATE}." if objection else ".")
     detail = _detail(model, question, found)
     if _is_single(found):
+        term_found &= question.name not in model.curved  # which may rise as much as it falls
         if term_found and ((found.table["low"] <= 0) & (found.table["high"] >= 0)).all():
             detail += (
                 " The term was found although no interval excludes 0: the two are separate "
@@ -189,6 +190,8 @@ def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     text += ", each by itself." if len(found.table) > 1 else "."
     if len(found.settings) > 1:
         text += f" The {len(found.settings):,} p-values are adjusted by Holm's method."
+    if question.name in model.curved:
+        text += " The trend is curved, so this is its slope on the whole: see Fitted lines."
     shown = {question.name, *question.by}
     joined = {name for term in model.terms if question.name in term for name in term} - shown
     write, at = model.layout.design.written, found.at

@@ -28,7 +28,7 @@ def model(
     ] = None,
     scores: Annotated[str, _text("huber, sign, or identity for least squares.", "KEY")] = "huber",
     as_measured: Annotated[
-        bool, typer.Option("--as-measured", help="Keep rows whose covariate is far out.")
+        bool, typer.Option("--as-measured", help="Keep straight lines, and far covariates' rows.")
     ] = False,
     post_hoc: Annotated[
         bool, typer.Option("--post-hoc", help="Differences and slopes for the terms found.")

@@ -27,7 +27,6 @@ TITLES = {
     "residuals": "Residuals",
 }
 _MOST_CELLS = 12  # that colours and shapes can tell apart
-_POINTS = 9  # along a line
 _USUAL_PANELS = 4
 
 
@@ -41,12 +40,13 @@ class Picture:
         if self.kind == "residuals":
             return None
         if self.along in model.covariates:
-            return after.fitted_lines(model, self.along, self.by, points=_POINTS, progress=progress)
+            points = _points(model, self.along)
+            return after.fitted_lines(model, self.along, self.by, points=points, progress=progress)
         return after.adjusted_centres(model, self._kept(), progress=progress)
 
     def items(self, model: ModelResult) -> int:
         """How many centres it needs estimated."""
-        sizes = (len(model.factors.get(name, ())) or _POINTS for name in self._kept())
+        sizes = (len(model.factors.get(name, ())) or _points(model, name) for name in self._kept())
         return 0 if self.kind == "residuals" else prod(sizes)
 
     def figure(
@@ -88,6 +88,8 @@ class Picture:
             how = [f"to {listing(held)}"] if held else []
             how += [f"to the average level of {quoted(averaged)}"] if averaged else []
             parts.append(f"Everything is adjusted {' and '.join(how)}.")
+        if self.along in model.curved:
+            parts.append("The model bent the line, since the rows show a curve.")
         if self.along in model.far:
             parts.append("The rows left out are drawn as measured, at the edge.")
         if model.layout.block_columns:
@@ -108,6 +110,10 @@ class Picture:
 
     def _others(self, model: ModelResult) -> list[str]:
         return [name for name in (*model.factors, *model.covariates) if name not in self._kept()]
+
+
+def _points(model: ModelResult, covariate: str) -> int:
+    return 31 if covariate in model.curved else 9
 
 
 def _residuals_legend(model: ModelResult) -> str:
@@ -131,8 +137,8 @@ def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     if len(factors) > 1:
         kinds["interaction"] = factors
     if model.covariates:
-        kinds["lines"] = list(dict.fromkeys([*model.far, *model.covariates]))
-    if model.far:  # what the model did of its own accord is shown first
+        kinds["lines"] = list(dict.fromkeys([*model.far, *model.curved, *model.covariates]))
+    if model.far or model.curved:  # what the model did of its own accord is shown first
         kinds = {"lines": kinds["lines"]} | kinds
     return kinds | {"residuals": []}
 

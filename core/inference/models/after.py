@@ -120,7 +120,8 @@ def slopes(
     level: float = 0.95,
     progress: Progress | None = None,
 ) -> Estimates:
-    """The change for one more unit of a covariate, in each cell of `by`. Items have `cell`."""
+    """The change for one more unit of a covariate, in each cell of `by`. Items have `cell`.
+    Of a curve it is the slope on the whole: that of the straight line closest to it."""
     _require(covariate, model.covariates, "covariate")
     cells, (mean, spread) = _cells(model, by), model.layout.origins[covariate]
     items = pd.DataFrame({"cell": map(_label, cells)})
@@ -198,6 +199,8 @@ def _estimates(
     rows = _rows(model, settings, shared)
     if less is not None:
         rows = rows - _rows(model, less, shared)
+        for name in model.curved:  # a slope leaves the bend out, and a difference has none
+            rows[:, model.layout.places[name,][1:]] = 0
         pairs = zip(settings, less, strict=True)
         settings = [{key: it for key, it in a.items() if it == b[key]} for a, b in pairs]
     found = estimate_contrasts(model, rows, Work.checked(0, None, progress))

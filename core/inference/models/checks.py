@@ -31,6 +31,14 @@ def check_design(layout: Layout) -> None:
     layout.data.cloud.require_full_rank()
 
 
+def can_be_fitted(layout: Layout) -> bool:
+    try:
+        check_design(layout)
+    except InputError:
+        return False
+    return True
+
+
 def cell_codes(design: Design, names: list[str]) -> Integers:
     """Each row's place among all combinations of these factors' levels."""
     codes = np.zeros(len(design.groups.codes), np.intp)

@@ -9,12 +9,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...errors import InputError
 from ...notes import Note, Remedy, caution
 from ...numerics.arrays import Floats, Integers
 from ...samples.labels import Labels
 from ...text.wording import listing, quoted
-from .checks import check_design
+from .checks import can_be_fitted
 from .layout import Layout
 
 FAR_ROWS = "far-covariate"  # the code of a note
@@ -73,11 +72,7 @@ def without_far_rows(layout: Layout) -> tuple[Layout, dict[str, Integers]]:
     factors = {name: labels.arranged() for name, labels in kept.design.factors.items()}
     design = replace(kept.design, factors=factors)
     fewer = Layout(replace(kept, design=design), layout.terms)
-    try:
-        check_design(fewer)
-    except InputError:
-        return layout, {}
-    return fewer, far
+    return (fewer, far) if can_be_fitted(fewer) else (layout, {})
 
 
 def left_out_table(layout: Layout, far: dict[str, Integers]) -> pd.DataFrame:

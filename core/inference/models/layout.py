@@ -1,7 +1,7 @@
 """The design matrix, and the stratum in which each term is tested."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -14,6 +14,7 @@ from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
 from ...samples.labels import Labels, sums_by
 from .inputs import TermNames
+from .splines import Bend
 from .strata import absorbed_and_flipped, require_few_blocks, whole_blocks
 
 _ALIASED = 1e-7  # of a column's spread: less is rounding error
@@ -82,10 +83,12 @@ class Stratum:
 @dataclass(frozen=True, eq=False)
 class Layout:
     """The columns are a constant, any blocks that are not flipped whole, and the terms. A factor
-    has one for each level but the first, and a covariate is standardised."""
+    has one for each level but the first, and a covariate is standardised. A curved one's
+    bend follows its line, and is the same for all levels: its interactions tilt the curve."""
 
     data: Grouped
     terms: tuple[TermNames, ...]
+    bends: Mapping[str, Bend] = field(default_factory=dict)  # by covariate
 
     @property
     def design(self) -> Design:
@@ -99,8 +102,13 @@ class Layout:
         require_few_blocks(blocks)
         return len(blocks.names) - 1
 
+    def is_curve(self, term: TermNames) -> bool:
+        return len(term) == 1 and term[0] in self.bends
+
     def term_width(self, term: TermNames) -> int:
         factors = self.design.factors
+        if self.is_curve(term):
+            return 1 + self.bends[term[0]].width
         return prod(len(factors[name].names) - 1 for name in term if name in factors)
 
     @cached_property
@@ -131,6 +139,10 @@ class Layout:
             found[name] = float(values[0] + offsets.mean()), float(reach * (offsets / reach).std())
         return found
 
+    def standardised(self, covariate: str) -> Floats:
+        mean, spread = self.origins[covariate]
+        return (self.design.covariates[covariate] - mean) / spread
+
     def rows_at(self, n: int, settings: Mapping[str, Any]) -> Floats:
         """n rows of the design, at the factors' codes and the covariates' values. A factor that is
         not given is averaged over its levels, as blocks are; such a covariate is at its mean."""
@@ -150,6 +162,8 @@ class Layout:
             for name in term[1:]:
                 columns = (columns[:, :, None] * parts[name][:, None, :]).reshape(n, -1)
             rows[:, first : first + columns.shape[1]] = columns
+        for name, bend in self.bends.items():
+            rows[:, self.places[name,][1:]] = bend.at(parts[name][:, 0])
         return rows
 
     @cached_property
@@ -169,7 +183,10 @@ class Layout:
             [f"{name}[{level}]" for level in factors[name].names[1:]] if name in factors else [name]
             for name in term
         ]
-        return [":".join(names) for names in product(*parts)]
+        names = [":".join(names) for names in product(*parts)]
+        return names + [
+            f"{term[0]} (bend {k})" for k in range(1, 1 + self.term_width(term) - len(names))
+        ]
 
     @cached_property
     def whole(self) -> Stratum:

@@ -17,6 +17,7 @@ from ..resampling.engine import checked_resamples
 from ..resampling.holm import holm
 from .checks import check_design
 from .classical import manova_of, pillai_trace, sums_of_squares
+from .departures import Departures, curve_note, for_the_choice, with_curves
 from .diagnostics import diagnose
 from .estimates import Stage, fit_stages, outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
@@ -72,8 +73,9 @@ def fit_model(
     scores : {"huber", "sign", "identity"}, default "huber"
         "identity" is least squares, and adds Pillai's trace to the table.
     as_measured : bool, default False
-        By default a row is left out if its covariate lies far from all the other values. True
-        keeps it, as least squares always does.
+        By default a row is left out if its covariate lies far from all the other values, and a
+        covariate gets a natural spline where a curve shows. True keeps every row and straight
+        lines, as least squares always does.
     n_resamples : int, default 9999
         The flips for each term; 0 for the large-sample answer.
     rng : int, Generator or None, default 0
@@ -119,11 +121,15 @@ def fit_model(
     notes += cloud.wild_row_notes("Least squares") if scores == "identity" else ()
 
     first, *parts, last = work.split(*_seconds(layout, n_resamples))
+    if not as_measured:
+        layout = with_curves(Departures(layout, scores, first.part(0, 0)))
+    notes += tuple(map(curve_note, layout.bends))
     coefficients, stages = fit_stages(layout, scores, first)
     tests = {}
     for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True):
         test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
-        tests[term_name(term)] = below_the_flips(layout, term, test, flipping.part(1, 1))
+        test = below_the_flips(layout, term, test, flipping.part(1, 1))
+        tests[term_name(term)] = for_the_choice(test) if layout.is_curve(term) else test
     table = _table(layout, tests, _effect_sizes(layout, stages, scores))
     if scores == "identity":
         classical = manova_of(layout)
@@ -156,6 +162,7 @@ def fit_model(
         columns=tuple(cloud.columns),
         factors={name: labels.names for name, labels in data.design.factors.items()},
         covariates={name: mean for name, (mean, _) in layout.origins.items()},
+        curved=tuple(layout.bends),
         n_resamples=n_resamples,
         seed=work.seed,
         converged=converged,
@@ -181,7 +188,10 @@ def _seconds(layout: Layout, n_resamples: int) -> list[float]:
     if subjects is not None or whole_blocks(layout.design) is not None:
         fit *= 4  # a level for each makes the steps dearer, and more of them
     fit += 3e-3
-    seconds, units = [fit], n if subjects is None else len(subjects.names)
+    # Before it, the covariates are checked against a fit of their own.
+    checks = len(layout.design.covariates) * (2 + len(layout.design.factors))
+    seconds = [fit * (1 + bool(checks) + checks / 3)]
+    units = n if subjects is None else len(subjects.names)
     for term in layout.terms:
         df = layout.term_width(term) * d
         flips = n_resamples * flip_seconds(units, df)
@@ -197,7 +207,11 @@ def _effect_sizes(layout: Layout, stages: list[Stage], scores: str) -> dict[Term
         for term, stratum in layout.strata.items():
             if stratum is stage.stratum:
                 hypothesis, error, _ = sums_of_squares(layout, term, root)
-                sizes[term] = pillai_trace(hypothesis, error) / min(hypothesis.shape)
+                if layout.is_curve(term):  # one covariate, so its strongest direction counts
+                    directions = np.linalg.qr(np.vstack([hypothesis, error]))[0]
+                    sizes[term] = float(np.linalg.norm(directions[: len(hypothesis)], 2) ** 2)
+                else:
+                    sizes[term] = pillai_trace(hypothesis, error) / min(hypothesis.shape)
     return sizes
 
 
@@ -231,8 +245,10 @@ def _in_own_units(layout: Layout, coefficients: Floats) -> pd.DataFrame:
     for name, (mean, spread) in layout.origins.items():
         for term in layout.terms:
             if name in term:
-                parts[term] = parts[term] / spread
-                parts[tuple(it for it in term if it != name)] -= mean * parts[term]
+                lower = parts[tuple(it for it in term if it != name)]
+                line = parts[term][: 1 if len(term) == 1 else None]  # without any bend
+                line /= spread
+                lower[: len(line)] -= mean * line
     names = ["Intercept", *(name for term in layout.terms for name in layout.column_names(term))]
     return pd.DataFrame(np.vstack(list(parts.values())), names, list(layout.data.cloud.columns))
 

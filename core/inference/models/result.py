@@ -30,14 +30,16 @@ class ModelResult(Result):
                        subjects `pvalue` may lie below it, and a note says so
     effect_size        partial η², from 0 to 1: of the variation that the other terms leave, the
                        share that this one explains, averaged over the directions in which it can
-                       act. Outliers are first drawn in, except with "identity"
+                       act (of a curve, the strongest). Outliers are first drawn in, except with
+                       "identity"
     within             "subjects" or "blocks" if their own levels were taken out first, or ""
     flipped, n_units   "rows", "subjects" or "blocks", and how many
     pillai, pvalue_f   with "identity": Pillai's trace and its F p-value
 
     `coefficients` has a column for each variable. Its rows are "Intercept" (first levels,
     covariates at 0, blocks averaged), "sp[O]" (that level less the first), "CL" (the slope per
-    unit), "sp[O]:sex[F]" and so on.
+    unit), "sp[O]:sex[F]" and so on. For a covariate in `curved`, these are of the straight line
+    that is closest to the curve, and rows such as "CL (bend 1)" add the bend.
 
     `fitted` and `residuals` add up to the rows used, under their own index. A subject's own level
     stays in the residuals, as does a block's when blocks are flipped whole.
@@ -65,6 +67,7 @@ class ModelResult(Result):
     columns: tuple[str, ...]
     factors: dict[str, tuple[str, ...]]  # with their levels
     covariates: dict[str, float]  # with their means
+    curved: tuple[str, ...]  # the covariates that have a spline
     n_resamples: int  # as asked for; a term with few units has all its flips enumerated instead
     seed: int
     converged: bool

@@ -26,7 +26,7 @@ _INTERACTION = (
     "An interaction lets the effect of one column depend on another. With a covariate, it gives "
     "each level a slope of its own."
 )
-_AS_MEASURED = "Keep the rows whose covariate lies far from all its other values."
+_AS_MEASURED = "Keep straight lines, and the rows whose covariate lies far from its other values."
 _SCORES = """
 - **Huber's scores** give less weight to the rows far from the model, and suit most data.
 - **Spatial signs** use only each residual's direction, and suit very heavy tails.

@@ -1,0 +1,132 @@
+"""What a model takes for granted of a covariate: that its line is straight, and of one slope."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from ...errors import InputError
+from ...notes import Note, info
+from ...numerics.arrays import Floats
+from ...results import TestResult
+from ...runtime.work import Work
+from ...text.wording import quoted
+from ..resampling.engine import LEVEL
+from ..resampling.holm import holm
+from .checks import can_be_fitted
+from .estimates import fit_in
+from .fit import ModelFit
+from .flips import MOST_DF, rotation_test
+from .inputs import TermNames, ordered_terms
+from .layout import Layout, Stratum, basis, means_by, triangle
+from .splines import KNOTS, Bend
+from .term_tests import as_tested
+
+_ROWS_FOR_EACH_COLUMN = 3  # with fewer, a curve would use up the rows that tell the noise
+
+
+class Departures:
+    """Tests of columns that a model lacks, all from one fit of it. They rotate the scores, so no
+    seed or number of flips decides which model is fitted."""
+
+    def __init__(self, layout: Layout, scores: str, work: Work) -> None:
+        self.layout, self._scores, self._work = layout, scores, work
+        self._fits: dict[Stratum, tuple[Floats, ModelFit]] = {}
+
+    def of(self, layout: Layout) -> "Departures":
+        return self if layout is self.layout else Departures(layout, self._scores, self._work)
+
+    def pvalue(self, columns: Floats, within: str) -> float:
+        """NaN if the rows cannot tell the columns from the model's own."""
+        layout = self.layout
+        stratum = next(it for it in (*layout.inner, layout.whole) if it.within == within)
+        if (layout.width + columns.shape[1]) * stratum.cloud.d > MOST_DF:
+            return np.nan
+        if stratum not in self._fits:
+            z = stratum.matrix @ basis(stratum.root)
+            try:
+                fit = fit_in(stratum, stratum.cloud, z, self._scores, self._work)
+            except InputError:  # the model fits exactly, so it lacks nothing
+                return np.nan
+            self._fits[stratum] = z, fit
+        (z, fit), columns = self._fits[stratum], columns[stratum.rows]
+        if stratum.absorbed is not None:
+            columns = columns - means_by(stratum.absorbed, columns)[stratum.absorbed]
+        columns = columns - z @ (z.T @ columns / len(z))
+        own = columns @ basis(triangle(columns))
+        if own.shape[1] < columns.shape[1]:
+            return np.nan
+        return rotation_test(as_tested(stratum, own.__getitem__, z, fit, False), fit, self._work)
+
+    @cached_property
+    def unequal_slopes(self) -> dict[TermNames, float]:
+        """The interactions of a factor and a covariate that the model lacks and the rows show,
+        after Holm's adjustment; each with its own p."""
+        layout, design, pvalues = self.layout, self.layout.design, {}
+        for term in product(design.factors, design.covariates):
+            if term not in layout.terms:
+                columns = layout.matrix[:, layout.places[term[:1]]]
+                within = max(layout.strata[name,].within for name in term)  # subjects, if either
+                pvalues[term] = self.pvalue(columns * layout.standardised(term[1])[:, None], within)
+        adjusted = holm(np.array([*pvalues.values()]))
+        found = (term for term, p in zip(pvalues, adjusted, strict=True) if p <= LEVEL)
+        return {term: pvalues[term] for term in found if can_be_fitted(with_terms(layout, [term]))}
+
+
+def with_terms(layout: Layout, terms: Collection[TermNames]) -> Layout:
+    names = [*layout.design.factors, *layout.design.covariates]
+    return replace(layout, terms=ordered_terms([*layout.terms, *terms], names)) if terms else layout
+
+
+def with_curves(departures: Departures) -> Layout:
+    """The layout with a spline for each covariate along which a curve shows. One bend is the
+    likeliest, and is best seen by itself, so it has half of the level and the whole spline half."""
+    straight = layout = departures.layout
+    # Lines of unequal slope, over different ranges, would pass for one curve.
+    departures = departures.of(with_terms(straight, departures.unequal_slopes))
+    for name in straight.design.covariates:
+        values, within = straight.standardised(name), straight.strata[name,].within
+        bends = [bend for count in (KNOTS, 3) if (bend := Bend.of(values, count)).width]
+        if any(departures.pvalue(it.at(values), within) <= LEVEL / 2 for it in bends):
+            bent = (replace(layout, bends={**layout.bends, name: it}) for it in bends)
+            layout = next((it for it in bent if _bears(it, straight, name)), layout)
+    return layout
+
+
+def _bears(layout: Layout, straight: Layout, name: str) -> bool:
+    """Whether the rows are enough, and every term is still tested where it was."""
+    units, within = layout.whole.units, straight.strata[name,].within
+    count = layout.data.cloud.n if units is None or within else len(units.names)
+    return (
+        count >= _ROWS_FOR_EACH_COLUMN * layout.term_width((name,))
+        and can_be_fitted(layout)
+        and all(it.within == straight.strata[term].within for term, it in layout.strata.items())
+    )
+
+
+def for_the_choice(test: TestResult) -> TestResult:
+    """A curve's own test, with p doubled: it is a second chance for the covariate, taken when the
+    first looked poor. Line and curve together then err at most half as often again as the level."""
+
+    def doubled(p: float) -> float:
+        return min(2 * p, 1.0)
+
+    interval = test.pvalue_interval
+    return replace(
+        test,
+        pvalue=doubled(test.pvalue),
+        pvalue_asymptotic=test.pvalue_asymptotic and doubled(test.pvalue_asymptotic),
+        pvalue_min=test.pvalue_min and doubled(test.pvalue_min),
+        pvalue_interval=interval and (doubled(interval[0]), doubled(interval[1])),
+    )
+
+
+def curve_note(name: str) -> Note:
+    text = (
+        f"The trend along {quoted([name])} bends, so the model follows it with a smooth curve (a "
+        "natural spline). A straight line could pass the bend off as an effect of another term. "
+        "The covariate's own p is doubled, since the data chose the curve."
+    )
+    return info("curved", text)
