@@ -8,19 +8,21 @@ from itertools import product
 import numpy as np
 
 from ...errors import InputError
-from ...notes import Note, info
+from ...notes import Note, Notes, Remedy, caution, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Work
-from ...text.wording import quoted
+from ...text.numbers import p_equals
+from ...text.wording import quoted, shortened
 from ..resampling.engine import LEVEL
 from ..resampling.holm import holm
 from .checks import can_be_fitted
+from .classical import manova_of
 from .estimates import fit_in
 from .fit import ModelFit
 from .flips import MOST_DF, rotation_test
 from .inputs import TermNames, ordered_terms
-from .layout import Layout, Stratum, basis, means_by, triangle
+from .layout import Layout, Stratum, basis, means_by, term_name, triangle
 from .splines import KNOTS, Bend
 from .term_tests import as_tested
 
@@ -130,3 +132,28 @@ def curve_note(name: str) -> Note:
         "The covariate's own p is doubled, since the data chose the curve."
     )
     return info("curved", text)
+
+
+def slope_notes(departures: Departures) -> Notes:
+    """The model is left as it was asked for: an interaction changes the question."""
+    layout, found = departures.layout, departures.unequal_slopes
+    notes: Notes = ()
+    for term, pvalue in found.items():
+        factor, covariate = (quoted([name]) for name in term)
+        fuller = with_terms(layout, [term])
+        classical = manova_of(replace(fuller, bends={})).table["pvalue"][fuller.terms.index(term)]
+        beside = "" if np.isnan(classical) else f"; classical {_small(classical)}"
+        text = (
+            f"The slope along {covariate} differs by {factor} ({_small(pvalue)}{beside}), but the "
+            f"model gives all levels one slope. So the difference by {factor} is an average, and "
+            f"changes with {covariate}. Add the interaction '{term_name(term)}' to see how."
+        )
+        interactions = tuple(it for it in fuller.terms if len(it) > 1)
+        label = f"Add {' × '.join(map(shortened, term))}"
+        remedy = Remedy("choose", ("interactions", interactions), label)
+        notes += (caution("unequal-slopes", text, remedy),)
+    return notes
+
+
+def _small(p: float) -> str:
+    return "p < 0.0001" if p < 1e-4 else p_equals(p)

@@ -17,7 +17,7 @@ from ..resampling.engine import checked_resamples
 from ..resampling.holm import holm
 from .checks import check_design
 from .classical import manova_of, pillai_trace, sums_of_squares
-from .departures import Departures, curve_note, for_the_choice, with_curves
+from .departures import Departures, curve_note, for_the_choice, slope_notes, with_curves
 from .diagnostics import diagnose
 from .estimates import Stage, fit_stages, outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
@@ -121,9 +121,10 @@ def fit_model(
     notes += cloud.wild_row_notes("Least squares") if scores == "identity" else ()
 
     first, *parts, last = work.split(*_seconds(layout, n_resamples))
+    departures = Departures(layout, scores, first.part(0, 0))
     if not as_measured:
-        layout = with_curves(Departures(layout, scores, first.part(0, 0)))
-    notes += tuple(map(curve_note, layout.bends))
+        layout = with_curves(departures)
+    notes += (*map(curve_note, layout.bends), *slope_notes(departures.of(layout)))
     coefficients, stages = fit_stages(layout, scores, first)
     tests = {}
     for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True):

@@ -1,4 +1,4 @@
-"""A covariate's line is bent where the rows show a curve."""
+"""A covariate's line is bent where the rows show a curve, and unequal slopes are said."""
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from core import fit_model
 from core.answers import model as words
 from core.inference.models.after import adjusted_centres, fitted_lines, slopes
 from core.inference.models.splines import Bend
+from tests.datasets import ROOT
 
 GROUPS = np.arange(80) % 2
 
@@ -84,3 +85,38 @@ def test_two_lines_over_different_ranges_are_no_curve():
     frame = study(np.zeros_like).assign(x=lambda it: it.x + 40 * GROUPS)
     frame["y"] += 0.3 * GROUPS * (frame.x - 60)
     assert not fitted(frame).curved
+
+
+def on_slopes(model):
+    return [note for note in model.notes if note.code == "unequal-slopes"]
+
+
+@pytest.mark.parametrize("scores", ["huber", "identity"])
+def test_the_slopes_of_the_anorexia_trial_differ(scores):
+    """R's anova(lm(Postwt ~ Treat * Prewt)) gives p = 0.007."""
+    frame = pd.read_csv(ROOT / "tests/cases/anorexia.csv")
+    roles = {"factors": "Treat", "covariates": "Prewt", "scores": scores, "n_resamples": 0}
+    (note,) = on_slopes(fit_model(frame, **roles))
+    assert note.startswith("The slope along 'Prewt' differs by 'Treat'")
+    assert round(float(note.split("classical p = ")[1].split(")")[0]), 3) == 0.007
+    assert not on_slopes(fit_model(frame, **roles, interactions=note.remedy.values[1]))
+
+
+def test_parallel_lines_and_curves_are_seldom_called_unequal():
+    models = (
+        fitted(study(it, seed), n_resamples=0) for it in (abs, np.negative) for seed in range(30)
+    )
+    assert sum(len(on_slopes(it)) for it in models) <= 7  # at 5%, more has a chance of 1 in 100
+
+
+def test_slopes_within_subjects_are_checked():
+    subjects, times = np.divmod(np.arange(64), 4)
+    y = np.random.default_rng(0).normal(size=64) + 5 * subjects + 2 * times * (subjects % 2)
+    roles = {"factors": {"a": subjects % 2}, "covariates": {"t": times}, "subjects": subjects}
+    assert len(on_slopes(fit_model(y, **roles, n_resamples=0))) == 1
+
+
+def test_a_level_of_one_row_has_no_slope_to_check():
+    frame = study(np.negative)
+    frame.loc[0, "a"] = 2
+    assert not on_slopes(fitted(frame))

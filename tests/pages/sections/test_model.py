@@ -129,3 +129,14 @@ def test_dates_are_offered_as_a_covariate_and_a_heavy_loss_comes_first():
     said = text(settle(app.multiselect(key="selection-covariates").select("day")))
     assert "per day of 'day'" in said
     assert said.index("3 of 12 in 'x' (25%)") < said.index("A robust model")
+
+
+def test_unequal_slopes_and_a_far_covariate_each_have_their_button():
+    frame = pd.read_csv(ROOT / "tests/cases/anorexia.csv")
+    roles = Selection(("Postwt",), "Treat", covariates=("Prewt",))
+    app = press(with_own(frame, roles), "Add Treat × Prewt")
+    assert ticks(app)["Treat × Prewt"] and "all levels one slope" not in text(app)
+    frame.loc[3, "Prewt"] = 999
+    app = with_own(frame, roles)
+    assert "leaves out row 4," in text(app) and "in 71 rows" in text(app)
+    assert "in 72 rows" in text(press(app, "Use the covariates as measured"))
