@@ -193,23 +193,57 @@ def _heads_runs(cells: pd.Series) -> bool:
     return bool(len(rows) > 1 and np.mean(runs > 1) >= 0.75 and np.diff(codes).all())
 
 
+def given_once(table: Table, selection: Selection, covariates: list[ColumnKind]) -> Note | None:
+    """Covariates, such as age, that stand on only some of a subject's rows and never change."""
+    if selection.subject is None or not covariates:
+        return None
+    subjects, names = table.kinds[selection.subject].labels("subject").codes, []
+    for kind in covariates:
+        own = pd.Series(kind.numbers)[subjects >= 0].groupby(subjects[subjects >= 0])
+        if own.nunique().max() == 1 and own.count().between(1, own.size() - 1).any():
+            names.append(kind.name)
+    if not names:
+        return None
+    each, it = quoted([selection.subject]), "it" if len(names) == 1 else "them"
+    return caution(
+        "given-once",
+        f"{quoted(names)} {'is' if len(names) == 1 else 'are'} given on only some rows of a "
+        f"{each}, and the others are left out. If one value holds for all its rows, fill {it} "
+        f"in within each {each}.",
+        _offer(FillDown(tuple(names), selection.subject), "Fill within subjects"),
+    )
+
+
 def gaps_that_empty(
-    variables: list[ColumnKind], groups: Sequence[str], rows: Sequence[NDArray[np.intp]]
+    variables: list[ColumnKind],
+    covariates: list[ColumnKind],
+    groups: Sequence[str],
+    rows: Sequence[NDArray[np.intp]],
 ) -> Note:
-    """For `groups` that lost all their `rows` to gaps. Offers to drop the variables to blame."""
-    gaps = np.isnan(np.array([kind.numbers for kind in variables], float).T)
-    needed = np.zeros(len(variables), bool)
+    """For `groups` that lost all their `rows` to gaps. Offers to drop the columns to blame."""
+    columns = variables + covariates
+    gaps = np.isnan(np.array([kind.numbers for kind in columns], float).T)
+    needed = np.zeros(len(columns), bool)
     for members in rows:
         needed |= gaps[members].mean(axis=0) >= 0.5
-    if needed.all():  # then as few as will do
+    if needed[: len(variables)].all():  # then as few as will do
         needed[:] = False
     for members in rows:
         while np.count_nonzero(~gaps[members][:, ~needed].any(axis=1)) < min(2, len(members)):
             needed[np.argmax(gaps[members].sum(axis=0) * ~needed)] = True
-    names = tuple(kind.name for kind, drop in zip(variables, needed, strict=True) if drop)
+    names = tuple(kind.name for kind, drop in zip(columns, needed, strict=True) if drop)
     text = f"Gaps in {quoted(names)} removed every row of {quoted(groups)}."
-    if needed.all():
+    if needed[: len(variables)].all():
         return caution(GAPS_EMPTY_GROUP, f"{text} Choose variables that were measured there.")
+    if needed[len(variables) :].any():
+        kept = tuple(kind.name for kind in covariates if kind.name not in names)
+        blamed = [kind.name for kind in covariates if kind.name in names]
+        remedy = Remedy(
+            "choose", ("covariates", kept), f"Leave out {listing(map(shortened, blamed))}"
+        )
+        return caution(
+            GAPS_EMPTY_GROUP, f"{text} Fill the gaps, or do without {quoted(names)}.", remedy
+        )
     which = "that variable" if len(names) == 1 else "those variables"
     return caution(GAPS_EMPTY_GROUP, f"{text} Drop {which} to keep them.", Remedy("drop", names))
 
@@ -220,9 +254,11 @@ def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
         return None
     labels = [k for k in table.kinds.values() if k.name not in selection.columns and k.can_label]
     labels = sorted(labels[:_MOST_LOOKED_AT], key=lambda kind: kind.level_count)
-    named = [kind for kind in labels if _MEASURE_WORDS & set(kind.words[-1:])]
     # Rows for several times or conditions look the same, and are fine once they have their roles.
-    open_question = len(selection.columns) == 1 and not (selection.subject or selection.block)
+    paired = bool(selection.subject or selection.block)
+    named = [kind for kind in labels if _MEASURE_WORDS & set(kind.words[-1:])]
+    named = [kind for kind in named if not (paired and kind.name in selection.factors)]
+    open_question = len(selection.columns) == 1 and not paired
     open_question &= not for_model  # which takes such rows as they are, given their subject
     others = [kind for kind in labels if open_question and kind.name not in selection.factors]
     for names in dict.fromkeys([*named, *others]):

@@ -183,7 +183,9 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
     missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
     for kind in variables + covariates:
         rows.leave_out(np.isnan(numbers_in(kind)), f"no value for '{kind.name}'")
-    emptied = _emptied_by_gaps(design.groups, variables, labelled, rows.used)
+    emptied = _emptied_by_gaps(design.groups, variables, covariates, labelled, rows.used)
+    if unfilled := offers.given_once(table, selection, covariates):
+        emptied = (unfilled, *emptied)
     if not rows.used.any():
         raise InputError(
             f"No rows are left, since all were left out: {rows.summary(~rows.used)}. "
@@ -268,7 +270,11 @@ def _row_names(table: Table, selection: Selection) -> pd.Series | None:
 
 
 def _emptied_by_gaps(
-    groups: Labels, variables: list[ColumnKind], before: NDArray[np.bool_], after: NDArray[np.bool_]
+    groups: Labels,
+    variables: list[ColumnKind],
+    covariates: list[ColumnKind],
+    before: NDArray[np.bool_],
+    after: NDArray[np.bool_],
 ) -> Notes:
     had, have = (
         np.bincount(groups.codes[it], minlength=len(groups.names)) for it in (before, after)
@@ -277,7 +283,9 @@ def _emptied_by_gaps(
     if not len(codes):
         return ()
     rows = [np.flatnonzero(before & (groups.codes == code)) for code in codes]
-    return (offers.gaps_that_empty(variables, [groups.names[code] for code in codes], rows),)
+    return (
+        offers.gaps_that_empty(variables, covariates, [groups.names[code] for code in codes], rows),
+    )
 
 
 def _spelt_as_in(table: Table, selection: Selection) -> Selection:

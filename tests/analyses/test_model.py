@@ -9,6 +9,9 @@ from core.answers import model as words
 from core.answers import model_post_hoc as after
 from core.figures.models.residuals import influence_figure
 from core.inference.models.classical import manova
+from core.tables.preparation import FillDown
+from core.tables.sample import Selection, make_sample
+from core.tables.table import table_from_frame
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT
 
@@ -143,3 +146,42 @@ def test_the_command_counts_gaps_by_column_and_asks_for_the_subject(capsys, tmp_
 def test_the_command_refuses_with_a_remedy(capsys, flags, message):
     code, out, err = command_line(capsys, "model", ROOT / "data/crabs.csv", *flags.split())
     assert (code, out) == (2, "") and message in err
+
+
+def test_a_covariate_on_the_first_visit_is_named_and_the_advice_fills_it(capsys):
+    path = ROOT / "tests/cases/covariate-on-first-visit.csv"
+    flags = ["--factors", "arm,visit", "--covariates", "age", "--subject", "patient"]
+    _, out, err = command_line(capsys, "model", path, *flags)
+    step = "fill-down columns=age within=patient"
+    assert "Gaps in 'age' removed" in out + err and step in err and "--drop" not in err
+    _, printed, _ = command_line(capsys, "model", path, *flags, "--step", step, "--json")
+    frame = pd.read_csv(path)
+    frame["age"] = frame["patient"].map(frame.dropna().set_index("patient")["age"])
+    model = fit_model(frame, factors=["arm", "visit"], covariates="age", subjects="patient")
+    assert [row["pvalue"] for row in printed["table"]] == list(model.table["pvalue"])
+
+
+def test_filling_within_subjects_takes_no_other_subjects_value():
+    ids, ages = ["a", "b", "a", "c", "b", None, None], [30, None, None, None, 40, 50, None]
+    table = table_from_frame(pd.DataFrame({"id": ids, "age": ages}), "ages.csv")
+    filled = FillDown(("age",), "id").apply(table).frame["age"]
+    np.testing.assert_array_equal(filled, [30, 40, 30, np.nan, 40, 50, np.nan])
+
+
+@pytest.mark.parametrize(
+    ("weights", "offered"), [([70, None, None], True), ([70, 72, None], False)]
+)
+def test_only_a_covariate_that_never_changes_is_offered_for_filling(weights, offered):
+    frame = pd.DataFrame({"id": np.arange(18) // 3, "y": np.sqrt(np.arange(18)), "w": weights * 6})
+    chosen = Selection(("y",), subject="id", covariates=("w",))
+    sample = make_sample(table_from_frame(frame, "visits.csv"), chosen, for_model=True)
+    assert ("given-once" in [note.code for note in sample.offers]) == offered
+
+
+def test_a_factor_called_measure_is_no_long_table(capsys):
+    path = ROOT / "tests/cases/two-within-factors.csv"
+    _, out, err = command_line(
+        capsys, "model", path, "--factors", "time,measure", "--subject", "subject"
+    )
+    assert out.startswith("'score' depends on 'time' and 'measure'.")
+    assert "long table" not in out + err and "separate case" not in out

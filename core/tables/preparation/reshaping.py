@@ -162,14 +162,24 @@ class FillDown(Step):
     key = "fill-down"
 
     columns: tuple[str, ...]
+    within: str = ""  # a column of subjects, none of which takes another's value
 
     @property
     def sentence(self) -> str:
-        return f"Each empty cell of {quoted(self.columns, 20)} was given the label above it."
+        start = f"Each empty cell of {quoted(self.columns, 20)} was given the"
+        if not self.within:
+            return f"{start} label above it."
+        return f"{start} value above it, or else below it, of the same {quoted([self.within])}."
 
     def apply(self, table: Table) -> Change:
         kinds = kinds_of(table, self.columns)
-        return with_columns(table, {kind.name: kind.cells.ffill() for kind in kinds})
+        if not self.within:
+            return with_columns(table, {kind.name: kind.cells.ffill() for kind in kinds})
+        codes, filled = kind_of(table, self.within).labels("subject").codes, {}
+        for kind in kinds:
+            own = kind.cells.groupby(codes).ffill().groupby(codes).bfill()
+            filled[kind.name] = own.where(codes >= 0, kind.cells)
+        return with_columns(table, filled)
 
 
 @dataclass(frozen=True)

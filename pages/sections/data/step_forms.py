@@ -101,7 +101,8 @@ def _lengthen(ask: Fields) -> Step | None:
 
 def _fill_down(ask: Fields) -> Step | None:
     columns = ask.several("Columns", ask.columns)
-    return steps.FillDown(columns) if columns else None
+    within = ask.one("Only within each", ask.columns, placeholder="Optional: the subject")
+    return steps.FillDown(columns, within or "") if columns else None
 
 
 def _repeat(ask: Fields) -> Step | None:
