@@ -112,6 +112,9 @@ def _detail(model: ModelResult) -> str:
     if left := model.given.cloud.n - model.n:
         names = quoted(model.far, last="or")
         text += f" It leaves out {counted(left, 'row')} where {names} is far out."
+    for name in dict.fromkeys(covariate for _, covariate in model.unequal_slopes):
+        factors = quoted(factor for factor, covariate in model.unequal_slopes if covariate == name)
+        text += f" It has one slope along {quoted([name])}, which in fact differs by {factors}."
     if frail := _frail(model):
         text += (
             f" Among {len(model.terms)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
@@ -334,6 +337,9 @@ def on_model(model: ModelResult, cite: Sources) -> str:
         sentences.insert(1, f"The covariates ({quoted(straight, 20)}) entered as straight lines.")
     if design.dates:
         sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")
+    if model.unequal_slopes:
+        lacked = listing(map(_crossed, model.unequal_slopes), 20)
+        sentences.append(f"A check found unequal slopes ({lacked}), which the model leaves out.")
     if model.far:
         sentences.append(
             f"The model left out {counted(model.given.cloud.n - model.n, 'row')} where "

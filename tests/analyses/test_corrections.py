@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from core import read_table
+from core.analyses.model import Model
 from core.analyses.one_sample import OneSample
 from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences, reopening_verdict
@@ -80,3 +81,18 @@ def test_the_corrections_for_small_groups_are_explained():
     assert all(it.reason for it in found) and set(reasons) == {"Effects", "Spread", "Sensitivity"}
     assert "distances between rows" in reasons["Spread"]
     assert "group's size" in reasons["Sensitivity"] and "MCD's variances" in reasons["Effects"]
+
+
+def test_an_older_model_of_few_subjects_has_its_reasons():
+    table = read_table(CORRECTED.parents[1] / "cases/oats.csv")
+    sample = make_sample(
+        table, Selection(("Y",), "V", second_group="N", subject="B"), for_model=True
+    )
+    analysis = Analysis(table, sample, Model())
+    findings = analysis.run()
+    results = findings.as_plain()
+    for row in results["table"]:
+        del row["pvalue_adjusted"]
+    results["table"][1]["pvalue"], results["classical"]["table"][0]["pvalue"] = 1 / 32, 0.037
+    own, classical = differences(Saved(analysis, results, "0.3.0"), findings)
+    assert "few subjects" in own.reason and "mean in each cell" in classical.reason

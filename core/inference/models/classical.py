@@ -48,10 +48,11 @@ def manova(
 def manova_of(layout: Layout) -> TableResult:
     cloud = layout.data.cloud
     notes: Notes = cloud.wild_row_notes("MANOVA")
-    error, rows = cache(partial(_error_stratum, layout)), []
-    for term, stratum in layout.strata.items():
-        varying = _varying(stratum.design, term) if stratum.within == "subjects" else ()
-        rows.append({"term": term_name(term), **_f_test(layout, term, *error(stratum, varying))})
+    error = cache(partial(_error_stratum, layout))
+    rows = [
+        {"term": term_name(term), **_f_test(layout, term, *error(*_place(layout, term)))}
+        for term in layout.terms
+    ]
     columns = ["term", "pillai", "f_statistic", "f_df1", "f_df2", "pvalue", "effect_size"]
     table = pd.DataFrame(rows, columns=columns)
     if blank := [row["term"] for row in rows if "pvalue" not in row]:
@@ -70,14 +71,21 @@ def manova_of(layout: Layout) -> TableResult:
     return TableResult(title=title, table=table, notes=distinct(cloud.notes, notes))
 
 
-def _varying(design: Design, term: TermNames) -> TermNames:
-    """Those of a term's columns that change within some subject."""
-    if design.subjects is None:
-        return ()
+def classical_test(layout: Layout, term: TermNames) -> dict[str, float]:
+    """One row of the table; empty if there are too few rows."""
+    return _f_test(layout, term, *_error_stratum(layout, *_place(layout, term)))
+
+
+def _place(layout: Layout, term: TermNames) -> tuple[Stratum, TermNames]:
+    """A term's stratum; and if that is within subjects, those of its columns that change there."""
+    stratum = layout.strata[term]
+    design = stratum.design
+    if design.subjects is None or stratum.within != "subjects":
+        return stratum, ()
     codes = design.subjects.codes
     first = np.unique(codes, return_index=True)[1][codes]
     values = {name: labels.codes for name, labels in design.factors.items()} | {**design.covariates}
-    return tuple(name for name in term if (values[name] != values[name][first]).any())
+    return stratum, tuple(name for name in term if (values[name] != values[name][first]).any())
 
 
 def _conditions(design: Design) -> Integers:

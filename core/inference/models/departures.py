@@ -1,6 +1,5 @@
 """What a model takes for granted of a covariate: that its line is straight, and of one slope."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
@@ -8,19 +7,19 @@ from itertools import product
 import numpy as np
 
 from ...errors import InputError
-from ...notes import Note, Notes, Remedy, caution, info
+from ...notes import Note, Notes, Remedy, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Work
 from ...text.numbers import p_equals
-from ...text.wording import quoted, shortened
+from ...text.wording import listing, quoted, shortened
 from ..resampling.engine import LEVEL
 from ..resampling.holm import holm
 from .checks import can_be_fitted
-from .classical import manova_of
+from .classical import classical_test
 from .estimates import fit_in
 from .fit import ModelFit
-from .flips import MOST_DF, rotation_test
+from .flips import MOST_DF, Term, rotation_test
 from .inputs import TermNames, ordered_terms
 from .layout import Layout, Stratum, basis, means_by, term_name, triangle
 from .splines import KNOTS, Bend
@@ -35,7 +34,7 @@ class Departures:
 
     def __init__(self, layout: Layout, scores: str, work: Work) -> None:
         self.layout, self._scores, self._work = layout, scores, work
-        self._fits: dict[Stratum, tuple[Floats, ModelFit]] = {}
+        self._fits: dict[Stratum, tuple[Term, ModelFit]] = {}
 
     def of(self, layout: Layout) -> "Departures":
         return self if layout is self.layout else Departures(layout, self._scores, self._work)
@@ -47,39 +46,42 @@ class Departures:
         if (layout.width + columns.shape[1]) * stratum.cloud.d > MOST_DF:
             return np.nan
         if stratum not in self._fits:
-            z = stratum.matrix @ basis(stratum.root)
+            z: Floats = stratum.matrix @ basis(stratum.root)
             try:
                 fit = fit_in(stratum, stratum.cloud, z, self._scores, self._work)
             except InputError:  # the model fits exactly, so it lacks nothing
                 return np.nan
-            self._fits[stratum] = z, fit
-        (z, fit), columns = self._fits[stratum], columns[stratum.rows]
+            self._fits[stratum] = as_tested(stratum, z.__getitem__, z, fit, False), fit
+        (term, fit), columns = self._fits[stratum], columns[stratum.rows]
+        z = term.z
         if stratum.absorbed is not None:
-            columns = columns - means_by(stratum.absorbed, columns)[stratum.absorbed]
-        columns = columns - z @ (z.T @ columns / len(z))
-        own = columns @ basis(triangle(columns))
+            columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
+        added = columns - z @ np.asarray(z.T @ columns / len(z), float)
+        own = added @ basis(triangle(added))
         if own.shape[1] < columns.shape[1]:
             return np.nan
-        return rotation_test(as_tested(stratum, own.__getitem__, z, fit, False), fit, self._work)
+        return rotation_test(replace(term, columns=own.__getitem__), fit, self._work)
 
     @cached_property
-    def unequal_slopes(self) -> dict[TermNames, float]:
+    def slopes(self) -> tuple[dict[TermNames, float], Layout]:
         """The interactions of a factor and a covariate that the model lacks and the rows show,
-        after Holm's adjustment; each with its own p."""
-        layout, design, pvalues = self.layout, self.layout.design, {}
+        after Holm's adjustment, each with its own p; and the layout that has them too."""
+        layout, design = self.layout, self.layout.design
+        pvalues: dict[TermNames, float] = {}
         for term in product(design.factors, design.covariates):
             if term not in layout.terms:
                 columns = layout.matrix[:, layout.places[term[:1]]]
                 within = max(layout.strata[name,].within for name in term)  # subjects, if either
                 pvalues[term] = self.pvalue(columns * layout.standardised(term[1])[:, None], within)
         adjusted = holm(np.array([*pvalues.values()]))
-        found = (term for term, p in zip(pvalues, adjusted, strict=True) if p <= LEVEL)
-        return {term: pvalues[term] for term in found if can_be_fitted(with_terms(layout, [term]))}
-
-
-def with_terms(layout: Layout, terms: Collection[TermNames]) -> Layout:
-    names = [*layout.design.factors, *layout.design.covariates]
-    return replace(layout, terms=ordered_terms([*layout.terms, *terms], names)) if terms else layout
+        found = {it: pvalues[it] for it, p in zip(pvalues, adjusted, strict=True) if p <= LEVEL}
+        names = [*design.factors, *design.covariates]
+        while found:
+            fuller = replace(layout, terms=ordered_terms([*layout.terms, *found], names))
+            if can_be_fitted(fuller):
+                return found, fuller
+            del found[max(found, key=found.__getitem__)]
+        return {}, layout
 
 
 def with_curves(departures: Departures) -> Layout:
@@ -87,7 +89,7 @@ def with_curves(departures: Departures) -> Layout:
     likeliest, and is best seen by itself, so it has half of the level and the whole spline half."""
     straight = layout = departures.layout
     # Lines of unequal slope, over different ranges, would pass for one curve.
-    departures = departures.of(with_terms(straight, departures.unequal_slopes))
+    departures = departures.of(departures.slopes[1])
     for name in straight.design.covariates:
         values, within = straight.standardised(name), straight.strata[name,].within
         bends = [bend for count in (KNOTS, 3) if (bend := Bend.of(values, count)).width]
@@ -136,23 +138,23 @@ def curve_note(name: str) -> Note:
 
 def slope_notes(departures: Departures) -> Notes:
     """The model is left as it was asked for: an interaction changes the question."""
-    layout, found = departures.layout, departures.unequal_slopes
-    notes: Notes = ()
+    (found, fuller), parts = departures.slopes, []
+    if not found:
+        return ()
+    straight = replace(fuller, bends={}) if fuller.bends else fuller
     for term, pvalue in found.items():
+        classical = classical_test(straight, term).get("pvalue")
+        beside = "" if classical is None else f"; classical {_small(classical)}"
         factor, covariate = (quoted([name]) for name in term)
-        fuller = with_terms(layout, [term])
-        classical = manova_of(replace(fuller, bends={})).table["pvalue"][fuller.terms.index(term)]
-        beside = "" if np.isnan(classical) else f"; classical {_small(classical)}"
-        text = (
-            f"The slope along {covariate} differs by {factor} ({_small(pvalue)}{beside}), but the "
-            f"model gives all levels one slope. So the difference by {factor} is an average, and "
-            f"changes with {covariate}. Add the interaction '{term_name(term)}' to see how."
-        )
-        interactions = tuple(it for it in fuller.terms if len(it) > 1)
-        label = f"Add {' × '.join(map(shortened, term))}"
-        remedy = Remedy("choose", ("interactions", interactions), label)
-        notes += (caution("unequal-slopes", text, remedy),)
-    return notes
+        parts.append(f"along {covariate} differs by {factor} ({_small(pvalue)}{beside})")
+    added = f"interaction{'s' if len(found) > 1 else ''} {quoted(map(term_name, found))}"
+    text = (
+        f"The slope {listing(parts, 4)}. The model gives all levels one slope, so a difference "
+        f"between them is an average over the covariate. Add the {added} to see how it changes."
+    )
+    label = f"Add {listing((' × '.join(map(shortened, term)) for term in found), 2)}"
+    interactions = tuple(it for it in fuller.terms if len(it) > 1)
+    return (info("unequal-slopes", text, Remedy("choose", ("interactions", interactions), label)),)
 
 
 def _small(p: float) -> str:

@@ -41,7 +41,7 @@ def far_values(values: Floats, subjects: Labels | None = None) -> Integers:
         usual, rest = (np.unique(it, return_counts=True)[1] for it in np.split(own, [last + 1]))
         # The top dose of a series is far out too, but as common as the others.
         planned = len(usual) <= _FEW_LEVELS and rest.max() >= max(np.median(usual) / 2, 2)
-        if not planned and _beyond_the_tail(distances, last):
+        if not planned and _beyond_the_tail(distances, int(last)):
             return np.flatnonzero((values < low[last]) | (values > high[last]))
     return np.empty(0, np.intp)
 
@@ -87,7 +87,7 @@ def far_note(given: Layout, kept: Layout, name: str, rows: Integers) -> Note:
     low, high = (design.written(name, it) for it in (others.min(), others.max()))
     text = (
         f"The model leaves out {given.data.cloud.name_rows(rows)}, where {quoted([name])} is "
-        f"{listing(values, 3, 'or')}: its other values run from {low} to {high}. So far a value "
+        f"{listing(values, 3, 'or')}: its other values run from {low} to {high}. Such a value "
         "would decide the slope. Correct it if it is mistyped. If it is right, take the "
         "covariate's logarithm, or use the covariates as measured."
     )

@@ -1,5 +1,6 @@
 """Several factors, covariates and repeated measures."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -124,7 +125,8 @@ def fit_model(
     departures = Departures(layout, scores, first.part(0, 0))
     if not as_measured:
         layout = with_curves(departures)
-    notes += (*map(curve_note, layout.bends), *slope_notes(departures.of(layout)))
+        departures = departures.of(layout)
+    notes += (*map(curve_note, layout.bends), *slope_notes(departures))
     coefficients, stages = fit_stages(layout, scores, first)
     tests = {}
     for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True):
@@ -137,7 +139,10 @@ def fit_model(
         table["pillai"], table["pvalue_f"] = classical.table["pillai"], classical.table["pvalue"]
         notes += tuple(note for note in classical.notes if note.code == "no-manova")
     last.report(0.5)
-    diagnostics, leverage_cutoff, row_notes = diagnose(layout, stages)
+    # Leverage is of the straight lines: any curve's last row has much say in where it ends.
+    diagnostics, leverage_cutoff, row_notes = diagnose(
+        replace(layout, bends={}) if layout.bends else layout, stages
+    )
     converged = all(test.converged for test in tests.values()) and all(
         stage.fit.converged for stage in stages
     )
@@ -164,6 +169,7 @@ def fit_model(
         factors={name: labels.names for name, labels in data.design.factors.items()},
         covariates={name: mean for name, (mean, _) in layout.origins.items()},
         curved=tuple(layout.bends),
+        unequal_slopes=tuple(departures.slopes[0]),
         n_resamples=n_resamples,
         seed=work.seed,
         converged=converged,

@@ -46,7 +46,7 @@ class ModelResult(Result):
 
     `diagnostics`, under the same index, has `distance` (robust Mahalanobis; with subjects, the
     larger of those from the model and from the subject's own level), `outlier` (beyond
-    `distance_cutoff`, as 1 normal row in 1,000 is), `leverage` (the hat value) and
+    `distance_cutoff`, as 1 normal row in 1,000 is), `leverage` (the hat value, of lines) and
     `high_leverage` (beyond `leverage_cutoff`, through its covariates and not just a small cell).
 
     `left_out` has the `row`, `covariate` and `value` of each covariate's value that lay far from
@@ -68,6 +68,7 @@ class ModelResult(Result):
     factors: dict[str, tuple[str, ...]]  # with their levels
     covariates: dict[str, float]  # with their means
     curved: tuple[str, ...]  # the covariates that have a spline
+    unequal_slopes: tuple[TermNames, ...]  # (factor, covariate), where the model lacks that term
     n_resamples: int  # as asked for; a term with few units has all its flips enumerated instead
     seed: int
     converged: bool

@@ -31,6 +31,6 @@ def rotation_pvalue(scores: Floats, statistic: float) -> float:
     saddle = scipy.optimize.brentq(
         lambda it: it * df @ (weights / (1 - it * weights)) - 2, 0, 1 - _LEAST
     )
-    points = saddle * (1 + _PATH)
-    transform = np.exp(-np.log(1 - np.outer(points, weights)) @ df / 2)
+    factors = 1 - np.outer(saddle * (1 + _PATH), weights)
+    transform = np.exp(-(np.log(np.abs(factors)) @ df + 1j * (np.angle(factors) @ df)) / 2)
     return float(np.clip((transform @ (_PATH / (1 + _PATH))).imag * _STEP / np.pi, _LEAST, 1))

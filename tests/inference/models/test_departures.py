@@ -96,7 +96,9 @@ def test_the_slopes_of_the_anorexia_trial_differ(scores):
     """R's anova(lm(Postwt ~ Treat * Prewt)) gives p = 0.007."""
     frame = pd.read_csv(ROOT / "tests/cases/anorexia.csv")
     roles = {"factors": "Treat", "covariates": "Prewt", "scores": scores, "n_resamples": 0}
-    (note,) = on_slopes(fit_model(frame, **roles))
+    model = fit_model(frame, **roles)
+    (note,) = on_slopes(model)
+    assert "which in fact differs by 'Treat'" in words.model_verdict(model).detail
     assert note.startswith("The slope along 'Prewt' differs by 'Treat'")
     assert round(float(note.split("classical p = ")[1].split(")")[0]), 3) == 0.007
     assert not on_slopes(fit_model(frame, **roles, interactions=note.remedy.values[1]))
