@@ -19,8 +19,9 @@ def fill_ratios(
     skews: Floats,
     out: Floats,
 ) -> None:
-    """The arguments are [group, lane]: ‖Σu‖²/n, Σ‖u‖², √tr Σ² / tr Σ, Σ slope, and the part of Σ‖u‖²
-    that skew ties to Σu. The first three of `out`'s WORK_ROWS get the ratio and its two degrees of freedom."""
+    """The arguments are [group, lane]: ‖Σu‖²/n, Σ‖u‖², √tr Σ² / tr Σ, Σ slope, and the part of
+    Σ‖u‖² that skew ties to Σu. The first three of `out`'s WORK_ROWS get the ratio and its two
+    degrees of freedom."""
     (q, lanes), n = between.shape, sizes.sum()
     total, m2, noise, pooled, slope = out[0], out[1], out[2], out[3], out[4]
     moment, expected, own, m0, m1 = out[5], out[6], out[7], out[8], out[9]

@@ -55,7 +55,8 @@ def variable_scores(offsets: Floats) -> Scores:
 def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) -> Scores | None:
     """Q-welch's scores, which are affine invariant. None where the rows leave no shape.
 
-    A score's squared length is its leverage. The rows of `others` lend their shape, each about the centre of its own group.
+    A score's squared length is its leverage. The rows of `others` lend their shape, each about the
+    centre of its own group.
     """
     cloud, within = data.cloud, data.design.within
     absorbed = None if within is None else within.codes
