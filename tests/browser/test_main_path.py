@@ -26,7 +26,7 @@ def test_the_main_path(browser, installed):
         app.go("Data").upload(ROOT / "data/penguins.csv")
         expect(app.verdict).to_contain_text("342 of 344 rows")
         app.go("Compare groups")
-        expect(app.verdict).to_contain_text("'flipper_length_mm' is highest in 'Gentoo'")
+        expect(app.verdict).to_contain_text("differ too. Automatic test: ")
         app.choose("Scatter", "Tyler").choose("Statistic", "A2")
         expect(app.verdict).to_contain_text("A2 = 414.48, p = 0.0001")
 

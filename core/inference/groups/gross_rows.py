@@ -17,6 +17,19 @@ from .auto.scores import offsets_of
 
 FRAGILE = "fragile"
 _FEW = 0.15  # of the rows
+_LEAST_PULL = 0.05  # about as many standard errors do the rows move their group's centre
+_ROWS_SCREENED = 10_000  # of each group
+
+
+def _may_have_gross_rows(data: Grouped) -> bool:
+    """Of very many rows, some show whether there are enough outliers to matter."""
+    if data.cloud.n <= 5 * _ROWS_SCREENED or data.design.within is not None:
+        return True
+    rng = np.random.default_rng(0)
+    some = data.take(
+        np.concatenate([rng.permutation(it)[:_ROWS_SCREENED] for it in data.members()])
+    )
+    return len(gross_rows(offsets_of(some), some.members())) > 0
 
 
 def with_outliers_checked(
@@ -26,8 +39,11 @@ def with_outliers_checked(
     if result.pvalue > LEVEL:
         return result
     data = data.without_lone_rows()
-    gross = gross_rows(offsets_of(data), data.members())
-    if not 0 < len(gross) <= max(_FEW * data.cloud.n, 1):
+    if not _may_have_gross_rows(data):
+        return result
+    gross, sizes = gross_rows(offsets_of(data), data.members()), data.groups.sizes
+    pulls = np.bincount(data.groups.codes[gross], minlength=len(sizes)) / np.sqrt(sizes)
+    if pulls.max() < _LEAST_PULL or len(gross) > max(_FEW * data.cloud.n, 1):
         return result
     try:
         without = test(as_grouped(data.take(np.delete(np.arange(data.cloud.n), gross))))

@@ -113,7 +113,7 @@ def test_the_table_of_all_tests_fills_in_and_gives_reasons():
     work = Work.checked(0, 1, lambda done, total: filled.append(seen[0]()["statistic"].count()))
     table = all_tests(as_grouped(x["mb"], groups), "dumbgen", 99, work, seen.append)
     table = table.set_index("test")
-    assert table.index.tolist() == GROUP_TESTS.keys()
+    assert table.index.tolist() == ["auto", *GROUP_TESTS.keys()]
     assert "at least two variables" in table.loc["A1", "remark"]
     kruskal = stats.kruskal(*(rows for _, rows in x["mb"].groupby(groups))).statistic
     assert table.loc["L", "statistic"] == pytest.approx(kruskal * 90 / 89)

@@ -252,6 +252,12 @@ def test_the_headline_says_when_a_finding_needs_its_outliers():
     assert "outliers" not in group_verdict(compare_groups(x, groups)).headline
 
 
+def test_outliers_are_also_noticed_among_very_many_rows():
+    x, groups = drawn((40_000, 40_000), 2, seed=1)
+    x[:1_000] += 30
+    assert compare_groups(x, groups, n_resamples=0).details["n_gross_outliers"] == 1_000
+
+
 def test_small_groups_borrow_the_shape_of_the_others_for_their_pairs():
     found = []
     for seed in range(6):
