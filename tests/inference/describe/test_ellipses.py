@@ -117,4 +117,4 @@ def test_the_table_of_all_tests_fills_in_and_gives_reasons():
     assert "at least two variables" in table.loc["A1", "remark"]
     kruskal = stats.kruskal(*(rows for _, rows in x["mb"].groupby(groups))).statistic
     assert table.loc["L", "statistic"] == pytest.approx(kruskal * 90 / 89)
-    assert filled == sorted(filled) and set(filled) == set(range(10))
+    assert filled == sorted(filled) and set(filled) == set(range(11))
