@@ -12,6 +12,11 @@ from .resampling.schemes import Scheme
 Centre = tuple[str, str | None]  # the keys of an estimator, and of its usual scatter
 
 
+def rows_for_a_shape(d: int) -> int:
+    """From so many in each group, the automatic tests rest on the whitened rows alone."""
+    return 4 * d + 6
+
+
 @dataclass(frozen=True, kw_only=True)
 class Test(Method):
     # From n, d and the number of groups.

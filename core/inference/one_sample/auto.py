@@ -16,11 +16,11 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import scatter_cost
-from ..record import PointTest
+from ..record import PointTest, rows_for_a_shape
 from ..resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
 from ..resampling.schemes import Scheme, SignFlips
 from .capping import HUBER_MEAN
-from .joint_centre import SHAPE, JointCentre, joint_centre, rows_for_a_shape
+from .joint_centre import SHAPE, JointCentre, joint_centre
 from .looks import Look, against_correlations, largest_variable, over_variables, unit_columns
 from .separate_centres import SeparateCentres, separate_centres
 from .ties import Binomial, heavily_tied, whole_constants

@@ -11,6 +11,7 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, redundant_columns
 from ...scatter import resolve_scatter
+from ..record import rows_for_a_shape
 from .capping import HUBER_MEAN, balance, centre_name, huber_caps, pulls, tie_caps
 from .estimates import Estimates
 from .looks import against_correlations
@@ -18,10 +19,6 @@ from .skew import is_skewed
 
 SHAPE = "dumbgen"
 _PARTNERS = 32  # on each side, of a row whose influence on the shape is sought
-
-
-def rows_for_a_shape(d: int) -> int:
-    return 4 * d + 6
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import numpy as np
 from ....numerics.arrays import Floats, Integers
 from ....runtime.work import Work
 from ....samples.design import Grouped
+from ...record import rows_for_a_shape
 from . import ratios
 from .cases import Cases
 from .own_centres import capped
@@ -42,7 +43,7 @@ def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
     each = _of_cases(variable_scores(offsets), cases)
     work.report(0.3)
 
-    enough = bool(cases.sizes.min() >= 4 * d + 6)
+    enough = bool(cases.sizes.min() >= rows_for_a_shape(d))
     whitened = whitened_scores(data, work.part(0.3, 1), None if enough else others)
     affine = enough and (whitened is not None or d == 1)
     together = {} if whitened is None else {WHITENED: _of_whitened(whitened, cases)}
