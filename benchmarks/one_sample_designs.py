@@ -15,7 +15,7 @@ from scipy import optimize, special
 
 from core import compare_to_point, estimate_location
 from core.inference.one_sample import ready_point_test
-from core.inference.one_sample.joint_centre import rows_for_a_shape
+from core.inference.record import rows_for_a_shape
 from core.numerics.arrays import Floats
 from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
