@@ -84,6 +84,26 @@ def natural_order(names: Sequence[str]) -> tuple[str, ...] | None:
     return tuple(sorted(names, key=lambda name: (stages.get(name, 0), places[name])))
 
 
+def level_positions(names: Sequence[str]) -> tuple[tuple[float, ...], str]:
+    """Where labels lie on a line, and in what: "unit" if they differ in one number alone, "day"
+    for dates, or else "step", one after the other. Mixed units become the largest label's."""
+    keys = _keys(names)
+    families = {family for family, _ in keys.values()}
+    numbers = [key[0] for _, key in keys.values() if len(key) == 1]
+    if len(families) != 1 or len(numbers) < len(names) or min(numbers) == max(numbers):
+        return tuple(map(float, range(len(names)))), "step"
+    if families == {"date"}:
+        return tuple(it - min(numbers) for it in numbers), "day"
+    largest = max(names, key=lambda name: abs(keys[name][1][0]))
+    written = _numbers(_NUMBER.split(_THOUSANDS.sub("", largest).lower()))[0]
+    unit = abs(keys[largest][1][0] / written)
+    return tuple(it / unit for it in numbers), "unit"
+
+
+def _numbers(parts: list[str]) -> list[float]:
+    return [float(it.replace(",", ".").replace("−", "-")) for it in parts[1::2]]
+
+
 def _stage(name: str) -> float:
     """Below 0 before the other visits, and above 0 after them. Pre-eclampsia is no visit."""
     found = STAGE.fullmatch(name.lower())
@@ -118,7 +138,7 @@ def _key(name: str, number: re.Pattern[str]) -> tuple[str, Key]:
     era = _ERA.search(name)
     sign = -1 if (era and era[1]) or _BACKWARDS.search(name) else 1
     parts = number.split(_THOUSANDS.sub("", _ERA.sub("", name)).lower())
-    values = [sign * float(it.replace(",", ".").replace("−", "-")) for it in parts[1::2]]
+    values = [sign * it for it in _numbers(parts)]
     family = "#".join(parts[::2])
     for quantity, units in reversed(_UNIT.items()):  # in mg/day, the mass counts
         if len(values) == 1 and (unit := units.search(family)) and unit.lastindex:

@@ -21,6 +21,7 @@ from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...runtime.work import Progress, Work
 from ...samples.dates import read_dates
+from ...samples.ordering import level_positions
 from ...text.wording import quoted
 from ..resampling.holm import holm
 from .contrasts import Contrasts, estimate_contrasts
@@ -58,7 +59,7 @@ def adjusted_centres(
     """The centre of each level of a factor, or of each cell of several. Items have `cell`."""
     cells = _cells(model, factors)
     items = pd.DataFrame({"cell": map(_label, cells)})
-    return _estimates("Adjusted centres", model, items, cells, None, at, level, progress)
+    return _estimates("Adjusted centres", model, items, [(1, cells)], at, level, progress)
 
 
 def fitted_lines(
@@ -83,7 +84,7 @@ def fitted_lines(
             settings.append(cell | {covariate: value})
             items.append({"cell": _label(cell), "value": value})
     title = f"Fitted along {covariate}"
-    return _estimates(title, model, pd.DataFrame(items), settings, None, at, level, progress)
+    return _estimates(title, model, pd.DataFrame(items), [(1, settings)], at, level, progress)
 
 
 def level_differences(
@@ -91,24 +92,60 @@ def level_differences(
     factor: str,
     by: Names = (),
     *,
+    control: Any = None,
+    trend: bool = False,
     at: Mapping[str, Any] | None = None,
     level: float = 0.95,
     progress: Progress | None = None,
 ) -> Estimates:
-    """Each later level less each earlier one; with `by`, at each level of those other factors.
-    Items have `cell` (of `by`), `level_a` and `level_b`."""
+    """Each later level less each earlier one, or each other level less the `control`; with `by`,
+    at each level of those other factors. Items have `cell` (of `by`), `level_a` and `level_b`.
+
+    `trend` gives instead the slope of the straight line through the levels' centres. Items have
+    `cell` and `per`: "unit" where the levels carry a number, "day" for dates, or else "step"."""
     _require(factor, model.factors, "factor")
-    cells = _cells(model, by)
+    cells, levels = _cells(model, by), model.factors[factor]
     if factor in cells[0]:
         raise InputError(f"'{factor}' cannot be compared at its own levels. Name another factor.")
-    pairs = list(combinations(model.factors[factor], 2))
+    if trend and control is not None:
+        raise InputError("Ask for a control or for a trend, one at a time.")
+    if trend:
+        _require_few(len(cells) * len(levels))
+        positions, per = level_positions(levels)
+        centred = np.array(positions) - np.mean(positions)
+        weights = centred / (centred @ centred)
+        sums = [
+            (weight, [cell | {factor: name} for cell in cells])
+            for weight, name in zip(weights.tolist(), levels, strict=True)
+        ]
+        items = pd.DataFrame({"cell": map(_label, cells), "per": per})
+        return _estimates(f"Trend in {factor}, per {per}", model, items, sums, at, level, progress)
+    if control is None:
+        pairs = list(combinations(levels, 2))
+    else:
+        control = level_called(factor, levels, control)
+        pairs = [(control, name) for name in levels if name != control]
     _require_few(len(cells) * len(pairs))
     every = list(product(cells, pairs))
     items = pd.DataFrame(
         [(_label(cell), a, b) for cell, (a, b) in every], columns=["cell", "level_a", "level_b"]
     )
     later, earlier = ([cell | {factor: pair[k]} for cell, pair in every] for k in (1, 0))
-    return _estimates(f"Differences in {factor}", model, items, later, earlier, at, level, progress)
+    sums = [(1, later), (-1, earlier)]
+    return _estimates(f"Differences in {factor}", model, items, sums, at, level, progress)
+
+
+def level_called(factor: str, levels: Sequence[str], value: Any) -> str:
+    """A level by its name, or by the number that it is: 0.0 finds "0"."""
+    if str(value) in levels:
+        return str(value)
+    *numbers, wanted = pd.to_numeric(pd.Series([*levels, str(value)]), errors="coerce")
+    if numbers.count(wanted) == 1:
+        return levels[numbers.index(wanted)]
+    raise InputError(
+        f"{quoted([factor])} has no level {quoted([str(value)])}. "
+        f"Choose {quoted(levels, last='or')}."
+    )
 
 
 def slopes(
@@ -127,7 +164,7 @@ def slopes(
     items = pd.DataFrame({"cell": map(_label, cells)})
     later, earlier = ([cell | {covariate: it} for cell in cells] for it in (mean + spread, mean))
     title, step = f"Slopes along {covariate}", mean + spread - mean  # as it was rounded
-    return _estimates(title, model, items, later, earlier, at, level, progress, step)
+    return _estimates(title, model, items, [(1, later), (-1, earlier)], at, level, progress, step)
 
 
 def _require(name: str, known: Mapping[str, Any], what: str) -> None:
@@ -185,26 +222,32 @@ def _estimates(
     title: str,
     model: ModelResult,
     items: pd.DataFrame,
-    settings: list[Setting],
-    less: list[Setting] | None,
+    sums: Sequence[tuple[float, list[Setting]]],
     at: Mapping[str, Any] | None,
     level: float,
     progress: Progress | None,
     step: float = 1.0,
 ) -> Estimates:
+    """Each item is a weighted sum of the fit at its place in each list: a centre if there is one
+    list, or else a contrast."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
     _require_few(len(items))
+    settings, is_contrast = sums[0][1], len(sums) > 1
     shared, d = _shared(model, at, settings[0]), len(model.columns)
-    rows = _rows(model, settings, shared)
-    if less is not None:
-        rows = rows - _rows(model, less, shared)
+    rows = np.zeros((len(items), model.layout.width))
+    first = _rows(model, settings, shared)
+    for weight, others in sums[1:]:  # the weights sum to 0, and so what is shared cancels exactly
+        rows += weight * (_rows(model, others, shared) - first)
+    if not is_contrast:
+        rows = first
+    else:
         for name in model.curved:  # a slope leaves the bend out, and a difference has none
             rows[:, model.layout.places[name,][1:]] = 0
-        pairs = zip(settings, less, strict=True)
+        pairs = zip(settings, sums[1][1], strict=True)
         settings = [{key: it for key, it in a.items() if it == b[key]} for a, b in pairs]
     found = estimate_contrasts(model, rows, Work.checked(0, None, progress))
-    values = found.estimates / step + (model.layout.data.cloud.centre if less is None else 0)
+    values = found.estimates / step + (0 if is_contrast else model.layout.data.cloud.centre)
     margins, items = found.margins(level) / step, items.rename_axis("item").reset_index()
     table = items.loc[items.index.repeat(d)].reset_index(drop=True)
     table["variable"] = list(model.columns) * len(items)
@@ -212,7 +255,7 @@ def _estimates(
     table["df"] = found.df.ravel()
     table["low"], table["high"] = (values - margins).ravel(), (values + margins).ravel()
     tests = None
-    if less is not None:
+    if is_contrast:
         statistics, pvalues = found.tests()
         tests = items.assign(statistic=statistics, pvalue=pvalues, pvalue_adjusted=holm(pvalues))
     nu = found.joint_df.clip(1.5)
