@@ -18,7 +18,7 @@ class Remedy:
 
     action: Literal["exclude", "choose", "drop", "prepare"]
     # The rows to exclude, counted from 1; a control or a column's role, and its new value; the
-    # variables to drop; or a preparation step.
+    # variables to drop; or a preparation step, and any (role, column) to choose after it.
     values: tuple[Any, ...]
     label: str = ""  # of the button, for "choose" and "prepare"
     otherwise: "Remedy | None" = None  # a further one, for the same note

@@ -64,8 +64,8 @@ Steps = Annotated[
         "--step",
         "A step that prepares the table; may be repeated, in order. One of turn, widen, "
         "lengthen, fill-down, repeat, join, keep, exclude, exclude-rows, derive, reverse, "
-        "log-ratios, missing, below-limit, combine, rename, order, leave-out, keep-only and "
-        "make-group, then its settings: 'missing codes=-999'.",
+        "log-ratios, hellinger, missing, below-limit, combine, rename, order, leave-out, "
+        "keep-only and make-group, then its settings: 'missing codes=-999'.",
         "'STEP NAME=VALUE'",
     ),
 ]

@@ -1,8 +1,12 @@
 """Columns of numbers that only the rest of the table shows to be no measurements."""
 
+from collections.abc import Iterable
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
+from ..text.wording import quoted
 from .kinds import ColumnKind
 
 FREQUENCIES = "counts of how often each row occurred"
@@ -14,6 +18,7 @@ _DATE_WORDS = {"date", "datum", "fecha", "dob", "datetime", "timestamp"}
 _FEW = 12  # values that a rating or a category may have
 _FEWEST_ROWS = 10
 _FEWEST_SUBJECTS = 11  # a sorted rating counts up too, but no further than 10
+_MOST_TIMES, _MOST_COLUMNS, _MOST_SUBJECTS = 30, 30, 500  # that are looked at
 
 
 def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str]:
@@ -30,6 +35,11 @@ def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str
         found |= {first.name: "IDs"} if first in numeric else {}
     if (counts := frequency_column(kinds)) is not None:
         found[counts] = FREQUENCIES
+    for subject in _possible_subjects(kinds, found):
+        times = (it for it in times_of(subject, numeric) if it.name not in found)
+        found |= {
+            it.name: f"the times or conditions of each {quoted([subject.name])}" for it in times
+        }
     rest = [kind for kind in numeric if kind.name not in found]
     found |= dict.fromkeys(_two_valued(rest), "codes for two categories")
     return found if any(kind.name not in found for kind in numeric) else {}
@@ -53,6 +63,34 @@ def frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
         return None
     cells = pd.DataFrame({kind.name: kind.cells for kind in others})
     return None if cells.duplicated().any() else named[0].name
+
+
+def _possible_subjects(kinds: dict[str, ColumnKind], found: dict[str, str]) -> list[ColumnKind]:
+    first = list(kinds.values())[:_MOST_COLUMNS]
+    ids = (it for it in first if it.named_as_id or "IDs" in (it.passed_over, found.get(it.name)))
+    return [kind for kind in ids if kind.can_label and kind.repeats]
+
+
+def times_of(subject: ColumnKind, kinds: Iterable[ColumnKind]) -> list[ColumnKind]:
+    """The columns that take the same few numbers in every subject, less any missed visits."""
+    ids, times = pd.factorize(subject.cells)[0], []
+    rows = np.flatnonzero((ids >= 0) & (ids < _MOST_SUBJECTS))
+    rows = rows[np.argsort(ids[rows], kind="stable")]
+    for kind in islice(kinds, _MOST_COLUMNS):
+        if kind.numbers is None or kind is subject:
+            continue
+        codes, values = pd.factorize(kind.numbers[rows], sort=True)
+        if not 2 <= len(values) <= _MOST_TIMES or (count := ids[rows[-1]] + 1) < 4:
+            continue
+        own, codes = ids[rows][codes >= 0], codes[codes >= 0]
+        counts = np.unique(own * len(values) + codes, return_counts=True)[1]
+        filled = len(counts) / count / len(values)
+        even = np.bincount(counts).max() >= 0.9 * len(counts)
+        # Each subject's ranks of a few items are the same numbers too, but in an order of its own.
+        in_order = (np.diff(codes)[np.diff(own) == 0] >= 0).all()
+        if even and (filled > 0.5 if kind.named_as_time else filled >= 0.7 and in_order):
+            times.append(kind)
+    return times
 
 
 def _within(kind: ColumnKind, least: float, most: float) -> bool:

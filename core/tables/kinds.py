@@ -39,6 +39,10 @@ _SUBJECT_WORDS = {
     *("id", "subject", "subj", "participant", "patient", "respondent", "individual", "animal"),
     *("student", "person", "child", "mouse", "rat", "bird", "fish", "plant", "tree", "donor"),
 }
+_TIME_WORDS = {
+    *("time", "timepoint", "visit", "session", "occasion", "wave", "period", "phase", "trial"),
+    *("minute", "hour", "day", "week", "wk", "month", "season", "year", "date", "age"),
+}
 _YEAR_WORDS = {"year", "yr", "jahr", "année", "annee", "año", "ano", "anno"}
 _GROUP_WORDS = {
     *("group", "grp", "gr", "gruppe", "groupe", "grupo", "class", "species", "treatment", "trt"),
@@ -129,6 +133,10 @@ class ColumnKind:
         return bool(words) and words <= _SUBJECT_WORDS
 
     @property
+    def named_as_time(self) -> bool:
+        return any(word.removesuffix("s") in _TIME_WORDS for word in self.words)
+
+    @property
     def named_as_design(self) -> bool:
         words = set(self.words) - _NUMBERING
         return bool(words) and words <= _DESIGN_WORDS | _PLACE_WORDS
@@ -181,8 +189,12 @@ class ColumnKind:
         if (named and named <= _PLACE_WORDS) or self.words[-1:] == ["code"]:
             return "codes of groups" if self.repeats else "IDs"
         # "Fish" may count fish, but counts do not come in order.
-        if named and named <= _SUBJECT_WORDS and len(values) >= 10 and (steps >= 0).all():
-            return "IDs"
+        if named and named <= _SUBJECT_WORDS and len(values) >= 10:
+            restarting = (
+                values.max() > 2 and ((steps == 0) | (steps == 1) | (values[1:] == 1)).all()
+            )
+            if (steps >= 0).all() or (values[0] == 1 and restarting):
+                return "IDs"
         coded = self.named_as_group or self.named_as_design
         # A population of 5,000 is a count, however often it is repeated.
         coded = coded and ("population" not in named or values.max() < 100)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Note, Notes, Remedy, caution
+from ..notes import Note, Notes, Remedy, caution, info
 from ..numerics.arrays import Floats
 from ..text.typed_lists import format_numbers
 from ..text.wording import counted, listing, named_rows, quoted, shortened
@@ -16,6 +16,7 @@ from .preparation import (
     BelowLimit,
     Derive,
     FillDown,
+    Hellinger,
     Lengthen,
     LogRatios,
     Missing,
@@ -371,6 +372,25 @@ def _counts(table: Table, selection: Selection) -> Note | None:
                 _offer(Repeat(kind.name), f"Repeat the rows by {shortened(kind.name)}"),
             )
     return None
+
+
+def species_counts(table: Table, x: pd.DataFrame, selection: Selection) -> Notes:
+    """Many variables of counts, mostly 0. Ratings may look the same, but stay below 6."""
+    names = selection.columns
+    if len(names) < 10 or not all(table.kinds[name].whole for name in names):
+        return ()
+    counts = x.iloc[:500].to_numpy()
+    if selection.log_columns or counts.min() < 0 or counts.max() < 6 or np.mean(counts == 0) < 0.4:
+        return ()
+    start = list(table.kinds).index(names[0])
+    in_a_run = names == tuple(table.kinds)[start : start + len(names)]
+    step = Hellinger(names[:1], names[-1]) if in_a_run else Hellinger(names)
+    text = (
+        f"The {len(names):,} variables, {quoted(names[:1])} to {quoted(names[-1:])}, look like "
+        "counts of species. If they all are, the Hellinger transformation compares the rows by "
+        "their shares, whatever their totals."
+    )
+    return (info("species-counts", text, _offer(step, "Use the Hellinger transformation")),)
 
 
 def _parts_of_a_whole(names: tuple[str, ...], x: Floats) -> Note | None:

@@ -36,7 +36,7 @@ from .kinds import ColumnKind
 from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
 from .preparation.step import as_texts, aside_of
-from .repeats import repeated_subjects
+from .repeats import repeated_subjects, restarted_ids, unused_times
 from .selection import Selection, covariate_columns, label_columns, variable_columns
 from .suggestions import default_columns, default_selection
 from .table import Table
@@ -193,6 +193,10 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
             remedies=[remedy for note in emptied for remedy in note.remedies],
         )
     lost = wanted & ~rows.used
+    on_subjects = unused_times(table, selection, for_model)
+    if design.subjects is not None:  # before the rows that are alone in their subject go
+        values = np.array([numbers_in(kind)[rows.used] for kind in variables[:20]]).T
+        on_subjects += restarted_ids(table, selection, design.take(rows.used), values)
     if not for_model:
         lost |= _leave_out_lone_rows(design, rows, lost)
 
@@ -204,7 +208,8 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
         notes.append(info("left-out", text))
     loss = _loss(selection, design, variables + covariates, wanted, lost)
-    notes += [note for note in loss if note.severity == "info"]
+    remarks = (*on_subjects, *loss, *offers.species_counts(table, x, selection))
+    notes += [note for note in remarks if note.severity == "info"]
     group_name = " / ".join(selection.factors)
     if groups is not None:
         if not for_model:  # which has limits of its own
@@ -223,7 +228,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         )
         notes.append(caution(UNUSED_COVARIATES, text))
     offered = (*emptied, *offers.step_offers(table, selection, x, for_model))
-    offered += tuple(note for note in loss if note.severity == "caution")
+    offered += tuple(note for note in remarks if note.severity == "caution")
     # The rows of a long table are not separate cases either, but widening is the remedy.
     repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
     return Sample(

@@ -115,7 +115,7 @@ def _button(remedy: Remedy) -> _Button:
         label = f"Drop {names[0]}" if len(names) == 1 else f"Drop these {len(names):,} variables"
         return label, partial(_drop, names), None
     if remedy.action == "prepare":
-        return remedy.label, partial(_prepare, remedy.values[0]), _PREPARING
+        return remedy.label, partial(_prepare, *remedy.values), _PREPARING
     name, value = remedy.values
     if name in (*ROLES, "columns", "factors", "covariates"):
         return remedy.label, partial(session.change, **{name: value}), None
@@ -128,11 +128,12 @@ def _drop(names: Sequence[str]) -> None:
         session.drop_variable(name)
 
 
-def _prepare(step: Step) -> None:
+def _prepare(step: Step, *roles: tuple[str, str]) -> None:
     if steps_of(session.current().table)[-1:] == (step,):  # a double click
         return
     try:
         session.add_step(step)
+        session.change(**dict(roles))
     except InputError as error:
         st.session_state["step remark"] = f"That step could not be taken. {error}"
 

@@ -8,13 +8,13 @@ from .picked import KeepOnly, LeaveOut, MakeGroup
 from .reshaping import FillDown, Repeat, Turn, Widen
 from .rows import Exclude, ExcludeRows, Keep
 from .step import Step, history_of, original_of, prepare, steps_of
-from .values import BelowLimit, LogRatios, Missing, Reverse
+from .values import BelowLimit, Hellinger, LogRatios, Missing, Reverse
 
 STEPS: dict[str, type[Step]] = {
     step.key: step
     for step in (
         *(Turn, Widen, Lengthen, FillDown, Repeat, Join, Keep, Exclude, ExcludeRows),
-        *(Derive, Reverse, LogRatios, Missing, BelowLimit, Combine, Rename, Order),
+        *(Derive, Reverse, LogRatios, Hellinger, Missing, BelowLimit, Combine, Rename, Order),
         *(LeaveOut, KeepOnly, MakeGroup),
     )
 }
@@ -27,6 +27,7 @@ __all__ = [
     "Exclude",
     "ExcludeRows",
     "FillDown",
+    "Hellinger",
     "Join",
     "Keep",
     "KeepOnly",

@@ -171,7 +171,7 @@ def _fill(parts: Parts) -> float:
     return len(set(parts)) / (len(measures) * len(visits))
 
 
-def _names_a_time(visit: str) -> bool:
+def names_a_time(visit: str) -> bool:
     return bool(_TIME.fullmatch(text := visit.lower().strip("()")) or STAGE.fullmatch(text))
 
 
@@ -197,8 +197,8 @@ def _fullest_grid(columns: Sequence[str]) -> Parts:
         sizes = [len(set(names)) for names in zip(*parts, strict=True)]
         if len(set(parts)) == len(parts) and min(sizes) > 1 and _fill(parts) > 0.5:
             # Among grids as full, the visits are what reads as a time, or else what comes last.
-            timed = sum(it.visit[0].isdigit() or _names_a_time(it.visit) for it in chosen)
-            worded = sum(not it.visit[0].isdigit() and _names_a_time(it.visit) for it in chosen)
+            timed = sum(it.visit[0].isdigit() or names_a_time(it.visit) for it in chosen)
+            worded = sum(not it.visit[0].isdigit() and names_a_time(it.visit) for it in chosen)
             whole = sum(not it.within_word for it in chosen)
             late = sum(it.start for it in chosen), -sum(len(it.visit) for it in chosen)
             grids.append(((_fill(parts), timed, worded, whole, late), parts))
@@ -208,8 +208,8 @@ def _fullest_grid(columns: Sequence[str]) -> Parts:
 def visit_columns(columns: Sequence[str]) -> list[str]:
     """Those that name a time, as another of the same measure does."""
     measures = {
-        column: {it.measure for it in _splits(column).values() if _names_a_time(it.visit)}
-        or ({""} if _names_a_time(column) else set())
+        column: {it.measure for it in _splits(column).values() if names_a_time(it.visit)}
+        or ({""} if names_a_time(column) else set())
         for column in columns
     }
     counts = Counter(measure for names in measures.values() for measure in names)

@@ -95,6 +95,62 @@ class LogRatios(Step):
 
 
 @dataclass(frozen=True)
+class Hellinger(Step):
+    """The square root of each row's shares. The columns keep their species' names."""
+
+    key = "hellinger"
+
+    columns: tuple[str, ...]
+    through: str = ""  # also all from the last of `columns` to this one
+
+    @property
+    def sentence(self) -> str:
+        last = f" through {quoted([self.through])}" if self.through else ""
+        return (
+            f"The counts in {quoted(self.columns, 20)}{last} were replaced by the square roots of "
+            "their shares of each row's total (the Hellinger transformation)."
+        )
+
+    def _kinds(self, table: Table) -> list[ColumnKind]:
+        names = [kind.name for kind in kinds_of(table, self.columns)]
+        if self.through:
+            ends = names[-1], table.column(self.through)
+            start, end = sorted(map(list(table.kinds).index, ends))
+            names += list(table.kinds)[start : end + 1]
+        return kinds_of(table, names)
+
+    def apply(self, table: Table) -> Change:
+        kinds = self._kinds(table)
+        if len(kinds) < 2:
+            raise InputError("Shares need at least two columns. Choose the counts of all species.")
+        counts = np.array([numbers_of(kind) for kind in kinds])
+        for column, row in np.argwhere((counts < 0) | np.isinf(counts))[:1]:
+            raise InputError(
+                f"{quoted([kinds[column].name])} holds {counts[column, row]:g} in row {row + 1}, "
+                "which is no count. Leave that column out, or first declare that code missing."
+            )
+        totals = counts.sum(axis=0)
+        reasons = {
+            "all the counts are 0": np.flatnonzero(totals == 0),
+            "a count is missing": np.flatnonzero(np.isnan(totals)),
+        }
+        notes = tuple(
+            caution(
+                "no-shares",
+                f"In {named_rows(rows + 1)}, {why}, so there are no shares and the cells are now "
+                "empty. Leaving such rows out can bias the result.",
+            )
+            for why, rows in reasons.items()
+            if len(rows)
+        )
+        shares = np.sqrt(counts / np.where(totals > 0, totals, np.nan))
+        new = pd.DataFrame(shares.T, table.frame.index, [kind.name for kind in kinds])
+        frame = pd.concat([table.frame.drop(columns=new.columns), new], axis=1)[table.frame.columns]
+        labels = {name: it for name, it in table.value_labels.items() if name not in new}
+        return Change(frame, notes, tuple(new), labels)
+
+
+@dataclass(frozen=True)
 class Missing(Step):
     key = "missing"
 

@@ -28,7 +28,9 @@ def settings_of(step: Step) -> dict[str, Any]:
 
 def _kind(key: Any) -> type[Step]:
     if converted(key, str, "A step's name") not in STEPS:
-        raise InputError(f"There is no step '{shortened(key)}'. Use {listing(STEPS, 20, 'or')}.")
+        raise InputError(
+            f"There is no step '{shortened(key)}'. Use {listing(STEPS, len(STEPS), 'or')}."
+        )
     return STEPS[key]
 
 
@@ -88,7 +90,9 @@ def flag_advice(remedies: tuple[Remedy, ...]) -> str:
     flags, quote = [], local_shell().quote
     for remedy in remedies:
         if remedy.action == "prepare":
-            flags.append(f"--step {quote(format_step(remedy.values[0]))}")
+            step, *roles = remedy.values
+            given = [("step", format_step(step)), *roles]
+            flags.append(" ".join(f"--{flag} {quote(value)}" for flag, value in given))
         elif remedy.action == "drop":
             flags.append(f"--drop {quote(format_names(remedy.values))}")
         elif remedy.action == "choose" and remedy.values[0] in ("subject", "statistic"):

@@ -190,6 +190,13 @@ def _log_ratios(ask: Fields) -> Step | None:
     return steps.LogRatios(parts) if len(parts) > 1 else None
 
 
+def _hellinger(ask: Fields) -> Step | None:
+    columns = ask.several("Columns of counts", ask.numbers, placeholder="All the variables")
+    columns = columns or ask.source.selection.columns
+    st.caption(show.text(f"Takes {quoted(columns, 8)}."))
+    return steps.Hellinger(columns) if len(columns) > 1 else None
+
+
 def _missing(ask: Fields) -> Step | None:
     codes = parse_names(ask.line("Codes, separated by commas", placeholder="-999, unknown"))
     columns = ask.several("In", ask.columns, placeholder="All columns")
@@ -271,6 +278,11 @@ FORMS = {
         "Take log-ratios of parts of a whole",
         "For percentages or shares. Each part is divided by the last one that you choose.",
         _log_ratios,
+    ),
+    "hellinger": Form(
+        "Transform counts of species (Hellinger)",
+        "Each count becomes the square root of its share of the row's total.",
+        _hellinger,
     ),
     "missing": Form(
         "Declare codes missing", "Cells that hold one of these codes become empty.", _missing

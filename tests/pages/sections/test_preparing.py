@@ -83,6 +83,7 @@ def test_one_click_drops_all_that_must_go(case, button):
         ("missing", {"Codes, separated by commas": "Gentoo"}, "2 groups"),
         ("fill-down", {"Columns": ["sex"]}, "the label above it"),
         ("log-ratios", {"All the parts": ["bill_length_mm", "bill_depth_mm"]}, "3 variables"),
+        ("hellinger", {}, "square roots of their shares"),
         ("repeat", {"Column of counts": "bill_depth_mm"}, "holds no count"),
         ("derive", {"Compute the": "log1p"}, "4 variables: log(1 + bill_length_mm)"),
         ("derive", {"Compute the": "sum", "Of": ["bill_length_mm", "bill_depth_mm"]}, "g and sum"),
