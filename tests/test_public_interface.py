@@ -47,6 +47,7 @@ COMMANDS = {
     "estimate": f"--method --bootstrap {OF_ONE_CLOUD}",
     "one-sample": f"--null --minus --statistic --resamples {OF_ONE_CLOUD}",
     "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "
+    "--control --trend "
     f"--as-measured --only-groups --resamples --seed --report --save --json {READING}",
     "outliers": f"--group --scatter --level --as-measured --report --save --json {READING}",
     "run": "--report --save --json",

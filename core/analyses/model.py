@@ -8,7 +8,7 @@ from typing import Any, Self
 from ..answers import model as words
 from ..answers import model_post_hoc as after
 from ..answers.methods_text import Sources
-from ..answers.model_post_hoc import PostHoc
+from ..answers.model_post_hoc import Plan, PostHoc
 from ..errors import InputError
 from ..figures.models import pictures
 from ..figures.models.residuals import influence_figure
@@ -24,6 +24,7 @@ from ..notes import Notes, distinct, info
 from ..results import TableResult, Verdict, plain
 from ..tables.sample import Sample
 from ..text.wording import quoted
+from .model_plans import checked_plan, levels_in
 from .model_terms import Interactions, format_interactions
 from .record import RESAMPLES, SEED, AnalysisKind, Call, Findings, Flags, Section, Setting
 
@@ -47,6 +48,7 @@ _INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
 _SCORES = Setting("scores", "scores", "scores", _scores)
 _AS_MEASURED = Setting("covariates as measured", "as-measured", "as-measured")
 _POST_HOC = Setting("post hoc tables", steers=False)
+_PLANNED = Setting("planned comparisons", "planned", check=dict, steers=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +62,8 @@ class Model(AnalysisKind):
     as_measured: bool = _AS_MEASURED(False)
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
-    post_hoc: bool = _POST_HOC(False)  # after each term that is found
+    post_hoc: bool = _POST_HOC(False)  # for every term
+    planned: dict[str, str | None] = _PLANNED({})  # a factor's control, or None for its trend
 
     def calls(self, sample: Sample) -> list[Call]:
         data, chosen = sample.data, sample.selection
@@ -91,7 +94,11 @@ class Model(AnalysisKind):
             return self
         asked = True if self.interactions is None else self.interactions
         terms = model_terms(sample.design, asked)
-        return replace(self, interactions=tuple(term for term in terms if len(term) > 1))
+        interactions = tuple(term for term in terms if len(term) > 1)
+        return replace(self, interactions=interactions, planned=dict(self._plan(sample)))
+
+    def _plan(self, sample: Sample) -> Plan:
+        return checked_plan(self.planned.items(), levels_in(sample))
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         return AnalysisKind.controls(self.resolved(sample), sample)
@@ -100,7 +107,11 @@ class Model(AnalysisKind):
         [flags], terms = super().flags(sample), self.resolved(sample).interactions or ()
         written = format_interactions(terms)
         switches = {"as-measured": self.as_measured or None, "post-hoc": self.post_hoc or None}
-        return [{"interactions": written} | flags | switches]
+        planned = {
+            "control": [f"{name}={it}" for name, it in self.planned.items() if it is not None],
+            "trend": [name for name, it in self.planned.items() if it is None],
+        }
+        return [{"interactions": written} | flags | switches | planned]
 
     def later_calls(self, findings: Findings) -> list[Call]:
         model = findings.outcomes["model"]
@@ -111,27 +122,36 @@ class Model(AnalysisKind):
                 it.function,
                 (model, it.name),
                 ("model", repr(it.name)),
-                {"by": it.by} if it.by else {},
+                it.arguments,
                 after.estimates_cost(model, it.items(model)),
             )
-            for place, it in enumerate(self._questions(model), 1)
+            for place, it in enumerate(self._questions(findings), 1)
         ]
 
-    def _questions(self, model: ModelResult) -> list[PostHoc]:
-        asked = after.called_for(model) if self.post_hoc else []
-        return [it for it in asked if it.items(model) <= after.MOST_LISTED]
+    def _questions(self, findings: Findings, too_long: bool = False) -> list[PostHoc]:
+        model, plan = findings.outcomes["model"], self._plan(findings.analysis.sample)
+        asked = after.for_every_term(model, plan)
+        if not self.post_hoc:
+            needed = after.called_for(model)
+            asked = [it for it in asked if it.name in plan and (not it.by or it in needed)]
+        asked = [it.planned(plan) for it in asked]
+        return [it for it in asked if (it.items(model) > after.MOST_LISTED) == too_long]
+
+    def _term_verdicts(self, findings: Findings) -> list[Verdict]:
+        model, sample = findings.outcomes["model"], findings.analysis.sample
+        return after.sized_term_verdicts(model, self._plan(sample), sample.objection)
 
     def _post_hocs(self, findings: Findings) -> Iterator[tuple[PostHoc, Estimates, Verdict]]:
         model, objection = findings.outcomes["model"], findings.analysis.sample.objection
-        for question, call in zip(self._questions(model), self.later_calls(findings), strict=True):
+        calls = self.later_calls(findings)
+        for question, call in zip(self._questions(findings), calls, strict=True):
             found = call.run()
             yield question, found, after.post_hoc_verdict(model, question, found, objection)
 
     def _notes(self, findings: Findings) -> Notes:
         model, sample = findings.outcomes["model"], findings.analysis.sample
         notes = distinct(filter(None, [sample.objection]), model_notes(model, _classical(findings)))
-        long = [it for it in after.called_for(model) if it not in self._questions(model)]
-        if self.post_hoc and long:
+        if long := self._questions(findings, too_long=True):
             titles = quoted(it.title for it in long)
             text = f"There are too many comparisons to list for {titles}. The Model page has them."
             notes += (info("long-post-hoc", text),)
@@ -162,7 +182,7 @@ class Model(AnalysisKind):
         notes = [it for it in distinct(self._notes(findings), sample.notes) if it != sample.repeats]
         paragraphs = [
             [verdict.headline, verdict.detail],
-            [it.headline for it in words.term_verdicts(model, sample.objection)],
+            [f"{it.headline} {it.detail}".strip() for it in self._term_verdicts(findings)],
             [
                 words.shown_terms(model, table).to_string(index=False),
                 *(f"Note: {note}" for note in notes),
@@ -182,7 +202,7 @@ class Model(AnalysisKind):
                 self.question,
                 words.model_verdict(model, objection),
                 words.on_model(model, cite),
-                asides=words.term_verdicts(model, objection),
+                asides=self._term_verdicts(findings),
                 notes=self._notes(findings),
                 tables={"Terms": words.terms_table(model, _classical(findings))},
                 shown=partial(words.shown_terms, model),
@@ -207,13 +227,14 @@ class Model(AnalysisKind):
                 shown=partial(words.shown_rows, model),
             )
         )
+        plan = self._plan(findings.analysis.sample)
         for place, (question, found, verdict) in enumerate(self._post_hocs(findings)):
             shown = after.shown_post_hoc(model, question, found)
             sections.append(
                 Section(
                     question.title,
                     verdict,
-                    "" if place else after.on_post_hocs(cite),
+                    "" if place else after.on_post_hocs(cite, plan),
                     notes=found.notes,
                     tables={question.title: after.post_hoc_table(found)},
                     shown=partial(_same_rows, shown),

@@ -1,9 +1,9 @@
 """After a term: which levels differ and how steep the slopes are, in the variables' own units."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -15,17 +15,20 @@ from ..inference.models.result import ModelResult
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import Verdict
+from ..samples.ordering import level_positions
 from ..tables.preparation.picked import BY_EYE
 from ..tables.table import unique_names
+from ..text.numbers import p_equals
 from ..text.wording import listing, quoted, shortened
 from .methods_text import HOLM, Sources
-from .model import capitalised, found_above, found_terms, outcome, small_p
+from .model import capitalised, found_above, found_terms, outcome, small_p, term_verdicts
 from .verdict import IF_SEPARATE, not_valid
 
 MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
 MOST_IN_ORDER = 12
 _MOST_NAMED = 4
 _TONES: dict[bool, Literal["finding", "neutral"]] = {True: "finding", False: "neutral"}
+Plan = Mapping[str, str | None]  # for some factors, the control level, or None for a trend
 
 
 @dataclass(frozen=True)
@@ -35,9 +38,21 @@ class PostHoc:
     name: str
     by: tuple[str, ...]
     is_slope: bool
+    control: str | None = None
+    trend: bool = False
 
     def __str__(self) -> str:
         return "|".join([self.name, *self.by])
+
+    def planned(self, plan: Plan) -> "PostHoc":
+        if self.name not in plan:
+            return self
+        return replace(self, control=plan[self.name], trend=plan[self.name] is None)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        given = {"by": self.by, "control": self.control, "trend": self.trend}
+        return {name: value for name, value in given.items() if value}
 
     @property
     def function(self) -> Callable[..., Estimates]:
@@ -46,10 +61,17 @@ class PostHoc:
     @property
     def title(self) -> str:
         where = f" at each {listing(map(shortened, self.by))}" if self.by else ""
-        return f"{'Slope along' if self.is_slope else 'Levels of'} {shortened(self.name)}{where}"
+        what = "Slope along" if self.is_slope else "Trend over" if self.trend else "Levels of"
+        against = "" if self.control is None else f" against {shortened(self.control)}"
+        return f"{what} {shortened(self.name)}{against}{where}"
+
+    @property
+    def is_rate(self) -> bool:
+        return self.is_slope or self.trend
 
     def items(self, model: ModelResult) -> int:
-        pairs = 1 if self.is_slope else math.comb(len(model.factors[self.name]), 2)
+        count = 2 if self.is_rate else len(model.factors[self.name])
+        pairs = math.comb(count, 2) if self.control is None else count - 1
         return pairs * math.prod(len(model.factors[name]) for name in self.by)
 
 
@@ -70,6 +92,34 @@ def called_for(model: ModelResult) -> list[PostHoc]:
     return post_hocs(model, sorted(terms, key=lambda term: -len(set(term) & set(model.factors))))
 
 
+def for_every_term(model: ModelResult, plan: Plan) -> list[PostHoc]:
+    """One or more for each term, as a trial must report also what it did not find. The planned
+    factors come first, and then the terms that were found."""
+    each = (post_hocs(model, [term])[0] for term in model.terms)
+    return sorted(dict.fromkeys([*called_for(model), *each]), key=lambda it: it.name not in plan)
+
+
+def sized_term_verdicts(
+    model: ModelResult, plan: Plan, objection: Note | None = None
+) -> list[Verdict]:
+    """Each term's sentence. Where one difference says it all, that is the detail."""
+    verdicts = term_verdicts(model, objection)
+    if len(model.columns) > 1 or (objection is not None and objection.code == BY_EYE):
+        return verdicts
+    for place, term in enumerate(model.terms):
+        two_levels = len(term) == 1 and len(model.factors.get(term[0], ())) == 2
+        if two_levels and not found_above(model, term):
+            found = after.level_differences(model, term[0], control=plan.get(term[0]))
+            row = found.table.iloc[0]
+            size, way, interval = _size(row, found.level)
+            detail = (
+                f"The estimate is {size} {way} for {quoted([row['level_b']])} than for "
+                f"{quoted([row['level_a']])}{interval}."
+            )
+            verdicts[place] = replace(verdicts[place], detail=detail)
+    return verdicts
+
+
 def estimates_cost(model: ModelResult, items: int) -> float:
     """Roughly the seconds for so many centres, differences or slopes."""
     d, width = len(model.columns), model.layout.width
@@ -78,7 +128,7 @@ def estimates_cost(model: ModelResult, items: int) -> float:
 
 def _item_names(found: Estimates, question: PostHoc) -> list[str]:
     assert found.tests is not None
-    if question.is_slope:
+    if question.is_rate:
         return [shortened(cell) or "All rows" for cell in found.tests["cell"]]
     return [
         f"{shortened(row.level_b)} − {shortened(row.level_a)}"
@@ -97,7 +147,9 @@ def post_hoc_verdict(
     clear, name = tests[tests["pvalue_adjusted"] <= LEVEL], quoted([question.name])
     levels = model.factors.get(question.name, ())
     claim = f"{outcome(model)} has a trend along {name}"
-    if len(levels) == 2:
+    if question.trend:
+        claim = f"{outcome(model)} has a trend over the levels of {name}"
+    elif len(levels) == 2:
         claim = f"{quoted(levels)} of {name} differ"
     each = (
         f"level of {quoted(question.by)}"
@@ -105,11 +157,16 @@ def post_hoc_verdict(
         else f"combination of {quoted(question.by)}"
     )
     term_found = (question.name,) in found_terms(model)
-    if _is_single(found):
+    is_term = _is_the_term(model, question)
+    if is_term:
         headline = _on_one(model, question, found)
     elif tests.empty:
         headline = f"There are too few {model.layout.whole.flipped} for these tests"
-    elif len(levels) > 2:
+    elif question.trend and not question.by:
+        headline = _on_trend(model, question, found, term_found)
+    elif question.control is not None and not question.by:
+        headline = _on_control(model, question, found, clear)
+    elif len(levels) > 2 and not question.trend:
         headline = _on_pairs(question, clear, len(tests), each)
     elif clear.empty:
         headline = f"no evidence that {claim} at any one {each}"
@@ -121,59 +178,156 @@ def post_hoc_verdict(
         headline = f"{claim} where {where} {cells}, with no evidence elsewhere"
     headline = capitalised(headline) + (f", {IF_SEPARATE}." if objection else ".")
     detail = _detail(model, question, found)
-    if _is_single(found):
-        term_found &= question.name not in model.curved  # which may rise as much as it falls
-        if term_found and ((found.table["low"] <= 0) & (found.table["high"] >= 0)).all():
+    if is_term:
+        has_zero = ~((found.table["low"] > 0) | (found.table["high"] < 0))
+        if question.name in model.curved:  # which may rise as much as it falls
+            term_found = False
+        elif term_found and has_zero.all() and found.table["low"].notna().all():
             detail += (
                 " The term was found although no interval excludes 0: the two are separate "
                 "calculations, and the term's test takes all the variables together."
             )
+        elif not term_found and not has_zero.all():
+            detail += (
+                " The term was not found although an interval excludes 0. The two are separate "
+                "calculations: go by the term's test."
+            )
         return Verdict(headline, detail, "caution" if objection else _TONES[term_found])
-    if term_found and not question.by and clear.empty and not tests.empty:
-        detail += " The levels do differ as a whole, which is easier to show than any one pair."
+    if not tests.empty:
+        detail += _beside_the_term(model, question, len(clear), len(tests))
     return Verdict(
         headline, detail, "caution" if objection or tests.empty else _TONES[len(clear) > 0]
     )
 
 
-def _is_single(found: Estimates) -> bool:
+def _beside_the_term(model: ModelResult, question: PostHoc, clear: int, count: int) -> str:
+    """Where these tests and the term's own seem to disagree."""
+    found = {question.name, *question.by} in map(set, found_terms(model))
+    if question.by:
+        if found or clear in (0, count):
+            return ""
+        return (
+            " The interaction was not found, so this does not show that the effect changes with "
+            f"{quoted(question.by)}."
+        )
+    if found and not clear:
+        if question.trend:
+            return " The levels do differ as a whole, but no steady rise or fall was shown."
+        return " The levels do differ as a whole, which is easier to show than any one pair."
+    if clear and not found and question.trend:
+        return (
+            f" The test of {quoted([question.name])} as a whole did not find a difference: it "
+            "looks for any pattern, and so sees a steady one less well. The trend counts only if "
+            "you chose it before seeing the data."
+        )
+    return ""
+
+
+def _is_the_term(model: ModelResult, question: PostHoc) -> bool:
     """One difference or slope is the term itself, which has its p-value already."""
-    return len(found.settings) == 1
+    return not question.by and len(model.factors.get(question.name, ())) <= 2
 
 
-def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
-    """In the variable where it is largest for its error."""
-    table, name = found.table, quoted([question.name])
-    row = table.loc[(table["estimate"] / table["standard_error"]).abs().fillna(0).idxmax()]
+def _clearest(found: Estimates) -> Any:
+    """The row of the variable whose estimate is largest for its error."""
+    table = found.table
+    return table.loc[(table["estimate"] / table["standard_error"]).abs().fillna(0).idxmax()]
+
+
+def _size(row: Any, level: float) -> tuple[str, str, str]:
+    """An estimate without its sign, the word for that, and any interval in brackets."""
     sign = -1 if row["estimate"] < 0 else 1
     low, high = sorted([sign * row["low"], sign * row["high"]])
     size, *limits = _rounded(sign * row["estimate"], low, high)
-    where = _per_step(model, question)
-    if not question.is_slope:
+    doubt = ", which includes 0" if low <= 0 else ""
+    interval = f" ({level:.0%} interval {' to '.join(limits)}{doubt})" if limits else ""
+    return size, "lower" if sign < 0 else "higher", interval
+
+
+def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
+    row, name = _clearest(found), quoted([question.name])
+    size, way, interval = _size(row, found.level)
+    if question.is_rate:
+        where = _per_step(model, question)
+    else:
         later, earlier = quoted([row["level_b"]]), quoted([row["level_a"]])
         where = f"where {name} is {later} than where it is {earlier}"
-    text = f"about {size} {'lower' if sign < 0 else 'higher'} {where}"
-    if limits:
-        doubt = ", which includes 0" if low <= 0 else ""
-        text += f" ({found.level:.0%} interval {' to '.join(limits)}{doubt})"
+    text = f"about {size} {way} {where}{interval}"
     if len(model.columns) == 1:
         return f"{quoted([row['variable']])} is {text}"
-    what = "slope" if question.is_slope else "difference"
+    what = "slope" if question.is_rate else "difference"
     return f"the clearest {what} is in {quoted([row['variable']])}: {text}"
 
 
+def _on_trend(model: ModelResult, question: PostHoc, found: Estimates, term_found: bool) -> str:
+    assert found.tests is not None
+    row, pvalue = _clearest(found), found.tests["pvalue_adjusted"].iloc[0]
+    over = f"over the levels of {quoted([question.name])} ({p_equals(pvalue)})"
+    if pvalue > LEVEL:
+        return f"no evidence that {outcome(model)} rises or falls steadily {over}"
+    size, way, interval = _size(row, found.level)
+    moves, by = "rises" if way == "higher" else "falls", f"by about {size} per {row['per']}"
+    text = f"{outcome(model)} {moves} {over}, {by}"
+    if len(model.columns) > 1:
+        clearest = quoted([row["variable"]])
+        text = f"the centre has a trend {over}, clearest in {clearest}, which {moves} {by}"
+    return f"{'' if term_found else 'in the planned test of a trend, '}{text}{interval}"
+
+
+def _on_control(
+    model: ModelResult, question: PostHoc, found: Estimates, clear: pd.DataFrame
+) -> str:
+    assert found.tests is not None
+    control, rest = quoted([question.control]), found.tests["level_b"].drop(clear.index)
+    if clear.empty:
+        return f"no level of {quoted([question.name])} differs clearly from {control}"
+    verb = "differs" if len(clear) == 1 else "differ"
+    text = f"{quoted(clear['level_b'], _MOST_NAMED)} {verb} from {control}"
+    if len(model.columns) == 1 and len(clear) <= _MOST_NAMED:
+        sizes = (
+            f"about {' '.join(_size(row, found.level)[:2])} for {quoted([row['level_b']])}"
+            for _, row in found.table.loc[clear.index].iterrows()
+        )
+        text = f"compared with {control}, {outcome(model)} is {listing(sizes)}"
+    if rest.empty:
+        return text
+    return f"{text}; there is no clear difference for {quoted(rest, _MOST_NAMED, 'or')}"
+
+
 def _per_step(model: ModelResult, question: PostHoc) -> str:
-    dated = question.name in model.layout.design.dates
-    return f"{'per day' if dated else 'for one more unit'} of {quoted([question.name])}"
+    per = "day" if question.name in model.layout.design.dates else "unit"
+    if question.trend:
+        per = level_positions(model.factors[question.name])[1]
+    return f"{'for one more' if per == 'unit' else 'per'} {per} of {quoted([question.name])}"
+
+
+def _on_positions(model: ModelResult, question: PostHoc, found: Estimates) -> str:
+    """How a trend took the levels, and what it comes to over all of them."""
+    levels = model.factors[question.name]
+    positions, per = level_positions(levels)
+    if per == "step":
+        text = f" The levels count as equal steps, in the order {quoted(levels, MOST_IN_ORDER)}."
+    else:
+        numbers = listing((f"{it:g}" for it in positions), MOST_IN_ORDER)
+        text = f" The levels count as {'the days ' if per == 'day' else ''}{numbers}."
+    if len(found.table) == 1:
+        span = max(positions) - min(positions)
+        whole = _interval(*span * found.table[["estimate", "low", "high"]].iloc[0])
+        ends = [quoted([levels[positions.index(end(positions))]]) for end in (min, max)]
+        text += f" From {ends[0]} to {ends[1]}, the line changes by {whole}."
+    return text
 
 
 def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> str:
     name, where = quoted([question.name]), f" at each {each}" if question.by else ""
+    what = f"of levels of {name}"
+    if question.control is not None:
+        what = f"of {quoted([question.control])} and another level of {name}"
     if clear.empty:
-        return f"no pair of levels of {name} differs clearly{where.replace('each', 'any one', 1)}"
+        return f"no pair {what} differs clearly{where.replace('each', 'any one', 1)}"
     if len(clear) == count:
-        return f"all {count:,} pairs of levels of {name}{where} differ"
-    text = f"of the {count:,} pairs of levels of {name}{where}, {len(clear):,} clearly "
+        return f"all {count:,} pairs {what}{where} differ"
+    text = f"of the {count:,} pairs {what}{where}, {len(clear):,} clearly "
     text += "differs" if len(clear) == 1 else "differ"
     if len(clear) > _MOST_NAMED:
         return text
@@ -185,7 +339,7 @@ def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> 
 
 
 def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
-    what = f"Changes {_per_step(model, question)}" if question.is_slope else "Differences"
+    what = f"Changes {_per_step(model, question)}" if question.is_rate else "Differences"
     text = f"{what} are in each variable's own units, with {found.level:.0%} intervals"
     text += ", each by itself." if len(found.table) > 1 else "."
     if len(found.settings) > 1:
@@ -201,6 +355,8 @@ def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
         text += f" They are averages over {quoted(averaged)}."
     if hidden := [name for name in found_above(model, (question.name,)) if name not in shown]:
         text += f" They change with {quoted(hidden)}, since that interaction was found."
+    if question.trend:
+        text += _on_positions(model, question, found)
     return text
 
 
@@ -223,11 +379,11 @@ def shown_post_hoc(model: ModelResult, question: PostHoc, found: Estimates) -> p
     ps = [small_p(p) for p in found.tests["pvalue_adjusted"]]
     where = listing(question.by)
     first = question.name + (f" at each {where}" if where else "")
-    first = (where or "Rows") if question.is_slope else first
-    *variables, first, p = unique_names([*model.columns, first, "Holm p"])[0]
+    first = (where or "Rows") if question.is_rate else first
+    *variables, first, p = unique_names([*model.columns, first, "Holm p" if ps[1:] else "p"])[0]
     rows = [[names[k], ps[k], *(_interval(*own) for own in numbers[k])] for k in order]
     shown = pd.DataFrame(rows, columns=[first, p, *variables])
-    return shown.drop(columns=p) if _is_single(found) else shown
+    return shown.drop(columns=p) if _is_the_term(model, question) else shown
 
 
 def _interval(estimate: float, low: float, high: float) -> str:
@@ -245,11 +401,18 @@ def _rounded(estimate: float, low: float, high: float) -> list[str]:
     return [f"{estimate:z{form}}", f"{low:{form}}", f"{high:{form}}"]
 
 
-def on_post_hocs(cite: Sources) -> str:
+def on_post_hocs(cite: Sources, plan: Plan) -> str:
+    planned = (
+        f" The trend over the levels of {quoted([name])} is the slope of the least-squares line "
+        "through their centres, and was tested by itself."
+        if control is None
+        else f" The levels of {quoted([name])} were compared only with {quoted([control])}."
+        for name, control in plan.items()
+    )
     return (
         "Differences and slopes come from the fitted model, with other factors averaged over their "
         "levels and covariates at their means. Their covariance is a sandwich estimate, corrected "
         "for leverage, with Welch's degrees of freedom. Each was tested in all variables together "
         f"by Hotelling's T², and the p-values of one table were adjusted by Holm's method "
-        f"{cite(HOLM)}."
+        f"{cite(HOLM)}.{''.join(planned)}"
     )

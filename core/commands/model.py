@@ -31,8 +31,14 @@ def model(
         bool, typer.Option("--as-measured", help="Keep straight lines, and far covariates' rows.")
     ] = False,
     post_hoc: Annotated[
-        bool, typer.Option("--post-hoc", help="Differences and slopes for the terms found.")
+        bool, typer.Option("--post-hoc", help="Differences and slopes for every term.")
     ] = False,
+    control: Annotated[
+        list[str] | None, _text("Compare each other level with this one.", "FACTOR=LEVEL")
+    ] = None,
+    trend: Annotated[
+        list[str] | None, _text("Test a straight line over this factor's levels.", "FACTOR")
+    ] = None,
     resamples: common.Resamples = 9999,
     seed: common.Seed = 0,
     report: common.Report = None,
@@ -54,6 +60,7 @@ def model(
     """Test several factors and covariates, also with repeated measures."""
     flags = dict(locals())
     from ..analyses.model import Model
+    from ..analyses.model_plans import checked_plan, levels_in, parse_control
     from ..analyses.model_terms import parse_interactions
     from .analysing import Request
 
@@ -61,6 +68,9 @@ def model(
     chosen = request.sample.selection
     names = [*chosen.factors, *chosen.covariates]
     terms = None if interactions is None or not names else parse_interactions(interactions, names)
+    levels = levels_in(request.sample)
+    controls = [parse_control(text, levels) for text in control or ()]
+    plan = checked_plan([*controls, *((name, None) for name in trend or ())], levels)
     request.answer(
         Model(
             interactions=terms,
@@ -69,5 +79,6 @@ def model(
             n_resamples=resamples,
             seed=seed,
             post_hoc=post_hoc,
+            planned=dict(plan),
         )
     )

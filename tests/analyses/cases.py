@@ -121,6 +121,7 @@ OTHER_KINDS = {
         n_resamples=199,
         seed=4,
         post_hoc=True,
+        planned={NAMES[2]: LABELS[0], "site": None},
     ),
     "outliers": Outliers(scatter="tyler", level=0.9, as_measured=True),
     "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),

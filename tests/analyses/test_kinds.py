@@ -28,7 +28,7 @@ from tests.datasets import ROOT
 every_case = pytest.mark.parametrize("name", OTHER_KINDS)
 FILE = code.DataFile("data.parquet")
 FORMAT_2 = sorted(KEPT.with_name("format_2").glob("*.json"))
-FORMAT_3 = sorted(KEPT.with_name("format_3").glob("*.json"))
+LATER_FORMATS = sorted(KEPT.parent.glob("format_[3-9]/*.json"))
 
 
 def numbers(result):
@@ -64,7 +64,9 @@ def test_it_comes_back_from_its_file(name):
     assert saved.analysis.run().as_plain() == findings.as_plain()
 
 
-@pytest.mark.parametrize("path", FORMAT_2 + FORMAT_3, ids=lambda it: f"{it.parent.name} {it.stem}")
+@pytest.mark.parametrize(
+    "path", FORMAT_2 + LATER_FORMATS, ids=lambda it: f"{it.parent.name} {it.stem}"
+)
 def test_a_kept_file_gives_its_results(path, capsys, tmp_path):
     """Never rewrite these files: they stand for those that users have kept."""
     status, printed, _ = command_line(

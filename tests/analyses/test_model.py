@@ -35,7 +35,7 @@ def sentences(model):
 
 def post_hoc(model, name):
     question = next(it for it in after.post_hocs(model) if str(it) == name)
-    found = question.function(model, question.name, question.by)
+    found = question.function(model, question.name, **question.arguments)
     verdict = after.post_hoc_verdict(model, question, found)
     return verdict, after.shown_post_hoc(model, question, found)
 

@@ -95,7 +95,7 @@ def test_a_changed_cell_is_noticed():
         (b"[" * 100_000, "damaged"),
         (b"\x89PNG\r\n", "damaged"),
         (b'{"a": 1}', "not a saved MedianLab analysis"),
-        (edited("format_version", 4), "newer MedianLab.*Upgrade"),
+        (edited("format_version", 5), "newer MedianLab.*Upgrade"),
         (edited("format_version", True), "whole number"),
         (edited("results.pvalue", float("nan")), "not valid JSON"),
         (edited("settings.n_resamples", 10**8), "from 0 to 10,000,000"),

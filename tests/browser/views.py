@@ -11,6 +11,7 @@ VIEWS = [
     "model?model-picture=lines&interactions=sp:sex,sex:CL&model-next=terms",
     "model?model-picture=residuals",
     "model?data=orthodont",
+    "model?data=orthodont&planned=age",
     *(f"data?source={source}" for source in ("file", "paste", "generate", "examples")),
     "explore",
     "explore?whitened=1&label-by=log.Te",

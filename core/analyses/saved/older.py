@@ -53,4 +53,9 @@ def _tests_that_ran(settings: Document, results: Document) -> Document:
     return named
 
 
-MIGRATIONS = (_from_format_1, _from_format_2)
+def _from_format_3(document: Document) -> Document:
+    """Format 4 only adds settings and steps, which an older reader would take for damage."""
+    return document
+
+
+MIGRATIONS = (_from_format_1, _from_format_2, _from_format_3)

@@ -1,10 +1,11 @@
-"""The model's settings: its interactions, its scores and its flips."""
+"""The model's settings: its interactions, its scores, its flips and what was planned."""
 
 from typing import Any, NoReturn
 
 import streamlit as st
 
 from core.analyses.model import Model
+from core.analyses.model_plans import format_plan, levels_in, parse_plan
 from core.analyses.model_terms import (
     format_interactions,
     is_interaction,
@@ -16,6 +17,7 @@ from core.analyses.model_terms import (
 from core.answers.model import SCORE_NAMES, capitalised, crossed_name
 from core.notes import Remedy
 from core.results import Verdict
+from core.tables.preparation import original_of
 from core.tables.roles import possible_groups
 from core.text.wording import shortened
 from pages.widgets import controls, show
@@ -69,6 +71,28 @@ def settings(choices: Choices) -> Model:
         n_resamples=flips,
         seed=seed,
         post_hoc=True,
+        planned=_planned(choices),
+    )
+
+
+def _planned(choices: Choices) -> dict[str, str | None]:
+    """Its menu stands with the differences, but the report needs it whichever part is shown."""
+    factors = levels_in(choices.sample)
+
+    def possible(plan: dict[str, str | None]) -> dict[str, str | None]:
+        return {k: it for k, it in plan.items() if k in factors and it in (None, *factors[k])}
+
+    none: dict[str, str | None] = {}
+    return possible(
+        controls.composite(
+            "planned",
+            none,
+            lambda plan: None,
+            valid=lambda plan: True,
+            parse=lambda text: dict(parse_plan(text, factors)),
+            write=lambda plan: format_plan(possible(plan)),
+            scope=original_of(choices.source.table).key,
+        )
     )
 
 

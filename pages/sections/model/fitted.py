@@ -9,6 +9,7 @@ import streamlit as st
 from core import InputError
 from core.analyses.model import Model, model_notes
 from core.answers import model as words
+from core.answers.model_post_hoc import Plan, sized_term_verdicts
 from core.inference.models.result import ModelResult
 from core.notes import Note, distinct
 from core.results import TableResult
@@ -29,6 +30,7 @@ class Fitted:
     key: tuple[Any, ...]  # all that the fit depends on, which the flips are not
     scope: str  # of the controls that name its columns
     objection: Note | None
+    plan: Plan
 
 
 def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
@@ -54,17 +56,21 @@ def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
     with place:
         show.verdict(verdict)
     scope = repr((outcomes.choices.source.table.key, model.columns, model.terms))
-    return Fitted(model, key, scope, sample.objection)
+    return Fitted(model, key, scope, sample.objection, settings.planned)
 
 
 def terms(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | None:
     """A sentence for each term, then their table. Gives the classical test, if there is one."""
     model = fitted.model
+    verdicts = jobs.remembered(
+        ("term sentences", outcomes.identity("model"), model.n_resamples, *fitted.plan.items()),
+        lambda: sized_term_verdicts(model, fitted.plan, fitted.objection),
+    )
     with st.container(key="model-terms"):
         st.markdown(
             "\n\n".join(
-                f"{_ICONS[it.tone]} {_unbroken(show.text(it.headline))}"
-                for it in words.term_verdicts(model, fitted.objection)
+                f"{_ICONS[it.tone]} {_unbroken(show.text(it.headline))} {show.text(it.detail)}"
+                for it in verdicts
             )
         )
     place, classical = st.container(), outcomes.of("classical")

@@ -11,28 +11,54 @@ from pages.widgets import controls, jobs, show
 from .fitted import Fitted
 
 _MOST_ROWS = 12  # in a table of text
+_PLANS = (
+    "A control, or a trend over ordered levels such as doses, needs fewer tests than all pairs, "
+    "and so finds more. Choose by your study's question, and not by the p-values."
+)
 
 
-def differences(fitted: Fitted) -> None:
+def _question(fitted: Fitted) -> after.PostHoc:
     model = fitted.model
     questions = after.post_hocs(model)
     question = questions[0]
-    if len(questions) > 1:
-        question = controls.choice(
-            "after",
-            "Look at",
-            questions,
-            next(iter(after.called_for(model)), None),
-            help="Tick an interaction to see one column's effect at each level of another.",
-            format=lambda it: it.title,
-            scope=fitted.scope,
-            width=min(max(300, 60 + 7 * max(len(it.title) for it in questions)), 700),
-        )
-    by = {"by": question.by} if question.by else {}
+    with st.container(horizontal=True):
+        if len(questions) > 1:
+            question = controls.choice(
+                "after",
+                "Look at",
+                questions,
+                after.for_every_term(model, fitted.plan)[0],
+                help="Tick an interaction to see one column's effect at each level of another.",
+                format=lambda it: it.title,
+                scope=fitted.scope,
+                width=min(max(300, 60 + 7 * max(len(it.title) for it in questions)), 700),
+            )
+        if not question.is_slope:
+            _plan_menu(fitted, question)
+    return question.planned(fitted.plan)
+
+
+def _plan_menu(fitted: Fitted, question: after.PostHoc) -> None:
+    name, levels = question.name, fitted.model.factors[question.name]
+    others = {factor: it for factor, it in fitted.plan.items() if factor != name}
+    plans = {"All pairs of levels": others, "A trend over the levels": others | {name: None}}
+    plans |= {f"Each level against {level}": others | {name: level} for level in levels}
+    key = f"planned:{name}"
+
+    def change() -> None:
+        controls.put("planned", plans[st.session_state[key]])
+        controls.put("after", question)  # whose default follows the plan
+
+    st.session_state[key] = next(label for label, it in plans.items() if it == fitted.plan)
+    st.selectbox("Compare", list(plans), key=key, on_change=change, help=_PLANS, width=300)
+
+
+def differences(fitted: Fitted) -> None:
+    model, question = fitted.model, _question(fitted)
     found = jobs.result(
         "post hoc",
         (fitted.key, question),
-        lambda job: question.function(model, question.name, **by, progress=job),
+        lambda job: question.function(model, question.name, **question.arguments, progress=job),
         label="Estimating the slopes" if question.is_slope else "Comparing the levels",
         seconds=after.estimates_cost(model, question.items(model)),
         refusal=show.unavailable,
@@ -41,7 +67,7 @@ def differences(fitted: Fitted) -> None:
         return
     show.verdict(after.post_hoc_verdict(model, question, found, fitted.objection), "after")
     shown, exact = after.shown_post_hoc(model, question, found), after.post_hoc_table(found)
-    name = "Slopes" if question.is_slope else "Differences between levels"
+    name = "Slopes" if question.is_rate else "Differences between levels"
     if len(shown) <= _MOST_ROWS and len(model.columns) <= 6:
         show.text_table(shown, name)
     else:

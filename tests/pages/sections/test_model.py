@@ -140,3 +140,24 @@ def test_unequal_slopes_and_a_far_covariate_each_have_their_button():
     app = with_own(frame, roles)
     assert "leaves out row 4," in text(app) and "in 71 rows" in text(app)
     assert "in 72 rows" in text(press(app, "Use the covariates as measured"))
+
+
+def test_a_plan_reaches_the_link_and_the_code_and_outlives_another_part():
+    app = open_page("model", data="orthodont", resamples=999, after="age")
+    app = settle(app.selectbox(key="planned:age").select("A trend over the levels"))
+    assert "'distance' rises over the levels of 'age'" in text(app)
+    app = settle(app.selectbox(key="planned:age").select("Each level against 8"))
+    app = settle(app.button_group(key="model-next").set_value("terms"))
+    app = open_page("model", **app.query_params | {"model-next": "differences"})
+    app.session_state["fold-show-the-code"] = True
+    app = settle(app)
+    assert "Compared with '8', 'distance' is about" in text(app)
+    assert "--control age=8" in app.code[0].value and "control='8'" in app.code[1].value
+
+
+def test_a_button_counts_the_subjects_of_each_group_apart():
+    mice = pd.read_csv(ROOT / "tests/cases/ids-restart-in-groups.csv")
+    app = with_own(mice, Selection(("mass", "speed"), "genotype", "day", subject="mouse"))
+    assert text(app).index("was taken to be one subject") < text(app).index("from 5 subjects")
+    said = text(press(app, "Count 10 subjects"))
+    assert "from 10 subjects" in said and "was taken to be" not in said

@@ -59,7 +59,7 @@ def test_an_upload_shows_the_results_and_points_out_a_difference():
     ("content", "message"),
     [
         (KEPT.read_bytes()[:-40], "damaged"),
-        (KEPT.read_bytes().replace(b'"format_version":1', b'"format_version":4'), "newer"),
+        (KEPT.read_bytes().replace(b'"format_version":1', b'"format_version":5'), "newer"),
         (KEPT.read_bytes().replace(b'"group":"species"', b'"group":"kind"'), "no column 'kind'"),
     ],
     ids=["cut short", "newer", "unusable"],
