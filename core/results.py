@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, Literal
@@ -212,12 +212,8 @@ class TestResult(Result):
         groups = f" in {len(self.groups)} groups" if self.groups else ""
         value = format_statistic(self.statistic)
         lines = [f"{self.method}{scatter} = {value}, df = {self.df}, {self.n:,} rows{groups}"]
-        if (resampled := self.details.get("pvalue_resampled")) is not None:
-            source = "each group's own spread" if self.groups else "the binomial law"
-            lines.append(
-                f"{p_exactly(self.pvalue)}, from {source} ({self.resampling} "
-                f"{p_exactly(resampled)}, from {self.n_resamples:,} resamples)"
-            )
+        if bound := bound_in_words(self, p_exactly):
+            lines.append(f"{bound} ({self.n_resamples:,} resamples)")
         elif self.exact:
             lines.append(f"exact {p_exactly(self.pvalue)} (all {self.n_resamples:,} resamples)")
         elif self.pvalue_interval:
@@ -257,6 +253,17 @@ class TestResult(Result):
         centre = "median" if "group_medians" in self.details else "mean"
         table = pd.concat([frames["groups"], frames["centres"]], axis=1)
         return [*self._lines(), f"Each group's rows and {centre}:", table]
+
+
+def bound_in_words(test: TestResult, p_is: Callable[[float], str]) -> str:
+    """Where p comes from, if a bound raised it above the resampled one; otherwise nothing."""
+    if (resampled := test.details.get("pvalue_resampled")) is None:
+        return ""
+    source = "each group's own spread" if test.groups else "the binomial law"
+    return (
+        f"{p_is(test.pvalue)} from {source}, which is more cautious than "
+        f"the {'permutation' if test.groups else test.resampling} {p_is(resampled)}"
+    )
 
 
 @dataclass(frozen=True, eq=False)

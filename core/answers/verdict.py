@@ -6,7 +6,7 @@ from ..inference.groups import AUTO
 from ..inference.groups.guard import DISAGREES, why_missed
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
-from ..results import TestResult, Verdict
+from ..results import TestResult, Verdict, bound_in_words
 from ..tables.preparation.picked import BY_EYE
 from ..text.numbers import format_interval, format_p, format_statistic, p_equals
 from ..text.wording import counted, quoted
@@ -19,12 +19,8 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
     """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
     symbol = symbol or ("Automatic test: χ²" if result.method == AUTO.key else name_of(result))
     parts = [f"{symbol} = {format_statistic(result.statistic)}"]
-    if (resampled := result.details.get("pvalue_resampled")) is not None:
-        source = "each group's own spread" if result.groups else "the binomial law"
-        parts.append(
-            f"{p_equals(result.pvalue)} from {source}, which is more cautious than "
-            f"the {'permutation' if result.groups else result.resampling} {p_equals(resampled)}"
-        )
+    if bound := bound_in_words(result, p_equals):
+        parts.append(bound)
     elif result.exact:
         kind = result.resampling if "flipped" in result.details else "exact"  # as the fit is not
         parts.append(f"{kind} {p_equals(result.pvalue)} over all {result.n_resamples:,} resamples")
