@@ -4,6 +4,7 @@ python -m benchmarks.one_sample_designs SEED [DESIGNS [SAMPLES]]
 
 Each design is run as it is, and shifted by what Hotelling's test would find in nine of ten normal
 samples. Skewed rows are tested at their median: the affine one where they have rows enough for it.
+Counts are tested at their mean.
 """
 
 import sys
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize, special
+from scipy import optimize, special, stats
 
 from core import compare_to_point, estimate_location
 from core.inference.one_sample import ready_point_test
@@ -35,7 +36,14 @@ SKEWED = {
     "exponential": lambda rng, size: rng.exponential(size=size),
     "gamma": lambda rng, size: rng.gamma(4, 0.5, size),
 }
-LAWS = SYMMETRIC | SKEWED
+_VALUES = np.arange(100)
+COUNTS = {  # the chance of each value
+    "Poisson": stats.poisson.pmf(_VALUES, 2),
+    "geometric": stats.nbinom.pmf(_VALUES, 1, 1 / 3),
+    "zero-inflated": 0.5 * (_VALUES == 0) + 0.5 * stats.poisson.pmf(_VALUES, 3),
+    "yes/no": stats.binom.pmf(_VALUES, 1, 0.2),
+}
+LAWS = SYMMETRIC | SKEWED | dict.fromkeys(COUNTS, SYMMETRIC["normal"])  # which counts are cut from
 FLIPS = 199
 
 
@@ -62,12 +70,17 @@ class Design:
     def cases(self, rng: np.random.Generator, n: int) -> Floats:
         values = LAWS[self.law](rng, (n, self.d + 1))
         own, shared = np.sqrt([1 - self.correlation, self.correlation])
-        return own * values[:, 1:] + shared * values[:, :1]
+        values = own * values[:, 1:] + shared * values[:, :1]
+        if self.law in COUNTS:
+            return 1.0 * np.searchsorted(np.cumsum(COUNTS[self.law]), special.ndtr(values))
+        return values
 
     def centre(self, rng: np.random.Generator) -> float:
         """The variables are exchangeable, so one number serves for all."""
         if self.law in SYMMETRIC:
             return 0.0
+        if self.law in COUNTS:
+            return float(COUNTS[self.law] @ _VALUES)
         many = self.cases(rng, 40_000)
         if self.d > 1 and self.n >= rows_for_a_shape(self.d):
             return float(estimate_location(many, "affine-median", workers=1).location.mean())
@@ -87,6 +100,9 @@ class Design:
 
     def rows(self, rng: np.random.Generator, shift: Floats | float) -> Floats:
         noise = 0.5 * rng.normal(size=(self.n, self.repeats, self.d))
+        if self.law in COUNTS:  # their subjects' means would be tied only up to rounding
+            noise *= 0
+            shift *= np.sqrt(COUNTS[self.law] @ (_VALUES - self.centre(rng)) ** 2)
         rows = self.cases(rng, self.n)[:, None] + shift + noise - noise.mean(1, keepdims=True)
         return (rows.round() if self.law == "ratings" else rows).reshape(-1, self.d)
 
@@ -125,7 +141,7 @@ def main(seed: int, designs: int = 40, samples: int = 100) -> None:
         rows.append(vars(design) | measure(design, rng, samples))
     table = pd.DataFrame(rows)
     print(table.to_string(index=False, float_format="%.2f", na_rep=""))
-    for name, laws in ("Symmetric", SYMMETRIC), ("Skewed", SKEWED):
+    for name, laws in ("Symmetric", SYMMETRIC), ("Skewed", SKEWED), ("Counts", COUNTS):
         means = table[table["law"].isin(laws)][["level", "coverage", "power"]].mean()
         print(f"{name}: " + ", ".join(f"{what} {value:.1%}" for what, value in means.items()))
     both = table.reindex(columns=["power", "signed_rank"]).dropna().mean()

@@ -113,9 +113,10 @@ def _require_varied(differences: Cloud) -> None:
         raise InputError(f"{error.cause} Choose the automatic test, which allows that.") from None
 
 
-def can_hold_shape(statistic: str, scatter: str, n: int) -> bool:
+def can_hold_shape(statistic: str, scatter: str, cloud: Cloud) -> bool:
     """Whether the library would use this scatter unasked, and fit it only once."""
-    return scatter == POINT_TESTS[statistic].default_scatter and holds_shape(statistic, None, n)
+    usual = scatter == POINT_TESTS[statistic].default_scatter
+    return usual and holds_shape(statistic, None, cloud.n, cloud.d)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,7 +141,7 @@ class OneSample(AnalysisKind):
 
     def _holds(self, sample: Sample) -> bool:
         return self.hold_shape and can_hold_shape(
-            self.statistic, self.scatter, tested_cloud(sample, ()).n
+            self.statistic, self.scatter, tested_cloud(sample, self.minus)
         )
 
     def calls(self, sample: Sample) -> list[Call]:
@@ -166,7 +167,7 @@ class OneSample(AnalysisKind):
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         options = option_controls(POINT_TESTS[self.statistic], self.options)
-        if can_hold_shape(self.statistic, self.scatter, tested_cloud(sample, ()).n):
+        if can_hold_shape(self.statistic, self.scatter, tested_cloud(sample, self.minus)):
             options |= {"refit": not self.hold_shape}
         return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
 

@@ -66,26 +66,27 @@ def one_sample(
     """Test whether a cloud is centred at a point."""
     flags = dict(locals())
     from ..analyses.one_sample import OneSample, can_hold_shape, tested_cloud
-    from ..inference.one_sample import POINT_TESTS, chosen_test
+    from ..inference.one_sample import POINT_TESTS, SIGNED_RANK
+    from ..inference.record import chosen_test
     from .analysing import Request
 
     if null is None and minus is None:
         raise InputError("Give the centre to test, such as --null 4,50,10; or --minus for pairs.")
     if minus and not columns:
         raise InputError("--minus needs --columns, to say what to subtract from.")
-    statistic = chosen_test(statistic, scatter, option or ())
-    record = POINT_TESTS[statistic]
+    record = chosen_test(POINT_TESTS, statistic, scatter, option, SIGNED_RANK.key)
     named = scatter is not None
     options, scatter = common.method_options(option, record), record.scatter_to_use(scatter)
     request = Request(flags | {"columns": f"{columns},{minus}"} if minus else flags)
     scatter = OneSample.scatter if scatter is None else scatter
-    rows = tested_cloud(request.sample, ()).n
+    second = tuple(request.sample.x)[len(parse_names(columns)) :] if minus else ()
+    cloud = tested_cloud(request.sample, second)
     settings = OneSample(
         null=parse_numbers(null or "0"),
-        minus=tuple(request.sample.x)[len(parse_names(columns)) :] if minus else (),
-        statistic=statistic,
+        minus=second,
+        statistic=record.key,
         scatter=scatter,
-        hold_shape=not named and can_hold_shape(statistic, scatter, rows),
+        hold_shape=not named and can_hold_shape(record.key, scatter, cloud),
         options=options,
         n_resamples=resamples,
         seed=seed,

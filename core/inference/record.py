@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..methods import Method
+from ..methods import M, Method, MethodTable
 from ..numerics.reference_laws import ChiSquared, ReferenceLaw
 from .resampling.engine import Prepared
 from .resampling.schemes import Scheme
@@ -15,6 +15,15 @@ Centre = tuple[str, str | None]  # the keys of an estimator, and of its usual sc
 def rows_for_a_shape(d: int) -> int:
     """From so many in each group, the automatic tests rest on the whitened rows alone."""
     return 4 * d + 6
+
+
+def chosen_test(
+    tests: MethodTable[M], statistic: str | None, scatter: Any, options: Any, named: str
+) -> M:
+    """Without a `statistic` it is the automatic test, or the `named` one that the rest is for."""
+    if statistic is None:
+        statistic = named if scatter is not None or options else "auto"
+    return tests[statistic]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,6 +49,23 @@ def test_a_correction_explains_neither_other_results_nor_newer_files():
         assert not any(it.reason for it in differences(newer, findings))
 
 
+@pytest.mark.parametrize(
+    ("statistic", "hold", "words"),
+    [("auto", False, "long tail"), ("signed-rank", True, "held"), ("signed-rank", False, "None")],
+)
+def test_a_one_sample_p_from_version_0_4_is_explained(statistic, hold, words, tmp_path):
+    rows = {"a": [i % 17 for i in range(301)], "b": [i % 19 for i in range(301)]}
+    pd.DataFrame(rows).to_csv(tmp_path / "a.csv", index=False)
+    table = read_table(tmp_path / "a.csv")
+    settings = OneSample(null=(8.1, 9.1), statistic=statistic, n_resamples=19, hold_shape=hold)
+    analysis = Analysis(table, make_sample(table, Selection(("a", "b"))), settings)
+    findings = analysis.run()
+    [found] = differences(
+        Saved(analysis, findings.as_plain() | {"pvalue": 0.01}, "0.4.0"), findings
+    )
+    assert words in str(found.reason)
+
+
 @pytest.mark.parametrize("zeros", [0, 5])
 @pytest.mark.parametrize(
     "settings",

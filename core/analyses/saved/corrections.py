@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from ...inference.follow_ups.within import DIAGONAL
 from ...inference.models.term_tests import ROTATED
+from ...inference.one_sample import SHAPE_HELD
 from ...tables.sample import ALONE
+from ..one_sample import OneSample
 from ..record import Findings
 from ..signal import SignalDetection
 
@@ -172,6 +174,21 @@ CORRECTIONS = (
             it.of_verdict
             or (it.call == "pairs" and getattr(findings.outcomes[it.call], "method", "") == "auto")
         ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "The automatic test of one sample now allows for a long tail that few rows may have "
+        "missed, which gave false findings on counts and skewed rows.",
+        lambda findings, it: (
+            isinstance(findings.analysis.settings, OneSample)
+            and findings.analysis.settings.statistic == "auto"
+            and it.number != "number of rows"
+        ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "With the shape held fixed, p was too small, and the more so the more variables.",
+        lambda findings, it: it.number == "p" and _notes_that(findings, it.call, SHAPE_HELD),
     ),
 )
 

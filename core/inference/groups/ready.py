@@ -15,7 +15,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import quoted
-from ..record import GroupTest
+from ..record import GroupTest, chosen_test
 from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
@@ -44,10 +44,7 @@ _relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
 
 
 def named_test(statistic: str | None, scatter: Any, options: Any, named: str = "A1") -> GroupTest:
-    """Without a `statistic` it is the automatic test, or the `named` one that the rest is for."""
-    if statistic is None:
-        return TEST_CHOICES[named] if scatter is not None or options else AUTO
-    return TEST_CHOICES[statistic]
+    return chosen_test(TEST_CHOICES, statistic, scatter, options, named)
 
 
 def bare_test(

@@ -1,7 +1,6 @@
 """Is the centre of one cloud at a given point?"""
 
 import dataclasses
-from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ from ...samples.matching import match_names
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
-from ..record import PointTest
+from ..record import PointTest, chosen_test
 from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
 from . import auto
 from .auto import AUTO
@@ -29,13 +28,13 @@ from .estimates import variable_tables
 from .hotelling import HOTELLING
 from .rounding import with_exact_ties
 from .separate_centres import SeparateCentres
-from .signed_rank_test import MOST_ROWS_TO_FIT, SAMPLED_ROWS, SIGNED_RANK
+from .signed_rank_test import MOST_ROWS_TO_FIT, SAMPLED_ROWS, SIGNED_RANK, as_if_refitted
 from .subjects import independent_rows
 
 POINT_TESTS: MethodTable[PointTest] = MethodTable(
     "one-sample statistic", AUTO, SIGNED_RANK, HOTELLING
 )
-MOST_ROWS_TO_REFIT = 300
+_SLOWEST_REFIT = 1e-3  # seconds for each flip
 SHAPE_HELD, NO_ESTIMATES = "shape-held", "no-estimates"
 
 
@@ -111,13 +110,13 @@ def compare_to_point(
     """
     n_resamples = checked_resamples(n_resamples)
     work = Work.checked(rng, workers, progress, n_resamples)
-    statistic = chosen_test(statistic, scatter, options)
+    statistic = chosen_test(POINT_TESTS, statistic, scatter, options, SIGNED_RANK.key).key
     cloud, counts = independent_rows(x, subjects)
     n, d = cloud.n, cloud.d
     preparing = point_test_cost(statistic, scatter, n, d, 0)
     flipping = point_test_cost(statistic, scatter, n, d, n_resamples) - preparing
     steps = work.split(preparing, flipping, estimates_cost(statistic, n, d))
-    hold = n_resamples > 0 and holds_shape(statistic, scatter, n)
+    hold = n_resamples > 0 and holds_shape(statistic, scatter, n, d)
     ready = ready_point_test(cloud, null, statistic, scatter, steps[0], options, hold)
     if counts:
         ready = dataclasses.replace(ready, units="subjects")
@@ -126,13 +125,6 @@ def compare_to_point(
     result = _with_estimates(result, ready, scatter, steps[2])
     work.report(1)
     return result
-
-
-def chosen_test(statistic: str | None, scatter: Any, options: Collection[str]) -> str:
-    """Whoever sets the signed-rank test's options, and names no test, means that one."""
-    if statistic is not None:
-        return statistic
-    return SIGNED_RANK.key if scatter is not None or options else AUTO.key
 
 
 def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Work) -> TestResult:
@@ -168,10 +160,12 @@ def estimates_cost(statistic: str, n: int, d: int) -> float:
     return 3e-3 + 3e-7 * n * d
 
 
-def holds_shape(statistic: str, scatter: Any, n: int) -> bool:
+def holds_shape(statistic: str, scatter: Any, n: int, d: int) -> bool:
     """Whether the shape is fitted once, and not for each flip. A named scatter never is."""
-    whitens = POINT_TESTS[statistic].default_scatter is not None
-    return whitens and scatter is None and n > MOST_ROWS_TO_REFIT
+    record = POINT_TESTS[statistic]
+    if scatter is not None or record.default_scatter is None:
+        return False
+    return record.resample_cost(record.default_scatter, n, d) > _SLOWEST_REFIT
 
 
 def ready_point_test(
@@ -199,12 +193,14 @@ def ready_point_test(
     if hold:
         scatter = resolve_scatter(cloud, scatter, work)
         text = (
-            f"Above {MOST_ROWS_TO_REFIT} rows, the cloud's shape is fitted once and not again for "
-            "each flip. The statistic is the same, and p is a close approximation."
+            "The cloud's shape is fitted once, since fitting it again for each flip would be slow. "
+            "The statistic is the same, and p is approximate."
         )
         notes += (info(SHAPE_HELD, text),)
         work = work.part(1, 1)
     prepared, scheme = record.prepare(cloud, point, scatter, work, **settings)
+    if hold:
+        prepared = as_if_refitted(prepared, cloud.n, cloud.d)
     if notes:
         prepared = dataclasses.replace(prepared, notes=notes + prepared.notes)
     return ReadyTest(record.key, cloud, prepared, scheme, record.law(cloud.n, cloud.d, 1), settings)
@@ -213,7 +209,7 @@ def ready_point_test(
 def point_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:
     """Rough seconds on one core."""
     record = POINT_TESTS[statistic]
-    held, scatter = holds_shape(statistic, scatter, n), record.scatter_to_use(scatter)
+    held, scatter = holds_shape(statistic, scatter, n, d), record.scatter_to_use(scatter)
     preparing = record.cost(n, d) + scatter_cost(scatter, n, d)
     return preparing + n_resamples * record.resample_cost(None if held else scatter, n, d)
 

@@ -156,6 +156,22 @@ def prepare(
     return prepared, UniformDirections(n, d) if resampling == "spherical" else SignFlips(n)
 
 
+def as_if_refitted(held: Prepared, n: int, d: int) -> Prepared:
+    """A shape of its own would raise each flip's statistic, as Hotelling's law exceeds the χ².
+
+    Held without that, the shape favours the rows as they are, the more so the more variables.
+    """
+
+    def resample(batch: Floats) -> Floats:
+        values = held.resample(batch)
+        # Far from the point the flips outrun the χ², and an endless ratio would hide the shift.
+        tails = special.chdtrc(d, values).clip(1e-4, 1 - 1e-4)
+        hotelling = (n - 1) * (1 / special.betaincinv((n - d) / 2, d / 2, tails) - 1)
+        return values * hotelling / special.chdtri(d, tails)
+
+    return dataclasses.replace(held, resample=resample) if d > 1 else held
+
+
 def _whiten_the_rest(
     cloud: Cloud, estimator: ScatterMethod, copies: Floats, whitened: Floats, work: Work
 ) -> None:

@@ -17,14 +17,15 @@ _WIDE, _NARROW = 3.0, 0.25  # times Huber's cap
 
 def is_skewed(residuals: Floats, caps: Floats, look: Callable[[Floats], Look]) -> bool:
     """From residuals[row, part, coordinate] about Huber's mean, and its caps."""
-    n = len(residuals)
+    n, _, k = residuals.shape
 
     def moves(factor: float) -> float:
         return look(_contrast(residuals, caps, factor * caps).reshape(n, -1)).pvalue(n)
 
     # One variable has an order, which shows a tail in fewer rows.
     tail = _by_order(residuals.ravel() / caps) if residuals.size == n else moves(_WIDE)
-    return tail < _TAIL_LEVEL or moves(_NARROW) < _CORE_LEVEL
+    hidden = 2 / n if k > 1 else 0  # whitening by few rows draws their tail in
+    return tail < _TAIL_LEVEL + hidden or moves(_NARROW) < _CORE_LEVEL
 
 
 def _contrast(residuals: Floats, caps: Floats, others: Floats) -> Floats:

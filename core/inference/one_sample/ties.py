@@ -11,19 +11,24 @@ from ..resampling.engine import LEVEL
 from .rounding import typical_sizes
 
 _TIED_PAIRS = 1 / 15  # as in Poisson counts with a mean of 18
-_LEAP = 3.0  # a row is wild if it is over this many times as far out as all the nearer ones
+_LEAP = 3.0  # among many rows, one is wild if it is so many times as far out as all nearer ones
+_FEW = 10  # rows; the allowances for a thinly sampled tail fade with more
 
 
 def heavily_tied(values: Floats) -> NDArray[np.bool_]:
-    """The variables that vary, but with few values and many equal pairs of rows."""
+    """The variables that vary, but with many equal pairs of rows, if one of them has few values.
+
+    Were each to need few values, few rows would pick just the counts whose tail they had missed.
+    """
     n, ordered = len(values), np.sort(values, axis=0)
     steps = ordered[1:] != ordered[:-1]
     distinct = 1 + steps.sum(axis=0)
-    tied = (distinct > 1) & (distinct <= max(n / 2, 2))
+    # The most equal pairs that so many values allow are those of one value with all the repeats.
+    tied = (distinct > 1) & ((n - distinct + 1.0) * (n - distinct) >= _TIED_PAIRS * n * (n - 1))
     for j in np.flatnonzero(tied):
         counts = np.diff(np.flatnonzero(np.r_[True, steps[:, j], True]))
         tied[j] = counts @ (counts - 1) >= _TIED_PAIRS * n * (n - 1)
-    return tied
+    return tied & np.any(distinct[tied] <= max(n / 2, 2))
 
 
 def whole_constants(values: Floats) -> NDArray[np.bool_]:
@@ -32,13 +37,33 @@ def whole_constants(values: Floats) -> NDArray[np.bool_]:
     return np.all(values == first, axis=0) & (first == first.round()) & (np.abs(first) < 1e9)
 
 
+def _steps(values: Floats) -> Floats:
+    """The least gap between each variable's values, or 1 for a constant."""
+    gaps = np.diff(np.sort(values, axis=0), axis=0)
+    least = np.where(gaps > 0, gaps, np.inf).min(axis=0, initial=np.inf)
+    return np.where(np.isfinite(least), least, 1.0)
+
+
+def _usual_range(ranges: Floats) -> float:
+    """In steps. Few rows miss the tail of some variable, and the others show how long it may be."""
+    ranges = np.sort(ranges[ranges > 0])
+    return min(ranges[(len(ranges) - 1) // 2], 1 / _TIED_PAIRS) if len(ranges) else 1.0
+
+
 def tamed(values: Floats) -> Floats:
-    """Wild rows move in to the farthest of the others. A tail without a leap stays as it is."""
-    medians = column_medians(values)
+    """Wild rows move in to the farthest of the others. A tail without a leap stays as it is, and
+    so does one that is not much longer than is usual among the variables."""
+    medians, steps = column_medians(values), _steps(values)
     distances = np.sort(np.abs(values - medians), axis=0)
     nearer = np.maximum(distances[:-1], 2 * typical_sizes(distances))
-    caps = np.where(distances[1:] > _LEAP * nearer, nearer, np.inf).min(axis=0, initial=np.inf)
-    return values.clip(medians - caps, medians + caps)
+    leap = _LEAP * (1 + _FEW / len(values))  # few rows leave wide gaps in an ordinary tail
+
+    def capped(least: Floats | float) -> Floats:
+        wild = distances[1:] > leap * np.maximum(nearer, least)
+        caps = np.where(wild, nearer, np.inf).min(axis=0, initial=np.inf)
+        return values.clip(medians - caps, medians + caps)
+
+    return capped(steps * _usual_range(np.ptp(capped(0), axis=0) / steps) / 2)
 
 
 def _are_skewed(residuals: Floats) -> bool:
@@ -70,27 +95,29 @@ class Binomial:
     @classmethod
     def of(cls, values: Floats, places: NDArray[np.intp]) -> "Binomial":
         values = np.sort(values[:, places], axis=0)
-        n, least, most = len(values), values[0], values[-1]
-        varied = most > least
+        n, least, most, steps = len(values), values[0], values[-1], _steps(values)
+        varied, usual = most > least, _usual_range((most - least) / steps)
         span = np.where(varied, most - least, 1.0)
-        rows = (values - least) / span
-        gaps = np.diff(rows, axis=0)
-        gap = np.where(gaps > 0, gaps, 1.0).min(axis=0, initial=1.0)
-        rate = np.all((values == 0) | (values == 1), axis=0)
-        limits = np.array([np.where(least >= 0, 0, -np.inf), np.where(rate, 1, np.inf)])
+        rows, gap = (values - least) / span, steps / span
         mean = rows.mean(axis=0)
-        # Few rows often miss the end of a tail, so one more row is imagined a step beyond them.
-        beyond = np.array([-gap, 1 + gap]) - mean
         skewed = _are_skewed((rows - mean)[:, varied])
+        # Few rows often miss the end of a tail, so one more row is imagined: a step beyond them,
+        # or as far as gives the usual range. The more rows, the less of it they can have missed.
+        reach = np.minimum(usual * gap, 1 + 2 * _FEW / n) if skewed else np.ones(len(span))
+        further = np.maximum(reach - 1, gap)
+        beyond = np.array([-further, 1 + further]) - mean
         unseen = varied & (skewed and not np.all((rows == 0) | (rows == 1)))  # yes/no has no tail
         variance, third = (
             (np.sum((rows - mean) ** k, axis=0) + unseen * beyond**k) / n for k in (2, 3)
         )
         lean = third / np.where(varied, variance, 1.0)
-        width = np.where(varied, np.sqrt(lean**2 + 4 * variance), 1.0)
+        width = np.where(varied, np.sqrt(lean**2 + 4 * variance), reach)
         below = np.where(varied, (width - lean) / 2, 0.0)
         low = least + span * (mean - below)
-        return cls(places, n, low, span * width, n * below / width, gap / width, limits, skewed)
+        rate = np.all((values == 0) | (values == 1), axis=0) & ((most == 1) | (reach <= 1))
+        limits = np.array([np.where(least >= 0, 0, -np.inf), np.where(rate, 1, np.inf)])
+        step = np.where(varied, gap / width, 1.0)
+        return cls(places, n, low, span * width, n * below / width, step, limits, skewed)
 
     def pvalues(self, point: Floats, corrected: bool = True) -> Floats:
         """Two-sided, and by default corrected for continuity."""

@@ -62,7 +62,7 @@ def draw() -> None:
             view_place = st.container()
             resamples, seed = controls.resamples("Resamples"), controls.seed()
             options |= controls.method_options(test, ["resampling", "rule"])
-            hold = can_hold_shape(test.key, choices.scatter, cloud.n) and not controls.switch(
+            hold = can_hold_shape(test.key, choices.scatter, cloud) and not controls.switch(
                 "refit", "Refit the shape for each flip", help="This makes p exact, and is slow."
             )
         with null_place:

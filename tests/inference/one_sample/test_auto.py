@@ -172,6 +172,12 @@ def test_the_level_at_the_affine_median_of_lognormal_rows():
     assert rate(lambda rng: rng.lognormal(size=(100, 3)), median, 600) <= 0.075
 
 
+def test_the_level_at_the_affine_median_of_few_skewed_rows():
+    many = np.random.default_rng(0).chisquare(1, (200_000, 2))
+    median = estimate_location(many, "spatial-median").location
+    assert rate(lambda rng: rng.chisquare(1, (15, 2)), median, 600) <= 0.1
+
+
 @pytest.mark.parametrize("shape", [(30, 1), (200, 1), (12, 40)])
 def test_the_level_at_the_ordinary_median(shape):
     assert rate(lambda rng: rng.lognormal(size=shape), np.ones(shape[1])) <= 0.075

@@ -3,8 +3,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from core import compare_to_point, estimate_scatter
+from core.inference.one_sample import ready_point_test
+from core.runtime.work import ONE_THREAD
+from core.samples.cloud import as_cloud
 from tests.analyses.cases import command_line
 
 signed_rank = partial(compare_to_point, statistic="signed-rank")
@@ -25,15 +29,27 @@ def test_many_rows_are_flipped_under_one_shape():
     named = compare_to_point(x, 0, scatter="dumbgen", n_resamples=19)
     assert held(default) and not held(named) and default.scatter == "dumbgen"
     assert default.statistic == pytest.approx(named.statistic, rel=1e-12)
-    assert default.null_distribution == pytest.approx(given.null_distribution, rel=1e-9)
+    hotelling = stats.f.isf(stats.chi2.sf(given.null_distribution, 2), 2, 299) * 2 * 300 / 299
+    assert default.null_distribution == pytest.approx(hotelling, rel=1e-9)
     assert default.null_distribution != pytest.approx(named.null_distribution, rel=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("n", "arguments"), [(300, {}), (301, {"n_resamples": 0}), (301, {"statistic": "hotelling"})]
+    ("n", "arguments"), [(200, {}), (301, {"n_resamples": 0}), (301, {"statistic": "hotelling"})]
 )
 def test_no_note_where_no_shape_is_held(n, arguments):
     assert not held(signed_rank(rows(n), 0, **{"n_resamples": 19} | arguments))
+
+
+def test_many_variables_hold_the_shape_and_keep_the_level():
+    clouds = np.random.default_rng(0).normal(size=(100, 100, 40))
+    tests = [
+        ready_point_test(as_cloud(x), 0, "signed-rank", None, ONE_THREAD, {}, hold=True)
+        for x in clouds
+    ]
+    assert np.mean([test.rejects(99, seed, 0.05) for seed, test in enumerate(tests)]) <= 0.1
+    far = signed_rank(clouds[0] + 50, 0, n_resamples=99)
+    assert held(far) and far.pvalue == 0.01
 
 
 def test_the_level_holds_on_heavy_tails():

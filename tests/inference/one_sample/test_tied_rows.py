@@ -52,6 +52,31 @@ def test_the_level_at_the_mean(law, shape):
     assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), 300) <= 0.075
 
 
+LONG_TAILS = {
+    "geometric": (lambda rng, shape: rng.geometric(0.25, shape) - 1, 3),
+    "zero-inflated": (lambda rng, shape: rng.poisson(3, shape) * (rng.random(shape) < 0.4), 1.2),
+}
+
+
+@pytest.mark.parametrize("law", LONG_TAILS)
+@pytest.mark.parametrize(("shape", "samples"), [((10, 3), 1500), ((15, 20), 200), ((10, 100), 200)])
+def test_the_level_where_few_rows_miss_a_tail(law, shape, samples):
+    draw, mean = LONG_TAILS[law]
+    assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), samples) <= 0.1
+
+
+def test_a_count_that_was_always_zero_may_have_the_others_mean():
+    x = LONG_TAILS["zero-inflated"][0](np.random.default_rng(0), (10, 30))
+    x[:, 0] = 0  # as in one variable of 120
+    result = compare_to_point(x, np.full(30, 1.2))
+    assert result.pvalue > 0.05 and table(result)["high"][0] > 1.2
+
+
+def test_a_row_of_wild_codes_is_capped_in_every_variable():
+    x = np.tile(np.repeat([2.0, 3, 4, 5, 6, 99], [1, 3, 4, 3, 1, 1])[:, None], 3)
+    assert_allclose(table(compare_to_point(x, 0))["estimate"], x.clip(max=6).mean(axis=0))
+
+
 def test_a_wild_code_counts_as_the_farthest_rating():
     x = np.repeat([2.0, 3, 4, 5, 6], [3, 8, 12, 8, 3])
     wild, tame = (compare_to_point(np.r_[x, last], 3.5) for last in (999, 6))
