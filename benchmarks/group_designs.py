@@ -158,7 +158,7 @@ def _rates(seed: int, designs: int, shifted: bool) -> Floats:
     return np.array(rates)
 
 
-def main(seeds: Sequence[int] = (104, 105, 106), designs: int = DESIGNS) -> None:
+def main(seeds: Sequence[int] = (107, 108, 109), designs: int = DESIGNS) -> None:
     rows = []
     for seed in seeds:
         level, power = _rates(seed, designs, False), _rates(seed, designs, True)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from core import read_table
+from core.analyses.compare import CompareGroups
 from core.analyses.model import Model
 from core.analyses.one_sample import OneSample
 from core.analyses.record import Analysis
@@ -113,3 +114,17 @@ def test_an_older_model_of_few_subjects_has_its_reasons():
     results["table"][1]["pvalue"], results["classical"]["table"][0]["pvalue"] = 1 / 32, 0.037
     own, classical = differences(Saved(analysis, results, "0.3.0"), findings)
     assert "few subjects" in own.reason and "mean in each cell" in classical.reason
+
+
+@pytest.mark.parametrize(("statistic", "words"), [("auto", "skew"), ("A1", "None")])
+def test_a_p_of_groups_from_version_0_4_is_explained(statistic, words, tmp_path):
+    rows = {"a": [1.3**i for i in range(25)], "b": [i % 7 for i in range(25)]}
+    pd.DataFrame(rows | {"g": ["x"] * 20 + ["y"] * 5}).to_csv(tmp_path / "a.csv", index=False)
+    table = read_table(tmp_path / "a.csv")
+    settings = CompareGroups(statistic=statistic, n_resamples=19)
+    analysis = Analysis(table, make_sample(table, Selection(("a", "b"), "g")), settings)
+    findings = analysis.run()
+    [found] = differences(
+        Saved(analysis, findings.as_plain() | {"pvalue": 0.01}, "0.4.0"), findings
+    )
+    assert words in str(found.reason)

@@ -8,6 +8,7 @@ from ...inference.follow_ups.within import DIAGONAL
 from ...inference.models.term_tests import ROTATED
 from ...inference.one_sample import SHAPE_HELD
 from ...tables.sample import ALONE
+from ..compare import CompareGroups
 from ..one_sample import OneSample
 from ..record import Findings
 from ..signal import SignalDetection
@@ -55,6 +56,12 @@ def _has_rows_on_null(findings: Findings, call: str) -> bool:
     if isinstance(settings, SignalDetection):
         return bool((sample.x[settings.columns(sample)[0]] == 0).all(axis=1).any())
     return _notes_that(findings, call, "rows-on-null")
+
+
+def _is_automatic(findings: Findings, call: str) -> bool:
+    settings = findings.analysis.settings
+    names = {"test": "statistic", "sensitivity": "statistic", "pairs": "pair_statistic"}
+    return call in names and getattr(settings, names[call]) == "auto"
 
 
 _CENTRED = ("effects", "spread")
@@ -183,6 +190,15 @@ CORRECTIONS = (
             isinstance(findings.analysis.settings, OneSample)
             and findings.analysis.settings.statistic == "auto"
             and it.number != "number of rows"
+        ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "The automatic test of groups now allows for skew, which hid a small group in a long tail.",
+        lambda findings, it: (
+            isinstance(findings.analysis.settings, CompareGroups)
+            and it.number != "number of rows"
+            and (it.of_verdict or _is_automatic(findings, it.call))
         ),
     ),
     Correction(

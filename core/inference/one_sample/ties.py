@@ -13,6 +13,7 @@ from .rounding import typical_sizes
 _TIED_PAIRS = 1 / 15  # as in Poisson counts with a mean of 18
 _LEAP = 3.0  # among many rows, one is wild if it is so many times as far out as all nearer ones
 _FEW = 10  # rows; the allowances for a thinly sampled tail fade with more
+_TRIALS = 4  # to a row, toward a long tail: then the law is nearly Poisson's
 
 
 def heavily_tied(values: Floats) -> NDArray[np.bool_]:
@@ -81,13 +82,16 @@ class Binomial:
 
     Each variable stands in as the two values that have its mean, variance and skewness, so its
     variance moves with its mean. For yes/no rows this is the exact binomial test.
+
+    The variance of two values falls again as the mean nears the high one, and a count's does not.
+    So toward a long tail a row is the sum of several such trials, with the same three moments.
     """
 
     places: NDArray[np.intp]  # among all the variables
-    n: int
-    low: Floats  # [side, variable], for points below the mean and above it; so are the next three
+    trials: Floats  # [side, variable], for points below the mean and above it; so are the next four
+    low: Floats
     width: Floats  # from the low value to the high one
-    count: Floats  # of rows at the high one
+    count: Floats  # of trials at the high one
     step: Floats  # the least change in that count
     limits: Floats  # which a count's or a rate's mean cannot pass
     skewed: bool
@@ -111,13 +115,15 @@ class Binomial:
             (np.sum((rows - mean) ** k, axis=0) + unseen * beyond**k) / n for k in (2, 3)
         )
         lean = third / np.where(varied, variance, 1.0)
-        width = np.where(varied, np.sqrt(lean**2 + 4 * variance), reach)
-        below = np.where(varied, (width - lean) / 2, 0.0)
+        tailward = np.outer([-1, 1], np.sum((rows - mean) ** 3, axis=0)) > 1e-9
+        each = np.where(unseen & tailward, _TRIALS, 1.0)
+        width = np.where(varied, np.sqrt(lean**2 + 4 * variance / each), reach)
+        below = np.where(varied, each * (width - lean) / 2, 0.0)
         low = least + span * (mean - below)
         rate = np.all((values == 0) | (values == 1), axis=0) & ((most == 1) | (reach <= 1))
         limits = np.array([np.where(least >= 0, 0, -np.inf), np.where(rate, 1, np.inf)])
-        step = np.where(varied, gap / width, 1.0)
-        return cls(places, n, low, span * width, n * below / width, step, limits, skewed)
+        count, step = n * below / width, np.where(varied, gap / width, 1.0)
+        return cls(places, n * each, low, span * each * width, count, step, limits, skewed)
 
     def pvalues(self, point: Floats, corrected: bool = True) -> Floats:
         """Two-sided, and by default corrected for continuity."""
@@ -141,5 +147,5 @@ class Binomial:
 
     def _counts(self, corrected: bool) -> tuple[Floats, Floats]:
         spare = corrected * self.step
-        counts = np.array([self.count, self.n - self.count]) + (1 - spare) / 2
+        counts = np.array([self.count, self.trials - self.count]) + (1 - spare) / 2
         return np.maximum(counts, 1e-9), spare

@@ -10,7 +10,7 @@ from scipy import stats
 from benchmarks import group_designs
 from core import InputError, compare_groups, compare_pairs
 from core.answers.verdict import group_verdict
-from core.inference.groups.auto import ratios
+from core.inference.groups.auto import own_centres, ratios
 from core.inference.groups.auto.cases import Cases
 from core.inference.resampling.schemes import Relabellings
 from tests.datasets import ROOT, example
@@ -278,3 +278,24 @@ def test_each_group_against_a_control():
     assert len(some.plot().layout.annotations) == 3
     with pytest.raises(InputError, match=r"no group 'placebo' .* '0', '1', '2' or '3'"):
         compare_pairs(x, groups, control="placebo")
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_small_group_in_a_long_tail_is_found_nearly_as_often_as_by_ranks(side):
+    samples = [drawn((5, 20), 1, seed, shift=2) for seed in range(100)]
+    ranks = [stats.mannwhitneyu(x[:5, 0], x[5:, 0]).pvalue for x, _ in samples]
+    own = [compare_groups(side * np.exp(x), g, n_resamples=199).pvalue for x, g in samples]
+    assert np.sum(np.array(own) <= 0.05) >= 0.8 * np.sum(np.array(ranks) <= 0.05)
+
+
+def test_skew_is_the_l_skewness_within_the_groups():
+    x = np.random.default_rng(0).lognormal(size=(12, 3))
+    expected = stats.lmoment(x, 3) / np.sqrt(0.1866 / 12 + 0.8 / 12**2)
+    members = [np.arange(12), np.arange(12, 24)]
+    found = own_centres._skews(np.vstack([x, 5 * x + 100]), members)
+    assert found == pytest.approx(np.sqrt(2) * expected)
+
+
+def test_a_wide_group_to_one_side_is_no_long_tail():
+    x = np.r_[np.linspace(2, 20, 5), np.linspace(-1, 1, 20)][:, None]
+    assert np.array_equal(own_centres.straightened(x, [np.arange(5), np.arange(5, 25)]), x)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
+from benchmarks.random_laws import correlated
 from core import compare_to_point
 from core.answers.one_sample import point_verdict
 from tests.inference.one_sample.test_auto import rate, table
@@ -63,6 +64,21 @@ LONG_TAILS = {
 def test_the_level_where_few_rows_miss_a_tail(law, shape, samples):
     draw, mean = LONG_TAILS[law]
     assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), samples) <= 0.1
+
+
+@pytest.mark.parametrize("correlation", [0, 0.5])
+def test_the_level_of_overdispersed_counts(correlation):
+    law = stats.nbinom(0.5, 0.25)
+
+    def draw(rng):
+        return law.ppf(stats.norm.cdf(correlated(rng, 12, 20, correlation)))
+
+    assert rate(draw, np.full(20, law.mean()), 300) <= 0.075
+
+
+def test_a_rare_answer_among_long_counts_is_still_found():
+    x = np.column_stack([np.random.default_rng(0).geometric(1 / 3, (30, 5)), answers(3, 30)])
+    assert table(compare_to_point(x, [3] * 5 + [0.6]))["high"][5] < 0.6
 
 
 def test_a_count_that_was_always_zero_may_have_the_others_mean():

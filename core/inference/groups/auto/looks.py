@@ -10,7 +10,7 @@ from ....samples.design import Grouped
 from ...record import rows_for_a_shape
 from . import ratios
 from .cases import Cases
-from .own_centres import capped
+from .own_centres import capped, straightened
 from .scores import Scores, means_by, offsets_of, variable_scores, whitened_scores
 
 WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
@@ -87,7 +87,8 @@ def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, f
     how wide a small group is."""
     if not offsets.size:
         return np.empty(0), 0.0
-    values = cases.centred(capped(cases.centred(cases.averaged(offsets)), cases.members))
+    values = straightened(cases.centred(cases.averaged(offsets)), cases.members)
+    values = cases.centred(capped(values, cases.members))
     own = ratios.pvalues(ratios.of_each_value(values, cases), cases, sphericity)
     values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
     together = ratios.of_all(values, np.ones(len(values)), np.zeros(len(values)), cases)
