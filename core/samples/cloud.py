@@ -71,6 +71,12 @@ class Cloud:
         """The same rows, moved."""
         return replace(self, values=values)
 
+    def in_same_frame(self, values: Floats) -> "Cloud":
+        """The same rows, moved, but standardised about the old centre and in the old units."""
+        moved = self.with_values(values)
+        vars(moved)["_centre_and_scale"] = self._centre_and_scale
+        return moved
+
     def take(self, rows: Integers) -> "Cloud":
         positions = (np.arange(self.n) if self.positions is None else self.positions)[rows]
         return Cloud(

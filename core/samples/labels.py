@@ -99,7 +99,11 @@ class Labels:
 
 
 def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:
-    sums = np.empty((count, rows.shape[1]))
+    d = rows.shape[1]
+    if d > len(rows):
+        cells = (codes[:, None] * d + np.arange(d)).ravel()
+        return np.bincount(cells, rows.ravel(), count * d).reshape(count, d)
+    sums = np.empty((count, d))
     for j, column in enumerate(rows.T):
         sums[:, j] = np.bincount(codes, column, count)
     return sums

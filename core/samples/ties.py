@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from ..numerics.arrays import Floats, column_medians
 from .cloud import Cloud
 
 FEW_TIES = 0.15  # the chance that two rows share their value of a variable
 _MOST_ROWS_CHECKED = 10_000
+_FEWEST_RARE = 5  # as for the χ² test of a table
 
 
 def tied_variables(cloud: Cloud) -> list[str]:
@@ -15,3 +17,10 @@ def tied_variables(cloud: Cloud) -> list[str]:
     earlier_equals = places - np.maximum.accumulate(places * fresh)
     shares = earlier_equals.sum(axis=0) / (n * (n - 1) / 2)
     return [cloud.columns[j] for j in np.flatnonzero(shares > FEW_TIES)]
+
+
+def has_rare_values(values: Floats, fewest_rows: int) -> bool:
+    """Whether a variable has one value so often that a group may hardly have another."""
+    values = values[:: 1 + len(values) // (2 * _MOST_ROWS_CHECKED)]
+    others = np.mean(values != column_medians(values), axis=0)
+    return bool(np.any((others > 0) & (others <= 0.5) & (others * fewest_rows < _FEWEST_RARE)))

@@ -25,7 +25,7 @@ def adjusted_rows(model: ModelResult, kept: Sequence[str]) -> Floats:
     """The rows as they would be if only the `kept` factors and covariates varied."""
     layout, design = model.layout, model.layout.design
     own = {name: labels.codes for name, labels in design.factors.items()} | dict(design.covariates)
-    fitted = layout.rows_at(model.n, {name: own[name] for name in kept}) @ model.layout_coefficients
+    fitted = layout.rows_at(model.n, {name: own[name] for name in kept}) @ model.fit.coefficients
     return layout.data.cloud.centre + fitted + model.residuals.to_numpy()
 
 

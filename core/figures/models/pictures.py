@@ -166,7 +166,7 @@ def telling_variables(model: ModelResult, kind: str) -> list[int]:
     own = layout.columns_of(
         it for it in model.terms if not model.factors or set(it) & set(model.factors)
     )
-    moved = (layout.matrix[rows][:, own] @ model.layout_coefficients[own]).std(axis=0)
+    moved = (layout.matrix[rows][:, own] @ model.fit.coefficients[own]).std(axis=0)
     noise = np.abs(model.residuals.to_numpy()[rows]).mean(axis=0)
     order = np.argsort(-moved / np.where(noise > 0, noise, np.inf), kind="stable")
     return sorted(order[: 2 if kind == "centres" else _USUAL_PANELS].tolist())

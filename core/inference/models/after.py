@@ -6,7 +6,7 @@ over its levels with equal weights, and a covariate stands at its mean; `at` giv
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 from numbers import Real
 from typing import Any
@@ -24,7 +24,7 @@ from ...samples.dates import read_dates
 from ...samples.ordering import level_positions
 from ...text.wording import quoted
 from ..resampling.holm import holm
-from .contrasts import Contrasts, estimate_contrasts
+from .contrasts import Contrasts, contrast_tests, estimate_contrasts, in_line_with
 from .result import ModelResult
 
 MOST_CONTRASTS = 5_000
@@ -41,10 +41,12 @@ class Estimates(TableResult):
     settings: list[Setting]  # of each item, the levels and values by the user's column names
     at: Setting  # what all the items share
     level: float
-    covariances: Floats  # [item, variable, variable]; NaN where there is no interval
+    # [item, variable, variable]: NaN where there is no interval; None beyond 100 variables.
+    covariances: Floats | None
     radii: Floats  # [item]: the Mahalanobis radius of the confidence ellipse of two variables
     # For differences and slopes, a row for each item: whether it is 0 in all variables, with
-    # `statistic` (Hotelling's T²), `pvalue` and `pvalue_adjusted` (Holm's, over all the rows).
+    # `statistic` (Hotelling's T²), `pvalue` and `pvalue_adjusted`. That is Holm's over the rows,
+    # or the term's own where the two would contradict each other.
     tests: pd.DataFrame | None = None
 
 
@@ -119,7 +121,10 @@ def level_differences(
             for weight, name in zip(weights.tolist(), levels, strict=True)
         ]
         items = pd.DataFrame({"cell": map(_label, cells), "per": per})
-        return _estimates(f"Trend in {factor}, per {per}", model, items, sums, at, level, progress)
+        found = _estimates(f"Trend in {factor}, per {per}", model, items, sums, at, level, progress)
+        if len(levels) > 2:  # a question of its own, and a sharper one than the term's
+            return found
+        return _in_line_with_terms(found, model, factor, [*cells[0], *(at or ())])
     if control is None:
         pairs = list(combinations(levels, 2))
     else:
@@ -132,7 +137,8 @@ def level_differences(
     )
     later, earlier = ([cell | {factor: pair[k]} for cell, pair in every] for k in (1, 0))
     sums = [(1, later), (-1, earlier)]
-    return _estimates(f"Differences in {factor}", model, items, sums, at, level, progress)
+    found = _estimates(f"Differences in {factor}", model, items, sums, at, level, progress)
+    return _in_line_with_terms(found, model, factor, [*cells[0], *(at or ())])
 
 
 def level_called(factor: str, levels: Sequence[str], value: Any) -> str:
@@ -164,7 +170,20 @@ def slopes(
     items = pd.DataFrame({"cell": map(_label, cells)})
     later, earlier = ([cell | {covariate: it} for cell in cells] for it in (mean + spread, mean))
     title, step = f"Slopes along {covariate}", mean + spread - mean  # as it was rounded
-    return _estimates(title, model, items, [(1, later), (-1, earlier)], at, level, progress, step)
+    found = _estimates(title, model, items, [(1, later), (-1, earlier)], at, level, progress, step)
+    return _in_line_with_terms(found, model, covariate, [*cells[0], *(at or ())])
+
+
+def _in_line_with_terms(
+    found: Estimates, model: ModelResult, name: str, others: list[str]
+) -> Estimates:
+    """The items are about `name`, at given values of the `others`."""
+    assert found.tests is not None
+    pvalues = zip(model.terms, model.table["pvalue_adjusted"], strict=True)
+    terms = [p for term, p in pvalues if name in term and set(term) <= {name, *others}]
+    alone = len(terms) == 1 and len(model.factors.get(name, ())) <= 2 and name not in model.curved
+    adjusted = in_line_with(min(terms), found.tests["pvalue_adjusted"].to_numpy(), alone)
+    return replace(found, tests=found.tests.assign(pvalue_adjusted=adjusted))
 
 
 def _require(name: str, known: Mapping[str, Any], what: str) -> None:
@@ -246,7 +265,9 @@ def _estimates(
             rows[:, model.layout.places[name,][1:]] = 0
         pairs = zip(settings, sums[1][1], strict=True)
         settings = [{key: it for key, it in a.items() if it == b[key]} for a, b in pairs]
-    found = estimate_contrasts(model, rows, Work.checked(0, None, progress))
+    work = Work.checked(model.seed, None, progress)
+    estimating, testing = work.split(1, 10 if is_contrast and model.layout.by_variable else 0)
+    found = estimate_contrasts(model.fit, rows, estimating)
     values = found.estimates / step + (0 if is_contrast else model.layout.data.cloud.centre)
     margins, items = found.margins(level) / step, items.rename_axis("item").reset_index()
     table = items.loc[items.index.repeat(d)].reset_index(drop=True)
@@ -256,17 +277,20 @@ def _estimates(
     table["low"], table["high"] = (values - margins).ravel(), (values + margins).ravel()
     tests = None
     if is_contrast:
-        statistics, pvalues = found.tests()
+        statistics, pvalues = contrast_tests(model.fit, rows, found, model.n_resamples, testing)
         tests = items.assign(statistic=statistics, pvalue=pvalues, pvalue_adjusted=holm(pvalues))
     nu = found.joint_df.clip(1.5)
-    unknown = np.isnan(found.joint_df)[:, None, None]
+    covariances = found.covariances
+    if covariances is not None:
+        unknown = np.isnan(found.joint_df)[:, None, None]
+        covariances = np.where(unknown, np.nan, covariances / step / step)
     return Estimates(
         title=title,
         table=table,
         settings=settings,
         at=shared,
         level=level,
-        covariances=np.where(unknown, np.nan, found.covariances / step / step),
+        covariances=covariances,
         radii=np.sqrt(2 * nu / (nu - 1) * special.fdtri(2, nu - 1, level)),
         tests=tests,
         notes=_blank_notes(model, found, tests),

@@ -8,10 +8,8 @@ import numpy as np
 from ...errors import InputError
 from ...notes import Remedy
 from ...numerics.arrays import Integers
-from ...runtime.limits import limits
 from ...samples.design import Design
 from ...text.wording import counted, listing, quoted, shortened
-from .flips import MOST_DF
 from .inputs import MOST_COLUMNS, TermNames
 from .layout import Layout, added_basis, basis, term_name
 
@@ -28,7 +26,8 @@ def check_design(layout: Layout) -> None:
     _check_rows(layout)
     if basis(layout.whole.root).shape[1] < layout.width:
         _refuse_aliased(layout)
-    layout.data.cloud.require_full_rank()
+    if not layout.by_variable:
+        layout.data.cloud.require_full_rank()
 
 
 def can_be_fitted(layout: Layout) -> bool:
@@ -117,20 +116,13 @@ def _check_covariates(layout: Layout) -> None:
 
 
 def _check_size(layout: Layout) -> None:
-    (n, d), width = layout.data.cloud.values.shape, layout.width
-    if d > limits().variables:
-        raise InputError(
-            f"There are {d:,} variables, and for a model the limit is {limits().variables}. "
-            "Choose fewer."
-        )
-    most = min(MOST_COLUMNS, MOST_DF // d, MOST_NUMBERS // n)
-    if width > most:
+    n, width = layout.data.cloud.n, layout.width
+    if width > (most := min(MOST_COLUMNS, MOST_NUMBERS // n)):
         widest = max(reversed(layout.terms), key=layout.term_width)
         raise InputError(
-            f"The design has {width:,} columns, and with {counted(n, 'row')} of "
-            f"{counted(d, 'variable')} the limit is {most}. The largest term is "
-            f"'{term_name(widest)}', with {layout.term_width(widest):,}. Leave it out, or merge "
-            "levels.",
+            f"The design has {width:,} columns, and with {counted(n, 'row')} the limit is "
+            f"{most}. The largest term is '{term_name(widest)}', with "
+            f"{layout.term_width(widest):,}. Leave it out, or merge levels.",
             remedies=_without(layout, widest),
         )
 
@@ -170,27 +162,24 @@ def _check_cells(layout: Layout, term: TermNames) -> None:
 
 def _check_rows(layout: Layout) -> None:
     cloud, last = layout.data.cloud, layout.terms[-1]
-    advice = f"Leave out a term, such as '{term_name(last)}', or some variables, or add rows."
+    advice = f"Leave out a term, such as '{term_name(last)}', or add rows."
     if len(layout.terms) == 1:
-        advice = f"Choose fewer variables for '{term_name(last)}', or add rows."
-    if cloud.n < (least := layout.width + cloud.d):
+        advice = "Add rows."
+    if cloud.n <= layout.width:
         gaps = cloud.gaps
         lost = f" Gaps in {quoted(gaps.columns)} removed {gaps.rows:,}." if gaps else ""
         raise InputError(
-            f"The model has too many terms for its rows: with {layout.width} design columns and "
-            f"{counted(cloud.d, 'variable')} it needs at least {least:,} rows, and has "
-            f"{cloud.n:,}.{lost} {advice}",
+            f"The model has too many terms for its rows: with {layout.width} design columns it "
+            f"needs at least {layout.width + 1:,} rows, and has {cloud.n:,}.{lost} {advice}",
             remedies=_without(layout, last),
         )
     for stratum in layout.inner:
         terms = [term_name(term) for term, it in layout.strata.items() if it is stratum]
-        levels = len(getattr(stratum.design, stratum.within).names)
-        least = levels + basis(stratum.root).shape[1] + cloud.d
-        if terms and stratum.cloud.n < least:
+        if terms and stratum.freedom < 1:
+            levels, n = len(getattr(stratum.design, stratum.within).names), stratum.cloud.n
             raise InputError(
-                f"To test {quoted(terms)} within {levels:,} {stratum.within}, with "
-                f"{counted(cloud.d, 'variable')}, at least {least:,} rows are needed, and they "
-                f"have {stratum.cloud.n:,}. {advice}",
+                f"To test {quoted(terms)} within {levels:,} {stratum.within}, at least "
+                f"{n + 1 - stratum.freedom:,} rows are needed, and they have {n:,}. {advice}",
                 remedies=_without(layout, last),
             )
 

@@ -8,16 +8,18 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...errors import InputError
 from ...notes import Notes, caution, distinct, info
 from ...numerics.arrays import Floats, Integers
 from ...results import TableResult
+from ...runtime.limits import limits
 from ...runtime.work import Progress, Work
 from ...samples.design import Design
 from ...text.wording import quoted
 from .checks import cell_codes, check_design
-from .fit import members
+from .fit import means_by, members
 from .inputs import TermNames, as_modelled, model_terms
-from .layout import Layout, Stratum, added_basis, basis, means_by, term_name, triangle
+from .layout import Layout, Stratum, added_basis, basis, term_name, triangle
 
 
 def manova(
@@ -40,9 +42,18 @@ def manova(
     data = as_modelled(x, factors, covariates, blocks, subjects)
     layout = Layout(data, model_terms(data.design, interactions))
     check_design(layout)
+    if not has_manova(layout):
+        raise InputError(
+            f"MANOVA cannot take {layout.data.cloud.d:,} variables with these rows and terms. "
+            "Choose fewer variables, or use the robust model alone."
+        )
     result = manova_of(layout)
     Work.checked(0, None, progress).report(1)
     return result
+
+
+def has_manova(layout: Layout) -> bool:
+    return layout.data.cloud.d <= min(layout.whole.freedom, limits().variables)
 
 
 def manova_of(layout: Layout) -> TableResult:

@@ -16,21 +16,23 @@ from ...text.wording import listing, quoted, shortened
 from ..resampling.engine import LEVEL
 from ..resampling.holm import holm
 from .checks import can_be_fitted
-from .classical import classical_test
+from .classical import classical_test, has_manova
 from .estimates import fit_in
-from .fit import ModelFit
+from .fit import ModelFit, means_by
 from .flips import MOST_DF, Term, rotation_test
 from .inputs import TermNames, ordered_terms
-from .layout import Layout, Stratum, basis, means_by, term_name, triangle
+from .layout import Layout, Stratum, basis, term_name, triangle
 from .splines import KNOTS, Bend
 from .term_tests import as_tested
+from .variable_tests import variable_test
 
 _ROWS_FOR_EACH_COLUMN = 3  # with fewer, a curve would use up the rows that tell the noise
+_FLIPS = 199
 
 
 class Departures:
-    """Tests of columns that a model lacks, all from one fit of it. They rotate the scores, so no
-    seed or number of flips decides which model is fitted."""
+    """Tests of columns that a model lacks, all from one fit of it. They rotate the scores, or flip
+    them in a fixed way, so no seed or number of flips decides which model is fitted."""
 
     def __init__(self, layout: Layout, scores: str, work: Work) -> None:
         self.layout, self._scores, self._work = layout, scores, work
@@ -43,23 +45,24 @@ class Departures:
         """NaN if the rows cannot tell the columns from the model's own."""
         layout = self.layout
         stratum = next(it for it in (*layout.inner, layout.whole) if it.within == within)
-        if (layout.width + columns.shape[1]) * stratum.cloud.d > MOST_DF:
-            return np.nan
-        if stratum not in self._fits:
-            z: Floats = stratum.matrix @ basis(stratum.root)
-            try:
-                fit = fit_in(stratum, stratum.cloud, z, self._scores, self._work)
-            except InputError:  # the model fits exactly, so it lacks nothing
-                return np.nan
-            self._fits[stratum] = as_tested(stratum, z.__getitem__, z, fit, False), fit
-        (term, fit), columns = self._fits[stratum], columns[stratum.rows]
-        z = term.z
+        z: Floats = stratum.matrix @ basis(stratum.root)
+        columns = columns[stratum.rows]
         if stratum.absorbed is not None:
             columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
         added = columns - z @ np.asarray(z.T @ columns / len(z), float)
         own = added @ basis(triangle(added))
         if own.shape[1] < columns.shape[1]:
             return np.nan
+        if layout.by_variable or (layout.width + own.shape[1]) * stratum.cloud.d > MOST_DF:
+            fixed = replace(self._work, seed=0)
+            return variable_test(stratum, own, z, self._scores, _FLIPS, fixed).pvalue
+        if stratum not in self._fits:
+            try:
+                fit = fit_in(stratum, stratum.cloud, z, self._scores, self._work)
+            except InputError:  # the model fits exactly, so it lacks nothing
+                return np.nan
+            self._fits[stratum] = as_tested(stratum, z.__getitem__, z, fit, False), fit
+        term, fit = self._fits[stratum]
         return rotation_test(replace(term, columns=own.__getitem__), fit, self._work)
 
     @cached_property
@@ -143,7 +146,7 @@ def slope_notes(departures: Departures) -> Notes:
         return ()
     straight = replace(fuller, bends={}) if fuller.bends else fuller
     for term, pvalue in found.items():
-        classical = classical_test(straight, term).get("pvalue")
+        classical = classical_test(straight, term).get("pvalue") if has_manova(straight) else None
         beside = "" if classical is None else f"; classical {_small(classical)}"
         factor, covariate = (quoted([name]) for name in term)
         parts.append(f"along {covariate} differs by {factor} ({_small(pvalue)}{beside})")

@@ -13,10 +13,12 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
-from .fit import ModelFit, fit_scores, members
-from .layout import Layout, Stratum, added_basis, basis, means_by
+from .fit import ModelFit, fit_scores, means_by, medians_by, members
+from .layout import Layout, Stratum, added_basis, basis
+from .variable_fit import VariableFit, fit_variables
 
 OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged
+_STEADY = 0.95  # the share of normal rows that `steadied` does not cap
 _FEWEST_FOR_SPREAD = 5  # rows of a cell
 
 
@@ -25,10 +27,25 @@ class Stage:
     stratum: Stratum
     combinations: Floats  # of the design's columns, orthonormal: what was fitted
     own: Integers  # the columns whose coefficients come from this stage
-    fit: ModelFit
-    backward: Floats  # from whitened residuals to the variables' units
+    fit: ModelFit | VariableFit
+    unit: Floats  # of the fit's variables
     residuals: Floats  # in the variables' units
     distances: Floats
+
+    @property
+    def fitted(self) -> Floats:
+        """In the variables' units, without any levels."""
+        return self.stratum.matrix @ (self.combinations @ self.fit.coefficients * self.unit)
+
+    def steadied(self) -> Floats:
+        """The residuals, capped, over the share of a small shift that they then show. Least squares
+        on them moves, and varies, as a robust fit does."""
+        cells, d = self.stratum.design.groups.codes, len(self.unit)
+        if isinstance(self.fit, VariableFit):
+            return self.fit.capped / self.fit.slopes[cells] * self.unit
+        cap = np.sqrt(special.chdtri(d, 1 - _STEADY))
+        kept = cap / np.maximum(self.distances, cap)
+        return self.residuals * (kept / np.mean(kept * (1 - (kept < 1) / d)))[:, None]
 
 
 def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
@@ -37,30 +54,38 @@ def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[St
     cloud, width = layout.data.cloud, layout.width
     coefficients, left = np.zeros((width, cloud.d)), np.arange(width)
     stages: list[Stage] = []
-    strata = [it for it in layout.inner if it in layout.strata.values()] + [layout.whole]
+    strata = layout.fitted_strata
     for stratum, part in zip(strata, work.split(*[1.0] * len(strata)), strict=True):
         own = _told_by(stratum, layout, left)
         combinations = np.eye(width)[:, left] @ basis(stratum.root[:, left])
         rows = stratum.cloud
         if stages:
-            done = (layout.matrix @ coefficients)[stratum.rows]
-            rows = rows.with_values(rows.values - done)
+            moved = rows.in_same_frame if stratum.decorrelated else rows.with_values
+            rows = moved(rows.values - stratum.matrix @ coefficients)
         z, cells = stratum.matrix @ combinations, stratum.design.groups.codes
-        fit = fit_in(stratum, rows, z, scores, part)
-        found = combinations @ fit.coefficients * rows.unit
-        coefficients[own] = found[own]
-        residuals = rows.standardised - z @ fit.coefficients
-        if stratum.absorbed is not None and fit.levels is not None:
-            residuals -= fit.levels[stratum.absorbed]
+        fit: ModelFit | VariableFit
+        if layout.by_variable:
+            robust = scores_in(stratum, scores) != "identity"
+            fit = fit_variables(rows, z, stratum.absorbed, cells, robust, part)
+            residuals, distances = fit.residuals, _wide_distances(fit, cells)
         else:
+            fit = fit_in(stratum, rows, z, scores, part)
+            residuals, distances = rows.standardised - z @ fit.coefficients, _distances(fit, cells)
+            if stratum.absorbed is not None and fit.levels is not None:
+                residuals -= fit.levels[stratum.absorbed]
+        coefficients[own] = (combinations @ fit.coefficients * rows.unit)[own]
+        if stratum.absorbed is None:
             coefficients[0] += rows.centre - cloud.centre
-        backward = np.linalg.inv(fit.forward) * rows.unit
-        distances = _distances(fit, cells)
         stages.append(
-            Stage(stratum, combinations, own, fit, backward, residuals * rows.unit, distances)
+            Stage(stratum, combinations, own, fit, rows.unit, residuals * rows.unit, distances)
         )
         left = np.setdiff1d(left, own)
     return coefficients, stages
+
+
+def scores_in(stratum: Stratum, scores: str) -> str:
+    """The outliers of decorrelated rows were drawn in before."""
+    return "identity" if stratum.decorrelated else scores
 
 
 def _told_by(stratum: Stratum, layout: Layout, left: Integers) -> Integers:
@@ -78,7 +103,7 @@ def _told_by(stratum: Stratum, layout: Layout, left: Integers) -> Integers:
 
 def fit_in(stratum: Stratum, cloud: Cloud, z: Floats, scores: str, work: Work) -> ModelFit:
     """If the residuals are flat, the refusal names the variables."""
-    absorbed = stratum.absorbed
+    absorbed, scores = stratum.absorbed, scores_in(stratum, scores)
     try:
         return fit_scores(scores, cloud, z, absorbed, stratum.design.groups.codes, work)
     except InputError:
@@ -114,13 +139,29 @@ def _distances(fit: ModelFit, cells: Integers) -> Floats:
     return distances
 
 
+def _wide_distances(fit: VariableFit, cells: Integers) -> Floats:
+    """Each variable counts in its own spread. How they go together is unknown, so the lengths are
+    put on the scale of Mahalanobis distances by their own centre and spread, after Wilson and
+    Hilferty's cube root."""
+    d, scales = fit.capped.shape[1], np.sqrt(np.mean(fit.capped**2, axis=0)).clip(1e-12)
+    roots = np.mean((fit.residuals / scales) ** 2, axis=1) ** (1 / 3)
+    own = np.where(np.bincount(cells) >= _FEWEST_FOR_SPREAD, medians_by(cells, roots), 0)
+    usual, normal = max(float(np.median(roots)), 1 - 2 / (9 * d)), np.sqrt(2 / (9 * d))
+    offsets = roots / np.maximum(own, usual)[cells] - 1
+    spread = max(float(np.quantile(np.abs(offsets), 0.75)) / 1.15, normal)
+    return np.sqrt(d * (1 - normal**2 + offsets * normal / spread).clip(0) ** 3)
+
+
 def without_outliers(stage: Stage, cutoff: float | None = None) -> Floats:
     """The stratum's rows less their levels, with each outlier drawn in to a usual distance."""
     stratum, d = stage.stratum, stage.residuals.shape[1]
-    far = stage.distances > (cutoff or outlier_cutoff(d))
     rows = stratum.cloud.values - stratum.cloud.centre
-    drawn_in = stage.residuals[far] * (np.sqrt(d) / stage.distances[far, None])
-    rows[far] = rows[far] - stage.residuals[far] + drawn_in
+    if isinstance(stage.fit, VariableFit):
+        rows = rows - stage.residuals + stage.fit.capped * stage.unit
+    elif not stratum.decorrelated:
+        far = stage.distances > (cutoff or outlier_cutoff(d))
+        drawn_in = stage.residuals[far] * (np.sqrt(d) / stage.distances[far, None])
+        rows[far] = rows[far] - stage.residuals[far] + drawn_in
     if stratum.absorbed is not None:
         rows -= means_by(stratum.absorbed, rows)[stratum.absorbed]
     return rows / stratum.cloud.unit

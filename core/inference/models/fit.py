@@ -233,6 +233,22 @@ def _take_means_out(codes: Integers, rows: Floats, shares: Floats, means: Floats
             rows[i, j] -= means[code, j]
 
 
+def means_by(codes: Integers, rows: Floats) -> Floats:
+    sizes = np.bincount(codes)
+    if len(sizes) == 1:
+        return np.einsum("ij->j", rows)[None] / len(rows)
+    sums = np.zeros((len(sizes), rows.shape[1]))
+    _add_up(np.array(codes, np.intp), np.require(rows, float, ["C", "W"]), sums)
+    return sums / sizes[:, None]
+
+
+@kernel
+def _add_up(codes: Integers, rows: Floats, sums: Floats) -> None:
+    for i, code in enumerate(codes):
+        for j in range(rows.shape[1]):
+            sums[code, j] += rows[i, j]
+
+
 def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
     gram, products = np.zeros((z.shape[1],) * 2), np.zeros((z.shape[1], rows.shape[1]))
     for start in range(0, len(z), _ROWS_IN_CACHE):

@@ -1,7 +1,7 @@
 """The design matrix, and the stratum in which each term is tested."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -10,9 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...numerics.arrays import Floats, Integers
+from ...runtime.limits import limits
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
-from ...samples.labels import Labels, sums_by
+from ...samples.labels import Labels
+from ...samples.ties import has_rare_values
+from .fit import means_by
+from .flips import MOST_DF
 from .inputs import TermNames
 from .splines import Bend
 from .strata import absorbed_and_flipped, require_few_blocks, whole_blocks
@@ -51,11 +55,6 @@ def added_basis(root: Floats, own: Integers, others: Integers) -> tuple[Floats, 
     return z, x @ basis(root @ x)
 
 
-def means_by(codes: Integers, rows: Floats) -> Floats:
-    sizes = np.bincount(codes)
-    return sums_by(codes, rows, len(sizes)) / sizes[:, None]
-
-
 @dataclass(frozen=True, eq=False)
 class Stratum:
     """The rows as they are compared: all together, or within subjects or blocks."""
@@ -66,6 +65,7 @@ class Stratum:
     cloud: Cloud
     design: Design
     matrix: Floats  # less its means within the subjects or blocks
+    decorrelated: bool = False  # the rows and the matrix are what earlier visits did not foretell
 
     @cached_property
     def root(self) -> Floats:
@@ -74,6 +74,12 @@ class Stratum:
     @property
     def absorbed(self) -> Integers | None:
         return getattr(self.design, self.within).codes if self.within else None
+
+    @cached_property
+    def freedom(self) -> int:
+        """The rows, less all that is fitted to them."""
+        levels = 0 if self.absorbed is None else int(self.absorbed.max()) + 1
+        return len(self.rows) - levels - basis(self.root).shape[1]
 
     @property
     def units(self) -> Labels | None:
@@ -89,6 +95,9 @@ class Layout:
     data: Grouped
     terms: tuple[TermNames, ...]
     bends: Mapping[str, Bend] = field(default_factory=dict)  # by covariate
+    followed: Stratum | None = None  # where subjects missed visits, the decorrelated rows
+    times: tuple[str, ...] = ()  # the covariates that then tell when a visit was
+    never_whitened: bool = False
 
     @property
     def design(self) -> Design:
@@ -214,21 +223,60 @@ class Layout:
     @cached_property
     def strata(self) -> dict[TermNames, Stratum]:
         """Each term is tested in the innermost stratum that can tell all of it."""
-        return {
+        strata = {
             term: next((it for it in self.inner if self._tells(it, term)), self.whole)
             for term in self.terms
         }
+        if self.followed is None:
+            return strata
+        # A slope within subjects need not be that between them, so the two are not mixed.
+        apart = self.design.covariates.keys() - set(self.times)
+        return {
+            term: it
+            if it.within == "subjects" and self._changing(apart & {*term})
+            else self.followed
+            for term, it in strata.items()
+        }
+
+    @property
+    def fitted_strata(self) -> list[Stratum]:
+        """From the innermost. The last has all the rows."""
+        inner = [it for it in self.inner if it in self.strata.values()]
+        return [*inner, self.followed or self.whole]
+
+    @cached_property
+    def is_wide(self) -> bool:
+        """Whether the variables are too many, or the rows too few, to show how they go together."""
+        if self.followed is not None:
+            return replace(self, followed=None).is_wide
+        d = self.data.cloud.d
+        if d > limits().variables or self.width * d > MOST_DF:
+            return True
+        return d > 1 and min(it.freedom for it in (self.whole, *self.strata.values())) < 2 * d - 1
+
+    @cached_property
+    def by_variable(self) -> bool:
+        """Whether each variable is fitted by itself. Flips alone mislead where a cell may have only
+        one value by chance, so such variables take that way too, with its permutations."""
+        fewest = int(self.design.groups.sizes.min())
+        return (
+            self.never_whitened or self.is_wide or has_rare_values(self.data.cloud.values, fewest)
+        )
 
     def _tells(self, stratum: Stratum, term: TermNames) -> bool:
-        subjects = self.design.subjects
-        if stratum.within == "subjects" and subjects is not None:
-            first = np.unique(subjects.codes, return_index=True)[1][subjects.codes]
-            changes = np.zeros(len(first), bool)
-            for name in term:
-                factor = self.design.factors.get(name)
-                values = self.design.covariates[name] if factor is None else factor.codes
-                changes |= values != values[first]
-            if np.mean(np.bincount(subjects.codes, changes) > 0) < 0.5:
-                return False
+        if stratum.within == "subjects" and not self._changing(term):
+            return False
         added = added_basis(stratum.root, self.places[term], self.before(term))[1]
         return added.shape[1] == len(self.places[term])
+
+    def _changing(self, names: Iterable[str]) -> bool:
+        """Whether some of these columns change within at least half of the subjects."""
+        subjects = self.design.subjects
+        assert subjects is not None
+        first = np.unique(subjects.codes, return_index=True)[1][subjects.codes]
+        changes = np.zeros(len(first), bool)
+        for name in names:
+            factor = self.design.factors.get(name)
+            values = self.design.covariates[name] if factor is None else factor.codes
+            changes |= values != values[first]
+        return bool(np.mean(np.bincount(subjects.codes, changes) > 0) >= 0.5)

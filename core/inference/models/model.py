@@ -14,21 +14,22 @@ from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped
 from ...text.wording import listing, quoted
-from ..resampling.engine import checked_resamples
+from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
 from .checks import check_design
-from .classical import manova_of, pillai_trace, sums_of_squares
+from .classical import has_manova, manova_of, pillai_trace, sums_of_squares
 from .departures import Departures, curve_note, for_the_choice, slope_notes, with_curves
 from .diagnostics import diagnose
-from .estimates import Stage, fit_stages, outlier_cutoff, without_outliers
+from .estimates import outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
-from .fit import SCORES, fit_seconds
-from .flips import flip_seconds
+from .fit import SCORES
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import Layout, term_name, triangle
 from .result import ModelResult
-from .strata import whole_blocks
-from .term_tests import below_the_flips, ready_term
+from .term_tests import fitting_seconds, term_seconds, term_test
+from .whole_fit import WholeFit, fit_layout
+
+BY_VARIABLE = "by-variable"  # the code of a note
 
 
 @warns_of_notes
@@ -91,6 +92,7 @@ def fit_model(
     ModelResult
         With `.table` (a row for each term), `.coefficients`, `.fitted`, `.residuals`,
         `.diagnostics`, `.left_out` and `.notes`. `.plot()` draws the centres, profiles or lines.
+        With more variables than the rows can whiten, `.variables` has each one's adjusted p.
 
     Raises
     ------
@@ -127,37 +129,37 @@ def fit_model(
         layout = with_curves(departures)
         departures = departures.of(layout)
     notes += (*map(curve_note, layout.bends), *slope_notes(departures))
-    coefficients, stages = fit_stages(layout, scores, first)
-    tests = {}
-    for term, fitting, flipping in zip(layout.terms, parts[::2], parts[1::2], strict=True):
-        test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
-        test = below_the_flips(layout, term, test, flipping.part(1, 1))
+    fit, tests = fit_layout(layout, scores, first), {}
+    for term, part in zip(layout.terms, parts, strict=True):
+        test = term_test(fit.layout, term, scores, n_resamples, part)
         tests[term_name(term)] = for_the_choice(test) if layout.is_curve(term) else test
-    table = _table(layout, tests, _effect_sizes(layout, stages, scores))
-    if scores == "identity":
+    table = _table(fit.layout, tests, _effect_sizes(fit))
+    if scores == "identity" and has_manova(layout):
         classical = manova_of(layout)
         table["pillai"], table["pvalue_f"] = classical.table["pillai"], classical.table["pvalue"]
         notes += tuple(note for note in classical.notes if note.code == "no-manova")
     last.report(0.5)
     # Leverage is of the straight lines: any curve's last row has much say in where it ends.
     diagnostics, leverage_cutoff, row_notes = diagnose(
-        replace(layout, bends={}) if layout.bends else layout, stages
+        replace(layout, bends={}) if layout.bends else layout, fit.plain_stages
     )
     converged = all(test.converged for test in tests.values()) and all(
-        stage.fit.converged for stage in stages
+        stage.fit.converged for stage in fit.stages
     )
-    notes += _fit_notes(scores, tests, converged) + _term_notes(tests, cloud.notes) + row_notes
+    notes += fit.notes + _fit_notes(fit, tests, converged)
+    notes += _term_notes(tests, cloud.notes) + row_notes
 
     def labelled(rows: Floats) -> pd.DataFrame:
         return pd.DataFrame(rows, diagnostics.index, list(cloud.columns))
 
-    offsets = layout.matrix @ coefficients
+    offsets = layout.matrix @ fit.coefficients
     work.report(1)
     return ModelResult(
         method=scores,
         table=table,
+        variables=_variables(tests, table),
         terms=layout.terms,
-        coefficients=_in_own_units(layout, coefficients),
+        coefficients=_in_own_units(layout, fit.coefficients),
         fitted=labelled(cloud.centre + offsets),
         residuals=labelled(cloud.values - cloud.centre - offsets),
         diagnostics=diagnostics,
@@ -174,11 +176,9 @@ def fit_model(
         seed=work.seed,
         converged=converged,
         tests=tests,
-        layout=layout,
+        fit=fit,
         given=data,
         far=far,
-        stages=stages,
-        layout_coefficients=coefficients,
         notes=distinct(data.cloud.notes, notes),
     )
 
@@ -189,37 +189,45 @@ def model_cost(data: Grouped, interactions: Any = True, n_resamples: int = 9999)
 
 
 def _seconds(layout: Layout, n_resamples: int) -> list[float]:
-    """For the whole fit, each term's fit and flips, and the diagnostics."""
-    (n, d), width, subjects = layout.data.cloud.values.shape, layout.width, layout.design.subjects
-    fit = fit_seconds(n, d) + n * width * (4e-8 + 4e-9 * (d + width)) + 1e-10 * (width * d) ** 3
-    if subjects is not None or whole_blocks(layout.design) is not None:
-        fit *= 4  # a level for each makes the steps dearer, and more of them
-    fit += 3e-3
+    """For the whole fit, each term, and the diagnostics."""
+    fit = fitting_seconds(layout)
     # Before it, the covariates are checked against a fit of their own.
     checks = len(layout.design.covariates) * (2 + len(layout.design.factors))
-    seconds = [fit * (1 + bool(checks) + checks / 3)]
-    units = n if subjects is None else len(subjects.names)
-    for term in layout.terms:
-        df = layout.term_width(term) * d
-        flips = n_resamples * flip_seconds(units, df)
-        seconds += [fit + 1e-10 * n * df * width * d, flips + 1e-4]
-    return [*seconds, fit / 2]
+    terms = (sum(term_seconds(layout, term, n_resamples)) for term in layout.terms)
+    return [fit * (1 + bool(checks) + checks / (1 if layout.by_variable else 3)), *terms, fit / 2]
 
 
-def _effect_sizes(layout: Layout, stages: list[Stage], scores: str) -> dict[TermNames, float]:
-    sizes = {}
-    for stage in stages:
-        rows = without_outliers(stage, np.inf if scores == "identity" else None)
-        root = triangle(stage.stratum.matrix, rows)
-        for term, stratum in layout.strata.items():
-            if stratum is stage.stratum:
-                hypothesis, error, _ = sums_of_squares(layout, term, root)
-                if layout.is_curve(term):  # one covariate, so its strongest direction counts
-                    directions = np.linalg.qr(np.vstack([hypothesis, error]))[0]
-                    sizes[term] = float(np.linalg.norm(directions[: len(hypothesis)], 2) ** 2)
-                else:
-                    sizes[term] = pillai_trace(hypothesis, error) / min(hypothesis.shape)
+def _effect_sizes(fit: WholeFit) -> dict[TermNames, float]:
+    layout, sizes = fit.layout, {}
+    for stage in fit.stages:
+        rows = without_outliers(stage, np.inf if fit.scores == "identity" else None)
+        root = np.hstack([stage.stratum.matrix, rows]) / np.sqrt(len(rows))
+        if not layout.is_wide:
+            root = triangle(stage.stratum.matrix, rows)
+        for term in (term for term, it in layout.strata.items() if it is stage.stratum):
+            hypothesis, error, _ = sums_of_squares(layout, term, root)
+            if layout.is_wide:
+                explained, left = np.sum(hypothesis**2, axis=0), np.sum(error**2, axis=0)
+                varying = explained + left > 1e-20
+                shares = explained[varying] / (explained + left)[varying]
+                sizes[term] = float(shares.sum() / max(len(shares), 1))
+            elif layout.is_curve(term):  # one covariate, so its strongest direction counts
+                directions = np.linalg.qr(np.vstack([hypothesis, error]))[0]
+                sizes[term] = float(np.linalg.norm(directions[: len(hypothesis)], 2) ** 2)
+            else:
+                sizes[term] = pillai_trace(hypothesis, error) / min(hypothesis.shape)
     return sizes
+
+
+def _variables(tests: dict[str, TestResult], table: pd.DataFrame) -> pd.DataFrame | None:
+    """No variable is found for a term that is not."""
+    parts = [
+        own.assign(term=name, pvalue_adjusted=own["pvalue_adjusted"].clip(least * (least > LEVEL)))
+        for (name, test), least in zip(tests.items(), table["pvalue_adjusted"], strict=True)
+        if (own := test.tables.get("variables")) is not None
+    ]
+    columns = ["term", "variable", "pvalue", "pvalue_adjusted"]
+    return pd.concat(parts, ignore_index=True)[columns] if parts else None
 
 
 def _table(
@@ -260,10 +268,19 @@ def _in_own_units(layout: Layout, coefficients: Floats) -> pd.DataFrame:
     return pd.DataFrame(np.vstack(list(parts.values())), names, list(layout.data.cloud.columns))
 
 
-def _fit_notes(scores: str, tests: dict[str, TestResult], converged: bool) -> Notes:
+def _fit_notes(fit: WholeFit, tests: dict[str, TestResult], converged: bool) -> Notes:
     notes: Notes = ()
-    share = max(test.details["inner_share"] for test in tests.values())
-    if scores == "huber" and share > 0.5:
+    if fit.layout.by_variable:
+        cause = "A variable has one value so often that a cell may hardly have another"
+        if fit.layout.is_wide:
+            cause = f"These rows cannot show how {fit.layout.data.cloud.d:,} variables go together"
+        text = f"{cause}, so each variable is fitted by itself, in its own spread."
+        notes += (info(BY_VARIABLE, text),)
+    elif (
+        fit.scores == "huber"
+        and fit.layout.followed is None
+        and (share := max(test.details["inner_share"] for test in tests.values())) > 0.5
+    ):
         text = (
             f"With so few distinct rows, the fit counts {share:.0%} of them in full instead of "
             "half, and resists fewer outliers."

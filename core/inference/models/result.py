@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Integers
 from ...results import Result, TestResult
 from ...samples.design import Grouped
 from ...text.wording import counted
-from .estimates import Stage
 from .inputs import TermNames
 from .layout import Layout
+from .whole_fit import WholeFit
 
 _NOT_EXPORTED = {"export": False}
 
@@ -36,6 +36,11 @@ class ModelResult(Result):
     flipped, n_units   "rows", "subjects" or "blocks", and how many
     pillai, pvalue_f   with "identity": Pillai's trace and its F p-value
 
+    Where each variable is fitted by itself, as a note then says, the statistic is a standard score
+    with no large-sample p, and the effect size of a wide model is the variables' mean. `variables`
+    then has the `pvalue` of each `term` and `variable`, and `pvalue_adjusted` for the number of
+    variables. Otherwise it is None.
+
     `coefficients` has a column for each variable. Its rows are "Intercept" (first levels,
     covariates at 0, blocks averaged), "sp[O]" (that level less the first), "CL" (the slope per
     unit), "sp[O]:sex[F]" and so on. For a covariate in `curved`, these are of the straight line
@@ -55,6 +60,7 @@ class ModelResult(Result):
 
     method: str  # the scores
     table: pd.DataFrame
+    variables: pd.DataFrame | None
     terms: tuple[TermNames, ...]
     coefficients: pd.DataFrame = field(metadata=_NOT_EXPORTED)
     fitted: pd.DataFrame = field(metadata=_NOT_EXPORTED)
@@ -74,11 +80,13 @@ class ModelResult(Result):
     converged: bool
     tests: dict[str, TestResult] = field(metadata=_NOT_EXPORTED)  # by term, with its own notes
     # For the follow-ups:
-    layout: Layout = field(metadata=_NOT_EXPORTED)
+    fit: WholeFit = field(metadata=_NOT_EXPORTED)
     given: Grouped = field(metadata=_NOT_EXPORTED)  # with the rows left out
     far: dict[str, Integers] = field(metadata=_NOT_EXPORTED)  # their places there, by covariate
-    stages: list[Stage] = field(metadata=_NOT_EXPORTED)
-    layout_coefficients: Floats = field(metadata=_NOT_EXPORTED)
+
+    @property
+    def layout(self) -> Layout:
+        return self.fit.layout
 
     def _lines(self) -> list[str]:
         return [

@@ -14,13 +14,15 @@ from ...text.numbers import format_p
 from ...text.wording import counted
 from ..resampling.engine import LEVEL, ReadyTest
 from .checks import cell_codes
-from .estimates import fit_in
-from .fit import ModelFit
-from .flips import Term, flip_test, rotation_test
+from .estimates import fit_in, scores_in
+from .fit import ModelFit, fit_seconds
+from .flips import Term, flip_seconds, flip_test, rotation_test
 from .inputs import TermNames
-from .layout import Layout, Stratum, added_basis
+from .layout import Layout, Stratum, added_basis, basis
 from .strata import FEWEST_UNITS
 from .uneven import steepness
+from .variable_fit import variable_fit_seconds
+from .variable_tests import FLIPS_FOR_NO_LAW, resample_seconds, variable_test
 
 ROTATED = "below-the-flips"  # the code of a note
 _LITTLE_WITHIN = 0.1  # of a covariate's variance
@@ -44,7 +46,64 @@ def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[
     return as_tested(stratum, lambda rows: matrix[rows] @ own, z, fit, alone), fit
 
 
-def below_the_flips(layout: Layout, term: TermNames, test: TestResult, work: Work) -> TestResult:
+def term_test(
+    layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
+) -> TestResult:
+    if layout.by_variable:
+        test, stratum = (
+            each_variables_test(layout, term, scores, n_resamples, work),
+            layout.strata[term],
+        )
+        doubts = _few_units(stratum, term) if test.pvalue > LEVEL else ()
+        notes = test.notes + _covariate_notes(layout, term, stratum) + doubts
+        return dataclasses.replace(test, notes=notes)
+    fitting, flipping = work.split(*term_seconds(layout, term, n_resamples))
+    test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
+    return _below_the_flips(layout, term, test, flipping.part(1, 1))
+
+
+def each_variables_test(
+    layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
+) -> TestResult:
+    stratum = layout.strata[term]
+    others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
+    x, z = stratum.matrix @ own, stratum.matrix @ others
+    return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
+
+
+def contrast_test(
+    layout: Layout, row: Floats, scores: str, n_resamples: int, work: Work
+) -> TestResult:
+    """Of one combination of the coefficients, in the innermost stratum that can tell it."""
+    for stratum in layout.fitted_strata:
+        every = basis(stratum.root)
+        if np.allclose(every @ np.linalg.lstsq(every, row)[0], row, atol=1e-7):
+            break
+    turned = stratum.matrix @ (every @ np.linalg.qr((row @ every)[:, None], mode="complete")[0])
+    x, z = turned[:, :1], turned[:, 1:]
+    return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
+
+
+def fitting_seconds(layout: Layout) -> float:
+    (n, d), width = layout.data.cloud.values.shape, layout.width
+    if layout.by_variable:
+        return variable_fit_seconds(n, d, width)
+    fit = fit_seconds(n, d) + n * width * (4e-8 + 4e-9 * (d + width)) + 1e-10 * (width * d) ** 3
+    # A level for each subject makes the steps dearer.
+    return 3e-3 + fit * (1 if layout.whole.units is None else 2)
+
+
+def term_seconds(layout: Layout, term: TermNames, n_resamples: int) -> tuple[float, float]:
+    """For its fit, and for its flips."""
+    (n, d), k, units = layout.data.cloud.values.shape, layout.term_width(term), layout.whole.units
+    if layout.by_variable:
+        each = 2 * resample_seconds(n, d, k, layout.width)
+        return fitting_seconds(layout), (n_resamples or FLIPS_FOR_NO_LAW) * each
+    each = flip_seconds(n if units is None else len(units.names), k * d)
+    return fitting_seconds(layout) + 1e-10 * n * k * layout.width * d * d, n_resamples * each + 1e-4
+
+
+def _below_the_flips(layout: Layout, term: TermNames, test: TestResult, work: Work) -> TestResult:
     """A few units may give the least p that they can, and that be too large to outlast the
     adjustment for the other terms. Rotations then say how much lower it lies. They take least
     squares, since capped scores are too alike to pass for normal."""

@@ -129,7 +129,7 @@ def test_the_fit_of_more_rows_than_one_chunk_holds():
     rng = np.random.default_rng(0)
     y, c = rng.normal(size=(4_500, 2)), rng.normal(size=4_500)
     u = slow_fit(y, np.column_stack([np.ones(4_500), c]))[0]
-    found = fit_model(y, covariates=c, n_resamples=0).stages[0].fit.scores
+    found = fit_model(y, covariates=c, n_resamples=0).fit.stages[0].fit.scores
     np.testing.assert_allclose(norm(found, axis=1), norm(u, axis=1), atol=1e-6)
 
 

@@ -9,8 +9,7 @@ import pandas as pd
 from ....numerics.arrays import Floats, Integers
 from ....samples.design import Design
 from ....samples.labels import sums_by
-from ...models.fit import members
-from .scores import means_by
+from ...models.fit import means_by, members
 
 MOST_PERMUTED = 2_000
 _SMALL_STRATUM = 50  # cases

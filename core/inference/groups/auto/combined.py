@@ -21,7 +21,7 @@ from ....results import TestResult
 from ....runtime.limits import Limits
 from ....runtime.work import Work
 from ....samples.design import Grouped
-from ...models.fit import fit_seconds
+from ...models.fit import fit_seconds, means_by
 from ...record import GroupTest
 from ...resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
 from ...resampling.holm import holm
@@ -29,7 +29,7 @@ from ...resampling.schemes import Relabellings
 from . import ratios
 from .cases import MOST_PERMUTED
 from .looks import LARGEST, Looks, look_at
-from .scores import MOST_WHITENED, means_by
+from .scores import MOST_WHITENED
 
 Tally = list[tuple[Floats, Floats]]  # for each batch: d times the least p; each variable's count
 _FEWEST_RARE = 5  # as for the χ² test of a table

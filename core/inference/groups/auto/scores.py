@@ -11,7 +11,7 @@ from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
 from ....scatter.diagonal import scales_of
-from ...models.fit import centred_within, fit_rows, fit_scores, for_its_tails
+from ...models.fit import fit_rows, fit_scores, for_its_tails, means_by
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
@@ -98,10 +98,3 @@ def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | N
     if len(kept) == cloud.d:
         return cloud
     return Cloud(cloud.values[:, kept], tuple(cloud.columns[j] for j in kept))
-
-
-def means_by(codes: Integers, rows: Floats) -> Floats:
-    sizes = np.bincount(codes)
-    if len(sizes) == 1:
-        return np.einsum("ij->j", rows)[None] / len(rows)
-    return centred_within(codes, rows, 1 / sizes[codes], len(sizes))[1]

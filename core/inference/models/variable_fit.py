@@ -1,0 +1,176 @@
+"""Huber's fit of each variable by itself: least squares, but a far residual counts as if at a cap.
+
+It needs no scatter, so it exists for any ties and any number of variables. Unlike a median, it
+moves with every row within the cap, so it sees a shift in tied values.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...numerics.arrays import Floats, Integers, column_medians
+from ...runtime.work import Work
+from ...samples.cloud import Cloud
+from .fit import means_by, members
+
+CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
+_MOST_STEPS = 500
+_MOSTLY_TIED = 0.4  # of the deviations are 0; in blocks of three, a third always are
+_FEW_OTHERS = 4  # values off its median cannot show a cell's spread
+_UNSEEN = 3.5  # steps² over the size: the variance whose interval is the "rule of three"
+
+
+@dataclass(frozen=True, eq=False)
+class VariableFit:
+    """Of `cloud.standardised` on z, and on a level of its own for each absorbed label."""
+
+    coefficients: Floats  # [column of z, variable]
+    levels: Floats | None  # [absorbed label, variable]
+    residuals: Floats
+    capped: Floats
+    slopes: Floats  # [cell, variable]: how much of a small shift the capped residuals show
+    unseen: Floats  # [cell, variable]: the variance that a cell of nearly equal values may hide
+    converged: bool
+
+
+def fit_variables(
+    cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, robust: bool, work: Work
+) -> VariableFit:
+    """z is centred within the `absorbed` labels. A wide cell has a wider cap."""
+    rows, space, rounding = cloud.standardised, _Space(z, absorbed), rounding_of(cloud)
+    deviations = _polished(rows, absorbed, cells, rounding)
+    steps, sizes = _usual(deviations), np.bincount(cells)[:, None]
+    caps, converged = np.full((1, cloud.d), np.inf), True
+    if robust:
+        fitted, caps, converged = _huber(rows, space, deviations, cells, 1e-11, work)
+        caps = caps[cells]
+    else:
+        fitted = space.fitted(rows)
+    residuals = rows - fitted
+    residuals[np.abs(residuals) <= rounding] = 0.0
+    capped, inside = residuals.clip(-caps, caps), (np.abs(residuals) <= caps) * 1.0
+    if absorbed is not None:  # in a small block, a capped row blunts its fellows too
+        counts = np.bincount(absorbed)[absorbed, None]
+        fellows = (means_by(absorbed, inside)[absorbed] * counts).clip(1)
+        inside *= np.where(counts > 1, (1 - 1 / fellows) * counts / (counts - 1).clip(1), 1)
+    others = means_by(cells, (deviations != 0) * 1.0)
+    variances = np.minimum(np.mean(capped**2, axis=0), _UNSEEN * steps**2 / sizes)
+    hidden = (others * sizes < _FEW_OTHERS - 0.5) & (others < 0.5)
+    return VariableFit(
+        space.inverse @ fitted,
+        None if absorbed is None else means_by(absorbed, fitted),
+        residuals,
+        capped,
+        np.maximum(means_by(cells, inside), 1 / sizes),
+        (variances - means_by(cells, capped**2)).clip(0) * hidden,
+        converged,
+    )
+
+
+def weighted_scores(
+    cloud: Cloud, z: Floats, absorbed: Integers | None, weights: Floats, robust: bool, work: Work
+) -> Floats:
+    """The capped residuals of the rows times their weights. No cell plays a part in them."""
+    rows, space = cloud.standardised * weights[:, None], _Space(z * weights[:, None], absorbed)
+    if robust:
+        cells = np.zeros(cloud.n, np.intp)
+        deviations = _polished(cloud.standardised, absorbed, cells, rounding_of(cloud))
+        fitted, caps, _ = _huber(rows, space, deviations * weights[:, None], cells, 1e-3, work)
+        rows = (rows - fitted).clip(-caps, caps)
+    return rows - space.fitted(rows)
+
+
+def rounding_of(cloud: Cloud) -> Floats:
+    """For each standardised variable."""
+    return 1e-12 + 2e-15 * np.abs(cloud.centre) / cloud.unit
+
+
+def variable_fit_seconds(n: int, d: int, columns: int) -> float:
+    return 3e-3 + n * (d * (2e-7 + 4e-9 * columns) + 2e-8 * columns**2)
+
+
+class _Space:
+    def __init__(self, z: Floats, absorbed: Integers | None) -> None:
+        self.z, self.absorbed = z, absorbed
+        self.inverse = np.linalg.solve(z.T @ z, z.T)
+        self.freedom = len(z) - z.shape[1] - (0 if absorbed is None else absorbed.max() + 1)
+
+    def fitted(self, values: Floats) -> Floats:
+        fitted = self.z @ (self.inverse @ values)
+        if self.absorbed is not None:
+            fitted += means_by(self.absorbed, values)[self.absorbed]
+        return fitted
+
+
+def _polished(rows: Floats, absorbed: Integers | None, cells: Integers, rounding: Floats) -> Floats:
+    """The rows less their labels' medians. Tied values stay tied, as under no other fit."""
+    for codes in [cells] if absorbed is None else [absorbed, cells] * (3 if cells.any() else 1):
+        rows = rows - _medians_by(codes, rows)[codes]
+    rows[np.abs(rows) <= rounding] = 0.0
+    return rows
+
+
+def _medians_by(codes: Integers, rows: Floats) -> Floats:
+    if codes.max() > rows.shape[1]:
+        return pd.DataFrame(rows).groupby(codes).median().to_numpy()
+    return np.array([column_medians(rows[own]) for own in members(codes)])
+
+
+def _usual(deviations: Floats) -> Floats:
+    """The median size of those that are not 0, so that a rare answer is no outlier; or 1."""
+    sizes = np.abs(deviations.T, order="C")
+    sizes.sort(axis=1)
+    (d, n), zeros = sizes.shape, np.sum(sizes == 0, axis=1)
+    middle = np.minimum([(zeros + n - 1) // 2, (zeros + n) // 2], n - 1)
+    return np.where(zeros < n, sizes[np.arange(d), middle].mean(axis=0), 1.0)
+
+
+def _huber(
+    rows: Floats, space: _Space, deviations: Floats, cells: Integers, tol: float, work: Work
+) -> tuple[Floats, Floats, bool]:
+    """The fitted values, each cell's caps, and whether it converged."""
+
+    def caps_of(deviations: Floats) -> Floats:
+        usual = _usual(deviations)[None]
+        if cells.any():
+            usual = np.maximum(usual, _medians_by(cells, np.abs(deviations)))
+        return CAP * usual
+
+    caps, spread = caps_of(deviations), cells if cells.any() else slice(None)
+    fitted = space.fitted(rows - deviations + deviations.clip(-caps[spread], caps[spread]))
+    converged = _descend(rows, fitted, space, caps[spread], tol, work.part(0, 0.7))
+    # The medians know of no covariate, so the fit may leave far less than they did.
+    untied = np.mean(deviations == 0, axis=0) < _MOSTLY_TIED
+    closer = caps_of(rows - fitted) * np.sqrt(len(rows) / max(space.freedom, 1))
+    tight = np.flatnonzero(untied & (2 * closer.min(axis=0) < caps.min(axis=0)))
+    if len(tight):
+        caps[:, tight], some = closer[:, tight].clip(1e-9), fitted[:, tight]
+        given = rows[:, tight], some, space, caps[spread][:, tight]
+        converged &= _descend(*given, tol, work.part(0.7, 1))
+        fitted[:, tight] = some
+    return fitted, caps, converged
+
+
+def _descend(
+    rows: Floats, fitted: Floats, space: _Space, caps: Floats, tol: float, work: Work
+) -> bool:
+    """Fit the capped residuals again and again, in place. That alone would creep towards a distant
+    answer by one cap a step, so the stride doubles while it still leads downhill."""
+    active, stride, residuals = np.arange(rows.shape[1]), np.ones(rows.shape[1]), rows - fitted
+    for index in range(_MOST_STEPS):
+        step = space.fitted(residuals.clip(-caps, caps))
+        moving = np.flatnonzero(np.abs(step).max(axis=0) > tol * caps.min(axis=0) + 1e-15)
+        if not len(moving):
+            return True
+        if len(moving) < len(active):
+            active, stride = active[moving], stride[moving]
+            step, residuals, caps = step[:, moving], residuals[:, moving], caps[:, moving]
+        if index:
+            ahead = (residuals - 2 * stride * step).clip(-caps, caps)
+            stride = np.where(np.einsum("ij,ij->j", ahead, step) > 0, 2 * stride, 1.0)
+        step *= stride
+        residuals -= step
+        fitted[:, active] += step
+        work.step(index).report(0)
+    return False

@@ -1,0 +1,162 @@
+"""Subjects who leave early: each visit is judged by what the subject's earlier ones foretold.
+
+A level for each subject takes a bad visit for part of that level, so when subjects leave after one,
+the others seem to change. What was not foretold has no such bias, provided that leaving depends
+only on what was already measured. That is a mixed model's assumption too.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...notes import Note, info
+from ...numerics.arrays import Floats, Integers
+from ...samples.design import Design
+from ...text.wording import counted
+from .estimates import Stage
+from .fit import means_by
+from .layout import Layout, Stratum
+from .strata import whole_blocks
+
+LEFT_EARLY = "left-early"  # the code of a note
+_ROWS_FOR_EACH_COLUMN = 6
+_MOST_STEPS = 50
+
+
+def times_of(design: Design) -> list[str]:
+    """The covariates that tell when a visit was: they follow a schedule that the subjects share,
+    or the subjects with fewer rows have only their earlier values."""
+    assert design.subjects is not None
+    codes, counts, found = design.subjects.codes, design.subjects.sizes, []
+    for name, values in design.covariates.items():
+        means = means_by(codes, values[:, None] - values[0])[:, 0]
+        if np.allclose(values - values[0], means[codes], 1e-12, 0):
+            continue
+        tied = np.corrcoef(means, counts)[0, 1] if np.ptp(means) and np.ptp(counts) else 0.0
+        if len(np.unique(values)) <= 2 * counts.max() or tied > max(0.5, 3 / len(counts) ** 0.5):
+            found.append(name)
+    return found
+
+
+def visits_of(design: Design) -> Integers | None:
+    """Each row's visit, counted from 0 in its subject; None unless some subjects have fewer."""
+    subjects = design.subjects
+    if subjects is None:
+        return None
+    keys: list[Any] = [design.covariates[name] for name in times_of(design)]
+    for labels in filter(None, (design.blocks, design.groups.arranged())):
+        # Later visits are the less attended; where that is equal, they come later in the order.
+        keys += [-labels.meet(subjects)[labels.codes], labels.codes]
+    order = np.lexsort([*keys[::-1], subjects.codes])
+    fresh = np.any([np.diff(it[order], prepend=-np.inf) != 0 for it in (subjects.codes, *keys)], 0)
+    numbers, visits = np.cumsum(fresh), np.empty(len(order), np.intp)
+    visits[order] = numbers - np.repeat(
+        numbers[np.cumsum(subjects.sizes) - subjects.sizes], subjects.sizes
+    )
+    return visits if np.ptp(_counts(subjects.codes, visits)) else None
+
+
+def _counts(subjects: Integers, visits: Integers) -> Integers:
+    counts = np.zeros(subjects.max() + 1, np.intp)
+    np.maximum.at(counts, subjects, visits + 1)
+    return counts
+
+
+def left_early_note(design: Design, visits: Integers) -> Note:
+    assert design.subjects is not None
+    counts = _counts(design.subjects.codes, visits)
+    text = (
+        f"Of the {counted(len(counts), 'subject')}, {np.sum(counts < counts.max()):,} missed "
+        "visits. Each visit is judged against what the subject's earlier ones foretold, as in a "
+        "mixed model. That is right if staying away depends only on what was already measured."
+    )
+    return info(LEFT_EARLY, text)
+
+
+def _earlier(subjects: Integers, visits: Integers, rows: Floats) -> Floats:
+    """[kind, row, column]: what each row's subject showed before, or 0. The kinds add up to its
+    mean, its last visit, and the mean over the count of visits, since more foretell more."""
+    keys = subjects * (visits.max() + 1) + visits
+    _, first, cases = np.unique(keys, return_index=True, return_inverse=True)
+    means, counts = means_by(cases, rows), visits[first]
+    before, each = np.cumsum(means, axis=0) - means, 1 / counts.clip(1)[:, None]
+    mean = (before - before[np.arange(len(means)) - counts]) * each
+    last = np.roll(means, 1, axis=0) * (counts > 0)[:, None]
+    return np.array([mean, last - mean, mean * (each - 1)])[:, cases]
+
+
+def with_visits(
+    layout: Layout, visits: Integers, coefficients: Floats, stages: list[Stage], robust: bool
+) -> Layout:
+    """The layout with its decorrelated stratum, from the fit with a level for each subject."""
+    design, cloud, width = layout.design, layout.data.cloud, layout.width
+    assert design.subjects is not None
+    rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
+    both, later = np.hstack([layout.matrix, rows]), visits > 0
+    room = int(later.sum()) // _ROWS_FOR_EACH_COLUMN
+    earlier = _earlier(design.subjects.codes, visits, both)[: np.clip(room * cloud.d, 1, 3)]
+    found: Floats = coefficients / cloud.unit
+    for _ in range(_MOST_STEPS):
+        residuals = rows - layout.matrix @ found
+        past = earlier[..., width:] - earlier[..., :width] @ found
+        shares, scale = _foretelling(residuals, past, later, layout.by_variable)
+        new = both - np.tensordot(shares, earlier, 1)
+        new[later] /= scale
+        new = _within_blocks(layout, new)
+        # Taking out each variable's own past allows for the error in those shares, and for
+        # variables that persist more than others.
+        if kinds := room // cloud.d:
+            columns = np.hstack(list(past[:kinds]))
+            new -= columns @ np.linalg.lstsq(columns, new, 1e-7)[0]
+        found, old = np.linalg.lstsq(new[:, :width], new[:, width:])[0], found
+        if np.abs(found - old).max() < 1e-9:
+            break
+    values, whole = cloud.in_same_frame(cloud.centre + new[:, width:] * cloud.unit), layout.whole
+    stratum = Stratum("", whole.flipped, whole.rows, values, design, new[:, :width], True)
+    return replace(layout, followed=stratum, times=tuple(times_of(design)))
+
+
+def _steadied(layout: Layout, coefficients: Floats, stages: list[Stage]) -> Floats:
+    """The standardised rows with outliers drawn in: first the subjects' means, then the changes.
+
+    Capping what was not foretold would be simpler. But under skew its centre is not 0, and differs
+    between a first visit and a later one, which would pass for a change.
+    """
+    assert layout.design.subjects is not None
+    rows = layout.matrix @ coefficients + stages[-1].steadied()
+    for stage in stages:
+        if stage.stratum.within == "subjects":
+            own, codes = stage.stratum.rows, stage.stratum.absorbed
+            assert codes is not None
+            changes = stage.fitted + stage.steadied()
+            rows[own] = changes + means_by(codes, rows[own] - changes)[codes]
+    return rows / layout.data.cloud.unit
+
+
+def _foretelling(
+    residuals: Floats, past: Floats, later: Integers, by_variable: bool
+) -> tuple[Floats, float]:
+    """The share of each kind of past that lasts, in all variables alike; and the spread of the rest
+    beside that of a first visit."""
+    if by_variable:
+        scales = np.sqrt(np.mean(residuals**2, axis=0)).clip(1e-9)
+        residuals, past = residuals / scales, past / scales
+    else:
+        forward = np.linalg.pinv(np.linalg.qr(residuals, mode="r"))
+        residuals, past = residuals @ forward, past @ forward
+    now, then = residuals[later].ravel(), past[:, later].reshape(len(past), -1)
+    shares = np.linalg.lstsq(then @ then.T, then @ now, 1e-10)[0]
+    ratio = np.mean((now - shares @ then) ** 2) / max(np.mean(residuals[~later] ** 2), 1e-300)
+    return shares, float(np.sqrt(np.clip(ratio, 1e-8, 1e4)))
+
+
+def _within_blocks(layout: Layout, columns: Floats) -> Floats:
+    """Many blocks have no columns, so each one's level is taken out here, but for their mean."""
+    blocks = whole_blocks(layout.design)
+    if blocks is None or layout.whole in layout.strata.values():
+        return columns
+    constant = columns[:, :1]
+    products = means_by(blocks.codes, constant * columns)
+    overall = blocks.sizes @ products
+    return columns - constant * (products / products[:, :1] - overall / overall[0])[blocks.codes]
