@@ -7,11 +7,12 @@ import numpy as np
 from ....numerics.arrays import Floats, Integers
 from ....runtime.work import Work
 from ....samples.design import Grouped
+from ...models.fit import means_by
 from ...record import rows_for_a_shape
 from . import ratios
 from .cases import Cases
 from .own_centres import capped, straightened
-from .scores import Scores, means_by, offsets_of, variable_scores, whitened_scores
+from .scores import Scores, offsets_of, variable_scores, whitened_scores
 
 WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
 
