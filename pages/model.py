@@ -3,6 +3,7 @@
 import streamlit as st
 
 from core.analyses.model import Model
+from core.answers.model_variables import names_variables
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.model import choosing, fitted, follow_up, picture
@@ -21,7 +22,12 @@ whose statistic is at least as large. No row changes places with another, so the
 in spread and shape.
 
 **Repeated measures.** With a subject column, all the rows of one subject flip together. For a term
-that varies within subjects, such as time, each subject's own level is taken out first.
+that varies within subjects, such as time, each subject's own level is taken out first. If some
+subjects missed visits, each visit is instead judged against what their earlier ones foretold.
+
+**Many variables.** With too few rows to whiten them, or with rare values, each variable is fitted
+by itself. A term is tested by the sum and the largest of the shares that it explains of them. Where
+the rows can be permuted, that is done too, and the larger p counts.
 
 **MANOVA** tests the same terms with means, and assumes normal residuals of equal spread. When it
 disagrees, look at the residuals.
@@ -60,9 +66,12 @@ if found is not None:
         classical = fitted.terms(found, outcomes, cautions)
     with right:
         picture.section(found)
-    section = controls.section("model-next", SECTIONS)
+    first = {"variables": "Which variables?"} if names_variables(found.model) else {}
+    section = controls.section("model-next", first | SECTIONS)
     with st.container():
-        if section == "differences":
+        if section == "variables":
+            follow_up.variables(found)
+        elif section == "differences":
             follow_up.differences(found)
         elif section == "rows":
             follow_up.unusual_rows(found)

@@ -7,20 +7,22 @@ from typing import Any, Self
 
 from ..answers import model as words
 from ..answers import model_post_hoc as after
+from ..answers import model_variables as each
 from ..answers.methods_text import Sources
+from ..answers.model_methods import on_model, on_post_hocs
 from ..answers.model_post_hoc import Plan, PostHoc
 from ..errors import InputError
 from ..figures.models import pictures
 from ..figures.models.residuals import influence_figure
 from ..inference.models.after import Estimates
-from ..inference.models.checks import check_design
-from ..inference.models.classical import manova
+from ..inference.models.checks import can_be_fitted
+from ..inference.models.classical import has_manova, manova
 from ..inference.models.fit import SCORES
-from ..inference.models.inputs import model_terms
+from ..inference.models.inputs import TermNames, model_terms
 from ..inference.models.layout import Layout
 from ..inference.models.model import fit_model, model_cost
 from ..inference.models.result import ModelResult
-from ..notes import Notes, distinct, info
+from ..notes import Note, Notes, distinct, info
 from ..results import TableResult, Verdict, plain
 from ..tables.sample import Sample
 from ..text.wording import quoted
@@ -28,7 +30,6 @@ from .model_plans import checked_plan, levels_in
 from .model_terms import Interactions, format_interactions
 from .record import RESAMPLES, SEED, AnalysisKind, Call, Findings, Flags, Section, Setting
 
-_LONG = 30.0  # seconds
 _MOST_DRAWN = 2_000  # centres behind a picture of the report
 
 
@@ -79,15 +80,17 @@ class Model(AnalysisKind):
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }
+        layout = Layout(data, model_terms(data.design, terms["interactions"]))
+        sound = can_be_fitted(layout)  # or else the call refuses at once
         seconds, quick = (
-            model_cost(data, terms["interactions"], it) for it in (self.n_resamples, 0)
+            model_cost(data, terms["interactions"], it) if sound else 0.01
+            for it in (self.n_resamples, 0)
         )
-        if seconds > _LONG:  # or a design that is too large would wait to be started, then fail
-            check_design(Layout(data, model_terms(data.design, terms["interactions"])))
-        return [
+        calls = [
             Call("model", "The model", fit_model, (data,), ("sample.data",), arguments, seconds),
             Call("classical", "MANOVA", manova, (data,), ("sample.data",), terms, quick / 10),
         ]
+        return calls if sound and has_manova(layout) else calls[:1]
 
     def resolved(self, sample: Sample) -> Self:
         if not (sample.selection.factors or sample.selection.covariates):
@@ -123,7 +126,7 @@ class Model(AnalysisKind):
                 (model, it.name),
                 ("model", repr(it.name)),
                 it.arguments,
-                after.estimates_cost(model, it.items(model)),
+                it.seconds(model),
             )
             for place, it in enumerate(self._questions(findings), 1)
         ]
@@ -162,6 +165,8 @@ class Model(AnalysisKind):
         values = {"headline": words.model_verdict(model, objection).headline}
         values |= super().exported(findings)
         return values | {
+            "classical": values.get("classical"),
+            "unavailable": values.get("unavailable", {}),
             "sentences": [it.headline for it in words.term_verdicts(model, objection)],
             "notes": plain(distinct(self._notes(findings), findings.analysis.sample.notes)),
             "coefficients": plain(words.coefficients_table(model)),
@@ -188,6 +193,10 @@ class Model(AnalysisKind):
                 *(f"Note: {note}" for note in notes),
             ],
         ]
+        for term in _traced_terms(model):
+            verdict = each.variables_verdict(model, term, sample.objection)
+            shown = each.shown_variables(each.variables_table(model, term)).to_string(index=False)
+            paragraphs.append([verdict.headline, verdict.detail, shown])
         for question, found, verdict in self._post_hocs(findings):
             shown = after.shown_post_hoc(model, question, found).to_string(index=False)
             paragraphs.append([verdict.headline, verdict.detail, shown])
@@ -201,12 +210,13 @@ class Model(AnalysisKind):
             Section(
                 self.question,
                 words.model_verdict(model, objection),
-                words.on_model(model, cite),
+                on_model(model, cite, _classical(findings) is not None),
                 asides=self._term_verdicts(findings),
                 notes=self._notes(findings),
                 tables={"Terms": words.terms_table(model, _classical(findings))},
                 shown=partial(words.shown_terms, model),
             ),
+            *_variable_sections(model, objection),
             *(
                 Section(
                     pictures.TITLES[it.kind],
@@ -234,7 +244,7 @@ class Model(AnalysisKind):
                 Section(
                     question.title,
                     verdict,
-                    "" if place else after.on_post_hocs(cite, plan),
+                    "" if place else on_post_hocs(model, cite, plan),
                     notes=found.notes,
                     tables={question.title: after.post_hoc_table(found)},
                     shown=partial(_same_rows, shown),
@@ -242,8 +252,29 @@ class Model(AnalysisKind):
             )
         return [
             *sections,
-            Section("Coefficients", tables={"Coefficients": words.coefficients_table(model)}),
+            Section(
+                "Coefficients",
+                notes=[each.on_abridging(model).strip()] if each.is_abridged(model) else (),
+                tables={"Coefficients": words.coefficients_table(model)},
+                shown=partial(_same_rows, each.shown_coefficients(model)),
+            ),
         ]
+
+
+def _variable_sections(model: ModelResult, objection: Note | None) -> Iterator[Section]:
+    for term in each.terms_by_interest(model) if each.names_variables(model) else ():
+        name = words.crossed_name(term)
+        yield Section(
+            f"Which variables, for {name}?",
+            each.variables_verdict(model, term, objection),
+            tables={f"Variables for {name}": each.variables_table(model, term)},
+            shown=each.shown_variables,
+        )
+
+
+def _traced_terms(model: ModelResult) -> list[TermNames]:
+    """Those whose variables the command lists."""
+    return words.found_terms(model) if each.names_variables(model) else []
 
 
 def _same_rows(shown: Any, rows: Any) -> Any:
@@ -251,7 +282,7 @@ def _same_rows(shown: Any, rows: Any) -> Any:
 
 
 def _classical(findings: Findings) -> TableResult | None:
-    outcome = findings.outcomes["classical"]
+    outcome = findings.outcomes.get("classical")
     return None if isinstance(outcome, InputError) else outcome
 
 

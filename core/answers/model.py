@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from .. import citations
 from ..inference.models.inputs import TermNames
 from ..inference.models.result import ModelResult
-from ..inference.models.term_tests import ROTATED
+from ..inference.models.variable_tests import FLIPS_FOR_NO_LAW
 from ..inference.resampling.engine import LEVEL
 from ..notes import Note
 from ..results import TableResult, Verdict
@@ -14,7 +13,6 @@ from ..samples.cloud import with_names
 from ..tables.preparation.picked import BY_EYE
 from ..text.numbers import format_p, format_statistic, p_equals
 from ..text.wording import counted, listing, quoted, shortened
-from .methods_text import HOLM, Sources
 from .tables import labelled
 from .verdict import IF_SEPARATE, not_valid
 
@@ -27,12 +25,17 @@ def crossed_name(term: TermNames) -> str:
     return " × ".join(map(shortened, term))
 
 
-def _crossed(term: TermNames) -> str:
+def crossed(term: TermNames) -> str:
     return " × ".join(quoted([name]) for name in term)
 
 
 def outcome(model: ModelResult) -> str:
     return quoted(model.columns) if len(model.columns) == 1 else "the centre"
+
+
+def resamples_of(model: ModelResult) -> int:
+    """0 if the p-values are from the large-sample law."""
+    return model.n_resamples or (0 if model.variables is None else FLIPS_FOR_NO_LAW)
 
 
 def capitalised(text: str) -> str:
@@ -83,7 +86,7 @@ def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
             named = f", with an interaction of {quoted(joint[0])}"
             clauses[0] += ", which interact" if len(joint[0]) == len(matter) else named
         elif joint:
-            clauses[0] += f", with the interactions {listing(map(_crossed, joint), 3)}"
+            clauses[0] += f", with the interactions {listing(map(crossed, joint), 3)}"
     elif tested := [name for name in mains if name not in untold]:
         evidence = "no clear evidence" if _frail(model) else "no evidence"
         clauses.append(f"{evidence} that {what} depends on {quoted(tested, last='or')}")
@@ -108,16 +111,22 @@ def _detail(model: ModelResult) -> str:
     )
     how = "A least-squares" if model.method == "identity" else "A robust"
     variables = listing(map(shortened, model.columns)) if d <= 4 else counted(d, "variable")
-    text = f"{how} model of {variables}{', taken together,' if d > 1 else ''} in {size}."
+    joint = "taken together" if model.variables is None else "fitted one by one and tested together"
+    text = f"{how} model of {variables}{f', {joint},' if d > 1 else ''} in {size}."
+    if model.layout.followed is not None:
+        text += " It allows for missed visits."
     if left := model.given.cloud.n - model.n:
         names = quoted(model.far, last="or")
         text += f" It leaves out {counted(left, 'row')} where {names} is far out."
     for name in dict.fromkeys(covariate for _, covariate in model.unequal_slopes):
         factors = quoted(factor for factor, covariate in model.unequal_slopes if covariate == name)
         text += f" It has one slope along {quoted([name])}, which in fact differs by {factors}."
+    told = {name for it in (*found_terms(model), *_frail(model), *_lacking(model)) for name in it}
+    if found_terms(model) and (rest := [name for name in model.factors if name not in told]):
+        text += f" It finds no evidence of a difference by {quoted(rest, last='or')}."
     if frail := _frail(model):
         text += (
-            f" Among {len(model.terms)} tests, {listing(map(_crossed, frail), 3)} may be chance: "
+            f" Among {len(model.terms)} tests, {listing(map(crossed, frail), 3)} may be chance: "
             "Holm's adjustment takes p above 0.05."
         )
     return text
@@ -190,7 +199,7 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
     ):
         if term not in lacking and not np.isnan(other) and (own <= LEVEL) != (other <= LEVEL):
             verb = "finds" if other <= LEVEL else "does not find"
-            parts.append(f"{verb} {_crossed(term)} ({p_equals(other)}, against {format_p(own)})")
+            parts.append(f"{verb} {crossed(term)} ({p_equals(other)}, against {format_p(own)})")
             close &= max(own, other) <= _CLOSE * min(own, other)
     if not parts:
         return ""
@@ -199,6 +208,8 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
         return f"{text} {name} keeps the rows where {quoted(model.far, last='or')} is far out."
     if model.curved:
         return f"{text} {name} takes a straight line along {quoted(model.curved)}."
+    if model.layout.followed is not None:
+        return f"{text} {name} takes the missed visits to be unrelated to the earlier ones."
     if close:
         return f"{text} Both are near 0.05, so the evidence is borderline either way."
     text += f" {name} assumes equal spread in every cell, and no outliers"
@@ -253,17 +264,21 @@ EFFECT_SIZE = (
 )
 
 
+def on_effect_size(model: ModelResult) -> str:
+    return EFFECT_SIZE + (" It is the mean over the variables." if model.layout.is_wide else "")
+
+
 def terms_legend(model: ModelResult) -> str:
     """What a reader of the table would otherwise wonder about."""
-    table, text = model.table, EFFECT_SIZE
+    table, text = model.table, on_effect_size(model)
     if len(table) > 1:
         text += (
             f" The headline rests on the adjusted p, which allows for making {len(table)} tests."
         )
     least = table["pvalue"][table["pvalue"] == table["pvalue_min"]]
-    if least.empty or least.min() > 1.5 / (model.n_resamples + 1):
+    if least.empty or least.min() > 1.5 / (resamples_of(model) + 1):
         return text
-    flips = counted(model.n_resamples, "flip")
+    flips = counted(resamples_of(model), "flip")
     return f"{text} With {flips}, no p can be below {format_p(least.min())}."
 
 
@@ -314,74 +329,3 @@ def unusual_verdict(model: ModelResult) -> Verdict:
     if model.far:
         detail += " The rows that were left out for a far covariate are under Fitted lines."
     return Verdict(f"{capitalised(headline)}.", detail)
-
-
-def on_model(model: ModelResult, cite: Sources) -> str:
-    """The methods paragraph."""
-    design, table = model.layout.design, model.table
-    terms = listing(map(_crossed, model.terms), 40)
-    sentences = [
-        f"A linear model of {quoted(model.columns, 20)} with the "
-        f"{'terms' if len(model.terms) > 1 else 'term'} {terms} was fitted by "
-        f"{SCORE_NAMES[model.method]} with inner standardisation {cite(citations.OJA)}.",
-        "Each term was tested after all the terms that do not contain it (type II), by its "
-        f"effective scores {cite(citations.HEMERIK)}.",
-    ]
-    if model.curved:
-        sentences.insert(
-            1,
-            f"A test showed a curve along {quoted(model.curved, 20)}, which therefore entered as a "
-            "natural cubic spline with knots at quantiles; its own p was doubled for that choice.",
-        )
-    if straight := [name for name in model.covariates if name not in model.curved]:
-        sentences.insert(1, f"The covariates ({quoted(straight, 20)}) entered as straight lines.")
-    if design.dates:
-        sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")
-    if model.unequal_slopes:
-        lacked = listing(map(_crossed, model.unequal_slopes), 20)
-        sentences.append(f"A check found unequal slopes ({lacked}), which the model leaves out.")
-    if model.far:
-        sentences.append(
-            f"The model left out {counted(model.given.cloud.n - model.n, 'row')} where "
-            f"{quoted(model.far, 20, 'or')} lay beyond a gap wider than the range of its other "
-            "values; the classical test kept all rows."
-        )
-    if design.blocks is not None:
-        sentences.append(
-            f"The levels of {counted(len(design.blocks.names), 'block')} were allowed for."
-        )
-    for within, names in table[table["within"] != ""].groupby("within").groups.items():
-        inner = listing((_crossed(model.terms[place]) for place in names), 40)
-        sentences.append(f"For {inner}, the {within}' own levels were first taken out.")
-    if model.n_resamples:
-        units = listing(
-            dict.fromkeys(it if it == "rows" else f"whole {it}" for it in table["flipped"]),
-            last="or",
-        )
-        every = (
-            ", or from all of them where there are no more"
-            if any(it.exact for it in model.tests.values())
-            else ""
-        )
-        sentences.append(
-            f"The p-values come from {model.n_resamples:,} random sign flips of {units}{every}."
-        )
-    else:
-        sentences.append("The p-values come from the large-sample law.")
-    if any(note.code == ROTATED for note in model.notes):
-        sentences.append(
-            "Where the flips gave their least possible p, a lower one came from rotating the "
-            "least-squares scores, which assumes normality."
-        )
-    if len(table) > 1:
-        sentences.append(
-            f"The terms' p-values were adjusted for their number by Holm's method {cite(HOLM)}."
-        )
-    sentences += [
-        "This combination is MedianLab's own. It allows unequal spread and shape, and takes the "
-        "errors to be symmetric.",
-        EFFECT_SIZE,
-        f"Classical {classical_name(model)} of the same terms, with Pillai's trace and its F "
-        f"approximation {cite(citations.JOHNSON)}, is given for comparison.",
-    ]
-    return " ".join(sentences)

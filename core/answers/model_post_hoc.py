@@ -8,20 +8,39 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from ..figures.models.clearest import clearest_first
 from ..inference.models import after
 from ..inference.models.after import Estimates
 from ..inference.models.inputs import TermNames
 from ..inference.models.result import ModelResult
+from ..inference.models.term_tests import fitting_seconds
+from ..inference.models.variable_tests import resample_seconds
 from ..inference.resampling.engine import LEVEL
+from ..inference.resampling.holm import holm
 from ..notes import Note
 from ..results import Verdict
+from ..runtime.limits import limits
 from ..samples.ordering import level_positions
 from ..tables.preparation.picked import BY_EYE
 from ..tables.table import unique_names
 from ..text.numbers import p_equals
 from ..text.wording import listing, quoted, shortened
-from .methods_text import HOLM, Sources
-from .model import capitalised, found_above, found_terms, outcome, small_p, term_verdicts
+from .model import (
+    capitalised,
+    found_above,
+    found_terms,
+    outcome,
+    resamples_of,
+    small_p,
+    term_verdicts,
+)
+from .model_variables import (
+    is_abridged,
+    names_variables,
+    on_abridging,
+    variables_in_view,
+    where_it_shows,
+)
 from .verdict import IF_SEPARATE, not_valid
 
 MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
@@ -74,6 +93,18 @@ class PostHoc:
         pairs = math.comb(count, 2) if self.control is None else count - 1
         return pairs * math.prod(len(model.factors[name]) for name in self.by)
 
+    def terms(self, model: ModelResult) -> list[TermNames]:
+        """Those that its differences or slopes are made of."""
+        return [it for it in model.terms if self.name in it and set(it) <= {self.name, *self.by}]
+
+    def seconds(self, model: ModelResult) -> float:
+        """Where the variables are fitted one by one, each item is refitted and resampled."""
+        items, each = self.items(model), 0.0
+        if model.variables is not None:
+            one = 2 * resample_seconds(model.n, len(model.columns), 1, model.layout.width)
+            each = fitting_seconds(model.layout) + resamples_of(model) * one
+        return estimates_cost(model, items) + items * each
+
 
 def post_hocs(model: ModelResult, terms: list[TermNames] | None = None) -> list[PostHoc]:
     """The questions that follow these terms; by default, all the terms."""
@@ -102,14 +133,18 @@ def for_every_term(model: ModelResult, plan: Plan) -> list[PostHoc]:
 def sized_term_verdicts(
     model: ModelResult, plan: Plan, objection: Note | None = None
 ) -> list[Verdict]:
-    """Each term's sentence. Where one difference says it all, that is the detail."""
+    """Each term's sentence. The detail is its clearest variables, or one difference that says it
+    all."""
     verdicts = term_verdicts(model, objection)
-    if len(model.columns) > 1 or (objection is not None and objection.code == BY_EYE):
+    if objection is not None and objection.code == BY_EYE:
         return verdicts
+    untested = replace(model, n_resamples=1)  # only the estimate is read
     for place, term in enumerate(model.terms):
+        if names_variables(model) and term in found_terms(model):
+            verdicts[place] = replace(verdicts[place], detail=f"It {where_it_shows(model, term)}.")
         two_levels = len(term) == 1 and len(model.factors.get(term[0], ())) == 2
-        if two_levels and not found_above(model, term):
-            found = after.level_differences(model, term[0], control=plan.get(term[0]))
+        if two_levels and len(model.columns) == 1 and not found_above(model, term):
+            found = after.level_differences(untested, term[0], control=plan.get(term[0]))
             row = found.table.iloc[0]
             size, way, interval = _size(row, found.level)
             detail = (
@@ -121,9 +156,10 @@ def sized_term_verdicts(
 
 
 def estimates_cost(model: ModelResult, items: int) -> float:
-    """Roughly the seconds for so many centres, differences or slopes."""
+    """Roughly the seconds for so many centres, differences or slopes, without any resampling."""
     d, width = len(model.columns), model.layout.width
-    return 0.02 + model.n * d * (2e-7 + items * (4e-8 + 1e-9 * d * (width + 4))) + 1e-4 * items
+    joint = 1e-9 * d * (width + 4) if d <= limits().variables else 0
+    return 0.02 + model.n * d * (2e-7 + items * (4e-8 + joint)) + 1e-4 * items
 
 
 def _item_names(found: Estimates, question: PostHoc) -> list[str]:
@@ -158,7 +194,9 @@ def post_hoc_verdict(
     )
     term_found = (question.name,) in found_terms(model)
     is_term = _is_the_term(model, question)
-    if is_term:
+    if is_term and is_abridged(model) and not term_found:  # the clearest of many is just chance
+        headline = f"no evidence that {claim}"
+    elif is_term:
         headline = _on_one(model, question, found)
     elif tests.empty:
         headline = f"There are too few {model.layout.whole.flipped} for these tests"
@@ -187,6 +225,8 @@ def post_hoc_verdict(
                 " The term was found although no interval excludes 0: the two are separate "
                 "calculations, and the term's test takes all the variables together."
             )
+        elif not term_found and not has_zero.all() and is_abridged(model):
+            detail += " Among so many intervals, some exclude 0 by chance: go by the term's test."
         elif not term_found and not has_zero.all():
             detail += (
                 " The term was not found although an interval excludes 0. The two are separate "
@@ -228,9 +268,12 @@ def _is_the_term(model: ModelResult, question: PostHoc) -> bool:
     return not question.by and len(model.factors.get(question.name, ())) <= 2
 
 
-def _clearest(found: Estimates) -> Any:
-    """The row of the variable whose estimate is largest for its error."""
+def _clearest(model: ModelResult, question: PostHoc, found: Estimates) -> Any:
+    """The row of the variable that its term shows in most clearly, or else whose estimate is
+    largest for its error."""
     table = found.table
+    if model.variables is not None and _is_the_term(model, question):
+        return table.iloc[clearest_first(model, question.terms(model))[0]]
     return table.loc[(table["estimate"] / table["standard_error"]).abs().fillna(0).idxmax()]
 
 
@@ -245,7 +288,7 @@ def _size(row: Any, level: float) -> tuple[str, str, str]:
 
 
 def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
-    row, name = _clearest(found), quoted([question.name])
+    row, name = _clearest(model, question, found), quoted([question.name])
     size, way, interval = _size(row, found.level)
     if question.is_rate:
         where = _per_step(model, question)
@@ -261,7 +304,7 @@ def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
 
 def _on_trend(model: ModelResult, question: PostHoc, found: Estimates, term_found: bool) -> str:
     assert found.tests is not None
-    row, pvalue = _clearest(found), found.tests["pvalue_adjusted"].iloc[0]
+    row, pvalue = _clearest(model, question, found), found.tests["pvalue_adjusted"].iloc[0]
     over = f"over the levels of {quoted([question.name])} ({p_equals(pvalue)})"
     if pvalue > LEVEL:
         return f"no evidence that {outcome(model)} rises or falls steadily {over}"
@@ -338,12 +381,19 @@ def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> 
     return f"{text}: {'; '.join(pairs)}"
 
 
+def _raised(found: Estimates) -> bool:
+    assert found.tests is not None
+    return bool((found.tests["pvalue_adjusted"] > holm(found.tests["pvalue"].to_numpy())).any())
+
+
 def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     what = f"Changes {_per_step(model, question)}" if question.is_rate else "Differences"
     text = f"{what} are in each variable's own units, with {found.level:.0%} intervals"
     text += ", each by itself." if len(found.table) > 1 else "."
+    text += on_abridging(model)
     if len(found.settings) > 1:
-        text += f" The {len(found.settings):,} p-values are adjusted by Holm's method."
+        text += f" The {len(found.settings):,} p-values are adjusted by Holm's method"
+        text += ", and raised to their term's, which was not found." if _raised(found) else "."
     if question.name in model.curved:
         text += " The trend is curved, so this is its slope on the whole: see Fitted lines."
     shown = {question.name, *question.by}
@@ -361,8 +411,13 @@ def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
 
 
 def post_hoc_table(found: Estimates) -> pd.DataFrame:
-    """A row for each comparison: its p-values, then each variable's estimate and limits."""
+    """A row for each comparison: its p-values, then each variable's estimate and limits. With very
+    many variables, a row for each comparison and variable."""
     assert found.tests is not None
+    if found.covariances is None:
+        tests = found.tests.rename(columns=lambda it: it.replace("pvalue", "joint_pvalue"))
+        parts = found.table[["item", "variable", "estimate", "low", "high"]]
+        return tests.drop(columns="statistic").merge(parts, on="item").drop(columns="item")
     variables = found.table["variable"][found.table["item"] == 0]
     numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(found.tests), -1)
     names = [f"{name}: {part}" for name in variables for part in ("estimate", "low", "high")]
@@ -376,11 +431,14 @@ def shown_post_hoc(model: ModelResult, question: PostHoc, found: Estimates) -> p
     if len(order) > MOST_IN_ORDER:
         order = np.argsort(found.tests["pvalue"].to_numpy(), kind="stable")[:MOST_LISTED]
     numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(names), -1, 3)
+    places = variables_in_view(model, question.terms(model))
+    numbers, columns = numbers[:, places], [model.columns[j] for j in places]
     ps = [small_p(p) for p in found.tests["pvalue_adjusted"]]
     where = listing(question.by)
     first = question.name + (f" at each {where}" if where else "")
     first = (where or "Rows") if question.is_rate else first
-    *variables, first, p = unique_names([*model.columns, first, "Holm p" if ps[1:] else "p"])[0]
+    p = "Adjusted p" if _raised(found) else "Holm p" if ps[1:] else "p"
+    *variables, first, p = unique_names([*columns, first, p])[0]
     rows = [[names[k], ps[k], *(_interval(*own) for own in numbers[k])] for k in order]
     shown = pd.DataFrame(rows, columns=[first, p, *variables])
     return shown.drop(columns=p) if _is_the_term(model, question) else shown
@@ -399,20 +457,3 @@ def _rounded(estimate: float, low: float, high: float) -> list[str]:
     decimals += 0 in (round(low, decimals), round(high, decimals))  # which side of 0 matters
     form = f".{max(decimals, 0)}f" if -8 <= decimals <= 6 else ".3g"
     return [f"{estimate:z{form}}", f"{low:{form}}", f"{high:{form}}"]
-
-
-def on_post_hocs(cite: Sources, plan: Plan) -> str:
-    planned = (
-        f" The trend over the levels of {quoted([name])} is the slope of the least-squares line "
-        "through their centres, and was tested by itself."
-        if control is None
-        else f" The levels of {quoted([name])} were compared only with {quoted([control])}."
-        for name, control in plan.items()
-    )
-    return (
-        "Differences and slopes come from the fitted model, with other factors averaged over their "
-        "levels and covariates at their means. Their covariance is a sandwich estimate, corrected "
-        "for leverage, with Welch's degrees of freedom. Each was tested in all variables together "
-        f"by Hotelling's T², and the p-values of one table were adjusted by Holm's method "
-        f"{cite(HOLM)}.{''.join(planned)}"
-    )

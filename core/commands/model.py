@@ -62,9 +62,10 @@ def model(
     from ..analyses.model import Model
     from ..analyses.model_plans import checked_plan, levels_in, parse_control
     from ..analyses.model_terms import parse_interactions
+    from ..runtime.limits import Limits
     from .analysing import Request
 
-    request = Request(flags)
+    request = Request(flags, Limits.file_columns)
     chosen = request.sample.selection
     names = [*chosen.factors, *chosen.covariates]
     terms = None if interactions is None or not names else parse_interactions(interactions, names)

@@ -72,7 +72,7 @@ def test_one_difference_is_told_by_its_size_and_gets_no_second_p():
 def test_a_long_table_of_pairs_starts_with_those_that_differ():
     frame = plots(lambda a, b, c: 0, n=96).assign(a=np.repeat(list("stuvwxyz"), 12))
     frame.loc[frame["a"] == "z", "v"] += 9
-    verdict, table = post_hoc(fitted(frame, ["a"], n_resamples=0), "a")
+    verdict, table = post_hoc(fitted(frame, ["a"]), "a")
     assert verdict.headline == "Of the 28 pairs of levels of 'a', 7 clearly differ."
     assert [name[0] == "z" for name in table["a"]] == [True] * 7 + [False] * 21
 

@@ -17,6 +17,7 @@ def centres_figure(
     model: ModelResult, centres: Estimates, variables: Sequence[int], title: str, height: int
 ) -> go.Figure:
     """Of one variable or two. A cell without rows has only the model's word, and is left out."""
+    assert centres.covariances is not None
     factors, shown = list(centres.settings[0]), tuple(variables[:2])
     members, styles = cell_members(model, factors), cell_styles(model, factors)
     cloud = model.layout.data.cloud.with_values(adjusted_rows(model, factors))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import prod
 
-import numpy as np
 import plotly.graph_objects as go
 
 from ...errors import InputError
@@ -15,6 +14,7 @@ from ...runtime.work import Progress
 from ...text.wording import listing, quoted
 from .. import base
 from .centres import centres_figure
+from .clearest import clearest_first
 from .panels import MOST_PANELS
 from .residuals import residuals_figure
 from .trends import interaction_figure, lines_figure
@@ -64,16 +64,16 @@ class Picture:
             title = "Adjusted centres"
         if self.by:
             title += f", by {base.label(' / '.join(self.by), 24)}"
-        if self.kind == "centres":
+        if _is_plane(model, self.kind):
             return centres_figure(model, found, variables, title, height)
         draw = lines_figure if self.along in model.covariates else interaction_figure
-        return draw(model, found, variables, title, height, self.kind == "profiles")
+        return draw(model, found, variables, title, height, self.kind in ("profiles", "centres"))
 
     def legend(self, model: ModelResult) -> str:
         if self.kind == "residuals":
             return _residuals_legend(model)
         shape = "Bands" if self.along in model.covariates else "Bars"
-        if self.kind == "centres" and len(model.columns) > 1:
+        if _is_plane(model, self.kind) and len(model.columns) > 1:
             shape = "Ellipses"
         parts = [f"{shape} show 95% confidence."]
         if self.kind == "profiles":
@@ -112,6 +112,26 @@ class Picture:
         return [name for name in (*model.factors, *model.covariates) if name not in self._kept()]
 
 
+def _is_plane(model: ModelResult, kind: str) -> bool:
+    """A wide model does not know how its variables go together, so each has a panel instead."""
+    return kind == "centres" and not model.layout.is_wide
+
+
+def most_variables(model: ModelResult, kind: str) -> int:
+    return 2 if _is_plane(model, kind) else MOST_PANELS
+
+
+def _within_subjects(model: ModelResult) -> list[str]:
+    """Where visits were missed, only the first fit still tells which columns these are."""
+    first = (it.own for it in model.fit.plain_stages if it.stratum.within == "subjects")
+    inner = {column for own in first for column in own}
+    return [
+        term[0]
+        for term, within in zip(model.terms, model.table["within"], strict=True)
+        if len(term) == 1 and (within == "subjects" or model.layout.places[term][0] in inner)
+    ]
+
+
 def _points(model: ModelResult, covariate: str) -> int:
     return 31 if covariate in model.curved else 9
 
@@ -128,12 +148,13 @@ def _residuals_legend(model: ModelResult) -> str:
 
 def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     """The model's pictures, the most telling first, each with the columns that can run across."""
-    tested = zip(model.terms, model.table["within"], strict=True)
-    times = [term[0] for term, within in tested if len(term) == 1 and within == "subjects"]
+    times = _within_subjects(model)
     factors = sorted(model.factors, key=lambda name: len(model.factors[name]))[::-1]
     kinds: dict[str, list[str]] = {"profiles": times[::-1]} if times else {}
-    if factors:
+    if factors and _is_plane(model, "centres"):
         kinds["centres"] = []
+    elif len(factors) == 1:
+        kinds["centres"] = factors
     if len(factors) > 1:
         kinds["interaction"] = factors
     if model.covariates:
@@ -160,16 +181,11 @@ def usual_picture(model: ModelResult, kind: str | None = None, along: str | None
 
 
 def telling_variables(model: ModelResult, kind: str) -> list[int]:
-    """As many as the picture holds: those that the factors move most for their residuals."""
-    rows = slice(None, None, 1 + model.n // 5_000)
-    layout = model.layout
-    own = layout.columns_of(
-        it for it in model.terms if not model.factors or set(it) & set(model.factors)
-    )
-    moved = (layout.matrix[rows][:, own] @ model.fit.coefficients[own]).std(axis=0)
-    noise = np.abs(model.residuals.to_numpy()[rows]).mean(axis=0)
-    order = np.argsort(-moved / np.where(noise > 0, noise, np.inf), kind="stable")
-    return sorted(order[: 2 if kind == "centres" else _USUAL_PANELS].tolist())
+    """As many as the picture holds: the clearest, or for fitted lines those of the covariates."""
+    alone = [(name,) for name in model.covariates if kind == "lines" and model.layout.is_wide]
+    count = min(most_variables(model, kind), _USUAL_PANELS)
+    order = clearest_first(model, alone)[:count]
+    return order if model.layout.is_wide else sorted(order)
 
 
 def model_figure(
@@ -182,7 +198,7 @@ def model_figure(
 ) -> go.Figure:
     """One of the model's `picture_kinds`; by default the first."""
     picture = usual_picture(model, kind, along)
-    most = 2 if picture.kind == "centres" else MOST_PANELS
+    most = most_variables(model, picture.kind)
     if variables is None:
         places = telling_variables(model, picture.kind)
     elif 0 < len(variables) <= most and set(variables) <= set(model.columns):

@@ -28,7 +28,12 @@ def terms_figure(result: ModelResult) -> go.Figure:
 
 def estimates_figure(result: Estimates) -> go.Figure:
     """A model's centres, differences or slopes with their intervals: a panel for each variable."""
-    variables = dict(list(result.table.groupby("variable", sort=False))[:MOST_PANELS])
+    table = result.table
+    if (count := table["variable"].nunique()) > MOST_PANELS and result.tests is not None:
+        ratios = (table["estimate"] / table["standard_error"]).abs().fillna(0)
+        clearest = ratios.groupby(table["variable"], sort=False).max().nlargest(MOST_PANELS)
+        table = table[table["variable"].isin(clearest.index)]
+    variables = dict(list(table.groupby("variable", sort=False))[:MOST_PANELS])
     items = next(iter(variables.values())).to_dict("records")
     places, names = list(range(len(items))), [base.label(_item_name(it), 40) for it in items]
     layout: dict[str, Any] = {"showlegend": False}
@@ -43,8 +48,9 @@ def estimates_figure(result: Estimates) -> go.Figure:
         traces.append(trace | {"error_x": {"array": own["high"].to_numpy() - middle}})
         domain = [j / len(variables), (j + 0.9) / len(variables)]
         layout[f"xaxis{panel}"] = {"title": {"text": title}, "domain": domain}
-    if len(variables) < (count := result.table["variable"].nunique()):
-        layout["annotations"] = [base.remark([f"First {len(variables)} of {count:,} variables"])]
+    if len(variables) < count:
+        some = f"{'First' if result.tests is None else 'Clearest'} {len(variables)}"
+        layout["annotations"] = [base.remark([f"{some} of {count:,} variables"])]
     title = f"{base.label(result.title, 60)}, with {result.level:.0%} intervals"
     return base.figure(traces, title, 140 + 28 * len(items), **layout)
 

@@ -158,6 +158,10 @@ def _among_rows(
         points, limits = np.column_stack([x, values[:, j]]), numbers[:, :, j].ravel()
         limits = limits[np.isfinite(limits)]
         panel = Panel.around(title, points[drawn], np.column_stack([0 * limits + x[0], limits]))
+        if model.variables is not None and panel.spans is not None and len(limits):
+            # Where most rows have one value, the cells that differ would lie beyond the edge.
+            (low, high), room = panel.spans[1], 0.05 * np.ptp(limits)
+            panel.spans[1] = min(low, limits.min() - room), max(high, limits.max() + room)
         for rows, style in zip(members, cell_styles(model, by), strict=True):
             if len(rows):
                 look: dict[str, Any] = {} if dots else {"size": 4, "opacity": 0.3}

@@ -9,6 +9,7 @@ import streamlit as st
 from core import InputError
 from core.analyses.model import Model, model_notes
 from core.answers import model as words
+from core.answers import model_variables as each
 from core.answers.model_post_hoc import Plan, sized_term_verdicts
 from core.inference.models.result import ModelResult
 from core.notes import Note, distinct
@@ -51,7 +52,10 @@ def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
     model: ModelResult = final or first
     verdict = words.model_verdict(model, sample.objection)
     if final is None:
-        detail = f"This is the large-sample answer, without resampling. {verdict.detail}"
+        early = "the large-sample answer, without resampling"
+        if resamples := words.resamples_of(model):
+            early = f"a first answer, from {resamples:,} resamples"
+        detail = f"This is {early}. {verdict.detail}"
         verdict = replace(verdict, detail=detail)
     with place:
         show.verdict(verdict)
@@ -73,7 +77,8 @@ def terms(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | No
                 for it in verdicts
             )
         )
-    place, classical = st.container(), outcomes.of("classical")
+    place = st.container()
+    classical = outcomes.of("classical") if "classical" in outcomes.calls else None
     if isinstance(classical, InputError):
         show.unavailable(classical.after(f"{words.classical_name(model)}: "))
         classical = None
@@ -102,5 +107,6 @@ def in_full(fitted: Fitted, classical: TableResult | None) -> None:
         "the number of terms, by Holm's method."
     )
     st.markdown("**Coefficients**")
-    show.table(words.coefficients_table(model), "Coefficients")
-    st.caption(show.text(words.COEFFICIENTS))
+    show.table(each.shown_coefficients(model), "Coefficients", with_csv=False)
+    show.csv_button(words.coefficients_table(model), "Coefficients")
+    st.caption(show.text(words.COEFFICIENTS + each.on_abridging(model)))

@@ -4,7 +4,9 @@ import streamlit as st
 
 from core.answers import model as words
 from core.answers import model_post_hoc as after
+from core.answers import model_variables as each
 from core.figures.models.residuals import influence_figure
+from core.inference.models.layout import term_name
 from core.notes import Remedy
 from pages.widgets import controls, jobs, show
 
@@ -53,14 +55,35 @@ def _plan_menu(fitted: Fitted, question: after.PostHoc) -> None:
     st.selectbox("Compare", list(plans), key=key, on_change=change, help=_PLANS, width=300)
 
 
+def variables(fitted: Fitted) -> None:
+    model, terms = fitted.model, each.terms_by_interest(fitted.model)
+    names = {term_name(term): term for term in model.terms}
+    term = terms[0]
+    if len(terms) > 1:
+        name = controls.choice(
+            "model-term",
+            "Term",
+            list(names),
+            term_name(term),
+            help="Each variable has a test of its own for each term.",
+            format=lambda name: words.crossed_name(names[name]),
+            scope=fitted.scope,
+            width=300,
+        )
+        term = names[name]
+    show.verdict(each.variables_verdict(model, term, fitted.objection), "variables")
+    table = each.variables_table(model, term)
+    show.text_table(each.shown_variables(table), "Variables", table)
+
+
 def differences(fitted: Fitted) -> None:
     model, question = fitted.model, _question(fitted)
     found = jobs.result(
         "post hoc",
-        (fitted.key, question),
+        (fitted.key, question, model.variables is not None and (model.n_resamples, model.seed)),
         lambda job: question.function(model, question.name, **question.arguments, progress=job),
         label="Estimating the slopes" if question.is_slope else "Comparing the levels",
-        seconds=after.estimates_cost(model, question.items(model)),
+        seconds=question.seconds(model),
         refusal=show.unavailable,
     )
     if found is None:
@@ -68,12 +91,12 @@ def differences(fitted: Fitted) -> None:
     show.verdict(after.post_hoc_verdict(model, question, found, fitted.objection), "after")
     shown, exact = after.shown_post_hoc(model, question, found), after.post_hoc_table(found)
     name = "Slopes" if question.is_rate else "Differences between levels"
-    if len(shown) <= _MOST_ROWS and len(model.columns) <= 6:
+    if len(shown) <= _MOST_ROWS and (len(model.columns) <= 6 or each.is_abridged(model)):
         show.text_table(shown, name)
     else:
         show.table(shown, name, with_csv=False)
-    if len(shown) < len(exact):
-        st.caption(f"The clearest {len(shown):,} of {len(exact):,}. The CSV has them all.")
+    if len(shown) < (count := len(found.settings)):
+        st.caption(f"The clearest {len(shown):,} of {count:,}. The CSV has them all.")
     elif len(shown) > after.MOST_IN_ORDER:
         st.caption("The clearest come first.")
     show.csv_button(exact, name)

@@ -4,7 +4,6 @@ import streamlit as st
 
 from core.answers.model_post_hoc import estimates_cost
 from core.figures.models import pictures
-from core.figures.models.panels import MOST_PANELS
 from pages.widgets import controls, jobs, show
 
 from .fitted import Fitted
@@ -63,14 +62,15 @@ def _variables(fitted: Fitted, kind: str, usual: list[int]) -> list[int]:
     columns = list(fitted.model.columns)
     if len(usual) == len(columns):
         return usual
+    most = pictures.most_variables(fitted.model, kind)
     chosen = controls.several(
-        "model-pair" if kind == "centres" else "model-panels",
+        "model-pair" if most == 2 else "model-panels",
         "Variables shown",
         columns,
         [columns[place] for place in usual],
-        help="At first, those that the factors move most. The tests use all the variables.",
+        help="At first, the clearest. The tests use all the variables.",
         scope=fitted.scope,
-        max_selections=2 if kind == "centres" else MOST_PANELS,
+        max_selections=most,
         width=320,
     )
     return [columns.index(name) for name in chosen] or usual

@@ -12,6 +12,7 @@ from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from core.text.numbers import p_equals
 from pages.state.session import Source
+from tests.analyses.test_wide_model import genes
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, settle, text
 
@@ -161,3 +162,9 @@ def test_a_button_counts_the_subjects_of_each_group_apart():
     assert text(app).index("was taken to be one subject") < text(app).index("from 5 subjects")
     said = text(press(app, "Count 10 subjects"))
     assert "from 10 subjects" in said and "was taken to be" not in said
+
+
+def test_a_wide_table_is_answered_with_its_clearest_variables():
+    frame = genes()
+    app = with_own(frame, Selection(tuple(frame.columns[:-1]), "arm"))
+    assert "'arm' shows in 2 of the 150 variables" in text(app) and "MANOVA" not in text(app)
