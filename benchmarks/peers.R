@@ -24,10 +24,11 @@ a1_loop <- function(median_of) {
   })
 }
 
-# The crabs' model. Its answer is the residual sum of squares.
+# Two crossed factors and a covariate. Its answer is the residual sum of squares.
 adonis <- function() {
-  design <- setNames(as.data.frame(read_matrix("design")), c("sp", "sex", "CL"))
-  function() vegan::adonis2(x ~ CL + factor(sp) * factor(sex), design, permutations = 9999,
+  design <- setNames(as.data.frame(read_matrix("design")), c("a", "b", "covariate"))
+  permutations <- read_matrix("permutations")[1]
+  function() vegan::adonis2(x ~ covariate + factor(a) * factor(b), design, permutations,
                             method = "euclidean", by = "terms")["Residual", "SumOfSqs"]
 }
 

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from core import fit_model
 from core.inference.models.inputs import as_modelled
 from core.inference.models.model import model_cost
+from core.numerics.arrays import Floats
 from core.samples.design import Grouped
 from core.tables.examples import load_example
 
@@ -35,23 +36,56 @@ CASES = [
 ]
 
 
-def beside_adonis() -> None:
-    crabs = load_example("crabs").frame
-    x = crabs[["FL", "RW", "CW", "BD"]]
-    model = partial(fit_model, x, factors=crabs[["sp", "sex"]], covariates=crabs.CL, workers=1)
+def _beside(name: str, x: Floats, design: Floats, flips: int, goal: int) -> list[str]:
+    """The design's columns are two factors and a covariate."""
+    factors = {"a": design[:, 0].astype(int), "b": design[:, 1].astype(int)}
+    model = partial(fit_model, x, factors=factors, covariates={"x": design[:, 2]}, workers=1)
     with threadpool_limits(1):
-        ours = timed(partial(model, n_resamples=FLIPS), 51, time.process_time)[0]
+        ours = timed(partial(model, n_resamples=flips), 21, time.process_time)[0]
+    peer = in_r("adonis", "vegan", x=x, design=design, permutations=np.array([[flips]]))
+    if peer is None:
+        return [name, f"{flips:,}", "missing", span(ours), "", ""]
+    theirs, (squares,) = peer
+    residuals = model(scores="identity", n_resamples=0).residuals.to_numpy()
+    if not np.isclose(np.sum(residuals**2), squares, rtol=1e-8):
+        raise SystemExit("adonis2 has fitted another model: its residuals differ.")
+    met = f"{goal}×, {'met' if theirs / ours >= goal else 'MISSED'}"
+    return [name, f"{flips:,}", span(theirs), span(ours), ratio(theirs / ours), met]
+
+
+def beside_adonis() -> None:
+    crabs, rng = load_example("crabs").frame, np.random.default_rng(0)
+    x = crabs[["FL", "RW", "CW", "BD"]].to_numpy(float)
     design = np.column_stack([crabs.sp == "O", crabs.sex == "F", crabs.CL]).astype(float)
-    row = ["missing", span(ours), "", ""]
-    if peer := in_r("adonis", "vegan", x=x.to_numpy(float), design=design):
-        theirs, (squares,) = peer
-        residuals = model(scores="identity").residuals.to_numpy()
-        if not np.isclose(np.sum(residuals**2), squares, rtol=1e-8):
-            raise SystemExit("adonis2 has fitted another model: its residuals differ.")
-        goals = (f"{goal}×, {'met' if theirs / ours >= goal else 'MISSED'}" for goal in (50, 200))
-        row = [span(theirs), span(ours), ratio(theirs / ours), "; ".join(goals)]
-    title = f"The crabs, with {FLIPS:,} resamples for each of four terms"
-    print_table(title, ["`adonis2`", "`fit_model`", "Ratio", "Goals"], [row])
+    wide = np.column_stack([np.arange(100) % 2, np.arange(100) // 50, rng.standard_normal(100)])
+    rows = [
+        _beside("The crabs, 200 × 4", x, design, FLIPS, 150),
+        _beside("Normal rows, 100 × 2,000", rng.standard_normal((100, 2_000)), wide, 999, 1),
+    ]
+    header = ["Data", "Resamples", "`adonis2`", "`fit_model`", "Ratio", "Goal"]
+    print_table("Two factors, their interaction and a covariate", header, rows)
+
+
+def with_subjects() -> None:
+    """The same rows and terms, once with their subjects and once without."""
+    data = _study(100_000, 10, (3, 4), 0, 4)
+    factors = {name: labels.codes for name, labels in data.design.factors.items()}
+    subjects, rng = np.arange(100_000) // 4, np.random.default_rng(1)
+    x = data.cloud.values + rng.standard_normal((25_000, 10))[subjects]
+    leaving = np.where(rng.random(25_000) < 0.3, rng.integers(1, 4, 25_000), 4)
+    rows = []
+    for name, kept in (("All", subjects >= 0), ("30% leave", factors["b"] < leaving[subjects])):
+        own = {factor: codes[kept] for factor, codes in factors.items()}
+        model = partial(fit_model, x[kept], factors=own, workers=1)
+        with threadpool_limits(1):
+            without, within = (
+                timed(partial(model, subjects=it), 3, time.process_time)[0]
+                for it in (None, subjects[kept])
+            )
+        met = "met" if within <= 2 * without else "MISSED"
+        rows.append([name, span(without), span(within), ratio(within / without), f"2×, {met}"])
+    title = f"25,000 subjects × 4 visits × 10 variables, with {FLIPS:,} flips"
+    print_table(title, ["Visits", "Without subjects", "With", "Ratio", "Goal"], rows)
 
 
 def _study(n: int, d: int, levels: tuple[int, int], covariates: int, visits: int) -> Grouped:
@@ -101,4 +135,5 @@ def growth() -> None:
 
 def main() -> None:
     beside_adonis()
+    with_subjects()
     growth()

@@ -33,6 +33,7 @@ _TOL = 1e-9
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
 _ROWS_IN_CACHE = 2_000
+_SMALL_LABEL = 30  # rows, on average
 
 
 @dataclass(frozen=True)
@@ -164,6 +165,9 @@ def _iterate(
         forward = start.forward.copy()
         weights = 1 / np.maximum(row_norms((rows - z @ start.coefficients) @ forward), 1)
     rank, change = min(int(share * n), n - 1), np.inf
+    labels = _many_small_labels(absorbed, d)
+    if absorbed is not None:  # or each step would copy them
+        rows, z = np.require(rows, float, ["C", "W"]), np.require(z, float, ["C", "W"])
     for step in range(_MOST_STEPS):
         coefficients, levels, residuals = _weighted_fit(rows, z, absorbed, weights)
         scores = residuals @ forward
@@ -177,6 +181,8 @@ def _iterate(
         converged = max(change, moved) < tol
         if converged or step == _MOST_STEPS - 1:
             break
+        if labels is not None:
+            _settle(*labels, scores, lengths, weights, core, moved / 100)
         change = shape_step(scores.T @ scores, forward, 1.0)
         if change == np.inf:
             return None
@@ -196,6 +202,54 @@ def _cap(scores: Floats, lengths: Floats, weights: Floats, radius: float, core: 
         for j in range(scores.shape[1]):
             scores[i, j] *= factor
     return moved
+
+
+def _many_small_labels(absorbed: Integers | None, d: int) -> tuple[Integers, Integers] | None:
+    """The rows in the order of their labels, and where each label ends. None for one variable,
+    where a level may lie anywhere in a gap, so that other steps would end elsewhere."""
+    if absorbed is None or d == 1 or len(absorbed) <= _ROWS_FOR_START:
+        return None
+    ends = np.cumsum(np.bincount(absorbed))
+    if len(absorbed) > _SMALL_LABEL * len(ends):
+        return None
+    return np.argsort(absorbed, kind="stable"), ends
+
+
+@kernel
+def _settle(
+    order: Integers,
+    ends: Integers,
+    scores: Floats,
+    lengths: Floats,
+    weights: Floats,
+    core: float,
+    tol: float,
+) -> None:
+    """In place, the weights once each label's level has taken the steps that it needs by itself.
+    Otherwise all rows would wait for the slowest of thousands of levels."""
+    d, start = scores.shape[1], 0
+    level = np.empty(d)
+    for end in ends:
+        for _ in range(_MOST_STEPS):
+            level[:], total, moved = 0.0, 0.0, 0.0
+            for k in range(start, end):
+                i = order[k]
+                total += weights[i]
+                share = weights[i] * max(lengths[i], core)
+                for j in range(d):
+                    level[j] += share * scores[i, j]
+            for j in range(d):
+                level[j] /= total
+            for k in range(start, end):
+                i = order[k]
+                squares, stretch = 0.0, max(lengths[i], core)
+                for j in range(d):
+                    squares += (stretch * scores[i, j] - level[j]) ** 2
+                weight = core / max(np.sqrt(squares), core)
+                moved, weights[i] = max(moved, abs(weight - weights[i])), weight
+            if moved <= tol:
+                break
+        start = end
 
 
 def _weighted_fit(
@@ -218,19 +272,23 @@ def centred_within(
     codes: Integers, rows: Floats, shares: Floats, count: int
 ) -> tuple[Floats, Floats]:
     """The rows less their label's mean, and those means. A label's shares add up to 1."""
-    centred, means = np.array(rows, float, order="C"), np.zeros((count, rows.shape[1]))
-    _take_means_out(codes.astype(np.intp), centred, shares, means)
+    centred, means = np.empty(rows.shape), np.zeros((count, rows.shape[1]))
+    given = np.require(codes, np.intp, ["C", "W"]), np.require(rows, float, ["C", "W"])
+    _take_means_out(*given, shares, means, centred)
     return centred, means
 
 
 @kernel
-def _take_means_out(codes: Integers, rows: Floats, shares: Floats, means: Floats) -> None:
+def _take_means_out(
+    codes: Integers, rows: Floats, shares: Floats, means: Floats, centred: Floats
+) -> None:
+    for i, code in enumerate(codes):
+        mean, row, share = means[code], rows[i], shares[i]
+        for j in range(len(row)):
+            mean[j] += share * row[j]
     for i, code in enumerate(codes):
         for j in range(rows.shape[1]):
-            means[code, j] += shares[i] * rows[i, j]
-    for i, code in enumerate(codes):
-        for j in range(rows.shape[1]):
-            rows[i, j] -= means[code, j]
+            centred[i, j] = rows[i, j] - means[code, j]
 
 
 def means_by(codes: Integers, rows: Floats) -> Floats:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...notes import Notes, info
 from ...numerics.arrays import Floats, Integers
+from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.labels import sums_by
 from ..resampling.engine import Prepared
@@ -90,11 +91,9 @@ def effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Flo
             total += loadings @ (design(rows).T @ u[rows]).ravel()
         u = wide
     for rows in _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1):
-        products = (design(rows)[:, :, None] * u[rows, None, :]).reshape(len(rows), -1)
         own = units[rows]
         starts = np.flatnonzero(np.diff(own, prepend=-1))
-        if len(starts) < len(rows):
-            products = np.add.reduceat(products, starts)
+        products = _products(np.ascontiguousarray(design(rows)), u[rows], starts)
         scores = products[:, : k * d] - products[:, k * d :] @ removal.T
         if wide is None:
             total += scores.sum(axis=0)
@@ -105,6 +104,20 @@ def effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Flo
             bundles[own[starts[some]] % len(bundles)] += scores[some]
         work.report(own[-1] / count)
     return bundles @ standard, total @ standard, standard.T @ moment @ standard, count
+
+
+@kernel
+def _products(columns: Floats, scores: Floats, starts: Integers) -> Floats:
+    """Σ columns⊗scores over the rows from each start to the next."""
+    (n, width), d = columns.shape, scores.shape[1]
+    sums, unit = np.zeros((len(starts), width * d)), -1
+    for i in range(n):
+        if unit + 1 < len(starts) and i == starts[unit + 1]:
+            unit += 1
+        for k in range(width):
+            for j in range(d):
+                sums[unit, k * d + j] += columns[i, k] * scores[i, j]
+    return sums
 
 
 def flip_seconds(units: int, df: int) -> float:
