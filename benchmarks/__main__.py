@@ -16,6 +16,7 @@ OTHERS = (
     "limits",
     "models.errors",
     "models.headlines",
+    "models.random_designs",
     "outliers",
     "preparation",
     "skewed_outliers",

@@ -80,34 +80,34 @@ class Design:
         return z
 
 
-def _pick(rng: np.random.Generator, *values: Any) -> Any:
+def pick(rng: np.random.Generator, *values: Any) -> Any:
     return values[rng.integers(len(values))]
 
 
 def _alike(rng: np.random.Generator, laws: Sequence[str]) -> Design:
-    layout, q = _pick(rng, *LAYOUTS), _pick(rng, 2, 2, 2, 3, 4, 6)
-    small = _pick(rng, 5, 7, 10, 15, 25, 50) + 2 * (layout in ("visits", "sites"))
-    large = small * (1 if layout == "visits" else _pick(rng, 1, 1, 2, 4))
-    sizes = _pick(rng, (small, *[large] * (q - 1)), (large, *[small] * (q - 1)))
-    correlation = _pick(rng, 0, 0.5, 0.9)
+    layout, q = pick(rng, *LAYOUTS), pick(rng, 2, 2, 2, 3, 4, 6)
+    small = pick(rng, 5, 7, 10, 15, 25, 50) + 2 * (layout in ("visits", "sites"))
+    large = small * (1 if layout == "visits" else pick(rng, 1, 1, 2, 4))
+    sizes = pick(rng, (small, *[large] * (q - 1)), (large, *[small] * (q - 1)))
+    correlation = pick(rng, 0, 0.5, 0.9)
     d = int(np.exp(rng.uniform(0, np.log(200))))
-    return Design(sizes, d, _pick(rng, *laws), layout, correlation, correlation)
+    return Design(sizes, d, pick(rng, *laws), layout, correlation, correlation)
 
 
 def null_design(rng: np.random.Generator) -> Design:
     """It has one centre, whichever centre is meant."""
-    design = _alike(rng, _pick(rng, SYMMETRIC, list(BENT)))
+    design = _alike(rng, pick(rng, SYMMETRIC, list(BENT)))
     if design.law not in SYMMETRIC:
         return design
-    first = _pick(rng, design.correlation, 0, 0.5)
-    return replace(design, first_correlation=first, first_spread=_pick(rng, 0.5, 1, 2, 3))
+    first = pick(rng, design.correlation, 0, 0.5)
+    return replace(design, first_correlation=first, first_spread=pick(rng, 0.5, 1, 2, 3))
 
 
 def shifted_design(rng: np.random.Generator) -> Design:
     """It is moved until one of the textbook's tests finds it 95 times in 100."""
     design = _alike(rng, SHIFTABLE)
-    variables = _pick(rng, "one", "some", "all", "alternating")
-    design = replace(design, variables=variables, graded=_pick(rng, False, True))
+    variables = pick(rng, "one", "some", "all", "alternating")
+    design = replace(design, variables=variables, graded=pick(rng, False, True))
     by_chance = np.quantile([_textbook(*design.draw(rng)) for _ in range(200)], 0.95, axis=0)
 
     def is_found(runs: int) -> bool:
