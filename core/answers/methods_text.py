@@ -5,12 +5,14 @@ from typing import Any
 
 from .. import citations
 from ..inference.describe.outliers.result import OutliersResult
-from ..inference.follow_ups.capped_fit import CAP, INSIDE
 from ..inference.follow_ups.effects import EffectsResult
+from ..inference.follow_ups.model_pairs import MODELLED
 from ..inference.follow_ups.pairs import PairsResult
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.follow_ups.within import CAPPED_MEAN, MEDIAN
 from ..inference.groups import AUTO, TEST_CHOICES
+from ..inference.models.variable_fit import CAP
+from ..inference.models.visits import LEFT_EARLY
 from ..location import LOCATIONS
 from ..location.rank_weighted import default_k_n
 from ..methods import Method
@@ -21,6 +23,10 @@ from ..text.numbers import p_equals
 from ..text.wording import counted, listing
 from .verdict import precision
 
+MISSED_VISITS = (
+    "Since subjects missed visits, each visit was judged against what the subject's earlier ones "
+    "foretold, which assumes that staying away depends only on what was measured before."
+)
 HOLM = (
     "Holm, S. (1979). A simple sequentially rejective multiple test procedure. Scandinavian "
     "Journal of Statistics 6, 65–70."
@@ -105,10 +111,12 @@ def on_pvalue(result: TestResult, resamples: str) -> str:
 def on_test(result: TestResult, selection: Selection, cite: Sources) -> str:
     """The test that the verdict rests on, then the one asked for, if that is another."""
     test = result if result.verdict is None else result.verdict.test
+    how = f"{_test(test, cite)}.{_own_test(test.method, cite)}"
+    if "modelled" in test.details:
+        how = f"a robust linear model, through its effective scores {cite(citations.HEMERIK)}."
     text = (
         f"The locations of {len(test.groups or ())} groups ({test.n:,} rows) in "
-        f"{listing(test.columns, 12)} were compared by {_test(test, cite)}."
-        f"{_own_test(test.method, cite)} {_design(test, selection)}"
+        f"{listing(test.columns, 12)} were compared by {how} {_design(test, selection)}"
     )
     if result.verdict is not None and (test.method, test.scatter) != (
         result.method,
@@ -129,7 +137,10 @@ def _design(test: TestResult, selection: Selection) -> str:
         bound = (
             "It was raised to a bound from the F law, which does not take the groups to be alike."
         )
-    if "flipped" in test.details:
+    if "modelled" in test.details:
+        sentences.append(MISSED_VISITS)
+        resamples = "flips of the signs of the subjects' scores"
+    elif "flipped" in test.details:
         if selection.block is not None:
             sentences.append(f"Each block ('{selection.block}') had a level of its own.")
         if selection.subject is not None:
@@ -159,6 +170,13 @@ def on_pairs(result: PairsResult, cite: Sources) -> str:
     which = "Each pair of groups was tested"
     if result.control is not None:
         which = f"Each group was tested against '{result.control}'"
+    if (result.table["test"] == MODELLED).all():
+        return (
+            f"{which} as a contrast of a robust linear model with the blocks and subjects, by "
+            "Hotelling's T² with a sandwich covariance, and among few units also by the clearest "
+            "variable's t; with many variables or rare values, by resampling. The p-values were "
+            f"adjusted by Holm's method {cite(HOLM)}, and none counts unless the groups differ."
+        )
     rows = ", in which small groups borrow the others' shape" * (result.method == AUTO.key)
     return (
         f"{which} by {_test(result, cite)}{rows or ' on their own rows'}, with {how}. "
@@ -176,7 +194,7 @@ def _centres(centre: str, cite: Sources) -> str:
         )
     return (
         "affine-equivariant Huber centres (M-estimates in which a whitened residual is capped at "
-        f"the length that holds {INSIDE:.0%} of a normal cloud)"
+        "the median length)"
     )
 
 
@@ -186,9 +204,10 @@ def _levels(within: str) -> str:
 
 def on_effects(result: EffectsResult, cite: Sources) -> str:
     text = f"Effects are differences between the groups' {_centres(result.centre, cite)}"
-    text += f"{_levels(result.within)}. " if result.within else ". "
-    if result.n_subjects is not None:
-        text += "Each subject's rows in a group were first averaged. "
+    if any(note.code == LEFT_EARLY for note in result.notes):
+        text += f". {MISSED_VISITS} "
+    else:
+        text += f"{_levels(result.within)}. " if result.within else ". "
     text += f"Each variable's {100 * result.level:g}% interval is "
     if result.n_bootstrap:
         text += (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..numerics.arrays import Floats, column_medians
+from ..numerics.arrays import Floats, Integers, column_medians
 from .cloud import Cloud
 
 FEW_TIES = 0.15  # the chance that two rows share their value of a variable
@@ -17,6 +17,13 @@ def tied_variables(cloud: Cloud) -> list[str]:
     earlier_equals = places - np.maximum.accumulate(places * fresh)
     shares = earlier_equals.sum(axis=0) / (n * (n - 1) / 2)
     return [cloud.columns[j] for j in np.flatnonzero(shares > FEW_TIES)]
+
+
+def tied_changes(cloud: Cloud, codes: Integers) -> list[str]:
+    """Changes within blocks or subjects may be tied where the values are not."""
+    first = np.unique(codes, return_index=True)[1]
+    changes = np.delete(cloud.standardised - cloud.standardised[first[codes]], first, axis=0)
+    return tied_variables(Cloud(changes.round(12), cloud.columns)) if len(changes) > 1 else []
 
 
 def has_rare_values(values: Floats, fewest_rows: int) -> bool:

@@ -54,7 +54,7 @@ __all__ = [
 ]
 
 UNUSED_COVARIATES = "unused-covariates"
-ALONE = "no other row with its {} label"  # a reason for leaving a row out
+ALONE = "no other row with its block label"  # a reason for leaving a row out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -194,7 +194,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         )
     lost = wanted & ~rows.used
     on_subjects = unused_times(table, selection, for_model)
-    if design.subjects is not None:  # before the rows that are alone in their subject go
+    if design.subjects is not None:
         values = np.array([numbers_in(kind)[rows.used] for kind in variables[:20]]).T
         on_subjects += restarted_ids(table, selection, design.take(rows.used), values)
     if not for_model:
@@ -341,22 +341,24 @@ def _design(table: Table, selection: Selection) -> Design:
 
 
 def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """No comparison can use a row that is alone in its block, so every count leaves it out.
+    """No comparison can use a row that is alone in its block, so every count leaves it out. One
+    that is alone in its subject stays: it shows how those who came again were selected.
 
     Returns those that are alone because their fellows were `lost`.
     """
     alone = np.zeros(len(rows.used), bool)
-    if design.blocks is None and design.subjects is None:
+    if design.blocks is None:
         return alone
     used = design.take(rows.used)
-    if used.within is None or used.within.meet(used.groups).max() == 1:
+    if (
+        used.within is None
+        or used.within is used.subjects
+        or used.within.meet(used.groups).max() == 1
+    ):
         return alone
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
-    what = "subject" if used.within is used.subjects else "block"
-    rows.leave_out(alone, ALONE.format(what))
-    sets = design.subjects if what == "subject" else design.blocks
-    assert sets is not None
-    return alone & np.isin(sets.codes, sets.codes[lost])
+    rows.leave_out(alone, ALONE)
+    return alone & np.isin(design.blocks.codes, design.blocks.codes[lost])
 
 
 def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:

@@ -4,8 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...inference.follow_ups.within import DIAGONAL
+from ...inference.models.model import BY_VARIABLE
 from ...inference.models.term_tests import ROTATED
+from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
 from ...tables.sample import ALONE
 from ..compare import CompareGroups
@@ -37,14 +41,17 @@ def _has_blocks(findings: Findings) -> bool:
 
 
 def _has_lone_rows(findings: Findings) -> bool:
-    return bool((findings.analysis.sample.left_out["reason"] == ALONE.format("block")).any())
+    return bool((findings.analysis.sample.left_out["reason"] == ALONE).any())
 
 
 def _lost_most_subjects(findings: Findings) -> bool:
-    analysis = findings.analysis
-    alone = (analysis.sample.left_out["reason"] == ALONE.format("subject")).sum()
-    subjects = analysis.sample.design.subjects
-    return subjects is not None and alone > len(subjects.names)
+    subjects = findings.analysis.sample.design.subjects
+    return subjects is not None and bool(np.mean(subjects.sizes == 1) > 0.5)
+
+
+def _has_design(findings: Findings) -> bool:
+    design = findings.analysis.sample.design
+    return design.blocks is not None or design.subjects is not None
 
 
 def _notes_that(findings: Findings, call: str, code: str) -> bool:
@@ -205,6 +212,36 @@ CORRECTIONS = (
         (0, 5, 0),
         "With the shape held fixed, p was too small, and the more so the more variables.",
         lambda findings, it: it.number == "p" and _notes_that(findings, it.call, SHAPE_HELD),
+    ),
+    Correction(
+        (0, 5, 0),
+        "Subjects who left after a bad visit could make the others seem to change. Each visit is "
+        "now judged against the earlier ones, and those who came only once count too.",
+        lambda findings, it: any(
+            _notes_that(findings, call, LEFT_EARLY) for call in findings.outcomes
+        ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "With blocks or subjects, pairs, effects and spreads now rest on the linear model's fit.",
+        lambda findings, it: it.call in ("pairs", *_CENTRED) and _has_design(findings),
+    ),
+    Correction(
+        (0, 5, 0),
+        "With few rows for its variables, or a rare value, a model now fits each variable alone.",
+        lambda findings, it: _notes_that(findings, it.call, BY_VARIABLE),
+    ),
+    Correction(
+        (0, 5, 0),
+        "With many tied values, a model's estimates are now capped means, as on Compare groups.",
+        lambda findings, it: (
+            it.call == "model" and it.number != "p" and findings.outcomes["model"].layout.has_ties
+        ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A group whose values are nearly all equal is no longer taken to have no spread.",
+        lambda findings, it: it.call == "effects" and _notes_that(findings, it.call, "ties"),
     ),
 )
 

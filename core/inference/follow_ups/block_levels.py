@@ -3,9 +3,8 @@
 from ...errors import InputError
 from ...runtime.work import Work
 from ...samples.design import Design, Grouped
-from .capped_fit import fit_each_variable
 from .cases import compared_within
-from .layout import Layout
+from .levels import fit_levels
 
 
 def as_compared(data: Grouped) -> tuple[Grouped, str]:
@@ -16,7 +15,7 @@ def as_compared(data: Grouped) -> tuple[Grouped, str]:
 
     def moved() -> tuple[Grouped, str]:
         try:
-            fit = fit_each_variable(data.cloud, Layout(Design(data.groups, within)), Work())
+            fit = fit_levels(Grouped(data.cloud, Design(data.groups, within)), Work())
         except InputError:
             return data, ""
         cloud = data.cloud.with_values(fit.centres[data.groups.codes] + fit.residuals)

@@ -1,4 +1,4 @@
-"""How far the difference of two centres may be off: by the bootstrap, or by units' residuals."""
+"""How far the difference of two centres may be off: by the bootstrap, or from a fit."""
 
 import math
 from dataclasses import dataclass
@@ -7,12 +7,14 @@ import numpy as np
 from scipy import special
 
 from ...location.many_medians import resampled_medians, seconds_each
-from ...numerics.arrays import Floats, Integers, row_norms
+from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.whitening import Whitening
+from ..models.contrasts import estimate_contrasts
+from ..models.one_factor import group_rows
+from ..models.whole_fit import WholeFit
 from ..resampling.schemes import bootstrap_orders
-from .layout import adder
 from .within import Within
 
 FEWEST_UNITS = 5  # in a group, for an interval
@@ -47,34 +49,55 @@ class MedianErrors:
         return PairErrors(np.quantile(moves, [tail, 1 - tail], axis=0), covariances.sum(axis=0), df)
 
 
-class FitErrors:
-    """From each independent unit's share in the difference. Where nothing is capped, this gives
-    Welch's interval for two groups, and the paired t interval for pairs."""
+class WelchErrors:
+    """Of the capped means of independent cases."""
 
-    def __init__(self, within: Within) -> None:
-        assert within.fit is not None
-        self._within, self._layout, groups = within, within.fit.layout, within.fit.layout.groups
-        self._scales = np.where(within.scales > 0, within.scales, 1.0)
-        residuals = within.fit.capped / within.fit.slopes[groups.codes] / self._scales
-        self._residuals, self._widening = self._layout.widened_by_unit(residuals)
-        lengths = row_norms(within.whitened(self._residuals * self._scales))
-        squares = np.column_stack([self._residuals, lengths]) ** 2
-        self._variances = adder(groups.codes) @ squares / groups.sizes[:, None]
+    def __init__(self, data: Grouped, within: Within) -> None:
+        assert within.fit is not None and within.fit.each is not None
+        fit, sizes, unit = within.fit.each, data.groups.sizes[:, None], data.cloud.unit
+        self._within, self._sizes, self._members = within, data.groups.sizes, data.members()
+        weights = unit / fit.slopes / np.sqrt(sizes * (sizes - 1).clip(1))
+        self._shares = fit.capped * weights[data.groups.codes]
+        self._unseen = fit.unseen * unit**2 / sizes
 
     def of(self, a: int, b: int, level: float) -> PairErrors:
-        cases, weights = self._layout.contrast(a, b)
-        units, codes = np.unique(self._layout.units[cases], return_inverse=True)
-        add, weights = adder(codes), weights[:, None]
-        shares = add @ (weights * self._residuals[cases]) * self._scales
-        # Satterthwaite's degrees of freedom, for each variable and then for all together.
-        parts = add @ (weights**2 * self._variances[self._layout.groups.codes[cases]]) + 1e-100
-        df = parts.sum(axis=0) ** 2 / (self._widening[units].clip(1) ** 2 @ parts**2)
-        df = df.clip(1)
-        margin = special.stdtrit(df[:-1], (1 + level) / 2) * np.sqrt(np.sum(shares**2, axis=0))
-        whitened = self._within.whitened(shares)
-        wide = self._within.whitening is None
-        covariance = np.sum(whitened**2, axis=0) if wide else whitened.T @ whitened
-        return PairErrors(np.array([-margin, margin]), covariance, float(df[-1]))
+        shares, within = [self._shares[self._members[it]] for it in (a, b)], self._within
+        seen = np.array([np.sum(it**2, axis=0) for it in shares])
+        together = np.array([[np.sum(within.whitened(it) ** 2)] for it in shares])
+        parts = np.hstack([seen + self._unseen[[a, b]], together])
+        weights = (parts + 1e-300) / (parts + 1e-300).sum(axis=0)
+        df = 1 / (1 / (self._sizes[[a, b]] - 1) @ weights**2)
+        variances = parts[:, :-1].sum(axis=0)
+        margin = special.stdtrit(df[:-1], (1 + level) / 2) * np.sqrt(variances)
+        covariance = variances
+        if within.whitening is not None:
+            covariance = sum(it.T @ it for it in shares) + np.diag(variances - seen.sum(axis=0))
+        return PairErrors(np.array([-margin, margin]), _whitened(within, covariance), float(df[-1]))
+
+
+class ModelErrors:
+    """Of the model's contrasts."""
+
+    def __init__(self, fit: WholeFit, within: Within, work: Work) -> None:
+        centres = group_rows(fit.layout)
+        firsts, seconds = np.triu_indices(len(centres), 1)
+        self._found = estimate_contrasts(fit, centres[seconds] - centres[firsts], work)
+        self._within, self._places = within, np.zeros((len(centres),) * 2, np.intp)
+        self._places[firsts, seconds] = np.arange(len(firsts))
+
+    def of(self, a: int, b: int, level: float) -> PairErrors:
+        found, place = self._found, self._places[a, b]
+        covariance = found.variances[place]
+        margin = special.stdtrit(found.df[place], (1 + level) / 2) * np.sqrt(covariance)
+        if self._within.whitening is not None and found.covariances is not None:
+            covariance = found.covariances[place]
+        df = float(np.nan_to_num(found.joint_df[place]))
+        return PairErrors(np.array([-margin, margin]), _whitened(self._within, covariance), df)
+
+
+def _whitened(within: Within, covariance: Floats) -> Floats:
+    """A matrix, or only its diagonal."""
+    return within.whitened(within.whitened(covariance).T)
 
 
 def bootstrap_cost(data: Grouped, count: int) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ...errors import InputError
-from ...numerics.arrays import Floats, row_norms
+from ...numerics.arrays import Floats, Integers, row_norms
 from ...runtime.work import Work
 from ...scatter import SCATTERS, scatter_cost
 from ..resampling.schemes import uniform_numbers
@@ -42,15 +42,15 @@ def doubt_cost(scatter: Any, n: int, d: int) -> float:
     return _SUBSAMPLES * (1e-3 + scatter_cost(scatter, _subsample_size(n, d), d))
 
 
-def scatter_doubt(within: Within, work: Work) -> ScatterDoubt | None:
-    """None where too few of the parts have a scatter."""
+def scatter_doubt(within: Within, units: Integers, work: Work) -> ScatterDoubt | None:
+    """The cases of one of the `units` stay together. None if too few parts have a scatter."""
     if within.whitening is None:
         return None
     residuals, maps, sizes = within.residuals, [], []
     n, size = residuals.n, _subsample_size(residuals.n, residuals.d)
     if within.scatter in SCATTERS:
         size = min(max(size, SCATTERS[within.scatter].rows_needed(residuals.d)), n - 1)
-    units = np.arange(n) if within.fit is None else within.fit.layout.units[within.shared]
+    units = np.unique(units[within.shared], return_inverse=True)[1]
     for index in range(_SUBSAMPLES):
         stream = 2**62 + index
         keys = uniform_numbers(work.seed, stream, stream + 1, int(units.max()) + 1)[0][units]

@@ -1,7 +1,7 @@
 """By how much, and in what? Distances and differences between the groups' centres."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any
 
@@ -18,18 +18,33 @@ from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import Order
 from ...text.wording import counted, quoted
+from ..groups.auto.left_early import missed_visits
+from ..models.one_factor import fit_groups, group_rows
+from ..models.strata import flipped_whole
+from ..models.variable_fit import VariableFit
+from ..models.whole_fit import WholeFit
 from .cases import cases_of, compared_within
 from .difference_errors import (
     FEWEST_UNITS,
     MOST_ROWS_DRAWN,
-    FitErrors,
     MedianErrors,
+    ModelErrors,
     PairErrors,
+    WelchErrors,
     bootstrap_cost,
 )
 from .distance_intervals import ScatterDoubt, distance_interval, doubt_cost, scatter_doubt
-from .layout import independent_units, residual_freedom
-from .within import MEDIAN, WITHIN_SCATTER, Within, is_wide, within_cost, within_groups
+from .levels import residual_freedom
+from .within import (
+    CAPPED_MEAN,
+    HUBER,
+    MEDIAN,
+    WITHIN_SCATTER,
+    Within,
+    is_wide,
+    within_cost,
+    within_groups,
+)
 
 LEVELS = 0.5, 0.9999
 FEWEST_BOOTSTRAPS = 99
@@ -85,9 +100,9 @@ def estimate_effects(
 ) -> EffectsResult:
     """Estimate how far apart each pair of groups' centres lie, overall and in each variable.
 
-    The centres are affine medians. With `blocks` they are Huber's, compared within the blocks; with
-    many ties, or too few rows for the variables, they are means with far-out values capped.
-    `.centre` says which. The rows of one of the `subjects` count as one case, their mean.
+    The centres are affine medians; with many ties, or too few rows for the variables, they are
+    means with far-out values capped. With `blocks` or `subjects`, the centres and intervals are
+    those of `fit_model` with the groups as its factor. `.centre` says which.
 
     Parameters
     ----------
@@ -148,9 +163,19 @@ def estimate_effects(
     steps = work.split(*_costs(data, scatter, n_bootstrap))
 
     within = within_groups(data, scatter, steps[0])
-    resampled = within.centre == MEDIAN
-    errors = MedianErrors(data, within, n_bootstrap, steps[1]) if resampled else FitErrors(within)
-    doubt = scatter_doubt(within, steps[2])
+    errors: MedianErrors | ModelErrors | WelchErrors
+    used = cases.counted
+    if _is_modelled(given):
+        # Those who came once show how the others were selected.
+        if missed_visits(given) and given.groups.names == names:
+            used = given
+        fit = fit_groups(used, steps[1].part(0, 0.5))
+        within, errors = _as_modelled(within, fit), ModelErrors(fit, within, steps[1].part(0.5, 1))
+    elif within.centre == MEDIAN:
+        errors = MedianErrors(data, within, n_bootstrap, steps[1])
+    else:
+        errors = WelchErrors(data, within)
+    doubt = scatter_doubt(within, _units(data)[1], steps[2])
     units, counts = _units_in_groups(data)
     firsts, seconds = np.triu_indices(len(names), 1)
     numbers = np.full((len(firsts), d + 1, 3), np.nan)
@@ -183,14 +208,14 @@ def estimate_effects(
         }
     )
     table[["estimate", "low", "high"]] = numbers.reshape(-1, 3)
-    inside, people = compared_within(data), cases.counted.design.subjects
+    inside, people = compared_within(data), used.design.subjects
     where = f" within {inside}" if inside else ""
     work.report(1)
     return EffectsResult(
         title=f"Effects (b − a){where}, with {100 * level:g}% intervals",
         table=table,
         level=level,
-        n_bootstrap=n_bootstrap if resampled else 0,
+        n_bootstrap=n_bootstrap if within.centre == MEDIAN else 0,
         centre=within.centre,
         within=inside,
         units=units,
@@ -201,11 +226,28 @@ def estimate_effects(
         groups=tuple(names[place] for place in shown),
         group_medians=within.centres[shown],
         columns=data.cloud.columns,
-        n=cases.counted.cloud.n,
+        n=used.cloud.n,
         n_subjects=None if people is None else len(people.names),
         seed=work.seed,
         converged=within.converged,
-        notes=distinct(cases.counted.cloud.notes, within.notes, notes),
+        notes=distinct(used.cloud.notes, within.notes, notes),
+    )
+
+
+def _is_modelled(data: Grouped) -> bool:
+    return data.design.blocks is not None or data.design.subjects is not None
+
+
+def _as_modelled(within: Within, fit: WholeFit) -> Within:
+    """The model's centres, with the same scatter."""
+    layout, capped = fit.layout, isinstance(fit.stages[0].fit, VariableFit)
+    kept = tuple(note for note in within.notes if capped or note.code != "ties")
+    return replace(
+        within,
+        centre=CAPPED_MEAN if capped else HUBER,
+        centres=layout.data.cloud.centre + group_rows(layout) @ fit.coefficients,
+        converged=within.converged and all(stage.fit.converged for stage in fit.stages),
+        notes=kept + fit.notes,
     )
 
 
@@ -243,13 +285,14 @@ def effects_cost(data: Grouped, scatter: Any, n_bootstrap: int) -> float:
 
 def _costs(data: Grouped, scatter: Any, n_bootstrap: int) -> list[float]:
     (n, d), q, wide = data.cloud.values.shape, len(data.groups.names), is_wide(data, scatter)
-    blocked = data.design.within is not None
-    resamples = 0 if wide or blocked else n_bootstrap
+    modelled = _is_modelled(data)
+    resamples = 0 if wide or modelled else n_bootstrap
+    contrasts = math.comb(q, 2) * n * d * (4e-8 + 1e-9 * q * (1 if wide else d))
     return [
         within_cost(data, scatter),
-        bootstrap_cost(data, resamples),
+        contrasts + 2 * within_cost(data, scatter) if modelled else bootstrap_cost(data, resamples),
         0.0 if wide else doubt_cost(WITHIN_SCATTER if scatter is None else scatter, n, d),
-        math.comb(q, 2) * (1e-3 + 3e-8 * d * (resamples or (n if blocked else 2 * n / q))),
+        math.comb(q, 2) * (1e-3 + 3e-8 * d * (resamples or 2 * n / q)),
     ]
 
 
@@ -262,15 +305,21 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
             "fewer groups or variables."
         )
     most = limits().unpacked_bytes // (16 * q * d)
-    if n_bootstrap > most and data.design.within is None and not is_wide(data, scatter):
+    if n_bootstrap > most and not _is_modelled(data) and not is_wide(data, scatter):
         raise InputError(
             f"{extent}, at most {most:,} bootstrap resamples fit in memory. Ask for fewer."
         )
 
 
+def _units(data: Grouped) -> tuple[str, Integers]:
+    """What is taken to be independent, and the unit of each case."""
+    what, labels = flipped_whole(data.design)
+    return what, np.arange(data.cloud.n) if labels is None else labels.codes
+
+
 def _units_in_groups(data: Grouped) -> tuple[str, Integers]:
     """What is independent, and how many of those each group has."""
-    units, codes = independent_units(data.design)
+    units, codes = _units(data)
     q = len(data.groups.names)
     return units, np.bincount(np.unique(codes * q + data.groups.codes) % q)
 
@@ -279,10 +328,9 @@ def _distance_beyond_chance(
     data: Grouped, within: Within, a: int, b: int, errors: PairErrors | None
 ) -> float:
     """Every variable adds its error to a squared distance, so among many, chance would swamp it."""
-    assert within.fit is not None
     offset = within.whitened(within.centres[b] - within.centres[a])
     if errors is None:
-        chance = np.count_nonzero(within.scales) * np.sum(within.fit.layout.contrast(a, b)[1] ** 2)
+        chance = np.count_nonzero(within.scales) * np.sum(1 / data.groups.sizes[[a, b]])
     else:
         chance = errors.covariance.sum()
     freedom = residual_freedom(data.design)

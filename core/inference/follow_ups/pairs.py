@@ -23,9 +23,11 @@ from ...text.numbers import format_p
 from ...text.wording import counted, listing, quoted, shortened
 from ..groups import AUTO, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
+from ..groups.auto.left_early import missed_visits
 from ..groups.ready import resamples_for
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
+from .model_pairs import modelled_pairs
 
 NAMED_PAIR_TEST = "Q-sign"  # for a scatter without a test
 _MOST_ROWS_LENT = 2_000
@@ -94,7 +96,8 @@ def compare_pairs(
     groups : str, list of str or array-like
         The name of a column of `x`, several names to combine, or a label for each row.
     statistic : str, optional
-        By default "auto", for which small groups borrow the shape of the others; with a `scatter`,
+        By default "auto", for which small groups borrow the shape of the others. With blocks or
+        subjects its pairs are the contrasts of `fit_model`. With a `scatter` the default is
         "Q-sign". A named test sees the pair's rows alone: "A1", "A2", "M1", "M2", "T2", "Q-sign",
         "Q-rank", "W-sign", "W-rank", "L", "H", "Q-welch" or "Q-wide".
     control : str, optional
@@ -135,7 +138,8 @@ def compare_pairs(
     2  versicolor   virginica            0.003
     """
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data = as_grouped(as_grouped(x, groups, blocks, subjects).without_lone_rows()).arranged()
+    whole = as_grouped(x, groups, blocks, subjects)
+    data = as_grouped(whole.without_lone_rows()).arranged()
     record = named_test(statistic, scatter, options, NAMED_PAIR_TEST)
     settings, scatter = record.settings(options), record.scatter_to_use(scatter)
     used = SCATTERS[scatter].key if isinstance(scatter, str) else None
@@ -146,6 +150,22 @@ def compare_pairs(
 
     names, members = data.groups.names, data.members()
     pairs = _pairs(names, control)
+    named_pairs = [(names[a], names[b]) for a, b in pairs]
+    if record is AUTO and (modelled := modelled_pairs(whole, named_pairs, n_resamples, work)):
+        return PairsResult(
+            title="Pairs of groups by the linear model, with Holm's adjustment",
+            table=modelled.table[list(_COLUMNS)].astype(_COLUMNS),
+            method=record.key,
+            scatter=None,
+            options=settings,
+            groups=names,
+            control=None if control is None else names[pairs[0][0]],
+            n=(whole if missed_visits(whole) else data).cloud.n,
+            n_resamples=n_resamples,
+            seed=work.seed,
+            pvalue_adjusted_min=None,
+            notes=modelled.notes,
+        )
     rows, refusals, least = [], [], np.full(len(pairs), np.nan)
     for done, (a, b) in enumerate(pairs):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))

@@ -20,8 +20,7 @@ from ..describe.outliers.result import OutliersResult
 from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test, named_test
 from ..record import GroupTest
 from ..resampling.engine import checked_resamples
-from .capped_fit import fit_each_variable
-from .layout import Layout
+from .levels import fit_levels
 
 _COLUMNS = {
     "test": "str",
@@ -180,9 +179,8 @@ def _less_block_levels(data: Grouped, work: Work) -> Grouped:
     within = data.design.within
     if within is None:
         return data
-    layout = Layout(Design(data.groups, within))
-    residuals = fit_each_variable(data.cloud, layout, work).residuals
-    return Grouped(data.cloud.with_values(residuals * layout.widening[:, None]), data.design)
+    fit = fit_levels(Grouped(data.cloud, Design(data.groups, within)), work)
+    return Grouped(data.cloud.with_values(fit.residuals * fit.widening[:, None]), data.design)
 
 
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:

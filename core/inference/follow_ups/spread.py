@@ -17,11 +17,11 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import GIVEN, SCATTERS
 from ...text.wording import quoted
 from ..arranging import arranged_test
+from ..models.fit import means_by
 from ..resampling.engine import Prepared, ReadyTest, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
 from .cases import Cases, cases_of, compared_within, in_order_of
-from .layout import adder
 from .pair_scores import FEWEST_CASES, pair_scores
 from .tied_scores import rows_are_often_equal, tied_scores
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
@@ -243,7 +243,7 @@ def _evening(points: Floats, pools: Integers) -> Floats:
 
 
 def _means(codes: Integers, values: Floats) -> Floats:
-    return ((adder(codes) @ values).T / np.bincount(codes)).T
+    return means_by(codes, values.reshape(len(codes), -1)).reshape(-1, *values.shape[1:])
 
 
 def _standardised(scores: Floats, centres: Any) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...numerics.arrays import Floats, Integers
-from .capped_fit import CAP
+from ..models.variable_fit import CAP
 from .pair_scores import DECIMALS, FEWEST_CASES
 
 _OFTEN = 1 / 3  # the chance that two rows of a pool are equal

@@ -15,14 +15,14 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
-from ...samples.ties import tied_variables
+from ...samples.ties import tied_changes, tied_variables
 from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
-from .capped_fit import CappedFit, capped_seconds, fit_each_variable, fit_whole_rows
+from ..models.variable_fit import variable_fit_seconds
 from .cases import compared_within
-from .layout import Layout, residual_freedom
+from .levels import Levelled, fit_levels, residual_freedom
 
 WITHIN_SCATTER = "dumbgen"
 DIAGONAL = "diagonal"
@@ -36,7 +36,7 @@ _UNCONVERGED = caution("unconverged", "A group's centre had not converged.")
 class Within:
     centre: str  # MEDIAN, HUBER or CAPPED_MEAN
     centres: Floats
-    fit: CappedFit | None  # None for medians
+    fit: Levelled | None  # None for medians
     offsets: Floats  # of each case from its centre, widened for the fitting of that centre
     widening: Floats  # 0 for a case that is its own centre
     residuals: Cloud  # the offsets of the other cases
@@ -70,7 +70,7 @@ def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
 
 def within_cost(data: Grouped, scatter: Any) -> float:
     (n, d), q = data.cloud.values.shape, len(data.groups.names)
-    capped = capped_seconds(n, d, 0 if data.design.within is None else q)
+    capped = variable_fit_seconds(n, d, 0 if data.design.within is None else q)
     if is_wide(data, scatter):
         return capped
     fit = scatter_cost(WITHIN_SCATTER if scatter is None else scatter, n, d)
@@ -103,7 +103,8 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
         )
     if is_wide(data, scatter):
         return _by_scales(data, scatter, work)
-    if tied := tied_variables(data.cloud) or _tied_within_blocks(data):
+    blocks = data.design.within
+    if tied := tied_variables(data.cloud) or (blocks and tied_changes(data.cloud, blocks.codes)):
         return _by_capped_means(data, scatter, tied, work)
     if data.design.within is not None:
         return _by_huber(data, scatter, work)
@@ -117,16 +118,6 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
             return within
         tied = list(data.cloud.columns)
     return _by_capped_means(data, scatter, tied, work.part(1, 1))
-
-
-def _tied_within_blocks(data: Grouped) -> list[str]:
-    """Changes may be tied where the values are not."""
-    cloud, within = data.cloud, data.design.within
-    if within is None:
-        return []
-    first = np.unique(within.codes, return_index=True)[1]
-    changes = np.delete(cloud.standardised - cloud.standardised[first[within.codes]], first, axis=0)
-    return tied_variables(Cloud(changes.round(12), cloud.columns))
 
 
 def _tied_within_groups(data: Grouped) -> list[str]:
@@ -195,16 +186,15 @@ def _by_medians(data: Grouped, scatter: Any, work: Work) -> Within:
 
 
 def _by_huber(data: Grouped, scatter: Any, work: Work) -> Within:
-    layout = Layout(data.design)
     try:
-        fit = fit_whole_rows(data.cloud, layout, work.part(0, 0.5))
+        fit = fit_levels(data, work.part(0, 0.5), whole_rows=True)
     except InputError:  # the residuals are flat, and their scatter will name the variables
-        fit = fit_each_variable(data.cloud, layout, work.part(0, 0.5))
+        fit = fit_levels(data, work.part(0, 0.5))
     return _about(data, fit, HUBER, scatter, (), work.part(0.5, 1))
 
 
 def _by_capped_means(data: Grouped, scatter: Any, tied: list[str], work: Work) -> Within:
-    fit = fit_each_variable(data.cloud, Layout(data.design), work.part(0, 0.8))
+    fit = fit_levels(data, work.part(0, 0.8))
     record = scatter_record(scatter)
     if record is not None and record.needs_full_rank:  # the robust ones collapse on to the ties
         scatter = "covariance"
@@ -217,11 +207,16 @@ def _by_capped_means(data: Grouped, scatter: Any, tied: list[str], work: Work) -
     return _about(data, fit, CAPPED_MEAN, scatter, (info("ties", f"{text}."),), work.part(0.8, 1))
 
 
+def _capped(data: Grouped, fit: Levelled) -> Floats:
+    assert fit.each is not None
+    return fit.each.capped * data.cloud.unit
+
+
 def _about(
-    data: Grouped, fit: CappedFit, centre: str, scatter: Any, notes: Notes, work: Work
+    data: Grouped, fit: Levelled, centre: str, scatter: Any, notes: Notes, work: Work
 ) -> Within:
-    widening, sized = fit.layout.widening, sized_whitening if centre == HUBER else _sized_by_squares
-    offsets = (fit.residuals if centre == HUBER else fit.capped) * widening[:, None]
+    widening, sized = fit.widening, sized_whitening if centre == HUBER else _sized_by_squares
+    offsets = (fit.residuals if centre == HUBER else _capped(data, fit)) * widening[:, None]
     shared = np.flatnonzero(widening)
     residuals = data.cloud.take(shared).with_values(offsets[shared])
     try:
@@ -289,9 +284,9 @@ def _by_scales(data: Grouped, scatter: Any, work: Work) -> Within:
             )
         text = f"{cause}, so each is measured by its own spread (the diagonal scatter)."
         notes.append(info("diagonal", text))
-    fit = fit_each_variable(cloud, Layout(data.design), work)
-    widening = fit.layout.widening
-    offsets, shared = fit.capped * widening[:, None], np.flatnonzero(widening)
+    fit = fit_levels(data, work)
+    widening = fit.widening
+    offsets, shared = _capped(data, fit) * widening[:, None], np.flatnonzero(widening)
     scales = np.sqrt(np.sum(offsets**2, axis=0) / len(shared))
     if not scales.any():
         raise InputError("Every variable is constant within the groups. Choose others.")

@@ -20,6 +20,7 @@ from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
 from . import lawley_hotelling, median_tests, oja_rank_test, sign_rank_tests, welch, wide
 from .auto.combined import AUTO
+from .auto.left_early import allowing_for_missed_visits, missed_visits
 from .blocks import aligned, within_blocks
 
 GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
@@ -76,10 +77,12 @@ def ready_group_test(
     record = TEST_CHOICES[statistic]
     settings, scatter = record.settings(options or {}), record.scatter_to_use(scatter)
     record = record.form_for(scatter)
-    data = as_grouped(data.without_lone_rows())
+    given, data = data, as_grouped(data.without_lone_rows())
     if record.models_design:
         require(record, data.cloud, len(data.groups.names))
         test = record.prepare(data, work)
+        if record is AUTO and missed_visits(given):
+            test = allowing_for_missed_visits(test, as_grouped(given), work.part(1, 1))
     else:
         test = _by_subject(data, record, scatter, work, settings)
     if single := [data.groups.names[code] for code in np.flatnonzero(data.groups.sizes == 1)]:

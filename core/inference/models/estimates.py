@@ -15,10 +15,10 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from .fit import ModelFit, fit_scores, means_by, medians_by, members
 from .layout import Layout, Stratum, added_basis, basis
-from .variable_fit import VariableFit, fit_variables
+from .variable_fit import VariableFit, blunted, fit_variables
 
 OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged
-_STEADY = 0.95  # the share of normal rows that `steadied` does not cap
+_STEADY = 0.9  # the least share of rows that `steadied` does not cap
 _FEWEST_FOR_SPREAD = 5  # rows of a cell
 
 
@@ -43,9 +43,12 @@ class Stage:
         cells, d = self.stratum.design.groups.codes, len(self.unit)
         if isinstance(self.fit, VariableFit):
             return self.fit.capped / self.fit.slopes[cells] * self.unit
-        cap = np.sqrt(special.chdtri(d, 1 - _STEADY))
+        # A robust fit of few rows lies very near half of them, so the rest look farther out.
+        cap = outlier_cutoff(d) * np.sqrt(len(cells) / self.stratum.freedom)
+        cap = max(cap, np.quantile(self.distances, _STEADY))
         kept = cap / np.maximum(self.distances, cap)
-        return self.residuals * (kept / np.mean(kept * (1 - (kept < 1) / d)))[:, None]
+        slopes = blunted((kept * (1 - (kept < 1) / d))[:, None], self.stratum.absorbed)
+        return self.residuals * kept[:, None] / slopes.mean()
 
 
 def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
@@ -64,7 +67,8 @@ def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[St
             rows = moved(rows.values - stratum.matrix @ coefficients)
         z, cells = stratum.matrix @ combinations, stratum.design.groups.codes
         fit: ModelFit | VariableFit
-        if layout.by_variable:
+        # A cap at the median length would stick to tied values, and hide a shift in them.
+        if layout.by_variable or (scores == "huber" and layout.has_ties):
             robust = scores_in(stratum, scores) != "identity"
             fit = fit_variables(rows, z, stratum.absorbed, cells, robust, part)
             residuals, distances = fit.residuals, _wide_distances(fit, cells)
@@ -90,7 +94,7 @@ def scores_in(stratum: Stratum, scores: str) -> str:
 
 def _told_by(stratum: Stratum, layout: Layout, left: Integers) -> Integers:
     """Of the columns `left`, those of the stratum's terms that it tells from all the others."""
-    if not stratum.within:
+    if stratum is layout.fitted_strata[-1]:
         return left
     told = []
     for term, its in layout.strata.items():

@@ -14,12 +14,12 @@ from ...runtime.limits import limits
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
 from ...samples.labels import Labels
-from ...samples.ties import has_rare_values
+from ...samples.ties import has_rare_values, tied_changes, tied_variables
 from .fit import means_by
 from .flips import MOST_DF
 from .inputs import TermNames
 from .splines import Bend
-from .strata import absorbed_and_flipped, require_few_blocks, whole_blocks
+from .strata import absorbed_and_flipped, flipped_whole, require_few_blocks, whole_blocks
 
 _ALIASED = 1e-7  # of a column's spread: less is rounding error
 _NUMBERS_IN_A_CHUNK = 250_000
@@ -95,7 +95,8 @@ class Layout:
     data: Grouped
     terms: tuple[TermNames, ...]
     bends: Mapping[str, Bend] = field(default_factory=dict)  # by covariate
-    followed: Stratum | None = None  # where subjects missed visits, the decorrelated rows
+    # Where subjects missed visits, the decorrelated rows: first for changes, last for the rest.
+    followed: tuple[Stratum, ...] = ()
     times: tuple[str, ...] = ()  # the covariates that then tell when a visit was
     never_whitened: bool = False
 
@@ -200,10 +201,7 @@ class Layout:
     @cached_property
     def whole(self) -> Stratum:
         design, cloud = self.design, self.data.cloud
-        flipped = "rows" if design.subjects is None else "subjects"
-        if whole_blocks(design) is not None:
-            flipped = "blocks"
-        return Stratum("", flipped, np.arange(cloud.n), cloud, design, self.matrix)
+        return Stratum("", flipped_whole(design)[0], np.arange(cloud.n), cloud, design, self.matrix)
 
     @cached_property
     def inner(self) -> list[Stratum]:
@@ -227,28 +225,27 @@ class Layout:
             term: next((it for it in self.inner if self._tells(it, term)), self.whole)
             for term in self.terms
         }
-        if self.followed is None:
+        if not self.followed:
             return strata
         # A slope within subjects need not be that between them, so the two are not mixed.
         apart = self.design.covariates.keys() - set(self.times)
-        return {
-            term: it
-            if it.within == "subjects" and self._changing(apart & {*term})
-            else self.followed
-            for term, it in strata.items()
-        }
+        for term, it in strata.items():
+            if it.within != "subjects" or not self._changing(apart & {*term}):
+                strata[term] = self.followed[0 if self._changing(term, 1e-9) else -1]
+        return strata
 
     @property
     def fitted_strata(self) -> list[Stratum]:
         """From the innermost. The last has all the rows."""
-        inner = [it for it in self.inner if it in self.strata.values()]
-        return [*inner, self.followed or self.whole]
+        inner = (*self.inner, *self.followed[:-1])
+        last = self.followed[-1] if self.followed else self.whole
+        return [*(it for it in inner if it in self.strata.values()), last]
 
     @cached_property
     def is_wide(self) -> bool:
         """Whether the variables are too many, or the rows too few, to show how they go together."""
-        if self.followed is not None:
-            return replace(self, followed=None).is_wide
+        if self.followed:
+            return replace(self, followed=()).is_wide
         d = self.data.cloud.d
         if d > limits().variables or self.width * d > MOST_DF:
             return True
@@ -263,14 +260,19 @@ class Layout:
             self.never_whitened or self.is_wide or has_rare_values(self.data.cloud.values, fewest)
         )
 
+    @cached_property
+    def has_ties(self) -> bool:
+        changes = (tied_changes(it.cloud, it.absorbed) for it in self.inner if it.absorbed is not None)
+        return bool(tied_variables(self.data.cloud)) or any(changes)
+
     def _tells(self, stratum: Stratum, term: TermNames) -> bool:
         if stratum.within == "subjects" and not self._changing(term):
             return False
         added = added_basis(stratum.root, self.places[term], self.before(term))[1]
         return added.shape[1] == len(self.places[term])
 
-    def _changing(self, names: Iterable[str]) -> bool:
-        """Whether some of these columns change within at least half of the subjects."""
+    def _changing(self, names: Iterable[str], share: float = 0.5) -> bool:
+        """Whether some of these columns change within at least that share of the subjects."""
         subjects = self.design.subjects
         assert subjects is not None
         first = np.unique(subjects.codes, return_index=True)[1][subjects.codes]
@@ -279,4 +281,4 @@ class Layout:
             factor = self.design.factors.get(name)
             values = self.design.covariates[name] if factor is None else factor.codes
             changes |= values != values[first]
-        return bool(np.mean(np.bincount(subjects.codes, changes) > 0) >= 0.5)
+        return bool(np.mean(np.bincount(subjects.codes, changes) > 0) >= share)

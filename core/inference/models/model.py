@@ -278,7 +278,7 @@ def _fit_notes(fit: WholeFit, tests: dict[str, TestResult], converged: bool) -> 
         notes += (info(BY_VARIABLE, text),)
     elif (
         fit.scores == "huber"
-        and fit.layout.followed is None
+        and not fit.layout.followed
         and (share := max(test.details["inner_share"] for test in tests.values())) > 0.5
     ):
         text = (

@@ -21,6 +21,13 @@ def whole_blocks(design: Design) -> Labels | None:
     return blocks if len(blocks.names) >= MANY_BLOCKS or blocks.sizes.max() == 2 else None
 
 
+def flipped_whole(design: Design) -> tuple[str, Labels | None]:
+    """What is taken to be independent, and its labels unless that is the rows."""
+    if (blocks := whole_blocks(design)) is not None:
+        return "blocks", blocks
+    return "rows" if design.subjects is None else "subjects", design.subjects
+
+
 def absorbed_and_flipped(
     design: Design, within: Labels | None
 ) -> tuple[Labels | None, Labels | None]:

@@ -49,11 +49,8 @@ def fit_variables(
         fitted = space.fitted(rows)
     residuals = rows - fitted
     residuals[np.abs(residuals) <= rounding] = 0.0
-    capped, inside = residuals.clip(-caps, caps), (np.abs(residuals) <= caps) * 1.0
-    if absorbed is not None:  # in a small block, a capped row blunts its fellows too
-        counts = np.bincount(absorbed)[absorbed, None]
-        fellows = (means_by(absorbed, inside)[absorbed] * counts).clip(1)
-        inside *= np.where(counts > 1, (1 - 1 / fellows) * counts / (counts - 1).clip(1), 1)
+    capped = residuals.clip(-caps, caps)
+    inside = blunted((np.abs(residuals) <= caps) * 1.0, absorbed)
     others = means_by(cells, (deviations != 0) * 1.0)
     variances = np.minimum(np.mean(capped**2, axis=0), _UNSEEN * steps**2 / sizes)
     hidden = (others * sizes < _FEW_OTHERS - 0.5) & (others < 0.5)
@@ -66,6 +63,15 @@ def fit_variables(
         (variances - means_by(cells, capped**2)).clip(0) * hidden,
         converged,
     )
+
+
+def blunted(slopes: Floats, absorbed: Integers | None) -> Floats:
+    """The rows' slopes, given that in a small block a capped row blunts its fellows too."""
+    if absorbed is None:
+        return slopes
+    counts = np.bincount(absorbed)[absorbed, None]
+    totals = (means_by(absorbed, slopes)[absorbed] * counts).clip(1e-300)
+    return slopes * np.where(counts > 1, (1 - slopes / totals) * counts / (counts - 1).clip(1), 1)
 
 
 def weighted_scores(

@@ -16,11 +16,12 @@ from ...samples.design import Design
 from ...text.wording import counted
 from .estimates import Stage
 from .fit import means_by
-from .layout import Layout, Stratum
+from .layout import Layout, Stratum, basis, triangle
 from .strata import whole_blocks
+from .uneven import widened
 
 LEFT_EARLY = "left-early"  # the code of a note
-_ROWS_FOR_EACH_COLUMN = 6
+_ROWS_FOR_EACH_COLUMN = 12
 _MOST_STEPS = 50
 
 
@@ -45,7 +46,8 @@ def visits_of(design: Design) -> Integers | None:
     if subjects is None:
         return None
     keys: list[Any] = [design.covariates[name] for name in times_of(design)]
-    for labels in filter(None, (design.blocks, design.groups.arranged())):
+    factors = (design.factors[name].arranged() for name in sorted(design.factors))
+    for labels in filter(None, (design.blocks, *factors)):
         # Later visits are the less attended; where that is equal, they come later in the order.
         keys += [-labels.meet(subjects)[labels.codes], labels.codes]
     order = np.lexsort([*keys[::-1], subjects.codes])
@@ -95,7 +97,7 @@ def with_visits(
     rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
     both, later = np.hstack([layout.matrix, rows]), visits > 0
     room = int(later.sum()) // _ROWS_FOR_EACH_COLUMN
-    earlier = _earlier(design.subjects.codes, visits, both)[: np.clip(room * cloud.d, 1, 3)]
+    earlier = _earlier(design.subjects.codes, visits, both)[: np.clip(room, 1, 3)]
     found: Floats = coefficients / cloud.unit
     for _ in range(_MOST_STEPS):
         residuals = rows - layout.matrix @ found
@@ -103,18 +105,30 @@ def with_visits(
         shares, scale = _foretelling(residuals, past, later, layout.by_variable)
         new = both - np.tensordot(shares, earlier, 1)
         new[later] /= scale
-        new = _within_blocks(layout, new)
+        new = plain = _within_blocks(layout, new)
         # Taking out each variable's own past allows for the error in those shares, and for
         # variables that persist more than others.
-        if kinds := room // cloud.d:
-            columns = np.hstack(list(past[:kinds]))
-            new -= columns @ np.linalg.lstsq(columns, new, 1e-7)[0]
+        own = np.hstack([np.empty((cloud.n, 0)), *past[: max(room // cloud.d, cloud.d == 1)]])
+        if own.size:
+            own = own @ basis(triangle(own))
+            new = plain - own @ (own.T @ plain / cloud.n)
         found, old = np.linalg.lstsq(new[:, :width], new[:, width:])[0], found
         if np.abs(found - old).max() < 1e-9:
             break
-    values, whole = cloud.in_same_frame(cloud.centre + new[:, width:] * cloud.unit), layout.whole
-    stratum = Stratum("", whole.flipped, whole.rows, values, design, new[:, :width], True)
-    return replace(layout, followed=stratum, times=tuple(times_of(design)))
+    strata = [_stratum(layout, it, own) for it in ([new, plain] if own.size else [new])]
+    return replace(layout, followed=tuple(strata), times=tuple(times_of(design)))
+
+
+def _stratum(layout: Layout, both: Floats, past: Floats) -> Stratum:
+    """Fitting the `past` has shrunk the residuals, which are widened as a jackknife would."""
+    cloud, whole, subjects = layout.data.cloud, layout.whole, layout.design.subjects
+    assert subjects is not None
+    matrix, rows = both[:, : layout.width], both[:, layout.width :]
+    z = np.linalg.qr(matrix)[0]
+    residuals = rows - z @ (z.T @ rows)
+    more = widened(residuals, past, subjects.codes, 1.0)[0] - residuals if past.size else 0 * rows
+    values = cloud.in_same_frame(cloud.centre + (rows + more - z @ (z.T @ more)) * cloud.unit)
+    return Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
 
 
 def _steadied(layout: Layout, coefficients: Floats, stages: list[Stage]) -> Floats:

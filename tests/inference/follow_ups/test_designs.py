@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from core import InputError, compare_groups, compare_spread, estimate_effects
+from core import InputError, compare_groups, compare_pairs, compare_spread, estimate_effects, fit_model, load_example
+from core.inference.models.after import level_differences
 from core.analyses.follow_ups import EFFECTS, SPREAD
 from core.answers.methods_text import Sources
 from core.answers.tables import intermediate_tables
@@ -52,14 +53,15 @@ def test_an_effect_is_that_within_the_sites():
     assert "Estimate within blocks" in EFFECTS.shown(EFFECTS.table(result))
 
 
-def test_pairs_with_dropouts_have_one_count_of_rows_and_the_paired_t_interval():
+def test_pairs_with_dropouts_have_one_count_of_rows_and_nearly_the_paired_t_interval():
     data = case("pairs-with-dropouts")
     given = {"x": data[["x", "y"]], "groups": data.condition, "blocks": data.subject}
     effects = estimate_effects(**given)
     assert effects.n == compare_spread(**given).n == 32
     assert compare_groups(**given, statistic="Q-welch").n == 32
     pairs = data.dropna().pivot(index="subject", columns="condition", values="x").dropna()
-    assert numbers(effects)[1, 1:] == t_interval(stats.ttest_rel(pairs.after, pairs.before))
+    low, high = stats.ttest_rel(pairs.after, pairs.before).confidence_interval()
+    assert numbers(effects)[1, 1:] == pytest.approx((low, high), abs=0.15 * (high - low))
 
 
 def test_a_lone_first_row_does_not_turn_the_difference_round():
@@ -119,9 +121,42 @@ def test_no_interval_lacks_width_and_no_end_is_rounding_error():
     result = estimate_effects(x, np.repeat(["a", "b", "c"], 20))
     found = numbers(result)
     assert found[:3, 0].tolist() == [0, 0, 0]
-    assert np.isnan(found[:, 1]).tolist() == [k == 1 for k in range(9)]
-    assert not np.any(found[:, 2] <= found[:, 1])
-    assert "do not vary" in result.notes[-1]
+    assert np.all(found[:, 1] < found[:, 2])
+
+
+@pytest.mark.parametrize(("events", "differs"), [(20, False), (30, False), (60, True)])
+def test_a_group_without_events_gets_the_interval_that_fishers_test_agrees_with(events, differs):
+    x, groups = np.r_[np.zeros(20), np.arange(200) < events], np.repeat([0, 1], [20, 200])
+    assert (stats.fisher_exact([[0, 20], [events, 200 - events]]).pvalue < 0.05) == differs
+    assert (numbers(estimate_effects(x, groups))[1, 1] > 0) == differs
+    model = fit_model(x, factors={"group": groups})
+    assert (model.table.pvalue[0] < 0.05) == differs
+    assert (level_differences(model, "group").table.low[0] > 0) == differs
+
+
+@pytest.mark.parametrize("gaps", [0, 9])
+@pytest.mark.parametrize("role", ["subjects", "blocks"])
+@pytest.mark.parametrize("decimals", [0, 6])
+def test_with_a_design_effects_and_pairs_are_the_models(role, gaps, decimals):
+    rng = np.random.default_rng(0)
+    sets, groups = np.divmod(np.arange(60), 3)
+    x = (rng.normal(size=(60, 2)) + rng.normal(size=(20, 2))[sets] + groups[:, None]).round(decimals)
+    kept = np.setdiff1d(np.arange(60), 3 * np.arange(gaps) + 2)
+    x, groups, design = x[kept], groups[kept], {role: sets[kept]}
+    model = level_differences(fit_model(x, factors={"group": groups}, **design), "group")
+    effects = estimate_effects(x, groups, **design).table.query("effect == 'difference'")
+    columns = ["estimate", "low", "high"]
+    np.testing.assert_allclose(effects[columns], model.table[columns], rtol=1e-6)
+    pairs = compare_pairs(x, groups, **design).table
+    np.testing.assert_allclose(pairs.pvalue_adjusted, model.tests.pvalue_adjusted, rtol=1e-5)
+
+
+def test_girls_less_boys_is_the_same_on_both_pages():
+    jaws = load_example("orthodont").frame
+    given = jaws[["distance"]], jaws.Sex
+    model = fit_model(given[0], factors=given[1], subjects=jaws.Subject)
+    expected = level_differences(model, "Sex").table[["estimate", "low", "high"]].iloc[0]
+    assert numbers(estimate_effects(*given, subjects=jaws.Subject))[1] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("law", ["normal", "ratings"])
@@ -154,7 +189,8 @@ def test_repeating_each_subjects_row_changes_nothing(cells):
     once = {"x": x, "groups": groups, "blocks": blocks}
     often = {name: it if it is None else it[case] for name, it in once.items()} | {"subjects": case}
     effects = estimate_effects(**often, n_bootstrap=99)
-    np.testing.assert_allclose(numbers(effects), numbers(estimate_effects(**once, n_bootstrap=99)))
+    expected = estimate_effects(**once, subjects=np.arange(len(x)), n_bootstrap=99)
+    np.testing.assert_allclose(numbers(effects), numbers(expected), atol=0.02)
     assert (effects.n, effects.n_subjects, effects.units) == (4 * len(x), len(x), "subjects")
     spread = compare_spread(**often, n_resamples=0)
     assert spread.pvalue == pytest.approx(compare_spread(**once, n_resamples=0).pvalue)

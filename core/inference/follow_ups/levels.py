@@ -1,0 +1,83 @@
+"""What is left of the rows once each group has its centre, and each block or subject its level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...errors import InputError
+from ...numerics.arrays import Floats, column_medians
+from ...runtime.work import Work
+from ...samples.design import Design, Grouped
+from ..models.checks import MOST_NUMBERS
+from ..models.fit import fit_scores, means_by
+from ..models.layout import added_basis, triangle
+from ..models.one_factor import GROUP, group_layout, group_rows
+from ..models.variable_fit import VariableFit, fit_variables
+
+_NEARLY_ONE = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Levelled:
+    """In the data's units. With blocks, the centres are those in a typical block."""
+
+    centres: Floats
+    residuals: Floats
+    widening: Floats  # gives each residual the spread of an error; 0 if the row fixes its own fit
+    each: VariableFit | None  # standardised; None for a fit of whole rows
+    converged: bool
+
+
+def fit_levels(data: Grouped, work: Work, whole_rows: bool = False) -> Levelled:
+    """The fit of whole rows is affine equivariant. That of each variable takes any data."""
+    cloud, within, groups = data.cloud, data.design.within, data.groups.codes
+    absorbed = groups if within is None else within.codes
+    z, effects = (np.empty((cloud.n, 0)), None) if within is None else _columns(data)
+    each = None if whole_rows else fit_variables(cloud, z, absorbed, groups, True, work)
+    fit = each or fit_scores("huber", cloud, z, absorbed, groups, work)
+    assert fit.levels is not None
+    centres = fit.levels
+    if effects is not None:
+        centres = effects @ fit.coefficients
+        centres += column_medians(cloud.standardised - centres[groups])
+    residuals = cloud.standardised - z @ fit.coefficients - fit.levels[absorbed]
+    leverage = 1 / np.bincount(absorbed)[absorbed] + np.sum(z**2, axis=1) / cloud.n
+    return Levelled(
+        cloud.centre + centres * cloud.unit,
+        (residuals if each is None else each.residuals) * cloud.unit,
+        (leverage < _NEARLY_ONE) / np.sqrt(1 - np.minimum(leverage, _NEARLY_ONE)),
+        each,
+        fit.converged,
+    )
+
+
+def _columns(data: Grouped) -> tuple[Floats, Floats]:
+    """Orthonormal, for what varies within the blocks or subjects; and their values by group."""
+    layout, within = group_layout(data), data.design.within
+    assert within is not None
+    if layout.width * data.cloud.n > MOST_NUMBERS:
+        raise InputError(
+            f"With {data.cloud.n:,} rows, there are too many groups or blocks to compare within "
+            "blocks. Choose fewer groups."
+        )
+    matrix = layout.matrix - means_by(within.codes, layout.matrix)[within.codes]
+    others, own = added_basis(triangle(matrix), layout.places[GROUP], layout.places[()])
+    if own.shape[1] < layout.term_width(GROUP):
+        raise InputError(
+            "The blocks or subjects do not link every group with the others, so they cannot "
+            "all be compared within them. Choose groups that share blocks, or leave the "
+            "blocks out."
+        )
+    both = np.hstack([others, own])
+    return matrix @ both, group_rows(layout) @ both
+
+
+def residual_freedom(design: Design) -> int:
+    """The cases, less the centres and levels that are fitted to them."""
+    within, blocks = design.within, design.blocks
+    freedom = len(design.groups.codes) - len(design.groups.names)
+    if within is not None:
+        freedom -= len(within.names) - 1
+        if blocks is not None and within.meet(blocks).max() > 1:
+            freedom -= len(blocks.names) - 1
+    return freedom

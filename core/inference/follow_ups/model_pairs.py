@@ -1,0 +1,56 @@
+"""With blocks or subjects, the tests of pairs of groups are those of the model's contrasts."""
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...results import TableResult
+from ...runtime.work import Work
+from ...samples.design import Grouped, as_grouped
+from ..groups import AUTO, bare_test
+from ..groups.auto.left_early import missed_visits
+from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
+from ..models.one_factor import GROUP, fit_groups, group_rows
+from ..models.term_tests import term_test
+from ..resampling.holm import holm
+
+MODELLED = "model"  # in the column "test"
+
+
+def modelled_pairs(
+    given: Grouped, pairs: list[tuple[str, str]], n_resamples: int, work: Work
+) -> TableResult | None:
+    """None for independent rows, and where the model cannot test every pair."""
+    if given.design.blocks is None and given.design.subjects is None:
+        return None
+    data = given if missed_visits(given) else as_grouped(given.without_lone_rows())
+    try:
+        fit = fit_groups(data, work.part(0, 0.2))
+    except InputError:
+        return None
+    firsts, seconds = np.array([[*map(data.groups.names.index, pair)] for pair in pairs]).T
+    centres = group_rows(fit.layout)
+    rows = centres[seconds] - centres[firsts]
+    found = estimate_contrasts(fit, rows, work.part(0.2, 0.4))
+    statistics, pvalues = contrast_tests(fit, rows, found, n_resamples, work.part(0.4, 0.8))
+    if np.isnan(pvalues).any():
+        return None
+    term = term_test(fit.layout, GROUP, fit.scores, n_resamples, work.part(0.8, 0.9))
+    overall = bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1))
+    adjusted = holm(pvalues)
+    for test in (term, overall):
+        adjusted = in_line_with(test.pvalue, adjusted, len(centres) == 2)
+    table = pd.DataFrame(pairs, columns=["group_a", "group_b"]).assign(
+        n_a=data.groups.sizes[firsts],
+        n_b=data.groups.sizes[seconds],
+        statistic=statistics,
+        pvalue=pvalues,
+        pvalue_adjusted=adjusted,
+        pvalue_min=np.nan,
+        exact=False,
+        blind_spot=False,
+        remark="",
+        test=MODELLED,
+    )
+    work.report(1)
+    return TableResult(title="", table=table, notes=data.cloud.notes + fit.notes)

@@ -1,0 +1,39 @@
+"""Groups as the one factor of a model: with blocks or subjects, their differences are its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import InputError
+from ...numerics.arrays import Floats
+from ...runtime.work import Work
+from ...samples.design import Grouped
+from .checks import check_design
+from .layout import Layout
+from .whole_fit import WholeFit, fit_layout
+
+GROUP = ("group",)
+
+
+def group_layout(data: Grouped) -> Layout:
+    design = replace(data.design, factors={GROUP[0]: data.groups}, covariates={})
+    return Layout(Grouped(data.cloud, design), (GROUP,))
+
+
+def group_rows(layout: Layout) -> Floats:
+    """A row of the design for each group, with any blocks averaged."""
+    count = len(layout.design.groups.names)
+    return layout.rows_at(count, {GROUP[0]: np.arange(count)})
+
+
+def fit_groups(data: Grouped, work: Work) -> WholeFit:
+    """Where `fit_model` would refuse variables that follow from others, each is fitted alone."""
+
+    def fitted(layout: Layout) -> WholeFit:
+        check_design(layout)
+        return fit_layout(layout, "huber", work)
+
+    try:
+        return fitted(group_layout(data))
+    except InputError:
+        return fitted(replace(group_layout(data), never_whitened=True))
