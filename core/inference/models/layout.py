@@ -262,7 +262,10 @@ class Layout:
 
     @cached_property
     def has_ties(self) -> bool:
-        changes = (tied_changes(it.cloud, it.absorbed) for it in self.inner if it.absorbed is not None)
+        if self.followed:
+            return replace(self, followed=()).has_ties
+        inner = (it for it in self.fitted_strata if it.within)
+        changes = (tied_changes(it.cloud, getattr(it.design, it.within).codes) for it in inner)
         return bool(tied_variables(self.data.cloud)) or any(changes)
 
     def _tells(self, stratum: Stratum, term: TermNames) -> bool:

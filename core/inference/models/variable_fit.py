@@ -16,6 +16,7 @@ from .fit import means_by, members
 
 CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
 _MOST_STEPS = 500
+_MOST_TIGHTENINGS = 30
 _MOSTLY_TIED = 0.4  # of the deviations are 0; in blocks of three, a third always are
 _FEW_OTHERS = 4  # values off its median cannot show a cell's spread
 _UNSEEN = 3.5  # steps² over the size: the variance whose interval is the "rule of three"
@@ -145,16 +146,23 @@ def _huber(
 
     caps, spread = caps_of(deviations), cells if cells.any() else slice(None)
     fitted = space.fitted(rows - deviations + deviations.clip(-caps[spread], caps[spread]))
-    converged = _descend(rows, fitted, space, caps[spread], tol, work.part(0, 0.7))
-    # The medians know of no covariate, so the fit may leave far less than they did.
-    untied = np.mean(deviations == 0, axis=0) < _MOSTLY_TIED
-    closer = caps_of(rows - fitted) * np.sqrt(len(rows) / max(space.freedom, 1))
-    tight = np.flatnonzero(untied & (2 * closer.min(axis=0) < caps.min(axis=0)))
-    if len(tight):
-        caps[:, tight], some = closer[:, tight].clip(1e-9), fitted[:, tight]
-        given = rows[:, tight], some, space, caps[spread][:, tight]
-        converged &= _descend(*given, tol, work.part(0.7, 1))
-        fitted[:, tight] = some
+    converged = _descend(rows, fitted, space, caps[spread], tol, work)
+    # The medians know of no covariate, so the fit may leave far less than they did. A far value
+    # then pulls by too wide a cap, and the caps must close in on the fit step by step.
+    residuals, widening = rows - fitted, np.sqrt(len(rows) / max(space.freedom, 1))
+    closer = caps_of(residuals) * widening
+    loose = 2 * closer.min(axis=0) < caps.min(axis=0)
+    loose |= np.abs(residuals).max(axis=0) > 2 * caps.max(axis=0)
+    tight = np.flatnonzero(loose & (np.mean(deviations == 0, axis=0) < _MOSTLY_TIED))
+    closer = closer[:, tight]
+    for _ in range(_MOST_TIGHTENINGS):
+        shrinks = closer.min(axis=0) < 0.95 * caps[:, tight].min(axis=0)
+        if not len(tight := tight[shrinks]):
+            break
+        caps[:, tight], some = closer[:, shrinks].clip(1e-9), fitted[:, tight]
+        given = rows[:, tight], some, space, caps[:, tight][spread]
+        converged &= _descend(*given, tol, work.part(1, 1))
+        fitted[:, tight], closer = some, caps_of(rows[:, tight] - some) * widening
     return fitted, caps, converged
 
 

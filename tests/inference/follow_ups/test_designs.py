@@ -8,11 +8,19 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from core import InputError, compare_groups, compare_pairs, compare_spread, estimate_effects, fit_model, load_example
-from core.inference.models.after import level_differences
+from core import (
+    InputError,
+    compare_groups,
+    compare_pairs,
+    compare_spread,
+    estimate_effects,
+    fit_model,
+    load_example,
+)
 from core.analyses.follow_ups import EFFECTS, SPREAD
 from core.answers.methods_text import Sources
 from core.answers.tables import intermediate_tables
+from core.inference.models.after import level_differences
 from tests.datasets import ROOT
 from tests.inference.follow_ups.calibration import (
     PLANS,
@@ -140,7 +148,9 @@ def test_a_group_without_events_gets_the_interval_that_fishers_test_agrees_with(
 def test_with_a_design_effects_and_pairs_are_the_models(role, gaps, decimals):
     rng = np.random.default_rng(0)
     sets, groups = np.divmod(np.arange(60), 3)
-    x = (rng.normal(size=(60, 2)) + rng.normal(size=(20, 2))[sets] + groups[:, None]).round(decimals)
+    x = (rng.normal(size=(60, 2)) + rng.normal(size=(20, 2))[sets] + groups[:, None]).round(
+        decimals
+    )
     kept = np.setdiff1d(np.arange(60), 3 * np.arange(gaps) + 2)
     x, groups, design = x[kept], groups[kept], {role: sets[kept]}
     model = level_differences(fit_model(x, factors={"group": groups}, **design), "group")
@@ -190,7 +200,7 @@ def test_repeating_each_subjects_row_changes_nothing(cells):
     often = {name: it if it is None else it[case] for name, it in once.items()} | {"subjects": case}
     effects = estimate_effects(**often, n_bootstrap=99)
     expected = estimate_effects(**once, subjects=np.arange(len(x)), n_bootstrap=99)
-    np.testing.assert_allclose(numbers(effects), numbers(expected), atol=0.02)
+    np.testing.assert_allclose(numbers(effects), numbers(expected), atol=1e-6)
     assert (effects.n, effects.n_subjects, effects.units) == (4 * len(x), len(x), "subjects")
     spread = compare_spread(**often, n_resamples=0)
     assert spread.pvalue == pytest.approx(compare_spread(**once, n_resamples=0).pvalue)

@@ -22,7 +22,7 @@ def trial(subjects, seed, visits=4):
 
 def test_the_depression_trial_agrees_with_a_mixed_model():
     wide = pd.read_csv(ROOT / "tests" / "cases" / "btheb.csv").rename_axis("id").reset_index()
-    months = ["bdi.2m", "bdi.3m", "bdi.5m", "bdi.8m"]
+    months = ["bdi.2m", "bdi.4m", "bdi.6m", "bdi.8m"]
     long = wide.melt(["id", "treatment", "bdi.pre"], months, "month", "bdi").dropna()
     model = fit_model(
         long[["bdi"]],
