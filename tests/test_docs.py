@@ -89,5 +89,9 @@ def test_the_numbers_in_the_walk_through_the_models():
     slope = estimates(slopes(model, "age", "Sex"), "distance")
     assert f"{slope['Male']:.2f} mm a year, and girls {slope['Female']:.2f} mm" in said
 
-    for limit in (f"have {MOST_COLUMNS} columns", f"be {MOST_DF:,},", f"rows {MOST_NUMBERS:,}."):
+    for limit in (
+        f"have {MOST_COLUMNS} columns",
+        f"exceed {MOST_DF:,};",
+        f"rows may be {MOST_NUMBERS:,}.",
+    ):
         assert limit in said
