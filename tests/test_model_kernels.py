@@ -44,3 +44,9 @@ def test_products_are_summed_over_each_unit():
     each = [np.kron(*row) for row in zip(columns, scores, strict=True)]
     starts = np.array([0, 1, 5, 8])
     assert flips._products(columns, scores, starts) == pytest.approx(np.add.reduceat(each, starts))
+
+
+def test_a_radius_within_the_rounding_is_refused():
+    forward = np.array([[1.0, 0.0], [-8.0, 2.0]])
+    assert not fit._rescale(forward.copy(), 4.0, 0.5) and not fit._rescale(forward, np.nan, 0.1)
+    assert fit._rescale(forward, 4.0, 0.4) and forward.tolist() == [[0.25, 0], [-2, 0.5]]

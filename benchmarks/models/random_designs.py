@@ -25,7 +25,7 @@ from .designs import Drawn, factorial
 
 DESIGNS, FLIPS, LEVEL = 50, 199, 0.05
 RUNS, SUSPECT = 100, 0.08  # a design with a term above this is judged on fresh samples
-FRESH_RUNS, TOO_OFTEN = 400, 0.1
+MOST_BATCHES, TOO_OFTEN = 4, 0.1
 _USUAL_UNITS = 120  # more would only take longer
 
 
@@ -116,7 +116,7 @@ def null_design(rng: Generator) -> Design:
     sizes = tuple(small * (1 if balanced else pick(rng, 1, 1, 2, 3)) for _ in range(cells))
     visits = pick(rng, 2, 3, 4, 5) if repeated else 1
     d, rows = pick(rng, 1, 1, 2, 3, 5, 10), sum(sizes) * (4 if layout == "litters" else visits)
-    if rows <= 200 and rng.random() < 0.25:
+    if rows <= 120 and rng.random() < 0.3:
         d = int(rows * rng.uniform(1.1, 2.5))
     uneven = law in SYMMETRIC and pick(rng, True, True, False)
     spreads = (pick(rng, 0.5, 2, 3) if uneven else 1, *[1] * (levels[0] - 1))
@@ -157,6 +157,17 @@ def false_rates(design: Design, runs: int, rng: Generator) -> tuple[pd.Series, i
     return rates, runs - len(found)
 
 
+def _fresh_rates(design: Design, terms: pd.Index, rng: Generator) -> pd.Series:
+    """From more samples, until the worst term is two standard errors from the limit."""
+    batches = []
+    for count in range(1, MOST_BATCHES + 1):
+        batches.append(false_rates(design, RUNS, rng)[0].reindex(terms))
+        rates = pd.DataFrame(batches).mean()
+        if abs(rates.max() - TOO_OFTEN) > 2 * np.sqrt(TOO_OFTEN * (1 - TOO_OFTEN) / (count * RUNS)):
+            break
+    return rates
+
+
 def judged(seed: int, number: int) -> tuple[float, bool, float]:
     """One design's mean rate, whether a term is found too often, and the share refused."""
     rng, over = np.random.default_rng([seed, number]), []
@@ -164,7 +175,7 @@ def judged(seed: int, number: int) -> tuple[float, bool, float]:
     if refused > RUNS / 10:
         print(f"Design {number} was refused in {refused} of {RUNS}: {design}", flush=True)
     if rates.max() > SUSPECT:
-        fresh = false_rates(design, FRESH_RUNS, rng)[0]
+        fresh = _fresh_rates(design, rates.index[rates > SUSPECT], rng)
         if over := [f"{term} in {it:.1%}" for term, it in fresh.items() if it > TOO_OFTEN]:
             print(f"Design {number} found {', '.join(over)}: {design}", flush=True)
     return rates.mean(), bool(over), refused / RUNS

@@ -111,16 +111,11 @@ def for_its_tails(
     """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,
     is more than twice that of a normal cloud. Flipping changes no length, nor this choice."""
     d = cloud.d
-    if (
-        d == 1
-        or cloud.n < _FEWEST_FOR_TAILS
-        or fit.inner_share > INNER_SHARES[0]
-        or tied_variables(cloud)
-    ):
+    if d == 1 or cloud.n < _FEWEST_FOR_TAILS or fit.inner_share > INNER_SHARES[0]:
         return fit
     usual = medians_by(cells, fit.lengths)[cells]
     normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
-    if np.mean(fit.lengths > 2 * normal * usual) <= 0.1:
+    if np.count_nonzero(fit.lengths > 2 * normal * usual) / cloud.n <= 0.1 or tied_variables(cloud):
         return fit
     rows, start = cloud.standardised, fit if absorbed is None else None
     again = _iterate(rows, z, absorbed, HEAVY_SHARE, cloud.resolution, _TOL, start, work)
@@ -167,15 +162,14 @@ def _iterate(
     rank, change = min(int(share * n), n - 1), np.inf
     labels = _many_small_labels(absorbed, d)
     if absorbed is not None:  # or each step would copy them
-        rows, z = np.require(rows, float, ["C", "W"]), np.require(z, float, ["C", "W"])
+        rows, z = np.ascontiguousarray(rows), np.ascontiguousarray(z)
     for step in range(_MOST_STEPS):
         coefficients, levels, residuals = _weighted_fit(rows, z, absorbed, weights)
         scores = residuals @ forward
         lengths = row_norms(scores)
         radius = np.partition(lengths, rank)[rank]
-        if not radius > resolution * np.abs(forward).max():
+        if not _rescale(forward, radius, resolution):
             return None
-        forward /= radius
         moved = _cap(scores, lengths, weights, radius, core)
         work.step(step, usual=25).report(0)
         converged = max(change, moved) < tol
@@ -187,6 +181,17 @@ def _iterate(
         if change == np.inf:
             return None
     return ModelFit(coefficients, levels, forward, lengths, scores, share, converged)
+
+
+@kernel
+def _rescale(forward: Floats, radius: float, resolution: float) -> bool:
+    """In place, to the radius as the unit. False if that is lost in the rows' rounding."""
+    for j in range(len(forward)):
+        for k in range(len(forward)):
+            if not radius > resolution * abs(forward[j, k]):
+                return False
+            forward[j, k] /= radius
+    return True
 
 
 @kernel
@@ -273,8 +278,7 @@ def centred_within(
 ) -> tuple[Floats, Floats]:
     """The rows less their label's mean, and those means. A label's shares add up to 1."""
     centred, means = np.empty(rows.shape), np.zeros((count, rows.shape[1]))
-    given = np.require(codes, np.intp, ["C", "W"]), np.require(rows, float, ["C", "W"])
-    _take_means_out(*given, shares, means, centred)
+    _take_means_out(codes.astype(np.intp), np.ascontiguousarray(rows), shares, means, centred)
     return centred, means
 
 
@@ -308,8 +312,9 @@ def _add_up(codes: Integers, rows: Floats, sums: Floats) -> None:
 
 
 def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
-    gram, products = np.zeros((z.shape[1],) * 2), np.zeros((z.shape[1], rows.shape[1]))
-    for start in range(0, len(z), _ROWS_IN_CACHE):
+    weighted = z[:_ROWS_IN_CACHE].T * weights[:_ROWS_IN_CACHE]
+    gram, products = weighted @ z[:_ROWS_IN_CACHE], weighted @ rows[:_ROWS_IN_CACHE]
+    for start in range(_ROWS_IN_CACHE, len(z), _ROWS_IN_CACHE):
         some = slice(start, start + _ROWS_IN_CACHE)
         weighted = z[some].T * weights[some]
         gram += weighted @ z[some]

@@ -4,7 +4,7 @@ A row's effective score is s = x⊗u − A(z⊗u). A takes out what fitting z ha
 steeply the scores of each cell follow its residuals. That is what allows unequal spread and shape.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,13 +86,14 @@ def effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Flo
         wide = widened(u, term.z * np.sqrt(weights)[:, None], units)[0]
     bundles, total = np.zeros((min(count, _MOST_UNITS), k * d)), np.zeros(k * d)
     moment = np.zeros((k * d, k * d))
+    chunks = _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1)
     if wide is not None:
-        for rows in np.array_split(np.arange(n), 1 + n * (k + p) // _CELLS_IN_A_CHUNK):
+        for rows in chunks:
             total += loadings @ (design(rows).T @ u[rows]).ravel()
         u = wide
-    for rows in _whole_units(units, _CELLS_IN_A_CHUNK // ((k + p) * d) + 1):
+    for rows in chunks:
         own = units[rows]
-        starts = np.flatnonzero(np.diff(own, prepend=-1))
+        starts = np.concatenate([[True], own[1:] != own[:-1]]).nonzero()[0]
         products = _products(np.ascontiguousarray(design(rows)), u[rows], starts)
         scores = products[:, : k * d] - products[:, k * d :] @ removal.T
         if wide is None:
@@ -128,7 +129,7 @@ def _centred_design(term: Term) -> Callable[[Integers], Floats]:
     """[x, z] for some rows, less their means within the absorbed labels."""
 
     def design(rows: Integers) -> Floats:
-        return np.hstack([term.columns(rows), term.z[rows]])
+        return np.concatenate([term.columns(rows), term.z[rows]], axis=1)
 
     if (absorbed := term.absorbed) is None:
         return design
@@ -150,27 +151,34 @@ def by_cell(
     """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
     sizes, d = np.bincount(term.cells), fit.scores.shape[1]
     slopes, grams = np.zeros((len(sizes), d, d)), np.zeros((len(sizes), width, width))
+    weights, size = 1 / np.maximum(fit.lengths, 1), _CELLS_IN_A_CHUNK // (width + d) + 1
+    outside = weights * (fit.lengths > 1 + 1e-6)  # the row on the radius must not hang on rounding
+    roots = None if term.steepness is None else np.sqrt(term.steepness)[:, None]
     for slope, gram, cell in zip(slopes, grams, members(term.cells), strict=True):
-        for rows in np.array_split(cell, 1 + len(cell) * (width + d) // _CELLS_IN_A_CHUNK):
-            scores, lengths, columns = fit.scores[rows], fit.lengths[rows], design(rows)
-            weights = 1 / np.maximum(lengths, 1)
-            outside = weights * (
-                lengths > 1 + 1e-6
-            )  # the row on the radius must not hang on rounding
-            slope += (weights.sum() * np.eye(d) - (scores.T * outside) @ scores) / len(cell)
-            if term.steepness is not None:
-                columns = columns * np.sqrt(term.steepness[rows, None])
+        for start in range(0, len(cell), size):
+            rows = cell[start : start + size]
+            scores, columns = fit.scores[rows], design(rows)
+            slope -= (scores.T * outside[rows]) @ scores
+            if roots is not None:
+                columns = columns * roots[rows]
             gram += columns.T @ columns
-    usual = sizes @ np.trace(slopes, axis1=1, axis2=2) / (sizes.sum() * d)
+    slopes += np.bincount(term.cells, weights)[:, None, None] * np.eye(d)
+    usual = np.einsum("cjj->", slopes) / (len(weights) * d)
+    slopes /= sizes[:, None, None]
     return slopes + ridge * usual * np.eye(d), grams
 
 
 def _removal(slopes: Floats, grams: Floats, k: int) -> Floats:
     """A = [Σ x zᵀ⊗D] [Σ z zᵀ⊗D]⁻¹."""
-    d, width = slopes.shape[1], grams.shape[1]
-    joint = np.tensordot(grams[:, :, k:], slopes, (0, 0)).transpose(0, 2, 1, 3)
-    joint = joint.reshape(width * d, (width - k) * d)
+    d = slopes.shape[1]
+    joint = _kronecker_sum(grams[:, :, k:], slopes)
     return np.linalg.solve(joint[k * d :], joint[: k * d].T).T
+
+
+def _kronecker_sum(grams: Floats, slopes: Floats) -> Floats:
+    (count, a, b), d = grams.shape, slopes.shape[1]
+    sums = grams.reshape(count, a * b).T @ slopes.reshape(count, d * d)
+    return sums.reshape(a, b, d, d).transpose(0, 2, 1, 3).reshape(a * d, b * d)
 
 
 def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tuple[Floats, Floats]:
@@ -189,9 +197,9 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     within = squares - np.einsum("cj,cj->c", sums, sums) / sizes
     # Two rows' worth of the whole variance steadies a small cell's, and lets a large shift be.
     weights = steepness * (sizes + 1) / (within + 2 * squares.sum() / len(u))
-    joint = np.tensordot(grams * weights[:, None, None], slopes, (0, 0)).transpose(0, 2, 1, 3)
+    joint = _kronecker_sum(grams * weights[:, None, None], slopes)
     pull = (term.z.T * weights[cells]) @ u
-    step = np.linalg.solve(joint.reshape(pull.size, -1), pull.ravel()).reshape(pull.shape)
+    step = np.linalg.solve(joint, pull.ravel()).reshape(pull.shape)
     moved = u.copy()
     for slope, rows in zip(slopes, members(cells), strict=True):
         move = term.z[rows] @ (step @ slope)
@@ -209,9 +217,11 @@ def _widening(term: Term, precision: Floats, units: Integers) -> Floats:
     return 1 / np.sqrt(1 - np.minimum(np.bincount(units, leverage), 0.5))
 
 
-def _whole_units(units: Integers, size: int) -> Iterator[Integers]:
+def _whole_units(units: Integers, size: int) -> list[Integers]:
     """The rows in the order of their units, about `size` at a time."""
     order = np.argsort(units, kind="stable")
+    if len(order) <= size:
+        return [order]
     ordered = units[order]
     cuts = np.unique(np.searchsorted(ordered, ordered[size::size]))
-    yield from np.split(order, cuts[cuts > 0])
+    return np.split(order, cuts[cuts > 0])

@@ -5,8 +5,7 @@ import numpy as np
 from ...numerics.arrays import Floats, Integers
 from ...numerics.ranks import midranks
 from ...samples.design import Design
-from ...samples.labels import sums_by
-from .fit import ModelFit
+from .fit import ModelFit, centred_within
 
 _RIM = 1 + 1e-6
 _NEGLIGIBLE = 1e-3  # a unit's leverage
@@ -30,7 +29,7 @@ def steepness(fit: ModelFit, design: Design) -> Floats | None:
     shares = 1 / sizes[cells]
     for _ in range(4):
         expected = shares * totals[cells]
-        centred = trend - sums_by(cells, trend * shares[:, None], len(sizes))[cells]
+        centred = centred_within(cells, trend, shares, len(sizes))[0]
         pull = centred.T @ (slopes - expected) - ridge @ rates
         rates += np.linalg.solve((centred.T * expected) @ centred + ridge, pull).clip(-1, 1)
         shares = np.exp(trend @ rates)
@@ -47,12 +46,12 @@ def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
     if count == 1 or count == len(cells):
         return slopes
     means, own = np.trace(slopes, axis1=1, axis2=2) / d, _row_slopes(fit)
-    usual, free = np.average(means, weights=sizes), len(cells) - count
+    usual, free = sizes @ means / len(cells), len(cells) - count
     noise = np.sum((own - (np.bincount(cells, own) / sizes)[cells]) ** 2) / free
     kept = _real_share(sizes @ (means - usual) ** 2, (count - 1) * noise)
 
     shapes = slopes / means[:, None, None]
-    shape = np.tensordot(sizes, shapes, 1) / len(cells)
+    shape = np.einsum("c,cjk->jk", sizes, shapes) / len(cells)
     apart = sizes @ np.sum((shapes - shape) ** 2, axis=(1, 2))
     bends = (fit.lengths > _RIM) / np.maximum(fit.lengths, 1) / means[cells]
     noise = (
