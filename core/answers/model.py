@@ -113,7 +113,7 @@ def _detail(model: ModelResult) -> str:
     variables = listing(map(shortened, model.columns)) if d <= 4 else counted(d, "variable")
     joint = "taken together" if model.variables is None else "fitted one by one and tested together"
     text = f"{how} model of {variables}{f', {joint},' if d > 1 else ''} in {size}."
-    if model.layout.followed is not None:
+    if model.layout.followed:
         text += " It allows for missed visits."
     if left := model.given.cloud.n - model.n:
         names = quoted(model.far, last="or")
@@ -208,7 +208,7 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
         return f"{text} {name} keeps the rows where {quoted(model.far, last='or')} is far out."
     if model.curved:
         return f"{text} {name} takes a straight line along {quoted(model.curved)}."
-    if model.layout.followed is not None:
+    if model.layout.followed:
         return f"{text} {name} takes the missed visits to be unrelated to the earlier ones."
     if close:
         return f"{text} Both are near 0.05, so the evidence is borderline either way."

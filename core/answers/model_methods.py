@@ -71,11 +71,16 @@ def on_model(model: ModelResult, cite: Sources, with_classical: bool = True) -> 
             f"{quoted(model.far, 20, 'or')} lay beyond a gap wider than the range of its other "
             f"values{'; the classical test kept all rows' if with_classical else ''}."
         )
+    if model.variables is None and model.method == "huber" and model.layout.has_ties:
+        sentences.append(
+            "Since many values are tied, the estimates come instead from a fit of each variable by "
+            f"itself, with its residuals capped at {CAP} median deviations {cite(citations.HUBER)}."
+        )
     if design.blocks is not None:
         sentences.append(
             f"The levels of {counted(len(design.blocks.names), 'block')} were allowed for."
         )
-    if model.layout.followed is not None:
+    if model.layout.followed:
         robust = "" if model.method == "identity" else ", after the first fit had drawn in outliers"
         sentences.append(_MISSED_VISITS.format(robust))
     for within, names in table[table["within"] != ""].groupby("within").groups.items():

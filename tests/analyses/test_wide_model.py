@@ -43,7 +43,9 @@ def test_the_answer_tables_and_pictures_open_on_the_planted_variables(model):
 def test_the_methods_describe_the_resampling_that_was_done(model):
     text = on_model(model, Sources(), with_classical=False) + on_post_hocs(model, Sources(), {})
     assert "each variable by itself" in text and "999 random sign flips" in text
-    assert not any(it in text for it in ("large-sample", "Hotelling", "MANOVA", "inner stand"))
+    assert not any(
+        it in text for it in ("missed", "large-sample", "Hotelling", "MANOVA", "inner stand")
+    )
 
 
 def test_the_command_takes_every_variable(capsys, tmp_path):
