@@ -1,4 +1,7 @@
-"""Models of more variables than rows."""
+"""Models of more variables than rows.
+
+The dune meadows are from Jongman, ter Braak and van Tongeren (1987), by way of R's package vegan.
+"""
 
 import itertools
 

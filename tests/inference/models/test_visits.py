@@ -1,4 +1,4 @@
-"""Subjects who leave early."""
+"""Subjects who leave early. The trial is Proudfoot and others' (2003), from R's package HSAUR."""
 
 import numpy as np
 import pandas as pd
