@@ -85,7 +85,7 @@ def effects_verdict(result: EffectsResult) -> Verdict:
         detail += ", but not for the number of pairs" if len(distances) > 1 else ""
     detail += "."
     if result.n_subjects is not None:
-        detail += " The centres and standard deviations are those of the subjects' means."
+        detail += " The standard deviations are those of the subjects' means."
     return Verdict(headline, detail, "finding" if pair["low"] > 0 else "neutral")
 
 
