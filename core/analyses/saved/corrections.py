@@ -233,10 +233,8 @@ CORRECTIONS = (
     ),
     Correction(
         (0, 5, 0),
-        "With many tied values, a model's estimates are now capped means, as on Compare groups.",
-        lambda findings, it: (
-            it.call == "model" and it.number != "p" and findings.outcomes["model"].layout.has_ties
-        ),
+        "With many tied values, a model now rests on capped means, as on Compare groups.",
+        lambda findings, it: it.call == "model" and findings.outcomes["model"].layout.has_ties,
     ),
     Correction(
         (0, 5, 0),

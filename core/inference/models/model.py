@@ -276,6 +276,9 @@ def _fit_notes(fit: WholeFit, tests: dict[str, TestResult], converged: bool) -> 
             cause = f"These rows cannot show how {fit.layout.data.cloud.d:,} variables go together"
         text = f"{cause}, so each variable is fitted by itself, in its own spread."
         notes += (info(BY_VARIABLE, text),)
+    elif fit.scores == "huber" and fit.layout.has_ties:
+        text = "Many values are tied, so the centres are means, with far-out values capped."
+        notes += (info("ties", text),)
     elif (
         fit.scores == "huber"
         and not fit.layout.followed

@@ -21,7 +21,7 @@ from .inputs import TermNames
 from .layout import Layout, Stratum, added_basis, basis
 from .strata import FEWEST_UNITS
 from .uneven import steepness
-from .variable_fit import variable_fit_seconds
+from .variable_fit import variable_fit_seconds, weighted_scores
 from .variable_tests import FLIPS_FOR_NO_LAW, resample_seconds, variable_test
 
 ROTATED = "below-the-flips"  # the code of a note
@@ -42,7 +42,11 @@ def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[
     matrix, alone = stratum.matrix, len(layout.terms) == 1
     others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
     z = matrix @ others
-    fit = fit_in(stratum, stratum.cloud, z, scores, work)
+    cloud = stratum.cloud
+    if scores_in(stratum, scores) == "huber" and layout.has_ties:  # as for the estimates
+        capped = weighted_scores(cloud, z, stratum.absorbed, np.ones(cloud.n), True, work, 1e-11)
+        cloud, scores = cloud.in_same_frame(cloud.centre + capped * cloud.unit), "identity"
+    fit = fit_in(stratum, cloud, z, scores, work)
     return as_tested(stratum, lambda rows: matrix[rows] @ own, z, fit, alone), fit
 
 

@@ -76,14 +76,20 @@ def blunted(slopes: Floats, absorbed: Integers | None) -> Floats:
 
 
 def weighted_scores(
-    cloud: Cloud, z: Floats, absorbed: Integers | None, weights: Floats, robust: bool, work: Work
+    cloud: Cloud,
+    z: Floats,
+    absorbed: Integers | None,
+    weights: Floats,
+    robust: bool,
+    work: Work,
+    tol: float = 1e-3,
 ) -> Floats:
     """The capped residuals of the rows times their weights. No cell plays a part in them."""
     rows, space = cloud.standardised * weights[:, None], _Space(z * weights[:, None], absorbed)
     if robust:
         cells = np.zeros(cloud.n, np.intp)
         deviations = _polished(cloud.standardised, absorbed, cells, rounding_of(cloud))
-        fitted, caps, _ = _huber(rows, space, deviations * weights[:, None], cells, 1e-3, work)
+        fitted, caps, _ = _huber(rows, space, deviations * weights[:, None], cells, tol, work)
         rows = (rows - fitted).clip(-caps, caps)
     return rows - space.fitted(rows)
 

@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from numpy.linalg import inv, norm
 
 from core import fit_model
@@ -201,3 +202,12 @@ def test_no_units_matter(factor, offset):
     y, design = study("split plot")
     moved = design.assign(c=design.c * np.max(factor) + offset)
     np.testing.assert_allclose(answers(y * factor + offset, moved)[0], answers(y, design)[0], 1e-4)
+
+
+@pytest.mark.parametrize("events", [(0, 12), (1, 12), (3, 15), (8, 12), (5, 9)])
+def test_a_yes_or_no_outcome_gets_about_the_p_of_the_chi_squared_test(events):
+    y = np.concatenate([np.arange(30) < count for count in events]) * 1.0
+    table = [[count, 30 - count] for count in events]
+    expected = stats.chi2_contingency(table, correction=False).pvalue
+    found = fit_model(y, factors=np.repeat(["a", "b"], 30)).table.pvalue[0]
+    assert found == pytest.approx(expected, rel=0.3, abs=0.002)
