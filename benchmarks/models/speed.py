@@ -68,20 +68,18 @@ def beside_adonis() -> None:
 
 def with_subjects() -> None:
     """The same rows and terms, once with their subjects and once without."""
-    data = _study(100_000, 10, (3, 4), 0, 4)
-    factors = {name: labels.codes for name, labels in data.design.factors.items()}
-    subjects, rng = np.arange(100_000) // 4, np.random.default_rng(1)
-    x = data.cloud.values + rng.standard_normal((25_000, 10))[subjects]
+    (subjects, visits), rng = np.divmod(np.arange(100_000), 4), np.random.default_rng(1)
+    factors = {"group": subjects % 3, "time": visits}
+    x = rng.standard_normal((100_000, 10)) + rng.standard_normal((25_000, 10))[subjects]
     leaving = np.where(rng.random(25_000) < 0.3, rng.integers(1, 4, 25_000), 4)
     rows = []
-    for name, kept in (("All", subjects >= 0), ("30% leave", factors["b"] < leaving[subjects])):
+    for name, kept in (("All", subjects >= 0), ("30% leave", visits < leaving[subjects])):
         own = {factor: codes[kept] for factor, codes in factors.items()}
         model = partial(fit_model, x[kept], factors=own, workers=1)
-        with threadpool_limits(1):
-            without, within = (
-                timed(partial(model, subjects=it), 3, time.process_time)[0]
-                for it in (None, subjects[kept])
-            )
+        calls = [partial(model, subjects=it) for it in (None, subjects[kept])]
+        with threadpool_limits(1):  # in turn, so that a busy spell slows both
+            times = [[timed(call, 1, time.process_time)[0] for call in calls] for _ in range(3)]
+        without, within = np.median(times, axis=0)
         met = "met" if within <= 2 * without else "MISSED"
         rows.append([name, span(without), span(within), ratio(within / without), f"2×, {met}"])
     title = f"25,000 subjects × 4 visits × 10 variables, with {FLIPS:,} flips"
