@@ -73,8 +73,9 @@ def on_model(model: ModelResult, cite: Sources, with_classical: bool = True) -> 
         )
     if model.variables is None and model.method == "huber" and model.layout.has_ties:
         sentences.append(
-            "Since many values are tied, the estimates come instead from a fit of each variable by "
-            f"itself, with its residuals capped at {CAP} median deviations {cite(citations.HUBER)}."
+            "Since many values are tied, tests and estimates rest instead on a fit of each "
+            f"variable by itself, with its residuals capped at {CAP} median deviations "
+            f"{cite(citations.HUBER)}."
         )
     if design.blocks is not None:
         sentences.append(

@@ -275,6 +275,8 @@ def _fit_notes(fit: WholeFit, tests: dict[str, TestResult], converged: bool) -> 
         if fit.layout.is_wide:
             cause = f"These rows cannot show how {fit.layout.data.cloud.d:,} variables go together"
         text = f"{cause}, so each variable is fitted by itself, in its own spread."
+        if fit.scores == "sign":
+            text += " Its scores are then Huber's, since spatial signs need all variables at once."
         notes += (info(BY_VARIABLE, text),)
     elif fit.scores == "huber" and fit.layout.has_ties:
         text = "Many values are tied, so the centres are means, with far-out values capped."

@@ -69,3 +69,17 @@ def test_centres_lines_differences_and_slopes_agree_with_the_fit():
 def test_wrong_names_are_refused(call, words):
     with pytest.raises(InputError, match=words):
         call(crabs())
+
+
+@pytest.mark.parametrize("levels", [2, 4])
+def test_a_term_and_its_pairs_never_contradict_each_other(levels):
+    subjects, groups = np.divmod(np.arange(9 * levels), levels)
+    raised = 0
+    for seed in range(60):
+        y = np.random.default_rng(seed).normal(size=len(groups)) + (groups == 1)
+        model = fit_model(y, factors={"dose": groups}, subjects=subjects)
+        pairs = level_differences(model, "dose").tests
+        term, some = model.table.pvalue_adjusted[0] <= 0.05, (pairs.pvalue_adjusted <= 0.05).any()
+        assert some == term or (term and levels > 2)
+        raised += (len(pairs) * pairs.pvalue.min() <= 0.05) and not term
+    assert raised

@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 from numpy.linalg import inv, norm
+from scipy import stats
 
 from core import fit_model
 from core.inference.models import flips, term_tests, uneven
