@@ -153,6 +153,12 @@ class Grouped:
         return Grouped(rows, Design(self.groups.take(first), within and within.take(first)))
 
 
+def many_missed(visits: Integers) -> bool:
+    """From each subject's count of visits. Leaving after a bad one biases a change by at most about
+    k / √n standard errors, so with fewer than √n subjects short, it is not worth allowing for."""
+    return bool(np.sum(visits < visits.max()) ** 2 > len(visits))
+
+
 def as_grouped(
     x: Any, groups: Any = None, blocks: Any = None, subjects: Any = None, *, least_groups: int = 2
 ) -> Grouped:

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..notes import Note, Notes, caution, distinct, info
 from ..runtime.limits import limits
 from ..samples.cloud import as_cloud, with_names
-from ..samples.design import Design, Grouped, as_grouped
+from ..samples.design import Design, Grouped, as_grouped, many_missed
 from ..samples.labels import LABEL_ORDER, Labels
 from ..samples.losses import Gaps, gaps_in, loss_note
 from ..samples.spellings import LABEL_CASE
@@ -54,7 +54,7 @@ __all__ = [
 ]
 
 UNUSED_COVARIATES = "unused-covariates"
-ALONE = "no other row with its block label"  # a reason for leaving a row out
+ALONE = "no other row with its {} label"  # a reason for leaving a row out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -341,24 +341,25 @@ def _design(table: Table, selection: Selection) -> Design:
 
 
 def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """No comparison can use a row that is alone in its block, so every count leaves it out. One
-    that is alone in its subject stays: it shows how those who came again were selected.
+    """No comparison can use a row that is alone in its block, so every count leaves it out. Where
+    many subjects missed visits, such rows stay: they show how the others were selected.
 
     Returns those that are alone because their fellows were `lost`.
     """
     alone = np.zeros(len(rows.used), bool)
-    if design.blocks is None:
+    if design.blocks is None and design.subjects is None:
         return alone
     used = design.take(rows.used)
-    if (
-        used.within is None
-        or used.within is used.subjects
-        or used.within.meet(used.groups).max() == 1
-    ):
+    if used.within is None or (visits := used.within.meet(used.groups)).max() == 1:
+        return alone
+    what = "subject" if used.within is used.subjects else "block"
+    if what == "subject" and many_missed(visits):
         return alone
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
-    rows.leave_out(alone, ALONE)
-    return alone & np.isin(design.blocks.codes, design.blocks.codes[lost])
+    rows.leave_out(alone, ALONE.format(what))
+    sets = design.subjects if what == "subject" else design.blocks
+    assert sets is not None
+    return alone & np.isin(sets.codes, sets.codes[lost])
 
 
 def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:

@@ -59,7 +59,7 @@ def test_rows_left_out_by_choice_are_no_loss():
 
 def test_a_gap_loses_its_pair():
     frame = trial(range(3)).assign(id=[*range(20)] * 2)
-    [note] = losses(sample_of(frame, Selection(("a", "b"), "arm", block="id")).notes)
+    [note] = losses(sample_of(frame, Selection(("a", "b"), "arm", subject="id")).notes)
     assert "3 of 20 in 'drug' (15%) and 3 of 20 in 'placebo' (15%)" in note
 
 

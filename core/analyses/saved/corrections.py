@@ -41,7 +41,7 @@ def _has_blocks(findings: Findings) -> bool:
 
 
 def _has_lone_rows(findings: Findings) -> bool:
-    return bool((findings.analysis.sample.left_out["reason"] == ALONE).any())
+    return bool((findings.analysis.sample.left_out["reason"] == ALONE.format("block")).any())
 
 
 def _lost_most_subjects(findings: Findings) -> bool:

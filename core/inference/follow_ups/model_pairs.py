@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...notes import info
 from ...results import TableResult
 from ...runtime.work import Work
 from ...samples.design import Grouped, as_grouped
@@ -12,6 +13,7 @@ from ..groups.auto.left_early import missed_visits
 from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
 from ..models.one_factor import GROUP, fit_groups, group_rows
 from ..models.term_tests import term_test
+from ..resampling.engine import LEVEL
 from ..resampling.holm import holm
 
 MODELLED = "model"  # in the column "test"
@@ -52,5 +54,9 @@ def modelled_pairs(
         remark="",
         test=MODELLED,
     )
+    notes = data.cloud.notes + fit.notes
+    if np.any((holm(pvalues) <= LEVEL) & (adjusted > LEVEL)):
+        text = "The overall test found no difference, so no adjusted p is below its p."
+        notes += (info("held-to-the-test", text),)
     work.report(1)
-    return TableResult(title="", table=table, notes=data.cloud.notes + fit.notes)
+    return TableResult(title="", table=table, notes=notes)

@@ -19,7 +19,7 @@ from ...text.wording import quoted
 from .checks import cell_codes, check_design
 from .fit import means_by, members
 from .inputs import TermNames, as_modelled, model_terms
-from .layout import Layout, Stratum, added_basis, basis, term_name, triangle
+from .layout import Layout, Stratum, basis, term_name, triangle
 
 
 def manova(
@@ -161,7 +161,7 @@ def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floa
 def sums_of_squares(layout: Layout, term: TermNames, root: Floats) -> tuple[Floats, Floats, int]:
     """Square roots of the term's sums of products and of the error's; and the design's rank."""
     design, rows = root[:, : layout.width], root[:, layout.width :]
-    own = design @ added_basis(design, layout.places[term], layout.before(term))[1]
+    own = design @ layout.split(design, term)[1]
     every = design @ basis(design)
     return own.T @ rows, rows - every @ (every.T @ rows), every.shape[1]
 

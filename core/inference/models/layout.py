@@ -139,6 +139,30 @@ class Layout:
         """Type II: the columns of all the terms that do not contain this one."""
         return self.columns_of(it for it in self.places if not set(term) <= set(it))
 
+    def split(self, root: Floats, term: TermNames) -> tuple[Floats, Floats]:
+        """As `added_basis`: what the term is tested after, and what it adds.
+
+        Without its interactions, decorrelated rows would weigh a first visit far above the others.
+        So there the term is its plain average over the other factors' levels, as its estimate is.
+        """
+        above = any(set(term) < set(it) for it in self.terms)
+        if not (above and self.followed and self.strata[term].decorrelated) or self.is_curve(term):
+            return added_basis(root, self.places[term], self.before(term))
+        values = [
+            range(len(self.design.factors[name].names))
+            if name in self.design.factors
+            else np.cumsum(self.origins[name])
+            for name in term
+        ]
+        settings = dict(zip(term, map(np.array, zip(*product(*values), strict=True)), strict=True))
+        rows = self.rows_at(prod(map(len, values)), settings)
+        inside = np.r_[0, self.columns_of(it for it in self.terms if set(it) <= set(term))]
+        k = self.term_width(term)
+        averages = np.linalg.solve(rows[:, inside], rows)[-k:]
+        turn = np.linalg.qr(averages.T, mode="complete")[0]
+        others, own = added_basis(root @ turn, np.arange(k), np.arange(k, self.width))
+        return turn @ others, turn @ own
+
     @cached_property
     def origins(self) -> dict[str, tuple[float, float]]:
         """Each covariate's mean and standard deviation."""

@@ -18,7 +18,7 @@ from .estimates import fit_in, scores_in
 from .fit import ModelFit, fit_seconds
 from .flips import Term, flip_seconds, flip_test, rotation_test
 from .inputs import TermNames
-from .layout import Layout, Stratum, added_basis, basis
+from .layout import Layout, Stratum, basis
 from .strata import FEWEST_UNITS
 from .uneven import steepness
 from .variable_fit import variable_fit_seconds, weighted_scores
@@ -40,7 +40,7 @@ def as_tested(
 def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[Term, ModelFit]:
     stratum = layout.strata[term]
     matrix, alone = stratum.matrix, len(layout.terms) == 1
-    others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
+    others, own = layout.split(stratum.root, term)
     z = matrix @ others
     cloud = stratum.cloud
     if scores_in(stratum, scores) == "huber" and layout.has_ties:  # as for the estimates
@@ -70,7 +70,7 @@ def each_variables_test(
     layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
     stratum = layout.strata[term]
-    others, own = added_basis(stratum.root, layout.places[term], layout.before(term))
+    others, own = layout.split(stratum.root, term)
     x, z = stratum.matrix @ own, stratum.matrix @ others
     return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
 

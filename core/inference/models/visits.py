@@ -12,7 +12,7 @@ import numpy as np
 
 from ...notes import Note, info
 from ...numerics.arrays import Floats, Integers
-from ...samples.design import Design
+from ...samples.design import Design, many_missed
 from ...text.wording import counted
 from .estimates import Stage
 from .fit import means_by
@@ -21,7 +21,8 @@ from .strata import whole_blocks
 from .uneven import widened
 
 LEFT_EARLY = "left-early"  # the code of a note
-_ROWS_FOR_EACH_COLUMN = 12
+_VISITS_FOR_EACH_COLUMN = 12
+_MOST_SHARED = 0.95  # of the past with the design, as when all began with one value
 _MOST_STEPS = 50
 
 
@@ -41,7 +42,7 @@ def times_of(design: Design) -> list[str]:
 
 
 def visits_of(design: Design) -> Integers | None:
-    """Each row's visit, counted from 0 in its subject; None unless some subjects have fewer."""
+    """Each row's visit, counted from 0 in its subject; None unless many subjects have fewer."""
     subjects = design.subjects
     if subjects is None:
         return None
@@ -56,7 +57,7 @@ def visits_of(design: Design) -> Integers | None:
     visits[order] = numbers - np.repeat(
         numbers[np.cumsum(subjects.sizes) - subjects.sizes], subjects.sizes
     )
-    return visits if np.ptp(_counts(subjects.codes, visits)) else None
+    return visits if many_missed(_counts(subjects.codes, visits)) else None
 
 
 def _counts(subjects: Integers, visits: Integers) -> Integers:
@@ -96,7 +97,7 @@ def with_visits(
     assert design.subjects is not None
     rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
     both, later = np.hstack([layout.matrix, rows]), visits > 0
-    room = int(later.sum()) // _ROWS_FOR_EACH_COLUMN
+    room = int(np.sum(_counts(design.subjects.codes, visits) - 1)) // _VISITS_FOR_EACH_COLUMN
     earlier = _earlier(design.subjects.codes, visits, both)[: np.clip(room, 1, 3)]
     found: Floats = coefficients / cloud.unit
     for _ in range(_MOST_STEPS):
@@ -111,6 +112,9 @@ def with_visits(
         own = np.hstack([np.empty((cloud.n, 0)), *past[: max(room // cloud.d, cloud.d == 1)]])
         if own.size:
             own = own @ basis(triangle(own))
+            shared = np.linalg.qr(plain[:, :width])[0].T @ own
+            sizes, directions = np.linalg.eigh(shared.T @ shared / cloud.n)
+            own = own @ directions[:, sizes < _MOST_SHARED]
             new = plain - own @ (own.T @ plain / cloud.n)
         found, old = np.linalg.lstsq(new[:, :width], new[:, width:])[0], found
         if np.abs(found - old).max() < 1e-9:
@@ -160,7 +164,8 @@ def _foretelling(
         forward = np.linalg.pinv(np.linalg.qr(residuals, mode="r"))
         residuals, past = residuals @ forward, past @ forward
     now, then = residuals[later].ravel(), past[:, later].reshape(len(past), -1)
-    shares = np.linalg.lstsq(then @ then.T, then @ now, 1e-10)[0]
+    ridge = (1e-7 * now @ now + 1e-12) * np.eye(len(then))
+    shares = np.linalg.solve(then @ then.T + ridge, then @ now)
     ratio = np.mean((now - shares @ then) ** 2) / max(np.mean(residuals[~later] ** 2), 1e-300)
     return shares, float(np.sqrt(np.clip(ratio, 1e-8, 1e4)))
 

@@ -73,3 +73,30 @@ def test_a_wild_value_does_little_harm():
     clean, spoilt = (estimate_effects(it, when, subjects=who).table for it in (y, wild))
     moved = (spoilt.estimate - clean.estimate).abs() / (clean.high - clean.low)
     assert moved.max() < 0.5
+
+
+def test_curves_that_cross_do_not_differ_on_average():
+    y, who, when = trial(200, 3)
+    arm = who % 2
+    given = {"factors": {"arm": arm, "visit": when}, "subjects": who, "n_resamples": 0}
+    model = fit_model(y + arm * (when - 1.5), **given)
+    average = level_differences(model, "arm").tests.pvalue[0]
+    assert model.table.pvalue[0] == pytest.approx(average, abs=0.1)
+    assert model.table.pvalue[2] < 0.001 < 0.05 < average
+
+
+@pytest.mark.parametrize("missing", [1, 10])
+def test_pairs_that_all_began_with_no_event_give_the_share_of_events(missing):
+    y = np.r_[np.zeros(36), np.arange(36) < 9][:-missing]
+    when, who = (it[:-missing] for it in np.divmod(np.arange(72), 36))
+    found = estimate_effects(y, when, subjects=who).table.estimate[1]
+    assert found == pytest.approx(9 / (36 - missing), abs=0.01)
+    assert compare_groups(y, when, subjects=who).pvalue < 0.01
+
+
+def test_a_few_missing_partners_leave_the_paired_test_as_it_is():
+    when, who = np.divmod(np.arange(15), 8)
+    y = np.random.default_rng(0).normal(size=15) + when
+    whole = who < 7
+    expected = compare_groups(y[whole], when[whole], subjects=who[whole]).pvalue
+    assert compare_groups(y, when, subjects=who).pvalue == expected

@@ -16,7 +16,7 @@ from ...resampling.engine import ReadyTest
 
 
 def missed_visits(data: Grouped) -> bool:
-    """Whether subjects are compared with themselves, and some were seen less often than others."""
+    """Whether subjects are compared with themselves, and many were seen less often than others."""
     design = data.design
     if design.subjects is None or design.within is not design.subjects:
         return False
