@@ -9,6 +9,7 @@ import numpy as np
 from ...inference.follow_ups.within import DIAGONAL
 from ...inference.models.model import BY_VARIABLE
 from ...inference.models.term_tests import ROTATED
+from ...inference.models.variable_fit import VariableFit
 from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
 from ...tables.sample import ALONE
@@ -233,8 +234,24 @@ CORRECTIONS = (
     ),
     Correction(
         (0, 5, 0),
-        "With many tied values, a model now rests on capped means, as on Compare groups.",
-        lambda findings, it: it.call == "model" and findings.outcomes["model"].layout.has_ties,
+        "With many tied values, or one variable in blocks or subjects, a model now estimates "
+        "capped means, as on Compare groups.",
+        lambda findings, it: (
+            it.call == "model"
+            and any(
+                isinstance(it.fit, VariableFit)
+                for it in findings.outcomes["model"].fit.plain_stages
+            )
+        ),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A subject's or block's level that was slow to settle used to make the fit less robust.",
+        lambda findings, it: (
+            it.number != "number of rows"
+            and _has_design(findings)
+            and getattr(findings.outcomes[it.call], "method", "") in ("huber", "auto", "Q-welch")
+        ),
     ),
     Correction(
         (0, 5, 0),

@@ -68,7 +68,9 @@ def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[St
         z, cells = stratum.matrix @ combinations, stratum.design.groups.codes
         fit: ModelFit | VariableFit
         # A cap at the median length would stick to tied values, and hide a shift in them.
-        if layout.by_variable or (scores == "huber" and layout.has_ties):
+        # With one variable and levels of their own, too few rows lie within it for an interval.
+        narrow = layout.has_ties or (cloud.d == 1 and (stratum.within or layout.block_columns))
+        if layout.by_variable or (scores == "huber" and narrow):
             robust = scores_in(stratum, scores) != "identity"
             fit = fit_variables(rows, z, stratum.absorbed, cells, robust, part)
             residuals, distances = fit.residuals, _wide_distances(fit, cells)

@@ -30,6 +30,7 @@ _FEWEST_FOR_TAILS = 30  # rows; with fewer, one odd pair would pass for a tail
 # Signs are Huber's scores with this share of the radius, so a row on the fit needs no special case.
 _SIGN_CORE = 1e-3
 _TOL = 1e-9
+_SETTLED = 1e-4
 _MOST_STEPS = 300
 _ROWS_FOR_START = 4_000
 _ROWS_IN_CACHE = 2_000
@@ -173,6 +174,9 @@ def _iterate(
         moved = _cap(scores, lengths, weights, radius, core)
         work.step(step, usual=25).report(0)
         converged = max(change, moved) < tol
+        if step == _MOST_STEPS - 1 and absorbed is not None:
+            # A level between far rows may creep for ever, though the shape exists and has settled.
+            converged = max(change, abs(radius - 1)) < _SETTLED
         if converged or step == _MOST_STEPS - 1:
             break
         if labels is not None:

@@ -18,13 +18,14 @@ from ...results import TestResult
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
-from ..resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
+from ..resampling.engine import Prepared, ReadyTest
 from ..resampling.schemes import Relabellings, Scheme, SignFlips
 from .fit import means_by
 from .layout import Stratum, basis, triangle
 from .variable_fit import weighted_scores
 
 FLIPS_FOR_NO_LAW = 999  # where a large-sample p was asked for
+_TIED = 2e-5  # of a share: well above the rounding of single precision
 _PILOT = 64  # resamples, which put the sum and the largest on one scale
 _VARIABLES_A_UNIT = 4  # at which the weights even out half of the spread
 _MOST_WEIGHT = 4.0  # times the usual unit's
@@ -39,9 +40,10 @@ class _Scored:
     z: Floats
     weights: Floats
     scores: Floats
+    rough: Floats  # the scores in single precision, which halves the time of a resample
     units: Integers
 
-    def sums(self, columns: Floats) -> Floats:
+    def sums(self, columns: Floats, scores: Floats) -> Floats:
         """From [resample, column, row] to [resample, column, variable]. Each resample's columns
         are made orthonormal after z, so that its shares have the law of the observed ones."""
         count, k, n = columns.shape
@@ -49,7 +51,7 @@ class _Scored:
         columns = (flat - flat @ self.z @ self.z.T).reshape(count, k, n)
         gram = columns @ columns.transpose(0, 2, 1) + 1e-10 * n * np.eye(k)
         columns = np.linalg.inv(np.linalg.cholesky(gram)) @ columns
-        return (columns.reshape(-1, n) @ self.scores).reshape(count, k, -1)
+        return (columns.reshape(-1, n).astype(scores.dtype) @ scores).reshape(count, k, -1)
 
 
 def variable_test(
@@ -60,21 +62,19 @@ def variable_test(
     scored = _scored(stratum, x, z, scores != "identity", work.part(0, 0.2))
     cloud, weighted = stratum.cloud, scored.x * scored.weights[:, None]
     own = (weighted - scored.z @ (scored.z.T @ weighted)).T
-    observed = np.sum(scored.sums(own[None])[0] ** 2, axis=0)
+    observed = np.sum(scored.sums(own[None], scored.scores)[0] ** 2, axis=0)
+    observed = (observed * (1 - _TIED) - _TIED**2).clip(0)
 
     def run(scheme: Scheme, columns: Callable[[Any], Floats], step: Work) -> TestResult:
         tally: list[tuple[Floats, Floats]] = []
 
-        def looks(batch: Any) -> tuple[Floats, Floats]:
-            return _looks(scored.sums(columns(batch)), observed * (1 - TIE_TOLERANCE) - 1e-12)
-
-        pilot = looks(scheme.draw(0, 0, _PILOT))[0]
+        pilot = _looks(scored.sums(columns(scheme.draw(0, 0, _PILOT)), scored.scores), observed)[0]
 
         def statistic(both: Floats) -> Floats:
             return np.max((both - pilot.mean(axis=0)) / pilot.std(axis=0).clip(1e-6), axis=1)
 
         def resample(batch: Any) -> Floats:
-            tally.append(found := looks(batch))
+            tally.append(found := _looks(scored.sums(columns(batch), scored.rough), observed))
             return statistic(found[0])
 
         prepared = Prepared(
@@ -137,7 +137,7 @@ def _variables(
     test: TestResult, observed: Floats, tally: list[tuple[Floats, Floats]]
 ) -> pd.DataFrame:
     largest, itself = np.sort(np.concatenate([it[0][:, 1] for it in tally])), int(not test.exact)
-    reached = len(largest) - np.searchsorted(largest, observed * (1 - TIE_TOLERANCE) - 1e-12)
+    reached = len(largest) - np.searchsorted(largest, observed)
     counts = np.array([sum(it[1] for it in tally), reached]) + itself
     own, adjusted = np.maximum(counts / (len(largest) + itself), test.pvalue_min or 0)
     adjusted = np.maximum(adjusted, test.pvalue)  # no variable can differ where all do not
@@ -179,7 +179,9 @@ def _scored(stratum: Stratum, x: Floats, z: Floats, robust: bool, work: Work) ->
     scores = weighted_scores(cloud, z, absorbed, weights, robust, work)
     lengths = np.sqrt(np.einsum("ij,ij->j", scores, scores))
     scores /= np.where(lengths > cloud.resolution * np.sqrt(cloud.n), lengths, np.inf)
-    return _Scored(x, np.linalg.qr(z * weights[:, None])[0], weights, scores, units)
+    return _Scored(
+        x, np.linalg.qr(z * weights[:, None])[0], weights, scores, scores.astype(np.float32), units
+    )
 
 
 def _evening(cloud: Cloud, z: Floats, absorbed: Integers | None, units: Integers) -> Floats:

@@ -211,3 +211,10 @@ def test_a_yes_or_no_outcome_gets_about_the_p_of_the_chi_squared_test(events):
     expected = stats.chi2_contingency(table, correction=False).pvalue
     found = fit_model(y, factors=np.repeat(["a", "b"], 30)).table.pvalue[0]
     assert found == pytest.approx(expected, rel=0.3, abs=0.002)
+
+
+def test_a_level_that_creeps_does_not_cost_the_fit_its_robustness():
+    subjects, visits = np.divmod(np.arange(800), 4)
+    y = np.random.default_rng(0).standard_t(3, (800, 2))
+    model = fit_model(y, factors={"visit": visits}, subjects=subjects, n_resamples=0)
+    assert model.converged and model.tests["visit"].details["inner_share"] <= 0.5
