@@ -50,6 +50,10 @@ class Design:
         once = np.bincount(self.groups.codes[first[~several]], minlength=1)
         return self.subjects if several.sum() >= max(once.sum() - once.max(), 1) else self.blocks
 
+    @property
+    def has_blocks_or_subjects(self) -> bool:
+        return self.blocks is not None or self.subjects is not None
+
     def written(self, covariate: str, value: float) -> str:
         return written_date(value) if covariate in self.dates else f"{value:.4g}"
 

@@ -347,7 +347,7 @@ def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -
     Returns those that are alone because their fellows were `lost`.
     """
     alone = np.zeros(len(rows.used), bool)
-    if design.blocks is None and design.subjects is None:
+    if not design.has_blocks_or_subjects:
         return alone
     used = design.take(rows.used)
     if used.within is None or (visits := used.within.meet(used.groups)).max() == 1:

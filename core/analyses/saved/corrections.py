@@ -51,8 +51,7 @@ def _lost_most_subjects(findings: Findings) -> bool:
 
 
 def _has_design(findings: Findings) -> bool:
-    design = findings.analysis.sample.design
-    return design.blocks is not None or design.subjects is not None
+    return findings.analysis.sample.design.has_blocks_or_subjects
 
 
 def _notes_that(findings: Findings, call: str, code: str) -> bool:

@@ -165,7 +165,7 @@ def estimate_effects(
     within = within_groups(data, scatter, steps[0])
     errors: MedianErrors | ModelErrors | WelchErrors
     used = cases.counted
-    if _is_modelled(given):
+    if given.design.has_blocks_or_subjects:
         # Those who came once show how the others were selected.
         if missed_visits(given) and given.groups.names == names:
             used = given
@@ -234,10 +234,6 @@ def estimate_effects(
     )
 
 
-def _is_modelled(data: Grouped) -> bool:
-    return data.design.blocks is not None or data.design.subjects is not None
-
-
 def _as_modelled(within: Within, fit: WholeFit) -> Within:
     """The model's centres, with the same scatter."""
     layout, capped = fit.layout, isinstance(fit.stages[0].fit, VariableFit)
@@ -285,7 +281,7 @@ def effects_cost(data: Grouped, scatter: Any, n_bootstrap: int) -> float:
 
 def _costs(data: Grouped, scatter: Any, n_bootstrap: int) -> list[float]:
     (n, d), q, wide = data.cloud.values.shape, len(data.groups.names), is_wide(data, scatter)
-    modelled = _is_modelled(data)
+    modelled = data.design.has_blocks_or_subjects
     resamples = 0 if wide or modelled else n_bootstrap
     contrasts = math.comb(q, 2) * n * d * (4e-8 + 1e-9 * q * (1 if wide else d))
     return [
@@ -305,7 +301,7 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
             "fewer groups or variables."
         )
     most = limits().unpacked_bytes // (16 * q * d)
-    if n_bootstrap > most and not _is_modelled(data) and not is_wide(data, scatter):
+    if n_bootstrap > most and not data.design.has_blocks_or_subjects and not is_wide(data, scatter):
         raise InputError(
             f"{extent}, at most {most:,} bootstrap resamples fit in memory. Ask for fewer."
         )

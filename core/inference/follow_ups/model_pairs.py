@@ -9,7 +9,7 @@ from ...results import TableResult
 from ...runtime.work import Work
 from ...samples.design import Grouped, as_grouped
 from ..groups import AUTO, bare_test
-from ..groups.auto.left_early import missed_visits
+from ..groups.auto.left_early import rows_compared
 from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
 from ..models.one_factor import GROUP, fit_groups, group_rows
 from ..models.term_tests import term_test
@@ -23,9 +23,9 @@ def modelled_pairs(
     given: Grouped, pairs: list[tuple[str, str]], n_resamples: int, work: Work
 ) -> TableResult | None:
     """None for independent rows, and where the model cannot test every pair."""
-    if given.design.blocks is None and given.design.subjects is None:
+    if not given.design.has_blocks_or_subjects:
         return None
-    data = given if missed_visits(given) else as_grouped(given.without_lone_rows())
+    data = as_grouped(rows_compared(given))
     try:
         fit = fit_groups(data, work.part(0, 0.2))
     except InputError:
@@ -39,7 +39,7 @@ def modelled_pairs(
         return None
     term = term_test(fit.layout, GROUP, fit.scores, n_resamples, work.part(0.8, 0.9))
     overall = bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1))
-    adjusted = holm(pvalues)
+    adjusted = by_holm = holm(pvalues)
     for test in (term, overall):
         adjusted = in_line_with(test.pvalue, adjusted, len(centres) == 2)
     table = pd.DataFrame(pairs, columns=["group_a", "group_b"]).assign(
@@ -55,7 +55,7 @@ def modelled_pairs(
         test=MODELLED,
     )
     notes = data.cloud.notes + fit.notes
-    if np.any((holm(pvalues) <= LEVEL) & (adjusted > LEVEL)):
+    if np.any((by_holm <= LEVEL) & (adjusted > LEVEL)):
         text = "The overall test found no difference, so no adjusted p is below its p."
         notes += (info("held-to-the-test", text),)
     work.report(1)

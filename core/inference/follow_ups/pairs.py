@@ -23,7 +23,7 @@ from ...text.numbers import format_p
 from ...text.wording import counted, listing, quoted, shortened
 from ..groups import AUTO, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
-from ..groups.auto.left_early import missed_visits
+from ..groups.auto.left_early import rows_compared
 from ..groups.ready import resamples_for
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
@@ -160,7 +160,7 @@ def compare_pairs(
             options=settings,
             groups=names,
             control=None if control is None else names[pairs[0][0]],
-            n=(whole if missed_visits(whole) else data).cloud.n,
+            n=rows_compared(whole).cloud.n,
             n_resamples=n_resamples,
             seed=work.seed,
             pvalue_adjusted_min=None,

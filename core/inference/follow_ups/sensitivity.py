@@ -18,7 +18,7 @@ from ...text.wording import counted, listing, quoted
 from ..describe.outliers import OUTLIER_LEVEL, flag_outliers, outliers_cost
 from ..describe.outliers.result import OutliersResult
 from ..groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, guarded_test, named_test
-from ..groups.auto.left_early import missed_visits
+from ..groups.auto.left_early import rows_compared
 from ..record import GroupTest
 from ..resampling.engine import checked_resamples
 from .levels import fit_levels
@@ -75,8 +75,7 @@ def check_sensitivity(
 ) -> SensitivityResult:
     """Repeat `compare_groups` with each scatter, and with the chosen one without the outliers."""
     n_resamples, work = checked_resamples(n_resamples), Work.checked(rng, workers, progress)
-    data = as_grouped(x, groups, blocks, subjects)
-    data = data if missed_visits(data) else data.without_lone_rows()
+    data = rows_compared(as_grouped(x, groups, blocks, subjects))
     record = named_test(statistic, scatter, options)
     record.settings(options)
     chosen = record.scatter_to_use(scatter)

@@ -15,6 +15,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import quoted
+from ..models.variable_tests import FLIPS_FOR_NO_LAW
 from ..record import GroupTest, chosen_test
 from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
@@ -40,7 +41,6 @@ GROUP_TESTS: MethodTable[GroupTest] = MethodTable(
     wide.Q_WIDE,
 )
 TEST_CHOICES: MethodTable[GroupTest] = MethodTable("statistic", AUTO, *GROUP_TESTS)
-_FALLBACK_RESAMPLES = 999
 _relabellings: WeakKeyDictionary[Design, Relabellings] = WeakKeyDictionary()
 
 
@@ -68,7 +68,7 @@ def bare_test(
 
 def resamples_for(test: ReadyTest, asked: int, automatic: bool = True) -> int:
     """A test that was not the user's choice may lack the large-sample p that they asked for."""
-    return _FALLBACK_RESAMPLES if automatic and test.lawless and not asked else asked
+    return FLIPS_FOR_NO_LAW if automatic and test.lawless and not asked else asked
 
 
 def ready_group_test(

@@ -266,10 +266,14 @@ class Layout:
         return [*(it for it in inner if it in self.strata.values()), last]
 
     @cached_property
+    def _plain(self) -> "Layout":
+        return replace(self, followed=())
+
+    @cached_property
     def is_wide(self) -> bool:
         """Whether the variables are too many, or the rows too few, to show how they go together."""
         if self.followed:
-            return replace(self, followed=()).is_wide
+            return self._plain.is_wide
         d = self.data.cloud.d
         if d > limits().variables or self.width * d > MOST_DF:
             return True
@@ -287,7 +291,7 @@ class Layout:
     @cached_property
     def has_ties(self) -> bool:
         if self.followed:
-            return replace(self, followed=()).has_ties
+            return self._plain.has_ties
         inner = (it for it in self.fitted_strata if it.within)
         changes = (tied_changes(it.cloud, getattr(it.design, it.within).codes) for it in inner)
         return bool(tied_variables(self.data.cloud)) or any(changes)

@@ -201,8 +201,9 @@ def _effect_sizes(fit: WholeFit) -> dict[TermNames, float]:
     layout, sizes = fit.layout, {}
     for stage in fit.stages:
         rows = without_outliers(stage, np.inf if fit.scores == "identity" else None)
-        root = np.hstack([stage.stratum.matrix, rows]) / np.sqrt(len(rows))
-        if not layout.is_wide:
+        if layout.is_wide:
+            root = np.hstack([stage.stratum.matrix, rows]) / np.sqrt(len(rows))
+        else:
             root = triangle(stage.stratum.matrix, rows)
         for term in (term for term, it in layout.strata.items() if it is stage.stratum):
             hypothesis, error, _ = sums_of_squares(layout, term, root)

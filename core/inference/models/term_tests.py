@@ -54,10 +54,8 @@ def term_test(
     layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
     if layout.by_variable:
-        test, stratum = (
-            each_variables_test(layout, term, scores, n_resamples, work),
-            layout.strata[term],
-        )
+        stratum = layout.strata[term]
+        test = each_variables_test(layout, term, scores, n_resamples, work)
         doubts = _few_units(stratum, term) if test.pvalue > LEVEL else ()
         notes = test.notes + _covariate_notes(layout, term, stratum) + doubts
         return dataclasses.replace(test, notes=notes)

@@ -23,6 +23,11 @@ def missed_visits(data: Grouped) -> bool:
     return visits_of(group_layout(data).design) is not None
 
 
+def rows_compared(data: Grouped) -> Grouped:
+    """Those who came only once count where visits were missed, and otherwise not."""
+    return data if missed_visits(data) else data.without_lone_rows()
+
+
 def allowing_for_missed_visits(test: ReadyTest, data: Grouped, work: Work) -> ReadyTest:
     """`test` is of the subjects who came more than once, and stands if the model has no room."""
     try:
