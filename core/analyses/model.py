@@ -73,24 +73,26 @@ class Model(AnalysisKind):
                 "A model needs a factor or a covariate. Choose at least one (--factors, "
                 "--covariates)."
             )
-        terms = {"interactions": list(self.resolved(sample).interactions or ())}
+        asked = self.resolved(sample).interactions or ()
+        terms = {"interactions": list(asked)}
         arguments = terms | {
             "scores": self.scores,
             "as_measured": self.as_measured,
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }
-        layout = Layout(data, model_terms(data.design, terms["interactions"]))
-        sound = can_be_fitted(layout)  # or else the call refuses at once
-        seconds, quick = (
-            model_cost(data, terms["interactions"], it) if sound else 0.01
+        layout, remembered = Layout(data, model_terms(data.design, asked)), data.cloud.remembered
+        sound = remembered(("can be fitted", asked), partial(can_be_fitted, layout))
+        seconds, quick = (  # an unsound call refuses at once
+            remembered(("cost", asked, it), partial(model_cost, data, asked, it)) if sound else 0.01
             for it in (self.n_resamples, 0)
         )
+        classical = sound and remembered(("has MANOVA", asked), partial(has_manova, layout))
         calls = [
             Call("model", "The model", fit_model, (data,), ("sample.data",), arguments, seconds),
             Call("classical", "MANOVA", manova, (data,), ("sample.data",), terms, quick / 10),
         ]
-        return calls if sound and has_manova(layout) else calls[:1]
+        return calls if classical else calls[:1]
 
     def resolved(self, sample: Sample) -> Self:
         if not (sample.selection.factors or sample.selection.covariates):

@@ -9,7 +9,7 @@ from ...results import TableResult
 from ...runtime.work import Work
 from ...samples.design import Grouped, as_grouped
 from ..groups import AUTO, bare_test
-from ..groups.auto.left_early import rows_compared
+from ..groups.auto.left_early import missed_visits, rows_compared
 from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
 from ..models.one_factor import GROUP, fit_groups, group_rows
 from ..models.term_tests import term_test
@@ -37,10 +37,11 @@ def modelled_pairs(
     statistics, pvalues = contrast_tests(fit, rows, found, n_resamples, work.part(0.4, 0.8))
     if np.isnan(pvalues).any():
         return None
-    term = term_test(fit.layout, GROUP, fit.scores, n_resamples, work.part(0.8, 0.9))
-    overall = bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1))
+    tests = [term_test(fit.layout, GROUP, fit.scores, n_resamples, work.part(0.8, 0.9))]
+    if not missed_visits(given):  # or else the overall test is that very one
+        tests.append(bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1)))
     adjusted = by_holm = holm(pvalues)
-    for test in (term, overall):
+    for test in tests:
         adjusted = in_line_with(test.pvalue, adjusted, len(centres) == 2)
     table = pd.DataFrame(pairs, columns=["group_a", "group_b"]).assign(
         n_a=data.groups.sizes[firsts],

@@ -22,7 +22,7 @@ from .splines import Bend
 from .strata import absorbed_and_flipped, flipped_whole, require_few_blocks, whole_blocks
 
 _ALIASED = 1e-7  # of a column's spread: less is rounding error
-_NUMBERS_IN_A_CHUNK = 250_000
+_NUMBERS_IN_A_CHUNK = 60_000
 
 
 def term_name(term: TermNames) -> str:
@@ -264,6 +264,12 @@ class Layout:
         inner = (*self.inner, *self.followed[:-1])
         last = self.followed[-1] if self.followed else self.whole
         return [*(it for it in inner if it in self.strata.values()), last]
+
+    def following(self, followed: tuple[Stratum, ...], times: tuple[str, ...]) -> "Layout":
+        """With the decorrelated strata. The others are not built again."""
+        new = replace(self, followed=followed, times=times)
+        vars(new).update(_plain=self, matrix=self.matrix, whole=self.whole, inner=self.inner)
+        return new
 
     @cached_property
     def _plain(self) -> "Layout":

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from ...notes import Notes, caution, info
 from ...numerics.arrays import Floats, Integers
@@ -140,7 +141,7 @@ def _few_units(stratum: Stratum, term: TermNames) -> Notes:
     design, units = stratum.design, stratum.units
     codes = cell_codes(design, [name for name in term if name in design.factors])
     if units is not None:
-        codes = np.unique(codes * len(units.names) + units.codes) // len(units.names)
+        codes = pd.unique(codes * len(units.names) + units.codes) // len(units.names)
     counts = np.bincount(codes)
     fewest = int(counts[counts > 0].min())
     if fewest >= FEWEST_UNITS or counts.max() < FEWEST_UNITS:

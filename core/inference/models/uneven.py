@@ -91,9 +91,16 @@ def widened(
     for size in np.unique(sizes[several]):
         chosen = np.flatnonzero(several & (sizes == size))
         rows = order[starts[chosen, None] + np.arange(size)]
-        directions, roots, _ = np.linalg.svd(z[rows], full_matrices=False)
-        gains = (1 - (roots**2).clip(0, _MOST_LEVERAGE)) ** -power - 1
-        along = directions.transpose(0, 2, 1) @ scores[rows]
-        wide[rows] = scores[rows] + directions @ (gains[:, :, None] * along)
-        leverage[chosen] = roots[:, 0] ** 2
+        own, (shares, directions) = scores[rows], _hat_parts(z[rows])
+        gains = (1 - shares.clip(0, _MOST_LEVERAGE)) ** -power - 1
+        wide[rows] = own + (directions * gains[:, None]) @ (directions.transpose(0, 2, 1) @ own)
+        leverage[chosen] = shares.max(axis=1)
     return wide, leverage
+
+
+def _hat_parts(z: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues and vectors of each unit's z zᵀ, from the shorter side of z."""
+    if z.shape[1] <= z.shape[2]:
+        return np.linalg.eigh(z @ z.transpose(0, 2, 1))
+    directions, roots, _ = np.linalg.svd(z, full_matrices=False)
+    return roots**2, directions

@@ -8,6 +8,7 @@ skew, and permutations for skew but not for unequal spread, so both must agree.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ import pandas as pd
 from ...numerics.arrays import Floats, Integers
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
-from ...runtime.kernel import kernel
+from ...runtime.kernel import vector_kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
 from ..resampling.engine import Prepared, ReadyTest
@@ -30,6 +31,8 @@ _PILOT = 64  # resamples, which put the sum and the largest on one scale
 _VARIABLES_A_UNIT = 4  # at which the weights even out half of the spread
 _MOST_WEIGHT = 4.0  # times the usual unit's
 _MOST_REWEIGHTINGS = 30
+
+_Tested = tuple[TestResult, Floats]  # with the variables' own p, and their adjusted p
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,10 @@ class _Scored:
         return (columns.reshape(-1, n).astype(scores.dtype) @ scores).reshape(count, k, -1)
 
 
+# The checks of a covariate test one set of columns after another, all after the same z.
+_last_scored: WeakKeyDictionary[Stratum, tuple[tuple[bool, bytes], _Scored]] = WeakKeyDictionary()
+
+
 def variable_test(
     stratum: Stratum, x: Floats, z: Floats, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
@@ -65,13 +72,14 @@ def variable_test(
     observed = np.sum(scored.sums(own[None], scored.scores)[0] ** 2, axis=0)
     observed = (observed * (1 - _TIED) - _TIED**2).clip(0)
 
-    def run(scheme: Scheme, columns: Callable[[Any], Floats], step: Work) -> TestResult:
+    def run(scheme: Scheme, columns: Callable[[Any], Floats], step: Work) -> _Tested:
         tally: list[tuple[Floats, Floats]] = []
 
         pilot = _looks(scored.sums(columns(scheme.draw(0, 0, _PILOT)), scored.scores), observed)[0]
+        usual, spread = pilot.mean(axis=0), pilot.std(axis=0).clip(1e-6)
 
         def statistic(both: Floats) -> Floats:
-            return np.max((both - pilot.mean(axis=0)) / pilot.std(axis=0).clip(1e-6), axis=1)
+            return np.max((both - usual) / spread, axis=1)
 
         def resample(batch: Any) -> Floats:
             tally.append(found := _looks(scored.sums(columns(batch), scored.rough), observed))
@@ -86,12 +94,12 @@ def variable_test(
         law = ChiSquared(x.shape[1] * cloud.d)
         ready = ReadyTest(scores, cloud, prepared, scheme, law, {}, None, "these", stratum.flipped)
         test = ready.run(n_resamples or FLIPS_FOR_NO_LAW, step)
-        return replace(test, tables={"variables": _variables(test, observed, tally)})
+        return test, _variables(test, observed, tally)
 
     flips = SignFlips(int(scored.units.max()) + 1)
-    test = run(flips, lambda signs: signs[:, None, scored.units] * own, work.part(0.2, 0.6))
+    flipped = run(flips, lambda signs: signs[:, None, scored.units] * own, work.part(0.2, 0.6))
     if flips.n < len(scored.units):
-        return test
+        return _agreed(flipped)
     cells = np.unique(scored.x.round(9), axis=0, return_inverse=True)[1].ravel()
     orders = (Relabellings if cells.max() == x.shape[1] else _Shuffles)(cells)
     ordered = scored.x[orders.observed].T
@@ -101,7 +109,7 @@ def variable_test(
         np.put_along_axis(places, batch, np.arange(flips.n), axis=1)
         return ordered[:, places].transpose(1, 0, 2) * scored.weights
 
-    return _agreed(test, run(orders, permuted, work.part(0.6, 1)))
+    return _agreed(flipped, run(orders, permuted, work.part(0.6, 1)))
 
 
 def resample_seconds(n: int, d: int, k: int, p: int) -> float:
@@ -116,13 +124,13 @@ class _Shuffles(Relabellings):
         return 1
 
 
-def _agreed(flipped: TestResult, permuted: TestResult) -> TestResult:
-    """The larger p of the two, also for each variable."""
-    tests = flipped, permuted
+def _agreed(*found: _Tested) -> TestResult:
+    """The larger p of the flips and any permutations, also for each variable."""
+    tests = [test for test, _ in found]
     larger = max(tests, key=lambda it: it.pvalue)
     coarser = max(tests, key=lambda it: it.pvalue_min or 0)
-    table = flipped.tables["variables"].copy()
-    table.iloc[:, 1:] = np.maximum(table.iloc[:, 1:], permuted.tables["variables"].iloc[:, 1:])
+    flipped, (own, adjusted) = tests[0], np.max([each for _, each in found], axis=0)
+    table = pd.DataFrame({"variable": flipped.columns, "pvalue": own, "pvalue_adjusted": adjusted})
     return replace(
         coarser,
         statistic=flipped.statistic,
@@ -133,33 +141,32 @@ def _agreed(flipped: TestResult, permuted: TestResult) -> TestResult:
     )
 
 
-def _variables(
-    test: TestResult, observed: Floats, tally: list[tuple[Floats, Floats]]
-) -> pd.DataFrame:
+def _variables(test: TestResult, observed: Floats, tally: list[tuple[Floats, Floats]]) -> Floats:
     largest, itself = np.sort(np.concatenate([it[0][:, 1] for it in tally])), int(not test.exact)
     reached = len(largest) - np.searchsorted(largest, observed)
     counts = np.array([sum(it[1] for it in tally), reached]) + itself
     own, adjusted = np.maximum(counts / (len(largest) + itself), test.pvalue_min or 0)
     adjusted = np.maximum(adjusted, test.pvalue)  # no variable can differ where all do not
-    return pd.DataFrame({"variable": test.columns, "pvalue": own, "pvalue_adjusted": adjusted})
+    return np.array([own, adjusted])
 
 
-@kernel
+@vector_kernel
 def _looks(sums: Floats, observed: Floats) -> tuple[Floats, Floats]:
     """Each resample's sum and largest of the shares; how often each observed one is reached."""
     count, k, d = sums.shape
     both, reached, shares = np.zeros((count, 2)), np.zeros(d), np.empty(d)
+    bits = shares.view(np.int64)  # in the same order, and their maximum vectorises
     for b in range(count):
         shares[:] = 0.0
         for column in range(k):
             for j in range(d):
                 shares[j] += sums[b, column, j] ** 2
-        total = largest = 0.0
+        total, largest = 0.0, 0
         for j in range(d):
             total += shares[j]
-            largest = max(largest, shares[j])
+            largest = max(largest, bits[j])
             reached[j] += shares[j] >= observed[j]
-        both[b, 0], both[b, 1] = total, largest
+        both[b, 0], both[b, 1] = total, np.int64(largest).view(np.float64)
     return both, reached
 
 
@@ -175,13 +182,17 @@ def _scored(stratum: Stratum, x: Floats, z: Floats, robust: bool, work: Work) ->
         if np.linalg.eigvalsh(own.T @ own / len(own))[0] > 0.25:
             cloud = Cloud(means_by(units, cloud.standardised), cloud.columns)
             x, z, units = own, others, np.arange(len(own))
+    key, last = (robust, z.tobytes()), _last_scored.get(stratum)
+    if last is not None and last[0] == key:
+        return replace(last[1], x=x)
     weights = _evening(cloud, z, absorbed, units)[units]
     scores = weighted_scores(cloud, z, absorbed, weights, robust, work)
     lengths = np.sqrt(np.einsum("ij,ij->j", scores, scores))
     scores /= np.where(lengths > cloud.resolution * np.sqrt(cloud.n), lengths, np.inf)
-    return _Scored(
-        x, np.linalg.qr(z * weights[:, None])[0], weights, scores, scores.astype(np.float32), units
-    )
+    z = np.linalg.qr(z * weights[:, None])[0]
+    scored = _Scored(x, z, weights, scores, scores.astype(np.float32), units)
+    _last_scored[stratum] = key, scored
+    return scored
 
 
 def _evening(cloud: Cloud, z: Floats, absorbed: Integers | None, units: Integers) -> Floats:

@@ -5,7 +5,7 @@ the others seem to change. What was not foretold has no such bias, provided that
 only on what was already measured. That is a mixed model's assumption too.
 """
 
-from dataclasses import replace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -86,7 +86,7 @@ def _earlier(subjects: Integers, visits: Integers, rows: Floats) -> Floats:
     before, each = np.cumsum(means, axis=0) - means, 1 / counts.clip(1)[:, None]
     mean = (before - before[np.arange(len(means)) - counts]) * each
     last = np.roll(means, 1, axis=0) * (counts > 0)[:, None]
-    return np.array([mean, last - mean, mean * (each - 1)])[:, cases]
+    return np.array([mean, last - mean, mean * (each - 1)]).take(cases, axis=1)
 
 
 def with_visits(
@@ -105,34 +105,43 @@ def with_visits(
         past = earlier[..., width:] - earlier[..., :width] @ found
         shares, scale = _foretelling(residuals, past, later, layout.by_variable)
         new = both - np.tensordot(shares, earlier, 1)
-        new[later] /= scale
-        new = plain = _within_blocks(layout, new)
+        plain = _within_blocks(layout, new / np.where(later, scale, 1)[:, None])
         # Taking out each variable's own past allows for the error in those shares, and for
         # variables that persist more than others.
         own = np.hstack([np.empty((cloud.n, 0)), *past[: max(room // cloud.d, cloud.d == 1)]])
-        if own.size:
-            own = own @ basis(triangle(own))
-            shared = np.linalg.qr(plain[:, :width])[0].T @ own
-            sizes, directions = np.linalg.eigh(shared.T @ shared / cloud.n)
-            own = own @ directions[:, sizes < _MOST_SHARED]
-            new = plain - own @ (own.T @ plain / cloud.n)
-        found, old = np.linalg.lstsq(new[:, :width], new[:, width:])[0], found
+        (found, turn), old = _fitted_after(own, plain, width), found
         if np.abs(found - old).max() < 1e-9:
             break
-    strata = [_stratum(layout, it, own) for it in ([new, plain] if own.size else [new])]
-    return replace(layout, followed=tuple(strata), times=tuple(times_of(design)))
+    own = own @ turn
+    versions = [plain - own @ (own.T @ plain / cloud.n), plain] if own.size else [plain]
+    return layout.following(tuple(_strata(layout, versions, own)), tuple(times_of(design)))
 
 
-def _stratum(layout: Layout, both: Floats, past: Floats) -> Stratum:
+def _fitted_after(past: Floats, both: Floats, width: int) -> tuple[Floats, Floats]:
+    """Least squares of the rows on the design, after the combinations of the `past` that are not
+    nearly the design's own; and those combinations, which are orthonormal."""
+    matrix, rows, n = both[:, :width], both[:, width:], len(both)
+    lift, turn = basis(triangle(matrix)), basis(triangle(past)) if past.size else np.empty((0, 0))
+    z = matrix @ lift
+    shared = z.T @ past @ turn / n
+    sizes, directions = np.linalg.eigh(shared.T @ shared)
+    turn, shared = (it @ directions[:, sizes < _MOST_SHARED] for it in (turn, shared))
+    products = (z.T @ rows - shared @ turn.T @ (past.T @ rows)) / n
+    return lift @ np.linalg.solve(np.eye(len(shared)) - shared @ shared.T, products), turn
+
+
+def _strata(layout: Layout, versions: list[Floats], past: Floats) -> Iterator[Stratum]:
     """Fitting the `past` has shrunk the residuals, which are widened as a jackknife would."""
     cloud, whole, subjects = layout.data.cloud, layout.whole, layout.design.subjects
     assert subjects is not None
-    matrix, rows = both[:, : layout.width], both[:, layout.width :]
-    z = np.linalg.qr(matrix)[0]
-    residuals = rows - z @ (z.T @ rows)
-    more = widened(residuals, past, subjects.codes, 1.0)[0] - residuals if past.size else 0 * rows
-    values = cloud.in_same_frame(cloud.centre + (rows + more - z @ (z.T @ more)) * cloud.unit)
-    return Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
+    matrices, rows = zip(*(np.hsplit(it, [layout.width]) for it in versions), strict=True)
+    zs = [np.linalg.qr(it)[0] for it in matrices]
+    residuals = np.hstack([y - z @ (z.T @ y) for y, z in zip(rows, zs, strict=True)])
+    wide = widened(residuals, past, subjects.codes, 1.0)[0] if past.size else residuals
+    added = np.hsplit(wide - residuals, len(versions))
+    for matrix, y, z, more in zip(matrices, rows, zs, added, strict=True):
+        values = cloud.in_same_frame(cloud.centre + (y + more - z @ (z.T @ more)) * cloud.unit)
+        yield Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
 
 
 def _steadied(layout: Layout, coefficients: Floats, stages: list[Stage]) -> Floats:
@@ -161,12 +170,13 @@ def _foretelling(
         scales = np.sqrt(np.mean(residuals**2, axis=0)).clip(1e-9)
         residuals, past = residuals / scales, past / scales
     else:
-        forward = np.linalg.pinv(np.linalg.qr(residuals, mode="r"))
+        forward = np.linalg.pinv(triangle(residuals) * np.sqrt(len(residuals)))
         residuals, past = residuals @ forward, past @ forward
-    now, then = residuals[later].ravel(), past[:, later].reshape(len(past), -1)
+    now, then = (residuals * later[:, None]).ravel(), past.reshape(len(past), -1)
     ridge = (1e-7 * now @ now + 1e-12) * np.eye(len(then))
     shares = np.linalg.solve(then @ then.T + ridge, then @ now)
-    ratio = np.mean((now - shares @ then) ** 2) / max(np.mean(residuals[~later] ** 2), 1e-300)
+    left = np.mean((now - shares @ then) ** 2) / np.mean(later)  # a first visit has no past
+    ratio = left / max(np.mean(residuals[~later] ** 2), 1e-300)
     return shares, float(np.sqrt(np.clip(ratio, 1e-8, 1e4)))
 
 
