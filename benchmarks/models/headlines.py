@@ -93,7 +93,7 @@ def main(runs: int = 1_000, only: str = "") -> None:
                 rows, roles = draw(np.random.default_rng([2, run]))
                 fit = partial(fit_model, rows, **roles, n_resamples=999, rng=run, workers=1)
                 model = fit()
-                plain = fit(as_measured=True) if model.far or model.curved else model
+                plain = fit(as_measured=True) if model.far or model.layout.bends else model
                 found += [it.tests[term].pvalue <= LEVEL for it in (plain, model)]
             print(f"| {name} | {found[0] / runs:.1%} | {found[1] / runs:.1%} |", flush=True)
 

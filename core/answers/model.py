@@ -206,8 +206,8 @@ def disagreement(model: ModelResult, classical: TableResult) -> str:
     text = f"Classical {name} disagrees: it {listing(parts, 4)}."
     if model.far:
         return f"{text} {name} keeps the rows where {quoted(model.far, last='or')} is far out."
-    if model.curved:
-        return f"{text} {name} takes a straight line along {quoted(model.curved)}."
+    if model.layout.bends:
+        return f"{text} {name} takes a straight line along {quoted(model.layout.bends)}."
     if model.layout.followed:
         return f"{text} {name} takes the missed visits to be unrelated to the earlier ones."
     if close:

@@ -58,7 +58,13 @@ def on_model(model: ModelResult, cite: Sources, with_classical: bool = True) -> 
             f"A test showed a curve along {quoted(model.curved, 20)}, which therefore entered as a "
             "natural cubic spline with knots at quantiles; its own p was doubled for that choice.",
         )
-    if straight := [name for name in model.covariates if name not in model.curved]:
+    if faint := [name for name, bend in model.layout.bends.items() if not bend.shown]:
+        sentences.insert(
+            1,
+            f"A curve along {quoted(faint, 20)} would be confounded with other terms, so all tests "
+            "were adjusted for a natural cubic spline with three knots.",
+        )
+    if straight := [name for name in model.covariates if name not in model.layout.bends]:
         sentences.insert(1, f"The covariates ({quoted(straight, 20)}) entered as straight lines.")
     if design.dates:
         sentences.insert(2, f"The dates ({quoted(design.dates, 20)}) were counted in days.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...inference.follow_ups.within import DIAGONAL
+from ...inference.models.departures import MAY_BEND
 from ...inference.models.model import BY_VARIABLE
 from ...inference.models.term_tests import ROTATED
 from ...inference.models.variable_fit import VariableFit
@@ -225,6 +226,11 @@ CORRECTIONS = (
         (0, 5, 0),
         "With blocks or subjects, pairs, effects and spreads now rest on the linear model's fit.",
         lambda findings, it: it.call in ("pairs", *_CENTRED) and _has_design(findings),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A model now allows for a faint curve where that could pass for an effect of another term.",
+        lambda findings, it: _notes_that(findings, it.call, MAY_BEND),
     ),
     Correction(
         (0, 5, 0),

@@ -88,8 +88,9 @@ class Picture:
             how = [f"to {listing(held)}"] if held else []
             how += [f"to the average level of {quoted(averaged)}"] if averaged else []
             parts.append(f"Everything is adjusted {' and '.join(how)}.")
-        if self.along in model.curved:
-            parts.append("The model bent the line, since the rows show a curve.")
+        if bend := model.layout.bends.get(self.along or ""):
+            why = "show a curve" if bend.shown else "do not rule out a curve"
+            parts.append(f"The model bent the line, since the rows {why}.")
         if self.along in model.far:
             parts.append("The rows left out are drawn as measured, at the edge.")
         if model.layout.block_columns:
@@ -133,7 +134,7 @@ def _within_subjects(model: ModelResult) -> list[str]:
 
 
 def _points(model: ModelResult, covariate: str) -> int:
-    return 31 if covariate in model.curved else 9
+    return 31 if covariate in model.layout.bends else 9
 
 
 def _residuals_legend(model: ModelResult) -> str:
@@ -158,7 +159,7 @@ def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     if len(factors) > 1:
         kinds["interaction"] = factors
     if model.covariates:
-        kinds["lines"] = list(dict.fromkeys([*model.far, *model.curved, *model.covariates]))
+        kinds["lines"] = list(dict.fromkeys([*model.far, *model.layout.bends, *model.covariates]))
     if model.far or model.curved:  # what the model did of its own accord is shown first
         kinds = {"lines": kinds["lines"]} | kinds
     return kinds | {"residuals": []}

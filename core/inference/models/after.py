@@ -261,7 +261,7 @@ def _estimates(
     if not is_contrast:
         rows = first
     else:
-        for name in model.curved:  # a slope leaves the bend out, and a difference has none
+        for name in model.layout.bends:  # a slope leaves the bend out, and a difference has none
             rows[:, model.layout.places[name,][1:]] = 0
         pairs = zip(settings, sums[1][1], strict=True)
         settings = [{key: it for key, it in a.items() if it == b[key]} for a, b in pairs]

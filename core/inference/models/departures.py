@@ -1,10 +1,12 @@
 """What a model takes for granted of a covariate: that its line is straight, and of one slope."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
+from scipy import special
 
 from ...errors import InputError
 from ...notes import Note, Notes, Remedy, info
@@ -26,6 +28,7 @@ from .splines import KNOTS, Bend
 from .term_tests import as_tested
 from .variable_tests import variable_test
 
+CURVED, MAY_BEND = "curved", "may-bend"  # the codes of notes
 _ROWS_FOR_EACH_COLUMN = 3  # with fewer, a curve would use up the rows that tell the noise
 _FLIPS = 199
 
@@ -46,10 +49,7 @@ class Departures:
         layout = self.layout
         stratum = next(it for it in (*layout.inner, layout.whole) if it.within == within)
         z: Floats = stratum.matrix @ basis(stratum.root)
-        columns = columns[stratum.rows]
-        if stratum.absorbed is not None:
-            columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
-        added = columns - z @ np.asarray(z.T @ columns / len(z), float)
+        added = _beyond(stratum, z, columns)
         own = added @ basis(triangle(added))
         if own.shape[1] < columns.shape[1]:
             return np.nan
@@ -64,6 +64,17 @@ class Departures:
             self._fits[stratum] = as_tested(stratum, z.__getitem__, z, fit, False), fit
         term, fit = self._fits[stratum]
         return rotation_test(replace(term, columns=own.__getitem__), fit, self._work)
+
+    @cached_property
+    def bends(self) -> dict[str, dict[Bend, float]]:
+        """For each covariate that could yet bend: the p of a whole spline, then of one bend."""
+        layout, found = self.layout, {}
+        for name in layout.design.covariates:
+            values, within = layout.standardised(name), layout.strata[name,].within
+            bends = [bend for count in (KNOTS, 3) if (bend := Bend.of(values, count)).width]
+            if bends and name not in layout.bends:
+                found[name] = {it: self.pvalue(it.at(values), within) for it in bends}
+        return found
 
     @cached_property
     def slopes(self) -> tuple[dict[TermNames, float], Layout]:
@@ -90,22 +101,71 @@ class Departures:
 def with_curves(departures: Departures) -> Layout:
     """The layout with a spline for each covariate along which a curve shows. One bend is the
     likeliest, and is best seen by itself, so it has half of the level and the whole spline half."""
-    straight = layout = departures.layout
+    layout = departures.layout
     # Lines of unequal slope, over different ranges, would pass for one curve.
-    departures = departures.of(departures.slopes[1])
-    for name in straight.design.covariates:
-        values, within = straight.standardised(name), straight.strata[name,].within
-        bends = [bend for count in (KNOTS, 3) if (bend := Bend.of(values, count)).width]
-        if any(departures.pvalue(it.at(values), within) <= LEVEL / 2 for it in bends):
-            bent = (replace(layout, bends={**layout.bends, name: it}) for it in bends)
-            layout = next((it for it in bent if _bears(it, straight, name)), layout)
+    for name, pvalues in departures.of(departures.slopes[1]).bends.items():
+        if any(p <= LEVEL / 2 for p in pvalues.values()):
+            layout = _bent(layout, name, pvalues)
     return layout
+
+
+def with_harmful_bends(departures: Departures) -> Layout:
+    """Also with the bends that are in doubt, where leaving them out could mislead. Unequal slopes
+    explain a bend away only if they outlast it, since the model itself will not have them."""
+    layout = _doubted(departures.layout, departures)
+    if departures.slopes[0] and departures.of(layout).slopes[0]:
+        return _doubted(departures.layout, departures.of(departures.slopes[1]))
+    return layout
+
+
+def _doubted(given: Layout, departures: Departures) -> Layout:
+    layout = given
+    for name, pvalues in departures.bends.items():
+        likely = [bend for bend, p in pvalues.items() if p <= LEVEL / 2]
+        *_, (one, p) = pvalues.items()
+        if not np.isnan(p) and p < _harm(given, name, one):
+            likely.append(one)
+        layout = _bent(layout, name, (replace(it, shown=False) for it in likely))
+    return layout
+
+
+def _bent(layout: Layout, name: str, bends: Iterable[Bend]) -> Layout:
+    """With the first of the bends that the rows can bear, if any."""
+    bent = (replace(layout, bends={**layout.bends, name: it}) for it in bends)
+    return next((it for it in bent if _bears(it, layout, name)), layout)
+
+
+def _harm(layout: Layout, name: str, bend: Bend) -> float:
+    """The odds of the share of the bend that other terms could stand in for; 0 if by chance.
+
+    Left out, a bend of one standard error biases them by the root of that. Taking it at a p below
+    these odds keeps their false findings under 7.5%, whatever its size (docs/methods.md)."""
+    stratum = layout.strata[name,]
+    line = stratum.matrix[:, layout.columns_of([(), (name,)])]
+    column = bend.at(layout.standardised(name))
+    left = [np.sum(_beyond(stratum, it, column) ** 2) for it in (line, stratum.matrix)]
+    odds, others = float(left[0] / left[1] - 1), layout.width - line.shape[1]
+    free = _cases(layout, stratum.within) - layout.width - 1
+    return odds if others and special.fdtrc(others, free, odds * free / others) <= LEVEL else 0.0
+
+
+def _beyond(stratum: Stratum, known: Floats, columns: Floats) -> Floats:
+    """What the columns, given for all rows, add in the stratum to the `known` ones."""
+    columns = columns[stratum.rows]
+    if stratum.absorbed is not None:
+        columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
+    z = known @ basis(triangle(known))
+    return columns - z @ np.asarray(z.T @ columns / len(z), float)
+
+
+def _cases(layout: Layout, within: str) -> int:
+    units = layout.whole.units
+    return layout.data.cloud.n if units is None or within else len(units.names)
 
 
 def _bears(layout: Layout, straight: Layout, name: str) -> bool:
     """Whether the rows are enough, and every term is still tested where it was."""
-    units, within = layout.whole.units, straight.strata[name,].within
-    count = layout.data.cloud.n if units is None or within else len(units.names)
+    count = _cases(layout, straight.strata[name,].within)
     return (
         count >= _ROWS_FOR_EACH_COLUMN * layout.term_width((name,))
         and can_be_fitted(layout)
@@ -130,13 +190,19 @@ def for_the_choice(test: TestResult) -> TestResult:
     )
 
 
-def curve_note(name: str) -> Note:
+def curve_note(name: str, bend: Bend) -> Note:
+    if not bend.shown:
+        text = (
+            f"Even a slight bend in the trend along {quoted([name])} could pass for an effect of "
+            "another term, and the rows do not rule one out, so the model allows for it."
+        )
+        return info(MAY_BEND, text)
     text = (
         f"The trend along {quoted([name])} bends, so the model follows it with a smooth curve (a "
         "natural spline). A straight line could pass the bend off as an effect of another term. "
         "The covariate's own p is doubled, since the data chose the curve."
     )
-    return info("curved", text)
+    return info(CURVED, text)
 
 
 def slope_notes(departures: Departures) -> Notes:

@@ -113,12 +113,15 @@ class Layout:
         return len(blocks.names) - 1
 
     def is_curve(self, term: TermNames) -> bool:
-        return len(term) == 1 and term[0] in self.bends
+        return bool((bend := self._bend(term)) and bend.shown)
+
+    def _bend(self, term: TermNames) -> Bend | None:
+        return self.bends.get(term[0]) if len(term) == 1 else None
 
     def term_width(self, term: TermNames) -> int:
         factors = self.design.factors
-        if self.is_curve(term):
-            return 1 + self.bends[term[0]].width
+        if bend := self._bend(term):
+            return 1 + bend.width
         return prod(len(factors[name].names) - 1 for name in term if name in factors)
 
     @cached_property
@@ -145,9 +148,12 @@ class Layout:
         Without its interactions, decorrelated rows would weigh a first visit far above the others.
         So there the term is its plain average over the other factors' levels, as its estimate is.
         """
+        own, bend = self.places[term], self._bend(term)
+        if bend and not bend.shown:
+            return added_basis(root, own[:1], np.r_[self.before(term), own[1:]])
         above = any(set(term) < set(it) for it in self.terms)
-        if not (above and self.followed and self.strata[term].decorrelated) or self.is_curve(term):
-            return added_basis(root, self.places[term], self.before(term))
+        if not (above and self.followed and self.strata[term].decorrelated) or bend:
+            return added_basis(root, own, self.before(term))
         values = [
             range(len(self.design.factors[name].names))
             if name in self.design.factors
@@ -160,8 +166,8 @@ class Layout:
         k = self.term_width(term)
         averages = np.linalg.solve(rows[:, inside], rows)[-k:]
         turn = np.linalg.qr(averages.T, mode="complete")[0]
-        others, own = added_basis(root @ turn, np.arange(k), np.arange(k, self.width))
-        return turn @ others, turn @ own
+        others, added = added_basis(root @ turn, np.arange(k), np.arange(k, self.width))
+        return turn @ others, turn @ added
 
     @cached_property
     def origins(self) -> dict[str, tuple[float, float]]:

@@ -1,6 +1,7 @@
 """Several factors, covariates and repeated measures."""
 
 from dataclasses import replace
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,14 @@ from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
 from .checks import check_design
 from .classical import has_manova, manova_of, pillai_trace, sums_of_squares
-from .departures import Departures, curve_note, for_the_choice, slope_notes, with_curves
+from .departures import (
+    Departures,
+    curve_note,
+    for_the_choice,
+    slope_notes,
+    with_curves,
+    with_harmful_bends,
+)
 from .diagnostics import diagnose
 from .estimates import outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
@@ -76,8 +84,8 @@ def fit_model(
         "identity" is least squares, and adds Pillai's trace to the table.
     as_measured : bool, default False
         By default a row is left out if its covariate lies far from all the other values, and a
-        covariate gets a natural spline where a curve shows. True keeps every row and straight
-        lines, as least squares always does.
+        covariate gets a natural spline where a curve shows, or could pass for another term. True
+        keeps every row and straight lines, as least squares always does.
     n_resamples : int, default 9999
         The flips for each term; 0 for the large-sample answer.
     rng : int, Generator or None, default 0
@@ -126,9 +134,10 @@ def fit_model(
     first, *parts, last = work.split(*_seconds(layout, n_resamples))
     departures = Departures(layout, scores, first.part(0, 0))
     if not as_measured:
-        layout = with_curves(departures)
-        departures = departures.of(layout)
-    notes += (*map(curve_note, layout.bends), *slope_notes(departures))
+        departures = departures.of(with_curves(departures))
+        # Signs are asked for to get the published fit, so only a curve that shows changes it.
+        layout = departures.layout if scores == "sign" else with_harmful_bends(departures)
+    notes += (*starmap(curve_note, layout.bends.items()), *slope_notes(departures))
     fit, tests = fit_layout(layout, scores, first), {}
     for term, part in zip(layout.terms, parts, strict=True):
         test = term_test(fit.layout, term, scores, n_resamples, part)
@@ -170,7 +179,7 @@ def fit_model(
         columns=tuple(cloud.columns),
         factors={name: labels.names for name, labels in data.design.factors.items()},
         covariates={name: mean for name, (mean, _) in layout.origins.items()},
-        curved=tuple(layout.bends),
+        curved=tuple(name for name, bend in layout.bends.items() if bend.shown),
         unequal_slopes=tuple(departures.slopes[0]),
         n_resamples=n_resamples,
         seed=work.seed,

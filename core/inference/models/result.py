@@ -43,7 +43,7 @@ class ModelResult(Result):
 
     `coefficients` has a column for each variable. Its rows are "Intercept" (first levels,
     covariates at 0, blocks averaged), "sp[O]" (that level less the first), "CL" (the slope per
-    unit), "sp[O]:sex[F]" and so on. For a covariate in `curved`, these are of the straight line
+    unit), "sp[O]:sex[F]" and so on. For a covariate with a spline, these are of the straight line
     that is closest to the curve, and rows such as "CL (bend 1)" add the bend.
 
     `fitted` and `residuals` add up to the rows used, under their own index. A subject's own level
@@ -73,7 +73,7 @@ class ModelResult(Result):
     columns: tuple[str, ...]
     factors: dict[str, tuple[str, ...]]  # with their levels
     covariates: dict[str, float]  # with their means
-    curved: tuple[str, ...]  # the covariates that have a spline
+    curved: tuple[str, ...]  # the covariates along which a curve shows
     unequal_slopes: tuple[TermNames, ...]  # (factor, covariate), where the model lacks that term
     n_resamples: int  # as asked for; a term with few units has all its flips enumerated instead
     seed: int

@@ -17,6 +17,7 @@ class Bend:
 
     knots: Floats
     mixture: Floats  # from a constant, the line and the cubic pieces
+    shown: bool = True  # else it is only allowed for, and the covariate's own test is of its line
 
     @classmethod
     def of(cls, values: Floats, count: int = KNOTS) -> "Bend":

@@ -87,6 +87,32 @@ def test_two_lines_over_different_ranges_are_no_curve():
     assert not fitted(frame).curved
 
 
+def staggered(seed, course):
+    """Four groups, each with a range of the covariate that is nearly its own."""
+    rng, groups = np.random.default_rng(seed), np.arange(80) % 4
+    x = rng.random(80) + 0.7 * groups
+    return pd.DataFrame({"a": groups, "x": x, "y": course(x) + rng.normal(size=80)})
+
+
+@pytest.mark.parametrize("curve", [0.5, 3])  # too faint to show; and like lines of unequal slope
+def test_a_curve_that_the_groups_could_stand_in_for_is_not_credited_to_them(curve):
+    found = np.zeros(2)
+    for seed in range(100):
+        frame = staggered(seed, lambda x: curve * x * x)
+        models = (fitted(frame, n_resamples=199, as_measured=it) for it in (False, True))
+        found += [it.tests["a"].pvalue <= 0.05 for it in models]
+    assert found[0] <= 11 < found[1]  # at 5%, over 11 has a chance of 1 in 200
+
+
+def test_a_bend_that_is_only_allowed_for_is_said_and_leaves_the_test_of_the_line():
+    frame = staggered(0, lambda x: 2 * x)
+    model = fitted(frame)
+    assert "may-bend" in [it.code for it in model.notes] and not model.curved
+    assert list(model.table.df) == [3, 1] and model.tests["x"].pvalue_min == 1 / 1000
+    assert "curved" not in words.term_verdicts(model)[1].headline
+    assert slopes(model, "x").table.estimate[0] == pytest.approx(model.coefficients.y["x"])
+
+
 def on_slopes(model):
     return [note for note in model.notes if note.code == "unequal-slopes"]
 
