@@ -1,133 +1,40 @@
-"""After a term: which levels differ and how steep the slopes are, in the variables' own units."""
+"""Differences and slopes in words."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
-from ..figures.models.clearest import clearest_first
-from ..inference.models import after
-from ..inference.models.after import Estimates
-from ..inference.models.inputs import TermNames
-from ..inference.models.result import ModelResult
-from ..inference.models.term_tests import fitting_seconds
-from ..inference.models.variable_tests import resample_seconds
-from ..inference.resampling.engine import LEVEL
-from ..inference.resampling.holm import holm
-from ..notes import Note
-from ..results import Verdict
-from ..runtime.limits import limits
-from ..samples.ordering import level_positions
-from ..tables.preparation.picked import BY_EYE
-from ..tables.table import unique_names
-from ..text.numbers import p_equals
-from ..text.wording import listing, quoted, shortened
-from .model import (
+from ...figures.models.clearest import clearest_first
+from ...inference.models import after
+from ...inference.models.after import Estimates
+from ...inference.models.result import ModelResult
+from ...inference.resampling.engine import LEVEL
+from ...notes import Note
+from ...results import Verdict
+from ...samples.ordering import level_positions
+from ...tables.preparation.picked import BY_EYE
+from ...text.numbers import p_equals
+from ...text.wording import listing, quoted
+from ..model import (
     capitalised,
     found_above,
     found_terms,
     outcome,
-    resamples_of,
-    small_p,
     term_verdicts,
 )
-from .model_variables import (
+from ..model_variables import (
     is_abridged,
     names_variables,
     on_abridging,
-    variables_in_view,
     where_it_shows,
 )
-from .verdict import IF_SEPARATE, not_valid
+from ..verdict import IF_SEPARATE, not_valid
+from .questions import Plan, PostHoc, is_raised, is_the_term
+from .tables import MOST_IN_ORDER, rounded, with_interval
 
-MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
-MOST_IN_ORDER = 12
 _MOST_NAMED = 4
 _TONES: dict[bool, Literal["finding", "neutral"]] = {True: "finding", False: "neutral"}
-Plan = Mapping[str, str | None]  # for some factors, the control level, or None for a trend
-
-
-@dataclass(frozen=True)
-class PostHoc:
-    """The differences between a factor's levels, or a covariate's slope, in each cell of `by`."""
-
-    name: str
-    by: tuple[str, ...]
-    is_slope: bool
-    control: str | None = None
-    trend: bool = False
-
-    def __str__(self) -> str:
-        return "|".join([self.name, *self.by])
-
-    def planned(self, plan: Plan) -> "PostHoc":
-        if self.name not in plan:
-            return self
-        return replace(self, control=plan[self.name], trend=plan[self.name] is None)
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        given = {"by": self.by, "control": self.control, "trend": self.trend}
-        return {name: value for name, value in given.items() if value}
-
-    @property
-    def function(self) -> Callable[..., Estimates]:
-        return after.slopes if self.is_slope else after.level_differences
-
-    @property
-    def title(self) -> str:
-        where = f" at each {listing(map(shortened, self.by))}" if self.by else ""
-        what = "Slope along" if self.is_slope else "Trend over" if self.trend else "Levels of"
-        against = "" if self.control is None else f" against {shortened(self.control)}"
-        return f"{what} {shortened(self.name)}{against}{where}"
-
-    @property
-    def is_rate(self) -> bool:
-        return self.is_slope or self.trend
-
-    def items(self, model: ModelResult) -> int:
-        count = 2 if self.is_rate else len(model.factors[self.name])
-        pairs = math.comb(count, 2) if self.control is None else count - 1
-        return pairs * math.prod(len(model.factors[name]) for name in self.by)
-
-    def terms(self, model: ModelResult) -> list[TermNames]:
-        """Those that its differences or slopes are made of."""
-        return [it for it in model.terms if self.name in it and set(it) <= {self.name, *self.by}]
-
-    def seconds(self, model: ModelResult) -> float:
-        """Where the variables are fitted one by one, each item is refitted and resampled."""
-        items, each = self.items(model), 0.0
-        if model.variables is not None:
-            one = 2 * resample_seconds(model.n, len(model.columns), 1, model.layout.width)
-            each = fitting_seconds(model.layout) + resamples_of(model) * one
-        return estimates_cost(model, items) + items * each
-
-
-def post_hocs(model: ModelResult, terms: list[TermNames] | None = None) -> list[PostHoc]:
-    """The questions that follow these terms; by default, all the terms."""
-    found = []
-    for term in model.terms if terms is None else terms:
-        covariates = [name for name in term if name in model.covariates]
-        for name in covariates or term:
-            by = tuple(it for it in term if it != name and it in model.factors)
-            found.append(PostHoc(name, by, bool(covariates)))
-    return list(dict.fromkeys(found))
-
-
-def called_for(model: ModelResult) -> list[PostHoc]:
-    """Those of the terms that were found. An interaction stands for the terms within it."""
-    terms = [term for term in found_terms(model) if not found_above(model, term)]
-    return post_hocs(model, sorted(terms, key=lambda term: -len(set(term) & set(model.factors))))
-
-
-def for_every_term(model: ModelResult, plan: Plan) -> list[PostHoc]:
-    """One or more for each term, as a trial must report also what it did not find. The planned
-    factors come first, and then the terms that were found."""
-    each = (post_hocs(model, [term])[0] for term in model.terms)
-    return sorted(dict.fromkeys([*called_for(model), *each]), key=lambda it: it.name not in plan)
 
 
 def sized_term_verdicts(
@@ -155,24 +62,6 @@ def sized_term_verdicts(
     return verdicts
 
 
-def estimates_cost(model: ModelResult, items: int) -> float:
-    """Roughly the seconds for so many centres, differences or slopes, without any resampling."""
-    d, width = len(model.columns), model.layout.width
-    joint = 1e-9 * d * (width + 4) if d <= limits().variables else 0
-    return 0.02 + model.n * d * (2e-7 + items * (4e-8 + joint)) + 1e-4 * items
-
-
-def _item_names(found: Estimates, question: PostHoc) -> list[str]:
-    assert found.tests is not None
-    if question.is_rate:
-        return [shortened(cell) or "All rows" for cell in found.tests["cell"]]
-    return [
-        f"{shortened(row.level_b)} − {shortened(row.level_a)}"
-        + (f" at {shortened(row.cell)}" if row.cell else "")
-        for row in found.tests.itertuples()
-    ]
-
-
 def post_hoc_verdict(
     model: ModelResult, question: PostHoc, found: Estimates, objection: Note | None = None
 ) -> Verdict:
@@ -193,7 +82,7 @@ def post_hoc_verdict(
         else f"combination of {quoted(question.by)}"
     )
     term_found = (question.name,) in found_terms(model)
-    is_term = _is_the_term(model, question)
+    is_term = is_the_term(model, question)
     if is_term and is_abridged(model) and not term_found:  # the clearest of many is just chance
         headline = f"no evidence that {claim}"
     elif is_term:
@@ -263,16 +152,11 @@ def _beside_the_term(model: ModelResult, question: PostHoc, clear: int, count: i
     return ""
 
 
-def _is_the_term(model: ModelResult, question: PostHoc) -> bool:
-    """One difference or slope is the term itself, which has its p-value already."""
-    return not question.by and len(model.factors.get(question.name, ())) <= 2
-
-
 def _clearest(model: ModelResult, question: PostHoc, found: Estimates) -> Any:
     """The row of the variable that its term shows in most clearly, or else whose estimate is
     largest for its error."""
     table = found.table
-    if model.variables is not None and _is_the_term(model, question):
+    if model.variables is not None and is_the_term(model, question):
         return table.iloc[clearest_first(model, question.terms(model))[0]]
     return table.loc[(table["estimate"] / table["standard_error"]).abs().fillna(0).idxmax()]
 
@@ -281,7 +165,7 @@ def _size(row: Any, level: float) -> tuple[str, str, str]:
     """An estimate without its sign, the word for that, and any interval in brackets."""
     sign = -1 if row["estimate"] < 0 else 1
     low, high = sorted([sign * row["low"], sign * row["high"]])
-    size, *limits = _rounded(sign * row["estimate"], low, high)
+    size, *limits = rounded(sign * row["estimate"], low, high)
     doubt = ", which includes 0" if low <= 0 else ""
     interval = f" ({level:.0%} interval {' to '.join(limits)}{doubt})" if limits else ""
     return size, "lower" if sign < 0 else "higher", interval
@@ -355,7 +239,7 @@ def _on_positions(model: ModelResult, question: PostHoc, found: Estimates) -> st
         text = f" The levels count as {'the days ' if per == 'day' else ''}{numbers}."
     if len(found.table) == 1:
         span = max(positions) - min(positions)
-        whole = _interval(*span * found.table[["estimate", "low", "high"]].iloc[0])
+        whole = with_interval(*span * found.table[["estimate", "low", "high"]].iloc[0])
         ends = [quoted([levels[positions.index(end(positions))]]) for end in (min, max)]
         text += f" From {ends[0]} to {ends[1]}, the line changes by {whole}."
     return text
@@ -381,11 +265,6 @@ def _on_pairs(question: PostHoc, clear: pd.DataFrame, count: int, each: str) -> 
     return f"{text}: {'; '.join(pairs)}"
 
 
-def _raised(found: Estimates) -> bool:
-    assert found.tests is not None
-    return bool((found.tests["pvalue_adjusted"] > holm(found.tests["pvalue"].to_numpy())).any())
-
-
 def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     what = f"Changes {_per_step(model, question)}" if question.is_rate else "Differences"
     text = f"{what} are in each variable's own units, with {found.level:.0%} intervals"
@@ -393,7 +272,7 @@ def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     text += on_abridging(model)
     if len(found.settings) > 1:
         text += f" The {len(found.settings):,} p-values are adjusted by Holm's method"
-        text += ", and raised to their term's, which was not found." if _raised(found) else "."
+        text += ", and raised to their term's, which was not found." if is_raised(found) else "."
     if question.name in model.curved:
         text += " The trend is curved, so this is its slope on the whole: see Fitted lines."
     shown = {question.name, *question.by}
@@ -408,52 +287,3 @@ def _detail(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     if question.trend:
         text += _on_positions(model, question, found)
     return text
-
-
-def post_hoc_table(found: Estimates) -> pd.DataFrame:
-    """A row for each comparison: its p-values, then each variable's estimate and limits. With very
-    many variables, a row for each comparison and variable."""
-    assert found.tests is not None
-    if found.covariances is None:
-        tests = found.tests.rename(columns=lambda it: it.replace("pvalue", "joint_pvalue"))
-        parts = found.table[["item", "variable", "estimate", "low", "high"]]
-        return tests.drop(columns="statistic").merge(parts, on="item").drop(columns="item")
-    variables = found.table["variable"][found.table["item"] == 0]
-    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(found.tests), -1)
-    names = [f"{name}: {part}" for name in variables for part in ("estimate", "low", "high")]
-    return found.tests.drop(columns="item").join(pd.DataFrame(numbers, columns=names))
-
-
-def shown_post_hoc(model: ModelResult, question: PostHoc, found: Estimates) -> pd.DataFrame:
-    """A long table starts with its smallest p-values, and stops at `MOST_LISTED`."""
-    assert found.tests is not None
-    order, names = np.arange(len(found.tests)), _item_names(found, question)
-    if len(order) > MOST_IN_ORDER:
-        order = np.argsort(found.tests["pvalue"].to_numpy(), kind="stable")[:MOST_LISTED]
-    numbers = found.table[["estimate", "low", "high"]].to_numpy().reshape(len(names), -1, 3)
-    places = variables_in_view(model, question.terms(model))
-    numbers, columns = numbers[:, places], [model.columns[j] for j in places]
-    ps = [small_p(p) for p in found.tests["pvalue_adjusted"]]
-    where = listing(question.by)
-    first = question.name + (f" at each {where}" if where else "")
-    first = (where or "Rows") if question.is_rate else first
-    p = "Adjusted p" if _raised(found) else "Holm p" if ps[1:] else "p"
-    *variables, first, p = unique_names([*columns, first, p])[0]
-    rows = [[names[k], ps[k], *(_interval(*own) for own in numbers[k])] for k in order]
-    shown = pd.DataFrame(rows, columns=[first, p, *variables])
-    return shown.drop(columns=p) if _is_the_term(model, question) else shown
-
-
-def _interval(estimate: float, low: float, high: float) -> str:
-    middle, *limits = _rounded(estimate, low, high)
-    return f"{middle} ({' to '.join(limits)})" if limits else middle
-
-
-def _rounded(estimate: float, low: float, high: float) -> list[str]:
-    """The estimate and any limits, to two digits of the margin."""
-    if not high > low:
-        return [f"{estimate:.4g}"]
-    decimals = 1 - math.floor(math.log10((high - low) / 2))
-    decimals += 0 in (round(low, decimals), round(high, decimals))  # which side of 0 matters
-    form = f".{max(decimals, 0)}f" if -8 <= decimals <= 6 else ".3g"
-    return [f"{estimate:z{form}}", f"{low:{form}}", f"{high:{form}}"]
