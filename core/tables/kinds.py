@@ -137,6 +137,11 @@ class ColumnKind:
         return any(word.removesuffix("s") in _TIME_WORDS for word in self.words)
 
     @property
+    def named_as_block(self) -> bool:
+        words = set(self.words) - _NUMBERING
+        return bool(words) and words <= {"block", "batch", "replicate", "rep"}
+
+    @property
     def named_as_design(self) -> bool:
         words = set(self.words) - _NUMBERING
         return bool(words) and words <= _DESIGN_WORDS | _PLACE_WORDS

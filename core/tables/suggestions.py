@@ -167,6 +167,7 @@ def _against_grouping(kind: ColumnKind) -> tuple[bool, ...]:
         len(labels.names) > 12,
         bool(labels.sizes.min() == 1),
         {name.lower() for name in labels.names} <= _ANSWERS,
+        kind.named_as_block,
     )
 
 

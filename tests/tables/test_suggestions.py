@@ -110,3 +110,10 @@ def test_a_first_column_that_counts_subjects_is_no_variable():
     for count, variables in ((12, ("a", "b")), (6, ("lamb", "a", "b"))):
         numbered = frame.assign(lamb=1 + np.arange(48) * count // 48)[["lamb", "a", "b"]]
         assert default_selection(table_from_frame(numbered, "lambs")).columns == variables
+
+
+def test_a_block_that_stands_first_is_not_taken_for_the_treatment():
+    rows = [(f"B{b}", dose, b * 0.7 + len(dose)) for b in range(6) for dose in ("low", "high")]
+    frame = pd.DataFrame(rows, columns=["block", "dose", "height"])
+    assert default_selection(table_from_frame(frame, "trial")).group == "dose"
+    assert default_selection(table_from_frame(frame.drop(columns="dose"), "trial")).group == "block"
