@@ -25,8 +25,11 @@ def adjusted_rows(model: ModelResult, kept: Sequence[str]) -> Floats:
     """The rows as they would be if only the `kept` factors and covariates varied."""
     layout, design = model.layout, model.layout.design
     own = {name: labels.codes for name, labels in design.factors.items()} | dict(design.covariates)
-    fitted = layout.rows_at(model.n, {name: own[name] for name in kept}) @ model.fit.coefficients
-    return layout.data.cloud.centre + fitted + model.residuals.to_numpy()
+    rows = layout.rows_at(model.n, {name: own[name] for name in kept})
+    if design.blocks is not None:  # a lone row is its block's level, so would lie on its centre
+        lone = np.ix_(design.blocks.sizes[design.blocks.codes] == 1, layout.places[()])
+        rows[lone] = layout.matrix[lone]
+    return layout.data.cloud.centre + rows @ model.fit.coefficients + model.residuals.to_numpy()
 
 
 def cell_members(model: ModelResult, factors: Sequence[str]) -> list[Integers]:

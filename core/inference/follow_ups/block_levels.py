@@ -1,5 +1,7 @@
 """The rows to draw. Where groups are compared within blocks, raw values can say the opposite."""
 
+import numpy as np
+
 from ...errors import InputError
 from ...runtime.work import Work
 from ...samples.design import Design, Grouped
@@ -18,7 +20,10 @@ def as_compared(data: Grouped) -> tuple[Grouped, str]:
             fit = fit_levels(Grouped(data.cloud, Design(data.groups, within)), Work())
         except InputError:
             return data, ""
-        cloud = data.cloud.with_values(fit.centres[data.groups.codes] + fit.residuals)
+        # A level that rests on one group alone would put its rows on that group's centre.
+        told = (within.meet(data.groups) > 1)[within.codes, None]
+        rows = np.where(told, fit.centres[data.groups.codes] + fit.residuals, data.cloud.values)
+        cloud = data.cloud.with_values(rows)
         return Grouped(cloud, data.design), f"Adjusted for {compared_within(data)}"
 
     key = "as compared", data.groups.names, data.groups.codes.tobytes(), within.codes.tobytes()
@@ -37,4 +42,7 @@ def adjustment_legend(data: Grouped, adjusted: str) -> str:
         return ""
     if not adjusted:
         return f" The pictures ignore the {within}, so they may differ from the answer."
-    return f" Each row is moved by the difference between its {within[:-1]} and a typical one."
+    text = f" Each row is moved by the difference between its {within[:-1]} and a typical one."
+    if data.design.within is not None and data.design.within.meet(data.groups).min() == 1:
+        text += f" {within.capitalize()} with rows in only one group are drawn as measured."
+    return text
