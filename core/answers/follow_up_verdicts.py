@@ -9,6 +9,7 @@ from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult, name_pairs, named
 from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.follow_ups.spread import UNEQUAL_SIZES, group_widths, spread_ratio
+from ..inference.follow_ups.within import SPLIT
 from ..inference.groups import AUTO
 from ..inference.resampling.engine import LEVEL
 from ..results import TestResult, Verdict
@@ -102,6 +103,11 @@ def _wide_effects_verdict(result: EffectsResult) -> Verdict:
     most, known = table.iloc[sizes.argmax()], table[table["low"].notna()]
     a, b, variable = map(named, (most["group_a"], most["group_b"], most["variable"]))
     where = f" within {result.within}" if result.within else ""
+    if any(note.code == SPLIT for note in result.notes):  # which are not many, but have no scatter
+        headline = f"In {variable}, {b} minus {a} is {_amount(result, most)}{where}."
+        shown = most["low"] > 0 or most["high"] < 0
+        detail = "For its spread, this is the largest difference." if len(table) > 1 else ""
+        return Verdict(headline, detail, "finding" if shown else "neutral")
     detail = (
         f"For its spread, {variable} differs most: in its own units, {b} minus {a} is "
         f"{_amount(result, most)}. "

@@ -233,10 +233,9 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
     if not brief:
         units = zip(table["n_units"], table["flipped"], strict=True)
         shown["Tested on"] = [f"{count:,} {what}" for count, what in units]
-        shown["df"], shown["Statistic"] = (
-            list(table["df"]),
-            list(map(format_statistic, table["statistic"])),
-        )
+        if model.variables is None:  # otherwise it is a score that only its resamples can judge
+            shown["df"] = list(table["df"])
+            shown["Statistic"] = list(map(format_statistic, table["statistic"]))
     shown["Effect size"] = list(map(_share, table["effect_size"]))
     shown["p"] = list(map(small_p, table["pvalue"]))
     if len(model.terms) > 1:

@@ -1,6 +1,7 @@
 """Which variables have so many equal values that medians and signs stick to them?"""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Integers, column_medians
 from .cloud import Cloud
@@ -31,3 +32,17 @@ def has_rare_values(values: Floats, fewest_rows: int) -> bool:
     values = values[:: 1 + len(values) // (2 * _MOST_ROWS_CHECKED)]
     others = np.mean(values != column_medians(values), axis=0)
     return bool(np.any((others > 0) & (others <= 0.5) & (others * fewest_rows < _FEWEST_RARE)))
+
+
+def is_yes_no(values: Floats) -> NDArray[np.bool_]:
+    """For each variable, whether it has two values one apart, as 0 and 1 or 1 and 2."""
+    above = values - values.min(axis=0)
+    return np.asarray(np.all((above == 0) | (above == 1), axis=0) & above.any(axis=0))
+
+
+def within_reach(values: Floats, differences: Floats, ends: Floats) -> Floats:
+    """The `ends` of the differences' intervals: two shares of "yes" differ by at most 1. Only an
+    adjusted estimate can lie beyond that, and it keeps its interval."""
+    sizes = np.abs(differences)
+    reach = np.where(is_yes_no(values) & (sizes <= 1 + 1e-9), sizes.clip(1), np.inf)
+    return ends.clip(-reach, reach)

@@ -13,6 +13,7 @@ from ...inference.models.term_tests import ROTATED
 from ...inference.models.variable_fit import VariableFit
 from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
+from ...samples.ties import is_yes_no
 from ...tables.sample import ALONE
 from ..compare import CompareGroups
 from ..one_sample import OneSample
@@ -262,6 +263,14 @@ CORRECTIONS = (
         (0, 5, 0),
         "A group whose values are nearly all equal is no longer taken to have no spread.",
         lambda findings, it: it.call == "effects" and _notes_that(findings, it.call, "ties"),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A yes/no variable's difference now has an interval within what is possible, also where "
+        "each group has one answer.",
+        lambda findings, it: (
+            it.call == "effects" and any(is_yes_no(findings.analysis.sample.data.cloud.values))
+        ),
     ),
 )
 

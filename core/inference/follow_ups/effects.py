@@ -17,6 +17,7 @@ from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import Order
+from ...samples.ties import within_reach
 from ...text.wording import counted, quoted
 from ..groups.auto.left_early import missed_visits
 from ..models.one_factor import fit_groups, group_rows
@@ -43,7 +44,7 @@ from .within import (
     Within,
     is_wide,
     within_cost,
-    within_groups,
+    within_or_split,
 )
 
 LEVELS = 0.5, 0.9999
@@ -162,7 +163,7 @@ def estimate_effects(
     _require_room(data, scatter, n_bootstrap)
     steps = work.split(*_costs(data, scatter, n_bootstrap))
 
-    within = within_groups(data, scatter, steps[0])
+    within = within_or_split(data, scatter, steps[0])
     errors: MedianErrors | ModelErrors | WelchErrors
     used = cases.counted
     if given.design.has_blocks_or_subjects:
@@ -194,6 +195,8 @@ def estimate_effects(
                 ends = distance_interval(offset, known.covariance, known.df, doubt, level)
                 numbers[place, 0, 1:] = ends
         steps[3].report((place + 1) / len(firsts))
+    ends_first = np.moveaxis(numbers[:, 1:, 1:], 2, 0)
+    ends_first[:] = within_reach(used.cloud.values, numbers[:, 1:, 0], ends_first)
     notes = _interval_notes(data, within, numbers, doubt) + _tidy(data, within, numbers)
 
     order = given.groups.order or Order(names)
@@ -362,8 +365,8 @@ def _interval_notes(
     lacking = int(np.sum(np.isnan(numbers[:, 0, 1]) & ~np.isnan(numbers[:, 1, 1])))
     if within.whitening is None:
         text = (
-            f"A distance adds up all {variables}, less what chance would add. It is rough, and has "
-            "no interval."
+            f"A distance adds up {'all ' * (data.cloud.d > 2)}{variables}, less what chance would "
+            "add. It is rough, and has no interval."
         )
         notes.append(info("no-interval", text))
     elif lacking:

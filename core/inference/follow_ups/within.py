@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
-from ...samples.ties import tied_changes, tied_variables
+from ...samples.ties import is_yes_no, tied_changes, tied_variables
 from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
@@ -27,6 +27,7 @@ from .levels import Levelled, fit_levels, residual_freedom
 WITHIN_SCATTER = "dumbgen"
 DIAGONAL = "diagonal"
 MEDIAN, HUBER, CAPPED_MEAN = "affine-median", "huber", "capped-mean"
+SPLIT = "split"  # the code of a note
 _ROUNDS = 2
 _ROWS_A_VARIABLE = 3
 _UNCONVERGED = caution("unconverged", "A group's centre had not converged.")
@@ -95,8 +96,7 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
     if residual_freedom(data.design) < 1:
         more = compared_within(data) or ("rows" if data.design.subjects is None else "subjects")
         raise InputError(f"There are too few {more} to show any spread within groups. Add {more}.")
-    first = np.unique(data.groups.codes, return_index=True)[1]
-    if np.array_equal(data.cloud.values, data.cloud.values[first[data.groups.codes]]):
+    if np.array_equal(data.cloud.values, _firsts(data)):
         raise InputError(
             "All rows of a group are the same, so there is no spread to measure by. Report the "
             "groups' values as they are."
@@ -118,6 +118,32 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
             return within
         tied = list(data.cloud.columns)
     return _by_capped_means(data, scatter, tied, work.part(1, 1))
+
+
+def within_or_split(data: Grouped, scatter: Any, work: Work) -> Within:
+    """A yes/no variable may have one answer in each group. That is the clearest of differences, but
+    leaves no spread to measure it by, so it gets the least that the cases could have shown."""
+    scatter_record(WITHIN_SCATTER if scatter is None else scatter)
+    try:
+        return within_groups(data, scatter, work)
+    except InputError:
+        cloud, named = data.cloud, scatter is None or isinstance(scatter, str)
+        split = is_yes_no(cloud.values) & np.all(cloud.values == _firsts(data), axis=0)
+        if not (named and split.any()) or is_wide(data, scatter):
+            raise
+    within = _by_scales(data, DIAGONAL, work.part(1, 1), split / math.sqrt(cloud.n))
+    names = quoted([cloud.columns[j] for j in np.flatnonzero(split)], 3)
+    text = (
+        f"Each group has only one value of {names}. Intervals allow for answers too rare to have "
+        "shown, and distances take the spread that one other answer would give."
+    )
+    return replace(within, notes=(*within.notes, info(SPLIT, text)))
+
+
+def _firsts(data: Grouped) -> Floats:
+    """For each case, the first of its group."""
+    first = np.unique(data.groups.codes, return_index=True)[1]
+    return data.cloud.values[first[data.groups.codes]]
 
 
 def _tied_within_groups(data: Grouped) -> list[str]:
@@ -270,7 +296,7 @@ def _sized_by_squares(residuals: Cloud, scatter: Any, work: Work) -> Whitening:
     return whitening.scaled(size)
 
 
-def _by_scales(data: Grouped, scatter: Any, work: Work) -> Within:
+def _by_scales(data: Grouped, scatter: Any, work: Work, least: Floats | float = 0.0) -> Within:
     cloud, notes = data.cloud, []
     if not (isinstance(scatter, str) and scatter == DIAGONAL):
         cases = counted(cloud.n, "row" if data.design.subjects is None else "subject mean")
@@ -287,7 +313,7 @@ def _by_scales(data: Grouped, scatter: Any, work: Work) -> Within:
     fit = fit_levels(data, work)
     widening = fit.widening
     offsets, shared = _capped(data, fit) * widening[:, None], np.flatnonzero(widening)
-    scales = np.sqrt(np.sum(offsets**2, axis=0) / len(shared))
+    scales = np.maximum(np.sqrt(np.sum(offsets**2, axis=0) / len(shared)), least)
     if not scales.any():
         raise InputError("Every variable is constant within the groups. Choose others.")
     if constant := [cloud.columns[j] for j in np.flatnonzero(scales == 0)]:

@@ -22,6 +22,7 @@ from ...results import TableResult
 from ...runtime.work import Progress, Work
 from ...samples.dates import read_dates
 from ...samples.ordering import level_positions
+from ...samples.ties import within_reach
 from ...text.wording import quoted
 from ..resampling.holm import holm
 from .contrasts import Contrasts, contrast_tests, estimate_contrasts, in_line_with
@@ -274,7 +275,10 @@ def _estimates(
     table["variable"] = list(model.columns) * len(items)
     table["estimate"], table["standard_error"] = values.ravel(), found.errors.ravel() / step
     table["df"] = found.df.ravel()
-    table["low"], table["high"] = (values - margins).ravel(), (values + margins).ravel()
+    ends = np.array([values - margins, values + margins])
+    if "level_a" in items:
+        ends = within_reach(model.layout.data.cloud.values, values, ends)
+    table["low"], table["high"] = ends.reshape(2, -1)
     tests = None
     if is_contrast:
         statistics, pvalues = contrast_tests(model.fit, rows, found, model.n_resamples, testing)

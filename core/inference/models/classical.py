@@ -68,8 +68,8 @@ def manova_of(layout: Layout) -> TableResult:
     table = pd.DataFrame(rows, columns=columns)
     if blank := [row["term"] for row in rows if "pvalue" not in row]:
         text = (
-            f"MANOVA cannot test {quoted(blank)}: there are too few {layout.whole.flipped} for "
-            "these terms and variables, or their means do not vary."
+            f"{'MANOVA' if cloud.d > 1 else 'ANOVA'} cannot test {quoted(blank)}: there are too "
+            f"few {layout.whole.flipped} for these terms and variables, or no spread about the fit."
         )
         notes += (caution("no-manova", text),)
     if any(stratum.within == "subjects" for stratum in layout.strata.values()):

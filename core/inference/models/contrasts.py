@@ -201,8 +201,16 @@ def _moves(
         levered[: len(it.leverage)] += expected[: len(it.leverage)] * it.leverage[:, None]
         if isinstance(stage.fit, VariableFit):
             cells = sums_by(stage.stratum.design.groups.codes, each**2, len(stage.fit.unseen))
-            unseen += cells.T @ stage.fit.unseen * (stage.unit / cloud.unit) ** 2
+            hidden = stage.fit.unseen * (stage.unit / cloud.unit) ** 2
+            if _has_trials(stage.stratum.design):  # nothing tells how alike they would be
+                hidden = hidden * stage.fit.capped.any(axis=0)
+            unseen += cells.T @ hidden
     return moves, weights, levered, unseen
+
+
+def _has_trials(design: Design) -> bool:
+    subjects = design.subjects
+    return subjects is not None and subjects.meet(design.groups).sum() < len(subjects.codes)
 
 
 def _sandwich(
@@ -217,13 +225,19 @@ def _sandwich(
     free = 1 - levered / weights.clip(1e-300)
     exact = np.sum(weights * (free < 1e-6), axis=0) > 1e-9 * weights.sum(axis=0)
     noise, joint_noise = np.zeros_like(variances), np.zeros(len(total))
+    even, overall = np.zeros(len(total)), weights.sum(axis=0).clip(1e-300)
     for units in members(kinds):
         shares = weights[units] / weights[units].sum(axis=0).clip(1e-300)
         per_df = np.sum(shares**2 / free[units].clip(1e-6), axis=0).clip(0, 1)
         noise += (np.sum(moves[units] ** 2, axis=0) / variances.clip(1e-300)) ** 2 * per_df[:, None]
+        even += (weights[units].sum(axis=0) / overall) ** 2 * per_df
         # As in Krishnamoorthy and Yu's test:
         share = some[:, units].transpose(0, 2, 1) @ some[:, units] @ inverse
         joint_noise += (np.einsum("mjk,mkj->m", share, share) + share.trace(0, 1, 2) ** 2) * per_df
+    # A variance that is all unseen has the df that equal spreads would give.
+    only_unseen = (variances <= 1e-12 * unseen) & (unseen > 0)
+    noise = np.where(only_unseen, even[:, None], noise)
+    joint_noise = np.where(only_unseen.all(axis=1), (d + d * d) * even, joint_noise)
     noise[exact], joint_noise[exact] = np.nan, np.nan
     noise[noise == 0], joint_noise[joint_noise == 0] = np.nan, np.nan
     return variances + unseen, total, 1 / noise, (d + d * d) / joint_noise

@@ -96,7 +96,8 @@ class ModelResult(Result):
         ]
 
     def _printed(self) -> pd.DataFrame:
-        return self.table.drop(columns=["pvalue_min", "within", "n_units"])
+        lawless = [] if self.variables is None else ["df", "statistic", "pvalue_asymptotic"]
+        return self.table.drop(columns=["pvalue_min", "within", "n_units", *lawless])
 
     def _shown(self) -> list[str | pd.DataFrame]:
         return [self._lines()[0], self._printed()]

@@ -12,6 +12,7 @@ import pandas as pd
 from ...numerics.arrays import Floats, Integers, column_medians
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
+from ...samples.ties import is_yes_no
 from .fit import means_by, members
 
 CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
@@ -54,6 +55,10 @@ def fit_variables(
     inside = blunted((np.abs(residuals) <= caps) * 1.0, absorbed)
     others = means_by(cells, (deviations != 0) * 1.0)
     variances = np.minimum(np.mean(capped**2, axis=0), _UNSEEN * steps**2 / sizes)
+    # 0 of 10 against 10 of 10 has no pooled variance. There two cells share the rule of three.
+    exact = ~capped.any(axis=0)
+    squares = (is_yes_no(cloud.values[:, exact]) / cloud.unit[exact]) ** 2
+    variances[:, exact] = np.minimum(_UNSEEN / 2 / sizes, 0.25) * squares
     hidden = (others * sizes < _FEW_OTHERS - 0.5) & (others < 0.5)
     return VariableFit(
         space.inverse @ fitted,
