@@ -181,7 +181,7 @@ def estimate_effects(
     firsts, seconds = np.triu_indices(len(names), 1)
     numbers = np.full((len(firsts), d + 1, 3), np.nan)
     for place, (a, b) in enumerate(zip(firsts.tolist(), seconds.tolist(), strict=True)):
-        known = errors.of(a, b, level) if min(counts[a], counts[b]) >= FEWEST_UNITS else None
+        known = errors.of(a, b, level) if min(counts[a], counts[b]) >= _fewest(data) else None
         difference = within.centres[b] - within.centres[a]
         numbers[place, 1:, 0] = difference
         if known is not None:
@@ -191,7 +191,7 @@ def estimate_effects(
         else:
             offset = within.whitened(difference)
             numbers[place, 0, 0] = row_norms(offset[None])[0]
-            if known is not None:
+            if known is not None and min(counts[a], counts[b]) >= FEWEST_UNITS:
                 ends = distance_interval(offset, known.covariance, known.df, doubt, level)
                 numbers[place, 0, 1:] = ends
         steps[3].report((place + 1) / len(firsts))
@@ -323,6 +323,11 @@ def _units_in_groups(data: Grouped) -> tuple[str, Integers]:
     return units, np.bincount(np.unique(codes * q + data.groups.codes) % q)
 
 
+def _fewest(data: Grouped) -> int:
+    """The units of a group, for a difference's interval. The model's t needs only two."""
+    return 2 if data.design.has_blocks_or_subjects else FEWEST_UNITS
+
+
 def _distance_beyond_chance(
     data: Grouped, within: Within, a: int, b: int, errors: PairErrors | None
 ) -> float:
@@ -359,8 +364,8 @@ def _interval_notes(
 ) -> list[Note]:
     units, counts = _units_in_groups(data)
     notes, variables = [], counted(data.cloud.d, "variable")
-    if len(small := np.array(data.groups.names, dtype=object)[counts < FEWEST_UNITS]):
-        text = f"No intervals for {quoted(small)}, with fewer than {FEWEST_UNITS} {units}."
+    if len(small := np.array(data.groups.names, dtype=object)[counts < _fewest(data)]):
+        text = f"No intervals for {quoted(small)}, with fewer than {_fewest(data)} {units}."
         notes.append(info("no-interval", text))
     lacking = int(np.sum(np.isnan(numbers[:, 0, 1]) & ~np.isnan(numbers[:, 1, 1])))
     if within.whitening is None:

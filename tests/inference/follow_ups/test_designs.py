@@ -325,3 +325,15 @@ def test_counts_whose_groups_share_a_mean_give_cohens_d_of_zero(scatter):
     result = estimate_effects(np.r_[a, b] / 10, np.repeat([0, 1], 20), scatter=scatter)
     assert numbers(result)[:, 0].tolist() == [0, 0]
     assert result.scales[0] == pytest.approx(np.sqrt(np.var([a, b], axis=1, ddof=1).mean()) / 10)
+
+
+def test_a_few_subjects_have_the_models_interval():
+    mice = np.repeat(range(8), 5)
+    means = np.array([1.0, 2.1, 2.9, 4.2, 3.0, 4.4, 5.1, 5.9])
+    x = (means[mice] + np.tile([-0.2, -0.1, 0, 0.1, 0.2], 8))[:, None]
+    found = estimate_effects(x, mice // 4, subjects=mice).table.loc[1, ["low", "high"]]
+    model = fit_model(x, factors={"g": mice // 4}, subjects=mice)
+    own = level_differences(model, "g").table.loc[0, ["low", "high"]]
+    assert list(found) == pytest.approx(list(own))
+    welch = stats.ttest_ind(means[4:], means[:4], equal_var=False).confidence_interval()
+    assert found["low"] < welch.low and welch.high < found["high"]

@@ -9,6 +9,7 @@ from core import InputError, estimate_effects, fit_model
 from core.answers.follow_up_verdicts import effects_verdict
 from core.answers.model import shown_terms, terms_table
 from core.inference.models.after import level_differences
+from core.inference.models.classical import manova
 
 NUMBERS = ["estimate", "low", "high"]
 
@@ -38,6 +39,11 @@ def test_none_against_all_is_the_headline_also_beside_a_measurement():
     for x in (y, np.c_[y, np.random.default_rng(0).normal(size=20)]):
         verdict = effects_verdict(estimate_effects(x, groups))
         assert "'b' minus 'a' is 1.00 (95% interval 0.6" in verdict.headline
+
+
+def test_the_classical_test_of_one_variable_is_called_anova():
+    y, groups = answers((0, 10), (10, 10))
+    assert manova(y, factors={"g": groups}).notes[-1].startswith("ANOVA cannot test 'g'")
 
 
 def test_trials_of_one_subject_do_not_narrow_that_interval():
