@@ -52,13 +52,15 @@ class Labels:
 
     def meet(self, other: "Labels") -> NDArray[np.intp]:
         """For each label, how many of the `other` labels its rows have."""
-        cells = np.unique(self.codes * len(other.names) + other.codes)
+        cells = pd.unique(self.codes * len(other.names) + other.codes)
         return np.bincount(cells // len(other.names), minlength=len(self.names))
 
     def take(self, rows: NDArray[Any]) -> "Labels":
         """The labels of some labelled rows, without the names that no longer occur."""
         codes, used = pd.factorize(self.codes[rows])
-        return Labels(codes, tuple(self.names[code] for code in used), self.notes, self.order)
+        return Labels(
+            codes, tuple(self.names[code] for code in used.tolist()), self.notes, self.order
+        )
 
     def arranged(self) -> "Labels":
         """With the names in the order in which they are shown."""
@@ -128,6 +130,8 @@ def code_labels(values: Any, what: str = "group", case: str | None = None) -> La
         raise InputError(
             f"The {what}s must be one label for each row, such as a column of the table."
         ) from None
+    if distinct.dtype.kind in "iu":  # such as thousands of subjects' numbers, each spelt one way
+        return _in_given_order(Labels(raw_codes, tuple(map(str, distinct.tolist()))), values)
 
     places: dict[str, int] = {}
     spellings: list[list[str]] = []

@@ -81,53 +81,71 @@ def _earlier(subjects: Integers, visits: Integers, rows: Floats) -> Floats:
     """[kind, row, column]: what each row's subject showed before, or 0. The kinds add up to its
     mean, its last visit, and the mean over the count of visits, since more foretell more."""
     keys = subjects * (visits.max() + 1) + visits
-    _, first, cases = np.unique(keys, return_index=True, return_inverse=True)
-    means, counts = means_by(cases, rows), visits[first]
-    before, each = np.cumsum(means, axis=0) - means, 1 / counts.clip(1)[:, None]
-    mean = (before - before[np.arange(len(means)) - counts]) * each
-    last = np.roll(means, 1, axis=0) * (counts > 0)[:, None]
-    return np.array([mean, last - mean, mean * (each - 1)]).take(cases, axis=1)
+    cases = np.unique(keys, return_inverse=True)[1]
+    means = means_by(cases, rows)
+    before, each = np.cumsum(means, axis=0), 1 / visits.clip(1)[:, None]
+    before -= means
+    mean, last, weighted = kinds = np.empty((3, *rows.shape))  # filled in place, as it is large
+    np.subtract(before[cases], before[cases - visits], out=mean)
+    mean *= each
+    np.multiply(means[cases - 1], visits[:, None] > 0, out=last)
+    last -= mean
+    np.multiply(mean, each - 1, out=weighted)
+    return kinds
 
 
 def with_visits(
     layout: Layout, visits: Integers, coefficients: Floats, stages: list[Stage], robust: bool
 ) -> Layout:
     """The layout with its decorrelated stratum, from the fit with a level for each subject."""
+    cloud = layout.data.cloud
+    rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
+    plain, past = _not_foretold(layout, visits, rows, coefficients / cloud.unit)
+    versions = [plain - past @ (past.T @ plain / cloud.n), plain] if past.size else [plain]
+    return layout.following(tuple(_strata(layout, versions, past)), tuple(times_of(layout.design)))
+
+
+def _not_foretold(
+    layout: Layout, visits: Integers, rows: Floats, found: Floats
+) -> tuple[Floats, Floats]:
+    """Of the design and the rows, side by side; and the variables' own past, orthonormal."""
     design, cloud, width = layout.design, layout.data.cloud, layout.width
     assert design.subjects is not None
-    rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
     both, later = np.hstack([layout.matrix, rows]), visits > 0
     room = int(np.sum(_counts(design.subjects.codes, visits) - 1)) // _VISITS_FOR_EACH_COLUMN
     earlier = _earlier(design.subjects.codes, visits, both)[: np.clip(room, 1, 3)]
-    found: Floats = coefficients / cloud.unit
+    past = np.empty((len(earlier), *rows.shape))
+    # Taking out each variable's own past allows for the error in the shares, and for variables
+    # that persist more than others.
+    own = past[: max(room // cloud.d, cloud.d == 1)]
     for _ in range(_MOST_STEPS):
         residuals = rows - layout.matrix @ found
-        past = earlier[..., width:] - earlier[..., :width] @ found
+        np.matmul(earlier[..., :width], -found, out=past)
+        past += earlier[..., width:]
         shares, scale = _foretelling(residuals, past, later, layout.by_variable)
-        new = both - np.tensordot(shares, earlier, 1)
-        plain = _within_blocks(layout, new / np.where(later, scale, 1)[:, None])
-        # Taking out each variable's own past allows for the error in those shares, and for
-        # variables that persist more than others.
-        own = np.hstack([np.empty((cloud.n, 0)), *past[: max(room // cloud.d, cloud.d == 1)]])
+        plain = np.tensordot(-shares, earlier, 1)
+        plain += both
+        plain /= np.where(later, scale, 1)[:, None]
+        plain = _within_blocks(layout, plain)
         (found, turn), old = _fitted_after(own, plain, width), found
         if np.abs(found - old).max() < 1e-9:
             break
-    own = own @ turn
-    versions = [plain - own @ (own.T @ plain / cloud.n), plain] if own.size else [plain]
-    return layout.following(tuple(_strata(layout, versions, own)), tuple(times_of(design)))
+    return plain, np.hstack([np.empty((cloud.n, 0)), *own]) @ turn
 
 
 def _fitted_after(past: Floats, both: Floats, width: int) -> tuple[Floats, Floats]:
     """Least squares of the rows on the design, after the combinations of the `past` that are not
     nearly the design's own; and those combinations, which are orthonormal."""
     matrix, rows, n = both[:, :width], both[:, width:], len(both)
-    lift, turn = basis(triangle(matrix)), basis(triangle(past)) if past.size else np.empty((0, 0))
+    lift, turn = basis(triangle(matrix)), basis(triangle(*past)) if past.size else np.empty((0, 0))
     z = matrix @ lift
-    shared = z.T @ past @ turn / n
-    sizes, directions = np.linalg.eigh(shared.T @ shared)
-    turn, shared = (it @ directions[:, sizes < _MOST_SHARED] for it in (turn, shared))
-    products = (z.T @ rows - shared @ turn.T @ (past.T @ rows)) / n
-    return lift @ np.linalg.solve(np.eye(len(shared)) - shared @ shared.T, products), turn
+    along = turn.T @ (past.transpose(0, 2, 1) @ both).reshape(-1, both.shape[1]) / n
+    shared = along[:, :width] @ lift
+    sizes, directions = np.linalg.eigh(shared @ shared.T)
+    kept = directions[:, sizes < _MOST_SHARED]
+    shared = shared.T @ kept
+    products = z.T @ rows / n - shared @ kept.T @ along[:, width:]
+    return lift @ np.linalg.solve(np.eye(len(shared)) - shared @ shared.T, products), turn @ kept
 
 
 def _strata(layout: Layout, versions: list[Floats], past: Floats) -> Iterator[Stratum]:
@@ -135,7 +153,7 @@ def _strata(layout: Layout, versions: list[Floats], past: Floats) -> Iterator[St
     cloud, whole, subjects = layout.data.cloud, layout.whole, layout.design.subjects
     assert subjects is not None
     matrices, rows = zip(*(np.hsplit(it, [layout.width]) for it in versions), strict=True)
-    zs = [np.linalg.qr(it)[0] for it in matrices]
+    zs = [it @ (basis(triangle(it)) / np.sqrt(cloud.n)) for it in matrices]
     residuals = np.hstack([y - z @ (z.T @ y) for y, z in zip(rows, zs, strict=True)])
     wide = widened(residuals, past, subjects.codes, 1.0)[0] if past.size else residuals
     added = np.hsplit(wide - residuals, len(versions))
@@ -173,9 +191,10 @@ def _foretelling(
         forward = np.linalg.pinv(triangle(residuals) * np.sqrt(len(residuals)))
         residuals, past = residuals @ forward, past @ forward
     now, then = (residuals * later[:, None]).ravel(), past.reshape(len(past), -1)
-    ridge = (1e-7 * now @ now + 1e-12) * np.eye(len(then))
-    shares = np.linalg.solve(then @ then.T + ridge, then @ now)
-    left = np.mean((now - shares @ then) ** 2) / np.mean(later)  # a first visit has no past
+    ridge = (1e-7 * (now @ now) + 1e-12) * np.eye(len(then))
+    shares = np.linalg.solve([then @ it for it in then] + ridge, then @ now)
+    now -= shares @ then  # a first visit has no past, and stays 0
+    left = now @ now / residuals.shape[1] / np.sum(later)
     ratio = left / max(np.mean(residuals[~later] ** 2), 1e-300)
     return shares, float(np.sqrt(np.clip(ratio, 1e-8, 1e4)))
 
