@@ -66,6 +66,11 @@ class Departures:
         return rotation_test(replace(term, columns=own.__getitem__), fit, self._work)
 
     @cached_property
+    def after_slopes(self) -> "Departures":
+        """Over different ranges, lines of unequal slope would pass for one curve."""
+        return self.of(self.slopes[1])
+
+    @cached_property
     def bends(self) -> dict[str, dict[Bend, float]]:
         """For each covariate that could yet bend: the p of a whole spline, then of one bend."""
         layout, found = self.layout, {}
@@ -102,8 +107,7 @@ def with_curves(departures: Departures) -> Layout:
     """The layout with a spline for each covariate along which a curve shows. One bend is the
     likeliest, and is best seen by itself, so it has half of the level and the whole spline half."""
     layout = departures.layout
-    # Lines of unequal slope, over different ranges, would pass for one curve.
-    for name, pvalues in departures.of(departures.slopes[1]).bends.items():
+    for name, pvalues in departures.after_slopes.bends.items():
         if any(p <= LEVEL / 2 for p in pvalues.values()):
             layout = _bent(layout, name, pvalues)
     return layout
@@ -111,19 +115,14 @@ def with_curves(departures: Departures) -> Layout:
 
 def with_harmful_bends(departures: Departures) -> Layout:
     """Also with the bends that are in doubt, where leaving them out could mislead. Unequal slopes
-    explain a bend away only if they outlast it, since the model itself will not have them."""
-    layout = _doubted(departures.layout, departures)
-    if departures.slopes[0] and departures.of(layout).slopes[0]:
-        return _doubted(departures.layout, departures.of(departures.slopes[1]))
-    return layout
-
-
-def _doubted(given: Layout, departures: Departures) -> Layout:
-    layout = given
+    explain a bend away only if they are the clearer, since the model itself will not have them."""
+    layout, slopes = departures.layout, min(departures.slopes[0].values(), default=1.0)
     for name, pvalues in departures.bends.items():
+        if slopes < np.nanmin([1.0, *pvalues.values()]):
+            pvalues = departures.after_slopes.bends[name]
         likely = [bend for bend, p in pvalues.items() if p <= LEVEL / 2]
         *_, (one, p) = pvalues.items()
-        if not np.isnan(p) and p < _harm(given, name, one):
+        if not np.isnan(p) and p < _harm(departures.layout, name, one):
             likely.append(one)
         layout = _bent(layout, name, (replace(it, shown=False) for it in likely))
     return layout

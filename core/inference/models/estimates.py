@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
+from ...samples.design import Design
 from .fit import ModelFit, fit_scores, means_by, medians_by, members
 from .layout import Layout, Stratum, added_basis, basis
 from .variable_fit import VariableFit, blunted, fit_variables
@@ -48,7 +49,8 @@ class Stage:
         cap = max(cap, np.quantile(self.distances, _STEADY))
         kept = cap / np.maximum(self.distances, cap)
         slopes = blunted((kept * (1 - (kept < 1) / d))[:, None], self.stratum.absorbed)
-        return self.residuals * kept[:, None] / slopes.mean()
+        own = means_by(cells, slopes).clip(slopes.mean() / 2)
+        return self.residuals * kept[:, None] / own[cells]
 
 
 def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
@@ -76,7 +78,8 @@ def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[St
             residuals, distances = fit.residuals, _wide_distances(fit, cells)
         else:
             fit = fit_in(stratum, rows, z, scores, part)
-            residuals, distances = rows.standardised - z @ fit.coefficients, _distances(fit, cells)
+            residuals = rows.standardised - z @ fit.coefficients
+            distances = _distances(fit, stratum.design)
             if stratum.absorbed is not None and fit.levels is not None:
                 residuals -= fit.levels[stratum.absorbed]
         coefficients[own] = (combinations @ fit.coefficients * rows.unit)[own]
@@ -126,8 +129,9 @@ def outlier_cutoff(d: int) -> float:
     return float(np.sqrt(special.chdtri(d, 1 - OUTLIER_LEVEL)))
 
 
-def _distances(fit: ModelFit, cells: Integers) -> Floats:
-    """Robust Mahalanobis distances. A cell that is wider than usual is judged by its own spread."""
+def _distances(fit: ModelFit, design: Design) -> Floats:
+    """Robust Mahalanobis distances. A cell that is wider than usual is judged by its own spread;
+    one that most of its subjects have left, by that of all their rows."""
     lengths, d = fit.lengths, fit.scores.shape[1]
     share = fit.inner_share if 0.5 < fit.inner_share < 1 else 0.5
     normal = np.sqrt(special.chdtri(d, 1 - share))
@@ -138,10 +142,13 @@ def _distances(fit: ModelFit, cells: Integers) -> Floats:
     usual = spread(lengths)
     if usual < 1e-6 * lengths.max() and fit.inner_share == 1:  # most rows are fitted exactly
         usual = float(np.sqrt(np.mean(lengths**2) / d))
-    distances = lengths / usual
-    for rows in members(cells):
-        if len(rows) >= _FEWEST_FOR_SPREAD:
-            distances[rows] /= max(spread(distances[rows]), 1)
+    distances, subjects = lengths / usual, design.subjects
+    for rows in members(design.groups.codes):
+        kin = lengths[rows]
+        if len(rows) < _FEWEST_FOR_SPREAD and subjects is not None:
+            kin = lengths[np.isin(subjects.codes, subjects.codes[rows])]
+        if len(kin) >= _FEWEST_FOR_SPREAD:
+            distances[rows] /= max(spread(kin) / usual, 1)
     return distances
 
 

@@ -1,10 +1,13 @@
 """Rows whose covariate lies far from all its other values, as a mistyped one does.
 
 Capping the residuals is no help: such a row draws the line to itself, and leaves a small residual.
-The rows are chosen by the covariates alone, so the tests of those that stay keep their level.
+Beyond a wide gap the covariate alone decides, so the tests of the rows that stay keep their level.
+A slipped decimal leaves a narrower one, as a long tail may; there the variables decide.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,16 +17,21 @@ from ...numerics.arrays import Floats, Integers
 from ...samples.labels import Labels
 from ...text.wording import listing, quoted
 from .checks import can_be_fitted
-from .layout import Layout
+from .layout import Layout, triangle
 
 FAR_ROWS = "far-covariate"  # the code of a note
 _FEW_LEVELS = 10
 _RARE = 4  # a tail of power law leaves such a gap with the chance exp(−4), or 2%
+_NARROWEST = 0.2  # of the other values' range
+_CLEARLY = 4  # twice the log likelihood ratio
 
 
-def far_values(values: Floats, subjects: Labels | None = None) -> Integers:
+def far_values(
+    values: Floats, subjects: Labels | None = None, misfit: Callable[[Integers], bool] | None = None
+) -> Integers:
     """The rows beyond a gap that is wider than the range of all the others, and than their own
-    tail makes likely. A distance in spreads would cut the tail off a skewed covariate."""
+    tail makes likely; or beyond a narrower one, if they `misfit`. A distance in spreads would cut
+    the tail off a skewed covariate."""
     own = values
     if subjects is not None:  # a subject's age counts once, however many its visits
         own = values[~pd.DataFrame({"subject": subjects.codes, "value": values}).duplicated()]
@@ -37,13 +45,16 @@ def far_values(values: Floats, subjects: Labels | None = None) -> Integers:
     above = np.minimum.accumulate(np.where(own >= own[0], own, np.inf)[::-1])[::-1]
     gaps, ranges = np.minimum(low[:-1] - below[1:], above[1:] - high[:-1]), (high - low)[:-1]
     few = np.arange(n - 1, 0, -1) <= max(n // 10, min(3, n // 5))
-    for last in np.flatnonzero(few & (ranges > 0) & (gaps > ranges)):
+    doubtful = []
+    for last in np.flatnonzero(few & (ranges > 0) & (gaps > _NARROWEST * ranges)):
         usual, rest = (np.unique(it, return_counts=True)[1] for it in np.split(own, [last + 1]))
         # The top dose of a series is far out too, but as common as the others.
-        planned = len(usual) <= _FEW_LEVELS and rest.max() >= max(np.median(usual) / 2, 2)
-        if not planned and _beyond_the_tail(distances, int(last)):
-            return np.flatnonzero((values < low[last]) | (values > high[last]))
-    return np.empty(0, np.intp)
+        if len(usual) <= _FEW_LEVELS and rest.max() >= max(np.median(usual) / 2, 2):
+            continue
+        doubtful.append(np.flatnonzero((values < low[last]) | (values > high[last])))
+        if gaps[last] > ranges[last] and _beyond_the_tail(distances, int(last)):
+            return doubtful[-1]
+    return next(filter(misfit, doubtful if misfit else ()), np.empty(0, np.intp))
 
 
 def _beyond_the_tail(distances: Floats, last: int) -> bool:
@@ -55,9 +66,32 @@ def _beyond_the_tail(distances: Floats, last: int) -> bool:
     return bool(step > _RARE * np.sum(logs - logs[0]) / max(len(logs) - 1, 1))
 
 
+def _misfit(layout: Layout, name: str, rows: Integers) -> bool:
+    """Whether the rows fit clearly better at the covariate's median, and no curve explains them."""
+    design, values = layout.design, layout.design.covariates[name].copy()
+    values[rows] = np.median(values)
+    mended = replace(design, covariates={**design.covariates, name: values})
+    moved = replace(layout, data=replace(layout.data, design=mended)).matrix
+    curved = np.column_stack([layout.matrix, layout.standardised(name) ** 2])
+    line, curve, mending = (
+        _deviance(layout.data.cloud.standardised, it) for it in (layout.matrix, curved, moved)
+    )
+    # The median is only a guess at each true value, so it may fit a little worse than the curve.
+    return mending < min(line - _CLEARLY, curve + _CLEARLY * (1 + len(rows)))
+
+
+def _deviance(rows: Floats, matrix: Floats) -> float:
+    residuals = rows - matrix @ np.linalg.lstsq(matrix, rows)[0]
+    wide = 3 * rows.shape[1] > len(rows)
+    spreads = residuals.std(axis=0) if wide else np.abs(np.diag(triangle(residuals)))
+    return float(2 * len(rows) * np.sum(np.log(spreads.clip(1e-9))))
+
+
 def far_rows(layout: Layout) -> dict[str, Integers]:
-    design = layout.design
-    found = {name: far_values(it, design.subjects) for name, it in design.covariates.items()}
+    found = {
+        name: far_values(values, layout.design.subjects, partial(_misfit, layout, name))
+        for name, values in layout.design.covariates.items()
+    }
     return {name: rows for name, rows in found.items() if len(rows)}
 
 

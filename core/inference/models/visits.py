@@ -5,7 +5,6 @@ the others seem to change. What was not foretold has no such bias, provided that
 only on what was already measured. That is a mixed model's assumption too.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from ...notes import Note, info
 from ...numerics.arrays import Floats, Integers
 from ...samples.design import Design, many_missed
+from ...samples.labels import Labels
 from ...text.wording import counted
 from .estimates import Stage
 from .fit import means_by
@@ -101,8 +101,9 @@ def with_visits(
     cloud = layout.data.cloud
     rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
     plain, past = _not_foretold(layout, visits, rows, coefficients / cloud.unit)
-    versions = [plain - past @ (past.T @ plain / cloud.n), plain] if past.size else [plain]
-    return layout.following(tuple(_strata(layout, versions, past)), tuple(times_of(layout.design)))
+    versions = [_after_the_past(layout, plain, past), plain] if past.size else [plain]
+    strata = tuple(_stratum(layout, it) for it in versions)
+    return layout.following(strata, tuple(times_of(layout.design)))
 
 
 def _not_foretold(
@@ -118,15 +119,20 @@ def _not_foretold(
     # Taking out each variable's own past allows for the error in the shares, and for variables
     # that persist more than others.
     own = past[: max(room // cloud.d, cloud.d == 1)]
+    blocks, whole = whole_blocks(design), both
     for _ in range(_MOST_STEPS):
         residuals = rows - layout.matrix @ found
         np.matmul(earlier[..., :width], -found, out=past)
         past += earlier[..., width:]
+        if blocks is not None:  # whose levels would pass for a past that lasts in full
+            levels = _levels(blocks, whole[:, :1], whole[:, width:] - whole[:, :width] @ found)
+            residuals -= levels
+            past -= earlier[..., :1] * levels
         shares, scale = _foretelling(residuals, past, later, layout.by_variable)
-        plain = np.tensordot(-shares, earlier, 1)
-        plain += both
-        plain /= np.where(later, scale, 1)[:, None]
-        plain = _within_blocks(layout, plain)
+        whole = np.tensordot(-shares, earlier, 1)
+        whole += both
+        whole /= np.where(later, scale, 1)[:, None]
+        plain = _within_blocks(layout, whole)
         (found, turn), old = _fitted_after(own, plain, width), found
         if np.abs(found - old).max() < 1e-9:
             break
@@ -148,18 +154,22 @@ def _fitted_after(past: Floats, both: Floats, width: int) -> tuple[Floats, Float
     return lift @ np.linalg.solve(np.eye(len(shared)) - shared @ shared.T, products), turn @ kept
 
 
-def _strata(layout: Layout, versions: list[Floats], past: Floats) -> Iterator[Stratum]:
-    """Fitting the `past` has shrunk the residuals, which are widened as a jackknife would."""
-    cloud, whole, subjects = layout.data.cloud, layout.whole, layout.design.subjects
-    assert subjects is not None
-    matrices, rows = zip(*(np.hsplit(it, [layout.width]) for it in versions), strict=True)
-    zs = [it @ (basis(triangle(it)) / np.sqrt(cloud.n)) for it in matrices]
-    residuals = np.hstack([y - z @ (z.T @ y) for y, z in zip(rows, zs, strict=True)])
-    wide = widened(residuals, past, subjects.codes, 1.0)[0] if past.size else residuals
-    added = np.hsplit(wide - residuals, len(versions))
-    for matrix, y, z, more in zip(matrices, rows, zs, added, strict=True):
-        values = cloud.in_same_frame(cloud.centre + (y + more - z @ (z.T @ more)) * cloud.unit)
-        yield Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
+def _after_the_past(layout: Layout, plain: Floats, past: Floats) -> Floats:
+    """Fitting the `past` shrinks the residuals, which are widened as a jackknife would."""
+    assert layout.design.subjects is not None
+    both = plain - past @ (past.T @ plain / len(plain))
+    matrix, rows = np.hsplit(both, [layout.width])
+    z = matrix @ (basis(triangle(matrix)) / np.sqrt(len(plain)))
+    residuals = rows - z @ (z.T @ rows)
+    more = widened(residuals, past, layout.design.subjects.codes, 1.0)[0] - residuals
+    rows += more - z @ (z.T @ more)
+    return both
+
+
+def _stratum(layout: Layout, both: Floats) -> Stratum:
+    cloud, whole, (matrix, rows) = layout.data.cloud, layout.whole, np.hsplit(both, [layout.width])
+    values = cloud.in_same_frame(cloud.centre + rows * cloud.unit)
+    return Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
 
 
 def _steadied(layout: Layout, coefficients: Floats, stages: list[Stage]) -> Floats:
@@ -205,6 +215,11 @@ def _within_blocks(layout: Layout, columns: Floats) -> Floats:
     if blocks is None or layout.whole in layout.strata.values():
         return columns
     constant = columns[:, :1]
-    products = means_by(blocks.codes, constant * columns)
-    overall = blocks.sizes @ products
-    return columns - constant * (products / products[:, :1] - overall / overall[0])[blocks.codes]
+    overall = constant.T @ columns / np.sum(constant**2)
+    return columns - constant * (_levels(blocks, constant, columns) - overall)
+
+
+def _levels(blocks: Labels, constant: Floats, columns: Floats) -> Floats:
+    """For each row, its block's coefficients of the decorrelated `constant`."""
+    levels = means_by(blocks.codes, constant * columns) / means_by(blocks.codes, constant**2)
+    return levels[blocks.codes]
