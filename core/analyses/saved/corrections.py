@@ -8,6 +8,7 @@ import numpy as np
 
 from ...inference.follow_ups.within import DIAGONAL
 from ...inference.models.departures import MAY_BEND
+from ...inference.models.far_rows import FAR_ROWS
 from ...inference.models.model import BY_VARIABLE
 from ...inference.models.term_tests import ROTATED
 from ...inference.models.variable_fit import VariableFit
@@ -227,6 +228,11 @@ CORRECTIONS = (
         (0, 5, 0),
         "With blocks or subjects, pairs, effects and spreads now rest on the linear model's fit.",
         lambda findings, it: it.call in ("pairs", *_CENTRED) and _has_design(findings),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A model now also leaves out rows whose covariate is less far out, if they fit badly.",
+        lambda findings, it: _notes_that(findings, it.call, FAR_ROWS),
     ),
     Correction(
         (0, 5, 0),

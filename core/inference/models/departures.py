@@ -48,14 +48,14 @@ class Departures:
         """NaN if the rows cannot tell the columns from the model's own."""
         layout = self.layout
         stratum = next(it for it in (*layout.inner, layout.whole) if it.within == within)
-        z: Floats = stratum.matrix @ basis(stratum.root)
+        z = stratum.orthonormal
         added = _beyond(stratum, z, columns)
         own = added @ basis(triangle(added))
         if own.shape[1] < columns.shape[1]:
             return np.nan
         if layout.by_variable or (layout.width + own.shape[1]) * stratum.cloud.d > MOST_DF:
             fixed = replace(self._work, seed=0)
-            return variable_test(stratum, own, z, self._scores, _FLIPS, fixed).pvalue
+            return variable_test(stratum, own, z, self._scores, _FLIPS, fixed, LEVEL).pvalue
         if stratum not in self._fits:
             try:
                 fit = fit_in(stratum, stratum.cloud, z, self._scores, self._work)
@@ -140,20 +140,20 @@ def _harm(layout: Layout, name: str, bend: Bend) -> float:
     Left out, a bend of one standard error biases them by the root of that. Taking it at a p below
     these odds keeps their false findings under 7.5%, whatever its size (docs/methods.md)."""
     stratum = layout.strata[name,]
-    line = stratum.matrix[:, layout.columns_of([(), (name,)])]
+    known = layout.columns_of([(), (name,)])
+    line = stratum.matrix[:, known] @ basis(stratum.root[:, known])
     column = bend.at(layout.standardised(name))
-    left = [np.sum(_beyond(stratum, it, column) ** 2) for it in (line, stratum.matrix)]
-    odds, others = float(left[0] / left[1] - 1), layout.width - line.shape[1]
+    left = [np.sum(_beyond(stratum, it, column) ** 2) for it in (line, stratum.orthonormal)]
+    odds, others = float(left[0] / left[1] - 1), layout.width - len(known)
     free = _cases(layout, stratum.within) - layout.width - 1
     return odds if others and special.fdtrc(others, free, odds * free / others) <= LEVEL else 0.0
 
 
-def _beyond(stratum: Stratum, known: Floats, columns: Floats) -> Floats:
-    """What the columns, given for all rows, add in the stratum to the `known` ones."""
+def _beyond(stratum: Stratum, z: Floats, columns: Floats) -> Floats:
+    """What the columns, given for all rows, add in the stratum to the orthonormal z."""
     columns = columns[stratum.rows]
     if stratum.absorbed is not None:
         columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
-    z = known @ basis(triangle(known))
     return columns - z @ np.asarray(z.T @ columns / len(z), float)
 
 

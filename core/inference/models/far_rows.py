@@ -23,7 +23,7 @@ FAR_ROWS = "far-covariate"  # the code of a note
 _FEW_LEVELS = 10
 _RARE = 4  # a tail of power law leaves such a gap with the chance exp(−4), or 2%
 _NARROWEST = 0.2  # of the other values' range
-_CLEARLY = 4  # twice the log likelihood ratio
+_CLEARLY = 7  # twice the log likelihood ratio, which chance gives in under 1%
 
 
 def far_values(

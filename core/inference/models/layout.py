@@ -71,6 +71,10 @@ class Stratum:
     def root(self) -> Floats:
         return triangle(self.matrix)
 
+    @cached_property
+    def orthonormal(self) -> Floats:
+        return self.matrix @ basis(self.root)
+
     @property
     def absorbed(self) -> Integers | None:
         return getattr(self.design, self.within).codes if self.within else None

@@ -62,10 +62,17 @@ _last_scored: WeakKeyDictionary[Stratum, tuple[tuple[bool, bytes], _Scored]] = W
 
 
 def variable_test(
-    stratum: Stratum, x: Floats, z: Floats, scores: str, n_resamples: int, work: Work
+    stratum: Stratum,
+    x: Floats,
+    z: Floats,
+    scores: str,
+    n_resamples: int,
+    work: Work,
+    enough: float = 1.0,
 ) -> TestResult:
     """x is orthogonal to z, and both are centred as the stratum's matrix is. The table
-    "variables" has each variable's own p, and that adjusted for their number."""
+    "variables" has each variable's own p, and that adjusted for their number. If the flips' p is
+    above `enough`, no permutations follow, which could only raise it."""
     scored = _scored(stratum, x, z, scores != "identity", work.part(0, 0.2))
     cloud, weighted = stratum.cloud, scored.x * scored.weights[:, None]
     own = (weighted - scored.z @ (scored.z.T @ weighted)).T
@@ -98,7 +105,7 @@ def variable_test(
 
     flips = SignFlips(int(scored.units.max()) + 1)
     flipped = run(flips, lambda signs: signs[:, None, scored.units] * own, work.part(0.2, 0.6))
-    if flips.n < len(scored.units):
+    if flips.n < len(scored.units) or flipped[0].pvalue > enough:
         return _agreed(flipped)
     cells = np.unique(scored.x.round(9), axis=0, return_inverse=True)[1].ravel()
     orders = (Relabellings if cells.max() == x.shape[1] else _Shuffles)(cells)

@@ -33,6 +33,18 @@ def test_the_answer_is_that_of_the_other_rows():
     assert verdict.headline == "'y' depends on 'x'." and "leaves out 3 rows" in verdict.detail
 
 
+def test_slipped_decimals_do_not_flatten_the_slope():
+    found = []
+    for seed in range(30):
+        rng, groups = np.random.default_rng(seed), np.arange(60) % 2
+        age = rng.normal(45, 8, 60) + 8 * groups
+        y = 0.5 * age + rng.normal(0, 3, 60)
+        age[:3] /= 10
+        model = fit_model(y, factors={"g": groups}, covariates={"age": age}, n_resamples=0)
+        found.append(model.coefficients.loc["age"].iloc[0])
+    assert np.mean(found) == pytest.approx(0.5, abs=0.03)  # three standard errors
+
+
 def test_the_first_picture_has_them():
     (trace,) = (it for it in fitted(study()).plot().data if it.name == "Left out")
     assert list(trace.y) == pytest.approx(list(study().y[WRONG])) and trace.showlegend

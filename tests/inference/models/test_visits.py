@@ -100,3 +100,21 @@ def test_a_few_missing_partners_leave_the_paired_test_as_it_is():
     whole = who < 7
     expected = compare_groups(y[whole], when[whole], subjects=who[whole]).pvalue
     assert compare_groups(y, when, subjects=who).pvalue == expected
+
+
+def test_the_levels_of_many_blocks_are_no_past_that_lasts():
+    y, who, when = trial(120, 0)
+    blocks, roles = who % 12, {"factors": {"visit": when}, "subjects": who, "scores": "identity"}
+    plain, raised = (fit_model(y + it * blocks, blocks=blocks, **roles) for it in (0, 10))
+    changes = (level_differences(it, "visit").table.estimate for it in (plain, raised))
+    np.testing.assert_allclose(*changes, atol=1e-6)
+
+
+def test_the_few_who_stay_in_a_wide_group_are_no_outliers():
+    rng, (who, when) = np.random.default_rng(0), np.divmod(np.arange(400), 5)
+    wide = who < 10
+    y = rng.normal(size=(400, 3)) * np.where(wide, 20, 1)[:, None]
+    kept = ~wide | (who < 4) | (when < 4)
+    factors = {"wide": wide[kept], "visit": when[kept]}
+    model = fit_model(y[kept], factors=factors, subjects=who[kept], n_resamples=0)
+    assert not model.diagnostics.outlier[(wide & (when == 4))[kept]].any()
