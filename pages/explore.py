@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.analyses.explore import Explore
+from core.analyses.explore.analysis import Explore
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.explore import correlations, picture, selected

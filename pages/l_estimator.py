@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from core.analyses.l_estimator import PRESET_K, PRESETS, LEstimator
-from core.answers.tables import estimates_table, steps_table
+from core.analyses.common.tables import estimates_table, steps_table
+from core.analyses.l_estimator.analysis import PRESET_K, PRESETS, LEstimator
 from core.figures.teaching import l_film
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from core.analyses.model import Model
-from core.answers.model_variables import names_variables
+from core.analyses.model.analysis import Model
+from core.analyses.model.variables import names_variables
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.model import choosing, fitted, follow_up, picture

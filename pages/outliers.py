@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from core.analyses.outliers import Outliers, design_notes
-from core.answers.outliers import outliers_verdict
+from core.analyses.outliers.analysis import Outliers, design_notes
+from core.analyses.outliers.words import outliers_verdict
 from core.notes import distinct
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes

@@ -1,14 +1,14 @@
 """Every kind of analysis, by the key that a saved file gives."""
 
-from .centres import Centres
-from .compare import CompareGroups
-from .explore import Explore
-from .l_estimator import LEstimator
-from .model import Model
-from .one_sample import OneSample
-from .outliers import Outliers
+from .centres.analysis import Centres
+from .compare.analysis import CompareGroups
+from .explore.analysis import Explore
+from .l_estimator.analysis import LEstimator
+from .model.analysis import Model
+from .one_sample.analysis import OneSample
+from .one_sample.signal import SignalDetection
+from .outliers.analysis import Outliers
 from .record import AnalysisKind
-from .signal import SignalDetection
 
 ANALYSIS_KINDS: dict[str, type[AnalysisKind]] = {
     kind.key: kind

@@ -9,7 +9,6 @@ from typing import Any, ClassVar, Self
 
 import pandas as pd
 
-from ..answers.methods_text import Sources
 from ..errors import InputError
 from ..figures.analysis.projections import NamedView
 from ..inference.resampling.engine import checked_resamples
@@ -20,6 +19,7 @@ from ..runtime.work import Progress, Work
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
 from ..tables.table import Table
+from .common.methods import Sources
 
 Options = dict[str, str | int | float | list[int | float] | None]  # of a method, as saved
 Flags = dict[str, Any]  # True is a switch, a list repeats the flag, and None leaves it out

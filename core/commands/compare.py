@@ -75,8 +75,8 @@ def compare(
     """Test whether several groups share a centre."""
     pairs = pairs or control is not None
     flags = dict(locals())
-    from ..analyses.compare import CompareGroups
-    from ..analyses.follow_ups import FOLLOW_UPS
+    from ..analyses.compare.analysis import CompareGroups
+    from ..analyses.compare.follow_ups import FOLLOW_UPS
     from ..inference.groups import named_test
     from .analysing import Request
 

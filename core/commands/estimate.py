@@ -40,8 +40,8 @@ def estimate(
 ) -> None:
     """Estimate the centre of a cloud."""
     flags = dict(locals())
-    from ..analyses.centres import Centres
-    from ..analyses.l_estimator import METHOD, LEstimator
+    from ..analyses.centres.analysis import Centres
+    from ..analyses.l_estimator.analysis import METHOD, LEstimator
     from ..analyses.record import AnalysisKind
     from ..location import LOCATIONS
     from .analysing import Request

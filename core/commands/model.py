@@ -59,9 +59,9 @@ def model(
 ) -> None:
     """Test several factors and covariates, also with repeated measures."""
     flags = dict(locals())
-    from ..analyses.model import Model
-    from ..analyses.model_plans import checked_plan, levels_in, parse_control
-    from ..analyses.model_terms import parse_interactions
+    from ..analyses.model.analysis import Model
+    from ..analyses.model.plans import checked_plan, levels_in, parse_control
+    from ..analyses.model.terms import parse_interactions
     from ..runtime.limits import Limits
     from .analysing import Request
 

@@ -65,7 +65,7 @@ def one_sample(
 ) -> None:
     """Test whether a cloud is centred at a point."""
     flags = dict(locals())
-    from ..analyses.one_sample import OneSample, can_hold_shape, tested_cloud
+    from ..analyses.one_sample.analysis import OneSample, can_hold_shape, tested_cloud
     from ..inference.one_sample import POINT_TESTS, SIGNED_RANK
     from ..inference.record import chosen_test
     from .analysing import Request

@@ -44,7 +44,7 @@ def outliers(
 ) -> None:
     """Find the rows that stand out, and say why."""
     flags = dict(locals())
-    from ..analyses.outliers import Outliers
+    from ..analyses.outliers.analysis import Outliers
     from ..runtime.limits import Limits
     from .analysing import Request
 

@@ -5,15 +5,16 @@ from functools import partial
 
 import plotly.graph_objects as go
 
-from ..figures.analysis import effects, summaries
+from ..analyses.compare.figures import effects
+from ..analyses.compare.figures.pairs import pairs_figure
+from ..analyses.compare.figures.sensitivity import sensitivity_figure
+from ..analyses.compare.figures.spread import spread_figure
+from ..analyses.model.figures.pictures import model_figure, picture_kinds
+from ..analyses.model.figures.summaries import estimates_figure, terms_figure
+from ..analyses.outliers.figures import distance_plots
+from ..figures.analysis import summaries
 from ..figures.analysis.components import loadings_figure
 from ..figures.analysis.groups import null_figure
-from ..figures.analysis.outliers import distance_plots
-from ..figures.analysis.pairs import pairs_figure
-from ..figures.analysis.sensitivity import sensitivity_figure
-from ..figures.analysis.spread import spread_figure
-from ..figures.models.pictures import model_figure, picture_kinds
-from ..figures.models.summaries import estimates_figure, terms_figure
 from ..figures.studies.curves import study_figure
 from ..inference.describe.outliers import OutliersResult
 from ..inference.describe.projection import ProjectionResult

@@ -14,10 +14,9 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from ..analyses.common import methods as methods_text
+from ..analyses.common.tables import html_table
 from ..analyses.record import AnalysisKind, Findings, Section
-from ..answers import methods_text
-from ..answers.data_text import on_data
-from ..answers.tables import html_table
 from ..figures import export
 from ..notes import Notes, distinct
 from ..samples.cloud import with_names
@@ -29,6 +28,7 @@ from ..text.typed_lists import format_rows
 from ..text.wording import counted, listing
 from ..version import VERSION
 from . import code
+from .data_text import on_data
 
 _HERE = Path(__file__).parent
 _MOST_ROWS_SHOWN = 120

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.answers.tables import html_table
+from core.analyses.common.tables import html_table
 from core.figures.base import magnified
 from core.notes import Note, Remedy
 from core.results import Verdict

@@ -7,17 +7,17 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from core.analyses.centres import Centres
-from core.analyses.compare import CompareGroups
-from core.analyses.explore import Explore
-from core.analyses.follow_ups import FOLLOW_UPS
-from core.analyses.l_estimator import LEstimator
-from core.analyses.model import Model
-from core.analyses.one_sample import OneSample
-from core.analyses.outliers import Outliers
+from core.analyses.centres.analysis import Centres
+from core.analyses.compare.analysis import CompareGroups
+from core.analyses.compare.follow_ups import FOLLOW_UPS
+from core.analyses.explore.analysis import Explore
+from core.analyses.l_estimator.analysis import LEstimator
+from core.analyses.model.analysis import Model
+from core.analyses.one_sample.analysis import OneSample
+from core.analyses.one_sample.signal import SignalDetection
+from core.analyses.outliers.analysis import Outliers
 from core.analyses.record import Analysis
 from core.analyses.saved.file import load
-from core.analyses.signal import SignalDetection
 from core.cli import main
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame

@@ -7,13 +7,13 @@ import pandas as pd
 import pytest
 
 from core import read_table
-from core.analyses.compare import CompareGroups
-from core.analyses.model import Model
-from core.analyses.one_sample import OneSample
+from core.analyses.compare.analysis import CompareGroups
+from core.analyses.model.analysis import Model
+from core.analyses.one_sample.analysis import OneSample
+from core.analyses.one_sample.signal import SignalDetection
 from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences, reopening_verdict
 from core.analyses.saved.file import Saved, load
-from core.analyses.signal import SignalDetection
 from core.tables.sample import Selection, make_sample
 from core.version import VERSION
 from tests.analyses.cases import command_line

@@ -6,7 +6,7 @@ import subprocess
 import pytest
 
 from core import InputError
-from core.analyses.centres import Centres
+from core.analyses.centres.analysis import Centres
 from core.analyses.kinds import ANALYSIS_KINDS
 from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from core import fit_model
-from core.answers import model as words
-from core.answers import model_post_hoc as after
-from core.figures.models.residuals import influence_figure
+from core.analyses.model import post_hoc as after
+from core.analyses.model import words
+from core.analyses.model.figures.residuals import influence_figure
 from core.inference.models.classical import manova
 from core.tables.preparation import FillDown
 from core.tables.sample import Selection, make_sample

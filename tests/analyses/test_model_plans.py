@@ -9,9 +9,9 @@ import pytest
 from scipy import stats
 
 from core import fit_model
-from core.analyses.model_plans import format_plan, parse_plan
-from core.answers import model as words
-from core.answers.model_post_hoc import PostHoc, post_hoc_verdict
+from core.analyses.model import words
+from core.analyses.model.plans import format_plan, parse_plan
+from core.analyses.model.post_hoc import PostHoc, post_hoc_verdict
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT
 

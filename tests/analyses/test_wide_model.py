@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from core import fit_model
-from core.answers import model_post_hoc as after
-from core.answers import model_variables as each
-from core.answers.methods_text import Sources
-from core.answers.model_methods import on_model, on_post_hocs
-from core.figures.models import pictures
+from core.analyses.common.methods import Sources
+from core.analyses.model import post_hoc as after
+from core.analyses.model import variables as each
+from core.analyses.model.figures import pictures
+from core.analyses.model.methods import on_model, on_post_hocs
 from tests.analyses.cases import command_line
 
 PLANTED = {"v130", "v140"}  # beyond the first hundred

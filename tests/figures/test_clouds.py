@@ -9,7 +9,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import compare_groups, compare_to_point, estimate_location, project
-from core.figures.analysis import centres, constructions, l_steps, one_sample, outliers
+from core.analyses.l_estimator import figures as l_steps
+from core.analyses.one_sample import figures as one_sample
+from core.analyses.outliers import figures as outliers
+from core.figures.analysis import centres, constructions
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_scene, group_styles, null_figure
 from core.figures.analysis.projections import View

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 from sklearn.datasets import load_wine
 
 from core import estimate_effects, project
+from core.analyses.compare.figures.effects import effects_figures
 from core.figures.analysis.cloud_views import cloud_figure
-from core.figures.analysis.effects import effects_figures
 from core.figures.analysis.groups import group_scene
 from core.figures.analysis.projections import View
 from core.inference.describe.ellipses import describe_groups

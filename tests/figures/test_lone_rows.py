@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from core import fit_model
-from core.figures.models.panels import adjusted_rows
+from core.analyses.model.figures.panels import adjusted_rows
 from core.inference.follow_ups.block_levels import adjustment_legend, as_compared
 from core.samples.design import as_grouped
 

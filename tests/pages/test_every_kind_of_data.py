@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.analyses.follow_ups import FOLLOW_UPS
+from core.analyses.compare.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import default_selection
 from core.tables.table import table_from_frame

@@ -9,10 +9,10 @@ import plotly.graph_objects as go
 import pytest
 
 from core import __version__
-from core.analyses.explore import Explore
-from core.analyses.outliers import Outliers
+from core.analyses.compare.follow_up_tables import with_interval
+from core.analyses.explore.analysis import Explore
+from core.analyses.outliers.analysis import Outliers
 from core.analyses.record import Analysis
-from core.answers.follow_up_tables import with_interval
 from core.report import html_report
 from core.report.code import DataFile
 from core.tables.sample import Selection, make_sample

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import core
-from core.answers.model_post_hoc import PostHoc, post_hoc_verdict
-from core.figures.models.pictures import model_figure
+from core.analyses.model.figures.pictures import model_figure
+from core.analyses.model.post_hoc import PostHoc, post_hoc_verdict
 from core.inference.models.after import adjusted_centres, slopes
 from core.tables.roles import glance, possible_roles
 from core.tables.sample import Selection, covariate_columns, default_selection, make_sample

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, read_table
-from core.analyses.compare import CompareGroups
+from core.analyses.compare.analysis import CompareGroups
 from core.analyses.record import Analysis
 from core.analyses.saved.table import SavedTable, table_as_plain, table_from_saved
 from core.cli import main

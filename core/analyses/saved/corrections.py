@@ -16,10 +16,10 @@ from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
 from ...samples.ties import is_yes_no
 from ...tables.sample import ALONE
-from ..compare import CompareGroups
-from ..one_sample import OneSample
+from ..compare.analysis import CompareGroups
+from ..one_sample.analysis import OneSample
+from ..one_sample.signal import SignalDetection
 from ..record import Findings
-from ..signal import SignalDetection
 
 
 @dataclass(frozen=True)

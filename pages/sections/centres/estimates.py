@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.analyses.centres import ELLIPSE_LEVELS, Centres
-from core.answers.centres import estimates_verdict
-from core.answers.tables import estimates_table
+from core.analyses.centres.analysis import ELLIPSE_LEVELS, Centres
+from core.analyses.centres.words import estimates_verdict
+from core.analyses.common.tables import estimates_table
 from core.figures.analysis.centres import estimates_scene
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.projections import rows_to_draw

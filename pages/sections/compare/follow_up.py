@@ -6,13 +6,9 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.analyses.compare import CompareGroups
-from core.analyses.follow_ups import FOLLOW_UPS, FollowUp
-from core.figures.analysis.effects import (
-    MOST_VARIABLES,
-    effects_figures,
-    effects_legend,
-)
+from core.analyses.compare.analysis import CompareGroups
+from core.analyses.compare.figures.effects import MOST_VARIABLES, effects_figures, effects_legend
+from core.analyses.compare.follow_ups import FOLLOW_UPS, FollowUp
 from core.inference.describe.projection import ProjectionResult, is_wide
 from core.inference.follow_ups.effects import FEWEST_BOOTSTRAPS, LEVELS, EffectsResult
 from core.inference.follow_ups.standardised import standardised_table

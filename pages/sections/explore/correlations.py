@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from core.analyses.explore import Explore
-from core.answers.exploring import correlations_table, on_correlations
+from core.analyses.explore.analysis import Explore
+from core.analyses.explore.words import correlations_table, on_correlations
 from core.inference.describe.correlations import Correlations
 from core.text.wording import shortened
 from pages.sections.analysis.outcomes import Outcomes

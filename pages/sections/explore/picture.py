@@ -4,8 +4,8 @@ import numpy as np
 import streamlit as st
 
 from core import InputError
-from core.analyses.explore import PICTURES, Explore
-from core.figures.exploring.picture import Picture, Subject, picture
+from core.analyses.explore.analysis import PICTURES, Explore
+from core.analyses.explore.figures.picture import Picture, Subject, picture
 from core.inference.describe.ellipses import sized_whitening
 from core.inference.describe.projection import PROJECTIONS, is_wide
 from core.notes import without

@@ -8,8 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.figures.exploring.looks import Look
-from core.figures.exploring.parallel import chosen_lines, parallel_figure, telling
+from core.analyses.explore.figures.looks import Look
+from core.analyses.explore.figures.parallel import chosen_lines, parallel_figure, telling
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
 from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Step, steps_of

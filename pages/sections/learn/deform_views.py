@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from core.answers.tables import html_table
+from core.analyses.common.tables import html_table
 from core.figures.teaching.lab_curves import search_drawing
 from core.teaching import lab_sentences as sentences
 from core.teaching.contenders import M1

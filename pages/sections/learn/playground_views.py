@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.answers.verdict import by_level, group_verdict, name_of
+from core.analyses.common.verdicts import by_level, group_verdict, name_of
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed

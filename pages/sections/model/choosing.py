@@ -4,9 +4,9 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from core.analyses.model import Model
-from core.analyses.model_plans import format_plan, levels_in, parse_plan
-from core.analyses.model_terms import (
+from core.analyses.model.analysis import Model
+from core.analyses.model.plans import format_plan, levels_in, parse_plan
+from core.analyses.model.terms import (
     format_interactions,
     is_interaction,
     offered_interactions,
@@ -14,7 +14,7 @@ from core.analyses.model_terms import (
     toggled,
     usual_interactions,
 )
-from core.answers.model import SCORE_NAMES, capitalised, crossed_name
+from core.analyses.model.words import SCORE_NAMES, capitalised, crossed_name
 from core.notes import Remedy
 from core.results import Verdict
 from core.tables.preparation import original_of

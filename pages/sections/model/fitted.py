@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.analyses.model import Model, model_notes
-from core.answers import model as words
-from core.answers import model_variables as each
-from core.answers.model_post_hoc import Plan, sized_term_verdicts
+from core.analyses.model import variables as each
+from core.analyses.model import words
+from core.analyses.model.analysis import Model, model_notes
+from core.analyses.model.post_hoc import Plan, sized_term_verdicts
 from core.inference.models.result import ModelResult
 from core.notes import Note, distinct
 from core.results import TableResult

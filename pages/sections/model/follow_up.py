@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from core.answers import model as words
-from core.answers import model_post_hoc as after
-from core.answers import model_variables as each
-from core.figures.models.residuals import influence_figure
+from core.analyses.model import post_hoc as after
+from core.analyses.model import variables as each
+from core.analyses.model import words
+from core.analyses.model.figures.residuals import influence_figure
 from core.inference.models.layout import term_name
 from core.notes import Remedy
 from pages.widgets import controls, jobs, show

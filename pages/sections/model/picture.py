@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from core.answers.model_post_hoc import estimates_cost
-from core.figures.models import pictures
+from core.analyses.model.figures import pictures
+from core.analyses.model.post_hoc import estimates_cost
 from pages.widgets import controls, jobs, show
 
 from .fitted import Fitted

@@ -6,10 +6,15 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.one_sample import OneSample, can_hold_shape, sample_cautions, tested_cloud
-from core.answers.one_sample import estimates_table, shown_estimates
+from core.analyses.one_sample.analysis import (
+    OneSample,
+    can_hold_shape,
+    sample_cautions,
+    tested_cloud,
+)
+from core.analyses.one_sample.figures import SLICED, point_figures
+from core.analyses.one_sample.words import estimates_table, shown_estimates
 from core.figures.analysis.groups import null_figure
-from core.figures.analysis.one_sample import SLICED, point_figures
 from core.inference.describe.regions import has_region, pvalue_surface, surface_cost
 from core.inference.follow_ups.side_by_side import all_point_tests
 from core.inference.one_sample import AUTO, POINT_TESTS, SIGNED_RANK, point_test_cost

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from core.analyses.signal import SignalDetection
-from core.answers.one_sample import signal_verdict
-from core.figures.analysis.one_sample import detection_figure
+from core.analyses.one_sample.figures import detection_figure
+from core.analyses.one_sample.signal import SignalDetection
+from core.analyses.one_sample.words import signal_verdict
 from core.inference.one_sample.signal import SIGNAL_TEST
 from core.studies.detection import detection_rates
 from core.studies.laws import LAWS

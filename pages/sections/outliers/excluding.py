@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from core import InputError
-from core.analyses.compare import CompareGroups
-from core.answers.exclusion import estimates_before_and_after, estimates_cost
-from core.answers.verdict import group_verdict, name_of
+from core.analyses.common.verdicts import group_verdict, name_of
+from core.analyses.compare.analysis import CompareGroups
+from core.analyses.outliers.exclusion import estimates_before_and_after, estimates_cost
 from core.inference.describe.outliers.result import OutliersResult
 from core.samples.cloud import with_names
 from core.tables import editing

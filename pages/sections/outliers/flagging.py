@@ -6,15 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from core.analyses.outliers import Outliers
-from core.answers.outliers import row_verdict, rows_table
-from core.figures.analysis.cloud_views import cloud_figure
-from core.figures.analysis.outliers import (
+from core.analyses.outliers.analysis import Outliers
+from core.analyses.outliers.figures import (
     distance_plots,
     flagged_scene,
     judged_cloud,
     reasons_figure,
 )
+from core.analyses.outliers.words import row_verdict, rows_table
+from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import MOST_POINTS, View
 from core.inference.describe.outliers import OUTLIER_SCATTER, SCATTER_CONTROL, by_components

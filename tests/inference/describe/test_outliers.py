@@ -6,9 +6,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import InputError, estimate_scatter, find_outliers
-from core.answers.methods_text import Sources, on_outliers, on_sensitivity
-from core.answers.outliers import outliers_verdict, row_verdict
-from core.figures.analysis.outliers import distance_plots
+from core.analyses.common.methods import Sources, on_outliers, on_sensitivity
+from core.analyses.outliers.figures import distance_plots
+from core.analyses.outliers.words import outliers_verdict, row_verdict
 from core.figures.analysis.picking import Region
 from core.inference.follow_ups.sensitivity import check_sensitivity
 from core.scatter import SCATTERS

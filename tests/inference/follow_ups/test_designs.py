@@ -17,9 +17,9 @@ from core import (
     fit_model,
     load_example,
 )
-from core.analyses.follow_ups import EFFECTS, SPREAD
-from core.answers.methods_text import Sources
-from core.answers.tables import intermediate_tables
+from core.analyses.common.methods import Sources
+from core.analyses.common.tables import intermediate_tables
+from core.analyses.compare.follow_ups import EFFECTS, SPREAD
 from core.inference.models.after import level_differences
 from tests.datasets import ROOT
 from tests.inference.follow_ups.calibration import (

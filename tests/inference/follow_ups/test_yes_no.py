@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from core import InputError, estimate_effects, fit_model
-from core.answers.follow_up_verdicts import effects_verdict
-from core.answers.model import shown_terms, terms_table
+from core.analyses.compare.follow_up_verdicts import effects_verdict
+from core.analyses.model.words import shown_terms, terms_table
 from core.inference.models.after import level_differences
 from core.inference.models.classical import manova
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.interpolate import CubicSpline
 
 from core import fit_model
-from core.answers import model as words
+from core.analyses.model import words
 from core.inference.models.after import adjusted_centres, fitted_lines, slopes
 from core.inference.models.splines import Bend
 from tests.datasets import ROOT

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, fit_model
-from core.answers import model as words
+from core.analyses.model import words
 from core.inference.models.far_rows import far_values
 
 GROUPS, WRONG = np.arange(60) % 2, [4, 17, 30]

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from core import fit_model
-from core.answers import model as words
+from core.analyses.model import words
 from core.inference.models.rotations import rotation_pvalue
 from tests.datasets import ROOT
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from benchmarks.random_laws import correlated
 from core import compare_to_point
-from core.answers.one_sample import point_verdict
+from core.analyses.one_sample.words import point_verdict
 from tests.inference.one_sample.test_auto import rate, table
 
 SHARES = np.array([0.03, 0.05, 0.12, 0.3, 0.5])

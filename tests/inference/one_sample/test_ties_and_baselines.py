@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from core import InputError, compare_to_point, detect_signal
-from core.answers.one_sample import signal_verdict
+from core.analyses.one_sample.words import signal_verdict
 from tests.datasets import ROOT
 
 PAIRS = pd.read_csv(ROOT / "tests/cases/tied-pairs.csv")

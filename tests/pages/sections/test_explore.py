@@ -4,15 +4,15 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.analyses.compare import CompareGroups
-from core.analyses.explore import Explore
+from core.analyses.compare.analysis import CompareGroups
+from core.analyses.explore.analysis import Explore
+from core.analyses.explore.figures.looks import Look, point_sets
+from core.analyses.explore.figures.picture import Subject, picture
 from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences
 from core.analyses.saved.file import load, save
 from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import View
-from core.figures.exploring.looks import Look, point_sets
-from core.figures.exploring.picture import Subject, picture
 from core.report import code
 from core.report.html_report import html_report
 from core.tables.preparation import (

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import compare_pairs
-from core.analyses import follow_ups
+from core.analyses.compare import follow_ups
 from core.inference.follow_ups import pairs
 from core.text.numbers import format_p
 from tests.analyses.cases import frame_of

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from core import fit_model
-from core.analyses import model as kind
+from core.analyses.model import analysis as kind
 from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from core.text.numbers import p_equals

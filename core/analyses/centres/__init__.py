@@ -1,0 +1,1 @@
+"""Centres: one cloud's centre, by one estimator or several."""

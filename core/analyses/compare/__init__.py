@@ -1,0 +1,1 @@
+"""Compare groups: the overall test, and its follow-ups."""

@@ -1,0 +1,352 @@
+"""Compare groups: the overall test, and its follow-ups."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...errors import InputError
+from ...figures.analysis import components
+from ...figures.analysis.cloud_views import cloud_figure
+from ...figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
+from ...figures.analysis.projections import (
+    MOST_REPORTED_POINTS,
+    NamedView,
+    View,
+    reported_pair,
+    telling_variables,
+)
+from ...inference.describe.ellipses import describe_groups
+from ...inference.describe.projection import ProjectionResult, is_wide, project
+from ...inference.follow_ups import effects, pairs, sensitivity, spread
+from ...inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
+from ...inference.follow_ups.within import WITHIN_SCATTER
+from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost
+from ...methods import MethodTable
+from ...notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
+from ...results import TestResult, Verdict
+from ...runtime.work import Work
+from ...scatter import SCATTERS
+from ...tables.preparation.picked import drawn_note
+from ...tables.sample import Sample
+from ...text.wording import listing, quoted, shortened
+from ..common import methods as methods_text
+from ..common.methods import Sources
+from ..common.tables import medians_table
+from ..common.verdicts import group_verdict, which_variables
+from ..record import (
+    OPTIONS,
+    RESAMPLES,
+    SCATTER,
+    SEED,
+    AnalysisKind,
+    Call,
+    Findings,
+    Flags,
+    Options,
+    Section,
+    Setting,
+    method_arguments,
+    option_controls,
+    option_flags,
+)
+from .figures.effects import effects_figures, effects_legend
+from .follow_up_tables import telling_first, variables_shown
+from .follow_up_verdicts import spread_caution
+from .follow_ups import EFFECTS, FOLLOW_UPS, PAIRS, SPREAD
+
+WHICH_VARIABLES = "Which variables differ?"
+_MOST_PRINTED = 20
+
+
+def _test(key: str) -> str:
+    return TEST_CHOICES[key].key
+
+
+def _pair_test(key: str) -> str:
+    return MethodTable("statistic for pairs", *TEST_CHOICES)[key].key
+
+
+def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
+    if unknown := [key for key in keys if key not in FOLLOW_UPS]:
+        raise InputError(
+            f"follow_ups has the unknown {quoted(unknown, 3)}. Choose from {listing(FOLLOW_UPS)}."
+        )
+    return tuple(key for key in FOLLOW_UPS if key in keys)
+
+
+_STATISTIC = Setting("statistic", "statistic", "statistic", _test)
+_PAIR_STATISTIC = Setting("statistic for pairs", "pair-statistic", "pair-statistic", _pair_test)
+_CONTROL = Setting("control group", "control", "control")
+_LEVEL = Setting("level", "interval-level", "level", effects.checked_level)
+_BOOTSTRAP = Setting(
+    "bootstrap resamples", "effect-resamples", "bootstrap", effects.checked_bootstraps
+)
+_FOLLOW_UPS = Setting("follow-ups", "include", check=_follow_ups, steers=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareGroups(AnalysisKind):
+    key = "compare"
+    question = "Do the groups share a centre?"
+    page = command = "compare"
+    uses_design = True
+
+    statistic: str = _STATISTIC(AUTO.key)
+    scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one
+    options: Options = OPTIONS({})  # of the statistic
+    n_resamples: int = RESAMPLES(9999)
+    seed: int = SEED(0)
+    pair_statistic: str = _PAIR_STATISTIC(AUTO.key)
+    control: str | None = _CONTROL(None)  # the group against which the pairs are tested
+    level: float = _LEVEL(0.95)  # of the effects' intervals
+    n_bootstrap: int = _BOOTSTRAP(1999)
+    follow_ups: tuple[str, ...] = _FOLLOW_UPS(())
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.settle("options", TEST_CHOICES[self.statistic].settings(self.options))
+
+    def calls(self, sample: Sample) -> list[Call]:
+        if sample.groups is None:
+            raise InputError(
+                "No group column is chosen, so there is nothing to compare. Choose one."
+            )
+        data, count = sample.compared(), self.n_resamples
+        _require_mixed_blocks(sample)
+        test, paired = self._arguments(self.statistic), self._arguments(self.pair_statistic)
+        written = ["sample.x", "sample.groups"]
+        written += [
+            f"{it}=sample.{it}" for it in ("blocks", "subjects") if getattr(sample, it) is not None
+        ]
+        intervals = {"level": self.level, "n_bootstrap": self.n_bootstrap, "rng": self.seed}
+        chosen = self.statistic, test.get("scatter")
+        further: dict[str, Any] = {
+            "pairs": (
+                pairs.compare_pairs,
+                paired | ({} if self.control is None else {"control": self.control}),
+                pairs.pairs_cost(data, self.pair_statistic, paired.get("scatter"), count),
+            ),
+            "effects": (
+                effects.estimate_effects,
+                {"scatter": self.scatter} | intervals,
+                effects.effects_cost(data, self.scatter, self.n_bootstrap),
+            ),
+            "spread": (
+                spread.compare_spread,
+                {"scatter": self.scatter, "n_resamples": count, "rng": self.seed},
+                spread.spread_cost(data, self.scatter, count),
+            ),
+            "sensitivity": (
+                sensitivity.check_sensitivity,
+                test,
+                sensitivity.sensitivity_cost(data, *chosen, count),
+            ),
+        }
+        seconds = group_test_cost(*chosen, data.cloud.n, data.cloud.d, count)
+        calls = [
+            Call(
+                "test", "Overall test", compare_groups, (data, None), tuple(written), test, seconds
+            )
+        ]
+        for key, (function, arguments, seconds) in further.items():
+            if key in self.follow_ups:
+                name = FOLLOW_UPS[key].name
+                calls.append(
+                    Call(key, name, function, (data, None), tuple(written), arguments, seconds)
+                )
+        return calls
+
+    def _arguments(self, statistic: str) -> dict[str, Any]:
+        """The options go with the statistic that has them."""
+        options = self.options if statistic == self.statistic else {}
+        own = method_arguments(TEST_CHOICES[statistic], self.scatter, options)
+        return {"statistic": statistic, **own, "n_resamples": self.n_resamples, "rng": self.seed}
+
+    def shows_scatter(self, sample: Sample) -> bool:
+        """Does a result that was asked for depend on the scatter?"""
+        return any("scatter" in call.arguments for call in self.calls(sample))
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        return super().controls(sample) | option_controls(
+            TEST_CHOICES[self.statistic], self.options
+        )
+
+    def flags(self, sample: Sample) -> list[Flags]:
+        usual, [flags] = CompareGroups(), super().flags(sample)
+        for name in ("level", "n_bootstrap"):
+            if getattr(self, name) == getattr(usual, name):
+                del flags[str(self.declared()[name].flag)]
+        if PAIRS.key not in self.follow_ups:
+            del flags["pair-statistic"], flags["control"]
+        flags |= option_flags(TEST_CHOICES[self.statistic], self.options)
+        flags |= dict.fromkeys(self.follow_ups, True)
+        if self.shows_scatter(sample):
+            flags["scatter"] = self.scatter
+        return [flags]
+
+    def answer(self, findings: Findings) -> TestResult:
+        """The library cannot see the table's other columns, so the word on those is added here."""
+        test, repeats = super().answer(findings), findings.analysis.sample.objection
+        if repeats is None:
+            return test
+        verdict = replace(test.verdict, reasons=(repeats, *test.verdict.reasons))
+        return replace(test, verdict=verdict, notes=distinct([repeats], test.notes))
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        values, aside = super().exported(findings), _caution(findings)
+        values |= {key: values.get(key) for key in FOLLOW_UPS}
+        values.setdefault("unavailable", {})
+        verdict = {"headline": _verdict(findings).headline} | values.pop("verdict")
+        return (
+            {"verdict": verdict}
+            | values
+            | {"caution": aside and f"{aside.headline} {aside.detail}"}
+        )
+
+    def printed(self, findings: Findings) -> list[str]:
+        test, verdict = findings.answer, _verdict(findings)
+        paragraphs, repeats = [verdict.headline], findings.analysis.sample.objection
+        if (rested_on := findings.outcomes["test"].verdict).reasons:
+            paragraphs[0] += f"\n{verdict.detail}"
+            paragraphs.append(str(replace(rested_on.test, notes=())))
+        elif which := which_variables(rested_on.test):
+            paragraphs[0] += f"\n{which}"
+        notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
+        paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
+        paragraphs.append(str(replace(test, verdict=None, notes=notes)))
+        if (each := telling_first(test)) is not None:
+            more = f"\n… and {len(each) - _MOST_PRINTED:,} more" * (len(each) > _MOST_PRINTED)
+            shown = variables_shown(each.head(_MOST_PRINTED)).to_string(index=False)
+            paragraphs.append(f"{WHICH_VARIABLES}\n{shown}{more}")
+        for part in map(FOLLOW_UPS.__getitem__, self.follow_ups):
+            outcome = findings.outcomes[part.key]
+            if isinstance(outcome, InputError):
+                lines = [f"Not available here. {outcome}"]
+            else:
+                verdict, shown = part.answer(outcome, repeats), part.shown(part.table(outcome))
+                lines = [verdict.headline, verdict.detail, shown.fillna("").to_string(index=False)]
+                lines += [f"Note: {note}" for note in outcome.notes]
+            paragraphs.append("\n".join([part.question, *lines]))
+        return paragraphs
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        sample, test = findings.analysis.sample, findings.answer
+        plane = self._plane(sample)
+        clouds, legend = self._clouds(sample, findings.analysis.view, plane)
+        drawn, adjusted = as_compared(sample.data)
+        medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
+        method = methods_text.on_test(findings.outcomes["test"], sample.selection, cite)
+        if drawn_note(sample.selection):
+            method += " The groups were drawn by eye from the same data, so the test is not valid."
+        if sample.repeats:
+            method += " The rows were taken for separate cases, which they seem not to be."
+        sections = [
+            Section(
+                self.question,
+                _verdict(findings),
+                method,
+                notes=[
+                    *filter(None, [sample.objection]),
+                    *bearing_notes(findings.outcomes["test"]),
+                ],
+                clouds=clouds,
+                legend=legend,
+                figures={"Resampling distribution": null_figure(test.verdict.test, 280)},
+                tables={medians: medians_table(drawn)},
+            )
+        ]
+        if (each := telling_first(test)) is not None:
+            sections.append(
+                Section(WHICH_VARIABLES, tables={"Each variable's p": each}, shown=variables_shown)
+            )
+        for key in self.follow_ups:
+            part, outcome = FOLLOW_UPS[key], findings.outcomes[key]
+            if isinstance(outcome, InputError):
+                sections.append(Section(part.question, notes=[f"Not available here. {outcome}"]))
+                continue
+            figures, legend = part.figures(outcome, sample.all_levels), ""
+            if part is EFFECTS:
+                figures = effects_figures(outcome, plane=plane)
+                legend = effects_legend(outcome, plane)
+            sections.append(
+                Section(
+                    part.question,
+                    part.answer(outcome, sample.objection),
+                    part.method(outcome, cite),
+                    notes=outcome.notes,
+                    legend=legend,
+                    figures=figures,
+                    tables={part.name: part.table(outcome)},
+                    shown=part.shown,
+                )
+            )
+        return sections
+
+    def _plane(self, sample: Sample) -> ProjectionResult | None:
+        data = as_compared(sample.data)[0]
+        if data.cloud.d < 2 or is_wide(data.cloud, self.scatter):
+            return None
+        try:
+            return project(data, "groups", scatter=self.scatter)
+        except InputError:
+            return None
+
+    def _clouds(
+        self, sample: Sample, chosen: NamedView | None, plane: ProjectionResult | None
+    ) -> tuple[dict[str, Any], str]:
+        data, adjusted = as_compared(sample.data)
+        d, remark = data.cloud.d, adjustment_legend(data, adjusted)
+        try:
+            if is_wide(data.cloud, self.scatter):
+                figures, legend = components.reported(data, sample.all_levels)
+                return figures, legend + remark
+            picture = describe_groups(
+                data, self.scatter, Work(), TEST_CHOICES[self.statistic].centre
+            )
+        except InputError as error:
+            return {}, f"The groups cannot be drawn. {error}"
+        levels = drawn_levels(data, usual_levels(len(picture.groups)))
+        scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS, plane)
+        usual = sorted(telling_variables(data.cloud, data.members())[:2])
+        view = reported_pair(chosen, data.cloud.columns, usual)
+        on_plane = View(best_plane=True) if d > 2 and plane is not None else view
+        if chosen is not None and chosen.kind == "plane":
+            view = on_plane
+        height = 340 + 8 * min(len(picture.groups), 20)
+        title = adjusted or "As measured"
+        figures = {f"Groups {title.lower()}": cloud_figure(scene, view, title, height=height)}
+        if d > 1 and picture.whitening is not None and SCATTERS[self.scatter].whitens:
+            figures["Groups whitened"] = cloud_figure(
+                scene, on_plane, "Whitened", picture.whitening, height
+            )
+        return figures, " ".join([group_legend(picture, d, *levels) + remark, *picture.notes])
+
+
+def bearing_notes(test: TestResult) -> Notes:
+    """Beside the verdict: the notes of the test that it rests on."""
+    rested_on = test if test.verdict is None else test.verdict.test
+    return tuple(note for note in rested_on.notes if note.code not in (BLIND_SPOT, OVERRULED))
+
+
+def _verdict(findings: Findings) -> Verdict:
+    return group_verdict(findings.outcomes["test"], findings.analysis.sample.objection)
+
+
+def _caution(findings: Findings) -> Verdict | None:
+    """On the test that was asked for, not on the verdict, which allows for the spreads."""
+    test, outcome = findings.outcomes["test"], findings.outcomes.get(SPREAD.key)
+    if not isinstance(outcome, TestResult) or TEST_CHOICES[test.method].allows_unequal_spread:
+        return None
+    return spread_caution(outcome, test.pvalue)
+
+
+def _require_mixed_blocks(sample: Sample) -> None:
+    """The library refuses this too, but does not know the column's name."""
+    design, name = sample.design, sample.selection.block
+    if name and design.blocks and design.blocks.meet(design.groups).max() == 1:
+        raise InputError(
+            f"Every block of {quoted([name])} holds rows of one group only, so groups cannot be "
+            "compared within blocks. If its rows belong together, as an animal's do, make it the "
+            "subject (--subject) instead.",
+            remedies=[Remedy("choose", ("subject", name), f"Use {shortened(name)} as the subject")],
+        )

@@ -1,0 +1,89 @@
+"""How each follow-up of a comparison is shown, on the page, by the command and in the report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...notes import Note
+from ...results import Verdict
+from ...tables.preparation.picked import BY_EYE
+from ..common import methods as methods_text
+from ..common.verdicts import IF_SEPARATE, not_valid
+from . import follow_up_tables as tables
+from . import follow_up_verdicts as verdicts
+from .figures.effects import effects_figures
+from .figures.pairs import pairs_figure
+from .figures.sensitivity import sensitivity_figure
+from .figures.spread import spread_figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class FollowUp:
+    key: str  # the command's flag, and the key in JSON
+    name: str
+    question: str
+    verdict: Callable[[Any], Verdict]
+    figures: Callable[[Any, Sequence[str]], dict[str, go.Figure]]  # from the result and all groups
+    table: Callable[[Any], pd.DataFrame]
+    shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
+    method: Callable[[Any, methods_text.Sources], str]
+
+    def answer(self, result: Any, repeats: Note | None) -> Verdict:
+        """`repeats` is the sample's `objection`."""
+        verdict = self.verdict(result)
+        if repeats is None:
+            return verdict
+        if repeats.code == BY_EYE:
+            return not_valid(verdict)
+        headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
+        return Verdict(headline, verdict.detail, "caution")
+
+
+PAIRS = FollowUp(
+    key="pairs",
+    name="Pairs",
+    question="Which groups differ?",
+    verdict=verdicts.pairs_verdict,
+    figures=lambda result, names: {"Matrix of pairs": pairs_figure(result, names)},
+    table=lambda result: result.table,
+    shown=tables.pairs_shown,
+    method=methods_text.on_pairs,
+)
+
+EFFECTS = FollowUp(
+    key="effects",
+    name="Effects",
+    question="By how much, and in what?",
+    verdict=verdicts.effects_verdict,
+    figures=lambda result, _: effects_figures(result),
+    table=tables.effects_table,
+    shown=tables.effects_shown,
+    method=methods_text.on_effects,
+)
+
+SPREAD = FollowUp(
+    key="spread",
+    name="Spread",
+    question="Or is it spread?",
+    verdict=verdicts.spread_verdict,
+    figures=lambda result, names: {"Distances to the centres": spread_figure(result, names)},
+    table=tables.spread_table,
+    shown=tables.spread_shown,
+    method=methods_text.on_spread,
+)
+
+SENSITIVITY = FollowUp(
+    key="sensitivity",
+    name="Sensitivity",
+    question="Does it hang on a choice?",
+    verdict=verdicts.sensitivity_verdict,
+    figures=lambda result, _: {"The p-value under each choice": sensitivity_figure(result)},
+    table=lambda result: result.table,
+    shown=tables.sensitivity_shown,
+    method=methods_text.on_sensitivity,
+)
+
+FOLLOW_UPS = {follow_up.key: follow_up for follow_up in (PAIRS, EFFECTS, SPREAD, SENSITIVITY)}

@@ -1,0 +1,1 @@
+"""Explore: one picture of the rows, and the variables' correlations."""

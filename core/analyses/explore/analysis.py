@@ -1,0 +1,228 @@
+"""Explore: one picture of the rows, and the variables' correlations."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from ... import citations
+from ...errors import InputError
+from ...figures.analysis.projections import MOST_REPORTED_POINTS, View
+from ...inference.describe.correlations import Correlations, correlations, correlations_cost
+from ...inference.describe.ellipses import sized_whitening
+from ...inference.describe.projection import (
+    MOST_WHITENED,
+    PROJECTIONS,
+    ProjectionResult,
+    project,
+    projection_cost,
+)
+from ...results import Verdict, plain
+from ...runtime.work import Work
+from ...samples.cloud import as_cloud
+from ...scatter import SCATTERS
+from ...tables.sample import Sample
+from ...text.wording import listing, quoted, shortened
+from ..centres.analysis import estimate_call
+from ..common.methods import Sources
+from ..record import SCATTER, AnalysisKind, Call, Findings, Section, Setting
+from . import words as exploring
+from .figures.arrows import MOST_ARROWS
+from .figures.looks import Look
+from .figures.picture import MOST_LABELS, Subject, picture
+
+PICTURES = {
+    "pair": "Two variables",
+    "matrix": "Matrix of pairs",
+    "3d": "3-D",
+    "pca": "Principal components",
+    "ics": "Invariant coordinates",
+    "groups": "Best-separating plane",
+}
+_COUNTS = {"pair": (1, 2), "matrix": (1, 5), "3d": (3, 3)}  # of variables
+
+
+def _picture(key: str) -> str:
+    if key not in PICTURES:
+        raise InputError(f"picture must be {listing(PICTURES, last='or')}, not '{shortened(key)}'.")
+    return key
+
+
+_PICTURE = Setting("picture", "picture", check=_picture)
+_VARIABLES = Setting("variables drawn", check=tuple)
+_WHITENED = Setting("whitening", "whitened", steers=False)
+_COLOUR = Setting("colour", "colour-by", steers=False)
+_SHAPE = Setting("shape", "shape-by", steers=False)
+_LABEL = Setting("label", "label-by", steers=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explore(AnalysisKind):
+    key = page = "explore"
+    question = "What do the data look like?"
+
+    picture: str = _PICTURE("pair")
+    variables: tuple[str, ...] = _VARIABLES(())  # by default the first ones; a projection has none
+    whitened: bool = _WHITENED(False)
+    scatter: str = SCATTER("dumbgen")  # for whitening, and the projections that take one
+    colour: str = _COLOUR("")  # a column of the table, or "" for none
+    shape: str = _SHAPE("")
+    label: str = _LABEL("")
+
+    @property
+    def projects(self) -> bool:
+        return self.picture not in _COUNTS
+
+    @property
+    def look(self) -> Look:
+        return Look(self.colour, self.shape, self.label)
+
+    def drawn(self, sample: Sample) -> tuple[str, ...]:
+        if self.projects:
+            return ()
+        least, most = _COUNTS[self.picture]
+        names = tuple(dict.fromkeys(self.variables or sample.x.columns[:most]))
+        if unknown := [name for name in names if name not in sample.x]:
+            raise InputError(f"variables names {quoted(unknown)}, which is not among those chosen.")
+        if not least <= len(names) <= most:
+            count = most if least == most else f"up to {most}"
+            raise InputError(f"This picture draws {count} variables. Choose another, or so many.")
+        return names
+
+    def view(self, sample: Sample) -> View:
+        places = tuple(map(sample.data.cloud.columns.index, self.drawn(sample)))
+        return View(places, in_space=self.picture == "3d")
+
+    def calls(self, sample: Sample) -> list[Call]:
+        cloud, drawn = sample.data.cloud, list(self.drawn(sample))
+        if cloud.n < 3 or (cloud.scale > 0).sum() < 2:
+            calls = [estimate_call("median", "Median", sample, "coordinate-median", {}, 0, 0)]
+        else:
+            seconds = correlations_cost(cloud.n, cloud.d)
+            calls = [
+                Call("pairs", "Correlations", correlations, (cloud,), ("sample.x",), {}, seconds)
+            ]
+            if cloud.d > MOST_WHITENED and len(drawn) > 1:  # the table of pairs may not reach them
+                rows, written = as_cloud(sample.x[drawn]), f"sample.x[{drawn!r}]"
+                name, seconds = "Correlations drawn", correlations_cost(cloud.n, len(drawn))
+                calls.append(Call("drawn", name, correlations, (rows,), (written,), {}, seconds))
+        if self.projects:
+            calls.append(self._projection(sample))
+        return calls
+
+    def _projection(self, sample: Sample) -> Call:
+        record, cloud = PROJECTIONS[self.picture], sample.data.cloud
+        arguments = {"method": record.key} | ({"scatter": self.scatter} if record.options else {})
+        rows: Any = cloud
+        written = ["sample.x"]
+        if self.picture == "groups":
+            rows, written = sample.data, ["sample.x", "groups=sample.groups"]
+        seconds = projection_cost(record.key, cloud.n, cloud.d, self.scatter)
+        return Call("axes", record.label, project, (rows,), tuple(written), arguments, seconds)
+
+    def resolved(self, sample: Sample) -> Self:
+        return replace(self, variables=self.variables or self.drawn(sample))
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        drawn = self.drawn(sample)
+        if self.picture == "matrix":
+            return super().controls(sample) | {"matrix": list(drawn)}
+        return super().controls(sample) | dict(zip("xyz", drawn, strict=False))
+
+    def verdict(self, sample: Sample, outcomes: Mapping[str, Any], whitened: bool) -> Verdict:
+        """On what the picture shows."""
+        cloud, axes = sample.data.cloud, outcomes.get("axes")
+        if isinstance(axes, ProjectionResult):
+            return exploring.projection_verdict(axes)
+        drawn, pairs = self.drawn(sample) or cloud.columns[:2], outcomes.get("pairs")
+        pairs = outcomes.get("drawn", pairs)
+        said = isinstance(pairs, Correlations) and exploring.pair_verdict(pairs, drawn, whitened)
+        return said or exploring.values_verdict(cloud, drawn[0])
+
+    def ellipses(self, sample: Sample, pairs: Any) -> dict[str, str]:
+        """The scatters behind a pair's two correlations. Over colours they would only confuse."""
+        alone = len(self.drawn(sample)) == 2 and not self.colour
+        if alone and isinstance(pairs, Correlations) and pairs.scatter is not None:
+            return {"Robust": pairs.scatter, "Classical": "covariance"}
+        return {}
+
+    def legend(self, sample: Sample, subject: Subject) -> str:
+        said = []
+        if subject.projected is not None:
+            said.append(exploring.on_projection(subject.projected))
+            if len(subject.projected.shares) > 1:
+                some = f", for the {MOST_ARROWS} closest" if sample.x.shape[1] > MOST_ARROWS else ""
+                said.append(f"Arrows: the variables' robust correlations with the axes{some}.")
+        if subject.whitening is not None:
+            said.append(f"Whitened by the scatter ({SCATTERS[self.scatter].label}).")
+        if self.label and len(sample.x) > MOST_LABELS:
+            said.append("Rows are labelled where there is room, the outermost first.")
+        return " ".join(said)
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        """Without a score for every row, which would double a saved file."""
+        values, axes = super().exported(findings), findings.outcomes.get("axes")
+        if isinstance(axes, ProjectionResult):
+            del values["axes"]["scores"]
+            values["axes"]["loadings"] = plain(axes.loadings.reset_index(names="variable"))
+        return values
+
+    def printed(self, findings: Findings) -> list[str]:
+        verdict = self.verdict(findings.analysis.sample, findings.outcomes, False)
+        return [f"{verdict.headline}\n{verdict.detail}", *super().printed(findings)]
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        sample, outcomes = findings.analysis.sample, findings.outcomes
+        pairs, axes = outcomes.get("pairs"), outcomes.get("axes")
+        subject, notes = self._subject(sample, outcomes)
+        drawn = picture(
+            findings.analysis.table, sample, subject, self.look, most=MOST_REPORTED_POINTS
+        )
+        method, tables = "", {}
+        if isinstance(axes, ProjectionResult):
+            record = PROJECTIONS[axes.method]
+            method = f"{record.label} {cite(record.citation)}. {exploring.on_projection(axes)}"
+            loadings = axes.loadings.reset_index(names="variable")
+            tables, notes = {"Robust correlations with the axes": loadings}, [*notes, *axes.notes]
+        sections = [
+            Section(
+                self.question,
+                self.verdict(sample, outcomes, subject.whitening is not None),
+                method,
+                notes=notes,
+                clouds={"The rows": drawn.figure},
+                legend=self.legend(sample, subject),
+                tables=tables,
+            )
+        ]
+        if isinstance(pairs, Correlations):
+            source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
+            sections.append(
+                Section(
+                    "Which variables go together?",
+                    exploring.correlations_verdict(pairs),
+                    f"{exploring.on_correlations(pairs).removesuffix('.')} {cite(source)}.",
+                    notes=pairs.notes,
+                    tables={pairs.title: pairs.table},
+                    shown=exploring.correlations_table,
+                )
+            )
+        return sections
+
+    def _subject(self, sample: Sample, outcomes: Mapping[str, Any]) -> tuple[Subject, list[str]]:
+        cloud, axes = sample.data.cloud, outcomes.get("axes")
+        if isinstance(axes, ProjectionResult):
+            return Subject(projected=axes), []
+        if self.projects:
+            refusal = f"Unavailable: {PICTURES[self.picture]}. {axes}"
+            return Subject(View(tuple(range(min(cloud.d, 2))))), [refusal]
+        whitening, ellipses, notes = None, {}, []
+        try:
+            if self.whitened:
+                whitening = sized_whitening(cloud, self.scatter, Work()).symmetric()
+        except InputError as error:
+            notes.append(f"Unavailable: whitening. {error}")
+        for name, scatter in self.ellipses(sample, outcomes.get("pairs")).items():
+            with suppress(InputError):  # the legend names those that are drawn
+                ellipses[name] = sized_whitening(cloud, scatter, Work())
+        return Subject(self.view(sample), whitening, ellipses=ellipses), notes

@@ -1,0 +1,1 @@
+"""The L-estimator, step by step."""

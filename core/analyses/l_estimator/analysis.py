@@ -1,0 +1,127 @@
+"""The L-estimator, step by step."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
+
+from ...errors import InputError
+from ...figures.analysis.projections import reported_pair
+from ...location.rank_weighted import METHOD, default_k_n
+from ...results import LocationResult, Verdict
+from ...tables.sample import Sample
+from ..centres.analysis import BOOTSTRAP, estimate_call, estimate_flags
+from ..centres.words import steps_verdict
+from ..common import methods as methods_text
+from ..common.methods import Sources
+from ..common.tables import estimates_table, steps_table
+from ..record import (
+    OPTIONS,
+    SEED,
+    AnalysisKind,
+    Call,
+    Findings,
+    Flags,
+    Options,
+    Section,
+    Setting,
+    option_controls,
+)
+from . import figures as l_steps
+
+PRESETS = {
+    "L_n2": "Lₙ₂: falling",
+    "L_n1": "Lₙ₁: trimmed",
+    "binomial": "Binomial, any k",
+    "poisson": "Poisson",
+}
+PRESET_K = {"L_n1": 1, "L_n2": 2}
+_AGAINST = Setting("estimators", "against")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LEstimator(AnalysisKind):
+    key = "l-estimator"
+    question = "How do the rank weights move the estimate?"
+    page = "l_estimator"
+    part: ClassVar = {"cloud": ""}
+    command = "estimate"
+
+    options: Options = OPTIONS({})
+    against: bool = _AGAINST(False)  # L_n1 and L_n2, in place of the options' weights
+    n_bootstrap: int = BOOTSTRAP(0)
+    seed: int = SEED(0)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.settle("options", METHOD.settings(self.options))
+
+    @property
+    def preset(self) -> str:
+        if self.options["weights"] == "poisson":
+            return "poisson"
+        return next((name for name, k in PRESET_K.items() if k == self.options["k"]), "binomial")
+
+    @property
+    def variants(self) -> dict[str, Options]:
+        """The options of each estimate, by its name."""
+        if not self.against:
+            own = isinstance(self.options["weights"], list)
+            return {"Your weights" if own else PRESETS[self.preset]: self.options}
+        return {
+            PRESETS[name]: self.options | {"weights": "binomial", "k": k}
+            for name, k in PRESET_K.items()
+        }
+
+    def calls(self, sample: Sample) -> list[Call]:
+        keys = list(PRESET_K) if self.against else ["estimate"]
+        return [
+            estimate_call(key, name, sample, METHOD.key, options, self.n_bootstrap, self.seed)
+            for key, (name, options) in zip(keys, self.variants.items(), strict=True)
+        ]
+
+    def resolved(self, sample: Sample) -> Self:
+        k_n = self.options["k_n"] or default_k_n(len(sample.x))
+        return replace(self, options=self.options | {"k_n": k_n})
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        options = self.resolved(sample).options
+        own = {"weights": self.preset, "k_n": options["k_n"], "steps": options["steps"]}
+        return super().controls(sample) | option_controls(METHOD, options) | own
+
+    def flags(self, sample: Sample) -> list[Flags]:
+        [shared] = super().flags(sample)
+        return [estimate_flags(METHOD.key, None, own) | shared for own in self.variants.values()]
+
+    def verdicts(self, results: Mapping[str, LocationResult]) -> list[Verdict]:
+        return [
+            steps_verdict(result, name.partition(":")[0] if self.against else "The estimate")
+            for name, result in results.items()
+        ]
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        cloud, results, notes = findings.analysis.sample.data.cloud, {}, []
+        for name, outcome in zip(self.variants, findings.outcomes.values(), strict=True):
+            if isinstance(outcome, InputError):
+                notes.append(f"Unavailable: {name}. {outcome}")
+            else:
+                results[name] = outcome
+                notes += outcome.notes
+        first, *others = self.verdicts(results)
+        pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+        paths, efficiency = l_steps.paths_figures(cloud, results, pair)
+        estimates = list(results.values())
+        section = Section(
+            self.question,
+            first,
+            methods_text.on_steps(estimates, cite),
+            asides=others,
+            notes=notes,
+            figures={
+                "Steps of the L-estimator": paths,
+                "Weight curve": l_steps.weight_figure(results),
+                "D-efficiency by step": efficiency,
+            },
+            tables={"Estimates": estimates_table(estimates, list(results))}
+            | {f"Steps of {name}": steps_table(result) for name, result in results.items()},
+        )
+        return [section]

@@ -1,0 +1,1 @@
+"""A model: several factors, covariates and repeated measures."""

@@ -1,0 +1,102 @@
+"""Which variables? For a model that fits and tests each of them by itself."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...inference.models.inputs import TermNames
+from ...inference.models.layout import term_name
+from ...inference.models.result import ModelResult
+from ...inference.resampling.engine import LEVEL
+from ...notes import Note
+from ...results import Verdict
+from ...tables.preparation.picked import BY_EYE
+from ...text.wording import quoted
+from ..common.verdicts import IF_SEPARATE, not_valid
+from .figures.clearest import clearest_first
+from .words import coefficients_table, crossed, found_terms, small_p
+
+_MOST_ROWS = 10
+_MOST_COLUMNS = 6
+_MOST_NAMED = 3
+
+
+def names_variables(model: ModelResult) -> bool:
+    return model.variables is not None and len(model.columns) > 1
+
+
+def terms_by_interest(model: ModelResult) -> list[TermNames]:
+    """Those found come first, and among them those with a factor."""
+    found = found_terms(model)
+    return sorted(model.terms, key=lambda it: (it not in found, not set(it) & set(model.factors)))
+
+
+def variables_table(model: ModelResult, term: TermNames) -> pd.DataFrame:
+    """The clearest first."""
+    assert model.variables is not None
+    own = model.variables[model.variables["term"] == term_name(term)]
+    return own.iloc[clearest_first(model, [term])].reset_index(drop=True)
+
+
+def shown_variables(table: pd.DataFrame) -> pd.DataFrame:
+    top = table.head(_MOST_ROWS)
+    return pd.DataFrame(
+        {
+            "Variable": list(top["variable"]),
+            "p": list(map(small_p, top["pvalue"])),
+            "Adjusted p": list(map(small_p, top["pvalue_adjusted"])),
+        }
+    )
+
+
+def where_it_shows(model: ModelResult, term: TermNames) -> str:
+    """What follows a found term, or "it", in a sentence."""
+    table = variables_table(model, term)
+    clear, d = table["variable"][table["pvalue_adjusted"] <= LEVEL], len(table)
+    if clear.empty:
+        nearest = quoted(table["variable"].head(_MOST_NAMED))
+        return f"shows in the variables together, but in no single one; the nearest are {nearest}"
+    count = f"all {d:,}" if len(clear) == d else f"{len(clear):,} of the {d:,}"
+    lead = ", most clearly in" if len(clear) > _MOST_NAMED else ":"
+    return f"shows in {count} variables{lead} {quoted(clear.head(_MOST_NAMED))}"
+
+
+def variables_verdict(
+    model: ModelResult, term: TermNames, objection: Note | None = None
+) -> Verdict:
+    if objection is not None and objection.code == BY_EYE:
+        return not_valid(variables_verdict(model, term))
+    d, found = len(model.columns), term in found_terms(model)
+    what = where_it_shows(model, term) if found else "was not found, so no variable is singled out"
+    headline = f"{crossed(term)} {what}" + (f", {IF_SEPARATE}." if objection else ".")
+    detail = (
+        f"Go by the adjusted p, which allows for looking at {d:,} variables. A variable that "
+        "misses 0.05 may still be affected."
+    )
+    if d > _MOST_ROWS:
+        detail += f" The table shows the clearest {_MOST_ROWS}."
+    return Verdict(headline, detail, "caution" if objection else "finding" if found else "neutral")
+
+
+def is_abridged(model: ModelResult) -> bool:
+    """Whether a table with a column for each variable shows only the clearest."""
+    return model.variables is not None and len(model.columns) > _MOST_COLUMNS
+
+
+def variables_in_view(model: ModelResult, terms: Sequence[TermNames] = ()) -> list[int]:
+    if is_abridged(model):
+        return clearest_first(model, terms)[:_MOST_COLUMNS]
+    return list(range(len(model.columns)))
+
+
+def on_abridging(model: ModelResult) -> str:
+    if not is_abridged(model):
+        return ""
+    return (
+        f" The table shows the clearest {_MOST_COLUMNS} of {len(model.columns):,} variables, whose "
+        "sizes tend to be overstated for being picked so."
+    )
+
+
+def shown_coefficients(model: ModelResult) -> pd.DataFrame:
+    return coefficients_table(model).iloc[:, [0, *(1 + j for j in variables_in_view(model))]]

@@ -1,0 +1,1 @@
+"""One sample: a centre, pairs, or a known signal."""

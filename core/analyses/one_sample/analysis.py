@@ -1,0 +1,233 @@
+"""One sample: is the centre at a point, or do pairs differ?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...errors import InputError
+from ...figures.analysis.groups import null_figure
+from ...figures.analysis.projections import reported_pair
+from ...inference.describe.regions import has_region, pvalue_surface
+from ...inference.one_sample import (
+    AUTO,
+    POINT_TESTS,
+    compare_to_point,
+    estimates_cost,
+    holds_shape,
+    paired_differences,
+    point_test_cost,
+)
+from ...inference.one_sample.estimates import most_telling, telling_pair
+from ...inference.one_sample.pairing import suggested_pairs
+from ...inference.one_sample.rounding import with_exact_ties
+from ...inference.one_sample.subjects import independent_rows
+from ...notes import Notes, Remedy, caution, distinct
+from ...results import TestResult, Verdict, plain
+from ...runtime.work import Work
+from ...samples.cloud import Cloud, as_cloud
+from ...samples.design import Grouped
+from ...tables.sample import Sample
+from ...text.typed_lists import format_names, format_numbers
+from ...text.wording import listing, quoted
+from ..common.methods import Sources
+from ..record import (
+    OPTIONS,
+    RESAMPLES,
+    SCATTER,
+    SEED,
+    AnalysisKind,
+    Call,
+    Findings,
+    Flags,
+    Options,
+    Section,
+    Setting,
+    method_arguments,
+    option_controls,
+    option_flags,
+)
+from .figures import SLICED, point_figures
+from .words import estimates_table, on_point_test, point_verdict, shown_estimates
+
+_MOST_PRINTED = 20  # variables
+_NULL = Setting("null point", check=tuple)
+_MINUS = Setting("pairs", "minus", check=tuple)
+_HOLD = Setting("shape under the flips")
+_STATISTIC = Setting("test", "test", "statistic", lambda key: POINT_TESTS[key].key)
+
+
+def halves(sample: Sample, second: Sequence[str], what: str) -> tuple[list[str], list[str]]:
+    """The variables in two equal halves, given the `second`, which the setting `what` names."""
+    if unknown := [name for name in second if name not in sample.x]:
+        raise InputError(f"{what} names {quoted(unknown)}, which is not among the variables.")
+    return [name for name in sample.x if name not in second], list(second)
+
+
+def _tested_data(sample: Sample, minus: Sequence[str]) -> Grouped:
+    if not minus:
+        return sample.data
+    first, second = halves(sample, minus, "minus")
+    differences = sample.data.cloud.remembered(
+        ("minus", *second), lambda: as_cloud(paired_differences(sample.x[first], sample.x[second]))
+    )
+    return Grouped(differences, sample.design)
+
+
+def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
+    """The rows, or the differences of their pairs; with subjects, each one's mean of those."""
+    return independent_rows(_tested_data(sample, minus))[0]
+
+
+def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
+    """A caution where the names of the same columns suggest other pairs than their order gives."""
+    first, second = halves(sample, minus, "minus")
+    pairs = suggested_pairs(list(sample.x))
+    partner = dict(pairs) | {earlier: later for later, earlier in pairs}
+    matched = [partner.get(name, "") for name in first]
+    if matched == second or set(matched) != set(second):
+        return ()
+    name, used, meant = next(
+        it for it in zip(first, second, matched, strict=True) if it[1] != it[2]
+    )
+    text = (
+        f"{quoted([used])} is subtracted from {quoted([name])}, though the names suggest "
+        f"{quoted([meant])}. Columns are paired in the order in which they are given."
+    )
+    remedy = Remedy("choose", ("minus", tuple(matched)), "Pair them by name")
+    return (caution("mismatched-pairs", text, remedy),)
+
+
+def sample_cautions(sample: Sample, minus: Sequence[str]) -> Notes:
+    """On pairs that seem crossed, and on rows that seem to be of fewer subjects."""
+    repeats = [sample.repeats] if sample.repeats and sample.repeats not in sample.offers else []
+    return (*mismatch_notes(sample, minus), *repeats)
+
+
+def _require_varied(differences: Cloud) -> None:
+    """A difference is no column of the table, so the usual advice to drop it would not work."""
+    try:
+        with_exact_ties(differences, np.zeros(differences.d)).require_full_rank()
+    except InputError as error:
+        raise InputError(f"{error.cause} Choose the automatic test, which allows that.") from None
+
+
+def can_hold_shape(statistic: str, scatter: str, cloud: Cloud) -> bool:
+    """Whether the library would use this scatter unasked, and fit it only once."""
+    usual = scatter == POINT_TESTS[statistic].default_scatter
+    return usual and holds_shape(statistic, None, cloud.n, cloud.d)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneSample(AnalysisKind):
+    key = command = "one-sample"
+    question = "Is the centre at this point?"
+    page = "one_sample"
+    part: ClassVar = {"question": "centre", "cloud": ""}
+
+    null: tuple[float, ...] = _NULL()
+    minus: tuple[str, ...] = _MINUS(())  # variables to subtract from the others, in order
+    statistic: str = _STATISTIC("auto")
+    scatter: str = SCATTER("dumbgen")
+    options: Options = OPTIONS({})
+    n_resamples: int = RESAMPLES(9999)
+    seed: int = SEED(0)
+    hold_shape: bool = _HOLD(False)  # where it can be held; the scatter then goes unnamed
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.settle("options", POINT_TESTS[self.statistic].settings(self.options))
+
+    def _holds(self, sample: Sample) -> bool:
+        return self.hold_shape and can_hold_shape(
+            self.statistic, self.scatter, tested_cloud(sample, self.minus)
+        )
+
+    def calls(self, sample: Sample) -> list[Call]:
+        data, x = _tested_data(sample, self.minus), "sample.x"
+        cloud = independent_rows(data)[0]
+        if self.minus:
+            if self.statistic != AUTO.key and cloud.d < cloud.n:
+                _require_varied(cloud)
+            first, second = halves(sample, self.minus, "minus")
+            x = f"sample.x[{first!r}] - sample.x[{second!r}].to_numpy()"
+            x = f"({x}).set_axis({list(cloud.columns)!r}, axis=1)"
+        own = method_arguments(POINT_TESTS[self.statistic], self.scatter, self.options)
+        if self._holds(sample):
+            del own["scatter"]
+        arguments = {"null": list(self.null), "statistic": self.statistic, **own}
+        arguments |= {"n_resamples": self.n_resamples, "rng": self.seed}
+        seconds = point_test_cost(
+            self.statistic, own.get("scatter"), cloud.n, cloud.d, self.n_resamples
+        )
+        seconds += estimates_cost(self.statistic, cloud.n, cloud.d)
+        written = (x,) if sample.subjects is None else (x, "subjects=sample.subjects")
+        return [Call("test", "Test", compare_to_point, (data,), written, arguments, seconds)]
+
+    def controls(self, sample: Sample) -> dict[str, Any]:
+        options = option_controls(POINT_TESTS[self.statistic], self.options)
+        if can_hold_shape(self.statistic, self.scatter, tested_cloud(sample, self.minus)):
+            options |= {"refit": not self.hold_shape}
+        return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
+
+    def flags(self, sample: Sample) -> list[Flags]:
+        record, [shared] = POINT_TESTS[self.statistic], super().flags(sample)
+        flags: Flags = {}
+        if self.minus:
+            column_of = dict(zip(sample.x, sample.selection.columns, strict=True))
+            for flag, names in zip(
+                ("columns", "minus"), halves(sample, self.minus, "minus"), strict=True
+            ):
+                flags[flag] = format_names(column_of[name] for name in names)
+        flags |= {
+            "subject": sample.selection.subject,
+            "null": format_numbers(self.null),
+            "scatter": None if self._holds(sample) else record.scatter_if_taken(self.scatter),
+        }
+        return [flags | shared | option_flags(record, self.options)]
+
+    def verdict(self, test: TestResult) -> Verdict:
+        return point_verdict(test, bool(self.minus))
+
+    def _answer(self, findings: Findings) -> TestResult:
+        test, doubts = findings.answer, sample_cautions(findings.analysis.sample, self.minus)
+        return replace(test, notes=distinct(doubts, test.notes))
+
+    def exported(self, findings: Findings) -> dict[str, Any]:
+        test = self._answer(findings)
+        return plain(test) | {"headline": self.verdict(test).headline}
+
+    def printed(self, findings: Findings) -> list[str]:
+        test = self._answer(findings)
+        tested = f"{'Differences' if self.minus else 'Variables'}: {listing(test.columns, 12)}."
+        paragraphs = [f"{self.verdict(test).headline}\n{tested}", str(test)]
+        if test.tables:
+            table = estimates_table(test).iloc[most_telling(test, _MOST_PRINTED)]
+            paragraphs.insert(
+                1, shown_estimates(table, test.details["centre"]).to_string(index=False)
+            )
+        return paragraphs
+
+    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+        test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
+        usual = telling_pair(cloud, test)
+        pair = reported_pair(findings.analysis.view, cloud.columns, usual).variables
+        notes = list[str](test.notes)
+        try:
+            surface = pvalue_surface(cloud, test, pair, Work()) if has_region(test) else None
+        except InputError as error:
+            surface = None
+            notes.append(f"No confidence region is drawn. {error}")
+        figures = point_figures(cloud, test, pair, surface)
+        section = Section(
+            "Do the pairs differ?" if self.minus else self.question,
+            self.verdict(test),
+            on_point_test(test, bool(self.minus), cite),
+            notes=notes,
+            figures=figures | {"Resampling distribution": null_figure(test, 280)},
+            legend=SLICED if cloud.d > 2 else "",
+            tables={"Estimates": estimates_table(test)} if test.tables else {},
+            shown=lambda rows: shown_estimates(rows, test.details["centre"]),
+        )
+        return [section]

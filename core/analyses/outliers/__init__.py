@@ -1,0 +1,1 @@
+"""Outliers: which rows stand out from their group, and why."""

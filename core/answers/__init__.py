@@ -1,1 +1,0 @@
-"""Results in words: verdicts, tables to read, and the methods paragraph."""
