@@ -17,7 +17,7 @@ from ..notes import distinct
 from ..results import Verdict, plain
 from ..runtime.work import Progress, Work
 from ..scatter import SCATTERS
-from ..tables.sample import Sample
+from ..tables.sample import Sample, Selection, make_sample
 from ..tables.table import Table
 from .common.methods import Sources
 
@@ -87,8 +87,8 @@ class AnalysisKind:
     page: ClassVar[str]
     part: ClassVar[Mapping[str, Any]] = {}  # the controls that open its part of that page
     command: ClassVar[str | None] = None  # without one, `medianlab run` runs its saved file
-    uses_design: ClassVar[bool] = False  # or else groups only choose the rows
-    is_model: ClassVar[bool] = False  # its sample is made `for_model`
+    roles: ClassVar[tuple[str, ...]] = ()  # that it honours; without "group", that chooses rows
+    is_test: ClassVar[bool] = False  # and so takes its rows or subjects to be independent
 
     def __post_init__(self) -> None:
         for name, setting in self.declared().items():
@@ -101,6 +101,14 @@ class AnalysisKind:
     @classmethod
     def declared(cls) -> dict[str, Setting]:
         return {field.name: field.metadata["setting"] for field in dataclasses.fields(cls)}
+
+    @classmethod
+    def is_model(cls) -> bool:
+        return "factors" in cls.roles
+
+    @classmethod
+    def sample(cls, table: Table, selection: Selection) -> Sample:
+        return make_sample(table, selection, for_model=cls.is_model(), roles=cls.roles)
 
     def calls(self, sample: Sample) -> list[Call]:
         """The first gives the answer. Raises InputError for a sample that does not suit."""

@@ -18,7 +18,7 @@ from ..tables.preparation import Join, Step, prepare
 from ..tables.preparation.written import flag_advice, parse_step
 from ..tables.readers.reader import read_table
 from ..tables.sample import Sample, Selection, default_columns, make_sample
-from ..tables.selection import ROLES, factor_fields
+from ..tables.selection import ONE_COLUMN, factor_fields
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
 
@@ -83,7 +83,7 @@ class Request:
         self.file = DataFile(file.name, {name: flags[name] for name in _READING})
         steps = [_with_its_table(parse_step(text), file) for text in flags["step"] or ()]
         self.table = table = prepare(read_table(file, **self.file.overrides), steps)
-        roles: dict[str, Any] = {role: flags.get(role) for role in ROLES}
+        roles: dict[str, Any] = {role: flags.get(role) for role in ONE_COLUMN}
         for_model, covariates = "factors" in flags, parse_names(flags.get("covariates"))
         factors = [*filter(None, [roles["group"]]), *(roles["second_group"] or ())]
         roles |= factor_fields(parse_names(flags["factors"]) if for_model else factors)
@@ -145,7 +145,7 @@ def _with_its_table(step: Step, data_file: Path) -> Step:
 
 def _warnings(sample: Sample, settings: AnalysisKind) -> list[str]:
     """What must be read before the answer, with the flag that mends it."""
-    repeats = [sample.repeats] if sample.repeats and settings.uses_design else []
+    repeats = [sample.repeats] if sample.repeats and settings.is_test else []
     notes = distinct(sample.offers, repeats)
     return [f"Warning: {note}{flag_advice(note.remedies)}" for note in notes]
 

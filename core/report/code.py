@@ -107,7 +107,7 @@ def script(
         *(f"    from core.{line}" for line in imports),
         "",
         "spell_out_missing_signs()  # print in UTF-8, also to a file on Windows",
-        *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model)),
+        *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model())),
         "print(sample)",
     ]
     for call, function in zip(calls, functions, strict=True):
@@ -194,7 +194,7 @@ def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
     chosen = sample.selection
     roles: Flags = chosen.roles
     excluded = set(chosen.excluded_rows)
-    if not settings.uses_design:  # the command knows labels only as a way to choose rows
+    if not settings.is_test:  # the command knows labels only as a way to choose rows
         roles = {
             role: name
             for role, name in roles.items()
@@ -202,7 +202,7 @@ def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
         }
         unlabelled = sample.left_out["reason"].str.endswith(" label")
         excluded |= set(sample.left_out["row"][unlabelled].tolist())
-    if settings.is_model:
+    if settings.is_model():
         lists = {"factors": chosen.factors, "covariates": chosen.covariates}
         roles |= {flag: format_names(names) or None for flag, names in lists.items()}
         roles |= {"group": None, "second_group": None}

@@ -53,7 +53,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     data_notes = distinct(analysis.table.notes, sample.notes)
     sections = settings.sections(findings, cite)
     answer, *further = (_section(section, data_notes) for section in sections)
-    grouping = " and ".join(sample.selection.factors) if settings.uses_design else ""
+    grouping = " and ".join(sample.selection.factors) if settings.is_test else ""
     page = _template().render(
         subject=analysis.table.name + (f", by {grouping}" if grouping else ""),
         warnings=sample.offers,
@@ -132,8 +132,8 @@ def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, st
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
         "Variables": listing(sample.x.columns, 100),
     }
-    if settings.uses_design:
-        if settings.is_model:
+    if settings.is_test:
+        if settings.is_model():
             facts["Factors"] = listing(chosen.factors, 100)
             facts["Covariates"] = listing(chosen.covariates, 100)
         else:

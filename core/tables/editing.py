@@ -27,7 +27,7 @@ from .preparation import (
 )
 from .preparation.step import ByNumber, aside_of, lineage_of
 from .sample import default_selection, group_levels
-from .selection import ROLES, Selection, factor_fields, variable_columns
+from .selection import ONE_COLUMN, Selection, factor_fields, variable_columns
 from .table import Table
 
 
@@ -178,7 +178,7 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
     brought = set(usual.columns) - set(was.columns) - set(spent_columns(new))
     kept = [name for name in chosen.columns if name in new.frame]
     columns = dict.fromkeys([*kept, *(name for name in usual.columns if name in brought)])
-    roles = dict.fromkeys(ROLES) | roles
+    roles = dict.fromkeys(ONE_COLUMN) | roles
     selection = replace(
         chosen,
         columns=tuple(name for name in columns if name not in taken),

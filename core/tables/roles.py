@@ -9,19 +9,12 @@ from ..runtime.limits import limits
 from ..samples.dates import written_date
 from ..text.wording import counted
 from .kinds import ColumnKind
-from .selection import Selection, factor_fields
+from .selection import ROLES, Selection, factor_fields
 from .table import Table
 
 UNUSED = "unused"
 # Each role but that of a further factor, and the field of `Selection` that holds it.
-FIELDS = {
-    "variable": "columns",
-    "group": "group",
-    "covariate": "covariates",
-    "block": "block",
-    "subject": "subject",
-    "label": "label",
-}
+FIELDS = {"variable": "columns"} | {key.removesuffix("s"): key for key in ROLES if key != "factors"}
 _BARS = 14
 
 
@@ -38,17 +31,9 @@ def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
     if kind.empty:
         return [UNUSED]
     has_group = selection.group not in (None, kind.name)
-    has_term = has_group or any(name != kind.name for name in selection.covariates)
-    possible = {
-        "variable": kind.numbers is not None,
-        "group": kind.can_label,
-        "factor": kind.can_label and has_group,
-        "covariate": kind.can_be_covariate,
-        "block": kind.can_label and has_term,
-        "subject": kind.can_label and has_term,
-        "label": True,
-    }
-    return [*(role for role, can in possible.items() if can), UNUSED]
+    suited = [key.removesuffix("s") for key, role in ROLES.items() if role.suits(kind)]
+    variable = ["variable"] if kind.numbers is not None else []
+    return [*variable, *(role for role in suited if has_group or role != "factor"), UNUSED]
 
 
 def role_changes(selection: Selection, column: str, role: str) -> dict[str, Any]:

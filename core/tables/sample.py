@@ -1,6 +1,7 @@
 """From a table and a selection to the checked rows that the methods take."""
 
 import hashlib
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -37,7 +38,7 @@ from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
 from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects, restarted_ids, unused_times
-from .selection import Selection, covariate_columns, label_columns, variable_columns
+from .selection import ROLES, Selection, covariate_columns, label_columns, variable_columns
 from .suggestions import default_columns, default_selection
 from .table import Table
 
@@ -53,7 +54,6 @@ __all__ = [
     "variable_columns",
 ]
 
-UNUSED_COVARIATES = "unused-covariates"
 ALONE = "no other row with its {} label"  # a reason for leaving a row out
 
 
@@ -73,6 +73,7 @@ class Sample:
     notes: Notes
     name: str
     selection: Selection
+    honoured: Selection  # less the roles that play no part
     key: str
     offers: Notes = ()  # to be read before the answer; these are among the notes too
     row_names: pd.Series | None = None  # of all the table's rows, from the label column
@@ -151,21 +152,32 @@ def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     )
 
 
-def make_sample(table: Table, selection: Selection, *, for_model: bool = False) -> Sample:
+def make_sample(
+    table: Table,
+    selection: Selection,
+    *,
+    for_model: bool = False,
+    roles: Collection[str] | None = None,
+) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason.
 
     A model needs the covariates' values too, and can use a row that is alone in its subject.
+    Given `roles`, the others play no part: no row is lost to a gap in their columns.
     """
     offers.require_cases_in_rows(table, selection)
     selection = _spelt_as_in(table, selection)
     variables = chosen_variables(table, selection)
     offers.require_measurements(variables)
-    design = _design(table, selection)
+    if roles is None:
+        roles = ROLES.keys() - (() if for_model else ("covariates",))
+    honoured = selection.only(roles)
+    design = _design(table, honoured)
     groups = design.groups if design.factors else None
     given = {"block": design.blocks, "subject": design.subjects}
     labels = {what: coded for what, coded in given.items() if coded is not None}
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=spelt_levels(groups, selection.levels))
+        honoured = selection.only(roles)
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), "excluded by choice")
@@ -175,7 +187,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         wanted &= ~unchosen
         rows.leave_out(groups.codes < 0, "no group label")
         rows.leave_out(unchosen, "group not chosen")
-    covariates = [chosen_covariate(table, name) for name in selection.covariates if for_model]
+    covariates = [chosen_covariate(table, name) for name in honoured.covariates]
     check_cells(variables + covariates, rows.used)
     for what, coded in labels.items():
         rows.leave_out(coded.codes < 0, f"no {what} label")
@@ -207,7 +219,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         verb = "was" if left == 1 else "were"
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
         notes.append(info("left-out", text))
-    loss = _loss(selection, design, variables + covariates, wanted, lost)
+    loss = _loss(honoured, design, variables + covariates, wanted, lost)
     remarks = (*on_subjects, *loss, *offers.species_counts(table, x, selection))
     notes += [note for note in remarks if note.severity == "info"]
     group_name = " / ".join(selection.factors)
@@ -220,13 +232,7 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
     for coded in labels.values():
         notes += coded.notes
     in_use = design.take(rows.used)
-    if selection.covariates and not for_model:
-        text = (
-            f"This analysis cannot adjust for covariates, so {quoted(selection.covariates)} "
-            f"{'plays' if len(selection.covariates) == 1 else 'play'} no part in it. "
-            "A model can."
-        )
-        notes.append(caution(UNUSED_COVARIATES, text))
+    notes += _unused_notes(selection, honoured)
     offered = (*emptied, *offers.step_offers(table, selection, x, for_model))
     offered += tuple(note for note in remarks if note.severity == "caution")
     # The rows of a long table are not separate cases either, but widening is the remedy.
@@ -246,8 +252,21 @@ def make_sample(table: Table, selection: Selection, *, for_model: bool = False) 
         row_names=rows.names,
         name=table.name,
         selection=selection,
-        key=hashlib.sha256(f"{table.key}{selection!r}{for_model}".encode()).hexdigest()[:32],
+        honoured=honoured,
+        key=hashlib.sha256(repr((table.key, selection, honoured, for_model)).encode()).hexdigest(),
     )
+
+
+def _unused_notes(selection: Selection, honoured: Selection) -> Iterator[Note]:
+    """Groups need none: a page about one cloud offers them as a choice of rows."""
+    for key, role in ROLES.items():
+        names = role.held(selection)
+        if names and not role.held(honoured) and key not in ("group", "factors"):
+            text = (
+                f"This analysis cannot allow for {key.removesuffix('s')}s, so {quoted(names)} "
+                f"{'plays' if len(names) == 1 else 'play'} no part in it. A model can."
+            )
+            yield caution(f"unused-{key}", text)
 
 
 def _loss(

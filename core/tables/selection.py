@@ -1,14 +1,51 @@
 """What the user chose from a table."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any
 
 from ..errors import InputError
+from .kinds import ColumnKind
 from .table import Table
 
-ROLES = ("group", "second_group", "block", "subject", "label")  # each names one column
+
+@dataclass(frozen=True)
+class Role:
+    """What a column can be, besides a variable. Menus, flags and reports go by these records."""
+
+    key: str  # names its attribute of `Selection`, and its flag
+    help: str
+    suits: Callable[[ColumnKind], bool] = lambda kind: kind.can_label
+    many: bool = False
+
+    @property
+    def title(self) -> str:
+        return self.key.capitalize()
+
+    def held(self, selection: "Selection") -> tuple[str, ...]:
+        """The columns that have this role."""
+        names = getattr(selection, self.key)
+        return names if self.many else tuple(filter(None, [names]))
+
+
+ROLES = {
+    role.key: role
+    for role in (
+        Role("group", "The column that says which group a row is in."),
+        Role("factors", "Columns of labels, such as treatment.", many=True),
+        Role(
+            "covariates",
+            "Columns of numbers or dates to test and to adjust for, such as age.",
+            lambda kind: kind.can_be_covariate,
+            many=True,
+        ),
+        Role("block", "The column of sites or batches, within which to compare."),
+        Role("subject", "The column that says which rows are of one person, animal or plot."),
+        Role("label", "The column that names the rows.", lambda kind: True),
+    )
+}
+ONE_COLUMN = (*(key for key, role in ROLES.items() if not role.many), "second_group")
 
 
 @dataclass(frozen=True)
@@ -46,11 +83,19 @@ class Selection:
     @property
     def roles(self) -> dict[str, str]:
         """The column in each role that has one."""
-        return {role: getattr(self, role) for role in ROLES if getattr(self, role) is not None}
+        return {role: getattr(self, role) for role in ONE_COLUMN if getattr(self, role)}
 
     @property
     def used(self) -> tuple[str, ...]:
         return (*self.columns, *self.roles.values(), *self.covariates, *self.further_factors)
+
+    def only(self, roles: Collection[str]) -> "Selection":
+        """Without the other roles. The label stays, and so do groups that choose the rows."""
+        unused = ROLES.keys() - {*roles, "label", "group", "factors"}
+        fields: dict[str, Any] = {key: () if ROLES[key].many else None for key in unused}
+        if self.levels is None and not {"group", "factors"} & set(roles):
+            fields |= factor_fields(())
+        return replace(self, **fields)
 
 
 def factor_fields(names: Sequence[str]) -> dict[str, Any]:

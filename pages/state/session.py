@@ -13,7 +13,7 @@ from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.preparation import Step, original_of, steps_of
 from core.tables.sample import Selection, default_selection
-from core.tables.selection import ROLES, factor_fields
+from core.tables.selection import ONE_COLUMN, factor_fields
 from core.tables.table import Table, table_from_frame
 
 from . import budget, links, tabs
@@ -172,8 +172,8 @@ def change(**fields: Any) -> None:
         fields |= factor_fields(fields.pop("factors"))
     lists = ("columns", "covariates", "further_factors")
     taken = {name for it in lists for name in fields.get(it, ())}
-    taken |= set(map(fields.get, ROLES)) - {None}
-    freed: dict[str, Any] = {role: None for role in ROLES if getattr(old, role) in taken}
+    taken |= set(map(fields.get, ONE_COLUMN)) - {None}
+    freed: dict[str, Any] = {role: None for role in ONE_COLUMN if getattr(old, role) in taken}
     freed |= {it: tuple(name for name in getattr(old, it) if name not in taken) for it in lists}
     new = dataclasses.replace(old, **(freed | fields))
     ungrouped = "group" in fields and new.group is None

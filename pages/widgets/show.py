@@ -117,7 +117,7 @@ def _button(remedy: Remedy) -> _Button:
     if remedy.action == "prepare":
         return remedy.label, partial(_prepare, *remedy.values), _PREPARING
     name, value = remedy.values
-    if name in (*ROLES, "columns", "factors", "covariates"):
+    if name in (*ROLES, "columns", "second_group"):
         return remedy.label, partial(session.change, **{name: value}), None
     value = list(value) if isinstance(value, tuple) else value  # a remedy must be hashable
     return remedy.label, partial(controls.put, name, value), None

@@ -134,10 +134,10 @@ def other_findings(name):
     selection = Selection(
         NAMES[:2], NAMES[2], levels=LABELS[:1], excluded_rows=(3,), log_columns=NAMES[1:2]
     )
-    if OTHER_KINDS[name].is_model:
+    if OTHER_KINDS[name].is_model():
         roles = {"levels": None, "second_group": "sex", "further_factors": ("site",)}
         selection = replace(selection, columns=NAMES[1:2], covariates=NAMES[:1], **roles)
-    sample = make_sample(table, selection, for_model=OTHER_KINDS[name].is_model)
+    sample = make_sample(table, selection, for_model=OTHER_KINDS[name].is_model())
     return Analysis(table, sample, OTHER_KINDS[name]).run()
 
 

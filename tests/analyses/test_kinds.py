@@ -3,6 +3,7 @@
 import json
 import subprocess
 
+import numpy as np
 import pytest
 
 from core import InputError
@@ -165,3 +166,15 @@ def test_in_the_second_format_auto_is_the_test_that_ran():
     ran = {"method": "Q-sign", "scatter": "diagonal"}
     compared = reopened("compare", ran, statistic="auto", options=None)
     assert (compared.statistic, compared.scatter) == ("Q-sign", "diagonal")
+
+
+@pytest.mark.parametrize("kind", ANALYSIS_KINDS.values())
+@pytest.mark.parametrize("role", ["group", "block", "subject", "covariates"])
+def test_a_gap_costs_a_row_just_where_its_role_is_honoured(kind, role):
+    frame = frame_of([12, 12]).assign(extra=[None, *(np.arange(23) % 4)])
+    chosen = {"group": "group", role: ("extra",) if role == "covariates" else "extra"}
+    sample = kind.sample(table_from_frame(frame, "gap"), Selection(("v0", "v1"), **chosen))
+    honoured = role in kind.roles or (role == "group" and kind.is_model())
+    assert len(sample.x) == 24 - honoured
+    said = f"unused-{role}" in [note.code for note in sample.notes]
+    assert said == (not honoured and role != "group")

@@ -89,7 +89,8 @@ class CompareGroups(AnalysisKind):
     key = "compare"
     question = "Do the groups share a centre?"
     page = command = "compare"
-    uses_design = True
+    roles = ("group", "block", "subject")
+    is_test = True
 
     statistic: str = _STATISTIC(AUTO.key)
     scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one

@@ -60,6 +60,7 @@ _LABEL = Setting("label", "label-by", steers=False)
 class Explore(AnalysisKind):
     key = page = "explore"
     question = "What do the data look like?"
+    roles = ("group",)
 
     picture: str = _PICTURE("pair")
     variables: tuple[str, ...] = _VARIABLES(())  # by default the first ones; a projection has none

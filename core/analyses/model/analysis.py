@@ -56,7 +56,8 @@ _PLANNED = Setting("planned comparisons", "planned", check=dict, steers=False)
 class Model(AnalysisKind):
     key = page = command = "model"
     question = "Which factors and covariates matter?"
-    uses_design = is_model = True
+    roles = ("factors", "covariates", "block", "subject")
+    is_test = True
 
     interactions: Interactions | None = _INTERACTIONS(None)  # None is all between the factors
     scores: str = _SCORES("huber")

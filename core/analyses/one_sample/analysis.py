@@ -124,6 +124,7 @@ class OneSample(AnalysisKind):
     key = command = "one-sample"
     question = "Is the centre at this point?"
     page = "one_sample"
+    roles = ("subject",)
     part: ClassVar = {"question": "centre", "cloud": ""}
 
     null: tuple[float, ...] = _NULL()

@@ -23,6 +23,7 @@ _AS_MEASURED = Setting("scales", "as-measured", "as-measured", outliers.checked_
 class Outliers(AnalysisKind):
     key = page = command = "outliers"
     question = "Which rows stand out?"
+    roles = ("group",)
 
     scatter: str = _SCATTER(outliers.OUTLIER_SCATTER)
     level: float = _LEVEL(outliers.OUTLIER_LEVEL)

@@ -40,8 +40,7 @@ class Correction:
 
 
 def _has_blocks(findings: Findings) -> bool:
-    analysis = findings.analysis
-    return analysis.settings.uses_design and analysis.sample.design.blocks is not None
+    return findings.analysis.sample.design.blocks is not None
 
 
 def _has_lone_rows(findings: Findings) -> bool:
@@ -144,7 +143,7 @@ CORRECTIONS = (
         (0, 4, 0),
         "A covariate of dates such as 20231220 used to be a plain number, and now counts in days.",
         lambda findings, it: (
-            findings.analysis.settings.is_model and bool(findings.analysis.sample.design.dates)
+            findings.analysis.settings.is_model() and bool(findings.analysis.sample.design.dates)
         ),
     ),
     Correction(
@@ -158,7 +157,7 @@ CORRECTIONS = (
         "its effect varies between subjects. It used to count trials as separate cases.",
         lambda findings, it: (
             it.call == "classical"
-            and findings.analysis.settings.is_model
+            and findings.analysis.settings.is_model()
             and findings.analysis.sample.design.subjects is not None
         ),
     ),
@@ -228,6 +227,13 @@ CORRECTIONS = (
         (0, 5, 0),
         "With blocks or subjects, pairs, effects and spreads now rest on the linear model's fit.",
         lambda findings, it: it.call in ("pairs", *_CENTRED) and _has_design(findings),
+    ),
+    Correction(
+        (0, 5, 0),
+        "A row is no longer left out for the sake of a column that the analysis does not use.",
+        lambda findings, it: (
+            findings.analysis.sample.honoured.roles != findings.analysis.sample.selection.roles
+        ),
     ),
     Correction(
         (0, 5, 0),

@@ -52,7 +52,7 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
     parts, rows = {key[0] for key in before}, {key[:2] for key in before}
     after = {key: x for key, x in after.items() if key[:2] in rows or key[0] not in parts}
     # Nor has the adjusted p of a model that was saved without one.
-    if findings.analysis.settings.is_model:
+    if findings.analysis.settings.is_model():
         after = {key: x for key, x in after.items() if key in before or key[2] != "adjusted p"}
     keys, found = {call.name: call.key for call in calls}, []
     reason = cache(partial(reason_for, saved.version, findings))

@@ -17,7 +17,7 @@ from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
 from ...tables.preparation import Join, original_of, prepare, steps_of
 from ...tables.preparation.step import aside_of
-from ...tables.sample import Selection, make_sample
+from ...tables.sample import Selection
 from ...tables.table import Table
 from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
@@ -144,7 +144,7 @@ def load(content: bytes) -> Saved:
             raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, ANALYSIS_KINDS[file.kind], "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
-        sample = make_sample(table, file.selection, for_model=settings.is_model)
+        sample = settings.sample(table, file.selection)
         settings.calls(sample)
     except InputError as error:
         raise InputError(

@@ -13,7 +13,7 @@ from core.notes import without
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import original_of, steps_of
-from core.tables.sample import UNUSED_COVARIATES, Sample, default_columns
+from core.tables.sample import Sample, default_columns
 from core.tables.table import unique_names
 from core.text.wording import counted, listing, shortened
 from pages.state import session
@@ -41,7 +41,7 @@ def verdict(source: session.Source, sample: Sample) -> None:
     remarks: list[str] = [
         *source.table.notes,
         *default_columns(source.table, selection.used)[1],
-        *without(UNUSED_COVARIATES, sample.notes),
+        *without("unused-covariates", sample.notes),
     ]
     if source.example:
         example = EXAMPLES[source.example]
