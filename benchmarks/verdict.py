@@ -104,10 +104,10 @@ class Count(NamedTuple):
 
 
 def measure(
-    case: Case, runs: int, methods: Sequence[Any], workers: int | None = None
+    case: Case, runs: int, methods: Sequence[Any], workers: int | None = None, seed: int = 0
 ) -> list[Count]:
     study = {"methods": methods, "replicates": runs, "resamples": RESAMPLES, **case.settings}
-    study |= {"rows": case.rows, "variables": case.variables}
+    study |= {"rows": case.rows, "variables": case.variables, "seed": seed}
     table = run_study(as_study(study).without_sizes(), workers=workers).table
     rejected = (table["value"] * table["replicates"]).fillna(0).round()
     return [Count(int(a), int(b)) for a, b in zip(rejected, table["failed"], strict=True)]

@@ -5,17 +5,21 @@ from scipy import stats
 
 from benchmarks import verdict
 from core import compare_groups, run_study
+from tests.rates import is_rare
 
-RUNS = 100
+RUNS, BATCH = 100, 25
 RARE = 0.001  # the chance that a method which just meets its goal fails a check
 
 
 @pytest.mark.parametrize("case", verdict.NO_DIFFERENCE, ids=lambda case: case.name)
-def test_false_findings_are_rare(case):
-    most = stats.binom(RUNS, verdict.MOST_FALSE).isf(RARE)
-    for count in verdict.measure(case, RUNS, verdict.JUDGED, workers=1):
-        assert count.rejected <= most
+@pytest.mark.parametrize("method", verdict.JUDGED)
+def test_false_findings_are_rare(case, method):
+    def found(seed):
+        [count] = verdict.measure(case, BATCH, [method], workers=1, seed=seed)
         assert not count.refused
+        return count.rejected
+
+    assert is_rare(found, BATCH)
 
 
 @pytest.mark.parametrize("case", verdict.REAL_SHIFT, ids=lambda case: case.name)

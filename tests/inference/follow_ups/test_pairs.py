@@ -55,7 +55,7 @@ def test_one_variable_gives_the_exact_rank_sum_tests():
 
 
 def test_the_family_wise_level_holds_beside_a_group_that_differs():
-    runs, adjusted, unadjusted, found = 150, 0, 0, 0
+    runs, adjusted, unadjusted, found = 200, 0, 0, 0
     for seed in range(runs):
         x, groups = normal_groups([30] * 5, [0, 0, 0, 0, 3], seed)
         table = compare_pairs(x, groups, n_resamples=399, rng=seed, workers=1).table

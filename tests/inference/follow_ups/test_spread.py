@@ -8,6 +8,7 @@ from benchmarks.spread import Design
 from core import InputError, compare_spread
 from core.analyses.compare.follow_up_verdicts import spread_caution
 from core.inference.follow_ups import pair_scores
+from tests.rates import is_rare
 
 
 def clouds(sizes, scales, seed=0, d=3, apart=20):
@@ -61,7 +62,8 @@ def test_one_variable_gives_the_analysis_of_variance_of_jackknife_values():
     ids=str,
 )
 def test_identical_groups_seldom_differ_in_spread(design):
-    assert 120 * design.rate(np.random.default_rng(0), 120) <= stats.binom.ppf(0.995, 120, 0.05)
+    rng = np.random.default_rng(0)
+    assert is_rare(lambda _: round(20 * design.rate(rng, 20)), batch=20)
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from core.inference.groups.auto import own_centres, ratios
 from core.inference.groups.auto.cases import Cases
 from core.inference.resampling.schemes import Relabellings
 from tests.datasets import ROOT, example
+from tests.rates import is_rare
 
 
 def drawn(sizes, d, seed=0, shift=0.0, spread=1.0):
@@ -226,8 +227,8 @@ def test_subjects_in_several_blocks_are_compared_within_both():
     ids=lambda design: f"{design.law} {design.layout} {design.d}",
 )
 def test_false_findings_are_rare(design):
-    found = group_designs.found_share(design, 200, np.random.default_rng(3))
-    assert 200 * found <= stats.binom(200, 0.06).isf(0.005)
+    rng = np.random.default_rng(3)
+    assert is_rare(lambda _: round(25 * group_designs.found_share(design, 25, rng)), batch=25)
 
 
 def test_designs_that_a_textbook_test_finds_are_found():

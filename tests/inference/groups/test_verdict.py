@@ -14,6 +14,7 @@ from core.tables.table import table_from_frame
 from tests import twins
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT, example
+from tests.rates import is_rare
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
 CASES = ROOT / "tests/cases"
@@ -181,9 +182,11 @@ def test_a_small_group_far_from_the_rest_is_seen(sizes, d, statistic):
 
 
 def test_a_small_wide_group_is_seldom_taken_for_a_shifted_one():
-    samples = (_first_group_changed((4, 40), 3, seed, spread=5) for seed in range(200))
-    pvalues = [compare_groups(*it, statistic="auto", n_resamples=99).pvalue for it in samples]
-    assert np.mean(np.array(pvalues) <= 0.05) < 0.1
+    def found(seed):
+        data = _first_group_changed((4, 40), 3, seed, spread=5)
+        return compare_groups(*data, statistic="auto", n_resamples=99).pvalue <= 0.05
+
+    assert is_rare(found)
 
 
 def test_a_scatter_or_an_option_without_a_test_means_the_named_test_that_takes_it():

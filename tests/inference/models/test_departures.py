@@ -10,6 +10,7 @@ from core.analyses.model import words
 from core.inference.models.after import adjusted_centres, fitted_lines, slopes
 from core.inference.models.splines import Bend
 from tests.datasets import ROOT
+from tests.rates import is_rare
 
 GROUPS = np.arange(80) % 2
 
@@ -96,12 +97,12 @@ def staggered(seed, course):
 
 @pytest.mark.parametrize("curve", [0.5, 3])  # too faint to show; and like lines of unequal slope
 def test_a_curve_that_the_groups_could_stand_in_for_is_not_credited_to_them(curve):
-    found = np.zeros(2)
-    for seed in range(100):
+    def found(seed, as_measured=False):
         frame = staggered(seed, lambda x: curve * x * x)
-        models = (fitted(frame, n_resamples=199, as_measured=it) for it in (False, True))
-        found += [it.tests["a"].pvalue <= 0.05 for it in models]
-    assert found[0] <= 11 < found[1]  # at 5%, over 11 has a chance of 1 in 200
+        return fitted(frame, n_resamples=199, as_measured=as_measured).tests["a"].pvalue <= 0.05
+
+    assert is_rare(found)
+    assert not is_rare(lambda seed: found(seed, as_measured=True))
 
 
 def test_a_bend_that_is_only_allowed_for_is_said_and_leaves_the_test_of_the_line():

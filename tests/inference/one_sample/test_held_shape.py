@@ -10,6 +10,7 @@ from core.inference.one_sample import ready_point_test
 from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
 from tests.analyses.cases import command_line
+from tests.rates import is_rare
 
 signed_rank = partial(compare_to_point, statistic="signed-rank")
 
@@ -42,13 +43,15 @@ def test_no_note_where_no_shape_is_held(n, arguments):
 
 
 def test_many_variables_hold_the_shape_and_keep_the_level():
-    clouds = np.random.default_rng(0).normal(size=(100, 100, 40))
-    tests = [
-        ready_point_test(as_cloud(x), 0, "signed-rank", None, ONE_THREAD, {}, hold=True)
-        for x in clouds
-    ]
-    assert np.mean([test.rejects(99, seed, 0.05) for seed, test in enumerate(tests)]) <= 0.1
-    far = signed_rank(clouds[0] + 50, 0, n_resamples=99)
+    rng = np.random.default_rng(0)
+
+    def found(seed):
+        cloud = as_cloud(rng.normal(size=(100, 40)))
+        test = ready_point_test(cloud, 0, "signed-rank", None, ONE_THREAD, {}, hold=True)
+        return test.rejects(99, seed, 0.05)
+
+    assert is_rare(found)
+    far = signed_rank(rng.normal(50, size=(100, 40)), 0, n_resamples=99)
     assert held(far) and far.pvalue == 0.01
 
 

@@ -60,7 +60,7 @@ LONG_TAILS = {
 
 
 @pytest.mark.parametrize("law", LONG_TAILS)
-@pytest.mark.parametrize(("shape", "samples"), [((10, 3), 1500), ((15, 20), 200), ((10, 100), 200)])
+@pytest.mark.parametrize(("shape", "samples"), [((10, 3), 1500), ((15, 20), 300), ((10, 100), 300)])
 def test_the_level_where_few_rows_miss_a_tail(law, shape, samples):
     draw, mean = LONG_TAILS[law]
     assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), samples) <= 0.1
