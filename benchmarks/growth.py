@@ -104,7 +104,7 @@ def main() -> None:
         [f"{family} `{record.key}`", *(measure(family, record.key, n, d, 0) for n, d in sizes)]
         for family, (table, _) in FAMILIES.items()
         for record in table
-        if (family, record.key) not in twins and not getattr(record, "lawless", "")
+        if (family, record.key) not in twins and not getattr(record, "why_no_law", "")
     ]
     header = ["Method", *(f"{n:,} × {d}" for n, d in sizes)]
     print_table("Time and added memory, without resampling", header, rows)

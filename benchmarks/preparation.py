@@ -7,7 +7,8 @@ import pandas as pd
 
 from core.tables import preparation as steps
 from core.tables.editing import with_step
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
 
 from .timing import print_table, ratio, span, timed

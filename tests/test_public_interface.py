@@ -8,9 +8,9 @@ import typer
 
 import core
 from core.cli import app
-from core.inference.follow_ups.sensitivity import check_sensitivity
 from core.inference.groups import GROUP_TESTS
 from core.inference.one_sample import POINT_TESTS
+from core.inference.sensitivity import check_sensitivity
 from core.location import LOCATIONS
 from core.results import plain
 from core.scatter import SCATTERS

@@ -13,7 +13,7 @@ import numpy as np
 
 from core.inference.models.classical import manova_of
 from core.inference.models.inputs import TermNames, as_modelled, model_terms
-from core.inference.models.layout import Layout, term_name
+from core.inference.models.layout import ModelLayout, term_name
 from core.inference.models.term_tests import ready_term
 from core.numerics.arrays import Floats
 from core.runtime.work import Work
@@ -60,9 +60,9 @@ EFFECTS: dict[str, tuple[Draw, TermNames, float]] = {
 }
 
 
-def _layout(rows: Floats, roles: dict[str, Any]) -> Layout:
+def _layout(rows: Floats, roles: dict[str, Any]) -> ModelLayout:
     data = as_modelled(rows, *map(roles.get, ("factors", "covariates", "blocks", "subjects")))
-    return Layout(data, model_terms(data.design, roles.get("interactions", True)))
+    return ModelLayout(data, model_terms(data.design, roles.get("interactions", True)))
 
 
 def found(draw: Draw, runs: int, real: TermNames = (), size: float = 0) -> Counter[tuple[str, str]]:

@@ -17,7 +17,8 @@ from ..samples.matching import is_plain
 from ..samples.spellings import LABEL_CASE
 from ..tables.chosen_values import check_cells, chosen_covariate, numbers_in
 from ..tables.preparation.groups import group_labels
-from ..tables.sample import Selection, default_columns, make_sample
+from ..tables.sample import Selection, make_sample
+from ..tables.suggestions import default_columns
 from ..tables.table import Table, plain_frame
 from ..text.wording import quoted
 

@@ -17,8 +17,9 @@ from ..tables.editing import spent_columns
 from ..tables.preparation import Join, Step, prepare
 from ..tables.preparation.written import flag_advice, parse_step
 from ..tables.readers.reader import read_table
-from ..tables.sample import Sample, Selection, default_columns, make_sample
+from ..tables.sample import Sample, Selection, make_sample
 from ..tables.selection import ONE_COLUMN, factor_fields
+from ..tables.suggestions import default_columns
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
 

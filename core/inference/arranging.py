@@ -8,12 +8,12 @@ import dataclasses
 import numpy as np
 
 from ..results import TestResult, TestVerdict
-from ..samples.labels import Order
+from ..samples.labels import LabelOrder
 
 _BY_GROUP = ("group_medians", "group_means", "median_distances", "rms_distances")
 
 
-def arranged_test(test: TestResult, order: Order | None) -> TestResult:
+def arranged_test(test: TestResult, order: LabelOrder | None) -> TestResult:
     if order is None or test.groups is None or test.group_sizes is None:
         return test
     places, verdict = order.places(test.groups), test.verdict

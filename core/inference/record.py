@@ -6,7 +6,7 @@ from typing import Any
 
 from ..methods import M, Method, MethodTable
 from ..numerics.reference_laws import ChiSquared, ReferenceLaw
-from .resampling.engine import Prepared
+from .resampling.engine import Statistic
 from .resampling.schemes import Scheme
 
 Centre = tuple[str, str | None]  # the keys of an estimator, and of its usual scatter
@@ -34,11 +34,11 @@ class Test(Method):
 
 @dataclass(frozen=True, kw_only=True)
 class GroupTest(Test):
-    # From (cloud, relabellings, scatter result or None, work, **options) to a `Prepared`.
+    # From (cloud, relabellings, scatter result or None, work, **options) to a `Statistic`.
     prepare: Callable[..., Any]
     resample_cost: Callable[[int, int], float]  # rough seconds for one permutation, from n and d
     diagonal: "GroupTest | None" = None  # its form for the diagonal scatter, and any n and d
-    lawless: str = ""  # what keeps the law from ever holding, in words
+    why_no_law: str = ""  # what keeps the law from ever holding, in words
     # Its conditions, which the verdict checks.
     misses_distant_groups: bool = False
     suits_ties: bool = True
@@ -55,6 +55,8 @@ class GroupTest(Test):
 @dataclass(frozen=True, kw_only=True)
 class PointTest(Test):
     # From (cloud, point, scatter, work, **options). The automatic test makes its own ReadyTest.
-    prepare: Callable[..., tuple[Prepared, Scheme]] | None = None
-    estimate: Callable[..., Any]  # from the same without the point, to its centre's `Estimates`
+    prepare: Callable[..., tuple[Statistic, Scheme]] | None = None
+    estimate: Callable[
+        ..., Any
+    ]  # from the same without the point, to its centre's `CentreEstimate`
     resample_cost: Callable[[Any, int, int], float]  # from the scatter, n and d

@@ -39,7 +39,7 @@ def resampled_medians(rows: Floats, orders: Integers, bounds: Integers, start: F
     return medians.transpose(1, 0, 2)
 
 
-def seconds_each(n: int, d: int) -> float:
+def median_resample_seconds(n: int, d: int) -> float:
     """A rough cost of one resample."""
     return n * (1.5e-8 + 7e-9 * d) * (3 if d == 2 and n < 200 else 1)
 

@@ -20,9 +20,9 @@ from ..inference.describe.outliers import OutliersResult
 from ..inference.describe.projection import ProjectionResult
 from ..inference.follow_ups.effects import EffectsResult
 from ..inference.follow_ups.pairs import PairsResult
-from ..inference.follow_ups.sensitivity import SensitivityResult
 from ..inference.models.after import Estimates
 from ..inference.models.result import ModelResult
+from ..inference.sensitivity import SensitivityResult
 from ..results import LocationResult, Result, ScatterResult, TestResult, chosen_part
 from ..studies.execution.runner import StudyResult
 

@@ -19,7 +19,7 @@ _MOST_ORDERED = 5_000  # more labels name rows, not groups
 
 
 @dataclass(frozen=True)
-class Order:
+class LabelOrder:
     """An order of labels that holds whichever rows are used. It may have more names."""
 
     shown: tuple[str, ...]
@@ -40,7 +40,7 @@ class Labels:
     codes: NDArray[np.intp]
     names: tuple[str, ...]
     notes: Notes = ()
-    order: Order | None = None
+    order: LabelOrder | None = None
 
     @property
     def sizes(self) -> NDArray[np.intp]:
@@ -76,7 +76,7 @@ class Labels:
         """In an order that was chosen. Any other labels follow in their natural one."""
         chosen = dict.fromkeys(first)
         rest = [name for name in self.names if name not in chosen]
-        return replace(self, order=Order((*chosen, *(natural_order(rest) or rest))))
+        return replace(self, order=LabelOrder((*chosen, *(natural_order(rest) or rest))))
 
     def ordered(self, subjects: "Labels | None" = None) -> "Labels":
         """In their natural order, unless one was chosen."""
@@ -97,7 +97,7 @@ class Labels:
 
     def settled(self) -> "Labels":
         """Leaving rows out of these changes neither their order nor the sign of an effect."""
-        return replace(self, order=Order(self.arranged().names))
+        return replace(self, order=LabelOrder(self.arranged().names))
 
 
 def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:
@@ -178,7 +178,7 @@ def crossed(first: Labels, second: Labels) -> Labels:
     if first.order or second.order:
         ranks = [{name: k for k, name in enumerate(it.arranged().names)} for it in (first, second)]
         keys = [(ranks[0][first.names[i]], ranks[1][second.names[j]]) for i, j in parts]
-        order = Order(tuple(name for _, name in sorted(zip(keys, joined, strict=True))))
+        order = LabelOrder(tuple(name for _, name in sorted(zip(keys, joined, strict=True))))
     return Labels(codes, tuple(joined), first.notes + second.notes, order)
 
 

@@ -207,7 +207,7 @@ def _checked(design: Mapping[str, Any], on_page: bool) -> Study:
             f"{entry.label} is limited to {record.most_variables} variables. Choose fewer, or plan "
             "for the automatic test."
         )
-    if record.lawless and not entry.resamples:
+    if record.why_no_law and not entry.resamples:
         raise InputError(f"{entry.label} has no large-sample p-value. Plan with resamples.")
     return study
 

@@ -80,7 +80,7 @@ def among(texts: Any, words: Any) -> NDArray[np.bool_]:
     return flags(pc.is_in(pc.utf8_lower(texts), pa.array(list(words), texts.type)))
 
 
-def distinct(texts: Any) -> tuple[Any, NDArray[np.intp]]:
+def distinct_texts(texts: Any) -> tuple[Any, NDArray[np.intp]]:
     """The distinct texts, trimmed, and each row's place among them. Null counts as empty."""
     if isinstance(texts, pa.ChunkedArray):
         texts = texts.combine_chunks()

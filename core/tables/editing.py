@@ -26,8 +26,9 @@ from .preparation import (
     steps_of,
 )
 from .preparation.step import ByNumber, aside_of, lineage_of
-from .sample import default_selection, group_levels
+from .sample import group_levels
 from .selection import ONE_COLUMN, Selection, factor_fields, variable_columns
+from .suggestions import default_selection
 from .table import Table
 
 

@@ -19,7 +19,7 @@ from .cells import (
     NEARLY_NUMBER,
     PLAIN_NUMBER,
     among,
-    distinct,
+    distinct_texts,
     matching,
     mostly_numbers,
     shown,
@@ -163,9 +163,9 @@ class ColumnKind:
             return self.doubt
         if not self.whole or self.duration:
             return self.doubt
-        return self._bookkeeping(self.numbers[~np.isnan(self.numbers)]) or self.doubt
+        return self._non_measurement(self.numbers[~np.isnan(self.numbers)]) or self.doubt
 
-    def _bookkeeping(self, values: NDArray[np.float64]) -> str | None:
+    def _non_measurement(self, values: NDArray[np.float64]) -> str | None:
         words = set(self.words)
         if not np.isfinite(values).all() or len(values) == 0:
             return None
@@ -264,7 +264,7 @@ def find_kind(
 def _by_content(name: str, cells: pd.Series) -> ColumnKind:
     if cells.dtype.kind in "iuf":
         return ColumnKind(name, cells, cells.to_numpy(dtype=np.float64))
-    values, codes = distinct(pa.array(cells))
+    values, codes = distinct_texts(pa.array(cells))
     counts = np.bincount(codes, minlength=len(values))
     missing = among(values, MISSING)
     number = matching(values, PLAIN_NUMBER)

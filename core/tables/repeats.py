@@ -13,8 +13,8 @@ from ..numerics.ranks import midranks
 from ..samples.design import Design
 from ..samples.labels import Labels
 from ..text.wording import quoted, shortened
-from .bookkeeping import times_of
 from .kinds import ColumnKind
+from .non_measurements import time_columns
 from .preparation import Combine, Lengthen, steps_of
 from .preparation.lengthening import names_a_time
 from .selection import Selection
@@ -147,7 +147,7 @@ def unused_times(table: Table, selection: Selection, for_model: bool) -> Notes:
         return ()
     taken = set(selection.used) - set(selection.columns)
     free = [kind for name, kind in table.kinds.items() if name not in taken]
-    times = [kind.name for kind in times_of(table.kinds[selection.subject], free)]
+    times = [kind.name for kind in time_columns(table.kinds[selection.subject], free)]
     measured = tuple(name for name in times if name in selection.columns)
     if not times or len(measured) == len(selection.columns):
         return ()
@@ -160,7 +160,7 @@ def unused_times(table: Table, selection: Selection, for_model: bool) -> Notes:
         text += ", and not a measurement. Drop it from the variables."
         return (caution("time-as-variable", text, Remedy("drop", (name,))),)
     # A time that has a role under another name needs none here.
-    if not for_model or times_of(
+    if not for_model or time_columns(
         table.kinds[selection.subject], map(table.kinds.__getitem__, taken)
     ):
         return ()

@@ -38,21 +38,8 @@ from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
 from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects, restarted_ids, unused_times
-from .selection import ROLES, Selection, covariate_columns, label_columns, variable_columns
-from .suggestions import default_columns, default_selection
+from .selection import ROLES, Selection
 from .table import Table
-
-__all__ = [
-    "Sample",
-    "Selection",
-    "covariate_columns",
-    "default_columns",
-    "default_selection",
-    "group_levels",
-    "label_columns",
-    "make_sample",
-    "variable_columns",
-]
 
 ALONE = "no other row with its {} label"  # a reason for leaving a row out
 

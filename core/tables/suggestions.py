@@ -13,8 +13,8 @@ from ..notes import Notes, info
 from ..numerics.arrays import Floats
 from ..runtime.limits import Limits, limits
 from ..text.wording import quoted
-from .bookkeeping import in_context
 from .kinds import ColumnKind
+from .non_measurements import in_context
 from .redundant import unusable
 from .selection import Selection
 from .table import Table

@@ -10,7 +10,8 @@ from core.tables import editing
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import Join, original_of, steps_of
 from core.tables.preparation.written import format_step, parse_step
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
 from . import links, session

@@ -16,13 +16,9 @@ from core.tables.preparation import (
 )
 from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
-from core.tables.sample import (
-    Selection,
-    covariate_columns,
-    default_selection,
-    group_levels,
-    variable_columns,
-)
+from core.tables.sample import Selection, group_levels
+from core.tables.selection import covariate_columns, variable_columns
+from core.tables.suggestions import default_selection
 from core.tables.table import Table
 
 _ROWS_MOVED = "The rows now have other numbers, so none is excluded any more."

@@ -12,8 +12,9 @@ from core.studies.generated import Recipe, generate
 from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.preparation import Step, original_of, steps_of
-from core.tables.sample import Selection, default_selection
+from core.tables.sample import Selection
 from core.tables.selection import ONE_COLUMN, factor_fields
+from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
 
 from . import budget, links, tabs

@@ -10,7 +10,8 @@ import streamlit as st
 from core import InputError, read_table
 from core.runtime.files import read_file
 from core.runtime.limits import FILE_VARIABLE
-from core.tables.sample import default_selection, variable_columns
+from core.tables.selection import variable_columns
+from core.tables.suggestions import default_selection
 from core.tables.table import Table
 from pages.state import address, links, moved, rereading, session, tabs
 

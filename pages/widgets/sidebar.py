@@ -12,16 +12,9 @@ from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import steps_of
-from core.tables.sample import (
-    Sample,
-    Selection,
-    covariate_columns,
-    default_columns,
-    group_levels,
-    label_columns,
-    make_sample,
-    variable_columns,
-)
+from core.tables.sample import Sample, Selection, group_levels, make_sample
+from core.tables.selection import covariate_columns, label_columns, variable_columns
+from core.tables.suggestions import default_columns
 from core.tables.table import Table, table_from_frame
 from core.text.wording import counted, quoted
 from pages.state import data_links, links, session

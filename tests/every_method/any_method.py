@@ -62,7 +62,7 @@ def run(table, key, x, change=None, **options):
         return estimate_location(x, key, **options)
     options = {"statistic": key, "n_resamples": 0} | options
     if table is GROUP_TESTS:
-        if key in table and table[key].form_for(options.get("scatter")).lawless:
+        if key in table and table[key].form_for(options.get("scatter")).why_no_law:
             options["n_resamples"] = options["n_resamples"] or 1
         return compare_groups(x, (np.arange(n) % 3)[change.order], **options)
     return compare_to_point(x, np.full(d, 0.237) @ change.matrix + change.shift, **options)

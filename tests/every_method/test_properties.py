@@ -195,7 +195,7 @@ def test_layout_and_type_of_the_array_do_not_matter(table, method):
         assert np.array_equal(value(run(table, method.key, form)), expected)
 
 
-@methods(lambda method: method in list(GROUP_TESTS) and not method.lawless)
+@methods(lambda method: method in list(GROUP_TESTS) and not method.why_no_law)
 def test_the_large_sample_p_is_chi_squared(table, method):
     result = run(table, method.key, twins.make_rows("normal", 30, 3))
     statistic = result.details.get("large_sample_statistic", result.statistic)

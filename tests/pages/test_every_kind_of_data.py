@@ -11,7 +11,7 @@ import pytest
 
 from core.analyses.compare.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
-from core.tables.sample import default_selection
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from pages.state.session import Source
 from tests.pages.driving import kept, open_page, settle, stop_work, text

@@ -11,7 +11,9 @@ from core.analyses.model.figures.pictures import model_figure
 from core.analyses.model.post_hoc import PostHoc, post_hoc_verdict
 from core.inference.models.after import adjusted_centres, slopes
 from core.tables.roles import glance, possible_roles
-from core.tables.sample import Selection, covariate_columns, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.selection import covariate_columns
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 
 DAYS = np.tile([0, 10, 20, 30], 6)

@@ -12,15 +12,9 @@ import pytest
 from core.errors import InputError
 from core.tables.examples import EXAMPLES, load_example
 from core.tables.readers.reader import read_table
-from core.tables.sample import (
-    Selection,
-    default_columns,
-    default_selection,
-    group_levels,
-    label_columns,
-    make_sample,
-    variable_columns,
-)
+from core.tables.sample import Selection, group_levels, make_sample
+from core.tables.selection import label_columns, variable_columns
+from core.tables.suggestions import default_columns, default_selection
 from core.tables.table import table_from_frame
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference/values.json").read_text("utf-8"))

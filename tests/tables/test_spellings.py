@@ -14,7 +14,8 @@ from core.analyses.saved.table import SavedTable, table_as_plain, table_from_sav
 from core.cli import main
 from core.report import code
 from core.samples.labels import code_labels
-from core.tables.sample import Selection, default_selection, group_levels, make_sample
+from core.tables.sample import Selection, group_levels, make_sample
+from core.tables.suggestions import default_selection
 from core.text.validation import validated
 
 CASES = Path(__file__).parents[1] / "cases/tables"

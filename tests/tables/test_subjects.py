@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from core import fit_model
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT

@@ -8,11 +8,11 @@ from ...inference.describe.outliers.result import OutliersResult
 from ...inference.follow_ups.effects import EffectsResult
 from ...inference.follow_ups.model_pairs import MODELLED
 from ...inference.follow_ups.pairs import PairsResult
-from ...inference.follow_ups.sensitivity import SensitivityResult
 from ...inference.follow_ups.within import CAPPED_MEAN, MEDIAN
 from ...inference.groups import AUTO, TEST_CHOICES
 from ...inference.models.variable_fit import CAP
 from ...inference.models.visits import LEFT_EARLY
+from ...inference.sensitivity import SensitivityResult
 from ...location import LOCATIONS
 from ...location.rank_weighted import default_k_n
 from ...methods import Method

@@ -7,11 +7,11 @@ import pandas as pd
 
 from ...inference.follow_ups.effects import EffectsResult
 from ...inference.follow_ups.pairs import PairsResult, name_pairs, named
-from ...inference.follow_ups.sensitivity import SensitivityResult
 from ...inference.follow_ups.spread import UNEQUAL_SIZES, group_widths, spread_ratio
 from ...inference.follow_ups.within import SPLIT
 from ...inference.groups import AUTO
 from ...inference.resampling.engine import LEVEL
+from ...inference.sensitivity import SensitivityResult
 from ...results import TestResult, Verdict
 from ...text.numbers import format_p, p_equals
 from ...text.wording import counted, listing

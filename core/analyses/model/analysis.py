@@ -11,7 +11,7 @@ from ...inference.models.checks import can_be_fitted
 from ...inference.models.classical import has_manova, manova
 from ...inference.models.fit import SCORES
 from ...inference.models.inputs import TermNames, model_terms
-from ...inference.models.layout import Layout
+from ...inference.models.layout import ModelLayout
 from ...inference.models.model import fit_model, model_cost
 from ...inference.models.result import ModelResult
 from ...notes import Note, Notes, distinct, info
@@ -82,7 +82,10 @@ class Model(AnalysisKind):
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }
-        layout, remembered = Layout(data, model_terms(data.design, asked)), data.cloud.remembered
+        layout, remembered = (
+            ModelLayout(data, model_terms(data.design, asked)),
+            data.cloud.remembered,
+        )
         sound = remembered(("can be fitted", asked), partial(can_be_fitted, layout))
         seconds, quick = (  # an unsound call refuses at once
             remembered(("cost", asked, it), partial(model_cost, data, asked, it)) if sound else 0.01

@@ -16,11 +16,10 @@ from ...inference.one_sample import (
     compare_to_point,
     estimates_cost,
     holds_shape,
-    paired_differences,
     point_test_cost,
 )
 from ...inference.one_sample.estimates import most_telling, telling_pair
-from ...inference.one_sample.pairing import suggested_pairs
+from ...inference.one_sample.pairing import paired_differences, suggested_pairs
 from ...inference.one_sample.rounding import with_exact_ties
 from ...inference.one_sample.subjects import independent_rows
 from ...notes import Notes, Remedy, caution, distinct

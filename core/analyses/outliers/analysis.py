@@ -40,7 +40,7 @@ class Outliers(AnalysisKind):
         return [Call("outliers", "Outliers", function, (data,), written, arguments, seconds)]
 
     def resolved(self, sample: Sample) -> Self:
-        wide = outliers.by_components(sample.data, self.scatter)
+        wide = outliers.needs_components(sample.data, self.scatter)
         if wide and self.scatter not in COORDINATE_SCATTERS:
             return replace(self, scatter="diagonal")
         return self

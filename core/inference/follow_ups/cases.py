@@ -14,14 +14,14 @@ from ...text.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Cases:
+class CaseMeans:
     counted: Grouped  # the rows of the overall test
     rows: Grouped  # less the blocks that hold one group only, which compare nothing
     of_row: Integers  # the case of each of those rows
     data: Grouped  # a row for each case: a subject's mean in one group and block
 
 
-def cases_of(given: Grouped) -> Cases:
+def cases_of(given: Grouped) -> CaseMeans:
     counted = rows = in_order_of(given, as_grouped(given.without_lone_rows()))
     within = counted.design.within
     if within is not None and (mixed := within.meet(counted.groups) > 1).sum() < len(mixed):
@@ -33,13 +33,13 @@ def cases_of(given: Grouped) -> Cases:
             )
     cloud, design = rows.cloud, rows.design
     if design.subjects is None:
-        return Cases(counted, rows, np.arange(cloud.n), rows)
+        return CaseMeans(counted, rows, np.arange(cloud.n), rows)
     of_row = design.subjects.codes
     for labels in filter(None, (design.groups, design.blocks)):
         of_row = pd.factorize(of_row * len(labels.names) + labels.codes)[0]
     means, first = rows.means_by(of_row)
     data = Grouped(means, design.take(first))
-    return Cases(counted, rows, of_row, in_order_of(given, data))
+    return CaseMeans(counted, rows, of_row, in_order_of(given, data))
 
 
 def in_order_of(given: Grouped, part: Grouped) -> Grouped:

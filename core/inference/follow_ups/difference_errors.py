@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...location.many_medians import resampled_medians, seconds_each
+from ...location.many_medians import median_resample_seconds, resampled_medians
 from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.design import Grouped
@@ -101,7 +101,7 @@ def _whitened(within: Within, covariance: Floats) -> Floats:
 
 
 def bootstrap_cost(data: Grouped, count: int) -> float:
-    return count * seconds_each(
+    return count * median_resample_seconds(
         int(data.groups.sizes.clip(max=MOST_ROWS_DRAWN).sum()), data.cloud.d
     )
 
@@ -123,7 +123,7 @@ def _bootstrap_errors(
             errors[group, start:stop] = medians[:, 0] * math.sqrt(drawn / len(rows))
 
         step = work.part(group / len(members), (group + 1) / len(members))
-        for _ in step.chunks(chunk, count, seconds_each(drawn, d)):
+        for _ in step.chunks(chunk, count, median_resample_seconds(drawn, d)):
             pass
 
     for group in np.flatnonzero(data.groups.sizes >= FEWEST_UNITS).tolist():

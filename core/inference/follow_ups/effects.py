@@ -16,7 +16,7 @@ from ...results import TableResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
-from ...samples.labels import Order
+from ...samples.labels import LabelOrder
 from ...samples.ties import within_reach
 from ...text.wording import counted, quoted
 from ..groups.auto.left_early import missed_visits
@@ -42,7 +42,7 @@ from .within import (
     MEDIAN,
     WITHIN_SCATTER,
     Within,
-    is_wide,
+    too_wide_for_scatter,
     within_cost,
     within_or_split,
 )
@@ -199,7 +199,7 @@ def estimate_effects(
     ends_first[:] = within_reach(used.cloud.values, numbers[:, 1:, 0], ends_first)
     notes = _interval_notes(data, within, numbers, doubt) + _tidy(data, within, numbers)
 
-    order = given.groups.order or Order(names)
+    order = given.groups.order or LabelOrder(names)
     firsts, seconds, numbers = _arranged(names, order, numbers)
     labels, shown = pd.array(names, dtype="str"), order.places(names)
     table = pd.DataFrame(
@@ -251,7 +251,7 @@ def _as_modelled(within: Within, fit: WholeFit) -> Within:
 
 
 def _arranged(
-    names: tuple[str, ...], order: Order, numbers: Floats
+    names: tuple[str, ...], order: LabelOrder, numbers: Floats
 ) -> tuple[Integers, Integers, Floats]:
     """Each pair's a, b and numbers: in the order shown, in which a comes before b."""
     firsts, seconds = np.triu_indices(len(names), 1)
@@ -283,7 +283,11 @@ def effects_cost(data: Grouped, scatter: Any, n_bootstrap: int) -> float:
 
 
 def _costs(data: Grouped, scatter: Any, n_bootstrap: int) -> list[float]:
-    (n, d), q, wide = data.cloud.values.shape, len(data.groups.names), is_wide(data, scatter)
+    (n, d), q, wide = (
+        data.cloud.values.shape,
+        len(data.groups.names),
+        too_wide_for_scatter(data, scatter),
+    )
     modelled = data.design.has_blocks_or_subjects
     resamples = 0 if wide or modelled else n_bootstrap
     contrasts = math.comb(q, 2) * n * d * (4e-8 + 1e-9 * q * (1 if wide else d))
@@ -304,7 +308,11 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
             "fewer groups or variables."
         )
     most = limits().unpacked_bytes // (16 * q * d)
-    if n_bootstrap > most and not data.design.has_blocks_or_subjects and not is_wide(data, scatter):
+    if (
+        n_bootstrap > most
+        and not data.design.has_blocks_or_subjects
+        and not too_wide_for_scatter(data, scatter)
+    ):
         raise InputError(
             f"{extent}, at most {most:,} bootstrap resamples fit in memory. Ask for fewer."
         )

@@ -18,10 +18,10 @@ from ...scatter import GIVEN, SCATTERS
 from ...text.wording import quoted
 from ..arranging import arranged_test
 from ..models.fit import means_by
-from ..resampling.engine import Prepared, ReadyTest, checked_resamples
+from ..resampling.engine import ReadyTest, Statistic, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
-from .cases import Cases, cases_of, compared_within, in_order_of
+from .cases import CaseMeans, cases_of, compared_within, in_order_of
 from .pair_scores import FEWEST_CASES, pair_scores
 from .tied_scores import rows_are_often_equal, tied_scores
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
@@ -177,7 +177,7 @@ def _mostly_pairs(design: Design) -> bool:
 
 
 def _scores_by_unit(
-    cases: Cases, data: Grouped, within: Within, repeats: Floats
+    cases: CaseMeans, data: Grouped, within: Within, repeats: Floats
 ) -> tuple[Floats, Relabellings, Integers | None, str]:
     """The mean score of what is permuted, its relabellings, the blocks that they keep to, and the
     kind of score. `data` are the cases, with the blocks that `within` took out.
@@ -253,11 +253,11 @@ def _standardised(scores: Floats, centres: Any) -> Floats:
     return offsets / size if size > 1e-9 * np.abs(scores).max() else np.zeros(len(scores))
 
 
-def _unblocked_test(scores: Floats, labels: Relabellings) -> Prepared:
+def _unblocked_test(scores: Floats, labels: Relabellings) -> Statistic:
     return score_test(_standardised(scores, scores.mean())[:, None], labels)
 
 
-def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Prepared:
+def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Statistic:
     """The groups' sums of scores, over their covariance under permutation within the blocks."""
     scores, sizes = _standardised(scores, _means(blocks, scores)[blocks]), np.bincount(blocks)
     counts = np.zeros((len(sizes), len(labels.sizes)))
@@ -273,10 +273,10 @@ def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Pre
         return np.sum(sums @ precision * sums, axis=1)
 
     value = float(resample(labels.observed[None])[0])
-    return Prepared(value, resample, seconds_each(len(scores), 1))
+    return Statistic(value, resample, seconds_each(len(scores), 1))
 
 
-def _large_enough(given: Grouped) -> tuple[Cases, list[Note]]:
+def _large_enough(given: Grouped) -> tuple[CaseMeans, list[Note]]:
     cases = cases_of(given)
     groups, subjects = cases.data.groups, cases.data.design.subjects
     small = (groups.sizes if subjects is None else groups.meet(subjects)) < FEWEST_CASES

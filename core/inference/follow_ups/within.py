@@ -72,7 +72,7 @@ def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
 def within_cost(data: Grouped, scatter: Any) -> float:
     (n, d), q = data.cloud.values.shape, len(data.groups.names)
     capped = variable_fit_seconds(n, d, 0 if data.design.within is None else q)
-    if is_wide(data, scatter):
+    if too_wide_for_scatter(data, scatter):
         return capped
     fit = scatter_cost(WITHIN_SCATTER if scatter is None else scatter, n, d)
     if data.design.within is not None:
@@ -80,7 +80,7 @@ def within_cost(data: Grouped, scatter: Any) -> float:
     return (_ROUNDS + 1) * (fit + 2e-7 * n * d + 2e-4 * q)
 
 
-def is_wide(data: Grouped, scatter: Any) -> bool:
+def too_wide_for_scatter(data: Grouped, scatter: Any) -> bool:
     """Are the cases too few, or the variables too many, for a matrix of the variables?"""
     d, freedom = data.cloud.d, residual_freedom(data.design)
     if d > Limits.variables:
@@ -101,7 +101,7 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
             "All rows of a group are the same, so there is no spread to measure by. Report the "
             "groups' values as they are."
         )
-    if is_wide(data, scatter):
+    if too_wide_for_scatter(data, scatter):
         return _by_scales(data, scatter, work)
     blocks = data.design.within
     if tied := tied_variables(data.cloud) or (blocks and tied_changes(data.cloud, blocks.codes)):
@@ -129,7 +129,7 @@ def within_or_split(data: Grouped, scatter: Any, work: Work) -> Within:
     except InputError:
         cloud, named = data.cloud, scatter is None or isinstance(scatter, str)
         split = is_yes_no(cloud.values) & np.all(cloud.values == _firsts(data), axis=0)
-        if not (named and split.any()) or is_wide(data, scatter):
+        if not (named and split.any()) or too_wide_for_scatter(data, scatter):
             raise
     within = _by_scales(data, DIAGONAL, work.part(1, 1), split / math.sqrt(cloud.n))
     names = quoted([cloud.columns[j] for j in np.flatnonzero(split)], 3)

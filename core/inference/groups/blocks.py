@@ -46,8 +46,10 @@ def within_blocks(test: ReadyTest, design: Design) -> ReadyTest:
     details = test.prepared.details | {"n_blocks": len(design.blocks.names)}
     details |= dict.fromkeys(details.keys() & {"f_statistic", "f_df", "pvalue_f"})
     prepared = dataclasses.replace(test.prepared, details=details)
-    lawless = "blocks" if test.units == "rows" else "blocks, or subjects who are in several groups"
-    return dataclasses.replace(test, prepared=prepared, lawless=lawless)
+    why_no_law = (
+        "blocks" if test.units == "rows" else "blocks, or subjects who are in several groups"
+    )
+    return dataclasses.replace(test, prepared=prepared, why_no_law=why_no_law)
 
 
 def require_spread_within(data: Grouped) -> None:

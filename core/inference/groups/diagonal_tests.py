@@ -18,7 +18,7 @@ from ...samples.cloud import Cloud
 from ...scatter import diagonal
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS, pair_sums
 from ..record import GroupTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, unit_variance
 
@@ -52,14 +52,14 @@ def _scaled_rows(cloud: Cloud) -> Floats:
     return rows if cloud.d <= cloud.n else np.transpose(np.linalg.qr(rows.T, mode="r")).copy()
 
 
-def _prepared(scores: Floats, labels: Relabellings, d: int, **more: Any) -> Prepared:
+def _prepared(scores: Floats, labels: Relabellings, d: int, **more: Any) -> Statistic:
     scores = unit_variance(scores) * np.sqrt(d / scores.shape[1])
     return score_test(scores, labels, scatter="diagonal", cells_each=len(scores), **more)
 
 
 def prepare_signs(
     cloud: Cloud, labels: Relabellings, scatter: None, work: Work, *, scores: Any = "sign"
-) -> Prepared:
+) -> Statistic:
     rows = _scaled_rows(cloud)
     median = find_median(rows, None, work)
     offsets = rows - median.point
@@ -69,13 +69,13 @@ def prepare_signs(
     return _prepared(signed, labels, cloud.d, converged=median.converged)
 
 
-def prepare_ranks(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare_ranks(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     rows, (reference, notes) = _scaled_rows(cloud), reference_rows(cloud.n)
     ranks = pair_sums(rows, rows[reference], work, squared=False)
     return _prepared(ranks - ranks.mean(axis=0), labels, cloud.d, notes=notes)
 
 
-def with_diagonal_form(test: GroupTest, prepare: Callable[..., Prepared]) -> GroupTest:
+def with_diagonal_form(test: GroupTest, prepare: Callable[..., Statistic]) -> GroupTest:
     test = dataclasses.replace(test, optional_scatter="diagonal")
     form = dataclasses.replace(
         test,
@@ -87,7 +87,7 @@ def with_diagonal_form(test: GroupTest, prepare: Callable[..., Prepared]) -> Gro
         optional_scatter="diagonal",
         prepare=prepare,
         resample_cost=lambda n, d: seconds_each(n, min(n, d)),
-        lawless="the diagonal scatter",
+        why_no_law="the diagonal scatter",
         centre=("coordinate-median", None),
     )
     return dataclasses.replace(test, diagonal=form)

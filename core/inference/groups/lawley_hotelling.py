@@ -12,12 +12,12 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening, moment_whitening
 from ..record import GroupTest
-from ..resampling.engine import LEAST_WITHIN, Prepared
+from ..resampling.engine import LEAST_WITHIN, Statistic
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import seconds_each, standardised_sums
 
 
-def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     n, d, q = cloud.n, cloud.d, len(labels.sizes)
     whitening, notes = covariance_whitening(cloud, "T2", work)
     ordered = cloud.standardised[labels.observed]
@@ -42,7 +42,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
         return (n - q) * np.sum(shares / np.maximum(1 - shares, LEAST_WITHIN), axis=1)
 
     details = {"group_means": cloud.centre + means * cloud.unit, **_f_law(value, n, d, q)}
-    return Prepared(
+    return Statistic(
         value,
         resample,
         _resample_cost(n, d),

@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import citations
 from ...errors import InputError
-from ...location.many_medians import resampled_medians, seconds_each
+from ...location.many_medians import median_resample_seconds, resampled_medians
 from ...location.spatial_median import MEDIAN_UNSETTLED, median_cost, whitened_median
 from ...methods import AFFINE, RIGID, Option
 from ...numerics.arrays import Floats, Integers
@@ -17,7 +17,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import resolve_scatter
 from ..record import GroupTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
 
 
@@ -29,7 +29,7 @@ def prepare(
     *,
     about_pooled: bool,
     d2: str = "estimated",
-) -> Prepared:
+) -> Statistic:
     whitening = (scatter or resolve_scatter(cloud, "identity", work)).whitening
     pooled = whitened_median(cloud, whitening, work)
     rows, centre, sizes = pooled.rows, pooled.median.point, labels.sizes
@@ -64,10 +64,10 @@ def prepare(
         "mean_of_medians": whitening.restore(sizes @ medians / cloud.n),
         "median_covariance": pooled.covariance(whitening, spherical=d2 == "spherical"),
     }
-    return Prepared(
+    return Statistic(
         value,
         resample,
-        seconds_each(cloud.n, cloud.d),
+        median_resample_seconds(cloud.n, cloud.d),
         converged=not stopped,
         notes=notes,
         details=details,
@@ -102,7 +102,7 @@ def _test(key: str, about_pooled: bool, whitened: bool) -> GroupTest:
         least_variables=2,
         instead="another test",
         prepare=partial(prepare, about_pooled=about_pooled),
-        resample_cost=seconds_each,
+        resample_cost=median_resample_seconds,
         misses_distant_groups=True,
         suits_ties=False,
         centre=("affine-median", "dumbgen" if whitened else "identity"),

@@ -16,7 +16,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening
 from ..record import GroupTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, whitened_scores
 
@@ -90,7 +90,7 @@ def oja_ranks(rows: Floats, resolution: float, work: Work) -> Floats:
     return sum(work.chunks(chunk, count, _plane_seconds(n, d)), np.zeros((d, n))).T / count
 
 
-def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     n, d = cloud.n, cloud.d
     whitening, notes = covariance_whitening(cloud, "H", work)
     rows = whitening.about(cloud.centre).apply(cloud.values)

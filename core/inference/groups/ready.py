@@ -68,7 +68,7 @@ def bare_test(
 
 def resamples_for(test: ReadyTest, asked: int, automatic: bool = True) -> int:
     """A test that was not the user's choice may lack the large-sample p that they asked for."""
-    return FLIPS_FOR_NO_LAW if automatic and test.lawless and not asked else asked
+    return FLIPS_FOR_NO_LAW if automatic and test.why_no_law and not asked else asked
 
 
 def ready_group_test(
@@ -110,7 +110,7 @@ def _by_subject(
 def _permuting(
     data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any], units: str
 ) -> ReadyTest:
-    if record.lawless:  # these standardise the variables themselves
+    if record.why_no_law:  # these standardise the variables themselves
         scatter = None
     if data.design.blocks is None:
         return _ready(data, record, scatter, work, settings, units)
@@ -141,7 +141,7 @@ def _ready(
         )
     law = record.law(cloud.n, cloud.d, len(groups.names))
     return ReadyTest(
-        record.key, cloud, prepared, labels, law, settings, groups, record.lawless, units
+        record.key, cloud, prepared, labels, law, settings, groups, record.why_no_law, units
     )
 
 

@@ -17,7 +17,7 @@ from ...scatter import resolve_scatter, tyler
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS, pair_seconds, pair_sums
 from ...scatter.shape_iteration import iterate_shape, unsettled
 from ..record import GroupTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, unit_variance, whitened_scores
 from .diagonal_tests import (
@@ -30,7 +30,7 @@ from .diagonal_tests import (
 )
 
 
-def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     shape = resolve_scatter(cloud, "tyler", work)
     assert shape.centre is not None
     offsets = (cloud.values - shape.centre) @ shape.whitening.forward
@@ -38,7 +38,7 @@ def prepare_q_sign(cloud: Cloud, labels: Relabellings, scatter: None, work: Work
     return score_test(scores, labels, converged=shape.converged, notes=shape.notes)
 
 
-def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     reference, notes = reference_rows(cloud.n)
 
     def ranks(forward: Floats, step: Work) -> Floats:
@@ -59,7 +59,7 @@ def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work
 
 def prepare_w(
     cloud: Cloud, labels: Relabellings, scatter: ScatterResult, work: Work, *, scores: Any
-) -> Prepared:
+) -> Statistic:
     """Somorčík's sum over pairs of groups equals the sum about the pooled mean score."""
     pooled = whitened_median(cloud, scatter.whitening, work)
     offsets = pooled.rows - pooled.median.point
@@ -70,7 +70,7 @@ def prepare_w(
     return score_test(signed, labels, converged=pooled.median.converged, notes=notes)
 
 
-def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare_l(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     ranks = np.empty((cloud.d, cloud.n))
     for j, column in enumerate(cloud.values.T):
         ranks[j] = midranks(np.ascontiguousarray(column), tolerance=0)

@@ -14,8 +14,8 @@ from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.labels import Labels
 from ...text.wording import counted, quoted
-from ..models.fit import fit_rows, fit_seconds, for_its_tails
-from ..models.flips import MOST_DF, Term, flip_seconds, flip_test
+from ..models.fit import fit_rows, fit_seconds, refit_if_heavy_tailed
+from ..models.flips import MOST_DF, Term, flip_test, packed_flip_seconds
 from ..models.strata import FEWEST_UNITS, absorbed_and_flipped, level_columns
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
@@ -42,7 +42,7 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     z, contrasts = level_columns(design, absorbed), np.eye(q)[:, 1:]
     codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
     fit = fit_rows(cloud, z, codes[0], work.part(0, 0.6))
-    fit = for_its_tails(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
+    fit = refit_if_heavy_tailed(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
     term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
     try:
         prepared, flips = flip_test(term, fit, work.part(0.8, 1))
@@ -104,7 +104,7 @@ Q_WELCH = GroupTest(
     least_rows=lambda d, groups: d + 2,
     instead="Q-wide",
     prepare=ready,
-    resample_cost=lambda n, d: flip_seconds(n, 2 * d),
+    resample_cost=lambda n, d: packed_flip_seconds(n, 2 * d),
     allows_unequal_spread=True,
     models_design=True,
 )

@@ -20,7 +20,7 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ..record import GroupTest
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
 
 MOST_ROWS_FOR_PAIRS = 2_000
@@ -134,7 +134,7 @@ def _by_placements(cloud: Cloud, bounds: Integers) -> _Sums:
     return sums
 
 
-def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Prepared:
+def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Statistic:
     if not cloud.scale.any():
         raise InputError("Every variable is constant, so there is nothing to test. Choose others.")
     bounds = labels.bounds[:2] if len(labels.sizes) == 2 else labels.bounds  # both say the same
@@ -148,7 +148,7 @@ def prepare(cloud: Cloud, labels: Relabellings, scatter: None, work: Work) -> Pr
         squares, shared = sums(orders)
         return squares / np.maximum(shared, 1e-9)
 
-    return Prepared(
+    return Statistic(
         float(resample(labels.observed[None])[0]), resample, seconds, cells_each=cloud.n
     )
 
@@ -176,7 +176,7 @@ Q_WIDE = GroupTest(
     most_variables=Limits.file_columns,
     prepare=prepare,
     resample_cost=_seconds_each,
-    lawless="these ranks",
+    why_no_law="these ranks",
     allows_unequal_spread=True,
     centre=("coordinate-median", None),
 )

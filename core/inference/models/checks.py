@@ -11,13 +11,13 @@ from ...numerics.arrays import Integers
 from ...samples.design import Design
 from ...text.wording import counted, listing, quoted, shortened
 from .inputs import MOST_COLUMNS, TermNames
-from .layout import Layout, added_basis, basis, term_name
+from .layout import ModelLayout, added_basis, basis, term_name
 
 MOST_NUMBERS = 30_000_000  # rows times design columns
 _FARTHEST = 1e6  # of a covariate, in robust spreads: beyond, its other values are lost to rounding
 
 
-def check_design(layout: Layout) -> None:
+def check_design(layout: ModelLayout) -> None:
     _check_factors(layout)
     _check_covariates(layout)
     _check_size(layout)
@@ -30,7 +30,7 @@ def check_design(layout: Layout) -> None:
         layout.data.cloud.require_full_rank()
 
 
-def can_be_fitted(layout: Layout) -> bool:
+def can_be_fitted(layout: ModelLayout) -> bool:
     try:
         check_design(layout)
     except InputError:
@@ -46,7 +46,7 @@ def cell_codes(design: Design, names: list[str]) -> Integers:
     return codes
 
 
-def _without(layout: Layout, term: TermNames) -> list[Remedy]:
+def _without(layout: ModelLayout, term: TermNames) -> list[Remedy]:
     """The change of a page's settings that leaves the term out, and those that contain it."""
     design, label = layout.design, f"Leave out {' × '.join(map(shortened, term))}"
     if len(term) > 1:
@@ -59,7 +59,7 @@ def _without(layout: Layout, term: TermNames) -> list[Remedy]:
     return [Remedy("choose", (role, rest), label)]
 
 
-def _check_factors(layout: Layout) -> None:
+def _check_factors(layout: ModelLayout) -> None:
     factors, n = layout.design.factors, layout.data.cloud.n
     for name, labels in factors.items():
         if len(labels.names) == 1:
@@ -96,7 +96,7 @@ def _check_factors(layout: Layout) -> None:
         )
 
 
-def _check_covariates(layout: Layout) -> None:
+def _check_covariates(layout: ModelLayout) -> None:
     cloud = layout.data.cloud
     for name, values in layout.design.covariates.items():
         if np.ptp(values) <= 1e-15 * abs(values[0]):
@@ -115,7 +115,7 @@ def _check_covariates(layout: Layout) -> None:
             )
 
 
-def _check_size(layout: Layout) -> None:
+def _check_size(layout: ModelLayout) -> None:
     n, width = layout.data.cloud.n, layout.width
     if width > (most := min(MOST_COLUMNS, MOST_NUMBERS // n)):
         widest = max(reversed(layout.terms), key=layout.term_width)
@@ -127,7 +127,7 @@ def _check_size(layout: Layout) -> None:
         )
 
 
-def _check_cells(layout: Layout, term: TermNames) -> None:
+def _check_cells(layout: ModelLayout, term: TermNames) -> None:
     factors = layout.design.factors
     names = [name for name in term if name in factors]
     if len(term) < 2 or not names:
@@ -160,7 +160,7 @@ def _check_cells(layout: Layout, term: TermNames) -> None:
             )
 
 
-def _check_rows(layout: Layout) -> None:
+def _check_rows(layout: ModelLayout) -> None:
     cloud, last = layout.data.cloud, layout.terms[-1]
     advice = f"Leave out a term, such as '{term_name(last)}', or add rows."
     if len(layout.terms) == 1:
@@ -184,7 +184,7 @@ def _check_rows(layout: Layout) -> None:
             )
 
 
-def _refuse_aliased(layout: Layout) -> None:
+def _refuse_aliased(layout: ModelLayout) -> None:
     root, terms = layout.whole.root, list(layout.places)
 
     def told(term: TermNames, others: list[TermNames]) -> int:

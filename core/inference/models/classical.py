@@ -19,7 +19,7 @@ from ...text.wording import quoted
 from .checks import cell_codes, check_design
 from .fit import means_by, members
 from .inputs import TermNames, as_modelled, model_terms
-from .layout import Layout, Stratum, basis, term_name, triangle
+from .layout import ModelLayout, Stratum, basis, term_name, triangle
 
 
 def manova(
@@ -40,7 +40,7 @@ def manova(
     A term whose stratum has too few rows is left blank, with a note.
     """
     data = as_modelled(x, factors, covariates, blocks, subjects)
-    layout = Layout(data, model_terms(data.design, interactions))
+    layout = ModelLayout(data, model_terms(data.design, interactions))
     check_design(layout)
     if not has_manova(layout):
         raise InputError(
@@ -52,11 +52,11 @@ def manova(
     return result
 
 
-def has_manova(layout: Layout) -> bool:
+def has_manova(layout: ModelLayout) -> bool:
     return layout.data.cloud.d <= min(layout.whole.freedom, limits().variables)
 
 
-def manova_of(layout: Layout) -> TableResult:
+def manova_of(layout: ModelLayout) -> TableResult:
     cloud = layout.data.cloud
     notes: Notes = cloud.wild_row_notes("MANOVA")
     error = cache(partial(_error_stratum, layout))
@@ -82,12 +82,12 @@ def manova_of(layout: Layout) -> TableResult:
     return TableResult(title=title, table=table, notes=distinct(cloud.notes, notes))
 
 
-def classical_test(layout: Layout, term: TermNames) -> dict[str, float]:
+def classical_test(layout: ModelLayout, term: TermNames) -> dict[str, float]:
     """One row of the table; empty if there are too few rows."""
     return _f_test(layout, term, *_error_stratum(layout, *_place(layout, term)))
 
 
-def _place(layout: Layout, term: TermNames) -> tuple[Stratum, TermNames]:
+def _place(layout: ModelLayout, term: TermNames) -> tuple[Stratum, TermNames]:
     """A term's stratum; and if that is within subjects, those of its columns that change there."""
     stratum = layout.strata[term]
     design = stratum.design
@@ -109,7 +109,7 @@ def _conditions(design: Design) -> Integers:
     return codes
 
 
-def _error_stratum(layout: Layout, stratum: Stratum, varying: TermNames) -> tuple[Floats, int]:
+def _error_stratum(layout: ModelLayout, stratum: Stratum, varying: TermNames) -> tuple[Floats, int]:
     """The triangle of design and variables, and how many independent rows it stands for."""
     design = stratum.design
     rows, absorbed = np.hstack([stratum.matrix, stratum.cloud.standardised]), stratum.absorbed
@@ -158,7 +158,9 @@ def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floa
     return triangle(means), count
 
 
-def sums_of_squares(layout: Layout, term: TermNames, root: Floats) -> tuple[Floats, Floats, int]:
+def sums_of_squares(
+    layout: ModelLayout, term: TermNames, root: Floats
+) -> tuple[Floats, Floats, int]:
     """Square roots of the term's sums of products and of the error's; and the design's rank."""
     design, rows = root[:, : layout.width], root[:, layout.width :]
     own = design @ layout.split(design, term)[1]
@@ -171,7 +173,7 @@ def pillai_trace(hypothesis: Floats, error: Floats) -> float:
     return float(np.sum(directions[: len(hypothesis)] ** 2))
 
 
-def _f_test(layout: Layout, term: TermNames, root: Floats, count: int) -> dict[str, float]:
+def _f_test(layout: ModelLayout, term: TermNames, root: Floats, count: int) -> dict[str, float]:
     hypothesis, error, rank = sums_of_squares(layout, term, root)
     (k, d), left = hypothesis.shape, count - rank
     if left < d or not k or np.linalg.matrix_rank(error, layout.data.cloud.resolution) < d:

@@ -20,9 +20,9 @@ from ..resampling.engine import LEVEL
 from .estimates import Stage
 from .fit import ModelFit, medians_by, members
 from .flips import Term, by_cell
-from .layout import Layout
+from .layout import ModelLayout
+from .score_adjustments import steepness, widened
 from .term_tests import contrast_test
-from .uneven import steepness, widened
 from .variable_fit import VariableFit
 from .whole_fit import WholeFit
 
@@ -170,7 +170,7 @@ def in_line_with(term: float, adjusted: Floats, is_the_term: bool) -> Floats:
     return np.where(is_the_term & (adjusted > LEVEL), term, adjusted)
 
 
-def _kinds(layout: Layout, units: Integers) -> Integers:
+def _kinds(layout: ModelLayout, units: Integers) -> Integers:
     """For each unit, its combination of the factors that no unit has several levels of."""
     first = np.unique(units, return_index=True)[1]
     kinds = np.zeros(len(first), np.intp)
@@ -181,7 +181,7 @@ def _kinds(layout: Layout, units: Integers) -> Integers:
 
 
 def _moves(
-    influences: list[_Influence], rows: Floats, count: int, layout: Layout
+    influences: list[_Influence], rows: Floats, count: int, layout: ModelLayout
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """For each unit and contrast: how far the unit moves it, the variance that the design alone
     would lead one to expect of that, and the same times the unit's leverage. Last, for each

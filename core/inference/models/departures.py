@@ -23,7 +23,7 @@ from .estimates import fit_in
 from .fit import ModelFit, means_by
 from .flips import MOST_DF, Term, rotation_test
 from .inputs import TermNames, ordered_terms
-from .layout import Layout, Stratum, basis, term_name, triangle
+from .layout import ModelLayout, Stratum, basis, term_name, triangle
 from .splines import KNOTS, Bend
 from .term_tests import as_tested
 from .variable_tests import variable_test
@@ -37,11 +37,11 @@ class Departures:
     """Tests of columns that a model lacks, all from one fit of it. They rotate the scores, or flip
     them in a fixed way, so no seed or number of flips decides which model is fitted."""
 
-    def __init__(self, layout: Layout, scores: str, work: Work) -> None:
+    def __init__(self, layout: ModelLayout, scores: str, work: Work) -> None:
         self.layout, self._scores, self._work = layout, scores, work
         self._fits: dict[Stratum, tuple[Term, ModelFit]] = {}
 
-    def of(self, layout: Layout) -> "Departures":
+    def of(self, layout: ModelLayout) -> "Departures":
         return self if layout is self.layout else Departures(layout, self._scores, self._work)
 
     def pvalue(self, columns: Floats, within: str) -> float:
@@ -82,7 +82,7 @@ class Departures:
         return found
 
     @cached_property
-    def slopes(self) -> tuple[dict[TermNames, float], Layout]:
+    def slopes(self) -> tuple[dict[TermNames, float], ModelLayout]:
         """The interactions of a factor and a covariate that the model lacks and the rows show,
         after Holm's adjustment, each with its own p; and the layout that has them too."""
         layout, design = self.layout, self.layout.design
@@ -103,7 +103,7 @@ class Departures:
         return {}, layout
 
 
-def with_curves(departures: Departures) -> Layout:
+def with_curves(departures: Departures) -> ModelLayout:
     """The layout with a spline for each covariate along which a curve shows. One bend is the
     likeliest, and is best seen by itself, so it has half of the level and the whole spline half."""
     layout = departures.layout
@@ -113,7 +113,7 @@ def with_curves(departures: Departures) -> Layout:
     return layout
 
 
-def with_harmful_bends(departures: Departures) -> Layout:
+def with_harmful_bends(departures: Departures) -> ModelLayout:
     """Also with the bends that are in doubt, where leaving them out could mislead. Unequal slopes
     explain a bend away only if they are the clearer, since the model itself will not have them."""
     layout, slopes = departures.layout, min(departures.slopes[0].values(), default=1.0)
@@ -128,13 +128,13 @@ def with_harmful_bends(departures: Departures) -> Layout:
     return layout
 
 
-def _bent(layout: Layout, name: str, bends: Iterable[Bend]) -> Layout:
+def _bent(layout: ModelLayout, name: str, bends: Iterable[Bend]) -> ModelLayout:
     """With the first of the bends that the rows can bear, if any."""
     bent = (replace(layout, bends={**layout.bends, name: it}) for it in bends)
     return next((it for it in bent if _bears(it, layout, name)), layout)
 
 
-def _harm(layout: Layout, name: str, bend: Bend) -> float:
+def _harm(layout: ModelLayout, name: str, bend: Bend) -> float:
     """The odds of the share of the bend that other terms could stand in for; 0 if by chance.
 
     Left out, a bend of one standard error biases them by the root of that. Taking it at a p below
@@ -157,12 +157,12 @@ def _beyond(stratum: Stratum, z: Floats, columns: Floats) -> Floats:
     return columns - z @ np.asarray(z.T @ columns / len(z), float)
 
 
-def _cases(layout: Layout, within: str) -> int:
+def _cases(layout: ModelLayout, within: str) -> int:
     units = layout.whole.units
     return layout.data.cloud.n if units is None or within else len(units.names)
 
 
-def _bears(layout: Layout, straight: Layout, name: str) -> bool:
+def _bears(layout: ModelLayout, straight: ModelLayout, name: str) -> bool:
     """Whether the rows are enough, and every term is still tested where it was."""
     count = _cases(layout, straight.strata[name,].within)
     return (
@@ -172,7 +172,7 @@ def _bears(layout: Layout, straight: Layout, name: str) -> bool:
     )
 
 
-def for_the_choice(test: TestResult) -> TestResult:
+def with_doubled_p(test: TestResult) -> TestResult:
     """A curve's own test, with p doubled: it is a second chance for the covariate, taken when the
     first looked poor. Line and curve together then err at most half as often again as the level."""
 

@@ -7,13 +7,13 @@ from ...notes import Notes, Remedy, caution
 from ...numerics.arrays import Floats, Integers
 from ...text.wording import quoted
 from .estimates import Stage, outlier_cutoff
-from .layout import Layout, basis
+from .layout import ModelLayout, basis
 
 _HIGH = 3  # times the mean leverage
 _DECISIVE = 0.5  # a row with more leverage has more say in its own fit than all the others together
 
 
-def diagnose(layout: Layout, stages: list[Stage]) -> tuple[pd.DataFrame, float, Notes]:
+def diagnose(layout: ModelLayout, stages: list[Stage]) -> tuple[pd.DataFrame, float, Notes]:
     """A row for each row, the leverage beyond which one is flagged, and notes."""
     cloud, covariates = layout.data.cloud, layout.design.covariates
     distances = np.zeros(cloud.n)
@@ -46,7 +46,7 @@ def diagnose(layout: Layout, stages: list[Stage]) -> tuple[pd.DataFrame, float, 
     return table, cutoff, notes
 
 
-def _leverage(layout: Layout, columns: Integers) -> Floats:
+def _leverage(layout: ModelLayout, columns: Integers) -> Floats:
     whole = layout.whole
     z = whole.matrix @ (np.eye(layout.width)[:, columns] @ basis(whole.root[:, columns]))
     return np.einsum("ij,ij->i", z, z) / len(z)

@@ -15,7 +15,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Design
 from .fit import ModelFit, fit_scores, means_by, medians_by, members
-from .layout import Layout, Stratum, added_basis, basis
+from .layout import ModelLayout, Stratum, added_basis, basis
 from .variable_fit import VariableFit, blunted, fit_variables
 
 OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged
@@ -53,7 +53,7 @@ class Stage:
         return self.residuals * kept[:, None] / own[cells]
 
 
-def fit_stages(layout: Layout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
+def fit_stages(layout: ModelLayout, scores: str, work: Work) -> tuple[Floats, list[Stage]]:
     """The coefficients of the layout's columns, for the rows less the cloud's centre; and the
     stages, of which the last has all the rows."""
     cloud, width = layout.data.cloud, layout.width
@@ -97,7 +97,7 @@ def scores_in(stratum: Stratum, scores: str) -> str:
     return "identity" if stratum.decorrelated else scores
 
 
-def _told_by(stratum: Stratum, layout: Layout, left: Integers) -> Integers:
+def _told_by(stratum: Stratum, layout: ModelLayout, left: Integers) -> Integers:
     """Of the columns `left`, those of the stratum's terms that it tells from all the others."""
     if stratum is layout.fitted_strata[-1]:
         return left

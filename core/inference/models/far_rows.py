@@ -17,7 +17,7 @@ from ...numerics.arrays import Floats, Integers
 from ...samples.labels import Labels
 from ...text.wording import listing, quoted
 from .checks import can_be_fitted
-from .layout import Layout, triangle
+from .layout import ModelLayout, triangle
 
 FAR_ROWS = "far-covariate"  # the code of a note
 _FEW_LEVELS = 10
@@ -66,7 +66,7 @@ def _beyond_the_tail(distances: Floats, last: int) -> bool:
     return bool(step > _RARE * np.sum(logs - logs[0]) / max(len(logs) - 1, 1))
 
 
-def _misfit(layout: Layout, name: str, rows: Integers) -> bool:
+def _misfit(layout: ModelLayout, name: str, rows: Integers) -> bool:
     """Whether the rows fit clearly better at the covariate's median, and no curve explains them."""
     design, values = layout.design, layout.design.covariates[name].copy()
     values[rows] = np.median(values)
@@ -87,7 +87,7 @@ def _deviance(rows: Floats, matrix: Floats) -> float:
     return float(2 * len(rows) * np.sum(np.log(spreads.clip(1e-9))))
 
 
-def far_rows(layout: Layout) -> dict[str, Integers]:
+def far_rows(layout: ModelLayout) -> dict[str, Integers]:
     found = {
         name: far_values(values, layout.design.subjects, partial(_misfit, layout, name))
         for name, values in layout.design.covariates.items()
@@ -95,7 +95,7 @@ def far_rows(layout: Layout) -> dict[str, Integers]:
     return {name: rows for name, rows in found.items() if len(rows)}
 
 
-def without_far_rows(layout: Layout) -> tuple[Layout, dict[str, Integers]]:
+def without_far_rows(layout: ModelLayout) -> tuple[ModelLayout, dict[str, Integers]]:
     """And the rows left out, by covariate. They stay if the design cannot do without them."""
     if not (far := far_rows(layout)):
         return layout, {}
@@ -105,17 +105,17 @@ def without_far_rows(layout: Layout) -> tuple[Layout, dict[str, Integers]]:
         return layout, {}
     factors = {name: labels.arranged() for name, labels in kept.design.factors.items()}
     design = replace(kept.design, factors=factors)
-    fewer = Layout(replace(kept, design=design), layout.terms)
+    fewer = ModelLayout(replace(kept, design=design), layout.terms)
     return (fewer, far) if can_be_fitted(fewer) else (layout, {})
 
 
-def left_out_table(layout: Layout, far: dict[str, Integers]) -> pd.DataFrame:
+def left_out_table(layout: ModelLayout, far: dict[str, Integers]) -> pd.DataFrame:
     labels, covariates = layout.data.cloud.row_labels, layout.design.covariates
     rows = [(labels[it], name, covariates[name][it]) for name in far for it in far[name]]
     return pd.DataFrame(rows, columns=["row", "covariate", "value"])
 
 
-def far_note(given: Layout, kept: Layout, name: str, rows: Integers) -> Note:
+def far_note(given: ModelLayout, kept: ModelLayout, name: str, rows: Integers) -> Note:
     design, others = given.design, kept.design.covariates[name]
     values = (design.written(name, it) for it in np.unique(design.covariates[name][rows]))
     low, high = (design.written(name, it) for it in (others.min(), others.max()))

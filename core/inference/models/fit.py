@@ -80,7 +80,7 @@ def fit_scores(
     """The fit with one of the `SCORES`."""
     if scores == "huber":
         fit = fit_rows(cloud, z, absorbed, work.part(0, 0.75))
-        return for_its_tails(fit, cloud, z, absorbed, cells, work.part(0.75, 1))
+        return refit_if_heavy_tailed(fit, cloud, z, absorbed, cells, work.part(0.75, 1))
     given = cloud.standardised, z, absorbed
     if scores == "identity":
         found = _iterate(*given, 1.0, cloud.resolution, _TOL, None, work)
@@ -106,7 +106,7 @@ def _flat() -> InputError:
     )
 
 
-def for_its_tails(
+def refit_if_heavy_tailed(
     fit: ModelFit, cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, work: Work
 ) -> ModelFit:
     """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,

@@ -14,11 +14,11 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.labels import sums_by
-from ..resampling.engine import Prepared
+from ..resampling.engine import Statistic
 from ..resampling.packed_flips import PackedFlips, squared_sums
 from .fit import ModelFit, members
 from .rotations import rotation_pvalue
-from .uneven import steadied, widened
+from .score_adjustments import steadied, widened
 
 MOST_DF = 2_000  # a term's columns times the variables
 # Beyond, units are flipped in bundles, which leaves the null law as it is and bounds the work.
@@ -40,16 +40,16 @@ class Term:
     among_others: bool = False  # z holds other terms, whose leverage differs by direction
 
 
-def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Prepared, PackedFlips]:
+def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Statistic, PackedFlips]:
     bundles, total, moment, count = effective_scores(term, fit, work)
     notes: Notes = ()
     if count > _MOST_UNITS:
         text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
         notes = (info("sampled", text),)
-    prepared = Prepared(
+    prepared = Statistic(
         float(total @ total),
         squared_sums(bundles),
-        flip_seconds(count, len(total)),
+        packed_flip_seconds(count, len(total)),
         cells_each=sum(bundles.shape),
         converged=fit.converged,
         notes=notes,
@@ -121,7 +121,7 @@ def _products(columns: Floats, scores: Floats, starts: Integers) -> Floats:
     return sums
 
 
-def flip_seconds(units: int, df: int) -> float:
+def packed_flip_seconds(units: int, df: int) -> float:
     return 2e-8 + min(units, _MOST_UNITS) * (1.5e-9 + 8e-11 * df)
 
 

@@ -91,7 +91,7 @@ class Stratum:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class ModelLayout:
     """The columns are a constant, any blocks that are not flipped whole, and the terms. A factor
     has one for each level but the first, and a covariate is standardised. A curved one's
     bend follows its line, and is the same for all levels: its interactions tilt the curve."""
@@ -275,14 +275,14 @@ class Layout:
         last = self.followed[-1] if self.followed else self.whole
         return [*(it for it in inner if it in self.strata.values()), last]
 
-    def following(self, followed: tuple[Stratum, ...], times: tuple[str, ...]) -> "Layout":
+    def following(self, followed: tuple[Stratum, ...], times: tuple[str, ...]) -> "ModelLayout":
         """With the decorrelated strata. The others are not built again."""
         new = replace(self, followed=followed, times=times)
         vars(new).update(_plain=self, matrix=self.matrix, whole=self.whole, inner=self.inner)
         return new
 
     @cached_property
-    def _plain(self) -> "Layout":
+    def _plain(self) -> "ModelLayout":
         return replace(self, followed=())
 
     @cached_property

@@ -22,9 +22,9 @@ from .classical import has_manova, manova_of, pillai_trace, sums_of_squares
 from .departures import (
     Departures,
     curve_note,
-    for_the_choice,
     slope_notes,
     with_curves,
+    with_doubled_p,
     with_harmful_bends,
 )
 from .diagnostics import diagnose
@@ -32,7 +32,7 @@ from .estimates import outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
 from .fit import SCORES
 from .inputs import TermNames, as_modelled, model_terms
-from .layout import Layout, term_name, triangle
+from .layout import ModelLayout, term_name, triangle
 from .result import ModelResult
 from .term_tests import fitting_seconds, term_seconds, term_test
 from .whole_fit import WholeFit, fit_layout
@@ -123,7 +123,7 @@ def fit_model(
     work = Work.checked(rng, workers, progress)
     data = as_modelled(x, factors, covariates, blocks, subjects)
     work.report(0)
-    given = Layout(data, model_terms(data.design, interactions))
+    given = ModelLayout(data, model_terms(data.design, interactions))
     check_design(given)
     as_measured = as_measured or scores == "identity"
     layout, far = (given, {}) if as_measured else without_far_rows(given)
@@ -141,7 +141,7 @@ def fit_model(
     fit, tests = fit_layout(layout, scores, first), {}
     for term, part in zip(layout.terms, parts, strict=True):
         test = term_test(fit.layout, term, scores, n_resamples, part)
-        tests[term_name(term)] = for_the_choice(test) if layout.is_curve(term) else test
+        tests[term_name(term)] = with_doubled_p(test) if layout.is_curve(term) else test
     table = _table(fit.layout, tests, _effect_sizes(fit))
     if scores == "identity" and has_manova(layout):
         classical = manova_of(layout)
@@ -194,10 +194,10 @@ def fit_model(
 
 def model_cost(data: Grouped, interactions: Any = True, n_resamples: int = 9999) -> float:
     """Roughly the seconds that `fit_model` takes on one core."""
-    return sum(_seconds(Layout(data, model_terms(data.design, interactions)), n_resamples))
+    return sum(_seconds(ModelLayout(data, model_terms(data.design, interactions)), n_resamples))
 
 
-def _seconds(layout: Layout, n_resamples: int) -> list[float]:
+def _seconds(layout: ModelLayout, n_resamples: int) -> list[float]:
     """For the whole fit, each term, and the diagnostics."""
     fit = fitting_seconds(layout)
     # Before it, the covariates are checked against a fit of their own.
@@ -241,7 +241,7 @@ def _variables(tests: dict[str, TestResult], table: pd.DataFrame) -> pd.DataFram
 
 
 def _table(
-    layout: Layout, tests: dict[str, TestResult], sizes: dict[TermNames, float]
+    layout: ModelLayout, tests: dict[str, TestResult], sizes: dict[TermNames, float]
 ) -> pd.DataFrame:
     rows = []
     for (term, stratum), test in zip(layout.strata.items(), tests.values(), strict=True):
@@ -264,7 +264,7 @@ def _table(
     return table
 
 
-def _in_own_units(layout: Layout, coefficients: Floats) -> pd.DataFrame:
+def _in_own_units(layout: ModelLayout, coefficients: Floats) -> pd.DataFrame:
     parts = {term: coefficients[places] for term, places in layout.places.items()}
     parts[()] = parts[()][:1] + layout.data.cloud.centre
     for name, (mean, spread) in layout.origins.items():

@@ -9,18 +9,18 @@ from ...numerics.arrays import Floats
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from .checks import check_design
-from .layout import Layout
+from .layout import ModelLayout
 from .whole_fit import WholeFit, fit_layout
 
 GROUP = ("group",)
 
 
-def group_layout(data: Grouped) -> Layout:
+def group_layout(data: Grouped) -> ModelLayout:
     design = replace(data.design, factors={GROUP[0]: data.groups}, covariates={})
-    return Layout(Grouped(data.cloud, design), (GROUP,))
+    return ModelLayout(Grouped(data.cloud, design), (GROUP,))
 
 
-def group_rows(layout: Layout) -> Floats:
+def group_rows(layout: ModelLayout) -> Floats:
     """A row of the design for each group, with any blocks averaged."""
     count = len(layout.design.groups.names)
     return layout.rows_at(count, {GROUP[0]: np.arange(count)})
@@ -29,7 +29,7 @@ def group_rows(layout: Layout) -> Floats:
 def fit_groups(data: Grouped, work: Work) -> WholeFit:
     """Where `fit_model` would refuse variables that follow from others, each is fitted alone."""
 
-    def fitted(layout: Layout) -> WholeFit:
+    def fitted(layout: ModelLayout) -> WholeFit:
         check_design(layout)
         return fit_layout(layout, "huber", work)
 

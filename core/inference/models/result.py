@@ -9,7 +9,7 @@ from ...results import Result, TestResult
 from ...samples.design import Grouped
 from ...text.wording import counted
 from .inputs import TermNames
-from .layout import Layout
+from .layout import ModelLayout
 from .whole_fit import WholeFit
 
 _NOT_EXPORTED = {"export": False}
@@ -85,7 +85,7 @@ class ModelResult(Result):
     far: dict[str, Integers] = field(metadata=_NOT_EXPORTED)  # their places there, by covariate
 
     @property
-    def layout(self) -> Layout:
+    def layout(self) -> ModelLayout:
         return self.fit.layout
 
     def _lines(self) -> list[str]:
@@ -96,8 +96,8 @@ class ModelResult(Result):
         ]
 
     def _printed(self) -> pd.DataFrame:
-        lawless = [] if self.variables is None else ["df", "statistic", "pvalue_asymptotic"]
-        return self.table.drop(columns=["pvalue_min", "within", "n_units", *lawless])
+        idle = [] if self.variables is None else ["df", "statistic", "pvalue_asymptotic"]
+        return self.table.drop(columns=["pvalue_min", "within", "n_units", *idle])
 
     def _shown(self) -> list[str | pd.DataFrame]:
         return [self._lines()[0], self._printed()]

@@ -17,11 +17,11 @@ from ..resampling.engine import LEVEL, ReadyTest
 from .checks import cell_codes
 from .estimates import fit_in, scores_in
 from .fit import ModelFit, fit_seconds
-from .flips import Term, flip_seconds, flip_test, rotation_test
+from .flips import Term, flip_test, packed_flip_seconds, rotation_test
 from .inputs import TermNames
-from .layout import Layout, Stratum, basis
+from .layout import ModelLayout, Stratum, basis
+from .score_adjustments import steepness
 from .strata import FEWEST_UNITS
-from .uneven import steepness
 from .variable_fit import variable_fit_seconds, weighted_scores
 from .variable_tests import FLIPS_FOR_NO_LAW, resample_seconds, variable_test
 
@@ -38,7 +38,9 @@ def as_tested(
     return Term(columns, z, stratum.absorbed, cells, flipped, steep, not alone)
 
 
-def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[Term, ModelFit]:
+def _without(
+    layout: ModelLayout, term: TermNames, scores: str, work: Work
+) -> tuple[Term, ModelFit]:
     stratum = layout.strata[term]
     matrix, alone = stratum.matrix, len(layout.terms) == 1
     others, own = layout.split(stratum.root, term)
@@ -52,7 +54,7 @@ def _without(layout: Layout, term: TermNames, scores: str, work: Work) -> tuple[
 
 
 def term_test(
-    layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
+    layout: ModelLayout, term: TermNames, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
     if layout.by_variable:
         stratum = layout.strata[term]
@@ -66,7 +68,7 @@ def term_test(
 
 
 def each_variables_test(
-    layout: Layout, term: TermNames, scores: str, n_resamples: int, work: Work
+    layout: ModelLayout, term: TermNames, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
     stratum = layout.strata[term]
     others, own = layout.split(stratum.root, term)
@@ -75,7 +77,7 @@ def each_variables_test(
 
 
 def contrast_test(
-    layout: Layout, row: Floats, scores: str, n_resamples: int, work: Work
+    layout: ModelLayout, row: Floats, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
     """Of one combination of the coefficients, in the innermost stratum that can tell it."""
     for stratum in layout.fitted_strata:
@@ -87,7 +89,7 @@ def contrast_test(
     return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
 
 
-def fitting_seconds(layout: Layout) -> float:
+def fitting_seconds(layout: ModelLayout) -> float:
     (n, d), width = layout.data.cloud.values.shape, layout.width
     if layout.by_variable:
         return variable_fit_seconds(n, d, width)
@@ -96,17 +98,19 @@ def fitting_seconds(layout: Layout) -> float:
     return 3e-3 + fit * (1 if layout.whole.units is None else 2)
 
 
-def term_seconds(layout: Layout, term: TermNames, n_resamples: int) -> tuple[float, float]:
+def term_seconds(layout: ModelLayout, term: TermNames, n_resamples: int) -> tuple[float, float]:
     """For its fit, and for its flips."""
     (n, d), k, units = layout.data.cloud.values.shape, layout.term_width(term), layout.whole.units
     if layout.by_variable:
         each = 2 * resample_seconds(n, d, k, layout.width)
         return fitting_seconds(layout), (n_resamples or FLIPS_FOR_NO_LAW) * each
-    each = flip_seconds(n if units is None else len(units.names), k * d)
+    each = packed_flip_seconds(n if units is None else len(units.names), k * d)
     return fitting_seconds(layout) + 1e-10 * n * k * layout.width * d * d, n_resamples * each + 1e-4
 
 
-def _below_the_flips(layout: Layout, term: TermNames, test: TestResult, work: Work) -> TestResult:
+def _below_the_flips(
+    layout: ModelLayout, term: TermNames, test: TestResult, work: Work
+) -> TestResult:
     """A few units may give the least p that they can, and that be too large to outlast the
     adjustment for the other terms. Rotations then say how much lower it lies. They take least
     squares, since capped scores are too alike to pass for normal."""
@@ -123,7 +127,7 @@ def _below_the_flips(layout: Layout, term: TermNames, test: TestResult, work: Wo
     return dataclasses.replace(test, pvalue=pvalue, notes=(*test.notes, info(ROTATED, text)))
 
 
-def ready_term(layout: Layout, term: TermNames, scores: str, work: Work) -> ReadyTest:
+def ready_term(layout: ModelLayout, term: TermNames, scores: str, work: Work) -> ReadyTest:
     stratum = layout.strata[term]
     cloud, (tested, fit) = stratum.cloud, _without(layout, term, scores, work.part(0, 0.7))
     prepared, flips = flip_test(tested, fit, work.part(0.7, 1))
@@ -154,7 +158,7 @@ def _few_units(stratum: Stratum, term: TermNames) -> Notes:
     return (caution("small-group", text),)
 
 
-def _covariate_notes(layout: Layout, term: TermNames, stratum: Stratum) -> Notes:
+def _covariate_notes(layout: ModelLayout, term: TermNames, stratum: Stratum) -> Notes:
     if not stratum.within or len(term) > 1 or term[0] not in layout.design.covariates:
         return ()
     share = float(np.sum(stratum.root[:, layout.places[term]] ** 2))

@@ -19,7 +19,7 @@ from ...results import TestResult
 from ...runtime.kernel import vector_kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
-from ..resampling.engine import Prepared, ReadyTest
+from ..resampling.engine import ReadyTest, Statistic
 from ..resampling.schemes import Relabellings, Scheme, SignFlips
 from .fit import means_by
 from .layout import Stratum, basis, triangle
@@ -92,7 +92,7 @@ def variable_test(
             tally.append(found := _looks(scored.sums(columns(batch), scored.rough), observed))
             return statistic(found[0])
 
-        prepared = Prepared(
+        prepared = Statistic(
             float(statistic(np.array([[observed.sum(), observed.max()]]))[0]),
             resample,
             resample_seconds(len(scored.x), cloud.d, x.shape[1], z.shape[1]),

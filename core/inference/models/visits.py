@@ -16,9 +16,9 @@ from ...samples.labels import Labels
 from ...text.wording import counted
 from .estimates import Stage
 from .fit import means_by
-from .layout import Layout, Stratum, basis, triangle
+from .layout import ModelLayout, Stratum, basis, triangle
+from .score_adjustments import widened
 from .strata import whole_blocks
-from .uneven import widened
 
 LEFT_EARLY = "left-early"  # the code of a note
 _VISITS_FOR_EACH_COLUMN = 12
@@ -95,8 +95,8 @@ def _earlier(subjects: Integers, visits: Integers, rows: Floats) -> Floats:
 
 
 def with_visits(
-    layout: Layout, visits: Integers, coefficients: Floats, stages: list[Stage], robust: bool
-) -> Layout:
+    layout: ModelLayout, visits: Integers, coefficients: Floats, stages: list[Stage], robust: bool
+) -> ModelLayout:
     """The layout with its decorrelated stratum, from the fit with a level for each subject."""
     cloud = layout.data.cloud
     rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
@@ -107,7 +107,7 @@ def with_visits(
 
 
 def _not_foretold(
-    layout: Layout, visits: Integers, rows: Floats, found: Floats
+    layout: ModelLayout, visits: Integers, rows: Floats, found: Floats
 ) -> tuple[Floats, Floats]:
     """Of the design and the rows, side by side; and the variables' own past, orthonormal."""
     design, cloud, width = layout.design, layout.data.cloud, layout.width
@@ -154,7 +154,7 @@ def _fitted_after(past: Floats, both: Floats, width: int) -> tuple[Floats, Float
     return lift @ np.linalg.solve(np.eye(len(shared)) - shared @ shared.T, products), turn @ kept
 
 
-def _after_the_past(layout: Layout, plain: Floats, past: Floats) -> Floats:
+def _after_the_past(layout: ModelLayout, plain: Floats, past: Floats) -> Floats:
     """Fitting the `past` shrinks the residuals, which are widened as a jackknife would."""
     assert layout.design.subjects is not None
     both = plain - past @ (past.T @ plain / len(plain))
@@ -166,13 +166,13 @@ def _after_the_past(layout: Layout, plain: Floats, past: Floats) -> Floats:
     return both
 
 
-def _stratum(layout: Layout, both: Floats) -> Stratum:
+def _stratum(layout: ModelLayout, both: Floats) -> Stratum:
     cloud, whole, (matrix, rows) = layout.data.cloud, layout.whole, np.hsplit(both, [layout.width])
     values = cloud.in_same_frame(cloud.centre + rows * cloud.unit)
     return Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
 
 
-def _steadied(layout: Layout, coefficients: Floats, stages: list[Stage]) -> Floats:
+def _steadied(layout: ModelLayout, coefficients: Floats, stages: list[Stage]) -> Floats:
     """The standardised rows with outliers drawn in: first the subjects' means, then the changes.
 
     Capping what was not foretold would be simpler. But under skew its centre is not 0, and differs
@@ -209,7 +209,7 @@ def _foretelling(
     return shares, float(np.sqrt(np.clip(ratio, 1e-8, 1e4)))
 
 
-def _within_blocks(layout: Layout, columns: Floats) -> Floats:
+def _within_blocks(layout: ModelLayout, columns: Floats) -> Floats:
     """Many blocks have no columns, so each one's level is taken out here, but for their mean."""
     blocks = whole_blocks(layout.design)
     if blocks is None or layout.whole in layout.strata.values():

@@ -6,13 +6,13 @@ from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...runtime.work import Work
 from .estimates import Stage, fit_stages
-from .layout import Layout
+from .layout import ModelLayout
 from .visits import left_early_note, visits_of, with_visits
 
 
 @dataclass(frozen=True, eq=False)
 class WholeFit:
-    layout: Layout
+    layout: ModelLayout
     scores: str
     coefficients: Floats  # of the layout's columns, for the rows less the cloud's centre
     stages: list[Stage]
@@ -20,7 +20,7 @@ class WholeFit:
     notes: Notes = ()
 
 
-def fit_layout(layout: Layout, scores: str, work: Work) -> WholeFit:
+def fit_layout(layout: ModelLayout, scores: str, work: Work) -> WholeFit:
     visits = visits_of(layout.design)
     coefficients, plain = fit_stages(layout, scores, work.part(0, 1 if visits is None else 0.7))
     if visits is None:

@@ -17,7 +17,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import scatter_cost
 from ..record import PointTest, rows_for_a_shape
-from ..resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
+from ..resampling.engine import TIE_TOLERANCE, ReadyTest, Statistic
 from ..resampling.schemes import Scheme, SignFlips
 from .capping import HUBER_MEAN
 from .joint_centre import SHAPE, JointCentre, joint_centre
@@ -53,7 +53,7 @@ def centre_for(cloud: Cloud, point: Floats, work: Work) -> JointCentre | Separat
 @dataclass(frozen=True)
 class ReadyAuto(ReadyTest):
     def run(self, n_resamples: int, work: Work) -> TestResult:
-        return super().run(n_resamples or (USUAL_FLIPS if self.lawless else 0), work)
+        return super().run(n_resamples or (USUAL_FLIPS if self.why_no_law else 0), work)
 
 
 def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
@@ -82,7 +82,7 @@ def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
         def statistic(flips: Floats) -> Floats:
             return _best([tail(it.statistic(flips)) for it, tail in tails])
 
-    prepared = Prepared(
+    prepared = Statistic(
         float(value[0]),
         statistic,
         _flip_seconds(n, d),
@@ -93,8 +93,10 @@ def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
         notes=notes,
         details={"null": point, "affine_invariant": joint or d == 1},
     )
-    lawless = "few rows for the variables" if few else ""
-    return ReadyAuto(AUTO.key, cloud, prepared, SignFlips(n), ChiSquared(df), {}, lawless=lawless)
+    why_no_law = "few rows for the variables" if few else ""
+    return ReadyAuto(
+        AUTO.key, cloud, prepared, SignFlips(n), ChiSquared(df), {}, why_no_law=why_no_law
+    )
 
 
 def _cautious_z(scores: Floats, binomial: Binomial, point: Floats) -> Floats:

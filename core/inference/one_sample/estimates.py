@@ -19,7 +19,7 @@ _MOST_PAIRED = 12
 
 
 @dataclass(frozen=True)
-class Estimates:
+class CentreEstimate:
     """The centre that a test is about."""
 
     name: str
@@ -31,7 +31,9 @@ class Estimates:
     binomial: Binomial | None = None  # no p is below its own, and no interval narrower
 
     @classmethod
-    def with_errors(cls, name: str, location: Floats, errors: Floats, df: float) -> "Estimates":
+    def with_errors(
+        cls, name: str, location: Floats, errors: Floats, df: float
+    ) -> "CentreEstimate":
         """For an estimate with standard errors, by Student's t."""
         return cls(
             name,
@@ -64,7 +66,7 @@ def reach(holds: Callable[[Floats], NDArray[np.bool_]], start: Floats, steps: Fl
 
 
 def variable_tables(
-    columns: tuple[str, ...], centre: Estimates, point: Floats, own: Floats, adjusted: Floats
+    columns: tuple[str, ...], centre: CentreEstimate, point: Floats, own: Floats, adjusted: Floats
 ) -> dict[str, pd.DataFrame]:
     """The intervals hold jointly, and each leaves the point out just if its adjusted p is small."""
     d, observed = len(columns), np.abs(centre.z(point))

@@ -10,14 +10,14 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.covariance import covariance_whitening
 from ..record import PointTest
-from ..resampling.engine import LEAST_WITHIN, Prepared
+from ..resampling.engine import LEAST_WITHIN, Statistic
 from ..resampling.schemes import Scheme, SignFlips, flip_seconds
-from .estimates import Estimates
+from .estimates import CentreEstimate
 
 NAME = "Hotelling's test"
 
 
-def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Prepared, Scheme]:
+def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Statistic, Scheme]:
     n, d = cloud.n, cloud.d
     whitening, notes = covariance_whitening(cloud, NAME, work)
     shift = whitening.apply(point)
@@ -33,7 +33,7 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Pre
         return (n - 1) * share / np.maximum(1 - share, LEAST_WITHIN)
 
     f = HotellingF(d, n).as_f(value)
-    prepared = Prepared(
+    prepared = Statistic(
         value,
         resample,
         flip_seconds(n, d),
@@ -44,10 +44,10 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Pre
     return prepared, SignFlips(n)
 
 
-def estimate(cloud: Cloud, scatter: None, work: Work) -> Estimates:
+def estimate(cloud: Cloud, scatter: None, work: Work) -> CentreEstimate:
     whitening = covariance_whitening(cloud, NAME, work)[0]
     errors = row_norms(whitening.backward.T) / np.sqrt(cloud.n)
-    return Estimates.with_errors("mean", whitening.origin, errors, cloud.n - 1)
+    return CentreEstimate.with_errors("mean", whitening.origin, errors, cloud.n - 1)
 
 
 HOTELLING = PointTest(

@@ -13,7 +13,7 @@ from ...samples.cloud import Cloud, redundant_columns
 from ...scatter import resolve_scatter
 from ..record import rows_for_a_shape
 from .capping import HUBER_MEAN, balance, centre_name, huber_caps, pulls, tie_caps
-from .estimates import Estimates
+from .estimates import CentreEstimate
 from .looks import against_correlations
 from .skew import is_skewed
 
@@ -57,7 +57,7 @@ class JointCentre:
         sums, moments = scores.sum(axis=1), scores.swapaxes(1, 2) @ scores
         return np.einsum("bj,bjk,bk->b", sums, np.linalg.pinv(moments, hermitian=True), sums)
 
-    def estimates(self) -> Estimates:
+    def estimates(self) -> CentreEstimate:
         """With standard errors by the sandwich rule."""
         (n, k), lengths = self.residuals.shape, row_norms(self.residuals)
         # The nearest rows would dominate a median's slope, so it is averaged over them.
@@ -70,7 +70,7 @@ class JointCentre:
         # Satterthwaite's degrees of freedom, since the slope is estimated too.
         own = weights - capped / k
         df = (n - 1) / (1 + 2 * k * own.var() / own.mean() ** 2)
-        return Estimates.with_errors(self.name, self.location, errors, df)
+        return CentreEstimate.with_errors(self.name, self.location, errors, df)
 
 
 def joint_centre(cloud: Cloud, work: Work) -> JointCentre | None:

@@ -1,7 +1,11 @@
-"""Which columns are two measurements of one thing, to judge by their names?"""
+"""Paired columns: which they are, to judge by their names, and their differences."""
 
 import re
 from collections.abc import Sequence
+
+import pandas as pd
+
+from ...errors import InputError
 
 Pair = tuple[str, str]  # the later measurement, and the earlier one that is subtracted from it
 
@@ -43,3 +47,13 @@ def _by_numbers(columns: Sequence[str]) -> dict[str, str]:
         if parts := _LAST_NUMBER.fullmatch(name.lower()):
             series.setdefault((parts[1], parts[3]), []).append((int(parts[2]), name))
     return {max(both)[1]: min(both)[1] for both in series.values() if len(both) == 2}
+
+
+def paired_differences(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Each column of `first` less the column in the same place of `second`."""
+    if first.shape[1] != second.shape[1] or not first.shape[1]:
+        raise InputError(
+            f"Pairs need as many columns on each side, not {first.shape[1]} and {second.shape[1]}."
+        )
+    names = [f"{a} − {b}" for a, b in zip(first.columns, second.columns, strict=True)]
+    return pd.DataFrame(first.to_numpy() - second.to_numpy(), first.index, names)

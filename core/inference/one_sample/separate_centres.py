@@ -17,7 +17,7 @@ from .capping import (
     huber_caps,
     tie_caps,
 )
-from .estimates import Estimates, reach
+from .estimates import CentreEstimate, reach
 from .looks import over_variables, unit_columns
 from .skew import is_skewed
 from .ties import Binomial, heavily_tied, tamed, whole_constants
@@ -41,7 +41,7 @@ class SeparateCentres:
             caps = np.maximum(caps, 2 * column_medians(np.abs(offsets)))
         return np.where(np.isinf(caps), offsets, _pulls(offsets, caps))
 
-    def estimates(self) -> Estimates:
+    def estimates(self) -> CentreEstimate:
         n, by_signs = len(self.values), np.isfinite(self.caps) & (self.rule == MEDIAN)
 
         def tail(z: Floats) -> Floats:
@@ -58,7 +58,9 @@ class SeparateCentres:
         def z(point: Floats) -> Floats:
             return unit_columns(self.scores(point)).sum(axis=0)
 
-        return Estimates(self.name, self.location, self.spread, z, tail, critical, self.binomial)
+        return CentreEstimate(
+            self.name, self.location, self.spread, z, tail, critical, self.binomial
+        )
 
 
 def _pulls(offsets: Floats, caps: Floats) -> Floats:

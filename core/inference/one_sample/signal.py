@@ -19,7 +19,7 @@ from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud, as_cloud, leave_out
 from ...samples.matching import index_of, match_names, match_rows
 from ..record import Test
-from ..resampling.engine import Prepared, ReadyTest, checked_resamples
+from ..resampling.engine import ReadyTest, Statistic, checked_resamples
 from ..resampling.schemes import Relabellings, Scheme, SignFlips, UniformDirections
 from . import baseline
 from .signed_rank_test import scored_signs
@@ -140,7 +140,7 @@ def _ready(cloud: Cloud, known: Floats, settings: dict[str, Any]) -> ReadyTest:
         scheme, resample = _turned(known, signs, variance, settings["resampling"] == "spherical")
     z = float(terms.sum() / np.sqrt(variance))
     details = {"w": float(terms.sum()) * size, "z": z}
-    prepared = Prepared(z * z, resample, 1e-8 * n * d, details=details)
+    prepared = Statistic(z * z, resample, 1e-8 * n * d, details=details)
     return ReadyTest(SIGNAL_TEST.key, cloud, prepared, scheme, SIGNAL_TEST.law(n, d, 1), settings)
 
 

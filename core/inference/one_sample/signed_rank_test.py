@@ -23,9 +23,9 @@ from ...scatter import SCATTERS, fit_scatter, resolve_scatter, scatter_record, s
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS
 from ...scatter.record import ScatterMethod
 from ..record import PointTest
-from ..resampling.engine import LEVEL, Prepared
+from ..resampling.engine import LEVEL, Statistic
 from ..resampling.schemes import Scheme, SignFlips, UniformDirections, flip_seconds
-from .estimates import Estimates, reach
+from .estimates import CentreEstimate, reach
 
 RESAMPLING_OPTION = Option(
     "resampling",
@@ -97,7 +97,7 @@ def prepare(
     scores: Any,
     rule: str,
     resampling: str,
-) -> tuple[Prepared, Scheme]:
+) -> tuple[Statistic, Scheme]:
     n, d = cloud.n, cloud.d
     if resampling == "spherical" and not (
         isinstance(scatter, str) and not SCATTERS[scatter].whitens
@@ -142,7 +142,7 @@ def prepare(
             f"{on_point:,} of {n:,}. The test rests on the others."
         )
         notes += (info("rows-on-null", text),)
-    prepared = Prepared(
+    prepared = Statistic(
         value,
         resample,
         3e-8 * n * d if resampling == "spherical" else resample_seconds(scatter, n, d),
@@ -156,7 +156,7 @@ def prepare(
     return prepared, UniformDirections(n, d) if resampling == "spherical" else SignFlips(n)
 
 
-def as_if_refitted(held: Prepared, n: int, d: int) -> Prepared:
+def as_if_refitted(held: Statistic, n: int, d: int) -> Statistic:
     """A shape of its own would raise each flip's statistic, as Hotelling's law exceeds the χ².
 
     Held without that, the shape favours the rows as they are, the more so the more variables.
@@ -185,7 +185,7 @@ def _whiten_the_rest(
 
 def estimate(
     cloud: Cloud, scatter: Any, work: Work, *, scores: Any, rule: str, **_: Any
-) -> Estimates:
+) -> CentreEstimate:
     """The estimator with the test's own scores. Raises InputError where it has no intervals."""
     if loses_power(scatter, scores):
         raise InputError("Tyler's shape with these scores gives no trustworthy ones.")
@@ -198,12 +198,14 @@ def estimate(
         location, covariance = _from_a_sample(cloud, scatter, work, scores, rule)
     else:
         location, covariance = _fitted(cloud, scatter, work, scores, rule, 1e-8)
-    return Estimates.with_errors(name, location, np.sqrt(covariance.diagonal()), cloud.n - cloud.d)
+    return CentreEstimate.with_errors(
+        name, location, np.sqrt(covariance.diagonal()), cloud.n - cloud.d
+    )
 
 
 def _on_a_line(
     name: str, cloud: Cloud, values: Floats, counts: Integers, h: ScoreFunction, rule: str
-) -> Estimates:
+) -> CentreEstimate:
     """By inverting the test, from the distinct values and their counts."""
     totals = np.r_[0, np.cumsum(h.of_ranks(cloud.n, rule))]
     span = values[-1] - values[0]
@@ -230,7 +232,7 @@ def _on_a_line(
     if abs(z(location)[0]) > -special.ndtri(LEVEL / 2):
         raise InputError("So many rows are tied that this test rejects its own estimate.")
     tail, critical = lambda z: 2 * special.ndtr(-z), lambda p: -special.ndtri(p / 2)
-    return Estimates(name, location, cloud.scale, z, tail, critical)
+    return CentreEstimate(name, location, cloud.scale, z, tail, critical)
 
 
 def _fitted(

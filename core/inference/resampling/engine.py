@@ -28,7 +28,7 @@ LEVEL = 0.05  # at which answers are worded
 
 
 @dataclass(frozen=True)
-class Prepared:
+class Statistic:
     """A statistic with everything worked out that resampling leaves alone."""
 
     statistic: float
@@ -68,17 +68,17 @@ class ReadyTest:
 
     key: str
     cloud: Cloud
-    prepared: Prepared
+    prepared: Statistic
     scheme: Scheme
     law: ReferenceLaw
     options: dict[str, Any]
     groups: Labels | None = None
-    lawless: str = ""  # what keeps the law from holding, such as "blocks"
+    why_no_law: str = ""  # what keeps the law from holding, such as "blocks"
     units: str = "rows"  # more of which would allow a smaller p
 
     @property
     def pvalue_asymptotic(self) -> float | None:
-        if self.lawless:
+        if self.why_no_law:
             return None
         other = self.prepared.large_sample_statistic
         return float(self.law.tail(self.prepared.statistic if other is None else other))
@@ -112,7 +112,7 @@ class ReadyTest:
                 notes += (caution("out-of-reach", text),)
         if pvalue is None:
             raise InputError(
-                f"{self.key} has no large-sample p-value with {self.lawless}. Use resamples."
+                f"{self.key} has no large-sample p-value with {self.why_no_law}. Use resamples."
             )
         if not n_resamples and self.enumerates(_FEW_RESAMPLES):
             text = f"With so few {self.units}, the large-sample p is rough. Use resamples."

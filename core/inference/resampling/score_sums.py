@@ -11,7 +11,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...scatter.covariance import moment_whitening
 from ...text.wording import quoted
-from .engine import Prepared
+from .engine import Statistic
 from .schemes import Relabellings
 
 
@@ -42,7 +42,7 @@ def seconds_each(n: int, d: int) -> float:
     return n * (4e-9 + 7e-10 * d) * (1 if n * d < 200_000 else 4)  # beyond, the cache misses
 
 
-def score_test(scores: Floats, labels: Relabellings, **more: Any) -> Prepared:
+def score_test(scores: Floats, labels: Relabellings, **more: Any) -> Statistic:
     """For scores whose covariance is about the identity. They are centred here."""
     scores = np.ascontiguousarray(scores - scores.mean(axis=0))
 
@@ -52,7 +52,7 @@ def score_test(scores: Floats, labels: Relabellings, **more: Any) -> Prepared:
 
     members = np.add.reduceat(scores[labels.observed], labels.bounds[:-1])
     value = float(np.sum(members**2 / labels.sizes[:, None]))
-    return Prepared(value, resample, seconds_each(*scores.shape), **more)
+    return Statistic(value, resample, seconds_each(*scores.shape), **more)
 
 
 def unit_variance(scores: Floats) -> Floats:

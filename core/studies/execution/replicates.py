@@ -11,7 +11,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from ...errors import InputError
-from ...inference.groups import bare_test, ready_group_test, with_verdict
+from ...inference.groups import bare_test, ready_group_test
+from ...inference.groups.guard import with_verdict
 from ...inference.groups.ready import AUTO, resamples_for
 from ...inference.one_sample import ready_point_test
 from ...inference.resampling.engine import ReadyTest

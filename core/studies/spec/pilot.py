@@ -305,7 +305,8 @@ def _written_out(keys: _Keys) -> tuple[pd.DataFrame, tuple[Any, ...], Notes]:
 
 def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, tuple[Any, ...], Notes]:
     from ...tables.readers.reader import read_table
-    from ...tables.sample import Selection, default_columns, make_sample
+    from ...tables.sample import Selection, make_sample
+    from ...tables.suggestions import default_columns
 
     if folder is None:
         raise InputError("No file is read here. Write the rows out as values, with labels.")

@@ -25,7 +25,7 @@ from ..cells import (
     SHEET_ERRORS,
     UNITS,
     among,
-    distinct,
+    distinct_texts,
     flags,
     matching,
     mostly_numbers,
@@ -147,7 +147,7 @@ def _as_labels(texts: Any) -> Any:
     """The column as text if it holds labels such as 1.10 or 1E2, which numbers would respell."""
     if not _may_be_labels(texts):
         return None
-    values, codes = distinct(texts)
+    values, codes = distinct_texts(texts)
     missing = among(values, MISSING)
     if not written_label(values.filter(~missing), len(codes)):
         return None
@@ -159,7 +159,7 @@ def _survey(column: _Column, exact: NDArray[np.bool_] | None) -> None:
     texts = column.texts
     if exact is not None:  # tell the number 1.234 from the text
         texts = pc.if_else(exact, pc.binary_join_element_wise("\0", texts, ""), texts)
-    original, column.codes = distinct(texts)
+    original, column.codes = distinct_texts(texts)
     stored = flags(pc.starts_with(original, "\0"))
     original = pc.utf8_ltrim(original, "\0")
     counts = np.bincount(column.codes, minlength=len(original))

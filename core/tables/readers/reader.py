@@ -19,8 +19,8 @@ from .decoding import check_encoding, decode
 from .delimited import SEPARATORS, split_text
 from .formats import find_format
 from .grid import Grid, take
-from .layout import find_layout, places
 from .numbers import DECIMALS, read_columns
+from .region import find_region, places
 from .sheets.remarks import sheet_notes
 from .sheets.workbook import read_sheet
 from .summaries import mean_like_rows, summary_rows
@@ -135,13 +135,13 @@ def read_table(
 def _read_grid(
     grid: Grid, decimal: str | None, header: int | None
 ) -> tuple[pd.DataFrame, str, int, list[str]]:
-    layout = find_layout(grid, header)
-    names, on_names = unique_names(list(layout.names.values()))
-    grid, rows, notes = layout.grid, layout.rows, layout.notes
+    region = find_region(grid, header)
+    names, on_names = unique_names(list(region.names.values()))
+    grid, rows, notes = region.grid, region.rows, region.notes
 
     def read() -> tuple[pd.DataFrame, str, list[str]]:
-        texts = [take(grid.columns[place], rows) for place in layout.names]
-        typed = None if grid.typed is None else [grid.typed[j][rows] for j in layout.names]
+        texts = [take(grid.columns[place], rows) for place in region.names]
+        typed = None if grid.typed is None else [grid.typed[j][rows] for j in region.names]
         return read_columns(dict(zip(names, texts, strict=True)), decimal, grid.separator, typed)
 
     frame, mark, on_numbers = read()
@@ -163,13 +163,13 @@ def _read_grid(
             f"The numbers in {places(grid, rows[means])} are the means of the rows above. "
             "They were kept; exclude any rows of summaries, since those are not cases."
         )
-    notes += sheet_notes(grid, rows, dict(zip(layout.names, names, strict=True)))
+    notes += sheet_notes(grid, rows, dict(zip(region.names, names, strict=True)))
     if grid.bare_na:
         labels = frame.select_dtypes("str")
         if gaps := [name for name, cells in labels.items() if (cells == "NA").any()]:
             frame[gaps] = labels[gaps].mask(labels[gaps] == "NA")
             on_numbers.append(f"NA without quotation marks was read as missing in {quoted(gaps)}.")
-    return frame, mark, layout.header, notes + on_names + on_numbers
+    return frame, mark, region.header, notes + on_names + on_numbers
 
 
 def _choice(what: str, value: object, words: dict[str, str], also: str = "") -> str | None:

@@ -41,7 +41,7 @@ def _among(texts: Any, names: Any) -> NDArray[np.bool_]:
     return flags(pc.is_in(texts, names))
 
 
-def aligned(grid: Grid, orders: Orders) -> Grid:
+def in_one_order(grid: Grid, orders: Orders) -> Grid:
     """The grid with the columns of each later table in the order of the first."""
     usual = list(range(len(grid.columns)))
     parts = [(0, usual)]

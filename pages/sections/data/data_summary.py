@@ -13,7 +13,8 @@ from core.notes import without
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import original_of, steps_of
-from core.tables.sample import Sample, default_columns
+from core.tables.sample import Sample
+from core.tables.suggestions import default_columns
 from core.tables.table import unique_names
 from core.text.wording import counted, listing, shortened
 from pages.state import session

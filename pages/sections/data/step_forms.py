@@ -15,7 +15,7 @@ from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.rows import TESTS
 from core.tables.preparation.step import as_texts
 from core.tables.preparation.values import below_limit
-from core.tables.sample import label_columns, variable_columns
+from core.tables.selection import label_columns, variable_columns
 from core.tables.table import Table, unique_names
 from core.text.typed_lists import parse_names
 from core.text.wording import quoted

@@ -17,7 +17,7 @@ from core.analyses.outliers.words import row_verdict, rows_table
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import MOST_POINTS, View
-from core.inference.describe.outliers import OUTLIER_SCATTER, SCATTER_CONTROL, by_components
+from core.inference.describe.outliers import OUTLIER_SCATTER, SCATTER_CONTROL, needs_components
 from core.inference.describe.outliers.result import OutliersResult
 from core.numerics.arrays import Integers
 from core.scatter import SCATTERS
@@ -36,7 +36,7 @@ def choose(choices: Choices) -> tuple[Outliers, View]:
     data, reopened = choices.grouped(least_groups=1), choices.source.reopened
     links.claim("scatter", str, "")  # older links carry the sidebar's, which played no part
     keys = list(dict.fromkeys([OUTLIER_SCATTER, "mcd", *SCATTERS.keys()]))
-    if by_components(data, OUTLIER_SCATTER):
+    if needs_components(data, OUTLIER_SCATTER):
         keys = list(_COMPONENTS)
     names = _COMPONENTS if data.cloud.d > 1 else {}
     scatter = controls.choice(

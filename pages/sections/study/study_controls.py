@@ -336,7 +336,7 @@ def _told_or_not(methods: list[str], settings: dict[str, Any]) -> list[Any]:
 
 def _needs_resamples(methods: list[str], settings: dict[str, Any]) -> bool:
     """Whether a large-sample p-value may not exist."""
-    return bool(_parts(settings)) or any(STUDIED_TESTS[key].lawless for key in methods)
+    return bool(_parts(settings)) or any(STUDIED_TESTS[key].why_no_law for key in methods)
 
 
 def centres(data_key: str) -> list[Sequence[float]]:

@@ -10,7 +10,7 @@ from core.analyses.common.methods import Sources, on_outliers, on_sensitivity
 from core.analyses.outliers.figures import distance_plots
 from core.analyses.outliers.words import outliers_verdict, row_verdict
 from core.figures.analysis.picking import Region
-from core.inference.follow_ups.sensitivity import check_sensitivity
+from core.inference.sensitivity import check_sensitivity
 from core.scatter import SCATTERS
 from tests.datasets import example
 

@@ -6,7 +6,7 @@ from scipy import optimize
 
 from core import InputError, compare_pairs, compare_spread, estimate_effects
 from core.inference.follow_ups.distance_intervals import distance_range
-from core.inference.follow_ups.sensitivity import check_sensitivity
+from core.inference.sensitivity import check_sensitivity
 from tests.datasets import example
 
 MIXING = np.array([[2.0, 0, 0], [1, 30, 0], [-0.5, 4, 0.1]])

@@ -3,7 +3,7 @@ import pytest
 
 from core import compare_groups
 from core.analyses.compare.follow_up_verdicts import sensitivity_verdict
-from core.inference.follow_ups.sensitivity import check_sensitivity
+from core.inference.sensitivity import check_sensitivity
 from core.scatter import SCATTERS
 from tests.datasets import example
 from tests.inference.follow_ups.calibration import SITES, Plan

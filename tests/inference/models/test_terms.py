@@ -9,7 +9,8 @@ from numpy.linalg import inv, norm
 from scipy import stats
 
 from core import fit_model
-from core.inference.models import flips, term_tests, uneven
+from core.inference.models import flips, term_tests
+from core.inference.models import score_adjustments as uneven
 from core.inference.models.fit import centred_within, medians_by
 from core.inference.resampling.packed_flips import PackedFlips, squared_sums
 from core.runtime.streams import stream, uniform

@@ -14,7 +14,8 @@ import pytest
 from core import InputError, compare_groups, read_table
 from core.cli import main
 from core.tables.examples import EXAMPLES, load_example
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from tests.datasets import ROOT
 

@@ -37,7 +37,8 @@ from core.tables.preparation import (
     steps_of,
 )
 from core.tables.preparation.written import format_step, parse_step, step_from
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from core.text.wording import listing
 from tests.datasets import ROOT

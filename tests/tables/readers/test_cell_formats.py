@@ -14,7 +14,8 @@ from odf import opendocument
 from odf import table as ods
 
 from core import InputError, read_table
-from core.tables.sample import Selection, default_selection, make_sample
+from core.tables.sample import Selection, make_sample
+from core.tables.suggestions import default_selection
 
 CASES = Path(__file__).parents[2] / "cases/tables"
 

@@ -4,8 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ....figures import base
-from ....inference.follow_ups.sensitivity import SensitivityResult
 from ....inference.resampling.engine import LEVEL
+from ....inference.sensitivity import SensitivityResult
 from ....text.numbers import p_equals
 
 _SMALLEST_DRAWN = 1e-12

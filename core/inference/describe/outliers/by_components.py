@@ -79,7 +79,7 @@ def judge_by_components(cloud: Cloud, scatter: str, level: float, work: Work) ->
     return Judged(scatter, columns, contributions, expected, centre, spread, leeway, count)
 
 
-def components_cost(n: int, d: int) -> float:
+def by_components_cost(n: int, d: int) -> float:
     side, fits = min(n, d), n if n <= MOST_ROWS_ONE_BY_ONE else _FOLDS
     return 5e-3 + n * d * (4e-7 + 5e-10 * side) + fits * (2e-4 + 3e-10 * side**3)
 

@@ -23,7 +23,7 @@ from ....runtime.work import Work
 from ....samples.design import Grouped
 from ...models.fit import fit_seconds, means_by
 from ...record import GroupTest
-from ...resampling.engine import TIE_TOLERANCE, Prepared, ReadyTest
+from ...resampling.engine import TIE_TOLERANCE, ReadyTest, Statistic
 from ...resampling.holm import holm
 from ...resampling.schemes import Relabellings
 from . import ratios
@@ -116,7 +116,7 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         if labels is not None:
             details[name] = len(labels.names)
     permuted = _Permuted(looks, law.df)
-    prepared = Prepared(
+    prepared = Statistic(
         float(_as_chi_squared(np.array(least), law.df)),
         permuted,
         _seconds_each(len(some), d) * len(cases.sizes) / 2,

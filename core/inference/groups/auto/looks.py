@@ -12,7 +12,7 @@ from ...record import rows_for_a_shape
 from . import ratios
 from .cases import Cases
 from .own_centres import capped, straightened
-from .scores import Scores, offsets_of, variable_scores, whitened_scores
+from .scores import Scores, affine_scores, offsets_of, variable_scores
 
 WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
 
@@ -45,7 +45,7 @@ def look_at(data: Grouped, work: Work, others: Grouped | None) -> Looks:
     work.report(0.3)
 
     enough = bool(cases.sizes.min() >= rows_for_a_shape(d))
-    whitened = whitened_scores(data, work.part(0.3, 1), None if enough else others)
+    whitened = affine_scores(data, work.part(0.3, 1), None if enough else others)
     affine = enough and (whitened is not None or d == 1)
     together = {} if whitened is None else {WHITENED: _of_whitened(whitened, cases)}
     if d > 1 and not affine:

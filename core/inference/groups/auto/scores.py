@@ -11,7 +11,7 @@ from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
 from ....scatter.diagonal import scales_of
-from ...models.fit import fit_rows, fit_scores, for_its_tails, means_by
+from ...models.fit import fit_rows, fit_scores, means_by, refit_if_heavy_tailed
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
@@ -52,7 +52,7 @@ def variable_scores(offsets: Floats) -> Scores:
     return Scores(scores, 1 - np.einsum("ij,ij->i", scores, scores) / scores.shape[1])
 
 
-def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) -> Scores | None:
+def affine_scores(data: Grouped, work: Work, others: Grouped | None = None) -> Scores | None:
     """Q-welch's scores, which are affine invariant. None where the rows leave no shape.
 
     A score's squared length is its leverage. The rows of `others` lend their shape, each about the
@@ -74,7 +74,7 @@ def whitened_scores(data: Grouped, work: Work, others: Grouped | None = None) ->
             fit = fit_scores("identity", *given, work)
         else:
             fit = fit_rows(*given[:3], work.part(0, 0.75), polish=_POLISH)
-            fit = for_its_tails(fit, *given, work.part(0.75, 1))
+            fit = refit_if_heavy_tailed(fit, *given, work.part(0.75, 1))
     except InputError:
         return None
     lengths = fit.lengths[: data.cloud.n]

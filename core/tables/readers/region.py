@@ -23,7 +23,7 @@ from .header import (
     number_columns,
     preamble_length,
 )
-from .stacked import aligned, repeated_headers
+from .stacked import in_one_order, repeated_headers
 
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|totaux|totale?|sum|summe|gesamt|mean|average|mittelwert|moyenne"
@@ -36,7 +36,7 @@ _TAIL_ROWS = 50
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableRegion:
     grid: Grid  # with the columns of stacked tables in one order
     names: dict[int, str]  # by place in the grid; empty for a column without a name
     rows: NDArray[np.intp]
@@ -44,7 +44,7 @@ class Layout:
     notes: list[str]
 
 
-def find_layout(grid: Grid, header: int | None) -> Layout:
+def find_region(grid: Grid, header: int | None) -> TableRegion:
     filled = grid.filled_rows()
     if len(filled) == 0:
         raise InputError("The file is empty. Choose one with a row of names and rows of data.")
@@ -109,7 +109,7 @@ def find_layout(grid: Grid, header: int | None) -> Layout:
     if grid.separator:
         names = _fit_widths(grid, rows, names, None if place is None else filled[top], notes)
     line = 0 if place is None else int(grid.lines[filled[top]])
-    return Layout(grid, _used_columns(grid, rows, names, notes), rows, line, notes)
+    return TableRegion(grid, _used_columns(grid, rows, names, notes), rows, line, notes)
 
 
 def _given_header(grid: Grid, filled: NDArray[Any], header: int) -> int:
@@ -167,7 +167,7 @@ def _without_repeats(
             f"The names in {places(grid, np.array(moved))} are in another order, "
             "so the columns below were matched by name."
         )
-        grid = aligned(grid, orders)
+        grid = in_one_order(grid, orders)
     return grid, np.setdiff1d(rows, same, assume_unique=True)
 
 

@@ -36,7 +36,7 @@ def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str
     if (counts := frequency_column(kinds)) is not None:
         found[counts] = FREQUENCIES
     for subject in _possible_subjects(kinds, found):
-        times = (it for it in times_of(subject, numeric) if it.name not in found)
+        times = (it for it in time_columns(subject, numeric) if it.name not in found)
         found |= {
             it.name: f"the times or conditions of each {quoted([subject.name])}" for it in times
         }
@@ -71,7 +71,7 @@ def _possible_subjects(kinds: dict[str, ColumnKind], found: dict[str, str]) -> l
     return [kind for kind in ids if kind.can_label and kind.repeats]
 
 
-def times_of(subject: ColumnKind, kinds: Iterable[ColumnKind]) -> list[ColumnKind]:
+def time_columns(subject: ColumnKind, kinds: Iterable[ColumnKind]) -> list[ColumnKind]:
     """The columns that take the same few numbers in every subject, less any missed visits."""
     ids, times = pd.factorize(subject.cells)[0], []
     rows = np.flatnonzero((ids >= 0) & (ids < _MOST_SUBJECTS))
