@@ -1,7 +1,7 @@
 """Where is the centre, and what shape has the cloud?"""
 
+from core.analyses.centres.analysis import Centres
 from pages.sections.centres import estimates
-from pages.state import links
 from pages.widgets import narrowing, show, sidebar
 
 HOW_IT_WORKS = r"""
@@ -12,8 +12,7 @@ the 50% ellipsoid.
 """
 
 show.title("Where is the centre?")
-links.claim("centres", str, "")  # older links name this part of the page
-choices = sidebar.choose("stars")
+choices = sidebar.choose("stars", Centres)
 narrowing.refuse_too_many(choices)
 estimates.estimates(choices)
 show.how_it_works(HOW_IT_WORKS)

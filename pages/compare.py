@@ -58,7 +58,7 @@ SECTIONS = {
 }
 
 show.title("Do these groups share a centre?")
-choices = sidebar.choose("skulls3")
+choices = sidebar.choose("skulls3", CompareGroups)
 if choices.sample.groups is None:
     asking.for_the_group(choices)
 data = choices.grouped()
@@ -85,7 +85,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         options=options,
         n_resamples=resamples,
         seed=seed,
-        **follow_up.options(data, choices.sample.key),
+        **follow_up.options(data),
     )
 outcomes = Outcomes(choices, settings)
 

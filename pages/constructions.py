@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from core.analyses.centres.analysis import Centres
 from pages.sections.learn import constructions
 from pages.widgets import controls, narrowing, show, sidebar
 
@@ -43,7 +44,7 @@ arbitrarily far.
 
 part, draw = controls.heading("construction", PARTS)
 with st.container(key=f"construction-{part}"):
-    choices = sidebar.choose("stars")
+    choices = sidebar.choose("stars", Centres)
     narrowing.refuse_too_many(choices)
     draw(choices)
 show.how_it_works(HOW_IT_WORKS[part])

@@ -28,7 +28,7 @@ parts that test as different.
 """
 
 show.title(Explore.question)
-choices = sidebar.choose("stars", scatter=False)
+choices = sidebar.choose("stars", Explore, scatter=False)
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):

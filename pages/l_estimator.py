@@ -12,7 +12,7 @@ from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state import links, tabs
+from pages.state import tabs
 from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
@@ -35,8 +35,13 @@ else: it measures the distance from the mean, not precision. The **effective sam
 $1/\sum_i w(R_i)^2$, is the number of equal weights that would be as concentrated as these.
 """
 
+
+class Film:
+    of: object = None  # the run that was last shown
+
+
 show.title("How do the rank weights move the estimate?")
-choices = sidebar.choose("stars", scatter=False)
+choices = sidebar.choose("stars", LEstimator, scatter=False)
 narrowing.refuse_too_many(choices)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -62,15 +67,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             cloud.n,
             help=help,
             slider=True,
-            scope=str(key),
             width=200,
         )
         options |= {"k_n": reach, "k": PRESET_K.get(preset)}
     against = controls.switch("against", "Lₙ₁ against Lₙ₂", help="Both, with the same kₙ.")
-    # The page allows enough steps to settle. A link that names none has always meant the library's
-    # number, so every new link names its own.
-    if not choices.source.reopened:
-        links.assume("steps", str(USUAL_STEPS))
     steps = controls.number(
         "steps",
         "Most steps",
@@ -80,7 +80,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         help="How often the rows may be ranked again. Steps after it has settled change nothing.",
         width=120,
     )
-    links.record("steps", str(steps))
     with st.popover("Options", icon=":material/tune:"):
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
@@ -109,8 +108,8 @@ with answer:
     saved_check.check(outcomes, st.empty())
 
 run, last = (key, repr(settings.variants)), l_film.last_frame(results)
-if tabs.kept().get("steps of") != run:  # another run is first seen at its end
-    tabs.kept()["steps of"] = run
+if tabs.kept().own(Film).of != run:  # another run is first seen at its end
+    tabs.kept().own(Film).of = run
     canvas.hold("at-step", last)
 canvas.draw(
     "steps",

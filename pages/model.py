@@ -43,7 +43,7 @@ SECTIONS = {
 }
 
 show.title(Model.question)
-choices = sidebar.choose("crabs", scatter=False, for_model=True)
+choices = sidebar.choose("crabs", Model, scatter=False)
 if not (choices.sample.selection.factors or choices.sample.selection.covariates):
     choosing.ask_for_a_term(choices)
 

@@ -34,9 +34,10 @@ Flagged is not the same as wrong. Look at the rows before you exclude any.
 """
 
 show.title(Outliers.question)
-choices = sidebar.choose("stars", scatter=False)
+choices = sidebar.choose("stars", Outliers, scatter=False)
 answer, excluded = st.container(), st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
+    choices = choices.groups_optional()
     settings, view = flagging.choose(choices)
     actions = st.container(horizontal=True, width="content")
 outcomes = Outcomes(choices, settings)

@@ -44,7 +44,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             list(sizes),
             format=lambda key: f"{key.title()}: {sizes[key]:,}",
             segments=True,
-            scope=name,
             help="A quick run takes seconds. The full size is at least the paper's.",
         )
         replications = sizes[size]

@@ -7,8 +7,8 @@ import streamlit as st
 
 from core import InputError
 from core.figures import export
-from pages.state import address, internals, links, session, starting, tabs
-from pages.widgets import controls, jobs, linked, opening, show, sidebar, views
+from pages.state import address, internals, links, starting, tabs
+from pages.widgets import controls, jobs, linked, opening, show, sidebar
 
 from . import presenting
 
@@ -28,14 +28,9 @@ def run(page: Any, presentable: bool = False) -> None:
     unseen = st.container(key="unseen")
     with unseen:
         st.html(_SCRIPTS, unsafe_allow_javascript=True)
-    tabs.join()
-    address.begin_run(page.url_path)
-    links.begin_run()
-    session.begin_run()
-    opening.begin_run(page.url_path)
-    jobs.begin_run()
-    views.begin_run()
-    linked.begin_run()
+    tabs.begin_run()
+    address.follow(page.url_path)
+    opening.go_on(page.url_path)
     if address.table_is_missing():
         from pages.sections.data import kept_tables  # here, for a quicker start
 
@@ -54,10 +49,20 @@ def run(page: Any, presentable: bool = False) -> None:
     controls.end_run()
     working = jobs.end_run()
     with remarks:
-        for remark in links.complaints(not working, page.url_path):
-            st.warning(show.text(remark), icon=":material/link_off:")
-        if problem := opening.start_problem():
-            st.error(show.text(problem), icon=":material/error:")
+        _remarks(links.complaints(not working, page.url_path))
     address.publish()
     sidebar.share(page.url_path)
     starting.page_sent.set()
+
+
+def _remarks(on_the_link: list[str]) -> None:
+    """Whatever is not as the user set it is said here, on every page."""
+    for remark in on_the_link:
+        st.warning(show.text(remark), icon=":material/link_off:")
+    if remark := tabs.visit().remark:
+        st.warning(show.text(remark), icon=":material/warning:")
+        tabs.visit().remark = ""
+    for remark, dismiss in tabs.run().set_aside.items():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(f":orange[:material/warning:] {show.text(remark)}", width="stretch")
+            st.button("Dismiss", f"dismiss:{remark}", on_click=dismiss, type="tertiary")

@@ -4,13 +4,14 @@ from pathlib import Path
 
 import streamlit as st
 
+from pages.state import tabs
 from pages.widgets import canvas
 
 _STYLE = f"<style>{(Path(__file__).parent / 'presenting.css').read_text(encoding='utf-8')}</style>"
 
 
 def offer() -> None:
-    on = st.session_state["presenting on"] = canvas.held("present", 0, 1)
+    on = tabs.run().presenting = bool(canvas.held("present", 0, 1))
     with st.container(key="presenting", width="content"):
         st.button(
             "Leave" if on else "Present",

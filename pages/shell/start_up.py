@@ -12,14 +12,13 @@ import time
 from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlencode
 
 import streamlit as st
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
-from pages.state import internals, moved
+from pages.state import internals
 from pages.state.starting import importing, page_sent, warming_up
 
 _FRESH = {"Cache-Control": "no-cache"}
@@ -37,10 +36,6 @@ def page_routes(names: list[str]) -> list[Route]:
         return RedirectResponse(f"./?{request.url.query}".rstrip("?"))
 
     def page(request: Request) -> Response:
-        asked = request.url.path.rpartition("/")[2]
-        name, settings = moved.followed(asked, request.query_params)
-        if name != asked:  # before the page loads, so that Back does not lead here again
-            return RedirectResponse(f"./{name}?{urlencode(settings, safe=',')}".rstrip("?"))
         script = Path(__file__).with_name("tab.js").read_text(encoding="utf-8")
         shell = internals.index_page().replace("<script", f"<script>{script}</script><script", 1)
         if warming_up.is_set():  # the browser would only be waiting

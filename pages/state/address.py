@@ -6,58 +6,42 @@ which means nothing to any other tab.
 
 import secrets
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import streamlit as st
 
 from core import InputError
-from core.tables.preparation import Step, original_of, prepare, steps_of
-from core.tables.sample import Selection
+from core.tables.preparation import original_of, prepare, steps_of
 
 from . import internals, links, session, tabs
+from .records import Published, Withheld
 
 _TAG = "choices"
 _ENTRY = "history"  # tells shell/tab.js whether to add an entry, and of which page; never shown
 _MOST_TAGS = 200
 
 
-@dataclass(frozen=True)
-class _Withheld:
-    settings: dict[str, str]
-    slot: str | None = None
-    table_keys: tuple[str, str] | None = None  # as read, and as prepared
-    steps: tuple[Step, ...] = ()
-    selection: Selection | None = None
-
-
-class _Published(NamedTuple):
-    page: str
-    settings: dict[str, str]
-    data: tuple[object, ...]
-
-
-def begin_run(page: str) -> None:
-    known = "address" in st.session_state
+def follow(page: str) -> None:
+    """Offer the address's settings to the controls, if the browser has just come by it."""
+    visit, kept = tabs.visit(), tabs.kept()
+    known = visit.page is not None
     if known and not internals.went_back():
-        if st.session_state["address"] != page and table_is_missing():
+        if visit.page != page and table_is_missing():
             links.arrive({})
     else:
         given = {name: text for name, text in st.query_params.items() if name != _ENTRY}
-        withheld = tabs.kept().get("tags", {}).get(given.pop(_TAG, None), _Withheld({}))
+        withheld = kept.tags.get(given.pop(_TAG, ""), Withheld({}))
         # A new page's address is bare until its first run ends, so a reload then resets nothing.
-        whole = known or (bool(tabs.kept()) and bool(given or not tabs.reloaded()))
+        whole = known or (kept.begun and bool(given or not tabs.reloaded()))
         if withheld.slot is not None:
             given["data"] = withheld.slot
         links.arrive(given, withheld.settings, whole=whole)
         _select(withheld)
-        st.session_state.pop("published", None)
-    if st.session_state.get("address") != page:
-        st.session_state["pages visited"] = st.session_state.get("pages visited", 0) + 1
-    st.session_state["address"] = page
+        visit.published = None
+    visit.pages_visited += visit.page != page
+    visit.page = page
 
 
-def _select(withheld: _Withheld) -> None:
+def _select(withheld: Withheld) -> None:
     if withheld.slot not in session.slots() or not (withheld.table_keys and withheld.selection):
         return
     links.withdraw("selection")
@@ -78,17 +62,15 @@ def table_is_missing() -> bool:
 
 def publish() -> None:
     """Make the address say what the page shows. Only a choice adds an entry to the history."""
-    shown, hidden = links.parted()
-    withheld = _Withheld(hidden)
-    if links.private():
+    visit, (shown, hidden) = tabs.visit(), links.parted()
+    withheld = Withheld(hidden)
+    if tabs.run().private:
         source = session.current()
         keys, steps = (original_of(source.table).key, source.table.key), steps_of(source.table)
-        withheld = _Withheld(hidden, session.current_slot(), keys, steps, source.selection)
-    now = _Published(
-        st.session_state["address"], shown | hidden, (withheld.table_keys, withheld.selection)
-    )
-    before = st.session_state.get("published")
-    if withheld != _Withheld({}):
+        withheld = Withheld(hidden, session.current_slot(), keys, steps, source.selection)
+    now = Published(visit.page or "", shown | hidden, (withheld.table_keys, withheld.selection))
+    before = visit.published
+    if withheld != Withheld({}):
         shown[_TAG] = _tag(withheld)
     if before == now and {k: v for k, v in st.query_params.items() if k != _ENTRY} == shown:
         return
@@ -97,11 +79,11 @@ def publish() -> None:
         slid = links.only_slid(before.settings, now.settings)
         chose = before.data != now.data or not slid
     st.query_params.from_dict(shown | {_ENTRY: f"{'add' if chose else 'replace'}.{now.page}"})
-    st.session_state["published"] = now
+    visit.published = now
 
 
-def _tag(withheld: _Withheld) -> str:
-    tags: dict[str, _Withheld] = tabs.kept().setdefault("tags", {})
+def _tag(withheld: Withheld) -> str:
+    tags = tabs.kept().tags
     tag = next((tag for tag, known in tags.items() if known == withheld), secrets.token_hex(4))
     tags.pop(tag, None)
     tags[tag] = withheld

@@ -33,7 +33,7 @@ def reserve(slot: str, source: Any) -> None:
     each, in_all = limits().kept_bytes, limits().all_kept_bytes
     if each is None or in_all is None:
         return
-    mine, needed = tabs.kept().setdefault("sizes", {}), size(source, set())
+    mine, needed = tabs.kept().sizes, size(source, set())
     more = needed - mine.get(slot, 0)
     start = f"This table takes {math.ceil(needed / MEGABYTE):,} MB of memory"
     if more > 0 and sum(mine.values()) + more > each:
@@ -44,14 +44,10 @@ def reserve(slot: str, source: Any) -> None:
             f"{start}, and this server keeps at most {each // MEGABYTE:,} MB of tables for each "
             f"visitor. {advice}, or run MedianLab on your own computer."
         )
-    taken = sum(sum(tab.kept.get("sizes", {}).copy().values()) for tab in tabs.every())
+    taken = sum(sum(tab.kept.sizes.copy().values()) for tab in tabs.every())
     if more > 0 and taken + more > in_all:
         raise InputError(
             f"{start}, and the {in_all // MEGABYTE:,} MB that this server has for its visitors' "
             "tables are in use. Remove one of yours on the Data page, or try again in a while."
         )
     mine[slot] = needed
-
-
-def release(slot: str) -> None:
-    tabs.kept().get("sizes", {}).pop(slot, None)

@@ -14,7 +14,7 @@ from core.tables.sample import Selection, make_sample
 from core.tables.suggestions import default_selection
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
-from . import links, session
+from . import links, session, tabs
 
 _LISTS = {
     "columns": "columns",
@@ -41,7 +41,7 @@ def claim(example: str | None) -> None:
         _claim_recipe()
     elif slot is not None and not (arriving and slot == in_use):  # or a page's example would stick
         session.choose(slot)
-    elif slot is None and arriving and not links.bare():
+    elif slot is None and arriving and not tabs.visit().link.bare:
         session.choose(session.first_slot())
     source = session.source_in(session.current_slot(example))
     if (source.example or source.recipe) and links.arriving("selection"):
@@ -119,7 +119,7 @@ def record(source: session.Source) -> None:
     if joined or session.is_own(slot):
         # An example that a file was joined to is the user's own data too.
         links.record("data", slot if session.is_own(slot) else f"{session.OWN}-{slot}")
-        links.mark_private(source.table.kinds)
+        tabs.run().private = True
         return
     links.record("data", slot)
     if source.recipe:

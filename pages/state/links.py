@@ -4,8 +4,7 @@ A link's parameters are offered when the browser arrives by it. Each control the
 and records its present value for the next link. So every control is in it, and none is listed.
 """
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Callable
 from typing import TypeVar
 from urllib.parse import urlencode, urlsplit
 
@@ -13,78 +12,48 @@ import streamlit as st
 
 from core.text.wording import quoted
 
+from . import tabs
+from .records import Link
+
 T = TypeVar("T")
 _LONGEST = 4_000
 _MOST = 100
 
 
-@dataclass
-class _State:
-    offered: dict[str, str] = field(default_factory=dict)
-    withheld: dict[str, str] = field(default_factory=dict)  # those offered by the server itself
-    whole: bool = False  # what the link leaves out goes back to its default
-    named: set[str] = field(default_factory=set)  # the link's own parameters
-    settled: set[str] = field(default_factory=set)
-    refused: list[str] = field(default_factory=list)
-    settings: dict[str, str] = field(default_factory=dict)
-    personal: set[str] = field(default_factory=set)
-    sliders: set[str] = field(default_factory=set)
-    private: Collection[str] | None = None  # the columns of the user's own table, if it is shown
-    page: str | None = None
-
-
-def _state() -> _State:
-    return st.session_state.setdefault("link", _State())
+def _link() -> Link:
+    return tabs.visit().link
 
 
 def arrive(
     given: dict[str, str], withheld: dict[str, str] | None = None, whole: bool = False
 ) -> None:
     offered = {name[:40]: text for name, text in list(given.items())[:_MOST]}
-    st.session_state["link"] = _State(offered | (withheld or {}), withheld or {}, whole, set(given))
-
-
-def begin_run() -> None:
-    state = _state()
-    state.settings, state.personal, state.sliders, state.private = {}, set(), set(), None
+    tabs.visit().link = Link(offered | (withheld or {}), withheld or {}, whole, bare=not given)
 
 
 def offer(settings: dict[str, str]) -> None:
     """Set controls as if a link had brought these values. Each takes its own when next drawn."""
-    _state().offered.update(settings)
+    _link().offered.update(settings)
 
 
 def offered(name: str) -> bool:
-    return name in _state().offered
-
-
-def bare() -> bool:
-    """The address that the browser came by had no parameters."""
-    return not _state().named
-
-
-def assume(name: str, text: str) -> None:
-    """What a link means by leaving this setting out, where the page opens on something else."""
-    state = _state()
-    if state.page is None and state.named and name not in state.named:
-        state.named.add(name)
-        state.offered.setdefault(name, text)
+    return name in _link().offered
 
 
 def peek(name: str) -> str | None:
-    return _state().offered.get(name)
+    return _link().offered.get(name)
 
 
 def withdraw(name: str) -> None:
-    _state().offered.pop(name, None)
-    _state().settled.add(name)
+    _link().offered.pop(name, None)
+    _link().settled.add(name)
 
 
 def arriving(name: str) -> bool:
     """True once, if the link must replace what the tab has kept under this name."""
-    state = _state()
-    first = state.whole and name not in state.settled
-    state.settled.add(name)
+    link = _link()
+    first = link.whole and name not in link.settled
+    link.settled.add(name)
     return first
 
 
@@ -95,11 +64,11 @@ def resets(name: str) -> bool:
 
 def claim(name: str, parse: Callable[[str], T], default: T) -> T:
     """The link's value for a control. `parse` raises ValueError or LookupError to refuse it."""
-    text = _state().offered.pop(name, None)
+    text = _link().offered.pop(name, None)
     if text is None:
         return default
     try:
-        if len(text) <= _LONGEST or name in _state().withheld:
+        if len(text) <= _LONGEST or name in _link().withheld:
             return parse(text)
     except (ValueError, LookupError, OverflowError):
         pass
@@ -108,7 +77,7 @@ def claim(name: str, parse: Callable[[str], T], default: T) -> T:
 
 
 def refuse(name: str) -> None:
-    _state().refused.append(name)
+    _link().refused.append(name)
 
 
 def record(name: str, text: str | None, *, personal: bool = False, slider: bool = False) -> None:
@@ -116,65 +85,52 @@ def record(name: str, text: str | None, *, personal: bool = False, slider: bool 
 
     A `personal` one may hold a name or a value from the table.
     """
-    state = _state()
+    run = tabs.run()
     if text is None:
-        state.settings.pop(name, None)
+        run.settings.pop(name, None)
     else:
-        state.settings[name] = text
+        run.settings[name] = text
     if personal:
-        state.personal.add(name)
+        run.personal.add(name)
     if slider:
-        state.sliders.add(name)
-
-
-def mark_private(columns: Collection[str]) -> None:
-    """The page shows the user's own data, which no link carries."""
-    _state().private = columns
-
-
-def private() -> bool:
-    return _state().private is not None
+        run.sliders.add(name)
 
 
 def parted() -> tuple[dict[str, str], dict[str, str]]:
     """The settings that an address may show, and those that are personal or too long for one."""
-    state, shown, hidden = _state(), dict[str, str](), dict[str, str]()
+    link, run, shown, hidden = _link(), tabs.run(), dict[str, str](), dict[str, str]()
     # What is still offered belongs to controls that wait for a result.
-    for name, text in (state.settings | state.offered).items():
-        waiting = name in state.offered and name in state.withheld
-        personal = (
-            state.private is not None
-            and name != "data"
-            and (name in state.personal or any(word in state.private for word in text.split(",")))
-        )
+    for name, text in (run.settings | link.offered).items():
+        waiting = name in link.offered and name in link.withheld
+        personal = run.private and name in run.personal
         (hidden if waiting or personal or len(text) > _LONGEST else shown)[name] = text
     return shown, hidden
 
 
 def only_slid(before: dict[str, str], after: dict[str, str]) -> bool:
-    return {name for name, _ in before.items() ^ after.items()} <= _state().sliders
+    return {name for name, _ in before.items() ^ after.items()} <= tabs.run().sliders
 
 
 def complaints(finished: bool, page: str) -> list[str]:
     """What was wrong with the link. Once the page is `finished`, what is unclaimed is unknown."""
-    state = _state()
-    if state.page not in (None, page):  # they stay for as long as the link's page does
-        state.refused = []
-    state.page, state.whole = page, False
+    link = _link()
+    if link.page not in (None, page):  # they stay for as long as the link's page does
+        link.refused = []
+    link.page, link.whole = page, False
     if finished:
-        state.refused += state.offered
-        state.offered = {}
-    if not state.refused:
+        link.refused += link.offered
+        link.offered = {}
+    if not link.refused:
         return []
-    remark = f"The link's {quoted(dict.fromkeys(state.refused))} could not be used here"
+    remark = f"The link's {quoted(dict.fromkeys(link.refused))} could not be used here"
     return [f"{remark}, so the page shows its defaults instead."]
 
 
 def current(path: str) -> str | None:
     """The link to the page as it stands, or None if it shows the user's own data."""
-    if private():
+    if tabs.run().private:
         return None
     here = urlsplit(st.context.url or "http://localhost:8501")
     base = here.path.rstrip("/").removesuffix(f"/{path}")
-    query = urlencode(_state().settings, safe=",")
+    query = urlencode(tabs.run().settings, safe=",")
     return f"{here.scheme}://{here.netloc}{base}/{path}" + (f"?{query}" if query else "")

@@ -18,12 +18,12 @@ import numpy as np
 from core.numerics.arrays import Integers
 from core.tables.preparation.step import lineage_of
 
-from . import session, tabs
+from . import session
 
 
 def rows() -> Integers:
     """In rising order, with those that a sample may leave out."""
-    held = tabs.kept().get("marked", {}).get(session.current_slot())
+    held = session.current().marked
     if held is not None:
         basis, identities = lineage_of(session.current().table)
         if basis == held[0]:
@@ -41,8 +41,8 @@ def mark(numbers: Any) -> None:
     """Numbers that the table does not have are passed over."""
     basis, identities = lineage_of(session.current().table)
     chosen = identities[np.isin(np.arange(1, len(identities) + 1), numbers)]
-    tabs.kept().setdefault("marked", {})[session.current_slot()] = basis, chosen
+    session.current().marked = basis, chosen
 
 
 def clear() -> None:
-    tabs.kept().get("marked", {}).pop(session.current_slot(), None)
+    session.current().marked = None

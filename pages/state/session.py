@@ -3,10 +3,7 @@
 import dataclasses
 import secrets
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
-
-import streamlit as st
+from typing import Any
 
 from core.studies.generated import Recipe, generate
 from core.tables import editing
@@ -18,40 +15,13 @@ from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
 
 from . import budget, links, tabs
-from .rereading import Readings
-
-if TYPE_CHECKING:  # it brings in every kind of analysis, which the first page does not need
-    from core.analyses.saved.file import Saved
+from .records import Source
 
 OWN, GENERATED = "own", "generated"
 
 
-@dataclass(frozen=True, eq=False)
-class Reopened:
-    name: str  # of the saved file
-    saved: "Saved"
-
-
-@dataclass(eq=False)
-class Source:
-    """A table, where it came from, and the present selection from it."""
-
-    table: Table
-    selection: Selection
-    example: str | None = None
-    recipe: Recipe | None = None
-    content: bytes | None = None  # of a file or pasted text, to read again with other settings
-    overrides: dict[str, Any] = field(default_factory=dict)
-    reopened: Reopened | None = None
-    readings: Readings = field(default_factory=Readings)
-
-    @property
-    def title(self) -> str:
-        return EXAMPLES[self.example].title if self.example else self.table.name
-
-
 def _sources() -> dict[str, Source]:
-    return tabs.kept().setdefault("sources", {})
+    return tabs.kept().sources
 
 
 def is_own(slot: str) -> bool:
@@ -85,13 +55,13 @@ def titles() -> dict[str, str]:
 def current_slot(example: str | None = None) -> str:
     """The user's choice; until there is one, the page's `example`, or else the last one shown."""
     if example is not None:
-        tabs.kept()["page example"] = example
-    return tabs.kept().get("slot") or tabs.kept().get("page example", "skulls3")
+        tabs.kept().page_example = example
+    return tabs.kept().slot or tabs.kept().page_example
 
 
 def first_slot() -> str | None:
     """That of the file that the launcher named, while it is kept."""
-    slot = tabs.kept().get("first slot")
+    slot = tabs.kept().first_slot
     return slot if slot in _sources() else None
 
 
@@ -101,7 +71,7 @@ def current() -> Source:
 
 def choose(slot: str | None) -> None:
     """With None, each page shows its own example."""
-    tabs.kept()["slot"] = slot
+    tabs.kept().slot = slot
     links.withdraw("data")
 
 
@@ -113,6 +83,8 @@ def use(source: Source, slot: str | None = None) -> None:
     # Random, so that an address from another tab cannot mean a table of this one.
     slot = slot or (GENERATED if source.recipe else f"{OWN}-{secrets.token_hex(4)}")
     _reserve(slot, source)
+    if old := _sources().get(slot):  # read again, or generated again
+        source.choices, source.exclusions = old.choices, old.exclusions
     _sources()[slot] = source
     choose(slot)
 
@@ -127,30 +99,12 @@ def _slot_holding(new: Source) -> str | None:
 
 
 def remove(slot: str) -> None:
-    _sources().pop(slot, None)
-    tabs.kept().get("choices", {}).pop(slot, None)
-    tabs.kept().get("marked", {}).pop(slot, None)
-    tags = tabs.kept().get("tags", {})
-    tabs.kept()["tags"] = {tag: held for tag, held in tags.items() if held.slot != slot}
-    budget.release(slot)
-    if tabs.kept().get("slot") == slot:
-        choose(next(filter(is_own, reversed(_sources())), None))
-
-
-def choices(of_table: bool) -> dict[str, Any]:
-    """The controls' values. Each of the user's tables has its own, which start as the others'."""
-    every = tabs.kept().setdefault("choices", {})
-    shared, slot = every.setdefault("", {}), current_slot()
-    if not (of_table and is_own(slot)):
-        return shared
-    if slot not in every:
-        every[slot] = dict(shared)
-    return every[slot]
-
-
-def controls_are_for_table(they_are: bool) -> None:
-    """Whether the controls that this run draws from here on belong to the table in use."""
-    st.session_state["controls for table"] = they_are
+    kept = tabs.kept()
+    kept.sources.pop(slot, None)
+    kept.sizes.pop(slot, None)
+    kept.tags = {tag: held for tag, held in kept.tags.items() if held.slot != slot}
+    if kept.slot == slot:
+        choose(next(filter(is_own, reversed(kept.sources)), None))
 
 
 def use_frame(frame: Any, name: str) -> None:
@@ -197,7 +151,7 @@ def undo_step() -> None:
 
 def _edit(edited: editing.Edited) -> None:
     set_table(current_slot(), edited.table, edited.selection)
-    st.session_state["step remark"] = edited.remark
+    tabs.visit().remark = edited.remark
 
 
 def set_table(slot: str, table: Table, selection: Selection) -> None:
@@ -209,7 +163,7 @@ def set_table(slot: str, table: Table, selection: Selection) -> None:
 
 def _reserve(slot: str, source: Source) -> None:
     """Back can bring an undone join back, so its table still counts."""
-    earlier = [held.steps for held in tabs.kept().get("tags", {}).values() if held.slot == slot]
+    earlier = [held.steps for held in tabs.kept().tags.values() if held.slot == slot]
     budget.reserve(slot, (source, *earlier))
 
 
@@ -225,9 +179,3 @@ def drop_variable(name: str) -> None:
 
 def exclude_rows(rows: Iterable[int]) -> None:
     change(excluded_rows=tuple(sorted({*current().selection.excluded_rows, *rows})))
-
-
-def begin_run() -> None:
-    st.session_state["remedies shown"], st.session_state["warnings shown"] = 0, set()
-    st.session_state["sample shown"] = None
-    controls_are_for_table(False)

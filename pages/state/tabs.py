@@ -1,43 +1,41 @@
 """What the server keeps for a browser tab: it outlives a reload and a dropped connection.
 
 Streamlit starts a new session at every reload, so all that must not be lost is in `kept()`, not in
-`st.session_state`. The tab's key comes with its connection, from `shell/tab.js`.
+`visit()`. The tab's key comes with its connection, from `shell/tab.js`.
 """
 
-import copy
 import re
 import secrets
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import streamlit as st
 
 from core.runtime.limits import kept_seconds
 
 from . import internals
+from .records import Kept, Run, Visit
 
 _WORD = re.compile(r"\bmedianlab\.(key|parent|reloaded)\.([0-9a-f]{32}|1)\b")
 
 
 @dataclass(eq=False)
 class Tab:
-    kept: dict[str, Any] = field(default_factory=dict)
+    kept: Kept = field(default_factory=Kept)
     sessions: list[str] = field(default_factory=list)  # Streamlit's, the newest last
     seen: float = field(default_factory=time.monotonic)
 
     def stop_work(self) -> None:
-        """Work is whatever has a `close`."""
-        for name, value in list(self.kept.items()):
+        for name, value in list(self.kept.parts.items()):
             if hasattr(value, "close"):
-                self.kept.pop(name, None)
+                self.kept.parts.pop(name, None)
                 value.close()
 
     def forget(self) -> None:
         self.stop_work()
-        self.kept.clear()
+        self.kept = Kept()
         internals.drop_downloads()
 
 
@@ -51,8 +49,36 @@ def current() -> Tab:
     return st.session_state["tab"]
 
 
-def kept() -> dict[str, Any]:
+def kept() -> Kept:
     return current().kept
+
+
+def visit() -> Visit:
+    if "visit" not in st.session_state:
+        st.session_state["visit"] = Visit()
+    return st.session_state["visit"]
+
+
+def run() -> Run:
+    if "run" not in st.session_state:
+        st.session_state["run"] = Run()
+    return st.session_state["run"]
+
+
+def begin_run() -> None:
+    join()
+    st.session_state["run"] = Run()
+
+
+def start_afresh() -> None:
+    """Forget all that the tab holds, but which page it is on."""
+    current().forget()
+    internals.drop_uploads()
+    kept().begun = True  # or the file that the launcher named would come back
+    page = visit().page
+    for name in set(st.session_state) - {"tab", "tab key"}:
+        del st.session_state[name]
+    visit().page = page
 
 
 def every() -> list[Tab]:
@@ -87,14 +113,8 @@ def _inherited(key: str) -> Tab:
     if key not in _tabs:
         return Tab()
     if any(map(internals.is_connected, _tabs[key].sessions)):
-        return Tab(_copied(_tabs[key].kept))
+        return Tab(_tabs[key].kept.duplicate())
     return _tabs.pop(key)
-
-
-def _copied(value: Any) -> Any:
-    if not isinstance(value, dict):
-        return copy.copy(value)
-    return {name: _copied(it) for name, it in list(value.items()) if not hasattr(it, "close")}
 
 
 def sweep(now: float, connected: Callable[[str], bool] = internals.is_connected) -> list[str]:

@@ -1,13 +1,21 @@
 """Controls that keep their value across pages, and that links can set.
 
-`name` is the control's parameter in a link, so it must not change; controls with one name share
-their value. With a `scope`, such as the data's key, the value holds only while that stays the same.
-With the user's own data, the address never shows a scoped value or typed text.
+`name` is the control's parameter in a link, so it must not change. Controls with one name and label
+share their value. Until the user chooses, a control follows its default.
+
+One rule carries choices. On an analysis page a choice belongs to the table, whatever steps,
+exclusions and roles follow, and to no other table. It is kept by name until the user changes it.
+While a name is not on offer, that part is set aside, and the page says so. On the other pages a
+choice belongs to the tab, unless it is `of_table`.
+
+With the user's own data, the address shows no typed text, and of the table's choices only those
+that are `public`.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -15,32 +23,22 @@ import streamlit as st
 from core.methods import Method, MethodTable, Option
 from core.runtime.limits import limits
 from core.text.typed_lists import format_names, parse_names
-from core.text.wording import own_part, shared_starts
-from pages.state import links, session
+from core.text.wording import own_part, quoted, shared_starts
+from pages.state import links, session, tabs
+from pages.state.records import Choice
 
 from .safe_text import text as safe
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
 _MENU_ROOM = 16  # characters, in the narrowest menu
-
-
-@dataclass
-class _Sent:
-    """Streamlit sends a value to the browser once, and loses it if that run is cut short. So it is
-    set again in every run until one has finished."""
-
-    drawn: set[str] = field(default_factory=set)
-    arrived: set[str] = field(default_factory=set)
-
-
-def _sent() -> _Sent:
-    return st.session_state.setdefault("controls sent", _Sent())
+_LOGARITHM = re.compile(r"\blog\((.*?)\)")
 
 
 def end_run() -> None:
-    sent = _sent()
-    sent.arrived, sent.drawn = sent.drawn, set()
+    """Streamlit sends a value to the browser once, and loses it if that run is cut short. So it is
+    set again in every run until one has finished."""
+    tabs.visit().controls_arrived = tabs.run().controls_drawn
 
 
 def put(name: str, value: Any) -> None:
@@ -48,61 +46,92 @@ def put(name: str, value: Any) -> None:
     st.session_state[f"put:{name}"] = value
 
 
-def put_for_table(name: str, value: Any) -> None:
-    """Set a control when it is next drawn for the table in use, also after a reload."""
-    session.choices(of_table=True)[f"put:{name}"] = value
+def give_up(name: str, label: str, taken: Collection[str]) -> None:
+    """Back to the default, if the user has since given this column to another of the controls."""
+    choices = session.current().choices
+    if (held := choices.get((name, label))) and held.value in taken:
+        del choices[name, label]
 
 
 def _control(
     name: str,
+    label: str,
     default: Any,
-    valid: Callable[[Any], bool],
-    parse: Callable[[str], Any],
-    write: Callable[[Any], str],
-    scope: str,
     widget: Callable[..., Any],
     *,
-    typed: bool = False,
+    carry: Callable[[Any], Any],
+    parse: Callable[[str], Any],
+    write: Callable[[Any], str],
+    parts: Callable[[Any], Iterable[str]] = lambda value: [str(value)],
+    about: Hashable = None,
+    of_table: bool | None = None,
+    public: bool | None = None,
     slider: bool = False,
-    shared: bool = False,
 ) -> Any:
+    """`carry` gives as much of a value as applies now, or None. `parts` names what it holds."""
+
     def checked(text: str) -> Any:
-        if not valid(parsed := parse(text)):
+        if carry(parsed := parse(text)) != parsed:
             raise ValueError(text)
         return parsed
 
-    state, sent = st.session_state, _sent()
-    # A choice that this page does not offer is kept for those that do. Until there is a choice,
-    # the control follows its default, which may differ from page to page.
-    choice = f"chosen:{name}:{type(default).__name__}"
-    chosen = session.choices(not shared and state.get("controls for table", False))
-    chosen_in, held = chosen.get(choice, (None, None))
-    wanted = held if chosen_in == scope else default
-    if links.resets(name) and valid(wanted) and wanted != default:
-        wanted = default
-        del chosen[choice]
-    given = links.offered(name)
-    for waiting in (session.choices(of_table=True), state):
-        if f"put:{name}" in waiting:
-            wanted, given = waiting.pop(f"put:{name}"), True
-    wanted = links.claim(name, checked, wanted)
-    if not valid(wanted):
-        wanted = default
-    elif given:
-        chosen[choice] = scope, wanted
+    state, run, key = st.session_state, tabs.run(), (name, label)
+    source = tabs.kept().sources.get(session.current_slot())
+    if of_table is None:
+        of_table = run.analysed is not None
+    choices = source.choices if source and of_table else tabs.kept().choices
 
-    def touch() -> None:
-        chosen[choice] = scope, state[name]
+    def applying() -> Any:
+        held = choices.get(key)
+        return carry(held.value) if held and held.about == about else None
 
+    def choose(value: Any) -> None:
+        choices[key] = Choice(value, about)
+
+    if links.resets(name) and applying() not in (None, default):
+        del choices[key]
+    given = source.waiting.pop(name, None) if source else None
+    given = links.claim(name, checked, state.pop(f"put:{name}", given))
+    if given is not None and carry(given) == given != applying():
+        choose(given)
+    wanted = applying()
+    if of_table and key in choices:
+        _say_what_is_set_aside(label, choices[key], [] if wanted is None else list(parts(wanted)))
+    if wanted is None:
+        wanted = default
+
+    arrived = tabs.visit().controls_arrived
     if name not in state or state[name] != wanted or type(state[name]) is not type(wanted):
-        sent.arrived.discard(name)
-    if name not in sent.arrived:
+        arrived.discard(name)
+    if name not in arrived:
         state[name] = wanted
-    sent.drawn.add(name)
-    widget(key=name, persist_state="session", on_change=touch)
+    run.controls_drawn.add(name)
+    widget(key=name, persist_state="session", on_change=lambda: choose(state[name]))
     text = None if wanted == default else write(wanted)
-    links.record(name, text, personal=typed or bool(scope), slider=slider)
+    links.record(name, text, personal=of_table if public is None else not public, slider=slider)
     return wanted
+
+
+def _say_what_is_set_aside(label: str, held: Choice, used: list[str]) -> None:
+    """Only on a page that once used it: others may never have offered it."""
+    page, still = tabs.visit().page or "", set(map(_unlogged, used))
+    if gone := [part for part in held.shown.get(page, ()) if part and _unlogged(part) not in still]:
+        remark = f"{label}: your choice of {quoted(gone)} does not apply now, and is set aside."
+        tabs.run().set_aside[remark] = partial(held.shown.pop, page, None)
+    else:
+        held.shown[page] = used
+
+
+def _unlogged(option: object) -> str:
+    return _LOGARITHM.sub(r"\1", str(option))
+
+
+def _among(options: Sequence[T], chosen: Iterable[Any]) -> list[T]:
+    """The chosen ones that are on offer. A variable is the same one with or without logarithms."""
+    chosen = list(chosen)
+    by_name = {} if all(it in options for it in chosen) else {_unlogged(it): it for it in options}
+    found = (it if it in options else by_name.get(_unlogged(it)) for it in chosen)
+    return list(dict.fromkeys(it for it in found if it is not None))
 
 
 def readable(options: Sequence[T], format: Callable[[T], str]) -> Callable[[T], str]:
@@ -128,11 +157,11 @@ def choice(
     help: str,
     format: Callable[[T], str] = str,
     segments: bool = False,
-    scope: str = "",
-    shared: bool = False,
+    of_table: bool | None = None,
+    public: bool | None = None,
     **more: Any,
 ) -> T:
-    """One of `options`, in a menu or as `segments`. A `shared` choice is one for all tables."""
+    """One of `options`, in a menu or as `segments`."""
 
     def widget(**common: Any) -> None:
         if segments:
@@ -155,7 +184,16 @@ def choice(
     by_text = {str(option): option for option in options}
     first = options[0] if default is None or default not in options else default
     return _control(
-        name, first, options.__contains__, by_text.__getitem__, str, scope, widget, shared=shared
+        name,
+        label,
+        first,
+        widget,
+        carry=lambda chosen: next(iter(_among(options, [chosen])), None),
+        parse=by_text.__getitem__,
+        write=str,
+        parts=lambda chosen: [format(chosen)],
+        of_table=of_table,
+        public=public,
     )
 
 
@@ -168,7 +206,7 @@ def section(name: str, sections: dict[str, str]) -> str:
         help="The part of this page to show.",
         format=sections.__getitem__,
         segments=True,
-        shared=True,
+        of_table=False,
         label_visibility="collapsed",
     )
 
@@ -191,21 +229,25 @@ def several(
     *,
     help: str,
     format: Callable[[T], str] = str,
-    scope: str = "",
+    of_table: bool | None = None,
+    public: bool | None = None,
     **more: Any,
 ) -> list[T]:
     by_text = {str(option): option for option in options}
     most = more.get("max_selections") or len(options)
     return _control(
         name,
+        label,
         list(default),
-        lambda chosen: len(set(chosen)) == len(chosen) <= most and set(chosen) <= set(options),
-        lambda text: [by_text[word] for word in parse_names(text)],
-        format_names,
-        scope,
         lambda **common: st.multiselect(
             label, options, format_func=readable(options, format), help=help, **common, **more
         ),
+        carry=lambda chosen: (_among(options, chosen)[:most] or None) if chosen else [],
+        parse=lambda text: [by_text[word] for word in parse_names(text)],
+        write=format_names,
+        parts=partial(map, format),
+        of_table=of_table,
+        public=public,
     )
 
 
@@ -218,7 +260,6 @@ def number(
     *,
     help: str,
     slider: bool = False,
-    scope: str = "",
     **more: Any,
 ) -> Number:
     """A whole number if `default` is one."""
@@ -226,12 +267,13 @@ def number(
     draw: Callable[..., Any] = st.slider if slider and least < most else st.number_input
     return _control(
         name,
+        label,
         default,
-        lambda given: type(given) is kind and math.isfinite(given) and least <= given <= most,
-        kind,
-        repr,
-        scope,
         lambda **common: draw(label, least, most, help=help, **common, **more),
+        carry=lambda x: x if type(x) is kind and math.isfinite(x) and least <= x <= most else None,
+        parse=kind,
+        write=repr,
+        public=True,
         slider=slider,
     )
 
@@ -239,43 +281,51 @@ def number(
 def switch(name: str, label: str, default: bool = False, *, help: str, **more: Any) -> bool:
     return _control(
         name,
+        label,
         default,
-        lambda given: isinstance(given, bool),
-        {"0": False, "1": True}.__getitem__,
-        lambda on: str(int(on)),
-        "",
         lambda **common: st.toggle(label, help=help, **common, **more),
+        carry=bool,
+        parse={"0": False, "1": True}.__getitem__,
+        write=lambda on: str(int(on)),
+        public=True,
     )
 
 
-def line(name: str, label: str, default: str, *, help: str, scope: str = "", **more: Any) -> str:
-    """A line of text."""
+def line(
+    name: str, label: str, default: str, *, help: str, about: Hashable = None, **more: Any
+) -> str:
+    """A line of text. If it has a number for each of some variables, it is `about` those, and is
+    set aside while there are others."""
     return _control(
         name,
+        label,
         default,
-        lambda given: isinstance(given, str),
-        str,
-        str,
-        scope,
         lambda **common: st.text_input(label, help=help, **common, **more),
-        typed=True,
+        carry=str,
+        parse=str,
+        write=str,
+        about=about,
+        public=False,
     )
 
 
 def composite(
     name: str,
+    label: str,
     default: T,
-    draw: Callable[[T], None],
     *,
-    valid: Callable[[T], bool],
+    carry: Callable[[T], T],
     parse: Callable[[str], T],
     write: Callable[[T], str],
-    scope: str = "",
+    parts: Callable[[T], Iterable[str]],
 ) -> T:
-    """One value behind several widgets. `draw` shows it, and its widgets change it with `put`."""
-    value = _control(name, default, valid, parse, write, scope, lambda **common: None)
-    draw(value)
-    return value
+    """One value behind several widgets, which the caller draws, and which change it with `put`.
+
+    `carry` gives as much of a value as applies now, and `parts` names what it holds.
+    """
+    return _control(
+        name, label, default, lambda **_: None, carry=carry, parse=parse, write=write, parts=parts
+    )
 
 
 def described(records: Iterable[Method]) -> str:
@@ -287,7 +337,7 @@ def method(
     name: str, label: str, table: MethodTable[Any], default: str | None = None, **more: Any
 ) -> Any:
     """A record from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label}
+    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
     return table[choice(name, label, table.keys(), default, **more)]
 
 
@@ -295,7 +345,7 @@ def methods(
     name: str, label: str, table: MethodTable[Any], default: Sequence[str], **more: Any
 ) -> list[str]:
     """The keys of several records from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label}
+    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
     return several(name, label, table.keys(), default, **more)
 
 
@@ -320,6 +370,7 @@ def _option(name: str, option: Option, **more: Any) -> Any:
             option.choices,
             option.default,
             format=str.capitalize,
+            public=True,
             help=option.help,
             **more,
         )

@@ -15,7 +15,7 @@ import streamlit as st
 
 from core import InputError
 from core.runtime.work import Work
-from pages.state import links, session, tabs
+from pages.state import session, tabs
 from pages.state.compiling import compiling
 from pages.state.memory import MISSING, Memory
 from pages.state.starting import warming_up
@@ -89,7 +89,6 @@ class _Board:
     def __init__(self) -> None:
         self.memory = Memory()
         self.jobs: dict[str, Job] = {}
-        self.asked: set[str] = set()
 
     def close(self) -> None:
         for job in list(self.jobs.values()):
@@ -97,10 +96,7 @@ class _Board:
 
 
 def _board() -> _Board:
-    kept = tabs.kept()
-    if "jobs" not in kept:
-        kept["jobs"] = _Board()
-    return kept["jobs"]
+    return tabs.kept().own(_Board)
 
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:
@@ -109,7 +105,7 @@ def remembered(key: Hashable, compute: Callable[[], T]) -> T:
 
 
 def _own_slot() -> str | None:
-    return session.current_slot() if links.private() else None
+    return session.current_slot() if tabs.run().private else None
 
 
 def forget(slot: str) -> None:
@@ -120,17 +116,13 @@ def forget(slot: str) -> None:
     board.memory.forget(slot)
 
 
-def begin_run() -> None:
-    _board().asked.clear()
-
-
 def end_run() -> bool:
     """Stop the jobs that the page did not ask for. True if one that it did is still running."""
     board = _board()
     for name, job in list(board.jobs.items()):
-        if name not in board.asked and not job.keep:
+        if name not in tabs.run().jobs_asked and not job.keep:
             board.jobs.pop(name).cancelled.set()
-    asked = [job for name, job in board.jobs.items() if name in board.asked]
+    asked = [job for name, job in board.jobs.items() if name in tabs.run().jobs_asked]
     return any(not (job.finished.is_set() or job.cancelled.is_set()) for job in asked)
 
 
@@ -156,7 +148,7 @@ def result(
     page draw first. `compute` must not call Streamlit.
     """
     board, key = _board(), (Job, name, key)
-    board.asked.add(name)
+    tabs.run().jobs_asked.add(name)
     job = board.jobs.get(name)
     if job is not None and job.key != key:
         board.jobs.pop(name).cancelled.set()

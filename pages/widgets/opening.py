@@ -13,9 +13,8 @@ from core.runtime.limits import FILE_VARIABLE
 from core.tables.selection import variable_columns
 from core.tables.suggestions import default_selection
 from core.tables.table import Table
-from pages.state import address, links, moved, rereading, session, tabs
-
-from . import controls
+from pages.state import address, links, rereading, session, tabs
+from pages.state.records import Reopened, Source
 
 _NUMBER = re.compile(r"\s*[<>]?\s*[-+−]?[.,]?\d[\d.,]*\s*")
 
@@ -38,21 +37,18 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
             old = session.source_in(slot)
             edited, readings = rereading.read_again(old.table, old.selection, table, old.readings)
             table, selection, remark = edited
-        source = session.Source(
-            table, selection, content=content, overrides=overrides, readings=readings
-        )
+        source = Source(table, selection, content=content, overrides=overrides, readings=readings)
         session.use(source, slot)
-        st.session_state["step remark"] = remark
+        tabs.visit().remark = remark
         return
-    reopened = session.Reopened(name, load(content))
+    reopened = Reopened(name, load(content))
     analysis = reopened.saved.analysis
-    session.use(session.Source(analysis.table, analysis.sample.selection, reopened=reopened))
     view = analysis.view.controls() if analysis.view else {}
     settings = analysis.settings.controls(analysis.sample) | view
-    page, settings = moved.followed(analysis.settings.page, settings)
-    for control, value in settings.items():
-        controls.put_for_table(control, value)
-    st.session_state["page to open"] = page
+    page = settings.pop("page", analysis.settings.page)
+    selection = analysis.sample.selection
+    session.use(Source(analysis.table, selection, reopened=reopened, waiting=settings))
+    tabs.visit().page_to_open = page
 
 
 def _require_numbers(table: Table) -> None:
@@ -66,15 +62,17 @@ def _require_numbers(table: Table) -> None:
         raise error
 
 
-def begin_run(path: str) -> None:
+def go_on(path: str) -> None:
     """Open the file that the command line named, and go to the page of a reopened analysis."""
-    if not tabs.kept().get("begun"):
-        tabs.kept()["begun"] = True
+    visit = tabs.visit()
+    if not tabs.kept().begun:
+        tabs.kept().begun = True
         _open_named_file()
         # An address that names a page has chosen it. The first page's is the bare address.
-        if path or st.session_state.get("page to open") == "compare":
-            st.session_state.pop("page to open", None)
-    if page := st.session_state.pop("page to open", None):
+        if path or visit.page_to_open == "compare":
+            visit.page_to_open = None
+    if page := visit.page_to_open:
+        visit.page_to_open = None
         st.switch_page(f"pages/{page}.py")
 
 
@@ -85,13 +83,9 @@ def _open_named_file() -> None:
     if name and (asked is None or address.table_is_missing()):
         try:
             use_content(read_file(Path(name)), Path(name).name)
-            tabs.kept()["first slot"] = session.current_slot()
+            tabs.kept().first_slot = session.current_slot()
             if asked is not None:  # it may be of another table, so this one is only offered
                 links.offer({"data": asked})
-                st.session_state.pop("page to open", None)
+                tabs.visit().page_to_open = None
         except InputError as error:
-            st.session_state["start problem"] = f"'{Path(name).name}' was not opened. {error}"
-
-
-def start_problem() -> str | None:
-    return st.session_state.pop("start problem", None)
+            tabs.visit().remark = f"'{Path(name).name}' was not opened. {error}"

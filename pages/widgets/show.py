@@ -18,13 +18,13 @@ from core.tables.preparation import Step, steps_of
 from core.tables.selection import ROLES
 from core.text.safe_csv import to_csv
 from core.text.wording import listing
-from pages.state import session
+from pages.state import session, tabs
 from pages.state.internals import Halt
 
 from . import controls
 from .safe_text import text
 
-EXCLUDING = "On every page. The Data page lists excluded rows, and lets you bring them back."
+EXCLUDING = "On every page. Undo in the sidebar brings them back."
 _PREPARING = "On every page. The Data page lists the steps, and lets you undo them."
 _UNUSED_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
 _MOST_ROWS_SHOWN = 5_000
@@ -50,7 +50,7 @@ def notes(remarks: Iterable[str]) -> None:
     lines: list[str] = []
     offered: list[Remedy] = []
     for remark in dict.fromkeys(remarks):
-        if remark in st.session_state.get("warnings shown", ()):
+        if remark in tabs.run().warnings_shown:
             continue
         warns = isinstance(remark, Note) and remark.severity == "caution"
         lines.append(
@@ -69,7 +69,7 @@ def remedies(offered: Iterable[Remedy]) -> None:
 
 def warning(note: Note) -> None:
     """A note that must be read before the answer. It is said once on a page."""
-    shown = st.session_state.setdefault("warnings shown", set())
+    shown = tabs.run().warnings_shown
     if note in shown:
         return
     shown.add(note)
@@ -80,20 +80,13 @@ def warning(note: Note) -> None:
             st.button(text(label), key, help, act, type="secondary" if place else "primary")
 
 
-def step_remark() -> None:
-    """What the last step, or its undoing, has to say: a refusal, or a choice that was lost."""
-    remark = st.session_state.pop("step remark", "")
-    if remark:
-        st.warning(text(remark), icon=":material/warning:")
-
-
 def problem(error: InputError) -> None:
     """A refusal, with a button for each of its remedies and each variable that could go."""
     buttons = [_button(remedy) for remedy in error.remedies]
-    if str(error) in st.session_state.get("warnings shown", ()):
+    if str(error) in tabs.run().warnings_shown:
         return
     if error.remedies and error.remedies[0].action == "prepare":  # nothing is wrong with the data
-        place = st.session_state.get("remedies shown", 0)
+        place = tabs.run().remedies_shown
         verdict(Verdict(f"{error.remedies[0].label}?", str(error), "caution"), f"offer-{place}")
     else:
         st.error(text(error), icon=":material/error:")
@@ -135,13 +128,13 @@ def _prepare(step: Step, *roles: tuple[str, str]) -> None:
         session.add_step(step)
         session.change(**dict(roles))
     except InputError as error:
-        st.session_state["step remark"] = f"That step could not be taken. {error}"
+        tabs.visit().remark = f"That step could not be taken. {error}"
 
 
 def _buttons(buttons: Sequence[_Button]) -> None:
     if not buttons:
         return
-    place = st.session_state["remedies shown"] = st.session_state.get("remedies shown", 0) + 1
+    place = tabs.run().remedies_shown = tabs.run().remedies_shown + 1
     with st.container(horizontal=True):
         for label, act, help in {button[0]: button for button in buttons}.values():
             st.button(text(label), key=f"remedy:{place}:{label}", help=help, on_click=act)
@@ -187,7 +180,7 @@ def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
 
 def for_the_room(drawn: Any) -> Any:
     """A Learn page's figure, magnified while the page is presented."""
-    return magnified(drawn, 1.5) if st.session_state.get("presenting on") else drawn
+    return magnified(drawn, 1.5) if tabs.run().presenting else drawn
 
 
 def screenful(drawn: Sequence[Any], names: Sequence[str]) -> None:

@@ -7,17 +7,18 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.analyses.record import AnalysisKind
 from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import steps_of
 from core.tables.sample import Sample, Selection, group_levels, make_sample
-from core.tables.selection import covariate_columns, label_columns, variable_columns
+from core.tables.selection import covariate_columns, factor_fields, label_columns, variable_columns
 from core.tables.suggestions import default_columns
 from core.tables.table import Table, table_from_frame
 from core.text.wording import counted, quoted
-from pages.state import data_links, links, session
+from pages.state import data_links, links, session, tabs
 
 from . import controls, jobs, show
 
@@ -51,7 +52,7 @@ class Choices:
             ["", *self.sample.design.groups.names],
             help="This page looks at one cloud: all the rows together, or one group's.",
             format=lambda name: name or ALL_ROWS,
-            scope=self.source.table.key,
+            of_table=True,
             width=170,
         )
         if not group:
@@ -59,8 +60,21 @@ class Choices:
         narrowed = replace(self.source, selection=replace(self.sample.selection, levels=(group,)))
         return replace(self, sample=sample_of(narrowed)).with_rows_counted()
 
-    def with_rows_counted(self) -> "Choices":
-        used, left_out = counted(len(self.sample.x), "row"), len(self.sample.left_out)
+    def groups_optional(self) -> "Choices":
+        """Draws a switch that sets the groups aside, on this page alone."""
+        if self.sample.groups is None:
+            return self
+        help = "Take all the rows together, on this page only."
+        if not controls.switch("ignore-groups", "Ignore the groups", help=help):
+            return self
+        selection = replace(self.sample.selection, levels=None, **factor_fields(()))
+        ungrouped = replace(self.source, selection=selection)
+        return replace(self, sample=sample_of(ungrouped)).with_rows_counted()
+
+    def with_rows_counted(self, analysed: int | None = None) -> "Choices":
+        """Give the rows `analysed` if a method has left some of the sample's out."""
+        count = len(self.sample.x) if analysed is None else analysed
+        used, left_out = counted(count, "row"), len(self.source.table.frame) - count
         if self.counter is not None:
             self.counter.caption(
                 f"{used} used" + (f", {left_out:,} left out." if left_out else ".")
@@ -125,8 +139,6 @@ def choose_source(
                 help = "The column that says which rows are of one person, animal or plot."
                 one("subject", "Subject", others, help)
     data_links.record(source)
-    show.step_remark()
-    session.controls_are_for_table(True)
     return source
 
 
@@ -158,14 +170,17 @@ def _variables(table: Table, selection: Selection) -> None:
 
 def choose(
     example: str | None,
+    kind: type[AnalysisKind] | None = None,
     *,
     whitening_only: bool = False,
     scatter: bool = True,
-    for_model: bool = False,
     subjects: bool = False,
 ) -> Choices:
     """The whole sidebar. A selection that cannot be used raises its `InputError`."""
-    source = choose_source(example, for_model, subjects)
+    page = kind and kind.page
+    for_model = page == "model"
+    source = choose_source(example, for_model, subjects or page == "one_sample")
+    tabs.run().analysed = source if kind else None
     key = "dumbgen"
     with st.sidebar:
         if scatter:
@@ -175,10 +190,11 @@ def choose(
                 "Scatter",
                 [record.key for record in offered],
                 format=lambda key: SCATTERS[key].label,
+                public=True,
                 help="The estimate of the cloud's shape that is used to whiten it.\n\n"
                 + controls.described(offered),
             )
-    sample = st.session_state["sample shown"] = sample_of(source, for_model)
+    sample = tabs.run().sample = sample_of(source, for_model)
     choices = Choices(source, sample, key, st.sidebar.empty()).with_rows_counted()
     steps = len(steps_of(source.table))
     prepared = f"Prepared in {counted(steps, 'step')}. " if steps else ""

@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-import streamlit as st
-
 from core.figures.analysis.projections import NamedView, View
+from pages.state import tabs
 
 from . import controls
 
@@ -17,7 +16,6 @@ _KINDS = {
     "3d": "3-D",
 }
 _MOST_IN_MATRIX = 5
-_SHOWN = "view shown"
 WIDE_KINDS = ("components", "pair", "matrix", "3d")  # for a cloud that cannot be whitened
 ALL_KINDS = tuple(_KINDS)
 
@@ -41,17 +39,13 @@ def choose(
         )
     view = variables(kind, columns, list(order or range(d)))
     names = () if view.best_plane or view.components else (columns[j] for j in view.variables)
-    st.session_state[_SHOWN] = NamedView(kind, tuple(names))
+    tabs.run().view = NamedView(kind, tuple(names))
     return view
-
-
-def begin_run() -> None:
-    st.session_state[_SHOWN] = None
 
 
 def shown() -> NamedView | None:
     """The view that this run of the page has chosen, if it offers any."""
-    return st.session_state.get(_SHOWN)
+    return tabs.run().view
 
 
 def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
@@ -60,7 +54,6 @@ def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
         return View(best_plane=True)
     if kind == "components":
         return View(components=True)
-    scope = "|".join(columns)
     if kind == "matrix":
         if d <= _MOST_IN_MATRIX:
             return View(tuple(range(d)))
@@ -70,7 +63,7 @@ def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
             list(columns),
             [columns[j] for j in sorted(order[:4])],
             help=f"Up to {_MOST_IN_MATRIX} variables.",
-            scope=scope,
+            of_table=True,
             max_selections=_MOST_IN_MATRIX,
             width=300,
         )
@@ -86,13 +79,14 @@ def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
             chosen += free
             break
         default = next(j for j in (*defaults[len(chosen) :], *order) if j in free)
+        controls.give_up(name, label, [columns[j] for j in chosen])
         picked = controls.choice(
             name,
             label,
             [columns[j] for j in free],
             columns[default],
             help="The variable on this axis.",
-            scope=scope,
+            of_table=True,
             width=width,
         )
         chosen.append(columns.index(picked))

@@ -47,7 +47,7 @@ VALUES += ["iris", "stars", "sweat", "penguins", "sex", "year", "x1", "group", "
 
 def controls_of(app):
     """Each control's name, with the values that it offers."""
-    names = app.session_state["controls sent"].arrived
+    names = app.session_state["visit"].controls_arrived
     shown = {
         widget.key: widget for kind in ("selectbox", "button_group") for widget in app.get(kind)
     }

@@ -13,7 +13,7 @@ from core.analyses.compare.follow_ups import FOLLOW_UPS
 from core.tables.examples import EXAMPLES
 from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
-from pages.state.session import Source
+from pages.state.records import Source
 from tests.pages.driving import kept, open_page, settle, stop_work, text
 
 
@@ -77,8 +77,8 @@ every_page = pytest.mark.parametrize(("page", "link"), PAGES, ids=lambda part: s
 
 def use(app, kind):
     table = table_from_frame(KINDS[kind](), kind)
-    kept(app)["sources"]["own"] = Source(table, default_selection(table))
-    kept(app)["slot"] = "own"
+    kept(app).sources["own"] = Source(table, default_selection(table))
+    kept(app).slot = "own"
     return len(table.frame)
 
 
@@ -107,7 +107,7 @@ def test_no_exception_and_nothing_left_over_from_the_old_data(page, link):
     app, before = open_page(page, wait=False, **link), None
     for key in EXAMPLES:
         app = app.selectbox(key="selection-data").set_value(key).run()
-        rows = len(kept(app)["sources"][key].table.frame) - 2 * (key == "penguins")
+        rows = len(kept(app).sources[key].table.frame) - 2 * (key == "penguins")
         before = check(app, before, key, rows)
     for kind in KINDS:
         rows = use(app, kind)

@@ -122,7 +122,8 @@ class Centres(AnalysisKind):
             rows = sample.x.index[
                 [row for row in basis if type(row) is int and 0 <= row < len(sample.x)]
             ]
-            controls |= {"centres": "basis", "basis": ", ".join(map(str, rows))}
+            controls |= {"page": "constructions", "construction": "basis"}  # only there is it typed
+            controls |= {"basis": ", ".join(map(str, rows))}
         return controls
 
     def flags(self, sample: Sample) -> list[Flags]:

@@ -17,7 +17,7 @@ from core.results import plain
 from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
 from core.text.shells import POSIX, POWERSHELL, local_shell
-from pages.state.session import Source
+from pages.state.records import Source
 from pages.widgets import jobs, show, views
 
 from .outcomes import Outcomes

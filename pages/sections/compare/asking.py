@@ -9,7 +9,7 @@ from core.results import Verdict
 from core.tables.offers import UNFILLED
 from core.tables.roles import possible_groups
 from core.text.wording import quoted, shortened
-from pages.state import session
+from pages.state import session, tabs
 from pages.widgets import show
 from pages.widgets.sidebar import Choices
 
@@ -54,4 +54,4 @@ def point_to_the_model(choices: Choices) -> None:
 
 def _open_the_model() -> None:
     session.choose(session.current_slot())  # or that page would show its own example
-    st.session_state["page to open"] = "model"
+    tabs.visit().page_to_open = "model"

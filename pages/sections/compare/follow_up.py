@@ -27,7 +27,7 @@ _MOST_ROWS_AS_TEXT = 16
 _MOST_ROWS = 2_000
 
 
-def options(data: Grouped, scope: str) -> dict[str, Any]:
+def options(data: Grouped) -> dict[str, Any]:
     """Draw the follow-ups' own options."""
     with st.popover("More", icon=":material/tune:"):
         test = controls.method("pair-statistic", "Statistic for pairs", TEST_CHOICES)
@@ -37,7 +37,6 @@ def options(data: Grouped, scope: str) -> dict[str, Any]:
             ["", *data.groups.names],
             format=lambda name: name or "None: test every pair",
             help="Each other group is tested against it. Fewer pairs need less adjusting.",
-            scope=scope,
         )
         level = controls.number(
             "interval-level",
@@ -111,7 +110,7 @@ def section(part: FollowUp, outcomes: Outcomes) -> None:
 
 def _in_what(result: EffectsResult, choices: Choices, key: Any) -> dict[str, Any]:
     """Draws the variables' differences and loadings, and returns the other figures."""
-    focus, cloud = _focus(result, choices.sample.key), choices.grouped().cloud
+    focus, cloud = _focus(result), choices.grouped().cloud
     found = None
     if cloud.d > 1 and not is_wide(cloud, choices.scatter):
         found = separating_plane(choices, "loadings")
@@ -130,7 +129,7 @@ def _in_what(result: EffectsResult, choices: Choices, key: Any) -> dict[str, Any
     return {last: figures[last]}
 
 
-def _focus(result: EffectsResult, scope: str) -> tuple[str | None, tuple[str, ...]]:
+def _focus(result: EffectsResult) -> tuple[str | None, tuple[str, ...]]:
     """Where the forest plots cannot hold everything, the choice of what they show."""
     group, columns, count = "", list[str](), len(result.groups)
     with st.container(horizontal=True):
@@ -141,7 +140,6 @@ def _focus(result: EffectsResult, scope: str) -> tuple[str | None, tuple[str, ..
                 ["", *result.groups],
                 format=lambda name: name or "Any group",
                 help="The plots show those of its pairs that lie farthest apart.",
-                scope=scope,
                 width=220,
             )
         if len(result.columns) > _MOST_VARIABLES_WITHOUT_A_CHOICE:
@@ -153,7 +151,6 @@ def _focus(result: EffectsResult, scope: str) -> tuple[str | None, tuple[str, ..
                 help=f"Up to {MOST_VARIABLES} are drawn. The table has them all.",
                 placeholder="Those that differ most",
                 width=420,
-                scope=scope,
                 max_selections=MOST_VARIABLES,
             )
     return group or None, tuple(columns)

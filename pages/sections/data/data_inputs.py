@@ -14,7 +14,7 @@ from core.tables.examples import EXAMPLES
 from core.tables.readers.formats import find_format
 from core.tables.table import Assumed
 from core.text.wording import shortened
-from pages.state import internals, session
+from pages.state import internals, session, tabs
 from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
@@ -51,8 +51,7 @@ def _read(reading: _Reading) -> None:
 
 def _situation() -> tuple[Any, ...]:
     """A refusal is shown until the user turns to something else."""
-    state = st.session_state
-    return state.get("pages visited"), session.current_slot(), state.get("source")
+    return tabs.visit().pages_visited, session.current_slot(), st.session_state.get("source")
 
 
 def _dismiss() -> None:

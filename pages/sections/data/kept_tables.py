@@ -17,7 +17,7 @@ def _how_long() -> str:
 
 def listed() -> None:
     own = list(filter(session.is_own, session.slots()))
-    if not own and "study text" not in tabs.kept():
+    if not own and tabs.kept().study_text is None:
         return
     titles = session.titles()
     with st.container(gap="xsmall"):
@@ -39,22 +39,13 @@ def listed() -> None:
             st.caption(f"Your data stay in memory until {_how_long()} after this tab is closed.")
             with st.popover("Forget my data"):
                 st.markdown("This removes your tables, choices and results, and stops any study.")
-                st.button("Forget them now", type="primary", on_click=_forget)
+                st.button("Forget them now", type="primary", on_click=tabs.start_afresh)
 
 
 def _remove(slot: str) -> None:
     session.remove(slot)
     jobs.forget(slot)
     internals.drop_downloads()
-
-
-def _forget() -> None:
-    tab = tabs.current()
-    tab.forget()
-    internals.drop_uploads()
-    tab.kept["begun"] = True  # or the file that the launcher named would come back
-    for name in set(st.session_state) - {"tab", "tab key", "address"}:
-        del st.session_state[name]
 
 
 def ask_again() -> None:

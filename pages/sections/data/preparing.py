@@ -6,7 +6,7 @@ from core import InputError
 from core.tables.editing import without_step
 from core.tables.preparation import steps_of
 from core.text.typed_lists import format_rows, parse_rows
-from pages.state import session
+from pages.state import session, tabs
 from pages.widgets import show, sidebar
 
 from .step_forms import FORMS, Fields
@@ -46,7 +46,7 @@ def _steps(source: session.Source) -> None:
         except InputError as error:
             st.session_state["step kept"] = str(error)
         else:
-            st.session_state["step remark"] = edited.remark
+            tabs.visit().remark = edited.remark
 
     with st.container(gap=None):
         for place, step in enumerate(steps):

@@ -11,10 +11,9 @@ from core.inference.describe.projection import PROJECTIONS, is_wide
 from core.notes import without
 from core.samples.whitening import Whitening
 from core.scatter import SCATTERS, scatter_cost
-from core.tables.preparation import original_of
 from core.tables.preparation.picked import BY_EYE
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state import marked
+from pages.state import marked, tabs
 from pages.widgets import controls, jobs, linked, show, views
 from pages.widgets.sidebar import Choices
 
@@ -23,6 +22,10 @@ _HELP = """The first three draw the variables themselves. The others draw all of
 - **Principal components**: where they vary most.
 - **Invariant coordinates**: where clusters and outliers show.
 - **Best-separating plane**: where the groups lie farthest apart."""
+
+
+class _LastDrawn:
+    whitened: bool | None = None
 
 
 def choose(choices: Choices) -> Explore:
@@ -87,7 +90,6 @@ def _column(choices: Choices, name: str, label: str, usual: str = "", width: int
         usual,
         help=f"The column that gives each point its {label.lower()}.",
         format=lambda column: column or "None",
-        scope=original_of(table).key,
         width=width,
     )
 
@@ -149,8 +151,8 @@ def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None
     drawn, chosen = made(), marked.rows()
     if len(chosen) <= _MOST_ADDED and len(missing := np.intersect1d(chosen, drawn.undrawn)):
         drawn = made(*missing.tolist())
-    switched_on = whitened and st.session_state.get("drawn whitened") is False
-    st.session_state["drawn whitened"] = whitened
+    switched_on = whitened and tabs.visit().own(_LastDrawn).whitened is False
+    tabs.visit().own(_LastDrawn).whitened = whitened
     inside = drawn.inside if len(drawn.undrawn) else None
     linked.figure(drawn.figure, "The rows", inside, play=switched_on, height="stretch")
     if legend := settings.legend(sample, subject):

@@ -22,7 +22,10 @@ from pages.widgets import controls, jobs, linked, show, sidebar
 from pages.widgets.sidebar import Choices
 
 _MOST_NAMED, _MOST_COLUMNS = 8, 30
-_BEFORE = "groups before drawing"
+
+
+class _Drawn:
+    before: tuple = None, None, None
 
 
 def actions(choices: Choices) -> None:
@@ -80,7 +83,7 @@ def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: 
     try:
         session.add_step(step)
     except InputError as error:
-        st.session_state["step remark"] = f"That step could not be taken. {error}"
+        tabs.visit().remark = f"That step could not be taken. {error}"
         return
     if not isinstance(step, LeaveOut):  # excluded rows are selected again when they come back
         marked.clear()
@@ -89,7 +92,7 @@ def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: 
             # Rows that the old grouping left out were not in the picture, and must not come in.
             unseen = left_out["row"][left_out["reason"].str.match("no group|group not")]
             session.exclude_rows(unseen.tolist())
-            tabs.kept()[_BEFORE] = source.table.key, before, set(unseen)
+            tabs.kept().own(_Drawn).before = source.table.key, before, set(unseen)
         session.change(factors=(DRAWN,), levels=None)
         controls.put("colour-by", DRAWN)
 
@@ -99,12 +102,12 @@ def _undo(table_key: str) -> None:
     if session.current().table.key != table_key:
         return
     session.undo_step()
-    key, before, unseen = tabs.kept().get(_BEFORE, (None, None, None))
+    key, before, unseen = tabs.kept().own(_Drawn).before
     if key == table_key:
         excluded = set(session.current().selection.excluded_rows) - unseen
         groups = {name: getattr(before, name) for name in ("factors", "levels")}
         session.change(**groups, excluded_rows=tuple(sorted(excluded)))
-        st.session_state.pop("step remark", None)
+        tabs.visit().remark = ""
 
 
 def _numbered(frame: pd.DataFrame, numbers: Integers) -> pd.DataFrame:

@@ -32,7 +32,6 @@ def transformation_median(choices: Choices) -> None:
             "",
             help=f"{cloud.d + 1} row numbers. Leave it empty to search for the best.",
             placeholder="Chosen from the data",
-            scope=str(key),
             width=230,
         )
         pair = views.choose(cloud.columns, kinds=("pair",)).variables

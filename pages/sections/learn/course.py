@@ -1,5 +1,7 @@
 """Where a student is in the course, which steps they have done, and the ways between steps."""
 
+from dataclasses import dataclass, field
+
 import streamlit as st
 
 from core.teaching.lessons import COURSE, LESSONS
@@ -16,8 +18,17 @@ _SINGLE_CLICKS = """<script>window.singleClicks ??= !addEventListener("click", (
 }, true)</script>"""
 
 
+@dataclass
+class Progress:
+    done: set[Place] = field(default_factory=set)
+    lesson: str | None = None  # the one shown
+
+    def __copy__(self) -> "Progress":
+        return Progress(set(self.done), self.lesson)
+
+
 def done() -> set[Place]:
-    return tabs.kept().setdefault("steps done", set())
+    return tabs.kept().own(Progress).done
 
 
 def ticks(key: str) -> str:
@@ -36,7 +47,7 @@ def open_step(key: str, place: int) -> None:
 
 
 def _begin(key: str, place: int) -> None:
-    tabs.kept()["lesson shown"] = key
+    tabs.kept().own(Progress).lesson = key
     canvas.hold("step", place + 1)
     canvas.hold("guess", 0)
 
@@ -57,14 +68,13 @@ def heading() -> tuple[Place | None, Container]:
                 [*LESSONS, END],
                 help="Each lesson builds on those before it.",
                 format=(_NAMES | {END: "Summary"}).__getitem__,
-                shared=True,
                 label_visibility="collapsed",
                 width=190,
             )
             steps = st.container(horizontal=True, width="content", key="lesson-steps")
     with st.container(key="unseen-course"):
         st.html(_SINGLE_CLICKS, unsafe_allow_javascript=True)
-    if tabs.kept().get("lesson shown") != key:
+    if tabs.kept().own(Progress).lesson != key:
         _begin(key, 0)
     title.title("What to take away" if key == END else LESSONS[key].title, anchor=False)
     if key == END:

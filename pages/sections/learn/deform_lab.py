@@ -83,7 +83,7 @@ def _settings(lab: Lab) -> _Settings:
             "1, 2; 0, 0.5",
             help="Rows are separated by ';', and each gives one new variable. A 2 × 2 matrix acts "
             "on the two variables drawn. A single row gives a factor for each variable.",
-            scope="|".join([session.current_slot(), *columns]),
+            about=(session.current_slot(), *columns),
             width=230,
         )
     amount = controls.number(

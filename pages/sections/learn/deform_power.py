@@ -15,6 +15,10 @@ from pages.state import links, tabs
 from pages.widgets import controls, jobs, show
 
 
+class _Linked:
+    key: object = None  # of the run that a link asked for
+
+
 def draw() -> None:
     st.sidebar.caption(
         "This part draws samples of its own: three groups in three variables, as in Rublík and "
@@ -52,8 +56,8 @@ def draw() -> None:
 
     # The link to a finished run simulates it again: the same seed gives the same curves.
     if links.claim("simulated", {"1": True}.__getitem__, False):
-        tabs.kept()["size and power linked"] = key
-    linked = tabs.kept().get("size and power linked") == key
+        tabs.kept().own(_Linked).key = key
+    linked = tabs.kept().own(_Linked).key == key
 
     def curves(result: StudyResult) -> None:
         drawn = show.for_the_room(size_and_power_figure(result, 380))

@@ -1,5 +1,6 @@
 """The playground's points in this tab: from a preset or a link, and edited on the canvas."""
 
+import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -76,6 +77,16 @@ class Desk:
         canvas.draw("playground", drawing, editor=editor, receive=receive)
 
 
+@dataclass
+class Play:
+    desk: Desk | None = None
+    visit: int | None = None  # how many pages had been visited when it was last drawn
+    shuffled: object = None  # what the shuffles so far were of
+
+    def __copy__(self) -> "Play":
+        return Play(copy.copy(self.desk), None, self.shuffled)
+
+
 def desk() -> Desk:
     """Draws the choice of points, and returns them as they stand."""
     set_up = links.offered("preset")
@@ -87,16 +98,14 @@ def desk() -> Desk:
         help="Points to begin with. Undo brings back those that you had.",
     )
     origin = preset, controls.seed()
-    held: Desk | None = tabs.kept().get("desk")
+    play, visit = tabs.kept().own(Play), tabs.visit().pages_visited
+    held, stayed, play.visit = play.desk, play.visit == visit, visit
     anew = links.resets("points") or set_up
-    state = st.session_state
-    stayed = state.get("playground visit") == state["pages visited"]
-    state["playground visit"] = state["pages visited"]
     if held is None or held.origin != origin:
         # Other pages share the seed, but only a choice made here replaces the points.
         anew = anew or held is None or stayed
         start = PRESETS[preset].make(origin[1])
-        held = tabs.kept()["desk"] = Desk(origin, start, held.history if held else History(start))
+        held = play.desk = Desk(origin, start, held.history if held else History(start))
     # The browser reports a drag to its fragment alone, so on a whole run none is under way.
     held.history.moving = False
     held.history.change(links.claim("points", _decoded, held.start if anew else held.sketch))
@@ -116,7 +125,7 @@ def held_percent(name: str, default: float) -> float:
             raise ValueError(text)
         return float(text)
 
-    before = default if links.resets(name) else tabs.kept().get(f"held:{name}", default)
+    before = default if links.resets(name) else tabs.kept().held.get(name, default)
     percent = links.claim(name, parse, before)
     hold_percent(name, percent)
     links.record(name, None if percent == default else f"{percent:g}", slider=True)
@@ -124,7 +133,7 @@ def held_percent(name: str, default: float) -> float:
 
 
 def hold_percent(name: str, percent: float) -> None:
-    tabs.kept()[f"held:{name}"] = percent
+    tabs.kept().held[name] = percent
 
 
 def use_as_data(held: Desk) -> None:

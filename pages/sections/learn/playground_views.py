@@ -24,7 +24,7 @@ from pages.state import tabs
 from pages.state.internals import Container
 from pages.widgets import canvas, controls, jobs, show
 
-from .playground_state import Desk, held_percent, hold_percent
+from .playground_state import Desk, Play, held_percent, hold_percent
 
 _SHUFFLED = (M1, M2, A1, A2)
 _BREAKDOWN = ("affine-median", "spatial-median", "mean", "signed-rank", "rank-weighted", "s")
@@ -176,9 +176,10 @@ def permutation(desk: Desk, setup: Setup, settings: Container) -> None:
         )
     sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)
     key = sketch.code, repr(setup)
-    if tabs.kept().setdefault("shuffled what", key) != key:
-        tabs.kept()["shuffled what"] = key
+    play = tabs.kept().own(Play)
+    if play.shuffled not in (None, key):
         _shuffle_more(0, 0)
+    play.shuffled = key
     count = canvas.held("shuffles", 0, MOST_SHUFFLES)
     first = canvas.held("shuffled-from", 0, max(count - 1, 0))
     if len(sketch.used) < 2:

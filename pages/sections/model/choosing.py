@@ -17,8 +17,8 @@ from core.analyses.model.terms import (
 from core.analyses.model.words import SCORE_NAMES, capitalised, crossed_name
 from core.notes import Remedy
 from core.results import Verdict
-from core.tables.preparation import original_of
 from core.tables.roles import possible_groups
+from core.text.typed_lists import parse_names
 from core.text.wording import shortened
 from pages.widgets import controls, show
 from pages.widgets.sidebar import Choices
@@ -79,20 +79,17 @@ def _planned(choices: Choices) -> dict[str, str | None]:
     """Its menu stands with the differences, but the report needs it whichever part is shown."""
     factors = levels_in(choices.sample)
 
-    def possible(plan: dict[str, str | None]) -> dict[str, str | None]:
+    def carry(plan: dict[str, str | None]) -> dict[str, str | None]:
         return {k: it for k, it in plan.items() if k in factors and it in (None, *factors[k])}
 
-    none: dict[str, str | None] = {}
-    return possible(
-        controls.composite(
-            "planned",
-            none,
-            lambda plan: None,
-            valid=lambda plan: True,
-            parse=lambda text: dict(parse_plan(text, factors)),
-            write=lambda plan: format_plan(possible(plan)),
-            scope=original_of(choices.source.table).key,
-        )
+    return controls.composite(
+        "planned",
+        "Planned comparisons",
+        dict[str, str | None](),
+        carry=carry,
+        parse=lambda text: dict(parse_plan(text, factors)),
+        write=format_plan,
+        parts=lambda plan: parse_names(format_plan(plan)),
     )
 
 
@@ -100,35 +97,36 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
     factors, covariates = choices.sample.selection.factors, choices.sample.selection.covariates
     names = [*factors, *covariates]
 
-    def draw(ticked: list[tuple[str, ...]]) -> None:
-        offered = offered_interactions(factors, covariates, ticked)
-        if sum(_TICK + len(crossed_name(term)) for term in offered) > _LINE:
-            label = f"Interactions ({len(ticked)} of {len(offered)})"
-            place: Any = st.popover(label, icon=":material/checklist:", help=_INTERACTION)
-        else:
-            place = st.container(horizontal=True, vertical_alignment="center", width="content")
-            if offered:
-                place.markdown("Interactions", help=_INTERACTION, width="content")
-            elif len(names) == 1:
-                place.caption("Add more factors, or covariates, in the sidebar.", width="content")
-        for term in offered:
-            key = f"interaction:{term!r}"
-            st.session_state[key] = term in ticked
-            place.checkbox(
-                show.text(crossed_name(term)),
-                key=key,
-                on_change=controls.put,
-                args=("interactions", list(toggled(ticked, term, names))),
-            )
+    def carry(terms: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
+        present = (tuple(sorted(it, key=names.index)) for it in terms if set(it) <= set(names))
+        return [term for term in present if is_interaction(term, names)]
 
-    return tuple(
-        controls.composite(
-            "interactions",
-            list(usual_interactions(factors)),
-            draw,
-            valid=lambda terms: all(is_interaction(term, names) for term in terms),
-            parse=lambda text: list(parse_interactions(text, names)),
-            write=format_interactions,
-            scope=repr((choices.source.table.key, factors, covariates)),
-        )
+    ticked = controls.composite(
+        "interactions",
+        "Interactions",
+        list(usual_interactions(factors)),
+        carry=carry,
+        parse=lambda text: list(parse_interactions(text, names)),
+        write=format_interactions,
+        parts=lambda terms: [crossed_name(tuple(sorted(term))) for term in terms],
     )
+    offered = offered_interactions(factors, covariates, ticked)
+    if sum(_TICK + len(crossed_name(term)) for term in offered) > _LINE:
+        label = f"Interactions ({len(ticked)} of {len(offered)})"
+        place: Any = st.popover(label, icon=":material/checklist:", help=_INTERACTION)
+    else:
+        place = st.container(horizontal=True, vertical_alignment="center", width="content")
+        if offered:
+            place.markdown("Interactions", help=_INTERACTION, width="content")
+        elif len(names) == 1:
+            place.caption("Add more factors, or covariates, in the sidebar.", width="content")
+    for term in offered:
+        key = f"interaction:{term!r}"
+        st.session_state[key] = term in ticked
+        place.checkbox(
+            show.text(crossed_name(term)),
+            key=key,
+            on_change=controls.put,
+            args=("interactions", list(toggled(ticked, term, names))),
+        )
+    return tuple(ticked)

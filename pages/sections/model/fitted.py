@@ -29,7 +29,6 @@ _SLOW = 3.0  # seconds of flipping, beyond which the large-sample answer goes fi
 class Fitted:
     model: ModelResult
     key: tuple[Any, ...]  # all that the fit depends on, which the flips are not
-    scope: str  # of the controls that name its columns
     objection: Note | None
     plan: Plan
 
@@ -59,8 +58,8 @@ def answer(outcomes: Outcomes, settings: Model) -> Fitted | None:
         verdict = replace(verdict, detail=detail)
     with place:
         show.verdict(verdict)
-    scope = repr((outcomes.choices.source.table.key, model.columns, model.terms))
-    return Fitted(model, key, scope, sample.objection, settings.planned)
+    outcomes.choices.with_rows_counted(model.n)
+    return Fitted(model, key, sample.objection, settings.planned)
 
 
 def terms(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | None:

@@ -32,7 +32,6 @@ def _question(fitted: Fitted) -> after.PostHoc:
                 after.for_every_term(model, fitted.plan)[0],
                 help="Tick an interaction to see one column's effect at each level of another.",
                 format=lambda it: it.title,
-                scope=fitted.scope,
                 width=min(max(300, 60 + 7 * max(len(it.title) for it in questions)), 700),
             )
         if not question.is_slope:
@@ -67,7 +66,6 @@ def variables(fitted: Fitted) -> None:
             term_name(term),
             help="Each variable has a test of its own for each term.",
             format=lambda name: words.crossed_name(names[name]),
-            scope=fitted.scope,
             width=300,
         )
         term = names[name]

@@ -55,7 +55,7 @@ def _along(fitted: Fitted, names: list[str]) -> str | None:
     if len(names) < 2:
         return None
     help = "The column that runs from left to right."
-    return controls.choice("along", "Across", names, help=help, scope=fitted.scope)
+    return controls.choice("along", "Across", names, help=help)
 
 
 def _variables(fitted: Fitted, kind: str, usual: list[int]) -> list[int]:
@@ -69,7 +69,6 @@ def _variables(fitted: Fitted, kind: str, usual: list[int]) -> list[int]:
         columns,
         [columns[place] for place in usual],
         help="At first, the clearest. The tests use all the variables.",
-        scope=fitted.scope,
         max_selections=most,
         width=320,
     )

@@ -23,7 +23,6 @@ def subtracted(cloud: Cloud) -> list[str]:
         [],
         help="For two measurements of each subject, choose the earlier columns. They are "
         "subtracted, in this order, from the other variables, and the differences are tested.",
-        scope=str(cloud.columns),
         placeholder="The earlier columns",
     )
 
@@ -37,7 +36,7 @@ def null_point(cloud: Cloud, paired: bool, known: Mapping[str, float]) -> str:
         ", ".join(map(str, usual)),
         help=f"The null point: one number for each of {show.text(listing(cloud.columns, 12))}. "
         "A single 0 stands for all of them.",
-        scope=str(cloud.columns),
+        about=cloud.columns,
         placeholder="0" if paired else counted(cloud.d, "number"),
     ).strip()
 

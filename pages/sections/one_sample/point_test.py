@@ -28,7 +28,6 @@ from core.text.typed_lists import parse_numbers
 from core.text.wording import listing, shortened
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state import links
 from pages.widgets import controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
@@ -44,7 +43,7 @@ _MOST_LISTED = 20  # variables
 
 
 def draw() -> None:
-    choices = sidebar.choose(SWEAT, subjects=True)
+    choices = sidebar.choose(SWEAT, OneSample)
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = choices.one_cloud()
@@ -162,10 +161,7 @@ def draw() -> None:
 
 
 def _test(choices: Choices) -> Any:
-    """The sweat example opens on its paper's test, and so does a link with that test's options."""
-    options = (f"{SIGNED_RANK.key}.{option.name}" for option in SIGNED_RANK.options)
-    if any(map(links.offered, options)) and not links.offered("test"):
-        controls.put("test", SIGNED_RANK.key)
+    """The sweat example opens on its paper's test."""
     usual = SIGNED_RANK if choices.source.example == SWEAT else AUTO
     return controls.method("test", "Test", POINT_TESTS, usual.key, width=170)
 

@@ -15,7 +15,7 @@ from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state.session import Source
+from pages.state.records import Source
 from pages.widgets import controls, jobs, show, sidebar
 from pages.widgets.sidebar import Choices
 
@@ -136,7 +136,7 @@ def _generated(kind: str, law: str, seed: int) -> tuple[Choices, float]:
 
 
 def _from_columns() -> tuple[Choices, tuple[str, ...]]:
-    choices = sidebar.choose("sweat", scatter=False).one_cloud()
+    choices = sidebar.choose("sweat", SignalDetection, scatter=False).one_cloud()
     cloud = choices.cloud
     known = controls.several(
         "signal-columns",
@@ -144,7 +144,6 @@ def _from_columns() -> tuple[Choices, tuple[str, ...]]:
         list(cloud.columns),
         list(cloud.columns[cloud.d // 2 :]) if cloud.d % 2 == 0 else [],
         help="The known signal. The other variables are the observations, in the same order.",
-        scope=str(cloud.columns),
         width=300,
     )
     return choices, tuple(known)

@@ -22,7 +22,7 @@ from core.inference.describe.outliers.result import OutliersResult
 from core.numerics.arrays import Integers
 from core.scatter import SCATTERS
 from pages.sections.analysis.outcomes import Outcomes
-from pages.state import links, marked
+from pages.state import marked
 from pages.widgets import controls, jobs, linked, show, views
 from pages.widgets.sidebar import Choices
 
@@ -34,7 +34,6 @@ _HEIGHT = 390
 def choose(choices: Choices) -> tuple[Outliers, View]:
     """The menu offers only what would really be used."""
     data, reopened = choices.grouped(least_groups=1), choices.source.reopened
-    links.claim("scatter", str, "")  # older links carry the sidebar's, which played no part
     keys = list(dict.fromkeys([OUTLIER_SCATTER, "mcd", *SCATTERS.keys()]))
     if needs_components(data, OUTLIER_SCATTER):
         keys = list(_COMPONENTS)

@@ -14,7 +14,6 @@ from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
 from core.text.typed_lists import parse_numbers
-from pages.state import session
 from pages.widgets import controls, jobs, narrowing, show, sidebar
 
 _MOST_DATA_ROWS = 10_000
@@ -117,7 +116,6 @@ def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
     Gives the study's `data` table, a key for it, and what the study's sizes count.
     """
     choices = sidebar.choose("skulls3", scatter=False, subjects=True)
-    session.controls_are_for_table(False)  # a study's settings stay when its law changes
     narrowing.refuse_too_many(choices)
     sample = choices.sample
     if len(sample.x) > _MOST_DATA_ROWS or sample.x.size > 20 * _MOST_DATA_ROWS:
@@ -346,7 +344,7 @@ def centres(data_key: str) -> list[Sequence[float]]:
         "plan-centres",
         "Centres",
         "",
-        scope=data_key,
+        about=data_key,
         placeholder="0, 0; 1, 0; 0, 0.5",
         help=f"A centre for each group, with semicolons between them, in {units}. Leave it empty "
         "to shift the last group alone, or to use the pilot's own groups.",

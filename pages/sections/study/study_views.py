@@ -64,7 +64,7 @@ def from_file() -> None:
             help="A file that was downloaded from this page, or written by hand.",
         )
         if file is not None:
-            tabs.kept()["study text"] = internals.take_upload(file).decode(
+            tabs.kept().study_text = internals.take_upload(file).decode(
                 "utf-8-sig", errors="replace"
             )
             # New keys give new widgets, so the browser cannot send the old text back.
@@ -73,7 +73,7 @@ def from_file() -> None:
         with form:
             text = st.text_area(
                 "Study file",
-                tabs.kept().get("study text", EXAMPLE_FILE),
+                _text(),
                 key=f"study text {count}",
                 height=330,
                 max_chars=2_000_000,
@@ -81,16 +81,25 @@ def from_file() -> None:
                 "'How it works'. `medianlab simulate` runs the same file.",
             )
             if st.form_submit_button("Run", type="primary", icon=":material/play_arrow:"):
-                tabs.kept()["study runs"] = text, _presses(text) + 1
-        if text != tabs.kept().get("study text", EXAMPLE_FILE):
-            tabs.kept()["study text"] = text
+                tabs.kept().own(_Pressed).last = text, _presses(text) + 1
+        if text != _text():
+            tabs.kept().study_text = text
     with output:
         _running(parse_toml(text.encode()), text, presses=_presses(text))
 
 
+class _Pressed:
+    last = "", 0
+
+
+def _text() -> str:
+    kept = tabs.kept().study_text
+    return EXAMPLE_FILE if kept is None else kept
+
+
 def _presses(text: str) -> int:
     """Of Run, for this text."""
-    last, count = tabs.kept().get("study runs", ("", 0))
+    last, count = tabs.kept().own(_Pressed).last
     return count if last == text else 0
 
 

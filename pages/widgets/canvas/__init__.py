@@ -105,7 +105,7 @@ def held(name: str, default: int, most: int, least: int = 0, slider: bool = Fals
             raise ValueError(text)
         return int(text)
 
-    before = default if links.resets(name) else tabs.kept().get(f"held:{name}", default)
+    before = default if links.resets(name) else tabs.kept().held.get(name, default)
     value = links.claim(name, parse, min(most, before))
     hold(name, value)
     links.record(name, None if value == default else str(value), slider=slider)
@@ -113,4 +113,4 @@ def held(name: str, default: int, most: int, least: int = 0, slider: bool = Fals
 
 
 def hold(name: str, value: int) -> None:
-    tabs.kept()[f"held:{name}"] = value
+    tabs.kept().held[name] = value

@@ -11,6 +11,7 @@ never depends on the marks: remember it as usual, and it keeps its zoom.
 import base64
 import secrets
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,18 +23,30 @@ from core.figures.analysis.picking import Region
 from core.figures.base import from_spec
 from core.numerics.arrays import Integers
 from core.text.wording import counted
-from pages.state import marked, session
+from pages.state import marked, session, tabs
 
 from .. import show
 
 Locate = Callable[[Region], Integers]
 HOW = "Click a point or draw around several. Shift adds more, and a double click clears."
 _TOOLS = ["lasso2d", "select2d", "zoom2d", "pan2d", "resetScale2d"]
-_KEY, _ANSWERED, _FIGURES = "linked-rows", "linked rows answered", "linked figures"
-_PLAY, _TRACES = "linked figure to play", "linked traces"
+_KEY = "linked-rows"
 _mount = st.components.v2.component(
     "medianlab_linked", js=(Path(__file__).parent / "linked.js").read_text(encoding="utf-8")
 )
+
+
+@dataclass
+class _Drawn:
+    figures: dict[str, Locate | None] = field(default_factory=dict)
+    traces: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+@dataclass
+class _Exchange:
+    answered: str | None = None  # the browser's last message
+    play: str = ""  # a new word starts the animation
+    ticks: dict[str, tuple[Integers, Integers]] = field(default_factory=dict)  # made, and on top
 
 
 def figure(
@@ -45,8 +58,8 @@ def figure(
     figure's animation starts by itself.
     """
     if play:
-        st.session_state[_PLAY] = secrets.token_hex(4)
-    st.session_state.setdefault(_FIGURES, {})[show.figure_key(name)] = inside
+        tabs.visit().own(_Exchange).play = secrets.token_hex(4)
+    tabs.run().own(_Drawn).figures[show.figure_key(name)] = inside
     spec = drawn.to_dict()
     if "scene" in spec["layout"]:  # in 3-D a drag turns the cloud
         show.figure(drawn, name, **more)
@@ -57,7 +70,7 @@ def figure(
 
 def redrawn(drawn: Any, name: str, last_trace: dict[str, Any]) -> None:
     """A figure whose last trace takes this `x` and `y`, far sooner than a new one would show."""
-    st.session_state.setdefault(_TRACES, {})[show.figure_key(name)] = last_trace
+    tabs.run().own(_Drawn).traces[show.figure_key(name)] = last_trace
     show.figure(drawn, name)
 
 
@@ -66,9 +79,11 @@ def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: 
 
     Rows that were marked elsewhere come first. A tick moves nothing.
     """
-    key, state = f"linked-table-{name}", st.session_state
+    source, state, made = session.current(), st.session_state, tabs.visit().own(_Exchange).ticks
+    # The browser remembers ticks by their places, which mean other rows in another table.
+    key = f"linked-table-{name}-{session.current_slot()}-{source.table.key}"
     rows, now = np.asarray(rows, np.intp), marked.rows()
-    ticked_here, first = state.get(f"{key}:ticks", (None, None))
+    ticked_here, first = made.get(key, (None, now))
     if ticked_here is None or not np.array_equal(ticked_here, now):
         first = now
     order = np.argsort(~np.isin(rows, first), kind="stable")[:most]
@@ -78,9 +93,11 @@ def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: 
         state[key] = {"selection": {"rows": ticks}}
 
     def tick() -> None:
+        if session.current() is not source:
+            return
         places = [place for place in state[key]["selection"]["rows"] if place < len(shown)]
         marked.mark(np.union1d(np.setdiff1d(marked.rows(), shown), shown[places]))
-        state[f"{key}:ticks"] = marked.rows(), first
+        made[key] = marked.rows(), first
 
     with_csv = more.pop("with_csv", True)
     more |= {"key": key, "on_select": tick, "selection_mode": "multi-row"}
@@ -91,17 +108,13 @@ def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: 
         show.csv_button(frame, name)
 
 
-def begin_run() -> None:
-    st.session_state[_FIGURES], st.session_state[_TRACES] = {}, {}
-
-
 def end_run(unseen: Any) -> None:
     """Tell the browser what is marked. `unseen` is a container that every page has in one place."""
-    sample, figures = st.session_state.get("sample shown"), st.session_state[_FIGURES]
+    sample, drawn, exchange = tabs.run().sample, tabs.run().own(_Drawn), tabs.visit().own(_Exchange)
     if sample is None:
         return
     rows, table_key = marked.among(sample.x.index), session.current().table.key
-    if not (figures or st.session_state[_TRACES]):
+    if not (drawn.figures or drawn.traces):
         if not len(rows):
             return
         with st.sidebar.container(horizontal=True, vertical_alignment="center"):
@@ -111,20 +124,17 @@ def end_run(unseen: Any) -> None:
     def arrived() -> None:
         message = (st.session_state.get(_KEY) or {}).get("message")
         if isinstance(message, dict) and isinstance(message.get("id"), str):
-            st.session_state[_ANSWERED] = message["id"][:40]
+            exchange.answered = message["id"][:40]
             if message.get("table") == table_key == session.current().table.key:
-                _receive(message, figures, rows)
+                _receive(message, drawn.figures, rows)
 
     bits = np.packbits(np.bincount(rows).astype(bool), bitorder="little")
-    data = {"marked": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
-    data |= {"play": st.session_state.pop(_PLAY, ""), "traces": st.session_state[_TRACES]}
-    figures_told = {key: inside is not None for key, inside in figures.items()}
+    data: dict[str, Any] = {"marked": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
+    data |= {"play": exchange.play, "traces": drawn.traces, "answered": exchange.answered}
+    exchange.play = ""
+    figures = {key: inside is not None for key, inside in drawn.figures.items()}
     with unseen:
-        _mount(
-            key=_KEY,
-            data=data | {"figures": figures_told, "answered": st.session_state.get(_ANSWERED)},
-            on_message_change=arrived,
-        )
+        _mount(key=_KEY, data=data | {"figures": figures}, on_message_change=arrived)
 
 
 def _receive(message: dict[str, Any], figures: dict[str, Locate | None], before: Integers) -> None:

@@ -8,6 +8,7 @@ from core.tables.examples import EXAMPLES
 from core.tables.preparation import Derive, Join, prepare, steps_of
 from core.tables.preparation.written import step_from
 from core.tables.sample import Selection
+from pages.widgets import jobs
 from tests.datasets import example
 from tests.pages.driving import go, kept, open_page, paste, settle, text
 
@@ -126,13 +127,13 @@ def test_reading_again_keeps_the_choices():
     content = "\n".join(["espèce,durée,b,c", *rows]).encode()
     app = open_page("data")
     app = settle(app.file_uploader[0].set_value(("a.csv", content, "text/csv")))
-    source = kept(app)["sources"][slot := kept(app)["slot"]]
+    source = kept(app).sources[slot := kept(app).slot]
     chosen = Selection(("durée", "b"), "espèce", None, None, ("é", "è"), (4,), ("durée",))
     source.selection = chosen
     app = setting(settle(app), "Encoding", "cp1252")
-    assert kept(app)["sources"][slot].selection.levels == ("Ã©", "Ã¨")
+    assert kept(app).sources[slot].selection.levels == ("Ã©", "Ã¨")
     app = setting(setting(app, "Encoding", "utf-8"), "Header row", 2)
-    assert kept(app)["sources"][slot].selection.excluded_rows == (3,)
+    assert kept(app).sources[slot].selection.excluded_rows == (3,)
     assert kept(setting(app, "Header row", 1))["sources"][slot].selection == chosen
 
 
@@ -144,7 +145,7 @@ def uploaded(app, name, content):
 
 
 def in_use(app):
-    return kept(app)["sources"][kept(app)["slot"]]
+    return kept(app).sources[kept(app).slot]
 
 
 def with_step(app, step):
@@ -204,7 +205,7 @@ def test_a_format_that_cannot_be_read_is_offered_no_settings(content):
 
 def test_removing_a_table_drops_its_results_and_no_others():
     app = open_page("data")
-    results = kept(app)["jobs"].memory._entries
+    results = kept(app).own(jobs._Board).memory._entries
     before = set(results)
     app = uploaded(app, "rats.csv", RATS)
     assert set(results) > before

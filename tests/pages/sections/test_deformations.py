@@ -73,7 +73,7 @@ def test_ties_are_warned_of():
 
 def test_the_deformed_table_becomes_the_data_and_gives_the_same_test():
     app = click(open_page("deformations", deform="shear"), "Use as my data")
-    source = kept(app)["sources"][kept(app)["slot"]]
+    source = kept(app).sources[kept(app).slot]
     rows, skulls = source.table.frame, example("skulls3")[0]
     assert rows["mb"].tolist() == (skulls.mb + 2 * skulls.bh).tolist()
     assert source.selection.group == "epoch" and "17.63" in text(

@@ -28,14 +28,15 @@ from core.tables.preparation.picked import DRAWN
 from core.tables.preparation.step import lineage_of
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
+from pages.widgets import jobs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, settle, text
 
 
 def select(app, slot, rows):
-    basis, identities = lineage_of(kept(app)["sources"][slot].table)
-    kept(app)["marked"] = {slot: (basis, identities[np.array(rows) - 1])}
+    basis, identities = lineage_of(kept(app).sources[slot].table)
+    kept(app).sources[slot].marked = basis, identities[np.array(rows) - 1]
     return settle(app)
 
 
@@ -45,7 +46,7 @@ def press(app, label):
 
 def test_a_drawn_group_is_tested_only_with_a_warning_and_undoing_restores_the_groups():
     app = open_page("explore", data="iris", groups="setosa,versicolor")
-    source = kept(app)["sources"]["iris"]
+    source = kept(app).sources["iris"]
     before = source.selection
     app = press(select(app, "iris", range(1, 21)), "Make a group")
     sizes = make_sample(source.table, source.selection).groups.value_counts().to_dict()
@@ -60,10 +61,13 @@ def test_a_drawn_group_is_tested_only_with_a_warning_and_undoing_restores_the_gr
 
 def test_selecting_computes_nothing_and_leaves_the_picture_as_it_is():
     app = open_page("explore", data="iris")
-    known, drawn = set(kept(app)["jobs"].memory._entries), app.get("plotly_chart")[0].proto.spec
+    known, drawn = (
+        set(kept(app).own(jobs._Board).memory._entries),
+        app.get("plotly_chart")[0].proto.spec,
+    )
     app = select(app, "iris", [5, 9])
     assert "Rows 5 and 9" in text(app)
-    assert set(kept(app)["jobs"].memory._entries) == known
+    assert set(kept(app).own(jobs._Board).memory._entries) == known
     assert app.get("plotly_chart")[0].proto.spec == drawn
 
 

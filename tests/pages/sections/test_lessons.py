@@ -6,6 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from core.teaching.lessons import COURSE, lesson_step
+from pages.sections.learn.course import Progress
 from tests.pages.driving import go, kept, open_page, settle, text
 from tests.teaching.canvas import click, sent
 
@@ -26,11 +27,11 @@ def test_predict_try_see_why_and_go_on():
     assert "The mean moved" not in text(app) and sent(app)["film"] is None
     app = click(app, "Both")
     assert "You chose “Both”. The mean moved 2.00" in text(app) and sent(app)["autoplay"]
-    assert app.session_state["link"].settings == {"step": "3", "guess": "1"}
+    assert app.session_state["run"].settings == {"step": "3", "guess": "1"}
     app = click(app, "Next lesson")
     assert app.title[0].value == "Why do units matter?"
     assert "No, as you said" in text(click(app, "No"))
-    assert click(app, "Back").session_state["link"].settings == {"step": "3"}
+    assert click(app, "Back").session_state["run"].settings == {"step": "3"}
 
 
 def test_the_course_ends_with_what_is_done_and_what_is_left():
@@ -39,7 +40,7 @@ def test_the_course_ends_with_what_is_done_and_what_is_left():
     assert [app.button(key=f"step-{n}").label for n in (2, 3)] == ["2", "3 ✓"]
     app = click(app, "Finish")
     assert "You have done 1 of the 24 steps" in text(app)
-    kept(app)["steps done"] |= set(COURSE) - {("mean", 1)}
+    kept(app).own(Progress).done |= set(COURSE) - {("mean", 1)}
     app = click(click(settle(app), "Go to the first step left"), "It stays")
     app = settle(app.selectbox(key="lesson").set_value("end"))
     assert "You have done all 24 steps" in text(app)
@@ -53,7 +54,8 @@ def test_try_it_yourself_opens_the_lessons_own_experiment(key, place):
     expected = shown(fresh)
     app = open_page(step.page, **dict(parse_qsl(EARLIER[step.page])))
     assert not app.warning
-    kept(app).update({"lesson shown": key, "held:step": place + 1, "held:guess": 1})
+    kept(app).own(Progress).lesson = key
+    kept(app).held.update(step=place + 1, guess=1)
     app.session_state["put:lesson"] = key
     app = click(go(app, "lessons"), "Try it yourself")
     assert shown(app) == expected and not app.warning

@@ -11,7 +11,7 @@ from core.analyses.model import analysis as kind
 from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from core.text.numbers import p_equals
-from pages.state.session import Source
+from pages.state.records import Source
 from tests.analyses.test_wide_model import genes
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, settle, text
@@ -32,8 +32,8 @@ def ticks(app):
 
 def with_own(frame, selection):
     app = open_page("model", resamples=199)
-    kept(app)["sources"]["own"] = Source(table_from_frame(frame, "own.csv"), selection)
-    kept(app)["slot"] = "own"
+    kept(app).sources["own"] = Source(table_from_frame(frame, "own.csv"), selection)
+    kept(app).slot = "own"
     return settle(app)
 
 

@@ -36,7 +36,7 @@ def test_with_groups_the_verdict_is_given_before_and_after():
 
 def excluded(app):
     kept = app.session_state["tab"].kept
-    return kept["sources"][kept["slot"]].selection.excluded_rows
+    return kept.sources[kept.slot].selection.excluded_rows
 
 
 def test_a_label_names_the_outliers():

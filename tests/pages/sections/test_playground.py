@@ -3,6 +3,7 @@
 import pytest
 
 from core.teaching.sketch import Sketch
+from pages.sections.learn.playground_state import Play
 from tests.pages.driving import kept, open_page, settle, text
 from tests.teaching.canvas import click, sent
 
@@ -13,7 +14,7 @@ def test_a_link_carries_the_points_and_they_become_the_data():
     app = open_page("playground", points=SQUARES.code, statistic="T2")
     # Means 5 apart, variance 1/3: (4 × 4 / 8) × 25 × 3 = 150.
     assert "T2 = 150.00; exact p" in text(app)
-    assert app.session_state["link"].settings["points"] == SQUARES.code
+    assert app.session_state["run"].settings["points"] == SQUARES.code
     app = click(app, "Use as my data")
     assert app.title[0].value == "Do these groups share a centre?"
     assert "T2 = 150.00" in text(app)
@@ -54,7 +55,7 @@ def test_shuffles_add_up_until_the_points_change():
 @pytest.mark.parametrize("message", [{}, {"command": ["undo"]}, {"points": [1], "groups": "A"}])
 def test_a_bad_message_leaves_the_points_alone(message):
     app = open_page("playground", points=SQUARES.code)
-    desk = kept(app)["desk"]
+    desk = kept(app).own(Play).desk
     desk.receive(message)
     assert "They were put back" in text(settle(app))
     assert sent(app)["editor"]["points"] == SQUARES.points.ravel().tolist()
@@ -62,7 +63,7 @@ def test_a_bad_message_leaves_the_points_alone(message):
 
 def test_a_link_to_a_finished_size_and_power_run_reopens_on_it():
     app = open_page("deformations", **{"lab": "power", "rho-samples": 20, "rho-rows": 8})
-    assert "simulated" not in app.session_state["link"].settings
+    assert "simulated" not in app.session_state["run"].settings
     app = click(app, "Simulate size and power")
-    again = open_page("deformations", **app.session_state["link"].settings)
+    again = open_page("deformations", **app.session_state["run"].settings)
     assert "M1's power" in text(app) and text(again) == text(app)

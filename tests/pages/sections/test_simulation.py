@@ -36,7 +36,7 @@ def test_failures_are_shown():
 def test_a_study_file_can_name_no_file(tmp_path):
     (tmp_path / "rows.csv").write_text("x,y\n1,2\n3,1\n2,7\n5,5\n")
     app = open_page("simulation", **SMALL)
-    kept(app)["study text"] = f"methods = ['T2']\n[data]\nfile = '{tmp_path}/rows.csv'"
+    kept(app).study_text = f"methods = ['T2']\n[data]\nfile = '{tmp_path}/rows.csv'"
     app.session_state["put:simulation"] = "file"
     assert "No file is read here" in text(settle(app))
 

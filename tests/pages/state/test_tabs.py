@@ -11,6 +11,7 @@ import pytest
 from core.runtime import limits
 from core.tables.preparation import prepare
 from core.tables.preparation.written import parse_step
+from pages.sections.learn.playground_state import Play
 from pages.state import internals, tabs
 from tests.datasets import example
 from tests.pages.driving import go, kept, open_page, paste, settle, text
@@ -82,7 +83,7 @@ def test_back_finds_a_lessons_step(back):
 
 def test_an_empty_canvas_is_in_the_address():
     app = open_page("playground", points="-")
-    assert not len(kept(app)["desk"].sketch.points) and where(app) == {"points": "-"}
+    assert not len(kept(app).own(Play).desk.sketch.points) and where(app) == {"points": "-"}
 
 
 def test_own_choices_survive_without_being_in_the_address(told, back):
@@ -126,7 +127,7 @@ def test_a_duplicated_tab_gets_a_copy(told, monkeypatch):
     told.update(parent=told["key"], key=secrets.token_hex(16))
     second = choose(open_page("data", **where(first)), "selection-columns", ["secret1"])
     slot = where(first)["data"]
-    lengths = [len(kept(app)["sources"][slot].selection.columns) for app in (first, second)]
+    lengths = [len(kept(app).sources[slot].selection.columns) for app in (first, second)]
     assert lengths == [3, 1]
 
 
@@ -138,12 +139,12 @@ def test_each_table_has_its_own_choices_and_can_be_removed():
     assert app.selectbox(key="scatter").value == "dumbgen"
     assert choose(app, "selection-data", first).selectbox(key="scatter").value == "tyler"
     app = settle(go(app, "data").button(key=f"remove-{first}").click())
-    assert where(app)["data"] == second and first not in kept(app)["sources"]
+    assert where(app)["data"] == second and first not in kept(app).sources
 
 
 def test_forgetting_leaves_nothing():
     app = go(own(GROUPED, "compare"), "data")
-    table = weakref.ref(kept(app)["sources"][where(app)["data"]].table)
+    table = weakref.ref(kept(app).sources[where(app)["data"]].table)
     app = press(app, "Forget them now")
     gc.collect()
     assert table() is None and "secret" not in repr(kept(app)) + repr(app.session_state)
@@ -154,14 +155,18 @@ def test_a_tab_is_forgotten_ten_minutes_after_it_has_gone(told, monkeypatch):
     app = own(SWEAT, "data")
     later = time.monotonic() + 10_000
     assert not tabs.sweep(later, lambda session: True)
-    assert not tabs.sweep(later + 599, lambda session: False) and kept(app)
-    assert tabs.sweep(later + 601, lambda session: False) and not kept(app) and not tabs.every()
+    assert not tabs.sweep(later + 599, lambda session: False) and kept(app).sources
+    assert (
+        tabs.sweep(later + 601, lambda session: False)
+        and not kept(app).sources
+        and not tabs.every()
+    )
 
 
 def test_a_shared_server_keeps_to_its_budgets(told, monkeypatch):
     monkeypatch.setenv(limits.SERVE_VARIABLE, "1")
     app = own(SWEAT, "data")
-    [size] = kept(app)["sizes"].values()
+    [size] = kept(app).sizes.values()
     small = replace(limits.SHARED_SERVER, kept_bytes=size + 99, all_kept_bytes=size + 99)
     monkeypatch.setattr(limits, "SHARED_SERVER", small)
     assert "for each visitor" in text(paste(app, SWEAT[::-1]))
@@ -176,7 +181,7 @@ def test_steps_follow_back_and_forward_and_a_new_encoding(back):
     content = GROUPED.assign(espèce=["é", "è"] * 10).to_csv(index=False).encode()
     app = settle(open_page("data").file_uploader[0].set_value(("a.csv", content, "text/csv")))
     first = where(app)
-    source = kept(app)["sources"][first["data"]]
+    source = kept(app).sources[first["data"]]
     source.table = prepare(source.table, [parse_step("keep column=espèce values=é")])
     last = where(settle(app))
     assert "all 20 rows" in text(back(app, first))

@@ -30,8 +30,3 @@ def test_a_choice_outlives_a_page_that_does_not_offer_it():
     app = go(settle(app.selectbox(key="scatter").set_value("identity")), "deformations")
     assert app.selectbox(key="scatter").value == "dumbgen"
     assert go(app, "centres").selectbox(key="scatter").value == "identity"
-
-
-def test_a_page_that_once_had_a_control_of_that_name_leaves_its_choice_alone():
-    app = go(open_page("playground", centres="mean"), "centres")
-    assert go(app, "playground").multiselect(key="centres").value == ["mean"]

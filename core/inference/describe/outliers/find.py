@@ -223,7 +223,7 @@ def _too_few(data: Grouped, least: int) -> InputError:
     return InputError(
         f"Every group is too small to judge: the largest has {counted(largest, 'row')}, and "
         f"finding outliers needs at least {least}. Judge all the rows together instead.",
-        remedies=[Remedy("choose", ("group", None), "Ignore the groups")],
+        remedies=[Remedy("choose", ("ignore-groups", True), "Ignore the groups")],
     )
 
 
