@@ -12,7 +12,7 @@ from ..analyses.record import AnalysisKind, Findings, Flags
 from ..errors import InputError
 from ..tables.preparation import Join, Step, original_of, steps_of
 from ..tables.preparation.written import format_step, settings_of
-from ..tables.sample import Sample, Selection
+from ..tables.sample import LeftOut, Sample, Selection
 from ..tables.table import Table
 from ..text.shells import Shell, local_shell
 from ..text.typed_lists import format_names, format_rows
@@ -200,8 +200,8 @@ def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
             for role, name in roles.items()
             if role == "label" or (chosen.levels and name in chosen.factors)
         }
-        unlabelled = sample.left_out["reason"].str.endswith(" label")
-        excluded |= set(sample.left_out["row"][unlabelled].tolist())
+        told = LeftOut.EXCLUDED, LeftOut.NOT_CHOSEN, LeftOut.NO_VALUE  # by the other flags
+        excluded |= set(sample.rows_left_out(*(it for it in LeftOut if it not in told)))
     if settings.is_model():
         lists = {"factors": chosen.factors, "covariates": chosen.covariates}
         roles |= {flag: format_names(names) or None for flag, names in lists.items()}

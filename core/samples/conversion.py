@@ -21,8 +21,8 @@ def frame_values(frame: pd.DataFrame) -> Floats:
             row = int(np.argmax(bad))
             label = row + 1 if frame.index.equals(pd.RangeIndex(len(frame))) else frame.index[row]
             raise InputError(
-                f"'{name}' holds '{cells.iloc[row]}' in row {label}, which is not a number. "
-                "Correct that cell, or drop the column from the variables.",
+                f"'{name}' holds '{cells.iloc[row]}' in row {label}, which is not a number.",
+                advice="Correct that cell, or drop the column from the variables.",
                 columns=[name],
             )
     if all(dtype.kind == "f" for dtype in frame.dtypes):

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -57,6 +58,21 @@ _NUMBERING = {"no", "nr", "num", "number", "#", "code"}
 _REMARK_WORDS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 
 
+class Holds(StrEnum):
+    """What a column may hold instead of measurements. Code goes by the member, not its words."""
+
+    NOTHING = "no values"
+    ROW_NUMBERS = "row numbers"
+    IDS = "IDs"
+    DATES = "dates"
+    YEARS = "years"
+    TIMES_OF_DAY = "times of day"
+    GROUP_CODES = "codes of groups"
+    TEXT = "text such as {example}"
+    LABELS = "labels such as {example}"
+    CODES = "codes such as {example}"
+
+
 @dataclass(frozen=True, eq=False)
 class ColumnKind:
     """A column's nature. Facts that take a pass over all rows are found when first asked for."""
@@ -65,7 +81,8 @@ class ColumnKind:
     cells: pd.Series = field(repr=False)
     numbers: NDArray[np.float64] | None = field(default=None, repr=False)  # None: not a variable
     bad_rows: NDArray[np.intp] = field(default_factory=lambda: np.empty(0, np.intp), repr=False)
-    doubt: str | None = None  # why it is no variable by default, though it holds digits
+    doubt: Holds | None = None  # why it is no variable by default, though it holds digits
+    example: str = ""  # a cell that shows it
     missing_words: tuple[str, ...] = ()  # labels such as NA
     duration: str | None = None  # the first cell, if the numbers are seconds read from 2:13
     value_labels: ValueLabels | None = field(default=None, repr=False)
@@ -110,7 +127,7 @@ class ColumnKind:
         assert self.dates is not None
         days = np.asarray(self.dates.certain(self.name), np.float64)
         kind = replace(self, numbers=days, bad_rows=self.dates.bad_rows)
-        vars(kind)["dates"] = self.dates  # the cells are the same
+        vars(kind)[Holds.DATES] = self.dates  # the cells are the same
         return kind
 
     @property
@@ -155,17 +172,15 @@ class ColumnKind:
         return bool(set(self.words[-1:]) & _REMARK_WORDS)
 
     @cached_property
-    def passed_over(self) -> str | None:
+    def passed_over(self) -> Holds | None:
         """What the column seems to hold, if that is digits but not measurements."""
         if self.empty:
-            return "no values"
-        if self.numbers is None:
-            return self.doubt
-        if not self.whole or self.duration:
+            return Holds.NOTHING
+        if self.numbers is None or not self.whole or self.duration:
             return self.doubt
         return self._non_measurement(self.numbers[~np.isnan(self.numbers)]) or self.doubt
 
-    def _non_measurement(self, values: NDArray[np.float64]) -> str | None:
+    def _non_measurement(self, values: NDArray[np.float64]) -> Holds | None:
         words = set(self.words)
         if not np.isfinite(values).all() or len(values) == 0:
             return None
@@ -175,35 +190,38 @@ class ColumnKind:
         # x = 1, ..., 7 may well be measured; a long run from 0 or 1 is hardly so.
         from_start = values[0] in (0, 1) and len(values) >= (5 if unnamed else 20)
         if counting and (from_start or (words and words <= _ROW_WORDS | _CASE_WORDS)):
-            return "row numbers"
+            return Holds.ROW_NUMBERS
         if self.name == "row name" and self.level_count == len(values):
-            return "row numbers"
+            return Holds.ROW_NUMBERS
         ends = set(self.words[:1] + self.words[-1:])
         # An inner diameter is "ID (mm)".
         if ends & _ID_WORDS and not words & {"mm", "cm", "um", "µm"}:
-            return "IDs"
+            return Holds.IDS
         if words & _CASE_WORDS and words <= _CASE_WORDS | _ROW_WORDS | {"code"}:
-            return "IDs"
+            return Holds.IDS
         if words and words <= {"row", "obs", "idx", "nr", "#"} and (steps > 0).all():
-            return "row numbers"
+            return Holds.ROW_NUMBERS
         if values.min() > 1e7 and self.dates:
-            return "dates"
+            return Holds.DATES
         if words & _YEAR_WORDS and values.min() >= 1500 and values.max() <= 2200:
-            return "years"
+            return Holds.YEARS
         named = words - _NUMBERING
         if (named and named <= _PLACE_WORDS) or self.words[-1:] == ["code"]:
-            return "codes of groups" if self.repeats else "IDs"
+            return Holds.GROUP_CODES if self.repeats else Holds.IDS
         # "Fish" may count fish, but counts do not come in order.
         if named and named <= _SUBJECT_WORDS and len(values) >= 10:
             restarting = (
                 values.max() > 2 and ((steps == 0) | (steps == 1) | (values[1:] == 1)).all()
             )
             if (steps >= 0).all() or (values[0] == 1 and restarting):
-                return "IDs"
+                return Holds.IDS
         coded = self.named_as_group or self.named_as_design
         # A population of 5,000 is a count, however often it is repeated.
         coded = coded and ("population" not in named or values.max() < 100)
-        return "codes of groups" if coded and self.repeats else None
+        return Holds.GROUP_CODES if coded and self.repeats else None
+
+    def doubted(self, doubt: Holds, cell: object) -> "ColumnKind":
+        return replace(self, doubt=doubt, example=shown(cell))
 
     def labels(self, what: str) -> Labels:
         """The column as the labels of groups or blocks."""
@@ -257,7 +275,7 @@ def find_kind(
     if kind.numbers is None and codes and len(codes) == len(value_labels or ()):
         numbers = cells.map(codes).to_numpy(dtype=np.float64)
         if np.count_nonzero(~np.isnan(numbers)) == cells.count():  # the codes can still be chosen
-            kind = replace(kind, numbers=numbers, doubt="codes of groups")
+            kind = replace(kind, numbers=numbers, doubt=Holds.GROUP_CODES)
     return replace(kind, value_labels=value_labels, label_case=label_case)
 
 
@@ -275,15 +293,16 @@ def _by_content(name: str, cells: pd.Series) -> ColumnKind:
             return _durations(ColumnKind(name, cells), values, codes, timed, ~timed & ~missing)
         digits = number | matching(values, NEARLY_NUMBER)
         many = 2 * counts[digits].sum() >= counts[~missing].sum() > 0
-        doubt = f"text such as {shown(values.filter(other)[0])}" if many or number.any() else None
         words = tuple(dict.fromkeys(filter(None, values.filter(missing).to_pylist())))
-        return ColumnKind(name, cells, doubt=doubt, missing_words=words)
+        kind = ColumnKind(name, cells, missing_words=words)
+        return kind.doubted(Holds.TEXT, values.filter(other)[0]) if many or number.any() else kind
 
     numbers = pc.if_else(number, values, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
-    doubt = _doubt(values, numbers, other, counts)
+    kind = ColumnKind(name, cells, numbers[codes], np.flatnonzero(other[codes]))
     if label := written_label(values.filter(~missing), len(cells)):
-        doubt = f"labels such as {shown(label)}"
-    return ColumnKind(name, cells, numbers[codes], np.flatnonzero(other[codes]), doubt)
+        return kind.doubted(Holds.LABELS, label)
+    doubt = _doubt(values, numbers, other, counts)
+    return kind if doubt is None else kind.doubted(*doubt)
 
 
 def _durations(
@@ -291,14 +310,16 @@ def _durations(
 ) -> ColumnKind:
     first, doubt = values.filter(timed)[0].as_py(), None
     if are_times_of_day(kind.words, values.filter(timed)):
-        doubt = "times of day"
+        doubt = Holds.TIMES_OF_DAY
     elif kind.level_count <= 6 and kind.repeats:  # dilutions such as 1:10, or sampling times
-        doubt = f"labels such as {shown(first)}"
+        doubt = Holds.LABELS
     numbers, bad_rows = seconds(values, timed)[codes], np.flatnonzero(other[codes])
-    return replace(kind, numbers=numbers, bad_rows=bad_rows, doubt=doubt, duration=first)
+    return ColumnKind(kind.name, kind.cells, numbers, bad_rows, doubt, shown(first), duration=first)
 
 
-def _doubt(values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any) -> str | None:
+def _doubt(
+    values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any
+) -> tuple[Holds, Any] | None:
     known = numbers[~np.isnan(numbers)]
     if (known != np.floor(known)).any():
         return None
@@ -307,9 +328,9 @@ def _doubt(values: Any, numbers: Any, other: NDArray[np.bool_], counts: Any) -> 
         common = counts[other].min() >= max(2, counts[~np.isnan(numbers)].mean() / 2)
         words = not matching(values.filter(other), "^[<>≤≥]").any()
         if len(known) <= 10 and common and words:
-            return f"labels such as {shown(values.filter(other)[0])}"
+            return Holds.LABELS, values.filter(other)[0]
         return None
     coded = matching(values, "^(?:0[0-9]+|[0-9]{17,})$")
     if 2 * counts[coded].sum() > counts.sum() or (coded.any() and len(known) <= 10):
-        return f"codes such as {shown(values.filter(coded)[0])}"
+        return Holds.CODES, values.filter(coded)[0]
     return None

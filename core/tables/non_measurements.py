@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..text.wording import quoted
-from .kinds import ColumnKind
+from .kinds import ColumnKind, Holds
 
-FREQUENCIES = "counts of how often each row occurred"
 _NORTH, _EAST = {"lat", "latitude"}, {"lon", "long", "lng", "longitude"}
 _COORDINATES = {"latitude", "longitude", "easting", "northing", "utm", "gps"}
 _COUNTS = {"frequency", "freq", "count", "counts", "n", "cases", "häufigkeit", "anzahl"}
@@ -28,13 +27,13 @@ def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str
         for kind in kinds.values()
         if kind.numbers is not None and not kind.passed_over and kind.name != group
     ]
-    found = dict.fromkeys(_coordinates(numeric), "map coordinates")
+    found: dict[str, str] = dict.fromkeys(_coordinates(numeric), "map coordinates")
     found |= dict.fromkeys(_calendar(numeric, kinds), "parts of a date")
     found |= dict.fromkeys(_serial_dates(numeric), "dates, as a spreadsheet counts them")
     if len(numeric) > 1 and _numbers_the_rows(first := next(iter(kinds.values()))):
-        found |= {first.name: "IDs"} if first in numeric else {}
-    if (counts := frequency_column(kinds)) is not None:
-        found[counts] = FREQUENCIES
+        found |= {first.name: Holds.IDS} if first in numeric else {}
+    if (counts := _frequency_column(kinds)) is not None:
+        found[counts] = "counts of how often each row occurred"
     for subject in _possible_subjects(kinds, found):
         times = (it for it in time_columns(subject, numeric) if it.name not in found)
         found |= {
@@ -45,7 +44,7 @@ def in_context(kinds: dict[str, ColumnKind], group: str | None) -> dict[str, str
     return found if any(kind.name not in found for kind in numeric) else {}
 
 
-def frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
+def _frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
     """The counts of a table that has one row for each combination of categories."""
     named = [kind for kind in kinds.values() if kind.words and set(kind.words) <= _COUNTS]
     if len(named) != 1 or not named[0].whole or not _within(named[0], 0, np.inf):
@@ -53,7 +52,7 @@ def frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
     others = [
         kind
         for kind in kinds.values()
-        if kind is not named[0] and kind.passed_over not in ("row numbers", "no values")
+        if kind is not named[0] and kind.passed_over not in (Holds.ROW_NUMBERS, Holds.NOTHING)
     ]
     # The frequency of a bird's song stands beside other measurements, not beside categories.
     if not others or not all(
@@ -67,7 +66,9 @@ def frequency_column(kinds: dict[str, ColumnKind]) -> str | None:
 
 def _possible_subjects(kinds: dict[str, ColumnKind], found: dict[str, str]) -> list[ColumnKind]:
     first = list(kinds.values())[:_MOST_COLUMNS]
-    ids = (it for it in first if it.named_as_id or "IDs" in (it.passed_over, found.get(it.name)))
+    ids = (
+        it for it in first if it.named_as_id or Holds.IDS in (it.passed_over, found.get(it.name))
+    )
     return [kind for kind in ids if kind.can_label and kind.repeats]
 
 
@@ -112,7 +113,7 @@ def _calendar(numeric: list[ColumnKind], kinds: dict[str, ColumnKind]) -> list[s
         for kind in numeric
         if (most := _CALENDAR.get(kind.name.lower())) and kind.whole and _within(kind, 0, most)
     ]
-    dated = len(parts) > 1 or (parts and any(k.passed_over == "years" for k in kinds.values()))
+    dated = len(parts) > 1 or (parts and any(k.passed_over == Holds.YEARS for k in kinds.values()))
     return parts if dated else []
 
 

@@ -1,5 +1,7 @@
 """Columns of numbers that would stop an analysis: too many gaps, or nothing of their own."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,8 +14,19 @@ _FIRST_LOOK = 500  # rows that clear most columns cheaply
 _EXACT = 1e-9
 
 
-def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str]:
-    """For each column to pass over, what follows its name in a sentence. One always remains."""
+class Why(NamedTuple):
+    """What follows the name of a column that is passed over, and the names of several."""
+
+    one: str
+    several: str
+
+    @classmethod
+    def of(cls, verb: str, plural: str, rest: str) -> "Why":
+        return cls(f"{verb} {rest}", f"{plural} {rest}")
+
+
+def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:
+    """The columns to pass over. One always remains."""
     found = _gappy(columns, groups)
     kept = {name: values for name, values in columns.items() if name not in found}
     if len(kept) < 2:
@@ -35,7 +48,7 @@ def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str
         return found | flat | _copies(kept)
 
 
-def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str]:
+def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:
     """Takes the fullest columns first, and each further one only if enough rows are left."""
     gaps = {name: int(np.isnan(values).sum()) for name, values in columns.items()}
     if not any(gaps.values()):
@@ -46,11 +59,15 @@ def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, str]:
     for name in filter(gaps.__getitem__, others):
         left = complete & ~np.isnan(columns[name])
         if groups is not None and (lost := _emptied(groups, complete, left)):
-            found[name] = f"has gaps that would remove every row of {quoted(lost)}"
+            found[name] = Why.of(
+                "has", "have", f"gaps that would remove every row of {quoted(lost)}"
+            )
         elif 2 * (len(left) - gaps[name]) < most:
-            found[name] = "is empty in most rows"
+            found[name] = Why.of("is", "are", "empty in most rows")
         elif 4 * left.sum() < most:
-            found[name] = "has gaps that, with those of the others, would remove most rows"
+            found[name] = Why.of(
+                "has", "have", "gaps that, with those of the others, would remove most rows"
+            )
         else:
             complete = left
     return found
@@ -66,7 +83,7 @@ def _emptied(groups: Labels, before: NDArray[np.bool_], after: NDArray[np.bool_]
     return [groups.names[code] for code in np.flatnonzero((had >= least) & (has == 0))]
 
 
-def _flat(columns: dict[str, Floats], codes: NDArray[np.intp] | None) -> dict[str, str]:
+def _flat(columns: dict[str, Floats], codes: NDArray[np.intp] | None) -> dict[str, Why]:
     leader = None  # for each row, the first row of its group
     if codes is not None:
         _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
@@ -74,11 +91,11 @@ def _flat(columns: dict[str, Floats], codes: NDArray[np.intp] | None) -> dict[st
     found = {}
     for name, values in columns.items():
         if values[0] == values[-1] and (values == values[0]).all():
-            found[name] = "has the same value in every row"
+            found[name] = Why.of("has", "have", "the same value in every row")
         elif leader is not None and all(
             (values[:rows] == values[leader[:rows]]).all() for rows in (_FIRST_LOOK, None)
         ):
-            found[name] = "has only one value within each group"
+            found[name] = Why.of("has", "have", "only one value within each group")
     return found
 
 
@@ -88,7 +105,7 @@ def _shape(values: Floats) -> Floats:
     return np.asarray(moved / (moved[np.argmax(moved != 0)] or 1.0))
 
 
-def _copies(columns: dict[str, Floats]) -> dict[str, str]:
+def _copies(columns: dict[str, Floats]) -> dict[str, Why]:
     seen: dict[bytes, str] = {}
     found = {}
     for name, values in columns.items():
@@ -97,7 +114,7 @@ def _copies(columns: dict[str, Floats]) -> dict[str, str]:
         if other == name:
             continue
         if np.array_equal(values, columns[other]):
-            found[name] = f"is a copy of {quoted([other])}"
+            found[name] = Why(f"is a copy of {quoted([other])}", f"are copies of {quoted([other])}")
         elif np.allclose(_shape(values), _shape(columns[other]), _EXACT, _EXACT):
-            found[name] = f"is {quoted([other])} on another scale"
+            found[name] = Why.of("is", "are", f"{quoted([other])} on another scale")
     return found

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -41,7 +42,18 @@ from .repeats import repeated_subjects, restarted_ids, unused_times
 from .selection import ROLES, Selection
 from .table import Table
 
-ALONE = "no other row with its {} label"  # a reason for leaving a row out
+
+class LeftOut(StrEnum):
+    """Why a row is not in a sample. Code goes by the member; its value is the wording."""
+
+    EXCLUDED = "excluded by choice"
+    NOT_CHOSEN = "group not chosen"
+    NO_GROUP = "no group label"
+    NO_BLOCK = "no block label"
+    NO_SUBJECT = "no subject label"
+    NO_VALUE = "no value for '{column}'"
+    ALONE_IN_BLOCK = "no other row with its block label"
+    ALONE_IN_SUBJECT = "no other row with its subject label"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,6 +69,7 @@ class Sample:
     repeats: Note | None  # on a column that looks like repeated subjects
     all_levels: tuple[str, ...]
     left_out: pd.DataFrame  # row, reason
+    causes: NDArray[np.object_]  # the `LeftOut` behind each of those reasons
     notes: Notes
     name: str
     selection: Selection
@@ -76,6 +89,9 @@ class Sample:
     def objection(self) -> Note | None:
         """Why no test of these groups can be taken at its word, whatever the method."""
         return drawn_note(self.selection) or self.repeats
+
+    def rows_left_out(self, *causes: LeftOut) -> list[int]:
+        return self.left_out["row"][pd.Index(self.causes).isin(causes)].tolist()
 
     def compared(self) -> Grouped:
         """`data`, if it has groups to compare. If not, the table may show the real reason."""
@@ -104,13 +120,18 @@ class _Rows:
         self.used = np.ones(count, dtype=bool)
         self._codes = np.zeros(count, dtype=np.intp)
         self._reasons: list[str] = []
+        self._causes: list[LeftOut] = []
 
-    def leave_out(self, rows: NDArray[np.bool_], reason: str) -> None:
+    def leave_out(self, rows: NDArray[np.bool_], cause: LeftOut, column: str = "") -> None:
         rows = rows & self.used
         if rows.any():
             self._codes[rows] = len(self._reasons)
-            self._reasons.append(reason)
+            self._reasons.append(cause.format(column=column))
+            self._causes.append(cause)
             self.used &= ~rows
+
+    def causes(self) -> NDArray[np.object_]:
+        return np.array(self._causes, object)[self._codes[~self.used]]
 
     def table(self) -> pd.DataFrame:
         rows = np.flatnonzero(~self.used)
@@ -160,28 +181,28 @@ def make_sample(
     honoured = selection.only(roles)
     design = _design(table, honoured)
     groups = design.groups if design.factors else None
-    given = {"block": design.blocks, "subject": design.subjects}
-    labels = {what: coded for what, coded in given.items() if coded is not None}
+    given = {LeftOut.NO_BLOCK: design.blocks, LeftOut.NO_SUBJECT: design.subjects}
+    labels = {cause: coded for cause, coded in given.items() if coded is not None}
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=spelt_levels(groups, selection.levels))
         honoured = selection.only(roles)
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
-    rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), "excluded by choice")
+    rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), LeftOut.EXCLUDED)
     wanted = rows.used.copy()
     if groups is not None:
         unchosen = ~chosen_levels(groups, selection)[groups.codes] & (groups.codes >= 0)
         wanted &= ~unchosen
-        rows.leave_out(groups.codes < 0, "no group label")
-        rows.leave_out(unchosen, "group not chosen")
+        rows.leave_out(groups.codes < 0, LeftOut.NO_GROUP)
+        rows.leave_out(unchosen, LeftOut.NOT_CHOSEN)
     covariates = [chosen_covariate(table, name) for name in honoured.covariates]
     check_cells(variables + covariates, rows.used)
-    for what, coded in labels.items():
-        rows.leave_out(coded.codes < 0, f"no {what} label")
+    for cause, coded in labels.items():
+        rows.leave_out(coded.codes < 0, cause)
     labelled = rows.used.copy()
     missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
     for kind in variables + covariates:
-        rows.leave_out(np.isnan(numbers_in(kind)), f"no value for '{kind.name}'")
+        rows.leave_out(np.isnan(numbers_in(kind)), LeftOut.NO_VALUE, kind.name)
     emptied = _emptied_by_gaps(design.groups, variables, covariates, labelled, rows.used)
     if unfilled := offers.given_once(table, selection, covariates):
         emptied = (unfilled, *emptied)
@@ -234,6 +255,7 @@ def make_sample(
         repeats=repeats or repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
+        causes=rows.causes(),
         notes=(*offered, *notes),
         offers=offered,
         row_names=rows.names,
@@ -358,12 +380,12 @@ def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -
     used = design.take(rows.used)
     if used.within is None or (visits := used.within.meet(used.groups)).max() == 1:
         return alone
-    what = "subject" if used.within is used.subjects else "block"
-    if what == "subject" and many_missed(visits):
+    of_subjects = used.within is used.subjects
+    if of_subjects and many_missed(visits):
         return alone
     alone[rows.used] = used.within.sizes[used.within.codes] == 1
-    rows.leave_out(alone, ALONE.format(what))
-    sets = design.subjects if what == "subject" else design.blocks
+    rows.leave_out(alone, LeftOut.ALONE_IN_SUBJECT if of_subjects else LeftOut.ALONE_IN_BLOCK)
+    sets = design.subjects if of_subjects else design.blocks
     assert sets is not None
     return alone & np.isin(sets.codes, sets.codes[lost])
 

@@ -8,13 +8,13 @@ def check_unpacked_size(size: int) -> None:
     if size > limits().unpacked_bytes:
         raise InputError(
             f"Unpacked, the table takes more than the limit of "
-            f"{limits().unpacked_bytes / MEGABYTE:,.0f} MB. "
-            "Save only the rows and columns that you need."
+            f"{limits().unpacked_bytes / MEGABYTE:,.0f} MB.",
+            advice="Save only the rows and columns that you need.",
         )
 
 
-def check_shape(rows: int, columns: int) -> None:
-    _check_extent(rows, limits().rows, columns, limits().file_columns)
+def check_shape(rows: int, columns: int, has: str = "The table has") -> None:
+    _check_extent(rows, limits().rows, columns, limits().file_columns, has)
 
 
 def raw_limits() -> tuple[int, int]:
@@ -24,18 +24,18 @@ def raw_limits() -> tuple[int, int]:
 
 def check_raw_shape(lines: int, columns: int) -> None:
     most_lines, most_columns = raw_limits()
-    _check_extent(lines, most_lines, columns, most_columns)
+    _check_extent(lines, most_lines, columns, most_columns, "The table has")
     check_unpacked_size(8 * lines * columns)
 
 
-def _check_extent(rows: int, most_rows: int, columns: int, most_columns: int) -> None:
+def _check_extent(rows: int, most_rows: int, columns: int, most_columns: int, has: str) -> None:
     if rows > most_rows:
         raise InputError(
-            f"The table has {rows:,} rows, and the limit is {limits().rows:,}. "
-            "Use a random sample of the rows."
+            f"{has} {rows:,} rows, and the limit is {limits().rows:,}.",
+            advice="Use a random sample of the rows.",
         )
     if columns > most_columns:
         raise InputError(
-            f"The table has {columns:,} columns, and the limit is {limits().file_columns:,}. "
-            "Save only the columns that you need, with one row for each case."
+            f"{has} {columns:,} columns, and the limit is {limits().file_columns:,}.",
+            advice="Save only the columns that you need, with one row for each case.",
         )

@@ -13,18 +13,16 @@ from ..notes import Notes, info
 from ..numerics.arrays import Floats
 from ..runtime.limits import Limits, limits
 from ..text.wording import quoted
-from .kinds import ColumnKind
+from .kinds import ColumnKind, Holds
 from .non_measurements import in_context
-from .redundant import unusable
+from .redundant import Why, unusable
 from .selection import Selection
 from .table import Table
 
-_HOLDS = "seems to hold "
-_PLURAL = {"seems": "seem", "is": "are", "has": "have"}
 _MOST_NOTES = 12
 _ANSWERS = {"yes", "no", "y", "n", "true", "false", "ja", "nein", "oui", "non"}
 # Pages ask again at every redraw.
-_PASSED: WeakKeyDictionary[Table, dict[str | None, dict[str, str]]] = WeakKeyDictionary()
+_PASSED: WeakKeyDictionary[Table, dict[str | None, dict[str, Why]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ def suggested_roles(table: Table) -> dict[str, Suggestion]:
         elif name == label:
             roles[name] = Suggestion("label", "It gives each row a name of its own.")
         elif name in passed:
-            roles[name] = Suggestion("unused", f"It {passed[name]}.")
+            roles[name] = Suggestion("unused", f"It {passed[name].one}.")
         elif kind.numbers is not None:
             roles[name] = Suggestion("variable", "It holds numbers that look like measurements.")
         elif group is not None and _may_group(kind):
@@ -81,7 +79,7 @@ def default_columns(
         group = usual
     passed = _passed_over(table, group)
     chosen = []
-    by_reason: dict[str, list[str]] = {}
+    by_reason: dict[Why, list[str]] = {}
     for name, kind in table.kinds.items():
         if name in used or name == group:
             continue
@@ -109,20 +107,22 @@ def _columns(table: Table, typed: Iterable[str | None]) -> list[str]:
     return names
 
 
-def _note(names: list[str], reason: str) -> str:
+def _note(names: list[str], reason: Why) -> str:
     if len(names) == 1:
-        return f"{quoted(names)} {reason}, and is not among the variables chosen by default."
-    verb, rest = reason.split(" ", 1)
-    reason = f"{_PLURAL[verb]} {rest.replace('a copy', 'copies', 1)}"
-    return f"{quoted(names)} {reason}, and are not among the variables chosen by default."
+        return f"{quoted(names)} {reason.one}, and is not among the variables chosen by default."
+    return f"{quoted(names)} {reason.several}, and are not among the variables chosen by default."
 
 
-def _passed_over(table: Table, group: str | None) -> dict[str, str]:
-    """For each column of digits that is no variable, what follows its name in a sentence."""
+def _passed_over(table: Table, group: str | None) -> dict[str, Why]:
+    """The columns of digits that are no variables."""
     known = _PASSED.setdefault(table, {})
     if group not in known:
         kinds = table.kinds
-        holds = {name: kind.passed_over for name, kind in kinds.items() if kind.passed_over}
+        holds = {
+            name: kind.passed_over.format(example=kind.example)
+            for name, kind in kinds.items()
+            if kind.passed_over
+        }
         holds |= in_context(kinds, group)
         numbers: dict[str, Floats] = {
             name: kind.numbers
@@ -132,7 +132,9 @@ def _passed_over(table: Table, group: str | None) -> dict[str, str]:
         groups = None
         if group is not None and kinds[group].level_count <= limits().groups:
             groups = kinds[group].labels("group")
-        known[group] = {name: _HOLDS + what for name, what in holds.items()}
+        known[group] = {
+            name: Why.of("seems", "seem", f"to hold {it}") for name, it in holds.items()
+        }
         known[group] |= unusable(numbers, groups)
     return known[group]
 
@@ -185,9 +187,9 @@ def _names_rows(kind: ColumnKind) -> bool:
     if kind.numbers is None:
         if kind.doubt and not kind.named_as_id:
             return False
-    elif kind.passed_over != "IDs" and not (kind.doubt or "").startswith("codes such"):
+    elif kind.passed_over != Holds.IDS and kind.doubt != Holds.CODES:
         # 1, 2, 3 says no more than the row's number does.
         numbered = np.array_equal(kind.numbers, np.arange(1, len(kind.numbers) + 1))
-        if kind.passed_over != "row numbers" or numbered:
+        if kind.passed_over != Holds.ROW_NUMBERS or numbered:
             return False
     return kind.level_count == len(kind.cells) > 1

@@ -15,7 +15,7 @@ from ...inference.models.variable_fit import VariableFit
 from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
 from ...samples.ties import is_yes_no
-from ...tables.sample import ALONE
+from ...tables.sample import LeftOut
 from ..compare.analysis import CompareGroups
 from ..one_sample.analysis import OneSample
 from ..one_sample.signal import SignalDetection
@@ -44,7 +44,7 @@ def _has_blocks(findings: Findings) -> bool:
 
 
 def _has_lone_rows(findings: Findings) -> bool:
-    return bool((findings.analysis.sample.left_out["reason"] == ALONE.format("block")).any())
+    return bool(findings.analysis.sample.rows_left_out(LeftOut.ALONE_IN_BLOCK))
 
 
 def _lost_most_subjects(findings: Findings) -> bool:

@@ -112,8 +112,7 @@ def _numbers(name: str, given: Any) -> tuple[Floats, bool]:
         return frame_values(cells.to_frame(name))[:, 0], False
     except InputError as error:
         raise InputError(
-            f"The covariate {str(error).rsplit(' Correct', 1)[0]} Correct that cell, or make the "
-            "column a factor."
+            f"The covariate {error.cause} Correct that cell, or make the column a factor."
         ) from None
 
 

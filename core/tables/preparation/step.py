@@ -375,13 +375,12 @@ def rows_taken(frame: pd.DataFrame, rows: NDArray[Any]) -> pd.DataFrame:
 def check_room(rows: int, columns: int, doing: str, text_bytes: float = 0) -> None:
     """Refuse a table that would pass the limits, before it is built."""
     try:
-        check_shape(rows, columns)
+        check_shape(rows, columns, "It would have")
         check_unpacked_size(int(8 * rows * columns + text_bytes))
     except InputError as error:
-        cause = str(error).partition(". ")[0].replace("The table has", "It would have")
         raise InputError(
-            f"{doing} would make too large a table. {cause}. Check the columns that you chose, "
-            "or keep fewer rows first."
+            f"{doing} would make too large a table. {error.cause} Check the columns that you "
+            "chose, or keep fewer rows first."
         ) from None
 
 

@@ -14,6 +14,7 @@ from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
 from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Step, steps_of
 from core.tables.preparation.picked import BY_EYE, DRAWN, next_group
+from core.tables.sample import LeftOut
 from core.tables.table import unique_names
 from core.text.safe_csv import to_csv
 from core.text.wording import counted, listing
@@ -79,7 +80,7 @@ def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: 
     if source.table.key != table_key:  # a second click overtook the redraw
         return
     step, before = make(tuple(chosen.tolist())), source.selection
-    left_out = sidebar.sample_of(source).left_out
+    unseen = sidebar.sample_of(source).rows_left_out(LeftOut.NO_GROUP, LeftOut.NOT_CHOSEN)
     try:
         session.add_step(step)
     except InputError as error:
@@ -90,8 +91,7 @@ def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: 
     if isinstance(step, MakeGroup):
         if before.group != DRAWN:
             # Rows that the old grouping left out were not in the picture, and must not come in.
-            unseen = left_out["row"][left_out["reason"].str.match("no group|group not")]
-            session.exclude_rows(unseen.tolist())
+            session.exclude_rows(unseen)
             tabs.kept().own(_Drawn).before = source.table.key, before, set(unseen)
         session.change(factors=(DRAWN,), levels=None)
         controls.put("colour-by", DRAWN)
