@@ -2,6 +2,7 @@
 
 They are imported on first use, so that the command line starts quickly.
 """
+# ruff: noqa: F401, F403
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -10,71 +11,61 @@ from .errors import BlindSpotWarning, InputError, MatchingWarning
 from .version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .analyses.saved.file import load
+    from .inference.describe.correlations import correlations
     from .inference.describe.outliers import find_outliers
     from .inference.describe.projection import PROJECTIONS, project
     from .inference.follow_ups.effects import estimate_effects
     from .inference.follow_ups.pairs import compare_pairs
     from .inference.follow_ups.spread import compare_spread
     from .inference.groups import GROUP_TESTS, compare_groups
+    from .inference.models.after import adjusted_centres, fitted_lines, level_differences, slopes
+    from .inference.models.classical import manova
     from .inference.models.model import fit_model
     from .inference.one_sample import POINT_TESTS, compare_to_point
     from .inference.one_sample.signal import detect_signal
+    from .inference.sensitivity import check_sensitivity
     from .location import LOCATIONS, estimate_location
     from .notebook.examples import load_example
     from .scatter import SCATTERS, estimate_scatter
     from .studies.execution.runner import run_study
     from .tables.examples import EXAMPLES
+    from .tables.preparation import *
     from .tables.readers.reader import read_table
+    from .tables.sample import Selection, make_sample
+    from .tables.suggestions import suggested_roles
+    from .text.console import spell_out_missing_signs
 
-_MODULES = {
-    "EXAMPLES": ".tables.examples",
-    "GROUP_TESTS": ".inference.groups",
-    "LOCATIONS": ".location",
-    "POINT_TESTS": ".inference.one_sample",
-    "PROJECTIONS": ".inference.describe.projection",
-    "SCATTERS": ".scatter",
-    "compare_groups": ".inference.groups",
-    "compare_pairs": ".inference.follow_ups.pairs",
-    "compare_spread": ".inference.follow_ups.spread",
-    "compare_to_point": ".inference.one_sample",
-    "detect_signal": ".inference.one_sample.signal",
-    "estimate_effects": ".inference.follow_ups.effects",
-    "estimate_location": ".location",
-    "estimate_scatter": ".scatter",
-    "find_outliers": ".inference.describe.outliers",
-    "fit_model": ".inference.models.model",
-    "load_example": ".notebook.examples",
-    "project": ".inference.describe.projection",
-    "read_table": ".tables.readers.reader",
-    "run_study": ".studies.execution.runner",
+_NAMES = {
+    "analyses.saved.file": "load",
+    "inference.describe.correlations": "correlations",
+    "inference.describe.outliers": "find_outliers",
+    "inference.describe.projection": "PROJECTIONS project",
+    "inference.follow_ups.effects": "estimate_effects",
+    "inference.follow_ups.pairs": "compare_pairs",
+    "inference.follow_ups.spread": "compare_spread",
+    "inference.groups": "GROUP_TESTS compare_groups",
+    "inference.models.after": "adjusted_centres fitted_lines level_differences slopes",
+    "inference.models.classical": "manova",
+    "inference.models.model": "fit_model",
+    "inference.one_sample": "POINT_TESTS compare_to_point",
+    "inference.one_sample.signal": "detect_signal",
+    "inference.sensitivity": "check_sensitivity",
+    "location": "LOCATIONS estimate_location",
+    "notebook.examples": "load_example",
+    "scatter": "SCATTERS estimate_scatter",
+    "studies.execution.runner": "run_study",
+    "tables.examples": "EXAMPLES",
+    "tables.preparation": "BelowLimit Combine Derive Exclude ExcludeRows FillDown Hellinger Join "
+    "Keep KeepOnly LeaveOut Lengthen LogRatios MakeGroup Missing Order Rename Repeat Reverse Turn "
+    "Widen prepare",
+    "tables.readers.reader": "read_table",
+    "tables.sample": "Selection make_sample",
+    "tables.suggestions": "suggested_roles",
+    "text.console": "spell_out_missing_signs",
 }
-
-__all__ = [
-    "EXAMPLES",
-    "GROUP_TESTS",
-    "LOCATIONS",
-    "POINT_TESTS",
-    "PROJECTIONS",
-    "SCATTERS",
-    "BlindSpotWarning",
-    "InputError",
-    "MatchingWarning",
-    "__version__",
-    "compare_groups",
-    "compare_pairs",
-    "compare_spread",
-    "compare_to_point",
-    "detect_signal",
-    "estimate_effects",
-    "estimate_location",
-    "estimate_scatter",
-    "find_outliers",
-    "fit_model",
-    "load_example",
-    "project",
-    "read_table",
-    "run_study",
-]
+_MODULES = {name: f".{module}" for module, names in _NAMES.items() for name in names.split()}
+__all__ = [*_MODULES, "BlindSpotWarning", "InputError", "MatchingWarning", "__version__"]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,17 +3,39 @@
 import atexit
 import gc
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from .commands import compare, dashboard, estimate, model, one_sample, outliers, run, studies
+from .analyses.kinds import COMMANDS
+from .commands import dashboard, run, studies
 from .errors import InputError
 from .text.console import spell_out_missing_signs
 from .version import VERSION
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for module in (dashboard, compare, model, estimate, one_sample, outliers, run, studies):
+
+class _Commands(TyperGroup):
+    """An analysis's command is made when called, so that `--help` and `open` start at once."""
+
+    def resolve_command(self, context: Any, arguments: list[str]) -> Any:
+        if arguments[0] != "open":
+            # Nearly all of a command's objects are its libraries', which are never garbage.
+            gc.set_threshold(500_000)
+            atexit.register(gc.freeze)
+        if arguments[0] in COMMANDS:
+            from .commands.derived import command_for
+
+            self.commands[arguments[0]] = command_for(arguments[0])
+        return super().resolve_command(context, arguments)
+
+
+app = typer.Typer(
+    cls=_Commands, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for name, (_, summary) in COMMANDS.items():
+    app.command(name, help=summary)(lambda: None)
+for module in (dashboard, run, studies):
     app.add_typer(module.commands)
 
 
@@ -28,10 +50,6 @@ def medianlab(
         raise typer.Exit
     if context.invoked_subcommand is None:
         dashboard.open_dashboard()
-    elif context.invoked_subcommand != "open":
-        # Nearly all of a command's objects are its libraries', which are never garbage.
-        gc.set_threshold(500_000)
-        atexit.register(gc.freeze)
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.analyses.outliers.analysis import Outliers, design_notes
+from core.analyses.outliers.analysis import Outliers
 from core.analyses.outliers.words import outliers_verdict
 from core.notes import distinct
 from pages.sections.analysis import saved_check, take_away
@@ -55,7 +55,7 @@ with st.container():
     excluding.before_and_after(choices, excluded)
 if found is not None:
     remarks = [note for note in found.notes if note.severity != "caution"]
-    show.notes(distinct(remarks, design_notes(choices.sample), choices.sample.notes))
+    show.notes(distinct(remarks, choices.sample.notes))
     flagging.rows_and_reasons(outcomes, found)
     saved_check.check(outcomes, on_reopening)
     take_away.below(outcomes)

@@ -14,6 +14,7 @@ from core.inference.sensitivity import check_sensitivity
 from core.location import LOCATIONS
 from core.results import plain
 from core.scatter import SCATTERS
+from core.tables.preparation import STEPS
 from core.tables.sample import Selection, make_sample
 from tests.datasets import ROOT, example
 
@@ -90,7 +91,9 @@ def words(function):
 def test_the_names():
     raised = {"InputError", "BlindSpotWarning", "MatchingWarning"}
     tables = {"SCATTERS", "LOCATIONS", "GROUP_TESTS", "POINT_TESTS", "PROJECTIONS", "EXAMPLES"}
-    assert set(core.__all__) == {*FUNCTIONS, *raised, *tables, "load_example", "__version__"}
+    assert set(core.__all__) >= {*FUNCTIONS, *raised, *tables, "load_example", "__version__"}
+    assert set(core.__all__) >= {step.__name__ for step in STEPS.values()}
+    assert all(hasattr(core, name) for name in core.__all__)
     assert issubclass(core.InputError, ValueError)
 
 
@@ -104,7 +107,7 @@ def test_the_arguments(name):
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_the_flags(name):
-    command = typer.main.get_command(app).commands[name]
+    _, command, _ = typer.main.get_command(app).resolve_command(None, [name])
     assert set(COMMANDS[name].split()) <= {flag for p in command.params for flag in p.opts}
 
 

@@ -2,48 +2,23 @@
 
 import dataclasses
 import inspect
-import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
-import pandas as pd
-
 from ..errors import InputError
 from ..figures.analysis.projections import NamedView
-from ..inference.resampling.engine import checked_resamples
-from ..methods import Method
 from ..notes import distinct
-from ..results import Verdict, plain
+from ..results import plain
+from ..runtime.limits import Limits
 from ..runtime.work import Progress, Work
-from ..scatter import SCATTERS
-from ..tables.sample import Sample, Selection, make_sample
+from ..tables.sample import Sample, make_sample
+from ..tables.selection import Selection
 from ..tables.table import Table
-from .common.methods import Sources
+from .sections import Section
+from .settings import Flag, Flags, Setting
 
-Options = dict[str, str | int | float | list[int | float] | None]  # of a method, as saved
-Flags = dict[str, Any]  # True is a switch, a list repeats the flag, and None leaves it out
-
-
-@dataclass(frozen=True)
-class Setting:
-    title: str  # in a sentence, after "the choice of"
-    control: str | None = None  # on the kind's page
-    flag: str | None = None  # of its command
-    check: Callable[[Any], Any] = lambda value: value  # raises InputError, or tidies the value
-    steers: bool = True  # False if it only chooses what is shown, and changes no result
-
-    def __call__(self, default: Any = dataclasses.MISSING) -> Any:
-        """The dataclass field."""
-        if isinstance(default, dict):
-            return field(default_factory=default.copy, metadata={"setting": self})
-        return field(default=default, metadata={"setting": self})
-
-
-SCATTER = Setting("scatter", "scatter", check=lambda key: SCATTERS[key].key)
-OPTIONS = Setting("options")
-RESAMPLES = Setting("resamples", "resamples", "resamples", checked_resamples)
-SEED = Setting("seed", "seed", "seed", lambda seed: Work.checked(seed, None, None).seed)
+_METAVARS = {bool: "", int: "N", float: "P"}
 
 
 @dataclass(frozen=True)
@@ -62,22 +37,6 @@ class Call:
         return inspect.unwrap(self.function)(*self.inputs, progress=progress, **self.arguments)
 
 
-@dataclass(frozen=True)
-class Section:
-    """A part of the report. The first of a kind's sections is its answer."""
-
-    question: str
-    verdict: Verdict | None = None  # None where there is only a refusal among the notes
-    method: str = ""  # its paragraph under Methods
-    asides: Sequence[Verdict] = ()
-    notes: Sequence[str] = ()
-    clouds: Mapping[str, Any] = field(default_factory=dict)  # figures that go side by side
-    legend: str = ""
-    figures: Mapping[str, Any] = field(default_factory=dict)
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
-    shown: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows  # a table's rows, to read
-
-
 @dataclass(frozen=True, kw_only=True)
 class AnalysisKind:
     """A subclass's fields are its settings, and their names are keys of the saved file."""
@@ -88,6 +47,8 @@ class AnalysisKind:
     part: ClassVar[Mapping[str, Any]] = {}  # the controls that open its part of that page
     command: ClassVar[str | None] = None  # without one, `medianlab run` runs its saved file
     roles: ClassVar[tuple[str, ...]] = ()  # that it honours; without "group", that chooses rows
+    more_flags: ClassVar[tuple[Flag, ...]] = ()  # beside, or in place of, those of its settings
+    most_variables: ClassVar[int] = Limits.variables  # that its command takes unasked
     is_test: ClassVar[bool] = False  # and so takes its rows or subjects to be independent
 
     def __post_init__(self) -> None:
@@ -114,7 +75,8 @@ class AnalysisKind:
         """The first gives the answer. Raises InputError for a sample that does not suit."""
         raise NotImplementedError
 
-    def sections(self, findings: "Findings", cite: Sources) -> list[Section]:
+    def sections(self, findings: "Findings") -> Iterator[Section]:
+        """The first is the answer."""
         raise NotImplementedError
 
     def later_calls(self, findings: "Findings") -> list[Call]:
@@ -130,6 +92,31 @@ class AnalysisKind:
         values = {s.control: getattr(self, name) for name, s in self.declared().items()}
         lists = {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
         return {name: value for name, value in (values | lists).items() if name} | {**self.part}
+
+    @classmethod
+    def own_flags(cls) -> list[Flag]:
+        flags = {}
+        for name, it in cls.declared().items():
+            if it.flag:
+                default = getattr(cls, name)
+                flags[it.flag] = Flag(
+                    it.flag, it.help, _METAVARS.get(type(default), "KEY"), default
+                )
+        return [*(flags | {it.name: it for it in cls.more_flags}).values()]
+
+    @classmethod
+    def data_flags(cls, flags: Flags) -> Flags:
+        """Those by which its command chooses the data."""
+        return flags | {"most-variables": cls.most_variables}
+
+    @classmethod
+    def given(cls, flags: Flags) -> dict[str, Any]:
+        """The settings that have a flag of their own."""
+        return {name: flags[it.flag] for name, it in cls.declared().items() if it.flag}
+
+    @classmethod
+    def from_flags(cls, flags: Flags, sample: Sample) -> "AnalysisKind":
+        return cls(**cls.given(flags))
 
     def flags(self, sample: Sample) -> list[Flags]:
         """For each time that its command must be run, the flags besides those of the data."""
@@ -150,14 +137,6 @@ class AnalysisKind:
                 unavailable[call.key], outcome = str(outcome), None
             values[call.key] = plain(outcome)
         return values | {"unavailable": unavailable} if findings.analysis.calls[1:] else values
-
-    def printed(self, findings: "Findings") -> list[str]:
-        """The paragraphs that its command prints."""
-        further = ((call.name, findings.outcomes[call.key]) for call in findings.analysis.calls[1:])
-        return [
-            str(findings.answer),
-            *(f"{name}: {it}" if isinstance(it, InputError) else str(it) for name, it in further),
-        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -194,22 +173,8 @@ class Findings:
     def answer(self) -> Any:
         return self.analysis.settings.answer(self)
 
+    def sections(self) -> Iterator[Section]:
+        return self.analysis.settings.sections(self)
+
     def as_plain(self) -> dict[str, Any]:
         return self.analysis.settings.exported(self)
-
-
-def option_controls(method: Method, options: Mapping[str, Any]) -> dict[str, Any]:
-    return {f"{method.key}.{name}": value for name, value in options.items()}
-
-
-def option_flags(method: Method, options: Mapping[str, Any]) -> Flags:
-    changed = {
-        name: options[name] for name, usual in method.settings({}).items() if options[name] != usual
-    }
-    words = {name: it if isinstance(it, str) else json.dumps(it) for name, it in changed.items()}
-    return {"option": [f"{name}={word}" for name, word in words.items()]}
-
-
-def method_arguments(method: Method, scatter: str, options: Mapping[str, Any]) -> dict[str, Any]:
-    """The library's keywords: the scatter if the method takes one, and the options."""
-    return ({"scatter": scatter} if method.scatter_if_taken(scatter) else {}) | dict(options)

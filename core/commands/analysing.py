@@ -2,28 +2,28 @@
 
 import dataclasses
 import sys
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..analyses.record import Analysis, AnalysisKind, Findings
+from ..analyses.settings import Flags
 from ..errors import InputError
-from ..notes import Note, distinct, info
+from ..notes import Notes, info
 from ..report.code import DataFile
+from ..report.text import text_report, warnings
 from ..runtime.files import check_writable, write_whole
-from ..runtime.limits import Limits
 from ..tables.editing import spent_columns
 from ..tables.preparation import Join, Step, prepare
-from ..tables.preparation.written import flag_advice, parse_step
+from ..tables.preparation.written import parse_step
 from ..tables.readers.reader import read_table
-from ..tables.sample import Sample, Selection, make_sample
-from ..tables.selection import ONE_COLUMN, factor_fields
+from ..tables.selection import ROLES, Selection, factor_fields
 from ..tables.suggestions import default_columns
+from ..tables.table import Table
 from ..text.typed_lists import parse_names, parse_rows
 from .common import print_json, progress_bar
 
-_READING = ("separator", "decimal", "encoding", "header", "sheet", "label_case")
+_READING = ("separator", "decimal", "encoding", "header", "sheet", "label-case")
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Outputs:
             if self.as_json:
                 print_json(findings.as_plain() | more_json)
             else:
-                print(_printed(findings))
+                print(text_report(findings))
             if remark:
                 print(f"\n{remark}", file=sys.stderr if self.as_json else sys.stdout)
         finally:  # also when a reader such as `head` has closed the output
@@ -75,64 +75,63 @@ class Outputs:
             print(f"Wrote {path}", file=sys.stderr)
 
 
-class Request:
-    """The data and the outputs that a command's `flags` ask for, by their parameters' names."""
+def answer(kind: type[AnalysisKind], path: Path, flags: Flags, outputs: Outputs) -> None:
+    chosen = kind.data_flags(flags)
+    file = DataFile(path.name, {name.replace("-", "_"): flags[name] for name in _READING})
+    steps = [_with_its_table(parse_step(text), path) for text in flags["step"] or ()]
+    table = prepare(read_table(path, **file.overrides), steps)
+    selection, passed_over = _selection(table, chosen)
+    sample = kind.sample(table, selection)
+    notes = (*(info("step", it.sentence) for it in steps), *table.notes, *passed_over)
+    sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
+    try:
+        findings = run(Analysis(table, sample, kind.from_flags(flags, sample)))
+    except InputError:
+        for warning in warnings(sample, kind):  # these may be the real reason
+            print(warning, file=sys.stderr)
+        raise
+    outputs.deliver(findings, file)
 
-    def __init__(self, flags: Mapping[str, Any], most_variables: int = Limits.variables) -> None:
-        file = flags["file"]
-        self.outputs = Outputs(file, flags["report"], flags["save"], flags["as_json"])
-        self.file = DataFile(file.name, {name: flags[name] for name in _READING})
-        steps = [_with_its_table(parse_step(text), file) for text in flags["step"] or ()]
-        self.table = table = prepare(read_table(file, **self.file.overrides), steps)
-        roles: dict[str, Any] = {role: flags.get(role) for role in ONE_COLUMN}
-        for_model, covariates = "factors" in flags, parse_names(flags.get("covariates"))
-        factors = [*filter(None, [roles["group"]]), *(roles["second_group"] or ())]
-        roles |= factor_fields(parse_names(flags["factors"]) if for_model else factors)
-        further = roles.pop("further_factors")
-        if flags["only_groups"] is not None and not roles["group"]:
-            raise InputError(
-                f"--only-groups needs --{'factors' if for_model else 'group'}, to say which column "
-                "holds the labels."
-            )
-        columns, notes = parse_names(flags["columns"]), table.notes
-        notes = (*(info("step", step.sentence) for step in steps), *notes)
-        dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
-        # A message names a variable as it is analysed.
-        log_all = flags["log"] == "all" and "all" not in table.frame
-        logs = tuple(table.frame) if log_all else parse_names(flags["log"])
-        logged = {f"log({name})": name for name in logs}
-        dropped = [table.column(logged.get(name, name)) for name in dropped]
-        columns = tuple(
-            name for name in columns if not dropped or table.column(name) not in dropped
-        )
-        if flags["columns"] and dropped and not columns:
-            raise InputError("--drop leaves none of --columns. Keep at least one variable.")
-        if not columns:
-            taken = [*roles.values(), *further, *covariates, *dropped, *spent_columns(table)]
-            columns, passed_over = default_columns(
-                table, taken, most_variables, group=roles["group"]
-            )
-            notes += passed_over
-        selection = Selection(
-            columns,
-            levels=None if flags["only_groups"] is None else parse_names(flags["only_groups"]),
-            excluded_rows=parse_rows(flags["exclude"] or "", len(table.frame)),
-            log_columns=columns if log_all else logs,
-            covariates=covariates,
-            further_factors=further,
-            **roles,
-        )
-        sample = make_sample(table, selection, for_model=for_model)
-        self.sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
 
-    def answer(self, settings: AnalysisKind) -> None:
-        try:
-            findings = run(Analysis(self.table, self.sample, settings))
-        except InputError:
-            for warning in _warnings(self.sample, settings):  # these may be the real reason
-                print(warning, file=sys.stderr)
-            raise
-        self.outputs.deliver(findings, self.file)
+def _roles(flags: Flags) -> Selection:
+    given: dict[str, Any] = {
+        key: parse_names(flags.get(key)) if role.many else flags.get(key)
+        for key, role in ROLES.items()
+    }
+    groups = [*filter(None, [given.pop("group")]), *(flags.get("second-group") or ())]
+    roles = factor_fields(given.pop("factors") or groups) | given
+    if flags["only-groups"] is not None and not roles["group"]:
+        raise InputError(
+            f"--only-groups needs --{'group' if 'group' in flags else 'factors'}, to say which "
+            "column holds the labels."
+        )
+    return Selection((), **roles)
+
+
+def _selection(table: Table, flags: Flags) -> tuple[Selection, Notes]:
+    """And the notes on the columns that were passed over."""
+    roles, columns = _roles(flags), parse_names(flags["columns"])
+    notes: Notes = ()
+    dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
+    # A message names a variable as it is analysed.
+    log_all = flags["log"] == "all" and "all" not in table.frame
+    logs = tuple(table.frame) if log_all else parse_names(flags["log"])
+    logged = {f"log({name})": name for name in logs}
+    dropped = [table.column(logged.get(name, name)) for name in dropped]
+    columns = tuple(name for name in columns if not dropped or table.column(name) not in dropped)
+    if flags["columns"] and dropped and not columns:
+        raise InputError("--drop leaves none of --columns. Keep at least one variable.")
+    if not columns:
+        taken = [*roles.used, *dropped, *spent_columns(table)]
+        columns, notes = default_columns(table, taken, flags["most-variables"], group=roles.group)
+    selection = dataclasses.replace(
+        roles,
+        columns=columns,
+        levels=None if flags["only-groups"] is None else parse_names(flags["only-groups"]),
+        excluded_rows=parse_rows(flags["exclude"] or "", len(table.frame)),
+        log_columns=columns if log_all else logs,
+    )
+    return selection, notes
 
 
 def _with_its_table(step: Step, data_file: Path) -> Step:
@@ -142,27 +141,6 @@ def _with_its_table(step: Step, data_file: Path) -> Step:
         raise InputError("The step 'join' needs file=, or sheet= for a sheet of the same file.")
     table = read_table(step.file or data_file, **step.reading)
     return dataclasses.replace(step, table=table, file=Path(step.file).name)
-
-
-def _warnings(sample: Sample, settings: AnalysisKind) -> list[str]:
-    """What must be read before the answer, with the flag that mends it."""
-    repeats = [sample.repeats] if sample.repeats and settings.is_test else []
-    notes = distinct(sample.offers, repeats)
-    return [f"Warning: {note}{flag_advice(note.remedies)}" for note in notes]
-
-
-def _printed(findings: Findings) -> str:
-    sample, settings = findings.analysis.sample, findings.analysis.settings
-    rest = tuple(
-        Note(note + flag_advice(note.remedies), note.code, note.severity)
-        for note in sample.notes
-        if note not in sample.offers
-    )
-    analysis = dataclasses.replace(
-        findings.analysis, sample=dataclasses.replace(sample, notes=rest)
-    )
-    paragraphs = settings.printed(dataclasses.replace(findings, analysis=analysis))
-    return "\n".join([*_warnings(sample, settings), "\n\n".join(paragraphs)])
 
 
 def run(analysis: Analysis) -> Findings:

@@ -8,11 +8,13 @@ import sys
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analyses.record import AnalysisKind, Findings, Flags
+from ..analyses.record import AnalysisKind, Findings
+from ..analyses.settings import Flags
 from ..errors import InputError
 from ..tables.preparation import Join, Step, original_of, steps_of
 from ..tables.preparation.written import format_step, settings_of
-from ..tables.sample import LeftOut, Sample, Selection
+from ..tables.sample import Sample, Selection
+from ..tables.selection import ROLES
 from ..tables.table import Table
 from ..text.shells import Shell, local_shell
 from ..text.typed_lists import format_names, format_rows
@@ -20,15 +22,9 @@ from ..version import VERSION
 
 SAVED_FILE = "medianlab-analysis.json"
 STAND_IN = "medianlab-data.parquet"  # for data that came from no file
-_MODULES = {  # what `core` itself lacks
-    "check_sensitivity": "inference.sensitivity",
-    "correlations": "inference.describe.correlations",
-    "manova": "inference.models.classical",
-    "level_differences": "inference.models.after",
-    "slopes": "inference.models.after",
-}
-_PACKAGES = ("numba", "pandas", "sklearn", "plotly")
 _WIDTH = 88
+# Code that is passed on names no local folder.
+_OWN_CHECKOUT = None if __name__.startswith("medianlab.") else "."
 
 
 @dataclass(frozen=True)
@@ -72,82 +68,52 @@ def _preparing(steps: list[Step], file: DataFile) -> list[str]:
                 {k: settings[k] for k in ("on", "to") if k in settings},
             )
         written = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-        lines.append(f"table = prepare(table, [{type(step).__name__}({written}{given})])")
+        lines.append(f"table = core.prepare(table, [core.{type(step).__name__}({written}{given})])")
     return lines
 
 
-def script(
-    findings: Findings, file: DataFile, checkout: str = ".", python: str | None = None
-) -> str:
-    """`checkout` is the folder to import from if MedianLab is not installed. A Python that lacks
-    the packages hands over to `python`, by default the one that `make run` made there."""
+def script(findings: Findings, file: DataFile, checkout: str | None = _OWN_CHECKOUT) -> str:
+    """With a `checkout`, it imports from that folder, and not from an installed MedianLab."""
     settings, sample = findings.analysis.settings, findings.analysis.sample
     calls = [
         c for c in findings.analysis.calls if not isinstance(findings.outcomes[c.key], InputError)
     ]
-    calls += settings.later_calls(findings)
-    functions = [call.function.__name__ for call in calls]
-    imports = ["tables.sample import Selection, make_sample"]
+    lines = [f"from medianlab import core  # written by MedianLab {VERSION}"]
+    if checkout is not None:
+        lines = [
+            "import sys",
+            f"sys.path.insert(0, {checkout!r})  # a checkout of MedianLab {VERSION}",
+            "import core  # or, if it is installed: from medianlab import core",
+        ]
     steps = _steps(findings.analysis.table, file)
-    if file.saved:
-        imports = ["analyses.saved.file import load"]
-    elif steps:
-        names = ", ".join(sorted({type(step).__name__ for step in steps}))
-        imports.insert(0, f"tables.preparation import {names}, prepare")
-    imports += [f"{_MODULES[name]} import {name}" for name in _MODULES if name in functions]
-    imports.append("text.console import spell_out_missing_signs")
-    lines = [
-        f"# Written by MedianLab {VERSION}.",
-        "try:",
-        "    from medianlab import core",
-        *(f"    from medianlab.core.{line}" for line in imports),
-        "except ImportError:  # not installed, so use a checkout",
-        *_from_checkout(checkout, python),
-        "    import core",
-        *(f"    from core.{line}" for line in imports),
+    lines += [
         "",
-        "spell_out_missing_signs()  # print in UTF-8, also to a file on Windows",
+        "core.spell_out_missing_signs()  # print in UTF-8, also to a file on Windows",
         *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model())),
         "print(sample)",
     ]
-    for call, function in zip(calls, functions, strict=True):
-        name, source = call.key.replace("-", "_"), "" if function in _MODULES else "core."
-        written = _call(f"{name} = {source}{function}", list(call.written), call.arguments)
-        lines += ["", written, f"print({name})"]
+    for call in (*calls, *settings.later_calls(findings)):
+        name = call.key.replace("-", "_")
+        start = f"{name} = core.{call.function.__name__}"
+        lines += ["", _call(start, list(call.written), call.arguments), f"print({name})"]
     return "\n".join(lines) + "\n"
-
-
-def _from_checkout(checkout: str, python: str | None) -> list[str]:
-    inside = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
-    made = f'os.path.abspath(f"{{checkout}}/.venv/{inside}")'
-    return [
-        "    import os, subprocess, sys",
-        "    from importlib.util import find_spec",
-        "",
-        f"    checkout = {checkout!r}  # the checkout's folder",
-        f"    python = {made if python is None else repr(python)}  # has its packages",
-        f"    lacking = not all(map(find_spec, {_PACKAGES!r}))",
-        '    if lacking and "__file__" in globals() and sys.executable != python:',
-        "        sys.exit(subprocess.call([python, __file__, *sys.argv[1:]]))",
-        "    sys.path.insert(0, checkout)",
-    ]
 
 
 def _reading(sample: Sample, file: DataFile, steps: list[Step], for_model: bool) -> list[str]:
     usual = dataclasses.asdict(Selection(()))
-    chosen = {k: v for k, v in dataclasses.asdict(sample.selection).items() if v != usual[k]}
+    chosen = {k: v for k, v in dataclasses.asdict(sample.honoured).items() if v != usual[k]}
     return [
         _call("table = core.read_table", [repr(file.path)], file.reading),
         *_preparing(steps, file),
-        _call("selection = Selection", [], chosen),
-        f"sample = make_sample(table, selection{', for_model=True' if for_model else ''})",
+        _call("selection = core.Selection", [], chosen),
+        f"sample = core.make_sample(table, selection{', for_model=True' if for_model else ''})",
     ]
 
 
 def _loading(file: DataFile) -> list[str]:
     return [
         f"with open({file.path!r}, 'rb') as saved:",
-        "    sample = load(saved.read()).analysis.sample",
+        "    sample = core.load(saved.read()).analysis.sample",
     ]
 
 
@@ -191,28 +157,17 @@ def command(
 
 
 def _data_flags(sample: Sample, settings: AnalysisKind) -> Flags:
-    chosen = sample.selection
-    roles: Flags = chosen.roles
-    excluded = set(chosen.excluded_rows)
-    if not settings.is_test:  # the command knows labels only as a way to choose rows
-        roles = {
-            role: name
-            for role, name in roles.items()
-            if role == "label" or (chosen.levels and name in chosen.factors)
-        }
-        told = LeftOut.EXCLUDED, LeftOut.NOT_CHOSEN, LeftOut.NO_VALUE  # by the other flags
-        excluded |= set(sample.rows_left_out(*(it for it in LeftOut if it not in told)))
-    if settings.is_model():
-        lists = {"factors": chosen.factors, "covariates": chosen.covariates}
-        roles |= {flag: format_names(names) or None for flag, names in lists.items()}
-        roles |= {"group": None, "second_group": None}
-    elif "second_group" in roles:
-        roles["second_group"] = list(chosen.factors[1:])
-    return {
-        **{role.replace("_", "-"): name for role, name in roles.items()},
+    chosen = sample.honoured
+    roles: Flags = {}
+    if not settings.is_model():
+        roles = {"group": chosen.group, "second-group": list(chosen.factors[1:])}
+    for key in (*settings.roles, "label"):
+        names = ROLES[key].held(chosen)
+        roles[key] = (format_names(names) or None) if ROLES[key].many else list(names)
+    return roles | {
         "only-groups": format_names(chosen.levels or ()) or None,
         "columns": format_names(chosen.columns) or None,
-        "exclude": format_rows(excluded) or None,
+        "exclude": format_rows(chosen.excluded_rows) or None,
         "log": format_names(chosen.log_columns) or None,
     }
 
@@ -221,7 +176,7 @@ def _words(flags: Flags, shell: Shell) -> list[str]:
     words = []
     for flag, given in flags.items():
         for value in given if isinstance(given, list) else [given]:
-            if value is not None:
+            if value is not None and value is not False:
                 words.append(
                     f"--{flag}" if value is True else f"--{flag} {shell.quote(str(value))}"
                 )

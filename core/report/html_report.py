@@ -2,7 +2,7 @@
 
 import base64
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -16,12 +16,16 @@ from plotly.offline import get_plotlyjs
 
 from ..analyses.common import methods as methods_text
 from ..analyses.common.tables import html_table
-from ..analyses.record import AnalysisKind, Findings, Section
+from ..analyses.record import AnalysisKind, Findings
+from ..analyses.sections import Listing, Section
 from ..figures import export
+from ..figures.analysis.projections import MOST_REPORTED_POINTS
 from ..notes import Notes, distinct
+from ..runtime.work import Work
 from ..samples.cloud import with_names
 from ..tables.preparation import original_of, steps_of
 from ..tables.sample import Sample
+from ..tables.selection import ROLES
 from ..tables.table import Table
 from ..text.safe_csv import to_csv
 from ..text.typed_lists import format_rows
@@ -51,7 +55,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     analysis, cite = findings.analysis, methods_text.Sources()
     sample, settings = analysis.sample, analysis.settings
     data_notes = distinct(analysis.table.notes, sample.notes)
-    sections = settings.sections(findings, cite)
+    sections = list(findings.sections())
     answer, *further = (_section(section, data_notes) for section in sections)
     grouping = " and ".join(sample.selection.factors) if settings.is_test else ""
     page = _template().render(
@@ -62,7 +66,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
         left_out=_left_out(sample),
         data_notes=[note for note in data_notes if note not in sample.offers],
         sections=further,
-        methods=[section.method for section in sections if section.method],
+        methods=[section.method(cite) for section in sections if section.method],
         on_data=on_data(analysis.table, sample),
         references=cite.cited,
         command=file and code.command(findings, file),
@@ -80,11 +84,12 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
 
 
 def _section(section: Section, said: Notes) -> dict[str, Any]:
+    drawn = [it.draw(Work(), MOST_REPORTED_POINTS) for it in section.drawings]
+    notes = [*section.notes, *(note for it in drawn for note in it.notes)]
     return vars(section) | {
-        "notes": [note for note in dict.fromkeys(section.notes) if note not in said],
-        "clouds": _figures(section.clouds),
-        "figures": _figures(section.figures),
-        "tables": [_table(name, table, section.shown) for name, table in section.tables.items()],
+        "notes": [note for note in dict.fromkeys(notes) if note not in said],
+        "drawn": [vars(it) | {"figures": _figures(it.figures)} for it in drawn],
+        "tables": list(map(_table, section.tables)),
     }
 
 
@@ -96,10 +101,9 @@ def _figures(figures: Mapping[str, go.Figure]) -> list[dict[str, Any]]:
     ]
 
 
-def _table(
-    name: str, exact: pd.DataFrame, to_read: Callable[[pd.DataFrame], pd.DataFrame]
-) -> dict[str, Any]:
-    shown = to_read(exact.head(_MOST_ROWS_SHOWN))
+def _table(table: Listing) -> dict[str, Any]:
+    name, exact = table.name, table.rows()
+    shown = table.shown(exact.head(_MOST_ROWS_SHOWN))
     if shown.shape[1] > _MOST_COLUMNS_SHOWN:
         name += f" (the first {_MOST_COLUMNS_SHOWN} columns; the CSV has all)"
     return {
@@ -112,7 +116,7 @@ def _table(
 
 
 def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, str]:
-    assumed, chosen, steps = table.assumed, sample.selection, steps_of(table)
+    assumed, chosen, steps = table.assumed, sample.honoured, steps_of(table)
     separator = assumed.separator and _SEPARATORS.get(assumed.separator, f"'{assumed.separator}'")
     reading = {
         "sheet": assumed.sheet and f"'{assumed.sheet}'",
@@ -132,17 +136,13 @@ def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, st
         "Used": f"{counted(len(sample.x), 'row')}; {len(sample.left_out):,} left out",
         "Variables": listing(sample.x.columns, 100),
     }
-    if settings.is_test:
-        if settings.is_model():
-            facts["Factors"] = listing(chosen.factors, 100)
-            facts["Covariates"] = listing(chosen.covariates, 100)
-        else:
-            facts["Groups"] = " combined with ".join(chosen.factors)
-        if sample.blocks is not None:
-            facts["Blocks"] = f"{chosen.block}: {counted(sample.blocks.nunique(), 'block')}"
-        if sample.subjects is not None:
-            facts["Subjects"] = f"{chosen.subject}: {counted(sample.subjects.nunique(), 'subject')}"
-    elif chosen.levels:
+    for key in settings.roles:
+        names = chosen.factors if key == "group" else ROLES[key].held(chosen)
+        text = listing(names, 100) if ROLES[key].many else " combined with ".join(names)
+        if names and key in ("block", "subject"):
+            text += f": {counted(getattr(sample, f'{key}s').nunique(), key)}"
+        facts[ROLES[key].title.removesuffix("s") + "s"] = text
+    if chosen.levels and not settings.is_test:
         facts["Rows"] = f"{' / '.join(chosen.factors)}: {listing(chosen.levels, 20)}"
     return {name: text for name, text in facts.items() if text}
 
@@ -153,7 +153,8 @@ def _left_out(sample: Sample) -> dict[str, Any] | None:
         [(reason, f"{len(rows):,}", _row_list(rows, sample.row_names)) for reason, rows in reasons],
         columns=["Reason", "Rows", "Which"],
     )
-    return _table("Rows left out", sample.left_out, lambda _: shown) if len(shown) else None
+    table = Listing("Rows left out", lambda: sample.left_out, lambda _: shown)
+    return _table(table) if len(shown) else None
 
 
 def _row_list(rows: pd.Series, names: pd.Series | None) -> str:

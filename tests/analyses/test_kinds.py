@@ -8,13 +8,13 @@ import pytest
 
 from core import InputError
 from core.analyses.centres.analysis import Centres
-from core.analyses.kinds import ANALYSIS_KINDS
+from core.analyses.kinds import KINDS, kind_of
 from core.analyses.record import Analysis
 from core.analyses.saved.differences import differences
 from core.analyses.saved.file import load, save
 from core.report import code
 from core.results import plain
-from core.tables.sample import Selection, make_sample
+from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from tests.analyses.cases import (
     KEPT,
@@ -53,8 +53,8 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_the_cases_cover_every_kind():
-    assert {"compare", *(kind.key for kind in OTHER_KINDS.values())} == set(ANALYSIS_KINDS)
-    assert {json.loads(path.read_bytes())["kind"] for path in FORMAT_2} == set(ANALYSIS_KINDS)
+    assert {"compare", *(kind.key for kind in OTHER_KINDS.values())} == set(KINDS)
+    assert {json.loads(path.read_bytes())["kind"] for path in FORMAT_2} == set(KINDS)
 
 
 @every_case
@@ -74,7 +74,7 @@ def test_a_kept_file_gives_its_results(path, capsys, tmp_path):
         capsys, "run", path, "--json", "--report", tmp_path / "a.html"
     )
     assert (status, printed["differences"]) == (0, [])
-    assert ANALYSIS_KINDS[json.loads(path.read_bytes())["kind"]].question in (
+    assert kind_of(json.loads(path.read_bytes())["kind"]).question in (
         tmp_path / "a.html"
     ).read_text("utf-8")
 
@@ -112,14 +112,14 @@ def test_its_commands_give_the_same_numbers(name, folder, capsys):
         )
 
 
-def test_the_command_leaves_out_the_rows_that_lack_a_label(folder, capsys):
+def test_the_command_keeps_the_rows_that_lack_an_unused_label(folder, capsys):
     frame = frame_of([9, 9]).assign(site=[None, *"ab" * 8, "a"])
     frame.loc[5, "group"] = None
     frame.to_parquet(FILE.path)
     table = table_from_frame(frame, FILE.path)
-    sample = make_sample(table, Selection(("v0", "v1"), "group", block="site"))
+    sample = Centres.sample(table, Selection(("v0", "v1"), "group", block="site"))
     [words] = commands(Analysis(table, sample, Centres(estimators=("mean",))).run())
-    expected = frame.dropna()[["v0", "v1"]].mean().tolist()
+    expected = frame[["v0", "v1"]].mean().tolist()
     assert command_line(capsys, *words, "--json")[1]["location"] == pytest.approx(expected)
 
 
@@ -168,7 +168,7 @@ def test_in_the_second_format_auto_is_the_test_that_ran():
     assert (compared.statistic, compared.scatter) == ("Q-sign", "diagonal")
 
 
-@pytest.mark.parametrize("kind", ANALYSIS_KINDS.values())
+@pytest.mark.parametrize("kind", list(map(kind_of, KINDS)))
 @pytest.mark.parametrize("role", ["group", "block", "subject", "covariates"])
 def test_a_gap_costs_a_row_just_where_its_role_is_honoured(kind, role):
     frame = frame_of([12, 12]).assign(extra=[None, *(np.arange(23) % 4)])

@@ -1,9 +1,9 @@
+import ast
 import json
 import os
 import shutil
 import subprocess
 import sys
-import venv
 from types import ModuleType
 
 import pytest
@@ -56,16 +56,13 @@ def test_the_script_gives_the_same_numbers_from_a_checkout(folder):
     assert list(map(without_notes, printed)) == list(map(without_notes, expected))
 
 
-def test_the_code_finds_its_packages_from_a_python_that_lacks_them(folder):
-    venv.create(folder / "bare")
+def test_the_command_runs_from_a_checkout_whatever_python_is_on_the_path(folder):
     frame = frame_of([9, 9])
     frame.to_parquet(code.STAND_IN)
-    findings, file = findings_of(frame, follow_ups=()), code.DataFile()
-    (folder / "analysis.py").write_text(code.script(findings, file, str(ROOT), sys.executable))
-    shell = {"PATH": str(folder / "bare/bin")}
-    for line in ("python analysis.py", code.command(findings, file, str(ROOT))):
-        run = subprocess.run(line, shell=True, env=shell, capture_output=True, check=True)
-        assert str(findings.outcomes["test"]).splitlines()[-1] in run.stdout.decode()
+    findings = findings_of(frame, follow_ups=())
+    line = code.command(findings, code.DataFile(), str(ROOT))
+    run = subprocess.run(line, shell=True, env={"PATH": ""}, capture_output=True, check=True)
+    assert str(findings.outcomes["test"]).splitlines()[-1] in run.stdout.decode()
 
 
 def test_the_script_prints_where_the_encoding_lacks_signs(folder):
@@ -101,16 +98,15 @@ def test_code_to_pass_on_names_no_local_folder():
     assert str(ROOT) not in shared and sys.prefix not in shared
 
 
-def test_the_script_prefers_the_installed_package(folder, monkeypatch):
-    findings, path, package = awkward_findings(), list(sys.path), ModuleType("medianlab")
+def test_the_script_for_an_installed_package_imports_only_its_core(folder, monkeypatch):
+    findings, package, names = awkward_findings(), ModuleType("medianlab"), {}
     package.core = sys.modules["core"]
     monkeypatch.setitem(sys.modules, "medianlab", package)
-    for name in [name for name in sys.modules if name.partition(".")[0] == "core"]:
-        monkeypatch.setitem(sys.modules, f"medianlab.{name}", sys.modules[name])
-    names = {}
-    exec(code.script(findings, FILE, "nowhere"), names)
+    script = code.script(findings, FILE, None)
+    exec(script, names)
     assert plain(names["test"]) == plain(findings.outcomes["test"])
-    assert sys.path == path
+    imports = [it for it in ast.walk(ast.parse(script)) if "Import" in type(it).__name__]
+    assert list(map(ast.unparse, imports)) == ["from medianlab import core"]
 
 
 def test_the_command_expresses_every_choice(folder, capsys):

@@ -1,36 +1,39 @@
 """Centres: one cloud's centre, by one estimator or several."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 from ...errors import InputError
 from ...figures.analysis.centres import estimates_scene
 from ...figures.analysis.cloud_views import cloud_figure
-from ...figures.analysis.projections import MOST_REPORTED_POINTS, reported_pair
+from ...figures.analysis.projections import reported_pair
 from ...inference.describe.ellipses import sized_whitening
 from ...location import LOCATIONS, checked_bootstraps, estimate_location, location_cost
 from ...runtime.work import Work
+from ...samples.whitening import Whitening
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ..common import methods as methods_text
-from ..common.methods import Sources
 from ..common.tables import estimates_table
-from ..record import (
+from ..kinds import kind_of
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Drawn, Listing, Section
+from ..settings import (
+    METHOD_FLAGS,
     OPTIONS,
     SCATTER,
     SEED,
-    AnalysisKind,
-    Call,
-    Findings,
+    Flag,
     Flags,
     Options,
-    Section,
     Setting,
     method_arguments,
     option_controls,
     option_flags,
+    options_from,
 )
 from .words import estimates_verdict
 
@@ -53,10 +56,20 @@ def _levels(levels: Sequence[float]) -> tuple[float, ...]:
     return tuple(dict.fromkeys(levels))
 
 
-BOOTSTRAP = Setting("bootstrap resamples", "bootstrap", "bootstrap", checked_bootstraps)
+BOOTSTRAP = Setting(
+    "bootstrap resamples",
+    "bootstrap",
+    "bootstrap",
+    checked_bootstraps,
+    help="For the standard errors. With 0 they come from a formula, where there is one.",
+    label="Bootstrap resamples",
+    bounds=(0, float("inf")),
+    step=100,
+    rare=True,
+)
 _ESTIMATORS = Setting("estimators", "estimators", check=_estimators)
-_ELLIPSES = Setting("ellipses", "ellipses", check=_scatters, steers=False)
-_LEVELS = Setting("ellipse levels", "ellipse-levels", check=_levels, steers=False)
+_ELLIPSES = Setting("ellipses", "ellipses", check=_scatters, changes_results=False)
+_LEVELS = Setting("ellipse levels", "ellipse-levels", check=_levels, changes_results=False)
 
 
 def estimate_call(
@@ -86,6 +99,7 @@ class Centres(AnalysisKind):
     question = "Where is the centre?"
     part: ClassVar = {"cloud": ""}
     command = "estimate"
+    more_flags = (Flag("method", "The estimator.", default="affine-median"), *METHOD_FLAGS)
 
     estimators: tuple[str, ...] = _ESTIMATORS(("affine-median", "mean"))
     scatter: str = SCATTER("dumbgen")  # for those that take one
@@ -126,13 +140,23 @@ class Centres(AnalysisKind):
             controls |= {"basis": ", ".join(map(str, rows))}
         return controls
 
+    @classmethod
+    def from_flags(cls, flags: Flags, sample: Sample) -> AnalysisKind:
+        record = LOCATIONS[flags["method"]]
+        options = options_from(flags["option"], record)
+        scatter = record.scatter_to_use(flags["scatter"]) or cls.scatter
+        if record.key == "rank-weighted":  # whose steps have a page of their own
+            return kind_of("l-estimator")(**cls.given(flags) | {"options": options})
+        own = {record.key: options}
+        return cls(**cls.given(flags), estimators=(record.key,), scatter=scatter, options=own)
+
     def flags(self, sample: Sample) -> list[Flags]:
         [shared] = super().flags(sample)
         return [
             estimate_flags(key, self.scatter, own) | shared for key, own in self.options.items()
         ]
 
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+    def sections(self, findings: Findings) -> Iterator[Section]:
         cloud, results, notes = findings.analysis.sample.data.cloud, [], []
         for key, outcome in findings.outcomes.items():
             if isinstance(outcome, InputError):
@@ -140,21 +164,26 @@ class Centres(AnalysisKind):
             else:
                 results.append(outcome)
                 notes += outcome.notes
-        sized = {}
-        for key in dict.fromkeys([self.scatter, *self.ellipses]):
+
+        def sized(key: str, work: Work) -> Whitening | None:
             with suppress(InputError):  # the legend names those that are drawn
-                sized[key] = sized_whitening(cloud, key, Work()).symmetric()
-        drawn = {key: sized[key] for key in self.ellipses if key in sized}
-        scene = estimates_scene(cloud, results, drawn, self.ellipse_levels, MOST_REPORTED_POINTS)
-        view = reported_pair(findings.analysis.view, cloud.columns, (0, 1))
-        figure = cloud_figure(scene, view, "As measured", height=440)
-        yardstick = sized.get(self.scatter) if SCATTERS[self.scatter].whitens else None
-        section = Section(
+                return sized_whitening(cloud, key, work).symmetric()
+            return None
+
+        def draw(work: Work, most: int) -> Drawn:
+            shapes = {key: it for key in self.ellipses if (it := sized(key, work))}
+            scene = estimates_scene(cloud, results, shapes, self.ellipse_levels, most)
+            view = reported_pair(findings.analysis.view, cloud.columns, (0, 1))
+            return Drawn(
+                {"Cloud as measured": cloud_figure(scene, view, "As measured", height=440)}
+            )
+
+        compared = len(results) > 1 and SCATTERS[self.scatter].whitens
+        yield Section(
             self.question,
-            estimates_verdict(results, yardstick),
-            methods_text.on_estimates(results, cite),
+            estimates_verdict(results, sized(self.scatter, Work()) if compared else None),
+            partial(methods_text.on_estimates, results),
             notes=notes,
-            figures={"Cloud as measured": figure},
-            tables={"Estimates": estimates_table(results)},
+            drawings=[Drawing(draw)],
+            tables=[Listing("Estimates", partial(estimates_table, results))],
         )
-        return [section]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import repeat
 
 import numpy as np
 import pandas as pd
@@ -72,23 +71,34 @@ def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.Data
     return tables
 
 
-def html_table(table: pd.DataFrame, caption: str) -> str:
-    """Every cell as escaped text, numbers to five digits, and nothing for a missing value."""
+def _texts(table: pd.DataFrame) -> list[list[str]]:
+    """The cells: numbers to five digits, and nothing for a missing value."""
 
+    def text(value: object, spread: float) -> str:
+        if pd.isna(value):
+            return ""
+        return format_value(value, spread) if isinstance(value, float) else str(value)
+
+    spreads = [table.attrs.get("spread", {}).get(name, 0.0) for name in table.columns]
+    return [list(map(text, row, spreads)) for row in table.to_numpy(object).tolist()]
+
+
+def text_table(table: pd.DataFrame) -> str:
+    return pd.DataFrame(_texts(table), columns=table.columns).to_string(index=False)
+
+
+def html_table(table: pd.DataFrame, caption: str) -> str:
+    """Every cell is escaped."""
     headings = told_apart(map(str, table.columns), _LONGEST_LINE)
 
-    def cell(value: object, tag: str, spread: float = 0.0) -> str:
-        text = format_value(value, spread) if isinstance(value, float) else str(value)
-        text = "" if pd.isna(value) else text
+    def cell(text: str, tag: str = "td") -> str:
         if tag == "th" and (short := headings.get(text, text)) != text:
             return f'<th title="{escape(text)}">{escape(short)}</th>'
         wraps = ' class="long"' if len(text) > _LONGEST_LINE else ""
         return f"<{tag}{wraps}>{escape(text)}</{tag}>"
 
-    head = "".join(cell(name, "th") for name in table.columns)
-    spreads = [table.attrs.get("spread", {}).get(name, 0.0) for name in table.columns]
-    rows = (map(cell, row, repeat("td"), spreads) for row in table.to_numpy(object).tolist())
-    body = "".join(f"<tr>{''.join(cells)}</tr>" for cells in rows)
+    head = "".join(cell(str(name), "th") for name in table.columns)
+    body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in _texts(table))
     return (
         f'<div class="results"><table><caption>{escape(caption)}</caption>'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"

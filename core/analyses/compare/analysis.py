@@ -1,7 +1,8 @@
 """Compare groups: the overall test, and its follow-ups."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any
 
 from ...errors import InputError
@@ -21,7 +22,7 @@ from ...inference.describe.projection import ProjectionResult, is_wide, project
 from ...inference.follow_ups import effects, pairs, spread
 from ...inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
 from ...inference.follow_ups.within import WITHIN_SCATTER
-from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost
+from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, named_test
 from ...methods import MethodTable
 from ...notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ...results import TestResult, Verdict
@@ -33,30 +34,29 @@ from ...text.wording import listing, quoted, shortened
 from ..common import methods as methods_text
 from ..common.methods import Sources
 from ..common.tables import medians_table
-from ..common.verdicts import group_verdict, which_variables
-from ..record import (
+from ..common.verdicts import group_verdict
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Drawn, Listing, Section
+from ..settings import (
+    METHOD_FLAGS,
     OPTIONS,
     RESAMPLES,
     SCATTER,
     SEED,
-    AnalysisKind,
-    Call,
-    Findings,
+    Flag,
     Flags,
     Options,
-    Section,
     Setting,
     method_arguments,
     option_controls,
     option_flags,
+    options_from,
 )
-from .figures.effects import effects_figures, effects_legend
 from .follow_up_tables import telling_first, variables_shown
 from .follow_up_verdicts import spread_caution
-from .follow_ups import EFFECTS, FOLLOW_UPS, PAIRS, SPREAD
+from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
 
 WHICH_VARIABLES = "Which variables differ?"
-_MOST_PRINTED = 20
 
 
 def _test(key: str) -> str:
@@ -76,13 +76,29 @@ def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
 
 
 _STATISTIC = Setting("statistic", "statistic", "statistic", _test)
-_PAIR_STATISTIC = Setting("statistic for pairs", "pair-statistic", "pair-statistic", _pair_test)
-_CONTROL = Setting("control group", "control", "control")
-_LEVEL = Setting("level", "interval-level", "level", effects.checked_level)
-_BOOTSTRAP = Setting(
-    "bootstrap resamples", "effect-resamples", "bootstrap", effects.checked_bootstraps
+_PAIR_STATISTIC = Setting(
+    "statistic for pairs",
+    "pair-statistic",
+    "pair-statistic",
+    _pair_test,
+    help="The test for pairs.",
 )
-_FOLLOW_UPS = Setting("follow-ups", "include", check=_follow_ups, steers=False)
+_CONTROL = Setting("control group", "control", "control")
+_LEVEL = Setting(
+    "level",
+    "interval-level",
+    "level",
+    effects.checked_level,
+    help="How often an effect's interval should hold the true value.",
+)
+_BOOTSTRAP = Setting(
+    "bootstrap resamples",
+    "effect-resamples",
+    "bootstrap",
+    effects.checked_bootstraps,
+    help="More give steadier ends to the effects' intervals.",
+)
+_FOLLOW_UPS = Setting("follow-ups", "include", check=_follow_ups, changes_results=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +108,12 @@ class CompareGroups(AnalysisKind):
     page = command = "compare"
     roles = ("group", "block", "subject")
     is_test = True
+    more_flags = (
+        Flag("statistic", "The test. By default auto; with --scatter or --option, A1."),
+        Flag("control", "Test each group against this one.", "LEVEL"),
+        *METHOD_FLAGS,
+        *(Flag(it.key, it.help, "", False) for it in FOLLOW_UPS.values()),
+    )
 
     statistic: str = _STATISTIC(AUTO.key)
     scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one
@@ -111,7 +133,7 @@ class CompareGroups(AnalysisKind):
     def calls(self, sample: Sample) -> list[Call]:
         if sample.groups is None:
             raise InputError(
-                "No group column is chosen, so there is nothing to compare. Choose one."
+                "No group column is chosen, so there is nothing to compare. Choose one (--group)."
             )
         data, count = sample.compared(), self.n_resamples
         _require_mixed_blocks(sample)
@@ -173,6 +195,25 @@ class CompareGroups(AnalysisKind):
             TEST_CHOICES[self.statistic], self.options
         )
 
+    @classmethod
+    def data_flags(cls, flags: Flags) -> Flags:
+        record = named_test(flags["statistic"], flags["scatter"], flags["option"])
+        return flags | {"most-variables": record.form_for(flags["scatter"]).most_variables}
+
+    @classmethod
+    def from_flags(cls, flags: Flags, sample: Sample) -> AnalysisKind:
+        scatter, asked = flags["scatter"], flags | {"pairs": flags["pairs"] or flags["control"]}
+        record = named_test(flags["statistic"], scatter, flags["option"])
+        settings = cls(
+            **cls.given(flags | {"statistic": record.key}),
+            scatter=(record.default_scatter or cls.scatter) if scatter is None else scatter,
+            options=options_from(flags["option"], record),
+            follow_ups=tuple(key for key in FOLLOW_UPS if asked[key]),
+        )
+        if not settings.shows_scatter(sample):
+            record.scatter_to_use(scatter)  # refuses a scatter that nothing would use
+        return settings
+
     def flags(self, sample: Sample) -> list[Flags]:
         usual, [flags] = CompareGroups(), super().flags(sample)
         for name in ("level", "n_bootstrap"):
@@ -205,84 +246,31 @@ class CompareGroups(AnalysisKind):
             | {"caution": aside and f"{aside.headline} {aside.detail}"}
         )
 
-    def printed(self, findings: Findings) -> list[str]:
-        test, verdict = findings.answer, _verdict(findings)
-        paragraphs, repeats = [verdict.headline], findings.analysis.sample.objection
-        if (rested_on := findings.outcomes["test"].verdict).reasons:
-            paragraphs[0] += f"\n{verdict.detail}"
-            paragraphs.append(str(replace(rested_on.test, notes=())))
-        elif which := which_variables(rested_on.test):
-            paragraphs[0] += f"\n{which}"
-        notes = distinct(bearing_notes(findings.outcomes["test"]), findings.analysis.sample.notes)
-        paragraphs[0] += f"\nVariables: {listing(test.columns, 12)}."
-        paragraphs.append(str(replace(test, verdict=None, notes=notes)))
-        if (each := telling_first(test)) is not None:
-            more = f"\n… and {len(each) - _MOST_PRINTED:,} more" * (len(each) > _MOST_PRINTED)
-            shown = variables_shown(each.head(_MOST_PRINTED)).to_string(index=False)
-            paragraphs.append(f"{WHICH_VARIABLES}\n{shown}{more}")
-        for part in map(FOLLOW_UPS.__getitem__, self.follow_ups):
-            outcome = findings.outcomes[part.key]
-            if isinstance(outcome, InputError):
-                lines = [f"Not available here. {outcome}"]
-            else:
-                verdict, shown = part.answer(outcome, repeats), part.shown(part.table(outcome))
-                lines = [verdict.headline, verdict.detail, shown.fillna("").to_string(index=False)]
-                lines += [f"Note: {note}" for note in outcome.notes]
-            paragraphs.append("\n".join([part.question, *lines]))
-        return paragraphs
-
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
-        sample, test = findings.analysis.sample, findings.answer
-        plane = self._plane(sample)
-        clouds, legend = self._clouds(sample, findings.analysis.view, plane)
+    def sections(self, findings: Findings) -> Iterator[Section]:
+        sample, test = findings.analysis.sample, findings.outcomes["test"]
         drawn, adjusted = as_compared(sample.data)
         medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
-        method = methods_text.on_test(findings.outcomes["test"], sample.selection, cite)
-        if drawn_note(sample.selection):
-            method += " The groups were drawn by eye from the same data, so the test is not valid."
-        if sample.repeats:
-            method += " The rows were taken for separate cases, which they seem not to be."
-        sections = [
-            Section(
-                self.question,
-                _verdict(findings),
-                method,
-                notes=[
-                    *filter(None, [sample.objection]),
-                    *bearing_notes(findings.outcomes["test"]),
-                ],
-                clouds=clouds,
-                legend=legend,
-                figures={"Resampling distribution": null_figure(test.verdict.test, 280)},
-                tables={medians: medians_table(drawn)},
-            )
-        ]
+        plane = cache(partial(self._plane, sample))
+
+        def clouds(work: Work, most: int) -> Drawn:
+            return Drawn(*self._clouds(sample, findings.analysis.view, plane()))
+
+        tests = dict.fromkeys([test.verdict.test if test.verdict.reasons else test, test])
+        chance = lambda: {"Resampling distribution": null_figure(test.verdict.test, 280)}  # noqa: E731
+        yield Section(
+            self.question,
+            _verdict(findings),
+            partial(_on_test, test, sample),
+            notes=[*filter(None, [sample.objection]), *bearing_notes(test)],
+            drawings=[Drawing(clouds), Drawing.of(chance)],
+            tables=[Listing(medians, partial(medians_table, drawn))],
+            summary="\n".join(str(replace(it, verdict=None, notes=())) for it in tests),
+        )
         if (each := telling_first(test)) is not None:
-            sections.append(
-                Section(WHICH_VARIABLES, tables={"Each variable's p": each}, shown=variables_shown)
-            )
+            table = Listing("Each variable's p", lambda: each, variables_shown, 20)
+            yield Section(WHICH_VARIABLES, tables=[table])
         for key in self.follow_ups:
-            part, outcome = FOLLOW_UPS[key], findings.outcomes[key]
-            if isinstance(outcome, InputError):
-                sections.append(Section(part.question, notes=[f"Not available here. {outcome}"]))
-                continue
-            figures, legend = part.figures(outcome, sample.all_levels), ""
-            if part is EFFECTS:
-                figures = effects_figures(outcome, plane=plane)
-                legend = effects_legend(outcome, plane)
-            sections.append(
-                Section(
-                    part.question,
-                    part.answer(outcome, sample.objection),
-                    part.method(outcome, cite),
-                    notes=outcome.notes,
-                    legend=legend,
-                    figures=figures,
-                    tables={part.name: part.table(outcome)},
-                    shown=part.shown,
-                )
-            )
-        return sections
+            yield FOLLOW_UPS[key].section(findings.outcomes[key], sample, plane)
 
     def _plane(self, sample: Sample) -> ProjectionResult | None:
         data = as_compared(sample.data)[0]
@@ -328,6 +316,15 @@ def bearing_notes(test: TestResult) -> Notes:
     """Beside the verdict: the notes of the test that it rests on."""
     rested_on = test if test.verdict is None else test.verdict.test
     return tuple(note for note in rested_on.notes if note.code not in (BLIND_SPOT, OVERRULED))
+
+
+def _on_test(test: TestResult, sample: Sample, cite: Sources) -> str:
+    text = methods_text.on_test(test, sample.selection, cite)
+    if drawn_note(sample.selection):
+        text += " The groups were drawn by eye from the same data, so the test is not valid."
+    if sample.repeats:
+        text += " The rows were taken for separate cases, which they seem not to be."
+    return text
 
 
 def _verdict(findings: Findings) -> Verdict:

@@ -2,19 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 
+from ...errors import InputError
+from ...inference.describe.projection import ProjectionResult
 from ...notes import Note
 from ...results import Verdict
+from ...runtime.work import Work
 from ...tables.preparation.picked import BY_EYE
+from ...tables.sample import Sample
 from ..common import methods as methods_text
 from ..common.verdicts import IF_SEPARATE, not_valid
+from ..sections import Drawing, Drawn, Listing, Section
 from . import follow_up_tables as tables
 from . import follow_up_verdicts as verdicts
-from .figures.effects import effects_figures
+from .figures.effects import effects_figures, effects_legend
 from .figures.pairs import pairs_figure
 from .figures.sensitivity import sensitivity_figure
 from .figures.spread import spread_figure
@@ -25,6 +31,7 @@ class FollowUp:
     key: str  # the command's flag, and the key in JSON
     name: str
     question: str
+    help: str  # of its flag
     verdict: Callable[[Any], Verdict]
     figures: Callable[[Any, Sequence[str]], dict[str, go.Figure]]  # from the result and all groups
     table: Callable[[Any], pd.DataFrame]
@@ -41,11 +48,33 @@ class FollowUp:
         headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
         return Verdict(headline, verdict.detail, "caution")
 
+    def section(
+        self, outcome: Any, sample: Sample, plane: Callable[[], ProjectionResult | None]
+    ) -> Section:
+        if isinstance(outcome, InputError):
+            return Section(self.question, notes=[f"Not available here. {outcome}"])
+
+        def draw(work: Work, most: int) -> Drawn:
+            if self is not EFFECTS:
+                return Drawn(self.figures(outcome, sample.all_levels), wide=True)
+            figures = effects_figures(outcome, plane=plane())
+            return Drawn(figures, effects_legend(outcome, plane()), wide=True)
+
+        return Section(
+            self.question,
+            self.answer(outcome, sample.objection),
+            partial(self.method, outcome),
+            notes=outcome.notes,
+            drawings=[Drawing(draw)],
+            tables=[Listing(self.name, partial(self.table, outcome), self.shown)],
+        )
+
 
 PAIRS = FollowUp(
     key="pairs",
     name="Pairs",
     question="Which groups differ?",
+    help="Test each pair, with Holm's adjustment.",
     verdict=verdicts.pairs_verdict,
     figures=lambda result, names: {"Matrix of pairs": pairs_figure(result, names)},
     table=lambda result: result.table,
@@ -57,6 +86,7 @@ EFFECTS = FollowUp(
     key="effects",
     name="Effects",
     question="By how much, and in what?",
+    help="Distances and differences, with intervals.",
     verdict=verdicts.effects_verdict,
     figures=lambda result, _: effects_figures(result),
     table=tables.effects_table,
@@ -68,6 +98,7 @@ SPREAD = FollowUp(
     key="spread",
     name="Spread",
     question="Or is it spread?",
+    help="Test whether the spreads differ.",
     verdict=verdicts.spread_verdict,
     figures=lambda result, names: {"Distances to the centres": spread_figure(result, names)},
     table=tables.spread_table,
@@ -79,6 +110,7 @@ SENSITIVITY = FollowUp(
     key="sensitivity",
     name="Sensitivity",
     question="Does it hang on a choice?",
+    help="The p under every scatter, and without outliers.",
     verdict=verdicts.sensitivity_verdict,
     figures=lambda result, _: {"The p-value under each choice": sensitivity_figure(result)},
     table=lambda result: result.table,

@@ -1,13 +1,14 @@
 """Explore: one picture of the rows, and the variables' correlations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 from ... import citations
 from ...errors import InputError
-from ...figures.analysis.projections import MOST_REPORTED_POINTS, View
+from ...figures.analysis.projections import View
 from ...inference.describe.correlations import Correlations, correlations, correlations_cost
 from ...inference.describe.ellipses import sized_whitening
 from ...inference.describe.projection import (
@@ -24,8 +25,12 @@ from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ...text.wording import listing, quoted, shortened
 from ..centres.analysis import estimate_call
-from ..common.methods import Sources
-from ..record import SCATTER, AnalysisKind, Call, Findings, Section, Setting
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Drawn, Listing, Section
+from ..settings import (
+    SCATTER,
+    Setting,
+)
 from . import words as exploring
 from .figures.arrows import MOST_ARROWS
 from .figures.looks import Look
@@ -50,10 +55,10 @@ def _picture(key: str) -> str:
 
 _PICTURE = Setting("picture", "picture", check=_picture)
 _VARIABLES = Setting("variables drawn", check=tuple)
-_WHITENED = Setting("whitening", "whitened", steers=False)
-_COLOUR = Setting("colour", "colour-by", steers=False)
-_SHAPE = Setting("shape", "shape-by", steers=False)
-_LABEL = Setting("label", "label-by", steers=False)
+_WHITENED = Setting("whitening", "whitened", changes_results=False)
+_COLOUR = Setting("colour", "colour-by", changes_results=False)
+_SHAPE = Setting("shape", "shape-by", changes_results=False)
+_LABEL = Setting("label", "label-by", changes_results=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,47 +173,39 @@ class Explore(AnalysisKind):
             values["axes"]["loadings"] = plain(axes.loadings.reset_index(names="variable"))
         return values
 
-    def printed(self, findings: Findings) -> list[str]:
-        verdict = self.verdict(findings.analysis.sample, findings.outcomes, False)
-        return [f"{verdict.headline}\n{verdict.detail}", *super().printed(findings)]
-
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+    def sections(self, findings: Findings) -> Iterator[Section]:
         sample, outcomes = findings.analysis.sample, findings.outcomes
         pairs, axes = outcomes.get("pairs"), outcomes.get("axes")
         subject, notes = self._subject(sample, outcomes)
-        drawn = picture(
-            findings.analysis.table, sample, subject, self.look, most=MOST_REPORTED_POINTS
-        )
-        method, tables = "", {}
+
+        def draw(work: Work, most: int) -> Drawn:
+            drawn = picture(findings.analysis.table, sample, subject, self.look, most=most)
+            return Drawn({"The rows": drawn.figure}, self.legend(sample, subject))
+
+        verdict = self.verdict(sample, outcomes, subject.whitening is not None)
+        answer = Section(self.question, verdict, notes=notes, drawings=[Drawing(draw)])
         if isinstance(axes, ProjectionResult):
-            record = PROJECTIONS[axes.method]
-            method = f"{record.label} {cite(record.citation)}. {exploring.on_projection(axes)}"
-            loadings = axes.loadings.reset_index(names="variable")
-            tables, notes = {"Robust correlations with the axes": loadings}, [*notes, *axes.notes]
-        sections = [
-            Section(
-                self.question,
-                self.verdict(sample, outcomes, subject.whitening is not None),
-                method,
-                notes=notes,
-                clouds={"The rows": drawn.figure},
-                legend=self.legend(sample, subject),
-                tables=tables,
+            record, how = PROJECTIONS[axes.method], exploring.on_projection(axes)
+            loadings = partial(axes.loadings.reset_index, names="variable")
+            answer = replace(
+                answer,
+                method=lambda cite: f"{record.label} {cite(record.citation)}. {how}",
+                notes=axes.notes,
+                tables=[Listing("Robust correlations with the axes", loadings)],
             )
-        ]
+        yield answer
         if isinstance(pairs, Correlations):
             source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
-            sections.append(
-                Section(
-                    "Which variables go together?",
-                    exploring.correlations_verdict(pairs),
-                    f"{exploring.on_correlations(pairs).removesuffix('.')} {cite(source)}.",
-                    notes=pairs.notes,
-                    tables={pairs.title: pairs.table},
-                    shown=exploring.correlations_table,
-                )
+            measure = exploring.on_correlations(pairs).removesuffix(".")
+            yield Section(
+                "Which variables go together?",
+                exploring.correlations_verdict(pairs),
+                lambda cite: f"{measure} {cite(source)}.",
+                notes=pairs.notes,
+                tables=[
+                    Listing(pairs.title, lambda: pairs.table, exploring.correlations_table, 20)
+                ],
             )
-        return sections
 
     def _subject(self, sample: Sample, outcomes: Mapping[str, Any]) -> tuple[Subject, list[str]]:
         cloud, axes = sample.data.cloud, outcomes.get("axes")

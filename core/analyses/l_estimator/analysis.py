@@ -1,7 +1,8 @@
 """The L-estimator, step by step."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Self
 
 from ...errors import InputError
@@ -12,17 +13,14 @@ from ...tables.sample import Sample
 from ..centres.analysis import BOOTSTRAP, estimate_call, estimate_flags
 from ..centres.words import steps_verdict
 from ..common import methods as methods_text
-from ..common.methods import Sources
 from ..common.tables import estimates_table, steps_table
-from ..record import (
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Listing, Section
+from ..settings import (
     OPTIONS,
     SEED,
-    AnalysisKind,
-    Call,
-    Findings,
     Flags,
     Options,
-    Section,
     Setting,
     option_controls,
 )
@@ -98,7 +96,7 @@ class LEstimator(AnalysisKind):
             for name, result in results.items()
         ]
 
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+    def sections(self, findings: Findings) -> Iterator[Section]:
         cloud, results, notes = findings.analysis.sample.data.cloud, {}, []
         for name, outcome in zip(self.variants, findings.outcomes.values(), strict=True):
             if isinstance(outcome, InputError):
@@ -107,21 +105,24 @@ class LEstimator(AnalysisKind):
                 results[name] = outcome
                 notes += outcome.notes
         first, *others = self.verdicts(results)
-        pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
-        paths, efficiency = l_steps.paths_figures(cloud, results, pair)
         estimates = list(results.values())
-        section = Section(
-            self.question,
-            first,
-            methods_text.on_steps(estimates, cite),
-            asides=others,
-            notes=notes,
-            figures={
+
+        def figures() -> dict[str, Any]:
+            pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+            paths, efficiency = l_steps.paths_figures(cloud, results, pair)
+            return {
                 "Steps of the L-estimator": paths,
                 "Weight curve": l_steps.weight_figure(results),
                 "D-efficiency by step": efficiency,
-            },
-            tables={"Estimates": estimates_table(estimates, list(results))}
-            | {f"Steps of {name}": steps_table(result) for name, result in results.items()},
+            }
+
+        steps = (Listing(f"Steps of {k}", partial(steps_table, it)) for k, it in results.items())
+        yield Section(
+            self.question,
+            first,
+            partial(methods_text.on_steps, estimates),
+            asides=others,
+            notes=notes,
+            drawings=[Drawing.of(figures)],
+            tables=[Listing("Estimates", partial(estimates_table, estimates, [*results])), *steps],
         )
-        return [section]

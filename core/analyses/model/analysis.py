@@ -16,19 +16,21 @@ from ...inference.models.model import fit_model, model_cost
 from ...inference.models.result import ModelResult
 from ...notes import Note, Notes, distinct, info
 from ...results import TableResult, Verdict, plain
+from ...runtime.limits import Limits
 from ...tables.sample import Sample
 from ...text.wording import quoted
-from ..common.methods import Sources
-from ..record import RESAMPLES, SEED, AnalysisKind, Call, Findings, Flags, Section, Setting
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Listing, Section
+from ..settings import RESAMPLES, SEED, Flag, Flags, Setting
 from . import post_hoc as after
 from . import variables as each
 from . import words
 from .figures import pictures
 from .figures.residuals import influence_figure
 from .methods import on_model, on_post_hocs
-from .plans import checked_plan, levels_in
+from .plans import checked_plan, levels_in, parse_control
 from .post_hoc import Plan, PostHoc
-from .terms import Interactions, format_interactions
+from .terms import Interactions, format_interactions, parse_interactions
 
 _MOST_DRAWN = 2_000  # centres behind a picture of the report
 
@@ -47,9 +49,21 @@ def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
 
 _INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
 _SCORES = Setting("scores", "scores", "scores", _scores)
-_AS_MEASURED = Setting("covariates as measured", "as-measured", "as-measured")
-_POST_HOC = Setting("post hoc tables", steers=False)
-_PLANNED = Setting("planned comparisons", "planned", check=dict, steers=False)
+_AS_MEASURED = Setting(
+    "covariates as measured",
+    "as-measured",
+    "as-measured",
+    help="Keep straight lines, and the rows whose covariate lies far from its other values.",
+    label="Covariates as measured",
+    rare=True,
+)
+_POST_HOC = Setting(
+    "post hoc tables",
+    flag="post-hoc",
+    changes_results=False,
+    help="Differences and slopes for every term.",
+)
+_PLANNED = Setting("planned comparisons", "planned", check=dict, changes_results=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +72,13 @@ class Model(AnalysisKind):
     question = "Which factors and covariates matter?"
     roles = ("factors", "covariates", "block", "subject")
     is_test = True
+    most_variables = Limits.file_columns
+    more_flags = (
+        Flag("interactions", "Or none. By default all between the factors.", "F:G,F:C,..."),
+        Flag("scores", "huber, sign, or identity for least squares.", default="huber"),
+        Flag("control", "Compare each other level with this one.", "FACTOR=LEVEL", repeats=True),
+        Flag("trend", "Test a straight line over this factor's levels.", "FACTOR", repeats=True),
+    )
 
     interactions: Interactions | None = _INTERACTIONS(None)  # None is all between the factors
     scores: str = _SCORES("huber")
@@ -112,15 +133,23 @@ class Model(AnalysisKind):
     def controls(self, sample: Sample) -> dict[str, Any]:
         return AnalysisKind.controls(self.resolved(sample), sample)
 
+    @classmethod
+    def from_flags(cls, flags: Flags, sample: Sample) -> AnalysisKind:
+        names, levels = [*sample.selection.factors, *sample.selection.covariates], levels_in(sample)
+        asked = flags["interactions"]
+        terms = None if asked is None or not names else parse_interactions(asked, names)
+        controls = [parse_control(text, levels) for text in flags["control"] or ()]
+        plan = checked_plan([*controls, *((name, None) for name in flags["trend"] or ())], levels)
+        return cls(**cls.given(flags), interactions=terms, planned=dict(plan))
+
     def flags(self, sample: Sample) -> list[Flags]:
         [flags], terms = super().flags(sample), self.resolved(sample).interactions or ()
         written = format_interactions(terms)
-        switches = {"as-measured": self.as_measured or None, "post-hoc": self.post_hoc or None}
         planned = {
             "control": [f"{name}={it}" for name, it in self.planned.items() if it is not None],
             "trend": [name for name, it in self.planned.items() if it is None],
         }
-        return [{"interactions": written} | flags | switches | planned]
+        return [{"interactions": written} | flags | planned]
 
     def later_calls(self, findings: Findings) -> list[Call]:
         model = findings.outcomes["model"]
@@ -184,103 +213,65 @@ class Model(AnalysisKind):
             ],
         }
 
-    def printed(self, findings: Findings) -> list[str]:
-        model, sample = findings.outcomes["model"], findings.analysis.sample
-        verdict, table = (
-            words.model_verdict(model, sample.objection),
-            words.terms_table(model, _classical(findings)),
-        )
-        notes = [it for it in distinct(self._notes(findings), sample.notes) if it != sample.repeats]
-        paragraphs = [
-            [verdict.headline, verdict.detail],
-            [f"{it.headline} {it.detail}".strip() for it in self._term_verdicts(findings)],
-            [
-                words.shown_terms(model, table).to_string(index=False),
-                *(f"Note: {note}" for note in notes),
-            ],
-        ]
-        for term in _traced_terms(model):
-            verdict = each.variables_verdict(model, term, sample.objection)
-            shown = each.shown_variables(each.variables_table(model, term)).to_string(index=False)
-            paragraphs.append([verdict.headline, verdict.detail, shown])
-        for question, found, verdict in self._post_hocs(findings):
-            shown = after.shown_post_hoc(model, question, found).to_string(index=False)
-            paragraphs.append([verdict.headline, verdict.detail, shown])
-            paragraphs[-1] += [f"Note: {note}" for note in found.notes]
-        return list(map("\n".join, paragraphs))
-
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+    def sections(self, findings: Findings) -> Iterator[Section]:
         model, objection = findings.outcomes["model"], findings.analysis.sample.objection
-        drawn = [pictures.usual_picture(model, kind) for kind in pictures.picture_kinds(model)]
-        sections = [
-            Section(
-                self.question,
-                words.model_verdict(model, objection),
-                on_model(model, cite, _classical(findings) is not None),
-                asides=self._term_verdicts(findings),
-                notes=self._notes(findings),
-                tables={"Terms": words.terms_table(model, _classical(findings))},
-                shown=partial(words.shown_terms, model),
-            ),
-            *_variable_sections(model, objection),
-            *(
-                Section(
-                    pictures.TITLES[it.kind],
-                    clouds={pictures.TITLES[it.kind]: pictures.model_figure(model, it.kind)},
-                    legend=it.legend(model),
-                )
-                for it in drawn
-                if it.items(model) <= _MOST_DRAWN
-            ),
-        ]
-        unusual = words.unusual_rows(model)
-        sections.append(
-            Section(
-                "Unusual rows",
-                words.unusual_verdict(model),
-                figures={"Distance from the model": influence_figure(model)},
-                tables={"Unusual rows": unusual} if len(unusual) else {},
-                shown=partial(words.shown_rows, model),
-            )
-        )
-        plan = self._plan(findings.analysis.sample)
-        for place, (question, found, verdict) in enumerate(self._post_hocs(findings)):
-            shown = after.shown_post_hoc(model, question, found)
-            sections.append(
-                Section(
-                    question.title,
-                    verdict,
-                    "" if place else on_post_hocs(model, cite, plan),
-                    notes=found.notes,
-                    tables={question.title: after.post_hoc_table(found)},
-                    shown=partial(_same_rows, shown),
-                )
-            )
-        return [
-            *sections,
-            Section(
-                "Coefficients",
-                notes=[each.on_abridging(model).strip()] if each.is_abridged(model) else (),
-                tables={"Coefficients": words.coefficients_table(model)},
-                shown=partial(_same_rows, each.shown_coefficients(model)),
-            ),
-        ]
-
-
-def _variable_sections(model: ModelResult, objection: Note | None) -> Iterator[Section]:
-    for term in each.terms_by_interest(model) if each.names_variables(model) else ():
-        name = words.crossed_name(term)
+        classical, plan = _classical(findings), self._plan(findings.analysis.sample)
+        terms = partial(words.terms_table, model, classical)
         yield Section(
-            f"Which variables, for {name}?",
-            each.variables_verdict(model, term, objection),
-            tables={f"Variables for {name}": each.variables_table(model, term)},
-            shown=each.shown_variables,
+            self.question,
+            words.model_verdict(model, objection),
+            lambda cite: on_model(model, cite, classical is not None),
+            asides=self._term_verdicts(findings),
+            notes=self._notes(findings),
+            tables=[Listing("Terms", terms, partial(words.shown_terms, model))],
+        )
+        for term in each.terms_by_interest(model) if each.names_variables(model) else ():
+            yield _variables_section(model, term, objection)
+        for kind in pictures.picture_kinds(model):
+            if pictures.usual_picture(model, kind).items(model) <= _MOST_DRAWN:
+                yield _picture_section(model, kind)
+        unusual = words.unusual_rows(model)
+        listed = Listing("Unusual rows", lambda: unusual, partial(words.shown_rows, model))
+        yield Section(
+            "Unusual rows",
+            words.unusual_verdict(model),
+            drawings=[Drawing.of(lambda: {"Distance from the model": influence_figure(model)})],
+            tables=[listed] if len(unusual) else [],
+            printed=False,
+        )
+        for place, (question, found, verdict) in enumerate(self._post_hocs(findings)):
+            shown = partial(_same_rows, after.shown_post_hoc(model, question, found))
+            yield Section(
+                question.title,
+                verdict,
+                None if place else lambda cite: on_post_hocs(model, cite, plan),
+                notes=found.notes,
+                tables=[Listing(question.title, partial(after.post_hoc_table, found), shown)],
+            )
+        coefficients = partial(words.coefficients_table, model)
+        shown = partial(_same_rows, each.shown_coefficients(model))
+        yield Section(
+            "Coefficients",
+            notes=[each.on_abridging(model).strip()] if each.is_abridged(model) else (),
+            tables=[Listing("Coefficients", coefficients, shown)],
+            printed=False,
         )
 
 
-def _traced_terms(model: ModelResult) -> list[TermNames]:
-    """Those whose variables the command lists."""
-    return words.found_terms(model) if each.names_variables(model) else []
+def _variables_section(model: ModelResult, term: TermNames, objection: Note | None) -> Section:
+    name, table = words.crossed_name(term), partial(each.variables_table, model, term)
+    return Section(
+        f"Which variables, for {name}?",
+        each.variables_verdict(model, term, objection),
+        tables=[Listing(f"Variables for {name}", table, each.shown_variables)],
+        printed=term in words.found_terms(model),
+    )
+
+
+def _picture_section(model: ModelResult, kind: str) -> Section:
+    title, legend = pictures.TITLES[kind], pictures.usual_picture(model, kind).legend(model)
+    drawing = Drawing.of(lambda: {title: pictures.model_figure(model, kind)}, legend)
+    return Section(title, drawings=[drawing])
 
 
 def _same_rows(shown: Any, rows: Any) -> Any:

@@ -1,10 +1,12 @@
 """One sample: is the centre at a point, or do pairs differ?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
@@ -13,6 +15,7 @@ from ...inference.describe.regions import has_region, pvalue_surface
 from ...inference.one_sample import (
     AUTO,
     POINT_TESTS,
+    SIGNED_RANK,
     compare_to_point,
     estimates_cost,
     holds_shape,
@@ -22,35 +25,36 @@ from ...inference.one_sample.estimates import most_telling, telling_pair
 from ...inference.one_sample.pairing import paired_differences, suggested_pairs
 from ...inference.one_sample.rounding import with_exact_ties
 from ...inference.one_sample.subjects import independent_rows
+from ...inference.record import chosen_test
 from ...notes import Notes, Remedy, caution, distinct
 from ...results import TestResult, Verdict, plain
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Grouped
 from ...tables.sample import Sample
-from ...text.typed_lists import format_names, format_numbers
-from ...text.wording import listing, quoted
-from ..common.methods import Sources
-from ..record import (
+from ...text.typed_lists import format_names, format_numbers, parse_names, parse_numbers
+from ...text.wording import quoted
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Drawn, Listing, Section
+from ..settings import (
+    METHOD_FLAGS,
     OPTIONS,
     RESAMPLES,
     SCATTER,
     SEED,
-    AnalysisKind,
-    Call,
-    Findings,
+    Flag,
     Flags,
     Options,
-    Section,
     Setting,
     method_arguments,
     option_controls,
     option_flags,
+    options_from,
 )
 from .figures import SLICED, point_figures
 from .words import estimates_table, on_point_test, point_verdict, shown_estimates
 
-_MOST_PRINTED = 20  # variables
+_MOST_LISTED = 20  # variables
 _NULL = Setting("null point", check=tuple)
 _MINUS = Setting("pairs", "minus", check=tuple)
 _HOLD = Setting("shape under the flips")
@@ -124,6 +128,20 @@ class OneSample(AnalysisKind):
     question = "Is the centre at this point?"
     page = "one_sample"
     roles = ("subject",)
+    more_flags = (
+        Flag("null", "The centre to test, a number for each variable.", "4,50,10"),
+        Flag(
+            "minus",
+            "For paired data: subtract these from --columns. The null is then 0 by default.",
+            "A,B,...",
+        ),
+        Flag(
+            "statistic",
+            "The test: auto by default, or signed-rank if --scatter or --option is given; or "
+            "hotelling.",
+        ),
+        *METHOD_FLAGS,
+    )
     part: ClassVar = {"question": "centre", "cloud": ""}
 
     null: tuple[float, ...] = _NULL()
@@ -171,6 +189,33 @@ class OneSample(AnalysisKind):
             options |= {"refit": not self.hold_shape}
         return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
 
+    @classmethod
+    def data_flags(cls, flags: Flags) -> Flags:
+        if flags["null"] is None and flags["minus"] is None:
+            raise InputError(
+                "Give the centre to test, such as --null 4,50,10; or --minus for pairs."
+            )
+        if flags["minus"] and not flags["columns"]:
+            raise InputError("--minus needs --columns, to say what to subtract from.")
+        both = {"columns": f"{flags['columns']},{flags['minus']}"} if flags["minus"] else {}
+        return super().data_flags(flags) | both
+
+    @classmethod
+    def from_flags(cls, flags: Flags, sample: Sample) -> AnalysisKind:
+        named, pairs = flags["scatter"], flags["option"]
+        record = chosen_test(POINT_TESTS, flags["statistic"], named, pairs, SIGNED_RANK.key)
+        scatter = record.scatter_to_use(named) or cls.scatter
+        minus = tuple(sample.x)[len(parse_names(flags["columns"])) :] if flags["minus"] else ()
+        cloud = tested_cloud(sample, minus)
+        return cls(
+            **cls.given(flags | {"statistic": record.key}),
+            null=parse_numbers(flags["null"] or "0"),
+            minus=minus,
+            scatter=scatter,
+            hold_shape=named is None and can_hold_shape(record.key, scatter, cloud),
+            options=options_from(pairs, record),
+        )
+
     def flags(self, sample: Sample) -> list[Flags]:
         record, [shared] = POINT_TESTS[self.statistic], super().flags(sample)
         flags: Flags = {}
@@ -181,7 +226,6 @@ class OneSample(AnalysisKind):
             ):
                 flags[flag] = format_names(column_of[name] for name in names)
         flags |= {
-            "subject": sample.selection.subject,
             "null": format_numbers(self.null),
             "scatter": None if self._holds(sample) else record.scatter_if_taken(self.scatter),
         }
@@ -198,36 +242,32 @@ class OneSample(AnalysisKind):
         test = self._answer(findings)
         return plain(test) | {"headline": self.verdict(test).headline}
 
-    def printed(self, findings: Findings) -> list[str]:
-        test = self._answer(findings)
-        tested = f"{'Differences' if self.minus else 'Variables'}: {listing(test.columns, 12)}."
-        paragraphs = [f"{self.verdict(test).headline}\n{tested}", str(test)]
-        if test.tables:
-            table = estimates_table(test).iloc[most_telling(test, _MOST_PRINTED)]
-            paragraphs.insert(
-                1, shown_estimates(table, test.details["centre"]).to_string(index=False)
-            )
-        return paragraphs
-
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
+    def sections(self, findings: Findings) -> Iterator[Section]:
         test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
-        usual = telling_pair(cloud, test)
-        pair = reported_pair(findings.analysis.view, cloud.columns, usual).variables
-        notes = list[str](test.notes)
-        try:
-            surface = pvalue_surface(cloud, test, pair, Work()) if has_region(test) else None
-        except InputError as error:
-            surface = None
-            notes.append(f"No confidence region is drawn. {error}")
-        figures = point_figures(cloud, test, pair, surface)
-        section = Section(
+
+        def draw(work: Work, most: int) -> Drawn:
+            usual, notes, surface = telling_pair(cloud, test), [], None
+            pair = reported_pair(findings.analysis.view, cloud.columns, usual).variables
+            try:
+                surface = pvalue_surface(cloud, test, pair, work) if has_region(test) else None
+            except InputError as error:
+                notes.append(f"No confidence region is drawn. {error}")
+            figures = point_figures(cloud, test, pair, surface)
+            figures |= {"Resampling distribution": null_figure(test, 280)}
+            return Drawn(figures, SLICED if cloud.d > 2 else "", notes, wide=True)
+
+        def estimates() -> pd.DataFrame:
+            """With many variables, the clearest come first."""
+            table, first = estimates_table(test), list(most_telling(test, _MOST_LISTED))
+            return table.iloc[list(dict.fromkeys([*first, *range(len(table))]))]
+
+        shown = lambda rows: shown_estimates(rows, test.details["centre"])  # noqa: E731
+        yield Section(
             "Do the pairs differ?" if self.minus else self.question,
             self.verdict(test),
-            on_point_test(test, bool(self.minus), cite),
-            notes=notes,
-            figures=figures | {"Resampling distribution": null_figure(test, 280)},
-            legend=SLICED if cloud.d > 2 else "",
-            tables={"Estimates": estimates_table(test)} if test.tables else {},
-            shown=lambda rows: shown_estimates(rows, test.details["centre"]),
+            partial(on_point_test, test, bool(self.minus)),
+            notes=test.notes,
+            drawings=[Drawing(draw)],
+            tables=[Listing("Estimates", estimates, shown, _MOST_LISTED)] if test.tables else [],
+            summary=str(replace(test, notes=())),
         )
-        return [section]

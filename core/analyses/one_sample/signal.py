@@ -1,22 +1,21 @@
 """Signal detection: is a known signal present in noise?"""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
 from ...inference.one_sample.signal import SIGNAL_TEST, detect_signal
 from ...tables.sample import Sample
-from ..common.methods import Sources
-from ..record import (
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Section
+from ..settings import (
     OPTIONS,
     RESAMPLES,
     SEED,
-    AnalysisKind,
-    Call,
-    Findings,
     Options,
-    Section,
     Setting,
     option_controls,
 )
@@ -68,23 +67,22 @@ class SignalDetection(AnalysisKind):
     def exported(self, findings: Findings) -> dict[str, Any]:
         return super().exported(findings) | {"headline": signal_verdict(findings.answer).headline}
 
-    def printed(self, findings: Findings) -> list[str]:
-        return [signal_verdict(findings.answer).headline, *super().printed(findings)]
-
     def figure(self, sample: Sample) -> Any:
         observed, known = (sample.x[names[0]] for names in self.columns(sample))
         return signal_figure(observed.to_numpy(), known.to_numpy(), observed.name)
 
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
-        test = findings.answer
-        section = Section(
+    def sections(self, findings: Findings) -> Iterator[Section]:
+        test, sample = findings.outcomes["test"], findings.analysis.sample
+
+        def figures() -> dict[str, Any]:
+            chance = null_figure(test, 280)
+            return {"Signal in noise": self.figure(sample), "Resampling distribution": chance}
+
+        yield Section(
             self.question,
             signal_verdict(test),
-            on_signal(test, self.signal, cite),
+            partial(on_signal, test, self.signal),
             notes=test.notes,
-            figures={
-                "Signal in noise": self.figure(findings.analysis.sample),
-                "Resampling distribution": null_figure(test, 280),
-            },
+            drawings=[Drawing.of(figures)],
+            summary=str(replace(test, notes=())),
         )
-        return [section]

@@ -1,22 +1,66 @@
 """Outliers: which rows stand out from their group, and why."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
-from ...figures.analysis.projections import MOST_REPORTED_POINTS
 from ...inference.describe import outliers
 from ...inference.describe.outliers.by_scatter import COORDINATE_SCATTERS
-from ...notes import Notes, info
+from ...runtime.limits import Limits
+from ...runtime.work import Work
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
-from ..common.methods import Sources, on_outliers
-from ..record import AnalysisKind, Call, Findings, Flags, Section, Setting
+from ..common.methods import on_outliers
+from ..record import AnalysisKind, Call, Findings
+from ..sections import Drawing, Drawn, Listing, Section
+from ..settings import (
+    SCATTER,
+    Setting,
+)
 from .figures import distance_plots, reasons_figure
-from .words import outliers_verdict, reasons_table, row_verdict, rows_table
+from .words import group_tables, outliers_verdict, reasons_table, row_verdict, rows_table
 
-_SCATTER = Setting("scatter", outliers.SCATTER_CONTROL, "scatter", lambda key: SCATTERS[key].key)
-_LEVEL = Setting("level", "flag-level", "level", outliers.checked_level)
-_AS_MEASURED = Setting("scales", "as-measured", "as-measured", outliers.checked_switch)
+_COMPONENTS = {"diagonal": "Principal components", "identity": "Components, unscaled"}
+_LEVELS = (0.95, 0.975, 0.99, 0.999)
+
+
+def _scatters(sample: Sample) -> dict[str, str]:
+    """Only what would really be used."""
+    if outliers.needs_components(sample.data, outliers.OUTLIER_SCATTER):
+        return _COMPONENTS
+    names = _COMPONENTS if sample.data.cloud.d > 1 else {}
+    keys = [outliers.OUTLIER_SCATTER, "mcd", *SCATTERS.keys()]
+    return {key: names.get(key, SCATTERS[key].label) for key in keys}
+
+
+_SCATTER = Setting(
+    "scatter",
+    outliers.SCATTER_CONTROL,
+    "scatter",
+    SCATTER.check,
+    help="The S-estimator and MCD resist the most outliers. In small groups, Dümbgen's shape sees "
+    "a single one sooner. Principal components need the fewest rows.",
+    label="Distances from",
+    choices=_scatters,
+)
+_LEVEL = Setting(
+    "level",
+    "flag-level",
+    "level",
+    outliers.checked_level,
+    help="The share of rows that would stay unflagged if the data were normal.",
+    label="Flag beyond",
+    choices=lambda sample: {level: f"{100 * level:g}%" for level in _LEVELS},
+)
+_AS_MEASURED = Setting(
+    "scales",
+    "as-measured",
+    "as-measured",
+    outliers.checked_switch,
+    help="Make no allowance for skew or ties. A long tail is then flagged as outliers.",
+    label="As measured",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +68,7 @@ class Outliers(AnalysisKind):
     key = page = command = "outliers"
     question = "Which rows stand out?"
     roles = ("group",)
+    most_variables = Limits.file_columns
 
     scatter: str = _SCATTER(outliers.OUTLIER_SCATTER)
     level: float = _LEVEL(outliers.OUTLIER_LEVEL)
@@ -45,54 +90,32 @@ class Outliers(AnalysisKind):
             return replace(self, scatter="diagonal")
         return self
 
-    def flags(self, sample: Sample) -> list[Flags]:
-        [own], chosen = super().flags(sample), sample.selection
-        own["as-measured"] = self.as_measured or None
-        return [{"group": chosen.group, "second-group": list(chosen.factors[1:])} | own]
+    def sections(self, findings: Findings) -> Iterator[Section]:
+        found, factors = findings.outcomes["outliers"], findings.analysis.sample.selection.factors
 
-    def sections(self, findings: Findings, cite: Sources) -> list[Section]:
-        found, sample = findings.answer, findings.analysis.sample
-        plots = {
-            plot.title: plot.figure(380, MOST_REPORTED_POINTS) for plot in distance_plots(found)
-        }
-        tables = (
-            {"Flagged rows": rows_table(found).head(found.n_flagged)} if found.n_flagged else {}
-        )
-        if len(found.groups) > 1:
-            headings = {"group": " / ".join(sample.selection.factors), "n": "Rows judged"}
-            headings |= {"cutoff": "Cut-off", "n_flagged": "Rows flagged"}
-            groups = found.groups.assign(n=found.groups["n"].where(found.groups["cutoff"] > 0, 0))
-            if found.exceptions:
-                headings["scatter"] = "Scatter"
-                groups["scatter"] = groups["scatter"].map({it.key: it.label for it in SCATTERS})
-            tables["Groups"] = groups[list(headings)].rename(columns=headings)
-        if found.skewed:
-            headings = {"group": "Group"} if len(found.groups) > 1 else {}
-            headings |= {"variable": "Variable", "long_tail": "Long tail", "power": "Box–Cox power"}
-            tables["Transformations"] = found.transformed[list(headings)].rename(columns=headings)
-        answer = Section(
+        def distances(work: Work, most: int) -> Drawn:
+            figures = {it.title: it.figure(380, most) for it in distance_plots(found)}
+            legend = (
+                "The dotted lines are the cut-offs. A flagged row is unusual, not always wrong."
+            )
+            return Drawn(figures, legend)
+
+        flagged = Listing("Flagged rows", lambda: rows_table(found).head(found.n_flagged), most=30)
+        yield Section(
             self.question,
             outliers_verdict(found),
-            on_outliers(found, cite),
-            notes=(*found.notes, *design_notes(sample)),
-            clouds=plots,
-            legend="The dotted lines are the cut-offs. A flagged row is unusual, not always wrong.",
-            tables=tables,
+            partial(on_outliers, found),
+            notes=found.notes,
+            drawings=[Drawing(distances)],
+            tables=[*([flagged] if found.n_flagged else []), *group_tables(found, factors)],
         )
-        if not found.n_flagged:
-            return [answer]
-        row = found.flagged["row"].iloc[0]
-        why = Section(
-            "Why are they odd?",
-            row_verdict(found, row),
-            figures={f"Row {row}, variable by variable": reasons_figure(found, row)},
-            tables={"The leading variables of each flagged row": reasons_table(found)},
-        )
-        return [answer, why]
-
-
-def design_notes(sample: Sample) -> Notes:
-    if sample.blocks is None and sample.subjects is None:
-        return ()
-    text = "Blocks and subjects play no part here: each row is set against all of its group."
-    return (info("design-unused", text),)
+        if found.n_flagged:
+            row = found.flagged["row"].iloc[0]
+            name = f"Row {row}, variable by variable"
+            reasons = partial(reasons_table, found)
+            yield Section(
+                "Why are they odd?",
+                row_verdict(found, row),
+                drawings=[Drawing.of(lambda: {name: reasons_figure(found, row)})],
+                tables=[Listing("The leading variables of each flagged row", reasons, most=15)],
+            )

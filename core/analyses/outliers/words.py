@@ -1,6 +1,8 @@
 """Outliers in words and tables."""
 
 import math
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +11,11 @@ import pandas as pd
 from ...inference.describe.outliers.result import OutliersResult, farthest_first
 from ...results import Verdict
 from ...samples.cloud import WILD, with_names
+from ...scatter import SCATTERS
 from ...tables.table import unique_names
 from ...text.numbers import format_value
 from ...text.wording import counted, listing, shortened
+from ..sections import Listing
 
 _MOST_NAMED = 14
 _MOST_VARIABLES = 30  # whose values are listed
@@ -127,6 +131,27 @@ def rows_table(found: OutliersResult) -> pd.DataFrame:
     return joined.set_axis([*headings[len(columns) :], *headings[: len(columns)]], axis=1)
 
 
+def group_tables(found: OutliersResult, factors: Sequence[str]) -> Iterator[Listing]:
+    """How each group was judged, where there is anything to say."""
+    several = len(found.groups) > 1
+    if several:
+        headings = {"group": " / ".join(factors), "n": "Rows judged"}
+        headings |= {"cutoff": "Cut-off", "n_flagged": "Rows flagged"}
+        groups = found.groups.assign(n=found.groups["n"].where(found.groups["cutoff"] > 0, 0))
+        if found.exceptions:
+            headings["scatter"] = "Scatter"
+            groups["scatter"] = groups["scatter"].map({it.key: it.label for it in SCATTERS})
+        yield Listing("Groups", partial(_headed, groups, headings))
+    if found.skewed:
+        headings = {"group": "Group"} if several else {}
+        headings |= {"variable": "Variable", "long_tail": "Long tail", "power": "Box–Cox power"}
+        yield Listing("Transformations", partial(_headed, found.transformed, headings))
+
+
+def _headed(table: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
+    return table[list(headings)].rename(columns=headings)
+
+
 def reasons_table(found: OutliersResult) -> pd.DataFrame:
     reasons = found.reasons.groupby("row", sort=False).head(3)
     headings = {
@@ -137,4 +162,4 @@ def reasons_table(found: OutliersResult) -> pd.DataFrame:
         "expected_sd": "Give or take (SD)",
         "contribution": "Part of the squared distance",
     }
-    return reasons[list(headings)].rename(columns=headings)
+    return _headed(reasons, headings)

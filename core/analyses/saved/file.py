@@ -22,7 +22,7 @@ from ...tables.table import Table
 from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
 from ...version import VERSION
-from ..kinds import ANALYSIS_KINDS
+from ..kinds import KINDS, kind_of
 from ..record import Analysis, Findings
 from .older import MIGRATIONS
 from .table import (
@@ -137,12 +137,12 @@ def load(content: bytes) -> Saved:
         for migration in MIGRATIONS[number - 1 :]:
             document = migration(document)
         file = validated(document, _File, "The file")
-        if file.kind not in ANALYSIS_KINDS:
-            kinds = listing(ANALYSIS_KINDS, 20, "or")
+        if file.kind not in KINDS:
+            kinds = listing(KINDS, 20, "or")
             raise InputError(f"kind must be {kinds}, not '{shortened(file.kind)}'.")
         if max(len(file.selection.used), len(file.selection.log_columns)) > limits().file_columns:
             raise InputError("It chooses more columns than a table can have.")
-        settings = validated(file.settings, ANALYSIS_KINDS[file.kind], "settings")
+        settings = validated(file.settings, kind_of(file.kind), "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
         sample = settings.sample(table, file.selection)
         settings.calls(sample)

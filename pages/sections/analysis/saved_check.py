@@ -32,7 +32,11 @@ def check(outcomes: Outcomes, place: Any) -> None:
         )
         return
     before = saved.analysis.settings
-    shown = {name: getattr(before, name) for name, it in before.declared().items() if not it.steers}
+    shown = {
+        name: getattr(before, name)
+        for name, it in before.declared().items()
+        if not it.changes_results
+    }
     findings = outcomes.changed(**shown).findings()
     if findings is None:
         place.caption(f":material/history: {title} Its results are not checked yet.")
@@ -62,4 +66,6 @@ def _changed(saved: Analysis, now: Outcomes) -> list[str]:
         changed.insert(0, "preparation steps")
     before, after = plain(saved.settings.resolved(sample)), plain(now.settings.resolved(sample))
     declared = now.settings.declared().items()
-    return changed + [it.title for k, it in declared if it.steers and after[k] != before[k]]
+    return changed + [
+        it.title for k, it in declared if it.changes_results and after[k] != before[k]
+    ]

@@ -104,8 +104,8 @@ def _essence(analysis: Analysis) -> tuple[object, ...]:
 
 
 def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
-    checkout, python = (".", None) if serving() else (_CHECKOUT, sys.executable)
     installed = serving() or bool(find_spec("medianlab") and shutil.which("medianlab"))
+    checkout = None if installed else _CHECKOUT
     if not Path(file.path).is_absolute():
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(
@@ -123,9 +123,10 @@ def _code(findings: Findings, source: Source, file: code.DataFile) -> None:
     shell = POWERSHELL if "Windows" in st.context.headers.get("User-Agent", "") else POSIX
     shell = shell if serving() else local_shell()  # a visitor runs it on their own computer
     st.markdown(f"**In a terminal** ({shell.name}){saved_first}")
-    command = code.command(findings, file, None if installed else checkout, shell)
+    command = code.command(findings, file, checkout, shell)
     st.code(command, language=shell.language)
-    st.markdown(f"**In Python**{saved_first if file.saved else ''}")
-    script = code.script(findings, file, checkout, python)
+    python = "" if installed else f" (run it with {show.text(sys.executable)})"
+    st.markdown(f"**In Python**{python}{saved_first if file.saved else ''}")
+    script = code.script(findings, file, checkout)
     st.code(script, language="python")
     show.download("Download the script", script.encode, "analysis.py", "code")

@@ -1,0 +1,112 @@
+"""A setting is declared once. Its control, its flag and its key in a saved file follow."""
+
+import dataclasses
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import InputError
+from ..inference.resampling.engine import checked_resamples
+from ..methods import Method
+from ..runtime.work import Work
+from ..scatter import SCATTERS
+from ..tables.sample import Sample
+
+Options = dict[str, str | int | float | list[int | float] | None]  # of a method, as saved
+Flags = dict[str, Any]  # by name. True is a switch, a list repeats the flag, None leaves it out
+
+
+@dataclass(frozen=True)
+class Flag:
+    """Of a command. It takes a value like its default: with False none, and with None a word."""
+
+    name: str
+    help: str
+    metavar: str = "KEY"
+    default: Any = None
+    repeats: bool = False
+
+
+@dataclass(frozen=True)
+class Setting:
+    """With a `label`, a page can draw its control unaided: a menu of its `choices`, or else a
+    switch or a number, as its default is."""
+
+    title: str  # in a sentence, after "the choice of"
+    control: str | None = None  # its name on the page, and in links
+    flag: str | None = None
+    check: Callable[[Any], Any] = lambda value: value  # raises InputError, or tidies the value
+    changes_results: bool = True  # or it only chooses what is shown
+    help: str = ""
+    label: str = ""
+    choices: Callable[[Sample], Mapping[Any, str]] | None = None  # each with its name
+    bounds: tuple[float, float] = (0, 2**31 - 1)
+    step: float | None = None
+    rare: bool = False  # folded away under Options
+
+    def __call__(self, default: Any = dataclasses.MISSING) -> Any:
+        """The dataclass field."""
+        if isinstance(default, dict):
+            return field(default_factory=default.copy, metadata={"setting": self})
+        return field(default=default, metadata={"setting": self})
+
+
+SCATTER = Setting("scatter", "scatter", check=lambda key: SCATTERS[key].key)
+OPTIONS = Setting("options")
+RESAMPLES = Setting(
+    "resamples",
+    "resamples",
+    "resamples",
+    checked_resamples,
+    help="More give a more precise p-value. With 0, only the large-sample p-value is given.",
+    label="Resamples",
+    bounds=(0, float("inf")),
+    step=1000,
+    rare=True,
+)
+SEED = Setting(
+    "seed",
+    "seed",
+    "seed",
+    lambda seed: Work.checked(seed, None, None).seed,
+    help="The same seed gives the same result on the page, in the command and in the library.",
+    label="Seed",
+    rare=True,
+)
+METHOD_FLAGS = (
+    Flag("scatter", "The scatter to whiten with. By default the method's."),
+    Flag("option", "An option of the method; may be repeated.", "NAME=VALUE", repeats=True),
+)
+
+
+def option_controls(method: Method, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {f"{method.key}.{name}": value for name, value in options.items()}
+
+
+def option_flags(method: Method, options: Mapping[str, Any]) -> Flags:
+    changed = {
+        name: options[name] for name, usual in method.settings({}).items() if options[name] != usual
+    }
+    words = {name: it if isinstance(it, str) else json.dumps(it) for name, it in changed.items()}
+    return {"option": [f"{name}={word}" for name, word in words.items()]}
+
+
+def options_from(pairs: Sequence[str] | None, method: Method) -> Options:
+    """`name=value` pairs. A value is a number, a list of numbers, or else a word."""
+    options = {}
+    for pair in pairs or ():
+        name, equals, text = (part.strip() for part in pair.partition("="))
+        if not equals:
+            raise InputError(f"--option takes name=value, such as k=2; not '{pair}'.")
+        try:
+            options[name] = json.loads(f"[{text}]" if "," in text and text[0] != "[" else text)
+        except ValueError:
+            options[name] = text
+    method.settings(options)  # refuses names such as rng, which would clash with an argument
+    return options
+
+
+def method_arguments(method: Method, scatter: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The library's keywords: the scatter if the method takes one, and the options."""
+    return ({"scatter": scatter} if method.scatter_if_taken(scatter) else {}) | dict(options)
