@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.studies.published import PAPERS, PUBLISHED, reproduce
+from core.studies.published.catalogue import PAPERS, PUBLISHED, reproduce
 from pages.sections.study import published_views
 from pages.widgets import controls, jobs, show
 

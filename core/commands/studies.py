@@ -65,15 +65,15 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Recompute a published table, and show it beside the printed one."""
-    from ..studies import published
+    from ..studies.published import catalogue
 
     if name is None:
         _list_tables(as_json)
         return
     found = []
-    for key in published.PUBLISHED if name == "all" else [name]:
-        with progress_bar(published.published_table(key).key) as progress:
-            result = published.reproduce(
+    for key in catalogue.PUBLISHED if name == "all" else [name]:
+        with progress_bar(catalogue.published_table(key).key) as progress:
+            result = catalogue.reproduce(
                 key, replications, rng=seed, workers=workers, scheduler=scheduler, progress=progress
             )
         found.append(result.as_json())
@@ -84,7 +84,7 @@ def reproduce(
 
 
 def _list_tables(as_json: bool) -> None:
-    from ..studies.published import PAPERS, PUBLISHED
+    from ..studies.published.catalogue import PAPERS, PUBLISHED
 
     if as_json:
         listed = [

@@ -25,11 +25,11 @@ from .execution.sizes import TOO_HIGH, TOO_LOW, how_far_off
 from .execution.summary import shift_note
 from .execution.tally import Z, wilson_interval
 from .spec.kinds import STUDIED_TESTS, VERDICT
-from .spec.layout import BLOCK, PAIR, SUBJECT, Unit
 from .spec.pilot import design_note
 from .spec.scenarios import RESAMPLE
 from .spec.settings import PAIRS
 from .spec.study import Study, checked_study
+from .spec.units import BLOCK, PAIR, SUBJECT, Unit
 from .theory import chi2_power, noncentrality_for
 
 MULTIPLES = (0, 0.5, 0.75, 1.5, 3, 10, 30)  # of the effect, at which the answer is tried as well

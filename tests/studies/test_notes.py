@@ -1,6 +1,6 @@
 from core import run_study
 from core.studies.planner import plan_rows
-from core.studies.published import reproduce
+from core.studies.published.catalogue import reproduce
 
 
 def codes(result):

@@ -12,7 +12,7 @@ from scipy import stats
 from core import InputError
 from core.cli import main
 from core.figures.studies import published as figures
-from core.studies.published import PUBLISHED, reproduce
+from core.studies.published.catalogue import PUBLISHED, reproduce
 from core.studies.published.chakraborty import determinant_efficiency
 from core.studies.published.reproduction import Value, compared, printed_tables
 from tests.datasets import ROOT

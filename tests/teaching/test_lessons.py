@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.spatial import Delaunay
 
-from core.figures.teaching.lesson_scenes import scene_pictures
-from core.teaching.lessons import LESSONS, lesson_step
+from core.lessons import blind_spot
+from core.lessons.course import LESSONS, lesson_step
 from tests.teaching.canvas import layer
 
 # What theory says must happen. The lessons' explanations are written for these outcomes.
@@ -31,7 +31,7 @@ def steps(key):
 
 def drawn(key, place, panel, name, frame=-1):
     """A layer's places in a frame of the film, as shares of its panel; and the layer."""
-    frames = json.loads(scene_pictures(key, place)[1])["frames"]
+    frames = json.loads(lesson_step(key, place).trial.film)["frames"]
     try:
         found = layer(frames[frame], panel, name)
     except StopIteration:  # it is as in the first frame
@@ -55,7 +55,7 @@ def test_each_step_starts_where_the_last_ended(key):
     name = {"spread": "few", "contamination": "sent"}.get(key, "points")
     for last, place in pairwise(range(len(LESSONS[key].steps))):
         ended, was = drawn(key, last, "canvas", name)
-        waiting = layer(scene_pictures(key, place)[0], "canvas", name)
+        waiting = layer(lesson_step(key, place).trial.before, "canvas", name)
         for start in (waiting, drawn(key, place, "canvas", name, 0)[1]):
             assert start["xy"] == ended.ravel().tolist()
             assert start.get("weights") == was.get("weights")
@@ -85,7 +85,7 @@ def test_a_shuffle_reaches_the_real_statistic_just_when_its_gap_leaves_the_ring(
 
 
 def test_a1_is_the_gap_over_the_error_that_is_drawn():
-    frames = lesson_step("blind-spot", 0).scene.frames
+    frames = blind_spot.parting()
     values = [one.test.statistic for one in frames]
     assert values == pytest.approx([(one.gap / one.error / 2) ** 2 for one in frames])
     ring = drawn("blind-spot", 0, "canvas", "error")[0] * BOX
@@ -93,7 +93,7 @@ def test_a1_is_the_gap_over_the_error_that_is_drawn():
 
 
 def test_the_drawn_directions_are_those_of_the_sign_test():
-    last = lesson_step("blind-spot", 2).scene.frames[-1]
+    last = blind_spot.crossing()[0]
     test, signs = last.sign_test, last.signs[1]
     assert (signs[:15, 0] < 0).all() and (signs[15:, 0] > 0).all()
     # Q = d Σ nₐ ‖mean sign‖², and the two equal groups' means are opposite.
@@ -127,7 +127,7 @@ def test_harsh_trimming_scatters_the_estimates_and_leaves_them_nearer_the_mean()
 def test_contamination_shows_both_estimators_and_speaks_only_of_red_points_that_are_there(
     place, gone
 ):
-    canvas = scene_pictures("contamination", place)[0]["panels"][0]
+    canvas = lesson_step("contamination", place).trial.before["panels"][0]
     assert ("red" in canvas["title"]) == (place > 0)
     assert sum(drawn("contamination", place, "canvas", "sent")[1]["of"]) == gone
     assert f"{gone} of the 20" in lesson_step("contamination", place).situation

@@ -1,84 +1,88 @@
 """Far-apart groups: the pooled median adrift between them, and the directions from it."""
 
-from typing import Any
-
 import numpy as np
 
 from ...inference.describe.ellipses import outline
 from ...teaching.hollow import Hollow
-from ...teaching.lessons.steps import Parting
 from ...teaching.sketch import GROUPS
 from ...text.numbers import format_statistic, p_equals
 from .. import base
+from .canvas import INK, Axis, Drawing, Panel, drawing, entry
 from .estimator_marks import estimator_look
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry
 from .playground import LOOKS, canvas_panel
 
-_Legend = list[dict[str, Any]]
+_MEDIANS = [
+    entry("A group's median", *estimator_look("affine-median", base.GREY), bold=True),
+    entry("Pooled median", base.RED, "star", bold=True),
+]
 
 
-def parting_drawing(scene: Parting, place: int) -> Drawing:
-    now = scene.frames[place]
-    sketch, panel = now.sketch, canvas_panel(12 if scene.shows == "pooled median" else 7)
-    panel.dots("points", sketch.points, LOOKS, sketch.groups, size=5, opacity=0.6)
-    if scene.shows == "signs":
-        caption = f"Sign test: {p_equals(now.sign_test.pvalue)}  ·  A1: {p_equals(now.test.pvalue)}"
-        legend = _add_rays(panel, now)
-        return drawing([panel, _directions(now)], legend, caption)
+def _cloud(now: Hollow, columns: int) -> Panel:
+    panel = canvas_panel(columns)
+    panel.dots("points", now.sketch.points, LOOKS, now.sketch.groups, size=5, opacity=0.6)
+    return panel
+
+
+def _with_medians(now: Hollow, columns: int) -> Panel:
+    panel = _cloud(now, columns)
     for group, median in enumerate(now.medians):
         look = estimator_look("affine-median", LOOKS[group][0])
         panel.mark(f"median {group}", median, look, f"Median of {GROUPS[group]}", size=7)
-    legend = [entry("A group's median", *estimator_look("affine-median", base.GREY), bold=True)]
-    legend.append(entry("Pooled median", base.RED, "star", bold=True))
-    if scene.shows == "statistic":
-        panel.line("error", outline(now.pooled, now.uncertainty, 1), base.RED, fill=0.18)
-        legend.append(entry("Its standard error", base.faded(base.RED, 0.4), "circle"))
-        caption = f"A1 = {format_statistic(now.test.statistic)}, {p_equals(now.test.pvalue)}"
-        beside = _curves(scene, place)
-    else:
-        first, last = scene.frames[0], scene.frames[-1]
-        rows = (first.sketch.points != last.sketch.points).any(axis=1)
-        panel.dots("movers", sketch.points[rows], [(INK, "circle")], hollow=True, size=9)
-        panel.line("trail", [first.pooled, now.pooled], base.RED, width=3)
-        legend.append(entry("The points that cross", INK, "circle", hollow=True))
-        caption = f"The pooled median has moved {np.hypot(*(now.pooled - first.pooled)):.1f} units"
-        beside = []
+    return panel
+
+
+def parting_drawing(frames: list[Hollow], place: int) -> Drawing:
+    """The groups move apart, beside the curves of A1 and of the error that it divides by."""
+    now = frames[place]
+    panel = _with_medians(now, 7)
+    panel.line("error", outline(now.pooled, now.uncertainty, 1), base.RED, fill=0.18)
     panel.mark("pooled", now.pooled, (base.RED, "star"), "The median of all the points")
-    return drawing([panel, *beside], legend, caption)
+    gaps = [one.gap for one in frames]
+    x = Axis(0, 1.05 * gaps[-1], "Gap between the groups' medians")
+    # Of one length throughout, so that a curve glides on instead of jumping.
+    reached = np.minimum(np.arange(len(frames)), place)
+
+    def chart(name: str, title: str, colour: str, values: list[float]) -> Panel:
+        chart = Panel(name, title, x, Axis(0, 1.1 * max(values), ticks=3), 5, 207)
+        curve = np.column_stack([gaps, values])[reached]
+        chart.line("curve", curve, colour, width=2.2)
+        chart.mark("now", curve[-1], (colour, "circle"), f"{values[place]:.2f}", size=5)
+        return chart
+
+    charts = (
+        chart("statistic", "A1", INK, [one.test.statistic for one in frames]),
+        chart("error", "The pooled median's standard error", base.RED, [it.error for it in frames]),
+    )
+    legend = [*_MEDIANS, entry("Its standard error", base.faded(base.RED, 0.4), "circle")]
+    caption = f"A1 = {format_statistic(now.test.statistic)}, {p_equals(now.test.pvalue)}"
+    return drawing([panel, *charts], legend, caption)
 
 
-def _curves(scene: Parting, place: int) -> list[Panel]:
-    panels, x = [], Axis(0, 1.05 * scene.frames[-1].gap, "Gap between the groups' medians")
-    for name, title, colour, values in (
-        ("statistic", "A1", INK, [one.test.statistic for one in scene.frames]),
-        (
-            "error",
-            "The pooled median's standard error",
-            base.RED,
-            [it.error for it in scene.frames],
-        ),
-    ):
-        panel = Panel(name, title, x, Axis(0, 1.1 * max(values), ticks=3), 5, 207)
-        # Of one length throughout, so that the curve glides on instead of jumping.
-        reached = np.minimum(np.arange(len(values)), place)
-        curve = np.column_stack([[one.gap for one in scene.frames], values])[reached]
-        panel.line("curve", curve, colour, width=2.2)
-        panel.mark("now", curve[-1], (colour, "circle"), f"{values[place]:.2f}", size=5)
-        panels.append(panel)
-    return panels
+def crossing_drawing(frames: list[Hollow], now: Hollow) -> Drawing:
+    """A few points cross the hollow, and drag the pooled median along."""
+    first, panel = frames[0], _with_medians(now, 12)
+    rows = (first.sketch.points != frames[-1].sketch.points).any(axis=1)
+    panel.dots("movers", now.sketch.points[rows], [(INK, "circle")], hollow=True, size=9)
+    panel.line("trail", [first.pooled, now.pooled], base.RED, width=3)
+    panel.mark("pooled", now.pooled, (base.RED, "star"), "The median of all the points")
+    legend = [*_MEDIANS, entry("The points that cross", INK, "circle", hollow=True)]
+    caption = f"The pooled median has moved {np.hypot(*(now.pooled - first.pooled)):.1f} units"
+    return drawing([panel], legend, caption)
 
 
-def _add_rays(panel: Panel, now: Hollow) -> _Legend:
-    centre, points = now.signs[0], now.sketch.points
+def signs_drawing(now: Hollow) -> Drawing:
+    centre, points, panel = now.signs[0], now.sketch.points, _cloud(now, 7)
     for group, rows in enumerate(now.sketch.data.members()):
         rays = [(*centre, *point, np.nan, np.nan) for point in points[rows]]
         panel.line(f"rays {group}", rays, LOOKS[group][0], width=1, opacity=0.45)
     panel.mark("centre", centre, (INK, "cross"), "The common centre", size=5)
-    return [
+    legend = [
         entry("Common centre", INK, "cross"),
         entry("A group's average direction", base.GREY, "circle", bold=True),
         entry("The same, in each shuffle", base.GREY, "circle", size=2),
     ]
+    caption = f"Sign test: {p_equals(now.sign_test.pvalue)}  ·  A1: {p_equals(now.test.pvalue)}"
+    return drawing([panel, _directions(now)], legend, caption)
 
 
 def _directions(now: Hollow) -> Panel:

@@ -16,8 +16,8 @@ from ...teaching.lab_sentences import deformation_answer, verdict_card
 from ...text.wording import shortened, told_apart
 from .. import base
 from ..analysis.projections import held_inside, thinned, window
+from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film, group_look
 from .lab_curves import Curves, colour_of
-from .lesson_drawing import INK, Axis, Drawing, Panel, answered, drawing, entry, film, group_look
 
 MOST_ROWS_DRAWN = 400
 _ASPECT = 1.22

@@ -8,7 +8,7 @@ import numpy as np
 from ...location import LOCATIONS
 from ...numerics.arrays import Floats
 from ..analysis.centres import estimator_style
-from .lesson_drawing import INK, Axis, Look, Panel
+from .canvas import INK, Axis, Look, Panel
 
 _DASHES = (None, "9 4", "2 3", "12 3 2 3", "5 5")
 _TURNS = np.radians([90, 270, 180, 0, 135, 315, 225, 45])

@@ -7,7 +7,7 @@ from ...inference.resampling.engine import at_least
 from ...numerics.arrays import Floats
 from ...teaching.shuffling import Shuffles
 from .. import base
-from .lesson_drawing import INK, Panel, window_axes
+from .canvas import INK, Panel, window_axes
 
 _MOST_DOTS = 1_000
 

@@ -15,7 +15,7 @@ from ...samples.cloud import Cloud, with_names
 from ...text.wording import counted, shortened, told_apart
 from .. import base
 from ..analysis.projections import Projection, thinned, window
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry, film
+from .canvas import INK, Axis, Drawing, Panel, drawing, entry, film
 
 MOST_POINTS = 500  # every frame holds them all
 _HEIGHT = 380

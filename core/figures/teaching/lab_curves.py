@@ -13,7 +13,7 @@ from ...teaching.lab import Stop, Stops
 from ...teaching.unit_search import UnitSearch
 from ...text.numbers import p_equals
 from .. import base
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry
+from .canvas import INK, Axis, Drawing, Panel, drawing, entry
 
 CHARTS = ("permutation", "large_sample", "drift")
 _HEIGHT = 146

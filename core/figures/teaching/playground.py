@@ -1,7 +1,5 @@
 """The playground's canvas, and what is drawn beside it."""
 
-from typing import Any
-
 import numpy as np
 
 from ...inference.describe.ellipses import confidence_radius, data_radius, outline
@@ -17,9 +15,9 @@ from ...teaching.shuffling import Shuffles
 from ...teaching.sketch import BOX, GROUPS, Sketch
 from ...text.numbers import format_statistic, p_equals
 from .. import base
+from .canvas import INK, Axis, Drawing, Legend, Panel, answered, drawing, entry, film
 from .estimator_marks import estimator_dash, estimator_look, marks_apart
 from .gaps import has_one_gap, shuffled_gaps
-from .lesson_drawing import INK, Axis, Drawing, Panel, answered, drawing, entry, film
 
 # Colour is the group and shape the estimator, so every row is a plain dot.
 LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
@@ -46,15 +44,18 @@ def _add_points(panel: Panel, sketch: Sketch, points: Floats, grey: bool, **styl
 
 
 def reading_drawing(sketch: Sketch, reading: Reading) -> Drawing:
-    return drawing(*reading_panels(sketch, reading, beside=True))
+    """The canvas, and beside it the whitened cloud and any test."""
+    panel, legend = reading_panel(sketch, reading, 8)
+    whitened = _whitened(sketch, reading)
+    if reading.test is not None:
+        return drawing([panel, whitened, _null_panel(reading.test, reading.sign_test)], legend)
+    whitened.height, whitened.more["rows"] = _HEIGHT, 2
+    return drawing([panel, whitened], legend)
 
 
-def reading_panels(
-    sketch: Sketch, reading: Reading, beside: bool
-) -> tuple[list[Panel], list[dict[str, Any]]]:
-    """The canvas, perhaps the whitened cloud and the test `beside` it, and their legend."""
+def reading_panel(sketch: Sketch, reading: Reading, columns: int) -> tuple[Panel, Legend]:
     alone, picture = len(sketch.used) < 2, reading.picture
-    panel, legend = canvas_panel(8 if beside else 12), []
+    panel, legend = canvas_panel(columns), []
     summaries = {} if picture is None else {GROUPS.index(g.name): g for g in picture.groups}
     for group, summary in summaries.items():
         colour = base.GREY if alone else LOOKS[group][0]
@@ -86,17 +87,11 @@ def reading_panels(
         legend.append(
             entry("Trimmed; the others are sized by weight", base.GREY, "circle", hollow=True)
         )
-    if not beside:
-        return [panel], legend
-    side = [_whitened(sketch, reading, alone)]
-    if reading.test is not None:
-        side.append(_null_panel(reading.test, reading.sign_test))
-    else:
-        side[0].height, side[0].more["rows"] = _HEIGHT, 2
-    return [panel, *side], legend
+    return panel, legend
 
 
-def _whitened(sketch: Sketch, reading: Reading, alone: bool) -> Panel:
+def _whitened(sketch: Sketch, reading: Reading) -> Panel:
+    alone = len(sketch.used) < 2
     aspect = 1.55 if reading.test is not None else 1.0
     x, y = Axis(-3.6 * aspect, 3.6 * aspect, ticks=0), Axis(-3.6, 3.6, ticks=0)
     title = "Whitened" if reading.whitens else "Not whitened, only centred"

@@ -5,20 +5,20 @@ import numpy as np
 from ...inference.describe.ellipses import data_radius, outline
 from ...inference.resampling.engine import LEVEL
 from ...numerics.arrays import row_norms
-from ...teaching.false_findings import CENTRE, SAMPLES, SIZES, SPREAD
-from ...teaching.lessons.steps import Spreading
+from ...teaching.false_findings import CENTRE, SAMPLES, SIZES, SPREAD, Samples
 from ...teaching.sketch import GROUPS
 from .. import base
+from .canvas import INK, Axis, Drawing, Panel, drawing, entry
 from .gaps import gap_panel
-from .lesson_drawing import INK, Axis, Drawing, Panel, drawing, entry
 from .playground import LOOKS, canvas_panel
 
 _FAIR = base.COLOURS[2]
 
 
-def spread_drawing(scene: Spreading, place: int) -> Drawing:
-    now = scene.frames[place]
-    sketch, panel = now.sketch(scene.shown), canvas_panel(7, f"One of the {SAMPLES} samples")
+def spread_drawing(tried: list[Samples], shown: int) -> Drawing:
+    """The last of all that were `tried` so far, with its sample `shown`."""
+    now = tried[-1]
+    sketch, panel = now.sketch(shown), canvas_panel(7, f"One of the {SAMPLES} samples")
     legend = []
     for group, spread in enumerate((now.ratio * SPREAD, SPREAD)):
         ring = outline(CENTRE, np.eye(2), spread * data_radius(0.9))
@@ -42,24 +42,19 @@ def spread_drawing(scene: Spreading, place: int) -> Drawing:
     legend += [entry(label, colour, "circle", size=3) for label, colour in kinds.values()]
     legend += [entry("Rings hold 90%", base.GREY)]
     caption = f"Spread × {now.ratio:g}: {now.test} finds a difference in {now.found} of {SAMPLES}"
-    return drawing([panel, gaps, _false_findings(scene, place)], legend, caption)
+    return drawing([panel, gaps, _false_findings(tried)], legend, caption)
 
 
-def _false_findings(scene: Spreading, place: int) -> Panel:
-    now = scene.frames[place]
-    x, y = (
-        Axis(0, 3.2, "A's spread, as a multiple of B's", ticks=3),
-        Axis(0, 0.6, format="{:.0%}", ticks=3),
-    )
+def _false_findings(tried: list[Samples]) -> Panel:
+    now = tried[-1]
+    x = Axis(0, 3.2, "A's spread, as a multiple of B's", ticks=3)
+    y = Axis(0, 0.6, format="{:.0%}", ticks=3)
     panel = Panel("false", "False findings", x, y, 5, 184)
     panel.line("level", [(x.low, LEVEL), (x.high, LEVEL)], INK, dash="2 4", width=1)
     key = [entry(f"{LEVEL:.0%}", INK, dash="2 4")]
-    curves = scene.curves | {
-        now.test: [*scene.curves.get(now.test, ()), *scene.frames[: place + 1]]
-    }
-    for test, tried in curves.items():
-        colour = _FAIR if tried[0].flips else INK
-        curve = sorted({(one.ratio, one.found / SAMPLES) for one in tried})
+    for test, flips in {one.test: one.flips for one in tried}.items():
+        colour = _FAIR if flips else INK
+        curve = sorted({(one.ratio, one.found / SAMPLES) for one in tried if one.test == test})
         panel.line(test, curve, colour, width=2.2)
         key.append(entry(test, colour))
     look = _FAIR if now.flips else base.RED, "circle"

@@ -19,7 +19,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import estimate_scatter
 from ...text.validation import validated
 from ...text.wording import counted, quoted
-from .layout import ROW, SUBJECT, Layout, Unit, pool, units_of
+from .units import ROW, SUBJECT, Layout, Unit, pool, units_of
 
 _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
 _FEWEST_FOR_SPREAD = 3  # units

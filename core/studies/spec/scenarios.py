@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Integers
 from ..laws import GROUP_LAWS
-from .layout import Layout
+from .units import Layout
 
 RESAMPLE = "resample"
 

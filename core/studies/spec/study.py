@@ -20,11 +20,11 @@ from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing
 from ..laws import PARAMETERS
 from .kinds import KINDS, Entry, StudyKind, checked_entry
-from .layout import Unit
 from .pilot import Pilot, checked_pilot
 from .scenarios import RESAMPLE, Scenario
 from .settings import SETTINGS, Naming, checked_scenario
 from .study_file import parse_toml
+from .units import Unit
 
 MOST_POINTS = 2_000
 MOST_METHODS = 50

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from core.teaching.lessons import COURSE, LESSONS
+from core.lessons.course import COURSE, LESSONS
 from pages.state import tabs
 from pages.state.internals import Container
 from pages.widgets import canvas, controls

@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from core.figures.teaching.lesson_scenes import scene_pictures
+from core.lessons.course import COURSE, LESSONS, lesson_step
+from core.lessons.record import LessonStep, Trial
 from core.results import Verdict
-from core.teaching.lessons import COURSE, LESSONS, lesson_step
-from core.teaching.lessons.steps import Step
 from pages.state import links
 from pages.widgets import canvas, jobs, show
 
@@ -14,7 +13,7 @@ from . import course
 _STOPS = [*COURSE, (course.END, 0)]
 
 
-def _answer(step: Step, guess: int) -> Verdict:
+def _answer(step: LessonStep, guess: int) -> Verdict:
     """A guess beyond the choices is no prediction: the student asked to be shown."""
     right = next(option for option, true in step.choices.items() if true)
     if guess > len(step.choices):
@@ -38,25 +37,24 @@ def _move(here: course.Place, by: int, label: str, primary: bool = False) -> Non
         )
 
 
-def _try_it(step: Step) -> None:
+def _try_it(trial: Trial) -> None:
     if st.button("Try it yourself"):
         # As by a link, so that nothing that was chosen earlier changes the experiment.
-        links.arrive(step.settings, whole=True)
-        st.switch_page(f"pages/{step.page}.py")
+        links.arrive(trial.settings, whole=True)
+        st.switch_page(f"pages/{trial.page}.py")
 
 
 def step(key: str, place: int) -> None:
-    pictures = jobs.result(
+    shown = jobs.result(
         "lesson",
         (key, place),
-        lambda _: scene_pictures(key, place),
+        lambda _: lesson_step(key, place),
         label="Setting the lesson up",
         seconds=LESSONS[key].seconds,
     )
-    if pictures is None:
+    if shown is None:
         return
-    (before, film), shown, here = pictures, lesson_step(key, place), (key, place)
-    unpredicted = len(shown.choices) + 1
+    here, unpredicted = (key, place), len(shown.choices) + 1
     guess = canvas.held("guess", 0, unpredicted)
     verdict = _answer(shown, guess) if guess else Verdict(shown.question, shown.situation)
     with st.container(key="lesson-answer" if guess else "lesson-question"):
@@ -70,7 +68,7 @@ def step(key: str, place: int) -> None:
                 "Finish" if following == course.END else "Next step" if number else "Next lesson"
             )
             _move(here, 1, label, primary=True)
-            _try_it(shown)
+            _try_it(shown.trial)
             st.button("Predict again", type="tertiary", on_click=canvas.hold, args=("guess", 0))
         else:
             st.markdown("**Your prediction:**", width="content")
@@ -87,9 +85,9 @@ def step(key: str, place: int) -> None:
 
     if not guess:
         canvas.hold("before-end", 0)
-        canvas.draw("lesson", before)
+        canvas.draw("lesson", shown.trial.before)
         return
-    canvas.play("lesson", film, "before-end")
+    canvas.play("lesson", shown.trial.film, "before-end")
     with st.container(key="lesson-reason"):
         st.markdown(show.text(verdict.detail))
 

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.figures.teaching.lesson_drawing import Drawing
+from core.figures.teaching.canvas import Drawing
 from core.figures.teaching.playground import LOOKS
 from core.teaching.reading import Reading
 from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch

@@ -9,10 +9,10 @@ from core import InputError
 from core.runtime.limits import Limits, limits
 from core.studies.laws import GROUP_LAWS, LAWS, PARAMETERS
 from core.studies.spec.kinds import KINDS, STUDIED_TESTS
-from core.studies.spec.layout import ROW, SUBJECT, units_of
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import AXES, PAIRS, SETTINGS
+from core.studies.spec.units import ROW, SUBJECT, units_of
 from core.text.typed_lists import parse_numbers
 from pages.widgets import controls, jobs, narrowing, show, sidebar
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from core.figures.export import PICTURE_FILES
-from core.figures.teaching.lesson_drawing import Drawing
+from core.figures.teaching.canvas import Drawing
 from core.results import Verdict
 from pages.state import links, tabs
 

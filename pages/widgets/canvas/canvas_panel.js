@@ -1,4 +1,4 @@
-// Draws one panel of a drawing from core/figures/teaching/lesson_drawing.py. Text is only ever set as text.
+// Draws one panel of a drawing from core/figures/teaching/canvas.py. Text is only ever set as text.
 
 function make(tag, parent, attributes = {}) {
   const drawn = ["svg", "g", "path", "rect", "text", "image"].includes(tag);

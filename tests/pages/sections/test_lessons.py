@@ -5,7 +5,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from core.teaching.lessons import COURSE, lesson_step
+from core.lessons.course import COURSE, lesson_step
 from pages.sections.learn.course import Progress
 from tests.pages.driving import go, kept, open_page, settle, text
 from tests.teaching.canvas import click, sent

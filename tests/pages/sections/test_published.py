@@ -1,6 +1,6 @@
 import dataclasses
 
-from core.studies.published import PUBLISHED
+from core.studies.published.catalogue import PUBLISHED
 from tests.pages.driving import open_page, settle, text
 
 

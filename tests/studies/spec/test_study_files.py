@@ -8,7 +8,7 @@ from core import InputError
 from core.cli import main
 from core.runtime.limits import SERVE_VARIABLE
 from core.studies.execution.runner import run_study
-from core.studies.published import reproduce
+from core.studies.published.catalogue import reproduce
 from core.studies.spec.study import as_study, checked_study
 from core.studies.spec.study_file import parse_toml
 from tests.datasets import ROOT

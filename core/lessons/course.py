@@ -3,11 +3,12 @@
 from functools import cache
 
 from .blind_spot import BLIND_SPOT
+from .contamination import CONTAMINATION
 from .maps import UNITS, WHITENING
 from .permutation import PERMUTATION
-from .points import CONTAMINATION, MEAN, WEIGHTS
+from .points import MEAN, WEIGHTS
+from .record import LessonStep
 from .spread import SPREAD
-from .steps import Step
 
 LESSONS = {
     lesson.key: lesson
@@ -17,5 +18,5 @@ COURSE = [(key, place) for key, lesson in LESSONS.items() for place in range(len
 
 
 @cache
-def lesson_step(key: str, place: int) -> Step:
-    return list(LESSONS[key].steps.values())[place]()
+def lesson_step(key: str, place: int) -> LessonStep:
+    return LESSONS[key].steps[place]()

@@ -5,18 +5,17 @@ from functools import cache
 
 import numpy as np
 
-from ...numerics.arrays import Floats, row_norms
-from ...samples.design import as_grouped
-from ...tables.examples import EXAMPLES, load_example
-from ...tables.sample import make_sample
-from ...text.numbers import format_statistic, p_equals
-from ..contenders import A1, ALWAYS, M1, STANDARDISED
-from ..deformations import MAP_FAMILIES, Route
-from ..equivariance import NO_DRIFT, drift_text
-from ..lab import Lab, Stop
-from .steps import Deforming, Lesson, Step
-
-_Setting = tuple[Deforming, str, dict[str, str]]
+from ..figures.teaching.deformations import LabPicture
+from ..numerics.arrays import Floats, row_norms
+from ..samples.design import as_grouped
+from ..tables.examples import EXAMPLES, load_example
+from ..tables.sample import make_sample
+from ..teaching.contenders import A1, ALWAYS, M1, STANDARDISED
+from ..teaching.deformations import MAP_FAMILIES, Route
+from ..teaching.equivariance import NO_DRIFT, drift_text
+from ..teaching.lab import Lab, Stop
+from ..text.numbers import format_statistic, p_equals
+from .record import Lesson, LessonStep, Trial
 
 
 @cache
@@ -25,7 +24,7 @@ def _lab(example: str) -> Lab:
     return Lab(as_grouped(sample.x, sample.groups), "dumbgen")
 
 
-def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[Lab, Stop, _Setting]:
+def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[Lab, Stop, Trial]:
     lab, family = _lab(example), MAP_FAMILIES[kind]
     route, (low, high) = Route(family, lab.data.cloud.columns), sorted((family.neutral, amount))
     amounts = sorted((at for at in family.grid if low <= at <= high), reverse=amount < high)
@@ -36,12 +35,13 @@ def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[L
     settings |= (
         dict(zip("xy", chosen.columns, strict=False)) if len(chosen.columns) > 2 else {"swap": "0"}
     )
-    scene = Deforming(lab, route, amounts, raw)
-    return (
-        lab,
-        lab.shuffled(lab.stop(route.matrix(amount)), ALWAYS),
-        (scene, "deformations", settings),
+    stops = lab.shuffled_along(lab.sweep(route, sorted(amounts)), ALWAYS)
+    start, whole = (
+        LabPicture(lab, route, known, raw=raw, lesson=True)
+        for known in ({family.neutral: stops[family.neutral]}, stops)
     )
+    trial = Trial(start.drawing(family.neutral), whole.film(amounts), "deformations", settings)
+    return lab, whole.found[amount], trial
 
 
 def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
@@ -49,10 +49,10 @@ def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
     return {"It falls": change < -1e-6, "It stays": abs(change) <= 1e-6, "It rises": change > 1e-6}
 
 
-def _centimetres() -> Step:
-    lab, stop, setting = _trial("skulls3", "units", 0.1)
+def _centimetres() -> LessonStep:
+    lab, stop, trial = _trial("skulls3", "units", 0.1)
     before, after = lab.shuffled(lab.start, [M1]).tests[M1], stop.tests[M1]
-    return Step(
+    return LessonStep(
         f"M1 finds that skulls of three epochs differ ({p_equals(before.pvalue)}). A colleague "
         "measures their breadth, mb, in centimetres instead of millimetres.",
         "Does the colleague find the difference too?",
@@ -60,13 +60,13 @@ def _centimetres() -> Step:
         f"M1 now gives {p_equals(after.pvalue)}. M measures with a ruler, and breadth now adds "
         "almost nothing to a distance, so its medians move: follow the discs in the "
         "third picture.",
-        *setting,
+        trial,
     )
 
 
-def _a_holds() -> Step:
-    lab, stop, setting = _trial("skulls3", "units", 10.0)
-    return Step(
+def _a_holds() -> LessonStep:
+    lab, stop, trial = _trial("skulls3", "units", 10.0)
+    return LessonStep(
         f"A1 whitens the cloud first, and gives {format_statistic(lab.start.tests[A1][0])}. "
         "This time breadth is multiplied by 10.",
         "What happens to A1?",
@@ -74,19 +74,19 @@ def _a_holds() -> Step:
         f"Computed afresh, A1 is {format_statistic(stop.tests[A1][0])}, while M1 has gone to "
         f"{format_statistic(stop.tests[M1][0])}. The scatter grows with the units, so "
         "whitening divides them out: the second picture never moved.",
-        *setting,
+        trial,
     )
 
 
-def _turning() -> Step:
-    lab, stop, setting = _trial("skulls3", "rotation", 90.0)
-    return Step(
+def _turning() -> LessonStep:
+    lab, stop, trial = _trial("skulls3", "rotation", 90.0)
+    return LessonStep(
         "Back in millimetres, the cloud is turned by 90°.",
         "What happens to M1?",
         _direction(lab, stop, M1),
         f"M1 is {format_statistic(stop.tests[M1][0])} all the way. A turn keeps every "
         "distance. So M suits variables that share a natural unit, such as places on a map.",
-        *setting,
+        trial,
     )
 
 
@@ -94,13 +94,13 @@ def _whitened(lab: Lab, stop: Stop) -> Floats:
     return stop.whitening.apply(lab.deformed(stop.matrix).cloud.values)
 
 
-def _shape_survives() -> Step:
-    lab, stop, setting = _trial("hemophilia", "shear", -3.0, raw=True)
+def _shape_survives() -> LessonStep:
+    lab, stop, trial = _trial("hemophilia", "shear", -3.0, raw=True)
     before, after = (_whitened(lab, one) for one in (lab.start, stop))
     change = np.abs(row_norms(np.diff(after, axis=0)) - row_norms(np.diff(before, axis=0))).max()
     angle = abs(math.degrees(math.atan2(stop.turn[0, 1], stop.turn[0, 0])))
     rigid = change < NO_DRIFT
-    return Step(
+    return LessonStep(
         "Whitening rescales a cloud until it is round. These blood measurements are sheared, and "
         "whitened again.",
         "What does the whitened cloud do?",
@@ -112,14 +112,14 @@ def _shape_survives() -> Step:
         f"It turned by {angle:.0f}°, and distances between its points changed by "
         f"{drift_text(change)}. A round cloud is round at any angle, so whitening undoes a "
         "deformation only up to a rotation.",
-        *setting,
+        trial,
     )
 
 
-def _mapped_back() -> Step:
-    _, stop, setting = _trial("hemophilia", "shear", -3.0)
+def _mapped_back() -> LessonStep:
+    _, stop, trial = _trial("hemophilia", "shear", -3.0)
     spatial, affine = (stop.drifts[name].max() for name in (M1, A1))
-    return Step(
+    return LessonStep(
         "Each group's median is found in the sheared cloud, by M (discs) and by A (pins), and "
         "mapped back to the original units.",
         "Which land where they started?",
@@ -131,15 +131,15 @@ def _mapped_back() -> Step:
         f"M's medians moved by up to {drift_text(spatial)} standard deviations, and A's by "
         f"{drift_text(affine)}. A takes spatial medians in the whitened cloud, and a spatial "
         "median follows the rotation that whitening leaves over.",
-        *setting,
+        trial,
     )
 
 
-def _correlated() -> Step:
-    lab, stop, setting = _trial("skulls3", "rho", 0.99)
+def _correlated() -> LessonStep:
+    lab, stop, trial = _trial("skulls3", "rho", 0.99)
     first, last = lab.start.tests, stop.tests
     moved = {key: abs(last[key][0] - first[key][0]) > 1e-6 for key in ALWAYS}
-    return Step(
+    return LessonStep(
         "The skulls' four variables are mixed until the cloud is almost a needle.",
         "Which statistics stay the same?",
         {
@@ -151,7 +151,7 @@ def _correlated() -> Step:
         f"{format_statistic(first[M1][0])} to {format_statistic(last[M1][0])}, and standardising "
         f"does not help ({format_statistic(last[STANDARDISED][0])}): it undoes units, but not a "
         "mixing of variables. Whitening undoes both.",
-        *setting,
+        trial,
     )
 
 
@@ -159,13 +159,13 @@ UNITS = Lesson(
     "units",
     "Units",
     "Why do units matter?",
-    {"Centimetres": _centimetres, "Whiten first": _a_holds, "A turn": _turning},
+    [_centimetres, _a_holds, _turning],
     "M changes with the units of the variables. A does not.",
 )
 WHITENING = Lesson(
     "whitening",
     "Whitening",
     "What does whitening do?",
-    {"A shear": _shape_survives, "There and back": _mapped_back, "A needle": _correlated},
+    [_shape_survives, _mapped_back, _correlated],
     "Whitening undoes any linear map up to a rotation, and a spatial median follows a rotation.",
 )

@@ -17,6 +17,7 @@ from ...results import Verdict
 from .. import base
 
 Drawing = dict[str, Any]
+Legend = list[dict[str, Any]]
 Look = tuple[str, str]  # colour and symbol
 INK = "currentColor"
 _FOR_EACH_POINT = ("about", "of", "along")

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
-from ...inference.resampling.engine import LEVEL
-from ...numerics.arrays import Floats, row_norms
-from ..false_findings import CENTRE, SAMPLES, SIZES, Samples, samples
-from .steps import Lesson, Spreading, Step, on_canvas
+from ..figures.teaching.spread import spread_drawing
+from ..inference.resampling.engine import LEVEL
+from ..numerics.arrays import Floats, row_norms
+from ..teaching.false_findings import CENTRE, SAMPLES, SIZES, Samples, samples
+from .record import Lesson, LessonStep, Trial, playground_trial
 
 _RATIOS = (0.25, 0.5, 1.0, 2.0, 3.0)
 _WIDER = _RATIOS[2:]
@@ -19,15 +20,14 @@ def _along(test: str, ratios: Sequence[float]) -> list[Samples]:
     return [samples(test, ratio) for ratio in ratios]
 
 
-def _played(
-    frames: list[Samples], curves: dict[str, Sequence[Samples]]
-) -> tuple[Spreading, str, dict[str, str]]:
+def _trial(frames: list[Samples], earlier: list[Samples]) -> Trial:
     """The sample that is drawn fits the canvas, and is one that clearly fools A1."""
     widest = samples("A1", _RATIOS[-1])
     fits = (np.abs(widest.points - CENTRE) < CENTRE).all(axis=(1, 2))
     shown, last = int(np.argmax(fits & (widest.pvalues <= LEVEL / 5))), frames[-1]
-    page = on_canvas("same", last.sketch(shown), statistic=last.test, centres="spatial-median")
-    return Spreading(frames, curves, shown), *page
+    drawings = [spread_drawing(earlier + frames[: at + 1], shown) for at in range(len(frames))]
+    settings = {"statistic": last.test, "centres": "spatial-median"}
+    return playground_trial(drawings, "same", last.sketch(shown), 900, **settings)
 
 
 def _how_many(found: int) -> dict[str, bool]:
@@ -45,10 +45,10 @@ def _length(gaps: Floats) -> str:
     return f"{row_norms(gaps).mean():.2f}"
 
 
-def _small_group_widens() -> Step:
+def _small_group_widens() -> LessonStep:
     frames = _along("A1", _WIDER)
     last = frames[-1]
-    return Step(
+    return LessonStep(
         f"Groups of {SIZES[0]} and {SIZES[1]} points share one true centre, so a fair test finds a "
         f"difference in about {_EXPECTED} of {SAMPLES} samples. The small group now spreads "
         f"{last.ratio:g} times as wide.",
@@ -58,14 +58,14 @@ def _small_group_widens() -> Step:
         f"the real gaps average {_length(last.gaps)}. A shuffle fills that group with narrow "
         f"points, and its gaps average only {_length(last.resampled_gaps)}. Beside those, an "
         "ordinary gap looks large.",
-        *_played(frames, {"A1": frames[:1]}),
+        _trial(frames, []),
     )
 
 
-def _small_group_narrows() -> Step:
+def _small_group_narrows() -> LessonStep:
     frames = _along("A1", _RATIOS[::-1])
     last = frames[-1]
-    return Step(
+    return LessonStep(
         "The small group now shrinks to a quarter of the other's spread. The centres are still "
         "the same.",
         "In how many does A1 find a difference now?",
@@ -73,14 +73,14 @@ def _small_group_narrows() -> Step:
         f"In {last.found} of {SAMPLES}. Now the shuffled gaps are too long: they average "
         f"{_length(last.resampled_gaps)}, and the real ones {_length(last.gaps)}. A true shift has "
         "to beat the shuffled gaps, so a small one would be missed.",
-        *_played(frames, {"A1": _along("A1", _WIDER)}),
+        _trial(frames, _along("A1", _WIDER)),
     )
 
 
-def _flipping() -> Step:
+def _flipping() -> LessonStep:
     frames = _along("Q-welch", _RATIOS)
     last = frames[-1]
-    return Step(
+    return LessonStep(
         "Q-welch does not shuffle. In effect it flips points at random to the other side of the "
         "common centre, and each stays in its group. The small group widens again, to "
         f"{last.ratio:g} times the other's spread.",
@@ -90,7 +90,7 @@ def _flipping() -> Step:
         f"({_length(last.resampled_gaps)} on average) are about as long as the real ones "
         f"({_length(last.gaps)}). The automatic test of Compare groups allows for unequal spread "
         "too.",
-        *_played(frames, {"A1": _along("A1", _RATIOS)}),
+        _trial(frames, _along("A1", _RATIOS)),
     )
 
 
@@ -98,11 +98,7 @@ SPREAD = Lesson(
     "spread",
     "Unequal spread",
     "When groups differ in spread",
-    {
-        "Few and wide": _small_group_widens,
-        "Few and narrow": _small_group_narrows,
-        "Flip": _flipping,
-    },
+    [_small_group_widens, _small_group_narrows, _flipping],
     "Shuffling assumes that the groups have one spread. Q-welch does not.",
     seconds=3.0,
 )

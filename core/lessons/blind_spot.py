@@ -1,37 +1,42 @@
 """The lesson on groups that lie so far apart that A1 misses them."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...inference.resampling.engine import LEVEL
-from ...numerics.arrays import row_norms
-from ...text.numbers import format_statistic, p_equals
-from ..hollow import Hollow
-from ..sketch import PRESETS
-from .steps import Lesson, Parting, Step, on_canvas
+from ..figures.teaching.blind_spot import crossing_drawing, parting_drawing, signs_drawing
+from ..figures.teaching.canvas import Drawing
+from ..inference.resampling.engine import LEVEL
+from ..numerics.arrays import row_norms
+from ..teaching.hollow import Hollow
+from ..teaching.sketch import PRESETS
+from ..text.numbers import format_statistic, p_equals
+from .record import Lesson, LessonStep, Trial, playground_trial
 
 
-def _apart(distance: float) -> Hollow:
+def parting() -> list[Hollow]:
     far = PRESETS["far"].make(0)  # 11 units apart
-    inwards = np.where(far.groups == 0, 1, -1)[:, None] * [(11 - distance) / 2, 0]
-    return Hollow(far.moved(slice(None), inwards))
+    inwards = np.where(far.groups == 0, 1, -1)[:, None] * [0.5, 0]
+    distances = (1.2, 1.5, 1.8, 2.1, 2.4, 3, 4, 5, 6.5, 8, 9.5, 11)
+    return [Hollow(far.moved(slice(None), inwards * (11 - apart))) for apart in distances]
 
 
-def _crossing() -> list[Hollow]:
+def crossing() -> list[Hollow]:
     """Two points of B go over to A."""
     far = PRESETS["far"].make(0)
     return [Hollow(far.moved(slice(-2, None), (-way, 0))) for way in np.linspace(0, 11, 12)]
 
 
-def _played(scene: Parting, statistic: str = "A1") -> tuple[Parting, str, dict[str, str]]:
-    sketch = scene.frames[-1].sketch
-    return scene, *on_canvas("far", sketch, statistic=statistic, centres="affine-median")
+def _trial(frames: list[Hollow], drawings: list[Drawing], statistic: str = "A1") -> Trial:
+    last = frames[-1].sketch
+    return playground_trial(drawings, "far", last, statistic=statistic, centres="affine-median")
 
 
-def _statistic_falls() -> Step:
-    frames = [_apart(distance) for distance in (1.2, 1.5, 1.8, 2.1, 2.4, 3, 4, 5, 6.5, 8, 9.5, 11)]
+def _statistic_falls() -> LessonStep:
+    frames = parting()
     first, last = frames[0], frames[-1]
     before, after = first.test.statistic, last.test.statistic
-    return Step(
+    return LessonStep(
         f"These groups lie {first.gap:.1f} units apart, and A1 is {format_statistic(before)} "
         f"({p_equals(first.test.pvalue)}). They now move to {last.gap:.1f} units apart.",
         "Where does A1 end?",
@@ -45,15 +50,15 @@ def _statistic_falls() -> Step:
         "the points. The gap grew "
         f"{last.gap / first.gap:.0f} times, but that error grew {last.error / first.error:.0f} "
         "times.",
-        *_played(Parting(frames, "statistic")),
+        _trial(frames, [parting_drawing(frames, at) for at in range(len(frames))]),
     )
 
 
-def _nothing_holds_it() -> Step:
-    frames = _crossing()
+def _nothing_holds_it() -> LessonStep:
+    frames = crossing()
     first, last = frames[0], frames[-1]
     moved = float(np.hypot(*(last.pooled - first.pooled)))
-    return Step(
+    return LessonStep(
         "Why is the pooled median so uncertain? Here 2 of the 30 points cross to the other side.",
         "How far does the pooled median move?",
         {
@@ -65,15 +70,17 @@ def _nothing_holds_it() -> Step:
         f"{row_norms(last.medians - first.medians).max():.1f}. In the hollow, 15 points pulled "
         "each way and nothing held it, so a small majority drags it across. A1 takes that "
         "looseness for noise.",
-        *_played(Parting(frames, "pooled median")),
+        _trial(frames, [crossing_drawing(frames, now) for now in frames]),
     )
 
 
-def _signs_see_it() -> Step:
-    frames = _crossing()[::-1]
+def _signs_see_it() -> LessonStep:
+    frames = crossing()[::-1]
     last = frames[-1]
     p = last.sign_test.pvalue
-    return Step(
+    trial = _trial(frames, list(map(signs_drawing, frames)), last.sign_test.method)
+    cloud_alone = trial.before | {part: trial.before[part][:1] for part in ("panels", "legend")}
+    return LessonStep(
         "The two points go back. The sign test forgets distances, and keeps only each point's "
         "direction from the common centre.",
         "Does the sign test find the difference?",
@@ -82,7 +89,7 @@ def _signs_see_it() -> Step:
         f"Their averages are {row_norms(last.mean_signs)[0]:.2f} "
         f"long, and no shuffle's exceeds {row_norms(last.shuffled_signs).max():.2f}. Compare "
         "groups checks A1 for this blind spot.",
-        *_played(Parting(frames, "signs"), last.sign_test.method),
+        replace(trial, before=cloud_alone),
     )
 
 
@@ -90,10 +97,6 @@ BLIND_SPOT = Lesson(
     "blind-spot",
     "The blind spot",
     "Why a robust test can miss a huge difference",
-    {
-        "A wider gap": _statistic_falls,
-        "The hollow": _nothing_holds_it,
-        "Directions only": _signs_see_it,
-    },
+    [_statistic_falls, _nothing_holds_it, _signs_see_it],
     "A1 can miss groups that lie far apart. Look at the picture, and at the sign test.",
 )
