@@ -5,6 +5,7 @@ import streamlit as st
 from core.studies.laws import LAWS
 from core.studies.radial import SPHERICAL
 from core.studies.theory import FAMILIES
+from core.studies.theory_curves import Conditions
 from pages.sections.study import study_controls, theory_views
 from pages.widgets import controls, jobs, show
 
@@ -77,13 +78,11 @@ with st.sidebar:
         )
         rows, level = study_controls.number("rows", "theory"), study_controls.level()
 
-setting = theory_views.Setting(tuple(families or ["sign"]), d, law, parameters, groups, rows, level)
-verdict, figures = jobs.remembered(("theory", part, repr(setting)), lambda: view(setting))
+conditions = Conditions(families or ["sign"], d, law, parameters, groups, rows, level)
+verdict, figures = jobs.remembered(("theory", part, repr(conditions)), lambda: view(conditions))
 with answer:
     show.verdict(verdict)
-for column, (name, (figure, _)) in zip(st.columns(len(figures)), figures.items(), strict=True):
-    with column:
-        show.figure(figure, name)
+show.figures([figure for figure, _ in figures.values()], list(figures))
 
 folded = show.fold("The numbers", "table_chart")
 if folded.open:

@@ -130,6 +130,11 @@ def trail(points: Any, name: str | None = None, colour: str = GREY, **style: Any
     return line(points[:, 0], points[:, 1], name, colour, **style)
 
 
+def dots(x: Any, y: Any, **marker: Any) -> Trace:
+    """Points with no line between them. `marker` is Plotly's: color, symbol, size, opacity."""
+    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+
+
 def rule(
     *, x: float | None = None, y: float | None = None, colour: str = GREY, **style: Any
 ) -> Trace:
@@ -142,19 +147,6 @@ def rule(
         "line": {"color": colour, "width": 1.5, "dash": "dot"} | style,
         **across,
     }
-
-
-def buttons(*entries: tuple[str, list[Any]], **place: Any) -> dict[str, Any]:
-    """An update menu of animation buttons, each (label, the arguments of Plotly.animate)."""
-    return {
-        "type": "buttons",
-        "direction": "right",
-        "showactive": False,
-        "bgcolor": GRID,
-        "borderwidth": 0,
-        "font": {"size": 12},
-        "buttons": [{"label": text, "method": "animate", "args": args} for text, args in entries],
-    } | place
 
 
 def remark(lines: Sequence[str]) -> dict[str, Any]:

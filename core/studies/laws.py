@@ -14,7 +14,6 @@ from ..text.wording import listing
 
 @dataclass(frozen=True)
 class Law:
-    key: str
     label: str
     draw: Callable[..., Floats]  # (generator, n, d, **parameters)
     parameters: tuple[str, ...] = ()
@@ -56,28 +55,20 @@ def _as_counts(rows: Floats) -> Floats:
 
 # Each is symmetric about the origin, which is therefore its centre by any measure.
 LAWS = {
-    law.key: law
-    for law in (
-        Law("normal", "Normal", _normal),
-        Law("t", "Student's t", _student, ("df",)),
-        Law("cauchy", "Cauchy", lambda generator, n, d: _student(generator, n, d, 1.0)),
-        Law(
-            "cauchy-independent",
-            "Cauchy, independent components",
-            lambda generator, n, d: generator.standard_cauchy((n, d)),
-        ),
-        Law("laplace", "Laplace", _laplace),
-        Law("contaminated", "Contaminated normal", _contaminated, ("share", "spread")),
-    )
+    "normal": Law("Normal", _normal),
+    "t": Law("Student's t", _student, ("df",)),
+    "cauchy": Law("Cauchy", lambda generator, n, d: _student(generator, n, d, 1.0)),
+    "cauchy-independent": Law(
+        "Cauchy, independent components", lambda generator, n, d: generator.standard_cauchy((n, d))
+    ),
+    "laplace": Law("Laplace", _laplace),
+    "contaminated": Law("Contaminated normal", _contaminated, ("share", "spread")),
 }
 # Comparing groups needs no such centre.
 GROUP_LAWS = LAWS | {
-    law.key: law
-    for law in (
-        Law("skewed", "Skewed (log-normal)", _skewed, symmetric=False),
-        Law("ratings", "Ratings, 1 to 5", _normal, recorded=_as_ratings),
-        Law("counts", "Counts", _normal, recorded=_as_counts, symmetric=False),
-    )
+    "skewed": Law("Skewed (log-normal)", _skewed, symmetric=False),
+    "ratings": Law("Ratings, 1 to 5", _normal, recorded=_as_ratings),
+    "counts": Law("Counts", _normal, recorded=_as_counts, symmetric=False),
 }
 
 

@@ -40,7 +40,7 @@ _COLUMNS = ["power", "low", "high"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Plan(Result):
+class SizePlan(Result):
     """Every number of `rows` here counts the `unit`: rows, subjects, pairs or blocks."""
 
     test: str
@@ -119,9 +119,9 @@ def plan_rows(
     *,
     workers: int | None = None,
     progress: Progress | None = None,
-    watch: Callable[[Plan], object] = lambda plan: None,
+    watch: Callable[[SizePlan], object] = lambda plan: None,
     on_page: bool = False,
-) -> Plan:
+) -> SizePlan:
     """`design` is a study of one group test, without `rows` or `grid`. `watch` sees each stage.
 
     The test is by default the automatic one, and a pilot's groups keep their own spreads. A sample
@@ -155,7 +155,7 @@ def plan_rows(
     return dataclasses.replace(plan, notes=tuple(notes_in_all), finished=True)
 
 
-def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
+def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> SizePlan:
     scenario, entry = study.scenarios[0], study.entries[0]
     target, df = bounded(power, "power", 0.5, 0.99), degrees_of_freedom(scenario)
     per_row = _noncentrality_per_row(study, work)
@@ -166,7 +166,7 @@ def formula_plan(study: Study, power: float, work: Work = ONE_THREAD) -> Plan:
     notes = design_note(pilot, q) if pilot else ()
     if note := shift_note(study):
         notes += (note,)
-    return Plan(
+    return SizePlan(
         test="the automatic test" if entry.label == AUTO.key else entry.label,
         unit=_unit(study),
         groups=pilot.groups if pilot and len(pilot.groups) == q else (),
@@ -243,7 +243,7 @@ def _rough_noncentrality(study: Study) -> float:
     return float(np.sum(offsets**2) / (variance + scenario.subject_spread**2))
 
 
-def _first_guess(study: Study, plan: Plan) -> int:
+def _first_guess(study: Study, plan: SizePlan) -> int:
     needed = noncentrality_for(plan.target, plan.df, plan.level)
     return math.ceil(needed / _rough_noncentrality(study))
 
@@ -288,7 +288,7 @@ def _noncentrality_per_row(study: Study, work: Work) -> float | None:
     return float(np.median(slopes)) * reach**2
 
 
-def _pilot_caution(study: Study, plan: Plan) -> Notes:
+def _pilot_caution(study: Study, plan: SizePlan) -> Notes:
     """Chance alone adds about `df` to the noncentrality that a pilot shows.
 
     The plan's own answer is raised by that share, since the formula's is often smaller.
@@ -335,7 +335,7 @@ def _fewest_enough(tried: Mapping[int, tuple[float, ...]], target: float) -> int
 
 
 def _next_size(
-    plan: Plan, tried: Mapping[int, tuple[float, ...]], last: int, least: int
+    plan: SizePlan, tried: Mapping[int, tuple[float, ...]], last: int, least: int
 ) -> int | None:
     enough = _fewest_enough(tried, plan.target)
     short = max((n for n in tried if tried[n][0] < plan.target), default=least - 1)
@@ -353,13 +353,13 @@ def _next_size(
 
 
 def _with_effects(
-    plan: Plan,
+    plan: SizePlan,
     study: Study,
     rows: int,
     at_effect: tuple[float, float, float],
     workers: int | None,
     work: Work,
-) -> Plan:
+) -> SizePlan:
     """The power at other effects, since it need not rise with them."""
     shift = study.settings.get("shift", 1)
     largest = max(abs(shift) / 1e6, np.abs(study.scenarios[0].centres).max() / 1e9)

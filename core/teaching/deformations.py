@@ -12,7 +12,7 @@ from ..numerics.arrays import Floats
 from ..studies.laws import equicorrelation
 from ..text.wording import listing, shortened
 
-Pair = tuple[int, int]
+AxisPair = tuple[int, int]
 LARGEST_ENTRY = 1e6
 _MOST_CONDITION = 1e10
 
@@ -27,7 +27,7 @@ class MapFamily:
     quantity: str  # the same in a sentence
     help: str
     phrase: str
-    matrix: Callable[[float, int, Pair, Floats], Floats]
+    matrix: Callable[[float, int, AxisPair, Floats], Floats]
     grid: tuple[float, ...]
     neutral: float
     default: float
@@ -37,14 +37,14 @@ class MapFamily:
     typed: bool = False  # it leads to a matrix that the user types
 
 
-def embedded(block: Floats, d: int, pair: Pair) -> Floats:
+def embedded(block: Floats, d: int, pair: AxisPair) -> Floats:
     """A 2 × 2 map of two variables, which leaves the others alone."""
     matrix = np.eye(d)
     matrix[np.ix_(pair, pair)] = block
     return matrix
 
 
-def rotation(degrees: float, d: int, pair: Pair) -> Floats:
+def rotation(degrees: float, d: int, pair: AxisPair) -> Floats:
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     return embedded(np.array([[cos, sin], [-sin, cos]]), d, pair)
 
@@ -140,7 +140,7 @@ class Route:
 
     family: MapFamily
     columns: tuple[str, ...]
-    pair: Pair = (0, 1)
+    pair: AxisPair = (0, 1)
     typed: str = ""
 
     @property
@@ -175,14 +175,14 @@ def _signed(number: float, digits: int = 6) -> str:
     return f"−{text[1:]}" if number < 0 else text
 
 
-def with_axis_at(matrix: Floats, pair: Pair, axis: int, end: Sequence[float]) -> Floats:
+def with_axis_at(matrix: Floats, pair: AxisPair, axis: int, end: Sequence[float]) -> Floats:
     """The map after the image of one of the pair's unit vectors has been moved to `end`."""
     moved = matrix.copy()
     moved[pair[axis], list(pair)] = end
     return invertible(moved)
 
 
-def format_matrix(matrix: Floats, pair: Pair) -> str:
+def format_matrix(matrix: Floats, pair: AxisPair) -> str:
     """As `parse_matrix` reads it, to three digits; only the pair's part if that is all there is."""
     block = matrix[np.ix_(pair, pair)]
     shown = block if np.array_equal(embedded(block, len(matrix), pair), matrix) else matrix
@@ -203,7 +203,7 @@ def invertible(matrix: Floats) -> Floats:
     return matrix
 
 
-def parse_matrix(text: str, d: int, pair: Pair) -> Floats:
+def parse_matrix(text: str, d: int, pair: AxisPair) -> Floats:
     """From 'a b; c d', where a row gives a new variable. A single row gives a factor for each."""
     shapes = "2 rows of 2 numbers" + (f", {d} rows of {d}" if d > 2 else "")
     advice = f"Type {shapes}, or one row of {d} factors, with ';' between rows, as in 1 0.5; 0 1."

@@ -26,7 +26,8 @@ def test_a_study_is_drawn_before_and_after_its_samples(grid):
 
 
 def test_the_curves_and_bands_are_the_table():
-    result = run_study(size_and_power_study(correlations=[0.5, 0], replicates=8), workers=1)
+    grid = {"shift": [0, 1], "correlation": [0.5, 0]}
+    result = run_study(size_and_power_study("cauchy", 30, 8, 0).changed(grid=grid), workers=1)
     lines = result.table.query("quantity == 'power' and method == 'A1'").sort_values("correlation")
     band, theory, curve = checked(size_and_power_figure(result)).data[-4:-1]
     assert (curve.name, curve.xaxis, list(curve.x)) == ("A1", "x2", [0, 0.5])

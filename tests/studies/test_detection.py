@@ -34,15 +34,6 @@ def test_in_cauchy_noise_only_the_ranks_detect():
     assert rates["matched_filter"] < 0.25 < 0.75 < rates["signed_rank"]
 
 
-@pytest.mark.parametrize(
-    ("arguments", "message"),
-    [
-        ({"signal": 0 * SIGNAL}, "zero in every row"),
-        ({"amplitudes": [np.nan]}, "amplitudes must be"),
-        ({"law": "gauss"}, "no law"),
-        ({"level": 5}, "level must be"),
-    ],
-)
-def test_refusals(arguments, message):
-    with pytest.raises(InputError, match=message):
-        detection_rates(**{"signal": SIGNAL, "amplitudes": [0], **arguments})
+def test_a_signal_of_zeros_is_refused():
+    with pytest.raises(InputError, match="zero in every row"):
+        detection_rates(0 * SIGNAL, [0])

@@ -10,6 +10,7 @@ from core import InputError
 from core.studies import theory, theory_curves
 from core.studies.laws import LAWS, equicorrelation
 from core.studies.radial import MOST_VARIABLES, radial_law
+from core.studies.theory_curves import Conditions
 
 DIMENSIONS = [*range(1, 11), MOST_VARIABLES]
 # Hössjer and Croux (1995), Tables 1 and 2, in thousandths.
@@ -96,13 +97,13 @@ def test_power_is_the_noncentral_chi_square():
 
 
 def test_curves():
-    power = theory_curves.power_by_shift(["mean"], 1, 2, 50, 0.05, "normal")
+    power = theory_curves.power_by_shift(Conditions(["mean"], 1, "normal", {}, 2, 50))
     z = power["Shift"] * 5  # two groups of 50 differ with a standard error of 1/5
     expected = stats.norm.cdf(z - 1.959964) + stats.norm.cdf(-z - 1.959964)
     assert power["Mean"].to_numpy() == pytest.approx(expected, abs=1e-6)
-    path = theory_curves.trade_off(3, "normal").set_index("Scores")
+    path = theory_curves.trade_off(Conditions([], 3, "normal", {})).set_index("Scores")
     assert path.loc["u^1"].tolist() == pytest.approx([0.975, 0.293], abs=1e-3)
-    shapes = theory_curves.score_shapes(3, "laplace")
+    shapes = theory_curves.score_shapes(Conditions([], 3, "laplace", {}))
     assert shapes[theory_curves.BEST_SCORES].to_numpy() == pytest.approx(1)
     against_rho = theory_curves.efficiency_by_correlation([2])["2 variables"]
     assert against_rho[0] == pytest.approx(1)

@@ -49,7 +49,7 @@ def test_a_study_measures_what_the_library_answers(settings):
     if "subject_rows" in settings:
         shared["subjects"] = [row // 2 for row in range(40)]
     for line in result.kept.itertuples():
-        rows, seed = result.study.scenarios[0].draw(0, line.replicate)
+        rows, seed, _ = result.study.scenarios[0].draw(0, line.replicate)
         if line.method == "auto":
             assert line.pvalue == compare_groups(rows, statistic="auto", rng=seed, **shared).pvalue
         else:

@@ -1,19 +1,24 @@
 """A scene in any view: a pair of variables, a matrix of pairs, 3-D, or one variable as strips."""
 
-import dataclasses
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
+from ...numerics.arrays import Floats
 from ...samples.whitening import Whitening
 from ...text.wording import told_apart
 from .. import base
-from .clouds import Scene, flat_figure, flat_traces, projection_for, remarks, scene_window
+from .clouds import Scene, flat_axes, flat_traces, projection_for, remarks, scene_window
 from .projections import Projection, View, held_inside
 
 _IN_SPACE = ("circle", "diamond", "square", "cross", "circle-open", "diamond-open", "square-open")
 _SPACE_SYMBOLS = dict(zip(base.SYMBOLS, _IN_SPACE, strict=True))
+_BUTTONS = {"type": "buttons", "direction": "right", "showactive": False, "font": {"size": 12}}
+_BUTTONS |= {"bgcolor": base.GRID, "borderwidth": 0}
+_BUTTONS |= {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}  # a round cloud leaves it free
+_Parts = tuple[list[base.Trace], dict[str, Any]]  # of a figure: its traces and its layout
 
 
 def cloud_figure(
@@ -24,22 +29,58 @@ def cloud_figure(
     height: int = 400,
     passage: bool = False,
 ) -> go.Figure:
-    if view.best_plane or len(view.variables) == 2:
-        return flat_figure(scene, view, title, whitening, height, passage)
-    projection = projection_for(scene, view, whitening)
-    if len(view.variables) == 1:
-        return _strips(scene, projection, title, height)
-    columns = [scene.columns[j] for j in view.variables]
-    if view.in_space:
+    """With `passage`, a button plays the way from the original picture to this whitened one."""
+    projection, equal = projection_for(scene, view, whitening), whitening is not None
+    flat = view.best_plane or len(view.variables) == 2
+    spans = scene_window(scene, projection, equal and flat)
+    notes, frames = remarks(scene, projection, spans), list[dict[str, Any]]()
+    if flat:
+        traces, layout = flat_traces(scene, projection, spans), flat_axes(projection, spans, equal)
+        if passage:
+            frames, layout["updatemenus"] = _passage(scene, view, traces, spans)
+    elif len(view.variables) == 1:
+        traces, layout = _strips(scene, projection, spans)
+        height = max(height, 18 * len(layout["yaxis"]["tickvals"]))
+    elif view.in_space:
         short = told_apart(scene.columns, 18)
-        names = tuple(base.space_label(short[name]) for name in columns)
-        projection = dataclasses.replace(projection, names=names)
-        return _in_space(scene, projection, title, height, whitening is not None)
-    longest = 54 // (len(columns) - 1)  # so that a name is no longer than its panel
-    short = base.labels(scene.columns, min(longest, 20))
-    names = tuple(short[name] for name in columns)
-    projection = dataclasses.replace(projection, names=names)
-    return _matrix(scene, projection, title, height + 100, whitening is not None)
+        names = tuple(base.space_label(short[scene.columns[j]]) for j in view.variables)
+        traces, layout = _in_space(scene, replace(projection, names=names), spans, equal)
+    else:
+        longest = 54 // (len(view.variables) - 1)  # so that a name is no longer than its panel
+        short = base.labels(scene.columns, min(longest, 20))
+        names = tuple(short[scene.columns[j]] for j in view.variables)
+        traces, layout = _matrix(scene, replace(projection, names=names), spans, equal)
+        notes, height = [note | {"yanchor": "top"} for note in notes], height + 100
+    return base.figure(traces, title, height, frames, annotations=notes, **layout)
+
+
+def _passage(
+    scene: Scene, view: View, traces: list[base.Trace], spans: Floats
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    original = projection_for(scene, view)
+    own_spans = scene_window(scene, original)
+    scale = np.diff(spans)[:, 0] / np.diff(own_spans)[:, 0]
+    starts = [
+        (np.column_stack([trace["x"], trace["y"]]) - own_spans[:, 0]) * scale + spans[:, 0]
+        for trace in flat_traces(scene, original, own_spans)
+    ]
+    ends = [np.column_stack([trace["x"], trace["y"]]) for trace in traces]
+    # Plotly glides SVG points from frame to frame; WebGL ones need frames in between.
+    glides = traces[0]["type"] == "scatter"
+    frames = []
+    for index, share in enumerate(np.linspace(0, 1, 2 if glides else 7)):
+        places = (np.round(a + share * (b - a), 3) for a, b in zip(starts, ends, strict=True))
+        frames.append({"name": str(index), "data": [{"x": p[:, 0], "y": p[:, 1]} for p in places]})
+    rest = len(frames) - 1
+    moves = [0] + [1400 if glides else 0] * rest
+    timing = {
+        "mode": "immediate",
+        "frame": [{"duration": d, "redraw": not glides} for d in [600] + [1400 // rest] * rest],
+        "transition": [{"duration": move, "easing": "cubic-in-out"} for move in moves],
+    }
+    names = [frame["name"] for frame in frames]
+    play = {"label": "▶ Whiten", "method": "animate", "args": [names, timing]}
+    return frames, [_BUTTONS | {"buttons": [play]}]
 
 
 def matrix_cells(count: int) -> list[tuple[int, int]]:
@@ -47,14 +88,8 @@ def matrix_cells(count: int) -> list[tuple[int, int]]:
     return [(across, up) for up in range(1, count) for across in range(up)]
 
 
-def _matrix(
-    scene: Scene, projection: Projection, title: str, height: int, equal: bool
-) -> go.Figure:
-    spans, side = scene_window(scene, projection), len(projection.names) - 1
-    layout: dict[str, Any] = {"annotations": remarks(scene, projection, spans)}
-    for note in layout["annotations"]:
-        note |= {"y": 1, "yanchor": "top"}
-    traces = []
+def _matrix(scene: Scene, projection: Projection, spans: Floats, equal: bool) -> _Parts:
+    side, traces, layout = len(projection.names) - 1, [], {}
     for number, (across, up) in enumerate(matrix_cells(side + 1), 1):
         suffix = str(number) if number > 1 else ""
         pair = projection.pair(across, up)
@@ -78,52 +113,28 @@ def _matrix(
             layout[f"{letter}axis{suffix}"]["title"]["font"] = {"size": 12}
         if equal:
             layout[f"yaxis{suffix}"]["scaleanchor"] = f"x{suffix}"
-    return base.figure(traces, title, height, **layout)
+    return traces, layout
 
 
-def _in_space(
-    scene: Scene, projection: Projection, title: str, height: int, equal: bool
-) -> go.Figure:
+def _in_space(scene: Scene, projection: Projection, spans: Floats, equal: bool) -> _Parts:
     """The variables are across, up and depth. Plotly's upright axis is z."""
-    spans = scene_window(scene, projection)
 
-    place = projection.hover("xzy")
-
-    def dots(rows: Any, marker: dict[str, Any], **more: Any) -> base.Trace:
+    def dots(name: str, rows: Floats, **marker: Any) -> base.Trace:
         x, z, y = held_inside(projection.points(rows), spans)[0].T
-        return {
-            "type": "scatter3d",
-            "mode": "markers",
-            "x": x,
-            "y": y,
-            "z": z,
-            "marker": marker,
-        } | more
+        return base.dots(x, y, **marker) | {"type": "scatter3d", "z": z, "name": name}
 
-    traces = [
-        dots(
-            points.values,
-            {
-                "color": points.colour,
-                "size": 3,
-                "opacity": 0.6,
-                "symbol": _SPACE_SYMBOLS.get(points.symbol, "x"),
-            },
-            name=points.name,
-            **base.of_rows(points.row_labels),
-            hovertemplate=f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>",
+    traces, place = [], projection.hover("xzy")
+    for points in scene.points:
+        symbol = _SPACE_SYMBOLS.get(points.symbol, "x")
+        trace = dots(
+            points.name, points.values, color=points.colour, symbol=symbol, size=3, opacity=0.6
         )
-        for points in scene.points
-    ]
-    traces += [
-        dots(
-            mark.point[None],
-            {"color": mark.colour, "size": 8, "line": {"color": "white", "width": 1}},
-            name=mark.name,
-            showlegend=mark.belongs_to is None,
-        )
-        for mark in scene.marks
-    ]
+        trace["hovertemplate"] = f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>"
+        traces.append(trace | base.of_rows(points.row_labels))
+    for mark in scene.marks:
+        rim = {"color": "white", "width": 1}
+        trace = dots(mark.name, mark.point[None], color=mark.colour, size=8, line=rim)
+        traces.append(trace | {"showlegend": mark.belongs_to is None})
     # From afar and aimed low, or the titles of the two level axes are cut off. The field of view
     # is set by the height, so a taller figure would lose its sides on a phone.
     camera = {"eye": {"x": 1.05, "y": -2.1, "z": 0.6}, "center": {"z": -0.2}}
@@ -135,14 +146,11 @@ def _in_space(
         own = base.axis(name, span, nticks=5, tickfont={"size": 11})
         own["title"]["font"] = {"size": 12}
         space[f"{letter}axis"] = own
-    notes = remarks(scene, projection, spans)
-    legend = {"itemsizing": "constant"}
-    return base.figure(traces, title, height, scene=space, annotations=notes, legend=legend)
+    return traces, {"scene": space, "legend": {"itemsizing": "constant"}}
 
 
-def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go.Figure:
+def _strips(scene: Scene, projection: Projection, spans: Floats) -> _Parts:
     """One variable: a strip for each set of points, and a lane for each centre of their own."""
-    spans = scene_window(scene, projection)
     lanes = [points.name for points in scene.points]
     traces = []
     for lane, points in enumerate(scene.points):
@@ -150,7 +158,7 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
         jitter = np.random.default_rng(lane).uniform(-0.25, 0.25, len(held))
         marker = {"color": points.colour, "symbol": points.symbol, "size": 6, "opacity": 0.55}
         traces.append(
-            {"type": "scatter", "mode": "markers", "x": held, "y": lane + jitter, "marker": marker}
+            base.dots(held, lane + jitter, **marker)
             | {"name": points.name, **base.of_rows(points.row_labels)}
             | {"hovertemplate": f"Row %{{customdata}}<br>{projection.hover()}<extra></extra>"}
         )
@@ -168,21 +176,12 @@ def _strips(scene: Scene, projection: Projection, title: str, height: int) -> go
             base.line(ends, [lane, lane], None, ring.colour, width=7 if ring.filled else 1.5)
         )
     for mark in scene.marks:
-        marker = {"color": mark.colour, "symbol": mark.symbol, "size": 14}
-        marker["line"] = {"color": "white", "width": 1.5}
         x = held_inside(projection.points(mark.point)[None], spans)[0][0]
-        traces.append(
-            {"type": "scatter", "mode": "markers", "x": x, "marker": marker}
-            | {"y": [lane_of(mark.belongs_to or mark.name)], "name": mark.name}
-            | {"hovertemplate": f"{mark.name}<br>%{{x}}<extra></extra>"}
-        )
+        trace = mark.trace(x, [lane_of(mark.belongs_to or mark.name)], 14)
+        traces.append(trace | {"hovertemplate": f"{mark.name}<br>%{{x}}<extra></extra>"})
     ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes}
-    return base.figure(
-        traces,
-        title,
-        max(height, 18 * len(lanes)),
-        xaxis=base.axis(projection.names[0], spans[0]),
-        yaxis=base.axis("", (len(lanes) - 0.5, -0.5), **ticks),
-        showlegend=False,
-        annotations=remarks(scene, projection, spans),
-    )
+    return traces, {
+        "xaxis": base.axis(projection.names[0], spans[0]),
+        "yaxis": base.axis("", (len(lanes) - 0.5, -0.5), **ticks),
+        "showlegend": False,
+    }

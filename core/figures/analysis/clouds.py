@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from ...inference.describe.ellipses import outline
 from ...inference.describe.projection import ProjectionResult
@@ -43,6 +42,10 @@ class Mark:
     colour: str
     symbol: str = "circle"
     belongs_to: str | None = None  # shares the legend entry of these points
+
+    def trace(self, x: Any, y: Any, size: int) -> Trace:
+        look = {"color": self.colour, "symbol": self.symbol, "size": size}
+        return base.dots(x, y, **look, line={"color": "white", "width": 1.5}) | {"name": self.name}
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,7 @@ def scene_window(scene: Scene, projection: Projection, equal: bool = False) -> F
 def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: Any) -> list[Trace]:
     """Ellipses, then points, then centres."""
     many = scene.drawn_rows > MOST_SVG_POINTS
-    kind = {"type": "scattergl" if many else "scatter"}
+    common["type"] = "scattergl" if many else "scatter"
     size = 3.5 if many else 5 if scene.drawn_rows > 500 else 7
     place = projection.hover()
     rings, dots, marks, named = [], [], [], set[str]()
@@ -128,7 +131,7 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
         far = spans + 50 * np.diff(spans) * [-1, 1]
         x, y = np.clip(outline(centre, matrix, ring.radius), far[:, 0], far[:, 1]).T
         entry = ring.belongs_to or ring.name
-        trace = base.line(x, y, entry, ring.colour, width=1.4, dash=ring.dash) | kind
+        trace = base.line(x, y, entry, ring.colour, width=1.4, dash=ring.dash)
         trace |= {"legendgroup": entry, "hovertemplate": f"{ring.name}<extra></extra>"}
         trace["showlegend"] = entry not in named | {points.name for points in scene.points}
         if ring.filled:
@@ -138,29 +141,18 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
         rings.append(trace)
     for points in scene.points:
         held, outside = held_inside(projection.points(points.values), spans)
-        marker: dict[str, Any] = {
-            "color": points.colour,
-            "size": size,
-            "opacity": 0.62,
-            "line": {"width": 0},
-        }
-        marker["symbol"] = (
-            np.where(outside, "x", points.symbol).tolist() if outside.any() else points.symbol
-        )
+        symbols = np.where(outside, "x", points.symbol).tolist() if outside.any() else points.symbol
+        look = {"color": points.colour, "symbol": symbols, "size": size, "opacity": 0.62}
         dots.append(
-            kind
-            | {"mode": "markers", "x": held[:, 0], "y": held[:, 1], "marker": marker}
+            base.dots(held[:, 0], held[:, 1], **look, line={"width": 0})
             | {"name": points.name, "legendgroup": points.name}
             | base.of_rows(points.row_labels)
             | {"hovertemplate": f"Row %{{customdata}}<br>{place}<extra>{points.name}</extra>"}
         )
     for mark in scene.marks:
         x, y = held_inside(projection.points(mark.point)[None], spans)[0].T
-        marker = {"color": mark.colour, "symbol": mark.symbol, "size": 13}
-        marker["line"] = {"color": "white", "width": 1.5}
         marks.append(
-            kind
-            | {"mode": "markers", "x": x, "y": y, "marker": marker, "name": mark.name}
+            mark.trace(x, y, 13)
             | {"legendgroup": mark.belongs_to or mark.name, "showlegend": mark.belongs_to is None}
             | {"hovertemplate": f"{mark.name}<br>{place}<extra></extra>"}
         )
@@ -188,52 +180,3 @@ def flat_axes(projection: Projection, spans: Floats, equal: bool) -> dict[str, A
         "xaxis": base.axis(projection.names[0], spans[0]),
         "yaxis": base.axis(projection.names[1], spans[1], **same_scale),
     }
-
-
-def flat_figure(
-    scene: Scene,
-    view: View,
-    title: str,
-    whitening: Whitening | None = None,
-    height: int = 400,
-    passage: bool = False,
-) -> go.Figure:
-    """With `passage`, a button plays the way from the original picture to this whitened one."""
-    projection, equal = projection_for(scene, view, whitening), whitening is not None
-    spans = scene_window(scene, projection, equal)
-    traces = flat_traces(scene, projection, spans)
-    layout = flat_axes(projection, spans, equal)
-    layout["annotations"] = remarks(scene, projection, spans)
-    frames: list[dict[str, Any]] = []
-    if passage:
-        frames, layout["updatemenus"] = _passage(scene, view, traces, spans)
-    return base.figure(traces, title, height, frames, **layout)
-
-
-def _passage(
-    scene: Scene, view: View, traces: list[Trace], spans: Floats
-) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    original = projection_for(scene, view)
-    own_spans = scene_window(scene, original)
-    scale = np.diff(spans)[:, 0] / np.diff(own_spans)[:, 0]
-    starts = [
-        (np.column_stack([trace["x"], trace["y"]]) - own_spans[:, 0]) * scale + spans[:, 0]
-        for trace in flat_traces(scene, original, own_spans)
-    ]
-    ends = [np.column_stack([trace["x"], trace["y"]]) for trace in traces]
-    # Plotly glides SVG points from frame to frame; WebGL ones need frames in between.
-    glides = traces[0]["type"] == "scatter"
-    frames = []
-    for index, share in enumerate(np.linspace(0, 1, 2 if glides else 7)):
-        places = (np.round(a + share * (b - a), 3) for a, b in zip(starts, ends, strict=True))
-        frames.append({"name": str(index), "data": [{"x": p[:, 0], "y": p[:, 1]} for p in places]})
-    rest = len(frames) - 1
-    moves = [0] + [1400 if glides else 0] * rest
-    timing = {
-        "mode": "immediate",
-        "frame": [{"duration": d, "redraw": not glides} for d in [600] + [1400 // rest] * rest],
-        "transition": [{"duration": move, "easing": "cubic-in-out"} for move in moves],
-    }
-    play = "▶ Whiten", [[frame["name"] for frame in frames], timing]
-    # A round cloud leaves its corners free.
-    return frames, [base.buttons(play, x=1, xanchor="right", y=1, yanchor="top")]

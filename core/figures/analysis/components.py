@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from ...inference.describe.projection import GROUPS, ProjectionResult, project
 from ...numerics.arrays import Floats, column_medians, row_norms
-from ...samples.cloud import Cloud
 from ...samples.design import Grouped
 from .. import base
 from .cloud_views import cloud_figure
@@ -105,9 +104,7 @@ def _scene(
     all_names: Sequence[str],
     most_points: int,
 ) -> Scene:
-    cloud = Cloud(
-        values, columns, data.cloud.index, data.cloud.positions, row_names=data.cloud.row_names
-    )
+    cloud = dataclasses.replace(data.cloud, values=values, columns=columns)
     styles = group_styles(data.groups.names, all_names)
     scene = scene_of(cloud, data.members(), styles, most_points)
     if centres is None:

@@ -39,10 +39,8 @@ def location_figure(result: LocationResult) -> go.Figure:
     layout: dict[str, Any] = {"showlegend": False}
     for j, name in enumerate(names):
         lane = str(j + 1) if j else ""
-        trace: dict[str, Any] = {"type": "scatter", "mode": "markers"}
-        trace |= {"x": [result.location[j]], "y": [0]}
+        trace = base.dots([result.location[j]], [0], color=base.BLUE, size=9)
         trace |= {"name": name, "xaxis": f"x{lane}", "yaxis": f"y{lane}", "hoverinfo": "x+name"}
-        trace["marker"] = {"color": base.BLUE, "size": 9}
         if result.covariance is not None:
             trace["error_x"] = {"array": [1.96 * np.sqrt(result.covariance[j, j])]}
         traces.append(trace)
@@ -69,9 +67,13 @@ def scores_figure(result: ProjectionResult) -> go.Figure:
     styles = group_styles(("Rows",) if groups is None else groups.names)
     kind = "scattergl" if len(scores) > MOST_SVG_POINTS else "scatter"
     traces = [
-        {"type": kind, "mode": "markers", "name": name, "x": scores[own, 0], "y": scores[own, 1]}
-        | {"marker": {"color": colour, "symbol": symbol, "opacity": 0.7}}
-        | {"customdata": rows[own], "hovertemplate": "Index %{customdata}"}
+        base.dots(scores[own, 0], scores[own, 1], color=colour, symbol=symbol, opacity=0.7)
+        | {
+            "type": kind,
+            "name": name,
+            "customdata": rows[own],
+            "hovertemplate": "Index %{customdata}",
+        }
         for own, (name, colour, symbol) in zip(members, styles, strict=True)
     ]
     title = PROJECTIONS[result.method].label

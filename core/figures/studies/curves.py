@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from ...studies.execution.summary import StudyResult
 from ...studies.laws import GROUP_LAWS
-from ...studies.planner import Plan
+from ...studies.planner import SizePlan
 from ...studies.spec.study import Study
 from ...studies.spec.wording import place_name, setting_name
 from .. import base
@@ -25,7 +25,6 @@ QUANTITIES = {
 RATE_AXIS: dict[str, Any] = {"tickformat": ".0%", "range": [-0.02, 1.03]}
 _THEORY = "Large-sample theory"
 _SIZE = "Without the shift"
-Panel = tuple[str, pd.DataFrame]
 
 
 def band(x: Any, low: Any, high: Any, colour: str) -> base.Trace:
@@ -51,10 +50,10 @@ def curve(x: Any, y: Any, name: str, index: int, digits: str, colour: str = "") 
 
 
 def panel_grid(
-    titles: Sequence[str], x_axis: dict[str, Any], y_axes: Sequence[dict[str, Any]], most: int = 3
+    titles: Sequence[str], x_axis: dict[str, Any], y_axes: Sequence[dict[str, Any]]
 ) -> tuple[dict[str, Any], list[dict[str, str]], int]:
     """The layout of titled panels, the axes that put a trace in each, and the number of rows."""
-    across = 2 if len(titles) == 4 else min(most, len(titles))
+    across = 2 if len(titles) == 4 else min(3, len(titles))
     down = math.ceil(len(titles) / across)
     layout: dict[str, Any] = {"annotations": []}
     places = []
@@ -118,7 +117,7 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
     elif (table["quantity"] == "size").all():
         y_axis = _size_axis(table, level)
     others = [name for name in study.grid if name != x and table[name].nunique() > 1]
-    panels: list[Panel] = [("", table)]
+    panels = [("", table)]
     if others:
         parts = list(table.groupby(others, sort=False))
         panels = [(_title(study, others, values), part) for values, part in parts[:MOST_PANELS]]
@@ -164,7 +163,7 @@ def _title(study: Study, names: Sequence[str], values: Sequence[Any]) -> str:
 
 def _panels(
     result: StudyResult,
-    panels: Sequence[Panel],
+    panels: Sequence[tuple[str, pd.DataFrame]],
     x: str | None,
     y_axes: Sequence[dict[str, Any]],
     levels: Sequence[float],
@@ -232,7 +231,7 @@ def _method_traces(
     return [shade | {"legendgroup": name}, theory | {"legendgroup": name}, values]
 
 
-def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
+def rows_figure(plan: SizePlan) -> go.Figure:
     """Power against the size: the formula's curve, and each size that was simulated."""
     trials = plan.trials
     top = 1.6 * max(plan.formula_rows or 0, plan.rows or 0, 5, *(trials["rows"] / 1.4))
@@ -240,21 +239,13 @@ def rows_figure(plan: Plan, height: int = 370) -> go.Figure:
     formula = base.line(rows, plan.formula_power(rows), "Noncentral χ²", base.BLUE, dash="dot")
     tried = curve(trials["rows"], trials["power"], "Simulated", 1, ".1%") | {"mode": "markers"}
     tried["error_y"] = error_bars(trials["power"], trials["low"], trials["high"])
-    shapes = [base.rule(y=plan.target, width=1, dash="solid")]
-    if plan.rows:
-        shapes.append(base.rule(x=plan.rows, colour=base.ORANGE))
-    return base.figure(
-        [tried] if plan.formula_rows is None else [formula, tried],
-        "Power against the size of the groups",
-        height,
-        xaxis=base.axis(plan.unit.label.capitalize(), (0, top)),
-        yaxis=base.axis("Power", **RATE_AXIS),
-        shapes=shapes,
-        showlegend=True,
-    )
+    x_axis = base.axis(plan.unit.label.capitalize(), (0, top))
+    answer = [base.rule(x=plan.rows, colour=base.ORANGE)] if plan.rows else []
+    traces = [tried] if plan.formula_rows is None else [formula, tried]
+    return _power_figure(plan, traces, "Power against the size of the groups", x_axis, *answer)
 
 
-def effects_figure(plan: Plan, height: int = 370) -> go.Figure:
+def effects_figure(plan: SizePlan) -> go.Figure:
     """Power against the effect, which shows whether larger effects are safe."""
     effects = plan.effects[plan.effects["multiple"] > 0]
     rows = plan.rows or int(max([plan.formula_rows or 0, *plan.trials["rows"]]))
@@ -264,12 +255,17 @@ def effects_figure(plan: Plan, height: int = 370) -> go.Figure:
     traces = [band(effects["multiple"], effects["low"], effects["high"], base.ORANGE)]
     if plan.formula_rows is not None:
         traces.append(base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"))
+    traces.append(curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%"))
+    title = "If the effect is different" + (f", at {rows:,} {plan.unit.noun}s" if rows else "")
+    x_axis = base.axis("Multiple of the planned effect", type="log", **ticks)
+    return _power_figure(plan, traces, title, x_axis)
+
+
+def _power_figure(
+    plan: SizePlan, traces: list[base.Trace], title: str, x_axis: dict[str, Any], *rules: base.Trace
+) -> go.Figure:
+    y_axis = base.axis("Power", **RATE_AXIS)
+    shapes = [base.rule(y=plan.target, width=1, dash="solid"), *rules]
     return base.figure(
-        [*traces, curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%")],
-        "If the effect is different" + (f", at {rows:,} {plan.unit.noun}s" if rows else ""),
-        height,
-        xaxis=base.axis("Multiple of the planned effect", type="log", **ticks),
-        yaxis=base.axis("Power", **RATE_AXIS),
-        shapes=[base.rule(y=plan.target, width=1, dash="solid")],
-        showlegend=True,
+        traces, title, 370, xaxis=x_axis, yaxis=y_axis, shapes=shapes, showlegend=True
     )

@@ -9,7 +9,7 @@ from ...inference.describe.ellipses import outline
 from ...numerics.arrays import Floats
 from ...studies.execution.tally import Z
 from ...studies.published.reproduction import Reproduction
-from ...studies.published.sen import THETA, Contours, Steps
+from ...studies.published.sen import THETA, Contours, SimulatedSteps
 from .. import base
 from .curves import curve, error_bars, panel_grid
 
@@ -94,7 +94,7 @@ def _hover(cells: Any) -> list[str]:
     ]
 
 
-def estimates_figure(steps: Steps) -> go.Figure:
+def estimates_figure(steps: SimulatedSteps) -> go.Figure:
     """Their Figures 1 and 4: each coordinate's estimates after 1, 5 and 10 steps."""
     titles = [f"θ<sub>{j + 1}</sub> = {value:g}" for j, value in enumerate(THETA)]
     axes = [base.axis("Estimate")] * len(THETA)
@@ -113,7 +113,7 @@ def estimates_figure(steps: Steps) -> go.Figure:
     return base.figure(traces, None, HEIGHT, shapes=shapes, **layout)
 
 
-def d_efficiency_figure(steps: Steps) -> go.Figure:
+def d_efficiency_figure(steps: SimulatedSteps) -> go.Figure:
     """Their Figures 2 and 5, for every step."""
     titles = [f"{name}: D-efficiency by step" for name in steps.d_efficiency]
     x_axis = base.axis("Step", type="category")

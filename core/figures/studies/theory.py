@@ -13,6 +13,7 @@ from .. import base
 from .curves import curve
 
 HEIGHT = 420
+# A family of methods keeps its colour everywhere.
 _PLACES = {family.label: place for place, family in enumerate(FAMILIES.values())}
 _LOG_TICKS = [1, 2, 3, 5, 10, 20, 50, 100]
 _MOST_MARKERS = 30
@@ -23,14 +24,12 @@ def curves_figure(
     title: str,
     y_title: str,
     *,
-    top: float | None = None,
-    percent: bool = True,
-    log_x: bool = False,
+    top: float | None = 1,
     mark_x: float | None = None,
     mark_y: float | None = None,
 ) -> go.Figure:
-    """Each column against the first. A family of methods keeps its colour everywhere."""
-    x, traces = table.iloc[:, 0], []
+    """Each column against the first: shares up to `top`, or without one any numbers."""
+    x, percent, traces = table.iloc[:, 0], top is not None, []
     for place, name in enumerate(table.columns[1:]):
         trace = curve(x, table[name], name, _PLACES.get(name, place), ".1%" if percent else ".3f")
         if len(table) > _MOST_MARKERS:
@@ -41,7 +40,7 @@ def curves_figure(
             trace = base.line(x, table[name], name, base.GREY, dash="dash", width=2.5)
         traces.append(trace)
     x_axis: dict[str, Any] = base.axis(str(x.name), hoverformat=".3~g")
-    if log_x:
+    if x.min() >= 1:  # the variables, or the degrees of freedom
         x_axis |= {"type": "log", "tickvals": _LOG_TICKS}
     y_axis = base.axis(y_title, None if top is None else (-0.02 * top, 1.04 * top))
     shapes = [] if mark_x is None else [base.rule(x=mark_x)]

@@ -18,13 +18,13 @@ from .. import base
 
 Drawing = dict[str, Any]
 Legend = list[dict[str, Any]]
-Look = tuple[str, str]  # colour and symbol
+Glyph = tuple[str, str]  # colour and symbol
 INK = "currentColor"
 _FOR_EACH_POINT = ("about", "of", "along")
 _FEW_COORDINATES = 40
 
 
-def group_look(place: int) -> Look:
+def group_look(place: int) -> Glyph:
     return base.colour(place), base.symbol(place)
 
 
@@ -89,7 +89,7 @@ class Panel:
         self.layers.append({"name": name, "kind": kind, "xy": xy.tolist(), **style})
 
     def dots(
-        self, name: str, points: Any, looks: Sequence[Look], of: Any = None, **style: Any
+        self, name: str, points: Any, looks: Sequence[Glyph], of: Any = None, **style: Any
     ) -> None:
         """`of` gives each point's place in `looks`. Those beyond the edge are pinned to it."""
         shares = self._shares(points)
@@ -103,7 +103,7 @@ class Panel:
         beyond = np.flatnonzero(far).tolist()
         self._add(name, "dots", shares, looks=list(looks), of=of.tolist(), far=beyond, **style)
 
-    def mark(self, name: str, point: Any, look: Look, about: str, **style: Any) -> None:
+    def mark(self, name: str, point: Any, look: Glyph, about: str, **style: Any) -> None:
         self.dots(name, point, [look], **{"size": 8, "bold": True, "about": [about]} | style)
 
     def line(self, name: str, points: Any, colour: str, **style: Any) -> None:

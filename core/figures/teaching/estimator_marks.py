@@ -8,7 +8,7 @@ import numpy as np
 from ...location import LOCATIONS
 from ...numerics.arrays import Floats
 from ..analysis.centres import estimator_style
-from .canvas import INK, Axis, Look, Panel
+from .canvas import INK, Axis, Glyph, Panel
 
 _DASHES = (None, "9 4", "2 3", "12 3 2 3", "5 5")
 _TURNS = np.radians([90, 270, 180, 0, 135, 315, 225, 45])
@@ -18,7 +18,7 @@ _SIDEWAYS = _ASIDE[np.argsort(np.abs(_ASIDE[:, 1]).round(6), kind="stable")]
 _EDGE = 0.02
 
 
-def estimator_look(key: str, colour: str = INK) -> Look:
+def estimator_look(key: str, colour: str = INK) -> Glyph:
     """`colour` is that of the group whose centre it is."""
     return colour, estimator_style(key)[1]
 

@@ -40,11 +40,8 @@ def run_replicates(
     arguments: dict[str, Any], residuals: Floats | None, start: int, stop: int
 ) -> tuple[Floats, dict[int, str]]:
     """outcomes[replicate, method], and the reason for each method's first failure."""
-    scenario, entries = (
-        Scenario(**arguments["scenario"]),
-        [Entry(**e) for e in arguments["entries"]],
-    )
-    kind = KINDS[arguments["kind"]]
+    scenario, kind = Scenario(**arguments["scenario"]), KINDS[arguments["kind"]]
+    entries = [Entry(**entry) for entry in arguments["entries"]]
 
     def measure_for(codes: dict[str, Integers]) -> Measure:
         if not kind.tests:
@@ -57,7 +54,7 @@ def run_replicates(
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
-            rows, seed, codes = scenario.draw_with_codes(arguments["seed"], replicate, residuals)
+            rows, seed, codes = scenario.draw(arguments["seed"], replicate, residuals)
             if scenario.layout or replicate == start:  # other samples share their design
                 measure = measure_for(codes)
             cloud = None

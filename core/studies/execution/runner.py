@@ -24,7 +24,7 @@ from .predictions import predictions
 from .replicates import outcome_width
 from .sizes import size_notes, size_table
 from .summary import StudyResult, error_units, kept_table, study_notes, study_table
-from .tally import Tally
+from .tally import RunTally
 from .workers import local_backend
 
 # On a shared server, in estimated seconds on one core.
@@ -132,7 +132,7 @@ class StudyRun:
         units = [None if study.tests else error_units(study, s) for s in study.runs]
         self._units = [pair and np.concatenate([[1.0], pair[0]]) for pair in units]
         self._tallies = [
-            Tally(len(study.entries), pair and pair[1], s.n)
+            RunTally(len(study.entries), pair and pair[1], s.n)
             for pair, s in zip(units, study.runs, strict=True)
         ]
         self._kept: list[list[Floats]] = [[] for _ in study.scenarios]

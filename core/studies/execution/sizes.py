@@ -9,14 +9,14 @@ from ...notes import Note, caution, info
 from ...text.wording import listing
 from ..spec.study import Study
 from ..spec.wording import place_name
-from .tally import Tally
+from .tally import RunTally
 
 CLEAR = 3.0  # standard errors; the point that is reported is the most striking of many
 TOO_HIGH, TOO_LOW = "too high", "too low"
 _OF_THE_SHIFT = ("shift", "shift_in", "shift_unit", "centres")  # which a size does not depend on
 
 
-def size_table(study: Study, tallies: Sequence[Tally]) -> pd.DataFrame:
+def size_table(study: Study, tallies: Sequence[RunTally]) -> pd.DataFrame:
     """A row for each row of the study's table. `tallies` are those of all its runs."""
     rows = []
     for point, run in zip(study.points, study.size_runs, strict=True):

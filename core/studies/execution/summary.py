@@ -18,7 +18,7 @@ from ..spec.scenarios import RESAMPLE, Scenario
 from ..spec.study import Study
 from ..spec.wording import rounded
 from .replicates import CONVERGED, FAILED
-from .tally import Tally
+from .tally import RunTally
 
 Predicted = list[dict[tuple[str, int | None], float]]
 
@@ -35,7 +35,7 @@ class StudyResult(TableResult):
     done: int  # samples, over all grid points
     total: int
     sizes: pd.DataFrame | None
-    wins: tuple[Integers, ...] = field(metadata={"export": False})  # each point's `Tally.wins`
+    wins: tuple[Integers, ...] = field(metadata={"export": False})  # each point's `RunTally.wins`
     finished: bool = field(metadata={"export": False})  # the runs for the sizes too
 
     @property
@@ -68,7 +68,7 @@ def variable_names(study: Study, scenario: Scenario) -> Sequence[str]:
 
 
 def study_table(
-    study: Study, tallies: Sequence[Tally], predicted: Sequence[Predicted]
+    study: Study, tallies: Sequence[RunTally], predicted: Sequence[Predicted]
 ) -> pd.DataFrame:
     rows = []
     for point, scenario, tally, theory in zip(
@@ -112,7 +112,7 @@ def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def study_notes(study: Study, tallies: Sequence[Tally]) -> Notes:
+def study_notes(study: Study, tallies: Sequence[RunTally]) -> Notes:
     return (
         *(study.pilot.notes if study.pilot else ()),
         *_meanings(study),
@@ -161,7 +161,7 @@ def shift_note(study: Study) -> Note | None:
     )
 
 
-def _cautions(study: Study, tallies: Sequence[Tally]) -> Iterator[Note]:
+def _cautions(study: Study, tallies: Sequence[RunTally]) -> Iterator[Note]:
     done = sum(tally.done for tally in tallies)
     for place, entry in enumerate(study.entries):
         if failing := [tally for tally in tallies if tally.answered(place) < tally.done]:

@@ -32,7 +32,7 @@ def wilson_interval(rate: float, count: int) -> tuple[float, float]:
     return max(0.0, min(rate, centre - half)), min(1.0, max(rate, centre + half))
 
 
-class Tally:
+class RunTally:
     """`to_standard` turns an estimate's error into the law's own units; tests have none."""
 
     def __init__(self, methods: int, to_standard: Floats | None, rows: int) -> None:

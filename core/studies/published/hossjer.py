@@ -4,6 +4,7 @@ from ... import citations
 from ...inference.one_sample import compare_to_point
 from ...location import estimate_location
 from ...samples.cloud import as_cloud
+from ...tables.examples import load_example
 from ..theory import breakdown_point, efficiency
 from .reproduction import PublishedTable, Run, Value, Values, rates
 from .somorcik import DIMENSIONS, LIMIT_REMARK
@@ -29,8 +30,6 @@ def _table_2(run: Run) -> Values:
 
 
 def _table_3(run: Run) -> Values:
-    from ...tables.examples import load_example
-
     cloud = as_cloud(load_example("hbk").frame[["X1", "X2", "X3"]])
     values: Values = {}
     for name, scatter in _SCATTERS.items():
@@ -85,8 +84,6 @@ def _known_in_table_4(row: str, column: str) -> str:
 
 
 def _table_5(run: Run) -> Values:
-    from ...tables.examples import load_example
-
     clean = load_example("sweat").frame[["rate", "sodium", "potassium"]].to_numpy(float)
     spoilt, values = clean.copy(), {}
     spoilt[0, :2] = 20, 10

@@ -8,6 +8,7 @@ import numpy as np
 from ... import citations
 from ...inference.groups import bare_test
 from ...samples.design import as_grouped
+from ...tables.examples import load_example
 from ..deformation import PAPER_CENTRES
 from .reproduction import PublishedTable, Run, Value, Values, rates
 
@@ -47,8 +48,6 @@ def _oja_ranks(run: Run) -> Values:
 
 
 def _skulls(run: Run) -> Values:
-    from ...tables.examples import load_example
-
     frame, columns = load_example("skulls3").frame, ["mb", "bh", "bl", "nh"]
     data, values = as_grouped(frame[columns], frame["epoch"]), {}
     for half, key in enumerate(("A1", "A2")):

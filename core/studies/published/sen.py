@@ -32,7 +32,7 @@ _BY_CHANCE = (
 
 
 @dataclass(frozen=True, eq=False)
-class Steps:
+class SimulatedSteps:
     """What the paper's box plots show."""
 
     estimates: dict[str, Floats]  # by estimator: [replicate, step from 0, variable]
@@ -75,7 +75,7 @@ def run_steps(
     return outcomes, {}
 
 
-def _simulate(run: Run, law: str) -> Steps:
+def _simulate(run: Run, law: str) -> SimulatedSteps:
     experiment = Experiment(
         "published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH
     )
@@ -93,7 +93,7 @@ def _simulate(run: Run, law: str) -> Steps:
         for chunk in chunks:
             done = chunk.start + len(chunk.outcomes)
             outcomes[chunk.start : done] = chunk.outcomes
-    steps = Steps(
+    steps = SimulatedSteps(
         {name: outcomes[:, place, :-1, :-1] for place, name in enumerate(ESTIMATORS)},
         {name: outcomes[:, place, :-1, -1] for place, name in enumerate(ESTIMATORS)},
         outcomes[:, 0, -1, :-1],

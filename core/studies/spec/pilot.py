@@ -19,7 +19,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import estimate_scatter
 from ...text.validation import validated
 from ...text.wording import counted, quoted
-from .units import ROW, SUBJECT, Layout, Unit, pool, units_of
+from .units import ROW, SUBJECT, PilotUnits, Unit, pool, units_of
 
 _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
 _FEWEST_FOR_SPREAD = 3  # units
@@ -54,7 +54,9 @@ class Pilot:
     groups: tuple[str, ...] = ()
     unit: Unit = field(default_factory=Unit)
     values: Floats | None = None  # the rows themselves, which a layout draws from
-    layout: Layout | None = None  # without one, all groups draw single rows from all the residuals
+    layout: PilotUnits | None = (
+        None  # without one, all groups draw single rows from all the residuals
+    )
 
     @property
     def drawn_from(self) -> Floats:
@@ -65,7 +67,7 @@ class Pilot:
         """Each variable's standard deviation."""
         return self.residuals.std(axis=0, ddof=1)
 
-    def layout_for(self, q: int) -> Layout | None:
+    def layout_for(self, q: int) -> PilotUnits | None:
         """Groups other than the pilot's own have no spread of their own, so they draw from all."""
         if self.layout is None or q == len(self.sizes):
             return self.layout
@@ -178,7 +180,7 @@ def _with_design(data: Grouped) -> Pilot:
     own = [everyone if few[a] else everyone[groups[first] == a] for a in range(q)]
     order = np.argsort(units, kind="stable")
     told = None if design.blocks is not within else design.blocks
-    layout = Layout(
+    layout = PilotUnits(
         starts=np.concatenate([[0], np.cumsum(np.bincount(units))]),
         pools=tuple(pool(some, blocks) for some in ([everyone] if unit.shared else own)),
         shared=unit.shared,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Integers
 from ..laws import GROUP_LAWS
-from .units import Layout
+from .units import PilotUnits
 
 RESAMPLE = "resample"
 
@@ -38,7 +38,7 @@ class Scenario:
 
     @property
     def n(self) -> int:
-        return Layout(**self.layout).rows(self.sizes) if self.layout else sum(self.sizes)
+        return PilotUnits(**self.layout).rows(self.sizes) if self.layout else sum(self.sizes)
 
     @property
     def d(self) -> int:
@@ -96,23 +96,18 @@ class Scenario:
 
     def draw(
         self, seed: int, replicate: int, residuals: Floats | None = None
-    ) -> tuple[Floats, int]:
-        """The sample, and the seed of its resamples. Both depend on these two numbers alone.
+    ) -> tuple[Floats, int, dict[str, Integers]]:
+        """The sample, the seed of its resamples, and its `codes`: from these two numbers alone.
 
         So a replicate has the same noise at every shift and deformation, and curves are smooth.
+        With a layout, `residuals` are the pilot's rows, and each sample has its own codes.
         """
-        return self.draw_with_codes(seed, replicate, residuals)[:2]
-
-    def draw_with_codes(
-        self, seed: int, replicate: int, residuals: Floats | None
-    ) -> tuple[Floats, int, dict[str, Integers]]:
-        """With a layout, `residuals` are the pilot's rows, and each sample has its own codes."""
         generator = np.random.default_rng([seed, replicate])
         resampling_seed = int(generator.integers(2**53))
         if self.layout:
             assert residuals is not None
             wanted = self.sizes, self.centres, self.group_spreads, self.skew
-            rows, codes = Layout(**self.layout).draw(generator, residuals, *wanted)
+            rows, codes = PilotUnits(**self.layout).draw(generator, residuals, *wanted)
             return self.deformed(rows), resampling_seed, codes
         recorded, codes = None, self.codes()
         if self.law != RESAMPLE:

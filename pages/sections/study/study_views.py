@@ -17,7 +17,7 @@ from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
 from core.studies.laws import GROUP_LAWS
-from core.studies.planner import Plan, plan_rows
+from core.studies.planner import SizePlan, plan_rows
 from core.studies.spec.kinds import STUDIED_TESTS
 from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.study import Study, checked_study
@@ -228,7 +228,7 @@ def _multiple() -> float:
 def planner() -> None:
     design, data_key, power = _design()
 
-    def draw(plan: Plan) -> None:
+    def draw(plan: SizePlan) -> None:
         sound = plan.rows and not plan.liberal
         tone: Tone = "neutral" if not plan.finished else "finding" if sound else "caution"
         show.verdict(Verdict(plan.headline, plan.detail, tone))

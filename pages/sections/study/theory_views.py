@@ -1,149 +1,110 @@
 """The parts of the Theory page. Each gives an answer, and figures with their numbers."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from core.figures.studies.theory import curves_figure, trade_off_figure
+from core.numerics.ranks import NAMED_SCORES
 from core.results import Verdict
-from core.studies import theory, theory_curves
+from core.studies import theory_curves
 from core.studies.laws import LAWS
 from core.studies.spec.wording import rounded
 from core.studies.theory import FAMILIES
+from core.studies.theory_curves import Conditions, along
 from core.text.wording import counted
 
-# The answer, and by name each figure with its table.
-View = tuple[Verdict, dict[str, tuple[Any, pd.DataFrame]]]
+Charts = dict[str, tuple[Any, pd.DataFrame]]  # by name, each figure with its table
 
 
-@dataclass(frozen=True)
-class Setting:
-    families: tuple[str, ...]
-    d: int
-    law: str
-    parameters: dict[str, float]
-    groups: int
-    rows: int
-    level: float
-
-    def efficiency(self, family: str) -> float:
-        return theory.efficiency(family, self.d, self.law, **self.parameters)
-
-    @property
-    def described(self) -> str:
-        values = "".join(f", {name} {rounded(value, 7)}" for name, value in self.parameters.items())
-        return f"{LAWS[self.law].label} law{values}, {counted(self.d, 'variable')}"
+def _described(at: Conditions) -> str:
+    values = "".join(f", {name} {rounded(value, 7)}" for name, value in at.parameters.items())
+    return f"{LAWS[at.law].label} law{values}, {counted(at.d, 'variable')}"
 
 
-def _efficiency(table: pd.DataFrame, title: str, **more: Any) -> tuple[Any, pd.DataFrame]:
-    return curves_figure(table, title, "Efficiency", top=1, **more), table
+def _chart(
+    table: pd.DataFrame, title: str, y_title: str = "Efficiency", **more: Any
+) -> tuple[Any, pd.DataFrame]:
+    return curves_figure(table, title, y_title, **more), table
 
 
-def by_dimension(s: Setting) -> View:
-    efficiency = theory_curves.efficiency_by_dimension(s.families, s.law, **s.parameters)
-    breakdown = theory_curves.breakdown_by_dimension()
+def by_dimension(at: Conditions) -> tuple[Verdict, Charts]:
     answer = Verdict(
-        f"The median is {s.efficiency('sign'):.0%} efficient, and withstands up to "
-        f"{theory.breakdown_point('sign', s.d):.0%} wild rows.",
-        f"{s.described}. Wilcoxon scores are {s.efficiency('wilcoxon'):.1%} efficient and "
-        f"withstand {theory.breakdown_point('wilcoxon', s.d):.0%}; the mean is "
-        f"{s.efficiency('mean'):.0%} efficient, and one row can ruin it.",
+        f"The median is {at.efficiency('sign'):.0%} efficient, and withstands up to "
+        f"{at.breakdown('sign'):.0%} wild rows.",
+        f"{_described(at)}. Wilcoxon scores are {at.efficiency('wilcoxon'):.1%} efficient and "
+        f"withstand {at.breakdown('wilcoxon'):.0%}; the mean is {at.efficiency('mean'):.0%} "
+        "efficient, and one row can ruin it.",
         "finding",
     )
-    marks: dict[str, Any] = {"log_x": True, "mark_x": s.d}
+    efficiency = along("d", at, Conditions.efficiency)
+    breakdown = along("d", replace(at, families=list(NAMED_SCORES)), Conditions.breakdown)
     title = "The share of wild rows that ruins the estimate"
     return answer, {
-        "Efficiency by dimension": _efficiency(
-            efficiency, "Precision, against the best possible", **marks
+        "Efficiency by dimension": _chart(
+            efficiency, "Precision, against the best possible", mark_x=at.d
         ),
-        "Breakdown by dimension": (
-            curves_figure(breakdown, title, "Breakdown point", top=0.5, **marks),
-            breakdown,
-        ),
+        "Breakdown by dimension": _chart(breakdown, title, "Breakdown point", top=0.5, mark_x=at.d),
     }
 
 
-def by_tails(s: Setting) -> View:
-    spread = s.parameters["spread"]
-    tails = theory_curves.efficiency_by_tail_weight(s.families, s.d)
-    wild = theory_curves.efficiency_by_contamination(s.families, s.d, spread)
-    median, mean = (theory.efficiency(f, s.d, "t", df=3) for f in ("sign", "mean"))
-    spoilt = {"share": 0.05, "spread": spread}
-    gain = theory.relative_efficiency("sign", "mean", s.d, "contaminated", **spoilt)
+def by_tails(at: Conditions) -> tuple[Verdict, Charts]:
+    student, spoilt = replace(at, law="t", parameters={"df": 3}), at.having("share", 0.05)
+    spread = rounded(at.parameters["spread"], 7)
     answer = Verdict(
-        f"Under t with 3 degrees of freedom, the median is {median:.0%} efficient and the mean "
-        f"{mean:.0%}.",
-        f"In {counted(s.d, 'variable')}. If one normal row in twenty has {rounded(spread, 7)} "
-        f"times the spread, the mean needs {rounded(gain, 2)} times the rows of the median.",
+        f"Under t with 3 degrees of freedom, the median is {student.efficiency('sign'):.0%} "
+        f"efficient and the mean {student.efficiency('mean'):.0%}.",
+        f"In {counted(at.d, 'variable')}. If one normal row in twenty has {spread} times the "
+        f"spread, the mean needs {rounded(spoilt.pitman('mean'), 2)} times the rows of the median.",
         "finding",
     )
+    tails = along("df", student, Conditions.efficiency)
+    wild = along("share", spoilt, Conditions.efficiency)
     return answer, {
-        "Efficiency by tail weight": _efficiency(
-            tails, "Student's t, from Cauchy to nearly normal", log_x=True
-        ),
-        "Efficiency by contamination": _efficiency(
-            wild, f"Normal, with wild rows of spread {rounded(spread, 7)}"
-        ),
+        "Efficiency by tail weight": _chart(tails, "Student's t, from Cauchy to nearly normal"),
+        "Efficiency by contamination": _chart(wild, f"Normal, with wild rows of spread {spread}"),
     }
 
 
-def by_scores(s: Setting) -> View:
-    shapes = theory_curves.score_shapes(s.d, s.law, **s.parameters)
-    table = theory_curves.trade_off(s.d, s.law, **s.parameters)
-    best = max(("sign", "wilcoxon", "normal"), key=s.efficiency)
+def by_scores(at: Conditions) -> tuple[Verdict, Charts]:
+    shapes, table = theory_curves.score_shapes(at), theory_curves.trade_off(at)
+    best = max(("sign", "wilcoxon", "normal"), key=at.efficiency)
     answer = Verdict(
         f"{FAMILIES[best].label} are the most precise of the three here: "
-        f"{s.efficiency(best):.1%} efficient.",
-        f"{s.described}. Their breakdown point is {theory.breakdown_point(best, s.d):.1%}. The "
-        "nearer the scores are to the dashed curve, the higher their efficiency.",
+        f"{at.efficiency(best):.1%} efficient.",
+        f"{_described(at)}. Their breakdown point is {at.breakdown(best):.1%}. The nearer the "
+        "scores are to the dashed curve, the higher their efficiency.",
         "finding",
     )
-    figure = curves_figure(shapes, "How hard a row pulls", "Score", percent=False)
     return answer, {
-        "Score functions": (figure, shapes),
+        "Score functions": _chart(shapes, "How hard a row pulls", "Score", top=None),
         "Trade-off": (trade_off_figure(table), table),
     }
 
 
-def by_power(s: Setting) -> View:
-    rivals = [family for family in s.families if family != "sign"]
-    pitman = theory_curves.pitman_by_dimension(rivals or ["mean"], s.law, **s.parameters)
-    power = theory_curves.power_by_shift(
-        s.families, s.d, s.groups, s.rows, s.level, s.law, **s.parameters
-    )
-    mean, ranks = (
-        theory.relative_efficiency("sign", rival, s.d, s.law, **s.parameters)
-        for rival in ("mean", "wilcoxon")
-    )
+def by_power(at: Conditions) -> tuple[Verdict, Charts]:
+    mean, ranks = (f"{100 * at.pitman(rival):,.0f}" for rival in ("mean", "wilcoxon"))
     headline = "The law has no variance, so more rows do not help T2 at all."
-    if s.efficiency("mean"):
-        headline = (
-            f"T2 needs {100 * mean:,.0f} rows for the power that the sign tests get from 100."
-        )
+    if at.efficiency("mean"):
+        headline = f"T2 needs {mean} rows for the power that the sign tests get from 100."
     answer = Verdict(
         headline,
-        f"{s.described}. W-rank needs {100 * ranks:,.0f} rows for the power that the sign tests "
-        "get from 100. M and A count as sign tests; for groups far apart they fall below these "
-        "curves.",
+        f"{_described(at)}. W-rank needs {ranks} rows for the power that the sign tests get from "
+        "100. M and A count as sign tests; for groups far apart they fall below these curves.",
         "finding",
     )
-    design = f"{s.groups} groups of {s.rows:,}" if s.groups > 1 else f"One sample of {s.rows:,}"
+    power, pitman = theory_curves.power_by_shift(at), theory_curves.pitman_by_dimension(at)
+    design = f"{at.groups} groups of" if at.groups > 1 else "One sample of"
     title = "Pitman efficiency of M and A against each rival"
     return answer, {
-        "Power by shift": (
-            curves_figure(power, f"{design} rows", "Power", top=1, mark_y=s.level),
-            power,
-        ),
-        "Pitman efficiency": (
-            curves_figure(pitman, title, "Efficiency", percent=False, log_x=True, mark_y=1),
-            pitman,
-        ),
+        "Power by shift": _chart(power, f"{design} {at.rows:,} rows", "Power", mark_y=at.level),
+        "Pitman efficiency": _chart(pitman, title, top=None, mark_y=1),
     }
 
 
-def by_shape(s: Setting) -> View:
-    d = max(2, s.d)
+def by_shape(at: Conditions) -> tuple[Verdict, Charts]:
+    d = max(2, at.d)
     table = theory_curves.efficiency_by_correlation(sorted({2, 3, 10, d}))
     line = table.iloc[(table.iloc[:, 0] - 0.9).abs().argmin()]
     answer = Verdict(
@@ -154,4 +115,4 @@ def by_shape(s: Setting) -> View:
         "finding",
     )
     title = "The spatial median against the affine median"
-    return answer, {"Efficiency by correlation": _efficiency(table, title)}
+    return answer, {"Efficiency by correlation": _chart(table, title)}

@@ -50,9 +50,9 @@ def test_the_course_ends_with_what_is_done_and_what_is_left():
 @pytest.mark.parametrize(("key", "place"), COURSE)
 def test_try_it_yourself_opens_the_lessons_own_experiment(key, place):
     step = lesson_step(key, place)
-    fresh = open_page(step.page, **step.settings)
+    fresh = open_page(step.trial.page, **step.trial.settings)
     expected = shown(fresh)
-    app = open_page(step.page, **dict(parse_qsl(EARLIER[step.page])))
+    app = open_page(step.trial.page, **dict(parse_qsl(EARLIER[step.trial.page])))
     assert not app.warning
     kept(app).own(Progress).lesson = key
     kept(app).held.update(step=place + 1, guess=1)

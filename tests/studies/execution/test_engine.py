@@ -41,7 +41,7 @@ def test_kept_p_values_are_those_of_the_public_tests(resamples):
     single = run(kind="one-sample", methods=["signed-rank", "hotelling"], rows=12, **shared)
     for result in (groups, single):
         for line in result.kept.itertuples():
-            rows, seed = result.study.scenarios[0].draw(0, line.replicate)
+            rows, seed, _ = result.study.scenarios[0].draw(0, line.replicate)
             settings = {"statistic": line.method, "n_resamples": resamples, "rng": seed}
             if result is groups:
                 test = compare_groups(rows, [0] * 8 + [1] * 11, **settings)
@@ -150,7 +150,8 @@ def test_resampling_draws_the_users_rows_about_their_centres():
 
 
 def test_deformation_moves_m_and_leaves_a():
-    study = size_and_power_study("cauchy-independent", correlations=[0, 0.99], replicates=60)
+    grid = {"shift": [0, 1], "correlation": [0, 0.99]}
+    study = size_and_power_study("cauchy-independent", 30, 60, 0).changed(grid=grid)
     result = run_study(study, workers=1)
     sizes = result.table.query("quantity == 'size'").set_index(["method", "correlation"])["value"]
     assert sizes["A1", 0] == sizes["A1", 0.99]

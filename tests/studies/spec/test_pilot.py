@@ -24,7 +24,7 @@ def study_of(data, **settings):
 
 def sample_of(data, **settings):
     study = study_of(data, **settings)
-    rows, _, codes = study.scenarios[0].draw_with_codes(0, 0, study.pilot.drawn_from)
+    rows, _, codes = study.scenarios[0].draw(0, 0, study.pilot.drawn_from)
     return pd.DataFrame(codes).assign(x=rows[:, 0])
 
 

@@ -89,7 +89,7 @@ def test_a_test_is_told_of_the_blocks_unless_it_ignores_them():
     study = {"methods": methods, "rows": 9, "blocks": 3, "shift": 1, "resamples": 99}
     result = run_study(study | {"replicates": 2, "keep": True}, workers=1)
     for line in result.kept.itertuples():
-        rows, seed = result.study.scenarios[0].draw(0, line.replicate)
+        rows, seed, _ = result.study.scenarios[0].draw(0, line.replicate)
         blocks = None if line.method == "blind" else [0, 1, 2] * 6
         settings = {"statistic": "Q-sign", "n_resamples": 99, "rng": seed, "blocks": blocks}
         assert line.pvalue == compare_groups(rows, [0] * 9 + [1] * 9, **settings).pvalue
