@@ -17,6 +17,7 @@ OTHERS = (
     "models.errors",
     "models.headlines",
     "models.random_designs",
+    "one_sample_designs",
     "outliers",
     "preparation",
     "skewed_outliers",

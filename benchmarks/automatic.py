@@ -9,6 +9,7 @@ from core.runtime.work import Work
 from core.samples.design import as_grouped
 
 from .growth import measure
+from .sizes import sized
 from .timing import print_table, ratio, span, timed
 
 
@@ -29,13 +30,13 @@ def main() -> None:
     skulls = load_example("skulls3").frame
     x, groups = skulls.drop(columns="epoch").to_numpy(float), skulls["epoch"].factorize()[0]
     rows = [_beside_a1("The skulls", x, groups)]
-    for n, d in ((30, 2), (1_000, 5), (10_000, 10)):
+    for n, d in sized(((30, 2), (1_000, 5), (10_000, 10)), [(30, 2)]):
         x = np.random.default_rng(0).standard_normal((n, d))
         rows.append(_beside_a1(f"{n:,} × {d}", x, np.arange(n) % 3))
     header = ["Three groups", "A1 alone", "The automatic test over that", "A1 with its verdict"]
     print_table("With 9,999 resamples", header, rows)
     rows = [
         [f"{n:,} × {d:,}", measure("groups", "auto", n, d, 9999)]
-        for n, d in ((40, 5_000), (1_000, 100), (10**6, 10))
+        for n, d in sized(((40, 5_000), (1_000, 100), (10**6, 10)), [(40, 50)])
     ]
     print_table("The automatic test with 9,999 resamples", ["Data", "Time and added memory"], rows)

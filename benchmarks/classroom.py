@@ -11,6 +11,7 @@ import tempfile
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from urllib.parse import urlencode
 
 import numpy as np
 import pandas as pd
@@ -19,18 +20,33 @@ from playwright.sync_api import expect
 
 from core import compare_groups
 from core.runtime.limits import KEEP_VARIABLE
+from core.studies.execution.runner import SHARED_SECONDS
 from core.studies.generated import Recipe, generate
+from core.studies.spec.study import as_study
 from core.text.numbers import format_statistic
 from tests.browser.driving import Dashboard, Server, launch, serve
 
 from .growth import Peak
 from .listeners import Listener
+from .sizes import sized
 from .timing import print_table, span
 
-CLIENTS = 30
-SIMULATING = 10
-INTERACTIONS = 1_000
-LONG_STUDY = "simulation?study-replicates=5500&methods-groups=A1,Q-sign"
+CLIENTS, SIMULATING, INTERACTIONS = sized((30, 10, 1_000), (3, 1, 5))
+PAUSE = sized(5.0, 0.0)  # seconds between two rushes, in which the last one's work stops
+
+
+def long_study() -> str:
+    """The link to a study that is nearly as long as a shared server allows."""
+    methods, shifts = ["A1", "Q-sign"], [0, 0.4, 0.8, 1.2, 1.6, 2]
+    shown = {"law": "cauchy", "rows": 30, "groups": 3, "variables": 3, "resamples": 199}
+    study = as_study(shown | {"methods": methods, "replicates": 1_000, "grid": {"shift": shifts}})
+    link = {
+        "study-replicates": int(0.9 * SHARED_SECONDS / study.seconds * study.replicates),
+        "methods-groups": ",".join(methods),
+        "values-shift": ",".join(map(str, shifts)),
+        "study-resamples": shown["resamples"],
+    }
+    return f"simulation?{urlencode(link)}"
 
 
 def own_file(folder: str, client: int) -> tuple[Path, str]:
@@ -95,7 +111,7 @@ def whole_class(server: Server) -> None:
 
         simulating, testing = apps[-SIMULATING:], apps[1:-SIMULATING]
         for app in simulating:
-            app.page.goto(f"{server.url}/{LONG_STUDY}")
+            app.page.goto(f"{server.url}/{long_study()}")
         for app in simulating:
             expect(app.verdict).to_contain_text("so far")
 
@@ -149,7 +165,7 @@ def own_test(url: str, client: int) -> Listener:
 
 async def rush(url: str, testing: int, simulating: int, first: int) -> list[str]:
     """So many clients open a test at the same moment, once the studies are under way."""
-    studies = [Listener(url, f"{LONG_STUDY}&seed={k}", ("so far",)) for k in range(simulating)]
+    studies = [Listener(url, f"{long_study()}&seed={k}", ("so far",)) for k in range(simulating)]
     tests = [own_test(url, first + client) for client in range(testing)]
     async with asyncio.TaskGroup() as group:
         tasks = []
@@ -172,7 +188,7 @@ def servers_share(server: Server) -> None:
         (CLIENTS, 0),
         (CLIENTS - SIMULATING, SIMULATING),
     ):
-        time.sleep(5)
+        time.sleep(PAUSE)
         waits = asyncio.run(rush(server.url, testing, simulating, 100 * (len(rows) + 1)))
         rows.append([testing, simulating, *waits])
     header = ["Tests opened at once", "Long studies", "Answer", "Pictures"]

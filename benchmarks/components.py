@@ -13,14 +13,15 @@ from core import estimate_effects, project
 from core.inference.follow_ups.standardised import standardised_differences
 from core.numerics.arrays import Floats
 
+from .sizes import sized
 from .timing import print_table, ratio, span, timed
 
-_SAMPLES = 200
+_SAMPLES = sized(200, 1)
 
 
 def speed() -> None:
     rows = []
-    for n, d in ((100_000, 20), (200_000, 20), (50, 2_500), (50, 5_000)):
+    for n, d in sized(((100_000, 20), (200_000, 20), (50, 2_500), (50, 5_000)), [(100, 5)]):
         x = np.random.default_rng(0).normal(size=(n, d))
         own = timed(partial(project, x))[0]
         peer = timed(partial(PCA(2, svd_solver="full").fit_transform, x))[0]

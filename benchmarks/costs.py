@@ -15,10 +15,12 @@ from core.inference.one_sample import POINT_TESTS, estimates_cost, point_test_co
 from core.location import LOCATIONS, location_cost
 from core.scatter import SCATTERS, scatter_cost
 
+from .sizes import sized
 from .timing import print_table, span
 
-SIZES = ((2_000, 4), (2_000, 20), (20_000, 4))
-RESAMPLES = 199
+SIZES = sized(((2_000, 4), (2_000, 20), (20_000, 4)), [(40, 2)])
+RESAMPLES = sized(199, 19)
+FLIPPED_ROWS = sized(5_000, 40)
 Run = Callable[..., Any]  # from the rows, and `workers` and `progress`
 Cost = Callable[[int, int], float]
 
@@ -78,7 +80,7 @@ def main() -> None:
     with threadpool_limits(1):
         for name, (run, cost) in _cases().items():
             cells, longest = [], 0.0
-            run(_rows(500, 2))
+            run(_rows(sized(500, 40), 2))
             for n, d in SIZES:
                 try:
                     seconds, gap = _measure(run, n, d)
@@ -97,6 +99,7 @@ def main() -> None:
             def run(x: Any, **work: Any) -> Any:
                 return compare_to_point(x, 0, statistic="signed-rank", n_resamples=count, **work)
 
-            return min(_measure(run, 5_000, 4)[0] for _ in range(3))
+            return min(_measure(run, FLIPPED_ROWS, 4)[0] for _ in range(3))
 
-        print(f"199 flips on 5,000 × 4: {flipping(199) / flipping(0):.2f} times the test alone")
+        times = flipping(RESAMPLES) / flipping(0)
+        print(f"{RESAMPLES} flips on {FLIPPED_ROWS:,} × 4: {times:.2f} times the test alone")

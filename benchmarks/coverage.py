@@ -7,9 +7,10 @@ from core.runtime.work import Work
 from core.samples.design import as_grouped
 from core.studies.laws import LAWS
 
+from .sizes import sized
 from .timing import print_table
 
-SAMPLES = 1_000  # of two groups each
+SAMPLES = sized(1_000, 1)  # of two groups each
 
 
 def coverage(law: str, n: int, d: int) -> tuple[float, float]:

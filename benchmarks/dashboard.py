@@ -1,11 +1,6 @@
-"""The dashboard in Chromium: starting, redrawing after a control changes, and large data.
-
-With MEDIANLAB_BEFORE set to another checkout, its times stand beside these.
-"""
+"""The dashboard in Chromium: starting, redrawing after a control changes, and large data."""
 
 import contextlib
-import itertools
-import os
 import statistics
 import subprocess
 import sys
@@ -21,14 +16,12 @@ import pandas as pd
 from tests.browser.driving import ROOT, Dashboard, free_port, launch, serve, wait_for_port
 
 from .growth import Peak
-from .timing import print_table, ratio, span
+from .sizes import sized
+from .timing import print_table, ratio, span, timed
 
 GOAL = 1.5
-ROUNDS = 2
-STARTS = 3
-CHECKOUTS = {"": ROOT}
-if before := os.environ.get("MEDIANLAB_BEFORE"):
-    CHECKOUTS[", before"] = Path(before)
+WARM_UPS, ROUNDS, STARTS = sized((1, 2, 3), (0, 1, 1))
+LARGE = sized((100_000, 1_000_000), [20_000])  # rows
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
     ("", "Statistic", ["A2", "Q-rank", "M1"]),
@@ -43,6 +36,7 @@ CHANGES: list[tuple[str, str, list[str]]] = [
     ("deformations", "Scatter", ["Tyler", "Covariance"]),
     ("theory", "Law", ["Student", "Laplace"]),
 ]
+BARE_CHANGE = ("", "Sample", [f"Sample {letter}" for letter in "BCDE"])
 
 # From the click until the last change to the main area that draws a chart or a verdict.
 _WATCH = """() => {
@@ -76,7 +70,7 @@ def redraw_seconds(
     seconds = []
     with Dashboard(browser, url) as app:
         app.open(path)
-        for value in values:
+        for value in values[: sized(None, 1)]:
             if (menu := app.page.get_by_role("combobox", name=control)).count():
                 menu.first.click()
                 option = app.page.get_by_role("option", name=value).first
@@ -115,10 +109,11 @@ def bare_server() -> Iterator[str]:
 
 def redrawing(browser: Any) -> None:
     with serve() as server, bare_server() as bare:
-        cases = [(bare, "", "Sample", [f"Sample {letter}" for letter in "BCDE"])]
+        cases = [(bare, *BARE_CHANGE)]
         cases += [(server.url, *change) for change in CHANGES]
-        # The rounds alternate, so that the machine's mood touches all alike. The first warms up.
-        rounds = [[redraw_seconds(browser, *case) for case in cases] for _ in range(ROUNDS + 1)][1:]
+        # The rounds alternate, so that the machine's mood touches all alike.
+        turns = range(WARM_UPS + ROUNDS)
+        rounds = [[redraw_seconds(browser, *case) for case in cases] for _ in turns][WARM_UPS:]
     yardstick, *medians = (
         statistics.median(np.concatenate(times)) for times in zip(*rounds, strict=True)
     )
@@ -141,16 +136,16 @@ def redrawing(browser: Any) -> None:
     )
 
 
-def _started(browser: Any, checkout: Path, compiled: str) -> tuple[float, float, float]:
+def _started(browser: Any, settings: dict[str, str]) -> tuple[float, float, float]:
     """Seconds to the answer and to its pictures, and the server's peak memory."""
     start = time.perf_counter()
     with (
-        serve(cwd=checkout, env={"NUMBA_CACHE_DIR": compiled}) as server,
+        serve(env=settings) as server,
         Peak(server.process.pid) as peak,
         Dashboard(browser, server.url) as app,
     ):
         app.page.goto(server.url)
-        app.page.get_by_text("A1 = 17.63").wait_for()
+        app.verdict.get_by_text("A1 = 17.63").wait_for()
         answered = time.perf_counter() - start
         app.figure("groups-whitened").locator(".point").first.wait_for()
         drawn = time.perf_counter() - start
@@ -169,10 +164,10 @@ def _bare_started(browser: Any) -> tuple[float, float, float]:
 def starting(browser: Any) -> None:
     times: dict[str, list[tuple[float, float, float]]] = {}
     with tempfile.TemporaryDirectory() as compiled:
-        for kind in ("First start", *["Later start"] * STARTS):
+        settings = sized({"NUMBA_CACHE_DIR": compiled}, {})  # empty, so the first start compiles
+        for kind in sized(["First start"], []) + ["Later start"] * STARTS:
             times.setdefault("A bare page", []).append(_bare_started(browser))
-            for name, checkout in CHECKOUTS.items():
-                times.setdefault(kind + name, []).append(_started(browser, checkout, compiled))
+            times.setdefault(kind, []).append(_started(browser, settings))
     medians = {name: np.median(runs, axis=0) for name, runs in times.items()}
     bare = medians.pop("A bare page")[1]
     rows = [["A bare page with two charts", "", span(bare), "", ""]]
@@ -182,14 +177,14 @@ def starting(browser: Any) -> None:
     print_table("From the command to the first answer", header, rows)
 
 
-def large_data(browser: Any, sizes: tuple[int, ...] = (100_000, 1_000_000)) -> None:
+def large_data(browser: Any) -> None:
     rows = []
-    for n, (name, checkout) in itertools.product(sizes, CHECKOUTS.items()):
+    for n in LARGE:
         frame = pd.DataFrame(np.random.default_rng(0).standard_normal((n, 10))).add_prefix("x")
         frame["group"] = np.array(list("ABCDE"))[np.arange(n) % 5]
         with (
             tempfile.TemporaryDirectory() as folder,
-            serve(cwd=checkout) as server,
+            serve() as server,
             Dashboard(browser, server.url) as app,
         ):
             frame.to_csv(Path(folder, "large.csv"), index=False, float_format="%.4f")
@@ -206,7 +201,7 @@ def large_data(browser: Any, sizes: tuple[int, ...] = (100_000, 1_000_000)) -> N
                 app.figure("groups-whitened").locator(".legend").wait_for()
                 drawn = time.perf_counter() - start
         rows.append(
-            [f"{n:,} × 10{name}", span(read), span(answered), span(drawn), f"{peak.most:,.0f} MB"]
+            [f"{n:,} × 10", span(read), span(answered), span(drawn), f"{peak.most:,.0f} MB"]
         )
     header = [
         "Five groups",
@@ -219,15 +214,10 @@ def large_data(browser: Any, sizes: tuple[int, ...] = (100_000, 1_000_000)) -> N
 
 
 def command() -> None:
-    """`medianlab compare` on the skulls. The first run of each may have to compile."""
+    """`medianlab compare` on the skulls."""
     line = [sys.executable, "-m", "core.cli", "compare", "data/skulls.csv", "--group", "epoch"]
-    times: dict[str, list[float]] = {name: [] for name in CHECKOUTS}
-    for _, (name, checkout) in itertools.product(range(6), CHECKOUTS.items()):
-        start = time.perf_counter()
-        subprocess.run(line, cwd=checkout, check=True, stdout=subprocess.DEVNULL)
-        times[name].append(time.perf_counter() - start)
-    rows = [[f"`compare`{name}", span(statistics.median(own[1:]))] for name, own in times.items()]
-    print_table("The command", ["", "Time"], rows)
+    seconds, _ = timed(lambda: subprocess.run(line, cwd=ROOT, check=True, capture_output=True), 5)
+    print_table("The command", ["", "Time"], [["`compare`", span(seconds)]])
 
 
 def main() -> None:

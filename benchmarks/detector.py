@@ -7,9 +7,10 @@ import numpy as np
 from core import detect_signal
 
 from .random_laws import BENT, correlated
+from .sizes import sized
 from .timing import print_table
 
-DESIGNS, SAMPLES = 40, 200
+DESIGNS, SAMPLES = sized((40, 200), (1, 4))
 SIGNALS = {
     "wave": lambda time: np.cos(6 * np.pi * time),
     "ramp": lambda time: time,

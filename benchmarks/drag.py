@@ -7,9 +7,10 @@ from core.teaching.sketch import PRESETS
 from tests.browser.driving import Dashboard, launch, serve
 from tests.teaching.canvas import Canvas
 
+from .sizes import sized
 from .timing import print_table
 
-MOVES, WARM_UP = 60, 10
+MOVES, WARM_UP = sized((60, 10), (2, 1))
 # From the mouse event to the end of the first frame that is drawn from the server's answer.
 STOPWATCH = """node => {
     window.redraws = [];

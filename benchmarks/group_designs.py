@@ -17,9 +17,11 @@ from core.runtime.work import ONE_THREAD
 from core.samples.design import as_grouped
 
 from .random_laws import BENT, correlated
+from .sizes import sized
 from .timing import print_table
 
-DESIGNS, NULL_RUNS, SHIFTED_RUNS, RESAMPLES = 100, 200, 50, 199
+DESIGNS, NULL_RUNS, SHIFTED_RUNS = sized((100, 200, 50), (1, 2, 2))
+RESAMPLES = 199
 SYMMETRIC = ("normal", "uniform", "t3", "Cauchy", "two clumps")  # which may differ in spread
 SHIFTABLE = ("normal", "normal", "uniform", "t3", "lognormal", "exponential", "counts", "ratings")
 LAYOUTS = ("rows", "rows", "rows", "sites", "visits", "animals")

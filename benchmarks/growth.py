@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ from core.inference.one_sample import POINT_TESTS
 from core.location import LOCATIONS
 from core.scatter import SCATTERS
 
+from .sizes import sized
 from .timing import print_table, span
 
 FAMILIES: dict[str, tuple[Any, Callable[..., Any]]] = {
@@ -89,7 +91,7 @@ def measure(*case: Any) -> str:
 
 
 def main() -> None:
-    sizes = [(10_000, 5), (100_000, 5), (1_000_000, 5), (2_000, 5), (2_000, 50)]
+    sizes = sized([(10_000, 5), (100_000, 5), (1_000_000, 5), (2_000, 5), (2_000, 50)], [(60, 2)])
     # The centres of scatter estimators, and tests that differ only in a last step, are left out.
     twins = {
         ("location", "s"),
@@ -103,19 +105,20 @@ def main() -> None:
     rows = [
         [f"{family} `{record.key}`", *(measure(family, record.key, n, d, 0) for n, d in sizes)]
         for family, (table, _) in FAMILIES.items()
-        for record in table
+        for record in islice(table, sized(None, 1))
         if (family, record.key) not in twins and not getattr(record, "why_no_law", "")
     ]
     header = ["Method", *(f"{n:,} × {d}" for n, d in sizes)]
     print_table("Time and added memory, without resampling", header, rows)
 
-    cases = [
+    usual = [
         (90, 4, 99_999),
         (90, 4, 999_999),
         (90, 4, 4_999_999),
         (10_000, 10, 999),
         (100_000, 10, 999),
     ]
+    cases = sized(usual, [(90, 4, 9)])
     rows = [
         [f"`{key}`", *(measure("groups", key, *case) for case in cases)] for key in ("A1", "Q-sign")
     ]

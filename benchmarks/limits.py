@@ -12,6 +12,7 @@ import tempfile
 import time
 import zipfile
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ import pyarrow.parquet
 from core.runtime.limits import MEGABYTE, SERVE_VARIABLE, SHARED_SERVER, Limits
 from tests.datasets import ROOT
 
+from .sizes import sized
 from .timing import print_table, span
 
 MOST_MEGABYTES, MOST_SECONDS = 1_024, 20
@@ -148,8 +150,10 @@ def refusal(case: Case, serving: bool) -> list[str]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        usual = [refusal(case, False) for case in (*sizes(Limits()), *shapes_and_methods())]
+        cases = chain(sizes(Limits()), shapes_and_methods())
+        usual = [refusal(case, False) for case in islice(cases, sized(None, 0))]
         # A shared server opens no study file by its path.
-        shared = [refusal(case, True) for case in sizes(SHARED_SERVER) if "simulate" not in case[1]]
+        cases = (case for case in sizes(SHARED_SERVER) if "simulate" not in case[1])
+        shared = [refusal(case, True) for case in islice(cases, sized(None, 1))]
     for title, rows in (("Just past each limit", usual), ("With --serve", shared)):
         print_table(title, ["Too many", "Refused after", "Peak memory"], rows)

@@ -1,6 +1,6 @@
 """The default one-sample test on designs drawn at random: its level, power and coverage.
 
-python -m benchmarks.one_sample_designs SEED [DESIGNS [SAMPLES]]
+python -m benchmarks.one_sample_designs [SEED [DESIGNS [SAMPLES]]]
 
 Each design is run as it is, and shifted by what Hotelling's test would find in nine of ten normal
 samples. Skewed rows are tested at their median: the affine one where they have rows enough for it.
@@ -20,6 +20,8 @@ from core.inference.record import rows_for_a_shape
 from core.numerics.arrays import Floats
 from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
+
+from .sizes import sized
 
 SYMMETRIC = {
     "normal": lambda rng, size: rng.normal(size=size),
@@ -44,6 +46,7 @@ COUNTS = {  # the chance of each value
     "yes/no": stats.binom.pmf(_VALUES, 1, 0.2),
 }
 LAWS = SYMMETRIC | SKEWED | dict.fromkeys(COUNTS, SYMMETRIC["normal"])  # which counts are cut from
+DESIGNS, SAMPLES = sized((40, 100), (2, 1))
 FLIPS = 199
 
 
@@ -134,7 +137,7 @@ def _signed_rank_finds(rows: Floats, seed: int) -> bool:
     return test.rejects(FLIPS, seed, 0.05)
 
 
-def main(seed: int, designs: int = 40, samples: int = 100) -> None:
+def main(seed: int = 304, designs: int = DESIGNS, samples: int = SAMPLES) -> None:
     rng, rows = np.random.default_rng(seed), []
     for _ in range(designs):
         design = Design.drawn(rng)

@@ -5,10 +5,11 @@ import numpy as np
 from core import estimate_scatter, find_outliers
 from core.scatter.calibration import distance_quantiles
 
+from .sizes import sized
 from .timing import print_table
 
 LEVELS = (0.9, 0.975, 0.995)
-ROWS = 2_000  # for each figure, whose standard error near 2.5% is then 0.4 to 0.6 points
+ROWS = sized(2_000, 50)  # for each figure, whose standard error near 2.5% is then 0.4 to 0.6 points
 SCATTERS = ("s", "mcd", "dumbgen", "tyler", "covariance")
 SIZES = ((15, 1), (15, 2), (11, 4), (15, 5), (19, 6), (33, 3), (27, 9), (70, 12), (75, 25))
 LARGE = ((120, 40), (400, 8), (3_000, 18))
@@ -30,7 +31,7 @@ def flagged(n: int, d: int, scatter: str, factors: int = 0) -> list[float]:
 
 def found(n: int, d: int, distance: float, scatter: str) -> float:
     """How often one row at this distance is flagged."""
-    samples = np.random.default_rng([n, d, 2]).normal(size=(60, n, d))
+    samples = np.random.default_rng([n, d, 2]).normal(size=(sized(60, 1), n, d))
     samples[:, 0] = distance / np.sqrt(d)
     return float(np.mean([find_outliers(x, scatter=scatter).table.flagged[0] for x in samples]))
 
@@ -47,12 +48,12 @@ def main() -> None:
     title = "Percent of normal rows flagged, where 10 / 2.5 / 0.5 is meant"
     rows = [
         [f"{n} × {d}", *(cell(flagged(n, d, scatter=key)) for key in SCATTERS)]
-        for n, d in SIZES + LARGE
+        for n, d in sized(SIZES + LARGE, SIZES[:1])
     ]
     print_table(title, ["Rows × variables", *SCATTERS], rows)
     rows = [
         [f"{n} × {d}", *(cell(flagged(n, d, "diagonal", factors)) for factors in (0, 1, 5))]
-        for n, d in ((15, 2), (30, 5), (500, 3), *WIDE)
+        for n, d in sized(((15, 2), (30, 5), (500, 3), *WIDE), WIDE[:1])
     ]
     print_table(f"{title}, by components", ["Rows × variables", "0", "1", "5 factors"], rows)
     rows = [

@@ -25,9 +25,10 @@ from core.samples.labels import code_labels
 from core.studies.laws import equicorrelation
 from core.tables.examples import load_example
 
+from .sizes import sized
 from .timing import print_table, ratio, span, timed
 
-PERMUTATIONS = 99_999
+PERMUTATIONS = sized(99_999, 9_999)
 
 
 @dataclass(frozen=True)
@@ -133,13 +134,17 @@ def permutation_cases() -> list[Case]:
             5,
             q_sign,
             lambda: timed(with_scipy, 5),
-            4e-3,
+            4e-3 * (99_999 / PERMUTATIONS) ** 0.5,
         ),
     ]
 
 
 def estimator_cases() -> list[Case]:
-    small, medium, large = cloud(1_000, 5), cloud(10_000, 5), cloud(1_000_000, 10)
+    small, medium, large = (
+        cloud(1_000, 5),
+        cloud(sized(10_000, 1_000), 5),
+        cloud(sized(1_000_000, 1_000), 10),
+    )
 
     def r_shape() -> tuple[float, Floats] | None:
         found = in_r("dumbgen", "ICSNP", x=small)
@@ -155,7 +160,7 @@ def estimator_cases() -> list[Case]:
             1e-5,
         ),
         Case(
-            "Spatial median, 1,000,000 × 10",
+            f"Spatial median, {len(large):,} × 10",
             "pcaPP's `l1median_NLM`",
             5,
             lambda workers: estimate_location(large, "spatial-median", workers=workers).location,
@@ -163,7 +168,7 @@ def estimator_cases() -> list[Case]:
             1e-5,
         ),
         Case(
-            "S-estimator, 10,000 × 5",
+            f"S-estimator, {len(medium):,} × 5",
             "rrcov's `CovSest`",
             5,
             lambda workers: estimate_scatter(medium, "s", workers=workers).matrix.ravel(),
@@ -200,8 +205,8 @@ def reading() -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for kind, count, digits in (
-            ("Four decimals", 570_000, "%.4f"),
-            ("Every digit", 265_000, None),
+            ("Four decimals", sized(570_000, 100), "%.4f"),
+            ("Every digit", sized(265_000, 100), None),
         ):
             path, frame = Path(folder, "large.csv"), pd.DataFrame(cloud(count, 10)).add_prefix("x")
             frame["group"] = np.array(["north", "south", "east"])[np.arange(count) % 3]

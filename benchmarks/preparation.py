@@ -11,9 +11,10 @@ from core.tables.sample import Selection, make_sample
 from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
 
+from .sizes import sized
 from .timing import print_table, ratio, span, timed
 
-ROWS = 100_000
+ROWS = sized(100_000, 200)
 
 
 def _cases() -> list[tuple]:
@@ -25,11 +26,16 @@ def _cases() -> list[tuple]:
     sites = pd.DataFrame(
         {"id": plain["id"].sample(frac=1, random_state=0).to_numpy(), "e": plain.a}
     )
-    side = pd.DataFrame(rng.random((4_000, 25))).add_prefix("k")
+    side = pd.DataFrame(rng.random((ROWS // 25, 25))).add_prefix("k")
     side.insert(0, "name", [f"gene{i}" for i in range(len(side))])
     order = {"z": 0, "x": 1, "y": 2}
     return [
-        ("Turn (100,000 cells)", side, steps.Turn(), lambda t: t.set_index("name").T.reset_index()),
+        (
+            f"Turn ({ROWS:,} cells)",
+            side,
+            steps.Turn(),
+            lambda t: t.set_index("name").T.reset_index(),
+        ),
         (
             "Widen",
             long,

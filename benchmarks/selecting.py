@@ -12,10 +12,13 @@ import pandas as pd
 
 from tests.browser.driving import Dashboard, lasso, launch, serve
 
-from .dashboard import GOAL, bare_server, redraw_seconds
+from .dashboard import BARE_CHANGE, GOAL, WARM_UPS, bare_server, redraw_seconds
+from .sizes import sized
 from .timing import print_table, ratio, span
 
 ROUNDS = 1
+LEFTS = sized((-2.5, -1.5, -0.5, 0.5), [-0.5])  # of the lassos
+MANY = sized(100_000, 6_000)
 # Plotly's own outline is not the selection, so the picture counts once its points are painted.
 _WATCH = """plot => {
     window.shown = {};
@@ -54,7 +57,7 @@ def selection_seconds(browser: Any, url: str) -> list[dict[str, float]]:
     seconds = []
     with exploring(browser, url, 5_000) as (app, _):
         figure = app.figure("the-rows")
-        for left in (-2.5, -1.5, -0.5, 0.5):
+        for left in LEFTS:
             lasso(figure, triangle(left), release=False)
             app.page.wait_for_timeout(500)
             figure.evaluate(_WATCH)
@@ -68,11 +71,10 @@ def selection_seconds(browser: Any, url: str) -> list[dict[str, float]]:
 def speed(browser: Any, url: str) -> None:
     bare_times, own = [], []
     with bare_server() as bare:
-        for warm in range(ROUNDS + 1):  # they alternate, and the first round warms up
-            samples = [f"Sample {letter}" for letter in "BCDE"]
-            pair = redraw_seconds(browser, bare, "", "Sample", samples)
+        for turn in range(-WARM_UPS, ROUNDS):  # the two alternate
+            pair = redraw_seconds(browser, bare, *BARE_CHANGE)
             times = selection_seconds(browser, url)
-            if warm:
+            if turn >= 0:
                 bare_times += pair
                 own += times
     yardstick = statistics.median(bare_times)
@@ -87,7 +89,7 @@ def speed(browser: Any, url: str) -> None:
 
 def completeness(browser: Any, url: str) -> None:
     """A mouse moves by whole pixels, so rows within two of the outline may fall either way."""
-    with exploring(browser, url, 100_000) as (app, frame):
+    with exploring(browser, url, MANY) as (app, frame):
         figure = app.figure("the-rows")
         lasso(figure, triangle(-1))
         with app.settle().page.expect_download() as download:
@@ -97,7 +99,7 @@ def completeness(browser: Any, url: str) -> None:
     depth = np.minimum(frame["x1"] + 1, (2 - frame["x1"] - 3 * frame["x0"].abs()) / 10**0.5)
     counts = depth > 0, chosen, (depth > slack) & ~chosen, (depth < -slack) & chosen
     print_table(
-        "A lasso among 100,000 rows, of which 5,000 are drawn",
+        f"A lasso among {MANY:,} rows, of which 5,000 are drawn",
         ["Inside", "Selected", "Missed", "Taken from outside"],
         [[f"{np.sum(rows):,}" for rows in counts]],
     )

@@ -7,9 +7,10 @@ import numpy as np
 from core import InputError, find_outliers
 
 from .random_laws import BENT, correlated
+from .sizes import sized
 from .timing import print_table
 
-SAMPLES = 24
+SAMPLES = sized(24, 1)
 PLANTED = 6.0  # standard deviations, before the law bends them
 LAWS = [name for name in BENT if name != "Cauchy"]
 

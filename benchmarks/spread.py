@@ -9,9 +9,10 @@ import numpy as np
 from core import InputError, compare_spread
 
 from .random_laws import BENT, correlated
+from .sizes import sized
 from .timing import print_table
 
-DESIGNS, SAMPLES, AGAIN = 30, 100, 600
+DESIGNS, SAMPLES, AGAIN = sized((30, 100, 600), (1, 5, 5))
 LAYOUTS = ("plain", "plain", "plain", "sites", "small blocks", "subjects", "crossover")
 SIZES = (4, 6, 10, 15, 25, 40, 80)
 

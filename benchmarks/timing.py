@@ -11,6 +11,8 @@ from typing import TypeVar
 
 from core.runtime.pool import cpu_count
 
+from .sizes import sized
+
 T = TypeVar("T")
 
 
@@ -19,7 +21,7 @@ def timed(
 ) -> tuple[float, T]:
     """The median seconds of `repeats` calls, after one that loads and compiles; and the result."""
     result, seconds = work(), []
-    for _ in range(repeats):
+    for _ in range(sized(repeats, 1)):
         start = clock()
         result = work()
         seconds.append(clock() - start)

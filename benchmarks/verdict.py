@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 from core import run_study
 from core.studies.spec.study import as_study
 
+from .sizes import sized
 from .timing import print_table
 
-RUNS, RESAMPLES = 2_000, 199
+RUNS, RESAMPLES = sized(2_000, 2), 199
 MOST_FALSE = 0.075
 # The papers' test knows blocks, but takes a subject's rows for independent ones.
 ALONE = {"key": "A1", "label": "A1 alone", "ignore": "subjects"}

@@ -18,9 +18,10 @@ from core.inference.models.term_tests import ready_term
 from core.numerics.arrays import Floats
 from core.runtime.work import Work
 
+from ..sizes import sized
 from .designs import Drawn, confounded, effect, factorial, litters, repeated
 
-FLIPS, LEVEL = 999, 0.05
+RUNS, FLIPS, LEVEL = sized(2_000, 1), 999, 0.05
 Draw = Callable[..., Drawn]
 
 _CELLS = [[8, 12], [20, 30]]
@@ -86,7 +87,7 @@ def _row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def main(runs: int = 2_000, only: str = "") -> None:
+def main(runs: int = RUNS, only: str = "") -> None:
     _row("No effect", "Terms", "Flips", "Large-sample", "MANOVA")
     for name, draw in NULLS.items():
         if only in name:

@@ -13,9 +13,10 @@ from numpy.random import Generator
 from core import fit_model
 from core.numerics.arrays import Floats
 
+from ..sizes import sized
 from .designs import Drawn, factorial, noise
 
-LEVEL = 0.05
+RUNS, LEVEL = sized(1_000, 1), 0.05
 
 
 def few_subjects(rng: Generator, count: int, factors: int) -> Drawn:
@@ -75,7 +76,7 @@ NO_EFFECT: dict[str, Callable[[Generator], Drawn]] = {
 }
 
 
-def main(runs: int = 1_000, only: str = "") -> None:
+def main(runs: int = RUNS, only: str = "") -> None:
     print("| No effect | Some p ≤ 0.05 | False headlines |")
     for name, draw in NO_EFFECT.items():
         if only in name:

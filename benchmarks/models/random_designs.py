@@ -20,11 +20,12 @@ from core.numerics.arrays import Floats, Integers
 
 from ..group_designs import SYMMETRIC, pick
 from ..random_laws import BENT, correlated
+from ..sizes import sized
 from ..timing import print_table
 from .designs import Drawn, factorial
 
-DESIGNS, FLIPS, LEVEL = 50, 199, 0.05
-RUNS, SUSPECT = 100, 0.08  # a design with a term above this is judged on fresh samples
+DESIGNS, FLIPS, LEVEL = sized(50, 1), 199, 0.05
+RUNS, SUSPECT = sized(100, 2), 0.08  # a design with a term above this is judged on fresh samples
 MOST_BATCHES, TOO_OFTEN = 4, 0.1
 _USUAL_UNITS = 120  # more would only take longer
 

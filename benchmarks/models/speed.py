@@ -21,6 +21,7 @@ from core.tables.examples import load_example
 
 from ..growth import Peak
 from ..peers import in_r
+from ..sizes import sized
 from ..timing import print_table, ratio, span, timed
 
 FLIPS = 9_999
@@ -68,10 +69,11 @@ def beside_adonis() -> None:
 
 def with_subjects() -> None:
     """The same rows and terms, once with their subjects and once without."""
-    (subjects, visits), rng = np.divmod(np.arange(100_000), 4), np.random.default_rng(1)
+    count = sized(25_000, 50)
+    (subjects, visits), rng = np.divmod(np.arange(4 * count), 4), np.random.default_rng(1)
     factors = {"group": subjects % 3, "time": visits}
-    x = rng.standard_normal((100_000, 10)) + rng.standard_normal((25_000, 10))[subjects]
-    leaving = np.where(rng.random(25_000) < 0.3, rng.integers(1, 4, 25_000), 4)
+    x = rng.standard_normal((4 * count, 10)) + rng.standard_normal((count, 10))[subjects]
+    leaving = np.where(rng.random(count) < 0.3, rng.integers(1, 4, count), 4)
     rows = []
     for name, kept in (("All", subjects >= 0), ("30% leave", visits < leaving[subjects])):
         own = {factor: codes[kept] for factor, codes in factors.items()}
@@ -82,7 +84,7 @@ def with_subjects() -> None:
         without, within = np.median(times, axis=0)
         met = "met" if within <= 2 * without else "MISSED"
         rows.append([name, span(without), span(within), ratio(within / without), f"2×, {met}"])
-    title = f"25,000 subjects × 4 visits × 10 variables, with {FLIPS:,} flips"
+    title = f"{count:,} subjects × 4 visits × 10 variables, with {FLIPS:,} flips"
     print_table(title, ["Visits", "Without subjects", "With", "Ratio", "Goal"], rows)
 
 
@@ -126,7 +128,7 @@ def growth() -> None:
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
-        rows = list(pool.map(_measure, *zip(*CASES, strict=True)))
+        rows = list(pool.map(_measure, *zip(*sized(CASES, CASES[-2:-1]), strict=True)))
     header = ["Rows × variables", "Design columns", "Flips", "Time", "Process's peak"]
     print_table("The model's growth", [*header, "Estimate over time"], rows)
 
