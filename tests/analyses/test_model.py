@@ -14,6 +14,7 @@ from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT
+from tests.said import numbers_in
 
 
 def plots(effect, n=48):
@@ -73,7 +74,7 @@ def test_a_long_table_of_pairs_starts_with_those_that_differ():
     frame = plots(lambda a, b, c: 0, n=96).assign(a=np.repeat(list("stuvwxyz"), 12))
     frame.loc[frame["a"] == "z", "v"] += 9
     verdict, table = post_hoc(fitted(frame, ["a"]), "a")
-    assert verdict.headline == "Of the 28 pairs of levels of 'a', 7 clearly differ."
+    assert numbers_in(verdict.headline) == [28, 7]
     assert [name[0] == "z" for name in table["a"]] == [True] * 7 + [False] * 21
 
 
@@ -82,7 +83,7 @@ def test_too_few_subjects_is_not_called_no_evidence():
     model = fitted(frame, ["a"], subjects=np.repeat(list("ABCD"), 12))
     verdict = words.model_verdict(model)
     assert verdict.headline == "Too few subjects to tell whether 'v' depends on 'a'."
-    assert verdict.tone == "caution" and "no p below 0.125 is possible" in sentences(model)[0]
+    assert verdict.tone == "caution" and 0.125 in numbers_in(sentences(model)[0])
 
 
 def test_a_remark_comes_only_when_the_classical_test_disagrees():

@@ -79,7 +79,7 @@ def test_a_term_that_is_not_found_still_has_its_estimate(capsys, tmp_path):
     low, high = stats.ttest_ind(NOISE, NOISE - 0.5).confidence_interval()
     out = command_line(capsys, *flags)[1]
     assert out.startswith("No evidence")
-    assert f"0.50 lower for 'new' than for 'usual' (95% interval {low:.2f} to {high:.2f}," in out
+    assert "0.50 lower for 'new'" in out and f"{low:.2f} to {high:.2f}" in out
     [found] = command_line(capsys, *flags, "--post-hoc", "--json")[1]["post_hoc"]
     assert (found["table"][0]["low"], found["table"][0]["high"]) == pytest.approx((-high, -low))
 

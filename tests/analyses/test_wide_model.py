@@ -11,6 +11,7 @@ from core.analyses.model import variables as each
 from core.analyses.model.figures import pictures
 from core.analyses.model.methods import on_model, on_post_hocs
 from tests.analyses.cases import command_line
+from tests.said import names_in, numbers_in
 
 PLANTED = {"v130", "v140"}  # beyond the first hundred
 
@@ -29,7 +30,7 @@ def model():
 
 def test_the_answer_tables_and_pictures_open_on_the_planted_variables(model):
     verdict = each.variables_verdict(model, ("arm",))
-    assert verdict.headline.startswith("'arm' shows in 2 of the 150 variables: ")
+    assert names_in(verdict.headline)[0] == "arm" and numbers_in(verdict.headline)[:2] == [2, 150]
     assert all(name in verdict.headline for name in PLANTED)
     [question] = after.post_hocs(model)
     found = question.function(model, "arm")

@@ -13,6 +13,7 @@ from core.scatter import SCATTERS
 from tests import twins
 from tests.datasets import SQUARE
 from tests.every_method.any_method import Change, methods, run, value
+from tests.said import codes, names_in, noted, numbers_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
 GOOD = twins.make_rows("normal", 60, 3) @ np.array([[1, 0.5, 0], [0, 1, 0.3], [0, 0, 1]])
@@ -115,7 +116,7 @@ def test_the_blind_spot_warns():
     x[15:, 0] += 10
     with pytest.warns(BlindSpotWarning, match="Rely on the automatic test"):
         result = compare_groups(x, np.arange(30) // 15, statistic="A1", n_resamples=499)
-    assert result.pvalue > 0.05 and "automatic test finds" in result.notes[0]
+    assert result.pvalue > 0.05 and codes(result)[0] == "blind-spot"
 
 
 @methods()
@@ -157,7 +158,7 @@ def test_too_few_rows_are_told_how_many_would_do(table, method):
     try:
         assert run(table, method.key, x[:needed]).n == needed
     except InputError as error:  # with so few, whether a shape exists depends on the rows
-        assert "12 different rows are usually enough" in str(error)
+        assert 12 in numbers_in(str(error))
         assert run(table, method.key, x[:12]).converged
 
 
@@ -195,12 +196,13 @@ def test_rows_without_a_value_or_a_label_are_left_out(statistic):
     clean = compare_groups(THREE_SQUARES, labels, **options)
     result = compare_groups([(3, np.nan), *THREE_SQUARES, (9, 9)], [2, *labels, None], **options)
     assert (result.statistic, result.n, result.groups) == (clean.statistic, 12, ("1", "2", "3"))
-    assert any("2 rows were left out" in note and "1 of 5 in '2'" in note for note in result.notes)
+    assert numbers_in(noted(result, "left-out"))[0] == 2
+    assert "1 of 5 in '2'" in noted(result, "left-out")
 
 
 def test_a_group_without_complete_rows_is_named():
     result = compare_groups([*THREE_SQUARES, (1, np.nan)], list("aaaabbbbccccd"), n_resamples=0)
-    assert any("No complete row is left in 'd'" in note for note in result.notes)
+    assert names_in(noted(result, "emptied-groups")) == ["d"]
 
 
 @group_tests

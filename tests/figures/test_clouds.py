@@ -26,6 +26,7 @@ from core.studies.detection import detection_rates
 from core.studies.signals import WAVEFORMS, known_signal, observe
 from core.text.safe_csv import to_csv
 from tests.datasets import example
+from tests.said import numbers_in
 
 VIEWS = [
     View((0, 2)),
@@ -85,7 +86,7 @@ def test_one_wild_row_leaves_the_plot_readable_and_is_marked(label):
     x.iloc[3], groups.iloc[3] = 1e12, label
     figure = checked(cloud_figure(scene_and_picture(x, groups)[0], View(), ""))
     assert -1 < figure.layout.xaxis.range[0] < figure.layout.xaxis.range[1] < 1
-    assert "1 far beyond the edge" in figure.layout.annotations[0].text
+    assert numbers_in(figure.layout.annotations[0].text) == [1]
 
 
 def test_a_large_cloud_is_thinned_keeps_its_outliers_and_says_so():

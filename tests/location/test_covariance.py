@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from core import InputError, estimate_location
 from tests import twins
+from tests.said import codes, noted, numbers_in
 
 
 def test_the_bootstrap_estimates_everything_afresh():
@@ -29,7 +30,7 @@ def test_the_bootstrap_agrees_with_the_formula(method):
 
 def test_resamples_without_an_estimate_are_counted():
     x = twins.make_rows("normal", 5, 2)
-    assert "had no estimate" in estimate_location(x, n_bootstrap=40).notes[-1]
+    assert "failed-resamples" in codes(estimate_location(x, n_bootstrap=40))
     with pytest.raises(InputError, match="bootstrap failed"):
         estimate_location(x, "s", n_bootstrap=20)
     with pytest.raises(InputError, match="at least 2"):
@@ -39,6 +40,6 @@ def test_resamples_without_an_estimate_are_counted():
 def test_rows_that_distort_the_medians_covariance_are_noted():
     x = twins.make_rows("mirrored", 20, 2)
     assert not estimate_location(x).notes
-    assert "3 rows sit exactly" in estimate_location([*x, *np.zeros((3, 2))]).notes[0]
+    assert numbers_in(noted(estimate_location([*x, *np.zeros((3, 2))]), "rows-on-median")) == [3]
     near = estimate_location([*x, (1e-5, 0), (-1e-5, 0), (0, 1e-4), (0, -1e-4)][:23])
-    assert "dominated by row 2" in near.notes[0]
+    assert numbers_in(noted(near, "row-near-median"))[0] in (21, 22)

@@ -78,7 +78,7 @@ def test_a_malformed_link_falls_back_to_the_defaults_with_a_note(link):
 def test_a_bad_recipe_gives_the_default_cloud(part):
     name, value = part.split("=")
     said = text(open_page("data", data="generated", **{f"gen.{name}": value}))
-    assert "all 120 rows are used" in said
+    assert "all 120 rows" in said
     assert "could not be used" in said
 
 

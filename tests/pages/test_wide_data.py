@@ -12,7 +12,8 @@ from core.figures.analysis.projections import View
 from core.samples.design import as_grouped
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, open_page, paste, settle
+from tests.said import numbers_in
 
 WIDE = ROOT / "tests/cases/wide.csv"
 
@@ -69,6 +70,6 @@ def test_one_refusal_whose_button_leads_to_a_picture(page, controls):
     for name, value in controls.items():
         app.session_state[f"put:{name}"] = value
     app = go(app, page)
-    assert len(app.error) == 1 and "There are 150 variables" in text(app)
+    assert len(app.error) == 1 and 150 in numbers_in(app.error[0].value)
     app = settle(next(b for b in app.button if b.label == "Keep the first 5 variables").click())
     assert not app.error and (app.get("plotly_chart") or app.get("bidi_component"))

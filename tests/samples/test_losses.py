@@ -9,6 +9,7 @@ from core.report.html_report import html_report
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
 from tests.analyses.cases import findings_of
+from tests.said import names_in, numbers_in
 
 CHOSEN = Selection(("a", "b"), "arm")
 
@@ -38,7 +39,8 @@ def test_each_group_has_its_loss(count, severity):
         core.fit_model(x, factors=frame.arm, n_resamples=0),
     ):
         [note] = losses(result.notes)
-        assert f"{count} of 20 in 'drug' ({5 * count}%) and 0 of 20 in 'placebo'." in note
+        assert names_in(note)[-2:] == ["drug", "placebo"]
+        assert numbers_in(note)[-5:] == [count, 20, 5 * count, 0, 20]
         assert note.severity == severity
     assert bool(losses(sample.offers)) == (severity == "caution")
 
@@ -60,12 +62,12 @@ def test_rows_left_out_by_choice_are_no_loss():
 def test_a_gap_loses_its_pair():
     frame = trial(range(3)).assign(id=[*range(20)] * 2)
     [note] = losses(sample_of(frame, Selection(("a", "b"), "arm", subject="id")).notes)
-    assert "3 of 20 in 'drug' (15%) and 3 of 20 in 'placebo' (15%)" in note
+    assert numbers_in(note)[-6:] == [3, 20, 15] * 2
 
 
 def test_of_many_groups_the_worst_are_named():
     [note] = losses(sample_of(trial(range(150, 160), [*"stuvwxyz"])).offers)
-    assert "10 of 20 in 'z' (50%) and none in the 7 other groups." in note
+    assert names_in(note)[-1] == "z" and numbers_in(note)[-4:] == [10, 20, 50, 7]
 
 
 def test_the_report_has_the_caution_above_its_answer():

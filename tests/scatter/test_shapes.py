@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from core import InputError, compare_groups, estimate_scatter
 from core.scatter import dumbgen
 from tests import twins
+from tests.said import codes
 
 
 def test_tylers_centre_on_a_row_is_that_row_in_any_coordinates():
@@ -43,7 +44,7 @@ def test_a_shape_on_the_edge_of_existence_says_so():
     x = twins.make_rows("normal", 4, 2)
     x[:3, 1] = 0  # exactly half the pairs
     result = estimate_scatter(x)
-    assert not result.converged and "may not exist" in result.notes[0]
+    assert not result.converged and codes(result)[0] == "unconverged"
     test = compare_groups(x, [1, 1, 2, 2], statistic="W-sign", n_resamples=0)
     assert not test.converged and "max_iter" not in " ".join(test.notes)
 

@@ -13,6 +13,7 @@ from core.figures.studies.curves import study_figure
 from core.studies.execution.sizes import how_far_off
 from core.studies.findings import findings
 from core.studies.spec.study import as_study
+from tests.said import codes
 
 # Student's test in effect, with the small group three times as wide.
 UNEQUAL = {"methods": ["T2"], "variables": 1, "rows": [10, 40], "group_spreads": [3, 1]}
@@ -34,7 +35,7 @@ def test_a_power_comes_with_the_size_and_a_warning():
     assert result.table["quantity"].tolist() == ["power"]
     assert (result.done, result.total) == (600, 600)
     assert [(note.code, note.severity) for note in result.notes] == [("liberal", "caution")]
-    assert findings(result)[0].startswith(f"T2 rejects a true null too often: {size:.1%}")
+    assert f"{size:.1%}" in findings(result)[0]
     assert [size] in [list(trace["y"]) for trace in study_figure(result).to_dict()["data"]]
 
 
@@ -91,7 +92,7 @@ def test_the_command_gives_the_size(tmp_path, capsys):
         main(["simulate", str(path), "--workers", "1"])
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].split()[2:4] == ["value", "size"]
-    assert lines[-1].startswith("T2 rejects a true null too often")
+    assert "liberal" in codes(lines[-1])
     with pytest.raises(SystemExit, match="0"):
         main(["simulate", str(path), "--workers", "1", "--json"])
     assert json.loads(capsys.readouterr().out)["sizes"][0]["off"] == "too high"

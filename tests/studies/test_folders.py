@@ -126,7 +126,8 @@ def test_replicates_of_the_released_automatic_test_are_not_passed_off(tmp_path, 
     with monkeypatch.context() as patch:
         patch.setattr(folders, "VERSION", "0.3.0")
         run_study(study, out=tmp_path, workers=1)
-    assert "not those of today's test" in run_study(study, out=tmp_path, workers=1).notes[-1]
+    assert (last := run_study(study, out=tmp_path, workers=1).notes[-1]).code == "other-version"
+    assert last.severity == "caution"
 
 
 @pytest.mark.parametrize(

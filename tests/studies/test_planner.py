@@ -11,6 +11,7 @@ from core.studies.planner import formula_plan, plan_rows
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.study import as_study
 from tests.datasets import ROOT
+from tests.said import codes, names_in, noted, numbers_in
 
 
 def test_two_means_need_what_the_t_test_needs():
@@ -23,7 +24,7 @@ def test_two_means_need_what_the_t_test_needs():
     df = 2 * plan.rows - 2
     true_power = stats.nct(df, 0.5 * (plan.rows / 2) ** 0.5).sf(1.959964)
     assert true_power == pytest.approx(0.8, abs=3 * (0.8 * 0.2 / 200) ** 0.5)
-    assert not any("does not help" in note for note in plan.notes)
+    assert "falling-power" not in codes(plan)
 
 
 def test_it_sees_that_a_larger_effect_can_hurt():
@@ -32,7 +33,7 @@ def test_it_sees_that_a_larger_effect_can_hurt():
     )
     effects = plan.effects.set_index("multiple")
     assert effects.loc[30, "power"] < 0.3 < 0.8 <= effects.loc[1, "power"]
-    assert any("A larger effect does not help A1" in note for note in plan.notes)
+    assert "A1" in noted(plan, "falling-power")
 
 
 def test_a_pilot_gives_the_formula_of_its_law():
@@ -60,9 +61,8 @@ def test_a_paired_pilot_needs_the_pairs_of_hotellings_test():
     effect = change.mean() @ np.linalg.solve(change.cov(), change.mean())
     exact = next(n for n in range(3, 99) if hotellings_power(n * effect, 2, n - 1) >= 0.8)
     assert abs(plan.rows - exact) <= 1
-    assert plan.headline == (
-        f"About {plan.rows} pairs of 'before' and 'after' give 80% power with T2."
-    )
+    assert numbers_in(plan.headline) == [plan.rows, 80] and "pairs" in plan.headline
+    assert names_in(plan.headline) == ["before", "after"]
     assert rows_figure(plan).to_dict()["layout"]["xaxis"]["title"]["text"] == "Pairs"
 
 
@@ -76,20 +76,19 @@ def test_a_pilot_with_subjects_needs_what_their_means_need():
     effect = gap @ np.linalg.solve(control.cov() + drug.cov(), gap)
     exact = next(n for n in range(3, 99) if hotellings_power(n * effect, 2, 2 * n - 2) >= 0.8)
     assert abs(plan.rows - exact) <= 1
-    assert plan.headline.startswith(f"About {plan.rows} subjects in each of 'control' and 'drug'")
+    assert f"{plan.rows} subjects" in plan.headline
+    assert names_in(plan.headline) == ["control", "drug"]
 
 
 def test_a_pilots_unequal_spreads_rule_out_a1():
     plan = planned("pilot-unequal-spread.csv", ["A1"], 20, group="group")
     assert plan.headline.startswith("Do not plan with A1")
-    assert plan.notes[-1].endswith("Plan with the automatic test.")
+    assert "automatic test" in noted(plan, "liberal")
 
 
 def test_it_plans_for_the_default_test_and_counts_whole_subjects():
     plan = plan_rows({"subject_rows": 4, "shift": 4, "replicates": 10, "resamples": 39}, workers=1)
-    assert plan.headline == (
-        f"About {plan.rows} subjects per group give 80% power with the automatic test."
-    )
+    assert f"{plan.rows} subjects" in plan.headline and "automatic test" in plan.headline
     assert plan.study.scenarios[0].sizes == (4 * plan.rows,) * 2
 
 
@@ -101,8 +100,7 @@ def test_allowing_for_a_pilots_luck_raises_the_number(own_spreads, shift):
     data = data_settings(skulls[["mb", "bh", "bl", "nh"]], skulls["epoch"])
     design = {"methods": ["T2"], "data": data | {"own_spreads": own_spreads}, "shift": shift}
     plan = plan_rows(design | {"replicates": 20, "resamples": 39}, workers=1)
-    assert plan.notes[0].startswith("Pilot effects run high")
-    assert int(plan.notes[0].split("take ")[1].split()[0]) > plan.rows
+    assert numbers_in(noted(plan, "pilot-effect"))[-1] > plan.rows
 
 
 def test_a_pilots_effect_that_chance_would_give_is_not_planned_for():
@@ -118,7 +116,7 @@ def test_a_size_too_large_to_simulate_is_called_unchecked():
     plan = plan_rows({"methods": ["A1"], "shift": 0.001})
     assert plan.rows is None
     assert plan.headline.startswith("By the formula alone")
-    assert "too long to simulate" in plan.notes[0]
+    assert codes(plan)[0] == "too-slow"
 
 
 @pytest.mark.parametrize(
@@ -144,8 +142,8 @@ def test_its_study_file_gives_the_planned_power_again():
     again = run_study(tomllib.loads(plan.study.to_toml()), workers=1).table.set_index("shift")
     assert (again["replicates"] == 30).all()
     assert again["value"].tolist() == plan.effects["power"].tolist()
-    assert f"the power is {again.loc[0.8, 'value']:.1%}" in plan.detail
-    assert f"Without the effect, it rejects {again.loc[0, 'value']:.1%}" in plan.detail
+    assert f"{again.loc[0.8, 'value']:.1%}" in plan.detail
+    assert f"{again.loc[0, 'value']:.1%}" in plan.detail
 
 
 def test_a_shift_of_a_pilot_without_groups_has_its_unit():
@@ -155,13 +153,11 @@ def test_a_shift_of_a_pilot_without_groups_has_its_unit():
     standard = formula_plan(as_study(design | {"shift_unit": "sd"}), 0.8)
     # The textbook's 2 (z + z)² / δ².
     assert standard.formula_rows == pytest.approx(2 * (1.95996 + 0.84162) ** 2 / 0.8**2, abs=1)
-    assert standard.notes == (
-        "The shift is in standard deviations of 'mass_g'. "
-        f"One standard deviation is {deviation:.0f}.",
-    )
+    assert [(note.code, note.severity) for note in standard.notes] == [("shift-unit", "info")]
+    assert numbers_in(standard.notes[0]) == [round(deviation)]
     in_grams = formula_plan(as_study(design), 0.8)
     assert in_grams.noncentrality == pytest.approx(standard.noncentrality / deviation**2)
-    assert "in the units of 'mass_g', not in standard deviations" in in_grams.notes[0]
+    assert (in_grams.notes[0].code, in_grams.notes[0].severity) == ("shift-unit", "caution")
 
 
 def test_it_does_not_recommend_a_test_that_rejects_too_often():

@@ -16,6 +16,7 @@ from core.studies.published.catalogue import PUBLISHED, reproduce
 from core.studies.published.chakraborty import determinant_efficiency
 from core.studies.published.reproduction import Value, compared, printed_tables
 from tests.datasets import ROOT
+from tests.said import numbers_in
 
 REPLICATIONS = {"rublik-1": 20, "rublik-2": 10, "rublik-h": 10, "rublik-skulls": 5_000}
 
@@ -46,7 +47,7 @@ def test_a_short_run_hides_no_difference_of_the_documented_full_one(name):
     found = small(name)
     assert (found.table.differing, len(found.cells)) == (cells - agree, cells)
     if found.agreeing > agree:
-        assert found.verdict.startswith(f"At full size, {cells - agree} cell")
+        assert numbers_in(found.verdict)[0] == cells - agree
         assert found.reasons
     else:
         assert "full size" not in found.verdict

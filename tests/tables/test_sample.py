@@ -16,6 +16,7 @@ from core.tables.sample import Selection, group_levels, make_sample
 from core.tables.selection import label_columns, variable_columns
 from core.tables.suggestions import default_columns, default_selection
 from core.tables.table import table_from_frame
+from tests.said import codes, names_in, noted, numbers_in
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference/values.json").read_text("utf-8"))
 TABLE = read_table(
@@ -47,12 +48,12 @@ def test_every_row_is_used_or_listed():
         [5, "no block label"],
         [6, "group not chosen"],
     ]
-    assert sample.notes[:2] == (
-        "3 rows were left out for gaps in 'y' (1), 'g' (1) and 'plot' (1). That is 60% of 5: "
-        "1 of 2 in 'A' (50%) and 1 of 2 in 'B' (50%). Such a loss can bias the answer.",
-        "1 row was left out: group not chosen (row 6).",
-    )
-    assert "differ only by case" in sample.notes[2]
+    assert codes(sample)[:2] == ["left-out"] * 2
+    gaps, unchosen = sample.notes[:2]
+    assert names_in(gaps) == ["y", "g", "plot", "A", "B"] and gaps.severity == "caution"
+    assert numbers_in(gaps) == [3, 1, 1, 1, 60, 5, 1, 2, 50, 1, 2, 50]
+    assert numbers_in(unchosen) == [1, 6]
+    assert codes(sample)[2] == "merged-labels"
 
 
 def test_two_columns_make_one_grouping():
@@ -133,8 +134,8 @@ def test_doubtful_labels_are_kept_and_noted():
     table = read_table(b"g,x\nNA,1\nEU,2\nEU.,3\n")
     sample = make_sample(table, Selection(("x",), "g"))
     assert sample.groups.tolist() == ["NA", "EU", "EU."]
-    assert "'NA' was read as a label" in table.notes[0]
-    assert "'EU' and 'EU.' look alike" in sample.notes[1]
+    assert names_in(noted(table, "cells"))[:2] == ["g", "NA"]
+    assert names_in(noted(sample, "alike-groups")) == ["EU", "EU."]
 
 
 @pytest.mark.parametrize(

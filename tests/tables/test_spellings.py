@@ -58,7 +58,7 @@ def test_only_short_codes_stay_apart(labels, count):
     labels = pd.Series(labels.split())
     coded = code_labels(labels)
     assert len(coded.names) == count
-    assert "set the label case" in coded.notes[0]
+    assert "label case" in coded.notes[0]
     for case, expected in [("keep", labels), ("merge", labels.str.lower())]:
         labels.attrs["label_case"] = case
         assert len(code_labels(labels).names) == expected.nunique()

@@ -12,6 +12,7 @@ from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT
+from tests.said import names_in, numbers_in
 
 MICE, WEEKS = (
     ROOT / f"tests/cases/{it}.csv" for it in ("ids-restart-in-groups", "week-as-outcome")
@@ -27,7 +28,7 @@ def notes(frame, for_model=False, **roles):
 def test_the_advice_counts_ten_mice(capsys, words):
     command, *flags = *words.split(), "--subject", "mouse"
     warning = command_line(capsys, command, MICE, *flags)[1].splitlines()[0]
-    assert "both 'wild' and 'mutant'" in warning and "10 subjects, not 5" in warning
+    assert {"wild", "mutant"} <= set(names_in(warning)) and {10, 5} <= set(numbers_in(warning))
     advice = shlex.split(warning.partition(" Add ")[2].removesuffix("."))
     printed = command_line(capsys, command, MICE, *flags, *advice, "--json")[1]
     assert "taken to be" not in str(printed["notes"])

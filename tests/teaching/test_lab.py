@@ -19,6 +19,7 @@ from core.teaching.lab import Lab
 from core.teaching.lab_sentences import deformation_answer, search_answer
 from core.teaching.unit_search import Extreme, UnitSearch, search_units
 from tests.datasets import example
+from tests.said import names_in, numbers_in
 from tests.teaching.canvas import layer
 
 X, EPOCH = example("skulls3")
@@ -216,7 +217,11 @@ def test_m_that_sees_one_variable_is_not_passed_off_as_steady():
     lopsided = Lab(as_grouped(X * [1, 1e9, 1, 1], EPOCH), "dumbgen")
     stop = lopsided.stop(route("units").matrix(0.1))
     answer = deformation_answer(lopsided, lopsided.start, stop, "mb × 0.1")
-    assert answer.tone == "caution" and "'bh' has over 1,000 times the spread" in answer.detail
+    assert (
+        answer.tone == "caution"
+        and "bh" in names_in(answer.detail)
+        and 1_000 in numbers_in(answer.detail)
+    )
 
 
 def test_a_place_means_one_amount_however_much_of_the_film_is_known(lab):

@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay
 
 from core.lessons import blind_spot
 from core.lessons.course import LESSONS, lesson_step
+from tests.said import numbers_in
 from tests.teaching.canvas import layer
 
 # What theory says must happen. The lessons' explanations are written for these outcomes.
@@ -64,7 +65,7 @@ def test_each_step_starts_where_the_last_ended(key):
 def test_the_mean_ends_where_there_are_no_data():
     points, mean = (drawn("mean", 2, "canvas", name)[0] * BOX for name in ("points", "mean 0"))
     assert np.hypot(*(points - mean).T).min() > 1.5
-    assert (points[:, 0] > 12).sum() == 6 and "6 strings pull against 14" in steps("mean")[2].why
+    assert (points[:, 0] > 12).sum() == 6 and {6, 14} <= set(numbers_in(steps("mean")[2].why))
 
 
 @pytest.mark.parametrize("place", range(3))
@@ -114,7 +115,7 @@ def test_resampled_gaps_are_too_short_too_long_or_right(place, low, high):
 def test_three_quarters_of_twenty_points_keep_their_weight():
     first, last = (drawn("weights", 0, "canvas", "points", at)[1]["weights"] for at in (0, -1))
     assert (np.count_nonzero(first), np.count_nonzero(last)) == (20, 15)
-    assert "5 points are trimmed, 3 of them strays" in lesson_step("weights", 0).why
+    assert numbers_in(lesson_step("weights", 0).why)[:2] == [5, 3]
 
 
 def test_harsh_trimming_scatters_the_estimates_and_leaves_them_nearer_the_mean():

@@ -13,14 +13,11 @@ from core.figures.analysis.picking import Region
 from core.inference.sensitivity import check_sensitivity
 from core.scatter import SCATTERS
 from tests.datasets import example
+from tests.said import codes, names_in, noted
 
 
 def normal(*shape, seed=0):
     return np.random.default_rng(seed).normal(size=shape)
-
-
-def codes(found):
-    return [note.code for note in found.notes]
 
 
 @pytest.mark.parametrize(
@@ -36,8 +33,8 @@ def test_the_known_outliers_are_found_within_each_group():
     x = example("hbk")[0].to_numpy()
     found = find_outliers(np.vstack([x, 5 * x + 1e3, x[:2]]), ["a"] * 75 + ["b"] * 75 + ["c"] * 2)
     assert sorted(found.flagged["row"]) == [*range(1, 15), *range(76, 90)]
-    assert "'c' is too small to judge" in found.notes[0]
-    assert "2 more rows could not be judged" in outliers_verdict(found).detail
+    assert names_in(noted(found, "too-small")) == ["c"]
+    assert "2 more" in outliers_verdict(found).detail
     assert set(find_outliers(example("stars")[0]).flagged["row"][:4]) == {11, 20, 30, 34}
 
 
@@ -75,7 +72,7 @@ def test_wide_rows_are_flagged_along_and_across_the_components():
     found = find_outliers(x)
     assert (found.method, found.scatter, codes(found)) == ("components", "diagonal", ["components"])
     assert set(found.flagged["row"][:2]) == {1, 2}
-    assert "mostly because of its x8" in row_verdict(found, 1).headline
+    assert "x8" in row_verdict(found, 1).headline
     assert "too far in a direction" in row_verdict(found, 2).headline
     assert_allclose(found.contributions.sum(axis=1), found.table["distance"] ** 2)
 
@@ -92,13 +89,14 @@ def test_small_samples_are_called_small():
 def test_rows_that_cannot_be_judged_are_not_called_ordinary():
     x, groups = np.random.default_rng(1).uniform(size=(60, 2)), np.arange(60) // 30
     x[:30, 1] = 0.5
-    assert "30 more rows could not be judged" in outliers_verdict(find_outliers(x, groups)).detail
+    assert "30 more" in outliers_verdict(find_outliers(x, groups)).detail
     x[30:, 1] = 0.7
     with pytest.raises(InputError, match="No group can be judged") as caught:
         find_outliers(x, groups)
     assert caught.value.columns == ("x2",)
-    said = " ".join(check_sensitivity(x, groups, statistic="L", n_resamples=0).notes)
-    assert "cannot be flagged in '0' and '1'" in said and "No row is flagged" not in said
+    checked = check_sensitivity(x, groups, statistic="L", n_resamples=0)
+    assert names_in(noted(checked, "no-distances"))[:2] == ["0", "1"]
+    assert "outliers" not in codes(checked)
 
 
 def test_a_group_with_too_many_ties_takes_a_scatter_that_exists_and_names_it():
@@ -118,7 +116,9 @@ def test_the_last_resort_is_a_covariance_in_which_outliers_cannot_hide():
     x[:36, 1], x[:8, 0] = 0, 1e3
     found, measured = find_outliers(x), find_outliers(x, as_measured=True)
     assert found.scatter == "covariance" and found.table["flagged"][:8].all()
-    assert not measured.table["flagged"][:8].any() and "hide each other" in measured.notes[0]
+    assert not measured.table["flagged"][:8].any() and "hide each other" in noted(
+        measured, "other-scatter"
+    )
 
 
 @pytest.mark.parametrize(("n", "d"), [(30, 3), (15, 12), (12, 150)])

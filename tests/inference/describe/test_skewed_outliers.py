@@ -12,6 +12,7 @@ from core.analyses.outliers.figures import judged_cloud, reasons_figure
 from core.analyses.outliers.words import outliers_verdict, row_verdict
 from core.samples.cloud import as_cloud
 from tests.datasets import example
+from tests.said import names_in
 
 
 def normal(*shape, seed=0):
@@ -50,7 +51,7 @@ def test_a_lognormal_variable_gets_its_logarithm_and_a_normal_one_is_left():
     found = find_outliers(np.c_[np.exp(z), normal(1000)])
     assert found.skewed == ["x1"] and found.transformed["long_tail"].item() == "high"
     assert np.corrcoef(found.judged_values[:, 0], z)[0, 1] > 0.995
-    assert "after transforming 'x1' to remove skew" in outliers_verdict(found).detail
+    assert names_in(outliers_verdict(found).detail) == ["x1"]
     assert "Box–Cox" in on_outliers(found, Sources())
     usual = found.explain(1).set_index("variable").loc["x1", ["low", "centre", "high"]]
     assert_allclose(np.log(usual.astype(float)), [-2, 0, 2], atol=0.2)

@@ -29,6 +29,7 @@ from tests.inference.follow_ups.calibration import (
     plan_false_spread,
 )
 from tests.rates import is_rare
+from tests.said import numbers_in
 
 MIXING = np.array([[2.0, 0, 0], [1, 30, 0], [-0.5, 4, 0.1]])
 
@@ -279,7 +280,7 @@ def test_five_thousand_variables_need_no_matrix_and_chance_is_no_distance():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 5_000**2 / 2
-    assert "chance alone would give about 250" in EFFECTS.verdict(alike).headline
+    assert 250 in numbers_in(EFFECTS.verdict(alike).headline)
     # Uncorrected, it would be √(5,000 × 2/20) = 22.
     assert numbers(alike)[0, 0] < 6
     apart = estimate_effects(x + groups[:, None], groups)

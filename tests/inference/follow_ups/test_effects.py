@@ -8,6 +8,7 @@ from core import InputError, compare_pairs, compare_spread, estimate_effects
 from core.inference.follow_ups.distance_intervals import distance_range
 from core.inference.sensitivity import check_sensitivity
 from tests.datasets import example
+from tests.said import codes, names_in, noted
 
 MIXING = np.array([[2.0, 0, 0], [1, 30, 0], [-0.5, 4, 0.1]])
 
@@ -50,7 +51,7 @@ def test_large_groups_find_the_true_effects():
     assert estimate[0] == pytest.approx(2, abs=0.07)
     assert np.all(np.abs(estimate[1:] - difference) < 3 * error)
     np.testing.assert_allclose((high - low)[1:], 2 * 1.96 * error, rtol=0.15)
-    assert "scaled to the group's size" in result.notes[-1]
+    assert "sampled" in codes(result)
 
 
 def test_the_centres_minimise_the_whitened_distances():
@@ -106,7 +107,7 @@ def test_a_group_of_one_row_has_effects_but_no_intervals():
     result = estimate_effects(x, groups, n_bootstrap=99)
     assert result.table.estimate.notna().all()
     assert (result.table.low.isna() == (result.table.group_b == "c")).all()
-    assert "No intervals for 'c'" in result.notes[0]
+    assert names_in(noted(result, "no-interval")) == ["c"]
 
 
 def test_a_variable_that_is_constant_within_groups_is_named():

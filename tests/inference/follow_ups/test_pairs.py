@@ -8,6 +8,7 @@ from core import BlindSpotWarning, InputError, compare_groups, compare_pairs
 from core.analyses.compare.follow_up_verdicts import pairs_verdict
 from core.inference.follow_ups.pairs import holm
 from tests.datasets import SQUARE, example
+from tests.said import names_in, noted, numbers_in
 
 
 def normal_groups(sizes, shifts, seed=0, d=2):
@@ -71,13 +72,13 @@ def test_it_says_when_the_groups_are_too_small():
     x = np.vstack([SQUARE, SQUARE + [5, 0], SQUARE + [0, 9]])  # noqa: RUF005
     result = compare_pairs(x, np.repeat([1, 2, 3], 4), statistic="T2")
     assert result.pvalue_adjusted_min == pytest.approx(3 * 2 / 70)
-    assert "groups are too small: no adjusted p below 0.086" in result.notes[0]
+    assert 0.086 in numbers_in(noted(result, "out-of-reach"))
     assert pairs_verdict(result).headline.startswith("Too few rows to tell")
 
 
 def test_it_says_how_many_resamples_would_do():
     x, groups = normal_groups([20] * 5, range(0, 50, 10))
-    assert "Use at least 200" in compare_pairs(x, groups, n_resamples=99).notes[0]
+    assert 200 in numbers_in(noted(compare_pairs(x, groups, n_resamples=99), "out-of-reach"))
     enough = compare_pairs(x, groups, n_resamples=200)
     assert not enough.notes
     assert (enough.table.pvalue_adjusted <= 0.05).all()
@@ -87,7 +88,7 @@ def test_a_pair_that_cannot_be_tested_is_named_and_not_counted():
     x, groups = normal_groups([15, 1, 1], [0, 0, 0])
     result = compare_pairs(x, groups, n_resamples=99)
     assert result.table.pvalue.isna().tolist() == [False, False, True]
-    assert any("could not be tested" in note and "'1' with '2'" in note for note in result.notes)
+    assert names_in(noted(result, "untested"))[:2] == ["1", "2"]
     assert result.table.pvalue_adjusted.min() == min(1, 2 * result.table.pvalue.min())
 
 

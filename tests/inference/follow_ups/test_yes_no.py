@@ -10,6 +10,7 @@ from core.analyses.compare.follow_up_verdicts import effects_verdict
 from core.analyses.model.words import shown_terms, terms_table
 from core.inference.models.after import level_differences
 from core.inference.models.classical import manova
+from tests.said import noted, numbers_in
 
 NUMBERS = ["estimate", "low", "high"]
 
@@ -38,12 +39,13 @@ def test_none_against_all_is_the_headline_also_beside_a_measurement():
     y, groups = answers((0, 10), (10, 10))
     for x in (y, np.c_[y, np.random.default_rng(0).normal(size=20)]):
         verdict = effects_verdict(estimate_effects(x, groups))
-        assert "'b' minus 'a' is 1.00 (95% interval 0.6" in verdict.headline
+        assert "'b' minus 'a' is 1.00" in verdict.headline
+        assert 0.6 <= numbers_in(verdict.headline)[-2] < 0.7
 
 
 def test_the_classical_test_of_one_variable_is_called_anova():
     y, groups = answers((0, 10), (10, 10))
-    assert manova(y, factors={"g": groups}).notes[-1].startswith("ANOVA cannot test 'g'")
+    assert noted(manova(y, factors={"g": groups}), "no-manova").startswith("ANOVA")
 
 
 def test_trials_of_one_subject_do_not_narrow_that_interval():

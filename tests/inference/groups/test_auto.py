@@ -15,6 +15,7 @@ from core.inference.groups.auto.cases import Cases
 from core.inference.resampling.schemes import Relabellings
 from tests.datasets import ROOT, example
 from tests.rates import is_rare
+from tests.said import codes
 
 
 def drawn(sizes, d, seed=0, shift=0.0, spread=1.0):
@@ -185,7 +186,7 @@ def test_constant_and_collinear_variables_change_nothing():
     pairs = np.arange(80) % 40
     for same, roles in ((np.ones((80, 2)), {}), (x[pairs], {"subjects": pairs})):
         result = compare_groups(same, groups, **roles)
-        assert result.pvalue == 1 and "Every variable is constant" in result.notes[0]
+        assert result.pvalue == 1 and codes(result)[0] == "constant"
 
 
 @pytest.mark.parametrize("paired", [False, True])

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from core import InputError, compare_groups
 from core.inference.groups import GROUP_TESTS
 from tests import twins
+from tests.said import noted, numbers_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
 every_test = pytest.mark.parametrize("key", GROUP_TESTS.keys())
@@ -89,4 +90,4 @@ def test_a_row_alone_in_its_block_is_left_out():
     x = twins.make_rows("normal", 41, 2)
     result = run(x, "A1", [*LABELS, 0], [*BLOCKS, 9])
     assert result.statistic == run(x[:40], "A1").statistic
-    assert "alone in a block: row 41" in result.notes[0]
+    assert 41 in numbers_in(noted(result, "left-out"))

@@ -16,6 +16,7 @@ from tests import twins
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT, example
 from tests.rates import is_rare
+from tests.said import noted, numbers_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
 CASES = ROOT / "tests/cases"
@@ -145,13 +146,13 @@ def test_the_pairs_get_the_automatic_test_unless_another_was_chosen(capsys):
     chosen = command_line(capsys, *words, "--pairs", "--pair-statistic", "L", "--json")[1]
     assert {row["test"] for row in followed["pairs"]["table"]} == {"auto"}
     assert (chosen["pairs"]["method"], chosen["caution"]) == ("L", None)
-    assert "statistic for pairs 'Z'" in command_line(capsys, *words, "--pair-statistic", "Z")[2]
+    assert "'Z'" in command_line(capsys, *words, "--pair-statistic", "Z")[2]
 
 
 def test_the_advice_for_many_pairs_works_when_followed():
     frame = frame_of([6] * 12, apart=30)
     x, groups = frame[["v0", "v1"]], frame["group"]
-    assert "at most 7 groups" in compare_pairs(x, groups, statistic="T2").notes[0]
+    assert 7 in numbers_in(noted(compare_pairs(x, groups, statistic="T2"), "out-of-reach"))
     for count, found in ((7, True), (8, False)):
         some = compare_pairs(x[: 6 * count], groups[: 6 * count], statistic="T2")
         assert (some.table["pvalue_adjusted"] <= 0.05).all() == found

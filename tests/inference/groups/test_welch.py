@@ -13,6 +13,7 @@ from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
 from tests import twins
 from tests.datasets import example
+from tests.said import noted
 
 
 def welch(x, groups, **more):
@@ -148,7 +149,7 @@ def test_too_few_subjects_are_named_as_the_cause():
     result = welch(
         twins.make_rows("normal", 40, 2), subjects % 2, subjects=subjects, n_resamples=99
     )
-    assert "Only more subjects would help" in result.notes[-1]
+    assert "more subjects" in noted(result, "out-of-reach")
 
 
 def test_very_heavy_tails_shrink_the_radius_and_unequal_spreads_do_not():

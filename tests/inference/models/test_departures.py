@@ -11,6 +11,7 @@ from core.inference.models.after import adjusted_centres, fitted_lines, slopes
 from core.inference.models.splines import Bend
 from tests.datasets import ROOT
 from tests.rates import is_rare
+from tests.said import names_in, numbers_in
 
 GROUPS = np.arange(80) % 2
 
@@ -125,9 +126,9 @@ def test_the_slopes_of_the_anorexia_trial_differ(scores):
     roles = {"factors": "Treat", "covariates": "Prewt", "scores": scores, "n_resamples": 0}
     model = fit_model(frame, **roles)
     (note,) = on_slopes(model)
-    assert "which in fact differs by 'Treat'" in words.model_verdict(model).detail
-    assert note.startswith("The slope along 'Prewt' differs by 'Treat'")
-    assert round(float(note.split("classical p = ")[1].split(")")[0]), 3) == 0.007
+    assert "Treat" in names_in(words.model_verdict(model).detail)
+    assert names_in(note)[:2] == ["Prewt", "Treat"]
+    assert round(numbers_in(note)[1], 3) == 0.007  # the classical p
     assert not on_slopes(fit_model(frame, **roles, interactions=note.remedy.values[1]))
 
 

@@ -7,6 +7,7 @@ import pytest
 from core import InputError, fit_model
 from core.analyses.model import words
 from core.inference.models.far_rows import far_values
+from tests.said import names_in, noted, numbers_in
 
 GROUPS, WRONG = np.arange(60) % 2, [4, 17, 30]
 
@@ -28,9 +29,11 @@ def test_the_answer_is_that_of_the_other_rows():
     pd.testing.assert_frame_equal(model.table, clean.table)
     pd.testing.assert_frame_equal(model.residuals, clean.residuals)
     assert list(model.left_out.row) == [5, 18, 31] and clean.left_out.empty
-    assert "rows 5, 18 and 31 (counted from 1), where 'x' is 999" in model.notes[0]
+    assert {5, 18, 31, 999} <= set(
+        numbers_in(noted(model, "far-covariate"))
+    ) and "'x'" in model.notes[0]
     verdict = words.model_verdict(model)
-    assert verdict.headline == "'y' depends on 'x'." and "leaves out 3 rows" in verdict.detail
+    assert names_in(verdict.headline) == ["y", "x"] and "3 rows" in verdict.detail
 
 
 def test_slipped_decimals_do_not_flatten_the_slope():

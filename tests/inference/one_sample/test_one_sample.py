@@ -12,6 +12,7 @@ from core.inference.one_sample import signed_rank_test
 from core.inference.resampling.schemes import SignFlips
 from tests import twins
 from tests.datasets import example
+from tests.said import noted, numbers_in
 
 NULL = (4, 50, 10)
 
@@ -157,7 +158,10 @@ def test_the_detector_keeps_rows_and_signal_in_step():
     expected = detect_signal(x[2:], signal[2:], n_resamples=0).statistic
     x[0, 0] = signal[1, 1] = np.nan
     result = detect_signal(x, signal, n_resamples=0)
-    assert result.statistic == pytest.approx(expected) and "2 rows were left out" in result.notes[0]
+    assert (
+        result.statistic == pytest.approx(expected)
+        and numbers_in(noted(result, "left-out"))[0] == 2
+    )
     with pytest.raises(InputError, match="signal is 39 × 2"):
         detect_signal(x, signal[1:])
     with pytest.raises(InputError, match="signal is zero"):

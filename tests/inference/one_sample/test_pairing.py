@@ -6,6 +6,7 @@ import pytest
 from core.inference.one_sample.pairing import suggested_pairs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
+from tests.said import codes
 
 
 @pytest.mark.parametrize(
@@ -38,5 +39,5 @@ def test_the_command_points_out_crossed_pairs(capsys, tmp_path):
     values = frame_of([12], d=4).drop(columns="group").to_numpy()
     pd.DataFrame(values, columns=["a1", "b1", "a2", "b2"]).to_csv(tmp_path / "x.csv", index=False)
     words = ["one-sample", tmp_path / "x.csv", "--resamples", "0", "--columns", "a2,b2", "--minus"]
-    assert "'b1' is subtracted from 'a2'" in command_line(capsys, *words, "b1,a1")[1]
-    assert "names suggest" not in command_line(capsys, *words, "a1,b1")[1]
+    assert "mismatched-pairs" in codes(command_line(capsys, *words, "b1,a1")[1])
+    assert "mismatched-pairs" not in codes(command_line(capsys, *words, "a1,b1")[1])

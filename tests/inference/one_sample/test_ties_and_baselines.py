@@ -10,6 +10,7 @@ from scipy import stats
 from core import InputError, compare_to_point, detect_signal
 from core.analyses.one_sample.words import signal_verdict
 from tests.datasets import ROOT
+from tests.said import codes
 
 PAIRS = pd.read_csv(ROOT / "tests/cases/tied-pairs.csv")
 CHANGES = (PAIRS["after"] - PAIRS["before"]).to_numpy()
@@ -63,7 +64,7 @@ def test_tied_rows_get_no_estimate_that_the_test_rejects():
     assert kept.pvalue == pytest.approx(stats.chi2.sf((4 - 3) ** 2 / 7, 1))
     assert kept.to_frame("estimates")["estimate"][0] == 0
     rejected = compare_to_point(CHANGES, 0, scores="sign", n_resamples=0)
-    assert not rejected.tables and "rejects its own estimate" in rejected.notes[-1]
+    assert not rejected.tables and "no-estimates" in codes(rejected)
 
 
 def test_noise_around_twenty_is_no_signal():

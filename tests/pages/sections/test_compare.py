@@ -8,6 +8,7 @@ from core import compare_groups
 from core.text.numbers import format_p
 from tests.datasets import REFERENCE, ROOT, example
 from tests.pages.driving import go, open_page, paste, settle, text
+from tests.said import codes, names_in, noted, numbers_in
 
 
 def test_opens_on_the_published_skulls_answer():
@@ -87,14 +88,14 @@ def test_one_click_excludes_the_bad_cells_of_every_column():
     assert "'12.3a' in row 77" in text(app) and "exclude rows 76, 77 and 78" in text(app)
     app = settle(next(b for b in app.button if b.label == "Exclude these 3 rows").click())
     clean = f"χ² = {compare_groups(x, groups, n_resamples=0).statistic:.2f}"
-    assert clean in text(app) and "excluded by choice (rows 76, 77 and 78)" in text(app)
+    assert clean in text(app) and numbers_in(noted(text(app), "left-out"))[-3:] == [76, 77, 78]
 
 
 def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(21, 2)), columns=["a", "b"])
     frame["group"] = ["x"] * 10 + ["y"] * 10 + ["lone"]
     said = text(go(paste(open_page("data"), frame), "compare"))
-    assert "No data ellipse for 'lone'" in said
+    assert "lone" in names_in(noted(said, "no-ellipse"))
 
 
 def test_data_without_groups_say_what_to_do():
@@ -124,7 +125,7 @@ def test_forty_groups_open_without_the_ellipses_that_would_hide_them():
 def test_repeated_subjects_are_pointed_out_and_one_click_allows_for_them():
     frame = pd.read_csv(ROOT / "tests/cases/repeats-per-animal.csv")
     app = go(paste(open_page("data"), frame), "compare")
-    assert "only 10 subjects, named in 'animal'" in app.main.markdown[0].value
+    assert "10 subjects" in app.main.markdown[0].value and "repeated-subjects" in codes(text(app))
     app = settle(next(b for b in app.button if b.label == "Use animal as the subject").click())
     assert "No evidence of a difference between the 2 groups, in 10 subjects" in text(app)
     assert app.selectbox(key="selection-subject").value == "animal"

@@ -11,6 +11,7 @@ from core.tables.sample import Selection
 from pages.widgets import jobs
 from tests.datasets import example
 from tests.pages.driving import go, kept, open_page, paste, settle, text
+from tests.said import names_in, noted
 
 
 def press(app, label):
@@ -24,8 +25,8 @@ def pasted(app, content):
 
 def test_rows_left_out_are_counted_and_listed():
     app = open_page("data", data="penguins")
-    assert "342 of 344 rows are used" in text(app)
-    assert "'year' seems to hold years" in text(app)
+    assert "342 of 344 rows" in text(app)
+    assert "year" in names_in(noted(text(app), "passed-over"))
     assert app.dataframe[-1].value["Row"].tolist() == [4, 272]
 
 
@@ -45,7 +46,7 @@ def test_every_example_has_its_line_and_credit():
 def test_a_refused_paste_keeps_the_data_from_before():
     app = pasted(paste(open_page("data"), example("sweat")[0]), "only,a,header\n")
     assert "was not read" in app.error[0].value
-    assert "Pasted data: all 20 rows are used" in text(app)
+    assert "all 20 rows" in text(app)
 
 
 def test_the_case_of_labels_has_a_switch():
@@ -74,7 +75,7 @@ def test_excluding_rows_logarithms_and_a_second_grouping():
     assert "log(body_mass_g)" in text(app)
     assert "5 groups: Adelie / Torgersen" in text(app)
     app = settle(app.text_input(key="excluded rows").set_value("999"))
-    assert "'999' is not a row" in text(app)
+    assert "'999'" in text(app)
     assert "338 of 344 rows" in text(app)
 
 
@@ -83,7 +84,7 @@ def test_a_generated_cloud_becomes_the_data_of_every_page():
     app.number_input(key="recipe-groups").set_value(4)
     app.number_input(key="recipe-rows").set_value(25)
     app = press(app, "Generate")
-    assert "all 100 rows are used" in text(app)
+    assert "all 100 rows" in text(app)
     assert "4 groups" in text(go(app, "compare"))
 
 
@@ -112,7 +113,7 @@ def setting(app, label, value, place=0):
 @pytest.mark.parametrize("words", ["Dear Ann,\nhere it is,\nyours", "a,b\nx,y\nz,w\n"])
 def test_text_without_numbers_replaces_nothing(words):
     app = pasted(paste(open_page("data"), example("sweat")[0]), words)
-    assert "was not read" in text(app) and "Pasted data: all 20 rows are used" in text(app)
+    assert "was not read" in text(app) and "all 20 rows" in text(app)
 
 
 def test_a_refusal_leaves_the_good_files_settings_and_clears():

@@ -32,6 +32,7 @@ from pages.widgets import jobs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, settle, text
+from tests.said import codes
 
 
 def select(app, slot, rows):
@@ -51,7 +52,7 @@ def test_a_drawn_group_is_tested_only_with_a_warning_and_undoing_restores_the_gr
     app = press(select(app, "iris", range(1, 21)), "Make a group")
     sizes = make_sample(source.table, source.selection).groups.value_counts().to_dict()
     assert sizes == {"The rest": 80, "Selection 1": 20}
-    assert "a test of them is not valid" in text(app)
+    assert "by-eye" in codes(text(app))
     assert "**This test is not valid" in text(go(app, "compare"))
     app = press(go(app, "explore"), "Undo")
     assert (steps_of(source.table), source.selection) == ((), before)

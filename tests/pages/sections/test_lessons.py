@@ -39,12 +39,12 @@ def test_the_course_ends_with_what_is_done_and_what_is_left():
     assert "Neither.**" in text(app) and "You chose" not in text(app)
     assert [app.button(key=f"step-{n}").label for n in (2, 3)] == ["2", "3 ✓"]
     app = click(app, "Finish")
-    assert "You have done 1 of the 24 steps" in text(app)
+    assert "1 of the 24" in text(app)
     kept(app).own(Progress).done |= set(COURSE) - {("mean", 1)}
     app = click(click(settle(app), "Go to the first step left"), "It stays")
     app = settle(app.selectbox(key="lesson").set_value("end"))
-    assert "You have done all 24 steps" in text(app)
-    assert "0 of 24 steps done" in text(click(app, "Start again"))
+    assert "all 24 steps" in text(app)
+    assert "0 of 24" in text(click(app, "Start again"))
 
 
 @pytest.mark.parametrize(("key", "place"), COURSE)

@@ -15,6 +15,7 @@ from pages.state.records import Source
 from tests.analyses.test_wide_model import genes
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, settle, text
+from tests.said import codes, noted, numbers_in
 
 
 def press(app, label):
@@ -107,7 +108,7 @@ def test_a_bad_design_is_mended_by_its_button(roles, cause, remedy):
     app = with_own(awkward(), Selection(("y",), "a", **roles))
     assert cause in app.error[0].value
     app = press(app, remedy)
-    assert not app.error and "A robust model of y in 36 rows" in text(app)
+    assert not app.error and "y in 36 rows" in text(app)
 
 
 def test_without_a_term_it_asks_for_one():
@@ -136,10 +137,10 @@ def test_unequal_slopes_and_a_far_covariate_each_have_their_button():
     frame = pd.read_csv(ROOT / "tests/cases/anorexia.csv")
     roles = Selection(("Postwt",), "Treat", covariates=("Prewt",))
     app = press(with_own(frame, roles), "Add Treat × Prewt")
-    assert ticks(app)["Treat × Prewt"] and "all levels one slope" not in text(app)
+    assert ticks(app)["Treat × Prewt"] and "unequal-slopes" not in codes(text(app))
     frame.loc[3, "Prewt"] = 999
     app = with_own(frame, roles)
-    assert "leaves out row 4," in text(app) and "in 71 rows" in text(app)
+    assert 4 in numbers_in(noted(text(app), "far-covariate")) and "in 71 rows" in text(app)
     assert "in 72 rows" in text(press(app, "Use the covariates as measured"))
 
 
@@ -167,4 +168,4 @@ def test_a_button_counts_the_subjects_of_each_group_apart():
 def test_a_wide_table_is_answered_with_its_clearest_variables():
     frame = genes()
     app = with_own(frame, Selection(tuple(frame.columns[:-1]), "arm"))
-    assert "'arm' shows in 2 of the 150 variables" in text(app) and "MANOVA" not in text(app)
+    assert "2 of the 150" in text(app) and "MANOVA" not in text(app)

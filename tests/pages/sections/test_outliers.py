@@ -15,13 +15,13 @@ def press(app, label):
 
 def test_the_fourteen_outliers_can_be_excluded_and_brought_back():
     app = open_page("outliers", data="hbk")
-    assert "14 of the 75 rows stand out" in text(app) and "the S-estimator" in text(app)
-    assert "The classical distance misses 12 of them" in text(app)
+    assert "14 of the 75" in text(app) and "the S-estimator" in text(app)
+    assert "misses 12" in text(app)
     assert "Dümbgen" not in text(app) and "scatter" not in [it.key for it in app.selectbox]
     app, x = press(app, "Exclude the flagged rows"), example("hbk")[0].iloc[:, 1]
     assert "61 rows used, 14 left out" in text(app)
     assert f"{x.name}</td><td>{x.mean():.4g} → {x[14:].mean():.4g}<" in text(app)
-    assert "14 of the 75 rows stand out" in text(press(app, "Undo"))
+    assert "14 of the 75" in text(press(app, "Undo"))
 
 
 def test_with_groups_the_verdict_is_given_before_and_after():

@@ -121,7 +121,7 @@ def test_any_step_is_removed_unless_a_later_one_needs_it():
     steps = "keep column=island values=Dream\nderive how=sum of=bill_length_mm,bill_depth_mm"
     app = open_page("data", data="penguins", prepare=f"{steps}\nderive how=logarithm of=sum")
     app = press(app, "Remove step")
-    assert "after 2 steps: 342 of 344 rows" in text(app)
+    assert "2 steps" in text(app) and "342 of 344" in text(app)
     app = press(app, "Remove step")
     assert "step 2 needs it" in text(app)
     assert "after 2 steps" in text(app)

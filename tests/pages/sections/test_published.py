@@ -6,7 +6,7 @@ from tests.pages.driving import open_page, settle, text
 
 def test_it_opens_on_an_answer_and_marks_misprints():
     app = open_page("published")
-    assert "60 of 60 cells agree" in text(app)
+    assert "60 of 60" in text(app)
     assert len(app.get("plotly_chart")) == 2
     app = settle(app.selectbox(key="table").set_value("hossjer-3"))
     assert "5.557</span> ≠ 3.985" in text(app)

@@ -6,6 +6,7 @@ from core.studies.execution.runner import run_study
 from core.studies.findings import findings
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, paste, settle, text
+from tests.said import codes, names_in, noted, numbers_in
 
 SMALL = {"study-replicates": 10, "values-shift": "0, 2"}
 
@@ -19,18 +20,18 @@ def test_the_page_says_what_the_library_says():
     assert [button.label for button in app.get("download_button")] == ["Table", "Study file"]
 
     app = settle(app.text_input(key="values-shift").set_value("0, much"))
-    assert "takes 1 to 50 numbers" in app.error[0].value
+    assert numbers_in(app.error[0].value)[:2] == [1, 50]
 
 
 def test_estimators_on_the_users_rows():
     link = {"study-kind": "estimates", "study-law": "resample", "values-rows": "12"}
     app = open_page("simulation", **link, **{"study-replicates": 10})
-    assert "From 10 samples at each point." in text(app)
+    assert "From 10 samples" in text(app)
 
 
 def test_failures_are_shown():
     app = open_page("simulation", **SMALL, **{"study-variables": 1})
-    assert "A1 failed in 20 of 20 samples" in text(app)
+    assert numbers_in(noted(text(app), "failed-samples"))[:2] == [20, 20]
 
 
 def test_a_study_file_can_name_no_file(tmp_path):
@@ -63,11 +64,11 @@ def test_the_planner(link, expected):
     assert len(app.get("plotly_chart")) == 2
 
 
-@pytest.mark.parametrize(("rows", "resamples", "noted"), [(30, 0, 1), (30, 19, 0), (10, 0, 0)])
-def test_the_ties_of_a_small_pilot_are_pointed_out(rows, resamples, noted):
+@pytest.mark.parametrize(("rows", "resamples", "repeats"), [(30, 0, 1), (30, 19, 0), (10, 0, 0)])
+def test_the_ties_of_a_small_pilot_are_pointed_out(rows, resamples, repeats):
     link = {"law": "resample", "replicates": 10, "rows": rows, "resamples": resamples}
     app = open_page("simulation", **{f"study-{name}": value for name, value in link.items()})
-    assert text(app).count("drawn from only 90 rows") == noted
+    assert codes(text(app)).count("repeated-rows") == repeats
 
 
 def test_unequal_groups_lead_with_the_size():
@@ -128,7 +129,7 @@ def test_a_new_pilot_forgets_the_centres_and_is_shifted_in_standard_deviations()
     pilot = pd.read_csv(ROOT / "tests" / "studies" / "pilot-without-groups.csv")
     app = settle(go(paste(go(app, "data"), pilot), "simulation"))
     assert app.text_input(key="plan-centres").value == ""
-    assert "The shift is in standard deviations of 'mass_g'" in text(app)
+    assert names_in(noted(text(app), "shift-unit")) == ["mass_g"]
     assert int(text(app).split("χ² suggests ")[1].split(".")[0]) < 50
 
 

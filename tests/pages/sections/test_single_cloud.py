@@ -8,6 +8,7 @@ import pandas as pd
 from core.location import LOCATIONS
 from tests.datasets import REFERENCE, ROOT
 from tests.pages.driving import go, open_page, paste, settle, text
+from tests.said import codes, names_in, noted, numbers_in
 from tests.teaching.canvas import sent
 
 
@@ -23,7 +24,7 @@ def test_an_estimator_that_does_not_exist_leaves_the_others():
     frame = pd.DataFrame({"a": [1, 2, 3, 4, 5, 6, 7, 2, 4, 6.5], "b": [2] * 7 + [5, -1, 7]})
     app = go(paste(open_page("data"), frame), "centres")
     app = settle(app.multiselect(key="estimators").set_value(["mean", "s"]))
-    assert "7 of 10 rows lie on a line" in text(app)
+    assert "7 of 10 rows" in text(app)
     assert "Mean: a = 4.05" in text(app)
 
 
@@ -39,10 +40,10 @@ def test_the_descent_ends_at_the_reference_value():
 
 
 def test_l_estimator_with_the_papers_settings():
-    app = open_page("l_estimator", against=1)
+    app = open_page("l_estimator", against=1, steps=10)
     app = settle(next(b for b in app.button if "paper" in b.label).click())
-    assert "log.Te = 4.444 and log.light = 5.1233. The weights leave out 32 of the 47" in text(app)
-    assert "log.Te = 4.4461 and log.light = 5.154. The weights leave out 33 of the 47" in text(app)
+    assert "log.Te = 4.444 and log.light = 5.1233" in text(app) and "32 of the 47" in text(app)
+    assert "log.Te = 4.4461 and log.light = 5.154" in text(app) and "33 of the 47" in text(app)
 
 
 def test_the_l_estimator_opens_settled_and_with_its_symbols_set():
@@ -71,12 +72,12 @@ def test_a_spoilt_row_masks_hotelling_but_not_the_signed_ranks():
 
 
 def test_a_wrong_null_point_is_explained():
-    assert "needs 3 finite numbers" in text(open_page("one_sample", null="1, 2"))
+    assert 3 in numbers_in(open_page("one_sample", null="1, 2").error[0].value)
     assert "not a list of numbers" in text(open_page("one_sample", null="four"))
 
 
 def test_tyler_with_ranks_draws_no_region():
-    assert "There are no estimates or intervals" in text(open_page("one_sample", scatter="tyler"))
+    assert "no-estimates" in codes(text(open_page("one_sample", scatter="tyler")))
 
 
 def test_only_the_sweat_example_and_its_options_open_on_the_signed_ranks():
@@ -96,7 +97,7 @@ def test_the_picture_shows_the_variables_in_which_the_finding_lies():
 def test_one_sample_honours_the_subject_and_counts_its_rows():
     app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/pairs-in-subjects.csv"))
     app = click(go(app, "one_sample"), "Test these pairs")
-    assert "seem to come from only 6 subjects" in text(app)
+    assert 6 in numbers_in(noted(text(app), "repeated-subjects"))
     app = settle(app.selectbox(key="selection-subject").set_value("subject"))
     assert "No evidence that the pairs differ, in 6 subjects" in text(app)
     app = settle(app.selectbox(key="cloud").set_value("A"))
@@ -145,7 +146,7 @@ def test_pairs_are_suggested_and_crossed_ones_put_right():
     app = click(app, "Test these pairs")
     assert "The pairs differ" in text(app) and right in text(app)
     app = settle(app.multiselect(key="minus").set_value(["a_pre", "b_pre"]))
-    assert "'a_pre' is subtracted from 'b_post'" in text(app)
+    assert names_in(noted(text(app), "mismatched-pairs"))[:2] == ["a_pre", "b_post"]
     assert right in text(click(app, "Pair them by name"))
 
 

@@ -12,9 +12,9 @@ from core.studies.deformation import size_and_power_study
 from core.studies.execution import chunks
 from core.studies.execution.runner import StudyRun, run_study
 from core.studies.execution.tally import wilson_interval
-from core.studies.findings import findings
 from core.studies.spec.kinds import KINDS
 from core.studies.spec.study import as_study
+from tests.said import noted, numbers_in
 
 
 def run(**settings):
@@ -122,7 +122,7 @@ def test_failures_are_counted_and_explained():
     result = run(methods=["A1", "L"], replicates=5, grid={"variables": [1, 2]})
     assert result.table["failed"].tolist() == [5, 0, 0, 0]
     assert result.table["replicates"].tolist() == [0, 5, 5, 5]
-    assert "A1 failed in 5 of 10 samples" in result.notes[0]
+    assert numbers_in(noted(result, "failed-samples"))[:2] == [5, 10]
     assert "at least two variables" in result.notes[0]
     assert "nan" not in repr(result).lower()
     with pytest.raises(InputError, match=r"Every method failed.*two variables"):
@@ -156,7 +156,7 @@ def test_deformation_moves_m_and_leaves_a():
     sizes = result.table.query("quantity == 'size'").set_index(["method", "correlation"])["value"]
     assert sizes["A1", 0] == sizes["A1", 0.99]
     assert sizes["M1", 0.99] > sizes["M1", 0] + 0.1
-    assert "M1 rejects a true null too often" in " ".join(findings(result))
+    assert noted(result, "liberal").startswith("M1")
 
 
 def test_a_cancelled_run_keeps_its_work_and_carries_on():

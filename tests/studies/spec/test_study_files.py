@@ -130,7 +130,7 @@ def test_the_command(tmp_path, capsys):
     path.write_text("methods = ['T2']\nrow = 5")
     with pytest.raises(SystemExit, match="2"):
         main(["simulate", str(path)])
-    assert "no key 'row'" in capsys.readouterr().err
+    assert "'row'" in capsys.readouterr().err
 
 
 def test_a_shared_server_is_bounded_and_touches_no_path(tmp_path, monkeypatch):

@@ -71,4 +71,4 @@ def test_or_the_step_is_refused(steps):
 
 def test_a_value_that_no_longer_exists_is_pointed_out():
     prepared = run("derive how=logarithm of=a", "reverse columns=a low=0 high=5")
-    assert "empty in 1 row" in codes(prepared)["undefined"]
+    assert "1 row" in codes(prepared)["undefined"]

@@ -10,6 +10,7 @@ from core.tables.preparation import Lengthen, Widen
 from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.written import parse_step
 from core.tables.sample import Selection, make_sample
+from tests.said import names_in
 from tests.tables.preparation.test_steps import after, codes, same, table
 
 COLUMNS = ("pain_pre", "pain_post", "sleep_pre", "sleep_post")
@@ -79,7 +80,7 @@ def test_a_lacking_column_and_a_bad_cell_are_pointed_out():
     long = after(given, Lengthen(tuple(given.frame)))
     assert long.kinds["a"].bad_rows.tolist() == [1]
     assert long.frame["b"].fillna(0).tolist() == [0, 7, 0, 8]
-    assert "'b' has no column for '1'" in codes(long)["visit-lacking"]
+    assert names_in(codes(long)["visit-lacking"])[:2] == ["b", "1"]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from core.tables.preparation import (
     steps_of,
 )
 from core.tables.sample import Selection, make_sample
+from tests.said import numbers_in
 from tests.tables.preparation.test_steps import table
 
 START = table(g=list("xyxyxy"), a=[1.5, 2.5, 3.5, 4.5, 5.5, 6.5], b=[9.5, 7, 8, 3, 1, 2])
@@ -58,4 +59,4 @@ def test_a_step_that_is_needed_stays(steps, excluded, words):
 def test_the_last_step_can_always_go():
     edited = without_step(prepare(START, [LONG]), Selection(("value",), excluded_rows=(1,)), 0)
     assert edited.table is START
-    assert "exclusion of row 1 was undone" in edited.remark
+    assert numbers_in(edited.remark) == [1]

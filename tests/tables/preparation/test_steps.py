@@ -42,6 +42,7 @@ from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from core.text.wording import listing
 from tests.datasets import ROOT
+from tests.said import names_in, noted
 
 CASES = ROOT / "tests/cases/preparation"
 PENGUINS = pd.read_csv(ROOT / "data/penguins.csv")
@@ -245,7 +246,7 @@ def test_derived_columns():
     ]
     same(after(PENGUINS, *steps), PENGUINS.assign(d=a - b, r=a / b, l=np.log(a), s=np.sqrt(a)))
     logged = after(table(x=[1, 0, -1, np.nan]), Derive("logarithm", ("x",)))
-    assert "empty in 2 rows" in codes(logged)["undefined"]
+    assert "2 rows" in codes(logged)["undefined"]
 
 
 def test_one_step_transforms_many_columns():
@@ -273,7 +274,7 @@ def test_a_scale_has_a_gap_wherever_an_item_has_one():
     scales, reverse = [Derive(how, tuple(items)) for how in ("mean", "sum")], Reverse("b", 1, 5)
     for steps in ([reverse, *scales], [*scales, reverse]):
         same(after(items, *steps), expected)
-    assert "empty in 1 row" in codes(after(items, *scales))["partial-scale"]
+    assert "1 row" in codes(after(items, *scales))["partial-scale"]
     with pytest.raises(InputError, match="holds 5 in row 4, outside the scale"):
         after(items, Reverse("a", 0, 4))
 
@@ -413,7 +414,7 @@ def test_a_join_matches_numbers_with_codes_that_kept_their_zeros():
     other = table(id=["003", "001", "010"], diet=["c", "a", "b"])
     joined = prepare(table(id=[1, 10, 3], x=[0.5, 1.5, 2.5]), [Join("id", table=other)])
     assert joined.frame["diet"].tolist() == ["a", "b", "c"]
-    assert "'id' was matched by value, so that '003' is 3." in joined.notes
+    assert {"id", "003"} <= set(names_in(noted(joined, "joined")))
 
 
 def test_undoing_a_computed_column_puts_its_source_back_in_its_place():

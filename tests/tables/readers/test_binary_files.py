@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.runtime.limits import Limits
 from core.tables.readers.reader import read_table
 from core.tables.table import Assumed
+from tests.said import names_in
 
 CELLS = {"site": ["Orléans", "Orléans", "NA"], "x": [1.234, 2.125, 3.375], "n": [1, 2, 7]}
 FRAME = pd.DataFrame(CELLS)
@@ -59,7 +60,7 @@ def test_sheets():
     assert table.frame.to_dict("list") == {"g": ["a", "a"], "x": [1.234, 2.5]}
     assert table.assumed == Assumed("excel", decimal=",", header=3, sheet="Data")
     assert table.sheets == ("Cover", "Data", "More", "Blank")
-    assert "also has 'Cover', 'More' and 'Blank'" in table.notes[0]
+    assert names_in(table.notes[0])[-3:] == ["Cover", "More", "Blank"]
     assert read_table(data, sheet="More").frame.to_dict("list") == {"z": [9]}
     for sheet, message in [("Nope", "'Data', 'More' or 'Blank'"), ("Blank", "is empty")]:
         with pytest.raises(InputError, match=message):
@@ -80,7 +81,7 @@ def test_value_labels(tmp_path):
     table = read_table(tmp_path / "a.sav")
     expected = {"arm": ["placebo", "médicament", "placebo"], "pain": [1, 3, 5]}
     assert table.frame.to_dict("list") == expected
-    assert "Only some values in 'pain'" in table.notes[1]
+    assert names_in(table.notes[1]) == ["pain"]
 
 
 def test_parquet_keeps_an_index_and_categories():

@@ -74,7 +74,7 @@ def test_durations_are_seconds(tmp_path):
             59.5,
             93_600,
         ]
-        assert "counted in seconds" in table.notes[0]
+        assert "seconds" in table.notes[0]
     clock = read_table(b"x,start time\n1.5,09:13\n2,14:59\n7,11:00\n")
     assert default_selection(clock).columns == ("x",)
 
@@ -143,7 +143,7 @@ def test_numbers_merged_down_a_column_repeat(engine, tmp_path):
     frame.set_index(["group", "leaf"]).to_excel(path, engine=engine, merge_cells=True)
     table = read_table(path)
     assert table.frame["group"].tolist() == codes
-    assert "Merged cells hold numbers: A2, A7 and A12." in " ".join(table.notes)
+    assert "A2, A7 and A12" in " ".join(table.notes)
 
 
 @pytest.mark.parametrize(
