@@ -1,7 +1,7 @@
 """Method records and their tables. Menus, commands, studies and tests all read these."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Flag, auto
 from numbers import Real
@@ -164,3 +164,8 @@ class MethodTable(Generic[M]):
 
     def keys(self) -> list[str]:
         return list(self._methods)
+
+
+def described(records: Iterable[Method]) -> str:
+    """For a menu's help: what each method is."""
+    return "\n".join(f"- **{record.label}**: {record.summary}" for record in records)

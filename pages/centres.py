@@ -1,8 +1,14 @@
 """Where is the centre, and what shape has the cloud?"""
 
+from typing import Any
+
+import streamlit as st
+
 from core.analyses.centres.analysis import Centres
-from pages.sections.centres import estimates
-from pages.widgets import narrowing, show, sidebar
+from core.location import LOCATIONS
+from pages.sections.analysis import page
+from pages.widgets import controls, show, views
+from pages.widgets.sidebar import Choices
 
 HOW_IT_WORKS = r"""
 **Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
@@ -11,8 +17,16 @@ an ellipse. A shape, such as Dümbgen's, has no size, so it is scaled until half
 the 50% ellipsoid.
 """
 
-show.title("Where is the centre?")
-choices = sidebar.choose("stars", Centres)
-narrowing.refuse_too_many(choices)
-estimates.estimates(choices)
+
+def view_and_options(choices: Choices, chosen: dict[str, Any]) -> dict[str, Any]:
+    views.choose(choices.cloud.columns, kinds=("pair", "matrix", "3d"))
+    options = {}
+    for record in (LOCATIONS[key] for key in chosen["estimators"]):
+        if any(option.default is not None and not option.numerical for option in record.options):
+            st.markdown(f"**{record.label}**")
+        options[record.key] = controls.method_options(record)
+    return {"options": options}
+
+
+page.draw(Centres, "stars", view_and_options)
 show.how_it_works(HOW_IT_WORKS)

@@ -1,14 +1,14 @@
 """Which rows stand out, why, and what happens without them?"""
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from core.analyses.outliers.analysis import Outliers
-from core.analyses.outliers.words import outliers_verdict
-from core.notes import distinct
-from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.outliers import excluding, flagging
-from pages.widgets import show, sidebar
+from pages.widgets import show, sidebar, views
 
 HOW_IT_WORKS = r"""
 **Distance.** A centre $m$ and a scatter matrix $S$ give each row its Mahalanobis distance,
@@ -38,14 +38,15 @@ choices = sidebar.choose("stars", Outliers, scatter=False)
 answer, excluded = st.container(), st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     choices = choices.groups_optional()
-    settings, view = flagging.choose(choices)
+    outcomes = Outcomes(choices, Outliers(**settings.chosen(Outliers, choices)))
+    with st.popover("View", icon=":material/tune:") if choices.cloud.d > 2 else nullcontext():
+        view = views.choose(choices.cloud.columns, kinds=("pair", "matrix", "3d"))
     actions = st.container(horizontal=True, width="content")
-outcomes = Outcomes(choices, settings)
 with answer:
     found = outcomes.result("outliers")
-    if found is not None:
-        show.verdict(outliers_verdict(found))
-        show.notes(note for note in found.notes if note.severity == "caution")
+    if findings := outcomes.findings():
+        section = next(findings.sections())
+        drawing.answer(section)
     on_reopening = st.empty()
 if found is not None:
     with actions:
@@ -54,8 +55,7 @@ if found is not None:
 with st.container():
     excluding.before_and_after(choices, excluded)
 if found is not None:
-    remarks = [note for note in found.notes if note.severity != "caution"]
-    show.notes(distinct(remarks, choices.sample.notes))
+    drawing.remarks(section, choices.sample)
     flagging.rows_and_reasons(outcomes, found)
     saved_check.check(outcomes, on_reopening)
     take_away.below(outcomes)

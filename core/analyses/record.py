@@ -2,7 +2,7 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
@@ -86,6 +86,10 @@ class AnalysisKind:
     def resolved(self, sample: Sample) -> Self:
         """With the defaults that depend on the data filled in, as its page would show them."""
         return self
+
+    def without(self, refused: Collection[str]) -> dict[str, Any]:
+        """The settings to change so that these calls are not made, if the others can stand."""
+        return {}
 
     def controls(self, sample: Sample) -> dict[str, Any]:
         """The values that make its page show this analysis."""

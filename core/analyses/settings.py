@@ -41,7 +41,7 @@ class Setting:
     help: str = ""
     label: str = ""
     choices: Callable[[Sample], Mapping[Any, str]] | None = None  # each with its name
-    bounds: tuple[float, float] = (0, 2**31 - 1)
+    bounds: tuple[float, float | None] = (0, None)  # None is the limit on resamples
     step: float | None = None
     rare: bool = False  # folded away under Options
 
@@ -61,7 +61,6 @@ RESAMPLES = Setting(
     checked_resamples,
     help="More give a more precise p-value. With 0, only the large-sample p-value is given.",
     label="Resamples",
-    bounds=(0, float("inf")),
     step=1000,
     rare=True,
 )
@@ -72,6 +71,7 @@ SEED = Setting(
     lambda seed: Work.checked(seed, None, None).seed,
     help="The same seed gives the same result on the page, in the command and in the library.",
     label="Seed",
+    bounds=(0, 2**31 - 1),
     rare=True,
 )
 METHOD_FLAGS = (

@@ -3,6 +3,7 @@
 import base64
 import datetime
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,8 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     analysis, cite = findings.analysis, methods_text.Sources()
     sample, settings = analysis.sample, analysis.settings
     data_notes = distinct(analysis.table.notes, sample.notes)
-    sections = list(findings.sections())
+    on_paper = replace(analysis, view=analysis.view and analysis.view.flat())
+    sections = list(replace(findings, analysis=on_paper).sections())
     answer, *further = (_section(section, data_notes) for section in sections)
     grouping = " and ".join(sample.selection.factors) if settings.is_test else ""
     page = _template().render(

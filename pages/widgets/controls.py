@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from core.methods import Method, MethodTable, Option
+from core.methods import Method, MethodTable, Option, described
 from core.runtime.limits import limits
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, quoted, shared_starts
@@ -326,11 +326,6 @@ def composite(
     return _control(
         name, label, default, lambda **_: None, carry=carry, parse=parse, write=write, parts=parts
     )
-
-
-def described(records: Iterable[Method]) -> str:
-    """For a menu's help: what each method is."""
-    return "\n".join(f"- **{record.label}**: {record.summary}" for record in records)
 
 
 def method(

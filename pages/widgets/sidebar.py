@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from core.analyses.record import AnalysisKind
+from core.methods import described
 from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
@@ -192,7 +193,7 @@ def choose(
                 format=lambda key: SCATTERS[key].label,
                 public=True,
                 help="The estimate of the cloud's shape that is used to whiten it.\n\n"
-                + controls.described(offered),
+                + described(offered),
             )
     sample = tabs.run().sample = sample_of(source, for_model)
     choices = Choices(source, sample, key, st.sidebar.empty()).with_rows_counted()

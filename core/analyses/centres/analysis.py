@@ -1,7 +1,6 @@
 """Centres: one cloud's centre, by one estimator or several."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
@@ -9,12 +8,15 @@ from typing import Any, ClassVar
 from ...errors import InputError
 from ...figures.analysis.centres import estimates_scene
 from ...figures.analysis.cloud_views import cloud_figure
-from ...figures.analysis.projections import reported_pair
+from ...figures.analysis.projections import View, view_of
 from ...inference.describe.ellipses import sized_whitening
 from ...location import LOCATIONS, checked_bootstraps, estimate_location, location_cost
+from ...methods import described
+from ...results import LocationResult
 from ...runtime.work import Work
+from ...samples.cloud import Cloud
 from ...samples.whitening import Whitening
-from ...scatter import SCATTERS
+from ...scatter import SCATTERS, scatter_cost
 from ...tables.sample import Sample
 from ..common import methods as methods_text
 from ..common.tables import estimates_table
@@ -63,13 +65,36 @@ BOOTSTRAP = Setting(
     checked_bootstraps,
     help="For the standard errors. With 0 they come from a formula, where there is one.",
     label="Bootstrap resamples",
-    bounds=(0, float("inf")),
     step=100,
     rare=True,
 )
-_ESTIMATORS = Setting("estimators", "estimators", check=_estimators)
-_ELLIPSES = Setting("ellipses", "ellipses", check=_scatters, changes_results=False)
-_LEVELS = Setting("ellipse levels", "ellipse-levels", check=_levels, changes_results=False)
+_ESTIMATORS = Setting(
+    "estimators",
+    "estimators",
+    check=_estimators,
+    help=described(LOCATIONS),
+    label="Estimators",
+    choices=lambda sample: {it.key: it.label for it in LOCATIONS},
+)
+_ELLIPSES = Setting(
+    "ellipses",
+    "ellipses",
+    check=_scatters,
+    changes_results=False,
+    help="Data ellipses of these scatters, each about its own centre.",
+    label="Ellipses",
+    choices=lambda sample: {it.key: it.label for it in SCATTERS if it.whitens},
+)
+_LEVELS = Setting(
+    "ellipse levels",
+    "ellipse-levels",
+    check=_levels,
+    changes_results=False,
+    help="The share of a normal cloud that each ellipse holds.",
+    label="Ellipse levels",
+    choices=lambda sample: {it: f"{100 * it:g}%" for it in ELLIPSE_LEVELS},
+    rare=True,
+)
 
 
 def estimate_call(
@@ -127,6 +152,11 @@ class Centres(AnalysisKind):
             )
         return calls
 
+    def without(self, refused: Collection[str]) -> dict[str, Any]:
+        return {
+            "estimators": [it for it in self.estimators if it not in refused] or self.estimators
+        }
+
     def controls(self, sample: Sample) -> dict[str, Any]:
         controls = super().controls(sample)
         for key, options in self.options.items():
@@ -165,25 +195,41 @@ class Centres(AnalysisKind):
                 results.append(outcome)
                 notes += outcome.notes
 
-        def sized(key: str, work: Work) -> Whitening | None:
-            with suppress(InputError):  # the legend names those that are drawn
-                return sized_whitening(cloud, key, work).symmetric()
-            return None
-
-        def draw(work: Work, most: int) -> Drawn:
-            shapes = {key: it for key in self.ellipses if (it := sized(key, work))}
-            scene = estimates_scene(cloud, results, shapes, self.ellipse_levels, most)
-            view = reported_pair(findings.analysis.view, cloud.columns, (0, 1))
-            return Drawn(
-                {"Cloud as measured": cloud_figure(scene, view, "As measured", height=440)}
-            )
-
         compared = len(results) > 1 and SCATTERS[self.scatter].whitens
+        yardstick = _sized(cloud, self.scatter, Work()) if compared else None
+        seconds = sum(scatter_cost(it, cloud.n, cloud.d) for it in {self.scatter, *self.ellipses})
+        view = view_of(findings.analysis.view, cloud.columns, (0, 1))
         yield Section(
             self.question,
-            estimates_verdict(results, sized(self.scatter, Work()) if compared else None),
+            estimates_verdict(results, yardstick if isinstance(yardstick, Whitening) else None),
             partial(methods_text.on_estimates, results),
             notes=notes,
-            drawings=[Drawing(draw)],
+            drawings=[Drawing(partial(self._clouds, cloud, results, view), seconds=seconds)],
             tables=[Listing("Estimates", partial(estimates_table, results))],
         )
+
+    def _clouds(
+        self, cloud: Cloud, results: list[LocationResult], view: View, work: Work, most: int
+    ) -> Drawn:
+        tried = {key: _sized(cloud, key, work) for key in (self.scatter, *self.ellipses)}
+        sized = {key: it for key, it in tried.items() if isinstance(it, Whitening)}
+        notes = [f"Unavailable: {SCATTERS[k].label}. {tried[k]}" for k in tried if k not in sized]
+        shapes = {key: sized[key] for key in self.ellipses if key in sized}
+        scene = estimates_scene(cloud, results, shapes, self.ellipse_levels, view.at_most(most))
+        figures = {"Cloud as measured": cloud_figure(scene, view, "As measured", height=410)}
+        if whitening := sized.get(self.scatter):
+            title = f"Whitened ({SCATTERS[self.scatter].label})"
+            figures["Cloud whitened"] = cloud_figure(
+                scene, view, title, whitening, 410, passage=True
+            )
+        legend = "Ellipses are not drawn in 3-D." if shapes and view.in_space else ""
+        return Drawn(figures, legend, notes)
+
+
+def _sized(cloud: Cloud, scatter: str, work: Work) -> Whitening | InputError:
+    try:
+        return cloud.remembered(
+            ("sized", scatter), lambda: sized_whitening(cloud, scatter, work).symmetric()
+        )
+    except InputError as error:
+        return error

@@ -13,8 +13,8 @@ from ...figures.analysis.projections import (
     MOST_REPORTED_POINTS,
     NamedView,
     View,
-    reported_pair,
     telling_variables,
+    view_of,
 )
 from ...inference import sensitivity
 from ...inference.describe.ellipses import describe_groups
@@ -298,7 +298,7 @@ class CompareGroups(AnalysisKind):
         levels = drawn_levels(data, usual_levels(len(picture.groups)))
         scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS, plane)
         usual = sorted(telling_variables(data.cloud, data.members())[:2])
-        view = reported_pair(chosen, data.cloud.columns, usual)
+        view = view_of(chosen, data.cloud.columns, usual)
         on_plane = View(best_plane=True) if d > 2 and plane is not None else view
         if chosen is not None and chosen.kind == "plane":
             view = on_plane

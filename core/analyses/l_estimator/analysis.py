@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, ClassVar, Self
 
 from ...errors import InputError
-from ...figures.analysis.projections import reported_pair
+from ...figures.analysis.projections import view_of
 from ...location.rank_weighted import METHOD, default_k_n
 from ...results import LocationResult, Verdict
 from ...tables.sample import Sample
@@ -108,7 +108,7 @@ class LEstimator(AnalysisKind):
         estimates = list(results.values())
 
         def figures() -> dict[str, Any]:
-            pair = reported_pair(findings.analysis.view, cloud.columns, (0, 1)).variables
+            pair = view_of(findings.analysis.view, cloud.columns, (0, 1)).variables
             paths, efficiency = l_steps.paths_figures(cloud, results, pair)
             return {
                 "Steps of the L-estimator": paths,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
-from ...figures.analysis.projections import reported_pair
+from ...figures.analysis.projections import view_of
 from ...inference.describe.regions import has_region, pvalue_surface
 from ...inference.one_sample import (
     AUTO,
@@ -247,7 +247,7 @@ class OneSample(AnalysisKind):
 
         def draw(work: Work, most: int) -> Drawn:
             usual, notes, surface = telling_pair(cloud, test), [], None
-            pair = reported_pair(findings.analysis.view, cloud.columns, usual).variables
+            pair = view_of(findings.analysis.view, cloud.columns, usual).variables
             try:
                 surface = pvalue_surface(cloud, test, pair, work) if has_region(test) else None
             except InputError as error:

@@ -26,6 +26,10 @@ class View:
     in_space: bool = False  # three variables in 3-D, not as a matrix of pairs
     components: bool = False  # the robust principal components, in place of any variables
 
+    def at_most(self, points: int) -> int:
+        """Several panels, or a space, bear fewer."""
+        return points if len(self.variables) < 3 else min(points, 1_200)
+
 
 @dataclass(frozen=True)
 class NamedView:
@@ -34,17 +38,24 @@ class NamedView:
     kind: Literal["pair", "plane", "components", "matrix", "3d"]
     variables: tuple[str, ...] = ()
 
+    def flat(self) -> "NamedView":
+        """On paper, the first two variables stand for a matrix or a space."""
+        if self.kind not in ("matrix", "3d"):
+            return self
+        return NamedView("pair", self.variables[:2] if len(self.variables) > 1 else ())
+
     def controls(self) -> dict[str, Any]:
         if self.kind == "matrix":
             return {"view": self.kind, "matrix": list(self.variables)}
         return {"view": self.kind} | dict(zip("xyz", self.variables, strict=False))
 
 
-def reported_pair(view: NamedView | None, columns: Sequence[str], usual: Sequence[int]) -> View:
-    """A report is flat, so it draws the view's first two variables; or else the `usual` ones."""
+def view_of(view: NamedView | None, columns: Sequence[str], usual: Sequence[int]) -> View:
+    """The view's own variables; or else the `usual` ones."""
     names = [name for name in dict.fromkeys(view.variables if view else ()) if name in columns]
-    places = [columns.index(name) for name in names] if len(names) > 1 else usual
-    return View(tuple(places[: min(2, len(columns))]))
+    if view is None or not names:
+        return View(tuple(usual[: min(2, len(columns))]))
+    return View(tuple(map(columns.index, names)), in_space=view.kind == "3d" and len(names) == 3)
 
 
 @dataclass(frozen=True)

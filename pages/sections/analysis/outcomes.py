@@ -11,7 +11,7 @@ from core.analyses.record import Analysis, AnalysisKind, Call, Findings
 from core.results import TestResult, Verdict
 from pages.state.compiling import first_start
 from pages.state.starting import warming_up
-from pages.widgets import jobs, show
+from pages.widgets import jobs, show, views
 from pages.widgets.sidebar import Choices
 
 
@@ -96,5 +96,7 @@ class Outcomes:
         answer = next(iter(outcomes.values()))
         if isinstance(answer, InputError) or any(outcome is None for outcome in outcomes.values()):
             return None
-        analysis = Analysis(self.choices.source.table, self.choices.sample, self.settings)
+        analysis = Analysis(
+            self.choices.source.table, self.choices.sample, self.settings, view=views.shown()
+        )
         return Findings(analysis, outcomes)

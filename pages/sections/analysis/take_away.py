@@ -37,7 +37,6 @@ def section(outcomes: Outcomes) -> None:
         st.caption("The report, the saved analysis and the code follow once the results are in.")
         return
 
-    findings = replace(findings, analysis=replace(findings.analysis, view=views.shown()))
     file = _data_file(source, findings)
     # A report is passed on, so it names no local folder, nor a file that does not exist.
     named = replace(file, path=Path(file.path).name) if file != code.DataFile() else None

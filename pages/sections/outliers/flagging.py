@@ -1,12 +1,10 @@
-"""The Outliers page's controls, its linked pictures and table, and one row's reasons."""
+"""The Outliers page's linked pictures and table, and one row's reasons."""
 
-from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from core.analyses.outliers.analysis import Outliers
 from core.analyses.outliers.figures import (
     distance_plots,
     flagged_scene,
@@ -17,54 +15,13 @@ from core.analyses.outliers.words import row_verdict, rows_table
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import MOST_POINTS, View
-from core.inference.describe.outliers import OUTLIER_SCATTER, SCATTER_CONTROL, needs_components
 from core.inference.describe.outliers.result import OutliersResult
 from core.numerics.arrays import Integers
-from core.scatter import SCATTERS
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state import marked
-from pages.widgets import controls, jobs, linked, show, views
-from pages.widgets.sidebar import Choices
+from pages.widgets import jobs, linked, show
 
-_LEVELS = (0.95, 0.975, 0.99, 0.999)
-_COMPONENTS = {"diagonal": "Principal components", "identity": "Components, unscaled"}
 _HEIGHT = 390
-
-
-def choose(choices: Choices) -> tuple[Outliers, View]:
-    """The menu offers only what would really be used."""
-    data, reopened = choices.grouped(least_groups=1), choices.source.reopened
-    keys = list(dict.fromkeys([OUTLIER_SCATTER, "mcd", *SCATTERS.keys()]))
-    if needs_components(data, OUTLIER_SCATTER):
-        keys = list(_COMPONENTS)
-    names = _COMPONENTS if data.cloud.d > 1 else {}
-    scatter = controls.choice(
-        SCATTER_CONTROL,
-        "Distances from",
-        keys,
-        format=lambda key: names.get(key, SCATTERS[key].label),
-        help="The S-estimator and MCD resist the most outliers. In small groups, Dümbgen's shape "
-        "sees a single one sooner. Principal components need the fewest rows.",
-        width=185,
-    )
-    saved = reopened and reopened.saved.analysis.settings
-    level = controls.choice(
-        "flag-level",
-        "Flag beyond",
-        sorted({*_LEVELS, saved.level} if isinstance(saved, Outliers) else _LEVELS),
-        Outliers.level,
-        format=lambda level: f"{100 * level:g}%",
-        help="The share of rows that would stay unflagged if the data were normal.",
-        width=110,
-    )
-    as_measured = controls.switch(
-        "as-measured",
-        "As measured",
-        help="Make no allowance for skew or ties. A long tail is then flagged as outliers.",
-    )
-    with st.popover("View", icon=":material/tune:") if data.cloud.d > 2 else nullcontext():
-        view = views.choose(data.cloud.columns, kinds=("pair", "matrix", "3d"))
-    return Outliers(scatter=scatter, level=level, as_measured=as_measured), view
 
 
 def pictures(outcomes: Outcomes, found: OutliersResult, view: View) -> None:

@@ -1,1 +1,0 @@
-"""Centres and ellipses."""
