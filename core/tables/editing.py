@@ -1,11 +1,13 @@
-"""Adding and removing a step, with what that means for the choices made so far.
+"""Changing a role, a step or an exclusion, with what that means for the other choices.
 
 A row's number means nothing once a step has moved the rows. So rows that were excluded before such
 a step become a step of their own, and numbers that were given after it are followed to the same
 rows when it is removed.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -27,15 +29,43 @@ from .preparation import (
 )
 from .preparation.step import ByNumber, aside_of, lineage_of
 from .sample import group_levels
-from .selection import ONE_COLUMN, Selection, factor_fields, variable_columns
+from .selection import ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
 from .suggestions import default_selection
 from .table import Table
+
+# The fields of a `Selection` that each give several columns a role.
+MANY_COLUMNS = (
+    "columns",
+    *("further_factors" if key == "factors" else key for key, role in ROLES.items() if role.many),
+)
 
 
 class Edited(NamedTuple):
     table: Table
     selection: Selection
     remark: str = ""  # on a choice that could not be kept
+
+
+class Exclusion(NamedTuple):
+    rows: tuple[int, ...]  # by the numbers that they then had
+    place: int | None = None  # of the step that holds them, if the selection does not
+    keeps: bool = False  # it is of all but these
+
+
+def changed(old: Selection, **fields: Any) -> Selection:
+    """A column that takes a new role gives up its old one."""
+    if "factors" in fields:
+        fields |= factor_fields(fields.pop("factors"))
+    taken = {name for it in MANY_COLUMNS for name in fields.get(it, ())}
+    taken |= set(map(fields.get, ONE_COLUMN)) - {None}
+    freed: dict[str, Any] = {role: None for role in ONE_COLUMN if getattr(old, role) in taken}
+    freed |= {it: [name for name in getattr(old, it) if name not in taken] for it in MANY_COLUMNS}
+    new = replace(old, **(freed | fields))
+    ungrouped = "group" in fields and new.group is None
+    new = replace(new, **factor_fields(() if ungrouped else new.factors))
+    if new.factors != old.factors and "levels" not in fields:
+        new = replace(new, levels=None)
+    return replace(new, log_columns=tuple(name for name in new.log_columns if name in new.columns))
 
 
 def with_step(table: Table, selection: Selection, step: Step) -> Edited:
@@ -68,10 +98,10 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
     return _carried(selection, table, after)
 
 
-def without_step(table: Table, selection: Selection, place: int) -> Edited:
+def without_step(table: Table, selection: Selection, place: int, *instead: Step) -> Edited:
     """`place` counts from 0. It is refused if a later step cannot do without this one."""
-    steps, last = steps_of(table), place == len(history_of(table)) - 1
-    earlier, excluded, remark = list(steps[:place]), set[int](), ""
+    steps, last = steps_of(table), place == len(history_of(table)) - 1 and not instead
+    earlier, excluded, remark = [*steps[:place], *instead], set[int](), ""
     if last and earlier and isinstance(earlier[-1], ExcludeRows):  # as `with_step` had found them
         excluded.update(earlier[-1].rows)
         earlier.pop()
@@ -130,6 +160,34 @@ def _same_rows(rows: tuple[int, ...], old: Table, new: Table) -> tuple[int, ...]
         return tuple(sorted(found.tolist())) if found.all() else None
     shared = [name for name in old.frame if name in new.frame]
     return rows if shared and old.frame[shared].equals(new.frame[shared]) else None
+
+
+def latest_exclusion(
+    table: Table, selection: Selection, made: Sequence[frozenset[int] | Step]
+) -> Exclusion | None:
+    """Of those still in force. `made` has them in order, but for any that came with a file."""
+    steps = steps_of(table)
+    held = [Exclusion(selection.excluded_rows)] if selection.excluded_rows else []
+    for place, step in reversed(list(enumerate(steps))):
+        if isinstance(step, ExcludeRows | LeaveOut | KeepOnly):
+            held.append(Exclusion(step.rows, place, isinstance(step, KeepOnly)))
+    for one, it in product(reversed(made), held):
+        if it.place is not None and steps[it.place] == one:
+            return it
+        if isinstance(one, frozenset) and not it.keeps and (rows := one.intersection(it.rows)):
+            return it._replace(rows=tuple(sorted(rows)))
+    return held[0] if held else None
+
+
+def without_exclusion(table: Table, selection: Selection, exclusion: Exclusion) -> Edited:
+    back = set(exclusion.rows)
+    if exclusion.place is None:
+        rest = tuple(row for row in selection.excluded_rows if row not in back)
+        return Edited(table, replace(selection, excluded_rows=rest))
+    step: Any = steps_of(table)[exclusion.place]
+    rest = tuple(row for row in step.rows if row not in back)
+    instead = [replace(step, rows=rest)] if rest else []
+    return without_step(table, selection, exclusion.place, *instead)
 
 
 def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tuple[int, ...]]:

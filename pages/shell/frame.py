@@ -59,9 +59,8 @@ def _remarks(on_the_link: list[str]) -> None:
     """Whatever is not as the user set it is said here, on every page."""
     for remark in on_the_link:
         st.warning(show.text(remark), icon=":material/link_off:")
-    if remark := tabs.visit().remark:
+    if remark := tabs.visit().remarks.pop("", ""):
         st.warning(show.text(remark), icon=":material/warning:")
-        tabs.visit().remark = ""
     for remark, dismiss in tabs.run().set_aside.items():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f":orange[:material/warning:] {show.text(remark)}", width="stretch")

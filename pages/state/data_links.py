@@ -11,25 +11,22 @@ from core.tables.examples import EXAMPLES
 from core.tables.preparation import Join, original_of, steps_of
 from core.tables.preparation.written import format_step, parse_step
 from core.tables.sample import Selection, make_sample
+from core.tables.selection import ONE_COLUMN
 from core.tables.suggestions import default_selection
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
 from . import links, session, tabs
+from .records import Source
 
-_LISTS = {
-    "columns": "columns",
+_SPELT = {
     "levels": "groups",
     "log_columns": "log",
-    "covariates": "covariates",
+    "second_group": "group2",
     "further_factors": "more-factors",
 }
-_NAMES = {
-    "group": "group",
-    "second_group": "group2",
-    "block": "block",
-    "subject": "subject",
-    "label": "label",
-}
+# The fields of a selection, and their names in a link.
+_LISTS = {it: _SPELT.get(it, it) for it in (*editing.MANY_COLUMNS, "levels", "log_columns")}
+_NAMES = {it: _SPELT.get(it, it) for it in ONE_COLUMN}
 _MOST_CELLS = 200_000  # opening a link must not be a large job
 
 
@@ -75,7 +72,7 @@ def claim(example: str | None) -> None:
                 links.refuse((_LISTS | _NAMES).get(field, "exclude"))
 
 
-def _prepared(source: session.Source, text: str) -> editing.Edited:
+def _prepared(source: Source, text: str) -> editing.Edited:
     """Join is refused, since a link brings no table for it."""
     table, selection = source.table, dataclasses.replace(source.selection, excluded_rows=())
     edited = editing.Edited(original_of(table), selection)
@@ -113,7 +110,7 @@ def _claim_recipe() -> None:
         session.use_recipe(Recipe())
 
 
-def record(source: session.Source) -> None:
+def record(source: Source) -> None:
     slot = session.current_slot()
     joined = any(isinstance(step, Join) for step in steps_of(source.table))
     if joined or session.is_own(slot):
@@ -129,7 +126,7 @@ def record(source: session.Source) -> None:
         links.record(name, text)
 
 
-def _start_over(source: session.Source) -> None:
+def _start_over(source: Source) -> None:
     """The link says all that was chosen, so nothing else may stay; unless it says just the same."""
     written = _in_words(source)
     if all(links.peek(name) == text for name, text in written.items()):
@@ -139,13 +136,13 @@ def _start_over(source: session.Source) -> None:
         source.table, source.selection = original_of(source.table), _usual(source)
 
 
-def _usual(source: session.Source) -> Selection:
+def _usual(source: Source) -> Selection:
     if source.example:
         return EXAMPLES[source.example].selection
     return default_selection(original_of(source.table))
 
 
-def _in_words(source: session.Source) -> dict[str, str | None]:
+def _in_words(source: Source) -> dict[str, str | None]:
     """The steps and the selection by the link's parameters; None for what is as usual."""
     usual, steps = _usual(source), steps_of(source.table)
     written = {"prepare": "\n".join(map(format_step, steps)) or None}

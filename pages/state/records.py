@@ -139,7 +139,7 @@ class Visit(_Extensible):
     page_to_open: str | None = None
     link: Link = field(default_factory=Link)
     published: Published | None = None  # what the address says
-    remark: str = ""  # from a callback, which cannot draw: a refusal, or a choice that was lost
+    remarks: dict[str, str] = field(default_factory=dict)  # from callbacks, by their place
     controls_arrived: set[str] = field(default_factory=set)  # whose values the browser has
 
 

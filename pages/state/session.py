@@ -2,15 +2,16 @@
 
 import dataclasses
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from core import InputError
 from core.studies.generated import Recipe, generate
 from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
-from core.tables.preparation import Step, original_of, steps_of
+from core.tables.preparation import KeepOnly, Step, original_of
 from core.tables.sample import Selection
-from core.tables.selection import ONE_COLUMN, factor_fields
 from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
 
@@ -20,23 +21,21 @@ from .records import Source
 OWN, GENERATED = "own", "generated"
 
 
-def _sources() -> dict[str, Source]:
-    return tabs.kept().sources
-
-
 def is_own(slot: str) -> bool:
     return slot.partition("-")[0] == OWN
 
 
 def slots() -> list[str]:
     """What can be chosen: the user's own tables, the generated one, and the examples."""
-    return [slot for slot in _sources() if slot not in EXAMPLES] + list(EXAMPLES)
+    return [slot for slot in tabs.kept().sources if slot not in EXAMPLES] + list(EXAMPLES)
 
 
 def source_in(slot: str) -> Source:
-    if slot not in _sources():
-        _sources()[slot] = Source(load_example(slot), EXAMPLES[slot].selection, example=slot)
-    return _sources()[slot]
+    if slot not in tabs.kept().sources:
+        tabs.kept().sources[slot] = Source(
+            load_example(slot), EXAMPLES[slot].selection, example=slot
+        )
+    return tabs.kept().sources[slot]
 
 
 def titles() -> dict[str, str]:
@@ -62,7 +61,7 @@ def current_slot(example: str | None = None) -> str:
 def first_slot() -> str | None:
     """That of the file that the launcher named, while it is kept."""
     slot = tabs.kept().first_slot
-    return slot if slot in _sources() else None
+    return slot if slot in tabs.kept().sources else None
 
 
 def current() -> Source:
@@ -83,15 +82,15 @@ def use(source: Source, slot: str | None = None) -> None:
     # Random, so that an address from another tab cannot mean a table of this one.
     slot = slot or (GENERATED if source.recipe else f"{OWN}-{secrets.token_hex(4)}")
     _reserve(slot, source)
-    if old := _sources().get(slot):  # read again, or generated again
+    if old := tabs.kept().sources.get(slot):  # read again, or generated again
         source.choices, source.exclusions = old.choices, old.exclusions
-    _sources()[slot] = source
+    tabs.kept().sources[slot] = source
     choose(slot)
 
 
 def _slot_holding(new: Source) -> str | None:
     """The same table, opened twice, is kept once. A saved analysis brings choices of its own."""
-    for slot, old in _sources().items():
+    for slot, old in tabs.kept().sources.items():
         alike = is_own(slot) and old.title == new.title and not (old.reopened or new.reopened)
         if alike and original_of(old.table).key == new.table.key:
             return slot
@@ -120,38 +119,59 @@ def use_recipe(recipe: Recipe) -> None:
 
 
 def change(**fields: Any) -> None:
-    """Change the present selection. A column that takes a new role gives up its old one."""
+    """Change the present selection. Rows that this excludes are one exclusion, for Undo."""
     source = current()
-    old = source.selection
-    if "factors" in fields:
-        fields |= factor_fields(fields.pop("factors"))
-    lists = ("columns", "covariates", "further_factors")
-    taken = {name for it in lists for name in fields.get(it, ())}
-    taken |= set(map(fields.get, ONE_COLUMN)) - {None}
-    freed: dict[str, Any] = {role: None for role in ONE_COLUMN if getattr(old, role) in taken}
-    freed |= {it: tuple(name for name in getattr(old, it) if name not in taken) for it in lists}
-    new = dataclasses.replace(old, **(freed | fields))
-    ungrouped = "group" in fields and new.group is None
-    new = dataclasses.replace(new, **factor_fields(() if ungrouped else new.factors))
-    if new.factors != old.factors and "levels" not in fields:
-        new = dataclasses.replace(new, levels=None)
-    logged = tuple(name for name in new.log_columns if name in new.columns)
-    source.selection = dataclasses.replace(new, log_columns=logged)
+    before, source.selection = source.selection, editing.changed(source.selection, **fields)
+    if rows := frozenset(fields.get("excluded_rows", ())).difference(before.excluded_rows):
+        source.exclusions += (rows,)
+
+
+def exclude_rows(rows: Iterable[int]) -> None:
+    change(excluded_rows=tuple(sorted({*current().selection.excluded_rows, *rows})))
+
+
+def latest_exclusion() -> editing.Exclusion | None:
+    source = current()
+    return editing.latest_exclusion(source.table, source.selection, source.exclusions)
+
+
+def undo_exclusion(exclusion: editing.Exclusion) -> None:
+    if exclusion == latest_exclusion():  # a second click may overtake the redraw
+        source = current()
+        with refusal_kept("The rows stay excluded. {}"):
+            _edit(editing.without_exclusion(source.table, source.selection, exclusion))
+            undone = frozenset(exclusion.rows)
+            source.exclusions = tuple(it for it in source.exclusions if it != undone)
 
 
 def add_step(step: Step) -> None:
     """If the step is refused, everything stays as it was."""
     _edit(editing.with_step(current().table, current().selection, step))
+    if isinstance(step, KeepOnly):
+        current().exclusions += (step,)
 
 
-def undo_step() -> None:
-    if steps_of(current().table):  # a second click may overtake the redraw
-        _edit(editing.without_last_step(current().table, current().selection))
+def remove_step(place: int, table_key: str) -> None:
+    if current().table.key == table_key:  # a second click may overtake the redraw
+        _edit(editing.without_step(current().table, current().selection, place))
 
 
 def _edit(edited: editing.Edited) -> None:
     set_table(current_slot(), edited.table, edited.selection)
-    tabs.visit().remark = edited.remark
+    remark(edited.remark)
+
+
+def remark(text: str, place: str = "") -> None:
+    """For a callback, which cannot draw. It is shown at the top, or else by `show.refusal`."""
+    tabs.visit().remarks[place] = text
+
+
+@contextmanager
+def refusal_kept(words: str = "{}", place: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        remark(words.format(error), place)
 
 
 def set_table(slot: str, table: Table, selection: Selection) -> None:
@@ -173,9 +193,6 @@ def variable_named(shown: str) -> str | None:
     return next((name for name in columns if shown in (name, f"log({name})")), None)
 
 
-def drop_variable(name: str) -> None:
-    change(columns=tuple(column for column in current().selection.columns if column != name))
-
-
-def exclude_rows(rows: Iterable[int]) -> None:
-    change(excluded_rows=tuple(sorted({*current().selection.excluded_rows, *rows})))
+def drop_variables(shown: Iterable[str]) -> None:
+    gone = set(map(variable_named, shown))
+    change(columns=tuple(name for name in current().selection.columns if name not in gone))

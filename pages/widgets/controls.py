@@ -328,6 +328,22 @@ def composite(
     )
 
 
+def bound(
+    widget: Callable[..., Any],
+    key: str,
+    value: Any,
+    store: Callable[[Any], None],
+    *arguments: Any,
+    **more: Any,
+) -> None:
+    """A widget that only shows and changes a value that is kept elsewhere."""
+    # In every run: a value that is sent only once is lost if a rerun overtakes its message.
+    st.session_state[key] = value
+    if widget in (st.selectbox, st.multiselect):
+        more["format_func"] = readable(arguments[1], more.get("format_func", str))
+    widget(*arguments, key=key, on_change=lambda: store(st.session_state[key]), **more)
+
+
 def method(
     name: str, label: str, table: MethodTable[Any], default: str | None = None, **more: Any
 ) -> Any:

@@ -39,7 +39,7 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
             table, selection, remark = edited
         source = Source(table, selection, content=content, overrides=overrides, readings=readings)
         session.use(source, slot)
-        tabs.visit().remark = remark
+        session.remark(remark)
         return
     reopened = Reopened(name, load(content))
     analysis = reopened.saved.analysis
@@ -88,4 +88,4 @@ def _open_named_file() -> None:
                 links.offer({"data": asked})
                 tabs.visit().page_to_open = None
         except InputError as error:
-            tabs.visit().remark = f"'{Path(name).name}' was not opened. {error}"
+            session.remark(f"'{Path(name).name}' was not opened. {error}")

@@ -25,6 +25,7 @@ from . import controls
 from .safe_text import text
 
 EXCLUDING = "On every page. Undo in the sidebar brings them back."
+STEP_REFUSED = "That step could not be taken. {}"
 _PREPARING = "On every page. The Data page lists the steps, and lets you undo them."
 _UNUSED_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
 _MOST_ROWS_SHOWN = 5_000
@@ -80,6 +81,12 @@ def warning(note: Note) -> None:
             st.button(text(label), key, help, act, type="secondary" if place else "primary")
 
 
+def refusal(place: str) -> None:
+    """What `session.refusal_kept` has for this place."""
+    if reason := tabs.visit().remarks.pop(place, ""):
+        st.error(text(reason), icon=":material/error:")
+
+
 def problem(error: InputError) -> None:
     """A refusal, with a button for each of its remedies and each variable that could go."""
     buttons = [_button(remedy) for remedy in error.remedies]
@@ -91,9 +98,10 @@ def problem(error: InputError) -> None:
     else:
         st.error(text(error), icon=":material/error:")
     if len(session.current().selection.columns) > 1:
-        names = [name for name in map(session.variable_named, error.columns) if name]
+        shown = [name for name in error.columns if session.variable_named(name)]
         buttons += [
-            (f"Drop {name}", partial(session.drop_variable, name), None) for name in names[:6]
+            (f"Drop {session.variable_named(it)}", partial(session.drop_variables, [it]), None)
+            for it in shown[:6]
         ]
     _buttons(buttons)
 
@@ -106,7 +114,7 @@ def _button(remedy: Remedy) -> _Button:
     if remedy.action == "drop":
         names = remedy.values
         label = f"Drop {names[0]}" if len(names) == 1 else f"Drop these {len(names):,} variables"
-        return label, partial(_drop, names), None
+        return label, partial(session.drop_variables, names), None
     if remedy.action == "prepare":
         return remedy.label, partial(_prepare, *remedy.values), _PREPARING
     name, value = remedy.values
@@ -116,19 +124,11 @@ def _button(remedy: Remedy) -> _Button:
     return remedy.label, partial(controls.put, name, value), None
 
 
-def _drop(names: Sequence[str]) -> None:
-    for name in filter(None, list(map(session.variable_named, names))):
-        session.drop_variable(name)
-
-
 def _prepare(step: Step, *roles: tuple[str, str]) -> None:
-    if steps_of(session.current().table)[-1:] == (step,):  # a double click
-        return
-    try:
-        session.add_step(step)
-        session.change(**dict(roles))
-    except InputError as error:
-        tabs.visit().remark = f"That step could not be taken. {error}"
+    if steps_of(session.current().table)[-1:] != (step,):  # or it is a double click
+        with session.refusal_kept(STEP_REFUSED):
+            session.add_step(step)
+            session.change(**dict(roles))
 
 
 def _buttons(buttons: Sequence[_Button]) -> None:

@@ -7,24 +7,23 @@ import streamlit as st
 from core.tables.editing import spent_columns
 from core.tables.kinds import ColumnKind
 from core.tables.roles import UNUSED, glance, possible_roles, role_changes, roles_in
+from core.tables.selection import ROLES
 from core.tables.suggestions import suggested_roles
 from core.text.wording import counted, shortened
 from pages.state import session
-from pages.widgets import jobs, show
+from pages.state.records import Source
+from pages.widgets import controls, jobs, show
 
 _ON_A_PAGE = 12
-_MEANINGS = """
-- **Variable**: a measurement to analyse.
-- **Group**: says which group a row is in.
-- **Factor**: a further grouping. The Model page tests each; elsewhere, they combine into groups.
-- **Covariate**: a number that the Model page adjusts for, such as age.
-- **Block**: a site, batch or pair. Groups are then compared within each block only.
-- **Subject**: says which rows are of one person, animal or plot.
-- **Label**: names the rows in figures, notes and tables.
-"""
+_MEANINGS = (
+    "- **Variable**: A measurement to analyse.\n"
+    + "".join(f"- **{role.title}**: {role.help}\n" for role in ROLES.values())
+    + "\nThe Model page tests each factor; elsewhere, they combine into groups. Each page's "
+    "sidebar has the roles that it uses."
+)
 
 
-def section(source: session.Source) -> None:
+def section(source: Source) -> None:
     table = source.table
     st.subheader("Columns and their roles", anchor=False, help=_MEANINGS)
     roles = roles_in(source.selection)
@@ -40,11 +39,11 @@ def section(source: session.Source) -> None:
             _line(source, table.kinds[name], role, reasons.get(name, "") if role == UNUSED else "")
 
 
-def _some(names: list[str], roles: dict[str, str], scope: str) -> list[str]:
+def _some(names: list[str], roles: dict[str, str], table_key: str) -> list[str]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         wanted = st.text_input(
             "Find columns",
-            key=f"find columns {scope}",
+            key=f"find columns {table_key}",
             placeholder="A part of a name, or a role such as unused",
             width=330,
         )
@@ -56,7 +55,7 @@ def _some(names: list[str], roles: dict[str, str], scope: str) -> list[str]:
                 f"Of {len(found):,} columns, show",
                 range(0, len(found), _ON_A_PAGE),
                 format_func=lambda at: f"{at + 1:,} to {min(at + _ON_A_PAGE, len(found)):,}",
-                key=f"columns from {scope} {len(found)}",
+                key=f"columns from {table_key} {len(found)}",
                 width=190,
             )
     if not found:
@@ -64,8 +63,8 @@ def _some(names: list[str], roles: dict[str, str], scope: str) -> list[str]:
     return found[start : start + _ON_A_PAGE]
 
 
-def _line(source: session.Source, kind: ColumnKind, role: str, reason: str) -> None:
-    name, key = kind.name, f"role-{kind.name}"
+def _line(source: Source, kind: ColumnKind, role: str, reason: str) -> None:
+    name = kind.name
     seen = jobs.remembered(("glances", source.table.key), dict)
     if name not in seen:
         seen[name] = glance(kind)
@@ -76,23 +75,20 @@ def _line(source: session.Source, kind: ColumnKind, role: str, reason: str) -> N
         f'<i style="height:{max(bar, 0.08 * (bar > 0)):.0%}"></i>' for bar in seen[name].bars
     )
     why = f" <em>Passed over: {html.escape(reason[0].lower() + reason[1:])}</em>" if reason else ""
-
-    def change() -> None:
-        session.change(**role_changes(session.current().selection, name, st.session_state[key]))
-
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.html(
             f'<div class="column {role}"><span class="bars" aria-hidden="true">{bars}</span>'
             f"<b>{html.escape(shortened(name, 120))}</b><small>{about}{why}</small></div>",
             width="stretch",
         )
-        st.session_state[key] = role
-        st.selectbox(
+        controls.bound(
+            st.selectbox,
+            f"role-{name}",
+            role,
+            lambda new: session.change(**role_changes(session.current().selection, name, new)),
             f"Role of {show.text(name)}",
             list(dict.fromkeys([*possible_roles(kind, source.selection), role])),
             format_func=str.capitalize,
-            key=key,
-            on_change=change,
             label_visibility="collapsed",
             width=128,
         )

@@ -1,7 +1,6 @@
 """The ways to bring data in, and to say how they are read."""
 
 import dataclasses
-from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -38,6 +37,18 @@ class _Reading:
     sheets: tuple[str, ...] = ()
 
 
+class _Attempts:
+    """What is shown lasts until the user turns to another `_situation`."""
+
+    count = 0
+    refused: tuple[_Reading, str, object] | None = None  # why, and in which situation
+    adjusting: object = None  # the situation in which a setting was last changed
+
+
+def _attempts() -> _Attempts:
+    return tabs.visit().own(_Attempts)
+
+
 def _read(reading: _Reading) -> None:
     _dismiss()
     slot = reading.slot if reading.slot in session.slots() else None
@@ -46,22 +57,21 @@ def _read(reading: _Reading) -> None:
     except InputError as error:
         if isinstance(error, opening.NoNumbers):
             reading = dataclasses.replace(reading, sheets=error.sheets)
-        st.session_state["refused"] = reading, str(error), _situation()
+        _attempts().refused = reading, str(error), _situation()
 
 
 def _situation() -> tuple[Any, ...]:
-    """A refusal is shown until the user turns to something else."""
     return tabs.visit().pages_visited, session.current_slot(), st.session_state.get("source")
 
 
 def _dismiss() -> None:
-    st.session_state.pop("refused", None)
-    st.session_state["readings"] = st.session_state.get("readings", 0) + 1
+    _attempts().refused = None
+    _attempts().count += 1
 
 
 def upload() -> None:
     # A new key empties the uploader, so that it never names a file that is no longer the data.
-    key = f"upload-{st.session_state.get('readings', 0)}"
+    key = f"upload-{_attempts().count}"
 
     def read() -> None:
         if (file := st.session_state[key]) is not None:
@@ -127,7 +137,8 @@ def generator() -> None:
 
     def use() -> None:
         recipe = Recipe(**{name: st.session_state[f"recipe-{name}"] for name in last})
-        _attempt("recipe problem", lambda: session.use_recipe(recipe))
+        with session.refusal_kept(place="recipe"):
+            session.use_recipe(recipe)
 
     with st.form("generate", border=False):
         cells = [cell for _ in range(3) for cell in st.columns(3)]
@@ -144,14 +155,14 @@ def generator() -> None:
                 help="Student's t and Cauchy have heavy tails, where medians beat means.",
             )
             st.form_submit_button("Generate", type="primary", on_click=use)
-    _complain("recipe problem")
+    show.refusal("recipe")
 
 
 def refusal() -> None:
     """Why the last file was not read, with the settings that might help."""
-    reading, reason, situation = st.session_state.get("refused", (None, "", None))
+    reading, reason, situation = _attempts().refused or (None, "", None)
     if reading is None or situation != _situation():
-        st.session_state.pop("refused", None)
+        _attempts().refused = None
         return
     with st.container(border=True):
         message = f"'{reading.name}' was not read. {reason} The data from before are kept."
@@ -178,7 +189,7 @@ def reading_settings() -> None:
         reading = _Reading(source.content, table.name, source.overrides, slot, table.sheets)
         assumed = dataclasses.asdict(table.assumed)
         # A new summary would close the fold under the hand that has just changed a setting.
-        adjusting = st.session_state.get("adjusting") == _situation()
+        adjusting = _attempts().adjusting == _situation()
         with st.expander(show.text(_summary(table.assumed)), adjusting, icon=":material/tune:"):
             st.caption(f"How {show.text(table.name)} was read. Change what is wrong:")
             _settings(reading, assumed | {"label_case": assumed["label_case"] or "auto"})
@@ -202,14 +213,14 @@ def _summary(assumed: Assumed) -> str:
 def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
     """Nothing is `assumed` about a file that was refused."""
     overrides, refused = reading.overrides, assumed is None
-    stamp = f"{'refused' if refused else reading.slot}-{st.session_state.get('readings', 0)}"
+    stamp = f"{'refused' if refused else reading.slot}-{_attempts().count}"
 
     def change(setting: str, value: Any) -> None:
         if setting == "sheet":  # another table, with a layout of its own
             _read(dataclasses.replace(reading, overrides={setting: value}, slot=None))
         else:
             _read(dataclasses.replace(reading, overrides=overrides | {setting: value}))
-        st.session_state["adjusting"] = _situation()
+        _attempts().adjusting = _situation()
 
     def overrule(setting: str, label: str, options: dict[Any, str], help: str, **more: Any) -> None:
         held = overrides.get(setting, (assumed or {}).get(setting))
@@ -254,16 +265,3 @@ def _settings(reading: _Reading, assumed: dict[str, Any] | None) -> None:
         sheets = reading.sheets
         if len(sheets) > 1:
             overrule("sheet", "Sheet", {sheet: sheet for sheet in sheets}, "The sheet to read.")
-
-
-def _attempt(name: str, action: Callable[[], None]) -> None:
-    """For callbacks, which cannot draw: keep the refusal for `_complain`."""
-    try:
-        action()
-    except InputError as error:
-        st.session_state[name] = str(error)
-
-
-def _complain(name: str) -> None:
-    if reason := st.session_state.pop(name, None):
-        st.error(show.text(reason), icon=":material/error:")

@@ -17,12 +17,12 @@ from core.tables.sample import Sample
 from core.tables.suggestions import default_columns
 from core.tables.table import unique_names
 from core.text.wording import counted, listing, shortened
-from pages.state import session
+from pages.state.records import Source
 from pages.widgets import jobs, show
 from pages.widgets.sidebar import Choices
 
 
-def verdict(source: session.Source, sample: Sample) -> None:
+def verdict(source: Source, sample: Sample) -> None:
     rows, left_out = len(source.table.frame), len(sample.left_out)
     used = f"{len(sample.x):,} of {rows:,} rows are" if left_out else f"all {rows:,} rows are"
     detail = (
@@ -82,7 +82,7 @@ def _components(choices: Choices) -> None:
         st.caption(components_legend(found))
 
 
-def _format(source: session.Source, column: pd.Series) -> str:
+def _format(source: Source, column: pd.Series) -> str:
     """Every digit of what the user wrote, and five of what was computed."""
     if source.recipe:
         return "%.5g"
@@ -95,7 +95,7 @@ def _format(source: session.Source, column: pd.Series) -> str:
     return "%.15g"  # Streamlit's own "plain" format shows 125 as 124.99999999999999
 
 
-def tables(source: session.Source, sample: Sample | None) -> None:
+def tables(source: Source, sample: Sample | None) -> None:
     left_out = sample is not None and len(sample.left_out) > 0
     read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
     with read:

@@ -3,70 +3,71 @@
 import streamlit as st
 
 from core import InputError
-from core.tables.editing import without_step
-from core.tables.preparation import steps_of
+from core.tables.preparation import Step, steps_of
 from core.text.typed_lists import format_rows, parse_rows
-from pages.state import session, tabs
-from pages.widgets import show, sidebar
+from pages.state import session
+from pages.state.records import Source
+from pages.widgets import controls, show, sidebar
 
 from .step_forms import FORMS, Fields
 
-_ROWS = "excluded rows"
 
-
-def section(source: session.Source) -> None:
-    steps = steps_of(source.table)
+def section(source: Source) -> None:
+    steps, key = steps_of(source.table), source.table.key
     with st.container(horizontal=True, vertical_alignment="center", key="prepare"):
         st.subheader("Prepare", anchor=False)
         if steps:
-            st.button("Undo the last step", icon=":material/undo:", on_click=session.undo_step)
+            last = len(steps) - 1, key
+            st.button("Undo the last step", icon=":material/undo:", on_click=_remove, args=last)
     if steps:
-        _steps(source)
+        _steps(steps, key)
     _new_step(source)
     rows, logs = st.columns(2)
     with rows:
-        _excluding(source)
+        controls.bound(
+            st.text_input,
+            "excluded rows",
+            format_rows(source.selection.excluded_rows).replace(",", ", "),
+            _exclude,
+            "Exclude rows",
+            placeholder="3, 10-14",
+            help="Row numbers as in the table below.",
+        )
     with logs:
         help = "Natural logarithms, for positive variables with a long right tail."
         sidebar.several("log_columns", "Take logarithms of", source.selection.columns, help)
-    if problem := st.session_state.pop("rows problem", None):
-        st.error(show.text(problem), icon=":material/error:")
+    show.refusal("rows")
 
 
-def _steps(source: session.Source) -> None:
-    drawn, steps = source.table.key, steps_of(source.table)
-
-    def remove(place: int) -> None:
-        now = session.current()
-        if now.table.key != drawn:  # a second click may overtake the redraw
-            return
-        try:
-            edited = without_step(now.table, now.selection, place)
-            session.set_table(session.current_slot(), edited.table, edited.selection)
-        except InputError as error:
-            st.session_state["step kept"] = str(error)
-        else:
-            tabs.visit().remark = edited.remark
-
+def _steps(steps: tuple[Step, ...], table_key: str) -> None:
     with st.container(gap=None):
         for place, step in enumerate(steps):
             with st.container(horizontal=True, wrap=False, vertical_alignment="center"):
                 st.markdown(f"{place + 1}. {show.text(step.sentence)}", width="stretch")
                 if len(steps) > 1:  # or Undo does the same
-                    key = f"remove-step-{place}-{drawn}"
-                    st.button("Remove step", key, on_click=remove, args=(place,), type="tertiary")
-    if reason := st.session_state.pop("step kept", None):
-        st.warning(show.text(reason), icon=":material/warning:")
+                    key, which = f"remove-step-{place}-{table_key}", (place, table_key)
+                    st.button("Remove step", key, on_click=_remove, args=which, type="tertiary")
+    show.refusal("steps")
 
 
-def _new_step(source: session.Source) -> None:
-    scope = source.table.key  # so that the form closes when its step is done
+def _remove(place: int, table_key: str) -> None:
+    with session.refusal_kept(place="steps"):
+        session.remove_step(place, table_key)
+
+
+def _exclude(typed: str) -> None:
+    with session.refusal_kept("{} The excluded rows are as before.", "rows"):
+        session.change(excluded_rows=parse_rows(typed, len(session.current().table.frame)))
+
+
+def _new_step(source: Source) -> None:
+    key = f"step-{source.table.key}"  # so that the form closes when its step is done
     chosen = st.selectbox(
         "Add a step",
         list(FORMS),
         None,
-        lambda key: FORMS[key].title,
-        key=f"step-{scope}",
+        lambda name: FORMS[name].title,
+        key=key,
         placeholder="Reshape, join, filter, compute or recode",
         help="Your file is never changed. The steps go into the report, the code and the saved "
         "analysis.",
@@ -74,31 +75,11 @@ def _new_step(source: session.Source) -> None:
     if chosen is None:
         return
     with st.container(border=True):
-        st.caption(FORMS[chosen].use)
+        st.caption(FORMS[chosen].draw.__doc__)
         try:
-            step = FORMS[chosen].draw(Fields(source, f"step-{scope}-{chosen}"))
+            step = FORMS[chosen].draw(Fields(source, f"{key}-{chosen}"))
             if st.button("Apply", type="primary", disabled=step is None) and step is not None:
                 session.add_step(step)
                 st.rerun()
         except InputError as error:
             st.error(show.text(error), icon=":material/error:")
-
-
-def _excluding(source: session.Source) -> None:
-    def exclude() -> None:
-        try:
-            rows = parse_rows(st.session_state[_ROWS], len(session.current().table.frame))
-        except InputError as error:
-            st.session_state["rows problem"] = f"{error} The excluded rows are as before."
-        else:
-            session.change(excluded_rows=rows)
-
-    # In every run, so that the box shows the rows that are excluded and nothing else.
-    st.session_state[_ROWS] = format_rows(source.selection.excluded_rows).replace(",", ", ")
-    st.text_input(
-        "Exclude rows",
-        key=_ROWS,
-        placeholder="3, 10-14",
-        on_change=exclude,
-        help="Row numbers as in the table below.",
-    )

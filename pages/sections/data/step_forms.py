@@ -19,7 +19,7 @@ from core.tables.selection import label_columns, variable_columns
 from core.tables.table import Table, unique_names
 from core.text.typed_lists import parse_names
 from core.text.wording import quoted
-from pages.state import session
+from pages.state.records import Source
 from pages.widgets import jobs, show
 
 _MOST_OFFERED = 1_000  # labels in a menu
@@ -30,13 +30,13 @@ _SHARES = {0.5: "Half the limit", 0.5**0.5: "The limit divided by √2", 1.0: "T
 class Fields:
     """The controls of one form. They are drafts, so neither links nor other pages know them."""
 
-    def __init__(self, source: session.Source, scope: str) -> None:
-        self.source, self.table, self.scope = source, source.table, scope
+    def __init__(self, source: Source, stem: str) -> None:
+        self.source, self.table, self.stem = source, source.table, stem
         self.columns = list(self.table.kinds)
         self.numbers, self.labels = variable_columns(self.table), label_columns(self.table)
 
     def key(self, label: str, of: object = "") -> str:
-        return f"{self.scope}-{label}-{of}"
+        return f"{self.stem}-{label}-{of}"
 
     def one(
         self, label: str, options: Iterable[Any], usual: Any = None, of: object = "", **more: Any
@@ -69,19 +69,41 @@ class Fields:
         return column, self.several(label, names, of=column)
 
 
+Draw = Callable[[Fields], Step | None]
+
+
+class Form(NamedTuple):
+    title: str
+    draw: Draw  # its docstring tells the user what the step is for
+
+
+FORMS: dict[str, Form] = {}
+
+
+def _form(key: str, title: str) -> Callable[[Draw], Form]:
+    """Puts a form in the menu, after those above it."""
+    return lambda draw: FORMS.setdefault(key, Form(title, draw))
+
+
+@_form("turn", "Turn the table")
 def _turn(ask: Fields) -> Step:
+    """For a table with a column for each case and a row for each variable."""
     names = ask.one("Column with the names of the variables", ask.columns, ask.columns[0])
     return steps.Turn("" if names == ask.columns[0] else names)
 
 
+@_form("widen", "Widen a long table")
 def _widen(ask: Fields) -> Step | None:
+    """For a table with all values in one column, and several rows for each case."""
     names = ask.one("Column that says what was measured", ask.labels)
     values = ask.several("Columns with the values", ask.columns, ask.numbers[-1:])
     cases = ask.several("Columns that say which case it is", ask.labels)
     return steps.Widen(names, values, cases) if names and values and cases else None
 
 
+@_form("lengthen", "Lengthen a wide table")
 def _lengthen(ask: Fields) -> Step | None:
+    """From a column for each visit to a row for each."""
     usual = visit_columns([name for name in ask.source.selection.columns if name in ask.numbers])
     usual = usual if len(usual) <= _MOST_FILLED_IN else []
     columns = ask.several("Columns of the visits", ask.columns, usual)
@@ -99,18 +121,24 @@ def _lengthen(ask: Fields) -> Step | None:
     return step
 
 
+@_form("fill-down", "Fill labels down")
 def _fill_down(ask: Fields) -> Step | None:
+    """Each empty cell gets the nearest label above it."""
     columns = ask.several("Columns", ask.columns)
     within = ask.one("Only within each", ask.columns, placeholder="Optional: the subject")
     return steps.FillDown(columns, within or "") if columns else None
 
 
+@_form("repeat", "Repeat rows by a count")
 def _repeat(ask: Fields) -> Step | None:
+    """For a table in which one row stands for several cases."""
     counts = ask.one("Column of counts", ask.numbers)
     return steps.Repeat(counts) if counts else None
 
 
+@_form("join", "Join another sheet or file")
 def _join(ask: Fields) -> Step | None:
+    """Adds its columns, such as the groups, to the rows with the same name or ID."""
     table, content, file = ask.table, ask.source.content, ""
     sheets = [name for name in table.sheets if name != table.assumed.sheet] if content else []
     places = ["Another sheet", "Another file"]
@@ -137,7 +165,9 @@ def _read(content: bytes, name: str, sheet: str | None) -> Table:
     return jobs.remembered(key, lambda: read_table(content, name=name, sheet=sheet))
 
 
+@_form("condition", "Keep or exclude rows by a condition")
 def _condition(ask: Fields) -> Step | None:
+    """An empty cell is neither above nor below a number."""
     ways = {"Keep the rows": steps.Keep, "Exclude the rows": steps.Exclude}
     way = ways.get(ask.one("What to do", ways, "Keep the rows"), steps.Keep)
     column = ask.one("In which", ask.columns)
@@ -157,7 +187,9 @@ def _condition(ask: Fields) -> Step | None:
     return way(column, test, values) if test and values else None
 
 
+@_form("derive", "Compute a mean, sum, ratio or logarithm")
 def _derive(ask: Fields) -> Step | None:
+    """Among the variables, it takes the place of the columns that it is computed from."""
     title = lambda how: DERIVED[how].title.capitalize()  # noqa: E731
     how: Any = ask.one("Compute the", DERIVED, "difference", format_func=title) or "difference"
     takes = DERIVED[how].takes
@@ -176,7 +208,9 @@ def _derive(ask: Fields) -> Step | None:
     return steps.Derive(how, of, name) if len(of) > (takes != "each") else None
 
 
+@_form("reverse", "Reverse ratings")
 def _reverse(ask: Fields) -> Step | None:
+    """On a scale from 1 to 5, a 2 becomes a 4."""
     columns = ask.several("Columns", ask.numbers)
     with st.container(horizontal=True):
         low, high = ask.number("The scale runs from"), ask.number("To")
@@ -185,25 +219,33 @@ def _reverse(ask: Fields) -> Step | None:
     return steps.Reverse(columns, low, high)
 
 
+@_form("log-ratios", "Take log-ratios of parts of a whole")
 def _log_ratios(ask: Fields) -> Step | None:
+    """For percentages or shares. Each part is divided by the last one that you choose."""
     parts = ask.several("All the parts", ask.numbers)
     return steps.LogRatios(parts) if len(parts) > 1 else None
 
 
+@_form("hellinger", "Transform counts of species (Hellinger)")
 def _hellinger(ask: Fields) -> Step | None:
+    """Each count becomes the square root of its share of the row's total."""
     columns = ask.several("Columns of counts", ask.numbers, placeholder="All the variables")
     columns = columns or ask.source.selection.columns
     st.caption(show.text(f"Takes {quoted(columns, 8)}."))
     return steps.Hellinger(columns) if len(columns) > 1 else None
 
 
+@_form("missing", "Declare codes missing")
 def _missing(ask: Fields) -> Step | None:
+    """Cells that hold one of these codes become empty."""
     codes = parse_names(ask.line("Codes, separated by commas", placeholder="-999, unknown"))
     columns = ask.several("In", ask.columns, placeholder="All columns")
     return steps.Missing(codes, columns) if codes else None
 
 
+@_form("below-limit", "Replace values below a detection limit")
 def _below_limit(ask: Fields) -> Step | None:
+    """For cells such as <0.5 or ND."""
     kinds = [kind for kind in ask.table.kinds.values() if len(kind.bad_rows)][:30]
     usual = [kind.name for kind in kinds if len(below_limit(kind)[0])]
     columns = ask.several("Columns", ask.columns, usual)
@@ -216,91 +258,23 @@ def _below_limit(ask: Fields) -> Step | None:
     return steps.BelowLimit(columns, share, limit) if columns and share is not None else None
 
 
+@_form("combine", "Make one label from several columns")
 def _combine(ask: Fields) -> Step | None:
+    """Such as a plot within its block."""
     columns = ask.several("Columns", ask.labels)
     name = ask.line("Name of the new column", placeholder="Optional")
     return steps.Combine(columns, name) if len(columns) > 1 else None
 
 
+@_form("rename", "Rename or merge groups")
 def _rename(ask: Fields) -> Step | None:
+    """Choose one group to rename it, or several to merge them."""
     (column, groups), to = ask.groups("Groups"), ask.line("Their new name")
     return steps.Rename(column, groups, to) if groups and to else None
 
 
+@_form("order", "Put the groups in order")
 def _order(ask: Fields) -> Step | None:
+    """Sorts the rows by group. The groups that you do not choose come last."""
     column, groups = ask.groups("Groups, from first to last")
     return steps.Order(column, groups) if groups else None
-
-
-class Form(NamedTuple):
-    title: str
-    use: str
-    draw: Callable[[Fields], Step | None]
-
-
-FORMS = {
-    "turn": Form(
-        "Turn the table",
-        "For a table with a column for each case and a row for each variable.",
-        _turn,
-    ),
-    "widen": Form(
-        "Widen a long table",
-        "For a table with all values in one column, and several rows for each case.",
-        _widen,
-    ),
-    "lengthen": Form(
-        "Lengthen a wide table", "From a column for each visit to a row for each.", _lengthen
-    ),
-    "fill-down": Form(
-        "Fill labels down", "Each empty cell gets the nearest label above it.", _fill_down
-    ),
-    "repeat": Form(
-        "Repeat rows by a count", "For a table in which one row stands for several cases.", _repeat
-    ),
-    "join": Form(
-        "Join another sheet or file",
-        "Adds its columns, such as the groups, to the rows with the same name or ID.",
-        _join,
-    ),
-    "condition": Form(
-        "Keep or exclude rows by a condition",
-        "An empty cell is neither above nor below a number.",
-        _condition,
-    ),
-    "derive": Form(
-        "Compute a mean, sum, ratio or logarithm",
-        "Among the variables, it takes the place of the columns that it is computed from.",
-        _derive,
-    ),
-    "reverse": Form("Reverse ratings", "On a scale from 1 to 5, a 2 becomes a 4.", _reverse),
-    "log-ratios": Form(
-        "Take log-ratios of parts of a whole",
-        "For percentages or shares. Each part is divided by the last one that you choose.",
-        _log_ratios,
-    ),
-    "hellinger": Form(
-        "Transform counts of species (Hellinger)",
-        "Each count becomes the square root of its share of the row's total.",
-        _hellinger,
-    ),
-    "missing": Form(
-        "Declare codes missing", "Cells that hold one of these codes become empty.", _missing
-    ),
-    "below-limit": Form(
-        "Replace values below a detection limit", "For cells such as <0.5 or ND.", _below_limit
-    ),
-    "combine": Form(
-        "Make one label from several columns", "Such as a plot within its block.", _combine
-    ),
-    "rename": Form(
-        "Rename or merge groups",
-        "Choose one group to rename it, or several to merge them.",
-        _rename,
-    ),
-    "order": Form(
-        "Put the groups in order",
-        "Sorts the rows by group. The groups that you do not choose come last.",
-        _order,
-    ),
-}

@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from core import InputError
 from core.analyses.explore.figures.looks import Look
 from core.analyses.explore.figures.parallel import chosen_lines, parallel_figure, telling
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
-from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Step, steps_of
+from core.tables.preparation import KeepOnly, MakeGroup, steps_of
 from core.tables.preparation.picked import BY_EYE, DRAWN, next_group
-from core.tables.sample import LeftOut
+from core.tables.selection import Selection
 from core.tables.table import unique_names
 from core.text.safe_csv import to_csv
 from core.text.wording import counted, listing
@@ -25,8 +24,12 @@ from pages.widgets.sidebar import Choices
 _MOST_NAMED, _MOST_COLUMNS = 8, 30
 
 
-class _Drawn:
-    before: tuple = None, None, None
+class _Regrouped:
+    """What a drawn group replaced, and the rows that it had to exclude."""
+
+    table_key: str | None = None
+    before = Selection(())
+    unseen: frozenset[int] = frozenset()
 
 
 def actions(choices: Choices) -> None:
@@ -38,10 +41,10 @@ def actions(choices: Choices) -> None:
         else:
             st.markdown("**Select rows**")
             st.caption(f"{linked.HOW} You can then exclude them, or make them a group.")
-    if steps := steps_of(table):
+    if (steps := steps_of(table)) and isinstance(steps[-1], MakeGroup):
         with st.container(border=True, key="last-step", gap="small"):
             st.caption(show.text(steps[-1].sentence))
-            st.button("Undo", "undo", icon=":material/undo:", on_click=_undo, args=(table.key,))
+            st.button("Remove this group", on_click=_ungroup, args=(table.key,))
     show.notes(note for note in sample.notes if note.code == BY_EYE)
 
 
@@ -50,17 +53,22 @@ def _offer(choices: Choices, chosen: Integers) -> None:
     named = [*with_names(chosen[:_MOST_NAMED].tolist(), sample.row_names), *chosen[_MOST_NAMED:]]
     which = f"{'Rows' if len(chosen) > 1 else 'Row'} {listing(named, _MOST_NAMED)}"
     st.markdown(f"**{counted(len(chosen), 'row')} selected**  \n{show.text(which)}")
-    steps: list[tuple[str, str, Callable[[tuple[int, ...]], Step]]] = [
-        ("Exclude", "block", LeaveOut),
-        ("Keep only these", "filter_alt", KeepOnly),
-        ("Make a group", "category", partial(next_group, table)),
-    ]
-    for label, icon, step in steps:
+
+    def take(act: Callable[[tuple[int, ...]], None]) -> None:
+        if session.current().table.key == table.key:  # a second click may overtake the redraw
+            with session.refusal_kept(show.STEP_REFUSED):
+                act(tuple(chosen.tolist()))
+
+    for label, icon, act in (
+        ("Exclude", "block", session.exclude_rows),  # they are selected again when they come back
+        ("Keep only these", "filter_alt", _keep_only),
+        ("Make a group", "category", partial(_group, choices)),
+    ):
         st.button(
             label,
             f"selected-{icon}",
-            on_click=_take,
-            args=(step, chosen, table.key),
+            on_click=take,
+            args=(act,),
             icon=f":material/{icon}:",
             width="stretch",
             disabled=len(chosen) == len(sample.x),
@@ -75,39 +83,36 @@ def _offer(choices: Choices, chosen: Integers) -> None:
         st.button("Clear", "selected-clear", on_click=marked.clear, type="tertiary")
 
 
-def _take(make: Callable[[tuple[int, ...]], Step], chosen: Integers, table_key: str) -> None:
-    source = session.current()
-    if source.table.key != table_key:  # a second click overtook the redraw
-        return
-    step, before = make(tuple(chosen.tolist())), source.selection
-    unseen = sidebar.sample_of(source).rows_left_out(LeftOut.NO_GROUP, LeftOut.NOT_CHOSEN)
-    try:
-        session.add_step(step)
-    except InputError as error:
-        tabs.visit().remark = f"That step could not be taken. {error}"
-        return
-    if not isinstance(step, LeaveOut):  # excluded rows are selected again when they come back
-        marked.clear()
-    if isinstance(step, MakeGroup):
-        if before.group != DRAWN:
-            # Rows that the old grouping left out were not in the picture, and must not come in.
-            session.exclude_rows(unseen)
-            tabs.kept().own(_Drawn).before = source.table.key, before, set(unseen)
-        session.change(factors=(DRAWN,), levels=None)
-        controls.put("colour-by", DRAWN)
+def _keep_only(rows: tuple[int, ...]) -> None:
+    session.add_step(KeepOnly(rows))
+    marked.clear()
 
 
-def _undo(table_key: str) -> None:
+def _group(choices: Choices, rows: tuple[int, ...]) -> None:
+    source, before = choices.source, choices.source.selection
+    session.add_step(next_group(source.table, rows))
+    session.change(factors=(DRAWN,), levels=None)
+    controls.put("colour-by", DRAWN)
+    marked.clear()
+    if before.group != DRAWN:
+        # Rows that the old grouping left out were not in the picture, and must not come in.
+        unseen = sidebar.sample_of(source, choices.kind).x.index.difference(choices.sample.x.index)
+        session.exclude_rows(unseen.tolist())
+        last = tabs.kept().own(_Regrouped)
+        last.table_key, last.before, last.unseen = source.table.key, before, frozenset(unseen)
+
+
+def _ungroup(table_key: str) -> None:
     """The groups that were in use before one was drawn come back too."""
-    if session.current().table.key != table_key:
-        return
-    session.undo_step()
-    key, before, unseen = tabs.kept().own(_Drawn).before
-    if key == table_key:
-        excluded = set(session.current().selection.excluded_rows) - unseen
-        groups = {name: getattr(before, name) for name in ("factors", "levels")}
-        session.change(**groups, excluded_rows=tuple(sorted(excluded)))
-        tabs.visit().remark = ""
+    source, last = session.current(), tabs.kept().own(_Regrouped)
+    undoes_the_first = source.table.key == table_key == last.table_key
+    session.remove_step(len(steps_of(source.table)) - 1, table_key)
+    if undoes_the_first:
+        excluded = tuple(row for row in source.selection.excluded_rows if row not in last.unseen)
+        before = last.before
+        session.change(factors=before.factors, levels=before.levels, excluded_rows=excluded)
+        controls.put("colour-by", before.group or "")
+        session.remark("")
 
 
 def _numbered(frame: pd.DataFrame, numbers: Integers) -> pd.DataFrame:

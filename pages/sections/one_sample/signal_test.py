@@ -132,7 +132,7 @@ def _generated(kind: str, law: str, seed: int) -> tuple[Choices, float]:
         pd.DataFrame(values, columns=[*_OBSERVED, *_KNOWN]), "Generated signal"
     )
     source = Source(table, Selection((*_OBSERVED, *_KNOWN)))
-    return Choices(source, sidebar.sample_of(source), "dumbgen"), amplitude
+    return Choices(source, sidebar.sample_of(source, SignalDetection), "dumbgen"), amplitude
 
 
 def _from_columns() -> tuple[Choices, tuple[str, ...]]:

@@ -1,4 +1,4 @@
-"""Leaving rows out: the buttons, what that changes, and bringing them back."""
+"""Leaving rows out: the button, and what that changes."""
 
 from dataclasses import replace
 
@@ -16,10 +16,10 @@ from core.text.numbers import p_equals
 from core.text.wording import counted, listing
 from pages.state import marked, session
 from pages.state.internals import Container
+from pages.state.records import Source
 from pages.widgets import jobs, show
-from pages.widgets.sidebar import Choices, sample_of
+from pages.widgets.sidebar import Choices, Kind, sample_of
 
-_EXCLUDING = "On every page. You then see what that changes, and can undo it."
 _TRIMMING = (
     "Leaving out the farthest rows tends to lower p, and makes the next farthest stand out. Unless "
     "the rows are known errors, report both answers."
@@ -32,54 +32,46 @@ def offer(found: OutliersResult) -> None:
     if not rows:
         rows, label = found.flagged["row"].tolist(), "Exclude the flagged rows"
     if rows:
-        st.button(label, "exclude-rows", _EXCLUDING, session.exclude_rows, (rows,))
+        st.button(label, "exclude-rows", show.EXCLUDING, session.exclude_rows, (rows,))
 
 
 def before_and_after(choices: Choices, summary: Container) -> None:
-    """`summary` gets one line and Undo, so that the pictures stay in sight."""
-    source, after = choices.source, choices.sample
+    """`summary` gets one line, so that the pictures stay in sight."""
+    after = replace(choices.source, selection=choices.sample.selection)
     try:
         undone, rows = jobs.remembered(
-            ("without exclusions", after.key),
-            lambda: editing.without_exclusions(source.table, source.selection),
+            ("without exclusions", choices.sample.key),
+            lambda: editing.without_exclusions(after.table, after.selection),
         )
     except InputError as error:
         summary.caption(show.text(f"With the excluded rows back, a later step fails. {error}"))
         return
     if not rows:
         return
-    line, names = summary.container(horizontal=True, vertical_alignment="center"), after.row_names
+    before, names = replace(after, table=undone.table, selection=undone.selection), None
     try:
-        before = sample_of(replace(source, table=undone.table, selection=undone.selection))
+        names = sample_of(before, choices.kind).row_names
+        change = _compare(before, after, choices.kind)
     except InputError as error:
         change = f"With those rows there is no answer to compare with. {error}"
-    else:
-        names, change = before.row_names, _compare(before, after)
     most = 8 if names is None else 3
     named = listing([*with_names(rows[:most], names), *rows[most:]], most)
-    title = f"{counted(len(rows), 'row')} excluded:"
-    line.markdown(f"**{title}** {show.text(f'{named}. {change}')}", width="stretch")
-    help = "Bring them all back."
-    line.button("Undo", "bring-back", help, _undo, (after.key, undone), icon=":material/undo:")
+    summary.markdown(f"**{counted(len(rows), 'row')} excluded:** {show.text(f'{named}. {change}')}")
 
 
-def _undo(sample_key: str, undone: editing.Edited) -> None:
-    if sample_of(session.current()).key == sample_key:  # a second click may overtake the redraw
-        session.set_table(session.current_slot(), undone.table, undone.selection)
-
-
-def _compare(before: Sample, after: Sample) -> str:
+def _compare(old: Source, new: Source, kind: Kind) -> str:
     """Draws the two side by side, and gives the main change in a sentence."""
+    before, after = sample_of(old, kind), sample_of(new, kind)
     if len(before.x) == len(after.x):
         return "They were not among the rows in use, so nothing changes."
     with st.container(border=True, key="before-and-after"):
         st.markdown("**Before and after excluding them**")
-        tested = _verdicts(before, after) if len(before.design.groups.names) > 1 else ""
+        tested = _verdicts(old, new) if len(before.design.groups.names) > 1 else ""
         correlation = _estimates(before, after)
     return tested or correlation
 
 
-def _verdicts(before: Sample, after: Sample) -> str:
+def _verdicts(before: Source, after: Source) -> str:
     left, right = st.columns(2)
     with left:
         first = _verdict("Before", before)
@@ -108,9 +100,10 @@ def _estimates(before: Sample, after: Sample) -> str:
     return correlation
 
 
-def _verdict(when: str, sample: Sample) -> float | None:
+def _verdict(when: str, source: Source) -> float | None:
     """By the automatic test. Gives p, if that is valid."""
     try:
+        sample = sample_of(source, CompareGroups)
         call = CompareGroups().calls(sample)[0]
     except InputError as error:
         show.unavailable(error)

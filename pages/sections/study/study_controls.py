@@ -115,7 +115,7 @@ def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
 
     Gives the study's `data` table, a key for it, and what the study's sizes count.
     """
-    choices = sidebar.choose("skulls3", scatter=False, subjects=True)
+    choices = sidebar.choose("skulls3", roles=("group", "block", "subject"), scatter=False)
     narrowing.refuse_too_many(choices)
     sample = choices.sample
     if len(sample.x) > _MOST_DATA_ROWS or sample.x.size > 20 * _MOST_DATA_ROWS:

@@ -54,7 +54,7 @@ def test_a_drawn_group_is_tested_only_with_a_warning_and_undoing_restores_the_gr
     assert sizes == {"The rest": 80, "Selection 1": 20}
     assert "by-eye" in codes(text(app))
     assert "**This test is not valid" in text(go(app, "compare"))
-    app = press(go(app, "explore"), "Undo")
+    app = press(go(app, "explore"), "Remove this group")
     assert (steps_of(source.table), source.selection) == ((), before)
     press(select(app, "iris", [3, 60, 61, 70]), "Keep only these")
     assert make_sample(source.table, source.selection).x.index.tolist() == [3, 60, 61, 70]

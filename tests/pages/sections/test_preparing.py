@@ -114,7 +114,7 @@ def test_a_link_carries_the_steps_the_label_and_the_covariates():
     )
     assert "122 of 123 rows" in text(app)
     assert "row 1 (female)" in text(app)
-    assert "cannot adjust for covariates" in text(go(app, "centres"))
+    assert "cannot allow for covariates" in text(go(app, "centres"))
 
 
 def test_any_step_is_removed_unless_a_later_one_needs_it():
@@ -149,7 +149,8 @@ def test_a_column_has_one_role():
         app = settle(app.selectbox(key=f"role-{name}").set_value(role))
     assert app.selectbox(key="role-species").value == "unused"
     assert "3 variables" in text(app)
-    assert "Block: 'year'. Covariates: 'body_mass_g'." in text(go(app, "compare"))
+    assert go(app, "compare").selectbox(key="selection-block").value == "year"
+    assert "'body_mass_g' plays no part" in text(app)
 
 
 def test_thousands_of_columns_are_searched_and_paged():

@@ -49,15 +49,15 @@ def test_l_estimator_with_the_papers_settings():
 def test_the_l_estimator_opens_settled_and_with_its_symbols_set():
     app = open_page("l_estimator")
     assert "settles at step 12" in text(app) and "still moving" not in text(app)
-    assert sent(app)["frame"] == 12 and app.query_params["steps"] == "50"
+    assert sent(app)["frame"] == 12
     widgets = [*app.main.selectbox, *app.slider, *app.toggle, *app.button, *app.number_input]
     words = [text(app), sent(app)["film"], *app.selectbox(key="weights").options]
     words += [f"{widget.label} {widget.help}" for widget in widgets]
     assert not re.search("[Lk]_n", " ".join(words))
 
 
-def test_a_link_that_names_no_steps_still_takes_ten():
-    app = open_page("l_estimator", data="stars", **{"at-step": 3})
+def test_an_estimate_that_has_not_settled_can_be_allowed_more_steps():
+    app = open_page("l_estimator", steps=10, **{"at-step": 3})
     assert "has not settled by step 10" in text(app) and sent(app)["frame"] == 3
     app = click(app, "Allow 100 steps")
     assert "settles at step 12" in text(app) and sent(app)["frame"] == 12
@@ -80,13 +80,10 @@ def test_tyler_with_ranks_draws_no_region():
     assert "no-estimates" in codes(text(open_page("one_sample", scatter="tyler")))
 
 
-def test_only_the_sweat_example_and_its_options_open_on_the_signed_ranks():
+def test_only_the_sweat_example_opens_on_the_signed_ranks():
     iris = {"data": "iris", "null": "0", "resamples": 99}
     for link, key in ({}, "signed-rank"), (iris, "auto"):
         assert open_page("one_sample", **link).selectbox(key="test").value == key
-    app = settle(open_page("one_sample", **iris, **{"signed-rank.scores": "sign"}))
-    assert app.selectbox(key="test").value == "signed-rank"
-    assert settle(app.selectbox(key="test").set_value("auto")).selectbox(key="test").value == "auto"
 
 
 def test_the_picture_shows_the_variables_in_which_the_finding_lies():

@@ -1,0 +1,122 @@
+"""No page changes a choice behind the user's back. Each test crosses pages."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+
+def sidebar(dashboard):
+    return dashboard.page.get_by_test_id("stSidebar")
+
+
+def main(dashboard):
+    return dashboard.page.get_by_test_id("stMain")
+
+
+def menu(dashboard, label):
+    return dashboard.page.get_by_role("combobox", name=label, exact=True)
+
+
+def add(dashboard, label, option):
+    """To a menu of several, which stays open."""
+    dashboard.choose(label, option).page.keyboard.press("Escape")
+    return dashboard.settle()
+
+
+def remove(dashboard, field, name):
+    chosen = dashboard.page.locator(f".st-key-selection-{field}")
+    chosen.get_by_role("button", name=f"Remove {name}").click()
+    return dashboard.settle()
+
+
+def tick_row(dashboard, line):
+    table, place = (
+        dashboard.page.get_by_test_id("stDataFrame").first,
+        {"x": 16, "y": 35 * line + 17},
+    )
+    table.hover(position=place)
+    table.click(position=place, delay=100)
+    expect(dashboard.page.get_by_text("1 row selected")).to_be_visible()
+    return dashboard.settle()
+
+
+@pytest.fixture
+def trial(tmp_path):
+    """40 rows. Two have no site, and one has an age with a slipped decimal."""
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.normal(10, 1, (40, 2)).round(2), columns=["before", "after"])
+    frame["arm"], frame["site"] = ["a", "b"] * 20, [None] * 2 + ["north"] * 19 + ["south"] * 19
+    frame["age"] = [*random.uniform(30, 50, 39).round(1), 4250.0]
+    frame.to_csv(tmp_path / "trial.csv", index=False)
+    return tmp_path / "trial.csv"
+
+
+def test_choices_outlive_exclusions_and_new_roles_and_one_undo_serves_every_page(dashboard):
+    page = dashboard.open("model?data=crabs&interactions=sex:CL&resamples=0").page
+    ticked = main(dashboard).get_by_role("checkbox", checked=True)
+    dashboard.go("Centres and ellipses").choose("Rows", "O / F")
+    dashboard.go("Data").fill("Exclude rows", 200)
+    tick_row(dashboard.go("Explore"), 1).click("Exclude")
+    expect(menu(dashboard.go("Centres and ellipses"), "Rows")).to_have_value("O / F")
+    expect(sidebar(dashboard)).to_contain_text("49 rows used, 151 left out")
+
+    expect(sidebar(dashboard.go("Model"))).to_contain_text("198 rows used")
+    expect(ticked).to_have_accessible_name("sex × CL")
+    add(dashboard, "Covariates", "BD")
+    expect(ticked).to_have_accessible_name("sex × CL")
+    remove(dashboard, "covariates", "CL")
+    expect(main(dashboard)).to_contain_text(
+        "Interactions: your choice of 'CL × sex' does not apply"
+    )
+    add(dashboard, "Covariates", "CL")
+    expect(ticked).to_have_accessible_name("sex × CL")
+
+    expect(sidebar(dashboard)).to_contain_text("Last excluded: row 1.")
+    expect(page.get_by_role("button", name="Undo")).to_be_in_viewport()
+    expect(sidebar(dashboard.click("Undo"))).to_contain_text("Last excluded: row 200.")
+    expect(sidebar(dashboard.go("Explore").click("Undo"))).to_contain_text("200 rows used.")
+
+
+def test_nothing_chosen_for_one_table_reaches_another(dashboard, trial):
+    page = dashboard.open("centres?data=iris").choose("Scatter", "Tyler").page
+    tick_row(dashboard.go("Explore"), 3).choose("Data", "Stars")
+    expect(page.get_by_text("row selected")).to_have_count(0)
+    tick_row(dashboard, 5)
+    expect(page.locator(".st-key-selected")).to_contain_text("Row 5")
+    expect(dashboard.choose("Data", "Iris").page.locator(".st-key-selected")).to_contain_text(
+        "Row 3"
+    )
+
+    dashboard.go("Data").upload(trial).go("Centres and ellipses")
+    expect(page.get_by_text("row selected")).to_have_count(0)
+    assert "Dümbgen" in menu(dashboard, "Scatter").input_value()
+    assert "Tyler" in menu(dashboard.choose("Data", "Iris"), "Scatter").input_value()
+
+
+def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard):
+    dashboard.open("outliers?data=crabs&columns=FL,RW&exclude=4-50,54-100,104-150,154-200")
+    dashboard.click("Ignore the groups")
+    expect(dashboard.verdict).to_contain_text("12 rows")
+    factors = dashboard.go("Model").page.locator(".st-key-selection-factors")
+    expect(factors).to_contain_text("sp")
+    expect(factors).to_contain_text("sex")
+
+
+def test_each_page_offers_and_counts_what_it_uses_and_pairs_outlive_logarithms(dashboard, trial):
+    dashboard.open("data").upload(trial).choose("Role of arm", "Group")
+    dashboard.choose("Role of site", "Block").choose("Role of age", "Covariate")
+    for title, roles, count in (
+        ("Compare groups", ["Block"], "38 rows used, 2 left out"),
+        ("Model", ["Block", "Covariates"], "37 rows used, 3 left out"),
+        ("Outliers", [], "40 rows used."),
+        ("One sample", [], "40 rows used."),
+    ):
+        expect(sidebar(dashboard.go(title))).to_contain_text(count)
+        assert [it for it in ("Block", "Covariates") if menu(dashboard, it).count()] == roles
+
+    add(dashboard.choose("Rows", "b"), "For pairs, subtract", "before")
+    add(dashboard.go("Data"), "Take logarithms of", "before")
+    add(dashboard, "Take logarithms of", "after").go("One sample")
+    expect(main(dashboard)).to_contain_text("log(after) − log(before)")
+    expect(sidebar(dashboard)).to_contain_text("20 rows used, 20 left out")
