@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from core.analyses.common.verdicts import group_verdict
 from core.analyses.compare.analysis import CompareGroups, bearing_notes
 from core.analyses.compare.follow_ups import FOLLOW_UPS
+from core.analyses.compare.verdicts import group_verdict
 from core.figures.analysis.projections import telling_variables
 from core.inference.describe.projection import is_wide
 from core.inference.groups import TEST_CHOICES

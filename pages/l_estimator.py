@@ -5,8 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from core.analyses.common.tables import estimates_table, steps_table
+from core.analyses.centres.words import estimates_table
 from core.analyses.l_estimator.analysis import PRESET_K, PRESETS, LEstimator
+from core.analyses.l_estimator.words import steps_table
 from core.figures.teaching import l_film
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n

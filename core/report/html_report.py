@@ -15,7 +15,7 @@ from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from ..analyses.common import methods as methods_text
+from ..analyses.common.methods import Sources
 from ..analyses.common.tables import html_table
 from ..analyses.record import AnalysisKind, Findings
 from ..analyses.sections import Listing, Section
@@ -53,7 +53,7 @@ def _template() -> jinja2.Template:
 
 def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
     """Without a `file` to read, there is no code."""
-    analysis, cite = findings.analysis, methods_text.Sources()
+    analysis, cite = findings.analysis, Sources()
     sample, settings = analysis.sample, analysis.settings
     data_notes = distinct(analysis.table.notes, sample.notes)
     on_paper = replace(analysis, view=analysis.view and analysis.view.flat())

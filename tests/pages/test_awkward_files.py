@@ -73,7 +73,7 @@ CASES = {
     "far apart": (
         table(GOOD + np.repeat([[0, 0], [10, 0]], 15, axis=0), HALVES),
         compare("A1"),
-        "groups differ in location.*far apart, which weakens A1",
+        "groups differ in their typical values.*far apart, which weakens A1",
     ),
     "a constant": (table(np.ones((30, 2)), HALVES), compare("A1"), "'x' and 'y' are constant"),
     "a sum": (

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import pytest
 
 from core import __version__
-from core.analyses.compare.follow_up_tables import with_interval
+from core.analyses.compare.tables import with_interval
 from core.analyses.explore.analysis import Explore
 from core.analyses.outliers.analysis import Outliers
 from core.analyses.record import Analysis

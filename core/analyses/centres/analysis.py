@@ -18,8 +18,6 @@ from ...samples.cloud import Cloud
 from ...samples.whitening import Whitening
 from ...scatter import SCATTERS, scatter_cost
 from ...tables.sample import Sample
-from ..common import methods as methods_text
-from ..common.tables import estimates_table
 from ..kinds import kind_of
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
@@ -37,7 +35,7 @@ from ..settings import (
     option_flags,
     options_from,
 )
-from .words import estimates_verdict
+from .words import estimates_table, estimates_verdict, on_estimates
 
 ELLIPSE_LEVELS = (0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99)
 
@@ -202,7 +200,7 @@ class Centres(AnalysisKind):
         yield Section(
             self.question,
             estimates_verdict(results, yardstick if isinstance(yardstick, Whitening) else None),
-            partial(methods_text.on_estimates, results),
+            partial(on_estimates, results),
             notes=notes,
             drawings=[Drawing(partial(self._clouds, cloud, results, view), seconds=seconds)],
             tables=[Listing("Estimates", partial(estimates_table, results))],

@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 
 from ...location import LOCATIONS
+from ...location.rank_weighted import default_k_n
 from ...numerics.arrays import Floats
 from ...results import LocationResult, Verdict
 from ...samples.whitening import Whitening
 from ...text.numbers import format_value
 from ...text.wording import counted, listing, named_rows, told_apart
+from ..common.methods import Sources, with_settings
+from ..common.tables import labelled
 
 
 def coordinates(result: LocationResult) -> str:
@@ -67,3 +71,38 @@ def steps_verdict(result: LocationResult, name: str = "The estimate") -> Verdict
     )
     headline = f"{name} starts at {start} and {ending}."
     return Verdict(headline, detail, "finding" if result.converged else "neutral")
+
+
+def _estimator(result: LocationResult, cite: Sources) -> str:
+    record, options = LOCATIONS[result.method], dict(result.options)
+    if options.get("weights") == "binomial":
+        options |= {"k_n": options["k_n"] or default_k_n(result.n), "lam": None}
+    elif "weights" in options:
+        options |= {"k": None, "k_n": None}
+    return f"{record.label} {with_settings(record, result.scatter, options, cite)}"
+
+
+def on_estimates(results: Sequence[LocationResult], cite: Sources) -> str:
+    first = results[0]
+    text = (
+        f"The centre of {first.n:,} rows in {listing(first.columns, 12)} was estimated by: "
+        f"{'; '.join(_estimator(result, cite) for result in results)}."
+    )
+    if first.n_bootstrap:
+        return f"{text} Standard errors are from {first.n_bootstrap:,} bootstrap resamples."
+    if any(result.covariance is not None for result in results):
+        return f"{text} Standard errors, where given, are from large-sample formulas."
+    return text
+
+
+def estimates_table(results: Sequence[LocationResult], labels: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each estimate, followed by its standard errors where it has them."""
+    names, rows = [], []
+    labels = labels or [LOCATIONS[result.method].label for result in results]
+    for label, result in zip(labels, results, strict=True):
+        names.append(label)
+        rows.append(result.location)
+        if result.covariance is not None:
+            names.append(f"{label}: standard error")
+            rows.append(np.sqrt(result.covariance.diagonal()))
+    return labelled("Estimator", names, np.array(rows), results[0].columns, results[0].spread)

@@ -31,10 +31,7 @@ from ...scatter import SCATTERS
 from ...tables.preparation.picked import drawn_note
 from ...tables.sample import Sample
 from ...text.wording import listing, quoted, shortened
-from ..common import methods as methods_text
 from ..common.methods import Sources
-from ..common.tables import medians_table
-from ..common.verdicts import group_verdict
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
 from ..settings import (
@@ -52,9 +49,10 @@ from ..settings import (
     option_flags,
     options_from,
 )
-from .follow_up_tables import telling_first, variables_shown
-from .follow_up_verdicts import spread_caution
 from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
+from .methods import on_test
+from .tables import medians_table, telling_first, variables_shown
+from .verdicts import group_verdict, spread_caution
 
 WHICH_VARIABLES = "Which variables differ?"
 
@@ -319,7 +317,7 @@ def bearing_notes(test: TestResult) -> Notes:
 
 
 def _on_test(test: TestResult, sample: Sample, cite: Sources) -> str:
-    text = methods_text.on_test(test, sample.selection, cite)
+    text = on_test(test, sample.selection, cite)
     if drawn_note(sample.selection):
         text += " The groups were drawn by eye from the same data, so the test is not valid."
     if sample.repeats:

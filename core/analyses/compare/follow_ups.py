@@ -15,15 +15,15 @@ from ...results import Verdict
 from ...runtime.work import Work
 from ...tables.preparation.picked import BY_EYE
 from ...tables.sample import Sample
-from ..common import methods as methods_text
+from ..common.methods import Sources
 from ..common.verdicts import IF_SEPARATE, not_valid
 from ..sections import Drawing, Drawn, Listing, Section
-from . import follow_up_tables as tables
-from . import follow_up_verdicts as verdicts
+from . import tables, verdicts
 from .figures.effects import effects_figures, effects_legend
 from .figures.pairs import pairs_figure
 from .figures.sensitivity import sensitivity_figure
 from .figures.spread import spread_figure
+from .methods import on_effects, on_pairs, on_sensitivity, on_spread
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class FollowUp:
     figures: Callable[[Any, Sequence[str]], dict[str, go.Figure]]  # from the result and all groups
     table: Callable[[Any], pd.DataFrame]
     shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
-    method: Callable[[Any, methods_text.Sources], str]
+    method: Callable[[Any, Sources], str]
 
     def answer(self, result: Any, repeats: Note | None) -> Verdict:
         """`repeats` is the sample's `objection`."""
@@ -79,7 +79,7 @@ PAIRS = FollowUp(
     figures=lambda result, names: {"Matrix of pairs": pairs_figure(result, names)},
     table=lambda result: result.table,
     shown=tables.pairs_shown,
-    method=methods_text.on_pairs,
+    method=on_pairs,
 )
 
 EFFECTS = FollowUp(
@@ -91,7 +91,7 @@ EFFECTS = FollowUp(
     figures=lambda result, _: effects_figures(result),
     table=tables.effects_table,
     shown=tables.effects_shown,
-    method=methods_text.on_effects,
+    method=on_effects,
 )
 
 SPREAD = FollowUp(
@@ -103,7 +103,7 @@ SPREAD = FollowUp(
     figures=lambda result, names: {"Distances to the centres": spread_figure(result, names)},
     table=tables.spread_table,
     shown=tables.spread_shown,
-    method=methods_text.on_spread,
+    method=on_spread,
 )
 
 SENSITIVITY = FollowUp(
@@ -115,7 +115,7 @@ SENSITIVITY = FollowUp(
     figures=lambda result, _: {"The p-value under each choice": sensitivity_figure(result)},
     table=lambda result: result.table,
     shown=tables.sensitivity_shown,
-    method=methods_text.on_sensitivity,
+    method=on_sensitivity,
 )
 
 FOLLOW_UPS = {follow_up.key: follow_up for follow_up in (PAIRS, EFFECTS, SPREAD, SENSITIVITY)}

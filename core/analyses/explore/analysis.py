@@ -31,7 +31,7 @@ from ..settings import (
     SCATTER,
     Setting,
 )
-from . import words as exploring
+from . import words
 from .figures.arrows import MOST_ARROWS
 from .figures.looks import Look
 from .figures.picture import MOST_LABELS, Subject, picture
@@ -139,11 +139,11 @@ class Explore(AnalysisKind):
         """On what the picture shows."""
         cloud, axes = sample.data.cloud, outcomes.get("axes")
         if isinstance(axes, ProjectionResult):
-            return exploring.projection_verdict(axes)
+            return words.projection_verdict(axes)
         drawn, pairs = self.drawn(sample) or cloud.columns[:2], outcomes.get("pairs")
         pairs = outcomes.get("drawn", pairs)
-        said = isinstance(pairs, Correlations) and exploring.pair_verdict(pairs, drawn, whitened)
-        return said or exploring.values_verdict(cloud, drawn[0])
+        said = isinstance(pairs, Correlations) and words.pair_verdict(pairs, drawn, whitened)
+        return said or words.values_verdict(cloud, drawn[0])
 
     def ellipses(self, sample: Sample, pairs: Any) -> dict[str, str]:
         """The scatters behind a pair's two correlations. Over colours they would only confuse."""
@@ -155,7 +155,7 @@ class Explore(AnalysisKind):
     def legend(self, sample: Sample, subject: Subject) -> str:
         said = []
         if subject.projected is not None:
-            said.append(exploring.on_projection(subject.projected))
+            said.append(words.on_projection(subject.projected))
             if len(subject.projected.shares) > 1:
                 some = f", for the {MOST_ARROWS} closest" if sample.x.shape[1] > MOST_ARROWS else ""
                 said.append(f"Arrows: the variables' robust correlations with the axes{some}.")
@@ -185,7 +185,7 @@ class Explore(AnalysisKind):
         verdict = self.verdict(sample, outcomes, subject.whitening is not None)
         answer = Section(self.question, verdict, notes=notes, drawings=[Drawing(draw)])
         if isinstance(axes, ProjectionResult):
-            record, how = PROJECTIONS[axes.method], exploring.on_projection(axes)
+            record, how = PROJECTIONS[axes.method], words.on_projection(axes)
             loadings = partial(axes.loadings.reset_index, names="variable")
             answer = replace(
                 answer,
@@ -196,15 +196,13 @@ class Explore(AnalysisKind):
         yield answer
         if isinstance(pairs, Correlations):
             source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
-            measure = exploring.on_correlations(pairs).removesuffix(".")
+            measure = words.on_correlations(pairs).removesuffix(".")
             yield Section(
                 "Which variables go together?",
-                exploring.correlations_verdict(pairs),
+                words.correlations_verdict(pairs),
                 lambda cite: f"{measure} {cite(source)}.",
                 notes=pairs.notes,
-                tables=[
-                    Listing(pairs.title, lambda: pairs.table, exploring.correlations_table, 20)
-                ],
+                tables=[Listing(pairs.title, lambda: pairs.table, words.correlations_table, 20)],
             )
 
     def _subject(self, sample: Sample, outcomes: Mapping[str, Any]) -> tuple[Subject, list[str]]:

@@ -11,9 +11,7 @@ from ...location.rank_weighted import METHOD, default_k_n
 from ...results import LocationResult, Verdict
 from ...tables.sample import Sample
 from ..centres.analysis import BOOTSTRAP, estimate_call, estimate_flags
-from ..centres.words import steps_verdict
-from ..common import methods as methods_text
-from ..common.tables import estimates_table, steps_table
+from ..centres.words import estimates_table, steps_verdict
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Listing, Section
 from ..settings import (
@@ -25,6 +23,7 @@ from ..settings import (
     option_controls,
 )
 from . import figures as l_steps
+from .words import on_steps, steps_table
 
 PRESETS = {
     "L_n2": "Lₙ₂: falling",
@@ -120,7 +119,7 @@ class LEstimator(AnalysisKind):
         yield Section(
             self.question,
             first,
-            partial(methods_text.on_steps, estimates),
+            partial(on_steps, estimates),
             asides=others,
             notes=notes,
             drawings=[Drawing.of(figures)],

@@ -11,7 +11,6 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
-from ..common.methods import on_outliers
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
 from ..settings import (
@@ -19,6 +18,7 @@ from ..settings import (
     Setting,
 )
 from .figures import distance_plots, reasons_figure
+from .methods import on_outliers
 from .words import group_tables, outliers_verdict, reasons_table, row_verdict, rows_table
 
 _COMPONENTS = {"diagonal": "Principal components", "identity": "Components, unscaled"}

@@ -6,10 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.common.tables import intermediate_tables
 from core.analyses.common.verdicts import precision
 from core.analyses.compare.analysis import WHICH_VARIABLES, CompareGroups
-from core.analyses.compare.follow_up_tables import telling_first, variables_shown
+from core.analyses.compare.tables import intermediate_tables, telling_first, variables_shown
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
 from core.figures.analysis.projections import View, rows_to_draw

@@ -6,8 +6,7 @@ import streamlit as st
 
 from core import InputError
 from core.analyses.centres.analysis import Centres
-from core.analyses.centres.words import basis_verdict, descent_verdict
-from core.analyses.common.tables import estimates_table
+from core.analyses.centres.words import basis_verdict, descent_verdict, estimates_table
 from core.figures.analysis.constructions import basis_figures, descent_figure, descent_windows
 from core.inference.describe.regions import objective_surface, surface_cost
 from core.location import LOCATIONS

@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from core import InputError
-from core.analyses.common.verdicts import by_level, group_verdict, name_of
+from core.analyses.common.verdicts import by_level, name_of
+from core.analyses.compare.verdicts import group_verdict
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed

@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from core import InputError
-from core.analyses.common.verdicts import group_verdict, name_of
+from core.analyses.common.verdicts import name_of
 from core.analyses.compare.analysis import CompareGroups
+from core.analyses.compare.verdicts import group_verdict
 from core.analyses.outliers.exclusion import estimates_before_and_after, estimates_cost
 from core.inference.describe.outliers.result import OutliersResult
 from core.samples.cloud import with_names

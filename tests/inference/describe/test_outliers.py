@@ -6,8 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import InputError, estimate_scatter, find_outliers
-from core.analyses.common.methods import Sources, on_outliers, on_sensitivity
+from core.analyses.common.methods import Sources
+from core.analyses.compare.methods import on_sensitivity
 from core.analyses.outliers.figures import distance_plots
+from core.analyses.outliers.methods import on_outliers
 from core.analyses.outliers.words import outliers_verdict, row_verdict
 from core.figures.analysis.picking import Region
 from core.inference.sensitivity import check_sensitivity

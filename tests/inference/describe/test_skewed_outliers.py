@@ -7,8 +7,9 @@ from scipy import stats
 
 from benchmarks.random_laws import BENT
 from core import InputError, find_outliers
-from core.analyses.common.methods import Sources, on_outliers
+from core.analyses.common.methods import Sources
 from core.analyses.outliers.figures import judged_cloud, reasons_figure
+from core.analyses.outliers.methods import on_outliers
 from core.analyses.outliers.words import outliers_verdict, row_verdict
 from core.samples.cloud import as_cloud
 from tests.datasets import example

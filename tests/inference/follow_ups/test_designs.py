@@ -17,8 +17,8 @@ from core import (
     load_example,
 )
 from core.analyses.common.methods import Sources
-from core.analyses.common.tables import intermediate_tables
 from core.analyses.compare.follow_ups import EFFECTS, SPREAD
+from core.analyses.compare.tables import intermediate_tables
 from core.inference.models.after import level_differences
 from tests.datasets import ROOT
 from tests.inference.follow_ups.calibration import (

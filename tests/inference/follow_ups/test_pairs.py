@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from core import BlindSpotWarning, InputError, compare_groups, compare_pairs
-from core.analyses.compare.follow_up_verdicts import pairs_verdict
+from core.analyses.compare.verdicts import pairs_verdict
 from core.inference.follow_ups.pairs import holm
 from tests.datasets import SQUARE, example
 from tests.said import names_in, noted, numbers_in

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from core import compare_groups
-from core.analyses.compare.follow_up_verdicts import sensitivity_verdict
+from core.analyses.compare.verdicts import sensitivity_verdict
 from core.inference.sensitivity import check_sensitivity
 from core.scatter import SCATTERS
 from tests.datasets import example

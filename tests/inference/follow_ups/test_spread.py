@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.spread import Design
 from core import InputError, compare_spread
-from core.analyses.compare.follow_up_verdicts import spread_caution
+from core.analyses.compare.verdicts import spread_caution
 from core.inference.follow_ups import pair_scores
 from tests.rates import is_rare
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from core import InputError, estimate_effects, fit_model
-from core.analyses.compare.follow_up_verdicts import effects_verdict
+from core.analyses.compare.verdicts import effects_verdict
 from core.analyses.model.words import shown_terms, terms_table
 from core.inference.models.after import level_differences
 from core.inference.models.classical import manova

@@ -9,7 +9,7 @@ from scipy import stats
 
 from benchmarks import group_designs
 from core import InputError, compare_groups, compare_pairs
-from core.analyses.common.verdicts import group_verdict
+from core.analyses.compare.verdicts import group_verdict
 from core.inference.groups.auto import own_centres, ratios
 from core.inference.groups.auto.cases import Cases
 from core.inference.resampling.schemes import Relabellings

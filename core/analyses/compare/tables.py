@@ -1,14 +1,18 @@
-"""The follow-ups' tables as text to read. Their CSV files keep every digit."""
+"""A comparison's tables as text to read. Their CSV files keep every digit."""
 
 import math
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
 from ...inference.follow_ups.effects import EffectsResult
+from ...numerics.arrays import Floats
 from ...results import TestResult
+from ...samples.design import Grouped
 from ...text.numbers import format_p, format_statistic
 from ...text.wording import told_apart
+from ..common.tables import labelled
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -123,3 +127,34 @@ def sensitivity_shown(table: pd.DataFrame) -> pd.DataFrame:
             "p": _texts(table["pvalue"], format_p).fillna("unavailable"),
         }
     )
+
+
+def medians_table(data: Grouped) -> pd.DataFrame:
+    """Each group's size, and each variable's own median."""
+    medians = [np.median(data.cloud.values[rows], axis=0) for rows in data.members()]
+    values, columns = np.column_stack([data.groups.sizes, medians]), ["Rows", *data.cloud.columns]
+    table = labelled("Group", data.groups.names, values, columns, [0.0, *data.cloud.scale])
+    return table.astype({table.columns[1]: int})
+
+
+def intermediate_tables(result: TestResult, spread: Floats) -> dict[str, pd.DataFrame]:
+    """What a group test worked out on its way, in the data's units."""
+    details, columns, groups = result.details, result.columns, result.groups or ()
+    tables = {}
+    # With blocks or subjects, the test never saw the rows as measured.
+    cases = "subjects' means" if "n_subjects" in details else "rows"
+    aligned = ", less each block's centre" if "n_blocks" in details else ""
+    of = (f" of the {cases}" if "n_subjects" in details else "") + aligned
+    if "scatter_matrix" in details:
+        title = f"Scatter of the pooled {cases}{aligned}"
+        tables[title] = labelled("Variable", columns, details["scatter_matrix"], columns)
+    if "group_medians" in details:
+        centres = [details[name] for name in ("group_medians", "mean_of_medians", "pooled_median")]
+        names = (*groups, "Their weighted mean", f"Median of all {cases}")
+        tables[f"Group medians{of}"] = labelled("Group", names, np.vstack(centres), columns, spread)
+        title = f"B̂, the covariance of the median times n{aligned}"
+        tables[title] = labelled("Variable", columns, details["median_covariance"], columns)
+    if "group_means" in details:
+        means = details["group_means"]
+        tables[f"Group means{of}"] = labelled("Group", groups, means, columns, spread)
+    return tables
