@@ -22,7 +22,7 @@ from .text.wording import quoted
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
-_NOT_EXPORTED = {"export": False}
+NOT_EXPORTED = {"export": False}  # the metadata of a field that JSON leaves out
 Tone = Literal["finding", "neutral", "caution"]
 
 
@@ -119,7 +119,7 @@ class ScatterResult(Result):
     n_iter: int
     n: int
     columns: tuple[str, ...]
-    whitening: Whitening = field(metadata=_NOT_EXPORTED)
+    whitening: Whitening = field(metadata=NOT_EXPORTED)
 
     def _lines(self) -> list[str]:
         table = pd.DataFrame(self.matrix, index=self.columns, columns=self.columns)
@@ -147,8 +147,8 @@ class LocationResult(Result):
     options: dict[str, Any]
     n_bootstrap: int
     details: dict[str, Any]  # the method's own quantities
-    row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)  # those with a value for each row
-    spread: Floats = field(metadata=_NOT_EXPORTED)  # of each variable: how finely to print it
+    row_details: dict[str, Any] = field(metadata=NOT_EXPORTED)  # those with a value for each row
+    spread: Floats = field(metadata=NOT_EXPORTED)  # of each variable: how finely to print it
 
     def _lines(self) -> list[str]:
         scatter = f" with {self.scatter} scatter" if self.scatter else ""
@@ -183,25 +183,25 @@ class TestResult(Result):
     df: int
     pvalue: float
     pvalue_asymptotic: float | None
-    law: ReferenceLaw = field(metadata=_NOT_EXPORTED)  # which gives `pvalue_asymptotic`
-    null_distribution: Floats = field(metadata=_NOT_EXPORTED)
+    law: ReferenceLaw = field(metadata=NOT_EXPORTED)  # which gives `pvalue_asymptotic`
+    null_distribution: Floats = field(metadata=NOT_EXPORTED)
     n: int
     n_resamples: int  # as many as were evaluated
     resampling: str | None  # "permutation", "sign-flip" or "spherical"
     exact: bool  # every possible resample was evaluated
     pvalue_interval: tuple[float, float] | None  # 95% for the Monte Carlo error
     pvalue_min: float | None  # the smallest that this resampling can give
-    pvalue_floor: float = field(metadata=_NOT_EXPORTED)  # and any number of resamples
-    units: str = field(metadata=_NOT_EXPORTED)  # what is resampled: rows, blocks or subjects
+    pvalue_floor: float = field(metadata=NOT_EXPORTED)  # and any number of resamples
+    units: str = field(metadata=NOT_EXPORTED)  # what is resampled: rows, blocks or subjects
     seed: int
     columns: tuple[str, ...]
     scatter: str | None
     options: dict[str, Any]
     converged: bool
     details: dict[str, Any]
-    row_details: dict[str, Any] = field(metadata=_NOT_EXPORTED)
+    row_details: dict[str, Any] = field(metadata=NOT_EXPORTED)
     # Each is a part of `to_frame`, and a key of its own in JSON.
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict, metadata=_NOT_EXPORTED)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, metadata=NOT_EXPORTED)
     groups: tuple[str, ...] | None = None
     group_sizes: tuple[int, ...] | None = None
     blind_spot: "TestResult | None" = None  # the sign test, where it sees what this test missed
@@ -276,7 +276,7 @@ class TestVerdict:
     pvalue: float
     statistic: float
     reasons: Notes  # the weightiest first
-    test: TestResult = field(metadata=_NOT_EXPORTED, repr=False)
+    test: TestResult = field(metadata=NOT_EXPORTED, repr=False)
 
     @classmethod
     def on(cls, test: TestResult, reasons: Notes = ()) -> "TestVerdict":

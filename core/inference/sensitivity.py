@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError, warns_of_notes
 from ..notes import Notes, info
-from ..results import TableResult, TestResult
+from ..results import NOT_EXPORTED, TableResult, TestResult
 from ..runtime.work import Progress, Seed, Work
 from ..samples.cloud import with_names
 from ..samples.design import Design, Grouped, as_grouped
@@ -49,7 +49,7 @@ class SensitivityResult(TableResult):
     reasons: Notes
     within_blocks: bool  # outliers were sought among the rows less their block's level
     outliers: tuple[Any, ...]  # the flagged rows
-    flagging: OutliersResult | None = field(metadata={"export": False})  # how they were found
+    flagging: OutliersResult | None = field(metadata=NOT_EXPORTED)  # how they were found
     n_resamples: int
     seed: int
 
@@ -142,9 +142,7 @@ def check_sensitivity(
     if unchecked:
         text = f"Outliers cannot be flagged in {quoted(unchecked)}: too few rows, or too many ties."
         notes.append(info("no-distances", text))
-    substitute = None
     if verdict.reasons:
-        substitute = "the automatic test"
         rows.append(row_of("Automatic test instead", None, verdict.test, substitute=True))
     table = pd.DataFrame(rows, columns=["variant", *_COLUMNS]).astype(_COLUMNS)
     remarked = table[(table["remark"] != "") & ~table["chosen"]].groupby("remark", sort=False)
@@ -156,7 +154,7 @@ def check_sensitivity(
         title=f"{method} under other choices",
         table=table,
         method=method,
-        substitute=substitute,
+        substitute="the automatic test" if verdict.reasons else None,
         reasons=verdict.reasons,
         within_blocks=data.design.within is not None,
         outliers=labels,

@@ -59,9 +59,7 @@ def estimate_location(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Of a `Table`, the measurements are used, and a note names them.
+    %(x)s
     method : str, default "affine-median"
         A key of `LOCATIONS`:
 
@@ -80,12 +78,8 @@ def estimate_location(
     n_bootstrap : int, default 0
         The resamples for `.covariance`, each estimated afresh. With 0 it is the method's
         large-sample formula, or None where there is none.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         The method's own:
 

@@ -5,6 +5,7 @@ not settle for certain goes to the careful solver.
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,19 +24,16 @@ def resampled_medians(rows: Floats, orders: Integers, bounds: Integers, start: F
     """medians[b, a] is that of rows[orders[b, bounds[a]:bounds[a + 1]]], sought from `start`."""
     d = rows.shape[1]
     medians = np.empty((len(bounds) - 1, len(orders), d))
-    settled = np.zeros(len(orders), np.bool_)
-    for group, (low, high) in enumerate(
-        zip(bounds[:-1].tolist(), bounds[1:].tolist(), strict=True)
-    ):
-        settled.fill(False)
+    for out, (low, high) in zip(medians, pairwise(bounds.tolist()), strict=True):
+        own, settled = orders[:, low:high].copy(), np.zeros(len(orders), np.bool_)
         if d == 1:
-            medians[group] = np.median(rows[orders[:, low:high]], axis=1)
+            out[:] = np.median(rows[own], axis=1)
             continue
         if (high - low) * d > _MOST_IN_LANES:
-            _one_by_one(rows, orders, low, high, start, medians[group], settled)
+            _one_by_one(rows, own, start, out, settled)
         elif high - low > 3:
-            _side_by_side(rows, orders, low, high, start, medians[group], settled)
-        _finish(rows, orders, low, high, start, medians[group], settled)
+            _side_by_side(rows, own, start, out, settled)
+        _finish(rows, own, start, out, settled)
     return medians.transpose(1, 0, 2)
 
 
@@ -46,16 +44,10 @@ def median_resample_seconds(n: int, d: int) -> float:
 
 @vector_kernel
 def _side_by_side(
-    rows: Floats,
-    orders: Integers,
-    low: int,
-    high: int,
-    start: Floats,
-    out: Floats,
-    settled: Integers,
+    rows: Floats, orders: Integers, start: Floats, out: Floats, settled: Integers
 ) -> None:
     """A resample to each lane, so that the inner loops vectorise. A free lane takes the next."""
-    n, d, count = high - low, rows.shape[1], len(orders)
+    n, d, count = orders.shape[1], rows.shape[1], len(orders)
     points = np.empty((n * d, LANES))
     state = np.empty((4 * d + 6, LANES))
     at, pull, step, last = state[:d], state[d : 2 * d], state[2 * d : 3 * d], state[3 * d : 4 * d]
@@ -76,7 +68,7 @@ def _side_by_side(
                     out[owner[lane], j] = at[j, lane]
             owner[lane], age[lane] = loaded, 0.0
             for i in range(n):
-                row = orders[min(loaded, count - 1), low + i]
+                row = orders[min(loaded, count - 1), i]
                 for j in range(d):
                     points[i * d + j, lane] = rows[row, j]
             for j in range(d):
@@ -122,23 +114,17 @@ def _side_by_side(
 
 @vector_kernel
 def _one_by_one(
-    rows: Floats,
-    orders: Integers,
-    low: int,
-    high: int,
-    start: Floats,
-    out: Floats,
-    settled: Integers,
+    rows: Floats, orders: Integers, start: Floats, out: Floats, settled: Integers
 ) -> None:
     """The same steps for large groups, vectorised along the rows."""
-    n, d = high - low, rows.shape[1]
+    n, d = orders.shape[1], rows.shape[1]
     points, inverse = np.empty((d, n)), np.empty(n)
     pull, step, last = np.empty(d), np.empty(d), np.empty(d)
     for b in range(len(orders)):
         at = out[b]
         for i in range(n):
             for j in range(d):
-                points[j, i] = rows[orders[b, low + i], j]
+                points[j, i] = rows[orders[b, i], j]
         for j in range(d):
             at[j], step[j], last[j] = start[j], 0.0, 0.0
         for _ in range(_MOST_STEPS):
@@ -170,25 +156,17 @@ def _one_by_one(
 
 
 @kernel
-def _finish(
-    rows: Floats,
-    orders: Integers,
-    low: int,
-    high: int,
-    start: Floats,
-    out: Floats,
-    settled: Integers,
-) -> None:
+def _finish(rows: Floats, orders: Integers, start: Floats, out: Floats, settled: Integers) -> None:
     """Solve afresh what is not settled, and what is settled only because the rows are in a line."""
-    n, d = high - low, rows.shape[1]
+    n, d = orders.shape[1], rows.shape[1]
     points, path = np.empty((n, d)), np.empty((MAX_ITER + 1, d))
     for b in range(len(orders)):
         spread_out = False
-        first = orders[b, low]
+        first = orders[b, 0]
         for i in range(1, n if settled[b] else 0):
             product = own = other = 0.0
             for j in range(d):
-                left, right = rows[first, j] - out[b, j], rows[orders[b, low + i], j] - out[b, j]
+                left, right = rows[first, j] - out[b, j], rows[orders[b, i], j] - out[b, j]
                 product, own, other = product + left * right, own + left**2, other + right**2
             if product**2 < 0.9 * own * other:
                 spread_out = True
@@ -197,7 +175,7 @@ def _finish(
             continue
         for i in range(n):
             for j in range(d):
-                points[i, j] = rows[orders[b, low + i], j]
+                points[i, j] = rows[orders[b, i], j]
         for j in range(d):
             path[0, j] = start[j]
         steps, _ = solve_median(points, path, TOL)

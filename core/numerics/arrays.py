@@ -19,6 +19,11 @@ def spatial_signs(rows: Floats) -> Floats:
     return rows / np.where(norms > 0, norms, 1.0)[..., None]
 
 
+def unit_columns(columns: Floats) -> Floats:
+    """Each scaled to length 1, so that its sum has variance 1 under sign flips."""
+    return spatial_signs(columns.T).T
+
+
 def symmetric_power(matrix: Floats, power: float) -> Floats:
     """A power of a well-conditioned positive definite matrix."""
     values, vectors = np.linalg.eigh(matrix)
@@ -32,3 +37,12 @@ def column_medians(rows: Floats) -> Floats:
         return np.array([np.median(column) for column in rows.T])
     ordered = np.sort(rows, axis=0)
     return ordered[(n - 1) // 2] / 2 + ordered[n // 2] / 2
+
+
+def typical_sizes(offsets: Floats, otherwise: float = 0.0) -> Floats:
+    """Each column's median size among those that are not 0, so that a rare answer is no outlier."""
+    sizes = np.abs(offsets.T, order="C")
+    sizes.sort(axis=1)
+    (d, n), zeros = sizes.shape, np.sum(sizes == 0, axis=1)
+    middle = np.minimum([(zeros + n - 1) // 2, (zeros + n) // 2], n - 1)
+    return np.where(zeros < n, sizes[np.arange(d), middle].mean(axis=0), otherwise)

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..runtime.kernel import vector_kernel
 from ..runtime.work import ONE_THREAD, Work
-from .arrays import Floats, column_medians
+from .arrays import Floats, column_medians, row_norms
 from .median_solver import SAME_POINT, solve_median
 
 TOL = 1e-10
 MAX_ITER = 200
 _MANY_ROWS = 20_000
 _BLOCK = 128
+_MOST_FOR_NEWTON = 100  # variables
 
 
 @dataclass(frozen=True)
@@ -133,3 +134,31 @@ def _plain_newton(
         if not sums.on_point and np.all(np.abs(step) <= tol * spread):
             return Median(np.array(path), True, sums)
     return Median(np.array(path), False)
+
+
+def median_point(rows: Floats, work: Work = ONE_THREAD) -> Floats:
+    """For roughly centred rows."""
+    n, d = rows.shape
+    if d <= min(n, _MOST_FOR_NEWTON):
+        return find_median(rows, None, work).point
+    if n <= _MOST_FOR_NEWTON:  # it lies in the space that the rows span
+        basis = np.linalg.qr(rows.T)[0]
+        return basis @ find_median(rows @ basis, None, work).point
+    return _by_reweighting(rows, work)
+
+
+def _by_reweighting(rows: Floats, work: Work) -> Floats:
+    """Vardi and Zhang's steps, which are slow in a few variables but quick in many."""
+    point = column_medians(rows)
+    for index in range(MAX_ITER):
+        offsets = rows - point
+        distances = row_norms(offsets)
+        apart = distances > 0
+        weights = np.divide(1, distances, out=np.zeros(len(rows)), where=apart)
+        pull = weights @ offsets
+        strength, on_point = float(np.linalg.norm(pull)), int(np.sum(~apart))
+        if strength <= on_point + TOL * len(rows):
+            break
+        point = point + pull * (1 - on_point / strength) / weights.sum()
+        work.step(index, usual=10).report(1)
+    return point

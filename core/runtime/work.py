@@ -117,6 +117,17 @@ class Work:
             for future, _ in pending:
                 future.cancel()
 
+    def fill(
+        self,
+        task: Callable[[int, int], None],
+        count: int,
+        seconds_each: float,
+        *,
+        threaded: bool = True,
+    ) -> None:
+        """`chunks`, for a task that writes its own results."""
+        deque(self.chunks(task, count, seconds_each, threaded=threaded), maxlen=0)
+
 
 ONE_THREAD = Work(workers=1)
 
@@ -130,6 +141,12 @@ def whole_number(value: object, name: str, least: int, most: int | None = None) 
             return number
     bounds = f"of at least {least:,}" if most is None else f"from {least:,} to {most:,}"
     raise InputError(f"{name} must be a whole number {bounds}, not {value!r}.")
+
+
+def checked_switch(as_measured: object) -> bool:
+    if not isinstance(as_measured, bool | np.bool_):
+        raise InputError(f"as_measured must be True or False, not {as_measured!r}.")
+    return bool(as_measured)
 
 
 def _seed(rng: Seed) -> int:

@@ -337,9 +337,10 @@ def leave_out(
     return replace(kept, notes=(loss_note(found, lost, groups),), gaps=found)
 
 
-def with_gaps(x: Any, cloud: Cloud) -> tuple[Cloud, list[tuple[str, Integers]]]:
+def with_gaps(x: Any) -> tuple[Cloud, list[tuple[str, Integers]]]:
     """`as_cloud(x)` with its incomplete rows put back, and each column's gaps: one note can then
     count all the rows that are left out, whatever they lack."""
+    cloud = as_cloud(x)
     if isinstance(x, Cloud) or cloud.positions is None:
         return cloud, []
     frame = x.to_frame() if isinstance(x, pd.Series) else x

@@ -14,9 +14,9 @@ from ..notes import Note, caution, info
 from ..numerics.arrays import Floats, Integers
 from ..runtime.limits import limits
 from ..text.wording import quoted
-from .cloud import Cloud, as_cloud, leave_out, with_gaps
+from .cloud import Cloud, leave_out, with_gaps
 from .dates import written_date
-from .labels import Labels, code_labels, crossed, sums_by
+from .labels import Labels, code_labels, crossed, first_rows, sums_by
 from .matching import index_of, match_rows, require_one_order
 
 ALL_ROWS = "All rows"
@@ -46,13 +46,26 @@ class Design:
         if self.subjects is None:
             return self.blocks
         several = self.subjects.meet(self.groups) > 1
-        first = np.unique(self.subjects.codes, return_index=True)[1]
+        first = first_rows(self.subjects.codes)
         once = np.bincount(self.groups.codes[first[~several]], minlength=1)
         return self.subjects if several.sum() >= max(once.sum() - once.max(), 1) else self.blocks
 
     @property
     def has_blocks_or_subjects(self) -> bool:
         return self.blocks is not None or self.subjects is not None
+
+    @property
+    def compared_within(self) -> str | None:
+        """What `within` is: "blocks" or "subjects"."""
+        if self.within is None:
+            return None
+        return "subjects" if self.within is self.subjects else "blocks"
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """Of any blocks and subjects, for a test's `details`."""
+        sets = {"n_blocks": self.blocks, "n_subjects": self.subjects}
+        return {name: len(labels.names) for name, labels in sets.items() if labels is not None}
 
     def written(self, covariate: str, value: float) -> str:
         return written_date(value) if covariate in self.dates else f"{value:.4g}"
@@ -192,7 +205,7 @@ def as_grouped(
 
 
 def _labelled(x: Any, groups: Any, blocks: Any, subjects: Any) -> Grouped:
-    cloud, gaps = with_gaps(x, as_cloud(x))
+    cloud, gaps = with_gaps(x)
     optional = {"block": blocks, "subject": subjects}
     columns = {"group": groups} | {what: it for what, it in optional.items() if it is not None}
     notes: list[Note] = []

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,7 @@ class Labels:
 
     def members(self) -> list[NDArray[np.intp]]:
         """The rows with each label, where every row has one."""
-        return np.split(np.argsort(self.codes, kind="stable"), np.cumsum(self.sizes)[:-1])
+        return members(self.codes, len(self.names))
 
     def meet(self, other: "Labels") -> NDArray[np.intp]:
         """For each label, how many of the `other` labels its rows have."""
@@ -98,6 +99,17 @@ class Labels:
     def settled(self) -> "Labels":
         """Leaving rows out of these changes neither their order nor the sign of an effect."""
         return replace(self, order=LabelOrder(self.arranged().names))
+
+
+def members(codes: NDArray[np.intp], count: int = 0) -> list[NDArray[np.intp]]:
+    """The rows with each code."""
+    order, ends = np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes, minlength=count))
+    return [order[start:end] for start, end in pairwise([0, *ends.tolist()])]
+
+
+def first_rows(codes: NDArray[Any]) -> NDArray[np.intp]:
+    """The first row with each code."""
+    return np.unique(codes, return_index=True)[1]
 
 
 def sums_by(codes: NDArray[np.intp], rows: NDArray[Any], count: int) -> NDArray[Any]:

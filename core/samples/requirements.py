@@ -4,14 +4,12 @@ from ..errors import InputError
 from ..methods import Method
 from .cloud import Cloud
 
-_IN_WORDS = {2: "two"}
-
 
 def require(method: Method, cloud: Cloud, groups: int = 1, scatter: Method | None = None) -> None:
     """A refusal for too few rows asks for enough for the method and its `scatter` together."""
     name, d = method.name or method.key, cloud.d
     if d < method.least_variables:
-        least = _IN_WORDS.get(method.least_variables, method.least_variables)
+        least = "two" if method.least_variables == 2 else method.least_variables
         raise InputError(
             f"{name} needs at least {least} variables. Add one, or choose {method.instead}."
         )

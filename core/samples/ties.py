@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats, Integers, column_medians
 from .cloud import Cloud
+from .labels import first_rows
 
 FEW_TIES = 0.15  # the chance that two rows share their value of a variable
 _MOST_ROWS_CHECKED = 10_000
@@ -22,7 +23,7 @@ def tied_variables(cloud: Cloud) -> list[str]:
 
 def tied_changes(cloud: Cloud, codes: Integers) -> list[str]:
     """Changes within blocks or subjects may be tied where the values are not."""
-    first = np.unique(codes, return_index=True)[1]
+    first = first_rows(codes)
     changes = np.delete(cloud.standardised - cloud.standardised[first[codes]], first, axis=0)
     return tied_variables(Cloud(changes.round(12), cloud.columns)) if len(changes) > 1 else []
 

@@ -42,9 +42,9 @@ def distance_quantiles(scatter: str, n: int, d: int, levels: Any) -> Floats:
     if not is_calibrated(scatter):
         return np.sqrt(squares)
     size, *excess = _interpolated(scatter, n, d)
-    known = np.log(special.chdtri(d, 1 - np.array(LEVELS))) + excess + size
     # As a function of the χ² quantile, which it equals in large samples.
     at, asked = np.log(special.chdtri(d, 1 - np.array(LEVELS))), np.log(squares)
+    known = at + excess + size
     slope = (known[-1] - known[-3]) / (at[-1] - at[-3])
     beyond = slope * np.maximum(asked - at[-1], 0) + np.minimum(asked - at[0], 0)
     return np.exp((np.interp(asked, at, known) + beyond) / 2)

@@ -48,9 +48,7 @@ def estimate_scatter(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Of a `Table`, the measurements are used, and a note names them.
+    %(x)s
     method : str, default "dumbgen"
         A key of `SCATTERS`:
 
@@ -60,12 +58,8 @@ def estimate_scatter(
         - "s", "mcd": the S-estimator and the MCD, which bear up to half the rows being outliers.
         - "identity": no whitening.
         - "diagonal": each variable's robust spread alone, for any number of variables.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         "dumbgen", "tyler" and "s" take `tol`, the relative tolerance, and `max_iter`.
 

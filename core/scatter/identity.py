@@ -40,10 +40,6 @@ def needle_turn(cloud: Cloud) -> Floats | None:
     return np.eye(cloud.d) - np.outer(along, along) / along[axis]
 
 
-def fit_about(cloud: Cloud, point: Floats, work: Work) -> ScatterFit:
-    return fit(cloud, work)
-
-
 METHOD = ScatterMethod(
     key="identity",
     label="None (identity)",
@@ -56,5 +52,5 @@ METHOD = ScatterMethod(
     breakdown=lambda n, d: 1.0,
     has_size=False,
     whitens=False,
-    fit_about=fit_about,
+    fit_about=lambda cloud, point, work: fit(cloud, work),
 )

@@ -61,8 +61,7 @@ def pair_sums(
     def chunk(start: int, stop: int) -> None:
         add_pair_sums(rows[start:stop], columns, start, window, squared, sums[start:stop])
 
-    for _ in work.chunks(chunk, len(rows), pair_seconds(window or len(others), rows.shape[1])):
-        pass
+    work.fill(chunk, len(rows), pair_seconds(window or len(others), rows.shape[1]))
     return sums
 
 

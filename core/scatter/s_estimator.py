@@ -164,8 +164,7 @@ def _search(columns: Floats, work: Work) -> list[Floats]:
     def chunk(start: int, stop: int) -> None:
         _try_subsets(columns, subsets[start:stop], candidates[start:stop], radii[start:stop])
 
-    for _ in work.chunks(chunk, SUBSETS, 4 * _step_seconds(n, d)):
-        pass
+    work.fill(chunk, SUBSETS, 4 * _step_seconds(n, d))
     room, moment = np.empty((d + 1, n)), np.empty((d, d))
     best = np.argsort(radii.astype(np.float32), kind="stable")[:FINALISTS]
     refined = [(_improve(columns, candidates[b], 200, 1e-4, room, moment)[0], b) for b in best]

@@ -16,17 +16,19 @@ from ..samples.dates import Dates, read_dates
 from ..samples.labels import Labels, code_labels
 from ..text.wording import counted, quoted
 from .cells import (
+    DURATION,
     MISSING,
     NEARLY_NUMBER,
     PLAIN_NUMBER,
     among,
+    are_times_of_day,
     distinct_texts,
     matching,
     mostly_numbers,
+    seconds,
     shown,
     written_label,
 )
-from .durations import DURATION, are_times_of_day, seconds
 
 ValueLabels = dict[float, str]  # what the codes of a Stata or SPSS column stand for
 

@@ -16,6 +16,7 @@ UNUSED = "unused"
 # Each role but that of a further factor, and the field of `Selection` that holds it.
 FIELDS = {"variable": "columns"} | {key.removesuffix("s"): key for key in ROLES if key != "factors"}
 _BARS = 14
+_MOST_OFFERED = 8
 
 
 def roles_in(selection: Selection) -> dict[str, str]:
@@ -85,7 +86,7 @@ def glance(kind: ColumnKind) -> Glance:
     return Glance(holds, gaps, tuple(sizes / sizes.max()))
 
 
-def possible_groups(table: Table, most: int = 8) -> list[ColumnKind]:
+def possible_groups(table: Table) -> list[ColumnKind]:
     """Columns with labels that repeat; those of text come first, then those with few labels."""
     kinds = [
         kind
@@ -93,4 +94,6 @@ def possible_groups(table: Table, most: int = 8) -> list[ColumnKind]:
         if kind.can_label and 2 <= kind.level_count <= limits().groups and kind.repeats
         if kind.numbers is None or kind.level_count <= 12  # more are likely measurements
     ]
-    return sorted(kinds, key=lambda kind: (kind.numbers is not None, kind.level_count))[:most]
+    return sorted(kinds, key=lambda kind: (kind.numbers is not None, kind.level_count))[
+        :_MOST_OFFERED
+    ]

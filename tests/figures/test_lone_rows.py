@@ -5,7 +5,7 @@ import pytest
 
 from core import fit_model
 from core.analyses.model.figures.panels import adjusted_rows
-from core.inference.follow_ups.block_levels import adjustment_legend, as_compared
+from core.inference.follow_ups.levels import adjustment_legend, as_compared
 from core.samples.design import as_grouped
 
 GROUPS = np.array([*"ab" * 12, "a", "b"])

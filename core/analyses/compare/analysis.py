@@ -20,7 +20,7 @@ from ...inference import sensitivity
 from ...inference.describe.ellipses import describe_groups
 from ...inference.describe.projection import ProjectionResult, is_wide, project
 from ...inference.follow_ups import effects, pairs, spread
-from ...inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
+from ...inference.follow_ups.levels import adjustment_legend, as_compared, drawn_levels
 from ...inference.follow_ups.within import WITHIN_SCATTER
 from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, named_test
 from ...methods import MethodTable

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...numerics.arrays import Floats, Integers, row_norms, spatial_signs
-from ...numerics.wide_median import median_point
+from ...numerics.medians import median_point
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter.diagonal import robust_scales

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...notes import Notes, info
-from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...numerics.arrays import Floats, Integers, column_medians, unit_columns
 from ...results import TableResult
 from ...runtime.work import Progress, Work, whole_number
 from ...samples.cloud import Cloud, as_cloud
@@ -48,7 +48,7 @@ def correlations(
     used, robust, robust_notes = _robust_factor(cloud, scatter, work.part(0, 0.8))
     classical = cloud.standardised - cloud.standardised.mean(axis=0)
     firsts, seconds, values = _most_apart(
-        _unit_columns(robust), _unit_columns(classical), most, work.part(0.8, 1)
+        unit_columns(robust), unit_columns(classical), most, work.part(0.8, 1)
     )
     names, n_pairs = pd.array(cloud.columns, dtype="str"), math.comb(cloud.d, 2)
     table = pd.DataFrame({"variable_a": names.take(firsts), "variable_b": names.take(seconds)})
@@ -117,11 +117,6 @@ def _wrapped(cloud: Cloud) -> Floats:
     falling = _HEIGHT * np.tanh(_SLOPE * (_IGNORED - sizes).clip(0))
     wrapped = np.copysign(np.where(sizes <= _KEPT, sizes, falling), rows)
     return np.asarray(wrapped - wrapped.mean(axis=0))
-
-
-def _unit_columns(columns: Floats) -> Floats:
-    sizes = row_norms(columns.T)
-    return columns / np.where(sizes > 0, sizes, 1.0)
 
 
 def _most_apart(

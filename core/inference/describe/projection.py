@@ -12,8 +12,8 @@ from ...errors import InputError, warns_of_notes
 from ...methods import AFFINE, COORDINATEWISE, Method, MethodTable, Option
 from ...notes import info
 from ...numerics.arrays import Floats
-from ...numerics.wide_median import median_point
-from ...results import Result
+from ...numerics.medians import median_point
+from ...results import NOT_EXPORTED, Result
 from ...runtime.limits import Limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.cloud import Cloud, as_cloud
@@ -120,7 +120,7 @@ class ProjectionResult(Result):
     group_centres: pd.DataFrame | None  # the spatial median of each group's scores
     n: int
     columns: tuple[str, ...]
-    row_groups: Labels | None = field(default=None, metadata={"export": False})
+    row_groups: Labels | None = field(default=None, metadata=NOT_EXPORTED)
 
     @property
     def share_of(self) -> str:
@@ -167,11 +167,7 @@ def project(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
+    %(x_with_labels)s
     method : str, default "pca"
         A key of `PROJECTIONS`:
 
@@ -186,12 +182,8 @@ def project(
         plot.
     n_components : int, default 2
         The number of axes.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         "ics" and "groups" take `scatter`: "dumbgen" by default, "tyler", "covariance", "s", "mcd",
         "identity" or "diagonal".

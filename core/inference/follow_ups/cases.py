@@ -49,11 +49,3 @@ def in_order_of(given: Grouped, part: Grouped) -> Grouped:
         return part
     codes = np.array([names.index(name) for name in part.groups.names])[part.groups.codes]
     return Grouped(part.cloud, dataclasses.replace(part.design, groups=Labels(codes, names)))
-
-
-def compared_within(data: Grouped) -> str | None:
-    """'blocks', 'subjects' or None."""
-    within = data.design.within
-    if within is None:
-        return None
-    return "subjects" if within is data.design.subjects else "blocks"

@@ -113,7 +113,7 @@ def _bootstrap_errors(
     members, d = data.members(), data.cloud.d
     errors = np.zeros((len(members), count, d))
 
-    def fill(group: int) -> None:
+    def resample(group: int) -> None:
         rows = whitening.about(centres[group]).apply(data.cloud.values[members[group]])
         drawn, first = min(len(rows), MOST_ROWS_DRAWN), group * _STREAMS_EACH
 
@@ -123,11 +123,10 @@ def _bootstrap_errors(
             errors[group, start:stop] = medians[:, 0] * math.sqrt(drawn / len(rows))
 
         step = work.part(group / len(members), (group + 1) / len(members))
-        for _ in step.chunks(chunk, count, median_resample_seconds(drawn, d)):
-            pass
+        step.fill(chunk, count, median_resample_seconds(drawn, d))
 
     for group in np.flatnonzero(data.groups.sizes >= FEWEST_UNITS).tolist():
-        fill(group)
+        resample(group)
     return errors
 
 

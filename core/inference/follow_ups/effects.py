@@ -12,7 +12,7 @@ from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import Note, distinct, info
 from ...numerics.arrays import Floats, Integers, row_norms
-from ...results import TableResult
+from ...results import NOT_EXPORTED, TableResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
@@ -24,7 +24,7 @@ from ..models.one_factor import fit_groups, group_rows
 from ..models.strata import flipped_whole
 from ..models.variable_fit import VariableFit
 from ..models.whole_fit import WholeFit
-from .cases import cases_of, compared_within
+from .cases import cases_of
 from .difference_errors import (
     FEWEST_UNITS,
     MOST_ROWS_DRAWN,
@@ -65,7 +65,7 @@ class EffectsResult(TableResult):
     scatter: str
     scatter_matrix: Floats | None  # the unit of the distances; None with too few rows for one
     scales: Floats  # each variable's standard deviation within the groups
-    scale_freedom: float = field(metadata={"export": False})  # their degrees of freedom
+    scale_freedom: float = field(metadata=NOT_EXPORTED)  # their degrees of freedom
     groups: tuple[str, ...]
     group_medians: Floats  # the centres; with blocks, those in a typical block
     columns: tuple[str, ...]
@@ -107,31 +107,18 @@ def estimate_effects(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
-    groups : str, list of str or array-like
-        The name of a column of `x`, several names to combine, or a label for each row.
+    %(x_with_labels)s
+    %(groups)s
     scatter : str, matrix or ScatterResult, optional
         What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
         or a scatter of your own. It is estimated within the groups, by default as "dumbgen".
-    blocks : str or array-like, optional
-        The site or batch within which to compare: a column's name, or a label for each row.
-    subjects : str or array-like, optional
-        The animal or person whose rows are not independent: a column's name, or a label for each
-        row.
+    %(blocks_subjects)s
     level : float, default 0.95
         Of each interval on its own, from 0.5 to 0.9999.
     n_bootstrap : int, default 1999
         The resamples for the intervals of affine medians; at least 99.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
 
     Returns
     -------
@@ -176,8 +163,8 @@ def estimate_effects(
         errors = MedianErrors(data, within, n_bootstrap, steps[1])
     else:
         errors = WelchErrors(data, within)
-    doubt = scatter_doubt(within, _units(data)[1], steps[2])
-    units, counts = _units_in_groups(data)
+    units, unit_of_case, counts = _units(data)
+    doubt = scatter_doubt(within, unit_of_case, steps[2])
     firsts, seconds = np.triu_indices(len(names), 1)
     numbers = np.full((len(firsts), d + 1, 3), np.nan)
     for place, (a, b) in enumerate(zip(firsts.tolist(), seconds.tolist(), strict=True)):
@@ -211,7 +198,7 @@ def estimate_effects(
         }
     )
     table[["estimate", "low", "high"]] = numbers.reshape(-1, 3)
-    inside, people = compared_within(data), used.design.subjects
+    inside, people = data.design.compared_within, used.design.subjects
     where = f" within {inside}" if inside else ""
     work.report(1)
     return EffectsResult(
@@ -318,17 +305,12 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
         )
 
 
-def _units(data: Grouped) -> tuple[str, Integers]:
-    """What is taken to be independent, and the unit of each case."""
+def _units(data: Grouped) -> tuple[str, Integers, Integers]:
+    """What is taken to be independent, the unit of each case, and how many each group has."""
     what, labels = flipped_whole(data.design)
-    return what, np.arange(data.cloud.n) if labels is None else labels.codes
-
-
-def _units_in_groups(data: Grouped) -> tuple[str, Integers]:
-    """What is independent, and how many of those each group has."""
-    units, codes = _units(data)
-    q = len(data.groups.names)
-    return units, np.bincount(np.unique(codes * q + data.groups.codes) % q)
+    if labels is None:
+        return what, np.arange(data.cloud.n), data.groups.sizes
+    return what, labels.codes, data.groups.meet(labels)
 
 
 def _fewest(data: Grouped) -> int:
@@ -370,7 +352,7 @@ def _tidy(data: Grouped, within: Within, numbers: Floats) -> list[Note]:
 def _interval_notes(
     data: Grouped, within: Within, numbers: Floats, doubt: ScatterDoubt | None
 ) -> list[Note]:
-    units, counts = _units_in_groups(data)
+    units, _, counts = _units(data)
     notes, variables = [], counted(data.cloud.d, "variable")
     if len(small := np.array(data.groups.names, dtype=object)[counts < _fewest(data)]):
         text = f"No intervals for {quoted(small)}, with fewer than {_fewest(data)} {units}."

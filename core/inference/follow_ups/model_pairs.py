@@ -4,8 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...notes import info
-from ...results import TableResult
+from ...notes import Notes, info
 from ...runtime.work import Work
 from ...samples.design import Grouped, as_grouped
 from ..groups import AUTO, bare_test
@@ -21,7 +20,7 @@ MODELLED = "model"  # in the column "test"
 
 def modelled_pairs(
     given: Grouped, pairs: list[tuple[str, str]], n_resamples: int, work: Work
-) -> TableResult | None:
+) -> tuple[pd.DataFrame, Notes] | None:
     """None for independent rows, and where the model cannot test every pair."""
     if not given.design.has_blocks_or_subjects:
         return None
@@ -60,4 +59,4 @@ def modelled_pairs(
         text = "The overall test found no difference, so no adjusted p is below its p."
         notes += (info("held-to-the-test", text),)
     work.report(1)
-    return TableResult(title="", table=table, notes=notes)
+    return table, notes

@@ -1,7 +1,8 @@
 """Scores of spread that need no centre: the ranks of the distances between rows of one group.
 
 Distances to an estimated centre all share its error, which in skewed data passes for spread. The
-distance between two rows has the same law in a group of any size, wherever its centre lies.
+distance between two rows has the same law in a group of any size, wherever its centre lies. The
+scores are jackknife pseudo-values of the mean rank, and are our own (docs/methods.md).
 """
 
 import numpy as np

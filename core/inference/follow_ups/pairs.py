@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...notes import BLIND_SPOT, BY_POSITION, Note, Remedy, caution, info, without
+from ...notes import BLIND_SPOT, BY_POSITION, Note, Notes, Remedy, caution, info, without
 from ...numerics.arrays import Floats
 from ...results import TableResult, TestResult
 from ...runtime.limits import limits
@@ -25,6 +25,7 @@ from ..groups import AUTO, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
 from ..groups.auto.left_early import rows_compared
 from ..groups.ready import resamples_for
+from ..record import GroupTest
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
 from .model_pairs import modelled_pairs
@@ -88,13 +89,8 @@ def compare_pairs(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
-    groups : str, list of str or array-like
-        The name of a column of `x`, several names to combine, or a label for each row.
+    %(x_with_labels)s
+    %(groups)s
     statistic : str, optional
         By default "auto", for which small groups borrow the shape of the others. With blocks or
         subjects its pairs are the contrasts of `fit_model`. With a `scatter` the default is
@@ -104,19 +100,11 @@ def compare_pairs(
         The group against which to test each of the others. Fewer pairs need less adjusting.
     scatter : str, matrix or ScatterResult, optional
         As in `compare_groups`, for the tests that take one.
-    blocks : str or array-like, optional
-        The site or batch within which to compare: a column's name, or a label for each row.
-    subjects : str or array-like, optional
-        The animal or person whose rows are not independent: a column's name, or a label for each
-        row.
+    %(blocks_subjects)s
     n_resamples : int, default 9999
         The permutations of each pair. With 0, p is the large-sample one.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         As in `compare_groups`: `d2` for the A tests, and `scores` for W-rank.
 
@@ -148,24 +136,42 @@ def compare_pairs(
         given = resolve_scatter(data.cloud, scatter, work)
         used, matching = given.method, [it for it in given.notes if it.code == BY_POSITION]
 
-    names, members = data.groups.names, data.members()
+    names = data.groups.names
     pairs = _pairs(names, control)
     named_pairs = [(names[a], names[b]) for a, b in pairs]
     if record is AUTO and (modelled := modelled_pairs(whole, named_pairs, n_resamples, work)):
-        return PairsResult(
-            title="Pairs of groups by the linear model, with Holm's adjustment",
-            table=modelled.table[list(_COLUMNS)].astype(_COLUMNS),
-            method=record.key,
-            scatter=None,
-            options=settings,
-            groups=names,
-            control=None if control is None else names[pairs[0][0]],
-            n=rows_compared(whole).cloud.n,
-            n_resamples=n_resamples,
-            seed=work.seed,
-            pvalue_adjusted_min=None,
-            notes=modelled.notes,
-        )
+        (table, notes), least = modelled, None
+        by, n = "the linear model", rows_compared(whole).cloud.n
+    else:
+        table, notes, least = _one_by_one(data, pairs, record, scatter, options, n_resamples, work)
+        by, n, notes = record.key, data.cloud.n, (*notes, *matching, *data.cloud.notes)
+    return PairsResult(
+        title=f"Pairs of groups by {by}, with Holm's adjustment",
+        table=table[list(_COLUMNS)].astype(_COLUMNS),
+        method=record.key,
+        scatter=used,
+        options=settings,
+        groups=names,
+        control=None if control is None else names[pairs[0][0]],
+        n=n,
+        n_resamples=n_resamples,
+        seed=work.seed,
+        pvalue_adjusted_min=least,
+        notes=notes,
+    )
+
+
+def _one_by_one(
+    data: Grouped,
+    pairs: list[tuple[int, int]],
+    record: GroupTest,
+    scatter: Any,
+    options: dict[str, Any],
+    n_resamples: int,
+    work: Work,
+) -> tuple[pd.DataFrame, Notes, float | None]:
+    """The table, its notes, and the least adjusted p that a pair could have."""
+    names, members = data.groups.names, data.members()
     rows, refusals, least = [], [], np.full(len(pairs), np.nan)
     for done, (a, b) in enumerate(pairs):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
@@ -200,24 +206,11 @@ def compare_pairs(
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["pvalue_adjusted"] = holm(table["pvalue"].to_numpy())
     floors = holm(table["pvalue_min"].to_numpy())
-    notes = (
-        _blind_spots(table, record.key)
-        + _out_of_reach(table, floors, holm(least))
-        + _remarks(table, refusals)
-    )
-    return PairsResult(
-        title=f"Pairs of groups by {record.key}, with Holm's adjustment",
-        table=table,
-        method=record.key,
-        scatter=used,
-        options=settings,
-        groups=names,
-        control=None if control is None else names[pairs[0][0]],
-        n=data.cloud.n,
-        n_resamples=n_resamples,
-        seed=work.seed,
-        pvalue_adjusted_min=float(np.nanmin(floors)) if n_resamples else None,
-        notes=(*notes, *matching, *data.cloud.notes),
+    notes = *_blind_spots(table, record.key), *_out_of_reach(table, floors, holm(least))
+    return (
+        table,
+        (*notes, *_remarks(table, refusals)),
+        float(np.nanmin(floors)) if n_resamples else None,
     )
 
 

@@ -21,7 +21,7 @@ from ..models.fit import means_by
 from ..resampling.engine import ReadyTest, Statistic, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
-from .cases import CaseMeans, cases_of, compared_within, in_order_of
+from .cases import CaseMeans, cases_of, in_order_of
 from .pair_scores import FEWEST_CASES, pair_scores
 from .tied_scores import rows_are_often_equal, tied_scores
 from .within import CAPPED_MEAN, Within, within_cost, within_groups
@@ -53,29 +53,16 @@ def compare_spread(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
-    groups : str, list of str or array-like
-        The name of a column of `x`, several names to combine, or a label for each row.
+    %(x_with_labels)s
+    %(groups)s
     scatter : str, matrix or ScatterResult, optional
         What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
         or a scatter of your own. It is estimated within the groups, by default as "dumbgen".
-    blocks : str or array-like, optional
-        The site or batch within which to compare: a column's name, or a label for each row.
-    subjects : str or array-like, optional
-        The animal or person whose rows are not independent: a column's name, or a label for each
-        row.
+    %(blocks_subjects)s
     n_resamples : int, default 9999
         The permutations. With 0, p is the large-sample one.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
 
     Returns
     -------
@@ -96,7 +83,7 @@ def compare_spread(
     work = Work.checked(rng, workers, progress, n_resamples)
     given = as_grouped(x, groups, blocks, subjects)
     cases, notes = _large_enough(given)
-    data, rows, inside = cases.data, cases.rows, compared_within(cases.data)
+    data, rows, inside = cases.data, cases.rows, cases.data.design.compared_within
     preparing, resampling = work.split(
         within_cost(data, scatter), n_resamples * seconds_each(data.cloud.n, 1)
     )
@@ -123,9 +110,6 @@ def compare_spread(
     }
     if within.centre == CAPPED_MEAN and within.whitening is not None:
         details["rms_distances"] = np.sqrt([np.mean(distances[own] ** 2) for own in members])
-    for name, coded in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
-        if coded is not None:
-            details[name] = len(coded.names)
     prepared = dataclasses.replace(
         _unblocked_test(scores, labels)
         if blocked is None
@@ -133,7 +117,7 @@ def compare_spread(
         scatter=within.scatter,
         converged=within.converged,
         notes=(*notes, *within.notes),
-        details=details,
+        details=details | design.counts,
         row_details={
             "distances": distances,
             "groups": rows.groups.codes,
@@ -199,7 +183,7 @@ def _scores_by_unit(
         else:
             # Small blocks have too few pairs of their own. A robust level would favour the group
             # that happens to lie nearest to it, where the mean treats all alike.
-            offsets = offsets - _means(levels.codes, offsets)[levels.codes]
+            offsets = offsets - means_by(levels.codes, offsets)[levels.codes]
             offsets *= np.sqrt(levels.sizes / (levels.sizes - 1).clip(1))[levels.codes, None]
             units = units if spanning else levels.codes[cases.of_row]
     rows = (offsets[cases.of_row] + repeats) / np.where(within.scales > 0, within.scales, np.inf)
@@ -216,11 +200,11 @@ def _scores_by_unit(
         scores = pair_scores(points, own, pools[first], strata)[own]
 
     if spanning and blocks is not None:
-        scores, blocks = scores - _means(blocks, scores)[blocks], None
+        scores, blocks = scores - means_by(blocks, scores)[blocks], None
     groups = design.groups.codes
     _, first, own = np.unique(units * q + groups, return_index=True, return_inverse=True)
     blocks = None if blocks is None else blocks[first]
-    return _means(own, scores), Relabellings(groups[first], blocks), blocks, how
+    return means_by(own, scores), Relabellings(groups[first], blocks), blocks, how
 
 
 def _has_fitted_shape(within: Within) -> bool:
@@ -237,13 +221,9 @@ def _evening(points: Floats, pools: Integers) -> Floats:
     lengths = row_norms(points)
     cap = _CAP * max(float(np.median(lengths)), np.sqrt(points.shape[1]))
     capped = points * (cap / np.maximum(lengths, cap))[:, None]
-    capped -= _means(pools, capped)[pools]
+    capped -= means_by(pools, capped)[pools]
     _, sizes, axes = np.linalg.svd(capped / np.sqrt(len(points)), full_matrices=False)
     return axes.T / np.where(sizes > 1e-9, sizes, np.inf)
-
-
-def _means(codes: Integers, values: Floats) -> Floats:
-    return means_by(codes, values.reshape(len(codes), -1)).reshape(-1, *values.shape[1:])
 
 
 def _standardised(scores: Floats, centres: Any) -> Floats:
@@ -259,7 +239,7 @@ def _unblocked_test(scores: Floats, labels: Relabellings) -> Statistic:
 
 def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Statistic:
     """The groups' sums of scores, over their covariance under permutation within the blocks."""
-    scores, sizes = _standardised(scores, _means(blocks, scores)[blocks]), np.bincount(blocks)
+    scores, sizes = _standardised(scores, means_by(blocks, scores)[blocks]), np.bincount(blocks)
     counts = np.zeros((len(sizes), len(labels.sizes)))
     np.add.at(
         counts, (blocks[labels.observed], np.repeat(range(len(labels.sizes)), labels.sizes)), 1

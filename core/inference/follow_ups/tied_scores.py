@@ -8,7 +8,7 @@ one of the values, as in Brown and Forsythe's test.
 import numpy as np
 import pandas as pd
 
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Floats, Integers, typical_sizes
 from ..models.variable_fit import CAP
 from .pair_scores import DECIMALS, FEWEST_CASES
 
@@ -31,8 +31,7 @@ def tied_scores(rows: Floats, pools: Integers, strata: Integers) -> Floats:
     medians = np.where(by_pool.mean().to_numpy() >= (low + high) / 2, low, high)
     gaps = np.abs(rows - medians[pools])
     gaps[gaps < 10.0**-DECIMALS] = 0
-    usual = pd.DataFrame(np.where(gaps > 0, gaps, np.nan)).median().fillna(0).to_numpy()
-    scores = np.minimum(gaps, CAP * usual).sum(axis=1)
+    scores = np.minimum(gaps, CAP * typical_sizes(gaps)).sum(axis=1)
     counted, stratum = np.bincount(pools)[pools] >= FEWEST_CASES, strata[pools]
     means = np.bincount(stratum, scores * counted) / np.bincount(stratum, counted).clip(1)
     return np.where(counted, scores, means[stratum])

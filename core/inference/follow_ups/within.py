@@ -15,13 +15,13 @@ from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
+from ...samples.labels import first_rows
 from ...samples.ties import is_yes_no, tied_changes, tied_variables
 from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
 from ..models.variable_fit import variable_fit_seconds
-from .cases import compared_within
 from .levels import Levelled, fit_levels, residual_freedom
 
 WITHIN_SCATTER = "dumbgen"
@@ -94,7 +94,9 @@ def too_wide_for_scatter(data: Grouped, scatter: Any) -> bool:
 def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
     scatter_record(scatter)
     if residual_freedom(data.design) < 1:
-        more = compared_within(data) or ("rows" if data.design.subjects is None else "subjects")
+        more = data.design.compared_within or (
+            "rows" if data.design.subjects is None else "subjects"
+        )
         raise InputError(f"There are too few {more} to show any spread within groups. Add {more}.")
     if np.array_equal(data.cloud.values, _firsts(data)):
         raise InputError(
@@ -142,7 +144,7 @@ def within_or_split(data: Grouped, scatter: Any, work: Work) -> Within:
 
 def _firsts(data: Grouped) -> Floats:
     """For each case, the first of its group."""
-    first = np.unique(data.groups.codes, return_index=True)[1]
+    first = first_rows(data.groups.codes)
     return data.cloud.values[first[data.groups.codes]]
 
 
@@ -249,7 +251,7 @@ def _about(
         shape = resolve_scatter(residuals, scatter, work) if centre == HUBER else None
         whitening = sized(residuals, scatter, work.part(1, 1))
     except InputError as error:
-        where = " and ".join(filter(None, ["groups", compared_within(data)]))
+        where = " and ".join(filter(None, ["groups", data.design.compared_within]))
         raise error.after(f"Within the {where}: ") from None
     if shape is not None:
         notes += shape.notes

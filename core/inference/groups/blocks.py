@@ -10,13 +10,14 @@ from ...numerics.medians import find_median
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
+from ...samples.labels import first_rows
 from ...scatter import resolve_scatter
 from ...text.wording import counted
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 
 
-def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Grouped:
+def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Cloud:
     """The rows less their block's centre. The group labels play no part, so permuting is valid."""
     cloud, blocks = data.cloud, data.design.blocks
     assert blocks is not None
@@ -37,19 +38,17 @@ def aligned(data: Grouped, record: GroupTest, scatter: Any, work: Work) -> Group
         if done % 200 == 0:
             work.report(1)
     values = _ties_restored(rows if whitening is None else rows @ whitening.backward, cloud)
-    return Grouped(cloud.with_values(values), data.design)
+    return cloud.with_values(values)
 
 
 def within_blocks(test: ReadyTest, design: Design) -> ReadyTest:
     """A test of `aligned` rows. They are not independent, so no large-sample law holds."""
-    assert design.blocks is not None
-    details = test.prepared.details | {"n_blocks": len(design.blocks.names)}
+    details = test.prepared.details | design.counts
     details |= dict.fromkeys(details.keys() & {"f_statistic", "f_df", "pvalue_f"})
-    prepared = dataclasses.replace(test.prepared, details=details)
     why_no_law = (
         "blocks" if test.units == "rows" else "blocks, or subjects who are in several groups"
     )
-    return dataclasses.replace(test, prepared=prepared, why_no_law=why_no_law)
+    return dataclasses.replace(test.amended(details=details), why_no_law=why_no_law)
 
 
 def require_spread_within(data: Grouped) -> None:
@@ -57,7 +56,7 @@ def require_spread_within(data: Grouped) -> None:
     cloud, within = data.cloud, data.design.within
     assert within is not None
     what = "subject" if within is data.design.subjects else "block"
-    _, first = np.unique(within.codes, return_index=True)
+    first = first_rows(within.codes)
     if cloud.n < (least := len(first) + cloud.d):
         raise cloud.too_few_rows(
             f"With {counted(len(first), what)} and {counted(cloud.d, 'variable')}, at least "

@@ -41,13 +41,8 @@ def compare_groups(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
-    groups : str, list of str or array-like
-        The name of a column of `x`, several names to combine, or a label for each row.
+    %(x_with_labels)s
+    %(groups)s
     statistic : str, optional
         By default "auto", a robust test that allows for unequal spread, ties, few rows and many
         variables. With a `scatter` or an option, the default is "A1". The others are:
@@ -64,19 +59,11 @@ def compare_groups(
     scatter : str, matrix or ScatterResult, optional
         What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
         or a scatter of your own. The A and W tests take one, by default "dumbgen".
-    blocks : str or array-like, optional
-        The site or batch within which to compare: a column's name, or a label for each row.
-    subjects : str or array-like, optional
-        The animal or person whose rows are not independent: a column's name, or a label for each
-        row.
+    %(blocks_subjects)s
     n_resamples : int, default 9999
         The permutations. With 0, p is the large-sample one; where "auto" has none, it takes 999.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         The test's own:
 

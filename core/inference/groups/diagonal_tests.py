@@ -38,9 +38,8 @@ def reference_rows(n: int) -> tuple[Any, Notes]:
         f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, spatial ranks are taken among {REFERENCE_ROWS} "
         "random rows instead of all."
     )
-    return np.random.default_rng(0).choice(n, REFERENCE_ROWS, replace=False), (
-        info("sampled", text),
-    )
+    rows = np.random.default_rng(0).choice(n, REFERENCE_ROWS, replace=False)
+    return rows, (info("sampled", text),)
 
 
 def _scaled_rows(cloud: Cloud) -> Floats:
@@ -84,7 +83,6 @@ def with_diagonal_form(test: GroupTest, prepare: Callable[..., Statistic]) -> Gr
         needs_full_rank=False,
         least_rows=lambda d, groups: 1,
         most_variables=Limits.file_columns,
-        optional_scatter="diagonal",
         prepare=prepare,
         resample_cost=lambda n, d: seconds_each(n, min(n, d)),
         why_no_law="the diagonal scatter",

@@ -83,28 +83,22 @@ def ready_group_test(
         test = record.prepare(data, work)
         if record is AUTO and missed_visits(given):
             test = allowing_for_missed_visits(test, as_grouped(given), work.part(1, 1))
+    elif data.design.subjects is None:
+        test = _permuting(data, record, scatter, work, settings, "rows")
     else:
-        test = _by_subject(data, record, scatter, work, settings)
+        try:
+            means = as_grouped(data.by_subject().without_lone_rows())
+            test = _permuting(means, record, scatter, work, settings, "subjects")
+        except InputError as error:
+            raise error.after("With one row for each subject: ") from None
+        details = test.prepared.details | {"n_subjects": len(data.design.subjects.names)}
+        test = dataclasses.replace(
+            test.amended(details=details), cloud=data.cloud, groups=data.groups
+        )
     if single := [data.groups.names[code] for code in np.flatnonzero(data.groups.sizes == 1)]:
         text = f"With one row only, {quoted(single)} can show little; check for a mistyped label."
-        notes = (*test.prepared.notes, info("one-row", text))
-        return dataclasses.replace(test, prepared=dataclasses.replace(test.prepared, notes=notes))
+        return test.amended(notes=(*test.prepared.notes, info("one-row", text)))
     return test
-
-
-def _by_subject(
-    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any]
-) -> ReadyTest:
-    if data.design.subjects is None:
-        return _permuting(data, record, scatter, work, settings, "rows")
-    try:
-        means = as_grouped(data.by_subject().without_lone_rows())
-        test = _permuting(means, record, scatter, work, settings, "subjects")
-    except InputError as error:
-        raise error.after("With one row for each subject: ") from None
-    details = test.prepared.details | {"n_subjects": len(data.design.subjects.names)}
-    prepared = dataclasses.replace(test.prepared, details=details)
-    return dataclasses.replace(test, cloud=data.cloud, groups=data.groups, prepared=prepared)
 
 
 def _permuting(
@@ -112,16 +106,9 @@ def _permuting(
 ) -> ReadyTest:
     if record.why_no_law:  # these standardise the variables themselves
         scatter = None
-    if data.design.blocks is None:
-        return _ready(data, record, scatter, work, settings, units)
-    data = aligned(data, record, scatter, work.part(0, 0))
-    return within_blocks(_ready(data, record, scatter, work, settings, units), data.design)
-
-
-def _ready(
-    data: Grouped, record: GroupTest, scatter: Any, work: Work, settings: dict[str, Any], units: str
-) -> ReadyTest:
     cloud, design, groups = data.cloud, data.design, data.groups
+    if design.blocks is not None:
+        cloud = aligned(data, record, scatter, work.part(0, 0))
     require(record, cloud, len(groups.names), scatter_record(scatter))
     if design not in _relabellings:  # the samples of a study share their design
         blocks = None if design.blocks is None else design.blocks.codes
@@ -140,9 +127,10 @@ def _ready(
             details={"scatter_matrix": shape.matrix, **prepared.details},
         )
     law = record.law(cloud.n, cloud.d, len(groups.names))
-    return ReadyTest(
+    test = ReadyTest(
         record.key, cloud, prepared, labels, law, settings, groups, record.why_no_law, units
     )
+    return test if design.blocks is None else within_blocks(test, design)
 
 
 def group_test_cost(statistic: str, scatter: Any, n: int, d: int, n_resamples: int) -> float:

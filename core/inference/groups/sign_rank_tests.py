@@ -82,7 +82,8 @@ def _q_rank_cost(n: int, d: int) -> float:
     return 1e-3 + 25 * pair_seconds(n * (n if n <= MOST_ROWS_FOR_ALL_PAIRS else REFERENCE_ROWS), d)
 
 
-Q_SIGN = GroupTest(
+_sum_test = partial(GroupTest, least_rows=lambda d, groups: d + 2, resample_cost=seconds_each)
+Q_SIGN = _sum_test(
     key="Q-sign",
     label="Q-sign: spatial signs",
     summary="Do the groups lie in different directions from the common centre? Very robust.",
@@ -92,11 +93,9 @@ Q_SIGN = GroupTest(
     implied_scatter="tyler",
     prepare=prepare_q_sign,
     suits_ties=False,
-    least_rows=lambda d, groups: d + 2,
-    resample_cost=seconds_each,
 )
 
-Q_RANK = GroupTest(
+Q_RANK = _sum_test(
     key="Q-rank",
     label="Q-rank: spatial ranks",
     summary="Like Kruskal–Wallis, on each row's mean direction from all the others.",
@@ -104,19 +103,15 @@ Q_RANK = GroupTest(
     invariances=AFFINE,
     cost=_q_rank_cost,
     prepare=prepare_q_rank,
-    least_rows=lambda d, groups: d + 2,
-    resample_cost=seconds_each,
 )
 
 _w_test = partial(
-    GroupTest,
+    _sum_test,
     citation=citations.UM_RANDLES,
     invariances=AFFINE,
     cost=lambda n, d: 2 * median_cost(n, d) + 3e-7 * n,
     default_scatter="dumbgen",
     suits_ties=False,
-    least_rows=lambda d, groups: d + 2,
-    resample_cost=seconds_each,
 )
 
 W_SIGN = _w_test(
@@ -134,7 +129,7 @@ W_RANK = _w_test(
     prepare=prepare_w,
 )
 
-L = GroupTest(
+L = _sum_test(
     key="L",
     label="L: ranks of each variable",
     summary="Kruskal–Wallis for all variables together. It changes when the axes are turned.",
@@ -142,8 +137,6 @@ L = GroupTest(
     invariances=COORDINATEWISE,
     cost=lambda n, d: 5e-4 + 7e-7 * n * d,
     prepare=prepare_l,
-    least_rows=lambda d, groups: d + 2,
-    resample_cost=seconds_each,
     centre=("coordinate-median", None),
 )
 

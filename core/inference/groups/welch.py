@@ -14,7 +14,7 @@ from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.labels import Labels
 from ...text.wording import counted, quoted
-from ..models.fit import fit_rows, fit_seconds, refit_if_heavy_tailed
+from ..models.fit import fit_scores, fit_seconds
 from ..models.flips import MOST_DF, Term, flip_test, packed_flip_seconds
 from ..models.strata import FEWEST_UNITS, absorbed_and_flipped, level_columns
 from ..record import GroupTest
@@ -30,19 +30,13 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
             f"Q-welch is limited to {MOST_DF:,} degrees of freedom, and {q} groups of "
             f"{counted(d, 'variable')} have {(q - 1) * d:,}. Choose fewer, or Q-wide."
         )
-    details: dict[str, Any] = {}
     if design.within is not None:
         require_spread_within(data)
         _require_connected(groups, design.within)
-    for name, labels in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
-        if labels is not None:
-            details[name] = len(labels.names)
-
     absorbed, units = absorbed_and_flipped(design, design.within)
     z, contrasts = level_columns(design, absorbed), np.eye(q)[:, 1:]
     codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
-    fit = fit_rows(cloud, z, codes[0], work.part(0, 0.6))
-    fit = refit_if_heavy_tailed(fit, cloud, z, codes[0], groups.codes, work.part(0.6, 0.8))
+    fit = fit_scores("huber", cloud, z, codes[0], groups.codes, work.part(0, 0.8))
     term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
     try:
         prepared, flips = flip_test(term, fit, work.part(0.8, 1))
@@ -70,9 +64,9 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
             "spread."
         )
         prepared = dataclasses.replace(prepared, doubts=(caution("small-group", text),))
-    details |= {"large_sample_statistic": prepared.large_sample_statistic, "flipped": what}
-    details["inner_share"] = fit.inner_share
-    prepared = dataclasses.replace(prepared, notes=notes, details=details)
+    details: dict[str, Any] = {"large_sample_statistic": prepared.large_sample_statistic}
+    details |= {"flipped": what, "inner_share": fit.inner_share}
+    prepared = dataclasses.replace(prepared, notes=notes, details=design.counts | details)
     law = Q_WELCH.law(cloud.n, d, q)
     return ReadyTest(Q_WELCH.key, cloud, prepared, flips, law, {}, groups, units=what)
 

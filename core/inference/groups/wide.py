@@ -103,8 +103,7 @@ def _by_pairs(cloud: Cloud, bounds: Integers, work: Work) -> _Sums:
     def fill(start: int, stop: int) -> None:
         _fill_shared(ranks, ties, start, shared[start:stop])
 
-    for _ in work.chunks(fill, n, 3e-10 * n * d):
-        pass
+    work.fill(fill, n, 3e-10 * n * d)
     squares = 4 * ranks @ ranks.T
     pairs = np.stack([squares, shared + shared.T + np.diag(squares.diagonal())], axis=-1)
 

@@ -9,6 +9,7 @@ from ...errors import InputError
 from ...notes import Remedy
 from ...numerics.arrays import Integers
 from ...samples.design import Design
+from ...samples.labels import first_rows
 from ...text.wording import counted, listing, quoted, shortened
 from .inputs import MOST_COLUMNS, TermNames
 from .layout import ModelLayout, added_basis, basis, term_name
@@ -149,7 +150,7 @@ def _check_cells(layout: ModelLayout, term: TermNames) -> None:
             f"no row has {cells(empty)}. Leave the interaction out, or merge or leave out levels.",
             remedies=_without(layout, term),
         )
-    first = np.unique(codes, return_index=True)[1][codes]
+    first = first_rows(codes)[codes]
     for name in term[len(names) :]:
         values = layout.design.covariates[name]
         if (flat := np.bincount(codes, values != values[first]) == 0).any():

@@ -15,9 +15,10 @@ from ...results import TableResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Work
 from ...samples.design import Design
+from ...samples.labels import first_rows, members
 from ...text.wording import quoted
 from .checks import cell_codes, check_design
-from .fit import means_by, members
+from .fit import means_by
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import ModelLayout, Stratum, basis, term_name, triangle
 
@@ -94,7 +95,7 @@ def _place(layout: ModelLayout, term: TermNames) -> tuple[Stratum, TermNames]:
     if design.subjects is None or stratum.within != "subjects":
         return stratum, ()
     codes = design.subjects.codes
-    first = np.unique(codes, return_index=True)[1][codes]
+    first = first_rows(codes)[codes]
     values = {name: labels.codes for name, labels in design.factors.items()} | {**design.covariates}
     return stratum, tuple(name for name in term if (values[name] != values[name][first]).any())
 
@@ -115,7 +116,7 @@ def _error_stratum(layout: ModelLayout, stratum: Stratum, varying: TermNames) ->
     rows, absorbed = np.hstack([stratum.matrix, stratum.cloud.standardised]), stratum.absorbed
     if design.subjects is not None:
         trials = _conditions(design)
-        rows, first = means_by(trials, rows), np.unique(trials, return_index=True)[1]
+        rows, first = means_by(trials, rows), first_rows(trials)
         design, absorbed = design.take(first), None if absorbed is None else absorbed[first]
     if varying and design.factors.keys() >= set(varying):
         return _own_effects(design, rows, varying)
@@ -125,7 +126,7 @@ def _error_stratum(layout: ModelLayout, stratum: Stratum, varying: TermNames) ->
     if between is not None:
         rows = means_by(between.codes, rows)
         if absorbed is not None:
-            absorbed = absorbed[np.unique(between.codes, return_index=True)[1]]
+            absorbed = absorbed[first_rows(between.codes)]
     if absorbed is None:
         return triangle(rows), len(rows)
     levels = means_by(absorbed, rows)
@@ -137,7 +138,7 @@ def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floa
     less what fewer of the factors explain. An effect is judged by how it varies between them."""
     assert design.subjects is not None
     cells = pd.factorize(cell_codes(design, list(factors)))[0]
-    samples = np.unique(cells, return_index=True)[1]
+    samples = first_rows(cells)
     simpler = []
     for fewer in combinations(factors, len(factors) - 1):
         codes = cell_codes(design, list(fewer))[samples]

@@ -14,11 +14,11 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.limits import limits
 from ...runtime.work import Work
 from ...samples.design import Design
-from ...samples.labels import sums_by
+from ...samples.labels import first_rows, members, sums_by
 from ..record import rows_for_a_shape
 from ..resampling.engine import LEVEL
 from .estimates import Stage
-from .fit import ModelFit, medians_by, members
+from .fit import ModelFit, medians_by
 from .flips import Term, by_cell
 from .layout import ModelLayout
 from .score_adjustments import steepness, widened
@@ -172,7 +172,7 @@ def in_line_with(term: float, adjusted: Floats, is_the_term: bool) -> Floats:
 
 def _kinds(layout: ModelLayout, units: Integers) -> Integers:
     """For each unit, its combination of the factors that no unit has several levels of."""
-    first = np.unique(units, return_index=True)[1]
+    first = first_rows(units)
     kinds = np.zeros(len(first), np.intp)
     for labels in layout.design.factors.values():
         if np.array_equal(labels.codes, labels.codes[first[units]]):

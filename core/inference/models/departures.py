@@ -212,9 +212,9 @@ def slope_notes(departures: Departures) -> Notes:
     straight = replace(fuller, bends={}) if fuller.bends else fuller
     for term, pvalue in found.items():
         classical = classical_test(straight, term).get("pvalue") if has_manova(straight) else None
-        beside = "" if classical is None else f"; classical {_small(classical)}"
+        beside = "" if classical is None else f"; classical {p_equals(classical)}"
         factor, covariate = (quoted([name]) for name in term)
-        parts.append(f"along {covariate} differs by {factor} ({_small(pvalue)}{beside})")
+        parts.append(f"along {covariate} differs by {factor} ({p_equals(pvalue)}{beside})")
     added = f"interaction{'s' if len(found) > 1 else ''} {quoted(map(term_name, found))}"
     text = (
         f"The slope {listing(parts, 4)}. The model gives all levels one slope, so a difference "
@@ -223,7 +223,3 @@ def slope_notes(departures: Departures) -> Notes:
     label = f"Add {listing((' × '.join(map(shortened, term)) for term in found), 2)}"
     interactions = tuple(it for it in fuller.terms if len(it) > 1)
     return (info("unequal-slopes", text, Remedy("choose", ("interactions", interactions), label)),)
-
-
-def _small(p: float) -> str:
-    return "p < 0.0001" if p < 1e-4 else p_equals(p)

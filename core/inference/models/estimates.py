@@ -14,7 +14,8 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Design
-from .fit import ModelFit, fit_scores, means_by, medians_by, members
+from ...samples.labels import members
+from .fit import ModelFit, fit_scores, means_by, medians_by
 from .layout import ModelLayout, Stratum, added_basis, basis
 from .variable_fit import VariableFit, blunted, fit_variables
 

@@ -5,7 +5,7 @@ lie within 1. The fit makes Σ z uᵀ zero and Σ u uᵀ spherical, so it is aff
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # which loads its slow parts on first use
@@ -50,6 +50,13 @@ class ModelFit:
     converged: bool
 
 
+class _Problem(NamedTuple):
+    rows: Floats
+    z: Floats
+    absorbed: Integers | None
+    resolution: float
+
+
 def fit_rows(
     cloud: Cloud,
     z: Floats,
@@ -61,98 +68,86 @@ def fit_rows(
     """`absorbed` codes blocks, subjects or groups, which need no columns in z; nor does a constant
     then. Many rows start from the fit of some, and need go on only to `polish`. Raises InputError
     if the residuals are flat."""
-    rows, start = cloud.standardised, None
+    problem, start = _Problem(cloud.standardised, z, absorbed, cloud.resolution), None
     if absorbed is None and cloud.n > 5 * _ROWS_FOR_START:
         some = np.random.default_rng(0).choice(cloud.n, _ROWS_FOR_START, replace=False)
-        start = _first_that_exists(
-            rows[some], z[some], None, cloud.resolution, tol, None, work.part(0, 0)
-        )
+        sample = problem._replace(rows=problem.rows[some], z=z[some])
+        start = _first_that_exists(sample, tol, None, work.part(0, 0))
         tol = polish if polish and start else tol
-    fit = _first_that_exists(rows, z, absorbed, cloud.resolution, tol, start, work)
-    if fit is None:
-        raise _flat()
-    return fit
+    return _unless_flat(_first_that_exists(problem, tol, start, work))
 
 
 def fit_scores(
-    scores: str, cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, work: Work
+    scores: str,
+    cloud: Cloud,
+    z: Floats,
+    absorbed: Integers | None,
+    cells: Integers,
+    work: Work,
+    polish: float | None = None,
 ) -> ModelFit:
     """The fit with one of the `SCORES`."""
-    if scores == "huber":
-        fit = fit_rows(cloud, z, absorbed, work.part(0, 0.75))
-        return refit_if_heavy_tailed(fit, cloud, z, absorbed, cells, work.part(0.75, 1))
-    given = cloud.standardised, z, absorbed
+    problem = _Problem(cloud.standardised, z, absorbed, cloud.resolution)
     if scores == "identity":
-        found = _iterate(*given, 1.0, cloud.resolution, _TOL, None, work)
-        if found is None:
-            raise _flat()
-        return found
-    # The radius then serves only to measure how steep the signs are.
-    fit = fit_rows(cloud, z, absorbed, work.part(0, 0.3))
-    start, rest = fit if absorbed is None else None, work.part(0.3, 1)
-    found = _iterate(*given, fit.inner_share, cloud.resolution, 1e-7, start, rest, _SIGN_CORE)
-    if found is None:
+        return _unless_flat(_iterate(problem, 1.0, _TOL, None, work))
+    first, rest = work.split(*((3, 7) if scores == "sign" else (3, 1)))
+    fit = fit_rows(cloud, z, absorbed, first, polish=polish)
+    start = fit if absorbed is None else None
+    if scores == "sign":  # the radius then serves only to measure how steep the signs are
+        if found := _iterate(problem, fit.inner_share, 1e-7, start, rest, _SIGN_CORE):
+            return found
         raise InputError(
             "Too many rows are tied, or are fitted exactly, for sign scores. Use Huber's.",
             remedies=[Remedy("choose", ("scores", "huber"), "Use Huber's scores")],
         )
-    return found
-
-
-def _flat() -> InputError:
-    return InputError(
-        "Once the design is allowed for, a variable is constant or follows from the others.",
-        advice="Drop such a variable.",
-    )
-
-
-def refit_if_heavy_tailed(
-    fit: ModelFit, cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, work: Work
-) -> ModelFit:
-    """The fit again with a smaller radius, if the lengths' ninth decile, over their cell's median,
-    is more than twice that of a normal cloud. Flipping changes no length, nor this choice."""
-    d = cloud.d
-    if d == 1 or cloud.n < _FEWEST_FOR_TAILS or fit.inner_share > INNER_SHARES[0]:
+    if not _has_heavy_tails(fit, cells) or tied_variables(cloud):
         return fit
-    usual = medians_by(cells, fit.lengths)[cells]
-    normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
-    if np.count_nonzero(fit.lengths > 2 * normal * usual) / cloud.n <= 0.1 or tied_variables(cloud):
-        return fit
-    rows, start = cloud.standardised, fit if absorbed is None else None
-    again = _iterate(rows, z, absorbed, HEAVY_SHARE, cloud.resolution, _TOL, start, work)
+    again = _iterate(problem, HEAVY_SHARE, _TOL, start, rest)
     return again if again is not None and again.converged else fit
 
 
+def _unless_flat(fit: ModelFit | None) -> ModelFit:
+    if fit is None:
+        raise InputError(
+            "Once the design is allowed for, a variable is constant or follows from the others.",
+            advice="Drop such a variable.",
+        )
+    return fit
+
+
+def _has_heavy_tails(fit: ModelFit, cells: Integers) -> bool:
+    """Whether the lengths' ninth decile, over their cell's median, is more than twice that of a
+    normal cloud. Flipping changes no length, nor this choice."""
+    n, d = fit.scores.shape
+    if d == 1 or n < _FEWEST_FOR_TAILS or fit.inner_share > INNER_SHARES[0]:
+        return False
+    usual = medians_by(cells, fit.lengths)[cells]
+    normal = np.sqrt(special.chdtri(d, 0.1) / special.chdtri(d, 0.5))
+    return bool(np.count_nonzero(fit.lengths > 2 * normal * usual) / n > 0.1)
+
+
 def _first_that_exists(
-    rows: Floats,
-    z: Floats,
-    absorbed: Integers | None,
-    resolution: float,
-    tol: float,
-    start: ModelFit | None,
-    work: Work,
+    problem: _Problem, tol: float, start: ModelFit | None, work: Work
 ) -> ModelFit | None:
     fit = None
     for share in INNER_SHARES:
         if start is None or share >= start.inner_share:
-            fit = _iterate(rows, z, absorbed, share, resolution, tol, start, work)
+            fit = _iterate(problem, share, tol, start, work)
             if fit is not None and fit.converged:
                 break
     return fit
 
 
 def _iterate(
-    rows: Floats,
-    z: Floats,
-    absorbed: Integers | None,
+    problem: _Problem,
     share: float,
-    resolution: float,
     tol: float,
     start: ModelFit | None,
     work: Work,
     core: float = 1.0,
 ) -> ModelFit | None:
     """Weighted least squares and a step of the shape, in turn. None if the shape collapses."""
+    rows, z, absorbed, resolution = problem
     n, d = rows.shape
     forward: Floats
     if start is None:  # from the mean, but for wild rows
@@ -300,6 +295,8 @@ def _take_means_out(
 
 
 def means_by(codes: Integers, rows: Floats) -> Floats:
+    if rows.ndim == 1:
+        return means_by(codes, rows[:, None])[:, 0]
     sizes = np.bincount(codes)
     if len(sizes) == 1:
         return np.einsum("ij->j", rows)[None] / len(rows)
@@ -330,11 +327,6 @@ def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
     if failed or min(pivots) < 1e-4 * max(pivots):
         return np.linalg.lstsq(gram, products, rcond=1e-13)[0]
     return coefficients
-
-
-def members(codes: Integers) -> list[Integers]:
-    order, ends = np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes)).tolist()
-    return [order[start:end] for start, end in pairwise([0, *ends])]
 
 
 def medians_by(codes: Integers, values: Floats) -> Floats:

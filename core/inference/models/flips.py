@@ -1,7 +1,8 @@
 """The test of a term, given the fit without it: flip the signs of its effective scores.
 
-A row's effective score is s = x⊗u − A(z⊗u). A takes out what fitting z has put in, and rests on how
-steeply the scores of each cell follow its residuals. That is what allows unequal spread and shape.
+A row's effective score is s = x⊗u − A(z⊗u), as in Hemerik, Goeman and Finos (2020). A takes out
+what fitting z has put in, and rests on how steeply the scores of each cell follow its residuals.
+That is what allows unequal spread and shape.
 """
 
 from collections.abc import Callable
@@ -13,10 +14,10 @@ from ...notes import Notes, info
 from ...numerics.arrays import Floats, Integers
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
-from ...samples.labels import sums_by
+from ...samples.labels import members, sums_by
 from ..resampling.engine import Statistic
 from ..resampling.packed_flips import PackedFlips, squared_sums
-from .fit import ModelFit, members
+from .fit import ModelFit
 from .rotations import rotation_pvalue
 from .score_adjustments import steadied, widened
 
@@ -187,6 +188,8 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
 
     The plain fit follows a wide cell, whose scores then understate its noise in the very direction
     of the sum. With ten variables and groups of 10 and 20, that doubled the false findings.
+    This is our own correction (docs/methods.md, "Q-welch"). It is Newton's step for Σ w z⊗u = 0,
+    u − D Bᵀz with vec B = [Σ w z zᵀ⊗D]⁻¹ Σ w z⊗u, where a cell's w is tr D over its variance.
     """
     u, cells, count = fit.scores, term.cells, len(slopes)
     steepness = np.trace(slopes, axis1=1, axis2=2)
@@ -208,7 +211,7 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
 
 
 def _widening(term: Term, precision: Floats, units: Integers) -> Floats:
-    """Fitting z shrinks the residuals by their leverage, which the flipped scores make up for."""
+    """Fitting z shrinks the residuals by their leverage h. As in HC2, 1/√(1 − h) makes up."""
     count = int(units.max()) + 1
     if not term.z.size or term.absorbed is not None or term.among_others:
         return np.ones(count)

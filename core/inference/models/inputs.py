@@ -11,7 +11,7 @@ import pandas as pd
 from ...errors import InputError
 from ...notes import Note, caution, distinct, info
 from ...numerics.arrays import Floats, Integers
-from ...samples.cloud import LARGEST_VALUE, Cloud, as_cloud, leave_out, with_gaps
+from ...samples.cloud import LARGEST_VALUE, Cloud, leave_out, with_gaps
 from ...samples.conversion import frame_values
 from ...samples.dates import ORIGIN, read_dates
 from ...samples.design import Design, Grouped
@@ -39,7 +39,7 @@ def as_modelled(
 
 
 def _from_columns(x: Any, factors: Any, covariates: Any, blocks: Any, subjects: Any) -> Grouped:
-    cloud, gaps = with_gaps(x, as_cloud(x))
+    cloud, gaps = with_gaps(x)
     notes: list[Note] = list(cloud.notes)
 
     def matched(name: str, given: Any, values: Any) -> Any:

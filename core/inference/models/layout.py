@@ -13,7 +13,7 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.limits import limits
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
-from ...samples.labels import Labels
+from ...samples.labels import Labels, first_rows
 from ...samples.ties import has_rare_values, tied_changes, tied_variables
 from .fit import means_by
 from .flips import MOST_DF
@@ -322,7 +322,7 @@ class ModelLayout:
         """Whether some of these columns change within at least that share of the subjects."""
         subjects = self.design.subjects
         assert subjects is not None
-        first = np.unique(subjects.codes, return_index=True)[1][subjects.codes]
+        first = first_rows(subjects.codes)[subjects.codes]
         changes = np.zeros(len(first), bool)
         for name in names:
             factor = self.design.factors.get(name)

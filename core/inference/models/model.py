@@ -12,7 +12,7 @@ from ...errors import InputError, warns_of_notes
 from ...notes import Note, Notes, caution, distinct, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
-from ...runtime.work import Progress, Seed, Work
+from ...runtime.work import Progress, Seed, Work, checked_switch
 from ...samples.design import Grouped
 from ...text.wording import listing, quoted
 from ..resampling.engine import LEVEL, checked_resamples
@@ -88,12 +88,8 @@ def fit_model(
         keeps every row and straight lines, as least squares always does.
     n_resamples : int, default 9999
         The flips for each term; 0 for the large-sample answer.
-    rng : int, Generator or None, default 0
-        The seed; None for a fresh one.
-    workers : int, optional
-        The threads to use, by default one for each core. The result does not depend on it.
-    progress : callable, optional
-        Called as `progress(done, total)`. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
 
     Returns
     -------
@@ -118,8 +114,7 @@ def fit_model(
     n_resamples = checked_resamples(n_resamples)
     if not isinstance(scores, str) or scores not in SCORES:
         raise InputError(f"There are no scores {scores!r}. Choose {quoted(SCORES, last='or')}.")
-    if not isinstance(as_measured, bool | np.bool_):
-        raise InputError(f"as_measured must be True or False, not {as_measured!r}.")
+    as_measured = checked_switch(as_measured)
     work = Work.checked(rng, workers, progress)
     data = as_modelled(x, factors, covariates, blocks, subjects)
     work.report(0)

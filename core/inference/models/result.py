@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from ...numerics.arrays import Integers
-from ...results import Result, TestResult
+from ...results import NOT_EXPORTED, Result, TestResult
 from ...samples.design import Grouped
 from ...text.wording import counted
 from .inputs import TermNames
 from .layout import ModelLayout
 from .whole_fit import WholeFit
-
-_NOT_EXPORTED = {"export": False}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -62,10 +60,10 @@ class ModelResult(Result):
     table: pd.DataFrame
     variables: pd.DataFrame | None
     terms: tuple[TermNames, ...]
-    coefficients: pd.DataFrame = field(metadata=_NOT_EXPORTED)
-    fitted: pd.DataFrame = field(metadata=_NOT_EXPORTED)
-    residuals: pd.DataFrame = field(metadata=_NOT_EXPORTED)
-    diagnostics: pd.DataFrame = field(metadata=_NOT_EXPORTED)
+    coefficients: pd.DataFrame = field(metadata=NOT_EXPORTED)
+    fitted: pd.DataFrame = field(metadata=NOT_EXPORTED)
+    residuals: pd.DataFrame = field(metadata=NOT_EXPORTED)
+    diagnostics: pd.DataFrame = field(metadata=NOT_EXPORTED)
     left_out: pd.DataFrame
     distance_cutoff: float
     leverage_cutoff: float
@@ -78,11 +76,11 @@ class ModelResult(Result):
     n_resamples: int  # as asked for; a term with few units has all its flips enumerated instead
     seed: int
     converged: bool
-    tests: dict[str, TestResult] = field(metadata=_NOT_EXPORTED)  # by term, with its own notes
+    tests: dict[str, TestResult] = field(metadata=NOT_EXPORTED)  # by term, with its own notes
     # For the follow-ups:
-    fit: WholeFit = field(metadata=_NOT_EXPORTED)
-    given: Grouped = field(metadata=_NOT_EXPORTED)  # with the rows left out
-    far: dict[str, Integers] = field(metadata=_NOT_EXPORTED)  # their places there, by covariate
+    fit: WholeFit = field(metadata=NOT_EXPORTED)
+    given: Grouped = field(metadata=NOT_EXPORTED)  # with the rows left out
+    far: dict[str, Integers] = field(metadata=NOT_EXPORTED)  # their places there, by covariate
 
     @property
     def layout(self) -> ModelLayout:

@@ -1,4 +1,4 @@
-"""The flips' continuous twin: the units' scores are mixed by a random rotation.
+"""The flips' continuous twin: the units' scores are mixed by a rotation (Langsrud 2005).
 
 It has no least p and needs no seed, but takes the scores to be normal. With one column of scores it
 is Student's t.

@@ -1,4 +1,7 @@
-"""What a model with several terms must allow for beyond its cells' spreads."""
+"""What a model with several terms must allow for beyond its cells' spreads.
+
+`steepness` and `steadied` are our own; see "Unequal spread" in docs/methods.md, "The linear model".
+"""
 
 import numpy as np
 
@@ -79,7 +82,10 @@ def widened(
     scores: Floats, z: Floats, units: Integers, power: float = 0.5
 ) -> tuple[Floats, Floats]:
     """The scores of each unit times (I − H)^−power, where H is its part of the hat matrix of z;
-    and each unit's greatest leverage. Fitting z has shrunk the scores by that much."""
+    and each unit's greatest leverage. Fitting z has shrunk the scores by that much.
+
+    The power ½ is MacKinnon and White's (1985) HC2, or CR2 for units of several rows; 1 is HC3.
+    """
     sizes = np.bincount(units)
     z = z @ np.linalg.inv(np.linalg.cholesky(z.T @ z)).T
     leverage = np.bincount(units, np.einsum("ij,ij->i", z, z)).astype(float)

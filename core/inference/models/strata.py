@@ -5,7 +5,7 @@ import numpy as np
 from ...errors import InputError
 from ...numerics.arrays import Floats
 from ...samples.design import Design
-from ...samples.labels import Labels
+from ...samples.labels import Labels, first_rows
 
 # Whole blocks are flipped when there are so many, or when they are pairs. Fewer would leave the
 # test little power, so their rows are flipped. Chosen by simulation.
@@ -58,7 +58,7 @@ def level_columns(design: Design, absorbed: Labels | None) -> Floats:
     if absorbed is None:
         return columns
     # Such blocks as periods: only what varies within the subjects is left to fit.
-    first = np.unique(absorbed.codes, return_index=True)[1]
+    first = first_rows(absorbed.codes)
     varying = columns - columns[first[absorbed.codes]]
     sizes, directions = np.linalg.eigh(varying.T @ varying)
     return varying @ directions[:, sizes > 1e-9 * sizes[-1]]

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...numerics.arrays import Floats, Integers, column_medians
+from ...numerics.arrays import Floats, Integers, column_medians, typical_sizes
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
+from ...samples.labels import members
 from ...samples.ties import is_yes_no
-from .fit import means_by, members
+from .fit import means_by
 
 CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
 _MOST_STEPS = 500
@@ -42,7 +43,7 @@ def fit_variables(
     """z is centred within the `absorbed` labels. A wide cell has a wider cap."""
     rows, space, rounding = cloud.standardised, _Space(z, absorbed), rounding_of(cloud)
     deviations = _polished(rows, absorbed, cells, rounding)
-    steps, sizes = _usual(deviations), np.bincount(cells)[:, None]
+    steps, sizes = typical_sizes(deviations, 1.0), np.bincount(cells)[:, None]
     caps, converged = np.full((1, cloud.d), np.inf), True
     if robust:
         fitted, caps, converged = _huber(rows, space, deviations, cells, 1e-11, work)
@@ -135,22 +136,13 @@ def _medians_by(codes: Integers, rows: Floats) -> Floats:
     return np.array([column_medians(rows[own]) for own in members(codes)])
 
 
-def _usual(deviations: Floats) -> Floats:
-    """The median size of those that are not 0, so that a rare answer is no outlier; or 1."""
-    sizes = np.abs(deviations.T, order="C")
-    sizes.sort(axis=1)
-    (d, n), zeros = sizes.shape, np.sum(sizes == 0, axis=1)
-    middle = np.minimum([(zeros + n - 1) // 2, (zeros + n) // 2], n - 1)
-    return np.where(zeros < n, sizes[np.arange(d), middle].mean(axis=0), 1.0)
-
-
 def _huber(
     rows: Floats, space: _Space, deviations: Floats, cells: Integers, tol: float, work: Work
 ) -> tuple[Floats, Floats, bool]:
     """The fitted values, each cell's caps, and whether it converged."""
 
     def caps_of(deviations: Floats) -> Floats:
-        usual = _usual(deviations)[None]
+        usual = typical_sizes(deviations, 1.0)[None]
         if cells.any():
             usual = np.maximum(usual, _medians_by(cells, np.abs(deviations)))
         return CAP * usual

@@ -108,7 +108,8 @@ def variable_test(
     if flips.n < len(scored.units) or flipped[0].pvalue > enough:
         return _agreed(flipped)
     cells = np.unique(scored.x.round(9), axis=0, return_inverse=True)[1].ravel()
-    orders = (Relabellings if cells.max() == x.shape[1] else _Shuffles)(cells)
+    # A factor's columns tell every pair of cells apart alike, and a covariate's do not.
+    orders = Relabellings(cells, alike=cells.max() == x.shape[1])
     ordered = scored.x[orders.observed].T
 
     def permuted(batch: Integers) -> Floats:
@@ -121,14 +122,6 @@ def variable_test(
 
 def resample_seconds(n: int, d: int, k: int, p: int) -> float:
     return 1e-6 + k * (1.5e-9 * d + n * (1.2e-8 + 5e-11 * (d + 2 * p + 2 * k)))
-
-
-class _Shuffles(Relabellings):
-    """Where the columns do not tell every pair of cells apart alike, as a covariate's do not."""
-
-    @property
-    def equivalents(self) -> int:
-        return 1
 
 
 def _agreed(*found: _Tested) -> TestResult:

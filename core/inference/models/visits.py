@@ -32,7 +32,7 @@ def times_of(design: Design) -> list[str]:
     assert design.subjects is not None
     codes, counts, found = design.subjects.codes, design.subjects.sizes, []
     for name, values in design.covariates.items():
-        means = means_by(codes, values[:, None] - values[0])[:, 0]
+        means = means_by(codes, values - values[0])
         if np.allclose(values - values[0], means[codes], 1e-12, 0):
             continue
         tied = np.corrcoef(means, counts)[0, 1] if np.ptp(means) and np.ptp(counts) else 0.0

@@ -9,7 +9,7 @@ from scipy import special
 from ... import citations
 from ...methods import COORDINATEWISE
 from ...notes import Notes
-from ...numerics.arrays import Floats
+from ...numerics.arrays import Floats, unit_columns
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.limits import Limits
@@ -21,7 +21,7 @@ from ..resampling.engine import TIE_TOLERANCE, ReadyTest, Statistic
 from ..resampling.schemes import Scheme, SignFlips
 from .capping import HUBER_MEAN
 from .joint_centre import SHAPE, JointCentre, joint_centre
-from .looks import Look, against_correlations, largest_variable, over_variables, unit_columns
+from .looks import Look, against_correlations, largest_variable, over_variables
 from .separate_centres import SeparateCentres, separate_centres
 from .ties import Binomial, heavily_tied, whole_constants
 

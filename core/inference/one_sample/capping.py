@@ -6,8 +6,7 @@ With a wide cap this is Huber's (1964) mean, and with none the median. Rows are 
 
 import numpy as np
 
-from ...numerics.arrays import Floats, row_norms
-from .rounding import typical_sizes
+from ...numerics.arrays import Floats, row_norms, typical_sizes
 
 MEDIAN, INTERPOLATED_MEDIAN, HUBER_MEAN = "median", "interpolated median", "Huber mean"
 MEAN, CAPPED_MEAN = "mean", "capped mean"  # of heavily tied variables

@@ -45,9 +45,7 @@ def compare_to_point(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Of a `Table`, the measurements are used, and a note names them.
+    %(x)s
     null : array-like, Series, dict or 0
         The point, with a number for each variable. A Series or a dict is matched by name.
     subjects : array-like or str, optional
@@ -64,12 +62,8 @@ def compare_to_point(
         "identity", "diagonal", or a scatter of your own. By default it is Dümbgen's shape.
     n_resamples : int, default 9999
         The sign flips. With 0, p is the large-sample one, where there is one.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         For the signed-rank test:
 

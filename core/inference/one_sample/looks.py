@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ...numerics.arrays import Floats, row_norms
+from ...numerics.arrays import Floats, row_norms, unit_columns
 
 
 class Look(NamedTuple):
@@ -17,12 +17,6 @@ class Look(NamedTuple):
     def pvalue(self, n: int) -> float:
         """The large-sample p of the n rows as they are."""
         return float(special.chdtrc(self.df, self.statistic(np.ones((1, n))))[0])
-
-
-def unit_columns(scores: Floats) -> Floats:
-    """Scaled so that each column's sum has variance 1 under flips."""
-    lengths = row_norms(scores.T)
-    return scores / np.where(lengths > 0, lengths, 1.0)
 
 
 def against_correlations(scores: Floats) -> Look:

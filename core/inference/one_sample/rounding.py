@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...numerics.arrays import Floats, column_medians
+from ...numerics.arrays import Floats, typical_sizes
 from ...samples.cloud import Cloud
 
 _ERROR = 1e-11  # of a typical value: what subtracting numbers 10,000 times as large can leave
@@ -10,18 +10,10 @@ _CLEARLY_LESS = 1e-4  # than any real gap
 _MOST_FORMS = 20  # rounding gives a number a few forms; more of them are real, if fine, spread
 
 
-def typical_sizes(magnitudes: Floats) -> Floats:
-    """The median of each column's positive values, or 0 without any."""
-    sizes = column_medians(magnitudes)
-    for j in np.flatnonzero((magnitudes == 0).any(axis=0) & magnitudes.any(axis=0)):
-        sizes[j] = np.median(magnitudes[magnitudes[:, j] > 0, j])
-    return sizes
-
-
 def with_exact_ties(cloud: Cloud, point: Floats) -> Cloud:
     """Values that only rounding keeps apart become equal, to each other or to the point."""
     values = np.vstack([point, cloud.values])
-    errors = _ERROR * typical_sizes(np.abs(cloud.values))
+    errors = _ERROR * typical_sizes(cloud.values)
     gaps = np.diff(np.sort(values, axis=0), axis=0)
     for j in np.flatnonzero(((gaps > 0) & (gaps <= errors)).any(axis=0)):
         forms, codes = np.unique(values[:, j], return_inverse=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ...numerics.arrays import Floats, column_medians
+from ...numerics.arrays import Floats, column_medians, unit_columns
 from ...samples.cloud import Cloud
 from .capping import (
     CAPPED_MEAN,
@@ -18,7 +18,7 @@ from .capping import (
     tie_caps,
 )
 from .estimates import CentreEstimate, reach
-from .looks import over_variables, unit_columns
+from .looks import over_variables
 from .skew import is_skewed
 from .ties import Binomial, heavily_tied, tamed, whole_constants
 

@@ -11,7 +11,9 @@ from ... import citations
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...methods import Invariance, Option
-from ...numerics.arrays import Floats, Integers, row_norms
+from ...notes import Remedy
+from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...numerics.medians import median_point
 from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
@@ -21,7 +23,6 @@ from ...samples.matching import index_of, match_names, match_rows
 from ..record import Test
 from ..resampling.engine import ReadyTest, Statistic, checked_resamples
 from ..resampling.schemes import Relabellings, Scheme, SignFlips, UniformDirections
-from . import baseline
 from .signed_rank_test import scored_signs
 
 _Resample = Callable[[Any], Floats]
@@ -33,6 +34,15 @@ _RESAMPLING_OPTION = Option(
     "Sign flips assume symmetric noise, and uniform directions spherical noise.",
     choices=("auto", "sign-flip", "spherical"),
 )
+_BASELINE_OPTION = Option(
+    "baseline",
+    "Baseline",
+    "estimated",
+    "The level of the observations without the signal. If it is estimated, only the signal's ups "
+    "and downs count. Zero gives the published test, which takes any other level for a signal.",
+    choices=("estimated", "zero"),
+)
+
 SIGNAL_TEST = Test(
     key="signal",
     label="Signed-rank detector",
@@ -40,7 +50,7 @@ SIGNAL_TEST = Test(
     citation=citations.HOSSJER,
     invariances=Invariance.ROTATION | Invariance.ROW_ORDER,
     cost=lambda n, d: 3e-4 + 1e-7 * n * d,
-    options=(scores_option("wilcoxon"), RULE_OPTION, _RESAMPLING_OPTION, baseline.BASELINE_OPTION),
+    options=(scores_option("wilcoxon"), RULE_OPTION, _RESAMPLING_OPTION, _BASELINE_OPTION),
     needs_full_rank=False,
     law=lambda n, d, groups: ChiSquared(1),
 )
@@ -66,19 +76,13 @@ def detect_signal(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Of a `Table`, the measurements are used, and a note names them.
+    %(x)s
     signal : DataFrame or array
         The signal to look for, with the shape of `x`.
     n_resamples : int, default 9999
         The resamples. With 0, p is the large-sample one.
-    rng : int, Generator or None, default 0
-        The seed. None draws a fresh one.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(rng)s
+    %(workers_progress)s
     **options
         Any of:
 
@@ -125,7 +129,7 @@ def _ready(cloud: Cloud, known: Floats, settings: dict[str, Any]) -> ReadyTest:
     known, rows = known / size, _near_one(cloud.values)
     centred = settings["baseline"] == "estimated"
     if centred:
-        known, rows = baseline.ups_and_downs(known), baseline.without_baseline(rows)
+        known, rows = _ups_and_downs(known), _without_baseline(rows)
     signs = scored_signs(rows, h.of_ranks(n, settings["rule"]))
     if centred:  # in skewed noise, the scores about the median do not average zero
         signs -= signs.mean(axis=0)
@@ -156,12 +160,6 @@ def _turned(
     return SignFlips(len(terms)), lambda batch: np.einsum("bi,i", batch, terms) ** 2 / variance
 
 
-class _Pairings(Relabellings):
-    """Of the rows with the signal's distinct values, which cannot swap their names."""
-
-    equivalents = 1
-
-
 def _permuted(known: Floats, signs: Floats, variance: float) -> tuple[Scheme, _Resample, float]:
     """Exact in noise of any one law, where flips would need it symmetric.
 
@@ -172,7 +170,7 @@ def _permuted(known: Floats, signs: Floats, variance: float) -> tuple[Scheme, _R
     first, second = (it.T @ it if d <= n else it @ it.T for it in (known, signs))
     least = float(np.sum(first * second)) / (n - 1)
     least = least if least > 0 else variance
-    scheme = _Pairings(np.unique(known, axis=0, return_inverse=True)[1].ravel())
+    scheme = Relabellings(np.unique(known, axis=0, return_inverse=True)[1].ravel(), alike=False)
     ordered = known[scheme.observed]
 
     def resample(orders: Integers) -> Floats:
@@ -203,3 +201,23 @@ def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
     if missing.any():
         cloud = leave_out(cloud, [("signal", missing)])
     return dataclasses.replace(cloud, notes=cloud.notes + notes), both[1][~missing]
+
+
+def _without_baseline(rows: Floats) -> Floats:
+    """Less their spatial median. Rows on it become exactly zero, so that they have no direction."""
+    rows = rows - column_medians(rows)
+    size = float(np.median(np.abs(rows).max(axis=1)))
+    rows -= median_point(rows / size) * size if size else 0.0
+    rows[np.abs(rows).max(axis=1) <= 1e-9 * size] = 0
+    return rows
+
+
+def _ups_and_downs(signal: Floats) -> Floats:
+    if np.ptp(signal, axis=0).max() <= 1e-12 * np.abs(signal).max():
+        raise InputError(
+            "The signal is the same in every row, so it cannot be told from a baseline. Give a "
+            "signal that varies or, if you know that the noise is centred at zero, set baseline "
+            "to 'zero'.",
+            remedies=[Remedy("choose", ("signal.baseline", "zero"), "Take the baseline as zero")],
+        )
+    return signal - signal.mean(axis=0)

@@ -14,7 +14,7 @@ from ...text.wording import counted
 def independent_rows(x: Any, subjects: Any = None) -> tuple[Cloud, dict[str, int]]:
     """The rows, or each subject's mean row and how many there were of both."""
     if subjects is not None:
-        x = as_grouped(x, np.zeros(_length(x), int), subjects=subjects, least_groups=1)
+        x = as_grouped(x, np.zeros(with_gaps(x)[0].n, int), subjects=subjects, least_groups=1)
     if not isinstance(x, Grouped):
         return as_cloud(x), {}
     cloud, labels = x.cloud, x.design.subjects
@@ -32,8 +32,3 @@ def independent_rows(x: Any, subjects: Any = None) -> tuple[Cloud, dict[str, int
 
     tested = cloud.remembered(("subject means", labels.codes.tobytes()), means)
     return tested, {"n_subjects": tested.n, "n_rows": cloud.n}
-
-
-def _length(x: Any) -> int:
-    """Of the input, with its incomplete rows."""
-    return with_gaps(x, as_cloud(x))[0].n

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ...numerics.arrays import Floats, column_medians
+from ...numerics.arrays import Floats, column_medians, typical_sizes
 from ..resampling.engine import LEVEL
-from .rounding import typical_sizes
 
 _TIED_PAIRS = 1 / 15  # as in Poisson counts with a mean of 18
 _LEAP = 3.0  # among many rows, one is wild if it is so many times as far out as all nearer ones

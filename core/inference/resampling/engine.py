@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
@@ -24,6 +24,7 @@ TIE_TOLERANCE = 1e-7
 # Below this, the within-group share of the variance has lost the digits that tell ties.
 LEAST_WITHIN = 1e-7
 _MOST_CELLS_IN_A_CHUNK = 2_000_000
+_FEW_RESAMPLES = 10_000  # in all that exist
 LEVEL = 0.05  # at which answers are worded
 
 
@@ -86,6 +87,10 @@ class ReadyTest:
     @property
     def _cells_each(self) -> int:
         return self.prepared.cells_each or self.cloud.values.size
+
+    def amended(self, **fields: Any) -> Self:
+        """With these fields of its statistic changed."""
+        return replace(self, prepared=replace(self.prepared, **fields))
 
     def enumerates(self, n_resamples: int) -> bool:
         return self.scheme.total is not None and self.scheme.total <= n_resamples
@@ -185,8 +190,7 @@ class ReadyTest:
             values[start:stop] = prepared.resample(batch)
 
         seconds = max(prepared.seconds_each, 0.02 * self._cells_each / _MOST_CELLS_IN_A_CHUNK)
-        for _ in work.chunks(chunk, len(values), seconds, threaded=prepared.threaded):
-            pass
+        work.fill(chunk, len(values), seconds, threaded=prepared.threaded)
         failed = np.isnan(values)
         if not failed.any():
             return values, ()
@@ -196,6 +200,3 @@ class ReadyTest:
             "They count as extreme, which can only raise p."
         )
         return values, (caution("failed-resamples", text),)
-
-
-_FEW_RESAMPLES = 10_000  # in all that exist

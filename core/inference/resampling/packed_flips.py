@@ -8,21 +8,15 @@ from numpy.typing import NDArray
 from ...numerics.arrays import Floats
 from ...runtime.kernel import kernel
 from ...runtime.streams import stream, uniform
+from .schemes import SignFlips
 
 Bytes = NDArray[np.uint8]
 _SIGNS = 1.0 - 2.0 * (np.arange(256)[:, None] >> np.arange(8) & 1)  # of each byte
 _MOST_TABLED = 4_096  # rows times columns: beyond, the tables would not stay in the cache
 
 
-class PackedFlips:
+class PackedFlips(SignFlips):
     """A resample has a bit for each row, set where its sign is flipped."""
-
-    name = "sign-flip"
-    equivalents = 2
-
-    def __init__(self, n: int) -> None:
-        self.n = n
-        self.total = 2**n if n < 40 else None
 
     def draw(self, seed: int, start: int, stop: int) -> Bytes:
         flips = np.empty((stop - start, -(-self.n // 8)), np.uint8)

@@ -4,6 +4,7 @@ import math
 from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ...numerics.arrays import Floats, Integers, spatial_signs
@@ -85,7 +86,11 @@ class Relabellings:
 
     name = "permutation"
 
-    def __init__(self, groups: Integers, blocks: Integers | None = None) -> None:
+    def __init__(
+        self, groups: Integers, blocks: Integers | None = None, *, alike: bool = True
+    ) -> None:
+        """`alike`: the statistic treats all groups the same, so that they can swap their names."""
+        self._alike = alike
         self.sizes = np.bincount(groups)
         self.bounds = np.concatenate([[0], np.cumsum(self.sizes)])
         self.observed = np.argsort(groups, kind="stable").astype(np.int32)
@@ -93,10 +98,9 @@ class Relabellings:
             self._slots, self._counts = np.arange(len(groups), dtype=np.int32), self.sizes[None]
         else:
             self._slots = np.argsort(blocks[self.observed], kind="stable").astype(np.int32)
-            cells = np.bincount(blocks * len(self.sizes) + groups, minlength=0)
-            self._counts = np.pad(cells, (0, -len(cells) % len(self.sizes))).reshape(
-                -1, len(self.sizes)
-            )
+            q = len(self.sizes)
+            cells = np.bincount(blocks * q + groups, minlength=q * (blocks.max() + 1))
+            self._counts = cells.reshape(-1, q)
         self._rows = self.observed[self._slots]
         in_block = self._counts.sum(axis=1)
         self._blocks = np.concatenate([[0], np.cumsum(in_block)])
@@ -109,8 +113,8 @@ class Relabellings:
     @property
     def equivalents(self) -> int:
         """Groups of equal size in every block can swap their names."""
-        _, alike = np.unique(self._counts, axis=1, return_counts=True)
-        return math.prod(math.factorial(count) for count in alike.tolist())
+        _, equal = np.unique(self._counts, axis=1, return_counts=True)
+        return math.prod(map(math.factorial, equal.tolist())) if self._alike else 1
 
     def draw(self, seed: int, start: int, stop: int) -> Integers:
         orders = np.empty((stop - start, len(self._rows)), np.int32)
@@ -160,10 +164,10 @@ class SignFlips:
         self.n = n
         self.total = 2**n if n < 40 else None
 
-    def draw(self, seed: int, start: int, stop: int) -> Floats:
+    def draw(self, seed: int, start: int, stop: int) -> NDArray[Any]:
         return np.copysign(1.0, uniform_numbers(seed, start, stop, self.n) - 0.5)
 
-    def enumerate(self, start: int, stop: int) -> Floats:
+    def enumerate(self, start: int, stop: int) -> NDArray[Any]:
         return 1.0 - 2.0 * (np.arange(start, stop)[:, None] >> np.arange(self.n) & 1)
 
 

@@ -2,11 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Iterator
 
 import chardet
-import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import InputError
 
@@ -46,8 +43,9 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
                 "If letters look wrong, set the encoding."
             )
     data = _recode(data, encoding).removeprefix(codecs.BOM_UTF8)
-    if b"\r" in data:
-        data = _with_line_feeds(data)
+    # Python's csv module on Windows often ends its lines with two returns.
+    for line_end in (b"\r\r\n", b"\r\n", b"\r") if b"\r" in data else ():
+        data = data.replace(line_end, b"\n")
     if b"\0" in data or b"\x1b" in data:
         data = re.sub(rb"\x1b\[[0-9;]*m|\x1b", b"", data.replace(b"\0", b""))
         notes.append("Invisible control characters were removed.")
@@ -63,19 +61,6 @@ def _detect(data: bytes) -> str:
         )
     name = codecs.lookup(found["encoding"]).name
     return "utf-8" if name in ("ascii", "utf-8-sig") else name.replace("cp125", "windows-125")
-
-
-def blocks(data: bytes, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
-    """The bytes in blocks that fit the cache, where NumPy scans them faster than `bytes` does."""
-    codes = np.frombuffer(data, np.uint8)
-    return (codes[start : start + 2**18 + overlap] for start in range(0, len(codes), 2**18))
-
-
-def _with_line_feeds(data: bytes) -> bytes:
-    lone = ((part[:-1] == ord("\r")) & (part[1:] != ord("\n")) for part in blocks(data, overlap=1))
-    if not any(map(np.any, lone)):  # the usual case, and quicker
-        return data.replace(b"\r", b"")
-    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _recode(data: bytes, encoding: str) -> bytes:

@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ..cells import is_number
 from ..sizes import check_raw_shape
-from .decoding import blocks
 from .grid import Grid, threads
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
@@ -35,7 +34,7 @@ def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple
         notes.append("Line 1 names the separator and is not data.")
     if not text.endswith(b"\n"):
         text += b"\n"
-    line_count = sum(int(np.count_nonzero(block == ord("\n"))) for block in blocks(text))
+    line_count = text.count(b"\n")
     check_raw_shape(line_count, 1)
 
     separator = separator or _find_separator(_head(text), decimal)

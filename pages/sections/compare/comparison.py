@@ -14,7 +14,7 @@ from core.figures.analysis.groups import group_legend, group_scene, null_figure,
 from core.figures.analysis.projections import View, rows_to_draw
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.projection import ProjectionResult, is_wide, project, projection_cost
-from core.inference.follow_ups.block_levels import adjustment_legend, as_compared, drawn_levels
+from core.inference.follow_ups.levels import adjustment_legend, as_compared, drawn_levels
 from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
 from core.inference.record import GroupTest
 from core.results import TestResult

@@ -12,7 +12,7 @@ from sklearn.decomposition import PCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from core import InputError, estimate_scatter, project
-from core.numerics.wide_median import median_point
+from core.numerics.medians import median_point
 
 WINE, CULTIVAR = load_wine(return_X_y=True)
 

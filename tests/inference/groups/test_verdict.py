@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, compare_pairs, read_table
-from core.inference.follow_ups.block_levels import as_compared
+from core.inference.follow_ups.levels import as_compared
 from core.tables.sample import make_sample
 from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame

@@ -1,11 +1,11 @@
 """Which rows stand out from their group, and why."""
 
+from ....runtime.work import checked_switch
 from .find import (
     OUTLIER_LEVEL,
     OUTLIER_SCATTER,
     SCATTER_CONTROL,
     checked_level,
-    checked_switch,
     find_outliers,
     flag_outliers,
     needs_components,

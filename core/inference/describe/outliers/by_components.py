@@ -10,7 +10,7 @@ from scipy import special
 
 from ....errors import InputError
 from ....numerics.arrays import Floats, column_medians, row_norms, spatial_signs
-from ....numerics.wide_median import median_point
+from ....numerics.medians import median_point
 from ....runtime.work import Work
 from ....samples.cloud import Cloud
 from ....scatter.calibration import distance_quantiles

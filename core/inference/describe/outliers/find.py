@@ -7,13 +7,11 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from ....arguments import takes_tables
 from ....errors import InputError, warns_of_notes
 from ....notes import Note, Remedy, caution, info
 from ....runtime.limits import Limits
-from ....runtime.work import Progress, Seed, Work
+from ....runtime.work import Progress, Seed, Work, checked_switch
 from ....samples.cloud import Cloud, as_cloud
 from ....samples.design import Design, Grouped, as_grouped
 from ....scatter import SCATTERS, scatter_cost
@@ -60,11 +58,7 @@ def find_outliers(
 
     Parameters
     ----------
-    x : DataFrame, array or Table
-        A row for each observation, in pandas, Polars or NumPy. Rows with a gap are left out, with a
-        note. Once a column is named, the variables are the other columns that hold measurements,
-        and a note names them. To choose them yourself, pass those columns alone, and the labels
-        themselves.
+    %(x_with_labels)s
     groups : str, list of str or array-like, optional
         The name of a column of `x`, several names to combine, or a label for each row. Without
         groups, all the rows are judged together.
@@ -77,10 +71,7 @@ def find_outliers(
         True makes no allowance for skew or ties. The flags are then always affine invariant.
     rng : int, Generator or None, default 0
         No result depends on it.
-    workers : int, optional
-        The threads, by default one for each core. They do not change the result.
-    progress : callable, optional
-        Called as ``progress(done, total)``. Raise in it to cancel.
+    %(workers_progress)s
 
     Returns
     -------
@@ -113,12 +104,6 @@ def checked_level(level: Any) -> float:
     if not (isinstance(level, Real) and 0.5 <= float(level) < 1):
         raise InputError(f"level must be at least 0.5 and below 1, such as 0.975, not {level!r}.")
     return float(level)
-
-
-def checked_switch(as_measured: Any) -> bool:
-    if not isinstance(as_measured, bool | np.bool_):
-        raise InputError(f"as_measured must be True or False, not {as_measured!r}.")
-    return bool(as_measured)
 
 
 def needs_components(data: Grouped, scatter: str) -> bool:

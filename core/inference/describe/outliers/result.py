@@ -9,14 +9,13 @@ import pandas as pd
 from ....errors import InputError
 from ....notes import Note
 from ....numerics.arrays import Floats
-from ....results import TableResult
+from ....results import NOT_EXPORTED, TableResult
 from ....samples.design import Grouped
 from ....scatter import SCATTERS
 from ....text.wording import counted, quoted
 from .skew import Transforms
 
 USUAL = 2.0  # standard deviations either side
-_NOT_EXPORTED = {"export": False}
 _MOST_PRINTED = 50
 _MOST_REASONS = 10  # variables, for each flagged row
 
@@ -58,12 +57,12 @@ class OutliersResult(TableResult):
     groups: pd.DataFrame  # group, n, cutoff, n_flagged, too_small, n_components, scatter
     transformed: pd.DataFrame  # group, variable, long_tail and power, for each that is skewed
     reasons: pd.DataFrame  # `explain` for each flagged row, cut to its leading variables
-    contributions: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # they add up to distance²
-    expected: pd.DataFrame = field(metadata=_NOT_EXPORTED)  # from the row's other variables
-    values: Floats = field(metadata=_NOT_EXPORTED)
-    usual: Floats = field(metadata=_NOT_EXPORTED)  # by group: centre, spread and leeway
-    transforms: Transforms = field(metadata=_NOT_EXPORTED)  # by group; `usual` comes after them
-    row_names: Any = field(default=None, metadata=_NOT_EXPORTED)
+    contributions: pd.DataFrame = field(metadata=NOT_EXPORTED)  # they add up to distance²
+    expected: pd.DataFrame = field(metadata=NOT_EXPORTED)  # from the row's other variables
+    values: Floats = field(metadata=NOT_EXPORTED)
+    usual: Floats = field(metadata=NOT_EXPORTED)  # by group: centre, spread and leeway
+    transforms: Transforms = field(metadata=NOT_EXPORTED)  # by group; `usual` comes after them
+    row_names: Any = field(default=None, metadata=NOT_EXPORTED)
 
     @property
     def wide(self) -> bool:

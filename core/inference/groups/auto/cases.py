@@ -8,8 +8,8 @@ import pandas as pd
 
 from ....numerics.arrays import Floats, Integers
 from ....samples.design import Design
-from ....samples.labels import sums_by
-from ...models.fit import means_by, members
+from ....samples.labels import first_rows, members, sums_by
+from ...models.fit import means_by
 
 MOST_PERMUTED = 2_000
 _SMALL_STRATUM = 50  # cases
@@ -29,7 +29,7 @@ class Cases:
         if subjects is None:
             return cls(groups, strata)
         of_rows = pd.factorize(subjects.codes * len(design.groups.names) + groups)[0]
-        first = np.unique(of_rows, return_index=True)[1]
+        first = first_rows(of_rows)
         return cls(groups[first], strata[first], of_rows)
 
     @cached_property
@@ -46,9 +46,7 @@ class Cases:
 
     def averaged(self, rows: Floats) -> Floats:
         """From a value for each row to one for each case."""
-        if self.of_rows is None:
-            return rows
-        return means_by(self.of_rows, rows.reshape(len(rows), -1)).reshape(-1, *rows.shape[1:])
+        return rows if self.of_rows is None else means_by(self.of_rows, rows)
 
     def centred(self, scores: Floats) -> Floats:
         means = means_by(self.strata, scores)

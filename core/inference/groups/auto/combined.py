@@ -68,8 +68,8 @@ class AutoTest(ReadyTest):
 
     def run(self, n_resamples: int, work: Work) -> TestResult:
         tally: Tally = []
-        prepared = dataclasses.replace(self.prepared, resample=lambda it: self.permuted(it, tally))
-        result = ReadyTest.run(dataclasses.replace(self, prepared=prepared), n_resamples, work)
+        tallying = self.amended(resample=lambda orders: self.permuted(orders, tally))
+        result = ReadyTest.run(tallying, n_resamples, work)
         details = result.details | {"clearest": _clearest(self.looks, result)}
         tables = {"variables": _variables(self.looks, result, tally)}
         return dataclasses.replace(result, details=details, tables=tables)
@@ -111,10 +111,7 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         where = "" if design.within is None else " within the blocks or subjects"
         notes.append(caution("constant", f"Every variable is constant{where}, so none can differ."))
     details: dict[str, Any] = {"looks": {key: min(p, 1.0) for key, p in looks.pvalues.items()}}
-    details |= {"affine_invariant": looks.affine, "within": cases.stratified}
-    for name, labels in (("n_blocks", design.blocks), ("n_subjects", design.subjects)):
-        if labels is not None:
-            details[name] = len(labels.names)
+    details |= {"affine_invariant": looks.affine, "within": cases.stratified} | design.counts
     permuted = _Permuted(looks, law.df)
     prepared = Statistic(
         float(_as_chi_squared(np.array(least), law.df)),

@@ -21,9 +21,7 @@ WHITENED, SUM, LARGEST = "whitened", "sum", "largest"
 class Looks:
     cases: Cases
     affine: bool  # there are rows enough for the whitened look alone
-    together: list[
-        tuple[Floats, Floats, Floats]
-    ]  # of those at all variables: scores, slopes, skews
+    together: list[tuple[Floats, Floats, Floats]]  # of looks at all: scores, slopes, skews
     pvalues: dict[str, float]  # of each look, and at least its bound
     least_pvalue: float  # the bound of the look with the least p, allowing for the others
     # Of each variable that varies:

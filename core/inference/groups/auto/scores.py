@@ -10,8 +10,9 @@ from ....numerics.arrays import Floats, Integers, column_medians
 from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
+from ....samples.labels import first_rows
 from ....scatter.diagonal import scales_of
-from ...models.fit import fit_rows, fit_scores, means_by, refit_if_heavy_tailed
+from ...models.fit import fit_scores, means_by
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
@@ -69,12 +70,9 @@ def affine_scores(data: Grouped, work: Work, others: Grouped | None = None) -> S
         varying = _independent_variables(cloud, absorbed)
         if varying is None:
             return None
-        given = varying, z, absorbed, np.zeros(cloud.n, np.intp)
-        if cloud.n < 1.5 * varying.d:  # whitening alone then bounds each row, and capping stalls
-            fit = fit_scores("identity", *given, work)
-        else:
-            fit = fit_rows(*given[:3], work.part(0, 0.75), polish=_POLISH)
-            fit = refit_if_heavy_tailed(fit, *given, work.part(0.75, 1))
+        # With so few rows, whitening alone bounds each, and capping stalls.
+        scores = "identity" if cloud.n < 1.5 * varying.d else "huber"
+        fit = fit_scores(scores, varying, z, absorbed, np.zeros(cloud.n, np.intp), work, _POLISH)
     except InputError:
         return None
     lengths = fit.lengths[: data.cloud.n]
@@ -90,7 +88,7 @@ def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | N
     if cloud.d > MOST_WHITENED:
         return None
     if absorbed is not None:
-        first = np.unique(absorbed, return_index=True)[1]
+        first = first_rows(absorbed)
         rows, room = rows - rows[first[absorbed]], cloud.n - len(first)
     kept = np.setdiff1d(np.arange(cloud.d), redundant_columns(rows, cloud.resolution))
     if not 1 < len(kept) < room:
