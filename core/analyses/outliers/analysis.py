@@ -8,7 +8,7 @@ from typing import Self
 from ...inference.describe import outliers
 from ...inference.describe.outliers.by_scatter import COORDINATE_SCATTERS
 from ...runtime.limits import Limits
-from ...runtime.work import Work
+from ...runtime.work import Work, checked_switch
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ..record import AnalysisKind, Call, Findings
@@ -57,7 +57,7 @@ _AS_MEASURED = Setting(
     "scales",
     "as-measured",
     "as-measured",
-    outliers.checked_switch,
+    checked_switch,
     help="Make no allowance for skew or ties. A long tail is then flagged as outliers.",
     label="As measured",
 )

@@ -34,7 +34,7 @@ def split_text(text: bytes, separator: str | None, decimal: str | None) -> tuple
         notes.append("Line 1 names the separator and is not data.")
     if not text.endswith(b"\n"):
         text += b"\n"
-    line_count = text.count(b"\n")
+    line_count = int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n")))
     check_raw_shape(line_count, 1)
 
     separator = separator or _find_separator(_head(text), decimal)

@@ -1,6 +1,5 @@
 """Which rows stand out from their group, and why."""
 
-from ....runtime.work import checked_switch
 from .find import (
     OUTLIER_LEVEL,
     OUTLIER_SCATTER,
@@ -19,7 +18,6 @@ __all__ = [
     "SCATTER_CONTROL",
     "OutliersResult",
     "checked_level",
-    "checked_switch",
     "find_outliers",
     "flag_outliers",
     "needs_components",
