@@ -7,6 +7,7 @@ from numpy.linalg import norm
 from core.inference.models import fit, flips
 from core.runtime.work import ONE_THREAD
 from core.samples.cloud import as_cloud
+from core.samples.labels import members
 from tests import twins
 
 
@@ -18,7 +19,7 @@ def test_each_level_is_settled_as_by_plain_reweighting(core):
     weights = core / np.maximum(lengths, core)
     found, scores = weights.copy(), residuals / np.maximum(lengths, core)[:, None]
     fit._settle(np.argsort(codes), np.arange(5, 61, 5), scores, lengths, found, core, 0.0)
-    for own in fit.members(codes):
+    for own in members(codes):
         for _ in range(300):
             level = np.average(residuals[own], axis=0, weights=weights[own])
             weights[own] = core / np.maximum(norm(residuals[own] - level, axis=1), core)
