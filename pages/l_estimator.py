@@ -1,6 +1,5 @@
 """How do the rank weights move the estimate?"""
 
-from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -116,7 +115,7 @@ canvas.draw(
     "steps",
     film=jobs.remembered(("steps", run, pair), lambda: l_film.steps_film(cloud, results, pair)),
     frame=canvas.held("at-step", last, last, slider=True),
-    receive=canvas.on_frame(list(range(last + 1)), partial(canvas.hold, "at-step")),
+    receive=canvas.on_frame("at-step", range(last + 1)),
 )
 
 legend = ["D-efficiency measures the distance from the mean, not precision."]

@@ -415,7 +415,7 @@ def _remedy_for_size(study: Study) -> str:
     scenario, entry = study.scenarios[0], study.entries[0]
     if entry.ignore:
         return f"Do not let it ignore the {' and '.join(entry.ignore)}."
-    alike = not (scenario.group_spreads or scenario.group_correlations or scenario.layout)
+    alike = not (scenario.group_spreads or scenario.group_correlations or scenario.sampler)
     if alike and not entry.resamples:
         return "Plan with resamples."
     if entry.key in (AUTO.key, VERDICT.key):

@@ -44,9 +44,7 @@ class Breakdown:
     order: Integers  # in which the points leave
     counts: list[int]
     centres: dict[str, Floats]  # a row for each count
-    broken: dict[
-        str, NDArray[np.bool_]
-    ]  # for each count: does it follow the points, however far they go?
+    broken: dict[str, NDArray[np.bool_]]  # for each count: does it follow them however far they go?
     theory: dict[str, float | None]  # for this many points, so each is one of the `shares`
     notes: list[str]
 

@@ -147,8 +147,8 @@ def _null_panel(test: TestResult, sign: TestResult | None) -> Panel:
     return panel
 
 
-def plain_drawing(sketch: Sketch, columns: int = 7) -> Drawing:
-    panel = canvas_panel(columns)
+def plain_drawing(sketch: Sketch) -> Drawing:
+    panel = canvas_panel()
     _add_points(panel, sketch, sketch.points, grey=False)
     return drawing([panel])
 
@@ -182,9 +182,7 @@ def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
 
 
 def _bias_panel(found: Breakdown) -> Panel:
-    shares, limits = found.shares, list[float]()
-    for share in found.theory.values():
-        limits += [] if share is None else [share]
+    shares, limits = found.shares, [share for share in found.theory.values() if share is not None]
     x = Axis(0, shares[-1] * 1.02, "Share of the points sent away", format="{:.0%}", ticks=6)
     tiers = [sum(abs(one - other) < 0.025 for other in limits[:i]) for i, one in enumerate(limits)]
     top = float(np.hypot(*FAR)) * _TIER ** (2 + max(tiers, default=0))  # room for their marks
@@ -276,16 +274,13 @@ def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True
     return drawing([panel, *beside], legend, shuffle_caption(found, latest))
 
 
-def shuffle_counts(first: int, last: int) -> list[int]:
-    """The shuffles that a film shows: slowly at first, then in ever larger strides."""
-    strides = np.geomspace(1, max(1, last - first), _MOST_FRAMES).round().astype(int)
-    return sorted({first, *(first + strides).clip(0, last).tolist()})
-
-
 def answered_shuffle(found: Shuffles, count: int, last: int) -> Drawing:
     return answered(shuffle_drawing(found, count, last), shuffle_answer(found, count))
 
 
 def shuffle_film(found: Shuffles, first: int, last: int) -> str:
-    frames = [answered_shuffle(found, count, last) for count in shuffle_counts(first, last)]
+    """It goes through the shuffles slowly at first, then in ever larger strides."""
+    strides = np.geomspace(1, max(1, last - first), _MOST_FRAMES).round().astype(int)
+    counts = sorted({first, *(first + strides).clip(0, last).tolist()})
+    frames = [answered_shuffle(found, count, last) for count in counts]
     return film(frames, pace=520 if last - first <= _MOST_FRAMES else 170)

@@ -128,9 +128,9 @@ def _identity(study: Study) -> dict[str, Any]:
         "methods": [(e.key, e.scatter, e.resamples, e.options, e.ignore) for e in study.entries],
         **{name: [scenario[name] for scenario in scenarios] for name in scenarios[0]},
         "data": study.pilot and study.pilot.drawn_from.tolist(),
-        "design of the data": _listed(study.pilot and study.pilot.layout),
+        "design of the data": _listed(study.pilot and study.pilot.sampler),
     }
 
 
-def _listed(layout: Any) -> str:
-    return json.dumps(layout and vars(layout), default=np.ndarray.tolist)
+def _listed(sampler: Any) -> str:
+    return json.dumps(sampler and vars(sampler), default=np.ndarray.tolist)

@@ -55,7 +55,7 @@ def run_replicates(
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
             rows, seed, codes = scenario.draw(arguments["seed"], replicate, residuals)
-            if scenario.layout or replicate == start:  # other samples share their design
+            if scenario.sampler or replicate == start:  # other samples share their design
                 measure = measure_for(codes)
             cloud = None
             for place, entry in enumerate(entries):

@@ -6,7 +6,7 @@ from ...runtime.work import Progress, Seed, Work, whole_number
 from ...text.wording import listing
 from ..execution.runner import check_affordable
 from . import chakraborty, hossjer, rublik, sen, somorcik
-from .reproduction import PublishedTable, Reproduction, Run, compared
+from .reproduction import PublishedTable, Reproduction, TableRun, compared
 
 PAPERS = {
     "Rublík and Somorčík": rublik.TABLES,
@@ -41,7 +41,7 @@ def reproduce(
         asked = whole_number(replications, "replications", LEAST_REPLICATIONS, 1_000_000)
         count = count and asked
     check_affordable(count * table.seconds_each)
-    run = Run(count, work, workers, scheduler)
+    run = TableRun(count, work, workers, scheduler)
     cells = compared(table, table.compute(run), count)
     work.report(1)
     return Reproduction(

@@ -7,7 +7,7 @@ import numpy as np
 from ... import citations
 from ...numerics.arrays import Floats
 from ..execution.summary import StudyResult
-from .reproduction import PublishedTable, Run, Value, Values
+from .reproduction import PublishedTable, TableRun, Value, Values
 
 _LAWS = ["normal", "laplace"]
 _SIZES = [20, 30, 40]
@@ -35,7 +35,7 @@ def _errors(result: StudyResult, law: str, rows: int) -> Floats:
     return result.kept.loc[chosen, ["error_x1", "error_x2"]].to_numpy()
 
 
-def _table_1(run: Run) -> Values:
+def _table_1(run: TableRun) -> Values:
     study = {"kind": "estimates", "variables": 2, "keep": True}
     methods = [{"key": "tr-median", "scatter": "covariance"}]
     own = run.study({**study, "methods": methods, "grid": {"law": _LAWS, "rows": _SIZES}}, 0, 0.9)

@@ -6,7 +6,7 @@ from ...location import estimate_location
 from ...samples.cloud import as_cloud
 from ...tables.examples import load_example
 from ..theory import breakdown_point, efficiency
-from .reproduction import PublishedTable, Run, Value, Values, rates
+from .reproduction import PublishedTable, TableRun, Value, Values, rates
 from .somorcik import DIMENSIONS, LIMIT_REMARK
 
 _SCORES = {"Sign": "sign", "Wilcoxon": "wilcoxon", "Optimal": "normal"}
@@ -15,7 +15,7 @@ _OUTLIERS = 14
 _SWEAT_NULL = (4, 50, 10)
 
 
-def _table_1(run: Run) -> Values:
+def _table_1(run: TableRun) -> Values:
     return {
         (row, column): Value(efficiency(scores, d))
         for row, scores in _SCORES.items()
@@ -23,13 +23,13 @@ def _table_1(run: Run) -> Values:
     }
 
 
-def _table_2(run: Run) -> Values:
+def _table_2(run: TableRun) -> Values:
     return {
         ("Optimal", name): Value(breakdown_point("normal", d)) for name, d in DIMENSIONS.items()
     }
 
 
-def _table_3(run: Run) -> Values:
+def _table_3(run: TableRun) -> Values:
     cloud = as_cloud(load_example("hbk").frame[["X1", "X2", "X3"]])
     values: Values = {}
     for name, scatter in _SCATTERS.items():
@@ -55,7 +55,7 @@ def _known_in_table_3(row: str, column: str) -> str:
     return ""
 
 
-def _table_4(run: Run) -> Values:
+def _table_4(run: TableRun) -> Values:
     signed = [
         {"key": "signed-rank", "label": label, "scatter": "identity", "scores": scores}
         for label, scores in _SCORES.items()
@@ -83,7 +83,7 @@ def _known_in_table_4(row: str, column: str) -> str:
     return ""
 
 
-def _table_5(run: Run) -> Values:
+def _table_5(run: TableRun) -> Values:
     clean = load_example("sweat").frame[["rate", "sodium", "potassium"]].to_numpy(float)
     spoilt, values = clean.copy(), {}
     spoilt[0, :2] = 20, 10

@@ -34,7 +34,7 @@ Values = dict[tuple[str, str], Value]
 
 
 @dataclass
-class Run:
+class TableRun:
     """How a table is to be recomputed. It collects the notes and samples that arise."""
 
     replications: int
@@ -69,7 +69,7 @@ class PublishedTable:
     title: str
     summary: str
     citation: str
-    compute: Callable[[Run], Values]
+    compute: Callable[[TableRun], Values]
     paper_replications: int = 0  # 0 for a table that is not simulated
     full_replications: int = 0  # where a full run has more than the paper's
     quick_replications: int = 0

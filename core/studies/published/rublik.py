@@ -10,7 +10,7 @@ from ...inference.groups import bare_test
 from ...samples.design import as_grouped
 from ...tables.examples import load_example
 from ..deformation import PAPER_CENTRES
-from .reproduction import PublishedTable, Run, Value, Values, rates
+from .reproduction import PublishedTable, TableRun, Value, Values, rates
 
 _LAWS = {"cauchy": "Cauchy I", "normal": "Normal", "cauchy-independent": "Cauchy II"}
 _DESIGN = {"rows": 30, "centres": PAPER_CENTRES}
@@ -19,7 +19,7 @@ _LAW_REMARK = "Cauchy I is spherical; Cauchy II has independent components."
 _PERMUTATIONS = 1_000
 
 
-def _table_1(run: Run) -> Values:
+def _table_1(run: TableRun) -> Values:
     affine = [
         {"key": key, "label": key + suffix, "d2": "spherical", "resamples": resamples}
         for suffix, resamples in (("", 0), (" perm", _PERMUTATIONS))
@@ -30,7 +30,7 @@ def _table_1(run: Run) -> Values:
     return rates(result, lambda line: (f"{_LAWS[line.law]}, {line.quantity}", line.method))
 
 
-def _table_2(run: Run) -> Values:
+def _table_2(run: TableRun) -> Values:
     grid = _GRID | {"correlation": [-0.4, -0.3, -0.2, -0.1, 0, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95]}
     return rates(
         run.study({**_DESIGN, "methods": ["M1", "M2"], "grid": grid}),
@@ -41,13 +41,13 @@ def _table_2(run: Run) -> Values:
     )
 
 
-def _oja_ranks(run: Run) -> Values:
+def _oja_ranks(run: TableRun) -> Values:
     grid = _GRID | {"law": ["cauchy-independent"]}
     result = run.study({**_DESIGN, "methods": ["H"], "grid": grid})
     return rates(result, lambda line: (f"{_LAWS[line.law]}, {line.quantity}", line.method))
 
 
-def _skulls(run: Run) -> Values:
+def _skulls(run: TableRun) -> Values:
     frame, columns = load_example("skulls3").frame, ["mb", "bh", "bl", "nh"]
     data, values = as_grouped(frame[columns], frame["epoch"]), {}
     for half, key in enumerate(("A1", "A2")):

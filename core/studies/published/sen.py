@@ -18,7 +18,7 @@ from ..execution.chunks import Experiment, run_chunks
 from ..execution.runner import backend_for
 from ..laws import equicorrelation, law_parameters
 from ..spec.scenarios import Scenario
-from .reproduction import PublishedTable, Run, Value, Values
+from .reproduction import PublishedTable, TableRun, Value, Values
 
 THETA = np.array([1.0, 2.0, -1.0])
 ROWS, STEPS = 100, 10
@@ -75,7 +75,7 @@ def run_steps(
     return outcomes, {}
 
 
-def _simulate(run: Run, law: str) -> SimulatedSteps:
+def _simulate(run: TableRun, law: str) -> SimulatedSteps:
     experiment = Experiment(
         "published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH
     )
@@ -133,7 +133,7 @@ _SUMMARIES: dict[str, Callable[[Floats], Value]] = {
 }
 
 
-def _means(law: str, run: Run) -> Values:
+def _means(law: str, run: TableRun) -> Values:
     return {
         (f"Step {step}", f"{name}, θ{j + 1}"): _mean(estimates[:, step, j])
         for name, estimates in _simulate(run, law).estimates.items()
@@ -142,7 +142,7 @@ def _means(law: str, run: Run) -> Values:
     }
 
 
-def _d_efficiencies(law: str, run: Run) -> Values:
+def _d_efficiencies(law: str, run: TableRun) -> Values:
     return {
         (f"Step {step}", f"{name}, {label}"): summary(values[:, step])
         for name, values in _simulate(run, law).d_efficiency.items()

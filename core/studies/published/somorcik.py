@@ -3,7 +3,7 @@
 from ... import citations
 from ..radial import MOST_VARIABLES
 from ..theory import relative_efficiency
-from .reproduction import PublishedTable, Run, Value, Values, rates
+from .reproduction import PublishedTable, TableRun, Value, Values, rates
 
 DIMENSIONS = {f"d = {d}": d for d in range(1, 11)} | {"d = ∞": MOST_VARIABLES}
 LIMIT_REMARK = f"The limit is computed like the rest, at d = {MOST_VARIABLES:,}."
@@ -14,7 +14,7 @@ _DESIGNS = {
 }
 
 
-def _table_1(run: Run) -> Values:
+def _table_1(run: TableRun) -> Values:
     return {
         (row, f"{law.title()}, {test}"): Value(relative_efficiency("sign", rival, d, law))
         for row, d in DIMENSIONS.items()
@@ -23,7 +23,7 @@ def _table_1(run: Run) -> Values:
     }
 
 
-def _table_2(run: Run) -> Values:
+def _table_2(run: TableRun) -> Values:
     unwhitened = [{"key": key, "label": key, "scatter": "identity"} for key in ("W-sign", "W-rank")]
     methods = ["M1", "M2", "T2", *unwhitened, "L"]
     values: Values = {}

@@ -19,7 +19,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import estimate_scatter
 from ...text.validation import validated
 from ...text.wording import counted, quoted
-from .units import ROW, SUBJECT, PilotUnits, Unit, pool, units_of
+from .units import ROW, SUBJECT, Unit, UnitSampler, pool, units_of
 
 _MOST_ROWS_FOR_SHAPE = 1_000  # which only whitens the rows for their medians
 _FEWEST_FOR_SPREAD = 3  # units
@@ -53,8 +53,8 @@ class Pilot:
     notes: Notes
     groups: tuple[str, ...] = ()
     unit: Unit = field(default_factory=Unit)
-    values: Floats | None = None  # the rows themselves, which a layout draws from
-    layout: PilotUnits | None = (
+    values: Floats | None = None  # the rows themselves, which a sampler draws from
+    sampler: UnitSampler | None = (
         None  # without one, all groups draw single rows from all the residuals
     )
 
@@ -67,16 +67,16 @@ class Pilot:
         """Each variable's standard deviation."""
         return self.residuals.std(axis=0, ddof=1)
 
-    def layout_for(self, q: int) -> PilotUnits | None:
+    def sampler_for(self, q: int) -> UnitSampler | None:
         """Groups other than the pilot's own have no spread of their own, so they draw from all."""
-        if self.layout is None or q == len(self.sizes):
-            return self.layout
-        return replace(self.layout, pools=(self._everyone,) * q)
+        if self.sampler is None or q == len(self.sizes):
+            return self.sampler
+        return replace(self.sampler, pools=(self._everyone,) * q)
 
     @cached_property
     def _everyone(self) -> Integers:
-        assert self.layout is not None
-        first, blocks = self.layout.starts[:-1], self.layout.blocks
+        assert self.sampler is not None
+        first, blocks = self.sampler.starts[:-1], self.sampler.blocks
         return pool(np.arange(len(first)), 0 * first if blocks is None else blocks[first])
 
 
@@ -180,7 +180,7 @@ def _with_design(data: Grouped) -> Pilot:
     own = [everyone if few[a] else everyone[groups[first] == a] for a in range(q)]
     order = np.argsort(units, kind="stable")
     told = None if design.blocks is not within else design.blocks
-    layout = PilotUnits(
+    sampler = UnitSampler(
         starts=np.concatenate([[0], np.cumsum(np.bincount(units))]),
         pools=tuple(pool(some, blocks) for some in ([everyone] if unit.shared else own)),
         shared=unit.shared,
@@ -198,15 +198,15 @@ def _with_design(data: Grouped) -> Pilot:
         text = f"With under {_FEWEST_FOR_SPREAD} {unit.noun}s, {names} cannot show a spread."
         notes = (caution("borrowed-spread", f"{text} That of all groups is used."),)
     return Pilot(
-        layout.residuals(cloud.values[order], np.arange(cloud.n)),
-        layout.centres,
+        sampler.residuals(cloud.values[order], np.arange(cloud.n)),
+        sampler.centres,
         tuple(sizes.tolist()),
         root * lost,
         cloud.columns,
         notes,
         unit=unit,
         values=cloud.values[order],
-        layout=layout,
+        sampler=sampler,
     )
 
 
@@ -276,18 +276,18 @@ def _require_enough(free: int, count: int, unit: Unit, d: int) -> None:
 
 def design_note(pilot: Pilot, q: int) -> Notes:
     """What the samples of q groups keep of the pilot. `q` is 1 for a study of one sample."""
-    unit, layout, names, said = pilot.unit, pilot.layout, quoted(pilot.groups), []
-    if layout is None and q > 1 and pilot.groups:
+    unit, sampler, names, said = pilot.unit, pilot.sampler, quoted(pilot.groups), []
+    if sampler is None and q > 1 and pilot.groups:
         text = f"{names} all get one pooled spread. To keep each one's, set own_spreads = true."
         return (caution("pooled-spreads", text),)
     if unit.noun != ROW:
         how = "as the mean of its rows"
-        if layout is not None:
-            how = f"with all its rows ({round(np.diff(layout.starts).mean(), 1):,g} on average)"
+        if sampler is not None:
+            how = f"with all its rows ({round(np.diff(sampler.starts).mean(), 1):,g} on average)"
         said.append(f"Samples count {unit.noun}s, each drawn from your data {how}.")
-    if layout is not None and layout.fixed_blocks:
-        said.append(f"Each group is spread over the same {len(layout.levels):,} blocks as yours.")
-    if layout is not None and pilot.groups:
+    if sampler is not None and sampler.fixed_blocks:
+        said.append(f"Each group is spread over the same {len(sampler.levels):,} blocks as yours.")
+    if sampler is not None and pilot.groups:
         said.append(
             f"The groups are {names}, in this order, and each keeps its own spread."
             if q == len(pilot.groups)

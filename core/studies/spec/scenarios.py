@@ -9,7 +9,7 @@ import numpy as np
 
 from ...numerics.arrays import Floats, Integers
 from ..laws import GROUP_LAWS
-from .units import PilotUnits
+from .units import UnitSampler
 
 RESAMPLE = "resample"
 
@@ -33,12 +33,12 @@ class Scenario:
     block_spread: float = 0.0
     subject_rows: int = 1
     subject_spread: float = 0.0
-    layout: dict[str, Any] | None = None  # the fields of a pilot's; `sizes` then counts its units
+    sampler: dict[str, Any] | None = None  # the fields of a pilot's; `sizes` then counts its units
     skew: float = 0.0  # the share of the pilot's that is kept
 
     @property
     def n(self) -> int:
-        return PilotUnits(**self.layout).rows(self.sizes) if self.layout else sum(self.sizes)
+        return UnitSampler(**self.sampler).rows(self.sizes) if self.sampler else sum(self.sizes)
 
     @property
     def d(self) -> int:
@@ -48,7 +48,7 @@ class Scenario:
     def only_shifted(self) -> bool:
         """Whether the rows are independent, and each group is the law itself, moved."""
         recorded = self.law != RESAMPLE and GROUP_LAWS[self.law].recorded is not None
-        unlike = bool(self.group_spreads or self.group_correlations or self.layout)
+        unlike = bool(self.group_spreads or self.group_correlations or self.sampler)
         return not (recorded or unlike or self.blocks or self.subject_rows > 1)
 
     def deformed(self, rows: Floats) -> Floats:
@@ -100,14 +100,14 @@ class Scenario:
         """The sample, the seed of its resamples, and its `codes`: from these two numbers alone.
 
         So a replicate has the same noise at every shift and deformation, and curves are smooth.
-        With a layout, `residuals` are the pilot's rows, and each sample has its own codes.
+        With a sampler, `residuals` are the pilot's rows, and each sample has its own codes.
         """
         generator = np.random.default_rng([seed, replicate])
         resampling_seed = int(generator.integers(2**53))
-        if self.layout:
+        if self.sampler:
             assert residuals is not None
             wanted = self.sizes, self.centres, self.group_spreads, self.skew
-            rows, codes = PilotUnits(**self.layout).draw(generator, residuals, *wanted)
+            rows, codes = UnitSampler(**self.sampler).draw(generator, residuals, *wanted)
             return self.deformed(rows), resampling_seed, codes
         recorded, codes = None, self.codes()
         if self.law != RESAMPLE:

@@ -138,9 +138,9 @@ def checked_scenario(
         keys.correlation if wide else 0.0,
         **_group_shapes(keys, len(sizes), d, name),
         **_blocks_and_subjects(keys, sizes),
-        layout=_layout(pilot, sizes, name),
+        sampler=_sampler(pilot, sizes, name),
     )
-    if scenario.layout and source == "data" and shifted.any():
+    if scenario.sampler and source == "data" and shifted.any():
         # A shift of 1 is the pilot itself. Its skew is part of its effect, and fades with it.
         shift = 1.0 if keys.shift is UNSET else keys.shift
         scenario = replace(scenario, skew=min(max(shift, 0.0), 1.0))
@@ -153,7 +153,7 @@ def checked_scenario(
     return scenario
 
 
-def _layout(pilot: Pilot | None, sizes: tuple[int, ...], name: Naming) -> dict[str, Any] | None:
+def _sampler(pilot: Pilot | None, sizes: tuple[int, ...], name: Naming) -> dict[str, Any] | None:
     if pilot and pilot.unit.shared:
         reason = f"Each {pilot.unit.noun} of your data spans {len(pilot.sizes)} groups"
         if len(sizes) != len(pilot.sizes):
@@ -162,8 +162,8 @@ def _layout(pilot: Pilot | None, sizes: tuple[int, ...], name: Naming) -> dict[s
             raise InputError(
                 f"{reason}, so {name('rows')} must be one number, of {pilot.unit.label}."
             )
-    layout = pilot.layout_for(len(sizes)) if pilot else None
-    return None if layout is None else vars(layout)
+    sampler = pilot.sampler_for(len(sizes)) if pilot else None
+    return None if sampler is None else vars(sampler)
 
 
 def _law(keys: _Keys, grouped: bool, pilot: Pilot | None, name: Naming) -> str:

@@ -41,7 +41,7 @@ def units_of(design: Design) -> tuple[Unit, Integers]:
 
 
 @dataclass(frozen=True, eq=False)
-class PilotUnits:
+class UnitSampler:
     """The pilot's rows are sorted by unit. The fields are plain values, for the workers."""
 
     starts: Integers  # each unit's first row, and then the number of rows

@@ -1,1 +1,1 @@
-"""Deformations and the Playground."""
+"""The lessons, Deformations, the Playground, and How estimates are found."""

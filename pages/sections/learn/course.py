@@ -19,16 +19,16 @@ _SINGLE_CLICKS = """<script>window.singleClicks ??= !addEventListener("click", (
 
 
 @dataclass
-class Progress:
+class Student:
     done: set[Place] = field(default_factory=set)
     lesson: str | None = None  # the one shown
 
-    def __copy__(self) -> "Progress":
-        return Progress(set(self.done), self.lesson)
+    def __copy__(self) -> "Student":
+        return Student(set(self.done), self.lesson)
 
 
 def done() -> set[Place]:
-    return tabs.kept().own(Progress).done
+    return tabs.kept().own(Student).done
 
 
 def ticks(key: str) -> str:
@@ -47,7 +47,7 @@ def open_step(key: str, place: int) -> None:
 
 
 def _begin(key: str, place: int) -> None:
-    tabs.kept().own(Progress).lesson = key
+    tabs.kept().own(Student).lesson = key
     canvas.hold("step", place + 1)
     canvas.hold("guess", 0)
 
@@ -74,7 +74,7 @@ def heading() -> tuple[Place | None, Container]:
             steps = st.container(horizontal=True, width="content", key="lesson-steps")
     with st.container(key="unseen-course"):
         st.html(_SINGLE_CLICKS, unsafe_allow_javascript=True)
-    if tabs.kept().own(Progress).lesson != key:
+    if tabs.kept().own(Student).lesson != key:
         _begin(key, 0)
     title.title("What to take away" if key == END else LESSONS[key].title, anchor=False)
     if key == END:

@@ -117,25 +117,6 @@ def _decoded(code: str) -> Sketch:
     return Sketch.of([], []) if code == _EMPTY else Sketch.decoded(code)
 
 
-def held_percent(name: str, default: float) -> float:
-    """Like `canvas.held`, with decimals: of 200 points, one is half a per cent."""
-
-    def parse(text: str) -> float:
-        if not 0 <= float(text) <= 100:
-            raise ValueError(text)
-        return float(text)
-
-    before = default if links.resets(name) else tabs.kept().held.get(name, default)
-    percent = links.claim(name, parse, before)
-    hold_percent(name, percent)
-    links.record(name, None if percent == default else f"{percent:g}", slider=True)
-    return percent
-
-
-def hold_percent(name: str, percent: float) -> None:
-    tabs.kept().held[name] = percent
-
-
 def use_as_data(held: Desk) -> None:
     if st.button(
         "Use as my data",

@@ -25,7 +25,7 @@ from pages.state import tabs
 from pages.state.internals import Container
 from pages.widgets import canvas, controls, jobs, show
 
-from .playground_state import Desk, Play, held_percent, hold_percent
+from .playground_state import Desk, Play
 
 _SHUFFLED = (M1, M2, A1, A2)
 _BREAKDOWN = ("affine-median", "spatial-median", "mean", "signed-rank", "rank-weighted", "s")
@@ -93,7 +93,7 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
 def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         setup = _estimators(setup, "tried", _BREAKDOWN)
-    sketch, percent = desk.sketch, held_percent("away", 20)
+    sketch, percent = desk.sketch, canvas.held("away", 20.0, 100.0, slider=True)
     key = sketch.code, repr(setup)
     found = jobs.result(
         "breakdown",
@@ -110,7 +110,7 @@ def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
         "breakdown",
         film=jobs.remembered(("breakdown film", key), partial(figures.breakdown_film, found)),
         frame=place,
-        receive=canvas.on_frame(percents, partial(hold_percent, "away")),
+        receive=canvas.on_frame("away", percents),
     )
     rows = [
         (
@@ -148,9 +148,7 @@ def influence(desk: Desk, setup: Setup, settings: Container) -> None:
         if found is not None:
             show.verdict(sentences.influence_answer(found))
     with place:
-        drawn = (
-            figures.influence_drawing(sketch, found) if found else figures.plain_drawing(sketch, 8)
-        )
+        drawn = figures.influence_drawing(sketch, found) if found else figures.plain_drawing(sketch)
         desk.draw(drawn, live=False)
     st.caption(
         "The colour shows how far the estimate moves when one more point is put there; between "

@@ -72,8 +72,6 @@ def paper_figures(found: Reproduction) -> None:
     st.caption(
         "D measures the distance from the mean, not precision. Many outliers are thinned to 30."
     )
-    for column, detail in zip(st.columns(2), (False, True), strict=True):
-        with column:
-            name = "Innermost contours" if detail else "Co-axial ellipses"
-            show.figure(figures.contours_figure(contours, detail), name)
+    ellipses = [figures.contours_figure(contours, detail) for detail in (False, True)]
+    show.figures(ellipses, ["Co-axial ellipses", "Innermost contours"])
     st.caption("One bivariate sample of 100 rows, with the ellipses about each centre.")

@@ -72,7 +72,7 @@ _NUMBERS: dict[str, tuple[Any, Any, Any, str]] = {
         for name, known in PARAMETERS.items()
     },
 }
-UNUSUAL = "Unequal groups, pairs and repeats"
+_UNUSUAL = "Unequal groups, pairs and repeats"
 _SIZES_HELP = "For groups of unequal size: a number for each. Empty means equal sizes."
 # example, help
 _LISTS = {
@@ -96,7 +96,7 @@ def number(name: str, prefix: str = "study", label: str = "") -> Any:
     )
 
 
-def law(default: str, own: str, name: str, grouped: bool = True) -> str:
+def _law(default: str, own: str, name: str, grouped: bool = True) -> str:
     return controls.choice(
         name,
         "Law",
@@ -110,7 +110,7 @@ def law(default: str, own: str, name: str, grouped: bool = True) -> str:
     )
 
 
-def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
+def _own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
     """Draws the sidebar's choice of data.
 
     Gives the study's `data` table, a key for it, and what the study's sizes count.
@@ -132,7 +132,7 @@ def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
     return table | {"own_spreads": True}, sample.key, units_of(sample.design)[0].noun
 
 
-def precision(prefix: str, replicates: int, resamples: int | None) -> dict[str, Any]:
+def _precision(prefix: str, replicates: int, resamples: int | None) -> dict[str, Any]:
     """With None for `resamples`, the study is of estimators."""
     settings: dict[str, Any] = {}
     settings["replicates"] = controls.number(
@@ -192,30 +192,30 @@ def study() -> tuple[dict[str, Any], str]:
             help="All see the same samples. A study file can set their options.\n\n"
             + controls.described(table),
         )
-        chosen = law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law", grouped)
+        chosen = _law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law", grouped)
     settings: dict[str, Any] = {"kind": kind, "methods": methods, "law": chosen}
     names = ["shift", "rows", "groups", "variables", "correlation"]
     unused = {"shift"} if not KINDS[kind].tests else set()
     unused |= set() if grouped else {"groups"}
     data_key, axes = "", AXES
     if chosen == RESAMPLE:
-        settings["data"], data_key, noun = own_data(grouped)
+        settings["data"], data_key, noun = _own_data(grouped)
         axes = AXES | {"rows": f"{noun.title()}s"}
         unused |= {"variables"} | ({"groups"} if "labels" in settings["data"] else set())
     else:
         names += GROUP_LAWS[chosen].parameters
     usual = st.sidebar.container()
     if grouped:
-        with st.sidebar.expander(UNUSUAL):
+        with st.sidebar.expander(_UNUSUAL):
             sizes = _for_each_group(
                 "study-sizes", f"{axes['rows']} in each group", "10, 40", _SIZES_HELP
             )
             settings |= {"rows": sizes} if sizes else {}
-            settings |= unusual("study", chosen)
+            settings |= _unusual("study", chosen)
             settings["methods"] = _told_or_not(methods, settings)
-        name_those_in_use(settings)
+        _name_those_in_use(settings)
         names.append("group_spreads")
-        unused |= settings.keys() | ({"groups"} if counts_groups(settings) else set())
+        unused |= settings.keys() | ({"groups"} if _counts_groups(settings) else set())
     names = [name for name in names if name not in unused]
     with row:
         varied = controls.choice(
@@ -233,16 +233,65 @@ def study() -> tuple[dict[str, Any], str]:
         )
         settings |= {n: number(n, label=axes[n]) for n in names if n in _NUMBERS and n != varied}
         if "shift" in names and not (grouped and "labels" in settings.get("data", ())):
-            settings |= direction("study", chosen)
+            settings |= _direction("study", chosen)
     with st.sidebar:
         resamples = 199 if grouped and _needs_resamples(methods, settings) else 0
-        settings |= precision("study", 400, resamples if KINDS[kind].tests else None)
+        settings |= _precision("study", 400, resamples if KINDS[kind].tests else None)
     if not methods:
         raise InputError("Choose at least one method.")
     return settings | {"grid": {varied: sorted(set(_numbers(typed, label)))}}, data_key
 
 
-def direction(prefix: str, law: str) -> dict[str, Any]:
+def design() -> tuple[dict[str, Any], str, float]:
+    """What to plan for: the study's keys, the key of its pilot data, and the power."""
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    with row:
+        test = controls.method("plan-test", "Test", STUDIED_TESTS, width=250)
+        chosen = _law("normal", "Pilot data", "plan-law")
+    settings: dict[str, Any] = {"methods": [test.key], "law": chosen}
+    data_key, names = "", ["groups"]
+    if chosen == RESAMPLE:
+        settings["data"], data_key, _ = _own_data()
+    else:
+        names += ["variables", "correlation", *GROUP_LAWS[chosen].parameters]
+    usual = st.sidebar.container()
+    with st.sidebar.expander(_UNUSUAL):
+        settings |= _unusual("plan", chosen)
+    _name_those_in_use(settings)
+    with usual:
+        if centres := _centres(data_key):
+            settings["centres"] = centres
+        has_centres = bool(centres) or "labels" in settings.get("data", ())
+        implied = {"groups", "variables"} if has_centres else set()
+        implied |= {"groups"} if _counts_groups(settings) else set()
+        settings |= {n: number(n, "plan") for n in names if n not in implied}
+        if not has_centres:
+            settings |= _direction("plan", chosen)
+    with st.sidebar:
+        settings |= _precision("plan", 600, 199)
+    with row:
+        with st.container(width=170):
+            settings["shift"] = _multiple() if has_centres else number("shift", "plan")
+        power = controls.choice(
+            "plan-power",
+            "Power",
+            [0.5, 0.8, 0.9, 0.95],
+            0.8,
+            format="{:.0%}".format,
+            segments=True,
+            help="The chance of finding the effect that you want to have.",
+        )
+    return settings, data_key, power
+
+
+def _multiple() -> float:
+    help = "Plan for this multiple of the differences between the centres."
+    return controls.number(
+        "plan-multiple", "Times the effect", 1.0, 0.05, 100.0, step=0.05, help=help
+    )
+
+
+def _direction(prefix: str, law: str) -> dict[str, Any]:
     """What a shift moves. For the user's own rows, it is in their standard deviations."""
     moved = controls.choice(
         f"{prefix}-shift_in",
@@ -255,7 +304,7 @@ def direction(prefix: str, law: str) -> dict[str, Any]:
     return {"shift_in": moved} | ({"shift_unit": "sd"} if law == RESAMPLE else {})
 
 
-def unusual(prefix: str, law: str) -> dict[str, Any]:
+def _unusual(prefix: str, law: str) -> dict[str, Any]:
     """The ways in which real groups break a test's conditions. Only those in use are returned."""
     lists = _LISTS if law != RESAMPLE else {"group_spreads": _LISTS["group_spreads"]}
     settings: dict[str, Any] = {}
@@ -280,7 +329,7 @@ def unusual(prefix: str, law: str) -> dict[str, Any]:
     return settings
 
 
-def name_those_in_use(settings: dict[str, Any]) -> None:
+def _name_those_in_use(settings: dict[str, Any]) -> None:
     """Below the fold, since it may be closed while it shapes the answer."""
     used = [
         f"{SETTINGS[name]}: {str(settings[name]).strip('[]')}."
@@ -291,7 +340,7 @@ def name_those_in_use(settings: dict[str, Any]) -> None:
         st.sidebar.caption(" ".join(used))
 
 
-def counts_groups(settings: dict[str, Any]) -> bool:
+def _counts_groups(settings: dict[str, Any]) -> bool:
     """Whether a list with a value for each group already says how many there are."""
     return any(isinstance(settings.get(name), list) for name in ("rows", "centres", *_LISTS))
 
@@ -337,7 +386,7 @@ def _needs_resamples(methods: list[str], settings: dict[str, Any]) -> bool:
     return bool(_parts(settings)) or any(STUDIED_TESTS[key].why_no_law for key in methods)
 
 
-def centres(data_key: str) -> list[Sequence[float]]:
+def _centres(data_key: str) -> list[Sequence[float]]:
     """The groups' centres, if any are typed. They hold only for the data they were typed for."""
     units = "the units of the pilot's variables" if data_key else "the law's own units"
     typed = controls.line(

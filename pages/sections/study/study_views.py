@@ -16,11 +16,8 @@ from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
-from core.studies.laws import GROUP_LAWS
 from core.studies.planner import SizePlan, plan_rows
-from core.studies.spec.kinds import STUDIED_TESTS
-from core.studies.spec.scenarios import RESAMPLE
-from core.studies.spec.study import Study, checked_study
+from core.studies.spec.study import checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
 from pages.state import internals, tabs
@@ -142,7 +139,7 @@ def _running(
         show.download(
             "Table", lambda: to_csv((result or run.result()).table_with_sizes), "study.csv"
         )
-        _study_file(run.study)
+        show.download("Study file", run.study.to_toml, "study.toml")
     folded = show.fold("The table", "table_chart")
     if folded.open:
         with folded:
@@ -172,71 +169,15 @@ def follow(
     return result
 
 
-def _study_file(study: Study) -> None:
-    show.download("Study file", study.to_toml, "study.toml")
-
-
-def _design() -> tuple[dict[str, Any], str, float]:
-    """What to plan for: the study's keys, the key of its pilot data, and the power."""
-    row = st.container(horizontal=True, vertical_alignment="bottom")
-    with row:
-        test = controls.method("plan-test", "Test", STUDIED_TESTS, width=250)
-        law = study_controls.law("normal", "Pilot data", "plan-law")
-    design: dict[str, Any] = {"methods": [test.key], "law": law}
-    data_key, names = "", ["groups"]
-    if law == RESAMPLE:
-        design["data"], data_key, _ = study_controls.own_data()
-    else:
-        names += ["variables", "correlation", *GROUP_LAWS[law].parameters]
-    usual = st.sidebar.container()
-    with st.sidebar.expander(study_controls.UNUSUAL):
-        design |= study_controls.unusual("plan", law)
-    study_controls.name_those_in_use(design)
-    with usual:
-        if centres := study_controls.centres(data_key):
-            design["centres"] = centres
-        has_centres = bool(centres) or "labels" in design.get("data", ())
-        implied = {"groups", "variables"} if has_centres else set()
-        implied |= {"groups"} if study_controls.counts_groups(design) else set()
-        design |= {n: study_controls.number(n, "plan") for n in names if n not in implied}
-        if not has_centres:
-            design |= study_controls.direction("plan", law)
-    with st.sidebar:
-        design |= study_controls.precision("plan", 600, 199)
-    with row:
-        with st.container(width=170):
-            design["shift"] = _multiple() if has_centres else study_controls.number("shift", "plan")
-        power = controls.choice(
-            "plan-power",
-            "Power",
-            [0.5, 0.8, 0.9, 0.95],
-            0.8,
-            format="{:.0%}".format,
-            segments=True,
-            help="The chance of finding the effect that you want to have.",
-        )
-    return design, data_key, power
-
-
-def _multiple() -> float:
-    help = "Plan for this multiple of the differences between the centres."
-    return controls.number(
-        "plan-multiple", "Times the effect", 1.0, 0.05, 100.0, step=0.05, help=help
-    )
-
-
 def planner() -> None:
-    design, data_key, power = _design()
+    design, data_key, power = study_controls.design()
 
     def draw(plan: SizePlan) -> None:
         sound = plan.rows and not plan.liberal
         tone: Tone = "neutral" if not plan.finished else "finding" if sound else "caution"
         show.verdict(Verdict(plan.headline, plan.detail, tone))
-        left, right = st.columns(2)
-        with left:
-            show.figure(rows_figure(plan), "Power against rows")
-        with right:
-            show.figure(effects_figure(plan), "Power against the effect")
+        names = "Power against rows", "Power against the effect"
+        show.figures([rows_figure(plan), effects_figure(plan)], names)
         show.notes(plan.notes)
 
     plan = jobs.result(
@@ -256,4 +197,4 @@ def planner() -> None:
                 plan.trials.rename(columns={"rows": f"{plan.unit.noun}s"}), "Sizes tried"
             )
             if plan.study is not None:
-                _study_file(plan.study)
+                show.download("Study file", plan.study.to_toml, "study.toml")

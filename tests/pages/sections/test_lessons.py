@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl
 import pytest
 
 from core.lessons.course import COURSE, lesson_step
-from pages.sections.learn.course import Progress
+from pages.sections.learn.course import Student
 from tests.pages.driving import go, kept, open_page, settle, text
 from tests.teaching.canvas import click, sent
 
@@ -40,7 +40,7 @@ def test_the_course_ends_with_what_is_done_and_what_is_left():
     assert [app.button(key=f"step-{n}").label for n in (2, 3)] == ["2", "3 ✓"]
     app = click(app, "Finish")
     assert "1 of the 24" in text(app)
-    kept(app).own(Progress).done |= set(COURSE) - {("mean", 1)}
+    kept(app).own(Student).done |= set(COURSE) - {("mean", 1)}
     app = click(click(settle(app), "Go to the first step left"), "It stays")
     app = settle(app.selectbox(key="lesson").set_value("end"))
     assert "all 24 steps" in text(app)
@@ -54,7 +54,7 @@ def test_try_it_yourself_opens_the_lessons_own_experiment(key, place):
     expected = shown(fresh)
     app = open_page(step.trial.page, **dict(parse_qsl(EARLIER[step.trial.page])))
     assert not app.warning
-    kept(app).own(Progress).lesson = key
+    kept(app).own(Student).lesson = key
     kept(app).held.update(step=place + 1, guess=1)
     app.session_state["put:lesson"] = key
     app = click(go(app, "lessons"), "Try it yourself")

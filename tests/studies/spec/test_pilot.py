@@ -106,7 +106,7 @@ def test_without_a_shift_skewed_groups_share_their_mean_and_their_median():
     skewed = np.random.default_rng(0).lognormal(size=(30, 1))
     data = {"values": np.vstack([skewed, -3 * skewed]), "labels": [0] * 30 + [1] * 30}
     sample = sample_of(data | {"own_spreads": True}, rows=5_000, shift=0)
-    centre = study_of(data | {"own_spreads": True}).pilot.layout.levels[0, 0]
+    centre = study_of(data | {"own_spreads": True}).pilot.sampler.levels[0, 0]
     for _, x in (sample["x"] - centre).groupby(sample["groups"]):
         assert stats.ttest_1samp(x, 0).pvalue > 0.001
         assert stats.binomtest(int((x > 0).sum()), len(x)).pvalue > 0.001
