@@ -31,6 +31,7 @@ def _journey(sketch: Sketch, rows: Any, by: Any, setup: Setup) -> _Frames:
 
 
 def _end_of(step: LessonStep) -> Sketch:
+    """The points that its film ends on, and its link holds."""
     return Sketch.decoded(step.trial.settings["points"])
 
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..location import LOCATIONS, location_cost
+from ..location import LOCATIONS
 from ..location.record import LocationMethod
 from ..methods import Invariance
 from ..numerics.arrays import Floats
 from ..runtime.work import ONE_THREAD, Work
 from ..text.wording import quoted
 from .deformations import rotation
-from .lab import Lab, locate
+from .lab import Lab, estimate_cost, locate
 
 CHANGES = {
     "Shift": Invariance.SHIFT,
@@ -64,7 +64,7 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
         step = work.part(place / len(LOCATIONS), (place + 1) / len(LOCATIONS))
         drifts, refusal = {}, None
         try:
-            if _cost(method, lab) > _MOST_SECONDS:
+            if estimate_cost(method.key, lab.scatter, cloud.n, cloud.d) > _MOST_SECONDS:
                 raise InputError("It is too slow for so many rows or variables. Choose fewer.")
             before = locate(cloud, method, lab.scatter, step.part(0, 0.2)).location - cloud.centre
             for done, (name, (matrix, shift)) in enumerate(maps.items(), 1):
@@ -79,10 +79,7 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
     return rows
 
 
-def _cost(method: LocationMethod, lab: Lab) -> float:
-    scatter = method.scatter_if_taken(lab.scatter)
-    return location_cost(method.key, scatter, *lab.data.cloud.values.shape)
-
-
 def equivariance_cost(lab: Lab) -> float:
-    return 5 * sum(cost for method in LOCATIONS if (cost := _cost(method, lab)) <= _MOST_SECONDS)
+    n, d = lab.data.cloud.values.shape
+    costs = (estimate_cost(method.key, lab.scatter, n, d) for method in LOCATIONS)
+    return 5 * sum(cost for cost in costs if cost <= _MOST_SECONDS)

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..inference.describe.ellipses import sized_whitening
 from ..inference.groups import guarded_test
-from ..location import estimate_location
+from ..location import LOCATIONS, estimate_location, location_cost
 from ..methods import Method
 from ..notes import caution
 from ..numerics.arrays import Floats, spatial_signs
@@ -42,6 +42,10 @@ def locate(
         progress=work.progress,
         **options,  # type: ignore[arg-type]
     )
+
+
+def estimate_cost(key: str, scatter: str, n: int, d: int = 2) -> float:
+    return location_cost(key, LOCATIONS[key].scatter_if_taken(scatter), n, d)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..inference.describe.ellipses import GroupPicture, describe_groups
 from ..inference.groups import GROUP_TESTS, bare_test, group_test_cost, guarded_test
-from ..location import LOCATIONS, location_cost
+from ..location import LOCATIONS
 from ..notes import BLIND_SPOT, Note, without
 from ..numerics.arrays import Floats
 from ..results import TestResult
@@ -191,7 +191,3 @@ def _oddities(points: Floats) -> list[str]:
     elif _thickness(points) < _THIN:
         notes.append("The points lie almost on one line, so whitening magnifies tiny moves.")
     return notes
-
-
-def estimate_cost(key: str, scatter: str, n: int) -> float:
-    return location_cost(key, LOCATIONS[key].scatter_if_taken(scatter), n, 2)

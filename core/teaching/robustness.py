@@ -12,8 +12,8 @@ from ..numerics.arrays import Floats, Integers
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
 from ..scatter import SCATTERS
-from .lab import locate
-from .reading import Setup, estimate_cost, refusal_on
+from .lab import estimate_cost, locate
+from .reading import Setup, refusal_on
 from .sketch import BOX, Sketch
 
 FAR = np.array([960.0, 280.0])  # 1,000 units

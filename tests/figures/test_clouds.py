@@ -12,13 +12,14 @@ from core import compare_groups, compare_to_point, estimate_location, project
 from core.analyses.l_estimator import figures as l_steps
 from core.analyses.one_sample import figures as one_sample
 from core.analyses.outliers import figures as outliers
-from core.figures.analysis import centres, constructions
+from core.figures.analysis import centres
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_scene, group_styles, null_figure
 from core.figures.analysis.projections import View
+from core.figures.teaching import constructions
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.outliers import find_outliers
-from core.inference.describe.regions import objective_surface, pvalue_surface
+from core.inference.describe.regions import pvalue_surface
 from core.runtime.work import Work
 from core.samples.cloud import as_cloud
 from core.samples.design import as_grouped
@@ -133,11 +134,9 @@ def test_the_remaining_figures_are_valid():
     cloud, signal = as_cloud(x), known_signal("chirp", 50)
     tested = compare_to_point(x, [4, 50, 10], statistic="signed-rank")
     estimate = estimate_location(x, "signed-rank")
-    spans = constructions.descent_windows(cloud, estimate, (0, 1))[1]
-    surface = objective_surface(cloud, estimate, (0, 1), spans, Work())
     flagged = find_outliers(*example("iris"))
     figures = [
-        constructions.descent_figure(cloud, estimate, (0, 1), surface, ""),
+        *constructions.descent_figures(cloud, estimate, (0, 1), Work()),
         one_sample.region_figure(
             cloud, tested, (0, 1), pvalue_surface(cloud, tested, (0, 1), Work())
         ),

@@ -15,9 +15,15 @@ from .projections import Projection, View, held_inside
 
 _IN_SPACE = ("circle", "diamond", "square", "cross", "circle-open", "diamond-open", "square-open")
 _SPACE_SYMBOLS = dict(zip(base.SYMBOLS, _IN_SPACE, strict=True))
-_BUTTONS = {"type": "buttons", "direction": "right", "showactive": False, "font": {"size": 12}}
-_BUTTONS |= {"bgcolor": base.GRID, "borderwidth": 0}
-_BUTTONS |= {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}  # a round cloud leaves it free
+_BUTTONS = {
+    "type": "buttons",
+    "direction": "right",
+    "showactive": False,
+    "bgcolor": base.GRID,
+    "borderwidth": 0,
+    "font": {"size": 12},
+}
+_TOP_RIGHT = {"x": 1, "xanchor": "right", "y": 1, "yanchor": "top"}  # a round cloud leaves it free
 _Parts = tuple[list[base.Trace], dict[str, Any]]  # of a figure: its traces and its layout
 
 
@@ -80,7 +86,7 @@ def _passage(
     }
     names = [frame["name"] for frame in frames]
     play = {"label": "▶ Whiten", "method": "animate", "args": [names, timing]}
-    return frames, [_BUTTONS | {"buttons": [play]}]
+    return frames, [_BUTTONS | _TOP_RIGHT | {"buttons": [play]}]
 
 
 def matrix_cells(count: int) -> list[tuple[int, int]]:

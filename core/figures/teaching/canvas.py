@@ -14,7 +14,6 @@ import numpy as np
 
 from ...numerics.arrays import Floats
 from ...results import Verdict
-from .. import base
 
 Drawing = dict[str, Any]
 Legend = list[dict[str, Any]]
@@ -22,10 +21,6 @@ Glyph = tuple[str, str]  # colour and symbol
 INK = "currentColor"
 _FOR_EACH_POINT = ("about", "of", "along")
 _FEW_COORDINATES = 40
-
-
-def group_look(place: int) -> Glyph:
-    return base.colour(place), base.symbol(place)
 
 
 def entry(name: str, colour: str, symbol: str | None = None, **more: Any) -> dict[str, Any]:

@@ -15,8 +15,9 @@ from ...teaching.lab import Lab, Stop, Stops
 from ...teaching.lab_sentences import deformation_answer, verdict_card
 from ...text.wording import shortened, told_apart
 from .. import base
+from ..analysis.groups import group_styles
 from ..analysis.projections import held_inside, thinned, window
-from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film, group_look
+from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film
 from .lab_curves import Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
@@ -67,9 +68,10 @@ class LabPicture:
         cloud, groups, self.pair = lab.data.cloud, lab.data.groups, list(route.pair)
         rows = np.concatenate(thinned(cloud, lab.data.members(), MOST_ROWS_DRAWN))
         self.values, self.codes = cloud.values[rows], groups.codes[rows]
-        places = {name: i for i, name in enumerate(dict.fromkeys([*all_names, *groups.names]))}
         self.names = list(told_apart(groups.names, 22).values())
-        self.looks = [group_look(places[name]) for name in groups.names]
+        self.looks = [
+            (colour, symbol) for _, colour, symbol in group_styles(groups.names, all_names)
+        ]
         labels = zip(with_names(cloud.row_labels[rows], cloud.row_names), self.codes, strict=True)
         self.about = [f"Row {shortened(row)} · {self.names[code]}" for row, code in labels]
         self.variables = [told_apart(cloud.columns, 18)[cloud.columns[j]] for j in self.pair]

@@ -7,8 +7,8 @@ import streamlit as st
 from core import InputError
 from core.analyses.centres.analysis import Centres
 from core.analyses.centres.words import basis_verdict, descent_verdict, estimates_table
-from core.figures.analysis.constructions import basis_figures, descent_figure, descent_windows
-from core.inference.describe.regions import objective_surface, surface_cost
+from core.figures.teaching.constructions import basis_figures, descent_figures
+from core.inference.describe.regions import surface_cost
 from core.location import LOCATIONS
 from core.results import LocationResult
 from core.samples.cloud import Cloud
@@ -87,22 +87,11 @@ def signed_rank_descent(choices: Choices) -> None:
         if result is None:
             return
         show.verdict(descent_verdict(result, SCATTERS[choices.scatter].breakdown(cloud.n, cloud.d)))
-
-    def draw(job: jobs.Job) -> list[object]:
-        work, figures = job.work(), []
-        titles = "The sum that is made smallest", "The descent, close up"
-        for half, spans in enumerate(descent_windows(cloud, result, pair)):
-            surface = objective_surface(
-                cloud, result, pair, spans, work.part(half / 2, half / 2 + 0.5)
-            )
-            figures.append(descent_figure(cloud, result, pair, surface, titles[half]))
-        return figures
-
     if cloud.d > 1:
         figures = jobs.result(
             "descent",
             (key, choices.scatter, *options.items(), pair),
-            draw,
+            lambda job: descent_figures(cloud, result, pair, job.work()),
             label="Drawing the contours",
             seconds=2 * surface_cost(cloud.n, cloud.d),
         )

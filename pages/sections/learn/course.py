@@ -31,14 +31,17 @@ def done() -> set[Place]:
     return tabs.kept().own(Student).done
 
 
-def ticks(key: str) -> str:
-    places = range(len(LESSONS[key].steps))
-    return "".join("●" if (key, place) in done() else "○" for place in places)
-
-
-def next_to_do(key: str) -> Place:
-    """A lesson's first step that is not done; its first, if all are."""
-    return next((at for at in COURSE if at[0] == key and at not in done()), (key, 0))
+def lesson_button(key: str, name: str, where: str, here: bool = False) -> None:
+    """With a tick for each step done. It opens the first that is not, or else the very first."""
+    steps = [at for at in COURSE if at[0] == key]
+    ticks = "".join("●" if at in done() else "○" for at in steps)
+    st.button(
+        f"{ticks} &nbsp; {name}",
+        key=f"{where}-{key}",
+        on_click=open_step,
+        args=next((at for at in steps if at not in done()), steps[0]),
+        type="secondary" if here else "tertiary",
+    )
 
 
 def open_step(key: str, place: int) -> None:
@@ -98,10 +101,4 @@ def outline(here: Place | None) -> None:
         st.caption("Predict what will happen, watch it tried, and see why.")
         st.markdown(f"**{len(done())} of {len(COURSE)} steps done**")
         for key, name in _NAMES.items():
-            st.button(
-                f"{ticks(key)} &nbsp; {name}",
-                key=f"outline-{key}",
-                on_click=open_step,
-                args=next_to_do(key),
-                type="secondary" if here and here[0] == key else "tertiary",
-            )
+            lesson_button(key, name, "outline", here is not None and here[0] == key)

@@ -109,11 +109,6 @@ def ending() -> None:
         _move((course.END, 0), -1, "Back")
     for key, lesson in LESSONS.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.container(width=170).button(
-                f"{course.ticks(key)} &nbsp; {lesson.name}",
-                key=f"summary-{key}",
-                on_click=course.open_step,
-                args=course.next_to_do(key),
-                type="tertiary",
-            )
+            with st.container(width=170):
+                course.lesson_button(key, lesson.name, "summary")
             st.markdown(lesson.moral, width="content")

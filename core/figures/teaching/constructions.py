@@ -6,14 +6,15 @@ from itertools import combinations
 import numpy as np
 import plotly.graph_objects as go
 
-from ...inference.describe.regions import Surface
+from ...inference.describe.regions import Surface, objective_surface
 from ...numerics.arrays import Floats
 from ...results import LocationResult
+from ...runtime.work import Work
 from ...samples.cloud import Cloud, with_names
 from .. import base
-from .centres import estimate_mark, plain_scene
-from .clouds import Mark, Scene, flat_axes, flat_traces, remarks, scene_window
-from .projections import Projection
+from ..analysis.centres import estimate_mark, plain_scene
+from ..analysis.clouds import Mark, Scene, flat_axes, flat_traces, remarks, scene_window
+from ..analysis.projections import Projection
 
 _MOST_ROWS = 2_000  # more would be drawn by WebGL, on top of the lines
 _AT_FOOT = {"yref": "container"}  # for the legends, since the page stretches these figures
@@ -67,12 +68,7 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
     axes = _segments([(centre - reach, centre + reach) for reach in reaches])
     original = [
         base.trail(axes, "Axes through the estimate", mark.colour, width=1.2, dash="dash"),
-        base.trail(
-            _segments(list(combinations(corners, 2))),
-            None,
-            base.ORANGE,
-            width=1.5,
-        ),
+        base.trail(_segments(list(combinations(corners, 2))), None, base.ORANGE, width=1.5),
         _corners(corners, [f"{names[0]} (origin)", *names[1:]]),
     ]
 
@@ -98,20 +94,29 @@ def basis_figures(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -
     ]
 
 
-def descent_windows(cloud: Cloud, result: LocationResult, pair: tuple[int, ...]) -> list[Floats]:
-    """One window over the whole cloud, and a close one around the path."""
+def descent_figures(
+    cloud: Cloud, result: LocationResult, pair: tuple[int, ...], work: Work
+) -> list[go.Figure]:
+    """Contours of the objective over the whole cloud, and close around the path to its minimum."""
     projection = Projection.onto(pair, cloud.columns)
     whole = scene_window(plain_scene(cloud), projection)
     path, size = projection.points(result.path), np.diff(whole)
     share = max(float((np.abs(path - path[-1]) / size.T).max()), 0.002)
-    return [whole, path[-1][:, None] + 1.25 * share * size * [-1, 1]]
+    windows = {
+        "The sum that is made smallest": whole,
+        "The descent, close up": path[-1][:, None] + 1.25 * share * size * [-1, 1],
+    }
+    return [
+        _descent(
+            cloud, result, projection, objective_surface(cloud, result, pair, spans, part), title
+        )
+        for (title, spans), part in zip(windows.items(), work.split(1, 1), strict=True)
+    ]
 
 
-def descent_figure(
-    cloud: Cloud, result: LocationResult, pair: tuple[int, ...], surface: Surface, title: str
+def _descent(
+    cloud: Cloud, result: LocationResult, projection: Projection, surface: Surface, title: str
 ) -> go.Figure:
-    """Contours of the objective, with the path to its minimum."""
-    projection = Projection.onto(pair, cloud.columns)
     spans = np.array([surface.across[[0, -1]], surface.up[[0, -1]]])
     contours = {
         "type": "contour",
