@@ -21,6 +21,8 @@ from pages.state import session
 from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
+from .handing_over import analyse
+
 # Estimated seconds on one core.
 _SWEEP_TIME = 8.0  # beyond this the route has fewer points
 _UNASKED_TIME = 20.0  # beyond this its permutations wait for a click
@@ -276,6 +278,4 @@ def _use_as_data(choices: Choices, lab: Lab, route: Route, amount: float) -> Non
         help="Analyse the deformed rows on the other pages. Your other tables are kept.",
     ):
         frame, group = deformed_table(lab, route.matrix(amount), choices.sample.selection.group)
-        session.use_frame(frame, f"{choices.source.title}, deformed")
-        session.change(columns=lab.data.cloud.columns, group=group)
-        st.switch_page("pages/compare.py" if group else "pages/centres.py")
+        analyse(frame, f"{choices.source.title}, deformed", group, ["scatter"])

@@ -11,8 +11,10 @@ from core.figures.teaching.canvas import Drawing
 from core.figures.teaching.playground import LOOKS
 from core.teaching.reading import Reading
 from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch
-from pages.state import address, links, session, tabs
+from pages.state import address, links, tabs
 from pages.widgets import canvas, controls
+
+from .handing_over import analyse
 
 _EMPTY = "-"  # in a link, for a canvas with no points
 
@@ -126,11 +128,8 @@ def use_as_data(held: Desk) -> None:
         if len(held.sketch.points) < 2:
             st.warning("There are too few points to analyse. Add some first.")
             return
-        grouped = len(held.sketch.used) > 1
+        group = "group" if len(held.sketch.used) > 1 else None
         try:
-            session.use_frame(held.sketch.frame(), "Playground points")
+            analyse(held.sketch.frame(), "Playground points", group, ("statistic", "scatter"))
         except InputError as error:
             st.warning(str(error))
-            return
-        session.change(columns=("x", "y"), group="group" if grouped else None)
-        st.switch_page("pages/compare.py" if grouped else "pages/centres.py")
