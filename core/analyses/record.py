@@ -71,6 +71,10 @@ class AnalysisKind:
     def sample(cls, table: Table, selection: Selection) -> Sample:
         return make_sample(table, selection, for_model=cls.is_model(), roles=cls.roles)
 
+    def own_sample(self, table: Table, selection: Selection) -> Sample:
+        """Of these very settings, which may honour more roles than their kind."""
+        return make_sample(table, selection, for_model=self.is_model(), roles=self.roles)
+
     def calls(self, sample: Sample) -> list[Call]:
         """The first gives the answer. Raises InputError for a sample that does not suit."""
         raise NotImplementedError

@@ -41,6 +41,8 @@ class Setting:
     help: str = ""
     label: str = ""
     choices: Callable[[Sample], Mapping[Any, str]] | None = None  # each with its name
+    usual: Callable[[Sample], Any] | None = None  # for a default that depends on the data
+    public: bool = False  # its choices tell nothing of the data, so the address may show them
     bounds: tuple[float, float | None] = (0, None)  # None is the limit on resamples
     step: float | None = None
     rare: bool = False  # folded away under Options

@@ -61,6 +61,9 @@ class Cloud:
             value = self._memo[key] = compute()
         return value
 
+    def remembers(self, key: Hashable) -> bool:
+        return key in self._memo
+
     def forget(self, unwanted: Callable[[Any], bool]) -> None:
         """Drop such remembered values. They are computed again when they are next needed."""
         for key, value in self._memo.copy().items():

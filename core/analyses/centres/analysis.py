@@ -9,15 +9,15 @@ from ...errors import InputError
 from ...figures.analysis.centres import estimates_scene
 from ...figures.analysis.cloud_views import cloud_figure
 from ...figures.analysis.projections import View, view_of
-from ...inference.describe.ellipses import sized_whitening
 from ...location import LOCATIONS, checked_bootstraps, estimate_location, location_cost
 from ...methods import described
 from ...results import LocationResult
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.whitening import Whitening
-from ...scatter import SCATTERS, scatter_cost
+from ...scatter import SCATTERS
 from ...tables.sample import Sample
+from ..common.estimates import whitening_of
 from ..kinds import kind_of
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
@@ -194,8 +194,8 @@ class Centres(AnalysisKind):
                 notes += outcome.notes
 
         compared = len(results) > 1 and SCATTERS[self.scatter].whitens
-        yardstick = _sized(cloud, self.scatter, Work()) if compared else None
-        seconds = sum(scatter_cost(it, cloud.n, cloud.d) for it in {self.scatter, *self.ellipses})
+        yardstick = whitening_of(cloud, self.scatter).outcome(Work()) if compared else None
+        seconds = sum(whitening_of(cloud, it).seconds for it in {self.scatter, *self.ellipses})
         view = view_of(findings.analysis.view, cloud.columns, (0, 1))
         yield Section(
             self.question,
@@ -209,7 +209,9 @@ class Centres(AnalysisKind):
     def _clouds(
         self, cloud: Cloud, results: list[LocationResult], view: View, work: Work, most: int
     ) -> Drawn:
-        tried = {key: _sized(cloud, key, work) for key in (self.scatter, *self.ellipses)}
+        tried = {
+            key: whitening_of(cloud, key).outcome(work) for key in (self.scatter, *self.ellipses)
+        }
         sized = {key: it for key, it in tried.items() if isinstance(it, Whitening)}
         notes = [f"Unavailable: {SCATTERS[k].label}. {tried[k]}" for k in tried if k not in sized]
         shapes = {key: sized[key] for key in self.ellipses if key in sized}
@@ -222,12 +224,3 @@ class Centres(AnalysisKind):
             )
         legend = "Ellipses are not drawn in 3-D." if shapes and view.in_space else ""
         return Drawn(figures, legend, notes)
-
-
-def _sized(cloud: Cloud, scatter: str, work: Work) -> Whitening | InputError:
-    try:
-        return cloud.remembered(
-            ("sized", scatter), lambda: sized_whitening(cloud, scatter, work).symmetric()
-        )
-    except InputError as error:
-        return error

@@ -144,7 +144,7 @@ def load(content: bytes) -> Saved:
             raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, kind_of(file.kind), "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
-        sample = settings.sample(table, file.selection)
+        sample = settings.own_sample(table, file.selection)
         settings.calls(sample)
     except InputError as error:
         raise InputError(

@@ -11,34 +11,39 @@ from pages.widgets.sidebar import Choices
 
 def chosen(kind: type[AnalysisKind], choices: Choices, rare: bool = False) -> dict[str, Any]:
     """Draws the settings that have a label: the main ones, or the `rare` ones under Options."""
+    declared = kind.declared().items()
+    return named(kind, choices, *(name for name, it in declared if it.label and it.rare == rare))
+
+
+def named(kind: type[AnalysisKind], choices: Choices, *names: str, **more: Any) -> dict[str, Any]:
+    """Draws these settings. `more` is for their widgets, such as a `width`; or else a `default` or
+    a `menu` that only the page can know."""
     reopened = choices.source.reopened
     saved = reopened and reopened.saved.analysis.settings
-    return {
-        name: _control(
-            it, getattr(kind, name), choices, isinstance(saved, kind) and getattr(saved, name)
-        )
-        for name, it in kind.declared().items()
-        if it.label and it.rare == rare
-    }
+    values = {}
+    for name in names:
+        setting, was = kind.declared()[name], isinstance(saved, kind) and getattr(saved, name)
+        usual = setting.usual(choices.sample) if setting.usual else getattr(kind, name)
+        values[name] = _control(setting, choices, was, **{"default": usual} | more)
+    return values
 
 
-def _control(setting: Setting, default: Any, choices: Choices, saved: Any) -> Any:
-    name, label, help = str(setting.control), setting.label, setting.help
+def _control(
+    setting: Setting, choices: Choices, saved: Any, default: Any, menu: Any = None, **more: Any
+) -> Any:
+    name, label, more = str(setting.control), setting.label, {"help": setting.help} | more
     if isinstance(default, bool):
-        return controls.switch(name, label, default, help=help)
-    if setting.choices is None:
+        return controls.switch(name, label, default, **more)
+    if setting.choices is None and menu is None:
         least, most = setting.bounds
         most = limits().resamples if most is None else most
-        shape: dict[str, Any] = {
-            "step": setting.step,
-            "format": "%g" if isinstance(default, float) else None,
-        }
-        return controls.number(name, label, default, least, most, help=help, **shape)
-    names = dict(setting.choices(choices.sample))
+        more |= {"step": setting.step, "format": "%g" if isinstance(default, float) else None}
+        return controls.number(name, label, default, least, most, **more)
+    names = dict(setting.choices(choices.sample) if setting.choices else menu)
     if isinstance(saved, float):  # a command takes any level
         names.setdefault(saved, f"{100 * saved:g}%")
-    menu: dict[str, Any] = {"help": help, "format": names.__getitem__}
+    more |= {"format": names.__getitem__, "public": setting.public or None}
     if isinstance(default, tuple):
-        return tuple(controls.several(name, label, [*names], default, wrap=setting.rare, **menu))
+        return tuple(controls.several(name, label, [*names], default, wrap=setting.rare, **more))
     width = "stretch" if setting.rare else min(60 + 7 * max(map(len, names.values())), 250)
-    return controls.choice(name, label, [*names], default, width=width, **menu)
+    return controls.choice(name, label, [*names], default, **{"width": width} | more)
