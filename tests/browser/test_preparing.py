@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 
-import numpy as np
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -42,27 +41,6 @@ def test_a_long_table_and_its_second_sheet_reach_the_report(dashboard, tmp_path)
         [sys.executable, "-c", code], cwd=tmp_path, env=os.environ | {"PYTHONUTF8": "1"}, text=True
     )
     assert printed.splitlines()[-1] == f"{by_hand.statistic} {by_hand.pvalue}"
-
-
-def test_a_column_for_each_visit_reaches_a_model_of_the_visits(dashboard, tmp_path):
-    rng, visits = np.random.default_rng(0), ["bdi.2m", "bdi.4m", "bdi.6m", "bdi.8m"]
-    scores = rng.normal(25, 5, (24, 1)) + rng.normal(0, 1, (24, 5)) - 3 * np.arange(5)
-    trial = pd.DataFrame(scores.round(), columns=["bdi.pre", *visits])
-    trial.insert(0, "treatment", ["usual", "new"] * 12)
-    trial.loc[:2, visits[2:]] = np.nan
-    trial.to_csv(tmp_path / "trial.csv", index=False)
-
-    page = dashboard.open("data").upload(tmp_path / "trial.csv").page
-    dashboard.choose("Add a step", "Lengthen")
-    page.get_by_test_id("stMain").get_by_role("button", name="Remove bdi.pre").click()
-    dashboard.settle().fill("Name for the visits", "month").click("Apply")
-    expect(dashboard.verdict).to_contain_text("90 of 96 rows")
-    expect(dashboard.verdict).to_contain_text("1 variable: bdi")
-    dashboard.go("Model")
-    expect(dashboard.verdict).to_contain_text("'month'")
-    expect(dashboard.verdict).to_contain_text("bdi in 90 rows from 24 subjects")
-    expect(page.get_by_role("checkbox", name="treatment × month")).to_be_checked()
-    expect(dashboard.figure("profiles").locator(".xtick")).to_have_text(["2m", "4m", "6m", "8m"])
 
 
 def test_the_steps_and_the_first_roles_are_in_view_on_a_laptop(dashboard):

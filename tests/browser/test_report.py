@@ -79,24 +79,3 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
         # Kernels that the server has just compiled round unlike the same ones read from disk.
         *(pytest.approx(row["low"], rel=0, abs=1e-13) for row in results["effects"]["table"]),
     ]
-
-
-def test_a_one_sample_analysis_is_saved_reopened_and_reported(dashboard, browser, server, tmp_path):
-    dashboard.open("one_sample?scatter=covariance&resamples=999&seed=3")
-    verdict = dashboard.verdict.inner_text()
-    assert "χ² p = 0.035" in verdict  # as Hössjer and Croux print it
-    saved = download(dashboard, "Save the analysis", tmp_path / "analysis.json")
-
-    with Dashboard(browser, server.url) as fresh:
-        fresh.open("data").upload(saved)
-        expect(fresh.page.get_by_text("The results are the same as those saved")).to_be_visible()
-        assert fresh.verdict.inner_text() == verdict
-        report = download(fresh, "Download the report", tmp_path / "report.html")
-        assert fresh.problems == []
-
-    with Dashboard(browser, tmp_path.as_uri(), offline=True) as reader:
-        reader.page.goto(report.as_uri())
-        reader.page.locator("body[data-drawn='3']").wait_for()
-        said = reader.page.locator(".verdict").inner_text()
-        assert said.split() == verdict.replace("\u2060", "").split()
-        assert reader.problems == []

@@ -1,12 +1,14 @@
 """Open a page without a browser."""
 
 import json
+import threading
 import time
 
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
 from pages.state import tabs
+from pages.widgets import jobs
 from tests.datasets import ROOT
 
 # As under st.App. Otherwise AppTest would open a page by itself, without the app's frame.
@@ -37,10 +39,18 @@ def settle(app):
     deadline = time.monotonic() + 180
     while app.get("progress") and not app.exception:
         assert time.monotonic() < deadline
-        time.sleep(0.15)
+        _wait_for_jobs()
         app = app.run()
     assert not app.exception, [app.exception[0].message, *app.exception[0].stack_trace]
     return app
+
+
+def _wait_for_jobs(seconds=2.0):
+    """Drawing the page again and again would only take the processor from them."""
+    deadline = time.monotonic() + seconds
+    for thread in threading.enumerate():
+        if thread.name == jobs._THREAD:
+            thread.join(max(0.0, deadline - time.monotonic()))
 
 
 def go(app, name, wait=True):

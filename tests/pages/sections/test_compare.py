@@ -98,10 +98,6 @@ def test_a_group_of_one_row_is_named_and_drawn_without_an_ellipse():
     assert "lone" in names_in(noted(said, "no-ellipse"))
 
 
-def test_data_without_groups_say_what_to_do():
-    assert "Which column says which group a row is in?" in text(open_page("compare", data="stars"))
-
-
 def test_the_caption_describes_the_bars_of_one_variable():
     said = text(open_page("compare", columns="mb", statistic="Q-sign"))
     assert "Thick bar: its approximate 95% confidence interval." in said

@@ -107,6 +107,23 @@ def test_the_menus_make_each_step(form, answers, said):
     assert said in text(press(app, "Apply"))
 
 
+def test_a_column_for_each_visit_reaches_a_model_of_the_visits():
+    rng, visits = np.random.default_rng(0), ["bdi.2m", "bdi.4m", "bdi.6m", "bdi.8m"]
+    scores = rng.normal(25, 5, (24, 1)) + rng.normal(0, 1, (24, 5)) - 3 * np.arange(5)
+    trial = pd.DataFrame(scores.round(), columns=["bdi.pre", *visits])
+    trial.insert(0, "treatment", ["usual", "new"] * 12)
+    trial.loc[:2, visits[2:]] = np.nan
+
+    app = fill(paste(open_page("data"), trial), "Add a step", "lengthen")
+    app = fill(fill(app, "Columns of the visits", visits), "Name for the visits", "month")
+    app = press(app, "Apply")
+    assert "90 of 96 rows" in text(app) and "1 variable: bdi" in text(app)
+    app = go(app, "model")
+    assert "'month'" in text(app) and "bdi in 90 rows from 24 subjects" in text(app)
+    assert next(box for box in app.checkbox if box.label == "treatment × month").value
+    assert '["2m","4m","6m","8m"]' in app.get("plotly_chart")[0].proto.spec
+
+
 def test_a_link_carries_the_steps_the_label_and_the_covariates():
     steps = "keep column=island values=Dream\nexclude column=sex test=empty"
     app = open_page(
