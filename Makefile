@@ -2,14 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
 
-.PHONY: run test check bench lock
+.PHONY: run test test-slow check bench lock
 
 run: .venv/runtime
 	$(BIN)/python -m core.cli open $(ARGS)
 
-test: .venv/development
+test: MARKS := not slow
+test-slow: MARKS := slow
+test test-slow: .venv/development
 	$(BIN)/python -m core.precompile
-	$(BIN)/python -m pytest -n auto --dist loadgroup $(ARGS)
+	$(BIN)/python -m pytest -n auto --dist loadgroup -m "$(MARKS)" $(ARGS)
 
 check: .venv/development
 	$(BIN)/ruff check .

@@ -136,7 +136,7 @@ def whole_class(server: Server) -> None:
     time.sleep(5)
     idle = cores_busy(server)
     assert not problems, problems
-    assert idle < 0.1 < busy, "Work went on after its clients had left."
+    assert idle < min(0.1, busy / 2), "Work went on after its clients had left."
     rows = [
         ["A changed statistic, the others idle", span(alone)],
         [f"The same, beside {SIMULATING} long studies", span(crowded)],

@@ -1,4 +1,7 @@
-"""A real server and a real Chromium. Without a browser these tests skip, but never in CI."""
+"""A real server and a real Chromium. Without a browser these tests skip, but never in CI.
+
+All but those of the main path are marked slow.
+"""
 
 import os
 import warnings
@@ -12,6 +15,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "dashboard" in item.fixturenames or "browser" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("browser"))
+            if item.path.name != "test_main_path.py":
+                item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,7 @@ from tests import twins
 from tests.every_method import any_method, test_properties, test_properties_awkward
 from tests.every_method.any_method import excused, may_not_converge, may_refuse, methods, run
 
-pytestmark = pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::core.BlindSpotWarning")]
 SIZES = [(12, 2), (20, 1), (20, 3), (31, 2), (31, 4)]
 
 

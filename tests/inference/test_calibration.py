@@ -15,6 +15,8 @@ from core.location import LOCATIONS
 from core.runtime.work import Work
 from core.samples.design import as_grouped
 
+pytestmark = pytest.mark.slow
+
 RESAMPLES = 39  # so that p ≤ 0.05 has a chance of exactly 5%
 STRETCH = np.array([[1, 0.8, 0], [0, 0.6, 0.5], [0, 0, 2]])
 LAWS = {"normal": np.inf, "t₃": 3}

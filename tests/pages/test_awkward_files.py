@@ -17,6 +17,8 @@ from tests import twins
 from tests.datasets import SQUARE
 from tests.pages.driving import open_page, text
 
+pytestmark = pytest.mark.slow
+
 GOOD = twins.make_rows("normal", 30, 2)
 SQUARES = [*SQUARE, *SQUARE + np.array([5, 0]), *SQUARE + np.array([1, 0])]
 NUMBERED = [1] * 4 + [2] * 4 + [3] * 4

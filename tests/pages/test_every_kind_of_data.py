@@ -16,6 +16,8 @@ from core.tables.table import table_from_frame
 from pages.state.records import Source
 from tests.pages.driving import kept, open_page, settle, stop_work, text
 
+pytestmark = pytest.mark.slow
+
 
 def cloud(n, d, groups=3, name="x{}", label="g{}"):
     frame = pd.DataFrame(np.random.default_rng(n + d).standard_t(5, (n, d)))

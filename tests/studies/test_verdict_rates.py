@@ -7,6 +7,8 @@ from benchmarks import verdict
 from core import compare_groups, run_study
 from tests.rates import is_rare
 
+pytestmark = pytest.mark.slow
+
 RUNS, BATCH = 100, 25
 RARE = 0.001  # the chance that a method which just meets its goal fails a check
 

@@ -287,6 +287,7 @@ def test_five_thousand_variables_need_no_matrix_and_chance_is_no_distance():
     assert numbers(apart)[0, 0] == pytest.approx(np.sqrt(5_000), rel=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [

@@ -28,6 +28,7 @@ def numbers(result):
     return result.table[["estimate", "low", "high"]].to_numpy()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distance", [0, 1, 10])
 def test_intervals_cover_with_thirty_rows_a_group(distance):
     covered, widths = [], []

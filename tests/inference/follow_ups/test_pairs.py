@@ -55,6 +55,7 @@ def test_one_variable_gives_the_exact_rank_sum_tests():
     np.testing.assert_allclose(table.pvalue, expected)
 
 
+@pytest.mark.slow
 def test_the_family_wise_level_holds_beside_a_group_that_differs():
     runs, adjusted, unadjusted, found = 200, 0, 0, 0
     for seed in range(runs):

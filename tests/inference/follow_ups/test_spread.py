@@ -48,6 +48,7 @@ def test_one_variable_gives_the_analysis_of_variance_of_jackknife_values():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -88,6 +89,7 @@ def test_some_of_the_pairs_do_for_many_rows_in_any_order(monkeypatch):
     assert compare_spread(x[order], groups[order], n_resamples=0).statistic == pytest.approx(some)
 
 
+@pytest.mark.slow
 def test_the_level_holds_however_far_apart_the_centres_are():
     runs = 200
     rejected = sum(

@@ -214,6 +214,7 @@ def test_subjects_in_several_blocks_are_compared_within_both():
     assert compare_groups(x + 2 * groups[:, None], groups, **roles).pvalue < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -232,6 +233,7 @@ def test_false_findings_are_rare(design):
     assert is_rare(lambda _: round(25 * group_designs.found_share(design, 25, rng)), batch=25)
 
 
+@pytest.mark.slow
 def test_designs_that_a_textbook_test_finds_are_found():
     rng = np.random.default_rng(3)
     shares = [

@@ -96,6 +96,7 @@ def staggered(seed, course):
     return pd.DataFrame({"a": groups, "x": x, "y": course(x) + rng.normal(size=80)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("curve", [0.5, 3])  # too faint to show; and like lines of unequal slope
 def test_a_curve_that_the_groups_could_stand_in_for_is_not_credited_to_them(curve):
     def found(seed, as_measured=False):

@@ -90,6 +90,7 @@ def test_the_dune_meadows_differ_by_management_as_adonis2_finds():
     assert model.table.pvalue_adjusted[0] < 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", ["a wide small group", "counts"])
 def test_false_findings_are_rare(law):
     rng, groups, found = np.random.default_rng(0), np.arange(24) < 6, 0

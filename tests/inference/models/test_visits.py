@@ -56,6 +56,7 @@ def test_leaving_after_a_high_value_makes_no_change_appear():
     assert abs(slopes(model, "day").table.estimate[0]) < 0.05 / 90
 
 
+@pytest.mark.slow
 def test_false_changes_are_rare_and_both_pages_agree():
     found = 0
     for seed in range(300):

@@ -166,27 +166,32 @@ def test_a_rows_influence_through_the_shape_against_the_jackknife():
     assert np.linalg.norm(centre.shape_errors - moved) < 0.3 * np.linalg.norm(moved)
 
 
+@pytest.mark.slow
 def test_the_level_at_the_affine_median_of_lognormal_rows():
     many = np.random.default_rng(0).lognormal(size=(200_000, 3))
     median = estimate_location(many, "spatial-median").location  # the variables are exchangeable
     assert rate(lambda rng: rng.lognormal(size=(100, 3)), median, 600) <= 0.075
 
 
+@pytest.mark.slow
 def test_the_level_at_the_affine_median_of_few_skewed_rows():
     many = np.random.default_rng(0).chisquare(1, (200_000, 2))
     median = estimate_location(many, "spatial-median").location
     assert rate(lambda rng: rng.chisquare(1, (15, 2)), median, 600) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(30, 1), (200, 1), (12, 40)])
 def test_the_level_at_the_ordinary_median(shape):
     assert rate(lambda rng: rng.lognormal(size=shape), np.ones(shape[1])) <= 0.075
 
 
+@pytest.mark.slow
 def test_the_level_on_wide_normal_rows():
     assert rate(lambda rng: rng.normal(size=(10, 200)), samples=300) <= 0.075
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "shift"), [((40, 1), 0.45), ((30, 3), 0.4)])
 def test_the_signed_ranks_power_is_kept(shape, shift):
     def draw(rng):

@@ -55,6 +55,7 @@ def test_many_variables_hold_the_shape_and_keep_the_level():
     assert held(far) and far.pvalue == 0.01
 
 
+@pytest.mark.slow
 def test_the_level_holds_on_heavy_tails():
     found = [
         signed_rank(rows(301, seed), 0, n_resamples=99, rng=seed, workers=1).pvalue <= 0.05

@@ -46,6 +46,7 @@ def test_the_exact_level_of_a_rate_and_its_intervals(n, null):
     assert level <= 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("shape", [(200, 1), (40, 3), (15, 20)])
 def test_the_level_at_the_mean(law, shape):
@@ -59,6 +60,7 @@ LONG_TAILS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("law", LONG_TAILS)
 @pytest.mark.parametrize(("shape", "samples"), [((10, 3), 1500), ((15, 20), 300), ((10, 100), 300)])
 def test_the_level_where_few_rows_miss_a_tail(law, shape, samples):
@@ -66,6 +68,7 @@ def test_the_level_where_few_rows_miss_a_tail(law, shape, samples):
     assert rate(lambda rng: draw(rng, shape), np.full(shape[1], mean), samples) <= 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("correlation", [0, 0.5])
 def test_the_level_of_overdispersed_counts(correlation):
     law = stats.nbinom(0.5, 0.25)

@@ -39,6 +39,7 @@ def test_rounding_does_not_give_a_row_a_direction():
     assert result.statistic == pytest.approx((18 - 2) ** 2 / 20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scores", ["sign", "wilcoxon", "normal"])
 @pytest.mark.parametrize("d", [1, 3])
 def test_the_large_sample_p_is_uniform_on_tied_data(scores, d):

@@ -25,6 +25,7 @@ def test_it_opens_on_the_skulls_in_centimetres():
     assert not any("identity" in option for option in app.selectbox(key="scatter").options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [key for key, it in EXAMPLES.items() if len(it.selection.columns) > 1][1:]
 )

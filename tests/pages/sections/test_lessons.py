@@ -47,6 +47,7 @@ def test_the_course_ends_with_what_is_done_and_what_is_left():
     assert "0 of 24" in text(click(app, "Start again"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "place"), COURSE)
 def test_try_it_yourself_opens_the_lessons_own_experiment(key, place):
     step = lesson_step(key, place)

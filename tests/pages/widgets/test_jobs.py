@@ -11,6 +11,7 @@ def page():
 
     import streamlit as st
 
+    from pages.state import tabs
     from pages.widgets import jobs
 
     state = st.session_state
@@ -25,7 +26,7 @@ def page():
         finally:
             log[key].set()
 
-    jobs.begin_run()
+    tabs.begin_run()
     if key is not None:
         st.text(jobs.result("work", key, compute, label="Working", seconds=5))
     jobs.end_run()
