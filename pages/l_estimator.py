@@ -4,13 +4,11 @@ from typing import Any
 
 import streamlit as st
 
-from core.analyses.centres.words import estimates_table
 from core.analyses.l_estimator.analysis import PRESET_K, PRESETS, LEstimator
-from core.analyses.l_estimator.words import steps_table
 from core.figures.teaching import l_film
 from core.location import LOCATIONS
 from core.location.rank_weighted import default_k_n
-from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state import tabs
 from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
@@ -40,7 +38,7 @@ class Film:
     of: object = None  # the run that was last shown
 
 
-show.title("How do the rank weights move the estimate?")
+show.title(LEstimator.question)
 choices = sidebar.choose("stars", LEstimator, scatter=False)
 narrowing.refuse_too_many(choices)
 answer = st.container()
@@ -60,17 +58,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if preset != "poisson":
         help = "The last rank that can have weight. Rows beyond it are trimmed."
         reach = controls.number(
-            "k_n",
-            "Last rank, kₙ",
-            reach,
-            1,
-            cloud.n,
-            help=help,
-            slider=True,
-            width=200,
+            "k_n", "Last rank, kₙ", reach, 1, cloud.n, help=help, slider=True, width=200
         )
         options |= {"k_n": reach, "k": PRESET_K.get(preset)}
-    against = controls.switch("against", "Lₙ₁ against Lₙ₂", help="Both, with the same kₙ.")
+    chosen = settings.chosen(LEstimator, one)
     steps = controls.number(
         "steps",
         "Most steps",
@@ -85,7 +76,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
         options |= controls.method_options(METHOD, ["start", *extra])
         options["steps"] = steps
-        errors = controls.bootstrap()
+        chosen |= settings.chosen(LEstimator, one, rare=True)
         st.button(
             f"Use the paper's kₙ = {PAPER_K_N}",
             on_click=controls.put,
@@ -94,20 +85,20 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             help="As in the simulations of Sen, Jurečková and Picek.",
         )
 
-settings = LEstimator(options=options, against=against, **errors)
-outcomes = Outcomes(one, settings)
+estimator = LEstimator(options=options, **chosen)
+outcomes = Outcomes(one, estimator)
 with answer:
-    tried = {call.name: outcomes.result(call.key) for call in outcomes.calls.values()}
-    results = {name: result for name, result in tried.items() if result is not None}
-    if len(results) < len(tried):
+    results = {call.name: outcomes.result(call.key) for call in outcomes.calls.values()}
+    if None in results.values() or (findings := outcomes.findings()) is None:
         show.halt()
-    verdicts = settings.verdicts(results)
+    [part] = findings.sections()
+    verdicts = list(filter(None, [part.verdict, *part.asides]))
     for place, column in enumerate(st.columns(len(verdicts))):
         with column:
             show.verdict(verdicts[place], str(place))
     saved_check.check(outcomes, st.empty())
 
-run, last = (key, repr(settings.variants)), l_film.last_frame(results)
+run, last = (key, repr(estimator.variants)), l_film.last_frame(results)
 if tabs.kept().own(Film).of != run:  # another run is first seen at its end
     tabs.kept().own(Film).of = run
     canvas.hold("at-step", last)
@@ -127,17 +118,17 @@ if cloud.d > 2:
 if cloud.n > l_film.MOST_POINTS:
     legend.append(f"Only {l_film.MOST_POINTS:,} rows are drawn, the farthest among them.")
 st.caption(" ".join(legend))
-show.notes([*choices.sample.notes, *(note for result in results.values() for note in result.notes)])
+show.notes([*choices.sample.notes, *part.notes])
 moving = any(not (it.converged or it.details["cycle_length"]) for it in results.values())
 if moving and steps < MOST_STEPS and cloud.n <= MANY_ROWS:
     st.button(f"Allow {MOST_STEPS} steps", on_click=controls.put, args=("steps", MOST_STEPS))
-if settings.n_bootstrap:
-    table = estimates_table(list(results.values()), list(results))
-    show.text_table(table, "Estimates", table)
+estimates, *by_step = part.tables
+if estimator.n_bootstrap:
+    drawing.table(estimates)
 take_away.below(outcomes)
 every_step = show.fold("Every step", "table_chart")
 if every_step.open:
     with every_step:
-        for name, result in results.items():
-            show.text_table(steps_table(result), f"Steps of {name}", steps_table(result))
+        for table in by_step:
+            drawing.table(table)
 show.how_it_works(HOW_IT_WORKS)

@@ -4,9 +4,10 @@ import streamlit as st
 
 from core.analyses.model.analysis import Model
 from core.analyses.model.variables import names_variables
-from pages.sections.analysis import saved_check, take_away
+from core.analyses.model.words import resamples_of
+from pages.sections.analysis import drawing, saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.sections.model import choosing, fitted, follow_up, picture
+from pages.sections.model import choosing, follow_up, picture, terms
 from pages.widgets import controls, show, sidebar
 
 HOW_IT_WORKS = r"""
@@ -44,39 +45,42 @@ SECTIONS = {
 
 show.title(Model.question)
 choices = sidebar.choose("crabs", Model, scatter=False)
-if not (choices.sample.selection.factors or choices.sample.selection.covariates):
+sample = choices.sample
+if not (sample.selection.factors or sample.selection.covariates):
     choosing.ask_for_a_term(choices)
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    settings = choosing.settings(choices)
+    settings = choosing.model(choices)
 with answer:
-    if choices.sample.repeats is not None:
-        show.warning(choices.sample.repeats)
+    if sample.repeats is not None:
+        show.warning(sample.repeats)
     outcomes = Outcomes(choices, settings)
-    found = fitted.answer(outcomes, settings)
+    model = outcomes.tested(lambda it: settings.fitted(sample, it).verdict(), resamples_of)
     on_reopening = st.empty()
-    if found is None:
-        show.notes(choices.sample.notes)
+    if model is None:
+        show.notes(sample.notes)
     cautions = st.container()
-if found is not None:
-    with st.container(key="model-answer"):
-        left, right = st.columns([1, 1.3], gap="medium")
+if model is not None:
+    fitted = settings.fitted(sample, model)
+    choices.with_rows_counted(model.n)
+    left, right = st.container(key="model-answer").columns([1, 1.3], gap="medium")
     with left:
-        classical = fitted.terms(found, outcomes, cautions)
+        classical = terms.section(fitted, outcomes, cautions)
     with right:
-        picture.section(found)
-    first = {"variables": "Which variables?"} if names_variables(found.model) else {}
+        picture.section(fitted, outcomes)
+    first = {"variables": "Which variables?"} if names_variables(model) else {}
     section = controls.section("model-next", first | SECTIONS)
     with st.container():
         if section == "variables":
-            follow_up.variables(found)
+            follow_up.variables(fitted, outcomes)
         elif section == "differences":
-            follow_up.differences(found)
+            follow_up.differences(fitted, outcomes)
         elif section == "rows":
-            follow_up.unusual_rows(found)
+            follow_up.unusual_rows(fitted, outcomes)
         else:
-            fitted.in_full(found, classical)
+            drawing.table(fitted.terms(classical))
+            drawing.table(fitted.coefficients())
     saved_check.check(outcomes, on_reopening)
     take_away.below(outcomes)
 show.how_it_works(HOW_IT_WORKS)

@@ -181,6 +181,17 @@ class Findings:
     def answer(self) -> Any:
         return self.analysis.settings.answer(self)
 
+    def results(self) -> tuple[dict[str, Any], list[str]]:
+        """Those that were not refused, by their calls' names; and their notes, or why not."""
+        results, notes = {}, []
+        for call in self.analysis.calls:
+            if isinstance(outcome := self.outcomes[call.key], InputError):
+                notes.append(f"Unavailable: {call.name}. {outcome}")
+            else:
+                results[call.name] = outcome
+                notes += outcome.notes
+        return results, notes
+
     def sections(self) -> Iterator[Section]:
         return self.analysis.settings.sections(self)
 

@@ -27,11 +27,15 @@ class Drawing:
     draw: Callable[[Work, int], Drawn]  # with at most so many points
     key: Hashable = None  # all that it depends on besides the sample, if not all the settings
     seconds: float = 0.0  # rough, on one core
+    label: str = "Drawing"  # beside its progress
+    meanwhile: Callable[[], Drawn] | None = None  # the quick part, which a page shows until then
 
     @classmethod
-    def of(cls, figures: Callable[[], Mapping[str, go.Figure]], legend: str = "") -> "Drawing":
+    def of(
+        cls, figures: Callable[[], Mapping[str, go.Figure]], legend: str = "", key: Hashable = None
+    ) -> "Drawing":
         """Quick figures of a result."""
-        return cls(lambda work, most: Drawn(figures(), legend, wide=True))
+        return cls(lambda work, most: Drawn(figures(), legend, wide=True), key)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class Listing:
     rows: Callable[[], pd.DataFrame]
     shown: Callable[[pd.DataFrame], pd.DataFrame] = lambda rows: rows
     most: int | None = None  # rows to print, where the first ones tell enough
+    legend: str = ""  # how to read it, on the page and in the report
 
 
 @dataclass(frozen=True)

@@ -114,6 +114,7 @@ def _table(table: Listing) -> dict[str, Any]:
         "csv": base64.b64encode(to_csv(exact)).decode(),
         "cut": len(exact) if len(shown) == _MOST_ROWS_SHOWN < len(exact) else None,
         "rows": len(shown),
+        "legend": table.legend,
     }
 
 

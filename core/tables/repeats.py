@@ -32,14 +32,16 @@ def repeated_subjects(
     table: Table, selection: Selection, used: Integers, design: Design, x: Floats
 ) -> Note | None:
     """`used` marks the table's rows that `design` and `x` hold."""
-    if selection.subject is not None or not (selection.factors or selection.covariates):
+    if selection.subject is not None:
         return None
+    has_terms = selection.factors or selection.covariates  # or alike rows may just be groups
     candidates = [
         kind
         for name, kind in table.kinds.items()
         if name not in selection.roles.values() or name == selection.label
         if name not in (*selection.covariates, *selection.further_factors)
         if (name not in selection.columns or kind.named_as_subject) and kind.can_label
+        if has_terms or kind.named_as_subject
     ]
     candidates.sort(key=lambda kind: not kind.named_as_subject)
     for kind in candidates[:_MOST_COLUMNS]:

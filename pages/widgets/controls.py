@@ -413,17 +413,3 @@ def resamples(label: str = "Permutations") -> int:
         step=1000,
         help="More give a more precise p-value. With 0, only the large-sample p-value is given.",
     )
-
-
-def bootstrap() -> dict[str, Any]:
-    """The settings behind an estimate's standard errors."""
-    count = number(
-        "bootstrap",
-        "Bootstrap resamples",
-        0,
-        0,
-        limits().resamples,
-        step=100,
-        help="For the standard errors. With 0 they come from a formula, where there is one.",
-    )
-    return {"n_bootstrap": count, "seed": seed()}

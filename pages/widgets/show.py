@@ -171,11 +171,11 @@ def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> Any
     return st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
 
 
-def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
+def figures(drawn: Sequence[Any], names: Sequence[str], **more: Any) -> None:
     """Side by side, or on a narrow screen one below the other."""
     for column, one, name in zip(st.columns(max(len(drawn), 1)), drawn, names, strict=False):
         with column:
-            figure(one, name)
+            figure(one, name, **more)
 
 
 def for_the_room(drawn: Any) -> Any:

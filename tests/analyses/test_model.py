@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 from core import fit_model
-from core.analyses.model import post_hoc as after
 from core.analyses.model import words
 from core.analyses.model.figures.residuals import influence_figure
+from core.analyses.model.post_hoc.questions import called_for, post_hocs
+from core.analyses.model.post_hoc.sentences import post_hoc_verdict, sized_term_verdicts
+from core.analyses.model.post_hoc.tables import shown_post_hoc
 from core.inference.models.classical import manova
 from core.tables.preparation import FillDown
 from core.tables.sample import Selection, make_sample
@@ -35,10 +37,10 @@ def sentences(model):
 
 
 def post_hoc(model, name):
-    question = next(it for it in after.post_hocs(model) if str(it) == name)
+    question = next(it for it in post_hocs(model) if str(it) == name)
     found = question.function(model, question.name, **question.arguments)
-    verdict = after.post_hoc_verdict(model, question, found)
-    return verdict, after.shown_post_hoc(model, question, found)
+    verdict = post_hoc_verdict(model, question, found)
+    return verdict, shown_post_hoc(model, question, found)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +59,7 @@ def test_the_headline_names_what_was_planted(effect, headline):
 def test_a_factor_that_matters_only_in_an_interaction_is_not_dismissed():
     model = fitted(plots(lambda a, b, c: 4 * (a ^ b)))
     assert "but it does matter in interaction with 'b'" in sentences(model)[0]
-    assert [str(it) for it in after.called_for(model)] == ["a|b", "b|a"]
+    assert [str(it) for it in called_for(model)] == ["a|b", "b|a"]
     assert post_hoc(model, "a|b")[0].headline == "'x' and 'y' of 'a' differ at every level of 'b'."
 
 
@@ -186,3 +188,12 @@ def test_a_factor_called_measure_is_no_long_table(capsys):
     )
     assert out.startswith("'score' depends on 'time' and 'measure'.")
     assert "long table" not in out + err and "separate case" not in out
+
+
+@pytest.mark.parametrize("ones", [3, 5, 7])
+def test_equal_shares_are_neither_higher_nor_lower(ones):
+    answers = np.arange(12) < ones
+    frame = pd.DataFrame({"v": np.r_[answers, answers[::-1]] * 1.0, "a": np.repeat(["x", "y"], 12)})
+    model = fitted(frame, ["a"])
+    for said in (sized_term_verdicts(model, {})[0].detail, post_hoc(model, "a")[0].headline):
+        assert "the same" in said and "lower" not in said and "higher" not in said

@@ -11,7 +11,8 @@ from scipy import stats
 from core import fit_model
 from core.analyses.model import words
 from core.analyses.model.plans import format_plan, parse_plan
-from core.analyses.model.post_hoc import PostHoc, post_hoc_verdict
+from core.analyses.model.post_hoc.questions import PostHoc
+from core.analyses.model.post_hoc.sentences import post_hoc_verdict
 from tests.analyses.cases import command_line
 from tests.datasets import ROOT
 

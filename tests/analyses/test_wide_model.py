@@ -6,10 +6,11 @@ import pytest
 
 from core import fit_model
 from core.analyses.common.methods import Sources
-from core.analyses.model import post_hoc as after
-from core.analyses.model import variables as each
 from core.analyses.model.figures import pictures
 from core.analyses.model.methods import on_model, on_post_hocs
+from core.analyses.model.post_hoc.questions import post_hocs
+from core.analyses.model.post_hoc.tables import post_hoc_table, shown_post_hoc
+from core.analyses.model.variables import variables_verdict
 from tests.analyses.cases import command_line
 from tests.said import names_in, numbers_in
 
@@ -29,14 +30,14 @@ def model():
 
 
 def test_the_answer_tables_and_pictures_open_on_the_planted_variables(model):
-    verdict = each.variables_verdict(model, ("arm",))
+    verdict = variables_verdict(model, ("arm",))
     assert names_in(verdict.headline)[0] == "arm" and numbers_in(verdict.headline)[:2] == [2, 150]
     assert all(name in verdict.headline for name in PLANTED)
-    [question] = after.post_hocs(model)
+    [question] = post_hocs(model)
     found = question.function(model, "arm")
-    shown = after.shown_post_hoc(model, question, found)
+    shown = shown_post_hoc(model, question, found)
     assert shown.shape == (3, 8) and set(shown.columns[2:4]) == PLANTED
-    assert len(after.post_hoc_table(found)) == 3 * 150
+    assert len(post_hoc_table(found)) == 3 * 150
     for figure in (model.plot(), model.plot("residuals"), found.plot()):
         assert all(name in figure.to_json() for name in PLANTED)
 

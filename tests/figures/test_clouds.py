@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from core import compare_groups, compare_to_point, estimate_location, project
-from core.analyses.l_estimator import figures as l_steps
+from core.analyses.l_estimator.figures import paths_figures, weight_figure
 from core.analyses.one_sample import figures as one_sample
 from core.analyses.outliers import figures as outliers
 from core.figures.analysis import centres
@@ -116,9 +116,9 @@ def test_the_marked_tail_of_the_histogram_is_the_p_value():
 def test_the_l_estimators_still_picture_is_its_path_until_it_settles():
     cloud = as_cloud(example("stars")[0])
     results = {"a": estimate_location(cloud, "rank-weighted", steps=30)}
-    paths, efficiency = map(checked, l_steps.paths_figures(cloud, results, (0, 1)))
+    paths, efficiency = map(checked, paths_figures(cloud, results, (0, 1)))
     assert_allclose(np.column_stack([paths.data[0].x, paths.data[0].y]), results["a"].path[:13])
-    assert len(efficiency.data[0].y) == 13 and checked(l_steps.weight_figure(results)).data
+    assert len(efficiency.data[0].y) == 13 and checked(weight_figure(results)).data
 
 
 def test_the_basis_picture_puts_the_basis_rows_on_the_unit_axes():

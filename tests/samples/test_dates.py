@@ -8,7 +8,8 @@ import pytest
 
 import core
 from core.analyses.model.figures.pictures import model_figure
-from core.analyses.model.post_hoc import PostHoc, post_hoc_verdict
+from core.analyses.model.post_hoc.questions import PostHoc
+from core.analyses.model.post_hoc.sentences import post_hoc_verdict
 from core.inference.models.after import adjusted_centres, slopes
 from core.tables.roles import glance, possible_roles
 from core.tables.sample import Selection, make_sample

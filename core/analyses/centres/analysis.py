@@ -185,14 +185,8 @@ class Centres(AnalysisKind):
         ]
 
     def sections(self, findings: Findings) -> Iterator[Section]:
-        cloud, results, notes = findings.analysis.sample.data.cloud, [], []
-        for key, outcome in findings.outcomes.items():
-            if isinstance(outcome, InputError):
-                notes.append(f"Unavailable: {LOCATIONS[key].label}. {outcome}")
-            else:
-                results.append(outcome)
-                notes += outcome.notes
-
+        named, notes = findings.results()
+        cloud, results = findings.analysis.sample.data.cloud, list(named.values())
         compared = len(results) > 1 and SCATTERS[self.scatter].whitens
         yardstick = whitening_of(cloud, self.scatter).outcome(Work()) if compared else None
         seconds = sum(whitening_of(cloud, it).seconds for it in {self.scatter, *self.ellipses})

@@ -2,7 +2,9 @@
 
 from ...inference.groups import AUTO
 from ...inference.resampling.engine import LEVEL
+from ...notes import Note
 from ...results import TestResult, Verdict, bound_in_words
+from ...tables.preparation.picked import BY_EYE
 from ...text.numbers import format_interval, format_p, format_statistic, p_equals
 
 IF_SEPARATE = "if every row is a separate case, which these seem not to be"
@@ -42,6 +44,16 @@ def name_of(test: TestResult) -> str:
     if test.method == AUTO.key:
         return "the automatic test"
     return f"{test.method} with the diagonal scatter" if test.scatter == "diagonal" else test.method
+
+
+def qualified(verdict: Verdict, objection: Note | None) -> Verdict:
+    """Allowing for the sample's `objection`, such as a column that looks like subjects."""
+    if objection is None:
+        return verdict
+    if objection.code == BY_EYE:
+        return not_valid(verdict)
+    headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
+    return Verdict(headline, verdict.detail, "caution")
 
 
 def not_valid(verdict: Verdict) -> Verdict:

@@ -1,28 +1,19 @@
 """The L-estimator, step by step."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, Self
 
-from ...errors import InputError
 from ...figures.analysis.projections import view_of
 from ...location.rank_weighted import METHOD, default_k_n
-from ...results import LocationResult, Verdict
 from ...tables.sample import Sample
 from ..centres.analysis import BOOTSTRAP, estimate_call, estimate_flags
 from ..centres.words import estimates_table, steps_verdict
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Listing, Section
-from ..settings import (
-    OPTIONS,
-    SEED,
-    Flags,
-    Options,
-    Setting,
-    option_controls,
-)
-from . import figures as l_steps
+from ..settings import OPTIONS, SEED, Flags, Options, Setting, option_controls
+from .figures import paths_figures, weight_figure
 from .words import on_steps, steps_table
 
 PRESETS = {
@@ -32,7 +23,7 @@ PRESETS = {
     "poisson": "Poisson",
 }
 PRESET_K = {"L_n1": 1, "L_n2": 2}
-_AGAINST = Setting("estimators", "against")
+_AGAINST = Setting("estimators", "against", help="Both, with the same kₙ.", label="Lₙ₁ against Lₙ₂")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,29 +80,20 @@ class LEstimator(AnalysisKind):
         [shared] = super().flags(sample)
         return [estimate_flags(METHOD.key, None, own) | shared for own in self.variants.values()]
 
-    def verdicts(self, results: Mapping[str, LocationResult]) -> list[Verdict]:
-        return [
+    def sections(self, findings: Findings) -> Iterator[Section]:
+        cloud, (results, notes) = findings.analysis.sample.data.cloud, findings.results()
+        first, *others = (
             steps_verdict(result, name.partition(":")[0] if self.against else "The estimate")
             for name, result in results.items()
-        ]
-
-    def sections(self, findings: Findings) -> Iterator[Section]:
-        cloud, results, notes = findings.analysis.sample.data.cloud, {}, []
-        for name, outcome in zip(self.variants, findings.outcomes.values(), strict=True):
-            if isinstance(outcome, InputError):
-                notes.append(f"Unavailable: {name}. {outcome}")
-            else:
-                results[name] = outcome
-                notes += outcome.notes
-        first, *others = self.verdicts(results)
+        )
         estimates = list(results.values())
 
         def figures() -> dict[str, Any]:
             pair = view_of(findings.analysis.view, cloud.columns, (0, 1)).variables
-            paths, efficiency = l_steps.paths_figures(cloud, results, pair)
+            paths, efficiency = paths_figures(cloud, results, pair)
             return {
                 "Steps of the L-estimator": paths,
-                "Weight curve": l_steps.weight_figure(results),
+                "Weight curve": weight_figure(results),
                 "D-efficiency by step": efficiency,
             }
 

@@ -10,27 +10,27 @@ from ...inference.models.after import Estimates
 from ...inference.models.checks import can_be_fitted
 from ...inference.models.classical import has_manova, manova
 from ...inference.models.fit import SCORES
-from ...inference.models.inputs import TermNames, model_terms
+from ...inference.models.inputs import model_terms
 from ...inference.models.layout import ModelLayout
 from ...inference.models.model import fit_model, model_cost
 from ...inference.models.result import ModelResult
-from ...notes import Note, Notes, distinct, info
-from ...results import TableResult, Verdict, plain
+from ...notes import Notes, distinct, info
+from ...results import TableResult, plain
 from ...runtime.limits import Limits
 from ...tables.sample import Sample
 from ...text.wording import quoted
 from ..record import AnalysisKind, Call, Findings
-from ..sections import Drawing, Listing, Section
+from ..sections import Section
 from ..settings import RESAMPLES, SEED, Flag, Flags, Setting
-from . import post_hoc as after
-from . import variables as each
 from . import words
 from .figures import pictures
-from .figures.residuals import influence_figure
 from .methods import on_model, on_post_hocs
 from .plans import checked_plan, levels_in, parse_control
-from .post_hoc import Plan, PostHoc
+from .post_hoc.questions import Plan, PostHoc, called_for, for_every_term
+from .post_hoc.tables import MOST_LISTED
+from .sections import Fitted
 from .terms import Interactions, format_interactions, parse_interactions
+from .variables import names_variables, terms_by_interest
 
 _MOST_DRAWN = 2_000  # centres behind a picture of the report
 
@@ -47,8 +47,26 @@ def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
     return None if terms is None else tuple(map(tuple, terms))
 
 
-_INTERACTIONS = Setting("interactions", "interactions", check=_interactions)
-_SCORES = Setting("scores", "scores", "scores", _scores)
+INTERACTIONS = Setting(
+    "interactions",
+    "interactions",
+    check=_interactions,
+    help="An interaction lets the effect of one column depend on another. With a covariate, it "
+    "gives each level a slope of its own.",
+)
+_SCORES = Setting(
+    "scores",
+    "scores",
+    "scores",
+    _scores,
+    help="- **Huber's scores** give less weight to the rows far from the model, and suit most data."
+    "\n- **Spatial signs** use only each residual's direction, and suit very heavy tails."
+    "\n- **Least squares** gives every row its full weight, and does not resist outliers.",
+    label="Fit by",
+    choices=lambda sample: {key: words.capitalised(it) for key, it in words.SCORE_NAMES.items()},
+    rare=True,
+)
+_FLIPS = replace(RESAMPLES, label="Sign flips for each term")
 _AS_MEASURED = Setting(
     "covariates as measured",
     "as-measured",
@@ -63,7 +81,14 @@ _POST_HOC = Setting(
     changes_results=False,
     help="Differences and slopes for every term.",
 )
-_PLANNED = Setting("planned comparisons", "planned", check=dict, changes_results=False)
+PLANNED = Setting(
+    "planned comparisons",
+    "planned",
+    check=dict,
+    changes_results=False,
+    help="A control, or a trend over ordered levels such as doses, needs fewer tests than all "
+    "pairs, and so finds more. Choose by your study's question, and not by the p-values.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,13 +105,13 @@ class Model(AnalysisKind):
         Flag("trend", "Test a straight line over this factor's levels.", "FACTOR", repeats=True),
     )
 
-    interactions: Interactions | None = _INTERACTIONS(None)  # None is all between the factors
+    interactions: Interactions | None = INTERACTIONS(None)  # None is all between the factors
     scores: str = _SCORES("huber")
     as_measured: bool = _AS_MEASURED(False)
-    n_resamples: int = RESAMPLES(9999)
+    n_resamples: int = _FLIPS(9999)
     seed: int = SEED(0)
     post_hoc: bool = _POST_HOC(False)  # for every term
-    planned: dict[str, str | None] = _PLANNED({})  # a factor's control, or None for its trend
+    planned: dict[str, str | None] = PLANNED({})  # a factor's control, or None for its trend
 
     def calls(self, sample: Sample) -> list[Call]:
         data, chosen = sample.data, sample.selection
@@ -151,142 +176,79 @@ class Model(AnalysisKind):
         }
         return [{"interactions": written} | flags | planned]
 
-    def later_calls(self, findings: Findings) -> list[Call]:
-        model = findings.outcomes["model"]
-        return [
-            Call(
-                f"post_hoc_{place}",
-                it.title,
-                it.function,
-                (model, it.name),
-                ("model", repr(it.name)),
-                it.arguments,
-                it.seconds(model),
-            )
-            for place, it in enumerate(self._questions(findings), 1)
-        ]
+    def fitted(self, sample: Sample, model: ModelResult) -> Fitted:
+        key = sample.key, self.interactions, self.scores, self.as_measured
+        return Fitted(model, key, sample.objection, self._plan(sample))
 
-    def _questions(self, findings: Findings, too_long: bool = False) -> list[PostHoc]:
-        model, plan = findings.outcomes["model"], self._plan(findings.analysis.sample)
-        asked = after.for_every_term(model, plan)
+    def later_calls(self, findings: Findings) -> list[Call]:
+        fitted = self.fitted(findings.analysis.sample, findings.outcomes["model"])
+        questions = enumerate(self._questions(fitted), 1)
+        return [it.call(f"post_hoc_{place}", fitted.model) for place, it in questions]
+
+    def _questions(self, fitted: Fitted, too_long: bool = False) -> list[PostHoc]:
+        model, plan = fitted.model, fitted.plan
+        asked = for_every_term(model, plan)
         if not self.post_hoc:
-            needed = after.called_for(model)
+            needed = called_for(model)
             asked = [it for it in asked if it.name in plan and (not it.by or it in needed)]
         asked = [it.planned(plan) for it in asked]
-        return [it for it in asked if (it.items(model) > after.MOST_LISTED) == too_long]
+        return [it for it in asked if (it.items(model) > MOST_LISTED) == too_long]
 
-    def _term_verdicts(self, findings: Findings) -> list[Verdict]:
-        model, sample = findings.outcomes["model"], findings.analysis.sample
-        return after.sized_term_verdicts(model, self._plan(sample), sample.objection)
+    def _post_hocs(self, fitted: Fitted) -> Iterator[tuple[Estimates, Section]]:
+        for question in self._questions(fitted):
+            found = question.call("post_hoc", fitted.model).run()
+            yield found, fitted.differences(question, found)
 
-    def _post_hocs(self, findings: Findings) -> Iterator[tuple[PostHoc, Estimates, Verdict]]:
-        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
-        calls = self.later_calls(findings)
-        for question, call in zip(self._questions(findings), calls, strict=True):
-            found = call.run()
-            yield question, found, after.post_hoc_verdict(model, question, found, objection)
-
-    def _notes(self, findings: Findings) -> Notes:
-        model, sample = findings.outcomes["model"], findings.analysis.sample
-        notes = distinct(filter(None, [sample.objection]), model_notes(model, _classical(findings)))
-        if long := self._questions(findings, too_long=True):
+    def _notes(self, fitted: Fitted, findings: Findings) -> Notes:
+        notes = fitted.notes(_classical(findings))
+        if long := self._questions(fitted, too_long=True):
             titles = quoted(it.title for it in long)
             text = f"There are too many comparisons to list for {titles}. The Model page has them."
             notes += (info("long-post-hoc", text),)
         return notes
 
     def exported(self, findings: Findings) -> dict[str, Any]:
-        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
-        values = {"headline": words.model_verdict(model, objection).headline}
-        values |= super().exported(findings)
+        model, sample = findings.outcomes["model"], findings.analysis.sample
+        fitted = self.fitted(sample, model)
+        values = {"headline": fitted.verdict().headline} | super().exported(findings)
         return values | {
             "classical": values.get("classical"),
             "unavailable": values.get("unavailable", {}),
-            "sentences": [it.headline for it in words.term_verdicts(model, objection)],
-            "notes": plain(distinct(self._notes(findings), findings.analysis.sample.notes)),
+            "sentences": [it.headline for it in words.term_verdicts(model, sample.objection)],
+            "notes": plain(distinct(self._notes(fitted, findings), sample.notes)),
             "coefficients": plain(words.coefficients_table(model)),
             "unusual_rows": plain(words.unusual_rows(model)),
             "post_hoc": [
-                {"title": it.title, "headline": verdict.headline}
+                {"title": it.question, "headline": it.verdict and it.verdict.headline}
                 | plain({"table": found.table, "tests": found.tests, "notes": found.notes})
-                for it, found, verdict in self._post_hocs(findings)
+                for found, it in self._post_hocs(fitted)
             ],
         }
 
     def sections(self, findings: Findings) -> Iterator[Section]:
-        model, objection = findings.outcomes["model"], findings.analysis.sample.objection
-        classical, plan = _classical(findings), self._plan(findings.analysis.sample)
-        terms = partial(words.terms_table, model, classical)
+        model, classical = findings.outcomes["model"], _classical(findings)
+        fitted = self.fitted(findings.analysis.sample, model)
         yield Section(
             self.question,
-            words.model_verdict(model, objection),
+            fitted.verdict(),
             lambda cite: on_model(model, cite, classical is not None),
-            asides=self._term_verdicts(findings),
-            notes=self._notes(findings),
-            tables=[Listing("Terms", terms, partial(words.shown_terms, model))],
+            asides=fitted.sentences(),
+            notes=self._notes(fitted, findings),
+            tables=[fitted.terms(classical)],
         )
-        for term in each.terms_by_interest(model) if each.names_variables(model) else ():
-            yield _variables_section(model, term, objection)
+        if names_variables(model):
+            yield from map(fitted.which_variables, terms_by_interest(model))
         for kind in pictures.picture_kinds(model):
-            if pictures.usual_picture(model, kind).items(model) <= _MOST_DRAWN:
-                yield _picture_section(model, kind)
-        unusual = words.unusual_rows(model)
-        listed = Listing("Unusual rows", lambda: unusual, partial(words.shown_rows, model))
-        yield Section(
-            "Unusual rows",
-            words.unusual_verdict(model),
-            drawings=[Drawing.of(lambda: {"Distance from the model": influence_figure(model)})],
-            tables=[listed] if len(unusual) else [],
-            printed=False,
-        )
-        for place, (question, found, verdict) in enumerate(self._post_hocs(findings)):
-            shown = partial(_same_rows, after.shown_post_hoc(model, question, found))
-            yield Section(
-                question.title,
-                verdict,
-                None if place else lambda cite: on_post_hocs(model, cite, plan),
-                notes=found.notes,
-                tables=[Listing(question.title, partial(after.post_hoc_table, found), shown)],
-            )
-        coefficients = partial(words.coefficients_table, model)
-        shown = partial(_same_rows, each.shown_coefficients(model))
-        yield Section(
-            "Coefficients",
-            notes=[each.on_abridging(model).strip()] if each.is_abridged(model) else (),
-            tables=[Listing("Coefficients", coefficients, shown)],
-            printed=False,
-        )
-
-
-def _variables_section(model: ModelResult, term: TermNames, objection: Note | None) -> Section:
-    name, table = words.crossed_name(term), partial(each.variables_table, model, term)
-    return Section(
-        f"Which variables, for {name}?",
-        each.variables_verdict(model, term, objection),
-        tables=[Listing(f"Variables for {name}", table, each.shown_variables)],
-        printed=term in words.found_terms(model),
-    )
-
-
-def _picture_section(model: ModelResult, kind: str) -> Section:
-    title, legend = pictures.TITLES[kind], pictures.usual_picture(model, kind).legend(model)
-    drawing = Drawing.of(lambda: {title: pictures.model_figure(model, kind)}, legend)
-    return Section(title, drawings=[drawing])
-
-
-def _same_rows(shown: Any, rows: Any) -> Any:
-    return shown.head(len(rows))
+            if (picture := pictures.usual_picture(model, kind)).items(model) <= _MOST_DRAWN:
+                drawing = fitted.drawing(picture, pictures.telling_variables(model, kind))
+                yield Section(pictures.TITLES[kind], drawings=[drawing])
+        yield fitted.unusual_rows()
+        method = partial(on_post_hocs, model, plan=fitted.plan)
+        for place, (_, section) in enumerate(self._post_hocs(fitted)):
+            yield replace(section, method=None if place else method)
+        yield Section("Coefficients", tables=[fitted.coefficients()], printed=False)
 
 
 def _classical(findings: Findings) -> TableResult | None:
     outcome = findings.outcomes.get("classical")
     return None if isinstance(outcome, InputError) else outcome
-
-
-def model_notes(model: ModelResult, classical: TableResult | None) -> Notes:
-    """The model's own, after any word on how the classical test differs."""
-    if classical is None:
-        return model.notes
-    remark = words.disagreement(model, classical)
-    blank = [note for note in classical.notes if note.code == "no-manova"]
-    return distinct([info("disagreement", remark)] if remark else [], model.notes, blank)

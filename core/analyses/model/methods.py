@@ -6,7 +6,7 @@ from ...inference.models.term_tests import ROTATED
 from ...inference.models.variable_fit import CAP
 from ...text.wording import counted, listing, quoted
 from ..common.methods import HOLM, Sources
-from .post_hoc import Plan
+from .post_hoc.questions import Plan
 from .words import SCORE_NAMES, classical_name, crossed, on_effect_size, resamples_of
 
 _MISSED_VISITS = (

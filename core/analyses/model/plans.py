@@ -8,7 +8,7 @@ from ...tables.sample import Sample
 from ...tables.table import same_name
 from ...text.typed_lists import format_names, parse_names
 from ...text.wording import quoted, shortened
-from .post_hoc import Plan
+from .post_hoc.questions import Plan
 
 Levels = Mapping[str, Sequence[str]]  # of each factor
 

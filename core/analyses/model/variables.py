@@ -8,13 +8,10 @@ from ...inference.models.inputs import TermNames
 from ...inference.models.layout import term_name
 from ...inference.models.result import ModelResult
 from ...inference.resampling.engine import LEVEL
-from ...notes import Note
 from ...results import Verdict
-from ...tables.preparation.picked import BY_EYE
 from ...text.wording import quoted
-from ..common.verdicts import IF_SEPARATE, not_valid
 from .figures.clearest import clearest_first
-from .words import coefficients_table, crossed, found_terms, small_p
+from .words import crossed, found_terms, small_p
 
 _MOST_ROWS = 10
 _MOST_COLUMNS = 6
@@ -61,21 +58,16 @@ def where_it_shows(model: ModelResult, term: TermNames) -> str:
     return f"shows in {count} variables{lead} {quoted(clear.head(_MOST_NAMED))}"
 
 
-def variables_verdict(
-    model: ModelResult, term: TermNames, objection: Note | None = None
-) -> Verdict:
-    if objection is not None and objection.code == BY_EYE:
-        return not_valid(variables_verdict(model, term))
+def variables_verdict(model: ModelResult, term: TermNames) -> Verdict:
     d, found = len(model.columns), term in found_terms(model)
     what = where_it_shows(model, term) if found else "was not found, so no variable is singled out"
-    headline = f"{crossed(term)} {what}" + (f", {IF_SEPARATE}." if objection else ".")
     detail = (
         f"Go by the adjusted p, which allows for looking at {d:,} variables. A variable that "
         "misses 0.05 may still be affected."
     )
     if d > _MOST_ROWS:
         detail += f" The table shows the clearest {_MOST_ROWS}."
-    return Verdict(headline, detail, "caution" if objection else "finding" if found else "neutral")
+    return Verdict(f"{crossed(term)} {what}.", detail, "finding" if found else "neutral")
 
 
 def is_abridged(model: ModelResult) -> bool:
@@ -96,7 +88,3 @@ def on_abridging(model: ModelResult) -> str:
         f" The table shows the clearest {_MOST_COLUMNS} of {len(model.columns):,} variables, whose "
         "sizes tend to be overstated for being picked so."
     )
-
-
-def shown_coefficients(model: ModelResult) -> pd.DataFrame:
-    return coefficients_table(model).iloc[:, [0, *(1 + j for j in variables_in_view(model))]]

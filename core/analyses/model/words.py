@@ -14,7 +14,6 @@ from ...tables.preparation.picked import BY_EYE
 from ...text.numbers import format_p, format_statistic, p_equals
 from ...text.wording import counted, listing, quoted, shortened
 from ..common.tables import labelled
-from ..common.verdicts import IF_SEPARATE, not_valid
 
 SCORE_NAMES = {"huber": "Huber's scores", "sign": "spatial signs", "identity": "least squares"}
 _CLOSE = 3  # two p-values within this factor say much the same
@@ -70,10 +69,7 @@ def _lacking(model: ModelResult) -> dict[TermNames, str]:
     }
 
 
-def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
-    """`objection` is the sample's, such as a column that looks like subjects."""
-    if objection is not None and objection.code == BY_EYE:
-        return not_valid(model_verdict(model))
+def model_verdict(model: ModelResult) -> Verdict:
     found, lacking, what = found_terms(model), _lacking(model), outcome(model)
     mains = [term[0] for term in model.terms if len(term) == 1]
     matter = [name for name in mains if any(name in term for term in found)]
@@ -98,8 +94,8 @@ def model_verdict(model: ModelResult, objection: Note | None = None) -> Verdict:
             if clauses
             else f"{few} whether {what} depends on {names}"
         )
-    headline = capitalised("; ".join(clauses)) + (f", {IF_SEPARATE}." if objection else ".")
-    if objection or (untold and not found):
+    headline = capitalised("; ".join(clauses)) + "."
+    if untold and not found:
         return Verdict(headline, _detail(model), "caution")
     return Verdict(headline, _detail(model), "finding" if found else "neutral")
 
@@ -257,14 +253,11 @@ def _share(share: float) -> str:
     return "< 0.01" if share < 0.005 else "> 0.99" if share >= 0.995 else f"{share:.2f}"
 
 
-EFFECT_SIZE = (
-    "The effect size is partial η²: the share that a term explains of the variation that the "
-    "others leave."
-)
-
-
 def on_effect_size(model: ModelResult) -> str:
-    return EFFECT_SIZE + (" It is the mean over the variables." if model.layout.is_wide else "")
+    return (
+        "The effect size is partial η²: the share that a term explains of the variation that the "
+        "others leave." + (" It is the mean over the variables." if model.layout.is_wide else "")
+    )
 
 
 def terms_legend(model: ModelResult) -> str:
@@ -281,6 +274,10 @@ def terms_legend(model: ModelResult) -> str:
     return f"{text} With {flips}, no p can be below {format_p(least.min())}."
 
 
+TERMS = (
+    "Each term is tested after all those that do not contain it. The adjusted p allows for the "
+    "number of terms, by Holm's method."
+)
 COEFFICIENTS = (
     "The intercept is the centre at each factor's first level, with the covariates at 0. A row "
     "such as sex[F] is that level less the first, and a covariate's row is its slope. Any rows "

@@ -6,12 +6,10 @@ from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
-from ...figures.analysis.projections import view_of
-from ...inference.describe.regions import has_region, pvalue_surface
+from ...figures.analysis.projections import NamedView, view_of
 from ...inference.one_sample import (
     AUTO,
     POINT_TESTS,
@@ -21,21 +19,21 @@ from ...inference.one_sample import (
     holds_shape,
     point_test_cost,
 )
-from ...inference.one_sample.estimates import most_telling, telling_pair
+from ...inference.one_sample.estimates import telling_pair
 from ...inference.one_sample.pairing import paired_differences, suggested_pairs
 from ...inference.one_sample.rounding import with_exact_ties
 from ...inference.one_sample.subjects import independent_rows
 from ...inference.record import chosen_test
+from ...methods import described
 from ...notes import Notes, Remedy, caution, distinct
 from ...results import TestResult, Verdict, plain
-from ...runtime.work import Work
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Grouped
 from ...tables.sample import Sample
 from ...text.typed_lists import format_names, format_numbers, parse_names, parse_numbers
 from ...text.wording import quoted
 from ..record import AnalysisKind, Call, Findings
-from ..sections import Drawing, Drawn, Listing, Section
+from ..sections import Drawing, Section
 from ..settings import (
     METHOD_FLAGS,
     OPTIONS,
@@ -51,14 +49,35 @@ from ..settings import (
     option_flags,
     options_from,
 )
-from .figures import SLICED, point_figures
-from .words import estimates_table, on_point_test, point_verdict, shown_estimates
+from .figures import point_drawing
+from .words import estimates_listing, on_point_test, point_verdict
 
-_MOST_LISTED = 20  # variables
+
+def variable_names(sample: Sample) -> dict[str, str]:
+    return {name: name for name in sample.x}
+
+
 _NULL = Setting("null point", check=tuple)
-_MINUS = Setting("pairs", "minus", check=tuple)
+_MINUS = Setting(
+    "pairs",
+    "minus",
+    check=tuple,
+    help="For two measurements of each subject, choose the earlier columns. They are subtracted, "
+    "in this order, from the other variables, and the differences are tested.",
+    label="For pairs, subtract",
+    choices=variable_names,
+)
 _HOLD = Setting("shape under the flips")
-_STATISTIC = Setting("test", "test", "statistic", lambda key: POINT_TESTS[key].key)
+_STATISTIC = Setting(
+    "test",
+    "test",
+    "statistic",
+    lambda key: POINT_TESTS[key].key,
+    help=described(POINT_TESTS),
+    label="Test",
+    choices=lambda sample: {it.key: it.label for it in POINT_TESTS},
+    public=True,
+)
 
 
 def halves(sample: Sample, second: Sequence[str], what: str) -> tuple[list[str], list[str]]:
@@ -83,7 +102,7 @@ def tested_cloud(sample: Sample, minus: Sequence[str]) -> Cloud:
     return independent_rows(_tested_data(sample, minus))[0]
 
 
-def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
+def _mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
     """A caution where the names of the same columns suggest other pairs than their order gives."""
     first, second = halves(sample, minus, "minus")
     pairs = suggested_pairs(list(sample.x))
@@ -100,12 +119,6 @@ def mismatch_notes(sample: Sample, minus: Sequence[str]) -> Notes:
     )
     remedy = Remedy("choose", ("minus", tuple(matched)), "Pair them by name")
     return (caution("mismatched-pairs", text, remedy),)
-
-
-def sample_cautions(sample: Sample, minus: Sequence[str]) -> Notes:
-    """On pairs that seem crossed, and on rows that seem to be of fewer subjects."""
-    repeats = [sample.repeats] if sample.repeats and sample.repeats not in sample.offers else []
-    return (*mismatch_notes(sample, minus), *repeats)
 
 
 def _require_varied(differences: Cloud) -> None:
@@ -231,43 +244,36 @@ class OneSample(AnalysisKind):
         }
         return [flags | shared | option_flags(record, self.options)]
 
-    def verdict(self, test: TestResult) -> Verdict:
-        return point_verdict(test, bool(self.minus))
+    def verdict(self, sample: Sample, test: TestResult) -> Verdict:
+        return point_verdict(test, bool(self.minus), sample.repeats)
 
-    def _answer(self, findings: Findings) -> TestResult:
-        test, doubts = findings.answer, sample_cautions(findings.analysis.sample, self.minus)
-        return replace(test, notes=distinct(doubts, test.notes))
+    def _notes(self, sample: Sample, test: TestResult) -> Notes:
+        """First on pairs that seem crossed, and on rows that seem to be of fewer subjects."""
+        repeats = [sample.repeats] if sample.repeats and sample.repeats not in sample.offers else []
+        return distinct(_mismatch_notes(sample, self.minus), repeats, test.notes, sample.notes)
 
     def exported(self, findings: Findings) -> dict[str, Any]:
-        test = self._answer(findings)
-        return plain(test) | {"headline": self.verdict(test).headline}
+        test, sample = findings.outcomes["test"], findings.analysis.sample
+        headline = self.verdict(sample, test).headline
+        return plain(replace(test, notes=self._notes(sample, test))) | {"headline": headline}
 
     def sections(self, findings: Findings) -> Iterator[Section]:
-        test, cloud = self._answer(findings), tested_cloud(findings.analysis.sample, self.minus)
+        analysis = findings.analysis
+        yield self.section(analysis.sample, findings.outcomes["test"], analysis.view)
 
-        def draw(work: Work, most: int) -> Drawn:
-            usual, notes, surface = telling_pair(cloud, test), [], None
-            pair = view_of(findings.analysis.view, cloud.columns, usual).variables
-            try:
-                surface = pvalue_surface(cloud, test, pair, work) if has_region(test) else None
-            except InputError as error:
-                notes.append(f"No confidence region is drawn. {error}")
-            figures = point_figures(cloud, test, pair, surface)
-            figures |= {"Resampling distribution": null_figure(test, 280)}
-            return Drawn(figures, SLICED if cloud.d > 2 else "", notes, wide=True)
-
-        def estimates() -> pd.DataFrame:
-            """With many variables, the clearest come first."""
-            table, first = estimates_table(test), list(most_telling(test, _MOST_LISTED))
-            return table.iloc[list(dict.fromkeys([*first, *range(len(table))]))]
-
-        shown = lambda rows: shown_estimates(rows, test.details["centre"])  # noqa: E731
-        yield Section(
+    def section(self, sample: Sample, test: TestResult, view: NamedView | None) -> Section:
+        """Of the test, or of the large-sample answer that stands in for it."""
+        cloud, key = tested_cloud(sample, self.minus), (repr(self), test.n_resamples)
+        pair = view_of(view, cloud.columns, telling_pair(cloud, test)).variables
+        return Section(
             "Do the pairs differ?" if self.minus else self.question,
-            self.verdict(test),
+            self.verdict(sample, test),
             partial(on_point_test, test, bool(self.minus)),
-            notes=test.notes,
-            drawings=[Drawing(draw)],
-            tables=[Listing("Estimates", estimates, shown, _MOST_LISTED)] if test.tables else [],
+            notes=self._notes(sample, test),
+            drawings=[
+                point_drawing(cloud, test, pair, (key, pair)),
+                Drawing.of(lambda: {"Resampling distribution": null_figure(test)}, key=key),
+            ],
+            tables=[estimates_listing(test)] if test.tables else [],
             summary=str(replace(test, notes=())),
         )

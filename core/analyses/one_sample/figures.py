@@ -1,35 +1,61 @@
 """One cloud against a null point, and a known signal in noise."""
 
 import dataclasses
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ...errors import InputError
 from ...figures import base
 from ...figures.analysis.centres import plain_scene
 from ...figures.analysis.cloud_views import cloud_figure
 from ...figures.analysis.clouds import Mark, flat_axes, flat_traces, remarks, scene_window
 from ...figures.analysis.projections import Projection, View
 from ...inference.describe.ellipses import data_radius, outline
-from ...inference.describe.regions import Surface
+from ...inference.describe.regions import Surface, has_region, pvalue_surface, surface_cost
 from ...inference.one_sample.estimates import most_telling
 from ...numerics.arrays import Floats
 from ...results import TestResult
+from ...runtime.work import Work
 from ...samples.cloud import Cloud, with_names
+from ...scatter import scatter_cost
+from ..sections import Drawing, Drawn
 
 _MOST_ARROWS = 300
 _MOST_STRIPS, _MOST_IN_A_STRIP = 5, 400
 _STRIP_GAP = 0.11  # of the height, for an axis
-SLICED = (
+_SLICED = (
     "The picture of the rows shows two of the variables, so the test can reject through one that "
     "is not drawn."
 )
 LEVEL = 0.95
 
 
-def point_figures(
+def point_drawing(
+    cloud: Cloud, result: TestResult, pair: tuple[int, ...], key: Hashable
+) -> Drawing:
+    """The figures do not wait for the confidence region, which may be slow."""
+
+    def drawn(surface: Surface | None = None, notes: Sequence[str] = ()) -> Drawn:
+        figures = _point_figures(cloud, result, pair, surface)
+        return Drawn(figures, _SLICED if cloud.d > 2 else "", notes, wide=True)
+
+    def with_region(work: Work, most: int) -> Drawn:
+        try:
+            return drawn(pvalue_surface(cloud, result, pair, work))
+        except InputError as error:
+            return drawn(notes=[f"No confidence region is drawn. {error}"])
+
+    if not has_region(result):
+        return Drawing(lambda work, most: drawn(), key)
+    seconds = surface_cost(cloud.n, cloud.d) + scatter_cost(result.scatter, cloud.n, cloud.d)
+    return Drawing(with_region, key, seconds, "Finding the confidence region", drawn)
+
+
+def _point_figures(
     cloud: Cloud, result: TestResult, pair: tuple[int, ...], surface: Surface | None
 ) -> dict[str, go.Figure]:
     figures = {}

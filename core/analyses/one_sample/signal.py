@@ -11,19 +11,26 @@ from ...inference.one_sample.signal import SIGNAL_TEST, detect_signal
 from ...tables.sample import Sample
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Section
-from ..settings import (
-    OPTIONS,
-    RESAMPLES,
-    SEED,
-    Options,
-    Setting,
-    option_controls,
-)
-from .analysis import halves
+from ..settings import OPTIONS, RESAMPLES, SEED, Options, Setting, option_controls
+from .analysis import halves, variable_names
 from .figures import signal_figure
 from .words import on_signal, signal_verdict
 
-_SIGNAL = Setting("signal columns", "signal-columns", check=tuple)
+
+def _later_half(sample: Sample) -> tuple[str, ...]:
+    half, odd = divmod(sample.x.shape[1], 2)
+    return () if odd else tuple(sample.x)[half:]
+
+
+_SIGNAL = Setting(
+    "signal columns",
+    "signal-columns",
+    check=tuple,
+    help="The known signal. The other variables are the observations, in the same order.",
+    label="Signal columns",
+    choices=variable_names,
+    usual=_later_half,
+)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,15 +13,17 @@ from ...inference.one_sample.estimates import most_telling
 from ...inference.one_sample.joint_centre import SHAPE
 from ...inference.one_sample.signal import SIGNAL_TEST
 from ...inference.resampling.engine import LEVEL
+from ...notes import Note
 from ...results import TestResult, Verdict
 from ...scatter import SCATTERS
 from ...text.numbers import format_p, format_value
 from ...text.typed_lists import format_numbers
 from ...text.wording import counted, listing, told_apart
 from ..common.methods import Sources, on_pvalue, with_settings
-from ..common.verdicts import by_level
+from ..common.verdicts import by_level, qualified
+from ..sections import Listing
 
-_MOST_IN_HEADLINE = 4
+_MOST_IN_HEADLINE, _MOST_LISTED = 4, 20  # variables
 _CENTRES = {
     HUBER_MEAN: "The Huber mean is an average that limits the pull of far values.",
     CAPPED_MEAN: "The capped mean counts a wild value as the farthest of the others.",
@@ -33,7 +36,7 @@ _CENTRES = {
 _CENTRES[f"affine {INTERPOLATED_MEDIAN}"] = _CENTRES[f"affine {MEDIAN}"]
 
 
-def point_verdict(result: TestResult, paired: bool = False) -> Verdict:
+def point_verdict(result: TestResult, paired: bool = False, repeats: Note | None = None) -> Verdict:
     null = result.details["null"]
     point = ", ".join(f"{value:.12g}" for value in null[:6]) + (", …" if len(null) > 6 else "")
     point = point if len(null) == 1 else f"({point})"
@@ -48,9 +51,8 @@ def point_verdict(result: TestResult, paired: bool = False) -> Verdict:
     found, not_found = words
     if "n_subjects" in result.details:
         found, not_found = (f"{it}, in {counted(result.n, 'subject')}" for it in words)
-    verdict = by_level(
-        result, found, not_found, "T²" if result.method == "hotelling" else "Statistic"
-    )
+    symbol = "T²" if result.method == "hotelling" else "Statistic"
+    verdict = qualified(by_level(result, found, not_found, symbol), repeats)
     if not result.tables:
         return verdict
     detail = f"{verdict.detail} {_CENTRES.get(result.details['centre'], '')}".strip()
@@ -62,8 +64,16 @@ def estimates_table(result: TestResult) -> pd.DataFrame:
     return result.tables["estimates"].join(result.tables["variables"].drop(columns="variable"))
 
 
-def shown_estimates(table: pd.DataFrame, centre: str) -> pd.DataFrame:
-    """Some rows of an `estimates_table`, to read."""
+def estimates_listing(result: TestResult) -> Listing:
+    table, first = estimates_table(result), list(most_telling(result, _MOST_LISTED))
+    table = table.iloc[list(dict.fromkeys([*first, *range(len(table))]))]
+    legend = "The intervals hold for all the variables at once." if len(table) > 1 else ""
+    legend += " The clearest variables come first." if len(table) > _MOST_LISTED else ""
+    shown = partial(_shown_estimates, centre=result.details["centre"])
+    return Listing("Estimates", table.copy, shown, _MOST_LISTED, legend)
+
+
+def _shown_estimates(table: pd.DataFrame, centre: str) -> pd.DataFrame:
     numbers = [_rounded(row.estimate, row.low, row.high) for row in table.itertuples()]
     shown = pd.DataFrame(numbers, table.index, [centre[0].upper() + centre[1:], "95% interval"])
     shown.insert(0, "Variable", table["variable"])

@@ -1,6 +1,7 @@
 """An analysis's sections on its page."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import streamlit as st
 
@@ -45,21 +46,24 @@ def _cautions(note: str) -> bool:
     return getattr(note, "severity", "") == "caution"
 
 
-def figures(drawing: Drawing, outcomes: Outcomes, name: str) -> None:
+def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "", **more: Any) -> None:
+    """A `hint` about the page's controls follows any legend. `more` is for the widgets."""
     sample = outcomes.choices.sample
     on: Hashable = (repr(outcomes.settings), views.shown()) if drawing.key is None else drawing.key
     drawn = jobs.result(
         f"figures {name}",
         (sample.key, on),
         lambda job: drawing.draw(job.work(), rows_to_draw(len(sample.x))),
-        label="Drawing",
+        label=drawing.label,
         seconds=drawing.seconds,
         refusal=show.unavailable,
     )
+    if drawn is None and drawing.meanwhile:
+        drawn = jobs.remembered(("meanwhile", name, sample.key, on), drawing.meanwhile)
     if drawn is not None:
-        show.figures(list(drawn.figures.values()), list(drawn.figures))
+        show.figures(list(drawn.figures.values()), list(drawn.figures), **more)
         if drawn.legend:
-            st.caption(show.text(drawn.legend))
+            st.caption(show.text(f"{drawn.legend} {hint}".strip()))
         show.notes(drawn.notes)
 
 
@@ -69,7 +73,10 @@ def table(listing: Listing) -> None:
     if len(shown) <= _MOST_ROWS_AS_TEXT:
         show.text_table(shown, listing.name)
     else:
+        st.markdown(f"**{show.text(listing.name)}**")
         show.table(shown, listing.name, with_csv=False, height=360)
     if len(shown) == (listing.most or _MOST_ROWS) < len(rows):
         st.caption(f"The first {len(shown):,} of {len(rows):,} rows. The CSV has them all.")
+    if listing.legend:
+        st.caption(show.text(listing.legend))
     show.csv_button(rows, listing.name)

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from core import InputError
 from core.analyses.record import Analysis, AnalysisKind, Call, Findings
-from core.results import TestResult, Verdict
+from core.results import Verdict
 from pages.state.compiling import first_start
 from pages.state.starting import warming_up
 from pages.widgets import jobs, show, views
 from pages.widgets.sidebar import Choices
+
+T = TypeVar("T")
 
 
 class Outcomes:
@@ -64,29 +66,35 @@ class Outcomes:
         )
         return refused[0] if refused else result
 
-    def tested(self, verdict: Callable[[TestResult], Verdict]) -> TestResult | None:
-        """Draws a test's verdict. While slow resampling runs, the large-sample answer stands in."""
-        call, place, first = self.calls["test"], st.container(), None
+    def tested(
+        self, verdict: Callable[[T], Verdict], resamples: Callable[[T], int] = lambda _: 0
+    ) -> T | None:
+        """Draws a test's verdict. While slow resampling runs, the large-sample answer stands in.
+
+        `resamples` counts the few that such an answer makes where it has no law to go by.
+        """
+        (key, call), place, first = next(iter(self.calls.items())), st.container(), None
         large_sample = bool(call.arguments["n_resamples"])
         quick = replace(self.settings, n_resamples=0).calls(self.choices.sample)[0]  # type: ignore[call-arg]
         slow = call.seconds - quick.seconds > jobs.QUICK
         if large_sample and (slow or warming_up.is_set()):
-            first = self._job("test at first", quick)
+            first = self._job(f"{key} at first", quick)
             if first is None:  # the resampling waits for it; a test with no such answer goes on
-                self._known["test"] = None
-            elif isinstance(first, TestResult) and "test" not in self._known:
+                self._known[key] = None
+            elif not isinstance(first, InputError) and key not in self._known:
                 aside = slow or first_start()  # the pictures go first
-                self._known["test"] = self._job("test", call, aside)
-        elif large_sample and self.of("test") is None:
-            first = self._job("test at first", quick)  # the estimate of the cost was too low
-        result = self.result("test")
+                self._known[key] = self._job(key, call, aside)
+        elif large_sample and self.of(key) is None:
+            first = self._job(f"{key} at first", quick)  # the estimate of the cost was too low
+        result = self.result(key)
         with place:
             if result is not None:
                 show.verdict(verdict(result))
-            elif isinstance(first, TestResult):
-                early = verdict(first)
-                detail = f"This is the large-sample answer, without resampling. {early.detail}"
-                show.verdict(replace(early, detail=detail))
+            elif first is not None and not isinstance(first, InputError):
+                early, what = verdict(first), "the large-sample answer, without resampling"
+                if count := resamples(first):
+                    what = f"a first answer, from {count:,} resamples"
+                show.verdict(replace(early, detail=f"This is {what}. {early.detail}"))
                 return first
         return result
 

@@ -44,6 +44,7 @@ def _control(
         names.setdefault(saved, f"{100 * saved:g}%")
     more |= {"format": names.__getitem__, "public": setting.public or None}
     if isinstance(default, tuple):
-        return tuple(controls.several(name, label, [*names], default, wrap=setting.rare, **more))
+        more = {"wrap": setting.rare} | more
+        return tuple(controls.several(name, label, [*names], default, **more))
     width = "stretch" if setting.rare else min(60 + 7 * max(map(len, names.values())), 250)
     return controls.choice(name, label, [*names], default, **{"width": width} | more)

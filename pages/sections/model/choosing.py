@@ -4,7 +4,7 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from core.analyses.model.analysis import Model
+from core.analyses.model.analysis import INTERACTIONS, Model
 from core.analyses.model.plans import format_plan, levels_in, parse_plan
 from core.analyses.model.terms import (
     format_interactions,
@@ -14,26 +14,17 @@ from core.analyses.model.terms import (
     toggled,
     usual_interactions,
 )
-from core.analyses.model.words import SCORE_NAMES, capitalised, crossed_name
+from core.analyses.model.words import crossed_name
 from core.notes import Remedy
 from core.results import Verdict
 from core.tables.roles import possible_groups
 from core.text.typed_lists import parse_names
 from core.text.wording import shortened
+from pages.sections.analysis import settings
 from pages.widgets import controls, show
 from pages.widgets.sidebar import Choices
 
 _LINE, _TICK = 120, 6  # the room for the ticks, and for one without its name, in characters
-_INTERACTION = (
-    "An interaction lets the effect of one column depend on another. With a covariate, it gives "
-    "each level a slope of its own."
-)
-_AS_MEASURED = "Keep straight lines, and the rows whose covariate lies far from its other values."
-_SCORES = """
-- **Huber's scores** give less weight to the rows far from the model, and suit most data.
-- **Spatial signs** use only each residual's direction, and suit very heavy tails.
-- **Least squares** gives every row its full weight, and does not resist outliers.
-"""
 
 
 def ask_for_a_term(choices: Choices) -> NoReturn:
@@ -52,27 +43,11 @@ def ask_for_a_term(choices: Choices) -> NoReturn:
     show.halt()
 
 
-def settings(choices: Choices) -> Model:
+def model(choices: Choices) -> Model:
     interactions = _interactions(choices)
     with st.popover("Options", icon=":material/tune:"):
-        scores = controls.choice(
-            "scores",
-            "Fit by",
-            list(SCORE_NAMES),
-            help=_SCORES,
-            format=lambda key: capitalised(SCORE_NAMES[key]),
-        )
-        as_measured = controls.switch("as-measured", "Covariates as measured", help=_AS_MEASURED)
-        flips, seed = controls.resamples("Sign flips for each term"), controls.seed()
-    return Model(
-        interactions=interactions,
-        scores=scores,
-        as_measured=as_measured,
-        n_resamples=flips,
-        seed=seed,
-        post_hoc=True,
-        planned=_planned(choices),
-    )
+        options = settings.chosen(Model, choices, rare=True)
+    return Model(interactions=interactions, post_hoc=True, planned=_planned(choices), **options)
 
 
 def _planned(choices: Choices) -> dict[str, str | None]:
@@ -113,11 +88,11 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
     offered = offered_interactions(factors, covariates, ticked)
     if sum(_TICK + len(crossed_name(term)) for term in offered) > _LINE:
         label = f"Interactions ({len(ticked)} of {len(offered)})"
-        place: Any = st.popover(label, icon=":material/checklist:", help=_INTERACTION)
+        place: Any = st.popover(label, icon=":material/checklist:", help=INTERACTIONS.help)
     else:
         place = st.container(horizontal=True, vertical_alignment="center", width="content")
         if offered:
-            place.markdown("Interactions", help=_INTERACTION, width="content")
+            place.markdown("Interactions", help=INTERACTIONS.help, width="content")
         elif len(names) == 1:
             place.caption("Add more factors, or covariates, in the sidebar.", width="content")
     for term in offered:

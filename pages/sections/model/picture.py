@@ -3,13 +3,13 @@
 import streamlit as st
 
 from core.analyses.model.figures import pictures
-from core.analyses.model.post_hoc import estimates_cost
-from pages.widgets import controls, jobs, show
+from core.analyses.model.sections import Fitted
+from pages.sections.analysis import drawing
+from pages.sections.analysis.outcomes import Outcomes
+from pages.widgets import controls
 
-from .fitted import Fitted
 
-
-def section(fitted: Fitted) -> None:
+def section(fitted: Fitted, outcomes: Outcomes) -> None:
     model, kinds = fitted.model, pictures.picture_kinds(fitted.model)
     with st.container(horizontal=True, vertical_alignment="center", key="model-pictures"):
         kind = controls.choice(
@@ -25,30 +25,11 @@ def section(fitted: Fitted) -> None:
         if len(kinds[kind]) > 1 or len(variables) < len(model.columns):
             with st.popover("Axes"):
                 along, variables = _along(fitted, kinds[kind]), _variables(fitted, kind, variables)
-    _draw(fitted, pictures.usual_picture(model, kind, along), variables)
-
-
-def _draw(fitted: Fitted, picture: pictures.Picture, variables: list[int]) -> None:
-    model, found = fitted.model, None
-    if picture.items(model):
-        found = jobs.result(
-            "model picture",
-            (fitted.key, picture),
-            lambda job: picture.estimates(model, job),
-            label="Estimating the centres",
-            seconds=estimates_cost(model, picture.items(model)),
-            refusal=show.unavailable,
-        )
-        if found is None:
-            return
-    key = "model figure", fitted.key, picture, tuple(variables)
-    drawn = jobs.remembered(key, lambda: picture.figure(model, found, variables))
+    drawn = fitted.drawing(pictures.usual_picture(model, kind, along), variables)
+    count = len(model.columns)
+    hint = f"Choose among the {count:,} variables under Axes." if len(variables) < count else ""
     with st.container(key="model-tall" if len(variables) > 4 else "model-figure"):
-        show.figure(drawn, pictures.TITLES[picture.kind], height="stretch")
-    legend = picture.legend(model)
-    if len(variables) < len(model.columns):
-        legend += f" Choose among the {len(model.columns):,} variables under Axes."
-    st.caption(show.text(legend))
+        drawing.figures(drawn, outcomes, "model", hint, height="stretch")
 
 
 def _along(fitted: Fitted, names: list[str]) -> str | None:

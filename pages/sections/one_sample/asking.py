@@ -15,18 +15,6 @@ from pages.widgets import controls, jobs, show
 from pages.widgets.sidebar import Choices
 
 
-def subtracted(cloud: Cloud) -> list[str]:
-    return controls.several(
-        "minus",
-        "For pairs, subtract",
-        list(cloud.columns),
-        [],
-        help="For two measurements of each subject, choose the earlier columns. They are "
-        "subtracted, in this order, from the other variables, and the differences are tested.",
-        placeholder="The earlier columns",
-    )
-
-
 def null_point(cloud: Cloud, paired: bool, known: Mapping[str, float]) -> str:
     """As typed. It starts empty, unless an example has a `known` value for every variable."""
     usual = [known[name] for name in cloud.columns] if known.keys() >= set(cloud.columns) else []

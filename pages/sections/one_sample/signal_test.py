@@ -1,5 +1,7 @@
 """The part of the One sample page that looks for a known signal."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -13,7 +15,7 @@ from core.studies.laws import LAWS
 from core.studies.signals import WAVEFORMS, known_signal, observe
 from core.tables.sample import Selection
 from core.tables.table import table_from_frame
-from pages.sections.analysis import saved_check, take_away
+from pages.sections.analysis import saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state.records import Source
 from pages.widgets import controls, jobs, show, sidebar
@@ -47,31 +49,35 @@ def draw() -> None:
         )
         more = st.container(horizontal=True, vertical_alignment="bottom", width="content")
         with st.popover("Options", icon=":material/tune:"):
-            resamples, seed = controls.resamples("Resamples"), controls.seed()
+            resamples, seed = st.container(), controls.seed()  # which also makes the noise
             options = controls.method_options(SIGNAL_TEST)
         with more:
             if kind in WAVEFORMS:
-                known: tuple[str, ...]
-                (choices, amplitude), known = _generated(kind, law, seed), _KNOWN
+                choices, amplitude = _generated(kind, law, seed)
+                chosen: dict[str, Any] = {"signal": _KNOWN}
             else:
-                (choices, known), amplitude = _from_columns(), None
-    settings = SignalDetection(signal=known, options=options, n_resamples=resamples, seed=seed)
+                choices = sidebar.choose("sweat", SignalDetection, scatter=False).one_cloud()
+                chosen = settings.named(SignalDetection, choices, "signal", width=300)
+                amplitude = None
+        with resamples:
+            chosen |= settings.named(SignalDetection, choices, "n_resamples")
+    detection = SignalDetection(options=options, seed=seed, **chosen)
     with answer:
-        outcomes = Outcomes(choices, settings)
+        outcomes = Outcomes(choices, detection)
         result = outcomes.tested(signal_verdict)
         if result is None:
             return
         saved_check.check(outcomes, st.empty())
         show.notes(result.notes)
 
-    n, signal = result.n, choices.sample.x[list(known)].to_numpy()[:_MOST_ROWS_SIMULATED]
+    n, signal = result.n, choices.sample.x[list(detection.signal)].to_numpy()[:_MOST_ROWS_SIMULATED]
     if options["baseline"] == "estimated":
         signal = signal - signal.mean(axis=0)
     size = float(np.abs(signal).max()) or 1.0
     amplitudes = np.linspace(0, 7 / (size * np.linalg.norm(signal / size) or 1.0), 11)
     left, right = st.columns(2)
     with left:
-        show.figure(settings.figure(choices.sample), "Signal in noise")
+        show.figure(detection.figure(choices.sample), "Signal in noise")
     with right:
         rates = jobs.result(
             "detection rates",
@@ -133,17 +139,3 @@ def _generated(kind: str, law: str, seed: int) -> tuple[Choices, float]:
     )
     source = Source(table, Selection((*_OBSERVED, *_KNOWN)))
     return Choices(source, sidebar.sample_of(source, SignalDetection), "dumbgen"), amplitude
-
-
-def _from_columns() -> tuple[Choices, tuple[str, ...]]:
-    choices = sidebar.choose("sweat", SignalDetection, scatter=False).one_cloud()
-    cloud = choices.cloud
-    known = controls.several(
-        "signal-columns",
-        "Signal columns",
-        list(cloud.columns),
-        list(cloud.columns[cloud.d // 2 :]) if cloud.d % 2 == 0 else [],
-        help="The known signal. The other variables are the observations, in the same order.",
-        width=300,
-    )
-    return choices, tuple(known)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from core.analyses.common.verdicts import IF_SEPARATE
 from core.location import LOCATIONS
 from tests.datasets import REFERENCE, ROOT
 from tests.pages.driving import go, open_page, paste, settle, text
@@ -94,7 +95,7 @@ def test_the_picture_shows_the_variables_in_which_the_finding_lies():
 def test_one_sample_honours_the_subject_and_counts_its_rows():
     app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/pairs-in-subjects.csv"))
     app = click(go(app, "one_sample"), "Test these pairs")
-    assert 6 in numbers_in(noted(text(app), "repeated-subjects"))
+    assert 6 in numbers_in(noted(text(app), "repeated-subjects")) and IF_SEPARATE in text(app)
     app = settle(app.selectbox(key="selection-subject").set_value("subject"))
     assert "No evidence that the pairs differ, in 6 subjects" in text(app)
     app = settle(app.selectbox(key="cloud").set_value("A"))

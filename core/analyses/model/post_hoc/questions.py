@@ -14,6 +14,7 @@ from ....inference.models.variable_tests import resample_seconds
 from ....inference.resampling.holm import holm
 from ....runtime.limits import limits
 from ....text.wording import listing, shortened
+from ...record import Call
 from ..words import found_above, found_terms, resamples_of
 
 Plan = Mapping[str, str | None]  # for some factors, the control level, or None for a trend
@@ -45,6 +46,11 @@ class PostHoc:
     @property
     def function(self) -> Callable[..., Estimates]:
         return after.slopes if self.is_slope else after.level_differences
+
+    def call(self, key: str, model: ModelResult) -> Call:
+        inputs, written = (model, self.name), ("model", repr(self.name))
+        seconds = self.seconds(model)
+        return Call(key, self.title, self.function, inputs, written, self.arguments, seconds)
 
     @property
     def title(self) -> str:

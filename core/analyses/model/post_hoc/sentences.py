@@ -15,7 +15,6 @@ from ....samples.ordering import level_positions
 from ....tables.preparation.picked import BY_EYE
 from ....text.numbers import p_equals
 from ....text.wording import listing, quoted
-from ...common.verdicts import IF_SEPARATE, not_valid
 from ..figures.clearest import clearest_first
 from ..variables import is_abridged, names_variables, on_abridging, where_it_shows
 from ..words import capitalised, found_above, found_terms, outcome, term_verdicts
@@ -42,20 +41,13 @@ def sized_term_verdicts(
         if two_levels and len(model.columns) == 1 and not found_above(model, term):
             found = after.level_differences(untested, term[0], control=plan.get(term[0]))
             row = found.table.iloc[0]
-            size, way, interval = _size(row, found.level)
-            detail = (
-                f"The estimate is {size} {way} for {quoted([row['level_b']])} than for "
-                f"{quoted([row['level_a']])}{interval}."
-            )
+            places = (f"for {quoted([row[it]])}" for it in ("level_b", "level_a"))
+            detail = f"The estimate is {_compared(row, found.level, *places)}."
             verdicts[place] = replace(verdicts[place], detail=detail)
     return verdicts
 
 
-def post_hoc_verdict(
-    model: ModelResult, question: PostHoc, found: Estimates, objection: Note | None = None
-) -> Verdict:
-    if objection is not None and objection.code == BY_EYE:
-        return not_valid(post_hoc_verdict(model, question, found))
+def post_hoc_verdict(model: ModelResult, question: PostHoc, found: Estimates) -> Verdict:
     assert found.tests is not None
     tests = found.tests[found.tests["pvalue"].notna()]
     clear, name = tests[tests["pvalue_adjusted"] <= LEVEL], quoted([question.name])
@@ -92,8 +84,7 @@ def post_hoc_verdict(
         where = f"{quoted(question.by)} {'is' if len(question.by) == 1 else 'are'}"
         cells = quoted(clear["cell"], _MOST_NAMED, "or")
         headline = f"{claim} where {where} {cells}, with no evidence elsewhere"
-    headline = capitalised(headline) + (f", {IF_SEPARATE}." if objection else ".")
-    detail = _detail(model, question, found)
+    headline, detail = f"{capitalised(headline)}.", _detail(model, question, found)
     if is_term:
         has_zero = ~((found.table["low"] > 0) | (found.table["high"] < 0))
         if question.name in model.curved:  # which may rise as much as it falls
@@ -110,12 +101,11 @@ def post_hoc_verdict(
                 " The term was not found although an interval excludes 0. The two are separate "
                 "calculations: go by the term's test."
             )
-        return Verdict(headline, detail, "caution" if objection else _TONES[term_found])
-    if not tests.empty:
-        detail += _beside_the_term(model, question, len(clear), len(tests))
-    return Verdict(
-        headline, detail, "caution" if objection or tests.empty else _TONES[len(clear) > 0]
-    )
+        return Verdict(headline, detail, _TONES[term_found])
+    if tests.empty:
+        return Verdict(headline, detail, "caution")
+    detail += _beside_the_term(model, question, len(clear), len(tests))
+    return Verdict(headline, detail, _TONES[len(clear) > 0])
 
 
 def _beside_the_term(model: ModelResult, question: PostHoc, clear: int, count: int) -> str:
@@ -152,7 +142,7 @@ def _clearest(model: ModelResult, question: PostHoc, found: Estimates) -> Any:
 
 def _size(row: Any, level: float) -> tuple[str, str, str]:
     """An estimate without its sign, the word for that, and any interval in brackets."""
-    sign = -1 if row["estimate"] < 0 else 1
+    sign = -1 if float(rounded(*row[["estimate", "low", "high"]])[0]) < 0 else 1
     low, high = sorted([sign * row["low"], sign * row["high"]])
     size, *limits = rounded(sign * row["estimate"], low, high)
     doubt = ", which includes 0" if low <= 0 else ""
@@ -160,15 +150,21 @@ def _size(row: Any, level: float) -> tuple[str, str, str]:
     return size, "lower" if sign < 0 else "higher", interval
 
 
+def _compared(row: Any, level: float, here: str, there: str = "") -> str:
+    """'0.50 lower here than there', or 'the same here as there', with any interval."""
+    size, way, interval = _size(row, level)
+    amount, than = (f"{size} {way}", "than") if float(size) else ("the same", "as")
+    return f"{amount} {here} {than} {there}{interval}" if there else f"{amount} {here}{interval}"
+
+
 def _on_one(model: ModelResult, question: PostHoc, found: Estimates) -> str:
     row, name = _clearest(model, question, found), quoted([question.name])
-    size, way, interval = _size(row, found.level)
     if question.is_rate:
-        where = _per_step(model, question)
+        places = [_per_step(model, question)]
     else:
         later, earlier = quoted([row["level_b"]]), quoted([row["level_a"]])
-        where = f"where {name} is {later} than where it is {earlier}"
-    text = f"about {size} {way} {where}{interval}"
+        places = [f"where {name} is {later}", f"where it is {earlier}"]
+    text = f"about {_compared(row, found.level, *places)}"
     if len(model.columns) == 1:
         return f"{quoted([row['variable']])} is {text}"
     what = "slope" if question.is_rate else "difference"

@@ -1,6 +1,7 @@
 """Differences and slopes as tables: exact, and to read."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,12 +10,21 @@ from ....inference.models.after import Estimates
 from ....inference.models.result import ModelResult
 from ....tables.table import unique_names
 from ....text.wording import listing, shortened
+from ...sections import Listing
 from ..variables import variables_in_view
 from ..words import small_p
 from .questions import PostHoc, is_raised, is_the_term
 
 MOST_LISTED = 120  # comparisons in one table, unless it is asked for by itself
 MOST_IN_ORDER = 12
+
+
+def post_hoc_listing(model: ModelResult, question: PostHoc, found: Estimates) -> Listing:
+    shown, count = shown_post_hoc(model, question, found), len(found.settings)
+    legend = "The clearest come first." if count > MOST_IN_ORDER else ""
+    if len(shown) < count:
+        legend = f"The clearest {len(shown):,} of {count:,}. The CSV has them all."
+    return Listing(question.title, partial(post_hoc_table, found), lambda _: shown, legend=legend)
 
 
 def post_hoc_table(found: Estimates) -> pd.DataFrame:
