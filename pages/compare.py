@@ -1,19 +1,21 @@
 """Do these groups share a centre?"""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from core.analyses.compare.analysis import CompareGroups, bearing_notes
+from core.analyses.compare.figures.clouds import telling_order
 from core.analyses.compare.follow_ups import FOLLOW_UPS
 from core.analyses.compare.verdicts import group_verdict
-from core.figures.analysis.projections import telling_variables
 from core.inference.describe.projection import is_wide
 from core.inference.groups import TEST_CHOICES
-from pages.sections.analysis import saved_check
+from pages.sections.analysis import drawing, saved_check, settings
 from pages.sections.analysis.outcomes import Outcomes
-from pages.sections.compare import asking, comparison, follow_up
-from pages.widgets import controls, jobs, show, sidebar, views
+from pages.sections.compare import asking, evidence, follow_up
+from pages.state.compiling import first_start
+from pages.widgets import controls, show, sidebar, views
 
 HOW_IT_WORKS = r"""
 **The automatic test** turns each row into a bounded score, so that outliers count for little, and
@@ -57,37 +59,30 @@ SECTIONS = {
     "take-away": "Take it away",
 }
 
-show.title("Do these groups share a centre?")
+show.title(CompareGroups.question)
 choices = sidebar.choose("skulls3", CompareGroups)
 if choices.sample.groups is None:
     asking.for_the_group(choices)
-data = choices.grouped()
+data, ask = choices.grouped(), partial(settings.named, CompareGroups, choices)
+# The skulls open on the test of the paper that uses them.
+has_paper = (choices.source.example or "").startswith("skulls") and data.cloud.d > 1
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    usual = comparison.usual_test(choices)
-    test = controls.method("statistic", "Statistic", TEST_CHOICES, usual, width=250)
-    order = jobs.remembered(
-        ("telling", choices.sample.key), lambda: telling_variables(data.cloud, data.members())
-    )
+    chosen = ask("statistic", default="A1" if has_paper else CompareGroups.statistic, width=250)
     kinds = views.WIDE_KINDS if is_wide(data.cloud, choices.scatter) else views.ALL_KINDS
-    view = views.choose(data.cloud.columns, order, kinds)
+    views.choose(data.cloud.columns, telling_order(choices.sample.data), kinds)
     with st.popover("Options", icon=":material/tune:"):
-        resamples, seed = controls.resamples(), controls.seed()
-        options = controls.method_options(test)
-        levels = comparison.ellipse_levels(data)
+        chosen |= ask("n_resamples", "seed")
+        options = controls.method_options(TEST_CHOICES[chosen["statistic"]])
+        chosen |= ask("data_ellipse", "confidence_ellipse", segments=True, width="content")
 pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)
-    settings = CompareGroups(
-        statistic=test.key,
-        scatter=choices.scatter,
-        options=options,
-        n_resamples=resamples,
-        seed=seed,
-        **follow_up.options(data),
-    )
-outcomes = Outcomes(choices, settings)
+    with st.popover("More", icon=":material/tune:"):
+        chosen |= ask("pair_statistic", "control", "level", "n_bootstrap", width="stretch")
+comparison = CompareGroups(scatter=choices.scatter, options=options, **chosen)
+outcomes = Outcomes(choices, comparison)
 
 with answer:
     if choices.sample.repeats is not None:
@@ -97,7 +92,9 @@ with answer:
     show.notes((*(bearing_notes(result) if result else ()), *choices.sample.notes))
     asking.point_to_the_model(choices)
 with pictures:
-    comparison.clouds(choices, test, view, levels)
+    # On the very first start, compiling for the confidence ellipses would hold the pictures up.
+    drawn = replace(comparison, confidence_ellipse=0) if first_start() else comparison
+    drawing.figures(drawn.clouds(choices.sample, views.shown()).drawing(), outcomes, "clouds")
 with st.container():
     saved_check.check(outcomes, on_reopening)
 with st.container():
@@ -106,10 +103,11 @@ with st.container():
     elif section == "take-away":
         from pages.sections.analysis import take_away  # here, for a quicker start
 
-        take_away.section(outcomes.changed(follow_ups=follow_up.included()))
+        included = ask("follow_ups", default=tuple(FOLLOW_UPS), placeholder="Nothing", width=520)
+        take_away.section(outcomes.changed(**included))
     else:
-        comparison.evidence(outcomes, settings, result)
+        evidence.section(outcomes, comparison, result)
 
 if result is not None:
-    comparison.intermediate(result, data)
+    evidence.intermediate(result, data)
 show.how_it_works(HOW_IT_WORKS)

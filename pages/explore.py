@@ -1,12 +1,15 @@
 """What do the data look like? One picture to point at, linked to the rows behind it."""
 
+from dataclasses import replace
+from functools import partial
+
 import streamlit as st
 
 from core.analyses.explore.analysis import Explore
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.explore import correlations, picture, selected
-from pages.widgets import show, sidebar
+from pages.widgets import jobs, show, sidebar
 
 HOW_IT_WORKS = """
 **Principal components** are the directions in which the standardised variables vary most. They are
@@ -33,6 +36,11 @@ choices = sidebar.choose("stars", Explore, scatter=False)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     settings = picture.choose(choices)
+if settings.roles:  # this picture needs the groups, which may cost it rows
+    source = choices.source
+    own = partial(settings.own_sample, source.table, source.selection)
+    sample = jobs.remembered(("with groups", choices.sample.key), own)
+    choices = replace(choices, sample=sample).with_rows_counted()
 outcomes = Outcomes(choices, settings)
 with st.container(key="explore"):
     large, beside = st.columns([3, 1], gap="medium")

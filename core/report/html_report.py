@@ -72,6 +72,7 @@ def html_report(findings: Findings, file: code.DataFile | None) -> bytes:
         on_data=on_data(analysis.table, sample),
         references=cite.cited,
         command=file and code.command(findings, file),
+        stand_ins=file and file.path == code.STAND_IN and listing(code.stand_ins(analysis.table)),
         saved_alone=file and file.saved,
         needs_saved_file=settings.command is None,
         script=file and code.script(findings, file),

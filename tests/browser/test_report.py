@@ -30,7 +30,7 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
     clean = compare_groups(frame[["Höhe", "Größe"]], frame["Région"], n_resamples=999, rng=5)
 
     dashboard.open("data").upload(tmp_path / "mesures.csv").go("Compare groups")
-    dashboard.click("Options").fill("Permutations", 999).fill("Seed", 5)
+    dashboard.click("Options").fill("Resamples", 999).fill("Seed", 5)
     dashboard.page.keyboard.press("Escape")
     verdict = dashboard.verdict.inner_text()
     assert f"χ² = {clean.statistic:.2f}" in verdict
@@ -79,3 +79,17 @@ def test_from_upload_to_report_and_back(dashboard, browser, server, tmp_path):
         # Kernels that the server has just compiled round unlike the same ones read from disk.
         *(pytest.approx(row["low"], rel=0, abs=1e-13) for row in results["effects"]["table"]),
     ]
+
+
+def test_a_saved_comparison_keeps_its_ellipses(dashboard, browser, server, tmp_path):
+    dashboard.open("?resamples=99&include=").click("Options").click("90%")
+    dashboard.page.keyboard.press("Escape")
+    dashboard.go("Data").go("Compare groups").click("Take it away")
+    saved = download(dashboard, "Save the analysis", tmp_path / "analysis.json")
+    report = download(dashboard, "Download the report", tmp_path / "report.html")
+    assert "90% data ellipse" in report.read_text(encoding="utf-8")
+
+    with Dashboard(browser, server.url) as fresh:
+        fresh.open("data").upload(saved)
+        expect(fresh.page.get_by_text("The results are the same as those saved")).to_be_visible()
+        expect(fresh.page.get_by_text("about 90% of the rows")).to_be_visible()

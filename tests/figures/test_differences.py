@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from sklearn.datasets import load_wine
 
 from core import estimate_effects, project
-from core.analyses.compare.figures.effects import effects_figures
+from core.analyses.compare.figures.effects import variable_figures
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.groups import group_scene
 from core.figures.analysis.projections import View
@@ -54,9 +54,9 @@ def test_the_variables_that_differ_most_come_first(count, d):
     x = np.random.default_rng(0).normal(size=(len(groups), d))
     x[groups == 1, 1:4] += [3, 9, -6]
     plane = project(x, "groups", groups=groups) if d == 4 else None
-    figures = effects_figures(estimate_effects(x, groups, n_bootstrap=99), plane=plane)
-    for figure in list(figures.values())[:-1]:
+    figures = variable_figures(estimate_effects(x, groups, n_bootstrap=99), plane=plane)
+    for figure in figures.values():
         ticks = go.Figure(figure.to_dict()).layout.yaxis.ticktext
         assert [tick.removeprefix("<b>")[:2] for tick in ticks[:3]] == ["x3", "x4", "x2"]
         assert len(ticks) == min(d, 15)
-    assert len(figures) == (2 if plane is None else 3)
+    assert len(figures) == (1 if plane is None else 2)

@@ -9,6 +9,7 @@ from core.figures.analysis import components
 from core.figures.analysis.centres import plain_scene
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.projections import View
+from core.inference.describe.projection import project
 from core.samples.design import as_grouped
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
@@ -43,7 +44,9 @@ def test_no_picture_needs_a_matrix_of_all_the_variables():
     data = as_grouped(frame.drop(columns="group"), frame["group"])
 
     def draw():
-        components.reported(data, ())
+        found = project(data)
+        components.components_figure(data, found)
+        components.loadings_figure(found)
         components.variables_figure(data, View((5, 4_000)))
         cloud_figure(plain_scene(data.cloud), View((5, 4_000)), "")
 

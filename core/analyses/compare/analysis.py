@@ -1,39 +1,27 @@
 """Compare groups: the overall test, and its follow-ups."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 from ...errors import InputError
-from ...figures.analysis import components
-from ...figures.analysis.cloud_views import cloud_figure
-from ...figures.analysis.groups import group_legend, group_scene, null_figure, usual_levels
+from ...figures.analysis.groups import null_figure
 from ...figures.analysis.projections import (
-    MOST_REPORTED_POINTS,
     NamedView,
-    View,
-    telling_variables,
-    view_of,
 )
 from ...inference import sensitivity
-from ...inference.describe.ellipses import describe_groups
-from ...inference.describe.projection import ProjectionResult, is_wide, project
 from ...inference.follow_ups import effects, pairs, spread
-from ...inference.follow_ups.levels import adjustment_legend, as_compared, drawn_levels
+from ...inference.follow_ups.levels import as_compared
 from ...inference.follow_ups.within import WITHIN_SCATTER
 from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, named_test
-from ...methods import MethodTable
 from ...notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ...results import TestResult, Verdict
-from ...runtime.work import Work
-from ...scatter import SCATTERS
-from ...tables.preparation.picked import drawn_note
 from ...tables.sample import Sample
-from ...text.wording import listing, quoted, shortened
-from ..common.methods import Sources
+from ...text.wording import quoted, shortened
+from ..common.verdicts import precision
 from ..record import AnalysisKind, Call, Findings
-from ..sections import Drawing, Drawn, Listing, Section
+from ..sections import Drawing, Listing, Section
 from ..settings import (
     METHOD_FLAGS,
     OPTIONS,
@@ -43,86 +31,55 @@ from ..settings import (
     Flag,
     Flags,
     Options,
-    Setting,
     method_arguments,
     option_controls,
     option_flags,
     options_from,
 )
-from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD
-from .methods import on_test
-from .tables import medians_table, telling_first, variables_shown
+from .figures.clouds import Clouds
+from .follow_ups import FOLLOW_UPS, PAIRS, SPREAD, Focus
+from .methods import on_comparison
+from .settings import (
+    BOOTSTRAP,
+    CONFIDENCE_ELLIPSE,
+    CONTROL,
+    DATA_ELLIPSE,
+    INCLUDED,
+    LEVEL,
+    PAIR_STATISTIC,
+    STATISTIC,
+)
+from .tables import medians_table, variables_shown
 from .verdicts import group_verdict, spread_caution
-
-WHICH_VARIABLES = "Which variables differ?"
-
-
-def _test(key: str) -> str:
-    return TEST_CHOICES[key].key
-
-
-def _pair_test(key: str) -> str:
-    return MethodTable("statistic for pairs", *TEST_CHOICES)[key].key
-
-
-def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
-    if unknown := [key for key in keys if key not in FOLLOW_UPS]:
-        raise InputError(
-            f"follow_ups has the unknown {quoted(unknown, 3)}. Choose from {listing(FOLLOW_UPS)}."
-        )
-    return tuple(key for key in FOLLOW_UPS if key in keys)
-
-
-_STATISTIC = Setting("statistic", "statistic", "statistic", _test)
-_PAIR_STATISTIC = Setting(
-    "statistic for pairs",
-    "pair-statistic",
-    "pair-statistic",
-    _pair_test,
-    help="The test for pairs.",
-)
-_CONTROL = Setting("control group", "control", "control")
-_LEVEL = Setting(
-    "level",
-    "interval-level",
-    "level",
-    effects.checked_level,
-    help="How often an effect's interval should hold the true value.",
-)
-_BOOTSTRAP = Setting(
-    "bootstrap resamples",
-    "effect-resamples",
-    "bootstrap",
-    effects.checked_bootstraps,
-    help="More give steadier ends to the effects' intervals.",
-)
-_FOLLOW_UPS = Setting("follow-ups", "include", check=_follow_ups, changes_results=False)
 
 
 @dataclass(frozen=True, kw_only=True)
 class CompareGroups(AnalysisKind):
     key = "compare"
-    question = "Do the groups share a centre?"
+    question = "Do these groups share a centre?"
     page = command = "compare"
     roles = ("group", "block", "subject")
     is_test = True
     more_flags = (
         Flag("statistic", "The test. By default auto; with --scatter or --option, A1."),
+        Flag("pair-statistic", "The test for pairs.", default=AUTO.key),
         Flag("control", "Test each group against this one.", "LEVEL"),
         *METHOD_FLAGS,
         *(Flag(it.key, it.help, "", False) for it in FOLLOW_UPS.values()),
     )
 
-    statistic: str = _STATISTIC(AUTO.key)
+    statistic: str = STATISTIC(AUTO.key)
     scatter: str = SCATTER(WITHIN_SCATTER)  # for whatever takes one
     options: Options = OPTIONS({})  # of the statistic
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
-    pair_statistic: str = _PAIR_STATISTIC(AUTO.key)
-    control: str | None = _CONTROL(None)  # the group against which the pairs are tested
-    level: float = _LEVEL(0.95)  # of the effects' intervals
-    n_bootstrap: int = _BOOTSTRAP(1999)
-    follow_ups: tuple[str, ...] = _FOLLOW_UPS(())
+    pair_statistic: str = PAIR_STATISTIC(AUTO.key)
+    control: str | None = CONTROL(None)  # the group against which the pairs are tested
+    level: float = LEVEL(0.95)  # of the effects' intervals
+    n_bootstrap: int = BOOTSTRAP(1999)
+    follow_ups: tuple[str, ...] = INCLUDED(())
+    data_ellipse: float | None = DATA_ELLIPSE(None)
+    confidence_ellipse: float | None = CONFIDENCE_ELLIPSE(None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -188,6 +145,10 @@ class CompareGroups(AnalysisKind):
         """Does a result that was asked for depend on the scatter?"""
         return any("scatter" in call.arguments for call in self.calls(sample))
 
+    def resolved(self, sample: Sample) -> Self:
+        unset = {name: it for name, it in self.declared().items() if getattr(self, name) is None}
+        return replace(self, **{name: it.usual(sample) for name, it in unset.items() if it.usual})
+
     def controls(self, sample: Sample) -> dict[str, Any]:
         return super().controls(sample) | option_controls(
             TEST_CHOICES[self.statistic], self.options
@@ -248,81 +209,52 @@ class CompareGroups(AnalysisKind):
         sample, test = findings.analysis.sample, findings.outcomes["test"]
         drawn, adjusted = as_compared(sample.data)
         medians = "Each variable's median, by group" + (f", {adjusted.lower()}" if adjusted else "")
-        plane = cache(partial(self._plane, sample))
-
-        def clouds(work: Work, most: int) -> Drawn:
-            return Drawn(*self._clouds(sample, findings.analysis.view, plane()))
-
+        clouds = self.clouds(sample, findings.analysis.view)
+        height = 340 + 8 * min(len(drawn.groups.names), 20)  # on paper, the legend needs more room
         tests = dict.fromkeys([test.verdict.test if test.verdict.reasons else test, test])
-        chance = lambda: {"Resampling distribution": null_figure(test.verdict.test, 280)}  # noqa: E731
         yield Section(
             self.question,
             _verdict(findings),
-            partial(_on_test, test, sample),
+            partial(on_comparison, test, sample),
             notes=[*filter(None, [sample.objection]), *bearing_notes(test)],
-            drawings=[Drawing(clouds), Drawing.of(chance)],
+            drawings=[replace(clouds, height=height).drawing(), by_chance(test)],
             tables=[Listing(medians, partial(medians_table, drawn))],
             summary="\n".join(str(replace(it, verdict=None, notes=())) for it in tests),
         )
-        if (each := telling_first(test)) is not None:
-            table = Listing("Each variable's p", lambda: each, variables_shown, 20)
-            yield Section(WHICH_VARIABLES, tables=[table])
+        if variables := variables_section(test):
+            yield variables
         for key in self.follow_ups:
-            yield FOLLOW_UPS[key].section(findings.outcomes[key], sample, plane)
+            yield FOLLOW_UPS[key].section(findings.outcomes[key], Focus(sample, self.scatter))
 
-    def _plane(self, sample: Sample) -> ProjectionResult | None:
-        data = as_compared(sample.data)[0]
-        if data.cloud.d < 2 or is_wide(data.cloud, self.scatter):
-            return None
-        try:
-            return project(data, "groups", scatter=self.scatter)
-        except InputError:
-            return None
+    def clouds(self, sample: Sample, view: NamedView | None) -> Clouds:
+        """They need no result, so a page can draw them while the test runs."""
+        chosen = self.resolved(sample)
+        levels = chosen.data_ellipse or 0.0, chosen.confidence_ellipse or 0.0
+        return Clouds(sample, self.scatter, TEST_CHOICES[self.statistic].centre, levels, view)
 
-    def _clouds(
-        self, sample: Sample, chosen: NamedView | None, plane: ProjectionResult | None
-    ) -> tuple[dict[str, Any], str]:
-        data, adjusted = as_compared(sample.data)
-        d, remark = data.cloud.d, adjustment_legend(data, adjusted)
-        try:
-            if is_wide(data.cloud, self.scatter):
-                figures, legend = components.reported(data, sample.all_levels)
-                return figures, legend + remark
-            picture = describe_groups(
-                data, self.scatter, Work(), TEST_CHOICES[self.statistic].centre
-            )
-        except InputError as error:
-            return {}, f"The groups cannot be drawn. {error}"
-        levels = drawn_levels(data, usual_levels(len(picture.groups)))
-        scene = group_scene(data, picture, sample.all_levels, *levels, MOST_REPORTED_POINTS, plane)
-        usual = sorted(telling_variables(data.cloud, data.members())[:2])
-        view = view_of(chosen, data.cloud.columns, usual)
-        on_plane = View(best_plane=True) if d > 2 and plane is not None else view
-        if chosen is not None and chosen.kind == "plane":
-            view = on_plane
-        height = 340 + 8 * min(len(picture.groups), 20)
-        title = adjusted or "As measured"
-        figures = {f"Groups {title.lower()}": cloud_figure(scene, view, title, height=height)}
-        if d > 1 and picture.whitening is not None and SCATTERS[self.scatter].whitens:
-            figures["Groups whitened"] = cloud_figure(
-                scene, on_plane, "Whitened", picture.whitening, height
-            )
-        return figures, " ".join([group_legend(picture, d, *levels) + remark, *picture.notes])
+
+def _rested_on(test: TestResult) -> TestResult:
+    return test if test.verdict is None else test.verdict.test
+
+
+def by_chance(test: TestResult) -> Drawing:
+    test = _rested_on(test)
+    return Drawing.of(lambda: {"Resampling distribution": null_figure(test)}, precision(test))
+
+
+def variables_section(test: TestResult) -> Section | None:
+    """The verdict's p for each variable, if it has them and there are several."""
+    table = _rested_on(test).tables.get("variables")
+    if table is None or len(table) == 1:
+        return None
+    table = table.sort_values(["pvalue_adjusted", "pvalue"], kind="stable", ignore_index=True)
+    each = Listing("Each variable's p", lambda: table, variables_shown, 20)
+    return Section("Which variables differ?", tables=[each])
 
 
 def bearing_notes(test: TestResult) -> Notes:
     """Beside the verdict: the notes of the test that it rests on."""
-    rested_on = test if test.verdict is None else test.verdict.test
-    return tuple(note for note in rested_on.notes if note.code not in (BLIND_SPOT, OVERRULED))
-
-
-def _on_test(test: TestResult, sample: Sample, cite: Sources) -> str:
-    text = on_test(test, sample.selection, cite)
-    if drawn_note(sample.selection):
-        text += " The groups were drawn by eye from the same data, so the test is not valid."
-    if sample.repeats:
-        text += " The rows were taken for separate cases, which they seem not to be."
-    return text
+    return tuple(it for it in _rested_on(test).notes if it.code not in (BLIND_SPOT, OVERRULED))
 
 
 def _verdict(findings: Findings) -> Verdict:

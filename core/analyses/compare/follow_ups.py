@@ -9,7 +9,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...errors import InputError
-from ...inference.describe.projection import ProjectionResult
+from ...inference.describe.projection import is_wide
+from ...inference.follow_ups.effects import EffectsResult
 from ...notes import Note
 from ...results import Verdict
 from ...runtime.work import Work
@@ -19,11 +20,23 @@ from ..common.methods import Sources
 from ..common.verdicts import IF_SEPARATE, not_valid
 from ..sections import Drawing, Drawn, Listing, Section
 from . import tables, verdicts
-from .figures.effects import effects_figures, effects_legend
+from .figures.clouds import projection
+from .figures.effects import distances_figure, effects_legend, variable_figures
 from .figures.pairs import pairs_figure
 from .figures.sensitivity import sensitivity_figure
 from .figures.spread import spread_figure
 from .methods import on_effects, on_pairs, on_sensitivity, on_spread
+
+
+@dataclass(frozen=True)
+class Focus:
+    """What a result is drawn with. Where the effects' plots cannot hold all, they keep to the pairs
+    of one `group` and to some `columns`."""
+
+    sample: Sample
+    scatter: str
+    group: str | None = None
+    columns: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +46,7 @@ class FollowUp:
     question: str
     help: str  # of its flag
     verdict: Callable[[Any], Verdict]
-    figures: Callable[[Any, Sequence[str]], dict[str, go.Figure]]  # from the result and all groups
+    drawings: Callable[[Any, Focus], list[Drawing]]  # a page puts the table beside the last
     table: Callable[[Any], pd.DataFrame]
     shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
     method: Callable[[Any, Sources], str]
@@ -48,26 +61,42 @@ class FollowUp:
         headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
         return Verdict(headline, verdict.detail, "caution")
 
-    def section(
-        self, outcome: Any, sample: Sample, plane: Callable[[], ProjectionResult | None]
-    ) -> Section:
+    def section(self, outcome: Any, focus: Focus) -> Section:
         if isinstance(outcome, InputError):
             return Section(self.question, notes=[f"Not available here. {outcome}"])
-
-        def draw(work: Work, most: int) -> Drawn:
-            if self is not EFFECTS:
-                return Drawn(self.figures(outcome, sample.all_levels), wide=True)
-            figures = effects_figures(outcome, plane=plane())
-            return Drawn(figures, effects_legend(outcome, plane()), wide=True)
-
         return Section(
             self.question,
-            self.answer(outcome, sample.objection),
+            self.answer(outcome, focus.sample.objection),
             partial(self.method, outcome),
             notes=outcome.notes,
-            drawings=[Drawing(draw)],
+            drawings=self.drawings(outcome, focus),
             tables=[Listing(self.name, partial(self.table, outcome), self.shown)],
         )
+
+
+def _figure(
+    name: str, figure: Callable[[Any, Sequence[str]], go.Figure]
+) -> Callable[[Any, Focus], list[Drawing]]:
+    """`figure` takes the result and the names of all the groups."""
+    return lambda found, focus: [Drawing.of(lambda: {name: figure(found, focus.sample.all_levels)})]
+
+
+def _effects_drawings(result: EffectsResult, focus: Focus) -> list[Drawing]:
+    cloud, sought = focus.sample.data.cloud, None
+    if cloud.d > 1 and not is_wide(cloud, focus.scatter):
+        sought = projection(focus.sample, "groups", scatter=focus.scatter)
+
+    def in_what(work: Work, most: int) -> Drawn:
+        plane, notes = sought.outcome(work) if sought else None, []
+        if isinstance(plane, InputError):
+            plane, notes = None, [f"There is no separating plane. {plane}"]
+        figures = variable_figures(result, focus.group, focus.columns, plane)
+        return Drawn(figures, effects_legend(result, plane), notes, wide=True)
+
+    return [
+        Drawing(in_what, seconds=sought.seconds if sought else 0),
+        Drawing.of(lambda: {"Distances between centres": distances_figure(result, focus.group)}),
+    ]
 
 
 PAIRS = FollowUp(
@@ -76,7 +105,7 @@ PAIRS = FollowUp(
     question="Which groups differ?",
     help="Test each pair, with Holm's adjustment.",
     verdict=verdicts.pairs_verdict,
-    figures=lambda result, names: {"Matrix of pairs": pairs_figure(result, names)},
+    drawings=_figure("Matrix of pairs", pairs_figure),
     table=lambda result: result.table,
     shown=tables.pairs_shown,
     method=on_pairs,
@@ -88,7 +117,7 @@ EFFECTS = FollowUp(
     question="By how much, and in what?",
     help="Distances and differences, with intervals.",
     verdict=verdicts.effects_verdict,
-    figures=lambda result, _: effects_figures(result),
+    drawings=_effects_drawings,
     table=tables.effects_table,
     shown=tables.effects_shown,
     method=on_effects,
@@ -100,7 +129,7 @@ SPREAD = FollowUp(
     question="Or is it spread?",
     help="Test whether the spreads differ.",
     verdict=verdicts.spread_verdict,
-    figures=lambda result, names: {"Distances to the centres": spread_figure(result, names)},
+    drawings=_figure("Distances to the centres", spread_figure),
     table=tables.spread_table,
     shown=tables.spread_shown,
     method=on_spread,
@@ -112,7 +141,7 @@ SENSITIVITY = FollowUp(
     question="Does it hang on a choice?",
     help="The p under every scatter, and without outliers.",
     verdict=verdicts.sensitivity_verdict,
-    figures=lambda result, _: {"The p-value under each choice": sensitivity_figure(result)},
+    drawings=_figure("The p-value under each choice", lambda found, _: sensitivity_figure(found)),
     table=lambda result: result.table,
     shown=tables.sensitivity_shown,
     method=on_sensitivity,

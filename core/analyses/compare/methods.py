@@ -11,6 +11,8 @@ from ...inference.models.visits import LEFT_EARLY
 from ...inference.sensitivity import SensitivityResult
 from ...location import LOCATIONS
 from ...results import TestResult
+from ...tables.preparation.picked import drawn_note
+from ...tables.sample import Sample
 from ...tables.selection import Selection
 from ...text.numbers import p_equals
 from ...text.wording import counted, listing
@@ -52,7 +54,16 @@ def _own_test(key: str, cite: Sources) -> str:
     return ""
 
 
-def on_test(result: TestResult, selection: Selection, cite: Sources) -> str:
+def on_comparison(test: TestResult, sample: Sample, cite: Sources) -> str:
+    text = _tests(test, sample.selection, cite)
+    if drawn_note(sample.selection):
+        text += " The groups were drawn by eye from the same data, so the test is not valid."
+    if sample.repeats:
+        text += " The rows were taken for separate cases, which they seem not to be."
+    return text
+
+
+def _tests(result: TestResult, selection: Selection, cite: Sources) -> str:
     """The test that the verdict rests on, then the one asked for, if that is another."""
     test = result if result.verdict is None else result.verdict.test
     how = f"{_test(test, cite)}.{_own_test(test.method, cite)}"

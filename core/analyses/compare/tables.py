@@ -43,14 +43,6 @@ def _short(*columns: pd.Series) -> list[pd.Series]:
     return [column.map(short).astype("str") for column in columns]
 
 
-def telling_first(result: TestResult) -> pd.DataFrame | None:
-    """The verdict's p for each variable, if it has them and there are several."""
-    table = (result.verdict.test if result.verdict else result).tables.get("variables")
-    if table is None or len(table) == 1:
-        return None
-    return table.sort_values(["pvalue_adjusted", "pvalue"], kind="stable", ignore_index=True)
-
-
 def variables_shown(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {

@@ -1,7 +1,6 @@
 """Explore: one picture of the rows, and the variables' correlations."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
@@ -10,27 +9,28 @@ from ... import citations
 from ...errors import InputError
 from ...figures.analysis.projections import View
 from ...inference.describe.correlations import Correlations, correlations, correlations_cost
-from ...inference.describe.ellipses import sized_whitening
 from ...inference.describe.projection import (
     MOST_WHITENED,
     PROJECTIONS,
     ProjectionResult,
+    is_wide,
     project,
     projection_cost,
 )
+from ...methods import described
+from ...notes import caution
 from ...results import Verdict, plain
 from ...runtime.work import Work
 from ...samples.cloud import as_cloud
+from ...samples.whitening import Whitening
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ...text.wording import listing, quoted, shortened
 from ..centres.analysis import estimate_call
+from ..common.estimates import Estimate, whitening_of
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
-from ..settings import (
-    SCATTER,
-    Setting,
-)
+from ..settings import SCATTER, Setting
 from . import words
 from .figures.arrows import MOST_ARROWS
 from .figures.looks import Look
@@ -53,27 +53,67 @@ def _picture(key: str) -> str:
     return key
 
 
-_PICTURE = Setting("picture", "picture", check=_picture)
+def _pictures(sample: Sample) -> dict[str, str]:
+    """Only those that suit these data."""
+    cloud, chosen = sample.data.cloud, sample.selection
+    suits = {"matrix": cloud.d > 2, "3d": cloud.d > 2, "ics": not is_wide(cloud)}
+    suits["groups"] = suits["ics"] and bool(chosen.factors) and len(chosen.levels or ()) != 1
+    return {key: name for key, name in PICTURES.items() if suits.get(key, True)}
+
+
+def _column(look: str) -> Setting:
+    """Its choices are the table's columns."""
+    help = f"The column that gives each point its {look}."
+    return Setting(look, f"{look}-by", changes_results=False, help=help, label=look.capitalize())
+
+
+_PICTURE = Setting(
+    "picture",
+    "picture",
+    check=_picture,
+    help="""The first three draw the variables themselves. The others draw all of them at once:
+- **Principal components**: where they vary most.
+- **Invariant coordinates**: where clusters and outliers show.
+- **Best-separating plane**: where the groups lie farthest apart.""",
+    label="Picture",
+    choices=_pictures,
+    usual=lambda sample: "pca" if sample.x.shape[1] > 2 else "pair",
+)
 _VARIABLES = Setting("variables drawn", check=tuple)
-_WHITENED = Setting("whitening", "whitened", changes_results=False)
-_COLOUR = Setting("colour", "colour-by", changes_results=False)
-_SHAPE = Setting("shape", "shape-by", changes_results=False)
-_LABEL = Setting("label", "label-by", changes_results=False)
+_WHITENED = Setting(
+    "whitening",
+    "whitened",
+    changes_results=False,
+    help="Stretch the cloud until it is round, so that distances can be compared.",
+    label="Whitened",
+)
+_WHITENING = [it for it in SCATTERS if it.whitens]
+_SCATTER = replace(
+    SCATTER,
+    help=f"The estimate of the cloud's shape in this picture.\n\n{described(_WHITENING)}",
+    label="Scatter",
+    choices=lambda sample: {it.key: it.label for it in _WHITENING},
+)
+_COLOUR, _SHAPE, _LABEL = map(_column, ("colour", "shape", "label"))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Explore(AnalysisKind):
     key = page = "explore"
     question = "What do the data look like?"
-    roles = ("group",)
 
     picture: str = _PICTURE("pair")
     variables: tuple[str, ...] = _VARIABLES(())  # by default the first ones; a projection has none
     whitened: bool = _WHITENED(False)
-    scatter: str = SCATTER("dumbgen")  # for whitening, and the projections that take one
+    scatter: str = _SCATTER("dumbgen")  # for whitening, and the projections that take one
     colour: str = _COLOUR("")  # a column of the table, or "" for none
     shape: str = _SHAPE("")
     label: str = _LABEL("")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.picture == "groups":  # no other picture may lose a row for want of a group
+            self.settle("roles", ("group",))
 
     @property
     def projects(self) -> bool:
@@ -145,12 +185,34 @@ class Explore(AnalysisKind):
         said = isinstance(pairs, Correlations) and words.pair_verdict(pairs, drawn, whitened)
         return said or words.values_verdict(cloud, drawn[0])
 
-    def ellipses(self, sample: Sample, pairs: Any) -> dict[str, str]:
-        """The scatters behind a pair's two correlations. Over colours they would only confuse."""
+    def estimates(self, sample: Sample, pairs: Any) -> dict[str, Estimate[Whitening]]:
+        """What the picture needs besides the results: its whitening, and as ellipses the scatters
+        behind a pair's two correlations. Over colours those would only confuse."""
+        scatters = {"whitening": self.scatter} if self.whitened and not self.projects else {}
         alone = len(self.drawn(sample)) == 2 and not self.colour
         if alone and isinstance(pairs, Correlations) and pairs.scatter is not None:
-            return {"Robust": pairs.scatter, "Classical": "covariance"}
-        return {}
+            scatters |= {"Robust": pairs.scatter, "Classical": "covariance"}
+        return {name: whitening_of(sample.data.cloud, key) for name, key in scatters.items()}
+
+    def subject(
+        self, sample: Sample, outcomes: Mapping[str, Any], work: Work
+    ) -> tuple[Subject, list[str]]:
+        """With notes on what was asked for and cannot be drawn."""
+        axes = outcomes.get("axes")
+        if isinstance(axes, ProjectionResult):
+            return Subject(projected=axes), []
+        if self.projects:
+            refusal = f"Unavailable: {PICTURES[self.picture]}. {axes}"
+            return Subject(View(tuple(range(min(sample.x.shape[1], 2))))), [refusal]
+        needed = self.estimates(sample, outcomes.get("pairs"))
+        tried = {name: it.outcome(work) for name, it in needed.items()}
+        # An ellipse that fails needs no note: the legend names those that are drawn.
+        found = {name: it for name, it in tried.items() if isinstance(it, Whitening)}
+        whitening, notes = found.pop("whitening", None), list[str]()
+        if isinstance(error := tried.get("whitening"), InputError):
+            text = f"The rows are drawn as measured. {error}"
+            notes.append(caution("not-whitened", text, next(iter(error.remedies), None)))
+        return Subject(self.view(sample), whitening, ellipses=found), notes
 
     def legend(self, sample: Sample, subject: Subject) -> str:
         said = []
@@ -176,7 +238,7 @@ class Explore(AnalysisKind):
     def sections(self, findings: Findings) -> Iterator[Section]:
         sample, outcomes = findings.analysis.sample, findings.outcomes
         pairs, axes = outcomes.get("pairs"), outcomes.get("axes")
-        subject, notes = self._subject(sample, outcomes)
+        subject, notes = self.subject(sample, outcomes, Work())
 
         def draw(work: Work, most: int) -> Drawn:
             drawn = picture(findings.analysis.table, sample, subject, self.look, most=most)
@@ -195,30 +257,15 @@ class Explore(AnalysisKind):
             )
         yield answer
         if isinstance(pairs, Correlations):
-            source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
-            measure = words.on_correlations(pairs).removesuffix(".")
-            yield Section(
-                "Which variables go together?",
-                words.correlations_verdict(pairs),
-                lambda cite: f"{measure} {cite(source)}.",
-                notes=pairs.notes,
-                tables=[Listing(pairs.title, lambda: pairs.table, words.correlations_table, 20)],
-            )
+            yield correlations_section(pairs)
 
-    def _subject(self, sample: Sample, outcomes: Mapping[str, Any]) -> tuple[Subject, list[str]]:
-        cloud, axes = sample.data.cloud, outcomes.get("axes")
-        if isinstance(axes, ProjectionResult):
-            return Subject(projected=axes), []
-        if self.projects:
-            refusal = f"Unavailable: {PICTURES[self.picture]}. {axes}"
-            return Subject(View(tuple(range(min(cloud.d, 2))))), [refusal]
-        whitening, ellipses, notes = None, {}, []
-        try:
-            if self.whitened:
-                whitening = sized_whitening(cloud, self.scatter, Work()).symmetric()
-        except InputError as error:
-            notes.append(f"Unavailable: whitening. {error}")
-        for name, scatter in self.ellipses(sample, outcomes.get("pairs")).items():
-            with suppress(InputError):  # the legend names those that are drawn
-                ellipses[name] = sized_whitening(cloud, scatter, Work())
-        return Subject(self.view(sample), whitening, ellipses=ellipses), notes
+
+def correlations_section(pairs: Correlations) -> Section:
+    source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
+    return Section(
+        "Which variables go together?",
+        words.correlations_verdict(pairs),
+        lambda cite: f"{words.on_correlations(pairs).removesuffix('.')} {cite(source)}.",
+        notes=pairs.notes,
+        tables=[Listing(pairs.title, lambda: pairs.table, words.correlations_table, 20)],
+    )

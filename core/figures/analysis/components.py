@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from ...inference.describe.projection import GROUPS, ProjectionResult, project
+from ...inference.describe.projection import GROUPS, ProjectionResult
 from ...numerics.arrays import Floats, column_medians, row_norms
 from ...samples.design import Grouped
 from .. import base
 from .cloud_views import cloud_figure
 from .clouds import Mark, Scene, scene_of
 from .groups import group_styles
-from .projections import MOST_POINTS, MOST_REPORTED_POINTS, View
+from .projections import MOST_POINTS, View
 
 _MOST_LOADINGS = 12
 MEDIANS_LEGEND = "Large marks: each group's median in each variable."
@@ -74,16 +74,6 @@ def loadings_figure(
         yaxis=base.axis("", (len(shown) - 0.5, -0.5), showgrid=False, **ticks),
         showlegend=True,
     )
-
-
-def reported(data: Grouped, all_names: Sequence[str]) -> tuple[dict[str, go.Figure], str]:
-    """The figures of a report, and their legend."""
-    found = project(data)
-    figures = {
-        "Principal components": components_figure(data, found, all_names, MOST_REPORTED_POINTS),
-        "Loadings": loadings_figure(found),
-    }
-    return figures, components_legend(found)
 
 
 def variables_figure(data: Grouped, view: View, all_names: Sequence[str] = ()) -> go.Figure:

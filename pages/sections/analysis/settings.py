@@ -47,4 +47,5 @@ def _control(
         more = {"wrap": setting.rare} | more
         return tuple(controls.several(name, label, [*names], default, **more))
     width = "stretch" if setting.rare else min(60 + 7 * max(map(len, names.values())), 250)
-    return controls.choice(name, label, [*names], default, **{"width": width} | more)
+    more.setdefault("width", width)
+    return controls.choice(name, label, [*names], default, **more)

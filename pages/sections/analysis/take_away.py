@@ -38,8 +38,8 @@ def section(outcomes: Outcomes) -> None:
         return
 
     file = _data_file(source, findings)
-    # A report is passed on, so it names no local folder, nor a file that does not exist.
-    named = replace(file, path=Path(file.path).name) if file != code.DataFile() else None
+    # A report is passed on, so it names no local folder.
+    named = replace(file, path=Path(file.path).name)
     report, analysis = st.columns(2, gap="medium")
     with report, st.container(border=True, height="stretch"):
         show.download(

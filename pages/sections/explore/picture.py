@@ -1,27 +1,22 @@
 """The large picture: its controls, the sentence about it, and drawing it."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
-from core import InputError
-from core.analyses.explore.analysis import PICTURES, Explore
+from core.analyses.explore.analysis import Explore
 from core.analyses.explore.figures.picture import Picture, Subject, picture
-from core.inference.describe.ellipses import sized_whitening
 from core.inference.describe.projection import PROJECTIONS, is_wide
 from core.notes import without
-from core.samples.whitening import Whitening
-from core.scatter import SCATTERS, scatter_cost
 from core.tables.preparation.picked import BY_EYE
 from pages.sections.analysis.outcomes import Outcomes
+from pages.sections.analysis.settings import named
 from pages.state import marked, tabs
-from pages.widgets import controls, jobs, linked, show, views
+from pages.widgets import jobs, linked, show, views
 from pages.widgets.sidebar import Choices
 
 _MOST_ADDED = 20  # selected rows, to a picture that was thinned
-_HELP = """The first three draw the variables themselves. The others draw all of them at once:
-- **Principal components**: where they vary most.
-- **Invariant coordinates**: where clusters and outliers show.
-- **Best-separating plane**: where the groups lie farthest apart."""
 
 
 class _LastDrawn:
@@ -29,111 +24,50 @@ class _LastDrawn:
 
 
 def choose(choices: Choices) -> Explore:
-    """Only what suits these data is offered."""
-    cloud, sample = choices.cloud, choices.sample
-    d, wide = cloud.d, is_wide(cloud)
-    suits = {"matrix": d > 2, "3d": d > 2, "ics": not wide}
-    suits["groups"] = not wide and len(sample.design.groups.names) > 1
-    kind, drawn, whitened = "pair", cloud.columns, False
-    if d > 1:
-        offered = [key for key in PICTURES if suits.get(key, True)]
-        usual = "pca" if d > 2 else "pair"
-        kind = controls.choice(
-            "picture", "Picture", offered, usual, help=_HELP, format=PICTURES.__getitem__, width=190
-        )
-    projects = Explore(picture=kind).projects
-    if not projects and d > 1:
-        view = views.variables(kind, cloud.columns, list(range(d)))
-        drawn = tuple(cloud.columns[j] for j in view.variables)
-    colour = _column(choices, "colour-by", "Colour", sample.selection.group or "", width=150)
+    """Only what counts for the chosen picture is offered."""
+    cloud, ask = choices.cloud, partial(named, Explore, choices)
+    columns = {"": "None"} | {name: name for name in choices.source.table.frame}
+    chosen = ask("picture", width=190) if cloud.d > 1 else {}
+    kind, projects = chosen.get("picture", Explore.picture), Explore(**chosen).projects
+    if not projects and cloud.d > 1:
+        view = views.variables(kind, cloud.columns, list(range(cloud.d)))
+        chosen["variables"] = [cloud.columns[j] for j in view.variables]
+    chosen |= ask("colour", menu=columns, default=choices.sample.selection.group or "", width=150)
     more = st.popover("More", icon=":material/tune:")
-    if not projects and d > 1 and not wide:
-        help = "Stretch the cloud until it is round, so that distances can be compared."
+    if not projects and cloud.d > 1 and not is_wide(cloud):
         with st.container(width="content", key="beside-menus"):
-            whitened = controls.switch("whitened", "Whitened", help=help)
+            chosen |= ask("whitened")
     with more:
-        shape = _column(choices, "shape-by", "Shape")
-        label = _column(choices, "label-by", "Label")
-        scatter = Explore.scatter
-        if whitened or (projects and PROJECTIONS[kind].options):
-            scatter = _scatter()
-    return Explore(
-        picture=kind,
-        variables=() if projects else drawn,
-        whitened=whitened,
-        scatter=scatter,
-        colour=colour,
-        shape=shape,
-        label=label,
-    )
-
-
-def _scatter() -> str:
-    """Offered only where it counts: the correlations always use the same one."""
-    offered = [record for record in SCATTERS if record.whitens]
-    return controls.choice(
-        "scatter",
-        "Scatter",
-        [record.key for record in offered],
-        format=lambda key: SCATTERS[key].label,
-        help=f"The estimate of the cloud's shape in this picture.\n\n{controls.described(offered)}",
-        width=240,
-    )
-
-
-def _column(choices: Choices, name: str, label: str, usual: str = "", width: int = 240) -> str:
-    table = choices.source.table
-    return controls.choice(
-        name,
-        label,
-        ["", *table.frame],
-        usual,
-        help=f"The column that gives each point its {label.lower()}.",
-        format=lambda column: column or "None",
-        width=width,
-    )
+        chosen |= ask("shape", "label", menu=columns, width=240)
+        if chosen.get("whitened") or (projects and PROJECTIONS[kind].options):
+            chosen |= ask("scatter", width=240)  # the correlations always use the same one
+    return Explore(**chosen)
 
 
 def answer(outcomes: Outcomes, settings: Explore) -> Subject | None:
     """Draws the sentence, and gives what the picture can show so far."""
-    choices, place = outcomes.choices, st.container()
+    sample, place = outcomes.choices.sample, st.container()
     found = {key: outcomes.of(key) for key in outcomes.calls}
     if settings.projects:
         axes = outcomes.result("axes")
         subject, ready = axes and Subject(projected=axes), axes is not None
     else:
-        whitening = _sized(choices, settings.scatter, True) if settings.whitened else None
-        scatters = settings.ellipses(choices.sample, found.get("pairs"))
-        ellipses = {name: it for name, key in scatters.items() if (it := _sized(choices, key))}
-        subject = Subject(
-            settings.view(choices.sample), whitening and whitening.symmetric(), ellipses=ellipses
-        )
+        needed = settings.estimates(sample, found.get("pairs"))
+        subject, notes = jobs.result(
+            "subject",
+            (sample.key, settings.variables, settings.picture, settings.scatter, *needed),
+            lambda job: settings.subject(sample, found, job.work()),
+            label="Finding the cloud's shape",
+            seconds=sum(it.seconds for it in needed.values()),
+        ) or (Subject(settings.view(sample)), [])
+        show.notes(notes)
         ready = None not in found.values()
     if ready:
         whitened = subject.whitening is not None
-        key = "explored", choices.sample.key, settings, whitened
+        key = "explored", sample.key, settings, whitened
         with place:
-            show.verdict(
-                jobs.remembered(key, lambda: settings.verdict(choices.sample, found, whitened))
-            )
+            show.verdict(jobs.remembered(key, lambda: settings.verdict(sample, found, whitened)))
     return subject
-
-
-def _sized(choices: Choices, scatter: str, needed: bool = False) -> Whitening | None:
-    cloud = choices.cloud
-
-    def refused(error: InputError) -> None:
-        if needed:
-            show.problem(error.after("The rows are drawn as measured. "))
-
-    return jobs.result(
-        f"{'whitening' if needed else 'ellipse'} {scatter}",
-        choices.sample.key,
-        lambda job: sized_whitening(cloud, scatter, job.work()),
-        label=SCATTERS[scatter].label,
-        seconds=scatter_cost(scatter, cloud.n, cloud.d),
-        refusal=refused,
-    )
 
 
 def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None:

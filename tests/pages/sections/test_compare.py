@@ -24,7 +24,7 @@ def test_opens_on_the_published_skulls_answer():
 
 def test_the_table_has_every_statistic_but_runs_none_while_folded(monkeypatch):
     with monkeypatch.context() as patched:
-        patched.delattr("pages.sections.compare.comparison.side_by_side")
+        patched.delattr("pages.sections.compare.evidence.side_by_side")
         app = open_page("compare", next="tests")
     app.session_state["fold-what-the-other-tests-say"] = True
     said, expected = text(settle(app)), REFERENCE["skulls3"]["group_tests"]
@@ -133,3 +133,14 @@ def test_wide_data_open_on_the_automatic_test_and_a_chosen_one_offers_it():
     app = settle(app.selectbox(key="statistic").set_value("T2"))
     app = settle(next(b for b in app.button if b.label == "Use the automatic test").click())
     assert "No evidence of a difference" in text(app) and not app.error
+
+
+def test_a_drawing_option_estimates_nothing_again(monkeypatch):
+    app = open_page("compare", resamples=99, view="plane")
+    for name in ("describe_groups", "project"):
+        monkeypatch.delattr(f"core.analyses.compare.figures.clouds.{name}")
+    app = settle(app.button_group(key="data-ellipse").set_value(0.9))
+    app = settle(app.button_group(key="confidence-ellipse").set_value(0.0))
+    app = settle(app.selectbox(key="view").set_value("pair"))
+    drawn = app.get("plotly_chart")[0].proto.spec
+    assert "90% data ellipse" in drawn and "confidence ellipse" not in drawn

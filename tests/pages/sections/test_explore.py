@@ -31,7 +31,7 @@ from core.tables.table import table_from_frame
 from pages.widgets import jobs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
-from tests.pages.driving import go, kept, open_page, settle, text
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 from tests.said import codes
 
 
@@ -139,3 +139,18 @@ def test_every_row_has_one_colour_whatever_the_column():
     assert np.array_equal(
         np.concatenate([np.sort(frame["v1"][rows]) for rows in ranges]), np.sort(frame["v1"][1:])
     )
+
+
+def test_a_row_without_a_group_is_lost_only_to_the_picture_that_needs_groups():
+    frame = frame_of([15, 15], d=3)
+    frame.loc[4, "group"] = None
+    app = go(paste(open_page("data"), frame), "explore")
+    assert "30 rows used." in [it.value for it in app.sidebar.caption]
+    assert "No value" in app.get("plotly_chart")[0].proto.spec
+    app = settle(app.selectbox(key="picture").set_value("groups"))
+    assert "29 rows used, 1 left out." in [it.value for it in app.sidebar.caption]
+
+    table, chosen = table_from_frame(frame, "t"), Selection(("v0", "v1", "v2"), "group")
+    for settings, rows in ((Explore(), 30), (Explore(picture="groups"), 29)):
+        findings = Analysis(table, settings.own_sample(table, chosen), settings).run()
+        assert load(save(findings)).analysis.run().outcomes["pairs"].n == rows

@@ -8,9 +8,17 @@ import pytest
 
 from core.analyses.saved.file import save
 from core.commands.run import run
+from core.report.code import STAND_IN
 from core.runtime.limits import FILE_VARIABLE
-from tests.analyses.cases import KEPT, OTHER_KINDS, awkward_findings, kept_document, other_findings
-from tests.pages.driving import go, open_page, settle, text
+from tests.analyses.cases import (
+    KEPT,
+    OTHER_KINDS,
+    awkward_findings,
+    frame_of,
+    kept_document,
+    other_findings,
+)
+from tests.pages.driving import go, open_page, paste, settle, text
 
 
 @pytest.fixture
@@ -86,6 +94,19 @@ def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monk
     assert "medianlab run a.json" in report and '"text":"nh"' in report
     settle(app.number_input(key="seed").set_value(8))
     assert "medianlab run medianlab-analysis.json" in offered["Download the report"]().decode()
+
+
+def test_the_report_of_pasted_data_has_code_for_the_file_that_the_page_offers(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(
+        "pages.widgets.show.download", lambda _, make, file, *a, **k: offered.update({file: make})
+    )
+    app = go(paste(open_page("data"), frame_of([9, 9])), "explore")
+    app.session_state["fold-show-the-code"] = True
+    settle(app)
+    report = html.unescape(offered["medianlab-report.html"]().decode())
+    assert STAND_IN in offered and f"read_table({STAND_IN!r})" in report
+    assert report.count(STAND_IN) == 2  # the other tells where to get it
 
 
 def test_the_report_of_a_saved_file_has_a_script_that_runs_from_it(tmp_path, monkeypatch, capsys):

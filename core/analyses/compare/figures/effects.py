@@ -54,7 +54,7 @@ def telling_columns(
     return [name for name in names if not among or name in among][:MOST_VARIABLES]
 
 
-def effects_figures(
+def variable_figures(
     result: EffectsResult,
     group: str | None = None,
     columns: Sequence[str] = (),
@@ -66,7 +66,7 @@ def effects_figures(
     if plane is not None:
         height = differences.to_dict()["layout"]["height"]
         figures["Loadings on the separating plane"] = loadings_figure(plane, height, columns)
-    return figures | {"Distances between centres": distances_figure(result, group)}
+    return figures
 
 
 def effects_legend(result: EffectsResult, plane: ProjectionResult | None) -> str:

@@ -9,7 +9,7 @@ from ....figures import base
 from ....numerics.arrays import Integers
 from ....tables.kinds import ColumnKind
 from ....tables.preparation.groups import group_labels
-from ....tables.sample import Sample
+from ....tables.sample import Sample, group_levels
 from ....tables.table import Table
 from ....text.numbers import format_value
 
@@ -65,7 +65,7 @@ def _classes(table: Table, sample: Sample, column: str, most: int, ranges: int) 
     if kind.numbers is not None and not is_group and kind.level_count > most:
         return _ranges(kind, rows, ranges)
     labels = group_labels(table, kind).ordered()
-    every = list(sample.all_levels if is_group else labels.arranged().names)
+    every = list(group_levels(table, sample.selection) if is_group else labels.arranged().names)
     place_of = {name: place for place, name in enumerate(every)}
     codes = np.array([*(place_of.get(name, -1) for name in labels.names), -1])[labels.codes[rows]]
     counts = np.bincount(codes[codes >= 0], minlength=len(every))
