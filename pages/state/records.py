@@ -31,7 +31,7 @@ class Choice:
     shown: dict[str, list[str]] = field(default_factory=dict)  # its parts that each page last used
 
 
-Choices = dict[tuple[str, str], Choice]  # by the control's name and label
+ByControl = dict[tuple[str, str], Choice]  # by its name and label
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Source:
     overrides: dict[str, Any] = field(default_factory=dict)
     reopened: Reopened | None = None
     readings: Readings = field(default_factory=Readings)
-    choices: Choices = field(default_factory=dict)
+    choices: ByControl = field(default_factory=dict)
     waiting: dict[str, Any] = field(default_factory=dict)  # for controls that are not yet drawn
     marked: tuple[object, Integers] | None = None  # as `lineage_of` tells rows
     exclusions: tuple[frozenset[int] | Step, ...] = ()  # in the order made
@@ -95,7 +95,7 @@ class Kept(_Extensible):
     page_example: str = "skulls3"  # shown until there is one
     first_slot: str | None = None  # of the file that the launcher named
     begun: bool = False
-    choices: Choices = field(default_factory=dict)  # those that belong to no table
+    choices: ByControl = field(default_factory=dict)  # those that belong to no table
     held: dict[str, Any] = field(default_factory=dict)  # numbers in links that have no widget
     tags: dict[str, Withheld] = field(default_factory=dict)
     study_text: str | None = None

@@ -5,7 +5,7 @@ from operator import le
 from typing import Any
 
 from core import InputError
-from core.tables.editing import Edited
+from core.tables.editing import MANY_COLUMNS, Edited
 from core.tables.preparation import (
     Join,
     Step,
@@ -17,7 +17,7 @@ from core.tables.preparation import (
 from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, group_levels
-from core.tables.selection import covariate_columns, variable_columns
+from core.tables.selection import ROLES, variable_columns
 from core.tables.suggestions import default_selection
 from core.tables.table import Table
 
@@ -143,10 +143,14 @@ def _respelt(step: Step, spelt: dict[str, str]) -> Step:
 def _chosen(selection: Selection, old: Table, new: Table) -> Selection:
     names = _names(old, new)
     fields: dict[str, Any] = {role: names.get(name) for role, name in selection.roles.items()}
-    for field in ("columns", "log_columns", "covariates"):
-        usable = set((covariate_columns if field == "covariates" else variable_columns)(new))
-        fields[field] = [names[n] for n in getattr(selection, field) if names.get(n) in usable]
-    fields["further_factors"] = [names[n] for n in selection.further_factors if names.get(n)]
+    numbers = set(variable_columns(new))
+    for field in (*MANY_COLUMNS, "log_columns"):
+        now = [names[name] for name in getattr(selection, field) if name in names]
+        if field in ROLES:
+            now = [name for name in now if ROLES[field].suits(new.kinds[name])]
+        elif field != "further_factors":
+            now = [name for name in now if name in numbers]
+        fields[field] = now
     if not fields["columns"]:
         return default_selection(new)
     moved = replace(selection, levels=None, **fields)
