@@ -5,6 +5,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.driving import lasso
+from tests.browser.test_explore import GIANTS
+
 
 def sidebar(dashboard):
     return dashboard.page.get_by_test_id("stSidebar")
@@ -79,19 +82,19 @@ def test_choices_outlive_exclusions_and_new_roles_and_one_undo_serves_every_page
 
 
 def test_nothing_chosen_for_one_table_reaches_another(dashboard, trial):
-    page = dashboard.open("centres?data=iris").choose("Scatter", "Tyler").page
-    tick_row(dashboard.go("Explore"), 3).choose("Data", "Stars")
-    expect(page.get_by_text("row selected")).to_have_count(0)
-    tick_row(dashboard, 5)
-    expect(page.locator(".st-key-selected")).to_contain_text("Row 5")
-    expect(dashboard.choose("Data", "Iris").page.locator(".st-key-selected")).to_contain_text(
-        "Row 3"
-    )
+    page = dashboard.open("centres?data=stars").choose("Scatter", "Tyler").page
+    selected = page.locator(".st-key-selected")
+    lasso(dashboard.go("Explore").figure("the-rows"), GIANTS)
+    expect(selected).to_contain_text("Rows 11, 20, 30 and 34")
+    dashboard.settle().choose("Data", "Iris")
+    expect(selected).to_contain_text("Select rows")
+    dashboard.choose("Data", "Stars")
+    expect(selected).to_contain_text("Rows 11, 20, 30 and 34")
 
     dashboard.go("Data").upload(trial).go("Centres and ellipses")
-    expect(page.get_by_text("row selected")).to_have_count(0)
+    expect(page.get_by_text("rows selected")).to_have_count(0)
     assert "Dümbgen" in menu(dashboard, "Scatter").input_value()
-    assert "Tyler" in menu(dashboard.choose("Data", "Iris"), "Scatter").input_value()
+    assert "Tyler" in menu(dashboard.choose("Data", "Stars"), "Scatter").input_value()
 
 
 def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard):

@@ -135,7 +135,7 @@ def test_reading_again_keeps_the_choices():
     assert kept(app).sources[slot].selection.levels == ("Ã©", "Ã¨")
     app = setting(setting(app, "Encoding", "utf-8"), "Header row", 2)
     assert kept(app).sources[slot].selection.excluded_rows == (3,)
-    assert kept(setting(app, "Header row", 1))["sources"][slot].selection == chosen
+    assert kept(setting(app, "Header row", 1)).sources[slot].selection == chosen
 
 
 RATS = "rat,a,b\n" + "".join(f"r{i},{i + 1}.5,{i * i % 7 + 1}.25\n" for i in range(12))
