@@ -128,15 +128,13 @@ def check_sensitivity(
         rows.append(variant("Without outliers", kept, chosen, steps[-1]))
         where = "" if data.design.within is None else " within blocks"
         named = with_names(labels, data.cloud.row_names)
-        notes.append(
-            info(
-                "outliers",
-                f"{counted(len(labels), 'row')} flagged{where} by {found.yardstick}, beyond the "
-                f"distance that holds {OUTLIER_LEVEL:.1%} of a normal sample of the group's size: "
-                f"{listing(named, 12)}. Trimming each group tends to lower p, so that p is a "
-                "check, not a result to report.",
-            )
+        text = (
+            f"{counted(len(labels), 'row')} flagged{where} by {found.yardstick}, beyond the "
+            f"distance that holds {OUTLIER_LEVEL:.1%} of a normal sample of the group's size: "
+            f"{listing(named, 12)}. Trimming each group tends to lower p, so that p is a "
+            "check, not a result to report."
         )
+        notes.append(info("outliers", text))
     elif len(unchecked) < len(data.groups.names):
         notes.append(info("outliers", "No row is flagged as an outlier within its group."))
     if unchecked:

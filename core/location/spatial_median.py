@@ -73,23 +73,19 @@ class WhitenedMedian:
         """On rows that distort D₁, which averages 1/distance."""
         notes = []
         if self.sums.on_point > 1:
-            notes.append(
-                caution(
-                    "rows-on-median",
-                    f"{self.sums.on_point:,} rows sit exactly on the median and add nothing to its "
-                    "covariance, so large-sample results are unreliable.",
-                )
+            text = (
+                f"{self.sums.on_point:,} rows sit exactly on the median and add nothing to its "
+                "covariance, so large-sample results are unreliable."
             )
+            notes.append(caution("rows-on-median", text))
         if cloud.n >= 8 and self.sums.largest_weight > self.sums.weighted.trace() / 2:
             distances = row_norms(self.rows - self.median.point)
             row = np.argmin(np.abs(distances * self.sums.largest_weight - 1))
-            notes.append(
-                caution(
-                    "row-near-median",
-                    f"The median's covariance is dominated by {cloud.name_rows([int(row)])}, which "
-                    "lies very near it, so large-sample results are too optimistic.",
-                )
+            text = (
+                f"The median's covariance is dominated by {cloud.name_rows([int(row)])}, which "
+                "lies very near it, so large-sample results are too optimistic."
             )
+            notes.append(caution("row-near-median", text))
         return tuple(notes)
 
 

@@ -42,13 +42,11 @@ def fit(cloud: Cloud, scatter: ScatterResult, work: Work, *, basis: Any) -> Loca
     v_matrix = _v_matrix(to_basis)
     det_v = float(np.linalg.det(v_matrix))
     if basis is None and not exhaustive:
-        notes.append(
-            info(
-                "sampled",
-                f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det "
-                f"V is {det_v:.4f}; the least possible is 1.",
-            )
+        text = (
+            f"There are more than {MOST_CASES:,} bases, so a seeded search chose one. Its det "
+            f"V is {det_v:.4f}; the least possible is 1."
         )
+        notes.append(info("sampled", text))
     variance = _median_variance(np.delete(rows, chosen, axis=0) - centre)
     return LocationFit(
         whitening.restore(centre),

@@ -238,13 +238,11 @@ class Cloud:
                 f"{self.name_rows(np.flatnonzero(reach > SWAMPING))}, more than ten million times "
                 "the usual spread away. Correct or exclude such rows, or choose a robust method."
             )
-        return (
-            caution(
-                "wild-rows",
-                f"{what} is not robust, and may be dominated by {self.name_rows(wild)}, more than "
-                f"{WILD:.0f} times the usual spread away.",
-            ),
+        text = (
+            f"{what} is not robust, and may be dominated by {self.name_rows(wild)}, more than "
+            f"{WILD:.0f} times the usual spread away."
         )
+        return (caution("wild-rows", text),)
 
 
 def with_names(rows: Iterable[Any], names: pd.Series | None) -> list[Any]:

@@ -36,13 +36,11 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     notes = []
     if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
         shape = _iterate(cloud, work, PARTNERS, tol, max_iter)
-        notes.append(
-            info(
-                "sampled",
-                f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
-                "random others instead of all.",
-            )
+        text = (
+            f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
+            "random others instead of all."
         )
+        notes.append(info("sampled", text))
     else:
         start = None
         if cloud.n > 400:  # a few partners bring it close at a fraction of the cost

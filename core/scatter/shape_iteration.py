@@ -90,14 +90,12 @@ def unsettled(what: str, shape: Shape) -> Notes:
         return ()
     if shape.n_iter < MAX_ITER:
         return (stopped_early(what, shape.n_iter),)
-    return (
-        caution(
-            "unconverged",
-            f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It "
-            "may not exist: there are few rows for so many variables, or many lie on one line or "
-            "plane. Check the answer with the covariance scatter, or a test such as L or T2.",
-        ),
+    text = (
+        f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It "
+        "may not exist: there are few rows for so many variables, or many lie on one line or "
+        "plane. Check the answer with the covariance scatter, or a test such as L or T2."
     )
+    return (caution("unconverged", text),)
 
 
 def collapsed(cloud: Cloud, forward: Floats) -> bool:

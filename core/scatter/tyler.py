@@ -45,13 +45,11 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
         point = cloud.values[row].copy()
         without = _without_central_row(cloud, row, work.part(1, 1), tol, shape.forward)
         if without is None:
-            notes.append(
-                info(
-                    "centre-on-row",
-                    f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no "
-                    "direction, and was given the one that balances the others.",
-                )
+            text = (
+                f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no "
+                "direction, and was given the one that balances the others."
             )
+            notes.append(info("centre-on-row", text))
         else:
             shape = Shape(without.forward, shape.n_iter + without.n_iter, True)
     whitening = Whitening.from_standardised(cloud, shape.forward)

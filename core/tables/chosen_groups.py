@@ -59,13 +59,11 @@ def group_notes(
     notes = list(groups.notes)
     present = [groups.names[code] for code in np.flatnonzero(sizes)]
     if doubtful := [name for name in present if name.lower() in MISSING]:
-        notes.append(
-            caution(
-                "doubtful-group",
-                f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
-                "If it means missing, leave that group out.",
-            )
+        text = (
+            f"{quoted(doubtful)} in '{column}' was read as a group, not as missing. "
+            "If it means missing, leave that group out."
         )
+        notes.append(caution("doubtful-group", text))
     emptied = np.flatnonzero(chosen_levels(groups, selection)[:-1] & (sizes == 0))
     if len(emptied):
         text = f"No rows are left in {quoted(groups.names[code] for code in emptied)}."
@@ -79,19 +77,13 @@ def _look_alikes(names: list[str], factors: tuple[str, ...]) -> list[Note]:
     for name in names:
         letters = re.sub(r"[\s_]+|[.,;]$", "", unicodedata.normalize("NFKC", name).casefold())
         by_letters.setdefault(letters, []).append(name)
-    return [
-        caution(
-            "alike-groups",
-            f"{quoted(alike)} look alike but were kept as different groups. "
-            "If they are one, merge them.",
-            Remedy(
-                "prepare",
-                (Rename(factors[0], tuple(alike), alike[0]),),
-                f"Merge {quoted(alike, 3)}",
-            )
-            if len(factors) == 1
-            else None,
-        )
-        for alike in by_letters.values()
-        if len({*map(_folded, alike)}) > 1  # case has a note of its own
-    ]
+    notes = []
+    for alike in by_letters.values():
+        if len({*map(_folded, alike)}) > 1:  # case has a note of its own
+            text = f"{quoted(alike)} look alike but were kept as different groups."
+            merge = None
+            if len(factors) == 1:
+                step = Rename(factors[0], tuple(alike), alike[0])
+                merge = Remedy("prepare", (step,), f"Merge {quoted(alike, 3)}")
+            notes.append(caution("alike-groups", f"{text} If they are one, merge them.", merge))
+    return notes

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..notes import Note, Notes, Remedy, caution, info
 from ..numerics.arrays import Floats
+from ..runtime.limits import limits
+from ..samples.labels import Labels
 from ..text.typed_lists import format_numbers
 from ..text.wording import counted, listing, named_rows, quoted, shortened
 from .kinds import ColumnKind
@@ -216,12 +218,18 @@ def given_once(table: Table, selection: Selection, covariates: list[ColumnKind])
 
 
 def gaps_that_empty(
+    labels: Labels,
     variables: list[ColumnKind],
     covariates: list[ColumnKind],
-    groups: Sequence[str],
-    rows: Sequence[NDArray[np.intp]],
-) -> Note:
-    """For `groups` that lost all their `rows` to gaps. Offers to drop the columns to blame."""
+    before: NDArray[np.bool_],
+    after: NDArray[np.bool_],
+) -> Notes:
+    """For groups that had rows `before` the gaps and none `after`. Offers to drop the culprits."""
+    had, have = (np.bincount(labels.codes[it], None, len(labels.names)) for it in (before, after))
+    codes = np.flatnonzero((had > 0) & (have == 0))[: limits().groups]
+    if not len(codes):
+        return ()
+    rows = [np.flatnonzero(before & (labels.codes == code)) for code in codes]
     columns = variables + covariates
     gaps = np.isnan(np.array([kind.numbers for kind in columns], float).T)
     needed = np.zeros(len(columns), bool)
@@ -233,20 +241,17 @@ def gaps_that_empty(
         while np.count_nonzero(~gaps[members][:, ~needed].any(axis=1)) < min(2, len(members)):
             needed[np.argmax(gaps[members].sum(axis=0) * ~needed)] = True
     names = tuple(kind.name for kind, drop in zip(columns, needed, strict=True) if drop)
-    text = f"Gaps in {quoted(names)} removed every row of {quoted(groups)}."
+    text = f"Gaps in {quoted(names)} removed every row of {quoted(labels.names[k] for k in codes)}."
     if needed[: len(variables)].all():
-        return caution(GAPS_EMPTY_GROUP, f"{text} Choose variables that were measured there.")
-    if needed[len(variables) :].any():
+        advice, remedy = "Choose variables that were measured there.", None
+    elif blamed := [shortened(kind.name) for kind in covariates if kind.name in names]:
         kept = tuple(kind.name for kind in covariates if kind.name not in names)
-        blamed = [kind.name for kind in covariates if kind.name in names]
-        remedy = Remedy(
-            "choose", ("covariates", kept), f"Leave out {listing(map(shortened, blamed))}"
-        )
-        return caution(
-            GAPS_EMPTY_GROUP, f"{text} Fill the gaps, or do without {quoted(names)}.", remedy
-        )
-    which = "that variable" if len(names) == 1 else "those variables"
-    return caution(GAPS_EMPTY_GROUP, f"{text} Drop {which} to keep them.", Remedy("drop", names))
+        advice = f"Fill the gaps, or do without {quoted(names)}."
+        remedy = Remedy("choose", ("covariates", kept), f"Leave out {listing(blamed)}")
+    else:
+        advice = f"Drop {'that variable' if len(names) == 1 else 'those variables'} to keep them."
+        remedy = Remedy("drop", names)
+    return (caution(GAPS_EMPTY_GROUP, f"{text} {advice}", remedy),)
 
 
 def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..notes import Note, Notes, caution, distinct, info
-from ..runtime.limits import limits
 from ..samples.cloud import as_cloud, with_names
 from ..samples.design import Design, Grouped, as_grouped, many_missed
 from ..samples.labels import LABEL_ORDER, Labels
@@ -203,7 +202,7 @@ def make_sample(
     missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
     for kind in variables + covariates:
         rows.leave_out(np.isnan(numbers_in(kind)), LeftOut.NO_VALUE, kind.name)
-    emptied = _emptied_by_gaps(design.groups, variables, covariates, labelled, rows.used)
+    emptied = offers.gaps_that_empty(design.groups, variables, covariates, labelled, rows.used)
     if unfilled := offers.given_once(table, selection, covariates):
         emptied = (unfilled, *emptied)
     if not rows.used.any():
@@ -300,25 +299,6 @@ def _row_names(table: Table, selection: Selection) -> pd.Series | None:
         return None
     cells = table.frame[selection.label]
     return as_texts(cells).set_axis(pd.RangeIndex(1, len(cells) + 1))
-
-
-def _emptied_by_gaps(
-    groups: Labels,
-    variables: list[ColumnKind],
-    covariates: list[ColumnKind],
-    before: NDArray[np.bool_],
-    after: NDArray[np.bool_],
-) -> Notes:
-    had, have = (
-        np.bincount(groups.codes[it], minlength=len(groups.names)) for it in (before, after)
-    )
-    codes = np.flatnonzero((had > 0) & (have == 0))[: limits().groups]
-    if not len(codes):
-        return ()
-    rows = [np.flatnonzero(before & (groups.codes == code)) for code in codes]
-    return (
-        offers.gaps_that_empty(variables, covariates, [groups.names[code] for code in codes], rows),
-    )
 
 
 def _spelt_as_in(table: Table, selection: Selection) -> Selection:

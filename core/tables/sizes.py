@@ -13,22 +13,20 @@ def check_unpacked_size(size: int) -> None:
         )
 
 
-def check_shape(rows: int, columns: int, has: str = "The table has") -> None:
-    _check_extent(rows, limits().rows, columns, limits().file_columns, has)
-
-
 def raw_limits() -> tuple[int, int]:
     """The most lines and cells in a line, with room for titles, blanks and stray separators."""
     return 2 * limits().rows + 1000, limits().file_columns + 2
 
 
 def check_raw_shape(lines: int, columns: int) -> None:
-    most_lines, most_columns = raw_limits()
-    _check_extent(lines, most_lines, columns, most_columns, "The table has")
+    check_shape(lines, columns, most=raw_limits())
     check_unpacked_size(8 * lines * columns)
 
 
-def _check_extent(rows: int, most_rows: int, columns: int, most_columns: int, has: str) -> None:
+def check_shape(
+    rows: int, columns: int, has: str = "The table has", most: tuple[int, int] | None = None
+) -> None:
+    most_rows, most_columns = most or (limits().rows, limits().file_columns)
     if rows > most_rows:
         raise InputError(
             f"{has} {rows:,} rows, and the limit is {limits().rows:,}.",

@@ -72,7 +72,7 @@ def deformation_answer(lab: Lab, start: Stop, stop: Stop, phrase: str) -> Verdic
     if rough:  # like must be compared with like
         pairs = {name: (_rough(before), _rough(after)) for name, (before, after) in pairs.items()}
     changes = [_change(name, *pair) for name, pair in pairs.items()]
-    still = all(change.endswith("does not change") for change in changes)
+    still = all(before and after and _same(before, after) for before, after in pairs.values())
     said = "neither M1 nor A1 changes" if still else "; ".join(changes)
     if (stop.matrix == start.matrix).all():
         headline = "These are the data as measured."

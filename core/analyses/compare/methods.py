@@ -2,8 +2,7 @@
 
 from ... import citations
 from ...inference.follow_ups.effects import EffectsResult
-from ...inference.follow_ups.model_pairs import MODELLED
-from ...inference.follow_ups.pairs import PairsResult
+from ...inference.follow_ups.pairs import MODELLED, PairsResult
 from ...inference.follow_ups.within import CAPPED_MEAN, MEDIAN
 from ...inference.groups import AUTO, TEST_CHOICES
 from ...inference.models.variable_fit import CAP

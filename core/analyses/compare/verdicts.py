@@ -82,7 +82,7 @@ def which_variables(test: TestResult) -> str:
 
 
 def _why_another_test(asked: TestResult, test: TestResult, reason: Note) -> str:
-    link = ";" if ", so " in reason else ", so"
+    link = ";" if reason.code == "sizes" else ", so"  # that reason has a "so" of its own
     merit = _MERITS.get(reason.code, "allows for that")
     why = f"{reason.removesuffix('.')}{link} this answer uses {name_of(test)}, which {merit}."
     own = f"{name_of(asked)} = {format_statistic(asked.statistic)}, {p_equals(asked.pvalue)}."

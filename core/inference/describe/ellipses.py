@@ -138,7 +138,7 @@ def centre_of(
     """
     whitening = whitening.about(group.centre)
     n, median = group.n, estimator == "affine-median"
-    scatter = _as_scatter(group, whitening) if median else None
+    scatter = scatter_result(group, SCATTERS["identity"], ScatterFit(whitening)) if median else None
     fit = estimate_location(group, estimator, scatter=scatter)
     if n < _FEWEST_ROWS_FOR_CONFIDENCE or not confidence:
         return fit.location, None
@@ -157,10 +157,6 @@ def centre_of(
             np.array([np.median(group.values[order], axis=0) for order in orders]) - fit.location
         )
     return fit.location, np.atleast_2d(np.cov(offsets, rowvar=False)) * drawn / n
-
-
-def _as_scatter(cloud: Cloud, whitening: Whitening) -> Any:
-    return scatter_result(cloud, SCATTERS["identity"], ScatterFit(whitening))
 
 
 def rank_contours(cloud: Cloud, result: LocationResult, ranks: list[int]) -> Floats:

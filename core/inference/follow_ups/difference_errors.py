@@ -17,7 +17,7 @@ from ..models.whole_fit import WholeFit
 from ..resampling.schemes import bootstrap_orders
 from .within import Within
 
-FEWEST_UNITS = 5  # in a group, for an interval
+FEWEST_FOR_INTERVAL = 5  # in a group, for an interval
 MOST_ROWS_DRAWN = 5_000
 _STREAMS_EACH = 2**32  # every group has its own random numbers
 
@@ -125,7 +125,7 @@ def _bootstrap_errors(
         step = work.part(group / len(members), (group + 1) / len(members))
         step.fill(chunk, count, median_resample_seconds(drawn, d))
 
-    for group in np.flatnonzero(data.groups.sizes >= FEWEST_UNITS).tolist():
+    for group in np.flatnonzero(data.groups.sizes >= FEWEST_FOR_INTERVAL).tolist():
         resample(group)
     return errors
 

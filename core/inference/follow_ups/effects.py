@@ -26,7 +26,7 @@ from ..models.variable_fit import VariableFit
 from ..models.whole_fit import WholeFit
 from .cases import cases_of
 from .difference_errors import (
-    FEWEST_UNITS,
+    FEWEST_FOR_INTERVAL,
     MOST_ROWS_DRAWN,
     MedianErrors,
     ModelErrors,
@@ -178,7 +178,7 @@ def estimate_effects(
         else:
             offset = within.whitened(difference)
             numbers[place, 0, 0] = row_norms(offset[None])[0]
-            if known is not None and min(counts[a], counts[b]) >= FEWEST_UNITS:
+            if known is not None and min(counts[a], counts[b]) >= FEWEST_FOR_INTERVAL:
                 ends = distance_interval(offset, known.covariance, known.df, doubt, level)
                 numbers[place, 0, 1:] = ends
         steps[3].report((place + 1) / len(firsts))
@@ -315,7 +315,7 @@ def _units(data: Grouped) -> tuple[str, Integers, Integers]:
 
 def _fewest(data: Grouped) -> int:
     """The units of a group, for a difference's interval. The model's t needs only two."""
-    return 2 if data.design.has_blocks_or_subjects else FEWEST_UNITS
+    return 2 if data.design.has_blocks_or_subjects else FEWEST_FOR_INTERVAL
 
 
 def _distance_beyond_chance(

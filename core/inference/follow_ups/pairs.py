@@ -21,14 +21,16 @@ from ...samples.labels import code_labels
 from ...scatter import SCATTERS, resolve_scatter
 from ...text.numbers import format_p
 from ...text.wording import counted, listing, quoted, shortened
-from ..groups import AUTO, group_test_cost, guarded_test, named_test
+from ..groups import AUTO, bare_test, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
-from ..groups.auto.left_early import rows_compared
+from ..groups.auto.left_early import missed_visits, rows_compared
 from ..groups.ready import resamples_for
+from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
+from ..models.one_factor import GROUP, fit_groups, group_rows
+from ..models.term_tests import term_test
 from ..record import GroupTest
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
-from .model_pairs import modelled_pairs
 
 NAMED_PAIR_TEST = "Q-sign"  # for a scatter without a test
 _MOST_ROWS_LENT = 2_000
@@ -47,6 +49,7 @@ _COLUMNS = {
     "remark": "str",
     "test": "str",
 }
+MODELLED = "model"  # in the column "test"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -139,7 +142,7 @@ def compare_pairs(
     names = data.groups.names
     pairs = _pairs(names, control)
     named_pairs = [(names[a], names[b]) for a, b in pairs]
-    if record is AUTO and (modelled := modelled_pairs(whole, named_pairs, n_resamples, work)):
+    if record is AUTO and (modelled := _by_the_model(whole, named_pairs, n_resamples, work)):
         (table, notes), least = modelled, None
         by, n = "the linear model", rows_compared(whole).cloud.n
     else:
@@ -159,6 +162,51 @@ def compare_pairs(
         pvalue_adjusted_min=least,
         notes=notes,
     )
+
+
+def _by_the_model(
+    given: Grouped, pairs: list[tuple[str, str]], n_resamples: int, work: Work
+) -> tuple[pd.DataFrame, Notes] | None:
+    """With blocks or subjects, the pairs are the model's contrasts. None for independent rows, and
+    where the model cannot test every pair."""
+    if not given.design.has_blocks_or_subjects:
+        return None
+    data = as_grouped(rows_compared(given))
+    try:
+        fit = fit_groups(data, work.part(0, 0.2))
+    except InputError:
+        return None
+    firsts, seconds = np.array([[*map(data.groups.names.index, pair)] for pair in pairs]).T
+    centres = group_rows(fit.layout)
+    rows = centres[seconds] - centres[firsts]
+    found = estimate_contrasts(fit, rows, work.part(0.2, 0.4))
+    statistics, pvalues = contrast_tests(fit, rows, found, n_resamples, work.part(0.4, 0.8))
+    if np.isnan(pvalues).any():
+        return None
+    tests = [term_test(fit.layout, GROUP, fit.scores, n_resamples, work.part(0.8, 0.9))]
+    if not missed_visits(given):  # or else the overall test is that very one
+        tests.append(bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1)))
+    adjusted = by_holm = holm(pvalues)
+    for test in tests:
+        adjusted = in_line_with(test.pvalue, adjusted, len(centres) == 2)
+    table = pd.DataFrame(pairs, columns=["group_a", "group_b"]).assign(
+        n_a=data.groups.sizes[firsts],
+        n_b=data.groups.sizes[seconds],
+        statistic=statistics,
+        pvalue=pvalues,
+        pvalue_adjusted=adjusted,
+        pvalue_min=np.nan,
+        exact=False,
+        blind_spot=False,
+        remark="",
+        test=MODELLED,
+    )
+    notes = data.cloud.notes + fit.notes
+    if np.any((by_holm <= LEVEL) & (adjusted > LEVEL)):
+        text = "The overall test found no difference, so no adjusted p is below its p."
+        notes += (info("held-to-the-test", text),)
+    work.report(1)
+    return table, notes
 
 
 def _one_by_one(
@@ -298,13 +346,11 @@ def _out_of_reach(table: pd.DataFrame, floors: Floats, at_best: Floats) -> list[
 def _remarks(table: pd.DataFrame, refusals: list[InputError]) -> list[Note]:
     notes = []
     if len(untested := table[table["pvalue"].isna()]):
-        notes.append(
-            caution(
-                "untested",
-                f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
-                f"only the others: {name_pairs(untested)}. For the first: {refusals[0]}",
-            )
+        text = (
+            f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
+            f"only the others: {name_pairs(untested)}. For the first: {refusals[0]}"
         )
+        notes.append(caution("untested", text))
     remarked = table[(table["remark"] != "") & table["pvalue"].notna() & ~table["blind_spot"]]
     remarked = remarked[~(remarked["pvalue_min"] > LEVEL)]  # out of reach, which has its own note
     by_remark = list(remarked.groupby("remark", sort=False))

@@ -17,6 +17,7 @@ from ..groups.guard import is_blind_spot
 from ..one_sample import POINT_TESTS, ready_point_test
 
 MOST_SECONDS_EACH = 10.0
+PENDING = "…"  # the remark of a test that has yet to run
 _COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "remark")
 
 
@@ -46,7 +47,7 @@ def all_tests(
     test gets those of the `options` that it has.
     """
     rows: dict[str, dict[str, Any]] = {
-        record.key: {"test": record.key, "remark": "…"} for record in TEST_CHOICES
+        record.key: {"test": record.key, "remark": PENDING} for record in TEST_CHOICES
     }
     publish(lambda: _table(dict(rows)))
     order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))

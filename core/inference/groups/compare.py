@@ -1,17 +1,23 @@
 """`compare_groups`: the test, its verdict, and the check for gross outliers."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...notes import Remedy, distinct
+from ...notes import Remedy, caution, distinct
 from ...results import TestResult, TestVerdict
 from ...runtime.work import ONE_THREAD, Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
+from ...text.numbers import p_equals
+from ...text.wording import counted
 from ..arranging import arranged_test
-from ..resampling.engine import checked_resamples
-from .gross_rows import FRAGILE, with_outliers_checked
+from ..resampling.engine import LEVEL, checked_resamples
+from .auto.own_centres import gross_rows
+from .auto.scores import offsets_of
 from .guard import with_verdict
 from .ready import (
     AUTO,
@@ -19,6 +25,11 @@ from .ready import (
     named_test,
     ready_group_test,
 )
+
+FRAGILE = "fragile"
+_FEW = 0.15  # of the rows
+_LEAST_PULL = 0.05  # about as many standard errors do the rows move their group's centre
+_ROWS_SCREENED = 10_000  # of each group
 
 
 @warns_of_notes
@@ -113,7 +124,7 @@ def compare_groups(
         key, shape, own = (AUTO.key, None, {}) if reasons else (record.key, scatter, options)
         return bare_test(rows, key, shape, n_resamples, work.part(0.9, 1), own)
 
-    rested_on = with_outliers_checked(result.verdict.test, data, repeated)
+    rested_on = _with_outliers_checked(result.verdict.test, data, repeated)
     if reasons:
         fragile = [note for note in rested_on.notes if note.code == FRAGILE]
         result = dataclasses.replace(result, notes=distinct(result.notes, fragile))
@@ -138,3 +149,43 @@ def _with_auto_offered(error: InputError, data: Grouped) -> InputError:
             Remedy("choose", ("statistic", AUTO.key), "Use the automatic test"),
         ],
     )
+
+
+def _may_have_gross_rows(data: Grouped) -> bool:
+    """Of very many rows, some show whether there are enough outliers to matter."""
+    if data.cloud.n <= 5 * _ROWS_SCREENED or data.design.within is not None:
+        return True
+    rng = np.random.default_rng(0)
+    some = data.take(
+        np.concatenate([rng.permutation(it)[:_ROWS_SCREENED] for it in data.members()])
+    )
+    return len(gross_rows(offsets_of(some), some.members())) > 0
+
+
+def _with_outliers_checked(
+    result: TestResult, data: Grouped, test: Callable[[Grouped], TestResult]
+) -> TestResult:
+    """Does a finding rest on a few gross outliers? Bounded scores limit each row's pull, but
+    several rows that pull one way add up."""
+    if result.pvalue > LEVEL:
+        return result
+    data = data.without_lone_rows()
+    if not _may_have_gross_rows(data):
+        return result
+    gross, sizes = gross_rows(offsets_of(data), data.members()), data.groups.sizes
+    pulls = np.bincount(data.groups.codes[gross], minlength=len(sizes)) / np.sqrt(sizes)
+    if pulls.max() < _LEAST_PULL or len(gross) > max(_FEW * data.cloud.n, 1):
+        return result
+    try:
+        without = test(as_grouped(data.take(np.delete(np.arange(data.cloud.n), gross))))
+    except InputError:
+        return result
+    if without.pvalue <= max(LEVEL, without.pvalue_min or 0):
+        return result
+    text = (
+        f"Without {counted(len(gross), 'gross outlier')} ({data.cloud.name_rows(gross)}) there is "
+        f"no evidence of a difference, {p_equals(without.pvalue)}. Check those values."
+    )
+    details = {"n_gross_outliers": len(gross), "pvalue_without_outliers": without.pvalue}
+    notes = (caution(FRAGILE, text), *result.notes)
+    return dataclasses.replace(result, details=result.details | details, notes=notes)

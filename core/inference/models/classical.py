@@ -144,10 +144,8 @@ def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floa
         codes = cell_codes(design, list(fewer))[samples]
         simpler.append(np.eye(codes.max() + 1)[codes])
     keys, places = np.unique(design.subjects.codes * len(samples) + cells, return_inverse=True)
-    means, present = (
-        means_by(places, rows),
-        np.zeros((len(design.subjects.names), len(samples)), bool),
-    )
+    means = means_by(places, rows)
+    present = np.zeros((len(design.subjects.names), len(samples)), bool)
     present.flat[keys] = True
     starts, count = np.cumsum(present.sum(axis=1)) - present.sum(axis=1), 0
     patterns, kinds = np.unique(present, axis=0, return_inverse=True)

@@ -19,7 +19,7 @@ from .fit import ModelFit, fit_scores, means_by, medians_by
 from .layout import ModelLayout, Stratum, added_basis, basis
 from .variable_fit import VariableFit, blunted, fit_variables
 
-OUTLIER_LEVEL = 0.999  # the share of normal rows that is not flagged
+_UNFLAGGED = 0.999  # the share of normal rows that is not flagged
 _STEADY = 0.9  # the least share of rows that `steadied` does not cap
 _FEWEST_FOR_SPREAD = 5  # rows of a cell
 
@@ -127,7 +127,7 @@ def fit_in(stratum: Stratum, cloud: Cloud, z: Floats, scores: str, work: Work) -
 
 
 def outlier_cutoff(d: int) -> float:
-    return float(np.sqrt(special.chdtri(d, 1 - OUTLIER_LEVEL)))
+    return float(np.sqrt(special.chdtri(d, 1 - _UNFLAGGED)))
 
 
 def _distances(fit: ModelFit, design: Design) -> Floats:

@@ -216,9 +216,8 @@ class ModelLayout:
         codes = {name: labels.codes for name, labels in design.factors.items()}
         rows = self.rows_at(self.data.cloud.n, {**codes, **design.covariates})
         if count and design.blocks is not None:
-            rows[:, 1 : 1 + count] = np.vstack([-np.ones(count), np.eye(count)])[
-                design.blocks.codes
-            ]
+            contrasts = np.vstack([-np.ones(count), np.eye(count)])
+            rows[:, 1 : 1 + count] = contrasts[design.blocks.codes]
         return rows
 
     def column_names(self, term: TermNames) -> list[str]:

@@ -238,23 +238,21 @@ def _variables(tests: dict[str, TestResult], table: pd.DataFrame) -> pd.DataFram
 def _table(
     layout: ModelLayout, tests: dict[str, TestResult], sizes: dict[TermNames, float]
 ) -> pd.DataFrame:
-    rows = []
-    for (term, stratum), test in zip(layout.strata.items(), tests.values(), strict=True):
-        rows.append(
-            {
-                "term": term_name(term),
-                "df": test.df,
-                "statistic": test.statistic,
-                "pvalue": test.pvalue,
-                "pvalue_asymptotic": test.pvalue_asymptotic,
-                "pvalue_min": test.pvalue_min or 0.0,
-                "effect_size": sizes[term],
-                "within": stratum.within,
-                "flipped": stratum.flipped,
-                "n_units": test.n if stratum.units is None else len(stratum.units.names),
-            }
-        )
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(
+        {
+            "term": term_name(term),
+            "df": test.df,
+            "statistic": test.statistic,
+            "pvalue": test.pvalue,
+            "pvalue_asymptotic": test.pvalue_asymptotic,
+            "pvalue_min": test.pvalue_min or 0.0,
+            "effect_size": sizes[term],
+            "within": stratum.within,
+            "flipped": stratum.flipped,
+            "n_units": test.n if stratum.units is None else len(stratum.units.names),
+        }
+        for (term, stratum), test in zip(layout.strata.items(), tests.values(), strict=True)
+    )
     table.insert(4, "pvalue_adjusted", holm(table["pvalue"].to_numpy()))
     return table
 

@@ -21,10 +21,8 @@ def rotation_pvalue(scores: Floats, statistic: float) -> float:
     count, sizes = len(scores), np.linalg.svd(scores, compute_uv=False) ** 2
     if statistic <= _LEAST * sizes[0]:
         return 1.0
-    weights, df = (
-        np.r_[count * sizes, 0] - statistic,
-        np.r_[np.ones(len(sizes)), count - len(sizes)],
-    )
+    weights = np.r_[count * sizes, 0] - statistic
+    df = np.r_[np.ones(len(sizes)), count - len(sizes)]
     if weights[0] <= _LEAST * statistic:
         return _LEAST
     weights /= weights[0]

@@ -66,11 +66,9 @@ def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
 
 def _real_share(squares: float, by_chance: float) -> float:
     """The factor that takes from some differences' sum of squares what chance adds to it."""
-    return (
-        float(np.sqrt(1 - by_chance / squares))
-        if squares > by_chance > 0
-        else float(by_chance <= 0)
-    )
+    if squares > by_chance > 0:
+        return float(np.sqrt(1 - by_chance / squares))
+    return float(by_chance <= 0)
 
 
 def _row_slopes(fit: ModelFit) -> Floats:

@@ -21,7 +21,7 @@ from ..resampling.engine import TIE_TOLERANCE, ReadyTest, Statistic
 from ..resampling.schemes import Scheme, SignFlips
 from .capping import HUBER_MEAN
 from .joint_centre import SHAPE, JointCentre, joint_centre
-from .looks import Look, against_correlations, largest_variable, over_variables
+from .looks import FlipStatistic, against_correlations, largest_variable, over_variables
 from .separate_centres import SeparateCentres, separate_centres
 from .ties import Binomial, heavily_tied, whole_constants
 
@@ -72,7 +72,7 @@ def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
             looks.append((against_correlations(scores), 1))
         z = None if binomial is None else _cautious_z(scores, binomial, point)
 
-        def observed(look: Look) -> Floats:
+        def observed(look: FlipStatistic) -> Floats:
             value = look.statistic(np.ones((1, n)))
             return value if z is None else np.minimum(value, look.of_z(z))
 
@@ -115,11 +115,11 @@ def _best(pvalues: list[Floats]) -> Floats:
     return special.ndtri(-np.expm1(len(pvalues) * np.log1p(-least)) / 2) ** 2
 
 
-def _law_tail(look: Look, count: int) -> Callable[[Floats], Floats]:
+def _law_tail(look: FlipStatistic, count: int) -> Callable[[Floats], Floats]:
     return lambda values: count * special.chdtrc(look.df, values)
 
 
-def _pilot_tail(look: Look, n: int) -> Callable[[Floats], Floats]:
+def _pilot_tail(look: FlipStatistic, n: int) -> Callable[[Floats], Floats]:
     """With few rows the laws are too rough to weigh the looks, so fixed flips stand in for them."""
     flips = SignFlips(n)
     pilot = flips.enumerate(0, 2**n) if 2**n <= _PILOT_FLIPS else flips.draw(1, 0, _PILOT_FLIPS)

@@ -9,7 +9,7 @@ from scipy import special
 from ...numerics.arrays import Floats, row_norms, unit_columns
 
 
-class Look(NamedTuple):
+class FlipStatistic(NamedTuple):
     df: float
     statistic: Callable[[Floats], Floats]  # from a batch of flips; about χ² on `df`
     of_z: Callable[[Floats], float]  # the same, from each variable's z
@@ -19,19 +19,19 @@ class Look(NamedTuple):
         return float(special.chdtrc(self.df, self.statistic(np.ones((1, n))))[0])
 
 
-def against_correlations(scores: Floats) -> Look:
+def against_correlations(scores: Floats) -> FlipStatistic:
     """Hotelling's form: the squared sum over its covariance under flips."""
     basis, sizes, axes = np.linalg.svd(unit_columns(scores), full_matrices=False)
     kept = sizes > 1e-7
     basis = np.ascontiguousarray(basis[:, kept])
-    return Look(
+    return FlipStatistic(
         max(basis.shape[1], 1),
         lambda flips: row_norms(flips @ basis) ** 2,
         lambda z: float(np.sum((axes[kept] @ z / sizes[kept]) ** 2)),
     )
 
 
-def over_variables(scores: Floats) -> Look:
+def over_variables(scores: Floats) -> FlipStatistic:
     """The sum of the variables' squared z, given the mean and variance of a χ²."""
     scores = unit_columns(scores)
     if scores.shape[1] > len(scores):  # the same lengths, from fewer columns
@@ -39,16 +39,16 @@ def over_variables(scores: Floats) -> Look:
     own = row_norms(scores) ** 2
     variance = 2 * (np.sum((scores.T @ scores) ** 2) - own @ own)
     if variance <= 1e-9:  # no flip changes it
-        return Look(1, lambda flips: np.zeros(len(flips)), lambda z: 0.0)
+        return FlipStatistic(1, lambda flips: np.zeros(len(flips)), lambda z: 0.0)
     scale = 2 * own.sum() / variance
-    return Look(
+    return FlipStatistic(
         scale * own.sum(),
         lambda flips: scale * row_norms(flips @ scores) ** 2,
         lambda z: float(scale * z @ z),
     )
 
 
-def largest_variable(scores: Floats) -> Look:
+def largest_variable(scores: Floats) -> FlipStatistic:
     """The largest squared z of a variable; its law does not allow for their number."""
     scores = unit_columns(scores)
 
@@ -56,4 +56,4 @@ def largest_variable(scores: Floats) -> Look:
         sums = flips @ scores
         return np.maximum(sums.max(axis=1), -sums.min(axis=1)) ** 2
 
-    return Look(1, statistic, lambda z: float(np.max(z**2)))
+    return FlipStatistic(1, statistic, lambda z: float(np.max(z**2)))

@@ -7,7 +7,7 @@ from scipy import special
 
 from ...numerics.arrays import Floats, row_norms
 from .capping import pulls
-from .looks import Look
+from .looks import FlipStatistic
 
 # A long tail counts on slight evidence: missing it costs false findings, and a false alarm only a
 # little power. Skew near the centre alone is rare.
@@ -15,7 +15,7 @@ _TAIL_LEVEL, _CORE_LEVEL = 0.2, 0.02
 _WIDE, _NARROW = 3.0, 0.25  # times Huber's cap
 
 
-def is_skewed(residuals: Floats, caps: Floats, look: Callable[[Floats], Look]) -> bool:
+def is_skewed(residuals: Floats, caps: Floats, look: Callable[[Floats], FlipStatistic]) -> bool:
     """From residuals[row, part, coordinate] about Huber's mean, and its caps."""
     n, _, k = residuals.shape
 

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import islice, pairwise
 from typing import Any
 
@@ -60,10 +61,8 @@ def _records(head: str, separator: str) -> list[list[str]]:
         head = "\n".join(line.strip() for line in head.replace("\t", " ").split("\n"))
     reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
-    try:
+    with suppress(csv.Error):  # an endless cell: this is not the separator, or `_split` says why
         rows.extend(islice((row for row in reader if "".join(row).strip()), _HEAD_ROWS))
-    except csv.Error:  # an endless cell: this is not the separator, or `_split` says why
-        return rows
     return rows
 
 
@@ -152,10 +151,8 @@ def _split(text: bytes, mark: str, width: int, line_count: int) -> tuple[list[An
     order = np.argsort(np.concatenate([np.flatnonzero(widths == width), *places]), kind="stable")
     whole = pa.concat_tables(parts, promote_options="default")
     # Slices cost nothing, and titles and footnotes make only a few.
-    runs = (
-        np.split(order, np.flatnonzero(np.diff(order) != 1) + 1) if count - len(usual) < 50 else []
-    )
-    if runs:
+    if count - len(usual) < 50:
+        runs = np.split(order, np.flatnonzero(np.diff(order) != 1) + 1)
         return pa.concat_tables(whole.slice(run[0], len(run)) for run in runs).columns, widths
     return whole.take(order).columns, widths
 

@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.analyses.compare.analysis import CompareGroups, by_chance, variables_section
 from core.analyses.compare.tables import intermediate_tables
-from core.inference.follow_ups.side_by_side import all_tests, all_tests_cost
+from core.inference.follow_ups.side_by_side import PENDING, all_tests, all_tests_cost
 from core.results import TestResult
 from core.samples.design import Grouped
 from core.text.numbers import format_p, format_statistic
@@ -73,7 +73,7 @@ def _test_table(table: pd.DataFrame, finished: bool) -> None:
             "χ² p": table["pvalue_asymptotic"].map(format_p, na_action="ignore"),
         }
     )
-    remarks = table[table["remark"].str.len() > 1].groupby("remark", sort=False)["test"]
+    remarks = table[~table["remark"].isin(("", PENDING))].groupby("remark", sort=False)["test"]
     show.text_table(shown, "All statistics side by side", table if finished else None)
     show.notes(f"{', '.join(tests)}: {remark}" for remark, tests in remarks)
 

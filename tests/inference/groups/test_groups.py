@@ -12,8 +12,8 @@ from core import compare_groups
 from core.inference.groups import (
     GROUP_TESTS,
     bare_test,
-    diagonal_tests,
     oja_rank_test,
+    sign_rank_tests,
     wide,
 )
 from core.inference.resampling.schemes import Relabellings
@@ -154,7 +154,7 @@ def test_h_keeps_rows_on_their_planes_after_a_large_shift():
     ("key", "module", "limit", "lowered"),
     [
         ("H", oja_rank_test, "MOST_PLANES", 20_000),
-        ("Q-rank", diagonal_tests, "MOST_ROWS_FOR_ALL_PAIRS", 999),
+        ("Q-rank", sign_rank_tests, "MOST_ROWS_FOR_ALL_PAIRS", 999),
     ],
 )
 def test_sampled_forms_come_close_and_say_so(key, module, limit, lowered, monkeypatch):

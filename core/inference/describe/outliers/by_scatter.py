@@ -12,7 +12,7 @@ from ....samples.whitening import Whitening
 from ....scatter.calibration import distance_quantiles
 from ..ellipses import sized_whitening
 from .result import Judged
-from .ties import capped, widened_for_ties
+from .ties import clipped_values, widened_for_ties
 
 # In one variable every shape gives the median and the median absolute deviation.
 MEDIAN_AND_MAD = "dumbgen"
@@ -27,7 +27,7 @@ def judge_by_first_that_exists(
     """If none does, the refusal is that of the scatter asked for."""
     fitted = cloud
     if instead and scatter == "covariance" and not as_measured:
-        fitted = cloud.with_values(capped(cloud))
+        fitted = cloud.with_values(clipped_values(cloud))
     try:
         whitening = sized_whitening(fitted, scatter, work)
     except InputError as refusal:

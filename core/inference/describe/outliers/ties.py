@@ -26,7 +26,7 @@ def _steps(cloud: Cloud) -> dict[int, Floats]:
     return {j: own[own > 0] for j, own in gaps.items() if own.any()}
 
 
-def capped(cloud: Cloud) -> Floats:
+def clipped_values(cloud: Cloud) -> Floats:
     """Their covariance exists for any ties, and far-out rows cannot hide each other in it."""
     scale = cloud.scale.copy()
     for j, steps in _steps(cloud).items():

@@ -29,7 +29,7 @@ from ...resampling.schemes import Relabellings
 from . import ratios
 from .cases import MOST_PERMUTED
 from .looks import LARGEST, Looks, look_at
-from .scores import MOST_WHITENED
+from .scores import MOST_FITTED_TOGETHER
 
 Tally = list[tuple[Floats, Floats]]  # for each batch: d times the least p; each variable's count
 _FEWEST_RARE = 5  # as for the χ² test of a table
@@ -161,7 +161,7 @@ def _seconds_each(n: int, d: int) -> float:
 
 
 def _preparing_seconds(n: int, d: int) -> float:
-    return 2e-3 + 3e-7 * n * d + (fit_seconds(n, d) if d <= min(n, MOST_WHITENED) else 0)
+    return 2e-3 + 3e-7 * n * d + (fit_seconds(n, d) if d <= min(n, MOST_FITTED_TOGETHER) else 0)
 
 
 AUTO = GroupTest(

@@ -39,12 +39,10 @@ def fill_ratios(
         slope[k] = 1 / slope[k]
         moment[k] *= n * slope[k] ** 2 / 2
     for a in range(q):
-        share, parts, each, free = (
-            sizes[a] / n,
-            n / sizes[a],
-            1 / sizes[a],
-            1 / max(sizes[a] - 1, 1),
-        )
+        share = sizes[a] / n
+        parts = n / sizes[a]
+        each = 1 / sizes[a]
+        free = 1 / max(sizes[a] - 1, 1)
         for k in range(lanes):
             within = squares[a, k] - between[a, k]
             # A group is narrow by chance where it lacks a long tail, or is constant. So it has at

@@ -132,10 +132,8 @@ def _from_moments(
     """
     sizes = cases.sizes[:, None]
     pairs, between = sizes * (sizes - 1), total / sizes
-    free, floor = (
-        np.maximum(pairs - 2, 0),
-        LEAST * (squares.sum(axis=0) / sizes.sum()) ** 2 + 1e-100,
-    )
+    free = np.maximum(pairs - 2, 0)
+    floor = LEAST * (squares.sum(axis=0) / sizes.sum()) ** 2 + 1e-100
     trace_of_square = gram - fourths - (total - squares) ** 2 / np.maximum(pairs, 1)
     squared_trace = free * ((squares - between) / np.maximum(sizes - 1, 1)) ** 2
     above, below = (

@@ -17,7 +17,7 @@ from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
 _CENTRING_STEPS = 3
-MOST_WHITENED = 250  # variables; the fit grows with their cube
+MOST_FITTED_TOGETHER = 250  # variables; the fit grows with their cube
 _ROWS_FOR_SCALES = 50_000
 _POLISH = 1e-2  # each step is affine equivariant, and any bounded scores give a valid test
 
@@ -85,7 +85,7 @@ def affine_scores(data: Grouped, work: Work, others: Grouped | None = None) -> S
 def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | None:
     """Those that neither are constant nor follow from others, if there are rows for two or more."""
     rows, room = cloud.standardised, cloud.n - 1
-    if cloud.d > MOST_WHITENED:
+    if cloud.d > MOST_FITTED_TOGETHER:
         return None
     if absorbed is not None:
         first = first_rows(absorbed)
