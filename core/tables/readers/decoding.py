@@ -45,7 +45,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[bytes, str, list[str]]:
     data = _recode(data, encoding).removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:  # mostly before a line feed, where dropping it is the quicker way
         lone = re.search(rb"\r[^\n]", data)
-        data = re.sub(rb"\r(?:\r?\n)?", b"\n", data) if lone else data.replace(b"\r", b"")
+        data = re.sub(rb"\r{1,3}\n|\r", b"\n", data) if lone else data.replace(b"\r", b"")
     if b"\0" in data or b"\x1b" in data:
         data = re.sub(rb"\x1b\[[0-9;]*m|\x1b", b"", data.replace(b"\0", b""))
         notes.append("Invisible control characters were removed.")
