@@ -103,7 +103,8 @@ with st.container():
     elif section == "take-away":
         from pages.sections.analysis import take_away  # here, for a quicker start
 
-        included = ask("follow_ups", default=tuple(FOLLOW_UPS), placeholder="Nothing", width=520)
+        menu = {"placeholder": "Nothing", "width": 520, "wrap": True}
+        included = ask("follow_ups", default=tuple(FOLLOW_UPS), **menu)
         take_away.section(outcomes.changed(**included))
     else:
         evidence.section(outcomes, comparison, result)

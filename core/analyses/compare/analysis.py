@@ -248,7 +248,8 @@ def variables_section(test: TestResult) -> Section | None:
     if table is None or len(table) == 1:
         return None
     table = table.sort_values(["pvalue_adjusted", "pvalue"], kind="stable", ignore_index=True)
-    each = Listing("Each variable's p", lambda: table, variables_shown, 20)
+    legend = "Quote the adjusted p, which allows for the number of variables."
+    each = Listing("Each variable's p", lambda: table, variables_shown, 20, legend)
     return Section("Which variables differ?", tables=[each])
 
 

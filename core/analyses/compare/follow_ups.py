@@ -1,7 +1,7 @@
 """How each follow-up of a comparison is shown, on the page, by the command and in the report."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,11 +9,10 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...errors import InputError
-from ...inference.describe.projection import is_wide
+from ...inference.describe.projection import ProjectionResult, is_wide
 from ...inference.follow_ups.effects import EffectsResult
 from ...notes import Note
 from ...results import Verdict
-from ...runtime.work import Work
 from ...tables.preparation.picked import BY_EYE
 from ...tables.sample import Sample
 from ..common.methods import Sources
@@ -86,15 +85,19 @@ def _effects_drawings(result: EffectsResult, focus: Focus) -> list[Drawing]:
     if cloud.d > 1 and not is_wide(cloud, focus.scatter):
         sought = projection(focus.sample, "groups", scatter=focus.scatter)
 
-    def in_what(work: Work, most: int) -> Drawn:
-        plane, notes = sought.outcome(work) if sought else None, []
+    def drawn(plane: ProjectionResult | InputError | None = None) -> Drawn:
         if isinstance(plane, InputError):
-            plane, notes = None, [f"There is no separating plane. {plane}"]
+            return replace(drawn(), notes=[f"There is no separating plane. {plane}"])
         figures = variable_figures(result, focus.group, focus.columns, plane)
-        return Drawn(figures, effects_legend(result, plane), notes, wide=True)
+        return Drawn(figures, effects_legend(result, plane), wide=True)
 
     return [
-        Drawing(in_what, seconds=sought.seconds if sought else 0),
+        Drawing(
+            lambda work, most: drawn(sought.outcome(work) if sought else None),
+            seconds=sought.seconds if sought else 0,
+            label="Finding the separating plane",
+            meanwhile=drawn,
+        ),
         Drawing.of(lambda: {"Distances between centres": distances_figure(result, focus.group)}),
     ]
 

@@ -262,10 +262,11 @@ class Explore(AnalysisKind):
 
 def correlations_section(pairs: Correlations) -> Section:
     source = SCATTERS[pairs.scatter].citation if pairs.scatter else citations.WRAPPING
+    order = "The pairs on which they disagree most come first." if pairs.n_pairs > 1 else ""
     return Section(
         "Which variables go together?",
         words.correlations_verdict(pairs),
         lambda cite: f"{words.on_correlations(pairs).removesuffix('.')} {cite(source)}.",
         notes=pairs.notes,
-        tables=[Listing(pairs.title, lambda: pairs.table, words.correlations_table, 20)],
+        tables=[Listing(pairs.title, lambda: pairs.table, words.correlations_table, 20, order)],
     )

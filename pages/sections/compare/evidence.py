@@ -29,7 +29,6 @@ def section(outcomes: Outcomes, settings: CompareGroups, result: TestResult | No
         if each is not None:
             with beside[0]:
                 drawing.table(replace(each.tables[0], name=each.question, most=_MOST_VARIABLES))
-                st.caption("Quote the adjusted p, which allows for the number of variables.")
     folded = show.fold("What the other tests say", "table_chart")
     if folded.open:
         with folded:

@@ -56,7 +56,7 @@ class Clouds:
         on_plane = cloud.d > 2 and kind in (None, "plane")
         plane = projection(self.sample, "groups", scatter=self.scatter) if on_plane else None
         seconds = self._centres().seconds + (plane.seconds if plane else 0)
-        return Drawing(partial(self._whitened, plane), key, seconds)
+        return Drawing(partial(self._whitened, plane), key, seconds, "Finding the centres")
 
     @property
     def _data(self) -> Grouped:
