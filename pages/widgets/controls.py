@@ -21,7 +21,6 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from core.methods import Method, MethodTable, Option, described
-from core.runtime.limits import limits
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, quoted, shared_starts
 from pages.state import links, session, tabs
@@ -400,16 +399,4 @@ def seed() -> int:
         0,
         2**31 - 1,
         help="The same seed gives the same result here, in the command and in the library.",
-    )
-
-
-def resamples(label: str = "Permutations") -> int:
-    return number(
-        "resamples",
-        label,
-        9999,
-        0,
-        limits().resamples,
-        step=1000,
-        help="More give a more precise p-value. With 0, only the large-sample p-value is given.",
     )

@@ -17,9 +17,12 @@ from core import (
     load_example,
 )
 from core.analyses.common.methods import Sources
-from core.analyses.compare.follow_ups import EFFECTS, SPREAD
+from core.analyses.compare.follow_ups import EFFECTS, SPREAD, Focus
 from core.analyses.compare.tables import intermediate_tables
 from core.inference.models.after import level_differences
+from core.runtime.work import Work
+from core.tables.sample import Selection, make_sample
+from core.tables.table import table_from_frame
 from tests.datasets import ROOT
 from tests.inference.follow_ups.calibration import (
     PLANS,
@@ -263,13 +266,15 @@ def test_block_centred_values_are_labelled():
 def test_wide_data_get_answers_or_advice_that_works():
     data = case("wide")
     x = data.drop(columns="group")
+    focus = Focus(make_sample(table_from_frame(data, "wide"), Selection(tuple(x), "group")), "mcd")
     for function, part in ((estimate_effects, EFFECTS), (compare_spread, SPREAD)):
         with pytest.raises(InputError, match="Choose the diagonal scatter"):
             function(x, data.group, scatter="mcd")
         for result in (function(x, data.group), function(x, data.group, scatter="diagonal")):
             assert result.scatter == "diagonal"
             assert part.verdict(result).tone == "neutral"
-            assert part.figures(result, ()) and part.method(result, Sources())
+            assert all(it.draw(Work(), 100).figures for it in part.drawings(result, focus))
+            assert part.method(result, Sources())
 
 
 def test_five_thousand_variables_need_no_matrix_and_chance_is_no_distance():
