@@ -9,10 +9,9 @@ from ...errors import InputError
 from ...inference.models.after import Estimates
 from ...inference.models.checks import can_be_fitted
 from ...inference.models.classical import has_manova, manova
-from ...inference.models.fit import SCORES
 from ...inference.models.inputs import model_terms
 from ...inference.models.layout import ModelLayout
-from ...inference.models.model import fit_model, model_cost
+from ...inference.models.model import checked_scores, fit_model, model_cost
 from ...inference.models.result import ModelResult
 from ...notes import Notes, distinct, info
 from ...results import TableResult, plain
@@ -35,14 +34,6 @@ from .variables import names_variables, terms_by_interest
 _MOST_DRAWN = 2_000  # centres behind a picture of the report
 
 
-def _scores(key: str) -> str:
-    if key not in SCORES:
-        raise InputError(
-            f"There are no scores {quoted([key])}. Choose {quoted(SCORES, last='or')}."
-        )
-    return key
-
-
 def _interactions(terms: Sequence[Sequence[str]] | None) -> Interactions | None:
     return None if terms is None else tuple(map(tuple, terms))
 
@@ -58,7 +49,7 @@ _SCORES = Setting(
     "scores",
     "scores",
     "scores",
-    _scores,
+    checked_scores,
     help="- **Huber's scores** give less weight to the rows far from the model, and suit most data."
     "\n- **Spatial signs** use only each residual's direction, and suit very heavy tails."
     "\n- **Least squares** gives every row its full weight, and does not resist outliers.",
@@ -128,10 +119,8 @@ class Model(AnalysisKind):
             "n_resamples": self.n_resamples,
             "rng": self.seed,
         }
-        layout, remembered = (
-            ModelLayout(data, model_terms(data.design, asked)),
-            data.cloud.remembered,
-        )
+        layout = ModelLayout(data, model_terms(data.design, asked))
+        remembered = data.cloud.remembered
         sound = remembered(("can be fitted", asked), partial(can_be_fitted, layout))
         seconds, quick = (  # an unsound call refuses at once
             remembered(("cost", asked, it), partial(model_cost, data, asked, it)) if sound else 0.01

@@ -15,7 +15,7 @@ from ..common.estimates import Estimate
 from ..common.verdicts import qualified
 from ..sections import Drawing, Drawn, Listing, Section
 from . import variables, words
-from .figures.pictures import TITLES, Picture
+from .figures.pictures import TITLES, ModelPicture
 from .figures.residuals import influence_figure
 from .post_hoc.questions import Plan, PostHoc, estimates_cost
 from .post_hoc.sentences import post_hoc_verdict, sized_term_verdicts
@@ -59,7 +59,7 @@ class Fitted:
             printed=term in words.found_terms(self.model),
         )
 
-    def drawing(self, picture: Picture, shown: Sequence[int]) -> Drawing:
+    def drawing(self, picture: ModelPicture, shown: Sequence[int]) -> Drawing:
         """Showing other variables costs no statistics."""
         model, key = self.model, (self.key, picture)
         cost = estimates_cost(model, items) if (items := picture.items(model)) else 0.0

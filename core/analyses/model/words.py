@@ -237,11 +237,10 @@ def shown_terms(model: ModelResult, table: pd.DataFrame, brief: bool = False) ->
     if len(model.terms) > 1:
         shown["Adjusted p"] = list(map(small_p, table["pvalue_adjusted"]))
     if "classical_pvalue" in table:
-        if not brief:
-            shown["Pillai's trace"] = [
-                "" if np.isnan(it) else f"{it:.3f}" for it in table["classical_pillai"]
-            ]
         shown[f"{classical_name(model)} p"] = list(map(small_p, table["classical_pvalue"]))
+        if not brief:  # last, since a report may have no room for it
+            traces = table["classical_pillai"]
+            shown["Pillai's trace"] = ["" if np.isnan(it) else f"{it:.3f}" for it in traces]
     return pd.DataFrame(shown)
 
 

@@ -202,16 +202,12 @@ def signal_figure(observed: Floats, signal: Floats, name: str) -> go.Figure:
     """One variable of the observations, with the signal on the same or a second scale."""
     shown = slice(0, 400)
     time = np.arange(1, len(observed) + 1)[shown]
-    dots: base.Trace = {
-        "mode": "markers",
-        "marker": {"color": base.GREY, "size": 5, "opacity": 0.8},
-    }
     level, middle = float(np.median(observed[shown])), float(np.mean(signal[shown]))
     reach = 1.1 * float(np.quantile(np.abs(observed[shown] - level), 0.97)) or 1.0
     inside = np.clip(observed[shown], level - reach, level + reach)
-    dots["marker"] = dots["marker"] | {
-        "symbol": np.where(inside == observed[shown], "circle", "x").tolist()
-    }
+    symbols = np.where(inside == observed[shown], "circle", "x").tolist()
+    marker = {"color": base.GREY, "size": 5, "opacity": 0.8, "symbol": symbols}
+    dots: base.Trace = {"mode": "markers", "marker": marker}
     top = 2.5 * np.abs(signal[shown] - middle).max() or 1.0
     return base.figure(
         [

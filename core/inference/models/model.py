@@ -40,6 +40,12 @@ from .whole_fit import WholeFit, fit_layout
 BY_VARIABLE = "by-variable"  # the code of a note
 
 
+def checked_scores(scores: Any) -> str:
+    if not isinstance(scores, str) or scores not in SCORES:
+        raise InputError(f"There are no scores {scores!r}. Choose {quoted(SCORES, last='or')}.")
+    return scores
+
+
 @warns_of_notes
 @takes_tables
 def fit_model(
@@ -112,8 +118,7 @@ def fit_model(
     ['Sex', 'age']
     """
     n_resamples = checked_resamples(n_resamples)
-    if not isinstance(scores, str) or scores not in SCORES:
-        raise InputError(f"There are no scores {scores!r}. Choose {quoted(SCORES, last='or')}.")
+    scores = checked_scores(scores)
     as_measured = checked_switch(as_measured)
     work = Work.checked(rng, workers, progress)
     data = as_modelled(x, factors, covariates, blocks, subjects)

@@ -1,6 +1,8 @@
 """The Model page."""
 
 import json
+import threading
+import time
 
 import numpy as np
 import pandas as pd
@@ -169,3 +171,20 @@ def test_a_wide_table_is_answered_with_its_clearest_variables():
     frame = genes()
     app = with_own(frame, Selection(tuple(frame.columns[:-1]), "arm"))
     assert "2 of the 150" in text(app) and "MANOVA" not in text(app)
+
+
+def test_the_large_sample_answer_and_its_picture_stand_in_while_the_signs_are_flipped(monkeypatch):
+    done = threading.Event()
+
+    def held_up(*given, **named):
+        assert not named["n_resamples"] or done.wait(120)
+        return fit_model(*given, **named)
+
+    monkeypatch.setattr(kind, "fit_model", held_up)
+    app, deadline = open_page("model", wait=False, resamples=99), time.monotonic() + 90
+    while not app.get("plotly_chart") and time.monotonic() < deadline:
+        app = app.run()
+    early, can_cancel = text(app), any(it.label == "Cancel" for it in app.button)
+    done.set()
+    assert "large-sample answer" in early and can_cancel
+    assert "large-sample answer" not in text(settle(app))

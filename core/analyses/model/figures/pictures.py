@@ -8,8 +8,7 @@ import plotly.graph_objects as go
 
 from ....errors import InputError
 from ....figures import base
-from ....inference.models import after
-from ....inference.models.after import Estimates
+from ....inference.models.after import Estimates, adjusted_centres, fitted_lines
 from ....inference.models.result import ModelResult
 from ....runtime.work import Progress
 from ....text.wording import listing, quoted
@@ -31,7 +30,7 @@ _USUAL_PANELS = 4
 
 
 @dataclass(frozen=True)
-class Picture:
+class ModelPicture:
     kind: str  # a key of TITLES
     along: str | None = None  # the factor or covariate that runs across
     by: tuple[str, ...] = ()  # the factors whose cells have a colour each
@@ -41,8 +40,8 @@ class Picture:
             return None
         if self.along in model.covariates:
             points = _points(model, self.along)
-            return after.fitted_lines(model, self.along, self.by, points=points, progress=progress)
-        return after.adjusted_centres(model, self._kept(), progress=progress)
+            return fitted_lines(model, self.along, self.by, points=points, progress=progress)
+        return adjusted_centres(model, self._kept(), progress=progress)
 
     def items(self, model: ModelResult) -> int:
         """How many centres it needs estimated."""
@@ -165,7 +164,9 @@ def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     return kinds | {"residuals": []}
 
 
-def usual_picture(model: ModelResult, kind: str | None = None, along: str | None = None) -> Picture:
+def usual_picture(
+    model: ModelResult, kind: str | None = None, along: str | None = None
+) -> ModelPicture:
     """Coloured by as many of the other factors as can be told apart."""
     kinds = picture_kinds(model)
     kind = kind or next(iter(kinds))
@@ -178,7 +179,7 @@ def usual_picture(model: ModelResult, kind: str | None = None, along: str | None
     by = [name for name in model.factors if name != along and kind != "residuals"]
     while len(by) > 1 and prod(len(model.factors[name]) for name in by) > _MOST_CELLS:
         by.pop()
-    return Picture(kind, along, tuple(by))
+    return ModelPicture(kind, along, tuple(by))
 
 
 def telling_variables(model: ModelResult, kind: str) -> list[int]:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ....inference.models import after
-from ....inference.models.after import Estimates
+from ....inference.models.after import Estimates, level_differences, slopes
 from ....inference.models.inputs import TermNames
 from ....inference.models.result import ModelResult
 from ....inference.models.term_tests import fitting_seconds
@@ -45,7 +44,7 @@ class PostHoc:
 
     @property
     def function(self) -> Callable[..., Estimates]:
-        return after.slopes if self.is_slope else after.level_differences
+        return slopes if self.is_slope else level_differences
 
     def call(self, key: str, model: ModelResult) -> Call:
         inputs, written = (model, self.name), ("model", repr(self.name))

@@ -5,8 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ....inference.models import after
-from ....inference.models.after import Estimates
+from ....inference.models.after import Estimates, level_differences
 from ....inference.models.result import ModelResult
 from ....inference.resampling.engine import LEVEL
 from ....notes import Note
@@ -39,7 +38,7 @@ def sized_term_verdicts(
             verdicts[place] = replace(verdicts[place], detail=f"It {where_it_shows(model, term)}.")
         two_levels = len(term) == 1 and len(model.factors.get(term[0], ())) == 2
         if two_levels and len(model.columns) == 1 and not found_above(model, term):
-            found = after.level_differences(untested, term[0], control=plan.get(term[0]))
+            found = level_differences(untested, term[0], control=plan.get(term[0]))
             row = found.table.iloc[0]
             places = (f"for {quoted([row[it]])}" for it in ("level_b", "level_a"))
             detail = f"The estimate is {_compared(row, found.level, *places)}."
