@@ -108,9 +108,10 @@ def bare_server() -> Iterator[str]:
 
 
 def redrawing(browser: Any) -> None:
+    changes = sized(CHANGES, CHANGES[:1])
     with serve() as server, bare_server() as bare:
         cases = [(bare, *BARE_CHANGE)]
-        cases += [(server.url, *change) for change in CHANGES]
+        cases += [(server.url, *change) for change in changes]
         # The rounds alternate, so that the machine's mood touches all alike.
         turns = range(WARM_UPS + ROUNDS)
         rounds = [[redraw_seconds(browser, *case) for case in cases] for _ in turns][WARM_UPS:]
@@ -118,7 +119,7 @@ def redrawing(browser: Any) -> None:
         statistics.median(np.concatenate(times)) for times in zip(*rounds, strict=True)
     )
     rows = [["A bare page with two charts", "Its menu", span(yardstick), "", ""]]
-    for (path, control, _), seconds in zip(CHANGES, medians, strict=True):
+    for (path, control, _), seconds in zip(changes, medians, strict=True):
         met = "met" if seconds <= GOAL * yardstick else "MISSED"
         rows.append(
             [
