@@ -175,10 +175,11 @@ def make_sample(
     selection = _spelt_as_in(table, selection)
     variables = chosen_variables(table, selection)
     offers.require_measurements(variables)
+    # Unless roles are named, the design keeps its covariates, for `fit_model(sample.data)`.
+    design = _design(table, selection if roles is None else selection.only(roles))
     if roles is None:
         roles = ROLES.keys() - (() if for_model else ("covariates",))
     honoured = selection.only(roles)
-    design = _design(table, honoured)
     groups = design.groups if design.factors else None
     given = {LeftOut.NO_BLOCK: design.blocks, LeftOut.NO_SUBJECT: design.subjects}
     labels = {cause: coded for cause, coded in given.items() if coded is not None}

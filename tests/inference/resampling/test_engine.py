@@ -24,7 +24,7 @@ def test_a_study_runs_the_test_that_users_get(key, resamples):
     study = as_study(settings | {"resamples": resamples})
     expected = []
     for replicate in range(6):
-        rows, seed = study.scenarios[0].draw(study.seed, replicate)
+        rows, seed, _ = study.scenarios[0].draw(study.seed, replicate)
         test, second = (
             (compare_groups, np.arange(24) // 12) if kind == "groups" else (compare_to_point, 0)
         )
