@@ -126,7 +126,7 @@ def choose(
 
 
 def sample_of(source: Source, kind: Kind = None) -> Sample:
-    key = "sample", source.table.key, source.table.name, source.selection, kind
+    key = "sample", source.table.key, source.table.name, source.selection, kind and kind.key
     make = kind.sample if kind else make_sample
     return jobs.remembered(key, lambda: make(source.table, source.selection))
 
