@@ -20,12 +20,7 @@ from ..samples.losses import Gaps, gaps_in, loss_note
 from ..samples.spellings import LABEL_CASE
 from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
-from .chosen_groups import (
-    chosen_levels,
-    group_notes,
-    require_few_groups,
-    spelt_levels,
-)
+from .chosen_groups import chosen_levels, group_notes, require_few_groups, spelt_levels
 from .chosen_values import (
     check_cells,
     chosen_covariate,

@@ -6,14 +6,7 @@ from typing import Any
 
 from core import InputError
 from core.tables.editing import MANY_COLUMNS, Edited
-from core.tables.preparation import (
-    Join,
-    Step,
-    history_of,
-    original_of,
-    prepare,
-    steps_of,
-)
+from core.tables.preparation import Join, Step, history_of, original_of, prepare, steps_of
 from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, group_levels

@@ -7,6 +7,7 @@ import numpy as np
 from core import InputError
 from core.notes import Remedy
 from core.runtime.limits import limits
+from core.tables.sample import group_levels
 
 from .sidebar import Choices
 
@@ -24,7 +25,8 @@ def refuse_too_many(choices: Choices, minus: Sequence[str] = ()) -> None:
     if d <= most:
         return
     # So few that even the S-estimator, which needs 2d + 1 rows, exists within a group.
-    count = int(np.clip((np.median(sample.design.groups.sizes) - 1) // 2, 2, _MOST_KEPT))
+    groups = sample.selection.levels or group_levels(choices.source.table, sample.selection)
+    count = int(np.clip((len(sample.x) / max(len(groups), 1) - 1) // 2, 2, _MOST_KEPT))
     subtracted = set(minus)
     first = [name for name in column_of if name not in subtracted]
     kept = tuple(column_of[name] for name in (*first[:count], *minus[:count]))

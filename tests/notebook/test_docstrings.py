@@ -11,8 +11,14 @@ import pytest
 
 import core
 from tests.datasets import ROOT
+from tests.test_public_interface import FUNCTIONS as MAIN_FUNCTIONS
 
-FUNCTIONS = [name for name in core.__all__ if name.islower() and name[0] != "_"]
+FUNCTIONS = [*MAIN_FUNCTIONS, "load_example"]
+
+
+def test_what_scripts_call_besides_says_what_it_does():
+    names = [name for name in core.__all__ if name.islower() and name[0] != "_"]
+    assert [name for name in names if not getattr(core, name).__doc__] == []
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

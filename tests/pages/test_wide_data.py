@@ -74,5 +74,5 @@ def test_one_refusal_whose_button_leads_to_a_picture(page, controls):
         app.session_state[f"put:{name}"] = value
     app = go(app, page)
     assert len(app.error) == 1 and 150 in numbers_in(app.error[0].value)
-    app = settle(next(b for b in app.button if b.label.startswith("Keep the first")).click())
+    app = settle(next(b for b in app.button if b.label == "Keep the first 5 variables").click())
     assert not app.error and (app.get("plotly_chart") or app.get("bidi_component"))

@@ -7,9 +7,7 @@ from typing import Any, Self
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
-from ...figures.analysis.projections import (
-    NamedView,
-)
+from ...figures.analysis.projections import NamedView
 from ...inference import sensitivity
 from ...inference.follow_ups import effects, pairs, spread
 from ...inference.follow_ups.levels import as_compared

@@ -10,9 +10,7 @@ from ...inference.groups import TEST_CHOICES
 from ...methods import MethodTable, described
 from ...tables.sample import Sample
 from ...text.wording import listing, quoted
-from ..settings import (
-    Setting,
-)
+from ..settings import Setting
 from .follow_ups import FOLLOW_UPS
 
 

@@ -13,10 +13,7 @@ from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
-from ..settings import (
-    SCATTER,
-    Setting,
-)
+from ..settings import SCATTER, Setting
 from .figures import distance_plots, reasons_figure
 from .methods import on_outliers
 from .words import group_tables, outliers_verdict, reasons_table, row_verdict, rows_table

@@ -119,7 +119,7 @@ CORRECTIONS = (
         "uncertain a difference is.",
         lambda findings, it: (
             it.call == "effects"
-            and it.number.endswith("limit")
+            and it.number in ("lower limit", "upper limit")
             and _notes_that(findings, it.call, "no-width")
         ),
     ),

@@ -19,12 +19,7 @@ from ..resampling.engine import LEVEL, checked_resamples
 from .auto.own_centres import gross_rows
 from .auto.scores import offsets_of
 from .guard import with_verdict
-from .ready import (
-    AUTO,
-    bare_test,
-    named_test,
-    ready_group_test,
-)
+from .ready import AUTO, bare_test, named_test, ready_group_test
 
 FRAGILE = "fragile"
 _FEW = 0.15  # of the rows

@@ -13,13 +13,7 @@ from ...runtime.limits import Limits, limits
 from ...runtime.work import whole_number
 from ...text.validation import bounded, converted
 from ...text.wording import counted, listing
-from ..laws import (
-    GROUP_LAWS,
-    LAWS,
-    PARAMETERS,
-    equicorrelation,
-    require_common_correlation,
-)
+from ..laws import GROUP_LAWS, LAWS, PARAMETERS, equicorrelation, require_common_correlation
 from .pilot import Pilot
 from .scenarios import RESAMPLE, Scenario
 

@@ -9,13 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from core import compare_groups
-from core.inference.groups import (
-    GROUP_TESTS,
-    bare_test,
-    oja_rank_test,
-    sign_rank_tests,
-    wide,
-)
+from core.inference.groups import GROUP_TESTS, bare_test, oja_rank_test, sign_rank_tests, wide
 from core.inference.resampling.schemes import Relabellings
 from core.runtime.work import ONE_THREAD
 from core.samples.design import as_grouped

@@ -15,15 +15,7 @@ from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import View
 from core.report import code
 from core.report.html_report import html_report
-from core.tables.preparation import (
-    KeepOnly,
-    LeaveOut,
-    MakeGroup,
-    Order,
-    Repeat,
-    prepare,
-    steps_of,
-)
+from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Order, Repeat, prepare, steps_of
 from core.tables.preparation.picked import DRAWN
 from core.tables.preparation.step import lineage_of
 from core.tables.sample import Selection, make_sample

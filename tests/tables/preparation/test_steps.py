@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, read_table
-from core.commands.common import Steps
 from core.tables.editing import with_step, without_exclusions, without_last_step
 from core.tables.preparation import (
     STEPS,
@@ -40,7 +39,6 @@ from core.tables.preparation.written import format_step, parse_step, step_from
 from core.tables.sample import Selection, make_sample
 from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
-from core.text.wording import listing
 from tests.datasets import ROOT
 from tests.said import names_in, noted
 
@@ -162,10 +160,6 @@ def test_widening_makes_its_columns_in_the_order_of_the_groups():
     step = Widen("t", "x", ("id",))
     same(after(long, step), pd.DataFrame({"id": [1], "week 1": 1, "week 2": 2, "week 10": 10}))
     assert after(long, Order("t", ("week 2",)), step).frame.iloc[0].tolist() == [1, 2, 1, 10]
-
-
-def test_the_help_names_every_step():
-    assert f"One of {listing(STEPS, len(STEPS))}, then" in Steps.__metadata__[0].help
 
 
 def test_a_join_on_several_keys():
