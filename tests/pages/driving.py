@@ -1,6 +1,7 @@
 """Open a page without a browser."""
 
 import json
+import re
 import threading
 import time
 
@@ -77,6 +78,12 @@ def text(app):
         for said in (shown.get("answer", {}), *shown["cards"]):
             parts += [words for words in said.values() if isinstance(words, str)]
     return "\n".join(parts).replace("\\", "").replace("\u2060", "").replace("\xa0", " ")
+
+
+def tone(app):
+    """Of the page's first verdict: finding, neutral or caution."""
+    keys = " ".join(getattr(part.proto, "id", "") for part in app.main)
+    return re.search(r"verdict-(\w+)-", keys)[1]
 
 
 def paste(app, frame):

@@ -1,6 +1,6 @@
 """Awkward data from a file, through the command and through the pages, which must agree.
 
-`tests/test_awkward_numbers.py` puts the same cases to every method in the library.
+`tests/every_method/test_awkward_numbers.py` puts the same cases to every method in the library.
 """
 
 import contextlib
@@ -16,8 +16,6 @@ from core.runtime.limits import FILE_VARIABLE
 from tests import twins
 from tests.datasets import SQUARE
 from tests.pages.driving import open_page, text
-
-pytestmark = pytest.mark.slow
 
 GOOD = twins.make_rows("normal", 30, 2)
 SQUARES = [*SQUARE, *SQUARE + np.array([5, 0]), *SQUARE + np.array([1, 0])]

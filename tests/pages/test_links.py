@@ -94,6 +94,7 @@ def test_the_sidebar_shows_a_loosely_spelt_link_as_the_table_spells_it():
     assert app.multiselect(key="selection-levels").value == ["c4000BC", "c3300BC"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("link", KEPT, ids=lambda link: link[:50])
 def test_a_link_on_an_old_slide_still_opens_whole(link):
     page, query = link.split("?")

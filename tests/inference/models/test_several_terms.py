@@ -9,6 +9,7 @@ from core import fit_model
 from core.analyses.model import words
 from core.inference.models.rotations import rotation_pvalue
 from tests.datasets import ROOT
+from tests.said import names_in
 
 OATS = pd.read_csv(ROOT / "tests/cases/oats.csv")
 ROWS = np.arange(48)
@@ -40,7 +41,8 @@ def test_scores_that_are_all_alike_or_all_zero():
 def test_six_blocks_of_oats_show_the_nitrogen():
     model = fit_model(OATS, factors=["V", "N"], subjects="B")
     table = model.table.set_index("term")
-    assert words.model_verdict(model).headline == "'Y' depends on 'N'."
+    assert words.model_verdict(model).tone == "finding"
+    assert names_in(words.model_verdict(model).headline) == ["Y", "N"]
     assert table.pvalue["N"] < table.pvalue_min["N"] == 1 / 32
     assert (table.pvalue[["V", "V:N"]] * 32 % 1 == 0).all()  # still the flips' own
     assert [it[:4] for it in model.notes if it.code == "below-the-flips"] == ["'N':"]

@@ -73,7 +73,7 @@ def test_noise_around_twenty_is_no_signal():
     result = detect_signal(frame["reading"], frame["stimulus"])
     papers = detect_signal(frame["reading"], frame["stimulus"], baseline="zero")
     assert papers.pvalue == 0.0001 and result.pvalue > 0.5 and not result.notes
-    assert signal_verdict(result).headline.startswith("No evidence of the signal")
+    assert signal_verdict(result).tone == "neutral"
     assert "if the noise is centred at zero" in signal_verdict(papers).headline
 
 

@@ -7,14 +7,14 @@ import pytest
 from core import compare_groups
 from core.text.numbers import format_p
 from tests.datasets import REFERENCE, ROOT, example
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, open_page, paste, settle, text, tone
 from tests.said import codes, names_in, noted, numbers_in
 
 
 def test_opens_on_the_published_skulls_answer():
     app = open_page("compare")
     said = text(app)
-    assert "The 3 groups differ" in said
+    assert tone(app) == "finding" and "3 groups" in said
     assert "A1 = 17.63" in said
     assert "χ² p = 0.024 on 8 df" in said
     published = compare_groups(*example("skulls3"), statistic="A1")
@@ -65,16 +65,16 @@ def test_far_apart_groups_are_never_a_bare_no_evidence():
         **{"gen.groups": 2, "gen.rows": 15, "gen.shift": 10.0},
     )
     assert "far apart, which weakens A1" in text(app)
-    assert "No evidence of a difference between the 2" not in text(app)
+    assert tone(app) != "neutral"
 
 
 def test_a_collinear_column_can_be_dropped_with_one_click():
     x, groups = example("hemophilia")
     frame = x.assign(total=x.sum(axis=1), group=groups)
     app = go(paste(open_page("data"), frame), "compare")
-    assert "The 2 groups differ" in text(app)
+    assert tone(app) == "finding"
     app = settle(app.selectbox(key="statistic").set_value("A1"))
-    assert "'AHFactivity', 'AHFantigen' and 'total' are collinear" in text(app)
+    assert "'AHFactivity', 'AHFantigen' and 'total'" in text(app) and app.error
     app = settle(next(button for button in app.button if button.label == "Drop total").click())
     assert "A1 = 33.11" in text(app)
 
@@ -85,7 +85,7 @@ def test_one_click_excludes_the_bad_cells_of_every_column():
     frame = x.assign(group=groups)
     frame = pd.concat([frame, pd.DataFrame(spoilt, columns=frame.columns)])
     app = go(paste(open_page("data"), frame), "compare")
-    assert "'12.3a' in row 77" in text(app) and "exclude rows 76, 77 and 78" in text(app)
+    assert "'12.3a' in row 77" in text(app) and "76, 77 and 78" in text(app)
     app = settle(next(b for b in app.button if b.label == "Exclude these 3 rows").click())
     clean = f"χ² = {compare_groups(x, groups, n_resamples=0).statistic:.2f}"
     assert clean in text(app) and numbers_in(noted(text(app), "left-out"))[-3:] == [76, 77, 78]
@@ -123,7 +123,7 @@ def test_repeated_subjects_are_pointed_out_and_one_click_allows_for_them():
     app = go(paste(open_page("data"), frame), "compare")
     assert "10 subjects" in app.main.markdown[0].value and "repeated-subjects" in codes(text(app))
     app = settle(next(b for b in app.button if b.label == "Use animal as the subject").click())
-    assert "No evidence of a difference between the 2 groups, in 10 subjects" in text(app)
+    assert tone(app) == "neutral" and "in 10 subjects" in text(app)
     assert app.selectbox(key="selection-subject").value == "animal"
 
 
@@ -132,7 +132,7 @@ def test_wide_data_open_on_the_automatic_test_and_a_chosen_one_offers_it():
     assert app.selectbox(key="statistic").value == "auto" and not app.error
     app = settle(app.selectbox(key="statistic").set_value("T2"))
     app = settle(next(b for b in app.button if b.label == "Use the automatic test").click())
-    assert "No evidence of a difference" in text(app) and not app.error
+    assert tone(app) == "neutral" and not app.error
 
 
 def test_a_drawing_option_estimates_nothing_again(monkeypatch):

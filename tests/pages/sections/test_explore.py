@@ -24,7 +24,7 @@ from pages.widgets import jobs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
 from tests.pages.driving import go, kept, open_page, paste, settle, text
-from tests.said import codes
+from tests.said import codes, numbers_in
 
 
 def select(app, slot, rows):
@@ -140,7 +140,7 @@ def test_a_row_without_a_group_is_lost_only_to_the_picture_that_needs_groups():
     assert "30 rows used." in [it.value for it in app.sidebar.caption]
     assert "No value" in app.get("plotly_chart")[0].proto.spec
     app = settle(app.selectbox(key="picture").set_value("groups"))
-    assert "29 rows used, 1 left out." in [it.value for it in app.sidebar.caption]
+    assert [29, 1] in [numbers_in(it.value) for it in app.sidebar.caption]
 
     table, chosen = table_from_frame(frame, "t"), Selection(("v0", "v1", "v2"), "group")
     for settings, rows in ((Explore(), 30), (Explore(picture="groups"), 29)):

@@ -7,6 +7,7 @@ from core.text.numbers import p_equals
 from tests.analyses.cases import frame_of
 from tests.datasets import ROOT, example
 from tests.pages.driving import go, open_page, paste, settle, text
+from tests.said import numbers_in
 
 
 def press(app, label):
@@ -19,7 +20,7 @@ def test_the_fourteen_outliers_can_be_excluded_and_brought_back():
     assert "misses 12" in text(app)
     assert "Dümbgen" not in text(app) and "scatter" not in [it.key for it in app.selectbox]
     app, x = press(app, "Exclude the flagged rows"), example("hbk")[0].iloc[:, 1]
-    assert "61 rows used, 14 left out" in text(app)
+    assert [61, 14] in [numbers_in(caption.value) for caption in app.sidebar.caption]
     assert f"{x.name}</td><td>{x.mean():.4g} → {x[14:].mean():.4g}<" in text(app)
     assert "14 of the 75" in text(press(app, "Undo"))
 

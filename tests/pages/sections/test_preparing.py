@@ -6,6 +6,7 @@ import pytest
 
 from tests.datasets import ROOT
 from tests.pages.driving import go, open_page, paste, settle, text
+from tests.said import names_in, noted
 
 CASES = ROOT / "tests/cases/preparation"
 
@@ -167,7 +168,7 @@ def test_a_column_has_one_role():
     assert app.selectbox(key="role-species").value == "unused"
     assert "3 variables" in text(app)
     assert go(app, "compare").selectbox(key="selection-block").value == "year"
-    assert "'body_mass_g' plays no part" in text(app)
+    assert "body_mass_g" in names_in(noted(text(app), "unused-covariates"))
 
 
 def test_thousands_of_columns_are_searched_and_paged():

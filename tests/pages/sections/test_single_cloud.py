@@ -8,7 +8,7 @@ import pandas as pd
 from core.analyses.common.verdicts import IF_SEPARATE
 from core.location import LOCATIONS
 from tests.datasets import REFERENCE, ROOT
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, open_page, paste, settle, text, tone
 from tests.said import codes, names_in, noted, numbers_in
 from tests.teaching.canvas import sent
 
@@ -97,9 +97,9 @@ def test_one_sample_honours_the_subject_and_counts_its_rows():
     app = click(go(app, "one_sample"), "Test these pairs")
     assert 6 in numbers_in(noted(text(app), "repeated-subjects")) and IF_SEPARATE in text(app)
     app = settle(app.selectbox(key="selection-subject").set_value("subject"))
-    assert "No evidence that the pairs differ, in 6 subjects" in text(app)
+    assert tone(app) == "neutral" and "in 6 subjects" in text(app)
     app = settle(app.selectbox(key="cloud").set_value("A"))
-    assert "24 rows used, 24 left out." in [caption.value for caption in app.sidebar.caption]
+    assert [24, 24] in [numbers_in(caption.value) for caption in app.sidebar.caption]
 
 
 def test_one_sample_answers_on_wide_data():
@@ -118,9 +118,9 @@ def test_paired_columns_and_a_signal_from_columns():
     app = settle(app.multiselect(key="minus").set_value(["a1"]))
     assert "as many columns on each side" in text(app)
     app = settle(app.multiselect(key="minus").set_value(["a1", "b1"]))
-    assert "The pairs differ" in text(app) and "a2 − a1 and b2 − b1" in text(app)
+    assert tone(app) == "finding" and "a2 − a1 and b2 − b1" in text(app)
     app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
-    assert "The signal is detected" in text(settle(app))
+    assert tone(settle(app)) == "finding"
 
 
 def click(app, label):
@@ -132,7 +132,7 @@ def test_new_data_get_a_picture_and_no_verdict_until_the_point_is_given():
     assert "What should these data be compared with?" in text(app)
     assert "(p " not in text(app) and app.get("plotly_chart") and not app.error
     app = settle(app.text_input(key="null").set_value("1, 2, 3, 4"))
-    assert "The centre is not at (1, 2, 3, 4)" in text(app)
+    assert tone(app) == "finding" and "(1, 2, 3, 4)" in text(app)
 
 
 def test_pairs_are_suggested_and_crossed_ones_put_right():
@@ -142,7 +142,7 @@ def test_pairs_are_suggested_and_crossed_ones_put_right():
     assert "This takes mass out" in text(app)
     right = "The differences tested are b_post − b_pre and a_post − a_pre."
     app = click(app, "Test these pairs")
-    assert "The pairs differ" in text(app) and right in text(app)
+    assert tone(app) == "finding" and right in text(app)
     app = settle(app.multiselect(key="minus").set_value(["a_pre", "b_pre"]))
     assert names_in(noted(text(app), "mismatched-pairs"))[:2] == ["a_pre", "b_post"]
     assert right in text(click(app, "Pair them by name"))
@@ -152,7 +152,7 @@ def test_a_baseline_is_no_signal():
     app = paste(open_page("data"), pd.read_csv(ROOT / "tests/cases/signal-with-baseline.csv"))
     app.session_state["put:question"], app.session_state["put:signal"] = "signal", "columns"
     app = go(app, "one_sample")
-    assert "No evidence of the signal (p" in text(app)
+    assert tone(app) == "neutral"
     app = settle(app.selectbox(key="signal.baseline").set_value("zero"))
     assert "The signal is detected, if the noise is centred at zero" in text(app)
 
@@ -164,11 +164,11 @@ def test_a_constant_signal_is_refused_with_its_remedy():
     app = go(app, "one_sample")
     app = settle(app.multiselect(key="selection-columns").set_value(["reading", "stimulus"]))
     app = click(app, "Take the baseline as zero")
-    assert "The signal is detected" in text(app)
+    assert tone(app) == "finding"
 
 
 def test_a_generated_signal_is_found_only_when_it_is_there():
-    assert "The signal is detected" in text(open_page("one_sample", question="signal"))
+    assert tone(open_page("one_sample", question="signal")) == "finding"
     assert "No evidence of the signal" in text(
         open_page("one_sample", question="signal", amplitude=0)
     )

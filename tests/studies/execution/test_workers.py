@@ -112,6 +112,7 @@ def dask(*arguments, path, cwd):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(expected, site, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     file = tmp_path / "scheduler.json"
