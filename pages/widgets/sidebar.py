@@ -126,8 +126,8 @@ def choose(
 
 
 def sample_of(source: Source, kind: Kind = None) -> Sample:
-    key = "sample", source.table.key, source.table.name, source.selection, kind and kind.key
     make = kind.sample if kind else make_sample
+    key = "sample", source.table.key, source.table.name, source.selection, make
     return jobs.remembered(key, lambda: make(source.table, source.selection))
 
 
