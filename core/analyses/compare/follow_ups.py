@@ -11,12 +11,10 @@ import plotly.graph_objects as go
 from ...errors import InputError
 from ...inference.describe.projection import ProjectionResult, is_wide
 from ...inference.follow_ups.effects import EffectsResult
-from ...notes import Note
 from ...results import Verdict
-from ...tables.preparation.picked import BY_EYE
 from ...tables.sample import Sample
 from ..common.methods import Sources
-from ..common.verdicts import IF_SEPARATE, not_valid
+from ..common.verdicts import qualified
 from ..sections import Drawing, Drawn, Listing, Section
 from . import tables, verdicts
 from .figures.clouds import projection
@@ -50,22 +48,12 @@ class FollowUp:
     shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
     method: Callable[[Any, Sources], str]
 
-    def answer(self, result: Any, repeats: Note | None) -> Verdict:
-        """`repeats` is the sample's `objection`."""
-        verdict = self.verdict(result)
-        if repeats is None:
-            return verdict
-        if repeats.code == BY_EYE:
-            return not_valid(verdict)
-        headline = f"{verdict.headline.removesuffix('.')}, {IF_SEPARATE}."
-        return Verdict(headline, verdict.detail, "caution")
-
     def section(self, outcome: Any, focus: Focus) -> Section:
         if isinstance(outcome, InputError):
             return Section(self.question, notes=[f"Not available here. {outcome}"])
         return Section(
             self.question,
-            self.answer(outcome, focus.sample.objection),
+            qualified(self.verdict(outcome), focus.sample.objection),
             partial(self.method, outcome),
             notes=outcome.notes,
             drawings=self.drawings(outcome, focus),
