@@ -169,9 +169,7 @@ def test_a_constant_signal_is_refused_with_its_remedy():
 
 def test_a_generated_signal_is_found_only_when_it_is_there():
     assert tone(open_page("one_sample", question="signal")) == "finding"
-    assert "No evidence of the signal" in text(
-        open_page("one_sample", question="signal", amplitude=0)
-    )
+    assert tone(open_page("one_sample", question="signal", amplitude=0)) == "neutral"
 
 
 def test_a_null_point_that_is_pinned_to_the_edge_says_so():
