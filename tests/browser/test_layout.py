@@ -15,7 +15,6 @@ PHONE = {"width": 390, "height": 800}
     [
         "compare?view=plane&resamples=99",
         "l_estimator",
-        "deformations",
         f"centres?estimators={','.join(LOCATIONS.keys())}",
         "simulation?simulation=file",
         "published?table=hossjer-4",
@@ -41,3 +40,5 @@ def test_every_part_of_a_page_is_in_sight_on_a_phone(dashboard):
     last = dashboard.open("deformations").page.locator("button").filter(has_text="Size and power")
     box = last.bounding_box()
     assert box["x"] + box["width"] <= PHONE["width"]
+    expect(dashboard.page.locator(".legend, .gtitle").first).to_be_attached()
+    assert dashboard.page.evaluate(MISFITS) == []
