@@ -54,13 +54,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         width=170,
     )
     options: dict[str, Any] = {"weights": "poisson" if preset == "poisson" else "binomial"}
-    reach = default_k_n(cloud.n)
-    if preset != "poisson":
-        help = "The last rank that can have weight. Rows beyond it are trimmed."
-        reach = controls.number(
-            "k_n", "Last rank, kₙ", reach, 1, cloud.n, help=help, slider=True, width=200
-        )
-        options |= {"k_n": reach, "k": PRESET_K.get(preset)}
+    slider = st.container(width=200) if preset != "poisson" else None
     chosen = settings.chosen(LEstimator, one)
     steps = controls.number(
         "steps",
@@ -74,6 +68,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("Options", icon=":material/tune:"):
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
+        options |= {"k": PRESET_K[preset]} if preset in PRESET_K else {}
         options |= controls.method_options(METHOD, ["start", *extra])
         options["steps"] = steps
         chosen |= settings.chosen(LEstimator, one, rare=True)
@@ -84,6 +79,15 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
             disabled=cloud.n < PAPER_K_N or preset == "poisson",
             help="As in the simulations of Sen, Jurečková and Picek.",
         )
+    if slider is not None:
+        with slider:  # drawn last, since the weights need at least k ranks
+            variants: dict[str, Any] = LEstimator(options=options, **chosen).variants
+            least = min(max(variant["k"] for variant in variants.values()), cloud.n)
+            reach = max(default_k_n(cloud.n), least)
+            help = "The last rank that can have weight. Rows beyond it are trimmed."
+            options["k_n"] = controls.number(
+                "k_n", "Last rank, kₙ", reach, least, cloud.n, help=help, slider=True
+            )
 
 estimator = LEstimator(options=options, **chosen)
 outcomes = Outcomes(one, estimator)

@@ -10,3 +10,4 @@ else:
     with beside_title:
         course.step_buttons(*here)
 course.outline(here)
+course.keep_in_browser()

@@ -24,7 +24,6 @@ class MapFamily:
     key: str
     label: str
     amount: str  # as a control's label
-    quantity: str  # the same in a sentence
     help: str
     phrase: str
     matrix: Callable[[float, int, AxisPair, Floats], Floats]
@@ -62,7 +61,6 @@ MAP_FAMILIES = {
             "units",
             "Units",
             "Multiply by",
-            "the factor",
             "The factor for the variable across: 0.1 turns millimetres into centimetres.",
             "{across} × {amount}",
             lambda factor, d, pair, _: embedded(np.diag([factor, 1.0]), d, pair),
@@ -77,7 +75,6 @@ MAP_FAMILIES = {
             "rotation",
             "Rotation",
             "Degrees",
-            "the angle",
             "Anticlockwise, in the plane of the two variables drawn.",
             "a turn of {amount}°",
             lambda degrees, d, pair, _: rotation(degrees, d, pair),
@@ -91,7 +88,6 @@ MAP_FAMILIES = {
             "shear",
             "Shear",
             "Shear",
-            "the shear",
             "So many times the variable up is added to the variable across.",
             "a shear of {amount}",
             lambda slope, d, pair, _: embedded(np.array([[1, 0], [slope, 1]]), d, pair),
@@ -104,7 +100,6 @@ MAP_FAMILIES = {
         MapFamily(
             "rho",
             "Correlation ρ",
-            "ρ",
             "ρ",
             "Rublík and Somorčík's map: it gives a round cloud the correlation ρ in every pair.",
             "ρ = {amount}",
@@ -119,7 +114,6 @@ MAP_FAMILIES = {
             "matrix",
             "Matrix",
             "Share applied",
-            "the share applied",
             "0 leaves the data alone, and 1 applies the whole matrix.",
             "this matrix",
             lambda share, d, pair, free: (1 - share) * np.eye(d) + share * free,

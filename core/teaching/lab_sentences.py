@@ -1,5 +1,7 @@
 """What the lab found, as a headline, its numbers and a tone."""
 
+import math
+
 import pandas as pd
 
 from ..inference.groups.guard import why_missed
@@ -8,7 +10,7 @@ from ..methods import Invariance
 from ..results import Verdict
 from ..text.numbers import format_p, format_statistic, p_equals
 from ..text.wording import listing
-from .contenders import A1, M1, STANDARDISED, Outcome
+from .contenders import A1, M1, SHUFFLES, STANDARDISED, Outcome
 from .equivariance import CHANGES, NO_DRIFT, Drifts, drift_text
 from .lab import Lab, Stop
 from .unit_search import UnitSearch
@@ -93,7 +95,7 @@ def verdict_card(name: str, start: Stop, stop: Stop) -> dict[str, str]:
     before, now = start.tests.get(name), stop.tests.get(name)
     if now is None:
         return {"title": _TITLES[name].format(""), "verdict": "It does not exist", "figures": ""}
-    figures = ["By χ²" if now.permutation is None else "By permutation"]
+    figures = ["By χ²" if now.permutation is None else f"By {SHUFFLES} shuffles"]
     if before is not None and stop is not start:
         was = before.large_sample if now.permutation is None else before.pvalue
         figures.append("unchanged" if _same(before, now) else f"was {format_p(was or 0)}")
@@ -107,25 +109,32 @@ def verdict_card(name: str, start: Stop, stop: Stop) -> dict[str, str]:
     }
 
 
+def shuffles_sentence(start: Stop) -> str:
+    """Why Compare groups gives the same rows another p."""
+    if A1 not in start.tests or (p := start.tests[A1].permutation) is None:
+        return ""
+    margin = max(2 * math.sqrt(p * (1 - p) / SHUFFLES), 1 / SHUFFLES)
+    return (
+        f"With {SHUFFLES} shuffles at each point, A1's {p_equals(p)} is good to about "
+        f"± {margin:.3f}. Compare groups goes on shuffling, so its p can differ by that much."
+    )
+
+
 def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Verdict:
-    # The extremes are those of χ². By permutation, the units as measured may lie beyond them.
-    stops = search.smallest_p.stop, search.largest_p.stop, search.start
-    tried = [stop.tests[M1] for stop in stops if M1 in stop.tests]
-    low, high = (format_p(pick(one.pvalue for one in tried)) for pick in (min, max))
-    kind = "χ²" if tried[0].permutation is None else "permutation"
-    span = f"its {kind} p " + (f"stays at {low}" if low == high else f"runs from {low} to {high}")
+    least, most = min(search.pvalues), max(search.pvalues)
+    low, high = format_p(least), format_p(most)
+    span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
+    span = f"its {search.kind} p {span}"
     detail = [
         f"{len(search.pvalues):,} sets of units were tried, each variable within a factor of "
         f"{limit:g}; more extreme ones may exist."
     ]
     before, after = (stop.tests.get(A1) for stop in (search.start, search.largest_p.stop))
     if before and after and _same(before, after):
-        detail.append(f"A1 gives {p_equals(before.pvalue)} in any units.")
+        detail.append(f"A1 gives {p_equals(search.pvalue(search.start, A1))} in any units.")
     detail += _cautions(lab)
-    if len({one.rejects for one in tried}) > 1:
+    if least <= LEVEL < most:
         return Verdict(f"Units alone change M1's conclusion: {span}.", " ".join(detail), "caution")
-    if min(search.pvalues) <= LEVEL < max(search.pvalues):
-        detail.insert(0, f"Only the χ² approximation crosses {LEVEL:g}.")
     return Verdict(f"No units were found that change M1's conclusion: {span}.", " ".join(detail))
 
 

@@ -23,4 +23,36 @@ def test_on_a_phone_the_film_plays_in_sight(dashboard):
     page = dashboard.open("lessons?lesson=blind-spot").click("Lower").page
     picture = Canvas(dashboard).board.locator('[data-panel="canvas"]').bounding_box()
     assert picture["y"] >= 0 and picture["y"] + picture["height"] <= 844
-    expect(page.get_by_text("once a hollow opens").locator("visible=true")).to_have_count(1)
+    expect(page.get_by_text("once a hollow opens")).to_be_in_viewport(ratio=1)
+    expect(dashboard.click("Next step").verdict).to_be_in_viewport(ratio=1)
+
+
+def test_the_ticks_outlast_the_tab_until_the_student_starts_again(dashboard):
+    def in_a_new_tab(link):
+        dashboard.page.close()
+        dashboard.page = dashboard.context.new_page()
+        return dashboard.open(link)
+
+    dashboard.open("lessons").click("Show me")
+    in_a_new_tab("lessons?step=2").click("Show me")
+    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("2 of the 24")
+    dashboard.click("Start again")
+    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("0 of the 24")
+
+
+def test_presenting_lasts_until_an_escape_that_closes_nothing(dashboard):
+    page = dashboard.open("lessons?lesson=end&present=1").page
+    page.keyboard.press("PageUp")
+    expect(page.locator("h1")).to_have_text("How much is too much?")
+    dashboard.settle().open("lessons?lesson=units&guess=1&present=1").click("Try it yourself")
+    page.wait_for_url("**/deformations**")
+    for menu in ("Options", "Export"):
+        dashboard.settle().click(menu)
+        page.keyboard.press("Escape")
+        expect(dashboard.settle().page.get_by_test_id("stSidebar")).to_be_hidden()
+    dashboard.open("lessons?present=1").page.get_by_role("combobox", name="Lesson").click()
+    page.get_by_role("option").first.wait_for()
+    page.keyboard.press("Escape")
+    expect(dashboard.settle().page.get_by_test_id("stSidebar")).to_be_hidden()
+    page.keyboard.press("Escape")
+    expect(page.get_by_test_id("stSidebar")).to_be_visible()

@@ -96,3 +96,29 @@ def test_a_lesson_plays_in_the_browser_and_sets_the_playground_up(dashboard):
     dashboard.click("Try it yourself")
     expect(dashboard.page.get_by_role("button", name="Move group")).to_be_visible()
     assert Canvas(dashboard).drawn("mean 0") == near(start[0] + 0.4, start[1])
+
+
+def test_delete_after_undo_removes_no_other_point(dashboard):
+    canvas, page = Canvas(dashboard.open(ON_SQUARE)), dashboard.page
+    page.mouse.click(*canvas.at(2, 2))
+    page.keyboard.press("Delete")
+    page.mouse.click(*canvas.rest().at(6, 6))
+    page.keyboard.press("Control+z")
+    canvas.rest()
+    page.keyboard.press("Delete")
+    assert canvas.rest().drawn("mean 0") == near(4, 4)
+    page.mouse.click(*canvas.at(6, 6))
+    page.keyboard.press("ArrowRight")
+    canvas.rest()
+    page.keyboard.press("Delete")
+    assert canvas.rest().drawn("mean 0") == near(10 / 3, 10 / 3)
+
+
+def test_the_remote_shuffles_and_goes_through_the_shuffles(dashboard):
+    canvas = Canvas(dashboard.open("playground?play=permutation&present=1"))
+    for key, count in [("PageDown", 1), ("PageDown", 2), ("PageUp", 1), ("PageDown", 2)]:
+        dashboard.page.keyboard.press(key)
+        expect(canvas.caption).to_contain_text(f"Shuffle {count}:")
+        dashboard.page.wait_for_timeout(500)  # a step is reported once the keys rest
+        canvas.rest()
+        dashboard.settle()

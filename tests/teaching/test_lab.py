@@ -1,23 +1,25 @@
 """The deformation lab, against SciPy's minimiser and the published skull values."""
 
-import dataclasses
 import itertools
 import json
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
 
 from core import InputError, compare_groups
 from core.figures.teaching.deformations import LabPicture
+from core.figures.teaching.lab_curves import Curves
 from core.samples.design import as_grouped
-from core.teaching import contenders
+from core.teaching import contenders, unit_search
 from core.teaching.contenders import ALWAYS, STANDARDISED
 from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance
 from core.teaching.lab import Lab
-from core.teaching.lab_sentences import deformation_answer, search_answer
-from core.teaching.unit_search import Extreme, UnitSearch, search_units
+from core.teaching.lab_sentences import deformation_answer, search_answer, shuffles_sentence
+from core.teaching.unit_search import search_units
 from tests.datasets import example
 from tests.said import names_in, numbers_in
 from tests.teaching.canvas import layer
@@ -29,6 +31,12 @@ ROWS = X.to_numpy(float)
 @pytest.fixture(scope="module")
 def lab():
     return Lab(as_grouped(X, EPOCH), "dumbgen")
+
+
+@pytest.fixture(scope="module")
+def mixed():
+    table = pd.read_csv(Path(__file__).parents[1] / "cases/mixed-units.csv").dropna()
+    return Lab(as_grouped(table.iloc[:, 1:], table.treatment), "dumbgen")
 
 
 def route(kind, typed="1 2; 0 0.5"):
@@ -138,8 +146,7 @@ def test_every_frame_has_its_own_headline_and_its_dot_at_its_own_factor(lab):
         drawn, differ = picture.drawing(amount), stop.tests["M1"].permutation <= 0.05
         assert ("M1 no longer finds" in drawn["answer"]["headline"]) != differ
         assert drawn["cards"][0]["verdict"].startswith("The groups differ") == differ
-        for chart in ("permutation", "large_sample"):
-            assert layer(drawn, chart, "M1 now")["xy"][0] == place / 4
+        assert layer(drawn, "permutation", "M1 now")["xy"][0] == place / 4
 
 
 def test_a_headline_says_when_it_rests_on_the_approximation_or_a_moves():
@@ -188,9 +195,13 @@ def test_the_way_to_a_mirror_image_has_a_gap(lab):
 
 
 @pytest.mark.filterwarnings("ignore::core.errors.BlindSpotWarning")
-def test_the_search_beats_a_grid_and_its_factors_reproduce(lab):
+@pytest.mark.parametrize("shuffles", [999, 0])
+def test_the_search_beats_a_grid_and_its_factors_reproduce(lab, shuffles, monkeypatch):
+    if not shuffles:
+        monkeypatch.setattr(unit_search, "_MOST_SHUFFLING", 0.1)
+
     def pvalue(factors):
-        return compare_groups(ROWS * factors, EPOCH, statistic="M1", n_resamples=0).pvalue
+        return compare_groups(ROWS * factors, EPOCH, statistic="M1", n_resamples=shuffles).pvalue
 
     found = search_units(lab, 2.0)
     grid = [pvalue(factors) for factors in itertools.product([0.5, 1, 2], repeat=4)]
@@ -198,19 +209,44 @@ def test_the_search_beats_a_grid_and_its_factors_reproduce(lab):
     for extreme in (found.smallest_p, found.largest_p):
         factors = np.array(extreme.typed.split(), float)
         assert np.all((factors >= 0.5) & (factors <= 2))
-        reported.append(extreme.stop.tests["M1"][1])
+        reported.append(found.pvalue(extreme.stop, "M1"))
         assert reported[-1] == pytest.approx(pvalue(factors), rel=1e-6)
     assert reported[0] <= min(grid) * (1 + 1e-6) < 0.05 < max(grid) * (1 - 1e-6) <= reported[1]
+    said = search_answer(lab, found, 2).headline
+    assert ("χ²" in said) != bool(shuffles) and f"to {reported[1]:.3f}" in said
 
 
-def test_the_search_counts_the_units_as_measured(lab):
-    def with_permutation(p):
-        outcome = lab.start.tests["M1"]._replace(permutation=p)
-        return dataclasses.replace(lab.start, tests={"M1": outcome})
+def test_the_search_finds_units_that_the_approximation_hides(mixed):
+    found = search_units(mixed, 10)
+    assert search_answer(mixed, found, 10).headline.startswith("Units alone change")
+    assert found.pvalue(found.smallest_p.stop, "M1") < 0.015
+    assert found.pvalue(found.start, "M1") == pytest.approx(0.48, abs=0.01)
 
-    ends = [Extreme((1.0,) * 4, with_permutation(p)) for p in (0.2, 0.8)]
-    answer = search_answer(lab, UnitSearch(*ends, with_permutation(0.03), [0.001, 0.7]), 10)
-    assert answer.headline.startswith("Units alone change") and "0.030 to 0.800" in answer.headline
+
+def test_the_gap_to_the_p_of_more_shuffles_is_explained(lab):
+    said = shuffles_sentence(lab.shuffled(lab.start, ["A1"]))
+    assert "p = 0.024" in said and "± 0.010" in said  # 2 √(0.024 × 0.976 / 999)
+    assert compare_groups(X, EPOCH, statistic="A1").pvalue == pytest.approx(0.024, abs=0.01)
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (1, 0)])
+def test_a_cloud_in_mixed_units_is_neither_a_dot_nor_a_line(mixed, pair):
+    units = Route(MAP_FAMILIES["units"], mixed.data.cloud.columns, pair)
+    stops = mixed.sweep(units, [0.01, 1.0, 100.0])
+    curves = Curves(units.family, stops, kind="large_sample")
+    picture = LabPicture(mixed, units, stops, curves=curves)
+    for amount in stops:
+        drawn = picture.drawing(amount)
+        spans = np.ptp(np.reshape(layer(drawn, "deformed", "rows")["xy"], (-1, 2)), axis=0)
+        assert spans.min() > 0.15 and spans.max() > 0.7
+        assert min(layer(drawn, "large_sample", "M1")["xy"]) >= 0
+    assert layer(drawn, "large_sample", "sunk")["text"] == "M1: below 0.001"
+    assert "stretched 180 times" in picture.drawing(1.0)["panels"][0]["x"]["label"]
+    for axis in (0, 1):
+        typed = format_matrix(picture.dragged(1.0, axis, (0.3, 0.8)), pair)
+        drawn = picture.in_hand(1.0, mixed.stop(parse_matrix(typed, 3, pair)))
+        end = layer(drawn, "deformed", "handles")["xy"][2 * axis :][:2]
+        assert end == pytest.approx([0.3, 0.8], abs=0.02)
 
 
 def test_m_that_sees_one_variable_is_not_passed_off_as_steady():

@@ -155,9 +155,12 @@ def test_the_breakdown_drawing_fits_its_title_and_hides_no_estimator():
         panels = figures.breakdown_drawing(found, place)["panels"]
         title = panels[0]["title"]
         assert ("red point" in title, "red points" in title) == (count > 0, count > 1)
-        for panel in panels:
-            marks = [layer["xy"] for layer in panel["layers"] if layer["name"] in keys]
-            assert len(marks) == len(keys) and pdist(marks).min() > 0.035
+        centres, biases = (
+            np.array([one["xy"] for one in panel["layers"] if one["name"] in keys])
+            for panel in panels
+        )
+        assert len(centres) == len(keys) and pdist(centres).min() > 0.035
+        assert biases[:, 0] == pytest.approx([count / found.counts[-1] / 1.02] * 5, abs=1e-4)
 
 
 def test_influence_is_a_cone_for_the_mean_and_levels_off_for_the_median():

@@ -61,13 +61,13 @@ class Axis:
 
 @dataclass
 class Panel:
-    """`columns` is its width in twelfths. A layer glides from the last one with the same name."""
+    """`columns` is its width in twelfths, to a half. A layer glides from the last of its name."""
 
     name: str
     title: str
     x: Axis
     y: Axis
-    columns: int
+    columns: float
     height: int
     equal: bool = False
     more: dict[str, Any] = field(default_factory=dict)

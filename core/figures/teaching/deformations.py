@@ -18,11 +18,11 @@ from .. import base
 from ..analysis.groups import group_styles
 from ..analysis.projections import held_inside, thinned, window
 from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film
-from .lab_curves import Curves, colour_of
+from .lab_curves import SIDE_COLUMNS, SIDE_HEIGHT, Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
-_ASPECT = 1.22
-_CLOUD_HEIGHT = 288
+_LESSON_HEIGHT = 288
+_FLATTEST = 4.0  # length to width, of a cloud in mixed units as it is drawn
 _MOST_NAMED = 8  # groups in the legend, and with lettered medians
 _ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
 _MEDIANS = [
@@ -79,18 +79,24 @@ class LabPicture:
         self.middle = lab.whitening.origin
         whitened = lab.whitening.apply(self.values)
         self.tame = self.values[~held_inside(whitened, window([whitened]))[1]]
-        self.reach = 1.06 * self._extent(self.tame - self.middle)
-        self.radius = 1.06 * self._extent(lab.whitening.apply(self.tame))
-        self.arrows = _ARROW * self.reach * np.eye(cloud.d)[self.pair]
+        extents = self._extents(self.tame - self.middle)
+        self.reach = float(extents.max())
+        self.radius = float(self._extents(lab.whitening.apply(self.tame)).max())
+        self.mixed = bool(0 < _FLATTEST * extents.min() < self.reach)
+        self.lengths = _ARROW * (extents if self.mixed else np.full(2, self.reach))
+        self.arrows = self.lengths[:, None] * np.eye(cloud.d)[self.pair]
         self.lattice = self._lattice()
 
-    def _extent(self, offsets: Floats) -> float:
-        return float((np.abs(offsets[:, self.pair]) / [_ASPECT, 1]).max())
+    def _extents(self, offsets: Floats) -> Floats:
+        return 1.06 * np.abs(offsets[:, self.pair]).max(axis=0)
 
-    def _shrink(self, matrix: Floats) -> float:
-        """A common factor changes neither M nor A, so a cloud that has grown is drawn smaller."""
-        drawn = np.vstack([self.tame - self.middle, self.arrows]) @ matrix
-        return min(1.0, self.reach / (1.06 * self._extent(drawn)))
+    def _zoom(self, matrix: Floats) -> Floats:
+        """Across and up. A common factor changes neither M nor A, so a cloud that has grown is
+        drawn smaller. One in mixed units would be a line or a dot, so it is also magnified."""
+        extents = self._extents(np.vstack([self.tame - self.middle, self.arrows]) @ matrix)
+        if self.mixed:
+            return self.reach / np.minimum(extents.max(), _FLATTEST * extents)
+        return np.full(2, min(1.0, self.reach / extents.max()))
 
     def _lattice(self) -> Floats:
         """Graph paper under the cloud, which is deformed with it."""
@@ -101,7 +107,7 @@ class LabPicture:
         return self.middle + (flat * half) @ np.eye(len(self.middle))[self.pair]
 
     def drawing(self, amount: float) -> Drawing:
-        charts = [] if self.lesson else self.curves.panels(amount)
+        charts = [] if self.lesson else [self.curves.panel(amount)]
         return self._drawing(self.found[amount], amount, self.route.phrase(amount), charts)
 
     def film(self, amounts: Sequence[float] | None = None, story: str = "") -> str:
@@ -117,16 +123,17 @@ class LabPicture:
     def dragged(self, amount: float, axis: int, end: Sequence[float]) -> Floats:
         """The map at `amount`, once the end of an axis is at these shares of M's panel."""
         matrix = self.found[amount].matrix
-        place = (2 * np.asarray(end) - 1) * [_ASPECT, 1] / (_ARROW * self._shrink(matrix))
+        place = (2 * np.asarray(end) - 1) * self.reach / (self.lengths[axis] * self._zoom(matrix))
         # Round entries, so that a hand can find 0 and 1.
-        step = 0.05 if np.abs(place).max() > 0.5 else 0.01
+        unit = 10 ** np.log10(self.lengths / self.lengths[axis]).round()
+        step = unit * (0.05 if np.abs(place / unit).max() > 0.5 else 0.01)
         end = (step * np.round(place / step) + 0).tolist()
         return with_axis_at(matrix, self.route.pair, axis, end)
 
     def in_hand(self, amount: float, stop: Stop) -> Drawing:
         """During a drag that began at `amount`, whose scale stays."""
-        shrink = self._shrink(self.found[amount].matrix)
-        return self._drawing(stop, None, "this matrix", self.curves.panels(None), shrink)
+        zoom = self._zoom(self.found[amount].matrix)
+        return self._drawing(stop, None, "this matrix", [self.curves.panel(None)], zoom)
 
     def _drawing(
         self,
@@ -134,9 +141,9 @@ class LabPicture:
         amount: float | None,
         phrase: str,
         charts: list[Panel],
-        shrink: float | None = None,
+        zoom: Floats | None = None,
     ) -> Drawing:
-        deformed = self._deformed(stop, shrink or self._shrink(stop.matrix))
+        deformed = self._deformed(stop, self._zoom(stop.matrix) if zoom is None else zoom)
         panels = [deformed, self._whitened(stop), self._mapped_back(stop, amount), *charts]
         named = 1 < len(self.names) <= _MOST_NAMED
         legend = [entry(n, *look) for n, look in zip(self.names, self.looks, strict=True) if named]
@@ -152,20 +159,23 @@ class LabPicture:
         return answered(drawn, deformation_answer(self.lab, self.start, stop, phrase))
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
-        x, y = Axis(-half * _ASPECT, half * _ASPECT, foot, ticks=0), Axis(-half, half, ticks=0)
+        x, y = Axis(-half, half, foot, ticks=0), Axis(-half, half, ticks=0)
         more = {"grid": False, "floor": 20, "half": True}
-        return Panel(name, title, x, y, 4, _CLOUD_HEIGHT, True, more)
+        if self.lesson:
+            return Panel(name, title, x, y, 4, _LESSON_HEIGHT, True, more)
+        columns, height = (12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4
+        return Panel(name, title, x, y, columns, height, True, more | {"rows": 2})
 
     def _rows(self, panel: Panel, paper: Floats, rows: Floats, handled: bool = False) -> None:
         def along(points: Floats) -> dict[str, Any]:
             """How far each point goes when the end of an axis is dragged by one unit."""
-            shares = np.nan_to_num(points - self.middle)[:, self.pair] / (_ARROW * self.reach)
+            shares = np.nan_to_num(points - self.middle)[:, self.pair] / self.lengths
             return {"along": shares.round(3).ravel().tolist()} if handled else {}
 
         look = {"width": 1, "opacity": 0.35}
-        panel.line("paper", paper[:, self.pair], base.GREY, **look, **along(self.lattice))
+        panel.line("paper", paper, base.GREY, **look, **along(self.lattice))
         look = {"size": 3.6 if len(rows) < 200 else 2.6, "opacity": 0.62} | along(self.values)
-        panel.dots("rows", rows[:, self.pair], self.looks, self.codes, about=self.about, **look)
+        panel.dots("rows", rows, self.looks, self.codes, about=self.about, **look)
 
     def _medians(self, panel: Panel, name: str, points: Floats, stop: Stop) -> None:
         """M's are discs, and A's larger pins that lie under them, so neither hides the other."""
@@ -180,17 +190,22 @@ class LabPicture:
         )
         panel.dots(name, points, looks, range(len(looks)), bold=True, about=about, **style)
 
-    def _deformed(self, stop: Stop, shrink: float) -> Panel:
+    def _deformed(self, stop: Stop, zoom: Floats) -> Panel:
         def seen(rows: Floats) -> Floats:
-            return shrink * (rows - self.middle) @ stop.matrix
+            return zoom * ((rows - self.middle) @ stop.matrix)[:, self.pair]
 
-        size = "Equal scales" if shrink > 0.98 else f"Drawn at {100 * shrink:.2g}% of its size"
+        size = "Equal scales"
+        if (stretch := zoom.max() / zoom.min()) > 1.05:
+            times = f"{float(f'{stretch:.2g}'):,g}"
+            size = f"{'Height' if zoom.argmax() else 'Width'} stretched {times} times"
+        elif zoom[0] <= 0.98:
+            size = f"Drawn at {100 * zoom[0]:.2g}% of its size"
         panel = self._cloud("deformed", "M sees the deformed cloud", self.reach, size)
         self._rows(panel, seen(self.lattice), seen(self.values), handled=True)
-        ends = seen(self.middle + self.arrows)[:, self.pair]
+        ends = seen(self.middle + self.arrows)
         axes = {"width": 1.6, "opacity": 0.8, "along": [1, 0, 0, 0, 0, 1]}
         panel.line("axes", [ends[0], (0, 0), ends[1]], INK, **axes)
-        self._medians(panel, M1, seen(stop.medians[M1])[:, self.pair], stop)
+        self._medians(panel, M1, seen(stop.medians[M1]), stop)
         for axis, (end, variable) in enumerate(zip(ends, self.variables, strict=True)):
             shift, left = _label_place(end / self.reach, ends[1 - axis] / self.reach, axis)
             panel.text(f"axis {axis}", end, variable, shift=shift, end=left, along=[1 - axis, axis])
@@ -204,12 +219,12 @@ class LabPicture:
     def _whitened(self, stop: Stop) -> Panel:
         def seen(rows: Floats) -> Floats:
             whitened = stop.whitening.apply((rows - self.lab.data.cloud.centre) @ stop.matrix)
-            return whitened if self.raw else whitened @ stop.turn
+            return (whitened if self.raw else whitened @ stop.turn)[:, self.pair]
 
         foot = "As whitening leaves it" if self.raw else "Rotated to match the original"
         panel = self._cloud("whitened", "A sees the whitened cloud", self.radius, foot)
         self._rows(panel, seen(self.lattice), seen(self.values))
-        self._medians(panel, A1, seen(stop.medians[A1])[:, self.pair], stop)
+        self._medians(panel, A1, seen(stop.medians[A1]), stop)
         return panel
 
     @cached_property
@@ -229,13 +244,14 @@ class LabPicture:
         # With room for the pins' heads.
         spans = zip(every.min(axis=0) - margin, every.max(axis=0) + margin * [1, 1.8], strict=True)
         return [
-            Axis(low, high, variable, ticks=4, format="{:.12g}")
+            Axis(low, high, variable, ticks=3, format="{:.12g}")
             for (low, high), variable in zip(spans, self.variables, strict=True)
         ]
 
     def _mapped_back(self, stop: Stop, amount: float | None) -> Panel:
         x, y = self._close_up
-        panel = Panel("back", "Their medians, mapped back", x, y, 4, _CLOUD_HEIGHT)
+        size = (4, _LESSON_HEIGHT) if self.lesson else (SIDE_COLUMNS, SIDE_HEIGHT)
+        panel = Panel("back", "Their medians, mapped back", x, y, *size)
         places = sorted(self.found)
         neutral = places.index(self.route.family.neutral)
         for name, trails in self._trails.items():

@@ -14,7 +14,6 @@ _DASHES = (None, "9 4", "2 3", "12 3 2 3", "5 5")
 _TURNS = np.radians([90, 270, 180, 0, 135, 315, 225, 45])
 _RING = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
 _ASIDE = np.vstack([[0, 0], *(reach * _RING for reach in (1.35, 2.5, 3.6, 4.7))])
-_SIDEWAYS = _ASIDE[np.argsort(np.abs(_ASIDE[:, 1]).round(6), kind="stable")]
 _EDGE = 0.02
 
 
@@ -31,18 +30,16 @@ def marks_apart(
     panel: Panel,
     marks: Mapping[str, tuple[Any, str]],
     gap: tuple[float, float],
-    sideways: bool = False,
     **style: Any,
 ) -> None:
     """Each estimator's place and hover text. A mark that would cover an earlier one steps aside,
-    on a line from its true place. `gap` is the room that one needs, in shares of the panel.
-    Marks go `sideways` first where their height is read off an axis."""
+    on a line from its true place. `gap` is the room that one needs, in shares of the panel."""
     taken = np.empty((0, 2))
     for key, ((x, y), about) in marks.items():
         true = np.array([panel.x.share(x), panel.y.share(y)])
         if (reach := 2 * np.abs(true - 0.5).max()) > 1 + 1e-9:
             true, about = 0.5 + (1 - 2 * _EDGE) * (true - 0.5) / reach, f"{about}, beyond the edge"
-        places = true + (_SIDEWAYS if sideways else _ASIDE) * gap
+        places = true + _ASIDE * gap
         places[1:] = places[1:].clip(_EDGE, 1 - _EDGE)
         room = np.linalg.norm((places[:, None] - taken) / gap, axis=2).min(axis=1, initial=1)
         shown = places[room.argmax()]
@@ -54,6 +51,4 @@ def marks_apart(
 
 
 def _values(axis: Axis, shares: Floats) -> Floats:
-    if axis.log:
-        return axis.low * (axis.high / axis.low) ** shares
     return axis.low + (axis.high - axis.low) * shares

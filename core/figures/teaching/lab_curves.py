@@ -16,7 +16,8 @@ from .. import base
 from .canvas import INK, Axis, Drawing, Panel, drawing, entry
 
 CHARTS = ("permutation", "large_sample", "drift")
-_HEIGHT = 146
+SIDE_COLUMNS, SIDE_HEIGHT = 3, 212  # of each chart beside the clouds
+_LEAST_P = 1 / (1 + SHUFFLES)
 _SMALLEST_P = 1e-300
 # The groups own the palette, so tests differ by line.
 _LINES: dict[str, dict[str, Any]] = {
@@ -37,7 +38,10 @@ def colour_of(name: str) -> str:
 
 
 class Curves:
-    """`waiting` has words for the charts that are not yet known, by their names in `CHARTS`."""
+    """One of the `CHARTS`: the p-values of this `kind`, or without a test the drift.
+
+    `waiting` has words for the charts that are not yet known.
+    """
 
     def __init__(
         self,
@@ -45,31 +49,28 @@ class Curves:
         stops: Stops,
         added: Sequence[str] = (),
         waiting: Mapping[str, str] | None = None,
+        kind: str = "permutation",
     ) -> None:
         self.family, self.stops, self.waiting = family, stops, waiting or {}
-        self.along = Axis(min(stops), max(stops), "", family.logarithmic, 6)
+        self.along = Axis(min(stops), max(stops), family.amount, family.logarithmic, 4)
         self.tested = any(stop and stop.tests for stop in stops.values())
         names = ALWAYS if self.tested else (M1, A1)
         self.lines = {name: _LINES[name] for name in names}
         self.lines |= dict(zip(added if self.tested else (), _ADDED_LINES, strict=False))
-        self.charts: dict[str, tuple[str, Axis, dict[str, Floats]]] = {}
+        self.kind = kind if self.tested else "drift"
         if self.tested:
-            shuffled, rough = self._pvalues("permutation"), self._pvalues("large_sample")
-            every = np.concatenate([curve[:, 1] for curve in (*shuffled.values(), *rough.values())])
-            # One axis for both. A χ² p that dives below any permutation p leaves it.
-            low = max(min(float(np.nanmin(every)), 0.015), 1 / (1 + SHUFFLES)) / 1.6
-            high = min(1.0, 1.6 * max(float(np.nanmax(every)), 0.08))
-            y = Axis(low, high, log=True, ticks=4)
+            self.curves = self._pvalues(kind)
+            every = np.concatenate([curve[:, 1] for curve in self.curves.values()])
+            low = max(float(np.nanmin(every, initial=0.015)), _LEAST_P) / 1.6
+            high = min(1.0, 1.6 * float(np.nanmax(every, initial=0.08)))
+            self.y = Axis(low, high, log=True, ticks=4)
             law = "Large-sample" if "T2" in added else "χ²"
-            self.charts = {
-                "permutation": ("Permutation p", y, shuffled),
-                "large_sample": (f"{law} p", y, rough),
-            }
+            self.title = "Permutation p" if kind == "permutation" else f"{law} p"
         else:
-            drifts = {name: self._series(name, lambda s, n: s.drifts[n].max()) for name in names}
-            most = float(np.nanmax([curve[:, 1] for curve in drifts.values()]))
-            y = Axis(0, 1.15 * max(0.01, most), ticks=3)
-            self.charts["drift"] = "Drift, in standard deviations,", y, drifts
+            self.curves = {n: self._series(n, lambda s, n: s.drifts[n].max()) for n in names}
+            most = float(np.nanmax([curve[:, 1] for curve in self.curves.values()]))
+            self.y = Axis(0, 1.15 * max(0.01, most), ticks=3)
+            self.title = "Drift, in standard deviations"
 
     def _series(self, name: str, value: Callable[[Stop, str], float | None]) -> Floats:
         return np.array(
@@ -86,15 +87,10 @@ class Curves:
         names = {} if self.tested else {M1: "M: spatial median", A1: "A: affine median"}
         return [entry(names.get(name, name), **line) for name, line in self.lines.items()]
 
-    def panels(self, amount: float | None) -> list[Panel]:
-        """With None they are empty, for a map that is not on the route."""
-        return [self._panel(name, *chart, amount) for name, chart in self.charts.items()]
-
-    def _panel(
-        self, name: str, title: str, y: Axis, curves: dict[str, Floats], amount: float | None
-    ) -> Panel:
-        title = f"{title} against {self.family.quantity}"
-        panel = Panel(name, title, self.along, y, 12 // len(self.charts), _HEIGHT)
+    def panel(self, amount: float | None) -> Panel:
+        """With None it is empty, for a map that is not on the route."""
+        name, y = self.kind, self.y
+        panel = Panel(name, self.title, self.along, y, SIDE_COLUMNS, SIDE_HEIGHT)
         left, right = self.along.low, self.along.high
         if self.tested:
             below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
@@ -109,8 +105,11 @@ class Curves:
         if name in self.waiting:
             panel.text("waiting", (left, y.high), self.waiting[name], base.GREY, shift=(5, 12))
             return panel
-        if not any((curve[:, 1] >= y.low).any() for curve in curves.values()):
-            panel.text("empty", (left, LEVEL), "All are below 0.001.", base.GREY, shift=(5, 14))
+        least = _LEAST_P / 1.3 if self.tested else 0
+        curves = {label: np.maximum(c, [-np.inf, least]) for label, c in self.curves.items()}
+        if sunk := [label for label, curve in self.curves.items() if (curve[:, 1] < least).any()]:
+            words = f"{sunk[0] if len(sunk) == 1 else 'Several'}: below {_LEAST_P:g}"
+            panel.text("sunk", (left, least), words, base.GREY, shift=(5, -12))
         # The thin lines lie on top, since invariant tests often agree.
         for label, curve in curves.items():
             panel.line(label, curve, **self.lines[label])
@@ -124,11 +123,12 @@ class Curves:
 def search_drawing(search: UnitSearch) -> Drawing:
     """Every p-value that the search met, on one line, with A₁'s beside them."""
     start, far = search.start.tests, search.largest_p.stop.tests
-    marks = {n: max(start[n].large_sample or 0, _SMALLEST_P) for n in (M1, A1) if n in start}
+    marks = {n: max(search.pvalue(search.start, n), _SMALLEST_P) for n in (M1, A1) if n in start}
     usual = min([0.02, *marks.values()])
     floor = min(usual / 2, max(min(search.pvalues), usual / 500))
     below = sum(p < floor for p in search.pvalues)
-    label = "χ² p-value" + (f" (the {below} smallest are drawn at the left edge)" if below else "")
+    label = f"p-value by {search.kind}"
+    label += f" (the {below} smallest are drawn at the left edge)" if below else ""
     x = Axis(floor / 1.3, 1.0, label, log=True, ticks=6)
     panel = Panel("search", "Each dot is M1 in one set of units", x, Axis(0, 1, ticks=0), 12, 240)
     significant = [(x.low, 0), (LEVEL, 0), (LEVEL, 1), (x.low, 1)]

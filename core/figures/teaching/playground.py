@@ -164,7 +164,7 @@ def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
     shown = sent_away(sketch.points, gone, 0.018)
     panel.dots("sent", shown, [_GREY[0], (base.RED, "circle")], of, size=4.5, opacity=0.7)
 
-    curves, legend, here, now = _bias_panel(found), [], {}, {}
+    curves, legend, here = _bias_panel(found), [], {}
     curves.upright("present", found.shares[place], base.RED, opacity=0.7)
     for key, centres in found.centres.items():
         label, bias = LOCATIONS[key].label, found.bias(key)[place]
@@ -172,9 +172,10 @@ def breakdown_drawing(found: Breakdown, place: int) -> Drawing:
         if np.isfinite(bias):
             about = f"{label}: moved {bias:,.{2 if bias < 100 else 0}f}"
             here[key] = centres[place], about
-            now[key] = (found.shares[place], max(bias, curves.y.low)), about
+            # Both axes are read, so these marks never step aside.
+            spot = found.shares[place], max(bias, curves.y.low)
+            curves.mark(key, spot, estimator_look(key), about, size=5.5, bold=False, opacity=0.7)
     marks_apart(panel, here, (0.04, 0.064), size=6.5, bold=False)
-    marks_apart(curves, now, (0.05, 0.056), sideways=True, size=5.5, bold=False)
     if any(share is not None for share in found.theory.values()):
         legend.append(entry("Breakdown point in theory", base.GREY, dash="2 4"))
     caption = f"Points sent away: {found.share_text(found.shares[place])}"

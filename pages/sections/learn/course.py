@@ -12,16 +12,36 @@ from pages.widgets import canvas, controls
 END = "end"
 Place = tuple[str, int]  # a lesson's key, and a step from 0
 _NAMES = {key: f"{number}. {one.name}" for number, (key, one) in enumerate(LESSONS.items(), 1)}
-# By the second click of a double click, another step's button may be under the pointer.
-_SINGLE_CLICKS = """<script>window.singleClicks ??= !addEventListener("click", (event) => {
-    if (event.detail > 1 && event.target.closest(".st-key-lesson-moves")) event.stopPropagation();
+_COOKIE = "medianlab-steps"  # those done, so that they outlast the tab
+# By the second click of a double click, another step's button may be under the pointer. On a phone
+# the next step begins far above the button.
+_MOVES = """<script>window.lessonMoves ??= !addEventListener("click", (event) => {
+    const moves = event.target.closest(".st-key-lesson-moves");
+    if (moves && event.detail > 1) event.stopPropagation();
+    else moves?.closest("[data-testid=stMain]").scrollTo(0, 0);
 }, true)</script>"""
+# Another tab may have added steps since this one read them.
+_KEEP = """<script>{{
+    const others = {merge} && document.cookie.match(/{name}=([^;]+)/)?.[1].split(".");
+    const steps = [...new Set([...(others || []), ...{steps}])].join(".");
+    document.cookie = `{name}=${{steps}}; max-age=${{steps ? 365 * 86400 : 0}}; samesite=strict`;
+}}</script>"""
+
+
+def _code(place: Place) -> str:
+    return f"{place[0]}{place[1] + 1}"
+
+
+def _done_before() -> set[Place]:
+    codes = st.context.cookies.get(_COOKIE, "").split(".")
+    return {place for place in COURSE if _code(place) in codes}
 
 
 @dataclass
 class Student:
-    done: set[Place] = field(default_factory=set)
+    done: set[Place] = field(default_factory=_done_before)
     lesson: str | None = None  # the one shown
+    restarted: bool = False  # and has done no step since
 
     def __copy__(self) -> "Student":
         return Student(set(self.done), self.lesson)
@@ -29,6 +49,15 @@ class Student:
 
 def done() -> set[Place]:
     return tabs.kept().own(Student).done
+
+
+def keep_in_browser() -> None:
+    student = tabs.kept().own(Student)
+    student.restarted &= not student.done
+    steps, merge = sorted(map(_code, student.done)), int(not student.restarted)
+    with st.container(key="unseen-course"):
+        script = _KEEP.format(name=_COOKIE, steps=steps, merge=merge)
+        st.html(_MOVES + script, unsafe_allow_javascript=True)
 
 
 def lesson_button(key: str, name: str, where: str, here: bool = False) -> None:
@@ -57,6 +86,7 @@ def _begin(key: str, place: int) -> None:
 
 def start_again() -> None:
     done().clear()
+    tabs.kept().own(Student).restarted = True
     open_step(*COURSE[0])
 
 
@@ -75,8 +105,6 @@ def heading() -> tuple[Place | None, Container]:
                 width=190,
             )
             steps = st.container(horizontal=True, width="content", key="lesson-steps")
-    with st.container(key="unseen-course"):
-        st.html(_SINGLE_CLICKS, unsafe_allow_javascript=True)
     if tabs.kept().own(Student).lesson != key:
         _begin(key, 0)
     title.title("What to take away" if key == END else LESSONS[key].title, anchor=False)

@@ -15,6 +15,7 @@ from core.runtime.work import Work
 from core.teaching.contenders import ALWAYS, SHUFFLES
 from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
 from core.teaching.lab import Lab, Stops, stop_cost
+from core.teaching.lab_sentences import shuffles_sentence
 from core.teaching.lab_tables import curves_table, deformed_table
 from core.text.safe_csv import to_csv
 from pages.state import session
@@ -29,6 +30,8 @@ _UNASKED_TIME = 20.0  # beyond this its permutations wait for a click
 _LIVE_TIME = 0.25  # up to this the answer follows a drag
 _FEWEST_POINTS = 9
 _HAND, _FLAT = "lab hand", "lab flat"
+_CURVES = {"permutation": "Permutation", "large_sample": "χ²"}
+_UNASKED = "Not asked for"
 
 
 def lab_key(choices: Choices) -> tuple[str, str]:
@@ -61,6 +64,7 @@ class _Settings:
     amount: float
     raw: bool
     added: tuple[str, ...]
+    curve: str
     seed: int
 
 
@@ -98,7 +102,7 @@ def _settings(lab: Lab) -> _Settings:
         help=family.help,
         width=240,
     )
-    first, second, added, seed = 0, 1, list[str](), 0
+    first, second, added, curve, seed = 0, 1, list[str](), "permutation", 0
     with st.popover("Options", icon=":material/tune:"):
         if len(columns) > 2:
             with st.container(horizontal=True):
@@ -106,6 +110,14 @@ def _settings(lab: Lab) -> _Settings:
         elif controls.switch("swap", "Swap the axes", help="Units change the variable across."):
             first, second = 1, 0
         if lab.tested:
+            curve = controls.choice(
+                "curve",
+                "Curve of p-values",
+                list(_CURVES),
+                format=_CURVES.__getitem__,
+                segments=True,
+                help="The χ² law is an approximation, which fails for M in a long, thin cloud.",
+            )
             added = controls.several(
                 "also",
                 "Add tests to the curves",
@@ -122,7 +134,8 @@ def _settings(lab: Lab) -> _Settings:
             help="Whitening undoes a deformation only up to a rotation. Unless this is on, the "
             "whitened cloud is rotated to match the undeformed one.",
         )
-    return _Settings(Route(family, columns, (first, second), typed), amount, raw, (*added,), seed)
+    route = Route(family, columns, (first, second), typed)
+    return _Settings(route, amount, raw, (*added,), curve, seed)
 
 
 def deform() -> None:
@@ -138,7 +151,8 @@ def deform() -> None:
     assert stop is not None
 
     def pictured() -> tuple[LabPicture, str]:
-        curves = Curves(route.family, stops, settings.added, waiting)
+        kind = "large_sample" if _UNASKED in waiting.values() else settings.curve
+        curves = Curves(route.family, stops, settings.added, waiting, kind)
         picture = LabPicture(lab, route, stops, choices.sample.all_levels, settings.raw, curves)
         return picture, picture.film(story=str(hash(story)))
 
@@ -147,6 +161,7 @@ def deform() -> None:
         "lab film",
         story,
         settings.added,
+        settings.curve,
         settings.seed,
         (*waiting.items(), amount) if waiting else (),
     )
@@ -167,8 +182,9 @@ def deform() -> None:
     if cloud.d > 2:
         notes.append(f"Two of {cloud.d} variables are drawn, and the matrix shows their part.")
     st.caption(
-        "Drag the end of an axis in the first picture, or drag along a curve. Discs are the "
-        "groups' medians under M, and pins those under A. What lies beyond an edge is drawn at it."
+        "Drag the end of an axis in the first picture, or drag along the curve. Discs are the "
+        "groups' medians under M, and pins those under A. What lies beyond an edge is drawn at it. "
+        + shuffles_sentence(picture.start)
     )
     show.notes(notes)
     _use_as_data(choices, lab, route, amount)
@@ -211,7 +227,7 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
         )
         if shuffled is not None:
             return shuffled, {}
-        waiting = {"permutation": "Slow here: use the button below." if asks else "Shuffling…"}
+        waiting = {"permutation": _UNASKED if asks else "Shuffling…"}
     near: Stops = {route.family.neutral: lab.start, amount: stop}
     if lab.shuffling_cost(ALWAYS, 2) < jobs.QUICK:  # so that the answer on screen is the final one
         near = lab.shuffled_along(near, ALWAYS, Work(seed))

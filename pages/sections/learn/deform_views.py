@@ -51,7 +51,9 @@ def search() -> None:
     for column, (name, extreme) in zip(st.columns(2), extremes.items(), strict=True):
         outcome = extreme.stop.tests[M1]
         figures = f"M1 = {format_statistic(outcome.statistic)}"
-        if outcome.permutation is not None:
+        if found.shuffled:
+            figures += f"; by χ² {p_equals(outcome.large_sample or 0)}"
+        elif outcome.permutation is not None:
             figures += f"; by permutation {p_equals(outcome.permutation)}"
         pairs = list(zip(cloud.columns, extreme.factors, strict=True))[:_MOST_FACTORS_LISTED]
         factors = ", ".join(f"{shortened(variable, 26)} × {factor:g}" for variable, factor in pairs)
@@ -59,8 +61,8 @@ def search() -> None:
             factors += ", …"
         with column.container(border=True):
             st.markdown(
-                f"**The {name} by χ²: {p_equals(outcome.large_sample or 0)}**  \n{figures}  \n"
-                + show.text(factors)
+                f"**The {name} by {found.kind}: {p_equals(found.pvalue(extreme.stop, M1))}**  \n"
+                f"{figures}  \n{show.text(factors)}"
             )
             st.button(
                 f"Apply the units of the {name} p",

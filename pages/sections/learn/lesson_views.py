@@ -5,7 +5,7 @@ import streamlit as st
 from core.lessons.course import COURSE, LESSONS, lesson_step
 from core.lessons.record import LessonStep, Trial
 from core.results import Verdict
-from pages.state import links
+from pages.state import links, tabs
 from pages.widgets import canvas, jobs, show
 
 from . import course
@@ -40,7 +40,7 @@ def _move(here: course.Place, by: int, label: str, primary: bool = False) -> Non
 def _try_it(trial: Trial) -> None:
     if st.button("Try it yourself"):
         # As by a link, so that nothing that was chosen earlier changes the experiment.
-        links.arrive(trial.settings, whole=True)
+        links.arrive(trial.settings | {"present": str(int(tabs.run().presenting))}, whole=True)
         st.switch_page(f"pages/{trial.page}.py")
 
 
@@ -88,8 +88,6 @@ def step(key: str, place: int) -> None:
         canvas.draw("lesson", shown.trial.before)
         return
     canvas.play("lesson", shown.trial.film, "before-end")
-    with st.container(key="lesson-reason"):
-        st.markdown(show.text(verdict.detail))
 
 
 def ending() -> None:

@@ -181,6 +181,7 @@ def permutation(desk: Desk, setup: Setup, settings: Container) -> None:
     play.shuffled = key
     count = canvas.held("shuffles", 0, MOST_SHUFFLES)
     first = canvas.held("shuffled-from", 0, max(count - 1, 0))
+    paused = canvas.held("paused", 0, MOST_SHUFFLES, slider=True) if count else 0
     if len(sketch.used) < 2:
         raise InputError(
             "Shuffling needs at least two groups. Under 'Start from' choose a preset with two, or "
@@ -191,6 +192,8 @@ def permutation(desk: Desk, setup: Setup, settings: Container) -> None:
         for label, more in {"once": 1, "ten times": 10, "a thousand times": 1_000}.items():
             st.button(
                 f"Shuffle {label}",
+                # A presenter's remote steps to the film's end, and then shuffles once more.
+                key="forward-shuffle" if more == 1 and not paused else None,
                 on_click=_shuffle_more,
                 args=(count, more),
                 type="primary" if more == 1 else "secondary",

@@ -45,7 +45,7 @@ class Board {
     this.closing = new AbortController();
     const { signal } = this.closing;
     addEventListener("resize", () => this.refit(), { signal });
-    addEventListener("keydown", (event) => this.steer(event), { signal, capture: true });
+    document.addEventListener("keydown", (event) => this.steer(event), { signal, capture: true });
     addEventListener("pointerdown", (event) => this.menu.closeUnlessOn(event), { signal });
   }
 
@@ -79,7 +79,7 @@ class Board {
     style.setProperty("--scale", this.scale);
     style.setProperty("--unit", `${unit}px`);
     if (this.presenting && (slide || width > 600)) {
-      const scrolled = (this.node.getRootNode().host?.closest("section") ?? document.documentElement).scrollTop;
+      const scrolled = (this.node.getRootNode().host?.closest("[data-testid=stMain]") ?? document.documentElement).scrollTop;
       const spare = innerHeight * (1 - styled("--kept-below")) - 10 - this.node.getBoundingClientRect().bottom - scrolled;
       unit *= Math.min(1.8, Math.max(0.6, 1 + spare / this.grid.offsetHeight));
       style.setProperty("--unit", `${unit.toFixed(3)}px`);
@@ -87,19 +87,15 @@ class Board {
     for (const panel of this.panels.values()) panel.room = null;
   }
 
-  // The keys of a presenter's remote. Where the page has buttons to go on or back, they come first.
+  // The keys of a presenter's remote. Those that turn the page never get here: see presenting.js.
   steer(event) {
     const [step, target] = [STEPS[event.key], event.composedPath()[0]];
     const typing = target.matches?.("select, textarea, input:not([type=range], [type=checkbox])");
     const chord = event.altKey || event.ctrlKey || event.metaKey;
-    if (!this.presenting || step === undefined || typing || chord) return;
-    const pager = (name) => document.querySelector(`[class*="st-key-${name}"] button:enabled`);
-    const button = step && pager(step > 0 ? "forward" : "backward");
-    if (!button && !this.film) return;
+    if (!this.presenting || !this.film || step === undefined || typing || chord) return;
     event.preventDefault();
     event.stopPropagation();
     target.blur?.();
-    if (button) return event.repeat || button.click();
     if (!step) return event.repeat || this.button.click();
     this.seek(Math.min(this.film.frames.length - 1, Math.max(0, this.frame + step)));
     this.stepping = setTimeout(() => this.settle(), 400);

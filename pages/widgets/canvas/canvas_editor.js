@@ -68,6 +68,9 @@ class Editor {
   adopt(settings) {
     this.settings = settings;
     if (!this.gesture && !this.board.waiting) {
+      // After Undo or a new preset, another point may have the chosen one's number.
+      const stays = (at) => Math.abs(settings.points[at] - this.points?.[at]) < 0.006;
+      if (![2 * this.chosen, 2 * this.chosen + 1].every(stays)) this.chosen = -1;
       this.points = [...settings.points];
       this.groups = [...settings.of];
     }

@@ -20,7 +20,7 @@ def test_it_opens_on_the_skulls_in_centimetres():
     app = open_page("deformations")
     said = text(app)
     assert "With mb × 0.1, M1 no longer finds a difference; A1 does not change." in said
-    assert "M1 = 12.39" in said and "χ² p = 0.134" in said and "By permutation" in said
+    assert "M1 = 12.39" in said and "χ² p = 0.134" in said and "By 999 shuffles" in said
     assert all(frame["cards"][1]["title"].startswith("A1 = 17.63") for frame in frames(app))
     assert not any("identity" in option for option in app.selectbox(key="scatter").options)
 
@@ -58,7 +58,7 @@ def test_a_link_leads_to_an_answer_or_a_remedy(link, said):
 
 def test_one_click_applies_the_units_that_were_found():
     app = open_page("deformations", lab="search", within=3.0)
-    largest = text(app).split("The largest by χ²")[1].split("by permutation ")[1].split("  ")[0]
+    largest = text(app).split("The largest by permutation: ")[1].split("**")[0]
     assert float(largest.split()[-1]) > 0.05
     said = text(click(app, "Apply the units of the largest p"))
     assert f"No evidence, {largest}" in said and "With mb × " in said
@@ -115,3 +115,9 @@ def test_rounding_is_not_taken_for_drift():
     assert "These drift: Spatial median" in said and "0 in theory" not in said
     said = text(go(paste(app, frame.assign(a=frame.a * 1e-100)), "deformations"))
     assert "The spreads of 'a' and" in said and "These drift" not in said
+
+
+@pytest.mark.parametrize("curve", ["permutation", "large_sample"])
+def test_one_curve_is_drawn_at_a_time(curve):
+    panels = frames(open_page("deformations", curve=curve))[0]["panels"]
+    assert [panel["name"] for panel in panels] == ["deformed", "whitened", "back", curve]

@@ -57,6 +57,19 @@ def test_the_l_estimator_opens_settled_and_with_its_symbols_set():
     assert not re.search("[Lk]_n", " ".join(words))
 
 
+def test_the_last_rank_goes_no_lower_than_the_weights_allow():
+    for link, least in [
+        ({"present": 1}, 2),
+        ({"weights": "L_n1"}, 1),
+        ({"weights": "L_n1", "against": 1}, 2),
+        ({"weights": "binomial", "rank-weighted.k": 40}, 40),
+    ]:
+        app = open_page("l_estimator", **link)
+        assert app.slider(key="k_n").min == least and "has not settled" not in text(app)
+        app = settle(app.slider(key="k_n").set_value(least))
+        assert not app.error and sent(app)["film"]
+
+
 def test_an_estimate_that_has_not_settled_can_be_allowed_more_steps():
     app = open_page("l_estimator", steps=10, **{"at-step": 3})
     assert "has not settled by step 10" in text(app) and sent(app)["frame"] == 3
