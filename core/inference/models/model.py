@@ -137,6 +137,8 @@ def fit_model(
         departures = departures.of(with_curves(departures))
         # Signs are asked for to get the published fit, so only a curve that shows changes it.
         layout = departures.layout if scores == "sign" else with_harmful_bends(departures)
+        # Over different ranges, one curve would pass for lines of unequal slope.
+        departures = departures.of(layout)
     notes += (*starmap(curve_note, layout.bends.items()), *slope_notes(departures))
     fit, tests = fit_layout(layout, scores, first), {}
     for term, part in zip(layout.terms, parts, strict=True):

@@ -140,6 +140,18 @@ def test_parallel_lines_and_curves_are_seldom_called_unequal():
     assert sum(len(on_slopes(it)) for it in models) <= 7  # at 5%, more has a chance of 1 in 100
 
 
+def test_a_curve_that_the_model_follows_is_seldom_called_unequal_slopes_too():
+    def over_different_ranges(seed):
+        rng = np.random.default_rng(seed)
+        x = rng.uniform(0, 6, 80) * (1 + GROUPS / 2) + 3 * GROUPS
+        return pd.DataFrame({"a": GROUPS, "x": x, "y": 0.05 * x**2 + rng.normal(size=80)})
+
+    models = (fitted(over_different_ranges(seed), n_resamples=0) for seed in range(60))
+    bent = [it for it in models if it.layout.bends]
+    assert len(bent) > 30
+    assert sum(len(on_slopes(it)) for it in bent) <= 7  # at 5%, more has a chance of 1 in 100
+
+
 def test_slopes_within_subjects_are_checked():
     subjects, times = np.divmod(np.arange(64), 4)
     y = np.random.default_rng(0).normal(size=64) + 5 * subjects + 2 * times * (subjects % 2)
