@@ -37,7 +37,9 @@ def follow(page: str) -> None:
         links.arrive(given, withheld.settings, whole=whole)
         _select(withheld)
         visit.published = None
-    visit.pages_visited += visit.page != page
+    if visit.page != page:
+        visit.pages_visited += 1
+        visit.controls_arrived = set()  # the browser draws a new page's controls at their defaults
     visit.page = page
 
 

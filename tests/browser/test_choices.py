@@ -97,6 +97,14 @@ def test_nothing_chosen_for_one_table_reaches_another(dashboard, trial):
     assert "Tyler" in menu(dashboard.choose("Data", "Stars"), "Scatter").input_value()
 
 
+def test_a_choice_that_a_link_or_a_reload_brought_is_shown_on_the_next_page(dashboard):
+    dashboard.open("centres?data=stars&scatter=tyler").go("One sample")
+    assert "Tyler" in menu(dashboard, "Scatter").input_value()
+    dashboard.reload().settle().page.go_back()
+    expect(menu(dashboard, "Estimators")).to_be_visible()
+    assert "Tyler" in menu(dashboard.settle(), "Scatter").input_value()
+
+
 def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard):
     dashboard.open("outliers?data=crabs&columns=FL,RW&exclude=4-50,54-100,104-150,154-200")
     dashboard.click("Ignore the groups")
