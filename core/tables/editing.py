@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..errors import InputError
-from ..text.wording import named_rows
+from ..text.wording import listing, named_rows, quoted
 from .preparation import (
     Derive,
     ExcludeRows,
@@ -125,6 +125,16 @@ def without_step(table: Table, selection: Selection, place: int, *instead: Step)
         wanted = {*chosen.columns, *(spent & set(variable_columns(new)) - set(chosen.used))}
         chosen = replace(chosen, columns=tuple(name for name in new.frame if name in wanted))
     return Edited(new, chosen, f"{remark} {kept.remark}".strip())
+
+
+def with_roles_back(selection: Selection, before: Selection, after: Selection) -> Selection:
+    """Takes back what a step, now undone, did to the roles: it made `before` into `after`."""
+    fields = {
+        key: getattr(before, key)
+        for key, role in ROLES.items()
+        if key != "group" and role.held(before) != role.held(after)
+    }
+    return changed(selection, **fields)
 
 
 def without_last_step(table: Table, selection: Selection) -> Edited:
@@ -246,11 +256,24 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
         further_factors=further,
         **roles,
     )
+    remark = _on_lost_roles(chosen, selection)
     if chosen.levels is None:
-        return Edited(new, selection)
+        return Edited(new, selection, remark)
     levels = _remaining_levels(new, selection) if selection.factors == chosen.factors else ()
-    remark = "" if levels == chosen.levels else "The groups have changed. Check Which groups."
+    if levels != chosen.levels:
+        remark = f"{remark} The groups have changed. Check Which groups.".strip()
     return Edited(new, replace(selection, levels=levels or None), remark)
+
+
+def _on_lost_roles(old: Selection, new: Selection) -> str:
+    lost = [
+        f"{quoted([name])} as {'a' if role.many else 'the'} {key.removesuffix('s')}"
+        for key, role in ROLES.items()
+        if key != "group"  # which is the first factor
+        for name in role.held(old)
+        if name not in role.held(new)
+    ]
+    return f"The table no longer has {listing(lost)}. Check the columns' roles." if lost else ""
 
 
 def _remaining_levels(table: Table, selection: Selection) -> tuple[str, ...]:

@@ -56,6 +56,8 @@ class Source:
     waiting: dict[str, Any] = field(default_factory=dict)  # for controls that are not yet drawn
     marked: tuple[object, Integers] | None = None  # as `lineage_of` tells rows
     exclusions: tuple[frozenset[int] | Step, ...] = ()  # in the order made
+    # By a table's key, the selection before and after the latest step that was applied to it.
+    around_steps: dict[str, tuple[Selection, Selection]] = field(default_factory=dict)
 
     @property
     def title(self) -> str:

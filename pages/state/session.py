@@ -146,14 +146,20 @@ def undo_exclusion(exclusion: editing.Exclusion) -> None:
 
 def add_step(step: Step) -> None:
     """If the step is refused, everything stays as it was."""
-    _edit(editing.with_step(current().table, current().selection, step))
+    source = current()
+    key, before = source.table.key, source.selection
+    _edit(editing.with_step(source.table, before, step))
+    source.around_steps = source.around_steps | {key: (before, source.selection)}
     if isinstance(step, KeepOnly):
-        current().exclusions += (step,)
+        source.exclusions += (step,)
 
 
 def remove_step(place: int, table_key: str) -> None:
-    if current().table.key == table_key:  # a second click may overtake the redraw
-        _edit(editing.without_step(current().table, current().selection, place))
+    source = current()
+    if source.table.key == table_key:  # a second click may overtake the redraw
+        _edit(editing.without_step(source.table, source.selection, place))
+        if around := source.around_steps.get(source.table.key):
+            source.selection = editing.with_roles_back(source.selection, *around)
 
 
 def _edit(edited: editing.Edited) -> None:

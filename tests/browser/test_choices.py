@@ -105,6 +105,15 @@ def test_a_choice_that_a_link_or_a_reload_brought_is_shown_on_the_next_page(dash
     assert "Tyler" in menu(dashboard.settle(), "Scatter").input_value()
 
 
+def test_a_step_says_which_roles_it_took_and_undo_brings_them_back(dashboard):
+    dashboard.open("data?data=orthodont").choose("Add a step", "Widen")
+    add(dashboard.choose("Column that says what", "age"), "Columns that say which", "Subject")
+    expect(main(dashboard.click("Apply"))).to_contain_text("'Subject' as the subject")
+    dashboard.click("Undo the last step").go("Model")
+    expect(menu(dashboard, "Subject")).to_have_value("Subject")
+    expect(dashboard.page.locator(".st-key-selection-factors")).to_contain_text("age")
+
+
 def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard):
     dashboard.open("outliers?data=crabs&columns=FL,RW&exclude=4-50,54-100,104-150,154-200")
     dashboard.click("Ignore the groups")

@@ -96,7 +96,8 @@ def _turn(ask: Fields) -> Step:
 def _widen(ask: Fields) -> Step | None:
     """For a table with all values in one column, and several rows for each case."""
     names = ask.one("Column that says what was measured", ask.labels)
-    values = ask.several("Columns with the values", ask.columns, ask.numbers[-1:])
+    usual = [name for name in ask.numbers if name in ask.source.selection.columns] or ask.numbers
+    values = ask.several("Columns with the values", ask.columns, usual[-1:])
     cases = ask.several("Columns that say which case it is", ask.labels)
     return steps.Widen(names, values, cases) if names and values and cases else None
 
