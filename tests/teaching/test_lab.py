@@ -241,7 +241,9 @@ def test_a_cloud_in_mixed_units_is_neither_a_dot_nor_a_line(mixed, pair):
         assert spans.min() > 0.15 and spans.max() > 0.7
         assert min(layer(drawn, "large_sample", "M1")["xy"]) >= 0
     assert layer(drawn, "large_sample", "sunk")["text"] == "M1: below 0.001"
-    assert "stretched 180 times" in picture.drawing(1.0)["panels"][0]["x"]["label"]
+    scales = spans / np.ptp(mixed.data.cloud.values[:, pair] * [100, 1], axis=0)
+    said = numbers_in(drawn["panels"][0]["x"]["label"])
+    assert list(said) == pytest.approx([scales.max() / scales.min()], rel=0.05)
     for axis in (0, 1):
         typed = format_matrix(picture.dragged(1.0, axis, (0.3, 0.8)), pair)
         drawn = picture.in_hand(1.0, mixed.stop(parse_matrix(typed, 3, pair)))

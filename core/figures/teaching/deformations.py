@@ -21,8 +21,8 @@ from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film
 from .lab_curves import SIDE_COLUMNS, SIDE_HEIGHT, Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
-_LESSON_HEIGHT = 288
-_FLATTEST = 4.0  # length to width, of a cloud in mixed units as it is drawn
+_LESSON_HEIGHT = 330
+_FLATTEST = 3.0  # length to width, of a cloud in mixed units as it is drawn
 _MOST_NAMED = 8  # groups in the legend, and with lettered medians
 _ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
 _MEDIANS = [
@@ -242,7 +242,7 @@ class LabPicture:
         least = 0.05 * self.lab.data.cloud.scale[self.pair]
         margin = np.maximum(0.12 * np.ptp(every, axis=0), least)
         # With room for the pins' heads.
-        spans = zip(every.min(axis=0) - margin, every.max(axis=0) + margin * [1, 1.8], strict=True)
+        spans = zip(every.min(axis=0) - margin, every.max(axis=0) + margin * [1, 3.5], strict=True)
         return [
             Axis(low, high, variable, ticks=3, format="{:.12g}")
             for (low, high), variable in zip(spans, self.variables, strict=True)
