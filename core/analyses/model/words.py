@@ -116,7 +116,7 @@ def _detail(model: ModelResult) -> str:
         text += f" It leaves out {counted(left, 'row')} where {names} is far out."
     for name in dict.fromkeys(covariate for _, covariate in model.unequal_slopes):
         factors = quoted(factor for factor, covariate in model.unequal_slopes if covariate == name)
-        text += f" It has one slope along {quoted([name])}, which in fact differs by {factors}."
+        text += f" It has one slope along {quoted([name])}, which seems to differ by {factors}."
     told = {name for it in (*found_terms(model), *_frail(model), *_lacking(model)) for name in it}
     if found_terms(model) and (rest := [name for name in model.factors if name not in told]):
         text += f" It finds no evidence of a difference by {quoted(rest, last='or')}."
