@@ -7,7 +7,7 @@ import streamlit as st
 
 from core.analyses.compare.analysis import CompareGroups, bearing_notes
 from core.analyses.compare.figures.clouds import telling_order
-from core.analyses.compare.follow_ups import FOLLOW_UPS
+from core.analyses.compare.follow_ups import EFFECTS, FOLLOW_UPS
 from core.analyses.compare.verdicts import group_verdict
 from core.inference.describe.projection import is_wide
 from core.inference.groups import TEST_CHOICES
@@ -54,8 +54,9 @@ of the rows about their own group's median. *Spread* is compared by ranking the 
 the rows of each group.
 """
 SECTIONS = {
-    "tests": "How strong is the evidence?",
+    EFFECTS.key: EFFECTS.question,  # first, so the page opens on it
     **{key: part.question for key, part in FOLLOW_UPS.items()},
+    "tests": "How strong is the evidence?",
     "take-away": "Take it away",
 }
 

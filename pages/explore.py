@@ -49,6 +49,8 @@ with answer:
     on_reopening = st.empty()
 with large:
     picture.draw(outcomes, settings, subject)
+with answer:
+    picture.unseen(outcomes, settings, subject)
 with beside:
     selected.actions(choices)
 selected.rows(choices, settings.look)

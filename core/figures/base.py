@@ -38,6 +38,8 @@ _AXIS = {
     "tickfont": {"size": 12},
     "exponentformat": "power",
 }
+# For an axis. Without a format, Plotly writes both 0.2 and 20 as a small 2.
+LOG: dict[str, Any] = {"type": "log", "tickformat": ",~g"}
 _AXIS_ROOM = 46
 _LEGEND_LINE = 22
 _USUAL_LINES, _MOST_LINES = 3, 8  # of a legend
@@ -182,6 +184,7 @@ def figure(
         if lines <= _USUAL_LINES and not _names_across(layout.get("xaxis", {})):
             layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
     layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
+    layout["meta"] = {"height": layout["height"]}  # for export: a page may stretch the figure
     if title:
         layout["title"] = {"text": title, "font": {"size": 15, "weight": 600}}
     return _Unchecked({"data": traces, "layout": layout, "frames": list(frames)})

@@ -16,7 +16,8 @@ function measures(plot) {
   const size = PICTURE_SIZES[last.size] ?? last;
   if (!size.width) return { width: clientWidth, height: clientHeight };
   const scale = size !== last && size.height ? SLIDE_PIXELS_A_MM : PIXELS_A_MM;
-  const paper = { width: size.width, height: size.height ?? clientHeight / scale };
+  const ownHeight = plot.layout.meta?.height ?? clientHeight; // whatever the window's is
+  const paper = { width: size.width, height: size.height ?? ownHeight / scale };
   return { width: Math.round(paper.width * scale), height: Math.round(paper.height * scale), paper };
 }
 

@@ -4,6 +4,7 @@ VIEWS = [
     "",
     *(f"?view={view}" for view in ("plane", "components", "matrix", "3d")),
     *(f"?data=penguins&next={part}" for part in ("pairs", "effects", "spread", "sensitivity")),
+    "?next=tests",
     "?next=take-away",
     "?columns=mb",
     "model",

@@ -35,7 +35,7 @@ from ..settings import (
     option_flags,
     options_from,
 )
-from .words import estimates_table, estimates_verdict, on_estimates
+from .words import estimates_table, estimates_verdict, on_estimates, on_rings
 
 ELLIPSE_LEVELS = (0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99)
 
@@ -216,5 +216,5 @@ class Centres(AnalysisKind):
             figures["Cloud whitened"] = cloud_figure(
                 scene, view, title, whitening, 410, passage=True
             )
-        legend = "Ellipses are not drawn in 3-D." if shapes and view.in_space else ""
+        legend = on_rings(self.ellipse_levels, view) if shapes and self.ellipse_levels else ""
         return Drawn(figures, legend, notes)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ...figures.analysis.projections import View
 from ...location import LOCATIONS
 from ...location.rank_weighted import default_k_n
 from ...numerics.arrays import Floats
@@ -106,3 +107,15 @@ def estimates_table(results: Sequence[LocationResult], labels: Sequence[str] = (
             names.append(f"{label}: standard error")
             rows.append(np.sqrt(result.covariance.diagonal()))
     return labelled("Estimator", names, np.array(rows), results[0].columns, results[0].spread)
+
+
+def on_rings(levels: Sequence[float], view: View) -> str:
+    if view.in_space:
+        return "Ellipses are not drawn in 3-D."
+    shape = "ellipse" if len(view.variables) > 1 else "interval"
+    shares = listing([f"{100 * level:g}%" for level in sorted(levels)], len(levels))
+    held = f"{shape}s would hold, from the inside out," if levels[1:] else f"{shape} would hold"
+    return (
+        f"Each scatter's {held} {shares} of a normal cloud: the spread of the rows, not the "
+        "uncertainty of a centre."
+    )

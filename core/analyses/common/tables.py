@@ -67,3 +67,11 @@ def html_table(table: pd.DataFrame, caption: str) -> str:
         f'<div class="results"><table><caption>{escape(caption)}</caption>'
         f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
     )
+
+
+def with_subtraction(table: pd.DataFrame, of: str) -> pd.DataFrame:
+    """A last column says which of `{of}_a` and `{of}_b` is subtracted: a CSV has no caption."""
+    if f"{of}_a" not in table:
+        return table
+    first, second = (table[f"{of}_{it}"].astype("str") for it in "ab")
+    return table.assign(difference=second + " minus " + first)

@@ -12,7 +12,7 @@ from ...results import TestResult
 from ...samples.design import Grouped
 from ...text.numbers import format_p, format_statistic
 from ...text.wording import told_apart
-from ..common.tables import labelled
+from ..common.tables import labelled, with_subtraction
 
 
 def significant(value: float, digits: int = 3) -> str:
@@ -67,7 +67,10 @@ def pairs_shown(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def effects_table(result: EffectsResult) -> pd.DataFrame:
-    return result.table if result.within is None else result.table.assign(within=result.within)
+    table = result.table if result.within is None else result.table.assign(within=result.within)
+    table = with_subtraction(table, "group")
+    table.loc[table["variable"].isna(), "difference"] = None  # a distance has no sign
+    return table
 
 
 def effects_shown(table: pd.DataFrame) -> pd.DataFrame:

@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Self
 
+import numpy as np
+
 from ... import citations
 from ...errors import InputError
 from ...figures.analysis.projections import View
 from ...inference.describe.correlations import Correlations, correlations, correlations_cost
+from ...inference.describe.invariant import invariant_axes
 from ...inference.describe.projection import (
     MOST_WHITENED,
     PROJECTIONS,
@@ -17,8 +20,9 @@ from ...inference.describe.projection import (
     project,
     projection_cost,
 )
+from ...inference.describe.unseen import unseen_rows
 from ...methods import described
-from ...notes import caution
+from ...notes import Note, caution
 from ...results import Verdict, plain
 from ...runtime.work import Work
 from ...samples.cloud import as_cloud
@@ -214,6 +218,28 @@ class Explore(AnalysisKind):
             notes.append(caution("not-whitened", text, next(iter(error.remedies), None)))
         return Subject(self.view(sample), whitening, ellipses=found), notes
 
+    def unseen(self, sample: Sample, subject: Subject, pairs: Any, work: Work) -> list[Note]:
+        """A caution if far rows hide among the rest, with the picture that shows them."""
+        cloud, panels = sample.data.cloud, subject.panels(sample.data.cloud.d)
+        if (
+            not isinstance(pairs, Correlations)
+            or not pairs.scatter
+            or panels[0].shape[1] == cloud.d
+        ):
+            return []
+        robust = whitening_of(cloud, pairs.scatter).outcome(work)
+        if isinstance(robust, InputError):
+            return []
+        places, distances = unseen_rows(cloud, robust, panels)
+        if not len(places):
+            return []
+        try:
+            other = invariant_axes(cloud, 2, work, self.scatter).directions
+            shown = np.setdiff1d(places, unseen_rows(cloud, robust, [other])[0])
+        except InputError:
+            shown = places[:0]
+        return [words.unseen_note(sample.x.index[places].tolist(), distances, len(shown))]
+
     def legend(self, sample: Sample, subject: Subject) -> str:
         said = []
         if subject.projected is not None:
@@ -239,20 +265,21 @@ class Explore(AnalysisKind):
         sample, outcomes = findings.analysis.sample, findings.outcomes
         pairs, axes = outcomes.get("pairs"), outcomes.get("axes")
         subject, notes = self.subject(sample, outcomes, Work())
+        unseen = self.unseen(sample, subject, pairs, Work())
 
         def draw(work: Work, most: int) -> Drawn:
             drawn = picture(findings.analysis.table, sample, subject, self.look, most=most)
             return Drawn({"The rows": drawn.figure}, self.legend(sample, subject))
 
         verdict = self.verdict(sample, outcomes, subject.whitening is not None)
-        answer = Section(self.question, verdict, notes=notes, drawings=[Drawing(draw)])
+        answer = Section(self.question, verdict, notes=[*unseen, *notes], drawings=[Drawing(draw)])
         if isinstance(axes, ProjectionResult):
             record, how = PROJECTIONS[axes.method], words.on_projection(axes)
             loadings = partial(axes.loadings.reset_index, names="variable")
             answer = replace(
                 answer,
                 method=lambda cite: f"{record.label} {cite(record.citation)}. {how}",
-                notes=axes.notes,
+                notes=[*unseen, *axes.notes],
                 tables=[Listing("Robust correlations with the axes", loadings)],
             )
         yield answer

@@ -7,11 +7,13 @@ import pandas as pd
 
 from ...inference.describe.correlations import Correlations
 from ...inference.describe.projection import PROJECTIONS, ProjectionResult
+from ...notes import Note, Remedy, caution
+from ...numerics.arrays import Floats
 from ...results import Verdict
 from ...samples.cloud import Cloud
 from ...scatter import SCATTERS
 from ...text.numbers import format_value
-from ...text.wording import counted, listing, shortened
+from ...text.wording import counted, listing, named_rows, shortened
 
 DISAGREE = 0.25  # a gap between two correlations that is worth a look
 _CLEAR = 0.3  # and the least correlation that the eye sees
@@ -98,6 +100,22 @@ def values_verdict(cloud: Cloud, name: str) -> Verdict:
         f"The median of {name} is {median}, and the middle half runs from {low} to {high}.",
         f"Its {counted(cloud.n, 'value')} run from {least} to {most}.",
     )
+
+
+def unseen_note(rows: Sequence[int], distances: Floats, shown: int) -> Note:
+    """Invariant coordinates would show `shown` of the rows."""
+    they, them = ("It lies", "it") if len(rows) == 1 else ("They lie", "them")
+    span = " to ".join(dict.fromkeys(f"{it:,.0f}" for it in (distances.min(), distances.max())))
+    text = (
+        f"This picture hides {counted(len(rows), 'far row')} among the rest: "
+        f"{named_rows(rows)}. {they} {span} robust standard deviations from the centre, in "
+        "directions that are not drawn. "
+    )
+    if 2 * shown < len(rows):
+        return caution("unseen-rows", f"{text}The Outliers page measures every direction.")
+    some = them if shown == len(rows) else f"{shown:,} of them"
+    remedy = Remedy("choose", ("picture", "ics"), f"Show {them}")
+    return caution("unseen-rows", f"{text}Invariant coordinates show {some}.", remedy)
 
 
 def correlations_verdict(found: Correlations) -> Verdict:

@@ -48,7 +48,7 @@ class Axis:
         return self.cutoff is not None and bool(np.nanmax(self.values) > 30 * self.cutoff)
 
     def layout(self) -> dict[str, Any]:
-        scale: dict[str, Any] = {"type": "log"} if self.logarithmic else {"rangemode": "tozero"}
+        scale: dict[str, Any] = base.LOG if self.logarithmic else {"rangemode": "tozero"}
         return base.axis(self.name, **scale)
 
 

@@ -113,7 +113,7 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
             name += "" if quantity == "n_mse" else f" of {base.label(table['variable'].iloc[0])}"
         y_axis = base.axis(name)
         if quantity != "bias" and table["value"].max() > 20 * table["value"].min():
-            y_axis["type"] = "log"
+            y_axis |= base.LOG
     elif (table["quantity"] == "size").all():
         y_axis = _size_axis(table, level)
     others = [name for name in study.grid if name != x and table[name].nunique() > 1]
@@ -174,7 +174,7 @@ def _panels(
         base.axis("", type="category") if x is None else base.axis(setting_name(result.study, x))
     )
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
-        x_axis |= {"type": "log", "tickvals": result.table[x].unique()}
+        x_axis |= base.LOG | {"tickvals": result.table[x].unique()}
     layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
     digits, traces, shapes = ".1%" if result.study.tests else ".3g", [], []
     for (_, table), place, level in zip(panels, places, levels, strict=False):
@@ -257,7 +257,7 @@ def effects_figure(plan: SizePlan) -> go.Figure:
         traces.append(base.line(multiples, powers, "Noncentral χ²", base.BLUE, dash="dot"))
     traces.append(curve(effects["multiple"], effects["power"], "Simulated", 1, ".1%"))
     title = "If the effect is different" + (f", at {rows:,} {plan.unit.noun}s" if rows else "")
-    x_axis = base.axis("Multiple of the planned effect", type="log", **ticks)
+    x_axis = base.axis("Multiple of the planned effect", **base.LOG, **ticks)
     return _power_figure(plan, traces, title, x_axis)
 
 

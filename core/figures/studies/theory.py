@@ -41,7 +41,7 @@ def curves_figure(
         traces.append(trace)
     x_axis: dict[str, Any] = base.axis(str(x.name), hoverformat=".3~g")
     if x.min() >= 1:  # the variables, or the degrees of freedom
-        x_axis |= {"type": "log", "tickvals": _LOG_TICKS}
+        x_axis |= base.LOG | {"tickvals": _LOG_TICKS}
     y_axis = base.axis(y_title, None if top is None else (-0.02 * top, 1.04 * top))
     shapes = [] if mark_x is None else [base.rule(x=mark_x)]
     if mark_y is not None:

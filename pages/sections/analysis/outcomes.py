@@ -38,10 +38,10 @@ class Outcomes:
     def _identity(self, call: Call) -> tuple[Any, ...]:
         return self.choices.sample.key, call.function.__name__, call.written, repr(call.arguments)
 
-    def of(self, key: str) -> Any:
-        """The result or its refusal; or None, after drawing its progress."""
+    def of(self, key: str, aside: bool = False) -> Any:
+        """The result or its refusal; or None, after drawing its progress. See `jobs.result`."""
         if key not in self._known:
-            self._known[key] = self._job(key, self.calls[key])
+            self._known[key] = self._job(key, self.calls[key], aside)
         return self._known[key]
 
     def result(self, key: str) -> Any:

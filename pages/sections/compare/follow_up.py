@@ -5,8 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from core import InputError
+from core.analyses.common.tables import with_subtraction
 from core.analyses.compare.figures.effects import MOST_VARIABLES
-from core.analyses.compare.follow_ups import Focus, FollowUp
+from core.analyses.compare.follow_ups import EFFECTS, Focus, FollowUp
 from core.inference.follow_ups.effects import EffectsResult
 from core.inference.follow_ups.standardised import standardised_table
 from core.text.safe_csv import to_csv
@@ -20,7 +21,7 @@ _MOST_GROUPS_WITHOUT_A_CHOICE, _MOST_VARIABLES_WITHOUT_A_CHOICE = 3, 8
 def section(follow_up: FollowUp, outcomes: Outcomes) -> None:
     name, sample = follow_up.key, outcomes.choices.sample
     outcomes = outcomes.changed(follow_ups=(name,))
-    result = outcomes.of(name)
+    result = outcomes.of(name, aside=follow_up is EFFECTS)  # the page opens on those
     if isinstance(result, InputError):
         show.unavailable(result)
     if result is None or isinstance(result, InputError):
@@ -38,7 +39,9 @@ def section(follow_up: FollowUp, outcomes: Outcomes) -> None:
         drawing.figures(it, outcomes, f"{name} in detail")
     if of_effects:
         file = "standardised-differences.csv"
-        show.download("CSV", lambda: to_csv(standardised_table(result)), file)
+        show.download(
+            "CSV", lambda: to_csv(with_subtraction(standardised_table(result), "group")), file
+        )
     figure, table = st.columns(2, gap="medium")
     with figure:
         drawing.figures(last, outcomes, name)

@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from core.analyses.common.estimates import whitening_of
 from core.analyses.explore.analysis import Explore
 from core.analyses.explore.figures.picture import Picture, Subject, picture
+from core.inference.describe.correlations import Correlations
 from core.inference.describe.projection import PROJECTIONS, is_wide
 from core.notes import without
 from core.tables.preparation.picked import BY_EYE
@@ -68,6 +70,22 @@ def answer(outcomes: Outcomes, settings: Explore) -> Subject | None:
         with place:
             show.verdict(jobs.remembered(key, lambda: settings.verdict(sample, found, whitened)))
     return subject
+
+
+def unseen(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None:
+    """Says if the picture hides far rows. Call it after `draw`, so the picture need not wait."""
+    sample, pairs = outcomes.choices.sample, outcomes.of(next(iter(outcomes.calls)))
+    if subject is None or not isinstance(pairs, Correlations) or not pairs.scatter:
+        return
+    notes = jobs.result(
+        "unseen",
+        (sample.key, settings.picture, subject.view, settings.scatter, subject.whitening is None),
+        lambda job: settings.unseen(sample, subject, pairs, job.work()),
+        label="Looking for far rows",
+        seconds=whitening_of(sample.data.cloud, settings.scatter).seconds,
+    )
+    for note in notes or ():
+        show.warning(note)
 
 
 def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None:

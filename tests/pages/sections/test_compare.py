@@ -54,6 +54,7 @@ def test_after_the_skulls_any_other_table_starts_on_the_automatic_test():
     x, groups = example("hemophilia")
     app = go(paste(go(open_page("compare"), "data"), x.assign(group=groups)), "compare")
     assert app.selectbox(key="statistic").value == "auto"
+    app = settle(app.button_group(key="next").set_value("tests"))
     assert "Which variables differ?" in text(app)
 
 
@@ -144,3 +145,11 @@ def test_a_drawing_option_estimates_nothing_again(monkeypatch):
     app = settle(app.selectbox(key="view").set_value("pair"))
     drawn = app.get("plotly_chart")[0].proto.spec
     assert "90% data ellipse" in drawn and "confidence ellipse" not in drawn
+
+
+def test_the_lower_half_opens_on_the_effects_which_the_answer_and_pictures_do_not_wait_for():
+    settle(open_page("compare", data="iris", next="tests"))  # compiles
+    app = open_page("compare", wait=False, data="hemophilia", resamples=99)
+    assert tone(app) == "finding" and len(app.get("plotly_chart")) == 2
+    assert app.button_group(key="next").value == "effects"
+    assert "Distance, in SD" in text(settle(app))

@@ -146,3 +146,33 @@ def test_a_row_without_a_group_is_lost_only_to_the_picture_that_needs_groups():
     for settings, rows in ((Explore(), 30), (Explore(picture="groups"), 29)):
         findings = Analysis(table, settings.own_sample(table, chosen), settings).run()
         assert load(save(findings)).analysis.run().outcomes["pairs"].n == rows
+
+
+def near_a_plane(moved):
+    """1,000 rows with noise of standard deviation 1 off a plane, and the first `moved` 13 off."""
+    generator = np.random.default_rng(0)
+    rows = generator.normal(size=(1_000, 4)) * [20, 10, 1, 1]
+    rows[:moved, 3] += 13
+    turn = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]]) / 2
+    return pd.DataFrame(rows @ turn, columns=list("abcd")).round(3)
+
+
+def test_far_rows_that_the_picture_hides_are_counted_and_one_click_shows_them():
+    app = go(paste(open_page("data"), near_a_plane(60)), "explore")
+    assert "hides 60 far rows" in text(app)
+    app = press(app, "Show them")
+    assert app.selectbox(key="picture").value == "ics" and "far row" not in text(app)
+
+
+@pytest.mark.parametrize("kind", ["pca", "pair", "matrix", "3d"])
+def test_a_report_speaks_of_hidden_rows_only_where_there_are_some(kind):
+    def said(frame):
+        table = table_from_frame(frame, "t")
+        sample = make_sample(table, Selection(tuple(frame)))
+        findings = Analysis(table, sample, Explore(picture=kind)).run()
+        return [note.code for note in next(findings.analysis.settings.sections(findings)).notes]
+
+    # The move shows in a − c, which is in the matrix and in the space of the first three.
+    assert ("unseen-rows" in said(near_a_plane(60))) == (kind in ("pca", "pair"))
+    assert "unseen-rows" not in said(near_a_plane(0))
+    assert "unseen-rows" not in said(near_a_plane(0) + 500 * (np.arange(1_000) < 60)[:, None])

@@ -40,7 +40,7 @@ def sensitivity_figure(result: SensitivityResult) -> go.Figure:
         traces,
         f"p of {result.method} under each choice",
         150 + 28 * max(len(table), 2),
-        xaxis=base.axis("p", (least - 0.2, 0.1), type="log", tickvals=ticks, ticktext=labels),
+        xaxis=base.axis("p", (least - 0.2, 0.1), **base.LOG, tickvals=ticks, ticktext=labels),
         yaxis=base.axis("", (len(table) - 0.5, -0.5), showline=False, **lanes),
         shapes=[base.rule(x=LEVEL, colour=base.RED)],
         annotations=[level],

@@ -9,9 +9,8 @@ from ....figures import base
 from ....numerics.arrays import Floats, row_norms
 
 MOST_ARROWS = 8
-# As shares of the plot's sides: the length of a correlation of 1, and the room that a name takes
-# on a phone.
-_REACH, _LINE, _LETTER = 0.4, 0.06, 0.024
+_REACH, _LETTER = 0.4, 0.029  # as shares of the plot's sides: a correlation of 1, and a letter
+_LINE, _BESIDE, _LEAST_HEIGHT = 16, 12, 260  # in pixels: a name, its gap from the tip, the plot
 
 
 def with_arrows(layout: dict[str, Any], loadings: pd.DataFrame) -> None:
@@ -21,36 +20,30 @@ def with_arrows(layout: dict[str, Any], loadings: pd.DataFrame) -> None:
     longest = np.argsort(-row_norms(values), kind="stable")[:MOST_ARROWS]
     short = base.labels(loadings.index, 18)
     names, tips = [short[name] for name in loadings.index[longest]], _REACH * values[longest]
-    halves = _LETTER / 2 * np.array([len(name) for name in names])
-    middles = _apart(tips, halves)
-    notes = list(layout.get("annotations", ()))
-    for name, tip, middle in zip(names, tips * sides, middles * sides, strict=True):
-        arrow = {"x": tip[0], "y": tip[1], "ax": 0, "ay": 0, "axref": "x", "ayref": "y", "text": ""}
-        notes.append(arrow | {"arrowcolor": base.GREY, "arrowwidth": 1.5, "arrowhead": 2})
-        notes.append(
-            {"x": middle[0], "y": middle[1], "text": name, "showarrow": False}
-            | {"xanchor": "center", "yanchor": "middle", "font": {"size": 12, "weight": 600}}
-        )
-    room = np.column_stack([halves, np.full(len(halves), _LINE)])
-    ends = np.vstack([middles - room, middles + room, [0, 0]]) * sides
+    ways = np.where(tips[:, 0] < 0, -1, 1)
+    ends = tips + np.outer(ways * [len(name) for name in names], [_LETTER, 0])
+    ends = np.vstack([ends - 0.05, ends + 0.05, [0, 0]]) * sides
     for k, axis in enumerate(("xaxis", "yaxis")):
         span = [min(spans[k, 0], ends[:, k].min()), max(spans[k, 1], ends[:, k].max())]
         layout[axis] = layout[axis] | {"range": span}
+    heights = tips[:, 1] * sides[1] * _LEAST_HEIGHT / np.ptp(layout["yaxis"]["range"])
+    lifts, notes = np.zeros(len(tips)), list(layout.get("annotations", ()))
+    for way in (-1, 1):
+        lifts[ways == way] = _lifts(heights[ways == way])
+    for name, (x, y), way, lift in zip(names, tips * sides, ways.tolist(), lifts, strict=True):
+        tip = {"x": x, "y": y, "arrowcolor": base.GREY}
+        arrow = {"ax": 0, "ay": 0, "axref": "x", "ayref": "y", "arrowwidth": 1.5, "arrowhead": 2}
+        # Set off in pixels, a name stays by its tip at any size and zoom. A hair joins them.
+        hair = {"ax": way * _BESIDE, "ay": -lift, "arrowwidth": 0.6, "arrowhead": 0, "standoff": 2}
+        text = {"text": name, "font": {"size": 12, "weight": 600}, "borderpad": 0}
+        text |= {"xanchor": "left" if way > 0 else "right", "yanchor": "middle"}
+        notes += [tip | arrow | {"text": ""}, tip | hair | text]
     layout["annotations"] = notes
 
 
-def _apart(tips: Floats, halves: Floats) -> Floats:
-    """The middle of each name: just beyond its arrow's tip, or further if another is there."""
-    ways = np.where(tips[:, 1] < 0, -1, 1)
-    middles = tips + np.outer(ways, [0, 0.55 * _LINE])
-    placed: list[int] = []
-    for k in np.argsort(np.abs(tips[:, 1])):
-        for other in placed:
-            if (
-                ways[k] == ways[other]
-                and abs(tips[k, 0] - tips[other, 0]) < halves[[k, other]].sum()
-            ):
-                clear = ways[k] * middles[other, 1] + _LINE
-                middles[k, 1] = ways[k] * max(ways[k] * middles[k, 1], clear)
-        placed.append(k)
-    return middles
+def _lifts(heights: Floats) -> Floats:
+    """How far up or down to move names at these heights, so that each has a line to itself."""
+    ranks = np.argsort(np.argsort(heights))
+    packed = np.sort(heights) - _LINE * np.arange(len(heights))
+    up, down = np.maximum.accumulate(packed), np.minimum.accumulate(packed[::-1])[::-1]
+    return np.asarray((up + down) / 2 - packed)[ranks]

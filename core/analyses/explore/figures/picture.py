@@ -40,6 +40,19 @@ class Subject:
     projected: ProjectionResult | None = None
     ellipses: Mapping[str, Whitening] = field(default_factory=dict)  # "Robust", "Classical"
 
+    def panels(self, d: int) -> list[Floats]:
+        """For each, the weights of the d variables in its axes."""
+        if (axes := self.projected) is not None:
+            return [axes.directions.to_numpy() / axes.scale[:, None]]
+        drawn = self.view.variables
+        if self.whitening is None:
+            weights = 1.0 * (np.arange(d)[:, None] == drawn)
+        else:
+            weights = self.whitening.forward[:, drawn]
+        if len(drawn) < 3 or self.view.in_space:
+            return [weights]
+        return [weights[:, cell] for cell in matrix_cells(len(drawn))]
+
 
 @dataclass(frozen=True, eq=False)
 class Picture:

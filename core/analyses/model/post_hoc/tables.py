@@ -1,7 +1,6 @@
 """Differences and slopes as tables: exact, and to read."""
 
 import math
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,6 +9,7 @@ from ....inference.models.after import Estimates
 from ....inference.models.result import ModelResult
 from ....tables.table import unique_names
 from ....text.wording import listing, shortened
+from ...common.tables import with_subtraction
 from ...sections import Listing
 from ..variables import variables_in_view
 from ..words import small_p
@@ -24,7 +24,12 @@ def post_hoc_listing(model: ModelResult, question: PostHoc, found: Estimates) ->
     legend = "The clearest come first." if count > MOST_IN_ORDER else ""
     if len(shown) < count:
         legend = f"The clearest {len(shown):,} of {count:,}. The CSV has them all."
-    return Listing(question.title, partial(post_hoc_table, found), lambda _: shown, legend=legend)
+    return Listing(
+        question.title,
+        lambda: with_subtraction(post_hoc_table(found), "level"),
+        lambda _: shown,
+        legend=legend,
+    )
 
 
 def post_hoc_table(found: Estimates) -> pd.DataFrame:
