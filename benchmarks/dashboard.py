@@ -24,8 +24,9 @@ WARM_UPS, ROUNDS, STARTS = sized((1, 2, 3), (0, 1, 1))
 LARGE = sized((100_000, 1_000_000), [20_000])  # rows
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
-    ("", "Statistic", ["A2", "Q-rank", "M1"]),
-    ("", "Scatter", ["Tyler", "Covariance"]),
+    # The effects, on which the page opens, are drawn later on purpose, and would end the timing.
+    ("?next=tests", "Statistic", ["A2", "Q-rank", "M1"]),
+    ("?next=tests", "Scatter", ["Tyler", "Covariance"]),
     ("data", "Data", ["Iris", "Palmer"]),
     ("explore?data=iris", "Picture", ["Two variables", "Invariant", "Best-separating"]),
     ("outliers", "Distances from", ["Dümbgen", "Covariance"]),

@@ -7,7 +7,7 @@ style sheet gives `INK` and the paper the page's own colours.
 
 import html
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -204,6 +204,21 @@ def magnified(drawn: go.Figure, by: float) -> go.Figure:
         return by * part if sized and isinstance(part, int | float) else part
 
     return _Unchecked(grown(drawn.to_dict()))
+
+
+def explained(drawn: go.Figure, meanings: Mapping[str, str]) -> go.Figure:
+    """With "Skull breadth, mm (mb)" for "mb", on the axes and in the legend. The name stays, since
+    sentences and tables use it. Panels have no room for more than that on their axes."""
+    texts = {name: f"{meaning} ({name})" for name, meaning in meanings.items()}
+    spec = drawn.to_dict()
+    layout = dict(spec["layout"])
+    for key in ("legend",) if "xaxis2" in layout else ("legend", "xaxis", "yaxis"):
+        if (title := layout.get(key, {}).get("title", {})).get("text") in texts:
+            layout[key] = layout[key] | {"title": title | {"text": texts[title["text"]]}}
+    data = [
+        it | {"name": texts[it["name"]]} if it.get("name") in texts else it for it in spec["data"]
+    ]
+    return _Unchecked(spec | {"data": data, "layout": layout})
 
 
 def from_spec(spec: dict[str, Any]) -> go.Figure:

@@ -1,6 +1,7 @@
 """The example data sets."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -20,6 +21,7 @@ class Example:
     shows: str
     credit: str
     selection: Selection
+    meanings: Mapping[str, str] = field(default_factory=dict)  # of terse columns and levels
 
     @property
     def path(self) -> Path:
@@ -28,6 +30,24 @@ class Example:
 
 _SKULLS = Selection(("mb", "bh", "bl", "nh"), "epoch")
 _SKULLS_CREDIT = "Thomson and Randall-Maciver (1905), from the R package HSAUR3."
+_SKULLS_MEANINGS = {
+    "mb": "Skull breadth, mm",
+    "bh": "Skull height, mm",
+    "bl": "Base length, mm",
+    "nh": "Nose height, mm",
+}
+_COLOURS, _SEXES = {"B": "Blue", "O": "Orange"}, {"M": "Male", "F": "Female"}
+_CRABS_MEANINGS = {
+    "sp": "Colour form",
+    "FL": "Frontal lobe, mm",
+    "RW": "Rear width, mm",
+    "CL": "Carapace length, mm",
+    "CW": "Carapace width, mm",
+    "BD": "Body depth, mm",
+    **_COLOURS,
+    **_SEXES,
+    **{f"{a} / {b}": f"{_COLOURS[a]} {_SEXES[b].lower()}" for a in _COLOURS for b in _SEXES},
+}
 
 EXAMPLES: dict[str, Example] = {
     example.key: example
@@ -38,6 +58,7 @@ EXAMPLES: dict[str, Example] = {
             "Four measurements on 90 skulls: a small shift between overlapping groups.",
             _SKULLS_CREDIT,
             _SKULLS,
+            _SKULLS_MEANINGS,
         ),
         Example(
             "skulls",
@@ -45,6 +66,7 @@ EXAMPLES: dict[str, Example] = {
             "All 150 skulls: a slow drift in shape over four thousand years.",
             _SKULLS_CREDIT,
             _SKULLS,
+            _SKULLS_MEANINGS,
         ),
         Example(
             "penguins",
@@ -68,6 +90,7 @@ EXAMPLES: dict[str, Example] = {
             "Two groups and two variables, so one plot shows everything.",
             "Habbema, Hermans and van den Broek (1974), from the R package rrcov.",
             Selection(("AHFactivity", "AHFantigen"), "gr"),
+            {"gr": "Group"},
         ),
         Example(
             "hbk",
@@ -82,6 +105,7 @@ EXAMPLES: dict[str, Example] = {
             "Four giant stars turn the classical ellipse away from the other 43.",
             "Rousseeuw and Leroy (1987), from the R package robustbase.",
             Selection(("log.Te", "log.light")),
+            {"log.Te": "Log temperature", "log.light": "Log light intensity"},
         ),
         Example(
             "sweat",
@@ -96,6 +120,7 @@ EXAMPLES: dict[str, Example] = {
             "Shape by colour form (sp: blue or orange) and sex, allowing for carapace length (CL).",
             "Campbell and Mahon (1974), from the R package MASS.",
             Selection(("FL", "RW", "CW", "BD"), "sp", "sex", covariates=("CL",)),
+            _CRABS_MEANINGS,
         ),
         Example(
             "orthodont",
@@ -103,6 +128,7 @@ EXAMPLES: dict[str, Example] = {
             "Repeated measures: one distance in 27 boys and girls, each at four ages.",
             "Potthoff and Roy (1964), from the R package nlme.",
             Selection(("distance",), "Sex", "age", subject="Subject"),
+            {"distance": "Jaw distance, mm", "age": "Age, years"},
         ),
     )
 }

@@ -1,14 +1,14 @@
 """All that a tab holds, by how long it lasts: `Kept`, `Visit` and `Run`. `tabs` hands them out."""
 
 import copy
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from core.numerics.arrays import Integers
 from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Step
+from core.tables.preparation import Step, steps_of
 from core.tables.sample import Sample
 from core.tables.selection import Selection
 from core.tables.table import Table
@@ -62,6 +62,11 @@ class Source:
     @property
     def title(self) -> str:
         return EXAMPLES[self.example].title if self.example else self.table.name
+
+    @property
+    def meanings(self) -> Mapping[str, str]:
+        """Of an example's terse names. A step may change what a column holds, so none after one."""
+        return EXAMPLES[self.example].meanings if self.example and not steps_of(self.table) else {}
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import streamlit as st
 
 from core import InputError
 from core.analyses.common.tables import html_table
-from core.figures.base import magnified
+from core.figures.base import explained, magnified
 from core.notes import Note, Remedy
 from core.results import Verdict
 from core.tables.preparation import Step, steps_of
@@ -168,6 +168,8 @@ def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> Any
         config["modeBarButtons"] = [list(tools)]
     else:
         config["modeBarButtonsToRemove"] = _UNUSED_TOOLS
+    if (source := tabs.run().analysed) and source.meanings:
+        drawn = explained(drawn, source.meanings)
     return st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
 
 

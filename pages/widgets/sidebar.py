@@ -1,7 +1,8 @@
 """The sidebar, where the data, the variables and the roles are chosen once for all pages."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -213,7 +214,7 @@ def _role(source: Source, role: Role, optional: bool = False) -> None:
             lambda name: session.change(**{role.key: name or None}),
             role.title,
             ["", *names],
-            format_func=lambda name: name or "None",
+            format_func=partial(_explained, source.meanings),
             help=role.help,
         )
 
@@ -239,7 +240,13 @@ def several(
         list(dict.fromkeys([*options, *held])),
         help=help,
         placeholder=placeholder,
+        format_func=partial(_explained, session.current().meanings),
     )
+
+
+def _explained(meanings: Mapping[str, str], name: str) -> str:
+    """The name comes first, since a menu cuts off the end."""
+    return f"{name}: {meanings[name]}" if name in meanings else name or "None"
 
 
 def share(path: str) -> None:

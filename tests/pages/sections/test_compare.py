@@ -1,3 +1,4 @@
+import json
 import re
 
 import numpy as np
@@ -153,3 +154,14 @@ def test_the_lower_half_opens_on_the_effects_which_the_answer_and_pictures_do_no
     assert tone(app) == "finding" and len(app.get("plotly_chart")) == 2
     assert app.button_group(key="next").value == "effects"
     assert "Distance, in SD" in text(settle(app))
+
+
+def test_an_example_explains_its_terse_names_and_keeps_them():
+    app = open_page("compare", data="crabs", x="FL", y="RW", resamples=99, next="tests")
+    figure = json.loads(app.get("plotly_chart")[0].proto.spec)
+    assert figure["layout"]["xaxis"]["title"]["text"] == "Frontal lobe, mm (FL)"
+    assert "Blue male (B / M)" in [trace.get("name") for trace in figure["data"]]
+    variables = app.multiselect(key="selection-columns")
+    assert "FL: Frontal lobe, mm" in variables.options and variables.value[0] == "FL"
+    own = go(paste(app, pd.read_csv(ROOT / "data/crabs.csv")), "compare")
+    assert "Frontal" not in own.get("plotly_chart")[0].proto.spec
