@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 from ..errors import InputError
 from ..figures.analysis.projections import NamedView
+from ..methods import Method
 from ..notes import distinct
 from ..results import plain
 from ..runtime.limits import Limits
@@ -16,7 +17,7 @@ from ..tables.sample import Sample, make_sample
 from ..tables.selection import Selection
 from ..tables.table import Table
 from .sections import Section
-from .settings import Flag, Flags, Setting
+from .settings import Flag, Flags, Setting, option_controls
 
 _METAVARS = {bool: "", int: "N", float: "P"}
 
@@ -54,6 +55,12 @@ class AnalysisKind:
     def __post_init__(self) -> None:
         for name, setting in self.declared().items():
             self.settle(name, setting.check(getattr(self, name)))
+        if method := self.method():
+            self.settle("options", method.settings(vars(self)["options"]))
+
+    def method(self) -> Method | None:
+        """The one whose options are the setting `options`, if there is just one."""
+        return None
 
     def settle(self, name: str, value: Any) -> None:
         """For `__post_init__`: keep a setting in its checked form."""
@@ -99,7 +106,10 @@ class AnalysisKind:
         """The values that make its page show this analysis."""
         values = {s.control: getattr(self, name) for name, s in self.declared().items()}
         lists = {name: list(value) for name, value in values.items() if isinstance(value, tuple)}
-        return {name: value for name, value in (values | lists).items() if name} | {**self.part}
+        controls = {name: value for name, value in (values | lists).items() if name}
+        if method := self.method():
+            controls |= option_controls(method, vars(self)["options"])
+        return controls | {**self.part}
 
     @classmethod
     def own_flags(cls) -> list[Flag]:

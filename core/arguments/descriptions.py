@@ -27,5 +27,5 @@ _SHARED = {
 }
 
 
-def described(docstring: str | None) -> str | None:
+def filled_in(docstring: str | None) -> str | None:
     return docstring and re.sub(r"%\((\w+)\)s", lambda found: _SHARED[found[1]], docstring)

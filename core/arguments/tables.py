@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..notes import distinct
 from ..tables.table import Table
-from .descriptions import described
+from .descriptions import filled_in
 from .polars_input import from_polars
 
 P = ParamSpec("P")
@@ -55,7 +55,7 @@ def takes_tables(function: Callable[P, T]) -> Callable[P, T]:
             raise
         return dataclasses.replace(result, notes=distinct(result.notes, notes))
 
-    converting.__doc__ = described(function.__doc__)
+    converting.__doc__ = filled_in(function.__doc__)
     return converting
 
 

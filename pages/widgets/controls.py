@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from core.analyses.settings import SEED
 from core.methods import Method, MethodTable, Option, described
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, quoted, shared_starts
@@ -392,11 +393,5 @@ def _option(name: str, option: Option, **more: Any) -> Any:
 
 
 def seed() -> int:
-    return number(
-        "seed",
-        "Seed",
-        0,
-        0,
-        2**31 - 1,
-        help="The same seed gives the same result here, in the command and in the library.",
-    )
+    least, most = SEED.bounds
+    return number(str(SEED.control), SEED.label, 0, int(least), int(most or 0), help=SEED.help)

@@ -13,6 +13,7 @@ from ...inference.follow_ups import effects, pairs, spread
 from ...inference.follow_ups.levels import as_compared
 from ...inference.follow_ups.within import WITHIN_SCATTER
 from ...inference.groups import AUTO, TEST_CHOICES, compare_groups, group_test_cost, named_test
+from ...methods import Method
 from ...notes import BLIND_SPOT, OVERRULED, Notes, Remedy, distinct
 from ...results import TestResult, Verdict
 from ...tables.sample import Sample
@@ -30,7 +31,6 @@ from ..settings import (
     Flags,
     Options,
     method_arguments,
-    option_controls,
     option_flags,
     options_from,
 )
@@ -79,9 +79,8 @@ class CompareGroups(AnalysisKind):
     data_ellipse: float | None = DATA_ELLIPSE(None)
     confidence_ellipse: float | None = CONFIDENCE_ELLIPSE(None)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.settle("options", TEST_CHOICES[self.statistic].settings(self.options))
+    def method(self) -> Method:
+        return TEST_CHOICES[self.statistic]
 
     def calls(self, sample: Sample) -> list[Call]:
         if sample.groups is None:
@@ -146,11 +145,6 @@ class CompareGroups(AnalysisKind):
     def resolved(self, sample: Sample) -> Self:
         unset = {name: it for name, it in self.declared().items() if getattr(self, name) is None}
         return replace(self, **{name: it.usual(sample) for name, it in unset.items() if it.usual})
-
-    def controls(self, sample: Sample) -> dict[str, Any]:
-        return super().controls(sample) | option_controls(
-            TEST_CHOICES[self.statistic], self.options
-        )
 
     @classmethod
     def data_flags(cls, flags: Flags) -> Flags:

@@ -7,12 +7,13 @@ from typing import Any, ClassVar, Self
 
 from ...figures.analysis.projections import view_of
 from ...location.rank_weighted import METHOD, default_k_n
+from ...methods import Method
 from ...tables.sample import Sample
 from ..centres.analysis import BOOTSTRAP, estimate_call, estimate_flags
 from ..centres.words import estimates_table, steps_verdict
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Listing, Section
-from ..settings import OPTIONS, SEED, Flags, Options, Setting, option_controls
+from ..settings import OPTIONS, SEED, Flags, Options, Setting
 from .figures import paths_figures, weight_figure
 from .words import on_steps, steps_table
 
@@ -39,9 +40,8 @@ class LEstimator(AnalysisKind):
     n_bootstrap: int = BOOTSTRAP(0)
     seed: int = SEED(0)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.settle("options", METHOD.settings(self.options))
+    def method(self) -> Method:
+        return METHOD
 
     @property
     def preset(self) -> str:
@@ -72,9 +72,9 @@ class LEstimator(AnalysisKind):
         return replace(self, options=self.options | {"k_n": k_n})
 
     def controls(self, sample: Sample) -> dict[str, Any]:
-        options = self.resolved(sample).options
-        own = {"weights": self.preset, "k_n": options["k_n"], "steps": options["steps"]}
-        return super().controls(sample) | option_controls(METHOD, options) | own
+        resolved = self.resolved(sample)
+        own = {name: resolved.options[name] for name in ("k_n", "steps")}
+        return AnalysisKind.controls(resolved, sample) | own | {"weights": self.preset}
 
     def flags(self, sample: Sample) -> list[Flags]:
         [shared] = super().flags(sample)

@@ -24,7 +24,7 @@ from ...inference.one_sample.pairing import paired_differences, suggested_pairs
 from ...inference.one_sample.rounding import with_exact_ties
 from ...inference.one_sample.subjects import independent_rows
 from ...inference.record import chosen_test
-from ...methods import described
+from ...methods import Method, described
 from ...notes import Notes, Remedy, caution, distinct
 from ...results import TestResult, Verdict, plain
 from ...samples.cloud import Cloud, as_cloud
@@ -45,7 +45,6 @@ from ..settings import (
     Options,
     Setting,
     method_arguments,
-    option_controls,
     option_flags,
     options_from,
 )
@@ -166,9 +165,8 @@ class OneSample(AnalysisKind):
     seed: int = SEED(0)
     hold_shape: bool = _HOLD(False)  # where it can be held; the scatter then goes unnamed
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.settle("options", POINT_TESTS[self.statistic].settings(self.options))
+    def method(self) -> Method:
+        return POINT_TESTS[self.statistic]
 
     def _holds(self, sample: Sample) -> bool:
         return self.hold_shape and can_hold_shape(
@@ -197,10 +195,10 @@ class OneSample(AnalysisKind):
         return [Call("test", "Test", compare_to_point, (data,), written, arguments, seconds)]
 
     def controls(self, sample: Sample) -> dict[str, Any]:
-        options = option_controls(POINT_TESTS[self.statistic], self.options)
+        own: dict[str, Any] = {"null": format_numbers(self.null, ", ")}
         if can_hold_shape(self.statistic, self.scatter, tested_cloud(sample, self.minus)):
-            options |= {"refit": not self.hold_shape}
-        return super().controls(sample) | options | {"null": format_numbers(self.null, ", ")}
+            own["refit"] = not self.hold_shape
+        return super().controls(sample) | own
 
     @classmethod
     def data_flags(cls, flags: Flags) -> Flags:

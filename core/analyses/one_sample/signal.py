@@ -8,10 +8,11 @@ from typing import Any, ClassVar
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
 from ...inference.one_sample.signal import SIGNAL_TEST, detect_signal
+from ...methods import Method
 from ...tables.sample import Sample
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Section
-from ..settings import OPTIONS, RESAMPLES, SEED, Options, Setting, option_controls
+from ..settings import OPTIONS, RESAMPLES, SEED, Options, Setting
 from .analysis import halves, variable_names
 from .figures import signal_figure
 from .words import on_signal, signal_verdict
@@ -45,9 +46,8 @@ class SignalDetection(AnalysisKind):
     n_resamples: int = RESAMPLES(9999)
     seed: int = SEED(0)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.settle("options", SIGNAL_TEST.settings(self.options))
+    def method(self) -> Method:
+        return SIGNAL_TEST
 
     def columns(self, sample: Sample) -> tuple[list[str], list[str]]:
         """Of the observations, and of the signal."""
@@ -67,9 +67,6 @@ class SignalDetection(AnalysisKind):
         n, d = inputs[0].shape
         seconds = SIGNAL_TEST.cost(n, d) + 2e-8 * self.n_resamples * n * d
         return [Call("test", "Test", detect_signal, inputs, written, arguments, seconds)]
-
-    def controls(self, sample: Sample) -> dict[str, Any]:
-        return super().controls(sample) | option_controls(SIGNAL_TEST, self.options)
 
     def exported(self, findings: Findings) -> dict[str, Any]:
         return super().exported(findings) | {"headline": signal_verdict(findings.answer).headline}

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
+from core.methods import described
 from core.runtime.limits import Limits, limits
 from core.studies.laws import GROUP_LAWS, LAWS, PARAMETERS
 from core.studies.spec.kinds import KINDS, STUDIED_TESTS
@@ -190,7 +191,7 @@ def study() -> tuple[dict[str, Any], str]:
             table.keys(),
             _METHODS[kind],
             help="All see the same samples. A study file can set their options.\n\n"
-            + controls.described(table),
+            + described(table),
         )
         chosen = _law("cauchy" if KINDS[kind].tests else "t", "Your data", "study-law", grouped)
     settings: dict[str, Any] = {"kind": kind, "methods": methods, "law": chosen}
