@@ -24,9 +24,8 @@ WARM_UPS, ROUNDS, STARTS = sized((1, 2, 3), (0, 1, 1))
 LARGE = sized((100_000, 1_000_000), [20_000])  # rows
 # Page, control, and its values in turn. Each is new to its session, so nothing comes from a cache.
 CHANGES: list[tuple[str, str, list[str]]] = [
-    # The effects, on which the page opens, are drawn later on purpose, and would end the timing.
-    ("?next=tests", "Statistic", ["A2", "Q-rank", "M1"]),
-    ("?next=tests", "Scatter", ["Tyler", "Covariance"]),
+    ("", "Statistic", ["A2", "Q-rank", "M1"]),
+    ("", "Scatter", ["Tyler", "Covariance"]),
     ("data", "Data", ["Iris", "Palmer"]),
     ("explore?data=iris", "Picture", ["Two variables", "Invariant", "Best-separating"]),
     ("outliers", "Distances from", ["Dümbgen", "Covariance"]),
@@ -39,7 +38,7 @@ CHANGES: list[tuple[str, str, list[str]]] = [
 ]
 BARE_CHANGE = ("", "Sample", [f"Sample {letter}" for letter in "BCDE"])
 
-# From the click until the last change to the main area that draws a chart or a verdict.
+# From the click until the last change to a chart or a verdict in sight. A glide starts then.
 _WATCH = """() => {
     window.clicked = window.drawn = 0;
     document.addEventListener('pointerup', () => { window.clicked = performance.now(); },
@@ -48,7 +47,8 @@ _WATCH = """() => {
     window.watcher = new MutationObserver(changes => {
         const counts = ({ target }) => (target.closest ? target : target.parentElement)
             ?.closest('.js-plotly-plot, [class*="st-key-verdict-"]');
-        if (window.clicked && changes.some(counts))
+        const inSight = part => part?.getBoundingClientRect().top < innerHeight;
+        if (window.clicked && [...new Set(changes.map(counts))].some(inSight))
             requestAnimationFrame(() => { window.drawn = performance.now(); });
     });
     window.watcher.observe(document.querySelector('[data-testid=stMain]'),

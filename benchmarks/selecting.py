@@ -27,7 +27,7 @@ _WATCH = """plot => {
     window.released = 0;
     addEventListener('pointerup', () => { window.released = performance.now(); },
                      { capture: true, once: true });
-    plot.once('plotly_restyle', () => note('points'));
+    plot.once('plotly_react', () => note('points'));
     const parts = { count: '.st-key-selected', lines: '.st-key-figure-parallel-coordinates' };
     window.watcher?.disconnect();
     window.watcher = new MutationObserver(changes => {

@@ -110,6 +110,11 @@ def of_rows(texts: Any) -> Trace:
     return {"customdata": texts, "meta": "rows"}
 
 
+def of_marked_lines(rows: Any, lines: Any, most: int) -> Trace:
+    """A trace that a page fills with the `lines` of those `rows` that are marked, up to `most`."""
+    return {"x": [], "y": [], "meta": {"rows": rows, "lines": lines, "most": most}}
+
+
 def space_label(value: object) -> str:
     """For 3-D axes, which show entities as they stand. An invisible space breaks markup."""
     return "".join(c + "\u200b" if c in "<&$" else c for c in shortened(value, 18))
@@ -206,11 +211,10 @@ def magnified(drawn: go.Figure, by: float) -> go.Figure:
     return _Unchecked(grown(drawn.to_dict()))
 
 
-def explained(drawn: go.Figure, meanings: Mapping[str, str]) -> go.Figure:
+def explained(spec: dict[str, Any], meanings: Mapping[str, str]) -> dict[str, Any]:
     """With "Skull breadth, mm (mb)" for "mb", on the axes and in the legend. The name stays, since
     sentences and tables use it. Panels have no room for more than that on their axes."""
     texts = {name: f"{meaning} ({name})" for name, meaning in meanings.items()}
-    spec = drawn.to_dict()
     layout = dict(spec["layout"])
     for key in ("legend",) if "xaxis2" in layout else ("legend", "xaxis", "yaxis"):
         if (title := layout.get(key, {}).get("title", {})).get("text") in texts:
@@ -218,7 +222,7 @@ def explained(drawn: go.Figure, meanings: Mapping[str, str]) -> go.Figure:
     data = [
         it | {"name": texts[it["name"]]} if it.get("name") in texts else it for it in spec["data"]
     ]
-    return _Unchecked(spec | {"data": data, "layout": layout})
+    return spec | {"data": data, "layout": layout}
 
 
 def from_spec(spec: dict[str, Any]) -> go.Figure:

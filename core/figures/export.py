@@ -8,5 +8,5 @@ def _source(name: str) -> str:
 
 
 PICTURE_FILES = _source("picture_files.js")
-MENU_SCRIPT = f"(() => {{\n{PICTURE_FILES}\n{_source('export_menu.js')}\n}})();"
+MENU_SCRIPT = PICTURE_FILES + _source("export_menu.js")
 MENU_STYLE = _source("export_menu.css")

@@ -1,4 +1,4 @@
-// Gives every Plotly figure an Export menu. It works in the browser alone, so nothing reruns.
+// A Plotly figure's Export menu. It works in the browser alone, so nothing reruns.
 
 const PIXELS_A_MM = 4.6; // lettering of 13 pixels prints at 8 points
 const SLIDE_PIXELS_A_MM = 3.2;
@@ -21,35 +21,34 @@ function measures(plot) {
   return { width: Math.round(paper.width * scale), height: Math.round(paper.height * scale), paper };
 }
 
+// For another height. A legend's gap below the plot is a share of the plot, but must stay as it is.
+function fitted(layout, height) {
+  const { legend, margin } = layout;
+  if (legend?.yref !== "paper" || legend.y >= 0) return { ...layout, height };
+  const inner = (whole) => Math.max(whole - margin.t - margin.b, 40);
+  const y = (legend.y * inner(layout.height)) / inner(height);
+  return { ...layout, height, legend: { ...legend, y } };
+}
+
 // As it is now zoomed, but dark on white, without buttons, and in a font that every editor has.
 function printable(plot, height) {
   const { updatemenus, sliders, ...layout } = plot.layout;
   const { color } = layout.template?.layout?.font ?? {};
   layout.font = { ...layout.font, color, family: "Helvetica, Arial, sans-serif" };
   layout.paper_bgcolor = layout.plot_bgcolor = "white";
-  if (layout.legend?.yref === "paper" && 0 > layout.legend.y) {
-    const inner = (whole) => Math.max(whole - layout.margin.t - layout.margin.b, 40);
-    const stretch = inner(plot.clientHeight) / inner(height); // its gap is a share of the plot
-    layout.legend = { ...layout.legend, y: layout.legend.y * stretch };
-  }
   // WebGL's points would be saved as a bitmap.
   const data = plot.data.map((it) => (it.type === "scattergl" ? { ...it, type: "scatter" } : it));
-  return { data, layout };
+  return { data, layout: fitted(layout, height) };
 }
 
-function fileName(plot) {
-  const key = plot.closest("[class*=st-key-figure-]")?.className.match(/st-key-figure-(\S+)/);
-  return key?.[1] ?? plot.getAttribute("aria-label") ?? "figure";
-}
-
-async function saveFigure(plot, format) {
+async function saveFigure(plot, name, format) {
   const { width, height, paper } = measures(plot);
   const options = { format: "svg", width, height, imageDataOnly: true };
   const text = await Plotly.toImage(printable(plot, height), options);
-  save(`${fileName(plot)}.${format}`, await pictureFile({ text, width, height }, format, paper));
+  save(`${name}.${format}`, await pictureFile({ text, width, height }, format, paper));
 }
 
-function fill(menu, list, plot) {
+function fill(menu, list, plot, fileName) {
   list.replaceChildren();
   const sizes = add("select", list, { ariaLabel: "Size" });
   for (const { label } of [...PICTURE_SIZES, { label: "Width and height…" }]) {
@@ -73,39 +72,24 @@ function fill(menu, list, plot) {
     add("button", list, { type: "button", textContent: format.toUpperCase() }).onclick = () => {
       if (!own.hidden && !fields.every((field) => field.reportValidity())) return;
       menu.open = false;
-      saveFigure(plot, format);
+      saveFigure(plot, fileName, format);
     };
   }
 }
 
-function addMenus() {
-  for (const plot of document.querySelectorAll(".js-plotly-plot")) {
-    if (plot.querySelector(":scope > .export")) continue;
-    const menu = add("details", plot, { className: "export" });
-    const [summary, list] = [add("summary", menu, { textContent: "Export" }), add("div", menu)];
-    summary.onclick = () => {
-      if (menu.open) return;
-      // The page's own colour, whichever theme it has now.
-      const app = plot.closest(".stApp") ?? document.body;
-      list.style.background = getComputedStyle(app).backgroundColor;
-      fill(menu, list, plot);
-    };
-    menu.onkeydown = (event) => {
-      if (event.key !== "Escape") return;
-      menu.open = false;
-      summary.focus();
-    };
-  }
-}
-
-if (!window.hasExportMenus) {
-  window.hasExportMenus = true;
-  let waiting = 0;
-  const soon = () => (waiting ||= setTimeout(() => ((waiting = 0), addMenus()), 100));
-  new MutationObserver(soon).observe(document.body, { childList: true, subtree: true });
-  soon();
-  const closeOthers = ({ target }) => {
-    for (const menu of document.querySelectorAll(".export[open]")) menu.open = menu.contains(target);
+function addExportMenu(plot, fileName) {
+  const menu = add("details", plot, { className: "export" });
+  const [summary, list] = [add("summary", menu, { textContent: "Export" }), add("div", menu)];
+  summary.onclick = () => menu.open || fill(menu, list, plot, fileName);
+  menu.onkeydown = (event) => {
+    if (event.key !== "Escape") return;
+    menu.open = false;
+    summary.focus();
   };
-  addEventListener("pointerdown", closeOthers, true);
 }
+
+function closeOtherMenus({ target }) {
+  for (const menu of document.querySelectorAll(".export[open]")) menu.open = menu.contains(target);
+}
+
+addEventListener("pointerdown", closeOtherMenus, true);

@@ -6,17 +6,14 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.figures import export
 from pages.state import address, internals, links, starting, tabs
 from pages.widgets import controls, jobs, linked, opening, show, sidebar
+from pages.widgets.chart import component
 
 from . import presenting
 
 _HERE = Path(__file__).parent
-_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}{export.MENU_STYLE}</style>"
-# Plotly rejects a promise, with no reason, whenever an animation is paused. That is not an error.
-_QUIET_PAUSE = "<script>onunhandledrejection = e => { e.reason ?? e.preventDefault() }</script>"
-_SCRIPTS = f"{_QUIET_PAUSE}<script>{export.MENU_SCRIPT}</script>"
+_STYLE = f"<style>{(_HERE / 'style.css').read_text(encoding='utf-8')}{component.STYLE}</style>"
 _LOGO = (_HERE / "logo.svg").read_text(encoding="utf-8")
 _ICON = (_HERE / "icon.svg").read_text(encoding="utf-8")
 
@@ -25,9 +22,6 @@ def run(page: Any, presentable: bool = False) -> None:
     st.set_page_config(f"{page.title} · MedianLab", _ICON, layout="wide", initial_sidebar_state=272)
     st.logo(_LOGO, icon_image=_ICON, size="large")
     st.html(_STYLE)
-    unseen = st.container(key="unseen")
-    with unseen:
-        st.html(_SCRIPTS, unsafe_allow_javascript=True)
     tabs.begin_run()
     address.follow(page.url_path)
     opening.go_on(page.url_path)
@@ -45,7 +39,7 @@ def run(page: Any, presentable: bool = False) -> None:
         show.problem(error)
     except internals.Halt:
         pass
-    linked.end_run(unseen)
+    linked.end_run()
     controls.end_run()
     working = jobs.end_run()
     with remarks:

@@ -22,12 +22,12 @@ from pages.state import session, tabs
 from pages.state.internals import Halt
 
 from . import controls
+from .chart import component
 from .safe_text import text
 
 EXCLUDING = "On every page. Undo in the sidebar brings them back."
 STEP_REFUSED = "That step could not be taken. {}"
 _PREPARING = "On every page. The Data page lists the steps, and lets you undo them."
-_UNUSED_TOOLS = ["toImage", "select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"]
 _MOST_ROWS_SHOWN = 5_000
 _Button = tuple[str, Callable[[], None], str | None]  # its label, its action and its help
 
@@ -154,23 +154,12 @@ def unavailable(error: InputError) -> None:
     st.info(f"Not available here. {text(error)}", icon=":material/block:")
 
 
-def figure_key(name: str) -> str:
-    return f"figure-{_slug(name)}"
-
-
-def figure(drawn: Any, name: str, tools: Sequence[str] = (), **more: Any) -> Any:
-    """`name` says what it shows: it names the saved picture, and must be unique on the page.
-
-    `tools` are Plotly's buttons, in place of the usual ones. The frame adds the Export menu.
-    """
-    config: dict[str, Any] = {"displaylogo": False, "showSendToCloud": False}
-    if tools:
-        config["modeBarButtons"] = [list(tools)]
-    else:
-        config["modeBarButtonsToRemove"] = _UNUSED_TOOLS
+def figure(drawn: Any, name: str, **more: Any) -> None:
+    """`name` says what it shows: it names the saved picture, and must be unique on the page."""
+    spec = drawn.to_dict()
     if (source := tabs.run().analysed) and source.meanings:
-        drawn = explained(drawn, source.meanings)
-    return st.plotly_chart(drawn, theme=None, key=figure_key(name), config=config, alt=name, **more)
+        spec = explained(spec, source.meanings)
+    component.draw(spec, name, f"figure-{_slug(name)}", **more)
 
 
 def figures(drawn: Sequence[Any], names: Sequence[str], **more: Any) -> None:

@@ -133,7 +133,8 @@ class Dashboard:
         quiet = """() => {
             const busy = document.querySelector(
                 '[data-testid=stApp]:not([data-test-script-state=notRunning]),' +
-                '[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true]');
+                '[data-testid=stProgress], [data-testid=stSkeleton], [data-stale=true],' +
+                '.chart[aria-busy]');
             window.quietSince = busy ? 0 : window.quietSince || performance.now();
             return !busy && performance.now() - window.quietSince > 400;
         }"""

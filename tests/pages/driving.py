@@ -59,10 +59,18 @@ def go(app, name, wait=True):
     return settle(app) if wait else app.run()
 
 
+def _sent(app):
+    return [json.loads(it.proto.json or it.proto.mixed.json) for it in app.get("bidi_component")]
+
+
 def canvases(app):
     """What the page handed to each canvas."""
-    sent = [json.loads(it.proto.json or it.proto.mixed.json) for it in app.get("bidi_component")]
-    return [data for data in sent if "film" in data]
+    return [data for data in _sent(app) if "film" in data]
+
+
+def charts(app):
+    """Each Plotly figure, as JSON."""
+    return [data["spec"] for data in _sent(app) if "spec" in data]
 
 
 def text(app):

@@ -86,9 +86,7 @@ def use(app, kind):
 
 def pictures(app):
     """As Plotly's figures or as the teaching canvas."""
-    return [chart.proto.spec for chart in app.get("plotly_chart")] + [
-        canvas.proto.json for canvas in app.get("bidi_component")
-    ]
+    return [picture.proto.json for picture in app.get("bidi_component")]
 
 
 def check(app, before, kind, rows):

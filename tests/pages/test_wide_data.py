@@ -13,14 +13,14 @@ from core.inference.describe.projection import project
 from core.samples.design import as_grouped
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
-from tests.pages.driving import go, open_page, paste, settle
+from tests.pages.driving import charts, go, open_page, paste, settle
 from tests.said import numbers_in
 
 WIDE = ROOT / "tests/cases/wide.csv"
 
 
 def first_picture(app):
-    return app.get("plotly_chart")[0].proto.spec
+    return charts(app)[0]
 
 
 def test_few_rows_are_drawn_on_their_components(capsys, tmp_path):
@@ -75,4 +75,4 @@ def test_one_refusal_whose_button_leads_to_a_picture(page, controls):
     app = go(app, page)
     assert len(app.error) == 1 and 150 in numbers_in(app.error[0].value)
     app = settle(next(b for b in app.button if b.label == "Keep the first 5 variables").click())
-    assert not app.error and (app.get("plotly_chart") or app.get("bidi_component"))
+    assert not app.error and app.get("bidi_component")

@@ -30,7 +30,8 @@ def answer(part: Section, name: str = "main") -> None:
 
 def evidence(part: Section, outcomes: Outcomes, name: str = "main") -> None:
     for place, drawing in enumerate(part.drawings):
-        figures(drawing, outcomes, f"{name} {place}")
+        with st.container(key="large" if (name, place) == ("main", 0) else None):
+            figures(drawing, outcomes, f"{name} {place}")
     remarks(part, outcomes.choices.sample if name == "main" else None)
     for listing in part.tables:
         table(listing)

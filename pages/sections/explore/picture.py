@@ -14,15 +14,11 @@ from core.notes import without
 from core.tables.preparation.picked import BY_EYE
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.analysis.settings import named
-from pages.state import marked, tabs
+from pages.state import marked
 from pages.widgets import jobs, linked, show, views
 from pages.widgets.sidebar import Choices
 
 _MOST_ADDED = 20  # selected rows, to a picture that was thinned
-
-
-class _LastDrawn:
-    whitened: bool | None = None
 
 
 def choose(choices: Choices) -> Explore:
@@ -103,10 +99,8 @@ def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None
     drawn, chosen = made(), marked.rows()
     if len(chosen) <= _MOST_ADDED and len(missing := np.intersect1d(chosen, drawn.undrawn)):
         drawn = made(*missing.tolist())
-    switched_on = whitened and tabs.visit().own(_LastDrawn).whitened is False
-    tabs.visit().own(_LastDrawn).whitened = whitened
     inside = drawn.inside if len(drawn.undrawn) else None
-    linked.figure(drawn.figure, "The rows", inside, play=switched_on, height="stretch")
+    linked.figure(drawn.figure, "The rows", inside, height="stretch")
     if legend := settings.legend(sample, subject):
         st.caption(show.text(legend))
     notes = [*sample.notes, *(subject.projected.notes if subject.projected else ())]

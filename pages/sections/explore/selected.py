@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from core.analyses.explore.figures.looks import Look
-from core.analyses.explore.figures.parallel import chosen_lines, parallel_figure, telling
+from core.analyses.explore.figures.parallel import parallel_figure, ready_rows, telling
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
 from core.tables.preparation import KeepOnly, MakeGroup, steps_of
@@ -140,9 +140,8 @@ def rows(choices: Choices, look: Look) -> None:
     for column in right:
         with column:
             places = np.flatnonzero(np.isin(numbers, marked.rows()))
-            drawn = telling(cloud, places)
-            key = "parallel", sample.key, drawn
-            figure = jobs.remembered(key, partial(parallel_figure, cloud, drawn))
-            linked.redrawn(
-                figure, "Parallel coordinates", chosen_lines(figure, cloud, drawn, places)
+            shown = telling(cloud, places), ready_rows(cloud, places)
+            draw = partial(parallel_figure, cloud, *shown)
+            show.figure(
+                jobs.remembered(("parallel", sample.key, shown), draw), "Parallel coordinates"
             )

@@ -98,7 +98,8 @@ def draw() -> None:
         show.notes([*remarks, *part.notes])
 
     rows, chance = part.drawings
-    drawing.figures(rows, outcomes, "rows", "Choose others under Options.")
+    with st.container(key="large"):
+        drawing.figures(rows, outcomes, "rows", "Choose others under Options.")
     for estimates in part.tables:
         drawing.table(estimates)
     histogram, table = st.columns([1.15, 1], gap="medium")

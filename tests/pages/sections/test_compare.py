@@ -8,7 +8,7 @@ import pytest
 from core import compare_groups
 from core.text.numbers import format_p
 from tests.datasets import REFERENCE, ROOT, example
-from tests.pages.driving import go, open_page, paste, settle, text, tone
+from tests.pages.driving import charts, go, open_page, paste, settle, text, tone
 from tests.said import codes, names_in, noted, numbers_in
 
 
@@ -20,7 +20,7 @@ def test_opens_on_the_published_skulls_answer():
     assert "χ² p = 0.024 on 8 df" in said
     published = compare_groups(*example("skulls3"), statistic="A1")
     assert f"permutation p = {format_p(published.pvalue)}" in said
-    assert len(app.get("plotly_chart")) >= 3
+    assert len(charts(app)) >= 3
 
 
 def test_the_table_has_every_statistic_but_runs_none_while_folded(monkeypatch):
@@ -116,7 +116,7 @@ def test_forty_groups_open_without_the_ellipses_that_would_hide_them():
     link = {"data": "generated", "gen.rows": 8, "resamples": 19}
     assert "Shaded" in text(open_page("compare", **link, **{"gen.groups": 12}))
     many = open_page("compare", **link, **{"gen.groups": 40})
-    assert "ellipse" not in many.get("plotly_chart")[0].proto.spec
+    assert "ellipse" not in charts(many)[0]
     assert "Shaded" not in text(many)
 
 
@@ -144,24 +144,24 @@ def test_a_drawing_option_estimates_nothing_again(monkeypatch):
     app = settle(app.button_group(key="data-ellipse").set_value(0.9))
     app = settle(app.button_group(key="confidence-ellipse").set_value(0.0))
     app = settle(app.selectbox(key="view").set_value("pair"))
-    drawn = app.get("plotly_chart")[0].proto.spec
+    drawn = charts(app)[0]
     assert "90% data ellipse" in drawn and "confidence ellipse" not in drawn
 
 
 def test_the_lower_half_opens_on_the_effects_which_the_answer_and_pictures_do_not_wait_for():
     settle(open_page("compare", data="iris", next="tests"))  # compiles
     app = open_page("compare", wait=False, data="hemophilia", resamples=99)
-    assert tone(app) == "finding" and len(app.get("plotly_chart")) == 2
+    assert tone(app) == "finding" and len(charts(app)) == 2
     assert app.button_group(key="next").value == "effects"
     assert "Distance, in SD" in text(settle(app))
 
 
 def test_an_example_explains_its_terse_names_and_keeps_them():
     app = open_page("compare", data="crabs", x="FL", y="RW", resamples=99, next="tests")
-    figure = json.loads(app.get("plotly_chart")[0].proto.spec)
+    figure = json.loads(charts(app)[0])
     assert figure["layout"]["xaxis"]["title"]["text"] == "Frontal lobe, mm (FL)"
     assert "Blue male (B / M)" in [trace.get("name") for trace in figure["data"]]
     variables = app.multiselect(key="selection-columns")
     assert "FL: Frontal lobe, mm" in variables.options and variables.value[0] == "FL"
     own = go(paste(app, pd.read_csv(ROOT / "data/crabs.csv")), "compare")
-    assert "Frontal" not in own.get("plotly_chart")[0].proto.spec
+    assert "Frontal" not in charts(own)[0]

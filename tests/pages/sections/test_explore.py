@@ -23,7 +23,7 @@ from core.tables.table import table_from_frame
 from pages.widgets import jobs
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
-from tests.pages.driving import go, kept, open_page, paste, settle, text
+from tests.pages.driving import charts, go, kept, open_page, paste, settle, text
 from tests.said import codes, numbers_in
 
 
@@ -56,12 +56,12 @@ def test_selecting_computes_nothing_and_leaves_the_picture_as_it_is():
     app = open_page("explore", data="iris")
     known, drawn = (
         set(kept(app).own(jobs._Board).memory._entries),
-        app.get("plotly_chart")[0].proto.spec,
+        charts(app)[0],
     )
     app = select(app, "iris", [5, 9])
     assert "Rows 5 and 9" in text(app)
     assert set(kept(app).own(jobs._Board).memory._entries) == known
-    assert app.get("plotly_chart")[0].proto.spec == drawn
+    assert charts(app)[0] == drawn
 
 
 def test_rows_that_were_left_out_stay_out_through_later_steps():
@@ -138,7 +138,7 @@ def test_a_row_without_a_group_is_lost_only_to_the_picture_that_needs_groups():
     frame.loc[4, "group"] = None
     app = go(paste(open_page("data"), frame), "explore")
     assert "30 rows used." in [it.value for it in app.sidebar.caption]
-    assert "No value" in app.get("plotly_chart")[0].proto.spec
+    assert "No value" in charts(app)[0]
     app = settle(app.selectbox(key="picture").set_value("groups"))
     assert [29, 1] in [numbers_in(it.value) for it in app.sidebar.caption]
 

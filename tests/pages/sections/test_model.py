@@ -16,7 +16,7 @@ from core.text.numbers import p_equals
 from pages.state.records import Source
 from tests.analyses.test_wide_model import genes
 from tests.datasets import ROOT
-from tests.pages.driving import go, kept, open_page, settle, text
+from tests.pages.driving import charts, go, kept, open_page, settle, text
 from tests.said import codes, noted, numbers_in
 
 
@@ -75,7 +75,7 @@ def test_drawing_options_fit_nothing_again(monkeypatch):
     app, titles = open_page("model", seed=77, resamples=99), set()
     for picture in ("centres", "interaction", "lines", "residuals"):
         app = settle(app.button_group(key="model-picture").set_value(picture))
-        titles.add(json.loads(app.get("plotly_chart")[0].proto.spec)["layout"]["title"]["text"])
+        titles.add(json.loads(charts(app)[0])["layout"]["title"]["text"])
     for part in ("rows", "terms"):
         app = settle(app.button_group(key="model-next").set_value(part))
     assert len(titles) == 4 and len(fits) == 1 and "Pillai" in text(app)
@@ -182,7 +182,7 @@ def test_the_large_sample_answer_and_its_picture_stand_in_while_the_signs_are_fl
 
     monkeypatch.setattr(kind, "fit_model", held_up)
     app, deadline = open_page("model", wait=False, resamples=99), time.monotonic() + 90
-    while not app.get("plotly_chart") and time.monotonic() < deadline:
+    while not charts(app) and time.monotonic() < deadline:
         app = app.run()
     early, can_cancel = text(app), any(it.label == "Cancel" for it in app.button)
     done.set()

@@ -6,7 +6,7 @@ from core import compare_groups
 from core.text.numbers import p_equals
 from tests.analyses.cases import frame_of
 from tests.datasets import ROOT, example
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import charts, go, open_page, paste, settle, text
 from tests.said import numbers_in
 
 
@@ -45,7 +45,7 @@ def test_a_label_names_the_outliers():
     app = paste(open_page("data"), frame.assign(star=[f"<s{i}>" for i in range(1, 48)]))
     app = go(app, "outliers")
     assert "34 (<s34>)" in text(app) and "<s34>" in set(app.dataframe[0].value["Label"])
-    assert all("s34" in chart.proto.spec for chart in app.get("plotly_chart")[:3])
+    assert all("s34" in chart for chart in charts(app)[:3])
 
 
 def test_wide_data_are_judged_by_components_and_the_menu_says_so():

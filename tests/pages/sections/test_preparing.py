@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.datasets import ROOT
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import charts, go, open_page, paste, settle, text
 from tests.said import names_in, noted
 
 CASES = ROOT / "tests/cases/preparation"
@@ -122,7 +122,7 @@ def test_a_column_for_each_visit_reaches_a_model_of_the_visits():
     app = go(app, "model")
     assert "'month'" in text(app) and "bdi in 90 rows from 24 subjects" in text(app)
     assert next(box for box in app.checkbox if box.label == "treatment × month").value
-    assert '["2m","4m","6m","8m"]' in app.get("plotly_chart")[0].proto.spec
+    assert '["2m","4m","6m","8m"]' in charts(app)[0]
 
 
 def test_a_link_carries_the_steps_the_label_and_the_covariates():

@@ -1,13 +1,13 @@
 import dataclasses
 
 from core.studies.published.catalogue import PUBLISHED
-from tests.pages.driving import open_page, settle, text
+from tests.pages.driving import charts, open_page, settle, text
 
 
 def test_it_opens_on_an_answer_and_marks_misprints():
     app = open_page("published")
     assert "60 of 60" in text(app)
-    assert len(app.get("plotly_chart")) == 2
+    assert len(charts(app)) == 2
     app = settle(app.selectbox(key="table").set_value("hossjer-3"))
     assert "5.557</span> ≠ 3.985" in text(app)
     assert "Misprint" in text(app)
@@ -24,4 +24,4 @@ def test_the_figures_of_sen_jureckova_and_picek(monkeypatch):
     monkeypatch.setitem(PUBLISHED, "sen-5", smaller)
     app = open_page("published", table="sen-5")
     assert "cannot come from the paper's (11)" in text(app)
-    assert len(app.get("plotly_chart")) == 6
+    assert len(charts(app)) == 6

@@ -5,7 +5,7 @@ from core.runtime.limits import SERVE_VARIABLE
 from core.studies.execution.runner import run_study
 from core.studies.findings import findings
 from tests.datasets import ROOT
-from tests.pages.driving import go, kept, open_page, paste, settle, text
+from tests.pages.driving import charts, go, kept, open_page, paste, settle, text
 from tests.said import codes, names_in, noted, numbers_in
 
 SMALL = {"study-replicates": 10, "values-shift": "0, 2"}
@@ -16,7 +16,7 @@ def test_the_page_says_what_the_library_says():
     study = {"methods": ["A1", "W-rank", "T2"], "law": "cauchy", "groups": 3, "variables": 3}
     result = run_study(study | {"replicates": 10, "grid": {"shift": [0, 2]}}, workers=1)
     assert all(sentence in text(app) for sentence in findings(result))
-    assert len(app.get("plotly_chart")) == 1
+    assert len(charts(app)) == 1
     assert [button.label for button in app.get("download_button")] == ["Table", "Study file"]
 
     app = settle(app.text_input(key="values-shift").set_value("0, much"))
@@ -61,7 +61,7 @@ def test_the_planner(link, expected):
         "simulation", simulation="plan", **{"plan-test": "T2", "plan-replicates": 10}, **link
     )
     assert expected in text(app)
-    assert len(app.get("plotly_chart")) == 2
+    assert len(charts(app)) == 2
 
 
 @pytest.mark.parametrize(("rows", "resamples", "repeats"), [(30, 0, 1), (30, 19, 0), (10, 0, 0)])
@@ -85,7 +85,7 @@ def test_unequal_groups_lead_with_the_size():
 def test_a_test_can_ignore_the_pairs_and_subjects():
     link = {"methods-groups": "T2,L", "study-layout": "pairs", "study-subject_rows": 3}
     app = open_page("simulation", **SMALL, **link, **{"study-ignore": "L"})
-    assert "L (ignoring blocks and subjects)" in app.get("plotly_chart")[0].proto.spec
+    assert "L (ignoring blocks and subjects)" in charts(app)[0]
     assert "failed" not in text(app)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from core.analyses.common.verdicts import IF_SEPARATE
 from core.location import LOCATIONS
 from tests.datasets import REFERENCE, ROOT
-from tests.pages.driving import go, open_page, paste, settle, text, tone
+from tests.pages.driving import charts, go, open_page, paste, settle, text, tone
 from tests.said import codes, names_in, noted, numbers_in
 from tests.teaching.canvas import sent
 
@@ -143,7 +143,7 @@ def click(app, label):
 def test_new_data_get_a_picture_and_no_verdict_until_the_point_is_given():
     app = open_page("one_sample", data="iris", resamples=99)
     assert "What should these data be compared with?" in text(app)
-    assert "(p " not in text(app) and app.get("plotly_chart") and not app.error
+    assert "(p " not in text(app) and charts(app) and not app.error
     app = settle(app.text_input(key="null").set_value("1, 2, 3, 4"))
     assert tone(app) == "finding" and "(1, 2, 3, 4)" in text(app)
 
@@ -187,8 +187,8 @@ def test_a_generated_signal_is_found_only_when_it_is_there():
 
 def test_a_null_point_that_is_pinned_to_the_edge_says_so():
     def pinned(**link):
-        pictures = open_page("one_sample", resamples=99, **link).get("plotly_chart")
-        return any("Null point: beyond the edge" in it.proto.spec for it in pictures)
+        pictures = charts(open_page("one_sample", resamples=99, **link))
+        return any("Null point: beyond the edge" in it for it in pictures)
 
     assert pinned(data="penguins", null=0)
     assert not pinned()

@@ -3,7 +3,7 @@ import json
 import plotly.graph_objects as go
 import pytest
 
-from tests.pages.driving import open_page, text
+from tests.pages.driving import charts, open_page, text
 
 
 @pytest.mark.parametrize(
@@ -23,6 +23,6 @@ from tests.pages.driving import open_page, text
 def test_each_part_answers_and_draws(link, expected):
     app = open_page("theory", **link)
     assert expected in text(app)
-    figures = [go.Figure(json.loads(chart.proto.spec)) for chart in app.get("plotly_chart")]
+    figures = [go.Figure(json.loads(chart)) for chart in charts(app)]
     assert figures
     assert all(figure.data for figure in figures)

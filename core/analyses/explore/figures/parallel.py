@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from ....figures import base
-from ....figures.analysis.projections import window
+from ....figures.analysis.projections import MOST_POINTS, window
 from ....numerics.arrays import Floats, Integers, column_medians
 from ....samples.cloud import Cloud
 
@@ -21,8 +21,15 @@ def telling(cloud: Cloud, chosen: Integers) -> tuple[int, ...]:
     return tuple(sorted(every[:_MOST_VARIABLES].tolist()))
 
 
-def parallel_figure(cloud: Cloud, drawn: tuple[int, ...], height: int = 340) -> go.Figure:
-    """Its last trace is empty, and is for the `chosen_lines`."""
+def ready_rows(cloud: Cloud, chosen: Integers) -> tuple[int, ...] | None:
+    """Those whose lines the browser is given. None is all, so that it need not ask for any."""
+    return None if cloud.n <= MOST_POINTS else tuple(_some(chosen).tolist())
+
+
+def parallel_figure(
+    cloud: Cloud, drawn: tuple[int, ...], ready: tuple[int, ...] | None, height: int = 340
+) -> go.Figure:
+    """A page draws those of the `ready` rows in red that are marked."""
     said = []
     if len(drawn) < cloud.d:
         said.append(f"{len(drawn)} of {cloud.d:,} variables: where a selection stands out most")
@@ -30,12 +37,16 @@ def parallel_figure(cloud: Cloud, drawn: tuple[int, ...], height: int = 340) -> 
         said.append(f"{_MOST_LINES} rows drawn, and up to {_MOST_LINES} selected ones")
     rows = _standard(cloud, np.arange(cloud.n), drawn)
     span = window([rows.reshape(-1, 1)])[0]
+    rows, held = rows.clip(*span), slice(None) if ready is None else list(ready)
+    numbers = cloud.row_labels.to_numpy()[held]
+    look = {"type": "scatter", "mode": "lines", "hoverinfo": "skip"}
     traces = [
-        {"type": "scatter", "mode": "lines", "hoverinfo": "skip", "line": line} | _lines(some, span)
-        for some, line in (
-            (rows[_some(np.arange(cloud.n))], {"color": base.faded(base.GREY, 0.35), "width": 1}),
-            (rows[:0], {"color": base.faded(base.RED, 0.7), "width": 1.6}),
-        )
+        look
+        | {"line": {"color": base.faded(base.GREY, 0.35), "width": 1}}
+        | _lines(rows[_some(np.arange(cloud.n))]),
+        look
+        | {"line": {"color": base.faded(base.RED, 0.7), "width": 1.6}}
+        | base.of_marked_lines(numbers, rows[held].round(2), _MOST_LINES),
     ]
     short = base.labels(cloud.columns, 16)
     names = [short[cloud.columns[j]] for j in drawn]
@@ -51,14 +62,6 @@ def parallel_figure(cloud: Cloud, drawn: tuple[int, ...], height: int = 340) -> 
     )
 
 
-def chosen_lines(
-    figure: go.Figure, cloud: Cloud, drawn: tuple[int, ...], chosen: Integers
-) -> base.Trace:
-    """`chosen` are places in the cloud."""
-    span = figure.to_dict()["layout"]["yaxis"]["range"]
-    return _lines(_standard(cloud, _some(chosen), drawn), span)
-
-
 def _standard(cloud: Cloud, rows: Integers, variables: Any) -> Floats:
     drawn = list(variables)
     scale = np.where(cloud.scale > 0, 1.4826 * cloud.scale, 1.0)
@@ -71,7 +74,7 @@ def _some(rows: Integers) -> Integers:
     return np.random.default_rng(0).choice(rows, _MOST_LINES, replace=False)
 
 
-def _lines(rows: Floats, span: Any) -> base.Trace:
+def _lines(rows: Floats) -> base.Trace:
     """As one line with gaps, which draws far faster than a trace for each row."""
-    y = [value for row in rows.clip(*span).round(3).tolist() for value in (*row, None)]
+    y = [value for row in rows.round(2).tolist() for value in (*row, None)]
     return {"x": [*range(rows.shape[1]), None] * len(rows), "y": y}

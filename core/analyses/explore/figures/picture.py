@@ -115,9 +115,6 @@ def picture(
         for axis, name in zip(("xaxis", "yaxis"), cloud.columns, strict=True):
             layout[axis]["title"]["text"] = name  # in full, with its share
         with_arrows(layout, subject.projected.loadings)
-    if layout.get("legend", {}).get("yref") == "paper":
-        del layout["legend"]  # it goes to the very foot, whatever height the page gives the figure
-        layout["margin"]["b"] -= 12
     if named := [base.label(it) for it in dict.fromkeys([look.colour, look.shape]) if it]:
         layout["legend"] = layout.get("legend", {}) | {"title": {"text": " · ".join(named)}}
     if len(points) == 1:

@@ -1,0 +1,73 @@
+"""A figure is redrawn in place, and keeps what the user did to it."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import Dashboard, lasso
+
+RANGE = "plot => plot._fullLayout.xaxis.range"
+HIDDEN = (
+    "plot => [...new Set(plot.data.filter(it => it.visible === 'legendonly').map(it => it.name))]"
+)
+NOTE_GLIDES = """() => {
+    const animate = SVGElement.prototype.animate;
+    window.glides = [];
+    SVGElement.prototype.animate = function ([from, to], timing) {
+        glides.push([this.getAttribute('class'), from.transform, to.transform]);
+        return animate.call(this, [from, to], timing);
+    };
+}"""
+PLACES = """plot => Object.fromEntries([...plot.querySelectorAll('.scatterlayer .point')]
+    .filter(point => point.__data__.id)
+    .map(point => [point.__data__.id, point.getAttribute('transform')]))"""
+
+
+def zoom(figure, low, high):
+    lasso(figure, [low, high])  # the same drag, with the figure's own tool
+    figure.page.wait_for_timeout(400)
+    return figure.evaluate(RANGE)
+
+
+def test_the_zoom_and_a_hidden_group_outlast_a_change_but_not_other_axes(dashboard):
+    figure = dashboard.open("?resamples=99&x=mb&y=bh").figure("groups-as-measured")
+    whole, element = figure.evaluate(RANGE), figure.element_handle()
+    zoomed = zoom(figure, (128, 128), (136, 138))
+    assert zoomed == pytest.approx([128, 136], abs=0.2)
+    figure.locator(".legendtoggle").first.click()
+    dashboard.page.wait_for_function(f"plot => ({HIDDEN})(plot).length", arg=element)
+    hidden = figure.evaluate(HIDDEN)
+
+    dashboard.choose("Scatter", "Covariance")
+    assert element.evaluate("plot => plot.isConnected")
+    assert figure.evaluate(RANGE) == zoomed and figure.evaluate(HIDDEN) == hidden
+
+    figure.locator(".nsewdrag").dblclick()
+    assert dashboard.settle() and figure.evaluate(RANGE) == pytest.approx(whole, abs=1)
+    zoom(figure, (128, 128), (136, 138))
+    dashboard.choose("Across", "nh")
+    assert figure.evaluate(RANGE)[1] < 100  # nasal heights are about 50
+
+
+@pytest.mark.parametrize("motion", ["no-preference", "reduce"])
+def test_each_row_glides_from_its_old_place_to_its_new_one(browser, server, motion):
+    with Dashboard(browser, server.url, reduced_motion=motion) as app:
+        figure = app.open("explore").figure("the-rows")
+        before = figure.evaluate(PLACES)
+        app.page.evaluate(NOTE_GLIDES)
+        app.page.get_by_text("Whitened", exact=True).click()
+        after = app.settle() and figure.evaluate(PLACES)
+        glides = app.page.evaluate("glides")
+        assert len(before) == 47 and before != after and not app.problems
+        if motion == "reduce":
+            assert glides == []
+            return
+        moves = {(a.replace("px", ""), b.replace("px", "")) for _, a, b in glides if a}
+        assert moves == {(before[row], after[row]) for row in before}
+        assert sum(kind == "js-line" for kind, _, _ in glides) == 2  # the ellipses
+
+
+def test_a_lasso_reaches_the_parallel_coordinates_without_the_server(dashboard):
+    dashboard.open("explore").page.evaluate("socket.send = () => {}")
+    lasso(dashboard.figure("the-rows"), [(3.45, 5.5), (3.6, 5.5), (3.6, 6.4), (3.45, 6.4)])
+    lines = dashboard.figure("parallel-coordinates").locator(".scatter.trace").nth(1)
+    expect(lines.locator(".js-line")).to_have_count(4)
