@@ -13,6 +13,7 @@ OTHERS = (
     "coverage",
     "detector",
     "group_designs",
+    "hall",
     "limits",
     "models.errors",
     "models.headlines",

@@ -16,24 +16,29 @@ PATIENCE = 120.0  # seconds
 
 @dataclass
 class Listener:
-    """One session on a page. `arrivals` has the time at which each awaited text first came."""
+    """One session on a page. `arrivals` has the time at which each awaited text first came,
+    and `complete` that at which a whole page had come with nothing left to wait for."""
 
     url: str
     link: str
     awaited: tuple[str, ...]
     arrivals: dict[str, float] = field(default_factory=dict)
+    complete: float | None = None
+    runs: int = 0
     _page: str = ""
     _timers: dict[str, asyncio.Task[None]] = field(default_factory=dict)
 
     async def listen(self) -> None:
         """Until it is cancelled."""
         address = f"{self.url.replace('http', 'ws', 1)}/_stcore/stream"
-        async with connect(address, max_size=None, open_timeout=PATIENCE) as socket:
+        pings = {"ping_interval": 5, "ping_timeout": 20}  # a late answer ends the connection
+        async with connect(address, max_size=None, open_timeout=PATIENCE, **pings) as socket:
             try:
                 await self._rerun(socket)
                 async for content in socket:
                     assert isinstance(content, bytes)
                     self._receive(socket, content)
+                raise ConnectionError(f"The server closed {self.link}")
             finally:
                 self._stop_timers()
 
@@ -48,6 +53,10 @@ class Listener:
         if message.HasField("navigation"):  # a whole run, which starts its own timers
             self._page = message.navigation.page_script_hash
             self._stop_timers()
+            self.runs += 1
+        ended = message.HasField("script_finished")
+        if ended and message.script_finished == message.FINISHED_SUCCESSFULLY and not self._timers:
+            self.complete = self.complete or time.perf_counter()
         if message.HasField("auto_rerun"):
             fragment, pause = message.auto_rerun.fragment_id, message.auto_rerun.interval
             if fragment not in self._timers:

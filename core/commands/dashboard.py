@@ -5,6 +5,7 @@ import os
 import runpy
 import socket
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -15,6 +16,7 @@ from ..runtime.limits import FILE_VARIABLE, MEGABYTE, SERVE_VARIABLE, limits
 
 commands = typer.Typer()
 APP = Path(__file__).parents[2] / "app.py"
+_OPEN_FILES = 10_240  # the most that macOS allows
 
 
 @commands.command("open")
@@ -39,6 +41,7 @@ def open_dashboard(
     address = address or ("0.0.0.0" if serve else "127.0.0.1")
     if serve:
         os.environ[SERVE_VARIABLE] = "1"
+        _allow_many_connections()
     if file is not None:
         _check(file)
         os.environ[FILE_VARIABLE] = str(file.resolve())
@@ -60,6 +63,18 @@ def open_dashboard(
     sys.argv = ["streamlit", "run", str(APP), *(f"--{k}={v}" for k, v in settings.items())]
     gc.disable()  # until the server has warmed up: a sixth of its imports' time went to collecting
     runpy.run_module("streamlit", run_name="__main__")
+
+
+def _allow_many_connections() -> None:
+    """A visitor takes four open files or more, and the usual limit is 256 or 1,024."""
+    if sys.platform != "win32":
+        import resource
+
+        now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        wanted = _OPEN_FILES if most == resource.RLIM_INFINITY else min(_OPEN_FILES, most)
+        if 0 <= now < wanted:
+            with suppress(OSError, ValueError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
 
 
 def _check(file: Path) -> None:

@@ -18,8 +18,10 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
+from core.runtime.limits import serving
 from pages.state import internals, plotly_script
 from pages.state.starting import importing, page_sent, warming_up
+from pages.state.turns import Turns
 
 _FRESH = {"Cache-Control": "no-cache"}
 _LASTING = {"Cache-Control": "public, max-age=31536000, immutable", "Content-Encoding": "gzip"}
@@ -28,6 +30,7 @@ _ROOT = Path(__file__).parents[2]
 # Streamlit's scripts for the first page, which it would fetch only once the page has been sent.
 _FIRST_SCRIPTS = ("Html", "Selectbox", "Multiselect", "PageLink", "ButtonGroup", "BidiComponent")
 _PATIENCE = 5.0  # seconds
+_LONGEST_TURN = 0.5
 
 
 def page_routes(names: list[str]) -> list[Route]:
@@ -64,6 +67,9 @@ def _preloading() -> str:
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
     internals.ask_no_outside_host()
+    internals.send_at_once()
+    if serving():  # one at a time proved quicker than two, since they share one interpreter
+        internals.around_every_run(Turns(1, _LONGEST_TURN).taken)
     compilers: list[subprocess.Popen[bytes]] = []
     warming_up.set()
     importing.acquire()  # for the thread, which releases it

@@ -8,7 +8,7 @@ from core import InputError
 from core.studies.generated import Recipe
 from core.tables import editing
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Join, original_of, steps_of
+from core.tables.preparation import original_of, steps_of
 from core.tables.preparation.written import format_step, parse_step
 from core.tables.sample import Selection, make_sample
 from core.tables.selection import ONE_COLUMN
@@ -112,9 +112,7 @@ def _claim_recipe() -> None:
 
 def record(source: Source) -> None:
     slot = session.current_slot()
-    joined = any(isinstance(step, Join) for step in steps_of(source.table))
-    if joined or session.is_own(slot):
-        # An example that a file was joined to is the user's own data too.
+    if not source.public:
         links.record("data", slot if session.is_own(slot) else f"{session.OWN}-{slot}")
         tabs.run().private = True
         return

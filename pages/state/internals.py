@@ -1,13 +1,18 @@
 """Every use of Streamlit's private parts. Read it again before raising the cap on Streamlit."""
 
+import asyncio
 import functools
+import socket
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
-from streamlit.runtime.scriptrunner import StopException, get_script_run_ctx
+from streamlit.runtime.scriptrunner import ScriptRunner, StopException, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 Container = DeltaGenerator
@@ -35,6 +40,28 @@ def ask_no_outside_host() -> None:
     net_util.get_external_ip = functools.cache(lambda: None)
 
 
+def send_at_once() -> None:
+    """asyncio does not know Streamlit's socket for TCP, and so leaves Nagle's rule on. The end of
+    a page then waits for the browser's delayed acknowledgement, which is 40 ms on Linux."""
+
+    def no_delay(connection: socket.socket) -> None:
+        with suppress(OSError):
+            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    asyncio.base_events._set_nodelay = no_delay  # type: ignore[attr-defined]
+
+
+def around_every_run(context: Callable[[], AbstractContextManager[None]]) -> None:
+    """Of a page or a fragment, with its callbacks."""
+    run = ScriptRunner._run_script
+
+    def within(*arguments: Any) -> None:
+        with context():
+            run(*arguments)
+
+    ScriptRunner._run_script = within  # type: ignore[method-assign, assignment]
+
+
 def session_id() -> str | None:
     context = get_script_run_ctx()
     return context.session_id if context else None
@@ -60,6 +87,14 @@ def take_upload(file: Upload) -> bytes:
     if context and isinstance(manager, MemoryUploadedFileManager):
         manager.remove_file(context.session_id, file.file_id)
     return file.getvalue()
+
+
+def has_uploads() -> bool:
+    """Whether an uploader of this session holds a file."""
+    manager = (context := get_script_run_ctx()) and context.uploaded_file_mgr
+    if context and isinstance(manager, MemoryUploadedFileManager):
+        return bool(manager.file_storage.get(context.session_id))
+    return True
 
 
 def drop_uploads() -> None:

@@ -1,10 +1,11 @@
-"""A session's results, kept up to a budget of bytes."""
+"""Results, kept up to a budget of bytes."""
 
 import sys
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,9 @@ from core.runtime.limits import MEGABYTE, serving
 from core.samples.cloud import Cloud
 
 T = TypeVar("T")
-_MOST_ENTRIES = 150
 _ALWAYS_KEPT = 8  # what one page shows must fit, or it would be computed again and again
 _HEAVY = 0.01  # of the budget. Fits are lighter than this, and the slowest to compute again
+_GROWING = 4  # so many of the latest clouds are weighed again whenever a result comes
 _DEPTH = 7
 MISSING = object()
 
@@ -30,9 +31,11 @@ class _Entry(NamedTuple):
 class Memory:
     """The least recently used goes first. Threads may share it."""
 
-    def __init__(self) -> None:
+    def __init__(self, budget: int | None = None, most: int = 150) -> None:
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
-        self._budget = (30 if serving() else 400) * MEGABYTE
+        self._budget, self._most = budget or (30 if serving() else 400) * MEGABYTE, most
+        self._cloud_sizes: WeakKeyDictionary[Cloud, int] = WeakKeyDictionary()
+        self._computing: WeakValueDictionary[Hashable, Any] = WeakValueDictionary()
         self._lock = threading.Lock()
 
     def get(self, key: Hashable) -> Any:
@@ -57,26 +60,35 @@ class Memory:
 
     def _keep_to_budget(self) -> None:
         entries, heavy = self._entries, _HEAVY * self._budget
-        sizes = {cloud: weight(cloud, set()) for cloud in self._clouds()}
+        sizes = self._cloud_sizes
+        for place, cloud in enumerate(self._clouds()):
+            if place < _GROWING or cloud not in sizes:
+                sizes[cloud] = weight(cloud, set())
 
         def over_budget() -> bool:
             own = sum(entry.size for entry in entries.values())
             return own + sum(sizes[cloud] for cloud in self._clouds()) > self._budget
 
-        while len(entries) > _MOST_ENTRIES or (len(entries) > _ALWAYS_KEPT and over_budget()):
+        while len(entries) > self._most or (len(entries) > _ALWAYS_KEPT and over_budget()):
             entries.popitem(last=False)
         if over_budget():
             for cloud in self._clouds():
                 cloud.forget(lambda value: weight(value, set()) > heavy)
+            sizes.clear()
 
-    def _clouds(self) -> set[Cloud]:
-        return {cloud for entry in self._entries.values() for cloud in entry.clouds}
+    def _clouds(self) -> dict[Cloud, None]:
+        """The most recently used first."""
+        return {cloud: None for it in reversed(self._entries.values()) for cloud in it.clouds}
 
     def remembered(self, key: Hashable, compute: Callable[[], T], slot: str | None = None) -> T:
-        value = self.get(key)
-        if value is MISSING:
-            value = compute()
-            self.put(key, value, slot)
+        """A thread that asks while another is computing it waits for that one."""
+        with self._lock:
+            computing = self._computing.setdefault(key, threading.RLock())
+        with computing:
+            value = self.get(key)
+            if value is MISSING:
+                value = compute()
+                self.put(key, value, slot)
         return value
 
 

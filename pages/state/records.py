@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from core.numerics.arrays import Integers
 from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Step, steps_of
+from core.tables.preparation import Join, Step, steps_of
 from core.tables.sample import Sample
 from core.tables.selection import Selection
 from core.tables.table import Table
@@ -62,6 +62,12 @@ class Source:
     @property
     def title(self) -> str:
         return EXAMPLES[self.example].title if self.example else self.table.name
+
+    @property
+    def public(self) -> bool:
+        """A link can name it. An example that a file was joined to is the user's own data."""
+        joined = any(isinstance(step, Join) for step in steps_of(self.table))
+        return bool(self.example or self.recipe) and not joined
 
     @property
     def meanings(self) -> Mapping[str, str]:
@@ -156,6 +162,7 @@ class Run(_Extensible):
 
     analysed: Source | None = None  # on an analysis page, the table that its controls belong to
     private: bool = False  # the page shows the user's own data, which no link carries
+    uploads: bool = False  # an uploader holds a file, which may not be a table of the tab yet
     sample: Sample | None = None
     view: "NamedView | None" = None
     presenting: bool = False

@@ -44,9 +44,7 @@ _lock = threading.Lock()
 
 
 def current() -> Tab:
-    if "tab" not in st.session_state:
-        join()
-    return st.session_state["tab"]
+    return st.session_state.get("tab") or join()
 
 
 def kept() -> Kept:
@@ -54,20 +52,16 @@ def kept() -> Kept:
 
 
 def visit() -> Visit:
-    if "visit" not in st.session_state:
-        st.session_state["visit"] = Visit()
-    return st.session_state["visit"]
+    return st.session_state.get("visit") or st.session_state.setdefault("visit", Visit())
 
 
 def run() -> Run:
-    if "run" not in st.session_state:
-        st.session_state["run"] = Run()
-    return st.session_state["run"]
+    return st.session_state.get("run") or st.session_state.setdefault("run", Run())
 
 
 def begin_run() -> None:
     join()
-    st.session_state["run"] = Run()
+    st.session_state["run"] = Run(uploads=internals.has_uploads())
 
 
 def start_afresh() -> None:
@@ -94,7 +88,7 @@ def reloaded() -> bool:
     return "reloaded" in _introduction()
 
 
-def join() -> None:
+def join() -> Tab:
     """Find this session's tab. A client that brings no key gets one for the session alone."""
     told, session = _introduction(), internals.session_id()
     key = told.get("key") or st.session_state.get("tab key") or secrets.token_hex(16)
@@ -106,6 +100,7 @@ def join() -> None:
         if session is not None and session not in tab.sessions:
             tab.sessions.append(session)
     st.session_state["tab"], st.session_state["tab key"] = tab, key
+    return tab
 
 
 def _inherited(key: str) -> Tab:

@@ -65,7 +65,7 @@ def _some(names: list[str], roles: dict[str, str], table_key: str) -> list[str]:
 
 def _line(source: Source, kind: ColumnKind, role: str, reason: str) -> None:
     name = kind.name
-    seen = jobs.remembered(("glances", source.table.key), dict)
+    seen = jobs.remembered(("glances", source.table.key), dict, changes=True)
     if name not in seen:
         seen[name] = glance(kind)
     about = (

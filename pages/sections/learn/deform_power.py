@@ -52,7 +52,7 @@ def draw() -> None:
             seed = controls.seed()
     study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
     key = law, rows, replicates, seed
-    run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()))
+    run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()), changes=True)
 
     # The link to a finished run simulates it again: the same seed gives the same curves.
     if links.claim("simulated", {"1": True}.__getitem__, False):

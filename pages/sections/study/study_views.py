@@ -105,7 +105,9 @@ def _running(
 ) -> None:
     # The run outlives its job, so a cancel keeps the replicates and the next job carries on.
     run = jobs.remembered(
-        ("study run", key), lambda: StudyRun(checked_study(settings, None, on_page=on_page))
+        ("study run", key),
+        lambda: StudyRun(checked_study(settings, None, on_page=on_page)),
+        changes=True,
     )
     output, below = st.container(), st.container(horizontal=True, vertical_alignment="center")
     quantity = "efficiency"
@@ -121,7 +123,10 @@ def _running(
                 help="Efficiency is the first method's mean squared error over each method's.",
             )
 
+    shown: dict[str, StudyResult] = {}  # the job may be another tab's, with a run of its own
+
     def draw(result: StudyResult) -> None:
+        shown["last"] = result
         liberal = any(note.code == "liberal" for note in result.notes)
         doubtful = liberal or result.table["failed"].any()
         tone: Tone = "caution" if doubtful else "finding" if result.finished else "neutral"
@@ -132,20 +137,14 @@ def _running(
     with output:
         # Each press of Run is a new job, which needs no further button however long it is.
         seconds = min(run.study.seconds, jobs.NEEDS_BUTTON) if presses else run.study.seconds
-        result = follow(
-            "study", (key, presses), run, draw, label="Simulating", keep=True, seconds=seconds
-        )
+        follow("study", (key, presses), run, draw, label="Simulating", keep=True, seconds=seconds)
     with below:
-        show.download(
-            "Table", lambda: to_csv((result or run.result()).table_with_sizes), "study.csv"
-        )
+        show.download("Table", lambda: to_csv(shown["last"].table_with_sizes), "study.csv")
         show.download("Study file", run.study.to_toml, "study.toml")
     folded = show.fold("The table", "table_chart")
     if folded.open:
         with folded:
-            show.table(
-                (result or run.result()).table_with_sizes, "Simulation table", with_csv=False
-            )
+            show.table(shown["last"].table_with_sizes, "Simulation table", with_csv=False)
 
 
 def follow(
