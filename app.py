@@ -1,8 +1,9 @@
 """MedianLab's entry point: `streamlit run app.py`."""
 
 import streamlit as st
+from starlette.middleware import Middleware
 
-from pages.shell import start_up
+from pages.shell import start_up, static_files
 
 # No icons: Streamlit would fetch a page's icon from another host.
 PAGES = {
@@ -36,6 +37,7 @@ def main() -> None:
 app = st.App(
     main,
     lifespan=start_up.lifespan,
+    middleware=[Middleware(static_files.from_memory)],
     routes=start_up.page_routes([name for pages in PAGES.values() for name in pages]),
 )
 

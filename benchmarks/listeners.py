@@ -4,14 +4,17 @@ They stand in for a class on its own computers, so the waits that they see are t
 """
 
 import asyncio
+import re
 import time
 from dataclasses import dataclass, field
+from urllib.parse import urlsplit
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import ClientConnection, connect
 
 PATIENCE = 120.0  # seconds
+BROWSERS_PATIENCE = 15.0  # for a connection or a health check; the same is asked of a ping
 
 
 @dataclass
@@ -22,6 +25,7 @@ class Listener:
     url: str
     link: str
     awaited: tuple[str, ...]
+    files: tuple[str, ...] = ()  # to fetch first, as a browser does that has none of them
     arrivals: dict[str, float] = field(default_factory=dict)
     complete: float | None = None
     runs: int = 0
@@ -30,9 +34,10 @@ class Listener:
 
     async def listen(self) -> None:
         """Until it is cancelled."""
+        await self._fetch()
         address = f"{self.url.replace('http', 'ws', 1)}/_stcore/stream"
-        pings = {"ping_interval": 5, "ping_timeout": 20}  # a late answer ends the connection
-        async with connect(address, max_size=None, open_timeout=PATIENCE, **pings) as socket:
+        limits = dict.fromkeys(("open_timeout", "ping_timeout"), BROWSERS_PATIENCE)
+        async with connect(address, max_size=None, ping_interval=5, **limits) as socket:
             try:
                 await self._rerun(socket)
                 async for content in socket:
@@ -41,6 +46,20 @@ class Listener:
                 raise ConnectionError(f"The server closed {self.link}")
             finally:
                 self._stop_timers()
+
+    async def _fetch(self) -> None:
+        server = urlsplit(self.url)
+        reader, writer = await asyncio.open_connection(server.hostname, server.port, limit=2**20)
+        for path in self.files:
+            headers = f"Host: {server.netloc}\r\nAccept-Encoding: gzip"
+            writer.write(f"GET {path} HTTP/1.1\r\n{headers}\r\n\r\n".encode())
+            head = await reader.readuntil(b"\r\n\r\n")
+            assert head.startswith(b"HTTP/1.1 200"), (path, head)
+            if length := re.search(rb"content-length: (\d+)", head):
+                await reader.readexactly(int(length[1]))
+            else:
+                await reader.readuntil(b"\r\n0\r\n\r\n")
+        writer.close()
 
     async def served(self) -> None:
         async with asyncio.timeout(PATIENCE):

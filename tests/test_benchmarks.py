@@ -16,7 +16,7 @@ from tests.browser.driving import find_browser
 from tests.datasets import ROOT
 
 pytestmark = pytest.mark.slow
-IN_A_BROWSER = ["classroom", "dashboard", "drag", "selecting"]
+IN_A_BROWSER = ["classroom", "dashboard", "drag", "hall", "selecting"]
 
 
 def printed(*words):

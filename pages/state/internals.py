@@ -34,6 +34,11 @@ def scripts_of(element: str) -> list[str]:
     return [f"./static/js/{file.name}" for file in _STATIC.glob(f"static/js/{element}.*.js")]
 
 
+def static_files() -> dict[str, Path]:
+    """By their addresses. Their names hold a digest, so a browser may keep them for good."""
+    return {file.relative_to(_STATIC).as_posix(): file for file in _STATIC.glob("static/*/*")}
+
+
 def ask_no_outside_host() -> None:
     """Streamlit would ask one for this computer's public address when a page from an unknown
     origin connects."""

@@ -18,6 +18,8 @@ _ALWAYS_KEPT = 8  # what one page shows must fit, or it would be computed again 
 _HEAVY = 0.01  # of the budget. Fits are lighter than this, and the slowest to compute again
 _GROWING = 4  # so many of the latest clouds are weighed again whenever a result comes
 _DEPTH = 7
+_SIMPLE = {str, float, int, bool, type(None)}
+_ARRAYS = np.ndarray, pd.Series, pd.Index
 MISSING = object()
 
 
@@ -99,12 +101,14 @@ def weight(
     if id(value) in seen or depth == 0 or callable(value):
         return 0
     seen.add(id(value))
+    if type(value) in _SIMPLE:  # most parts are, and a page waits while its result is weighed
+        return sys.getsizeof(value)
     if isinstance(value, Cloud):
         if clouds is not None:
             clouds.add(value)
             return 0
         depth = _DEPTH  # a cloud may remember another, with a memo of its own
-    if isinstance(value, np.ndarray | pd.Series | pd.Index):
+    if isinstance(value, _ARRAYS):
         return value.nbytes
     if isinstance(value, pd.DataFrame):
         return 8 * value.size
