@@ -77,7 +77,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen |= ask("n_resamples", "seed")
         options = controls.method_options(TEST_CHOICES[chosen["statistic"]])
         chosen |= ask("data_ellipse", "confidence_ellipse", segments=True, width="content")
-pictures = st.container(key="large")
+pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)
     with st.popover("More", icon=":material/tune:"):

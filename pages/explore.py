@@ -42,8 +42,7 @@ if settings.roles:  # this picture needs the groups, which may cost it rows
     sample = jobs.remembered(("with groups", choices.sample.key), own)
     choices = replace(choices, sample=sample).with_rows_counted()
 outcomes = Outcomes(choices, settings)
-with st.container(key="explore"):
-    large, beside = st.columns([3, 1], gap="medium")
+large, beside = st.columns([3, 1], gap="medium")
 with answer:
     subject = picture.answer(outcomes, settings)
     on_reopening = st.empty()

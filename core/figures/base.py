@@ -195,7 +195,7 @@ def figure(
     return _Unchecked({"data": traces, "layout": layout, "frames": list(frames)})
 
 
-def magnified(drawn: go.Figure, by: float) -> go.Figure:
+def magnified(spec: dict[str, Any], by: float) -> dict[str, Any]:
     """With larger type, markers, lines and margins, for the back of a room."""
 
     def grown(part: Any, name: str = "", within: str = "") -> Any:
@@ -203,12 +203,10 @@ def magnified(drawn: go.Figure, by: float) -> go.Figure:
             return {key: grown(value, key, name) for key, value in part.items()}
         if isinstance(part, list) and name in ("data", "annotations", "shapes"):
             return list(map(grown, part))
-        sized = (
-            name in ("size", "height") or within == "margin" or (within, name) == ("line", "width")
-        )
+        sized = name == "size" or within == "margin" or (within, name) == ("line", "width")
         return by * part if sized and isinstance(part, int | float) else part
 
-    return _Unchecked(grown(drawn.to_dict()))
+    return grown(spec)
 
 
 def explained(spec: dict[str, Any], meanings: Mapping[str, str]) -> dict[str, Any]:

@@ -34,13 +34,13 @@ class _Ticks:
     made: dict[str, tuple[Integers, Integers]] = field(default_factory=dict)  # and those on top
 
 
-def figure(drawn: Any, name: str, inside: Locate | None = None, **more: Any) -> None:
+def figure(drawn: Any, name: str, inside: Locate | None = None) -> None:
     """Like `show.figure`. If not every row is drawn, give `inside`: the rows in a region.
 
     For a plain scatter plot that is `lambda region: rows[region.holds(x, y)]`.
     """
     tabs.run().own(_Page).can_select = True
-    show.figure(drawn, name, picking=Picking(inside), **more)
+    show.figure(drawn, name, Picking(inside))
 
 
 def table(frame: pd.DataFrame, name: str, rows: Any, most: int = 1_000, **more: Any) -> None:

@@ -43,7 +43,12 @@ def title(question: str) -> None:
 def verdict(answer: Verdict, key: str = "main") -> None:
     """The page's answer: a plain sentence, then its numbers."""
     with st.container(key=f"verdict-{answer.tone}-{key}"):
-        st.markdown(f"**{text(answer.headline)}**\n\n{text(answer.detail)}")
+        st.markdown(unbroken(f"**{text(answer.headline)}**\n\n{text(answer.detail)}"))
+
+
+def unbroken(sentences: str) -> str:
+    """A line must not end inside "p = 0.01"."""
+    return re.sub(r"(?<=\bp) (\S{1,3}) (?=\d)", "\xa0\\1\xa0", sentences)
 
 
 def notes(remarks: Iterable[str]) -> None:
@@ -154,32 +159,21 @@ def unavailable(error: InputError) -> None:
     st.info(f"Not available here. {text(error)}", icon=":material/block:")
 
 
-def figure(drawn: Any, name: str, **more: Any) -> None:
+def figure(drawn: Any, name: str, picking: component.Picking | None = None) -> None:
     """`name` says what it shows: it names the saved picture, and must be unique on the page."""
     spec = drawn.to_dict()
-    if (source := tabs.run().analysed) and source.meanings:
+    if source := tabs.run().analysed:
         spec = explained(spec, source.meanings)
-    component.draw(spec, name, f"figure-{_slug(name)}", **more)
+    if tabs.run().presenting:
+        spec = magnified(spec, 1.5)
+    component.draw(spec, name, f"figure-{_slug(name)}", picking)
 
 
-def figures(drawn: Sequence[Any], names: Sequence[str], **more: Any) -> None:
+def figures(drawn: Sequence[Any], names: Sequence[str]) -> None:
     """Side by side, or on a narrow screen one below the other."""
     for column, one, name in zip(st.columns(max(len(drawn), 1)), drawn, names, strict=False):
         with column:
-            figure(one, name, **more)
-
-
-def for_the_room(drawn: Any) -> Any:
-    """A Learn page's figure, magnified while the page is presented."""
-    return magnified(drawn, 1.5) if tabs.run().presenting else drawn
-
-
-def screenful(drawn: Sequence[Any], names: Sequence[str]) -> None:
-    """Like `figures`, but as high as the screen allows. Once on a page."""
-    with st.container(key="screenful"):
-        for column, one, name in zip(st.columns(max(len(drawn), 1)), drawn, names, strict=False):
-            with column:
-                figure(for_the_room(one), name, height="stretch")
+            figure(one, name)
 
 
 def table(frame: pd.DataFrame, name: str, *, with_csv: bool = True, **more: Any) -> None:

@@ -71,3 +71,12 @@ def test_a_lasso_reaches_the_parallel_coordinates_without_the_server(dashboard):
     lasso(dashboard.figure("the-rows"), [(3.45, 5.5), (3.6, 5.5), (3.6, 6.4), (3.45, 6.4)])
     lines = dashboard.figure("parallel-coordinates").locator(".scatter.trace").nth(1)
     expect(lines.locator(".js-line")).to_have_count(4)
+
+
+def test_the_first_pictures_reach_the_foot_of_any_screen(dashboard):
+    page = dashboard.open("theory").page
+    for width, height in ((1366, 768), (1920, 1080)):
+        page.set_viewport_size({"width": width, "height": height})
+        plots = dashboard.settle().page.locator(".chart .svg-container").all()
+        feet = [(box := plot.bounding_box())["y"] + box["height"] for plot in plots]
+        assert len(feet) == 2 and all(height - 60 < foot < height for foot in feet)

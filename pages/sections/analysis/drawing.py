@@ -1,7 +1,6 @@
 """An analysis's sections on its page."""
 
 from collections.abc import Hashable
-from typing import Any
 
 import streamlit as st
 
@@ -30,8 +29,7 @@ def answer(part: Section, name: str = "main") -> None:
 
 def evidence(part: Section, outcomes: Outcomes, name: str = "main") -> None:
     for place, drawing in enumerate(part.drawings):
-        with st.container(key="large" if (name, place) == ("main", 0) else None):
-            figures(drawing, outcomes, f"{name} {place}")
+        figures(drawing, outcomes, f"{name} {place}")
     remarks(part, outcomes.choices.sample if name == "main" else None)
     for listing in part.tables:
         table(listing)
@@ -47,8 +45,8 @@ def _cautions(note: str) -> bool:
     return getattr(note, "severity", "") == "caution"
 
 
-def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "", **more: Any) -> None:
-    """A `hint` about the page's controls follows any legend. `more` is for the widgets."""
+def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "") -> None:
+    """A `hint` about the page's controls follows any legend."""
     sample = outcomes.choices.sample
     on: Hashable = (repr(outcomes.settings), views.shown()) if drawing.key is None else drawing.key
     drawn = jobs.result(
@@ -62,7 +60,7 @@ def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "", **m
     if drawn is None and drawing.meanwhile:
         drawn = jobs.remembered(("meanwhile", name, sample.key, on), drawing.meanwhile)
     if drawn is not None:
-        show.figures(list(drawn.figures.values()), list(drawn.figures), **more)
+        show.figures(list(drawn.figures.values()), list(drawn.figures))
         if drawn.legend:
             st.caption(show.text(f"{drawn.legend} {hint}".strip()))
         show.notes(drawn.notes)

@@ -100,7 +100,7 @@ def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None
     if len(chosen) <= _MOST_ADDED and len(missing := np.intersect1d(chosen, drawn.undrawn)):
         drawn = made(*missing.tolist())
     inside = drawn.inside if len(drawn.undrawn) else None
-    linked.figure(drawn.figure, "The rows", inside, height="stretch")
+    linked.figure(drawn.figure, "The rows", inside)
     if legend := settings.legend(sample, subject):
         st.caption(show.text(legend))
     notes = [*sample.notes, *(subject.projected.notes if subject.projected else ())]

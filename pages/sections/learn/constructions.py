@@ -46,7 +46,7 @@ def transformation_median(choices: Choices) -> None:
         figures = jobs.remembered(
             ("basis", key, choices.scatter, typed, pair), lambda: basis_figures(cloud, result, pair)
         )
-        show.screenful(figures, ["Simplex and oblique axes", "Cloud in the basis"])
+        show.figures(figures, ["Simplex and oblique axes", "Cloud in the basis"])
     remarks = [
         "The dashed lines cross at the estimate. Apart from the basis rows, half of the rows "
         "lie on each side of each line."
@@ -95,7 +95,7 @@ def signed_rank_descent(choices: Choices) -> None:
             label="Drawing the contours",
             seconds=2 * surface_cost(cloud.n, cloud.d),
         )
-        show.screenful(figures or [], ["Contours of the objective", "Descent path"])
+        show.figures(figures or [], ["Contours of the objective", "Descent path"])
     remarks = [
         "The estimate makes a sum of the rows' distances, weighted by their ranks, as small as it "
         "can be. Along each blue line that sum is the same."

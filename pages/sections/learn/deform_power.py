@@ -60,8 +60,7 @@ def draw() -> None:
     linked = tabs.kept().own(_Linked).key == key
 
     def curves(result: StudyResult) -> None:
-        drawn = show.for_the_room(size_and_power_figure(result, 380))
-        show.figure(drawn, "Size and power against correlation")
+        show.figure(size_and_power_figure(result, 380), "Size and power against correlation")
         show.notes(study_legend(result))
 
     finished = study_views.follow(

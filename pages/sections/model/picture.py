@@ -28,8 +28,7 @@ def section(fitted: Fitted, outcomes: Outcomes) -> None:
     drawn = fitted.drawing(pictures.usual_picture(model, kind, along), variables)
     count = len(model.columns)
     hint = f"Choose among the {count:,} variables under Axes." if len(variables) < count else ""
-    with st.container(key="model-tall" if len(variables) > 4 else "model-figure"):
-        drawing.figures(drawn, outcomes, "model", hint, height="stretch")
+    drawing.figures(drawn, outcomes, "model", hint)
 
 
 def _along(fitted: Fitted, names: list[str]) -> str | None:

@@ -1,6 +1,5 @@
 """What the model says of each term, in brief."""
 
-import re
 from typing import Any
 
 import streamlit as st
@@ -25,7 +24,7 @@ def section(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | 
     model = fitted.model
     key = "term sentences", outcomes.identity("model"), model.n_resamples, *fitted.plan.items()
     lines = (
-        f"{_ICONS[it.tone]} {_unbroken(show.text(it.headline))} {show.text(it.detail)}"
+        f"{_ICONS[it.tone]} {show.unbroken(show.text(it.headline))} {show.text(it.detail)}"
         for it in jobs.remembered(key, fitted.sentences)
     )
     st.container(key="model-terms").markdown("\n\n".join(lines))
@@ -43,8 +42,3 @@ def section(fitted: Fitted, outcomes: Outcomes, cautions: Any) -> TableResult | 
         show.notes(note for note in notes if note.severity == "caution")
     show.notes(note for note in notes if note.severity != "caution")
     return classical
-
-
-def _unbroken(sentence: str) -> str:
-    """A narrow column would often part a p from its value."""
-    return re.sub(r"(?<=\(p) (\S+) ", "\xa0\\1\xa0", sentence)

@@ -98,8 +98,7 @@ def draw() -> None:
         show.notes([*remarks, *part.notes])
 
     rows, chance = part.drawings
-    with st.container(key="large"):
-        drawing.figures(rows, outcomes, "rows", "Choose others under Options.")
+    drawing.figures(rows, outcomes, "rows", "Choose others under Options.")
     for estimates in part.tables:
         drawing.table(estimates)
     histogram, table = st.columns([1.15, 1], gap="medium")

@@ -45,6 +45,7 @@ const sizeOf = (frame) => ({ width: frame.clientWidth, height: frame.clientHeigh
 async function draw(chart) {
   const { plot, frame } = chart;
   await (loading ??= import(new URL(PLOTLY, location)));
+  fillScreen();
   // What is in sight goes first, and a drag is never interrupted.
   if (frame.getBoundingClientRect().top > innerHeight) await pause(GLIDE_MS);
   while (plot._dragging) await pause(50);

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -27,7 +27,7 @@ STYLE = export.MENU_STYLE + _source("chart.css")
 _mount = st.components.v2.component(
     "medianlab_chart",
     js=f"const PLOTLY = '{plotly_script.NAME}';\n{export.MENU_SCRIPT}"
-    + _source("viewpoint.js", "glide.js", "selection.js", "chart.js"),
+    + _source("viewpoint.js", "glide.js", "selection.js", "room.js", "chart.js"),
     isolate_styles=False,
 )
 
@@ -43,14 +43,8 @@ class _Selecting:
     answered: str | None = None  # the browser's last message
 
 
-def draw(
-    spec: dict[str, Any],
-    name: str,
-    key: str,
-    height: Literal["stretch"] | None = None,
-    picking: Picking | None = None,
-) -> None:
-    """`spec` is a figure's dictionary, which also gives its usual height."""
+def draw(spec: dict[str, Any], name: str, key: str, picking: Picking | None = None) -> None:
+    """`spec` is a figure's dictionary, which also gives its least height."""
     sample = tabs.run().sample
     data: dict[str, Any] = {"spec": to_json_plotly(spec), "name": name, "key": key}
     data["about"] = sample and session.current_slot()
@@ -63,8 +57,7 @@ def draw(
         if picking is not None:
             data["picks"] = "regions" if picking.inside else "rows"
             arrived = partial(_receive, key, table_key, picking.inside, rows)
-    size = height or round(spec["layout"]["height"])
-    _mount(key=key, data=data, height=size, on_message_change=arrived)
+    _mount(key=key, data=data, height=round(spec["layout"]["height"]), on_message_change=arrived)
 
 
 def _receive(key: str, table_key: str, inside: Locate | None, before: Integers) -> None:

@@ -116,7 +116,9 @@ def picture(
             layout[axis]["title"]["text"] = name  # in full, with its share
         with_arrows(layout, subject.projected.loadings)
     if named := [base.label(it) for it in dict.fromkeys([look.colour, look.shape]) if it]:
-        layout["legend"] = layout.get("legend", {}) | {"title": {"text": " · ".join(named)}}
+        # Beside a legend of several lines, Plotly's title pushes the last entries off the edge.
+        title = {"text": " · ".join(named), "side": "top" if len(points) > 5 else "left"}
+        layout["legend"] = layout.get("legend", {}) | {"title": title}
     if len(points) == 1:
         for trace in spec["data"]:
             trace["showlegend"] = trace.get("showlegend", True) and trace.get("meta") != "rows"

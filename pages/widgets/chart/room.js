@@ -1,0 +1,19 @@
+// A page's first row of charts grows to the foot of the screen. None shrinks below its own height.
+const CAPTION = 44; // pixels left for it
+const [TALLEST, MOST_GROWTH] = [1.2, 2]; // over its width, and over its own height
+
+function fillScreen() {
+  const shown = [...charts.values()].filter(({ frame }) => frame.clientWidth);
+  const scrolled = document.querySelector("[data-testid=stMain]").scrollTop;
+  const boxes = shown.map(({ frame }) => frame.offsetParent?.getBoundingClientRect());
+  if (boxes.includes(undefined)) return; // one is on the full screen
+  const first = Math.min(...boxes.map((box) => box.top));
+  shown.forEach(({ frame, spec }, k) => {
+    const { top, width } = boxes[k];
+    const room = top < first + 10 ? innerHeight - top - scrolled - CAPTION : 0;
+    const height = Math.min(room, TALLEST * width, MOST_GROWTH * spec.layout.height);
+    frame.offsetParent.style.minHeight = `${Math.max(0, Math.floor(height))}px`;
+  });
+}
+
+addEventListener("resize", fillScreen);
