@@ -53,9 +53,12 @@ async function draw(chart) {
   chart.wanted = chart.glides = false;
   if (!frame.clientWidth) return;
   const before = glides ? placesOf(plot) : new Map();
+  const foot = plot._fullLayout?._size.b;
   chart.drawing = true;
   await Plotly.react(plot, figureOf(chart)).finally(() => (chart.drawing = false));
   glideFrom(before);
+  // When a legend needs fewer lines than it did, Plotly leaves it where it stood.
+  if (plot._fullLayout._size.b < foot) await Plotly.relayout(plot, { "legend.visible": true });
   if (!isNew) return;
   addExportMenu(plot, chart.given.key.replace("figure-", ""));
   chart.viewpoint.watch(plot);
