@@ -110,11 +110,6 @@ def variable_columns(table: Table) -> list[str]:
     return [kind.name for kind in kinds if kind.numbers is not None and not kind.empty]
 
 
-def covariate_columns(table: Table) -> list[str]:
-    """All columns of numbers or dates."""
-    return [kind.name for kind in table.kinds.values() if kind.can_be_covariate]
-
-
 def label_columns(table: Table) -> list[str]:
     """All columns that can be a grouping or blocks."""
     return [kind.name for kind in table.kinds.values() if kind.can_label]

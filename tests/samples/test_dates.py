@@ -13,7 +13,6 @@ from core.analyses.model.post_hoc.sentences import post_hoc_verdict
 from core.inference.models.after import adjusted_centres, slopes
 from core.tables.roles import glance, possible_roles
 from core.tables.sample import Selection, make_sample
-from core.tables.selection import covariate_columns
 from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 
@@ -61,7 +60,6 @@ def test_words_and_pictures_speak_of_days_and_dates():
 def test_dates_are_offered_as_covariates_and_are_no_variables(form):
     table = table_from_frame(X.assign(date=WRITTEN[form]), "lambs")
     assert default_selection(table).columns == ("weight",)
-    assert "date" in covariate_columns(table)
     assert "covariate" in possible_roles(table.kinds["date"], CHOSEN)
     assert glance(table.kinds["date"]).holds == "Dates from 2023-12-20 to 2024-01-19"
 
