@@ -32,7 +32,18 @@ adonis <- function() {
                             method = "euclidean", by = "terms")["Residual", "SumOfSqs"]
 }
 
+bagplot <- function() {
+  set.seed(1)
+  found <- aplpack::compute.bagplot(x, approx.limit = read_matrix("limit")[1])
+  widths <- function(ring) apply(ring, 2, function(side) diff(range(side)))
+  c(found$center, widths(found$hull.bag), widths(found$hull.loop))
+}
+
 switch(arguments[1],
+  halfspace = timed(function() ddalpha::depth.halfspace(x, x, exact = TRUE), 3),
+  bagplot = timed(bagplot, 3),
+  projection = timed(function() quantile(
+    ddalpha::depth.projection(x, x, method = "random", num.directions = 1000), c(0.1, 0.5, 0.9)), 7),
   icsnp_loop = timed(a1_loop(ICSNP::spatial.median), 3),
   pcapp_loop = timed(a1_loop(function(rows) pcaPP::l1median_NLM(rows)$par), 3),
   dumbgen = timed(function() ICSNP::duembgen.shape(x), 5),

@@ -18,9 +18,11 @@ import pandas as pd
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from core import compare_groups, estimate_location, estimate_scatter, read_table
+from core import compare_groups, depth, estimate_location, estimate_scatter, read_table
+from core.depths.bag import Bagplot
 from core.inference.resampling.schemes import Relabellings
 from core.numerics.arrays import Floats, spatial_signs
+from core.runtime.work import Work
 from core.samples.labels import code_labels
 from core.studies.laws import equicorrelation
 from core.tables.examples import load_example
@@ -178,6 +180,54 @@ def estimator_cases() -> list[Case]:
     ]
 
 
+def depth_cases() -> list[Case]:
+    n = sized(2_000, 300)
+    two, five = cloud(n, 2), cloud(n, 5)
+
+    def bagplot(workers: int | None) -> Floats:
+        plot = Bagplot(two, n, Work.checked(0, workers, None))
+        return np.concatenate([plot.median, np.ptp(plot.bag, axis=0), np.ptp(plot.loop, axis=0)])
+
+    def projection(workers: int | None) -> Floats:
+        return np.quantile(depth(five, method="projection", workers=workers).depth, [0.1, 0.5, 0.9])
+
+    return [
+        Case(
+            f"Exact halfspace depth, {n:,} × 2",
+            "ddalpha's `depth.halfspace`",
+            5,
+            lambda workers: depth(two, workers=workers).depth,
+            lambda: in_r("halfspace", "ddalpha", x=two),
+            1e-12,
+        ),
+        Case(
+            f"Tukey's median and the bag, {n:,} × 2",
+            "aplpack's `compute.bagplot`, of all the rows",
+            5,
+            bagplot,
+            lambda: in_r("bagplot", "aplpack", x=two, limit=np.array([[n]])),
+            0.01,
+        ),
+        Case(
+            f"Tukey's median and the bag, {n:,} × 2",
+            "The same, of its usual sample of 300",
+            5,
+            bagplot,
+            lambda: in_r("bagplot", "aplpack", x=two, limit=np.array([[300]])),
+            0.15,
+        ),
+        # Other directions, so only the depths' deciles and median are compared.
+        Case(
+            f"Projection depth, {n:,} × 5, 1,000 directions",
+            "ddalpha's `depth.projection`",
+            2,
+            projection,
+            lambda: in_r("projection", "ddalpha", x=five),
+            0.05,
+        ),
+    ]
+
+
 def row(case: Case) -> tuple[list[str], bool]:
     """The table's row, and whether the answers agree."""
     with threadpool_limits(1):
@@ -230,7 +280,9 @@ def reading() -> None:
 
 
 def main() -> None:
-    rows, agreed = zip(*map(row, permutation_cases() + estimator_cases()), strict=True)
+    rows, agreed = zip(
+        *map(row, permutation_cases() + estimator_cases() + depth_cases()), strict=True
+    )
     header = [
         "Work",
         "Peer",

@@ -12,6 +12,7 @@ from .version import VERSION as __version__
 
 if TYPE_CHECKING:
     from .analyses.saved.file import load
+    from .depths import DEPTHS, depth
     from .inference.describe.correlations import correlations
     from .inference.describe.outliers import find_outliers
     from .inference.describe.projection import PROJECTIONS, project
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 _NAMES = {
     "analyses.saved.file": "load",
+    "depths": "DEPTHS depth",
     "inference.describe.correlations": "correlations",
     "inference.describe.outliers": "find_outliers",
     "inference.describe.projection": "PROJECTIONS project",

@@ -82,6 +82,26 @@ HUBER = (
     "Huber, P. J. (1964). Robust estimation of a location parameter. Annals of Mathematical "
     "Statistics 35, 73–101."
 )
+TUKEY = (
+    "Tukey, J. W. (1975). Mathematics and the picturing of data. Proceedings of the International "
+    "Congress of Mathematicians 2, 523–531."
+)
+OJA_1983 = (
+    "Oja, H. (1983). Descriptive statistics for multivariate distributions. Statistics & "
+    "Probability Letters 1, 327–332."
+)
+LIU = (
+    "Liu, R. Y. (1990). On a notion of data depth based on random simplices. Annals of Statistics "
+    "18, 405–414."
+)
+ZUO = (
+    "Zuo, Y. (2003). Projection-based depth functions and associated medians. Annals of Statistics "
+    "31, 1460–1490."
+)
+DONOHO = (
+    "Donoho, D. L. and Gasko, M. (1992). Breakdown properties of location estimates based on "
+    "halfspace depth and projected outlyingness. Annals of Statistics 20, 1803–1827."
+)
 JOHNSON = (
     "Johnson, R. A. and Wichern, D. W. (1988). Applied Multivariate Statistical Analysis. "
     "Prentice Hall."

@@ -9,6 +9,7 @@ import os
 
 import numpy as np
 
+from .depths import DEPTHS, depth
 from .inference.follow_ups.effects import estimate_effects
 from .inference.groups import TEST_CHOICES, compare_groups
 from .inference.models.model import fit_model
@@ -22,6 +23,8 @@ if __name__ == "__main__":
     x[:, 0] += 1.5 * groups
     for estimator in LOCATIONS:
         estimate_location(x, estimator.key)
+    for method in DEPTHS:
+        depth(np.column_stack([x, x[::-1, 0]]), method=method.key)
     for test in TEST_CHOICES:
         compare_groups(x, groups, statistic=test.key, n_resamples=99)
     fit_model(x, factors={"a": groups}, subjects=np.arange(30) // 2, n_resamples=99)

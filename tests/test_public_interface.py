@@ -25,6 +25,7 @@ FUNCTIONS = {
     "read_table": "source * separator=None decimal=None encoding=None header=None sheet=None",
     "estimate_scatter": f"x method='dumbgen' * {LONG} **options",
     "estimate_location": f"x method='affine-median' * scatter=None n_bootstrap=0 {LONG} **options",
+    "depth": "x points=None * method='halfspace' workers=None progress=None",
     "compare_groups": f"x groups * statistic=None scatter=None {DESIGN} {TEST}",
     "compare_spread": f"x groups * scatter=None n_resamples=9999 {LONG}",
     "compare_to_point": f"x null * subjects=None statistic=None scatter=None {TEST}",
@@ -66,6 +67,8 @@ METHODS = [
         LOCATIONS,
         dict.fromkeys(["affine-median", "spatial-median", "s"], ITERATION)
         | dict.fromkeys(["mean", "coordinate-median", "mcd"], "")
+        | dict.fromkeys(["tukey-median", "oja-median", "simplicial-median"], "")
+        | dict.fromkeys(["projection-median", "stahel-donoho"], "")
         | {"tr-median": "basis", "signed-rank": f"scores rule {ITERATION}", "sen-mean": "k"}
         | {"rank-weighted": "weights k k_n lam steps start"},
     ),

@@ -19,11 +19,16 @@ from ..scatter import resolve_scatter, scatter_cost, scatter_record
 from . import (
     affine_median,
     baselines,
+    oja_median,
+    projection_median,
     rank_weighted,
     scatter_centres,
     signed_rank,
+    simplicial_median,
     spatial_median,
+    stahel_donoho,
     tr_median,
+    tukey_median,
 )
 from .record import LocationFit, LocationMethod
 
@@ -39,6 +44,11 @@ LOCATIONS: MethodTable[LocationMethod] = MethodTable(
     rank_weighted.SEN_MEAN,
     scatter_centres.S,
     scatter_centres.MCD,
+    tukey_median.METHOD,
+    oja_median.METHOD,
+    simplicial_median.METHOD,
+    projection_median.METHOD,
+    stahel_donoho.METHOD,
 )
 
 
@@ -71,6 +81,10 @@ def estimate_location(
         - "rank-weighted": the L-estimator, a mean that gives distant rows less weight.
         - "sen-mean": Sen's rank-weighted mean of each variable.
         - "s", "mcd": the centres of the S-estimator and of the MCD.
+        - "tukey-median", "simplicial-median", "projection-median": the deepest point, by the
+          halfspace, simplicial or projection `depth`.
+        - "oja-median": the least total volume of the simplices that it forms with d rows.
+        - "stahel-donoho": the mean, weighted by projection depth.
     scatter : str, matrix or ScatterResult, optional
         What to whiten with: "dumbgen", "tyler", "covariance", "s", "mcd", "identity", "diagonal",
         or a scatter of your own. The affine median, the transformation median and the signed-rank

@@ -91,6 +91,8 @@ def test_each_invariance_holds_only_if_declared(table, method):
             assert discrepancy(table, method.key, x, invariance, 0) < 1e-6
         else:  # a seeded search often finds the same optimum, so it gets a rough landscape too
             clouds = (x, *(twins.make_rows("normal", 41, 20, seed) for seed in range(10)))
+            if method.key == "simplicial-median":  # only a close race depends on the sample
+                clouds = (twins.make_rows("normal", 200, 4, seed) for seed in range(10))
             gaps = (discrepancy(table, method.key, rows, invariance, 0) for rows in clouds)
             assert any(gap > 1e-4 for gap in gaps), invariance
 

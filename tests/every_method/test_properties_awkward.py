@@ -13,7 +13,14 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from core import InputError, compare_groups, compare_to_point, estimate_location, estimate_scatter
+from core import (
+    InputError,
+    compare_groups,
+    compare_to_point,
+    depth,
+    estimate_location,
+    estimate_scatter,
+)
 from core.inference.groups import GROUP_TESTS
 from core.inference.one_sample import POINT_TESTS
 from core.location import LOCATIONS
@@ -149,7 +156,43 @@ def centre_error(x, result):
     return gap(x, result.location, estimate_scatter(x, result.method).centre)
 
 
+def depth_error(method):
+    """No row may be deeper than the median. `tests/depths` has the exact twins."""
+
+    def error(x, result):
+        depths = depth(x, np.vstack([result.location, x]), method=method).depth
+        return depths.max() - depths[0]
+
+    return error
+
+
+def liu_error(x, result):
+    depths = depth(x, method="simplicial").depth
+    return gap(x, result.location, x[depths > depths.max() - 1e-12].mean(axis=0))
+
+
+def oja_error(x, result):
+    """The steepest fall of the volumes over short steps toward the rows, as a share of the rise."""
+    if len(x) < x.shape[1]:
+        return 0
+    rows = (x - result.location) / (np.median(np.abs(x - result.location)) or np.abs(x).max() or 1)
+    corners = rows[list(itertools.combinations(range(len(x)), x.shape[1]))]
+    steps = 1e-3 * twins.signs(np.vstack([rows, -rows]))
+    volumes = np.array([np.abs(np.linalg.det(corners - step)).sum() for step in [0, *steps]])
+    return (volumes[0] - volumes.min()) / (volumes.max() + 1)
+
+
+def stahel_donoho_error(x, result):
+    weights = depth(x, method="projection").depth
+    return gap(x, result.location, weights @ x / weights.sum())
+
+
 LOCATION_ERRORS = {
+    "tukey-median": depth_error("halfspace"),
+    "oja-median": oja_error,
+    "simplicial-median": liu_error,
+    "projection-median": depth_error("projection"),
+    "stahel-donoho": stahel_donoho_error,
     "affine-median": median_error,
     "spatial-median": median_error,
     "mean": lambda x, result: gap(x, result.location, x.mean(axis=0)),

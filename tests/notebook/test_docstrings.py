@@ -44,6 +44,7 @@ def test_the_example(name):
     [
         ("compare_groups", "GROUP_TESTS"),
         ("compare_to_point", "POINT_TESTS"),
+        ("depth", "DEPTHS"),
         ("estimate_location", "LOCATIONS"),
         ("estimate_scatter", "SCATTERS"),
         ("project", "PROJECTIONS"),

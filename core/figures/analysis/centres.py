@@ -26,6 +26,11 @@ _MARKS = (
     "pentagon",
     "triangle-down",
     "hexagon",
+    "hexagram",
+    "triangle-left",
+    "triangle-right",
+    "star-diamond",
+    "star-triangle-up",
 )
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 

@@ -1,0 +1,99 @@
+"""Bagplots and depth contours of two variables (Rousseeuw, Ruts and Tukey 1999)."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import spatial
+
+from ..numerics.arrays import Floats
+from ..numerics.polytopes import centroid
+from ..runtime.work import ONE_THREAD, Work
+from ..samples.cloud import Cloud
+from .frame import Frame
+from .regions import Regions
+from .sweep import SECONDS_A_PAIR, sweep
+
+FENCE = 3  # times the bag, about the median
+
+
+class Bagplot:
+    """An outline is a closed ring in the data's units, anticlockwise from its rightmost corner.
+
+    The depths come from at most `most` rows, drawn by index.
+    """
+
+    def __init__(self, values: Floats, most: int = 5_000, work: Work = ONE_THREAD) -> None:
+        self._frame, self._work = Frame(Cloud(values, ("x", "y"))), work
+        rows = self._frame.standardised
+        if len(rows) > most:
+            rows = rows[np.random.default_rng(0).choice(len(rows), most, replace=False)]
+        self._regions = Regions(rows, self._frame.blur, work)
+
+    @property
+    def median(self) -> Floats:
+        return self._frame.restore(self._median)
+
+    @property
+    def bag(self) -> Floats:
+        return self._ring(self._bag)
+
+    @property
+    def loop(self) -> Floats:
+        """Round the bag and all the rows within the fence."""
+        rows, fence = self._frame.standardised, self._median + FENCE * (self._bag - self._median)
+        blurs, within = FENCE * self._frame.blurs(rows), np.ones(len(rows), bool)
+        for normal in _sides(fence):
+            within &= rows @ normal <= (fence @ normal).max() + blurs
+        return self._ring(_hull(np.vstack([rows[within], self._bag])))
+
+    def contour(self, share: float) -> Floats:
+        """Round the deepest `share` of the rows."""
+        return self._ring(self._holding(share))
+
+    @cached_property
+    def _depths(self) -> Floats:
+        rows = self._regions.rows
+        return np.sort(sweep(rows, rows, self._frame.blur, self._work).fewest)[::-1]
+
+    @cached_property
+    def _median(self) -> Floats:
+        return centroid(self._regions.deepest(), self._frame.blur)
+
+    @cached_property
+    def _bag(self) -> Floats:
+        return self._holding(0.5)
+
+    def _holding(self, share: float) -> Floats:
+        """Between the last region that holds more than this share of the rows, and the next."""
+        wanted = int(share * len(self._depths))
+        level = int(self._depths[wanted])
+        outer, inner = self._regions.at(level), self._regions.at(level + 1)
+        if not len(inner):
+            return outer
+        more, fewer = (np.count_nonzero(self._depths >= it) for it in (level, level + 1))
+        weight = (wanted - fewer) / (more - fewer)
+        return _hull((weight * outer[:, None] + (1 - weight) * inner).reshape(-1, 2))
+
+    def _ring(self, corners: Floats) -> Floats:
+        corners = self._frame.restore(corners)
+        places = corners[:, 0].argmax() + np.arange(len(corners) + 1)
+        return corners[places % len(corners)]
+
+
+def _hull(points: Floats) -> Floats:
+    try:
+        return points[spatial.ConvexHull(points).vertices]
+    except spatial.QhullError:  # they lie on a line
+        along = points[:, np.ptp(points, axis=0).argmax()]
+        return points[[along.argmin(), along.argmax()]]
+
+
+def _sides(corners: Floats) -> Floats:
+    """Outward normals that close any convex polygon, also a segment or a point."""
+    edges = np.roll(corners, -1, axis=0) - corners
+    angles = np.append(np.arctan2(-edges[:, 0], edges[:, 1]), np.arange(4) * np.pi / 2)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def bagplot_cost(n: int) -> float:
+    return 2e-3 + 1.5e-5 * n + SECONDS_A_PAIR * n * n

@@ -1,0 +1,67 @@
+"""Liu's median: the row of greatest simplicial depth, or the mean of those that tie."""
+
+import math
+
+import numpy as np
+
+from .. import citations
+from ..depths import simplicial
+from ..depths.frame import Frame, equal_rows
+from ..depths.record import require_time, sampled
+from ..methods import AFFINE_BY_ROW_INDEX
+from ..runtime.work import Work
+from ..samples.cloud import Cloud
+from .record import LocationFit, LocationMethod
+
+_FIRST_SIMPLICES = 1_000
+
+
+def _finalists(n: int, d: int) -> int:
+    """How many rows get their depths in full."""
+    return min(n, n if d == 1 else max(10**8 // n, 500) if d == 2 else 500)
+
+
+def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
+    """Of many rows, each heat keeps the deepest third, and the next tries more simplices."""
+    require_time(METHOD.label, METHOD.cost, cloud.n, cloud.d)
+    frame, finalists = Frame(cloud), _finalists(cloud.n, cloud.d)
+    kinds = equal_rows(frame.standardised)
+    rows = distinct = np.unique(kinds)
+    heat, simplices = 0, _FIRST_SIMPLICES
+    while len(rows) > finalists:
+        step = work.part(0, 0.7).step(heat, usual=3)
+        depths = simplicial.by_simplices(frame, frame.standardised[rows], step, simplices).values
+        rows = rows[np.argsort(-depths, kind="stable")[: max(finalists, len(rows) // 3)]]
+        heat, simplices = heat + 1, _FIRST_SIMPLICES * len(distinct) // len(rows)
+    last = frame.standardised[rows], work.part(0.7, 1), max(simplices, simplicial.SIMPLICES)
+    depths, notes = simplicial.measure(frame, *last)
+    if heat and not notes:
+        notes = sampled(f"The choice of the {finalists:,} deepest rows", "triangles")
+    deepest = cloud.values[np.isin(kinds, rows[depths >= depths.max() - 1e-15])]
+    return LocationFit(deepest[0] + (deepest - deepest[0]).mean(axis=0), notes=notes)
+
+
+def cost(n: int, d: int) -> float:
+    finalists = _finalists(n, d)
+    heats = (
+        (math.log(n / finalists, 3) + (n > finalists))
+        * _FIRST_SIMPLICES
+        * simplicial.simplex_cost(n, d)
+    )
+    if d == 2:
+        return 5e-4 + heats + simplicial.SECONDS_A_PAIR * n * finalists
+    return heats + simplicial.cost(finalists, d)
+
+
+METHOD = LocationMethod(
+    key="simplicial-median",
+    label="Liu's median",
+    summary="The row that lies in the most triangles of rows: that of greatest simplicial depth.",
+    citation=citations.LIU,
+    invariances=AFFINE_BY_ROW_INDEX,
+    cost=cost,
+    least_rows=lambda d, groups: d + 1,
+    fit=fit,
+    breakdown=lambda n, d, options: None,
+    needs_full_rank=False,
+)
