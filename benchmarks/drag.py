@@ -33,11 +33,12 @@ REDRAWN = """count => redraws.length > count || new Promise((resolve, reject) =>
 })"""
 
 
-def measure() -> dict:
-    """Milliseconds a move, with two centres a group, the ellipses, and A1 and the sign test."""
+def measure(outline: str = "ellipse") -> dict:
+    """Milliseconds a move, with two centres a group, an outline, and A1 and the sign test."""
     points = PRESETS["many"].make(0).points
     with launch() as browser, serve() as server, Dashboard(browser, server.url) as dashboard:
-        canvas, page = Canvas(dashboard.open("playground?preset=many")), dashboard.page
+        link = f"playground?preset=many&outline={outline}"
+        canvas, page = Canvas(dashboard.open(link)), dashboard.page
         canvas.board.evaluate(STOPWATCH)
         page.mouse.move(*canvas.at(*points[np.argmax(points[:, 0])]))
         page.mouse.down()
@@ -61,6 +62,7 @@ def measure() -> dict:
         server_ms, browser_ms = (processor_seconds() - before) * 1000 / MOVES
         times = np.array(page.evaluate("window.redraws"))[WARM_UP:]
     return {
+        "outline": outline,
         "points": len(points),
         "moves": len(times),
         "median_ms": round(float(np.median(times)), 1),
@@ -73,5 +75,5 @@ def measure() -> dict:
 
 
 def main() -> None:
-    found = measure()
-    print_table("Dragging a point", list(found), [list(found.values())])
+    found = [measure(outline) for outline in ("ellipse", "bag")]
+    print_table("Dragging a point", list(found[0]), [list(one.values()) for one in found])

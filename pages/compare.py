@@ -76,7 +76,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("Options", icon=":material/tune:"):
         chosen |= ask("n_resamples", "seed")
         options = controls.method_options(TEST_CHOICES[chosen["statistic"]])
-        chosen |= ask("data_ellipse", "confidence_ellipse", segments=True, width="content")
+        chosen |= ask(
+            "outline", "data_ellipse", "confidence_ellipse", segments=True, width="content"
+        )
 pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)

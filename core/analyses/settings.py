@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
+from ..figures.analysis.outlines import ELLIPSE, OUTLINE_HELP, OUTLINES
 from ..inference.resampling.engine import checked_resamples
 from ..methods import Method
 from ..runtime.work import Work
 from ..scatter import SCATTERS
 from ..tables.sample import Sample
+from ..text.wording import listing, shortened
 
 Options = dict[str, str | int | float | list[int | float] | None]  # of a method, as saved
 Flags = dict[str, Any]  # by name. True is a switch, a list repeats the flag, None leaves it out
@@ -46,6 +48,7 @@ class Setting:
     bounds: tuple[float, float | None] = (0, None)  # None is the limit on resamples
     step: float | None = None
     rare: bool = False  # folded away under Options
+    needs: tuple[str, Any] | None = None  # an earlier control's value, without which it is idle
 
     def __call__(self, default: Any = dataclasses.MISSING) -> Any:
         """The dataclass field."""
@@ -54,6 +57,23 @@ class Setting:
         return field(default=default, metadata={"setting": self})
 
 
+def _outline(key: str) -> str:
+    if key not in OUTLINES:
+        raise InputError(f"outline must be {listing(OUTLINES, last='or')}, not '{shortened(key)}'.")
+    return key
+
+
+OUTLINE = Setting(
+    "outline",
+    "outline",
+    check=_outline,
+    changes_results=False,
+    help=OUTLINE_HELP,
+    label="Outline",
+    choices=lambda sample: OUTLINES,
+    public=True,
+)
+WITH_ELLIPSES = "outline", ELLIPSE
 SCATTER = Setting("scatter", "scatter", check=lambda key: SCATTERS[key].key)
 OPTIONS = Setting("options")
 RESAMPLES = Setting(

@@ -5,6 +5,7 @@ from functools import cache
 from .blind_spot import BLIND_SPOT
 from .contamination import CONTAMINATION
 from .maps import UNITS, WHITENING
+from .middle import MIDDLE
 from .permutation import PERMUTATION
 from .points import MEAN, WEIGHTS
 from .record import LessonStep
@@ -12,7 +13,17 @@ from .spread import SPREAD
 
 LESSONS = {
     lesson.key: lesson
-    for lesson in (MEAN, UNITS, WHITENING, PERMUTATION, BLIND_SPOT, SPREAD, WEIGHTS, CONTAMINATION)
+    for lesson in (
+        MEAN,
+        UNITS,
+        WHITENING,
+        PERMUTATION,
+        BLIND_SPOT,
+        SPREAD,
+        WEIGHTS,
+        CONTAMINATION,
+        MIDDLE,
+    )
 }
 COURSE = [(key, place) for key, lesson in LESSONS.items() for place in range(len(lesson.steps))]
 

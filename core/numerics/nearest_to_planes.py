@@ -30,7 +30,7 @@ def nearest_to_planes(
         signs, lengths = np.sign(gaps), np.linalg.norm(edges, axis=0)
         pulls = (signs * weights) @ normals @ edges
         falls = (np.abs(pulls) - weights[basis]) / lengths  # of the sum, along each edge
-        level = 1e-9 * np.median(weights[d:]) + 1e-15 * weights.sum()
+        level = 1e-9 * np.median(weights[d:]) + 4e-16 * np.linalg.norm(weights)
         if falls.max() <= level:
             break
         leaving = falls.argmax()

@@ -18,6 +18,7 @@ from ..samples.labels import Labels
 BOX = np.array([16.0, 10.0])
 GROUPS = ("A", "B", "C", "D")
 MOST_POINTS = 400
+FLOOR = 1.5  # below which a skewed cloud has no values
 _DIGITS = (1601, 1001, len(GROUPS))  # hundredths across and up, and the group: three bytes
 _MOST_UNDONE = 100
 
@@ -138,6 +139,17 @@ def _on_a_line(seed: int) -> Sketch:
     return Sketch.of(np.column_stack([2 + steps / 2, 2 + steps / 4]), np.arange(14) % 2)
 
 
+def skewed(rows: int, seed: int, skew: float = 1.0) -> Sketch:
+    """Two positive quantities. As `skew` goes from 0 to 1, a normal cloud becomes lognormal."""
+    noise = np.random.default_rng(seed).standard_normal((rows, 2))
+    noise[:, 1] = 0.4 * noise[:, 0] + 0.9 * noise[:, 1]
+    normal, lognormal = (
+        np.array([8.0, 5.8]) + noise * [2.0, 1.45],
+        np.exp(0.8 * noise) * [2.4, 1.25],
+    )
+    return Sketch.of(normal + skew * (lognormal + FLOOR - normal), np.zeros(rows, int))
+
+
 PRESETS = {
     "two": Preset("Two groups", _clouds(20, (7.3, 5.0), (8.7, 5.15), spread=1.3, slant=0.4)),
     "same": Preset("Two groups, one centre", _clouds(20, (7.9, 5.1), (8.1, 4.9), slant=0.5)),
@@ -145,6 +157,7 @@ PRESETS = {
     "three": Preset("Three groups", _clouds(15, (6.5, 4), (9.5, 4), (8, 6.3))),
     "one": Preset("One cloud", _ONE),
     "outliers": Preset("A cloud with outliers", lambda seed: _ONE(seed).moved(slice(3), (9, -2))),
+    "skewed": Preset("A skewed cloud", lambda seed: skewed(60, seed)),
     "far": Preset("Far apart: the blind spot", _clouds(15, (2.5, 5), (13.5, 5), spread=0.7)),
     "line": Preset("On one line", _on_a_line),
     "many": Preset("200 points", _clouds(100, (7.6, 5.2), (8.4, 4.8), slant=0.5)),

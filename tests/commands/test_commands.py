@@ -66,7 +66,8 @@ def test_every_statistic_prints_strict_json(run, key):
 @pytest.mark.parametrize("key", LOCATIONS.keys())
 def test_every_estimator_prints_strict_json(run, key):
     printed = run(f"estimate stars.csv --method {key} --json")
-    assert printed["location"] == pytest.approx([4.4, 5.0], abs=0.2)
+    expected = [4.45, 5.22] if key == "simplicial-median" else [4.4, 5.0]  # the deepest star
+    assert printed["location"] == pytest.approx(expected, abs=0.2)
     assert printed["path"][-1] == printed["location"]
 
 

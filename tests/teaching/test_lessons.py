@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay
 
 from core.lessons import blind_spot
 from core.lessons.course import LESSONS, lesson_step
+from tests.depths import twins
 from tests.said import numbers_in
 from tests.teaching.canvas import layer
 
@@ -22,6 +23,7 @@ OUTCOMES = {
     "spread": ["Far more than 10", "Almost none", "About 10"],
     "weights": ["The strays and some others", "Much less than the mean", "They get worse"],
     "contamination": ["Only the spatial median", "Only the spatial median", "Neither"],
+    "middle": ["Some, but under a quarter", "A little under half", "Only the ellipse"],
 }
 BOX = [16, 10]
 
@@ -138,3 +140,15 @@ def test_contamination_shows_both_estimators_and_speaks_only_of_red_points_that_
             for key in ("mean", "spatial-median")
         )
         assert np.linalg.norm(mean - median) > 0.5
+
+
+def test_the_counts_on_the_shaded_side_are_those_of_the_points_that_are_drawn():
+    points = np.round(drawn("middle", 0, "canvas", "points")[0] * BOX * 100).astype(int).tolist()
+    start = np.round(drawn("middle", 0, "canvas", "tried")[0][0] * BOX * 100).astype(int).tolist()
+    fewest = twins.halfspace(points, start)
+    assert numbers_in(lesson_step("middle", 0).why)[0] == fewest
+    assert round(60 * drawn("middle", 0, "counts", "curve")[0][:, 1].min()) == fewest
+    depths = np.round(60 * drawn("middle", 1, "counts", "curve")[0][:, 1])
+    red = [sum(drawn("middle", 1, "canvas", "points", at)[1]["of"]) for at in range(len(depths))]
+    assert red == depths.tolist() == sorted(red) and red[0] == fewest
+    assert numbers_in(lesson_step("middle", 1).why)[0] == red[-1]

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...errors import InputError
 from ...figures.analysis.centres import estimates_scene
 from ...figures.analysis.cloud_views import cloud_figure
+from ...figures.analysis.clouds import on_outlines, outlines_cost, with_outlines
+from ...figures.analysis.outlines import ELLIPSE
 from ...figures.analysis.projections import View, view_of
 from ...location import LOCATIONS, checked_bootstraps, estimate_location, location_cost
 from ...methods import described
@@ -24,8 +28,10 @@ from ..sections import Drawing, Drawn, Listing, Section
 from ..settings import (
     METHOD_FLAGS,
     OPTIONS,
+    OUTLINE,
     SCATTER,
     SEED,
+    WITH_ELLIPSES,
     Flag,
     Flags,
     Options,
@@ -82,6 +88,7 @@ _ELLIPSES = Setting(
     help="Data ellipses of these scatters, each about its own centre.",
     label="Ellipses",
     choices=lambda sample: {it.key: it.label for it in SCATTERS if it.whitens},
+    needs=WITH_ELLIPSES,
 )
 _LEVELS = Setting(
     "ellipse levels",
@@ -92,6 +99,7 @@ _LEVELS = Setting(
     label="Ellipse levels",
     choices=lambda sample: {it: f"{100 * it:g}%" for it in ELLIPSE_LEVELS},
     rare=True,
+    needs=WITH_ELLIPSES,
 )
 
 
@@ -129,6 +137,7 @@ class Centres(AnalysisKind):
     options: dict[str, Options] = OPTIONS({})  # by estimator
     n_bootstrap: int = BOOTSTRAP(0)
     seed: int = SEED(0)
+    outline: str = OUTLINE(ELLIPSE)
     ellipses: tuple[str, ...] = _ELLIPSES(("dumbgen", "covariance"))
     ellipse_levels: tuple[float, ...] = _LEVELS((0.5, 0.95))
 
@@ -189,7 +198,8 @@ class Centres(AnalysisKind):
         cloud, results = findings.analysis.sample.data.cloud, list(named.values())
         compared = len(results) > 1 and SCATTERS[self.scatter].whitens
         yardstick = whitening_of(cloud, self.scatter).outcome(Work()) if compared else None
-        seconds = sum(whitening_of(cloud, it).seconds for it in {self.scatter, *self.ellipses})
+        seconds = sum(whitening_of(cloud, it).seconds for it in {self.scatter, *self._ellipses})
+        seconds += 2 * outlines_cost(self.outline, cloud.n)
         view = view_of(findings.analysis.view, cloud.columns, (0, 1))
         yield Section(
             self.question,
@@ -200,16 +210,21 @@ class Centres(AnalysisKind):
             tables=[Listing("Estimates", partial(estimates_table, results))],
         )
 
+    @property
+    def _ellipses(self) -> tuple[str, ...]:
+        return self.ellipses if self.outline == ELLIPSE else ()
+
     def _clouds(
         self, cloud: Cloud, results: list[LocationResult], view: View, work: Work, most: int
     ) -> Drawn:
         tried = {
-            key: whitening_of(cloud, key).outcome(work) for key in (self.scatter, *self.ellipses)
+            key: whitening_of(cloud, key).outcome(work) for key in (self.scatter, *self._ellipses)
         }
         sized = {key: it for key, it in tried.items() if isinstance(it, Whitening)}
         notes = [f"Unavailable: {SCATTERS[k].label}. {tried[k]}" for k in tried if k not in sized]
-        shapes = {key: sized[key] for key in self.ellipses if key in sized}
+        shapes = {key: sized[key] for key in self._ellipses if key in sized}
         scene = estimates_scene(cloud, results, shapes, self.ellipse_levels, view.at_most(most))
+        scene = with_outlines(scene, self.outline, cloud, [np.arange(cloud.n)])
         figures = {"Cloud as measured": cloud_figure(scene, view, "As measured", height=410)}
         if whitening := sized.get(self.scatter):
             title = f"Whitened ({SCATTERS[self.scatter].label})"
@@ -217,4 +232,4 @@ class Centres(AnalysisKind):
                 scene, view, title, whitening, 410, passage=True
             )
         legend = on_rings(self.ellipse_levels, view) if shapes and self.ellipse_levels else ""
-        return Drawn(figures, legend, notes)
+        return Drawn(figures, legend or on_outlines(scene, view, cloud.d), notes)

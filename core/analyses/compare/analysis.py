@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from ...errors import InputError
 from ...figures.analysis.groups import null_figure
+from ...figures.analysis.outlines import ELLIPSE
 from ...figures.analysis.projections import NamedView
 from ...inference import sensitivity
 from ...inference.follow_ups import effects, pairs, spread
@@ -24,6 +25,7 @@ from ..sections import Drawing, Listing, Section
 from ..settings import (
     METHOD_FLAGS,
     OPTIONS,
+    OUTLINE,
     RESAMPLES,
     SCATTER,
     SEED,
@@ -76,6 +78,7 @@ class CompareGroups(AnalysisKind):
     level: float = LEVEL(0.95)  # of the effects' intervals
     n_bootstrap: int = BOOTSTRAP(1999)
     follow_ups: tuple[str, ...] = INCLUDED(())
+    outline: str = OUTLINE(ELLIPSE)
     data_ellipse: float | None = DATA_ELLIPSE(None)
     confidence_ellipse: float | None = CONFIDENCE_ELLIPSE(None)
 
@@ -221,8 +224,10 @@ class CompareGroups(AnalysisKind):
     def clouds(self, sample: Sample, view: NamedView | None) -> Clouds:
         """They need no result, so a page can draw them while the test runs."""
         chosen = self.resolved(sample)
-        levels = chosen.data_ellipse or 0.0, chosen.confidence_ellipse or 0.0
-        return Clouds(sample, self.scatter, TEST_CHOICES[self.statistic].centre, levels, view)
+        of_data = chosen.data_ellipse if self.outline == ELLIPSE else None
+        levels = of_data or 0.0, chosen.confidence_ellipse or 0.0
+        centre = TEST_CHOICES[self.statistic].centre
+        return Clouds(sample, self.scatter, centre, levels, view, outline=self.outline)
 
 
 def _rested_on(test: TestResult) -> TestResult:

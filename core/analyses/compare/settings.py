@@ -10,7 +10,7 @@ from ...inference.groups import TEST_CHOICES
 from ...methods import MethodTable, described
 from ...tables.sample import Sample
 from ...text.wording import listing, quoted
-from ..settings import Setting
+from ..settings import WITH_ELLIPSES, Setting
 from .follow_ups import FOLLOW_UPS
 
 
@@ -114,8 +114,9 @@ INCLUDED = Setting(
     label="Besides the overall test, include",
     choices=lambda sample: {key: it.name for key, it in FOLLOW_UPS.items()},
 )
-DATA_ELLIPSE = _ellipse(
-    "data", 0, (0.5, 0.9, 0.95), "Dotted. It holds about this share of the group's rows."
+DATA_ELLIPSE = replace(
+    _ellipse("data", 0, (0.5, 0.9, 0.95), "Dotted. It holds about this share of the group's rows."),
+    needs=WITH_ELLIPSES,
 )
 CONFIDENCE_ELLIPSE = _ellipse(
     "confidence",

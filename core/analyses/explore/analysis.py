@@ -9,6 +9,7 @@ import numpy as np
 
 from ... import citations
 from ...errors import InputError
+from ...figures.analysis.outlines import ELLIPSE
 from ...figures.analysis.projections import View
 from ...inference.describe.correlations import Correlations, correlations, correlations_cost
 from ...inference.describe.invariant import invariant_axes
@@ -34,11 +35,11 @@ from ..centres.analysis import estimate_call
 from ..common.estimates import Estimate, whitening_of
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
-from ..settings import SCATTER, Setting
+from ..settings import OUTLINE, SCATTER, Setting
 from . import words
 from .figures.arrows import MOST_ARROWS
 from .figures.looks import Look
-from .figures.picture import MOST_LABELS, Subject, picture
+from .figures.picture import MOST_LABELS, Picture, Subject, picture
 
 PICTURES = {
     "pair": "Two variables",
@@ -113,6 +114,7 @@ class Explore(AnalysisKind):
     colour: str = _COLOUR("")  # a column of the table, or "" for none
     shape: str = _SHAPE("")
     label: str = _LABEL("")
+    outline: str = OUTLINE(ELLIPSE)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -125,7 +127,7 @@ class Explore(AnalysisKind):
 
     @property
     def look(self) -> Look:
-        return Look(self.colour, self.shape, self.label)
+        return Look(self.colour, self.shape, self.label, self.outline)
 
     def drawn(self, sample: Sample) -> tuple[str, ...]:
         if self.projects:
@@ -193,7 +195,7 @@ class Explore(AnalysisKind):
         """What the picture needs besides the results: its whitening, and as ellipses the scatters
         behind a pair's two correlations. Over colours those would only confuse."""
         scatters = {"whitening": self.scatter} if self.whitened and not self.projects else {}
-        alone = len(self.drawn(sample)) == 2 and not self.colour
+        alone = len(self.drawn(sample)) == 2 and not self.colour and self.outline == ELLIPSE
         if alone and isinstance(pairs, Correlations) and pairs.scatter is not None:
             scatters |= {"Robust": pairs.scatter, "Classical": "covariance"}
         return {name: whitening_of(sample.data.cloud, key) for name, key in scatters.items()}
@@ -240,8 +242,8 @@ class Explore(AnalysisKind):
             shown = places[:0]
         return [words.unseen_note(sample.x.index[places].tolist(), distances, len(shown))]
 
-    def legend(self, sample: Sample, subject: Subject) -> str:
-        said = []
+    def legend(self, sample: Sample, subject: Subject, drawn: Picture) -> str:
+        said = [drawn.on_outlines] if drawn.on_outlines else []
         if subject.projected is not None:
             said.append(words.on_projection(subject.projected))
             if len(subject.projected.shares) > 1:
@@ -269,7 +271,7 @@ class Explore(AnalysisKind):
 
         def draw(work: Work, most: int) -> Drawn:
             drawn = picture(findings.analysis.table, sample, subject, self.look, most=most)
-            return Drawn({"The rows": drawn.figure}, self.legend(sample, subject))
+            return Drawn({"The rows": drawn.figure}, self.legend(sample, subject, drawn))
 
         verdict = self.verdict(sample, outcomes, subject.whitening is not None)
         answer = Section(self.question, verdict, notes=[*unseen, *notes], drawings=[Drawing(draw)])

@@ -10,7 +10,16 @@ from ...numerics.arrays import Floats
 from ...samples.whitening import Whitening
 from ...text.wording import told_apart
 from .. import base
-from .clouds import Scene, flat_axes, flat_traces, projection_for, remarks, scene_window
+from .clouds import (
+    Scene,
+    flat_axes,
+    flat_traces,
+    median_trace,
+    outlines_in,
+    projection_for,
+    remarks,
+    scene_window,
+)
 from .projections import Projection, View, held_inside
 
 _IN_SPACE = ("circle", "diamond", "square", "cross", "circle-open", "diamond-open", "square-open")
@@ -71,6 +80,11 @@ def _passage(
         for trace in flat_traces(scene, original, own_spans)
     ]
     ends = [np.column_stack([trace["x"], trace["y"]]) for trace in traces]
+    # An outline is found anew after whitening, and may have more corners or fewer.
+    starts = [
+        start[np.linspace(0, len(start) - 1, len(end)).round().astype(int)]
+        for start, end in zip(starts, ends, strict=True)
+    ]
     # Plotly glides SVG points from frame to frame; WebGL ones need frames in between.
     glides = traces[0]["type"] == "scatter"
     frames = []
@@ -174,6 +188,14 @@ def _strips(scene: Scene, projection: Projection, spans: Floats) -> _Parts:
             lanes.append(name)
         return lanes.index(name)
 
+    for points, shapes, median in outlines_in(scene, projection):
+        lane = lane_of(points.name)
+        for shape in shapes:
+            ends = np.clip([shape.ring[:, 0].min(), shape.ring[:, 0].max()], *spans[0])
+            colour = points.colour if shape.dotted else base.faded(points.colour, 2 * shape.fill)
+            width = 1.5 if shape.dotted else 26
+            traces.append(base.line(ends, [lane, lane], None, colour, width=width))
+        traces.append(median_trace(points, median[0], lane))
     for ring in scene.rings:
         reach = ring.radius * np.sqrt(projection.spread(ring.matrix)[0, 0])
         ends = projection.points(ring.centre)[0] + np.array([-reach, reach])

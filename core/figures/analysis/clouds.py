@@ -3,11 +3,13 @@
 A `Scene` is in the data's own coordinates; a `Projection` flattens it.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from ...depths.bag import bagplot_cost
 from ...inference.describe.ellipses import outline
 from ...inference.describe.projection import ProjectionResult
 from ...numerics.arrays import Floats, Integers
@@ -15,6 +17,7 @@ from ...samples.cloud import Cloud
 from ...samples.whitening import Whitening
 from .. import base
 from ..base import Trace
+from .outlines import ELLIPSE, FEWEST_ROWS, Outline, outline_legend, outlines
 from .projections import (
     MOST_POINTS,
     MOST_SVG_POINTS,
@@ -24,6 +27,8 @@ from .projections import (
     thinned,
     window,
 )
+
+_FEWEST_FOR_DEPTH = 500  # rows of a set, however few of them are drawn
 
 
 @dataclass(frozen=True)
@@ -68,6 +73,8 @@ class Scene:
     marks: list[Mark] = field(default_factory=list)
     rings: list[Ring] = field(default_factory=list)
     plane: ProjectionResult | None = None  # the groups' own, which `View.best_plane` needs
+    outline: str = ELLIPSE  # any other is found anew in each panel, from `outlined`
+    outlined: list[tuple[Points, Floats]] = field(default_factory=list)  # each with all its rows
 
     @property
     def drawn_rows(self) -> int:
@@ -88,6 +95,49 @@ def scene_of(
         if len(rows)
     ]
     return Scene(cloud.columns, points, cloud.n)
+
+
+def with_outlines(scene: Scene, outline: str, cloud: Cloud, members: list[Integers]) -> Scene:
+    """With a bagplot or depth contours for each set of points, whose rows are `members`."""
+    if outline == ELLIPSE:
+        return scene
+    sets = zip(scene.points, filter(len, members), strict=True)
+    outlined = [(points, cloud.values[rows]) for points, rows in sets if len(rows) >= FEWEST_ROWS]
+    return replace(scene, outline=outline, outlined=outlined)
+
+
+def outlines_in(
+    scene: Scene, projection: Projection
+) -> Iterator[tuple[Points, list[Outline], Floats]]:
+    """Each set of points, with its outlines and Tukey's median. They use about as many rows as
+    are drawn, but not those, among which the far rows are too many."""
+    for points, rows in scene.outlined:
+        most = max(len(points.values), _FEWEST_FOR_DEPTH)
+        yield points, *outlines(scene.outline, projection.points(rows), most)
+
+
+def outlines_cost(outline: str, n: int) -> float:
+    """Rough seconds for a figure."""
+    return 0.0 if outline == ELLIPSE else 3 * bagplot_cost(min(n, MOST_POINTS)) + 2e-6 * n
+
+
+def on_outlines(scene: Scene, view: View, d: int) -> str:
+    if scene.outline == ELLIPSE:
+        return ""
+    if view.in_space:
+        return "Outlines are not drawn in 3-D."
+    sampled = any(len(rows) > max(len(it.values), _FEWEST_FOR_DEPTH) for it, rows in scene.outlined)
+    return outline_legend(scene.outline, len(view.variables), d, sampled)
+
+
+def median_trace(points: Points, x: float, y: float) -> Trace:
+    look = {"symbol": "cross-thin", "size": 11, "line": {"color": points.colour, "width": 2}}
+    return base.dots([x], [y], color=points.colour, **look) | _part_of(points, "Tukey's median")
+
+
+def _part_of(points: Points, name: str) -> Trace:
+    about = f"{name}<extra>{points.name}</extra>"
+    return {"name": name, "legendgroup": points.name, "showlegend": False, "hovertemplate": about}
 
 
 def _row_names(labels: Any, names: Any) -> Any:
@@ -125,10 +175,19 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
     size = 3.5 if many else 5 if scene.drawn_rows > 500 else 7
     place = projection.hover()
     rings, dots, marks, named = [], [], [], set[str]()
+    far = spans + 50 * np.diff(spans) * [-1, 1]  # beyond this, SVG coordinates overflow
+    for points, shapes, median in outlines_in(scene, projection):
+        for shape in shapes:
+            x, y = np.clip(shape.ring, far[:, 0], far[:, 1]).T
+            dash = "dot" if shape.dotted else "solid"
+            trace = base.line(x, y, shape.name, points.colour, width=1.2, dash=dash)
+            trace |= {"fill": "toself", "fillcolor": base.faded(points.colour, shape.fill)}
+            rings.append(
+                trace | _part_of(points, shape.name) | ({} if many else {"hoveron": "points"})
+            )
+        marks.append(median_trace(points, *median))
     for ring in scene.rings:
         centre, matrix = projection.points(ring.centre), projection.spread(ring.matrix)
-        # Far outside the window, SVG coordinates overflow.
-        far = spans + 50 * np.diff(spans) * [-1, 1]
         x, y = np.clip(outline(centre, matrix, ring.radius), far[:, 0], far[:, 1]).T
         entry = ring.belongs_to or ring.name
         trace = base.line(x, y, entry, ring.colour, width=1.4, dash=ring.dash)

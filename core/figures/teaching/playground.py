@@ -15,6 +15,7 @@ from ...teaching.shuffling import Shuffles
 from ...teaching.sketch import BOX, GROUPS, Sketch
 from ...text.numbers import format_statistic, p_equals
 from .. import base
+from ..analysis.outlines import ELLIPSE, FEWEST_ROWS, SHARES_IN_WORDS, outlines
 from .canvas import INK, Axis, Drawing, Legend, Panel, answered, drawing, entry, film
 from .estimator_marks import estimator_dash, estimator_look, marks_apart
 from .gaps import has_one_gap, shuffled_gaps
@@ -24,6 +25,7 @@ LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
 _GREY = [(base.GREY, "circle")] * len(GROUPS)
 _HEIGHT = 420
 _DATA_LEVEL, _CONFIDENCE = 0.9, 0.95
+_PLUS = 0.3 * np.array([[-1, 0], [1, 0], [np.nan, np.nan], [0, -1], [0, 1]])
 _BINS = 30
 _MOST_GHOSTS = 150
 _MOST_FRAMES = 24
@@ -43,9 +45,9 @@ def _add_points(panel: Panel, sketch: Sketch, points: Floats, grey: bool, **styl
     panel.dots("points", points, looks, sketch.groups, **{"size": size, "opacity": 0.7} | style)
 
 
-def reading_drawing(sketch: Sketch, reading: Reading) -> Drawing:
+def reading_drawing(sketch: Sketch, reading: Reading, kind: str = ELLIPSE) -> Drawing:
     """The canvas, and beside it the whitened cloud and any test."""
-    panel, legend = reading_panel(sketch, reading, 8)
+    panel, legend = reading_panel(sketch, reading, 8, kind)
     whitened = _whitened(sketch, reading)
     if reading.test is not None:
         return drawing([panel, whitened, _null_panel(reading.test, reading.sign_test)], legend)
@@ -53,13 +55,31 @@ def reading_drawing(sketch: Sketch, reading: Reading) -> Drawing:
     return drawing([panel, whitened], legend)
 
 
-def reading_panel(sketch: Sketch, reading: Reading, columns: int) -> tuple[Panel, Legend]:
+def add_outlines(panel: Panel, kind: str, points: Floats, colour: str, name: object = "") -> Legend:
+    shapes, median = outlines(kind, points, len(points))
+    for shape in shapes:
+        look = {"dash": "3 4" if shape.dotted else None, "width": 1.4, "fill": shape.fill}
+        panel.line(f"{shape.name} {name}", shape.ring, colour, **look)
+    panel.line(f"deepest {name}", median + _PLUS, colour, width=2)
+    if kind != "bag":
+        return [entry(f"Round the deepest {SHARES_IN_WORDS}; + is Tukey's median", base.GREY)]
+    loop, bag = (shape.name for shape in shapes)
+    return [entry(f"{bag}; + is Tukey's median", base.GREY), entry(loop, base.GREY, dash="3 4")]
+
+
+def reading_panel(
+    sketch: Sketch, reading: Reading, columns: int, kind: str = ELLIPSE
+) -> tuple[Panel, Legend]:
+    """`kind` is that of the outline round each group."""
     alone, picture = len(sketch.used) < 2, reading.picture
     panel, legend = canvas_panel(columns), []
+    around = [entry(f"{_DATA_LEVEL:.0%} data ellipse", base.GREY, dash="3 4")] * (kind == ELLIPSE)
     summaries = {} if picture is None else {GROUPS.index(g.name): g for g in picture.groups}
     for group, summary in summaries.items():
         colour = base.GREY if alone else LOOKS[group][0]
-        if summary.scatter is not None:
+        if kind != ELLIPSE and summary.n >= FEWEST_ROWS:
+            around = add_outlines(panel, kind, sketch.points[sketch.groups == group], colour, group)
+        elif summary.scatter is not None:
             ring = outline(summary.centre, summary.scatter, data_radius(_DATA_LEVEL), 49)
             panel.line(f"ellipse {group}", ring, colour, dash="3 4", width=1.4, fill=0.04)
         if summary.covariance is not None and not alone:
@@ -79,7 +99,7 @@ def reading_panel(sketch: Sketch, reading: Reading, columns: int) -> tuple[Panel
             panel.mark(
                 f"{key} {group}", (x, y), look, about, size=size, opacity=0.35 if late else 1
             )
-    legend.append(entry(f"{_DATA_LEVEL:.0%} data ellipse", base.GREY, dash="3 4"))
+    legend += around
     if not alone:
         about = f"Approximate {_CONFIDENCE:.0%} confidence ellipse of the affine median"
         legend.append(entry(about, base.faded(base.GREY, 0.5), "circle"))

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import streamlit as st
+
 from core.analyses.record import AnalysisKind
 from core.analyses.settings import Setting
 from core.runtime.limits import limits
@@ -32,6 +34,9 @@ def _control(
     setting: Setting, choices: Choices, saved: Any, default: Any, menu: Any = None, **more: Any
 ) -> Any:
     name, label, more = str(setting.control), setting.label, {"help": setting.help} | more
+    if setting.needs:
+        other, needed = setting.needs
+        more["disabled"] = st.session_state.get(other, needed) != needed
     if isinstance(default, bool):
         return controls.switch(name, label, default, **more)
     if setting.choices is None and menu is None:

@@ -37,6 +37,7 @@ def choose(choices: Choices) -> Explore:
             chosen |= ask("whitened")
     with more:
         chosen |= ask("shape", "label", menu=columns, width=240)
+        chosen |= ask("outline", width=240)
         if chosen.get("whitened") or (projects and PROJECTIONS[kind].options):
             chosen |= ask("scatter", width=240)  # the correlations always use the same one
     return Explore(**chosen)
@@ -101,7 +102,7 @@ def draw(outcomes: Outcomes, settings: Explore, subject: Subject | None) -> None
         drawn = made(*missing.tolist())
     inside = drawn.inside if len(drawn.undrawn) else None
     linked.figure(drawn.figure, "The rows", inside)
-    if legend := settings.legend(sample, subject):
+    if legend := settings.legend(sample, subject, drawn):
         st.caption(show.text(legend))
     notes = [*sample.notes, *(subject.projected.notes if subject.projected else ())]
     show.notes(without(BY_EYE, notes))  # which is said beside the picture

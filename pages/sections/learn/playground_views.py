@@ -9,6 +9,7 @@ import streamlit as st
 from core import InputError
 from core.analyses.common.verdicts import by_level, name_of
 from core.analyses.compare.verdicts import group_verdict
+from core.figures.analysis.outlines import OUTLINE_HELP, OUTLINES
 from core.figures.teaching import playground as figures
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed
@@ -78,13 +79,16 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
         setup = _estimators(
             dataclasses.replace(setup, statistic=test.key), "centres", setup.estimators
         )
+        outline = controls.choice(
+            "outline", "Outline", list(OUTLINES), format=OUTLINES.__getitem__, help=OUTLINE_HELP
+        )
 
     @st.fragment
     def live() -> None:
         earlier = desk.reading if desk.history.moving else None
         reading = desk.reading = read(desk.sketch, setup, earlier)
         canvas.live_answer(_verdict(reading))
-        desk.draw(figures.reading_drawing(desk.sketch, reading), live=True)
+        desk.draw(figures.reading_drawing(desk.sketch, reading, outline), live=True)
         show.notes([*filter(None, [desk.problem]), *reading.notes])
 
     live()

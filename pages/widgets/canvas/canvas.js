@@ -246,7 +246,10 @@ class Board {
   listen(panel) {
     const { node } = panel;
     const scrub = (event) => {
-      const gaps = this.film.places.map((place) => Math.abs(place - panel.shares(event)[0]));
+      // A panel with a `pivot` is turned, and the film's places are shares of a full turn.
+      const [[u, v], { pivot, aspect }] = [panel.shares(event), panel.spec];
+      const at = pivot ? (Math.atan2(v - pivot[1], (u - pivot[0]) * aspect) / (2 * Math.PI) + 1) % 1 : u;
+      const gaps = this.film.places.map((place) => Math.abs(place - at));
       this.seek(gaps.indexOf(Math.min(...gaps)));
     };
     node.onpointerdown = (event) => {

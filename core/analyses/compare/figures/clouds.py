@@ -7,7 +7,9 @@ from typing import Any
 from ....errors import InputError
 from ....figures.analysis import components
 from ....figures.analysis.cloud_views import cloud_figure
+from ....figures.analysis.clouds import on_outlines, outlines_cost, with_outlines
 from ....figures.analysis.groups import group_legend, group_scene
+from ....figures.analysis.outlines import ELLIPSE
 from ....figures.analysis.projections import NamedView, View, telling_variables, view_of
 from ....inference.describe.ellipses import Centre, GroupPicture, describe_groups
 from ....inference.describe.projection import ProjectionResult, is_wide, project, projection_cost
@@ -42,12 +44,13 @@ class Clouds:
     levels: tuple[float, float]  # of the data and the confidence ellipses; 0 for none
     view: NamedView | None
     height: int = 385
+    outline: str = ELLIPSE
 
     def drawing(self) -> Drawing:
         """A cloud that is too wide to whiten is drawn without any d × d matrix."""
         cloud, kind = self.sample.data.cloud, self.view and self.view.kind
         wide = is_wide(cloud, self.scatter)
-        key = self.scatter, self.centre, self.levels, self.view
+        key = self.scatter, self.centre, self.levels, self.view, self.outline
         if kind == "components" or (wide and cloud.d > 2 and kind in (None, "plane")):
             return Drawing(self._components, key, projection(self.sample, "pca").seconds)
         if wide:
@@ -56,6 +59,7 @@ class Clouds:
         on_plane = cloud.d > 2 and kind in (None, "plane")
         plane = projection(self.sample, "groups", scatter=self.scatter) if on_plane else None
         seconds = self._centres().seconds + (plane.seconds if plane else 0)
+        seconds += 2 * outlines_cost(self.outline, cloud.n)
         return Drawing(partial(self._whitened, plane), key, seconds, "Finding the centres")
 
     @property
@@ -112,6 +116,7 @@ class Clouds:
         scene = group_scene(
             data, picture, self.sample.all_levels, *levels, first.at_most(most), plane
         )
+        scene = with_outlines(scene, self.outline, data.cloud, data.members())
         figures = {f"Groups {title.lower()}": cloud_figure(scene, first, title, height=self.height)}
         if picture.whitening is not None:
             title = f"Whitened ({record.label})" if record.whitens else "Not whitened, equal scales"
@@ -119,6 +124,7 @@ class Clouds:
                 scene, second, title, picture.whitening, self.height, record.whitens
             )
         legend = group_legend(picture, data.cloud.d, *((0, 0) if first.in_space else levels))
+        legend = f"{on_outlines(scene, first, data.cloud.d)} {legend}".lstrip()
         same = " Both pictures show the same plane." if first.best_plane else ""
         notes = (*picture.notes, *(plane.notes if plane else ()))
         return Drawn(figures, legend + self._remark + same, notes)

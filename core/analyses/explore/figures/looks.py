@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ....figures import base
+from ....figures.analysis.outlines import ELLIPSE
 from ....numerics.arrays import Integers
 from ....tables.kinds import ColumnKind
 from ....tables.preparation.groups import group_labels
@@ -24,6 +25,7 @@ class Look:
     colour: str = ""
     shape: str = ""
     label: str = ""
+    outline: str = ELLIPSE  # round the rows that look alike
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,15 @@ import plotly.graph_objects as go
 
 from ....figures import base
 from ....figures.analysis.cloud_views import cloud_figure, matrix_cells
-from ....figures.analysis.clouds import Points, Ring, Scene, projection_for, scene_window
+from ....figures.analysis.clouds import (
+    Points,
+    Ring,
+    Scene,
+    on_outlines,
+    projection_for,
+    scene_window,
+    with_outlines,
+)
 from ....figures.analysis.picking import Region
 from ....figures.analysis.projections import MOST_POINTS, View, held_inside, thinned
 from ....inference.describe.ellipses import data_radius
@@ -61,6 +69,7 @@ class Picture:
     places: Floats  # where each would stand, on each of the axes
     sets: Integers  # and to which of the `names` it belongs
     names: list[str]
+    on_outlines: str  # for the legend
 
     def inside(self, region: Region) -> Integers:
         """Those of the undrawn rows. In a strip, they count as lying on its middle line."""
@@ -99,6 +108,7 @@ def picture(
         for rows, (name, *style) in zip(drawn, styles, strict=True)
     ]
     scene = Scene(cloud.columns, points, cloud.n, rings=_rings(subject))
+    scene = with_outlines(scene, look.outline, cloud, members)
     spec = cloud_figure(scene, view, "", whitening, height, whitening is not None).to_dict()
 
     projection = projection_for(scene, view, whitening)
@@ -128,7 +138,8 @@ def picture(
         sets[rows] = place
     left = np.setdiff1d(np.arange(cloud.n), np.concatenate(drawn))
     names = [name for name, _, _ in styles]
-    return Picture(base.from_spec(spec), numbers[left], places[left], sets[left], names)
+    legend = on_outlines(scene, view, sample.data.cloud.d)
+    return Picture(base.from_spec(spec), numbers[left], places[left], sets[left], names, legend)
 
 
 def _drawn_cloud(cloud: Cloud, subject: Subject) -> tuple[Cloud, View]:
