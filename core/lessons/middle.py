@@ -66,9 +66,9 @@ def _turn_a_line() -> LessonStep:
             "Some, but under a quarter": 0 < fewest < _N / 4,
             "Always about half": fewest >= _N / 4,
         },
-        f"As few as {fewest} of the {_N}. That is the diamond's depth: to get out of the cloud from "
-        f"there, a line must pass at least {fewest} points. Drag round the diamond to turn the "
-        "line yourself.",
+        f"As few as {fewest} of the {_N}. That is the diamond's depth: to get out of the cloud "
+        f"from there, a line must pass at least {fewest} points. Drag round the diamond to turn "
+        "the line yourself.",
         _trial(frame(None), [frame(now) for now in range(len(degrees))], degrees / 360, 90),
     )
 
@@ -95,9 +95,9 @@ def _find_the_deepest() -> LessonStep:
             "A little under half": _N / 3 <= most <= _N / 2,
             "More than half": most > _N / 2,
         },
-        f"At least {most} of the {_N}, however the line is turned. This is Tukey's median. The ordinary "
-        "median halves the points along one axis; this one comes as near as it can in every "
-        "direction at once.",
+        f"At least {most} of the {_N}, however the line is turned. This is Tukey's median. The "
+        "ordinary median halves the points along one axis; this one comes as near as it can in "
+        "every direction at once.",
         _trial(frame(None), [frame(now) for now in range(len(way))], shares, 260),
     )
 

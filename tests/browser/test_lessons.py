@@ -1,7 +1,9 @@
 """The course as a student clicks through it."""
 
+import pytest
 from playwright.sync_api import expect
 
+from core.teaching.sketch import PRESETS
 from tests.teaching.canvas import Canvas
 
 
@@ -35,15 +37,15 @@ def test_the_ticks_outlast_the_tab_until_the_student_starts_again(dashboard):
 
     dashboard.open("lessons").click("Show me")
     in_a_new_tab("lessons?step=2").click("Show me")
-    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("2 of the 24")
+    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("2 of the 27")
     dashboard.click("Start again")
-    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("0 of the 24")
+    expect(in_a_new_tab("lessons?lesson=end").verdict).to_contain_text("0 of the 27")
 
 
 def test_presenting_lasts_until_an_escape_that_closes_nothing(dashboard):
     page = dashboard.open("lessons?lesson=end&present=1").page
     page.keyboard.press("PageUp")
-    expect(page.locator("h1")).to_have_text("How much is too much?")
+    expect(page.locator("h1")).to_have_text("What is the middle of a cloud?")
     dashboard.settle().open("lessons?lesson=units&guess=1&present=1").click("Try it yourself")
     page.wait_for_url("**/deformations**")
     for menu in ("Options", "Export"):
@@ -56,3 +58,19 @@ def test_presenting_lasts_until_an_escape_that_closes_nothing(dashboard):
     expect(dashboard.settle().page.get_by_test_id("stSidebar")).to_be_hidden()
     page.keyboard.press("Escape")
     expect(page.get_by_test_id("stSidebar")).to_be_visible()
+
+
+def test_a_drag_round_the_point_turns_the_line(dashboard):
+    canvas = Canvas(dashboard.open("lessons?lesson=middle&guess=2&before-end=1"))
+    x, y = canvas.drawn("tried")
+    canvas.drag(canvas.at(x + 3, y), canvas.at(x - 3, y + 3))
+    expect(canvas.caption).to_have_text("Turned by 135°")
+
+
+def test_the_bag_follows_a_drag(dashboard):
+    canvas = Canvas(dashboard.open("playground?preset=many&outline=bag"))
+    bag = "Bag of the deepest half 0"
+    before, sketch = canvas.drawn(bag), PRESETS["many"].make(0)
+    x, y = sketch.points[sketch.points[:100, 0].argmin()]
+    canvas.press("Move group").drag(canvas.at(x, y), canvas.at(x - 1, y), release=False)
+    assert canvas.drawn(bag) == pytest.approx((before[0] - 1, before[1]), abs=0.1)

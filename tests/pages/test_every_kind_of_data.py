@@ -63,6 +63,8 @@ PAGES = [
     ("explore", {}),
     ("explore", {"picture": "pair", "whitened": 1}),
     ("centres", {"estimators": "affine-median,mean,rank-weighted,s"}),
+    ("centres", {"estimators": "tukey-median,oja-median,stahel-donoho", "outline": "bag"}),
+    ("explore", {"picture": "pair", "outline": "contours"}),
     ("outliers", {}),
     *(("constructions", {"construction": part}) for part in ("basis", "descent")),
     ("l_estimator", {}),

@@ -34,7 +34,8 @@ def test_degenerate_points_give_a_note_and_a_drawing(name):
     reading = read(sketch, Setup(tuple(LOCATIONS.keys())))
     said = " ".join([*reading.notes, reading.refusal or ""])
     assert said.strip() and "Drop" not in said
-    json.dumps(figures.reading_drawing(sketch, reading), allow_nan=False)
+    for outline in ("ellipse", "bag", "contours"):
+        json.dumps(figures.reading_drawing(sketch, reading, outline), allow_nan=False)
     if sketch.used:
         first = sketch.used[0]
         expected = sketch.points[sketch.groups == first].mean(axis=0)

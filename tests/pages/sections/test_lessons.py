@@ -35,16 +35,16 @@ def test_predict_try_see_why_and_go_on():
 
 
 def test_the_course_ends_with_what_is_done_and_what_is_left():
-    app = click(open_page("lessons", lesson="contamination", step=3), "Show me")
-    assert "Neither.**" in text(app) and "You chose" not in text(app)
+    app = click(open_page("lessons", lesson="middle", step=3), "Show me")
+    assert "Only the ellipse.**" in text(app) and "You chose" not in text(app)
     assert [app.button(key=f"step-{n}").label for n in (2, 3)] == ["2", "3 ✓"]
     app = click(app, "Finish")
-    assert "1 of the 24" in text(app)
+    assert "1 of the 27" in text(app)
     kept(app).own(Student).done |= set(COURSE) - {("mean", 1)}
     app = click(click(settle(app), "Go to the first step left"), "It stays")
     app = settle(app.selectbox(key="lesson").set_value("end"))
-    assert "all 24 steps" in text(app)
-    assert "0 of 24" in text(click(app, "Start again"))
+    assert "all 27 steps" in text(app)
+    assert "0 of 27" in text(click(app, "Start again"))
 
 
 @pytest.mark.slow
