@@ -17,8 +17,10 @@ from ..samples.cloud import Cloud
 from .record import LocationFit, LocationMethod, half
 
 
-def _most_simplices(n: int, d: int) -> int:
-    return max(2_000_000 // d**2, 20_000, 5 * n)
+def _simplices(distinct: int, n: int, d: int) -> int:
+    """All of them if they are few enough, or else a sample that grows with the rows."""
+    every, most = math.comb(distinct, min(distinct, d)), max(2_000_000 // d**2, 20_000, 5 * n)
+    return every if every <= most else min(most, max(20_000, 200 * n))
 
 
 def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
@@ -31,7 +33,7 @@ def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
     first, copies = np.unique(equal_rows(frame.rows), return_counts=True)
     if copies.max() > n - copies.max() - d + 1:  # its own simplices outweigh all the others
         return LocationFit(cloud.values[first[copies.argmax()]].copy())
-    most = _most_simplices(n, d)
+    most = _simplices(len(first), n, d)
     if math.comb(len(first), d) > most:  # a sample must be of the rows, with their repeats
         first, copies = np.arange(n), np.ones(n, int)
     subsets, exact = some_subsets(len(first), d, most)
@@ -51,8 +53,7 @@ def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
 
 
 def cost(n: int, d: int) -> float:
-    simplices = min(math.comb(n, min(n, d)), _most_simplices(n, d))
-    return 5e-4 * d + simplices * (plane_cost(d) + (d > 1) * d * (2e-7 + 2e-8 * d))
+    return 5e-4 * d + _simplices(n, n, d) * (plane_cost(d) + (d > 1) * d * (2e-7 + 2e-8 * d))
 
 
 METHOD = LocationMethod(
