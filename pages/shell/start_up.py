@@ -67,7 +67,6 @@ def _preloading() -> str:
 @contextlib.asynccontextmanager
 async def lifespan(_: Any) -> AsyncIterator[None]:
     internals.ask_no_outside_host()
-    internals.send_at_once()
     if serving():  # one at a time proved quicker than two, since they share one interpreter
         internals.around_every_run(Turns(1, _LONGEST_TURN).taken)
     compilers: list[subprocess.Popen[bytes]] = []

@@ -1,10 +1,8 @@
 """Every use of Streamlit's private parts. Read it again before raising the cap on Streamlit."""
 
-import asyncio
 import functools
-import socket
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -43,17 +41,6 @@ def ask_no_outside_host() -> None:
     """Streamlit would ask one for this computer's public address when a page from an unknown
     origin connects."""
     net_util.get_external_ip = functools.cache(lambda: None)
-
-
-def send_at_once() -> None:
-    """asyncio does not know Streamlit's socket for TCP, and so leaves Nagle's rule on. The end of
-    a page then waits for the browser's delayed acknowledgement, which is 40 ms on Linux."""
-
-    def no_delay(connection: socket.socket) -> None:
-        with suppress(OSError):
-            connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-    asyncio.base_events._set_nodelay = no_delay  # type: ignore[attr-defined]
 
 
 def around_every_run(context: Callable[[], AbstractContextManager[None]]) -> None:
