@@ -92,6 +92,7 @@ def own_tests(server: Server) -> list[str]:
 
 def main() -> None:
     with serve("--serve", "--address", "127.0.0.1", env={KEEP_VARIABLE: "2"}) as server:
-        rows = [*(one_link(server, *pair) for pair in LINKS.items()), own_tests(server)]
+        links = list(LINKS.items())[: sized(None, 1)]
+        rows = [*(one_link(server, *pair) for pair in links), own_tests(server)]
         assert "Traceback" not in server.log.read_text(), server.log.read_text()
     print_table(f"{CLIENTS} clients, none dropped: the median wait, and the longest", HEADER, rows)
