@@ -12,6 +12,7 @@ PAGES = {
         "model": "Model",
         "one_sample": "One sample",
     },
+    "Which group?": {"classify": "Classify"},
     "What is in my data?": {"data": "Data", "explore": "Explore", "outliers": "Outliers"},
     "Where is the centre?": {"centres": "Centres and ellipses", "l_estimator": "L-estimator steps"},
     "Learn": {

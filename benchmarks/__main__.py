@@ -7,6 +7,7 @@ from .timing import machine
 
 USUAL = ("peers", "dashboard", "drag", "selecting", "growth", "automatic", "models.speed")
 OTHERS = (
+    "classifier",
     "classroom",
     "components",
     "costs",

@@ -39,6 +39,13 @@ bagplot <- function() {
   c(found$center, widths(found$hull.bag), widths(found$hull.loop))
 }
 
+# Only the fit is timed. The answer is the share of its own rows that it gets right.
+linda <- function() {
+  groups <- factor(read_matrix("groups"))
+  right <- mean(rrcov::predict(rrcov::Linda(x, groups))@classification == groups)
+  function() { rrcov::Linda(x, groups); right }
+}
+
 switch(arguments[1],
   halfspace = timed(function() ddalpha::depth.halfspace(x, x, exact = TRUE), 3),
   bagplot = timed(bagplot, 3),
@@ -48,6 +55,7 @@ switch(arguments[1],
   pcapp_loop = timed(a1_loop(function(rows) pcaPP::l1median_NLM(rows)$par), 3),
   dumbgen = timed(function() ICSNP::duembgen.shape(x), 5),
   adonis = timed(adonis(), 3, "user.self"),
+  linda = timed(linda(), 5),
   median = timed(function() pcaPP::l1median_NLM(x)$par, 5),
   s = timed(function() rrcov::getCov(rrcov::CovSest(x)), 3)
 )

@@ -18,7 +18,7 @@ import pandas as pd
 from scipy import stats
 from threadpoolctl import threadpool_limits
 
-from core import compare_groups, depth, estimate_location, estimate_scatter, read_table
+from core import classify, compare_groups, depth, estimate_location, estimate_scatter, read_table
 from core.depths.bag import Bagplot
 from core.inference.resampling.schemes import Relabellings
 from core.numerics.arrays import Floats, spatial_signs
@@ -228,6 +228,20 @@ def depth_cases() -> list[Case]:
     ]
 
 
+def classifier_case() -> Case:
+    """Ours includes its tuning and cross-validation, which `Linda` does not have."""
+    groups = np.arange(sized(10_000, 1_000)) % 4
+    x = cloud(len(groups), 5) + 3 * np.eye(5)[groups]
+    return Case(
+        f"The classifier, {len(x):,} × 5 in four groups",
+        "rrcov's `Linda`",
+        5,
+        lambda workers: np.array([classify(x, groups, workers=workers).accuracy]),
+        lambda: in_r("linda", "rrcov", x=x, groups=groups[:, None]),
+        1e-2,
+    )
+
+
 def row(case: Case) -> tuple[list[str], bool]:
     """The table's row, and whether the answers agree."""
     with threadpool_limits(1):
@@ -281,7 +295,8 @@ def reading() -> None:
 
 def main() -> None:
     rows, agreed = zip(
-        *map(row, permutation_cases() + estimator_cases() + depth_cases()), strict=True
+        *map(row, [*permutation_cases(), *estimator_cases(), *depth_cases(), classifier_case()]),
+        strict=True,
     )
     header = [
         "Work",

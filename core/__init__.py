@@ -13,6 +13,7 @@ from .version import VERSION as __version__
 if TYPE_CHECKING:
     from .analyses.saved.file import load
     from .depths import DEPTHS, depth
+    from .inference.classification.classify import classify
     from .inference.describe.correlations import correlations
     from .inference.describe.outliers import find_outliers
     from .inference.describe.projection import PROJECTIONS, project
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _NAMES = {
     "analyses.saved.file": "load",
     "depths": "DEPTHS depth",
+    "inference.classification.classify": "classify",
     "inference.describe.correlations": "correlations",
     "inference.describe.outliers": "find_outliers",
     "inference.describe.projection": "PROJECTIONS project",
@@ -58,9 +60,9 @@ _NAMES = {
     "scatter": "SCATTERS estimate_scatter",
     "studies.execution.runner": "run_study",
     "tables.examples": "EXAMPLES",
-    "tables.preparation": "BelowLimit Combine Derive Exclude ExcludeRows FillDown Hellinger Join "
-    "Keep KeepOnly LeaveOut Lengthen LogRatios MakeGroup Missing Order Rename Repeat Reverse Turn "
-    "Widen prepare",
+    "tables.preparation": "Append BelowLimit Combine Derive Exclude ExcludeRows FillDown Hellinger "
+    "Join Keep KeepOnly LeaveOut Lengthen LogRatios MakeGroup Missing Order Rename Repeat Reverse "
+    "Turn Widen prepare",
     "tables.readers.reader": "read_table",
     "tables.sample": "Selection make_sample",
     "tables.suggestions": "suggested_roles",

@@ -114,6 +114,10 @@ HEMERIK = (
     "Hemerik, J., Goeman, J. J. and Finos, L. (2020). Robust testing in generalized linear models "
     "by sign flipping score contributions. Journal of the Royal Statistical Society B 82, 841–864."
 )
+FRIEDMAN = (
+    "Friedman, J. H. (1989). Regularized discriminant analysis. Journal of the American "
+    "Statistical Association 84, 165–175."
+)
 CHEN_QIN = (
     "Chen, S. X. and Qin, Y.-L. (2010). A two-sample test for high-dimensional data with "
     "applications to gene-set testing. Annals of Statistics 38, 808–835."

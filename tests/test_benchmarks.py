@@ -41,7 +41,7 @@ def test_every_module_loads_and_every_benchmark_is_listed():
 def test_those_without_a_browser_and_without_r():
     skipped = IN_A_BROWSER + ["limits"] * (sys.platform != "linux")
     tables = printed("benchmarks", *(name for name in USUAL + OTHERS if name not in skipped))
-    assert tables.count("| missing |") == 5 + 2  # the peers of the library, and of the model
+    assert tables.count("| missing |") == 10 + 2  # the peers of the library, and of the model
 
 
 @pytest.mark.skipif(find_browser() is None, reason="needs Chromium")

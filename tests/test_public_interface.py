@@ -36,6 +36,7 @@ FUNCTIONS = {
     "fit_model": f"x * factors=None covariates=None {DESIGN} interactions=True scores='huber' "
     f"as_measured=False n_resamples=9999 {LONG}",
     "project": f"x method='pca' * groups=None n_components=2 {LONG} **options",
+    "classify": f"x groups=None new=None * subjects=None scatter=None priors=None {LONG}",
     "run_study": "study * out=None scheduler=None rng=None workers=None progress=None",
 }
 READING = "--separator --decimal --encoding --header --sheet --exclude --log --columns"
@@ -52,6 +53,7 @@ COMMANDS = {
     "--control --trend "
     f"--as-measured --only-groups --resamples --seed --report --save --json {READING}",
     "outliers": f"--group --scatter --level --as-measured --report --save --json {READING}",
+    "classify": f"--group --new --subject --priors --scatter --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",
     "reproduce": "--replications --seed --scheduler --workers --json",

@@ -12,6 +12,7 @@ KINDS = {
     "model": "model.analysis.Model",
     "explore": "explore.analysis.Explore",
     "outliers": "outliers.analysis.Outliers",
+    "classify": "classify.analysis.Classify",
     "centres": "centres.analysis.Centres",
     "l-estimator": "l_estimator.analysis.LEstimator",
     "one-sample": "one_sample.analysis.OneSample",
@@ -24,6 +25,7 @@ COMMANDS = {
     "estimate": ("centres", "Estimate the centre of a cloud."),
     "one-sample": ("one-sample", "Test whether a cloud is centred at a point."),
     "outliers": ("outliers", "Find the rows that stand out, and say why."),
+    "classify": ("classify", "Say which group new rows belong to, or that they fit none."),
 }
 
 

@@ -51,6 +51,7 @@ class AnalysisKind:
     more_flags: ClassVar[tuple[Flag, ...]] = ()  # beside, or in place of, those of its settings
     most_variables: ClassVar[int] = Limits.variables  # that its command takes unasked
     is_test: ClassVar[bool] = False  # and so takes its rows or subjects to be independent
+    takes_unknown: ClassVar[bool] = False  # rows without a group are what it asks about
 
     def __post_init__(self) -> None:
         for name, setting in self.declared().items():
@@ -75,12 +76,18 @@ class AnalysisKind:
         return "factors" in cls.roles
 
     @classmethod
+    def sampling(cls) -> dict[str, bool]:
+        """The switches of `make_sample` that it needs."""
+        switches = {"for_model": cls.is_model(), "with_unknown": cls.takes_unknown}
+        return {name: True for name, on in switches.items() if on}
+
+    @classmethod
     def sample(cls, table: Table, selection: Selection) -> Sample:
-        return make_sample(table, selection, for_model=cls.is_model(), roles=cls.roles)
+        return make_sample(table, selection, roles=cls.roles, **cls.sampling())
 
     def own_sample(self, table: Table, selection: Selection) -> Sample:
         """Of these very settings, which may honour more roles than their kind."""
-        return make_sample(table, selection, for_model=self.is_model(), roles=self.roles)
+        return make_sample(table, selection, roles=self.roles, **self.sampling())
 
     def calls(self, sample: Sample) -> list[Call]:
         """The first gives the answer. Raises InputError for a sample that does not suit."""

@@ -13,8 +13,9 @@ from ..notes import Notes, info
 from ..report.code import DataFile
 from ..report.text import text_report, warnings
 from ..runtime.files import check_writable, write_whole
-from ..tables.editing import spent_columns
-from ..tables.preparation import Join, Step, prepare
+from ..tables.editing import spent_columns, with_new_rows
+from ..tables.preparation import Append, Step, prepare
+from ..tables.preparation.appending import FromFile
 from ..tables.preparation.written import parse_step
 from ..tables.readers.reader import read_table
 from ..tables.selection import ROLES, Selection, factor_fields
@@ -81,6 +82,9 @@ def answer(kind: type[AnalysisKind], path: Path, flags: Flags, outputs: Outputs)
     steps = [_with_its_table(parse_step(text), path) for text in flags["step"] or ()]
     table = prepare(read_table(path, **file.overrides), steps)
     selection, passed_over = _selection(table, chosen)
+    if new := flags.get("new"):
+        step = Append(Path(new).name, table=read_table(new))
+        table, selection = with_new_rows(table, selection, step)
     sample = kind.sample(table, selection)
     notes = (*(info("step", it.sentence) for it in steps), *table.notes, *passed_over)
     sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
@@ -135,10 +139,12 @@ def _selection(table: Table, flags: Flags) -> tuple[Selection, Notes]:
 
 
 def _with_its_table(step: Step, data_file: Path) -> Step:
-    if not isinstance(step, Join):
+    if not isinstance(step, FromFile):
         return step
     if not (step.file or step.sheet):
-        raise InputError("The step 'join' needs file=, or sheet= for a sheet of the same file.")
+        raise InputError(
+            f"The step '{step.key}' needs file=, or sheet= for a sheet of the same file."
+        )
     table = read_table(step.file or data_file, **step.reading)
     return dataclasses.replace(step, table=table, file=Path(step.file).name)
 

@@ -13,7 +13,8 @@ def load_example(key: str) -> Table:
     ----------
     key : str
         One of "skulls3", "skulls", "penguins", "iris", "hemophilia", "hbk", "stars", "sweat",
-        "crabs" and "orthodont". ``EXAMPLES[key]`` says what it `.shows`, and gives its `.credit`.
+        "crabs", "orthodont", "unknown-penguins" and "fgl". ``EXAMPLES[key]`` says what it
+        `.shows`, and gives its `.credit`.
 
     Returns
     -------

@@ -5,6 +5,7 @@ from functools import partial
 
 import plotly.graph_objects as go
 
+from ..analyses.classify.figures import NAME, regions_drawn
 from ..analyses.compare.figures import effects
 from ..analyses.compare.figures.pairs import pairs_figure
 from ..analyses.compare.figures.sensitivity import sensitivity_figure
@@ -15,7 +16,10 @@ from ..analyses.outliers.figures import distance_plots
 from ..figures.analysis import summaries
 from ..figures.analysis.components import loadings_figure
 from ..figures.analysis.groups import null_figure
+from ..figures.analysis.outlines import ELLIPSE
+from ..figures.analysis.projections import MOST_POINTS
 from ..figures.studies.curves import study_figure
+from ..inference.classification.result import ClassificationResult
 from ..inference.describe.outliers import OutliersResult
 from ..inference.describe.projection import ProjectionResult
 from ..inference.follow_ups.effects import EffectsResult
@@ -24,6 +28,7 @@ from ..inference.models.after import Estimates
 from ..inference.models.result import ModelResult
 from ..inference.sensitivity import SensitivityResult
 from ..results import LocationResult, Result, ScatterResult, TestResult, chosen_part
+from ..runtime.work import Work
 from ..studies.execution.runner import StudyResult
 
 
@@ -62,6 +67,9 @@ def _figures(result: Result) -> dict[str, Callable[[], go.Figure]]:
         case OutliersResult():
             distances, quantiles = distance_plots(result)
             return {"distances": distances.figure, "quantiles": quantiles.figure}
+        case ClassificationResult():
+            draw = partial(regions_drawn, result, (), ELLIPSE, Work(), MOST_POINTS)
+            return {"regions": lambda: draw().figures[NAME]}
         case ModelResult():
             pictures = {kind: partial(model_figure, result, kind) for kind in picture_kinds(result)}
             return {**pictures, "terms": lambda: terms_figure(result)}

@@ -11,7 +11,8 @@ from typing import Any
 from ..analyses.record import AnalysisKind, Findings
 from ..analyses.settings import Flags
 from ..errors import InputError
-from ..tables.preparation import Join, Step, original_of, steps_of
+from ..tables.preparation import Step, original_of, steps_of
+from ..tables.preparation.appending import FromFile
 from ..tables.preparation.written import format_step, settings_of
 from ..tables.sample import Sample, Selection
 from ..tables.selection import ROLES
@@ -42,33 +43,34 @@ class DataFile:
 
 def stand_ins(table: Table) -> dict[str, Table]:
     """For data that came from no file: the files that the code reads, and what each must hold."""
-    joins = [step for step in _steps(table, DataFile()) if isinstance(step, Join)]
+    joins = [step for step in _steps(table, DataFile()) if isinstance(step, FromFile)]
     return {STAND_IN: original_of(table)} | {step.file: step.table for step in joins}
 
 
 def _steps(table: Table, file: DataFile) -> list[Step]:
     steps = list(steps_of(table))
     for place, step in enumerate(steps):
-        if isinstance(step, Join) and file.path == STAND_IN:
+        if isinstance(step, FromFile) and file.path == STAND_IN:
             name = f"medianlab-joined-{place + 1}.parquet"
-            steps[place] = Join(step.on, step.to, name, table=step.table)
+            unread: dict[str, Any] = dict.fromkeys(step.reading)
+            steps[place] = dataclasses.replace(step, file=name, **unread)
     return steps
 
 
 def _preparing(steps: list[Step], file: DataFile) -> list[str]:
     lines = []
     for step in steps:
-        given, settings = "", settings_of(step)
-        if isinstance(step, Join):
+        given, settings = [], settings_of(step)
+        if isinstance(step, FromFile):
             lines.append(
                 _call("other = core.read_table", [repr(step.file or file.path)], step.reading)
             )
             given, settings = (
-                ", table=other",
-                {k: settings[k] for k in ("on", "to") if k in settings},
+                ["table=other"],
+                {k: settings[k] for k in settings if k not in ("file", *step.reading)},
             )
-        written = ", ".join(f"{name}={value!r}" for name, value in settings.items())
-        lines.append(f"table = core.prepare(table, [core.{type(step).__name__}({written}{given})])")
+        written = ", ".join([*(f"{name}={value!r}" for name, value in settings.items()), *given])
+        lines.append(f"table = core.prepare(table, [core.{type(step).__name__}({written})])")
     return lines
 
 
@@ -89,7 +91,7 @@ def script(findings: Findings, file: DataFile, checkout: str | None = _OWN_CHECK
     lines += [
         "",
         "core.spell_out_missing_signs()  # print in UTF-8, also to a file on Windows",
-        *(_loading(file) if file.saved else _reading(sample, file, steps, settings.is_model())),
+        *(_loading(file) if file.saved else _reading(sample, file, steps, settings)),
         "print(sample)",
     ]
     for call in (*calls, *settings.later_calls(findings)):
@@ -99,14 +101,14 @@ def script(findings: Findings, file: DataFile, checkout: str | None = _OWN_CHECK
     return "\n".join(lines) + "\n"
 
 
-def _reading(sample: Sample, file: DataFile, steps: list[Step], for_model: bool) -> list[str]:
+def _reading(sample: Sample, file: DataFile, steps: list[Step], kind: AnalysisKind) -> list[str]:
     usual = dataclasses.asdict(Selection(()))
     chosen = {k: v for k, v in dataclasses.asdict(sample.honoured).items() if v != usual[k]}
     return [
         _call("table = core.read_table", [repr(file.path)], file.reading),
         *_preparing(steps, file),
         _call("selection = core.Selection", [], chosen),
-        f"sample = core.make_sample(table, selection{', for_model=True' if for_model else ''})",
+        _call("sample = core.make_sample", ["table", "selection"], kind.sampling()),
     ]
 
 

@@ -23,4 +23,5 @@ def on_data(table: Table, sample: Sample) -> str:
     if chosen.log_columns:
         logged = quoted(chosen.log_columns, _MOST_NAMED)
         sentences.append(f"Natural logarithms were taken of {logged}.")
-    return " ".join([*sentences, "Rows that lack a value or a label were left out."])
+    which = "Rows" if sample.unknown is None else "Known rows"
+    return " ".join([*sentences, f"{which} that lack a value or a label were left out."])

@@ -82,6 +82,14 @@ def match_names(columns: Sequence[str], own: pd.Index, what: str) -> tuple[list[
     return None, (caution(BY_POSITION, f"{unlike}, so they were matched by position. {remedies}"),)
 
 
+def lacks(table: str, columns: list[str]) -> InputError:
+    return InputError(
+        f"{table} has no column {quoted(columns, 12, 'or')}.",
+        advice="Give it every variable under the same name, or classify without such variables.",
+        columns=columns,
+    )
+
+
 def _coded_together(first: pd.Index, second: pd.Index) -> tuple[Integers, Integers]:
     both = first.to_flat_index().append(second.to_flat_index())
     codes = pd.factorize(both, use_na_sentinel=False)[0]

@@ -34,6 +34,7 @@ from .selection import Selection
 from .table import Table
 
 LONG_TABLE, UNFILLED, GAPS_EMPTY_GROUP = "long-table", "unfilled-labels", "gaps-empty-group"
+PARTS = "parts"
 _MOST_LOOKED_AT = 12  # columns of labels
 _MISSING_CODES = np.array(
     [
@@ -423,7 +424,7 @@ def _parts_of_a_whole(names: tuple[str, ...], x: Floats) -> Note | None:
         )
         if x[:, start:end].min() > 0:
             remedy = _offer(LogRatios(chosen), "Use log-ratios", drop)
-            return caution("parts", f"{text}Use their log-ratios, or drop one part.", remedy)
+            return caution(PARTS, f"{text}Use their log-ratios, or drop one part.", remedy)
         text += "Drop one part; or replace the zeros, and then use log-ratios."
-        return caution("parts", text, drop)
+        return caution(PARTS, text, drop)
     return None

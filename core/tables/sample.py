@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Note, Notes, caution, distinct, info
+from ..notes import Note, Notes, caution, distinct, info, without
 from ..samples.cloud import as_cloud, with_names
 from ..samples.design import Design, Grouped, as_grouped, many_missed
 from ..samples.labels import LABEL_ORDER, Labels
@@ -71,6 +71,11 @@ class Sample:
     key: str
     offers: Notes = ()  # to be read before the answer; these are among the notes too
     row_names: pd.Series | None = None  # of all the table's rows, from the label column
+    unknown: pd.DataFrame | None = None  # like `x`, of the rows without a group, with any gaps
+
+    @property
+    def row_numbers(self) -> pd.Index:
+        return self.x.index if self.unknown is None else self.x.index.union(self.unknown.index)
 
     @cached_property
     def data(self) -> Grouped:
@@ -112,9 +117,14 @@ class _Rows:
     def __init__(self, count: int, names: pd.Series | None) -> None:
         self.names = names
         self.used = np.ones(count, dtype=bool)
+        self.unknown = np.zeros(count, dtype=bool)  # neither in use nor left out
         self._codes = np.zeros(count, dtype=np.intp)
         self._reasons: list[str] = []
         self._causes: list[LeftOut] = []
+
+    @property
+    def out(self) -> NDArray[np.bool_]:
+        return ~self.used & ~self.unknown
 
     def leave_out(self, rows: NDArray[np.bool_], cause: LeftOut, column: str = "") -> None:
         rows = rows & self.used
@@ -125,10 +135,10 @@ class _Rows:
             self.used &= ~rows
 
     def causes(self) -> NDArray[np.object_]:
-        return np.array(self._causes, object)[self._codes[~self.used]]
+        return np.array(self._causes, object)[self._codes[self.out]]
 
     def table(self) -> pd.DataFrame:
-        rows = np.flatnonzero(~self.used)
+        rows = np.flatnonzero(self.out)
         reasons = pd.array(self._reasons, dtype="str").take(self._codes[rows])
         names = {} if self.names is None else {"label": self.names.array.take(rows)}
         return pd.DataFrame({"row": rows + 1, **names, "reason": reasons})
@@ -159,11 +169,13 @@ def make_sample(
     selection: Selection,
     *,
     for_model: bool = False,
+    with_unknown: bool = False,
     roles: Collection[str] | None = None,
 ) -> Sample:
     """The complete rows of the selection. Every other row is listed with its reason.
 
     A model needs the covariates' values too, and can use a row that is alone in its subject.
+    So can a classifier, for which the rows without a group are `.unknown`, and not left out.
     Given `roles`, the others play no part: no row is lost to a gap in their columns.
     """
     offers.require_cases_in_rows(table, selection)
@@ -184,6 +196,9 @@ def make_sample(
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), LeftOut.EXCLUDED)
+    if with_unknown and groups is not None:
+        rows.unknown = rows.used & (groups.codes < 0)
+        rows.used &= ~rows.unknown
     wanted = rows.used.copy()
     if groups is not None:
         unchosen = ~chosen_levels(groups, selection)[groups.codes] & (groups.codes >= 0)
@@ -191,7 +206,7 @@ def make_sample(
         rows.leave_out(groups.codes < 0, LeftOut.NO_GROUP)
         rows.leave_out(unchosen, LeftOut.NOT_CHOSEN)
     covariates = [chosen_covariate(table, name) for name in honoured.covariates]
-    check_cells(variables + covariates, rows.used)
+    check_cells(variables + covariates, rows.used | rows.unknown)
     for cause, coded in labels.items():
         rows.leave_out(coded.codes < 0, cause)
     labelled = rows.used.copy()
@@ -202,8 +217,9 @@ def make_sample(
     if unfilled := offers.given_once(table, selection, covariates):
         emptied = (unfilled, *emptied)
     if not rows.used.any():
+        reasons = rows.summary(rows.out) or LeftOut.NO_GROUP
         raise InputError(
-            f"No rows are left, since all were left out: {rows.summary(~rows.used)}. "
+            f"No rows are left, since all were left out: {reasons}. "
             "Choose other variables or groups, or exclude fewer rows.",
             remedies=[remedy for note in emptied for remedy in note.remedies],
         )
@@ -212,13 +228,14 @@ def make_sample(
     if design.subjects is not None:
         values = np.array([numbers_in(kind)[rows.used] for kind in variables[:20]]).T
         on_subjects += restarted_ids(table, selection, design.take(rows.used), values)
-    if not for_model:
+    if not (for_model or with_unknown):
         lost |= _leave_out_lone_rows(design, rows, lost)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = chosen_values(variables, selection, index)
+    unknown = pd.Index(np.flatnonzero(rows.unknown) + 1, name="row")
     notes = []
-    if left := int(np.sum(others := ~rows.used & ~lost)):
+    if left := int(np.sum(others := rows.out & ~lost)):
         verb = "was" if left == 1 else "were"
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
         notes.append(info("left-out", text))
@@ -238,8 +255,11 @@ def make_sample(
     notes += _unused_notes(selection, honoured)
     offered = (*emptied, *offers.step_offers(table, selection, x, for_model))
     offered += tuple(note for note in remarks if note.severity == "caution")
+    if with_unknown:  # a classifier needs no full rank
+        offered = without(offers.PARTS, offered)
     # The rows of a long table are not separate cases either, but widening is the remedy.
     repeats = next((note for note in offered if note.code == offers.LONG_TABLE), None)
+    made_of = table.key, selection, honoured, for_model, with_unknown
     return Sample(
         x=x,
         groups=_series(groups, index, group_name),
@@ -254,10 +274,11 @@ def make_sample(
         notes=(*offered, *notes),
         offers=offered,
         row_names=rows.names,
+        unknown=chosen_values(variables, selection, unknown) if with_unknown else None,
         name=table.name,
         selection=selection,
         honoured=honoured,
-        key=hashlib.sha256(repr((table.key, selection, honoured, for_model)).encode()).hexdigest(),
+        key=hashlib.sha256(repr(made_of).encode()).hexdigest(),
     )
 
 

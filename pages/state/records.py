@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from core.numerics.arrays import Integers
 from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Join, Step, steps_of
+from core.tables.preparation import Step, steps_of
+from core.tables.preparation.appending import FromFile
 from core.tables.sample import Sample
 from core.tables.selection import Selection
 from core.tables.table import Table
@@ -66,7 +67,7 @@ class Source:
     @property
     def public(self) -> bool:
         """A link can name it. An example that a file was joined to is the user's own data."""
-        joined = any(isinstance(step, Join) for step in steps_of(self.table))
+        joined = any(isinstance(step, FromFile) for step in steps_of(self.table))
         return bool(self.example or self.recipe) and not joined
 
     @property

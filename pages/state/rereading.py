@@ -6,7 +6,7 @@ from typing import Any
 
 from core import InputError
 from core.tables.editing import MANY_COLUMNS, Edited
-from core.tables.preparation import Join, Step, history_of, original_of, prepare, steps_of
+from core.tables.preparation import Append, Join, Step, history_of, original_of, prepare, steps_of
 from core.tables.preparation.step import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, group_levels
@@ -127,6 +127,8 @@ def _respelt(step: Step, spelt: dict[str, str]) -> Step:
             return tuple(map(now, value))
         return spelt.get(value, value) if isinstance(value, str) else value
 
+    if isinstance(step, Append):
+        return replace(step, unknown=now(step.unknown))
     if isinstance(step, Join):  # the other table is read as before
         on, to = now(step.on), step.to or step.on
         return replace(step, on=on, to=() if to == on else to)

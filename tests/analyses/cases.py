@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from core.analyses.centres.analysis import Centres
+from core.analyses.classify.analysis import Classify
 from core.analyses.compare.analysis import CompareGroups
 from core.analyses.compare.follow_ups import FOLLOW_UPS
 from core.analyses.explore.analysis import Explore
@@ -95,6 +96,7 @@ OTHER_KINDS = {
         seed=3,
         ellipses=("s",),
     ),
+    "classify": Classify(priors="equal", scatter="covariance"),
     "explore": Explore(
         variables=(f"log({NAMES[1]})", NAMES[0]),
         whitened=True,
@@ -137,7 +139,9 @@ def other_findings(name):
     if OTHER_KINDS[name].is_model():
         roles = {"levels": None, "second_group": "sex", "further_factors": ("site",)}
         selection = replace(selection, columns=NAMES[1:2], covariates=NAMES[:1], **roles)
-    sample = make_sample(table, selection, for_model=OTHER_KINDS[name].is_model())
+    if OTHER_KINDS[name].takes_unknown:
+        selection = replace(selection, levels=LABELS)
+    sample = make_sample(table, selection, **OTHER_KINDS[name].sampling())
     return Analysis(table, sample, OTHER_KINDS[name]).run()
 
 

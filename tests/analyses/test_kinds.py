@@ -54,7 +54,8 @@ def folder(tmp_path, monkeypatch):
 
 def test_the_cases_cover_every_kind():
     assert {"compare", *(kind.key for kind in OTHER_KINDS.values())} == set(KINDS)
-    assert {json.loads(path.read_bytes())["kind"] for path in FORMAT_2} == set(KINDS)
+    kept = {json.loads(path.read_bytes())["kind"] for path in FORMAT_2 + LATER_FORMATS}
+    assert kept == set(KINDS)
 
 
 @every_case

@@ -104,7 +104,8 @@ def test_an_interval_has_the_digits_that_it_needs(numbers, expected):
 def test_every_kind_gets_a_whole_report(name):
     report = Report(other_findings(name))
     question = "Do the pairs differ?" if name == "pairs" else OTHER_KINDS[name].question
-    rows = "46 rows; 2 left out" if name == "model" else "12 rows; 36 left out"
+    counts = {"model": "46 rows; 2 left out", "classify": "40 rows; 8 left out"}
+    rows = counts.get(name, "12 rows; 36 left out")
     for expected in (question, rows, "[1]", "make_sample"):
         assert expected in report.text
     assert not {"img", "b", "i"} & set(report.tags)

@@ -27,8 +27,19 @@ _NUMBERS = {
     "robust": "robust correlation",
     "classical": "classical correlation",
     "n_flagged": "number of flagged rows",
+    "accuracy": "accuracy",
+    "probability": "probability",
 }
-_NAMING = ("group_a", "group_b", "variable", "variable_a", "variable_b", "scatter", "term")
+_NAMING = (
+    "group_a",
+    "group_b",
+    "variable",
+    "variable_a",
+    "variable_b",
+    "scatter",
+    "term",
+    "predicted",
+)
 _TRIMMED, _VERDICT = "without outliers", "the verdict's test"
 
 
@@ -81,7 +92,8 @@ def _numbers(
             if (str(row.get("group_b")), str(row.get("group_a"))) in pairs:
                 row = _turned(row)
             words = [row.get(key) for key in _NAMING if row is not result]
-            words.append(f"row {row.get('row')}" if "flagged" in row else None)
+            of_a_row = "flagged" in row or "fits_none" in row
+            words.append(f"row {row.get('row')}" if of_a_row else None)
             words.append(_VERDICT if row.get("substitute") else None)
             words.append(_TRIMMED if row.get("without_outliers") else None)
             names = " / ".join(word for word in words if isinstance(word, str))
@@ -90,7 +102,7 @@ def _numbers(
                 | _centre(row)
                 | _shares(row)
             )
-            if "flagged" in row:
+            if of_a_row:
                 values |= {"distance": row.get("distance"), "cut-off": row.get("cutoff")}
             for meaning, value in values.items():
                 if type(value) in (int, float) and abs(value) < 1e308:

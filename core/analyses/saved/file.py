@@ -15,7 +15,8 @@ from ...errors import InputError
 from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
-from ...tables.preparation import Join, original_of, prepare, steps_of
+from ...tables.preparation import original_of, prepare, steps_of
+from ...tables.preparation.appending import FromFile
 from ...tables.preparation.step import aside_of
 from ...tables.sample import Selection
 from ...tables.table import Table
@@ -76,7 +77,7 @@ def may_be_too_large(analysis: Analysis) -> bool:
 
 
 def _inputs(table: Table) -> list[Table]:
-    return [original_of(table), *(it.table for it in steps_of(table) if isinstance(it, Join))]
+    return [original_of(table), *(it.table for it in steps_of(table) if isinstance(it, FromFile))]
 
 
 def save(findings: Findings) -> bytes:

@@ -12,7 +12,8 @@ import pandas as pd
 from ...errors import InputError
 from ...samples.spellings import check_label_case
 from ...tables.kinds import ValueLabels
-from ...tables.preparation import Join, Step, steps_of
+from ...tables.preparation import Append, Join, Step, steps_of
+from ...tables.preparation.appending import FromFile
 from ...tables.preparation.written import settings_of, step_from
 from ...tables.sizes import check_shape
 from ...tables.table import Assumed, Table, unique_names
@@ -60,20 +61,20 @@ def steps_as_plain(table: Table) -> list[dict[str, Any]]:
     plain = []
     for step in steps_of(table):
         plain.append({"step": step.key, **settings_of(step)})
-        if isinstance(step, Join):
+        if isinstance(step, FromFile):
             plain[-1]["table"] = table_as_plain(step.table, set(step.table.frame))
     return plain
 
 
 def steps_from_saved(plain: Iterable[dict[str, Any]]) -> Iterator[Step]:
-    """A join brings its table along, so the file that it names is never opened."""
+    """A step brings any second table along, so the file that it names is never opened."""
     for settings in map(dict, plain):
         key = settings.pop("step", None)
-        if key != Join.key:
+        if key not in (Join.key, Append.key):
             yield step_from(key, settings)
             continue
         joined = table_from_saved(
-            validated(settings.pop("table", None), SavedTable, "A join's table")
+            validated(settings.pop("table", None), SavedTable, "A step's table")
         )
         yield dataclasses.replace(step_from(key, settings), table=joined)  # type: ignore[call-arg]
 

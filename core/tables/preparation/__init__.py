@@ -1,5 +1,6 @@
 """Steps that get a table into shape. `prepare(table, steps)` applies them."""
 
+from .appending import Append
 from .derived import Derive
 from .groups import Combine, Order, Rename
 from .joining import Join
@@ -13,7 +14,7 @@ from .values import BelowLimit, Hellinger, LogRatios, Missing, Reverse
 STEPS: dict[str, type[Step]] = {
     step.key: step
     for step in (
-        *(Turn, Widen, Lengthen, FillDown, Repeat, Join, Keep, Exclude, ExcludeRows),
+        *(Turn, Widen, Lengthen, FillDown, Repeat, Join, Append, Keep, Exclude, ExcludeRows),
         *(Derive, Reverse, LogRatios, Hellinger, Missing, BelowLimit, Combine, Rename, Order),
         *(LeaveOut, KeepOnly, MakeGroup),
     )
@@ -21,6 +22,7 @@ STEPS: dict[str, type[Step]] = {
 
 __all__ = [
     "STEPS",
+    "Append",
     "BelowLimit",
     "Combine",
     "Derive",

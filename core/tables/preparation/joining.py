@@ -21,8 +21,23 @@ _PLAIN_WHOLE = r"-?[1-9][0-9]*"
 _WHOLE_WITH_DECIMALS = r"-?(?:0|[1-9][0-9]*)\.0+"
 
 
+class OtherTable:
+    """Of a step that has the fields of `READING`, and a `table` that was read by them."""
+
+    table: Any
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in READING if getattr(self, name) is not None}
+
+    @property
+    def source(self) -> str:
+        sheet, name = self.table.assumed.sheet, quoted([self.table.name])
+        return f"the sheet {quoted([sheet])} of {name}" if sheet else name
+
+
 @dataclass(frozen=True)
-class Join(Step):
+class Join(OtherTable, Step):
     """Every row stays. One with several matches is repeated for each, as in SQL and pandas."""
 
     key = "join"
@@ -39,18 +54,9 @@ class Join(Step):
     table: Any = field(default=None, repr=False, compare=False)
 
     @property
-    def reading(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in READING if getattr(self, name) is not None}
-
-    @property
-    def _source(self) -> str:
-        sheet, name = self.table.assumed.sheet, quoted([self.table.name])
-        return f"the sheet {quoted([sheet])} of {name}" if sheet else name
-
-    @property
     def sentence(self) -> str:
         to = f" with {quoted(self.to)}" if self.to not in ((), self.on) else ""
-        return f"The columns of {self._source} were added, by matching {quoted(self.on)}{to}."
+        return f"The columns of {self.source} were added, by matching {quoted(self.on)}{to}."
 
     def apply(self, table: Table) -> Change:
         if not isinstance(self.table, Table):
@@ -76,7 +82,7 @@ class Join(Step):
         if not matches.any():
             raise InputError(
                 f"No value of {quoted(own)} occurs in {quoted(theirs)} of "
-                f"{self._source}. Choose the columns that name the same cases in both tables."
+                f"{self.source}. Choose the columns that name the same cases in both tables."
             )
         times, frame = np.maximum(matches, 1), table.frame
         several = times.max() > 1
@@ -115,10 +121,10 @@ class Join(Step):
                 lone = keys.iloc[rows].drop_duplicates()
                 first, *more = (as_texts(cells).fillna("(empty)") for _, cells in lone.items())
                 which = quoted(first.str.cat(more, sep=" / ") if more else first)
-                text = f"{counted(len(rows), 'row')} found {what} in {self._source}: {which}"
+                text = f"{counted(len(rows), 'row')} found {what} in {self.source}: {which}"
                 text += f" ({named_rows(rows + 1)} before the join). {result}"
                 notes.append(caution(code, text))
-        return notes or [info("joined", f"Every row found one match in {self._source}.")]
+        return notes or [info("joined", f"Every row found one match in {self.source}.")]
 
 
 def _shared_keys(left: pd.Series, right: pd.Series) -> tuple[Any, str]:

@@ -7,7 +7,7 @@ import streamlit as st
 from core.analyses.sections import Drawing, Listing, Section
 from core.figures.analysis.projections import rows_to_draw
 from core.tables.sample import Sample
-from pages.widgets import jobs, show, views
+from pages.widgets import jobs, linked, show, views
 
 from .outcomes import Outcomes
 
@@ -45,8 +45,10 @@ def _cautions(note: str) -> bool:
     return getattr(note, "severity", "") == "caution"
 
 
-def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "") -> None:
-    """A `hint` about the page's controls follows any legend."""
+def figures(
+    drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "", selects: bool = False
+) -> None:
+    """A `hint` about the page's controls follows any legend. With `selects`, they are linked."""
     sample = outcomes.choices.sample
     on: Hashable = (repr(outcomes.settings), views.shown()) if drawing.key is None else drawing.key
     drawn = jobs.result(
@@ -60,7 +62,11 @@ def figures(drawing: Drawing, outcomes: Outcomes, name: str, hint: str = "") -> 
     if drawn is None and drawing.meanwhile:
         drawn = jobs.remembered(("meanwhile", name, sample.key, on), drawing.meanwhile)
     if drawn is not None:
-        show.figures(list(drawn.figures.values()), list(drawn.figures))
+        if selects:
+            for title, figure in drawn.figures.items():
+                linked.figure(figure, title)
+        else:
+            show.figures(list(drawn.figures.values()), list(drawn.figures))
         if drawn.legend:
             st.caption(show.text(f"{drawn.legend} {hint}".strip()))
         show.notes(drawn.notes)

@@ -50,7 +50,7 @@ def draw(spec: dict[str, Any], name: str, key: str, picking: Picking | None = No
     data["about"] = sample and session.current_slot()
     arrived = None
     if sample is not None and any(trace.get("meta") for trace in spec["data"]):
-        rows, table_key = marked.among(sample.x.index), session.current().table.key
+        rows, table_key = marked.among(sample.row_numbers), session.current().table.key
         bits = np.packbits(np.bincount(rows).astype(bool), bitorder="little")
         data["marks"] = {"rows": base64.b64encode(bits.tobytes()).decode(), "table": table_key}
         data["marks"]["answered"] = tabs.visit().own(_Selecting).answered

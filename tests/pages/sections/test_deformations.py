@@ -32,7 +32,7 @@ def test_it_opens_on_the_skulls_in_centimetres():
 def test_every_example_is_deformed(name):
     app = open_page("deformations", data=name, deform="shear")
     assert not app.error and not app.warning
-    assert "A's by 0." in text(app)
+    assert ("are tied" if name == "fgl" else "A's by 0.") in text(app)
     assert ("A1 does not change" in text(app)) == (EXAMPLES[name].selection.group is not None)
 
 

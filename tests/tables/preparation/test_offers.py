@@ -96,7 +96,8 @@ def test_no_example_raises_a_false_alarm(key):
     alone = [Selection((name,), usual.group) for name in usual.columns]
     own = EXAMPLES[key].selection
     # Repeated rows without their subjects are rightly taken for a long table.
-    for selection in (own,) if own.subject else (own, usual, *alone):
+    # And all the oxides of the glass do sum to 100.
+    for selection in (own,) if own.subject or key == "fgl" else (own, usual, *alone):
         assert make_sample(table, selection).offers == ()
 
 

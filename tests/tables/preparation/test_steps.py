@@ -10,6 +10,7 @@ from core import InputError, compare_groups, read_table
 from core.tables.editing import with_step, without_exclusions, without_last_step
 from core.tables.preparation import (
     STEPS,
+    Append,
     BelowLimit,
     Combine,
     Derive,
@@ -338,6 +339,7 @@ EVERY = [
     FillDown(("a",)),
     Repeat("n"),
     Join("a", "b", "my file.xlsx", "2", header=3),
+    Append("my file.xlsx", "2", unknown=("g", AWKWARD)),
     Keep("a", "above", ("-1",)),
     Exclude("a", "empty"),
     ExcludeRows((1, 2, 3, 9)),

@@ -1,0 +1,1 @@
+"""Classifying: which group a new row belongs to."""
