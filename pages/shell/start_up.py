@@ -19,12 +19,11 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
 
 from core.runtime.limits import serving
-from pages.state import internals, plotly_script
-from pages.state.starting import importing, page_sent, warming_up
+from pages.state import internals
+from pages.state.starting import PLOTLY_SCRIPT, importing, page_sent, warming_up
 from pages.state.turns import Turns
 
 _FRESH = {"Cache-Control": "no-cache"}
-_LASTING = {"Cache-Control": "public, max-age=31536000, immutable", "Content-Encoding": "gzip"}
 _SWEEP_SECONDS = 1.0
 _ROOT = Path(__file__).parents[2]
 # Streamlit's scripts for the first page, which it would fetch only once the page has been sent.
@@ -46,21 +45,14 @@ def page_routes(names: list[str]) -> list[Route]:
             shell = shell.replace("</body>", f"{_preloading()}</body>", 1)
         return HTMLResponse(shell, headers=_FRESH)
 
-    def plotly(request: Request) -> Response:
-        return Response(plotly_script.compressed(), headers=_LASTING, media_type="text/javascript")
-
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
     pages = (Route(f"{base}/{name}", page) for name in ["", *names[1:]])
-    return [
-        Route(f"{base}/{names[0]}", first),
-        Route(f"{base}/{plotly_script.NAME}", plotly),
-        *pages,
-    ]
+    return [Route(f"{base}/{names[0]}", first), *pages]
 
 
 def _preloading() -> str:
     own = (path for name in _FIRST_SCRIPTS for path in internals.scripts_of(name))
-    paths = json.dumps([*own, f"./{plotly_script.NAME}"])
+    paths = json.dumps([*own, f"./{PLOTLY_SCRIPT}"])
     return f'<script type="module">for (const path of {paths}) import(path)</script>'
 
 

@@ -1,19 +1,21 @@
-"""On a shared server, the page's scripts and fonts come from memory, compressed once.
+"""plotly.js comes from the installed package, compressed once and kept in memory.
 
-From disk, a new browser's 45 files cost the server more than its page does.
+On a shared server so do Streamlit's scripts and fonts: from disk, a new browser's 45 files cost the
+server more than its page does.
 """
 
 import functools
 import gzip
-from collections.abc import Callable
 from pathlib import Path
 
+import plotly
 import streamlit as st
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from core.runtime.limits import serving
-from pages.state import internals, plotly_script
+from pages.state import internals
+from pages.state.starting import PLOTLY_SCRIPT
 
 _PIECE = 2**18  # bytes; the whole of a file would be copied for each slow connection
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
@@ -26,21 +28,16 @@ def _compressed(file: Path) -> bytes:
 
 def from_memory(app: ASGIApp) -> ASGIApp:
     """Middleware. It answers for the files that it has listed, so no request can name another."""
-    if not serving():
-        return app
     base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
-    files: dict[str, Callable[[], bytes]] = {
-        f"{base}/{address}": functools.partial(_compressed, file)
-        for address, file in internals.static_files().items()
-        if file.suffix in _TYPES
-    }
-    files[f"{base}/{plotly_script.NAME}"] = plotly_script.compressed
+    known = {PLOTLY_SCRIPT: Path(plotly.__file__).parent / "package_data" / "plotly.min.js"}
+    known |= internals.static_files() if serving() else {}
+    files = {f"{base}/{address}": file for address, file in known.items() if file.suffix in _TYPES}
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         listed = scope.get("method") == "GET" and scope["path"] in files
         if not (listed and "gzip" in Headers(scope=scope).get("accept-encoding", "")):
             return await app(scope, receive, send)
-        content = files[scope["path"]]()
+        content = _compressed(files[scope["path"]])
         headers = {
             "content-type": _TYPES[Path(scope["path"]).suffix],
             "content-length": str(len(content)),

@@ -1,5 +1,7 @@
 """A figure is redrawn in place, and keeps what the user did to it."""
 
+import math
+
 import pytest
 from playwright.sync_api import expect
 
@@ -80,3 +82,15 @@ def test_the_first_pictures_reach_the_foot_of_any_screen(dashboard):
         plots = dashboard.settle().page.locator(".chart .svg-container").all()
         feet = [(box := plot.bounding_box())["y"] + box["height"] for plot in plots]
         assert len(feet) == 2 and all(height - 60 < foot < height for foot in feet)
+
+
+def test_an_ellipse_takes_its_new_level_without_the_server(dashboard):
+    figure = dashboard.open("?resamples=99").click("Options").figure("groups-as-measured")
+    width = "plot => Math.max(...plot.data[0].x) - Math.min(...plot.data[0].x)"
+    half = figure.evaluate(width)
+    dashboard.page.evaluate("socket.send = () => {}")
+    dashboard.page.locator(".st-key-data-ellipse button").filter(has_text="90%").click()
+    dashboard.page.wait_for_function(
+        f"plot => ({width})(plot) > {half}", arg=figure.element_handle()
+    )
+    assert figure.evaluate(width) / half == pytest.approx(math.sqrt(math.log(0.1) / math.log(0.5)))

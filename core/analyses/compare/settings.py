@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...errors import InputError
-from ...figures.analysis.groups import usual_levels
+from ...figures.analysis.groups import ELLIPSE_LEVELS, usual_levels
 from ...inference.follow_ups import effects
 from ...inference.groups import TEST_CHOICES
 from ...methods import MethodTable, described
@@ -34,13 +34,15 @@ def _tests(sample: Sample) -> dict[str, str]:
     return {it.key: it.label for it in TEST_CHOICES}
 
 
-def _ellipse(name: str, place: int, levels: tuple[float, ...], help: str) -> Setting:
+def _ellipse(name: str, place: int, help: str) -> Setting:
     """Its default, None, suits the number of groups. With 0 there is no ellipse."""
-    names = {0.0: "None"} | {level: f"{level:.0%}" for level in levels}
+    names = ELLIPSE_LEVELS[name]
 
     def check(level: float | None) -> float | None:
         if level is not None and level not in names:
-            raise InputError(f"{name}_ellipse must be {listing((0, *levels), last='or')}.")
+            raise InputError(
+                f"{name}_ellipse must be {listing((f'{it:g}' for it in names), last='or')}."
+            )
         return level if level is None else float(level)
 
     return Setting(
@@ -115,13 +117,12 @@ INCLUDED = Setting(
     choices=lambda sample: {key: it.name for key, it in FOLLOW_UPS.items()},
 )
 DATA_ELLIPSE = replace(
-    _ellipse("data", 0, (0.5, 0.9, 0.95), "Dotted. It holds about this share of the group's rows."),
+    _ellipse("data", 0, "Dotted. It holds about this share of the group's rows."),
     needs=WITH_ELLIPSES,
 )
 CONFIDENCE_ELLIPSE = _ellipse(
     "confidence",
     1,
-    (0.9, 0.95, 0.99),
     "Shaded. An approximate confidence region for the group's centre. None is drawn with blocks "
     "or subjects.",
 )

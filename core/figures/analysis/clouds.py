@@ -63,6 +63,7 @@ class Ring:
     filled: bool = False
     dash: str = "solid"
     belongs_to: str | None = None
+    levels: tuple[str, dict[str, float]] | None = None  # a control, and each of its buttons' radii
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,10 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
         if ring.filled:
             trace |= {"fill": "toself", "fillcolor": base.faded(ring.colour, 0.22)}
             trace |= {} if many else {"hoveron": "points"}
+        if ring.levels:  # so that the browser can resize it
+            control, radii = ring.levels
+            scales = {label: radius / ring.radius for label, radius in radii.items()}
+            trace["meta"] = {"control": control, "scales": scales, "centre": centre}
         named.add(entry)
         rings.append(trace)
     for points in scene.points:

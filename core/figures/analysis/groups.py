@@ -1,7 +1,8 @@
 """Several groups: their scene, and the null distribution of any test."""
 
-import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -17,6 +18,11 @@ from .. import base
 from .clouds import Mark, Ring, Scene, scene_of
 from .projections import MOST_POINTS
 
+# For each kind of ellipse, the levels on offer and their names.
+ELLIPSE_LEVELS = {
+    kind: {0.0: "None"} | {level: f"{level:.0%}" for level in levels}
+    for kind, levels in (("data", (0.5, 0.9, 0.95)), ("confidence", (0.9, 0.95, 0.99)))
+}
 _BINS = 44
 _MOST_WITH_ELLIPSES = 12
 _RESAMPLES = {"permutation": "labels shuffled", "sign-flip": "signs flipped"}
@@ -49,20 +55,27 @@ def group_scene(
     for group, (name, colour, symbol) in zip(picture.groups, styles, strict=True):
         marks.append(Mark(f"Centre of {name}", group.centre, colour, symbol, name))
         if data_level and group.scatter is not None:
-            about, radius = f"{data_level:.0%} data ellipse of {name}", data_radius(data_level, d)
-            rings.append(
-                Ring(about, group.centre, group.scatter, radius, colour, False, "dot", name)
+            about = f"{data_level:.0%} data ellipse of {name}"
+            radius = partial(data_radius, d=d)
+            ring = Ring(
+                about, group.centre, group.scatter, radius(data_level), colour, False, "dot"
             )
+            rings.append(replace(ring, belongs_to=name, levels=_levels("data", radius)))
         if confidence_level and group.covariance is not None:
             about = (
                 f"Approximate {confidence_level:.0%} confidence ellipse for the centre of {name}"
             )
-            radius = confidence_radius(confidence_level, group.n, d)
-            rings.append(
-                Ring(about, group.centre, group.covariance, radius, colour, True, "solid", name)
+            radius = partial(confidence_radius, n=group.n, d=d)
+            ring = Ring(
+                about, group.centre, group.covariance, radius(confidence_level), colour, True
             )
+            rings.append(replace(ring, belongs_to=name, levels=_levels("confidence", radius)))
     scene = scene_of(data.cloud, data.members(), styles, most_points)
-    return dataclasses.replace(scene, marks=marks, rings=rings, plane=plane)
+    return replace(scene, marks=marks, rings=rings, plane=plane)
+
+
+def _levels(kind: str, radius: Callable[[float], float]) -> tuple[str, dict[str, float]]:
+    return f"{kind}-ellipse", {name: radius(level) for level, name in ELLIPSE_LEVELS[kind].items()}
 
 
 def group_legend(picture: GroupPicture, d: int, data_level: float, confidence_level: float) -> str:

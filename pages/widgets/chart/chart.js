@@ -36,6 +36,7 @@ function figureOf(chart) {
   if (given.picks && !layout.scene) layout.dragmode = "lasso";
   const data = spec.data.map((trace) => ({ ...trace }));
   viewpoint.apply(data, layout);
+  resizeEllipses(data);
   if (given.marks) paintMarks(chart, data);
   return { data, layout, frames: spec.frames ?? [], config: configOf(given, layout) };
 }

@@ -14,7 +14,8 @@ from plotly.io.json import to_json_plotly
 from core.figures import export
 from core.figures.analysis.picking import Region
 from core.numerics.arrays import Integers
-from pages.state import marked, plotly_script, session, tabs
+from pages.state import marked, session, tabs
+from pages.state.starting import PLOTLY_SCRIPT
 
 Locate = Callable[[Region], Integers]
 
@@ -26,8 +27,8 @@ def _source(*names: str) -> str:
 STYLE = export.MENU_STYLE + _source("chart.css")
 _mount = st.components.v2.component(
     "medianlab_chart",
-    js=f"const PLOTLY = '{plotly_script.NAME}';\n{export.MENU_SCRIPT}"
-    + _source("viewpoint.js", "glide.js", "selection.js", "room.js", "chart.js"),
+    js=f"const PLOTLY = '{PLOTLY_SCRIPT}';\n{export.MENU_SCRIPT}"
+    + _source("viewpoint.js", "glide.js", "selection.js", "levels.js", "room.js", "chart.js"),
     isolate_styles=False,
 )
 
