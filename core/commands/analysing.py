@@ -35,9 +35,10 @@ class Outputs:
     report: Path | None
     save: Path | None
     as_json: bool
+    second_source: str | None = None
 
     def __post_init__(self) -> None:
-        taken = [self.source.expanduser().resolve()]
+        taken = [Path(it).expanduser().resolve() for it in (self.source, self.second_source) if it]
         for path in filter(None, (self.report, self.save)):
             check_writable(path)
             if path.resolve() in taken:

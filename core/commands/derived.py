@@ -50,7 +50,7 @@ def command_for(name: str) -> Any:
         file: Path, report: Path | None, save: Path | None, as_json: bool, **given: Any
     ) -> None:
         flags = {flag.replace("_", "-"): value for flag, value in given.items()}
-        answer(kind, file, flags, Outputs(file, report, save, as_json))
+        answer(kind, file, flags, Outputs(file, report, save, as_json, flags.get("new")))
 
     parameters = [
         _parameter("file", _File),

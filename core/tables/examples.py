@@ -145,7 +145,7 @@ EXAMPLES: dict[str, Example] = {
             "unknown-penguins",
             "Penguins to identify",
             "For this example, every 40th penguin has its species hidden, and its label gives the "
-            "truth. The last row is made up.",
+            "truth. Row 345 is made up.",
             _PENGUINS_CREDIT,
             replace(_PENGUINS, label="truth"),
         ),

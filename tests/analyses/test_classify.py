@@ -1,5 +1,7 @@
 """Classifying as an analysis: a second file, the headline and the picture."""
 
+import shlex
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,6 +13,7 @@ from core.report import code
 from core.results import plain
 from core.tables.editing import with_new_rows
 from core.tables.table import table_from_frame
+from core.text.shells import POSIX
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
 from tests.said import codes, names_in, numbers_in
@@ -47,6 +50,19 @@ def test_a_second_file_goes_into_the_answer_the_script_and_the_saved_file(folder
     (folder / "new.csv").unlink()
     capsys.readouterr()
     assert command_line(capsys, "run", "a.json", "--json")[1]["differences"] == []
+
+
+def test_the_second_file_is_never_overwritten(folder, capsys):
+    assert command_line(capsys, *COMMAND, "--save", "new.csv")[0] == 2
+
+
+def test_data_that_came_from_no_file_get_a_stand_in_for_each(folder, capsys):
+    printed = command_line(capsys, *COMMAND, "--json", "--save", "a.json")[1]
+    findings = load((folder / "a.json").read_bytes()).analysis.run()
+    for name, table in code.stand_ins(findings.analysis.table).items():
+        table.frame.to_parquet(name)
+    typed = shlex.split(code.command(findings, code.DataFile(), shell=POSIX).replace("\\\n", ""))
+    assert command_line(capsys, *typed[1:], "--json")[1]["table"] == printed["table"]
 
 
 def test_a_missing_column_is_named(folder, capsys):

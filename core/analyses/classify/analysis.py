@@ -85,7 +85,7 @@ class Classify(AnalysisKind):
             partial(words.answers_table, found, table),
             words.answers_shown,
             most=60,
-            legend=words.HOW_TO_READ,
+            legend=words.HOW_TO_READ if len(found.groups) > 1 else words.ONE_GROUP,
         )
         draw = partial(regions_drawn, found, sample.all_levels, self.outline)
         yield Section(

@@ -108,6 +108,7 @@ def _as_stars(trace: base.Trace, fills: list[str], few: bool) -> base.Trace:
     if few:
         numbers = [str(row).partition(" (")[0] for row in trace["customdata"]]
         trace |= {"mode": "markers+text", "text": numbers, "textposition": "top center"}
+        trace |= {"cliponaxis": False} if trace["type"] == "scatter" else {}
     return entry | {"name": trace["name"], "legendgroup": trace["name"]}
 
 

@@ -24,6 +24,7 @@ HOW_TO_READ = (
     "The probability assumes that the row belongs to one of the groups. A row fits none if it lies "
     "farther from each than about 99% of that group's own new rows would."
 )
+ONE_GROUP = "A row does not fit if its distance from the reference rows is beyond the cut-off."
 _NONE_YET = "To classify rows, leave their group empty or add them from a second file."
 
 
@@ -57,9 +58,9 @@ def _answers(found: ClassificationResult) -> str:
     table = found.table
     counts = table["predicted"][~table["fits_none"]].value_counts()
     parts = [
-        f"{counts[name]:,} {_verb(counts[name], 'look')} most like {shortened(name)}"
+        f"{counts[name]:,} {_verb(counts[name], 'look')} most like {quoted([name])}"
         if not place
-        else f"{counts[name]:,} like {shortened(name)}"
+        else f"{counts[name]:,} like {quoted([name])}"
         for place, name in enumerate(counts.index)
     ]
     if len(parts) > 4:
@@ -89,8 +90,9 @@ def _against_one_group(found: ClassificationResult) -> Verdict:
         lead = "The new row does not stand" if len(judged) == 1 else f"None {among} stands"
         return Verdict(f"{lead} out from {reference}.", detail)
     headline = f"{count:,} {among} {_verb(count, 'stand')} out from {reference}"
-    if special.bdtrc(count - 1, len(judged), 2 * STRANGE) > 0.2:
-        return Verdict(f"{headline}, about as many as chance would give.", detail)
+    barely = (strangers["distance"] < 1.3 * strangers["cutoff"]).all()
+    if barely and special.bdtrc(count - 1, len(judged), 2 * STRANGE) > 0.2:
+        return Verdict(f"{headline}, but barely, and as chance might give.", detail)
     return Verdict(f"{headline}: {named_rows(_rows(found, strangers))}.", detail, "finding")
 
 
@@ -150,7 +152,7 @@ def answers_shown(rows: pd.DataFrame) -> pd.DataFrame:
     shown = rows.loc[:, :"predicted"].rename(columns={"predicted": "answer"})
     judged, one_group = rows["missing"] == "", rows.columns[-2] == "missing"
     answers = shown["answer"].mask(judged & one_group, "Fits")
-    answers = answers.mask(rows["fits_none"], "Stands out" if one_group else "Fits none")
+    answers = answers.mask(rows["fits_none"], "Does not fit" if one_group else "Fits none")
     shown["answer"] = answers.where(judged, "Lacks " + rows["missing"])
     if not one_group:
         chances = rows["probability"].clip(upper=0.999).where(~rows["fits_none"])

@@ -89,8 +89,8 @@ def classify(
     known, copies = known_rows(data)
     if known.n_cases < _FEWEST_CASES:
         raise InputError(
-            f"Classifying needs at least {_FEWEST_CASES} known rows that are separate cases, and "
-            f"has {known.n_cases}. Give more rows their group."
+            f"Classifying needs at least {_FEWEST_CASES} known cases, and has {known.n_cases}. "
+            "A subject's rows are one case, and so are copies. Give more rows their group."
         )
     columns = tuple(cloud.columns[j] for j in varying)
     learner, count = (
