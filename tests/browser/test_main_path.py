@@ -19,7 +19,7 @@ def test_the_main_path(browser, installed):
         app.open()
         expect(app.verdict).to_contain_text("A1 = 17.63")
         expect(app.verdict).to_contain_text("χ² p = 0.024")
-        p = float(re.search(r"permutation p = ([\d.]+\d)", app.verdict.inner_text())[1])
+        p = float(re.search(r"permutation p\s=\s([\d.]+\d)", app.verdict.inner_text())[1])
         assert abs(p - 0.0185) < 0.004  # three standard errors of 9,999 permutations
         expect(app.figure("groups-whitened")).to_be_in_viewport(ratio=1)
 

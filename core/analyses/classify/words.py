@@ -90,7 +90,7 @@ def _against_one_group(found: ClassificationResult) -> Verdict:
         lead = "The new row does not stand" if len(judged) == 1 else f"None {among} stands"
         return Verdict(f"{lead} out from {reference}.", detail)
     headline = f"{count:,} {among} {_verb(count, 'stand')} out from {reference}"
-    barely = (strangers["distance"] < 1.3 * strangers["cutoff"]).all()
+    barely = (strangers["distance"] / strangers["cutoff"]).between(1, 1.3).all()
     if barely and special.bdtrc(count - 1, len(judged), 2 * STRANGE) > 0.2:
         return Verdict(f"{headline}, but barely, and as chance might give.", detail)
     return Verdict(f"{headline}: {named_rows(_rows(found, strangers))}.", detail, "finding")

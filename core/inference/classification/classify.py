@@ -15,7 +15,7 @@ from ...samples.cloud import Cloud
 from ...samples.design import Grouped
 from ...scatter import SCATTERS, scatter_cost
 from ...text.wording import counted, quoted
-from .cutoffs import cutoffs
+from .cutoffs import cutoffs, novelty_is_strange
 from .folds import Known, known_rows, standardised
 from .inputs import checked_priors, known_and_new
 from .result import ClassificationResult
@@ -110,6 +110,9 @@ def classify(
     table, probabilities = _tables(
         unknown, standardised(unknown.values, cloud), rule, limits, names
     )
+    novel = (np.abs(unknown.values - cloud.centre)[:, cloud.scale == 0] > 0).any(axis=1)
+    if novel.any() and novelty_is_strange(known.rows, known.n_cases):
+        table["fits_none"] |= novel & (table["missing"] == "")
     q, sizes = len(names), data.groups.sizes
     counts = np.bincount(known.codes * q + answers, minlength=q * q).reshape(q, q)
     accuracy, freedom = counts.trace() / cloud.n, rule.shapes.moments.freedom
@@ -208,7 +211,9 @@ def _notes(data: Grouped, known: Known, copies: int, new: Cloud) -> list[Note]:
         text = f"There is no answer for {new.name_rows(lacking)}, for want of a value of {empty}."
         notes.append(info("unclassified", text))
     if (constant := cloud.scale == 0).any():
-        text = f"The known rows never differ in {quoted(columns[constant])}, so that plays no part"
+        text = (
+            f"The known rows never differ in {quoted(columns[constant])}, so no distance counts it"
+        )
         differs = np.abs(new.values - cloud.centre)[:, constant] > 0
         if differs.any():
             rows = new.name_rows(np.flatnonzero(differs.any(axis=1)))

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy import special
 
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Floats, Integers, column_medians
 from ...samples.labels import members
 
 STRANGE = 0.01  # the share of genuine rows that lie beyond their group's cut-off
 _WILD = 0.0005
 _FEWEST_IN_TAIL = 10
+_RARELY_NOVEL = 0.05
 
 
 def cutoffs(distances: Floats, codes: Integers, cases: Floats, d: int) -> Floats:
@@ -24,6 +25,17 @@ def cutoffs(distances: Floats, codes: Integers, cases: Floats, d: int) -> Floats
     ratios, count = distances / sizes[codes], min(cases.sum(), len(distances))
     wild = (ratios > max(_fence(np.sort(ratios), count, d), 1.5 * far / median)) & (distances > far)
     return sizes * max(_beyond(np.sort(ratios[~wild]), count), normal / median)
+
+
+def novelty_is_strange(rows: Floats, cases: int) -> bool:
+    """Whether a genuine row would rarely differ in a variable in which no known row does.
+
+    That is about as likely as a known row being the only one to differ in a variable, which is
+    rare in a batch without a contaminant, but common among counts of many species.
+    """
+    differs = rows != column_medians(rows)
+    alone = differs[:, differs.sum(axis=0) == 1].any(axis=1).sum()
+    return bool((alone + 1) / (cases + 1) <= _RARELY_NOVEL)
 
 
 def _fence(ratios: Floats, count: float, d: int) -> float:

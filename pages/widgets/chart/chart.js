@@ -60,6 +60,7 @@ async function draw(chart) {
   glideFrom(before);
   // When a legend needs fewer lines than it did, Plotly leaves it where it stood.
   if (plot._fullLayout._size.b < foot) await Plotly.relayout(plot, { "legend.visible": true });
+  fillScreen();
   if (!isNew) return;
   addExportMenu(plot, chart.given.key.replace("figure-", ""));
   chart.viewpoint.watch(plot);

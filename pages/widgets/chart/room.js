@@ -8,11 +8,13 @@ function fillScreen() {
   const boxes = shown.map(({ frame }) => frame.offsetParent?.getBoundingClientRect());
   if (boxes.includes(undefined)) return; // one is on the full screen
   const first = Math.min(...boxes.map((box) => box.top));
-  shown.forEach(({ frame, spec }, k) => {
+  shown.forEach(({ frame, plot, spec }, k) => {
     const { top, width } = boxes[k];
     const room = top < first + 10 ? innerHeight - top - scrolled - CAPTION : 0;
     const height = Math.min(room, TALLEST * width, MOST_GROWTH * spec.layout.height);
-    frame.offsetParent.style.minHeight = `${Math.max(0, Math.floor(height))}px`;
+    // On a phone a legend takes more lines, and Plotly scrolls one that needs over half the height.
+    const forLegend = 2 * (plot._fullLayout?.legend?._height ?? 0) + 8;
+    frame.offsetParent.style.minHeight = `${Math.floor(Math.max(height, forLegend))}px`;
   });
 }
 

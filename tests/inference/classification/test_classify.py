@@ -140,3 +140,15 @@ def test_memory_is_a_multiple_of_the_data(n, d):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 25 * x.nbytes
+
+
+def test_a_contaminant_that_no_reference_row_has_fits_none_but_a_new_species_may_fit():
+    random = np.random.default_rng(5)
+    batch = np.column_stack([random.normal(size=(50, 3)), np.zeros(50)])
+    found = classify(batch, new=[[0, 0, 0, 0], [0, 0, 0, 5]])
+    assert found.table["fits_none"].tolist() == [False, True]
+
+    plots = np.column_stack([random.normal(size=(250, 3)), random.random((250, 300)) < 0.005])
+    unseen = plots[50:, ~plots[:50].any(axis=0)].any(axis=1)
+    found = classify(plots[:50], new=plots[50:])
+    assert unseen.mean() > 0.5 and found.table["fits_none"].mean() < 0.05
