@@ -26,6 +26,9 @@ shuffles until you let go.
 median. Drag two groups far apart and that median has an empty gap to wander in, so the uncertainty
 grows faster than the distance. The sign test looks only at directions, and is not fooled.
 
+**Depth.** A point's depth is the fewest points on one side of any line through it. The deepest
+point is Tukey's median, and the bag holds the deepest half.
+
 **Breakdown point:** the smallest share of bad points that can carry an estimate arbitrarily far.
 A large move is not yet a breakdown, if it stops growing as the bad points go farther.
 

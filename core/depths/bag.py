@@ -1,9 +1,9 @@
 """Bagplots and depth contours of two variables (Rousseeuw, Ruts and Tukey 1999)."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
-from scipy import spatial
+import scipy  # which loads `spatial` only when it is used
 
 from ..numerics.arrays import Floats
 from ..numerics.polytopes import centroid
@@ -28,6 +28,7 @@ class Bagplot:
         if len(rows) > most:
             rows = rows[np.random.default_rng(0).choice(len(rows), most, replace=False)]
         self._regions = Regions(rows, self._frame.blur, work)
+        self._region = cache(self._regions.at)
 
     @property
     def median(self) -> Floats:
@@ -67,12 +68,12 @@ class Bagplot:
         """Between the last region that holds more than this share of the rows, and the next."""
         wanted = int(share * len(self._depths))
         level = int(self._depths[wanted])
-        outer, inner = self._regions.at(level), self._regions.at(level + 1)
+        outer, inner = self._region(level), self._region(level + 1)
         if not len(inner):
             return outer
         more, fewer = (np.count_nonzero(self._depths >= it) for it in (level, level + 1))
         weight = (wanted - fewer) / (more - fewer)
-        return _hull((weight * outer[:, None] + (1 - weight) * inner).reshape(-1, 2))
+        return _sum_of(weight * outer, (1 - weight) * inner)
 
     def _ring(self, corners: Floats) -> Floats:
         corners = self._frame.restore(corners)
@@ -80,17 +81,28 @@ class Bagplot:
         return corners[places % len(corners)]
 
 
+def _edges(corners: Floats) -> Floats:
+    return np.roll(corners, -1, axis=0) - corners
+
+
+def _sum_of(first: Floats, second: Floats) -> Floats:
+    """The Minkowski sum of convex polygons has the edges of both, in order of their angles."""
+    edges = np.vstack([_edges(first), _edges(second)])
+    corners = edges[np.argsort(np.arctan2(edges[:, 1], edges[:, 0]))].cumsum(axis=0)
+    return corners - corners.min(axis=0) + first.min(axis=0) + second.min(axis=0)
+
+
 def _hull(points: Floats) -> Floats:
     try:
-        return points[spatial.ConvexHull(points).vertices]
-    except spatial.QhullError:  # they lie on a line
+        return points[scipy.spatial.ConvexHull(points).vertices]
+    except scipy.spatial.QhullError:  # they lie on a line
         along = points[:, np.ptp(points, axis=0).argmax()]
         return points[[along.argmin(), along.argmax()]]
 
 
 def _sides(corners: Floats) -> Floats:
     """Outward normals that close any convex polygon, also a segment or a point."""
-    edges = np.roll(corners, -1, axis=0) - corners
+    edges = _edges(corners)
     angles = np.append(np.arctan2(-edges[:, 0], edges[:, 1]), np.arange(4) * np.pi / 2)
     return np.column_stack([np.cos(angles), np.sin(angles)])
 

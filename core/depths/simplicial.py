@@ -72,9 +72,10 @@ def _count_holders(
                     best, largest = i, abs(table[i, j])
             if best >= 0:
                 _pivot(table, basis, best, j)
-        lowest[:] = 0.0
-        for i in range(min(size, 8)):  # a few sides rule most points out, many at a time
+        lowest[:], sides = 0.0, 0
+        for i in range(min(size, 8)):  # a few sides settle most points, many at a time
             if _spare(table, i, blur) < 0:
+                sides += basis[i] >= 0
                 weights[:] = 0.0
                 for j in range(size):
                     factor = table[i, size + j]
@@ -83,7 +84,7 @@ def _count_holders(
                 for p in range(count):
                     lowest[p] = min(lowest[p], weights[p])
         for p in range(n, len(rays)):
-            if lowest[p - n] >= -blur and _holds(table, basis, rays[p], blur):
+            if lowest[p - n] >= -blur and (sides == size or _holds(table, basis, rays[p], blur)):
                 cornered = False
                 for row in subset:
                     cornered |= kinds[row] == kinds[p]

@@ -64,11 +64,12 @@ def _count(angles: Floats, blur: float, found: Floats) -> None:
             apart -= 1
         for i in range(apart):
             around[i], around[apart + i] = angles[p, i], angles[p, i] + 4
-        end, most, missing, turn = 0, 0, 0.0, 0.0
+        end, most, missing, turn, least_span = 0, 0, 0.0, 0.0, 0.0
         for i in range(apart):
             while around[end] < around[i] + 2 - blur:
                 end += 1
             missing += (end - i - 1) * (end - i - 2) // 2
-            if end - i > most:
-                most, turn = end - i, (around[i] + around[end - 1] - 2) / 2
+            span = around[end - 1] - around[i]  # of equal counts, the narrowest cuts the most
+            if end - i > most or (end - i == most and span < least_span):
+                most, turn, least_span = end - i, around[i] + span / 2 - 1, span
         found[p, 0], found[p, 1], found[p, 2] = n - most, missing, turn % 4

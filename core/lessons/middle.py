@@ -133,9 +133,9 @@ def _skew() -> LessonStep:
             "Both": ellipse and loop,
             "Neither": not (ellipse or loop),
         },
-        "An ellipse is symmetric, so to reach into the long tail it must reach as far the other "
-        "way, where no point can be. The bag comes from counting points, so it stays among them "
-        "and is as lopsided as they are.",
+        "An ellipse is symmetric, so it spills over the limits, where no point can be, and still "
+        "misses the long tail. The bag comes from counting points, so it stays among them and is "
+        "as lopsided as they are.",
         playground_trial(frames, "skewed", last, 260, **_LINK),
     )
 

@@ -19,7 +19,10 @@ from .record import LocationFit, LocationMethod, half
 
 def _simplices(distinct: int, n: int, d: int) -> int:
     """All of them if they are few enough, or else a sample that grows with the rows."""
-    every, most = math.comb(distinct, min(distinct, d)), max(2_000_000 // d**2, 20_000, 5 * n)
+    every, most = (
+        math.comb(distinct, min(distinct, d)),
+        max(2_000_000 // d**2, 20_000, min(5 * n, 10**6)),
+    )
     return every if every <= most else min(most, max(20_000, 200 * n))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import spatial
+import scipy  # which loads `spatial` only when it is used
 
 from .arrays import Floats, Integers, row_norms
 
@@ -67,7 +67,7 @@ def middle(normals: Floats, bounds: Floats, scales: Floats, blur: float) -> Floa
     # A corner of the region is a face of its polar body.
     polar = normals / (bounds - normals @ found.point)[:, None]
     rounded, factor = np.linalg.qr(polar)
-    faces = spatial.ConvexHull(rounded, qhull_options="Q12").equations
+    faces = scipy.spatial.ConvexHull(rounded, qhull_options="Q12").equations
     corners = np.linalg.solve(factor, (faces[:, :-1] / -faces[:, -1:]).T).T
     return found.point + centroid(corners, 0)
 
@@ -101,7 +101,7 @@ def centroid(corners: Floats, blur: float) -> Floats:
     if rank <= 1:
         return (corners[rounded[:, 0].argmin()] + corners[rounded[:, 0].argmax()]) / 2
     rounded = rounded[:, :rank]
-    faces = rounded[spatial.ConvexHull(rounded, qhull_options="Q12").simplices]
+    faces = rounded[scipy.spatial.ConvexHull(rounded, qhull_options="Q12").simplices]
     volumes = np.abs(np.linalg.det(faces))  # of the cones from the mean
     inside = volumes @ faces.sum(axis=1) / (rank + 1) / volumes.sum()
     return mean + inside * sizes[:rank] @ axes[:rank]

@@ -243,7 +243,7 @@ class Explore(AnalysisKind):
         return [words.unseen_note(sample.x.index[places].tolist(), distances, len(shown))]
 
     def legend(self, sample: Sample, subject: Subject, drawn: Picture) -> str:
-        said = [drawn.on_outlines] if drawn.on_outlines else []
+        said = []
         if subject.projected is not None:
             said.append(words.on_projection(subject.projected))
             if len(subject.projected.shares) > 1:
@@ -251,6 +251,8 @@ class Explore(AnalysisKind):
                 said.append(f"Arrows: the variables' robust correlations with the axes{some}.")
         if subject.whitening is not None:
             said.append(f"Whitened by the scatter ({SCATTERS[self.scatter].label}).")
+        if drawn.on_outlines:
+            said.append(drawn.on_outlines)
         if self.label and len(sample.x) > MOST_LABELS:
             said.append("Rows are labelled where there is room, the outermost first.")
         return " ".join(said)

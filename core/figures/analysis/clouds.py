@@ -132,7 +132,8 @@ def on_outlines(scene: Scene, view: View, d: int) -> str:
 
 
 def median_trace(points: Points, x: float, y: float) -> Trace:
-    look = {"symbol": "cross-thin", "size": 11, "line": {"color": points.colour, "width": 2}}
+    """Large, so that it shows from under another centre's mark."""
+    look = {"symbol": "cross-thin", "size": 20, "line": {"color": points.colour, "width": 1.5}}
     return base.dots([x], [y], color=points.colour, **look) | _part_of(points, "Tukey's median")
 
 

@@ -25,7 +25,7 @@ LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
 _GREY = [(base.GREY, "circle")] * len(GROUPS)
 _HEIGHT = 420
 _DATA_LEVEL, _CONFIDENCE = 0.9, 0.95
-_PLUS = 0.3 * np.array([[-1, 0], [1, 0], [np.nan, np.nan], [0, -1], [0, 1]])
+_PLUS = 0.45 * np.array([[-1, 0], [1, 0], [np.nan, np.nan], [0, -1], [0, 1]])
 _BINS = 30
 _MOST_GHOSTS = 150
 _MOST_FRAMES = 24
@@ -60,7 +60,7 @@ def add_outlines(panel: Panel, kind: str, points: Floats, colour: str, name: obj
     for shape in shapes:
         look = {"dash": "3 4" if shape.dotted else None, "width": 1.4, "fill": shape.fill}
         panel.line(f"{shape.name} {name}", shape.ring, colour, **look)
-    panel.line(f"deepest {name}", median + _PLUS, colour, width=2)
+    panel.line(f"deepest {name}", median + _PLUS, colour, width=1.5)
     if kind != "bag":
         return [entry(f"Round the deepest {SHARES_IN_WORDS}; + is Tukey's median", base.GREY)]
     loop, bag = (shape.name for shape in shapes)
