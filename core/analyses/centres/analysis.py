@@ -225,11 +225,12 @@ class Centres(AnalysisKind):
         shapes = {key: sized[key] for key in self._ellipses if key in sized}
         scene = estimates_scene(cloud, results, shapes, self.ellipse_levels, view.at_most(most))
         scene = with_outlines(scene, self.outline, cloud, [np.arange(cloud.n)])
-        figures = {"Cloud as measured": cloud_figure(scene, view, "As measured", height=410)}
+        height = 410 + 16 * max(0, len(results) - 10)  # on a phone, each takes a line of the legend
+        figures = {"Cloud as measured": cloud_figure(scene, view, "As measured", height=height)}
         if whitening := sized.get(self.scatter):
             title = f"Whitened ({SCATTERS[self.scatter].label})"
             figures["Cloud whitened"] = cloud_figure(
-                scene, view, title, whitening, 410, passage=True
+                scene, view, title, whitening, height, passage=True
             )
         legend = on_rings(self.ellipse_levels, view) if shapes and self.ellipse_levels else ""
         return Drawn(figures, legend or on_outlines(scene, view, cloud.d), notes)

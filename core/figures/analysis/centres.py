@@ -29,8 +29,8 @@ _MARKS = (
     "hexagram",
     "triangle-left",
     "triangle-right",
-    "star-diamond",
     "star-triangle-up",
+    "star-diamond",
 )
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
