@@ -83,10 +83,17 @@ def answer(kind: type[AnalysisKind], path: Path, flags: Flags, outputs: Outputs)
     steps = [_with_its_table(parse_step(text), path) for text in flags["step"] or ()]
     table = prepare(read_table(path, **file.overrides), steps)
     selection, passed_over = _selection(table, chosen)
+    opening = ""
     if new := flags.get("new"):
-        step = Append(Path(new).name, table=read_table(new))
-        table, selection = with_new_rows(table, selection, step)
-    sample = kind.sample(table, selection)
+        step, own = Append(Path(new).name, table=read_table(new)), table
+        table, selection = with_new_rows(own, selection, step)
+        passed_over = _selection(own, chosen, selection.columns)[1]
+        opening = f"The rows of {step.source} follow row {len(own.frame):,}. "
+    excluded = parse_rows(chosen["exclude"] or "", len(table.frame))
+    try:
+        sample = kind.sample(table, dataclasses.replace(selection, excluded_rows=excluded))
+    except InputError as error:
+        raise error.after(opening) from None
     notes = (*(info("step", it.sentence) for it in steps), *table.notes, *passed_over)
     sample = dataclasses.replace(sample, notes=(*notes, *sample.notes))
     try:
@@ -113,8 +120,8 @@ def _roles(flags: Flags) -> Selection:
     return Selection((), **roles)
 
 
-def _selection(table: Table, flags: Flags) -> tuple[Selection, Notes]:
-    """And the notes on the columns that were passed over."""
+def _selection(table: Table, flags: Flags, used: tuple[str, ...] = ()) -> tuple[Selection, Notes]:
+    """And the notes on the columns that were passed over, and are not `used` after all."""
     roles, columns = _roles(flags), parse_names(flags["columns"])
     notes: Notes = ()
     dropped = [name for names in flags["drop"] or () for name in parse_names(names)]
@@ -127,13 +134,12 @@ def _selection(table: Table, flags: Flags) -> tuple[Selection, Notes]:
     if flags["columns"] and dropped and not columns:
         raise InputError("--drop leaves none of --columns. Keep at least one variable.")
     if not columns:
-        taken = [*roles.used, *dropped, *spent_columns(table)]
+        taken = [*roles.used, *dropped, *used, *spent_columns(table)]
         columns, notes = default_columns(table, taken, flags["most-variables"], group=roles.group)
     selection = dataclasses.replace(
         roles,
         columns=columns,
         levels=None if flags["only-groups"] is None else parse_names(flags["only-groups"]),
-        excluded_rows=parse_rows(flags["exclude"] or "", len(table.frame)),
         log_columns=columns if log_all else logs,
     )
     return selection, notes

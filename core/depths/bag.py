@@ -1,5 +1,6 @@
 """Bagplots and depth contours of two variables (Rousseeuw, Ruts and Tukey 1999)."""
 
+import math
 from functools import cache, cached_property
 
 import numpy as np
@@ -48,8 +49,9 @@ class Bagplot:
         return self._ring(_hull(np.vstack([rows[within], self._bag])))
 
     def contour(self, share: float) -> Floats:
-        """Round the deepest `share` of the rows."""
-        return self._ring(self._holding(share))
+        """The smallest depth region that holds this `share` of the rows, with those on its edge."""
+        level = self._depths[math.ceil(share * len(self._depths) - 1e-9) - 1]
+        return self._ring(self._regions.at(int(level)))
 
     @cached_property
     def _depths(self) -> Floats:
@@ -62,11 +64,8 @@ class Bagplot:
 
     @cached_property
     def _bag(self) -> Floats:
-        return self._holding(0.5)
-
-    def _holding(self, share: float) -> Floats:
-        """Between the last region that holds more than this share of the rows, and the next."""
-        wanted = int(share * len(self._depths))
+        """Between the last region that holds more than half of the rows, and the next."""
+        wanted = len(self._depths) // 2
         level = int(self._depths[wanted])
         outer, inner = self._region(level), self._region(level + 1)
         if not len(inner):

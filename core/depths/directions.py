@@ -84,6 +84,11 @@ def directions(rows: Floats, blur: float, work: Work, most: float = 0) -> tuple[
     return np.vstack([normals, _toward_rows(distinct, DIRECTIONS - len(normals))]), False
 
 
+def clean_share(d: int) -> float:
+    """The share of wild rows at which 95 in 100 samples still have a plane through none of them."""
+    return 1 - (3 / _PLANES) ** (1 / d)
+
+
 def _toward_rows(rows: Floats, count: int) -> Floats:
     """In the whitened cloud, by leverage. Where a variable is rarely other than 0, nearly all the
     planes are one and the same, and only these directions look along it."""

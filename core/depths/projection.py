@@ -12,10 +12,11 @@ from ..methods import AFFINE_BY_ROW_INDEX
 from ..notes import Notes, info
 from ..numerics.arrays import Floats
 from ..runtime.work import Work
-from .directions import along, directions, directions_cost
+from .directions import along, clean_share, directions, directions_cost
 from .frame import Frame
 from .record import DepthMethod, Depths, sampled
 
+_AMPLE = 0.4  # a share of wild rows
 NO_DEPTH = (
     "The rows are so tied that several lines or planes each hold more than half of them. Whatever "
     "lies off one of those has a projection depth of 0, which here is every {}. Choose Tukey's "
@@ -32,7 +33,8 @@ class Views(NamedTuple):
 
 def views(frame: Frame, work: Work) -> Views:
     n, d = frame.rows.shape
-    frame.cloud.require_rows(2 * d, METHOD.name)  # or any d rows would be the majority
+    if n < 2 * d:  # any d rows would be the majority
+        frame.cloud.require_rows(2 * frame.cloud.d, METHOD.name)
 
     def middle(ordered: Floats) -> Floats:
         return ordered[:, (n - 1) // 2] / 2 + ordered[:, n // 2] / 2
@@ -45,7 +47,9 @@ def views(frame: Frame, work: Work) -> Views:
 
     normals, _ = directions(frame.rows, frame.blur, work.part(0, 0.1))
     medians, mads = along(frame.rows, normals, median_and_mad, work.part(0.1, 1)).T
-    notes = sampled(METHOD.name, f"{len(normals):,} directions") if d > 1 else ()
+    guarded = f"With {d} variables, over {clean_share(d):.0%} wild rows can go unseen."
+    more = guarded if clean_share(d) < _AMPLE else ""
+    notes = sampled(METHOD.name, f"{len(normals):,} directions", more) if d > 1 else ()
     if (mads <= frame.blur).any():
         text = "Over half of the rows lie on one spot, line or plane. Off it, the depth is 0."
         notes += (info("no-spread", text),)
@@ -75,7 +79,7 @@ def cost(n: int, d: int) -> float:
 
 def breakdown(n: int, d: int, options: Mapping[str, Any]) -> float:
     """Of the estimators that rest on it."""
-    return max(1, (n + 2 - 2 * d + (d == 1)) // 2) / n
+    return max(1, min((n + 2 - 2 * d + (d == 1)) // 2, int(n * clean_share(d)))) / n
 
 
 METHOD = DepthMethod(

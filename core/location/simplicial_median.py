@@ -1,6 +1,7 @@
 """Liu's median: the row of greatest simplicial depth, or the mean of those that tie."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,10 @@ from ..depths import simplicial
 from ..depths.frame import Frame, equal_rows
 from ..depths.record import require_time, sampled
 from ..methods import AFFINE_BY_ROW_INDEX
+from ..notes import caution
 from ..runtime.work import Work
 from ..samples.cloud import Cloud
+from . import tukey_median
 from .record import LocationFit, LocationMethod
 
 _FIRST_SIMPLICES = 1_000
@@ -37,6 +40,12 @@ def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
     depths, notes = simplicial.measure(frame, *last)
     if heat and not notes:
         notes = sampled(f"The choice of the {finalists:,} deepest rows", "triangles")
+    if len(rows) > 1 and np.ptp(depths) <= 1e-15:
+        alike = "No row is deeper than another by Liu's depth, as is usual with many variables."
+        if notes:  # the sample found nothing
+            notes += (caution("no-deepest-row", f"{alike} Tukey's median is given instead."),)
+            return replace(tukey_median.fit(cloud, None, work.part(1, 1)), notes=notes)
+        notes = (caution("no-deepest-row", f"{alike} So this is their mean, and not robust."),)
     deepest = cloud.values[np.isin(kinds, rows[depths >= depths.max() - 1e-15])]
     return LocationFit(deepest[0] + (deepest - deepest[0]).mean(axis=0), notes=notes)
 

@@ -34,7 +34,7 @@ from .preparation import (
 from .preparation.step import ByNumber, aside_of, computed_of, lineage_of
 from .sample import group_levels
 from .selection import ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
-from .suggestions import default_selection
+from .suggestions import default_columns, default_selection
 from .table import Table, unique_names
 
 # The fields of a `Selection` that each give several columns a role.
@@ -127,7 +127,17 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
             "A step that keeps or excludes rows by a condition would remove rows of "
             f"{step.source}. Remove that step, and choose groups or exclude rows by number instead."
         )
+    taken = [*replace(selection, columns=()).used, *spent_columns(table)]
+    if set(default_columns(table, taken, group=selection.group)[0]) == set(selection.columns):
+        selection = replace(selection, columns=(*selection.columns, *stirred(new, selection)))
     return new, selection
+
+
+def stirred(table: Table, selection: Selection) -> list[str]:
+    """Measurements that are passed over for being constant, but differ in rows without a group."""
+    known = table.frame[list(map(table.column, selection.factors))].notna().all(axis=1)
+    spare = [it for it in default_columns(table)[0] if it not in selection.used]
+    return [it for it in spare if table.frame[it][known].nunique() == 1]
 
 
 def rows_in_added_file(table: Table) -> pd.Series | None:

@@ -18,6 +18,7 @@ from ..samples.design import Design, Grouped, as_grouped, many_missed
 from ..samples.labels import LABEL_ORDER, Labels
 from ..samples.losses import Gaps, gaps_in, loss_note
 from ..samples.spellings import LABEL_CASE
+from ..samples.unknown import unknown_rows
 from ..text.wording import counted, listing, named_rows, quoted
 from . import offers
 from .chosen_groups import chosen_levels, group_notes, require_few_groups, spelt_levels
@@ -196,9 +197,10 @@ def make_sample(
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
     rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), LeftOut.EXCLUDED)
+    on_unknown: Notes = ()
     if with_unknown and groups is not None:
-        rows.unknown = rows.used & (groups.codes < 0)
-        rows.used &= ~rows.unknown
+        unlabelled, on_unknown = unknown_rows(groups)
+        rows.unknown, rows.used = rows.used & unlabelled, rows.used & ~unlabelled
     wanted = rows.used.copy()
     if groups is not None:
         unchosen = ~chosen_levels(groups, selection)[groups.codes] & (groups.codes >= 0)
@@ -234,7 +236,7 @@ def make_sample(
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = chosen_values(variables, selection, index)
     unknown = pd.Index(np.flatnonzero(rows.unknown) + 1, name="row")
-    notes = []
+    notes = [*on_unknown]
     if left := int(np.sum(others := rows.out & ~lost)):
         verb = "was" if left == 1 else "were"
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
@@ -246,7 +248,8 @@ def make_sample(
     if groups is not None:
         if not for_model:  # which has limits of its own
             require_few_groups(groups, rows.used, group_name)
-        notes += group_notes(groups, rows.used, selection, group_name)
+        of_groups = group_notes(groups, rows.used, selection, group_name)
+        notes += without("emptied-groups", of_groups) if on_unknown else of_groups
     if drawn := drawn_note(selection):
         notes.append(drawn)
     for coded in labels.values():

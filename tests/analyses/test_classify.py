@@ -128,3 +128,50 @@ def test_an_unknown_lies_on_its_own_colour_or_its_mark_says_otherwise(d):
 def test_a_column_with_one_label_and_gaps_is_offered_as_the_group(folder, capsys):
     frame_of([20]).assign(group=["good"] * 18 + [None] * 2).to_csv("batch.csv", index=False)
     assert "other-grouping" in codes(command_line(capsys, "classify", "batch.csv")[1])
+
+
+@pytest.mark.parametrize("mark", ["?", "Unknown", "NA", "n/a"])
+def test_a_group_called_unknown_gives_what_an_empty_one_does(folder, capsys, mark):
+    hidden = IRIS.index % 25 == 0
+    marked = IRIS.assign(Species=IRIS["Species"].mask(hidden, mark))
+    marked.to_csv("known.csv", index=False)
+    expected = classify(IRIS.assign(Species=IRIS["Species"].mask(hidden)), "Species")
+    printed = command_line(capsys, *COMMAND[:4], "--json")[1]
+    assert [row["predicted"] for row in printed["table"]] == list(expected.table["predicted"])
+    assert printed["accuracy"] == classify(marked, "Species").accuracy == expected.accuracy
+
+
+def test_north_america_is_a_group_beside_europe():
+    regions = IRIS["Species"].map({"setosa": "NA", "versicolor": "EU", "virginica": "AS"})
+    assert classify(IRIS.iloc[:, :4], regions).n == 150
+
+
+def test_a_column_that_only_the_second_file_varies_is_a_variable(folder, capsys):
+    IRIS.iloc[:45, :4].assign(lead=0).to_csv("known.csv", index=False)
+    IRIS.iloc[45:47, :4].assign(lead=[0, 500]).to_csv("new.csv", index=False)
+    printed = command_line(capsys, "classify", "known.csv", "--new", "new.csv", "--json")[1]
+    assert [row["fits_none"] for row in printed["table"]] == [False, True]
+
+
+def test_a_bad_row_of_the_second_file_can_be_excluded_as_advised(folder, capsys):
+    IRIS[:3].assign(**{"Sepal.Width": [3, "broken", 3]}).to_csv("new.csv", index=False)
+    assert 152 in numbers_in(command_line(capsys, *COMMAND)[2])
+    printed = command_line(capsys, *COMMAND, "--exclude", "152", "--json")[1]
+    assert [row["row"] for row in printed["table"]] == [1, 151, 153]
+
+
+def test_with_equal_priors_the_headline_counts_every_group_alike():
+    found = classify(frame_of([300, 12], 2, apart=2.5), "group", priors="equal")
+    counts = found.confusion.to_numpy()
+    balanced = np.mean(counts.diagonal() / counts.sum(axis=1))
+    assert numbers_in(words.verdict(found).headline) == [round(100 * balanced), 50]
+    assert found.accuracy < 300 / 312 and found.beats_guessing
+
+
+def test_a_passed_over_column_in_which_an_unknown_row_differs_is_offered(folder, capsys):
+    IRIS.assign(Species=IRIS["Species"].mask(IRIS.index == 0), lead=500 * (IRIS.index == 0)).to_csv(
+        "known.csv", index=False
+    )
+    command_line(capsys, *COMMAND[:4], "--json", "--save", "a.json")
+    notes = next(load((folder / "a.json").read_bytes()).analysis.run().sections()).notes
+    assert "unused-difference" in [note.code for note in notes]

@@ -157,14 +157,37 @@ def within(ring, points):
 def test_the_bag_holds_the_deepest_half_and_the_loop_all_within_three_times_it():
     x = np.exp(0.8 * make_rows("normal", 300, 2))
     plot, depths = Bagplot(x), depth(x).depth
-    for share in (0.25, 0.5, 0.9):
-        inside = within(plot.contour(share), x)
-        assert depths[inside].min() > depths[~inside].max()
-        assert inside.sum() <= share * 300 < np.sum(depths >= depths[~inside].max())
+    inside = within(plot.bag, x)
+    assert depths[inside].min() > depths[~inside].max()
+    assert inside.sum() <= 150 < np.sum(depths >= depths[~inside].max())
     assert_allclose(plot.median, estimate_location(x, "tukey-median").location)
     fenced = within(plot.median + 3 * (plot.bag - plot.median), x)
     assert 0 < (~fenced).sum() < 50
     assert ConvexHull(plot.loop).volume == pytest.approx(ConvexHull(x[fenced]).volume)
+
+
+@pytest.mark.parametrize("n", [20, 47, 300])
+def test_a_contour_is_the_smallest_region_that_holds_its_share(n):
+    x = np.exp(0.8 * make_rows("normal", n, 2))
+    plot, depths = Bagplot(x), depth(x).depth
+    for share in (0.25, 0.5, 0.9):
+        inside = within(plot.contour(share), x)
+        assert np.array_equal(inside, depths >= depths[inside].min())
+        assert np.sum(depths > depths[inside].min()) < share * n <= inside.sum()
+
+
+def test_one_wild_row_does_not_move_lius_median_where_no_row_is_deepest():
+    x = make_rows("normal", 100, 12)
+    x[0] = 1e6
+    assert np.abs(estimate_location(x, "simplicial-median").location).max() < 1
+
+
+@pytest.mark.parametrize("key", ["projection-median", "stahel-donoho"])
+@pytest.mark.parametrize("d", [5, 15, 30])
+def test_the_projection_estimators_last_until_their_stated_breakdown(key, d):
+    x = make_rows("normal", 200, d)
+    x[: round(200 * LOCATIONS[key].breakdown(200, d, {})) - 1, 0] += 1e6
+    assert np.abs(estimate_location(x, key).location).max() < 100
 
 
 def test_the_bag_of_a_large_normal_cloud_is_its_50_per_cent_circle():

@@ -12,7 +12,7 @@ from ...inference.classification.result import ClassificationResult
 from ...notes import Note, Remedy
 from ...results import Verdict
 from ...samples.cloud import with_names
-from ...tables.editing import rows_in_added_file
+from ...tables.editing import rows_in_added_file, stirred
 from ...tables.selection import Selection
 from ...tables.table import Table
 from ...text.wording import counted, listing, named_rows, quoted, shortened
@@ -37,18 +37,19 @@ def verdict(found: ClassificationResult) -> Verdict:
     if len(found.groups) == 1:
         return _against_one_group(found)
     low, high = map(percent, found.accuracy_interval)
-    shares = f"{percent(found.accuracy)} of the known rows right, against {percent(found.guessing)}"
+    as_known = np.allclose(found.groups["prior"], found.groups["n"] / found.n)
+    rows = "of the known rows right" if as_known else "right, counting every group alike"
+    shares = f"{percent(found.accuracy_at_priors)} {rows}, against {percent(found.guessing)}"
+    guessing = "guessing the largest group" if as_known else "guessing"
     detail = f"Cross-validated: each of the {found.n:,} was classified by a rule that never saw it"
     if found.n_cases < found.n:
         detail += ", nor any " + ("row of its subject" if found.known.design.subjects else "copy")
     detail += f". The 95% interval is {low} to {high}."
     answers = _answers(found) if len(found.table) else _NONE_YET
     if not found.beats_guessing:
-        headline = (
-            f"The rule is not clearly better than guessing the largest group: it gets {shares}."
-        )
+        headline = f"The rule is not clearly better than {guessing}: it gets {shares}."
         return Verdict(headline, f"{answers} {detail}", "caution")
-    works = f"The rule gets {shares} by guessing the largest group."
+    works = f"The rule gets {shares} by {guessing}."
     if not len(found.table):
         return Verdict(works, f"{detail} {answers}", "finding")
     return Verdict(f"{answers} {works}", detail, "finding")
@@ -88,6 +89,8 @@ def _against_one_group(found: ClassificationResult) -> Verdict:
     count, among = len(strangers), f"of {counted(len(judged), 'new row')}"
     if not count:
         lead = "The new row does not stand" if len(judged) == 1 else f"None {among} stands"
+        if len(judged) > 1:
+            detail += " Each row is judged by itself; to find a shift in them all, compare groups."
         return Verdict(f"{lead} out from {reference}.", detail)
     headline = f"{count:,} {among} {_verb(count, 'stand')} out from {reference}"
     barely = (strangers["distance"] / strangers["cutoff"]).between(1, 1.3).all()
@@ -106,6 +109,16 @@ def other_groupings(table: Table, chosen: Selection) -> Iterator[Note]:
             )
             use = Remedy("choose", ("group", name), f"Use {shortened(name)} as the group")
             yield Note(text, "other-grouping", "info" if chosen.group else "caution", use)
+
+
+def unused_differences(table: Table, chosen: Selection) -> Iterator[Note]:
+    if names := stirred(table, chosen):
+        text = (
+            f"Unknown rows differ in {quoted(names)}, which the known rows never do. That plays no "
+            "part unless it is among the variables."
+        )
+        use = Remedy("choose", ("columns", (*chosen.columns, *names)), f"Use {quoted(names, 3)}")
+        yield Note(text, "unused-difference", "caution", use)
 
 
 def _verb(count: int, verb: str) -> str:
@@ -168,12 +181,11 @@ def on_classifying(found: ClassificationResult, priors: str, cite: Sources) -> s
         scatter = on_scatter(found.scatter, cite)
         weights = f"Rows far from their group were weighted down, by {scatter}"
     low, high = found.groups["own_shape"].agg(["min", "max"])
-    cases = ", with the rows of a subject, and copies of a row, in one fold" * (
-        found.n_cases < found.n
-    )
+    together = "the rows of a subject" if found.known.design.subjects else "copies of a row"
+    cases = f", with {together} in one fold" * (found.n_cases < found.n)
     text = (
         f"Rows were classified by regularised discriminant analysis {cite(citations.FRIEDMAN)}. "
-        f"{weights}. The pooled correlations were shrunk by {found.ridge:.1%}"
+        f"{weights}. The pooled correlations were shrunk by {100 * found.ridge:g}%"
     )
     if len(found.groups) > 1:
         text += (

@@ -44,9 +44,9 @@ def outline_legend(kind: str, axes: int, d: int, sampled: bool) -> str:
     if kind == "bag":
         bag, loop = ("the solid line", "the dotted") if axes > 1 else ("the pale bar", "the line")
         text = (
-            f"Bagplot of {drawn}: {bag} holds the deepest half of the rows, and {loop} all within "
-            f"{FENCE} times that."
+            f"Bagplot of {drawn}: {bag} holds about the deepest half of the rows, and {loop} all "
+            f"within {FENCE} times that."
         )
     else:
-        text = f"Depth contours of {drawn}: they hold the deepest {SHARES_IN_WORDS} of the rows."
+        text = f"Depth contours of {drawn}: they hold at least {SHARES_IN_WORDS} of the rows."
     return f"{text} + is Tukey's median." + " The depths are of a sample of the rows." * sampled

@@ -116,6 +116,7 @@ def classify(
     q, sizes = len(names), data.groups.sizes
     counts = np.bincount(known.codes * q + answers, minlength=q * q).reshape(q, q)
     accuracy, freedom = counts.trace() / cloud.n, rule.shapes.moments.freedom
+    at_priors = min(float(rule.priors @ (counts.diagonal() / sizes)), 1.0)
     by_group = {"group": names, "n": sizes, "prior": rule.priors, "cutoff": limits}
     by_group |= {
         "accuracy": counts.diagonal() / sizes,
@@ -126,8 +127,11 @@ def classify(
         table=table,
         probabilities=probabilities,
         accuracy=float(accuracy) if q > 1 else np.nan,
-        accuracy_interval=_interval(accuracy, known) if q > 1 else (np.nan, np.nan),
-        guessing=float(sizes.max() / cloud.n),
+        accuracy_at_priors=at_priors if q > 1 else np.nan,
+        accuracy_interval=_interval(at_priors, known, rule.priors / sizes)
+        if q > 1
+        else (np.nan, np.nan),
+        guessing=float(rule.priors.max()),
         confusion=pd.DataFrame(counts, pd.Index(names, name="group"), list(names)),
         groups=pd.DataFrame(by_group),
         n=cloud.n,
@@ -171,9 +175,10 @@ def _cross_validated(
     return answers, distances
 
 
-def _interval(share: float, known: Known) -> tuple[float, float]:
-    """Clopper and Pearson's at 95%, for as many cases of one size as would be as precise."""
-    sizes = np.bincount(known.cases)
+def _interval(share: float, known: Known, weights: Floats) -> tuple[float, float]:
+    """Clopper and Pearson's at 95%, for as many cases of one size as would be as precise.
+    `weights` has that of a row of each group."""
+    sizes = np.bincount(known.cases, weights[known.codes])
     count = sizes.sum() ** 2 / np.sum(sizes**2)
     right, wrong = share * count, (1 - share) * count
     low = special.betaincinv(right, wrong + 1, 0.025) if right else 0.0

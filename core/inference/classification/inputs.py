@@ -15,6 +15,7 @@ from ...samples.conversion import array_values, frame_values
 from ...samples.design import ALL_ROWS, Grouped, as_grouped
 from ...samples.labels import code_labels
 from ...samples.matching import index_of, is_plain, lacks, match_rows
+from ...samples.unknown import unknown_rows
 from ...tables.table import Table, same_name
 from ...text.wording import counted, quoted
 
@@ -27,8 +28,11 @@ def known_and_new(x: Any, groups: Any, new: Any, subjects: Any) -> tuple[Grouped
         return x, replace(rows, row_names=x.cloud.row_names if same_table else None), x.cloud.notes
     cloud, gaps = with_gaps(x)
     groups = np.full(cloud.n, ALL_ROWS) if groups is None else groups
+    marked, notes = unknown_rows(code_labels(groups))
+    if notes:
+        groups = pd.Series(np.squeeze(groups)).mask(marked)
     data = as_grouped(x, groups, subjects=subjects, least_groups=1).arranged()
-    notes = data.cloud.notes
+    notes += data.cloud.notes
     unlabelled = np.zeros(cloud.n, bool)
     if data.cloud.n < cloud.n:
         codes = code_labels(groups).codes

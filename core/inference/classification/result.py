@@ -17,8 +17,9 @@ class ClassificationResult(Result):
     table: pd.DataFrame  # row, predicted, probability, distance, cutoff, fits_none, missing
     probabilities: pd.DataFrame  # a column for each group
     accuracy: float  # by cross-validation, as is the confusion
-    accuracy_interval: tuple[float, float]
-    guessing: float  # the share of the largest group
+    accuracy_at_priors: float  # were the groups as common as their priors; by default the same
+    accuracy_interval: tuple[float, float]  # of that
+    guessing: float  # the largest prior
     confusion: pd.DataFrame  # a row for each true group, a column for each answer
     groups: pd.DataFrame  # group, n, prior, accuracy, cutoff, own_shape
     n: int
@@ -39,8 +40,8 @@ class ClassificationResult(Result):
         known = f"Learnt from {counted(self.n, 'row')} in {counted(len(self.groups), 'group')}"
         if len(self.groups) > 1:
             known += (
-                f": {self.accuracy:.1%} right in cross-validation, and {self.guessing:.1%} by "
-                "guessing the largest group"
+                f": {self.accuracy_at_priors:.1%} right in cross-validation, and "
+                f"{self.guessing:.1%} by guessing the commonest group"
             )
         shown = self.table.to_string(index=False, float_format="%.3f", na_rep="", max_rows=40)
         return [known, shown if len(self.table) else self.confusion.to_string()]

@@ -11,7 +11,7 @@ from ...runtime.work import Work
 from .folds import Known
 from .shapes import Moments, Shapes, robust_weights
 
-_RIDGES = (0.002, 0.05, 0.3, 0.9)
+_RIDGES = (1e-5, 0.002, 0.05, 0.3, 0.9)
 _LENT = np.array([1e6, 10, 2, 0.4])  # rows for each variable: from a linear rule to a quadratic
 _SHARPNESS = np.array([0.01, 0.05, 0.12, 0.25, 0.4, 0.6, 0.8, 1.0, 1.3, 1.7])
 _TAILS = 8  # the t law's degrees of freedom

@@ -65,7 +65,7 @@ class Append(OtherTable, Step):
         frame = frame.reindex(range(before + added))
         for name, theirs in matched.items():
             frame[name] = _stacked(table.kinds[name], self.table.kinds[theirs])
-        text = f"The {counted(added, 'row')} of {self.source} follow row {before:,}."
+        text = f"After row {before:,}, {self.source} added {counted(added, 'row')}."
         if spare := [name for name in self.table.kinds if name not in matched.values()]:
             text += f" No use is made of its {quoted(spare)}."
         read = (note.about(self.table.name) for note in self.table.notes if note.code == "reading")

@@ -221,7 +221,7 @@ def _mark_for(
     raise InputError(
         f"{shown(cell)} in column '{column.name}' may mean {re.sub('[.,]', '', cell)} or "
         f"{cell.replace(',', '.')} (a thousands mark or a decimal mark), and nothing in the file "
-        "settles it. Set the decimal mark to point or comma."
+        "settles it. Set the decimal mark to point or comma, or save the file as an Excel workbook."
     )
 
 

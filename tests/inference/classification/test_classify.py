@@ -152,3 +152,11 @@ def test_a_contaminant_that_no_reference_row_has_fits_none_but_a_new_species_may
     unseen = plots[50:, ~plots[:50].any(axis=0)].any(axis=1)
     found = classify(plots[:50], new=plots[50:])
     assert unseen.mean() > 0.5 and found.table["fits_none"].mean() < 0.05
+
+
+def test_a_row_off_the_line_of_almost_collinear_variables_fits_none():
+    random = np.random.default_rng(2)
+    along, off = random.normal(size=(2, 300))
+    off[200:] = 10 * random.choice([-1, 1], 100)
+    x = np.column_stack([along, along + 0.01 * off])
+    assert classify(x[:200], new=x[200:]).table["fits_none"].all()
