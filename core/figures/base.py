@@ -51,6 +51,7 @@ TEMPLATE = {
         "font": {"size": 13, "color": INK, "family": "'Source Sans', Helvetica, Arial, sans-serif"},
         "plot_bgcolor": CLEAR,
         "hovermode": "closest",
+        "hoverlabel": {"bgcolor": "white", "bordercolor": GREY, "font": {"color": "#1D2633"}},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "scene": {"xaxis": _SPACE_AXIS, "yaxis": _SPACE_AXIS, "zaxis": _SPACE_AXIS},
@@ -79,8 +80,8 @@ def symbol(index: int) -> str:
     return SYMBOLS[index % len(SYMBOLS)]
 
 
-def faded(hex_colour: str, opacity: float) -> str:
-    red, green, blue = (int(hex_colour[place : place + 2], 16) for place in (1, 3, 5))
+def faded(hex_colour: str, opacity: float, brightness: float = 1.0) -> str:
+    red, green, blue = (round(brightness * part) for part in bytes.fromhex(hex_colour[1:]))
     return f"rgba({red},{green},{blue},{opacity})"
 
 
@@ -188,6 +189,8 @@ def figure(
         # A long legend takes more lines on a phone, and only at the foot does it keep its distance.
         if lines <= _USUAL_LINES and not _names_across(layout.get("xaxis", {})):
             layout["legend"] = {"yref": "paper", "y": -below, "yanchor": "top"}
+    if any(trace.get("type") == "scattergl" for trace in traces):  # whose markers are specks
+        layout["legend"] = layout.get("legend", {}) | {"itemsizing": "constant"}
     layout = {"template": TEMPLATE, "height": height, "margin": margin} | layout
     layout["meta"] = {"height": layout["height"]}  # for export: a page may stretch the figure
     if title:

@@ -37,7 +37,8 @@ function printable(plot, height) {
   layout.font = { ...layout.font, color, family: "Helvetica, Arial, sans-serif" };
   layout.paper_bgcolor = layout.plot_bgcolor = "white";
   // WebGL's points would be saved as a bitmap.
-  const data = plot.data.map((it) => (it.type === "scattergl" ? { ...it, type: "scatter" } : it));
+  const shown = plot.data.filter((it) => it.visible !== "legendonly");
+  const data = shown.map((it) => (it.type === "scattergl" ? { ...it, type: "scatter" } : it));
   return { data, layout: fitted(layout, height) };
 }
 

@@ -94,3 +94,38 @@ def test_an_ellipse_takes_its_new_level_without_the_server(dashboard):
         f"plot => ({width})(plot) > {half}", arg=figure.element_handle()
     )
     assert figure.evaluate(width) / half == pytest.approx(math.sqrt(math.log(0.1) / math.log(0.5)))
+
+
+def test_ellipses_come_back_at_once_after_none(dashboard):
+    figure = dashboard.open("?resamples=99").click("Options").figure("groups-as-measured")
+    width = "plot => Math.max(...plot.data[0].x) - Math.min(...plot.data[0].x)"
+    before = figure.evaluate(width)
+    for label in ("None", "50%"):
+        dashboard.page.locator(".st-key-data-ellipse button").filter(has_text=label).click()
+        dashboard.settle()
+    assert figure.evaluate(width) == pytest.approx(before)
+
+
+@pytest.mark.parametrize("slug", ["groups-as-measured", "groups-whitened"])
+def test_a_zoom_in_a_matrix_reaches_the_axis_with_the_ticks(dashboard, slug):
+    figure = dashboard.open("?resamples=99&view=matrix").figure(slug)
+    (left, right), (low, high) = figure.evaluate(
+        "({ _fullLayout: it }) => [it.xaxis.range, it.yaxis.range]"
+    )
+    middle = (left + right) / 2, (low + high) / 2
+    zoomed = zoom(figure, (left + 0.1 * (right - left), low + 0.1 * (high - low)), middle)
+    assert zoomed[1] < right - 0.3 * (right - left) and not dashboard.problems
+    assert figure.evaluate("plot => plot._fullLayout.xaxis4.range") == pytest.approx(zoomed)
+
+
+def test_a_finger_on_a_figure_scrolls_the_page(browser, server):
+    with Dashboard(browser, server.url, 390, 844, has_touch=True, is_mobile=True) as app:
+        figure = app.open("?resamples=99").figure("groups-as-measured")
+        whole, top = figure.evaluate(RANGE), figure.bounding_box()["y"]
+        touch = app.context.new_cdp_session(app.page)
+        for kind, rise in (("Start", 0), *(("Move", 20 * k) for k in range(1, 8))):
+            point = {"x": 200, "y": top + 200 - rise}
+            touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": [point]})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        app.settle()
+        assert figure.evaluate(RANGE) == whole and figure.bounding_box()["y"] < top - 50

@@ -110,6 +110,7 @@ def matrix_cells(count: int) -> list[tuple[int, int]]:
 
 def _matrix(scene: Scene, projection: Projection, spans: Floats, equal: bool) -> _Parts:
     side, traces, layout = len(projection.names) - 1, [], {}
+    firsts: dict[tuple[str, int], str] = {}  # the first axis of each column and row
     for number, (across, up) in enumerate(matrix_cells(side + 1), 1):
         suffix = str(number) if number > 1 else ""
         pair = projection.pair(across, up)
@@ -131,8 +132,12 @@ def _matrix(scene: Scene, projection: Projection, spans: Floats, equal: bool) ->
                 showticklabels=outer,
             )
             layout[f"{letter}axis{suffix}"]["title"]["font"] = {"size": 12}
-        if equal:
-            layout[f"yaxis{suffix}"]["scaleanchor"] = f"x{suffix}"
+            # A zoom must reach the axis that has the ticks.
+            first = firsts.setdefault((letter, index), letter + suffix)
+            if first != letter + suffix:
+                layout[f"{letter}axis{suffix}"]["matches"] = first
+            elif equal and first != "x":
+                layout[f"{letter}axis{suffix}"]["scaleanchor"] = "x"
     return traces, layout
 
 

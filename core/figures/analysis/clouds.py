@@ -221,6 +221,8 @@ def flat_traces(scene: Scene, projection: Projection, spans: Floats, **common: A
             | {"legendgroup": mark.belongs_to or mark.name, "showlegend": mark.belongs_to is None}
             | {"hovertemplate": f"{mark.name}<br>{place}<extra></extra>"}
         )
+    for trace in rings if many else ():  # or they are lost among points of their own colour
+        trace["line"] |= {"color": base.faded(trace["line"]["color"], 1, 0.6), "width": 2.5}
     layers = [*dots, *rings, *marks] if many else [*rings, *dots, *marks]
     return [trace | common for trace in layers]
 

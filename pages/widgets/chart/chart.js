@@ -30,12 +30,14 @@ function resetView(chart) {
 
 // Plotly writes into what it is given, so it gets copies.
 function figureOf(chart) {
-  const { spec, frame, viewpoint, given } = chart;
+  const { spec, frame, plot, viewpoint, given } = chart;
   const { width, height } = sizeOf(frame);
   const layout = { ...fitted(structuredClone(spec.layout), height), width };
   if (given.picks && !layout.scene) layout.dragmode = "lasso";
+  // A finger scrolls the page, until a tool is chosen.
+  if (matchMedia("(pointer: coarse)").matches && !layout.scene) layout.dragmode = false;
   const data = spec.data.map((trace) => ({ ...trace }));
-  viewpoint.apply(data, layout);
+  viewpoint.apply(plot, data, layout);
   resizeEllipses(data);
   if (given.marks) paintMarks(chart, data);
   return { data, layout, frames: spec.frames ?? [], config: configOf(given, layout) };
@@ -66,6 +68,8 @@ async function draw(chart) {
   chart.viewpoint.watch(plot);
   watchPointer(chart);
   plot.on("plotly_doubleclick", () => selects(plot) || resetView(chart));
+  plot.addEventListener("dblclick", () => plot.layout.scene && resetView(chart));
+  plot.on("plotly_animated", () => redraw(chart)); // or WebGL leaves its frames piled up
 }
 
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
@@ -82,10 +86,11 @@ async function redraw(chart, glides = false) {
   }
 }
 
-function newChart() {
+function newChart(key) {
+  const viewpoint = viewpoints.get(key) ?? viewpoints.set(key, new Viewpoint()).get(key);
   const frame = Object.assign(document.createElement("div"), { className: "chart", role: "figure" });
   const plot = frame.appendChild(document.createElement("div"));
-  const chart = (plot.chart = { frame, plot, viewpoint: new Viewpoint(), identities: new Map() });
+  const chart = (plot.chart = { frame, plot, viewpoint, identities: new Map() });
   chart.resizing = new ResizeObserver(() => {
     const { width, height } = sizeOf(frame);
     if (width && (width !== plot.layout?.width || height !== plot.layout?.height)) redraw(chart);
@@ -102,7 +107,7 @@ function discard(key, chart) {
 }
 
 export default function ({ data: given, parentElement, setStateValue }) {
-  const chart = charts.get(given.key) ?? charts.set(given.key, newChart()).get(given.key);
+  const chart = charts.get(given.key) ?? charts.set(given.key, newChart(given.key)).get(given.key);
   const [last, returns] = [chart.given, chart.frame.parentElement !== parentElement];
   clearTimeout(chart.leaving);
   Object.assign(chart, { given, send: setStateValue });
@@ -111,7 +116,7 @@ export default function ({ data: given, parentElement, setStateValue }) {
   const changed = given.spec !== last?.spec;
   if (changed) {
     const spec = identified(JSON.parse(given.spec), chart.identities);
-    chart.viewpoint.carryOver(chart.spec?.layout, spec.layout, given.about === last?.about);
+    chart.viewpoint.carryOver(spec.layout, given.about);
     chart.spec = spec;
   }
   if (given.marks) takeMarks(given.marks);

@@ -48,7 +48,7 @@ def draw(spec: dict[str, Any], name: str, key: str, picking: Picking | None = No
     """`spec` is a figure's dictionary, which also gives its least height."""
     sample = tabs.run().sample
     data: dict[str, Any] = {"spec": to_json_plotly(spec), "name": name, "key": key}
-    data["about"] = sample and session.current_slot()
+    data["about"] = sample and repr((session.current_slot(), sample.selection.factors))
     arrived = None
     if sample is not None and any(trace.get("meta") for trace in spec["data"]):
         rows, table_key = marked.among(sample.row_numbers), session.current().table.key

@@ -13,11 +13,12 @@ function resizeEllipses(data) {
 
 function levelClicked({ target }) {
   const button = target.closest("button");
-  const isControl = ({ meta }) => meta?.control && button?.closest(`.st-key-${meta.control}`);
-  const sized = [...charts.values()].filter(({ spec }) => spec.data.some(isControl));
-  if (!sized.length) return;
-  const { control } = sized[0].spec.data.find(isControl).meta;
-  const redrawAll = () => sized.forEach((chart) => redraw(chart, true));
+  const controlsOf = ({ spec }) => spec.data.flatMap(({ meta }) => meta?.control ?? []);
+  const known = [...clickedLevels.keys(), ...[...charts.values()].flatMap(controlsOf)];
+  const control = known.find((name) => button?.closest(`.st-key-${name}`));
+  if (!control) return;
+  const redrawAll = () =>
+    charts.forEach((chart) => controlsOf(chart).includes(control) && redraw(chart, true));
   const forget = () => clickedLevels.delete(control) && redrawAll();
   clearTimeout(clickedLevels.get(control)?.timer);
   clickedLevels.set(control, { label: button.innerText, timer: setTimeout(forget, PATIENCE) });

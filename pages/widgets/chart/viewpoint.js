@@ -11,6 +11,8 @@ function isSameAxis(was, now) {
   return Math.min(b, d) - Math.max(a, c) > (Math.max(b, d) - Math.min(a, c)) / 4;
 }
 
+const viewpoints = new Map(); // by key, for as long as the tab
+
 class Viewpoint {
   ranges = {}; // by axis
   hidden = new Set();
@@ -33,14 +35,19 @@ class Viewpoint {
     });
   }
 
-  carryOver(was, now, sameData) {
+  // To a new figure. `about` names its data and their groups.
+  carryOver(now, about) {
+    const [was, sameData] = [this.layout, this.layout && about === this.about];
     const zoomed = Object.keys(this.ranges);
     if (!sameData || !zoomed.every((axis) => isSameAxis(was[axis], now[axis]))) this.ranges = {};
-    if (!sameData) this.hidden = new Set();
-    if (!sameData || !was?.scene !== !now.scene) this.tool = this.camera = null;
+    if (!sameData || was.legend?.title?.text !== now.legend?.title?.text) this.hidden = new Set();
+    if (!sameData || !was.scene !== !now.scene) this.tool = this.camera = null;
+    Object.assign(this, { layout: now, about });
   }
 
-  apply(data, layout) {
+  apply(plot, data, layout) {
+    // The camera goes on moving after Plotly has told of it.
+    this.camera &&= plot._fullLayout?.scene?._scene?.getCamera() ?? this.camera;
     for (const [axis, range] of Object.entries(this.ranges)) {
       layout[axis] = { ...layout[axis], range: [...range], autorange: false };
     }
