@@ -216,6 +216,8 @@ def explained(spec: dict[str, Any], meanings: Mapping[str, str]) -> dict[str, An
     """With "Skull breadth, mm (mb)" for "mb", on the axes and in the legend. The name stays, since
     sentences and tables use it. Panels have no room for more than that on their axes."""
     texts = {name: f"{meaning} ({name})" for name, meaning in meanings.items()}
+    for name, meaning in meanings.items():  # whitening takes the unit away
+        texts[f"{name}, whitened"] = f"{meaning.partition(',')[0]} ({name}), whitened"
     layout = dict(spec["layout"])
     for key in ("legend",) if "xaxis2" in layout else ("legend", "xaxis", "yaxis"):
         if (title := layout.get(key, {}).get("title", {})).get("text") in texts:

@@ -108,7 +108,7 @@ def classify(
     limits = cutoffs(distances[judged], known.codes[judged], cases, len(varying))
 
     table, probabilities = _tables(
-        unknown, standardised(unknown.values, cloud), rule, limits, names
+        unknown, standardised(unknown.values, cloud), rule, limits, names, known.n_cases
     )
     novel = (np.abs(unknown.values - cloud.centre)[:, cloud.scale == 0] > 0).any(axis=1)
     if novel.any() and novelty_is_strange(known.rows, known.n_cases):
@@ -186,12 +186,13 @@ def _interval(share: float, known: Known, weights: Floats) -> tuple[float, float
 
 
 def _tables(
-    new: Cloud, rows: Floats, rule: Rule, limits: Floats, names: tuple[str, ...]
+    new: Cloud, rows: Floats, rule: Rule, limits: Floats, names: tuple[str, ...], cases: int
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     gaps, columns = np.isnan(new.values), np.array(new.columns)
     lacking = gaps.any(axis=1)
     squares, volumes = rule.squares(np.nan_to_num(rows))
     chances = rule.probabilities(squares, volumes, rows.shape[1])
+    chances = (cases * chances + 1 / len(names)) / (cases + 1)  # a few cases cannot attest 99%
     best, missing = chances.argmax(axis=0), np.full(len(rows), "", object)
     missing[lacking] = [", ".join(columns[row]) for row in gaps[lacking]]
     found = {

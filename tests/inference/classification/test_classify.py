@@ -160,3 +160,9 @@ def test_a_row_off_the_line_of_almost_collinear_variables_fits_none():
     off[200:] = 10 * random.choice([-1, 1], 100)
     x = np.column_stack([along, along + 0.01 * off])
     assert classify(x[:200], new=x[200:]).table["fits_none"].all()
+
+
+def test_four_known_rows_never_make_an_answer_all_but_certain():
+    found = classify([[0.0, 0], [1, 1], [80, 80], [81, 82]], list("aabb"), [[0.5, 0.5]])
+    assert found.table["predicted"].tolist() == ["a"] and found.table["probability"].max() <= 0.9
+    assert found.probabilities.sum(axis=1).tolist() == pytest.approx([1])
