@@ -15,6 +15,7 @@ PHONE = {"width": 390, "height": 800}
     [
         "compare?view=plane&resamples=99",
         "l_estimator",
+        "classify?data=fgl",
         f"centres?estimators={','.join(LOCATIONS.keys())}",
         "simulation?simulation=file",
         "published?table=hossjer-4",

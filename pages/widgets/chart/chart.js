@@ -60,8 +60,7 @@ async function draw(chart) {
   chart.drawing = true;
   await Plotly.react(plot, figureOf(chart)).finally(() => (chart.drawing = false));
   glideFrom(before);
-  // When a legend needs fewer lines than it did, Plotly leaves it where it stood.
-  if (plot._fullLayout._size.b < foot) await Plotly.relayout(plot, { "legend.visible": true });
+  await placeLegend(plot, foot);
   fillScreen();
   if (!isNew) return;
   addExportMenu(plot, chart.given.key.replace("figure-", ""));
@@ -70,6 +69,14 @@ async function draw(chart) {
   plot.on("plotly_doubleclick", () => selects(plot) || resetView(chart));
   plot.addEventListener("dblclick", () => plot.layout.scene && resetView(chart));
   plot.on("plotly_animated", () => redraw(chart)); // or WebGL leaves its frames piled up
+}
+
+// A legend of more lines takes its room from the plot, and its gap shrinks along. One of fewer
+// lines than before, when the margin was `foot`, Plotly leaves where it stood.
+async function placeLegend(plot, foot) {
+  const [{ legend, margin, height }, { b, h }] = [plot.layout, plot._fullLayout._size];
+  if (legend?.yref !== "paper" || (b <= margin.b + 4 && !(b < foot))) return;
+  await Plotly.relayout(plot, { "legend.y": (legend.y * (height - margin.t - margin.b)) / h });
 }
 
 const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
