@@ -56,7 +56,8 @@ def test_each_group_has_its_outline_in_each_picture_as_that_is_drawn(kind, outli
         for ring, rows in zip(map(places, rings), map(places, sets), strict=True):
             inside, depths = Delaunay(ring).find_simplex(rows, tol=1e-9) >= 0, depth(rows).depth
             assert depths[inside].min() > depths[~inside].max()
-            assert share - 0.15 < inside.mean() <= share
+            excess = inside.mean() - share  # a bag holds at most its share, and a contour at least
+            assert 0 <= (-excess if outline == "bag" else excess) < 0.15
 
 
 @pytest.mark.parametrize("kind", KINDS)
