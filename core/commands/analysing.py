@@ -13,7 +13,8 @@ from ..notes import Notes, info
 from ..report.code import DataFile
 from ..report.text import text_report, warnings
 from ..runtime.files import check_writable, write_whole
-from ..tables.editing import spent_columns, with_new_rows
+from ..tables.editing import spent_columns
+from ..tables.new_rows import with_new_rows
 from ..tables.preparation import Append, Step, prepare
 from ..tables.preparation.appending import FromFile
 from ..tables.preparation.written import parse_step

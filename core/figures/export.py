@@ -3,10 +3,12 @@
 from pathlib import Path
 
 
-def _source(name: str) -> str:
-    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+def read_beside(module_file: str, *names: str) -> str:
+    """The scripts or style sheets in a module's folder, one after another."""
+    folder = Path(module_file).parent
+    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
 
 
-PICTURE_FILES = _source("picture_files.js")
-MENU_SCRIPT = PICTURE_FILES + _source("export_menu.js")
-MENU_STYLE = _source("export_menu.css")
+PICTURE_FILES = read_beside(__file__, "picture_files.js")
+MENU_SCRIPT = PICTURE_FILES + read_beside(__file__, "export_menu.js")
+MENU_STYLE = read_beside(__file__, "export_menu.css")

@@ -101,6 +101,18 @@ class Table:
         return "\n".join([f"{self.name}: {size} ({listing(self.frame.columns)})", *self.notes])
 
 
+def places_by_name(wanted: Iterable[str], names: Sequence[str]) -> dict[str, int]:
+    """Of those that another table's `names` have. Case and spaces only tell two names apart."""
+    exact = {name: place for place, name in enumerate(names)}
+    found = {
+        it: [exact[it]]
+        if it in exact
+        else [j for j, name in enumerate(names) if same_name(name, it)]
+        for it in wanted
+    }
+    return {it: places[0] for it, places in found.items() if len(places) == 1}
+
+
 def same_name(one: str, other: str) -> bool:
     return _loose(one) == _loose(other)
 

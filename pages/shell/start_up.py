@@ -13,7 +13,6 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any
 
-import streamlit as st
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.routing import Route
@@ -22,6 +21,8 @@ from core.runtime.limits import serving
 from pages.state import internals
 from pages.state.starting import PLOTLY_SCRIPT, importing, page_sent, warming_up
 from pages.state.turns import Turns
+
+from .static_files import base_path
 
 _FRESH = {"Cache-Control": "no-cache"}
 _SWEEP_SECONDS = 1.0
@@ -45,7 +46,7 @@ def page_routes(names: list[str]) -> list[Route]:
             shell = shell.replace("</body>", f"{_preloading()}</body>", 1)
         return HTMLResponse(shell, headers=_FRESH)
 
-    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    base = base_path()
     pages = (Route(f"{base}/{name}", page) for name in ["", *names[1:]])
     return [Route(f"{base}/{names[0]}", first), *pages]
 

@@ -21,6 +21,11 @@ _PIECE = 2**18  # bytes; the whole of a file would be copied for each slow conne
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".woff2": "font/woff2"}
 
 
+def base_path() -> str:
+    """Under which the pages are served; empty at the root."""
+    return f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+
+
 @functools.cache
 def _compressed(file: Path) -> bytes:
     return gzip.compress(file.read_bytes(), 3)
@@ -28,7 +33,7 @@ def _compressed(file: Path) -> bytes:
 
 def from_memory(app: ASGIApp) -> ASGIApp:
     """Middleware. It answers for the files that it has listed, so no request can name another."""
-    base = f"/{st.get_option('server.baseUrlPath').strip('/')}".rstrip("/")
+    base = base_path()
     known = {PLOTLY_SCRIPT: Path(plotly.__file__).parent / "package_data" / "plotly.min.js"}
     known |= internals.static_files() if serving() else {}
     files = {f"{base}/{address}": file for address, file in known.items() if file.suffix in _TYPES}

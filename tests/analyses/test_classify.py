@@ -11,7 +11,7 @@ from core.analyses.classify import words
 from core.analyses.saved.file import load
 from core.report import code
 from core.results import plain
-from core.tables.editing import with_new_rows
+from core.tables.new_rows import with_new_rows
 from core.tables.table import table_from_frame
 from core.text.shells import POSIX
 from tests.analyses.cases import command_line, frame_of

@@ -12,7 +12,7 @@ from ...inference.classification.result import ClassificationResult
 from ...notes import Note, Remedy
 from ...results import Verdict
 from ...samples.cloud import with_names
-from ...tables.editing import rows_in_added_file, stirred
+from ...tables.new_rows import rows_in_added_file, varied_only_by_unknown
 from ...tables.selection import Selection
 from ...tables.table import Table
 from ...text.wording import counted, listing, named_rows, quoted, shortened
@@ -112,7 +112,7 @@ def other_groupings(table: Table, chosen: Selection) -> Iterator[Note]:
 
 
 def unused_differences(table: Table, chosen: Selection) -> Iterator[Note]:
-    if names := stirred(table, chosen):
+    if names := varied_only_by_unknown(table, chosen):
         text = (
             f"Unknown rows differ in {quoted(names)}, which the known rows never do. That plays no "
             "part unless it is among the variables."

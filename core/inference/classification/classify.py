@@ -115,22 +115,20 @@ def classify(
         table["fits_none"] |= novel & (table["missing"] == "")
     q, sizes = len(names), data.groups.sizes
     counts = np.bincount(known.codes * q + answers, minlength=q * q).reshape(q, q)
-    accuracy, freedom = counts.trace() / cloud.n, rule.shapes.moments.freedom
-    at_priors = min(float(rule.priors @ (counts.diagonal() / sizes)), 1.0)
+    right, freedom = counts.diagonal() / sizes, rule.shapes.moments.freedom
+    accuracy, at_priors, interval = np.nan, np.nan, (np.nan, np.nan)
+    if q > 1:
+        accuracy, at_priors = float(counts.trace() / cloud.n), min(float(rule.priors @ right), 1.0)
+        interval = _interval(at_priors, known, rule.priors / sizes)
     by_group = {"group": names, "n": sizes, "prior": rule.priors, "cutoff": limits}
-    by_group |= {
-        "accuracy": counts.diagonal() / sizes,
-        "own_shape": freedom / (freedom + rule.lent),
-    }
+    by_group |= {"accuracy": right, "own_shape": freedom / (freedom + rule.lent)}
     work.report(1)
     return ClassificationResult(
         table=table,
         probabilities=probabilities,
-        accuracy=float(accuracy) if q > 1 else np.nan,
-        accuracy_at_priors=at_priors if q > 1 else np.nan,
-        accuracy_interval=_interval(at_priors, known, rule.priors / sizes)
-        if q > 1
-        else (np.nan, np.nan),
+        accuracy=accuracy,
+        accuracy_at_priors=at_priors,
+        accuracy_interval=interval,
         guessing=float(rule.priors.max()),
         confusion=pd.DataFrame(counts, pd.Index(names, name="group"), list(names)),
         groups=pd.DataFrame(by_group),
@@ -143,7 +141,7 @@ def classify(
         rule=rule,
         known=data,
         new=unknown,
-        notes=(*notes, *_notes(data, known, copies, unknown)),
+        notes=(*notes, *_notes(data, known, copies, unknown, np.flatnonzero(novel))),
     )
 
 
@@ -210,7 +208,7 @@ def _tables(
     return table, pd.DataFrame(np.where(lacking, np.nan, chances).T, index, list(names))
 
 
-def _notes(data: Grouped, known: Known, copies: int, new: Cloud) -> list[Note]:
+def _notes(data: Grouped, known: Known, copies: int, new: Cloud, novel: Integers) -> list[Note]:
     cloud, gaps, columns, notes = data.cloud, np.isnan(new.values), np.array(new.columns), []
     if len(lacking := np.flatnonzero(gaps.any(axis=1))):
         empty = quoted(columns[gaps.any(axis=0)], last="or")
@@ -220,9 +218,8 @@ def _notes(data: Grouped, known: Known, copies: int, new: Cloud) -> list[Note]:
         text = (
             f"The known rows never differ in {quoted(columns[constant])}, so no distance counts it"
         )
-        differs = np.abs(new.values - cloud.centre)[:, constant] > 0
-        if differs.any():
-            rows = new.name_rows(np.flatnonzero(differs.any(axis=1)))
+        if len(novel):
+            rows = new.name_rows(novel)
             notes.append(caution("constant", f"{text}. Yet the value is another in {rows}."))
         else:
             notes.append(info("constant", f"{text}."))

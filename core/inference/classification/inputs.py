@@ -16,7 +16,7 @@ from ...samples.design import ALL_ROWS, Grouped, as_grouped
 from ...samples.labels import code_labels
 from ...samples.matching import index_of, is_plain, lacks, match_rows
 from ...samples.unknown import unknown_rows
-from ...tables.table import Table, same_name
+from ...tables.table import Table, places_by_name
 from ...text.wording import counted, quoted
 
 
@@ -56,7 +56,10 @@ def _matched(new: Any, columns: tuple[str, ...]) -> Cloud:
     if isinstance(new, pd.Series) and len(columns) > 1:  # one row of a table
         new = new.to_frame().T
     if isinstance(new, pd.DataFrame) and not isinstance(columns, Unnamed):
-        new = new.iloc[:, _places(list(map(str, new.columns)), columns)]
+        places = places_by_name(columns, list(map(str, new.columns)))
+        if lacking := [name for name in columns if name not in places]:
+            raise lacks("The table of new rows", lacking)
+        new = new.iloc[:, [places[name] for name in columns]]
     if isinstance(new, pd.DataFrame):
         values, index = frame_values(new), None if is_plain(new.index) else new.index
     else:
@@ -72,18 +75,6 @@ def _matched(new: Any, columns: tuple[str, ...]) -> Cloud:
         where = f"'{columns[column]}' in the new {cloud.name_rows([row])}"
         raise InputError(f"{where} is infinite. Correct that value, or leave it empty.")
     return cloud
-
-
-def _places(names: list[str], wanted: tuple[str, ...]) -> list[int]:
-    """As in `Table.column`, case and spaces matter only to tell two names apart."""
-    exact = {name: place for place, name in enumerate(names)}
-    places = [
-        [exact[it]] if it in exact else [j for j, name in enumerate(names) if same_name(name, it)]
-        for it in wanted
-    ]
-    if lacking := [it for it, found in zip(wanted, places, strict=True) if len(found) != 1]:
-        raise lacks("The table of new rows", lacking)
-    return [found[0] for found in places]
 
 
 def checked_priors(priors: Any, names: tuple[str, ...]) -> Floats | None:

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...notes import info
 from ...text.wording import counted, quoted
 from ..kinds import ColumnKind
-from ..table import Table, same_name
+from ..table import Table, places_by_name
 from .joining import Join, OtherTable
 from .step import Change, Step, as_texts, check_room
 
@@ -41,13 +41,11 @@ class Append(OtherTable, Step):
 
     def matched(self, table: Table) -> dict[str, str]:
         """The other table's name for each column that it gives."""
-        theirs = self.table.kinds
-        found = {
-            name: [name] if name in theirs else [it for it in theirs if same_name(it, name)]
-            for name in table.frame
-            if name not in self.unknown
-        }
-        return {name: alike[0] for name, alike in found.items() if len(alike) == 1}
+        theirs, wanted = (
+            list(self.table.kinds),
+            (it for it in table.frame if it not in self.unknown),
+        )
+        return {name: theirs[place] for name, place in places_by_name(wanted, theirs).items()}
 
     def apply(self, table: Table) -> Change:
         if not isinstance(self.table, Table):

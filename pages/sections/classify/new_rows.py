@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError, read_table
-from core.tables.editing import with_new_rows
+from core.tables.new_rows import with_new_rows
 from core.tables.preparation import Append, steps_of
 from pages.state import session
 from pages.state.records import Source

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from html import escape
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from core.figures.export import PICTURE_FILES
+from core.figures.export import PICTURE_FILES, read_beside
 from core.figures.teaching.canvas import Drawing
 from core.results import Verdict
 
@@ -17,17 +16,18 @@ Receive = Callable[[dict[str, Any]], None]
 _MOST_FRAMES = 1_000
 
 
-def _source(*names: str) -> str:
-    return "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
-
-
 # All in one function, whose text the browser can copy into a film that plays by itself.
-_PARTS = PICTURE_FILES + _source(
-    "canvas_panel.js", "canvas_editor.js", "canvas_handles.js", "canvas_export.js", "canvas.js"
+_PARTS = PICTURE_FILES + read_beside(
+    __file__,
+    "canvas_panel.js",
+    "canvas_editor.js",
+    "canvas_handles.js",
+    "canvas_export.js",
+    "canvas.js",
 )
 _mount = st.components.v2.component(
     "medianlab_canvas",
-    css=_source("canvas.css"),
+    css=read_beside(__file__, "canvas.css"),
     js=f"function library() {{\n{_PARTS}\nreturn mount;\n}}\nexport default library();",
 )
 

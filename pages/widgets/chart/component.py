@@ -4,15 +4,14 @@ import base64
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import streamlit as st
 from plotly.io.json import to_json_plotly
 
-from core.figures import export
 from core.figures.analysis.picking import Region
+from core.figures.export import MENU_SCRIPT, MENU_STYLE, read_beside
 from core.numerics.arrays import Integers
 from pages.state import marked, session, tabs
 from pages.state.starting import PLOTLY_SCRIPT
@@ -20,15 +19,11 @@ from pages.state.starting import PLOTLY_SCRIPT
 Locate = Callable[[Region], Integers]
 
 
-def _source(*names: str) -> str:
-    return "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in names)
-
-
-STYLE = export.MENU_STYLE + _source("chart.css")
+_PARTS = "viewpoint.js", "glide.js", "selection.js", "levels.js", "room.js", "chart.js"
+STYLE = MENU_STYLE + read_beside(__file__, "chart.css")
 _mount = st.components.v2.component(
     "medianlab_chart",
-    js=f"const PLOTLY = '{PLOTLY_SCRIPT}';\n{export.MENU_SCRIPT}"
-    + _source("viewpoint.js", "glide.js", "selection.js", "levels.js", "room.js", "chart.js"),
+    js=f"const PLOTLY = '{PLOTLY_SCRIPT}';\n{MENU_SCRIPT}{read_beside(__file__, *_PARTS)}",
     isolate_styles=False,
 )
 

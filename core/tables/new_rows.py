@@ -1,0 +1,64 @@
+"""Rows to classify that come from a second file."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ..errors import InputError
+from ..samples.matching import lacks
+from ..text.wording import quoted
+from .editing import spent_columns
+from .preparation import Append, Exclude, Keep, original_of, prepare, steps_of
+from .preparation.step import computed_of, lineage_of
+from .selection import Selection
+from .suggestions import default_columns
+from .table import Table, unique_names
+
+
+def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Table, Selection]:
+    """With a second file's rows, and no group for them. They come in as soon as the table has its
+    groups, so that the later steps treat them like the others."""
+    early, later = original_of(table), list(steps_of(table))
+    groups = tuple(map(table.column, selection.factors))
+    while later and not set(groups) <= set(early.frame):
+        early = prepare(early, [later.pop(0)])
+    if not groups:
+        groups = (unique_names([*early.frame, *table.frame, "batch"])[0][-1],)
+        selection = replace(selection, group=groups[0])
+    step = replace(step, unknown=groups)
+    given = step.matched(early).keys()
+    sources = {it.name: it.sources for it in computed_of(table)}
+    needed = [
+        it for name in map(table.column, selection.columns) for it in sources.get(name, [name])
+    ]
+    if lacking := [name for name in early.frame if name in set(needed) - given]:
+        raise lacks(quoted([step.table.name]), lacking)
+    new = prepare(early, [step, *later])
+    filtered = any(isinstance(it, Keep | Exclude) for it in later)
+    if filtered and len(new.frame) - len(table.frame) < len(step.table.frame):
+        raise InputError(
+            "A step that keeps or excludes rows by a condition would remove rows of "
+            f"{step.source}. Remove that step, and choose groups or exclude rows by number instead."
+        )
+    taken = [*replace(selection, columns=()).used, *spent_columns(table)]
+    if set(default_columns(table, taken, group=selection.group)[0]) == set(selection.columns):
+        selection = replace(
+            selection, columns=(*selection.columns, *varied_only_by_unknown(new, selection))
+        )
+    return new, selection
+
+
+def varied_only_by_unknown(table: Table, selection: Selection) -> list[str]:
+    """Measurements that are passed over for being constant, but differ in rows without a group."""
+    known = table.frame[list(map(table.column, selection.factors))].notna().all(axis=1)
+    spare = [it for it in default_columns(table)[0] if it not in selection.used]
+    return [it for it in spare if table.frame[it][known].nunique() == 1]
+
+
+def rows_in_added_file(table: Table) -> pd.Series | None:
+    """By row number, where the rows of the last file to be added stand in it, if they still can."""
+    reshaped, places = getattr(table, "reshaped", 0), lineage_of(table)[1]
+    if not reshaped or not isinstance(step := steps_of(table)[reshaped - 1], Append):
+        return None
+    numbers = pd.Series(places - places.max() + len(step.table.frame), range(1, len(places) + 1))
+    return numbers[numbers > 0].astype("Int64")
