@@ -129,3 +129,7 @@ def test_a_finger_on_a_figure_scrolls_the_page(browser, server):
         touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         app.settle()
         assert figure.evaluate(RANGE) == whole and figure.bounding_box()["y"] < top - 50
+
+
+def test_the_opening_page_has_its_caption_in_view(dashboard):
+    expect(dashboard.open().page.get_by_text("Large marks:")).to_be_in_viewport(ratio=1)
