@@ -29,7 +29,10 @@ _ROW_NUMBER = re.compile(r"\b[Rr]ows? \d")
 
 
 def from_table(
-    x: Table | pd.DataFrame, named: Mapping[str, tuple[str, ...]], roles: Mapping[str, Any]
+    x: Table | pd.DataFrame,
+    named: Mapping[str, tuple[str, ...]],
+    roles: Mapping[str, Any],
+    with_unknown: bool,
 ) -> tuple[dict[str, Any], Notes]:
     """The arguments to pass in place of `x` and the `named` ones, and the notes on the choice.
 
@@ -49,7 +52,8 @@ def from_table(
     levels = list(table.frame)[: table.frame.shape[1] - frame.shape[1]]
     passed = [name for role in roles.keys() - named.keys() for name in _own_names(roles[role])]
     group = next(iter(named.get("groups", named.get("factors", ()))), None)
-    columns, passed_over = default_columns(table, [*used, *levels, *passed], group=group)
+    taken = [*used, *levels, *passed]
+    columns, passed_over = default_columns(table, taken, group=group, with_unknown=with_unknown)
     if not columns:
         cause = "No other column holds measurements, so there are no variables."
         remedy = "Pass the variables as x, and a value for each row in place of a column's name."

@@ -43,7 +43,7 @@ def takes_tables(function: Callable[P, T]) -> Callable[P, T]:
 
         from .named_columns import from_table
 
-        columns, notes = from_table(given["x"], named, roles)
+        columns, notes = from_table(given["x"], named, roles, "new" in signature.parameters)
         given.update(columns)
         try:
             result: Any = function(*call.args, **call.kwargs)

@@ -83,12 +83,12 @@ def answer(kind: type[AnalysisKind], path: Path, flags: Flags, outputs: Outputs)
     file = DataFile(path.name, {name.replace("-", "_"): flags[name] for name in _READING})
     steps = [_with_its_table(parse_step(text), path) for text in flags["step"] or ()]
     table = prepare(read_table(path, **file.overrides), steps)
-    selection, passed_over = _selection(table, chosen)
+    selection, passed_over = _selection(kind, table, chosen)
     opening = ""
     if new := flags.get("new"):
         step, own = Append(Path(new).name, table=read_table(new)), table
         table, selection = with_new_rows(own, selection, step)
-        passed_over = _selection(own, chosen, selection.columns)[1]
+        passed_over = _selection(kind, own, chosen, selection.columns)[1]
         opening = f"The rows of {step.source} follow row {len(own.frame):,}. "
     excluded = parse_rows(chosen["exclude"] or "", len(table.frame))
     try:
@@ -121,7 +121,9 @@ def _roles(flags: Flags) -> Selection:
     return Selection((), **roles)
 
 
-def _selection(table: Table, flags: Flags, used: tuple[str, ...] = ()) -> tuple[Selection, Notes]:
+def _selection(
+    kind: type[AnalysisKind], table: Table, flags: Flags, used: tuple[str, ...] = ()
+) -> tuple[Selection, Notes]:
     """And the notes on the columns that were passed over, and are not `used` after all."""
     roles, columns = _roles(flags), parse_names(flags["columns"])
     notes: Notes = ()
@@ -136,7 +138,13 @@ def _selection(table: Table, flags: Flags, used: tuple[str, ...] = ()) -> tuple[
         raise InputError("--drop leaves none of --columns. Keep at least one variable.")
     if not columns:
         taken = [*roles.used, *dropped, *used, *spent_columns(table)]
-        columns, notes = default_columns(table, taken, flags["most-variables"], group=roles.group)
+        columns, notes = default_columns(
+            table,
+            taken,
+            flags["most-variables"],
+            group=roles.group,
+            with_unknown=kind.takes_unknown,
+        )
     selection = dataclasses.replace(
         roles,
         columns=columns,

@@ -1,6 +1,7 @@
 """Rows to classify that come from a second file."""
 
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -42,17 +43,11 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
         )
     taken = [*replace(selection, columns=()).used, *spent_columns(table)]
     if set(default_columns(table, taken, group=selection.group)[0]) == set(selection.columns):
-        selection = replace(
-            selection, columns=(*selection.columns, *varied_only_by_unknown(new, selection))
-        )
+        spare = partial(default_columns, new, [*taken, *selection.columns], group=selection.group)
+        anyway = spare(with_unknown=False)[0]
+        only_new_differ = [name for name in spare()[0] if name not in anyway]
+        selection = replace(selection, columns=(*selection.columns, *only_new_differ))
     return new, selection
-
-
-def varied_only_by_unknown(table: Table, selection: Selection) -> list[str]:
-    """Measurements that are passed over for being constant, but differ in rows without a group."""
-    known = table.frame[list(map(table.column, selection.factors))].notna().all(axis=1)
-    spare = [it for it in default_columns(table)[0] if it not in selection.used]
-    return [it for it in spare if table.frame[it][known].nunique() == 1]
 
 
 def rows_in_added_file(table: Table) -> pd.Series | None:

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..numerics.arrays import Floats
 from ..samples.labels import Labels
+from ..samples.unknown import unknown_rows
 from ..text.wording import quoted
 
 _FEWEST_ROWS = 8  # with fewer, columns agree by chance
@@ -23,6 +24,9 @@ class Why(NamedTuple):
     @classmethod
     def of(cls, verb: str, plural: str, rest: str) -> "Why":
         return cls(f"{verb} {rest}", f"{plural} {rest}")
+
+
+KNOWN_ROWS_AGREE = Why.of("has", "have", "the same value in every row whose group is known")
 
 
 def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:
@@ -43,9 +47,20 @@ def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why
     flat = _flat(kept, None if groups is None else groups.codes[complete])
     if len(flat) == len(kept):
         return found
+    if groups is not None:
+        unknown = unknown_rows(groups)[0]
+        for name in flat:
+            if only_new_differ(columns[name][complete & ~unknown], columns[name][unknown]):
+                flat[name] = KNOWN_ROWS_AGREE
     kept = {name: values for name, values in kept.items() if name not in flat}
     with np.errstate(all="ignore"):
         return found | flat | _copies(kept)
+
+
+def only_new_differ(known: Floats, new: Floats) -> bool:
+    """Whether the known values are all one, and some new value is another. Gaps do not count."""
+    usual = np.unique(known[~np.isnan(known)])
+    return len(usual) == 1 and bool((new[~np.isnan(new)] != usual).any())
 
 
 def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:

@@ -15,7 +15,7 @@ from ..runtime.limits import Limits, limits
 from ..text.wording import quoted
 from .kinds import ColumnKind, Holds
 from .non_measurements import in_context
-from .redundant import Why, unusable
+from .redundant import KNOWN_ROWS_AGREE, Why, unusable
 from .selection import Selection
 from .table import Table
 
@@ -67,17 +67,20 @@ def default_columns(
     most: int = Limits.file_columns,
     *,
     group: str | None = None,
+    with_unknown: bool = True,
 ) -> tuple[tuple[str, ...], Notes]:
     """The measurements among the columns that are not `taken`, and notes on those passed over.
 
     `group` is the column of the groups. It need not be given if it is the suggested one.
+    `with_unknown` says that rows without a group may be classified. A column in which only they
+    differ, such as a contaminant that no known row has, is then a variable.
     """
     used = set(_columns(table, [taken] if isinstance(taken, str) else taken))
     if group is not None:
         group = next(iter(_columns(table, [group])), None)
     elif used and (usual := _suggested_group(table)) in used:
         group = usual
-    passed = _passed_over(table, group)
+    passed = _passed_over(table, group, with_unknown)
     chosen = []
     by_reason: dict[Why, list[str]] = {}
     for name, kind in table.kinds.items():
@@ -113,7 +116,7 @@ def _note(names: list[str], reason: Why) -> str:
     return f"{quoted(names)} {reason.several}, and are not among the variables chosen by default."
 
 
-def _passed_over(table: Table, group: str | None) -> dict[str, Why]:
+def _passed_over(table: Table, group: str | None, with_unknown: bool = True) -> dict[str, Why]:
     """The columns of digits that are no variables."""
     known = _PASSED.setdefault(table, {})
     if group not in known:
@@ -136,7 +139,8 @@ def _passed_over(table: Table, group: str | None) -> dict[str, Why]:
             name: Why.of("seems", "seem", f"to hold {it}") for name, it in holds.items()
         }
         known[group] |= unusable(numbers, groups)
-    return known[group]
+    wanted = KNOWN_ROWS_AGREE if with_unknown else None
+    return {name: why for name, why in known[group].items() if why != wanted}
 
 
 def _suggested_group(table: Table) -> str | None:

@@ -6,12 +6,23 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core import Append, InputError, Keep, Reverse, Selection, classify, prepare, read_table
+from core import (
+    Append,
+    InputError,
+    Keep,
+    Reverse,
+    Selection,
+    classify,
+    compare_groups,
+    prepare,
+    read_table,
+)
 from core.analyses.classify import words
 from core.analyses.saved.file import load
 from core.report import code
 from core.results import plain
 from core.tables.new_rows import with_new_rows
+from core.tables.suggestions import default_selection
 from core.tables.table import table_from_frame
 from core.text.shells import POSIX
 from tests.analyses.cases import command_line, frame_of
@@ -168,10 +179,16 @@ def test_with_equal_priors_the_headline_counts_every_group_alike():
     assert found.accuracy < 300 / 312 and found.beats_guessing
 
 
-def test_a_passed_over_column_in_which_an_unknown_row_differs_is_offered(folder, capsys):
-    IRIS.assign(Species=IRIS["Species"].mask(IRIS.index == 0), lead=500 * (IRIS.index == 0)).to_csv(
-        "known.csv", index=False
-    )
-    command_line(capsys, *COMMAND[:4], "--json", "--save", "a.json")
-    notes = next(load((folder / "a.json").read_bytes()).analysis.run().sections()).notes
-    assert "unused-difference" in [note.code for note in notes]
+@pytest.mark.parametrize("mark", [None, "?"])
+@pytest.mark.parametrize("lead", [500, 0.3])
+def test_a_column_that_only_an_unknown_row_varies_is_a_variable(folder, capsys, mark, lead):
+    frame = IRIS.assign(lead=lead * (IRIS.index == 0), batch_size=7)
+    frame.loc[0, "Species"], frame.loc[1, "Species"] = mark, None
+    frame.to_csv("known.csv", index=False)
+    measured = list(IRIS)[:4]
+    printed = command_line(capsys, *COMMAND[:4], "--json")[1]
+    assert [row["fits_none"] for row in printed["table"]] == [True, False]
+    assert classify(frame, "Species").table["fits_none"].tolist() == [True, False]
+    assert default_selection(read_table("known.csv")).columns == (*measured, "lead")
+    # To a comparison it is a constant.
+    assert list(compare_groups(frame, "Species").columns) == measured

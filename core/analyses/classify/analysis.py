@@ -80,7 +80,6 @@ class Classify(AnalysisKind):
             it for done in history_of(table) if isinstance(done.step, Append) for it in done.notes
         ]
         offered = [] if len(found.table) else [*words.other_groupings(table, sample.selection)][:2]
-        offered += words.unused_differences(table, sample.selection)
         answers = Listing(
             words.ANSWERS,
             partial(words.answers_table, found, table),

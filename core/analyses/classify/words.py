@@ -12,7 +12,7 @@ from ...inference.classification.result import ClassificationResult
 from ...notes import Note, Remedy
 from ...results import Verdict
 from ...samples.cloud import with_names
-from ...tables.new_rows import rows_in_added_file, varied_only_by_unknown
+from ...tables.new_rows import rows_in_added_file
 from ...tables.selection import Selection
 from ...tables.table import Table
 from ...text.wording import counted, listing, named_rows, quoted, shortened
@@ -109,16 +109,6 @@ def other_groupings(table: Table, chosen: Selection) -> Iterator[Note]:
             )
             use = Remedy("choose", ("group", name), f"Use {shortened(name)} as the group")
             yield Note(text, "other-grouping", "info" if chosen.group else "caution", use)
-
-
-def unused_differences(table: Table, chosen: Selection) -> Iterator[Note]:
-    if names := varied_only_by_unknown(table, chosen):
-        text = (
-            f"Unknown rows differ in {quoted(names)}, which the known rows never do. That plays no "
-            "part unless it is among the variables."
-        )
-        use = Remedy("choose", ("columns", (*chosen.columns, *names)), f"Use {quoted(names, 3)}")
-        yield Note(text, "unused-difference", "caution", use)
 
 
 def _verb(count: int, verb: str) -> str:

@@ -315,7 +315,9 @@ def _read(keys: _Keys, folder: Path | None) -> tuple[pd.DataFrame, tuple[Any, ..
     table = read_table(folder / keys.file)
     taken = tuple(name for name in (keys.group, keys.block, keys.subject) if name is not None)
     columns, notes = (
-        (keys.columns, ()) if keys.columns else default_columns(table, taken, Limits.variables)
+        (keys.columns, ())
+        if keys.columns
+        else default_columns(table, taken, Limits.variables, with_unknown=False)
     )
     selection = Selection(tuple(columns), keys.group, block=keys.block, subject=keys.subject)
     sample = make_sample(table, selection)
