@@ -17,9 +17,10 @@ from ..samples.matching import is_plain
 from ..samples.spellings import LABEL_CASE
 from ..tables.chosen_values import check_cells, chosen_covariate, numbers_in
 from ..tables.preparation.groups import group_labels
+from ..tables.redundant import only_new_differ
 from ..tables.sample import Selection, make_sample
 from ..tables.suggestions import default_columns
-from ..tables.table import Table, plain_frame
+from ..tables.table import Table, places_by_name, plain_frame
 from ..text.wording import quoted
 
 # The function itself says which rows and groups it lost, and names the rows by their index.
@@ -33,10 +34,12 @@ def from_table(
     named: Mapping[str, tuple[str, ...]],
     roles: Mapping[str, Any],
     with_unknown: bool,
+    new: Any,
 ) -> tuple[dict[str, Any], Notes]:
     """The arguments to pass in place of `x` and the `named` ones, and the notes on the choice.
 
-    `roles` has every argument of the function that could name a column, as it was given.
+    `roles` has every argument of the function that could name a column, as it was given. Any
+    rows to classify are those without a group, if `with_unknown`, and the `new` ones.
     """
     table = x if isinstance(x, Table) else _as_table(x)
     frame = x.frame if isinstance(x, Table) else x
@@ -54,6 +57,9 @@ def from_table(
     group = next(iter(named.get("groups", named.get("factors", ()))), None)
     taken = [*used, *levels, *passed]
     columns, passed_over = default_columns(table, taken, group=group, with_unknown=with_unknown)
+    if more := _varied_only_by(new, table, {*taken, *columns}):
+        columns += more
+        passed_over = default_columns(table, [*taken, *more], group=group)[1]
     if not columns:
         cause = "No other column holds measurements, so there are no variables."
         remedy = "Pass the variables as x, and a value for each row in place of a column's name."
@@ -101,6 +107,26 @@ def _as_table(frame: pd.DataFrame) -> Table:
     """Without codes for its categories, which must not pass for numbers."""
     plain, notes = plain_frame(frame)
     return Table(plain, "data", tuple(notes))
+
+
+def _varied_only_by(new: Any, table: Table, taken: set[str]) -> tuple[str, ...]:
+    """The table's constant columns in which a `new` row has another value."""
+    new = new.frame if isinstance(new, Table) else new
+    new = new.to_frame().T if isinstance(new, pd.Series) else new
+    if not isinstance(new, pd.DataFrame):
+        return ()
+    spare = {
+        name: kind.numbers
+        for name, kind in table.kinds.items()
+        if name not in taken and kind.numbers is not None and not kind.passed_over
+    }
+    return tuple(
+        name
+        for name, place in places_by_name(spare, list(map(str, new.columns))).items()
+        if only_new_differ(
+            spare[name], pd.to_numeric(new.iloc[:, place], errors="coerce").to_numpy(float)
+        )
+    )
 
 
 def _own_names(given: Any) -> Iterator[str]:

@@ -43,7 +43,8 @@ def takes_tables(function: Callable[P, T]) -> Callable[P, T]:
 
         from .named_columns import from_table
 
-        columns, notes = from_table(given["x"], named, roles, "new" in signature.parameters)
+        classifies = "new" in signature.parameters
+        columns, notes = from_table(given["x"], named, roles, classifies, given.get("new"))
         given.update(columns)
         try:
             result: Any = function(*call.args, **call.kwargs)

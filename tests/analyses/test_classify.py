@@ -164,6 +164,16 @@ def test_a_column_that_only_the_second_file_varies_is_a_variable(folder, capsys)
     assert [row["fits_none"] for row in printed["table"]] == [False, True]
 
 
+def test_a_column_that_only_the_new_table_varies_is_a_variable():
+    known = IRIS.assign(lead=0, size=7, year=2020)
+    new = known[:3].assign(lead=pd.array([0, 500, None]), year=2021)
+    found = classify(known, "Species", new)
+    assert found.columns == (*list(IRIS)[:4], "lead")
+    assert found.table["fits_none"].tolist() == [False, True, False]
+    assert classify(known, "Species", new.iloc[1]).table["fits_none"].all()
+    assert classify(known, "Species", IRIS[:3]).columns == tuple(IRIS)[:4]
+
+
 def test_a_bad_row_of_the_second_file_can_be_excluded_as_advised(folder, capsys):
     IRIS[:3].assign(**{"Sepal.Width": [3, "broken", 3]}).to_csv("new.csv", index=False)
     assert 152 in numbers_in(command_line(capsys, *COMMAND)[2])
