@@ -13,7 +13,6 @@ from ..notes import Notes, info
 from ..report.code import DataFile
 from ..report.text import text_report, warnings
 from ..runtime.files import check_writable, write_whole
-from ..tables.editing import spent_columns
 from ..tables.new_rows import with_new_rows
 from ..tables.preparation import Append, Step, prepare
 from ..tables.preparation.appending import FromFile
@@ -137,7 +136,7 @@ def _selection(
     if flags["columns"] and dropped and not columns:
         raise InputError("--drop leaves none of --columns. Keep at least one variable.")
     if not columns:
-        taken = [*roles.used, *dropped, *used, *spent_columns(table)]
+        taken = [*roles.used, *dropped, *used, *table.spent]
         columns, notes = default_columns(
             table,
             taken,

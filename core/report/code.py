@@ -11,7 +11,7 @@ from typing import Any
 from ..analyses.record import AnalysisKind, Findings
 from ..analyses.settings import Flags
 from ..errors import InputError
-from ..tables.preparation import Step, original_of, steps_of
+from ..tables.preparation import Step
 from ..tables.preparation.appending import FromFile
 from ..tables.preparation.written import format_step, settings_of
 from ..tables.sample import Sample, Selection
@@ -44,11 +44,11 @@ class DataFile:
 def stand_ins(table: Table) -> dict[str, Table]:
     """For data that came from no file: the files that the code reads, and what each must hold."""
     joins = [step for step in _steps(table, DataFile()) if isinstance(step, FromFile)]
-    return {STAND_IN: original_of(table)} | {step.file: step.table for step in joins}
+    return {STAND_IN: table.original} | {step.file: step.table for step in joins}
 
 
 def _steps(table: Table, file: DataFile) -> list[Step]:
-    steps = list(steps_of(table))
+    steps = list(table.steps)
     for place, step in enumerate(steps):
         if isinstance(step, FromFile) and file.path == STAND_IN:
             name = f"medianlab-joined-{place + 1}.parquet"

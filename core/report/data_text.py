@@ -1,7 +1,6 @@
 """The report's account of what was done to the data before any method saw them."""
 
 from ..samples.cloud import with_names
-from ..tables.preparation import steps_of
 from ..tables.sample import Sample
 from ..tables.table import Table
 from ..text.wording import counted, listing, quoted
@@ -11,7 +10,7 @@ _MOST_NAMED = 20
 
 def on_data(table: Table, sample: Sample) -> str:
     chosen = sample.selection
-    sentences = [step.sentence for step in steps_of(table)]
+    sentences = [step.sentence for step in table.steps]
     if rows := sorted(set(chosen.excluded_rows)):
         named = [*with_names(rows[:_MOST_NAMED], sample.row_names), *rows[_MOST_NAMED:]]
         verb = "was" if len(rows) == 1 else "were"

@@ -24,7 +24,6 @@ from ..figures.analysis.projections import MOST_REPORTED_POINTS
 from ..notes import Notes, distinct
 from ..runtime.work import Work
 from ..samples.cloud import with_names
-from ..tables.preparation import original_of, steps_of
 from ..tables.sample import Sample
 from ..tables.selection import ROLES
 from ..tables.table import Table
@@ -120,7 +119,7 @@ def _table(table: Listing) -> dict[str, Any]:
 
 
 def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, str]:
-    assumed, chosen, steps = table.assumed, sample.honoured, steps_of(table)
+    assumed, chosen, steps = table.assumed, sample.honoured, table.steps
     separator = assumed.separator and _SEPARATORS.get(assumed.separator, f"'{assumed.separator}'")
     reading = {
         "sheet": assumed.sheet and f"'{assumed.sheet}'",
@@ -131,7 +130,7 @@ def _facts(table: Table, sample: Sample, settings: AnalysisKind) -> dict[str, st
         "label case": assumed.label_case and f"'{assumed.label_case}'",
     }
     facts = {
-        "Source": f"{table.name}: {counted(len(original_of(table).frame), 'row')}",
+        "Source": f"{table.name}: {counted(len(table.original.frame), 'row')}",
         "Read with": listing(f"{name} {value}" for name, value in reading.items() if value),
         "Prepared": f"{counted(len(steps), 'step')}, listed under Methods, gave "
         f"{counted(len(table.frame), 'row')}"

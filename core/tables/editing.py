@@ -14,20 +14,8 @@ import pandas as pd
 
 from ..errors import InputError
 from ..text.wording import listing, named_rows, quoted
-from .preparation import (
-    Derive,
-    ExcludeRows,
-    KeepOnly,
-    LeaveOut,
-    Lengthen,
-    Rename,
-    Step,
-    history_of,
-    original_of,
-    prepare,
-    steps_of,
-)
-from .preparation.step import ByNumber, aside_of, lineage_of
+from .preparation import Derive, ExcludeRows, KeepOnly, LeaveOut, Lengthen, Rename, Step, prepare
+from .preparation.rows import ByNumber
 from .sample import group_levels
 from .selection import ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
 from .suggestions import default_selection
@@ -76,13 +64,13 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
         if not excluded:
             raise
         after = None  # the excluded rows may be all that is in the way
-    if after is None or (excluded and history_of(after)[-1].renumbers):
+    if after is None or (excluded and after.history[-1].renumbers):
         after = prepare(table, [ExcludeRows(excluded), step])
         selection = replace(selection, excluded_rows=())
     if isinstance(step, Rename) and selection.levels and selection.factors == (step.column,):
         levels = (step.to.strip() if name in step.groups else name for name in selection.levels)
         selection = replace(selection, levels=tuple(dict.fromkeys(levels)))
-    spent = history_of(after)[-1].spent
+    spent = after.history[-1].spent
     if isinstance(step, Derive | Lengthen):
         new = [name for name in after.frame if name not in table.frame]
         columns = tuple(name for name in (*selection.columns, *new) if name not in spent)
@@ -100,12 +88,12 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
 
 def without_step(table: Table, selection: Selection, place: int, *instead: Step) -> Edited:
     """`place` counts from 0. It is refused if a later step cannot do without this one."""
-    steps, last = steps_of(table), place == len(history_of(table)) - 1 and not instead
+    steps, last = table.steps, place == len(table.history) - 1 and not instead
     earlier, excluded, remark = [*steps[:place], *instead], set[int](), ""
     if last and earlier and isinstance(earlier[-1], ExcludeRows):  # as `with_step` had found them
         excluded.update(earlier[-1].rows)
         earlier.pop()
-    new = _replayed(prepare(original_of(table), earlier), steps, place)
+    new = _replayed(prepare(table.original, earlier), steps, place)
     if (followed := _same_rows(selection.excluded_rows, table, new)) is not None:
         excluded.update(followed)
     elif last:
@@ -121,7 +109,7 @@ def without_step(table: Table, selection: Selection, place: int, *instead: Step)
     kept = _carried(replace(selection, excluded_rows=tuple(sorted(excluded))), table, new)
     chosen = kept.selection
     if any(name not in new.frame for name in selection.columns):  # their sources come back
-        spent = history_of(table)[place].spent.keys() - spent_columns(new).keys()
+        spent = table.history[place].spent.keys() - new.spent.keys()
         wanted = {*chosen.columns, *(spent & set(variable_columns(new)) - set(chosen.used))}
         chosen = replace(chosen, columns=tuple(name for name in new.frame if name in wanted))
     return Edited(new, chosen, f"{remark} {kept.remark}".strip())
@@ -138,7 +126,7 @@ def with_roles_back(selection: Selection, before: Selection, after: Selection) -
 
 
 def without_last_step(table: Table, selection: Selection) -> Edited:
-    return without_step(table, selection, len(history_of(table)) - 1)
+    return without_step(table, selection, len(table.history) - 1)
 
 
 def _replayed(new: Table, steps: tuple[Step, ...], place: int) -> Table:
@@ -146,7 +134,7 @@ def _replayed(new: Table, steps: tuple[Step, ...], place: int) -> Table:
     for at, step in enumerate(steps[place + 1 :], place + 1):
         try:
             if isinstance(step, ByNumber):
-                rows = _same_rows(step.rows, prepare(original_of(new), steps[:at]), new)
+                rows = _same_rows(step.rows, prepare(new.original, steps[:at]), new)
                 if rows is None:
                     raise InputError("Its row numbers would mean other rows.")
                 step = replace(step, rows=rows)
@@ -164,7 +152,7 @@ def _same_rows(rows: tuple[int, ...], old: Table, new: Table) -> tuple[int, ...]
     """The numbers that these rows of `old` have in `new`; None if they cannot all be found."""
     if not rows:
         return rows
-    (basis, before), (other, after) = lineage_of(old), lineage_of(new)
+    (basis, before), (other, after) = old.lineage, new.lineage
     if basis == other:
         found = pd.Index(after).get_indexer(before[[row - 1 for row in rows]]) + 1
         return tuple(sorted(found.tolist())) if found.all() else None
@@ -176,7 +164,7 @@ def latest_exclusion(
     table: Table, selection: Selection, made: Sequence[frozenset[int] | Step]
 ) -> Exclusion | None:
     """Of those still in force. `made` has them in order, but for any that came with a file."""
-    steps = steps_of(table)
+    steps = table.steps
     held = [Exclusion(selection.excluded_rows)] if selection.excluded_rows else []
     for place, step in reversed(list(enumerate(steps))):
         if isinstance(step, ExcludeRows | LeaveOut | KeepOnly):
@@ -194,7 +182,7 @@ def without_exclusion(table: Table, selection: Selection, exclusion: Exclusion) 
     if exclusion.place is None:
         rest = tuple(row for row in selection.excluded_rows if row not in back)
         return Edited(table, replace(selection, excluded_rows=rest))
-    step: Any = steps_of(table)[exclusion.place]
+    step: Any = table.steps[exclusion.place]
     rest = tuple(row for row in step.rows if row not in back)
     instead = [replace(step, rows=rest)] if rest else []
     return without_step(table, selection, exclusion.place, *instead)
@@ -205,21 +193,16 @@ def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tupl
 
     Rows that a step has removed come back only while it is the last, and no others are excluded.
     """
-    steps, aside = steps_of(table), (aside_of(table).nonzero()[0] + 1).tolist()
+    steps, aside = table.steps, (table.aside + 1).tolist()
     if rows := tuple(sorted({*selection.excluded_rows, *aside})):
         if aside:
-            start = getattr(table, "reshaped", 0)  # which removed the rows set aside before it
+            start = table.reshaped  # which removed the rows set aside before it
             later = [step for step in steps[start:] if not isinstance(step, LeaveOut | KeepOnly)]
-            table = prepare(original_of(table), [*steps[:start], *later])
+            table = prepare(table.original, [*steps[:start], *later])
         return Edited(table, replace(selection, excluded_rows=())), rows
     if steps and isinstance(steps[-1], ExcludeRows):
         return without_last_step(table, selection), steps[-1].rows
     return Edited(table, selection), ()
-
-
-def spent_columns(table: Table) -> dict[str, str]:
-    """Columns that have given way to new ones, and so are no variables by default; and why."""
-    return {name: why for done in history_of(table) for name, why in done.spent.items()}
 
 
 def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
@@ -244,7 +227,7 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
         roles["label"] = usual.label
     covariates = tuple(name for name in chosen.covariates if name in new.frame)
     taken = {*roles.values(), *further, *covariates}
-    brought = set(usual.columns) - set(was.columns) - set(spent_columns(new))
+    brought = set(usual.columns) - set(was.columns) - set(new.spent)
     kept = [name for name in chosen.columns if name in new.frame]
     columns = dict.fromkeys([*kept, *(name for name in usual.columns if name in brought)])
     roles = dict.fromkeys(ONE_COLUMN) | roles

@@ -8,9 +8,7 @@ import pandas as pd
 from ..errors import InputError
 from ..samples.matching import lacks
 from ..text.wording import quoted
-from .editing import spent_columns
-from .preparation import Append, Exclude, Keep, original_of, prepare, steps_of
-from .preparation.step import computed_of, lineage_of
+from .preparation import Append, Exclude, Keep, prepare
 from .selection import Selection
 from .suggestions import default_columns
 from .table import Table, unique_names
@@ -19,7 +17,7 @@ from .table import Table, unique_names
 def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Table, Selection]:
     """With a second file's rows, and no group for them. They come in as soon as the table has its
     groups, so that the later steps treat them like the others."""
-    early, later = original_of(table), list(steps_of(table))
+    early, later = table.original, list(table.steps)
     groups = tuple(map(table.column, selection.factors))
     while later and not set(groups) <= set(early.frame):
         early = prepare(early, [later.pop(0)])
@@ -28,7 +26,7 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
         selection = replace(selection, group=groups[0])
     step = replace(step, unknown=groups)
     given = step.matched(early).keys()
-    sources = {it.name: it.sources for it in computed_of(table)}
+    sources = {it.name: it.sources for it in table.computed}
     needed = [
         it for name in map(table.column, selection.columns) for it in sources.get(name, [name])
     ]
@@ -41,7 +39,7 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
             "A step that keeps or excludes rows by a condition would remove rows of "
             f"{step.source}. Remove that step, and choose groups or exclude rows by number instead."
         )
-    taken = [*replace(selection, columns=()).used, *spent_columns(table)]
+    taken = [*replace(selection, columns=()).used, *table.spent]
     if set(default_columns(table, taken, group=selection.group)[0]) == set(selection.columns):
         spare = partial(default_columns, new, [*taken, *selection.columns], group=selection.group)
         anyway = spare(with_unknown=False)[0]
@@ -52,8 +50,8 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
 
 def rows_in_added_file(table: Table) -> pd.Series | None:
     """By row number, where the rows of the last file to be added stand in it, if they still can."""
-    reshaped, places = getattr(table, "reshaped", 0), lineage_of(table)[1]
-    if not reshaped or not isinstance(step := steps_of(table)[reshaped - 1], Append):
+    reshaped, places = table.reshaped, table.lineage[1]
+    if not reshaped or not isinstance(step := table.steps[reshaped - 1], Append):
         return None
     numbers = pd.Series(places - places.max() + len(step.table.frame), range(1, len(places) + 1))
     return numbers[numbers > 0].astype("Int64")

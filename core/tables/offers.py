@@ -26,7 +26,6 @@ from .preparation import (
     Step,
     Turn,
     Widen,
-    steps_of,
 )
 from .preparation.reshaping import case_codes
 from .preparation.values import below_limit
@@ -257,7 +256,7 @@ def gaps_that_empty(
 
 def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
     """One column holds the values of several measures, and another says which is which."""
-    if len(selection.columns) > 5 or any(isinstance(it, Lengthen) for it in steps_of(table)):
+    if len(selection.columns) > 5 or any(isinstance(it, Lengthen) for it in table.steps):
         return None
     labels = [k for k in table.kinds.values() if k.name not in selection.columns and k.can_label]
     labels = sorted(labels[:_MOST_LOOKED_AT], key=lambda kind: kind.level_count)
@@ -320,7 +319,7 @@ def _widening(
 def _with_sources(table: Table, columns: Sequence[str]) -> list[ColumnKind]:
     """Computing with a code for missing hides it, so the columns computed from count too."""
     names = list(columns)
-    for step in reversed(steps_of(table)):
+    for step in reversed(table.steps):
         if isinstance(step, Derive):
             wanted = set(names)
             names += [it for new, of in step.sources.items() if new in wanted for it in of]

@@ -15,7 +15,7 @@ from ..samples.labels import Labels
 from ..text.wording import quoted, shortened
 from .kinds import ColumnKind
 from .non_measurements import time_columns
-from .preparation import Combine, Lengthen, steps_of
+from .preparation import Combine, Lengthen
 from .preparation.lengthening import names_a_time
 from .selection import Selection
 from .table import Table, unique_names
@@ -97,7 +97,7 @@ def restarted_ids(table: Table, selection: Selection, design: Design, x: Floats)
     subjects, column = design.subjects, selection.subject
     if subjects is None or column is None or len(subjects.names) < 2:
         return ()
-    if any(isinstance(it, Lengthen) and it.case == column for it in steps_of(table)):
+    if any(isinstance(it, Lengthen) and it.case == column for it in table.steps):
         return ()
     kinds = [table.kinds[name] for name in design.factors]
     comes_back = np.count_nonzero(np.diff(subjects.codes)) >= len(subjects.names)

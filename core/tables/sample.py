@@ -30,9 +30,9 @@ from .chosen_values import (
     numbers_in,
 )
 from .kinds import ColumnKind
+from .preparation.columns import as_texts
 from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
-from .preparation.step import as_texts, aside_of
 from .repeats import repeated_subjects, restarted_ids, unused_times
 from .selection import ROLES, Selection
 from .table import Table
@@ -196,7 +196,7 @@ def make_sample(
         honoured = selection.only(roles)
 
     rows = _Rows(len(table.frame), _row_names(table, selection))
-    rows.leave_out(_excluded(selection, len(table.frame)) | aside_of(table), LeftOut.EXCLUDED)
+    rows.leave_out(_excluded(selection, table), LeftOut.EXCLUDED)
     on_unknown: Notes = ()
     if with_unknown and groups is not None:
         unlabelled, on_unknown = unknown_rows(groups)
@@ -333,18 +333,19 @@ def _spelt_as_in(table: Table, selection: Selection) -> Selection:
     )
 
 
-def _excluded(selection: Selection, count: int) -> NDArray[np.bool_]:
+def _excluded(selection: Selection, table: Table) -> NDArray[np.bool_]:
+    count = len(table.frame)
     if outside := [row for row in selection.excluded_rows if not 1 <= row <= count]:
         raise InputError(
             f"There is no row {outside[0]} to exclude. The data rows are numbered 1 to {count}."
         )
     excluded = np.zeros(count, dtype=bool)
-    excluded[np.array(selection.excluded_rows, dtype=np.intp) - 1] = True
+    excluded[np.array(selection.excluded_rows, dtype=np.intp) - 1] = excluded[table.aside] = True
     return excluded
 
 
 def _labels(table: Table, name: str, what: str) -> Labels:
-    kind = table.kinds[table.column(name)]
+    kind = table.kind(name)
     if kind.empty:
         raise InputError(f"The column '{name}' is empty. Choose another for the {what}s.")
     return group_labels(table, kind) if what == "group" else kind.labels(what)

@@ -37,3 +37,15 @@ def check_shape(
             f"{has} {columns:,} columns, and the limit is {limits().file_columns:,}.",
             advice="Save only the columns that you need, with one row for each case.",
         )
+
+
+def check_room(rows: int, columns: int, doing: str, text_bytes: float = 0) -> None:
+    """Refuse a table that would pass the limits, before it is built."""
+    try:
+        check_shape(rows, columns, "It would have")
+        check_unpacked_size(int(8 * rows * columns + text_bytes))
+    except InputError as error:
+        raise InputError(
+            f"{doing} would make too large a table. {error.cause} Check the columns that you "
+            "chose, or keep fewer rows first."
+        ) from None

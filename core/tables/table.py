@@ -1,9 +1,9 @@
-"""A table as it was read, with what was assumed on the way."""
+"""A table, with what was assumed in reading it and the steps that have prepared it since."""
 
 import hashlib
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from difflib import get_close_matches
 from functools import cached_property
 from typing import Any
@@ -15,9 +15,11 @@ import pyarrow.compute as pc
 
 from ..errors import InputError
 from ..notes import Notes, Remedy, caution, info
+from ..numerics.arrays import Integers
 from ..text.wording import counted, listing, quoted
 from .kinds import ColumnKind, ValueLabels, find_kind
 from .sizes import check_shape
+from .step import Computed, Done, Step
 
 
 @dataclass(frozen=True)
@@ -42,31 +44,74 @@ class Table:
     reading_notes: tuple[str, ...] = ()
     assumed: Assumed = Assumed("frame")
     sheets: tuple[str, ...] = ()
-    value_labels: dict[str, ValueLabels] = field(default_factory=dict, kw_only=True)
+    _: KW_ONLY
+    value_labels: dict[str, ValueLabels] = field(default_factory=dict)
+    # The rest is set by `prepare`.
+    as_read: "Table | None" = None
+    history: tuple[Done, ...] = ()
+    unchanged: dict[str, ColumnKind] = field(default_factory=dict)  # what is known of the columns
+    # How many steps it took to make these rows, and each one's place among them before any moved.
+    reshaped: int = 0
+    places: Integers | None = None
+    # The places of the rows that steps have excluded without removing them.
+    aside: Integers = field(default_factory=lambda: np.empty(0, np.intp))
+    computed: tuple[Computed, ...] = ()
+
+    @property
+    def original(self) -> "Table":
+        return self.as_read or self
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(done.step for done in self.history)
+
+    @property
+    def renumbered(self) -> bool:
+        return any(done.renumbers for done in self.history)
+
+    @property
+    def spent(self) -> dict[str, str]:
+        """Columns that have given way to new ones, and so are no variables by default; and why."""
+        return {name: why for done in self.history for name, why in done.spent.items()}
+
+    @property
+    def lineage(self) -> tuple[object, Integers]:
+        """A basis, and a number for each row that it keeps in all tables with an equal basis."""
+        basis = self.original.key, self.steps[: self.reshaped]
+        return basis, np.arange(len(self.frame)) if self.places is None else self.places
 
     @cached_property
     def kinds(self) -> dict[str, ColumnKind]:
         labels, case = self.value_labels, self.assumed.label_case
         return {
-            name: find_kind(name, cells, labels.get(name), case)
-            for name, cells in self.frame.items()
+            name: self.unchanged.get(name)
+            or find_kind(name, self.frame[name], labels.get(name), case)
+            for name in self.frame
         }
 
     @cached_property
     def notes(self) -> Notes:
-        """What the reader assumed or skipped, then the cells that need a look."""
+        """What the reader assumed or skipped, the cells that need a look, and what steps did."""
         on_cells = [note for kind in self.kinds.values() for note in kind.notes()]
         if len(on_cells) > 11:
             on_cells[10:] = [f"{len(on_cells) - 10:,} more columns have such cells."]
-        return (
+        notes = [
             *(info("reading", text) for text in self.reading_notes),
             *(info("cells", text) for text in on_cells),
             *_totals_note(self.kinds.values()),
-        )
+            *(note for done in self.history for note in done.notes),
+        ]
+        if self.renumbered:
+            notes.append(info("renumbered", "Row numbers are those of the prepared table."))
+        return tuple(notes)
 
     @cached_property
     def key(self) -> str:
         """A digest of the column names and the cells."""
+        if steps := self.steps:  # the cells follow from these, which are quicker to digest
+            joined = [it.key for step in steps for it in vars(step).values() if type(it) is Table]
+            made_of = self.original.key, steps, joined
+            return hashlib.sha256(repr(made_of).encode()).hexdigest()[:32]
         digest = hashlib.sha256(repr((self.frame.shape, list(self.frame))).encode())
         if self.value_labels or self.assumed.label_case:  # they change the groups
             labels = [self.value_labels.get(name) for name in self.frame]
@@ -94,6 +139,9 @@ class Table:
         raise InputError(
             f"There is no column '{name}'.{hint} The columns are {quoted(self.kinds, 20)}."
         )
+
+    def kind(self, name: str) -> ColumnKind:
+        return self.kinds[self.column(name)]
 
     def __repr__(self) -> str:
         rows, columns = self.frame.shape

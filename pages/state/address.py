@@ -10,7 +10,7 @@ from contextlib import suppress
 import streamlit as st
 
 from core import InputError
-from core.tables.preparation import original_of, prepare, steps_of
+from core.tables.preparation import prepare
 
 from . import internals, links, session, tabs
 from .records import Published, Withheld
@@ -50,9 +50,9 @@ def _select(withheld: Withheld) -> None:
     source, (as_read, prepared) = session.source_in(withheld.slot), withheld.table_keys
     if source.table.key == prepared:
         source.selection = withheld.selection
-    elif original_of(source.table).key == as_read:  # or it has since been read in another way
+    elif source.table.original.key == as_read:  # or it has since been read in another way
         with suppress(InputError):  # no room for it now
-            table = prepare(original_of(source.table), withheld.steps)
+            table = prepare(source.table.original, withheld.steps)
             session.set_table(withheld.slot, table, withheld.selection)
 
 
@@ -68,7 +68,7 @@ def publish() -> None:
     withheld = Withheld(hidden)
     if tabs.run().private:
         source = session.current()
-        keys, steps = (original_of(source.table).key, source.table.key), steps_of(source.table)
+        keys, steps = (source.table.original.key, source.table.key), source.table.steps
         withheld = Withheld(hidden, session.current_slot(), keys, steps, source.selection)
     now = Published(visit.page or "", shown | hidden, (withheld.table_keys, withheld.selection))
     before = visit.published

@@ -8,7 +8,6 @@ from core import InputError
 from core.studies.generated import Recipe
 from core.tables import editing
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import original_of, steps_of
 from core.tables.preparation.written import format_step, parse_step
 from core.tables.sample import Selection, make_sample
 from core.tables.selection import ONE_COLUMN
@@ -75,7 +74,7 @@ def claim(example: str | None) -> None:
 def _prepared(source: Source, text: str) -> editing.Edited:
     """Join is refused, since a link brings no table for it."""
     table, selection = source.table, dataclasses.replace(source.selection, excluded_rows=())
-    edited = editing.Edited(original_of(table), selection)
+    edited = editing.Edited(table.original, selection)
     for line in text.splitlines():
         edited = editing.with_step(edited.table, edited.selection, parse_step(line))
         if edited.table.frame.size > _MOST_CELLS:
@@ -131,18 +130,18 @@ def _start_over(source: Source) -> None:
         for name in written:
             links.withdraw(name)
     else:
-        source.table, source.selection = original_of(source.table), _usual(source)
+        source.table, source.selection = source.table.original, _usual(source)
 
 
 def _usual(source: Source) -> Selection:
     if source.example:
         return EXAMPLES[source.example].selection
-    return default_selection(original_of(source.table))
+    return default_selection(source.table.original)
 
 
 def _in_words(source: Source) -> dict[str, str | None]:
     """The steps and the selection by the link's parameters; None for what is as usual."""
-    usual, steps = _usual(source), steps_of(source.table)
+    usual, steps = _usual(source), source.table.steps
     written = {"prepare": "\n".join(map(format_step, steps)) or None}
     for field, name in (_LISTS | _NAMES).items():
         value = getattr(source.selection, field)

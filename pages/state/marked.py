@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 
 from core.numerics.arrays import Integers
-from core.tables.preparation.step import lineage_of
 
 from . import session
 
@@ -25,7 +24,7 @@ def rows() -> Integers:
     """In rising order, with those that a sample may leave out."""
     held = session.current().marked
     if held is not None:
-        basis, identities = lineage_of(session.current().table)
+        basis, identities = session.current().table.lineage
         if basis == held[0]:
             return np.flatnonzero(np.isin(identities, held[1])) + 1
     return np.empty(0, np.intp)
@@ -39,7 +38,7 @@ def among(numbers: Any) -> Integers:
 
 def mark(numbers: Any) -> None:
     """Numbers that the table does not have are passed over."""
-    basis, identities = lineage_of(session.current().table)
+    basis, identities = session.current().table.lineage
     chosen = identities[np.isin(np.arange(1, len(identities) + 1), numbers)]
     session.current().marked = basis, chosen
 

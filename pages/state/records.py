@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from core.numerics.arrays import Integers
 from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Step, steps_of
+from core.tables.preparation import Step
 from core.tables.preparation.appending import FromFile
 from core.tables.sample import Sample
 from core.tables.selection import Selection
@@ -55,7 +55,7 @@ class Source:
     readings: Readings = field(default_factory=Readings)
     choices: ByControl = field(default_factory=dict)
     waiting: dict[str, Any] = field(default_factory=dict)  # for controls that are not yet drawn
-    marked: tuple[object, Integers] | None = None  # as `lineage_of` tells rows
+    marked: tuple[object, Integers] | None = None  # as `Table.lineage` tells rows
     exclusions: tuple[frozenset[int] | Step, ...] = ()  # in the order made
     # By a table's key, the selection before and after the latest step that was applied to it.
     around_steps: dict[str, tuple[Selection, Selection]] = field(default_factory=dict)
@@ -67,13 +67,13 @@ class Source:
     @property
     def public(self) -> bool:
         """A link can name it. An example that a file was joined to is the user's own data."""
-        joined = any(isinstance(step, FromFile) for step in steps_of(self.table))
+        joined = any(isinstance(step, FromFile) for step in self.table.steps)
         return bool(self.example or self.recipe) and not joined
 
     @property
     def meanings(self) -> Mapping[str, str]:
         """Of an example's terse names. A step may change what a column holds, so none after one."""
-        return EXAMPLES[self.example].meanings if self.example and not steps_of(self.table) else {}
+        return EXAMPLES[self.example].meanings if self.example and not self.table.steps else {}
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Any
 
 from core import InputError
 from core.tables.editing import MANY_COLUMNS, Edited
-from core.tables.preparation import Append, Join, Step, history_of, original_of, prepare, steps_of
-from core.tables.preparation.step import ByNumber
+from core.tables.preparation import Append, Join, Step, prepare
+from core.tables.preparation.rows import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, group_levels
 from core.tables.selection import ROLES, variable_columns
@@ -41,7 +41,7 @@ def read_again(
     old: Table, selection: Selection, read: Table, earlier: Readings
 ) -> tuple[Edited, Readings]:
     """`read` as the user left it, or else with what can be carried over from `old`."""
-    untouched, key = earlier.arrived == (old.key, selection), original_of(old).key
+    untouched, key = earlier.arrived == (old.key, selection), old.original.key
     # Newer work supersedes the readings that it grew from, unless they hold something it lacks.
     left = {it.key: it for it in earlier.left if untouched or not it.whole}
     if (known := left.pop(read.key, None)) is not None:
@@ -54,7 +54,7 @@ def read_again(
         if edited.remark:
             edited = edited._replace(remark=f"{edited.remark} {_PUT_BACK}")
     if key != read.key:
-        left[key] = _Left(key, steps_of(old), selection, whole)
+        left[key] = _Left(key, old.steps, selection, whole)
     return edited, Readings(tuple(left.values()), (edited.table.key, edited.selection))
 
 
@@ -63,20 +63,20 @@ def _lost_nothing(old: Table, selection: Selection, new: Edited) -> bool:
 
     def counts(table: Table, chosen: Selection) -> list[int]:
         lists = (chosen.columns, chosen.log_columns, chosen.excluded_rows, chosen.levels or ())
-        return [len(steps_of(table)), len(chosen.used), *map(len, lists)]
+        return [len(table.steps), len(chosen.used), *map(len, lists)]
 
     return all(map(le, counts(old, selection), counts(new.table, new.selection)))
 
 
 def _carried(old: Table, selection: Selection, read: Table) -> Edited:
     """`read`, prepared as `old` was, with the same columns, groups and rows if it has them."""
-    new, spelt = read, _spellings(original_of(old), read)
+    new, spelt = read, _spellings(old.original, read)
     # Another header row adds or takes rows at the top.
-    shift, remarks = len(read.frame) - len(original_of(old).frame), []
-    for step in steps_of(old):
+    shift, remarks = len(read.frame) - len(old.original.frame), []
+    for step in old.steps:
         try:
             if isinstance(step, ByNumber) and shift:
-                if _renumbered(new):
+                if new.renumbered:
                     raise InputError("The rows now have other numbers.")
                 step = replace(step, rows=_shifted(step.rows, shift))
             new = prepare(new, [_respelt(step, spelt)])
@@ -85,16 +85,12 @@ def _carried(old: Table, selection: Selection, read: Table) -> Edited:
     if selection == default_selection(old):  # nothing was chosen, and the guess may now be better
         return Edited(new, default_selection(new), " ".join(remarks))
     excluded = _shifted(selection.excluded_rows, shift)
-    if excluded and _renumbered(old) and (shift or remarks):
+    if excluded and old.renumbered and (shift or remarks):
         excluded = ()
         remarks.append(_ROWS_MOVED)
     return Edited(
         new, replace(_chosen(selection, old, new), excluded_rows=excluded), " ".join(remarks)
     )
-
-
-def _renumbered(table: Table) -> bool:
-    return any(done.renumbers for done in history_of(table))
 
 
 def _shifted(rows: tuple[int, ...], shift: int) -> tuple[int, ...]:

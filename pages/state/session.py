@@ -10,7 +10,7 @@ from core import InputError
 from core.studies.generated import Recipe, generate
 from core.tables import editing
 from core.tables.examples import EXAMPLES, load_example
-from core.tables.preparation import KeepOnly, Step, original_of
+from core.tables.preparation import KeepOnly, Step
 from core.tables.sample import Selection
 from core.tables.suggestions import default_selection
 from core.tables.table import Table, table_from_frame
@@ -92,7 +92,7 @@ def _slot_holding(new: Source) -> str | None:
     """The same table, opened twice, is kept once. A saved analysis brings choices of its own."""
     for slot, old in tabs.kept().sources.items():
         alike = is_own(slot) and old.title == new.title and not (old.reopened or new.reopened)
-        if alike and original_of(old.table).key == new.table.key:
+        if alike and old.table.original.key == new.table.key:
             return slot
     return None
 

@@ -14,7 +14,7 @@ from core.analyses.common.tables import html_table
 from core.figures.base import explained, magnified
 from core.notes import Note, Remedy
 from core.results import Verdict
-from core.tables.preparation import Step, steps_of
+from core.tables.preparation import Step
 from core.tables.selection import ROLES
 from core.text.safe_csv import to_csv
 from core.text.wording import listing
@@ -130,7 +130,7 @@ def _button(remedy: Remedy) -> _Button:
 
 
 def _prepare(step: Step, *roles: tuple[str, str]) -> None:
-    if steps_of(session.current().table)[-1:] != (step,):  # or it is a double click
+    if session.current().table.steps[-1:] != (step,):  # or it is a double click
         with session.refusal_kept(STEP_REFUSED):
             session.add_step(step)
             session.change(**dict(roles))

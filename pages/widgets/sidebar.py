@@ -14,7 +14,6 @@ from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import steps_of
 from core.tables.sample import Sample, group_levels, make_sample
 from core.tables.selection import ROLES, Role, factor_fields, variable_columns
 from core.tables.suggestions import default_columns
@@ -119,7 +118,7 @@ def choose(
             )
     sample = sample_of(source, kind)
     choices = Choices(source, sample, key, kind, st.sidebar.empty()).with_rows_counted()
-    if steps := len(steps_of(source.table)):
+    if steps := len(source.table.steps):
         st.sidebar.caption(f"Prepared in {counted(steps, 'step')} on the Data page.")
     for offer in sample.offers:
         show.warning(offer)

@@ -10,7 +10,6 @@ from ...figures.analysis.outlines import ELLIPSE
 from ...inference.classification.classify import classify, classify_cost
 from ...runtime.limits import Limits
 from ...scatter import SCATTERS
-from ...tables.preparation import history_of
 from ...tables.preparation.appending import Append
 from ...tables.sample import Sample
 from ...text.wording import quoted
@@ -76,9 +75,7 @@ class Classify(AnalysisKind):
     def sections(self, findings: Findings) -> Iterator[Section]:
         found, sample = findings.outcomes["classified"], findings.analysis.sample
         table = findings.analysis.table
-        added = [
-            it for done in history_of(table) if isinstance(done.step, Append) for it in done.notes
-        ]
+        added = [it for done in table.history if isinstance(done.step, Append) for it in done.notes]
         offered = [] if len(found.table) else [*words.other_groupings(table, sample.selection)][:2]
         answers = Listing(
             words.ANSWERS,

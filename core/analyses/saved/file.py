@@ -15,9 +15,8 @@ from ...errors import InputError
 from ...figures.analysis.projections import NamedView
 from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
-from ...tables.preparation import original_of, prepare, steps_of
+from ...tables.preparation import prepare
 from ...tables.preparation.appending import FromFile
-from ...tables.preparation.step import aside_of
 from ...tables.sample import Selection
 from ...tables.table import Table
 from ...text.validation import converted, validated
@@ -77,7 +76,7 @@ def may_be_too_large(analysis: Analysis) -> bool:
 
 
 def _inputs(table: Table) -> list[Table]:
-    return [original_of(table), *(it.table for it in steps_of(table) if isinstance(it, FromFile))]
+    return [table.original, *(it.table for it in table.steps if isinstance(it, FromFile))]
 
 
 def save(findings: Findings) -> bytes:
@@ -99,8 +98,8 @@ def save(findings: Findings) -> bytes:
         head["view"] = plain(analysis.view)
 
     def written(table: Table, columns: set[str]) -> bytes:
-        steps = {"steps": steps_as_plain(table)} if steps_of(table) else {}
-        document = head | steps | {"data": table_as_plain(original_of(table), columns)}
+        steps = {"steps": steps_as_plain(table)} if table.steps else {}
+        document = head | steps | {"data": table_as_plain(table.original, columns)}
         lines = (f'"{key}":{_compact(value)}' for key, value in document.items())
         # A file's name may hold half a character, which could not be read back.
         content = ("{\n" + ",\n".join(lines) + "\n}\n").encode(errors="replace")
@@ -110,11 +109,11 @@ def save(findings: Findings) -> bytes:
     cells = sum(given.frame.size for given in _inputs(table))
     if cells <= limits().file_bytes // 8:  # beyond, it is not worth trying
         try:
-            return written(table, set(original_of(table).frame))
+            return written(table, set(table.original.frame))
         except InputError:
-            if used >= set(table.frame) and not steps_of(table):
+            if used >= set(table.frame) and not table.steps:
                 raise
-    aside = (aside_of(table).nonzero()[0] + 1).tolist()
+    aside = (table.aside + 1).tolist()
     head["selection"] = plain(replace(chosen, excluded_rows=(*chosen.excluded_rows, *aside)))
     return written(flattened(table), used)
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ...errors import InputError
 from ...samples.spellings import check_label_case
 from ...tables.kinds import ValueLabels
-from ...tables.preparation import Append, Join, Step, steps_of
+from ...tables.preparation import Append, Join, Step
 from ...tables.preparation.appending import FromFile
 from ...tables.preparation.written import settings_of, step_from
 from ...tables.sizes import check_shape
@@ -59,7 +59,7 @@ def table_as_plain(table: Table, columns: Collection[str]) -> dict[str, Any]:
 
 def steps_as_plain(table: Table) -> list[dict[str, Any]]:
     plain = []
-    for step in steps_of(table):
+    for step in table.steps:
         plain.append({"step": step.key, **settings_of(step)})
         if isinstance(step, FromFile):
             plain[-1]["table"] = table_as_plain(step.table, set(step.table.frame))
@@ -81,7 +81,7 @@ def steps_from_saved(plain: Iterable[dict[str, Any]]) -> Iterator[Step]:
 
 def flattened(table: Table) -> Table:
     """The prepared cells as a table of their own, with the steps only in its notes."""
-    notes = (*table.reading_notes, *(step.sentence for step in steps_of(table)))
+    notes = (*table.reading_notes, *(step.sentence for step in table.steps))
     return Table(table.frame, table.name, notes, table.assumed, value_labels=table.value_labels)
 
 

@@ -1,6 +1,8 @@
 """Steps that get a table into shape. `prepare(table, steps)` applies them."""
 
+from ..step import Step
 from .appending import Append
+from .applying import prepare
 from .derived import Derive
 from .groups import Combine, Order, Rename
 from .joining import Join
@@ -8,7 +10,6 @@ from .lengthening import Lengthen
 from .picked import KeepOnly, LeaveOut, MakeGroup
 from .reshaping import FillDown, Repeat, Turn, Widen
 from .rows import Exclude, ExcludeRows, Keep
-from .step import Step, history_of, original_of, prepare, steps_of
 from .values import BelowLimit, Hellinger, LogRatios, Missing, Reverse
 
 STEPS: dict[str, type[Step]] = {
@@ -20,33 +21,4 @@ STEPS: dict[str, type[Step]] = {
     )
 }
 
-__all__ = [
-    "STEPS",
-    "Append",
-    "BelowLimit",
-    "Combine",
-    "Derive",
-    "Exclude",
-    "ExcludeRows",
-    "FillDown",
-    "Hellinger",
-    "Join",
-    "Keep",
-    "KeepOnly",
-    "LeaveOut",
-    "Lengthen",
-    "LogRatios",
-    "MakeGroup",
-    "Missing",
-    "Order",
-    "Rename",
-    "Repeat",
-    "Reverse",
-    "Step",
-    "Turn",
-    "Widen",
-    "history_of",
-    "original_of",
-    "prepare",
-    "steps_of",
-]
+__all__ = ["STEPS", "Step", "prepare", *(step.__name__ for step in STEPS.values())]

@@ -10,9 +10,11 @@ from ...errors import InputError
 from ...notes import info
 from ...text.wording import counted, quoted
 from ..kinds import ColumnKind
+from ..sizes import check_room
+from ..step import Change, Step
 from ..table import Table, places_by_name
+from .columns import as_texts
 from .joining import Join, OtherTable
-from .step import Change, Step, as_texts, check_room
 
 APPENDED = "appended"
 REFERENCE = "reference"

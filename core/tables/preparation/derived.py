@@ -1,7 +1,7 @@
 """Columns that are computed from others."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -9,8 +9,10 @@ import numpy as np
 from ...errors import InputError
 from ...notes import caution
 from ...text.wording import counted, quoted
+from ..sizes import check_room
+from ..step import Change, Step
 from ..table import Table, unique_names
-from .step import Change, Step, check_room, kind_of, numbers_of, with_columns
+from .columns import numbers_of, with_columns
 
 
 class Formula(NamedTuple):
@@ -86,7 +88,7 @@ class Derive(Step):
         check_room(count, table.frame.shape[1] + len(sources), "Computing")
         columns, undefined, partial = {}, {}, 0
         for name, of in sources.items():
-            given = [numbers_of(kind_of(table, it)) for it in of]
+            given = [numbers_of(table.kind(it)) for it in of]
             columns[name], gaps = self.computed(given), np.isnan(given)
             partial += int(np.sum(gaps.any(axis=0) & ~gaps.all(axis=0)))
             if (lost := np.isnan(columns[name]) & ~gaps.any(axis=0)).any():
@@ -107,4 +109,4 @@ class Derive(Step):
             notes.append(caution("partial-scale", f"{text} its {len(self.of):,} columns."))
         spent = dict.fromkeys(map(table.column, self.of), "A new column was computed from it.")
         sources = {name: tuple(map(table.column, of)) for name, of in sources.items()}
-        return replace(with_columns(table, columns, tuple(notes)), spent=spent, sources=sources)
+        return with_columns(table, columns, tuple(notes), spent=spent, sources=sources)

@@ -1,6 +1,6 @@
 """Steps that combine, rename, merge and order groups."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -12,8 +12,9 @@ from ...notes import caution
 from ...samples.labels import Labels, crossed
 from ...text.wording import counted, quoted
 from ..kinds import ColumnKind
+from ..step import Change, Step
 from ..table import Table, same_name, unique_names
-from .step import Change, Step, kind_of, kinds_of, rows_taken, steps_of, with_columns
+from .columns import kinds_of, with_columns, with_rows
 
 
 def _places(kind: ColumnKind, groups: tuple[str, ...]) -> NDArray[np.intp]:
@@ -58,8 +59,8 @@ class Combine(Step):
         text = f"{quoted([self.column])} is empty in {counted(gaps, 'row')} with a label missing."
         notes = (caution("partial-label", text),) if gaps else ()
         spent = dict.fromkeys((kind.name for kind in kinds), "A label was made of it.")
-        change = with_columns(table, {self.column: cells}, notes)
-        return replace(change, spent=spent, sources={self.column: tuple(spent)})
+        sources = {self.column: tuple(spent)}
+        return with_columns(table, {self.column: cells}, notes, spent=spent, sources=sources)
 
 
 def _kept_apart(names: tuple[str, ...]) -> list[str]:
@@ -88,20 +89,18 @@ class Rename(Step):
         return f"In {quoted([self.column])}, {quoted(self.groups, 20)} {done} {quoted([self.to])}."
 
     def apply(self, table: Table) -> Change:
-        kind = kind_of(table, self.column)
+        kind = table.kind(self.column)
         labels, chosen = kind.labels("group"), _places(kind, self.groups) < len(self.groups)
         if not self.to.strip():
             raise InputError("The new name is empty. Give one.")
         names = pd.array([*labels.names, self.to.strip()], dtype="str")
         cells = names.take(np.where(chosen, len(labels.names), labels.codes), allow_fill=True)
-        others = {name: it for name, it in table.value_labels.items() if name != kind.name}
-        if kind.value_labels:  # their codes carry the order; merged groups keep the first
-            codes: dict[str, float] = {}
-            for code, label in sorted(kind.value_labels.items()):
-                name = self.to if label.strip() in self.groups else label
-                codes.setdefault(name.strip(), code)
-            others[kind.name] = {code: name for name, code in codes.items()}
-        return replace(with_columns(table, {kind.name: cells}), value_labels=others)
+        codes: dict[str, float] = {}  # which carry the order; merged groups keep the first
+        for code, label in sorted((kind.value_labels or {}).items()):
+            name = self.to if label.strip() in self.groups else label
+            codes.setdefault(name.strip(), code)
+        renamed = {code: name for name, code in codes.items()}
+        return with_columns(table, {kind.name: cells}, value_labels={kind.name: renamed})
 
 
 @dataclass(frozen=True)
@@ -121,18 +120,15 @@ class Order(Step):
         )
 
     def apply(self, table: Table) -> Change:
-        places = _places(kind_of(table, self.column), self.groups)
-        if (np.diff(places) >= 0).all():
-            return Change(table.frame, (), ())
+        places = _places(table.kind(self.column), self.groups)
         small = places.astype(np.min_scalar_type(len(self.groups)))  # which sorts in linear time
-        taken = np.argsort(small, kind="stable")
-        return Change(rows_taken(table.frame, taken), taken=taken)
+        return with_rows(table, np.argsort(small, kind="stable"))
 
 
 def group_labels(table: Table, kind: ColumnKind) -> Labels:
     """A step that orders the groups overrules their natural order."""
     labels = kind.labels("group")
-    for step in reversed(steps_of(table)):
+    for step in reversed(table.steps):
         if isinstance(step, Order) and same_name(step.column, kind.name):
             renamed = not set(step.groups) <= set(labels.names)  # the rows are still in its order
             return labels.led_by(labels.names if renamed else step.groups)

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...notes import Note, caution, info
 from ...text.wording import counted, named_rows, quoted
+from ..sizes import check_room
+from ..step import Change, Step
 from ..table import Table, unique_names
+from .columns import as_texts, kinds_of, repeated_text_bytes, rows_taken
 from .reshaping import case_codes, taken
-from .step import Change, Step, as_texts, check_room, kinds_of, repeated_text_bytes, rows_taken
 
 READING = ("sheet", "separator", "decimal", "encoding", "header")
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
@@ -108,7 +110,7 @@ class Join(OtherTable, Step):
         ]
         joined = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
         theirs_named = zip(names, map(self.table.value_labels.get, added), strict=True)
-        labels = table.value_labels | {name: it for name, it in theirs_named if it}
+        labels = {name: it for name, it in theirs_named if it}
         return Change(joined, tuple(notes), None if several else tuple(names), labels)
 
     def _report(self, keys: pd.DataFrame, matches: NDArray[np.intp]) -> list[Note]:

@@ -15,9 +15,12 @@ from ...errors import InputError
 from ...notes import caution, info
 from ...samples.ordering import STAGE
 from ...text.wording import counted, quoted
+from ..kinds import ValueLabels
+from ..sizes import check_room
+from ..step import Change, Step
 from ..suggestions import default_columns
 from ..table import Table, unique_names
-from .step import Change, Step, as_texts, check_room, repeated_text_bytes, rows_taken
+from .columns import as_texts, repeated_text_bytes, rows_taken
 
 # What parts the words of a name: neither a decimal point nor a minus sign.
 _BREAK = re.compile(r"(?:[\s_:/]|(?<!\d)\.|\.(?!\d)|(?<=[^\W_])-|-(?!\d))+")
@@ -122,7 +125,7 @@ class Lengthen(Step):
 
         rows, visit = np.divmod(np.arange(count * len(visits)), len(visits))
         new = {self.names: pd.array(visits, dtype="str").take(visit)}
-        labels = {name: it for name, it in table.value_labels.items() if name in rest}
+        labels: dict[str, ValueLabels] = {name: {} for name in old.values()}
         text = f"Lengthening made {counted(len(rows), 'row')} of {counted(count, 'case')}."
         notes = [info("lengthened", text)]
         for name, columns in measures.items():

@@ -1,6 +1,6 @@
 """Steps on rows that were picked in a picture. Every row keeps its number."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,8 +10,10 @@ from ...errors import InputError
 from ...notes import Note, caution
 from ...text.wording import named_rows, quoted
 from ..selection import Selection
+from ..step import Change
 from ..table import Table
-from .step import ByNumber, Change, as_texts, aside_of, with_columns
+from .columns import as_texts, with_columns
+from .rows import ByNumber
 
 # The name is the record of how these groups arose: it goes wherever the column does.
 DRAWN = "drawn by eye"
@@ -46,10 +48,10 @@ class KeepOnly(ByNumber):
 
 
 def _set_aside(table: Table, rows: NDArray[np.bool_]) -> Change:
-    aside = aside_of(table) | rows
-    if aside.all():
+    rows[table.aside] = True
+    if rows.all():
         raise InputError("No row would be left. Choose other rows.")
-    return Change(table.frame, (), (), aside=aside)
+    return Change(table.frame, (), (), aside=np.flatnonzero(rows))
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,7 @@ class MakeGroup(ByNumber):
             raise InputError("The group's name is empty. Give one.")
         before = table.frame.get(DRAWN, pd.Series(_REST, table.frame.index, dtype="str"))
         cells = as_texts(before).mask(self.among(table), self.name.strip())
-        others = {name: it for name, it in table.value_labels.items() if name != DRAWN}
-        return replace(with_columns(table, {DRAWN: cells}), value_labels=others)
+        return with_columns(table, {DRAWN: cells}, value_labels={DRAWN: {}})
 
 
 def next_group(table: Table, rows: tuple[int, ...]) -> MakeGroup:

@@ -13,20 +13,11 @@ from ...notes import caution, info
 from ...text.wording import counted, named_rows, quoted
 from ..cells import shown
 from ..kinds import find_kind
+from ..sizes import check_room
+from ..step import Change, Step
 from ..table import Table, unique_names
+from .columns import as_texts, kinds_of, numbers_of, repeated_text_bytes, rows_taken, with_columns
 from .groups import group_labels
-from .step import (
-    Change,
-    Step,
-    as_texts,
-    check_room,
-    kind_of,
-    kinds_of,
-    numbers_of,
-    repeated_text_bytes,
-    rows_taken,
-    with_columns,
-)
 
 
 @dataclass(frozen=True)
@@ -175,7 +166,7 @@ class FillDown(Step):
         kinds = kinds_of(table, self.columns)
         if not self.within:
             return with_columns(table, {kind.name: kind.cells.ffill() for kind in kinds})
-        codes, filled = kind_of(table, self.within).labels("subject").codes, {}
+        codes, filled = table.kind(self.within).labels("subject").codes, {}
         for kind in kinds:
             own = kind.cells.groupby(codes).ffill().groupby(codes).bfill()
             filled[kind.name] = own.where(codes >= 0, kind.cells)
@@ -193,7 +184,7 @@ class Repeat(Step):
         return f"Each row was repeated as often as {quoted([self.counts])} says."
 
     def apply(self, table: Table) -> Change:
-        kind = kind_of(table, self.counts)
+        kind = table.kind(self.counts)
         counts, rest = numbers_of(kind), table.frame.drop(columns=kind.name)
         if len(bad := np.flatnonzero(~(np.isfinite(counts) & (counts == abs(np.floor(counts)))))):
             raise InputError(

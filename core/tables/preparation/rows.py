@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...notes import info
 from ...text.wording import counted, named_rows, quoted
+from ..step import Change, Step
 from ..table import Table
-from .step import ByNumber, Change, Step, as_number, holding, kind_of, numbers_of, rows_taken
+from .columns import as_number, holding, numbers_of, with_rows
 
 TESTS = {
     "is": "is",
@@ -54,7 +55,7 @@ class Keep(Step):
         return _remaining(table, kept, f"{text}{counted(len(kept), 'row')}.")
 
     def _met(self, table: Table) -> NDArray[np.bool_]:
-        kind = kind_of(table, self.column)
+        kind = table.kind(self.column)
         if self.test == "empty":
             if kind.numbers is None or kind.doubt:
                 return kind.cells.isna().to_numpy()
@@ -84,6 +85,24 @@ class Exclude(Keep):
 
 
 @dataclass(frozen=True)
+class ByNumber(Step):
+    """A step on rows that go by the numbers that they have at that point, counted from 1."""
+
+    rows: tuple[int, ...]
+
+    @property
+    def were(self) -> str:
+        return "was" if len(self.rows) == 1 else "were"
+
+    def among(self, table: Table) -> NDArray[np.bool_]:
+        chosen = np.zeros(len(table.frame), bool)
+        if not self.rows or not 1 <= min(self.rows) <= max(self.rows) <= len(chosen):
+            raise InputError(f"The step's rows must be numbers from 1 to {len(chosen):,}.")
+        chosen[np.array(self.rows) - 1] = True
+        return chosen
+
+
+@dataclass(frozen=True)
 class ExcludeRows(ByNumber):
     """Rows that were excluded by number before a step gave the numbers another meaning."""
 
@@ -100,8 +119,4 @@ class ExcludeRows(ByNumber):
 def _remaining(table: Table, kept: NDArray[np.bool_], remark: str) -> Change:
     if not kept.any():
         raise InputError("No row would be left. Change the condition.")
-    notes = (info("condition", remark),) if remark else ()
-    if kept.all():
-        return Change(table.frame, notes, ())
-    taken = np.flatnonzero(kept)
-    return Change(rows_taken(table.frame, taken), notes, taken=taken)
+    return with_rows(table, np.flatnonzero(kept), (info("condition", remark),) if remark else ())

@@ -1,6 +1,6 @@
 """Steps that mend the values of a column."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,9 @@ from ...errors import InputError
 from ...notes import caution, info
 from ...text.wording import counted, named_rows, quoted
 from ..kinds import ColumnKind
+from ..step import Change, Step
 from ..table import Table, unique_names
-from .step import Change, Step, as_number, computed_of, holding, kinds_of, numbers_of, with_columns
+from .columns import as_number, holding, kinds_of, numbers_of, with_columns
 
 _STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
 _NOT_DETECTED = (
@@ -53,8 +54,7 @@ class Reverse(Step):
                     "declare that code missing."
                 )
             columns[kind.name] = self.low + self.high - ratings
-        labels = {name: it for name, it in table.value_labels.items() if name not in columns}
-        return replace(with_columns(table, columns), value_labels=labels)
+        return with_columns(table, columns, value_labels={name: {} for name in columns})
 
 
 @dataclass(frozen=True)
@@ -146,8 +146,7 @@ class Hellinger(Step):
         shares = np.sqrt(counts / np.where(totals > 0, totals, np.nan))
         new = pd.DataFrame(shares.T, table.frame.index, [kind.name for kind in kinds])
         frame = pd.concat([table.frame.drop(columns=new.columns), new], axis=1)[table.frame.columns]
-        labels = {name: it for name, it in table.value_labels.items() if name not in new}
-        return Change(frame, notes, tuple(new), labels)
+        return Change(frame, notes, tuple(new), {name: {} for name in new})
 
 
 @dataclass(frozen=True)
@@ -164,7 +163,7 @@ class Missing(Step):
         return f"{quoted(self.codes, 20)}{where} {verb} taken to mean a missing value."
 
     def apply(self, table: Table) -> Change:
-        for made in () if self.columns else computed_of(table):  # "all" includes those now gone
+        for made in () if self.columns else table.computed:  # "all" includes those now gone
             for kind in made.lost:
                 if holding(kind, self.codes).any():
                     raise made.refusal(kind.name)

@@ -12,8 +12,9 @@ from ...text.shells import local_shell
 from ...text.typed_lists import format_names, format_rows, parse_names, parse_rows
 from ...text.validation import converted, require_known_keys, validated
 from ...text.wording import listing, shortened
+from ..step import as_list
 from . import STEPS, Derive, Step
-from .step import as_list, as_number
+from .columns import as_number
 
 
 def _fields(kind: type[Step]) -> dict[str, Any]:

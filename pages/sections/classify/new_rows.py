@@ -6,7 +6,7 @@ import streamlit as st
 
 from core import InputError, read_table
 from core.tables.new_rows import with_new_rows
-from core.tables.preparation import Append, steps_of
+from core.tables.preparation import Append
 from pages.state import session
 from pages.state.records import Source
 from pages.widgets import show
@@ -18,7 +18,7 @@ def menu(source: Source, on_refusal: Any) -> None:
         help = "It needs the chosen variables under the same names. Any groups in it are ignored."
         # An uploader keeps its file, so another takes its place once the rows are in.
         upload = st.file_uploader("A file of rows to classify", key=f"new-{table.key}", help=help)
-    for place, step in enumerate(steps_of(table)):
+    for place, step in enumerate(table.steps):
         if isinstance(step, Append):
             label = f"Remove {show.text(step.table.name)}"
             st.button(label, f"remove-new-{place}", on_click=_remove, args=(place, table.key))

@@ -4,7 +4,6 @@ import html
 
 import streamlit as st
 
-from core.tables.editing import spent_columns
 from core.tables.kinds import ColumnKind
 from core.tables.roles import UNUSED, glance, possible_roles, role_changes, roles_in
 from core.tables.selection import ROLES
@@ -29,7 +28,7 @@ def section(source: Source) -> None:
     roles = roles_in(source.selection)
     suggested = jobs.remembered(("suggested roles", table.key), lambda: suggested_roles(table))
     reasons = {name: it.reason for name, it in suggested.items() if it.role == UNUSED}
-    reasons |= spent_columns(table)
+    reasons |= table.spent
     names = list(table.kinds)
     if len(names) > _ON_A_PAGE:
         names = _some(names, roles, table.key)

@@ -12,7 +12,6 @@ from core.inference.describe.projection import PCA, is_wide, project
 from core.notes import without
 from core.results import Verdict
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import original_of, steps_of
 from core.tables.sample import Sample
 from core.tables.suggestions import default_columns
 from core.tables.table import unique_names
@@ -32,7 +31,7 @@ def verdict(source: Source, sample: Sample) -> None:
         sizes = dict(zip(sample.design.groups.names, sample.design.groups.sizes, strict=True))
         groups = listing(f"{shortened(name)} ({size:,})" for name, size in sizes.items())
         detail += f" {counted(len(sizes), 'group')}: {groups}."
-    steps = len(steps_of(source.table))
+    steps = len(source.table.steps)
     title = source.title + (f", after {counted(steps, 'step')}" if steps else "")
     show.verdict(Verdict(f"{title}: {used} used.", detail, "finding"))
     for offer in sample.offers:
@@ -86,7 +85,7 @@ def _format(source: Source, column: pd.Series) -> str:
     """Every digit of what the user wrote, and five of what was computed."""
     if source.recipe:
         return "%.5g"
-    as_read = original_of(source.table).frame.get(column.name)
+    as_read = source.table.original.frame.get(column.name)
     first = column.dropna().head(200)
     # Reshaping makes new columns too, but of numbers as short as they were.
     if not column.equals(as_read) and any(float(f"{x:.12g}") != x for x in first):
@@ -99,7 +98,7 @@ def tables(source: Source, sample: Sample | None) -> None:
     left_out = sample is not None and len(sample.left_out) > 0
     read, omitted = st.columns([2.2, 1]) if left_out else (st.container(), None)
     with read:
-        title = "The prepared table" if steps_of(source.table) else "The table as read"
+        title = "The prepared table" if source.table.steps else "The table as read"
         st.subheader(title, anchor=False)
         frame = source.table.frame
         numbers = pd.Series(frame.index + 1, frame.index, name=unique_names([*frame, "Row"])[0][-1])

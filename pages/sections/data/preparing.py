@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core import InputError
-from core.tables.preparation import Step, steps_of
+from core.tables.preparation import Step
 from core.text.typed_lists import format_rows, parse_rows
 from pages.state import session
 from pages.state.records import Source
@@ -13,7 +13,7 @@ from .step_forms import FORMS, Fields
 
 
 def section(source: Source) -> None:
-    steps, key = steps_of(source.table), source.table.key
+    steps, key = source.table.steps, source.table.key
     with st.container(horizontal=True, vertical_alignment="center", key="prepare"):
         st.subheader("Prepare", anchor=False)
         if steps:

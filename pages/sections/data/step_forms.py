@@ -10,10 +10,10 @@ import streamlit as st
 from core import read_table
 from core.tables import preparation as steps
 from core.tables.preparation import Step
+from core.tables.preparation.columns import as_texts
 from core.tables.preparation.derived import DERIVED
 from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.rows import TESTS
-from core.tables.preparation.step import as_texts
 from core.tables.preparation.values import below_limit
 from core.tables.selection import label_columns, variable_columns
 from core.tables.table import Table, unique_names

@@ -11,7 +11,7 @@ from core.analyses.explore.figures.looks import Look
 from core.analyses.explore.figures.parallel import parallel_figure, ready_rows, telling
 from core.numerics.arrays import Integers
 from core.samples.cloud import with_names
-from core.tables.preparation import KeepOnly, MakeGroup, steps_of
+from core.tables.preparation import KeepOnly, MakeGroup
 from core.tables.preparation.picked import BY_EYE, DRAWN, next_group
 from core.tables.selection import Selection
 from core.tables.table import unique_names
@@ -41,7 +41,7 @@ def actions(choices: Choices) -> None:
         else:
             st.markdown("**Select rows**")
             st.caption(f"{linked.HOW} You can then exclude them, or make them a group.")
-    if (steps := steps_of(table)) and isinstance(steps[-1], MakeGroup):
+    if (steps := table.steps) and isinstance(steps[-1], MakeGroup):
         with st.container(border=True, key="last-step", gap="small"):
             st.caption(show.text(steps[-1].sentence))
             st.button("Remove this group", on_click=_ungroup, args=(table.key,))
@@ -106,7 +106,7 @@ def _ungroup(table_key: str) -> None:
     """The groups that were in use before one was drawn come back too."""
     source, last = session.current(), tabs.kept().own(_Regrouped)
     undoes_the_first = source.table.key == table_key == last.table_key
-    session.remove_step(len(steps_of(source.table)) - 1, table_key)
+    session.remove_step(len(source.table.steps) - 1, table_key)
     if undoes_the_first:
         excluded = tuple(row for row in source.selection.excluded_rows if row not in last.unseen)
         before = last.before

@@ -5,7 +5,7 @@ import pytest
 
 from core import read_table
 from core.tables.examples import EXAMPLES
-from core.tables.preparation import Derive, Join, prepare, steps_of
+from core.tables.preparation import Derive, Join, prepare
 from core.tables.preparation.written import step_from
 from core.tables.sample import Selection
 from pages.widgets import jobs
@@ -158,9 +158,9 @@ def test_another_header_row_leaves_the_other_table_of_a_join_alone():
     diets = "rat,diet\n" + "".join(f"r{i},{'xy'[i % 2]}\n" for i in range(12))
     join = Join("rat", file="a", table=read_table(diets.encode(), name="a"))
     app = setting(with_step(uploaded(open_page("data"), "rats.csv", RATS), join), "Header row", 2)
-    assert steps_of(in_use(app).table) == (Join("r0", "rat", "a"),)
+    assert in_use(app).table.steps == (Join("r0", "rat", "a"),)
     assert "".join(in_use(app).table.frame["diet"]) == "yxyxyxyxyxy"
-    assert steps_of(in_use(setting(app, "Header row", 1)).table) == (join,)
+    assert in_use(setting(app, "Header row", 1)).table.steps == (join,)
 
 
 def test_putting_a_setting_back_restores_the_steps_that_it_undid():
@@ -168,10 +168,10 @@ def test_putting_a_setting_back_restores_the_steps_that_it_undid():
     app = with_step(uploaded(open_page("data"), "rats.csv", RATS), step)
     chosen = in_use(app).selection = Selection(("b",))
     app = setting(app, "Header row", 2)
-    assert not steps_of(in_use(app).table) and "Putting the setting back" in text(app)
+    assert not in_use(app).table.steps and "Putting the setting back" in text(app)
     app = settle(app.text_input(key="excluded rows").set_value("5"))
     app = setting(app, "Header row", 1)
-    assert (steps_of(in_use(app).table), in_use(app).selection) == ((step,), chosen)
+    assert (in_use(app).table.steps, in_use(app).selection) == ((step,), chosen)
     assert in_use(setting(app, "Header row", 2)).selection.excluded_rows == (5,)
 
 

@@ -15,9 +15,8 @@ from core.figures.analysis.picking import Region
 from core.figures.analysis.projections import View
 from core.report import code
 from core.report.html_report import html_report
-from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Order, Repeat, prepare, steps_of
+from core.tables.preparation import KeepOnly, LeaveOut, MakeGroup, Order, Repeat, prepare
 from core.tables.preparation.picked import DRAWN
-from core.tables.preparation.step import lineage_of
 from core.tables.sample import Selection, make_sample
 from core.tables.table import table_from_frame
 from pages.widgets import jobs
@@ -28,7 +27,7 @@ from tests.said import codes, numbers_in
 
 
 def select(app, slot, rows):
-    basis, identities = lineage_of(kept(app).sources[slot].table)
+    basis, identities = kept(app).sources[slot].table.lineage
     kept(app).sources[slot].marked = basis, identities[np.array(rows) - 1]
     return settle(app)
 
@@ -47,7 +46,7 @@ def test_a_drawn_group_is_tested_only_with_a_warning_and_undoing_restores_the_gr
     assert "by-eye" in codes(text(app))
     assert "**This test is not valid" in text(go(app, "compare"))
     app = press(go(app, "explore"), "Remove this group")
-    assert (steps_of(source.table), source.selection) == ((), before)
+    assert (source.table.steps, source.selection) == ((), before)
     press(select(app, "iris", [3, 60, 61, 70]), "Keep only these")
     assert make_sample(source.table, source.selection).x.index.tolist() == [3, 60, 61, 70]
 

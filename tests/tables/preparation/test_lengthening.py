@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core import InputError
-from core.tables.editing import spent_columns, with_step, without_last_step
+from core.tables.editing import with_step, without_last_step
 from core.tables.preparation import Lengthen, Widen
 from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.written import parse_step
@@ -105,7 +105,7 @@ def test_the_roles_follow_there_and_back():
     wide, chosen = after(TRIAL), Selection((*COLUMNS, "age"), "arm")
     long, selection, _ = with_step(wide, chosen, Lengthen(COLUMNS))
     assert selection == Selection(("pain", "sleep"), "arm", "visit", subject="case")
-    assert "age" in spent_columns(long)
+    assert "age" in long.spent
     assert without_last_step(long, selection).selection == chosen
 
 

@@ -13,7 +13,6 @@ from core.tables.preparation import (
     MakeGroup,
     Order,
     prepare,
-    steps_of,
 )
 from core.tables.sample import Selection, make_sample
 from tests.said import numbers_in
@@ -27,7 +26,7 @@ ONLY_Y, LONG = Keep("g", "is", ("y",)), Lengthen(("a", "b"))
 def test_numbers_are_followed_to_the_same_rows(first):
     prepared = prepare(START, [first, MakeGroup((3,)), ExcludeRows((1,))])
     new, selection, _ = without_step(prepared, Selection(("a",), excluded_rows=(1,)), 0)
-    assert steps_of(new) == (MakeGroup((6,)), ExcludeRows((2,)))
+    assert new.steps == (MakeGroup((6,)), ExcludeRows((2,)))
     assert make_sample(new, selection).x["a"].tolist() == [1.5, 3.5, 5.5, 6.5]
 
 
@@ -40,7 +39,7 @@ def test_a_source_comes_back_and_later_choices_stay():
 def test_numbers_outlive_a_step_that_changed_no_row():
     prepared = prepare(START, [Derive("logarithm", "a"), LONG, LeaveOut((3,))])
     new, selection, _ = without_step(prepared, Selection(("value",), excluded_rows=(4,)), 0)
-    assert (steps_of(new), selection.excluded_rows) == ((LONG, LeaveOut((3,))), (4,))
+    assert (new.steps, selection.excluded_rows) == ((LONG, LeaveOut((3,))), (4,))
 
 
 @pytest.mark.parametrize(

@@ -32,9 +32,7 @@ from core.tables.preparation import (
     Reverse,
     Turn,
     Widen,
-    original_of,
     prepare,
-    steps_of,
 )
 from core.tables.preparation.written import format_step, parse_step, step_from
 from core.tables.sample import Selection, make_sample
@@ -376,7 +374,7 @@ def test_an_excluded_row_stays_the_same_row_through_a_step_and_its_undoing():
     chosen = Selection(("v",), "g", excluded_rows=(2,))
     ordered, selection, _ = with_step(start, chosen, Order("g", ("y",)))
     assert make_sample(ordered, selection).x["v"].tolist() == [4.5, 1.5, 3.5, 5.5]
-    assert original_of(ordered) is start
+    assert ordered.original is start
     assert without_last_step(ordered, selection) == (start, chosen, "")
     later = Selection(("v",), "g", excluded_rows=(1,))
     assert without_last_step(ordered, later).selection.excluded_rows == (2, 4)
@@ -389,7 +387,7 @@ def test_a_step_that_moves_no_row_keeps_the_choices():
     )
     logged, selection, _ = with_step(start, chosen, Derive("logarithm", ("body_mass_g",)))
     assert selection.columns == ("bill_length_mm", "log body_mass_g")
-    assert len(steps_of(logged)) == 1
+    assert len(logged.steps) == 1
     assert without_last_step(logged, selection).selection == chosen
     renamed = with_step(start, chosen, Rename("species", ("Adelie",), "A"))
     assert renamed.selection.levels == ("A",)
@@ -424,6 +422,6 @@ def test_rows_excluded_in_any_way_come_back_together_and_other_steps_stay():
     named = MakeGroup((5, 6))
     table = prepare(table, [LeaveOut((1,)), named, KeepOnly(tuple(range(1, 10)))])
     undone, rows = without_exclusions(table, Selection(("a", "b"), excluded_rows=(4,)))
-    assert rows == (1, 4, 10) and steps_of(undone.table) == (named,)
+    assert rows == (1, 4, 10) and undone.table.steps == (named,)
     assert len(make_sample(undone.table, undone.selection).x) == 10
     assert without_exclusions(undone.table, undone.selection)[1] == ()

@@ -25,7 +25,7 @@ from ....inference.describe.projection import ProjectionResult
 from ....numerics.arrays import Floats, Integers, column_medians, row_norms
 from ....samples.cloud import Cloud
 from ....samples.whitening import Whitening
-from ....tables.preparation.step import as_texts
+from ....tables.preparation.columns import as_texts
 from ....tables.sample import Sample
 from ....tables.table import Table
 from .arrows import with_arrows
