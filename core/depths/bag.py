@@ -1,7 +1,7 @@
 """Bagplots and depth contours of two variables (Rousseeuw, Ruts and Tukey 1999)."""
 
 import math
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 import scipy  # which loads `spatial` only when it is used
@@ -29,7 +29,6 @@ class Bagplot:
         if len(rows) > most:
             rows = rows[np.random.default_rng(0).choice(len(rows), most, replace=False)]
         self._regions = Regions(rows, self._frame.blur, work)
-        self._region = cache(self._regions.at)
 
     @property
     def median(self) -> Floats:
@@ -67,7 +66,7 @@ class Bagplot:
         """Between the last region that holds more than half of the rows, and the next."""
         wanted = len(self._depths) // 2
         level = int(self._depths[wanted])
-        outer, inner = self._region(level), self._region(level + 1)
+        outer, inner = self._regions.at(level), self._regions.at(level + 1)
         if not len(inner):
             return outer
         more, fewer = (np.count_nonzero(self._depths >= it) for it in (level, level + 1))

@@ -7,35 +7,25 @@ import numpy as np
 
 from ..numerics.arrays import Floats, Integers, row_norms, spatial_signs
 from ..numerics.small_matrices import plane_normal
-from ..numerics.subsets import all_subsets, random_subsets
+from ..numerics.subsets import some_subsets
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
 from .frame import equal_rows
 
 DIRECTIONS = 1_000
 _PLANES = 900  # of those
-_SEED = 0
 SECONDS_A_VALUE = 1e-8  # to project a row and sort it
-
-
-def some_subsets(n: int, size: int, most: float) -> tuple[Integers, bool]:
-    """All the subsets of the rows, or else `most` of them; and whether they are all."""
-    if (count := math.comb(n, size)) <= most:
-        return all_subsets(n, size, 0, count), True
-    return random_subsets(n, size, _SEED, 0, int(most)), False
 
 
 def planes(rows: Floats, subsets: Integers, blur: float, work: Work) -> tuple[Floats, ...]:
     """Unit normals, offsets, and the volumes that the rows span: 0 where they span no plane."""
-    d, sizes = rows.shape[1], row_norms(rows)
-    normals, offsets, volumes = np.zeros(subsets.shape), *np.zeros((2, len(subsets)))
+    sizes = row_norms(rows)
 
-    def task(start: int, stop: int) -> None:
-        part = slice(start, stop)
-        _fill_planes(rows, sizes, subsets[part], blur, normals[part], offsets[part], volumes[part])
+    def task(start: int, stop: int) -> tuple[Floats, ...]:
+        return _planes(rows, sizes, subsets[start:stop], blur)
 
-    work.fill(task, len(subsets), plane_cost(d))
-    return normals, offsets, volumes
+    parts = work.chunks(task, len(subsets), plane_cost(rows.shape[1]))
+    return tuple(map(np.concatenate, zip(*parts, strict=True)))
 
 
 def plane_cost(d: int) -> float:
@@ -43,16 +33,9 @@ def plane_cost(d: int) -> float:
 
 
 @kernel
-def _fill_planes(
-    rows: Floats,
-    sizes: Floats,
-    subsets: Integers,
-    blur: float,
-    normals: Floats,
-    offsets: Floats,
-    volumes: Floats,
-) -> None:
-    d = rows.shape[1]
+def _planes(rows: Floats, sizes: Floats, subsets: Integers, blur: float) -> tuple[Floats, ...]:
+    count, d = subsets.shape
+    normals, offsets, volumes = np.zeros((count, d)), np.zeros(count), np.zeros(count)
     room = np.empty((d, d))
     for b, subset in enumerate(subsets):
         for j in range(1, d):  # differences from a wild row would lose the other rows' digits
@@ -66,6 +49,7 @@ def _fill_planes(
             volumes[b] *= height > blur
         for j in range(d):
             offsets[b] += normals[b, j] * rows[subset[0], j]
+    return normals, offsets, volumes
 
 
 def directions(rows: Floats, blur: float, work: Work, most: float = 0) -> tuple[Floats, bool]:
@@ -94,7 +78,7 @@ def _toward_rows(rows: Floats, count: int) -> Floats:
     planes are one and the same, and only these directions look along it."""
     whitened, factor = np.linalg.qr(rows - rows.mean(axis=0))
     leverage = np.cumsum(row_norms(whitened) ** 2)
-    chosen = np.searchsorted(leverage, np.random.default_rng(_SEED).random(count) * leverage[-1])
+    chosen = np.searchsorted(leverage, np.random.default_rng(0).random(count) * leverage[-1])
     return spatial_signs(np.linalg.solve(factor, whitened[chosen].T).T)
 
 

@@ -1,9 +1,8 @@
 """Zuo's depth: 1/(1 + O), where O is the most MADs that the point lies from the median, as seen
 from any direction."""
 
-from collections.abc import Mapping
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,11 +16,6 @@ from .frame import Frame
 from .record import DepthMethod, Depths, sampled
 
 _AMPLE = 0.4  # a share of wild rows
-NO_DEPTH = (
-    "The rows are so tied that several lines or planes each hold more than half of them. Whatever "
-    "lies off one of those has a projection depth of 0, which here is every {}. Choose Tukey's "
-    "median."
-)
 
 
 class Views(NamedTuple):
@@ -75,11 +69,6 @@ def measure(frame: Frame, points: Floats, work: Work) -> Depths:
 
 def cost(n: int, d: int) -> float:
     return directions_cost(n, d, 1.2)
-
-
-def breakdown(n: int, d: int, options: Mapping[str, Any]) -> float:
-    """Of the estimators that rest on it."""
-    return max(1, min((n + 2 - 2 * d + (d == 1)) // 2, int(n * clean_share(d)))) / n
 
 
 METHOD = DepthMethod(

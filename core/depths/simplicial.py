@@ -7,9 +7,9 @@ import numpy as np
 from .. import citations
 from ..methods import AFFINE_BY_ROW_INDEX
 from ..numerics.arrays import Floats, Integers, spatial_signs
+from ..numerics.subsets import some_subsets
 from ..runtime.kernel import inner_kernel, kernel
 from ..runtime.work import Work
-from .directions import some_subsets
 from .frame import Frame, equal_rows
 from .halfspace import MOST_PAIRS
 from .record import DepthMethod, Depths, sampled

@@ -1,6 +1,7 @@
 """The table of location estimators, and `estimate_location` with its bootstrap."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,16 +18,14 @@ from ..samples.cloud import Cloud, as_cloud
 from ..samples.requirements import require
 from ..scatter import resolve_scatter, scatter_cost, scatter_record
 from . import (
-    affine_median,
     baselines,
     oja_median,
-    projection_median,
+    projection_centres,
     rank_weighted,
     scatter_centres,
     signed_rank,
     simplicial_median,
     spatial_median,
-    stahel_donoho,
     tr_median,
     tukey_median,
 )
@@ -34,8 +33,8 @@ from .record import LocationFit, LocationMethod
 
 LOCATIONS: MethodTable[LocationMethod] = MethodTable(
     "location estimator",
-    affine_median.METHOD,
-    spatial_median.METHOD,
+    spatial_median.AFFINE_MEDIAN,
+    spatial_median.SPATIAL_MEDIAN,
     baselines.MEAN,
     baselines.COORDINATE_MEDIAN,
     tr_median.METHOD,
@@ -47,8 +46,8 @@ LOCATIONS: MethodTable[LocationMethod] = MethodTable(
     tukey_median.METHOD,
     oja_median.METHOD,
     simplicial_median.METHOD,
-    projection_median.METHOD,
-    stahel_donoho.METHOD,
+    projection_centres.MEDIAN,
+    projection_centres.STAHEL_DONOHO,
 )
 
 
@@ -128,11 +127,14 @@ def estimate_location(
     work = Work.checked(rng, workers, progress, n_bootstrap)
     cloud = as_cloud(x)
 
-    first = work.part(0, 1 / (n_bootstrap + 1))
-    fit, scatter_key = _fit(cloud, record, scatter, first, settings)
+    def refit(rows: Cloud, step: Work) -> LocationFit:
+        return fit_location(rows, record, scatter, step, **settings)
+
+    first, rest = work.split(1, n_bootstrap)
+    fit = refit(cloud, first)
     if n_bootstrap:
-        rest = work.part(1 / (n_bootstrap + 1), 1)
-        fit = _bootstrapped(fit, cloud, record, scatter, rest, settings, n_bootstrap)
+        named = fit.row_details["basis_rows"] if settings.get("basis") is not None else []
+        fit = _bootstrapped(fit, cloud, refit, named, n_bootstrap, rest)
     work.report(1)
     return LocationResult(
         method=record.key,
@@ -143,7 +145,7 @@ def estimate_location(
         n_iter=fit.n_iter,
         n=cloud.n,
         columns=cloud.columns,
-        scatter=scatter_key,
+        scatter=fit.scatter,
         options=settings,
         n_bootstrap=n_bootstrap,
         details=fit.details,
@@ -170,41 +172,39 @@ def location_cost(method: str, scatter: Any, n: int, d: int) -> float:
     return record.cost(n, d) + scatter_cost(record.scatter_to_use(scatter), n, d)
 
 
-def _fit(
-    cloud: Cloud, record: LocationMethod, scatter: Any, work: Work, settings: dict[str, Any]
-) -> tuple[LocationFit, str | None]:
+def fit_location(
+    cloud: Cloud, record: LocationMethod, scatter: Any, work: Work, **options: Any
+) -> LocationFit:
+    settings = record.settings(options)
     require(record, cloud, scatter=scatter_record(scatter))
     if scatter is None:
-        return record.fit(cloud, None, work, **settings), None
-    share = 1 - record.cost(cloud.n, cloud.d) / location_cost(record.key, scatter, cloud.n, cloud.d)
-    shape = resolve_scatter(cloud, scatter, work.part(0, share))
-    fit = record.fit(cloud, shape, work.part(share, 1), **settings)
+        return record.fit(cloud, None, work, **settings)
+    first, rest = work.split(scatter_cost(scatter, cloud.n, cloud.d), record.cost(cloud.n, cloud.d))
+    shape = resolve_scatter(cloud, scatter, first)
+    fit = record.fit(cloud, shape, rest, **settings)
     converged, notes = fit.converged and shape.converged, shape.notes + fit.notes
-    return dataclasses.replace(fit, converged=converged, notes=notes), shape.method
+    return dataclasses.replace(fit, converged=converged, notes=notes, scatter=shape.method)
 
 
 def _bootstrapped(
     fit: LocationFit,
     cloud: Cloud,
-    record: LocationMethod,
-    scatter: Any,
-    work: Work,
-    settings: dict[str, Any],
+    refit: Callable[[Cloud, Work], LocationFit],
+    named: list[int],
     count: int,
+    work: Work,
 ) -> LocationFit:
+    """The rows that an option has `named` keep their place in every resample."""
     if count < 2:
         raise InputError("n_bootstrap must be 0, or at least 2 to give a covariance.")
-    # Rows that an option names keep their place in every resample.
-    named = fit.row_details["basis_rows"] if settings.get("basis") is not None else []
     estimates: list[Floats] = []
     failures, reason = 0, ""
     for index in range(count):
         rows = np.random.default_rng([work.seed, index]).integers(cloud.n, size=cloud.n)
         rows[named] = named
         step = work.part(index / count, (index + 1) / count)
-        resample = cloud.with_values(cloud.values[rows])
         try:
-            estimates.append(_fit(resample, record, scatter, step, settings)[0].location)
+            estimates.append(refit(cloud.with_values(cloud.values[rows]), step).location)
         except InputError as error:
             failures, reason = failures + 1, str(error)
         step.report(1)

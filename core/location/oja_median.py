@@ -5,37 +5,33 @@ import math
 import numpy as np
 
 from .. import citations
-from ..depths.directions import plane_cost, planes, some_subsets
+from ..depths.directions import plane_cost, planes
 from ..depths.frame import Frame, equal_rows
-from ..depths.record import require_time, sampled
+from ..depths.record import sampled
 from ..errors import InputError
-from ..methods import AFFINE_BY_ROW_INDEX
 from ..notes import caution
 from ..numerics.nearest_to_planes import nearest_to_planes
+from ..numerics.subsets import some_subsets
 from ..runtime.work import Work
-from ..samples.cloud import Cloud
-from .record import LocationFit, LocationMethod, half
+from .by_depth import by_depth
+from .record import LocationFit, half
 
 
 def _simplices(distinct: int, n: int, d: int) -> int:
     """All of them if they are few enough, or else a sample that grows with the rows."""
-    every, most = (
-        math.comb(distinct, min(distinct, d)),
-        max(2_000_000 // d**2, 20_000, min(5 * n, 10**6)),
-    )
+    every = math.comb(distinct, min(distinct, d))
+    most = max(2_000_000 // d**2, 20_000, min(5 * n, 10**6))
     return every if every <= most else min(most, max(20_000, 200 * n))
 
 
-def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
+def fit(frame: Frame, work: Work) -> LocationFit:
     """A simplex's volume is that of its d rows, times the point's distance from their plane."""
-    require_time(METHOD.label, METHOD.cost, cloud.n, cloud.d)
-    frame = Frame(cloud)
     n, d = frame.rows.shape
     if d == 1:
         return LocationFit(frame.location(np.median(frame.rows, axis=0)))
     first, copies = np.unique(equal_rows(frame.rows), return_counts=True)
     if copies.max() > n - copies.max() - d + 1:  # its own simplices outweigh all the others
-        return LocationFit(cloud.values[first[copies.argmax()]].copy())
+        return LocationFit(frame.cloud.values[first[copies.argmax()]].copy())
     most = _simplices(len(first), n, d)
     if math.comb(len(first), d) > most:  # a sample must be of the rows, with their repeats
         first, copies = np.arange(n), np.ones(n, int)
@@ -59,14 +55,12 @@ def cost(n: int, d: int) -> float:
     return 5e-4 * d + _simplices(n, n, d) * (plane_cost(d) + (d > 1) * d * (2e-7 + 2e-8 * d))
 
 
-METHOD = LocationMethod(
+METHOD = by_depth(
     key="oja-median",
     label="Oja's median",
     summary="The least total area of its triangles with pairs of rows. Two wild rows can spoil it.",
     citation=citations.OJA_1983,
-    invariances=AFFINE_BY_ROW_INDEX,
     cost=cost,
     fit=fit,
     breakdown=lambda n, d, options: half(n, d, options) if d == 1 else min(2, n) / n,
-    needs_full_rank=False,
 )

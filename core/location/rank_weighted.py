@@ -26,9 +26,7 @@ def default_k_n(n: int) -> int:
     return math.ceil(3 * n / 4)
 
 
-def rank_weights(
-    n: int, weights: Any = "binomial", k: int = 2, k_n: int | None = None, lam: float = 0.5
-) -> Floats:
+def _rank_weights(n: int, weights: Any, k: int, k_n: int | None, lam: float) -> Floats:
     """The weights of ranks 1 to n, which sum to 1."""
     ranks = np.arange(1.0, n + 1)
     if not isinstance(weights, str):
@@ -70,7 +68,7 @@ def fit(
     """Equation (8). Row r of each history belongs to L⁽ʳ⁾; its ranks and weights give L⁽ʳ⁺¹⁾."""
     n, d = cloud.n, cloud.d
     whitening, notes = covariance_whitening(cloud, NAME, work)
-    by_rank = rank_weights(n, **weight_options)
+    by_rank = _rank_weights(n, **weight_options)
     whole_number(steps, f"With {n:,} rows, steps", 1, _MOST_KEPT // n - 1)
     rows = whitening.apply(cloud.values)
     centres = np.zeros((steps + 1, d))

@@ -19,6 +19,7 @@ class LocationFit:
     notes: Notes = ()
     details: dict[str, Any] = field(default_factory=dict)
     row_details: dict[str, Any] = field(default_factory=dict)
+    scatter: str | None = None  # `fit_location` fills it in
 
 
 @dataclass(frozen=True, kw_only=True)

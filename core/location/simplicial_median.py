@@ -8,13 +8,12 @@ import numpy as np
 from .. import citations
 from ..depths import simplicial
 from ..depths.frame import Frame, equal_rows
-from ..depths.record import require_time, sampled
-from ..methods import AFFINE_BY_ROW_INDEX
+from ..depths.record import sampled
 from ..notes import caution
 from ..runtime.work import Work
-from ..samples.cloud import Cloud
 from . import tukey_median
-from .record import LocationFit, LocationMethod
+from .by_depth import by_depth
+from .record import LocationFit
 
 _FIRST_SIMPLICES = 1_000
 
@@ -24,10 +23,9 @@ def _finalists(n: int, d: int) -> int:
     return min(n, n if d == 1 else max(10**8 // n, 500) if d == 2 else 500)
 
 
-def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
+def fit(frame: Frame, work: Work) -> LocationFit:
     """Of many rows, each heat keeps the deepest third, and the next tries more simplices."""
-    require_time(METHOD.label, METHOD.cost, cloud.n, cloud.d)
-    frame, finalists = Frame(cloud), _finalists(cloud.n, cloud.d)
+    cloud, finalists = frame.cloud, _finalists(*frame.standardised.shape)
     kinds = equal_rows(frame.standardised)
     rows = distinct = np.unique(kinds)
     heat, simplices = 0, _FIRST_SIMPLICES
@@ -44,7 +42,7 @@ def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
         alike = "No row is deeper than another by Liu's depth, as is usual with many variables."
         if notes:  # the sample found nothing
             notes += (caution("no-deepest-row", f"{alike} Tukey's median is given instead."),)
-            return replace(tukey_median.fit(cloud, None, work.part(1, 1)), notes=notes)
+            return replace(tukey_median.METHOD.fit(cloud, None, work.part(1, 1)), notes=notes)
         notes = (caution("no-deepest-row", f"{alike} So this is their mean, and not robust."),)
     deepest = cloud.values[np.isin(kinds, rows[depths >= depths.max() - 1e-15])]
     return LocationFit(deepest[0] + (deepest - deepest[0]).mean(axis=0), notes=notes)
@@ -62,15 +60,13 @@ def cost(n: int, d: int) -> float:
     return heats + simplicial.cost(finalists, d)
 
 
-METHOD = LocationMethod(
+METHOD = by_depth(
     key="simplicial-median",
     label="Liu's median",
     summary="The row that lies in the most triangles of rows: that of greatest simplicial depth.",
     citation=citations.LIU,
-    invariances=AFFINE_BY_ROW_INDEX,
     cost=cost,
     least_rows=lambda d, groups: d + 1,
     fit=fit,
     breakdown=lambda n, d, options: None,
-    needs_full_rank=False,
 )

@@ -1,4 +1,4 @@
-"""The spatial median, which minimises the sum of distances, and its large-sample covariance."""
+"""The least sum of distances, in the data's units or after whitening, and its covariance."""
 
 import math
 from dataclasses import dataclass
@@ -6,17 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import citations
-from ..methods import RIGID, iteration_options, stopped_early
+from ..methods import AFFINE, RIGID, iteration_options, stopped_early
 from ..notes import Notes, caution
 from ..numerics.arrays import Floats, row_norms
 from ..numerics.medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
+from ..results import ScatterResult
 from ..runtime.work import Work
 from ..samples.cloud import Cloud
 from ..samples.whitening import Whitening
 from ..scatter import identity
 from .record import LocationFit, LocationMethod, half
 
-MEDIAN_OPTIONS = iteration_options(TOL, MAX_ITER)
+_OPTIONS = iteration_options(TOL, MAX_ITER)
 MEDIAN_UNSETTLED = caution(
     "unconverged",
     "A spatial median did not converge, so the statistic is approximate. Check it with Q-rank "
@@ -31,6 +32,11 @@ class WhitenedMedian:
     rows: Floats
     median: Median
     sums: SignSums
+
+    @classmethod
+    def of(cls, rows: Floats, work: Work, tol: float, max_iter: int) -> "WhitenedMedian":
+        median = find_median(rows, None, work, tol, max_iter)
+        return cls(rows, median, median.sums or sign_sums(rows, median.point, work))
 
     def precision_root(self, spherical: bool = False) -> Floats | None:
         """R with RR' = D₁D₂⁻¹D₁, the inverse of B in whitened units (Rublík–Somorčík, (10)).
@@ -92,16 +98,13 @@ class WhitenedMedian:
 def whitened_median(
     cloud: Cloud, whitening: Whitening, work: Work, tol: float = TOL, max_iter: int = MAX_ITER
 ) -> WhitenedMedian:
-    def compute() -> WhitenedMedian:
-        rows = whitening.apply(cloud.values)
-        median = find_median(rows, None, work, tol, max_iter)
-        return WhitenedMedian(rows, median, median.sums or sign_sums(rows, median.point, work))
-
     key = ("median", whitening.origin.tobytes(), whitening.forward.tobytes(), tol, max_iter)
-    return cloud.remembered(key, compute)
+    return cloud.remembered(
+        key, lambda: WhitenedMedian.of(whitening.apply(cloud.values), work, tol, max_iter)
+    )
 
 
-def median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> LocationFit:
+def _median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> LocationFit:
     path = whitening.restore(found.median.path)
     steps = len(path) - 1
     if found.sums.on_point:  # the row itself, not its image after two roundings
@@ -121,26 +124,46 @@ def fit(cloud: Cloud, scatter: None, work: Work, *, tol: float, max_iter: int) -
     if cloud.n > 100_000 and ordinary and identity.needle_turn(cloud) is None:
         # Numbers of ordinary size need no centred copy, which would cost as much as the median.
         whitening = Whitening(np.zeros(cloud.d), np.eye(cloud.d), np.eye(cloud.d))
-        median = find_median(cloud.values, None, work, tol, max_iter)
-        sums = median.sums or sign_sums(cloud.values, median.point, work)
-        return median_fit(cloud, whitening, WhitenedMedian(cloud.values, median, sums))
-    return median_fit(cloud, whitening, whitened_median(cloud, whitening, work, tol, max_iter))
+        return _median_fit(cloud, whitening, WhitenedMedian.of(cloud.values, work, tol, max_iter))
+    return _median_fit(cloud, whitening, whitened_median(cloud, whitening, work, tol, max_iter))
+
+
+def fit_affine(
+    cloud: Cloud, scatter: ScatterResult, work: Work, *, tol: float, max_iter: int
+) -> LocationFit:
+    """Rublík and Somorčík's (5): whiten, take the spatial median, and transform back."""
+    found = whitened_median(cloud, scatter.whitening, work, tol, max_iter)
+    return _median_fit(cloud, scatter.whitening, found)
 
 
 def median_cost(n: int, d: int) -> float:
     return 6e-4 + 8e-8 * min(n, 20_000) * d + n * (3e-8 * d + 1e-9 * d * d)
 
 
-METHOD = LocationMethod(
+SPATIAL_MEDIAN = LocationMethod(
     key="spatial-median",
     label="Spatial median",
     summary="The point with the least total distance to the rows. It depends on the units.",
     citation=citations.VARDI,
     invariances=RIGID,
     cost=median_cost,
-    options=MEDIAN_OPTIONS,
+    options=_OPTIONS,
     implied_scatter="identity",
     fit=fit,
     breakdown=half,
     needs_full_rank=False,
+)
+
+AFFINE_MEDIAN = LocationMethod(
+    key="affine-median",
+    label="Affine median",
+    summary="The spatial median of the whitened cloud. Robust, and the same in any units.",
+    citation=citations.RUBLIK,
+    invariances=AFFINE,
+    cost=median_cost,
+    options=_OPTIONS,
+    default_scatter="dumbgen",
+    needs_full_rank=False,
+    fit=fit_affine,
+    breakdown=half,
 )

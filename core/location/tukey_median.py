@@ -8,14 +8,13 @@ import numpy as np
 from .. import citations
 from ..depths.directions import along, directions, directions_cost
 from ..depths.frame import Frame
-from ..depths.record import require_time, sampled
+from ..depths.record import sampled
 from ..depths.regions import Regions
-from ..methods import AFFINE_BY_ROW_INDEX
 from ..numerics.arrays import Floats
 from ..numerics.polytopes import centroid, middle, widest
 from ..runtime.work import Work
-from ..samples.cloud import Cloud
-from .record import LocationFit, LocationMethod
+from .by_depth import by_depth
+from .record import LocationFit
 
 _LEVELS_A_PASS = 17
 
@@ -24,9 +23,7 @@ def _most_planes(n: int, d: int) -> float:
     return 4e6 / (n + d**3)
 
 
-def fit(cloud: Cloud, scatter: None, work: Work) -> LocationFit:
-    require_time(METHOD.label, METHOD.cost, cloud.n, cloud.d)
-    frame = Frame(cloud)
+def fit(frame: Frame, work: Work) -> LocationFit:
     rows, blur, (n, d) = frame.rows, frame.blur, frame.rows.shape
     if d == 1:
         return LocationFit(frame.location(np.median(rows, axis=0)))
@@ -69,14 +66,12 @@ def cost(n: int, d: int) -> float:
     return 1e-3 * d + 2e-4 * d**2 + directions_cost(n, d, passes, _most_planes(n, d))
 
 
-METHOD = LocationMethod(
+METHOD = by_depth(
     key="tukey-median",
     label="Tukey's median",
     summary="The deepest point: every line through it leaves as many rows as can be on each side.",
     citation=citations.TUKEY,
-    invariances=AFFINE_BY_ROW_INDEX,
     cost=cost,
     fit=fit,
     breakdown=lambda n, d, options: math.ceil(n / (d + 1)) / n,  # at least
-    needs_full_rank=False,
 )

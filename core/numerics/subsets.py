@@ -9,6 +9,13 @@ from ..runtime.streams import stream, uniform
 from .arrays import Integers
 
 
+def some_subsets(n: int, size: int, most: float) -> tuple[Integers, bool]:
+    """All the subsets of the rows, or else `most` of them; and whether they are all."""
+    if (count := math.comb(n, size)) <= most:
+        return all_subsets(n, size, 0, count), True
+    return random_subsets(n, size, 0, 0, int(most)), False
+
+
 def all_subsets(n: int, size: int, start: int, stop: int) -> Integers:
     """Subsets number `start` to `stop` of all C(n, size), in colexicographic order."""
     subsets = np.empty((stop - start, size), np.int32)
@@ -35,17 +42,11 @@ def _continue_subsets(subsets: Integers) -> None:
             subsets[b, j] = j if j < place else subsets[b - 1, j] + (j == place)
 
 
+@kernel
 def random_subsets(n: int, size: int, seed: int, start: int, stop: int) -> Integers:
     """Each depends on the seed and its own number alone."""
     subsets = np.empty((stop - start, size), np.int32)
-    _draw_subsets(subsets, n, seed, start)
-    return subsets
-
-
-@kernel
-def _draw_subsets(subsets: Integers, n: int, seed: int, start: int) -> None:
-    count, size = subsets.shape
-    for b in range(count):
+    for b in range(len(subsets)):
         key = stream(seed, start + b)
         filled = position = 0
         while filled < size:
@@ -55,3 +56,4 @@ def _draw_subsets(subsets: Integers, n: int, seed: int, start: int) -> None:
             for j in range(filled):
                 fresh &= subsets[b, j] != subsets[b, filled]
             filled += fresh
+    return subsets

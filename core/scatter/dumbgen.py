@@ -13,18 +13,9 @@ from ..numerics.arrays import Floats
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
 from ..samples.cloud import Cloud
-from ..samples.whitening import Whitening
 from .pairs import MOST_ROWS_FOR_ALL_PAIRS, add_pair_sums, pair_seconds, pair_sums
 from .record import ScatterFit, ScatterMethod
-from .shape_iteration import (
-    MAX_ITER,
-    SHAPE_OPTIONS,
-    TOL,
-    Shape,
-    iterate_shape,
-    shape_step,
-    unsettled,
-)
+from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, shape_step
 
 NAME = "Dümbgen's shape"
 PARTNERS = 64
@@ -33,24 +24,19 @@ _ROUNDING_FLOOR = 1e-5
 
 def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     work.report(0)
-    notes = []
     if cloud.n > MOST_ROWS_FOR_ALL_PAIRS:
-        shape = _iterate(cloud, work, PARTNERS, tol, max_iter)
         text = (
             f"Above {MOST_ROWS_FOR_ALL_PAIRS:,} rows, {NAME} pairs each row with {PARTNERS} "
             "random others instead of all."
         )
-        notes.append(info("sampled", text))
-    else:
-        start = None
-        if cloud.n > 400:  # a few partners bring it close at a fraction of the cost
-            with contextlib.suppress(InputError):
-                rough = _iterate(cloud, work.part(0, 0), 16, 1e-2, 40)
-                start = rough.forward if rough.converged else None
-        shape = _iterate(cloud, work, 0, tol, max_iter, start)
-    notes += unsettled(NAME, shape)
-    whitening = Whitening.from_standardised(cloud, shape.forward)
-    return ScatterFit(whitening, None, shape.converged, shape.n_iter, tuple(notes))
+        shape = _iterate(cloud, work, PARTNERS, tol, max_iter)
+        return shape.as_fit(cloud, None, (info("sampled", text),))
+    start = None
+    if cloud.n > 400:  # a few partners bring it close at a fraction of the cost
+        with contextlib.suppress(InputError):
+            rough = _iterate(cloud, work.part(0, 0), 16, 1e-2, 40)
+            start = rough.forward if rough.converged else None
+    return _iterate(cloud, work, 0, tol, max_iter, start).as_fit(cloud, None)
 
 
 def _iterate(
@@ -75,9 +61,10 @@ def _iterate(
 
 
 @kernel
-def _whiten_copies(copies: Floats, whitened: Floats) -> None:
+def whiten_copies(copies: Floats) -> Floats:
+    """Each copy under its own shape; a copy without one gets a NaN."""
     count, n, d = copies.shape
-    forward, moment = np.empty((d, d)), np.empty((d, d))
+    whitened, forward, moment = np.empty(copies.shape), np.empty((d, d)), np.empty((d, d))
     columns, sums = np.empty((d, n)), np.empty((n, d))
     for b in range(count):
         rows = whitened[b]
@@ -92,7 +79,7 @@ def _whiten_copies(copies: Floats, whitened: Floats) -> None:
                     for j in range(d):
                         value += copies[b, i, j] * forward[j, k]
                     rows[i, k] = columns[k, i] = value
-            add_pair_sums(rows, columns, 0, 0, True, sums)
+            add_pair_sums(rows, columns, 0, 0, True, 0.0, sums)
             for j in range(d):
                 for k in range(d):
                     moment[j, k] = 0.0
@@ -104,12 +91,6 @@ def _whiten_copies(copies: Floats, whitened: Floats) -> None:
                 break
         if not error < _ROUNDING_FLOOR:
             rows[0, 0] = math.nan
-
-
-def whiten_copies(copies: Floats) -> Floats:
-    """Each copy under its own shape; a copy without one gets a NaN."""
-    whitened = np.empty(copies.shape)
-    _whiten_copies(copies, whitened)
     return whitened
 
 

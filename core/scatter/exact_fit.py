@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..numerics.arrays import Floats, Integers, row_norms, spatial_signs
 from ..numerics.small_matrices import plane_normal
-from ..numerics.subsets import all_subsets, random_subsets
+from ..numerics.subsets import some_subsets
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
 from ..samples.cloud import Cloud, involved_columns
@@ -26,12 +26,11 @@ def rough_whitening(cloud: Cloud) -> Floats:
 
 
 @kernel
-def _fullest_plane(
-    rows: Floats, subsets: Integers, resolution: float, normal: Floats
-) -> tuple[int, int]:
-    """(the rows on it, one of them); its normal goes to `normal`."""
+def _fullest_plane(rows: Floats, subsets: Integers, resolution: float) -> tuple[int, int, Floats]:
+    """The number of rows on it, one of them, and its normal."""
     n, d = rows.shape
-    room = np.empty((d, d))
+    room, normal = np.empty((d, d)), np.zeros(d)
+    normal[0] = 1.0  # should no subset span a plane
     best = most = 0
     for b in range(len(subsets)):
         if plane_normal(rows, subsets[b], room, normal) == 0:
@@ -45,7 +44,7 @@ def _fullest_plane(
         if count > most:
             best, most = b, count
     plane_normal(rows, subsets[best], room, normal)
-    return most, subsets[best, 0]
+    return most, subsets[best, 0], normal
 
 
 def _planes_to_try(n: int, d: int) -> int:
@@ -69,26 +68,19 @@ def refuse_exact_fit(cloud: Cloud, least: int, what: str, work: Work) -> None:
     for j, axis in enumerate(np.eye(d)):
         ordered = np.sort(rows[:, j])
         if (ordered[least - 1 :] == ordered[: cloud.n - least + 1]).any():
-            refuse_plane(cloud, axis, axis * ordered[cloud.n // 2], least, what)
+            _refuse_plane(cloud, axis, axis * ordered[cloud.n // 2], least, what)
         work.report(0)
     tried = np.ascontiguousarray(rows[:: 1 + cloud.n // _ROWS_TRIED])
     if len(tried) < 2 * d:
         tried = rows
-    total = math.comb(len(tried), d)
-    count = min(total, _planes_to_try(cloud.n, d))
+    subsets, _ = some_subsets(len(tried), d, _planes_to_try(cloud.n, d))
 
     def fullest(start: int, stop: int) -> tuple[int, int, Floats]:
-        if count == total:
-            subsets = all_subsets(len(tried), d, start, stop)
-        else:
-            subsets = random_subsets(len(tried), d, 0, start, stop)
-        normal = np.eye(d)[0].copy()
-        most, through = _fullest_plane(tried, subsets, cloud.resolution, normal)
-        return most, through, normal
+        return _fullest_plane(tried, subsets[start:stop], cloud.resolution)
 
-    found = work.chunks(fullest, count, _plane_seconds(cloud.n, d))
+    found = work.chunks(fullest, len(subsets), _plane_seconds(cloud.n, d))
     _, through, normal = max(found, key=lambda plane: plane[0])
-    refuse_plane(cloud, normal, tried[through], least, what)
+    _refuse_plane(cloud, normal, tried[through], least, what)
 
 
 def refuse_flattened(cloud: Cloud, forward: Floats, centre: Floats, what: str) -> InputError:
@@ -99,7 +91,7 @@ def refuse_flattened(cloud: Cloud, forward: Floats, centre: Floats, what: str) -
     return _exact_fit(cloud, normal, max(int(on_plane.sum()), (cloud.n + 1) // 2), what)
 
 
-def refuse_plane(cloud: Cloud, normal: Floats, through: Floats, least: int, what: str) -> None:
+def _refuse_plane(cloud: Cloud, normal: Floats, through: Floats, least: int, what: str) -> None:
     count = int(np.sum(np.abs((cloud.standardised - through) @ normal) <= cloud.resolution))
     if count >= least:
         raise _exact_fit(cloud, normal, count, what)

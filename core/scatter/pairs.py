@@ -15,17 +15,17 @@ _BLOCK = 512
 
 @vector_kernel
 def add_pair_sums(
-    rows: Floats, others: Floats, first: int, window: int, squared: bool, sums: Floats
+    rows: Floats, others: Floats, first: int, window: int, squared: bool, blur: float, sums: Floats
 ) -> None:
     """sums[i] = Σ (row i − other)/distance, or /distance² if `squared`; equal rows are skipped.
 
     `others` has a column for each row. With a `window`, row i meets only so many of them, from
-    column first + i on.
+    column first + i on. Rows within `blur` of each other count as equal.
     """
     d = rows.shape[1]
     weights = np.empty(_BLOCK)
     for i in range(len(rows)):
-        touching = 0.0
+        touching = blur * blur
         for j in range(d):
             sums[i, j] = 0.0
             touching += _SAME_ROW * rows[i, j] ** 2
@@ -53,13 +53,13 @@ def add_pair_sums(
 
 
 def pair_sums(
-    rows: Floats, others: Floats, work: Work, *, squared: bool, window: int = 0
+    rows: Floats, others: Floats, work: Work, *, squared: bool, window: int = 0, blur: float = 0.0
 ) -> Floats:
     sums = np.empty(rows.shape)
     columns = np.ascontiguousarray(others.T)
 
     def chunk(start: int, stop: int) -> None:
-        add_pair_sums(rows[start:stop], columns, start, window, squared, sums[start:stop])
+        add_pair_sums(rows[start:stop], columns, start, window, squared, blur, sums[start:stop])
 
     work.fill(chunk, len(rows), pair_seconds(window or len(others), rows.shape[1]))
     return sums

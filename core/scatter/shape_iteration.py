@@ -8,13 +8,15 @@ import numpy as np
 
 from ..errors import InputError
 from ..methods import iteration_options, stopped_early
-from ..notes import Notes, caution
+from ..notes import Note, Notes, caution
 from ..numerics.arrays import Floats
 from ..numerics.small_matrices import cholesky, solve_lower
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
 from ..samples.cloud import Cloud
+from ..samples.whitening import Whitening
 from ..text.wording import quoted
+from .record import ScatterFit
 
 TOL = 1e-9
 MAX_ITER = 1_000
@@ -26,6 +28,11 @@ class Shape:
     forward: Floats  # whitens the standardised rows
     n_iter: int
     converged: bool
+    notes: Notes
+
+    def as_fit(self, cloud: Cloud, centre: Floats | None, notes: Notes = ()) -> ScatterFit:
+        whitening = Whitening.from_standardised(cloud, self.forward)
+        return ScatterFit(whitening, centre, self.converged, self.n_iter, notes + self.notes)
 
 
 @kernel
@@ -76,33 +83,31 @@ def iterate_shape(
         if 0.6 * last < error < 0.3:  # it may be overshooting
             stretch = min(stretch, 1.5)
         if error == math.inf or ((n_iter % 16 == 0) and collapsed(cloud, forward)):
-            raise flat_majority(cloud, forward, what)
+            raise _flat_majority(cloud, forward, what)
         if error <= tol:
             break
     if n_iter > 16 and collapsed(cloud, forward):
-        raise flat_majority(cloud, forward, what)
-    return Shape(forward, n_iter, error <= tol)
+        raise _flat_majority(cloud, forward, what)
+    converged = error <= tol
+    return Shape(forward, n_iter, converged, () if converged else (_unsettled(what, n_iter),))
 
 
-def unsettled(what: str, shape: Shape) -> Notes:
-    """The note for an iteration that ran out of steps, if it did."""
-    if shape.converged:
-        return ()
-    if shape.n_iter < MAX_ITER:
-        return (stopped_early(what, shape.n_iter),)
+def _unsettled(what: str, n_iter: int) -> Note:
+    if n_iter < MAX_ITER:
+        return stopped_early(what, n_iter)
     text = (
-        f"{what} had not converged after {shape.n_iter:,} steps; this is its last value. It "
+        f"{what} had not converged after {n_iter:,} steps; this is its last value. It "
         "may not exist: there are few rows for so many variables, or many lie on one line or "
         "plane. Check the answer with the covariance scatter, or a test such as L or T2."
     )
-    return (caution("unconverged", text),)
+    return caution("unconverged", text)
 
 
 def collapsed(cloud: Cloud, forward: Floats) -> bool:
     return not (np.isfinite(forward).all() and np.linalg.cond(forward) * cloud.resolution < 1)
 
 
-def flat_majority(cloud: Cloud, forward: Floats, what: str) -> InputError:
+def _flat_majority(cloud: Cloud, forward: Floats, what: str) -> InputError:
     """The refusal for an iteration that is squeezing the shape flat."""
     directions, sizes, _ = np.linalg.svd(np.nan_to_num(forward))
     weights = np.abs(directions * sizes).max(axis=1)

@@ -1,6 +1,7 @@
 """Tyler's shape, jointly with the centre of Hettmansperger and Randles, or about a given point."""
 
 import contextlib
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,9 +13,8 @@ from ..numerics.arrays import Floats
 from ..numerics.medians import find_median, sign_sums
 from ..runtime.work import Work
 from ..samples.cloud import Cloud
-from ..samples.whitening import Whitening
 from .record import ScatterFit, ScatterMethod
-from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape, unsettled
+from .shape_iteration import MAX_ITER, SHAPE_OPTIONS, TOL, Shape, iterate_shape
 
 NAME = "Tyler's shape"
 
@@ -38,22 +38,17 @@ def fit(cloud: Cloud, work: Work, *, tol: float, max_iter: int) -> ScatterFit:
     stretch = min(1.5, (cloud.d + 2) / cloud.d)
     shape = iterate_shape(cloud, moment, NAME, work, stretch=stretch, tol=tol, max_iter=max_iter)
     assert centre is not None
-    point = centre * cloud.unit + cloud.centre
-    notes = list(unsettled(NAME, shape))
-    if on_row and shape.converged:
-        row = int(np.argmin(np.abs(rows - centre).max(axis=1)))
-        point = cloud.values[row].copy()
-        without = _without_central_row(cloud, row, work.part(1, 1), tol, shape.forward)
-        if without is None:
-            text = (
-                f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no "
-                "direction, and was given the one that balances the others."
-            )
-            notes.append(info("centre-on-row", text))
-        else:
-            shape = Shape(without.forward, shape.n_iter + without.n_iter, True)
-    whitening = Whitening.from_standardised(cloud, shape.forward)
-    return ScatterFit(whitening, point, shape.converged, shape.n_iter, tuple(notes))
+    if not (on_row and shape.converged):
+        return shape.as_fit(cloud, centre * cloud.unit + cloud.centre)
+    row = int(np.argmin(np.abs(rows - centre).max(axis=1)))
+    point = cloud.values[row].copy()
+    if without := _without_central_row(cloud, row, work.part(1, 1), tol, shape.forward):
+        return replace(without, n_iter=shape.n_iter + without.n_iter).as_fit(cloud, point)
+    text = (
+        f"The centre of {NAME} falls on {cloud.name_rows([row])}. That row has no direction, and "
+        "was given the one that balances the others."
+    )
+    return shape.as_fit(cloud, point, (info("centre-on-row", text),))
 
 
 def _without_central_row(
@@ -82,10 +77,7 @@ def _about_origin(
 
 
 def fit_about(cloud: Cloud, point: Floats, work: Work) -> ScatterFit:
-    shape = _about_origin(cloud, (cloud.values - point) / cloud.unit, work, TOL)
-    notes = unsettled(NAME, shape)
-    whitening = Whitening.from_standardised(cloud, shape.forward)
-    return ScatterFit(whitening, point, shape.converged, shape.n_iter, notes)
+    return _about_origin(cloud, (cloud.values - point) / cloud.unit, work, TOL).as_fit(cloud, point)
 
 
 METHOD = ScatterMethod(

@@ -24,7 +24,7 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...scatter import diagonal, resolve_scatter, tyler
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS, pair_seconds, pair_sums
-from ...scatter.shape_iteration import iterate_shape, unsettled
+from ...scatter.shape_iteration import iterate_shape
 from ..record import GroupTest
 from ..resampling.engine import Statistic
 from ..resampling.schemes import Relabellings
@@ -55,7 +55,7 @@ def prepare_q_rank(cloud: Cloud, labels: Relabellings, scatter: None, work: Work
 
     what = "The shape of the spatial ranks"
     shape = iterate_shape(cloud, moment, what, work.part(0, 0.9), stretch=1 + 1 / cloud.d)
-    notes += unsettled(what, shape)
+    notes += shape.notes
     scores = unit_variance(ranks(shape.forward, work.part(0.9, 1)))
     return score_test(scores, labels, converged=shape.converged, notes=notes)
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import inspect
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,7 @@ from scipy import special
 
 from ... import citations
 from ...errors import InputError
-from ...location import estimate_location
-from ...location.signed_rank import Objective
+from ...location import fit_location, signed_rank
 from ...methods import AFFINE, Option
 from ...notes import BLIND_SPOT, caution, info
 from ...numerics.arrays import Floats, Integers, row_norms, spatial_signs
@@ -238,16 +236,7 @@ def _on_a_line(
 def _fitted(
     cloud: Cloud, scatter: Any, work: Work, scores: Any, rule: str, tol: float
 ) -> tuple[Floats, Floats]:
-    fit = inspect.unwrap(estimate_location)(  # the test has warned of the scatter
-        cloud,
-        "signed-rank",
-        scatter=scatter,
-        scores=scores,
-        rule=rule,
-        tol=tol,
-        workers=work.workers,
-        progress=work.progress,
-    )
+    fit = fit_location(cloud, signed_rank.METHOD, scatter, work, scores=scores, rule=rule, tol=tol)
     if fit.covariance is None:
         raise InputError(_NO_ERRORS)
     return fit.location, fit.covariance
@@ -268,7 +257,7 @@ def _from_a_sample(
     start, covariance = _fitted(sample, shape, work.part(0, 0.5), scores, rule, 1e-4)
     whitening, covariance = shape.whitening, covariance * (SAMPLED_ROWS / n)
     by_rank = ScoreFunction(scores, d).of_ranks(n, rule)
-    objective = Objective(whitening.apply(cloud.values), by_rank)
+    objective = signed_rank.Objective(whitening.apply(cloud.values), by_rank)
     # The covariance is about the pull's over the squared slope, so its root makes a pull a step.
     sizes, axes = np.linalg.eigh(whitening.forward.T @ covariance @ whitening.forward)
     root, at = (axes * np.sqrt(sizes)) @ axes.T, whitening.apply(start)
