@@ -56,7 +56,5 @@ class GroupTest(Test):
 class PointTest(Test):
     # From (cloud, point, scatter, work, **options). The automatic test makes its own ReadyTest.
     prepare: Callable[..., tuple[Statistic, Scheme]] | None = None
-    estimate: Callable[
-        ..., Any
-    ]  # from the same without the point, to its centre's `CentreEstimate`
+    estimate: Callable[..., Any]  # from the same, to its centre's `CentreEstimate`
     resample_cost: Callable[[Any, int, int], float]  # from the scatter, n and d

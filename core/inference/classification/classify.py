@@ -13,7 +13,7 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
-from ...scatter import SCATTERS, scatter_cost
+from ...scatter import GIVEN, SCATTERS, scatter_cost
 from ...text.wording import counted, quoted
 from .cutoffs import cutoffs, novelty_is_strange
 from .folds import Known, known_rows, standardised
@@ -93,10 +93,8 @@ def classify(
             "A subject's rows are one case, and so are copies. Give more rows their group."
         )
     columns = tuple(cloud.columns[j] for j in varying)
-    learner, count = (
-        Learner(scatter, checked_priors(priors, names), columns),
-        fold_count(known.n_cases),
-    )
+    learner = Learner(scatter, checked_priors(priors, names), columns)
+    count = fold_count(known.n_cases)
     first, *steps = work.split(*[1.0] * (count + 1))
     try:
         rule = learner.learn(known, first)
@@ -136,7 +134,7 @@ def classify(
         n_cases=known.n_cases,
         n_folds=count,
         ridge=rule.shapes.ridge,
-        scatter=scatter if scatter is None or isinstance(scatter, str) else "given",
+        scatter=scatter if scatter is None or isinstance(scatter, str) else GIVEN,
         columns=cloud.columns,
         rule=rule,
         known=data,

@@ -36,9 +36,8 @@ class Plane:
             np.eye(3, len(axes)),
         ):
             values, vectors = spectrum(rows - rows @ axes @ axes.T)
-            axes = np.hstack([axes, vectors[:, values > 1e-9 * values.max(initial=1)][:, ::-1]])[
-                :, :2
-            ]
+            further = vectors[:, values > 1e-9 * values.max(initial=1)][:, ::-1]
+            axes = np.hstack([axes, further])[:, :2]
             counts.append(axes.shape[1])
         # Each points the way in which the rows' standardised values mostly grow.
         grows = found.rule.shapes.whitened(np.ones((1, len(axes)))) @ axes

@@ -13,13 +13,12 @@ from ...location.many_medians import resampled_medians
 from ...location.spatial_median import whitened_median
 from ...notes import Notes, info
 from ...numerics.arrays import Floats
-from ...results import LocationResult
+from ...results import LocationResult, ScatterResult
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
 from ...samples.whitening import Whitening
-from ...scatter import SCATTERS, resolve_scatter, scatter_result
-from ...scatter.record import ScatterFit
+from ...scatter import SCATTERS, resolve_scatter
 from ...text.wording import quoted
 from ..record import Centre
 from ..resampling.schemes import bootstrap_orders
@@ -107,13 +106,10 @@ def describe_groups(
     own = scatter if SCATTERS[scatter].whitens else "dumbgen"
 
     summaries, lacking = [], []
-    count = len(data.groups.names)
-    for index, (name, rows) in enumerate(zip(data.groups.names, data.members(), strict=True)):
+    steps = work.part(0.4, 1).split(*[1.0] * len(data.groups.names))
+    for name, rows, step in zip(data.groups.names, data.members(), steps, strict=True):
         group = cloud.take(rows)
-        step = work.part(0.4 + 0.6 * index / count, 0.4 + 0.6 * (index + 1) / count)
-        point, covariance = centre_of(
-            group, estimator, pooled.whitening, step.part(0, 0), confidence
-        )
+        point, covariance = _centre_of(group, estimator, pooled, step.seed, confidence)
         try:
             spread = sized_whitening(group, own, step).matrix
         except InputError:
@@ -129,17 +125,15 @@ def describe_groups(
     return GroupPicture(summaries, whitening, LOCATIONS[estimator].label.lower(), tuple(notes))
 
 
-def centre_of(
-    group: Cloud, estimator: str, whitening: Whitening, work: Work, confidence: bool = True
+def _centre_of(
+    group: Cloud, estimator: str, pooled: ScatterResult, seed: int, confidence: bool
 ) -> tuple[Floats, Floats | None]:
     """A group's centre and its covariance, by the bootstrap with the whitening held fixed.
 
     The large-sample formula covers too little in small groups, so it serves only large ones.
     """
-    whitening = whitening.about(group.centre)
     n, median = group.n, estimator == "affine-median"
-    scatter = scatter_result(group, SCATTERS["identity"], ScatterFit(whitening)) if median else None
-    fit = estimate_location(group, estimator, scatter=scatter)
+    fit = estimate_location(group, estimator, scatter=pooled if median else None)
     if n < _FEWEST_ROWS_FOR_CONFIDENCE or not confidence:
         return fit.location, None
     if fit.covariance is not None and (n > MOST_ROWS_FOR_BOOTSTRAP or not median):
@@ -147,15 +141,15 @@ def centre_of(
 
     # In a large group, resamples of fewer rows do, with their covariance scaled to its size.
     drawn = min(n, MOST_ROWS_FOR_BOOTSTRAP)
-    orders = bootstrap_orders(n, drawn, work.seed, 0, BOOTSTRAP_RESAMPLES)
+    orders = bootstrap_orders(n, drawn, seed, 0, BOOTSTRAP_RESAMPLES)
     if median:
+        whitening = pooled.whitening.about(group.centre)
         rows, start = whitening.apply(group.values), whitening.apply(fit.location)
         medians = resampled_medians(rows, orders, np.array([0, drawn]), start)[:, 0]
         offsets = (medians - start) @ whitening.backward
     else:
-        offsets = (
-            np.array([np.median(group.values[order], axis=0) for order in orders]) - fit.location
-        )
+        medians = np.array([np.median(group.values[order], axis=0) for order in orders])
+        offsets = medians - fit.location
     return fit.location, np.atleast_2d(np.cov(offsets, rowvar=False)) * drawn / n
 
 

@@ -30,12 +30,11 @@ from ..resampling.engine import LEVEL
 
 @dataclass(frozen=True)
 class Surface:
-    """values[j, i] belongs to (across[i], up[j]). It passes `through` a point."""
+    """values[j, i] belongs to (across[i], up[j])."""
 
     across: Floats
     up: Floats
     values: Floats
-    through: Floats
 
 
 def grid_side(n: int, d: int) -> int:
@@ -67,7 +66,7 @@ def _surface(
     seconds = surface_cost(cloud.n, cloud.d) / side**2
     batches = work.chunks(lambda start, stop: at(points[start:stop]), len(points), seconds)
     values = np.concatenate(list(batches)).reshape(-1, side)
-    return Surface(axes[0], axes[1] if axes[1:] else np.zeros(1), values, through)
+    return Surface(axes[0], axes[1] if axes[1:] else np.zeros(1), values)
 
 
 def has_region(result: TestResult) -> bool:

@@ -39,7 +39,7 @@ def fitted_centre(cloud: Cloud, work: Work) -> JointCentre | SeparateCentres:
     return cloud.remembered("tested centre", fit)
 
 
-def centre_for(cloud: Cloud, point: Floats, work: Work) -> JointCentre | SeparateCentres:
+def _centre_for(cloud: Cloud, point: Floats, work: Work) -> JointCentre | SeparateCentres:
     """A joint centre takes a constant for certain, which twenty zeros against 0.1 are not."""
     centre, missed = fitted_centre(cloud, work), np.abs(cloud.values[0] - point)
     doubtful = whole_constants(cloud.values) & (missed > 0) & (missed < 1)
@@ -57,7 +57,7 @@ class ReadyAuto(ReadyTest):
 
 
 def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
-    n, d, centre = cloud.n, cloud.d, centre_for(cloud, point, work)
+    n, d, centre = cloud.n, cloud.d, _centre_for(cloud, point, work)
     scores, joint = centre.scores(point), isinstance(centre, JointCentre)
     few = not joint and d > 1 and n < rows_for_a_shape(d)
     binomial = centre.binomial if isinstance(centre, SeparateCentres) else None
@@ -171,7 +171,7 @@ AUTO = PointTest(
     invariances=COORDINATEWISE,
     cost=_cost,
     name="The automatic test",
-    estimate=lambda cloud, scatter, work: fitted_centre(cloud, work).estimates(),
+    estimate=lambda cloud, point, scatter, work: _centre_for(cloud, point, work).estimates(),
     needs_full_rank=False,
     most_variables=Limits.file_columns,
     resample_cost=lambda scatter, n, d: _flip_seconds(n, d),

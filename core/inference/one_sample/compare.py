@@ -13,15 +13,11 @@ from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
 from ..record import chosen_test
 from ..resampling.engine import LEVEL, ReadyTest, checked_resamples
-from . import auto
-from .auto import AUTO
+from .auto import flipped_pvalues
 from .estimates import variable_tables
 from .ready import POINT_TESTS, holds_shape, point_test_cost, ready_point_test
-from .separate_centres import SeparateCentres
 from .signed_rank_test import MOST_ROWS_TO_FIT, SAMPLED_ROWS, SIGNED_RANK
 from .subjects import independent_rows
-
-NO_ESTIMATES = "no-estimates"
 
 
 @warns_of_notes
@@ -109,19 +105,19 @@ def compare_to_point(
 
 def _with_estimates(result: TestResult, ready: ReadyTest, scatter: Any, work: Work) -> TestResult:
     record, cloud, point = POINT_TESTS[ready.key], ready.cloud, result.details["null"]
-    fit = auto.centre_for(cloud, point, work) if record is AUTO else None
-    scatter = record.scatter_to_use(scatter)
     try:
-        centre = fit.estimates() if fit else record.estimate(cloud, scatter, work, **ready.options)
+        centre = record.estimate(
+            cloud, point, record.scatter_to_use(scatter), work, **ready.options
+        )
     except InputError as error:
         text = f"There are no estimates or intervals. {error} The automatic test gives them."
-        return dataclasses.replace(result, notes=(*result.notes, info(NO_ESTIMATES, text)))
+        return dataclasses.replace(result, notes=(*result.notes, info("no-estimates", text)))
     own = centre.pvalues(point, cloud.n)
     adjusted = np.minimum(own * cloud.d, 1)
     if cloud.d == 1:
         own = adjusted = np.array([result.pvalue])
-    elif isinstance(fit, SeparateCentres) and result.n_resamples:
-        own, adjusted = auto.flipped_pvalues(fit.scores(point), ready.scheme, result, work)
+    elif centre.scores and result.n_resamples:
+        own, adjusted = flipped_pvalues(centre.scores(point), ready.scheme, result, work)
     # No variable is singled out unless the test of them all finds something.
     adjusted = np.maximum(adjusted, result.pvalue)
     tables = variable_tables(cloud.columns, centre, point, own, adjusted)

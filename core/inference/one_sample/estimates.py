@@ -29,6 +29,7 @@ class CentreEstimate:
     tail: Callable[[Floats], Floats]  # the two-sided p of a |z|
     critical: Callable[[float], Floats | float]  # and its inverse
     binomial: Binomial | None = None  # no p is below its own, and no interval narrower
+    scores: Callable[[Floats], Floats] | None = None  # at a point, if each variable has its own
 
     @classmethod
     def with_errors(

@@ -44,7 +44,7 @@ def prepare(cloud: Cloud, point: Floats, scatter: None, work: Work) -> tuple[Sta
     return prepared, SignFlips(n)
 
 
-def estimate(cloud: Cloud, scatter: None, work: Work) -> CentreEstimate:
+def estimate(cloud: Cloud, point: Floats, scatter: None, work: Work) -> CentreEstimate:
     whitening = covariance_whitening(cloud, NAME, work)[0]
     errors = row_norms(whitening.backward.T) / np.sqrt(cloud.n)
     return CentreEstimate.with_errors("mean", whitening.origin, errors, cloud.n - 1)

@@ -20,7 +20,7 @@ from .capping import (
 from .estimates import CentreEstimate, reach
 from .looks import over_variables
 from .skew import is_skewed
-from .ties import Binomial, heavily_tied, tamed, whole_constants
+from .ties import Binomial, heavily_tied, least_gaps, tamed, whole_constants
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class SeparateCentres:
             return unit_columns(self.scores(point)).sum(axis=0)
 
         return CentreEstimate(
-            self.name, self.location, self.spread, z, tail, critical, self.binomial
+            self.name, self.location, self.spread, z, tail, critical, self.binomial, self.scores
         )
 
 
@@ -79,8 +79,7 @@ def separate_centres(cloud: Cloud) -> SeparateCentres:
         shifts[varied] = balance(rows, huber[varied], np.zeros((1, 1)))[:, 0]
         if is_skewed(rows - shifts[varied, None], huber[varied], over_variables):
             # Half the least gap makes a score continuous in the point, and moves no median.
-            gaps = np.diff(np.sort(offsets, axis=0), axis=0)
-            caps = np.minimum(np.maximum(tied, np.where(gaps > 0, gaps, np.inf).min(0) / 2), huber)
+            caps = np.minimum(np.maximum(tied, least_gaps(offsets) / 2), huber)
             shifts = _interpolated(offsets, np.where(means, 0, tied))
     name = rule = centre_name(caps[~means], huber[~means], tied[~means])
     location, places = medians + shifts, np.flatnonzero(means | whole_constants(values))

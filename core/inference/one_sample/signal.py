@@ -18,7 +18,7 @@ from ...numerics.ranks import RULE_OPTION, ScoreFunction, scores_option
 from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work
-from ...samples.cloud import Cloud, as_cloud, leave_out
+from ...samples.cloud import Cloud, leave_out, with_gaps
 from ...samples.matching import index_of, match_names, match_rows
 from ..record import Test
 from ..resampling.engine import ReadyTest, Statistic, checked_resamples
@@ -182,25 +182,21 @@ def _permuted(known: Floats, signs: Floats, variance: float) -> tuple[Scheme, _R
 
 def _paired(x: Any, signal: Any) -> tuple[Cloud, Floats]:
     """The rows that have both an observation and a signal."""
-    clouds = as_cloud(x), as_cloud(signal)
-    if (len(x), clouds[0].d) != (len(signal), clouds[1].d):
+    cloud, own = with_gaps(x)[0], with_gaps(signal)[0]
+    if cloud.values.shape != own.values.shape:
         raise InputError(
-            f"The data are {len(x):,} × {clouds[0].d} but the signal is {len(signal):,} × "
-            f"{clouds[1].d}. Give one signal value for each row and variable."
+            f"The data are {cloud.n:,} × {cloud.d} but the signal is {own.n:,} × {own.d}. Give one "
+            "signal value for each row and variable."
         )
-    both = np.full((2, len(x), clouds[0].d), np.nan)
-    for values, cloud in zip(both, clouds, strict=True):
-        values[slice(None) if cloud.positions is None else cloud.positions] = cloud.values
-    both[1], notes = match_rows(index_of(x), index_of(signal), both[1], "signal's values")
+    known, notes = match_rows(index_of(x), index_of(signal), own.values, "signal's values")
     # A signal's columns usually have names of their own, which say nothing about the order.
-    if isinstance(signal, pd.DataFrame) and set(clouds[1].columns) == set(clouds[0].columns):
-        places, naming = match_names(clouds[0].columns, signal.columns, "signal")
-        both[1], notes = both[1][:, places or slice(None)], notes + naming
-    missing = np.isnan(both).any(axis=(0, 2))
-    cloud = Cloud(both[0], clouds[0].columns, clouds[0].index)
-    if missing.any():
-        cloud = leave_out(cloud, [("signal", missing)])
-    return dataclasses.replace(cloud, notes=cloud.notes + notes), both[1][~missing]
+    if isinstance(signal, pd.DataFrame) and set(own.columns) == set(cloud.columns):
+        places, naming = match_names(cloud.columns, signal.columns, "signal")
+        known, notes = known[:, places or slice(None)], notes + naming
+    missing = np.isnan(cloud.values).any(axis=1) | np.isnan(known).any(axis=1)
+    cloud = leave_out(cloud, [("signal", missing)])
+    known = np.ascontiguousarray(known[~missing])
+    return dataclasses.replace(cloud, notes=cloud.notes + notes), known
 
 
 def _without_baseline(rows: Floats) -> Floats:

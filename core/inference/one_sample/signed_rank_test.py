@@ -17,7 +17,7 @@ from ...numerics.ranks import RULE_OPTION, TIED, ScoreFunction, scores_option, s
 from ...results import ScatterResult
 from ...runtime.work import ONE_THREAD, Work
 from ...samples.cloud import Cloud
-from ...scatter import SCATTERS, fit_scatter, resolve_scatter, scatter_record, scatter_result
+from ...scatter import fit_scatter, resolve_scatter, scatter_record, scatter_result
 from ...scatter.pairs import MOST_ROWS_FOR_ALL_PAIRS
 from ...scatter.record import ScatterMethod
 from ..record import PointTest
@@ -75,15 +75,15 @@ def refitted(scatter: Any) -> ScatterMethod | None:
 
 
 def shape_for(cloud: Cloud, point: Floats, scatter: Any, work: Work) -> ScatterResult:
-    if isinstance(scatter, str) and (about := SCATTERS[scatter].fit_about) is not None:
-        return scatter_result(cloud, SCATTERS[scatter], about(cloud, point, work))
+    if (record := scatter_record(scatter)) and record.fit_about:
+        return scatter_result(cloud, record, record.fit_about(cloud, point, work))
     return resolve_scatter(cloud, scatter, work)
 
 
 def loses_power(scatter: Any, scores: Any) -> bool:
     """A shape about the null point stretches along the shift, and hides it from the ranks."""
-    about_null = isinstance(scatter, str) and SCATTERS[scatter].whitens and not refitted(scatter)
-    return about_null and scores != "sign"
+    record = scatter_record(scatter)
+    return bool(record and record.whitens and record.fit_about and scores != "sign")
 
 
 def prepare(
@@ -96,10 +96,8 @@ def prepare(
     rule: str,
     resampling: str,
 ) -> tuple[Statistic, Scheme]:
-    n, d = cloud.n, cloud.d
-    if resampling == "spherical" and not (
-        isinstance(scatter, str) and not SCATTERS[scatter].whitens
-    ):
+    n, d, record, spherical = cloud.n, cloud.d, scatter_record(scatter), resampling == "spherical"
+    if spherical and (record is None or record.whitens):
         raise InputError(
             "The exact spherical law holds only without whitening. Choose the identity scatter, "
             "or sign-flip resampling."
@@ -118,7 +116,7 @@ def prepare(
     quick = None if estimator is None or slow else estimator.whiten_copies
 
     def resample(batch: Floats) -> Floats:
-        if resampling == "spherical":
+        if spherical:
             resultants = np.einsum("i,bij->bj", lengths, batch)
         elif estimator is None:
             resultants = np.einsum("bi,ij->bj", batch, signs)
@@ -143,7 +141,7 @@ def prepare(
     prepared = Statistic(
         value,
         resample,
-        3e-8 * n * d if resampling == "spherical" else resample_seconds(scatter, n, d),
+        3e-8 * n * d if spherical else resample_seconds(scatter, n, d),
         threaded=estimator is None or quick is not None,
         scatter=shape.method,
         converged=shape.converged,
@@ -151,7 +149,7 @@ def prepare(
         details={"null": point, "resultant": resultant, "resultant_variance": variance},
         row_details={"scored_signs": signs},
     )
-    return prepared, UniformDirections(n, d) if resampling == "spherical" else SignFlips(n)
+    return prepared, UniformDirections(n, d) if spherical else SignFlips(n)
 
 
 def as_if_refitted(held: Statistic, n: int, d: int) -> Statistic:
@@ -182,7 +180,7 @@ def _whiten_the_rest(
 
 
 def estimate(
-    cloud: Cloud, scatter: Any, work: Work, *, scores: Any, rule: str, **_: Any
+    cloud: Cloud, point: Floats, scatter: Any, work: Work, *, scores: Any, rule: str, **_: Any
 ) -> CentreEstimate:
     """The estimator with the test's own scores. Raises InputError where it has no intervals."""
     if loses_power(scatter, scores):

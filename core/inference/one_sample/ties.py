@@ -37,7 +37,7 @@ def whole_constants(values: Floats) -> NDArray[np.bool_]:
     return np.all(values == first, axis=0) & (first == first.round()) & (np.abs(first) < 1e9)
 
 
-def _steps(values: Floats) -> Floats:
+def least_gaps(values: Floats) -> Floats:
     """The least gap between each variable's values, or 1 for a constant."""
     gaps = np.diff(np.sort(values, axis=0), axis=0)
     least = np.where(gaps > 0, gaps, np.inf).min(axis=0, initial=np.inf)
@@ -53,7 +53,7 @@ def _usual_range(ranges: Floats) -> float:
 def tamed(values: Floats) -> Floats:
     """Wild rows move in to the farthest of the others. A tail without a leap stays as it is, and
     so does one that is not much longer than is usual among the variables."""
-    medians, steps = column_medians(values), _steps(values)
+    medians, steps = column_medians(values), least_gaps(values)
     distances = np.sort(np.abs(values - medians), axis=0)
     nearer = np.maximum(distances[:-1], 2 * typical_sizes(distances))
     leap = _LEAP * (1 + _FEW / len(values))  # few rows leave wide gaps in an ordinary tail
@@ -98,7 +98,7 @@ class Binomial:
     @classmethod
     def of(cls, values: Floats, places: NDArray[np.intp]) -> "Binomial":
         values = np.sort(values[:, places], axis=0)
-        n, least, most, steps = len(values), values[0], values[-1], _steps(values)
+        n, least, most, steps = len(values), values[0], values[-1], least_gaps(values)
         varied, usual = most > least, _usual_range((most - least) / steps)
         span = np.where(varied, most - least, 1.0)
         rows, gap = (values - least) / span, steps / span
