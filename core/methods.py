@@ -165,6 +165,9 @@ class MethodTable(Generic[M]):
     def keys(self) -> list[str]:
         return list(self._methods)
 
+    def labels(self) -> dict[str, str]:
+        return {key: method.label for key, method in self._methods.items()}
+
 
 def described(records: Iterable[Method]) -> str:
     """For a menu's help: what each method is."""

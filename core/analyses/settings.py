@@ -2,7 +2,7 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -57,16 +57,27 @@ class Setting:
         return field(default=default, metadata={"setting": self})
 
 
-def _outline(key: str) -> str:
-    if key not in OUTLINES:
-        raise InputError(f"outline must be {listing(OUTLINES, last='or')}, not '{shortened(key)}'.")
-    return key
+def one_of(name: str, options: Collection[Any]) -> Callable[[Any], Any]:
+    """A setting's check."""
+
+    def check(value: Any) -> Any:
+        if value not in options:
+            valid = listing(options, 12, "or")
+            raise InputError(f"{name} must be {valid}, not '{shortened(value)}'.")
+        return value
+
+    return check
+
+
+def some_of(name: str, options: Collection[Any]) -> Callable[[Sequence[Any]], tuple[Any, ...]]:
+    """The check of a setting that holds several. Each is kept once."""
+    return lambda values: tuple(dict.fromkeys(map(one_of(f"Each of {name}", options), values)))
 
 
 OUTLINE = Setting(
     "outline",
     "outline",
-    check=_outline,
+    check=one_of("outline", OUTLINES),
     changes_results=False,
     help=OUTLINE_HELP,
     label="Outline",

@@ -102,7 +102,11 @@ def whole_label(name: str) -> str:
 
 
 def row_texts(rows: Any, names: Any) -> Any:
-    """For hovering: the rows' numbers, with their names if a column gives those."""
+    """For hovering: the rows' numbers, with their names if a column gives those; or else the
+    labels of a program's own index."""
+    if rows.dtype.kind not in "iu":
+        return np.array([label(it) for it in rows])
+    rows = np.asarray(rows)
     return rows if names is None else np.array([label(it, 60) for it in with_names(rows, names)])
 
 
@@ -126,6 +130,12 @@ def axis(title: str, span: Sequence[float] | None = None, **more: Any) -> dict[s
     return {"title": {"text": title}, **fixed, **more}
 
 
+def lanes(names: Sequence[str], **more: Any) -> dict[str, Any]:
+    """An upright axis with a lane for each name. The first is on top, at 0."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(names)}
+    return axis("", (len(names) - 0.5, -0.5), **ticks) | more
+
+
 def line(x: Any, y: Any, name: str | None = None, colour: str = GREY, **style: Any) -> Trace:
     """A curve; in the legend if it has a `name`. `style` is Plotly's line: width, dash, shape."""
     trace = {"type": "scatter", "mode": "lines", "x": np.asarray(x), "y": np.asarray(y)}
@@ -143,6 +153,11 @@ def dots(x: Any, y: Any, **marker: Any) -> Trace:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
 
 
+def legend_entry(name: str, **marker: Any) -> Trace:
+    """For a look that no trace has by itself."""
+    return dots([None], [None], **marker) | {"name": name}
+
+
 def rule(
     *, x: float | None = None, y: float | None = None, colour: str = GREY, **style: Any
 ) -> Trace:
@@ -150,11 +165,7 @@ def rule(
     across = {"x0": x, "x1": x, "yref": "y domain", "y0": 0, "y1": 1}
     if x is None:
         across = {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1}
-    return {
-        "type": "line",
-        "line": {"color": colour, "width": 1.5, "dash": "dot"} | style,
-        **across,
-    }
+    return {"type": "line", "line": {"color": colour, "width": 1.5, "dash": "dot"} | style} | across
 
 
 def remark(lines: Sequence[str]) -> dict[str, Any]:

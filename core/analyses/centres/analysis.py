@@ -40,6 +40,7 @@ from ..settings import (
     option_controls,
     option_flags,
     options_from,
+    some_of,
 )
 from .words import estimates_table, estimates_verdict, on_estimates, on_rings
 
@@ -54,12 +55,6 @@ def _estimators(keys: Sequence[str]) -> tuple[str, ...]:
 
 def _scatters(keys: Sequence[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(SCATTERS[key].key for key in keys))
-
-
-def _levels(levels: Sequence[float]) -> tuple[float, ...]:
-    if not set(levels) <= set(ELLIPSE_LEVELS):
-        raise InputError(f"ellipse_levels must be among {', '.join(map(str, ELLIPSE_LEVELS))}.")
-    return tuple(dict.fromkeys(levels))
 
 
 BOOTSTRAP = Setting(
@@ -78,7 +73,7 @@ _ESTIMATORS = Setting(
     check=_estimators,
     help=described(LOCATIONS),
     label="Estimators",
-    choices=lambda sample: {it.key: it.label for it in LOCATIONS},
+    choices=lambda sample: LOCATIONS.labels(),
 )
 _ELLIPSES = Setting(
     "ellipses",
@@ -93,7 +88,7 @@ _ELLIPSES = Setting(
 _LEVELS = Setting(
     "ellipse levels",
     "ellipse-levels",
-    check=_levels,
+    check=some_of("ellipse_levels", ELLIPSE_LEVELS),
     changes_results=False,
     help="The share of a normal cloud that each ellipse holds.",
     label="Ellipse levels",

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ...errors import InputError
 from ...figures.analysis.clouds import outlines_cost
 from ...figures.analysis.outlines import ELLIPSE
 from ...inference.classification.classify import classify, classify_cost
@@ -12,23 +11,16 @@ from ...runtime.limits import Limits
 from ...scatter import SCATTERS
 from ...tables.preparation.appending import Append
 from ...tables.sample import Sample
-from ...text.wording import quoted
 from ..common.verdicts import qualified
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Listing, Section
-from ..settings import OUTLINE, Flag, Setting
+from ..settings import OUTLINE, Flag, Setting, one_of
 from . import words
 from .figures import regions_drawn
 
 _PRIORS = {"sizes": "As among the known rows", "equal": "Equally common"}
 _USUAL = "regularised"
 _SCATTERS = {_USUAL: "Regularised scatter"} | {it: SCATTERS[it].label for it in ("s", "mcd")}
-
-
-def _checked_priors(priors: str) -> str:
-    if priors not in _PRIORS:
-        raise InputError(f"priors must be {quoted(_PRIORS, last='or')}, not {quoted([priors])}.")
-    return priors
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +36,7 @@ class Classify(AnalysisKind):
         "priors",
         "priors",
         "priors",
-        _checked_priors,
+        one_of("priors", _PRIORS),
         help="How common the groups are among the unknown rows: as their known sizes, or equal.",
         label="The groups are",
         choices=lambda sample: _PRIORS,

@@ -103,13 +103,13 @@ def _unknown(
 def _as_stars(trace: base.Trace, fills: list[str], few: bool) -> base.Trace:
     """Changes the trace, and gives its entry in the legend, which has no group's colour."""
     marker = trace["marker"] | {"opacity": 1, "line": {"color": base.INK, "width": 1}}
-    entry = base.dots([None], [None], **marker | {"size": 12})
+    entry = base.legend_entry(trace["name"], **marker | {"size": 12})
     trace |= {"marker": marker | {"color": fills, "size": 16 if few else 9}, "showlegend": False}
     if few:
         numbers = [str(row).partition(" (")[0] for row in trace["customdata"]]
         trace |= {"mode": "markers+text", "text": numbers, "textposition": "top center"}
         trace |= {"cliponaxis": False} if trace["type"] == "scatter" else {}
-    return entry | {"name": trace["name"], "legendgroup": trace["name"]}
+    return entry | {"legendgroup": trace["name"]}
 
 
 def _regions(plane: Plane, layout: base.Trace, colours: list[str]) -> Iterator[base.Trace]:

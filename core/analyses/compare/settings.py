@@ -3,52 +3,26 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...errors import InputError
 from ...figures.analysis.groups import ELLIPSE_LEVELS, usual_levels
 from ...inference.follow_ups import effects
 from ...inference.groups import TEST_CHOICES
 from ...methods import MethodTable, described
-from ...tables.sample import Sample
-from ...text.wording import listing, quoted
-from ..settings import WITH_ELLIPSES, Setting
+from ..settings import WITH_ELLIPSES, Setting, one_of, some_of
 from .follow_ups import FOLLOW_UPS
 
 
-def _test(key: str) -> str:
-    return TEST_CHOICES[key].key
-
-
-def _pair_test(key: str) -> str:
-    return MethodTable("statistic for pairs", *TEST_CHOICES)[key].key
-
-
 def _follow_ups(keys: Sequence[str]) -> tuple[str, ...]:
-    if unknown := [key for key in keys if key not in FOLLOW_UPS]:
-        raise InputError(
-            f"follow_ups has the unknown {quoted(unknown, 3)}. Choose from {listing(FOLLOW_UPS)}."
-        )
-    return tuple(key for key in FOLLOW_UPS if key in keys)
-
-
-def _tests(sample: Sample) -> dict[str, str]:
-    return {it.key: it.label for it in TEST_CHOICES}
+    return tuple(sorted(some_of("follow_ups", FOLLOW_UPS)(keys), key=list(FOLLOW_UPS).index))
 
 
 def _ellipse(name: str, place: int, help: str) -> Setting:
     """Its default, None, suits the number of groups. With 0 there is no ellipse."""
     names = ELLIPSE_LEVELS[name]
-
-    def check(level: float | None) -> float | None:
-        if level is not None and level not in names:
-            raise InputError(
-                f"{name}_ellipse must be {listing((f'{it:g}' for it in names), last='or')}."
-            )
-        return level if level is None else float(level)
-
+    check = one_of(f"{name}_ellipse", names)
     return Setting(
         f"{name} ellipse",
         f"{name}-ellipse",
-        check=check,
+        check=lambda level: level if level is None else float(check(level)),
         changes_results=False,
         help=help,
         label=f"{name.capitalize()} ellipse",
@@ -62,10 +36,10 @@ STATISTIC = Setting(
     "statistic",
     "statistic",
     "statistic",
-    _test,
+    lambda key: TEST_CHOICES[key].key,
     help=described(TEST_CHOICES),
     label="Statistic",
-    choices=_tests,
+    choices=lambda sample: TEST_CHOICES.labels(),
     public=True,
 )
 PAIR_STATISTIC = replace(
@@ -73,7 +47,7 @@ PAIR_STATISTIC = replace(
     title="statistic for pairs",
     control="pair-statistic",
     flag="pair-statistic",
-    check=_pair_test,
+    check=lambda key: MethodTable("statistic for pairs", *TEST_CHOICES)[key].key,
     label="Statistic for pairs",
 )
 CONTROL = Setting(

@@ -30,12 +30,12 @@ from ...samples.cloud import as_cloud
 from ...samples.whitening import Whitening
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
-from ...text.wording import listing, quoted, shortened
+from ...text.wording import quoted
 from ..centres.analysis import estimate_call
 from ..common.estimates import Estimate, whitening_of
 from ..record import AnalysisKind, Call, Findings
 from ..sections import Drawing, Drawn, Listing, Section
-from ..settings import OUTLINE, SCATTER, Setting
+from ..settings import OUTLINE, SCATTER, Setting, one_of
 from . import words
 from .figures.arrows import MOST_ARROWS
 from .figures.looks import Look
@@ -50,12 +50,6 @@ PICTURES = {
     "groups": "Best-separating plane",
 }
 _COUNTS = {"pair": (1, 2), "matrix": (1, 5), "3d": (3, 3)}  # of variables
-
-
-def _picture(key: str) -> str:
-    if key not in PICTURES:
-        raise InputError(f"picture must be {listing(PICTURES, last='or')}, not '{shortened(key)}'.")
-    return key
 
 
 def _pictures(sample: Sample) -> dict[str, str]:
@@ -75,7 +69,7 @@ def _column(look: str) -> Setting:
 _PICTURE = Setting(
     "picture",
     "picture",
-    check=_picture,
+    check=one_of("picture", PICTURES),
     help="""The first three draw the variables themselves. The others draw all of them at once:
 - **Principal components**: where they vary most.
 - **Invariant coordinates**: where clusters and outliers show.

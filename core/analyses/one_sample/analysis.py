@@ -74,7 +74,7 @@ _STATISTIC = Setting(
     lambda key: POINT_TESTS[key].key,
     help=described(POINT_TESTS),
     label="Test",
-    choices=lambda sample: {it.key: it.label for it in POINT_TESTS},
+    choices=lambda sample: POINT_TESTS.labels(),
     public=True,
 )
 

@@ -29,16 +29,14 @@ def judged_cloud(cloud: Cloud, found: OutliersResult) -> Cloud:
     return replace(cloud, values=found.judged_values, columns=names)
 
 
-def flagged_scene(cloud: Cloud, found: OutliersResult, most: int = MOST_POINTS) -> Scene:
+def flagged_scene(cloud: Cloud, found: OutliersResult) -> Scene:
     flagged, judged = found.table["flagged"].to_numpy(), found.table["distance"].notna().to_numpy()
-    styles = (*_STYLES, ("Not judged", base.GREY, "circle-open"))
-    sets = zip((judged & ~flagged, flagged, ~judged), styles, strict=True)
-    kept = [(np.flatnonzero(rows), style) for rows, style in sets if rows.any()]
-    return scene_of(cloud, [rows for rows, _ in kept], [style for _, style in kept], most)
+    members = [np.flatnonzero(rows) for rows in (judged & ~flagged, flagged, ~judged)]
+    return scene_of(cloud, members, [*_STYLES, ("Not judged", base.GREY, "circle-open")])
 
 
 @dataclass(frozen=True, eq=False)
-class Axis:
+class _Distances:
     name: str
     values: Floats  # for every row of the result's table
     cutoff: float | None = None
@@ -56,8 +54,8 @@ class Axis:
 class DistancePlot:
     found: OutliersResult
     title: str
-    across: Axis
-    up: Axis
+    across: _Distances
+    up: _Distances
     diagonal: bool = False  # on which normal data would lie
 
     def inside(self, region: Region) -> Integers:
@@ -115,12 +113,12 @@ def distance_plots(found: OutliersResult) -> tuple[DistancePlot, DistancePlot]:
     """Distance against distance, and the quantile plot."""
     table = found.table
 
-    def axis(name: str, column: str, cutoff: str) -> Axis:
+    def axis(name: str, column: str, cutoff: str) -> _Distances:
         """Groups with different cut-offs are brought to one line."""
         cutoffs = table[cutoff].dropna().unique()
         if len(cutoffs) == 1:
-            return Axis(name, table[column].to_numpy(), float(cutoffs[0]))
-        return Axis(f"{name} ÷ cut-off", (table[column] / table[cutoff]).to_numpy(), 1.0)
+            return _Distances(name, table[column].to_numpy(), float(cutoffs[0]))
+        return _Distances(f"{name} ÷ cut-off", (table[column] / table[cutoff]).to_numpy(), 1.0)
 
     if found.wide:
         cutoff, title = "orthogonal_cutoff", "Two ways to be far"
@@ -133,11 +131,11 @@ def distance_plots(found: OutliersResult) -> tuple[DistancePlot, DistancePlot]:
         if found.scatter == "covariance":
             up = axis("Classical distance", "distance", cutoff)
         if lacking or found.scatter == "covariance":
-            across, title = Axis("Row, in order", np.arange(1.0, len(table) + 1)), "Distances"
+            across, title = _Distances("Row, in order", np.arange(1.0, len(table) + 1)), "Distances"
         else:
             across = axis("Classical distance", "classical_distance", "classical_cutoff")
     expected = axis("Expected of normal data", "normal_quantile", cutoff)
-    quantiles = Axis(expected.name, expected.values)
+    quantiles = _Distances(expected.name, expected.values)
     return (
         DistancePlot(found, title, across, up),
         DistancePlot(found, "χ² quantile plot", quantiles, up, diagonal=True),
@@ -196,7 +194,5 @@ def reasons_figure(found: OutliersResult, row: Any) -> go.Figure:
         170 + 42 * len(parts),
         barmode="overlay",
         xaxis=base.axis(f"Standard deviations from the centre{after}", reach),
-        yaxis=base.axis(
-            "", (len(parts) - 0.5, -0.7), tickvals=lanes.tolist(), ticktext=names, showgrid=False
-        ),
+        yaxis=base.lanes(names, range=[len(parts) - 0.5, -0.7], showgrid=False),
     )

@@ -140,7 +140,7 @@ def group_tables(found: OutliersResult, factors: Sequence[str]) -> Iterator[List
         groups = found.groups.assign(n=found.groups["n"].where(found.groups["cutoff"] > 0, 0))
         if found.exceptions:
             headings["scatter"] = "Scatter"
-            groups["scatter"] = groups["scatter"].map({it.key: it.label for it in SCATTERS})
+            groups["scatter"] = groups["scatter"].map(SCATTERS.labels())
         yield Listing("Groups", partial(_headed, groups, headings))
     if found.skewed:
         headings = {"group": "Group"} if several else {}

@@ -66,12 +66,13 @@ def differences(saved: Saved, findings: Findings) -> list[Difference]:
     if findings.analysis.settings.is_model():
         after = {key: x for key, x in after.items() if key in before or key[2] != "adjusted p"}
     keys, found = {call.name: call.key for call in calls}, []
-    reason = cache(partial(reason_for, saved.version, findings))
+    reason = cache(partial(reason_for, saved.version))
     for key in after | before:
         if not _close(before.get(key), after.get(key)):
             part, names, number = key
             what = f"{': '.join(filter(None, (part, names)))}, {number}"
-            changed = Changed(keys[part], number, names.endswith(_TRIMMED), _VERDICT in names)
+            trimmed, of_verdict = names.endswith(_TRIMMED), _VERDICT in names
+            changed = Changed(findings, keys[part], number, trimmed, of_verdict)
             found.append(Difference(what, before.get(key), after.get(key), reason(changed)))
     return found
 

@@ -212,9 +212,5 @@ def _strips(scene: Scene, projection: Projection, spans: Floats) -> _Parts:
         x = held_inside(projection.points(mark.point)[None], spans)[0][0]
         trace = mark.trace(x, [lane_of(mark.belongs_to or mark.name)], 14)
         traces.append(trace | {"hovertemplate": f"{mark.name}<br>%{{x}}<extra></extra>"})
-    ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes}
-    return traces, {
-        "xaxis": base.axis(projection.names[0], spans[0]),
-        "yaxis": base.axis("", (len(lanes) - 0.5, -0.5), **ticks),
-        "showlegend": False,
-    }
+    across = base.axis(projection.names[0], spans[0])
+    return traces, {"xaxis": across, "yaxis": base.lanes(lanes), "showlegend": False}

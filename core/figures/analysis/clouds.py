@@ -89,9 +89,9 @@ def scene_of(
     most: int = MOST_POINTS,
 ) -> Scene:
     """The cloud's rows in sets, each with its (name, colour, symbol). A large cloud is thinned."""
-    labels = cloud.row_labels
+    labels, names = cloud.row_labels, cloud.row_names
     points = [
-        Points(name, cloud.values[rows], _row_names(labels[rows], cloud.row_names), colour, symbol)
+        Points(name, cloud.values[rows], base.row_texts(labels[rows], names), colour, symbol)
         for rows, (name, colour, symbol) in zip(thinned(cloud, members, most), styles, strict=True)
         if len(rows)
     ]
@@ -140,12 +140,6 @@ def median_trace(points: Points, x: float, y: float) -> Trace:
 def _part_of(points: Points, name: str) -> Trace:
     about = f"{name}<extra>{points.name}</extra>"
     return {"name": name, "legendgroup": points.name, "showlegend": False, "hovertemplate": about}
-
-
-def _row_names(labels: Any, names: Any) -> Any:
-    if labels.dtype.kind in "iu":
-        return base.row_texts(labels.to_numpy(), names)
-    return [base.label(x) for x in labels]
 
 
 def projection_for(scene: Scene, view: View, whitening: Whitening | None = None) -> Projection:

@@ -65,13 +65,12 @@ def loadings_figure(
             zip(loadings.T, (base.GREY, base.faded(base.GREY, 0.4)), strict=False)
         )
     ]
-    ticks = {"tickvals": list(range(len(shown))), "ticktext": names}
     return base.figure(
         traces,
         title,
         height,
         xaxis=base.axis("Robust correlation with the axis", (-1.05, 1.05)),
-        yaxis=base.axis("", (len(shown) - 0.5, -0.5), showgrid=False, **ticks),
+        yaxis=base.lanes(names, showgrid=False),
         showlegend=True,
     )
 

@@ -1,7 +1,7 @@
 """Forest plots of the distances and differences between the groups' centres."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -91,12 +91,16 @@ def distances_figure(result: EffectsResult, group: str | None = None) -> go.Figu
     pairs = drawn_pairs(result, group)
     lanes = _lanes(result, pairs, "and")
     farthest = float(np.nanmax(pairs[["estimate", "high"]])) or 1.0
+    count = math.comb(len(result.groups), 2) if group is None else len(result.groups) - 1
+    title = "Distance between centres"
+    if len(pairs) < count:
+        title = f"The {len(pairs)} largest of {count:,} distances"
     return base.figure(
         _forest(pairs[["estimate", "low", "high"]].to_numpy(), lanes),
-        _titled("Distance between centres", len(pairs), len(result.groups), group) + _where(result),
+        title + (f", within {result.within}" if result.within else ""),
         _TOP + _AXIS + 34 * max(len(pairs), 3),
         xaxis=base.axis("Within-group standard deviations", (-0.03 * farthest, 1.05 * farthest)),
-        yaxis=_lane_axis(lanes),
+        yaxis=base.lanes(lanes, showline=False),
         shapes=[base.rule(x=0)],
     )
 
@@ -118,8 +122,7 @@ def differences_figure(
         traces += _forest(numbers[own, variables], about, shift, _SYMBOLS[place])
         if across > 1:
             marker = {"color": base.GREY, "symbol": _SYMBOLS[place], "size": 9}
-            key = {"type": "scatter", "mode": "markers", "x": [None], "y": [None]}
-            traces.append(key | {"marker": marker, "name": pairs[own[0]]})
+            traces.append(base.legend_entry(pairs[own[0]], **marker))
     unit, title = "Within-group standard deviations", "Standardised differences"
     if len(pairs) == 1:
         unit = f"{pairs[0]}, in standard deviations"
@@ -138,7 +141,7 @@ def differences_figure(
         title,
         _TOP + _AXIS + 50 + lane * max(len(columns), 4),
         xaxis=base.axis(unit, (low - room, high + room)),
-        yaxis=_lane_axis(ticks) | {"showgrid": across == 1},
+        yaxis=base.lanes(ticks, showline=False, showgrid=across == 1),
         shapes=[base.rule(x=0), *(_bands(len(columns)) if across > 1 else ())],
         annotations=[base.remark([", ".join(remarks)])] if remarks else [],
     )
@@ -151,24 +154,10 @@ def _bands(count: int) -> list[Trace]:
     return [band | look | {"y0": k - 0.5, "y1": k + 0.5} for k in range(0, count, 2)]
 
 
-def _where(result: EffectsResult) -> str:
-    return f", within {result.within}" if result.within else ""
-
-
-def _titled(title: str, drawn: int, groups: int, group: str | None) -> str:
-    pairs = groups * (groups - 1) // 2 if group is None else groups - 1
-    return title if drawn == pairs else f"The {drawn} largest of {pairs:,} distances"
-
-
 def _lanes(result: EffectsResult, pairs: pd.DataFrame, link: str) -> list[str]:
     short = base.labels(result.groups, 13)
     both = zip(pairs["group_a"], pairs["group_b"], strict=True)
     return [f"{short[b]} {link} {short[a]}" for a, b in both]
-
-
-def _lane_axis(lanes: list[str]) -> dict[str, Any]:
-    ticks = {"tickvals": list(range(len(lanes))), "ticktext": lanes}
-    return base.axis("", (len(lanes) - 0.4, -0.6), showline=False, **ticks)
 
 
 def _forest(rows: Floats, lanes: list[str], shift: float = 0, shape: str = "circle") -> list[Trace]:
@@ -191,20 +180,10 @@ def _forest(rows: Floats, lanes: list[str], shift: float = 0, shape: str = "circ
             + ("" if np.isnan(low[k]) else f" ({low[k]:.4g} to {high[k]:.4g})")
             for k in places[chosen]
         ]
-        marker = {
-            "color": colour,
-            "symbol": symbol,
-            "size": 7 if shift or shape != "circle" else 9,
-            "line": {"width": 2, "color": colour},
-        }
+        size, rim = 7 if shift or shape != "circle" else 9, {"width": 2, "color": colour}
+        marker = {"color": colour, "symbol": symbol, "size": size, "line": rim}
         traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": estimate[chosen],
-                "y": places[chosen] + shift,
-            }
-            | {"marker": marker, "text": texts, "showlegend": False}
-            | {"hovertemplate": "%{text}<extra></extra>"}
+            base.dots(estimate[chosen], places[chosen] + shift, **marker)
+            | {"text": texts, "showlegend": False, "hovertemplate": "%{text}<extra></extra>"}
         )
     return traces

@@ -48,8 +48,7 @@ def pairs_figure(result: PairsResult, all_names: Sequence[str] = ()) -> go.Figur
     matrix |= {"zmin": -0.5, "zmax": len(_SHADES) - 0.5, "showscale": False, "xgap": gap}
     matrix |= {"ygap": gap, "hoverongaps": False, "hovertemplate": "%{text}<extra></extra>"}
     legend = [
-        {"type": "scatter", "mode": "markers", "x": [None], "y": [None], "name": name}
-        | {"marker": {"color": colour, "symbol": "square", "size": 14}}
+        base.legend_entry(name, color=colour, symbol="square", size=14)
         for level, (name, colour) in enumerate(_SHADES.items())
         if level in shade
     ]

@@ -17,10 +17,9 @@ def sensitivity_figure(result: SensitivityResult) -> go.Figure:
     known, missed = ~np.isnan(p), table["blind_spot"].to_numpy()
     drawn = p.clip(_SMALLEST_DRAWN)
     traces = [
-        {"type": "scatter", "mode": "markers", "x": drawn[rows], "y": places[rows], "name": name}
-        | {"marker": {"color": colour, "symbol": symbol, "size": 11}}
+        base.dots(drawn[rows], places[rows], color=colour, symbol=symbol, size=11)
         | {"text": [p_equals(value).replace("<", "&lt;") for value in p[rows]]}
-        | {"hovertemplate": "%{text}<extra></extra>"}
+        | {"name": name, "hovertemplate": "%{text}<extra></extra>"}
         for rows, name, colour, symbol in (
             (p <= LEVEL, "The groups differ", base.BLUE, "circle"),
             ((p > LEVEL) & ~missed, "No evidence", base.GREY, "square"),
@@ -33,7 +32,6 @@ def sensitivity_figure(result: SensitivityResult) -> go.Figure:
     labels = [f"{tick:g}" for tick in ticks]
     if p[known].min() < _SMALLEST_DRAWN:
         labels[-1] = f"≤ {labels[-1]}"
-    lanes = {"tickvals": places.tolist(), "ticktext": table["variant"].tolist()}
     level = {"x": np.log10(LEVEL), "y": 1, "yref": "paper", "yanchor": "bottom"}
     level |= {"text": str(LEVEL), "showarrow": False, "font": {"color": base.RED, "size": 12}}
     return base.figure(
@@ -41,7 +39,7 @@ def sensitivity_figure(result: SensitivityResult) -> go.Figure:
         f"p of {result.method} under each choice",
         150 + 28 * max(len(table), 2),
         xaxis=base.axis("p", (least - 0.2, 0.1), **base.LOG, tickvals=ticks, ticktext=labels),
-        yaxis=base.axis("", (len(table) - 0.5, -0.5), showline=False, **lanes),
+        yaxis=base.lanes(table["variant"].tolist(), showline=False),
         shapes=[base.rule(x=LEVEL, colour=base.RED)],
         annotations=[level],
         margin={"l": 8, "r": 8, "t": 50, "b": 8},

@@ -57,15 +57,8 @@ def thinning_remarks(model: ModelResult, members: list[Integers]) -> list[str]:
     return [f"{drawn:,} of {model.n:,} rows drawn"] if drawn < model.n else []
 
 
-def row_names(model: ModelResult, rows: Integers) -> Any:
-    return names_in(model.layout.data.cloud, rows)
-
-
-def names_in(cloud: Cloud, rows: Integers) -> Any:
-    labels = cloud.row_labels[rows]
-    if labels.dtype.kind in "iu":
-        return base.row_texts(labels.to_numpy(), cloud.row_names)
-    return np.array([base.label(label) for label in labels])
+def row_names(cloud: Cloud, rows: Integers) -> Any:
+    return base.row_texts(cloud.row_labels[rows], cloud.row_names)
 
 
 @dataclass
@@ -93,8 +86,8 @@ class Panel:
         symbols = np.where(outside, "x", symbol).tolist() if outside.any() else symbol
         marker = {"color": colour, "symbol": symbols, "size": 5, "opacity": 0.45} | look
         self.traces.append(
-            {"type": "scatter", "mode": "markers", "x": held[:, 0], "y": held[:, 1]}
-            | {"marker": marker, "name": name, "legendgroup": name, "showlegend": False}
+            base.dots(*held.T, **marker)
+            | {"name": name, "legendgroup": name, "showlegend": False}
             | base.of_rows(names)
             | {"hovertemplate": f"Row %{{customdata}}<extra>{name}</extra>"}
         )

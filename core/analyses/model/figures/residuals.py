@@ -36,7 +36,7 @@ def residuals_figure(model: ModelResult, variables: Sequence[int], height: int =
     return panels_figure(panels, "Residuals", "Fitted value", height, remarks)
 
 
-def influence_figure(model: ModelResult, height: int = 360) -> go.Figure:
+def influence_figure(model: ModelResult) -> go.Figure:
     """Each row's distance from the model, against its leverage. Without covariates, leverage only
     says how small a cell is, so the rows then stand in order."""
     table, members = model.diagnostics, _members(model, 1)
@@ -52,7 +52,7 @@ def influence_figure(model: ModelResult, height: int = 360) -> go.Figure:
     _mark(model, panel, points, members, 0.5)
     across = "Leverage" if model.covariates else "Row, in order"
     remarks = thinning_remarks(model, members)
-    return panels_figure([panel], "Distance from the model", across, height, remarks, shapes=shapes)
+    return panels_figure([panel], "Distance from the model", across, 360, remarks, shapes=shapes)
 
 
 def _members(model: ModelResult, panels: int) -> list[Integers]:
@@ -77,16 +77,17 @@ def _mark(
     model: ModelResult, panel: Panel, points: Floats, members: list[Integers], crowding: float
 ) -> None:
     """Adds the rows, and the labels of the leading ones that have room."""
+    cloud = model.layout.data.cloud
     for kind, (rows, style) in enumerate(zip(members, _STYLES, strict=True)):
         if len(rows):
             look = {"size": 8, "opacity": 0.9} if kind else {"opacity": 0.6}
-            panel.add_rows(points[rows], row_names(model, rows), style, **look)
+            panel.add_rows(points[rows], row_names(cloud, rows), style, **look)
             panel.traces[-1]["showlegend"] = True
     assert panel.spans is not None
     leading = _leading(model)
     places = panel.held(points[leading])[0]
     shares = (places - panel.spans[:, 0]) / np.diff(panel.spans)[:, 0]
-    texts, clear = list(map(str, row_names(model, leading))), list[int]()
+    texts, clear = list(map(str, row_names(cloud, leading))), list[int]()
     room = crowding * _LETTER * [2 + max(map(len, texts), default=0), 1]
     for k, share in enumerate(shares):
         if np.any(np.abs(shares[clear] - share) > room, axis=1).all():
@@ -94,13 +95,8 @@ def _mark(
     if clear:
         sides = np.where(shares[clear, 0] > 0.5, "middle left", "middle right").tolist()
         panel.traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers+text",
-                "x": places[clear, 0],
-                "y": places[clear, 1],
-            }
-            | {"text": [texts[k] for k in clear], "textposition": sides}
-            | {"marker": {"size": 9, "color": base.CLEAR}, "textfont": {"size": 11}}
+            base.dots(*places[clear].T, size=9, color=base.CLEAR)
+            | {"mode": "markers+text", "text": [texts[k] for k in clear]}
+            | {"textposition": sides, "textfont": {"size": 11}}
             | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False}
         )

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 from ....figures import base
@@ -13,16 +14,15 @@ from .panels import MOST_PANELS
 
 def terms_figure(result: ModelResult) -> go.Figure:
     table = result.table
-    places = list(range(len(table)))
+    places = np.arange(len(table))
     bars = {"type": "bar", "orientation": "h", "x": table["effect_size"].to_numpy(), "y": places}
     bars |= {"text": [base.label(p_exactly(p)) for p in table["pvalue"]], "hoverinfo": "x+text"}
-    names = list(base.labels(table["term"]).values())
     return base.figure(
         [bars],
         "How much each term explains",
         120 + 40 * len(table),
         xaxis=base.axis("Partial η²", (0, 1)),
-        yaxis=base.axis("", autorange="reversed", tickvals=places, ticktext=names),
+        yaxis=base.lanes([*base.labels(table["term"]).values()]),
     )
 
 
@@ -36,15 +36,16 @@ def estimates_figure(result: Estimates) -> go.Figure:
     variables = dict(list(table.groupby("variable", sort=False))[:MOST_PANELS])
     items = next(iter(variables.values())).to_dict("records")
     places, names = list(range(len(items))), [base.label(_item_name(it), 40) for it in items]
-    layout: dict[str, Any] = {"showlegend": False}
-    layout["yaxis"] = base.axis("", autorange="reversed", tickvals=places, ticktext=names)
+    layout: dict[str, Any] = {"showlegend": False, "yaxis": base.lanes(names)}
     traces = []
     for j, (title, own) in enumerate(
         zip(base.labels(variables).values(), variables.values(), strict=True)
     ):
         panel, middle = str(j + 1) if j else "", own["estimate"].to_numpy()
-        trace: dict[str, Any] = {"type": "scatter", "mode": "markers", "x": middle, "y": places}
-        trace |= {"xaxis": f"x{panel}", "hoverinfo": "x", "marker": {"color": base.BLUE}}
+        trace = base.dots(middle, places, color=base.BLUE) | {
+            "xaxis": f"x{panel}",
+            "hoverinfo": "x",
+        }
         traces.append(trace | {"error_x": {"array": own["high"].to_numpy() - middle}})
         domain = [j / len(variables), (j + 0.9) / len(variables)]
         layout[f"xaxis{panel}"] = {"title": {"text": title}, "domain": domain}

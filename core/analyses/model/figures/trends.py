@@ -20,7 +20,6 @@ from .panels import (
     adjusted_rows,
     cell_members,
     cell_styles,
-    names_in,
     panel_titles,
     panels_figure,
     row_names,
@@ -112,7 +111,7 @@ def _mark_left_out(model: ModelResult, panel: Panel, along: str, variable: int) 
     """They are held at the edge, since on their own scale the other rows would be one dot."""
     given, rows = model.given, model.far[along][:_MOST_LEFT_OUT]
     points = np.column_stack([given.design.covariates[along], given.cloud.values[:, variable]])
-    names, style = names_in(given.cloud, rows), ("Left out", base.RED, "x")
+    names, style = row_names(given.cloud, rows), ("Left out", base.RED, "x")
     panel.add_rows(points[rows], names, style, size=9, opacity=1)
     panel.traces[-1]["showlegend"] = True
 
@@ -165,7 +164,9 @@ def _among_rows(
         for rows, style in zip(members, cell_styles(model, by), strict=True):
             if len(rows):
                 look: dict[str, Any] = {} if dots else {"size": 4, "opacity": 0.3}
-                panel.add_rows(points[rows], row_names(model, rows), style, **look)
+                panel.add_rows(
+                    points[rows], row_names(model.layout.data.cloud, rows), style, **look
+                )
             if len(rows) and subjects is not None:
                 panel.traces.append(
                     _joined(panel.held(points[rows])[0], subjects.codes[rows], style)
