@@ -76,9 +76,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("Options", icon=":material/tune:"):
         chosen |= ask("n_resamples", "seed")
         options = controls.method_options(TEST_CHOICES[chosen["statistic"]])
-        chosen |= ask(
-            "outline", "data_ellipse", "confidence_ellipse", segments=True, width="content"
-        )
+        clouds = CompareGroups(scatter=choices.scatter).clouds(choices.sample, views.shown())
+        ring = partial(ask, segments=True, width="content")
+        chosen |= ring("outline", "data_ellipse", disabled=not clouds.has_outlines)
+        chosen |= ring("confidence_ellipse", disabled=not clouds.has_confidence)
 pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)

@@ -74,6 +74,10 @@ class Cloud:
         """The same rows, moved."""
         return replace(self, values=values)
 
+    def on_axes(self, values: Floats, names: tuple[str, ...]) -> "Cloud":
+        """The same rows, in other variables."""
+        return replace(self, values=np.ascontiguousarray(values), columns=names)
+
     def in_same_frame(self, values: Floats) -> "Cloud":
         """The same rows, moved, but standardised about the old centre and in the old units."""
         moved = self.with_values(values)

@@ -37,9 +37,11 @@ def choose(
             help="How to draw more than two variables. The results always use all of them.",
             width=185,
         )
+    if kind in ("plane", "components"):  # which draw all the variables
+        tabs.run().view = NamedView(kind)
+        return View()
     view = variables(kind, columns, list(order or range(d)))
-    names = () if view.best_plane or view.components else (columns[j] for j in view.variables)
-    tabs.run().view = NamedView(kind, tuple(names))
+    tabs.run().view = NamedView(kind, tuple(columns[j] for j in view.variables))
     return view
 
 
@@ -50,10 +52,6 @@ def shown() -> NamedView | None:
 
 def variables(kind: str, columns: Sequence[str], order: list[int]) -> View:
     d = len(columns)
-    if kind == "plane":
-        return View(best_plane=True)
-    if kind == "components":
-        return View(components=True)
     if kind == "matrix":
         if d <= _MOST_IN_MATRIX:
             return View(tuple(range(d)))

@@ -1,6 +1,7 @@
 """Figures are built without Plotly's validation, so each is validated here."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def checked(figure):
 def scene_and_picture(x, groups):
     data = as_grouped(x, groups)
     picture = describe_groups(data, "dumbgen", Work())
-    return group_scene(data, picture, plane=project(data, "groups")), picture
+    return replace(group_scene(data, picture), plane=project(data, "groups")), picture
 
 
 def rows_drawn(figure):

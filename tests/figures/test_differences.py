@@ -1,5 +1,7 @@
 """In what the groups differ: the standardised differences, and the separating plane."""
 
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 import pytest
@@ -23,7 +25,7 @@ def test_the_plane_is_the_same_as_measured_and_whitened(rows):
     x, groups = (it[:rows] for it in load_wine(return_X_y=True))
     data = as_grouped(x * 10.0 ** np.linspace(-9, 9, 13), groups)
     picture, plane = describe_groups(data, "dumbgen", Work()), project(data, "groups")
-    scene, scores = group_scene(data, picture, plane=plane), plane.scores.to_numpy()
+    scene, scores = replace(group_scene(data, picture), plane=plane), plane.scores.to_numpy()
     for whitening in (None, picture.whitening):
         drawn = rows_drawn(cloud_figure(scene, View(best_plane=True), "", whitening))
         drawn = drawn / drawn.std(axis=0)

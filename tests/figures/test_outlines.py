@@ -87,3 +87,18 @@ def test_tiny_tied_and_flat_groups_are_drawn_in_every_view(outline, d, view):
 def test_a_thinned_picture_says_that_its_depths_are_of_a_sample():
     found = findings(Centres(outline="bag"), frame_of([900]))
     assert "sample" in drawn(found, 600).legend and "sample" not in drawn(found).legend
+
+
+@pytest.mark.parametrize(
+    ("d", "view"), [(4, NamedView("components")), (150, None), (150, NamedView("pair"))]
+)
+def test_components_and_wide_data_get_the_outline_that_was_chosen(d, view):
+    def traces(**chosen):
+        picture = drawn(findings(KINDS["compare"](**chosen), frame_of([40, 40], d), view))
+        return next(iter(picture.figures.values())).to_dict()["data"]
+
+    assert sum(it["name"] == "Bag of the deepest half" for it in traces(outline="bag")) == 2
+    found = traces(data_ellipse=0.9)
+    rings = [it for it in found if "ellipse" in it.get("hovertemplate", "")]
+    for ring, rows in zip(rings, (it for it in found if it.get("meta") == "rows"), strict=True):
+        assert (Delaunay(places(ring)).find_simplex(places(rows)) >= 0).mean() > 0.75

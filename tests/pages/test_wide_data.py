@@ -5,12 +5,13 @@ import tracemalloc
 import pandas as pd
 import pytest
 
-from core.figures.analysis import components
+from core.analyses.compare.analysis import CompareGroups
 from core.figures.analysis.centres import plain_scene
 from core.figures.analysis.cloud_views import cloud_figure
-from core.figures.analysis.projections import View
-from core.inference.describe.projection import project
-from core.samples.design import as_grouped
+from core.figures.analysis.projections import NamedView, View
+from core.runtime.work import Work
+from core.tables.sample import Selection, make_sample
+from core.tables.table import table_from_frame
 from tests.analyses.cases import command_line, frame_of
 from tests.datasets import ROOT
 from tests.pages.driving import charts, go, open_page, paste, settle
@@ -41,18 +42,17 @@ def test_other_data_can_be_drawn_on_them_too():
 
 def test_no_picture_needs_a_matrix_of_all_the_variables():
     frame = frame_of([20, 20], d=5_000)
-    data = as_grouped(frame.drop(columns="group"), frame["group"])
+    table = table_from_frame(frame, "wide")
+    first, second = (make_sample(table, Selection(tuple(frame)[:-1], "group")) for _ in range(2))
 
-    def draw():
-        found = project(data)
-        components.components_figure(data, found)
-        components.loadings_figure(found)
-        components.variables_figure(data, View((5, 4_000)))
-        cloud_figure(plain_scene(data.cloud), View((5, 4_000)), "")
+    def draw(sample):
+        for view in (None, NamedView("pair", ("v5", "v4000"))):
+            assert CompareGroups().clouds(sample, view).drawing().draw(Work(), 5_000).figures
+        cloud_figure(plain_scene(sample.data.cloud), View((5, 4_000)), "")
 
-    draw()  # compiles
+    draw(first)  # compiles
     tracemalloc.start()
-    draw()
+    draw(second)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 8 * 5_000**2 / 10

@@ -30,7 +30,7 @@ def regions_drawn(
 ) -> Drawn:
     plane, cloud, names = Plane(found), found.known.cloud, found.known.groups.names
     axes, level = _axes(plane, cloud.columns), _LEVEL if usual_levels(len(names))[0] else 0
-    flat = replace(cloud, values=np.ascontiguousarray(plane.points(cloud.values)), columns=axes)
+    flat = cloud.on_axes(plane.points(cloud.values), axes)
     data = Grouped(flat, found.known.design)
     picture = describe_groups(data, "dumbgen", work, confidence=False)
     scene = group_scene(data, picture, all_names, level * (outline == ELLIPSE), None, most)

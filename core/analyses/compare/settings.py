@@ -98,5 +98,5 @@ CONFIDENCE_ELLIPSE = _ellipse(
     "confidence",
     1,
     "Shaded. An approximate confidence region for the group's centre. None is drawn with blocks "
-    "or subjects.",
+    "or subjects, on principal components, or for very many variables.",
 )

@@ -185,12 +185,15 @@ class Explore(AnalysisKind):
         said = isinstance(pairs, Correlations) and words.pair_verdict(pairs, drawn, whitened)
         return said or words.values_verdict(cloud, drawn[0])
 
+    def takes_ellipses(self, sample: Sample) -> bool:
+        """They are the scatters behind a pair's two correlations, and would confuse colours."""
+        return len(self.drawn(sample)) == 2 and not self.colour
+
     def estimates(self, sample: Sample, pairs: Any) -> dict[str, Estimate[Whitening]]:
-        """What the picture needs besides the results: its whitening, and as ellipses the scatters
-        behind a pair's two correlations. Over colours those would only confuse."""
+        """What the picture needs besides the results: its whitening and its ellipses."""
         scatters = {"whitening": self.scatter} if self.whitened and not self.projects else {}
-        alone = len(self.drawn(sample)) == 2 and not self.colour and self.outline == ELLIPSE
-        if alone and isinstance(pairs, Correlations) and pairs.scatter is not None:
+        wanted = self.outline == ELLIPSE and self.takes_ellipses(sample)
+        if wanted and isinstance(pairs, Correlations) and pairs.scatter is not None:
             scatters |= {"Robust": pairs.scatter, "Classical": "covariance"}
         return {name: whitening_of(sample.data.cloud, key) for name, key in scatters.items()}
 

@@ -1,6 +1,6 @@
 """Which rows stand out, and why one does."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -26,7 +26,7 @@ def judged_cloud(cloud: Cloud, found: OutliersResult) -> Cloud:
     if not (skewed := set(found.skewed)):
         return cloud
     names = tuple(f"{name}, transformed" if name in skewed else name for name in found.columns)
-    return replace(cloud, values=found.judged_values, columns=names)
+    return cloud.on_axes(found.judged_values, names)
 
 
 def flagged_scene(cloud: Cloud, found: OutliersResult) -> Scene:

@@ -1,44 +1,23 @@
-"""Groups drawn without any d × d matrix: on their principal components, or in a few variables."""
+"""How the axes of a projection are explained."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
 from ...inference.describe.projection import GROUPS, ProjectionResult
-from ...numerics.arrays import Floats, column_medians, row_norms
-from ...samples.design import Grouped
+from ...numerics.arrays import row_norms
 from .. import base
-from .cloud_views import cloud_figure
-from .clouds import Mark, Scene, scene_of
-from .groups import group_styles
-from .projections import MOST_POINTS, View
 
 _MOST_LOADINGS = 12
-MEDIANS_LEGEND = "Large marks: each group's median in each variable."
-
-
-def components_figure(
-    data: Grouped,
-    found: ProjectionResult,
-    all_names: Sequence[str] = (),
-    most_points: int = MOST_POINTS,
-    height: int = 385,
-) -> go.Figure:
-    names = found.axis_names
-    centres = None if found.group_centres is None else found.group_centres.to_numpy()
-    scene = _scene(data, found.scores.to_numpy(), names, centres, all_names, most_points)
-    view = View(tuple(range(len(names))))
-    return cloud_figure(scene, view, "Robust principal components", height=height)
+COMPONENTS = "Robust principal components"
 
 
 def components_legend(found: ProjectionResult) -> str:
-    centres = "" if found.group_centres is None else " Large marks: each group's centre."
     return (
         f"The axes are the directions in which the {len(found.columns):,} standardised variables "
         f"vary most, found without the labels. They hold {found.shares.sum():.0%} of the robust "
-        f"variance; groups can also differ in directions that are not drawn.{centres}"
+        "variance; groups can also differ in directions that are not drawn."
     )
 
 
@@ -73,33 +52,3 @@ def loadings_figure(
         yaxis=base.lanes(names, showgrid=False),
         showlegend=True,
     )
-
-
-def variables_figure(data: Grouped, view: View, all_names: Sequence[str] = ()) -> go.Figure:
-    """The variables of a `view` alone, for a cloud too wide to have a shape."""
-    values = data.cloud.values[:, list(view.variables)]
-    names = tuple(data.cloud.columns[j] for j in view.variables)
-    centres = np.array([column_medians(values[rows]) for rows in data.members()])
-    scene = _scene(data, values, names, centres, all_names, 1_200)
-    own = dataclasses.replace(view, variables=tuple(range(len(names))))
-    return cloud_figure(scene, own, "As measured", height=385)
-
-
-def _scene(
-    data: Grouped,
-    values: Floats,
-    columns: tuple[str, ...],
-    centres: Floats | None,
-    all_names: Sequence[str],
-    most_points: int,
-) -> Scene:
-    cloud = dataclasses.replace(data.cloud, values=values, columns=columns)
-    styles = group_styles(data.groups.names, all_names)
-    scene = scene_of(cloud, data.members(), styles, most_points)
-    if centres is None:
-        return scene
-    marks = [
-        Mark(f"Centre of {name}", centre, colour, symbol, name)
-        for centre, (name, colour, symbol) in zip(centres, styles, strict=True)
-    ]
-    return dataclasses.replace(scene, marks=marks)

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 from scipy import special
 
 from ...inference.describe.ellipses import GroupPicture, confidence_radius, data_radius
-from ...inference.describe.projection import ProjectionResult
 from ...inference.resampling.engine import TIE_TOLERANCE
 from ...results import TestResult
 from ...samples.design import Grouped
@@ -47,7 +46,6 @@ def group_scene(
     data_level: float | None = 0.5,
     confidence_level: float | None = 0.95,
     most_points: int = MOST_POINTS,
-    plane: ProjectionResult | None = None,
 ) -> Scene:
     """Each group's points and centre, with a data ellipse and a confidence ellipse."""
     styles, d = group_styles(data.groups.names, all_names), min(data.cloud.d, 2)
@@ -71,7 +69,7 @@ def group_scene(
             )
             rings.append(replace(ring, belongs_to=name, levels=_levels("confidence", radius)))
     scene = scene_of(data.cloud, data.members(), styles, most_points)
-    return replace(scene, marks=marks, rings=rings, plane=plane)
+    return replace(scene, marks=marks, rings=rings)
 
 
 def _levels(kind: str, radius: Callable[[float], float]) -> tuple[str, dict[str, float]]:

@@ -24,7 +24,6 @@ class View:
     variables: tuple[int, ...] = (0, 1)
     best_plane: bool = False
     in_space: bool = False  # three variables in 3-D, not as a matrix of pairs
-    components: bool = False  # the robust principal components, in place of any variables
 
     def at_most(self, points: int) -> int:
         """Several panels, or a space, bear fewer."""

@@ -104,12 +104,6 @@ def as_compared(data: Grouped) -> tuple[Grouped, str]:
     return data.cloud.remembered(key, moved)
 
 
-def drawn_levels(data: Grouped, levels: tuple[float, float]) -> tuple[float, float]:
-    """A centre's confidence region takes the rows to be independent, so others get none."""
-    independent = data.design.within is None and data.design.subjects is None
-    return levels if independent else (levels[0], 0.0)
-
-
 def adjustment_legend(data: Grouped, adjusted: str) -> str:
     within = data.design.compared_within
     if within is None:

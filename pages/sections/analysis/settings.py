@@ -36,7 +36,7 @@ def _control(
     name, label, more = str(setting.control), setting.label, {"help": setting.help} | more
     if setting.needs:
         other, needed = setting.needs
-        more["disabled"] = st.session_state.get(other, needed) != needed
+        more["disabled"] = more.get("disabled") or st.session_state.get(other, needed) != needed
     if isinstance(default, bool):
         return controls.switch(name, label, default, **more)
     if setting.choices is None and menu is None:
@@ -44,7 +44,7 @@ def _control(
         most = limits().resamples if most is None else most
         more |= {"step": setting.step, "format": "%g" if isinstance(default, float) else None}
         return controls.number(name, label, default, least, most, **more)
-    names = dict(setting.choices(choices.sample) if setting.choices else menu)
+    names = dict(menu or (setting.choices(choices.sample) if setting.choices else {}))
     if isinstance(saved, float):  # a command takes any level
         names.setdefault(saved, f"{100 * saved:g}%")
     more |= {"format": names.__getitem__, "public": setting.public or None}

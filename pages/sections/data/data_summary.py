@@ -5,7 +5,7 @@ import streamlit as st
 
 from core.figures.analysis.cloud_views import cloud_figure
 from core.figures.analysis.clouds import scene_of
-from core.figures.analysis.components import components_figure, components_legend
+from core.figures.analysis.components import COMPONENTS, components_legend
 from core.figures.analysis.groups import group_styles
 from core.figures.analysis.projections import View, telling_variables
 from core.inference.describe.projection import PCA, is_wide, project
@@ -50,34 +50,30 @@ def verdict(source: Source, sample: Sample) -> None:
 
 
 def picture(choices: Choices) -> None:
-    if is_wide(choices.cloud) and choices.cloud.scale.any():
-        _components(choices)
-        return
+    data, key, found = choices.grouped(least_groups=1), choices.sample.key, None
+    if is_wide(data.cloud) and data.cloud.scale.any():
+        found = jobs.result(
+            "components",
+            key,
+            lambda job: project(data.cloud, progress=job),
+            label="Finding the principal components",
+            seconds=PCA.cost(data.cloud.n, data.cloud.d),
+        )
+        if found is None:
+            return
 
     def draw() -> object:
-        data = choices.grouped(least_groups=1)
+        cloud, title = data.cloud, "The rows in use"
+        if found is not None:
+            cloud, title = cloud.on_axes(found.scores.to_numpy(), found.axis_names), COMPONENTS
         styles = group_styles(data.groups.names, choices.sample.all_levels)
-        shown = tuple(sorted(telling_variables(data.cloud, data.members())[:2]))
-        scene = scene_of(data.cloud, data.members(), styles, 1_200)
-        title = "The rows in use" + (", in two of the variables" if data.cloud.d > 2 else "")
+        shown = tuple(sorted(telling_variables(cloud, data.members())[:2]))
+        scene = scene_of(cloud, data.members(), styles, 1_200)
+        title += ", in two of the variables" if cloud.d > 2 else ""
         return cloud_figure(scene, View(shown), title, height=440)
 
-    show.figure(jobs.remembered(("data picture", choices.sample.key), draw), "The data")
-
-
-def _components(choices: Choices) -> None:
-    data, key = choices.grouped(least_groups=1), choices.sample.key
-    found = jobs.result(
-        "components",
-        (key, "without centres"),
-        lambda job: project(data.cloud, progress=job),
-        label="Finding the principal components",
-        seconds=PCA.cost(data.cloud.n, data.cloud.d),
-    )
+    show.figure(jobs.remembered(("data picture", key), draw), "The data")
     if found is not None:
-        show.figure(
-            components_figure(data, found, choices.sample.all_levels, 1_200, 400), "The data"
-        )
         st.caption(components_legend(found))
 
 

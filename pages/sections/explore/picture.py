@@ -8,6 +8,7 @@ import streamlit as st
 from core.analyses.common.estimates import whitening_of
 from core.analyses.explore.analysis import Explore
 from core.analyses.explore.figures.picture import Picture, Subject, picture
+from core.figures.analysis.outlines import ELLIPSE, OUTLINES
 from core.inference.describe.correlations import Correlations
 from core.inference.describe.projection import PROJECTIONS, is_wide
 from core.notes import without
@@ -37,7 +38,8 @@ def choose(choices: Choices) -> Explore:
             chosen |= ask("whitened")
     with more:
         chosen |= ask("shape", "label", menu=columns, width=240)
-        chosen |= ask("outline", width=240)
+        bare = {} if Explore(**chosen).takes_ellipses(choices.sample) else {ELLIPSE: "None"}
+        chosen |= ask("outline", menu=OUTLINES | bare, width=240, disabled=kind == "3d")
         if chosen.get("whitened") or (projects and PROJECTIONS[kind].options):
             chosen |= ask("scatter", width=240)  # the correlations always use the same one
     return Explore(**chosen)
