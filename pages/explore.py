@@ -1,7 +1,6 @@
 """What do the data look like? One picture to point at, linked to the rows behind it."""
 
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
@@ -9,7 +8,7 @@ from core.analyses.explore.analysis import Explore
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.explore import correlations, picture, selected
-from pages.widgets import jobs, show, sidebar
+from pages.widgets import show, sidebar
 
 HOW_IT_WORKS = """
 **Principal components** are the directions in which the standardised variables vary most. They are
@@ -37,10 +36,8 @@ answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     settings = picture.choose(choices)
 if settings.roles:  # this picture needs the groups, which may cost it rows
-    source = choices.source
-    own = partial(settings.own_sample, source.table, source.selection)
-    sample = jobs.remembered(("with groups", choices.sample.key), own)
-    choices = replace(choices, sample=sample).with_rows_counted()
+    choices = replace(choices, sample=sidebar.sample_of(choices.source, settings))
+    choices.with_rows_counted()
 outcomes = Outcomes(choices, settings)
 large, beside = st.columns([3, 1], gap="medium")
 with answer:

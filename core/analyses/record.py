@@ -81,14 +81,6 @@ class AnalysisKind:
         switches = {"for_model": cls.is_model(), "with_unknown": cls.takes_unknown}
         return {name: True for name, on in switches.items() if on}
 
-    @classmethod
-    def sample(cls, table: Table, selection: Selection) -> Sample:
-        return make_sample(table, selection, roles=cls.roles, **cls.sampling())
-
-    def own_sample(self, table: Table, selection: Selection) -> Sample:
-        """Of these very settings, which may honour more roles than their kind."""
-        return make_sample(table, selection, roles=self.roles, **self.sampling())
-
     def calls(self, sample: Sample) -> list[Call]:
         """The first gives the answer. Raises InputError for a sample that does not suit."""
         raise NotImplementedError
@@ -162,6 +154,13 @@ class AnalysisKind:
                 unavailable[call.key], outcome = str(outcome), None
             values[call.key] = plain(outcome)
         return values | {"unavailable": unavailable} if findings.analysis.calls[1:] else values
+
+
+def sample_for(
+    kind: type[AnalysisKind] | AnalysisKind, table: Table, selection: Selection
+) -> Sample:
+    """Given settings may honour more roles than their kind."""
+    return make_sample(table, selection, roles=kind.roles, **kind.sampling())
 
 
 @dataclass(frozen=True, eq=False)

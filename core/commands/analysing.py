@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..analyses.record import Analysis, AnalysisKind, Findings
+from ..analyses.record import Analysis, AnalysisKind, Findings, sample_for
 from ..analyses.settings import Flags
 from ..errors import InputError
 from ..notes import Notes, info
@@ -91,7 +91,7 @@ def answer(kind: type[AnalysisKind], path: Path, flags: Flags, outputs: Outputs)
         opening = f"The rows of {step.source} follow row {len(own.frame):,}. "
     excluded = parse_rows(chosen["exclude"] or "", len(table.frame))
     try:
-        sample = kind.sample(table, dataclasses.replace(selection, excluded_rows=excluded))
+        sample = sample_for(kind, table, dataclasses.replace(selection, excluded_rows=excluded))
     except InputError as error:
         raise error.after(opening) from None
     notes = (*(info("step", it.sentence) for it in steps), *table.notes, *passed_over)

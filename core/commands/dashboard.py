@@ -43,7 +43,8 @@ def open_dashboard(
         os.environ[SERVE_VARIABLE] = "1"
         _allow_many_connections()
     if file is not None:
-        _check(file)
+        if not file.is_file():  # said here, in the terminal. The page explains the rest
+            raise InputError(f"There is no file '{file}'. Check its name and folder.")
         os.environ[FILE_VARIABLE] = str(file.resolve())
     if port is not None:
         _require_free(address, port)
@@ -75,12 +76,6 @@ def _allow_many_connections() -> None:
         if 0 <= now < wanted:
             with suppress(OSError, ValueError):
                 resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, most))
-
-
-def _check(file: Path) -> None:
-    """Fail here, in the terminal, for a file that is not there. The page explains the rest."""
-    if not file.is_file():
-        raise InputError(f"There is no file '{file}'. Check its name and folder.")
 
 
 def _require_free(address: str, port: int) -> None:

@@ -53,11 +53,11 @@ def give_up(name: str, label: str, taken: Collection[str]) -> None:
         del choices[name, label]
 
 
-def _control(
+def control(
     name: str,
     label: str,
-    default: Any,
-    widget: Callable[..., Any],
+    default: T,
+    widget: Callable[..., Any] = lambda **_: None,
     *,
     carry: Callable[[Any], Any],
     parse: Callable[[str], Any],
@@ -67,8 +67,11 @@ def _control(
     of_table: bool | None = None,
     public: bool | None = None,
     slider: bool = False,
-) -> Any:
-    """`carry` gives as much of a value as applies now, or None. `parts` names what it holds."""
+) -> T:
+    """`carry` gives as much of a value as applies now, or None. `parts` names what it holds.
+
+    Without a `widget`, the caller draws some of its own, which change the value with `put`.
+    """
 
     def checked(text: str) -> Any:
         if carry(parsed := parse(text)) != parsed:
@@ -163,31 +166,17 @@ def choice(
 ) -> T:
     """One of `options`, in a menu or as `segments`."""
 
-    def widget(**common: Any) -> None:
-        if segments:
-            shown = lambda option: safe(format(option))  # noqa: E731
-            st.segmented_control(
-                label,
-                options,
-                format_func=shown,
-                required=True,
-                wrap=True,
-                help=help,
-                **common,
-                **more,
-            )
-        else:
-            st.selectbox(
-                label, options, format_func=readable(options, format), help=help, **common, **more
-            )
-
+    draw: Callable[..., Any] = partial(st.selectbox, format_func=readable(options, format))
+    if segments:
+        draw = partial(st.segmented_control, format_func=lambda it: safe(format(it)))
+        more |= {"required": True, "wrap": True}
     by_text = {str(option): option for option in options}
     first = options[0] if default is None or default not in options else default
-    return _control(
+    return control(
         name,
         label,
         first,
-        widget,
+        partial(draw, label, options, help=help, **more),
         carry=lambda chosen: next(iter(_among(options, [chosen])), None),
         parse=by_text.__getitem__,
         write=str,
@@ -234,14 +223,12 @@ def several(
     **more: Any,
 ) -> list[T]:
     by_text = {str(option): option for option in options}
-    most = more.get("max_selections") or len(options)
-    return _control(
+    most, shown = more.get("max_selections") or len(options), readable(options, format)
+    return control(
         name,
         label,
         list(default),
-        lambda **common: st.multiselect(
-            label, options, format_func=readable(options, format), help=help, **common, **more
-        ),
+        partial(st.multiselect, label, options, format_func=shown, help=help, **more),
         carry=lambda chosen: (_among(options, chosen)[:most] or None) if chosen else [],
         parse=lambda text: [by_text[word] for word in parse_names(text)],
         write=format_names,
@@ -265,11 +252,11 @@ def number(
     """A whole number if `default` is one."""
     kind = type(default)
     draw: Callable[..., Any] = st.slider if slider and least < most else st.number_input
-    return _control(
+    return control(
         name,
         label,
         default,
-        lambda **common: draw(label, least, most, help=help, **common, **more),
+        partial(draw, label, least, most, help=help, **more),
         carry=lambda x: x if type(x) is kind and math.isfinite(x) and least <= x <= most else None,
         parse=kind,
         write=repr,
@@ -279,11 +266,11 @@ def number(
 
 
 def switch(name: str, label: str, default: bool = False, *, help: str, **more: Any) -> bool:
-    return _control(
+    return control(
         name,
         label,
         default,
-        lambda **common: st.toggle(label, help=help, **common, **more),
+        partial(st.toggle, label, help=help, **more),
         carry=bool,
         parse={"0": False, "1": True}.__getitem__,
         write=lambda on: str(int(on)),
@@ -296,35 +283,16 @@ def line(
 ) -> str:
     """A line of text. If it has a number for each of some variables, it is `about` those, and is
     set aside while there are others."""
-    return _control(
+    return control(
         name,
         label,
         default,
-        lambda **common: st.text_input(label, help=help, **common, **more),
+        partial(st.text_input, label, help=help, **more),
         carry=str,
         parse=str,
         write=str,
         about=about,
         public=False,
-    )
-
-
-def composite(
-    name: str,
-    label: str,
-    default: T,
-    *,
-    carry: Callable[[T], T],
-    parse: Callable[[str], T],
-    write: Callable[[T], str],
-    parts: Callable[[T], Iterable[str]],
-) -> T:
-    """One value behind several widgets, which the caller draws, and which change it with `put`.
-
-    `carry` gives as much of a value as applies now, and `parts` names what it holds.
-    """
-    return _control(
-        name, label, default, lambda **_: None, carry=carry, parse=parse, write=write, parts=parts
     )
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from core.analyses.record import AnalysisKind
+from core.analyses.record import AnalysisKind, sample_for
 from core.methods import described
 from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
@@ -17,7 +16,6 @@ from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, group_levels, make_sample
 from core.tables.selection import ROLES, Role, factor_fields, variable_columns
 from core.tables.suggestions import default_columns
-from core.tables.table import table_from_frame
 from core.text.wording import counted, named_rows
 from pages.state import data_links, links, session, tabs
 from pages.state.records import Source
@@ -85,11 +83,6 @@ class Choices:
             )
         return self
 
-    def made_up(self, frame: pd.DataFrame, name: str) -> "Choices":
-        """The same choices, from a table that a page has changed."""
-        source = Source(table_from_frame(frame, name), self.sample.selection)
-        return replace(self, source=source, sample=sample_of(source, self.kind))
-
 
 def choose(
     example: str | None,
@@ -125,9 +118,10 @@ def choose(
     return choices
 
 
-def sample_of(source: Source, kind: Kind = None) -> Sample:
-    make = kind.sample if kind else make_sample
-    key = "sample", source.table.key, source.table.name, source.selection, make
+def sample_of(source: Source, kind: Kind | AnalysisKind = None) -> Sample:
+    make = partial(sample_for, kind) if kind else make_sample
+    needs = kind and (kind.roles, *kind.sampling())
+    key = "sample", source.table.key, source.table.name, source.selection, needs
     return jobs.remembered(key, lambda: make(source.table, source.selection))
 
 

@@ -9,7 +9,7 @@ import pytest
 from core import InputError
 from core.analyses.centres.analysis import Centres
 from core.analyses.kinds import KINDS, kind_of
-from core.analyses.record import Analysis
+from core.analyses.record import Analysis, sample_for
 from core.analyses.saved.differences import differences
 from core.analyses.saved.file import load, save
 from core.report import code
@@ -118,7 +118,7 @@ def test_the_command_keeps_the_rows_that_lack_an_unused_label(folder, capsys):
     frame.loc[5, "group"] = None
     frame.to_parquet(FILE.path)
     table = table_from_frame(frame, FILE.path)
-    sample = Centres.sample(table, Selection(("v0", "v1"), "group", block="site"))
+    sample = sample_for(Centres, table, Selection(("v0", "v1"), "group", block="site"))
     [words] = commands(Analysis(table, sample, Centres(estimators=("mean",))).run())
     expected = frame[["v0", "v1"]].mean().tolist()
     assert command_line(capsys, *words, "--json")[1]["location"] == pytest.approx(expected)

@@ -65,6 +65,6 @@ def test_missed_visits_keep_their_profiles_and_are_in_the_methods():
     frame["y"] = np.random.default_rng(0).normal(size=90)
     frame = frame[(frame["id"] > 9) | (frame["visit"] < 3)]
     model = fit_model(frame, factors="visit", subjects="id", n_resamples=99)
-    assert pictures.usual_picture(model).kind == "profiles"
+    assert next(iter(pictures.picture_kinds(model))) == "profiles"
     text = on_model(model, Sources())
     assert "missed visits" in text and "own levels were first taken out" not in text

@@ -10,7 +10,7 @@ from core import InputError, depth
 from core.analyses.centres.analysis import Centres
 from core.analyses.compare.analysis import CompareGroups
 from core.analyses.explore.analysis import Explore
-from core.analyses.record import Analysis
+from core.analyses.record import Analysis, sample_for
 from core.analyses.saved.file import load, save
 from core.figures.analysis.projections import NamedView
 from core.runtime.work import Work
@@ -27,7 +27,7 @@ KINDS = {
 
 def findings(settings, frame, view=None):
     table, columns = table_from_frame(frame, "rows.csv"), tuple(frame.filter(like="v"))
-    sample = settings.own_sample(table, Selection(columns, "group"))
+    sample = sample_for(settings, table, Selection(columns, "group"))
     return Analysis(table, sample, settings, view=view).run()
 
 

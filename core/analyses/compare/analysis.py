@@ -99,7 +99,12 @@ class CompareGroups(AnalysisKind):
         ]
         intervals = {"level": self.level, "n_bootstrap": self.n_bootstrap, "rng": self.seed}
         chosen = self.statistic, test.get("scatter")
-        further: dict[str, Any] = {
+        every: dict[str, Any] = {
+            "test": (
+                compare_groups,
+                test,
+                group_test_cost(*chosen, *data.cloud.values.shape, count),
+            ),
             "pairs": (
                 pairs.compare_pairs,
                 paired | ({} if self.control is None else {"control": self.control}),
@@ -121,19 +126,12 @@ class CompareGroups(AnalysisKind):
                 sensitivity.sensitivity_cost(data, *chosen, count),
             ),
         }
-        seconds = group_test_cost(*chosen, data.cloud.n, data.cloud.d, count)
-        calls = [
-            Call(
-                "test", "Overall test", compare_groups, (data, None), tuple(written), test, seconds
-            )
+        names = {"test": "Overall test"} | {key: FOLLOW_UPS[key].name for key in self.follow_ups}
+        return [
+            Call(key, names[key], function, (data, None), tuple(written), arguments, seconds)
+            for key, (function, arguments, seconds) in every.items()
+            if key in names
         ]
-        for key, (function, arguments, seconds) in further.items():
-            if key in self.follow_ups:
-                name = FOLLOW_UPS[key].name
-                calls.append(
-                    Call(key, name, function, (data, None), tuple(written), arguments, seconds)
-                )
-        return calls
 
     def _arguments(self, statistic: str) -> dict[str, Any]:
         """The options go with the statistic that has them."""

@@ -23,7 +23,7 @@ from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
 from ...version import VERSION
 from ..kinds import KINDS, kind_of
-from ..record import Analysis, Findings
+from ..record import Analysis, Findings, sample_for
 from .older import MIGRATIONS
 from .table import (
     SavedTable,
@@ -144,7 +144,7 @@ def load(content: bytes) -> Saved:
             raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, kind_of(file.kind), "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
-        sample = settings.own_sample(table, file.selection)
+        sample = sample_for(settings, table, file.selection)
         settings.calls(sample)
     except InputError as error:
         raise InputError(

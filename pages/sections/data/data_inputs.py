@@ -13,7 +13,7 @@ from core.tables.examples import EXAMPLES
 from core.tables.readers.formats import find_format
 from core.tables.table import Assumed
 from core.text.wording import shortened
-from pages.state import internals, session, tabs
+from pages.state import internals, links, session, tabs
 from pages.widgets import opening, show
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "tab": "Tab", "|": "Pipe", "space": "Spaces"}
@@ -110,15 +110,13 @@ def examples() -> None:
                     f"**{example.title}.** {example.shows}  \n:gray[:small[{example.credit}]]",
                     width="stretch",
                 )
-                in_use = session.current_slot() == key
-                st.button(
-                    "In use" if in_use else "Use",
-                    key=f"example-{key}",
-                    on_click=session.choose,
-                    args=(key,),
-                    disabled=in_use,
-                    width=72,
-                )
+                use_button(key, f"example-{key}")
+
+
+def use_button(slot: str, key: str) -> None:
+    in_use = slot == session.current_slot() and not links.offered("data")
+    label = "In use" if in_use else "Use"
+    st.button(label, key, on_click=session.choose, args=(slot,), disabled=in_use, width=72)
 
 
 def generator() -> None:

@@ -25,15 +25,7 @@ def listed() -> None:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 rows = counted(len(session.source_in(slot).table.frame), "row")
                 st.markdown(f"**{show.text(titles[slot])}**, {rows}", width="stretch")
-                in_use = slot == session.current_slot() and not links.offered("data")
-                st.button(
-                    "In use" if in_use else "Use",
-                    key=f"use-{slot}",
-                    on_click=session.choose,
-                    args=(slot,),
-                    disabled=in_use,
-                    width=72,
-                )
+                data_inputs.use_button(slot, f"use-{slot}")
                 st.button("Remove", key=f"remove-{slot}", on_click=_remove, args=(slot,))
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(f"Your data stay in memory until {_how_long()} after this tab is closed.")

@@ -57,7 +57,7 @@ def _planned(choices: Choices) -> dict[str, str | None]:
     def carry(plan: dict[str, str | None]) -> dict[str, str | None]:
         return {k: it for k, it in plan.items() if k in factors and it in (None, *factors[k])}
 
-    return controls.composite(
+    return controls.control(
         "planned",
         "Planned comparisons",
         dict[str, str | None](),
@@ -76,7 +76,7 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
         present = (tuple(sorted(it, key=names.index)) for it in terms if set(it) <= set(names))
         return [term for term in present if is_interaction(term, names)]
 
-    ticked = controls.composite(
+    ticked = controls.control(
         "interactions",
         "Interactions",
         list(usual_interactions(factors)),

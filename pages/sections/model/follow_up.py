@@ -39,14 +39,15 @@ def _plan_menu(fitted: Fitted, question: PostHoc) -> None:
     others = {factor: it for factor, it in fitted.plan.items() if factor != name}
     plans = {"All pairs of levels": others, "A trend over the levels": others | {name: None}}
     plans |= {f"Each level against {level}": others | {name: level} for level in levels}
-    key = f"planned:{name}"
 
-    def change() -> None:
-        controls.put("planned", plans[st.session_state[key]])
+    def change(label: str) -> None:
+        controls.put("planned", plans[label])
         controls.put("after", question)  # whose default follows the plan
 
-    st.session_state[key] = next(label for label, it in plans.items() if it == fitted.plan)
-    st.selectbox("Compare", list(plans), key=key, on_change=change, help=PLANNED.help, width=300)
+    key, now = f"planned:{name}", next(label for label, it in plans.items() if it == fitted.plan)
+    controls.bound(
+        st.selectbox, key, now, change, "Compare", [*plans], help=PLANNED.help, width=300
+    )
 
 
 def variables(fitted: Fitted, outcomes: Outcomes) -> None:

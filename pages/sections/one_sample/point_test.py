@@ -1,5 +1,6 @@
 """The part of the One sample page that tests a centre."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -13,11 +14,13 @@ from core.inference.one_sample.estimates import telling_pair
 from core.runtime.limits import limits
 from core.samples.cloud import Cloud
 from core.scatter import SCATTERS
+from core.tables.table import table_from_frame
 from core.text.numbers import format_p, p_equals
 from core.text.typed_lists import parse_numbers
 from core.text.wording import listing, shortened
 from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
+from pages.state.records import Source
 from pages.widgets import controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
@@ -118,7 +121,8 @@ def _spoilt(choices: Choices) -> Choices:
     frame, x = choices.source.table.frame.copy(), choices.sample.x
     for name in SPOILT.keys() & set(x):
         frame.loc[x.index[0] - 1, name] = SPOILT[name]
-    return choices.made_up(frame, "Sweat, with one row spoilt")
+    source = Source(table_from_frame(frame, "Sweat, with one row spoilt"), choices.sample.selection)
+    return replace(choices, source=source, sample=sidebar.sample_of(source, OneSample))
 
 
 def _side_by_side(choices: Choices, cloud: Cloud, asked: OneSample) -> pd.DataFrame | None:

@@ -8,7 +8,7 @@ from core.analyses.compare.analysis import CompareGroups
 from core.analyses.explore.analysis import Explore
 from core.analyses.explore.figures.looks import Look, point_sets
 from core.analyses.explore.figures.picture import Subject, picture
-from core.analyses.record import Analysis
+from core.analyses.record import Analysis, sample_for
 from core.analyses.saved.differences import differences
 from core.analyses.saved.file import load, save
 from core.figures.analysis.picking import Region
@@ -143,7 +143,7 @@ def test_a_row_without_a_group_is_lost_only_to_the_picture_that_needs_groups():
 
     table, chosen = table_from_frame(frame, "t"), Selection(("v0", "v1", "v2"), "group")
     for settings, rows in ((Explore(), 30), (Explore(picture="groups"), 29)):
-        findings = Analysis(table, settings.own_sample(table, chosen), settings).run()
+        findings = Analysis(table, sample_for(settings, table, chosen), settings).run()
         assert load(save(findings)).analysis.run().outcomes["pairs"].n == rows
 
 

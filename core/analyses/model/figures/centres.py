@@ -14,7 +14,7 @@ from .panels import adjusted_rows, cell_members, cell_styles
 
 
 def centres_figure(
-    model: ModelResult, centres: Estimates, variables: Sequence[int], title: str, height: int
+    model: ModelResult, centres: Estimates, variables: Sequence[int], title: str
 ) -> go.Figure:
     """Of one variable or two. A cell without rows has only the model's word, and is left out."""
     assert centres.covariances is not None
@@ -36,4 +36,4 @@ def centres_figure(
         if np.isfinite(radius) and np.isfinite(matrix).all():
             about = f"Approximate {centres.level:.0%} confidence region for the centre of {name}"
             scene.rings.append(Ring(about, centre, matrix, radius, colour, True, belongs_to=name))
-    return cloud_figure(scene, View(shown), title, height=height)
+    return cloud_figure(scene, View(shown), title)

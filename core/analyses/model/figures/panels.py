@@ -97,9 +97,9 @@ def panels_figure(
     panels: Sequence[Panel],
     title: str,
     across: str,
-    height: int,
-    remarks: Sequence[str] = (),
+    remarks: Sequence[str],
     ticks: dict[str, Any] | None = None,
+    height: int = 400,
     **layout: Any,
 ) -> go.Figure:
     """Two panels are stacked, and more stand two abreast. The legend has each entry once."""

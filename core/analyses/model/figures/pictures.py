@@ -6,7 +6,6 @@ from math import prod
 
 import plotly.graph_objects as go
 
-from ....errors import InputError
 from ....figures import base
 from ....inference.models.after import Estimates, adjusted_centres, fitted_lines
 from ....inference.models.result import ModelResult
@@ -49,24 +48,20 @@ class ModelPicture:
         return 0 if self.kind == "residuals" else prod(sizes)
 
     def figure(
-        self,
-        model: ModelResult,
-        found: Estimates | None,
-        variables: Sequence[int],
-        height: int = 400,
+        self, model: ModelResult, found: Estimates | None, variables: Sequence[int]
     ) -> go.Figure:
         """From its `estimates`, so that other variables cost no statistics."""
         if found is None:
-            return residuals_figure(model, variables, height)
+            return residuals_figure(model, variables)
         title = TITLES[self.kind]
         if self.kind == "centres" and self._others(model):
             title = "Adjusted centres"
         if self.by:
             title += f", by {base.label(' / '.join(self.by), 24)}"
         if _is_plane(model, self.kind):
-            return centres_figure(model, found, variables, title, height)
+            return centres_figure(model, found, variables, title)
         draw = lines_figure if self.along in model.covariates else interaction_figure
-        return draw(model, found, variables, title, height, self.kind in ("profiles", "centres"))
+        return draw(model, found, variables, title, self.kind in ("profiles", "centres"))
 
     def legend(self, model: ModelResult) -> str:
         if self.kind == "residuals":
@@ -94,16 +89,13 @@ class ModelPicture:
             parts.append("The rows left out are drawn as measured, at the edge.")
         if model.layout.block_columns:
             parts.append("The blocks' levels are taken out.")
-        if any(not self._has_term(model, name) for name in self.by if self.along):
-            apart = [name for name in self.by if not self._has_term(model, name)]
+        joined = list(map(set, model.terms))
+        if apart := [name for name in self.by if self.along and {name, self.along} not in joined]:
             parts.append(
                 f"The lines of {quoted(apart)} are parallel because the model has no interaction "
                 f"with {quoted([self.along])}."
             )
         return " ".join(parts)
-
-    def _has_term(self, model: ModelResult, name: str) -> bool:
-        return any({name, self.along} == set(term) for term in model.terms)
 
     def _kept(self) -> list[str]:
         return [*self.by, *filter(None, [self.along])]
@@ -164,18 +156,9 @@ def picture_kinds(model: ModelResult) -> dict[str, list[str]]:
     return kinds | {"residuals": []}
 
 
-def usual_picture(
-    model: ModelResult, kind: str | None = None, along: str | None = None
-) -> ModelPicture:
+def usual_picture(model: ModelResult, kind: str, along: str | None = None) -> ModelPicture:
     """Coloured by as many of the other factors as can be told apart."""
-    kinds = picture_kinds(model)
-    kind = kind or next(iter(kinds))
-    if kind not in kinds:
-        raise InputError(f"This model has no picture '{kind}'. Choose {quoted(kinds, last='or')}.")
-    if along is not None and along not in kinds[kind]:
-        choice = f"Choose {quoted(kinds[kind], last='or')}." if kinds[kind] else "Name none."
-        raise InputError(f"The picture '{kind}' cannot run along '{along}'. {choice}")
-    along = along or next(iter(kinds[kind]), None)
+    along = along or next(iter(picture_kinds(model)[kind]), None)
     by = [name for name in model.factors if name != along and kind != "residuals"]
     while len(by) > 1 and prod(len(model.factors[name]) for name in by) > _MOST_CELLS:
         by.pop()
@@ -190,21 +173,7 @@ def telling_variables(model: ModelResult, kind: str) -> list[int]:
     return order if model.layout.is_wide else sorted(order)
 
 
-def model_figure(
-    model: ModelResult,
-    kind: str | None = None,
-    *,
-    along: str | None = None,
-    variables: Sequence[str] | None = None,
-    height: int = 400,
-) -> go.Figure:
-    """One of the model's `picture_kinds`; by default the first."""
-    picture = usual_picture(model, kind, along)
-    most = most_variables(model, picture.kind)
-    if variables is None:
-        places = telling_variables(model, picture.kind)
-    elif 0 < len(variables) <= most and set(variables) <= set(model.columns):
-        places = [model.columns.index(name) for name in variables]
-    else:
-        raise InputError(f"Choose up to {most} variables among {quoted(model.columns, 12)}.")
-    return picture.figure(model, picture.estimates(model), places, height)
+def model_figure(model: ModelResult, kind: str) -> go.Figure:
+    """One of the model's `picture_kinds`."""
+    picture = usual_picture(model, kind)
+    return picture.figure(model, picture.estimates(model), telling_variables(model, kind))

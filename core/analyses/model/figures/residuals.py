@@ -22,7 +22,7 @@ _LETTER = np.array([0.035, 0.11])  # its width and height, as shares of one of s
 _FARTHEST = 3  # cut-offs, beyond which a distance is held at the edge
 
 
-def residuals_figure(model: ModelResult, variables: Sequence[int], height: int = 400) -> go.Figure:
+def residuals_figure(model: ModelResult, variables: Sequence[int]) -> go.Figure:
     """Each variable's residuals against its fitted values."""
     members, panels = _members(model, len(variables)), []
     for title, j in zip(panel_titles(model, variables), variables, strict=True):
@@ -33,7 +33,7 @@ def residuals_figure(model: ModelResult, variables: Sequence[int], height: int =
         panel.traces.insert(0, base.line(panel.spans[0], [0, 0], width=1.5, dash="dot"))
         panels.append(panel)
     remarks = thinning_remarks(model, members)
-    return panels_figure(panels, "Residuals", "Fitted value", height, remarks)
+    return panels_figure(panels, "Residuals", "Fitted value", remarks)
 
 
 def influence_figure(model: ModelResult) -> go.Figure:
@@ -52,7 +52,9 @@ def influence_figure(model: ModelResult) -> go.Figure:
     _mark(model, panel, points, members, 0.5)
     across = "Leverage" if model.covariates else "Row, in order"
     remarks = thinning_remarks(model, members)
-    return panels_figure([panel], "Distance from the model", across, 360, remarks, shapes=shapes)
+    return panels_figure(
+        [panel], "Distance from the model", across, remarks, height=360, shapes=shapes
+    )
 
 
 def _members(model: ModelResult, panels: int) -> list[Integers]:

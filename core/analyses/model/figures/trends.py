@@ -34,12 +34,7 @@ _DATE_TICKS = 3  # a date is wide, and a panel narrow
 
 
 def interaction_figure(
-    model: ModelResult,
-    centres: Estimates,
-    variables: Sequence[int],
-    title: str,
-    height: int,
-    subjects: bool = False,
+    model: ModelResult, centres: Estimates, variables: Sequence[int], title: str, subjects: bool
 ) -> go.Figure:
     """The last of the centres' factors runs across, and the others give the lines. With
     `subjects`, each subject's own line lies behind them."""
@@ -66,16 +61,11 @@ def interaction_figure(
     every = 1 + (len(places) - 1) // (_MOST_TICKS // (2 if len(variables) > 2 else 1))
     ticks = {"tickvals": places[::every].tolist(), "ticktext": list(names.values())[::every]}
     ticks["range"] = [float(places.min() - 0.35 * step), float(places.max() + 0.35 * step)]
-    return panels_figure(panels, title, _across(along, variables), height, remarks, ticks)
+    return panels_figure(panels, title, _across(along, variables), remarks, ticks)
 
 
 def lines_figure(
-    model: ModelResult,
-    lines: Estimates,
-    variables: Sequence[int],
-    title: str,
-    height: int,
-    subjects: bool = False,
+    model: ModelResult, lines: Estimates, variables: Sequence[int], title: str, subjects: bool
 ) -> go.Figure:
     """Each cell's line along a covariate, with its confidence band."""
     *by, along = lines.settings[0]
@@ -104,7 +94,7 @@ def lines_figure(
     if along in design.dates and np.ptp(x) >= 1:
         days = np.unique(np.floor(np.linspace(np.ceil(x.min()), x.max(), _DATE_TICKS))).tolist()
         ticks = {"tickvals": days, "ticktext": [design.written(along, day) for day in days]}
-    return panels_figure(panels, title, _across(along, variables), height, remarks, ticks)
+    return panels_figure(panels, title, _across(along, variables), remarks, ticks)
 
 
 def _mark_left_out(model: ModelResult, panel: Panel, along: str, variable: int) -> None:
