@@ -120,7 +120,7 @@ def choose(
 
 def sample_of(source: Source, kind: Kind | AnalysisKind = None) -> Sample:
     make = partial(sample_for, kind) if kind else make_sample
-    needs = kind and (kind.roles, *kind.sampling())
+    needs = (kind.roles, *kind.sampling()) if kind else None
     key = "sample", source.table.key, source.table.name, source.selection, needs
     return jobs.remembered(key, lambda: make(source.table, source.selection))
 

@@ -130,7 +130,7 @@ def test_the_command_keeps_the_rows_that_lack_an_unused_label(folder, capsys):
         ("centres", {"estimators": []}, "at least one"),
         ("centres", {"estimators": "mean"}, "estimators must be a list"),
         ("centres", {"options": {"mean": {"k": 1}}}, "mean has no option 'k'"),
-        ("centres", {"ellipse_levels": [2]}, "ellipse_levels must be among"),
+        ("centres", {"ellipse_levels": [2]}, "ellipse_levels must be 0.25"),
         ("l-estimator", {"against": 1}, "against must be true or false"),
         ("one-sample", {"null": ["a"]}, "null must be a list"),
         ("pairs", {"minus": ["nothing"]}, "minus names 'nothing'"),
@@ -174,7 +174,7 @@ def test_in_the_second_format_auto_is_the_test_that_ran():
 def test_a_gap_costs_a_row_just_where_its_role_is_honoured(kind, role):
     frame = frame_of([12, 12]).assign(extra=[None, *(np.arange(23) % 4)])
     chosen = {"group": "group", role: ("extra",) if role == "covariates" else "extra"}
-    sample = kind.sample(table_from_frame(frame, "gap"), Selection(("v0", "v1"), **chosen))
+    sample = sample_for(kind, table_from_frame(frame, "gap"), Selection(("v0", "v1"), **chosen))
     honoured = role in kind.roles or (role == "group" and kind.is_model())
     assert len(sample.x) == 24 - honoured
     said = f"unused-{role}" in [note.code for note in sample.notes]

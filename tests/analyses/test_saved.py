@@ -107,7 +107,7 @@ def test_a_changed_cell_is_noticed():
         (edited("selection.group", "nothing"), "no column 'nothing'"),
         (edited("selection.levels", ["Adelie"]), "only one group"),
         (edited("selection.excluded_rows", [10**30]), "no row"),
-        (edited("follow_ups", ["eval"]), "unknown 'eval'"),
+        (edited("follow_ups", ["eval"]), "follow_ups must be .* not 'eval'"),
         (edited("data.name", "\ud800"), "not valid JSON"),
         (edited("data.columns.0.name", "island"), "repeated"),
         (edited("data.columns.0.values", ["a"]), "one length"),

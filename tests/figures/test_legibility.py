@@ -11,13 +11,13 @@ from core.analyses.centres.words import on_rings
 from core.analyses.common.tables import with_subtraction
 from core.analyses.compare.tables import effects_table
 from core.analyses.explore.figures.arrows import with_arrows
-from core.analyses.outliers.figures import Axis
+from core.analyses.outliers.figures import DistanceAxis
 from core.figures.analysis.projections import View
 from tests.datasets import ROOT
 
 
 def test_every_log_axis_writes_its_numbers_in_full():
-    assert Axis("Distance", np.array([0.2, 200]), 3).layout()["tickformat"] == ",~g"
+    assert DistanceAxis("Distance", np.array([0.2, 200]), 3).layout()["tickformat"] == ",~g"
     own = re.compile(r'type"?(=|: |\] = )"log"')
     assert [it.name for it in ROOT.glob("core/**/*.py") if own.search(it.read_text())] == [
         "base.py"

@@ -41,7 +41,7 @@ def test_other_data_can_be_drawn_on_them_too():
 
 
 def test_no_picture_needs_a_matrix_of_all_the_variables():
-    frame = frame_of([20, 20], d=5_000)
+    frame = frame_of([20, 20], d=4_999)
     table = table_from_frame(frame, "wide")
     first, second = (make_sample(table, Selection(tuple(frame)[:-1], "group")) for _ in range(2))
 

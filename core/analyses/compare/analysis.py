@@ -103,7 +103,7 @@ class CompareGroups(AnalysisKind):
             "test": (
                 compare_groups,
                 test,
-                group_test_cost(*chosen, *data.cloud.values.shape, count),
+                group_test_cost(*chosen, data.cloud.n, data.cloud.d, count),
             ),
             "pairs": (
                 pairs.compare_pairs,

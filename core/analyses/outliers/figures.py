@@ -36,7 +36,7 @@ def flagged_scene(cloud: Cloud, found: OutliersResult) -> Scene:
 
 
 @dataclass(frozen=True, eq=False)
-class _Distances:
+class DistanceAxis:
     name: str
     values: Floats  # for every row of the result's table
     cutoff: float | None = None
@@ -54,8 +54,8 @@ class _Distances:
 class DistancePlot:
     found: OutliersResult
     title: str
-    across: _Distances
-    up: _Distances
+    across: DistanceAxis
+    up: DistanceAxis
     diagonal: bool = False  # on which normal data would lie
 
     def inside(self, region: Region) -> Integers:
@@ -113,12 +113,12 @@ def distance_plots(found: OutliersResult) -> tuple[DistancePlot, DistancePlot]:
     """Distance against distance, and the quantile plot."""
     table = found.table
 
-    def axis(name: str, column: str, cutoff: str) -> _Distances:
+    def axis(name: str, column: str, cutoff: str) -> DistanceAxis:
         """Groups with different cut-offs are brought to one line."""
         cutoffs = table[cutoff].dropna().unique()
         if len(cutoffs) == 1:
-            return _Distances(name, table[column].to_numpy(), float(cutoffs[0]))
-        return _Distances(f"{name} ÷ cut-off", (table[column] / table[cutoff]).to_numpy(), 1.0)
+            return DistanceAxis(name, table[column].to_numpy(), float(cutoffs[0]))
+        return DistanceAxis(f"{name} ÷ cut-off", (table[column] / table[cutoff]).to_numpy(), 1.0)
 
     if found.wide:
         cutoff, title = "orthogonal_cutoff", "Two ways to be far"
@@ -131,11 +131,14 @@ def distance_plots(found: OutliersResult) -> tuple[DistancePlot, DistancePlot]:
         if found.scatter == "covariance":
             up = axis("Classical distance", "distance", cutoff)
         if lacking or found.scatter == "covariance":
-            across, title = _Distances("Row, in order", np.arange(1.0, len(table) + 1)), "Distances"
+            across, title = (
+                DistanceAxis("Row, in order", np.arange(1.0, len(table) + 1)),
+                "Distances",
+            )
         else:
             across = axis("Classical distance", "classical_distance", "classical_cutoff")
     expected = axis("Expected of normal data", "normal_quantile", cutoff)
-    quantiles = _Distances(expected.name, expected.values)
+    quantiles = DistanceAxis(expected.name, expected.values)
     return (
         DistancePlot(found, title, across, up),
         DistancePlot(found, "χ² quantile plot", quantiles, up, diagonal=True),
