@@ -3,12 +3,13 @@
 import heapq
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from ...numerics.arrays import Floats
+from ...runtime.work import Work
 
 _MOST_REPLICATES_IN_A_CHUNK = 500
 
@@ -47,19 +48,25 @@ def perform(task: Task, residuals: Floats | None) -> Answer:
     return outcomes, reasons, time.thread_time() - began
 
 
-class Backend(Protocol):
-    chunk_seconds: float
+class Backend:
+    """Runs chunks in the calling thread. Its subclasses hand them to workers."""
 
-    @property
-    def slots(self) -> int:
-        """How many chunks to keep in flight."""
+    chunk_seconds = 0.1
+    slots = 1  # how many chunks to keep in flight
 
-    def submit(self, task: Task) -> Any: ...
+    def __init__(self, residuals: Floats | None) -> None:
+        self.residuals = residuals
+
+    def submit(self, task: Task) -> Any:
+        """A ticket to wait on."""
+        return task
 
     def wait(self, ticket: Any) -> Answer | None:
         """The answer, or None after a moment without it."""
+        return perform(ticket, self.residuals)
 
-    def close(self, unfinished: Sequence[Any]) -> None: ...
+    def close(self, unfinished: Sequence[Any]) -> None:
+        pass
 
 
 def run_chunks(
@@ -67,15 +74,17 @@ def run_chunks(
     done: Sequence[int],
     replicates: int,
     backend: Backend,
-    tick: Callable[[], object],
-) -> Generator[Chunk, None, None]:
-    """The experiments advance together, each from its `done`. `tick` may cancel by raising.
+    work: Work,
+    take: Callable[[Chunk], None],
+) -> None:
+    """The experiments advance together, each from its `done`. `take` gets the chunks in order.
 
     Chunks are sized by the measured time, which is safe because no result depends on the cuts.
     """
     waiting = sorted((start, index) for index, start in enumerate(done) if start < replicates)
     seconds = [experiment.seconds_each for experiment in experiments]
     flying: deque[tuple[int, int, Any]] = deque()
+    taken = sum(done)
     try:
         while waiting or flying:
             while waiting and len(flying) < backend.slots:
@@ -94,7 +103,8 @@ def run_chunks(
                 # A worker's first chunk also loads the kernels, so the estimate rises slowly.
                 measured = max(chunk.seconds / len(chunk.outcomes), seconds[index] / 2)
                 seconds[index] = min(measured, 2 * seconds[index])
-                yield chunk
-            tick()
+                take(chunk)
+                taken += len(chunk.outcomes)
+            work.report(taken / (replicates * len(experiments)))
     finally:
         backend.close([ticket for _, _, ticket in flying])

@@ -10,7 +10,7 @@ from typing import Any
 from ...errors import InputError
 from ...numerics.arrays import Floats
 from ...version import VERSION
-from .chunks import Answer, Task
+from .chunks import Answer, Backend, Task
 
 CONNECT_SECONDS = 10.0
 PATIENCE_SECONDS = 60.0  # without any worker
@@ -37,7 +37,7 @@ def _remote() -> Callable[..., Any]:
     return medianlab_chunk
 
 
-class Cluster:
+class Cluster(Backend):
     """Dask gives the chunks of a lost worker to another, which computes the same numbers."""
 
     chunk_seconds = 0.5
@@ -60,16 +60,14 @@ class Cluster:
             ) from None
         self.function = _remote()
         # A task, not scattered data, so that it outlives the worker that holds it.
-        self.residuals = (
-            None if residuals is None else self.client.submit(lambda rows: rows, residuals)
-        )
+        self.sent = None if residuals is None else self.client.submit(lambda rows: rows, residuals)
         self.slots, self.looked_at = 4, 0.0
         self.staffed_at = time.monotonic()
         self.fetching: Future[Any] | None = None
 
     def submit(self, task: Task) -> Any:
         return self._guarded(
-            self.client.submit, self.function, task, self.residuals, VERSION, pure=False
+            self.client.submit, self.function, task, self.sent, VERSION, pure=False
         )
 
     def wait(self, ticket: Any) -> Answer | None:

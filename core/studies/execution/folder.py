@@ -23,18 +23,23 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ...inference.groups import AUTO
+from ...notes import Notes, caution, info
 from ...runtime.files import write_whole
 from ...text.safe_csv import without_formulas
 from ...text.wording import listing
 from ...version import VERSION
-from ..spec.study import Study, checked_study
+from ..spec.kinds import VERDICT
+from ..spec.study import Study, checked_study, refuse_when_serving
 from .chunks import Chunk
 
 FORMAT = 1
+_OTHER_AUTO = "0.3.0"
 
 
 class Folder:
     def __init__(self, path: Any, study: Study) -> None:
+        refuse_when_serving("write to a folder")
         if not isinstance(path, str | os.PathLike):
             raise InputError("out must be the path of a folder.")
         self.path, self.study = Path(path), study
@@ -75,9 +80,8 @@ class Folder:
             )
 
     def chunks(self, done: list[int]) -> Iterator[Chunk]:
-        """The kept chunks that carry each scenario on from `done`, without a gap."""
-        log, done = self.path / "chunks.log", list(done)
-        with self._disk(), log.open("a+b") as lines:
+        """The kept chunks that carry each scenario on from `done` without a gap, advancing that."""
+        with self._disk(), (self.path / "chunks.log").open("a+b") as lines:
             lines.seek(0)
             line = b"\n"
             for line in lines:
@@ -94,6 +98,21 @@ class Folder:
                     done[index] += len(fresh)
             if not line.endswith(b"\n"):
                 lines.write(b"\n")
+
+    def notes(self) -> Notes:
+        """On the chunks that have been read."""
+        if not self.other_versions:
+            return ()
+        versions = ", ".join(sorted(self.other_versions))
+        text = f"Some replicates were computed by MedianLab {versions}."
+        changed = any(entry.key in (AUTO.key, VERDICT.key) for entry in self.study.entries)
+        if changed and _OTHER_AUTO in self.other_versions:
+            text += (
+                " Its automatic test was another, so the figures of auto and verdict are not those "
+                "of today's test. For those, choose a new folder."
+            )
+            return (caution("other-version", text),)
+        return (info("other-version", text),)
 
     def add(self, chunk: Chunk) -> None:
         kept = {"version": VERSION, "scenario": chunk.experiment, "start": chunk.start}
@@ -120,6 +139,7 @@ class Folder:
 def _identity(study: Study) -> dict[str, Any]:
     """All that a replicate's outcome depends on. Their number, and names, may change."""
     scenarios = [scenario.identity() for scenario in study.scenarios]
+    sampler = study.pilot and study.pilot.sampler
     return {
         "kind": study.kind,
         "seed": study.seed,
@@ -128,9 +148,5 @@ def _identity(study: Study) -> dict[str, Any]:
         "methods": [(e.key, e.scatter, e.resamples, e.options, e.ignore) for e in study.entries],
         **{name: [scenario[name] for scenario in scenarios] for name in scenarios[0]},
         "data": study.pilot and study.pilot.drawn_from.tolist(),
-        "design of the data": _listed(study.pilot and study.pilot.sampler),
+        "design of the data": json.dumps(sampler and vars(sampler), default=np.ndarray.tolist),
     }
-
-
-def _listed(sampler: Any) -> str:
-    return json.dumps(sampler and vars(sampler), default=np.ndarray.tolist)

@@ -1,7 +1,5 @@
 """What large-sample theory predicts for a method of a study, where it says anything."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ...methods import Invariance
@@ -11,33 +9,28 @@ from ...scatter import SCATTERS
 from ..radial import SPHERICAL, radial_law
 from ..spec.kinds import KINDS, Entry
 from ..spec.scenarios import Scenario
+from ..spec.study import Study
 from ..theory import FAMILIES, chi2_power, group_noncentrality, spatial_median_precision
 
+Predicted = dict[tuple[int, str, int | None], float]  # by method, quantity and variable
 
-class _Theory(NamedTuple):
-    family: str  # unless the method's `scores` option names one
-    spatial_median: bool = False  # whose law is also known for a deformed cloud
-
-
-# A method that is not listed here is simulated all the same, without a theoretical curve.
-_KNOWN = {
-    **dict.fromkeys(
-        ("A1", "A2", "M1", "M2", "affine-median", "spatial-median"), _Theory("sign", True)
-    ),
-    **dict.fromkeys(("Q-sign", "W-sign"), _Theory("sign")),
-    **dict.fromkeys(("W-rank", "signed-rank"), _Theory("wilcoxon")),
-    **dict.fromkeys(("T2", "hotelling", "mean"), _Theory("mean")),
-    **dict.fromkeys(("coordinate-median", "tr-median"), _Theory("coordinate-median")),
-    "Q-rank": _Theory("spatial-rank"),
-    "L": _Theory("coordinate-rank"),
+# Their law is also known for a deformed cloud.
+_SPATIAL_MEDIANS = ("A1", "A2", "M1", "M2", "affine-median", "spatial-median")
+# Unless the method's `scores` option names another. Other methods get no theoretical curve.
+_FAMILY_OF = {
+    **dict.fromkeys((*_SPATIAL_MEDIANS, "Q-sign", "W-sign"), "sign"),
+    **dict.fromkeys(("W-rank", "signed-rank"), "wilcoxon"),
+    **dict.fromkeys(("T2", "hotelling", "mean"), "mean"),
+    **dict.fromkeys(("coordinate-median", "tr-median"), "coordinate-median"),
+    "Q-rank": "spatial-rank",
+    "L": "coordinate-rank",
 }
 
 
 def precision(kind: str, entry: Entry, scenario: Scenario) -> Floats | None:
     """The inverse of n × the covariance of the method's centre, before the deformation."""
-    known = _KNOWN.get(entry.key)
-    family = known and entry.options.get("scores", known.family)
-    if known is None or scenario.law not in SPHERICAL or family not in tuple(FAMILIES):
+    family = entry.key in _FAMILY_OF and entry.options.get("scores", _FAMILY_OF[entry.key])
+    if scenario.law not in SPHERICAL or family not in tuple(FAMILIES):
         return None
     if not scenario.only_shifted or scenario.d > Limits.variables or entry.scatter == "diagonal":
         return None
@@ -49,7 +42,7 @@ def precision(kind: str, entry: Entry, scenario: Scenario) -> Floats | None:
     if scenario.deformation is None or (affine and (scatter is None or scatter.whitens)):
         efficacy = FAMILIES[str(family)].efficacy(law)
         return efficacy * np.eye(scenario.d) if efficacy else None
-    if not known.spatial_median or entry.options.get("d2") == "spherical":
+    if entry.key not in _SPATIAL_MEDIANS or entry.options.get("d2") == "spherical":
         return None
     matrix = scenario.deformation
     return matrix @ spatial_median_precision(law, matrix) @ matrix.T
@@ -68,22 +61,18 @@ def degrees_of_freedom(scenario: Scenario) -> int:
     return max(1, len(scenario.sizes) - 1) * scenario.d
 
 
-def predictions(
-    kind: str, entries: tuple[Entry, ...], scenario: Scenario, level: float
-) -> list[dict[tuple[str, int | None], float]]:
-    """For each method, the predicted values by quantity and variable."""
-    found: list[dict[tuple[str, int | None], float]] = [{} for _ in entries]
-    for entry, values in zip(entries, found, strict=True):
-        if KINDS[kind].tests:
-            if (shift := noncentrality(kind, entry, scenario)) is not None:
-                power = float(chi2_power(shift, degrees_of_freedom(scenario), level))
-                values["size", None], values["power", None] = level, power
-        elif (matrix := precision(kind, entry, scenario)) is not None:
+def predictions(study: Study, scenario: Scenario) -> Predicted:
+    found: Predicted = {}
+    for place, entry in enumerate(study.entries):
+        if study.tests:
+            if (shift := noncentrality(study.kind, entry, scenario)) is not None:
+                power = float(chi2_power(shift, degrees_of_freedom(scenario), study.level))
+                found[place, "size", None], found[place, "power", None] = study.level, power
+        elif (matrix := precision(study.kind, entry, scenario)) is not None:
             covariance = np.linalg.inv(matrix)
-            values["n_mse", None] = float(covariance.trace()) / scenario.d
-            if found[0]:
-                values["efficiency", None] = found[0]["n_mse", None] / values["n_mse", None]
+            found[place, "n_mse", None] = error = float(covariance.trace()) / scenario.d
+            found[place, "efficiency", None] = found.get((0, "n_mse", None), np.nan) / error
             variances = scenario.deformed(scenario.deformed(covariance).T).diagonal() / scenario.n
             for j, variance in enumerate(variances):
-                values["bias", j], values["variance", j] = 0.0, float(variance)
+                found[place, "bias", j], found[place, "variance", j] = 0.0, float(variance)
     return found

@@ -2,8 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,8 +26,6 @@ from ..spec.scenarios import Scenario
 
 # A method's outcome in one replicate is a row of numbers. The first is one of these.
 FAILED, UNCONVERGED, CONVERGED = 0.0, 1.0, 2.0
-Measure = Callable[[Cloud, Entry, int], Sequence[float]]
-Designs = dict[tuple[str, ...], Design]  # by what a method ignores
 
 
 def outcome_width(kind: str, d: int) -> int:
@@ -42,26 +39,25 @@ def run_replicates(
     """outcomes[replicate, method], and the reason for each method's first failure."""
     scenario, kind = Scenario(**arguments["scenario"]), KINDS[arguments["kind"]]
     entries = [Entry(**entry) for entry in arguments["entries"]]
-
-    def measure_for(codes: dict[str, Integers]) -> Measure:
-        if not kind.tests:
-            return partial(_error, scenario.deformed(scenario.centres)[0])
-        designs = _designs(codes, entries) if kind.grouped else None
-        return partial(_test, designs, arguments["level"], arguments["keep"])
-
+    truth = scenario.deformed(scenario.centres)[0]
+    level, keep = arguments["level"], arguments["keep"]
+    designs: dict[tuple[str, ...], Design] = {}
     outcomes = np.zeros((stop - start, len(entries), outcome_width(arguments["kind"], scenario.d)))
     reasons: dict[int, str] = {}
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
             rows, seed, codes = scenario.draw(arguments["seed"], replicate, residuals)
-            if scenario.sampler or replicate == start:  # other samples share their design
-                measure = measure_for(codes)
+            if kind.grouped and (scenario.sampler or not designs):  # other samples share theirs
+                designs = _designs(codes, entries)
             cloud = None
             for place, entry in enumerate(entries):
                 try:
                     cloud = cloud or as_cloud(rows)
-                    values = measure(cloud, entry, seed)
+                    if kind.tests:
+                        values = _test(cloud, designs.get(entry.ignore), entry, seed, level, keep)
+                    else:
+                        values = _error(cloud, entry, truth)
                     if not all(map(math.isfinite, values)):
                         raise InputError("The result was not a finite number.")
                     outcome[place] = values
@@ -70,7 +66,8 @@ def run_replicates(
     return outcomes, reasons
 
 
-def _designs(codes: dict[str, Integers], entries: Sequence[Entry]) -> Designs:
+def _designs(codes: dict[str, Integers], entries: Sequence[Entry]) -> dict[tuple[str, ...], Design]:
+    """By what a method ignores."""
     labels, designs = {}, {}
     for name, given in codes.items():
         places, used = pd.factorize(given)
@@ -81,24 +78,24 @@ def _designs(codes: dict[str, Integers], entries: Sequence[Entry]) -> Designs:
     return designs
 
 
-def _error(truth: Floats, cloud: Cloud, entry: Entry, seed: int) -> Sequence[float]:
+def _error(cloud: Cloud, entry: Entry, truth: Floats) -> Sequence[float]:
     fit = estimate_location(cloud, entry.key, scatter=entry.scatter, workers=1, **entry.options)
     return [CONVERGED if fit.converged else UNCONVERGED, *(fit.location - truth)]
 
 
 def _test(
-    designs: Designs | None, level: float, keep: bool, cloud: Cloud, entry: Entry, seed: int
+    cloud: Cloud, design: Design | None, entry: Entry, seed: int, level: float, keep: bool
 ) -> Sequence[float]:
     """The p-value is 0 unless it is to be kept: without it, resampling can stop early."""
 
     def ready() -> ReadyTest:
         chosen = entry.key, entry.scatter, ONE_THREAD, entry.options
-        if designs is None:
+        if design is None:
             return ready_point_test(cloud, np.zeros(cloud.d), *chosen)
-        return ready_group_test(Grouped(cloud, designs[entry.ignore]), *chosen)
+        return ready_group_test(Grouped(cloud, design), *chosen)
 
-    if designs is not None and entry.key == VERDICT.key:
-        pvalue = _verdict(Grouped(cloud, designs[entry.ignore]), entry.resamples, Work(seed, 1))
+    if design is not None and entry.key == VERDICT.key:
+        pvalue = _verdict(Grouped(cloud, design), entry.resamples, Work(seed, 1))
         return CONVERGED, pvalue <= level, pvalue * keep
 
     # Entries that differ only in their resamples share the statistic.

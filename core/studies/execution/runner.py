@@ -1,20 +1,16 @@
 """Runs a study: on all cores or on a cluster, from the start or from where it stopped."""
 
-import contextlib
 import copy
 import threading
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 from ...errors import InputError
-from ...inference.groups import AUTO
-from ...notes import Notes, caution, info
+from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...runtime.limits import serving
+from ...runtime.pool import cpu_count
 from ...runtime.work import Progress, Seed, Work
-from ..spec.kinds import VERDICT
 from ..spec.study import Study, as_study, refuse_when_serving
 from ..spec.wording import rounded
 from .chunks import Backend, Chunk, Experiment, run_chunks
@@ -23,16 +19,16 @@ from .folder import Folder
 from .predictions import predictions
 from .replicates import outcome_width
 from .sizes import size_notes, size_table
-from .summary import StudyResult, error_units, kept_table, study_notes, study_table
-from .tally import RunTally
-from .workers import local_backend
+from .summary import StudyResult, kept_table, study_notes, study_table
+from .tally import ErrorTally, RunTally
+from .workers import Processes
 
 # On a shared server, in estimated seconds on one core.
 SHARED_SECONDS = 120.0
 SHARED_SECONDS_EACH = 0.5
 MOST_KEPT = 50_000_000  # numbers
 MOST_LINES = 100_000
-_OTHER_AUTO = "0.3.0"
+_WORTH_PROCESSES = 0.7  # estimated seconds of work
 
 
 def run_study(
@@ -104,17 +100,21 @@ def check_affordable(seconds: float, seconds_each: float = 0.0) -> None:
 def backend_for(
     scheduler: str | None, workers: int | None, seconds: float, residuals: Floats | None
 ) -> Backend:
-    if scheduler is None:
-        return local_backend(workers, seconds, residuals)
-    refuse_when_serving("contact a scheduler")
-    return Cluster(scheduler, residuals)
+    """On a shared server studies never run in the server's own process, where pages are drawn."""
+    if scheduler is not None:
+        refuse_when_serving("contact a scheduler")
+        return Cluster(scheduler, residuals)
+    count = workers or cpu_count()
+    if serving() or (count > 1 and (workers is not None or seconds > _WORTH_PROCESSES)):
+        return Processes(count, residuals)
+    return Backend(residuals)
 
 
 class StudyRun:
     """A study under way. Another thread may read `result()`, and a stopped `run` can be resumed."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.total = study, study.replicates * len(study.runs)
+        self.study = study
         check_affordable(study.seconds, max(map(study.seconds_each, study.scenarios)))
         widths = sum(outcome_width(study.kind, scenario.d) for scenario in study.scenarios)
         most = MOST_KEPT // (25 if serving() else 1)
@@ -129,19 +129,12 @@ class StudyRun:
                 f"The table would have {lines:,} rows; the limit is {most:,}. Use a smaller grid, "
                 "or fewer methods or variables."
             )
-        units = [None if study.tests else error_units(study, s) for s in study.runs]
-        self._units = [pair and np.concatenate([[1.0], pair[0]]) for pair in units]
-        self._tallies = [
-            RunTally(len(study.entries), pair and pair[1], s.n)
-            for pair, s in zip(units, study.runs, strict=True)
-        ]
-        self._kept: list[list[Floats]] = [[] for _ in study.scenarios]
-        self._predicted = [
-            predictions(study.kind, study.entries, s, study.level) for s in study.scenarios
-        ]
+        tally = RunTally if study.tests else ErrorTally
+        self._tallies = [tally(study, scenario) for scenario in study.runs]
+        self._predicted = [predictions(study, scenario) for scenario in study.scenarios]
         self._notes: Notes = ()
         self._reading, self._running = threading.Lock(), threading.Lock()
-        self.done, self.cpu_seconds = 0, 0.0
+        self._cpu_seconds = 0.0
 
     def run(
         self,
@@ -151,16 +144,22 @@ class StudyRun:
         workers: int | None = None,
         progress: Progress | None = None,
     ) -> StudyResult:
-        work = Work.checked(0, workers, progress, self.total)
-        if out is not None:
-            refuse_when_serving("write to a folder")
+        study, total = self.study, self.study.replicates * len(self._tallies)
+        work = Work.checked(0, workers, progress, total)
         with self._running:
-            folder = None if out is None else self._resumed(Folder(out, self.study))
-            work.report(self.done / self.total)
-            if self.done < self.total:
-                self._compute(
-                    folder, scheduler, workers, lambda: work.report(self.done / self.total)
-                )
+            folder = None if out is None else Folder(out, study)
+            if folder is not None:
+                for chunk in folder.chunks([tally.done for tally in self._tallies]):
+                    self._add(chunk)
+                self._notes = folder.notes()
+            done = [tally.done for tally in self._tallies]
+            work.report(sum(done) / total)
+            if sum(done) < total:
+                left = study.seconds * (1 - sum(done) / total)
+                residuals = None if study.pilot is None else study.pilot.drawn_from
+                backend = backend_for(scheduler, workers, left, residuals)
+                take = partial(self._add, folder=folder)
+                run_chunks(self._experiments(), done, study.replicates, backend, work, take)
         result = self.result()
         if not result.table["replicates"].any():
             reason = self._tallies[0].reasons[0]
@@ -176,8 +175,7 @@ class StudyRun:
     def result(self) -> StudyResult:
         """The table so far. Where no replicate has arrived yet, only the theory has a value."""
         with self._reading:
-            runs, finished = list(map(copy.copy, self._tallies)), self.done == self.total
-            kept = list(map(list, self._kept))
+            runs = list(map(copy.copy, self._tallies))
         study = self.study
         tallies, sizes = runs[: len(study.scenarios)], None
         notes = study_notes(study, tallies) + self._notes
@@ -188,73 +186,34 @@ class StudyRun:
             title=study.title,
             table=study_table(study, tallies, self._predicted),
             study=study,
-            kept=kept_table(study, kept) if study.keep else None,
+            kept=kept_table(study, tallies) if study.keep else None,
             done=sum(tally.done for tally in tallies),
             total=study.replicates * len(tallies),
             sizes=sizes,
-            wins=tuple(tally.wins for tally in tallies),
-            finished=finished,
+            wins=tuple(tally.wins for tally in tallies if isinstance(tally, ErrorTally)),
+            finished=all(tally.done == study.replicates for tally in runs),
             notes=notes,
         )
 
-    def _resumed(self, folder: Folder) -> Folder:
-        for chunk in folder.chunks([tally.done for tally in self._tallies]):
-            self._add(chunk)
-        if folder.other_versions:
-            versions = ", ".join(sorted(folder.other_versions))
-            text = f"Some replicates were computed by MedianLab {versions}."
-            self._notes = (info("other-version", text),)
-            changed = {AUTO.key, VERDICT.key} & {entry.key for entry in self.study.entries}
-            if changed and _OTHER_AUTO in folder.other_versions:
-                text += (
-                    " Its automatic test was another, so the figures of auto and verdict are not "
-                    "those of today's test. For those, choose a new folder."
-                )
-                self._notes = (caution("other-version", text),)
-        return folder
-
-    def _compute(
-        self,
-        folder: Folder | None,
-        scheduler: str | None,
-        workers: int | None,
-        tick: Callable[[], None],
-    ) -> None:
+    def _experiments(self) -> list[Experiment]:
         study = self.study
         shared = {"kind": study.kind, "seed": study.seed, "level": study.level}
         shared["entries"] = [vars(entry) for entry in study.entries]
-        experiments = [
+        return [
             Experiment(
                 "execution.replicates.run_replicates",
-                shared | {"scenario": vars(s), "keep": self._keeps(place)},
-                study.seconds_each(s),
+                shared | {"scenario": vars(tally.scenario), "keep": tally.keeps},
+                study.seconds_each(tally.scenario),
             )
-            for place, s in enumerate(study.runs)
+            for tally in self._tallies
         ]
-        residuals = None if study.pilot is None else study.pilot.drawn_from
-        left = study.seconds * (1 - self.done / self.total)
-        backend = backend_for(scheduler, workers, left, residuals)
-        done = [tally.done for tally in self._tallies]
-        with contextlib.closing(
-            run_chunks(experiments, done, study.replicates, backend, tick)
-        ) as chunks:
-            for chunk in chunks:
-                if folder is not None:
-                    folder.add(chunk)
-                self._add(chunk)
-                # The estimate is rough, and awkward samples can take far longer.
-                if serving() and self.cpu_seconds > 4 * SHARED_SECONDS:
-                    check_affordable(self.cpu_seconds, chunk.seconds / len(chunk.outcomes))
 
-    def _keeps(self, run: int) -> bool:
-        return self.study.keep and run < len(self.study.scenarios)
-
-    def _add(self, chunk: Chunk) -> None:
-        units = self._units[chunk.experiment]
+    def _add(self, chunk: Chunk, folder: Folder | None = None) -> None:
+        if folder is not None:
+            folder.add(chunk)
         with self._reading:
-            scaled = chunk.outcomes if units is None else chunk.outcomes / units
-            self._tallies[chunk.experiment].add(scaled, chunk.reasons)
-            if self._keeps(chunk.experiment):
-                self._kept[chunk.experiment].append(chunk.outcomes)
-            self.done += len(chunk.outcomes)
-            self.cpu_seconds += chunk.seconds
+            self._tallies[chunk.experiment].add(chunk.outcomes, chunk.reasons)
+        self._cpu_seconds += chunk.seconds
+        # The estimate is rough, and awkward samples can take far longer.
+        if self._cpu_seconds > 4 * SHARED_SECONDS:
+            check_affordable(self._cpu_seconds, chunk.seconds / len(chunk.outcomes))

@@ -21,7 +21,7 @@ def size_table(study: Study, tallies: Sequence[RunTally]) -> pd.DataFrame:
     rows = []
     for point, run in zip(study.points, study.size_runs, strict=True):
         for place, entry in enumerate(study.entries):
-            size, count = tallies[run].rejections(place, "size"), tallies[run].answered(place)
+            size, count = next(tallies[run].estimates(place)), tallies[run].answered(place)
             found = {"size": size.value, "low": size.low, "high": size.high, "replicates": count}
             off = how_far_off(size.value, count, study.level)
             rows.append({**point, "method": entry.label, **found, "off": off})

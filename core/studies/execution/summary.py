@@ -9,18 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ...notes import Note, Notes, caution, info
-from ...numerics.arrays import Floats, Integers
-from ...results import TableResult
+from ...numerics.arrays import Integers
+from ...results import NOT_EXPORTED, TableResult
 from ...text.wording import counted
 from ..laws import GROUP_LAWS
 from ..spec.pilot import design_note
 from ..spec.scenarios import RESAMPLE, Scenario
 from ..spec.study import Study
 from ..spec.wording import rounded
+from .predictions import Predicted
 from .replicates import CONVERGED, FAILED
 from .tally import RunTally
-
-Predicted = list[dict[tuple[str, int | None], float]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,13 +29,13 @@ class StudyResult(TableResult):
     For tests, `sizes` has the same rows, with how often the test rejects without the shift.
     """
 
-    study: Study = field(metadata={"export": False})
-    kept: pd.DataFrame | None = field(metadata={"export": False})
+    study: Study = field(metadata=NOT_EXPORTED)
+    kept: pd.DataFrame | None = field(metadata=NOT_EXPORTED)
     done: int  # samples, over all grid points
     total: int
     sizes: pd.DataFrame | None
-    wins: tuple[Integers, ...] = field(metadata={"export": False})  # each point's `RunTally.wins`
-    finished: bool = field(metadata={"export": False})  # the runs for the sizes too
+    wins: tuple[Integers, ...] = field(metadata=NOT_EXPORTED)  # each `ErrorTally`'s
+    finished: bool = field(metadata=NOT_EXPORTED)  # the runs for the sizes too
 
     @property
     def table_with_sizes(self) -> pd.DataFrame:
@@ -52,38 +51,22 @@ class StudyResult(TableResult):
         return TableResult(title=self.title, table=self.table_with_sizes)._lines()
 
 
-def error_units(study: Study, scenario: Scenario) -> tuple[Floats, Floats]:
-    """Each variable's rough spread, and the matrix from errors in those to the law's own units."""
-    resampled = study.pilot is not None and scenario.law == RESAMPLE
-    base = study.pilot.root if study.pilot and resampled else np.eye(scenario.d)
-    colouring = scenario.deformed(base)
-    units = np.abs(colouring).max(axis=0)
-    return units, np.linalg.inv(colouring / units)
-
-
-def variable_names(study: Study, scenario: Scenario) -> Sequence[str]:
-    if study.pilot is not None and scenario.law == RESAMPLE:
-        return study.pilot.columns
-    return [f"x{j + 1}" for j in range(scenario.d)]
+def _variable_names(study: Study, scenario: Scenario) -> Sequence[str]:
+    pilot = study.pilot_of(scenario)
+    return pilot.columns if pilot else [f"x{j + 1}" for j in range(scenario.d)]
 
 
 def study_table(
     study: Study, tallies: Sequence[RunTally], predicted: Sequence[Predicted]
 ) -> pd.DataFrame:
     rows = []
-    for point, scenario, tally, theory in zip(
-        study.points, study.scenarios, tallies, predicted, strict=True
-    ):
-        names = variable_names(study, scenario)
+    for point, tally, theory in zip(study.points, tallies, predicted, strict=True):
+        names = _variable_names(study, tally.scenario)
         for place, entry in enumerate(study.entries):
-            if study.tests:
-                found = [tally.rejections(place, "size" if scenario.null_holds() else "power")]
-            else:
-                found = list(tally.accuracy(place, error_units(study, scenario)[0]))
-            for estimate in found:
+            for estimate in tally.estimates(place):
                 row: dict[str, Any] = {**point, "method": entry.label, **estimate._asdict()}
                 row["variable"] = "all" if estimate.variable is None else names[estimate.variable]
-                row["theory"] = theory[place].get(estimate[:2], math.nan)
+                row["theory"] = theory.get((place, estimate.quantity, estimate.variable), math.nan)
                 row["replicates"] = tally.answered(place)
                 row["failed"] = tally.done - tally.answered(place)
                 row["unconverged"] = tally.unconverged(place)
@@ -91,19 +74,18 @@ def study_table(
     return pd.DataFrame(rows).drop(columns=["variable"] if study.tests else [])
 
 
-def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
+def kept_table(study: Study, tallies: Sequence[RunTally]) -> pd.DataFrame:
     """A row for each replicate and method, with its p-value or its error in each variable."""
     frames, labels = [], [entry.label for entry in study.entries]
-    for point, scenario, chunks in zip(study.points, study.scenarios, kept, strict=True):
-        if not chunks:
+    for point, tally in zip(study.points, tallies, strict=True):
+        if not tally.done:
             continue
-        outcomes = np.concatenate(chunks)
-        flat = outcomes.reshape(-1, outcomes.shape[-1])
+        flat = np.concatenate(tally.kept).reshape(tally.done * len(labels), -1)
         values = np.where(flat[:, :1] == FAILED, np.nan, flat[:, 1:])
-        names = [f"error_{name}" for name in variable_names(study, scenario)]
+        names = [f"error_{name}" for name in _variable_names(study, tally.scenario)]
         columns = {
-            "replicate": np.repeat(np.arange(len(outcomes)), len(labels)),
-            "method": labels * len(outcomes),
+            "replicate": np.repeat(np.arange(tally.done), len(labels)),
+            "method": labels * tally.done,
             "failed": flat[:, 0] == FAILED,
             "converged": flat[:, 0] == CONVERGED,
         }
@@ -113,16 +95,13 @@ def kept_table(study: Study, kept: Sequence[Sequence[Floats]]) -> pd.DataFrame:
 
 
 def study_notes(study: Study, tallies: Sequence[RunTally]) -> Notes:
-    return (
-        *(study.pilot.notes if study.pilot else ()),
-        *_meanings(study),
-        *_cautions(study, tallies),
-    )
+    return (*_meanings(study), *_cautions(study, tallies))
 
 
 def _meanings(study: Study) -> Iterator[Note]:
-    """What a shift, and its absence, mean where that is not obvious."""
+    """What the samples are, and what a shift and its absence mean, where that is not obvious."""
     if study.pilot:
+        yield from study.pilot.notes
         for q in sorted({len(s.sizes) for s in study.scenarios if s.law == RESAMPLE}):
             yield from design_note(study.pilot, q)
     if note := shift_note(study):

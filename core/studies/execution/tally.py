@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Floats
+from ..spec.scenarios import Scenario
+from ..spec.study import Study
 from .replicates import CONVERGED, FAILED
 
 Z = 1.959963984540054  # for 95% intervals
@@ -33,48 +35,27 @@ def wilson_interval(rate: float, count: int) -> tuple[float, float]:
 
 
 class RunTally:
-    """`to_standard` turns an estimate's error into the law's own units; tests have none."""
+    """For tests. Its fields are replaced and never changed, so a shallow copy is a snapshot."""
 
-    def __init__(self, methods: int, to_standard: Floats | None, rows: int) -> None:
-        self.to_standard, self.rows = to_standard, rows
-        # [margin, a, b]: the samples in which estimator a was closer than b, by that margin.
-        self.wins = np.zeros((0 if to_standard is None else len(_MARGINS), methods, methods), int)
-        self.done = 0
-        self.sums = np.zeros((methods, 3 if to_standard is None else 10 + 4 * len(to_standard)))
+    def __init__(self, study: Study, scenario: Scenario) -> None:
+        self.scenario, self.done = scenario, 0
+        self.sums = np.zeros((len(study.entries), 3))  # answers, converged ones, and `_terms`
         self.reasons: dict[int, str] = {}
+        self.keeps = study.keep and scenario in study.scenarios
+        self.kept: tuple[Floats, ...] = ()
 
     def add(self, outcomes: Floats, reasons: dict[int, str]) -> None:
+        counts = [outcomes[..., :1] != FAILED, outcomes[..., :1] == CONVERGED]
+        terms = np.concatenate([*counts, *self._terms(outcomes)], axis=-1)
         # One replicate after another, so that no rounding depends on where the chunks were cut.
-        terms = np.concatenate([self.sums[None], self._terms(outcomes)])
-        self.sums = np.add.accumulate(terms)[-1].copy()
-        if self.to_standard is not None:
-            self.wins = self.wins + self._wins(outcomes)
+        self.sums = np.add.accumulate(np.concatenate([self.sums[None], terms]))[-1].copy()
         self.done += len(outcomes)
         self.reasons = reasons | self.reasons
+        if self.keeps:
+            self.kept += (outcomes,)
 
-    def _terms(self, outcomes: Floats) -> Floats:
-        answered, values = outcomes[..., :1] != FAILED, outcomes[..., 1:]
-        counts = [answered, outcomes[..., :1] == CONVERGED]
-        if self.to_standard is None:
-            return np.concatenate([*counts, values[..., :1]], axis=-1)
-        loss = self._loss(values)
-        both = answered & answered[:, :1]
-        own, first = loss * both, loss[:, :1] * both
-        paired = [both, own, first, own**2, first**2, own * first]
-        squares = values * values
-        powers = [values, squares, squares * values, squares * squares]
-        return np.concatenate([*counts, loss, loss**2, *paired, *powers], axis=-1)
-
-    def _loss(self, errors: Floats) -> Floats:
-        assert self.to_standard is not None
-        standard = sum(errors[..., j, None] * row for j, row in enumerate(self.to_standard))
-        return np.add.accumulate(standard**2, axis=-1)[..., -1:]
-
-    def _wins(self, outcomes: Floats) -> Integers:
-        errors = outcomes[..., 1:]
-        loss = np.where(outcomes[..., :1] == FAILED, np.nan, self._loss(errors))
-        lead = (loss.transpose(0, 2, 1) - loss) * self.rows / errors.shape[-1]
-        return np.array([np.sum(lead > margin, axis=0) for margin in _MARGINS])
+    def _terms(self, outcomes: Floats) -> list[Floats]:
+        return [outcomes[..., 1:2]]
 
     def answered(self, method: int) -> int:
         return int(self.sums[method, 0])
@@ -82,30 +63,63 @@ class RunTally:
     def unconverged(self, method: int) -> int:
         return int(self.sums[method, 0] - self.sums[method, 1])
 
-    def rejections(self, method: int, quantity: str) -> Estimate:
-        count = self.answered(method)
-        if not count:
-            return _estimate(quantity, None, math.nan, math.nan)
-        rate = float(self.sums[method, 2]) / count
-        error = math.sqrt(rate * (1 - rate) / count)
-        return Estimate(quantity, None, rate, error, *wilson_interval(rate, count))
+    def estimates(self, method: int) -> Iterator[Estimate]:
+        quantity = "size" if self.scenario.null_holds() else "power"
+        if count := self.answered(method):
+            rate = float(self.sums[method, 2]) / count
+            error = math.sqrt(rate * (1 - rate) / count)
+            yield Estimate(quantity, None, rate, error, *wilson_interval(rate, count))
+        else:
+            yield _estimate(quantity, None, math.nan, math.nan)
 
-    def accuracy(self, method: int, units: Floats) -> Iterator[Estimate]:
-        """Errors were tallied in `units`, so that their fourth powers stay within range."""
-        sums, d = self.sums[method], len(units)
+
+class ErrorTally(RunTally):
+    """For estimators. Errors are tallied in `units`, so that their fourth powers stay in range."""
+
+    def __init__(self, study: Study, scenario: Scenario) -> None:
+        super().__init__(study, scenario)
+        methods, pilot = len(study.entries), study.pilot_of(scenario)
+        colouring = scenario.deformed(pilot.root if pilot else np.eye(scenario.d))
+        self.units = np.abs(colouring).max(axis=0)  # each variable's rough spread
+        self.to_standard = np.linalg.inv(colouring / self.units)  # to the law's own units
+        self.sums = np.zeros((methods, 10 + 4 * scenario.d))
+        # [margin, a, b]: the samples in which estimator a was closer than b, by that margin.
+        self.wins = np.zeros((len(_MARGINS), methods, methods), int)
+
+    def add(self, outcomes: Floats, reasons: dict[int, str]) -> None:
+        super().add(outcomes, reasons)
+        loss = self._loss(outcomes[..., 1:] / self.units)
+        loss = np.where(outcomes[..., :1] == FAILED, np.nan, loss)
+        lead = (loss.transpose(0, 2, 1) - loss) * self.scenario.n / self.scenario.d
+        self.wins = self.wins + [np.sum(lead > margin, axis=0) for margin in _MARGINS]
+
+    def _terms(self, outcomes: Floats) -> list[Floats]:
+        answered, errors = outcomes[..., :1] != FAILED, outcomes[..., 1:] / self.units
+        loss, both = self._loss(errors), answered & answered[:, :1]
+        own, first = loss * both, loss[:, :1] * both
+        paired = [both, own, first, own**2, first**2, own * first]
+        squares = errors * errors
+        return [loss, loss**2, *paired, errors, squares, squares * errors, squares * squares]
+
+    def _loss(self, errors: Floats) -> Floats:
+        standard = sum(errors[..., j, None] * row for j, row in enumerate(self.to_standard))
+        return np.add.accumulate(standard**2, axis=-1)[..., -1:]
+
+    def estimates(self, method: int) -> Iterator[Estimate]:
+        sums, n, d = self.sums[method], self.scenario.n, self.scenario.d
         count = sums[0] if sums[0] > 1 else math.nan
         mean, square = sums[2:4] / count
         spread = math.sqrt(abs(square - mean**2) / (count - 1))
-        yield _estimate("n_mse", None, self.rows * mean / d, self.rows * spread / d, 0)
+        yield _estimate("n_mse", None, n * mean / d, n * spread / d, 0)
         yield _efficiency(*sums[4:10])
         first, second, third, fourth = sums[10:].reshape(4, d) / count
         central = np.abs(second - first**2)
         variance = central * count / (count - 1)
         peak = fourth - 4 * first * third + 6 * first**2 * second - 3 * first**4
         errors = np.sqrt(np.abs(peak - central**2) / (count - 1))
-        for j, unit in enumerate(units):
+        for j, unit in enumerate(self.units):
             yield _estimate("bias", j, first[j] * unit, math.sqrt(variance[j] / count) * unit)
-        for j, unit in enumerate(units):
+        for j, unit in enumerate(self.units):
             yield _estimate("variance", j, variance[j] * unit**2, errors[j] * unit**2, 0)
 
 

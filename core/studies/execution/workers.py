@@ -1,4 +1,4 @@
-"""Running chunks on this machine: in the calling thread, or in one shared set of processes.
+"""Running chunks on this machine, in one shared set of processes.
 
 Small samples spend their time in Python, so threads would not help. The processes are plain
 subprocesses, because `multiprocessing` would run the user's script again in each of them.
@@ -14,7 +14,6 @@ import threading
 import traceback
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
@@ -22,12 +21,10 @@ from ...errors import InputError
 from ...numerics.arrays import Floats
 from ...runtime.limits import serving
 from ...runtime.pool import cpu_count
-from ...runtime.work import whole_number
 from .chunks import Answer, Backend, Task, perform
 
 IDLE_SECONDS = 120.0  # then a worker ends, and gives its memory back
 _GRACE_SECONDS = 4.0
-_WORTH_PROCESSES = 0.7  # estimated seconds of work
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _START = (
     "import importlib, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
@@ -35,69 +32,62 @@ _START = (
 )
 
 
-def local_backend(workers: int | None, seconds: float, residuals: Floats | None) -> Backend:
-    """On a shared server studies never run in the server's own process, where pages are drawn."""
-    count = cpu_count() if workers is None else whole_number(workers, "workers", 1)
-    if serving() or (count > 1 and (workers is not None or seconds > _WORTH_PROCESSES)):
-        return Processes(count, residuals)
-    return InThisThread(residuals)
-
-
-@dataclass
-class InThisThread:
-    residuals: Floats | None
-    chunk_seconds: float = 0.1
-    slots: int = 1
-
-    def submit(self, task: Task) -> Task:
-        return task
-
-    def wait(self, ticket: Task) -> Answer:
-        return perform(ticket, self.residuals)
-
-    def close(self, unfinished: Sequence[Task]) -> None:
-        pass
-
-
-@dataclass
-class _Ticket:
-    future: Future[Answer] = field(init=False)
-    process: subprocess.Popen[bytes] | None = None  # while one is working on it
-    abandoned: bool = False
-
-
-class Processes:
+class Processes(Backend):
     """With few chunks in flight for each study, the shared queue is a fair rota."""
 
     chunk_seconds = 0.25
 
     def __init__(self, workers: int, residuals: Floats | None) -> None:
-        self.residuals = residuals
+        super().__init__(residuals)
         self.size = max(1, cpu_count() - 1) if serving() else cpu_count()  # one is for the pages
         self.slots = workers if workers < self.size else 2 * self.size
+        self.busy: set[subprocess.Popen[bytes]] = set()  # with this study's chunks
+        self.closed = False
 
-    def submit(self, task: Task) -> _Ticket:
-        ticket = _Ticket()
-        ticket.future = _keepers(self.size).submit(_ask, ticket, task, self.residuals)
-        return ticket
+    def submit(self, task: Task) -> Future[Answer]:
+        return _keepers(self.size).submit(self._ask, task)
 
-    def wait(self, ticket: _Ticket) -> Answer | None:
-        return ticket.future.result() if wait([ticket.future], 0.1).done else None
+    def wait(self, ticket: Future[Answer]) -> Answer | None:
+        return ticket.result() if wait([ticket], 0.1).done else None
 
-    def close(self, unfinished: Sequence[_Ticket]) -> None:
-        for ticket in unfinished:
-            ticket.abandoned = True
-        if running := [ticket for ticket in unfinished if not ticket.future.cancel()]:
+    def close(self, unfinished: Sequence[Future[Answer]]) -> None:
+        self.closed = True
+        running = [ticket for ticket in unfinished if not ticket.cancel()]
+        if running:
             # Most chunks end in a moment, and their workers stay warm. A long replicate would not.
-            timer = threading.Timer(_GRACE_SECONDS, _interrupt, [running])
+            timer = threading.Timer(_GRACE_SECONDS, self._interrupt)
             timer.daemon = True
             timer.start()
 
-
-def _interrupt(tickets: Sequence[_Ticket]) -> None:
-    for ticket in tickets:
-        if (process := ticket.process) is not None:
+    def _interrupt(self) -> None:
+        for process in list(self.busy):
             process.kill()
+
+    def _ask(self, task: Task) -> Answer:
+        for _ in range(3):  # the worker may have ended while idle, or been killed
+            if self.closed:
+                break
+            if getattr(_keeper, "process", None) is None:
+                _keeper.process = _start()
+            process = _keeper.process
+            self.busy.add(process)
+            try:
+                pickle.dump((task, self.residuals), process.stdin)
+                process.stdin.flush()
+                answer = pickle.load(process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                _end(process)
+                _keeper.process = None
+                continue
+            finally:
+                self.busy.discard(process)
+            if isinstance(answer, str):
+                raise RuntimeError(f"A worker of the study failed:\n{answer}")
+            return answer
+        raise InputError(
+            "A worker process keeps ending, perhaps for lack of memory. Use fewer workers or "
+            "smaller samples; with one worker the study runs in this process."
+        )
 
 
 @cache
@@ -111,32 +101,6 @@ if hasattr(os, "register_at_fork"):
 
 _keeper = threading.local()
 _alive: set[subprocess.Popen[bytes]] = set()
-
-
-def _ask(ticket: _Ticket, task: Task, residuals: Floats | None) -> Answer:
-    for _ in range(3):  # the worker may have ended while idle, or been killed
-        if ticket.abandoned:
-            break
-        if getattr(_keeper, "process", None) is None:
-            _keeper.process = _start()
-        process = ticket.process = _keeper.process
-        try:
-            pickle.dump((task, residuals), process.stdin)
-            process.stdin.flush()
-            answer, problem = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            _end(process)
-            _keeper.process = None
-            continue
-        finally:
-            ticket.process = None
-        if problem:
-            raise RuntimeError(f"A worker of the study failed:\n{problem}")
-        return answer
-    raise InputError(
-        "A worker process keeps ending, perhaps for lack of memory. Use fewer workers or smaller "
-        "samples; with one worker the study runs in this process."
-    )
 
 
 def _start() -> subprocess.Popen[bytes]:
@@ -178,11 +142,10 @@ def serve() -> None:
             idle.start()
             task, residuals = pickle.load(sys.stdin.buffer)
             idle.cancel()
-            reply: tuple[Answer | None, str]
             try:
-                reply = perform(task, residuals), ""
+                reply: Answer | str = perform(task, residuals)
             except Exception:
-                reply = None, traceback.format_exc()
+                reply = traceback.format_exc()
             pickle.dump(reply, answers)
             answers.flush()
     os._exit(0)

@@ -1,6 +1,5 @@
 """Sen, Jurečková and Picek: the L-estimators step by step, for normal and t samples."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from ...location import estimate_location
 from ...numerics.arrays import Floats, column_medians
 from ...results import LocationResult
 from ...samples.cloud import as_cloud
-from ..execution.chunks import Experiment, run_chunks
+from ..execution.chunks import Chunk, Experiment, run_chunks
 from ..execution.runner import backend_for
 from ..laws import equicorrelation, law_parameters
 from ..spec.scenarios import Scenario
@@ -80,19 +79,9 @@ def _simulate(run: TableRun, law: str) -> SimulatedSteps:
         "published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH
     )
     backend = backend_for(run.scheduler, run.workers, run.replications * _SECONDS_EACH, None)
-    outcomes = np.empty((run.replications, len(ESTIMATORS), STEPS + 2, len(THETA) + 1))
-    done = 0
-    stream = run_chunks(
-        [experiment],
-        [0],
-        run.replications,
-        backend,
-        lambda: run.work.report(done / run.replications),
-    )
-    with contextlib.closing(stream) as chunks:
-        for chunk in chunks:
-            done = chunk.start + len(chunk.outcomes)
-            outcomes[chunk.start : done] = chunk.outcomes
+    chunks: list[Chunk] = []
+    run_chunks([experiment], [0], run.replications, backend, run.work, chunks.append)
+    outcomes = np.concatenate([chunk.outcomes for chunk in chunks])
     steps = SimulatedSteps(
         {name: outcomes[:, place, :-1, :-1] for place, name in enumerate(ESTIMATORS)},
         {name: outcomes[:, place, :-1, -1] for place, name in enumerate(ESTIMATORS)},

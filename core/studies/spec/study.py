@@ -80,6 +80,10 @@ class Study:
         own = all(scenario.law == RESAMPLE for scenario in self.scenarios)
         return self.pilot.unit if self.pilot and own else Unit()
 
+    def pilot_of(self, scenario: Scenario) -> Pilot | None:
+        """None for a scenario that draws from a law."""
+        return self.pilot if scenario.law == RESAMPLE else None
+
     @cached_property
     def runs(self) -> tuple[Scenario, ...]:
         """The scenarios, and then for tests those without a shift that the grid lacks.
