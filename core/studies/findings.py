@@ -62,7 +62,7 @@ def _points(table: pd.DataFrame, grid: list[str]) -> list[pd.DataFrame]:
 
 
 def _most_powerful(table: pd.DataFrame, study: Study) -> str:
-    grid = study.grid
+    grid = list(study.grid)
     if table["method"].nunique() == 1:
         best = table.loc[table["value"].idxmax()]
         return f"The power of {best['method']} reaches {best['value']:.0%}{where(best, study)}."

@@ -9,7 +9,6 @@ import numpy as np
 from ..errors import InputError
 from ..numerics.arrays import Floats, spatial_signs, symmetric_power
 from ..text.validation import bounded
-from ..text.wording import listing
 
 
 @dataclass(frozen=True)
@@ -88,19 +87,14 @@ PARAMETERS = {
 }
 
 
-def law_parameters(law: Any, given: Mapping[str, Any]) -> dict[str, float]:
-    """Every parameter of the law: the given value, checked, or the default."""
-    if not isinstance(law, str) or law not in LAWS:
-        raise InputError(f"There is no law {law!r}. Choose {listing(LAWS, 20, 'or')}.")
-    names = LAWS[law].parameters
-    for name in given:
-        if name not in names:
-            valid = f"It takes {listing(names)}" if names else "It takes none"
-            raise InputError(f"The law '{law}' has no parameter '{name}'. {valid}.")
+def law_parameters(
+    law: str, given: Mapping[str, Any], name: Callable[[str], str] = str
+) -> dict[str, float]:
+    """Each of the law's own parameters: the given value, checked, or the default."""
     return {
-        name: bounded(given.get(name, known.default), name, known.least, known.most)
-        for name, known in PARAMETERS.items()
-        if name in names
+        key: bounded(given.get(key, known.default), name(key), known.least, known.most)
+        for key, known in PARAMETERS.items()
+        if key in GROUP_LAWS[law].parameters
     }
 
 

@@ -14,7 +14,7 @@ from ..numerics.arrays import Floats
 from ..numerics.ranks import unit_quadrature
 from ..runtime.work import whole_number
 from ..text.wording import listing
-from .laws import law_parameters
+from .laws import LAWS, law_parameters
 
 # Large enough that every quantity equals its limit to four decimals.
 MOST_VARIABLES = 10**8
@@ -102,7 +102,12 @@ SPHERICAL: dict[str, Callable[..., Radial]] = {
 
 
 def radial_law(law: str, d: int, **parameters: Any) -> Radial:
+    if not isinstance(law, str) or law not in LAWS:
+        raise InputError(f"There is no law {law!r}. Choose {listing(LAWS, 20, 'or')}.")
     checked = law_parameters(law, parameters)
+    for name in parameters.keys() - checked.keys():
+        valid = listing(checked) or "none"
+        raise InputError(f"The law '{law}' has no parameter '{name}'. It takes {valid}.")
     if law not in SPHERICAL:
         raise InputError(
             f"The law '{law}' is not spherical, so the formulas do not cover it. Choose "

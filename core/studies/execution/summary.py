@@ -122,7 +122,7 @@ def _lacks_common_centre(scenario: Scenario) -> bool:
 
 def shift_note(study: Study) -> Note | None:
     """Names the variable and the unit, where the user's own rows are shifted."""
-    pilot, given = study.pilot, study.settings | study.settings.get("grid", {})
+    pilot, given = study.pilot, study.settings | study.grid
     if pilot is None or "centres" in given or (study.kind == "groups" and len(pilot.centres) > 1):
         return None
     if not study.tests or all(s.null_holds() for s in study.scenarios if s.law == RESAMPLE):

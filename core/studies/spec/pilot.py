@@ -16,6 +16,7 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.limits import Limits
 from ...samples.cloud import Cloud, as_cloud
 from ...samples.design import Design, Grouped, as_grouped
+from ...samples.labels import first_rows
 from ...scatter import estimate_scatter
 from ...text.validation import validated
 from ...text.wording import counted, quoted
@@ -54,9 +55,7 @@ class Pilot:
     groups: tuple[str, ...] = ()
     unit: Unit = field(default_factory=Unit)
     values: Floats | None = None  # the rows themselves, which a sampler draws from
-    sampler: UnitSampler | None = (
-        None  # without one, all groups draw single rows from all the residuals
-    )
+    sampler: UnitSampler | None = None  # without one, all groups draw from all the residuals
 
     @property
     def drawn_from(self) -> Floats:
@@ -138,12 +137,8 @@ def _pooled(data: Grouped, unit: Unit) -> Pilot:
     _require_enough(cloud.n - len(members), cloud.n, unit, cloud.d)
     shape = estimate_scatter(_some(cloud))
     for _ in range(2):  # the second time, the shape is that within the groups
-        medians = np.array(
-            [
-                estimate_location(cloud.values[rows], scatter=shape.matrix).location
-                for rows in members
-            ]
-        )
+        fits = [estimate_location(cloud.values[rows], scatter=shape.matrix) for rows in members]
+        medians = np.array([fit.location for fit in fits])
         residuals = cloud.values - medians[data.groups.codes]
         shape = estimate_scatter(_some(cloud.with_values(residuals)))
     sizes, root = tuple(map(len, members)), _root(residuals, shape)
@@ -156,7 +151,7 @@ def _with_design(data: Grouped) -> Pilot:
     if q > 1:
         data.without_lone_rows()  # refuses blocks in which no groups meet
     unit, units = units_of(design)
-    first = np.unique(units, return_index=True)[1]
+    first = first_rows(units)
     strata = np.zeros_like(groups) if within is None else within.codes
     cases = groups + q * strata
     rows = np.arange(cloud.n) if design.subjects is None else design.subjects.codes
@@ -212,7 +207,7 @@ def _with_design(data: Grouped) -> Pilot:
 
 def _grain(values: Floats, groups: Integers, blocks: Integers) -> Floats:
     """The least step of each variable whose values, or changes within blocks, are often tied."""
-    changes = values - values[np.unique(blocks, return_index=True)[1]][blocks]
+    changes = values - values[first_rows(blocks)][blocks]
     telling = np.flatnonzero(pd.Series(blocks).duplicated())
     sizes, grain = np.bincount(groups[telling]), np.zeros(values.shape[1])
     for j, column in enumerate(changes[telling].T):

@@ -1,7 +1,7 @@
 """The settings that describe a study's samples, checked and made into a scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Annotated, Any, Literal, get_type_hints
 
 import numpy as np
@@ -11,64 +11,62 @@ from ...errors import InputError
 from ...numerics.arrays import Floats
 from ...runtime.limits import Limits, limits
 from ...runtime.work import whole_number
-from ...text.validation import bounded, converted
+from ...text.validation import converted
 from ...text.wording import counted, listing
-from ..laws import GROUP_LAWS, LAWS, PARAMETERS, equicorrelation, require_common_correlation
+from ..laws import (
+    GROUP_LAWS,
+    LAWS,
+    PARAMETERS,
+    equicorrelation,
+    law_parameters,
+    require_common_correlation,
+)
 from .pilot import Pilot
 from .scenarios import RESAMPLE, Scenario
 
 PAIRS = "pairs"
-# What a study may set once, or vary in its grid; and the label of its control on a page.
-SETTINGS = {
-    "law": "Law",
-    **{name: parameter.label for name, parameter in PARAMETERS.items()},
-    "rows": "Rows",
-    "groups": "Groups",
-    "variables": "Variables",
-    "shift": "Shift",
-    "shift_in": "Shift in",
-    "shift_unit": "Unit of the shift",
-    "centres": "Centres",
-    "correlation": "Correlation ρ",
-    "matrix": "Matrix",
-    "group_spreads": "Group spreads",
-    "group_correlations": "Group correlations",
-    "blocks": "Blocks",
-    "block_spread": "Spread of the blocks",
-    "subject_rows": "Rows a subject",
-    "subject_spread": "Spread of the subjects",
-}
-AXES = SETTINGS | {"group_spreads": "First group's spread"}  # for a setting that is one number
 _OF_GROUPS = ("group_spreads", "group_correlations", "blocks", "subject_rows")
 _LawKey: Any = Literal[(*GROUP_LAWS, RESAMPLE)]
 _Rows = Annotated[int, Meta(ge=2)]
 _GroupRows = Annotated[int, Meta(ge=1)]  # real data may have a group of one beside others
 _Spread = Annotated[float, Meta(ge=1e-3, le=1e3)]
 _Offset = Annotated[float, Meta(ge=0, le=1e3)]
+_Correlation = Annotated[float, Meta(ge=-0.999, le=0.999)]
+_Groups = Annotated[int, Meta(ge=1, le=Limits.groups)]
+_Variables = Annotated[int, Meta(ge=1, le=Limits.file_columns)]
+_Blocks = Annotated[int, Meta(ge=0, le=Limits.rows)]
+
+
+def _setting(label: str, default: Any = UNSET) -> Any:
+    return field(default=default, metadata={"label": label})
 
 
 @dataclass(frozen=True)
 class _Keys:
     """The settings other than the law's parameters. What is unset follows from the rest."""
 
-    law: _LawKey = UNSET
-    rows: _Rows | list[_GroupRows] = 30
-    groups: Annotated[int, Meta(ge=1, le=Limits.groups)] | UnsetType = UNSET
-    variables: Annotated[int, Meta(ge=1, le=Limits.file_columns)] | UnsetType = UNSET
-    shift: Annotated[float, Meta(ge=-1e6, le=1e6)] | UnsetType = UNSET
-    shift_in: Literal["first", "all"] = "first"
-    shift_unit: Literal["data", "sd"] = "data"
-    correlation: Annotated[float, Meta(ge=-1, le=1 - 1e-9)] = 0.0
-    centres: Any = UNSET
-    matrix: Any = UNSET
-    group_spreads: _Spread | list[_Spread] = 1.0
-    group_correlations: list[Annotated[float, Meta(ge=-0.999, le=0.999)]] | UnsetType = UNSET
-    blocks: Annotated[int, Meta(ge=0, le=Limits.rows)] | Literal["pairs"] = 0
-    block_spread: _Offset = 3.0
-    subject_rows: Annotated[int, Meta(ge=1, le=Limits.rows)] = 1
-    subject_spread: _Offset = 1.0
+    law: _LawKey = _setting("Law")
+    rows: _Rows | list[_GroupRows] = _setting("Rows", 30)
+    groups: _Groups | UnsetType = _setting("Groups")
+    variables: _Variables | UnsetType = _setting("Variables")
+    shift: Annotated[float, Meta(ge=-1e6, le=1e6)] | UnsetType = _setting("Shift")
+    shift_in: Literal["first", "all"] = _setting("Shift in", "first")
+    shift_unit: Literal["data", "sd"] = _setting("Unit of the shift", "data")
+    centres: Any = _setting("Centres")
+    correlation: Annotated[float, Meta(ge=-1, le=1 - 1e-9)] = _setting("Correlation ρ", 0.0)
+    matrix: Any = _setting("Matrix")
+    group_spreads: _Spread | list[_Spread] = _setting("Group spreads", 1.0)
+    group_correlations: list[_Correlation] | UnsetType = _setting("Group correlations")
+    blocks: _Blocks | Literal["pairs"] = _setting("Blocks", 0)
+    block_spread: _Offset = _setting("Spread of the blocks", 3.0)
+    subject_rows: Annotated[int, Meta(ge=1, le=Limits.rows)] = _setting("Rows a subject", 1)
+    subject_spread: _Offset = _setting("Spread of the subjects", 1.0)
 
 
+# What a study may set once, or vary in its grid; and the label of its control on a page.
+SETTINGS = {key.name: key.metadata["label"] for key in fields(_Keys)}
+SETTINGS |= {name: parameter.label for name, parameter in PARAMETERS.items()}
+AXES = SETTINGS | {"group_spreads": "First group's spread"}  # for a setting that is one number
 _TYPES = get_type_hints(_Keys, include_extras=True)
 _ONE_OR_A_LIST = {"rows": (_Rows, list[_GroupRows]), "group_spreads": (_Spread, list[_Spread])}
 
@@ -100,11 +98,7 @@ def checked_scenario(
     )
     law = _law(keys, grouped, pilot, name)
     pilot = pilot if law == RESAMPLE else None
-    parameters = {  # in a grid of laws, each takes its own
-        key: bounded(given.get(key, known.default), name(key), known.least, known.most)
-        for key, known in PARAMETERS.items()
-        if law != RESAMPLE and key in GROUP_LAWS[law].parameters
-    }
+    parameters = {} if pilot else law_parameters(law, given, name)
     centres, matrix = _matrix(keys.centres, "centres", name), _matrix(keys.matrix, "matrix", name)
     source = "centres"
     if centres is None and pilot and grouped and len(pilot.centres) > 1:
@@ -130,8 +124,14 @@ def checked_scenario(
         shifted,
         _deformation(0.0 if wide else keys.correlation, matrix, d),
         keys.correlation if wide else 0.0,
-        **_group_shapes(keys, len(sizes), d, name),
-        **_blocks_and_subjects(keys, sizes),
+        # Values that change nothing are left out, so that equal scenarios are seen to be equal.
+        group_spreads=_group_spreads(keys, len(sizes)),
+        group_correlations=_group_correlations(keys, d, name),
+        # With as many blocks as rows, each holds one row of each group.
+        blocks=max(sizes) if isinstance(keys.blocks, str) else keys.blocks,
+        block_spread=keys.block_spread if keys.blocks else 0.0,
+        subject_rows=keys.subject_rows,
+        subject_spread=keys.subject_spread if keys.subject_rows > 1 else 0.0,
         sampler=_sampler(pilot, sizes, name),
     )
     if scenario.sampler and source == "data" and shifted.any():
@@ -225,31 +225,20 @@ def _shifted(
     return shift * centres
 
 
-def _group_shapes(keys: _Keys, q: int, d: int, name: Naming) -> dict[str, Any]:
-    """Values that change nothing are left out, so that equal scenarios are seen to be equal."""
-    spreads, shapes = keys.group_spreads, {}
-    if not isinstance(spreads, list):
-        spreads = [spreads, *[1.0] * (q - 1)]
-    if set(spreads) != {1.0}:
-        shapes["group_spreads"] = tuple(spreads)
-    if keys.group_correlations is not UNSET and any(keys.group_correlations):
-        if d < 2:
-            raise InputError(
-                f"{name('group_correlations')} needs two variables. Add one, or leave it out."
-            )
-        shapes["group_correlations"] = tuple(keys.group_correlations)
-    return shapes
+def _group_spreads(keys: _Keys, q: int) -> tuple[float, ...]:
+    given = keys.group_spreads
+    spreads = tuple(given) if isinstance(given, list) else (given, *[1.0] * (q - 1))
+    return () if set(spreads) == {1.0} else spreads
 
 
-def _blocks_and_subjects(keys: _Keys, sizes: tuple[int, ...]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    if keys.subject_rows > 1:
-        found |= {"subject_rows": keys.subject_rows, "subject_spread": keys.subject_spread}
-    if keys.blocks:
-        # With as many blocks as rows, each holds one row of each group.
-        count = max(sizes) if isinstance(keys.blocks, str) else keys.blocks
-        found |= {"blocks": count, "block_spread": keys.block_spread}
-    return found
+def _group_correlations(keys: _Keys, d: int, name: Naming) -> tuple[float, ...]:
+    if keys.group_correlations is UNSET or not any(keys.group_correlations):
+        return ()
+    if d < 2:
+        raise InputError(
+            f"{name('group_correlations')} needs two variables. Add one, or leave it out."
+        )
+    return tuple(keys.group_correlations)
 
 
 def _deformation(rho: float, matrix: Floats | None, d: int) -> Floats | None:

@@ -32,9 +32,9 @@ _KindKey: Any = Literal[tuple(KINDS)]
 _GridValues = Annotated[list[Any], Meta(min_length=1, description="a list of the values to try")]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Keys:
-    """The keys of a study file, but for those that may vary in its grid."""
+    """The keys of a study file, but for its data and those that may vary in its grid."""
 
     title: str = "Simulation study"
     kind: _KindKey = "groups"
@@ -45,20 +45,13 @@ class _Keys:
     resamples: Annotated[int, Meta(ge=0, le=Limits.resamples)] = 0
     keep: bool = False
     grid: dict[str, Any] = field(default_factory=dict)
-    data: dict[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Study(_Keys):
     """Checked and ready to run. Make one with `as_study`."""
 
-    title: str
-    kind: str
-    entries: tuple[Entry, ...]
-    replicates: int
-    seed: int
-    level: float
-    keep: bool
+    entries: tuple[Entry, ...]  # the methods, with all their settings
     points: tuple[dict[str, Any], ...]  # the grid's values at each scenario, as the table has them
     scenarios: tuple[Scenario, ...] = field(repr=False)
     pilot: Pilot | None = field(repr=False)
@@ -67,18 +60,13 @@ class Study:
     checks_size: bool = True
 
     @property
-    def grid(self) -> list[str]:
-        return list(self.points[0])
-
-    @property
     def tests(self) -> bool:
         return KINDS[self.kind].tests
 
     @property
     def unit(self) -> Unit:
         """What `rows` counts."""
-        own = all(scenario.law == RESAMPLE for scenario in self.scenarios)
-        return self.pilot.unit if self.pilot and own else Unit()
+        return self.pilot.unit if self.pilot and all(map(self.pilot_of, self.scenarios)) else Unit()
 
     def pilot_of(self, scenario: Scenario) -> Pilot | None:
         """None for a scenario that draws from a law."""
@@ -154,11 +142,11 @@ def checked_study(given: Mapping[str, Any], folder: Path | None, *, on_page: boo
     """
     settings, naming = _plain(given), Naming(on_page)
     names = [key.name for key in fields(_Keys)]
-    require_known_keys(settings, [*names, *SETTINGS], "A study")
+    require_known_keys(settings, [*names, "data", *SETTINGS], "A study")
     own = {name: value for name, value in settings.items() if name in names}
     keys = validated(own, _Keys, "A study", strict=False)
-    kind = KINDS[keys.kind]
-    for name in {*keys.grid, *keys.data} & ({*names} - {"grid", "data"}):
+    kind, data = KINDS[keys.kind], converted(settings.get("data", {}), dict[str, Any], "data")
+    for name in {*keys.grid, *data} & ({*names} - {"grid"}):
         table = "grid" if name in keys.grid else "data"
         raise InputError(f"{table} has no key '{name}'. It belongs above the file's first [table].")
     if not keys.title.isprintable():
@@ -171,23 +159,18 @@ def checked_study(given: Mapping[str, Any], folder: Path | None, *, on_page: boo
     if "data" in settings:
         with _about("" if on_page else "In data"):
             pilot, settings["data"] = checked_pilot(
-                keys.data, None if serving() else folder, kind.grouped
+                data, None if serving() else folder, kind.grouped
             )
     fixed = {name: value for name, value in settings.items() if name in SETTINGS}
     points, scenarios = _grid(keys.grid, fixed, kind, pilot, naming)
     return Study(
-        keys.title,
-        keys.kind,
-        entries,
-        keys.replicates,
-        keys.seed,
-        keys.level,
-        keys.keep,
-        points,
-        scenarios,
-        pilot,
-        settings,
-        naming,
+        **vars(keys),
+        entries=entries,
+        points=points,
+        scenarios=scenarios,
+        pilot=pilot,
+        settings=settings,
+        naming=naming,
     )
 
 
