@@ -1,6 +1,7 @@
 """`medianlab simulate` and `medianlab reproduce`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -32,7 +33,7 @@ def simulate(
 ) -> None:
     """Run a simulation study of tests or estimators."""
     from ..studies.execution.runner import run_study
-    from ..studies.findings import findings
+    from ..studies.findings import findings, further_notes
 
     try:
         with progress_bar("Simulating") as progress:
@@ -46,7 +47,7 @@ def simulate(
     if as_json:
         print_json(result)
     else:
-        print(result, " ".join(findings(result)), sep="\n\n")
+        print(replace(result, notes=further_notes(result)), " ".join(findings(result)), sep="\n\n")
 
 
 @commands.command()

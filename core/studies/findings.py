@@ -6,9 +6,10 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import special
 
+from ..notes import Notes
 from ..numerics.arrays import Integers
 from ..text.wording import counted, listing
-from .execution.sizes import CLEAR, TOO_HIGH, TOO_LOW, size_sentence, where
+from .execution.sizes import CLEAR, TOO_HIGH, most_striking, size_sentence, where
 from .execution.summary import StudyResult
 from .spec.study import Study
 from .spec.wording import rounded
@@ -32,6 +33,15 @@ def findings(result: StudyResult) -> tuple[str, str]:
     return sentences[0], " ".join([*sentences[1:], basis])
 
 
+def further_notes(result: StudyResult) -> Notes:
+    """The notes, but for that on the size which the findings give."""
+    worst = None if result.sizes is None else next(most_striking(result.sizes), None)
+    if worst is None:
+        return result.notes
+    said = size_sentence(worst, result.study)
+    return tuple(note for note in result.notes if not note.startswith(said))
+
+
 def _of_tests(result: StudyResult, table: pd.DataFrame) -> list[str]:
     assert result.sizes is not None
     study, sizes = result.study, result.sizes[result.sizes["replicates"] > 1]
@@ -40,7 +50,7 @@ def _of_tests(result: StudyResult, table: pd.DataFrame) -> list[str]:
     sound = powers[~powers["method"].isin(liberal["method"])]
     sentences = [_most_powerful(sound, study)] if len(sound) else []
     if len(liberal):
-        worst = liberal.loc[liberal["size"].idxmax()]
+        worst = next(most_striking(liberal))
         others = [name for name in liberal["method"].unique() if name != worst["method"]]
         opening = [size_sentence(worst, study)]
         if others:
@@ -50,9 +60,7 @@ def _of_tests(result: StudyResult, table: pd.DataFrame) -> list[str]:
         return opening + sentences
     if len(sizes):
         sentences.append(_holds_level(sizes, study.level))
-    if len(low := sizes[sizes["off"] == TOO_LOW]):
-        sentences.append(size_sentence(low.loc[low["size"].idxmin()], study))
-    return sentences
+    return sentences + [size_sentence(low, study) for low in most_striking(sizes)]
 
 
 def _points(table: pd.DataFrame, grid: list[str]) -> list[pd.DataFrame]:

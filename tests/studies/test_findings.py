@@ -93,6 +93,7 @@ def test_the_command_gives_the_size(tmp_path, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[1].split()[2:4] == ["value", "size"]
     assert "liberal" in codes(lines[-1])
+    assert codes("\n".join(lines)).count("liberal") == 1
     with pytest.raises(SystemExit, match="0"):
         main(["simulate", str(path), "--workers", "1", "--json"])
     assert json.loads(capsys.readouterr().out)["sizes"][0]["off"] == "too high"

@@ -40,15 +40,23 @@ def how_far_off(size: float, count: int, level: float) -> str:
     return ""
 
 
+def most_striking(sizes: pd.DataFrame) -> Iterator[pd.Series]:
+    """The highest of the sizes that are too high, then the lowest of those that are too low."""
+    if len(high := sizes[sizes["off"] == TOO_HIGH]):
+        yield high.loc[high["size"].idxmax()]
+    if len(low := sizes[sizes["off"] == TOO_LOW]):
+        yield low.loc[low["size"].idxmin()]
+
+
 def size_notes(study: Study, sizes: pd.DataFrame) -> Iterator[Note]:
     shifted = not all(scenario.null_holds() for scenario in study.scenarios)
     for _, lines in sizes.groupby("method", sort=False):
-        if len(high := lines[lines["off"] == TOO_HIGH]):
-            text = size_sentence(high.loc[high["size"].idxmax()], study)
-            yield caution("liberal", text + (" That flatters its power." if shifted else ""))
-        if len(low := lines[lines["off"] == TOO_LOW]):
-            text = size_sentence(low.loc[low["size"].idxmin()], study)
-            yield info("conservative", text + (" That costs it power." if shifted else ""))
+        for line in most_striking(lines):
+            text = size_sentence(line, study)
+            if line["off"] == TOO_HIGH:
+                yield caution("liberal", text + (" That flatters its power." if shifted else ""))
+            else:
+                yield info("conservative", text + (" That costs it power." if shifted else ""))
 
 
 def size_sentence(line: pd.Series, study: Study) -> str:
