@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from core.studies.published.catalogue import PAPERS, PUBLISHED, reproduce
+from core.studies.published.catalogue import PUBLISHED, reproduce
 from pages.sections.study import published_views
 from pages.widgets import controls, jobs, show
 
@@ -21,7 +21,6 @@ err together. A quick run has wide errors, and so can show only large difference
 
 A misprint is shown as it was printed, and marked, with the reason.
 """
-AUTHORS = {table.key: paper for paper, tables in PAPERS.items() for table in tables}
 
 show.title("Do the papers' tables reproduce?")
 answer = st.container()
@@ -31,7 +30,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         "Table",
         list(PUBLISHED),
         "somorcik-1",
-        format=lambda key: f"{AUTHORS[key]} · {PUBLISHED[key].title}",
+        format=lambda key: f"{PUBLISHED[key].paper} · {PUBLISHED[key].title}",
         help="Every table and example of the five papers.",
         width=560,
     )

@@ -94,9 +94,9 @@ def _list_tables(as_json: bool) -> None:
         ]
         print_json({"tables": listed})
         return
-    for paper, tables in PAPERS.items():
-        print(paper)
-        for table in tables:
+    for paper in PAPERS:
+        print(paper.authors)
+        for table in paper.tables:
             size = f" ({table.full_size:,} replications)" if table.full_size else ""
             print(f"  {table.key:<15}{table.title}{size}")
     print("\nRun one with: medianlab reproduce NAME [--replications N]")

@@ -63,19 +63,15 @@ def _of_tests(result: StudyResult, table: pd.DataFrame) -> list[str]:
     return sentences + [size_sentence(low, study) for low in most_striking(sizes)]
 
 
-def _points(table: pd.DataFrame, grid: list[str]) -> list[pd.DataFrame]:
-    """The lines of each grid point, in rising order of their value."""
-    parts = [part for _, part in table.groupby(grid, sort=False)] if grid else [table]
-    return [part.sort_values("value", kind="stable") for part in parts]
-
-
 def _most_powerful(table: pd.DataFrame, study: Study) -> str:
     grid = list(study.grid)
     if table["method"].nunique() == 1:
         best = table.loc[table["value"].idxmax()]
         return f"The power of {best['method']} reaches {best['value']:.0%}{where(best, study)}."
-    point = max(_points(table, grid), key=lambda part: part["value"].max() - part["value"].min())
-    worst, best = point.iloc[0], point.iloc[-1]
+    points = [part for _, part in table.groupby(grid, sort=False)] if grid else [table]
+    point = max(points, key=lambda part: part["value"].max() - part["value"].min())
+    ranked = point.sort_values("value", kind="stable")
+    worst, best = ranked.iloc[0], ranked.iloc[-1]
     # The intervals, since the standard error of a rate of 0 or 1 is 0.
     if best["low"] <= worst["high"]:
         names = listing(table["method"].unique())

@@ -8,14 +8,8 @@ from ..execution.runner import check_affordable
 from . import chakraborty, hossjer, rublik, sen, somorcik
 from .reproduction import PublishedTable, Reproduction, TableRun, compared
 
-PAPERS = {
-    "Rublík and Somorčík": rublik.TABLES,
-    "Somorčík": somorcik.TABLES,
-    "Chakraborty and Chaudhuri": chakraborty.TABLES,
-    "Hössjer and Croux": hossjer.TABLES,
-    "Sen, Jurečková and Picek": sen.TABLES,
-}
-PUBLISHED = {table.key: table for tables in PAPERS.values() for table in tables}
+PAPERS = (rublik.PAPER, somorcik.PAPER, chakraborty.PAPER, hossjer.PAPER, sen.PAPER)
+PUBLISHED = {table.key: table for paper in PAPERS for table in paper.tables}
 LEAST_REPLICATIONS = 10
 
 

@@ -7,8 +7,9 @@ import numpy as np
 from ... import citations
 from ...numerics.arrays import Floats
 from ..execution.summary import StudyResult
-from .reproduction import PublishedTable, TableRun, Value, Values
+from .reproduction import Paper, TableRun, Value, Values
 
+PAPER = Paper("Chakraborty and Chaudhuri", citations.CHAKRABORTY)
 _LAWS = ["normal", "laplace"]
 _SIZES = [20, 30, 40]
 _BASIS_ROWS = 3
@@ -35,6 +36,23 @@ def _errors(result: StudyResult, law: str, rows: int) -> Floats:
     return result.kept.loc[chosen, ["error_x1", "error_x2"]].to_numpy()
 
 
+@PAPER.table(
+    key="chakraborty-1",
+    title="Table 1: efficiency of the transformation median",
+    summary="Against the coordinate median of n − 3 rows (Eff1) and of all n (Eff2).",
+    known={
+        ("Laplace, Eff2", "n = 20"): "For Laplace, Eff2 at n = 20, a long run gives about 0.79, "
+        "between the two figures.",
+    },
+    differing=1,
+    paper_replications=2_000,
+    quick_replications=200,
+    seconds_each=0.015,
+    remarks=(
+        "The paper leaves two things open. Here efficiency is the square root of the ratio of "
+        "determinants, and the basis is chosen after whitening by the covariance.",
+    ),
+)
 def _table_1(run: TableRun) -> Values:
     study = {"kind": "estimates", "variables": 2, "keep": True}
     methods = [{"key": "tr-median", "scatter": "covariance"}]
@@ -49,29 +67,3 @@ def _table_1(run: TableRun) -> Values:
         for n in _SIZES
         for name, fewer in (("Eff1", _BASIS_ROWS), ("Eff2", 0))
     }
-
-
-def _known_in_table_1(row: str, column: str) -> str:
-    if (row, column) == ("Laplace, Eff2", "n = 20"):
-        return "For Laplace, Eff2 at n = 20, a long run gives about 0.79, between the two figures."
-    return ""
-
-
-TABLES = (
-    PublishedTable(
-        key="chakraborty-1",
-        title="Table 1: efficiency of the transformation median",
-        summary="Against the coordinate median of n − 3 rows (Eff1) and of all n (Eff2).",
-        citation=citations.CHAKRABORTY,
-        compute=_table_1,
-        known=_known_in_table_1,
-        differing=1,
-        paper_replications=2_000,
-        quick_replications=200,
-        seconds_each=0.015,
-        remarks=(
-            "The paper leaves two things open. Here efficiency is the square root of the ratio of "
-            "determinants, and the basis is chosen after whitening by the covariance.",
-        ),
-    ),
-)

@@ -6,15 +6,23 @@ from ...location import estimate_location
 from ...samples.cloud import as_cloud
 from ...tables.examples import load_example
 from ..theory import breakdown_point, efficiency
-from .reproduction import PublishedTable, TableRun, Value, Values, rates
+from .reproduction import Paper, TableRun, Value, Values, rates
 from .somorcik import DIMENSIONS, LIMIT_REMARK
 
+PAPER = Paper("Hössjer and Croux", citations.HOSSJER)
 _SCORES = {"Sign": "sign", "Wilcoxon": "wilcoxon", "Optimal": "normal"}
 _SCATTERS = {"S": "s", "Covariance": "covariance"}
+_MISPRINT = "Misprint in our copy of the paper: the figure repeats that of another cell."
 _OUTLIERS = 14
 _SWEAT_NULL = (4, 50, 10)
 
 
+@PAPER.table(
+    key="hossjer-1",
+    title="Table 1: efficiency for normal data",
+    summary="The large-sample efficiency of sign and Wilcoxon scores, by dimension.",
+    remarks=(LIMIT_REMARK,),
+)
 def _table_1(run: TableRun) -> Values:
     return {
         (row, column): Value(efficiency(scores, d))
@@ -23,12 +31,31 @@ def _table_1(run: TableRun) -> Values:
     }
 
 
+@PAPER.table(
+    key="hossjer-2",
+    title="Table 2: breakdown point of the optimal scores",
+    summary="The share of wild rows that ruins the estimate with normal scores, by dimension.",
+    remarks=(LIMIT_REMARK,),
+)
 def _table_2(run: TableRun) -> Values:
     return {
         ("Optimal", name): Value(breakdown_point("normal", d)) for name, d in DIMENSIONS.items()
     }
 
 
+@PAPER.table(
+    key="hossjer-3",
+    title="Table 3: centres of the Hawkins–Bradu–Kass data",
+    summary="Signed-rank estimates after whitening by the S-estimator and by the covariance.",
+    ordered=False,
+    known={
+        ("Sign", "Covariance, μ3"): _MISPRINT,
+        ("Optimal", "S, μ3"): _MISPRINT,
+        ("Wilcoxon", "Covariance, μ3"): "One cell is off by just over a unit of its last digit. "
+        "The paper seems to cut digits off, and its descent can stop short of the minimum.",
+    },
+    differing=3,
+)
 def _table_3(run: TableRun) -> Values:
     cloud = as_cloud(load_example("hbk").frame[["X1", "X2", "X3"]])
     values: Values = {}
@@ -44,17 +71,27 @@ def _table_3(run: TableRun) -> Values:
     return values
 
 
-def _known_in_table_3(row: str, column: str) -> str:
-    if (row, column) in {("Sign", "Covariance, μ3"), ("Optimal", "S, μ3")}:
-        return "Misprint in our copy of the paper: the figure repeats that of another cell."
-    if (row, column) == ("Wilcoxon", "Covariance, μ3"):
-        return (
-            "One cell is off by just over a unit of its last digit. The paper seems to cut digits "
-            "off, and its descent can stop short of the minimum."
-        )
-    return ""
-
-
+@PAPER.table(
+    key="hossjer-4",
+    title="Table 4: size under contamination",
+    summary="One-sample tests at the 5% level on 20 normal rows, a share ε of them wild.",
+    known={
+        ("*", "ε = 0"): "",
+        ("*, Hotelling", "*"): "Here each row is wild with chance ε, as the paper says. Its "
+        "figures for Hotelling's test are closer to those for exactly 20ε wild rows in every "
+        "sample.",
+    },
+    differing=5,
+    across="row",
+    ordered=False,
+    paper_replications=10_000,
+    quick_replications=250,
+    seconds_each=0.022,
+    remarks=(
+        "The paper writes N(0, 10I) for the wild rows. Its figures for Hotelling's test need "
+        "a standard deviation of 10, which is used here; the rank tests are not affected.",
+    ),
+)
 def _table_4(run: TableRun) -> Values:
     signed = [
         {"key": "signed-rank", "label": label, "scatter": "identity", "scores": scores}
@@ -74,15 +111,17 @@ def _table_4(run: TableRun) -> Values:
     )
 
 
-def _known_in_table_4(row: str, column: str) -> str:
-    if row.endswith("Hotelling") and column != "ε = 0":
-        return (
-            "Here each row is wild with chance ε, as the paper says. Its figures for Hotelling's "
-            "test are closer to those for exactly 20ε wild rows in every sample."
-        )
-    return ""
-
-
+@PAPER.table(
+    key="hossjer-5",
+    title="Table 5: p-values for the sweat data",
+    summary="Tests of the centre (4, 50, 10), before and after one row is spoilt.",
+    ordered=False,
+    known={
+        ("*", "*, contaminated"): "The paper does not say which values it put into row 1. Here "
+        "they are rate 20 and sodium 10, so only the direction of the change can be compared.",
+    },
+    differing=8,
+)
 def _table_5(run: TableRun) -> Values:
     clean = load_example("sweat").frame[["rate", "sodium", "potassium"]].to_numpy(float)
     spoilt, values = clean.copy(), {}
@@ -97,70 +136,3 @@ def _table_5(run: TableRun) -> Values:
                 )
                 values[row, f"{name}, {state}"] = Value(test.pvalue)
     return values
-
-
-def _known_in_table_5(row: str, column: str) -> str:
-    if column.endswith("contaminated"):
-        return (
-            "The paper does not say which values it put into row 1. Here they are rate 20 and "
-            "sodium 10, so only the direction of the change can be compared."
-        )
-    return ""
-
-
-TABLES = (
-    PublishedTable(
-        key="hossjer-1",
-        title="Table 1: efficiency for normal data",
-        summary="The large-sample efficiency of sign and Wilcoxon scores, by dimension.",
-        citation=citations.HOSSJER,
-        compute=_table_1,
-        remarks=(LIMIT_REMARK,),
-    ),
-    PublishedTable(
-        key="hossjer-2",
-        title="Table 2: breakdown point of the optimal scores",
-        summary="The share of wild rows that ruins the estimate with normal scores, by dimension.",
-        citation=citations.HOSSJER,
-        compute=_table_2,
-        remarks=(LIMIT_REMARK,),
-    ),
-    PublishedTable(
-        key="hossjer-3",
-        title="Table 3: centres of the Hawkins–Bradu–Kass data",
-        summary="Signed-rank estimates after whitening by the S-estimator and by the covariance.",
-        citation=citations.HOSSJER,
-        compute=_table_3,
-        ordered=False,
-        known=_known_in_table_3,
-        differing=3,
-    ),
-    PublishedTable(
-        key="hossjer-4",
-        title="Table 4: size under contamination",
-        summary="One-sample tests at the 5% level on 20 normal rows, a share ε of them wild.",
-        citation=citations.HOSSJER,
-        compute=_table_4,
-        known=_known_in_table_4,
-        differing=5,
-        across="row",
-        ordered=False,
-        paper_replications=10_000,
-        quick_replications=250,
-        seconds_each=0.022,
-        remarks=(
-            "The paper writes N(0, 10I) for the wild rows. Its figures for Hotelling's test need "
-            "a standard deviation of 10, which is used here; the rank tests are not affected.",
-        ),
-    ),
-    PublishedTable(
-        key="hossjer-5",
-        title="Table 5: p-values for the sweat data",
-        summary="Tests of the centre (4, 50, 10), before and after one row is spoilt.",
-        citation=citations.HOSSJER,
-        compute=_table_5,
-        ordered=False,
-        known=_known_in_table_5,
-        differing=8,
-    ),
-)

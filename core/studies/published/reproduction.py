@@ -4,7 +4,8 @@ import math
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from fnmatch import fnmatchcase
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -68,6 +69,7 @@ class PublishedTable:
     key: str
     title: str
     summary: str
+    paper: str  # its authors
     citation: str
     compute: Callable[[TableRun], Values]
     paper_replications: int = 0  # 0 for a table that is not simulated
@@ -78,12 +80,31 @@ class PublishedTable:
     ordered: bool = True  # so that lines may join the cells
     one_scale: bool = True  # so that one axis can hold them
     remarks: tuple[str, ...] = ()
-    known: Callable[[str, str], str] = lambda row, column: ""  # why a cell is known to differ
+    # Why cells are known to differ, by row and column, with * for any text. The first one holds.
+    known: Mapping[tuple[str, str], str] = field(default_factory=dict)
     differing: int = 0  # cells, at full size with seed 0
 
     @property
     def full_size(self) -> int:
         return self.full_replications or self.paper_replications
+
+    def reason(self, row: str, column: str) -> str:
+        for (rows, columns), reason in self.known.items():
+            if fnmatchcase(row, rows) and fnmatchcase(column, columns):
+                return reason
+        return ""
+
+
+@dataclass(frozen=True)
+class Paper:
+    authors: str
+    citation: str
+    tables: list[PublishedTable] = field(default_factory=list)
+
+    def table(self, **declared: Any) -> Callable[[Callable[[TableRun], Values]], None]:
+        """Adds the table that the decorated function computes."""
+        table = partial(PublishedTable, paper=self.authors, citation=self.citation, **declared)
+        return lambda compute: self.tables.append(table(compute=compute))
 
 
 @cache
@@ -103,7 +124,7 @@ def compared(table: PublishedTable, values: Values, replications: int) -> pd.Dat
             allowed = noise + 10.0**-digits / (2 if noise else 1)
             differs = not abs(value.computed - published) <= allowed
             fields = (row, column, published, value.computed, value.standard_error)
-            cells.append((*fields, digits, allowed, differs, table.known(row, column)))
+            cells.append((*fields, digits, allowed, differs, table.reason(row, column)))
     return pd.DataFrame(cells, columns=[*CELL_FIELDS, "digits", "allowed", "differs", "reason"])
 
 

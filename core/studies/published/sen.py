@@ -17,8 +17,9 @@ from ..execution.chunks import Chunk, Experiment, run_chunks
 from ..execution.runner import backend_for
 from ..laws import equicorrelation, law_parameters
 from ..spec.scenarios import Scenario
-from .reproduction import PublishedTable, TableRun, Value, Values
+from .reproduction import Paper, TableRun, Value, Values
 
+PAPER = Paper("Sen, Jurečková and Picek", citations.SEN)
 THETA = np.array([1.0, 2.0, -1.0])
 ROWS, STEPS = 100, 10
 ESTIMATORS: dict[str, dict[str, Any]] = {"Ln1": {"k": 1, "k_n": 15}, "Ln2": {"k": 2, "k_n": ROWS}}
@@ -27,6 +28,10 @@ _DIFFERING = {1: 0, 2: 54, 3: 41, 4: 4, 5: 54, 6: 50}  # by the table's number
 _BY_CHANCE = (
     "By symmetry every cell's true value is θ exactly, so a mark here is chance: the two runs "
     "erred in opposite directions."
+)
+_NOT_FROM_11 = (
+    "The printed values cannot come from the paper's (11). The mean minimises det A, so D is "
+    "never below 1, yet half of them are. The computed values follow (11)."
 )
 
 
@@ -67,17 +72,15 @@ def run_steps(
     outcomes = np.zeros((stop - start, len(ESTIMATORS), STEPS + 2, len(THETA) + 1))
     for replicate, outcome in enumerate(outcomes, start):
         rows = _sample(arguments["law"], len(THETA), arguments["seed"], replicate)
-        outcome[:, :-1] = [
-            np.column_stack([f.path, f.details["d_efficiency"]]) for f in _fits(rows)
-        ]
+        for own, fit in zip(outcome, _fits(rows), strict=True):
+            own[:-1] = np.column_stack([fit.path, fit.details["d_efficiency"]])
         outcome[:, -1, :-1] = column_medians(rows)
     return outcomes, {}
 
 
 def _simulate(run: TableRun, law: str) -> SimulatedSteps:
-    experiment = Experiment(
-        "published.sen.run_steps", {"law": law, "seed": run.work.seed}, _SECONDS_EACH
-    )
+    arguments = {"law": law, "seed": run.work.seed}
+    experiment = Experiment("published.sen.run_steps", arguments, _SECONDS_EACH)
     backend = backend_for(run.scheduler, run.workers, run.replications * _SECONDS_EACH, None)
     chunks: list[Chunk] = []
     run_chunks([experiment], [0], run.replications, backend, run.work, chunks.append)
@@ -140,41 +143,26 @@ def _d_efficiencies(law: str, run: TableRun) -> Values:
     }
 
 
-def _not_from_11(row: str, column: str) -> str:
-    return (
-        "The printed values cannot come from the paper's (11). The mean minimises det A, so D is "
-        "never below 1, yet half of them are. The computed values follow (11)."
+def _add_tables(first: int, law: str, label: str) -> None:
+    contents = (
+        ("mean estimates", _means, _BY_CHANCE),
+        ("mean, median, minimum of D-efficiency", _d_efficiencies, _NOT_FROM_11),
+        ("quartiles, maximum of D-efficiency", _d_efficiencies, _NOT_FROM_11),
     )
-
-
-def _tables(first: int, law: str, label: str) -> tuple[PublishedTable, ...]:
-    table = partial(
-        PublishedTable,
-        summary=f"Ten steps of two L-estimators on {ROWS} {label} rows in three variables.",
-        citation=citations.SEN,
-        across="row",
-        paper_replications=5_000,
-        quick_replications=500,
-        seconds_each=_SECONDS_EACH,
-        remarks=("Lₙ₁ has kₙ = 15. The paper gives no kₙ for Lₙ₂; here it is n.",),
-    )
-    means = table(
-        key=f"sen-{first}",
-        title=f"Table {first}: mean estimates, {label} law",
-        compute=partial(_means, law),
-        known=lambda row, column: _BY_CHANCE,
-        differing=_DIFFERING[first],
-    )
-    return means, *(
-        table(
+    for number, (what, compute, reason) in enumerate(contents, first):
+        PAPER.table(
             key=f"sen-{number}",
-            title=f"Table {number}: {what} of D-efficiency, {label} law",
-            compute=partial(_d_efficiencies, law),
-            known=_not_from_11,
+            title=f"Table {number}: {what}, {label} law",
+            summary=f"Ten steps of two L-estimators on {ROWS} {label} rows in three variables.",
+            across="row",
+            paper_replications=5_000,
+            quick_replications=500,
+            seconds_each=_SECONDS_EACH,
+            remarks=("Lₙ₁ has kₙ = 15. The paper gives no kₙ for Lₙ₂; here it is n.",),
+            known={("*", "*"): reason},
             differing=_DIFFERING[number],
-        )
-        for number, what in enumerate(("mean, median, minimum", "quartiles, maximum"), first + 1)
-    )
+        )(partial(compute, law))
 
 
-TABLES = (*_tables(1, "normal", "normal"), *_tables(4, "t", "t₃"))
+_add_tables(1, "normal", "normal")
+_add_tables(4, "t", "t₃")
