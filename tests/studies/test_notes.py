@@ -1,5 +1,5 @@
 from core import run_study
-from core.studies.planner import plan_rows
+from core.studies.planner.search import plan_rows
 from core.studies.published.catalogue import reproduce
 
 

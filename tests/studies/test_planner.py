@@ -7,7 +7,8 @@ from scipy import stats
 
 from core import InputError, run_study
 from core.figures.studies.curves import effects_figure, rows_figure
-from core.studies.planner import formula_plan, plan_rows
+from core.studies.planner.formula import formula_plan
+from core.studies.planner.search import plan_rows
 from core.studies.spec.pilot import data_settings
 from core.studies.spec.study import as_study
 from tests.datasets import ROOT

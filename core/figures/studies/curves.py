@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 
 from ...studies.execution.summary import StudyResult
 from ...studies.laws import GROUP_LAWS
-from ...studies.planner import SizePlan
+from ...studies.planner.plan import SizePlan
 from ...studies.spec.study import Study
 from ...studies.spec.wording import place_name, setting_name
 from .. import base

@@ -16,7 +16,8 @@ from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
-from core.studies.planner import SizePlan, plan_rows
+from core.studies.planner.plan import SizePlan
+from core.studies.planner.search import plan_rows
 from core.studies.spec.study import checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
