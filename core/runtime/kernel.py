@@ -1,6 +1,7 @@
 """The one way to compile a kernel."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -9,26 +10,9 @@ from numba.core.types.misc import unliteral
 
 from .kernel_cache import KernelCache
 
-# Sums may be reordered, so that they vectorise. Infinities and NaNs keep their meaning.
-_REORDERED = {"reassoc", "contract", "nsz"}
 
-
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, release the GIL, and keep the machine code on disk."""
-    return _compile(function)
-
-
-def vector_kernel(function: Callable[..., Any]) -> Any:
-    """A `kernel` whose sums may be reordered."""
-    return _compile(function, fastmath=_REORDERED)
-
-
-def inner_kernel(function: Callable[..., Any]) -> Any:
-    """A `kernel` that only other kernels may call, which is quicker to compile."""
-    return _compile(function, no_cpython_wrapper=True)
-
-
-def _compile(function: Callable[..., Any], **options: Any) -> Any:
     if numba.config.DISABLE_JIT:  # as quiet as machine code, in which integers wrap around
         return np.errstate(all="ignore")(function)
     options.setdefault("fastmath", False)  # or it would be inherited from the first caller
@@ -39,3 +23,9 @@ def _compile(function: Callable[..., Any], **options: Any) -> Any:
     typed_call = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: typed_call(tuple(map(unliteral, args)), kws)
     return compiled
+
+
+# Its sums may be reordered, so that they vectorise. Infinities and NaNs keep their meaning.
+vector_kernel = partial(kernel, fastmath={"reassoc", "contract", "nsz"})
+# Only other kernels may call it, which makes it quicker to compile.
+inner_kernel = partial(kernel, no_cpython_wrapper=True)

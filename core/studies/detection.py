@@ -1,7 +1,7 @@
 """How often Hössjer and Croux's φ₃ and the linear matched filter find a known signal in noise."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,23 @@ from .theory import chi2_power, efficacy
 
 _FLIPS = 399
 _MOST_CELLS = 2_000_000  # in any one array
+# The phase, in turns, at times from 0 to 1. A signal is its in-phase and quadrature components.
+WAVEFORMS: dict[str, Callable[[Floats], Floats]] = {
+    "tone": lambda time: 5 * time,
+    "chirp": lambda time: 8 * time**2,
+    "phase code": lambda time: np.array([0, 0, 0, 1, 1, 0, 1])[(7 * time).astype(int)] / 2,
+}
+
+
+def known_signal(waveform: str, n: int) -> Floats:
+    """n rows of length 1."""
+    angle = 2 * np.pi * WAVEFORMS[waveform](np.arange(n) / n)
+    return np.column_stack([np.cos(angle), np.sin(angle)])
+
+
+def observe(signal: Floats, amplitude: float, law: str, seed: int) -> Floats:
+    """Model (7.1) of Hössjer and Croux."""
+    return amplitude * signal + LAWS[law].draw(np.random.default_rng(seed), *signal.shape)
 
 
 def detection_rates(
@@ -76,12 +93,7 @@ def detection_rates(
 
 def _flips_at_least(terms: Floats, generator: np.random.Generator) -> Floats:
     """For each record's terms, how many random sign flips give a sum as large as theirs."""
-    n = terms.shape[-1]
     observed = np.abs(terms.sum(axis=-1, keepdims=True)) * (1 - 1e-9)
-    counts = np.zeros(terms.shape[:-1])
-    width = max(1, _MOST_CELLS // n)
-    for start in range(0, _FLIPS, width):
-        signs = np.copysign(1.0, generator.random((n, min(width, _FLIPS - start))) - 0.5)
-        for index, records in enumerate(terms):
-            counts[index] += np.count_nonzero(np.abs(records @ signs) >= observed[index], axis=1)
-    return counts
+    signs = np.copysign(1.0, generator.random((terms.shape[-1], _FLIPS)) - 0.5)
+    pairs = zip(terms, observed, strict=True)
+    return np.array([np.sum(np.abs(records @ signs) >= own, axis=1) for records, own in pairs])

@@ -24,8 +24,7 @@ from core.inference.describe.regions import pvalue_surface
 from core.runtime.work import Work
 from core.samples.cloud import as_cloud
 from core.samples.design import as_grouped
-from core.studies.detection import detection_rates
-from core.studies.signals import WAVEFORMS, known_signal, observe
+from core.studies.detection import WAVEFORMS, detection_rates, known_signal, observe
 from core.text.safe_csv import to_csv
 from tests.datasets import example
 from tests.said import numbers_in

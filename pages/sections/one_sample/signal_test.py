@@ -10,9 +10,8 @@ from core.analyses.one_sample.figures import detection_figure
 from core.analyses.one_sample.signal import SignalDetection
 from core.analyses.one_sample.words import signal_verdict
 from core.inference.one_sample.signal import SIGNAL_TEST
-from core.studies.detection import detection_rates
+from core.studies.detection import WAVEFORMS, detection_rates, known_signal, observe
 from core.studies.laws import LAWS
-from core.studies.signals import WAVEFORMS, known_signal, observe
 from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from pages.sections.analysis import saved_check, settings, take_away
