@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ QUANTITIES = {
     "variance": "Variance",
 }
 RATE_AXIS: dict[str, Any] = {"tickformat": ".0%", "range": [-0.02, 1.03]}
+_NEUTRAL = {"efficiency": 1.0, "bias": 0.0}
 _THEORY = "Large-sample theory"
 _SIZE = "Without the shift"
 
@@ -74,13 +75,8 @@ def panel_grid(
         if column:
             layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared}
         note = {"text": title, "x": left, "y": top, "xref": "paper", "yref": "paper"}
-        note |= {
-            "xanchor": "left",
-            "yanchor": "bottom",
-            "showarrow": False,
-            "font": {"weight": 600},
-        }
-        layout["annotations"].append(note)
+        note |= {"xanchor": "left", "yanchor": "bottom", "showarrow": False}
+        layout["annotations"].append(note | {"font": {"weight": 600}})
         places.append({"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"})
     layout["margin"] = {"l": 8, "r": 8, "t": 30 if any(titles) else 14, "b": 8}
     return layout, places, down
@@ -101,30 +97,22 @@ def study_figure(result: StudyResult, quantity: str = "efficiency", height: int 
     study, table, x = result.study, result.table, plotted_against(result)
     if len(study.runs) > len(study.scenarios):  # the sizes are not among the curves' own points
         table = result.table_with_sizes
-    y_axis, level = base.axis("Rejections", **RATE_AXIS), study.level
-    if not study.tests:
-        table = table[table["quantity"] == quantity]
-        table = table.drop_duplicates([*study.grid, "method"])
-        name = QUANTITIES[quantity]
-        if quantity == "efficiency":
-            name, level = f"Efficiency against {base.label(study.entries[0].label)}", 1.0
-        else:
-            level = 0.0 if quantity == "bias" else math.nan
-            name += "" if quantity == "n_mse" else f" of {base.label(table['variable'].iloc[0])}"
-        y_axis = base.axis(name)
-        if quantity != "bias" and table["value"].max() > 20 * table["value"].min():
-            y_axis |= base.LOG
-    elif (table["quantity"] == "size").all():
-        y_axis = _size_axis(table, level)
+    level = study.level if study.tests else _NEUTRAL.get(quantity)
+    if study.tests:
+        y_axis = _rejections_axis(table, study.level)
+    else:
+        table = table[table["quantity"] == quantity].drop_duplicates([*study.grid, "method"])
+        y_axis = _quantity_axis(table, quantity)
     others = [name for name in study.grid if name != x and table[name].nunique() > 1]
-    panels = [("", table)]
-    if others:
-        parts = list(table.groupby(others, sort=False))
-        panels = [(_title(study, others, values), part) for values, part in parts[:MOST_PANELS]]
-        if len(parts) > MOST_PANELS:
-            panels[0] = (f"{panels[0][0]} (first {MOST_PANELS} of {len(parts)})", panels[0][1])
-    levels = [level] * len(panels)
-    return _panels(result, panels, x, [y_axis] * len(panels), levels, height)
+    parts = list(table.groupby(others, sort=False)) if others else [((), table)]
+    titles = [_title(study, others, values) for values, _ in parts[:MOST_PANELS]]
+    if len(parts) > MOST_PANELS:
+        titles[0] += f" (first {MOST_PANELS} of {len(parts)})"
+    facets = [
+        _Facet(title, part, y_axis, level) for title, (_, part) in zip(titles, parts, strict=False)
+    ]
+    colours = [base.colour(index) for index in range(len(study.entries))]
+    return _faceted(result, facets, x, colours, height)
 
 
 def study_legend(result: StudyResult) -> tuple[str, ...]:
@@ -137,18 +125,30 @@ def size_and_power_figure(result: StudyResult, height: int = 360) -> go.Figure:
     """Size beside power, against ρ, for a `size_and_power_study`. It may be unfinished."""
     table, level = result.table, result.study.level
     sizes, powers = (table[table["quantity"] == name] for name in ("size", "power"))
-    panels = [("Size: equal centres", sizes), ("Power: shifted centres", powers)]
-    axes = [_size_axis(sizes, level), base.axis("Rejections", **RATE_AXIS)]
-    count = 2 if len(powers) else 1
+    facets = [
+        _Facet("Size: equal centres", sizes, _rejections_axis(sizes, level), level),
+        _Facet("Power: shifted centres", powers, _rejections_axis(powers, level), None),
+    ]
     # As in the deformation lab.
     colours = [base.INK if entry.scatter else base.RED for entry in result.study.entries]
-    levels = [level, math.nan]
-    return _panels(result, panels[:count], "correlation", axes[:count], levels, height, colours)
+    return _faceted(result, facets, "correlation", colours, height)
 
 
-def _size_axis(sizes: pd.DataFrame, level: float) -> dict[str, Any]:
-    top = level * math.ceil(max(3, 1.3 * sizes["value"].fillna(0).max() / level))
+def _rejections_axis(table: pd.DataFrame, level: float) -> dict[str, Any]:
+    if (table["quantity"] == "power").any():
+        return base.axis("Rejections", **RATE_AXIS)
+    top = level * math.ceil(max(3, 1.3 * table["value"].fillna(0).max() / level))
     return base.axis("Rejections", (0, min(1.03, top)), tickformat=".1~%")
+
+
+def _quantity_axis(table: pd.DataFrame, quantity: str) -> dict[str, Any]:
+    name, first = QUANTITIES[quantity], table.iloc[0]
+    if quantity == "efficiency":
+        name += f" against {base.label(first['method'])}"
+    elif quantity != "n_mse":
+        name += f" of {base.label(first['variable'])}"
+    wide = quantity != "bias" and table["value"].max() > 20 * table["value"].min()
+    return base.axis(name) | (base.LOG if wide else {})
 
 
 def _title(study: Study, names: Sequence[str], values: Sequence[Any]) -> str:
@@ -161,54 +161,42 @@ def _title(study: Study, names: Sequence[str], values: Sequence[Any]) -> str:
     return base.label(", ".join(words), 48)
 
 
-def _panels(
-    result: StudyResult,
-    panels: Sequence[tuple[str, pd.DataFrame]],
-    x: str | None,
-    y_axes: Sequence[dict[str, Any]],
-    levels: Sequence[float],
-    height: int,
-    colours: Sequence[str] = (),
+class _Facet(NamedTuple):
+    """Some of a study's table, in a panel of its own."""
+
+    title: str
+    table: pd.DataFrame
+    y_axis: dict[str, Any]
+    level: float | None  # of a line across it
+
+
+def _faceted(
+    result: StudyResult, facets: list[_Facet], x: str | None, colours: list[str], height: int
 ) -> go.Figure:
-    x_axis = (
-        base.axis("", type="category") if x is None else base.axis(setting_name(result.study, x))
-    )
+    study = result.study
+    x_axis = base.axis("", type="category") if x is None else base.axis(setting_name(study, x))
     if x is not None and 0 < 25 * result.table[x].min() <= result.table[x].max():
         x_axis |= base.LOG | {"tickvals": result.table[x].unique()}
-    layout, places, down = panel_grid([title for title, _ in panels], x_axis, y_axes)
-    digits, traces, shapes = ".1%" if result.study.tests else ".3g", [], []
-    for (_, table), place, level in zip(panels, places, levels, strict=False):
-        for index, entry in enumerate(result.study.entries):
-            colour = colours[index] if colours else base.colour(index)
-            lines = table[table["method"] == entry.label]
-            own = _method_traces(lines, x, base.label(entry.label, 40), index, digits, colour)
+    titles, tables, y_axes, levels = zip(*facets, strict=True)
+    layout, places, down = panel_grid(titles, x_axis, y_axes)
+    digits, traces, shapes = ".1%" if study.tests else ".3g", [], []
+    for table, level, place in zip(tables, levels, places, strict=True):
+        for index, (entry, colour) in enumerate(zip(study.entries, colours, strict=True)):
+            lines, name = table[table["method"] == entry.label], base.label(entry.label, 40)
+            own = _method_traces(lines, x, name, index, digits, colour)
             own[-1]["showlegend"] = place is places[0]
-            if "size" in lines:
-                own.insert(0, _size_trace(lines, x, base.label(entry.label, 40), index))
-            traces += [trace | place for trace in own]
-        if not math.isnan(level):
+            traces += [trace | place | {"legendgroup": name} for trace in own]
+        if level is not None:
             across = {"xref": f"{place['xaxis']} domain", "yref": place["yaxis"]}
             shapes.append(base.rule(y=level, width=1, dash="solid") | across | {"layer": "below"})
-    if any(table["theory"].notna().any() for _, table in panels):
+    if any(table["theory"].notna().any() for table in tables):
         key = {"mode": "markers", "marker": {"symbol": "line-ew-open", "color": base.GREY}}
         traces.append(base.line([None], [None], _THEORY, dash="dot") | (key if x is None else {}))
-    if "size" in panels[0][1]:
+    if "size" in tables[0]:
         key = {"mode": "markers", "marker": {"symbol": "circle-open", "color": base.GREY}}
         traces.append(base.line([None], [None], _SIZE) | key)
     total = height if down == 1 else 260 * down + 60
     return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
-
-
-def _size_trace(lines: pd.DataFrame, x: str | None, name: str, index: int) -> base.Trace:
-    colour, lines = base.colour(index), lines if x is None else lines.sort_values(x)
-    along = [name] * len(lines) if x is None else lines[x]
-    trace = curve(along, lines["size"], f"{name}, without the shift", index, ".1%")
-    return trace | {
-        "line": {"color": colour, "width": 1},
-        "marker": {"symbol": f"{base.symbol(index)}-open", "size": 7, "color": colour},
-        "legendgroup": name,
-        "showlegend": False,
-    }
 
 
 def _method_traces(
@@ -216,19 +204,22 @@ def _method_traces(
 ) -> list[base.Trace]:
     """Always the same traces, so that a figure that is being updated does not flicker."""
     lines = lines if x is None else lines.sort_values(x)
-    along = np.array([name] * len(lines)) if x is None else lines[x].to_numpy()
+    along, traces = np.array([name] * len(lines)) if x is None else lines[x].to_numpy(), []
+    if "size" in lines:
+        sizes = curve(along, lines["size"], f"{name}, without the shift", index, digits, colour)
+        sizes["line"]["width"], sizes["marker"]["symbol"] = 1, f"{base.symbol(index)}-open"
+        traces.append(sizes | {"showlegend": False})
     theory = base.line(along, lines["theory"], None, colour, dash="dot", width=1.5, shape="spline")
     values = curve(along, lines["value"], name, index, digits, colour)
     if x is None:
         values["error_y"] = error_bars(lines["value"], lines["low"], lines["high"])
         dash = {"symbol": "line-ew-open", "size": 24, "color": colour}
-        return [theory | {"mode": "markers", "marker": dash, "legendgroup": name}, values]
+        return [*traces, theory | {"mode": "markers", "marker": dash}, values]
     known = lines["value"].notna().to_numpy()
     low = lines["low"][known]
     if (lines["quantity"] != "bias").all():  # a logarithmic axis has no zero
         low = low.where(low > 0, lines["value"][known] / 10)
-    shade = band(along[known], low, lines["high"][known], colour)
-    return [shade | {"legendgroup": name}, theory | {"legendgroup": name}, values]
+    return [*traces, band(along[known], low, lines["high"][known], colour), theory, values]
 
 
 def rows_figure(plan: SizePlan) -> go.Figure:

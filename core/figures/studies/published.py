@@ -160,9 +160,7 @@ def contours_figure(contours: Contours, detail: bool) -> go.Figure:
             np.vstack([part for r in chosen for part in (outline(centre, matrix, r), gap)])
         )
         own = {"hoverinfo": "skip", "legendgroup": name}
-        traces.append(
-            base.line(drawn[-1][:, 0], drawn[-1][:, 1], name, _COLOURS[name], width=1.1) | own
-        )
+        traces.append(base.trail(drawn[-1], name, _COLOURS[name], width=1.1) | own)
         mark = {"color": _COLOURS[name], "symbol": base.symbol(index + 1), "size": 10}
         traces.append(base.line(centre[:1], centre[1:]) | own | {"mode": "markers", "marker": mark})
     low, high = np.nanmin(drawn, axis=(0, 1)), np.nanmax(drawn, axis=(0, 1))
