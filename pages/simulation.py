@@ -1,7 +1,7 @@
 """How do the tests behave, and how many rows do I need?"""
 
 from core import InputError
-from pages.sections.study import study_views
+from pages.sections.study import planning, study_views
 from pages.widgets import controls, show
 
 HOW_IT_WORKS = r"""
@@ -38,7 +38,7 @@ groups lie far apart. Its answer is uncertain by a few percent, and by more from
 """
 PARTS = {
     "study": ("Study", "How do the methods behave?", study_views.from_controls),
-    "plan": ("Plan a sample", "How large a sample do I need?", study_views.planner),
+    "plan": ("Plan a sample", "How large a sample do I need?", planning.planner),
     "file": ("Study file", "How do the methods behave?", study_views.from_file),
 }
 

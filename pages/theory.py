@@ -6,7 +6,7 @@ from core.studies.laws import LAWS
 from core.studies.radial import SPHERICAL
 from core.studies.theory import FAMILIES
 from core.studies.theory_curves import Conditions
-from pages.sections.study import study_controls, theory_views
+from pages.sections.study import sample_controls, theory_views
 from pages.widgets import controls, jobs, show
 
 HOW_IT_WORKS = r"""
@@ -71,12 +71,12 @@ with st.sidebar:
             help=MEMBERS,
         )
     names = {"tails": ("spread",), "shape": ()}.get(part, LAWS[law].parameters)
-    parameters = {name: study_controls.number(name, "theory") for name in names}
+    parameters = {name: sample_controls.number(name, "theory") for name in names}
     if part == "power":
         groups = controls.number(
             "theory-groups", "Groups", 3, 1, 50, help="The last is moved. 1 is a one-sample test."
         )
-        rows, level = study_controls.number("rows", "theory"), study_controls.level()
+        rows, level = sample_controls.number("rows", "theory"), sample_controls.level()
 
 conditions = Conditions(families or ["sign"], d, law, parameters, groups, rows, level)
 verdict, figures = jobs.remembered(("theory", part, repr(conditions)), lambda: view(conditions))

@@ -1,23 +1,15 @@
-"""The parts of the Simulation page: a running study, a study file, and the planner."""
+"""On the Simulation page: a study from its controls or from a file, as it runs."""
 
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import streamlit as st
 
-from core.figures.studies.curves import (
-    QUANTITIES,
-    effects_figure,
-    rows_figure,
-    study_figure,
-    study_legend,
-)
+from core.figures.studies.curves import QUANTITIES, study_figure, study_legend
 from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
 from core.studies.findings import findings
-from core.studies.planner.plan import SizePlan
-from core.studies.planner.search import plan_rows
 from core.studies.spec.study import checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
@@ -51,6 +43,7 @@ def from_controls() -> None:
 
 def from_file() -> None:
     editor, output = st.columns([1, 1.9], gap="medium")
+    kept, pressed = tabs.kept(), tabs.kept().own(_Presses)
     with editor:
         form, count = st.form("study file", border=False), st.session_state.get("studies opened", 0)
         # Not in a callback: the rerun that calls it may be that of a running study's progress bar.
@@ -62,43 +55,35 @@ def from_file() -> None:
             help="A file that was downloaded from this page, or written by hand.",
         )
         if file is not None:
-            tabs.kept().study_text = internals.take_upload(file).decode(
-                "utf-8-sig", errors="replace"
-            )
+            kept.study_text = internals.take_upload(file).decode("utf-8-sig", errors="replace")
             # New keys give new widgets, so the browser cannot send the old text back.
             st.session_state["studies opened"] = count + 1
             st.rerun()
+        before = EXAMPLE_FILE if kept.study_text is None else kept.study_text
         with form:
             text = st.text_area(
                 "Study file",
-                _text(),
+                before,
                 key=f"study text {count}",
                 height=330,
                 max_chars=2_000_000,
                 help="Any centres, sizes, matrix, options and grid. The keys are listed under "
                 "'How it works'. `medianlab simulate` runs the same file.",
             )
+            presses = pressed.count if pressed.text == text else 0
             if st.form_submit_button("Run", type="primary", icon=":material/play_arrow:"):
-                tabs.kept().own(_Pressed).last = text, _presses(text) + 1
-        if text != _text():
-            tabs.kept().study_text = text
+                presses += 1
+                pressed.text, pressed.count = text, presses
+        if text != before:
+            kept.study_text = text
     with output:
-        _running(parse_toml(text.encode()), text, presses=_presses(text))
+        _running(parse_toml(text.encode()), text, presses=presses)
 
 
-class _Pressed:
-    last = "", 0
+class _Presses:
+    """Of Run, for the text that was last run."""
 
-
-def _text() -> str:
-    kept = tabs.kept().study_text
-    return EXAMPLE_FILE if kept is None else kept
-
-
-def _presses(text: str) -> int:
-    """Of Run, for this text."""
-    last, count = tabs.kept().own(_Pressed).last
-    return count if last == text else 0
+    text, count = "", 0
 
 
 def _running(
@@ -167,34 +152,3 @@ def follow(
     if not drawn:
         draw(result or run.result())
     return result
-
-
-def planner() -> None:
-    design, data_key, power = study_controls.design()
-
-    def draw(plan: SizePlan) -> None:
-        sound = plan.rows and not plan.liberal
-        tone: Tone = "neutral" if not plan.finished else "finding" if sound else "caution"
-        show.verdict(Verdict(plan.headline, plan.detail, tone))
-        names = "Power against rows", "Power against the effect"
-        show.figures([rows_figure(plan), effects_figure(plan)], names)
-        show.notes(plan.notes)
-
-    plan = jobs.result(
-        "plan",
-        (repr(design | {"data": None}), data_key, power),
-        lambda job: plan_rows(
-            design, power, progress=job, watch=lambda p: setattr(job, "partial", p), on_page=True
-        ),
-        label="Checking by simulation",
-        seconds=10,
-        draw_partial=draw,
-    )
-    if plan is not None:
-        draw(plan)
-        with st.container(horizontal=True):
-            show.csv_button(
-                plan.trials.rename(columns={"rows": f"{plan.unit.noun}s"}), "Sizes tried"
-            )
-            if plan.study is not None:
-                show.download("Study file", plan.study.to_toml, "study.toml")
