@@ -22,10 +22,8 @@ def measure(frame: Frame, points: Floats, work: Work, simplices: int = SIMPLICES
     rows, (n, d) = frame.standardised, frame.standardised.shape
     if d == 1:
         ordered, places, blurs = np.sort(rows[:, 0]), points[:, 0], frame.blurs(points)
-        below, above = (
-            ordered.searchsorted(places - blurs),
-            n - ordered.searchsorted(places + blurs),
-        )
+        below = ordered.searchsorted(places - blurs)
+        above = n - ordered.searchsorted(places + blurs)
         return Depths(1 - (below * (below - 1) + above * (above - 1)) / (n * (n - 1)))
     if d == 2 and n * len(points) <= MOST_PAIRS:
         return Depths(1 - sweep(rows, points, frame.blur, work).missing / float(math.comb(n, 3)))

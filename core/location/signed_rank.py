@@ -29,8 +29,9 @@ class Objective:
     rows: Floats
     scores: Floats
 
-    def value(self, at: Floats) -> float:
-        return float(np.sort(row_norms(self.rows - at)) @ self.scores)
+    def value(self, at: Floats) -> Floats:
+        """At a point, or at each of a stack."""
+        return np.sort(row_norms(self.rows - at[..., None, :])) @ self.scores
 
     def pull(self, at: Floats) -> tuple[Floats, float]:
         """Minus a subgradient, and the sum of the weights (6.3)."""

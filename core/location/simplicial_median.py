@@ -50,11 +50,8 @@ def fit(frame: Frame, work: Work) -> LocationFit:
 
 def cost(n: int, d: int) -> float:
     finalists = _finalists(n, d)
-    heats = (
-        (math.log(n / finalists, 3) + (n > finalists))
-        * _FIRST_SIMPLICES
-        * simplicial.simplex_cost(n, d)
-    )
+    n_heats = math.log(n / finalists, 3) + (n > finalists)
+    heats = n_heats * _FIRST_SIMPLICES * simplicial.simplex_cost(n, d)
     if d == 2:
         return 5e-4 + heats + simplicial.SECONDS_A_PAIR * n * finalists
     return heats + simplicial.cost(finalists, d)

@@ -1,6 +1,7 @@
 """Subsets of the rows, by index: all of them in order, or seeded random ones."""
 
 import math
+from bisect import bisect
 
 import numpy as np
 
@@ -19,14 +20,10 @@ def some_subsets(n: int, size: int, most: float) -> tuple[Integers, bool]:
 def all_subsets(n: int, size: int, start: int, stop: int) -> Integers:
     """Subsets number `start` to `stop` of all C(n, size), in colexicographic order."""
     subsets = np.empty((stop - start, size), np.int32)
-    rest, top = start, n
+    rest = start
     for place in range(size, 0, -1):
-        low = place - 1
-        while top - low > 1:
-            middle = (low + top) // 2
-            low, top = (middle, top) if math.comb(middle, place) <= rest else (low, middle)
-        subsets[0, place - 1] = top = low
-        rest -= math.comb(low, place)
+        row = bisect(range(n), rest, key=lambda row: math.comb(row, place)) - 1
+        subsets[0, place - 1], rest = row, rest - math.comb(row, place)
     _continue_subsets(subsets)
     return subsets
 

@@ -20,7 +20,7 @@ from core.figures.analysis.projections import View
 from core.figures.teaching import constructions
 from core.inference.describe.ellipses import describe_groups
 from core.inference.describe.outliers import find_outliers
-from core.inference.describe.regions import pvalue_surface
+from core.inference.describe.surfaces import pvalue_surface
 from core.runtime.work import Work
 from core.samples.cloud import as_cloud
 from core.samples.design import as_grouped

@@ -15,7 +15,7 @@ from ...figures.analysis.cloud_views import cloud_figure
 from ...figures.analysis.clouds import Mark, flat_axes, flat_traces, remarks, scene_window
 from ...figures.analysis.projections import Projection, View
 from ...inference.describe.ellipses import data_radius, outline
-from ...inference.describe.regions import Surface, has_region, pvalue_surface, surface_cost
+from ...inference.describe.surfaces import Surface, has_region, pvalue_surface, surface_cost
 from ...inference.one_sample.estimates import most_telling
 from ...numerics.arrays import Floats
 from ...results import TestResult

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 import plotly.graph_objects as go
 
-from ...inference.describe.regions import Surface, objective_surface
+from ...inference.describe.surfaces import Surface, objective_surface
 from ...numerics.arrays import Floats
 from ...results import LocationResult
 from ...runtime.work import Work

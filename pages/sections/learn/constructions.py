@@ -8,7 +8,7 @@ from core import InputError
 from core.analyses.centres.analysis import Centres
 from core.analyses.centres.words import basis_verdict, descent_verdict, estimates_table
 from core.figures.teaching.constructions import basis_figures, descent_figures
-from core.inference.describe.regions import surface_cost
+from core.inference.describe.surfaces import surface_cost
 from core.location import LOCATIONS
 from core.results import LocationResult
 from core.samples.cloud import Cloud

@@ -5,7 +5,7 @@ from scipy import stats
 
 from core import InputError, compare_to_point, estimate_location
 from core.inference.describe import ellipses
-from core.inference.describe.regions import objective_surface, pvalue_surface
+from core.inference.describe.surfaces import objective_surface, pvalue_surface
 from core.inference.follow_ups.side_by_side import all_tests
 from core.inference.groups import GROUP_TESTS
 from core.runtime.work import Work

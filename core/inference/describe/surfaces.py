@@ -163,7 +163,6 @@ def objective_surface(
     least = objective.value(whitening.apply(result.location)) or 1.0
 
     def excess(points: Floats) -> Floats:
-        distances = row_norms(objective.rows - whitening.apply(points)[:, None])
-        return np.sort(distances, axis=1) @ objective.scores / least
+        return objective.value(whitening.apply(points)) / least
 
     return _surface(cloud, result.location, pair, spans, excess, work)
