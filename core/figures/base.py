@@ -153,6 +153,12 @@ def dots(x: Any, y: Any, **marker: Any) -> Trace:
     return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
 
 
+def area(x: Any, y: Any, z: Any, hidden: str, edge: float, fill: str) -> Trace:
+    """The part of a grid on one side of `edge`. Where z is `hidden`, ">" or "<", it stays clear."""
+    trace = {"type": "contour", "x": x, "y": y, "z": z, "fillcolor": fill, "hoverinfo": "skip"}
+    return trace | {"contours": {"type": "constraint", "operation": hidden, "value": edge}}
+
+
 def legend_entry(name: str, **marker: Any) -> Trace:
     """For a look that no trace has by itself."""
     return dots([None], [None], **marker) | {"name": name}

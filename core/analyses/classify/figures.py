@@ -119,7 +119,6 @@ def _regions(plane: Plane, layout: base.Trace, colours: list[str]) -> Iterator[b
     for margins, colour in zip(plane.margins(grid), colours, strict=True):
         if margins.max() > 0:
             z = margins.reshape(len(y), -1).clip(-99, 99).round(3)
-            trace = {"type": "contour", "x": x, "y": y, "z": z, "hoverinfo": "skip"}
-            trace["contours"] = {"type": "constraint", "operation": "<", "value": 0}
-            trace["line"] = {"color": base.faded(colour, 0.45), "width": 1}
-            yield trace | {"fillcolor": base.faded(colour, 0.13), "showlegend": False}
+            edge = {"color": base.faded(colour, 0.45), "width": 1}
+            area = base.area(x, y, z, "<", 0, base.faded(colour, 0.13))
+            yield area | {"line": edge, "showlegend": False}

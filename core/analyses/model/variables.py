@@ -1,7 +1,8 @@
-"""Which variables? For a model that fits and tests each of them by itself."""
+"""In which variables a model's terms show, and which to show where there is no room for all."""
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from ...inference.models.inputs import TermNames
@@ -10,7 +11,6 @@ from ...inference.models.result import ModelResult
 from ...inference.resampling.engine import LEVEL
 from ...results import Verdict
 from ...text.wording import quoted
-from .figures.clearest import clearest_first
 from .words import crossed, found_terms, small_p
 
 _MOST_ROWS = 10
@@ -26,6 +26,21 @@ def terms_by_interest(model: ModelResult) -> list[TermNames]:
     """Those found come first, and among them those with a factor."""
     found = found_terms(model)
     return sorted(model.terms, key=lambda it: (it not in found, not set(it) & set(model.factors)))
+
+
+def clearest_first(model: ModelResult, terms: Sequence[TermNames] = ()) -> list[int]:
+    """The variables' places, by their own p for these terms where they have one, and then by how
+    far the terms move them for their residuals. By default, the terms that hold a factor."""
+    terms = terms or [it for it in model.terms if set(it) & set(model.factors)] or model.terms
+    rows, own = slice(None, None, 1 + model.n // 5_000), model.layout.columns_of(terms)
+    moved = (model.layout.matrix[rows][:, own] @ model.fit.coefficients[own]).std(axis=0)
+    noise = np.abs(model.residuals.to_numpy()[rows]).mean(axis=0)
+    keys = [-moved / np.where(noise > 0, noise, np.inf)]
+    if model.variables is not None:
+        tested = model.variables[model.variables["term"].isin(list(map(term_name, terms)))]
+        for name in ("pvalue", "pvalue_adjusted"):
+            keys.append(tested[name].to_numpy().reshape(-1, len(noise)).min(axis=0))
+    return np.lexsort(keys).tolist()
 
 
 def variables_table(model: ModelResult, term: TermNames) -> pd.DataFrame:

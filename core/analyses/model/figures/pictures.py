@@ -11,8 +11,8 @@ from ....inference.models.after import Estimates, adjusted_centres, fitted_lines
 from ....inference.models.result import ModelResult
 from ....runtime.work import Progress
 from ....text.wording import listing, quoted
+from ..variables import clearest_first
 from .centres import centres_figure
-from .clearest import clearest_first
 from .panels import MOST_PANELS
 from .residuals import residuals_figure
 from .trends import interaction_figure, lines_figure

@@ -14,8 +14,7 @@ from ....samples.ordering import level_positions
 from ....tables.preparation.picked import BY_EYE
 from ....text.numbers import p_equals
 from ....text.wording import listing, quoted
-from ..figures.clearest import clearest_first
-from ..variables import is_abridged, names_variables, on_abridging, where_it_shows
+from ..variables import clearest_first, is_abridged, names_variables, on_abridging, where_it_shows
 from ..words import capitalised, found_above, found_terms, outcome, term_verdicts
 from .questions import Plan, PostHoc, is_raised, is_the_term
 from .tables import MOST_IN_ORDER, rounded, with_interval
