@@ -202,3 +202,11 @@ def test_a_column_that_only_an_unknown_row_varies_is_a_variable(folder, capsys, 
     assert default_selection(read_table("known.csv")).columns == (*measured, "lead")
     # To a comparison it is a constant.
     assert list(compare_groups(frame, "Species").columns) == measured
+
+
+@pytest.mark.parametrize(("shift", "tone"), [(0, "neutral"), (20, "finding")])
+def test_against_one_group_the_headline_names_the_rows_that_do_not_fit(shift, tone):
+    reference = np.random.default_rng(0).normal(size=(80, 3))
+    verdict = words.verdict(classify(reference, new=np.outer([0, shift, 0], np.ones(3))))
+    assert verdict.tone == tone
+    assert numbers_in(verdict.headline) == ([1, 3, 80, 2] if shift else [3, 80])

@@ -165,3 +165,21 @@ def test_an_example_explains_its_terse_names_and_keeps_them():
     assert "FL: Frontal lobe, mm" in variables.options and variables.value[0] == "FL"
     own = go(paste(app, pd.read_csv(ROOT / "data/crabs.csv")), "compare")
     assert "Frontal" not in charts(own)[0]
+
+
+@pytest.mark.parametrize(
+    ("view", "idle"),
+    [
+        ("pair", set()),
+        ("components", {"confidence-ellipse"}),
+        ("3d", {"outline", "data-ellipse", "confidence-ellipse"}),
+    ],
+)
+def test_a_menu_of_outlines_changes_the_picture_or_is_disabled(view, idle):
+    app = open_page("compare", view=view, resamples=0)
+    others = {"confidence-ellipse": 0.99, "data-ellipse": 0.9, "outline": "bag"}
+    assert {name for name in others if app.button_group(key=name).disabled} == idle
+    for name in (name for name in others if name not in idle):
+        before = charts(app)[0]
+        app = settle(app.button_group(key=name).set_value(others[name]))
+        assert charts(app)[0] != before
