@@ -46,10 +46,11 @@ class Contrasts:
 
     def hotelling(self) -> tuple[Floats, Floats]:
         """Hotelling's T² that a contrast is 0 in every variable, and its p; NaN where the units
-        are too few."""
+        are too few, or a variable has no standard error."""
         assert self.covariances is not None
         d, nu = self.estimates.shape[1], self.joint_df
-        squares, known = np.full(len(nu), np.nan), nu > d - 1 + 1e-6
+        squares = np.full(len(nu), np.nan)
+        known = (nu > d - 1 + 1e-6) & ~np.isnan(self.df).any(axis=1)
         errors = self.errors[known]
         ratios = self.estimates[known] / errors
         correlations = self.covariances[known] / errors[:, :, None] / errors[:, None, :]

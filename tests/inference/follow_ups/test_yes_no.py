@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from core import InputError, estimate_effects, fit_model
+from core import InputError, compare_pairs, estimate_effects, fit_model
 from core.analyses.compare.verdicts import effects_verdict
 from core.analyses.model.words import shown_terms, terms_table
 from core.inference.models.after import level_differences
@@ -52,6 +52,13 @@ def test_trials_of_one_subject_do_not_narrow_that_interval():
     y, groups = answers((0, 40), (40, 40))
     for found in both_differences(y, groups, subjects=np.repeat(range(10), 8)):
         assert list(found) == pytest.approx([1, np.nan, np.nan], nan_ok=True)
+
+
+def test_pairs_are_tested_where_such_trials_stand_beside_measurements():
+    y, groups = answers((0, 40), (40, 40))
+    x = np.c_[y, np.random.default_rng(0).normal(size=(80, 2))]
+    pairs = compare_pairs(x, groups, subjects=np.arange(80) % 20, n_resamples=999)
+    assert pairs.table["pvalue_adjusted"].item() <= 0.01
 
 
 def test_a_measurement_with_one_value_in_each_group_is_still_refused():
