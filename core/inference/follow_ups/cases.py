@@ -4,13 +4,13 @@ import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ...errors import InputError
 from ...numerics.arrays import Integers
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import Labels
 from ...text.wording import quoted
+from ..models.by_label import joint_codes
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,8 @@ def cases_of(given: Grouped) -> CaseMeans:
     cloud, design = rows.cloud, rows.design
     if design.subjects is None:
         return CaseMeans(counted, rows, np.arange(cloud.n), rows)
-    of_row = design.subjects.codes
-    for labels in filter(None, (design.groups, design.blocks)):
-        of_row = pd.factorize(of_row * len(labels.names) + labels.codes)[0]
+    labels = design.subjects, design.groups, design.blocks
+    of_row = joint_codes(*(it.codes for it in labels if it is not None))
     means, first = rows.means_by(of_row)
     data = Grouped(means, design.take(first))
     return CaseMeans(counted, rows, of_row, in_order_of(given, data))

@@ -8,8 +8,9 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, column_medians
 from ...runtime.work import Work
 from ...samples.design import Design, Grouped
+from ..models.by_label import less_means
 from ..models.checks import MOST_NUMBERS
-from ..models.fit import fit_scores, means_by
+from ..models.fit import fit_scores
 from ..models.layout import added_basis, triangle
 from ..models.one_factor import GROUP, group_layout, group_rows
 from ..models.variable_fit import VariableFit, fit_variables
@@ -60,7 +61,7 @@ def _columns(data: Grouped) -> tuple[Floats, Floats]:
             f"With {data.cloud.n:,} rows, there are too many groups or blocks to compare within "
             "blocks. Choose fewer groups."
         )
-    matrix = layout.matrix - means_by(within.codes, layout.matrix)[within.codes]
+    matrix = less_means(within.codes, layout.matrix)
     others, own = added_basis(triangle(matrix), layout.places[GROUP], layout.places[()])
     if own.shape[1] < layout.term_width(GROUP):
         raise InputError(

@@ -23,7 +23,7 @@ def pair_scores(points: Floats, cases: Integers, pools: Integers, strata: Intege
     """A score for each case, as if independent and of one variance where the spreads are equal.
 
     `cases` has the case of each whitened row, `pools` the pool of each case, and `strata` the
-    stratum of each pool. CaseMeans are paired within pools, and pools are compared within strata.
+    stratum of each pool. Cases are paired within pools, and pools are compared within strata.
     """
     sizes, lengths = np.bincount(pools), row_norms(points).round(DECIMALS)
     first, second = _pairs(pools, np.bincount(cases, lengths).astype(float))

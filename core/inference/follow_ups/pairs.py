@@ -24,7 +24,6 @@ from ...text.wording import counted, listing, quoted, shortened
 from ..groups import AUTO, bare_test, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
 from ..groups.auto.left_early import missed_visits, rows_compared
-from ..groups.ready import resamples_for
 from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
 from ..models.one_factor import GROUP, fit_groups, group_rows
 from ..models.term_tests import term_test
@@ -281,8 +280,7 @@ def _others(data: Grouped, a: int, b: int) -> Grouped | None:
 
 def _automatic(pair: Grouped, others: Grouped | None, n_resamples: int, work: Work) -> TestResult:
     pair = as_grouped(as_grouped(pair).without_lone_rows())
-    ready = combined.ready(pair, work.part(0, 0.2), others)
-    return ready.run(resamples_for(ready, n_resamples), work.part(0.2, 1))
+    return combined.ready(pair, work.part(0, 0.2), others).run(n_resamples, work.part(0.2, 1))
 
 
 def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) -> float:

@@ -17,7 +17,7 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...scatter import GIVEN, SCATTERS
 from ...text.wording import quoted
 from ..arranging import arranged_test
-from ..models.fit import means_by
+from ..models.by_label import less_means, means_by
 from ..resampling.engine import ReadyTest, Statistic, checked_resamples
 from ..resampling.schemes import Relabellings
 from ..resampling.score_sums import score_test, seconds_each, standardised_sums
@@ -183,7 +183,7 @@ def _scores_by_unit(
         else:
             # Small blocks have too few pairs of their own. A robust level would favour the group
             # that happens to lie nearest to it, where the mean treats all alike.
-            offsets = offsets - means_by(levels.codes, offsets)[levels.codes]
+            offsets = less_means(levels.codes, offsets)
             offsets *= np.sqrt(levels.sizes / (levels.sizes - 1).clip(1))[levels.codes, None]
             units = units if spanning else levels.codes[cases.of_row]
     rows = (offsets[cases.of_row] + repeats) / np.where(within.scales > 0, within.scales, np.inf)
@@ -200,7 +200,7 @@ def _scores_by_unit(
         scores = pair_scores(points, own, pools[first], strata)[own]
 
     if spanning and blocks is not None:
-        scores, blocks = scores - means_by(blocks, scores)[blocks], None
+        scores, blocks = less_means(blocks, scores), None
     groups = design.groups.codes
     _, first, own = np.unique(units * q + groups, return_index=True, return_inverse=True)
     blocks = None if blocks is None else blocks[first]
@@ -220,8 +220,7 @@ def _evening(points: Floats, pools: Integers) -> Floats:
     """
     lengths = row_norms(points)
     cap = _CAP * max(float(np.median(lengths)), np.sqrt(points.shape[1]))
-    capped = points * (cap / np.maximum(lengths, cap))[:, None]
-    capped -= means_by(pools, capped)[pools]
+    capped = less_means(pools, points * (cap / np.maximum(lengths, cap))[:, None])
     _, sizes, axes = np.linalg.svd(capped / np.sqrt(len(points)), full_matrices=False)
     return axes.T / np.where(sizes > 1e-9, sizes, np.inf)
 

@@ -10,9 +10,9 @@ from ...numerics.medians import find_median
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
-from ...samples.labels import first_rows
 from ...scatter import resolve_scatter
 from ...text.wording import counted
+from ..models.by_label import less_first
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 
@@ -56,14 +56,14 @@ def require_spread_within(data: Grouped) -> None:
     cloud, within = data.cloud, data.design.within
     assert within is not None
     what = "subject" if within is data.design.subjects else "block"
-    first = first_rows(within.codes)
-    if cloud.n < (least := len(first) + cloud.d):
+    count = len(within.names)
+    if cloud.n < (least := count + cloud.d):
         raise cloud.too_few_rows(
-            f"With {counted(len(first), what)} and {counted(cloud.d, 'variable')}, at least "
+            f"With {counted(count, what)} and {counted(cloud.d, 'variable')}, at least "
             f"{least:,} rows are needed, and there are {cloud.n:,}.",
             least,
         )
-    offsets = cloud.standardised - cloud.standardised[first[within.codes]]
+    offsets = less_first(within.codes, cloud.standardised)
     cloud.require_spread_within(offsets, f"{what}s", f"leave the {what}s out")
 
 

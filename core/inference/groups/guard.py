@@ -14,7 +14,7 @@ from ...text.numbers import p_equals
 from ...text.wording import quoted
 from ..resampling.engine import LEVEL
 from .conditions import failed_conditions
-from .ready import AUTO, TEST_CHOICES, bare_test, ready_group_test, resamples_for
+from .ready import AUTO, TEST_CHOICES, bare_test, ready_group_test
 
 DISAGREES = "disagrees"
 _REASON = "why_missed"
@@ -68,7 +68,7 @@ def _automatic(
 ) -> TestResult | None:
     """None where there are no `reasons`, and it agrees with the `result`."""
     ready = ready_group_test(data, AUTO.key, None, work.part(0, 0.3))
-    count = resamples_for(ready, n_resamples)
+    count = ready.resamples(n_resamples)
     if not reasons:  # few resamples mostly settle it
         quick = ready.pvalue(min(count, _QUICK_RESAMPLES), work.seed)
         if not _disagree(result.pvalue, quick, _APART):

@@ -15,7 +15,6 @@ from ...samples.design import Design, Grouped, as_grouped
 from ...samples.requirements import require
 from ...scatter import resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import quoted
-from ..models.variable_tests import FLIPS_FOR_NO_LAW
 from ..record import GroupTest, chosen_test
 from ..resampling.engine import ReadyTest
 from ..resampling.schemes import Relabellings
@@ -63,12 +62,7 @@ def bare_test(
         n_resamples * TEST_CHOICES[statistic].form_for(scatter).resample_cost(n, d),
     )
     ready = ready_group_test(data, statistic, scatter, preparing, options)
-    return ready.run(resamples_for(ready, n_resamples, statistic == AUTO.key), resampling)
-
-
-def resamples_for(test: ReadyTest, asked: int, automatic: bool = True) -> int:
-    """A test that was not the user's choice may lack the large-sample p that they asked for."""
-    return FLIPS_FOR_NO_LAW if automatic and test.why_no_law and not asked else asked
+    return ready.run(n_resamples, resampling)
 
 
 def ready_group_test(

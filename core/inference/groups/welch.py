@@ -1,22 +1,20 @@
 """Q-welch: the robust linear model with the groups as its one factor."""
 
 import dataclasses
-from typing import Any
 
 import numpy as np
 
 from ... import citations
 from ...errors import InputError
 from ...methods import AFFINE
-from ...notes import caution, info
-from ...numerics.arrays import Integers
+from ...notes import caution
 from ...runtime.work import Work
 from ...samples.design import Grouped
 from ...samples.labels import Labels
 from ...text.wording import counted, quoted
-from ..models.fit import fit_scores, fit_seconds
+from ..models.fit import FIT_UNSETTLED, fit_scores, fit_seconds, share_notes
 from ..models.flips import MOST_DF, Term, flip_test, packed_flip_seconds
-from ..models.strata import FEWEST_UNITS, absorbed_and_flipped, level_columns
+from ..models.strata import FEWEST_UNITS, level_columns, whole_blocks
 from ..record import GroupTest
 from ..resampling.engine import ReadyTest
 from .blocks import require_spread_within
@@ -33,28 +31,21 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
     if design.within is not None:
         require_spread_within(data)
         _require_connected(groups, design.within)
-    absorbed, units = absorbed_and_flipped(design, design.within)
+    # Few blocks have columns of their own. Subjects and many blocks have their levels taken out.
+    absorbed = design.subjects if design.within is design.subjects else whole_blocks(design)
+    units, levels = absorbed or design.subjects, None if absorbed is None else absorbed.codes
     z, contrasts = level_columns(design, absorbed), np.eye(q)[:, 1:]
-    codes = [None if labels is None else labels.codes for labels in (absorbed, units)]
-    fit = fit_scores("huber", cloud, z, codes[0], groups.codes, work.part(0, 0.8))
-    term = Term(lambda rows: contrasts[groups.codes[rows]], z, codes[0], groups.codes, codes[1])
+    fit = fit_scores("huber", cloud, z, levels, groups.codes, work.part(0, 0.8))
+    flipped = np.arange(cloud.n) if units is None else units.codes
+    term = Term(lambda rows: contrasts[groups.codes[rows]], z, levels, groups.codes, flipped)
     try:
-        prepared, flips = flip_test(term, fit, work.part(0.8, 1))
+        test = flip_test(Q_WELCH.key, cloud, term, fit, work.part(0.8, 1))
     except np.linalg.LinAlgError:
         raise InputError(
             "The groups cannot be told from the blocks, since one follows from the other. Leave "
             "the blocks out."
         ) from None
 
-    notes = prepared.notes
-    if fit.inner_share > 0.5:
-        text = (
-            f"With so few distinct rows, Q-welch counts {fit.inner_share:.0%} of them in full "
-            "instead of half, and resists fewer outliers."
-        )
-        notes += (info("ties", text),)
-    if not fit.converged:
-        notes += (caution("unconverged", "The fit had not converged, so p is approximate."),)
     what = "rows" if units is None else "subjects" if units is design.subjects else "blocks"
     counts = groups.sizes if units is None else groups.meet(units)
     if counts.min() < FEWEST_UNITS <= counts.max():
@@ -63,29 +54,26 @@ def ready(data: Grouped, work: Work) -> ReadyTest:
             f"With fewer than {FEWEST_UNITS} {what}, a shift of {few} is hard to tell from a wider "
             "spread."
         )
-        prepared = dataclasses.replace(prepared, doubts=(caution("small-group", text),))
-    details: dict[str, Any] = {"large_sample_statistic": prepared.large_sample_statistic}
-    details |= {"flipped": what, "inner_share": fit.inner_share}
-    prepared = dataclasses.replace(prepared, notes=notes, details=design.counts | details)
-    law = Q_WELCH.law(cloud.n, d, q)
-    return ReadyTest(Q_WELCH.key, cloud, prepared, flips, law, {}, groups, units=what)
+        test = test.amended(doubts=(caution("small-group", text),))
+    notes = test.prepared.notes + share_notes(Q_WELCH.key, fit.inner_share)
+    notes += () if fit.converged else (FIT_UNSETTLED,)
+    details = {"large_sample_statistic": test.prepared.large_sample_statistic, "flipped": what}
+    test = test.amended(notes=notes, details=design.counts | details | test.prepared.details)
+    return dataclasses.replace(test, groups=groups, units=what)
 
 
 def _require_connected(groups: Labels, within: Labels) -> None:
-    reached: Integers = np.arange(len(groups.names)) == 0
-    for _ in groups.names:
-        blocks = np.zeros(len(within.names), bool)
-        blocks[within.codes[reached[groups.codes]]] = True
+    reached = np.arange(len(groups.names)) == 0
+    while not reached.all():
+        blocks = np.bincount(within.codes, reached[groups.codes]) > 0
         before, reached = reached, np.bincount(groups.codes, blocks[within.codes]) > 0
-        if reached.all():
-            return
         if (reached == before).all():
-            break
-    apart, rest = ([groups.names[a] for a in np.flatnonzero(it)] for it in (~reached, reached))
-    raise InputError(
-        f"No block or subject links {quoted(apart)} with {quoted(rest)}, so they cannot be "
-        "compared within them. Compare the groups of one set at a time."
-    )
+            names = np.array(groups.names, object)
+            raise InputError(
+                f"No block or subject links {quoted(names[~reached])} with "
+                f"{quoted(names[reached])}, so they cannot be compared within them. Compare the "
+                "groups of one set at a time."
+            )
 
 
 Q_WELCH = GroupTest(

@@ -9,8 +9,8 @@ from ...errors import InputError
 from ...notes import Remedy
 from ...numerics.arrays import Integers
 from ...samples.design import Design
-from ...samples.labels import first_rows
 from ...text.wording import counted, listing, quoted, shortened
+from .by_label import less_first
 from .inputs import MOST_COLUMNS, TermNames
 from .layout import ModelLayout, added_basis, basis, term_name
 
@@ -150,10 +150,9 @@ def _check_cells(layout: ModelLayout, term: TermNames) -> None:
             f"no row has {cells(empty)}. Leave the interaction out, or merge or leave out levels.",
             remedies=_without(layout, term),
         )
-    first = first_rows(codes)[codes]
     for name in term[len(names) :]:
-        values = layout.design.covariates[name]
-        if (flat := np.bincount(codes, values != values[first]) == 0).any():
+        changes = less_first(codes, layout.design.covariates[name]) != 0
+        if (flat := np.bincount(codes, changes) == 0).any():
             raise InputError(
                 f"The interaction '{term_name(term)}' needs a slope in every cell, but '{name}' "
                 f"does not vary in {cells(flat)}. Leave the interaction out.",

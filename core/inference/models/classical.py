@@ -1,6 +1,6 @@
 """Classical MANOVA of the same terms, to set beside the robust answer."""
 
-from functools import cache, partial
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -10,15 +10,15 @@ from scipy import special
 
 from ...errors import InputError
 from ...notes import Notes, caution, distinct, info
-from ...numerics.arrays import Floats, Integers
+from ...numerics.arrays import Floats
 from ...results import TableResult
 from ...runtime.limits import limits
 from ...runtime.work import Progress, Work
 from ...samples.design import Design
 from ...samples.labels import first_rows, members
 from ...text.wording import quoted
+from .by_label import joint_codes, less_means, means_by
 from .checks import cell_codes, check_design
-from .fit import means_by
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import ModelLayout, Stratum, basis, term_name, triangle
 
@@ -60,7 +60,7 @@ def has_manova(layout: ModelLayout) -> bool:
 def manova_of(layout: ModelLayout) -> TableResult:
     cloud = layout.data.cloud
     notes: Notes = cloud.wild_row_notes("MANOVA")
-    error = cache(partial(_error_stratum, layout))
+    error = cache(_error_stratum)
     rows = [
         {"term": term_name(term), **_f_test(layout, term, *error(*_place(layout, term)))}
         for term in layout.terms
@@ -85,37 +85,23 @@ def manova_of(layout: ModelLayout) -> TableResult:
 
 def classical_test(layout: ModelLayout, term: TermNames) -> dict[str, float]:
     """One row of the table; empty if there are too few rows."""
-    return _f_test(layout, term, *_error_stratum(layout, *_place(layout, term)))
+    return _f_test(layout, term, *_error_stratum(*_place(layout, term)))
 
 
 def _place(layout: ModelLayout, term: TermNames) -> tuple[Stratum, TermNames]:
     """A term's stratum; and if that is within subjects, those of its columns that change there."""
     stratum = layout.strata[term]
-    design = stratum.design
-    if design.subjects is None or stratum.within != "subjects":
-        return stratum, ()
-    codes = design.subjects.codes
-    first = first_rows(codes)[codes]
-    values = {name: labels.codes for name, labels in design.factors.items()} | {**design.covariates}
-    return stratum, tuple(name for name in term if (values[name] != values[name][first]).any())
+    varying = (name for name in term if stratum.within == "subjects" and layout.changing([name]))
+    return stratum, tuple(varying)
 
 
-def _conditions(design: Design) -> Integers:
-    """Rows share a code if they are one subject's trials of one condition."""
-    assert design.subjects is not None
-    codes = design.subjects.codes
-    blocks = [] if design.blocks is None else [design.blocks.codes]
-    for values in (design.groups.codes, *blocks, *design.covariates.values()):
-        codes = pd.factorize(codes * len(codes) + pd.factorize(values)[0])[0]
-    return codes
-
-
-def _error_stratum(layout: ModelLayout, stratum: Stratum, varying: TermNames) -> tuple[Floats, int]:
+def _error_stratum(stratum: Stratum, varying: TermNames) -> tuple[Floats, int]:
     """The triangle of design and variables, and how many independent rows it stands for."""
     design = stratum.design
     rows, absorbed = np.hstack([stratum.matrix, stratum.cloud.standardised]), stratum.absorbed
-    if design.subjects is not None:
-        trials = _conditions(design)
+    if design.subjects is not None:  # a subject's trials of one condition count once
+        conditions = [it.codes for it in (design.groups, design.blocks) if it is not None]
+        trials = joint_codes(design.subjects.codes, *conditions, *design.covariates.values())
         rows, first = means_by(trials, rows), first_rows(trials)
         design, absorbed = design.take(first), None if absorbed is None else absorbed[first]
     if varying and design.factors.keys() >= set(varying):
@@ -127,10 +113,8 @@ def _error_stratum(layout: ModelLayout, stratum: Stratum, varying: TermNames) ->
         rows = means_by(between.codes, rows)
         if absorbed is not None:
             absorbed = absorbed[first_rows(between.codes)]
-    if absorbed is None:
-        return triangle(rows), len(rows)
-    levels = means_by(absorbed, rows)
-    return triangle(rows - levels[absorbed]), len(rows) - len(levels)
+    levels = 0 if absorbed is None else int(absorbed.max()) + 1
+    return triangle(less_means(absorbed, rows)), len(rows) - levels
 
 
 def _own_effects(design: Design, rows: Floats, factors: TermNames) -> tuple[Floats, int]:

@@ -7,7 +7,6 @@ freedom are Welch's, with a variance of its own for each kind of unit.
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from ...numerics.arrays import Floats, Integers
@@ -17,11 +16,12 @@ from ...samples.design import Design
 from ...samples.labels import first_rows, members, sums_by
 from ..record import rows_for_a_shape
 from ..resampling.engine import LEVEL
-from .estimates import Stage
-from .fit import ModelFit, medians_by
-from .flips import Term, by_cell
+from .by_label import joint_codes, less_first, medians_by
+from .fit import ModelFit
+from .flips import by_cell, kronecker_sum
 from .layout import ModelLayout
 from .score_adjustments import steepness, widened
+from .stages import Stage
 from .term_tests import contrast_test
 from .variable_fit import VariableFit
 from .whole_fit import WholeFit
@@ -110,18 +110,16 @@ def _inverse_slopes(fit: ModelFit, z: Floats, design: Design) -> tuple[Floats, F
     reach = medians_by(cells, fit.lengths).clip(1)
     wider = replace(fit, lengths=fit.lengths / reach[cells])
     steep = steepness(wider, design)
-    term = Term(lambda rows: z[rows, :0], z, None, cells, None, steep)
-    slopes, grams = by_cell(term, wider, z.__getitem__, p, ridge=0)
+    slopes, grams = by_cell(wider, cells, steep, z.__getitem__, ridge=0)
     slopes /= reach[:, None, None]
-    joint = np.tensordot(grams, slopes, (0, 0)).transpose(0, 2, 1, 3)
-    inverse = np.linalg.inv(joint.reshape(p * d, p * d)).reshape(p, d, p, d)
+    inverse = np.linalg.inv(kronecker_sum(grams, slopes)).reshape(p, d, p, d)
     return inverse, np.trace(slopes, axis1=1, axis2=2)[cells] * (1 if steep is None else steep)
 
 
 def estimate_contrasts(fit: WholeFit, rows: Floats, work: Work) -> Contrasts:
     """`rows` has a combination of the layout's columns in each row."""
     layout, cloud = fit.layout, fit.layout.data.cloud
-    units = np.arange(cloud.n) if layout.whole.units is None else layout.whole.units.codes
+    units = layout.whole.unit_codes
     influences = [_Influence.of(stage, units) for stage in fit.stages]
     kinds, batch = _kinds(layout, units), max(1, _NUMBERS_IN_A_BATCH // cloud.values.size)
     parts = []
@@ -174,11 +172,9 @@ def in_line_with(term: float, adjusted: Floats, is_the_term: bool) -> Floats:
 def _kinds(layout: ModelLayout, units: Integers) -> Integers:
     """For each unit, its combination of the factors that no unit has several levels of."""
     first = first_rows(units)
-    kinds = np.zeros(len(first), np.intp)
-    for labels in layout.design.factors.values():
-        if np.array_equal(labels.codes, labels.codes[first[units]]):
-            kinds = pd.factorize(kinds * len(labels.names) + labels.codes[first])[0]
-    return kinds
+    factors = (labels.codes for labels in layout.design.factors.values())
+    fixed = (codes[first] for codes in factors if not less_first(units, codes).any())
+    return joint_codes(np.zeros(len(first), np.intp), *fixed)
 
 
 def _moves(

@@ -17,14 +17,15 @@ from ...text.numbers import p_equals
 from ...text.wording import listing, quoted, shortened
 from ..resampling.engine import LEVEL
 from ..resampling.holm import holm
+from .by_label import less_means
 from .checks import can_be_fitted
 from .classical import classical_test, has_manova
-from .estimates import fit_in
-from .fit import ModelFit, means_by
+from .fit import ModelFit
 from .flips import MOST_DF, Term, rotation_test
 from .inputs import TermNames, ordered_terms
 from .layout import ModelLayout, Stratum, basis, term_name, triangle
 from .splines import KNOTS, Bend
+from .stages import fit_in
 from .term_tests import as_tested
 from .variable_tests import variable_test
 
@@ -151,9 +152,7 @@ def _harm(layout: ModelLayout, name: str, bend: Bend) -> float:
 
 def _beyond(stratum: Stratum, z: Floats, columns: Floats) -> Floats:
     """What the columns, given for all rows, add in the stratum to the orthonormal z."""
-    columns = columns[stratum.rows]
-    if stratum.absorbed is not None:
-        columns -= means_by(stratum.absorbed, columns)[stratum.absorbed]
+    columns = less_means(stratum.absorbed, columns[stratum.rows])
     return columns - z @ np.asarray(z.T @ columns / len(z), float)
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 from ...notes import Notes, Remedy, caution
 from ...numerics.arrays import Floats, Integers
 from ...text.wording import quoted
-from .estimates import Stage, outlier_cutoff
 from .layout import ModelLayout, basis
+from .stages import Stage, outlier_cutoff
 
 _HIGH = 3  # times the mean leverage
 _DECISIVE = 0.5  # a row with more leverage has more say in its own fit than all the others together

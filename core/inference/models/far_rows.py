@@ -87,17 +87,13 @@ def _deviance(rows: Floats, matrix: Floats) -> float:
     return float(2 * len(rows) * np.sum(np.log(spreads.clip(1e-9))))
 
 
-def far_rows(layout: ModelLayout) -> dict[str, Integers]:
-    found = {
-        name: far_values(values, layout.design.subjects, partial(_misfit, layout, name))
-        for name, values in layout.design.covariates.items()
-    }
-    return {name: rows for name, rows in found.items() if len(rows)}
-
-
 def without_far_rows(layout: ModelLayout) -> tuple[ModelLayout, dict[str, Integers]]:
     """And the rows left out, by covariate. They stay if the design cannot do without them."""
-    if not (far := far_rows(layout)):
+    far = {}
+    for name, values in layout.design.covariates.items():
+        if len(rows := far_values(values, layout.design.subjects, partial(_misfit, layout, name))):
+            far[name] = rows
+    if not far:
         return layout, {}
     data = layout.data
     kept = data.take(np.setdiff1d(np.arange(data.cloud.n), np.concatenate([*far.values()])))

@@ -12,15 +12,17 @@ import scipy  # which loads its slow parts on first use
 from scipy import special
 
 from ...errors import InputError
-from ...notes import Remedy
+from ...notes import Notes, Remedy, caution, info
 from ...numerics.arrays import Floats, Integers, row_norms
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
 from ...samples.ties import tied_variables
 from ...scatter.shape_iteration import shape_step
+from .by_label import centred_within, medians_by
 
 SCORES = ("huber", "sign", "identity")
+FIT_UNSETTLED = caution("unconverged", "The fit had not converged, so p is approximate.")
 # Where too many rows are tied for a shape to exist, more of them are counted in full. The last is
 # least squares.
 INNER_SHARES = (0.5, 0.75, 0.9, 0.98, 1.0)
@@ -48,6 +50,16 @@ class ModelFit:
     scores: Floats
     inner_share: float
     converged: bool
+
+    @property
+    def outside(self) -> Integers:
+        """Whether each row is capped. That on the radius must not hang on rounding."""
+        return self.lengths > 1 + 1e-6
+
+    @property
+    def row_slopes(self) -> Floats:
+        """The mean of each row's ∂u/∂r over all directions."""
+        return (1 - self.outside / self.scores.shape[1]) / np.maximum(self.lengths, 1)
 
 
 class _Problem(NamedTuple):
@@ -104,6 +116,14 @@ def fit_scores(
         return fit
     again = _iterate(problem, HEAVY_SHARE, _TOL, start, rest)
     return again if again is not None and again.converged else fit
+
+
+def share_notes(what: str, inner_share: float) -> Notes:
+    text = (
+        f"With so few distinct rows, {what} counts {inner_share:.0%} of them in full instead of "
+        "half, and resists fewer outliers."
+    )
+    return (info("ties", text),) if inner_share > INNER_SHARES[0] else ()
 
 
 def _unless_flat(fit: ModelFit | None) -> ModelFit:
@@ -272,46 +292,6 @@ def _weighted_fit(
     return coefficients, levels - z_levels @ coefficients, rows
 
 
-def centred_within(
-    codes: Integers, rows: Floats, shares: Floats, count: int
-) -> tuple[Floats, Floats]:
-    """The rows less their label's mean, and those means. A label's shares add up to 1."""
-    centred, means = np.empty(rows.shape), np.zeros((count, rows.shape[1]))
-    _take_means_out(codes.astype(np.intp), np.ascontiguousarray(rows), shares, means, centred)
-    return centred, means
-
-
-@kernel
-def _take_means_out(
-    codes: Integers, rows: Floats, shares: Floats, means: Floats, centred: Floats
-) -> None:
-    for i, code in enumerate(codes):
-        mean, row, share = means[code], rows[i], shares[i]
-        for j in range(len(row)):
-            mean[j] += share * row[j]
-    for i, code in enumerate(codes):
-        for j in range(rows.shape[1]):
-            centred[i, j] = rows[i, j] - means[code, j]
-
-
-def means_by(codes: Integers, rows: Floats) -> Floats:
-    if rows.ndim == 1:
-        return means_by(codes, rows[:, None])[:, 0]
-    sizes = np.bincount(codes)
-    if len(sizes) == 1:
-        return np.einsum("ij->j", rows)[None] / len(rows)
-    sums = np.zeros((len(sizes), rows.shape[1]))
-    _add_up(np.array(codes, np.intp), np.require(rows, float, ["C", "W"]), sums)
-    return sums / sizes[:, None]
-
-
-@kernel
-def _add_up(codes: Integers, rows: Floats, sums: Floats) -> None:
-    for i, code in enumerate(codes):
-        for j in range(rows.shape[1]):
-            sums[code, j] += rows[i, j]
-
-
 def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
     weighted = z[:_ROWS_IN_CACHE].T * weights[:_ROWS_IN_CACHE]
     gram, products = weighted @ z[:_ROWS_IN_CACHE], weighted @ rows[:_ROWS_IN_CACHE]
@@ -327,13 +307,6 @@ def _regression(rows: Floats, z: Floats, weights: Floats) -> Floats:
     if failed or min(pivots) < 1e-4 * max(pivots):
         return np.linalg.lstsq(gram, products, rcond=1e-13)[0]
     return coefficients
-
-
-def medians_by(codes: Integers, values: Floats) -> Floats:
-    sizes, order = np.bincount(codes), np.argsort(values)
-    ordered = values[order[np.argsort(codes[order], kind="stable")]]
-    starts = np.cumsum(sizes) - sizes
-    return (ordered[starts + (sizes - 1) // 2] + ordered[starts + sizes // 2]) / 2
 
 
 def fit_seconds(n: int, d: int) -> float:

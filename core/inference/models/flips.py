@@ -10,16 +10,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...notes import Notes, info
+from ...notes import info
 from ...numerics.arrays import Floats, Integers
+from ...numerics.reference_laws import ChiSquared
 from ...runtime.kernel import kernel
 from ...runtime.work import Work
+from ...samples.cloud import Cloud
 from ...samples.labels import members, sums_by
-from ..resampling.engine import Statistic
+from ..resampling.engine import ReadyTest, Statistic
 from ..resampling.packed_flips import PackedFlips, squared_sums
 from .fit import ModelFit
 from .rotations import rotation_pvalue
-from .score_adjustments import steadied, widened
+from .score_adjustments import shrunk, widened
 
 MOST_DF = 2_000  # a term's columns times the variables
 # Beyond, units are flipped in bundles, which leaves the null law as it is and bounds the work.
@@ -36,52 +38,50 @@ class Term:
     z: Floats  # the other columns, as in the fit
     absorbed: Integers | None  # as in the fit
     cells: Integers  # each has a spread and a shape of its own
-    units: Integers | None  # the rows of one are flipped together; None for each row alone
+    units: Integers  # the rows of one are flipped together
     steepness: Floats | None = None  # of each row's score, beside its cell's
     among_others: bool = False  # z holds other terms, whose leverage differs by direction
 
 
-def flip_test(term: Term, fit: ModelFit, work: Work) -> tuple[Statistic, PackedFlips]:
-    bundles, total, moment, count = effective_scores(term, fit, work)
-    notes: Notes = ()
-    if count > _MOST_UNITS:
-        text = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
-        notes = (info("sampled", text),)
+def flip_test(key: str, cloud: Cloud, term: Term, fit: ModelFit, work: Work) -> ReadyTest:
+    bundles, total, moment, count = _effective_scores(term, fit, work)
+    bundled = f"The signs are flipped in {_MOST_UNITS:,} bundles of rows, not one by one."
     prepared = Statistic(
         float(total @ total),
         squared_sums(bundles),
         packed_flip_seconds(count, len(total)),
         cells_each=sum(bundles.shape),
         converged=fit.converged,
-        notes=notes,
+        notes=(info("sampled", bundled),) if count > _MOST_UNITS else (),
+        details={"inner_share": fit.inner_share},
         large_sample_statistic=float(total @ np.linalg.pinv(moment, 1e-10, hermitian=True) @ total),
     )
-    return prepared, PackedFlips(len(bundles))
+    return ReadyTest(key, cloud, prepared, PackedFlips(len(bundles)), ChiSquared(len(total)), {})
 
 
 def rotation_test(term: Term, fit: ModelFit, work: Work) -> float:
-    bundles, total, *_ = effective_scores(term, fit, work)
+    bundles, total, *_ = _effective_scores(term, fit, work)
     return rotation_pvalue(bundles, float(total @ total))
 
 
-def effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Floats, Floats, int]:
+def _effective_scores(term: Term, fit: ModelFit, work: Work) -> tuple[Floats, Floats, Floats, int]:
     """Standardised: those to flip, their sum, their sums of products; and the count of units."""
     (n, d), p = fit.scores.shape, term.z.shape[1]
     design = _centred_design(term)
-    k = design(np.arange(1)).shape[1] - p
-    slopes, grams = by_cell(term, fit, design, k + p)
+    slopes, grams = by_cell(fit, term.cells, term.steepness, design)
+    k = grams.shape[1] - p
     if term.among_others:
-        slopes = steadied(slopes, fit, term.cells)
-    removal = _removal(slopes, grams, k)
+        slopes = shrunk(slopes, fit, term.cells)
+    joint = kronecker_sum(grams[:, :, k:], slopes)
+    removal = np.linalg.solve(joint[k * d :], joint[: k * d].T).T  # A = [Σ x zᵀ⊗D] [Σ z zᵀ⊗D]⁻¹
     loadings = np.hstack([np.eye(k * d), -removal])
     u, precision = _recentred(term, fit, slopes, grams[:, k:, k:])
     spread = grams.sum(axis=0) @ loadings.reshape(k * d, k + p, d) @ (u.T @ u / n)
     variance = spread.reshape(k * d, -1) @ loadings.T
     standard = np.linalg.inv(np.linalg.cholesky(variance)).T
 
-    units = np.arange(n) if term.units is None else term.units
-    count = int(units.max()) + 1
-    widening, wide = _widening(term, precision, units), None
+    units, count = term.units, int(term.units.max()) + 1
+    widening, wide = _widening(term, precision), None
     if term.among_others and p:
         weights = precision[term.cells] * (1 if term.steepness is None else term.steepness)
         wide = widened(u, term.z * np.sqrt(weights)[:, None], units)[0]
@@ -143,40 +143,32 @@ def _centred_design(term: Term) -> Callable[[Integers], Floats]:
 
 
 def by_cell(
-    term: Term,
     fit: ModelFit,
+    cells: Integers,
+    steepness: Floats | None,
     design: Callable[[Integers], Floats],
-    width: int,
     ridge: float = _RIDGE,
 ) -> tuple[Floats, Floats]:
     """Each cell's mean slope ∂u/∂r, and the sums of products of its design."""
-    sizes, d = np.bincount(term.cells), fit.scores.shape[1]
+    sizes, d, width = np.bincount(cells), fit.scores.shape[1], design(np.arange(1)).shape[1]
     slopes, grams = np.zeros((len(sizes), d, d)), np.zeros((len(sizes), width, width))
     weights, size = 1 / np.maximum(fit.lengths, 1), _CELLS_IN_A_CHUNK // (width + d) + 1
-    outside = weights * (fit.lengths > 1 + 1e-6)  # the row on the radius must not hang on rounding
-    roots = None if term.steepness is None else np.sqrt(term.steepness)[:, None]
-    for slope, gram, cell in zip(slopes, grams, members(term.cells), strict=True):
+    outside = weights * fit.outside
+    for slope, gram, cell in zip(slopes, grams, members(cells), strict=True):
         for start in range(0, len(cell), size):
             rows = cell[start : start + size]
             scores, columns = fit.scores[rows], design(rows)
             slope -= (scores.T * outside[rows]) @ scores
-            if roots is not None:
-                columns = columns * roots[rows]
+            if steepness is not None:
+                columns = columns * np.sqrt(steepness[rows, None])
             gram += columns.T @ columns
-    slopes += np.bincount(term.cells, weights)[:, None, None] * np.eye(d)
+    slopes += np.bincount(cells, weights)[:, None, None] * np.eye(d)
     usual = np.einsum("cjj->", slopes) / (len(weights) * d)
     slopes /= sizes[:, None, None]
     return slopes + ridge * usual * np.eye(d), grams
 
 
-def _removal(slopes: Floats, grams: Floats, k: int) -> Floats:
-    """A = [Σ x zᵀ⊗D] [Σ z zᵀ⊗D]⁻¹."""
-    d = slopes.shape[1]
-    joint = _kronecker_sum(grams[:, :, k:], slopes)
-    return np.linalg.solve(joint[k * d :], joint[: k * d].T).T
-
-
-def _kronecker_sum(grams: Floats, slopes: Floats) -> Floats:
+def kronecker_sum(grams: Floats, slopes: Floats) -> Floats:
     (count, a, b), d = grams.shape, slopes.shape[1]
     sums = grams.reshape(count, a * b).T @ slopes.reshape(count, d * d)
     return sums.reshape(a, b, d, d).transpose(0, 2, 1, 3).reshape(a * d, b * d)
@@ -200,7 +192,7 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     within = squares - np.einsum("cj,cj->c", sums, sums) / sizes
     # Two rows' worth of the whole variance steadies a small cell's, and lets a large shift be.
     weights = steepness * (sizes + 1) / (within + 2 * squares.sum() / len(u))
-    joint = _kronecker_sum(grams * weights[:, None, None], slopes)
+    joint = kronecker_sum(grams * weights[:, None, None], slopes)
     pull = (term.z.T * weights[cells]) @ u
     step = np.linalg.solve(joint, pull.ravel()).reshape(pull.shape)
     moved = u.copy()
@@ -210,14 +202,13 @@ def _recentred(term: Term, fit: ModelFit, slopes: Floats, grams: Floats) -> tupl
     return moved, weights * steepness
 
 
-def _widening(term: Term, precision: Floats, units: Integers) -> Floats:
+def _widening(term: Term, precision: Floats) -> Floats:
     """Fitting z shrinks the residuals by their leverage h. As in HC2, 1/√(1 − h) makes up."""
-    count = int(units.max()) + 1
     if not term.z.size or term.absorbed is not None or term.among_others:
-        return np.ones(count)
+        return np.ones(term.units.max() + 1)
     z = term.z * np.sqrt(precision)[term.cells, None]
     leverage = np.einsum("ij,ij->i", z @ np.linalg.inv(z.T @ z), z)
-    return 1 / np.sqrt(1 - np.minimum(np.bincount(units, leverage), 0.5))
+    return 1 / np.sqrt(1 - np.minimum(np.bincount(term.units, leverage), 0.5))
 
 
 def _whole_units(units: Integers, size: int) -> list[Integers]:

@@ -13,13 +13,13 @@ from ...numerics.arrays import Floats, Integers
 from ...runtime.limits import limits
 from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
-from ...samples.labels import Labels, first_rows
+from ...samples.labels import Labels
 from ...samples.ties import has_rare_values, tied_changes, tied_variables
-from .fit import means_by
+from .by_label import less_first, less_means
 from .flips import MOST_DF
 from .inputs import TermNames
 from .splines import Bend
-from .strata import absorbed_and_flipped, flipped_whole, require_few_blocks, whole_blocks
+from .strata import flipped_whole, require_few_blocks, whole_blocks
 
 _ALIASED = 1e-7  # of a column's spread: less is rounding error
 _NUMBERS_IN_A_CHUNK = 60_000
@@ -88,6 +88,14 @@ class Stratum:
     @property
     def units(self) -> Labels | None:
         return None if self.flipped == "rows" else getattr(self.design, self.flipped)
+
+    @property
+    def unit_codes(self) -> Integers:
+        return np.arange(self.cloud.n) if self.units is None else self.units.codes
+
+    def scores_for(self, asked: str) -> str:
+        """The outliers of decorrelated rows were drawn in before."""
+        return "identity" if self.decorrelated else asked
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,11 +218,16 @@ class ModelLayout:
             rows[:, self.places[name,][1:]] = bend.at(parts[name][:, 0])
         return rows
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Of the rows themselves, as `rows_at` takes them."""
+        codes = {name: labels.codes for name, labels in self.design.factors.items()}
+        return {**codes, **self.design.covariates}
+
     @cached_property
     def matrix(self) -> Floats:
         design, count = self.design, self.block_columns
-        codes = {name: labels.codes for name, labels in design.factors.items()}
-        rows = self.rows_at(self.data.cloud.n, {**codes, **design.covariates})
+        rows = self.rows_at(self.data.cloud.n, self.settings)
         if count and design.blocks is not None:
             contrasts = np.vstack([-np.ones(count), np.eye(count)])
             rows[:, 1 : 1 + count] = contrasts[design.blocks.codes]
@@ -239,15 +252,13 @@ class ModelLayout:
     @cached_property
     def inner(self) -> list[Stratum]:
         """Within subjects, then within blocks, where their levels can be taken out."""
-        found = []
-        for what in ("subjects", "blocks"):
-            labels = absorbed_and_flipped(self.design, getattr(self.design, what))[0]
+        found, design = [], self.design
+        for what, labels in (("subjects", design.subjects), ("blocks", whole_blocks(design))):
             if labels is None or labels.sizes.max() == 1:
                 continue
             rows = np.flatnonzero(labels.sizes[labels.codes] > 1)
             data = self.data if len(rows) == len(labels.codes) else self.data.take(rows)
-            codes, matrix = getattr(data.design, what).codes, self.matrix[rows]
-            matrix -= means_by(codes, matrix)[codes]
+            matrix = less_means(getattr(data.design, what).codes, self.matrix[rows])
             found.append(Stratum(what, what, rows, data.cloud, data.design, matrix))
         return found
 
@@ -263,8 +274,8 @@ class ModelLayout:
         # A slope within subjects need not be that between them, so the two are not mixed.
         apart = self.design.covariates.keys() - set(self.times)
         for term, it in strata.items():
-            if it.within != "subjects" or not self._changing(apart & {*term}):
-                strata[term] = self.followed[0 if self._changing(term, 1e-9) else -1]
+            if it.within != "subjects" or not self.changing(apart & {*term}, 0.5):
+                strata[term] = self.followed[0 if self.changing(term) else -1]
         return strata
 
     @property
@@ -275,20 +286,15 @@ class ModelLayout:
         return [*(it for it in inner if it in self.strata.values()), last]
 
     def following(self, followed: tuple[Stratum, ...], times: tuple[str, ...]) -> "ModelLayout":
-        """With the decorrelated strata. The others are not built again."""
+        """With the decorrelated strata. What the plain rows decided stays as it is."""
         new = replace(self, followed=followed, times=times)
-        vars(new).update(_plain=self, matrix=self.matrix, whole=self.whole, inner=self.inner)
+        kept = "matrix", "whole", "inner", "is_wide", "has_ties"
+        vars(new).update({name: getattr(self, name) for name in kept})
         return new
-
-    @cached_property
-    def _plain(self) -> "ModelLayout":
-        return replace(self, followed=())
 
     @cached_property
     def is_wide(self) -> bool:
         """Whether the variables are too many, or the rows too few, to show how they go together."""
-        if self.followed:
-            return self._plain.is_wide
         d = self.data.cloud.d
         if d > limits().variables or self.width * d > MOST_DF:
             return True
@@ -305,26 +311,21 @@ class ModelLayout:
 
     @cached_property
     def has_ties(self) -> bool:
-        if self.followed:
-            return self._plain.has_ties
-        inner = (it for it in self.fitted_strata if it.within)
-        changes = (tied_changes(it.cloud, getattr(it.design, it.within).codes) for it in inner)
+        strata = self.fitted_strata
+        changes = (tied_changes(it.cloud, it.absorbed) for it in strata if it.absorbed is not None)
         return bool(tied_variables(self.data.cloud)) or any(changes)
 
     def _tells(self, stratum: Stratum, term: TermNames) -> bool:
-        if stratum.within == "subjects" and not self._changing(term):
+        if stratum.within == "subjects" and not self.changing(term, 0.5):
             return False
         added = added_basis(stratum.root, self.places[term], self.before(term))[1]
         return added.shape[1] == len(self.places[term])
 
-    def _changing(self, names: Iterable[str], share: float = 0.5) -> bool:
-        """Whether some of these columns change within at least that share of the subjects."""
+    def changing(self, names: Iterable[str], share: float = 0.0) -> bool:
+        """Whether some of these columns change within a subject, and at least that share do."""
         subjects = self.design.subjects
         assert subjects is not None
-        first = first_rows(subjects.codes)[subjects.codes]
-        changes = np.zeros(len(first), bool)
+        changes = np.zeros(len(subjects.codes), bool)
         for name in names:
-            factor = self.design.factors.get(name)
-            values = self.design.covariates[name] if factor is None else factor.codes
-            changes |= values != values[first]
-        return bool(np.mean(np.bincount(subjects.codes, changes) > 0) >= share)
+            changes |= less_first(subjects.codes, self.settings[name]) != 0
+        return bool(changes.any() and np.mean(np.bincount(subjects.codes, changes) > 0) >= share)

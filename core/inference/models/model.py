@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...notes import Note, Notes, caution, distinct, info
+from ...notes import Note, Notes, distinct, info
 from ...numerics.arrays import Floats
 from ...results import TestResult
 from ...runtime.work import Progress, Seed, Work, checked_switch
@@ -28,12 +28,12 @@ from .departures import (
     with_harmful_bends,
 )
 from .diagnostics import diagnose
-from .estimates import outlier_cutoff, without_outliers
 from .far_rows import far_note, left_out_table, without_far_rows
-from .fit import SCORES
+from .fit import FIT_UNSETTLED, SCORES, share_notes
 from .inputs import TermNames, as_modelled, model_terms
 from .layout import ModelLayout, term_name, triangle
 from .result import ModelResult
+from .stages import outlier_cutoff, without_outliers
 from .term_tests import fitting_seconds, term_seconds, term_test
 from .whole_fit import WholeFit, fit_layout
 
@@ -154,10 +154,8 @@ def fit_model(
     diagnostics, leverage_cutoff, row_notes = diagnose(
         replace(layout, bends={}) if layout.bends else layout, fit.plain_stages
     )
-    converged = all(test.converged for test in tests.values()) and all(
-        stage.fit.converged for stage in fit.stages
-    )
-    notes += fit.notes + _fit_notes(fit, tests, converged)
+    converged = fit.converged and all(test.converged for test in tests.values())
+    notes += fit.notes + _fit_notes(fit, tests) + (() if converged else (FIT_UNSETTLED,))
     notes += _term_notes(tests, cloud.notes) + row_notes
 
     def labelled(rows: Floats) -> pd.DataFrame:
@@ -278,32 +276,22 @@ def _in_own_units(layout: ModelLayout, coefficients: Floats) -> pd.DataFrame:
     return pd.DataFrame(np.vstack(list(parts.values())), names, list(layout.data.cloud.columns))
 
 
-def _fit_notes(fit: WholeFit, tests: dict[str, TestResult], converged: bool) -> Notes:
-    notes: Notes = ()
-    if fit.layout.by_variable:
+def _fit_notes(fit: WholeFit, tests: dict[str, TestResult]) -> Notes:
+    layout = fit.layout
+    if layout.by_variable:
         cause = "A variable has one value so often that a cell may hardly have another"
-        if fit.layout.is_wide:
-            cause = f"These rows cannot show how {fit.layout.data.cloud.d:,} variables go together"
+        if layout.is_wide:
+            cause = f"These rows cannot show how {layout.data.cloud.d:,} variables go together"
         text = f"{cause}, so each variable is fitted by itself, in its own spread."
         if fit.scores == "sign":
             text += " Its scores are then Huber's, since spatial signs need all variables at once."
-        notes += (info(BY_VARIABLE, text),)
-    elif fit.scores == "huber" and fit.layout.has_ties:
+        return (info(BY_VARIABLE, text),)
+    if fit.scores == "huber" and layout.has_ties:
         text = "Many values are tied, so the centres are means, with far-out values capped."
-        notes += (info("ties", text),)
-    elif (
-        fit.scores == "huber"
-        and not fit.layout.followed
-        and (share := max(test.details["inner_share"] for test in tests.values())) > 0.5
-    ):
-        text = (
-            f"With so few distinct rows, the fit counts {share:.0%} of them in full instead of "
-            "half, and resists fewer outliers."
-        )
-        notes += (info("ties", text),)
-    if not converged:
-        notes += (caution("unconverged", "The fit had not converged, so p is approximate."),)
-    return notes
+        return (info("ties", text),)
+    if fit.scores != "huber" or layout.followed:
+        return ()
+    return share_notes("the fit", max(test.details["inner_share"] for test in tests.values()))
 
 
 def _term_notes(tests: dict[str, TestResult], known: Notes) -> Notes:

@@ -1,6 +1,6 @@
 """What a model with several terms must allow for beyond its cells' spreads.
 
-`steepness` and `steadied` are our own; see "Unequal spread" in docs/methods.md, "The linear model".
+`steepness` and `shrunk` are our own; see "Unequal spread" in docs/methods.md, "The linear model".
 """
 
 import numpy as np
@@ -8,9 +8,9 @@ import numpy as np
 from ...numerics.arrays import Floats, Integers
 from ...numerics.ranks import midranks
 from ...samples.design import Design
-from .fit import ModelFit, centred_within
+from .by_label import centred_within
+from .fit import ModelFit
 
-_RIM = 1 + 1e-6
 _NEGLIGIBLE = 1e-3  # a unit's leverage
 _MOST_LEVERAGE = 0.75
 
@@ -22,8 +22,7 @@ def steepness(fit: ModelFit, design: Design) -> Floats | None:
     """
     if not design.covariates or fit.inner_share == 1:
         return None
-    n, cells = len(fit.scores), design.groups.codes
-    slopes = _row_slopes(fit)
+    n, cells, slopes = len(fit.scores), design.groups.codes, fit.row_slopes
     ranks = np.column_stack([midranks(it, 0) for it in design.covariates.values()]) - (n + 1) / 2
     ranks *= np.sqrt(12) / n
     trend = np.hstack([ranks, ranks**2 - 1])
@@ -40,7 +39,7 @@ def steepness(fit: ModelFit, design: Design) -> Floats | None:
     return shares * sizes[cells]
 
 
-def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
+def shrunk(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
     """The cells' mean slopes, drawn together until they differ only by what chance cannot explain.
 
     Their noise would widen the flips' law: in 3 × 3 cells of 6 rows it cost 0.13 of power.
@@ -48,7 +47,7 @@ def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
     (count, d, _), sizes = slopes.shape, np.bincount(cells)
     if count == 1 or count == len(cells):
         return slopes
-    means, own = np.trace(slopes, axis1=1, axis2=2) / d, _row_slopes(fit)
+    means, own = np.trace(slopes, axis1=1, axis2=2) / d, fit.row_slopes
     usual, free = sizes @ means / len(cells), len(cells) - count
     noise = np.sum((own - (np.bincount(cells, own) / sizes)[cells]) ** 2) / free
     kept = _real_share(sizes @ (means - usual) ** 2, (count - 1) * noise)
@@ -56,7 +55,7 @@ def steadied(slopes: Floats, fit: ModelFit, cells: Integers) -> Floats:
     shapes = slopes / means[:, None, None]
     shape = np.einsum("c,cjk->jk", sizes, shapes) / len(cells)
     apart = sizes @ np.sum((shapes - shape) ** 2, axis=(1, 2))
-    bends = (fit.lengths > _RIM) / np.maximum(fit.lengths, 1) / means[cells]
+    bends = fit.outside / np.maximum(fit.lengths, 1) / means[cells]
     noise = (
         np.sum(bends**2) * (1 - 1 / d) - sizes @ np.sum((shapes - np.eye(d)) ** 2, (1, 2))
     ) / free
@@ -69,11 +68,6 @@ def _real_share(squares: float, by_chance: float) -> float:
     if squares > by_chance > 0:
         return float(np.sqrt(1 - by_chance / squares))
     return float(by_chance <= 0)
-
-
-def _row_slopes(fit: ModelFit) -> Floats:
-    """The mean of each row's ∂u/∂r over all directions."""
-    return (1 - (fit.lengths > _RIM) / fit.scores.shape[1]) / np.maximum(fit.lengths, 1)
 
 
 def widened(

@@ -5,7 +5,8 @@ import numpy as np
 from ...errors import InputError
 from ...numerics.arrays import Floats
 from ...samples.design import Design
-from ...samples.labels import Labels, first_rows
+from ...samples.labels import Labels
+from .by_label import less_first
 
 # Whole blocks are flipped when there are so many, or when they are pairs. Fewer would leave the
 # test little power, so their rows are flipped. Chosen by simulation.
@@ -28,16 +29,6 @@ def flipped_whole(design: Design) -> tuple[str, Labels | None]:
     return "rows" if design.subjects is None else "subjects", design.subjects
 
 
-def absorbed_and_flipped(
-    design: Design, within: Labels | None
-) -> tuple[Labels | None, Labels | None]:
-    """For a term that varies `within` the subjects or the blocks: the labels whose own levels are
-    taken out, and those whose rows are flipped together."""
-    if within is not None and (within is design.subjects or whole_blocks(design) is not None):
-        return within, within
-    return None, design.subjects
-
-
 def require_few_blocks(blocks: Labels) -> None:
     if len(blocks.codes) * len(blocks.names) > 5e7 or len(blocks.names) > 200:
         raise InputError(
@@ -58,7 +49,6 @@ def level_columns(design: Design, absorbed: Labels | None) -> Floats:
     if absorbed is None:
         return columns
     # Such blocks as periods: only what varies within the subjects is left to fit.
-    first = first_rows(absorbed.codes)
-    varying = columns - columns[first[absorbed.codes]]
+    varying = less_first(absorbed.codes, columns)
     sizes, directions = np.linalg.eigh(varying.T @ varying)
     return varying @ directions[:, sizes > 1e-9 * sizes[-1]]

@@ -1,26 +1,25 @@
 """The test of one term of a model."""
 
-import dataclasses
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ...notes import Notes, caution, info
 from ...numerics.arrays import Floats, Integers
-from ...numerics.reference_laws import ChiSquared
 from ...results import TestResult
 from ...runtime.work import Work
 from ...text.numbers import format_p
 from ...text.wording import counted
 from ..resampling.engine import LEVEL, ReadyTest
 from .checks import cell_codes
-from .estimates import fit_in, scores_in
 from .fit import ModelFit, fit_seconds
 from .flips import Term, flip_test, packed_flip_seconds, rotation_test
 from .inputs import TermNames
 from .layout import ModelLayout, Stratum, basis
 from .score_adjustments import steepness
+from .stages import fit_in
 from .strata import FEWEST_UNITS
 from .variable_fit import variable_fit_seconds, weighted_scores
 from .variable_tests import FLIPS_FOR_NO_LAW, resample_seconds, variable_test
@@ -33,9 +32,8 @@ def as_tested(
     stratum: Stratum, columns: Callable[[Integers], Floats], z: Floats, fit: ModelFit, alone: bool
 ) -> Term:
     """Some columns, to be tested after the `fit` of z. They are `alone` if z holds no term."""
-    cells, units = stratum.design.groups.codes, stratum.units
-    flipped, steep = None if units is None else units.codes, steepness(fit, stratum.design)
-    return Term(columns, z, stratum.absorbed, cells, flipped, steep, not alone)
+    cells, steep = stratum.design.groups.codes, steepness(fit, stratum.design)
+    return Term(columns, z, stratum.absorbed, cells, stratum.unit_codes, steep, not alone)
 
 
 def _without(
@@ -46,7 +44,7 @@ def _without(
     others, own = layout.split(stratum.root, term)
     z = matrix @ others
     cloud = stratum.cloud
-    if scores_in(stratum, scores) == "huber" and layout.has_ties:  # as for the estimates
+    if stratum.scores_for(scores) == "huber" and layout.has_ties:  # as for the estimates
         capped = weighted_scores(cloud, z, stratum.absorbed, np.ones(cloud.n), True, work, 1e-11)
         cloud, scores = cloud.in_same_frame(cloud.centre + capped * cloud.unit), "identity"
     fit = fit_in(stratum, cloud, z, scores, work)
@@ -56,15 +54,15 @@ def _without(
 def term_test(
     layout: ModelLayout, term: TermNames, scores: str, n_resamples: int, work: Work
 ) -> TestResult:
+    stratum = layout.strata[term]
     if layout.by_variable:
-        stratum = layout.strata[term]
         test = each_variables_test(layout, term, scores, n_resamples, work)
-        doubts = _few_units(stratum, term) if test.pvalue > LEVEL else ()
-        notes = test.notes + _covariate_notes(layout, term, stratum) + doubts
-        return dataclasses.replace(test, notes=notes)
-    fitting, flipping = work.split(*term_seconds(layout, term, n_resamples))
-    test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
-    return _below_the_flips(layout, term, test, flipping.part(1, 1))
+    else:
+        fitting, flipping = work.split(*term_seconds(layout, term, n_resamples))
+        test = ready_term(layout, term, scores, fitting).run(n_resamples, flipping)
+        test = _below_the_flips(layout, term, test, flipping.part(1, 1))
+    doubts = _few_units(stratum, term) if test.pvalue > LEVEL else ()
+    return replace(test, notes=test.notes + _covariate_notes(layout, term, stratum) + doubts)
 
 
 def each_variables_test(
@@ -73,7 +71,7 @@ def each_variables_test(
     stratum = layout.strata[term]
     others, own = layout.split(stratum.root, term)
     x, z = stratum.matrix @ own, stratum.matrix @ others
-    return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
+    return variable_test(stratum, x, z, scores, n_resamples, work)
 
 
 def contrast_test(
@@ -86,7 +84,7 @@ def contrast_test(
             break
     turned = stratum.matrix @ (every @ np.linalg.qr((row @ every)[:, None], mode="complete")[0])
     x, z = turned[:, :1], turned[:, 1:]
-    return variable_test(stratum, x, z, scores_in(stratum, scores), n_resamples, work)
+    return variable_test(stratum, x, z, scores, n_resamples, work)
 
 
 def fitting_seconds(layout: ModelLayout) -> float:
@@ -124,29 +122,20 @@ def _below_the_flips(
         f"With so few {test.units}, flipping can give no p below {format_p(least)}, and gave that. "
         f"The lower p shown assumes that the {test.units} vary normally, as a t-test does."
     )
-    return dataclasses.replace(test, pvalue=pvalue, notes=(*test.notes, info(ROTATED, text)))
+    return replace(test, pvalue=pvalue, notes=(*test.notes, info(ROTATED, text)))
 
 
 def ready_term(layout: ModelLayout, term: TermNames, scores: str, work: Work) -> ReadyTest:
     stratum = layout.strata[term]
-    cloud, (tested, fit) = stratum.cloud, _without(layout, term, scores, work.part(0, 0.7))
-    prepared, flips = flip_test(tested, fit, work.part(0.7, 1))
-    prepared = dataclasses.replace(
-        prepared,
-        notes=prepared.notes + _covariate_notes(layout, term, stratum),
-        doubts=_few_units(stratum, term),
-        details={"inner_share": fit.inner_share},
-    )
-    law = ChiSquared(tested.columns(np.arange(1)).shape[1] * cloud.d)
-    return ReadyTest(scores, cloud, prepared, flips, law, {}, units=stratum.flipped)
+    tested, fit = _without(layout, term, scores, work.part(0, 0.7))
+    test = flip_test(scores, stratum.cloud, tested, fit, work.part(0.7, 1))
+    return replace(test, units=stratum.flipped)
 
 
 def _few_units(stratum: Stratum, term: TermNames) -> Notes:
-    design, units = stratum.design, stratum.units
-    codes = cell_codes(design, [name for name in term if name in design.factors])
-    if units is not None:
-        codes = pd.unique(codes * len(units.names) + units.codes) // len(units.names)
-    counts = np.bincount(codes)
+    design, n = stratum.design, stratum.cloud.n
+    cells = cell_codes(design, [name for name in term if name in design.factors])
+    counts = np.bincount(pd.unique(cells * n + stratum.unit_codes) // n)
     fewest = int(counts[counts > 0].min())
     if fewest >= FEWEST_UNITS or counts.max() < FEWEST_UNITS:
         return ()

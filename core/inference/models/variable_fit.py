@@ -7,14 +7,12 @@ moves with every row within the cap, so it sees a shift in tied values.
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from ...numerics.arrays import Floats, Integers, column_medians, typical_sizes
+from ...numerics.arrays import Floats, Integers, typical_sizes
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
-from ...samples.labels import members
 from ...samples.ties import is_yes_no
-from .fit import means_by
+from .by_label import means_by, medians_by
 
 CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
 _MOST_STEPS = 500
@@ -41,7 +39,7 @@ def fit_variables(
     cloud: Cloud, z: Floats, absorbed: Integers | None, cells: Integers, robust: bool, work: Work
 ) -> VariableFit:
     """z is centred within the `absorbed` labels. A wide cell has a wider cap."""
-    rows, space, rounding = cloud.standardised, _Space(z, absorbed), rounding_of(cloud)
+    rows, space, rounding = cloud.standardised, _Space(z, absorbed), _rounding(cloud)
     deviations = _polished(rows, absorbed, cells, rounding)
     steps, sizes = typical_sizes(deviations, 1.0), np.bincount(cells)[:, None]
     caps, converged = np.full((1, cloud.d), np.inf), True
@@ -94,13 +92,13 @@ def weighted_scores(
     rows, space = cloud.standardised * weights[:, None], _Space(z * weights[:, None], absorbed)
     if robust:
         cells = np.zeros(cloud.n, np.intp)
-        deviations = _polished(cloud.standardised, absorbed, cells, rounding_of(cloud))
+        deviations = _polished(cloud.standardised, absorbed, cells, _rounding(cloud))
         fitted, caps, _ = _huber(rows, space, deviations * weights[:, None], cells, tol, work)
         rows = (rows - fitted).clip(-caps, caps)
     return rows - space.fitted(rows)
 
 
-def rounding_of(cloud: Cloud) -> Floats:
+def _rounding(cloud: Cloud) -> Floats:
     """For each standardised variable."""
     return 1e-12 + 2e-15 * np.abs(cloud.centre) / cloud.unit
 
@@ -125,15 +123,9 @@ class _Space:
 def _polished(rows: Floats, absorbed: Integers | None, cells: Integers, rounding: Floats) -> Floats:
     """The rows less their labels' medians. Tied values stay tied, as under no other fit."""
     for codes in [cells] if absorbed is None else [absorbed, cells] * (3 if cells.any() else 1):
-        rows = rows - _medians_by(codes, rows)[codes]
+        rows = rows - medians_by(codes, rows)[codes]
     rows[np.abs(rows) <= rounding] = 0.0
     return rows
-
-
-def _medians_by(codes: Integers, rows: Floats) -> Floats:
-    if codes.max() > rows.shape[1]:
-        return pd.DataFrame(rows).groupby(codes).median().to_numpy()
-    return np.array([column_medians(rows[own]) for own in members(codes)])
 
 
 def _huber(
@@ -144,7 +136,7 @@ def _huber(
     def caps_of(deviations: Floats) -> Floats:
         usual = typical_sizes(deviations, 1.0)[None]
         if cells.any():
-            usual = np.maximum(usual, _medians_by(cells, np.abs(deviations)))
+            usual = np.maximum(usual, medians_by(cells, np.abs(deviations)))
         return CAP * usual
 
     caps, spread = caps_of(deviations), cells if cells.any() else slice(None)

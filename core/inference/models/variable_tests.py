@@ -21,7 +21,8 @@ from ...runtime.work import Work
 from ...samples.cloud import WILD, Cloud
 from ..resampling.engine import ReadyTest, Statistic
 from ..resampling.schemes import Relabellings, Scheme, SignFlips
-from .fit import means_by
+from ..resampling.tally import Tally
+from .by_label import less_means, means_by
 from .layout import Stratum, basis, triangle
 from .variable_fit import weighted_scores
 
@@ -73,6 +74,7 @@ def variable_test(
     """x is orthogonal to z, and both are centred as the stratum's matrix is. The table
     "variables" has each variable's own p, and that adjusted for their number. If the flips' p is
     above `enough`, no permutations follow, which could only raise it."""
+    scores = stratum.scores_for(scores)
     scored = _scored(stratum, x, z, scores != "identity", work.part(0, 0.2))
     cloud, weighted = stratum.cloud, scored.x * scored.weights[:, None]
     own = (weighted - scored.z @ (scored.z.T @ weighted)).T
@@ -80,8 +82,7 @@ def variable_test(
     observed = (observed * (1 - _TIED) - _TIED**2).clip(0)
 
     def run(scheme: Scheme, columns: Callable[[Any], Floats], step: Work) -> _Tested:
-        tally: list[tuple[Floats, Floats]] = []
-
+        tally = Tally()
         pilot = _looks(scored.sums(columns(scheme.draw(0, 0, _PILOT)), scored.scores), observed)[0]
         usual, spread = pilot.mean(axis=0), pilot.std(axis=0).clip(1e-6)
 
@@ -89,8 +90,9 @@ def variable_test(
             return np.max((both - usual) / spread, axis=1)
 
         def resample(batch: Any) -> Floats:
-            tally.append(found := _looks(scored.sums(columns(batch), scored.rough), observed))
-            return statistic(found[0])
+            both, reached = _looks(scored.sums(columns(batch), scored.rough), observed)
+            tally.add(both[:, 1], reached)
+            return statistic(both)
 
         prepared = Statistic(
             float(statistic(np.array([[observed.sum(), observed.max()]]))[0]),
@@ -101,7 +103,7 @@ def variable_test(
         law = ChiSquared(x.shape[1] * cloud.d)
         ready = ReadyTest(scores, cloud, prepared, scheme, law, {}, None, "these", stratum.flipped)
         test = ready.run(n_resamples or FLIPS_FOR_NO_LAW, step)
-        return test, _variables(test, observed, tally)
+        return test, tally.pvalues(test, observed)
 
     flips = SignFlips(int(scored.units.max()) + 1)
     flipped = run(flips, lambda signs: signs[:, None, scored.units] * own, work.part(0.2, 0.6))
@@ -141,15 +143,6 @@ def _agreed(*found: _Tested) -> TestResult:
     )
 
 
-def _variables(test: TestResult, observed: Floats, tally: list[tuple[Floats, Floats]]) -> Floats:
-    largest, itself = np.sort(np.concatenate([it[0][:, 1] for it in tally])), int(not test.exact)
-    reached = len(largest) - np.searchsorted(largest, observed)
-    counts = np.array([sum(it[1] for it in tally), reached]) + itself
-    own, adjusted = np.maximum(counts / (len(largest) + itself), test.pvalue_min or 0)
-    adjusted = np.maximum(adjusted, test.pvalue)  # no variable can differ where all do not
-    return np.array([own, adjusted])
-
-
 @vector_kernel
 def _looks(sums: Floats, observed: Floats) -> tuple[Floats, Floats]:
     """Each resample's sum and largest of the shares; how often each observed one is reached."""
@@ -171,8 +164,7 @@ def _looks(sums: Floats, observed: Floats) -> tuple[Floats, Floats]:
 
 
 def _scored(stratum: Stratum, x: Floats, z: Floats, robust: bool, work: Work) -> _Scored:
-    cloud, absorbed = stratum.cloud, stratum.absorbed
-    units = np.arange(cloud.n) if stratum.units is None else stratum.units.codes
+    cloud, absorbed, units = stratum.cloud, stratum.absorbed, stratum.unit_codes
     if stratum.units is not None and absorbed is None and not stratum.decorrelated:
         # A question between subjects is one about their means, which can also be permuted.
         means = means_by(units, np.hstack([x, z]))
@@ -203,13 +195,11 @@ def _evening(cloud: Cloud, z: Floats, absorbed: Integers | None, units: Integers
     weights would be noise.
     """
     sizes = np.bincount(units)
-    weights, rows = np.ones(len(sizes)), cloud.standardised
+    weights = np.ones(len(sizes))
     if cloud.d == 1:
         return weights
     free = sizes - (absorbed is not None)
-    rows = rows.clip(-(WILD**2), WILD**2)
-    if absorbed is not None:
-        rows = rows - means_by(absorbed, rows)[absorbed]
+    rows = less_means(absorbed, cloud.standardised.clip(-(WILD**2), WILD**2))
     for _ in range(_MOST_REWEIGHTINGS):
         each = weights[units, None]
         fit = np.linalg.qr(z * each)[0]

@@ -14,10 +14,10 @@ from ...numerics.arrays import Floats, Integers
 from ...samples.design import Design, many_missed
 from ...samples.labels import Labels
 from ...text.wording import counted
-from .estimates import Stage
-from .fit import means_by
+from .by_label import means_by
 from .layout import ModelLayout, Stratum, basis, triangle
 from .score_adjustments import widened
+from .stages import Stage
 from .strata import whole_blocks
 
 LEFT_EARLY = "left-early"  # the code of a note
@@ -99,7 +99,7 @@ def with_visits(
 ) -> ModelLayout:
     """The layout with its decorrelated stratum, from the fit with a level for each subject."""
     cloud = layout.data.cloud
-    rows = _steadied(layout, coefficients, stages) if robust else cloud.standardised
+    rows = _drawn_in(layout, coefficients, stages) if robust else cloud.standardised
     plain, past = _not_foretold(layout, visits, rows, coefficients / cloud.unit)
     versions = [_after_the_past(layout, plain, past), plain] if past.size else [plain]
     strata = tuple(_stratum(layout, it) for it in versions)
@@ -172,7 +172,7 @@ def _stratum(layout: ModelLayout, both: Floats) -> Stratum:
     return Stratum("", whole.flipped, whole.rows, values, layout.design, matrix, True)
 
 
-def _steadied(layout: ModelLayout, coefficients: Floats, stages: list[Stage]) -> Floats:
+def _drawn_in(layout: ModelLayout, coefficients: Floats, stages: list[Stage]) -> Floats:
     """The standardised rows with outliers drawn in: first the subjects' means, then the changes.
 
     Capping what was not foretold would be simpler. But under skew its centre is not 0, and differs

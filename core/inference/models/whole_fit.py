@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from ...notes import Notes
 from ...numerics.arrays import Floats
 from ...runtime.work import Work
-from .estimates import Stage, fit_stages
 from .layout import ModelLayout
+from .stages import Stage, fit_stages
 from .visits import left_early_note, visits_of, with_visits
 
 
@@ -18,6 +18,10 @@ class WholeFit:
     stages: list[Stage]
     plain_stages: list[Stage]  # before any decorrelating: their residuals are the rows' own
     notes: Notes = ()
+
+    @property
+    def converged(self) -> bool:
+        return all(stage.fit.converged for stage in self.stages)
 
 
 def fit_layout(layout: ModelLayout, scores: str, work: Work) -> WholeFit:

@@ -33,7 +33,7 @@ class Statistic:
     """A statistic with everything worked out that resampling leaves alone."""
 
     statistic: float
-    resample: Callable[[Any], Floats]  # from a batch of the scheme's resamples
+    resample: Callable[..., Floats]  # from a batch of the scheme's resamples
     seconds_each: float
     threaded: bool = True
     cells_each: int | None = None  # the numbers that one resample holds; by default as the data do
@@ -76,6 +76,7 @@ class ReadyTest:
     groups: Labels | None = None
     why_no_law: str = ""  # what keeps the law from holding, such as "blocks"
     units: str = "rows"  # more of which would allow a smaller p
+    resamples_for_no_law: int = 0  # an automatic test takes them, where a named one would refuse
 
     @property
     def pvalue_asymptotic(self) -> float | None:
@@ -92,10 +93,14 @@ class ReadyTest:
         """With these fields of its statistic changed."""
         return replace(self, prepared=replace(self.prepared, **fields))
 
+    def resamples(self, asked: int) -> int:
+        return asked or (self.resamples_for_no_law if self.why_no_law else 0)
+
     def enumerates(self, n_resamples: int) -> bool:
         return self.scheme.total is not None and self.scheme.total <= n_resamples
 
     def run(self, n_resamples: int, work: Work) -> TestResult:
+        n_resamples = self.resamples(n_resamples)
         prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
         pvalue, interval, smallest = self.pvalue_asymptotic, None, None
         values, notes = self._null_distribution(n_resamples, work)
@@ -159,6 +164,7 @@ class ReadyTest:
 
     def rejects(self, n_resamples: int, seed: int, level: float) -> bool:
         """Whether `pvalue` ≤ level. It stops once the resamples left cannot change that."""
+        n_resamples = self.resamples(n_resamples)
         if not n_resamples or self.enumerates(n_resamples):
             return self.pvalue(n_resamples, seed) <= level
         if self.prepared.least_pvalue > level:

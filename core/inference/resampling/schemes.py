@@ -94,26 +94,23 @@ class Relabellings:
         self.sizes = np.bincount(groups)
         self.bounds = np.concatenate([[0], np.cumsum(self.sizes)])
         self.observed = np.argsort(groups, kind="stable").astype(np.int32)
-        if blocks is None:
-            self._slots, self._counts = np.arange(len(groups), dtype=np.int32), self.sizes[None]
-        else:
-            self._slots = np.argsort(blocks[self.observed], kind="stable").astype(np.int32)
-            q = len(self.sizes)
-            cells = np.bincount(blocks * q + groups, minlength=q * (blocks.max() + 1))
-            self._counts = cells.reshape(-1, q)
+        q, blocks = len(self.sizes), np.zeros_like(groups) if blocks is None else blocks
+        cells = np.bincount(blocks * q + groups, minlength=q * (blocks.max() + 1))
+        self.counts = cells.reshape(-1, q)  # [block, group]
+        self._slots = np.argsort(blocks[self.observed], kind="stable").astype(np.int32)
         self._rows = self.observed[self._slots]
-        in_block = self._counts.sum(axis=1)
+        in_block = self.counts.sum(axis=1)
         self._blocks = np.concatenate([[0], np.cumsum(in_block)])
-        log_ways = special.gammaln(in_block + 1) - special.gammaln(self._counts + 1).sum(axis=1)
+        log_ways = special.gammaln(in_block + 1) - special.gammaln(self.counts + 1).sum(axis=1)
         self.total: int | None = None
         if log_ways.sum() < math.log(_TOO_MANY):
-            self._totals = np.array([_multinomial(row) for row in self._counts.tolist()])
+            self._totals = np.array([_multinomial(row) for row in self.counts.tolist()])
             self.total = math.prod(self._totals.tolist())
 
     @property
     def equivalents(self) -> int:
         """Groups of equal size in every block can swap their names."""
-        _, equal = np.unique(self._counts, axis=1, return_counts=True)
+        _, equal = np.unique(self.counts, axis=1, return_counts=True)
         return math.prod(map(math.factorial, equal.tolist())) if self._alike else 1
 
     def draw(self, seed: int, start: int, stop: int) -> Integers:
@@ -123,7 +120,7 @@ class Relabellings:
 
     def enumerate(self, start: int, stop: int) -> Integers:
         orders = np.empty((stop - start, len(self._rows)), np.int32)
-        _unrank(self._rows, self._counts, self._totals, self.bounds, start, orders)
+        _unrank(self._rows, self.counts, self._totals, self.bounds, start, orders)
         return orders
 
 

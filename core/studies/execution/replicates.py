@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from ...errors import InputError
 from ...inference.groups import bare_test, ready_group_test
 from ...inference.groups.guard import with_verdict
-from ...inference.groups.ready import AUTO, resamples_for
+from ...inference.groups.ready import AUTO
 from ...inference.one_sample import ready_point_test
 from ...inference.resampling.engine import ReadyTest
 from ...location import estimate_location
@@ -104,10 +104,9 @@ def _test(
     state = CONVERGED if test.prepared.converged else UNCONVERGED
     if not math.isfinite(test.prepared.statistic):
         raise InputError("The statistic was not a finite number.")
-    resamples = resamples_for(test, entry.resamples, entry.key == AUTO.key)
     if not keep:
-        return state, test.rejects(resamples, seed, level), 0.0
-    pvalue = test.pvalue(resamples, seed)
+        return state, test.rejects(entry.resamples, seed, level), 0.0
+    pvalue = test.pvalue(entry.resamples, seed)
     return state, pvalue <= level, pvalue
 
 

@@ -11,7 +11,7 @@ from scipy import stats
 from core import fit_model
 from core.inference.models import flips, term_tests
 from core.inference.models import score_adjustments as uneven
-from core.inference.models.fit import centred_within, medians_by
+from core.inference.models.by_label import centred_within, medians_by
 from core.inference.resampling.packed_flips import PackedFlips, squared_sums
 from core.runtime.streams import stream, uniform
 from tests import twins
@@ -59,7 +59,7 @@ def slow_scores(y, x, z, cells):
 @pytest.fixture
 def plain(monkeypatch):
     """Without the corrections for small samples, which the simulations judge."""
-    monkeypatch.setattr(flips, "steadied", lambda slopes, *_: slopes)
+    monkeypatch.setattr(flips, "shrunk", lambda slopes, *_: slopes)
     monkeypatch.setattr(flips, "_recentred", lambda _, fit, s, __: (fit.scores, np.ones(len(s))))
     monkeypatch.setattr(flips, "widened", lambda scores, *_: (scores, None))
     monkeypatch.setattr(term_tests, "steepness", lambda *_: None)

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from ....numerics.arrays import Floats, Integers
 from ....samples.design import Design
 from ....samples.labels import first_rows, members, sums_by
-from ...models.fit import means_by
+from ...models.by_label import joint_codes, less_means, means_by
 
 MOST_PERMUTED = 2_000
 _SMALL_STRATUM = 50  # cases
@@ -28,7 +27,7 @@ class Cases:
         strata = np.zeros(len(groups), np.intp) if free or within is None else within.codes
         if subjects is None:
             return cls(groups, strata)
-        of_rows = pd.factorize(subjects.codes * len(design.groups.names) + groups)[0]
+        of_rows = joint_codes(subjects.codes, groups)
         first = first_rows(of_rows)
         return cls(groups[first], strata[first], of_rows)
 
@@ -99,7 +98,7 @@ class Cases:
         q, count = len(self.sizes), self.strata.max() + 1
         if q == 2 or count < 3 or len(self.groups) > q * count:
             return 1.0
-        residuals = self.centred(scores - means_by(self.groups, scores)[self.groups])
+        residuals = self.centred(less_means(self.groups, scores))
         total, own_squares, own_traces = np.zeros((q, q)), 0.0, 0.0
         for rows in members(self.strata):
             met, codes = np.unique(self.groups[rows], return_inverse=True)

@@ -5,8 +5,9 @@ does (Chung and Romano 2016). docs/methods.md has the reason for each part.
 """
 
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -21,42 +22,43 @@ from ....results import TestResult
 from ....runtime.limits import Limits
 from ....runtime.work import Work
 from ....samples.design import Grouped
-from ...models.fit import fit_seconds, means_by
+from ...models.by_label import means_by
+from ...models.fit import fit_seconds
+from ...models.variable_tests import FLIPS_FOR_NO_LAW
 from ...record import GroupTest
 from ...resampling.engine import TIE_TOLERANCE, ReadyTest, Statistic
 from ...resampling.holm import holm
 from ...resampling.schemes import Relabellings
+from ...resampling.tally import Tally
 from . import ratios
 from .cases import MOST_PERMUTED
 from .looks import LARGEST, Looks, look_at
 from .scores import MOST_FITTED_TOGETHER
 
-Tally = list[tuple[Floats, Floats]]  # for each batch: d times the least p; each variable's count
 _FEWEST_RARE = 5  # as for the χ² test of a table
 
 
-class _Permuted:
-    """From some orders to their statistics."""
+def _permuted(looks: Looks, df: int) -> Callable[..., Floats]:
+    """From some orders to their statistics. The variables' own go to a tally, if one is given."""
+    few, some = looks.cases.sampled
+    observed = looks.own_ratios * few.usual_ratio / looks.cases.usual_ratio
+    each = ratios.permuted_each(few.centred(looks.scores[some]), few, observed)
+    together = [
+        ratios.permuted_all(few.centred(values[some]), slopes[some], skews[some], few)
+        for values, slopes, skews in looks.together
+    ]
 
-    def __init__(self, looks: Looks, df: int) -> None:
-        few, some = looks.cases.sampled
-        self._looks, self._few, self._df = looks, few, df
-        observed = looks.own_ratios * few.usual_ratio / looks.cases.usual_ratio
-        self._each = ratios.permuted_each(few.centred(looks.scores[some]), few, observed)
-        self._together = [
-            ratios.permuted_all(few.centred(values[some]), slopes[some], skews[some], few)
-            for values, slopes, skews in looks.together
-        ]
-
-    def __call__(self, orders: Integers, tally: Tally | None = None) -> Floats:
-        every = [ratios.pvalues(look(orders), self._few) for look in self._together]
-        if LARGEST in self._looks.pvalues or tally is not None:
-            best, counts = self._each(orders)
-            least = len(counts) * ratios.pvalues(best, self._few)
-            every += [least] * (LARGEST in self._looks.pvalues)
+    def resample(orders: Integers, tally: Tally | None = None) -> Floats:
+        every = [ratios.pvalues(look(orders), few) for look in together]
+        if LARGEST in looks.pvalues or tally is not None:
+            best, counts = each(orders)
+            least = len(counts) * ratios.pvalues(best, few)
+            every += [least] * (LARGEST in looks.pvalues)
             if tally is not None:
-                tally.append((least, counts))
-        return _as_chi_squared(np.min(every, axis=0), self._df)
+                tally.add(-least, counts)  # the least p is the largest finding
+        return _as_chi_squared(np.min(every, axis=0), df)
+
+    return resample
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,10 @@ class AutoTest(ReadyTest):
     """Its result also has each variable's own p, from the same permutations."""
 
     looks: Looks = field(kw_only=True)
-    permuted: _Permuted = field(kw_only=True)
 
     def run(self, n_resamples: int, work: Work) -> TestResult:
-        tally: Tally = []
-        tallying = self.amended(resample=lambda orders: self.permuted(orders, tally))
+        tally = Tally()
+        tallying = self.amended(resample=partial(self.prepared.resample, tally=tally))
         result = ReadyTest.run(tallying, n_resamples, work)
         details = result.details | {"clearest": _clearest(self.looks, result)}
         tables = {"variables": _variables(self.looks, result, tally)}
@@ -84,11 +85,8 @@ def _clearest(looks: Looks, test: TestResult) -> dict[str, str]:
 
 def _variables(looks: Looks, test: TestResult, tally: Tally) -> pd.DataFrame:
     d, own, adjusted = len(looks.varying), looks.own_pvalues, holm(looks.own_pvalues)
-    if tally:
-        least, itself = np.sort(np.concatenate([it[0] for it in tally])), int(not test.exact)
-        reached = np.searchsorted(least, d * own * (1 + TIE_TOLERANCE), "right")
-        counts = np.array([sum(it[1] for it in tally), reached]) + itself
-        shares = np.maximum(counts / (len(least) + itself), test.pvalue_min or 0)
+    if test.n_resamples:
+        shares = tally.pvalues(test, -d * own * (1 + TIE_TOLERANCE))
         bounds = own if looks.cases.is_sampled else looks.own_bounds
         own, adjusted = np.maximum(shares, [bounds, holm(bounds)])
     # No variable can differ where the groups do not.
@@ -112,10 +110,9 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         notes.append(caution("constant", f"Every variable is constant{where}, so none can differ."))
     details: dict[str, Any] = {"looks": {key: min(p, 1.0) for key, p in looks.pvalues.items()}}
     details |= {"affine_invariant": looks.affine, "within": cases.stratified} | design.counts
-    permuted = _Permuted(looks, law.df)
     prepared = Statistic(
         float(_as_chi_squared(np.array(least), law.df)),
-        permuted,
+        _permuted(looks, law.df),
         _seconds_each(len(some), d) * len(cases.sizes) / 2,
         cells_each=len(some) + 20 * len(cases.sizes),
         least_pvalue=min(bound, 1.0),
@@ -132,8 +129,8 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         data.groups,
         "" if looks.affine and not _has_rare_values(data, looks) else "so few rows",
         "rows" if design.subjects is None else "subjects",
+        FLIPS_FOR_NO_LAW,
         looks=looks,
-        permuted=permuted,
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from ....numerics.arrays import Floats, Integers
 from ....runtime.work import Work
 from ....samples.design import Grouped
-from ...models.fit import means_by
+from ...models.by_label import less_means
 from ...record import rows_for_a_shape
 from . import ratios
 from .cases import Cases
@@ -89,7 +89,7 @@ def _bounds(offsets: Floats, cases: Cases, sphericity: float) -> tuple[Floats, f
     values = straightened(cases.centred(cases.averaged(offsets)), cases.members)
     values = cases.centred(capped(values, cases.members))
     own = ratios.pvalues(ratios.of_each_value(values, cases), cases, sphericity)
-    values /= _spreads(values - means_by(cases.groups, values)[cases.groups])
+    values /= _spreads(less_means(cases.groups, values))
     together = ratios.of_all(values, np.ones(len(values)), np.zeros(len(values)), cases)
     return own, ratios.pvalues(together, cases, sphericity).item()
 

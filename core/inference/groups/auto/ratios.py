@@ -76,7 +76,7 @@ def permuted_each(
 ) -> Callable[[Integers], tuple[Floats, Floats]]:
     """From some orders to the ratios of each one's most telling variable; and to the number of
     them in which each variable reaches its `observed` ratio."""
-    d, bounds = scores.shape[1], _bounds(cases)
+    d, bounds = scores.shape[1], _group_starts(cases)
     leaning = _tiled(leanings(scores)[None])[:, 0]
     tiles = np.concatenate([_tiled(_with_total(it)) for it in (scores, scores**2)], axis=2)
     reach = _tiled(observed[None] * (1 - TIE_TOLERANCE) - 1e-12)[:, 0]
@@ -105,7 +105,7 @@ def permuted_all(
     lengths = (np.einsum("ij,ij->i", it, it)[:, None] for it in (scores, products))
     parts = [scores, products, *lengths, slopes[:, None], skews[:, None] - skews.min()]
     kinds = _tiled(np.repeat(range(len(parts)), [it.shape[1] for it in parts])[None])[:, 0]
-    tiles, bounds = _tiled(_with_total(np.hstack(parts))), _bounds(cases)
+    tiles, bounds = _tiled(_with_total(np.hstack(parts))), _group_starts(cases)
 
     def permuted(orders: Integers) -> Floats:
         squared = np.zeros((len(parts), len(cases.sizes), len(orders)))
@@ -156,7 +156,7 @@ def _factor(gram: Floats) -> Floats:
     return np.linalg.cholesky(gram + (1e-14 * gram.trace() + 1e-100) * np.eye(len(gram)))
 
 
-def _bounds(cases: Cases) -> Integers:
+def _group_starts(cases: Cases) -> Integers:
     return np.concatenate([[0], np.cumsum(cases.sizes)]).astype(np.intp)
 
 

@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ....errors import InputError
 from ....numerics.arrays import Floats, Integers, column_medians
 from ....runtime.work import Work
 from ....samples.cloud import Cloud, redundant_columns
 from ....samples.design import Grouped
-from ....samples.labels import first_rows
 from ....scatter.diagonal import scales_of
-from ...models.fit import fit_scores, means_by
+from ...models.by_label import less_first, means_by, medians_by
+from ...models.fit import fit_scores
 from ...models.strata import level_columns
 
 _BEND = 2.0  # robust standard deviations to one unit of tanh; 98% efficient on normal rows
@@ -35,7 +34,7 @@ def offsets_of(data: Grouped) -> Floats:
     some = slice(None, None, 1 + cloud.n // _ROWS_FOR_SCALES)
     offsets = cloud.standardised - column_medians(cloud.standardised[some])
     for codes in levels:
-        offsets -= pd.DataFrame(offsets).groupby(codes).transform("median").to_numpy()
+        offsets -= medians_by(codes, offsets)[codes]
     offsets[np.abs(offsets) <= cloud.resolution] = 0.0
     scales = scales_of(offsets[some], cloud.resolution)
     offsets /= _BEND * np.where(scales > 0, scales, 1.0)
@@ -75,11 +74,8 @@ def affine_scores(data: Grouped, work: Work, others: Grouped | None = None) -> S
         fit = fit_scores(scores, varying, z, absorbed, np.zeros(cloud.n, np.intp), work, _POLISH)
     except InputError:
         return None
-    lengths = fit.lengths[: data.cloud.n]
-    capped = lengths > 1 + 1e-6  # the row on the radius must not hang on rounding
     unit = np.sqrt(np.sum(np.minimum(fit.lengths, 1) ** 2) / varying.d)
-    slopes = (1 - capped / varying.d) / np.maximum(lengths, 1)
-    return Scores(fit.scores[: len(lengths)] / unit, slopes)
+    return Scores(fit.scores[: data.cloud.n] / unit, fit.row_slopes[: data.cloud.n])
 
 
 def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | None:
@@ -88,8 +84,7 @@ def _independent_variables(cloud: Cloud, absorbed: Integers | None) -> Cloud | N
     if cloud.d > MOST_FITTED_TOGETHER:
         return None
     if absorbed is not None:
-        first = first_rows(absorbed)
-        rows, room = rows - rows[first[absorbed]], cloud.n - len(first)
+        rows, room = less_first(absorbed, rows), room - absorbed.max()
     kept = np.setdiff1d(np.arange(cloud.d), redundant_columns(rows, cloud.resolution))
     if not 1 < len(kept) < room:
         return None

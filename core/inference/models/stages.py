@@ -15,7 +15,8 @@ from ...runtime.work import Work
 from ...samples.cloud import Cloud
 from ...samples.design import Design
 from ...samples.labels import members
-from .fit import ModelFit, fit_scores, means_by, medians_by
+from .by_label import less_means, means_by, medians_by
+from .fit import ModelFit, fit_scores
 from .layout import ModelLayout, Stratum, added_basis, basis
 from .variable_fit import VariableFit, blunted, fit_variables
 
@@ -74,14 +75,14 @@ def fit_stages(layout: ModelLayout, scores: str, work: Work) -> tuple[Floats, li
         # With one variable and levels of their own, too few rows lie within it for an interval.
         narrow = layout.has_ties or (cloud.d == 1 and (stratum.within or layout.block_columns))
         if layout.by_variable or (scores == "huber" and narrow):
-            robust = scores_in(stratum, scores) != "identity"
+            robust = stratum.scores_for(scores) != "identity"
             fit = fit_variables(rows, z, stratum.absorbed, cells, robust, part)
             residuals, distances = fit.residuals, _wide_distances(fit, cells)
         else:
             fit = fit_in(stratum, rows, z, scores, part)
             residuals = rows.standardised - z @ fit.coefficients
             distances = _distances(fit, stratum.design)
-            if stratum.absorbed is not None and fit.levels is not None:
+            if fit.levels is not None:
                 residuals -= fit.levels[stratum.absorbed]
         coefficients[own] = (combinations @ fit.coefficients * rows.unit)[own]
         if stratum.absorbed is None:
@@ -91,11 +92,6 @@ def fit_stages(layout: ModelLayout, scores: str, work: Work) -> tuple[Floats, li
         )
         left = np.setdiff1d(left, own)
     return coefficients, stages
-
-
-def scores_in(stratum: Stratum, scores: str) -> str:
-    """The outliers of decorrelated rows were drawn in before."""
-    return "identity" if stratum.decorrelated else scores
 
 
 def _told_by(stratum: Stratum, layout: ModelLayout, left: Integers) -> Integers:
@@ -113,13 +109,11 @@ def _told_by(stratum: Stratum, layout: ModelLayout, left: Integers) -> Integers:
 
 def fit_in(stratum: Stratum, cloud: Cloud, z: Floats, scores: str, work: Work) -> ModelFit:
     """If the residuals are flat, the refusal names the variables."""
-    absorbed, scores = stratum.absorbed, scores_in(stratum, scores)
+    absorbed, scores = stratum.absorbed, stratum.scores_for(scores)
     try:
         return fit_scores(scores, cloud, z, absorbed, stratum.design.groups.codes, work)
     except InputError:
-        rows = cloud.standardised
-        if absorbed is not None:
-            rows = rows - means_by(absorbed, rows)[absorbed]
+        rows = less_means(absorbed, cloud.standardised)
         offsets = rows - z @ np.linalg.lstsq(z, rows)[0]
         sets = f"{stratum.within or 'cells'}, once the terms are allowed for"
         cloud.require_spread_within(offsets, sets, "leave out the term that it follows from")
@@ -176,6 +170,4 @@ def without_outliers(stage: Stage, cutoff: float | None = None) -> Floats:
         far = stage.distances > (cutoff or outlier_cutoff(d))
         drawn_in = stage.residuals[far] * (np.sqrt(d) / stage.distances[far, None])
         rows[far] = rows[far] - stage.residuals[far] + drawn_in
-    if stratum.absorbed is not None:
-        rows -= means_by(stratum.absorbed, rows)[stratum.absorbed]
-    return rows / stratum.cloud.unit
+    return less_means(stratum.absorbed, rows) / stratum.cloud.unit
