@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...inference.follow_ups.effects import EffectsResult
-from ...inference.follow_ups.pairs import PairsResult, name_pairs, named
+from ...inference.follow_ups.pair_notes import name_pairs, named
+from ...inference.follow_ups.pairs import PairsResult
 from ...inference.follow_ups.spread import UNEQUAL_SIZES, group_widths, spread_ratio
 from ...inference.follow_ups.within import SPLIT
 from ...inference.groups import AUTO

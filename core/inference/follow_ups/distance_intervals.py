@@ -44,19 +44,18 @@ def doubt_cost(scatter: Any, n: int, d: int) -> float:
 
 def scatter_doubt(within: Within, units: Integers, work: Work) -> ScatterDoubt | None:
     """The cases of one of the `units` stay together. None if too few parts have a scatter."""
-    if within.whitening is None:
+    if within.whitening is None or within.whiten is None:
         return None
     residuals, maps, sizes = within.residuals, [], []
     n, size = residuals.n, _subsample_size(residuals.n, residuals.d)
     if within.scatter in SCATTERS:
         size = min(max(size, SCATTERS[within.scatter].rows_needed(residuals.d)), n - 1)
-    units = np.unique(units[within.shared], return_inverse=True)[1]
-    for index in range(_SUBSAMPLES):
+    units = np.unique(units[within.fit.widening > 0], return_inverse=True)[1]
+    for index, step in enumerate(work.split(*[1.0] * _SUBSAMPLES)):
         stream = 2**62 + index
         keys = uniform_numbers(work.seed, stream, stream + 1, int(units.max()) + 1)[0][units]
         last = np.partition(keys, size - 1)[size - 1]
         rows = np.flatnonzero(keys <= last if last < keys.max() else keys < last)  # whole units
-        step = work.part(index / _SUBSAMPLES, (index + 1) / _SUBSAMPLES)
         if len(rows) <= 1:
             continue
         try:

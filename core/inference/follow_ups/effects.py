@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from numbers import Real
 from typing import Any
 
@@ -28,11 +29,11 @@ from .cases import cases_of
 from .difference_errors import (
     FEWEST_FOR_INTERVAL,
     MOST_ROWS_DRAWN,
-    MedianErrors,
-    ModelErrors,
     PairErrors,
-    WelchErrors,
     bootstrap_cost,
+    median_errors,
+    model_errors,
+    welch_errors,
 )
 from .distance_intervals import ScatterDoubt, distance_interval, doubt_cost, scatter_doubt
 from .levels import residual_freedom
@@ -151,50 +152,58 @@ def estimate_effects(
     steps = work.split(*_costs(data, scatter, n_bootstrap))
 
     within = within_or_split(data, scatter, steps[0])
-    errors: MedianErrors | ModelErrors | WelchErrors
     used = cases.counted
     if given.design.has_blocks_or_subjects:
         # Those who came once show how the others were selected.
         if missed_visits(given) and given.groups.names == names:
             used = given
         fit = fit_groups(used, steps[1].part(0, 0.5))
-        within, errors = _as_modelled(within, fit), ModelErrors(fit, within, steps[1].part(0.5, 1))
+        within = _as_modelled(within, fit)
+        errors = model_errors(fit, within, level, steps[1].part(0.5, 1))
     elif within.centre == MEDIAN:
-        errors = MedianErrors(data, within, n_bootstrap, steps[1])
+        errors = median_errors(data, within, n_bootstrap, level, steps[1])
     else:
-        errors = WelchErrors(data, within)
+        errors = welch_errors(data, within, level)
     units, unit_of_case, counts = _units(data)
     doubt = scatter_doubt(within, unit_of_case, steps[2])
-    firsts, seconds = np.triu_indices(len(names), 1)
-    numbers = np.full((len(firsts), d + 1, 3), np.nan)
-    for place, (a, b) in enumerate(zip(firsts.tolist(), seconds.tolist(), strict=True)):
-        known = errors.of(a, b, level) if min(counts[a], counts[b]) >= _fewest(data) else None
-        difference = within.centres[b] - within.centres[a]
-        numbers[place, 1:, 0] = difference
+
+    def of_pair(a: int, b: int) -> Floats:
+        """[the distance, then each variable; estimate, low, high]"""
+        if a > b:  # the order in which the groups are shown must change no number
+            numbers = of_pair(b, a)
+            numbers[1:] = -numbers[1:, [0, 2, 1]]
+            return numbers
+        numbers, fewest = np.full((d + 1, 3), np.nan), min(counts[a], counts[b])
+        known = errors(a, b) if fewest >= _fewest(data) else None
+        numbers[1:, 0] = difference = within.fit.centres[b] - within.fit.centres[a]
         if known is not None:
-            numbers[place, 1:, 1:] = (difference + known.reach).T
+            numbers[1:, 1:] = (difference + known.reach).T
+        offset = within.whitened(difference)
         if within.whitening is None:
-            numbers[place, 0, 0] = _distance_beyond_chance(data, within, a, b, known)
+            numbers[0, 0] = _distance_beyond_chance(data, within, offset, [a, b], known)
         else:
-            offset = within.whitened(difference)
-            numbers[place, 0, 0] = row_norms(offset[None])[0]
-            if known is not None and min(counts[a], counts[b]) >= FEWEST_FOR_INTERVAL:
-                ends = distance_interval(offset, known.covariance, known.df, doubt, level)
-                numbers[place, 0, 1:] = ends
-        steps[3].report((place + 1) / len(firsts))
+            numbers[0, 0] = row_norms(offset[None])[0]
+            if known is not None and fewest >= FEWEST_FOR_INTERVAL:
+                numbers[0, 1:] = distance_interval(offset, known.covariance, known.df, doubt, level)
+        return numbers
+
+    shown = (given.groups.order or LabelOrder(names)).places(names)
+    pairs = np.array(list(combinations(shown, 2)))
+    numbers = np.empty((len(pairs), d + 1, 3))
+    for place, pair in enumerate(pairs.tolist()):
+        numbers[place] = of_pair(*pair)
+        steps[3].report((place + 1) / len(pairs))
     ends_first = np.moveaxis(numbers[:, 1:, 1:], 2, 0)
     ends_first[:] = within_reach(used.cloud.values, numbers[:, 1:, 0], ends_first)
     notes = _interval_notes(data, within, numbers, doubt) + _tidy(data, within, numbers)
 
-    order = given.groups.order or LabelOrder(names)
-    firsts, seconds, numbers = _arranged(names, order, numbers)
-    labels, shown = pd.array(names, dtype="str"), order.places(names)
+    labels = pd.array(names, dtype="str")
     table = pd.DataFrame(
         {
-            "group_a": labels.take(np.repeat(firsts, d + 1)),
-            "group_b": labels.take(np.repeat(seconds, d + 1)),
-            "effect": ["distance", *["difference"] * d] * len(firsts),
-            "variable": pd.array([None, *data.cloud.columns] * len(firsts), dtype="str"),
+            "group_a": labels.take(np.repeat(pairs[:, 0], d + 1)),
+            "group_b": labels.take(np.repeat(pairs[:, 1], d + 1)),
+            "effect": ["distance", *["difference"] * d] * len(pairs),
+            "variable": pd.array([None, *data.cloud.columns] * len(pairs), dtype="str"),
         }
     )
     table[["estimate", "low", "high"]] = numbers.reshape(-1, 3)
@@ -214,7 +223,7 @@ def estimate_effects(
         scales=within.scales,
         scale_freedom=residual_freedom(data.design),
         groups=tuple(names[place] for place in shown),
-        group_medians=within.centres[shown],
+        group_medians=within.fit.centres[shown],
         columns=data.cloud.columns,
         n=used.cloud.n,
         n_subjects=None if people is None else len(people.names),
@@ -227,28 +236,15 @@ def estimate_effects(
 def _as_modelled(within: Within, fit: WholeFit) -> Within:
     """The model's centres, with the same scatter."""
     layout, capped = fit.layout, isinstance(fit.stages[0].fit, VariableFit)
+    centres = layout.data.cloud.centre + group_rows(layout) @ fit.coefficients
     kept = tuple(note for note in within.notes if capped or note.code != "ties")
     return replace(
         within,
         centre=CAPPED_MEAN if capped else HUBER,
-        centres=layout.data.cloud.centre + group_rows(layout) @ fit.coefficients,
-        converged=within.converged and all(stage.fit.converged for stage in fit.stages),
+        fit=replace(within.fit, centres=centres),
+        converged=within.converged and fit.converged,
         notes=kept + fit.notes,
     )
-
-
-def _arranged(
-    names: tuple[str, ...], order: LabelOrder, numbers: Floats
-) -> tuple[Integers, Integers, Floats]:
-    """Each pair's a, b and numbers: in the order shown, in which a comes before b."""
-    firsts, seconds = np.triu_indices(len(names), 1)
-    ranks = np.argsort(order.places(names))
-    turned, numbers = ranks[firsts] > ranks[seconds], numbers.copy()
-    numbers[turned, 1:] = 0.0 - numbers[turned, 1:][..., [0, 2, 1]]
-    shown = ranks[[firsts, seconds]]
-    rows = np.lexsort((shown.max(axis=0), shown.min(axis=0)))
-    a, b = np.where(turned, [seconds, firsts], [firsts, seconds])[:, rows]
-    return a, b, numbers[rows]
 
 
 def checked_level(level: Any) -> float:
@@ -270,12 +266,8 @@ def effects_cost(data: Grouped, scatter: Any, n_bootstrap: int) -> float:
 
 
 def _costs(data: Grouped, scatter: Any, n_bootstrap: int) -> list[float]:
-    (n, d), q, wide = (
-        data.cloud.values.shape,
-        len(data.groups.names),
-        too_wide_for_scatter(data, scatter),
-    )
-    modelled = data.design.has_blocks_or_subjects
+    (n, d), q = data.cloud.values.shape, len(data.groups.names)
+    wide, modelled = too_wide_for_scatter(data, scatter), data.design.has_blocks_or_subjects
     resamples = 0 if wide or modelled else n_bootstrap
     contrasts = math.comb(q, 2) * n * d * (4e-8 + 1e-9 * q * (1 if wide else d))
     return [
@@ -295,11 +287,8 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
             "fewer groups or variables."
         )
     most = limits().unpacked_bytes // (16 * q * d)
-    if (
-        n_bootstrap > most
-        and not data.design.has_blocks_or_subjects
-        and not too_wide_for_scatter(data, scatter)
-    ):
+    by_formula = data.design.has_blocks_or_subjects or too_wide_for_scatter(data, scatter)
+    if n_bootstrap > most and not by_formula:
         raise InputError(
             f"{extent}, at most {most:,} bootstrap resamples fit in memory. Ask for fewer."
         )
@@ -319,12 +308,11 @@ def _fewest(data: Grouped) -> int:
 
 
 def _distance_beyond_chance(
-    data: Grouped, within: Within, a: int, b: int, errors: PairErrors | None
+    data: Grouped, within: Within, offset: Floats, pair: list[int], errors: PairErrors | None
 ) -> float:
     """Every variable adds its error to a squared distance, so among many, chance would swamp it."""
-    offset = within.whitened(within.centres[b] - within.centres[a])
     if errors is None:
-        chance = np.count_nonzero(within.scales) * np.sum(1 / data.groups.sizes[[a, b]])
+        chance = np.count_nonzero(within.scales) * np.sum(1 / data.groups.sizes[pair])
     else:
         chance = errors.covariance.sum()
     freedom = residual_freedom(data.design)
@@ -335,7 +323,7 @@ def _distance_beyond_chance(
 def _tidy(data: Grouped, within: Within, numbers: Floats) -> list[Note]:
     """Turn rounding error into 0, and take away the intervals that have no width."""
     rounding = _ROUNDING * np.array([1.0, *within.scales])
-    rounding[1:] += 4e-16 * np.abs(within.centres).min(axis=0)
+    rounding[1:] += 4e-16 * np.abs(within.fit.centres).min(axis=0)
     flat = numbers[..., 2] - numbers[..., 1] <= rounding
     numbers[flat, 1:] = np.nan
     numbers[np.abs(numbers) <= rounding[:, None]] = 0.0

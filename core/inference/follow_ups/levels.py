@@ -1,12 +1,15 @@
 """The rows less their groups' centres and their blocks' or subjects' levels, to test or to draw."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ...errors import InputError
+from ...notes import Notes, caution
 from ...numerics.arrays import Floats, column_medians
 from ...runtime.work import Work
+from ...samples.cloud import Cloud
 from ...samples.design import Design, Grouped
 from ..models.by_label import less_means
 from ..models.checks import MOST_NUMBERS
@@ -22,11 +25,29 @@ _NEARLY_ONE = 1 - 1e-9
 class Levelled:
     """In the data's units. With blocks, the centres are those in a typical block."""
 
+    cloud: Cloud
     centres: Floats
     residuals: Floats
     widening: Floats  # gives each residual the spread of an error; 0 if the row fixes its own fit
     each: VariableFit | None  # standardised; None for a fit of whole rows
     converged: bool
+
+    @cached_property
+    def offsets(self) -> Floats:
+        """The residuals, widened; those of each variable's own fit are capped too."""
+        own = self.residuals if self.each is None else self.each.capped * self.cloud.unit
+        return own * self.widening[:, None]
+
+    @cached_property
+    def errors(self) -> Cloud:
+        """The offsets of the rows that do not fix their own fit."""
+        free = np.flatnonzero(self.widening)
+        return self.cloud.take(free).with_values(self.offsets[free])
+
+    @property
+    def notes(self) -> Notes:
+        text = "A group's centre had not converged."
+        return () if self.converged else (caution("unconverged", text),)
 
 
 def fit_levels(data: Grouped, work: Work, whole_rows: bool = False) -> Levelled:
@@ -44,6 +65,7 @@ def fit_levels(data: Grouped, work: Work, whole_rows: bool = False) -> Levelled:
     residuals = cloud.standardised - z @ fit.coefficients - fit.levels[absorbed]
     leverage = 1 / np.bincount(absorbed)[absorbed] + np.sum(z**2, axis=1) / cloud.n
     return Levelled(
+        cloud,
         cloud.centre + centres * cloud.unit,
         (residuals if each is None else each.residuals) * cloud.unit,
         (leverage < _NEARLY_ONE) / np.sqrt(1 - np.minimum(leverage, _NEARLY_ONE)),

@@ -1,6 +1,5 @@
 """Which groups differ? Each pair is tested, and Holm's method adjusts the p."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from itertools import combinations
@@ -11,29 +10,26 @@ import pandas as pd
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
-from ...notes import BLIND_SPOT, BY_POSITION, Note, Notes, Remedy, caution, info, without
-from ...numerics.arrays import Floats
+from ...notes import BY_POSITION, Note, Notes, info, without
 from ...results import TableResult, TestResult
-from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import code_labels
 from ...scatter import SCATTERS, resolve_scatter
-from ...text.numbers import format_p
-from ...text.wording import counted, listing, quoted, shortened
+from ...text.wording import quoted
 from ..groups import AUTO, bare_test, group_test_cost, guarded_test, named_test
 from ..groups.auto import combined
 from ..groups.auto.left_early import missed_visits, rows_compared
 from ..models.contrasts import contrast_tests, estimate_contrasts, in_line_with
-from ..models.one_factor import GROUP, fit_groups, group_rows
+from ..models.one_factor import GROUP, difference_rows, fit_groups
 from ..models.term_tests import term_test
 from ..record import GroupTest
 from ..resampling.engine import LEVEL, checked_resamples
 from ..resampling.holm import holm
+from .pair_notes import blind_spots, out_of_reach, remarks
 
 NAMED_PAIR_TEST = "Q-sign"  # for a scatter without a test
 _MOST_ROWS_LENT = 2_000
-_MOST_RESAMPLES_IN_ALL = 10**9  # more would take hours, so they are not advised
 _COLUMNS = {
     "group_a": "str",
     "group_b": "str",
@@ -175,9 +171,8 @@ def _by_the_model(
         fit = fit_groups(data, work.part(0, 0.2))
     except InputError:
         return None
-    firsts, seconds = np.array([[*map(data.groups.names.index, pair)] for pair in pairs]).T
-    centres = group_rows(fit.layout)
-    rows = centres[seconds] - centres[firsts]
+    codes = [[*map(data.groups.names.index, pair)] for pair in pairs]
+    rows, sizes = difference_rows(fit.layout, codes), data.groups.sizes
     found = estimate_contrasts(fit, rows, work.part(0.2, 0.4))
     statistics, pvalues = contrast_tests(fit, rows, found, n_resamples, work.part(0.4, 0.8))
     if np.isnan(pvalues).any():
@@ -187,10 +182,8 @@ def _by_the_model(
         tests.append(bare_test(given, AUTO.key, None, n_resamples, work.part(0.9, 1)))
     adjusted = by_holm = holm(pvalues)
     for test in tests:
-        adjusted = in_line_with(test.pvalue, adjusted, len(centres) == 2)
+        adjusted = in_line_with(test.pvalue, adjusted, len(sizes) == 2)
     table = pd.DataFrame(pairs, columns=["group_a", "group_b"]).assign(
-        n_a=data.groups.sizes[firsts],
-        n_b=data.groups.sizes[seconds],
         statistic=statistics,
         pvalue=pvalues,
         pvalue_adjusted=adjusted,
@@ -200,6 +193,7 @@ def _by_the_model(
         remark="",
         test=MODELLED,
     )
+    table[["n_a", "n_b"]] = sizes[codes]
     notes = data.cloud.notes + fit.notes
     if np.any((by_holm <= LEVEL) & (adjusted > LEVEL)):
         text = "The overall test found no difference, so no adjusted p is below its p."
@@ -222,8 +216,6 @@ def _one_by_one(
     rows, refusals, least = [], [], np.full(len(pairs), np.nan)
     for done, (a, b) in enumerate(pairs):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
-        # The notes on the input are given once, for the whole table.
-        pair = dataclasses.replace(pair, cloud=dataclasses.replace(pair.cloud, notes=()))
         step = work.part(done / len(pairs), (done + 1) / len(pairs))
         row: dict[str, Any] = {"group_a": names[a], "group_b": names[b], "exact": False}
         row |= {"n_a": len(members[a]), "n_b": len(members[b]), "blind_spot": False}
@@ -253,12 +245,9 @@ def _one_by_one(
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     table["pvalue_adjusted"] = holm(table["pvalue"].to_numpy())
     floors = holm(table["pvalue_min"].to_numpy())
-    notes = *_blind_spots(table, record.key), *_out_of_reach(table, floors, holm(least))
-    return (
-        table,
-        (*notes, *_remarks(table, refusals)),
-        float(np.nanmin(floors)) if n_resamples else None,
-    )
+    notes = *blind_spots(table, record.key), *out_of_reach(table, floors, holm(least))
+    notes += tuple(remarks(table, refusals))
+    return table, notes, float(np.nanmin(floors)) if n_resamples else None
 
 
 def _pairs(names: tuple[str, ...], control: Any) -> list[tuple[int, int]]:
@@ -289,73 +278,3 @@ def pairs_cost(data: Grouped, statistic: str, scatter: Any, n_resamples: int) ->
     rows = max(2 * data.cloud.n // count, 2)
     each = group_test_cost(statistic, scatter, rows, data.cloud.d, n_resamples)
     return math.comb(count, 2) * (each + 2e-3)
-
-
-def named(label: str) -> str:
-    return f"'{shortened(label)}'"
-
-
-def name_pairs(table: pd.DataFrame, most: int = 4) -> str:
-    """The pairs of some rows of the table, for a message."""
-    pairs = zip(table["group_a"], table["group_b"], strict=True)
-    return listing((f"{named(a)} with {named(b)}" for a, b in pairs), most)
-
-
-def _blind_spots(table: pd.DataFrame, statistic: str) -> list[Note]:
-    missed = table[table["blind_spot"]]
-    if missed.empty:
-        return []
-    return [
-        caution(
-            BLIND_SPOT,
-            f"{statistic} misses a difference that the automatic test finds: {name_pairs(missed)}. "
-            "Choose that as the statistic for pairs.",
-            Remedy("choose", ("pair-statistic", AUTO.key), "Use the automatic test"),
-        )
-    ]
-
-
-def _out_of_reach(table: pd.DataFrame, floors: Floats, at_best: Floats) -> list[Note]:
-    """The pairs that could not be told apart even if every p were as small as it can be.
-
-    `floors` are the least adjusted p-values with these resamples, and `at_best` with any number.
-    """
-    beyond, tested = table[floors > LEVEL], int(table["pvalue"].count())
-    if beyond.empty:
-        return []
-    which = "any pair" if len(beyond) == tested else name_pairs(beyond)
-    needed, remedies = math.ceil(tested / LEVEL), []
-    if np.all(at_best[floors > LEVEL] > LEVEL):
-        cause, remedies = "The groups are too small", ["add rows"]
-    else:
-        cause = f"There are too few resamples for {counted(tested, 'pair')}"
-        if needed <= limits().resamples and needed * tested <= _MOST_RESAMPLES_IN_ALL:
-            remedies.append(f"use at least {needed:,}")
-    # With k groups the smallest adjusted p is k(k − 1)/2 times the smallest p.
-    groups = int((1 + math.sqrt(1 + 8 * LEVEL / beyond["pvalue_min"].max())) / 2)
-    if groups >= 2 and tested > 1:
-        remedies.append(f"compare at most {groups} groups at a time")
-    advice = ", or ".join(remedies or ["use more resamples, and compare fewer groups"])
-    least = format_p(float(floors[floors > LEVEL].min()))
-    text = f"{cause}: no adjusted p below {least} is possible for {which}, whatever the data."
-    return [caution("out-of-reach", f"{text} {advice.capitalize()}.")]
-
-
-def _remarks(table: pd.DataFrame, refusals: list[InputError]) -> list[Note]:
-    notes = []
-    if len(untested := table[table["pvalue"].isna()]):
-        text = (
-            f"{counted(len(untested), 'pair')} could not be tested, and the adjustment counts "
-            f"only the others: {name_pairs(untested)}. For the first: {refusals[0]}"
-        )
-        notes.append(caution("untested", text))
-    remarked = table[(table["remark"] != "") & table["pvalue"].notna() & ~table["blind_spot"]]
-    remarked = remarked[~(remarked["pvalue_min"] > LEVEL)]  # out of reach, which has its own note
-    by_remark = list(remarked.groupby("remark", sort=False))
-    notes += [
-        info("remarks", f"For {name_pairs(pairs, 2)}: {remark}") for remark, pairs in by_remark[:3]
-    ]
-    if len(by_remark) > 3:
-        text = "More pairs have remarks, in the full table's 'remark' column."
-        notes.append(info("remarks", text))
-    return notes

@@ -15,20 +15,20 @@ from ...scatter import scatter_record
 from ..groups import AUTO, TEST_CHOICES, bare_test, group_test_cost
 from ..groups.guard import is_blind_spot
 from ..one_sample import POINT_TESTS, ready_point_test
+from ..record import GroupTest
 
 MOST_SECONDS_EACH = 10.0
 PENDING = "…"  # the remark of a test that has yet to run
 _COLUMNS = ("test", "scatter", "statistic", "pvalue", "pvalue_asymptotic", "remark")
 
 
-def _cost(key: str, data: Grouped, scatter: str, n_resamples: int) -> float:
-    return group_test_cost(
-        key, TEST_CHOICES[key].scatter_if_taken(scatter), data.cloud.n, data.cloud.d, n_resamples
-    )
+def _cost(record: GroupTest, data: Grouped, scatter: str, n_resamples: int) -> float:
+    n, d = data.cloud.values.shape
+    return group_test_cost(record.key, record.scatter_if_taken(scatter), n, d, n_resamples)
 
 
 def all_tests_cost(data: Grouped, scatter: str, n_resamples: int) -> float:
-    costs = (_cost(record.key, data, scatter, n_resamples) for record in TEST_CHOICES)
+    costs = (_cost(record, data, scatter, n_resamples) for record in TEST_CHOICES)
     return sum(min(cost, MOST_SECONDS_EACH / 4) for cost in costs)
 
 
@@ -46,18 +46,13 @@ def all_tests(
     A test that does not apply, or would take too long, has the reason as its remark. Each
     test gets those of the `options` that it has.
     """
-    rows: dict[str, dict[str, Any]] = {
-        record.key: {"test": record.key, "remark": PENDING} for record in TEST_CHOICES
-    }
+    rows = {record.key: {"remark": PENDING} for record in TEST_CHOICES}
     publish(lambda: _table(dict(rows)))
-    order = sorted(rows, key=lambda key: _cost(key, data, scatter, n_resamples))
-    for done, key in enumerate(order):
-        step = work.part(done / len(order), (done + 1) / len(order))
-        own = _own(TEST_CHOICES[key], options or {})
-        compute = partial(_row, key, data, scatter, n_resamples, step, own)
-        rows[key] = remembered(
-            (key, TEST_CHOICES[key].scatter_if_taken(scatter), repr(own)), compute
-        )
+    order = sorted(TEST_CHOICES, key=lambda record: _cost(record, data, scatter, n_resamples))
+    for record, step in zip(order, work.split(*[1.0] * len(order)), strict=True):
+        key, own = record.key, _own(record, options or {})
+        compute = partial(_row, record, data, scatter, n_resamples, step, own)
+        rows[key] = remembered((key, record.scatter_if_taken(scatter), repr(own)), compute)
         step.report(1)
     return _table(rows)
 
@@ -68,7 +63,7 @@ def _own(record: Method, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
-    table = pd.DataFrame(list(rows.values()), columns=list(_COLUMNS))
+    table = pd.DataFrame(list(rows.values()), columns=list(_COLUMNS)).assign(test=list(rows))
     table = table.astype(dict.fromkeys(_COLUMNS[2:5], float) | {"scatter": "str"})
     pvalues = table["pvalue"].fillna(table["pvalue_asymptotic"])
     automatic = pvalues[table["test"] == AUTO.key].item()
@@ -77,41 +72,36 @@ def _table(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
     return table
 
 
-def _has_too_few_rows(key: str, data: Grouped, scatter: str) -> bool:
+def _has_too_few_rows(record: GroupTest, data: Grouped, scatter: str) -> bool:
     """The tests' own refusals would each say so in other words."""
-    record, (n, d) = TEST_CHOICES[key].form_for(scatter), data.cloud.values.shape
+    record, (n, d) = record.form_for(scatter), data.cloud.values.shape
     whitener = scatter_record(record.scatter_to_use(record.scatter_if_taken(scatter)))
     needed = (it.rows_needed(d, len(data.groups.names)) for it in (record, whitener) if it)
     return d > record.most_variables or n < max(needed)
 
 
 def _row(
-    key: str, data: Grouped, scatter: str, n_resamples: int, work: Work, options: dict[str, Any]
+    record: GroupTest, data: Grouped, scatter: str, count: int, work: Work, options: dict[str, Any]
 ) -> dict[str, Any]:
-    remark = ""
-    if _has_too_few_rows(key, data, scatter):
-        unless = " Its form with the diagonal scatter works." if TEST_CHOICES[key].diagonal else ""
-        remark = f"Unavailable with so few rows, or so many variables.{unless}"
-        return {"test": key, "remark": remark}
-    if _cost(key, data, scatter, n_resamples) > MOST_SECONDS_EACH:
-        n_resamples, remark = 0, "Permuting would be slow; choose this test to run it."
-        if data.design.blocks is not None or _cost(key, data, scatter, 0) > MOST_SECONDS_EACH:
-            return {"test": key, "remark": "It would be slow here; choose this test to run it."}
+    remarks = []
+    if _has_too_few_rows(record, data, scatter):
+        unless = " Its form with the diagonal scatter works." if record.diagonal else ""
+        return {"remark": f"Unavailable with so few rows, or so many variables.{unless}"}
+    if _cost(record, data, scatter, count) > MOST_SECONDS_EACH:
+        count, remarks = 0, ["Permuting would be slow; choose this test to run it."]
+        if data.design.blocks is not None or _cost(record, data, scatter, 0) > MOST_SECONDS_EACH:
+            return {"remark": "It would be slow here; choose this test to run it."}
     try:
-        result = bare_test(
-            data, key, TEST_CHOICES[key].scatter_if_taken(scatter), n_resamples, work, options
-        )
+        result = bare_test(data, record.key, record.scatter_if_taken(scatter), count, work, options)
     except InputError as error:
-        return {"test": key, "remark": f"Unavailable. {error}"}
+        return {"remark": f"Unavailable. {error}"}
+    remarks += [note for note in result.notes if note not in data.cloud.notes]
     return {
-        "test": key,
         "scatter": result.scatter,
         "statistic": result.statistic,
-        "pvalue": result.pvalue if n_resamples else None,
+        "pvalue": result.pvalue if count else None,
         "pvalue_asymptotic": result.pvalue_asymptotic,
-        "remark": " ".join(
-            [remark, *(n for n in result.notes if n not in data.cloud.notes)]
-        ).strip(),
+        "remark": " ".join(remarks),
     }
 
 

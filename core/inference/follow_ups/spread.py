@@ -96,12 +96,12 @@ def compare_spread(
         notes.append(info("pairs", text))
     within = within_groups(data, scatter, preparing)
     repeats = rows.cloud.values - data.cloud.values[cases.of_row]
-    distances = row_norms(within.whitened(within.offsets[cases.of_row] + repeats))
+    distances = row_norms(within.whitened(within.fit.offsets[cases.of_row] + repeats))
     scores, labels, blocked, how = _scores_by_unit(cases, data, within, repeats)
 
     members, design = rows.members(), cases.counted.design
     details: dict[str, Any] = {
-        "group_medians": within.centres,
+        "group_medians": within.fit.centres,
         "median_distances": np.array([np.median(distances[own]) for own in members]),
         "centre": within.centre,
         "scores": how,
@@ -111,9 +111,7 @@ def compare_spread(
     if within.centre == CAPPED_MEAN and within.whitening is not None:
         details["rms_distances"] = np.sqrt([np.mean(distances[own] ** 2) for own in members])
     prepared = dataclasses.replace(
-        _unblocked_test(scores, labels)
-        if blocked is None
-        else _blocked_test(scores, labels, blocked),
+        _statistic(scores, labels, blocked),
         scatter=within.scatter,
         converged=within.converged,
         notes=(*notes, *within.notes),
@@ -173,8 +171,7 @@ def _scores_by_unit(
         units = design.subjects.codes
         spanning = design.within is not None and design.subjects.meet(design.within).max() > 1
 
-    pools, strata, fit = data.groups.codes, np.zeros(q, int), within.fit
-    offsets = data.cloud.values - within.centres[pools] if fit is None else fit.residuals
+    pools, strata, offsets = data.groups.codes, np.zeros(q, int), within.fit.residuals
     if (levels := data.design.within) is not None:
         cells, codes = np.unique(levels.codes * q + pools, return_inverse=True)
         in_large = np.bincount(pools, np.bincount(codes)[codes] >= FEWEST_CASES)
@@ -186,11 +183,12 @@ def _scores_by_unit(
             offsets = less_means(levels.codes, offsets)
             offsets *= np.sqrt(levels.sizes / (levels.sizes - 1).clip(1))[levels.codes, None]
             units = units if spanning else levels.codes[cases.of_row]
-    rows = (offsets[cases.of_row] + repeats) / np.where(within.scales > 0, within.scales, np.inf)
+    rows = within.in_scales(offsets[cases.of_row] + repeats)
     if rows_are_often_equal(rows, pools[cases.of_row]):
         scores, how = tied_scores(rows, pools[cases.of_row], strata), "median"
     else:
-        points, how = within.whitened(offsets), "evened" if _has_fitted_shape(within) else "pairs"
+        fitted = within.scatter != GIVEN and SCATTERS[within.scatter].needs_full_rank
+        points, how = within.whitened(offsets), "evened" if fitted else "pairs"
         turn = _evening(points, pools) if how == "evened" else None
         points, pools = points[cases.of_row] + within.whitened(repeats), pools[cases.of_row]
         _, first, own = np.unique(
@@ -207,11 +205,6 @@ def _scores_by_unit(
     return means_by(own, scores), Relabellings(groups[first], blocks), blocks, how
 
 
-def _has_fitted_shape(within: Within) -> bool:
-    record = None if within.scatter == GIVEN else SCATTERS[within.scatter]
-    return record is not None and record.needs_full_rank and within.whitening is not None
-
-
 def _evening(points: Floats, pools: Integers) -> Floats:
     """The further whitening by the covariance within the pools, with far-out rows drawn in.
 
@@ -225,24 +218,15 @@ def _evening(points: Floats, pools: Integers) -> Floats:
     return axes.T / np.where(sizes > 1e-9, sizes, np.inf)
 
 
-def _standardised(scores: Floats, centres: Any) -> Floats:
-    """All 0 where they differ by rounding only."""
-    offsets = scores - centres
+def _statistic(scores: Floats, labels: Relabellings, blocks: Integers | None) -> Statistic:
+    """The groups' sums of scores, over their covariance under permutation within any blocks."""
+    offsets = scores - scores.mean() if blocks is None else less_means(blocks, scores)
     size = math.sqrt(np.sum(offsets**2) / (len(scores) - 1))
-    return offsets / size if size > 1e-9 * np.abs(scores).max() else np.zeros(len(scores))
-
-
-def _unblocked_test(scores: Floats, labels: Relabellings) -> Statistic:
-    return score_test(_standardised(scores, scores.mean())[:, None], labels)
-
-
-def _blocked_test(scores: Floats, labels: Relabellings, blocks: Integers) -> Statistic:
-    """The groups' sums of scores, over their covariance under permutation within the blocks."""
-    scores, sizes = _standardised(scores, means_by(blocks, scores)[blocks]), np.bincount(blocks)
-    counts = np.zeros((len(sizes), len(labels.sizes)))
-    np.add.at(
-        counts, (blocks[labels.observed], np.repeat(range(len(labels.sizes)), labels.sizes)), 1
-    )
+    is_rounding = not size > 1e-9 * np.abs(scores).max()
+    scores = np.zeros(len(scores)) if is_rounding else offsets / size
+    if blocks is None:
+        return score_test(scores[:, None], labels)
+    sizes, counts = np.bincount(blocks), labels.counts
     variances = np.bincount(blocks, scores**2) / np.maximum(sizes - 1, 1)
     covariance = np.diag(variances @ counts) - (counts.T * (variances / sizes)) @ counts
     precision = np.linalg.pinv(covariance, 1e-10, hermitian=True)

@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...notes import Notes, Remedy, caution, info
-from ...numerics.arrays import Floats, Integers, column_medians, row_norms
+from ...notes import Notes, Remedy, info
+from ...numerics.arrays import Floats, row_norms
 from ...numerics.medians import find_median
 from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud, dependent_columns
 from ...samples.design import Grouped
-from ...samples.labels import first_rows
 from ...samples.ties import is_yes_no, tied_changes, tied_variables
 from ...samples.whitening import Whitening
 from ...scatter import GIVEN, SCATTERS, resolve_scatter, scatter_cost, scatter_record
 from ...text.wording import counted, quoted
 from ..describe.ellipses import sized_whitening
+from ..models.by_label import less_first, medians_by
 from ..models.variable_fit import variable_fit_seconds
 from .levels import Levelled, fit_levels, residual_freedom
 
@@ -30,33 +30,27 @@ MEDIAN, HUBER, CAPPED_MEAN = "affine-median", "huber", "capped-mean"
 SPLIT = "split"  # the code of a note
 _ROUNDS = 2
 _ROWS_A_VARIABLE = 3
-_UNCONVERGED = caution("unconverged", "A group's centre had not converged.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Within:
     centre: str  # MEDIAN, HUBER or CAPPED_MEAN
-    centres: Floats
-    fit: Levelled | None  # None for medians
-    offsets: Floats  # of each case from its centre, widened for the fitting of that centre
-    widening: Floats  # 0 for a case that is its own centre
-    residuals: Cloud  # the offsets of the other cases
+    fit: Levelled
+    residuals: Cloud  # from which the scatter was estimated
     scatter: str
     scales: Floats  # each variable's standard deviation
-    whitening: Whitening | None  # of offsets, with a size. None where only `scales` can be known
-    whiten: Callable[[Cloud, Work], Whitening]  # the same, for a part of the residuals
+    whitening: Whitening | None = None  # of offsets, with a size. None if only `scales` are known
+    whiten: Callable[[Cloud, Work], Whitening] | None = None  # the same, for some of the residuals
     converged: bool
     notes: Notes
 
+    def in_scales(self, offsets: Floats) -> Floats:
+        return offsets / np.where(self.scales > 0, self.scales, np.inf)
+
     def whitened(self, offsets: Floats) -> Floats:
         if self.whitening is None:
-            return offsets / np.where(self.scales > 0, self.scales, np.inf)
+            return self.in_scales(offsets)
         return offsets @ self.whitening.forward
-
-    @property
-    def shared(self) -> Integers:
-        """The cases that have `residuals`."""
-        return np.flatnonzero(self.widening)
 
 
 def within_groups(data: Grouped, scatter: Any, work: Work) -> Within:
@@ -98,7 +92,7 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
             "rows" if data.design.subjects is None else "subjects"
         )
         raise InputError(f"There are too few {more} to show any spread within groups. Add {more}.")
-    if np.array_equal(data.cloud.values, _firsts(data)):
+    if not less_first(data.groups.codes, data.cloud.values).any():
         raise InputError(
             "All rows of a group are the same, so there is no spread to measure by. Report the "
             "groups' values as they are."
@@ -125,12 +119,12 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
 def within_or_split(data: Grouped, scatter: Any, work: Work) -> Within:
     """A yes/no variable may have one answer in each group. That is the clearest of differences, but
     leaves no spread to measure it by, so it gets the least that the cases could have shown."""
-    scatter_record(WITHIN_SCATTER if scatter is None else scatter)
+    scatter_record(scatter)
     try:
         return within_groups(data, scatter, work)
     except InputError:
         cloud, named = data.cloud, scatter is None or isinstance(scatter, str)
-        split = is_yes_no(cloud.values) & np.all(cloud.values == _firsts(data), axis=0)
+        split = is_yes_no(cloud.values) & ~less_first(data.groups.codes, cloud.values).any(axis=0)
         if not (named and split.any()) or too_wide_for_scatter(data, scatter):
             raise
     within = _by_scales(data, DIAGONAL, work.part(1, 1), split / math.sqrt(cloud.n))
@@ -142,21 +136,14 @@ def within_or_split(data: Grouped, scatter: Any, work: Work) -> Within:
     return replace(within, notes=(*within.notes, info(SPLIT, text)))
 
 
-def _firsts(data: Grouped) -> Floats:
-    """For each case, the first of its group."""
-    first = first_rows(data.groups.codes)
-    return data.cloud.values[first[data.groups.codes]]
-
-
 def _tied_within_groups(data: Grouped) -> list[str]:
-    values = data.cloud.values
-    medians = np.array([column_medians(values[rows]) for rows in data.members()])
-    return tied_variables(Cloud(values - medians[data.groups.codes], data.cloud.columns))
+    values, codes = data.cloud.values, data.groups.codes
+    return tied_variables(data.cloud.with_values(values - medians_by(codes, values)[codes]))
 
 
 def _has_stuck_median(data: Grouped, within: Within) -> bool:
     """A median's rank varies by about √n, so that many rows on it hold it in place."""
-    on_centre = row_norms(within.whitened(within.offsets)) < 1e-8
+    on_centre = row_norms(within.whitened(within.fit.offsets)) < 1e-8
     counts = np.bincount(data.groups.codes, on_centre)
     return bool(np.any(counts >= np.sqrt(data.groups.sizes).clip(3)))
 
@@ -168,48 +155,41 @@ def _by_medians(data: Grouped, scatter: Any, work: Work) -> Within:
     the groups as spread.
     """
     cloud, codes, members = data.cloud, data.groups.codes, data.members()
-    sizes = data.groups.sizes[codes]
-    shared = np.flatnonzero(sizes > 1)
     # Rows lie nearer to their own centre than to the true one, the more so the fewer they are.
-    widening = np.sqrt(sizes[shared] / (sizes[shared] - 1))[:, None]
+    sizes = data.groups.sizes[codes]
+    widening = (sizes > 1) * np.sqrt(sizes / (sizes - 1).clip(1))
 
-    def centres_by(whitening: Whitening) -> tuple[Floats, bool]:
-        centres, converged = [], True
-        for rows in members:
+    def fit_by(whitening: Whitening) -> Levelled:
+        centres, converged = np.empty((len(members), cloud.d)), True
+        for group, rows in enumerate(members):
             own = whitening.about(cloud.take(rows).centre)
             median = find_median(own.apply(cloud.values[rows]))
-            centres.append(own.restore(median.point))
+            centres[group] = own.restore(median.point)
             converged &= median.converged
-        return np.array(centres), converged
+        return Levelled(cloud, centres, cloud.values - centres[codes], widening, None, converged)
 
-    steps = [work.part(k / (_ROUNDS + 1), (k + 1) / (_ROUNDS + 1)) for k in range(_ROUNDS + 1)]
-    fit = resolve_scatter(cloud, scatter, steps[0])
+    first, *steps = work.split(*[1.0] * (_ROUNDS + 1))
+    shape = resolve_scatter(cloud, scatter, first)
     try:
-        for step in steps[1:]:
-            offsets = (cloud.values - centres_by(fit.whitening)[0][codes])[shared]
+        for step in steps:
+            rough = fit_by(shape.whitening)
             # A constant within the groups must come out as exactly 0, not as rounding error.
-            offsets[np.abs(offsets) <= 4e-16 * np.abs(cloud.values[shared])] = 0.0
-            residuals = cloud.take(shared).with_values(offsets * widening)
-            fit = resolve_scatter(residuals, scatter, step)
-        whitening = sized_whitening(residuals, scatter, work.part(1, 1))
+            rough.residuals[np.abs(rough.residuals) <= 4e-16 * np.abs(cloud.values)] = 0.0
+            shape = resolve_scatter(rough.errors, scatter, step)
+        whitening = sized_whitening(rough.errors, scatter, work.part(1, 1))
     except InputError as error:
         raise error.after("Within the groups: ") from None
-    centres, converged = centres_by(whitening)
-    factors = np.zeros(cloud.n)
-    factors[shared] = widening[:, 0]
+    fit = fit_by(whitening)
     return Within(
         centre=MEDIAN,
-        centres=centres,
-        fit=None,
-        offsets=(cloud.values - centres[codes]) * factors[:, None],
-        widening=factors,
-        residuals=residuals,
-        scatter=fit.method,
+        fit=fit,
+        residuals=rough.errors,
+        scatter=shape.method,
         scales=np.sqrt(whitening.matrix.diagonal()),
         whitening=whitening,
         whiten=lambda part, step: sized_whitening(part, scatter, step),
-        converged=converged and fit.converged,
-        notes=fit.notes if converged else (*fit.notes, _UNCONVERGED),
+        converged=fit.converged and shape.converged,
+        notes=shape.notes + fit.notes,
     )
 
 
@@ -217,7 +197,7 @@ def _by_huber(data: Grouped, scatter: Any, work: Work) -> Within:
     try:
         fit = fit_levels(data, work.part(0, 0.5), whole_rows=True)
     except InputError:  # the residuals are flat, and their scatter will name the variables
-        fit = fit_levels(data, work.part(0, 0.5))
+        fit = replace(fit_levels(data, work.part(0, 0.5)), each=None)
     return _about(data, fit, HUBER, scatter, (), work.part(0.5, 1))
 
 
@@ -235,39 +215,26 @@ def _by_capped_means(data: Grouped, scatter: Any, tied: list[str], work: Work) -
     return _about(data, fit, CAPPED_MEAN, scatter, (info("ties", f"{text}."),), work.part(0.8, 1))
 
 
-def _capped(data: Grouped, fit: Levelled) -> Floats:
-    assert fit.each is not None
-    return fit.each.capped * data.cloud.unit
-
-
 def _about(
     data: Grouped, fit: Levelled, centre: str, scatter: Any, notes: Notes, work: Work
 ) -> Within:
-    widening, sized = fit.widening, sized_whitening if centre == HUBER else _sized_by_squares
-    offsets = (fit.residuals if centre == HUBER else _capped(data, fit)) * widening[:, None]
-    shared = np.flatnonzero(widening)
-    residuals = data.cloud.take(shared).with_values(offsets[shared])
+    sized = sized_whitening if centre == HUBER else _sized_by_squares
     try:
-        shape = resolve_scatter(residuals, scatter, work) if centre == HUBER else None
-        whitening = sized(residuals, scatter, work.part(1, 1))
+        shape = resolve_scatter(fit.errors, scatter, work) if centre == HUBER else None
+        whitening = sized(fit.errors, scatter, work.part(1, 1))
     except InputError as error:
         where = " and ".join(filter(None, ["groups", data.design.compared_within]))
         raise error.after(f"Within the {where}: ") from None
-    if shape is not None:
-        notes += shape.notes
     return Within(
         centre=centre,
-        centres=fit.centres,
         fit=fit,
-        offsets=offsets,
-        widening=widening,
-        residuals=residuals,
+        residuals=fit.errors,
         scatter=scatter if isinstance(scatter, str) else GIVEN,
         scales=np.sqrt(whitening.matrix.diagonal()),
         whitening=whitening,
         whiten=lambda part, step: sized(part, scatter, step),
         converged=fit.converged and (shape is None or shape.converged),
-        notes=notes if fit.converged else (*notes, _UNCONVERGED),
+        notes=notes + (() if shape is None else shape.notes) + fit.notes,
     )
 
 
@@ -313,9 +280,7 @@ def _by_scales(data: Grouped, scatter: Any, work: Work, least: Floats | float = 
         text = f"{cause}, so each is measured by its own spread (the diagonal scatter)."
         notes.append(info("diagonal", text))
     fit = fit_levels(data, work)
-    widening = fit.widening
-    offsets, shared = _capped(data, fit) * widening[:, None], np.flatnonzero(widening)
-    scales = np.maximum(np.sqrt(np.sum(offsets**2, axis=0) / len(shared)), least)
+    scales = np.maximum(np.sqrt(np.sum(fit.offsets**2, axis=0) / fit.errors.n), least)
     if not scales.any():
         raise InputError("Every variable is constant within the groups. Choose others.")
     if constant := [cloud.columns[j] for j in np.flatnonzero(scales == 0)]:
@@ -323,15 +288,10 @@ def _by_scales(data: Grouped, scatter: Any, work: Work, least: Floats | float = 
         notes.append(info("constant", text))
     return Within(
         centre=CAPPED_MEAN,
-        centres=fit.centres,
         fit=fit,
-        offsets=offsets,
-        widening=widening,
-        residuals=cloud.take(shared).with_values(offsets[shared]),
+        residuals=fit.errors,
         scatter=DIAGONAL,
         scales=scales,
-        whitening=None,
-        whiten=lambda part, step: _sized_by_squares(part, DIAGONAL, step),
         converged=fit.converged,
-        notes=tuple(notes) if fit.converged else (*notes, _UNCONVERGED),
+        notes=(*notes, *fit.notes),
     )

@@ -1,5 +1,6 @@
 """Groups as the one factor of a model: with blocks or subjects, their differences are its own."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,12 @@ def group_rows(layout: ModelLayout) -> Floats:
     """A row of the design for each group, with any blocks averaged."""
     count = len(layout.design.groups.names)
     return layout.rows_at(count, {GROUP[0]: np.arange(count)})
+
+
+def difference_rows(layout: ModelLayout, pairs: Sequence[Sequence[int]]) -> Floats:
+    """For each pair of groups, the second one's row less the first one's."""
+    rows, (firsts, seconds) = group_rows(layout), np.transpose(pairs)
+    return rows[seconds] - rows[firsts]
 
 
 def fit_groups(data: Grouped, work: Work) -> WholeFit:

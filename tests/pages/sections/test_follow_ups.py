@@ -16,8 +16,8 @@ def section(app, key):
 
 
 def test_pairs_are_computed_only_when_shown_and_match_the_library(monkeypatch):
-    calls, real = [], pairs._remarks
-    monkeypatch.setattr(pairs, "_remarks", lambda *a: calls.append(a) or real(*a))
+    calls, real = [], pairs.remarks
+    monkeypatch.setattr(pairs, "remarks", lambda *a: calls.append(a) or real(*a))
     app = open_page("compare", next="spread", resamples=499, seed=3, **{"pair-statistic": "L"})
     assert not calls
     said = text(settle(section(app, "pairs")))
