@@ -17,15 +17,9 @@ from ..text.wording import listing, named_rows, quoted
 from .preparation import Derive, ExcludeRows, KeepOnly, LeaveOut, Lengthen, Rename, Step, prepare
 from .preparation.rows import ByNumber
 from .sample import group_levels
-from .selection import ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
+from .selection import MANY_COLUMNS, ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
 from .suggestions import default_selection
 from .table import Table
-
-# The fields of a `Selection` that each give several columns a role.
-MANY_COLUMNS = (
-    "columns",
-    *("further_factors" if key == "factors" else key for key, role in ROLES.items() if role.many),
-)
 
 
 class Edited(NamedTuple):
@@ -43,12 +37,10 @@ class Exclusion(NamedTuple):
 def changed(old: Selection, **fields: Any) -> Selection:
     """A column that takes a new role gives up its old one."""
     if "factors" in fields:
-        fields |= factor_fields(fields.pop("factors"))
+        fields = factor_fields(fields.pop("factors")) | fields
     taken = {name for it in MANY_COLUMNS for name in fields.get(it, ())}
-    taken |= set(map(fields.get, ONE_COLUMN)) - {None}
-    freed: dict[str, Any] = {role: None for role in ONE_COLUMN if getattr(old, role) in taken}
-    freed |= {it: [name for name in getattr(old, it) if name not in taken] for it in MANY_COLUMNS}
-    new = replace(old, **(freed | fields))
+    taken |= {fields[it] for it in ONE_COLUMN if it in fields}
+    new = replace(old.without(taken), **fields)
     ungrouped = "group" in fields and new.group is None
     new = replace(new, **factor_fields(() if ungrouped else new.factors))
     if new.factors != old.factors and "levels" not in fields:
@@ -76,7 +68,7 @@ def with_step(table: Table, selection: Selection, step: Step) -> Edited:
         columns = tuple(name for name in (*selection.columns, *new) if name not in spent)
         selection = replace(selection, columns=columns)
     if isinstance(step, Lengthen):
-        factors = [name for name in selection.factors if name in after.frame]
+        factors = [name for name in selection.factors if name in after.frame and name != step.names]
         selection = replace(
             selection,
             subject=selection.subject or step.case,
@@ -123,10 +115,6 @@ def with_roles_back(selection: Selection, before: Selection, after: Selection) -
         if key != "group" and role.held(before) != role.held(after)
     }
     return changed(selection, **fields)
-
-
-def without_last_step(table: Table, selection: Selection) -> Edited:
-    return without_step(table, selection, len(table.history) - 1)
 
 
 def _replayed(new: Table, steps: tuple[Step, ...], place: int) -> Table:
@@ -201,48 +189,31 @@ def without_exclusions(table: Table, selection: Selection) -> tuple[Edited, tupl
             table = prepare(table.original, [*steps[:start], *later])
         return Edited(table, replace(selection, excluded_rows=())), rows
     if steps and isinstance(steps[-1], ExcludeRows):
-        return without_last_step(table, selection), steps[-1].rows
+        return without_step(table, selection, len(steps) - 1), steps[-1].rows
     return Edited(table, selection), ()
 
 
 def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
     """The choices that still apply, and the defaults for whatever the step has brought."""
     was, usual = default_selection(old), default_selection(new)
-    roles: dict[str, Any] = {role: name for role, name in chosen.roles.items() if name in new.frame}
-    lost = chosen.group is not None and "group" not in roles
-    if lost or (chosen.group is None and usual.group != was.group):
-        roles = {role: name for role, name in roles.items() if name != usual.group}
-        roles["group"] = usual.group
-    if roles.get("group") is None:
-        roles.pop("second_group", None)
-    for role in ("block", "subject"):  # after widening, a subject has only one row
-        if role in roles and len(old.frame) != len(new.frame) == new.kinds[roles[role]].level_count:
-            del roles[role]
-    further = [name for name in chosen.further_factors if name in new.frame and roles.get("group")]
-    factors = filter(None, [roles.get("group"), roles.get("second_group"), *further])
-    roles |= factor_fields(list(dict.fromkeys(factors)))
-    further = roles.pop("further_factors")
-    busy = (was.label, *further, *roles.values(), *chosen.columns, *chosen.covariates)
-    if "label" not in roles and usual.label not in busy:
-        roles["label"] = usual.label
-    covariates = tuple(name for name in chosen.covariates if name in new.frame)
-    taken = {*roles.values(), *further, *covariates}
-    brought = set(usual.columns) - set(was.columns) - set(new.spent)
-    kept = [name for name in chosen.columns if name in new.frame]
-    columns = dict.fromkeys([*kept, *(name for name in usual.columns if name in brought)])
-    roles = dict.fromkeys(ONE_COLUMN) | roles
-    selection = replace(
-        chosen,
-        columns=tuple(name for name in columns if name not in taken),
-        log_columns=tuple(name for name in chosen.log_columns if name in columns),
-        covariates=covariates,
-        further_factors=further,
-        **roles,
-    )
+    selection = chosen.without(set(chosen.used) - set(new.frame))
+    if selection.group is None and (chosen.group is not None or usual.group != was.group):
+        selection = changed(selection, group=usual.group)
+    if len(old.frame) != len(new.frame):  # after widening, a subject has only one row
+        sets = filter(None, [selection.block, selection.subject])
+        selection = selection.without(
+            [it for it in sets if new.kinds[it].level_count == len(new.frame)]
+        )
+    if selection.label is None and usual.label not in (was.label, *selection.used):
+        selection = replace(selection, label=usual.label)
+    known = {*was.columns, *new.spent, *selection.used}
+    brought = [name for name in usual.columns if name not in known]
+    selection = changed(selection, columns=(*selection.columns, *brought))
     remark = _on_lost_roles(chosen, selection)
     if chosen.levels is None:
         return Edited(new, selection, remark)
-    levels = _remaining_levels(new, selection) if selection.factors == chosen.factors else ()
+    remaining = group_levels(new, selection) if selection.factors == chosen.factors else ()
+    levels = tuple(name for name in chosen.levels if name in remaining)
     if levels != chosen.levels:
         remark = f"{remark} The groups have changed. Check Which groups.".strip()
     return Edited(new, replace(selection, levels=levels or None), remark)
@@ -257,8 +228,3 @@ def _on_lost_roles(old: Selection, new: Selection) -> str:
         if name not in role.held(new)
     ]
     return f"The table no longer has {listing(lost)}. Check the columns' roles." if lost else ""
-
-
-def _remaining_levels(table: Table, selection: Selection) -> tuple[str, ...]:
-    known = group_levels(table, selection)
-    return tuple(name for name in selection.levels or () if name in known)

@@ -39,7 +39,7 @@ def with_new_rows(table: Table, selection: Selection, step: Append) -> tuple[Tab
             "A step that keeps or excludes rows by a condition would remove rows of "
             f"{step.source}. Remove that step, and choose groups or exclude rows by number instead."
         )
-    taken = [*replace(selection, columns=()).used, *table.spent]
+    taken = [*selection.non_variables, *table.spent]
     if set(default_columns(table, taken, group=selection.group)[0]) == set(selection.columns):
         spare = partial(default_columns, new, [*taken, *selection.columns], group=selection.group)
         anyway = spare(with_unknown=False)[0]

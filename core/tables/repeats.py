@@ -35,11 +35,11 @@ def repeated_subjects(
     if selection.subject is not None:
         return None
     has_terms = selection.factors or selection.covariates  # or alike rows may just be groups
+    taken = set(selection.non_variables) - {selection.label}
     candidates = [
         kind
         for name, kind in table.kinds.items()
-        if name not in selection.roles.values() or name == selection.label
-        if name not in (*selection.covariates, *selection.further_factors)
+        if name not in taken
         if (name not in selection.columns or kind.named_as_subject) and kind.can_label
         if has_terms or kind.named_as_subject
     ]
@@ -147,7 +147,7 @@ def unused_times(table: Table, selection: Selection, for_model: bool) -> Notes:
     """A caution if the time is among the variables; for a model, a remark if it has no role."""
     if selection.subject is None:
         return ()
-    taken = set(selection.used) - set(selection.columns)
+    taken = selection.non_variables
     free = [kind for name, kind in table.kinds.items() if name not in taken]
     times = [kind.name for kind in time_columns(table.kinds[selection.subject], free)]
     measured = tuple(name for name in times if name in selection.columns)

@@ -9,49 +9,39 @@ from ..runtime.limits import limits
 from ..samples.dates import written_date
 from ..text.wording import counted
 from .kinds import ColumnKind
-from .selection import ROLES, Selection, factor_fields
+from .selection import ROLES, Role, Selection
 from .table import Table
 
 UNUSED = "unused"
-# Each role but that of a further factor, and the field of `Selection` that holds it.
-FIELDS = {"variable": "columns"} | {key.removesuffix("s"): key for key in ROLES if key != "factors"}
+_VARIABLE = Role("columns", "A measurement.", lambda kind: kind.numbers is not None, many=True)
+_ON_OFFER = {"variable": _VARIABLE} | {key.removesuffix("s"): role for key, role in ROLES.items()}
 _BARS = 14
 _MOST_OFFERED = 8
 
 
 def roles_in(selection: Selection) -> dict[str, str]:
     """The role of each column that has one."""
-    roles = dict.fromkeys(selection.factors, "factor")
-    for role, field in FIELDS.items():
-        held = getattr(selection, field)
-        roles |= dict.fromkeys([held] if isinstance(held, str) else held or (), role)
-    return roles
+    roles = {name: word for word, role in _ON_OFFER.items() for name in role.held(selection)}
+    return roles | dict.fromkeys(ROLES["group"].held(selection), "group")  # the first factor
 
 
 def possible_roles(kind: ColumnKind, selection: Selection) -> list[str]:
     if kind.empty:
         return [UNUSED]
     has_group = selection.group not in (None, kind.name)
-    suited = [key.removesuffix("s") for key, role in ROLES.items() if role.suits(kind)]
-    variable = ["variable"] if kind.numbers is not None else []
-    return [*variable, *(role for role in suited if has_group or role != "factor"), UNUSED]
+    suited = [word for word, role in _ON_OFFER.items() if role.suits(kind)]
+    return [*(word for word in suited if has_group or word != "factor"), UNUSED]
 
 
-def role_changes(selection: Selection, column: str, role: str) -> dict[str, Any]:
-    """The fields of the selection that change when `column` takes this role."""
+def role_changes(selection: Selection, column: str, chosen: str) -> dict[str, Any]:
+    """What to pass to `editing.changed` when a role is `chosen` for `column`."""
     changes: dict[str, Any] = {}
-    if role == "factor" or column in selection.factors[1:]:
-        factors = [name for name in selection.factors if name != column]
-        changes = factor_fields([*factors, column] if role == "factor" else factors)
-    for each, field in FIELDS.items():
-        held = getattr(selection, field)
-        if isinstance(held, tuple):
-            if each == role:
-                changes[field] = tuple(dict.fromkeys([*held, column]))
-            elif column in held:
-                changes[field] = tuple(name for name in held if name != column)
-        elif each == role or (held == column and field not in changes):
-            changes[field] = column if each == role else None
+    for word, role in _ON_OFFER.items():
+        others = tuple(name for name in role.held(selection) if name != column)
+        if word == chosen:
+            changes[role.key] = (*others, column) if role.many else column
+        elif column in role.held(selection):
+            changes[role.key] = others if role.many else None
     return changes
 
 

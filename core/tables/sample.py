@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -180,7 +179,8 @@ def make_sample(
     Given `roles`, the others play no part: no row is lost to a gap in their columns.
     """
     offers.require_cases_in_rows(table, selection)
-    selection = _spelt_as_in(table, selection)
+    logged = tuple(map(table.column, selection.log_columns))
+    selection = replace(selection.renamed(table.column), log_columns=logged)
     variables = chosen_variables(table, selection)
     offers.require_measurements(variables)
     # Unless roles are named, the design keeps its covariates, for `fit_model(sample.data)`.
@@ -319,18 +319,6 @@ def _row_names(table: Table, selection: Selection) -> pd.Series | None:
         return None
     cells = table.frame[selection.label]
     return as_texts(cells).set_axis(pd.RangeIndex(1, len(cells) + 1))
-
-
-def _spelt_as_in(table: Table, selection: Selection) -> Selection:
-    roles: dict[str, Any] = {role: table.column(name) for role, name in selection.roles.items()}
-    return replace(
-        selection,
-        columns=tuple(map(table.column, selection.columns)),
-        log_columns=tuple(map(table.column, selection.log_columns)),
-        covariates=tuple(map(table.column, selection.covariates)),
-        further_factors=tuple(map(table.column, selection.further_factors)),
-        **roles,
-    )
 
 
 def _excluded(selection: Selection, table: Table) -> NDArray[np.bool_]:

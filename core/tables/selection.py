@@ -45,7 +45,12 @@ ROLES = {
         Role("label", "The column that names the rows.", lambda kind: True),
     )
 }
+# The fields of a `Selection` that give a role to one column, and to several.
 ONE_COLUMN = (*(key for key, role in ROLES.items() if not role.many), "second_group")
+MANY_COLUMNS = (
+    "columns",
+    *("further_factors" if key == "factors" else key for key, role in ROLES.items() if role.many),
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,7 @@ class Selection:
 
     def __post_init__(self) -> None:
         # JSON and widgets hand over lists and NumPy numbers, which would not hash or save.
-        for name in ("columns", "levels", "log_columns", "covariates", "further_factors"):
+        for name in (*MANY_COLUMNS, "levels", "log_columns"):
             value = getattr(self, name)
             if value is not None:
                 items = [value] if isinstance(value, str) else value
@@ -86,8 +91,23 @@ class Selection:
         return {role: getattr(self, role) for role in ONE_COLUMN if getattr(self, role)}
 
     @property
+    def non_variables(self) -> tuple[str, ...]:
+        """The columns that have any of the `ROLES`."""
+        roles = (role for key, role in ROLES.items() if key != "group")  # which is a factor too
+        return tuple(name for role in roles for name in role.held(self))
+
+    @property
     def used(self) -> tuple[str, ...]:
-        return (*self.columns, *self.roles.values(), *self.covariates, *self.further_factors)
+        return (*self.columns, *self.non_variables)
+
+    def renamed(self, new_name: Callable[[str], str | None]) -> "Selection":
+        """A column without a new name loses its role."""
+        fields: dict[str, Any] = {role: new_name(name) for role, name in self.roles.items()}
+        fields |= {key: filter(None, map(new_name, getattr(self, key))) for key in MANY_COLUMNS}
+        return replace(self, **fields)
+
+    def without(self, names: Collection[str]) -> "Selection":
+        return self.renamed(lambda name: None if name in names else name)
 
     def only(self, roles: Collection[str]) -> "Selection":
         """Without the other roles. The label stays, and so do groups that choose the rows."""

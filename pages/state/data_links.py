@@ -10,7 +10,7 @@ from core.tables import editing
 from core.tables.examples import EXAMPLES
 from core.tables.preparation.written import format_step, parse_step
 from core.tables.sample import Selection, make_sample
-from core.tables.selection import ONE_COLUMN
+from core.tables.selection import MANY_COLUMNS, ONE_COLUMN
 from core.tables.suggestions import default_selection
 from core.text.typed_lists import format_names, format_rows, parse_names, parse_rows
 
@@ -24,7 +24,7 @@ _SPELT = {
     "further_factors": "more-factors",
 }
 # The fields of a selection, and their names in a link.
-_LISTS = {it: _SPELT.get(it, it) for it in (*editing.MANY_COLUMNS, "levels", "log_columns")}
+_LISTS = {it: _SPELT.get(it, it) for it in (*MANY_COLUMNS, "levels", "log_columns")}
 _NAMES = {it: _SPELT.get(it, it) for it in ONE_COLUMN}
 _MOST_CELLS = 200_000  # opening a link must not be a large job
 

@@ -5,12 +5,12 @@ from operator import le
 from typing import Any
 
 from core import InputError
-from core.tables.editing import MANY_COLUMNS, Edited
+from core.tables.editing import Edited
 from core.tables.preparation import Append, Join, Step, prepare
 from core.tables.preparation.rows import ByNumber
 from core.tables.preparation.written import settings_of
 from core.tables.sample import Selection, group_levels
-from core.tables.selection import ROLES, variable_columns
+from core.tables.selection import MANY_COLUMNS, ROLES, variable_columns
 from core.tables.suggestions import default_selection
 from core.tables.table import Table
 

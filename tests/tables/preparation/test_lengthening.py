@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from core import InputError
-from core.tables.editing import with_step, without_last_step
+from core.tables.editing import with_step, without_step
 from core.tables.preparation import Lengthen, Widen
 from core.tables.preparation.lengthening import visit_columns
 from core.tables.preparation.written import parse_step
@@ -106,7 +106,7 @@ def test_the_roles_follow_there_and_back():
     long, selection, _ = with_step(wide, chosen, Lengthen(COLUMNS))
     assert selection == Selection(("pain", "sleep"), "arm", "visit", subject="case")
     assert "age" in long.spent
-    assert without_last_step(long, selection).selection == chosen
+    assert without_step(long, selection, len(long.steps) - 1).selection == chosen
 
 
 def test_visits_keep_the_order_of_the_columns_though_the_first_was_missed():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from core import InputError, compare_groups, read_table
-from core.tables.editing import with_step, without_exclusions, without_last_step
+from core.tables.editing import with_step, without_exclusions, without_step
 from core.tables.preparation import (
     STEPS,
     Append,
@@ -375,9 +375,9 @@ def test_an_excluded_row_stays_the_same_row_through_a_step_and_its_undoing():
     ordered, selection, _ = with_step(start, chosen, Order("g", ("y",)))
     assert make_sample(ordered, selection).x["v"].tolist() == [4.5, 1.5, 3.5, 5.5]
     assert ordered.original is start
-    assert without_last_step(ordered, selection) == (start, chosen, "")
+    assert without_step(ordered, selection, len(ordered.steps) - 1) == (start, chosen, "")
     later = Selection(("v",), "g", excluded_rows=(1,))
-    assert without_last_step(ordered, later).selection.excluded_rows == (2, 4)
+    assert without_step(ordered, later, len(ordered.steps) - 1).selection.excluded_rows == (2, 4)
 
 
 def test_a_step_that_moves_no_row_keeps_the_choices():
@@ -388,7 +388,7 @@ def test_a_step_that_moves_no_row_keeps_the_choices():
     logged, selection, _ = with_step(start, chosen, Derive("logarithm", ("body_mass_g",)))
     assert selection.columns == ("bill_length_mm", "log body_mass_g")
     assert len(logged.steps) == 1
-    assert without_last_step(logged, selection).selection == chosen
+    assert without_step(logged, selection, len(logged.steps) - 1).selection == chosen
     renamed = with_step(start, chosen, Rename("species", ("Adelie",), "A"))
     assert renamed.selection.levels == ("A",)
 
@@ -414,7 +414,9 @@ def test_a_join_matches_numbers_with_codes_that_kept_their_zeros():
 def test_undoing_a_computed_column_puts_its_source_back_in_its_place():
     given = table(x=[1.5, 2.5, 4.0], y=[2.0, 1.0, 3.5])
     after = with_step(given, Selection(("x", "y")), Derive("logarithm", ("x",)))
-    assert without_last_step(after.table, after.selection).selection.columns == ("x", "y")
+    assert without_step(
+        after.table, after.selection, len(after.table.steps) - 1
+    ).selection.columns == ("x", "y")
 
 
 def test_rows_excluded_in_any_way_come_back_together_and_other_steps_stay():
