@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
@@ -20,7 +21,7 @@ from ..tables.preparation.groups import group_labels
 from ..tables.redundant import only_new_differ
 from ..tables.sample import Selection, make_sample
 from ..tables.suggestions import default_columns
-from ..tables.table import Table, places_by_name, plain_frame
+from ..tables.table import Table, places_by_name, table_from_frame
 from ..text.wording import quoted
 
 # The function itself says which rows and groups it lost, and names the rows by their index.
@@ -105,8 +106,7 @@ def from_table(
 
 def _as_table(frame: pd.DataFrame) -> Table:
     """Without codes for its categories, which must not pass for numbers."""
-    plain, notes = plain_frame(frame)
-    return Table(plain, "data", tuple(notes))
+    return dataclasses.replace(table_from_frame(frame, "data"), value_labels={})
 
 
 def _varied_only_by(new: Any, table: Table, taken: set[str]) -> tuple[str, ...]:
@@ -152,7 +152,7 @@ def _checked(
     chosen |= {role[:-1]: named[role][0] for role in ("blocks", "subjects") if role in named}
     selection = Selection(columns, **chosen)
     covariates = [chosen_covariate(table, name) for name in named.get("covariates", ())]
-    check_cells(covariates, pd.Series(True, table.frame.index).to_numpy())
+    check_cells(covariates, np.ones(len(table.frame), bool))
     # A selection has no place for a model's further columns, which must not pass for unused ones.
     if further := [
         name for names in named.values() for name in names if name not in selection.used

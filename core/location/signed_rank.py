@@ -15,7 +15,8 @@ from ..numerics.medians import find_median
 from ..numerics.ranks import RULE_OPTION, ScoreFunction, scores_option, shared_scores
 from ..results import ScatterResult
 from ..runtime.work import Work
-from ..samples.cloud import Cloud, dependent_columns
+from ..samples.cloud import Cloud
+from ..samples.collinearity import dependent_columns
 from .record import LocationFit, LocationMethod
 
 _HALVING_STEPS = 12

@@ -10,9 +10,10 @@ import pandas as pd
 
 from ..errors import InputError
 from ..notes import Notes, Remedy, caution
-from ..numerics.arrays import Floats, Integers, column_medians, row_norms, spatial_signs
+from ..numerics.arrays import Floats, Integers, column_medians
 from ..runtime.limits import limits
 from ..text.wording import counted, listing, named_rows, quoted, shortened
+from .collinearity import dependent_columns, redundant_columns
 from .conversion import array_values, frame_values
 from .labels import Labels
 from .losses import Gaps, gaps_in, loss_note
@@ -258,49 +259,17 @@ def with_names(rows: Iterable[Any], names: pd.Series | None) -> list[Any]:
     return [f"{row} ({shortened(name)})" if isinstance(name, str) else row for row, name in pairs]
 
 
-def redundant_columns(rows: Floats, resolution: float) -> list[int]:
-    """The columns that follow from those before them."""
-    rows = rows[:: 1 + len(rows) // _MOST_ROWS_FOR_SCALE]
-    signs = spatial_signs(rows * (row_norms(rows) > resolution)[:, None])
-    triangle: Any = np.linalg.qr(signs, mode="r")
-    basis, redundant = np.empty((len(triangle), 0)), []
-    least = 10 * resolution * np.linalg.norm(triangle)
-    for j, column in enumerate(triangle.T):
-        for _ in range(2):  # once leaves rounding error of the size that is tested for
-            column = column - basis @ (basis.T @ column)
-        if (size := np.linalg.norm(column)) > least:
-            basis = np.column_stack([basis, column / size])
-        else:
-            redundant.append(j)
-    return redundant
-
-
-def dependent_columns(rows: Floats, resolution: float) -> list[int]:
-    """The columns of a linear relation that every row meets, or none."""
-    if len(rows) > _MOST_ROWS_FOR_SCALE:  # what a few rows clearly span, all of them span
-        some = rows[:: 2 * len(rows) // _MOST_ROWS_FOR_SCALE + 1]
-        if not dependent_columns(some, max(1e-6, 100 * resolution)):
-            return []
-    norms = row_norms(rows)
-    # As unit vectors, so that a wild row counts as one row.
-    signs = spatial_signs(rows * (norms > resolution)[:, None])
-    spectrum = np.linalg.eigvalsh(signs.T @ signs)
-    if spectrum[0] > max(1e-10, resolution) * spectrum[-1]:
-        return []
-    _, singular, directions = np.linalg.svd(np.linalg.qr(signs, mode="r"))
-    if len(singular) == rows.shape[1] and singular[-1] > 10 * resolution * singular[0]:
-        return []
-    return involved_columns(directions[-1])
-
-
-def involved_columns(normal: Floats) -> list[int]:
-    return np.flatnonzero(np.abs(normal) > 1e-5 * np.abs(normal).max()).tolist()
-
-
 def as_cloud(x: Any) -> Cloud:
     """Check an array or a DataFrame. Rows with a missing value are left out, with a note."""
+    cloud, gaps = with_gaps(x)
+    return leave_out(cloud, gaps) if gaps else cloud
+
+
+def with_gaps(x: Any) -> tuple[Cloud, list[tuple[str, Integers]]]:
+    """The checked rows, also the incomplete ones, and each column's gaps if there are any: one
+    note can then count all the rows that are left out, whatever they lack."""
     if isinstance(x, Cloud):
-        return x
+        return x, []
     index = None
     if isinstance(x, pd.Series):
         x = x.to_frame()
@@ -321,8 +290,8 @@ def as_cloud(x: Any) -> Cloud:
     flat = cloud.values.ravel()
     with np.errstate(over="ignore", invalid="ignore"):
         if np.einsum("i,i->", flat, flat) < LARGEST_VALUE**2:
-            return cloud
-    return _complete_rows(cloud)
+            return cloud, []
+    return cloud, _checked_gaps(cloud)
 
 
 def leave_out(
@@ -342,19 +311,7 @@ def leave_out(
     return replace(kept, notes=(loss_note(found, lost, groups),), gaps=found)
 
 
-def with_gaps(x: Any) -> tuple[Cloud, list[tuple[str, Integers]]]:
-    """`as_cloud(x)` with its incomplete rows put back, and each column's gaps: one note can then
-    count all the rows that are left out, whatever they lack."""
-    cloud = as_cloud(x)
-    if isinstance(x, Cloud) or cloud.positions is None:
-        return cloud, []
-    frame = x.to_frame() if isinstance(x, pd.Series) else x
-    values = frame_values(frame) if isinstance(frame, pd.DataFrame) else array_values(x)
-    whole = Cloud(np.ascontiguousarray(values), cloud.columns, cloud.index)
-    return whole, list(zip(cloud.columns, np.isnan(values).T, strict=True))
-
-
-def _complete_rows(cloud: Cloud) -> Cloud:
+def _checked_gaps(cloud: Cloud) -> list[tuple[str, Integers]]:
     huge = np.argwhere(np.abs(cloud.values) > LARGEST_VALUE)
     if len(huge):
         row, column = huge[0]
@@ -370,7 +327,7 @@ def _complete_rows(cloud: Cloud) -> Cloud:
         raise InputError(
             f"There are no values in {quoted(empty)}.", advice="Drop it.", columns=empty
         )
-    return leave_out(cloud, list(zip(cloud.columns, missing.T, strict=True)))
+    return list(zip(cloud.columns, missing.T, strict=True))
 
 
 def _check_size(n: int, d: int) -> None:

@@ -47,6 +47,9 @@ class Labels:
     def sizes(self) -> NDArray[np.intp]:
         return np.bincount(self.codes[self.codes >= 0], minlength=len(self.names))
 
+    def sizes_among(self, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
+        return replace(self, codes=self.codes[rows]).sizes
+
     def members(self) -> list[NDArray[np.intp]]:
         """The rows with each label, where every row has one."""
         return members(self.codes, len(self.names))
@@ -145,22 +148,16 @@ def code_labels(values: Any, what: str = "group", case: str | None = None) -> La
     if distinct.dtype.kind in "iu":  # such as thousands of subjects' numbers, each spelt one way
         return _in_given_order(Labels(raw_codes, tuple(map(str, distinct.tolist()))), values)
 
-    places: dict[str, int] = {}
-    spellings: list[list[str]] = []
-    recode = np.full(len(distinct) + 1, -1)  # the last entry serves pandas' code -1
     written = [_as_text(value) for value in distinct]
     keys, notes = label_keys(written, case, what)
-    for raw_code, (text, key) in enumerate(zip(written, keys, strict=True)):
-        if not key:
-            continue
-        if key not in places:
-            places[key] = len(spellings)
-            spellings.append([])
-        recode[raw_code] = places[key]
-        spellings[places[key]].append(text)
-
-    notes += merged_note(spellings, what)
-    labels = Labels(recode[raw_codes], tuple(texts[0].strip() for texts in spellings), notes)
+    spellings: dict[str, list[str]] = {}
+    for text, key in zip(written, keys, strict=True):
+        if key:
+            spellings.setdefault(key, []).append(text)
+    places = {key: place for place, key in enumerate(spellings)}
+    recode = np.array([*(places.get(key, -1) for key in keys), -1])  # the last serves the gaps
+    names = tuple(texts[0].strip() for texts in spellings.values())
+    labels = Labels(recode[raw_codes], names, notes + merged_note(spellings.values(), what))
     return _in_given_order(labels, values)
 
 

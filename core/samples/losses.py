@@ -46,8 +46,7 @@ def loss_note(gaps: Gaps, lost: Integers, groups: Labels | None = None) -> Note:
     heavy = 5 * count > len(lost)
     if groups is not None and np.count_nonzero(groups.sizes) > 1:
         groups = groups.arranged()
-        had = groups.sizes
-        gone = np.bincount(groups.codes[lost & (groups.codes >= 0)], minlength=len(had))
+        had, gone = groups.sizes, groups.sizes_among(lost)
         heavy |= bool((5 * gone > had).any())
         if gone.any():
             text += f": {_by_group(groups.names, gone, had)}"

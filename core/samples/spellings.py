@@ -57,7 +57,7 @@ def _are_codes(key: str, texts: list[str], alone: bool) -> bool:
     return (len(key) <= 4 and unlike_words) or (len(key) <= 24 and bool(_GENOTYPE.fullmatch(key)))
 
 
-def merged_note(spellings: list[list[str]], what: str) -> Notes:
+def merged_note(spellings: Iterable[list[str]], what: str) -> Notes:
     """`spellings` has, for each label, the ways in which it was written."""
     merged = [texts for texts in spellings if len(set(texts)) > 1]
     if not merged:

@@ -11,7 +11,8 @@ from ..numerics.small_matrices import plane_normal
 from ..numerics.subsets import some_subsets
 from ..runtime.kernel import kernel
 from ..runtime.work import Work
-from ..samples.cloud import Cloud, involved_columns
+from ..samples.cloud import Cloud
+from ..samples.collinearity import involved_columns
 from ..text.wording import quoted
 from .covariance import moment_whitening
 

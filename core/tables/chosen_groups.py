@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..notes import Note, Remedy, caution
+from ..notes import Note, caution
 from ..runtime.limits import limits
 from ..samples.labels import Labels
 from ..text.wording import quoted
@@ -42,7 +42,7 @@ def chosen_levels(groups: Labels, selection: Selection) -> NDArray[np.bool_]:
 
 
 def require_few_groups(groups: Labels, used: NDArray[np.bool_], column: str) -> None:
-    sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
+    sizes = groups.sizes_among(used)
     count = np.count_nonzero(sizes)
     if count > limits().groups:
         each = ", a label for each row" if sizes.max() == 1 else ""
@@ -55,7 +55,7 @@ def require_few_groups(groups: Labels, used: NDArray[np.bool_], column: str) -> 
 def group_notes(
     groups: Labels, used: NDArray[np.bool_], selection: Selection, column: str
 ) -> list[Note]:
-    sizes = np.bincount(groups.codes[used], minlength=len(groups.names))
+    sizes = groups.sizes_among(used)
     notes = list(groups.notes)
     present = [groups.names[code] for code in np.flatnonzero(sizes)]
     if doubtful := [name for name in present if name.lower() in MISSING]:
@@ -84,6 +84,6 @@ def _look_alikes(names: list[str], factors: tuple[str, ...]) -> list[Note]:
             merge = None
             if len(factors) == 1:
                 step = Rename(factors[0], tuple(alike), alike[0])
-                merge = Remedy("prepare", (step,), f"Merge {quoted(alike, 3)}")
+                merge = step.offered(f"Merge {quoted(alike, 3)}")
             notes.append(caution("alike-groups", f"{text} If they are one, merge them.", merge))
     return notes

@@ -129,7 +129,7 @@ class ColumnKind:
         assert self.dates is not None
         days = np.asarray(self.dates.certain(self.name), np.float64)
         kind = replace(self, numbers=days, bad_rows=self.dates.bad_rows)
-        vars(kind)[Holds.DATES] = self.dates  # the cells are the same
+        vars(kind)["dates"] = self.dates  # the cells are the same
         return kind
 
     @property
@@ -257,10 +257,10 @@ class ColumnKind:
         if len(self.bad_rows) and not self.doubt:
             notes.append(f"The cell {self.bad_cell(self.bad_rows)}.")
         if self.missing_words:
-            return [
+            notes.append(
                 f"In column '{self.name}', {quoted(self.missing_words)} was read as a label, "
                 "not as missing. If it means missing, leave that group out or empty the cells."
-            ]
+            )
         return notes
 
 

@@ -12,10 +12,9 @@ from ..numerics.arrays import Floats
 from ..runtime.limits import limits
 from ..samples.labels import Labels
 from ..text.typed_lists import format_numbers
-from ..text.wording import counted, listing, named_rows, quoted, shortened
+from ..text.wording import counted, listing, quoted, shortened
 from .kinds import ColumnKind
 from .preparation import (
-    BelowLimit,
     Derive,
     FillDown,
     Hellinger,
@@ -23,12 +22,10 @@ from .preparation import (
     LogRatios,
     Missing,
     Repeat,
-    Step,
     Turn,
     Widen,
 )
 from .preparation.reshaping import case_codes
-from .preparation.values import below_limit
 from .selection import Selection
 from .table import Table
 
@@ -50,10 +47,6 @@ _MEASURE_WORDS = {
     *("metric", "attribute", "indicator", "character", "item", "gene", "element", "compound"),
 }
 _COUNT_WORDS = {"frequency", "freq", "count", "counts", "n", "cases", "number", "wt", "anzahl"}
-
-
-def _offer(step: Step, label: str, otherwise: Remedy | None = None) -> Remedy:
-    return Remedy("prepare", (step,), label, otherwise)
 
 
 def step_offers(table: Table, selection: Selection, x: pd.DataFrame, for_model: bool) -> Notes:
@@ -84,7 +77,7 @@ def require_cases_in_rows(table: Table, selection: Selection) -> None:
     raise InputError(
         f"{sign} The table seems to have a column for each case, and needs a row for each. "
         "Turn the table.",
-        remedies=[_offer(Turn(), "Turn the table")],
+        remedies=[Turn().offered("Turn the table")],
     )
 
 
@@ -100,78 +93,6 @@ def _row_of_labels(kinds: list[ColumnKind], selection: Selection) -> int | None:
     return None
 
 
-def require_measurements(variables: list[ColumnKind]) -> None:
-    """Refuse distances between the cases: a square that is symmetric, or half empty."""
-    count = len(variables[0].cells)
-    if not 4 <= count <= len(variables) <= count + 5:
-        return
-    for start in range(len(variables) - count + 1):
-        columns = [kind.numbers for kind in variables[start : start + count]]
-        if any(it is None or abs(it[j]) > 0 for j, it in enumerate(columns)):
-            continue
-        square = np.array(columns)
-        alike = np.isclose(square, square.T, rtol=1e-3) | np.isnan(square + square.T)
-        known = (~np.isnan(square) | ~np.isnan(square.T))[np.triu_indices(count, 1)]
-        if alike.all() and known.all() and not (square < 0).any() and (square > 0).any():
-            raise InputError(
-                f"This looks like a matrix of distances between the {count:,} cases: it is "
-                "square and symmetric, with nothing but zeros on its diagonal. MedianLab needs "
-                "the measurements that the distances were computed from. Open that table instead."
-            )
-
-
-def limit_refusal(variables: list[ColumnKind], used: NDArray[np.bool_]) -> InputError | None:
-    """For cells such as <0.5. Leaving out their rows would drop just the lowest values."""
-    stated: list[str] = []
-    worded: list[str] = []
-    first = ""
-    for kind in variables:
-        if len(kind.bad_rows):
-            rows, limits = below_limit(kind)
-            if used[rows].any():
-                (worded if np.isnan(limits).any() else stated).append(kind.name)
-                first = first or kind.bad_cell(rows[used[rows]])
-    if not first:
-        return None
-    text = (
-        f"The cell {first}. Such cells in {quoted(stated + worded)} mark values below a detection "
-        "limit. Leaving out those rows would bias the result, so replace the values, usually by "
-        "half the limit."
-    )
-    if worded:
-        text += (
-            f" The limit of {quoted(worded)} is not in the table. Give it in the step for "
-            "detection limits (below-limit)."
-        )
-    remedies = [_offer(BelowLimit(tuple(stated)), "Use half the limit")] if stated else []
-    return InputError(text, columns=stated + worded, remedies=remedies)
-
-
-def require_logarithms(logged: dict[str, Floats], rows: pd.Index) -> None:
-    """Leaving out the rows with zeros would drop just the lowest counts, so it is offered last."""
-    bad = {name: values <= 0 for name, values in logged.items() if (values <= 0).any()}
-    if not bad:
-        return
-    lost = rows[np.any(list(bad.values()), axis=0)]
-    negative = [name for name in bad if (logged[name] < 0).any()]
-    name = (negative or list(bad))[0]
-    at = np.argmin(logged[name])
-    text = f"Row {rows[at]} of column '{name}' holds {logged[name][at]:g}, which has no logarithm."
-    remedies = [Remedy("exclude", tuple(lost.tolist()))]
-    if negative:
-        text += f" Use the column as it is, or exclude {named_rows(lost)}."
-    else:
-        text += (
-            " Take log(1 + x) or the square root instead. Excluding the "
-            f"{counted(len(lost), 'row')} with a zero would bias the result."
-        )
-        remedies[:0] = [
-            _offer(Derive("log1p", tuple(logged)), "Take log(1 + x)"),
-            _offer(Derive("square-root", tuple(logged)), "Take the square root"),
-        ]
-    raise InputError(text, remedies=remedies)
-
-
 def unfilled_labels(table: Table, selection: Selection) -> Note | None:
     names = [name for role, name in selection.roles.items() if role != "label"]
     if selection.group is None:
@@ -184,7 +105,7 @@ def unfilled_labels(table: Table, selection: Selection) -> Note | None:
         UNFILLED,
         f"{quoted(names)} {'seems' if len(names) == 1 else 'seem'} to give each label only on its "
         "first row, so the rows below it have none. Fill the labels down.",
-        _offer(FillDown(tuple(names)), "Fill the labels down"),
+        FillDown(tuple(names)).offered("Fill the labels down"),
     )
 
 
@@ -213,7 +134,7 @@ def given_once(table: Table, selection: Selection, covariates: list[ColumnKind])
         f"{quoted(names)} {'is' if len(names) == 1 else 'are'} given on only some rows of a "
         f"{each}, and the others are left out. If one value holds for all its rows, fill {it} "
         f"in within each {each}.",
-        _offer(FillDown(tuple(names), selection.subject), "Fill within subjects"),
+        FillDown(tuple(names), selection.subject).offered("Fill within subjects"),
     )
 
 
@@ -225,7 +146,7 @@ def gaps_that_empty(
     after: NDArray[np.bool_],
 ) -> Notes:
     """For groups that had rows `before` the gaps and none `after`. Offers to drop the culprits."""
-    had, have = (np.bincount(labels.codes[it], None, len(labels.names)) for it in (before, after))
+    had, have = labels.sizes_among(before), labels.sizes_among(after)
     codes = np.flatnonzero((had > 0) & (have == 0))[: limits().groups]
     if not len(codes):
         return ()
@@ -287,7 +208,7 @@ def _long(table: Table, selection: Selection, for_model: bool) -> Note | None:
             )
         cases = counted(int(case_codes(table.frame, list(widen.cases)).max()) + 1, "row")
         text += f" Widen it to {cases}, one for each {quoted(widen.cases[-1:])}."
-        return caution(LONG_TABLE, text, _offer(widen, "Widen the table"))
+        return caution(LONG_TABLE, text, widen.offered("Widen the table"))
     return None
 
 
@@ -350,7 +271,7 @@ def _missing_codes(variables: list[ColumnKind], rows: NDArray[np.intp]) -> Note 
     for codes_there, names in reversed(list(found.items())[:4]):
         words = tuple(format_numbers(codes_there).split(","))
         label = f"Treat {listing(words, 3)} as missing"
-        remedy = _offer(Missing(words, tuple(names)), label, remedy)
+        remedy = Missing(words, tuple(names)).offered(label, remedy)
         parts.insert(0, f"{listing(words)} in {quoted(names)}")
     text = f"Far from all other values: {'; '.join(parts)}. That looks like a code for a missing"
     return caution("missing-code", f"{text} value, but is used as a measurement.", remedy)
@@ -374,7 +295,7 @@ def _counts(table: Table, selection: Selection) -> Note | None:
                 "counts",
                 f"{quoted([kind.name])} seems to say how many cases each row stands for, but each "
                 f"row counts as one. Repeating the rows gives {kind.numbers.sum():,.0f} cases.",
-                _offer(Repeat(kind.name), f"Repeat the rows by {shortened(kind.name)}"),
+                Repeat(kind.name).offered(f"Repeat the rows by {shortened(kind.name)}"),
             )
     return None
 
@@ -395,7 +316,7 @@ def species_counts(table: Table, x: pd.DataFrame, selection: Selection) -> Notes
         "counts of species. If they all are, the Hellinger transformation compares the rows by "
         "their shares, whatever their totals."
     )
-    return (info("species-counts", text, _offer(step, "Use the Hellinger transformation")),)
+    return (info("species-counts", text, step.offered("Use the Hellinger transformation")),)
 
 
 def _parts_of_a_whole(names: tuple[str, ...], x: Floats) -> Note | None:
@@ -422,7 +343,7 @@ def _parts_of_a_whole(names: tuple[str, ...], x: Floats) -> Note | None:
             "nothing to the others. "
         )
         if x[:, start:end].min() > 0:
-            remedy = _offer(LogRatios(chosen), "Use log-ratios", drop)
+            remedy = LogRatios(chosen).offered("Use log-ratios", drop)
             return caution(PARTS, f"{text}Use their log-ratios, or drop one part.", remedy)
         text += "Drop one part; or replace the zeros, and then use log-ratios."
         return caution(PARTS, text, drop)

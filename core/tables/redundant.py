@@ -1,6 +1,6 @@
 """Columns of numbers that would stop an analysis: too many gaps, or nothing of their own."""
 
-from typing import NamedTuple
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,19 +14,10 @@ _FEWEST_ROWS = 8  # with fewer, columns agree by chance
 _FIRST_LOOK = 500  # rows that clear most columns cheaply
 _EXACT = 1e-9
 
-
-class Why(NamedTuple):
-    """What follows the name of a column that is passed over, and the names of several."""
-
-    one: str
-    several: str
-
-    @classmethod
-    def of(cls, verb: str, plural: str, rest: str) -> "Why":
-        return cls(f"{verb} {rest}", f"{plural} {rest}")
-
-
-KNOWN_ROWS_AGREE = Why.of("has", "have", "the same value in every row whose group is known")
+# What follows the name of a column that is passed over: a verb, and the rest.
+Why = tuple[Literal["seems", "has", "is", "is a copy"], str]
+PLURALS = {"seems": "seem", "has": "have", "is": "are", "is a copy": "are copies"}
+KNOWN_ROWS_AGREE: Why = "has", "the same value in every row whose group is known"
 
 
 def unusable(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:
@@ -70,29 +61,22 @@ def _gappy(columns: dict[str, Floats], groups: Labels | None) -> dict[str, Why]:
         return {}
     first, *others = sorted(gaps, key=gaps.__getitem__)
     complete = ~np.isnan(columns[first])
-    most, found = int(complete.sum()), {}
+    most, found = int(complete.sum()), dict[str, Why]()
     for name in filter(gaps.__getitem__, others):
         left = complete & ~np.isnan(columns[name])
         if groups is not None and (lost := _emptied(groups, complete, left)):
-            found[name] = Why.of(
-                "has", "have", f"gaps that would remove every row of {quoted(lost)}"
-            )
+            found[name] = "has", f"gaps that would remove every row of {quoted(lost)}"
         elif 2 * (len(left) - gaps[name]) < most:
-            found[name] = Why.of("is", "are", "empty in most rows")
+            found[name] = "is", "empty in most rows"
         elif 4 * left.sum() < most:
-            found[name] = Why.of(
-                "has", "have", "gaps that, with those of the others, would remove most rows"
-            )
+            found[name] = "has", "gaps that, with those of the others, would remove most rows"
         else:
             complete = left
     return found
 
 
 def _emptied(groups: Labels, before: NDArray[np.bool_], after: NDArray[np.bool_]) -> list[str]:
-    had, has = (
-        np.bincount(groups.codes[rows] + 1, minlength=len(groups.names) + 1)[1:]
-        for rows in (before, after)
-    )
+    had, has = groups.sizes_among(before), groups.sizes_among(after)
     # A stray row or two is not worth a variable, unless nothing would be left to compare.
     least = 3 if np.count_nonzero(has) > 1 else 1
     return [groups.names[code] for code in np.flatnonzero((had >= least) & (has == 0))]
@@ -103,14 +87,14 @@ def _flat(columns: dict[str, Floats], codes: NDArray[np.intp] | None) -> dict[st
     if codes is not None:
         _, firsts, places = np.unique(codes, return_index=True, return_inverse=True)
         leader = firsts[places] if 2 * len(firsts) <= len(codes) else None
-    found = {}
+    found: dict[str, Why] = {}
     for name, values in columns.items():
         if values[0] == values[-1] and (values == values[0]).all():
-            found[name] = Why.of("has", "have", "the same value in every row")
+            found[name] = "has", "the same value in every row"
         elif leader is not None and all(
             (values[:rows] == values[leader[:rows]]).all() for rows in (_FIRST_LOOK, None)
         ):
-            found[name] = Why.of("has", "have", "only one value within each group")
+            found[name] = "has", "only one value within each group"
     return found
 
 
@@ -122,14 +106,14 @@ def _shape(values: Floats) -> Floats:
 
 def _copies(columns: dict[str, Floats]) -> dict[str, Why]:
     seen: dict[bytes, str] = {}
-    found = {}
+    found: dict[str, Why] = {}
     for name, values in columns.items():
         start = (_shape(values[:_FIRST_LOOK]) + 0.0).astype(np.float32).tobytes()
         other = seen.setdefault(start, name)
         if other == name:
             continue
         if np.array_equal(values, columns[other]):
-            found[name] = Why(f"is a copy of {quoted([other])}", f"are copies of {quoted([other])}")
+            found[name] = "is a copy", f"of {quoted([other])}"
         elif np.allclose(_shape(values), _shape(columns[other]), _EXACT, _EXACT):
-            found[name] = Why.of("is", "are", f"{quoted([other])} on another scale")
+            found[name] = "is", f"{quoted([other])} on another scale"
     return found

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
@@ -12,15 +11,16 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..notes import Note, Notes, caution, distinct, info, without
-from ..samples.cloud import as_cloud, with_names
-from ..samples.design import Design, Grouped, as_grouped, many_missed
+from ..samples.cloud import as_cloud
+from ..samples.design import Design, Grouped, as_grouped
 from ..samples.labels import LABEL_ORDER, Labels
 from ..samples.losses import Gaps, gaps_in, loss_note
 from ..samples.spellings import LABEL_CASE
 from ..samples.unknown import unknown_rows
-from ..text.wording import counted, listing, named_rows, quoted
+from ..text.wording import counted, listing, quoted
 from . import offers
 from .chosen_groups import chosen_levels, group_notes, require_few_groups, spelt_levels
+from .chosen_rows import ChosenRows, LeftOut
 from .chosen_values import (
     check_cells,
     chosen_covariate,
@@ -28,26 +28,11 @@ from .chosen_values import (
     chosen_variables,
     numbers_in,
 )
-from .kinds import ColumnKind
-from .preparation.columns import as_texts
 from .preparation.groups import group_labels
 from .preparation.picked import drawn_note
 from .repeats import repeated_subjects, restarted_ids, unused_times
 from .selection import ROLES, Selection
 from .table import Table
-
-
-class LeftOut(StrEnum):
-    """Why a row is not in a sample. Code goes by the member; its value is the wording."""
-
-    EXCLUDED = "excluded by choice"
-    NOT_CHOSEN = "group not chosen"
-    NO_GROUP = "no group label"
-    NO_BLOCK = "no block label"
-    NO_SUBJECT = "no subject label"
-    NO_VALUE = "no value for '{column}'"
-    ALONE_IN_BLOCK = "no other row with its block label"
-    ALONE_IN_SUBJECT = "no other row with its subject label"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,8 +47,7 @@ class Sample:
     gaps: Gaps | None
     repeats: Note | None  # on a column that looks like repeated subjects
     all_levels: tuple[str, ...]
-    left_out: pd.DataFrame  # row, reason
-    causes: NDArray[np.object_]  # the `LeftOut` behind each of those reasons
+    left_out: pd.DataFrame  # row, and a `LeftOut` as the reason
     notes: Notes
     name: str
     selection: Selection
@@ -89,9 +73,6 @@ class Sample:
         """Why no test of these groups can be taken at its word, whatever the method."""
         return drawn_note(self.selection) or self.repeats
 
-    def rows_left_out(self, *causes: LeftOut) -> list[int]:
-        return self.left_out["row"][pd.Index(self.causes).isin(causes)].tolist()
-
     def compared(self) -> Grouped:
         """`data`, if it has groups to compare. If not, the table may show the real reason."""
         try:
@@ -111,57 +92,9 @@ class Sample:
         )
 
 
-class _Rows:
-    """Which rows are still in use, and the first reason against each of the others."""
-
-    def __init__(self, count: int, names: pd.Series | None) -> None:
-        self.names = names
-        self.used = np.ones(count, dtype=bool)
-        self.unknown = np.zeros(count, dtype=bool)  # neither in use nor left out
-        self._codes = np.zeros(count, dtype=np.intp)
-        self._reasons: list[str] = []
-        self._causes: list[LeftOut] = []
-
-    @property
-    def out(self) -> NDArray[np.bool_]:
-        return ~self.used & ~self.unknown
-
-    def leave_out(self, rows: NDArray[np.bool_], cause: LeftOut, column: str = "") -> None:
-        rows = rows & self.used
-        if rows.any():
-            self._codes[rows] = len(self._reasons)
-            self._reasons.append(cause.format(column=column))
-            self._causes.append(cause)
-            self.used &= ~rows
-
-    def causes(self) -> NDArray[np.object_]:
-        return np.array(self._causes, object)[self._codes[self.out]]
-
-    def table(self) -> pd.DataFrame:
-        rows = np.flatnonzero(self.out)
-        reasons = pd.array(self._reasons, dtype="str").take(self._codes[rows])
-        names = {} if self.names is None else {"label": self.names.array.take(rows)}
-        return pd.DataFrame({"row": rows + 1, **names, "reason": reasons})
-
-    def named(self, rows: NDArray[np.bool_]) -> str:
-        numbers = np.flatnonzero(rows) + 1
-        return named_rows([*with_names(numbers[:6], self.names), *numbers[6:].tolist()])
-
-    def summary(self, among: NDArray[np.bool_]) -> str:
-        return "; ".join(
-            f"{reason} ({self.named(rows)})"
-            for code, reason in enumerate(self._reasons)
-            if (rows := among & (self._codes == code)).any()
-        )
-
-
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     """All group names in the order shown, whatever `selection.levels` says."""
-    return (
-        _design(table, replace(selection, block=None, subject=None, covariates=())).groups.names
-        if selection.factors
-        else ()
-    )
+    return _design(table, selection.only(["factors"])).groups.names if selection.factors else ()
 
 
 def make_sample(
@@ -182,21 +115,18 @@ def make_sample(
     logged = tuple(map(table.column, selection.log_columns))
     selection = replace(selection.renamed(table.column), log_columns=logged)
     variables = chosen_variables(table, selection)
-    offers.require_measurements(variables)
     # Unless roles are named, the design keeps its covariates, for `fit_model(sample.data)`.
     design = _design(table, selection if roles is None else selection.only(roles))
     if roles is None:
         roles = ROLES.keys() - (() if for_model else ("covariates",))
-    honoured = selection.only(roles)
     groups = design.groups if design.factors else None
     given = {LeftOut.NO_BLOCK: design.blocks, LeftOut.NO_SUBJECT: design.subjects}
     labels = {cause: coded for cause, coded in given.items() if coded is not None}
     if groups is not None and selection.levels is not None:
         selection = replace(selection, levels=spelt_levels(groups, selection.levels))
-        honoured = selection.only(roles)
+    honoured = selection.only(roles)
 
-    rows = _Rows(len(table.frame), _row_names(table, selection))
-    rows.leave_out(_excluded(selection, table), LeftOut.EXCLUDED)
+    rows = ChosenRows(table, selection)
     on_unknown: Notes = ()
     if with_unknown and groups is not None:
         unlabelled, on_unknown = unknown_rows(groups)
@@ -212,9 +142,9 @@ def make_sample(
     for cause, coded in labels.items():
         rows.leave_out(coded.codes < 0, cause)
     labelled = rows.used.copy()
-    missing = np.array([np.isnan(numbers_in(kind))[rows.used] for kind in variables]).T
-    for kind in variables + covariates:
-        rows.leave_out(np.isnan(numbers_in(kind)), LeftOut.NO_VALUE, kind.name)
+    empty = {kind.name: np.isnan(numbers_in(kind)) for kind in variables + covariates}
+    for name, gaps in empty.items():
+        rows.leave_out(gaps, LeftOut.NO_VALUE, name)
     emptied = offers.gaps_that_empty(design.groups, variables, covariates, labelled, rows.used)
     if unfilled := offers.given_once(table, selection, covariates):
         emptied = (unfilled, *emptied)
@@ -230,8 +160,8 @@ def make_sample(
     if design.subjects is not None:
         values = np.array([numbers_in(kind)[rows.used] for kind in variables[:20]]).T
         on_subjects += restarted_ids(table, selection, design.take(rows.used), values)
-    if not (for_model or with_unknown):
-        lost |= _leave_out_lone_rows(design, rows, lost)
+    if design.has_blocks_or_subjects and not (for_model or with_unknown):
+        lost |= rows.leave_out_lone(design, lost)
 
     index = pd.Index(np.flatnonzero(rows.used) + 1, name="row")
     x = chosen_values(variables, selection, index)
@@ -241,7 +171,7 @@ def make_sample(
         verb = "was" if left == 1 else "were"
         text = f"{counted(left, 'row')} {verb} left out: {rows.summary(others)}."
         notes.append(info("left-out", text))
-    loss = _loss(honoured, design, variables + covariates, wanted, lost)
+    loss = _loss(honoured, design, empty, wanted, lost)
     remarks = (*on_subjects, *loss, *offers.species_counts(table, x, selection))
     notes += [note for note in remarks if note.severity == "info"]
     group_name = " / ".join(selection.factors)
@@ -268,12 +198,11 @@ def make_sample(
         groups=_series(groups, index, group_name),
         blocks=_series(design.blocks, index, selection.block),
         subjects=_series(design.subjects, index, selection.subject),
-        gaps=gaps_in(list(x), missing),
+        gaps=gaps_in(list(x), np.array([empty[kind.name][labelled] for kind in variables]).T),
         design=in_use.arranged(),
         repeats=repeats or repeated_subjects(table, selection, rows.used, in_use, x.to_numpy()),
         all_levels=() if groups is None else groups.names,
         left_out=rows.table(),
-        causes=rows.causes(),
         notes=(*offered, *notes),
         offers=offered,
         row_names=rows.names,
@@ -300,36 +229,17 @@ def _unused_notes(selection: Selection, honoured: Selection) -> Iterator[Note]:
 def _loss(
     selection: Selection,
     design: Design,
-    numbers: list[ColumnKind],
+    empty: dict[str, NDArray[np.bool_]],
     wanted: NDArray[np.bool_],
     lost: NDArray[np.bool_],
 ) -> Notes:
     if not lost.any():
         return ()
     sets = (selection.block, design.blocks), (selection.subject, design.subjects)
-    empty = {kind.name: np.isnan(numbers_in(kind)) for kind in numbers}
-    empty |= {str(name): it.codes < 0 for name, it in (*design.factors.items(), *sets) if it}
+    empty = empty | {str(name): it.codes < 0 for name, it in (*design.factors.items(), *sets) if it}
     gaps = gaps_in(list(empty), np.column_stack([rows[lost] for rows in empty.values()]))
     groups = replace(design.groups, codes=design.groups.codes[wanted])
     return () if gaps is None else (loss_note(gaps, lost[wanted], groups),)
-
-
-def _row_names(table: Table, selection: Selection) -> pd.Series | None:
-    if selection.label is None:
-        return None
-    cells = table.frame[selection.label]
-    return as_texts(cells).set_axis(pd.RangeIndex(1, len(cells) + 1))
-
-
-def _excluded(selection: Selection, table: Table) -> NDArray[np.bool_]:
-    count = len(table.frame)
-    if outside := [row for row in selection.excluded_rows if not 1 <= row <= count]:
-        raise InputError(
-            f"There is no row {outside[0]} to exclude. The data rows are numbered 1 to {count}."
-        )
-    excluded = np.zeros(count, dtype=bool)
-    excluded[np.array(selection.excluded_rows, dtype=np.intp) - 1] = excluded[table.aside] = True
-    return excluded
 
 
 def _labels(table: Table, name: str, what: str) -> Labels:
@@ -355,28 +265,6 @@ def _design(table: Table, selection: Selection) -> Design:
         dates=tuple(kind.name for kind in kinds if kind.dates),
     )
     return replace(design, groups=design.groups.settled()).arranged()
-
-
-def _leave_out_lone_rows(design: Design, rows: _Rows, lost: NDArray[np.bool_]) -> NDArray[np.bool_]:
-    """No comparison can use a row that is alone in its block, so every count leaves it out. Where
-    many subjects missed visits, such rows stay: they show how the others were selected.
-
-    Returns those that are alone because their fellows were `lost`.
-    """
-    alone = np.zeros(len(rows.used), bool)
-    if not design.has_blocks_or_subjects:
-        return alone
-    used = design.take(rows.used)
-    if used.within is None or (visits := used.within.meet(used.groups)).max() == 1:
-        return alone
-    of_subjects = used.within is used.subjects
-    if of_subjects and many_missed(visits):
-        return alone
-    alone[rows.used] = used.within.sizes[used.within.codes] == 1
-    rows.leave_out(alone, LeftOut.ALONE_IN_SUBJECT if of_subjects else LeftOut.ALONE_IN_BLOCK)
-    sets = design.subjects if of_subjects else design.blocks
-    assert sets is not None
-    return alone & np.isin(sets.codes, sets.codes[lost])
 
 
 def _series(labels: Labels | None, index: pd.Index, name: str | None) -> pd.Series | None:

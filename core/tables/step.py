@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Notes
+from ..notes import Notes, Remedy
 from ..numerics.arrays import Integers
 from ..text.wording import quoted
 from .kinds import ColumnKind, ValueLabels
@@ -48,6 +48,9 @@ class Step:
     def apply(self, table: Any) -> Change:
         """Of a `Table`, which cannot be named here, since it holds its steps."""
         raise NotImplementedError
+
+    def offered(self, label: str, otherwise: Remedy | None = None) -> Remedy:
+        return Remedy("prepare", (self,), label, otherwise)
 
 
 def as_list(value: Any) -> list[Any]:

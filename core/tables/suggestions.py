@@ -15,7 +15,7 @@ from ..runtime.limits import Limits, limits
 from ..text.wording import quoted
 from .kinds import ColumnKind, Holds
 from .non_measurements import in_context
-from .redundant import KNOWN_ROWS_AGREE, Why, unusable
+from .redundant import KNOWN_ROWS_AGREE, PLURALS, Why, unusable
 from .selection import Selection
 from .table import Table
 
@@ -43,7 +43,7 @@ def suggested_roles(table: Table) -> dict[str, Suggestion]:
         elif name == label:
             roles[name] = Suggestion("label", "It gives each row a name of its own.")
         elif name in passed:
-            roles[name] = Suggestion("unused", f"It {passed[name].one}.")
+            roles[name] = Suggestion("unused", f"It {' '.join(passed[name])}.")
         elif kind.numbers is not None:
             roles[name] = Suggestion("variable", "It holds numbers that look like measurements.")
         elif group is not None and _may_group(kind):
@@ -111,9 +111,9 @@ def _columns(table: Table, typed: Iterable[str | None]) -> list[str]:
 
 
 def _note(names: list[str], reason: Why) -> str:
-    if len(names) == 1:
-        return f"{quoted(names)} {reason.one}, and is not among the variables chosen by default."
-    return f"{quoted(names)} {reason.several}, and are not among the variables chosen by default."
+    verb, rest = reason
+    does, are = (verb, "is") if len(names) == 1 else (PLURALS[verb], "are")
+    return f"{quoted(names)} {does} {rest}, and {are} not among the variables chosen by default."
 
 
 def _passed_over(table: Table, group: str | None, with_unknown: bool = True) -> dict[str, Why]:
@@ -135,9 +135,7 @@ def _passed_over(table: Table, group: str | None, with_unknown: bool = True) -> 
         groups = None
         if group is not None and kinds[group].level_count <= limits().groups:
             groups = kinds[group].labels("group")
-        known[group] = {
-            name: Why.of("seems", "seem", f"to hold {it}") for name, it in holds.items()
-        }
+        known[group] = {name: ("seems", f"to hold {it}") for name, it in holds.items()}
         known[group] |= unusable(numbers, groups)
     wanted = KNOWN_ROWS_AGREE if with_unknown else None
     return {name: why for name, why in known[group].items() if why != wanted}

@@ -183,25 +183,10 @@ def _totals_note(kinds: Iterable[ColumnKind]) -> Notes:
 
 
 def table_from_frame(frame: pd.DataFrame, name: str) -> Table:
-    """A table of a copy of `frame`. A named index becomes a column."""
+    """A copy with unique names, and only int64, float64 and str. A named index becomes a column."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"The table must be a pandas DataFrame, not {type(frame).__name__}.")
-    plain, notes = plain_frame(frame)
-    return Table(plain, name, tuple(notes), value_labels=category_codes(frame, plain))
-
-
-def category_codes(frame: pd.DataFrame, plain: pd.DataFrame) -> dict[str, ValueLabels]:
-    """The order of each ordered Categorical of text, which its `plain_frame` has lost."""
-    return {
-        name: {float(code): str(label) for code, label in enumerate(dtype.categories, 1)}
-        for name, dtype in zip(plain.columns[-frame.shape[1] :], frame.dtypes, strict=False)
-        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
-        if plain[name].dtype.kind not in "if"
-    }
-
-
-def plain_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-    """The frame with unique names, and only columns of int64, float64 and str."""
+    width = frame.shape[1]
     if any(level is not None for level in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     check_shape(*frame.shape)
@@ -213,7 +198,14 @@ def plain_frame(frame: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     if timed := [name for name, it in zip(names, frame.dtypes, strict=True) if it.kind == "m"]:
         notes.append(f"The durations in {quoted(timed)} are counted in seconds.")
     columns = (_plain_column(cells) for _, cells in frame.items())
-    return pd.DataFrame(dict(zip(names, columns, strict=True))), notes
+    plain = pd.DataFrame(dict(zip(names, columns, strict=True)))
+    orders = {  # of the ordered Categoricals of text, which would be lost
+        column: {float(code): str(label) for code, label in enumerate(dtype.categories, 1)}
+        for column, dtype in zip(names[-width:], frame.dtypes.iloc[-width:], strict=True)
+        if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered
+        if plain[column].dtype.kind not in "if"
+    }
+    return Table(plain, name, tuple(notes), value_labels=orders)
 
 
 def _plain_column(cells: pd.Series) -> Any:

@@ -17,7 +17,8 @@ from ...inference.models.variable_fit import VariableFit
 from ...inference.models.visits import LEFT_EARLY
 from ...inference.one_sample import SHAPE_HELD
 from ...samples.ties import is_yes_no
-from ...tables.sample import LeftOut, Sample
+from ...tables.chosen_rows import LeftOut
+from ...tables.sample import Sample
 from ..compare.analysis import CompareGroups
 from ..one_sample.analysis import OneSample
 from ..one_sample.signal import SignalDetection
@@ -86,7 +87,7 @@ CORRECTIONS = (
         lambda it: (
             it.is_count
             and not it.without_outliers
-            and it.sample.rows_left_out(LeftOut.ALONE_IN_BLOCK)
+            and LeftOut.ALONE_IN_BLOCK in set(it.sample.left_out["reason"])
         ),
     ),
     Correction(

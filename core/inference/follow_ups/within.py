@@ -13,7 +13,8 @@ from ...numerics.arrays import Floats, row_norms
 from ...numerics.medians import find_median
 from ...runtime.limits import Limits
 from ...runtime.work import Work
-from ...samples.cloud import Cloud, dependent_columns
+from ...samples.cloud import Cloud
+from ...samples.collinearity import dependent_columns
 from ...samples.design import Grouped
 from ...samples.ties import is_yes_no, tied_changes, tied_variables
 from ...samples.whitening import Whitening

@@ -9,7 +9,8 @@ from ...numerics.arrays import Floats, row_norms, spatial_signs
 from ...numerics.medians import find_median
 from ...runtime.limits import Limits
 from ...runtime.work import Work
-from ...samples.cloud import Cloud, redundant_columns
+from ...samples.cloud import Cloud
+from ...samples.collinearity import redundant_columns
 from ...scatter import resolve_scatter
 from ..record import rows_for_a_shape
 from .capping import HUBER_MEAN, balance, centre_name, huber_caps, pulls, tie_caps

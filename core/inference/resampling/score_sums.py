@@ -8,7 +8,8 @@ from ...errors import InputError
 from ...numerics.arrays import Floats, Integers
 from ...runtime.kernel import vector_kernel
 from ...runtime.work import Work
-from ...samples.cloud import Cloud, dependent_columns
+from ...samples.cloud import Cloud
+from ...samples.collinearity import dependent_columns
 from ...scatter.covariance import moment_whitening
 from ...text.wording import quoted
 from .engine import Statistic

@@ -92,20 +92,17 @@ class Join(OtherTable, Step):
         text += repeated_text_bytes(frame, times) if several else 0
         check_room(int(times.sum()), frame.shape[1] + added.shape[1], "Joining", text)
 
-        order = np.argsort(right, kind="stable")[np.count_nonzero(right < 0) :]
-        places = np.where(matches > 0, (np.cumsum(available) - available)[left], -1)
-        if several:
-            rows = np.repeat(np.arange(len(frame)), times)
-            places = places[rows] + np.arange(len(rows)) - (np.cumsum(times) - times)[rows]
-            frame = rows_taken(frame, rows)
-        partners = np.append(order, -1)[places]
+        own_rows = pd.DataFrame({"key": left, "row": np.arange(len(left))})
+        their_rows = pd.DataFrame({"key": right, "partner": np.arange(len(right))})
+        pairs = own_rows.merge(their_rows[right >= 0], how="left").fillna(-1)
+        partners = pairs["partner"].to_numpy(np.intp)
+        frame = rows_taken(frame, pairs["row"]) if several else frame
         names, remarks = unique_names([*frame, *added])
         names = names[frame.shape[1] :]
         new = {name: taken(added[old], partners) for name, old in zip(names, added, strict=True)}
         notes = [
             *self._report(table.frame[own], matches),
-            *(info("joined", remark) for remark in respelt),
-            *(info("joined", remark) for remark in remarks),
+            *(info("joined", remark) for remark in respelt + remarks),
             *(note.about(self.table.name) for note in self.table.notes if note.code == "reading"),
         ]
         joined = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)

@@ -58,14 +58,7 @@ def _typed(texts: NDArray[Any]) -> Any:
 
 def case_codes(frame: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
     """A code for each combination of these columns, in order of first use; -1 for a gap."""
-    codes = pd.factorize(frame[columns[0]])[0]
-    for name in columns[1:]:
-        more, values = pd.factorize(frame[name])
-        known = (codes >= 0) & (more >= 0)
-        combined = codes * len(values) + more
-        codes = np.full(len(frame), -1)
-        codes[known] = pd.factorize(combined[known])[0]
-    return codes
+    return frame.groupby(columns, sort=False).ngroup().fillna(-1).to_numpy(np.intp)
 
 
 @dataclass(frozen=True)
@@ -119,12 +112,11 @@ class Widen(Step):
         if len(values) > 1:
             names = [f"{value}_{name}" for value in values for name in names]
         names = unique_names([*columns, *names])[0][len(columns) :]
+        moved: dict[str, list[str]] = {name: [] for name in (heads, *varying, *values)}
         for name, (value, rows) in zip(names, product(values, places), strict=True):
             columns[name] = taken(frame[value], rows)
-        text = f"Widening left out {quoted(varying)}, for having several values in one case."
-        moved: dict[str, list[str]] = {name: [] for name in (heads, *varying, *values)}
-        for name, (value, _) in zip(names, product(values, places), strict=True):
             moved[value].append(name)
+        text = f"Widening left out {quoted(varying)}, for having several values in one case."
         notes = (caution("widened", text),) if varying else ()
         return Change(pd.DataFrame(columns), notes, moved=moved)
 

@@ -14,7 +14,7 @@ from ...runtime.files import check_file_size, read_file
 from ...samples.spellings import check_label_case
 from ...text.wording import listing, quoted
 from ..kinds import ValueLabels
-from ..table import Assumed, Table, category_codes, plain_frame, unique_names
+from ..table import Assumed, Table, table_from_frame, unique_names
 from .decoding import check_encoding, decode
 from .delimited import SEPARATORS, split_text
 from .formats import find_format
@@ -124,9 +124,9 @@ def read_table(
             frame, encoding = read_parquet(data), None
         else:
             frame, value_labels, on_labels = read_labelled(data, kind, encoding)
-        given, (frame, on_names) = frame, plain_frame(frame)
-        value_labels |= category_codes(given, frame)
-        notes += on_labels + on_names
+        plain = table_from_frame(frame, name)
+        frame, value_labels = plain.frame, value_labels | plain.value_labels
+        notes += [*on_labels, *plain.reading_notes]
         assumed = Assumed(kind, encoding=encoding)
     assumed = replace(assumed, label_case=label_case)
     return Table(frame, name, tuple(notes), assumed, sheets, value_labels=value_labels)

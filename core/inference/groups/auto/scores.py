@@ -7,7 +7,8 @@ import numpy as np
 from ....errors import InputError
 from ....numerics.arrays import Floats, Integers, column_medians
 from ....runtime.work import Work
-from ....samples.cloud import Cloud, redundant_columns
+from ....samples.cloud import Cloud
+from ....samples.collinearity import redundant_columns
 from ....samples.design import Grouped
 from ....scatter.diagonal import scales_of
 from ...models.by_label import less_first, means_by, medians_by
