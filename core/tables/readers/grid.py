@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ...text.wording import listing
 from ..cells import flags
 from .sheets.marks import Marks
 
@@ -27,6 +28,10 @@ class Grid:
     def unit(self) -> str:
         """What the user's editor calls a row."""
         return "line" if self.separator else "sheet row"
+
+    def named(self, places: NDArray[Any]) -> str:
+        """'lines 3 and 8', for a note."""
+        return f"{self.unit}{'s' if len(places) > 1 else ''} {listing(self.lines[places])}"
 
     def rows(self, places: NDArray[Any]) -> list[list[str]]:
         """Some rows as trimmed texts."""

@@ -62,8 +62,8 @@ def _is_name(cell: str) -> bool:
     return is_word(cell) and not _NO_VALUE.fullmatch(cell)
 
 
-def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
-    """The place of the names (None if there are none) and of the first row that may be data."""
+def find_header(rows: list[Row], numeric: list[int]) -> tuple[int, bool]:
+    """The place of the table's first row, and whether that holds the names."""
     fills = Counter(sum(map(bool, row)) for row in rows)
     usual = max(fills, key=lambda fill: (fills[fill] * fill, fill))
     full = [sum(map(bool, row)) >= max(min(2, usual), usual / 2) for row in rows]
@@ -72,7 +72,7 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         first = next(i for i, row in enumerate(rows) if sum(map(bool, row)) >= enough)
         if first and usual == 2 and rows[first - 1][:1] == [""] and any(rows[first - 1]):
             first -= 1  # no name over the row names
-        return first, first + 1
+        return first, True
 
     def is_data(i: int) -> bool:
         return full[i] and 2 * sum(is_numeric(rows[i][j]) for j in numeric) > len(numeric)
@@ -90,13 +90,13 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         if below and not is_unit_row(below, numeric) and joined_names(rows[place], below):
             spans = len({rows[place][j] for j in numeric} - {""}) < len(numeric)
             place += spans and all(_is_name(below[j]) for j in numeric)
-        return place, place + 1
+        return place, True
     if numeric_names:
-        return start, start + 1
+        return start, True
     if usual == 2 and start == 1 and rows[0][0].isidentifier() and not any(rows[0][1:]):
         keys = [row[0] for row in rows]
         if len({*keys}) == len(keys) and (keys[1] == "1" or is_word(keys[1])):
-            return 0, 1  # one name over R's row names and one column
+            return 0, True  # one name over R's row names and one column
     # Rows with missing numbers may come before the first full one.
     while start and not any(is_word(rows[start - 1][j]) for j in numeric):
         filled = [cell for cell in rows[start - 1] if cell]
@@ -107,7 +107,7 @@ def find_header(rows: list[Row], numeric: list[int]) -> tuple[int | None, int]:
         ):
             break  # a title
         start -= 1
-    return None, start
+    return start, False
 
 
 def is_unit_row(row: Row, numeric: list[int]) -> bool:

@@ -20,7 +20,7 @@ from .delimited import SEPARATORS, split_text
 from .formats import find_format
 from .grid import Grid, take
 from .numbers import DECIMALS, read_columns
-from .region import find_region, places
+from .region import find_region
 from .sheets.remarks import sheet_notes
 from .sheets.workbook import read_sheet
 from .summaries import mean_like_rows, summary_rows
@@ -148,19 +148,19 @@ def _read_grid(
     summaries, claimed = summary_rows(frame, np.diff(rows, prepend=rows[0]) > 1)
     if len(claimed):
         notes.append(
-            f"A label in {places(grid, rows[claimed])} suggests a mean or a total, but the numbers "
+            f"A label in {grid.named(rows[claimed])} suggests a mean or a total, but the numbers "
             "are not those of the rows above, so they were kept. Exclude rows that are not cases."
         )
     if len(summaries):
         notes.append(
-            f"Skipped {places(grid, rows[summaries])} for holding means, totals or other "
+            f"Skipped {grid.named(rows[summaries])} for holding means, totals or other "
             "summaries of the rows above."
         )
         rows = np.delete(rows, summaries)
         frame, mark, on_numbers = read()  # without "Mean", a column may be all numbers
     if means := mean_like_rows(frame):
         notes.append(
-            f"The numbers in {places(grid, rows[means])} are the means of the rows above. "
+            f"The numbers in {grid.named(rows[means])} are the means of the rows above. "
             "They were kept; exclude any rows of summaries, since those are not cases."
         )
     notes += sheet_notes(grid, rows, dict(zip(region.names, names, strict=True)))

@@ -1,8 +1,9 @@
 """Where the table lies in a grid of cells. Whatever is skipped is noted."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import takewhile
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...text.wording import counted, listing
+from ...text.wording import counted
 from ..cells import flags, is_numeric, is_word, shown
 from ..sizes import check_shape
 from .grid import Grid, take
@@ -35,20 +36,32 @@ _RULE = re.compile(r"[-=:+ ]*[-=]{3}[-=:+ ]*|:-+:?|-+:")
 _TAIL_ROWS = 50
 
 
-@dataclass(frozen=True, eq=False)
-class TableRegion:
+@dataclass(eq=False)
+class Region:
+    """It starts as all the rows that are filled, and is narrowed to the table."""
+
     grid: Grid  # with the columns of stacked tables in one order
-    names: dict[int, str]  # by place in the grid; empty for a column without a name
     rows: NDArray[np.intp]
-    header: int  # the line of the names, or 0
-    notes: list[str]
+    names: dict[int, str] = field(default_factory=dict)  # by place in the grid; empty for no name
+    header: int = 0  # the line of the names, or 0
+    notes: list[str] = field(default_factory=list)
+
+    def skip(self, rows: NDArray[Any], why: str) -> None:
+        if len(rows):
+            text = shown(" ".join(filter(None, self.grid.rows(rows[:1])[0])))
+            more = ", and more" if len(rows) > 1 else ""
+            self.notes.append(f"Skipped {self.grid.named(rows)} {why}: {text}{more}.")
+            self.rows = np.delete(self.rows, np.searchsorted(self.rows, rows))
+
+    @property
+    def usual_width(self) -> int:
+        return mode(self.grid.widths[self.rows[:1000]].tolist() or [0])
 
 
-def find_region(grid: Grid, header: int | None) -> TableRegion:
+def find_region(grid: Grid, header: int | None) -> Region:
     filled = grid.filled_rows()
     if len(filled) == 0:
         raise InputError("The file is empty. Choose one with a row of names and rows of data.")
-    notes: list[str] = []
     first = _given_header(grid, filled, header) if header else 0
     head = grid.rows(filled[first : first + int(np.clip(20_000 // len(grid.columns), 12, 200))])
     if not header:
@@ -56,60 +69,54 @@ def find_region(grid: Grid, header: int | None) -> TableRegion:
         first = preamble_length(head, gaps.tolist())
         head = head[first:]
     numeric = number_columns(head)
-    place: int | None
-    if header:
-        place, start = 0, 1
-    else:
-        place, start = find_header(head, numeric)
-        if header == 0 and place is not None:
-            start = place
-            place = None
+    place, named = (0, True) if header else find_header(head, numeric)
+    named, top = named and header != 0, first + place
 
-    top = first + (start if place is None else place)
     joined = None
-    if place is not None and top and filled[top] - filled[top - 1] == 1:
+    if named and top and filled[top] - filled[top - 1] == 1:
         joined = joined_names(grid.rows(filled[top - 1 : top])[0], head[place])
-    _note_skipped(grid, filled[: top - bool(joined)], "above the table", notes)
-    rows = filled[first + start :]
+    region = Region(grid, filled)
+    region.skip(filled[: top - bool(joined)], "above the table")
     names = [""] * len(grid.columns)
-    if place is None:
-        notes.append(
+    if named:
+        region.rows, region.header = filled[top + 1 :], int(grid.lines[filled[top]])
+        names = joined or _names(head, place)
+        if joined:
+            region.notes.append(
+                f"The names in {grid.named(filled[top - 1 : top + 1])} were joined."
+            )
+        if header is None and numeric and not any(is_word(names[j]) for j in numeric):
+            region.notes.append(
+                f"The numbers in {grid.unit} {region.header} were read as column names. If they "
+                "are data, set the header to 0 (no column names)."
+            )
+        under = _rows_under_names(head, place, names, numeric)
+        region.skip(region.rows[:under], "under the column names, as not data")
+        _skip_repeats(region, int(filled[top]))
+    else:
+        region.notes.append(
             "No row was read as column names, so the columns are numbered. "
             "If one holds the names, set the header to it."
         )
-    else:
-        names = joined or _names(head, place)
-        if joined:
-            notes.append(f"The names in {places(grid, filled[top - 1 : top + 1])} were joined.")
-        if header is None and numeric and not any(is_word(names[j]) for j in numeric):
-            notes.append(
-                f"The numbers in {grid.unit} {grid.lines[filled[top]]} were read as column "
-                "names. If they are data, set the header to 0 (no column names)."
-            )
-        under = 0
-        for at, row in enumerate(head[start : start + 3], start):
-            explains = bool(numeric) and is_description(head, at)
-            if _is_rule(row) or explains or (is_unit_row(row, numeric) and row != names):
-                under += 1
-            else:
-                break
-        _note_skipped(grid, rows[:under], "under the column names, as not data", notes)
-        grid, rows = _without_repeats(grid, rows[under:], int(filled[top]), notes)
-    rows = _without_footer(grid, rows, numeric, notes)
-    rows = _without_comments(grid, rows, notes)
+    _skip_footer(region, numeric)
+    _skip_comments(region)
+    rows = region.rows
     if len(rows) == 0:
         raise InputError(
             "The file has column names but no rows of data. "
             "Add the rows, or check the header and the separator."
         )
     check_shape(len(rows), 0)
-    blank = rows[-1] - rows[0] - np.diff(np.searchsorted(filled, rows[[0, -1]]))[0]
-    if blank:
-        notes.append(f"Skipped {counted(int(blank), 'blank row')} within the data.")
+    if blank := rows[-1] - rows[0] - np.diff(np.searchsorted(filled, rows[[0, -1]]))[0]:
+        region.notes.append(f"Skipped {counted(int(blank), 'blank row')} within the data.")
     if grid.separator:
-        names = _fit_widths(grid, rows, names, None if place is None else filled[top], notes)
-    line = 0 if place is None else int(grid.lines[filled[top]])
-    return TableRegion(grid, _used_columns(grid, rows, names, notes), rows, line, notes)
+        names = _fit_widths(region, names, filled[top] if named else None)
+    region.names = {j: it for j, it in enumerate(names) if it or region.grid.filled(j, rows).any()}
+    check_shape(0, len(region.names))
+    # Long titles widen the grid, but add no columns to the table.
+    if (blank := int(grid.widths[rows].max()) - len(region.names)) > 0:
+        region.notes.append(f"Skipped {counted(blank, 'blank column')}.")
+    return region
 
 
 def _given_header(grid: Grid, filled: NDArray[Any], header: int) -> int:
@@ -136,48 +143,32 @@ def _is_rule(row: Row) -> bool:
     return all(_RULE.fullmatch(cell[:200]) for cell in row if cell)
 
 
-def _note_skipped(grid: Grid, rows: NDArray[Any], where: str, notes: list[str]) -> None:
-    if len(rows) == 0:
-        return
-    text = shown(" ".join(filter(None, grid.rows(rows[:1])[0])))
-    more = ", and more" if len(rows) > 1 else ""
-    notes.append(f"Skipped {places(grid, rows)} {where}: {text}{more}.")
+def _rows_under_names(head: list[Row], place: int, names: Row, numeric: list[int]) -> int:
+    """Up to three rules, descriptions or rows of units."""
+
+    def is_no_data(at: int) -> bool:
+        units = is_unit_row(head[at], numeric) and head[at] != names
+        return units or _is_rule(head[at]) or (bool(numeric) and is_description(head, at))
+
+    return len(list(takewhile(is_no_data, range(place + 1, len(head))[:3])))
 
 
-def places(grid: Grid, rows: NDArray[Any]) -> str:
-    return f"{grid.unit}{'s' if len(rows) > 1 else ''} {listing(grid.lines[rows])}"
-
-
-def _usual_width(grid: Grid, rows: NDArray[Any]) -> int:
-    widths = Counter(grid.widths[rows[:1000]].tolist())
-    return int(max(widths, key=widths.__getitem__, default=0))
-
-
-def _without_repeats(
-    grid: Grid, rows: NDArray[Any], header: int, notes: list[str]
-) -> tuple[Grid, NDArray[Any]]:
+def _skip_repeats(region: Region, header: int) -> None:
     """Files joined end to end repeat their header, and not always in the same order."""
-    orders = repeated_headers(grid, rows, header)
-    if not orders:
-        return grid, rows
-    same = np.array(list(orders))
-    _note_skipped(grid, same, "for repeating the column names", notes)
+    orders = repeated_headers(region.grid, region.rows, header)
+    region.skip(np.array(list(orders)), "for repeating the column names")
     if moved := [row for row, order in orders.items() if order != sorted(order)]:
-        notes.append(
-            f"The names in {places(grid, np.array(moved))} are in another order, "
+        region.notes.append(
+            f"The names in {region.grid.named(np.array(moved))} are in another order, "
             "so the columns below were matched by name."
         )
-        grid = in_one_order(grid, orders)
-    return grid, np.setdiff1d(rows, same, assume_unique=True)
+        region.grid = in_one_order(region.grid, orders)
 
 
-def _without_footer(
-    grid: Grid, rows: NDArray[Any], numeric: list[int], notes: list[str]
-) -> NDArray[Any]:
-    tail = grid.rows(rows[-_TAIL_ROWS:]) if len(rows) else []
-    width = _usual_width(grid, rows)
+def _skip_footer(region: Region, numeric: list[int]) -> None:
+    grid, rows, width = region.grid, region.rows, region.usual_width
     end = len(rows)
-    for row in tail[:0:-1]:
+    for row in grid.rows(rows[-_TAIL_ROWS:])[:0:-1]:
         place, cell = next(((j, cell) for j, cell in enumerate(row) if cell), (0, ""))
         if not is_word(cell) and not _is_rule(row):
             break
@@ -198,24 +189,20 @@ def _without_footer(
         if not (remark and odd) and flags(pc.equal(pc.utf8_trim_whitespace(above), cell)).any():
             break
         end -= 1
-    _note_skipped(grid, rows[end:], "below the table, as footnotes or totals", notes)
-    return rows[:end]
+    region.skip(rows[end:], "below the table, as footnotes or totals")
 
 
-def _without_comments(grid: Grid, rows: NDArray[Any], notes: list[str]) -> NDArray[Any]:
-    odd = rows[grid.widths[rows] != _usual_width(grid, rows)]
-    comments = odd[flags(pc.starts_with(take(grid.columns[0], odd), "#"))]
-    _note_skipped(grid, comments, "as comments", notes)
-    return np.setdiff1d(rows, comments, assume_unique=True) if len(comments) else rows
+def _skip_comments(region: Region) -> None:
+    odd = region.rows[region.grid.widths[region.rows] != region.usual_width]
+    region.skip(odd[flags(pc.starts_with(take(region.grid.columns[0], odd), "#"))], "as comments")
 
 
-def _fit_widths(
-    grid: Grid, rows: NDArray[Any], names: Row, header: int | None, notes: list[str]
-) -> Row:
+def _fit_widths(region: Region, names: Row, header: int | None) -> Row:
     """Refuse rows whose cells may have slipped into other columns."""
+    grid, rows, notes = region.grid, region.rows, region.notes
     widths = grid.widths[rows]
     if header is None:
-        width = _usual_width(grid, rows)
+        width = region.usual_width
     else:
         width = int(grid.widths[header])
         if widths.min() == width + 1 and _has_row_names(grid, rows, width):
@@ -247,7 +234,7 @@ def _fit_widths(
                 named,
                 "Write NA for each missing value, or set the separator or the header.",
             )
-        notes.append(f"The cells lacking at the end of {places(grid, short)} were read as empty.")
+        notes.append(f"The cells lacking at the end of {grid.named(short)} were read as empty.")
     return names
 
 
@@ -269,13 +256,3 @@ def _ragged(grid: Grid, row: int, width: int, remedy: str) -> InputError:
         f"Line {grid.lines[row]:,} has {counted(int(grid.widths[row]), 'cell')} where the table "
         f"has {counted(width, 'column')}: {shown(text, 60)}. {remedy}"
     )
-
-
-def _used_columns(grid: Grid, rows: NDArray[Any], names: Row, notes: list[str]) -> dict[int, str]:
-    used = {j: name for j, name in enumerate(names) if name or grid.filled(j, rows).any()}
-    # Long titles widen the grid, but add no columns to the table.
-    blank = max(int(grid.widths[rows].max()) - len(used), 0)
-    if blank:
-        notes.append(f"Skipped {counted(blank, 'blank column')}.")
-    check_shape(0, len(used))
-    return used

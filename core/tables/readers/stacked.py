@@ -28,7 +28,7 @@ def repeated_headers(grid: Grid, rows: NDArray[Any], header: int) -> Orders:
         if len(same):
             same = same[_among(pc.utf8_trim(take(grid.columns[place], same), " \t\ufeff"), spelt)]
     orders = {}
-    for row, cells in zip(same.tolist(), grid.rows(same) if len(same) else [], strict=True):
+    for row, cells in zip(same.tolist(), grid.rows(same), strict=True):
         cells = [cell.strip("\ufeff") for cell in cells]
         if sorted(cells) == sorted(names):
             order = np.empty(len(names), np.intp)
