@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..figures import base
-from ..figures.teaching.canvas import INK, Panel, drawing, entry, window_axes
+from ..figures.teaching.canvas import INK, Panel, centred_panel, drawing, entry
 from ..figures.teaching.playground import reading_panel
 from ..inference.describe.ellipses import outline
 from ..location import estimate_location
@@ -70,9 +70,8 @@ def _trial(preset: str, frames: _Frames, ghosts: Sequence[Floats] = ()) -> Trial
 
 
 def _errors(ghosts: Sequence[Floats], place: int) -> Panel:
-    every = np.vstack(ghosts)
-    x, y = window_axes(np.vstack([every, -every]), 1.1, ticks=4)
-    panel = Panel("errors", "Other samples' estimates, about the true centre", x, y, 5, 420, True)
+    title = "Other samples' estimates, about the true centre"
+    panel = centred_panel("errors", title, np.vstack(ghosts), 1.1, 420)
     ring = outline(np.zeros(2), np.eye(2), float(row_norms(ghosts[place]).mean()))
     panel.line("average", ring, base.RED, width=2)
     panel.dots("ghosts", ghosts[place], [(base.RED, "circle")], size=2.6, opacity=0.6)

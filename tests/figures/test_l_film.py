@@ -1,7 +1,5 @@
 """The L-estimator's film must show the arithmetic that it describes."""
 
-import json
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -10,12 +8,11 @@ from core import estimate_location
 from core.figures.teaching.l_film import steps_film
 from core.samples.cloud import as_cloud
 from tests.datasets import example
+from tests.teaching.canvas import frames_of, layer
 
 
 def drawn(frames, step, name):
-    """A layer of the cloud's panel, which a later frame may give by name alone."""
-    layers = [*frames[step]["panels"][0]["layers"], *frames[0]["panels"][0]["layers"]]
-    found = next(one for one in layers if isinstance(one, dict) and one["name"] == name)
+    found = layer(frames[step], "cloud 0", name)
     return np.reshape(found["xy"], (-1, 2)), np.array(found.get("weights", ()))
 
 
@@ -23,7 +20,7 @@ def drawn(frames, step, name):
 def test_the_rows_as_they_are_sized_balance_at_the_next_estimate(data, pair):
     cloud = as_cloud(example(data)[0])
     result = estimate_location(cloud, "rank-weighted", steps=50)
-    frames = json.loads(steps_film(cloud, {"a": result}, pair))["frames"]
+    frames = frames_of(steps_film(cloud, {"a": result}, pair))
     assert len(frames) == result.details["fixed_point_step"] + 1
     assert_allclose(drawn(frames, 0, "estimate")[0][0], drawn(frames, 0, "rows")[0].mean(0), 1e-3)
     for step, frame in enumerate(frames):
@@ -36,7 +33,7 @@ def test_the_rows_as_they_are_sized_balance_at_the_next_estimate(data, pair):
 def test_one_variable_has_its_weighted_rows_between_two_lines():
     cloud = as_cloud(example("sweat")[0].iloc[:, :1])
     result = estimate_location(cloud, "rank-weighted")
-    frames = json.loads(steps_film(cloud, {"a": result}, (0,)))["frames"]
+    frames = frames_of(steps_film(cloud, {"a": result}, (0,)))
     (low, high), (points, weights) = (
         [drawn(frames, 0, f"contour {side}")[0][0, 0] for side in (0, 1)],
         drawn(frames, 0, "rows"),

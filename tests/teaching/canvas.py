@@ -1,5 +1,7 @@
 """Read what a page drew on its canvas, with a browser or without."""
 
+import json
+
 from tests.browser.driving import PATIENCE
 from tests.pages.driving import canvases, settle
 
@@ -16,7 +18,17 @@ def sent(app):
 
 def layer(drawing, panel, name):
     layers = next(one for one in drawing["panels"] if one["name"] == panel)["layers"]
-    return next(one for one in layers if isinstance(one, dict) and one["name"] == name)
+    return next(one for one in layers if one["name"] == name)
+
+
+def frames_of(film):
+    """Each drawing of a film in full, as the browser restores it from the first."""
+    frames = json.loads(film)["frames"]
+    first = {(p["name"], one["name"]): one for p in frames[0]["panels"] for one in p["layers"]}
+    for panel in (panel for frame in frames for panel in frame["panels"]):
+        name = panel["name"]
+        panel["layers"] = [first.get((name, one["name"]), {}) | one for one in panel["layers"]]
+    return frames
 
 
 class Canvas:

@@ -1,6 +1,5 @@
 """The lessons: each step's outcome, and its reason against the picture that is drawn."""
 
-import json
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ from core.lessons import blind_spot
 from core.lessons.course import LESSONS, lesson_step
 from tests.depths import twins
 from tests.said import numbers_in
-from tests.teaching.canvas import layer
+from tests.teaching.canvas import frames_of, layer
 
 # What theory says must happen. The lessons' explanations are written for these outcomes.
 OUTCOMES = {
@@ -34,11 +33,7 @@ def steps(key):
 
 def drawn(key, place, panel, name, frame=-1):
     """A layer's places in a frame of the film, as shares of its panel; and the layer."""
-    frames = json.loads(lesson_step(key, place).trial.film)["frames"]
-    try:
-        found = layer(frames[frame], panel, name)
-    except StopIteration:  # it is as in the first frame
-        found = layer(frames[0], panel, name)
+    found = layer(frames_of(lesson_step(key, place).trial.film)[frame], panel, name)
     return np.array(found["xy"], float).reshape(-1, 2), found
 
 

@@ -87,8 +87,7 @@ def signs_drawing(now: Hollow) -> Drawing:
 
 def _directions(now: Hollow) -> Panel:
     side = Axis(-1.15, 1.15, ticks=0)
-    title = "The directions, after whitening"
-    panel = Panel("signs", title, side, side, 5, 420, equal=True, more={"rows": 2})
+    panel = Panel("signs", "The directions, after whitening", side, side, 5, equal=True)
     panel.line("circle", outline(np.zeros(2), np.eye(2), 1), base.GREY, width=1, opacity=0.6)
     panel.dots("shuffled", now.shuffled_signs, [(base.GREY, "circle")], size=1.5, opacity=0.5)
     panel.dots("signs", now.signs[1], LOOKS, now.sketch.groups, size=5, opacity=0.7)

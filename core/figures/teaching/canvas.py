@@ -19,8 +19,7 @@ Drawing = dict[str, Any]
 Legend = list[dict[str, Any]]
 Glyph = tuple[str, str]  # colour and symbol
 INK = "currentColor"
-_FOR_EACH_POINT = ("about", "of", "along")
-_FEW_COORDINATES = 40
+_MOST_STACKED = 300  # the height up to which two panels stand one above the other
 
 
 def entry(name: str, colour: str, symbol: str | None = None, **more: Any) -> dict[str, Any]:
@@ -43,10 +42,10 @@ class Axis:
             return np.log(ratios) / math.log(self.high / self.low)
         return (np.asarray(values, float) - self.low) / (self.high - self.low)
 
-    def marks(self) -> list[tuple[float, str]]:
+    def spec(self) -> dict[str, Any]:
         if not self.ticks:
-            return []
-        if self.log:
+            values = []
+        elif self.log:
             first, last = math.ceil(math.log10(self.low)), math.floor(math.log10(self.high))
             every = max(1, math.ceil((last - first) / self.ticks))
             values = [10.0**power for power in range(last, first - 1, -every)]
@@ -56,21 +55,25 @@ class Axis:
             step = unit * min((1, 2, 5, 10), key=lambda m: abs(math.log(m * unit / rough)))
             places = range(math.ceil(self.low / step), math.floor(self.high / step) + 1)
             values = [place * step for place in places]
-        return [(round(float(self.share(v)), 4), self.format.format(v)) for v in values]
+        ticks = [(round(float(self.share(v)), 4), self.format.format(v)) for v in values]
+        return {"label": self.label, "ticks": ticks}
 
 
 @dataclass
 class Panel:
-    """`columns` is its width in twelfths, to a half. A layer glides from the last of its name."""
+    """A layer glides from the last of its name."""
 
     name: str
     title: str
     x: Axis
     y: Axis
-    columns: float
-    height: int
-    equal: bool = False
-    more: dict[str, Any] = field(default_factory=dict)
+    columns: float  # its width in twelfths, to a half
+    height: int = 420
+    equal: bool = False  # scales
+    half: bool = False  # as wide as a phone
+    scrub: bool = False  # a drag across it goes through the film
+    pivot: list[float] | None = None  # or else a drag round these shares of it
+    key: Legend = field(default_factory=list)  # beside its title
     layers: list[dict[str, Any]] = field(default_factory=list)
 
     def _shares(self, points: Any) -> Floats:
@@ -124,25 +127,20 @@ class Panel:
 
     def heat(self, name: str, values: Floats, top: float, colours: Sequence[str]) -> None:
         """Values on an even grid from corner to corner, lowest row first, in bands up to `top`."""
-        self._add(name, "heat", np.empty((0, 2)), top=top, colours=list(colours))
-        self.layers[-1]["values"] = np.where(np.isnan(values), -1, values.round(5)).tolist()
+        known = np.where(np.isnan(values), -1, values.round(5)).tolist()
+        self._add(name, "heat", np.empty((0, 2)), values=known, top=top, colours=list(colours))
 
     def spec(self) -> dict[str, Any]:
         aspect = (self.x.high - self.x.low) / (self.y.high - self.y.low) if self.equal else None
-        axes = {
-            n: {"label": a.label, "ticks": a.marks()} for n, a in (("x", self.x), ("y", self.y))
-        }
-        shape = {"columns": self.columns, "height": self.height, "aspect": aspect}
-        named = {"name": self.name, "title": self.title, "layers": self.layers}
-        return named | axes | shape | self.more
+        shape = {"aspect": aspect, "rows": 1 if self.height <= _MOST_STACKED else 2}
+        return vars(self) | shape | {"x": self.x.spec(), "y": self.y.spec()}
 
 
-def window_axes(points: Floats, aspect: float, ticks: int = 0) -> tuple[Axis, Axis]:
-    """Axes of equal scale that hold the points."""
-    low, high = points.min(axis=0), points.max(axis=0)
-    half = max(*((high - low) / [aspect, 1] * 0.53), 1e-300) * np.array([aspect, 1])
-    x, y = (Axis(m - h, m + h, ticks=ticks) for m, h in zip((low + high) / 2, half, strict=True))
-    return x, y
+def centred_panel(name: str, title: str, points: Floats, aspect: float, height: int) -> Panel:
+    """Of equal scales, with the origin in the middle, and room for the points."""
+    up = max(*(1.06 * np.abs(points).max(axis=0) / [aspect, 1]), 1e-300)
+    x, y = (Axis(-half, half, ticks=4) for half in (aspect * up, up))
+    return Panel(name, title, x, y, 5, height, equal=True)
 
 
 def drawing(
@@ -167,19 +165,15 @@ def film(
     """Drawings to play, `pace` milliseconds each, as JSON.
 
     `places` are the frames' shares across the panels that can be scrubbed. A film with the `story`
-    of the one on screen replaces it without stopping it. A layer that is the same as in the first
-    frame is sent as its name alone, and one that has only moved without its lists for each point.
+    of the one on screen replaces it without stopping it. Of a later frame's layer, only what
+    differs from the first frame's is sent.
     """
     first = {(p["name"], one["name"]): one for p in frames[0]["panels"] for one in p["layers"]}
 
-    def lean(panel: str, layer: dict[str, Any]) -> dict[str, Any] | str:
+    def lean(panel: str, layer: dict[str, Any]) -> dict[str, Any]:
         model = first.get((panel, layer["name"]), {})
-        if model == layer:
-            return layer["name"]
-        same = [key for key in _FOR_EACH_POINT if key in layer and layer[key] == model.get(key)]
-        if not same or len(layer["xy"]) < _FEW_COORDINATES:
-            return layer
-        return {key: value for key, value in layer.items() if key not in same} | {"same": same}
+        changed = [key for key in model | layer if layer.get(key) != model.get(key)]
+        return {key: layer.get(key) for key in ("name", *changed)}
 
     def lean_panel(panel: dict[str, Any]) -> dict[str, Any]:
         return panel | {"layers": [lean(panel["name"], one) for one in panel["layers"]]}

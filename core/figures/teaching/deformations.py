@@ -21,7 +21,7 @@ from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film
 from .lab_curves import SIDE_COLUMNS, SIDE_HEIGHT, Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
-_LESSON_HEIGHT = 330
+_IN_LESSON = 4, 330  # each panel's columns and height
 _FLATTEST = 3.0  # length to width, of a cloud in mixed units as it is drawn
 _MOST_NAMED = 8  # groups in the legend, and with lettered medians
 _ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
@@ -160,11 +160,8 @@ class LabPicture:
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
         x, y = Axis(-half, half, foot, ticks=0), Axis(-half, half, ticks=0)
-        more = {"grid": False, "floor": 20, "half": True}
-        if self.lesson:
-            return Panel(name, title, x, y, 4, _LESSON_HEIGHT, True, more)
-        columns, height = (12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4
-        return Panel(name, title, x, y, columns, height, True, more | {"rows": 2})
+        size = _IN_LESSON if self.lesson else ((12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4)
+        return Panel(name, title, x, y, *size, equal=True, half=True)
 
     def _rows(self, panel: Panel, paper: Floats, rows: Floats, handled: bool = False) -> None:
         def along(points: Floats) -> dict[str, Any]:
@@ -250,7 +247,7 @@ class LabPicture:
 
     def _mapped_back(self, stop: Stop, amount: float | None) -> Panel:
         x, y = self._close_up
-        size = (4, _LESSON_HEIGHT) if self.lesson else (SIDE_COLUMNS, SIDE_HEIGHT)
+        size = _IN_LESSON if self.lesson else (SIDE_COLUMNS, SIDE_HEIGHT)
         panel = Panel("back", "Their medians, mapped back", x, y, *size)
         places = sorted(self.found)
         neutral = places.index(self.route.family.neutral)

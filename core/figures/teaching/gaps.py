@@ -4,18 +4,11 @@ import numpy as np
 
 from ...inference.describe.ellipses import outline
 from ...inference.resampling.engine import at_least
-from ...numerics.arrays import Floats
 from ...teaching.shuffling import Shuffles
 from .. import base
-from .canvas import INK, Panel, window_axes
+from .canvas import INK, Panel, centred_panel
 
 _MOST_DOTS = 1_000
-
-
-def gap_panel(title: str, reach: Floats) -> Panel:
-    """With no gap in the middle, and room for the gaps in `reach`."""
-    x, y = window_axes(np.vstack([reach, -reach]), 2.1, ticks=4)
-    return Panel("gaps", title, x, y, 5, 230, equal=True)
 
 
 def has_one_gap(found: Shuffles) -> bool:
@@ -26,13 +19,12 @@ def has_one_gap(found: Shuffles) -> bool:
 def shuffled_gaps(found: Shuffles, count: int, last: int, latest: int) -> Panel:
     """The statistic is the same all along the ring, which passes through the real gap."""
     test, gaps = found.test, found.medians[:, 1] - found.medians[:, 0]
-    real, shape = (
-        np.diff(test.details["group_medians"], axis=0)[0],
-        test.details["median_covariance"],
-    )
+    real = np.diff(test.details["group_medians"], axis=0)[0]
+    shape = test.details["median_covariance"]
     ring = outline(np.zeros(2), shape, float(real @ np.linalg.solve(shape, real)) ** 0.5)
     title = f"Each gap as a dot; on the ring, {test.method} is the real one"
-    panel = gap_panel(title, np.vstack([1.2 * ring, gaps[:last], np.full(2, 0.01)]))
+    reach = np.vstack([1.2 * ring, gaps[:last], np.full(2, 0.01)])
+    panel = centred_panel("gaps", title, reach, 2.1, 230)
     shown = min(count, _MOST_DOTS)
     outside = [at_least(found.values[it : it + 1], test.statistic) for it in range(shown)]
     looks = [(base.GREY, "circle"), (base.RED, "circle")]

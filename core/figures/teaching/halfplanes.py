@@ -30,13 +30,13 @@ def line_panel(points: Floats, at: Floats, degrees: float, turnable: bool = Fals
     panel.dots("points", points, _LOOKS, beyond.astype(int), size=4.5, opacity=0.8)
     panel.mark("tried", at, _TRIED, "The point tried", size=6, bold=False)
     if turnable:
-        panel.more |= {"scrub": True, "pivot": (at / BOX).tolist()}
+        panel.scrub, panel.pivot = True, (at / BOX).tolist()
     return panel
 
 
 def counts_panel(title: str, x: Axis, n: int, curve: Floats, now: int | None) -> Panel:
     """`curve` has a place and a count for each frame. Before the film, none of it is shown."""
-    panel = Panel("counts", title, x, Axis(0, n), 5, 420, more={"scrub": True, "rows": 2})
+    panel = Panel("counts", title, x, Axis(0, n), 5, scrub=True)
     panel.line("half", [(x.low, n / 2), (x.high, n / 2)], base.GREY, dash="2 4", width=1)
     panel.text("half text", (x.low, n / 2), "Half", base.GREY, shift=(6, -10))
     if now is not None:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ def steps_film(cloud: Cloud, results: Mapping[str, LocationResult], pair: tuple[
     if len(pair) == 1:  # spread one variable out by row
         points, labels = np.column_stack([points, cloud.row_labels[rows]]), [*labels, "Row"]
     spans = window([points], [run.path for run in runs])
-    axes = [_axis(low, high, label) for (low, high), label in zip(spans, labels, strict=True)]
+    x, y = (_axis(low, high, label) for (low, high), label in zip(spans, labels, strict=True))
     names = [shortened(name, 40) for name in with_names(cloud.row_labels[rows], cloud.row_names)]
     last = last_frame(results)
     from_mean = runs[0].result.options["start"] == "mean"
@@ -73,10 +72,7 @@ def steps_film(cloud: Cloud, results: Mapping[str, LocationResult], pair: tuple[
         panels = []
         for place, run in enumerate(runs):
             title = run.name if len(runs) > 1 else "The rows and the estimate's path"
-            panel = Panel(
-                f"cloud {place}", title, axes[0], axes[1], _COLUMNS[len(runs)][0], _HEIGHT
-            )
-            panel.more["rows"] = 2
+            panel = Panel(f"cloud {place}", title, x, y, _COLUMNS[len(runs)][0], _HEIGHT)
             _draw_rows(panel, run, min(step, run.last), rows, points, names)
             _draw_path(panel, run, min(step, run.last), start)
             panels.append(panel)
@@ -141,21 +137,25 @@ def _draw_path(panel: Panel, run: _Run, step: int, start: str) -> None:
     panel.mark("estimate", run.path[step], _ESTIMATE, f"The estimate at step {step}")
 
 
-def _beside(runs: list[_Run]) -> dict[str, Any]:
-    """The size and the key of a panel of curves."""
-    key = [entry(run.name.partition(":")[0], INK, dash=run.dash) for run in runs]
-    more = {"key": key} if len(runs) > 1 else {}
-    return {"columns": _COLUMNS[len(runs)][1], "height": _HEIGHT // 2 - 2, "more": more}
+def _chart(
+    name: str, title: str, x: Axis, y: Axis, runs: list[_Run], at: Integers, curves: list[Floats]
+) -> Panel:
+    """A curve for each run, with its heights `at` these places."""
+    panel = Panel(name, title, x, y, _COLUMNS[len(runs)][1], _HEIGHT // 2 - 2)
+    for place, (run, curve) in enumerate(zip(runs, curves, strict=True)):
+        panel.line(f"curve {place}", np.column_stack([at, curve]), INK, dash=run.dash, width=2)
+    if len(runs) > 1:
+        panel.key = [entry(run.name.partition(":")[0], INK, dash=run.dash) for run in runs]
+    return panel
 
 
 def _progress(runs: list[_Run], step: int, last: int) -> Panel:
     curves = [run.result.details["d_efficiency"][: last + 1] for run in runs]
     rise = max(float(np.max(curves)) - 1, 1e-6)
     x, y = Axis(0, last, "Step", ticks=min(last, 5)), _axis(1, 1 + 1.15 * rise, "", 3)
-    panel = Panel("progress", "D-efficiency", x, y, **_beside(runs))
-    panel.more["scrub"] = True
-    for place, (run, curve) in enumerate(zip(runs, curves, strict=True)):
-        panel.line(f"curve {place}", list(enumerate(curve)), INK, dash=run.dash, width=2)
+    panel = _chart("progress", "D-efficiency", x, y, runs, np.arange(last + 1), curves)
+    panel.scrub = True
+    for place, curve in enumerate(curves):
         about = f"{curve[step]:.4f} at step {step}"
         panel.mark(f"now {place}", (step, curve[step]), _ESTIMATE, about, size=5)
     return panel
@@ -166,13 +166,9 @@ def _weights(runs: list[_Run]) -> Panel:
     n = len(curves[0])
     x = Axis(0, n, "Rank of the row's distance", ticks=min(n, 4), format="{:,.0f}")
     y = Axis(0, 1.15 * float(np.max(curves)), ticks=3)
-    panel = Panel("weights", "Weight", x, y, **_beside(runs))
     # Poisson weights are over within the first few ranks.
     shown = np.union1d(np.arange(min(n, 20)), np.linspace(0, n - 1, 300).astype(int))
-    for place, (run, curve) in enumerate(zip(runs, curves, strict=True)):
-        corners = np.column_stack([shown + 1, curve[shown]])
-        panel.line(f"curve {place}", corners, INK, dash=run.dash, width=2)
-    return panel
+    return _chart("weights", "Weight", x, y, runs, shown + 1, [curve[shown] for curve in curves])
 
 
 def _caption(runs: list[_Run], step: int) -> str:

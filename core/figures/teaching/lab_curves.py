@@ -96,10 +96,10 @@ class Curves:
             below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
             panel.line("significant", below, base.GREY, fill=0.13, width=0)
             panel.line("level line", below[:2], base.GREY, width=1)
-            panel.more["key"] = [entry(f"p ≤ {LEVEL:g}", base.GRID, "square", size=6)]
+            panel.key = [entry(f"p ≤ {LEVEL:g}", base.GRID, "square", size=6)]
         if amount is None:
             return panel
-        panel.more["scrub"] = True
+        panel.scrub = True
         panel.upright("neutral", self.family.neutral, base.GREY, width=1, dash="2 3")
         panel.upright("present", amount, INK, width=1.5, opacity=0.45)
         if name in self.waiting:

@@ -23,7 +23,6 @@ from .gaps import has_one_gap, shuffled_gaps
 # Colour is the group and shape the estimator, so every row is a plain dot.
 LOOKS = [(base.colour(place), "circle") for place in range(len(GROUPS))]
 _GREY = [(base.GREY, "circle")] * len(GROUPS)
-_HEIGHT = 420
 _DATA_LEVEL, _CONFIDENCE = 0.9, 0.95
 _PLUS = 0.45 * np.array([[-1, 0], [1, 0], [np.nan, np.nan], [0, -1], [0, 1]])
 _BINS = 30
@@ -36,7 +35,7 @@ _HEAT = ("#F6D55C14", "#F6D55C44", "#F5B94166", "#F29A3888", "#EC773AA0", "#DE56
 
 def canvas_panel(columns: int = 8, title: str = "") -> Panel:
     x, y = Axis(0, BOX[0], ticks=8), Axis(0, BOX[1], ticks=5)
-    return Panel("canvas", title, x, y, columns, _HEIGHT, equal=True, more={"rows": 2})
+    return Panel("canvas", title, x, y, columns, equal=True)
 
 
 def _add_points(panel: Panel, sketch: Sketch, points: Floats, grey: bool, **style: object) -> None:
@@ -48,11 +47,10 @@ def _add_points(panel: Panel, sketch: Sketch, points: Floats, grey: bool, **styl
 def reading_drawing(sketch: Sketch, reading: Reading, kind: str = ELLIPSE) -> Drawing:
     """The canvas, and beside it the whitened cloud and any test."""
     panel, legend = reading_panel(sketch, reading, 8, kind)
-    whitened = _whitened(sketch, reading)
-    if reading.test is not None:
-        return drawing([panel, whitened, _null_panel(reading.test, reading.sign_test)], legend)
-    whitened.height, whitened.more["rows"] = _HEIGHT, 2
-    return drawing([panel, whitened], legend)
+    if reading.test is None:
+        return drawing([panel, _whitened(sketch, reading, 1.0, panel.height)], legend)
+    beside = _whitened(sketch, reading, 1.55, 230), _null_panel(reading.test, reading.sign_test)
+    return drawing([panel, *beside], legend)
 
 
 def add_outlines(panel: Panel, kind: str, points: Floats, colour: str, name: object = "") -> Legend:
@@ -110,12 +108,11 @@ def reading_panel(
     return panel, legend
 
 
-def _whitened(sketch: Sketch, reading: Reading) -> Panel:
+def _whitened(sketch: Sketch, reading: Reading, aspect: float, height: int) -> Panel:
     alone = len(sketch.used) < 2
-    aspect = 1.55 if reading.test is not None else 1.0
     x, y = Axis(-3.6 * aspect, 3.6 * aspect, ticks=0), Axis(-3.6, 3.6, ticks=0)
     title = "Whitened" if reading.whitens else "Not whitened, only centred"
-    panel = Panel("whitened", title, x, y, 4, 230, equal=True)
+    panel = Panel("whitened", title, x, y, 4, height, equal=True)
     whitening = None if reading.picture is None else reading.picture.whitening
     if reading.picture is None or whitening is None:
         panel.text("none", (x.low, 0), "These points cannot be whitened.", base.GREY, shift=(14, 0))
@@ -208,8 +205,7 @@ def _bias_panel(found: Breakdown) -> Panel:
     tiers = [sum(abs(one - other) < 0.025 for other in limits[:i]) for i, one in enumerate(limits)]
     top = float(np.hypot(*FAR)) * _TIER ** (2 + max(tiers, default=0))  # room for their marks
     y = Axis(0.004, top, log=True, ticks=7, format="{:,g}")
-    more = {"scrub": True, "rows": 2}
-    panel = Panel("bias", "How far each estimate has moved", x, y, 5, _HEIGHT, more=more)
+    panel = Panel("bias", "How far each estimate has moved", x, y, 5, scrub=True)
     for place, (key, limit) in enumerate(found.theory.items()):
         look, label = estimator_look(key), LOCATIONS[key].label
         curve = np.column_stack([shares, np.maximum(found.bias(key), y.low)])
@@ -244,7 +240,7 @@ def influence_drawing(sketch: Sketch, found: Influence) -> Drawing:
 
     y = Axis(0, 1.1 * max(top, found.mean_shifts[row].max()))
     x = Axis(0, BOX[0], "Where the point is added", ticks=4)
-    cut = Panel("cut", "Along the dotted line", x, y, 4, _HEIGHT, more={"rows": 2})
+    cut = Panel("cut", "Along the dotted line", x, y, 4)
     cut.line("mean", np.column_stack([found.across, found.mean_shifts[row]]), base.GREY, dash="5 4")
     cut.line("own", np.column_stack([found.across, found.shifts[row]]), look[0], width=2.5)
     legend = [entry(label, *look, bold=True), entry("The mean, to compare", base.GREY, dash="5 4")]
@@ -277,11 +273,11 @@ def shuffle_drawing(found: Shuffles, count: int, last: int, relabel: bool = True
     edges = _edges(test.null_distribution, test.statistic)
     top = max(5.0, 1.2 * _counts(found.values[:last], edges).max())
     x, y = Axis(0, edges[-1], test.method), Axis(0, top, "Shuffles")
-    null = Panel("null", f"{test.method} by chance alone", x, y, 5, _HEIGHT, more={"rows": 2})
+    null = Panel("null", f"{test.method} by chance alone", x, y, 5)
     _add_histogram(null, edges, _counts(found.values[:count], edges), test.statistic)
     beside = [null]
     if has_one_gap(found):
-        null.height, null.more["rows"] = 184, 1
+        null.height = 184
         beside = [shuffled_gaps(found, count, last, latest), null]
     if latest:
         spot = min(found.values[latest - 1], edges[-1]), 0.03 * top

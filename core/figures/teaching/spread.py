@@ -8,8 +8,7 @@ from ...numerics.arrays import row_norms
 from ...teaching.false_findings import CENTRE, SAMPLES, SIZES, SPREAD, Samples
 from ...teaching.sketch import GROUPS
 from .. import base
-from .canvas import INK, Axis, Drawing, Panel, drawing, entry
-from .gaps import gap_panel
+from .canvas import INK, Axis, Drawing, Panel, centred_panel, drawing, entry
 from .playground import LOOKS, canvas_panel
 
 _FAIR = base.COLOURS[2]
@@ -29,18 +28,19 @@ def spread_drawing(tried: list[Samples], shown: int) -> Drawing:
     panel.mark("centre", CENTRE, (INK, "cross"), "The true centre of both groups", size=3)
 
     reach = np.quantile(row_norms(np.vstack([now.gaps, now.resampled_gaps])), 0.99)
-    gaps = gap_panel("The gap between the medians, in each sample", np.array([[0, reach]]))
+    title = "The gap between the medians, in each sample"
+    gaps = centred_panel("gaps", title, np.array([[0, reach]]), 2.1, 230)
+    legend.append(entry("True centre", INK, "cross"))
     resampled = ("After flipping", _FAIR) if now.flips else ("After shuffling", base.RED)
-    kinds = {"real": ("Real gaps", base.GREY), "resampled": resampled}
-    for (name, (_, colour)), dots in zip(
-        kinds.items(), (now.gaps, now.resampled_gaps), strict=True
+    for name, dots, label, colour in (
+        ("real", now.gaps, "Real gaps", base.GREY),
+        ("resampled", now.resampled_gaps, *resampled),
     ):
         gaps.dots(name, dots, [(colour, "circle")], size=1.8, opacity=0.6)
         most = outline(np.zeros(2), np.eye(2), float(np.quantile(row_norms(dots), 0.9)))
         gaps.line(f"{name} ring", most, colour, width=2.4)
-    legend += [entry("True centre", INK, "cross")]
-    legend += [entry(label, colour, "circle", size=3) for label, colour in kinds.values()]
-    legend += [entry("Rings hold 90%", base.GREY)]
+        legend.append(entry(label, colour, "circle", size=3))
+    legend.append(entry("Rings hold 90%", base.GREY))
     caption = f"Spread × {now.ratio:g}: {now.test} finds a difference in {now.found} of {SAMPLES}"
     return drawing([panel, gaps, _false_findings(tried)], legend, caption)
 
@@ -51,13 +51,12 @@ def _false_findings(tried: list[Samples]) -> Panel:
     y = Axis(0, 0.6, format="{:.0%}", ticks=3)
     panel = Panel("false", "False findings", x, y, 5, 184)
     panel.line("level", [(x.low, LEVEL), (x.high, LEVEL)], INK, dash="2 4", width=1)
-    key = [entry(f"{LEVEL:.0%}", INK, dash="2 4")]
+    panel.key.append(entry(f"{LEVEL:.0%}", INK, dash="2 4"))
     for test, flips in {one.test: one.flips for one in tried}.items():
         colour = _FAIR if flips else INK
         curve = sorted({(one.ratio, one.found / SAMPLES) for one in tried if one.test == test})
         panel.line(test, curve, colour, width=2.2)
-        key.append(entry(test, colour))
+        panel.key.append(entry(test, colour))
     look = _FAIR if now.flips else base.RED, "circle"
     panel.mark("now", (now.ratio, now.found / SAMPLES), look, f"{now.found} of {SAMPLES}", size=5)
-    panel.more["key"] = key
     return panel

@@ -5,11 +5,10 @@ const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1, " ": 0 };
 
 function parseFilm(text) {
   const film = JSON.parse(text);
-  const first = new Map(film.frames[0].panels.map((panel) => [panel.name, panel.layers]));
-  for (const panel of film.frames.flatMap((frame) => frame.panels)) {
-    const named = (name) => first.get(panel.name).find((layer) => layer.name === name);
-    panel.layers = panel.layers.map((layer) => (typeof layer === "string" ? named(layer) : layer));
-    for (const layer of panel.layers) for (const key of layer.same ?? []) layer[key] = named(layer.name)[key];
+  const named = (list, name) => list?.find((one) => one.name === name);
+  for (const panel of film.frames.slice(1).flatMap((frame) => frame.panels)) {
+    const first = named(film.frames[0].panels, panel.name)?.layers;
+    panel.layers = panel.layers.map((changes) => ({ ...named(first, changes.name), ...changes }));
   }
   return film;
 }

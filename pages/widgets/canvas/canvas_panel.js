@@ -123,14 +123,14 @@ class Panel {
   // Sets where the layers are to go; `draw(share)` then takes them that share of the way.
   aim(spec) {
     this.spec = spec;
-    const style = `--columns:${spec.columns};--rows:${spec.rows ?? 1};--height:${spec.height}`;
+    const style = `--columns:${spec.columns};--rows:${spec.rows};--height:${spec.height}`;
     const kinds = { scrub: spec.scrub, equal: spec.aspect, small: spec.columns <= 3, half: spec.half };
     const shape = style + Boolean(spec.title);
     if (shape !== this.shape) [this.shape, this.room] = [shape, null];
     set(this.node, { style, class: Object.keys(kinds).filter((kind) => kinds[kind]).join(" ") });
     set(this.title, { text: spec.title });
     set(this.svg, { "aria-label": spec.title || "The points" });
-    drawLegend(this.key, spec.key ?? []);
+    drawLegend(this.key, spec.key);
     const before = this.layers;
     this.layers = new Map();
     const last = new Map();
@@ -175,14 +175,14 @@ class Panel {
   }
 
   drawAxes() {
-    const { x, y, aspect, grid, floor } = this.spec;
+    const { x, y, aspect } = this.spec;
     const [clientWidth, clientHeight] = this.room;
     const signature = JSON.stringify([clientWidth, clientHeight, x, y, aspect]);
     if (signature === this.signature) return;
     this.signature = signature;
     const longest = Math.max(0, ...y.ticks.map(([, text]) => text.length));
     let left = (longest ? 8 + 6.5 * Math.max(longest, 2) : 2) + (y.label ? 16 : 0);
-    const below = floor ?? (x.ticks.length ? 17 : 2) + (x.label ? 17 : 0);
+    const below = (x.ticks.length ? 17 : 2) + (x.label ? 17 : 0);
     let width = Math.max(20, clientWidth - left - 9);
     let height = Math.max(20, clientHeight - below - 5);
     if (aspect) {
@@ -203,7 +203,7 @@ class Panel {
       lines += `M${left} ${this.up(share)}h${width}`;
       write(text, { x: left - 5, y: this.up(share) + 4, "text-anchor": "end" });
     }
-    if (grid !== false) make("path", this.axes, { d: lines });
+    make("path", this.axes, { d: lines });
     const foot = height + (x.ticks.length ? 35 : 22);
     write(x.label, { x: this.across(0.5), y: foot, class: "name" });
     const side = `translate(${left - 13 - 6.5 * Math.max(longest, 2)} ${this.up(0.5)}) rotate(-90)`;
