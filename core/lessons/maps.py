@@ -35,17 +35,21 @@ def _trial(example: str, kind: str, amount: float, raw: bool = False) -> tuple[L
     settings |= (
         dict(zip("xy", chosen.columns, strict=False)) if len(chosen.columns) > 2 else {"swap": "0"}
     )
-    stops = lab.shuffled_along(lab.sweep(route, sorted(amounts)), ALWAYS)
+    stops = lab.shuffled_along(lab.sweep(route, amounts), ALWAYS)
     start, whole = (
         LabPicture(lab, route, known, raw=raw, lesson=True)
         for known in ({family.neutral: stops[family.neutral]}, stops)
     )
-    trial = Trial(start.drawing(family.neutral), whole.film(amounts), "deformations", settings)
+    trial = Trial(start.drawing(family.neutral), whole.film(), "deformations", settings)
     return lab, whole.found[amount], trial
 
 
+def _value(stop: Stop, key: str) -> str:
+    return format_statistic(stop.tests[key].statistic)
+
+
 def _direction(lab: Lab, stop: Stop, key: str) -> dict[str, bool]:
-    change = stop.tests[key][0] - lab.start.tests[key][0]
+    change = stop.tests[key].statistic - lab.start.tests[key].statistic
     return {"It falls": change < -1e-6, "It stays": abs(change) <= 1e-6, "It rises": change > 1e-6}
 
 
@@ -67,13 +71,13 @@ def _centimetres() -> LessonStep:
 def _a_holds() -> LessonStep:
     lab, stop, trial = _trial("skulls3", "units", 10.0)
     return LessonStep(
-        f"A1 whitens the cloud first, and gives {format_statistic(lab.start.tests[A1][0])}. "
-        "This time breadth is multiplied by 10.",
+        f"A1 whitens the cloud first, and gives {_value(lab.start, A1)}. This time breadth is "
+        "multiplied by 10.",
         "What happens to A1?",
         _direction(lab, stop, A1),
-        f"Computed afresh, A1 is {format_statistic(stop.tests[A1][0])}, while M1 has gone to "
-        f"{format_statistic(stop.tests[M1][0])}. The scatter grows with the units, so "
-        "whitening divides them out: the second picture never moved.",
+        f"Computed afresh, A1 is {_value(stop, A1)}, while M1 has gone to {_value(stop, M1)}. The "
+        "scatter grows with the units, so whitening divides them out: the second picture never "
+        "moved.",
         trial,
     )
 
@@ -84,8 +88,8 @@ def _turning() -> LessonStep:
         "Back in millimetres, the cloud is turned by 90°.",
         "What happens to M1?",
         _direction(lab, stop, M1),
-        f"M1 is {format_statistic(stop.tests[M1][0])} all the way. A turn keeps every "
-        "distance. So M suits variables that share a natural unit, such as places on a map.",
+        f"M1 is {_value(stop, M1)} all the way. A turn keeps every distance. So M suits variables "
+        "that share a natural unit, such as places on a map.",
         trial,
     )
 
@@ -137,8 +141,7 @@ def _mapped_back() -> LessonStep:
 
 def _correlated() -> LessonStep:
     lab, stop, trial = _trial("skulls3", "rho", 0.99)
-    first, last = lab.start.tests, stop.tests
-    moved = {key: abs(last[key][0] - first[key][0]) > 1e-6 for key in ALWAYS}
+    moved = {key: not stop.tests[key].same_as(lab.start.tests[key]) for key in ALWAYS}
     return LessonStep(
         "The skulls' four variables are mixed until the cloud is almost a needle.",
         "Which statistics stay the same?",
@@ -147,10 +150,9 @@ def _correlated() -> LessonStep:
             "A1 and standardised M1": moved == {M1: True, A1: False, STANDARDISED: False},
             "Only A1": moved == {M1: True, A1: False, STANDARDISED: True},
         },
-        f"A1 is {format_statistic(last[A1][0])} throughout. M1 goes from "
-        f"{format_statistic(first[M1][0])} to {format_statistic(last[M1][0])}, and standardising "
-        f"does not help ({format_statistic(last[STANDARDISED][0])}): it undoes units, but not a "
-        "mixing of variables. Whitening undoes both.",
+        f"A1 is {_value(stop, A1)} throughout. M1 goes from {_value(lab.start, M1)} to "
+        f"{_value(stop, M1)}, and standardising does not help ({_value(stop, STANDARDISED)}): it "
+        "undoes units, but not a mixing of variables. Whitening undoes both.",
         trial,
     )
 

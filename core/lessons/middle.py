@@ -1,6 +1,6 @@
 """The lesson on depth: the deepest point, and the bag."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..teaching.sketch import FLOOR, Sketch, skewed
 from .record import Lesson, LessonStep, Trial, playground_trial
 
 _N, _SEED = 60, 0
+_NORMAL = skewed(_N, _SEED, 0)
 _START = np.array([9.8, 5.9])
 _DEGREES = np.arange(0.0, 361, 5)
 _FINE = np.arange(0.0, 360, 0.05)
@@ -34,13 +35,15 @@ def _worst(points: Floats, at: Floats) -> float:
     return float(_FINE[shaded(points, at, _FINE).sum(axis=1).argmin()])
 
 
-def _trial(before: Drawing, frames: list[Drawing], places: Floats, pace: int) -> Trial:
-    trial = playground_trial(frames[:1], "skewed", skewed(_N, _SEED, 0), **_LINK)
-    return replace(trial, before=before, film=film(frames, places.tolist(), pace))
+def _trial(frame: Callable[[int | None], Drawing], places: Floats, pace: int) -> Trial:
+    """`frame` draws each of the `places` by its number, and with None the question."""
+    reel = film([frame(now) for now in range(len(places))], places.tolist(), pace)
+    link = {"preset": "skewed", "points": _NORMAL.code, **_LINK}
+    return Trial(frame(None), reel, "playground", link)
 
 
 def _turn_a_line() -> LessonStep:
-    points = skewed(_N, _SEED, 0).points
+    points = _NORMAL.points
     fewest, worst = _depth(points, _START), _worst(points, _START)
     degrees = np.union1d(_DEGREES, [worst])
     curve = np.column_stack([degrees, shaded(points, _START, degrees).sum(axis=1)])
@@ -69,12 +72,12 @@ def _turn_a_line() -> LessonStep:
         f"As few as {fewest} of the {_N}. That is the diamond's depth: to get out of the cloud "
         f"from there, a line must pass at least {fewest} points. Drag round the diamond to turn "
         "the line yourself.",
-        _trial(frame(None), [frame(now) for now in range(len(degrees))], degrees / 360, 90),
+        _trial(frame, degrees / 360, 90),
     )
 
 
 def _find_the_deepest() -> LessonStep:
-    points = skewed(_N, _SEED, 0).points
+    points = _NORMAL.points
     median, shares = Bagplot(points).median, np.linspace(0, 1, _STOPS + 1)
     way = _START + shares[:, None] * (median - _START)
     curve = np.column_stack([shares, [_depth(points, at) for at in way]])
@@ -98,7 +101,7 @@ def _find_the_deepest() -> LessonStep:
         f"At least {most} of the {_N}, however the line is turned. This is Tukey's median. The "
         "ordinary median halves the points along one axis; this one comes as near as it can in "
         "every direction at once.",
-        _trial(frame(None), [frame(now) for now in range(len(way))], shares, 260),
+        _trial(frame, shares, 260),
     )
 
 

@@ -1,5 +1,6 @@
 """The tests that the lab follows along a deformation."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +32,9 @@ class Outcome(NamedTuple):
     def rejects(self) -> bool:
         return self.pvalue <= LEVEL
 
+    def same_as(self, other: "Outcome") -> bool:
+        return math.isclose(self.statistic, other.statistic, rel_tol=2e-6, abs_tol=1e-9)
+
     @classmethod
     def of(cls, result: TestResult) -> "Outcome":
         shuffled = result.pvalue if result.n_resamples else None
@@ -39,7 +43,6 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Contender:
-    name: str
     test: str
     scatter: str | None
 
@@ -47,8 +50,8 @@ class Contender:
     def named(cls, name: str, scatter: str) -> "Contender":
         # To standardise each variable and then take M is to take A with a diagonal scatter.
         if name == STANDARDISED:
-            return cls(name, A1, "diagonal")
-        return cls(name, name, GROUP_TESTS[name].scatter_if_taken(scatter))
+            return cls(A1, "diagonal")
+        return cls(name, GROUP_TESTS[name].scatter_if_taken(scatter))
 
     @property
     def invariant(self) -> bool:

@@ -157,7 +157,7 @@ class Route:
         across = shortened(self.columns[self.pair[0]], 28)
         return self.family.phrase.format(across=across, amount=_signed(amount))
 
-    def amounts(self, present: float, most: int = 100) -> tuple[float, ...]:
+    def amounts(self, present: float, most: int) -> tuple[float, ...]:
         """About `most` of the grid's points at most, with its ends, the neutral and the present."""
         grid = self.family.grid
         every = math.ceil((len(grid) - 1) / (most - 1))
@@ -182,6 +182,11 @@ def format_matrix(matrix: Floats, pair: AxisPair) -> str:
     shown = block if np.array_equal(embedded(block, len(matrix), pair), matrix) else matrix
     shown = np.where(np.abs(shown) < 1 / LARGEST_ENTRY, 0, shown)
     return "; ".join(", ".join(f"{entry:.3g}" for entry in row) for row in shown.T)
+
+
+def format_factors(matrix: Floats) -> str:
+    """A change of units, as `parse_matrix` reads it."""
+    return " ".join(f"{factor:g}" for factor in matrix.diagonal())
 
 
 def invertible(matrix: Floats) -> Floats:

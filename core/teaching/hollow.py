@@ -9,7 +9,7 @@ from ..inference.groups import bare_test
 from ..inference.resampling.schemes import Relabellings
 from ..numerics.arrays import Floats, row_norms
 from ..results import TestResult
-from ..runtime.work import Work
+from ..runtime.work import ONE_THREAD
 from ..samples.design import as_grouped
 from ..scatter import resolve_scatter
 from .reading import RESAMPLES, SIGN_TEST, Setup
@@ -22,7 +22,7 @@ class Hollow:
 
     def _test(self, key: str, scatter: str | None) -> TestResult:
         data = as_grouped(self.sketch.data, None)
-        return bare_test(data, key, scatter, RESAMPLES, Work(Setup().seed, 1))
+        return bare_test(data, key, scatter, RESAMPLES, ONE_THREAD)
 
     @cached_property
     def test(self) -> TestResult:
@@ -58,7 +58,7 @@ class Hollow:
     @cached_property
     def signs(self) -> tuple[Floats, Floats]:
         """The sign test's centre, and each point's whitened direction from it."""
-        shape = resolve_scatter(self.sketch.data.cloud, "tyler", Work(0, 1))
+        shape = resolve_scatter(self.sketch.data.cloud, "tyler", ONE_THREAD)
         assert shape.centre is not None
         # The symmetric root whitens without turning, so that left stays left.
         values, vectors = np.linalg.eigh(shape.matrix)
@@ -73,5 +73,5 @@ class Hollow:
     def shuffled_signs(self) -> Floats:
         """The first group's mean direction in each of the sign test's shuffles."""
         labels = Relabellings(self.sketch.data.groups.codes)
-        orders = labels.draw(Setup().seed, 0, RESAMPLES)
+        orders = labels.draw(ONE_THREAD.seed, 0, RESAMPLES)
         return self.signs[1][orders[:, : labels.bounds[1]]].mean(axis=1)

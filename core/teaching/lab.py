@@ -9,6 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..inference.describe.ellipses import sized_whitening
 from ..inference.groups import guarded_test
+from ..inference.groups.guard import why_missed
 from ..location import LOCATIONS, estimate_location, location_cost
 from ..methods import Method
 from ..notes import caution
@@ -21,6 +22,7 @@ from ..samples.design import Design, Grouped, as_grouped
 from ..samples.ties import tied_variables
 from ..samples.whitening import Whitening
 from ..scatter import resolve_scatter, scatter_cost
+from ..text.numbers import p_equals
 from ..text.wording import quoted
 from .contenders import A1, ALWAYS, M1, SHUFFLES, Contender, Outcome
 from .deformations import Route
@@ -78,12 +80,10 @@ class Lab:
         self.whitening = sized_whitening(cloud, scatter, work.part(0, 0.5)).symmetric()
         self.medians = self._medians(self.deformed(np.eye(cloud.d)), np.eye(cloud.d), work)
         self.notes: tuple[str, ...] = ()
-        self.blind_spot: TestResult | None = None
-        self.tested = len(data.groups.names) > 1
+        self.tested, blind_spot = len(data.groups.names) > 1, None
         if self.tested:
             try:
-                guarded = guarded_test(as_grouped(self.data, None), A1, scatter, 0, work)
-                self.blind_spot = guarded.blind_spot
+                blind_spot = guarded_test(as_grouped(self.data), A1, scatter, 0, work).blind_spot
             except InputError as error:
                 self.tested, self.notes = False, (f"The groups cannot be tested. {error}",)
         if data.design.blocks is not None:
@@ -96,21 +96,9 @@ class Lab:
                     "small. Compare groups allows for them.",
                 ),
             )
-        self.ties = ""
-        if tied := tied_variables(cloud):
-            self.ties = (
-                f"Many values of {quoted(tied, 3)} are tied, so medians stick to them, and M1 and "
-                "A1 are unreliable."
-            )
-        second, first = np.argsort(cloud.scale)[-2:]
-        self.lopsided = ""
-        if cloud.scale[first] > _LOPSIDED * cloud.scale[second]:
-            self.lopsided = (
-                f"As measured, {quoted([cloud.columns[first]])} has over {_LOPSIDED:,.0f} times "
-                "the spread of any other variable, so M sees little else."
-            )
+        self.caution = _caution(cloud, blind_spot)
         self._stops: dict[bytes, Stop] = {}
-        self._shuffled: dict[tuple[bytes, str, int], Outcome | InputError] = {}
+        self._shuffled: dict[tuple[bytes, Contender, int], Outcome | InputError] = {}
         self.start = self.stop(np.eye(cloud.d), work.part(0.5, 1))
 
     def deformed(self, matrix: Floats) -> Grouped:
@@ -189,7 +177,7 @@ class Lab:
         return dataclasses.replace(stop, tests=tests, notes=tuple(notes))
 
     def _shuffle(self, contender: Contender, matrix: Floats, work: Work) -> Outcome | InputError:
-        key = matrix.tobytes(), contender.name, work.seed
+        key = matrix.tobytes(), contender, work.seed
         if (known := self._shuffled.get(key)) is None:
             try:
                 known = Outcome.of(contender.run(as_grouped(self.deformed(matrix)), SHUFFLES, work))
@@ -211,6 +199,27 @@ class Lab:
         contenders = (Contender.named(name, self.scatter) for name in names if self.tested)
         n, d = self.data.cloud.values.shape
         return sum(one.cost(n, d, SHUFFLES) * (1 if one.invariant else stops) for one in contenders)
+
+
+def _caution(cloud: Cloud, blind_spot: TestResult | None) -> str:
+    """Why M1 or A1 may mislead on these data, or nothing."""
+    found = []
+    if tied := tied_variables(cloud):
+        found.append(
+            f"Many values of {quoted(tied, 3)} are tied, so medians stick to them, and M1 and A1 "
+            "are unreliable."
+        )
+    second, first = np.argsort(cloud.scale)[-2:]
+    if cloud.scale[first] > _LOPSIDED * cloud.scale[second]:
+        found.append(
+            f"As measured, {quoted([cloud.columns[first]])} has over {_LOPSIDED:,.0f} times the "
+            "spread of any other variable, so M sees little else."
+        )
+    if blind_spot is not None:
+        sign = p_equals(blind_spot.pvalue)
+        found.append(f"The automatic test finds a difference ({sign}) that A1 misses.")
+        found.append("" if tied else why_missed(blind_spot))
+    return " ".join(found).strip()
 
 
 def procrustes(rows: Floats, target: Floats) -> Floats:

@@ -4,9 +4,7 @@ import math
 
 import pandas as pd
 
-from ..inference.groups.guard import why_missed
 from ..inference.resampling.engine import LEVEL
-from ..methods import Invariance
 from ..results import Verdict
 from ..text.numbers import format_p, format_statistic, p_equals
 from ..text.wording import listing
@@ -22,10 +20,6 @@ _TITLES = {
 }
 
 
-def _same(one: Outcome, other: Outcome) -> bool:
-    return abs(one.statistic - other.statistic) <= 1e-6 * (one.statistic + other.statistic) + 1e-9
-
-
 def _rough(outcome: Outcome | None) -> Outcome | None:
     return outcome and outcome._replace(permutation=None)
 
@@ -35,24 +29,14 @@ def _change(name: str, before: Outcome | None, after: Outcome | None) -> str:
         return f"{name} does not exist"
     if before is None:
         return f"{name} {'finds a' if after.rejects else 'finds no'} difference"
-    if _same(before, after):
+    if before.same_as(after):
         return f"{name} does not change"
     if before.rejects == after.rejects:
         return f"{name} changes, but not its conclusion"
     return f"{name} {'now finds a' if after.rejects else 'no longer finds a'} difference"
 
 
-def _cautions(lab: Lab) -> list[str]:
-    found = [lab.ties, lab.lopsided]
-    if lab.blind_spot is not None:
-        sign = p_equals(lab.blind_spot.pvalue)
-        found.append(f"The automatic test finds a difference ({sign}) that A1 misses.")
-        if not lab.ties:
-            found.append(why_missed(lab.blind_spot))
-    return list(filter(None, found))
-
-
-def drift_sentence(stop: Stop) -> str:
+def _drift_sentence(stop: Stop) -> str:
     spatial, affine = (drift_text(stop.drifts[name].max()) for name in (M1, A1))
     several = len(stop.drifts[M1]) > 1
     moved = "M's medians have moved by up to" if several else "M's median has moved by"
@@ -64,26 +48,27 @@ def drift_sentence(stop: Stop) -> str:
 def deformation_answer(lab: Lab, start: Stop, stop: Stop, phrase: str) -> Verdict:
     """`start` is the undeformed cloud."""
     rough = any(o.permutation is None for one in (start, stop) for o in one.tests.values())
-    cautions, drifted = _cautions(lab), drift_text(stop.drifts[M1].max()) != "0"
-    detail = " ".join(cautions or [drift_sentence(stop)])
+    detail = lab.caution or _drift_sentence(stop)
     if not lab.tested:
-        happens = "drifts" if drifted else "follows the cloud"
+        happens = "follows the cloud" if stop.drifts[M1].max() < NO_DRIFT else "drifts"
         headline = f"With {phrase}, the spatial median {happens}."
-        return Verdict(headline, detail, "caution" if cautions else "finding")
+        return Verdict(headline, detail, "caution" if lab.caution else "finding")
     pairs = {name: (start.tests.get(name), stop.tests.get(name)) for name in (M1, A1)}
     if rough:  # like must be compared with like
         pairs = {name: (_rough(before), _rough(after)) for name, (before, after) in pairs.items()}
     changes = [_change(name, *pair) for name, pair in pairs.items()]
-    still = all(before and after and _same(before, after) for before, after in pairs.values())
+    still = all(before and after and before.same_as(after) for before, after in pairs.values())
     said = "neither M1 nor A1 changes" if still else "; ".join(changes)
     if (stop.matrix == start.matrix).all():
         headline = "These are the data as measured."
-        detail = " ".join(cautions or ["Press Play, or drag the end of an axis, to deform them."])
+        detail = lab.caution or "Press Play, or drag the end of an axis, to deform them."
     elif rough and not still:
         headline = f"With {phrase}, by the χ² approximation, {said}."
     else:
         headline = f"With {phrase}, {said}."
-    return Verdict(headline, detail, "caution" if cautions else "neutral" if still else "finding")
+    if lab.caution:
+        return Verdict(headline, detail, "caution")
+    return Verdict(headline, detail, "neutral" if still else "finding")
 
 
 def _unbroken(words: str) -> str:
@@ -98,7 +83,7 @@ def verdict_card(name: str, start: Stop, stop: Stop) -> dict[str, str]:
     figures = ["By χ²" if now.permutation is None else f"By {SHUFFLES} shuffles"]
     if before is not None and stop is not start:
         was = before.large_sample if now.permutation is None else before.pvalue
-        figures.append("unchanged" if _same(before, now) else f"was {format_p(was or 0)}")
+        figures.append("unchanged" if before.same_as(now) else f"was {format_p(was or 0)}")
     if now.large_sample is not None and now.permutation is not None:
         figures.append(_unbroken(f"χ² {p_equals(now.large_sample)}"))
     verdict = "The groups differ" if now.rejects else "No evidence"
@@ -125,17 +110,16 @@ def search_answer(lab: Lab, search: UnitSearch, limit: float) -> Verdict:
     low, high = format_p(least), format_p(most)
     span = f"stays at {low}" if low == high else f"runs from {low} to {high}"
     span = f"its {search.kind} p {span}"
-    detail = [
+    detail = (
         f"{len(search.pvalues):,} sets of units were tried, each variable within a factor of "
         f"{limit:g}; more extreme ones may exist."
-    ]
-    before, after = (stop.tests.get(A1) for stop in (search.start, search.largest_p.stop))
-    if before and after and _same(before, after):
-        detail.append(f"A1 gives {p_equals(search.pvalue(search.start, A1))} in any units.")
-    detail += _cautions(lab)
+    )
+    if search.a1_holds:
+        detail += f" A1 gives {p_equals(search.pvalue(search.start, A1))} in any units."
+    detail = f"{detail} {lab.caution}".strip()
     if least <= LEVEL < most:
-        return Verdict(f"Units alone change M1's conclusion: {span}.", " ".join(detail), "caution")
-    return Verdict(f"No units were found that change M1's conclusion: {span}.", " ".join(detail))
+        return Verdict(f"Units alone change M1's conclusion: {span}.", detail, "caution")
+    return Verdict(f"No units were found that change M1's conclusion: {span}.", detail)
 
 
 def equivariance_answer(rows: list[Drifts]) -> Verdict:
@@ -154,9 +138,8 @@ def equivariance_answer(rows: list[Drifts]) -> Verdict:
 def drift_cell(row: Drifts, change: str) -> str:
     if change not in row.by_change:
         return "–"
-    promised: Invariance = row.method.invariances
     drift = row.by_change[change]
-    if CHANGES[change] in promised:
+    if CHANGES[change] in row.method.invariances:
         return "✓ 0" if drift < NO_DRIFT else f"{drift_text(drift)} (0 in theory)"
     return "0 on these data" if drift < NO_DRIFT else f"✗ {drift_text(drift)}"
 

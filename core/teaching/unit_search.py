@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..inference.groups import group_test_cost
 from ..runtime.work import ONE_THREAD, Work
 from ..samples.design import as_grouped
-from .contenders import ALWAYS, M1, SHUFFLES, Contender
+from .contenders import A1, ALWAYS, M1, SHUFFLES, Contender
 from .lab import Lab, Stop
 
 _STARTS = 64
@@ -25,20 +25,9 @@ Factors = tuple[float, ...]
 
 
 @dataclass(frozen=True)
-class Extreme:
-    factors: Factors
-    stop: Stop
-
-    @property
-    def typed(self) -> str:
-        """As the free matrix takes it."""
-        return " ".join(f"{factor:g}" for factor in self.factors)
-
-
-@dataclass(frozen=True)
 class UnitSearch:
-    smallest_p: Extreme
-    largest_p: Extreme
+    smallest_p: Stop
+    largest_p: Stop
     start: Stop  # the units as measured
     pvalues: list[float]  # of every set of units that was tried
     shuffled: bool  # they are by permutation, and otherwise by the χ² law
@@ -46,6 +35,11 @@ class UnitSearch:
     @property
     def kind(self) -> str:
         return "permutation" if self.shuffled else "χ²"
+
+    @property
+    def a1_holds(self) -> bool:
+        before, after = self.start.tests.get(A1), self.largest_p.tests.get(A1)
+        return bool(before and after and before.same_as(after))
 
     def pvalue(self, stop: Stop, name: str) -> float:
         """Of the kind that the search went by."""
@@ -100,8 +94,7 @@ def search_units(lab: Lab, limit: float, work: Work = ONE_THREAD) -> UnitSearch:
             trial[j] = np.clip(trial[j] + way * step, -1, 1)
             if (value := sign * pvalue(trial)) > record:
                 best, record = trial, value
-        factors = factors_at(best)
-        extremes.append(Extreme(factors, checked(lab.stop(np.diag(factors), work.part(1, 1)))))
+        extremes.append(checked(lab.stop(np.diag(factors_at(best)), work.part(1, 1))))
     smallest, largest = extremes
     return UnitSearch(smallest, largest, checked(lab.start), [*tried.values()], shuffles > 0)
 

@@ -15,7 +15,13 @@ from core.figures.teaching.lab_curves import Curves
 from core.samples.design import as_grouped
 from core.teaching import contenders, unit_search
 from core.teaching.contenders import ALWAYS, STANDARDISED
-from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
+from core.teaching.deformations import (
+    MAP_FAMILIES,
+    Route,
+    format_factors,
+    format_matrix,
+    parse_matrix,
+)
 from core.teaching.equivariance import CHANGES, NO_DRIFT, equivariance
 from core.teaching.lab import Lab
 from core.teaching.lab_sentences import deformation_answer, search_answer, shuffles_sentence
@@ -161,7 +167,7 @@ def test_a_dragged_axis_ends_under_the_hand(lab, kind, amount):
     picture = LabPicture(lab, along, lab.sweep(along, [along.family.neutral, amount]))
     other = layer(picture.drawing(amount), "deformed", "handles")["xy"][:2]
     typed = format_matrix(picture.dragged(amount, 1, (0.3, 0.8)), (0, 1))
-    drawn = picture.in_hand(amount, lab.stop(parse_matrix(typed, 4, (0, 1))))
+    drawn = picture.drawing(amount, lab.stop(parse_matrix(typed, 4, (0, 1))))
     assert layer(drawn, "deformed", "handles")["xy"] == pytest.approx([*other, 0.3, 0.8], abs=0.01)
     assert typed.count(";") == (3 if kind == "rho" else 1)
 
@@ -207,9 +213,9 @@ def test_the_search_beats_a_grid_and_its_factors_reproduce(lab, shuffles, monkey
     grid = [pvalue(factors) for factors in itertools.product([0.5, 1, 2], repeat=4)]
     reported = []
     for extreme in (found.smallest_p, found.largest_p):
-        factors = np.array(extreme.typed.split(), float)
+        factors = np.array(format_factors(extreme.matrix).split(), float)
         assert np.all((factors >= 0.5) & (factors <= 2))
-        reported.append(found.pvalue(extreme.stop, "M1"))
+        reported.append(found.pvalue(extreme, "M1"))
         assert reported[-1] == pytest.approx(pvalue(factors), rel=1e-6)
     assert reported[0] <= min(grid) * (1 + 1e-6) < 0.05 < max(grid) * (1 - 1e-6) <= reported[1]
     said = search_answer(lab, found, 2).headline
@@ -219,7 +225,7 @@ def test_the_search_beats_a_grid_and_its_factors_reproduce(lab, shuffles, monkey
 def test_the_search_finds_units_that_the_approximation_hides(mixed):
     found = search_units(mixed, 10)
     assert search_answer(mixed, found, 10).headline.startswith("Units alone change")
-    assert found.pvalue(found.smallest_p.stop, "M1") < 0.015
+    assert found.pvalue(found.smallest_p, "M1") < 0.015
     assert found.pvalue(found.start, "M1") == pytest.approx(0.48, abs=0.01)
 
 
@@ -246,7 +252,7 @@ def test_a_cloud_in_mixed_units_is_neither_a_dot_nor_a_line(mixed, pair):
     assert list(said) == pytest.approx([scales.max() / scales.min()], rel=0.05)
     for axis in (0, 1):
         typed = format_matrix(picture.dragged(1.0, axis, (0.3, 0.8)), pair)
-        drawn = picture.in_hand(1.0, mixed.stop(parse_matrix(typed, 3, pair)))
+        drawn = picture.drawing(1.0, mixed.stop(parse_matrix(typed, 3, pair)))
         end = layer(drawn, "deformed", "handles")["xy"][2 * axis :][:2]
         assert end == pytest.approx([0.3, 0.8], abs=0.02)
 

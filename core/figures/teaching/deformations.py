@@ -106,15 +106,11 @@ class LabPicture:
         half = np.quantile(np.abs(self.tame - self.middle)[:, self.pair], 0.97, axis=0)
         return self.middle + (flat * half) @ np.eye(len(self.middle))[self.pair]
 
-    def drawing(self, amount: float) -> Drawing:
-        charts = [] if self.lesson else [self.curves.panel(amount)]
-        return self._drawing(self.found[amount], amount, self.route.phrase(amount), charts)
-
-    def film(self, amounts: Sequence[float] | None = None, story: str = "") -> str:
-        amounts = list(self.found) if amounts is None else amounts
-        places = self.curves.along.share(amounts).round(4).tolist()
-        pace = min(260, _FILM_TIME // len(amounts))
-        return film([self.drawing(amount) for amount in amounts], places, pace, story)
+    def film(self, story: str = "") -> str:
+        """In the order of the stops."""
+        places = self.curves.along.share(list(self.found)).round(4).tolist()
+        pace = min(260, _FILM_TIME // len(self.found))
+        return film([self.drawing(amount) for amount in self.found], places, pace, story)
 
     def amount_at(self, place: float) -> float:
         """That of the film's frame which is nearest to a share across the curves."""
@@ -130,32 +126,23 @@ class LabPicture:
         end = (step * np.round(place / step) + 0).tolist()
         return with_axis_at(matrix, self.route.pair, axis, end)
 
-    def in_hand(self, amount: float, stop: Stop) -> Drawing:
-        """During a drag that began at `amount`, whose scale stays."""
-        zoom = self._zoom(self.found[amount].matrix)
-        return self._drawing(stop, None, "this matrix", [self.curves.panel(None)], zoom)
-
-    def _drawing(
-        self,
-        stop: Stop,
-        amount: float | None,
-        phrase: str,
-        charts: list[Panel],
-        zoom: Floats | None = None,
-    ) -> Drawing:
-        deformed = self._deformed(stop, self._zoom(stop.matrix) if zoom is None else zoom)
-        panels = [deformed, self._whitened(stop), self._mapped_back(stop, amount), *charts]
+    def drawing(self, amount: float, in_hand: Stop | None = None) -> Drawing:
+        """At `amount`; or at the stop `in_hand`, during a drag from there, whose scale stays."""
+        stop, on_route = in_hand or self.found[amount], None if in_hand else amount
+        phrase = "this matrix" if in_hand else self.route.phrase(amount)
+        deformed = self._deformed(stop, self._zoom(self.found[amount].matrix))
+        panels = [deformed, self._whitened(stop), self._mapped_back(stop, on_route)]
         named = 1 < len(self.names) <= _MOST_NAMED
         legend = [entry(n, *look) for n, look in zip(self.names, self.looks, strict=True) if named]
-        legend += self.curves.legend() if charts else _MEDIANS
         cards = [
             verdict_card(name, self.start, stop)
             | {"colour": colour_of(name), "lesser": name not in (M1, A1)}
             for name in (ALWAYS if self.lab.tested else ())
         ]
-        drawn = drawing(panels, legend, f"With {phrase}", cards)
         if self.lesson:
-            return drawn
+            return drawing(panels, legend + _MEDIANS, f"With {phrase}", cards)
+        panels.append(self.curves.panel(on_route))
+        drawn = drawing(panels, legend + self.curves.legend(), f"With {phrase}", cards)
         return answered(drawn, deformation_answer(self.lab, self.start, stop, phrase))
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:

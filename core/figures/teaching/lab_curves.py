@@ -1,12 +1,11 @@
 """The lab's charts: p-values or drift along a deformation, and the search for units."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...inference.resampling.engine import LEVEL
-from ...numerics.arrays import Floats
 from ...teaching.contenders import A1, ALWAYS, M1, SHUFFLES, STANDARDISED
 from ...teaching.deformations import MapFamily
 from ...teaching.lab import Stop, Stops
@@ -15,7 +14,6 @@ from ...text.numbers import p_equals
 from .. import base
 from .canvas import INK, Axis, Drawing, Panel, drawing, entry
 
-CHARTS = ("permutation", "large_sample", "drift")
 SIDE_COLUMNS, SIDE_HEIGHT = 3, 212  # of each chart beside the clouds
 _LEAST_P = 1 / (1 + SHUFFLES)
 _SMALLEST_P = 1e-300
@@ -38,50 +36,43 @@ def colour_of(name: str) -> str:
 
 
 class Curves:
-    """One of the `CHARTS`: the p-values of this `kind`, or without a test the drift.
+    """The "permutation" or "large_sample" p-values along a route, or without a test the "drift".
 
-    `waiting` has words for the charts that are not yet known.
+    While they are not yet known, `waiting` is written in their place.
     """
 
     def __init__(
         self,
         family: MapFamily,
         stops: Stops,
-        added: Sequence[str] = (),
-        waiting: Mapping[str, str] | None = None,
         kind: str = "permutation",
+        added: Sequence[str] = (),
+        waiting: str = "",
     ) -> None:
-        self.family, self.stops, self.waiting = family, stops, waiting or {}
+        self.family, self.stops, self.kind, self.waiting = family, stops, kind, waiting
         self.along = Axis(min(stops), max(stops), family.amount, family.logarithmic, 4)
-        self.tested = any(stop and stop.tests for stop in stops.values())
-        names = ALWAYS if self.tested else (M1, A1)
-        self.lines = {name: _LINES[name] for name in names}
-        self.lines |= dict(zip(added if self.tested else (), _ADDED_LINES, strict=False))
-        self.kind = kind if self.tested else "drift"
+        self.tested = kind != "drift"
+        self.lines = {name: _LINES[name] for name in (ALWAYS if self.tested else (M1, A1))}
+        self.lines |= dict(zip(added, _ADDED_LINES, strict=False))
+        self.curves = {
+            name: np.array([(at, self._value(stop, name)) for at, stop in stops.items()], float)
+            for name in self.lines
+        }
+        every = [curve[:, 1] for curve in self.curves.values()]
         if self.tested:
-            self.curves = self._pvalues(kind)
-            every = np.concatenate([curve[:, 1] for curve in self.curves.values()])
             low = max(float(np.nanmin(every, initial=0.015)), _LEAST_P) / 1.6
             high = min(1.0, 1.6 * float(np.nanmax(every, initial=0.08)))
             self.y = Axis(low, high, log=True, ticks=4)
             law = "Large-sample" if "T2" in added else "χ²"
             self.title = "Permutation p" if kind == "permutation" else f"{law} p"
         else:
-            self.curves = {n: self._series(n, lambda s, n: s.drifts[n].max()) for n in names}
-            most = float(np.nanmax([curve[:, 1] for curve in self.curves.values()]))
-            self.y = Axis(0, 1.15 * max(0.01, most), ticks=3)
+            self.y = Axis(0, 1.15 * float(np.nanmax(every, initial=0.01)), ticks=3)
             self.title = "Drift, in standard deviations"
 
-    def _series(self, name: str, value: Callable[[Stop, str], float | None]) -> Floats:
-        return np.array(
-            [(at, stop and value(stop, name)) for at, stop in self.stops.items()], float
-        )
-
-    def _pvalues(self, kind: str) -> dict[str, Floats]:
-        def pvalue(stop: Stop, name: str) -> float | None:
-            return getattr(stop.tests[name], kind) if name in stop.tests else None
-
-        return {name: self._series(name, pvalue) for name in self.lines}
+    def _value(self, stop: Stop | None, name: str) -> float | None:
+        if stop and not self.tested:
+            return stop.drifts[name].max()
+        return getattr(stop.tests[name], self.kind) if stop and name in stop.tests else None
 
     def legend(self) -> list[dict[str, Any]]:
         names = {} if self.tested else {M1: "M: spatial median", A1: "A: affine median"}
@@ -89,9 +80,8 @@ class Curves:
 
     def panel(self, amount: float | None) -> Panel:
         """With None it is empty, for a map that is not on the route."""
-        name, y = self.kind, self.y
-        panel = Panel(name, self.title, self.along, y, SIDE_COLUMNS, SIDE_HEIGHT)
-        left, right = self.along.low, self.along.high
+        left, right, y = self.along.low, self.along.high, self.y
+        panel = Panel(self.kind, self.title, self.along, y, SIDE_COLUMNS, SIDE_HEIGHT)
         if self.tested:
             below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
             panel.line("significant", below, base.GREY, fill=0.13, width=0)
@@ -102,8 +92,8 @@ class Curves:
         panel.scrub = True
         panel.upright("neutral", self.family.neutral, base.GREY, width=1, dash="2 3")
         panel.upright("present", amount, INK, width=1.5, opacity=0.45)
-        if name in self.waiting:
-            panel.text("waiting", (left, y.high), self.waiting[name], base.GREY, shift=(5, 12))
+        if self.waiting:
+            panel.text("waiting", (left, y.high), self.waiting, base.GREY, shift=(5, 12))
             return panel
         least = _LEAST_P / 1.3 if self.tested else 0
         curves = {label: np.maximum(c, [-np.inf, least]) for label, c in self.curves.items()}
@@ -122,8 +112,8 @@ class Curves:
 
 def search_drawing(search: UnitSearch) -> Drawing:
     """Every p-value that the search met, on one line, with A₁'s beside them."""
-    start, far = search.start.tests, search.largest_p.stop.tests
-    marks = {n: max(search.pvalue(search.start, n), _SMALLEST_P) for n in (M1, A1) if n in start}
+    start = search.start
+    marks = {n: max(search.pvalue(start, n), _SMALLEST_P) for n in (M1, A1) if n in start.tests}
     usual = min([0.02, *marks.values()])
     floor = min(usual / 2, max(min(search.pvalues), usual / 500))
     below = sum(p < floor for p in search.pvalues)
@@ -139,7 +129,7 @@ def search_drawing(search: UnitSearch) -> Drawing:
     about = [p_equals(p) for p in search.pvalues]
     panel.dots("tried", points, [(colour_of(M1), "circle")], about=about, opacity=0.55)
     for (name, p), height in zip(marks.items(), (0.28, 0.1), strict=False):
-        still = name == A1 and A1 in far and np.isclose(far[A1].statistic, start[A1].statistic)
+        still = name == A1 and search.a1_holds
         text, left = f"{name} {'in any units' if still else 'as measured'}", bool(x.share(p) > 0.6)
         panel.mark(name, (p, height), (colour_of(name), "diamond"), p_equals(p), size=6)
         panel.text(text, (p, height), text, shift=(-12 if left else 12, 0), end=left)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from core import InputError
 from core.figures.teaching.deformations import MOST_ROWS_DRAWN, LabPicture
-from core.figures.teaching.lab_curves import CHARTS, MOST_ADDED, Curves
+from core.figures.teaching.lab_curves import MOST_ADDED, Curves
 from core.inference.groups import GROUP_TESTS
 from core.numerics.arrays import Floats
 from core.runtime.work import Work
@@ -22,7 +22,7 @@ from pages.state import session
 from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
-from .handing_over import analyse
+from .handing_over import analyse, offer
 
 # Estimated seconds on one core.
 _SWEEP_TIME = 8.0  # beyond this the route has fewer points
@@ -31,7 +31,7 @@ _LIVE_TIME = 0.25  # up to this the answer follows a drag
 _FEWEST_POINTS = 9
 _HAND, _FLAT = "lab hand", "lab flat"
 _CURVES = {"permutation": "Permutation", "large_sample": "χ²"}
-_UNASKED = "Not asked for"
+_FOLLOWING, _SHUFFLING, _UNASKED = "Following the deformation…", "Shuffling…", "Not asked for"
 
 
 def lab_key(choices: Choices) -> tuple[str, str]:
@@ -102,7 +102,7 @@ def _settings(lab: Lab) -> _Settings:
         help=family.help,
         width=240,
     )
-    first, second, added, curve, seed = 0, 1, list[str](), "permutation", 0
+    first, second, added, curve, seed = 0, 1, list[str](), "drift", 0
     with st.popover("Options", icon=":material/tune:"):
         if len(columns) > 2:
             with st.container(horizontal=True):
@@ -151,23 +151,18 @@ def deform() -> None:
     assert stop is not None
 
     def pictured() -> tuple[LabPicture, str]:
-        kind = "large_sample" if _UNASKED in waiting.values() else settings.curve
-        curves = Curves(route.family, stops, settings.added, waiting, kind)
+        kind = "large_sample" if waiting == _UNASKED else settings.curve
+        lacking = waiting == _FOLLOWING or kind == "permutation"
+        curves = Curves(route.family, stops, kind, settings.added, waiting if lacking else "")
         picture = LabPicture(lab, route, stops, choices.sample.all_levels, settings.raw, curves)
         return picture, picture.film(story=str(hash(story)))
 
     story = lab_key(choices), route.key, tuple(at for at in stops if stops[at]), settings.raw
-    key = (
-        "lab film",
-        story,
-        settings.added,
-        settings.curve,
-        settings.seed,
-        (*waiting.items(), amount) if waiting else (),
-    )
+    unfinished = (waiting, amount) if waiting else ()
+    key = "lab film", story, settings.added, settings.curve, settings.seed, unfinished
     picture, film = jobs.remembered(key, pictured)
     curves = jobs.remembered((key, "csv"), lambda: to_csv(curves_table(route, stops)).decode())
-    files = {} if "drift" in waiting else {"Curves (CSV)": ("curves.csv", curves)}
+    files = {} if waiting == _FOLLOWING else {"Curves (CSV)": ("curves.csv", curves)}
     st.session_state.pop(_HAND, None)
     if st.session_state.pop(_FLAT, False):
         st.toast("With both axes on one line the cloud is flat, and nothing can undo that.")
@@ -175,7 +170,7 @@ def deform() -> None:
         _canvas(picture, film, settings, files)
 
     notes = [*lab.notes, *stop.notes, *choices.sample.notes]
-    if len(picture.found) < len(stops) and "drift" not in waiting:
+    if len(picture.found) < len(stops) and waiting != _FOLLOWING:
         notes.append("The curves have gaps where the map flattens the cloud.")
     if cloud.n > MOST_ROWS_DRAWN:
         notes.append(f"About {MOST_ROWS_DRAWN} of {cloud.n:,} rows are drawn; all are analysed.")
@@ -187,11 +182,13 @@ def deform() -> None:
         + shuffles_sentence(picture.start)
     )
     show.notes(notes)
-    _use_as_data(choices, lab, route, amount)
+    if offer("the deformed rows"):
+        frame, group = deformed_table(lab, route.matrix(amount), choices.sample.selection.group)
+        analyse(frame, f"{choices.source.title}, deformed", group, ["scatter"])
 
 
-def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | None, dict[str, str]]:
-    """As much as is known so far, and words for the charts that are still empty."""
+def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | None, str]:
+    """As much as is known so far, and words for what is not."""
     route, amount, seed = settings.route, settings.amount, settings.seed
     each, names = stop_cost(lab.scatter, *lab.data.cloud.values.shape), ALWAYS + settings.added
     amounts = route.amounts(amount, max(_FEWEST_POINTS, int(_SWEEP_TIME / each)))
@@ -204,7 +201,7 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
         seconds=each,
     )
     if stop is None:
-        return None, {}
+        return None, ""
     stops = jobs.result(
         "sweep",
         key,
@@ -212,7 +209,7 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
         label="Following the deformation",
         seconds=len(amounts) * each,
     )
-    waiting = dict.fromkeys(CHARTS, "Following the deformation…")
+    waiting = _FOLLOWING
     if stops is not None:
         seconds = lab.shuffling_cost(names, len(amounts))
         asks = seconds > _UNASKED_TIME
@@ -226,8 +223,8 @@ def _stops(choices: Choices, lab: Lab, settings: _Settings) -> tuple[Stops | Non
             aside=seconds > jobs.QUICK,
         )
         if shuffled is not None:
-            return shuffled, {}
-        waiting = {"permutation": _UNASKED if asks else "Shuffling…"}
+            return shuffled, ""
+        waiting = _UNASKED if asks else _SHUFFLING
     near: Stops = {route.family.neutral: lab.start, amount: stop}
     if lab.shuffling_cost(ALWAYS, 2) < jobs.QUICK:  # so that the answer on screen is the final one
         near = lab.shuffled_along(near, ALWAYS, Work(seed))
@@ -267,7 +264,7 @@ def _canvas(
     if hand:
         with contextlib.suppress(InputError):
             stop = lab.shuffled(lab.stop(hand[1]), ALWAYS, Work(settings.seed))
-            canvas.draw("lab", picture.in_hand(hand[0], stop), **shared)
+            canvas.draw("lab", picture.drawing(hand[0], stop), **shared)
             return
     canvas.draw("lab", film=film, frame=amounts.index(settings.amount), files=files, **shared)
 
@@ -285,13 +282,3 @@ def _dragged(picture: LabPicture, amount: float, message: dict[str, Any]) -> Flo
         return None
     matrix = picture.dragged(amount, axis, [min(max(share, 0), 1) for share in end])
     return parse_matrix(format_matrix(matrix, pair), len(matrix), pair)
-
-
-def _use_as_data(choices: Choices, lab: Lab, route: Route, amount: float) -> None:
-    if st.sidebar.button(
-        "Use as my data",
-        icon=":material/output:",
-        help="Analyse the deformed rows on the other pages. Your other tables are kept.",
-    ):
-        frame, group = deformed_table(lab, route.matrix(amount), choices.sample.selection.group)
-        analyse(frame, f"{choices.source.title}, deformed", group, ["scatter"])

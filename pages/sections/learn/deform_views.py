@@ -7,6 +7,7 @@ from core.analyses.common.tables import html_table
 from core.figures.teaching.lab_curves import search_drawing
 from core.teaching import lab_sentences as sentences
 from core.teaching.contenders import M1
+from core.teaching.deformations import format_factors
 from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost
 from core.teaching.unit_search import search_cost, search_units
 from core.text.numbers import format_statistic, p_equals
@@ -49,28 +50,30 @@ def search() -> None:
     canvas.draw("search", search_drawing(found))
     extremes = {"smallest": found.smallest_p, "largest": found.largest_p}
     for column, (name, extreme) in zip(st.columns(2), extremes.items(), strict=True):
-        outcome = extreme.stop.tests[M1]
+        outcome = extreme.tests[M1]
         figures = f"M1 = {format_statistic(outcome.statistic)}"
         if found.shuffled:
             figures += f"; by χ² {p_equals(outcome.large_sample or 0)}"
         elif outcome.permutation is not None:
             figures += f"; by permutation {p_equals(outcome.permutation)}"
-        pairs = list(zip(cloud.columns, extreme.factors, strict=True))[:_MOST_FACTORS_LISTED]
+        pairs = list(zip(cloud.columns, extreme.matrix.diagonal(), strict=True))[
+            :_MOST_FACTORS_LISTED
+        ]
         factors = ", ".join(f"{shortened(variable, 26)} × {factor:g}" for variable, factor in pairs)
         if cloud.d > len(pairs):
             factors += ", …"
         with column.container(border=True):
             st.markdown(
-                f"**The {name} by {found.kind}: {p_equals(found.pvalue(extreme.stop, M1))}**  \n"
+                f"**The {name} by {found.kind}: {p_equals(found.pvalue(extreme, M1))}**  \n"
                 f"{figures}  \n{show.text(factors)}"
             )
             st.button(
                 f"Apply the units of the {name} p",
                 on_click=apply_matrix,
-                args=(extreme.typed,),
+                args=(format_factors(extreme.matrix),),
                 help="Deform the data by these factors, and see the clouds.",
             )
-            show.notes(extreme.stop.notes)
+            show.notes(extreme.notes)
     show.notes([*lab.notes, "Units chosen for their p-value make that p-value meaningless."])
 
 

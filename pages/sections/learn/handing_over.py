@@ -8,6 +8,12 @@ import streamlit as st
 from pages.state import session, tabs
 
 
+def offer(rows: str) -> bool:
+    """The sidebar's button, and whether it was pressed."""
+    help = f"Analyse {rows} on the other pages. Your other tables are kept."
+    return st.sidebar.button("Use as my data", icon=":material/output:", help=help)
+
+
 def analyse(frame: pd.DataFrame, title: str, group: str | None, keep: Collection[str]) -> None:
     """Opens the page that suits them, with the choices that were made in the controls to `keep`."""
     session.use_frame(frame, title)

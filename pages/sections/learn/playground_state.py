@@ -14,7 +14,7 @@ from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Ske
 from pages.state import address, links, tabs
 from pages.widgets import canvas, controls
 
-from .handing_over import analyse
+from .handing_over import analyse, offer
 
 _EMPTY = "-"  # in a link, for a canvas with no points
 
@@ -120,11 +120,7 @@ def _decoded(code: str) -> Sketch:
 
 
 def use_as_data(held: Desk) -> None:
-    if st.button(
-        "Use as my data",
-        icon=":material/output:",
-        help="Analyse these points on the other pages. Your other tables are kept.",
-    ):
+    if offer("these points"):
         if len(held.sketch.points) < 2:
             st.warning("There are too few points to analyse. Add some first.")
             return

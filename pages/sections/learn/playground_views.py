@@ -44,10 +44,6 @@ def _with_options(setup: Setup, keys: list[str]) -> Setup:
     return dataclasses.replace(setup, estimators=tuple(keys), kept=kept, options=options)
 
 
-def _estimators(setup: Setup, name: str, default: tuple[str, ...]) -> Setup:
-    return _with_options(setup, controls.methods(name, "Centres", LOCATIONS, default))
-
-
 def _verdict(reading: Reading) -> Verdict:
     test = reading.test
     if test is None:
@@ -76,9 +72,8 @@ def _verdict(reading: Reading) -> Verdict:
 def drag(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
         test = controls.method("statistic", "Statistic", GROUP_TESTS)
-        setup = _estimators(
-            dataclasses.replace(setup, statistic=test.key), "centres", setup.estimators
-        )
+        keys = controls.methods("centres", "Centres", LOCATIONS, setup.estimators)
+        setup = _with_options(dataclasses.replace(setup, statistic=test.key), keys)
         outline = controls.choice(
             "outline", "Outline", list(OUTLINES), format=OUTLINES.__getitem__, help=OUTLINE_HELP
         )
@@ -96,7 +91,7 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
 
 def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
-        setup = _estimators(setup, "tried", _BREAKDOWN)
+        setup = _with_options(setup, controls.methods("tried", "Centres", LOCATIONS, _BREAKDOWN))
     sketch, percent = desk.sketch, canvas.held("away", 20.0, 100.0, slider=True)
     key = sketch.code, repr(setup)
     found = jobs.result(
