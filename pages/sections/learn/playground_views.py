@@ -11,6 +11,7 @@ from core.analyses.common.verdicts import by_level, name_of
 from core.analyses.compare.verdicts import group_verdict
 from core.figures.analysis.outlines import OUTLINE_HELP, OUTLINES
 from core.figures.teaching import playground as figures
+from core.figures.teaching.canvas import answered
 from core.inference.groups import GROUP_TESTS
 from core.inference.groups.guard import why_missed
 from core.inference.groups.median_tests import A1, A2, M1, M2
@@ -82,8 +83,8 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
     def live() -> None:
         earlier = desk.reading if desk.history.moving else None
         reading = desk.reading = read(desk.sketch, setup, earlier)
-        canvas.live_answer(_verdict(reading))
-        desk.draw(figures.reading_drawing(desk.sketch, reading, outline), live=True)
+        drawn = figures.reading_drawing(desk.sketch, reading, outline)
+        desk.draw(answered(drawn, _verdict(reading)), live=True)
         show.notes([*filter(None, [desk.problem]), *reading.notes])
 
     live()

@@ -1,14 +1,12 @@
 """Hands a drawing or a film to the browser, and takes its messages."""
 
 from collections.abc import Callable, Sequence
-from html import escape
 from typing import Any
 
 import streamlit as st
 
 from core.figures.export import PICTURE_FILES, read_beside
 from core.figures.teaching.canvas import Drawing
-from core.results import Verdict
 
 from .held_numbers import held, hold
 
@@ -30,15 +28,6 @@ _mount = st.components.v2.component(
     css=read_beside(__file__, "canvas.css"),
     js=f"function library() {{\n{_PARTS}\nreturn mount;\n}}\nexport default library();",
 )
-
-
-def live_answer(verdict: Verdict) -> None:
-    """Like `show.verdict`, as one piece of HTML: Markdown is too slow to follow a drag."""
-    headline, detail = (escape(text, quote=False) for text in (verdict.headline, verdict.detail))
-    st.html(
-        f'<div class="st-key-verdict-{verdict.tone}-main live">'
-        f"<p><strong>{headline}</strong></p><p>{detail}</p></div>"
-    )
 
 
 def draw(
