@@ -9,6 +9,6 @@ def read_beside(module_file: str, *names: str) -> str:
     return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
 
 
-PICTURE_FILES = read_beside(__file__, "picture_files.js")
-MENU_SCRIPT = PICTURE_FILES + read_beside(__file__, "export_menu.js")
+EXPORTING = read_beside(__file__, "picture_files.js", "export_menu.js")
+MENU_SCRIPT = EXPORTING + read_beside(__file__, "export_figure.js")
 MENU_STYLE = read_beside(__file__, "export_menu.css")

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from core.figures.export import PICTURE_FILES, read_beside
+from core.figures.export import EXPORTING, MENU_STYLE, read_beside
 from core.figures.teaching.canvas import Drawing
 
 from .held_numbers import held, hold
@@ -15,7 +15,7 @@ _MOST_FRAMES = 1_000
 
 
 # All in one function, whose text the browser can copy into a film that plays by itself.
-_PARTS = PICTURE_FILES + read_beside(
+_PARTS = EXPORTING + read_beside(
     __file__,
     "canvas_panel.js",
     "canvas_editor.js",
@@ -25,7 +25,7 @@ _PARTS = PICTURE_FILES + read_beside(
 )
 _mount = st.components.v2.component(
     "medianlab_canvas",
-    css=read_beside(__file__, "canvas.css"),
+    css=MENU_STYLE + read_beside(__file__, "canvas.css"),
     js=f"function library() {{\n{_PARTS}\nreturn mount;\n}}\nexport default library();",
 )
 

@@ -27,7 +27,7 @@ class Board {
     this.caption = make("output", this.transport);
     const foot = make("div", this.node, { class: "foot" });
     this.legend = make("div", foot, { class: "legend" });
-    this.menu = new ExportMenu(this, foot);
+    this.menu = addMenu(foot, (list, menu) => fillMenu(list, menu, this));
     this.tip = make("div", this.node, { class: "tip" });
     Object.assign(this, { panels: new Map(), queue: [], scale: 1, sent: 0, handles: new Handles(this) });
     this.name = Math.random().toString(36).slice(2, 10);
@@ -45,7 +45,6 @@ class Board {
     const { signal } = this.closing;
     addEventListener("resize", () => this.refit(), { signal });
     document.addEventListener("keydown", (event) => this.steer(event), { signal, capture: true });
-    addEventListener("pointerdown", (event) => this.menu.closeUnlessOn(event), { signal });
   }
 
   get dragging() {
@@ -127,7 +126,7 @@ class Board {
       this.editor ??= new Editor(this, data.editor);
       this.editor.adopt(data.editor);
     }
-    this.menu.node.hidden = Boolean(data.alone);
+    this.menu.hidden = Boolean(data.alone);
     if (this.presenting && !this.dragging) this.fitted = false; // what stands above may have grown
     const [changed, story] = [data.film !== this.filmText, this.film?.story];
     if (changed) [this.filmText, this.film] = [data.film, data.film && parseFilm(data.film)];

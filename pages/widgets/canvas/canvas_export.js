@@ -77,59 +77,35 @@ document.head.appendChild(document.createElement("style")).textContent = style;
 <\/script></body></html>`;
 }
 
-class ExportMenu {
-  constructor(board, parent) {
-    this.board = board;
-    this.node = make("details", parent, { class: "export" });
-    make("summary", this.node, { text: "Export" });
-    this.list = make("div", this.node);
-    this.node.ontoggle = () => this.node.open && this.fill();
-    this.node.onkeydown = (event) => event.key === "Escape" && (this.node.open = false);
+function fillMenu(list, menu, board) {
+  const { name, files } = board.data;
+  const whole = [board.answer, board.cards, board.grid, board.caption, board.legend];
+  const pictures = [{ label: "The whole picture", file: name, parts: whole }];
+  for (const { spec, node } of board.panels.size > 1 ? board.panels.values() : []) {
+    const file = `${name}-${spec.name.replaceAll(" ", "-")}`;
+    pictures.push({ label: spec.title || "The points", file, parts: [node] });
   }
-
-  closeUnlessOn(event) {
-    if (!event.composedPath().includes(this.node)) this.node.open = false;
+  const [choice, sizes] = [addChoice(list, "What to save", pictures), addChoice(list, "Size", PICTURE_SIZES)];
+  choice.hidden = pictures.length < 2;
+  sizes.selectedIndex = board.savedSize ?? 0;
+  sizes.onchange = () => (board.savedSize = sizes.selectedIndex);
+  const offer = (textContent, act) => {
+    add("button", list, { textContent }).onclick = () => {
+      menu.open = false;
+      act();
+    };
+  };
+  for (const format of ["svg", "png"]) {
+    offer(format.toUpperCase(), async () => {
+      const { file, parts } = pictures[choice.selectedIndex];
+      const picture = pictureOf(board, parts.filter((part) => part.checkVisibility() && part.offsetHeight));
+      const { width } = PICTURE_SIZES[sizes.selectedIndex]; // it is scaled, and keeps its shape
+      const paper = width && { width, height: (width * picture.height) / picture.width };
+      save(`${file}.${format}`, await pictureFile(picture, format, paper));
+    });
   }
-
-  fill() {
-    const { board, list } = this;
-    list.replaceChildren();
-    const choice = make("select", list, { "aria-label": "What to save" });
-    const whole = [board.answer, board.cards, board.grid, board.caption, board.legend];
-    const pictures = [["The whole picture", board.data.name, whole]];
-    for (const [name, { spec, node }] of board.panels.size > 1 ? board.panels : []) {
-      pictures.push([spec.title || "The points", `${board.data.name}-${name}`, [node]]);
-    }
-    for (const [text] of pictures) make("option", choice, { text });
-    choice.hidden = pictures.length < 2;
-    const sizes = make("select", list, { "aria-label": "Size" });
-    for (const { label } of PICTURE_SIZES) make("option", sizes, { text: label });
-    sizes.selectedIndex = this.size ?? 0;
-    sizes.onchange = () => (this.size = sizes.selectedIndex);
-    const offer = (text, file) => {
-      make("button", list, { text }).onclick = async () => {
-        this.node.open = false;
-        save(...(await file()));
-      };
-    };
-    const chosen = () => {
-      const [, name, parts] = pictures[choice.selectedIndex];
-      const shown = parts.filter((part) => part.checkVisibility() && part.offsetHeight);
-      return [name.replaceAll(" ", "-"), pictureOf(board, shown)];
-    };
-    for (const format of ["svg", "png"]) {
-      offer(format.toUpperCase(), async () => {
-        const [name, picture] = chosen();
-        const { width } = PICTURE_SIZES[sizes.selectedIndex]; // it is scaled, and keeps its shape
-        const paper = width && { width, height: (width * picture.height) / picture.width };
-        return [`${name}.${format}`, await pictureFile(picture, format, paper)];
-      });
-    }
-    if (board.film) {
-      offer("Film (HTML)", () => [`${board.data.name}.html`, new Blob([filmPage(board)])]);
-    }
-    for (const [text, [name, content]] of Object.entries(board.data.files ?? {})) {
-      offer(text, () => [name, new Blob([content])]);
-    }
+  if (board.film) offer("Film (HTML)", () => save(`${name}.html`, new Blob([filmPage(board)])));
+  for (const [label, [file, text]] of Object.entries(files ?? {})) {
+    offer(label, () => save(file, new Blob([text])));
   }
 }
