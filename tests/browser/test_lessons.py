@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from core.teaching.sketch import PRESETS
+from tests.browser.driving import Dashboard
 from tests.teaching.canvas import Canvas
 
 
@@ -27,6 +28,21 @@ def test_on_a_phone_the_film_plays_in_sight(dashboard):
     assert picture["y"] >= 0 and picture["y"] + picture["height"] <= 844
     expect(page.get_by_text("once a hollow opens")).to_be_in_viewport(ratio=1)
     expect(dashboard.click("Next step").verdict).to_be_in_viewport(ratio=1)
+
+
+def test_with_reduced_motion_a_film_waits_at_its_end(browser, server):
+    with Dashboard(browser, server.url, reduced_motion="reduce") as app:
+        canvas = Canvas(app.open("lessons"))
+        canvas.caption.evaluate("""node => {
+            window.captions = [];
+            const note = () => captions.push(node.value);
+            new MutationObserver(note).observe(node, { childList: true });
+        }""")
+        app.click("Show me")
+        expect(canvas.caption).to_have_text("Moved 8.0 units")
+        assert app.page.evaluate("captions") == ["Moved 8.0 units"]
+        canvas.press("▶ Play")
+        assert "Moved 4.0 units" in app.page.evaluate("captions")
 
 
 def test_the_ticks_outlast_the_tab_until_the_student_starts_again(dashboard):

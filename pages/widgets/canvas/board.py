@@ -66,7 +66,10 @@ def draw(
 
 
 def play(name: str, film: str, paused: str) -> None:
-    """A film that plays at once. The link's `paused` is how many frames before its end it rests."""
+    """It plays at once, unless the viewer's system asks for reduced motion.
+
+    The link's `paused` is how many frames before its end it rests.
+    """
     left = held(paused, 0, _MOST_FRAMES, slider=True)
     receive = on_frame(paused, range(_MOST_FRAMES + 1), "left")
     draw(name, film=film, frame=-1 - left, autoplay=not left, receive=receive)

@@ -1,6 +1,7 @@
 // The component: panels that glide from one drawing to the next, a film to play, and an editor.
 
 const RESEND = 4000; // ms without an answer, after which a message counts as lost
+const LESS_MOTION = matchMedia("(prefers-reduced-motion: reduce)");
 const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1, " ": 0 };
 
 function parseFilm(text) {
@@ -138,7 +139,7 @@ class Board {
     const moved = newFilm || (frame !== this.home && frame !== this.reported);
     if (!this.waiting) this.reported = null;
     this.home = frame;
-    if (this.film && data.autoplay && newFilm) return this.play(0);
+    if (this.film && data.autoplay && newFilm && !LESS_MOTION.matches) return this.play(0);
     // A rerun for some other reason must not take the film out of the viewer's hands.
     const inHand = !newFilm && (this.seeking || this.waiting || this.dragging);
     if (!this.film || released || (moved && !inHand)) this.rest();
@@ -207,8 +208,7 @@ class Board {
     this.write(drawing);
     drawLegend(this.legend, drawing.legend);
     set(this.caption, { text: drawing.caption });
-    const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
-    this.glide = { start: performance.now(), duration: still ? 0 : duration, steady };
+    this.glide = { start: performance.now(), duration: LESS_MOTION.matches ? 0 : duration, steady };
     this.redraw();
   }
 
