@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..figures.teaching.blind_spot import crossing_drawing, parting_drawing, signs_drawing
-from ..figures.teaching.canvas import Drawing
+from ..figures.teaching.canvas import CanvasDrawing
 from ..inference.resampling.engine import LEVEL
 from ..numerics.arrays import row_norms
 from ..teaching.hollow import Hollow
@@ -27,7 +27,7 @@ def crossing() -> list[Hollow]:
     return [Hollow(far.moved(slice(-2, None), (-way, 0))) for way in np.linspace(0, 11, 12)]
 
 
-def _trial(frames: list[Hollow], drawings: list[Drawing], statistic: str = "A1") -> Trial:
+def _trial(frames: list[Hollow], drawings: list[CanvasDrawing], statistic: str = "A1") -> Trial:
     last = frames[-1].sketch
     return playground_trial(drawings, "far", last, statistic=statistic, centres="affine-median")
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ..figures.teaching.canvas import Drawing
+from ..figures.teaching.canvas import CanvasDrawing
 from ..figures.teaching.playground import breakdown_drawing
 from ..teaching.reading import Setup
 from ..teaching.robustness import BROKEN, Breakdown, breakdown
@@ -18,7 +18,7 @@ def _breakdown() -> Breakdown:
     return breakdown(PRESETS["one"].make(0), Setup(("spatial-median", "mean")))
 
 
-def _so_far(found: Breakdown, place: int) -> Drawing:
+def _so_far(found: Breakdown, place: int) -> CanvasDrawing:
     """The rest of the curves would answer the next step."""
     ahead = np.arange(len(found.counts))[:, None] > place
     centres = {key: np.where(ahead, np.nan, rows) for key, rows in found.centres.items()}

@@ -7,9 +7,9 @@ import numpy as np
 from ..depths import depth
 from ..depths.bag import Bagplot
 from ..figures import base
-from ..figures.teaching.canvas import Axis, Drawing, drawing, entry, film
+from ..figures.teaching.canvas import Axis, CanvasDrawing, drawing, entry, film
 from ..figures.teaching.halfplanes import LEGEND, counts_panel, line_panel, shaded
-from ..figures.teaching.playground import add_outlines, canvas_panel
+from ..figures.teaching.playground import add_outlines, sketch_panel
 from ..inference.describe.ellipses import data_radius, outline, sized_whitening
 from ..numerics.arrays import Floats
 from ..runtime.work import ONE_THREAD
@@ -35,7 +35,7 @@ def _worst(points: Floats, at: Floats) -> float:
     return float(_FINE[shaded(points, at, _FINE).sum(axis=1).argmin()])
 
 
-def _trial(frame: Callable[[int | None], Drawing], places: Floats, pace: int) -> Trial:
+def _trial(frame: Callable[[int | None], CanvasDrawing], places: Floats, pace: int) -> Trial:
     """`frame` draws each of the `places` by its number, and with None the question."""
     reel = film([frame(now) for now in range(len(places))], places.tolist(), pace)
     link = {"preset": "skewed", "points": _NORMAL.code, **_LINK}
@@ -49,7 +49,7 @@ def _turn_a_line() -> LessonStep:
     curve = np.column_stack([degrees, shaded(points, _START, degrees).sum(axis=1)])
     x = Axis(0, 360, "The line's turn", ticks=4, format="{:g}°")
 
-    def frame(now: int | None) -> Drawing:
+    def frame(now: int | None) -> CanvasDrawing:
         counts = counts_panel("Points on the shaded side", x, _N, curve, now)
         panel = line_panel(points, _START, degrees[now or 0], turnable=now is not None)
         if now is None:
@@ -83,7 +83,7 @@ def _find_the_deepest() -> LessonStep:
     curve = np.column_stack([shares, [_depth(points, at) for at in way]])
     most, x = int(curve[-1, 1]), Axis(0, 1, "The way inward", ticks=0)
 
-    def frame(now: int | None) -> Drawing:
+    def frame(now: int | None) -> CanvasDrawing:
         at, counts = way[now or 0], counts_panel("The diamond's depth", x, _N, curve, now)
         panel = line_panel(points, at, _worst(points, at))
         panel.line("way", way[[0, -1]], base.GREY, dash="2 4")
@@ -110,8 +110,8 @@ def _ellipse(sketch: Sketch) -> Floats:
     return outline(shape.origin, shape.matrix, data_radius(_LEVEL))
 
 
-def _outlined(sketch: Sketch, skew: float) -> Drawing:
-    panel = canvas_panel(12)
+def _outlined(sketch: Sketch, skew: float) -> CanvasDrawing:
+    panel = sketch_panel(12)
     floors = [(FLOOR, panel.y.high), (FLOOR, FLOOR), (panel.x.high, FLOOR)]
     panel.line("floor", floors, base.RED, dash="6 4", width=1.2)
     legend = add_outlines(panel, "bag", sketch.points, base.BLUE)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..figures import base
-from ..figures.teaching.canvas import INK, Panel, centred_panel, drawing, entry
+from ..figures.teaching.canvas import INK, CanvasPanel, centred_panel, drawing, entry
 from ..figures.teaching.playground import reading_panel
 from ..inference.describe.ellipses import outline
 from ..location import estimate_location
@@ -69,7 +69,7 @@ def _trial(preset: str, frames: _Frames, ghosts: Sequence[Floats] = ()) -> Trial
     return playground_trial(drawings, preset, last, 190 if len(frames) > 10 else 450, **settings)
 
 
-def _errors(ghosts: Sequence[Floats], place: int) -> Panel:
+def _errors(ghosts: Sequence[Floats], place: int) -> CanvasPanel:
     title = "Other samples' estimates, about the true centre"
     panel = centred_panel("errors", title, np.vstack(ghosts), 1.1, 420)
     ring = outline(np.zeros(2), np.eye(2), float(row_norms(ghosts[place]).mean()))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..figures.teaching.canvas import Drawing, film
+from ..figures.teaching.canvas import CanvasDrawing, film
 from ..teaching.sketch import Sketch
 
 
@@ -11,7 +11,7 @@ from ..teaching.sketch import Sketch
 class Trial:
     """What a step shows, and where the student can go on trying."""
 
-    before: Drawing  # which does not give the answer away
+    before: CanvasDrawing  # which does not give the answer away
     film: str  # which does
     page: str
     settings: dict[str, str]  # of a link to that page; the rest take their defaults
@@ -37,7 +37,12 @@ class Lesson:
 
 
 def playground_trial(
-    frames: Sequence[Drawing], preset: str, last: Sketch, slowest: int = 700, /, **settings: str
+    frames: Sequence[CanvasDrawing],
+    preset: str,
+    last: Sketch,
+    slowest: int = 700,
+    /,
+    **settings: str,
 ) -> Trial:
     """A film of about four seconds, whose `last` points the Playground takes over."""
     reel = film(frames, pace=min(slowest, 4_000 // len(frames)))

@@ -23,7 +23,7 @@ class MapFamily:
 
     key: str
     label: str
-    amount: str  # as a control's label
+    amount_label: str
     help: str
     phrase: str
     matrix: Callable[[float, int, AxisPair, Floats], Floats]
@@ -33,7 +33,7 @@ class MapFamily:
     bounds: tuple[float, float]
     step: float
     logarithmic: bool = False
-    typed: bool = False  # it leads to a matrix that the user types
+    takes_matrix: bool = False  # it leads to one that the user types
 
 
 def embedded(block: Floats, d: int, pair: AxisPair) -> Floats:
@@ -122,7 +122,7 @@ MAP_FAMILIES = {
             default=1.0,
             bounds=(0.0, 1.0),
             step=0.05,
-            typed=True,
+            takes_matrix=True,
         ),
     )
 }
@@ -143,16 +143,16 @@ class Route:
 
     def matrix(self, amount: float) -> Floats:
         d = len(self.columns)
-        free = parse_matrix(self.typed, d, self.pair) if self.family.typed else np.eye(d)
+        free = parse_matrix(self.typed, d, self.pair) if self.family.takes_matrix else np.eye(d)
         return invertible(self.family.matrix(amount, d, self.pair, free))
 
     def phrase(self, amount: float) -> str:
         matrix = self.matrix(amount)
-        if self.family.typed and np.array_equal(matrix, np.diag(matrix.diagonal())):
+        if self.family.takes_matrix and np.array_equal(matrix, np.diag(matrix.diagonal())):
             factors = zip(self.columns, matrix.diagonal(), strict=True)
             changed = [f"{shortened(name, 16)} × {_signed(f, 3)}" for name, f in factors if f != 1]
             return listing(changed, 4) if changed else "no change"
-        if self.family.typed and amount != 1:
+        if self.family.takes_matrix and amount != 1:
             return f"the matrix {100 * amount:g}% applied"
         across = shortened(self.columns[self.pair[0]], 28)
         return self.family.phrase.format(across=across, amount=_signed(amount))

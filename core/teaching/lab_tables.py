@@ -12,7 +12,7 @@ def curves_table(route: Route, stops: Stops) -> pd.DataFrame:
     """A row for each point of the route. A value that is not known stays empty."""
     rows = []
     for amount, stop in stops.items():
-        row: dict[str, float | None] = {route.family.amount: amount}
+        row: dict[str, float | None] = {route.family.amount_label: amount}
         for name, outcome in stop.tests.items() if stop else ():
             row[f"{name} statistic"] = outcome.statistic
             row[f"{name} permutation p"] = outcome.permutation

@@ -82,13 +82,13 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
         return Reading(refusal=str(error))
     reading.notes += _oddities(sketch.points)
 
-    def held(key: str, seconds: float) -> bool:
+    def waits(key: str, seconds: float) -> bool:
         if earlier is not None and seconds > _QUICK:
             reading.waiting.append(key)
         return key in reading.waiting
 
     whitening_cost = scatter_cost(setup.scatter, n, 2)
-    if held(setup.scatter, whitening_cost) and earlier:
+    if waits(setup.scatter, whitening_cost) and earlier:
         reading.picture = earlier.picture
     else:
         reading.picture = describe_groups(data, setup.scatter, work)
@@ -99,7 +99,7 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
     for key in setup.estimators:
         method, q = LOCATIONS[key], len(sketch.used)
         cost = q * method.cost(-(-n // q), 2) + whitening_cost * bool(method.default_scatter)
-        if held(key, cost) and earlier:
+        if waits(key, cost) and earlier:
             reading.centres[key] = earlier.centres.get(key, {})
         elif reason := _locate_groups(sketch, setup, key, reading):
             refused.setdefault(reason, []).append(method.label)
@@ -108,7 +108,7 @@ def read(sketch: Sketch, setup: Setup, earlier: Reading | None = None) -> Readin
     if len(sketch.used) > 1:
         scatter = GROUP_TESTS[setup.statistic].scatter_if_taken(setup.scatter)
         cost = group_test_cost(setup.statistic, scatter, n, 2, RESAMPLES)
-        if held(setup.statistic, cost) and earlier:
+        if waits(setup.statistic, cost) and earlier:
             reading.test, reading.sign_test = earlier.test, earlier.sign_test
             reading.refusal = earlier.refusal
         else:

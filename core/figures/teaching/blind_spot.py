@@ -7,9 +7,9 @@ from ...teaching.hollow import Hollow
 from ...teaching.sketch import GROUPS
 from ...text.numbers import format_statistic, p_equals
 from .. import base
-from .canvas import INK, Axis, Drawing, Panel, drawing, entry
+from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, drawing, entry
 from .estimator_marks import estimator_look
-from .playground import LOOKS, canvas_panel
+from .playground import LOOKS, sketch_panel
 
 _MEDIANS = [
     entry("A group's median", *estimator_look("affine-median", base.GREY), bold=True),
@@ -17,13 +17,13 @@ _MEDIANS = [
 ]
 
 
-def _cloud(now: Hollow, columns: int) -> Panel:
-    panel = canvas_panel(columns)
+def _cloud(now: Hollow, columns: int) -> CanvasPanel:
+    panel = sketch_panel(columns)
     panel.dots("points", now.sketch.points, LOOKS, now.sketch.groups, size=5, opacity=0.6)
     return panel
 
 
-def _with_medians(now: Hollow, columns: int) -> Panel:
+def _with_medians(now: Hollow, columns: int) -> CanvasPanel:
     panel = _cloud(now, columns)
     for group, median in enumerate(now.medians):
         look = estimator_look("affine-median", LOOKS[group][0])
@@ -31,7 +31,7 @@ def _with_medians(now: Hollow, columns: int) -> Panel:
     return panel
 
 
-def parting_drawing(frames: list[Hollow], place: int) -> Drawing:
+def parting_drawing(frames: list[Hollow], place: int) -> CanvasDrawing:
     """The groups move apart, beside the curves of A1 and of the error that it divides by."""
     now = frames[place]
     panel = _with_medians(now, 7)
@@ -42,8 +42,8 @@ def parting_drawing(frames: list[Hollow], place: int) -> Drawing:
     # Of one length throughout, so that a curve glides on instead of jumping.
     reached = np.minimum(np.arange(len(frames)), place)
 
-    def chart(name: str, title: str, colour: str, values: list[float]) -> Panel:
-        chart = Panel(name, title, x, Axis(0, 1.1 * max(values), ticks=3), 5, 207)
+    def chart(name: str, title: str, colour: str, values: list[float]) -> CanvasPanel:
+        chart = CanvasPanel(name, title, x, Axis(0, 1.1 * max(values), ticks=3), 5, 207)
         curve = np.column_stack([gaps, values])[reached]
         chart.line("curve", curve, colour, width=2.2)
         chart.mark("now", curve[-1], (colour, "circle"), f"{values[place]:.2f}", size=5)
@@ -58,7 +58,7 @@ def parting_drawing(frames: list[Hollow], place: int) -> Drawing:
     return drawing([panel, *charts], legend, caption)
 
 
-def crossing_drawing(frames: list[Hollow], now: Hollow) -> Drawing:
+def crossing_drawing(frames: list[Hollow], now: Hollow) -> CanvasDrawing:
     """A few points cross the hollow, and drag the pooled median along."""
     first, panel = frames[0], _with_medians(now, 12)
     rows = (first.sketch.points != frames[-1].sketch.points).any(axis=1)
@@ -70,7 +70,7 @@ def crossing_drawing(frames: list[Hollow], now: Hollow) -> Drawing:
     return drawing([panel], legend, caption)
 
 
-def signs_drawing(now: Hollow) -> Drawing:
+def signs_drawing(now: Hollow) -> CanvasDrawing:
     centre, points, panel = now.signs[0], now.sketch.points, _cloud(now, 7)
     for group, rows in enumerate(now.sketch.data.members()):
         rays = [(*centre, *point, np.nan, np.nan) for point in points[rows]]
@@ -85,9 +85,9 @@ def signs_drawing(now: Hollow) -> Drawing:
     return drawing([panel, _directions(now)], legend, caption)
 
 
-def _directions(now: Hollow) -> Panel:
+def _directions(now: Hollow) -> CanvasPanel:
     side = Axis(-1.15, 1.15, ticks=0)
-    panel = Panel("signs", "The directions, after whitening", side, side, 5, equal=True)
+    panel = CanvasPanel("signs", "The directions, after whitening", side, side, 5, equal=True)
     panel.line("circle", outline(np.zeros(2), np.eye(2), 1), base.GREY, width=1, opacity=0.6)
     panel.dots("shuffled", now.shuffled_signs, [(base.GREY, "circle")], size=1.5, opacity=0.5)
     panel.dots("signs", now.signs[1], LOOKS, now.sketch.groups, size=5, opacity=0.7)

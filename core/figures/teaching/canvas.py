@@ -15,7 +15,7 @@ import numpy as np
 from ...numerics.arrays import Floats
 from ...results import Verdict
 
-Drawing = dict[str, Any]
+CanvasDrawing = dict[str, Any]
 Legend = list[dict[str, Any]]
 Glyph = tuple[str, str]  # colour and symbol
 INK = "currentColor"
@@ -60,7 +60,7 @@ class Axis:
 
 
 @dataclass
-class Panel:
+class CanvasPanel:
     """A layer glides from the last of its name."""
 
     name: str
@@ -136,31 +136,31 @@ class Panel:
         return vars(self) | shape | {"x": self.x.spec(), "y": self.y.spec()}
 
 
-def centred_panel(name: str, title: str, points: Floats, aspect: float, height: int) -> Panel:
+def centred_panel(name: str, title: str, points: Floats, aspect: float, height: int) -> CanvasPanel:
     """Of equal scales, with the origin in the middle, and room for the points."""
     up = max(*(1.06 * np.abs(points).max(axis=0) / [aspect, 1]), 1e-300)
     x, y = (Axis(-half, half, ticks=4) for half in (aspect * up, up))
-    return Panel(name, title, x, y, 5, height, equal=True)
+    return CanvasPanel(name, title, x, y, 5, height, equal=True)
 
 
 def drawing(
-    panels: Sequence[Panel],
+    panels: Sequence[CanvasPanel],
     legend: Sequence[dict[str, Any]] = (),
     caption: str = "",
     cards: Sequence[dict[str, Any]] = (),
-) -> Drawing:
+) -> CanvasDrawing:
     """The `cards` stand above the panels: each has a title, a verdict, figures and a colour."""
     drawn = {"panels": [p.spec() for p in panels], "legend": list(legend), "caption": caption}
     return drawn | {"cards": list(cards)}
 
 
-def answered(drawn: Drawing, answer: Verdict) -> Drawing:
+def answered(drawn: CanvasDrawing, answer: Verdict) -> CanvasDrawing:
     """With a headline of its own, which in a film changes with the picture."""
     return drawn | {"answer": asdict(answer)}
 
 
 def film(
-    frames: Sequence[Drawing], places: Sequence[float] = (), pace: int = 170, story: str = ""
+    frames: Sequence[CanvasDrawing], places: Sequence[float] = (), pace: int = 170, story: str = ""
 ) -> str:
     """Drawings to play, `pace` milliseconds each, as JSON.
 

@@ -17,7 +17,7 @@ from ...text.wording import shortened, told_apart
 from .. import base
 from ..analysis.groups import group_styles
 from ..analysis.projections import held_inside, thinned, window
-from .canvas import INK, Axis, Drawing, Panel, answered, drawing, entry, film
+from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, answered, drawing, entry, film
 from .lab_curves import SIDE_COLUMNS, SIDE_HEIGHT, Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
@@ -126,7 +126,7 @@ class LabPicture:
         end = (step * np.round(place / step) + 0).tolist()
         return with_axis_at(matrix, self.route.pair, axis, end)
 
-    def drawing(self, amount: float, in_hand: Stop | None = None) -> Drawing:
+    def drawing(self, amount: float, in_hand: Stop | None = None) -> CanvasDrawing:
         """At `amount`; or at the stop `in_hand`, during a drag from there, whose scale stays."""
         stop, on_route = in_hand or self.found[amount], None if in_hand else amount
         phrase = "this matrix" if in_hand else self.route.phrase(amount)
@@ -145,12 +145,12 @@ class LabPicture:
         drawn = drawing(panels, legend + self.curves.legend(), f"With {phrase}", cards)
         return answered(drawn, deformation_answer(self.lab, self.start, stop, phrase))
 
-    def _cloud(self, name: str, title: str, half: float, foot: str) -> Panel:
+    def _cloud(self, name: str, title: str, half: float, foot: str) -> CanvasPanel:
         x, y = Axis(-half, half, foot, ticks=0), Axis(-half, half, ticks=0)
         size = _IN_LESSON if self.lesson else ((12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4)
-        return Panel(name, title, x, y, *size, equal=True, half=True)
+        return CanvasPanel(name, title, x, y, *size, equal=True, half=True)
 
-    def _rows(self, panel: Panel, paper: Floats, rows: Floats, handled: bool = False) -> None:
+    def _rows(self, panel: CanvasPanel, paper: Floats, rows: Floats, handled: bool = False) -> None:
         def along(points: Floats) -> dict[str, Any]:
             """How far each point goes when the end of an axis is dragged by one unit."""
             shares = np.nan_to_num(points - self.middle)[:, self.pair] / self.lengths
@@ -161,7 +161,7 @@ class LabPicture:
         look = {"size": 3.6 if len(rows) < 200 else 2.6, "opacity": 0.62} | along(self.values)
         panel.dots("rows", rows, self.looks, self.codes, about=self.about, **look)
 
-    def _medians(self, panel: Panel, name: str, points: Floats, stop: Stop) -> None:
+    def _medians(self, panel: CanvasPanel, name: str, points: Floats, stop: Stop) -> None:
         """M's are discs, and A's larger pins that lie under them, so neither hides the other."""
         about = [
             f"{group}: {name[0]}'s median, moved {drift_text(drift)} standard deviations"
@@ -174,7 +174,7 @@ class LabPicture:
         )
         panel.dots(name, points, looks, range(len(looks)), bold=True, about=about, **style)
 
-    def _deformed(self, stop: Stop, zoom: Floats) -> Panel:
+    def _deformed(self, stop: Stop, zoom: Floats) -> CanvasPanel:
         def seen(rows: Floats) -> Floats:
             return zoom * ((rows - self.middle) @ stop.matrix)[:, self.pair]
 
@@ -200,7 +200,7 @@ class LabPicture:
         panel.matrix("matrix", stop.matrix[np.ix_(self.pair, self.pair)].T)
         return panel
 
-    def _whitened(self, stop: Stop) -> Panel:
+    def _whitened(self, stop: Stop) -> CanvasPanel:
         def seen(rows: Floats) -> Floats:
             whitened = stop.whitening.apply((rows - self.lab.data.cloud.centre) @ stop.matrix)
             return (whitened if self.raw else whitened @ stop.turn)[:, self.pair]
@@ -232,10 +232,10 @@ class LabPicture:
             for (low, high), variable in zip(spans, self.variables, strict=True)
         ]
 
-    def _mapped_back(self, stop: Stop, amount: float | None) -> Panel:
+    def _mapped_back(self, stop: Stop, amount: float | None) -> CanvasPanel:
         x, y = self._close_up
         size = _IN_LESSON if self.lesson else (SIDE_COLUMNS, SIDE_HEIGHT)
-        panel = Panel("back", "Their medians, mapped back", x, y, *size)
+        panel = CanvasPanel("back", "Their medians, mapped back", x, y, *size)
         places = sorted(self.found)
         neutral = places.index(self.route.family.neutral)
         for name, trails in self._trails.items():

@@ -6,7 +6,7 @@ from ...inference.describe.ellipses import outline
 from ...inference.resampling.engine import at_least
 from ...teaching.shuffling import Shuffles
 from .. import base
-from .canvas import INK, Panel, centred_panel
+from .canvas import INK, CanvasPanel, centred_panel
 
 _MOST_DOTS = 1_000
 
@@ -16,7 +16,7 @@ def has_one_gap(found: Shuffles) -> bool:
     return len(found.sketch.used) == 2 and found.test.method in ("A1", "M1")
 
 
-def shuffled_gaps(found: Shuffles, count: int, last: int, latest: int) -> Panel:
+def shuffled_gaps(found: Shuffles, count: int, last: int, latest: int) -> CanvasPanel:
     """The statistic is the same all along the ring, which passes through the real gap."""
     test, gaps = found.test, found.medians[:, 1] - found.medians[:, 0]
     real = np.diff(test.details["group_medians"], axis=0)[0]

@@ -14,7 +14,7 @@ from ...samples.cloud import Cloud, with_names
 from ...text.wording import counted, shortened, told_apart
 from .. import base
 from ..analysis.projections import Projection, thinned, window
-from .canvas import INK, Axis, Drawing, Panel, drawing, entry, film
+from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, drawing, entry, film
 
 MOST_POINTS = 500  # every frame holds them all
 _HEIGHT = 380
@@ -68,11 +68,11 @@ def steps_film(cloud: Cloud, results: Mapping[str, LocationResult], pair: tuple[
         entry("Equal distance", base.BLUE, dash="2 4"),
     ]
 
-    def frame(step: int) -> Drawing:
+    def frame(step: int) -> CanvasDrawing:
         panels = []
         for place, run in enumerate(runs):
             title = run.name if len(runs) > 1 else "The rows and the estimate's path"
-            panel = Panel(f"cloud {place}", title, x, y, _COLUMNS[len(runs)][0], _HEIGHT)
+            panel = CanvasPanel(f"cloud {place}", title, x, y, _COLUMNS[len(runs)][0], _HEIGHT)
             _draw_rows(panel, run, min(step, run.last), rows, points, names)
             _draw_path(panel, run, min(step, run.last), start)
             panels.append(panel)
@@ -112,7 +112,7 @@ def _axis(low: float, high: float, label: str, ticks: int = 5) -> Axis:
 
 
 def _draw_rows(
-    panel: Panel, run: _Run, step: int, rows: Integers, points: Floats, names: list[str]
+    panel: CanvasPanel, run: _Run, step: int, rows: Integers, points: Floats, names: list[str]
 ) -> None:
     """Ranked from this step's estimate, so their weighted mean is the next step's."""
     details = run.result.row_details
@@ -130,7 +130,7 @@ def _draw_rows(
     panel.dots("rows", points, looks, trimmed, weights=sizes.tolist(), **style)
 
 
-def _draw_path(panel: Panel, run: _Run, step: int, start: str) -> None:
+def _draw_path(panel: CanvasPanel, run: _Run, step: int, start: str) -> None:
     # Always as many corners, so that the line grows smoothly from one frame to the next.
     panel.line("path", run.path[np.minimum(np.arange(run.last + 1), step)], base.RED, width=2.5)
     panel.mark("start", run.path[0], _START, start, size=5.5)
@@ -139,9 +139,9 @@ def _draw_path(panel: Panel, run: _Run, step: int, start: str) -> None:
 
 def _chart(
     name: str, title: str, x: Axis, y: Axis, runs: list[_Run], at: Integers, curves: list[Floats]
-) -> Panel:
+) -> CanvasPanel:
     """A curve for each run, with its heights `at` these places."""
-    panel = Panel(name, title, x, y, _COLUMNS[len(runs)][1], _HEIGHT // 2 - 2)
+    panel = CanvasPanel(name, title, x, y, _COLUMNS[len(runs)][1], _HEIGHT // 2 - 2)
     for place, (run, curve) in enumerate(zip(runs, curves, strict=True)):
         panel.line(f"curve {place}", np.column_stack([at, curve]), INK, dash=run.dash, width=2)
     if len(runs) > 1:
@@ -149,7 +149,7 @@ def _chart(
     return panel
 
 
-def _progress(runs: list[_Run], step: int, last: int) -> Panel:
+def _progress(runs: list[_Run], step: int, last: int) -> CanvasPanel:
     curves = [run.result.details["d_efficiency"][: last + 1] for run in runs]
     rise = max(float(np.max(curves)) - 1, 1e-6)
     x, y = Axis(0, last, "Step", ticks=min(last, 5)), _axis(1, 1 + 1.15 * rise, "", 3)
@@ -161,7 +161,7 @@ def _progress(runs: list[_Run], step: int, last: int) -> Panel:
     return panel
 
 
-def _weights(runs: list[_Run]) -> Panel:
+def _weights(runs: list[_Run]) -> CanvasPanel:
     curves = [run.result.row_details["weight_curve"] for run in runs]
     n = len(curves[0])
     x = Axis(0, n, "Rank of the row's distance", ticks=min(n, 4), format="{:,.0f}")

@@ -12,7 +12,7 @@ from ...teaching.lab import Stop, Stops
 from ...teaching.unit_search import UnitSearch
 from ...text.numbers import p_equals
 from .. import base
-from .canvas import INK, Axis, Drawing, Panel, drawing, entry
+from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, drawing, entry
 
 SIDE_COLUMNS, SIDE_HEIGHT = 3, 212  # of each chart beside the clouds
 _LEAST_P = 1 / (1 + SHUFFLES)
@@ -50,7 +50,7 @@ class Curves:
         waiting: str = "",
     ) -> None:
         self.family, self.stops, self.kind, self.waiting = family, stops, kind, waiting
-        self.along = Axis(min(stops), max(stops), family.amount, family.logarithmic, 4)
+        self.along = Axis(min(stops), max(stops), family.amount_label, family.logarithmic, 4)
         self.tested = kind != "drift"
         self.lines = {name: _LINES[name] for name in (ALWAYS if self.tested else (M1, A1))}
         self.lines |= dict(zip(added, _ADDED_LINES, strict=False))
@@ -78,10 +78,10 @@ class Curves:
         names = {} if self.tested else {M1: "M: spatial median", A1: "A: affine median"}
         return [entry(names.get(name, name), **line) for name, line in self.lines.items()]
 
-    def panel(self, amount: float | None) -> Panel:
+    def panel(self, amount: float | None) -> CanvasPanel:
         """With None it is empty, for a map that is not on the route."""
         left, right, y = self.along.low, self.along.high, self.y
-        panel = Panel(self.kind, self.title, self.along, y, SIDE_COLUMNS, SIDE_HEIGHT)
+        panel = CanvasPanel(self.kind, self.title, self.along, y, SIDE_COLUMNS, SIDE_HEIGHT)
         if self.tested:
             below = [(left, LEVEL), (right, LEVEL), (right, y.low), (left, y.low)]
             panel.line("significant", below, base.GREY, fill=0.13, width=0)
@@ -110,7 +110,7 @@ class Curves:
         return panel
 
 
-def search_drawing(search: UnitSearch) -> Drawing:
+def search_drawing(search: UnitSearch) -> CanvasDrawing:
     """Every p-value that the search met, on one line, with A₁'s beside them."""
     start = search.start
     marks = {n: max(search.pvalue(start, n), _SMALLEST_P) for n in (M1, A1) if n in start.tests}
@@ -119,8 +119,8 @@ def search_drawing(search: UnitSearch) -> Drawing:
     below = sum(p < floor for p in search.pvalues)
     label = f"p-value by {search.kind}"
     label += f" (the {below} smallest are drawn at the left edge)" if below else ""
-    x = Axis(floor / 1.3, 1.0, label, log=True, ticks=6)
-    panel = Panel("search", "Each dot is M1 in one set of units", x, Axis(0, 1, ticks=0), 12, 240)
+    x, y = Axis(floor / 1.3, 1.0, label, log=True, ticks=6), Axis(0, 1, ticks=0)
+    panel = CanvasPanel("search", "Each dot is M1 in one set of units", x, y, 12, 240)
     significant = [(x.low, 0), (LEVEL, 0), (LEVEL, 1), (x.low, 1)]
     panel.line("significant", significant, base.GREY, fill=0.13, width=0)
     panel.text("level", (LEVEL, 0.93), f"p ≤ {LEVEL:g}", base.GREY, shift=(-6, 0), end=True)

@@ -8,16 +8,16 @@ from ...numerics.arrays import row_norms
 from ...teaching.false_findings import CENTRE, SAMPLES, SIZES, SPREAD, Samples
 from ...teaching.sketch import GROUPS
 from .. import base
-from .canvas import INK, Axis, Drawing, Panel, centred_panel, drawing, entry
-from .playground import LOOKS, canvas_panel
+from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, centred_panel, drawing, entry
+from .playground import LOOKS, sketch_panel
 
 _FAIR = base.COLOURS[2]
 
 
-def spread_drawing(tried: list[Samples], shown: int) -> Drawing:
+def spread_drawing(tried: list[Samples], shown: int) -> CanvasDrawing:
     """The last of all that were `tried` so far, with its sample `shown`."""
     now = tried[-1]
-    sketch, panel = now.sketch(shown), canvas_panel(7, f"One of the {SAMPLES} samples")
+    sketch, panel = now.sketch(shown), sketch_panel(7, f"One of the {SAMPLES} samples")
     legend = []
     for group, spread in enumerate((now.ratio * SPREAD, SPREAD)):
         ring = outline(CENTRE, np.eye(2), spread * data_radius(0.9))
@@ -45,11 +45,11 @@ def spread_drawing(tried: list[Samples], shown: int) -> Drawing:
     return drawing([panel, gaps, _false_findings(tried)], legend, caption)
 
 
-def _false_findings(tried: list[Samples]) -> Panel:
+def _false_findings(tried: list[Samples]) -> CanvasPanel:
     now = tried[-1]
     x = Axis(0, 3.2, "A's spread, as a multiple of B's", ticks=3)
     y = Axis(0, 0.6, format="{:.0%}", ticks=3)
-    panel = Panel("false", "False findings", x, y, 5, 184)
+    panel = CanvasPanel("false", "False findings", x, y, 5, 184)
     panel.line("level", [(x.low, LEVEL), (x.high, LEVEL)], INK, dash="2 4", width=1)
     panel.key.append(entry(f"{LEVEL:.0%}", INK, dash="2 4"))
     for test, flips in {one.test: one.flips for one in tried}.items():

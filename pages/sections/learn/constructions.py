@@ -92,7 +92,7 @@ def signed_rank_descent(choices: Choices) -> None:
             "descent",
             (key, choices.scatter, *options.items(), pair),
             lambda job: descent_figures(cloud, result, pair, job.work()),
-            label="Drawing the contours",
+            label="CanvasDrawing the contours",
             seconds=2 * surface_cost(cloud.n, cloud.d),
         )
         show.figures(figures or [], ["Contours of the objective", "Descent path"])

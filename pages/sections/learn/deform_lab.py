@@ -82,7 +82,7 @@ def _settings(lab: Lab) -> _Settings:
         )
     ]
     typed = ""
-    if family.typed:
+    if family.takes_matrix:
         typed = controls.line(
             "map",
             "Matrix",
@@ -94,7 +94,7 @@ def _settings(lab: Lab) -> _Settings:
         )
     amount = controls.number(
         family.key + "-by",
-        family.amount,
+        family.amount_label,
         family.default,
         *family.bounds,
         step=family.step,

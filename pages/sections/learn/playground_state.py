@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from core import InputError
-from core.figures.teaching.canvas import Drawing
+from core.figures.teaching.canvas import CanvasDrawing
 from core.figures.teaching.playground import LOOKS
 from core.teaching.reading import Reading
 from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch
@@ -62,7 +62,7 @@ class Desk:
         self.history.moving = False
         self.history.change(self.start)
 
-    def draw(self, drawing: Drawing, live: bool) -> None:
+    def draw(self, drawing: CanvasDrawing, live: bool) -> None:
         """The canvas with its tools. A `live` one reports during a drag, not only after it."""
         sketch, history = self.sketch, self.history
         can = {"undo": bool(history.past), "redo": bool(history.future)}

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from core.figures.export import EXPORTING, MENU_STYLE, read_beside
-from core.figures.teaching.canvas import Drawing
+from core.figures.teaching.canvas import CanvasDrawing
 
 from .held_numbers import held, hold
 
@@ -32,7 +32,7 @@ _mount = st.components.v2.component(
 
 def draw(
     name: str,
-    drawing: Drawing | None = None,
+    drawing: CanvasDrawing | None = None,
     *,
     film: str | None = None,
     frame: int = 0,

@@ -198,7 +198,7 @@ class Board {
     }
     drawing.panels.forEach((spec, order) => {
       if (!this.panels.has(spec.name)) {
-        const panel = this.listen(new Panel(this.grid, spec.name));
+        const panel = this.listen(new CanvasPanel(this.grid, spec.name));
         this.grid.insertBefore(panel.node, this.grid.children[order]);
         this.panels.set(spec.name, panel);
       }

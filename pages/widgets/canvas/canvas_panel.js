@@ -107,7 +107,7 @@ function heatImage(layer) {
   return canvas.toDataURL();
 }
 
-class Panel {
+class CanvasPanel {
   constructor(parent, name) {
     this.node = make("figure", parent, { "data-panel": name });
     this.head = make("figcaption", this.node);
