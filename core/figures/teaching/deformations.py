@@ -21,7 +21,8 @@ from .canvas import INK, Axis, CanvasDrawing, CanvasPanel, answered, drawing, en
 from .lab_curves import SIDE_COLUMNS, SIDE_HEIGHT, Curves, colour_of
 
 MOST_ROWS_DRAWN = 400
-_IN_LESSON = 4, 330  # each panel's columns and height
+_IN_LESSON = 4, 330  # a panel's columns and height
+_BESIDE_CHARTS = (12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4
 _FLATTEST = 3.0  # length to width, of a cloud in mixed units as it is drawn
 _MOST_NAMED = 8  # groups in the legend, and with lettered medians
 _ARROW = 0.8  # an undeformed axis, as a share of the way to the panel's top
@@ -147,8 +148,8 @@ class LabPicture:
 
     def _cloud(self, name: str, title: str, half: float, foot: str) -> CanvasPanel:
         x, y = Axis(-half, half, foot, ticks=0), Axis(-half, half, ticks=0)
-        size = _IN_LESSON if self.lesson else ((12 - SIDE_COLUMNS) / 2, 2 * SIDE_HEIGHT + 4)
-        return CanvasPanel(name, title, x, y, *size, equal=True, half=True)
+        columns, height = _IN_LESSON if self.lesson else _BESIDE_CHARTS
+        return CanvasPanel(name, title, x, y, columns, height, equal=True, half=True)
 
     def _rows(self, panel: CanvasPanel, paper: Floats, rows: Floats, handled: bool = False) -> None:
         def along(points: Floats) -> dict[str, Any]:

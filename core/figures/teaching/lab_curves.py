@@ -58,7 +58,7 @@ class Curves:
             name: np.array([(at, self._value(stop, name)) for at, stop in stops.items()], float)
             for name in self.lines
         }
-        every = [curve[:, 1] for curve in self.curves.values()]
+        every = np.concatenate([curve[:, 1] for curve in self.curves.values()])
         if self.tested:
             low = max(float(np.nanmin(every, initial=0.015)), _LEAST_P) / 1.6
             high = min(1.0, 1.6 * float(np.nanmax(every, initial=0.08)))
