@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import accumulate, pairwise
 from numbers import Integral
@@ -39,9 +39,7 @@ class Work:
 
     seed: int = 0
     workers: int = pool.cpu_count()
-    reporter: Callable[[float], None] | None = None
-    start: float = 0.0
-    end: float = 1.0
+    reporter: Callable[[float], None] | None = None  # takes the share of this stretch that is done
 
     @classmethod
     def checked(
@@ -57,7 +55,7 @@ class Work:
     def report(self, share: float) -> None:
         """Say how much of this stretch is done. The caller may cancel by raising."""
         if self.reporter is not None:
-            self.reporter(self.start + share * (self.end - self.start))
+            self.reporter(share)
 
     def progress(self, done: int, total: int) -> None:
         """To pass as a public function's `progress`, which then reports into this stretch."""
@@ -67,9 +65,7 @@ class Work:
         """The same work, reporting into a part of this stretch."""
         if self.reporter is None:
             return self
-        span = self.end - self.start
-        ends = self.start + start * span, self.start + end * span
-        return Work(self.seed, self.workers, self.reporter, *ends)
+        return replace(self, reporter=lambda share: self.report(start + share * (end - start)))
 
     def split(self, *seconds: float) -> list["Work"]:
         """A part for each stage, in proportion to its estimated time."""

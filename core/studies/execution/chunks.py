@@ -24,7 +24,7 @@ class Chunk(NamedTuple):
 
 @dataclass(frozen=True)
 class Experiment:
-    """`function(arguments, residuals, start, stop)` gives outcomes and the reasons for failures.
+    """`function(arguments, pilot_rows, start, stop)` gives outcomes and the reasons for failures.
 
     The function goes by its name within this package, and the arguments are plain values, since a
     worker may know the package under its other name.
@@ -39,12 +39,12 @@ Task = tuple[str, dict[str, Any], int, int]
 Answer = tuple[Floats, dict[int, str], float]
 
 
-def perform(task: Task, residuals: Floats | None) -> Answer:
+def perform(task: Task, pilot_rows: Floats | None) -> Answer:
     name, arguments, start, stop = task
     module, function = name.rsplit(".", 1)
     run = getattr(import_module(f"..{module}", __package__), function)
     began = time.thread_time()
-    outcomes, reasons = run(arguments, residuals, start, stop)
+    outcomes, reasons = run(arguments, pilot_rows, start, stop)
     return outcomes, reasons, time.thread_time() - began
 
 
@@ -54,8 +54,8 @@ class Backend:
     chunk_seconds = 0.1
     slots = 1  # how many chunks to keep in flight
 
-    def __init__(self, residuals: Floats | None) -> None:
-        self.residuals = residuals
+    def __init__(self, pilot_rows: Floats | None) -> None:
+        self.pilot_rows = pilot_rows
 
     def submit(self, task: Task) -> Any:
         """A ticket to wait on."""
@@ -63,7 +63,7 @@ class Backend:
 
     def wait(self, ticket: Any) -> Answer | None:
         """The answer, or None after a moment without it."""
-        return perform(ticket, self.residuals)
+        return perform(ticket, self.pilot_rows)
 
     def close(self, unfinished: Sequence[Any]) -> None:
         pass

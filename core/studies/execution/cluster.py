@@ -20,7 +20,7 @@ _RESUME = "With an output folder, the same command continues where it stopped."
 def _remote() -> Callable[..., Any]:
     """A nested function travels by value, so a worker may have the package under either name."""
 
-    def medianlab_chunk(task: Task, residuals: Any, version: str) -> Answer | str:
+    def medianlab_chunk(task: Task, pilot_rows: Any, version: str) -> Answer | str:
         from importlib import import_module
 
         found = "no MedianLab"
@@ -30,7 +30,9 @@ def _remote() -> Callable[..., Any]:
             except (ImportError, AttributeError):
                 continue
             if own == version:
-                return import_module(f"{package}.studies.execution.chunks").perform(task, residuals)
+                return import_module(f"{package}.studies.execution.chunks").perform(
+                    task, pilot_rows
+                )
             found = f"MedianLab {own}"
         return found
 
@@ -42,7 +44,7 @@ class Cluster(Backend):
 
     chunk_seconds = 0.5
 
-    def __init__(self, address: Any, residuals: Floats | None) -> None:
+    def __init__(self, address: Any, pilot_rows: Floats | None) -> None:
         try:
             from distributed import Client
         except ImportError:
@@ -60,7 +62,9 @@ class Cluster(Backend):
             ) from None
         self.function = _remote()
         # A task, not scattered data, so that it outlives the worker that holds it.
-        self.sent = None if residuals is None else self.client.submit(lambda rows: rows, residuals)
+        self.sent = (
+            None if pilot_rows is None else self.client.submit(lambda rows: rows, pilot_rows)
+        )
         self.slots, self.looked_at = 4, 0.0
         self.staffed_at = time.monotonic()
         self.fetching: Future[Any] | None = None

@@ -34,7 +34,7 @@ def outcome_width(kind: str, d: int) -> int:
 
 
 def run_replicates(
-    arguments: dict[str, Any], residuals: Floats | None, start: int, stop: int
+    arguments: dict[str, Any], pilot_rows: Floats | None, start: int, stop: int
 ) -> tuple[Floats, dict[int, str]]:
     """outcomes[replicate, method], and the reason for each method's first failure."""
     scenario, kind = Scenario(**arguments["scenario"]), KINDS[arguments["kind"]]
@@ -47,7 +47,7 @@ def run_replicates(
     # On large arrays BLAS would use threads, and its sums would depend on how many.
     with threadpool_limits(1) if scenario.n * scenario.d > 5_000 else contextlib.nullcontext():
         for replicate, outcome in enumerate(outcomes, start):
-            rows, seed, codes = scenario.draw(arguments["seed"], replicate, residuals)
+            rows, seed, codes = scenario.draw(arguments["seed"], replicate, pilot_rows)
             if kind.grouped and (scenario.sampler or not designs):  # other samples share theirs
                 designs = _designs(codes, entries)
             cloud = None

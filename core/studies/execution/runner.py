@@ -98,16 +98,16 @@ def check_affordable(seconds: float, seconds_each: float = 0.0) -> None:
 
 
 def backend_for(
-    scheduler: str | None, workers: int | None, seconds: float, residuals: Floats | None
+    scheduler: str | None, workers: int | None, seconds: float, pilot_rows: Floats | None
 ) -> Backend:
     """On a shared server studies never run in the server's own process, where pages are drawn."""
     if scheduler is not None:
         refuse_when_serving("contact a scheduler")
-        return Cluster(scheduler, residuals)
+        return Cluster(scheduler, pilot_rows)
     count = workers or cpu_count()
     if serving() or (count > 1 and (workers is not None or seconds > _WORTH_PROCESSES)):
-        return Processes(count, residuals)
-    return Backend(residuals)
+        return Processes(count, pilot_rows)
+    return Backend(pilot_rows)
 
 
 class StudyRun:
@@ -156,8 +156,8 @@ class StudyRun:
             work.report(sum(done) / total)
             if sum(done) < total:
                 left = study.seconds * (1 - sum(done) / total)
-                residuals = None if study.pilot is None else study.pilot.drawn_from
-                backend = backend_for(scheduler, workers, left, residuals)
+                pilot_rows = None if study.pilot is None else study.pilot.drawn_from
+                backend = backend_for(scheduler, workers, left, pilot_rows)
                 take = partial(self._add, folder=folder)
                 run_chunks(self._experiments(), done, study.replicates, backend, work, take)
         result = self.result()

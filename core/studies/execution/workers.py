@@ -37,8 +37,8 @@ class Processes(Backend):
 
     chunk_seconds = 0.25
 
-    def __init__(self, workers: int, residuals: Floats | None) -> None:
-        super().__init__(residuals)
+    def __init__(self, workers: int, pilot_rows: Floats | None) -> None:
+        super().__init__(pilot_rows)
         self.size = max(1, cpu_count() - 1) if serving() else cpu_count()  # one is for the pages
         self.slots = workers if workers < self.size else 2 * self.size
         self.busy: set[subprocess.Popen[bytes]] = set()  # with this study's chunks
@@ -72,7 +72,7 @@ class Processes(Backend):
             process = _keeper.process
             self.busy.add(process)
             try:
-                pickle.dump((task, self.residuals), process.stdin)
+                pickle.dump((task, self.pilot_rows), process.stdin)
                 process.stdin.flush()
                 answer = pickle.load(process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
@@ -140,10 +140,10 @@ def serve() -> None:
         while True:
             idle = threading.Timer(IDLE_SECONDS, os._exit, [0])
             idle.start()
-            task, residuals = pickle.load(sys.stdin.buffer)
+            task, pilot_rows = pickle.load(sys.stdin.buffer)
             idle.cancel()
             try:
-                reply: Answer | str = perform(task, residuals)
+                reply: Answer | str = perform(task, pilot_rows)
             except Exception:
                 reply = traceback.format_exc()
             pickle.dump(reply, answers)

@@ -66,7 +66,7 @@ def _fits(rows: Floats) -> list[LocationResult]:
 
 
 def run_steps(
-    arguments: dict[str, Any], residuals: None, start: int, stop: int
+    arguments: dict[str, Any], pilot_rows: None, start: int, stop: int
 ) -> tuple[Floats, dict]:
     """outcomes[replicate, estimator, step] is the centre and D; a last step holds the median."""
     outcomes = np.zeros((stop - start, len(ESTIMATORS), STEPS + 2, len(THETA) + 1))

@@ -48,18 +48,14 @@ class _Keys:
 class Pilot:
     residuals: Floats  # each row less its group's centre
     centres: Floats  # those, less the first
+    drawn_from: Floats  # the residuals; for a sampler, the rows themselves
     sizes: tuple[int, ...]  # in units
     root: Floats  # turns rows of unit spread into the noise that the groups are set against
     columns: tuple[str, ...]
-    notes: Notes
+    unit: Unit
+    notes: Notes = ()
     groups: tuple[str, ...] = ()
-    unit: Unit = field(default_factory=Unit)
-    values: Floats | None = None  # the rows themselves, which a sampler draws from
     sampler: UnitSampler | None = None  # without one, all groups draw from all the residuals
-
-    @property
-    def drawn_from(self) -> Floats:
-        return self.residuals if self.values is None else self.values
 
     @property
     def deviations(self) -> Floats:
@@ -142,7 +138,7 @@ def _pooled(data: Grouped, unit: Unit) -> Pilot:
         residuals = cloud.values - medians[data.groups.codes]
         shape = estimate_scatter(_some(cloud.with_values(residuals)))
     sizes, root = tuple(map(len, members)), _root(residuals, shape)
-    return Pilot(residuals, medians - medians[0], sizes, root, cloud.columns, (), unit=unit)
+    return Pilot(residuals, medians - medians[0], residuals, sizes, root, cloud.columns, unit)
 
 
 def _with_design(data: Grouped) -> Pilot:
@@ -195,12 +191,12 @@ def _with_design(data: Grouped) -> Pilot:
     return Pilot(
         sampler.residuals(cloud.values[order], np.arange(cloud.n)),
         sampler.centres,
+        cloud.values[order],
         tuple(sizes.tolist()),
         root * lost,
         cloud.columns,
+        unit,
         notes,
-        unit=unit,
-        values=cloud.values[order],
         sampler=sampler,
     )
 

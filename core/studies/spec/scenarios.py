@@ -95,27 +95,27 @@ class Scenario:
         return codes
 
     def draw(
-        self, seed: int, replicate: int, residuals: Floats | None = None
+        self, seed: int, replicate: int, pilot_rows: Floats | None = None
     ) -> tuple[Floats, int, dict[str, Integers]]:
         """The sample, the seed of its resamples, and its `codes`: from these two numbers alone.
 
         So a replicate has the same noise at every shift and deformation, and curves are smooth.
-        With a sampler, `residuals` are the pilot's rows, and each sample has its own codes.
+        `pilot_rows` is the pilot's `drawn_from`. With a sampler, each sample has its own codes.
         """
         generator = np.random.default_rng([seed, replicate])
         resampling_seed = int(generator.integers(2**53))
         if self.sampler:
-            assert residuals is not None
+            assert pilot_rows is not None
             wanted = self.sizes, self.centres, self.group_spreads, self.skew
-            rows, codes = UnitSampler(**self.sampler).draw(generator, residuals, *wanted)
+            rows, codes = UnitSampler(**self.sampler).draw(generator, pilot_rows, *wanted)
             return self.deformed(rows), resampling_seed, codes
         recorded, codes = None, self.codes()
         if self.law != RESAMPLE:
             law = GROUP_LAWS[self.law]
             noise, recorded = law.draw(generator, self.n, self.d, **self.parameters), law.recorded
         else:
-            assert residuals is not None
-            noise = residuals[generator.integers(len(residuals), size=self.n)]
+            assert pilot_rows is not None
+            noise = pilot_rows[generator.integers(len(pilot_rows), size=self.n)]
             if len(self.sizes) == 1:  # only a symmetric law has one centre for all methods
                 noise *= generator.choice([-1.0, 1.0], (self.n, 1))
         self._shape_groups(noise, codes["groups"])

@@ -73,7 +73,7 @@ def _design() -> tuple[dict[str, Any], str, float]:
         if not has_centres:
             settings |= shared.direction("plan", chosen)
     with st.sidebar:
-        settings |= shared.precision("plan", 600, 199)
+        settings |= shared.replication("plan", 600, 199)
     with row:
         with st.container(width=170):
             shift = _multiple() if has_centres else shared.number("shift", "plan")

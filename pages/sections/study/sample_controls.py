@@ -114,7 +114,7 @@ def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
     return table | {"own_spreads": True}, sample.key, units_of(sample.design)[0].noun
 
 
-def precision(prefix: str, replicates: int, resamples: int | None) -> dict[str, Any]:
+def replication(prefix: str, replicates: int, resamples: int | None) -> dict[str, Any]:
     """With None for `resamples`, the study is of estimators."""
     settings: dict[str, Any] = {}
     settings["replicates"] = controls.number(
@@ -218,15 +218,15 @@ def for_each_group(name: str, label: str, example: str, help: str) -> list[float
         raise InputError(
             f"'{label}' takes a number for each group, such as {example}; not '{typed[:60]}'."
         )
-    return _plain(values)
+    return _whole_as_int(values)
 
 
 def typed_numbers(typed: str, label: str) -> Sequence[float]:
     values = parse_numbers(typed)
     if not 0 < len(values) <= 50:
         raise InputError(f"'{label}' takes 1 to 50 numbers, such as 1, 2.5, 4; not '{typed[:60]}'.")
-    return _plain(values)
+    return _whole_as_int(values)
 
 
-def _plain(values: Sequence[float]) -> list[float]:
+def _whole_as_int(values: Sequence[float]) -> list[float]:
     return [int(value) if value.is_integer() and abs(value) < 1e9 else value for value in values]

@@ -94,7 +94,7 @@ def study() -> tuple[dict[str, Any], str]:
             settings |= shared.direction("study", chosen)
     with st.sidebar:
         resamples = 199 if grouped and _needs_resamples(methods, settings) else 0
-        settings |= shared.precision("study", 400, resamples if KINDS[kind].tests else None)
+        settings |= shared.replication("study", 400, resamples if KINDS[kind].tests else None)
     if not methods:
         raise InputError("Choose at least one method.")
     values = sorted(set(shared.typed_numbers(typed, label)))
