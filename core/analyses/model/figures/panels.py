@@ -62,7 +62,7 @@ def row_names(cloud: Cloud, rows: Integers) -> Any:
 
 
 @dataclass
-class Panel:
+class Subplot:
     """One variable's traces. With `spans`, wild rows are held at the edge, as crosses."""
 
     title: str  # Plotly text
@@ -71,7 +71,7 @@ class Panel:
     cut: bool = False  # some rows are held at the edge
 
     @classmethod
-    def around(cls, title: str, points: Floats, extras: Floats | None = None) -> "Panel":
+    def around(cls, title: str, points: Floats, extras: Floats | None = None) -> "Subplot":
         return cls(title, [], window([points], None if extras is None else [extras]))
 
     def held(self, points: Floats) -> tuple[Floats, Integers]:
@@ -94,7 +94,7 @@ class Panel:
 
 
 def panels_figure(
-    panels: Sequence[Panel],
+    panels: Sequence[Subplot],
     title: str,
     across: str,
     remarks: Sequence[str],

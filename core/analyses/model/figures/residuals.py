@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ....figures import base
 from ....inference.models.result import ModelResult
 from ....numerics.arrays import Floats, Integers
-from .panels import Panel, panel_titles, panels_figure, row_names, some_of, thinning_remarks
+from .panels import Subplot, panel_titles, panels_figure, row_names, some_of, thinning_remarks
 
 # By 1 for an outlier, plus 2 for high leverage.
 _STYLES = (
@@ -27,7 +27,7 @@ def residuals_figure(model: ModelResult, variables: Sequence[int]) -> go.Figure:
     members, panels = _members(model, len(variables)), []
     for title, j in zip(panel_titles(model, variables), variables, strict=True):
         points = np.column_stack([model.fitted.iloc[:, j], model.residuals.iloc[:, j]])
-        panel = Panel.around(title, points[np.concatenate(members)])
+        panel = Subplot.around(title, points[np.concatenate(members)])
         _mark(model, panel, points, members, 1 if len(variables) > 1 else 0.5)
         assert panel.spans is not None
         panel.traces.insert(0, base.line(panel.spans[0], [0, 0], width=1.5, dash="dot"))
@@ -48,7 +48,7 @@ def influence_figure(model: ModelResult) -> go.Figure:
     right = max(x.max(), model.leverage_cutoff if model.covariates else 0)
     top = np.clip(table["distance"].max() / model.distance_cutoff, 1, _FARTHEST)
     spans = np.outer([right, top * model.distance_cutoff], [0, 1.06])
-    panel = Panel("Robust distance", [], spans)
+    panel = Subplot("Robust distance", [], spans)
     _mark(model, panel, points, members, 0.5)
     across = "Leverage" if model.covariates else "Row, in order"
     remarks = thinning_remarks(model, members)
@@ -76,7 +76,7 @@ def _leading(model: ModelResult) -> Integers:
 
 
 def _mark(
-    model: ModelResult, panel: Panel, points: Floats, members: list[Integers], crowding: float
+    model: ModelResult, panel: Subplot, points: Floats, members: list[Integers], crowding: float
 ) -> None:
     """Adds the rows, and the labels of the leading ones that have room."""
     cloud = model.layout.data.cloud

@@ -15,8 +15,8 @@ from ....inference.models.result import ModelResult
 from ....numerics.arrays import Floats, Integers
 from ....samples.dates import read_dates
 from .panels import (
-    Panel,
     Style,
+    Subplot,
     adjusted_rows,
     cell_members,
     cell_styles,
@@ -43,7 +43,7 @@ def interaction_figure(
     numbers = _numbers(centres, len(styles), len(model.columns))
     step = np.diff(np.sort(places)).min()
     shifts = step * min(0.06, 0.4 / len(styles)) * (np.arange(len(styles)) - (len(styles) - 1) / 2)
-    panels, remarks = [Panel(name, []) for name in panel_titles(model, variables)], list[str]()
+    panels, remarks = [Subplot(name, []) for name in panel_titles(model, variables)], list[str]()
     if subjects:
         x = places[model.layout.design.factors[along].codes]
         panels, remarks = _among_rows(model, by, along, x, numbers, variables, dots=False)
@@ -97,7 +97,7 @@ def lines_figure(
     return panels_figure(panels, title, _across(along, variables), remarks, ticks)
 
 
-def _mark_left_out(model: ModelResult, panel: Panel, along: str, variable: int) -> None:
+def _mark_left_out(model: ModelResult, panel: Subplot, along: str, variable: int) -> None:
     """They are held at the edge, since on their own scale the other rows would be one dot."""
     given, rows = model.given, model.far[along][:_MOST_LEFT_OUT]
     points = np.column_stack([given.design.covariates[along], given.cloud.values[:, variable]])
@@ -133,7 +133,7 @@ def _among_rows(
     numbers: Floats,
     variables: Sequence[int],
     dots: bool,
-) -> tuple[list[Panel], list[str]]:
+) -> tuple[list[Subplot], list[str]]:
     """Panels with the adjusted rows, as `dots` or joined by subject; and remarks on them."""
     values, members = adjusted_rows(model, [*by, along]), cell_members(model, by)
     subjects = None if dots else model.layout.design.subjects
@@ -146,7 +146,7 @@ def _among_rows(
     for title, j in zip(panel_titles(model, variables), variables, strict=True):
         points, limits = np.column_stack([x, values[:, j]]), numbers[:, :, j].ravel()
         limits = limits[np.isfinite(limits)]
-        panel = Panel.around(title, points[drawn], np.column_stack([0 * limits + x[0], limits]))
+        panel = Subplot.around(title, points[drawn], np.column_stack([0 * limits + x[0], limits]))
         if model.variables is not None and panel.spans is not None and len(limits):
             # Where most rows have one value, the cells that differ would lie beyond the edge.
             (low, high), room = panel.spans[1], 0.05 * np.ptp(limits)
