@@ -80,7 +80,7 @@ def check_sensitivity(
     record.settings(options)
     chosen = record.scatter_to_use(scatter)
     others = _other_scatters(record, chosen)
-    steps = work.split(*_costs(data, record.key, chosen, n_resamples))
+    steps = work.split(*_costs(data, record, chosen, n_resamples))
     asked = inspect.unwrap(compare_groups)(
         data,
         None,
@@ -165,26 +165,20 @@ def check_sensitivity(
 
 def _outliers(data: Grouped, work: Work) -> OutliersResult | None:
     """As `find_outliers` judges them; None if it can judge no group."""
+    cloud, within = data.cloud, data.design.within
     try:
-        return flag_outliers(_less_block_levels(data, work.part(0, 0)), work)
+        if within is not None:  # or a group's few rows at another site would all pass for outliers
+            fit = fit_levels(Grouped(cloud, Design(data.groups, within)), work.part(0, 0))
+            cloud = cloud.with_values(fit.residuals * fit.widening[:, None])
+        return flag_outliers(Grouped(cloud, data.design), work)
     except InputError:
         return None
 
 
-def _less_block_levels(data: Grouped, work: Work) -> Grouped:
-    """Or else a group's few rows at another site would all pass for outliers."""
-    within = data.design.within
-    if within is None:
-        return data
-    fit = fit_levels(Grouped(data.cloud, Design(data.groups, within)), work)
-    return Grouped(data.cloud.with_values(fit.residuals * fit.widening[:, None]), data.design)
-
-
 def sensitivity_cost(data: Grouped, statistic: str, scatter: str | None, n_resamples: int) -> float:
     """Rough seconds on one core."""
-    return sum(
-        _costs(data, statistic, TEST_CHOICES[statistic].scatter_to_use(scatter), n_resamples)
-    )
+    record = TEST_CHOICES[statistic]
+    return sum(_costs(data, record, record.scatter_to_use(scatter), n_resamples))
 
 
 def _other_scatters(record: GroupTest, chosen: str | None) -> list[str | None]:
@@ -196,14 +190,14 @@ def _other_scatters(record: GroupTest, chosen: str | None) -> list[str | None]:
     return [key for key in keys if key != (chosen and SCATTERS[chosen].key)]
 
 
-def _costs(data: Grouped, statistic: str, chosen: str | None, n_resamples: int) -> list[float]:
+def _costs(data: Grouped, record: GroupTest, chosen: str | None, n_resamples: int) -> list[float]:
     """The chosen test with its verdict, each other scatter, flagging, and the trimmed test."""
-    (n, d), record = data.cloud.values.shape, TEST_CHOICES[statistic]
+    n, d = data.cloud.values.shape
 
     def seconds(key: str | None) -> float:
         form = record.form_for(key)
         refused = d > form.most_variables or n < form.rows_needed(d)
-        return 1e-3 if refused else group_test_cost(statistic, key, n, d, n_resamples)
+        return 1e-3 if refused else group_test_cost(record.key, key, n, d, n_resamples)
 
     others = map(seconds, _other_scatters(record, chosen))
     return [seconds(chosen), *others, outliers_cost(data), seconds(chosen)]

@@ -106,14 +106,6 @@ def why_missed(blind_spot: TestResult) -> str:
     return blind_spot.details.get(_REASON, "")
 
 
-def _lie_far_apart(result: TestResult, data: Grouped) -> bool:
-    """The pooled cloud is then hollow, which inflates the covariance of a median."""
-    if not TEST_CHOICES[result.method].misses_distant_groups:
-        return False
-    data = data.by_subject()
-    return data.design.within is None and _is_hollow(data, result)
-
-
 def _reason(result: TestResult, data: Grouped) -> str:
     if _lie_far_apart(result, data):
         return (
@@ -125,18 +117,17 @@ def _reason(result: TestResult, data: Grouped) -> str:
     return ""
 
 
-def _is_hollow(data: Grouped, result: TestResult) -> bool:
-    """Do far fewer rows lie near the pooled median than near their own group's?
+def _lie_far_apart(result: TestResult, data: Grouped) -> bool:
+    """Do far fewer rows lie near the pooled median than near their own group's? Such a hollow
+    inflates the covariance of a median.
 
     A small group far from a large one leaves no hollow: the pooled median lies in the large one.
     """
-    own, pooled = (
-        (data.cloud.values - centres) / data.cloud.unit
-        for centres in (
-            result.details["group_medians"][data.groups.codes],
-            result.details["pooled_median"],
-        )
-    )
+    if not TEST_CHOICES[result.method].misses_distant_groups or data.design.within is not None:
+        return False
+    data, details = data.by_subject(), result.details
+    own = (data.cloud.values - details["group_medians"][data.groups.codes]) / data.cloud.unit
+    pooled = (data.cloud.values - details["pooled_median"]) / data.cloud.unit
     inner = np.ones(len(own), bool)
     for _ in range(3):  # distances are by the scatter within the groups, less its wildest rows
         scatter = own[inner].T @ own[inner] + 1e-9 * pooled[inner].T @ pooled[inner]

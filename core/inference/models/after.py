@@ -5,8 +5,8 @@ over its levels with equal weights, and a covariate stands at its mean; `at` giv
 {"CL": 30, "sex": "F"}. Intervals allow unequal spread and subjects, and each holds by itself.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations, product
 from numbers import Real
 from typing import Any
@@ -122,10 +122,9 @@ def level_differences(
             for weight, name in zip(weights.tolist(), levels, strict=True)
         ]
         items = pd.DataFrame({"cell": map(_label, cells), "per": per})
-        found = _estimates(f"Trend in {factor}, per {per}", model, items, sums, at, level, progress)
-        if len(levels) > 2:  # a question of its own, and a sharper one than the term's
-            return found
-        return _in_line_with_terms(found, model, factor, [*cells[0], *(at or ())])
+        # Over more levels, a trend is a question of its own, and a sharper one than the term's.
+        title, about = f"Trend in {factor}, per {per}", factor if len(levels) == 2 else None
+        return _estimates(title, model, items, sums, at, level, progress, about)
     if control is None:
         pairs = list(combinations(levels, 2))
     else:
@@ -138,8 +137,7 @@ def level_differences(
     )
     later, earlier = ([cell | {factor: pair[k]} for cell, pair in every] for k in (1, 0))
     sums = [(1, later), (-1, earlier)]
-    found = _estimates(f"Differences in {factor}", model, items, sums, at, level, progress)
-    return _in_line_with_terms(found, model, factor, [*cells[0], *(at or ())])
+    return _estimates(f"Differences in {factor}", model, items, sums, at, level, progress, factor)
 
 
 def level_called(factor: str, levels: Sequence[str], value: Any) -> str:
@@ -171,23 +169,21 @@ def slopes(
     items = pd.DataFrame({"cell": map(_label, cells)})
     later, earlier = ([cell | {covariate: it} for cell in cells] for it in (mean + spread, mean))
     title, step = f"Slopes along {covariate}", mean + spread - mean  # as it was rounded
-    found = _estimates(title, model, items, [(1, later), (-1, earlier)], at, level, progress, step)
-    return _in_line_with_terms(found, model, covariate, [*cells[0], *(at or ())])
+    sums = [(1, later), (-1, earlier)]
+    return _estimates(title, model, items, sums, at, level, progress, covariate, step)
 
 
 def _in_line_with_terms(
-    found: Estimates, model: ModelResult, name: str, others: list[str]
-) -> Estimates:
+    adjusted: Floats, model: ModelResult, name: str, others: list[str]
+) -> Floats:
     """The items are about `name`, at given values of the `others`."""
-    assert found.tests is not None
     pvalues = zip(model.terms, model.table["pvalue_adjusted"], strict=True)
     terms = [p for term, p in pvalues if name in term and set(term) <= {name, *others}]
     alone = len(terms) == 1 and len(model.factors.get(name, ())) <= 2 and name not in model.curved
-    adjusted = in_line_with(min(terms), found.tests["pvalue_adjusted"].to_numpy(), alone)
-    return replace(found, tests=found.tests.assign(pvalue_adjusted=adjusted))
+    return in_line_with(min(terms), adjusted, alone)
 
 
-def _require(name: str, known: Mapping[str, Any], what: str) -> None:
+def _require(name: str, known: Collection[str], what: str) -> None:
     if name not in known:
         choice = f"Choose {quoted(known, last='or')}." if known else "Fit it again with one."
         raise InputError(f"The model has no {what} '{name}'. {choice}")
@@ -221,7 +217,7 @@ def _shared(model: ModelResult, at: Mapping[str, Any] | None, own: Setting) -> S
         if name in model.layout.design.dates and (dates := read_dates(pd.Series([value]))):
             value = dates.certain(name)[0]
         if name in model.factors:
-            _require(str(value), dict.fromkeys(model.factors[name]), f"level of '{name}' called")
+            _require(str(value), model.factors[name], f"level of '{name}' called")
         elif not (isinstance(value, Real) and np.isfinite(float(value))):
             raise InputError(f"Give a number for '{name}', not {value!r}.")
         shared[name] = str(value) if name in model.factors else float(value)
@@ -246,10 +242,11 @@ def _estimates(
     at: Mapping[str, Any] | None,
     level: float,
     progress: Progress | None,
+    about: str | None = None,
     step: float = 1.0,
 ) -> Estimates:
     """Each item is a weighted sum of the fit at its place in each list: a centre if there is one
-    list, or else a contrast."""
+    list, or else a contrast. Its p must not contradict the terms of the column it is `about`."""
     if not (isinstance(level, Real) and 0 < level < 1):
         raise InputError(f"The level must lie between 0 and 1, such as 0.95, not {level!r}.")
     _require_few(len(items))
@@ -282,7 +279,10 @@ def _estimates(
     tests = None
     if is_contrast:
         statistics, pvalues = contrast_tests(model.fit, rows, found, model.n_resamples, testing)
-        tests = items.assign(statistic=statistics, pvalue=pvalues, pvalue_adjusted=holm(pvalues))
+        adjusted = holm(pvalues)
+        if about is not None:
+            adjusted = _in_line_with_terms(adjusted, model, about, [*settings[0], *(at or ())])
+        tests = items.assign(statistic=statistics, pvalue=pvalues, pvalue_adjusted=adjusted)
     nu = found.joint_df.clip(1.5)
     covariances = found.covariances
     if covariances is not None:

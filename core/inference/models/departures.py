@@ -208,7 +208,7 @@ def slope_notes(departures: Departures) -> Notes:
     (found, fuller), parts = departures.slopes, []
     if not found:
         return ()
-    straight = replace(fuller, bends={}) if fuller.bends else fuller
+    straight = fuller.straight()
     for term, pvalue in found.items():
         classical = classical_test(straight, term).get("pvalue") if has_manova(straight) else None
         beside = "" if classical is None else f"; classical {p_equals(classical)}"

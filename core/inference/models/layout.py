@@ -124,6 +124,9 @@ class ModelLayout:
         require_few_blocks(blocks)
         return len(blocks.names) - 1
 
+    def straight(self) -> "ModelLayout":
+        return replace(self, bends={}) if self.bends else self
+
     def is_curve(self, term: TermNames) -> bool:
         return bool((bend := self._bend(term)) and bend.shown)
 

@@ -1,6 +1,5 @@
 """Several factors, covariates and repeated measures."""
 
-from dataclasses import replace
 from itertools import starmap
 from typing import Any
 
@@ -151,9 +150,7 @@ def fit_model(
         notes += tuple(note for note in classical.notes if note.code == "no-manova")
     last.report(0.5)
     # Leverage is of the straight lines: any curve's last row has much say in where it ends.
-    diagnostics, leverage_cutoff, row_notes = diagnose(
-        replace(layout, bends={}) if layout.bends else layout, fit.plain_stages
-    )
+    diagnostics, leverage_cutoff, row_notes = diagnose(layout.straight(), fit.plain_stages)
     converged = fit.converged and all(test.converged for test in tests.values())
     notes += fit.notes + _fit_notes(fit, tests) + (() if converged else (FIT_UNSETTLED,))
     notes += _term_notes(tests, cloud.notes) + row_notes

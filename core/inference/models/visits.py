@@ -14,7 +14,7 @@ from ...numerics.arrays import Floats, Integers
 from ...samples.design import Design, many_missed
 from ...samples.labels import Labels
 from ...text.wording import counted
-from .by_label import means_by
+from .by_label import less_first, means_by
 from .layout import ModelLayout, Stratum, basis, triangle
 from .score_adjustments import widened
 from .stages import Stage
@@ -54,9 +54,7 @@ def visits_of(design: Design) -> Integers | None:
     order = np.lexsort([*keys[::-1], subjects.codes])
     fresh = np.any([np.diff(it[order], prepend=-np.inf) != 0 for it in (subjects.codes, *keys)], 0)
     numbers, visits = np.cumsum(fresh), np.empty(len(order), np.intp)
-    visits[order] = numbers - np.repeat(
-        numbers[np.cumsum(subjects.sizes) - subjects.sizes], subjects.sizes
-    )
+    visits[order] = less_first(subjects.codes[order], numbers)
     return visits if many_missed(_counts(subjects.codes, visits)) else None
 
 

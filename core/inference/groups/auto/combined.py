@@ -125,11 +125,11 @@ def ready(data: Grouped, work: Work, others: Grouped | None = None) -> AutoTest:
         prepared,
         Relabellings(few.groups, few.strata if few.stratified else None),
         law,
-        {},
-        data.groups,
-        "" if looks.affine and not _has_rare_values(data, looks) else "so few rows",
-        "rows" if design.subjects is None else "subjects",
-        FLIPS_FOR_NO_LAW,
+        options={},
+        groups=data.groups,
+        why_no_law="" if looks.affine and not _has_rare_values(data, looks) else "so few rows",
+        units="rows" if design.subjects is None else "subjects",
+        resamples_for_no_law=FLIPS_FOR_NO_LAW,
         looks=looks,
     )
 
