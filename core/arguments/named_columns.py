@@ -20,6 +20,7 @@ from ..tables.chosen_values import check_cells, chosen_covariate, numbers_in
 from ..tables.preparation.groups import group_labels
 from ..tables.redundant import only_new_differ
 from ..tables.sample import Selection, make_sample
+from ..tables.selection import factor_fields
 from ..tables.suggestions import default_columns
 from ..tables.table import Table, places_by_name, table_from_frame
 from ..text.wording import quoted
@@ -148,7 +149,7 @@ def _checked(
 ) -> list[Note]:
     """The command's refusals and cautions, as for -999 in place of a gap."""
     groups = named.get("groups", ())[:2] or named.get("factors", ())[:1]
-    chosen: dict[str, Any] = dict(zip(("group", "second_group"), groups, strict=False))
+    chosen = factor_fields(groups)
     chosen |= {role[:-1]: named[role][0] for role in ("blocks", "subjects") if role in named}
     selection = Selection(columns, **chosen)
     covariates = [chosen_covariate(table, name) for name in named.get("covariates", ())]

@@ -25,7 +25,7 @@ from .preparation import (
     Turn,
     Widen,
 )
-from .preparation.reshaping import case_codes
+from .preparation.columns import case_codes
 from .selection import Selection
 from .table import Table
 
@@ -52,7 +52,7 @@ _COUNT_WORDS = {"frequency", "freq", "count", "counts", "n", "cases", "number", 
 def step_offers(table: Table, selection: Selection, x: pd.DataFrame, for_model: bool) -> Notes:
     """`x` holds the rows in use, and the chosen variables in their order."""
     found = (
-        unfilled_labels(table, selection),
+        _unfilled_labels(table, selection),
         _long(table, selection, for_model),
         _missing_codes(_with_sources(table, selection.columns), x.index.to_numpy() - 1),
         _counts(table, selection),
@@ -93,7 +93,7 @@ def _row_of_labels(kinds: list[ColumnKind], selection: Selection) -> int | None:
     return None
 
 
-def unfilled_labels(table: Table, selection: Selection) -> Note | None:
+def _unfilled_labels(table: Table, selection: Selection) -> Note | None:
     names = [name for role, name in selection.roles.items() if role != "label"]
     if selection.group is None:
         texts = [name for name, kind in table.kinds.items() if kind.numbers is None]

@@ -43,10 +43,8 @@ class Append(OtherTable, Step):
 
     def matched(self, table: Table) -> dict[str, str]:
         """The other table's name for each column that it gives."""
-        theirs, wanted = (
-            list(self.table.kinds),
-            (it for it in table.frame if it not in self.unknown),
-        )
+        theirs = list(self.table.kinds)
+        wanted = (it for it in table.frame if it not in self.unknown)
         return {name: theirs[place] for name, place in places_by_name(wanted, theirs).items()}
 
     def apply(self, table: Table) -> Change:

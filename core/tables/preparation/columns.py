@@ -26,7 +26,7 @@ def kinds_of(table: Table, names: Iterable[str]) -> list[ColumnKind]:
     return kinds
 
 
-def numbers_of(kind: ColumnKind) -> NDArray[np.float64]:
+def clean_numbers(kind: ColumnKind) -> NDArray[np.float64]:
     """A cell such as <0.5 is refused, since it would turn into a gap unseen."""
     if kind.numbers is None:
         raise InputError(f"The column {quoted([kind.name])} holds no numbers. Choose another.")
@@ -81,6 +81,19 @@ def with_columns(table: Table, columns: dict[str, Any], notes: Notes = (), **mor
 
 def rows_taken(frame: pd.DataFrame, rows: NDArray[Any]) -> pd.DataFrame:
     return frame.take(rows).reset_index(drop=True)
+
+
+def case_codes(frame: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
+    """A code for each combination of these columns, in order of first use; -1 for a gap."""
+    return frame.groupby(columns, sort=False).ngroup().fillna(-1).to_numpy(np.intp)
+
+
+def cells_taken(cells: pd.Series, rows: NDArray[np.intp]) -> Any:
+    """The cells of these rows, with a gap for -1."""
+    if cells.dtype.kind in "iu" and rows.min() < 0 and cells.abs().max() > 2**53:
+        cells = cells.astype("str")  # as floats, long IDs would lose digits
+    values = cells.to_numpy() if cells.dtype.kind in "iuf" else cells.array
+    return pd.api.extensions.take(values, rows, allow_fill=True)
 
 
 def with_rows(table: Table, taken: NDArray[np.intp], notes: Notes = ()) -> Change:

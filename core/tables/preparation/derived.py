@@ -12,7 +12,7 @@ from ...text.wording import counted, quoted
 from ..sizes import check_room
 from ..step import Change, Step
 from ..table import Table, unique_names
-from .columns import numbers_of, with_columns
+from .columns import clean_numbers, with_columns
 
 
 class Formula(NamedTuple):
@@ -88,7 +88,7 @@ class Derive(Step):
         check_room(count, table.frame.shape[1] + len(sources), "Computing")
         columns, undefined, partial = {}, {}, 0
         for name, of in sources.items():
-            given = [numbers_of(table.kind(it)) for it in of]
+            given = [clean_numbers(table.kind(it)) for it in of]
             columns[name], gaps = self.computed(given), np.isnan(given)
             partial += int(np.sum(gaps.any(axis=0) & ~gaps.all(axis=0)))
             if (lost := np.isnan(columns[name]) & ~gaps.any(axis=0)).any():

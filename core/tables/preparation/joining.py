@@ -14,8 +14,7 @@ from ...text.wording import counted, named_rows, quoted
 from ..sizes import check_room
 from ..step import Change, Step
 from ..table import Table, unique_names
-from .columns import as_texts, kinds_of, repeated_text_bytes, rows_taken
-from .reshaping import case_codes, taken
+from .columns import as_texts, case_codes, cells_taken, kinds_of, repeated_text_bytes, rows_taken
 
 READING = ("sheet", "separator", "decimal", "encoding", "header")
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?"
@@ -99,7 +98,9 @@ class Join(OtherTable, Step):
         frame = rows_taken(frame, pairs["row"]) if several else frame
         names, remarks = unique_names([*frame, *added])
         names = names[frame.shape[1] :]
-        new = {name: taken(added[old], partners) for name, old in zip(names, added, strict=True)}
+        new = {
+            name: cells_taken(added[old], partners) for name, old in zip(names, added, strict=True)
+        }
         notes = [
             *self._report(table.frame[own], matches),
             *(info("joined", remark) for remark in respelt + remarks),

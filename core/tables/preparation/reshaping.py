@@ -16,7 +16,16 @@ from ..kinds import find_kind
 from ..sizes import check_room
 from ..step import Change, Step
 from ..table import Table, unique_names
-from .columns import as_texts, kinds_of, numbers_of, repeated_text_bytes, rows_taken, with_columns
+from .columns import (
+    as_texts,
+    case_codes,
+    cells_taken,
+    clean_numbers,
+    kinds_of,
+    repeated_text_bytes,
+    rows_taken,
+    with_columns,
+)
 from .groups import group_labels
 
 
@@ -54,11 +63,6 @@ def _typed(texts: NDArray[Any]) -> Any:
         return kind.cells
     distinct = pd.Series(kind.numbers).nunique() == kind.cells[~np.isnan(kind.numbers)].nunique()
     return kind.numbers if distinct else kind.cells
-
-
-def case_codes(frame: pd.DataFrame, columns: list[str]) -> NDArray[np.intp]:
-    """A code for each combination of these columns, in order of first use; -1 for a gap."""
-    return frame.groupby(columns, sort=False).ngroup().fillna(-1).to_numpy(np.intp)
 
 
 @dataclass(frozen=True)
@@ -114,19 +118,11 @@ class Widen(Step):
         names = unique_names([*columns, *names])[0][len(columns) :]
         moved: dict[str, list[str]] = {name: [] for name in (heads, *varying, *values)}
         for name, (value, rows) in zip(names, product(values, places), strict=True):
-            columns[name] = taken(frame[value], rows)
+            columns[name] = cells_taken(frame[value], rows)
             moved[value].append(name)
         text = f"Widening left out {quoted(varying)}, for having several values in one case."
         notes = (caution("widened", text),) if varying else ()
         return Change(pd.DataFrame(columns), notes, moved=moved)
-
-
-def taken(cells: pd.Series, rows: NDArray[np.intp]) -> Any:
-    """The cells of these rows, with a gap for -1."""
-    if cells.dtype.kind in "iu" and rows.min() < 0 and cells.abs().max() > 2**53:
-        cells = cells.astype("str")  # as floats, long IDs would lose digits
-    values = cells.to_numpy() if cells.dtype.kind in "iuf" else cells.array
-    return pd.api.extensions.take(values, rows, allow_fill=True)
 
 
 def _one_for_each(cells: pd.Series, case: NDArray[np.intp], count: int, is_id: bool) -> Any:
@@ -137,7 +133,7 @@ def _one_for_each(cells: pd.Series, case: NDArray[np.intp], count: int, is_id: b
         codes = pd.factorize(cells)[0]
         if (codes[rows[case[known]]] != codes[known]).any():
             return None
-    return taken(cells, rows)
+    return cells_taken(cells, rows)
 
 
 @dataclass(frozen=True)
@@ -177,7 +173,7 @@ class Repeat(Step):
 
     def apply(self, table: Table) -> Change:
         kind = table.kind(self.counts)
-        counts, rest = numbers_of(kind), table.frame.drop(columns=kind.name)
+        counts, rest = clean_numbers(kind), table.frame.drop(columns=kind.name)
         if len(bad := np.flatnonzero(~(np.isfinite(counts) & (counts == abs(np.floor(counts)))))):
             raise InputError(
                 f"{quoted([kind.name])} holds no count in {named_rows(bad + 1)}. A count is a "

@@ -11,7 +11,7 @@ from ...notes import info
 from ...text.wording import counted, named_rows, quoted
 from ..step import Change, Step
 from ..table import Table
-from .columns import as_number, holding, numbers_of, with_rows
+from .columns import as_number, clean_numbers, holding, with_rows
 
 TESTS = {
     "is": "is",
@@ -75,7 +75,7 @@ class Keep(Step):
         bound = as_number(self.values[0]) if len(self.values) == 1 else None
         if bound is None or self.test not in COMPARISONS:
             raise InputError("This condition needs one number, such as 2.5.")
-        return COMPARISONS[self.test](numbers_of(kind), bound)
+        return COMPARISONS[self.test](clean_numbers(kind), bound)
 
 
 @dataclass(frozen=True)

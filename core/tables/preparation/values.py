@@ -13,7 +13,7 @@ from ...text.wording import counted, named_rows, quoted
 from ..kinds import ColumnKind
 from ..step import Change, Step
 from ..table import Table, unique_names
-from .columns import as_number, holding, kinds_of, numbers_of, with_columns
+from .columns import as_number, clean_numbers, holding, kinds_of, with_columns
 
 _STATED_LIMIT = r"^\s*(?:<=?|≤)\s*([0-9]*[.,]?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*$"
 _NOT_DETECTED = (
@@ -46,7 +46,7 @@ class Reverse(Step):
     def apply(self, table: Table) -> Change:
         columns = {}
         for kind in kinds_of(table, self.columns):
-            ratings = numbers_of(kind)
+            ratings = clean_numbers(kind)
             if len(bad := np.flatnonzero((ratings < self.low) | (ratings > self.high))):
                 raise InputError(
                     f"{quoted([kind.name])} holds {ratings[bad[0]]:g} in row {bad[0] + 1}, outside "
@@ -77,16 +77,18 @@ class LogRatios(Step):
         if len(kinds) < 2:
             raise InputError("Log-ratios need at least two parts. Choose all parts of the whole.")
         for kind in kinds:
-            if len(bad := np.flatnonzero((numbers_of(kind) <= 0) | np.isinf(numbers_of(kind)))):
+            if len(
+                bad := np.flatnonzero((clean_numbers(kind) <= 0) | np.isinf(clean_numbers(kind)))
+            ):
                 raise InputError(
                     f"Log-ratios need parts above 0, and {quoted([kind.name])} is not in "
                     f"{named_rows(bad + 1)}. First replace values below a detection limit, or "
                     "drop one part instead."
                 )
         *parts, last = kinds
-        rest, base = table.frame.drop(columns=[kind.name for kind in kinds]), numbers_of(last)
+        rest, base = table.frame.drop(columns=[kind.name for kind in kinds]), clean_numbers(last)
         names = unique_names([*rest, *(f"log({kind.name}/{last.name})" for kind in parts)])[0]
-        ratios = (np.log(numbers_of(kind) / base) for kind in parts)
+        ratios = (np.log(clean_numbers(kind) / base) for kind in parts)
         new = dict(zip(names[rest.shape[1] :], ratios, strict=True))
         sources: dict[str, tuple[str, ...]] = {
             name: (kind.name, last.name) for name, kind in zip(new, parts, strict=True)
@@ -123,7 +125,7 @@ class Hellinger(Step):
         kinds = self._kinds(table)
         if len(kinds) < 2:
             raise InputError("Shares need at least two columns. Choose the counts of all species.")
-        counts = np.array([numbers_of(kind) for kind in kinds])
+        counts = np.array([clean_numbers(kind) for kind in kinds])
         for column, row in np.argwhere((counts < 0) | np.isinf(counts))[:1]:
             raise InputError(
                 f"{quoted([kinds[column].name])} holds {counts[column, row]:g} in row {row + 1}, "

@@ -44,19 +44,15 @@ def _among(texts: Any, names: Any) -> NDArray[np.bool_]:
 def in_one_order(grid: Grid, orders: Orders) -> Grid:
     """The grid with the columns of each later table in the order of the first."""
     usual = list(range(len(grid.columns)))
-    parts = [(0, usual)]
-    for row, order in orders.items():
-        if order != parts[-1][1]:
-            parts.append((row, order))
-    spans = list(pairwise([*parts, (len(grid.lines), usual)]))
+    spans = list(zip([usual, *orders.values()], pairwise([0, *orders, None]), strict=True))
 
     def column(place: int) -> Any:
-        slices = (grid.columns[order[place]][start:end] for (start, order), (end, _) in spans)
+        slices = (grid.columns[order[place]][start:end] for order, (start, end) in spans)
         chunks = [chunk for part in slices for chunk in getattr(part, "chunks", [part])]
         return pa.chunked_array(chunks).combine_chunks()
 
     typed = grid.typed and [
-        np.concatenate([grid.typed[order[place]][start:end] for (start, order), (end, _) in spans])
+        np.concatenate([grid.typed[order[place]][start:end] for order, (start, end) in spans])
         for place in usual
     ]
     return replace(grid, columns=list(map(column, usual)), typed=typed)
