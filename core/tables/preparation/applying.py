@@ -70,6 +70,8 @@ def _applied(step: Step, table: Table) -> Change:
             return replace(change, aside=np.flatnonzero(np.isin(change.taken, table.aside)))
         if change.columns is not None:
             return change
+    if len(table.aside) == len(table.frame):
+        raise InputError("Every row is excluded, so none would be left. Bring some back first.")
     frame = rows_taken(table.frame, np.delete(np.arange(len(table.frame)), table.aside))
     change = _kept_true(step, replace(table, frame=frame, unchanged={}))
     return replace(change, columns=None, taken=None, aside=np.empty(0, np.intp))

@@ -59,3 +59,8 @@ def test_the_last_step_can_always_go():
     edited = without_step(prepare(START, [LONG]), Selection(("value",), excluded_rows=(1,)), 0)
     assert edited.table is START
     assert numbers_in(edited.remark) == [1]
+
+
+def test_a_table_with_only_excluded_rows_is_not_reshaped():
+    with pytest.raises(InputError):
+        prepare(START, [LeaveOut((2, 4, 6)), ONLY_Y, LONG])
