@@ -69,7 +69,7 @@ class Work:
 
     def split(self, *seconds: float) -> list["Work"]:
         """A part for each stage, in proportion to its estimated time."""
-        ends = [end / sum(seconds) for end in accumulate(seconds, initial=0.0)]
+        ends = [end / (sum(seconds) or 1) for end in accumulate(seconds, initial=0.0)]
         return [self.part(start, end) for start, end in pairwise(ends)]
 
     def step(self, index: int, usual: int = 10) -> "Work":

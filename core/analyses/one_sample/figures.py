@@ -133,7 +133,7 @@ def region_figure(
     spec = cloud_figure(scene, View(pair), title, height=385).to_dict()
     if surface is not None and len(pair) > 1:
         # On this scale it is nearly linear in the distance, so its edge is drawn well.
-        z, edge = (np.sqrt(-np.log(p)) for p in (surface.values.clip(1e-300, 1), 1 - LEVEL))
+        z, edge = np.sqrt(-np.log(surface.values.clip(1e-300, 1))), np.sqrt(-np.log(1 - LEVEL))
         region = base.area(surface.across, surface.up, z, ">", edge, base.faded(base.BLUE, 0.2))
         region |= {"line": {"color": base.BLUE, "width": 1.5}}
         spec["data"].insert(0, region | {"name": f"{LEVEL:.0%} confidence region"})
