@@ -164,8 +164,11 @@ def _by_medians(data: Grouped, scatter: Any, work: Work) -> Within:
         centres, converged = np.empty((len(members), cloud.d)), True
         for group, rows in enumerate(members):
             own = whitening.about(cloud.take(rows).centre)
-            median = find_median(own.apply(cloud.values[rows]))
-            centres[group] = own.restore(median.point)
+            whitened = own.apply(cloud.values[rows])
+            median = find_median(whitened)
+            # A row that is the median must be left no residual, or rounding gives it a direction.
+            on = rows[(whitened == median.point).all(axis=1)]
+            centres[group] = cloud.values[on[0]] if len(on) else own.restore(median.point)
             converged &= median.converged
         return Levelled(cloud, centres, cloud.values - centres[codes], widening, None, converged)
 
