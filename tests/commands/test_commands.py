@@ -160,3 +160,7 @@ def test_files_are_written_though_the_reader_of_the_output_has_left(command, tmp
         "auto",
         "A1",
     )
+
+
+def test_too_few_rows_for_outliers_are_refused(run):
+    assert numbers_in(run("outliers sweat.csv --exclude 7-20", code=2))[:2] == [6, 8]

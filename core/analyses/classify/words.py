@@ -160,7 +160,8 @@ def answers_shown(rows: pd.DataFrame) -> pd.DataFrame:
     if not one_group:
         chances = rows["probability"].clip(upper=0.999).where(~rows["fits_none"])
         shown["probability"] = chances.map(percent, na_action="ignore")
-    return shown.join(rows[["distance", "cutoff"]].round(1).rename(columns={"cutoff": "cut-off"}))
+    numbers = rows[["distance", "cutoff"]].round(1).replace(np.inf, np.nan)  # too few for a cut-off
+    return shown.join(numbers.rename(columns={"cutoff": "cut-off"}))
 
 
 def on_classifying(found: ClassificationResult, priors: str, cite: Sources) -> str:

@@ -73,6 +73,12 @@ def _is_automatic(it: Changed) -> bool:
     return it.call in names and getattr(it.settings, names[it.call]) == "auto"
 
 
+def _has_a_row_as_centre(it: Changed) -> bool:
+    centres = (it.result("details") or {}).get("group_medians", it.result("group_medians"))
+    rows = it.sample.data.cloud.values
+    return centres is not None and any((rows == centre).all(axis=1).any() for centre in centres)
+
+
 def _has_capped_means(model: ModelResult) -> bool:
     return any(isinstance(stage.fit, VariableFit) for stage in model.fit.plain_stages)
 
@@ -266,6 +272,11 @@ CORRECTIONS = (
         "A yes/no variable's difference now has an interval within what is possible, also where "
         "each group has one answer.",
         lambda it: it.call == "effects" and any(is_yes_no(it.sample.data.cloud.values)),
+    ),
+    Correction(
+        (0, 5, 0),
+        "Where a group's median was one of its rows, the scatter used to depend on rounding.",
+        lambda it: it.call in _CENTRED and not it.is_count and _has_a_row_as_centre(it),
     ),
 )
 

@@ -105,3 +105,10 @@ def test_a_value_is_flagged_for_being_far_but_not_for_being_the_rarer_one():
 def test_the_switch_is_checked():
     with pytest.raises(InputError, match="True or False"):
         find_outliers(normal(20, 2), as_measured="no")
+
+
+def test_a_skewed_variable_is_judged_alike_however_far_it_lies_from_zero():
+    x = np.exp(normal(150, 2))
+    near, far = find_outliers(x), find_outliers(x + 2e9)
+    assert near.skewed and far.skewed == near.skewed
+    assert_allclose(far.table["distance"], near.table["distance"], rtol=1e-3)

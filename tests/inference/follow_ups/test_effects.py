@@ -143,3 +143,18 @@ def test_follow_ups_report_progress_can_be_cancelled_and_ignore_threads(function
 
     with pytest.raises(KeyboardInterrupt):
         function(x, groups, progress=cancel)
+
+
+@pytest.mark.parametrize("scatter", ["dumbgen", "tyler"])
+def test_distances_ignore_the_units_though_small_groups_have_a_row_as_their_median(scatter):
+    groups, on_rows = np.arange(20) // 4, 0
+    for seed in range(20):
+        x = np.random.default_rng(seed).standard_t(3, (20, 2))
+        found = [
+            estimate_effects(y, groups, scatter=scatter, n_bootstrap=99)
+            for y in (x, x @ MIXING[:2, :2])
+        ]
+        first, second = (it.table.query("effect == 'distance'")["estimate"] for it in found)
+        assert np.allclose(first, second, rtol=1e-5)
+        on_rows += np.isin(found[0].group_medians[:, 0], x).sum() > 1
+    assert on_rows

@@ -145,7 +145,7 @@ def _straightest(ordered: Floats, curves: Floats, kept: Any) -> tuple[int, float
     The first flags took off much of the tail, so each round lets back the rows that now fit.
     """
     for _ in range(_ROUNDS):
-        scores = special.ndtri((midranks(ordered[kept]) - 0.5) / kept.sum())
+        scores = special.ndtri((midranks(ordered[kept], 0) - 0.5) / kept.sum())
         offsets = curves[:, kept] - curves[:, kept].mean(axis=1, keepdims=True)
         sizes = np.sqrt(np.mean(offsets**2, axis=1))
         correlations = (offsets @ scores / (sizes * scores.std() * len(scores))).round(9)
