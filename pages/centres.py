@@ -7,7 +7,7 @@ import streamlit as st
 from core.analyses.centres.analysis import Centres
 from core.location import LOCATIONS
 from pages.sections.analysis import page
-from pages.widgets import controls, show, views
+from pages.widgets import method_menus, show, views
 from pages.widgets.sidebar import Choices
 
 HOW_IT_WORKS = r"""
@@ -24,7 +24,7 @@ def view_and_options(choices: Choices, chosen: dict[str, Any]) -> dict[str, Any]
     for record in (LOCATIONS[key] for key in chosen["estimators"]):
         if any(option.default is not None and not option.numerical for option in record.options):
             st.markdown(f"**{record.label}**")
-        options[record.key] = controls.method_options(record)
+        options[record.key] = method_menus.options(record)
     return {"options": options}
 
 

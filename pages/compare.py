@@ -15,7 +15,7 @@ from pages.sections.analysis import drawing, saved_check, settings
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.compare import asking, evidence, follow_up
 from pages.state.compiling import first_start
-from pages.widgets import controls, show, sidebar, views
+from pages.widgets import controls, method_menus, show, sidebar, views
 
 HOW_IT_WORKS = r"""
 **The automatic test** turns each row into a bounded score, so that outliers count for little, and
@@ -75,7 +75,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     views.choose(data.cloud.columns, telling_order(choices.sample.data), kinds)
     with st.popover("Options", icon=":material/tune:"):
         chosen |= ask("n_resamples", "seed")
-        options = controls.method_options(TEST_CHOICES[chosen["statistic"]])
+        options = method_menus.options(TEST_CHOICES[chosen["statistic"]])
         clouds = CompareGroups(scatter=choices.scatter).clouds(choices.sample, views.shown())
         ring = partial(ask, segments=True, width="content")
         chosen |= ring("outline", "data_ellipse", disabled=not clouds.has_outlines)

@@ -11,7 +11,7 @@ from core.location.rank_weighted import default_k_n
 from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state import tabs
-from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
+from pages.widgets import canvas, controls, jobs, method_menus, narrowing, show, sidebar, views
 
 METHOD = LOCATIONS["rank-weighted"]
 PAPER_K_N = 15
@@ -69,7 +69,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
         extra = {"poisson": ["lam"], "binomial": ["k"]}.get(preset, [])
         options |= {"k": PRESET_K[preset]} if preset in PRESET_K else {}
-        options |= controls.method_options(METHOD, ["start", *extra])
+        options |= method_menus.options(METHOD, ["start", *extra])
         options["steps"] = steps
         chosen |= settings.chosen(LEstimator, one, rare=True)
         st.button(

@@ -5,7 +5,7 @@ import streamlit as st
 from core.scatter import SCATTERS
 from core.teaching.reading import Setup
 from pages.sections.learn import playground_state, playground_views
-from pages.widgets import controls, show
+from pages.widgets import controls, method_menus, show
 
 PARTS = {
     "drag": ("Drag", "What happens if I move this point?", playground_views.drag),
@@ -39,7 +39,7 @@ _, draw = controls.heading("play", PARTS)
 with st.sidebar:
     desk = playground_state.desk()
     settings = st.container()
-    scatter = controls.method("scatter", "Scatter", SCATTERS)
+    scatter = method_menus.one("scatter", "Scatter", SCATTERS)
     playground_state.use_as_data(desk)
 draw(desk, Setup(scatter=scatter.key, seed=desk.origin[1]), settings)
 show.how_it_works(HOW_IT_WORKS)

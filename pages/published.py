@@ -4,7 +4,7 @@ import streamlit as st
 
 from core.studies.published.catalogue import PUBLISHED, reproduce
 from pages.sections.study import published_views
-from pages.widgets import controls, jobs, show
+from pages.widgets import controls, jobs, method_menus, show
 
 HOW_IT_WORKS = r"""
 Every cell is computed afresh, by the same code that analyses your data. Nothing is tuned to match.
@@ -50,7 +50,7 @@ with st.sidebar:
     st.markdown(f"**{show.text(table.title)}**\n\n{show.text(table.summary)}")
     st.caption(show.text(table.citation))
     if replications:
-        seed = controls.seed()
+        seed = method_menus.seed()
     flags = f" --replications {replications}" if replications not in (None, table.full_size) else ""
     flags += f" --seed {seed}" if seed else ""
     st.code(f"medianlab reproduce {name}{flags}", language=None, wrap_lines=True)

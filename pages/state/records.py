@@ -14,7 +14,7 @@ from core.tables.sample import Sample
 from core.tables.selection import Selection
 from core.tables.table import Table
 
-from .rereading import Readings
+from ...core.tables.rereading import Readings
 
 if TYPE_CHECKING:  # they bring in much that the first page does not need
     from core.analyses.saved.file import Saved

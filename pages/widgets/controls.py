@@ -20,8 +20,6 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from core.analyses.settings import SEED
-from core.methods import Method, MethodTable, Option, described
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, quoted, shared_starts
 from pages.state import links, session, tabs
@@ -310,56 +308,3 @@ def bound(
     if widget in (st.selectbox, st.multiselect):
         more["format_func"] = readable(arguments[1], more.get("format_func", str))
     widget(*arguments, key=key, on_change=lambda: store(st.session_state[key]), **more)
-
-
-def method(
-    name: str, label: str, table: MethodTable[Any], default: str | None = None, **more: Any
-) -> Any:
-    """A record from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
-    return table[choice(name, label, table.keys(), default, **more)]
-
-
-def methods(
-    name: str, label: str, table: MethodTable[Any], default: Sequence[str], **more: Any
-) -> list[str]:
-    """The keys of several records from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
-    return several(name, label, table.keys(), default, **more)
-
-
-def method_options(
-    record: Method, only: Sequence[str] | None = None, **more: Any
-) -> dict[str, Any]:
-    """A control for each of a method's options that has a simple default."""
-    shown = [
-        option
-        for option in record.options
-        if not option.numerical and option.default is not None
-        if only is None or option.name in only
-    ]
-    return {option.name: _option(f"{record.key}.{option.name}", option, **more) for option in shown}
-
-
-def _option(name: str, option: Option, **more: Any) -> Any:
-    if option.choices:
-        return choice(
-            name,
-            option.label,
-            option.choices,
-            option.default,
-            format=str.capitalize,
-            public=True,
-            help=option.help,
-            **more,
-        )
-    if option.kind is int:
-        bounds = int(option.least), int(option.most or 1_000_000)
-        return number(name, option.label, option.default, *bounds, help=option.help, **more)
-    low, high = option.least + 0.01, (option.most or 1e6) - 0.01
-    return number(name, option.label, option.default, low, high, help=option.help, **more)
-
-
-def seed() -> int:
-    least, most = SEED.bounds
-    return number(str(SEED.control), SEED.label, 0, int(least), int(most or 0), help=SEED.help)

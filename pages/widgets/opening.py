@@ -10,10 +10,11 @@ import streamlit as st
 from core import InputError, read_table
 from core.runtime.files import read_file
 from core.runtime.limits import FILE_VARIABLE
+from core.tables import rereading
 from core.tables.selection import variable_columns
 from core.tables.suggestions import default_selection
 from core.tables.table import Table
-from pages.state import address, links, rereading, session, tabs
+from pages.state import address, links, session, tabs
 from pages.state.records import Reopened, Source
 
 _NUMBER = re.compile(r"\s*[<>]?\s*[-+−]?[.,]?\d[\d.,]*\s*")

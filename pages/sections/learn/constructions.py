@@ -16,7 +16,7 @@ from core.scatter import SCATTERS
 from core.text.wording import counted
 from pages.sections.analysis import saved_check, take_away
 from pages.sections.analysis.outcomes import Outcomes
-from pages.widgets import controls, jobs, show, views
+from pages.widgets import controls, jobs, method_menus, show, views
 from pages.widgets.sidebar import Choices
 
 
@@ -79,7 +79,7 @@ def signed_rank_descent(choices: Choices) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         one = choices.one_cloud()
         cloud, key = one.cloud, one.sample.key
-        options = controls.method_options(LOCATIONS["signed-rank"], width=160)
+        options = method_menus.options(LOCATIONS["signed-rank"], width=160)
         pair = views.choose(cloud.columns, kinds=("pair",)).variables
     with answer:
         outcomes = _outcomes(one, "signed-rank", options)

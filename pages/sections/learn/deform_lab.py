@@ -19,7 +19,7 @@ from core.teaching.lab_sentences import shuffles_sentence
 from core.teaching.lab_tables import curves_table, deformed_table
 from core.text.safe_csv import to_csv
 from pages.state import session
-from pages.widgets import canvas, controls, jobs, narrowing, show, sidebar, views
+from pages.widgets import canvas, controls, jobs, method_menus, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
 from .handing_over import analyse, offer
@@ -127,7 +127,7 @@ def _settings(lab: Lab) -> _Settings:
                 help="Each is computed along the whole deformation.",
                 max_selections=MOST_ADDED,
             )
-            seed = controls.seed()
+            seed = method_menus.seed()
         raw = controls.switch(
             "raw",
             "Show the whitened cloud raw",

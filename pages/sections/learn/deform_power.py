@@ -12,7 +12,7 @@ from core.studies.laws import LAWS
 from core.teaching import lab_sentences as sentences
 from pages.sections.study import study_views
 from pages.state import links, tabs
-from pages.widgets import controls, jobs, show
+from pages.widgets import controls, jobs, method_menus, show
 
 
 class _Linked:
@@ -49,7 +49,7 @@ def draw() -> None:
             width=140,
         )
         with st.container(width=140):
-            seed = controls.seed()
+            seed = method_menus.seed()
     study = partial(size_and_power_study, law, rows=rows, replicates=replicates, seed=seed)
     key = law, rows, replicates, seed
     run = jobs.remembered(("size and power run", key), lambda: StudyRun(study()), changes=True)

@@ -12,7 +12,7 @@ from core.teaching.equivariance import CHANGES, equivariance, equivariance_cost
 from core.teaching.unit_search import search_cost, search_units
 from core.text.numbers import format_statistic, p_equals
 from core.text.wording import shortened
-from pages.widgets import canvas, controls, jobs, show
+from pages.widgets import canvas, controls, jobs, method_menus, show
 
 from .deform_lab import apply_matrix, chosen_lab, lab_key
 
@@ -34,7 +34,7 @@ def search() -> None:
             width=170,
         )
         with st.popover("Options", icon=":material/tune:"):
-            seed = controls.seed()
+            seed = method_menus.seed()
     cloud = lab.data.cloud
     with answer:
         found = jobs.result(

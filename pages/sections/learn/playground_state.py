@@ -12,7 +12,7 @@ from core.figures.teaching.playground import LOOKS
 from core.teaching.reading import Reading
 from core.teaching.sketch import BOX, GROUPS, MOST_POINTS, PRESETS, History, Sketch, checked_sketch
 from pages.state import address, links, tabs
-from pages.widgets import canvas, controls
+from pages.widgets import canvas, controls, method_menus
 
 from .handing_over import analyse, offer
 
@@ -99,7 +99,7 @@ def desk() -> Desk:
         format=lambda key: PRESETS[key].label,
         help="Points to begin with. Undo brings back those that you had.",
     )
-    origin = preset, controls.seed()
+    origin = preset, method_menus.seed()
     play, visit = tabs.kept().own(Play), tabs.visit().pages_visited
     held, stayed, play.visit = play.desk, play.visit == visit, visit
     anew = links.resets("points") or set_up

@@ -25,7 +25,7 @@ from core.text.numbers import format_statistic, p_equals
 from core.text.wording import listing
 from pages.state import tabs
 from pages.state.internals import Container
-from pages.widgets import canvas, controls, jobs, show
+from pages.widgets import canvas, controls, jobs, method_menus, show
 
 from .playground_state import Desk, Play
 
@@ -41,7 +41,7 @@ def _with_options(setup: Setup, keys: list[str]) -> Setup:
     options = {}
     if any(not o.numerical and o.default is not None for k in keys for o in LOCATIONS[k].options):
         with st.popover("Options", icon=":material/tune:"):
-            options = {key: controls.method_options(LOCATIONS[key]) for key in keys}
+            options = {key: method_menus.options(LOCATIONS[key]) for key in keys}
     return dataclasses.replace(setup, estimators=tuple(keys), kept=kept, options=options)
 
 
@@ -72,8 +72,8 @@ def _verdict(reading: Reading) -> Verdict:
 
 def drag(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
-        test = controls.method("statistic", "Statistic", GROUP_TESTS)
-        keys = controls.methods("centres", "Centres", LOCATIONS, setup.estimators)
+        test = method_menus.one("statistic", "Statistic", GROUP_TESTS)
+        keys = method_menus.several("centres", "Centres", LOCATIONS, setup.estimators)
         setup = _with_options(dataclasses.replace(setup, statistic=test.key), keys)
         outline = controls.choice(
             "outline", "Outline", list(OUTLINES), format=OUTLINES.__getitem__, help=OUTLINE_HELP
@@ -92,7 +92,9 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
 
 def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
-        setup = _with_options(setup, controls.methods("tried", "Centres", LOCATIONS, _BREAKDOWN))
+        setup = _with_options(
+            setup, method_menus.several("tried", "Centres", LOCATIONS, _BREAKDOWN)
+        )
     sketch, percent = desk.sketch, canvas.held("away", 20.0, 100.0, slider=True)
     key = sketch.code, repr(setup)
     found = jobs.result(
@@ -133,7 +135,7 @@ def breakdown(desk: Desk, setup: Setup, settings: Container) -> None:
 
 def influence(desk: Desk, setup: Setup, settings: Container) -> None:
     with settings:
-        method = controls.method("moved", "Estimator", LOCATIONS)
+        method = method_menus.one("moved", "Estimator", LOCATIONS)
         setup = _with_options(setup, [method.key])
     sketch = desk.sketch
     answer, place = st.container(key="steady"), st.container()

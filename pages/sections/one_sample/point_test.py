@@ -21,7 +21,7 @@ from core.text.wording import listing, shortened
 from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state.records import Source
-from pages.widgets import controls, jobs, narrowing, show, sidebar, views
+from pages.widgets import controls, jobs, method_menus, narrowing, show, sidebar, views
 from pages.widgets.sidebar import Choices
 
 from . import asking
@@ -41,7 +41,7 @@ def draw() -> None:
         usual = SIGNED_RANK if is_sweat else AUTO  # that example opens on its paper's test
         chosen = settings.named(OneSample, one, "statistic", default=usual.key, width=170)
         test = POINT_TESTS[chosen["statistic"]]
-        options = controls.method_options(test, ["scores"], width=120)
+        options = method_menus.options(test, ["scores"], width=120)
         spoil = is_sweat and controls.switch(
             "spoil",
             "Spoil one row",
@@ -59,7 +59,7 @@ def draw() -> None:
         with st.popover("Options", icon=":material/tune:"):
             view_place = st.container()
             chosen |= settings.chosen(OneSample, one, rare=True)
-            options |= controls.method_options(test, ["resampling", "rule"])
+            options |= method_menus.options(test, ["resampling", "rule"])
             hold = can_hold_shape(test.key, choices.scatter, cloud) and not controls.switch(
                 "refit", "Refit the shape for each flip", help="This makes p exact, and is slow."
             )

@@ -17,7 +17,7 @@ from core.tables.table import table_from_frame
 from pages.sections.analysis import saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.state.records import Source
-from pages.widgets import controls, jobs, show, sidebar
+from pages.widgets import controls, jobs, method_menus, show, sidebar
 from pages.widgets.sidebar import Choices
 
 _SPHERICAL = ("t", "normal", "cauchy", "laplace", "contaminated")
@@ -48,8 +48,8 @@ def draw() -> None:
         )
         more = st.container(horizontal=True, vertical_alignment="bottom", width="content")
         with st.popover("Options", icon=":material/tune:"):
-            resamples, seed = st.container(), controls.seed()  # which also makes the noise
-            options = controls.method_options(SIGNAL_TEST)
+            resamples, seed = st.container(), method_menus.seed()  # which also makes the noise
+            options = method_menus.options(SIGNAL_TEST)
         with more:
             if kind in WAVEFORMS:
                 choices, amplitude = _generated(kind, law, seed)

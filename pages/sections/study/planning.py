@@ -12,7 +12,7 @@ from core.studies.planner.plan import SizePlan
 from core.studies.planner.search import plan_rows
 from core.studies.spec.kinds import STUDIED_TESTS
 from core.studies.spec.scenarios import RESAMPLE
-from pages.widgets import controls, jobs, show
+from pages.widgets import controls, jobs, method_menus, show
 
 from . import sample_controls as shared
 
@@ -51,7 +51,7 @@ def _design() -> tuple[dict[str, Any], str, float]:
     """What to plan for: the study's keys, the key of its pilot data, and the power."""
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
-        test = controls.method("plan-test", "Test", STUDIED_TESTS, width=250)
+        test = method_menus.one("plan-test", "Test", STUDIED_TESTS, width=250)
         chosen = shared.choose_law("normal", "Pilot data", "plan-law")
     settings: dict[str, Any] = {"methods": [test.key], "law": chosen}
     data_key = ""

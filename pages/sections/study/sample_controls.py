@@ -13,7 +13,7 @@ from core.studies.spec.scenarios import RESAMPLE
 from core.studies.spec.settings import PAIRS, SETTINGS
 from core.studies.spec.units import ROW, SUBJECT, units_of
 from core.text.typed_lists import parse_numbers
-from pages.widgets import controls, jobs, narrowing, show, sidebar
+from pages.widgets import controls, jobs, method_menus, narrowing, show, sidebar
 
 _MOST_DATA_ROWS = 10_000
 # default, least, most, help
@@ -137,7 +137,7 @@ def replication(prefix: str, replicates: int, resamples: int | None) -> dict[str
             help="Permutations or sign flips in each sample. With 0, the large-sample p is used.",
         )
         settings["level"] = level()
-    return settings | {"seed": controls.seed()}
+    return settings | {"seed": method_menus.seed()}
 
 
 def level() -> float:

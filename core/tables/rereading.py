@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 from operator import le
 from typing import Any
 
-from core import InputError
-from core.tables.editing import Edited
-from core.tables.preparation import Append, Join, Step, prepare
-from core.tables.preparation.rows import ByNumber
-from core.tables.preparation.written import settings_of
-from core.tables.sample import Selection, group_levels
-from core.tables.selection import MANY_COLUMNS, ROLES, variable_columns
-from core.tables.suggestions import default_selection
-from core.tables.table import Table
+from ..errors import InputError
+from .editing import Edited
+from .preparation import Append, Join, Step, prepare
+from .preparation.rows import ByNumber
+from .preparation.written import settings_of
+from .sample import Selection, group_levels
+from .selection import MANY_COLUMNS, ROLES, variable_columns
+from .suggestions import default_selection
+from .table import Table
 
 _ROWS_MOVED = "The rows now have other numbers, so none is excluded any more."
 _PUT_BACK = "Putting the setting back restores everything."
