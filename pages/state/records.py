@@ -10,11 +10,10 @@ from core.studies.generated import Recipe
 from core.tables.examples import EXAMPLES
 from core.tables.preparation import Step
 from core.tables.preparation.appending import FromFile
+from core.tables.rereading import Readings
 from core.tables.sample import Sample
 from core.tables.selection import Selection
 from core.tables.table import Table
-
-from ...core.tables.rereading import Readings
 
 if TYPE_CHECKING:  # they bring in much that the first page does not need
     from core.analyses.saved.file import Saved
