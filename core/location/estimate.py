@@ -199,15 +199,13 @@ def _bootstrapped(
         raise InputError("n_bootstrap must be 0, or at least 2 to give a covariance.")
     estimates: list[Floats] = []
     failures, reason = 0, ""
-    for index in range(count):
+    for index, step in work.each(range(count)):
         rows = np.random.default_rng([work.seed, index]).integers(cloud.n, size=cloud.n)
         rows[named] = named
-        step = work.part(index / count, (index + 1) / count)
         try:
             estimates.append(refit(cloud.with_values(cloud.values[rows]), step).location)
         except InputError as error:
             failures, reason = failures + 1, str(error)
-        step.report(1)
     if len(estimates) < max(2, count / 2):
         raise InputError(
             f"The bootstrap failed in {failures:,} of {count:,} resamples, which repeat rows. Use "

@@ -8,10 +8,10 @@ import numpy as np
 from .. import citations
 from ..methods import AFFINE, RIGID, iteration_options, stopped_early
 from ..notes import Notes, caution
-from ..numerics.arrays import Floats, row_norms
+from ..numerics.arrays import Floats, Integers, row_norms
 from ..numerics.medians import MAX_ITER, TOL, Median, SignSums, find_median, sign_sums
 from ..results import ScatterResult
-from ..runtime.work import Work
+from ..runtime.work import ONE_THREAD, Work
 from ..samples.cloud import Cloud
 from ..samples.whitening import Whitening
 from ..scatter import identity
@@ -102,6 +102,22 @@ def whitened_median(
     return cloud.remembered(
         key, lambda: WhitenedMedian.of(whitening.apply(cloud.values), work, tol, max_iter)
     )
+
+
+def group_medians(
+    cloud: Cloud, members: list[Integers], whitening: Whitening, work: Work = ONE_THREAD
+) -> tuple[Floats, bool]:
+    """Each group's median under one whitening, and whether all converged."""
+    centres, converged = np.empty((len(members), cloud.d)), True
+    for group, rows in enumerate(members):
+        own = whitening.about(cloud.take(rows).centre)
+        whitened = own.apply(cloud.values[rows])
+        median = find_median(whitened, None, work.part(0, 0))
+        # A row that is the median must be left no residual, or rounding gives it a direction.
+        on = rows[(whitened == median.point).all(axis=1)]
+        centres[group] = cloud.values[on[0]] if len(on) else own.restore(median.point)
+        converged &= median.converged
+    return centres, converged
 
 
 def _median_fit(cloud: Cloud, whitening: Whitening, found: WhitenedMedian) -> LocationFit:

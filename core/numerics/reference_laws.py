@@ -51,3 +51,10 @@ class HotellingF:
 
 
 ReferenceLaw = ChiSquared | HotellingF
+
+
+def exact_interval(hits: float, trials: float) -> tuple[float, float]:
+    """Clopper and Pearson's 95% interval for a share."""
+    low = special.betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
+    high = special.betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
+    return float(low), float(high)

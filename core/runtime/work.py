@@ -1,7 +1,7 @@
 """Long work: its seed, its progress, and its chunks for the shared pool."""
 
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
@@ -71,6 +71,12 @@ class Work:
         """A part for each stage, in proportion to its estimated time."""
         ends = [end / (sum(seconds) or 1) for end in accumulate(seconds, initial=0.0)]
         return [self.part(start, end) for start, end in pairwise(ends)]
+
+    def each(self, items: Collection[T]) -> Iterator[tuple[T, "Work"]]:
+        """Each item with an equal part, which is reported as done when the next is asked for."""
+        for place, item in enumerate(items):
+            yield item, self.part(place / len(items), (place + 1) / len(items))
+            self.report((place + 1) / len(items))
 
     def step(self, index: int, usual: int = 10) -> "Work":
         """The part for one step of an iteration that takes about `usual` steps."""

@@ -60,15 +60,13 @@ def equivariance(lab: Lab, work: Work = ONE_THREAD) -> list[Drifts]:
     maps = trial_maps(cloud.scale)
     centred = cloud.values - cloud.centre
     moved = {name: cloud.with_values(centred @ m + shift) for name, (m, shift) in maps.items()}
-    for place, method in enumerate(LOCATIONS):
-        step = work.part(place / len(LOCATIONS), (place + 1) / len(LOCATIONS))
+    for method, step in work.each(LOCATIONS):
         drifts, refusal = {}, None
         try:
             if estimate_cost(method.key, lab.scatter, cloud.n, cloud.d) > _MOST_SECONDS:
                 raise InputError("It is too slow for so many rows or variables. Choose fewer.")
             before = locate(cloud, method, lab.scatter, step.part(0, 0.2)).location - cloud.centre
-            for done, (name, (matrix, shift)) in enumerate(maps.items(), 1):
-                part = step.part(done / 5, (done + 1) / 5)
+            for (name, (matrix, shift)), part in step.part(0.2, 1).each(maps.items()):
                 after = locate(moved[name], method, lab.scatter, part).location
                 drift = lab.distance(np.linalg.solve(matrix.T, after - shift), before)
                 rounding = _ROUNDING * lab.distance(before, 0 * before)

@@ -151,22 +151,19 @@ class Lab:
 
     def sweep(self, route: Route, amounts: Sequence[float], work: Work = ONE_THREAD) -> Stops:
         stops: dict[float, Stop | None] = {}
-        for place, amount in enumerate(amounts):
-            step = work.part(place / len(amounts), (place + 1) / len(amounts))
+        for amount, step in work.each(amounts):
             try:
                 stops[amount] = self.stop(route.matrix(amount), step)
             except InputError:
                 stops[amount] = None
-            step.report(1)
         return stops
 
     def shuffled(self, stop: Stop, names: Sequence[str], work: Work = ONE_THREAD) -> Stop:
         """The stop with the permutation p-values of these tests, from the shuffles of one seed."""
         tests, notes = dict(stop.tests), list(stop.notes)
-        for place, name in enumerate(names if self.tested else ()):
+        for name, step in work.each(names if self.tested else ()):
             contender = Contender.named(name, self.scatter)
             matrix = self.start.matrix if contender.invariant else stop.matrix
-            step = work.part(place / len(names), (place + 1) / len(names))
             found = self._shuffle(contender, matrix, step)
             if isinstance(found, InputError):
                 notes += [] if name in ALWAYS else [f"{name} does not exist here. {found}"]
@@ -189,10 +186,9 @@ class Lab:
         return known
 
     def shuffled_along(self, stops: Stops, names: Sequence[str], work: Work = ONE_THREAD) -> Stops:
-        parts = (work.part(i / len(stops), (i + 1) / len(stops)) for i in range(len(stops)))
         return {
             amount: stop and self.shuffled(stop, names, part)
-            for (amount, stop), part in zip(stops.items(), parts, strict=True)
+            for (amount, stop), part in work.each(stops.items())
         }
 
     def shuffling_cost(self, names: Sequence[str], stops: int) -> float:

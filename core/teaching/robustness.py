@@ -86,8 +86,7 @@ def breakdown(sketch: Sketch, setup: Setup, work: Work = ONE_THREAD) -> Breakdow
     counts = _counts(n, [round(share * n) for share in theory.values() if share is not None])
     clouds = [sent_away(sketch.points, order[:c], times) for times in (1, _FARTHER) for c in counts]
     centres, broken = {}, {}
-    for place, key in enumerate(theory):
-        step = work.part(place / len(theory), (place + 1) / len(theory))
+    for key, step in work.each(theory):
         near, far = _centres(clouds, key, setup, step).reshape(2, -1, 2)
         centres[key] = near
         broken[key] = _follows(*(np.hypot(*(found - near[0]).T) for found in (near, far)))

@@ -74,6 +74,8 @@ def _is_automatic(it: Changed) -> bool:
 
 
 def _has_a_row_as_centre(it: Changed) -> bool:
+    if it.result("method") == "groups":  # a plane keeps no medians, so go by what is likely
+        return bool(it.sample.design.groups.sizes.min() < 15)
     centres = (it.result("details") or {}).get("group_medians", it.result("group_medians"))
     rows = it.sample.data.cloud.values
     return centres is not None and any((rows == centre).all(axis=1).any() for centre in centres)
@@ -276,7 +278,7 @@ CORRECTIONS = (
     Correction(
         (0, 5, 0),
         "Where a group's median was one of its rows, the scatter used to depend on rounding.",
-        lambda it: it.call in _CENTRED and not it.is_count and _has_a_row_as_centre(it),
+        lambda it: it.call in (*_CENTRED, "axes") and not it.is_count and _has_a_row_as_centre(it),
     ),
 )
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...arguments import takes_tables
 from ...errors import InputError, warns_of_notes
 from ...notes import Note, caution, info
 from ...numerics.arrays import Floats, Integers
+from ...numerics.reference_laws import exact_interval
 from ...runtime.work import Progress, Seed, Work
 from ...samples.cloud import Cloud
 from ...samples.design import Grouped
@@ -172,13 +172,11 @@ def _cross_validated(
 
 
 def _interval(share: float, known: Known, weights: Floats) -> tuple[float, float]:
-    """Clopper and Pearson's at 95%, for as many cases of one size as would be as precise.
+    """For as many cases of one size as would be as precise.
     `weights` has that of a row of each group."""
     sizes = np.bincount(known.cases, weights[known.codes])
     count = sizes.sum() ** 2 / np.sum(sizes**2)
-    right, wrong = share * count, (1 - share) * count
-    low = special.betaincinv(right, wrong + 1, 0.025) if right else 0.0
-    return float(low), float(special.betaincinv(right + 1, wrong, 0.975) if wrong else 1.0)
+    return exact_interval(share * count, count)
 
 
 def _tables(

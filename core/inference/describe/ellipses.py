@@ -106,8 +106,8 @@ def describe_groups(
     own = scatter if SCATTERS[scatter].whitens else "dumbgen"
 
     summaries, lacking = [], []
-    steps = work.part(0.4, 1).split(*[1.0] * len(data.groups.names))
-    for name, rows, step in zip(data.groups.names, data.members(), steps, strict=True):
+    members = dict(zip(data.groups.names, data.members(), strict=True))
+    for (name, rows), step in work.part(0.4, 1).each(members.items()):
         group = cloud.take(rows)
         point, covariance = _centre_of(group, estimator, pooled, step.seed, confidence)
         try:
@@ -116,7 +116,6 @@ def describe_groups(
             spread = None
             lacking.append(name)
         summaries.append(GroupSummary(name, len(rows), point, spread, covariance))
-        step.report(1)
     if lacking:
         text = f"No data ellipse for {quoted(lacking)}: too few rows, or too many ties."
         notes.append(info("no-ellipse", text))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...errors import InputError
-from ...location.spatial_median import whitened_median
+from ...location.spatial_median import group_medians
 from ...notes import Notes, info
 from ...numerics.arrays import Floats, row_norms
 from ...runtime.work import Work
@@ -29,8 +29,8 @@ def separating_axes(
         )
     scatter, notes = scatter_with_correlations(scatter)
     pooled = sized_whitening(cloud, scatter, work.part(0, 0.4))
-    within, within_notes = _within(cloud, groups, pooled, scatter, work.part(0.4, 0.9))
-    centres, parts = _centres(cloud, groups, within, work.part(0.9, 1)), groups.sizes / cloud.n
+    within, within_notes = _within(cloud, groups, pooled, scatter, work.part(0.4, 1))
+    centres, parts = group_medians(cloud, groups.members(), within, work)[0], groups.sizes / cloud.n
     middle = centres[0] + parts @ (centres - centres[0])
     offsets = (centres - middle) @ within.forward * np.sqrt(parts)[:, None]
     _, roots, turn = np.linalg.svd(offsets)
@@ -66,20 +66,11 @@ def separating_axes(
     )
 
 
-def _centres(cloud: Cloud, groups: Labels, whitening: Whitening, work: Work) -> Floats:
-    centres = []
-    for rows in groups.members():
-        group = cloud.take(rows)
-        own = whitening.about(group.centre)
-        centres.append(own.restore(whitened_median(group, own, work.part(0, 0)).median.point))
-    return np.array(centres)
-
-
 def _within(
     cloud: Cloud, groups: Labels, pooled: Whitening, scatter: str, work: Work
 ) -> tuple[Whitening, Notes]:
     """By the scatter of the rows about their own group's centre, where there is one."""
-    residuals = cloud.values - _centres(cloud, groups, pooled, work)[groups.codes]
+    residuals = cloud.values - group_medians(cloud, groups.members(), pooled, work)[0][groups.codes]
     residuals = residuals[groups.sizes[groups.codes] > 1]
     try:
         if cloud.n - len(groups.names) > cloud.d:

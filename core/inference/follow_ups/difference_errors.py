@@ -37,7 +37,7 @@ def median_errors(data: Grouped, within: Within, count: int, level: float, work:
     """From resampling the cases of each group, with the whitening held fixed."""
     whitening, members, errors = within.whitening, data.members(), []
     assert whitening is not None
-    for group, step in enumerate(work.split(*[1.0] * len(members))):
+    for group, step in work.each(range(len(members))):
         rows = whitening.about(within.fit.centres[group]).apply(data.cloud.values[members[group]])
         errors.append(_bootstrap_errors(rows, group * _STREAMS_EACH, count, step))
     covariances = np.array([np.atleast_2d(np.cov(each, rowvar=False)) for each in errors])

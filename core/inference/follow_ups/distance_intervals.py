@@ -51,7 +51,7 @@ def scatter_doubt(within: Within, units: Integers, work: Work) -> ScatterDoubt |
     if within.scatter in SCATTERS:
         size = min(max(size, SCATTERS[within.scatter].rows_needed(residuals.d)), n - 1)
     units = np.unique(units[within.fit.widening > 0], return_inverse=True)[1]
-    for index, step in enumerate(work.split(*[1.0] * _SUBSAMPLES)):
+    for index, step in work.each(range(_SUBSAMPLES)):
         stream = 2**62 + index
         keys = uniform_numbers(work.seed, stream, stream + 1, int(units.max()) + 1)[0][units]
         last = np.partition(keys, size - 1)[size - 1]
@@ -64,7 +64,6 @@ def scatter_doubt(within: Within, units: Integers, work: Work) -> ScatterDoubt |
             continue
         maps.append(within.whitening.backward @ part.forward)
         sizes.append(len(rows))
-        step.report(1)
     if len(maps) < _SUBSAMPLES // 2:
         return None
     return ScatterDoubt(np.array(maps), float(np.mean(sizes) / (n - np.mean(sizes))))

@@ -189,10 +189,7 @@ def estimate_effects(
 
     shown = (given.groups.order or LabelOrder(names)).places(names)
     pairs = np.array(list(combinations(shown, 2)))
-    numbers = np.empty((len(pairs), d + 1, 3))
-    for place, pair in enumerate(pairs.tolist()):
-        numbers[place] = of_pair(*pair)
-        steps[3].report((place + 1) / len(pairs))
+    numbers = np.array([of_pair(*pair) for pair, _ in steps[3].each(pairs.tolist())])
     ends_first = np.moveaxis(numbers[:, 1:, 1:], 2, 0)
     ends_first[:] = within_reach(used.cloud.values, numbers[:, 1:, 0], ends_first)
     notes = _interval_notes(data, within, numbers, doubt) + _tidy(data, within, numbers)

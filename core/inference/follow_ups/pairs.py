@@ -214,9 +214,8 @@ def _one_by_one(
     """The table, its notes, and the least adjusted p that a pair could have."""
     names, members = data.groups.names, data.members()
     rows, refusals, least = [], [], np.full(len(pairs), np.nan)
-    for done, (a, b) in enumerate(pairs):
+    for (done, (a, b)), step in work.each([*enumerate(pairs)]):
         pair = data.take(np.sort(np.concatenate([members[a], members[b]])))
-        step = work.part(done / len(pairs), (done + 1) / len(pairs))
         row: dict[str, Any] = {"group_a": names[a], "group_b": names[b], "exact": False}
         row |= {"n_a": len(members[a]), "n_b": len(members[b]), "blind_spot": False}
         try:
@@ -235,7 +234,6 @@ def _one_by_one(
             row["remark"] = " ".join(without(BY_POSITION, test.notes))
             least[done] = test.pvalue_floor
         rows.append(row)
-        step.report(1)
     if len(refusals) == len(pairs):
         raise refusals[0].after(
             f"No pair can be tested by {record.key}, the statistic for pairs. For "

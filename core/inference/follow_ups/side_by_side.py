@@ -49,11 +49,10 @@ def all_tests(
     rows = {record.key: {"remark": PENDING} for record in TEST_CHOICES}
     publish(lambda: _table(dict(rows)))
     order = sorted(TEST_CHOICES, key=lambda record: _cost(record, data, scatter, n_resamples))
-    for record, step in zip(order, work.split(*[1.0] * len(order)), strict=True):
+    for record, step in work.each(order):
         key, own = record.key, _own(record, options or {})
         compute = partial(_row, record, data, scatter, n_resamples, step, own)
         rows[key] = remembered((key, record.scatter_if_taken(scatter), repr(own)), compute)
-        step.report(1)
     return _table(rows)
 
 

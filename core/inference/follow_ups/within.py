@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
+from ...location.spatial_median import group_medians
 from ...notes import Notes, Remedy, info
 from ...numerics.arrays import Floats, row_norms
-from ...numerics.medians import find_median
 from ...runtime.limits import Limits
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
@@ -161,15 +161,7 @@ def _by_medians(data: Grouped, scatter: Any, work: Work) -> Within:
     widening = (sizes > 1) * np.sqrt(sizes / (sizes - 1).clip(1))
 
     def fit_by(whitening: Whitening) -> Levelled:
-        centres, converged = np.empty((len(members), cloud.d)), True
-        for group, rows in enumerate(members):
-            own = whitening.about(cloud.take(rows).centre)
-            whitened = own.apply(cloud.values[rows])
-            median = find_median(whitened)
-            # A row that is the median must be left no residual, or rounding gives it a direction.
-            on = rows[(whitened == median.point).all(axis=1)]
-            centres[group] = cloud.values[on[0]] if len(on) else own.restore(median.point)
-            converged &= median.converged
+        centres, converged = group_medians(cloud, members, whitening)
         return Levelled(cloud, centres, cloud.values - centres[codes], widening, None, converged)
 
     first, *steps = work.split(*[1.0] * (_ROUNDS + 1))

@@ -150,7 +150,7 @@ def contrast_tests(
     if fit.layout.by_variable:
         tests = [
             contrast_test(fit.layout, row, fit.scores, n_resamples, step)
-            for row, step in zip(rows, work.split(*[1.0] * count), strict=True)
+            for row, step in work.each(rows)
         ]
         return np.array([it.statistic for it in tests]), np.array([it.pvalue for it in tests])
     squares, pvalues = found.hotelling()

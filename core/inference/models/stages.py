@@ -61,8 +61,7 @@ def fit_stages(layout: ModelLayout, scores: str, work: Work) -> tuple[Floats, li
     cloud, width = layout.data.cloud, layout.width
     coefficients, left = np.zeros((width, cloud.d)), np.arange(width)
     stages: list[Stage] = []
-    strata = layout.fitted_strata
-    for stratum, part in zip(strata, work.split(*[1.0] * len(strata)), strict=True):
+    for stratum, part in work.each(layout.fitted_strata):
         own = _told_by(stratum, layout, left)
         combinations = np.eye(width)[:, left] @ basis(stratum.root[:, left])
         rows = stratum.cloud

@@ -1,7 +1,6 @@
 """The default test of one sample: flip the signs of capped pulls toward the rows."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
@@ -50,12 +49,6 @@ def _centre_for(cloud: Cloud, point: Floats, work: Work) -> JointCentre | Separa
     return centre
 
 
-@dataclass(frozen=True)
-class ReadyAuto(ReadyTest):
-    def run(self, n_resamples: int, work: Work) -> TestResult:
-        return super().run(n_resamples or (USUAL_FLIPS if self.why_no_law else 0), work)
-
-
 def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
     n, d, centre = cloud.n, cloud.d, _centre_for(cloud, point, work)
     scores, joint = centre.scores(point), isinstance(centre, JointCentre)
@@ -93,9 +86,15 @@ def ready(cloud: Cloud, point: Floats, work: Work, notes: Notes) -> ReadyTest:
         notes=notes,
         details={"null": point, "affine_invariant": joint or d == 1},
     )
-    why_no_law = "few rows for the variables" if few else ""
-    return ReadyAuto(
-        AUTO.key, cloud, prepared, SignFlips(n), ChiSquared(df), {}, why_no_law=why_no_law
+    return ReadyTest(
+        AUTO.key,
+        cloud,
+        prepared,
+        SignFlips(n),
+        ChiSquared(df),
+        {},
+        why_no_law="few rows for the variables" if few else "",
+        resamples_for_no_law=USUAL_FLIPS,
     )
 
 

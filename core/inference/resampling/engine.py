@@ -6,12 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy import special
 
 from ...errors import InputError
 from ...notes import Notes, caution, distinct
 from ...numerics.arrays import Floats
-from ...numerics.reference_laws import ReferenceLaw
+from ...numerics.reference_laws import ReferenceLaw, exact_interval
 from ...results import TestResult
 from ...runtime.limits import limits
 from ...runtime.work import Work, whole_number
@@ -54,13 +53,6 @@ def checked_resamples(n_resamples: Any) -> int:
 
 def at_least(null_distribution: Floats, statistic: float) -> int:
     return int(np.sum(null_distribution >= statistic - TIE_TOLERANCE * (abs(statistic) + 1e-3)))
-
-
-def monte_carlo_interval(count: int, n_resamples: int) -> tuple[float, float]:
-    """Clopper and Pearson's 95% interval for the p-value that endless resampling would give."""
-    low = special.betaincinv(count, n_resamples - count + 1, 0.025) if count else 0.0
-    high = special.betaincinv(count + 1, n_resamples - count, 0.975) if count < n_resamples else 1.0
-    return float(low), float(high)
 
 
 @dataclass(frozen=True)
@@ -112,7 +104,7 @@ class ReadyTest:
                 smallest = scheme.equivalents / len(values)
             else:
                 pvalue, smallest = (1 + count) / (1 + n_resamples), 1 / (1 + n_resamples)
-                interval = monte_carlo_interval(count, n_resamples)
+                interval = exact_interval(count, n_resamples)
             if (bound := prepared.least_pvalue) > pvalue:
                 details = details | {"pvalue_resampled": pvalue}
                 pvalue, interval = bound, interval and (bound, max(interval[1], bound))

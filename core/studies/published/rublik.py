@@ -105,8 +105,8 @@ def _oja_ranks(run: TableRun) -> Values:
 def _skulls(run: TableRun) -> Values:
     frame, columns = load_example("skulls3").frame, ["mb", "bh", "bl", "nh"]
     data, values = as_grouped(frame[columns], frame["epoch"]), {}
-    for half, key in enumerate(("A1", "A2")):
-        test = bare_test(data, key, None, run.replications, run.work.part(half / 2, (half + 1) / 2))
+    for key, step in run.work.each(("A1", "A2")):
+        test = bare_test(data, key, None, run.replications, step)
         assert test.pvalue_asymptotic is not None
         error = math.sqrt(test.pvalue * (1 - test.pvalue) / run.replications)
         values["Statistic", key] = Value(test.statistic)

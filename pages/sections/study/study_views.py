@@ -1,6 +1,7 @@
 """On the Simulation page: a study from its controls or from a file, as it runs."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -9,7 +10,7 @@ from core.figures.studies.curves import QUANTITIES, study_figure, study_legend
 from core.results import Tone, Verdict
 from core.studies.execution.runner import StudyRun
 from core.studies.execution.summary import StudyResult
-from core.studies.findings import findings
+from core.studies.findings import findings, further_notes
 from core.studies.spec.study import checked_study
 from core.studies.spec.study_file import parse_toml
 from core.text.safe_csv import to_csv
@@ -118,7 +119,7 @@ def _running(
         tone: Tone = "caution" if doubtful else "finding" if result.finished else "neutral"
         show.verdict(Verdict(*findings(result), tone=tone))
         show.figure(study_figure(result, quantity, 370), "Simulation results")
-        show.notes(study_legend(result))
+        show.notes(study_legend(replace(result, notes=further_notes(result))))
 
     with output:
         # Each press of Run is a new job, which needs no further button however long it is.
