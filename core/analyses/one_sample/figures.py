@@ -12,8 +12,8 @@ from ...errors import InputError
 from ...figures import base
 from ...figures.analysis.centres import plain_scene
 from ...figures.analysis.cloud_views import cloud_figure
-from ...figures.analysis.clouds import Mark
-from ...figures.analysis.projections import View
+from ...figures.analysis.clouds import Mark, flat_axes, flat_traces, remarks, scene_window
+from ...figures.analysis.projections import Projection, View
 from ...inference.describe.ellipses import data_radius, outline
 from ...inference.describe.surfaces import Surface, has_region, pvalue_surface, surface_cost
 from ...inference.one_sample.estimates import most_telling
@@ -130,14 +130,20 @@ def region_figure(
     scene = dataclasses.replace(plain_scene(cloud, 2_000), marks=marks)
     rows = "subjects' means" if "n_subjects" in result.details else "rows"
     title = f"The {rows} and the null point"
-    spec = cloud_figure(scene, View(pair), title, height=385).to_dict()
-    if surface is not None and len(pair) > 1:
+    if len(pair) == 1:
+        return cloud_figure(scene, View(pair), title, height=385)
+
+    projection = Projection.onto(pair, cloud.columns)
+    spans = scene_window(scene, projection)
+    traces = flat_traces(scene, projection, spans)
+    if surface is not None:
         # On this scale it is nearly linear in the distance, so its edge is drawn well.
         z, edge = np.sqrt(-np.log(surface.values.clip(1e-300, 1))), np.sqrt(-np.log(1 - LEVEL))
         region = base.area(surface.across, surface.up, z, ">", edge, base.faded(base.BLUE, 0.2))
-        region |= {"line": {"color": base.BLUE, "width": 1.5}}
-        spec["data"].insert(0, region | {"name": f"{LEVEL:.0%} confidence region"})
-    return base.from_spec(spec)
+        region["line"] = {"color": base.BLUE, "width": 1.5}
+        traces.insert(0, region | {"name": f"{LEVEL:.0%} confidence region"})
+    layout = flat_axes(projection, spans, equal=False)
+    return base.figure(traces, title, 385, annotations=remarks(scene, projection, spans), **layout)
 
 
 def signs_figure(cloud: Cloud, result: TestResult, pair: tuple[int, ...]) -> go.Figure:
