@@ -7,19 +7,22 @@ rows when it is removed.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ..errors import InputError
 from ..text.wording import listing, named_rows, quoted
+from .chosen_groups import chosen_levels
 from .preparation import Derive, ExcludeRows, KeepOnly, LeaveOut, Lengthen, Rename, Step, prepare
 from .preparation.rows import ByNumber
-from .sample import group_levels
+from .sample import group_levels, groups_of
 from .selection import MANY_COLUMNS, ONE_COLUMN, ROLES, Selection, factor_fields, variable_columns
 from .suggestions import default_selection
 from .table import Table
+
+_MORE_ROWS = "The groups have changed, and rows that you had left out are back. Check Which groups."
 
 
 class Edited(NamedTuple):
@@ -43,9 +46,26 @@ def changed(old: Selection, **fields: Any) -> Selection:
     new = replace(old.without(taken), **fields)
     ungrouped = "group" in fields and new.group is None
     new = replace(new, **factor_fields(() if ungrouped else new.factors))
-    if new.factors != old.factors and "levels" not in fields:
-        new = replace(new, levels=None)
-    return replace(new, log_columns=tuple(name for name in new.log_columns if name in new.columns))
+    regrouped = new.factors != old.factors and "levels" not in fields
+    return replace(new, levels=None) if regrouped else new
+
+
+def with_changes(table: Table, old: Selection, **fields: Any) -> Edited:
+    """As `changed`. When a factor is added or removed, the chosen rows' groups stay chosen."""
+    new = changed(old, **fields)
+    if old.levels is None or "levels" in fields or new.factors == old.factors:
+        return Edited(table, new)
+    try:
+        before, after = groups_of(table, old), groups_of(table, new)
+    except InputError:  # which the sample will explain
+        return Edited(table, new)
+    labelled = (before.codes >= 0) & (after.codes >= 0)
+    chosen = chosen_levels(before, old)[before.codes]
+    kept = after.sizes_among(labelled & chosen) > 0
+    if set(old.factors) & set(new.factors) and kept.any() and not kept.all():
+        new = replace(new, levels=tuple(compress(after.names, kept)))
+    back = labelled & ~chosen & chosen_levels(after, new)[after.codes]
+    return Edited(table, new, _MORE_ROWS if back.any() else "")
 
 
 def with_step(table: Table, selection: Selection, step: Step) -> Edited:
@@ -208,7 +228,8 @@ def _carried(chosen: Selection, old: Table, new: Table) -> Edited:
         selection = replace(selection, label=usual.label)
     known = {*was.columns, *new.spent, *selection.used}
     brought = [name for name in usual.columns if name not in known]
-    selection = changed(selection, columns=(*selection.columns, *brought))
+    logged = tuple(name for name in chosen.log_columns if name in new.frame)
+    selection = changed(selection, columns=(*selection.columns, *brought), log_columns=logged)
     remark = _on_lost_roles(chosen, selection)
     if chosen.levels is None:
         return Edited(new, selection, remark)

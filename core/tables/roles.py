@@ -40,7 +40,7 @@ def role_changes(selection: Selection, column: str, chosen: str) -> dict[str, An
         others = tuple(name for name in role.held(selection) if name != column)
         if word == chosen:
             changes[role.key] = (*others, column) if role.many else column
-        elif column in role.held(selection):
+        elif column in role.held(selection) and word != "group":  # the next factor takes its place
             changes[role.key] = others if role.many else None
     return changes
 

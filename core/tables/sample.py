@@ -94,7 +94,12 @@ class Sample:
 
 def group_levels(table: Table, selection: Selection) -> tuple[str, ...]:
     """All group names in the order shown, whatever `selection.levels` says."""
-    return _design(table, selection.only(["factors"])).groups.names if selection.factors else ()
+    return groups_of(table, selection).names if selection.factors else ()
+
+
+def groups_of(table: Table, selection: Selection) -> Labels:
+    """Of every row of the table."""
+    return _design(table, selection.only(["factors"])).groups
 
 
 def make_sample(
@@ -112,8 +117,9 @@ def make_sample(
     Given `roles`, the others play no part: no row is lost to a gap in their columns.
     """
     offers.require_cases_in_rows(table, selection)
-    logged = tuple(map(table.column, selection.log_columns))
-    selection = replace(selection.renamed(table.column), log_columns=logged)
+    selection = selection.renamed(table.column)
+    logged = (it for it in map(table.column, selection.log_columns) if it in selection.columns)
+    selection = replace(selection, log_columns=tuple(logged))
     variables = chosen_variables(table, selection)
     # Unless roles are named, the design keeps its covariates, for `fit_model(sample.data)`.
     design = _design(table, selection if roles is None else selection.only(roles))

@@ -61,7 +61,7 @@ class Selection:
     block: str | None = None
     levels: tuple[str, ...] | None = None  # which groups; None is all
     excluded_rows: tuple[int, ...] = ()  # data rows, counted from 1
-    log_columns: tuple[str, ...] = ()
+    log_columns: tuple[str, ...] = ()  # of these, those that are variables
     subject: str | None = None  # the rows of one subject are not independent
     label: str | None = None  # names the rows, beside their numbers
     covariates: tuple[str, ...] = ()

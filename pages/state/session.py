@@ -121,7 +121,11 @@ def use_recipe(recipe: Recipe) -> None:
 def change(**fields: Any) -> None:
     """Change the present selection. Rows that this excludes are one exclusion, for Undo."""
     source = current()
-    before, source.selection = source.selection, editing.changed(source.selection, **fields)
+    before = source.selection
+    edited = editing.with_changes(source.table, before, **fields)
+    source.selection = edited.selection
+    if edited.remark:
+        remark(edited.remark)
     if rows := frozenset(fields.get("excluded_rows", ())).difference(before.excluded_rows):
         source.exclusions += (rows,)
 

@@ -30,7 +30,7 @@ from .safe_text import text as safe
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
 _MENU_ROOM = 16  # characters, in the narrowest menu
-_LOGARITHM = re.compile(r"\blog\((.*?)\)")
+_LOGARITHM = re.compile(r"\blog\(|[()]")  # with all brackets, since a name may have its own
 
 
 def end_run() -> None:
@@ -124,7 +124,7 @@ def _say_what_is_set_aside(label: str, held: Choice, used: list[str]) -> None:
 
 
 def _unlogged(option: object) -> str:
-    return _LOGARITHM.sub(r"\1", str(option))
+    return _LOGARITHM.sub("", str(option))
 
 
 def _among(options: Sequence[T], chosen: Iterable[Any]) -> list[T]:

@@ -48,12 +48,13 @@ class Choices:
         """For pages about one cloud: draws the choice of group, and narrows the sample to it."""
         if not self.sample.selection.factors:
             return self
+        together = "The chosen groups" if self.sample.selection.levels else ALL_ROWS
         group = controls.choice(
             "cloud",
             "Rows",
             ["", *(self.sample.selection.levels or _levels(self.source)[:_MOST_OFFERED])],
             help="This page looks at one cloud: all the rows together, or one group's.",
-            format=lambda name: name or ALL_ROWS,
+            format=lambda name: name or together,
             of_table=True,
             width=170,
         )
@@ -187,7 +188,8 @@ def _variables(source: Source) -> None:
     every = default_columns(source.table, source.selection.roles.values())[0]
     placeholder = f"{'All ' if chosen == every else ''}{len(chosen):,}"
     help += " Leave it empty to use them all."
-    several("columns", "Variables", offered, help, placeholder, every, len(chosen) > _MOST_SHOWN)
+    shown = () if len(chosen) > _MOST_SHOWN else chosen
+    several("columns", "Variables", offered, help, placeholder, every, shown)
 
 
 def _role(source: Source, role: Role, optional: bool = False) -> None:
@@ -219,15 +221,15 @@ def several(
     help: str,
     placeholder: str = "None",
     empty: tuple[str, ...] | None = (),
-    hidden: bool = False,
+    shown: Sequence[str] | None = None,
 ) -> None:
     """A menu for a field of the selection that holds several names. It is set to `empty` when none
-    is chosen, and shows only its `placeholder` while the names are `hidden`."""
-    held = list(getattr(session.current().selection, field) or ())
+    is chosen, and shows the names held, unless only some are to be `shown`."""
+    held = list(getattr(session.current().selection, field) or () if shown is None else shown)
     controls.bound(
         st.multiselect,
         f"selection-{field}",
-        [] if hidden else held,
+        held,
         lambda names: session.change(**{field: tuple(names) or empty}),
         label,
         list(dict.fromkeys([*options, *held])),

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import lasso
 from tests.browser.test_explore import GIANTS
+from tests.datasets import ROOT
 
 
 def sidebar(dashboard):
@@ -140,3 +141,16 @@ def test_each_page_offers_and_counts_what_it_uses_and_pairs_outlive_logarithms(d
     add(dashboard, "Take logarithms of", "after").go("One sample")
     expect(main(dashboard)).to_contain_text("log(after) − log(before)")
     expect(sidebar(dashboard)).to_contain_text("20 rows used, 20 left out")
+
+
+def test_the_groups_and_the_logarithms_outlive_a_change_of_factors_and_variables(dashboard):
+    dashboard.open("model?data=penguins&groups=Adelie,Gentoo&log=body_mass_g&resamples=0")
+    add(dashboard, "Factors", "sex")
+    penguins = pd.read_csv(ROOT / "data/penguins.csv").dropna()
+    used = (penguins["species"] != "Chinstrap").sum()
+    expect(sidebar(dashboard)).to_contain_text(f"{used} rows used")
+    remove(dashboard, "factors", "sex")
+    remove(dashboard, "columns", "body_mass_g")
+    expect(sidebar(dashboard.go("Compare groups"))).to_contain_text("274 rows used")
+    add(dashboard, "Variables", "body_mass_g")
+    expect(main(dashboard.go("Data"))).to_contain_text("log(body_mass_g)")

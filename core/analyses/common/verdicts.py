@@ -1,5 +1,7 @@
 """What every test's plain sentence is made of."""
 
+import math
+
 from ...inference.groups import AUTO
 from ...inference.resampling.engine import LEVEL
 from ...notes import Note
@@ -12,7 +14,11 @@ IF_SEPARATE = "if every row is a separate case, which these seem not to be"
 
 def numbers(result: TestResult, symbol: str | None = None) -> str:
     """'A1 = 17.63; permutation p = 0.019 (9,999 resamples); χ² p = 0.024 on 8 df.'"""
-    symbol = symbol or ("Automatic test: χ²" if result.method == AUTO.key else name_of(result))
+    law, large_sample = result.law, result.pvalue_asymptotic
+    # Some tests refer another form of their statistic to the law.
+    by_law = large_sample is None or math.isclose(law.tail(result.statistic), large_sample)
+    automatic = f"Automatic test: {'χ²' if by_law else 'statistic'}"
+    symbol = symbol or (automatic if result.method == AUTO.key else name_of(result))
     parts = [f"{symbol} = {format_statistic(result.statistic)}"]
     if bound := bound_in_words(result, p_equals):
         parts.append(bound)
@@ -24,9 +30,9 @@ def numbers(result: TestResult, symbol: str | None = None) -> str:
         if result.pvalue == result.pvalue_min:
             resamples += ", the smallest p that they can give"
         parts.append(f"{result.resampling} {p_equals(result.pvalue)} ({resamples})")
-    if result.pvalue_asymptotic is not None:
-        law = result.law
-        parts.append(f"{law.name} {p_equals(result.pvalue_asymptotic)} on {law.freedom}")
+    if large_sample is not None:
+        p = p_equals(large_sample)
+        parts.append(f"{law.name} {p} on {law.freedom}" if by_law else f"large-sample {p}")
     if result.details.get("pvalue_f") is not None:
         parts.append(f"F approximation {p_equals(result.details['pvalue_f'])}")
     return "; ".join(parts) + "."

@@ -88,8 +88,7 @@ def _columns(data: Grouped) -> tuple[Floats, Floats]:
     if own.shape[1] < layout.term_width(GROUP):
         raise InputError(
             "The blocks or subjects do not link every group with the others, so they cannot "
-            "all be compared within them. Choose groups that share blocks, or leave the "
-            "blocks out."
+            "all be compared within them. Choose groups that share them, or use a model."
         )
     both = np.hstack([others, own])
     return matrix @ both, group_rows(layout) @ both

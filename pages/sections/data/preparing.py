@@ -35,7 +35,9 @@ def section(source: Source) -> None:
         )
     with logs:
         help = "Natural logarithms, for positive variables with a long right tail."
-        sidebar.several("log_columns", "Take logarithms of", source.selection.columns, help)
+        variables = source.selection.columns
+        logged = [name for name in source.selection.log_columns if name in variables]
+        sidebar.several("log_columns", "Take logarithms of", variables, help, shown=logged)
     show.refusal("rows")
 
 

@@ -1,5 +1,6 @@
 """The model's settings: its interactions, its scores, its flips and what was planned."""
 
+from functools import partial
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -46,7 +47,8 @@ def ask_for_a_term(choices: Choices) -> NoReturn:
 def model(choices: Choices) -> Model:
     interactions = _interactions(choices)
     with st.popover("Options", icon=":material/tune:"):
-        options = settings.chosen(Model, choices, rare=True)
+        ask, idle = partial(settings.named, Model, choices), not choices.sample.selection.covariates
+        options = ask("scores") | ask("as_measured", disabled=idle) | ask("n_resamples", "seed")
     return Model(interactions=interactions, post_hoc=True, planned=_planned(choices), **options)
 
 
