@@ -76,7 +76,7 @@ BOOTSTRAP = Setting(
     "effect-resamples",
     "bootstrap",
     effects.checked_bootstraps,
-    help="More give steadier ends to the effects' intervals.",
+    help="More give steadier ends to the effects' intervals, unless those come from a formula.",
     label="Bootstrap resamples",
     bounds=(effects.FEWEST_BOOTSTRAPS, None),
     step=1000,
