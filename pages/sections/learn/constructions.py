@@ -92,7 +92,7 @@ def signed_rank_descent(choices: Choices) -> None:
             "descent",
             (key, choices.scatter, *options.items(), pair),
             lambda job: descent_figures(cloud, result, pair, job.work()),
-            label="CanvasDrawing the contours",
+            label="Drawing the contours",
             seconds=2 * surface_cost(cloud.n, cloud.d),
         )
         show.figures(figures or [], ["Contours of the objective", "Descent path"])
