@@ -253,9 +253,10 @@ def _share(share: float) -> str:
 
 
 def on_effect_size(model: ModelResult) -> str:
+    mean = " It is the mean over the variables." if model.layout.has_few_rows else ""
     return (
         "The effect size is partial η²: the share that a term explains of the variation that the "
-        "others leave." + (" It is the mean over the variables." if model.layout.is_wide else "")
+        f"others leave.{mean}"
     )
 
 

@@ -291,12 +291,12 @@ class ModelLayout:
     def following(self, followed: tuple[Stratum, ...], times: tuple[str, ...]) -> "ModelLayout":
         """With the decorrelated strata. What the plain rows decided stays as it is."""
         new = replace(self, followed=followed, times=times)
-        kept = "matrix", "whole", "inner", "is_wide", "has_ties"
+        kept = "matrix", "whole", "inner", "has_few_rows", "has_ties"
         vars(new).update({name: getattr(self, name) for name in kept})
         return new
 
     @cached_property
-    def is_wide(self) -> bool:
+    def has_few_rows(self) -> bool:
         """Whether the variables are too many, or the rows too few, to show how they go together."""
         d = self.data.cloud.d
         if d > limits().variables or self.width * d > MOST_DF:
@@ -307,10 +307,8 @@ class ModelLayout:
     def by_variable(self) -> bool:
         """Whether each variable is fitted by itself. Flips alone mislead where a cell may have only
         one value by chance, so such variables take that way too, with its permutations."""
-        fewest = int(self.design.groups.sizes.min())
-        return (
-            self.never_whitened or self.is_wide or has_rare_values(self.data.cloud.values, fewest)
-        )
+        values, fewest = self.data.cloud.values, int(self.design.groups.sizes.min())
+        return self.never_whitened or self.has_few_rows or has_rare_values(values, fewest)
 
     @cached_property
     def has_ties(self) -> bool:

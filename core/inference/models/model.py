@@ -207,13 +207,13 @@ def _effect_sizes(fit: WholeFit) -> dict[TermNames, float]:
     layout, sizes = fit.layout, {}
     for stage in fit.stages:
         rows = without_outliers(stage, np.inf if fit.scores == "identity" else None)
-        if layout.is_wide:
+        if layout.has_few_rows:
             root = np.hstack([stage.stratum.matrix, rows]) / np.sqrt(len(rows))
         else:
             root = triangle(stage.stratum.matrix, rows)
         for term in (term for term, it in layout.strata.items() if it is stage.stratum):
             hypothesis, error, _ = sums_of_squares(layout, term, root)
-            if layout.is_wide:
+            if layout.has_few_rows:
                 explained, left = np.sum(hypothesis**2, axis=0), np.sum(error**2, axis=0)
                 varying = explained + left > 1e-20
                 shares = explained[varying] / (explained + left)[varying]
@@ -277,7 +277,7 @@ def _fit_notes(fit: WholeFit, tests: dict[str, TestResult]) -> Notes:
     layout = fit.layout
     if layout.by_variable:
         cause = "A variable has one value so often that a cell may hardly have another"
-        if layout.is_wide:
+        if layout.has_few_rows:
             cause = f"These rows cannot show how {layout.data.cloud.d:,} variables go together"
         text = f"{cause}, so each variable is fitted by itself, in its own spread."
         if fit.scores == "sign":

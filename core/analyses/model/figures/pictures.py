@@ -106,7 +106,7 @@ class ModelPicture:
 
 def _is_plane(model: ModelResult, kind: str) -> bool:
     """A wide model does not know how its variables go together, so each has a panel instead."""
-    return kind == "centres" and not model.layout.is_wide
+    return kind == "centres" and not model.layout.has_few_rows
 
 
 def most_variables(model: ModelResult, kind: str) -> int:
@@ -167,10 +167,10 @@ def usual_picture(model: ModelResult, kind: str, along: str | None = None) -> Mo
 
 def telling_variables(model: ModelResult, kind: str) -> list[int]:
     """As many as the picture holds: the clearest, or for fitted lines those of the covariates."""
-    alone = [(name,) for name in model.covariates if kind == "lines" and model.layout.is_wide]
+    alone = [(name,) for name in model.covariates if kind == "lines" and model.layout.has_few_rows]
     count = min(most_variables(model, kind), _USUAL_PANELS)
     order = clearest_first(model, alone)[:count]
-    return order if model.layout.is_wide else sorted(order)
+    return order if model.layout.has_few_rows else sorted(order)
 
 
 def model_figure(model: ModelResult, kind: str) -> go.Figure:
