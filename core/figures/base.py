@@ -136,6 +136,26 @@ def lanes(names: Sequence[str], **more: Any) -> dict[str, Any]:
     return axis("", (len(names) - 0.5, -0.5), **ticks) | more
 
 
+def grid(
+    axes: Sequence[tuple[Trace, Trace]], abreast: int, gaps: tuple[float, float]
+) -> tuple[dict[str, Any], list[dict[str, str]]]:
+    """The layout of panels with these axes, line by line, and what puts a trace in each.
+
+    The `gaps` between them are shares of the plot's width and height.
+    """
+    (gap_x, gap_y), lines = gaps, -(-len(axes) // abreast)
+    wide, high = (1 + gap_x) / abreast, (1 + gap_y) / lines
+    layout, places = {}, []
+    for place, (x_axis, y_axis) in enumerate(axes):
+        number, (down, across) = str(place + 1) if place else "", divmod(place, abreast)
+        sides = [across * wide, min((across + 1) * wide - gap_x, 1)]
+        ends = [max(1 - (down + 1) * high + gap_y, 0), 1 - down * high]
+        layout[f"xaxis{number}"] = x_axis | {"domain": sides, "anchor": f"y{number}"}
+        layout[f"yaxis{number}"] = y_axis | {"domain": ends, "anchor": f"x{number}"}
+        places.append({"xaxis": f"x{number}", "yaxis": f"y{number}"})
+    return layout, places
+
+
 def line(x: Any, y: Any, name: str | None = None, colour: str = GREY, **style: Any) -> Trace:
     """A curve; in the legend if it has a `name`. `style` is Plotly's line: width, dash, shape."""
     trace = {"type": "scatter", "mode": "lines", "x": np.asarray(x), "y": np.asarray(y)}
@@ -148,9 +168,10 @@ def trail(points: Any, name: str | None = None, colour: str = GREY, **style: Any
     return line(points[:, 0], points[:, 1], name, colour, **style)
 
 
-def dots(x: Any, y: Any, **marker: Any) -> Trace:
+def dots(x: Any, y: Any, name: str | None = None, /, **marker: Any) -> Trace:
     """Points with no line between them. `marker` is Plotly's: color, symbol, size, opacity."""
-    return {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+    trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": marker}
+    return trace | ({"name": name} if name else {})
 
 
 def area(x: Any, y: Any, z: Any, hidden: str, edge: float, fill: str) -> Trace:
@@ -161,7 +182,7 @@ def area(x: Any, y: Any, z: Any, hidden: str, edge: float, fill: str) -> Trace:
 
 def legend_entry(name: str, **marker: Any) -> Trace:
     """For a look that no trace has by itself."""
-    return dots([None], [None], **marker) | {"name": name}
+    return dots([None], [None], name, **marker)
 
 
 def rule(

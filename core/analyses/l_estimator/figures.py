@@ -45,8 +45,7 @@ def paths_figures(
         x, y = path.T if len(pair) > 1 else (path[:, 0], steps)
         paths.append(base.line(x, y, name, base.colour(index)) | style | {"marker": ends})
         curves.append(base.line(steps, efficiency[steps], name, base.colour(index)) | style)
-    start = {"mode": "markers", "marker": {"symbol": "x", "size": 12, "color": base.GREY}}
-    paths.append(base.line(x[:1], y[:1], "Start") | start)
+    paths.append(base.dots(x[:1], y[:1], "Start", symbol="x", size=12, color=base.GREY))
     across, up = (*projection.names, "Step")[:2]
     return [
         base.figure(

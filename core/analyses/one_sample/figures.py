@@ -2,7 +2,6 @@
 
 import dataclasses
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -72,13 +71,11 @@ def estimates_figure(cloud: Cloud, result: TestResult) -> go.Figure:
     """A strip for each variable, in its own units: the rows, the estimate and the null value."""
     places, short = most_telling(result, _MOST_STRIPS), base.labels(cloud.columns)
     step, count = 1 + cloud.n // _MOST_IN_A_STRIP, len(places)
-    pitch = (1 + _STRIP_GAP) / count
     heights = 0.55 + 0.4 * (np.arange(cloud.n)[::step] * 0.618 % 1)
     centre = result.details["centre"]
     rows = "Subjects' means" if "n_subjects" in result.details else "Rows"
-    traces: list[base.Trace] = []
-    layout: dict[str, Any] = {}
-    for strip, j in enumerate(places):
+    strips, axes = [], []
+    for j in places:
         estimate, low, high = result.tables["estimates"].iloc[j, 1:].to_numpy(float)
         values, null = cloud.values[::step, j], result.details["null"][j]
         near = values[np.abs(values - estimate) <= 8 * cloud.scale[j]]
@@ -88,31 +85,25 @@ def estimates_figure(cloud: Cloud, result: TestResult) -> go.Figure:
         shown = values.clip(span[0] + margin / 3, span[1] - margin / 3)
         dots: base.Trace = {"color": base.GREY, "size": 5, "opacity": 0.7}
         dots["symbol"] = np.where(shown == values, "circle", "x").tolist()
-        hover = {"hovertemplate": "%{text:.5g}<extra></extra>"}
         drawn = [
-            base.line(shown, heights, rows) | {"mode": "markers", "marker": dots, "text": values},
+            base.dots(shown, heights, rows, **dots) | {"text": values},
             base.line(np.clip([low, high], *span), [0.25] * 2, "95% interval", base.BLUE, width=4)
             | {"text": [low, high]},
-            base.line([estimate], [0.25], centre[0].upper() + centre[1:])
-            | {"mode": "markers", "marker": {"color": base.BLUE, "size": 11}, "text": [estimate]},
+            base.dots([estimate], [0.25], centre[0].upper() + centre[1:], color=base.BLUE, size=11)
+            | {"text": [estimate]},
             base.line([null] * 2, [0, 1], "Null", base.RED, dash="dash") | {"text": [null] * 2},
         ]
-        number = str(strip + 1) if strip else ""
-        on = {"xaxis": f"x{number}", "yaxis": f"y{number}", "showlegend": not strip}
-        traces += [trace | hover | on | {"legendgroup": trace["name"]} for trace in drawn]
-        top = 1 - strip * pitch
-        layout[f"xaxis{number}"] = base.axis("", span, anchor=f"y{number}", zeroline=False)
-        layout[f"yaxis{number}"] = base.axis(
-            "",
-            (0, 1),
-            domain=[max(top - pitch + _STRIP_GAP, 0), top],
-            anchor=f"x{number}",
-            tickvals=[0.5],
-            ticktext=[short[cloud.columns[j]].replace(" − ", "<br>− ")],
-            showgrid=False,
-            zeroline=False,
-            automargin=True,
-        )
+        strips.append(drawn)
+        name = short[cloud.columns[j]].replace(" − ", "<br>− ")
+        lane = base.axis("", (0, 1), tickvals=[0.5], ticktext=[name], showgrid=False)
+        axes.append((base.axis("", span), lane))
+    layout, panels = base.grid(axes, 1, (0, _STRIP_GAP))
+    hover = {"hovertemplate": "%{text:.5g}<extra></extra>"}
+    traces = [
+        trace | hover | panel | {"legendgroup": trace["name"], "showlegend": panel is panels[0]}
+        for drawn, panel in zip(strips, panels, strict=True)
+        for trace in drawn
+    ]
     title = "Estimates" if cloud.d > 1 else "The estimate"
     if count < cloud.d:
         title = f"The {count} clearest of {cloud.d:,} variables"
@@ -196,11 +187,10 @@ def signal_figure(observed: Floats, signal: Floats, name: str) -> go.Figure:
     inside = np.clip(observed[shown], level - reach, level + reach)
     symbols = np.where(inside == observed[shown], "circle", "x").tolist()
     marker = {"color": base.GREY, "size": 5, "opacity": 0.8, "symbol": symbols}
-    dots: base.Trace = {"mode": "markers", "marker": marker}
     top = 2.5 * np.abs(signal[shown] - middle).max() or 1.0
     return base.figure(
         [
-            base.line(time, inside, "Observed (× beyond the edge)") | dots,
+            base.dots(time, inside, "Observed (× beyond the edge)", **marker),
             base.line(time, signal[shown], "Signal sought, not to scale", base.BLUE)
             | {"yaxis": "y2"},
         ],

@@ -50,7 +50,7 @@ class Mark:
 
     def trace(self, x: Any, y: Any, size: int) -> Trace:
         look = {"color": self.colour, "symbol": self.symbol, "size": size}
-        return base.dots(x, y, **look, line={"color": "white", "width": 1.5}) | {"name": self.name}
+        return base.dots(x, y, self.name, **look, line={"color": "white", "width": 1.5})
 
 
 @dataclass(frozen=True)

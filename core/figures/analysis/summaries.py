@@ -36,18 +36,13 @@ def location_figure(result: LocationResult) -> go.Figure:
     """A lane for each variable, with an axis of its own, as their units may differ."""
     names = list(base.labels(result.columns).values())[:_MOST_LANES]
     traces, count = [], len(names)
-    layout: dict[str, Any] = {"showlegend": False}
-    for j, name in enumerate(names):
-        lane = str(j + 1) if j else ""
-        trace = base.dots([result.location[j]], [0], color=base.BLUE, size=9)
-        trace |= {"name": name, "xaxis": f"x{lane}", "yaxis": f"y{lane}", "hoverinfo": "x+name"}
+    axes = [(base.axis(""), base.lanes([name], showline=False)) for name in names]
+    layout, places = base.grid(axes, 1, (0, 0.45 / count))
+    for j, (name, place) in enumerate(zip(names, places, strict=True)):
+        trace = base.dots([result.location[j]], [0], name, color=base.BLUE, size=9)
         if result.covariance is not None:
             trace["error_x"] = {"array": [1.96 * np.sqrt(result.covariance[j, j])]}
-        traces.append(trace)
-        domain = [1 - (j + 0.55) / count, 1 - j / count]
-        layout[f"xaxis{lane}"] = {"anchor": f"y{lane}"}
-        layout[f"yaxis{lane}"] = {"anchor": f"x{lane}", "domain": domain, "showline": False}
-        layout[f"yaxis{lane}"] |= {"tickvals": [0], "ticktext": [name]}
+        traces.append(trace | place | {"hoverinfo": "x+name", "showlegend": False})
     if count < len(result.columns):
         layout["annotations"] = [
             base.remark([f"First {count} of {len(result.columns):,} variables"])
@@ -67,13 +62,8 @@ def scores_figure(result: ProjectionResult) -> go.Figure:
     styles = group_styles(("Rows",) if groups is None else groups.names)
     kind = "scattergl" if len(scores) > MOST_SVG_POINTS else "scatter"
     traces = [
-        base.dots(scores[own, 0], scores[own, 1], color=colour, symbol=symbol, opacity=0.7)
-        | {
-            "type": kind,
-            "name": name,
-            "customdata": rows[own],
-            "hovertemplate": "Index %{customdata}",
-        }
+        base.dots(scores[own, 0], scores[own, 1], name, color=colour, symbol=symbol, opacity=0.7)
+        | {"type": kind, "customdata": rows[own], "hovertemplate": "Index %{customdata}"}
         for own, (name, colour, symbol) in zip(members, styles, strict=True)
     ]
     title = PROJECTIONS[result.method].label

@@ -56,28 +56,23 @@ def panel_grid(
     """The layout of titled panels, the axes that put a trace in each, and the number of rows."""
     across = 2 if len(titles) == 4 else min(3, len(titles))
     down = math.ceil(len(titles) / across)
-    layout: dict[str, Any] = {"annotations": []}
-    places = []
     # Panels on one fixed scale share its labels. Others need room for theirs, even on a phone.
     shared = "range" in y_axes[0] and all(axis == y_axes[0] for axis in y_axes)
-    gap = 0.04 if shared else 0.11
-    for index, (title, y_axis) in enumerate(zip(titles, y_axes, strict=True)):
-        row, column = divmod(index, across)
-        suffix = str(index + 1) if index else ""
-        left, top = column * (1 + gap) / across, 1 - row * (1 + 0.2 / down) / down
-        span = [left, min(1.0, left + (1 + gap) / across - gap)]
-        height = [max(0.0, top - (1 + 0.2 / down) / down + 0.2 / down), top]
-        untitled = {"title": {"text": ""}}
-        layout[f"xaxis{suffix}"] = x_axis | {"domain": span, "anchor": f"y{suffix}"}
-        if index + across < len(titles):
-            layout[f"xaxis{suffix}"] |= untitled
-        layout[f"yaxis{suffix}"] = y_axis | {"domain": height, "anchor": f"x{suffix}"}
-        if column:
-            layout[f"yaxis{suffix}"] |= untitled | {"showticklabels": not shared}
-        note = {"text": title, "x": left, "y": top, "xref": "paper", "yref": "paper"}
-        note |= {"xanchor": "left", "yanchor": "bottom", "showarrow": False}
-        layout["annotations"].append(note | {"font": {"weight": 600}})
-        places.append({"xaxis": f"x{suffix}", "yaxis": f"y{suffix}"})
+    inner = base.axis("", showticklabels=not shared)
+    axes = [
+        (
+            x_axis | base.axis("") if index + across < len(titles) else x_axis,
+            y_axis | inner if index % across else y_axis,
+        )
+        for index, y_axis in enumerate(y_axes)
+    ]
+    layout, places = base.grid(axes, across, (0.04 if shared else 0.11, 0.2 / down))
+    corner = {"x": 0, "y": 1, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    layout["annotations"] = [
+        {"text": title, "font": {"weight": 600}, **corner}
+        | {"xref": f"{place['xaxis']} domain", "yref": f"{place['yaxis']} domain"}
+        for title, place in zip(titles, places, strict=True)
+    ]
     layout["margin"] = {"l": 8, "r": 8, "t": 30 if any(titles) else 14, "b": 8}
     return layout, places, down
 
@@ -193,8 +188,7 @@ def _faceted(
         key = {"mode": "markers", "marker": {"symbol": "line-ew-open", "color": base.GREY}}
         traces.append(base.line([None], [None], _THEORY, dash="dot") | (key if x is None else {}))
     if "size" in tables[0]:
-        key = {"mode": "markers", "marker": {"symbol": "circle-open", "color": base.GREY}}
-        traces.append(base.line([None], [None], _SIZE) | key)
+        traces.append(base.legend_entry(_SIZE, symbol="circle-open", color=base.GREY))
     total = height if down == 1 else 260 * down + 60
     return base.figure(traces, None, total, shapes=shapes, showlegend=True, uirevision=x, **layout)
 

@@ -68,10 +68,9 @@ def differences_figure(found: Reproduction) -> go.Figure:
         ("Far below", gaps < -_FARTHEST, base.RED, "triangle-down"),
     ):
         if chosen.any():
-            heights = gaps[chosen].clip(-_FARTHEST, _FARTHEST)
+            places, heights = np.flatnonzero(chosen) + 1, gaps[chosen].clip(-_FARTHEST, _FARTHEST)
             traces.append(
-                base.line(cells.index[chosen] + 1, heights, name)
-                | {"mode": "markers", "marker": {"color": colour, "symbol": symbol, "size": 7}}
+                base.dots(places, heights, name, color=colour, symbol=symbol, size=7)
                 | {"text": _hover(cells[chosen]), "hovertemplate": "%{text}<extra></extra>"}
             )
     allowed = base.rule(y=-1, width=0) | {"type": "rect", "y1": 1, "layer": "below"}

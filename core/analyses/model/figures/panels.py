@@ -104,39 +104,26 @@ def panels_figure(
 ) -> go.Figure:
     """Two panels are stacked, and more stand two abreast. The legend has each entry once."""
     abreast = 2 if len(panels) > 2 else 1
-    lines = -(-len(panels) // abreast)
-    height += 130 * max(lines - 2, 0)
-    gap_x, gap_y = 0.17, 36 / (height - 110)
-    wide, high = (1 + gap_x) / abreast, (1 + gap_y) / lines
+    height += 130 * max(-(-len(panels) // abreast) - 2, 0)
+    axes = []
+    for index, panel in enumerate(panels):
+        x_span, y_span = (None, None) if panel.spans is None else panel.spans
+        lowest = index + abreast >= len(panels)
+        own = ticks | {"showticklabels": lowest} if ticks else {}
+        x_axis = base.axis(across if lowest else "", x_span) | own
+        axes.append((x_axis, base.axis(panel.title, y_span)))
+    grid, places = base.grid(axes, abreast, (0.17, 36 / (height - 110)))
     traces, listed = [], set[str]()
-    for place, panel in enumerate(panels):
-        suffix, (line, column) = str(place + 1) if place else "", divmod(place, abreast)
-        spans = [None, None] if panel.spans is None else list(panel.spans)
-        lowest = place + abreast >= len(panels)
-        layout[f"xaxis{suffix}"] = base.axis(
-            across if lowest else "",
-            spans[0],
-            domain=[column * wide, min((column + 1) * wide - gap_x, 1)],
-            anchor=f"y{suffix}",
-        ) | (ticks | {"showticklabels": lowest} if ticks else {})
-        layout[f"yaxis{suffix}"] = base.axis(
-            panel.title,
-            spans[1],
-            domain=[max(1 - (line + 1) * high + gap_y, 0), 1 - line * high],
-            anchor=f"x{suffix}",
-        )
+    for panel, place in zip(panels, places, strict=True):
         for trace in panel.traces:
             entry = trace.get("showlegend", True) and trace["name"] not in listed
             if entry:
                 listed.add(trace["name"])
-            traces.append(
-                trace | {"xaxis": f"x{suffix}", "yaxis": f"y{suffix}", "showlegend": entry}
-            )
+            traces.append(trace | place | {"showlegend": entry})
     if any(panel.cut for panel in panels):
         remarks = [*remarks, "× far beyond the edge"]
-    notes = layout.pop("annotations", []) + ([base.remark(["; ".join(remarks)])] if remarks else [])
-    layout.setdefault("showlegend", len(listed) > 1)
-    return base.figure(traces, title, height, annotations=notes, **layout)
+    grid["annotations"] = [base.remark(["; ".join(remarks)])] if remarks else []
+    return base.figure(traces, title, height, showlegend=len(listed) > 1, **grid, **layout)
 
 
 def panel_titles(model: ModelResult, variables: Sequence[int]) -> list[str]:

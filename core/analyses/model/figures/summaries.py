@@ -36,24 +36,22 @@ def estimates_figure(result: Estimates) -> go.Figure:
     variables = dict(list(table.groupby("variable", sort=False))[:MOST_PANELS])
     items = next(iter(variables.values())).to_dict("records")
     places, names = list(range(len(items))), [base.label(_item_name(it), 40) for it in items]
-    layout: dict[str, Any] = {"showlegend": False, "yaxis": base.lanes(names)}
+    later = base.lanes(names, matches="y", showticklabels=False, showline=False)
+    axes = [
+        (base.axis(title), later if place else base.lanes(names))
+        for place, title in enumerate(base.labels(variables).values())
+    ]
+    layout, panels = base.grid(axes, len(axes), (0.1 / len(axes), 0))
     traces = []
-    for j, (title, own) in enumerate(
-        zip(base.labels(variables).values(), variables.values(), strict=True)
-    ):
-        panel, middle = str(j + 1) if j else "", own["estimate"].to_numpy()
-        trace = base.dots(middle, places, color=base.BLUE) | {
-            "xaxis": f"x{panel}",
-            "hoverinfo": "x",
-        }
-        traces.append(trace | {"error_x": {"array": own["high"].to_numpy() - middle}})
-        domain = [j / len(variables), (j + 0.9) / len(variables)]
-        layout[f"xaxis{panel}"] = {"title": {"text": title}, "domain": domain}
+    for own, panel in zip(variables.values(), panels, strict=True):
+        middle, high = own["estimate"].to_numpy(), own["high"].to_numpy()
+        trace = base.dots(middle, places, color=base.BLUE) | {"error_x": {"array": high - middle}}
+        traces.append(trace | panel | {"hoverinfo": "x"})
     if len(variables) < count:
         some = f"{'First' if result.tests is None else 'Clearest'} {len(variables)}"
         layout["annotations"] = [base.remark([f"{some} of {count:,} variables"])]
     title = f"{base.label(result.title, 60)}, with {result.level:.0%} intervals"
-    return base.figure(traces, title, 140 + 28 * len(items), **layout)
+    return base.figure(traces, title, 140 + 28 * len(items), showlegend=False, **layout)
 
 
 def _item_name(item: dict[str, Any]) -> str:
