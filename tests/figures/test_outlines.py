@@ -8,6 +8,7 @@ from scipy.spatial import Delaunay
 
 from core import InputError, depth
 from core.analyses.centres.analysis import Centres
+from core.analyses.classify.analysis import Classify
 from core.analyses.compare.analysis import CompareGroups
 from core.analyses.explore.analysis import Explore
 from core.analyses.record import Analysis, sample_for
@@ -17,6 +18,7 @@ from core.runtime.work import Work
 from core.tables.sample import Selection
 from core.tables.table import table_from_frame
 from tests.analyses.cases import frame_of
+from tests.said import names_in
 
 KINDS = {
     "compare": lambda **more: CompareGroups(n_resamples=19, **more),
@@ -102,3 +104,15 @@ def test_components_and_wide_data_get_the_outline_that_was_chosen(d, view):
     rings = [it for it in found if "ellipse" in it.get("hovertemplate", "")]
     for ring, rows in zip(rings, (it for it in found if it.get("meta") == "rows"), strict=True):
         assert (Delaunay(places(ring)).find_simplex(places(rows)) >= 0).mean() > 0.75
+
+
+@pytest.mark.parametrize(("d", "view"), [(4, None), (4, NamedView("components")), (150, None)])
+def test_in_every_view_a_group_without_an_ellipse_is_named(d, view):
+    picture = drawn(findings(KINDS["compare"](), frame_of([40, 40, 2], d), view))
+    [note] = (it for it in picture.notes if it.code == "no-ellipse")
+    assert names_in(note) == ["g2"]
+
+
+def test_classifying_draws_the_chosen_ellipses_for_any_number_of_groups():
+    [figure] = drawn(findings(Classify(), frame_of([12] * 15, apart=4))).figures.values()
+    assert sum("ellipse" in it.get("hovertemplate", "") for it in figure.to_dict()["data"]) == 15

@@ -8,7 +8,7 @@ import numpy as np
 from ...figures import base
 from ...figures.analysis.cloud_views import cloud_figure
 from ...figures.analysis.clouds import Points, on_outlines, scene_of, with_outlines
-from ...figures.analysis.groups import group_scene, group_styles, usual_levels
+from ...figures.analysis.groups import group_scene, group_styles
 from ...figures.analysis.outlines import ELLIPSE
 from ...figures.analysis.projections import View
 from ...inference.classification.plane import Plane
@@ -29,11 +29,11 @@ def regions_drawn(
     found: ClassificationResult, all_names: Sequence[str], outline: str, work: Work, most: int
 ) -> Drawn:
     plane, cloud, names = Plane(found), found.known.cloud, found.known.groups.names
-    axes, level = _axes(plane, cloud.columns), _LEVEL if usual_levels(len(names))[0] else 0
+    axes = _axes(plane, cloud.columns)
     flat = cloud.on_axes(plane.points(cloud.values), axes)
     data = Grouped(flat, found.known.design)
     picture = describe_groups(data, "dumbgen", work, confidence=False)
-    scene = group_scene(data, picture, all_names, level * (outline == ELLIPSE), None, most)
+    scene = group_scene(data, picture, all_names, _LEVEL * (outline == ELLIPSE), None, most)
     scene = with_outlines(scene, outline, flat, data.members())
     colours = [colour for _, colour, _ in group_styles(names, all_names)]
     unknown = list(_unknown(found, plane, colours, most))

@@ -16,6 +16,7 @@ from ....figures.analysis.projections import NamedView, View, telling_variables,
 from ....inference.describe.ellipses import Centre, GroupPicture, describe_groups
 from ....inference.describe.projection import ProjectionResult, is_wide, project, projection_cost
 from ....inference.follow_ups.levels import adjustment_legend, as_compared
+from ....notes import Notes, without
 from ....numerics.arrays import Floats
 from ....runtime.work import Work
 from ....samples.design import Grouped
@@ -111,22 +112,22 @@ class Clouds:
         view, cloud = self._chosen_variables(), self._data.cloud
         names = tuple(cloud.columns[j] for j in view.variables)
         rows = cloud.values[:, list(view.variables)]
-        figure, legend = self._narrowed(rows, names, _MEDIANS, "As measured", work, most)
-        return Drawn({"Groups as measured": figure}, legend)
+        figure, legend, notes = self._narrowed(rows, names, _MEDIANS, "As measured", work, most)
+        return Drawn({"Groups as measured": figure}, legend, notes)
 
     def _components(self, work: Work, most: int, notes: tuple[str, ...] = ()) -> Drawn:
         found = projection(self.sample, "pca").outcome(work.part(0, 0.8))
         if isinstance(found, InputError):
             return _undrawn(found)
-        rows, names = found.scores.to_numpy(), found.axis_names
-        figure, legend = self._narrowed(rows, names, _SPATIAL, COMPONENTS, work.part(0.8, 1), most)
+        rows, names, work = found.scores.to_numpy(), found.axis_names, work.part(0.8, 1)
+        figure, legend, own = self._narrowed(rows, names, _SPATIAL, COMPONENTS, work, most)
         figures = {"Principal components": figure, "Loadings": loadings_figure(found)}
-        return Drawn(figures, f"{components_legend(found)} {legend}", notes)
+        return Drawn(figures, f"{components_legend(found)} {legend}", (*notes, *own))
 
     def _narrowed(
         self, rows: Floats, axes: tuple[str, ...], centre: Centre, title: str, work: Work, most: int
-    ) -> tuple[go.Figure, str]:
-        """The groups on these few axes, whose ellipses know no others; and the legend."""
+    ) -> tuple[go.Figure, str, Notes]:
+        """The groups on these few axes, whose ellipses know no others; its legend and notes."""
         cloud = self._data.cloud
         data = Grouped(cloud.on_axes(rows, axes), self._data.design)
         picture = cloud.remembered(
@@ -134,7 +135,8 @@ class Clouds:
         )
         view = View(tuple(range(len(axes))), in_space=not self.has_outlines and len(axes) == 3)
         scene, legend = self._scene(data, picture, view, most)
-        return cloud_figure(scene, view, title, height=385), legend
+        notes = without("not-whitened", picture.notes)
+        return cloud_figure(scene, view, title, height=385), legend, notes
 
     def _scene(
         self, data: Grouped, picture: GroupPicture, view: View, most: int
