@@ -27,7 +27,7 @@ says so.
 """
 
 show.title(Classify.question)
-choices = sidebar.choose("unknown-penguins", Classify, scatter=False)
+choices = sidebar.choose("unknown-penguins", Classify)
 choices.with_rows_counted(len(choices.sample.row_numbers))
 answer = st.container()
 picture, beside = st.columns(

@@ -64,6 +64,7 @@ show.title(CompareGroups.question)
 choices = sidebar.choose("skulls3", CompareGroups)
 if choices.sample.groups is None:
     asking.for_the_group(choices)
+choices = choices.with_scatter()
 data, ask = choices.grouped(), partial(settings.named, CompareGroups, choices)
 # The skulls open on the test of the paper that uses them.
 has_paper = (choices.source.example or "").startswith("skulls") and data.cloud.d > 1
@@ -84,7 +85,10 @@ pictures = st.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     section = controls.section("next", SECTIONS)
     with st.popover("More", icon=":material/tune:"):
-        chosen |= ask("pair_statistic", "control", "level", "n_bootstrap", width="stretch")
+        for part in (it for it in FOLLOW_UPS.values() if it.settings):
+            st.markdown(f"**{part.question}**")
+            idle = section not in (part.key, "take-away")
+            chosen |= ask(*part.settings, width="stretch", disabled=idle)
 comparison = CompareGroups(scatter=choices.scatter, options=options, **chosen)
 outcomes = Outcomes(choices, comparison)
 

@@ -46,5 +46,5 @@ part, draw = controls.heading("construction", PARTS)
 with st.container(key=f"construction-{part}"):
     choices = sidebar.choose("stars", Centres)
     narrowing.refuse_too_many(choices)
-    draw(choices)
+    draw(choices.with_scatter())
 show.how_it_works(HOW_IT_WORKS[part])

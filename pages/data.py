@@ -51,7 +51,7 @@ with answer:
         )
 with picture:
     if sample is not None:
-        data_summary.picture(sidebar.Choices(source, sample, "dumbgen"))
+        data_summary.picture(sidebar.Choices(source, sample))
 with roles:
     column_roles.section(source)
 

@@ -30,7 +30,7 @@ parts that test as different.
 """
 
 show.title(Explore.question)
-choices = sidebar.choose("stars", Explore, scatter=False)
+choices = sidebar.choose("stars", Explore)
 
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -39,7 +39,7 @@ class Film:
 
 
 show.title(LEstimator.question)
-choices = sidebar.choose("stars", LEstimator, scatter=False)
+choices = sidebar.choose("stars", LEstimator)
 narrowing.refuse_too_many(choices)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -48,8 +48,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     preset = controls.choice(
         "weights",
         "Weights",
-        list(PRESETS),
-        format=PRESETS.__getitem__,
+        PRESETS,
         help="How a row's weight falls with the rank of its distance.",
         width=170,
     )

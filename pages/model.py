@@ -44,7 +44,7 @@ SECTIONS = {
 }
 
 show.title(Model.question)
-choices = sidebar.choose("crabs", Model, scatter=False)
+choices = sidebar.choose("crabs", Model)
 sample = choices.sample
 if not (sample.selection.factors or sample.selection.covariates):
     choosing.ask_for_a_term(choices)

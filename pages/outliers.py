@@ -34,7 +34,7 @@ Flagged is not the same as wrong. Look at the rows before you exclude any.
 """
 
 show.title(Outliers.question)
-choices = sidebar.choose("stars", Outliers, scatter=False)
+choices = sidebar.choose("stars", Outliers)
 answer, excluded = st.container(), st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     choices = choices.groups_optional()

@@ -28,9 +28,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     name = controls.choice(
         "table",
         "Table",
-        list(PUBLISHED),
+        {key: f"{it.paper} · {it.title}" for key, it in PUBLISHED.items()},
         "somorcik-1",
-        format=lambda key: f"{PUBLISHED[key].paper} · {PUBLISHED[key].title}",
         help="Every table and example of the five papers.",
         width=560,
     )
@@ -40,8 +39,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         size = controls.choice(
             "size",
             "Replications",
-            list(sizes),
-            format=lambda key: f"{key.title()}: {sizes[key]:,}",
+            {key: f"{key.title()}: {count:,}" for key, count in sizes.items()},
             segments=True,
             help="A quick run takes seconds. The full size is at least the paper's.",
         )

@@ -55,8 +55,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         law = controls.choice(
             "theory-law",
             "Law",
-            list(SPHERICAL),
-            format=lambda key: LAWS[key].label,
+            {key: LAWS[key] for key in SPHERICAL},
             help="The spherical law of the rows.",
             width=200,
         )
@@ -65,9 +64,8 @@ with st.sidebar:
         families = controls.several(
             "theory-methods",
             "Methods",
-            list(FAMILIES),
+            FAMILIES,
             families,
-            format=lambda key: FAMILIES[key].label,
             help=MEMBERS,
         )
     names = {"tails": ("spread",), "shape": ()}.get(part, LAWS[law].parameters)

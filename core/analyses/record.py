@@ -3,7 +3,7 @@
 import dataclasses
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
 from ..errors import InputError
@@ -168,7 +168,9 @@ class Analysis:
     table: Table
     sample: Sample
     settings: AnalysisKind
-    view: NamedView | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    view: NamedView | None = None
+    table_selection: Selection | None = None  # where a page has narrowed it for this analysis alone
 
     @property
     def calls(self) -> list[Call]:

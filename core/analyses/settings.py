@@ -48,7 +48,7 @@ class Setting:
     bounds: tuple[float, float | None] = (0, None)  # None is the limit on resamples
     step: float | None = None
     rare: bool = False  # folded away under Options
-    needs: tuple[str, Any] | None = None  # an earlier control's value, without which it is idle
+    needs: tuple[str, Callable[[Any], bool]] | None = None  # of an earlier control, or it is idle
 
     def __call__(self, default: Any = dataclasses.MISSING) -> Any:
         """The dataclass field."""
@@ -84,7 +84,7 @@ OUTLINE = Setting(
     choices=lambda sample: OUTLINES,
     public=True,
 )
-WITH_ELLIPSES = "outline", ELLIPSE
+WITH_ELLIPSES = "outline", lambda outline: outline == ELLIPSE
 SCATTER = Setting("scatter", "scatter", check=lambda key: SCATTERS[key].key)
 OPTIONS = Setting("options")
 RESAMPLES = Setting(

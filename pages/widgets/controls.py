@@ -29,6 +29,7 @@ from .safe_text import text as safe
 
 T = TypeVar("T")
 Number = TypeVar("Number", int, float)
+Menu = Sequence[T] | Mapping[T, Any]  # each option's name, or a record with that as its `label`
 _MENU_ROOM = 16  # characters, in the narrowest menu
 _LOGARITHM = re.compile(r"\blog\(|[()]")  # with all brackets, since a name may have its own
 
@@ -149,21 +150,26 @@ def readable(options: Sequence[T], format: Callable[[T], str]) -> Callable[[T], 
     return shown
 
 
+def _named(menu: Menu[T]) -> tuple[list[T], Callable[[T], str]]:
+    if isinstance(menu, Mapping):
+        return list(menu), lambda option: str(getattr(menu[option], "label", menu[option]))
+    return list(menu), str
+
+
 def choice(
     name: str,
     label: str,
-    options: Sequence[T],
+    menu: Menu[T],
     default: T | None = None,
     *,
     help: str,
-    format: Callable[[T], str] = str,
     segments: bool = False,
     of_table: bool | None = None,
     public: bool | None = None,
     **more: Any,
 ) -> T:
-    """One of `options`, in a menu or as `segments`."""
-
+    """One option, in a menu or as `segments`."""
+    options, format = _named(menu)
     draw: Callable[..., Any] = partial(st.selectbox, format_func=readable(options, format))
     if segments:
         draw = partial(st.segmented_control, format_func=lambda it: safe(format(it)))
@@ -189,9 +195,8 @@ def section(name: str, sections: dict[str, str]) -> str:
     return choice(
         name,
         "Show",
-        list(sections),
+        sections,
         help="The part of this page to show.",
-        format=sections.__getitem__,
         segments=True,
         of_table=False,
         label_visibility="collapsed",
@@ -211,15 +216,15 @@ def heading(name: str, parts: Mapping[str, tuple[str, str, T]]) -> tuple[str, T]
 def several(
     name: str,
     label: str,
-    options: Sequence[T],
+    menu: Menu[T],
     default: Sequence[T],
     *,
     help: str,
-    format: Callable[[T], str] = str,
     of_table: bool | None = None,
     public: bool | None = None,
     **more: Any,
 ) -> list[T]:
+    options, format = _named(menu)
     by_text = {str(option): option for option in options}
     most, shown = more.get("max_selections") or len(options), readable(options, format)
     return control(

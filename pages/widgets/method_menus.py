@@ -13,16 +13,16 @@ def one(
     name: str, label: str, table: MethodTable[Any], default: str | None = None, **more: Any
 ) -> Any:
     """A record from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
-    return table[controls.choice(name, label, table.keys(), default, **more)]
+    more |= {"help": described(table), "public": True}
+    return table[controls.choice(name, label, table.labels(), default, **more)]
 
 
 def several(
     name: str, label: str, table: MethodTable[Any], default: Sequence[str], **more: Any
 ) -> list[str]:
     """The keys of several records from a method table."""
-    more |= {"help": described(table), "format": lambda key: table[key].label, "public": True}
-    return controls.several(name, label, table.keys(), default, **more)
+    more |= {"help": described(table), "public": True}
+    return controls.several(name, label, table.labels(), default, **more)
 
 
 def options(record: Method, only: Sequence[str] | None = None, **more: Any) -> dict[str, Any]:
@@ -41,9 +41,8 @@ def _option(name: str, option: Option, **more: Any) -> Any:
         return controls.choice(
             name,
             option.label,
-            option.choices,
+            {it: it.capitalize() for it in option.choices},
             option.default,
-            format=str.capitalize,
             public=True,
             help=option.help,
             **more,

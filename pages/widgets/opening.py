@@ -17,6 +17,8 @@ from core.tables.table import Table
 from pages.state import address, links, session, tabs
 from pages.state.records import Reopened, Source
 
+from . import sidebar
+
 _NUMBER = re.compile(r"\s*[<>]?\s*[-+−]?[.,]?\d[\d.,]*\s*")
 
 
@@ -48,6 +50,9 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
     settings = analysis.settings.controls(analysis.sample) | view
     page = settings.pop("page", analysis.settings.page)
     selection = analysis.sample.selection
+    if analysis.table_selection is not None:
+        settings |= sidebar.narrowing_controls(selection)
+        selection = analysis.table_selection
     session.use(Source(analysis.table, selection, reopened=reopened, waiting=settings))
     tabs.visit().page_to_open = page
 

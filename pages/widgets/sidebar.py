@@ -1,6 +1,6 @@
 """The sidebar, where the data, the variables and the roles are chosen once for all pages."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -8,13 +8,13 @@ from typing import Any
 import streamlit as st
 
 from core.analyses.record import AnalysisKind, sample_for
-from core.methods import described
+from core.methods import Method, described
 from core.samples.cloud import Cloud
 from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, group_levels, make_sample
-from core.tables.selection import ROLES, Role, factor_fields, variable_columns
+from core.tables.selection import ROLES, Role, Selection, factor_fields, variable_columns
 from core.tables.suggestions import default_columns
 from core.text.wording import counted, named_rows
 from pages.state import data_links, links, session, tabs
@@ -31,9 +31,10 @@ _MOST_OFFERED = 1_000  # groups or columns in a menu
 class Choices:
     source: Source
     sample: Sample
-    scatter: str
     kind: Kind = None
     counter: Any = None  # the sidebar's place for the number of rows
+    scatter: str = "dumbgen"
+    table_selection: Selection | None = None  # where this page has narrowed it
 
     def grouped(self, least_groups: int = 2) -> Grouped:
         # Remembered, so that what methods estimate from it counts against the session's memory.
@@ -44,17 +45,26 @@ class Choices:
     def cloud(self) -> Cloud:
         return self.grouped(least_groups=1).cloud
 
+    def with_scatter(self, offered: Iterable[Method] = SCATTERS, idle: bool = False) -> "Choices":
+        """Draws its menu in the sidebar."""
+        menu = {record.key: record for record in offered}
+        help = "The estimate of the cloud's shape that is used to whiten it.\n\n"
+        help += described(menu.values())
+        with st.sidebar:
+            key = controls.choice("scatter", "Scatter", menu, help=help, public=True, disabled=idle)
+        return replace(self, scatter=key)
+
     def one_cloud(self) -> "Choices":
         """For pages about one cloud: draws the choice of group, and narrows the sample to it."""
         if not self.sample.selection.factors:
             return self
         together = "The chosen groups" if self.sample.selection.levels else ALL_ROWS
+        levels = self.sample.selection.levels or _levels(self.source)[:_MOST_OFFERED]
         group = controls.choice(
             "cloud",
             "Rows",
-            ["", *(self.sample.selection.levels or _levels(self.source)[:_MOST_OFFERED])],
+            {name: name or together for name in ("", *levels)},
             help="This page looks at one cloud: all the rows together, or one group's.",
-            format=lambda name: name or together,
             of_table=True,
             width=170,
         )
@@ -70,8 +80,9 @@ class Choices:
 
     def _here_with(self, **fields: Any) -> "Choices":
         """Another selection, which the other pages do not learn of."""
-        source = replace(self.source, selection=replace(self.sample.selection, **fields))
-        return replace(self, sample=sample_of(source, self.kind)).with_rows_counted()
+        whole = self.sample.selection
+        sample = sample_of(replace(self.source, selection=replace(whole, **fields)), self.kind)
+        return replace(self, sample=sample, table_selection=whole).with_rows_counted()
 
     def with_rows_counted(self, analysed: int | None = None) -> "Choices":
         """Give the rows `analysed` if a method has left some of the sample's out."""
@@ -85,33 +96,18 @@ class Choices:
         return self
 
 
-def choose(
-    example: str | None,
-    kind: Kind = None,
-    *,
-    roles: Collection[str] = ("group",),
-    whitening_only: bool = False,
-    scatter: bool = True,
-) -> Choices:
+def narrowing_controls(narrowed: Selection) -> dict[str, Any]:
+    """The values with which `one_cloud` or `groups_optional` gives this selection."""
+    return {"cloud": narrowed.levels[0]} if narrowed.levels else {"ignore-groups": True}
+
+
+def choose(example: str, kind: Kind = None, roles: Collection[str] = ("group",)) -> Choices:
     """The whole sidebar, with the roles that this `kind` of analysis honours; a page that is no
     analysis names its `roles`. A selection that cannot be used raises its `InputError`."""
     source = choose_source(example, kind.roles if kind else roles)
     tabs.run().analysed = source if kind else None
-    key = "dumbgen"
-    if scatter:
-        offered = [record for record in SCATTERS if record.whitens or not whitening_only]
-        with st.sidebar:
-            key = controls.choice(
-                "scatter",
-                "Scatter",
-                [record.key for record in offered],
-                format=lambda key: SCATTERS[key].label,
-                public=True,
-                help="The estimate of the cloud's shape that is used to whiten it.\n\n"
-                + described(offered),
-            )
     sample = sample_of(source, kind)
-    choices = Choices(source, sample, key, kind, st.sidebar.empty()).with_rows_counted()
+    choices = Choices(source, sample, kind, st.sidebar.empty()).with_rows_counted()
     if steps := len(source.table.steps):
         st.sidebar.caption(f"Prepared in {counted(steps, 'step')} on the Data page.")
     for offer in sample.offers:

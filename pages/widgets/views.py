@@ -32,8 +32,7 @@ def choose(
         kind = controls.choice(
             "view",
             "View",
-            list(kinds),
-            format=_KINDS.__getitem__,
+            {kind: _KINDS[kind] for kind in kinds},
             help="How to draw more than two variables. The results always use all of them.",
             width=185,
         )

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from tests.browser.driving import lasso
 from tests.browser.test_explore import GIANTS
+from tests.browser.test_report import download
 from tests.datasets import ROOT
 
 
@@ -115,13 +116,17 @@ def test_a_step_says_which_roles_it_took_and_undo_brings_them_back(dashboard):
     expect(dashboard.page.locator(".st-key-selection-factors")).to_contain_text("age")
 
 
-def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard):
+def test_ignoring_the_groups_on_outliers_leaves_the_models_factors(dashboard, tmp_path):
     dashboard.open("outliers?data=crabs&columns=FL,RW&exclude=4-50,54-100,104-150,154-200")
     dashboard.click("Ignore the groups")
-    expect(dashboard.verdict).to_contain_text("12 rows")
-    factors = dashboard.go("Model").page.locator(".st-key-selection-factors")
-    expect(factors).to_contain_text("sp")
-    expect(factors).to_contain_text("sex")
+    saved = download(dashboard, "Save the analysis", tmp_path / "analysis.json")
+    for reopened in (False, True):
+        if reopened:
+            dashboard.go("Data").upload(saved)
+        expect(dashboard.verdict).to_contain_text("12 rows")
+        factors = dashboard.go("Model").page.locator(".st-key-selection-factors")
+        expect(factors).to_contain_text("sp")
+        expect(factors).to_contain_text("sex")
 
 
 def test_each_page_offers_and_counts_what_it_uses_and_pairs_outlive_logarithms(dashboard, trial):

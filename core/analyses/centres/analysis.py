@@ -1,7 +1,7 @@
 """Centres: one cloud's centre, by one estimator or several."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -131,7 +131,7 @@ class Centres(AnalysisKind):
     scatter: str = SCATTER("dumbgen")  # for those that take one
     options: dict[str, Options] = OPTIONS({})  # by estimator
     n_bootstrap: int = BOOTSTRAP(0)
-    seed: int = SEED(0)
+    seed: int = replace(SEED, help="For the bootstrap, and estimators that search at random.")(0)
     outline: str = OUTLINE(ELLIPSE)
     ellipses: tuple[str, ...] = _ELLIPSES(("dumbgen", "covariance"))
     ellipse_levels: tuple[float, ...] = _LEVELS((0.5, 0.95))

@@ -47,6 +47,7 @@ class FollowUp:
     table: Callable[[Any], pd.DataFrame]
     shown: Callable[[pd.DataFrame], pd.DataFrame]  # rows of the table, as text
     method: Callable[[Any, Sources], str]
+    settings: tuple[str, ...] = ()  # those of the comparison that only it uses
 
     def section(self, outcome: Any, focus: Focus) -> Section:
         if isinstance(outcome, InputError):
@@ -100,6 +101,7 @@ PAIRS = FollowUp(
     table=lambda result: result.table,
     shown=tables.pairs_shown,
     method=on_pairs,
+    settings=("pair_statistic", "control"),
 )
 
 EFFECTS = FollowUp(
@@ -112,6 +114,7 @@ EFFECTS = FollowUp(
     table=tables.effects_table,
     shown=tables.effects_shown,
     method=on_effects,
+    settings=("level", "n_bootstrap"),
 )
 
 SPREAD = FollowUp(

@@ -38,7 +38,7 @@ class LEstimator(AnalysisKind):
     options: Options = OPTIONS({})
     against: bool = _AGAINST(False)  # L_n1 and L_n2, in place of the options' weights
     n_bootstrap: int = BOOTSTRAP(0)
-    seed: int = SEED(0)
+    seed: int = replace(SEED, needs=("bootstrap", bool))(0)
 
     def method(self) -> Method:
         return METHOD

@@ -17,13 +17,13 @@ from ...results import plain
 from ...runtime.limits import MEGABYTE, limits
 from ...tables.preparation import prepare
 from ...tables.preparation.appending import FromFile
-from ...tables.sample import Selection
+from ...tables.sample import Sample, Selection
 from ...tables.table import Table
 from ...text.validation import converted, validated
 from ...text.wording import listing, shortened
 from ...version import VERSION
 from ..kinds import KINDS, kind_of
-from ..record import Analysis, Findings, sample_for
+from ..record import Analysis, AnalysisKind, Findings, sample_for
 from .older import MIGRATIONS
 from .table import (
     SavedTable,
@@ -58,6 +58,7 @@ class _File:
     results: dict[str, Any]
     data: SavedTable
     view: NamedView | None = None
+    table_selection: Selection | None = None
     steps: tuple[dict[str, Any], ...] = ()
 
 
@@ -83,14 +84,16 @@ def save(findings: Findings) -> bytes:
     """With the whole table if that fits in a file, and otherwise with the columns in use, as
     they are after any preparation."""
     analysis = findings.analysis
-    table, chosen = analysis.table, analysis.sample.selection
-    used = set(chosen.used)
+    table, chosen = analysis.table, {"selection": analysis.sample.selection}
+    if analysis.table_selection is not None:
+        chosen["table_selection"] = analysis.table_selection
+    used = {name for selection in chosen.values() for name in selection.used}
     head = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "medianlab_version": VERSION,
         "kind": analysis.settings.key,
-        "selection": plain(chosen),
+        **plain(chosen),
         "settings": plain(analysis.settings),
         "results": findings.as_plain(),
     }
@@ -114,7 +117,8 @@ def save(findings: Findings) -> bytes:
             if used >= set(table.frame) and not table.steps:
                 raise
     aside = (table.aside + 1).tolist()
-    head["selection"] = plain(replace(chosen, excluded_rows=(*chosen.excluded_rows, *aside)))
+    for key, selection in chosen.items():
+        head[key] = plain(replace(selection, excluded_rows=(*selection.excluded_rows, *aside)))
     return written(flattened(table), used)
 
 
@@ -140,19 +144,24 @@ def load(content: bytes) -> Saved:
         if file.kind not in KINDS:
             kinds = listing(KINDS, 20, "or")
             raise InputError(f"kind must be {kinds}, not '{shortened(file.kind)}'.")
-        if max(len(file.selection.used), len(file.selection.log_columns)) > limits().file_columns:
-            raise InputError("It chooses more columns than a table can have.")
         settings = validated(file.settings, kind_of(file.kind), "settings")
         table = prepare(table_from_saved(file.data), steps_from_saved(file.steps))
-        sample = sample_for(settings, table, file.selection)
+        sample = _sample(settings, table, file.selection)
+        whole = file.table_selection and _sample(settings, table, file.table_selection).selection
         settings.calls(sample)
     except InputError as error:
         raise InputError(
             f"This saved analysis cannot be used. {str(error)[:600]} If the file is damaged, use "
             "another copy, or save the analysis again."
         ) from None
-    analysis = Analysis(table, sample, settings, view=file.view)
+    analysis = Analysis(table, sample, settings, view=file.view, table_selection=whole)
     return Saved(analysis, file.results, file.medianlab_version[:40])
+
+
+def _sample(settings: AnalysisKind, table: Table, selection: Selection) -> Sample:
+    if max(len(selection.used), len(selection.log_columns)) > limits().file_columns:
+        raise InputError("It chooses more columns than a table can have.")
+    return sample_for(settings, table, selection)
 
 
 def _check_size(content: bytes) -> None:

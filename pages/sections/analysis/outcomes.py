@@ -104,7 +104,12 @@ class Outcomes:
         answer = next(iter(outcomes.values()))
         if isinstance(answer, InputError) or any(outcome is None for outcome in outcomes.values()):
             return None
+        choices = self.choices
         analysis = Analysis(
-            self.choices.source.table, self.choices.sample, self.settings, view=views.shown()
+            choices.source.table,
+            choices.sample,
+            self.settings,
+            view=views.shown(),
+            table_selection=choices.table_selection,
         )
         return Findings(analysis, outcomes)

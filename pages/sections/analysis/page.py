@@ -20,8 +20,7 @@ Own = Callable[[Choices, dict[str, Any]], dict[str, Any]]
 def draw(kind: type[AnalysisKind], example: str, own: Own = lambda *_: {}) -> None:
     """`own` draws further controls under Options, given the main settings, and gives theirs."""
     show.title(kind.question)
-    takes_scatter = SCATTER in kind.declared().values()
-    choices = sidebar.choose(example, kind, scatter=takes_scatter)
+    choices = sidebar.choose(example, kind)
     if kind.most_variables == AnalysisKind.most_variables:
         narrowing.refuse_too_many(choices)
     top = st.container()
@@ -30,7 +29,8 @@ def draw(kind: type[AnalysisKind], example: str, own: Own = lambda *_: {}) -> No
         chosen = settings.chosen(kind, choices)
         with st.popover("Options", icon=":material/tune:"):
             chosen |= own(choices, chosen) | settings.chosen(kind, choices, rare=True)
-    chosen |= {"scatter": choices.scatter} if takes_scatter else {}
+    if SCATTER in kind.declared().values():
+        chosen["scatter"] = choices.with_scatter().scatter
     outcomes = Outcomes(choices, kind(**chosen))
     with top:
         outcomes = _without_refusals(outcomes)

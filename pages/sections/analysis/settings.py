@@ -35,8 +35,8 @@ def _control(
 ) -> Any:
     name, label, more = str(setting.control), setting.label, {"help": setting.help} | more
     if setting.needs:
-        other, needed = setting.needs
-        more["disabled"] = more.get("disabled") or st.session_state.get(other, needed) != needed
+        other, suits = setting.needs
+        more["disabled"] = more.get("disabled") or not suits(st.session_state[other])
     if isinstance(default, bool):
         return controls.switch(name, label, default, **more)
     if setting.choices is None and menu is None:
@@ -47,10 +47,10 @@ def _control(
     names = dict(menu or (setting.choices(choices.sample) if setting.choices else {}))
     if isinstance(saved, float):  # a command takes any level
         names.setdefault(saved, f"{100 * saved:g}%")
-    more |= {"format": names.__getitem__, "public": setting.public or None}
+    more |= {"public": setting.public or None}
     if isinstance(default, tuple):
         more = {"wrap": setting.rare} | more
-        return tuple(controls.several(name, label, [*names], default, **more))
+        return tuple(controls.several(name, label, names, default, **more))
     width = "stretch" if setting.rare else min(60 + 7 * max(map(len, names.values())), 250)
     more.setdefault("width", width)
-    return controls.choice(name, label, [*names], default, **more)
+    return controls.choice(name, label, names, default, **more)

@@ -18,7 +18,7 @@ from core.runtime.limits import serving
 from core.tables.examples import EXAMPLES
 from core.text.shells import POSIX, POWERSHELL, local_shell
 from pages.state.records import Source
-from pages.widgets import jobs, show, views
+from pages.widgets import jobs, show
 
 from .outcomes import Outcomes
 
@@ -54,7 +54,7 @@ def section(outcomes: Outcomes) -> None:
             "results, figures, and a methods paragraph with citations."
         )
     with analysis, st.container(border=True, height="stretch"):
-        _save(findings, (outcomes.choices.sample.key, repr(outcomes.settings), views.shown()))
+        _save(findings)
         st.caption(
             "One JSON file with the whole table, your choices and the results. Reopen it on the "
             "Data page, or check it with `medianlab run`."
@@ -65,20 +65,22 @@ def section(outcomes: Outcomes) -> None:
             _code(findings, source, file)
 
 
-def _save(findings: Findings, key: tuple[object, ...]) -> None:
+def _save(findings: Findings) -> None:
+    analysis = findings.analysis
+
     def offer(content: Callable[[], bytes]) -> None:
         show.download("Save the analysis", content, code.SAVED_FILE, "save", type="secondary")
 
-    if not saved.may_be_too_large(findings.analysis):
+    if not saved.may_be_too_large(analysis):
         offer(lambda: saved.save(findings))
         return
     # A download button cannot show a refusal, so a file that may be refused is made first.
     made = jobs.result(
         "saving",
-        key,
+        (analysis.sample.key, repr(analysis.settings), analysis.view, analysis.table_selection),
         lambda job: saved.save(findings),
         label="Preparing the file",
-        seconds=1e-6 * findings.analysis.table.frame.size,
+        seconds=1e-6 * analysis.table.frame.size,
         button="Prepare to save",
     )
     if made is not None:

@@ -57,8 +57,7 @@ def _focus(result: EffectsResult) -> tuple[str | None, tuple[str, ...]]:
             group = controls.choice(
                 "effects-of",
                 "Pairs with",
-                ["", *result.groups],
-                format=lambda name: name or "Any group",
+                {name: name or "Any group" for name in ("", *result.groups)},
                 help="The plots show those of its pairs that lie farthest apart.",
                 width=220,
             )

@@ -98,9 +98,8 @@ def heading() -> tuple[Place | None, Container]:
             key = controls.choice(
                 "lesson",
                 "Lesson",
-                [*LESSONS, END],
+                _NAMES | {END: "Summary"},
                 help="Each lesson builds on those before it.",
-                format=(_NAMES | {END: "Summary"}).__getitem__,
                 label_visibility="collapsed",
                 width=190,
             )

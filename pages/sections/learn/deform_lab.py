@@ -12,6 +12,7 @@ from core.figures.teaching.lab_curves import MOST_ADDED, Curves
 from core.inference.groups import GROUP_TESTS
 from core.numerics.arrays import Floats
 from core.runtime.work import Work
+from core.scatter import SCATTERS
 from core.teaching.contenders import ALWAYS, SHUFFLES
 from core.teaching.deformations import MAP_FAMILIES, Route, format_matrix, parse_matrix
 from core.teaching.lab import Lab, Stops, stop_cost
@@ -39,8 +40,9 @@ def lab_key(choices: Choices) -> tuple[str, str]:
 
 
 def chosen_lab() -> tuple[Choices, Lab]:
-    choices = sidebar.choose("skulls3", whitening_only=True)
+    choices = sidebar.choose("skulls3")
     narrowing.refuse_too_many(choices)
+    choices = choices.with_scatter(it for it in SCATTERS if it.whitens)
     data = choices.grouped(least_groups=1)
     lab = jobs.result(
         "lab",
@@ -74,8 +76,7 @@ def _settings(lab: Lab) -> _Settings:
         controls.choice(
             "deform",
             "Deformation",
-            list(MAP_FAMILIES),
-            format=lambda key: MAP_FAMILIES[key].label,
+            MAP_FAMILIES,
             segments=True,
             help="The kind of linear map that is applied to every row.",
             label_visibility="collapsed",
@@ -113,17 +114,15 @@ def _settings(lab: Lab) -> _Settings:
             curve = controls.choice(
                 "curve",
                 "Curve of p-values",
-                list(_CURVES),
-                format=_CURVES.__getitem__,
+                _CURVES,
                 segments=True,
                 help="The χ² law is an approximation, which fails for M in a long, thin cloud.",
             )
             added = controls.several(
                 "also",
                 "Add tests to the curves",
-                [test.key for test in GROUP_TESTS if test.key not in ALWAYS],
+                {test.key: test for test in GROUP_TESTS if test.key not in ALWAYS},
                 [],
-                format=lambda key: GROUP_TESTS[key].label,
                 help="Each is computed along the whole deformation.",
                 max_selections=MOST_ADDED,
             )

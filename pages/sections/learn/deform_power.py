@@ -29,9 +29,8 @@ def draw() -> None:
         law = controls.choice(
             "rho-law",
             "Law",
-            list(LAWS),
+            LAWS,
             "cauchy",
-            format=lambda key: LAWS[key].label,
             help="Where the rows come from. Cauchy has the heaviest tails.",
             width=250,
         )

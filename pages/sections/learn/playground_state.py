@@ -95,8 +95,7 @@ def desk() -> Desk:
     preset = controls.choice(
         "preset",
         "Start from",
-        list(PRESETS),
-        format=lambda key: PRESETS[key].label,
+        PRESETS,
         help="Points to begin with. Undo brings back those that you had.",
     )
     origin = preset, method_menus.seed()

@@ -75,9 +75,7 @@ def drag(desk: Desk, setup: Setup, settings: Container) -> None:
         test = method_menus.one("statistic", "Statistic", GROUP_TESTS)
         keys = method_menus.several("centres", "Centres", LOCATIONS, setup.estimators)
         setup = _with_options(dataclasses.replace(setup, statistic=test.key), keys)
-        outline = controls.choice(
-            "outline", "Outline", list(OUTLINES), format=OUTLINES.__getitem__, help=OUTLINE_HELP
-        )
+        outline = controls.choice("outline", "Outline", OUTLINES, help=OUTLINE_HELP)
 
     @st.fragment
     def live() -> None:
@@ -170,9 +168,8 @@ def permutation(desk: Desk, setup: Setup, settings: Container) -> None:
         statistic = controls.choice(
             "shuffled",
             "Statistic",
-            [test.key for test in _SHUFFLED],
+            {test.key: test for test in _SHUFFLED},
             A1.key,
-            format=lambda key: GROUP_TESTS[key].label,
             help=f"{listing(test.key for test in _SHUFFLED)} compare the groups' medians.",
         )
     sketch, setup = desk.sketch, dataclasses.replace(setup, statistic=statistic)

@@ -23,10 +23,9 @@ def _question(fitted: Fitted) -> PostHoc:
             question = controls.choice(
                 "after",
                 "Look at",
-                questions,
+                {it: it.title for it in questions},
                 for_every_term(model, fitted.plan)[0],
                 help="Tick an interaction to see one column's effect at each level of another.",
-                format=lambda it: it.title,
                 width=min(max(300, 60 + 7 * max(len(it.title) for it in questions)), 700),
             )
         if not question.is_slope:
@@ -57,10 +56,9 @@ def variables(fitted: Fitted, outcomes: Outcomes) -> None:
         name = controls.choice(
             "model-term",
             "Term",
-            list(terms),
+            {key: crossed_name(term) for key, term in terms.items()},
             name,
             help="Each variable has a test of its own for each term.",
-            format=lambda name: crossed_name(terms[name]),
             width=300,
         )
     drawing.section(fitted.which_variables(terms[name]), outcomes, "variables")

@@ -15,9 +15,8 @@ def section(fitted: Fitted, outcomes: Outcomes) -> None:
         kind = controls.choice(
             "model-picture",
             "Picture",
-            list(kinds),
+            {kind: pictures.TITLES[kind] for kind in kinds},
             help="Each shows the fitted model, in the variables' own units.",
-            format=pictures.TITLES.__getitem__,
             segments=True,
             label_visibility="collapsed",
         )

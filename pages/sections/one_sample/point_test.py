@@ -56,11 +56,13 @@ def draw() -> None:
             minus = chosen["minus"]
         paired = 2 * len(minus) == one.cloud.d
         cloud = tested_cloud(one.sample, minus if paired else ())
+        is_narrow = cloud.d <= limits().variables  # or only the automatic test takes it
+        one = one.with_scatter(idle=not is_narrow)
         with st.popover("Options", icon=":material/tune:"):
             view_place = st.container()
             chosen |= settings.chosen(OneSample, one, rare=True)
             options |= method_menus.options(test, ["resampling", "rule"])
-            hold = can_hold_shape(test.key, choices.scatter, cloud) and not controls.switch(
+            hold = can_hold_shape(test.key, one.scatter, cloud) and not controls.switch(
                 "refit", "Refit the shape for each flip", help="This makes p exact, and is slow."
             )
         with null_place:
@@ -82,7 +84,7 @@ def draw() -> None:
                 "Write it like 4, 50, 10."
             )
         asked = OneSample(
-            null=null, scatter=choices.scatter, options=options, hold_shape=hold, **chosen
+            null=null, scatter=one.scatter, options=options, hold_shape=hold, **chosen
         )
         outcomes = Outcomes(one, asked)
         result = outcomes.tested(partial(asked.verdict, one.sample))
@@ -93,7 +95,7 @@ def draw() -> None:
             views.choose(cloud.columns, list(order), kinds=("pair",))
         part = asked.section(one.sample, result, views.shown())
         saved_check.check(outcomes, st.empty())
-        others = _side_by_side(one, cloud, asked) if cloud.d <= limits().variables else None
+        others = _side_by_side(one, cloud, asked) if is_narrow else None
         remarks = [f"The differences tested are {listing(cloud.columns, 12)}."] if minus else []
         if spoil and others is not None:
             found = (f"{name} {p_equals(p)}" for name, _, p in others.dropna().to_numpy())
@@ -111,9 +113,7 @@ def draw() -> None:
         shown = others.round({"Statistic": 2})
         shown["Large-sample p"] = others["Large-sample p"].map(format_p, na_action="ignore")
         with table:
-            show.text_table(
-                shown, f"Side by side (scatter: {SCATTERS[choices.scatter].label})", others
-            )
+            show.text_table(shown, f"Side by side (scatter: {SCATTERS[one.scatter].label})", others)
     take_away.below(outcomes)
 
 

@@ -29,20 +29,17 @@ _KNOWN = ("In-phase signal", "Quadrature signal")
 def draw() -> None:
     answer = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kinds = [*WAVEFORMS, "columns"]
         kind = controls.choice(
             "signal",
             "Signal",
-            kinds,
-            format=lambda key: key.capitalize() if key in WAVEFORMS else "From columns",
+            {key: key.capitalize() for key in WAVEFORMS} | {"columns": "From columns"},
             help="A generated signal, or one that stands in columns of the data.",
             width=145,
         )
         law = controls.choice(
             "noise",
             "Noise",
-            _SPHERICAL,
-            format=lambda key: LAWS[key].label,
+            {key: LAWS[key] for key in _SPHERICAL},
             help="The noise in the generated observations, and in the simulated detection rates.",
             width=170,
         )
@@ -55,7 +52,7 @@ def draw() -> None:
                 choices, amplitude = _generated(kind, law, seed)
                 chosen: dict[str, Any] = {"signal": _KNOWN}
             else:
-                choices = sidebar.choose("sweat", SignalDetection, scatter=False).one_cloud()
+                choices = sidebar.choose("sweat", SignalDetection).one_cloud()
                 chosen = settings.named(SignalDetection, choices, "signal", width=300)
                 amplitude = None
         with resamples:
@@ -137,4 +134,4 @@ def _generated(kind: str, law: str, seed: int) -> tuple[Choices, float]:
         pd.DataFrame(values, columns=[*_OBSERVED, *_KNOWN]), "Generated signal"
     )
     source = Source(table, Selection((*_OBSERVED, *_KNOWN)))
-    return Choices(source, sidebar.sample_of(source, SignalDetection), "dumbgen"), amplitude
+    return Choices(source, sidebar.sample_of(source, SignalDetection)), amplitude

@@ -80,9 +80,8 @@ def _design() -> tuple[dict[str, Any], str, float]:
         power = controls.choice(
             "plan-power",
             "Power",
-            [0.5, 0.8, 0.9, 0.95],
+            {it: f"{it:.0%}" for it in (0.5, 0.8, 0.9, 0.95)},
             0.8,
-            format="{:.0%}".format,
             segments=True,
             help="The chance of finding the effect that you want to have.",
         )

@@ -82,9 +82,8 @@ def choose_law(default: str, own: str, name: str, grouped: bool = True) -> str:
     return controls.choice(
         name,
         "Law",
-        [*(GROUP_LAWS if grouped else LAWS), RESAMPLE],
+        {**(GROUP_LAWS if grouped else LAWS), RESAMPLE: own},
         default,
-        format=lambda key: own if key == RESAMPLE else GROUP_LAWS[key].label,
         help=f"Where the rows come from. '{own}' draws them from the data chosen in the sidebar, "
         "with its subjects, blocks and each group's own spread. Ratings and counts are rounded "
         "after the shift.",
@@ -97,7 +96,7 @@ def own_data(grouped: bool = True) -> tuple[dict[str, Any], str, str]:
 
     Gives the study's `data` table, a key for it, and what the study's sizes count.
     """
-    choices = sidebar.choose("skulls3", roles=("group", "block", "subject"), scatter=False)
+    choices = sidebar.choose("skulls3", roles=("group", "block", "subject"))
     narrowing.refuse_too_many(choices)
     sample = choices.sample
     if len(sample.x) > _MOST_DATA_ROWS or sample.x.size > 20 * _MOST_DATA_ROWS:
@@ -144,9 +143,8 @@ def level() -> float:
     return controls.choice(
         "test-level",
         "Level",
-        [0.01, 0.05, 0.1],
+        {it: f"{it:.0%}" for it in (0.01, 0.05, 0.1)},
         0.05,
-        format="{:.0%}".format,
         segments=True,
         help="A test rejects when p is at most this.",
     )
@@ -157,8 +155,7 @@ def direction(prefix: str, law: str) -> dict[str, Any]:
     moved = controls.choice(
         f"{prefix}-shift_in",
         SETTINGS["shift_in"],
-        ["first", "all"],
-        format={"first": "First variable", "all": "All"}.__getitem__,
+        {"first": "First variable", "all": "All"},
         segments=True,
         help="Whether the shift moves the first variable alone, or each of them by that much.",
     )
@@ -176,8 +173,7 @@ def unusual(prefix: str, law: str) -> dict[str, Any]:
     layout = controls.choice(
         f"{prefix}-layout",
         "Rows come in",
-        list(_LAYOUTS),
-        format=_LAYOUTS.__getitem__,
+        _LAYOUTS,
         help="A pair holds one row of each group. A block, such as a site, holds several. Each "
         "adds an offset of its own, and the groups are compared within them.",
     )

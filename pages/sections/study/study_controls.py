@@ -40,8 +40,7 @@ def study() -> tuple[dict[str, Any], str]:
         kind = controls.choice(
             "study-kind",
             "Compare",
-            list(KINDS),
-            format=lambda key: KINDS[key].label,
+            KINDS,
             help="Tests are compared by size and power; estimators by bias, variance and "
             "efficiency against the first one chosen.",
             width=160,
@@ -77,8 +76,7 @@ def study() -> tuple[dict[str, Any], str]:
         varied = controls.choice(
             "study-vary",
             "Against",
-            names,
-            format=axes.__getitem__,
+            {name: axes[name] for name in names},
             help="The horizontal axis. Its values, and the other settings, are in the sidebar.",
             width=175,
         )

@@ -103,8 +103,7 @@ def _running(
             quantity = controls.choice(
                 "study-quantity",
                 "Plot",
-                list(QUANTITIES),
-                format=QUANTITIES.__getitem__,
+                QUANTITIES,
                 segments=True,
                 label_visibility="collapsed",
                 help="Efficiency is the first method's mean squared error over each method's.",

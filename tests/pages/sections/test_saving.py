@@ -18,7 +18,7 @@ from tests.analyses.cases import (
     kept_document,
     other_findings,
 )
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 
 
 @pytest.fixture
@@ -94,6 +94,28 @@ def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monk
     assert "medianlab run a.json" in report and '"text":"nh"' in report
     settle(app.number_input(key="seed").set_value(8))
     assert "medianlab run medianlab-analysis.json" in offered["Download the report"]().decode()
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "rows"),
+    [
+        ("outliers", {"ignore-groups": 1}, 150),
+        ("outliers", {"ignore-groups": 1, "groups": "setosa,virginica"}, 150),
+        ("centres", {"cloud": "virginica", "groups": "setosa,virginica"}, 50),
+        ("l_estimator", {"cloud": "setosa"}, 50),
+        ("one_sample", {"cloud": "setosa", "null": "0", "resamples": 99}, 50),
+    ],
+)
+def test_what_one_page_narrowed_reopens_for_that_page_alone(monkeypatch, page, link, rows):
+    offered = {}
+    monkeypatch.setattr(
+        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
+    )
+    before = kept(open_page(page, data="iris", **link)).sources["iris"].selection
+    app = upload(open_page("data"), offered["Save the analysis"]())
+    assert "The results are the same as those saved." in text(app)
+    assert f"{rows} rows used" in text(app)
+    assert kept(app).sources[kept(app).slot].selection == before and before.group == "Species"
 
 
 def test_the_report_of_pasted_data_has_code_for_the_file_that_the_page_offers(monkeypatch):
