@@ -100,8 +100,8 @@ def _fit_within(data: Grouped, scatter: Any, work: Work) -> Within:
         )
     if too_wide_for_scatter(data, scatter):
         return _by_scales(data, scatter, work)
-    blocks = data.design.within
-    if tied := tied_variables(data.cloud) or (blocks and tied_changes(data.cloud, blocks.codes)):
+    cloud, blocks = data.cloud, data.design.within
+    if tied := tied_variables(cloud) or (blocks and tied_changes(cloud, data.design, blocks.codes)):
         return _by_capped_means(data, scatter, tied, work)
     if data.design.within is not None:
         return _by_huber(data, scatter, work)

@@ -157,7 +157,7 @@ def contrast_tests(
     if d > 1 and count > 1:
         own = 2 * special.stdtr(found.df, -np.abs(found.estimates / found.errors))
         either = (2 * np.fmin(pvalues, d * own.min(axis=1))).clip(max=1)
-        pvalues = np.where(found.joint_df < rows_for_a_shape(d), either, pvalues)
+        pvalues = np.where(found.joint_df < rows_for_a_shape(d) - 1e-6, either, pvalues)
     return squares, pvalues
 
 

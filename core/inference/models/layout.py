@@ -312,8 +312,8 @@ class ModelLayout:
 
     @cached_property
     def has_ties(self) -> bool:
-        strata = self.fitted_strata
-        changes = (tied_changes(it.cloud, it.absorbed) for it in strata if it.absorbed is not None)
+        absorbing = ((it, it.absorbed) for it in self.fitted_strata)
+        changes = (tied_changes(it.cloud, it.design, by) for it, by in absorbing if by is not None)
         return bool(tied_variables(self.data.cloud)) or any(changes)
 
     def _tells(self, stratum: Stratum, term: TermNames) -> bool:

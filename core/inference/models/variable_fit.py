@@ -11,7 +11,7 @@ import numpy as np
 from ...numerics.arrays import Floats, Integers, typical_sizes
 from ...runtime.work import Work
 from ...samples.cloud import Cloud
-from ...samples.ties import is_yes_no
+from ...samples.ties import grains, is_yes_no
 from .by_label import means_by, medians_by
 
 CAP = 4.5  # median deviations: 3 standard deviations, and beyond any rating from 1 to 5
@@ -44,7 +44,7 @@ def fit_variables(
     steps, sizes = typical_sizes(deviations, 1.0), np.bincount(cells)[:, None]
     caps, converged = np.full((1, cloud.d), np.inf), True
     if robust:
-        fitted, caps, converged = _huber(rows, space, deviations, cells, 1e-11, work)
+        fitted, caps, converged = _huber(cloud, rows, space, deviations, cells, 1e-11, work)
         caps = caps[cells]
     else:
         fitted = space.fitted(rows)
@@ -93,7 +93,8 @@ def weighted_scores(
     if robust:
         cells = np.zeros(cloud.n, np.intp)
         deviations = _polished(cloud.standardised, absorbed, cells, _rounding(cloud))
-        fitted, caps, _ = _huber(rows, space, deviations * weights[:, None], cells, tol, work)
+        deviations *= weights[:, None]
+        fitted, caps, _ = _huber(cloud, rows, space, deviations, cells, tol, work)
         rows = (rows - fitted).clip(-caps, caps)
     return rows - space.fitted(rows)
 
@@ -129,7 +130,13 @@ def _polished(rows: Floats, absorbed: Integers | None, cells: Integers, rounding
 
 
 def _huber(
-    rows: Floats, space: _Space, deviations: Floats, cells: Integers, tol: float, work: Work
+    cloud: Cloud,
+    rows: Floats,
+    space: _Space,
+    deviations: Floats,
+    cells: Integers,
+    tol: float,
+    work: Work,
 ) -> tuple[Floats, Floats, bool]:
     """The fitted values, each cell's caps, and whether it converged."""
 
@@ -149,8 +156,11 @@ def _huber(
     loose = 2 * closer.min(axis=0) < caps.min(axis=0)
     loose |= np.abs(residuals).max(axis=0) > 2 * caps.max(axis=0)
     tight = np.flatnonzero(loose & (np.mean(deviations == 0, axis=0) < _MOSTLY_TIED))
-    closer = closer[:, tight]
+    # Blocks or a dose may fit most whole numbers exactly, and the rest are no outliers for that.
+    closer, least = closer[:, tight], np.zeros(cloud.d)
+    least[tight] = CAP / 2 * grains(cloud.standardised[:, tight])
     for _ in range(_MOST_TIGHTENINGS):
+        closer = np.maximum(closer, least[tight])
         shrinks = closer.min(axis=0) < 0.95 * caps[:, tight].min(axis=0)
         if not len(tight := tight[shrinks]):
             break

@@ -28,7 +28,6 @@ from .variable_fit import weighted_scores
 
 FLIPS_FOR_NO_LAW = 999  # where a large-sample p was asked for
 _TIED = 2e-5  # of a share: well above the rounding of single precision
-_PILOT = 64  # resamples, which put the sum and the largest on one scale
 _VARIABLES_A_UNIT = 4  # at which the weights even out half of the spread
 _MOST_WEIGHT = 4.0  # times the usual unit's
 _MOST_REWEIGHTINGS = 30
@@ -82,27 +81,25 @@ def variable_test(
     observed = (observed * (1 - _TIED) - _TIED**2).clip(0)
 
     def run(scheme: Scheme, columns: Callable[[Any], Floats], step: Work) -> _Tested:
-        tally = Tally()
-        pilot = _looks(scored.sums(columns(scheme.draw(0, 0, _PILOT)), scored.scores), observed)[0]
-        usual, spread = pilot.mean(axis=0), pilot.std(axis=0).clip(1e-6)
-
-        def statistic(both: Floats) -> Floats:
-            return np.max((both - usual) / spread, axis=1)
+        tally, count = Tally(), n_resamples or FLIPS_FOR_NO_LAW
 
         def resample(batch: Any) -> Floats:
             both, reached = _looks(scored.sums(columns(batch), scored.rough), observed)
             tally.add(both[:, 1], reached)
-            return statistic(both)
+            return both
 
         prepared = Statistic(
-            float(statistic(np.array([[observed.sum(), observed.max()]]))[0]),
+            np.nan,  # until the resamples give its scale
             resample,
             resample_seconds(len(scored.x), cloud.d, x.shape[1], z.shape[1]),
             cells_each=x.shape[1] * (cloud.d + 3 * len(scored.x)),
         )
         law = ChiSquared(x.shape[1] * cloud.d)
         ready = ReadyTest(scores, cloud, prepared, scheme, law, {}, None, "these", stratum.flipped)
-        test = ready.run(n_resamples or FLIPS_FOR_NO_LAW, step)
+        both = np.vstack([[observed.sum(), observed.max()], ready.resampled(count, step, (2,))])
+        every = both[1:] if ready.enumerates(count) else both  # the data's own once, so p is exact
+        larger = np.max((both - every.mean(axis=0)) / every.std(axis=0).clip(1e-6), axis=1)
+        test = ready.amended(statistic=float(larger[0])).judged(larger[1:], count, step.seed)
         return test, tally.pvalues(test, observed)
 
     flips = SignFlips(int(scored.units.max()) + 1)

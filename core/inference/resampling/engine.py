@@ -93,9 +93,20 @@ class ReadyTest:
 
     def run(self, n_resamples: int, work: Work) -> TestResult:
         n_resamples = self.resamples(n_resamples)
+        return self.judged(self.resampled(n_resamples, work), n_resamples, work.seed)
+
+    def judged(self, values: Floats, n_resamples: int, seed: int) -> TestResult:
+        """Against the `values` of its statistic in the resamples."""
         prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
         pvalue, interval, smallest = self.pvalue_asymptotic, None, None
-        values, notes = self._null_distribution(n_resamples, work)
+        notes: Notes = ()
+        if (failed := np.isnan(values)).any():
+            values = np.where(failed, values[~failed].max(initial=prepared.statistic), values)
+            text = (
+                f"The statistic does not exist in {failed.sum():,} of {len(values):,} resamples. "
+                "They count as extreme, which can only raise p."
+            )
+            notes += (caution("failed-resamples", text),)
         details = prepared.details
         if n_resamples:
             count = self._extreme(values)
@@ -137,7 +148,7 @@ class ReadyTest:
             pvalue_min=smallest,
             pvalue_floor=scheme.equivalents / scheme.total if scheme.total else 0.0,
             units=self.units,
-            seed=work.seed,
+            seed=seed,
             columns=self.cloud.columns,
             scatter=prepared.scatter,
             options=self.options,
@@ -179,9 +190,10 @@ class ReadyTest:
         observed = min(self.prepared.statistic, self.prepared.ceiling)
         return at_least(values, observed) + int(np.isnan(values).sum())
 
-    def _null_distribution(self, n_resamples: int, work: Work) -> tuple[Floats, Notes]:
+    def resampled(self, n_resamples: int, work: Work, shape: tuple[int, ...] = ()) -> Floats:
+        """What the statistic's `resample` gives for each, which has this `shape`."""
         prepared, scheme, exact = self.prepared, self.scheme, self.enumerates(n_resamples)
-        values = np.empty(scheme.total if exact and scheme.total else n_resamples)
+        values = np.empty((scheme.total if exact and scheme.total else n_resamples, *shape))
 
         def chunk(start: int, stop: int) -> None:
             batch = scheme.enumerate(start, stop) if exact else scheme.draw(work.seed, start, stop)
@@ -189,12 +201,4 @@ class ReadyTest:
 
         seconds = max(prepared.seconds_each, 0.02 * self._cells_each / _MOST_CELLS_IN_A_CHUNK)
         work.fill(chunk, len(values), seconds, threaded=prepared.threaded)
-        failed = np.isnan(values)
-        if not failed.any():
-            return values, ()
-        values[failed] = values[~failed].max(initial=prepared.statistic)
-        text = (
-            f"The statistic does not exist in {failed.sum():,} of {len(values):,} resamples. "
-            "They count as extreme, which can only raise p."
-        )
-        return values, (caution("failed-resamples", text),)
+        return values
