@@ -51,8 +51,11 @@ def _iterate(
     def moment(forward: Floats, step: Work) -> Floats:
         ring = rows @ forward
         own = ring[reach : reach + cloud.n]
+        # Rows at the centre have no size of their own by which to judge rounding.
+        blur = 1e-12 * float(np.median(np.abs(own[:: 1 + cloud.n // 1_000])))
+        window = partners and partners + 1
         # Σ w (xᵢ − xⱼ)(xᵢ − xⱼ)' = 2 Σ xᵢ (Σⱼ w (xᵢ − xⱼ))': d products a pair, not d².
-        return own.T @ pair_sums(own, ring, step, squared=True, window=partners and partners + 1)
+        return own.T @ pair_sums(own, ring, step, squared=True, window=window, blur=blur)
 
     stretch = (cloud.d + 2) / cloud.d
     return iterate_shape(
