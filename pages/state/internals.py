@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 from streamlit import net_util, runtime
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.elements.lib import utils
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 from streamlit.runtime.scriptrunner import ScriptRunner, StopException, get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -17,6 +18,7 @@ Container = DeltaGenerator
 Upload = UploadedFile
 
 _STATIC = Path(st.__file__).parent / "static"
+_ELEMENT_ID = utils._compute_element_id
 
 
 class Halt(StopException):
@@ -52,6 +54,22 @@ def around_every_run(context: Callable[[], AbstractContextManager[None]]) -> Non
             run(*arguments)
 
     ScriptRunner._run_script = within  # type: ignore[method-assign, assignment]
+
+
+def set_widget(key: str, value: Any) -> None:
+    """Before it is drawn. A new value makes it a new widget to the browser, which would otherwise
+    keep the old value of one in a closed menu, and send that back as the user's choice."""
+    state = st.session_state
+    if state.get(key, value) != value:
+        state[f"edition:{key}"] = state.get(f"edition:{key}", 0) + 1
+    state[key] = value
+    utils._compute_element_id = _element_id
+
+
+def _element_id(element_type: str, user_key: str | None = None, **more: Any) -> str:
+    if user_key and (edition := st.session_state.get(f"edition:{user_key}")):
+        more["edition"] = edition
+    return _ELEMENT_ID(element_type, user_key, **more)
 
 
 def session_id() -> str | None:

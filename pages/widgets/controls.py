@@ -22,7 +22,7 @@ import streamlit as st
 
 from core.text.typed_lists import format_names, parse_names
 from core.text.wording import own_part, quoted, shared_starts
-from pages.state import links, session, tabs
+from pages.state import internals, links, session, tabs
 from pages.state.records import Choice
 
 from .safe_text import text as safe
@@ -106,7 +106,7 @@ def control(
     if name not in state or state[name] != wanted or type(state[name]) is not type(wanted):
         arrived.discard(name)
     if name not in arrived:
-        state[name] = wanted
+        internals.set_widget(name, wanted)
     run.controls_drawn.add(name)
     widget(key=name, persist_state="session", on_change=lambda: choose(state[name]))
     text = None if wanted == default else write(wanted)

@@ -22,6 +22,7 @@ from core.tables.roles import possible_groups
 from core.text.typed_lists import parse_names
 from core.text.wording import shortened
 from pages.sections.analysis import settings
+from pages.state import internals
 from pages.widgets import controls, show
 from pages.widgets.sidebar import Choices
 
@@ -99,7 +100,7 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
             place.caption("Add more factors, or covariates, in the sidebar.", width="content")
     for term in offered:
         key = f"interaction:{term!r}"
-        st.session_state[key] = term in ticked
+        internals.set_widget(key, term in ticked)
         place.checkbox(
             show.text(crossed_name(term)),
             key=key,
