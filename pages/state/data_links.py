@@ -60,8 +60,9 @@ def claim(example: str | None) -> None:
             "exclude", partial(parse_rows, most=rows), tuple[int, ...]()
         )
     if fields:
-        before = source.selection
+        before, made = source.selection, source.exclusions
         session.change(**fields)
+        source.exclusions = made  # Back brings earlier ones back, and Undo keeps to their order
         try:
             # As the table spells it, or the sidebar's menus would not show it.
             source.selection = make_sample(source.table, source.selection).selection

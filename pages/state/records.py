@@ -55,7 +55,7 @@ class Source:
     choices: ByControl = field(default_factory=dict)
     waiting: dict[str, Any] = field(default_factory=dict)  # for controls that are not yet drawn
     marked: tuple[object, Integers] | None = None  # as `Table.lineage` tells rows
-    exclusions: tuple[frozenset[int] | Step, ...] = ()  # in the order made
+    exclusions: tuple[frozenset[int] | Step, ...] = ()  # in the order made, also if undone since
     # By a table's key, the selection before and after the latest step that was applied to it.
     around_steps: dict[str, tuple[Selection, Selection]] = field(default_factory=dict)
 

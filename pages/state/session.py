@@ -144,8 +144,6 @@ def undo_exclusion(exclusion: editing.Exclusion) -> None:
         source = current()
         with refusal_kept("The rows stay excluded. {}"):
             _edit(editing.without_exclusion(source.table, source.selection, exclusion))
-            undone = frozenset(exclusion.rows)
-            source.exclusions = tuple(it for it in source.exclusions if it != undone)
 
 
 def add_step(step: Step) -> None:

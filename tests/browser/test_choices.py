@@ -80,6 +80,9 @@ def test_choices_outlive_exclusions_and_new_roles_and_one_undo_serves_every_page
     expect(sidebar(dashboard)).to_contain_text("Last excluded: row 1.")
     expect(page.get_by_role("button", name="Undo")).to_be_in_viewport()
     expect(sidebar(dashboard.click("Undo"))).to_contain_text("Last excluded: row 200.")
+    page.go_back()
+    expect(sidebar(dashboard)).to_contain_text("Last excluded: row 1.")
+    dashboard.settle().click("Undo")
     expect(sidebar(dashboard.go("Explore").click("Undo"))).to_contain_text("200 rows used.")
 
 
@@ -159,3 +162,24 @@ def test_the_groups_and_the_logarithms_outlive_a_change_of_factors_and_variables
     expect(sidebar(dashboard.go("Compare groups"))).to_contain_text("274 rows used")
     add(dashboard, "Variables", "body_mass_g")
     expect(main(dashboard.go("Data"))).to_contain_text("log(body_mass_g)")
+
+
+def test_a_closed_menu_brings_back_no_choice_of_another_table_or_from_before_back(dashboard):
+    def resamples():
+        field = dashboard.click("Options").page.locator('input[aria-label="Resamples"]')
+        shown = field.input_value()
+        dashboard.page.keyboard.press("Escape")
+        expect(field).to_have_count(0)
+        return shown
+
+    usual = dashboard.open("compare?data=iris") and resamples()
+    dashboard.click("Options").fill("Resamples", 19).page.keyboard.press("Escape")
+    dashboard.settle().choose("Data", "Penguins").click("Which groups differ?")
+    assert "resamples" not in dashboard.page.url and resamples() == usual
+    dashboard.choose("Data", "Iris").click("Or is it spread?")
+    assert "resamples=19" in dashboard.page.url and resamples() == "19"
+
+    dashboard.click("Options").fill("Resamples", 29).page.keyboard.press("Escape")
+    dashboard.settle().page.go_back()
+    dashboard.settle().click("Which groups differ?")
+    assert "resamples=19" in dashboard.page.url and resamples() == "19"
