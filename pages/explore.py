@@ -1,7 +1,5 @@
 """What do the data look like? One picture to point at, linked to the rows behind it."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from core.analyses.explore.analysis import Explore
@@ -35,9 +33,7 @@ choices = sidebar.choose("stars", Explore)
 answer = st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     settings = picture.choose(choices)
-if settings.roles:  # this picture needs the groups, which may cost it rows
-    choices = replace(choices, sample=sidebar.sample_of(choices.source, settings))
-    choices.with_rows_counted()
+choices = choices.for_settings(settings)
 outcomes = Outcomes(choices, settings)
 large, beside = st.columns([3, 1], gap="medium")
 with answer:

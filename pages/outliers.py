@@ -1,10 +1,11 @@
 """Which rows stand out, why, and what happens without them?"""
 
 from contextlib import nullcontext
+from functools import partial
 
 import streamlit as st
 
-from core.analyses.outliers.analysis import Outliers
+from core.analyses.outliers.analysis import Outliers, scatters_for
 from pages.sections.analysis import drawing, saved_check, settings, take_away
 from pages.sections.analysis.outcomes import Outcomes
 from pages.sections.outliers import excluding, flagging
@@ -37,8 +38,12 @@ show.title(Outliers.question)
 choices = sidebar.choose("stars", Outliers)
 answer, excluded = st.container(), st.container()
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    choices = choices.groups_optional()
-    outcomes = Outcomes(choices, Outliers(**settings.chosen(Outliers, choices)))
+    ask = partial(settings.named, Outliers, choices)
+    chosen = {} if choices.sample.groups is None else ask("ignore_groups")
+    grouping = Outliers(**chosen)
+    choices = choices.for_settings(grouping)
+    chosen |= ask("scatter", menu=scatters_for(grouping.data(choices.sample)))
+    outcomes = Outcomes(choices, Outliers(**chosen | ask("level", "as_measured")))
     with st.popover("View", icon=":material/tune:") if choices.cloud.d > 2 else nullcontext():
         view = views.choose(choices.cloud.columns, kinds=("pair", "matrix", "3d"))
     actions = st.container(horizontal=True, width="content")
@@ -53,7 +58,7 @@ if found is not None:
         excluding.offer(found)
     flagging.pictures(outcomes, found, view)
 with st.container():
-    excluding.before_and_after(choices, excluded)
+    excluding.before_and_after(choices, grouping, excluded)
 if found is not None:
     drawing.remarks(section, choices.sample)
     flagging.rows_and_reasons(outcomes, found)

@@ -52,7 +52,8 @@ COMMANDS = {
     "model": "--factors --covariates --block --subject --interactions --scores --post-hoc "
     "--control --trend "
     f"--as-measured --only-groups --resamples --seed --report --save --json {READING}",
-    "outliers": f"--group --scatter --level --as-measured --report --save --json {READING}",
+    "outliers": "--group --scatter --level --as-measured --ignore-groups "
+    f"--report --save --json {READING}",
     "classify": f"--group --new --subject --priors --scatter --report --save --json {READING}",
     "run": "--report --save --json",
     "simulate": "--out --scheduler --workers --json",

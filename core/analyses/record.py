@@ -170,7 +170,7 @@ class Analysis:
     settings: AnalysisKind
     _: KW_ONLY
     view: NamedView | None = None
-    table_selection: Selection | None = None  # where a page has narrowed it for this analysis alone
+    table_selection: Selection | None = None  # where its page has narrowed it to one group
 
     @property
     def calls(self) -> list[Call]:

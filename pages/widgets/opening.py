@@ -17,8 +17,6 @@ from core.tables.table import Table
 from pages.state import address, links, session, tabs
 from pages.state.records import Reopened, Source
 
-from . import sidebar
-
 _NUMBER = re.compile(r"\s*[<>]?\s*[-+−]?[.,]?\d[\d.,]*\s*")
 
 
@@ -51,7 +49,7 @@ def use_content(content: bytes, name: str, slot: str | None = None, /, **overrid
     page = settings.pop("page", analysis.settings.page)
     selection = analysis.sample.selection
     if analysis.table_selection is not None:
-        settings |= sidebar.narrowing_controls(selection)
+        settings["cloud"] = next(iter(selection.levels or ()), "")
         selection = analysis.table_selection
     session.use(Source(analysis.table, selection, reopened=reopened, waiting=settings))
     tabs.visit().page_to_open = page

@@ -14,7 +14,7 @@ from core.samples.design import ALL_ROWS, Grouped
 from core.scatter import SCATTERS
 from core.tables.examples import EXAMPLES
 from core.tables.sample import Sample, group_levels, make_sample
-from core.tables.selection import ROLES, Role, Selection, factor_fields, variable_columns
+from core.tables.selection import ROLES, Role, Selection, variable_columns
 from core.tables.suggestions import default_columns
 from core.text.wording import counted, named_rows
 from pages.state import data_links, links, session, tabs
@@ -68,21 +68,16 @@ class Choices:
             of_table=True,
             width=170,
         )
-        return self._here_with(levels=(group,)) if group else self
-
-    def groups_optional(self) -> "Choices":
-        """Draws a switch that sets the groups aside."""
-        help = "Take all the rows together, on this page only."
-        if self.sample.groups is None:
+        if not group:
             return self
-        ignored = controls.switch("ignore-groups", "Ignore the groups", help=help)
-        return self._here_with(levels=None, **factor_fields(())) if ignored else self
-
-    def _here_with(self, **fields: Any) -> "Choices":
-        """Another selection, which the other pages do not learn of."""
         whole = self.sample.selection
-        sample = sample_of(replace(self.source, selection=replace(whole, **fields)), self.kind)
-        return replace(self, sample=sample, table_selection=whole).with_rows_counted()
+        source = replace(self.source, selection=replace(whole, levels=(group,)))
+        narrowed = replace(self, sample=sample_of(source, self.kind), table_selection=whole)
+        return narrowed.with_rows_counted()
+
+    def for_settings(self, settings: AnalysisKind) -> "Choices":
+        """These may honour other roles than their kind, and so use other rows."""
+        return replace(self, sample=sample_of(self.source, settings)).with_rows_counted()
 
     def with_rows_counted(self, analysed: int | None = None) -> "Choices":
         """Give the rows `analysed` if a method has left some of the sample's out."""
@@ -94,11 +89,6 @@ class Choices:
                 f"{used} used" + (f", {left_out:,} left out." if left_out else ".")
             )
         return self
-
-
-def narrowing_controls(narrowed: Selection) -> dict[str, Any]:
-    """The values with which `one_cloud` or `groups_optional` gives this selection."""
-    return {"cloud": narrowed.levels[0]} if narrowed.levels else {"ignore-groups": True}
 
 
 def choose(example: str, kind: Kind = None, roles: Collection[str] = ("group",)) -> Choices:

@@ -126,6 +126,7 @@ OTHER_KINDS = {
         planned={NAMES[2]: LABELS[0], "site": None},
     ),
     "outliers": Outliers(scatter="tyler", level=0.9, as_measured=True),
+    "outliers together": Outliers(scatter="covariance", ignore_groups=True),
     "signal": SignalDetection(signal=(NAMES[0],), options={"scores": "sign"}, n_resamples=99),
 }
 
@@ -141,6 +142,8 @@ def other_findings(name):
         selection = replace(selection, columns=NAMES[1:2], covariates=NAMES[:1], **roles)
     if OTHER_KINDS[name].takes_unknown:
         selection = replace(selection, levels=LABELS)
+    if name == "outliers together":
+        selection = replace(selection, levels=LABELS[:2], label="site")
     sample = make_sample(table, selection, **OTHER_KINDS[name].sampling())
     return Analysis(table, sample, OTHER_KINDS[name]).run()
 

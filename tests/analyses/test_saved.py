@@ -6,14 +6,11 @@ import pandas as pd
 import pytest
 
 from core import InputError
-from core.analyses.outliers.analysis import Outliers
-from core.analyses.record import Analysis
 from core.analyses.saved import file as saved
 from core.analyses.saved.differences import differences
 from core.runtime.files import write_whole
 from core.runtime.limits import SERVE_VARIABLE, Limits
-from core.tables.sample import Selection, make_sample
-from core.tables.table import table_from_frame
+from core.tables.sample import Selection
 from tests.analyses import damage
 from tests.analyses.cases import (
     KEPT,
@@ -146,19 +143,6 @@ def test_a_table_too_large_for_a_file_keeps_the_columns_in_use(monkeypatch):
     monkeypatch.setattr(saved, "limits", lambda: Limits(file_bytes=2_000))
     with pytest.raises(InputError, match="too large"):
         saved.save(findings)
-
-
-def test_a_large_table_keeps_the_columns_of_the_roles_that_one_page_set_aside(monkeypatch):
-    table, whole = table_from_frame(frame_of([50, 50], d=20), "t"), Selection(("v0",), "group")
-    sample = make_sample(table, Selection(("v0",)))
-    findings = Analysis(table, sample, Outliers(), table_selection=whole).run()
-    tight = Limits(file_bytes=len(saved.save(findings)) - 1)
-    monkeypatch.setattr(saved, "limits", lambda: tight)
-    again = saved.load(saved.save(findings))
-    assert list(again.analysis.table.frame) == ["v0", "group"]
-    assert (again.analysis.table_selection, again.analysis.sample.groups) == (whole, None)
-    with pytest.raises(InputError, match="'lost'"):
-        saved.load(saved.save(again.analysis.run()).replace(b'"group":"group"', b'"group":"lost"'))
 
 
 def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):

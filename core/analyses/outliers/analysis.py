@@ -9,6 +9,7 @@ from ...inference.describe import outliers
 from ...inference.describe.outliers.by_scatter import COORDINATE_SCATTERS
 from ...runtime.limits import Limits
 from ...runtime.work import Work, checked_switch
+from ...samples.design import Design, Grouped
 from ...scatter import SCATTERS
 from ...tables.sample import Sample
 from ..record import AnalysisKind, Call, Findings
@@ -22,11 +23,11 @@ _COMPONENTS = {"diagonal": "Principal components", "identity": "Components, unsc
 _LEVELS = (0.95, 0.975, 0.99, 0.999)
 
 
-def _scatters(sample: Sample) -> dict[str, str]:
+def scatters_for(data: Grouped) -> dict[str, str]:
     """Only what would really be used."""
-    if outliers.needs_components(sample.data, outliers.OUTLIER_SCATTER):
+    if outliers.needs_components(data, outliers.OUTLIER_SCATTER):
         return _COMPONENTS
-    names = _COMPONENTS if sample.data.cloud.d > 1 else {}
+    names = _COMPONENTS if data.cloud.d > 1 else {}
     keys = [outliers.OUTLIER_SCATTER, "mcd", *SCATTERS.keys()]
     return {key: names.get(key, SCATTERS[key].label) for key in keys}
 
@@ -39,7 +40,6 @@ _SCATTER = Setting(
     help="The S-estimator and MCD resist the most outliers. In small groups, Dümbgen's shape sees "
     "a single one sooner. Principal components need the fewest rows.",
     label="Distances from",
-    choices=_scatters,
 )
 _LEVEL = Setting(
     "level",
@@ -58,6 +58,14 @@ _AS_MEASURED = Setting(
     help="Make no allowance for skew or ties. A long tail is then flagged as outliers.",
     label="As measured",
 )
+_IGNORE_GROUPS = Setting(
+    "grouping",
+    "ignore-groups",
+    "ignore-groups",
+    checked_switch,
+    help="Judge the rows of the chosen groups all together.",
+    label="Ignore the groups",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,19 +78,29 @@ class Outliers(AnalysisKind):
     scatter: str = _SCATTER(outliers.OUTLIER_SCATTER)
     level: float = _LEVEL(outliers.OUTLIER_LEVEL)
     as_measured: bool = _AS_MEASURED(False)
+    ignore_groups: bool = _IGNORE_GROUPS(False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.ignore_groups:  # so no row is lost for want of one
+            self.settle("roles", ())
+
+    def data(self, sample: Sample) -> Grouped:
+        together = Grouped(sample.data.cloud, Design.crossing(len(sample.x), {}))
+        return together if self.ignore_groups else sample.data
 
     def calls(self, sample: Sample) -> list[Call]:
-        data = sample.data
-        written = ("sample.x",) if sample.groups is None else ("sample.x", "sample.groups")
-        if sample.row_names is not None:
-            written = ("sample.data",)  # which also has the rows' labels
+        data, together = self.data(sample), self.ignore_groups or sample.groups is None
+        written = ("sample.x",) if together else ("sample.x", "sample.groups")
+        if sample.row_names is not None:  # only these have the rows' labels
+            written = ("sample.data.cloud" if self.ignore_groups else "sample.data",)
         arguments = {"scatter": self.scatter, "level": self.level, "as_measured": self.as_measured}
         seconds = outliers.outliers_cost(data, self.scatter)
         function = outliers.find_outliers
         return [Call("outliers", "Outliers", function, (data,), written, arguments, seconds)]
 
     def resolved(self, sample: Sample) -> Self:
-        wide = outliers.needs_components(sample.data, self.scatter)
+        wide = outliers.needs_components(self.data(sample), self.scatter)
         if wide and self.scatter not in COORDINATE_SCATTERS:
             return replace(self, scatter="diagonal")
         return self

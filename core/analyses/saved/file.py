@@ -87,7 +87,7 @@ def save(findings: Findings) -> bytes:
     table, chosen = analysis.table, {"selection": analysis.sample.selection}
     if analysis.table_selection is not None:
         chosen["table_selection"] = analysis.table_selection
-    used = {name for selection in chosen.values() for name in selection.used}
+    used = set(analysis.sample.selection.used)
     head = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,

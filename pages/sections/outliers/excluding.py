@@ -8,6 +8,7 @@ from core import InputError
 from core.analyses.common.verdicts import name_of
 from core.analyses.compare.analysis import CompareGroups
 from core.analyses.compare.verdicts import group_verdict
+from core.analyses.outliers.analysis import Outliers
 from core.analyses.outliers.exclusion import estimates_before_and_after, estimates_cost
 from core.inference.describe.outliers.result import OutliersResult
 from core.samples.cloud import with_names
@@ -19,7 +20,7 @@ from pages.state import marked, session
 from pages.state.internals import Container
 from pages.state.records import Source
 from pages.widgets import jobs, show
-from pages.widgets.sidebar import Choices, Kind, sample_of
+from pages.widgets.sidebar import Choices, sample_of
 
 _TRIMMING = (
     "Leaving out the farthest rows tends to lower p, and makes the next farthest stand out. Unless "
@@ -36,7 +37,7 @@ def offer(found: OutliersResult) -> None:
         st.button(label, "exclude-rows", show.EXCLUDING, session.exclude_rows, (rows,))
 
 
-def before_and_after(choices: Choices, summary: Container) -> None:
+def before_and_after(choices: Choices, kind: Outliers, summary: Container) -> None:
     """`summary` gets one line, so that the pictures stay in sight."""
     after = replace(choices.source, selection=choices.sample.selection)
     try:
@@ -51,8 +52,8 @@ def before_and_after(choices: Choices, summary: Container) -> None:
         return
     before, names = replace(after, table=undone.table, selection=undone.selection), None
     try:
-        names = sample_of(before, choices.kind).row_names
-        change = _compare(before, after, choices.kind)
+        names = sample_of(before, kind).row_names
+        change = _compare(before, after, kind)
     except InputError as error:
         change = f"With those rows there is no answer to compare with. {error}"
     most = 8 if names is None else 3
@@ -60,15 +61,15 @@ def before_and_after(choices: Choices, summary: Container) -> None:
     summary.markdown(f"**{counted(len(rows), 'row')} excluded:** {show.text(f'{named}. {change}')}")
 
 
-def _compare(old: Source, new: Source, kind: Kind) -> str:
+def _compare(old: Source, new: Source, kind: Outliers) -> str:
     """Draws the two side by side, and gives the main change in a sentence."""
     before, after = sample_of(old, kind), sample_of(new, kind)
     if len(before.x) == len(after.x):
         return "They were not among the rows in use, so nothing changes."
     with st.container(border=True, key="before-and-after"):
         st.markdown("**Before and after excluding them**")
-        tested = _verdicts(old, new) if len(before.design.groups.names) > 1 else ""
-        correlation = _estimates(before, after)
+        tested = _verdicts(old, new) if len(kind.data(before).groups.names) > 1 else ""
+        correlation = _estimates(before, after, kind)
     return tested or correlation
 
 
@@ -84,19 +85,20 @@ def _verdicts(before: Source, after: Source) -> str:
     return f"Comparing the groups gives {p_equals(first)} before and {p_equals(second)} after."
 
 
-def _estimates(before: Sample, after: Sample) -> str:
+def _estimates(old: Sample, new: Sample, kind: Outliers) -> str:
+    before, after = kind.data(old), kind.data(new)
     found = jobs.result(
         "estimates before and after",
-        (before.key, after.key),
-        lambda job: estimates_before_and_after(before.data, after.data, job.work()),
+        (old.key, new.key, kind.ignore_groups),
+        lambda job: estimates_before_and_after(before, after, job.work()),
         label="Estimating with and without them",
-        seconds=estimates_cost(before.data),
+        seconds=estimates_cost(before),
     )
     if found is None or not len(found[0]):
         return ""
     table, correlation = found
     show.text_table(table, "The estimates that move most, before → after")
-    if correlation and len(before.design.groups.names) > 1:  # or else it is the main change
+    if correlation and len(before.groups.names) > 1:  # or else it is the main change
         st.markdown(show.text(correlation))
     return correlation
 

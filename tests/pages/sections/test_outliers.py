@@ -1,8 +1,9 @@
 """The Outliers page."""
 
 import pandas as pd
+import pytest
 
-from core import compare_groups
+from core import compare_groups, find_outliers
 from core.text.numbers import p_equals
 from tests.analyses.cases import frame_of
 from tests.datasets import ROOT, example
@@ -33,6 +34,18 @@ def test_with_groups_the_verdict_is_given_before_and_after():
     for when, rows in (("Before", frame), ("After", kept)):
         p = compare_groups(rows[["v0", "v1"]], rows["group"]).verdict.pvalue
         assert p_equals(p) in next(it for it in text(app).splitlines() if f"{when}: " in it)
+
+
+@pytest.mark.parametrize(("groups", "rows"), [([], 61), (["a", "c"], 40)])
+def test_ignoring_the_groups_judges_the_chosen_rows_together(groups, rows):
+    frame = frame_of([20, 20, 21], apart=1).assign(group=[*"a" * 20, *"b" * 20, *"c" * 20, None])
+    frame.loc[0, "v0"], frame["name"] = 30, [f"plant {i}" for i in range(61)]
+    app = go(paste(open_page("data"), frame), "outliers")
+    settle(app.multiselect(key="selection-levels").set_value(groups))
+    settle(app.toggle(key="ignore-groups").set_value(True))
+    used = frame[frame["group"].isin(groups)] if groups else frame
+    assert f"{find_outliers(used[['v0', 'v1']]).n_flagged} of the {rows} rows" in text(app)
+    assert "Before: " not in text(press(app, "Exclude the flagged rows"))
 
 
 def excluded(app):

@@ -100,7 +100,7 @@ def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monk
     ("page", "link", "rows"),
     [
         ("outliers", {"ignore-groups": 1}, 150),
-        ("outliers", {"ignore-groups": 1, "groups": "setosa,virginica"}, 150),
+        ("outliers", {"ignore-groups": 1, "groups": "setosa,virginica"}, 100),
         ("centres", {"cloud": "virginica", "groups": "setosa,virginica"}, 50),
         ("l_estimator", {"cloud": "setosa"}, 50),
         ("one_sample", {"cloud": "setosa", "null": "0", "resamples": 99}, 50),
