@@ -10,6 +10,7 @@ from core.analyses.compare.figures.clouds import telling_order
 from core.analyses.compare.follow_ups import EFFECTS, FOLLOW_UPS
 from core.analyses.compare.verdicts import group_verdict
 from core.inference.describe.projection import is_wide
+from core.inference.follow_ups.effects import by_formula
 from core.inference.groups import TEST_CHOICES
 from pages.sections.analysis import drawing, saved_check, settings
 from pages.sections.analysis.outcomes import Outcomes
@@ -88,7 +89,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
         for part in (it for it in FOLLOW_UPS.values() if it.settings):
             st.markdown(f"**{part.question}**")
             idle = section not in (part.key, "take-away")
-            chosen |= ask(*part.settings, width="stretch", disabled=idle)
+            for name in part.settings:
+                unused = name == "n_bootstrap" and by_formula(data, choices.scatter)
+                chosen |= ask(name, width="stretch", disabled=idle or unused)
 comparison = CompareGroups(scatter=choices.scatter, options=options, **chosen)
 outcomes = Outcomes(choices, comparison)
 

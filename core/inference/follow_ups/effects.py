@@ -18,7 +18,7 @@ from ...runtime.limits import limits
 from ...runtime.work import Progress, Seed, Work, whole_number
 from ...samples.design import Grouped, as_grouped
 from ...samples.labels import LabelOrder
-from ...samples.ties import within_reach
+from ...samples.ties import tied_variables, within_reach
 from ...text.wording import counted, quoted
 from ..groups.auto.left_early import missed_visits
 from ..models.one_factor import fit_groups, group_rows
@@ -262,10 +262,16 @@ def effects_cost(data: Grouped, scatter: Any, n_bootstrap: int) -> float:
     return sum(_costs(data, scatter, n_bootstrap))
 
 
+def by_formula(data: Grouped, scatter: Any) -> bool:
+    """Whether it is known before any fit that the intervals need no bootstrap."""
+    modelled = data.design.has_blocks_or_subjects
+    return modelled or too_wide_for_scatter(data, scatter) or bool(tied_variables(data.cloud))
+
+
 def _costs(data: Grouped, scatter: Any, n_bootstrap: int) -> list[float]:
     (n, d), q = data.cloud.values.shape, len(data.groups.names)
     wide, modelled = too_wide_for_scatter(data, scatter), data.design.has_blocks_or_subjects
-    resamples = 0 if wide or modelled else n_bootstrap
+    resamples = 0 if by_formula(data, scatter) else n_bootstrap
     contrasts = math.comb(q, 2) * n * d * (4e-8 + 1e-9 * q * (1 if wide else d))
     return [
         within_cost(data, scatter),
@@ -284,8 +290,7 @@ def _require_room(data: Grouped, scatter: Any, n_bootstrap: int) -> None:
             "fewer groups or variables."
         )
     most = limits().unpacked_bytes // (16 * q * d)
-    by_formula = data.design.has_blocks_or_subjects or too_wide_for_scatter(data, scatter)
-    if n_bootstrap > most and not by_formula:
+    if n_bootstrap > most and not by_formula(data, scatter):
         raise InputError(
             f"{extent}, at most {most:,} bootstrap resamples fit in memory. Ask for fewer."
         )

@@ -1,13 +1,15 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from core import compare_pairs
+from core import compare_pairs, estimate_effects
 from core.analyses.compare import follow_ups
 from core.inference.follow_ups import pairs
 from core.text.numbers import format_p
 from tests.analyses.cases import frame_of
 from tests.datasets import example
-from tests.pages.driving import go, open_page, paste, settle, text
+from tests.pages.driving import go, kept, open_page, paste, settle, text
 
 
 def section(app, key):
@@ -59,3 +61,15 @@ def test_every_section_copes(frame, expected):
         assert not any("<b>" in element.value for element in (*app.markdown, *app.caption))
     assert expected in said
     assert "Download the report" in [button.proto.label for button in app.get("download_button")]
+
+
+@pytest.mark.parametrize("kind", ["plain", "ratings", "wide", "blocks"])
+def test_the_number_of_bootstrap_resamples_can_be_set_where_they_are_drawn(kind):
+    frame = frame_of([12, 12], d=30 if kind == "wide" else 2).round(0 if kind == "ratings" else 3)
+    blocks = np.tile([f"b{i}" for i in range(12)], 2) if kind == "blocks" else None
+    app = paste(open_page("data"), frame if blocks is None else frame.assign(block=blocks))
+    source = kept(app).sources[kept(app).slot]
+    source.selection = replace(source.selection, block=None if blocks is None else "block")
+    drawn = estimate_effects(frame.filter(like="v"), frame["group"], blocks=blocks).n_bootstrap
+    assert bool(drawn) == (kind == "plain")
+    assert go(app, "compare").number_input(key="effect-resamples").disabled == (not drawn)
