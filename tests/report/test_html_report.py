@@ -105,6 +105,7 @@ def test_every_kind_gets_a_whole_report(name):
     report = Report(other_findings(name))
     question = "Do the pairs differ?" if name == "pairs" else OTHER_KINDS[name].question
     counts = {"model": "46 rows; 2 left out", "classify": "40 rows; 8 left out"}
+    counts["outliers together"] = "26 rows; 22 left out"
     rows = counts.get(name, "12 rows; 36 left out")
     for expected in (question, rows, "[1]", "make_sample"):
         assert expected in report.text
