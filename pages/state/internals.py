@@ -61,14 +61,18 @@ def set_widget(key: str, value: Any) -> None:
     keep the old value of one in a closed menu, and send that back as the user's choice."""
     state = st.session_state
     if state.get(key, value) != value:
-        state[f"edition:{key}"] = state.get(f"edition:{key}", 0) + 1
+        state[f"edition:{key}"] = edition(key) + 1
     state[key] = value
     utils._compute_element_id = _element_id
 
 
+def edition(key: str) -> int:
+    return st.session_state.get(f"edition:{key}", 0)
+
+
 def _element_id(element_type: str, user_key: str | None = None, **more: Any) -> str:
-    if user_key and (edition := st.session_state.get(f"edition:{user_key}")):
-        more["edition"] = edition
+    if user_key and edition(user_key):
+        more["edition"] = edition(user_key)
     return _ELEMENT_ID(element_type, user_key, **more)
 
 

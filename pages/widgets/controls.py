@@ -45,6 +45,12 @@ def put(name: str, value: Any) -> None:
     st.session_state[f"put:{name}"] = value
 
 
+def amend(name: str, label: str, default: T, change: Callable[[T], T]) -> None:
+    """`put` for a control of several widgets, whose clicks may overtake the redraw."""
+    held = session.current().choices.get((name, label), Choice(default))
+    put(name, change(st.session_state.get(f"put:{name}", held.value)))
+
+
 def give_up(name: str, label: str, taken: Collection[str]) -> None:
     """Back to the default, if the user has since given this column to another of the controls."""
     choices = session.current().choices
@@ -102,16 +108,27 @@ def control(
     if wanted is None:
         wanted = default
 
-    arrived = tabs.visit().controls_arrived
-    if name not in state or state[name] != wanted or type(state[name]) is not type(wanted):
-        arrived.discard(name)
-    if name not in arrived:
-        internals.set_widget(name, wanted)
-    run.controls_drawn.add(name)
-    widget(key=name, persist_state="session", on_change=lambda: choose(state[name]))
+    showing(partial(widget, persist_state="session"), name, wanted, choose)
     text = None if wanted == default else write(wanted)
     links.record(name, text, personal=of_table if public is None else not public, slider=slider)
     return wanted
+
+
+def showing(widget: Callable[..., Any], key: str, value: Any, store: Callable[[Any], None]) -> None:
+    """Draws it with this value. Only a change that the user made to that is stored."""
+    state, arrived = st.session_state, tabs.visit().controls_arrived
+    if key not in state or state[key] != value or type(state[key]) is not type(value):
+        arrived.discard(key)
+    if key not in arrived:
+        internals.set_widget(key, value)
+    tabs.run().controls_drawn.add(key)
+    edition = internals.edition(key)
+
+    def changed() -> None:
+        if edition == internals.edition(key):  # or else the browser sent what it showed before
+            store(state[key])
+
+    widget(key=key, on_change=changed)
 
 
 def _say_what_is_set_aside(label: str, held: Choice, used: list[str]) -> None:

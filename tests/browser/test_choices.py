@@ -183,3 +183,15 @@ def test_a_closed_menu_brings_back_no_choice_of_another_table_or_from_before_bac
     dashboard.settle().page.go_back()
     dashboard.settle().click("Which groups differ?")
     assert "resamples=19" in dashboard.page.url and resamples() == "19"
+
+
+def test_ticks_that_overtake_the_redraw_all_count_and_choose_nothing_else(dashboard):
+    page = dashboard.open("model?data=crabs&columns=FL,RW&covariates=CL,CW,BD&resamples=0").page
+    dashboard.click("Interactions")
+    for ticked in (4, 1, 4, 1):
+        page.get_by_role("checkbox", name="sp × CL").focus()
+        for key in ("Space", "Tab") * 3:
+            page.keyboard.press(key)
+        dashboard.settle()
+        expect(page.get_by_role("checkbox", checked=True)).to_have_count(ticked)
+        assert "after=" not in page.url

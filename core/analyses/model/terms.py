@@ -40,9 +40,11 @@ def offered_interactions(
     return ordered_terms([*pairs, *ticked, *ready], names)
 
 
-def toggled(ticked: Sequence[TermNames], term: TermNames, names: Sequence[str]) -> Interactions:
+def with_term(
+    ticked: Sequence[TermNames], term: TermNames, on: bool, names: Sequence[str]
+) -> Interactions:
     """A term comes with those within it, and goes with those that contain it."""
-    if term in ticked:
+    if not on:
         return tuple(it for it in ticked if not set(term) <= set(it))
     return ordered_terms([*ticked, *interactions_within(term)], names)
 

@@ -12,8 +12,8 @@ from core.analyses.model.terms import (
     is_interaction,
     offered_interactions,
     parse_interactions,
-    toggled,
     usual_interactions,
+    with_term,
 )
 from core.analyses.model.words import crossed_name
 from core.notes import Remedy
@@ -22,7 +22,6 @@ from core.tables.roles import possible_groups
 from core.text.typed_lists import parse_names
 from core.text.wording import shortened
 from pages.sections.analysis import settings
-from pages.state import internals
 from pages.widgets import controls, show
 from pages.widgets.sidebar import Choices
 
@@ -79,10 +78,9 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
         present = (tuple(sorted(it, key=names.index)) for it in terms if set(it) <= set(names))
         return [term for term in present if is_interaction(term, names)]
 
+    control = "interactions", "Interactions", list(usual_interactions(factors))
     ticked = controls.control(
-        "interactions",
-        "Interactions",
-        list(usual_interactions(factors)),
+        *control,
         carry=carry,
         parse=lambda text: list(parse_interactions(text, names)),
         write=format_interactions,
@@ -98,13 +96,11 @@ def _interactions(choices: Choices) -> tuple[tuple[str, ...], ...]:
             place.markdown("Interactions", help=INTERACTIONS.help, width="content")
         elif len(names) == 1:
             place.caption("Add more factors, or covariates, in the sidebar.", width="content")
+
+    def tick(term: tuple[str, ...], on: bool) -> None:
+        controls.amend(*control, lambda now: list(with_term(carry(now), term, on, names)))
+
     for term in offered:
-        key = f"interaction:{term!r}"
-        internals.set_widget(key, term in ticked)
-        place.checkbox(
-            show.text(crossed_name(term)),
-            key=key,
-            on_change=controls.put,
-            args=("interactions", list(toggled(ticked, term, names))),
-        )
+        box = partial(place.checkbox, show.text(crossed_name(term)))
+        controls.showing(box, f"interaction:{term!r}", term in ticked, partial(tick, term))
     return tuple(ticked)
