@@ -68,7 +68,7 @@ if model is not None:
     with left:
         classical = terms.section(fitted, outcomes, cautions)
     with right:
-        picture.section(fitted, outcomes)
+        drawn = picture.section(fitted, outcomes, settings)
     first = {"variables": "Which variables?"} if names_variables(model) else {}
     section = controls.section("model-next", first | SECTIONS)
     with st.container():
@@ -82,5 +82,5 @@ if model is not None:
             drawing.table(fitted.terms(classical))
             drawing.table(fitted.coefficients())
     saved_check.check(outcomes, on_reopening)
-    take_away.below(outcomes)
+    take_away.below(outcomes.changed(**drawn))
 show.how_it_works(HOW_IT_WORKS)

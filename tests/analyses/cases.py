@@ -124,6 +124,8 @@ OTHER_KINDS = {
         seed=4,
         post_hoc=True,
         planned={NAMES[2]: LABELS[0], "site": None},
+        picture="interaction",
+        along="sex",
     ),
     "outliers": Outliers(scatter="tyler", level=0.9, as_measured=True),
     "outliers together": Outliers(scatter="covariance", ignore_groups=True),

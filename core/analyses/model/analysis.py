@@ -80,6 +80,10 @@ PLANNED = Setting(
     help="A control, or a trend over ordered levels such as doses, needs fewer tests than all "
     "pairs, and so finds more. Choose by your study's question, and not by the p-values.",
 )
+_PICTURE = Setting("picture", "model-picture", changes_results=False)
+_ALONG = Setting("column across", "along", changes_results=False)
+_PAIR = Setting("variables shown", "model-pair", changes_results=False)
+_PANELS = replace(_PAIR, control="model-panels")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +107,11 @@ class Model(AnalysisKind):
     seed: int = SEED(0)
     post_hoc: bool = _POST_HOC(False)  # for every term
     planned: dict[str, str | None] = PLANNED({})  # a factor's control, or None for its trend
+    # What is drawn. None is what tells most, and so is one that the model does not have.
+    picture: str | None = _PICTURE(None)
+    along: str | None = _ALONG(None)
+    pair: tuple[str, ...] | None = _PAIR(None)
+    panels: tuple[str, ...] | None = _PANELS(None)
 
     def calls(self, sample: Sample) -> list[Call]:
         data, chosen = sample.data, sample.selection
@@ -169,6 +178,15 @@ class Model(AnalysisKind):
         key = sample.key, self.interactions, self.scores, self.as_measured
         return Fitted(model, key, sample.objection, self._plan(sample))
 
+    def drawn(self, model: ModelResult, kind: str) -> tuple[pictures.ModelPicture, list[int]]:
+        """One of its pictures, and the variables in that."""
+        along = self.along if self.along in pictures.picture_kinds(model)[kind] else None
+        most = pictures.most_variables(model, kind)
+        names = dict.fromkeys((self.pair if most == 2 else self.panels) or ())
+        shown = [model.columns.index(name) for name in names if name in model.columns][:most]
+        picture = pictures.usual_picture(model, kind, along)
+        return picture, shown or pictures.telling_variables(model, kind)
+
     def later_calls(self, findings: Findings) -> list[Call]:
         fitted = self.fitted(findings.analysis.sample, findings.outcomes["model"])
         questions = enumerate(self._questions(fitted), 1)
@@ -228,9 +246,9 @@ class Model(AnalysisKind):
         if names_variables(model):
             yield from map(fitted.which_variables, terms_by_interest(model))
         for kind in pictures.picture_kinds(model):
-            if (picture := pictures.usual_picture(model, kind)).items(model) <= _MOST_DRAWN:
-                drawing = fitted.drawing(picture, pictures.telling_variables(model, kind))
-                yield Section(pictures.TITLES[kind], drawings=[drawing])
+            picture, shown = self.drawn(model, kind)
+            if picture.items(model) <= _MOST_DRAWN:
+                yield Section(pictures.TITLES[kind], drawings=[fitted.drawing(picture, shown)])
         yield fitted.unusual_rows()
         method = partial(on_post_hocs, model, plan=fitted.plan)
         for place, (_, section) in enumerate(self._post_hocs(fitted)):

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pytest
 
-from core.analyses.saved.file import save
+from core.analyses.saved.file import load, save
 from core.commands.run import run
 from core.report.code import STAND_IN
 from core.runtime.limits import FILE_VARIABLE
+from core.runtime.work import Work
 from tests.analyses.cases import (
     KEPT,
     OTHER_KINDS,
@@ -116,6 +117,23 @@ def test_what_one_page_narrowed_reopens_for_that_page_alone(monkeypatch, page, l
     assert "The results are the same as those saved." in text(app)
     assert f"{rows} rows used" in text(app)
     assert kept(app).sources[kept(app).slot].selection == before and before.group == "Species"
+
+
+def test_a_model_reopens_on_its_picture_and_its_report_draws_that(monkeypatch):
+    offered = {}
+    monkeypatch.setattr(
+        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
+    )
+    link = {"model-picture": "interaction", "along": "sp", "model-panels": "BD,RW"}
+    open_page("model", data="crabs", columns="FL,RW,CW,BD,CL", covariates="", **link)
+    app = upload(open_page("data"), content := offered["Save the analysis"]())
+    assert [app.session_state[name] for name in link] == ["interaction", "sp", ["BD", "RW"]]
+    [section] = (
+        it for it in load(content).analysis.run().sections() if it.question == "Interaction plot"
+    )
+    [figure] = section.drawings[0].draw(Work(), 1_000).figures.values()
+    axes = map(figure.to_dict()["layout"].get, ("yaxis", "yaxis2", "xaxis2"))
+    assert [axis["title"]["text"] for axis in axes] == ["BD", "RW", "sp"]
 
 
 def test_the_report_of_pasted_data_has_code_for_the_file_that_the_page_offers(monkeypatch):
