@@ -16,6 +16,10 @@ _FEWEST_RARE = 5  # as for the χ² test of a table
 
 
 def tied_variables(cloud: Cloud) -> list[str]:
+    return list(cloud.remembered("tied variables", lambda: _tied_variables(cloud)))
+
+
+def _tied_variables(cloud: Cloud) -> list[str]:
     ordered = np.sort(cloud.values[:: 1 + cloud.n // _MOST_ROWS_CHECKED], axis=0)
     n, places = len(ordered), np.arange(len(ordered))[:, None]
     fresh = np.diff(ordered, axis=0, prepend=-np.inf) > 0
