@@ -63,7 +63,6 @@ def set_widget(key: str, value: Any) -> None:
     if state.get(key, value) != value:
         state[f"edition:{key}"] = edition(key) + 1
     state[key] = value
-    utils._compute_element_id = _element_id
 
 
 def edition(key: str) -> int:
@@ -74,6 +73,9 @@ def _element_id(element_type: str, user_key: str | None = None, **more: Any) -> 
     if user_key and edition(user_key):
         more["edition"] = edition(user_key)
     return _ELEMENT_ID(element_type, user_key, **more)
+
+
+utils._compute_element_id = _element_id
 
 
 def session_id() -> str | None:

@@ -86,8 +86,9 @@ class Outliers(AnalysisKind):
             self.settle("roles", ())
 
     def data(self, sample: Sample) -> Grouped:
-        together = Grouped(sample.data.cloud, Design.crossing(len(sample.x), {}))
-        return together if self.ignore_groups else sample.data
+        if self.ignore_groups:
+            return Grouped(sample.data.cloud, Design.crossing(len(sample.x), {}))
+        return sample.data
 
     def calls(self, sample: Sample) -> list[Call]:
         data, together = self.data(sample), self.ignore_groups or sample.groups is None
