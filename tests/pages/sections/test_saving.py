@@ -23,6 +23,16 @@ from tests.pages.driving import go, kept, open_page, paste, settle, text
 
 
 @pytest.fixture
+def offered(monkeypatch):
+    """What makes each download, by its button's label."""
+    offered = {}
+    monkeypatch.setattr(
+        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
+    )
+    return offered
+
+
+@pytest.fixture
 def start_on(tmp_path, monkeypatch):
     """As `medianlab open a.json` does."""
 
@@ -81,11 +91,7 @@ def test_a_refused_file_changes_nothing(content, message):
     assert text(go(app, "compare")) == before
 
 
-def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monkeypatch):
-    offered = {}
-    monkeypatch.setattr(
-        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
-    )
+def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(offered):
     link = {"view": "3d", "x": "nh", "y": "bh", "z": "mb", "resamples": 99, "include": ""}
     open_page("compare", next="take-away", **link)
     app = upload(open_page("data"), offered["Save the analysis"]())
@@ -107,11 +113,7 @@ def test_a_reopened_analysis_has_its_view_and_code_that_needs_no_other_file(monk
         ("one_sample", {"cloud": "setosa", "null": "0", "resamples": 99}, 50),
     ],
 )
-def test_what_one_page_narrowed_reopens_for_that_page_alone(monkeypatch, page, link, rows):
-    offered = {}
-    monkeypatch.setattr(
-        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
-    )
+def test_what_one_page_narrowed_reopens_for_that_page_alone(offered, page, link, rows):
     before = kept(open_page(page, data="iris", **link)).sources["iris"].selection
     app = upload(open_page("data"), offered["Save the analysis"]())
     assert "The results are the same as those saved." in text(app)
@@ -119,11 +121,7 @@ def test_what_one_page_narrowed_reopens_for_that_page_alone(monkeypatch, page, l
     assert kept(app).sources[kept(app).slot].selection == before and before.group == "Species"
 
 
-def test_a_model_reopens_on_its_picture_and_its_report_draws_that(monkeypatch):
-    offered = {}
-    monkeypatch.setattr(
-        "pages.widgets.show.download", lambda label, make, *_, **__: offered.update({label: make})
-    )
+def test_a_model_reopens_on_its_picture_and_its_report_draws_that(offered):
     link = {"model-picture": "interaction", "along": "sp", "model-panels": "BD,RW"}
     open_page("model", data="crabs", columns="FL,RW,CW,BD,CL", covariates="", **link)
     app = upload(open_page("data"), content := offered["Save the analysis"]())
